@@ -1,0 +1,129 @@
+//! A case file with its scenarios.
+
+use crate::document::{NAME_RULE, Node, Value, is_valid_name};
+use crate::error::{InputError, Result, list, quoted, suggest};
+use crate::read::{self, Tables};
+use crate::source::{BUILT_IN_NAMES, Source, built_in_files};
+use crate::{Case, limits, scenario, text};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+/// The part of a long series to schedule.
+///
+/// Each end is a time, such as `2025-03-30` or `2025-03-30T06:00`, or a row number from 1.
+/// A time given as `to` is left out; a row number is included.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Window {
+    pub from: Option<String>,
+    pub to: Option<String>,
+}
+
+impl Window {
+    pub fn new(from: Option<String>, to: Option<String>) -> Self {
+        Self { from, to }
+    }
+}
+
+/// A parsed case file. Each of its scenarios gives a [`Case`].
+#[derive(Debug)]
+pub struct CaseFile {
+    root: Node,
+    label: String,
+    tables: Tables,
+    window: Window,
+    scenarios: Vec<String>,
+}
+
+impl CaseFile {
+    /// Opens a case file, a folder that holds `case.toml`, or a built-in case by its name.
+    pub fn open(case: impl AsRef<Path>) -> Result<Self> {
+        let case = case.as_ref();
+        let path = if case.is_dir() { case.join("case.toml") } else { case.to_owned() };
+        if !path.exists() {
+            let name = case.to_string_lossy();
+            let Some(files) = built_in_files(&name) else {
+                let fix = format!("give the path of a case file, or a built-in name: {}", list(&BUILT_IN_NAMES));
+                return Err(InputError::new(path.display(), "no such file", fix));
+            };
+            let source = Source::BuiltIn { name: name.into_owned(), files };
+            return Self::new(files[0].1, source.label("case.toml"), source);
+        }
+        let folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        let text = text::read_text(&path, limits::TOML_BYTES)?;
+        Self::new(&text, path.display().to_string(), Source::Folder(folder))
+    }
+
+    /// Parses a case from text. Tables that it names are read from the working directory.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Self::new(text, "case.toml".into(), Source::Folder(PathBuf::new()))
+    }
+
+    fn new(text: &str, label: String, source: Source) -> Result<Self> {
+        let root = Node::parse(text, &label)?;
+        root.require_format_1()?;
+        let default = root.get("scenario_name").map(|name| name.name("scenario_name")).transpose()?;
+        let mut scenarios = vec![default.unwrap_or_else(|| "base".into())];
+        if let Some(table) = root.get("scenario") {
+            if !matches!(table.value, Value::Table(_)) || table.entries().len() > limits::SCENARIOS {
+                let wanted = format!("tables as in `[scenario.NAME]`, up to the limit of {}", limits::SCENARIOS);
+                return Err(table.wrong_type("scenario", &wanted));
+            }
+            for (name, node) in table.entries() {
+                if scenarios.contains(name) || !is_valid_name(name) {
+                    let cause = format!("the scenario name {} is repeated or unusable", quoted(name));
+                    return Err(node.error(cause, format!("make it {NAME_RULE}, other than `scenario_name`")));
+                }
+                scenarios.push(name.clone());
+            }
+        }
+        let tables = Tables::new(source, &root);
+        Ok(Self { root, label, tables, window: Window::default(), scenarios })
+    }
+
+    /// Limits every scenario to a part of the series.
+    #[must_use]
+    pub fn with_window(mut self, window: Window) -> Self {
+        self.window = window;
+        self
+    }
+
+    /// The scenarios' names, starting with the default one.
+    pub fn scenario_names(&self) -> &[String] {
+        &self.scenarios
+    }
+
+    /// The case without overrides.
+    pub fn default_scenario(&self) -> Result<Case> {
+        self.scenario(&self.scenarios[0])
+    }
+
+    /// One scenario. A fault in any other is reported too, so that a typo does not lie in wait.
+    pub fn scenario(&self, name: &str) -> Result<Case> {
+        let mut chosen = None;
+        for known in &self.scenarios {
+            let case = self.scenario_with(known, "")?;
+            if known == name {
+                chosen = Some(case);
+            }
+        }
+        chosen.ok_or_else(|| self.unknown_scenario(name))
+    }
+
+    /// One scenario with further overrides, written like the body of a `[scenario.NAME]` table.
+    pub fn scenario_with(&self, name: &str, overrides: &str) -> Result<Case> {
+        let mut root = self.root.clone();
+        match self.root.get("scenario").and_then(|table| table.get(name)) {
+            Some(changes) => scenario::apply(&mut root, changes)?,
+            None if name == self.scenarios[0] => {}
+            None => return Err(self.unknown_scenario(name)),
+        }
+        scenario::apply(&mut root, &Node::parse(overrides, "overrides")?)?;
+        read::case(&root, name, &self.tables, &self.window)
+    }
+
+    fn unknown_scenario(&self, name: &str) -> InputError {
+        let fix = suggest(name, self.scenarios.iter().map(String::as_str));
+        InputError::new(&self.label, format!("no scenario is named {}", quoted(name)), fix)
+    }
+}

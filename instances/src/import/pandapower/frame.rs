@@ -1,0 +1,100 @@
+//! pandapower's tables: pandas data frames, stored as JSON within JSON.
+
+use crate::error::{InputError, Result};
+use serde::Deserialize;
+use serde_json::Value;
+
+#[derive(Debug, Default, Deserialize)]
+pub(super) struct Frame {
+    columns: Vec<String>,
+    index: Vec<Value>,
+    data: Vec<Vec<Value>>,
+    #[serde(skip)]
+    table: String,
+    #[serde(skip)]
+    file: String,
+}
+
+impl Frame {
+    /// The table `table` of the network; an absent one is empty.
+    pub(super) fn read(network: &Value, table: &str, file: &str) -> Result<Self> {
+        let frame = match network.get(table).map(|stored| stored.get("_object").unwrap_or(stored)) {
+            None => Ok(Self::default()),
+            Some(Value::String(text)) => serde_json::from_str(text),
+            Some(stored) => Self::deserialize(stored),
+        };
+        let damaged = |cause: String| {
+            InputError::new(file, format!("the table `{table}` is damaged: {cause}"), "save it again with pandapower.to_json")
+        };
+        let frame = frame.map_err(|error| damaged(error.to_string()))?;
+        if frame.index.len() != frame.data.len() || frame.columns.len() > 1000 {
+            return Err(damaged("its index and its rows do not match".into()));
+        }
+        Ok(Self { table: table.to_owned(), file: file.to_owned(), ..frame })
+    }
+
+    pub(super) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.index.iter().zip(&self.data).map(|(index, cells)| Row { frame: self, index, cells })
+    }
+}
+
+pub(super) struct Row<'a> {
+    frame: &'a Frame,
+    index: &'a Value,
+    cells: &'a [Value],
+}
+
+/// An index as text; pandas may store the same one as 3 or as 3.0.
+fn key(value: &Value) -> String {
+    value.as_f64().map_or_else(|| value.to_string(), |number| number.to_string())
+}
+
+impl Row<'_> {
+    pub(super) fn index(&self) -> String {
+        key(self.index)
+    }
+
+    /// Such as `line 12`.
+    pub(super) fn label(&self) -> String {
+        format!("{} {}", self.frame.table, self.index())
+    }
+
+    fn cell(&self, column: &str) -> &Value {
+        let position = self.frame.columns.iter().position(|name| name == column);
+        position.and_then(|position| self.cells.get(position)).unwrap_or(&Value::Null)
+    }
+
+    pub(super) fn error(&self, cause: &str, fix: &str) -> InputError {
+        InputError::new(&self.frame.file, format!("{}: {cause}", self.label()), fix)
+    }
+
+    pub(super) fn reference(&self, column: &str) -> String {
+        key(self.cell(column))
+    }
+
+    pub(super) fn optional(&self, column: &str) -> Option<f64> {
+        self.cell(column).as_f64()
+    }
+
+    pub(super) fn or(&self, column: &str, default: f64) -> f64 {
+        self.optional(column).unwrap_or(default)
+    }
+
+    pub(super) fn number(&self, column: &str) -> Result<f64> {
+        let missing = || self.error(&format!("`{column}` holds no number"), "fill it in, and save with pandapower 2 or later");
+        self.optional(column).ok_or_else(missing)
+    }
+
+    pub(super) fn text(&self, column: &str) -> Option<String> {
+        match self.cell(column) {
+            Value::String(text) => Some(text.trim().to_owned()),
+            number @ Value::Number(_) => Some(key(number)),
+            _ => None,
+        }
+    }
+
+    /// A flag that is true unless the file says otherwise.
+    pub(super) fn is(&self, column: &str) -> bool {
+        self.cell(column).as_bool().unwrap_or(self.optional(column) != Some(0.0))
+    }
+}

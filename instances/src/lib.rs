@@ -1,0 +1,51 @@
+//! Microgrid unit commitment cases: reading, validating, importing and generating them.
+//!
+//! ```
+//! use mguc_instances::CaseFile;
+//!
+//! let case = CaseFile::open("ieee33")?.scenario("SC2")?;
+//! assert_eq!(case.steps, 24);
+//! assert_eq!(case.generators[0].name, "CG1");
+//! # Ok::<(), mguc_instances::InputError>(())
+//! ```
+
+mod case;
+mod case_file;
+mod document;
+mod error;
+mod generate;
+mod import;
+mod limits;
+mod output;
+mod plausibility;
+mod read;
+mod scenario;
+mod series;
+mod source;
+mod table;
+mod text;
+mod time;
+
+pub use case::{
+    Branch, Case, CaseData, Generator, Grid, Load, Network, ReactiveLimits, Renewable,
+    RenewableKind, Reserve, Storage,
+};
+pub use case_file::{CaseFile, Window};
+pub use error::InputError;
+pub use series::Series;
+
+/// Shared by the mguc crates. Not part of the stable API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::document::{Node, Range, Section, Value};
+    pub use crate::generate::{Recipe, generate};
+    pub use crate::import::{Imported, import};
+    pub use crate::output::{csv_text, decimal, guard_cell, unguard_cell, write_atomically};
+    pub use crate::source::{BUILT_IN_NAMES, STARTER_FILES, built_in_files};
+    pub use crate::table::Table;
+    pub use crate::text::{read_bytes, read_text};
+
+    pub mod limits {
+        pub use crate::limits::*;
+    }
+}

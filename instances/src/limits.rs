@@ -1,0 +1,28 @@
+//! The largest inputs that are read. `docs/limits.md` lists them for users.
+
+const MIB: u64 = 1 << 20;
+
+pub const TOML_BYTES: u64 = 2 * MIB;
+/// Bounds the parser's memory, which grows with values and not with bytes.
+pub const TOML_VALUES: usize = 200_000;
+pub const TABLE_BYTES: u64 = 16 * MIB;
+pub const TABLE_CELLS: usize = 3_000_000;
+pub const WORKBOOK_UNPACKED_BYTES: u64 = 48 * MIB;
+pub const IMPORT_BYTES: u64 = 16 * MIB;
+/// Files that mguc wrote itself, which grow with buses times steps.
+pub const RESULT_BYTES: u64 = 256 * MIB;
+pub const NAME_CHARS: usize = 200;
+pub const BUSES: usize = 10_000;
+pub const LOADS: usize = 20_000;
+pub const STEPS: usize = 10_000;
+pub const DEVICES: usize = 1_000;
+/// Steps times the sum of buses, loads and devices.
+pub const ELEMENT_STEPS: usize = 2_000_000;
+pub const SCENARIOS: usize = 100;
+/// The largest S, and the largest R.
+pub const SEGMENTS: u32 = 1_000;
+/// Variables of a model that is handed over whole or exported.
+pub const WHOLE_MODEL_VARIABLES: usize = 5_000_000;
+pub const SUITE_RUNS: usize = 100_000;
+/// The magnitude of any number in a case.
+pub const MAGNITUDE: f64 = 1e12;

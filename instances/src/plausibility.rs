@@ -1,0 +1,83 @@
+//! Warnings of likely mistakes in units.
+
+use crate::error::quoted;
+use crate::{CaseData, Network};
+
+pub(crate) fn warnings(case: &CaseData) -> Vec<String> {
+    let peak_kw = case.peak_load_kw();
+    let mut found = Vec::new();
+    if peak_kw > 0.0 {
+        sizes(case, peak_kw, &mut found);
+        if let Some(network) = &case.network {
+            impedances(case, network, peak_kw, &mut found);
+        }
+    }
+    prices(case, &mut found);
+    if let Some(reserve) = case.reserve.as_ref().filter(|reserve| reserve.share_of_load > 1.0) {
+        found.push(format!("`share_of_load` is {}: is it a percentage? 20% is 0.2", reserve.share_of_load));
+    }
+    found
+}
+
+fn sizes(case: &CaseData, peak_kw: f64, found: &mut Vec<String>) {
+    let generators = case.generators.iter().map(|g| (&g.name[..], g.max_kw));
+    let renewables = case.renewables.iter().map(|r| (&r.name[..], r.max_kw));
+    let storages = case.storages.iter().map(|s| (&s.name[..], s.discharge_max_kw));
+    let devices: Vec<(&str, f64)> = generators.chain(renewables).chain(storages).collect();
+    let typical_kw = peak_kw / devices.len().max(1) as f64;
+    let grid = case.grid.iter().map(|grid| ("grid", grid.import_max_kw));
+    for (name, kw) in devices.iter().copied().chain(grid).filter(|device| device.1 > 0.0) {
+        let sizes = format!("{} has {kw} kW, and the peak load is {peak_kw:.3} kW", quoted(name));
+        if kw < typical_kw / 200.0 {
+            found.push(format!("{sizes}: is the device in MW, or the load in W? Both must be in kW"));
+        } else if kw > peak_kw * 100.0 && name != "grid" {
+            found.push(format!("{sizes}: is the load in MW, or the device in W? Both must be in kW"));
+        }
+    }
+}
+
+fn impedances(case: &CaseData, network: &Network, peak_kw: f64, found: &mut Vec<String>) {
+    let peak_step = (0..case.steps).find(|&step| case.load_kw(step).abs() == peak_kw).unwrap_or(0);
+    let mut below_kva = vec![0.0; network.buses.len()];
+    for load in &case.loads {
+        let (kw, kvar) = case.demand(load, peak_step);
+        below_kva[load.bus] += kw.hypot(kvar);
+    }
+    for branch in network.branches.iter().rev() {
+        below_kva[branch.from] += below_kva[branch.to];
+    }
+    let mut drop_pu = vec![0.0; network.buses.len()];
+    for branch in &network.branches {
+        let impedance_pu_per_kva = branch.r_ohm.hypot(branch.x_ohm) / (1000.0 * network.nominal_kv.powi(2));
+        drop_pu[branch.to] = drop_pu[branch.from] + impedance_pu_per_kva * below_kva[branch.to];
+    }
+    let worst_pu = drop_pu.iter().copied().fold(0.0, f64::max);
+    let drop = format!("fed from its root at peak load, the network would drop about {:.2e} pu", worst_pu);
+    if worst_pu > 1.0 {
+        found.push(format!("{drop}: check that `r_ohm` and `x_ohm` are in ohms, not per-unit or milliohms, and loads in kW"));
+    } else if worst_pu > 0.0 && worst_pu < 0.002 && network.branches.len() > 2 || worst_pu > 0.0 && worst_pu < 1e-4 {
+        found.push(format!("{drop}: check that `r_ohm` and `x_ohm` are in ohms, not per-unit, and loads in kW, not MW"));
+    }
+    if network.nominal_kv >= 200.0 {
+        found.push(format!("`nominal_kv` is {}: is it in volts? 400 V is 0.4", network.nominal_kv));
+    }
+    if let Some(branch) = network.branches.iter().find(|b| b.limit_kva * 50.0 < below_kva[b.to]) {
+        let (name, kva) = (quoted(&network.branch_name(branch)), below_kva[branch.to]);
+        found.push(format!("branch {name} is rated {} kVA and feeds {kva:.0} kVA: is `limit_kva` in MVA?", branch.limit_kva));
+    }
+}
+
+/// Any currency may be used, so only the ratio between prices can look wrong.
+fn prices(case: &CaseData, found: &mut Vec<String>) {
+    let Some(grid) = &case.grid else { return };
+    let mean = |series: &crate::Series| series.values().iter().map(|v| v.abs()).sum::<f64>() / series.values().len() as f64;
+    let buy = mean(&grid.buy_price);
+    let fuels = case.generators.iter().map(|g| (format!("{}'s `cost_per_kwh`", quoted(&g.name)), g.cost_per_kwh));
+    let mut others = fuels.chain([("`sell_price`".to_owned(), mean(&grid.sell_price))]);
+    if let Some((name, price)) = others.find(|(_, p)| *p > 0.0 && buy > 0.0 && (buy / p).max(p / buy) > 80.0) {
+        found.push(format!(
+            "`buy_price` averages {buy:.4} and {name} is {price:.4}: is one per MWh? Prices are per kWh; \
+             a column converts with `{{ column = \"price\", times = 0.001 }}`"
+        ));
+    }
+}

@@ -1,0 +1,72 @@
+//! Applies a scenario's overrides to a case's tree.
+
+use crate::document::{Node, Value};
+use crate::error::{Result, quoted, suggest};
+use std::sync::Arc;
+
+const DEVICE_SECTIONS: [&str; 3] = ["generator", "renewable", "storage"];
+const SECTIONS: [&str; 4] = ["network", "demand", "reserve", "grid"];
+
+pub(crate) fn apply(case: &mut Node, overrides: &Node) -> Result<()> {
+    if !matches!(overrides.value, Value::Table(_)) {
+        return Err(overrides.wrong_type("scenario", "a table, as in `[scenario.NAME]`"));
+    }
+    for (key, change) in overrides.entries() {
+        let key = key.as_str();
+        if ["format", "scenario", "scenario_name"].contains(&key) {
+            return Err(change.error(format!("a scenario cannot set `{key}`"), "remove it from the scenario"));
+        }
+        match entry_mut(case, key) {
+            devices if DEVICE_SECTIONS.contains(&key) => change_devices(devices, key, change)?,
+            Some(section) if SECTIONS.contains(&key) => merge(section, key, change)?,
+            _ => set(case, key, change),
+        }
+    }
+    Ok(())
+}
+
+fn change_devices(devices: Option<&mut Node>, kind: &str, changes: &Node) -> Result<()> {
+    let Value::Table(changes) = &changes.value else {
+        return Err(changes.wrong_type(kind, &format!("a change by name, as in `{kind}.NAME.max_kw = 900`")));
+    };
+    let devices: &mut [Node] = match devices.map(|node| &mut node.value) {
+        Some(Value::List(devices)) => Arc::make_mut(devices).as_mut_slice(),
+        _ => &mut [],
+    };
+    let name_of = |device: &Node| device.get("name").and_then(|name| name.name("name").ok());
+    let names: Vec<String> = devices.iter().map(|device| name_of(device).unwrap_or_default()).collect();
+    for (name, change) in changes.iter() {
+        let Some(index) = names.iter().position(|known| known == name) else {
+            let fix = suggest(name, names.iter().map(String::as_str));
+            return Err(change.error(format!("no {kind} is named {}", quoted(name)), fix));
+        };
+        merge(&mut devices[index], name, change)?;
+    }
+    Ok(())
+}
+
+fn merge(section: &mut Node, name: &str, changes: &Node) -> Result<()> {
+    if !matches!(changes.value, Value::Table(_)) {
+        return Err(changes.wrong_type(name, &format!("a change of a key, as in `{name}.KEY = VALUE`")));
+    }
+    // A section has a few dozen keys, so the reader refuses one among the first hundred.
+    for (key, value) in changes.entries().iter().take(100) {
+        set(section, key, value);
+    }
+    Ok(())
+}
+
+fn entry_mut<'a>(table: &'a mut Node, key: &str) -> Option<&'a mut Node> {
+    let Value::Table(entries) = &mut table.value else { return None };
+    Arc::make_mut(entries).iter_mut().find(|entry| entry.0 == key).map(|entry| &mut entry.1)
+}
+
+fn set(table: &mut Node, key: &str, value: &Node) {
+    if let Some(old) = entry_mut(table, key) {
+        *old = value.clone();
+    } else if let Value::Table(entries) = &mut table.value
+        && entries.len() < 200
+    {
+        Arc::make_mut(entries).push((key.to_owned(), value.clone()));
+    }
+}

@@ -1,0 +1,61 @@
+//! Where a case's files come from: a folder, or the program itself.
+
+use crate::error::{InputError, Result, suggest};
+use std::path::PathBuf;
+
+type Files = &'static [(&'static str, &'static str)];
+
+macro_rules! embed {
+    ($case:literal: $($file:literal),+) => {
+        &[$(($file, include_str!(concat!("../cases/", $case, "/", $file)))),+]
+    };
+}
+
+pub const BUILT_IN_NAMES: [&str; 2] = ["ieee33", "ten-unit"];
+
+/// The small commented case that `mguc new` writes.
+pub const STARTER_FILES: Files = embed!("starter": "case.toml", "series.csv");
+
+/// A built-in case's files as (name, contents), starting with `case.toml`.
+pub fn built_in_files(name: &str) -> Option<Files> {
+    match name {
+        "ieee33" => Some(embed!("ieee33": "case.toml", "series.csv", "branches.csv", "loads.csv",
+            "published.csv", "published.toml")),
+        "ten-unit" => Some(embed!("ten-unit": "case.toml")),
+        _ => None,
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Source {
+    Folder(PathBuf),
+    BuiltIn { name: String, files: Files },
+}
+
+impl Source {
+    /// What messages call the file `relative`.
+    pub(crate) fn label(&self, relative: &str) -> String {
+        match self {
+            Self::Folder(folder) => folder.join(relative).display().to_string(),
+            Self::BuiltIn { name, .. } => format!("{name}/{relative}"),
+        }
+    }
+
+    pub(crate) fn read(&self, relative: &str, limit: u64) -> Result<Vec<u8>> {
+        match self {
+            Self::Folder(folder) => {
+                let path = folder.join(relative);
+                // A case written on Windows separates folders with backslashes.
+                let path = if path.exists() { path } else { folder.join(relative.replace('\\', "/")) };
+                crate::text::read_bytes(&path, limit)
+            }
+            Self::BuiltIn { files, .. } => match files.iter().find(|file| file.0 == relative) {
+                Some((_, text)) => Ok(text.as_bytes().to_vec()),
+                None => {
+                    let fix = suggest(relative, files.iter().map(|file| file.0));
+                    Err(InputError::new(self.label(relative), "no such built-in file", fix))
+                }
+            },
+        }
+    }
+}
