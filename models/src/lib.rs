@@ -1,0 +1,51 @@
+//! Schedules a microgrid at least cost, with a proved bound and an independent AC check.
+//!
+//! ```
+//! use mguc_instances::CaseFile;
+//! use mguc_models::{Settings, Status, solve};
+//!
+//! let case = CaseFile::open("ieee33")?.scenario("SC2")?;
+//! let solution = solve(&case, &Settings::default())?;
+//!
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!(solution.check.is_some_and(|check| check.rules_ok && check.ac_ok));
+//! println!("{:?} with a gap of {:?}", solution.objective, solution.gap);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod backend;
+mod check;
+mod clock;
+mod commitment;
+mod conic;
+mod diagnosis;
+mod error;
+mod export;
+mod method;
+mod model;
+mod monitor;
+mod program;
+mod schedule;
+mod settings;
+mod solution;
+mod solve;
+
+pub use backend::Solver;
+pub use check::{Check, Cost, Violation, check};
+pub use commitment::Commitment;
+pub use error::Error;
+pub use export::{ExportFormat, export};
+pub use schedule::{BranchFlow, DeviceKind, DeviceSchedule, Schedule};
+pub use settings::{Formulation, Method, Settings};
+pub use solution::{ModelSize, Solution, Status, TracePoint};
+pub use solve::{Control, solve, solve_with};
+
+/// Shared by the mguc crates. Not part of the stable API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::check::power_flow::{PowerFlow, power_flow};
+    pub use crate::method::decomposed::solve_each_step;
+    pub use crate::model::build_whole_model;
+    pub use crate::solution::relative_gap;
+    pub use num_complex::Complex64;
+}

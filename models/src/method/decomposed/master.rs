@@ -1,0 +1,168 @@
+//! The master problem: a MILP on the devices, which knows the network only through cuts.
+
+use super::step::{Cut, Step};
+use crate::backend::{Outcome, Session};
+use crate::error::Result;
+use crate::method::tangents::Tangents;
+use crate::model::{Builder, Model, Name, Problem, Subject, TYPICAL_STEP_COST};
+use crate::monitor::Monitor;
+use crate::program::{Bounds, Program, Row};
+use rayon::prelude::*;
+
+const FIRST_TANGENTS: usize = 4;
+/// Just above the solvers' own feasibility tolerance for LPs.
+const SMALLEST_CUT: f64 = 2e-7;
+
+pub(super) struct Master {
+    /// Its first columns are those of `Model::of_devices`, as in every other model.
+    pub model: Model,
+    pub tangents: Tangents,
+    pub session: Session,
+    pub steps: Vec<Step>,
+    pub cuts: Vec<Cut>,
+    pub device_columns: usize,
+    /// By step: each link's column and sign, the losses' column, and where cuts were last made.
+    links: Vec<Vec<(usize, f64)>>,
+    losses: Vec<Option<usize>>,
+    last_cut_at: Vec<Vec<f64>>,
+    pool: Option<rayon::ThreadPool>,
+}
+
+impl Master {
+    /// `extend` may write out more of the model.
+    pub fn new(monitor: &Monitor<'_>, extend: impl FnOnce(&mut Model)) -> Result<Self> {
+        let problem = monitor.problem;
+        let steps = 0..problem.case.steps;
+        let mut model = Model::of_devices(Builder::default(), problem);
+        let device_columns = model.builder.program.columns();
+        let losses: Vec<_> = steps.clone().map(|step| model.add_one_bus_balance(problem, step)).collect();
+        // Batteries rarely want both directions at once, so their binaries wait until one does.
+        for &charging in model.storages.iter().flat_map(|storage| &storage.charging) {
+            let column = model.builder.column(charging);
+            model.builder.program.integer[column] = false;
+        }
+        extend(&mut model);
+        let b = &model.builder;
+        let links = model.powers.iter().map(|powers| powers.links(problem).iter().map(|link| (b.column(link.variable), link.sign)).collect());
+        let threads = monitor.settings.threads;
+        Ok(Self {
+            links: links.collect(),
+            losses: losses.into_iter().map(|losses| losses.map(|variable| b.column(variable))).collect(),
+            last_cut_at: vec![Vec::new(); steps.len()],
+            tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS),
+            session: Session::new(monitor.settings.solver)?,
+            steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
+            cuts: Vec::new(),
+            device_columns,
+            // Without a pool the steps run one after another, with the same result.
+            pool: (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten(),
+            model,
+        })
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.model.builder.program
+    }
+
+    pub fn program_mut(&mut self) -> &mut Program {
+        &mut self.model.builder.program
+    }
+
+    pub fn solve_lp(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Result<Outcome> {
+        monitor.run_lp(&mut self.session, &self.model.builder.program, bounds)
+    }
+
+    /// Adds tangents where `x` understates the fuel cost. All of them together leave out less
+    /// than `tolerance`. Returns their number.
+    pub fn cut_costs(&mut self, x: &[f64], tolerance: f64) -> usize {
+        let each = (tolerance / self.tangents.squares().max(1) as f64).max(SMALLEST_CUT);
+        let program = &mut self.model.builder.program;
+        self.tangents.cut_squares(program, x, each) + self.tangents.cut_cones(program, x, 1e-5)
+    }
+
+    /// Adds the network's cuts that `x` breaks by more than its share of `tolerance`.
+    pub fn cut_network(&mut self, monitor: &mut Monitor<'_>, x: &[f64], tolerance: f64) -> usize {
+        let each = (tolerance / (TYPICAL_STEP_COST * self.steps.len() as f64)).max(SMALLEST_CUT);
+        self.cut_steps(monitor, x, each)
+    }
+
+    /// Adds the tangents and cuts that touch at a dispatch's solution.
+    pub fn support(&mut self, monitor: &mut Monitor<'_>, dispatch: &[f64]) {
+        let mut x = dispatch[..self.device_columns].to_vec();
+        x.resize(self.program().columns(), 0.0);
+        self.tangents.cut_squares(&mut self.model.builder.program, &x, 0.0);
+        self.cut_steps(monitor, &x, -1e-4);
+    }
+
+    fn cut_steps(&mut self, monitor: &mut Monitor<'_>, x: &[f64], least_value: f64) -> usize {
+        let (problem, clock) = (monitor.problem, &monitor.clock);
+        if problem.network().is_none() {
+            return 0;
+        }
+        let bounds = &self.model.builder.program.bounds;
+        let mut work = Vec::new();
+        for ((step, links), last) in self.steps.iter_mut().zip(&self.links).zip(&mut self.last_cut_at) {
+            let snapped = |column: usize| if x[column] < 1e-8 { 0.0 } else { x[column].min(bounds.upper[column]) };
+            let values: Vec<f64> = links.iter().map(|link| snapped(link.0)).collect();
+            if last.is_empty() || values.iter().zip(&*last).any(|(now, before)| (now - before).abs() > 1e-8) {
+                last.clone_from(&values);
+                work.push((step, values));
+            }
+        }
+        let solve = |(step, values): &mut (&mut Step, Vec<f64>)| step.cuts(problem, values, clock);
+        let cuts: Vec<Vec<Cut>> = match &self.pool {
+            Some(pool) => pool.install(|| work.par_iter_mut().map(solve).collect()),
+            None => work.iter_mut().map(solve).collect(),
+        };
+        monitor.cone_iterations += self.steps.iter_mut().map(|step| std::mem::take(&mut step.iterations)).sum::<u64>();
+        let before = self.cuts.len();
+        cuts.into_iter().flatten().filter(|cut| cut.value > least_value).for_each(|cut| self.add_cut(problem, cut));
+        self.cuts.len() - before
+    }
+
+    pub fn add_cut(&mut self, problem: &Problem<'_>, cut: Cut) {
+        // Raw cuts on the losses are all nearly the power balance. Adding it leaves what differs.
+        let losses = self.losses[cut.step].filter(|_| cut.bounds_losses);
+        let balance = f64::from(losses.is_some());
+        let mut upper = balance * problem.pu(problem.case.load_kw(cut.step)) - cut.constant;
+        let mut terms: Vec<(usize, f64)> = losses.map(|column| (column, -1.0)).into_iter().collect();
+        for (&(column, sign), slope) in self.links[cut.step].iter().zip(&cut.slopes) {
+            match slope + balance * sign {
+                factor if factor.abs() > 1e-7 => terms.push((column, factor)),
+                // Solvers drop tiny factors without allowing for them.
+                factor => upper -= factor.min(0.0) * self.program().bounds.upper[column],
+            }
+        }
+        let row = Row::at_most(Subject::System.at(cut.step)(Name::Cut), terms, upper);
+        self.program_mut().rows.push(row);
+        self.cuts.push(cut);
+    }
+
+    /// Gives a binary to each battery and step that `x` both charges and discharges. Returns their number.
+    pub fn forbid_two_way_storage(&mut self, x: &[f64]) -> usize {
+        let columns: Vec<usize> = two_way_storage(&self.model, x).map(|found| found.charging).collect();
+        columns.into_iter().filter(|&column| !std::mem::replace(&mut self.program_mut().integer[column], true)).count()
+    }
+}
+
+/// The columns of one battery in one step.
+pub(super) struct StorageColumns {
+    pub charging: usize,
+    pub charge: usize,
+    pub discharge: usize,
+}
+
+pub(super) fn storage_columns(model: &Model) -> impl Iterator<Item = StorageColumns> {
+    let b = &model.builder;
+    model.storages.iter().enumerate().flat_map(move |(index, storage)| {
+        storage.charging.iter().zip(&model.powers).map(move |(&charging, powers)| StorageColumns {
+            charging: b.column(charging),
+            charge: b.column(powers.storages[index].taken),
+            discharge: b.column(powers.storages[index].supplied),
+        })
+    })
+}
+
+pub(super) fn two_way_storage(model: &Model, x: &[f64]) -> impl Iterator<Item = StorageColumns> {
+    storage_columns(model).filter(|columns| x[columns.charge].min(x[columns.discharge]) > 1e-6)
+}

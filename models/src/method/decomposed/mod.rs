@@ -1,0 +1,249 @@
+//! The decomposed method. `docs/method.md` explains it, and why its bound is valid.
+
+mod dispatch;
+mod master;
+mod step;
+mod surplus;
+
+use super::Conclusion;
+use super::direct::{Search, solve_with_tangents};
+use crate::backend::{End, Event, Request, Session};
+use crate::clock::Clock;
+use crate::error::Result;
+use crate::model::{Builder, Model, Powers, Problem};
+use crate::monitor::Monitor;
+use crate::program::Bounds;
+use crate::{Formulation, Settings};
+use dispatch::{Dispatch, Point};
+use master::Master;
+use surplus::Linearisation;
+
+const INEXACT: &str = "the bound comes from a relaxation that may burn surplus power as losses, which no real \
+                       network does; `--solver scip --method direct` can close the gap on small cases";
+const NO_REAL_SCHEDULE: &str = "only the relaxation could be met, by burning surplus power as losses that no real \
+                                network has; look for output that cannot be turned down, or a high voltage";
+const BANDS_OPEN: &str = "the bound takes each voltage in its most favourable band, and the model is too large to \
+                          branch on the bands; `minlp` is both exact and easier to prove";
+
+macro_rules! dbgln { ($m:expr, $($a:tt)*) => { if std::env::var("DBG").is_ok() { eprintln!("[{:.3}] {:?} {:?} ci={} it={} n={} {}", $m.clock.elapsed_s(), $m.point().objective, $m.point().bound, $m.cone_iterations, $m.iterations, $m.nodes, format!($($a)*)); } } }
+
+struct Decomposition {
+    master: Master,
+    /// The least cost of a solution of the mixed-integer relaxation, which no bound can pass.
+    relaxed_cost: f64,
+    /// Where the best real schedule was found, if the relaxation proved inexact.
+    surplus: Option<Linearisation>,
+}
+
+pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
+    let master = Master::new(monitor, |_| {})?;
+    monitor.build_s = monitor.clock.elapsed_s();
+    let mut state = Decomposition { master, relaxed_cost: f64::INFINITY, surplus: None };
+    if state.cut_root(monitor)? == End::Infeasible {
+        return Ok(Conclusion::Infeasible);
+    }
+    dbgln!(monitor, "root rows {}", state.master.program().rows.len());
+    if let Some(x) = state.dive(monitor)? {
+        dbgln!(monitor, "dived");
+        state.evaluate(monitor, &x)?;
+    }
+    if state.search(monitor)? == End::Infeasible && monitor.best.is_none() && state.relaxed_cost.is_infinite() {
+        return Ok(Conclusion::Infeasible);
+    }
+    if monitor.is_finished() {
+        return Ok(Conclusion::Done);
+    }
+    match (monitor.problem.formulation, state.surplus) {
+        (Formulation::Minlp, Some(linearisation)) => {
+            surplus::search(monitor, &state.master, linearisation)?;
+            Ok(Conclusion::Open(if monitor.best.is_some() { INEXACT } else { NO_REAL_SCHEDULE }))
+        }
+        (Formulation::Miqp, _) => branch_on_bands(monitor),
+        _ => Ok(Conclusion::Done),
+    }
+}
+
+impl Decomposition {
+    /// Adds cuts at the LP relaxation while they move the bound.
+    fn cut_root(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
+        const MOST_ROUNDS: usize = 30;
+        let bounds = self.master.program().bounds.clone();
+        let mut before = f64::NEG_INFINITY;
+        for _ in 0..MOST_ROUNDS {
+            let x = match self.solve_lp_with_tangents(monitor, &bounds)? {
+                Ok(x) => x,
+                Err(end) => return Ok(end),
+            };
+            let bound = self.master.program().linear_cost(&x);
+            monitor.raise_bound(bound);
+            dbgln!(monitor, "lp");
+            let enough = monitor.tolerance(bound).max(3e-4 * monitor.magnitude(bound));
+            if bound - before < enough || self.master.cut_network(monitor, &x, 0.1 * enough) == 0 {
+                break;
+            }
+            before = bound;
+        }
+        Ok(End::Solved)
+    }
+
+    fn solve_lp_with_tangents(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Result<std::result::Result<Vec<f64>, End>> {
+        const MOST_ROUNDS: usize = 3;
+        for round in 1.. {
+            let outcome = self.master.solve_lp(monitor, bounds)?;
+            let Some(x) = outcome.x else { return Ok(Err(outcome.end)) };
+            let tolerance = monitor.tolerance(self.master.program().linear_cost(&x));
+            if round == MOST_ROUNDS || self.master.cut_costs(&x, tolerance) == 0 {
+                return Ok(Ok(x));
+            }
+        }
+        unreachable!("the last round returns")
+    }
+
+    /// Rounds the LP's solution up, a few columns at a time.
+    fn dive(&mut self, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>> {
+        let mut bounds = self.master.program().bounds.clone();
+        let mut retreat: Option<Bounds> = None;
+        loop {
+            let Some(x) = self.master.solve_lp(monitor, &bounds)?.x else {
+                let Some(other_way) = retreat.take() else { return Ok(None) };
+                bounds = other_way;
+                continue;
+            };
+            let program = self.master.program();
+            let is_state = |&column: &usize| matches!(program.labels[column].name, crate::model::Name::On | crate::model::Name::Buying);
+            let mut fractional: Vec<usize> = program.integer_columns().filter(is_state).filter(|&c| (x[c] - x[c].round()).abs() > 1e-6).collect();
+            if fractional.is_empty() {
+                fractional = program.integer_columns().filter(|&c| (x[c] - x[c].round()).abs() > 1e-6).collect();
+            }
+            fractional.sort_by(|&a, &b| x[b].fract().total_cmp(&x[a].fract()));
+            let Some(&first) = fractional.first() else { return Ok(Some(x)) };
+            let mut other_way = bounds.clone();
+            other_way.upper[first] = x[first].floor();
+            retreat = Some(other_way);
+            fractional.iter().take(1 + fractional.len() / 25).for_each(|&column| bounds.lower[column] = x[column].ceil());
+        }
+    }
+
+    /// Solves the master until no commitment can beat the best schedule by more than the gap.
+    fn search(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
+        while !monitor.is_finished() {
+            let cutoff = self.cutoff(monitor);
+            if cutoff.zip(monitor.bound()).is_some_and(|(cutoff, bound)| bound >= cutoff) {
+                break;
+            }
+            let Master { model, session, .. } = &mut self.master;
+            let program = &model.builder.program;
+            let request = Request { cutoff, ..monitor.request(&program.bounds, 0.2) };
+            let outcome = monitor.run(session, program, &request, |monitor, event| {
+                if let Event::Bound(bound) = event {
+                    monitor.raise_bound(bound);
+                }
+            })?;
+            outcome.bound.inspect(|&bound| monitor.raise_bound(bound));
+            dbgln!(monitor, "mip {:?} rows {}", outcome.end, program.rows.len());
+            let Some(x) = outcome.x.filter(|x| cutoff.is_none_or(|cutoff| program.linear_cost(x) < cutoff)) else { return Ok(outcome.end) };
+            if !self.evaluate(monitor, &x)? {
+                break;
+            }
+        }
+        Ok(End::Solved)
+    }
+
+    /// The bound that is worth proving.
+    fn cutoff(&self, monitor: &Monitor<'_>) -> Option<f64> {
+        let relaxed = Some(self.relaxed_cost).filter(|cost| cost.is_finite())?;
+        let closing = monitor.cost().map(|cost| cost - 0.98 * monitor.tolerance(cost));
+        let finest = 1e-7 * monitor.magnitude(relaxed);
+        Some(closing.filter(|&closing| closing < relaxed - finest).unwrap_or(relaxed - (0.5 * monitor.tolerance(relaxed)).max(finest)))
+    }
+
+    /// Makes a schedule from the master's solution `x`, and teaches the master what that
+    /// commitment really costs. Returns whether anything was learnt.
+    fn evaluate(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Result<bool> {
+        const MOST_ROUNDS: usize = 30;
+        let before = (self.relaxed_cost, monitor.cost());
+        let fixed = self.master.program().bounds_fixing_integers(x);
+        let mut dispatch = Dispatch::new(&self.master, x);
+        let mut learnt = self.master.forbid_two_way_storage(x);
+        let mut target = f64::INFINITY;
+        if let Some(point) = dispatch.relaxed(monitor) {
+            target = point.cost();
+            dbgln!(monitor, "dispatch {}", target * monitor.problem.cost_unit);
+            self.relaxed_cost = self.relaxed_cost.min(target);
+            let touching = point.x.clone();
+            self.make_schedule(monitor, &mut dispatch, point);
+            if monitor.is_finished() {
+                return Ok(true);
+            }
+            self.master.support(monitor, &touching);
+        }
+        learnt += dispatch.two_way.map_or(0, |x| self.master.forbid_two_way_storage(&x));
+        let tolerance = monitor.tolerance(self.master.program().linear_cost(x));
+        let was = self.master.program().linear_cost(x);
+        for _ in 0..MOST_ROUNDS {
+            let Some(x) = self.master.solve_lp(monitor, &fixed)?.x else { return Ok(true) };
+            let cost = self.master.program().linear_cost(&x);
+            learnt += usize::from(cost > was + 1e-9 * monitor.magnitude(cost));
+            if cost >= self.cutoff(monitor).unwrap_or(f64::INFINITY).max(target.min(self.relaxed_cost) - 0.1 * tolerance) {
+                break;
+            }
+            let added = self.master.cut_costs(&x, 0.02 * tolerance) + self.master.cut_network(monitor, &x, 0.02 * tolerance);
+            learnt += self.master.forbid_two_way_storage(&x);
+            if added == 0 {
+                break;
+            }
+        }
+        dbgln!(monitor, "evaluated");
+        let gained = |now: f64, before: f64| before - now > 1e-9 * monitor.magnitude(now);
+        Ok(learnt > 0 || gained(self.relaxed_cost, before.0) || gained(monitor.cost().unwrap_or(f64::INFINITY), before.1.unwrap_or(f64::INFINITY)))
+    }
+
+    /// Turns the relaxation's optimum into a solution of the formulation, if it could be the best.
+    fn make_schedule(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, mut point: Point) {
+        let before = monitor.cost();
+        if before.is_some_and(|best| point.cost() >= best) {
+            return;
+        }
+        let problem = monitor.problem;
+        match problem.formulation {
+            Formulation::Miqp if problem.voltage_steps > 0 => {
+                let banded = [0.0, 0.5, 2.0, f64::INFINITY].into_iter().find_map(|margin| dispatch.banded(monitor, &point, margin));
+                if let Some(banded) = banded { banded.offer(monitor); }
+            }
+            Formulation::Minlp if !(surplus::inexact_steps(problem, &point).is_empty() && point.offer(monitor)) => {
+                let mut linearisation = Linearisation::at(problem, &point);
+                linearisation.descend(monitor, dispatch, &mut point);
+                if monitor.cost() != before || self.surplus.is_none() {
+                    self.surplus = Some(linearisation);
+                }
+            }
+            Formulation::Minlp => {}
+            _ => drop(point.offer(monitor)),
+        }
+    }
+}
+
+/// Closes `miqp`'s gap on a small case by solving the whole model.
+fn branch_on_bands(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
+    const MOST_VARIABLES: usize = 6000;
+    const MOST_NODES: u32 = 20_000;
+    if crate::model::size(monitor.problem).variables > MOST_VARIABLES {
+        return Ok(Conclusion::Open(BANDS_OPEN));
+    }
+    let (model, mut session) = (Model::whole(monitor.problem)?, Session::new(monitor.settings.solver)?);
+    let conclusion = solve_with_tangents(monitor, &model, &mut session, Search { threads: 1, node_limit: Some(MOST_NODES) })?;
+    Ok(if conclusion == Conclusion::Done { Conclusion::Open(BANDS_OPEN) } else { conclusion })
+}
+
+/// Solves every step's subproblem with the devices at half power, for benchmarks. Returns the
+/// number of cuts.
+pub fn solve_each_step(case: &mguc_instances::Case, settings: &Settings) -> usize {
+    let (problem, clock) = (Problem::new(case, settings), Clock::start(None, Default::default()));
+    let cuts = |index| {
+        let mut b = Builder::default();
+        let links = Powers::new(&mut b, &problem, index).links(&problem);
+        let values: Vec<f64> = links.iter().map(|link| b.program.bounds.upper[b.column(link.variable)] / 2.0).collect();
+        step::Step { index, ..Default::default() }.cuts(&problem, &values, &clock).len()
+    };
+    (0..case.steps).filter(|_| problem.network().is_some()).map(cuts).sum()
+}

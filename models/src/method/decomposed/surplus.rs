@@ -1,0 +1,190 @@
+//! Real schedules for `minlp` where the relaxation burns power in losses that do not exist.
+//!
+//! The true current `(P² + Q²)/w` is convex, so its tangent at any point lies below it. Pricing
+//! the current's excess over that tangent keeps the program convex, and the excess is zero only
+//! on the true curve. Moving the tangent to each solution is the penalty convex–concave procedure.
+
+use super::dispatch::{Dispatch, Point};
+use super::master::{Master, storage_columns};
+use crate::backend::Request;
+use crate::error::Result;
+use crate::model::{Chords, Model, Name, Problem, Subject, TYPICAL_STEP_COST};
+use crate::monitor::Monitor;
+use crate::program::Row;
+
+const FIRST_PENALTY: f64 = 0.1 * TYPICAL_STEP_COST;
+const LARGEST_PENALTY: f64 = 1e4 * TYPICAL_STEP_COST;
+const MOST_MOVES: usize = 60;
+const MOST_COMMITMENTS: usize = 12;
+const SEARCH_NODES: u32 = 500;
+
+/// Where the tangents touch, as (P, Q, w) by step and branch, and each step's price on the excess.
+#[derive(Clone)]
+pub(super) struct Linearisation {
+    flows: Vec<Vec<[f64; 3]>>,
+    penalties: Vec<f64>,
+}
+
+fn flows_at(problem: &Problem<'_>, point: &Point) -> Vec<Vec<[f64; 3]>> {
+    let value = |variable| point.x[point.model.builder.column(variable)];
+    let step = |flows: &crate::model::Flows| {
+        problem.lines.iter().enumerate().map(|(i, line)| [flows.active[i], flows.reactive[i], flows.voltage[line.from]].map(value)).collect()
+    };
+    point.model.flows.iter().map(step).collect()
+}
+
+/// The steps whose currents lie above the true ones.
+pub(super) fn inexact_steps(problem: &Problem<'_>, point: &Point) -> Vec<usize> {
+    // A third of what the checker allows.
+    let tolerance = (0.03 / problem.base_kw).clamp(1e-6, 1e-5);
+    let invented = |(flows, at): (&crate::model::Flows, Vec<[f64; 3]>)| -> f64 {
+        let currents = flows.current.iter().map(|&current| point.x[point.model.builder.column(current)]);
+        currents.zip(at).zip(&problem.lines).map(|((l, [p, q, w]), line)| line.impedance() * (l - (p * p + q * q) / w)).sum()
+    };
+    let by_step = point.model.flows.iter().zip(flows_at(problem, point)).map(invented);
+    by_step.enumerate().filter(|step| step.1 > tolerance).map(|step| step.0).collect()
+}
+
+impl Linearisation {
+    pub fn at(problem: &Problem<'_>, point: &Point) -> Self {
+        let mut penalties = vec![0.0; problem.case.steps];
+        inexact_steps(problem, point).into_iter().for_each(|step| penalties[step] = FIRST_PENALTY);
+        Self { flows: flows_at(problem, point), penalties }
+    }
+
+    /// The price on each current's excess over its tangent, as costs on `model`'s columns.
+    fn costs(&self, problem: &Problem<'_>, model: &Model) -> Vec<(usize, f64)> {
+        let mut costs = Vec::new();
+        for flows in &model.flows {
+            for (index, (line, &[p, q, w])) in problem.lines.iter().zip(&self.flows[flows.step]).enumerate() {
+                let weight = self.penalties[flows.step] * line.impedance();
+                let excess = [
+                    (flows.current[index], 1.0),
+                    (flows.active[index], -2.0 * p / w),
+                    (flows.reactive[index], -2.0 * q / w),
+                    (flows.voltage[line.from], (p * p + q * q) / (w * w)),
+                ];
+                costs.extend(excess.map(|(variable, factor)| (model.builder.column(variable), weight * factor)));
+            }
+        }
+        costs
+    }
+
+    fn surplus_steps(&self) -> impl Iterator<Item = usize> {
+        (0..self.penalties.len()).filter(|&step| self.penalties[step] > 0.0)
+    }
+
+    /// Moves towards a local optimum of the exact model, offering each real schedule on the way.
+    /// Returns the best one's cost, and leaves the tangents there.
+    pub fn descend(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: &mut Point) -> Option<f64> {
+        let problem = monitor.problem;
+        let mut best: Option<(f64, Self)> = None;
+        for _ in 0..MOST_MOVES {
+            let Some(x) = dispatch.solve(monitor, &point.model, &self.costs(problem, &point.model)) else { break };
+            point.x = x;
+            self.flows = flows_at(problem, point);
+            let inexact = inexact_steps(problem, point);
+            for &step in &inexact {
+                self.penalties[step] = (2.0 * self.penalties[step]).max(FIRST_PENALTY);
+            }
+            if inexact.is_empty() && point.offer(monitor) {
+                let gain = best.as_ref().map_or(f64::INFINITY, |best| best.0 - point.cost());
+                if gain > 0.0 {
+                    best = Some((point.cost(), self.clone()));
+                }
+                if gain < 2e-5 * monitor.magnitude(point.cost()) || monitor.is_closed() {
+                    break;
+                }
+            } else if inexact.is_empty() || self.penalties.iter().any(|&penalty| penalty > LARGEST_PENALTY) {
+                break;
+            }
+        }
+        best.map(|(cost, at_best)| {
+            *self = at_best;
+            cost
+        })
+    }
+}
+
+/// Looks for a commitment that suits the real network better than the relaxation's does.
+pub(super) fn search(monitor: &mut Monitor<'_>, relaxation: &Master, mut tangents_at: Linearisation) -> Result<()> {
+    let problem = monitor.problem;
+    let mut tried: Vec<Row> = Vec::new();
+    for _ in 0..MOST_COMMITMENTS {
+        let Some((master, x)) = propose(monitor, relaxation, &tangents_at, &tried)? else { break };
+        let before = monitor.cost();
+        let mut dispatch = Dispatch::new(&master, &x);
+        if let Some(mut point) = dispatch.relaxed(monitor) {
+            let mut local = tangents_at.clone();
+            local.penalties.iter_mut().for_each(|penalty| *penalty = penalty.min(FIRST_PENALTY));
+            local.descend(monitor, &mut dispatch, &mut point);
+            if monitor.cost() != before || before.is_none() {
+                tangents_at = local;
+            }
+        }
+        let has_gained = monitor.cost().is_some_and(|now| before.is_none_or(|before| before - now > 1e-4 * monitor.magnitude(now)));
+        if !has_gained {
+            tried.push(other_than(problem, &master, &x));
+        }
+        if monitor.is_finished() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// The master, with the network and its priced excess written out in the steps with a surplus.
+fn propose(monitor: &mut Monitor<'_>, relaxation: &Master, at: &Linearisation, tried: &[Row]) -> Result<Option<(Master, Vec<f64>)>> {
+    const CUT_ROUNDS: usize = 8;
+    /// The price on the excess overstates what a distant commitment costs.
+    const BENEFIT_OF_DOUBT: f64 = 0.1;
+    let problem = monitor.problem;
+    let mut master = Master::new(monitor, |model| {
+        for step in at.surplus_steps() {
+            model.add_network(problem, step, |b, flows| flows.add_relaxed_relation(b, problem, &Chords::default()));
+        }
+        let binaries: Vec<usize> = storage_columns(model).map(|columns| columns.charging).collect();
+        binaries.into_iter().for_each(|column| model.builder.program.integer[column] = true);
+        at.costs(problem, model).into_iter().for_each(|(column, cost)| model.builder.program.cost[column] += cost);
+    })?;
+    relaxation.cuts.iter().for_each(|cut| master.add_cut(problem, cut.clone()));
+    master.program_mut().rows.extend_from_slice(tried);
+    // Without its own tangent a current could fall below it, and earn the penalty.
+    let mut touching = vec![0.0; master.program().columns()];
+    for flows in &master.model.flows {
+        for (index, (line, values)) in problem.lines.iter().zip(&at.flows[flows.step]).enumerate() {
+            let variables = [flows.active[index], flows.reactive[index], flows.voltage[line.from]];
+            variables.iter().zip(values).for_each(|(&variable, &value)| touching[master.model.builder.column(variable)] = value);
+        }
+    }
+    master.tangents.cut_cones(&mut master.model.builder.program, &touching, 0.0);
+    let bounds = master.program().bounds.clone();
+    for _ in 0..CUT_ROUNDS {
+        let Some(x) = master.solve_lp(monitor, &bounds)?.x else { return Ok(None) };
+        if master.cut_costs(&x, 1e-3 * monitor.magnitude(master.program().linear_cost(&x))) == 0 {
+            break;
+        }
+    }
+    let cutoff = monitor.cost().map(|cost| cost + BENEFIT_OF_DOUBT * monitor.magnitude(cost));
+    let request = Request { cutoff, node_limit: Some(SEARCH_NODES), relative_gap: 5e-4, ..monitor.request(&bounds, 1.0) };
+    let outcome = monitor.run(&mut master.session, &master.model.builder.program, &request, |_, _| {})?;
+    Ok(outcome.x.map(|x| (master, x)))
+}
+
+/// A row that forbids the generators' states and the grid's directions in `x`.
+fn other_than(problem: &Problem<'_>, master: &Master, x: &[f64]) -> Row {
+    let program = master.program();
+    let has_two_ways = problem.case.grid.as_ref().is_some_and(|grid| grid.import_max_kw > 0.0 && grid.export_max_kw > 0.0);
+    let is_decision = |column: &usize| program.labels[*column].name == Name::On || has_two_ways && program.labels[*column].name == Name::Buying;
+    let (mut terms, mut upper) = (Vec::new(), -1.0);
+    for column in program.integer_columns().filter(is_decision) {
+        // A group that runs in part could move either way, which one row cannot say.
+        if x[column] < 0.5 {
+            terms.push((column, -1.0));
+        } else if x[column] > program.bounds.upper[column] - 0.5 {
+            terms.push((column, 1.0));
+            upper += x[column].round();
+        }
+    }
+    Row::at_most(Subject::System.at(0)(Name::Cut), terms, upper)
+}

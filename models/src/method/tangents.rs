@@ -1,0 +1,84 @@
+//! Stands tangents in for a program's squares and cones, for solvers that take neither.
+
+use crate::model::{Label, Name};
+use crate::program::{Ceiling, Cone, Program, Row, Square};
+
+pub(crate) struct Tangents {
+    /// Each with the column that lies above its tangents.
+    squares: Vec<(Square, usize)>,
+    cones: Vec<Cone>,
+}
+
+impl Tangents {
+    /// Makes `program` linear, with `count` even tangents under each square.
+    pub fn replacing_curves(program: &mut Program, count: usize) -> Self {
+        let mut squares = Vec::new();
+        for square in std::mem::take(&mut program.squares) {
+            let label = Label { name: Name::FuelSquared, ..program.labels[square.power] };
+            let column = program.add_column(label, 0.0, f64::INFINITY, 1.0);
+            let (least, most) = square.range;
+            for index in 0..if most > least { count } else { 1 } {
+                let output = least + (most - least) * index as f64 / (count - 1) as f64;
+                program.rows.push(square_tangent(label, &square, column, output));
+            }
+            squares.push((square, column));
+        }
+        Self { squares, cones: std::mem::take(&mut program.cones) }
+    }
+
+    /// Adds a tangent wherever `x` lies more than `tolerance` below a square. Returns their number.
+    pub fn cut_squares(&self, program: &mut Program, x: &[f64], tolerance: f64) -> usize {
+        let before = program.rows.len();
+        for (square, column) in self.squares.iter().filter(|(square, _)| x[square.on] > 1e-6) {
+            let tangent = |output: f64| square_tangent(program.labels[*column], square, *column, output.clamp(square.range.0, square.range.1));
+            // The second point leaves out the part of the output that a start or a stop caps.
+            let (capped_on, capped_power) = square.caps.iter().fold((0.0, 0.0), |sum, &(event, cap)| (sum.0 + x[event], sum.1 + cap * x[event]));
+            let outputs = [x[square.power] / x[square.on], (x[square.power] - capped_power) / (x[square.on] - capped_on).max(1e-6)];
+            let deepest = outputs.map(tangent).into_iter().max_by(|a, b| a.excess(x).total_cmp(&b.excess(x)));
+            program.rows.extend(deepest.filter(|row| row.excess(x) > tolerance));
+        }
+        program.rows.len() - before
+    }
+
+    /// Adds a tangent wherever `x` lies more than `tolerance` outside a cone. Returns their number.
+    pub fn cut_cones(&self, program: &mut Program, x: &[f64], tolerance: f64) -> usize {
+        let before = program.rows.len();
+        program.rows.extend(self.cones.iter().filter_map(|cone| cone_tangent(cone, x)).filter(|row| row.excess(x) > tolerance));
+        program.rows.len() - before
+    }
+
+    pub fn is_within_cones(&self, x: &[f64], tolerance: f64) -> bool {
+        self.cones.iter().filter_map(|cone| cone_tangent(cone, x)).all(|row| row.excess(x) <= tolerance)
+    }
+
+    /// Sets each square's column to `share` of its true cost.
+    pub fn set_costs(&self, x: &mut [f64], share: f64) {
+        self.squares.iter().for_each(|(square, column)| x[*column] = share * square.cost(x));
+    }
+
+    pub fn squares(&self) -> usize {
+        self.squares.len()
+    }
+}
+
+/// The perspective tangent at `output`, raised where a start or stop holds the power below it.
+fn square_tangent(label: Label, square: &Square, column: usize, output: f64) -> Row {
+    let c = square.coefficient;
+    let mut terms = vec![(square.power, 2.0 * c * output), (square.on, -c * output.powi(2)), (column, -1.0)];
+    terms.extend(square.caps.iter().map(|&(event, cap)| (event, c * (output - cap).max(0.0).powi(2))).filter(|term| term.1 > 1e-7));
+    Row::at_most(label, terms, 0.0)
+}
+
+fn cone_tangent(cone: &Cone, x: &[f64]) -> Option<Row> {
+    let (p, q) = (x[cone.active], x[cone.reactive]);
+    let magnitude = Some(p.hypot(q)).filter(|&magnitude| magnitude > 1e-7)?;
+    Some(match cone.ceiling {
+        Ceiling::Disc { radius } => Row::at_most(cone.label, vec![(cone.active, p / magnitude), (cone.reactive, q / magnitude)], radius),
+        Ceiling::Product { current, voltage, shift } => {
+            let w = (x[voltage] + shift).max(1e-2);
+            let slope = (magnitude / w).powi(2);
+            let terms = vec![(cone.active, 2.0 * p / w), (cone.reactive, 2.0 * q / w), (voltage, -slope), (current, -1.0)];
+            Row::at_most(cone.label, terms, slope * shift)
+        }
+    })
+}

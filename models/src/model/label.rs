@@ -1,0 +1,116 @@
+//! What each variable and rule stands for. Exports and diagnoses turn labels into words.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub(crate) enum Name {
+    // Variables
+    On,
+    Start,
+    Stop,
+    HotStart,
+    StartsSoFar,
+    StopsSoFar,
+    Power,
+    Reactive,
+    Buy,
+    Sell,
+    Buying,
+    Charge,
+    Discharge,
+    Charging,
+    Throughput,
+    Energy,
+    Shed,
+    Losses,
+    Missing,
+    Slack,
+    FuelSquared,
+    VoltageSquared,
+    CurrentSquared,
+    ActiveFlow,
+    ReactiveFlow,
+    FlowForward,
+    FlowBackward,
+    FlowSegment,
+    FlowSquared,
+    Band,
+    BandCorrection,
+    // Rules
+    Transition,
+    RunningTotal,
+    MinOutput,
+    MaxOutput,
+    RampUp,
+    RampDown,
+    RampTrajectory,
+    MinUp,
+    MinDown,
+    Outage,
+    MustRun,
+    FixedCommitment,
+    HotStartLimit,
+    GridMinimum,
+    GridMaximum,
+    StorageBalance,
+    StorageDirection,
+    StorageLevel,
+    FinalLevel,
+    InverterRating,
+    ReactiveLimit,
+    Reserve,
+    PowerBalance,
+    ReactiveBalance,
+    VoltageDrop,
+    VoltageLimit,
+    GridVoltage,
+    FlowLimit,
+    CurrentLimit,
+    BranchCurrent,
+    FlowSplit,
+    BandOrder,
+    BandEdge,
+    BandProduct,
+    Cut,
+}
+
+/// An index into the case's list of that kind.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Subject {
+    System,
+    Grid,
+    Generator(usize),
+    Renewable(usize),
+    Storage(usize),
+    Load(usize),
+    Bus(usize),
+    Branch(usize),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Label {
+    pub name: Name,
+    pub subject: Subject,
+    pub step: usize,
+}
+
+impl Subject {
+    /// Labels this subject's variables and rules in `step`.
+    pub fn at(self, step: usize) -> impl Fn(Name) -> Label + Copy {
+        move |name| Label { name, subject: self, step }
+    }
+
+    /// The name that the case gives it.
+    pub fn name(self, case: &mguc_instances::Case) -> Option<String> {
+        let network = case.network.as_ref();
+        match self {
+            Self::System => None,
+            Self::Grid => Some("grid".into()),
+            Self::Generator(index) => Some(case.generators[index].name.clone()),
+            Self::Renewable(index) => Some(case.renewables[index].name.clone()),
+            Self::Storage(index) => Some(case.storages[index].name.clone()),
+            Self::Load(index) => Some(case.loads[index].shed_name.clone()),
+            Self::Bus(index) => network.map(|network| network.buses[index].clone()),
+            Self::Branch(index) => network.map(|network| network.branch_name(&network.branches[index])),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! The one model definition. Numbers in brackets are the paper's equations.
+
+mod builder;
+mod convex;
+mod extract;
+mod generator;
+mod grid;
+mod label;
+mod linearisation;
+mod network;
+mod powers;
+mod problem;
+mod ramps;
+mod reactive;
+mod storage;
+mod system;
+
+pub(crate) use builder::Builder;
+pub(crate) use convex::Chords;
+pub(crate) use label::{Label, Name, Subject};
+pub(crate) use linearisation::Bands;
+pub(crate) use network::{Flows, Injections};
+pub(crate) use powers::Powers;
+pub(crate) use problem::{Group, Problem, TYPICAL_STEP_COST};
+pub(crate) use reactive::ReactivePowers;
+
+use crate::error::Result;
+use crate::{Formulation, ModelSize, Settings};
+use good_lp::Variable;
+use mguc_instances::internal::limits;
+use mguc_instances::{Case, InputError};
+
+pub(crate) struct Model {
+    pub builder: Builder,
+    pub powers: Vec<Powers>,
+    pub storages: Vec<storage::StorageStates>,
+    /// The steps whose network is written out.
+    pub flows: Vec<Flows>,
+}
+
+impl Model {
+    /// The devices, their costs and the reserve: all that links the steps.
+    pub fn of_devices(mut builder: Builder, problem: &Problem<'_>) -> Self {
+        let (b, case) = (&mut builder, problem.case);
+        let powers: Vec<Powers> = (0..case.steps).map(|step| Powers::new(b, problem, step)).collect();
+        for (step, powers) in powers.iter().enumerate() {
+            grid::add(b, problem, step, powers);
+            system::reserve(b, problem, step, powers);
+            system::shedding_cost(b, problem, step, powers);
+        }
+        for group in 0..problem.groups.len() {
+            generator::add(b, problem, group, &powers);
+        }
+        let storages = (0..case.storages.len()).map(|index| storage::add(b, problem, index, &powers)).collect();
+        Self { builder, powers, storages, flows: Vec::new() }
+    }
+
+    /// The formulation as written: the devices, and each step's network.
+    pub fn whole(problem: &Problem<'_>) -> Result<Self> {
+        let variables = size(problem).variables;
+        if variables > limits::WHOLE_MODEL_VARIABLES {
+            let cause = format!("the whole model has {variables} variables, past the limit of {}", limits::WHOLE_MODEL_VARIABLES);
+            return Err(InputError::new(&problem.case.name, cause, "lower -S and -R, or solve it with `--method decomposed`").into());
+        }
+        Ok(Self::of_devices(Builder::default(), problem).with_networks(problem, |b, flows| flows.add_relation(b, problem)))
+    }
+
+    /// Adds every step's network with the given branch relation, or else its one-bus balance.
+    pub fn with_networks(mut self, problem: &Problem<'_>, relate: impl Fn(&mut Builder, &Flows)) -> Self {
+        for step in 0..problem.case.steps {
+            if problem.network().is_some() {
+                self.add_network(problem, step, &relate);
+            } else {
+                self.add_one_bus_balance(problem, step);
+            }
+        }
+        self
+    }
+
+    pub fn add_network(&mut self, problem: &Problem<'_>, step: usize, relate: impl Fn(&mut Builder, &Flows)) {
+        let flows = Flows::new(&mut self.builder, problem, step, &self.powers[step], Injections::none(problem));
+        relate(&mut self.builder, &flows);
+        self.flows.push(flows);
+    }
+
+    /// Returns the step's losses, if the formulation has any.
+    pub fn add_one_bus_balance(&mut self, problem: &Problem<'_>, step: usize) -> Option<Variable> {
+        system::one_bus_balance(&mut self.builder, problem, step, &self.powers[step])
+    }
+}
+
+/// The whole model's size, from its devices and one step of each kind.
+pub(crate) fn size(problem: &Problem<'_>) -> ModelSize {
+    let case = problem.case;
+    let mut total = Model::of_devices(Builder::default(), problem).builder.program.size();
+    let mut add = |size: ModelSize, times: usize| {
+        total.variables += size.variables * times;
+        total.binaries += size.binaries * times;
+        total.constraints += size.constraints * times;
+    };
+    if problem.network().is_none() {
+        add(ModelSize { constraints: 1, ..ModelSize::default() }, case.steps);
+        return total;
+    }
+    for connected in [false, true] {
+        let mut steps = (0..case.steps).filter(|&step| case.is_connected(step) == connected);
+        let Some(step) = steps.next() else { continue };
+        let b = &mut Builder::default();
+        let powers = Powers::new(b, problem, step);
+        let declared = b.program.columns();
+        let flows = Flows::new(b, problem, step, &powers, Injections::none(problem));
+        let times = 1 + steps.count();
+        if problem.formulation == Formulation::Miqp {
+            add(linearisation::size(problem), times);
+        } else {
+            flows.add_relation(b, problem);
+        }
+        add(ModelSize { variables: b.program.columns() - declared, binaries: 0, ..b.program.size() }, times);
+    }
+    total
+}
+
+/// Builds the whole model and counts it, for tests and benchmarks.
+pub fn build_whole_model(case: &Case, settings: &Settings) -> Result<ModelSize> {
+    Ok(Model::whole(&Problem::new(case, settings))?.builder.program.size())
+}

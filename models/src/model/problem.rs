@@ -1,0 +1,197 @@
+//! A case in the model's units, chosen so that coefficients lie near 1 at any scale.
+
+use crate::{Commitment, Formulation, Settings};
+use mguc_instances::{Case, Generator, Network, ReactiveLimits};
+
+/// What the base power costs for one step at a typical price. Well above 1, so that the solvers'
+/// absolute tolerances stay far below the gap.
+pub(crate) const TYPICAL_STEP_COST: f64 = 100.0;
+
+pub(crate) struct Problem<'a> {
+    pub case: &'a Case,
+    /// `Copperplate` for a case without a network.
+    pub formulation: Formulation,
+    pub voltage_steps: usize,
+    pub flow_segments: usize,
+    pub commitment: Option<&'a Commitment>,
+    pub base_kw: f64,
+    /// The currency that one unit of the objective stands for.
+    pub cost_unit: f64,
+    pub groups: Vec<Group<'a>>,
+    /// The loads that may be shed, as indices.
+    pub sheddable: Vec<usize>,
+    pub lines: Vec<Line>,
+}
+
+/// Generators that the model counts instead of telling them apart. Most groups hold one.
+pub(crate) struct Group<'a> {
+    pub unit: &'a Generator,
+    pub members: Vec<usize>,
+}
+
+/// A branch in per-unit.
+pub(crate) struct Line {
+    pub from: usize,
+    pub to: usize,
+    pub r: f64,
+    pub x: f64,
+    pub limit: f64,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(case: &'a Case, settings: &'a Settings) -> Self {
+        let formulation = if case.network.is_some() { settings.formulation } else { Formulation::Copperplate };
+        let base_kw = base_kw(case);
+        let network = case.network.as_ref().filter(|_| formulation != Formulation::Copperplate);
+        Self {
+            case,
+            formulation,
+            voltage_steps: settings.voltage_steps as usize,
+            flow_segments: settings.flow_segments as usize,
+            commitment: settings.commitment.as_ref(),
+            base_kw,
+            cost_unit: base_kw * case.step_h * typical_price(case) / TYPICAL_STEP_COST,
+            groups: case.generators.iter().zip(0..).map(|(unit, index)| Group { unit, members: vec![index] }).collect(),
+            sheddable: (0..case.loads.len()).filter(|&load| case.loads[load].shed_price.is_some()).collect(),
+            lines: network.map_or(Vec::new(), |network| lines(case, network, formulation, base_kw)),
+        }
+    }
+
+    /// Merges identical generators. This is exact if no ramp binds, and removes their symmetry.
+    pub fn merging_identical_units(mut self) -> Self {
+        const LONGEST_HOT_WINDOW_STEPS: f64 = 200.0;
+        let mut merged: Vec<Group<'a>> = Vec::new();
+        for group in std::mem::take(&mut self.groups) {
+            let unit = group.unit;
+            let hot_window_steps = if unit.cold_after_h.is_finite() { unit.cold_after_h / self.case.step_h } else { 0.0 };
+            let can_merge = self.commitment.is_none()
+                && !super::ramps::can_bind(unit, self.case.step_h)
+                && hot_window_steps <= LONGEST_HOT_WINDOW_STEPS;
+            let mut renamed = unit.clone();
+            let twin = merged.iter_mut().find(|other| {
+                renamed.name.clone_from(&other.unit.name);
+                can_merge && renamed == *other.unit
+            });
+            match twin {
+                Some(twin) => twin.members.extend(group.members),
+                None => merged.push(group),
+            }
+        }
+        self.groups = merged;
+        self
+    }
+
+    /// The network, if the formulation has one.
+    pub fn network(&self) -> Option<&'a Network> {
+        self.case.network.as_ref().filter(|_| !self.lines.is_empty())
+    }
+
+    pub fn has_losses(&self) -> bool {
+        !matches!(self.formulation, Formulation::Copperplate | Formulation::Lindistflow)
+    }
+
+    /// Power in per-unit, or energy in per-unit hours.
+    pub fn pu(&self, kw: f64) -> f64 {
+        kw / self.base_kw
+    }
+
+    /// The objective's coefficient on a per-unit power that is held for a step.
+    pub fn energy_price(&self, per_kwh: f64) -> f64 {
+        per_kwh * self.base_kw * self.case.step_h / self.cost_unit
+    }
+
+    /// The most that the network can lose.
+    pub fn max_losses(&self) -> f64 {
+        if self.has_losses() { self.lines.iter().map(|line| line.r * line.limit.powi(2)).sum() } else { 0.0 }
+    }
+
+    /// The range of the squared voltage.
+    pub fn voltage_range(&self) -> (f64, f64) {
+        self.network().map_or((1.0, 1.0), |n| (n.voltage_min_pu.powi(2), n.voltage_max_pu.powi(2)))
+    }
+
+    /// A duration as whole steps, rounded up and cut off by the horizon.
+    pub fn steps_in(&self, hours: f64) -> usize {
+        (hours / self.case.step_h - 1e-9).ceil().clamp(0.0, self.case.steps as f64) as usize
+    }
+}
+
+impl Group<'_> {
+    pub fn count(&self) -> f64 {
+        self.members.len() as f64
+    }
+}
+
+impl Line {
+    pub fn impedance(&self) -> f64 {
+        self.r.hypot(self.x)
+    }
+}
+
+pub(super) fn reactive_per_active(power_factor: f64) -> f64 {
+    (1.0 - power_factor.powi(2)).sqrt() / power_factor
+}
+
+fn base_kw(case: &Case) -> f64 {
+    let renewables = case.renewables.iter().map(|plant| plant.max_kw);
+    let storages = case.storages.iter().map(|s| s.discharge_max_kw.min(s.max_kwh / case.step_h));
+    let generators = case.generators.iter().map(|unit| unit.min_kw.max(0.01 * unit.max_kw));
+    let largest_kw = renewables.chain(storages).chain(generators).fold(0.0, f64::max);
+    // A device written as "practically unlimited" must not push the load below the tolerances.
+    match case.peak_load_kw() {
+        peak_kw if peak_kw > 0.0 => largest_kw.clamp(peak_kw, 10.0 * peak_kw),
+        _ => largest_kw.max(1.0),
+    }
+}
+
+/// The median of the prices per kWh, which a prohibitive one does not move.
+fn typical_price(case: &Case) -> f64 {
+    let at_full_output = |g: &Generator| g.cost_per_kwh + g.cost_per_kw2h * g.max_kw + g.cost_per_h / g.max_kw;
+    let mean = |series: &mguc_instances::Series| (0..case.steps).map(|t| series.at(t).abs()).sum::<f64>() / case.steps as f64;
+    let grid = case.grid.iter().map(|grid| mean(&grid.buy_price).max(mean(&grid.sell_price)));
+    let usable = |price: &f64| price.is_normal();
+    let mut prices: Vec<f64> = case.generators.iter().map(|g| at_full_output(g).abs()).chain(grid).filter(usable).collect();
+    if prices.is_empty() {
+        let shedding = case.loads.iter().filter_map(|load| load.shed_price.as_ref().map(mean));
+        prices = shedding.chain(case.storages.iter().map(|s| s.wear_cost_per_kwh)).filter(usable).collect();
+    }
+    prices.sort_by(f64::total_cmp);
+    prices.get(prices.len().saturating_sub(1) / 2).copied().unwrap_or(1.0)
+}
+
+fn lines(case: &Case, network: &Network, formulation: Formulation, base_kw: f64) -> Vec<Line> {
+    let base_ohm = 1000.0 * network.nominal_kv.powi(2) / base_kw;
+    let reach_kva = reach_kva(case, network);
+    let line = |branch: &mguc_instances::Branch| {
+        // No real flow exceeds the reach, so it may stand in for a rating. It must not replace
+        // one in the approximate formulations, whose segments and invented losses depend on it.
+        let is_replaced = branch.limit_kva.is_infinite() || matches!(formulation, Formulation::Minlp | Formulation::Lindistflow);
+        let limit_kva = if is_replaced { branch.limit_kva.min(reach_kva[branch.to].max(1e-3 * base_kw)) } else { branch.limit_kva };
+        Line { from: branch.from, to: branch.to, r: branch.r_ohm / base_ohm, x: branch.x_ohm / base_ohm, limit: limit_kva / base_kw }
+    };
+    network.branches.iter().map(line).collect()
+}
+
+/// For each bus, a bound on the flow and the current into it: all that lies at or beyond it, at
+/// full power and the lowest voltage.
+fn reach_kva(case: &Case, network: &Network) -> Vec<f64> {
+    let apparent = |kw: f64, limits: &ReactiveLimits| {
+        let by_factor = |factor: Option<f64>| factor.map_or(f64::INFINITY, |factor| kw * reactive_per_active(factor));
+        let supplied = by_factor(limits.min_power_factor).min(limits.max_kvar);
+        kw.hypot(supplied.max(by_factor(limits.min_power_factor_absorbing).min(-limits.min_kvar)))
+    };
+    let mut reach = vec![0.0; network.buses.len()];
+    for load in &case.loads {
+        reach[load.bus] += (0..case.steps).map(|t| case.demand(load, t)).map(|(p, q)| p.hypot(q)).fold(0.0, f64::max);
+    }
+    case.generators.iter().for_each(|unit| reach[unit.bus] += apparent(unit.max_kw, &unit.reactive));
+    case.renewables.iter().for_each(|plant| reach[plant.bus] += apparent(plant.max_kw, &plant.reactive));
+    for storage in &case.storages {
+        reach[storage.bus] += storage.rating_kva.unwrap_or(storage.charge_max_kw.max(storage.discharge_max_kw));
+    }
+    for branch in network.branches.iter().rev() {
+        reach[branch.from] += reach[branch.to];
+    }
+    let margin = 1.001 * network.voltage_max_pu.max(1.0) / network.voltage_min_pu.min(1.0);
+    reach.iter().map(|kva| kva * margin).collect()
+}

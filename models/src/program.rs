@@ -1,0 +1,153 @@
+//! The model as sparse arrays: what every solver, the exporter and the diagnosis read.
+
+use crate::ModelSize;
+use crate::model::Label;
+
+/// Minimise `cost·x` plus the squares, subject to the bounds, the rows and the cones.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Program {
+    pub bounds: Bounds,
+    pub cost: Vec<f64>,
+    pub integer: Vec<bool>,
+    pub labels: Vec<Label>,
+    pub rows: Vec<Row>,
+    pub squares: Vec<Square>,
+    pub cones: Vec<Cone>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Bounds {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+}
+
+/// `lower ≤ terms·x ≤ upper`, with the terms in column order.
+#[derive(Debug, Clone)]
+pub(crate) struct Row {
+    pub label: Label,
+    pub terms: Vec<(usize, f64)>,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// The cost `coefficient · power² / on` of `on` units that share their output evenly.
+#[derive(Debug, Clone)]
+pub(crate) struct Square {
+    pub power: usize,
+    pub on: usize,
+    pub coefficient: f64,
+    /// One unit's output while it is on.
+    pub range: (f64, f64),
+    /// Binaries, at most one of them set, that each cap the output.
+    pub caps: Vec<(usize, f64)>,
+}
+
+/// `active² + reactive² ≤ ceiling`.
+#[derive(Debug, Clone)]
+pub(crate) struct Cone {
+    pub label: Label,
+    pub active: usize,
+    pub reactive: usize,
+    pub ceiling: Ceiling,
+    /// Whether it holds with equality, which is not convex.
+    pub exact: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Ceiling {
+    /// `radius²`.
+    Disc { radius: f64 },
+    /// `current · (voltage + shift)`, both being squared magnitudes.
+    Product { current: usize, voltage: usize, shift: f64 },
+}
+
+impl Bounds {
+    pub fn fix(&mut self, column: usize, value: f64) {
+        self.lower[column] = value;
+        self.upper[column] = value;
+    }
+}
+
+impl Row {
+    pub fn at_most(label: Label, mut terms: Vec<(usize, f64)>, upper: f64) -> Self {
+        terms.retain(|term| term.1 != 0.0);
+        terms.sort_unstable_by_key(|term| term.0);
+        Self { label, terms, lower: f64::NEG_INFINITY, upper }
+    }
+
+    pub fn activity(&self, x: &[f64]) -> f64 {
+        self.terms.iter().map(|&(column, factor)| factor * x[column]).sum()
+    }
+
+    /// By how much `x` breaks the row; negative if it has room.
+    pub fn excess(&self, x: &[f64]) -> f64 {
+        let activity = self.activity(x);
+        (activity - self.upper).max(self.lower - activity)
+    }
+}
+
+impl Square {
+    pub fn cost(&self, x: &[f64]) -> f64 {
+        self.coefficient * x[self.power].powi(2) / x[self.on].round().max(1.0)
+    }
+}
+
+/// Linear terms, products of two columns, and the limit on their sum.
+type Quadratic = (Vec<(usize, f64)>, Vec<(usize, usize, f64)>, f64);
+
+impl Cone {
+    pub fn as_quadratic(&self) -> Quadratic {
+        let mut products = vec![(self.active, self.active, 1.0), (self.reactive, self.reactive, 1.0)];
+        match self.ceiling {
+            Ceiling::Disc { radius } => (Vec::new(), products, radius.powi(2)),
+            Ceiling::Product { current, voltage, shift } => {
+                products.push((current, voltage, -1.0));
+                ((shift != 0.0).then_some((current, -shift)).into_iter().collect(), products, 0.0)
+            }
+        }
+    }
+}
+
+impl Program {
+    pub fn columns(&self) -> usize {
+        self.cost.len()
+    }
+
+    pub fn add_column(&mut self, label: Label, lower: f64, upper: f64, cost: f64) -> usize {
+        self.bounds.lower.push(lower);
+        self.bounds.upper.push(upper);
+        self.cost.push(cost);
+        self.integer.push(false);
+        self.labels.push(label);
+        self.columns() - 1
+    }
+
+    pub fn integer_columns(&self) -> impl Iterator<Item = usize> {
+        (0..self.columns()).filter(|&column| self.integer[column])
+    }
+
+    /// The bounds with every integer column fixed at its value in `x`.
+    pub fn bounds_fixing_integers(&self, x: &[f64]) -> Bounds {
+        let mut bounds = self.bounds.clone();
+        self.integer_columns().for_each(|column| bounds.fix(column, x[column].round()));
+        bounds
+    }
+
+    pub fn linear_cost(&self, x: &[f64]) -> f64 {
+        self.cost.iter().zip(x).map(|(cost, value)| cost * value).sum()
+    }
+
+    /// The rows' terms, listed by column as (row, factor).
+    pub fn by_column(&self) -> Vec<Vec<(usize, f64)>> {
+        let mut columns = vec![Vec::new(); self.columns()];
+        for (index, row) in self.rows.iter().enumerate() {
+            row.terms.iter().for_each(|&(column, factor)| columns[column].push((index, factor)));
+        }
+        columns
+    }
+
+    pub fn size(&self) -> ModelSize {
+        let constraints = self.rows.len() + self.cones.len();
+        ModelSize { variables: self.columns(), binaries: self.integer_columns().count(), constraints }
+    }
+}

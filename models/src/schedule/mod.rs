@@ -1,0 +1,121 @@
+//! A schedule: what every device does in every step, and the network's state.
+
+mod files;
+
+use mguc_instances::{Case, RenewableKind};
+
+/// Each list over steps counts from 0. Power is positive into the network.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// The grid, then the generators, renewables, batteries and shed loads, in the case's order.
+    pub devices: Vec<DeviceSchedule>,
+    /// By step and bus. Empty for a schedule without a network.
+    pub voltages_pu: Vec<Vec<f64>>,
+    /// By step and branch. Empty for a schedule without a network.
+    pub branches: Vec<Vec<BranchFlow>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum DeviceKind {
+    Grid,
+    Generator,
+    Wind,
+    Solar,
+    Storage,
+    /// The unserved part of a load.
+    Shed,
+}
+
+/// A list that does not apply to the device is empty.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct DeviceSchedule {
+    pub name: String,
+    pub kind: DeviceKind,
+    /// The index of its bus in the case's network.
+    pub bus: usize,
+    pub on: Vec<bool>,
+    pub p_kw: Vec<f64>,
+    pub q_kvar: Vec<f64>,
+    /// The level at each step's end.
+    pub energy_kwh: Vec<f64>,
+}
+
+/// At the end nearer the root.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BranchFlow {
+    pub p_kw: f64,
+    pub q_kvar: f64,
+    pub loss_kw: f64,
+}
+
+impl DeviceSchedule {
+    pub(crate) fn set(&mut self, step: usize, p_kw: f64, q_kvar: Option<f64>) {
+        self.p_kw[step] = p_kw;
+        if let Some((cell, q_kvar)) = self.q_kvar.get_mut(step).zip(q_kvar) {
+            *cell = q_kvar;
+        }
+    }
+
+    /// The reactive power in `step`, or 0 if it has none.
+    pub fn reactive_kvar(&self, step: usize) -> f64 {
+        self.q_kvar.get(step).copied().unwrap_or(0.0)
+    }
+}
+
+impl Schedule {
+    /// The case's devices, all at zero.
+    pub(crate) fn idle(case: &Case, has_network: bool) -> Self {
+        let steps_if = |applies: bool| if applies { case.steps } else { 0 };
+        let device = |name: &str, kind, bus, has_reactive: bool| DeviceSchedule {
+            name: name.to_owned(),
+            kind,
+            bus,
+            on: vec![false; steps_if(kind == DeviceKind::Generator)],
+            p_kw: vec![0.0; case.steps],
+            q_kvar: vec![0.0; steps_if(has_network && has_reactive)],
+            energy_kwh: vec![0.0; steps_if(kind == DeviceKind::Storage)],
+        };
+        let kind = |kind| if kind == RenewableKind::Wind { DeviceKind::Wind } else { DeviceKind::Solar };
+        let sheddable = case.loads.iter().filter(|load| load.shed_price.is_some());
+        let mut devices: Vec<_> = case.grid.iter().map(|grid| device("grid", DeviceKind::Grid, grid.bus, true)).collect();
+        devices.extend(case.generators.iter().map(|unit| device(&unit.name, DeviceKind::Generator, unit.bus, true)));
+        devices.extend(case.renewables.iter().map(|plant| device(&plant.name, kind(plant.kind), plant.bus, true)));
+        devices.extend(case.storages.iter().map(|s| device(&s.name, DeviceKind::Storage, s.bus, s.rating_kva.is_some())));
+        devices.extend(sheddable.map(|load| device(&load.shed_name, DeviceKind::Shed, load.bus, true)));
+        let (buses, branches) = case.network.as_ref().map_or((0, 0), |n| (n.buses.len(), n.branches.len()));
+        Self {
+            devices,
+            voltages_pu: vec![vec![0.0; buses]; steps_if(has_network)],
+            branches: vec![vec![BranchFlow::default(); branches]; steps_if(has_network)],
+        }
+    }
+
+    pub fn device(&self, name: &str) -> Option<&DeviceSchedule> {
+        self.devices.iter().find(|device| device.name == name)
+    }
+
+    pub fn of_kind(&self, kind: DeviceKind) -> impl Iterator<Item = &DeviceSchedule> {
+        self.devices.iter().filter(move |device| device.kind == kind)
+    }
+
+    /// The losses that the schedule states for `step`.
+    pub fn losses_kw(&self, step: usize) -> f64 {
+        self.branches.get(step).map_or(0.0, |flows| flows.iter().map(|flow| flow.loss_kw).sum())
+    }
+
+    /// Whether it has the devices, steps, buses and branches of `case`.
+    pub(crate) fn fits(&self, case: &Case) -> bool {
+        let shape = |schedule: &Self| {
+            let device = |d: &DeviceSchedule| (d.name.clone(), d.kind, d.bus, d.on.len(), d.p_kw.len(), d.energy_kwh.len());
+            let widths = schedule.voltages_pu.iter().map(Vec::len).chain(schedule.branches.iter().map(Vec::len));
+            (schedule.devices.iter().map(device).collect::<Vec<_>>(), widths.collect::<Vec<_>>())
+        };
+        let has_network = case.network.is_some() && !self.voltages_pu.is_empty();
+        shape(self) == shape(&Self::idle(case, has_network)) && self.devices.iter().all(|d| [0, case.steps].contains(&d.q_kvar.len()))
+    }
+}

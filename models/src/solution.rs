@@ -1,0 +1,103 @@
+//! The result of a solve. Serialised, it is `result.json`.
+
+use crate::{Check, Cost, Formulation, Method, Schedule, Solver, Violation};
+use mguc_instances::Window;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// A checked schedule whose cost is proved to be within the requested gap.
+    Optimal,
+    /// A checked schedule, with a wider gap.
+    Feasible,
+    /// Proved to have no schedule.
+    Infeasible,
+    /// A limit came before any schedule.
+    NoSolution,
+}
+
+/// The size of the whole model, whichever method solved it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ModelSize {
+    pub variables: usize,
+    pub binaries: usize,
+    pub constraints: usize,
+}
+
+/// The best cost and bound known at one moment.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TracePoint {
+    pub seconds: f64,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+}
+
+impl TracePoint {
+    pub fn gap(&self) -> Option<f64> {
+        Some(relative_gap(self.objective?, self.bound?))
+    }
+}
+
+pub fn relative_gap(objective: f64, bound: f64) -> f64 {
+    (objective - bound) / objective.abs().max(1.0)
+}
+
+/// What is unknown is `None`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The version of `result.json`.
+    pub format: u32,
+    pub status: Status,
+    /// The schedule's true cost, recomputed by the checker.
+    pub objective: Option<f64>,
+    /// A proved lower bound for the formulation.
+    pub bound: Option<f64>,
+    /// `(objective - bound) / max(|objective|, 1)`.
+    pub gap: Option<f64>,
+    pub seconds: f64,
+    pub build_seconds: f64,
+    pub solve_seconds: f64,
+    pub first_schedule_seconds: Option<f64>,
+    pub case: String,
+    pub scenario: String,
+    pub window: Window,
+    pub input_hash: String,
+    pub formulation: Formulation,
+    #[serde(rename = "S")]
+    pub voltage_steps: Option<u32>,
+    #[serde(rename = "R")]
+    pub flow_segments: Option<u32>,
+    pub solver: Solver,
+    pub solver_version: String,
+    pub method: Method,
+    pub target_gap: f64,
+    pub time_limit_s: Option<f64>,
+    pub threads: usize,
+    pub seed: u32,
+    pub fixed_commitment: bool,
+    pub mguc_version: String,
+    pub size: ModelSize,
+    /// Branch-and-bound nodes.
+    pub nodes: u64,
+    /// Simplex iterations.
+    pub iterations: u64,
+    /// Interior-point iterations on cone programs.
+    pub cone_iterations: u64,
+    pub cost: Option<Cost>,
+    pub check: Option<Check>,
+    /// Why the status is not `Optimal`.
+    pub reason: Option<String>,
+    /// What makes an infeasible case so.
+    pub infeasibility: Vec<Violation>,
+    pub warnings: Vec<String>,
+    pub trace: Vec<TracePoint>,
+    /// Saved as CSV files, not in `result.json`.
+    #[serde(skip)]
+    pub schedule: Option<Schedule>,
+}
