@@ -57,9 +57,7 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn is_closed(&self) -> bool {
-        // Double precision leaves this much even when the search is complete.
-        const ROUNDING: f64 = 1e-9;
-        self.point().gap().is_some_and(|gap| gap <= self.settings.target_gap().max(ROUNDING))
+        self.point().gap().is_some_and(|gap| gap <= self.settings.target_gap())
     }
 
     pub fn is_finished(&self) -> bool {
@@ -117,6 +115,8 @@ impl<'a> Monitor<'a> {
             absolute_gap: gap / self.problem.cost_unit,
             cutoff: None,
             start: None,
+            basis: None,
+            only_root_cuts: false,
             node_limit: None,
             threads: 1,
             seed: self.settings.seed,

@@ -106,7 +106,7 @@ fn judge(monitor: &Monitor<'_>, conclusion: Conclusion) -> Result<(Status, Optio
             let fault = monitor.rejection.as_deref().unwrap_or("it met numerical trouble");
             return Err(Error::Solver(format!("{solver} gave no schedule that passes the check: {fault}")));
         }
-        _ => "the time limit was reached",
+        _ => method::OUT_OF_TIME,
     };
     Ok((if has_schedule { Status::Feasible } else { Status::NoSolution }, Some(reason.into())))
 }

@@ -88,7 +88,7 @@ impl Engine for Cbc {
                 _ => known(Cbc_getBestPossibleObjValue(model)).map(|bound| bound.min(within_gap.unwrap_or(bound))),
             };
             let (nodes, iterations) = (Cbc_getNodeCount(model).max(0) as u64, Cbc_getIterationCount(model).max(0) as u64);
-            Ok(Outcome { end, x, bound, nodes, iterations })
+            Ok(Outcome { end, x, bound, nodes, iterations, cuts: Vec::new() })
         }
     }
 }

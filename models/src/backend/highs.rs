@@ -1,6 +1,6 @@
 //! HiGHS, through its C interface: the `highs` crate offers no callbacks.
 
-use super::{Backend, End, Engine, Event, Outcome, Request, compress, known};
+use super::{Backend, Basis, End, Engine, Event, Outcome, Request, compress, known};
 use crate::error::{Error, Result};
 use crate::program::{Program, Row};
 use highs_sys::*;
@@ -22,6 +22,8 @@ const ON_LOG: c_int = 0;
 const ON_IMPROVING_SOLUTION: c_int = 4;
 const ON_MIP_INTERRUPT: c_int = 6;
 const ON_SIMPLEX_INTERRUPT: c_int = 1;
+const ON_CUT_POOL: c_int = 7;
+const BASIC: HighsInt = 1;
 
 thread_local! {
     /// HiGHS sizes its thread pool once, and refuses to run when the option later differs.
@@ -37,12 +39,22 @@ struct Highs {
 struct Instance {
     highs: *mut c_void,
     rows: usize,
+    /// Whether it is the second try: scaled, and without presolve.
+    is_careful: bool,
 }
 
 struct Watcher<'a> {
     request: &'a Request<'a>,
     observe: &'a mut dyn FnMut(Event),
     bound: f64,
+    cuts: Vec<(Vec<(usize, f64)>, f64)>,
+}
+
+impl Watcher<'_> {
+    /// HiGHS's own `objective_bound` is meant for LPs, so the callback applies the cutoff.
+    fn is_past_cutoff(&self) -> bool {
+        self.request.cutoff.is_some_and(|cutoff| self.bound >= cutoff)
+    }
 }
 
 impl Engine for Highs {
@@ -63,13 +75,25 @@ impl Engine for Highs {
         if outcome.as_ref().map_or(true, is_doubtful) {
             instance = Instance::load(program, is_lp)?;
             instance.update(program, request)?;
-            instance.set_text(c"presolve", c"off");
+            instance.is_careful = true;
             outcome = instance.run(program, request, is_lp, observe);
         }
         if is_lp {
             self.lp = Some(instance);
         }
         outcome
+    }
+
+    fn basis(&self) -> Option<Basis> {
+        let instance = self.lp.as_ref()?;
+        // SAFETY: the arrays have one entry per column and row.
+        let (columns, rows) = unsafe {
+            let (mut columns, mut rows) = (vec![0; Highs_getNumCol(instance.highs) as usize], vec![0; instance.rows]);
+            Highs_getBasis(instance.highs, columns.as_mut_ptr(), rows.as_mut_ptr());
+            (columns, rows)
+        };
+        let [columns, rows] = [columns, rows].map(|codes| codes.into_iter().map(|code| code as i8).collect());
+        Some(Basis { columns, rows })
     }
 }
 
@@ -81,7 +105,7 @@ impl Instance {
     /// Loads the columns; [`Instance::update`] adds the rows.
     fn load(program: &Program, is_lp: bool) -> Result<Self> {
         // SAFETY: the instance is freed on drop.
-        let instance = Self { highs: unsafe { Highs_create() }, rows: 0 };
+        let instance = Self { highs: unsafe { Highs_create() }, rows: 0, is_careful: false };
         instance.set_flag(c"output_flag", false);
         let (columns, bounds) = (program.columns() as HighsInt, &program.bounds);
         let kinds: Vec<HighsInt> = program.integer.iter().map(|&integer| integer.into()).collect();
@@ -107,8 +131,14 @@ impl Instance {
                 let (starts, indices) = (starts.as_ptr(), indices.as_ptr());
                 accepted(Highs_addRows(self.highs, count, lower.as_ptr(), upper.as_ptr(), terms, starts, indices, values.as_ptr()))?;
             }
-            accepted(Highs_changeColsBoundsByRange(self.highs, 0, last, request.bounds.lower.as_ptr(), request.bounds.upper.as_ptr()))
+            accepted(Highs_changeColsBoundsByRange(self.highs, 0, last, request.bounds.lower.as_ptr(), request.bounds.upper.as_ptr()))?;
+            if let Some(basis) = request.basis {
+                let columns: Vec<HighsInt> = basis.columns.iter().map(|&code| code.into()).collect();
+                let rows: Vec<HighsInt> = (0..self.rows).map(|row| basis.rows.get(row).map_or(BASIC, |&code| code.into())).collect();
+                Highs_setBasis(self.highs, columns.as_ptr(), rows.as_ptr());
+            }
         }
+        Ok(())
     }
 
     fn configure(&self, request: &Request<'_>, is_lp: bool) {
@@ -116,24 +146,40 @@ impl Instance {
         self.set_count(c"threads", request.threads as HighsInt);
         self.set_count(c"random_seed", request.seed as HighsInt);
         self.set_number(c"time_limit", request.clock.remaining_s());
-        if !is_lp {
+        if self.is_careful {
+            self.set_text(c"presolve", c"off");
+        }
+        if is_lp {
+            // Devex. The default computes exact weights afresh for every new basis.
+            self.set_count(c"simplex_dual_edge_weight_strategy", 1);
+            // The model is in per-unit already, and scaling it again costs time at every solve.
+            self.set_count(c"simplex_scale_strategy", if self.is_careful { 2 } else { 0 });
+        } else {
             self.set_number(c"mip_rel_gap", request.relative_gap);
             self.set_number(c"mip_abs_gap", request.absolute_gap);
-            self.set_number(c"objective_bound", request.cutoff.unwrap_or(f64::INFINITY));
             self.set_count(c"mip_max_nodes", request.node_limit.map_or(HighsInt::MAX, |nodes| nodes as HighsInt));
+        }
+        if request.only_root_cuts {
+            // The cuts must be on our columns, and must not rest on symmetry.
+            self.set_text(c"presolve", c"off");
+            self.set_count(c"mip_max_nodes", 1);
+            self.set_count(c"mip_pscost_minreliable", 0);
+            self.set_number(c"mip_heuristic_effort", 0.0);
+            let heuristics = [c"mip_heuristic_run_rins", c"mip_heuristic_run_rens", c"mip_heuristic_run_root_reduced_cost", c"mip_heuristic_run_feasibility_jump"];
+            heuristics.into_iter().chain([c"mip_detect_symmetry", c"mip_allow_restart"]).for_each(|option| self.set_flag(option, false));
         }
     }
 
     fn run(&self, program: &Program, request: &Request<'_>, is_lp: bool, observe: &mut dyn FnMut(Event)) -> Result<Outcome> {
         self.configure(request, is_lp);
-        let mut watcher = Watcher { request, observe, bound: f64::NEG_INFINITY };
+        let mut watcher = Watcher { request, observe, bound: f64::NEG_INFINITY, cuts: Vec::new() };
         let mut x = vec![0.0; program.columns()];
         // SAFETY: the watcher outlives the run, and `x` and the start have one entry per column.
         let status = unsafe {
             // The time limit counts all runs of an instance.
             Highs_zeroAllClocks(self.highs);
             Highs_setCallback(self.highs, Some(watch), (&raw mut watcher).cast());
-            for kind in if is_lp { &[ON_SIMPLEX_INTERRUPT][..] } else { &[ON_LOG, ON_IMPROVING_SOLUTION, ON_MIP_INTERRUPT] } {
+            for kind in if is_lp { &[ON_SIMPLEX_INTERRUPT][..] } else { &[ON_LOG, ON_IMPROVING_SOLUTION, ON_MIP_INTERRUPT, ON_CUT_POOL] } {
                 Highs_startCallback(self.highs, *kind);
             }
             if let Some(start) = request.start.filter(|start| !is_lp && start.len() == x.len()) {
@@ -144,9 +190,10 @@ impl Instance {
             Highs_getModelStatus(self.highs)
         };
         let end = match status {
+            MODEL_STATUS_REACHED_INTERRUPT if watcher.is_past_cutoff() => End::Infeasible,
             MODEL_STATUS_OPTIMAL => End::Solved,
             // Every variable with a cost is bounded, so the model is never unbounded.
-            MODEL_STATUS_INFEASIBLE | MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE | MODEL_STATUS_OBJECTIVE_BOUND => End::Infeasible,
+            MODEL_STATUS_INFEASIBLE | MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => End::Infeasible,
             MODEL_STATUS_REACHED_TIME_LIMIT | MODEL_STATUS_REACHED_SOLUTION_LIMIT | MODEL_STATUS_REACHED_INTERRUPT => End::Limit,
             other => return Err(Error::Solver(format!("it ended with model status {other}"))),
         };
@@ -160,7 +207,7 @@ impl Instance {
             }
         }
         let iterations = self.count(c"simplex_iteration_count").max(0) as u64;
-        Ok(Outcome { end, x: has_solution.then_some(x), bound: known(bound), nodes: nodes.max(0) as u64, iterations })
+        Ok(Outcome { end, x: has_solution.then_some(x), bound: known(bound), nodes: nodes.max(0) as u64, iterations, cuts: watcher.cuts })
     }
 
     fn count(&self, name: &CStr) -> HighsInt {
@@ -205,13 +252,21 @@ unsafe extern "C" fn watch(kind: c_int, text: *const c_char, from: *const HighsC
                 let x = std::slice::from_raw_parts((*from).mip_solution, (*from).mip_solution_size as usize);
                 (watcher.observe)(Event::Solution(x.to_vec()));
             }
+            ON_CUT_POOL => {
+                let pool = &*from;
+                for cut in (0..pool.cutpool_num_cut as usize).filter(|_| watcher.request.only_root_cuts) {
+                    let entries = *pool.cutpool_start.add(cut) as usize..*pool.cutpool_start.add(cut + 1) as usize;
+                    let terms = entries.map(|entry| (*pool.cutpool_index.add(entry) as usize, *pool.cutpool_value.add(entry)));
+                    watcher.cuts.push((terms.collect(), *pool.cutpool_upper.add(cut)));
+                }
+            }
             _ => {
                 let bound = known((*from).mip_dual_bound).filter(|&bound| kind == ON_MIP_INTERRUPT && bound > watcher.bound);
                 if let Some(bound) = bound {
                     watcher.bound = bound;
                     (watcher.observe)(Event::Bound(bound));
                 }
-                (*to).user_interrupt = watcher.request.clock.is_up().into();
+                (*to).user_interrupt = (watcher.request.clock.is_up() || watcher.is_past_cutoff()).into();
             }
         }
     }

@@ -56,7 +56,7 @@ pub(crate) struct Backend {
     pub version: fn() -> String,
     /// Whether it takes a program's squares and cones. The others are only given linear programs.
     pub takes_quadratics: bool,
-    /// Whether it may share a process with other threads, and re-solves an LP from its last basis.
+    /// Whether it may share a process with other threads, and offers bases and root cuts.
     pub is_embeddable: bool,
     pub engine: fn() -> Box<dyn Engine>,
 }
@@ -64,6 +64,17 @@ pub(crate) struct Backend {
 /// Solves one program again and again. Between calls, rows may only be appended.
 pub(crate) trait Engine {
     fn solve(&mut self, program: &Program, request: &Request<'_>, observe: &mut dyn FnMut(Event)) -> Result<Outcome>;
+
+    /// The basis of the last LP.
+    fn basis(&self) -> Option<Basis> {
+        None
+    }
+}
+
+/// The solver's own status codes.
+pub(crate) struct Basis {
+    columns: Vec<i8>,
+    rows: Vec<i8>,
 }
 
 #[derive(Clone)]
@@ -77,6 +88,10 @@ pub(crate) struct Request<'a> {
     /// Only solutions below this objective are wanted.
     pub cutoff: Option<f64>,
     pub start: Option<&'a [f64]>,
+    /// Where an LP starts. Rows added since then count as slack.
+    pub basis: Option<&'a Basis>,
+    /// Whether to stop once the root is cut, and return those cuts.
+    pub only_root_cuts: bool,
     pub node_limit: Option<u32>,
     pub threads: usize,
     pub seed: u32,
@@ -106,6 +121,8 @@ pub(crate) struct Outcome {
     pub bound: Option<f64>,
     pub nodes: u64,
     pub iterations: u64,
+    /// Each as `terms ≤ limit`. They hold for every solution better than `x`.
+    pub cuts: Vec<(Vec<(usize, f64)>, f64)>,
 }
 
 /// Solvers write "none" as a huge number.
@@ -129,6 +146,10 @@ impl Session {
     /// Runs every solve in a child process, so that the time limit holds whatever the solver does.
     pub fn isolated(self) -> Self {
         Self { is_isolated: true, ..self }
+    }
+
+    pub fn basis(&self) -> Option<Basis> {
+        self.engine.basis()
     }
 
     pub fn solve(&mut self, program: &Program, request: &Request<'_>, observe: &mut dyn FnMut(Event)) -> Result<Outcome> {

@@ -165,6 +165,7 @@ impl Instance<'_> {
                 bound: known(SCIPgetDualbound(self.scip)),
                 nodes: SCIPgetNTotalNodes(self.scip) as u64,
                 iterations: if has_searched { SCIPgetNLPIterations(self.scip) as u64 } else { 0 },
+                cuts: Vec::new(),
             })
         }
     }

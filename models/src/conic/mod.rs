@@ -145,6 +145,7 @@ fn settings(is_careful: bool) -> DefaultSettings<f64> {
         reduced_tol_gap_rel: 1e-6,
         reduced_tol_feas: 1e-7,
         presolve_enable: false,
+        iterative_refinement_enable: is_careful,
         max_step_fraction: if is_careful { 0.9 } else { 0.99 },
         equilibrate_enable: !is_careful,
         ..DefaultSettings::default()

@@ -4,7 +4,7 @@ use super::step::{Cut, Step};
 use crate::backend::{Outcome, Session};
 use crate::error::Result;
 use crate::method::tangents::Tangents;
-use crate::model::{Builder, Model, Name, Problem, Subject, TYPICAL_STEP_COST};
+use crate::model::{Builder, Label, Model, Name, Problem, Subject, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
 use crate::program::{Bounds, Program, Row};
 use rayon::prelude::*;
@@ -25,6 +25,7 @@ pub(super) struct Master {
     links: Vec<Vec<(usize, f64)>>,
     losses: Vec<Option<usize>>,
     last_cut_at: Vec<Vec<f64>>,
+    is_trading_both_ways_paid: Vec<bool>,
     pool: Option<rayon::ThreadPool>,
 }
 
@@ -49,6 +50,7 @@ impl Master {
             links: links.collect(),
             losses: losses.into_iter().map(|losses| losses.map(|variable| b.column(variable))).collect(),
             last_cut_at: vec![Vec::new(); steps.len()],
+            is_trading_both_ways_paid: steps.clone().map(|step| problem.case.grid.iter().any(|grid| grid.sell_price.at(step) > grid.buy_price.at(step))).collect(),
             tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS),
             session: Session::new(monitor.settings.solver)?,
             steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
@@ -70,6 +72,21 @@ impl Master {
 
     pub fn solve_lp(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Result<Outcome> {
         monitor.run_lp(&mut self.session, &self.model.builder.program, bounds)
+    }
+
+    /// The fractional integer columns of the most telling kind that has any.
+    pub fn fractional(&self, x: &[f64]) -> Vec<usize> {
+        let program = self.program();
+        let rank = |column: usize| match program.labels[column] {
+            // They follow from the states.
+            Label { name: Name::Start | Name::Stop, .. } => 2,
+            Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 1,
+            _ => 0,
+        };
+        let mut columns: Vec<usize> = program.integer_columns().filter(|&column| (x[column] - x[column].round()).abs() > 1e-6).collect();
+        let first = columns.iter().map(|&column| rank(column)).min();
+        columns.retain(|&column| Some(rank(column)) == first);
+        columns
     }
 
     /// Adds tangents where `x` understates the fuel cost. All of them together leave out less

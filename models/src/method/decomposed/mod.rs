@@ -2,8 +2,10 @@
 
 mod dispatch;
 mod master;
+mod propagate;
 mod step;
 mod surplus;
+mod tree;
 
 use super::Conclusion;
 use super::direct::{Search, solve_with_tangents};
@@ -25,6 +27,10 @@ const NO_REAL_SCHEDULE: &str = "only the relaxation could be met, by burning sur
 const BANDS_OPEN: &str = "the bound takes each voltage in its most favourable band, and the model is too large to \
                           branch on the bands; `minlp` is both exact and easier to prove";
 
+/// Past these the solver's own search, with its heuristics and cuts at every node, is the better bet.
+const TREE_NODES: u64 = 5000;
+const TREE_COLUMNS: usize = 1500;
+
 macro_rules! dbgln { ($m:expr, $($a:tt)*) => { if std::env::var("DBG").is_ok() { eprintln!("[{:.3}] {:?} {:?} ci={} it={} n={} {}", $m.clock.elapsed_s(), $m.point().objective, $m.point().bound, $m.cone_iterations, $m.iterations, $m.nodes, format!($($a)*)); } } }
 
 struct Decomposition {
@@ -33,22 +39,33 @@ struct Decomposition {
     relaxed_cost: f64,
     /// Where the best real schedule was found, if the relaxation proved inexact.
     surplus: Option<Linearisation>,
+    /// The master's bounds, fixed at the commitment that gave `relaxed_cost`.
+    best_decisions: Option<Bounds>,
+    /// The time to allow for making a schedule.
+    dispatch_s: f64,
 }
 
 pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
     let master = Master::new(monitor, |_| {})?;
     monitor.build_s = monitor.clock.elapsed_s();
-    let mut state = Decomposition { master, relaxed_cost: f64::INFINITY, surplus: None };
+    let mut state = Decomposition { master, relaxed_cost: f64::INFINITY, surplus: None, best_decisions: None, dispatch_s: 1.0 };
     if state.cut_root(monitor)? == End::Infeasible {
         return Ok(Conclusion::Infeasible);
     }
     dbgln!(monitor, "root rows {}", state.master.program().rows.len());
     if let Some(x) = state.dive(monitor)? {
         dbgln!(monitor, "dived");
-        state.evaluate(monitor, &x)?;
+        state.schedule(monitor, &x);
     }
-    if state.search(monitor)? == End::Infeasible && monitor.best.is_none() && state.relaxed_cost.is_infinite() {
-        return Ok(Conclusion::Infeasible);
+    if state.suits_own_tree(monitor)? && let Some(tree) = tree::Tree::plant(&mut state, monitor)? {
+        dbgln!(monitor, "planted");
+        tree.search(monitor, TREE_NODES)?;
+        dbgln!(monitor, "tree");
+    }
+    match state.search(monitor)? {
+        End::Infeasible if state.relaxed_cost.is_infinite() => return Ok(Conclusion::Infeasible),
+        End::Limit => return Ok(Conclusion::Open(super::OUT_OF_TIME)),
+        _ => {}
     }
     if monitor.is_finished() {
         return Ok(Conclusion::Done);
@@ -64,6 +81,12 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
 }
 
 impl Decomposition {
+    fn suits_own_tree(&self, monitor: &Monitor<'_>) -> Result<bool> {
+        let is_small = self.master.program().columns() <= TREE_COLUMNS;
+        let has_integers = self.master.program().integer.contains(&true);
+        Ok(is_small && has_integers && !monitor.is_finished() && monitor.settings.solver.backend()?.is_embeddable)
+    }
+
     /// Adds cuts at the LP relaxation while they move the bound.
     fn cut_root(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
         const MOST_ROUNDS: usize = 30;
@@ -77,7 +100,7 @@ impl Decomposition {
             let bound = self.master.program().linear_cost(&x);
             monitor.raise_bound(bound);
             dbgln!(monitor, "lp");
-            let enough = monitor.tolerance(bound).max(3e-4 * monitor.magnitude(bound));
+            let enough = monitor.tolerance(bound).max(5e-4 * monitor.magnitude(bound));
             if bound - before < enough || self.master.cut_network(monitor, &x, 0.1 * enough) == 0 {
                 break;
             }
@@ -109,12 +132,7 @@ impl Decomposition {
                 bounds = other_way;
                 continue;
             };
-            let program = self.master.program();
-            let is_state = |&column: &usize| matches!(program.labels[column].name, crate::model::Name::On | crate::model::Name::Buying);
-            let mut fractional: Vec<usize> = program.integer_columns().filter(is_state).filter(|&c| (x[c] - x[c].round()).abs() > 1e-6).collect();
-            if fractional.is_empty() {
-                fractional = program.integer_columns().filter(|&c| (x[c] - x[c].round()).abs() > 1e-6).collect();
-            }
+            let mut fractional = self.master.fractional(&x);
             fractional.sort_by(|&a, &b| x[b].fract().total_cmp(&x[a].fract()));
             let Some(&first) = fractional.first() else { return Ok(Some(x)) };
             let mut other_way = bounds.clone();
@@ -131,9 +149,15 @@ impl Decomposition {
             if cutoff.zip(monitor.bound()).is_some_and(|(cutoff, bound)| bound >= cutoff) {
                 break;
             }
+            let start = match self.best_decisions.clone() {
+                Some(fixed) => self.master.solve_lp(monitor, &fixed)?.x,
+                None => None,
+            };
             let Master { model, session, .. } = &mut self.master;
             let program = &model.builder.program;
-            let request = Request { cutoff, ..monitor.request(&program.bounds, 0.2) };
+            // Its last solution needs time to become a schedule.
+            let clock = monitor.clock.within(monitor.clock.remaining_s() - self.dispatch_s.min(monitor.clock.remaining_s() / 2.0));
+            let request = Request { cutoff, start: start.as_deref(), clock, ..monitor.request(&program.bounds, 0.5) };
             let outcome = monitor.run(session, program, &request, |monitor, event| {
                 if let Event::Bound(bound) = event {
                     monitor.raise_bound(bound);
@@ -142,8 +166,8 @@ impl Decomposition {
             outcome.bound.inspect(|&bound| monitor.raise_bound(bound));
             dbgln!(monitor, "mip {:?} rows {}", outcome.end, program.rows.len());
             let Some(x) = outcome.x.filter(|x| cutoff.is_none_or(|cutoff| program.linear_cost(x) < cutoff)) else { return Ok(outcome.end) };
-            if !self.evaluate(monitor, &x)? {
-                break;
+            if !self.evaluate(monitor, &x)? || outcome.end == End::Limit {
+                return Ok(outcome.end);
             }
         }
         Ok(End::Solved)
@@ -163,21 +187,14 @@ impl Decomposition {
         const MOST_ROUNDS: usize = 30;
         let before = (self.relaxed_cost, monitor.cost());
         let fixed = self.master.program().bounds_fixing_integers(x);
-        let mut dispatch = Dispatch::new(&self.master, x);
-        let mut learnt = self.master.forbid_two_way_storage(x);
-        let mut target = f64::INFINITY;
-        if let Some(point) = dispatch.relaxed(monitor) {
-            target = point.cost();
-            dbgln!(monitor, "dispatch {}", target * monitor.problem.cost_unit);
-            self.relaxed_cost = self.relaxed_cost.min(target);
-            let touching = point.x.clone();
-            self.make_schedule(monitor, &mut dispatch, point);
-            if monitor.is_finished() {
-                return Ok(true);
-            }
-            self.master.support(monitor, &touching);
+        let binaries = self.master.program().integer_columns().count();
+        let relaxed = self.schedule(monitor, x);
+        if monitor.is_finished() {
+            return Ok(true);
         }
-        learnt += dispatch.two_way.map_or(0, |x| self.master.forbid_two_way_storage(&x));
+        let target = relaxed.as_ref().map_or(f64::INFINITY, |relaxed| relaxed.0);
+        relaxed.inspect(|relaxed| self.master.support(monitor, &relaxed.1));
+        let mut learnt = self.master.program().integer_columns().count() - binaries;
         let tolerance = monitor.tolerance(self.master.program().linear_cost(x));
         let was = self.master.program().linear_cost(x);
         for _ in 0..MOST_ROUNDS {
@@ -196,6 +213,26 @@ impl Decomposition {
         dbgln!(monitor, "evaluated");
         let gained = |now: f64, before: f64| before - now > 1e-9 * monitor.magnitude(now);
         Ok(learnt > 0 || gained(self.relaxed_cost, before.0) || gained(monitor.cost().unwrap_or(f64::INFINITY), before.1.unwrap_or(f64::INFINITY)))
+    }
+
+    /// Dispatches the commitment in `x`. Returns the relaxation's cost and solution, if it has one.
+    fn schedule(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Option<(f64, Vec<f64>)> {
+        let started_s = monitor.clock.elapsed_s();
+        let fixed = self.master.program().bounds_fixing_integers(x);
+        let mut dispatch = Dispatch::new(&self.master, x);
+        self.master.forbid_two_way_storage(x);
+        let relaxed = dispatch.relaxed(monitor).map(|point| {
+            let relaxed = (point.cost(), point.x.clone());
+            dbgln!(monitor, "dispatch {}", relaxed.0 * monitor.problem.cost_unit);
+            if relaxed.0 < self.relaxed_cost {
+                (self.relaxed_cost, self.best_decisions) = (relaxed.0, Some(fixed));
+            }
+            self.make_schedule(monitor, &mut dispatch, point);
+            relaxed
+        });
+        dispatch.two_way.inspect(|x| { self.master.forbid_two_way_storage(x); });
+        self.dispatch_s = self.dispatch_s.max(2.0 * (monitor.clock.elapsed_s() - started_s));
+        relaxed
     }
 
     /// Turns the relaxation's optimum into a solution of the formulation, if it could be the best.
