@@ -1,11 +1,22 @@
-//! Lets this crate's tests find SCIP's shared library.
+//! Records the commit, and tells the program where the solvers' shared libraries lie.
+
+use std::process::Command;
+
+fn git(arguments: &[&str]) -> Option<String> {
+    let output = Command::new("git").args(arguments).output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
+}
 
 fn main() {
-    for variable in ["MGUC_SCIP_LIB", "SCIPOPTDIR"] {
-        println!("cargo::rerun-if-env-changed={variable}");
+    println!("cargo::rustc-env=MGUC_COMMIT={}", git(&["rev-parse", "--short=12", "HEAD"]).unwrap_or("unknown".into()));
+    for file in ["HEAD", "logs/HEAD"] {
+        git(&["rev-parse", "--path-format=absolute", "--git-path", file]).inspect(|path| println!("cargo::rerun-if-changed={path}"));
     }
-    let own_scip = || std::env::var("SCIPOPTDIR").map(|folder| format!("{folder}/lib"));
-    if let Ok(folder) = std::env::var("MGUC_SCIP_LIB").or_else(|_| own_scip()) {
-        println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
+    println!("cargo::rerun-if-env-changed=MGUC_SCIP_LIB\ncargo::rerun-if-env-changed=SCIPOPTDIR");
+    if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "linux") {
+        // For the archive of `just dist`. The old tag also serves the libraries' own dependencies.
+        println!("cargo::rustc-link-arg=-Wl,--disable-new-dtags,-rpath,$ORIGIN/../lib/mguc");
     }
+    let scip = std::env::var("MGUC_SCIP_LIB").ok().or(std::env::var("SCIPOPTDIR").ok().map(|folder| folder + "/lib"));
+    scip.inspect(|folder| println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}"));
 }

@@ -1,13 +1,41 @@
-use mguc_models::*;
-fn main() {
-    let a: Vec<String> = std::env::args().collect();
-    if a[1] == "gen" { let n = |i: usize| a[i].parse::<usize>().unwrap();
-        for (f, t) in mguc_instances::internal::generate(&mguc_instances::internal::Recipe{buses:n(2),steps:n(3),generators:n(4),seed:n(5) as u64}).unwrap() { mguc_instances::internal::write_atomically(&std::path::Path::new(&a[6]).join(f), t).unwrap(); } return; }
-    let f = mguc_instances::CaseFile::open(&a[1]).unwrap();
-    let case = if a[2] == "-" { f.default_scenario() } else { f.scenario(&a[2]) }.unwrap();
-    let mut s = Settings::default();
-    s.formulation = a[3].parse().unwrap();
-    s.gap = a.get(4).map(|g| g.parse().unwrap()); s.time_limit_s = a.get(5).map(|g| g.parse().unwrap());
-    let s = solve(&case, &s).unwrap();
-    println!("{} {:?} {:?} {:?} {:.2}s first {:?} {:?} {:?}", s.status, s.objective, s.bound, s.gap, s.seconds, s.first_schedule_seconds, (s.nodes,s.iterations,s.cone_iterations), s.reason);
+//! The `mguc` command.
+
+mod bench;
+mod cli;
+mod commands;
+mod failure;
+mod machine;
+mod terminal;
+
+use clap::Parser;
+use cli::{Cli, Command};
+use failure::Exit;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    // SAFETY: no other thread runs yet. A closed pipe should end the program, not make it panic.
+    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
+    let outcome = match Cli::parse().command {
+        Command::Solve(arguments) => commands::solve::run(&arguments),
+        Command::Check(arguments) => commands::check::run(&arguments),
+        Command::Reproduce(arguments) => commands::reproduce::run(&arguments),
+        Command::Export(arguments) => commands::export::run(&arguments),
+        Command::Solvers => commands::about::solvers(),
+        Command::Bench(arguments) => bench::run(&arguments),
+        Command::BenchTask { plan, task } => bench::slurm::run_task(&plan, task),
+        Command::Report(arguments) => commands::results::report(&arguments),
+        Command::Compare(arguments) => commands::results::compare(&arguments),
+        Command::History(arguments) => commands::results::history(&arguments),
+        Command::Generate(arguments) => commands::cases::generate(&arguments),
+        Command::Import(arguments) => commands::cases::import(&arguments),
+        Command::New(arguments) => commands::cases::new(&arguments),
+        Command::Powerflow(arguments) => commands::powerflow::run(&arguments),
+        Command::Completions { shell } => commands::about::completions(shell),
+        Command::Man { out } => commands::about::man(out.as_deref()),
+    };
+    let exit: Exit = outcome.unwrap_or_else(|failure| {
+        eprintln!("error: {}", failure.message);
+        failure.exit
+    });
+    ExitCode::from(exit as u8)
 }

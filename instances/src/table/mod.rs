@@ -33,9 +33,13 @@ pub struct Table {
 impl Table {
     /// Reads one of mguc's own outputs, or a table like them, that has the given columns.
     pub fn open(path: &Path, columns: &[&str]) -> Result<Self> {
+        Self::from_text(text::read_bytes(path, limits::RESULT_BYTES)?, path, columns)
+    }
+
+    /// Like [`Table::open`], for contents that are already in memory.
+    pub fn from_text(contents: impl Into<Vec<u8>>, path: &Path, columns: &[&str]) -> Result<Self> {
         let expected = columns.iter().map(|column| header_key(column)).collect();
-        let bytes = text::read_bytes(path, limits::RESULT_BYTES)?;
-        Self::parse(bytes, path.display().to_string(), &expected, None, usize::MAX)
+        Self::parse(contents.into(), path.display().to_string(), &expected, None, usize::MAX)
     }
 
     /// The header is the row that holds most of the `expected` keys.

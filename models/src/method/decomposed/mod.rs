@@ -31,8 +31,6 @@ const BANDS_OPEN: &str = "the bound takes each voltage in its most favourable ba
 const TREE_NODES: u64 = 5000;
 const TREE_COLUMNS: usize = 1500;
 
-macro_rules! dbgln { ($m:expr, $($a:tt)*) => { if std::env::var("DBG").is_ok() { eprintln!("[{:.3}] {:?} {:?} ci={} it={} n={} {}", $m.clock.elapsed_s(), $m.point().objective, $m.point().bound, $m.cone_iterations, $m.iterations, $m.nodes, format!($($a)*)); } } }
-
 struct Decomposition {
     master: Master,
     /// The least cost of a solution of the mixed-integer relaxation, which no bound can pass.
@@ -52,15 +50,11 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
     if state.cut_root(monitor)? == End::Infeasible {
         return Ok(Conclusion::Infeasible);
     }
-    dbgln!(monitor, "root rows {}", state.master.program().rows.len());
     if let Some(x) = state.dive(monitor)? {
-        dbgln!(monitor, "dived");
         state.schedule(monitor, &x);
     }
     if state.suits_own_tree(monitor)? && let Some(tree) = tree::Tree::plant(&mut state, monitor)? {
-        dbgln!(monitor, "planted");
         tree.search(monitor, TREE_NODES)?;
-        dbgln!(monitor, "tree");
     }
     match state.search(monitor)? {
         End::Infeasible if state.relaxed_cost.is_infinite() => return Ok(Conclusion::Infeasible),
@@ -99,7 +93,6 @@ impl Decomposition {
             };
             let bound = self.master.program().linear_cost(&x);
             monitor.raise_bound(bound);
-            dbgln!(monitor, "lp");
             let enough = monitor.tolerance(bound).max(5e-4 * monitor.magnitude(bound));
             if bound - before < enough || self.master.cut_network(monitor, &x, 0.1 * enough) == 0 {
                 break;
@@ -164,7 +157,6 @@ impl Decomposition {
                 }
             })?;
             outcome.bound.inspect(|&bound| monitor.raise_bound(bound));
-            dbgln!(monitor, "mip {:?} rows {}", outcome.end, program.rows.len());
             let Some(x) = outcome.x.filter(|x| cutoff.is_none_or(|cutoff| program.linear_cost(x) < cutoff)) else { return Ok(outcome.end) };
             if !self.evaluate(monitor, &x)? || outcome.end == End::Limit {
                 return Ok(outcome.end);
@@ -210,7 +202,6 @@ impl Decomposition {
                 break;
             }
         }
-        dbgln!(monitor, "evaluated");
         let gained = |now: f64, before: f64| before - now > 1e-9 * monitor.magnitude(now);
         Ok(learnt > 0 || gained(self.relaxed_cost, before.0) || gained(monitor.cost().unwrap_or(f64::INFINITY), before.1.unwrap_or(f64::INFINITY)))
     }
@@ -223,7 +214,6 @@ impl Decomposition {
         self.master.forbid_two_way_storage(x);
         let relaxed = dispatch.relaxed(monitor).map(|point| {
             let relaxed = (point.cost(), point.x.clone());
-            dbgln!(monitor, "dispatch {}", relaxed.0 * monitor.problem.cost_unit);
             if relaxed.0 < self.relaxed_cost {
                 (self.relaxed_cost, self.best_decisions) = (relaxed.0, Some(fixed));
             }

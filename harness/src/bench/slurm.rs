@@ -1,0 +1,88 @@
+//! Runs a suite as a Slurm job array. Each task stores its rows as a local run would.
+
+use super::execute::{execute, hard_limit_s};
+use super::store::Store;
+use super::suite::Run;
+use crate::failure::{Exit, Failure, Result};
+use crate::terminal::{self, Progress};
+use crate::{cli, commands, machine};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// Slurm's default MaxArraySize. A larger suite gives each task several runs.
+const MOST_TASKS: usize = 1000;
+
+#[derive(Serialize, Deserialize)]
+struct Plan {
+    store: Store,
+    tasks: Vec<Vec<Run>>,
+}
+
+fn script(plan: &Path) -> Result<String> {
+    let quoted = |path: &Path| {
+        let text = path.to_str().and_then(|text| shlex::try_quote(text).ok());
+        text.map(String::from).ok_or_else(|| Failure::new(format!("{}: this path cannot be written in a script", path.display())))
+    };
+    Ok(format!("#!/bin/sh\nexec {} bench-task {} \"$SLURM_ARRAY_TASK_ID\"\n", quoted(&std::env::current_exe()?)?, quoted(plan)?))
+}
+
+/// Submits `pending`, and waits for the array to end.
+pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &AtomicBool) -> Result<()> {
+    let folder = store.folder.join("slurm");
+    let name = format!("mguc-{}", &format!("{:x}", Sha256::digest(folder.as_os_str().as_encoded_bytes()))[..12]);
+    let cancel = || Command::new("scancel").args(["--name", &name]).stderr(Stdio::null()).status().ok();
+    // An array outlives a harness that was killed.
+    cancel();
+    let per_task = pending.len().div_ceil(MOST_TASKS);
+    let plan = Plan { store: store.clone(), tasks: pending.chunks(per_task).map(|runs| runs.iter().copied().cloned().collect()).collect() };
+    let longest_s = plan.tasks.iter().map(|runs| runs.iter().map(hard_limit_s).sum()).fold(0.0, f64::max);
+    let threads = pending.iter().map(|run| run.limits.threads).max().unwrap_or(1);
+    let plan_text = serde_json::to_string(&plan).map_err(|error| Failure::new(format!("cannot write the plan: {error}")))?;
+    commands::write_files(&folder, [("plan.json", plan_text), ("job.sh", script(&folder.join("plan.json"))?)])?;
+
+    let throttle = arguments.jobs.map_or(String::new(), |jobs| format!("%{jobs}"));
+    let mut sbatch = Command::new("sbatch")
+        .args(["--wait", "--output=%a.log", "--job-name", &name])
+        .args([format!("--array=0-{}{throttle}", plan.tasks.len() - 1), format!("--cpus-per-task={threads}")])
+        .arg(format!("--time={}", (longest_s / 60.0).ceil() + 2.0))
+        .args(&arguments.sbatch_options)
+        .arg("job.sh")
+        .current_dir(&folder)
+        .stdout(std::io::stderr())
+        .spawn()
+        .map_err(|error| Failure::new(format!("cannot run sbatch: {error}\n  fix: run this on a Slurm login node, or leave out --slurm")))?;
+    let (progress, mut waiting) = (Progress::new(pending.len()), pending.to_vec());
+    loop {
+        let ended = sbatch.try_wait()?;
+        waiting.retain(|run| store.row(run).inspect(|row| progress.finish(&row.outcome())).is_none());
+        if stop.load(Ordering::Relaxed) {
+            cancel();
+        } else if let Some(status) = ended.filter(|status| !status.success() && !waiting.is_empty()) {
+            return Err(Failure::new(format!("sbatch ended with {status}; see its message above, and the logs in {}", folder.display())));
+        }
+        // sbatch polls ever more slowly, so it may lag far behind the last row.
+        if ended.is_some() || waiting.is_empty() || stop.load(Ordering::Relaxed) {
+            sbatch.kill()?;
+            sbatch.wait()?;
+            return Ok(());
+        }
+        std::thread::sleep(Duration::from_millis(500 + 10 * waiting.len() as u64));
+    }
+}
+
+pub fn run_task(plan: &Path, task: usize) -> Result<Exit> {
+    let stop = terminal::stop_flag()?;
+    let Plan { store, tasks } = serde_json::from_slice(&std::fs::read(plan)?).map_err(|error| Failure::new(format!("{}: {error}", plan.display())))?;
+    if machine::program_hash()? != store.program_hash {
+        return Err(Failure::new("mguc has changed since the array was submitted; submit it again"));
+    }
+    for run in tasks.get(task).into_iter().flatten().filter(|run| store.row(run).is_none()) {
+        let Some(row) = execute(run, &store.program_hash, &stop)? else { return Ok(Exit::Failure) };
+        store.save(run, &row)?;
+    }
+    Ok(Exit::Success)
+}

@@ -1,0 +1,223 @@
+//! Reads a suite, and expands it into runs.
+
+use crate::failure::Result;
+use mguc_instances::internal::{self, Node, Range, Recipe, Section, Value, limits, read_text};
+use mguc_instances::{Case, CaseFile, InputError};
+use mguc_models::{Formulation, Method, Settings, Solver};
+use serde::{Deserialize, Serialize};
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use strum::VariantNames;
+
+const LIMIT_KEYS: [&str; 7] = ["time_limit_s", "gap", "memory_mb", "threads", "repeats", "seed", "count_instructions"];
+const LIST_KEYS: [&str; 7] = ["cases", "scenarios", "formulations", "solvers", "methods", "S", "R"];
+
+/// One solve. Everything in it but the path decides whether a stored row still holds.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Run {
+    pub case: String,
+    pub path: PathBuf,
+    pub scenario: String,
+    pub input_hash: String,
+    pub formulation: Formulation,
+    /// S and R, for `miqp`.
+    pub linearisation: Option<(u32, u32)>,
+    pub solver: Solver,
+    pub method: Method,
+    pub repeat: u32,
+    pub limits: Limits,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Limits {
+    pub time_limit_s: f64,
+    pub gap: Option<f64>,
+    pub memory_mb: f64,
+    pub threads: usize,
+    pub first_seed: u32,
+    pub count_instructions: bool,
+}
+
+impl Run {
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        (settings.formulation, settings.solver, settings.method) = (self.formulation, self.solver, self.method);
+        (settings.voltage_steps, settings.flow_segments) = self.linearisation.unwrap_or((settings.voltage_steps, settings.flow_segments));
+        (settings.gap, settings.time_limit_s) = (self.limits.gap, Some(self.limits.time_limit_s));
+        (settings.threads, settings.seed) = (self.limits.threads, self.limits.first_seed + self.repeat - 1);
+        settings
+    }
+
+    pub fn is_case_unchanged(&self) -> bool {
+        open(&self.path, Some(&self.scenario)).is_ok_and(|case| case.fingerprint() == self.input_hash)
+    }
+
+    /// What tells it from every other run.
+    pub fn identity(&self) -> String {
+        serde_json::to_string(&Self { path: PathBuf::new(), ..self.clone() }).expect("plain data serialises")
+    }
+}
+
+type Input<T> = std::result::Result<T, InputError>;
+
+/// One `[[runs]]` table.
+struct Block<'a> {
+    cases: &'a [Node],
+    scenarios: Vec<Option<&'a Node>>,
+    models: Vec<(Formulation, Option<(u32, u32)>)>,
+    solvers: Vec<Solver>,
+    methods: Vec<Method>,
+    repeats: u32,
+    limits: Limits,
+}
+
+fn items<'a>(section: &Section<'a>, key: &str) -> Input<Option<&'a [Node]>> {
+    let Some(node) = section.get(key) else { return Ok(None) };
+    match node.list(key, "a list, in square brackets")? {
+        [] => Err(node.error(format!("`{key}` is empty"), "add to it, or leave the key out")),
+        items => Ok(Some(items)),
+    }
+}
+
+fn choices<T: VariantNames + std::str::FromStr + Default + PartialEq>(section: &Section<'_>, key: &str) -> Input<Vec<T>> {
+    let Some(nodes) = items(section, key)? else { return Ok(vec![T::default()]) };
+    let mut chosen = Vec::new();
+    for node in nodes {
+        let choice = node.text(key)?.trim().parse().map_err(|_| node.wrong_type(key, &format!("one of {}", T::VARIANTS.join(", "))))?;
+        if !chosen.contains(&choice) {
+            chosen.push(choice);
+        }
+    }
+    Ok(chosen)
+}
+
+impl<'a> Block<'a> {
+    fn read(node: &'a Node, top: &Section<'a>) -> Input<Self> {
+        let section = node.section("[[runs]]", &[LIST_KEYS, LIMIT_KEYS].concat())?;
+        let setting = |key| section.get(key).or(top.get(key));
+        let number = |key, range| setting(key).map(|node| node.number(key, range)).transpose();
+        let count = |key, least, most, default| setting(key).map_or(Ok(default), |node| node.count(key, least, most));
+        let segments = |key, least, default| -> Input<Vec<u32>> {
+            let read = |nodes: &[Node]| nodes.iter().map(|node| Ok(node.count(key, least, limits::SEGMENTS as usize)? as u32)).collect::<Input<std::collections::BTreeSet<_>>>();
+            Ok(items(&section, key)?.map_or(Ok([default].into()), read)?.into_iter().collect())
+        };
+        let defaults = Settings::default();
+        let (all_s, all_r) = (segments("S", 0, defaults.voltage_steps)?, segments("R", 1, defaults.flow_segments)?);
+        let mut models = Vec::new();
+        for formulation in choices(&section, "formulations")? {
+            match formulation {
+                Formulation::Miqp => models.extend(all_s.iter().flat_map(|&s| all_r.iter().map(move |&r| (formulation, Some((s, r)))))),
+                _ => models.push((formulation, None)),
+            }
+        }
+        section.require("cases")?;
+        Ok(Self {
+            cases: items(&section, "cases")?.unwrap_or_default(),
+            scenarios: items(&section, "scenarios")?.map_or(vec![None], |nodes| nodes.iter().map(Some).collect()),
+            models,
+            solvers: choices(&section, "solvers")?,
+            methods: choices(&section, "methods")?,
+            repeats: count("repeats", 1, limits::SUITE_RUNS, 1)? as u32,
+            limits: Limits {
+                time_limit_s: number("time_limit_s", Range::Between(1e-3, 1e7))?.unwrap_or(60.0),
+                gap: number("gap", Range::Share)?,
+                memory_mb: number("memory_mb", Range::Positive)?.unwrap_or(4096.0),
+                threads: count("threads", 1, 1024, 1)?,
+                first_seed: count("seed", 0, 1_000_000_000, 0)? as u32,
+                count_instructions: number("count_instructions", Range::Flag)? == Some(1.0),
+            },
+        })
+    }
+
+    fn count(&self) -> usize {
+        let lengths = [self.cases.len(), self.scenarios.len(), self.models.len(), self.solvers.len(), self.methods.len()];
+        lengths.into_iter().fold(self.repeats as usize, usize::saturating_mul)
+    }
+}
+
+/// A suite whose keys are valid, before any case is read.
+pub struct Suite {
+    root: Node,
+    folder: PathBuf,
+}
+
+impl Suite {
+    pub fn open(path: &Path) -> Result<Self> {
+        let root = Node::parse(&read_text(path, limits::TOML_BYTES)?, &path.display().to_string())?;
+        root.require_format_1()?;
+        let suite = Self { root, folder: path.parent().map(Path::to_owned).unwrap_or_default() };
+        suite.blocks()?;
+        Ok(suite)
+    }
+
+    fn blocks(&self) -> Input<Vec<Block<'_>>> {
+        let top = self.root.section("the suite", &[&["format", "runs"][..], &LIMIT_KEYS].concat())?;
+        top.require("runs")?;
+        let (mut blocks, mut runs) = (Vec::new(), 0_usize);
+        for node in items(&top, "runs")?.unwrap_or_default() {
+            let block = Block::read(node, &top)?;
+            runs = runs.saturating_add(block.count());
+            if runs > limits::SUITE_RUNS {
+                return Err(node.error(format!("the suite has more runs than the limit of {}", limits::SUITE_RUNS), "split it, or shorten its lists"));
+            }
+            blocks.push(block);
+        }
+        Ok(blocks)
+    }
+
+    /// Every run once. Generated cases are written under `out`.
+    pub fn runs(&self, out: &Path) -> Result<Vec<Run>> {
+        let (mut runs, mut seen) = (Vec::new(), HashSet::new());
+        let mut opened: HashMap<(PathBuf, Option<String>), (String, String)> = HashMap::new();
+        for block in self.blocks()? {
+            for (node, scenario) in block.cases.iter().flat_map(|case| block.scenarios.iter().map(move |scenario| (case, scenario))) {
+                let (case, path) = self.locate(node, out)?;
+                let key = (path.clone(), scenario.map(|node| node.name("scenarios")).transpose()?);
+                if !opened.contains_key(&key) {
+                    let case = open(&path, key.1.as_deref()).map_err(|error| at_entry(node, error))?;
+                    opened.insert(key.clone(), (case.scenario.clone(), case.fingerprint()));
+                }
+                let (scenario, input_hash) = &opened[&key];
+                for &(formulation, linearisation) in &block.models {
+                    for (&solver, &method) in block.solvers.iter().flat_map(|solver| block.methods.iter().map(move |method| (solver, method))) {
+                        let run = |repeat| {
+                            let (case, path, scenario, input_hash) = (case.clone(), path.clone(), scenario.clone(), input_hash.clone());
+                            Run { case, path, scenario, input_hash, formulation, linearisation, solver, method, repeat, limits: block.limits }
+                        };
+                        runs.extend((1..=block.repeats).map(run).filter(|run| seen.insert(run.identity())));
+                    }
+                }
+            }
+        }
+        Ok(runs)
+    }
+
+    /// A case's label in the results, and its path or built-in name.
+    fn locate(&self, node: &Node, out: &Path) -> Result<(String, PathBuf)> {
+        if matches!(node.value, Value::Table(_)) {
+            let section = node.section("a generated case", &["buses", "steps", "generators", "seed"])?;
+            let count = |key| section.require(key)?.count(key, usize::from(key != "seed"), u32::MAX as usize);
+            let recipe = Recipe { buses: count("buses")?, steps: count("steps")?, generators: count("generators")?, seed: count("seed")? as u64 };
+            let files = internal::generate(&recipe).map_err(|error| node.error(error.cause, error.fix))?;
+            let folder = std::path::absolute(out.join("cases").join(recipe.name()))?;
+            crate::commands::write_files(&folder, files)?;
+            return Ok((recipe.name(), folder));
+        }
+        let label = node.text("cases")?;
+        let path = match [self.folder.join(label), label.into()].into_iter().find(|path| path.exists()) {
+            Some(path) if internal::built_in_files(label).is_none() => std::path::absolute(path)?,
+            _ => label.into(),
+        };
+        Ok((label.to_owned(), path))
+    }
+}
+
+/// A fault that has no line in the case, such as a missing file, is the suite's.
+fn at_entry(entry: &Node, error: InputError) -> InputError {
+    if error.line.is_some() { error } else { entry.error(format!("{}: {}", error.file, error.cause), error.fix) }
+}
+
+fn open(path: &Path, scenario: Option<&str>) -> Input<Case> {
+    let file = CaseFile::open(path)?;
+    scenario.map_or_else(|| file.default_scenario(), |name| file.scenario(name))
+}

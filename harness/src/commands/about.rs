@@ -1,0 +1,45 @@
+//! `solvers`, `completions` and `man`.
+
+use crate::cli::Cli;
+use crate::failure::{Exit, Result};
+use clap::CommandFactory;
+use mguc_models::{Formulation, Method, Settings, Solver};
+use std::path::Path;
+use strum::VariantArray;
+
+pub fn solvers() -> Result<Exit> {
+    for &solver in Solver::VARIANTS {
+        let mut settings = Settings::default();
+        settings.solver = solver;
+        if let Err(missing) = settings.require_support() {
+            println!("{solver}: {missing}");
+            continue;
+        }
+        println!("{solver} {}", solver.version().unwrap_or_default());
+        for &method in Method::VARIANTS {
+            let is_supported = |&&formulation: &&Formulation| {
+                (settings.method, settings.formulation) = (method, formulation);
+                settings.require_support().is_ok()
+            };
+            let names: Vec<String> = Formulation::VARIANTS.iter().filter(is_supported).map(ToString::to_string).collect();
+            println!("  {:<12}{}", format!("{method}:"), names.join(", "));
+        }
+    }
+    println!("The decomposed method also uses the built-in cone solver Clarabel.");
+    Ok(Exit::Success)
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "mguc", &mut script);
+    std::io::Write::write_all(&mut std::io::stdout(), &script)?;
+    Ok(Exit::Success)
+}
+
+pub fn man(folder: Option<&Path>) -> Result<Exit> {
+    match folder {
+        Some(folder) => super::prepare_folder(folder).and_then(|()| Ok(clap_mangen::generate_to(Cli::command(), folder)?))?,
+        None => clap_mangen::Man::new(Cli::command()).render(&mut std::io::stdout())?,
+    }
+    Ok(Exit::Success)
+}

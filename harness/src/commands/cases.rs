@@ -1,0 +1,39 @@
+//! `new`, `generate` and `import`: the commands that write a case.
+
+use crate::cli;
+use crate::failure::{Exit, Result};
+use mguc_instances::InputError;
+use mguc_instances::internal::{self, BUILT_IN_NAMES, Recipe, STARTER_FILES, built_in_files};
+use std::path::Path;
+
+pub fn new(arguments: &cli::New) -> Result<Exit> {
+    let unknown = |name| InputError::new("--from", format!("no built-in case is named `{name}`"), format!("use {}", BUILT_IN_NAMES.join(" or ")));
+    let files = arguments.from.as_ref().map_or(Ok(STARTER_FILES), |name| built_in_files(name).ok_or_else(|| unknown(name)))?;
+    write_case(&arguments.dir, arguments.force, files)
+}
+
+pub fn generate(arguments: &cli::Generate) -> Result<Exit> {
+    let &cli::Generate { buses, steps, generators, seed, ref folder } = arguments;
+    write_case(&folder.out, folder.force, &internal::generate(&Recipe { buses, steps, generators, seed })?)
+}
+
+pub fn import(arguments: &cli::Import) -> Result<Exit> {
+    let imported = internal::import(&arguments.file)?;
+    imported.notes.iter().for_each(|note| eprintln!("note: {note}"));
+    write_case(&arguments.folder.out, arguments.folder.force, &imported.files)
+}
+
+fn write_case(folder: &Path, may_replace: bool, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
+    for (name, contents) in files.iter().filter(|_| !may_replace) {
+        let path = folder.join(name);
+        if path.exists() && !std::fs::read(&path).is_ok_and(|present| present == contents.as_ref()) {
+            return Err(InputError::new(path.display(), "this file already exists", "choose another folder, or add --force to replace it").into());
+        }
+    }
+    super::prepare_folder(folder)?;
+    // The case file comes last, so that it never names a table that is not there yet.
+    super::write_files(folder, files.iter().rev().map(|(name, contents)| (name, contents)))?;
+    let case = folder.join("case.toml").display().to_string();
+    println!("Wrote {case}. Solve it with: mguc solve {}", shlex::try_quote(&case).unwrap_or_default());
+    Ok(Exit::Success)
+}

@@ -1,0 +1,21 @@
+//! `export`.
+
+use crate::failure::{Exit, Result};
+use crate::{cli, terminal};
+use mguc_instances::InputError;
+use mguc_instances::internal::write_atomically;
+use mguc_models::ExportFormat;
+
+pub fn run(arguments: &cli::Export) -> Result<Exit> {
+    let path = &arguments.out;
+    let format = match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
+        Some("mps") => ExportFormat::Mps,
+        Some("lp") => ExportFormat::Lp,
+        _ => return Err(InputError::new(path.display(), "the file's ending names no format", "end it in .mps or .lp").into()),
+    };
+    let case = arguments.case.open()?;
+    terminal::warn(&case.warnings);
+    write_atomically(path, mguc_models::export(&case, &arguments.model.settings(&case)?, format)?)?;
+    println!("Wrote {}", path.display());
+    Ok(Exit::Success)
+}

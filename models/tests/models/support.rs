@@ -1,0 +1,43 @@
+use mguc_instances::{Case, CaseFile};
+use mguc_models::{Formulation, Method, Settings, Solution, Solver, solve};
+use std::path::PathBuf;
+use strum::VariantArray;
+
+pub fn small_file(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../cases/small").join(name)
+}
+
+/// A case in `cases/small`, with overrides.
+pub fn small(name: &str, overrides: &str) -> Case {
+    CaseFile::open(small_file(&format!("{name}.toml"))).unwrap().scenario_with("base", overrides).unwrap()
+}
+
+pub fn parse(toml: &str) -> Case {
+    CaseFile::from_toml(toml).and_then(|file| file.default_scenario()).unwrap_or_else(|error| panic!("{error}\n{toml}"))
+}
+
+pub fn settings(formulation: Formulation) -> Settings {
+    let mut settings = Settings::default();
+    (settings.formulation, settings.voltage_steps, settings.flow_segments) = (formulation, 3, 6);
+    settings
+}
+
+pub fn solved(case: &Case, formulation: Formulation) -> Solution {
+    solve(case, &settings(formulation)).unwrap()
+}
+
+/// `settings` on every solver and method that can take it in this build.
+pub fn everywhere(settings: &Settings) -> Vec<Settings> {
+    let pairs = Solver::VARIANTS.iter().flat_map(|&solver| Method::VARIANTS.iter().map(move |&method| (solver, method)));
+    let with = |pair| {
+        let mut settings = settings.clone();
+        (settings.solver, settings.method) = pair;
+        settings
+    };
+    pairs.map(with).filter(|settings| settings.require_support().is_ok()).collect()
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance} of {expected}");
+}

@@ -1,0 +1,194 @@
+//! One run of a benchmark.
+
+use mguc_models::{Solution, Status};
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum RunStatus {
+    Optimal,
+    Feasible,
+    Infeasible,
+    NoSolution,
+    Timeout,
+    OutOfMemory,
+    Crashed,
+    #[default]
+    Error,
+    Unsupported,
+}
+
+/// How a column is stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Text,
+    Count,
+    Number,
+    Flag,
+}
+
+macro_rules! row {
+    ($($(#[$doc:meta])* $column:literal $kind:ident $field:ident: $type:ty,)+) => {
+        /// Its fields are the columns of `results.csv`, in order.
+        #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+        pub struct Row {
+            $($(#[$doc])* #[serde(rename = $column)] pub $field: $type,)+
+        }
+
+        pub(super) const COLUMNS: &[(&str, Kind)] = &[$(($column, Kind::$kind),)+];
+    };
+}
+
+row! {
+    "case" Text case: String,
+    "scenario" Text scenario: Option<String>,
+    "formulation" Text formulation: String,
+    "S" Count voltage_steps: Option<u64>,
+    "R" Count flow_segments: Option<u64>,
+    "solver" Text solver: String,
+    "method" Text method: String,
+    "repeat" Count repeat: u64,
+    "status" Text status: RunStatus,
+    "objective" Number objective: Option<f64>,
+    "bound" Number bound: Option<f64>,
+    "gap" Number gap: Option<f64>,
+    "seconds" Number seconds: Option<f64>,
+    "wall_seconds" Number wall_seconds: Option<f64>,
+    "cpu_seconds" Number cpu_seconds: Option<f64>,
+    "build_seconds" Number build_seconds: Option<f64>,
+    "first_schedule_seconds" Number first_schedule_seconds: Option<f64>,
+    "peak_memory_mb" Number peak_memory_mb: Option<f64>,
+    "nodes" Count nodes: Option<u64>,
+    "iterations" Count iterations: Option<u64>,
+    "cone_iterations" Count cone_iterations: Option<u64>,
+    "instructions" Count instructions: Option<u64>,
+    "variables" Count variables: Option<u64>,
+    "binaries" Count binaries: Option<u64>,
+    "rules_ok" Flag rules_ok: Option<bool>,
+    "ac_ok" Flag ac_ok: Option<bool>,
+    "bound_disputed" Flag bound_disputed: Option<bool>,
+    "seed" Count seed: Option<u64>,
+    "threads" Count threads: Option<u64>,
+    "target_gap" Number target_gap: Option<f64>,
+    "time_limit_s" Number time_limit_s: Option<f64>,
+    "memory_limit_mb" Number memory_limit_mb: Option<f64>,
+    "commit" Text commit: Option<String>,
+    "program_hash" Text program_hash: Option<String>,
+    "solver_version" Text solver_version: Option<String>,
+    "cpu" Text cpu: Option<String>,
+    "input_hash" Text input_hash: Option<String>,
+    "message" Text message: Option<String>,
+    /// JSON: a list of [seconds, objective, bound].
+    "trace" Text trace: Option<String>,
+    "format" Count format: Option<u64>,
+}
+
+/// (seconds, objective, bound)
+pub(super) type Moment = (f64, Option<f64>, Option<f64>);
+
+impl Row {
+    pub const FORMAT: u64 = 1;
+
+    #[must_use]
+    pub fn with_solution(self, solution: &Solution) -> Self {
+        let rounded = |value: f64, digits: usize| format!("{value:.digits$e}").parse().unwrap_or(value);
+        let moment = |point: &mguc_models::TracePoint| (rounded(point.seconds, 3), point.objective.map(|v| rounded(v, 8)), point.bound.map(|v| rounded(v, 8)));
+        Self {
+            status: match solution.status {
+                Status::Optimal => RunStatus::Optimal,
+                Status::Feasible => RunStatus::Feasible,
+                Status::Infeasible => RunStatus::Infeasible,
+                _ => RunStatus::NoSolution,
+            },
+            objective: solution.objective,
+            bound: solution.bound,
+            gap: solution.gap,
+            seconds: Some(solution.seconds),
+            build_seconds: Some(solution.build_seconds),
+            first_schedule_seconds: solution.first_schedule_seconds,
+            nodes: Some(solution.nodes),
+            iterations: Some(solution.iterations),
+            cone_iterations: Some(solution.cone_iterations),
+            variables: Some(solution.size.variables as u64),
+            binaries: Some(solution.size.binaries as u64),
+            rules_ok: solution.check.as_ref().map(|check| check.rules_ok),
+            ac_ok: solution.check.as_ref().map(|check| check.ac_ok),
+            message: solution.reason.clone(),
+            trace: serde_json::to_string(&solution.trace.iter().map(moment).collect::<Vec<Moment>>()).ok(),
+            ..self
+        }
+    }
+
+    pub(super) fn instance(&self) -> String {
+        self.scenario.as_ref().filter(|name| *name != "base").map_or(self.case.clone(), |scenario| format!("{} {scenario}", self.case))
+    }
+
+    pub(super) fn model(&self) -> String {
+        match self.voltage_steps.zip(self.flow_segments) {
+            Some((s, r)) => format!("{} S={s} R={r}", self.formulation),
+            None => self.formulation.clone(),
+        }
+    }
+
+    pub(super) fn contender(&self) -> String {
+        let threads = self.threads.filter(|&threads| threads > 1).map_or(String::new(), |threads| format!(", {threads} threads"));
+        format!("{} {}{threads}", self.solver, self.method)
+    }
+
+    /// The same for all repeats.
+    pub fn name(&self) -> String {
+        format!("{}, {}, {}", self.instance(), self.model(), self.contender())
+    }
+
+    pub fn outcome(&self) -> String {
+        format!("{}: {} after {:.2} s", self.name(), self.status, self.seconds.unwrap_or(0.0))
+    }
+
+    /// The same for runs whose costs and bounds can be compared.
+    pub(super) fn problem(&self) -> String {
+        format!("{} {}", self.input_hash.clone().unwrap_or_else(|| self.instance()), self.model())
+    }
+
+    pub(super) fn has_failed_check(&self) -> bool {
+        self.rules_ok == Some(false) || self.formulation == "minlp" && self.ac_ok == Some(false)
+    }
+
+    pub(super) fn checked_cost(&self) -> Option<f64> {
+        self.objective.filter(|_| !self.has_failed_check())
+    }
+
+    /// Whether a schedule of this cost would prove the run's bound, or its infeasibility, wrong.
+    pub(super) fn is_disproved_by(&self, cost: f64) -> bool {
+        // Feasibility tolerances let a cost fall this far below the exact optimum.
+        const NOISE: f64 = 2e-5;
+        self.status == RunStatus::Infeasible || self.bound.is_some_and(|bound| bound > cost + NOISE * cost.abs().max(1.0))
+    }
+
+    pub(super) fn is_solved(&self) -> bool {
+        matches!(self.status, RunStatus::Optimal | RunStatus::Infeasible) && self.bound_disputed != Some(true) && !self.has_failed_check()
+    }
+
+    pub(super) fn moments(&self) -> Vec<Moment> {
+        let traced = self.trace.as_ref().and_then(|trace| serde_json::from_str(trace).ok());
+        traced.unwrap_or_else(|| self.seconds.map(|seconds| (seconds, self.objective, self.bound)).into_iter().collect())
+    }
+}
+
+/// The least checked cost of each [`Row::problem`].
+pub(super) fn best_costs(rows: &[Row]) -> HashMap<String, f64> {
+    let mut best: HashMap<String, f64> = HashMap::new();
+    for (row, cost) in rows.iter().filter_map(|row| Some((row, row.checked_cost()?))) {
+        best.entry(row.problem()).and_modify(|best| *best = best.min(cost)).or_insert(cost);
+    }
+    best
+}
+
+pub fn flag_disputed_bounds(rows: &mut [Row]) {
+    let best = best_costs(rows);
+    for row in rows {
+        let is_disproved = best.get(&row.problem()).is_some_and(|&cost| row.is_disproved_by(cost));
+        row.bound_disputed = Some(is_disproved || row.bound_disputed == Some(true));
+    }
+}

@@ -1,0 +1,61 @@
+//! Numbers as readers see them.
+
+use mguc_instances::internal::decimal;
+
+pub(crate) const NONE: &str = "–";
+
+/// With commas between thousands.
+pub(crate) fn grouped(value: f64, digits: usize) -> String {
+    let mut text = decimal(value, digits);
+    let first = usize::from(text.starts_with('-'));
+    let mut at = text.find('.').unwrap_or(text.len());
+    while at > first + 3 {
+        at -= 3;
+        text.insert(at, ',');
+    }
+    text
+}
+
+/// Two decimals, or four for a small sum.
+pub(crate) fn money(value: f64) -> String {
+    grouped(value, if value.abs() < 1.0 && value != 0.0 { 4 } else { 2 })
+}
+
+/// With `digits` significant digits, but every digit before the point.
+pub(crate) fn significant(value: f64, digits: i32) -> String {
+    if value.abs() < 1e-7 {
+        return "0".into();
+    }
+    grouped(value, (digits - 1 - value.abs().log10().floor() as i32).max(0) as usize)
+}
+
+pub(crate) fn percent(share: f64) -> String {
+    format!("{}%", significant(100.0 * share, if share.abs() < 0.01 { 2 } else { 3 }))
+}
+
+pub(crate) fn or_none(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+    value.map_or(NONE.into(), show)
+}
+
+/// Such as `2–8, 11`, or `none`.
+pub(crate) fn ranges(numbers: &[usize]) -> String {
+    let runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first}–{last}"),
+        _ => run[0].to_string(),
+    });
+    if numbers.is_empty() { "none".into() } else { runs.collect::<Vec<_>>().join(", ") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_well() {
+        assert_eq!(money(-563_937.687), "-563,937.69");
+        assert_eq!(money(999.999), "1,000.00");
+        assert_eq!(percent(9.8e-5), "0.0098%");
+        assert_eq!(percent(0.322), "32.2%");
+        assert_eq!(ranges(&[2, 3, 4, 6, 8, 9]), "2–4, 6, 8–9");
+    }
+}
