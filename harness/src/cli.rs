@@ -59,7 +59,8 @@ pub enum Command {
     },
 }
 
-fn choice<T: VariantNames + std::str::FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static>() -> impl TypedValueParser<Value = T> {
+fn choice<T: VariantNames + std::str::FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static>()
+-> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(T::VARIANTS).try_map(|name| name.parse::<T>())
 }
 
@@ -104,8 +105,10 @@ pub struct ModelChoice {
 impl ModelChoice {
     pub fn settings(&self, case: &Case) -> Result<Settings> {
         let mut settings = Settings::default();
-        (settings.formulation, settings.voltage_steps, settings.flow_segments) = (self.formulation, self.voltage_steps, self.flow_segments);
-        settings.commitment = self.commitment.as_ref().map(|path| Commitment::read(path, case)).transpose()?;
+        (settings.formulation, settings.voltage_steps, settings.flow_segments) =
+            (self.formulation, self.voltage_steps, self.flow_segments);
+        settings.commitment =
+            self.commitment.as_ref().map(|path| Commitment::read(path, case)).transpose()?;
         Ok(settings)
     }
 }

@@ -7,7 +7,10 @@ pub const COMMIT: &str = env!("MGUC_COMMIT");
 
 fn field(file: &str, name: &str) -> Option<String> {
     let text = std::fs::read_to_string(file).ok()?;
-    text.lines().find(|line| line.starts_with(name))?.split_once(':').map(|(_, value)| value.trim().to_owned())
+    text.lines()
+        .find(|line| line.starts_with(name))?
+        .split_once(':')
+        .map(|(_, value)| value.trim().to_owned())
 }
 
 /// A field of a file in /proc that is given in kB.
@@ -24,7 +27,11 @@ pub fn cpu() -> String {
 
 /// This very program, even if its file has been replaced since it started.
 pub fn own_program() -> std::io::Result<PathBuf> {
-    if cfg!(target_os = "linux") { Ok(format!("/proc/{}/exe", std::process::id()).into()) } else { std::env::current_exe() }
+    if cfg!(target_os = "linux") {
+        Ok(format!("/proc/{}/exe", std::process::id()).into())
+    } else {
+        std::env::current_exe()
+    }
 }
 
 pub fn program_hash() -> std::io::Result<String> {

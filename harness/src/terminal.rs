@@ -21,7 +21,9 @@ pub fn warn(warnings: &[String]) {
 
 /// Shown only on a terminal.
 fn shown(bar: ProgressBar, template: &str) -> ProgressBar {
-    bar.set_style(ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> "));
+    bar.set_style(
+        ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> "),
+    );
     if !bar.is_hidden() {
         bar.enable_steady_tick(Duration::from_millis(200));
     }

@@ -39,19 +39,28 @@ impl CaseFile {
     /// Opens a case file, a folder that holds `case.toml`, or a built-in case by its name.
     pub fn open(case: impl AsRef<Path>) -> Result<Self> {
         let case = case.as_ref();
-        let path = if case.is_dir() { case.join("case.toml") } else { case.to_owned() };
-        if !path.exists() {
-            let name = case.to_string_lossy();
-            let Some(files) = built_in_files(&name) else {
-                let fix = format!("give the path of a case file, or a built-in name: {}", list(&BUILT_IN_NAMES));
-                return Err(InputError::new(path.display(), "no such file", fix));
-            };
-            let source = Source::BuiltIn { name: name.into_owned(), files };
-            return Self::new(files[0].1, source.label("case.toml"), source);
+        let is_built_in = case.to_str().and_then(built_in_files).is_some();
+        let path = if case.is_dir() && (case.join("case.toml").exists() || !is_built_in) {
+            case.join("case.toml")
+        } else {
+            case.to_owned()
+        };
+        if !path.exists() || path.is_dir() {
+            return Self::built_in(&path.to_string_lossy());
         }
         let folder = path.parent().map(Path::to_owned).unwrap_or_default();
         let text = text::read_text(&path, limits::TOML_BYTES)?;
         Self::new(&text, path.display().to_string(), Source::Folder(folder))
+    }
+
+    /// Opens `ieee33` or `ten-unit`, even if a file has that name.
+    pub fn built_in(name: &str) -> Result<Self> {
+        let Some(files) = built_in_files(name) else {
+            let fix = format!("give the path of a case file, or a built-in name: {}", list(&BUILT_IN_NAMES));
+            return Err(InputError::new(name, "no such file", fix));
+        };
+        let source = Source::BuiltIn { name: name.to_owned(), files };
+        Self::new(files[0].1, source.label("case.toml"), source)
     }
 
     /// Parses a case from text. Tables that it names are read from the working directory.
@@ -66,7 +75,8 @@ impl CaseFile {
         let mut scenarios = vec![default.unwrap_or_else(|| "base".into())];
         if let Some(table) = root.get("scenario") {
             if !matches!(table.value, Value::Table(_)) || table.entries().len() > limits::SCENARIOS {
-                let wanted = format!("tables as in `[scenario.NAME]`, up to the limit of {}", limits::SCENARIOS);
+                let wanted =
+                    format!("tables as in `[scenario.NAME]`, up to the limit of {}", limits::SCENARIOS);
                 return Err(table.wrong_type("scenario", &wanted));
             }
             for (name, node) in table.entries() {

@@ -71,9 +71,9 @@ impl Converter {
     }
 
     fn table(&self, table: &DeTable<'_>) -> Value {
-        let entries = table.iter().map(|(key, value)| {
-            (key.get_ref().to_string(), self.node(value.get_ref(), key.span().start))
-        });
+        let entries = table
+            .iter()
+            .map(|(key, value)| (key.get_ref().to_string(), self.node(value.get_ref(), key.span().start)));
         Value::Table(Arc::new(entries.collect()))
     }
 
@@ -152,7 +152,9 @@ impl Node {
             _ => return Err(self.wrong_type(key, "a number, without quotes or a unit")),
         };
         match range.complaint(number) {
-            Some(rule) => Err(self.error(format!("`{key}` is {number}, but must be {rule}"), range.fix(&rule))),
+            Some(rule) => {
+                Err(self.error(format!("`{key}` is {number}, but must be {rule}"), range.fix(&rule)))
+            }
             None => Ok(number),
         }
     }
@@ -167,7 +169,11 @@ impl Node {
     }
 
     pub fn text(&self, key: &str) -> Result<&str> {
-        if let Value::Text(text) = &self.value { Ok(text) } else { Err(self.wrong_type(key, "text in quotes")) }
+        if let Value::Text(text) = &self.value {
+            Ok(text)
+        } else {
+            Err(self.wrong_type(key, "text in quotes"))
+        }
     }
 
     /// A name, which may be written as a number.
@@ -189,9 +195,10 @@ impl Node {
             return Err(self.wrong_type(title, "one table of keys"));
         }
         match self.entries().iter().find(|(key, _)| !known.contains(&key.as_str())) {
-            Some((key, node)) => {
-                Err(node.error(format!("unknown key {} in {title}", quoted(key)), suggest(key, known.iter().copied())))
-            }
+            Some((key, node)) => Err(node.error(
+                format!("unknown key {} in {title}", quoted(key)),
+                suggest(key, known.iter().copied()),
+            )),
             None => Ok(Section { node: self, title: title.to_owned() }),
         }
     }
@@ -205,7 +212,8 @@ impl Node {
         if version == 1.0 {
             return Ok(());
         }
-        Err(format.error(format!("format {version} is unknown to this mguc"), "use `format = 1`, or a newer mguc"))
+        Err(format
+            .error(format!("format {version} is unknown to this mguc"), "use `format = 1`, or a newer mguc"))
     }
 }
 
@@ -228,7 +236,8 @@ impl<'a> Section<'a> {
     }
 
     pub fn require(&self, key: &str) -> Result<&'a Node> {
-        let missing = || self.node.error(format!("{} lacks the key `{key}`", self.title), format!("add `{key}`"));
+        let missing =
+            || self.node.error(format!("{} lacks the key `{key}`", self.title), format!("add `{key}`"));
         self.get(key).ok_or_else(missing)
     }
 

@@ -36,12 +36,17 @@ impl Recipe {
             ("steps", self.steps, limits::STEPS),
             ("generators", self.generators, MAX_GENERATORS),
         ];
-        if let Some((name, count, limit)) = counts.into_iter().find(|&(_, count, limit)| count == 0 || count > limit) {
+        if let Some((name, count, limit)) =
+            counts.into_iter().find(|&(_, count, limit)| count == 0 || count > limit)
+        {
             let fix = format!("give 1 to the limit of {limit}");
             return Err(InputError::new(format!("--{name}"), format!("cannot generate {count} {name}"), fix));
         }
         if (2 * self.buses + 3 * self.generators) * self.steps > limits::ELEMENT_STEPS {
-            let cause = format!("buses, loads and devices times steps would pass the limit of {}", limits::ELEMENT_STEPS);
+            let cause = format!(
+                "buses, loads and devices times steps would pass the limit of {}",
+                limits::ELEMENT_STEPS
+            );
             return Err(InputError::new("--steps", cause, "ask for fewer buses or steps"));
         }
         Ok(())
@@ -62,15 +67,21 @@ impl Recipe {
 pub fn generate(recipe: &Recipe) -> Result<Vec<(&'static str, String)>> {
     recipe.validate()?;
     let mut random = recipe.random(0);
-    let sizes_kw: Vec<f64> =
-        (0..recipe.generators).map(|_| (CAPACITY_PER_GENERATOR_KW * random.random_range(0.6..1.4)).round()).collect();
+    let sizes_kw: Vec<f64> = (0..recipe.generators)
+        .map(|_| (CAPACITY_PER_GENERATOR_KW * random.random_range(0.6..1.4)).round())
+        .collect();
     let capacity_kw: f64 = sizes_kw.iter().sum();
     let peak_kw = PEAK_SHARE_OF_CAPACITY * capacity_kw;
     let buses: Vec<usize> = sizes_kw.iter().map(|_| pick_bus(recipe, &mut random)).collect();
     let mut case = format!(
         "# Made by: mguc generate --buses {} --steps {} --generators {} --seed {}\n\
          format = 1\nname = \"{}\"\nstep_minutes = {}\nseries = \"series.csv\"\n",
-        recipe.buses, recipe.steps, recipe.generators, recipe.seed, recipe.name(), recipe.step_h() * 60.0,
+        recipe.buses,
+        recipe.steps,
+        recipe.generators,
+        recipe.seed,
+        recipe.name(),
+        recipe.step_h() * 60.0,
     );
     if recipe.buses > 1 {
         case += &format!(
@@ -88,7 +99,8 @@ pub fn generate(recipe: &Recipe) -> Result<Vec<(&'static str, String)>> {
         case += &generator(index + 1, size_kw, bus, &mut random);
     }
     case += &renewables_and_storage(recipe, peak_kw, &mut random);
-    let shares: Vec<(usize, f64)> = buses.iter().zip(&sizes_kw).map(|(&bus, kw)| (bus, kw / capacity_kw)).collect();
+    let shares: Vec<(usize, f64)> =
+        buses.iter().zip(&sizes_kw).map(|(&bus, kw)| (bus, kw / capacity_kw)).collect();
     let (branches, loads) = feeder(recipe, peak_kw, &shares);
     let mut files = vec![("case.toml", case), ("series.csv", series(recipe)), ("loads.csv", loads)];
     files.extend((recipe.buses > 1).then_some(("branches.csv", branches)));
@@ -166,7 +178,8 @@ fn series(recipe: &Recipe) -> String {
         let solar = (PI * (hour - 6.0) / 13.0).sin().max(0.0) * clearness * random.random_range(0.9..1.0);
         let buy = 0.07 + 0.45 * (shape - 0.45) * random.random_range(0.9..1.1);
         let connected = u8::from(!outage.contains(&hour));
-        text += &format!("{},{load:.4},{wind:.4},{solar:.4},{buy:.4},{:.4},{connected}\n", step + 1, 0.7 * buy);
+        text +=
+            &format!("{},{load:.4},{wind:.4},{solar:.4},{buy:.4},{:.4},{connected}\n", step + 1, 0.7 * buy);
     }
     text
 }
@@ -176,9 +189,18 @@ fn feeder(recipe: &Recipe, peak_kw: f64, generators: &[(usize, f64)]) -> (String
     let mut random = recipe.random(2);
     let count = recipe.buses;
     // Mostly long runs, with a lateral now and then. Buses are indexed from 0 here.
-    let parents: Vec<usize> =
-        (0..count).map(|bus| if bus < 2 || random.random_bool(0.82) { bus.saturating_sub(1) } else { random.random_range(0..bus) }).collect();
-    let weights: Vec<f64> = (0..count).map(|bus| if bus == 0 && count > 1 { 0.0 } else { random.random_range(0.3..1.3_f64).powi(2) }).collect();
+    let parents: Vec<usize> = (0..count)
+        .map(|bus| {
+            if bus < 2 || random.random_bool(0.82) {
+                bus.saturating_sub(1)
+            } else {
+                random.random_range(0..bus)
+            }
+        })
+        .collect();
+    let weights: Vec<f64> = (0..count)
+        .map(|bus| if bus == 0 && count > 1 { 0.0 } else { random.random_range(0.3..1.3_f64).powi(2) })
+        .collect();
     let total: f64 = weights.iter().sum();
     let mut loads = String::from("bus,p_kw,q_kvar\n");
     let mut below_kw: Vec<f64> = weights.iter().map(|weight| peak_kw * weight / total).collect();
@@ -208,7 +230,8 @@ fn feeder(recipe: &Recipe, peak_kw: f64, generators: &[(usize, f64)]) -> (String
     for bus in 1..count {
         let (r_ohm, x_over_r) = (shapes[bus].0 * ohms, shapes[bus].1);
         let limit_kva = ((1.5 * flow_kw(bus) + 0.25 * peak_kw) / 100.0).ceil() * 100.0;
-        branches += &format!("{},{},{r_ohm:.6},{:.6},{limit_kva}\n", parents[bus] + 1, bus + 1, r_ohm * x_over_r);
+        branches +=
+            &format!("{},{},{r_ohm:.6},{:.6},{limit_kva}\n", parents[bus] + 1, bus + 1, r_ohm * x_over_r);
     }
     (branches, loads)
 }

@@ -54,27 +54,40 @@ fn impedances(case: &CaseData, network: &Network, peak_kw: f64, found: &mut Vec<
     let worst_pu = drop_pu.iter().copied().fold(0.0, f64::max);
     let drop = format!("fed from its root at peak load, the network would drop about {:.2e} pu", worst_pu);
     if worst_pu > 1.0 {
-        found.push(format!("{drop}: check that `r_ohm` and `x_ohm` are in ohms, not per-unit or milliohms, and loads in kW"));
-    } else if worst_pu > 0.0 && worst_pu < 0.002 && network.branches.len() > 2 || worst_pu > 0.0 && worst_pu < 1e-4 {
-        found.push(format!("{drop}: check that `r_ohm` and `x_ohm` are in ohms, not per-unit, and loads in kW, not MW"));
+        found.push(format!(
+            "{drop}: check that `r_ohm` and `x_ohm` are in ohms, not per-unit or milliohms, and loads in kW"
+        ));
+    } else if worst_pu > 0.0 && worst_pu < 0.002 && network.branches.len() > 2
+        || worst_pu > 0.0 && worst_pu < 1e-4
+    {
+        found.push(format!(
+            "{drop}: check that `r_ohm` and `x_ohm` are in ohms, not per-unit, and loads in kW, not MW"
+        ));
     }
     if network.nominal_kv >= 200.0 {
         found.push(format!("`nominal_kv` is {}: is it in volts? 400 V is 0.4", network.nominal_kv));
     }
     if let Some(branch) = network.branches.iter().find(|b| b.limit_kva * 50.0 < below_kva[b.to]) {
         let (name, kva) = (quoted(&network.branch_name(branch)), below_kva[branch.to]);
-        found.push(format!("branch {name} is rated {} kVA and feeds {kva:.0} kVA: is `limit_kva` in MVA?", branch.limit_kva));
+        found.push(format!(
+            "branch {name} is rated {} kVA and feeds {kva:.0} kVA: is `limit_kva` in MVA?",
+            branch.limit_kva
+        ));
     }
 }
 
 /// Any currency may be used, so only the ratio between prices can look wrong.
 fn prices(case: &CaseData, found: &mut Vec<String>) {
     let Some(grid) = &case.grid else { return };
-    let mean = |series: &crate::Series| series.values().iter().map(|v| v.abs()).sum::<f64>() / series.values().len() as f64;
+    let mean = |series: &crate::Series| {
+        series.values().iter().map(|v| v.abs()).sum::<f64>() / series.values().len() as f64
+    };
     let buy = mean(&grid.buy_price);
-    let fuels = case.generators.iter().map(|g| (format!("{}'s `cost_per_kwh`", quoted(&g.name)), g.cost_per_kwh));
+    let fuels =
+        case.generators.iter().map(|g| (format!("{}'s `cost_per_kwh`", quoted(&g.name)), g.cost_per_kwh));
     let mut others = fuels.chain([("`sell_price`".to_owned(), mean(&grid.sell_price))]);
-    if let Some((name, price)) = others.find(|(_, p)| *p > 0.0 && buy > 0.0 && (buy / p).max(p / buy) > 80.0) {
+    if let Some((name, price)) = others.find(|(_, p)| *p > 0.0 && buy > 0.0 && (buy / p).max(p / buy) > 80.0)
+    {
         found.push(format!(
             "`buy_price` averages {buy:.4} and {name} is {price:.4}: is one per MWh? Prices are per kWh; \
              a column converts with `{{ column = \"price\", times = 0.001 }}`"

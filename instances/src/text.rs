@@ -8,7 +8,11 @@ use std::path::Path;
 /// Reads a file of at most `limit` bytes.
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let unreadable = |error: std::io::Error| {
-        InputError::new(path.display(), format!("cannot read the file: {error}"), "check the path and its permissions")
+        InputError::new(
+            path.display(),
+            format!("cannot read the file: {error}"),
+            "check the path and its permissions",
+        )
     };
     let too_large = || {
         let cause = format!("the file is larger than the limit of {} MiB", limit >> 20);

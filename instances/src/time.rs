@@ -18,28 +18,54 @@ pub(crate) struct Stamp {
 }
 
 const MONTHS: [&str; 12] = [
-    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october",
-    "november", "december",
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
 ];
 const DAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// Spells out a time that was saved as a spreadsheet's days or as Unix seconds, from about 1990 to 2100.
+pub(crate) fn from_serial(text: &str) -> Option<String> {
+    const DAYS_BEFORE_1970: f64 = 25_569.0;
+    let (seconds, zone) = match text.replace(',', ".").parse::<f64>().ok()? {
+        // A few decimals of a day give the minute, but not the second.
+        days @ 32_000.0..73_000.0 => (60.0 * ((days - DAYS_BEFORE_1970) * 1440.0).round(), ""),
+        seconds @ 6e8..4.1e9 => (seconds, "Z"),
+        _ => return None,
+    };
+    Some(format!("{}{zone}", chrono::DateTime::from_timestamp(seconds as i64, 0)?.naive_utc()))
+}
 
 impl Stamp {
     pub(crate) fn parse(text: &str, order: DateOrder) -> Option<Self> {
         if text.len() > 100 || !text.is_ascii() && !text.chars().all(|c| c.is_ascii() || c.is_whitespace()) {
             return None;
         }
-        let text: String = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c.to_ascii_lowercase() }).collect();
+        let text: String =
+            text.chars().map(|c| if c.is_whitespace() { ' ' } else { c.to_ascii_lowercase() }).collect();
         // Market data gives each row as an interval.
-        let text = text.split_once(" - ").filter(|(start, _)| start.contains(':')).map_or(&text[..], |part| part.0);
+        let text =
+            text.split_once(" - ").filter(|(start, _)| start.contains(':')).map_or(&text[..], |part| part.0);
         let (date, clock) = match text.find(':') {
             Some(colon) => text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len()),
             None => (text, "0:00"),
         };
         let (seconds, utc_offset_s) = parse_clock(clock)?;
         let date = date.trim_end_matches(" at ").trim_matches([' ', ',']);
-        let date = date.strip_suffix('t').filter(|d| d.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(date);
+        let date =
+            date.strip_suffix('t').filter(|d| d.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(date);
         let has_date = !date.is_empty();
-        let day = if has_date { parse_date(date, order)? } else { text.contains(':').then(NaiveDate::default)? };
+        let day =
+            if has_date { parse_date(date, order)? } else { text.contains(':').then(NaiveDate::default)? };
         let local = day.and_time(NaiveTime::MIN) + TimeDelta::seconds(seconds);
         Some(Self { local, has_date, utc_offset_s })
     }
@@ -110,21 +136,29 @@ fn parse_clock(text: &str) -> Option<(i64, Option<i64>)> {
         "est" => -5,
         "pdt" => -7,
         "pst" => -8,
-        _ => return Some((seconds, Some(parse_offset(zone.trim_start_matches("utc").trim_start_matches("gmt"))?))),
+        _ => {
+            return Some((
+                seconds,
+                Some(parse_offset(zone.trim_start_matches("utc").trim_start_matches("gmt"))?),
+            ));
+        }
     };
     Some((seconds, Some(offset_h * 3600)))
 }
 
 fn parse_offset(text: &str) -> Option<i64> {
     let digits = text.strip_prefix(['+', '-'])?.replace(':', "");
-    let (hours, minutes) = if digits.len() > 2 { digits.split_at(digits.len() - 2) } else { (&digits[..], "0") };
+    let (hours, minutes) =
+        if digits.len() > 2 { digits.split_at(digits.len() - 2) } else { (&digits[..], "0") };
     let seconds = small_number(hours)? * 3600 + small_number(minutes)? * 60;
     (seconds <= 14 * 3600).then_some(if text.starts_with('-') { -seconds } else { seconds })
 }
 
 fn parse_date(text: &str, order: DateOrder) -> Option<NaiveDate> {
-    let named = |names: &[&str], part: &str| names.iter().position(|name| part.len() >= 3 && name.starts_with(part));
-    let mut parts: Vec<&str> = text.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty()).collect();
+    let named =
+        |names: &[&str], part: &str| names.iter().position(|name| part.len() >= 3 && name.starts_with(part));
+    let mut parts: Vec<&str> =
+        text.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty()).collect();
     parts.retain(|part| named(&DAYS, part).is_none());
     let month_name = |part| named(&MONTHS, part).is_some();
     let (year, month, day) = match parts[..] {
@@ -163,7 +197,11 @@ mod tests {
             ("2025/03/30 24:00", "2025-03-31T00:00"),
             ("7:15", "07:15"),
         ] {
-            assert_eq!(Stamp::parse(text, DateOrder::MonthFirst).map(|s| s.label()).as_deref(), Some(label), "{text}");
+            assert_eq!(
+                Stamp::parse(text, DateOrder::MonthFirst).map(|s| s.label()).as_deref(),
+                Some(label),
+                "{text}"
+            );
         }
         for text in ["", "7", "2025-02-30", "25:00", "noon", "1:2:3:4"] {
             assert_eq!(Stamp::parse(text, DateOrder::DayFirst), None, "{text}");

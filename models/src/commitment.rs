@@ -23,7 +23,9 @@ impl Commitment {
         let names = case.generators.iter().map(|unit| unit.name.as_str());
         let table = Table::open(path, &names.chain(["step", "hour", "device", "on"]).collect::<Vec<_>>())?;
         let scenario = table.find("scenario")?;
-        let is_wanted = |&row: &usize| scenario.is_none_or(|column| table.name(row, column).is_ok_and(|name| name == case.scenario));
+        let is_wanted = |&row: &usize| {
+            scenario.is_none_or(|column| table.name(row, column).is_ok_and(|name| name == case.scenario))
+        };
         let rows: Vec<usize> = (0..table.rows()).filter(is_wanted).collect();
         let cells = match table.find("device")? {
             Some(device) => long_cells(&table, case, &rows, device)?,
@@ -34,20 +36,31 @@ impl Commitment {
         for (name, cells) in cells {
             let mut on = vec![None; case.steps];
             for (position, (row, column)) in cells.into_iter().enumerate() {
-                let step = step_column.map_or(Ok(position as f64 + 1.0), |column| table.number(row, column, Range::Any))?;
-                let slot = on.get_mut((step as usize).wrapping_sub(1)).filter(|slot| slot.is_none() && step.fract() == 0.0);
-                let cause = format!("step {step} of `{name}` is repeated, or is not one of the case's {} steps", case.steps);
-                *slot.ok_or_else(|| table.row_error(row, &cause, "give each step once, counting from 1"))? =
+                let step = step_column
+                    .map_or(Ok(position as f64 + 1.0), |column| table.number(row, column, Range::Any))?;
+                let slot = on
+                    .get_mut((step as usize).wrapping_sub(1))
+                    .filter(|slot| slot.is_none() && step.fract() == 0.0);
+                let cause = format!(
+                    "step {step} of `{name}` is repeated, or is not one of the case's {} steps",
+                    case.steps
+                );
+                *slot
+                    .ok_or_else(|| table.row_error(row, &cause, "give each step once, counting from 1"))? =
                     Some(table.number(row, column, Range::Flag)? == 1.0);
             }
             if let Some(step) = on.iter().position(Option::is_none) {
-                let cause = format!("no row gives `{name}` in step {} of scenario `{}`", step + 1, case.scenario);
+                let cause =
+                    format!("no row gives `{name}` in step {} of scenario `{}`", step + 1, case.scenario);
                 return Err(table.header_error(cause, format!("give all {} steps", case.steps)));
             }
             commitment.0.insert(name, on.into_iter().flatten().collect());
         }
         if commitment.0.is_empty() {
-            return Err(table.header_error("it names none of the case's generators", "add a column of 1 and 0 for each generator to fix"));
+            return Err(table.header_error(
+                "it names none of the case's generators",
+                "add a column of 1 and 0 for each generator to fix",
+            ));
         }
         Ok(commitment)
     }
@@ -57,7 +70,9 @@ impl Commitment {
     }
 
     pub(crate) fn validate(&self, case: &Case) -> Result<(), InputError> {
-        let fits = |name: &str, steps: usize| steps == case.steps && case.generators.iter().any(|unit| unit.name == name);
+        let fits = |name: &str, steps: usize| {
+            steps == case.steps && case.generators.iter().any(|unit| unit.name == name)
+        };
         match self.0.iter().find(|(name, on)| !fits(name, on.len())) {
             Some((name, _)) => {
                 let fix = format!("name the case's generators, each with {} states", case.steps);
@@ -69,7 +84,11 @@ impl Commitment {
 
     /// The case's generators that stay free.
     pub(crate) fn unnamed<'a>(&self, case: &'a Case) -> Vec<&'a str> {
-        case.generators.iter().map(|unit| unit.name.as_str()).filter(|&name| !self.0.contains_key(name)).collect()
+        case.generators
+            .iter()
+            .map(|unit| unit.name.as_str())
+            .filter(|&name| !self.0.contains_key(name))
+            .collect()
     }
 }
 
@@ -84,7 +103,12 @@ fn long_cells(table: &Table, case: &Case, rows: &[usize], device: usize) -> Resu
         if case.generators.iter().any(|unit| unit.name == name) {
             cells.entry(name.to_owned()).or_default().push((row, on));
         } else if !table.text(row, on).is_empty() {
-            return Err(table.cell_error(row, device, &format!("the case has no generator `{name}`"), "correct the name"));
+            return Err(table.cell_error(
+                row,
+                device,
+                &format!("the case has no generator `{name}`"),
+                "correct the name",
+            ));
         }
     }
     Ok(cells)

@@ -26,9 +26,27 @@ pub(crate) struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(problem: &'a Problem<'a>, settings: &'a Settings, clock: Clock, on_progress: &'a dyn Fn(&TracePoint)) -> Self {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        settings: &'a Settings,
+        clock: Clock,
+        on_progress: &'a dyn Fn(&TracePoint),
+    ) -> Self {
         let (best, rejection, trace, bound) = (None, None, Vec::new(), None);
-        Self { problem, settings, clock, best, rejection, trace, build_s: 0.0, nodes: 0, iterations: 0, cone_iterations: 0, bound, on_progress }
+        Self {
+            problem,
+            settings,
+            clock,
+            best,
+            rejection,
+            trace,
+            build_s: 0.0,
+            nodes: 0,
+            iterations: 0,
+            cone_iterations: 0,
+            bound,
+            on_progress,
+        }
     }
 
     pub fn cost(&self) -> Option<f64> {
@@ -52,7 +70,8 @@ impl<'a> Monitor<'a> {
     /// The cost and bound now, in currency.
     pub fn point(&self) -> TracePoint {
         let objective = self.best.as_ref().map(|(_, check)| check.cost.total);
-        let bound = self.bound.map(|bound| (bound * self.problem.cost_unit).min(objective.unwrap_or(f64::INFINITY)));
+        let bound =
+            self.bound.map(|bound| (bound * self.problem.cost_unit).min(objective.unwrap_or(f64::INFINITY)));
         TracePoint { seconds: self.clock.elapsed_s(), objective, bound }
     }
 
@@ -68,7 +87,9 @@ impl<'a> Monitor<'a> {
     pub fn offer(&mut self, schedule: Schedule) -> bool {
         let verdict = check(self.problem.case, &schedule).expect("the model's schedule fits its case");
         let must_be_real = self.problem.formulation == Formulation::Minlp;
-        if let Some(fault) = verdict.violations.first().or(verdict.ac_findings.first().filter(|_| must_be_real)) {
+        if let Some(fault) =
+            verdict.violations.first().or(verdict.ac_findings.first().filter(|_| must_be_real))
+        {
             self.rejection = Some(fault.message.clone());
             return false;
         }
@@ -97,7 +118,9 @@ impl<'a> Monitor<'a> {
         let point = self.point();
         (self.on_progress)(&point);
         let is_news = self.trace.last().is_none_or(|last| match last.bound.zip(point.bound) {
-            Some((before, now)) if last.objective == point.objective => relative_gap(now, before) > 0.02 * last.gap().unwrap_or(0.05),
+            Some((before, now)) if last.objective == point.objective => {
+                relative_gap(now, before) > 0.02 * last.gap().unwrap_or(0.05)
+            }
             _ => true,
         });
         if is_news {
@@ -126,7 +149,13 @@ impl<'a> Monitor<'a> {
     }
 
     /// Solves and counts the work. `observe` may offer schedules and raise the bound meanwhile.
-    pub fn run(&mut self, session: &mut Session, program: &Program, request: &Request<'_>, mut observe: impl FnMut(&mut Self, Event)) -> Result<Outcome> {
+    pub fn run(
+        &mut self,
+        session: &mut Session,
+        program: &Program,
+        request: &Request<'_>,
+        mut observe: impl FnMut(&mut Self, Event),
+    ) -> Result<Outcome> {
         let outcome = session.solve(program, request, &mut |event| observe(self, event))?;
         self.nodes += outcome.nodes;
         self.iterations += outcome.iterations;

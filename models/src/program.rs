@@ -15,7 +15,7 @@ pub(crate) struct Program {
     pub cones: Vec<Cone>,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Bounds {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,

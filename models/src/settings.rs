@@ -8,8 +8,21 @@ use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString, VariantArray, VariantNames};
 
 /// How a branch's current is tied to its flows.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[derive(Display, EnumString, VariantArray, VariantNames)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    Hash,
+    Serialize,
+    Deserialize,
+    Display,
+    EnumString,
+    VariantArray,
+    VariantNames,
+)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 #[non_exhaustive]
@@ -27,8 +40,21 @@ pub enum Formulation {
     Copperplate,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[derive(Display, EnumString, VariantArray, VariantNames)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    Hash,
+    Serialize,
+    Deserialize,
+    Display,
+    EnumString,
+    VariantArray,
+    VariantNames,
+)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 #[non_exhaustive]
@@ -98,17 +124,39 @@ impl Settings {
         let segments = limits::SEGMENTS;
         let limit_s = self.time_limit_s.unwrap_or(1.0);
         let rules = [
-            ("-S", f64::from(self.voltage_steps), self.voltage_steps <= segments, format!("0 to the limit of {segments}")),
-            ("-R", f64::from(self.flow_segments), (1..=segments).contains(&self.flow_segments), format!("1 to the limit of {segments}")),
-            ("--gap", self.target_gap(), (0.0..=1.0).contains(&self.target_gap()), "0 to 1; 0.01% is 1e-4".into()),
+            (
+                "-S",
+                f64::from(self.voltage_steps),
+                self.voltage_steps <= segments,
+                format!("0 to the limit of {segments}"),
+            ),
+            (
+                "-R",
+                f64::from(self.flow_segments),
+                (1..=segments).contains(&self.flow_segments),
+                format!("1 to the limit of {segments}"),
+            ),
+            (
+                "--gap",
+                self.target_gap(),
+                (0.0..=1.0).contains(&self.target_gap()),
+                "0 to 1; 0.01% is 1e-4".into(),
+            ),
             ("--time-limit", limit_s, limit_s > 0.0 && limit_s <= 1e9, "seconds above 0, up to 1e9".into()),
-            ("--threads", self.threads as f64, (1..=MAX_THREADS).contains(&self.threads), format!("1 to {MAX_THREADS}")),
+            (
+                "--threads",
+                self.threads as f64,
+                (1..=MAX_THREADS).contains(&self.threads),
+                format!("1 to {MAX_THREADS}"),
+            ),
             ("--seed", f64::from(self.seed), self.seed <= MAX_SEED, format!("0 to {MAX_SEED}")),
         ];
         match rules.into_iter().find(|rule| !rule.2) {
-            Some((flag, value, _, range)) => {
-                Err(Error::Input(InputError::new(flag, format!("{value} is out of range"), format!("give {range}"))))
-            }
+            Some((flag, value, _, range)) => Err(Error::Input(InputError::new(
+                flag,
+                format!("{value} is out of range"),
+                format!("give {range}"),
+            ))),
             None => Ok(()),
         }
     }

@@ -33,11 +33,14 @@ pub fn solve_with(case: &Case, settings: &Settings, control: &Control<'_>) -> Re
     let mut warnings = case.warnings.clone();
     if let Some(commitment) = &settings.commitment {
         commitment.validate(case)?;
-        warnings.extend(commitment.unnamed(case).iter().map(|name| format!("the commitment leaves `{name}` free")));
+        warnings.extend(
+            commitment.unnamed(case).iter().map(|name| format!("the commitment leaves `{name}` free")),
+        );
     }
     let problem = Problem::new(case, settings);
     let size = model::size(&problem);
-    let problem = if settings.method == Method::Decomposed { problem.merging_identical_units() } else { problem };
+    let problem =
+        if settings.method == Method::Decomposed { problem.merging_identical_units() } else { problem };
     let mut monitor = Monitor::new(&problem, settings, clock, control.on_progress.unwrap_or(&|_| {}));
     let conclusion = match settings.method {
         Method::Decomposed => method::decomposed::solve(&mut monitor)?,
@@ -45,7 +48,8 @@ pub fn solve_with(case: &Case, settings: &Settings, control: &Control<'_>) -> Re
     };
     let (status, reason) = judge(&monitor, conclusion)?;
     let is_infeasible = status == Status::Infeasible;
-    let infeasibility = if is_infeasible { diagnosis::explain(case, settings, &monitor.clock) } else { Vec::new() };
+    let infeasibility =
+        if is_infeasible { diagnosis::explain(case, settings, &monitor.clock) } else { Vec::new() };
     let last = TracePoint { bound: monitor.point().bound.filter(|_| !is_infeasible), ..monitor.point() };
     let mut trace = monitor.trace;
     trace.push(last);
@@ -60,7 +64,10 @@ pub fn solve_with(case: &Case, settings: &Settings, control: &Control<'_>) -> Re
         seconds: last.seconds,
         build_seconds: monitor.build_s,
         solve_seconds: last.seconds - monitor.build_s,
-        first_schedule_seconds: trace.iter().find(|point| point.objective.is_some()).map(|point| point.seconds),
+        first_schedule_seconds: trace
+            .iter()
+            .find(|point| point.objective.is_some())
+            .map(|point| point.seconds),
         case: case.name.clone(),
         scenario: case.scenario.clone(),
         window: case.window.clone(),
@@ -94,14 +101,20 @@ pub fn solve_with(case: &Case, settings: &Settings, control: &Control<'_>) -> Re
 fn judge(monitor: &Monitor<'_>, conclusion: Conclusion) -> Result<(Status, Option<String>)> {
     let (solver, has_schedule) = (monitor.settings.solver, monitor.best.is_some());
     if monitor.is_bound_disproved() || has_schedule && conclusion == Conclusion::Infeasible {
-        return Err(Error::Solver(format!("a checked schedule disproves the bound from {solver}; try another solver or seed")));
+        return Err(Error::Solver(format!(
+            "a checked schedule disproves the bound from {solver}; try another solver or seed"
+        )));
     }
     let reason = match conclusion {
         _ if monitor.is_closed() => return Ok((Status::Optimal, None)),
-        Conclusion::Infeasible => return Ok((Status::Infeasible, Some("no schedule meets every rule".into()))),
+        Conclusion::Infeasible => {
+            return Ok((Status::Infeasible, Some("no schedule meets every rule".into())));
+        }
         _ if monitor.clock.is_interrupted() => "the solve was interrupted",
         Conclusion::Open(reason) if !monitor.clock.is_up() => reason,
-        Conclusion::Done if !monitor.clock.is_up() && has_schedule => "the solvers' tolerances allow no smaller gap",
+        Conclusion::Done if !monitor.clock.is_up() && has_schedule => {
+            "the solvers' tolerances allow no smaller gap"
+        }
         Conclusion::Done if !monitor.clock.is_up() => {
             let fault = monitor.rejection.as_deref().unwrap_or("it met numerical trouble");
             return Err(Error::Solver(format!("{solver} gave no schedule that passes the check: {fault}")));

@@ -10,7 +10,12 @@ const MOST_VIOLATIONS: usize = 20;
 type Facts = Vec<(&'static str, String)>;
 
 pub fn progress(point: &TracePoint) -> String {
-    format!("cost {}  bound {}  gap {}", or_none(point.objective, money), or_none(point.bound, money), or_none(point.gap(), percent))
+    format!(
+        "cost {}  bound {}  gap {}",
+        or_none(point.objective, money),
+        or_none(point.bound, money),
+        or_none(point.gap(), percent)
+    )
 }
 
 pub(crate) fn model_name(solution: &Solution) -> String {
@@ -21,29 +26,71 @@ pub(crate) fn model_name(solution: &Solution) -> String {
 }
 
 pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
-    let size = [solution.size.variables, solution.size.binaries, solution.size.constraints].map(|count| grouped(count as f64, 0));
+    let size = [solution.size.variables, solution.size.binaries, solution.size.constraints]
+        .map(|count| grouped(count as f64, 0));
     let mut facts = vec![
-        ("Case", format!("{}, scenario {}, {} steps of {} min", case.name, case.scenario, case.steps, significant(case.step_h * 60.0, 1))),
-        ("Model", format!("{}: {} variables, {} binaries, {} constraints", model_name(solution), size[0], size[1], size[2])),
-        ("Solver", format!("{} {}, {}, {:.2} s", solution.solver, solution.solver_version, solution.method, solution.seconds)),
-        ("Status", solution.reason.as_ref().map_or(solution.status.to_string(), |reason| format!("{}: {reason}", solution.status))),
+        (
+            "Case",
+            format!(
+                "{}, scenario {}, {} steps of {} min",
+                case.name,
+                case.scenario,
+                case.steps,
+                significant(case.step_h * 60.0, 1)
+            ),
+        ),
+        (
+            "Model",
+            format!(
+                "{}: {} variables, {} binaries, {} constraints",
+                model_name(solution),
+                size[0],
+                size[1],
+                size[2]
+            ),
+        ),
+        (
+            "Solver",
+            format!(
+                "{} {}, {}, {:.2} s",
+                solution.solver, solution.solver_version, solution.method, solution.seconds
+            ),
+        ),
+        (
+            "Status",
+            solution
+                .reason
+                .as_ref()
+                .map_or(solution.status.to_string(), |reason| format!("{}: {reason}", solution.status)),
+        ),
     ];
     facts.extend(solution.infeasibility.iter().map(|cause| ("Cause", cause.message.clone())));
     facts.extend(solution.check.as_ref().map(cost_fact));
-    facts.extend(solution.bound.map(|bound| ("Bound", format!("{}, gap {}", money(bound), or_none(solution.gap, percent)))));
+    facts.extend(
+        solution
+            .bound
+            .map(|bound| ("Bound", format!("{}, gap {}", money(bound), or_none(solution.gap, percent)))),
+    );
     facts.extend(solution.check.iter().flat_map(|check| check_facts(case, check, solution.formulation)));
     facts
 }
 
 fn cost_fact(check: &Check) -> (&'static str, String) {
     let is_visible = |part: &(&str, f64)| part.1.abs() >= 5e-5_f64.max(1e-7 * check.cost.total.abs());
-    let parts: Vec<String> = check.cost.parts().filter(is_visible).map(|(name, cost)| format!("{name} {}", money(cost))).collect();
-    ("Cost", money(check.cost.total) + &if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) })
+    let parts: Vec<String> =
+        check.cost.parts().filter(is_visible).map(|(name, cost)| format!("{name} {}", money(cost))).collect();
+    (
+        "Cost",
+        money(check.cost.total)
+            + &if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) },
+    )
 }
 
 fn check_facts(case: &Case, check: &Check, formulation: Formulation) -> Facts {
     let mut facts = vec![("Rules", if check.rules_ok { "all hold" } else { "BROKEN" }.into())];
-    facts.extend(check.violations.iter().take(MOST_VIOLATIONS).map(|violation| ("Rules", violation.message.clone())));
+    facts.extend(
+        check.violations.iter().take(MOST_VIOLATIONS).map(|violation| ("Rules", violation.message.clone())),
+    );
     if case.network.is_none() {
         return facts;
     }
@@ -53,11 +100,27 @@ fn check_facts(case: &Case, check: &Check, formulation: Formulation) -> Facts {
         (false, _) => format!("a real network differs from {formulation}"),
     };
     let figure = |value: Option<f64>, digits| or_none(value, |value| grouped(value, digits));
-    let (mismatch, voltage, overload) = (figure(check.max_mismatch_kva, 3), figure(check.max_voltage_violation_pu, 5), figure(check.max_overload_kva, 3));
-    facts.push(("AC check", format!("{verdict}: mismatch {mismatch} kVA, voltage violation {voltage} pu, overload {overload} kVA")));
+    let (mismatch, voltage, overload) = (
+        figure(check.max_mismatch_kva, 3),
+        figure(check.max_voltage_violation_pu, 5),
+        figure(check.max_overload_kva, 3),
+    );
+    facts.push((
+        "AC check",
+        format!(
+            "{verdict}: mismatch {mismatch} kVA, voltage violation {voltage} pu, overload {overload} kVA"
+        ),
+    ));
     facts.extend(check.ac_findings.iter().map(|finding| ("AC check", finding.message.clone())));
     let kwh = |kwh| significant(kwh, 4);
-    facts.push(("Losses", format!("{} kWh stated, {} kWh by AC power flow", kwh(check.stated_losses_kwh), or_none(check.ac_losses_kwh, kwh))));
+    facts.push((
+        "Losses",
+        format!(
+            "{} kWh stated, {} kWh by AC power flow",
+            kwh(check.stated_losses_kwh),
+            or_none(check.ac_losses_kwh, kwh)
+        ),
+    ));
     facts
 }
 
@@ -66,26 +129,47 @@ pub(crate) fn device_totals(case: &Case, schedule: &Schedule) -> Vec<[String; 4]
     let digits = if case.peak_load_kw() < 100.0 { 2 } else { 0 };
     let totals = |device: &mguc_models::DeviceSchedule| {
         let kwh = |sign: f64| device.p_kw.iter().map(|kw| (sign * kw).max(0.0) * case.step_h).sum::<f64>();
-        let steps_where = |holds: &dyn Fn(usize) -> bool| ranges(&(1..=case.steps).filter(|step| holds(step - 1)).collect::<Vec<_>>());
+        let steps_where = |holds: &dyn Fn(usize) -> bool| {
+            ranges(&(1..=case.steps).filter(|step| holds(step - 1)).collect::<Vec<_>>())
+        };
         let remark = match device.kind {
             DeviceKind::Generator => format!("on in steps: {}", steps_where(&|step| device.on[step])),
-            DeviceKind::Grid => format!("islanded in steps: {}", steps_where(&|step| !case.is_connected(step))),
+            DeviceKind::Grid => {
+                format!("islanded in steps: {}", steps_where(&|step| !case.is_connected(step)))
+            }
             DeviceKind::Shed if kwh(1.0) < 1e-3 => return None,
-            DeviceKind::Shed => format!("load shed in steps: {}", steps_where(&|step| device.p_kw[step] > 1e-3)),
-            _ => case.renewables.iter().find(|plant| plant.name == device.name).map_or(String::new(), |plant| {
-                let available_kwh: f64 = (0..case.steps).map(|step| plant.max_kw * plant.available.at(step) * case.step_h).sum();
-                format!("curtailed: {} kWh", grouped(available_kwh - kwh(1.0), digits))
-            }),
+            DeviceKind::Shed => {
+                format!("load shed in steps: {}", steps_where(&|step| device.p_kw[step] > 1e-3))
+            }
+            _ => case.renewables.iter().find(|plant| plant.name == device.name).map_or(
+                String::new(),
+                |plant| {
+                    let available_kwh: f64 = (0..case.steps)
+                        .map(|step| plant.max_kw * plant.available.at(step) * case.step_h)
+                        .sum();
+                    format!("curtailed: {} kWh", grouped(available_kwh - kwh(1.0), digits))
+                },
+            ),
         };
         let can_take = matches!(device.kind, DeviceKind::Grid | DeviceKind::Storage);
-        Some([device.name.clone(), grouped(kwh(1.0), digits), if can_take { grouped(kwh(-1.0), digits) } else { NONE.into() }, remark])
+        Some([
+            device.name.clone(),
+            grouped(kwh(1.0), digits),
+            if can_take { grouped(kwh(-1.0), digits) } else { NONE.into() },
+            remark,
+        ])
     };
     schedule.devices.iter().filter_map(totals).collect()
 }
 
 fn lines(facts: &Facts) -> String {
     let mut before = "";
-    facts.iter().map(|(name, text)| format!("{:<10}{text}\n", if std::mem::replace(&mut before, name) == *name { "" } else { name })).collect()
+    facts
+        .iter()
+        .map(|(name, text)| {
+            format!("{:<10}{text}\n", if std::mem::replace(&mut before, name) == *name { "" } else { name })
+        })
+        .collect()
 }
 
 pub fn solution(case: &Case, solution: &Solution) -> String {
@@ -106,9 +190,17 @@ pub fn solution(case: &Case, solution: &Solution) -> String {
 }
 
 /// `misstated` is the cost in `result.json`, if it differs from the schedule's.
-pub fn check(case: &Case, check: &Check, formulation: Formulation, misstated: Option<f64>, passed: bool) -> String {
+pub fn check(
+    case: &Case,
+    check: &Check,
+    formulation: Formulation,
+    misstated: Option<f64>,
+    passed: bool,
+) -> String {
     let mut facts = vec![("Case", format!("{}, scenario {}", case.name, case.scenario)), cost_fact(check)];
-    facts.extend(misstated.map(|stated| ("Cost", format!("WRONG in result.json, which states {}", money(stated)))));
+    facts.extend(
+        misstated.map(|stated| ("Cost", format!("WRONG in result.json, which states {}", money(stated)))),
+    );
     facts.extend(check_facts(case, check, formulation));
     facts.push(("Verdict", if passed { "passed" } else { "FAILED" }.into()));
     lines(&facts)

@@ -20,27 +20,48 @@ pub fn execute(run: &Run, program_hash: &str, stop: &AtomicBool) -> Result<Optio
     let settings = run.settings();
     let mut row = planned_row(run, &settings, program_hash);
     if let Err(refusal) = settings.require_support() {
-        (row.status, row.message) = (RunStatus::Unsupported, refusal.to_string().lines().next().map(String::from));
+        (row.status, row.message) =
+            (RunStatus::Unsupported, refusal.to_string().lines().next().map(String::from));
         return Ok(Some(row));
     }
     let scratch = tempfile::tempdir()?;
-    let usage = supervise(command(run, &settings, scratch.path())?, hard_limit_s(run), run.limits.memory_mb, stop)
-        .map_err(|error| Failure::new(format!("cannot start a run: {error}; `count_instructions` needs valgrind")))?;
+    let usage =
+        supervise(command(run, &settings, scratch.path())?, hard_limit_s(run), run.limits.memory_mb, stop)
+            .map_err(|error| {
+                Failure::new(format!("cannot start a run: {error}; `count_instructions` needs valgrind"))
+            })?;
     let read = |name: &str| std::fs::read_to_string(scratch.path().join(name)).unwrap_or_default();
     let Usage { ending, wall_s, cpu_s, peak_memory_mb } = usage;
-    (row.seconds, row.wall_seconds, row.cpu_seconds, row.peak_memory_mb) = (Some(wall_s), Some(wall_s), Some(cpu_s), Some(peak_memory_mb));
-    row.instructions = read("counts").lines().find_map(|line| line.strip_prefix("summary: ")?.split(' ').next()?.parse().ok());
-    let complaint = || read("stderr").lines().rfind(|line| line.starts_with("error") || line.contains("panicked")).map(String::from);
-    let changed = || Failure::new(format!("{} changed while the suite ran; run the same command again", run.case));
+    (row.seconds, row.wall_seconds, row.cpu_seconds, row.peak_memory_mb) =
+        (Some(wall_s), Some(wall_s), Some(cpu_s), Some(peak_memory_mb));
+    row.instructions = read("counts")
+        .lines()
+        .find_map(|line| line.strip_prefix("summary: ")?.split(' ').next()?.parse().ok());
+    let complaint = || {
+        read("stderr")
+            .lines()
+            .rfind(|line| line.starts_with("error") || line.contains("panicked"))
+            .map(String::from)
+    };
+    let changed =
+        || Failure::new(format!("{} changed while the suite ran; run the same command again", run.case));
     (row.status, row.message) = match (ending, serde_json::from_str::<Solution>(&read("stdout"))) {
         (Ending::Stopped, _) => return Ok(None),
-        (Ending::TimedOut, _) => (RunStatus::Timeout, Some("it overran its time limit, and was killed".into())),
-        (Ending::OutOfMemory, _) => (RunStatus::OutOfMemory, Some(format!("it passed the cap of {} MB", run.limits.memory_mb))),
+        (Ending::TimedOut, _) => {
+            (RunStatus::Timeout, Some("it overran its time limit, and was killed".into()))
+        }
+        (Ending::OutOfMemory, _) => {
+            (RunStatus::OutOfMemory, Some(format!("it passed the cap of {} MB", run.limits.memory_mb)))
+        }
         (Ending::Exited(_), Ok(solution)) if solution.input_hash != run.input_hash => return Err(changed()),
         (Ending::Exited(_), Ok(solution)) => return Ok(Some(row.with_solution(&solution))),
         (Ending::Exited(1 | 2), _) => (RunStatus::Error, complaint()),
-        (Ending::Exited(code), _) => (RunStatus::Crashed, complaint().or(Some(format!("it ended with exit code {code}")))),
-        (Ending::Signalled(signal), _) => (RunStatus::Crashed, Some(format!("it ended with signal {signal}"))),
+        (Ending::Exited(code), _) => {
+            (RunStatus::Crashed, complaint().or(Some(format!("it ended with exit code {code}"))))
+        }
+        (Ending::Signalled(signal), _) => {
+            (RunStatus::Crashed, Some(format!("it ended with signal {signal}")))
+        }
     };
     // A case that was unreadable for a moment must not leave an error under its hash.
     if ending == Ending::Exited(2) && !run.is_case_unchanged() { Err(changed()) } else { Ok(Some(row)) }
@@ -72,9 +93,12 @@ fn planned_row(run: &Run, settings: &Settings, program_hash: &str) -> Row {
 }
 
 fn command(run: &Run, settings: &Settings, scratch: &Path) -> std::io::Result<Command> {
-    let mut command = Command::new(if run.limits.count_instructions { "valgrind".into() } else { machine::own_program()? });
+    let mut command =
+        Command::new(if run.limits.count_instructions { "valgrind".into() } else { machine::own_program()? });
     if run.limits.count_instructions {
-        command.args(["--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=counts"]).arg(std::env::current_exe()?);
+        command
+            .args(["--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=counts"])
+            .arg(std::env::current_exe()?);
     } else {
         std::os::unix::process::CommandExt::arg0(&mut command, "mguc");
     }

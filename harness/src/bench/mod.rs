@@ -34,14 +34,27 @@ pub fn run(arguments: &cli::Bench) -> Result<Exit> {
     let rows = store.collect(&runs)?;
     worked?;
     if rows.len() < runs.len() {
-        return Err(Failure::new(format!("stopped after {} of {} runs; the same command resumes", rows.len(), runs.len())));
+        return Err(Failure::new(format!(
+            "stopped after {} of {} runs; the same command resumes",
+            rows.len(),
+            runs.len()
+        )));
     }
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     rows.iter().for_each(|row| *counts.entry(row.status.to_string()).or_default() += 1);
     let disputes = rows.iter().filter(|row| row.bound_disputed == Some(true));
-    terminal::warn(&disputes.map(|row| format!("{}: another run's checked cost disproves its bound", row.name())).collect::<Vec<_>>());
+    terminal::warn(
+        &disputes
+            .map(|row| format!("{}: another run's checked cost disproves its bound", row.name()))
+            .collect::<Vec<_>>(),
+    );
     let counts: Vec<String> = counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
-    println!("{} runs: {}. Wrote {}", rows.len(), counts.join(", "), arguments.out.join("results.csv").display());
+    println!(
+        "{} runs: {}. Wrote {}",
+        rows.len(),
+        counts.join(", "),
+        arguments.out.join("results.csv").display()
+    );
     Ok(Exit::Success)
 }
 
@@ -50,7 +63,10 @@ fn run_here(store: &Store, pending: &[&Run], jobs: u16, stop: &AtomicBool) -> Re
     let next = || queue.lock().ok()?.next().filter(|_| !stop.load(Ordering::Relaxed));
     let work = || -> Result<()> {
         while let Some(run) = next() {
-            progress.start(&format!("{} {} {} {} {}", run.case, run.scenario, run.formulation, run.solver, run.method));
+            progress.start(&format!(
+                "{} {} {} {} {}",
+                run.case, run.scenario, run.formulation, run.solver, run.method
+            ));
             let Some(row) = execute::execute(run, &store.program_hash, stop)? else { break };
             store.save(run, &row)?;
             progress.finish(&row.outcome());
@@ -58,7 +74,9 @@ fn run_here(store: &Store, pending: &[&Run], jobs: u16, stop: &AtomicBool) -> Re
         Ok(())
     };
     std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..jobs).map(|_| scope.spawn(|| work().inspect_err(|_| stop.store(true, Ordering::Relaxed)))).collect();
+        let workers: Vec<_> = (0..jobs)
+            .map(|_| scope.spawn(|| work().inspect_err(|_| stop.store(true, Ordering::Relaxed))))
+            .collect();
         workers.into_iter().try_for_each(|worker| worker.join().expect("a worker does not panic"))
     })
 }

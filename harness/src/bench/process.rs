@@ -30,12 +30,18 @@ pub struct Usage {
 /// The largest resident size of a process and its children. A forked solver shares its parent's
 /// pages, so a sum would count them twice.
 fn resident_mb(process: &str) -> f64 {
-    let children = std::fs::read_to_string(format!("/proc/{process}/task/{process}/children")).unwrap_or_default();
+    let children =
+        std::fs::read_to_string(format!("/proc/{process}/task/{process}/children")).unwrap_or_default();
     let own = machine::kilobytes(&format!("/proc/{process}/status"), "VmRSS").unwrap_or(0.0) / 1024.0;
     children.split_whitespace().map(resident_mb).fold(own, f64::max)
 }
 
-pub fn supervise(mut command: Command, limit_s: f64, memory_mb: f64, stop: &AtomicBool) -> std::io::Result<Usage> {
+pub fn supervise(
+    mut command: Command,
+    limit_s: f64,
+    memory_mb: f64,
+    stop: &AtomicBool,
+) -> std::io::Result<Usage> {
     let harness = std::process::id();
     // SAFETY: the hook makes only system calls. It ties the child's life to this thread's, so
     // that even SIGKILL on the harness leaves nothing running.
@@ -43,7 +49,11 @@ pub fn supervise(mut command: Command, limit_s: f64, memory_mb: f64, stop: &Atom
         command.process_group(0).pre_exec(move || {
             #[cfg(target_os = "linux")]
             libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-            if std::os::unix::process::parent_id() == harness { Ok(()) } else { Err(std::io::ErrorKind::Interrupted.into()) }
+            if std::os::unix::process::parent_id() == harness {
+                Ok(())
+            } else {
+                Err(std::io::ErrorKind::Interrupted.into())
+            }
         });
     }
     let started = Instant::now();

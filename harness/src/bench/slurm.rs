@@ -25,24 +25,38 @@ struct Plan {
 fn script(plan: &Path) -> Result<String> {
     let quoted = |path: &Path| {
         let text = path.to_str().and_then(|text| shlex::try_quote(text).ok());
-        text.map(String::from).ok_or_else(|| Failure::new(format!("{}: this path cannot be written in a script", path.display())))
+        text.map(String::from).ok_or_else(|| {
+            Failure::new(format!("{}: this path cannot be written in a script", path.display()))
+        })
     };
-    Ok(format!("#!/bin/sh\nexec {} bench-task {} \"$SLURM_ARRAY_TASK_ID\"\n", quoted(&std::env::current_exe()?)?, quoted(plan)?))
+    Ok(format!(
+        "#!/bin/sh\nexec {} bench-task {} \"$SLURM_ARRAY_TASK_ID\"\n",
+        quoted(&std::env::current_exe()?)?,
+        quoted(plan)?
+    ))
 }
 
 /// Submits `pending`, and waits for the array to end.
 pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &AtomicBool) -> Result<()> {
     let folder = store.folder.join("slurm");
-    let name = format!("mguc-{}", &format!("{:x}", Sha256::digest(folder.as_os_str().as_encoded_bytes()))[..12]);
+    let name =
+        format!("mguc-{}", &format!("{:x}", Sha256::digest(folder.as_os_str().as_encoded_bytes()))[..12]);
     let cancel = || Command::new("scancel").args(["--name", &name]).stderr(Stdio::null()).status().ok();
     // An array outlives a harness that was killed.
     cancel();
     let per_task = pending.len().div_ceil(MOST_TASKS);
-    let plan = Plan { store: store.clone(), tasks: pending.chunks(per_task).map(|runs| runs.iter().copied().cloned().collect()).collect() };
+    let plan = Plan {
+        store: store.clone(),
+        tasks: pending.chunks(per_task).map(|runs| runs.iter().copied().cloned().collect()).collect(),
+    };
     let longest_s = plan.tasks.iter().map(|runs| runs.iter().map(hard_limit_s).sum()).fold(0.0, f64::max);
     let threads = pending.iter().map(|run| run.limits.threads).max().unwrap_or(1);
-    let plan_text = serde_json::to_string(&plan).map_err(|error| Failure::new(format!("cannot write the plan: {error}")))?;
-    commands::write_files(&folder, [("plan.json", plan_text), ("job.sh", script(&folder.join("plan.json"))?)])?;
+    let plan_text = serde_json::to_string(&plan)
+        .map_err(|error| Failure::new(format!("cannot write the plan: {error}")))?;
+    commands::write_files(
+        &folder,
+        [("plan.json", plan_text), ("job.sh", script(&folder.join("plan.json"))?)],
+    )?;
 
     let throttle = arguments.jobs.map_or(String::new(), |jobs| format!("%{jobs}"));
     let mut sbatch = Command::new("sbatch")
@@ -54,7 +68,11 @@ pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &At
         .current_dir(&folder)
         .stdout(std::io::stderr())
         .spawn()
-        .map_err(|error| Failure::new(format!("cannot run sbatch: {error}\n  fix: run this on a Slurm login node, or leave out --slurm")))?;
+        .map_err(|error| {
+            Failure::new(format!(
+                "cannot run sbatch: {error}\n  fix: run this on a Slurm login node, or leave out --slurm"
+            ))
+        })?;
     let (progress, mut waiting) = (Progress::new(pending.len()), pending.to_vec());
     loop {
         let ended = sbatch.try_wait()?;
@@ -62,7 +80,10 @@ pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &At
         if stop.load(Ordering::Relaxed) {
             cancel();
         } else if let Some(status) = ended.filter(|status| !status.success() && !waiting.is_empty()) {
-            return Err(Failure::new(format!("sbatch ended with {status}; see its message above, and the logs in {}", folder.display())));
+            return Err(Failure::new(format!(
+                "sbatch ended with {status}; see its message above, and the logs in {}",
+                folder.display()
+            )));
         }
         // sbatch polls ever more slowly, so it may lag far behind the last row.
         if ended.is_some() || waiting.is_empty() || stop.load(Ordering::Relaxed) {
@@ -76,7 +97,8 @@ pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &At
 
 pub fn run_task(plan: &Path, task: usize) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
-    let Plan { store, tasks } = serde_json::from_slice(&std::fs::read(plan)?).map_err(|error| Failure::new(format!("{}: {error}", plan.display())))?;
+    let Plan { store, tasks } = serde_json::from_slice(&std::fs::read(plan)?)
+        .map_err(|error| Failure::new(format!("{}: {error}", plan.display())))?;
     if machine::program_hash()? != store.program_hash {
         return Err(Failure::new("mguc has changed since the array was submitted; submit it again"));
     }

@@ -29,12 +29,16 @@ pub fn lock(folder: &Path) -> Result<File> {
             Err(TryLockError::Error(error)) => return Err(error.into()),
         }
     }
-    Err(Failure::new(format!("{}: another `mguc bench` is using this folder\n  fix: wait for it, or choose another --out", folder.display())))
+    Err(Failure::new(format!(
+        "{}: another `mguc bench` is using this folder\n  fix: wait for it, or choose another --out",
+        folder.display()
+    )))
 }
 
 impl Store {
     fn path(&self, run: &Run) -> PathBuf {
-        let key = Sha256::digest(format!("{} {:?} {}", self.program_hash, run.solver.version(), run.identity()));
+        let key =
+            Sha256::digest(format!("{} {:?} {}", self.program_hash, run.solver.version(), run.identity()));
         self.folder.join("runs").join(format!("{}.json", &format!("{key:x}")[..24]))
     }
 

@@ -9,7 +9,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use strum::VariantNames;
 
-const LIMIT_KEYS: [&str; 7] = ["time_limit_s", "gap", "memory_mb", "threads", "repeats", "seed", "count_instructions"];
+const LIMIT_KEYS: [&str; 7] =
+    ["time_limit_s", "gap", "memory_mb", "threads", "repeats", "seed", "count_instructions"];
 const LIST_KEYS: [&str; 7] = ["cases", "scenarios", "formulations", "solvers", "methods", "S", "R"];
 
 /// One solve. Everything in it but the path decides whether a stored row still holds.
@@ -41,8 +42,10 @@ pub struct Limits {
 impl Run {
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
-        (settings.formulation, settings.solver, settings.method) = (self.formulation, self.solver, self.method);
-        (settings.voltage_steps, settings.flow_segments) = self.linearisation.unwrap_or((settings.voltage_steps, settings.flow_segments));
+        (settings.formulation, settings.solver, settings.method) =
+            (self.formulation, self.solver, self.method);
+        (settings.voltage_steps, settings.flow_segments) =
+            self.linearisation.unwrap_or((settings.voltage_steps, settings.flow_segments));
         (settings.gap, settings.time_limit_s) = (self.limits.gap, Some(self.limits.time_limit_s));
         (settings.threads, settings.seed) = (self.limits.threads, self.limits.first_seed + self.repeat - 1);
         settings
@@ -79,11 +82,18 @@ fn items<'a>(section: &Section<'a>, key: &str) -> Input<Option<&'a [Node]>> {
     }
 }
 
-fn choices<T: VariantNames + std::str::FromStr + Default + PartialEq>(section: &Section<'_>, key: &str) -> Input<Vec<T>> {
+fn choices<T: VariantNames + std::str::FromStr + Default + PartialEq>(
+    section: &Section<'_>,
+    key: &str,
+) -> Input<Vec<T>> {
     let Some(nodes) = items(section, key)? else { return Ok(vec![T::default()]) };
     let mut chosen = Vec::new();
     for node in nodes {
-        let choice = node.text(key)?.trim().parse().map_err(|_| node.wrong_type(key, &format!("one of {}", T::VARIANTS.join(", "))))?;
+        let choice = node
+            .text(key)?
+            .trim()
+            .parse()
+            .map_err(|_| node.wrong_type(key, &format!("one of {}", T::VARIANTS.join(", "))))?;
         if !chosen.contains(&choice) {
             chosen.push(choice);
         }
@@ -96,24 +106,34 @@ impl<'a> Block<'a> {
         let section = node.section("[[runs]]", &[LIST_KEYS, LIMIT_KEYS].concat())?;
         let setting = |key| section.get(key).or(top.get(key));
         let number = |key, range| setting(key).map(|node| node.number(key, range)).transpose();
-        let count = |key, least, most, default| setting(key).map_or(Ok(default), |node| node.count(key, least, most));
+        let count =
+            |key, least, most, default| setting(key).map_or(Ok(default), |node| node.count(key, least, most));
         let segments = |key, least, default| -> Input<Vec<u32>> {
-            let read = |nodes: &[Node]| nodes.iter().map(|node| Ok(node.count(key, least, limits::SEGMENTS as usize)? as u32)).collect::<Input<std::collections::BTreeSet<_>>>();
+            let read = |nodes: &[Node]| {
+                nodes
+                    .iter()
+                    .map(|node| Ok(node.count(key, least, limits::SEGMENTS as usize)? as u32))
+                    .collect::<Input<std::collections::BTreeSet<_>>>()
+            };
             Ok(items(&section, key)?.map_or(Ok([default].into()), read)?.into_iter().collect())
         };
         let defaults = Settings::default();
-        let (all_s, all_r) = (segments("S", 0, defaults.voltage_steps)?, segments("R", 1, defaults.flow_segments)?);
+        let (all_s, all_r) =
+            (segments("S", 0, defaults.voltage_steps)?, segments("R", 1, defaults.flow_segments)?);
         let mut models = Vec::new();
         for formulation in choices(&section, "formulations")? {
             match formulation {
-                Formulation::Miqp => models.extend(all_s.iter().flat_map(|&s| all_r.iter().map(move |&r| (formulation, Some((s, r)))))),
+                Formulation::Miqp => models.extend(
+                    all_s.iter().flat_map(|&s| all_r.iter().map(move |&r| (formulation, Some((s, r))))),
+                ),
                 _ => models.push((formulation, None)),
             }
         }
         section.require("cases")?;
         Ok(Self {
             cases: items(&section, "cases")?.unwrap_or_default(),
-            scenarios: items(&section, "scenarios")?.map_or(vec![None], |nodes| nodes.iter().map(Some).collect()),
+            scenarios: items(&section, "scenarios")?
+                .map_or(vec![None], |nodes| nodes.iter().map(Some).collect()),
             models,
             solvers: choices(&section, "solvers")?,
             methods: choices(&section, "methods")?,
@@ -130,7 +150,13 @@ impl<'a> Block<'a> {
     }
 
     fn count(&self) -> usize {
-        let lengths = [self.cases.len(), self.scenarios.len(), self.models.len(), self.solvers.len(), self.methods.len()];
+        let lengths = [
+            self.cases.len(),
+            self.scenarios.len(),
+            self.models.len(),
+            self.solvers.len(),
+            self.methods.len(),
+        ];
         lengths.into_iter().fold(self.repeats as usize, usize::saturating_mul)
     }
 }
@@ -158,7 +184,10 @@ impl Suite {
             let block = Block::read(node, &top)?;
             runs = runs.saturating_add(block.count());
             if runs > limits::SUITE_RUNS {
-                return Err(node.error(format!("the suite has more runs than the limit of {}", limits::SUITE_RUNS), "split it, or shorten its lists"));
+                return Err(node.error(
+                    format!("the suite has more runs than the limit of {}", limits::SUITE_RUNS),
+                    "split it, or shorten its lists",
+                ));
             }
             blocks.push(block);
         }
@@ -170,7 +199,11 @@ impl Suite {
         let (mut runs, mut seen) = (Vec::new(), HashSet::new());
         let mut opened: HashMap<(PathBuf, Option<String>), (String, String)> = HashMap::new();
         for block in self.blocks()? {
-            for (node, scenario) in block.cases.iter().flat_map(|case| block.scenarios.iter().map(move |scenario| (case, scenario))) {
+            for (node, scenario) in block
+                .cases
+                .iter()
+                .flat_map(|case| block.scenarios.iter().map(move |scenario| (case, scenario)))
+            {
                 let (case, path) = self.locate(node, out)?;
                 let key = (path.clone(), scenario.map(|node| node.name("scenarios")).transpose()?);
                 if !opened.contains_key(&key) {
@@ -179,10 +212,26 @@ impl Suite {
                 }
                 let (scenario, input_hash) = &opened[&key];
                 for &(formulation, linearisation) in &block.models {
-                    for (&solver, &method) in block.solvers.iter().flat_map(|solver| block.methods.iter().map(move |method| (solver, method))) {
+                    for (&solver, &method) in block
+                        .solvers
+                        .iter()
+                        .flat_map(|solver| block.methods.iter().map(move |method| (solver, method)))
+                    {
                         let run = |repeat| {
-                            let (case, path, scenario, input_hash) = (case.clone(), path.clone(), scenario.clone(), input_hash.clone());
-                            Run { case, path, scenario, input_hash, formulation, linearisation, solver, method, repeat, limits: block.limits }
+                            let (case, path, scenario, input_hash) =
+                                (case.clone(), path.clone(), scenario.clone(), input_hash.clone());
+                            Run {
+                                case,
+                                path,
+                                scenario,
+                                input_hash,
+                                formulation,
+                                linearisation,
+                                solver,
+                                method,
+                                repeat,
+                                limits: block.limits,
+                            }
                         };
                         runs.extend((1..=block.repeats).map(run).filter(|run| seen.insert(run.identity())));
                     }
@@ -197,7 +246,12 @@ impl Suite {
         if matches!(node.value, Value::Table(_)) {
             let section = node.section("a generated case", &["buses", "steps", "generators", "seed"])?;
             let count = |key| section.require(key)?.count(key, usize::from(key != "seed"), u32::MAX as usize);
-            let recipe = Recipe { buses: count("buses")?, steps: count("steps")?, generators: count("generators")?, seed: count("seed")? as u64 };
+            let recipe = Recipe {
+                buses: count("buses")?,
+                steps: count("steps")?,
+                generators: count("generators")?,
+                seed: count("seed")? as u64,
+            };
             let files = internal::generate(&recipe).map_err(|error| node.error(error.cause, error.fix))?;
             let folder = std::path::absolute(out.join("cases").join(recipe.name()))?;
             crate::commands::write_files(&folder, files)?;
@@ -205,7 +259,13 @@ impl Suite {
         }
         let label = node.text("cases")?;
         let path = match [self.folder.join(label), label.into()].into_iter().find(|path| path.exists()) {
-            Some(path) if internal::built_in_files(label).is_none() => std::path::absolute(path)?,
+            Some(path)
+                if path.is_file()
+                    || internal::built_in_files(label).is_none()
+                    || path.join("case.toml").exists() =>
+            {
+                std::path::absolute(path)?
+            }
             _ => label.into(),
         };
         Ok((label.to_owned(), path))
@@ -214,7 +274,11 @@ impl Suite {
 
 /// A fault that has no line in the case, such as a missing file, is the suite's.
 fn at_entry(entry: &Node, error: InputError) -> InputError {
-    if error.line.is_some() { error } else { entry.error(format!("{}: {}", error.file, error.cause), error.fix) }
+    if error.line.is_some() {
+        error
+    } else {
+        entry.error(format!("{}: {}", error.file, error.cause), error.fix)
+    }
 }
 
 fn open(path: &Path, scenario: Option<&str>) -> Input<Case> {

@@ -21,7 +21,8 @@ pub fn solvers() -> Result<Exit> {
                 (settings.method, settings.formulation) = (method, formulation);
                 settings.require_support().is_ok()
             };
-            let names: Vec<String> = Formulation::VARIANTS.iter().filter(is_supported).map(ToString::to_string).collect();
+            let names: Vec<String> =
+                Formulation::VARIANTS.iter().filter(is_supported).map(ToString::to_string).collect();
             println!("  {:<12}{}", format!("{method}:"), names.join(", "));
         }
     }
@@ -38,7 +39,8 @@ pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
 
 pub fn man(folder: Option<&Path>) -> Result<Exit> {
     match folder {
-        Some(folder) => super::prepare_folder(folder).and_then(|()| Ok(clap_mangen::generate_to(Cli::command(), folder)?))?,
+        Some(folder) => super::prepare_folder(folder)
+            .and_then(|()| Ok(clap_mangen::generate_to(Cli::command(), folder)?))?,
         None => clap_mangen::Man::new(Cli::command()).render(&mut std::io::stdout())?,
     }
     Ok(Exit::Success)

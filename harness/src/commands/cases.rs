@@ -7,8 +7,17 @@ use mguc_instances::internal::{self, BUILT_IN_NAMES, Recipe, STARTER_FILES, buil
 use std::path::Path;
 
 pub fn new(arguments: &cli::New) -> Result<Exit> {
-    let unknown = |name| InputError::new("--from", format!("no built-in case is named `{name}`"), format!("use {}", BUILT_IN_NAMES.join(" or ")));
-    let files = arguments.from.as_ref().map_or(Ok(STARTER_FILES), |name| built_in_files(name).ok_or_else(|| unknown(name)))?;
+    let unknown = |name| {
+        InputError::new(
+            "--from",
+            format!("no built-in case is named `{name}`"),
+            format!("use {}", BUILT_IN_NAMES.join(" or ")),
+        )
+    };
+    let files = arguments
+        .from
+        .as_ref()
+        .map_or(Ok(STARTER_FILES), |name| built_in_files(name).ok_or_else(|| unknown(name)))?;
     write_case(&arguments.dir, arguments.force, files)
 }
 
@@ -27,7 +36,12 @@ fn write_case(folder: &Path, may_replace: bool, files: &[(&str, impl AsRef<[u8]>
     for (name, contents) in files.iter().filter(|_| !may_replace) {
         let path = folder.join(name);
         if path.exists() && !std::fs::read(&path).is_ok_and(|present| present == contents.as_ref()) {
-            return Err(InputError::new(path.display(), "this file already exists", "choose another folder, or add --force to replace it").into());
+            return Err(InputError::new(
+                path.display(),
+                "this file already exists",
+                "choose another folder, or add --force to replace it",
+            )
+            .into());
         }
     }
     super::prepare_folder(folder)?;

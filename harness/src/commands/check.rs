@@ -27,12 +27,22 @@ fn read_claims(path: &Path) -> Result<Claims> {
         return Ok(Claims::default());
     }
     let damaged = |error: serde_json::Error| {
-        InputError::new(path.display(), format!("this is not a result: {error}"), "solve again, or remove the file to check the schedule alone").at(error.line())
+        InputError::new(
+            path.display(),
+            format!("this is not a result: {error}"),
+            "solve again, or remove the file to check the schedule alone",
+        )
+        .at(error.line())
     };
     let claims: Claims = serde_json::from_str(&read_text(path, limits::RESULT_BYTES)?).map_err(damaged)?;
     match claims.format {
         Some(1) => Ok(claims),
-        _ => Err(InputError::new(path.display(), "its `format` is not 1", "use the mguc that wrote it, or a newer one").into()),
+        _ => Err(InputError::new(
+            path.display(),
+            "its `format` is not 1",
+            "use the mguc that wrote it, or a newer one",
+        )
+        .into()),
     }
 }
 
@@ -40,15 +50,27 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
     let claims = read_claims(&arguments.dir.join("result.json"))?;
     let given = &arguments.case;
     let has_window = given.from.is_some() || given.to.is_some();
-    let (from, to) = if has_window { (given.from.clone(), given.to.clone()) } else { (claims.window.from, claims.window.to) };
-    let case = CaseChoice { case: given.case.clone(), scenario: given.scenario.clone().or(claims.scenario), from, to }.open()?;
+    let (from, to) = if has_window {
+        (given.from.clone(), given.to.clone())
+    } else {
+        (claims.window.from, claims.window.to)
+    };
+    let case = CaseChoice {
+        case: given.case.clone(),
+        scenario: given.scenario.clone().or(claims.scenario),
+        from,
+        to,
+    }
+    .open()?;
     let check = mguc_models::check(&case, &Schedule::read(&case, &arguments.dir)?)?;
     if claims.input_hash.is_some_and(|hash| hash != case.fingerprint()) {
         terminal::warn(&["the schedule was solved for other inputs than these".into()]);
     }
     // The files round power to 1e-6 kW; one saved with three decimals still passes.
-    let misstated = claims.objective.filter(|stated| (stated - check.cost.total).abs() > 0.005 + 1e-5 * stated.abs());
-    let passed = check.rules_ok && (check.ac_ok || claims.formulation != Formulation::Minlp) && misstated.is_none();
+    let misstated =
+        claims.objective.filter(|stated| (stated - check.cost.total).abs() > 0.005 + 1e-5 * stated.abs());
+    let passed =
+        check.rules_ok && (check.ac_ok || claims.formulation != Formulation::Minlp) && misstated.is_none();
     if arguments.json {
         let mut object = serde_json::json!({ "format": 1, "passed": passed, "objective": check.cost.total, "stated_objective": claims.objective });
         object["check"] = serde_json::json!(check);

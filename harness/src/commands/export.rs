@@ -11,7 +11,14 @@ pub fn run(arguments: &cli::Export) -> Result<Exit> {
     let format = match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
         Some("mps") => ExportFormat::Mps,
         Some("lp") => ExportFormat::Lp,
-        _ => return Err(InputError::new(path.display(), "the file's ending names no format", "end it in .mps or .lp").into()),
+        _ => {
+            return Err(InputError::new(
+                path.display(),
+                "the file's ending names no format",
+                "end it in .mps or .lp",
+            )
+            .into());
+        }
     };
     let case = arguments.case.open()?;
     terminal::warn(&case.warnings);

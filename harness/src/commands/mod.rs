@@ -17,11 +17,20 @@ use std::path::Path;
 /// Makes sure that `folder` can be written before any long work starts.
 pub fn prepare_folder(folder: &Path) -> Result<()> {
     let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
-    let refuse = |error| InputError::new(folder.display(), format!("cannot write to this folder: {error}"), "choose another folder");
+    let refuse = |error| {
+        InputError::new(
+            folder.display(),
+            format!("cannot write to this folder: {error}"),
+            "choose another folder",
+        )
+    };
     Ok(probe.map(drop).map_err(refuse)?)
 }
 
-pub fn write_files(folder: &Path, files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>) -> Result<()> {
+pub fn write_files(
+    folder: &Path,
+    files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>,
+) -> Result<()> {
     Ok(files.into_iter().try_for_each(|(name, contents)| write_atomically(&folder.join(name), contents))?)
 }
 

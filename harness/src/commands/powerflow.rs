@@ -9,9 +9,16 @@ use mguc_models::internal::{Complex64, power_flow};
 pub fn run(arguments: &cli::Powerflow) -> Result<Exit> {
     let case = arguments.case.open()?;
     terminal::warn(&case.warnings);
-    let network = case.network.as_ref().ok_or_else(|| InputError::new(arguments.case.case.display(), "the case has no network", "add `[network]`"))?;
+    let network = case.network.as_ref().ok_or_else(|| {
+        InputError::new(arguments.case.case.display(), "the case has no network", "add `[network]`")
+    })?;
     if let Some(step) = arguments.step.filter(|step| !(1..=case.steps).contains(step)) {
-        return Err(InputError::new("--step", format!("there is no step {step}"), format!("give 1 to {}", case.steps)).into());
+        return Err(InputError::new(
+            "--step",
+            format!("there is no step {step}"),
+            format!("give 1 to {}", case.steps),
+        )
+        .into());
     }
     let mut injections_kva = vec![Complex64::ZERO; network.buses.len()];
     for load in &case.loads {
@@ -19,7 +26,8 @@ pub fn run(arguments: &cli::Powerflow) -> Result<Exit> {
         injections_kva[load.bus] -= Complex64::new(kw, kvar);
     }
     let root_pu = case.grid.as_ref().and_then(|grid| grid.voltage_pu).unwrap_or(1.0);
-    let flow = power_flow(network, &injections_kva, root_pu).ok_or_else(|| Failure::new("the network cannot carry these loads; check their units"))?;
+    let flow = power_flow(network, &injections_kva, root_pu)
+        .ok_or_else(|| Failure::new("the network cannot carry these loads; check their units"))?;
     let rows = network.buses.iter().zip(&flow.voltages_pu).map(|(bus, &pu)| [bus.clone(), decimal(pu, 8)]);
     print!("{}", csv_text([["bus", "voltage_pu"].map(String::from)].into_iter().chain(rows)));
     eprintln!("losses: {:.3} kW", flow.losses_kw.iter().sum::<f64>());

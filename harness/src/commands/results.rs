@@ -8,11 +8,20 @@ use mguc_reports::internal::bench::{self, Measure, Row};
 
 pub fn report(arguments: &cli::Report) -> Result<Exit> {
     if !(0.0..=1e6).contains(&arguments.shift) {
-        return Err(InputError::new("--shift", format!("{} is out of range", arguments.shift), "give 0 to 1e6 seconds").into());
+        return Err(InputError::new(
+            "--shift",
+            format!("{} is out of range", arguments.shift),
+            "give 0 to 1e6 seconds",
+        )
+        .into());
     }
     let mut rows: Vec<Row> = Vec::new();
     let mut seen = std::collections::HashSet::new();
-    for folder in arguments.dirs.iter().filter(|folder| seen.insert(folder.canonicalize().unwrap_or(folder.to_path_buf()))) {
+    for folder in arguments
+        .dirs
+        .iter()
+        .filter(|folder| seen.insert(folder.canonicalize().unwrap_or(folder.to_path_buf())))
+    {
         rows.extend(bench::read(folder)?);
     }
     let report = bench::report(rows, arguments.shift);
@@ -26,14 +35,17 @@ pub fn report(arguments: &cli::Report) -> Result<Exit> {
 
 pub fn compare(arguments: &cli::Compare) -> Result<Exit> {
     let measure = if arguments.work { Measure::Work } else { Measure::Time };
-    let comparison = bench::compare(bench::read(&arguments.old_dir)?, bench::read(&arguments.new_dir)?, measure);
+    let comparison =
+        bench::compare(bench::read(&arguments.old_dir)?, bench::read(&arguments.new_dir)?, measure);
     terminal::warn(&comparison.warnings);
     print!("{}", comparison.markdown);
     Ok(if comparison.regressions == 0 { Exit::Success } else { Exit::Failure })
 }
 
 pub fn history(arguments: &cli::History) -> Result<Exit> {
-    let named = |folder: &std::path::PathBuf| Ok((folder.file_name().unwrap_or_default().to_string_lossy().into_owned(), bench::read(folder)?));
+    let named = |folder: &std::path::PathBuf| {
+        Ok((folder.file_name().unwrap_or_default().to_string_lossy().into_owned(), bench::read(folder)?))
+    };
     let versions: Vec<(String, Vec<Row>)> = arguments.dirs.iter().map(named).collect::<Result<_>>()?;
     write_atomically(&arguments.out, bench::history(&versions))?;
     println!("Wrote {}", arguments.out.display());

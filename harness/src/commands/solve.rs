@@ -15,7 +15,8 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
     let case = arguments.case.open()?;
     let mut settings = arguments.model.settings(&case)?;
-    (settings.solver, settings.method, settings.verbose) = (arguments.solver, arguments.method, arguments.verbose);
+    (settings.solver, settings.method, settings.verbose) =
+        (arguments.solver, arguments.method, arguments.verbose);
     (settings.gap, settings.time_limit_s) = (arguments.gap, arguments.time_limit);
     (settings.threads, settings.seed) = (arguments.threads, arguments.seed);
     settings.validate().and(settings.require_support())?;
@@ -52,9 +53,15 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
 fn refuse_foreign_files(folder: &Path) -> Result<()> {
     for path in SCHEDULE_FILES.map(|name| folder.join(name)) {
         let mut start = Vec::new();
-        let is_there = std::fs::File::open(&path).and_then(|file| file.take(5).read_to_end(&mut start)).is_ok();
+        let is_there =
+            std::fs::File::open(&path).and_then(|file| file.take(5).read_to_end(&mut start)).is_ok();
         if is_there && start != b"step," {
-            return Err(InputError::new(path.display(), "`--out` would replace this file, which is not a result", "choose another folder").into());
+            return Err(InputError::new(
+                path.display(),
+                "`--out` would replace this file, which is not a result",
+                "choose another folder",
+            )
+            .into());
         }
     }
     Ok(())
@@ -65,10 +72,14 @@ pub fn save(folder: &Path, case: &Case, solution: &Solution) -> Result<()> {
         Some(schedule) => write_files(folder, schedule.to_files(case)?)?,
         // An earlier schedule must not pass for this result's, but is not ours to destroy.
         None => {
-            for path in SCHEDULE_FILES.map(|name| folder.join(name)).into_iter().filter(|path| path.exists()) {
+            for path in SCHEDULE_FILES.map(|name| folder.join(name)).into_iter().filter(|path| path.exists())
+            {
                 std::fs::rename(&path, path.with_extension("csv.old"))?;
             }
         }
     }
-    write_files(folder, [("result.json", json(solution)), ("index.html", mguc_reports::schedule_page(case, solution))])
+    write_files(
+        folder,
+        [("result.json", json(solution)), ("index.html", mguc_reports::schedule_page(case, solution))],
+    )
 }

@@ -10,7 +10,9 @@ pub(super) fn toml_text(text: &str) -> String {
 
 pub(super) fn write(feeder: &Feeder, name: &str) -> Imported {
     let mut notes = feeder.notes.lines();
-    notes.push("Placeholders to replace: the grid's prices and limits, and the flat load in series.csv".into());
+    notes.push(
+        "Placeholders to replace: the grid's prices and limits, and the flat load in series.csv".into(),
+    );
     let (low_pu, high_pu) = feeder.voltage_limits_pu.unwrap_or_else(|| {
         notes.push("The file sets no voltage limits: 0.9 to 1.1 pu is assumed".into());
         (0.9, 1.1)
@@ -45,14 +47,18 @@ pub(super) fn write(feeder: &Feeder, name: &str) -> Imported {
         let limit = line.limit_kva.map_or("none".into(), tidy);
         vec![bus(line.from), bus(line.to), tidy(line.r_ohm), tidy(line.x_ohm), limit]
     });
-    let mut loads: Vec<_> = feeder.loads.iter().map(|l| vec![bus(l.bus), tidy(l.p_kw), tidy(l.q_kvar)]).collect();
+    let mut loads: Vec<_> =
+        feeder.loads.iter().map(|l| vec![bus(l.bus), tidy(l.p_kw), tidy(l.q_kvar)]).collect();
     if loads.is_empty() {
         loads.push(vec![bus(feeder.root), "0".into(), "0".into()]);
     }
     let hours: String = (1..=24).map(|hour| format!("{hour},1,0.1\n")).collect();
     let files = vec![
         ("case.toml", case),
-        ("branches.csv", csv_text([header(&["from", "to", "r_ohm", "x_ohm", "limit_kva"])].into_iter().chain(branches))),
+        (
+            "branches.csv",
+            csv_text([header(&["from", "to", "r_ohm", "x_ohm", "limit_kva"])].into_iter().chain(branches)),
+        ),
         ("loads.csv", csv_text([header(&["bus", "p_kw", "q_kvar"])].into_iter().chain(loads))),
         ("series.csv", format!("step,load,price\n{hours}")),
     ];

@@ -56,7 +56,10 @@ impl Notes {
     }
 
     pub(super) fn lines(&self) -> Vec<String> {
-        self.0.iter().map(|(finding, elements)| format!("{finding} ({}): {}", elements.len(), list(elements))).collect()
+        self.0
+            .iter()
+            .map(|(finding, elements)| format!("{finding} ({}): {}", elements.len(), list(elements)))
+            .collect()
     }
 }
 
@@ -68,12 +71,22 @@ pub(super) fn tidy(value: f64) -> String {
 impl Feeder {
     /// Merges parallel lines, leaves out what the root does not reach, and refuses loops.
     pub(super) fn into_radial(mut self, file: &str) -> Result<Self> {
-        if self.buses.len() > limits::BUSES || self.loads.len() > limits::LOADS || self.plants.len() > limits::DEVICES {
-            let cause = format!("it passes the limit of {} buses, {} loads or {} devices", limits::BUSES, limits::LOADS, limits::DEVICES);
+        if self.buses.len() > limits::BUSES
+            || self.loads.len() > limits::LOADS
+            || self.plants.len() > limits::DEVICES
+        {
+            let cause = format!(
+                "it passes the limit of {} buses, {} loads or {} devices",
+                limits::BUSES,
+                limits::LOADS,
+                limits::DEVICES
+            );
             return Err(InputError::new(file, cause, "import one feeder at a time"));
         }
         let is_sane = |value: f64| value.abs() <= limits::MAGNITUDE;
-        if let Some(line) = self.lines.iter().find(|l| !(l.r_ohm >= 0.0 && is_sane(l.r_ohm) && is_sane(l.x_ohm))) {
+        if let Some(line) =
+            self.lines.iter().find(|l| !(l.r_ohm >= 0.0 && is_sane(l.r_ohm) && is_sane(l.x_ohm)))
+        {
             let cause = format!("{} has a negative resistance or no finite impedance", quoted(&line.label));
             return Err(InputError::new(file, cause, "correct its data"));
         }
@@ -89,7 +102,11 @@ impl Feeder {
             InputError::new(file, format!("these branches form a loop: {}", list(&labels)), fix)
         })?;
         if tree.edges.is_empty() {
-            return Err(InputError::new(file, "no branch in service touches the grid's bus", "check the switches and statuses"));
+            return Err(InputError::new(
+                file,
+                "no branch in service touches the grid's bus",
+                "check the switches and statuses",
+            ));
         }
         let mut reached = vec![false; self.buses.len()];
         for &(_, from, to) in &tree.edges {
@@ -108,7 +125,10 @@ impl Feeder {
             notes.add("Left out: branches between unreached buses", line.label);
         }
         for load in self.loads.extract_if(.., |load| !reached[load.bus]) {
-            notes.add("Left out: loads on unreached buses", format!("{} kW at {}", tidy(load.p_kw), buses[load.bus]));
+            notes.add(
+                "Left out: loads on unreached buses",
+                format!("{} kW at {}", tidy(load.p_kw), buses[load.bus]),
+            );
         }
         for plant in self.plants.extract_if(.., |plant| !reached[plant.bus]) {
             notes.add("Left out: devices on unreached buses", plant.name);
@@ -122,7 +142,8 @@ impl Feeder {
         let mut first: HashMap<(usize, usize), usize> = HashMap::new();
         let mut merged: Vec<Line> = Vec::new();
         for line in std::mem::take(&mut self.lines) {
-            let index = *first.entry((line.from.min(line.to), line.from.max(line.to))).or_insert(merged.len());
+            let index =
+                *first.entry((line.from.min(line.to), line.from.max(line.to))).or_insert(merged.len());
             if index == merged.len() {
                 merged.push(line);
             } else {
@@ -137,16 +158,23 @@ impl Feeder {
 /// The pair is full when the first of the two is.
 fn in_parallel(a: &Line, b: &Line) -> Line {
     let (sum_r, sum_x) = (a.r_ohm + b.r_ohm, a.x_ohm + b.x_ohm);
-    let (product_r, product_x) = (a.r_ohm * b.r_ohm - a.x_ohm * b.x_ohm, a.r_ohm * b.x_ohm + a.x_ohm * b.r_ohm);
+    let (product_r, product_x) =
+        (a.r_ohm * b.r_ohm - a.x_ohm * b.x_ohm, a.r_ohm * b.x_ohm + a.x_ohm * b.r_ohm);
     let norm = sum_r.powi(2) + sum_x.powi(2);
     if norm == 0.0 {
         return Line { limit_kva: a.limit_kva.zip(b.limit_kva).map(|(a, b)| a + b), ..a.clone() };
     }
-    let full_at = |this: &Line, other: &Line| this.limit_kva.map(|kva| kva * norm.sqrt() / other.r_ohm.hypot(other.x_ohm));
+    let full_at = |this: &Line, other: &Line| {
+        this.limit_kva.map(|kva| kva * norm.sqrt() / other.r_ohm.hypot(other.x_ohm))
+    };
     Line {
         r_ohm: ((product_r * sum_r + product_x * sum_x) / norm).max(0.0),
         x_ohm: (product_x * sum_r - product_r * sum_x) / norm,
-        limit_kva: full_at(a, b).into_iter().chain(full_at(b, a)).filter(|kva| kva.is_finite()).reduce(f64::min),
+        limit_kva: full_at(a, b)
+            .into_iter()
+            .chain(full_at(b, a))
+            .filter(|kva| kva.is_finite())
+            .reduce(f64::min),
         ..a.clone()
     }
 }

@@ -52,7 +52,9 @@ type Outcome<T> = std::result::Result<T, String>;
 pub(super) fn run(text: &str, file: &str) -> Result<Workspace> {
     let mut workspace = Workspace::default();
     for names in COLUMN_NAMES {
-        workspace.values.extend(names.split(' ').zip(1..).map(|(name, n)| (name.into(), Matrix::scalar(n.into()))));
+        workspace
+            .values
+            .extend(names.split(' ').zip(1..).map(|(name, n)| (name.into(), Matrix::scalar(n.into()))));
     }
     let code = without_comments(text);
     let (mut start, mut line, mut depth, mut in_text) = (0, 1, 0_usize, false);
@@ -68,7 +70,8 @@ pub(super) fn run(text: &str, file: &str) -> Result<Workspace> {
                 let mut parser = Parser { rest: statement, workspace: &mut workspace, line, depth: 0 };
                 parser.statement().map_err(|cause| {
                     let line = parser.line;
-                    let fix = "correct it, or run the file in MATLAB or Octave and save the result with savecase";
+                    let fix =
+                        "correct it, or run the file in MATLAB or Octave and save the result with savecase";
                     let source = quoted(text.lines().nth(line - 1).unwrap_or("").trim());
                     InputError::new(file, format!("cannot read {source}: {cause}"), fix).at(line)
                 })?;
@@ -135,17 +138,25 @@ impl<'a> Parser<'a> {
     fn name(&mut self) -> &'a str {
         self.skip_blanks();
         let ends_name = |&(at, c): &(usize, char)| {
-            !(c.is_ascii_alphanumeric() || c == '_' || c == '.' && self.rest[at + 1..].starts_with(char::is_alphabetic))
+            !(c.is_ascii_alphanumeric()
+                || c == '_'
+                || c == '.' && self.rest[at + 1..].starts_with(char::is_alphabetic))
         };
-        let (name, rest) = self.rest.split_at(self.rest.char_indices().find(ends_name).map_or(self.rest.len(), |end| end.0));
+        let (name, rest) =
+            self.rest.split_at(self.rest.char_indices().find(ends_name).map_or(self.rest.len(), |end| end.0));
         self.rest = rest;
         &name[name.find('.').unwrap_or(0)..]
     }
 
     fn statement(&mut self) -> Outcome<()> {
         let whole = self.rest.trim();
-        let names_columns = ["idx_bus", "idx_brch", "idx_gen", "idx_cost", "define_constants"].iter().any(|n| whole.ends_with(n));
-        if names_columns || whole.starts_with("function ") || ["", "end", "return", "endfunction"].contains(&whole) {
+        let names_columns = ["idx_bus", "idx_brch", "idx_gen", "idx_cost", "define_constants"]
+            .iter()
+            .any(|n| whole.ends_with(n));
+        if names_columns
+            || whole.starts_with("function ")
+            || ["", "end", "return", "endfunction"].contains(&whole)
+        {
             return Ok(());
         }
         let name = self.name();
@@ -160,8 +171,13 @@ impl<'a> Parser<'a> {
             return Err("this is not plain arithmetic".into());
         }
         match (cells, self.workspace.values.get_mut(name)) {
-            (Some((cells, _)), Some(target)) if value.cells.len() == 1 || value.cells.len() == cells.len() => {
-                cells.iter().zip(value.cells.iter().cycle()).for_each(|(&cell, &new)| target.cells[cell] = new);
+            (Some((cells, _)), Some(target))
+                if value.cells.len() == 1 || value.cells.len() == cells.len() =>
+            {
+                cells
+                    .iter()
+                    .zip(value.cells.iter().cycle())
+                    .for_each(|(&cell, &new)| target.cells[cell] = new);
             }
             (Some(_), _) => return Err("the two sides differ in size".into()),
             (None, _) => drop(self.workspace.values.insert(name.to_owned(), value)),
@@ -185,7 +201,8 @@ impl<'a> Parser<'a> {
     fn cells_of(&mut self, name: &str) -> Outcome<(Vec<usize>, usize)> {
         let (height, width) = self.variable(name).map(|matrix| (matrix.rows().len(), matrix.columns))?;
         let mut indices = |count: usize, closer: &str| -> Outcome<Vec<usize>> {
-            let picked = if self.eat(":") { (1..=count).map(|n| n as f64).collect() } else { self.sum(false)?.cells };
+            let picked =
+                if self.eat(":") { (1..=count).map(|n| n as f64).collect() } else { self.sum(false)?.cells };
             self.spend(picked.len())?;
             self.expect(closer)?;
             let index = |n: f64| (n.fract() == 0.0 && n >= 1.0 && n <= count as f64).then(|| n as usize - 1);
@@ -193,10 +210,19 @@ impl<'a> Parser<'a> {
         };
         let (rows, columns) = (indices(height, ",")?, indices(width, ")")?);
         self.spend(rows.len() * columns.len())?;
-        Ok((rows.iter().flat_map(|row| columns.iter().map(move |column| row * width + column)).collect(), columns.len()))
+        Ok((
+            rows.iter().flat_map(|row| columns.iter().map(move |column| row * width + column)).collect(),
+            columns.len(),
+        ))
     }
 
-    fn combine(&mut self, left: &Matrix, right: &Matrix, elementwise: bool, apply: fn(f64, f64) -> f64) -> Outcome<Matrix> {
+    fn combine(
+        &mut self,
+        left: &Matrix,
+        right: &Matrix,
+        elementwise: bool,
+        apply: fn(f64, f64) -> f64,
+    ) -> Outcome<Matrix> {
         let shape = if left.cells.len() == 1 { right } else { left };
         let same_shape = (left.columns, left.cells.len()) == (right.columns, right.cells.len());
         if !(left.cells.len() == 1 || right.cells.len() == 1 || elementwise && same_shape) {
@@ -204,7 +230,11 @@ impl<'a> Parser<'a> {
         }
         self.spend(shape.cells.len())?;
         let pairs = left.cells.iter().cycle().zip(right.cells.iter().cycle()).take(shape.cells.len());
-        Ok(Matrix { cells: pairs.map(|(&a, &b)| apply(a, b)).collect(), columns: shape.columns, lines: shape.lines.clone() })
+        Ok(Matrix {
+            cells: pairs.map(|(&a, &b)| apply(a, b)).collect(),
+            columns: shape.columns,
+            lines: shape.lines.clone(),
+        })
     }
 
     /// Within brackets, `1 -2` is two values and `1 - 2` is one.
@@ -233,7 +263,8 @@ impl<'a> Parser<'a> {
         let mut value = self.signed()?;
         while let Some(operator) = self.operator(&["*", "/", ".*", "./"]) {
             let right = self.signed()?;
-            let apply: fn(f64, f64) -> f64 = if operator.ends_with('*') { |a, b| a * b } else { |a, b| a / b };
+            let apply: fn(f64, f64) -> f64 =
+                if operator.ends_with('*') { |a, b| a * b } else { |a, b| a / b };
             value = self.combine(&value, &right, operator.starts_with('.'), apply)?;
         }
         Ok(value)
@@ -283,7 +314,11 @@ impl<'a> Parser<'a> {
                 self.expect("(")?;
                 let (cells, columns) = self.cells_of(name)?;
                 let source = self.variable(name)?;
-                return Ok(Matrix { cells: cells.iter().map(|&cell| source.cells[cell]).collect(), columns, lines: Vec::new() });
+                return Ok(Matrix {
+                    cells: cells.iter().map(|&cell| source.cells[cell]).collect(),
+                    columns,
+                    lines: Vec::new(),
+                });
             }
             _ => {
                 self.spend(self.variable(name)?.cells.len())?;
@@ -314,14 +349,19 @@ impl<'a> Parser<'a> {
         loop {
             let Some(ender) = ["]", ";", "\n"].into_iter().find(|ender| self.eat(ender)) else {
                 self.spend(1)?;
-                matrix.cells.push(self.sum(true)?.as_scalar().ok_or("a matrix within a matrix is not supported")?);
+                matrix
+                    .cells
+                    .push(self.sum(true)?.as_scalar().ok_or("a matrix within a matrix is not supported")?);
                 self.eat(",");
                 width += 1;
                 continue;
             };
             if width > 0 {
                 if matrix.columns != 0 && width != matrix.columns {
-                    return Err(format!("this row has {width} values, and the rows above have {}", matrix.columns));
+                    return Err(format!(
+                        "this row has {width} values, and the rows above have {}",
+                        matrix.columns
+                    ));
                 }
                 matrix.columns = std::mem::take(&mut width);
                 matrix.lines.push(self.line);

@@ -19,15 +19,22 @@ struct Reader<'a> {
 
 pub(super) fn read(text: &str, file: &str) -> Result<Feeder> {
     let workspace = matlab::run(text, file)?;
-    let mut reader = Reader { file, workspace: &workspace, feeder: Feeder::default(), bus_index: HashMap::new() };
+    let mut reader =
+        Reader { file, workspace: &workspace, feeder: Feeder::default(), bus_index: HashMap::new() };
     let base_mva = reader.matrix(".baseMVA", 1)?.as_scalar().filter(|mva| *mva > 0.0);
-    let base_mva = base_mva.ok_or_else(|| InputError::new(file, "mpc.baseMVA is not a positive number", "correct it"))?;
+    let base_mva = base_mva
+        .ok_or_else(|| InputError::new(file, "mpc.baseMVA is not a positive number", "correct it"))?;
     reader.buses()?;
     reader.branches(base_mva)?;
     reader.generators()?;
-    let is_read = |name: &str| [".version", ".baseMVA", ".bus", ".branch", ".gen", ".gencost"].contains(&name);
-    let mut others: Vec<&String> =
-        workspace.values.keys().chain(&workspace.unread).filter(|name| name.starts_with('.') && !is_read(name)).collect();
+    let is_read =
+        |name: &str| [".version", ".baseMVA", ".bus", ".branch", ".gen", ".gencost"].contains(&name);
+    let mut others: Vec<&String> = workspace
+        .values
+        .keys()
+        .chain(&workspace.unread)
+        .filter(|name| name.starts_with('.') && !is_read(name))
+        .collect();
     others.sort();
     for name in others {
         reader.feeder.notes.add("Not modelled: other fields", format!("mpc{name}"));
@@ -63,13 +70,20 @@ impl<'a> Reader<'a> {
             let (name, kind, p_mw, q_mvar) = (bus[0].to_string(), bus[1], bus[2], bus[3]);
             let index = self.feeder.buses.len();
             if self.bus_index.insert(name.clone(), (kind != ISOLATED_BUS).then_some(index)).is_some() {
-                return Err(self.row_error(matrix, row, format!("bus {name} is repeated"), "number each bus once"));
+                return Err(self.row_error(
+                    matrix,
+                    row,
+                    format!("bus {name} is repeated"),
+                    "number each bus once",
+                ));
             }
             if p_mw != 0.0 || q_mvar != 0.0 {
                 self.feeder.loads.push(Demand { bus: index, p_kw: p_mw * 1e3, q_kvar: q_mvar * 1e3 });
             }
             if bus[4] != 0.0 || bus[5] != 0.0 {
-                self.feeder.notes.add("Not modelled: shunts", format!("{} kvar at bus {name}", tidy(bus[5] * 1e3)));
+                self.feeder
+                    .notes
+                    .add("Not modelled: shunts", format!("{} kvar at bus {name}", tidy(bus[5] * 1e3)));
             }
             if kind == REFERENCE_BUS && root.is_none() {
                 root = Some((index, bus[7], bus[9]));
@@ -80,7 +94,8 @@ impl<'a> Reader<'a> {
             }
             self.feeder.buses.push(name);
         }
-        let no_root = || InputError::new(self.file, "there is no reference bus", "give the grid's bus type 3");
+        let no_root =
+            || InputError::new(self.file, "there is no reference bus", "give the grid's bus type 3");
         (self.feeder.root, self.feeder.root_voltage_pu, self.feeder.nominal_kv) = root.ok_or_else(no_root)?;
         if self.feeder.nominal_kv == 0.0 {
             self.feeder.nominal_kv = 1.0;
@@ -114,7 +129,14 @@ impl<'a> Reader<'a> {
                 }
             }
             let limit_kva = (branch[5] > 0.0 && branch[5].is_finite()).then(|| branch[5] * 1e3);
-            self.feeder.lines.push(Line { label, from, to, r_ohm: branch[2] * base_ohm, x_ohm: branch[3] * base_ohm, limit_kva });
+            self.feeder.lines.push(Line {
+                label,
+                from,
+                to,
+                r_ohm: branch[2] * base_ohm,
+                x_ohm: branch[3] * base_ohm,
+                limit_kva,
+            });
         }
         Ok(())
     }
@@ -124,7 +146,8 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let matrix = self.matrix(".gen", 10)?;
-        let costs: Vec<&[f64]> = self.workspace.values.get(".gencost").map_or(Vec::new(), |costs| costs.rows().collect());
+        let costs: Vec<&[f64]> =
+            self.workspace.values.get(".gencost").map_or(Vec::new(), |costs| costs.rows().collect());
         let mut has_grid = false;
         for (row, unit) in matrix.rows().enumerate() {
             let name = format!("gen{}", row + 1);
@@ -134,7 +157,9 @@ impl<'a> Reader<'a> {
             };
             if bus == self.feeder.root && !std::mem::replace(&mut has_grid, true) {
                 self.feeder.root_voltage_pu = unit[5];
-                self.feeder.notes.add("The reference bus's generator became the grid, without its limits and cost", name);
+                self.feeder
+                    .notes
+                    .add("The reference bus's generator became the grid, without its limits and cost", name);
                 continue;
             }
             let kilo = |mega: f64| tidy((mega * 1e3).clamp(-1e9, 1e9));
@@ -146,7 +171,9 @@ impl<'a> Reader<'a> {
                 ("initial_on", "true".into()),
             ];
             keys.extend(costs.get(row).and_then(|cost| cost_keys(cost)).unwrap_or_else(|| {
-                self.feeder.notes.add("Generators without a quadratic or linear cost, given 0.3 per kWh", &name);
+                self.feeder
+                    .notes
+                    .add("Generators without a quadratic or linear cost, given 0.3 per kWh", &name);
                 vec![("cost_per_kwh", "0.3".into())]
             }));
             self.feeder.notes.add("Not modelled: generators' set points and ramps", &name);
@@ -158,7 +185,8 @@ impl<'a> Reader<'a> {
 
 fn cost_keys(cost: &[f64]) -> Option<Vec<(&'static str, String)>> {
     let [model, startup, shutdown, count, coefficients @ ..] = cost else { return None };
-    let coefficients = coefficients.get(..*count as usize).filter(|c| *model == POLYNOMIAL_COST && c.len() <= 3)?;
+    let coefficients =
+        coefficients.get(..*count as usize).filter(|c| *model == POLYNOMIAL_COST && c.len() <= 3)?;
     let of_degree = |degree: usize| coefficients.iter().rev().nth(degree).copied().unwrap_or(0.0);
     Some(vec![
         ("cost_per_h", tidy(of_degree(0))),

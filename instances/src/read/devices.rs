@@ -10,19 +10,55 @@ use std::collections::HashSet;
 
 const REACTIVE_KEYS: [&str; 4] = ["min_power_factor", "min_power_factor_absorbing", "min_kvar", "max_kvar"];
 const GRID_KEYS: [&str; 9] = [
-    "bus", "import_max_kw", "export_max_kw", "import_min_kw", "export_min_kw", "buy_price", "sell_price",
-    "connected", "voltage_pu",
+    "bus",
+    "import_max_kw",
+    "export_max_kw",
+    "import_min_kw",
+    "export_min_kw",
+    "buy_price",
+    "sell_price",
+    "connected",
+    "voltage_pu",
 ];
 const GENERATOR_KEYS: [&str; 22] = [
-    "name", "bus", "min_kw", "max_kw", "cost_per_kwh", "cost_per_h", "cost_per_kw2h", "startup_cost",
-    "shutdown_cost", "cold_startup_cost", "cold_after_h", "ramp_up_kw_per_h", "ramp_down_kw_per_h",
-    "startup_ramp_kw", "shutdown_ramp_kw", "min_up_h", "min_down_h", "initial_on", "initial_h", "initial_kw",
-    "available", "must_run",
+    "name",
+    "bus",
+    "min_kw",
+    "max_kw",
+    "cost_per_kwh",
+    "cost_per_h",
+    "cost_per_kw2h",
+    "startup_cost",
+    "shutdown_cost",
+    "cold_startup_cost",
+    "cold_after_h",
+    "ramp_up_kw_per_h",
+    "ramp_down_kw_per_h",
+    "startup_ramp_kw",
+    "shutdown_ramp_kw",
+    "min_up_h",
+    "min_down_h",
+    "initial_on",
+    "initial_h",
+    "initial_kw",
+    "available",
+    "must_run",
 ];
 const RENEWABLE_KEYS: [&str; 5] = ["name", "kind", "bus", "max_kw", "available"];
 const STORAGE_KEYS: [&str; 13] = [
-    "name", "bus", "min_kwh", "max_kwh", "initial_kwh", "final_kwh", "charge_max_kw", "discharge_max_kw",
-    "charge_efficiency", "discharge_efficiency", "self_discharge_per_h", "wear_cost_per_kwh", "rating_kva",
+    "name",
+    "bus",
+    "min_kwh",
+    "max_kwh",
+    "initial_kwh",
+    "final_kwh",
+    "charge_max_kw",
+    "discharge_max_kw",
+    "charge_efficiency",
+    "discharge_efficiency",
+    "self_discharge_per_h",
+    "wear_cost_per_kwh",
+    "rating_kva",
 ];
 
 fn nodes<'a>(top: &Section<'a>, kind: &str) -> Result<&'a [Node]> {
@@ -50,12 +86,23 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(timeline: &'a Timeline<'a>, buses: &'a Buses, loads: &[Load], warnings: &'a mut Vec<String>) -> Self {
-        let shed_names = loads.iter().filter(|load| load.shed_price.is_some()).map(|load| load.shed_name.clone());
+    pub(super) fn new(
+        timeline: &'a Timeline<'a>,
+        buses: &'a Buses,
+        loads: &[Load],
+        warnings: &'a mut Vec<String>,
+    ) -> Self {
+        let shed_names =
+            loads.iter().filter(|load| load.shed_price.is_some()).map(|load| load.shed_name.clone());
         Self { timeline, buses, taken_names: shed_names.chain(["grid".to_owned()]).collect(), warnings }
     }
 
-    pub(super) fn each<T>(&mut self, top: &Section<'_>, kind: &str, read: fn(&mut Self, &Node) -> Result<T>) -> Result<Vec<T>> {
+    pub(super) fn each<T>(
+        &mut self,
+        top: &Section<'_>,
+        kind: &str,
+        read: fn(&mut Self, &Node) -> Result<T>,
+    ) -> Result<Vec<T>> {
         nodes(top, kind)?.iter().map(|node| read(self, node)).collect()
     }
 
@@ -80,11 +127,19 @@ impl<'a> Reader<'a> {
         let max_kvar = section.number_or("max_kvar", NonNegative, f64::INFINITY)?;
         let min_kvar = section.number_or("min_kvar", Any, -max_kvar)?;
         if min_kvar > 0.0 {
-            return Err(section.error("min_kvar", "`min_kvar` is above 0", "write absorbed reactive power with a minus sign"));
+            return Err(section.error(
+                "min_kvar",
+                "`min_kvar` is above 0",
+                "write absorbed reactive power with a minus sign",
+            ));
         }
         if self.buses.has_network() && min_power_factor.is_none() && max_kvar.is_infinite() {
             let fix = "add `min_power_factor` (1 for no reactive power), or `max_kvar`";
-            return Err(section.error("min_power_factor", "on a network its reactive power needs a limit", fix));
+            return Err(section.error(
+                "min_power_factor",
+                "on a network its reactive power needs a limit",
+                fix,
+            ));
         }
         Ok(ReactiveLimits { min_power_factor, min_power_factor_absorbing, min_kvar, max_kvar })
     }
@@ -110,7 +165,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn generator(&mut self, node: &Node) -> Result<Generator> {
-        let (section, name) = self.named(node, "generator", &[&GENERATOR_KEYS[..], &REACTIVE_KEYS].concat())?;
+        let (section, name) =
+            self.named(node, "generator", &[&GENERATOR_KEYS[..], &REACTIVE_KEYS].concat())?;
         let or_zero = |key| section.number_or(key, NonNegative, 0.0);
         let or_unlimited = |key| section.number_or(key, NonNegative, f64::INFINITY);
         if section.get("cold_startup_cost").or(section.get("cold_after_h")).is_some() {
@@ -139,7 +195,11 @@ impl<'a> Reader<'a> {
             min_down_h: or_zero("min_down_h")?,
             initial_on,
             initial_h: or_unlimited("initial_h")?,
-            initial_kw: section.number_or("initial_kw", NonNegative, if initial_on { min_kw } else { 0.0 })?,
+            initial_kw: section.number_or(
+                "initial_kw",
+                NonNegative,
+                if initial_on { min_kw } else { 0.0 },
+            )?,
             available: self.timeline.or(&section, "available", Flag, 1.0)?,
             must_run: self.timeline.or(&section, "must_run", Flag, 0.0)?,
             reactive: self.reactive(&section)?,
@@ -151,11 +211,18 @@ impl<'a> Reader<'a> {
     fn cross_check(&mut self, section: &Section<'_>, unit: &Generator) -> Result<()> {
         section.ordered(("min_kw", unit.min_kw), ("max_kw", unit.max_kw))?;
         section.ordered(("initial_kw", unit.initial_kw), ("max_kw", unit.max_kw))?;
-        section.ordered(("startup_cost", unit.startup_cost), ("cold_startup_cost", unit.cold_startup_cost))?;
+        section
+            .ordered(("startup_cost", unit.startup_cost), ("cold_startup_cost", unit.cold_startup_cost))?;
         if !unit.initial_on && unit.initial_kw > 0.0 {
-            return Err(section.error("initial_kw", "`initial_kw` is above 0 while the unit is off", "set it to 0, or `initial_on = true`"));
+            return Err(section.error(
+                "initial_kw",
+                "`initial_kw` is above 0 while the unit is off",
+                "set it to 0, or `initial_on = true`",
+            ));
         }
-        if let Some(step) = (0..self.timeline.steps).find(|&t| unit.must_run.is_set(t) && !unit.available.is_set(t)) {
+        if let Some(step) =
+            (0..self.timeline.steps).find(|&t| unit.must_run.is_set(t) && !unit.available.is_set(t))
+        {
             let cause = format!("in step {} it must run but is not available", step + 1);
             return Err(section.error("must_run", cause, "clear `must_run` during the outage"));
         }
@@ -164,9 +231,15 @@ impl<'a> Reader<'a> {
             self.warnings.push(format!("{place}: {}: {finding}", section.title));
         };
         if unit.initial_on && unit.initial_kw < unit.min_kw {
-            warn("initial_kw", format!("`initial_kw` ({}) is below `min_kw` ({})", unit.initial_kw, unit.min_kw));
+            warn(
+                "initial_kw",
+                format!("`initial_kw` ({}) is below `min_kw` ({})", unit.initial_kw, unit.min_kw),
+            );
         }
-        for (key, ramp_kw, verb) in [("startup_ramp_kw", unit.startup_ramp_kw, "start"), ("shutdown_ramp_kw", unit.shutdown_ramp_kw, "stop")] {
+        for (key, ramp_kw, verb) in [
+            ("startup_ramp_kw", unit.startup_ramp_kw, "start"),
+            ("shutdown_ramp_kw", unit.shutdown_ramp_kw, "stop"),
+        ] {
             if ramp_kw < unit.min_kw {
                 warn(key, format!("`{key}` is below `min_kw`, so the unit cannot {verb}"));
             }
@@ -175,7 +248,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn renewable(&mut self, node: &Node) -> Result<Renewable> {
-        let (section, name) = self.named(node, "renewable", &[&RENEWABLE_KEYS[..], &REACTIVE_KEYS].concat())?;
+        let (section, name) =
+            self.named(node, "renewable", &[&RENEWABLE_KEYS[..], &REACTIVE_KEYS].concat())?;
         let kind = section.require("kind")?;
         Ok(Renewable {
             name,
@@ -194,7 +268,8 @@ impl<'a> Reader<'a> {
     pub(super) fn storage(&mut self, node: &Node) -> Result<Storage> {
         let (section, name) = self.named(node, "storage", &STORAGE_KEYS)?;
         let initial_kwh = section.number("initial_kwh", NonNegative)?;
-        let efficiency = |key| section.number(key, Fraction).and(section.number(key, Range::Between(0.001, 1.0)));
+        let efficiency =
+            |key| section.number(key, Fraction).and(section.number(key, Range::Between(0.001, 1.0)));
         let storage = Storage {
             name,
             bus: self.buses.of(&section)?,

@@ -16,8 +16,22 @@ use std::sync::Arc;
 use timeline::Timeline;
 
 const TOP_KEYS: [&str; 16] = [
-    "format", "name", "scenario_name", "step_minutes", "steps", "series", "decimal_mark", "date_order",
-    "network", "demand", "reserve", "grid", "generator", "renewable", "storage", "scenario",
+    "format",
+    "name",
+    "scenario_name",
+    "step_minutes",
+    "steps",
+    "series",
+    "decimal_mark",
+    "date_order",
+    "network",
+    "demand",
+    "reserve",
+    "grid",
+    "generator",
+    "renewable",
+    "storage",
+    "scenario",
 ];
 
 pub(crate) fn case(root: &Node, scenario: &str, tables: &Tables, window: &Window) -> Result<Case> {
@@ -27,7 +41,8 @@ pub(crate) fn case(root: &Node, scenario: &str, tables: &Tables, window: &Window
     let mut warnings = Vec::new();
     let timeline = Timeline::read(&top, &tables, window, &mut warnings)?;
     let (network, buses) = network::read(&top, &tables, &mut warnings)?;
-    let (loads, load_scale) = demand::read(top.require("demand")?, &tables, &timeline, &buses, &mut warnings)?;
+    let (loads, load_scale) =
+        demand::read(top.require("demand")?, &tables, &timeline, &buses, &mut warnings)?;
     let device_count = devices::count(&top)?;
     let elements = network.as_ref().map_or(1, |network| network.buses.len()) + loads.len() + device_count;
     if elements * timeline.steps > limits::ELEMENT_STEPS {

@@ -36,7 +36,10 @@ impl Buses {
     pub(super) fn find(&self, cell: &Cell<'_>) -> Result<usize> {
         let name = bus_name(cell)?;
         self.index.get(&name).copied().ok_or_else(|| {
-            let fix = format!("add a branch to it, or correct it: {}", suggest(&name, self.names.iter().map(String::as_str)));
+            let fix = format!(
+                "add a branch to it, or correct it: {}",
+                suggest(&name, self.names.iter().map(String::as_str))
+            );
             cell.error(&format!("unknown bus {}: no branch reaches it", quoted(&name)), fix)
         })
     }
@@ -59,7 +62,11 @@ pub(crate) struct Tree {
 pub(crate) struct TreeFault(pub Vec<usize>);
 
 impl Tree {
-    pub(crate) fn grow(buses: usize, root: usize, ends: &[(usize, usize)]) -> std::result::Result<Self, TreeFault> {
+    pub(crate) fn grow(
+        buses: usize,
+        root: usize,
+        ends: &[(usize, usize)],
+    ) -> std::result::Result<Self, TreeFault> {
         let mut touching = vec![Vec::new(); buses];
         for (edge, &(a, b)) in ends.iter().enumerate() {
             touching[a].push(edge);
@@ -67,15 +74,20 @@ impl Tree {
         }
         let mut feeder: Vec<Option<(usize, usize)>> = vec![None; buses];
         let mut used = vec![false; ends.len()];
-        let mut frontier: BTreeSet<(usize, usize)> = touching[root].iter().map(|&edge| (edge, root)).collect();
+        let mut frontier: BTreeSet<(usize, usize)> =
+            touching[root].iter().map(|&edge| (edge, root)).collect();
         let mut edges = Vec::new();
         while let Some((edge, from)) = frontier.pop_first() {
             let to = ends[edge].0 + ends[edge].1 - from;
             if to == root || feeder[to].is_some() {
                 let path = |bus: usize| -> BTreeSet<usize> {
-                    std::iter::successors(feeder[bus], |&(_, above)| feeder[above]).map(|step| step.0).collect()
+                    std::iter::successors(feeder[bus], |&(_, above)| feeder[above])
+                        .map(|step| step.0)
+                        .collect()
                 };
-                return Err(TreeFault(path(from).symmetric_difference(&path(to)).copied().chain([edge]).collect()));
+                return Err(TreeFault(
+                    path(from).symmetric_difference(&path(to)).copied().chain([edge]).collect(),
+                ));
             }
             used[edge] = true;
             feeder[to] = Some((edge, from));
@@ -86,9 +98,14 @@ impl Tree {
     }
 }
 
-pub(super) fn read(top: &Section<'_>, tables: &TableReader<'_>, warnings: &mut Vec<String>) -> Result<(Option<Network>, Buses)> {
+pub(super) fn read(
+    top: &Section<'_>,
+    tables: &TableReader<'_>,
+    warnings: &mut Vec<String>,
+) -> Result<(Option<Network>, Buses)> {
     let Some(node) = top.get("network") else { return Ok((None, Buses::default())) };
-    let section = node.section("[network]", &["nominal_kv", "voltage_min_pu", "voltage_max_pu", "branches"])?;
+    let section =
+        node.section("[network]", &["nominal_kv", "voltage_min_pu", "voltage_max_pu", "branches"])?;
     let nominal_kv = section.number("nominal_kv", Range::Between(0.001, 2000.0))?;
     let voltage_min_pu = section.number("voltage_min_pu", Range::Between(0.1, 1.4))?;
     let voltage_max_pu = section.number("voltage_max_pu", Range::Between(0.1, 1.4))?;
@@ -96,13 +113,17 @@ pub(super) fn read(top: &Section<'_>, tables: &TableReader<'_>, warnings: &mut V
     let rows = tables.open(section.require("branches")?, "branches", &COLUMNS)?;
     rows.restrict(&COLUMNS, limits::BUSES - 1, warnings)?;
     if rows.len() == 0 {
-        return Err(rows.error("the network has no branches", "add a branch, or remove `[network]` for a single bus"));
+        return Err(
+            rows.error("the network has no branches", "add a branch, or remove `[network]` for a single bus")
+        );
     }
     let (buses, ends) = number_buses(&rows)?;
     let grid_bus = top.get("grid").and_then(|grid| grid.get("bus"));
     let root = grid_bus.map_or(Ok(ends[0].0), |bus| buses.find(&Cell::Inline(bus, "bus")))?;
     let branch = |&(row, from, to): &(usize, usize, usize)| {
-        let is_unrated = |cell: &Cell<'_>| cell.text().is_some_and(|t| ["none", "unrated"].contains(&&t.to_lowercase()[..]));
+        let is_unrated = |cell: &Cell<'_>| {
+            cell.text().is_some_and(|t| ["none", "unrated"].contains(&&t.to_lowercase()[..]))
+        };
         let limit = rows.require(row, "limit_kva")?;
         Ok(Branch {
             from,
@@ -113,7 +134,8 @@ pub(super) fn read(top: &Section<'_>, tables: &TableReader<'_>, warnings: &mut V
         })
     };
     let branches = tree(&rows, &buses, root, &ends)?.edges.iter().map(branch).collect::<Result<_>>()?;
-    let network = Network { nominal_kv, voltage_min_pu, voltage_max_pu, buses: buses.names.clone(), root, branches };
+    let network =
+        Network { nominal_kv, voltage_min_pu, voltage_max_pu, buses: buses.names.clone(), root, branches };
     Ok((Some(network), buses))
 }
 
@@ -134,12 +156,20 @@ fn number_buses(rows: &Rows<'_>) -> Result<(Buses, Vec<(usize, usize)>)> {
 fn tree(rows: &Rows<'_>, buses: &Buses, root: usize, ends: &[(usize, usize)]) -> Result<Tree> {
     let name = |&edge: &usize| format!("{}-{}", buses.names[ends[edge].0], buses.names[ends[edge].1]);
     let tree = Tree::grow(buses.names.len(), root, ends).map_err(|TreeFault(edges)| {
-        let cause = format!("these branches form a loop: {}", list(&edges.iter().map(name).collect::<Vec<_>>()));
-        rows.row_error(edges.iter().copied().max().unwrap_or(0), &cause, "the network must be a tree: remove one of them")
+        let cause =
+            format!("these branches form a loop: {}", list(&edges.iter().map(name).collect::<Vec<_>>()));
+        rows.row_error(
+            edges.iter().copied().max().unwrap_or(0),
+            &cause,
+            "the network must be a tree: remove one of them",
+        )
     })?;
     if let Some(edge) = tree.unreached.first() {
         let (bus, root) = (quoted(&buses.names[ends[*edge].0]), quoted(&buses.names[root]));
-        let cause = format!("bus {bus} is disconnected: no path leads from branch {} to bus {root}", quoted(&name(edge)));
+        let cause = format!(
+            "bus {bus} is disconnected: no path leads from branch {} to bus {root}",
+            quoted(&name(edge))
+        );
         return Err(rows.row_error(*edge, &cause, "add the missing branch, or correct the bus's name"));
     }
     Ok(tree)

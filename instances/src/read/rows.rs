@@ -24,7 +24,8 @@ fn collect_texts(node: &Node, texts: &mut HashSet<String>) {
         Value::Text(text) => drop(texts.insert(header_key(text))),
         Value::List(items) => items.iter().for_each(|item| collect_texts(item, texts)),
         Value::Table(entries) => {
-            let may_name_a_column = |key: &str| !["name", "bus", "from", "to", "kind", "scenario_name"].contains(&key);
+            let may_name_a_column =
+                |key: &str| !["name", "bus", "from", "to", "kind", "scenario_name"].contains(&key);
             entries.iter().filter(|e| may_name_a_column(&e.0)).for_each(|e| collect_texts(&e.1, texts));
         }
         Value::Number(_) | Value::Flag(_) => {}
@@ -76,7 +77,8 @@ impl TableReader<'_> {
         if key == "series" {
             expected.extend(self.tables.texts.iter().cloned());
         }
-        let table = Arc::new(Table::parse(bytes, source.label(path), &expected, self.mark, limits::TABLE_CELLS)?);
+        let table =
+            Arc::new(Table::parse(bytes, source.label(path), &expected, self.mark, limits::TABLE_CELLS)?);
         cache.insert(cache_key, table.clone());
         Ok(Rows::File(table))
     }
@@ -133,16 +135,25 @@ impl Rows<'_> {
                         let key = header_key(header);
                         let is_known = known.iter().any(|column| header_key(column) == key);
                         let is_start = !key.is_empty() && wanted.starts_with(&key);
-                        !is_known && key.len() < 40 && (is_start || strsim::damerau_levenshtein(&key, &wanted) <= 2)
+                        !is_known
+                            && key.len() < 40
+                            && (is_start || strsim::damerau_levenshtein(&key, &wanted) <= 2)
                     };
                     if let Some(header) = table.headers().find(is_near) {
                         let file = table.header_error("", "").file;
-                        warnings.push(format!("{file}: the column {} is ignored; did you mean `{absent}`?", quoted(header)));
+                        warnings.push(format!(
+                            "{file}: the column {} is ignored; did you mean `{absent}`?",
+                            quoted(header)
+                        ));
                     }
                 }
                 Ok(())
             }
         }
+    }
+
+    pub(super) fn first_header(&self) -> Option<&str> {
+        if let Self::File(table) = self { table.headers().find(|header| !header.is_empty()) } else { None }
     }
 
     pub(super) fn has(&self, column: &str) -> Result<bool> {
@@ -155,7 +166,9 @@ impl Rows<'_> {
     /// The fix for a column that is not there.
     pub(super) fn suggest_column(&self, column: &str) -> String {
         match self {
-            Self::Inline { rows, .. } => suggest(column, rows.iter().take(1).flat_map(Node::entries).map(|e| &e.0[..])),
+            Self::Inline { rows, .. } => {
+                suggest(column, rows.iter().take(1).flat_map(Node::entries).map(|e| &e.0[..]))
+            }
             Self::File(table) => suggest(column, table.headers()),
         }
     }

@@ -21,11 +21,20 @@ pub(super) struct Timeline<'a> {
 }
 
 impl<'a> Timeline<'a> {
-    pub(super) fn read(top: &Section<'a>, tables: &TableReader<'_>, window: &Window, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(super) fn read(
+        top: &Section<'a>,
+        tables: &TableReader<'_>,
+        window: &Window,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let rows = top.get("series").map(|node| tables.open(node, "series", &TIME_COLUMNS)).transpose()?;
         let stated_steps = top.get("steps").map(|node| node.count("steps", 1, limits::STEPS)).transpose()?;
         let Some(all_steps) = rows.as_ref().map(Rows::len).or(stated_steps) else {
-            return Err(top.error("steps", "the number of steps is unknown", "add `steps`, or a `series` table"));
+            return Err(top.error(
+                "steps",
+                "the number of steps is unknown",
+                "add `steps`, or a `series` table",
+            ));
         };
         if let Some(rows) = rows.as_ref().filter(|_| !(1..=SERIES_ROWS).contains(&all_steps)) {
             let fix = format!("give it one row per step, up to the limit of {SERIES_ROWS}");
@@ -74,13 +83,16 @@ impl<'a> Timeline<'a> {
     pub(super) fn series(&self, node: &Node, key: &str, range: Range) -> Result<Series> {
         match &node.value {
             Value::Number(_) | Value::Flag(_) => node.number(key, range).map(Series::constant),
-            Value::Text(column) => self.column(column, range, |cause, fix| node.error(format!("`{key}`: {cause}"), fix)),
+            Value::Text(column) => {
+                self.column(column, range, |cause, fix| node.error(format!("`{key}`: {cause}"), fix))
+            }
             Value::List(items) => {
                 let items = match items.len() {
                     n if n == self.all_steps => &items[self.window.clone()],
                     n if n == self.steps => &items[..],
                     n => {
-                        let cause = format!("`{key}` has {n} values, but the case has {} steps", self.all_steps);
+                        let cause =
+                            format!("`{key}` has {n} values, but the case has {} steps", self.all_steps);
                         return Err(node.error(cause, "give one value per step, or a single number"));
                     }
                 };
@@ -94,8 +106,10 @@ impl<'a> Timeline<'a> {
     fn multiplied(&self, node: &Node, key: &str, range: Range) -> Result<Series> {
         let section = node.section(&format!("`{key}`"), &["column", "times", "plus"])?;
         let column = section.require("column")?.text("column")?;
-        let (times, plus) = (section.number_or("times", Range::Any, 1.0)?, section.number_or("plus", Range::Any, 0.0)?);
-        let raw = self.column(column, Range::Any, |cause, fix| node.error(format!("`{key}`: {cause}"), fix))?;
+        let (times, plus) =
+            (section.number_or("times", Range::Any, 1.0)?, section.number_or("plus", Range::Any, 0.0)?);
+        let raw =
+            self.column(column, Range::Any, |cause, fix| node.error(format!("`{key}`: {cause}"), fix))?;
         let scaled = raw.values().iter().enumerate().map(|(step, raw)| {
             // Fifteen digits undo the product's rounding error, so that 100 times 0.01 is 1.
             let value = format!("{:.14e}", raw * times + plus).parse().unwrap_or(f64::NAN);
@@ -107,14 +121,25 @@ impl<'a> Timeline<'a> {
         scaled.collect::<Result<_>>().map(Series::varying)
     }
 
-    fn column(&self, name: &str, range: Range, error: impl Fn(String, String) -> InputError) -> Result<Series> {
+    fn column(
+        &self,
+        name: &str,
+        range: Range,
+        error: impl Fn(String, String) -> InputError,
+    ) -> Result<Series> {
         let Some(rows) = &self.rows else {
             let cause = format!("{} names a column, but the case has no `series`", quoted(name));
-            return Err(error(cause, "add `series = \"series.csv\"`, or write a number without quotes".into()));
+            return Err(error(
+                cause,
+                "add `series = \"series.csv\"`, or write a number without quotes".into(),
+            ));
         };
         if !rows.has(name)? {
             let file = rows.error("", "").file;
-            return Err(error(format!("the column {} is missing from the series in {file}", quoted(name)), rows.suggest_column(name)));
+            return Err(error(
+                format!("the column {} is missing from the series in {file}", quoted(name)),
+                rows.suggest_column(name),
+            ));
         }
         let values = self.window.clone().map(|row| rows.require(row, name)?.number(range));
         values.collect::<Result<_>>().map(Series::varying)
@@ -136,7 +161,12 @@ fn step_minutes(top: &Section<'_>, measured_s: Option<i64>) -> Result<f64> {
     }
 }
 
-fn pick(top: &Section<'_>, window: &Window, all_steps: usize, clock: Option<&Clock<'_>>) -> Result<std::ops::Range<usize>> {
+fn pick(
+    top: &Section<'_>,
+    window: &Window,
+    all_steps: usize,
+    clock: Option<&Clock<'_>>,
+) -> Result<std::ops::Range<usize>> {
     let end = |flag: &str, given: &Option<String>, is_from: bool| -> Result<usize> {
         let Some(given) = given else { return Ok(if is_from { 0 } else { all_steps }) };
         match (given.parse::<usize>(), clock) {
@@ -147,7 +177,8 @@ fn pick(top: &Section<'_>, window: &Window, all_steps: usize, clock: Option<&Clo
                 Ok(row)
             }
             _ => {
-                let fix = format!("give a row from 1 to {all_steps}; a time needs a `time` column in the series");
+                let fix =
+                    format!("give a row from 1 to {all_steps}; a time needs a `time` column in the series");
                 Err(top.error("series", format!("{flag} {} picks no row", quoted(given)), fix))
             }
         }

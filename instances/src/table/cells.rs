@@ -17,7 +17,8 @@ pub(super) struct Cells {
 }
 
 pub(super) fn too_many_cells(file: &str) -> InputError {
-    let cause = format!("the table has more than the limit of {} cells or 16 MiB of text", limits::TABLE_CELLS);
+    let cause =
+        format!("the table has more than the limit of {} cells or 16 MiB of text", limits::TABLE_CELLS);
     InputError::new(file, cause, "cut it down to the rows and columns that are needed")
 }
 
@@ -82,7 +83,8 @@ impl Cells {
     /// wins, because a title may repeat a column's name.
     pub(super) fn find_header(&self, expected: &HashSet<String>) -> (usize, usize) {
         let score = |row: usize| {
-            let keys: HashSet<String> = self.row(row).map(header_key).filter(|key| expected.contains(key)).collect();
+            let keys: HashSet<String> =
+                self.row(row).map(header_key).filter(|key| expected.contains(key)).collect();
             let words = self.row(row).filter(|cell| cell.starts_with(char::is_alphabetic)).count();
             (keys.len(), words, std::cmp::Reverse(row))
         };

@@ -16,12 +16,14 @@ pub(super) fn read(
     cell_limit: usize,
 ) -> Result<(Cells, Option<DecimalMark>)> {
     let is_delimiter = |b: &u8| b",;\t|".contains(b);
-    if let Some(line) = text.lines().position(|line| line.bytes().filter(is_delimiter).count() > 2 * COLUMNS) {
+    if let Some(line) = text.lines().position(|line| line.bytes().filter(is_delimiter).count() > 2 * COLUMNS)
+    {
         let cause = format!("the row has more than the limit of {COLUMNS} columns");
         return Err(InputError::new(file, cause, "put each step in a row of its own").at(line + 1));
     }
     let fit = |&delimiter: &u8| {
-        let sample = split(text, delimiter, |cells| cells.rows() >= 2 * HEADER_SEARCH_ROWS || cells.len() > 50_000);
+        let sample =
+            split(text, delimiter, |cells| cells.rows() >= 2 * HEADER_SEARCH_ROWS || cells.len() > 50_000);
         let (header, matches) = sample.find_header(expected);
         let width = if sample.rows() == 0 { 0 } else { sample.width(header) };
         let fits = (header..sample.rows()).all(|row| sample.width(row) <= width);
@@ -42,14 +44,17 @@ fn refuse_open_quote(cells: &Cells, text: &str, file: &str) -> Result<()> {
     let Some(last) = cells.rows().checked_sub(1) else { return Ok(()) };
     let swallows_rows = cells.get(last, cells.width(last) - 1).contains('\n');
     if swallows_rows && text.matches('"').count() % 2 == 1 {
-        return Err(InputError::new(file, "a quote is never closed", "close or remove it").at(cells.line(last)));
+        return Err(
+            InputError::new(file, "a quote is never closed", "close or remove it").at(cells.line(last))
+        );
     }
     Ok(())
 }
 
 fn split(text: &str, delimiter: u8, is_full: impl Fn(&Cells) -> bool) -> Cells {
     let mut builder = csv::ReaderBuilder::new();
-    let mut reader = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut reader =
+        builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
     let mut cells = Cells::default();
     let mut record = csv::StringRecord::new();
     while !is_full(&cells) && reader.read_record(&mut record).unwrap_or(false) {

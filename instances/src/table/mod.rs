@@ -53,7 +53,11 @@ impl Table {
         let (cells, usual_mark) = if bytes.starts_with(b"PK\x03\x04") {
             (workbook::read(&bytes, &file, expected)?, None)
         } else if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Err(InputError::new(file, "this is an old or encrypted workbook", "save it as .xlsx or CSV"));
+            return Err(InputError::new(
+                file,
+                "this is an old or encrypted workbook",
+                "save it as .xlsx or CSV",
+            ));
         } else {
             delimited::read(&text::decode(bytes, &file)?, &file, expected, cell_limit)?
         };
@@ -157,7 +161,10 @@ impl Table {
             Ok(value) => value,
             Err(_) if text.is_empty() => return fail("the cell is empty", "fill it in; write 0 for none"),
             Err(number::Fault::NotANumber) => {
-                return fail(&format!("{} is not a number", quoted(text)), "write a finite number, without a unit");
+                return fail(
+                    &format!("{} is not a number", quoted(text)),
+                    "write a finite number, without a unit",
+                );
             }
             Err(number::Fault::Ambiguous) => {
                 return fail(

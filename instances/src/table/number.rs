@@ -39,7 +39,8 @@ fn reading(text: &str, mark: DecimalMark) -> Option<f64> {
     };
     let (point, thousands) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
     let (whole, decimals) = digits.split_once(point).unwrap_or((digits, ""));
-    let groups: Vec<&str> = whole.split([thousands, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’']).collect();
+    let groups: Vec<&str> =
+        whole.split([thousands, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’']).collect();
     if let [first, middle @ .., last] = &groups[..] {
         // India groups by two, except for the last three digits.
         let is_regular = [3, 2].iter().any(|&size| middle.iter().all(|group| group.len() == size));
@@ -129,9 +130,20 @@ mod tests {
     #[test]
     fn reads_spellings_that_have_one_meaning() {
         for (text, value) in [
-            ("1,5", 1.5), ("0,123", 0.123), ("1.234,5", 1234.5), ("1,234.5", 1234.5), ("1 234", 1234.0),
-            ("1'234.5", 1234.5), ("1,234,567", 1_234_567.0), ("34.13%", 0.3413), ("34,13 %", 0.3413),
-            ("−2", -2.0), ("(2.5)", -2.5), ("$0.12", 0.12), ("1,5E-3", 0.0015), (".5", 0.5),
+            ("1,5", 1.5),
+            ("0,123", 0.123),
+            ("1.234,5", 1234.5),
+            ("1,234.5", 1234.5),
+            ("1 234", 1234.0),
+            ("1'234.5", 1234.5),
+            ("1,234,567", 1_234_567.0),
+            ("34.13%", 0.3413),
+            ("34,13 %", 0.3413),
+            ("−2", -2.0),
+            ("(2.5)", -2.5),
+            ("$0.12", 0.12),
+            ("1,5E-3", 0.0015),
+            (".5", 0.5),
         ] {
             assert_eq!(parse(text, None), Ok(value), "{text}");
         }

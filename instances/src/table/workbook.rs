@@ -23,7 +23,8 @@ fn best_sheet(bytes: &[u8], file: &str, expected: &HashSet<String>) -> Result<Ce
     let mut best: Option<(usize, String, Cells)> = None;
     let mut rival = None;
     let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
-    let names: Vec<String> = workbook.sheets_metadata().iter().filter(is_worksheet).map(|s| s.name.clone()).collect();
+    let names: Vec<String> =
+        workbook.sheets_metadata().iter().filter(is_worksheet).map(|s| s.name.clone()).collect();
     for name in names {
         let cells = sheet(&mut workbook, &name, file)?;
         let (_, matches) = cells.find_header(expected);
@@ -48,9 +49,13 @@ fn refuse_oversized(bytes: &[u8], file: &str) -> Result<()> {
     let mut room = limits::WORKBOOK_UNPACKED_BYTES;
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(|error| damaged(file, error))?;
-        room -= std::io::copy(&mut entry.take(room), &mut std::io::sink()).map_err(|error| damaged(file, error))?;
+        room -= std::io::copy(&mut entry.take(room), &mut std::io::sink())
+            .map_err(|error| damaged(file, error))?;
         if room == 0 {
-            let cause = format!("the workbook unpacks to more than the limit of {} MiB", limits::WORKBOOK_UNPACKED_BYTES >> 20);
+            let cause = format!(
+                "the workbook unpacks to more than the limit of {} MiB",
+                limits::WORKBOOK_UNPACKED_BYTES >> 20
+            );
             return Err(InputError::new(file, cause, "save the one sheet that is needed as CSV"));
         }
     }
@@ -107,9 +112,11 @@ fn time_text(time: &calamine::ExcelDateTime) -> String {
         return format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
     }
     let rounded = || {
-        let (year, month, day, hour, minute, second, milli) = (days > 0.0 && days < 3e6).then(|| time.to_ymd_hms_milli())?;
+        let (year, month, day, hour, minute, second, milli) =
+            (days > 0.0 && days < 3e6).then(|| time.to_ymd_hms_milli())?;
         let date = chrono::NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())?;
-        let seconds = i64::from(hour) * 3600 + i64::from(minute) * 60 + i64::from(second) + i64::from(milli >= 500);
+        let seconds =
+            i64::from(hour) * 3600 + i64::from(minute) * 60 + i64::from(second) + i64::from(milli >= 500);
         date.and_time(chrono::NaiveTime::MIN).checked_add_signed(chrono::TimeDelta::seconds(seconds))
     };
     rounded().map_or_else(|| days.to_string(), |time| time.to_string())

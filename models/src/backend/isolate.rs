@@ -39,7 +39,12 @@ impl Child {
         // SAFETY: `info` is plain data, and WNOWAIT leaves the child to be reaped on drop.
         unsafe {
             let mut info: libc::siginfo_t = std::mem::zeroed();
-            libc::waitid(libc::P_PID, self.0 as libc::id_t, &mut info, libc::WEXITED | libc::WNOHANG | libc::WNOWAIT);
+            libc::waitid(
+                libc::P_PID,
+                self.0 as libc::id_t,
+                &mut info,
+                libc::WEXITED | libc::WNOHANG | libc::WNOWAIT,
+            );
             info.si_signo != 0
         }
     }
@@ -53,7 +58,12 @@ impl Drop for Child {
     }
 }
 
-pub(super) fn solve(engine: &mut dyn Engine, program: &Program, request: &Request<'_>, observe: &mut dyn FnMut(Event)) -> Result<Outcome> {
+pub(super) fn solve(
+    engine: &mut dyn Engine,
+    program: &Program,
+    request: &Request<'_>,
+    observe: &mut dyn FnMut(Event),
+) -> Result<Outcome> {
     let failed = |error: std::io::Error| Error::Solver(format!("cannot run its process: {error}"));
     let (from_child, to_parent) = UnixStream::pair().map_err(failed)?;
     from_child.set_read_timeout(Some(POLL)).map_err(failed)?;
@@ -71,7 +81,9 @@ pub(super) fn solve(engine: &mut dyn Engine, program: &Program, request: &Reques
         let had_ended = child.has_ended();
         let is_over = match reader.read_until(b'\n', &mut line) {
             Ok(_) if line.ends_with(b"\n") => {
-                match serde_json::from_slice(&std::mem::take(&mut line)).map_err(|error| failed(error.into()))? {
+                match serde_json::from_slice(&std::mem::take(&mut line))
+                    .map_err(|error| failed(error.into()))?
+                {
                     Message::Done(result) => return result.map_err(Error::Solver),
                     Message::Event(event) => {
                         match &event {
@@ -98,8 +110,17 @@ pub(super) fn solve(engine: &mut dyn Engine, program: &Program, request: &Reques
     }
 }
 
-fn run_child(engine: &mut dyn Engine, program: &Program, request: &Request<'_>, mut to_parent: UnixStream, parent: u32) -> ! {
-    let request = Request { clock: request.clock.stopped_by(STOP.get_or_init(Arc::default).clone()), ..request.clone() };
+fn run_child(
+    engine: &mut dyn Engine,
+    program: &Program,
+    request: &Request<'_>,
+    mut to_parent: UnixStream,
+    parent: u32,
+) -> ! {
+    let request = Request {
+        clock: request.clock.stopped_by(STOP.get_or_init(Arc::default).clone()),
+        ..request.clone()
+    };
     // SAFETY: plain system calls on this process, with a handler that only sets a flag.
     unsafe {
         #[cfg(target_os = "linux")]
@@ -109,7 +130,11 @@ fn run_child(engine: &mut dyn Engine, program: &Program, request: &Request<'_>, 
         }
         libc::signal(libc::SIGINT, request_stop as extern "C" fn(libc::c_int) as libc::sighandler_t);
         // Standard output is the caller's, for results.
-        let log = if request.verbose { libc::STDERR_FILENO } else { libc::open(c"/dev/null".as_ptr(), libc::O_WRONLY) };
+        let log = if request.verbose {
+            libc::STDERR_FILENO
+        } else {
+            libc::open(c"/dev/null".as_ptr(), libc::O_WRONLY)
+        };
         libc::dup2(log, libc::STDOUT_FILENO);
         libc::dup2(log, libc::STDERR_FILENO);
     }

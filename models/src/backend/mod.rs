@@ -63,7 +63,12 @@ pub(crate) struct Backend {
 
 /// Solves one program again and again. Between calls, rows may only be appended.
 pub(crate) trait Engine {
-    fn solve(&mut self, program: &Program, request: &Request<'_>, observe: &mut dyn FnMut(Event)) -> Result<Outcome>;
+    fn solve(
+        &mut self,
+        program: &Program,
+        request: &Request<'_>,
+        observe: &mut dyn FnMut(Event),
+    ) -> Result<Outcome>;
 
     /// The basis of the last LP.
     fn basis(&self) -> Option<Basis> {
@@ -152,24 +157,38 @@ impl Session {
         self.engine.basis()
     }
 
-    pub fn solve(&mut self, program: &Program, request: &Request<'_>, observe: &mut dyn FnMut(Event)) -> Result<Outcome> {
+    pub fn solve(
+        &mut self,
+        program: &Program,
+        request: &Request<'_>,
+        observe: &mut dyn FnMut(Event),
+    ) -> Result<Outcome> {
         if request.clock.is_up() {
             return Ok(Outcome::default());
         }
         if program.columns() == 0 {
             let is_feasible = program.rows.iter().all(|row| row.excess(&[]) <= 1e-9);
             let end = if is_feasible { End::Solved } else { End::Infeasible };
-            return Ok(Outcome { end, x: is_feasible.then(Vec::new), bound: is_feasible.then_some(0.0), ..Outcome::default() });
+            return Ok(Outcome {
+                end,
+                x: is_feasible.then(Vec::new),
+                bound: is_feasible.then_some(0.0),
+                ..Outcome::default()
+            });
         }
         // Under a cutoff, a solver's bound speaks only of the solutions below it.
         let capped = |bound: f64| bound.min(request.cutoff.unwrap_or(bound));
-        let observe = &mut |event| observe(if let Event::Bound(bound) = event { Event::Bound(capped(bound)) } else { event });
+        let observe = &mut |event| {
+            observe(if let Event::Bound(bound) = event { Event::Bound(capped(bound)) } else { event })
+        };
         let solved = match self.is_isolated {
             true => isolate::solve(&mut *self.engine, program, request, observe),
             false => self.engine.solve(program, request, observe),
         };
-        let mut outcome = solved.map_err(|error| Error::Solver(format!("{} failed: {error}", self.solver)))?;
-        outcome.bound = if outcome.end == End::Infeasible { request.cutoff } else { outcome.bound.map(capped) };
+        let mut outcome =
+            solved.map_err(|error| Error::Solver(format!("{} failed: {error}", self.solver)))?;
+        outcome.bound =
+            if outcome.end == End::Infeasible { request.cutoff } else { outcome.bound.map(capped) };
         Ok(outcome)
     }
 }

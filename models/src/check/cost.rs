@@ -42,7 +42,8 @@ pub(super) fn recompute(case: &Case, schedule: &Schedule) -> Cost {
     let hours = case.step_h;
     for (unit, device) in case.generators.iter().zip(schedule.of_kind(DeviceKind::Generator)) {
         for (&on, kw) in device.on.iter().zip(&device.p_kw) {
-            cost.generation += hours * (unit.cost_per_h * f64::from(on) + unit.cost_per_kwh * kw + unit.cost_per_kw2h * kw * kw);
+            cost.generation += hours
+                * (unit.cost_per_h * f64::from(on) + unit.cost_per_kwh * kw + unit.cost_per_kw2h * kw * kw);
         }
         for switch in switches(unit, &device.on, hours) {
             match (switch.starts, switch.after_h > unit.cold_after_h + 1e-9) {
@@ -59,11 +60,13 @@ pub(super) fn recompute(case: &Case, schedule: &Schedule) -> Cost {
         }
     }
     for (storage, device) in case.storages.iter().zip(schedule.of_kind(DeviceKind::Storage)) {
-        cost.storage_wear += hours * storage.wear_cost_per_kwh * device.p_kw.iter().map(|kw| kw.max(0.0)).sum::<f64>();
+        cost.storage_wear +=
+            hours * storage.wear_cost_per_kwh * device.p_kw.iter().map(|kw| kw.max(0.0)).sum::<f64>();
     }
     let shed_prices = case.loads.iter().filter_map(|load| load.shed_price.as_ref());
     for (price, device) in shed_prices.zip(schedule.of_kind(DeviceKind::Shed)) {
-        cost.shedding += hours * device.p_kw.iter().enumerate().map(|(step, kw)| price.at(step) * kw).sum::<f64>();
+        cost.shedding +=
+            hours * device.p_kw.iter().enumerate().map(|(step, kw)| price.at(step) * kw).sum::<f64>();
     }
     cost.total = cost.parts().map(|part| part.1).sum();
     cost

@@ -32,14 +32,32 @@ pub(super) fn check(findings: &mut Findings<'_>, unit: &Generator, device: &Devi
         let mut rule = |rule, excess, text| findings.at_most_zero(step, rule, name, excess, text);
         let (least_kw, most_kw) = if on { (unit.min_kw, unit.max_kw) } else { (0.0, 0.0) };
         rule("min_output", (least_kw - kw, "kW"), "{name} runs {} below its minimum");
-        rule("max_output", (kw - most_kw, "kW"), if on { "{name} runs {} above its maximum" } else { "{name} gives {} while off" });
+        rule(
+            "max_output",
+            (kw - most_kw, "kW"),
+            if on { "{name} runs {} above its maximum" } else { "{name} gives {} while off" },
+        );
         match (before.0, on) {
             (true, true) => {
-                rule("ramp_up", (kw - before.1 - unit.ramp_up_kw_per_h * step_h, "kW"), "{name} ramps up by {} too much");
-                rule("ramp_down", (before.1 - kw - unit.ramp_down_kw_per_h * step_h, "kW"), "{name} ramps down by {} too much");
+                rule(
+                    "ramp_up",
+                    (kw - before.1 - unit.ramp_up_kw_per_h * step_h, "kW"),
+                    "{name} ramps up by {} too much",
+                );
+                rule(
+                    "ramp_down",
+                    (before.1 - kw - unit.ramp_down_kw_per_h * step_h, "kW"),
+                    "{name} ramps down by {} too much",
+                );
             }
-            (false, true) => rule("startup_ramp", (kw - unit.startup_ramp_kw, "kW"), "{name} starts {} too high"),
-            (true, false) => rule("shutdown_ramp", (before.1 - unit.shutdown_ramp_kw, "kW"), "{name} stops from {} too high"),
+            (false, true) => {
+                rule("startup_ramp", (kw - unit.startup_ramp_kw, "kW"), "{name} starts {} too high")
+            }
+            (true, false) => rule(
+                "shutdown_ramp",
+                (before.1 - unit.shutdown_ramp_kw, "kW"),
+                "{name} stops from {} too high",
+            ),
             (false, false) => {}
         }
         if on && !unit.available.is_set(step) {
@@ -53,7 +71,9 @@ pub(super) fn check(findings: &mut Findings<'_>, unit: &Generator, device: &Devi
     }
     for switch in switches(unit, &device.on, step_h) {
         let (rule, minimum_h, text) = match switch.starts {
-            true => ("min_down_time", unit.min_down_h, "{name} starts {} before its minimum down time is over"),
+            true => {
+                ("min_down_time", unit.min_down_h, "{name} starts {} before its minimum down time is over")
+            }
             false => ("min_up_time", unit.min_up_h, "{name} stops {} before its minimum up time is over"),
         };
         findings.at_most_zero(switch.step, rule, name, (minimum_h - switch.after_h, "h"), text);

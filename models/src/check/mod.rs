@@ -56,12 +56,20 @@ pub struct Violation {
 
 impl Violation {
     /// `step` counts from 0, and `text` holds `{}` where the amount and its unit go.
-    pub(crate) fn new(case: &Case, step: usize, rule: &str, subject: Option<&str>, (amount, unit): (f64, &str), text: &str) -> Self {
+    pub(crate) fn new(
+        case: &Case,
+        step: usize,
+        rule: &str,
+        subject: Option<&str>,
+        (amount, unit): (f64, &str),
+        text: &str,
+    ) -> Self {
         let digits = (3.0 - amount.abs().log10().floor()).clamp(0.0, 6.0) as usize;
         let rounded = format!("{amount:.digits$}").parse().unwrap_or(amount);
         let time = case.times.as_ref().map_or(String::new(), |times| format!(" ({})", times[step]));
         let mode = if case.grid.is_some() && !case.is_connected(step) { ", while islanded" } else { "" };
-        let text = text.replacen("{}", &format!("{rounded} {unit}"), 1).replacen("{name}", subject.unwrap_or(""), 1);
+        let text =
+            text.replacen("{}", &format!("{rounded} {unit}"), 1).replacen("{name}", subject.unwrap_or(""), 1);
         Self {
             step: step + 1,
             rule: rule.into(),
@@ -83,7 +91,14 @@ struct Findings<'a> {
 
 impl Findings<'_> {
     /// Records a violation unless `excess` is within the tolerance. NaN is a violation.
-    fn at_most_zero(&mut self, step: usize, rule: &str, subject: Option<&str>, excess: (f64, &str), text: &str) {
+    fn at_most_zero(
+        &mut self,
+        step: usize,
+        rule: &str,
+        subject: Option<&str>,
+        excess: (f64, &str),
+        text: &str,
+    ) {
         let tolerance = if excess.1 == "h" { 1e-6 } else { self.tolerance };
         if (excess.0 > tolerance || excess.0.is_nan()) && self.violations.len() < LISTED {
             self.violations.push(Violation::new(self.case, step, rule, subject, excess, text));

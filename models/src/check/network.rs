@@ -35,7 +35,8 @@ impl Worst {
 }
 
 fn injections_kva(case: &Case, schedule: &Schedule, step: usize) -> Vec<Complex64> {
-    let mut injections = vec![Complex64::ZERO; case.network.as_ref().map_or(1, |network| network.buses.len())];
+    let mut injections =
+        vec![Complex64::ZERO; case.network.as_ref().map_or(1, |network| network.buses.len())];
     for device in &schedule.devices {
         injections[device.bus] += Complex64::new(device.p_kw[step], device.reactive_kvar(step));
     }
@@ -47,7 +48,8 @@ fn injections_kva(case: &Case, schedule: &Schedule, step: usize) -> Vec<Complex6
 }
 
 pub(super) fn check(case: &Case, schedule: &Schedule, tolerance_kva: f64) -> AcCheck {
-    let [mut mismatch, mut voltage_violation, mut voltage_error, mut overload, mut flow_error] = [Worst::default(); 5];
+    let [mut mismatch, mut voltage_violation, mut voltage_error, mut overload, mut flow_error] =
+        [Worst::default(); 5];
     let (mut losses_kwh, mut collapse) = (0.0, None);
     for step in 0..case.steps {
         let injections = injections_kva(case, schedule, step);
@@ -70,7 +72,11 @@ pub(super) fn check(case: &Case, schedule: &Schedule, tolerance_kva: f64) -> AcC
         }
         for (index, branch) in network.branches.iter().enumerate() {
             let sent = flow.sent_kva[index];
-            overload.see(flow.currents_kva[index].max(sent.re.abs()).max(sent.im.abs()) - branch.limit_kva, step, index);
+            overload.see(
+                flow.currents_kva[index].max(sent.re.abs()).max(sent.im.abs()) - branch.limit_kva,
+                step,
+                index,
+            );
             if let Some(stated) = schedule.branches.get(step).map(|flows| flows[index]) {
                 flow_error.see((sent - Complex64::new(stated.p_kw, stated.q_kvar)).norm(), step, index);
                 flow_error.see((flow.losses_kw[index] - stated.loss_kw).abs(), step, index);
@@ -84,16 +90,44 @@ pub(super) fn check(case: &Case, schedule: &Schedule, tolerance_kva: f64) -> AcC
     let (kva, pu) = (("kVA", tolerance_kva), ("pu", VOLTAGE_TOLERANCE_PU));
     let kinds = [
         ("ac_mismatch", mismatch, bus(mismatch), kva, "the power flow leaves {} unbalanced"),
-        ("ac_voltage", voltage_violation, bus(voltage_violation), pu, "bus {name} is {} outside its voltage limits"),
+        (
+            "ac_voltage",
+            voltage_violation,
+            bus(voltage_violation),
+            pu,
+            "bus {name} is {} outside its voltage limits",
+        ),
         ("ac_overload", overload, branch(overload), kva, "branch {name} is overloaded by {}"),
-        ("ac_voltage_error", voltage_error, bus(voltage_error), pu, "the stated voltage at bus {name} is off by {}"),
-        ("ac_flow_error", flow_error, branch(flow_error), kva, "the stated flow on branch {name} is off by {}"),
+        (
+            "ac_voltage_error",
+            voltage_error,
+            bus(voltage_error),
+            pu,
+            "the stated voltage at bus {name} is off by {}",
+        ),
+        (
+            "ac_flow_error",
+            flow_error,
+            branch(flow_error),
+            kva,
+            "the stated flow on branch {name} is off by {}",
+        ),
     ];
-    let finding = |(rule, worst, subject, (unit, tolerance), text): (_, Worst, Option<String>, (_, f64), _)| {
-        (worst.value > tolerance).then(|| Violation::new(case, worst.step, rule, subject.as_deref(), (worst.value, unit), text))
-    };
+    let finding =
+        |(rule, worst, subject, (unit, tolerance), text): (_, Worst, Option<String>, (_, f64), _)| {
+            (worst.value > tolerance).then(|| {
+                Violation::new(case, worst.step, rule, subject.as_deref(), (worst.value, unit), text)
+            })
+        };
     let collapsed = |step| {
-        Violation::new(case, step, "ac_collapse", None, (case.load_kw(step), "kW"), "the power flow has no solution at a load of {}")
+        Violation::new(
+            case,
+            step,
+            "ac_collapse",
+            None,
+            (case.load_kw(step), "kW"),
+            "the power flow has no solution at a load of {}",
+        )
     };
     AcCheck {
         converged: collapse.is_none(),

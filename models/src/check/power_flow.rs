@@ -19,12 +19,17 @@ pub struct PowerFlow {
 }
 
 /// Returns `None` if the network cannot carry the injections.
-pub fn power_flow(network: &Network, injections_kva: &[Complex64], root_voltage_pu: f64) -> Option<PowerFlow> {
+pub fn power_flow(
+    network: &Network,
+    injections_kva: &[Complex64],
+    root_voltage_pu: f64,
+) -> Option<PowerFlow> {
     let ohm_per_pu = 1000.0 * network.nominal_kv.powi(2);
     let impedance = |branch: &mguc_instances::Branch| Complex64::new(branch.r_ohm, branch.x_ohm) / ohm_per_pu;
     let mut voltages = vec![Complex64::from(root_voltage_pu); network.buses.len()];
     for _ in 0..MOST_SWEEPS {
-        let mut drawn: Vec<Complex64> = injections_kva.iter().zip(&voltages).map(|(power, voltage)| -(power / voltage).conj()).collect();
+        let mut drawn: Vec<Complex64> =
+            injections_kva.iter().zip(&voltages).map(|(power, voltage)| -(power / voltage).conj()).collect();
         for branch in network.branches.iter().rev() {
             let beyond = drawn[branch.to];
             drawn[branch.from] += beyond;
@@ -38,9 +43,14 @@ pub fn power_flow(network: &Network, injections_kva: &[Complex64], root_voltage_
         if has_settled {
             let branches = network.branches.iter();
             return Some(PowerFlow {
-                sent_kva: branches.clone().map(|branch| voltages[branch.from] * drawn[branch.to].conj()).collect(),
+                sent_kva: branches
+                    .clone()
+                    .map(|branch| voltages[branch.from] * drawn[branch.to].conj())
+                    .collect(),
                 currents_kva: branches.clone().map(|branch| drawn[branch.to].norm()).collect(),
-                losses_kw: branches.map(|branch| impedance(branch).re * drawn[branch.to].norm_sqr()).collect(),
+                losses_kw: branches
+                    .map(|branch| impedance(branch).re * drawn[branch.to].norm_sqr())
+                    .collect(),
                 slack_kva: voltages[network.root] * drawn[network.root].conj(),
                 voltages_pu: voltages.iter().map(|voltage| voltage.norm()).collect(),
             });

@@ -47,8 +47,13 @@ fn entries(program: &Program, presolved: &Presolved) -> (Vec<Entry>, Vec<Support
             equal.push(Entry::new(terms.to_vec(), upper));
             return;
         }
-        for (sign, limit) in [(1.0, upper), (-1.0, -lower)].into_iter().filter(|side| side.1 < LARGEST_BOUND) {
-            signed.push(Entry { terms: terms.iter().map(|&(column, factor)| (column, sign * factor)).collect(), constant: limit, is_bound });
+        for (sign, limit) in [(1.0, upper), (-1.0, -lower)].into_iter().filter(|side| side.1 < LARGEST_BOUND)
+        {
+            signed.push(Entry {
+                terms: terms.iter().map(|&(column, factor)| (column, sign * factor)).collect(),
+                constant: limit,
+                is_bound,
+            });
         }
     };
     for (row, _) in program.rows.iter().zip(&presolved.is_row_kept).filter(|row| *row.1) {
@@ -57,7 +62,8 @@ fn entries(program: &Program, presolved: &Presolved) -> (Vec<Entry>, Vec<Support
     for column in (0..program.columns()).filter(|&column| presolved.fixed_value(column).is_none()) {
         add(&[(column, 1.0)], presolved.bounds.lower[column], presolved.bounds.upper[column], true);
     }
-    let mut cones = vec![SupportedConeT::ZeroConeT(equal.len()), SupportedConeT::NonnegativeConeT(signed.len())];
+    let mut cones =
+        vec![SupportedConeT::ZeroConeT(equal.len()), SupportedConeT::NonnegativeConeT(signed.len())];
     let mut all = equal;
     all.append(&mut signed);
     for cone in &program.cones {
@@ -66,7 +72,9 @@ fn entries(program: &Program, presolved: &Presolved) -> (Vec<Entry>, Vec<Support
             Ceiling::Disc { radius } => all.push(Entry::new(Vec::new(), radius)),
             // a·b ≥ c² is ((a + b)/2)² ≥ ((a − b)/2)² + c².
             Ceiling::Product { current, voltage, shift } => {
-                all.extend([1.0, -1.0].map(|sign| Entry::new(vec![(current, -0.5), (voltage, -0.5 * sign)], 0.5 * sign * shift)));
+                all.extend([1.0, -1.0].map(|sign| {
+                    Entry::new(vec![(current, -0.5), (voltage, -0.5 * sign)], 0.5 * sign * shift)
+                }));
             }
         }
         all.extend([cone.active, cone.reactive].map(|column| Entry::new(vec![(column, -1.0)], 0.0)));
@@ -79,8 +87,10 @@ fn entries(program: &Program, presolved: &Presolved) -> (Vec<Entry>, Vec<Support
 /// an inequality. Also returns the number of iterations.
 pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Clock) -> (Answer, u64) {
     let Some(presolved) = Presolved::new(program, bounds) else { return (Answer::Infeasible, 0) };
-    let free: Vec<usize> = (0..program.columns()).filter(|&column| presolved.fixed_value(column).is_none()).collect();
-    let mut x: Vec<f64> = (0..program.columns()).map(|column| presolved.fixed_value(column).unwrap_or(0.0)).collect();
+    let free: Vec<usize> =
+        (0..program.columns()).filter(|&column| presolved.fixed_value(column).is_none()).collect();
+    let mut x: Vec<f64> =
+        (0..program.columns()).map(|column| presolved.fixed_value(column).unwrap_or(0.0)).collect();
     let fixed_cost = cost.iter().zip(&x).map(|(cost, value)| cost * value).sum::<f64>()
         + program.squares.iter().map(|square| square.cost(&x)).sum::<f64>();
     let mut position = vec![None; program.columns()];
@@ -89,7 +99,9 @@ pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Cl
     let (entries, cones) = entries(program, &presolved);
     let (mut rows, mut columns, mut factors) = (Vec::new(), Vec::new(), Vec::new());
     let mut constants: Vec<f64> = entries.iter().map(|entry| entry.constant).collect();
-    for (row, &(column, factor)) in entries.iter().enumerate().flat_map(|(row, entry)| entry.terms.iter().map(move |term| (row, term))) {
+    for (row, &(column, factor)) in
+        entries.iter().enumerate().flat_map(|(row, entry)| entry.terms.iter().map(move |term| (row, term)))
+    {
         match position[column] {
             Some(index) => {
                 rows.push(row);
@@ -102,7 +114,10 @@ pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Cl
     // One spare column keeps the matrices from being empty.
     let width = free.len().max(1);
     let matrix = CscMatrix::new_from_triplets(entries.len(), width, rows, columns, factors);
-    let squares = program.squares.iter().filter_map(|s| Some((position[s.power]?, 2.0 * s.coefficient / x[s.on].max(1.0))));
+    let squares = program
+        .squares
+        .iter()
+        .filter_map(|s| Some((position[s.power]?, 2.0 * s.coefficient / x[s.on].max(1.0))));
     let (diagonal, curvatures): (Vec<usize>, Vec<f64>) = squares.unzip();
     let hessian = CscMatrix::new_from_triplets(width, width, diagonal.clone(), diagonal, curvatures);
     let mut slopes: Vec<f64> = free.iter().map(|&column| cost[column]).collect();
@@ -110,7 +125,11 @@ pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Cl
 
     let mut iterations = 0;
     for is_careful in [false, true] {
-        let Ok(mut solver) = DefaultSolver::new(&hessian, &slopes, &matrix, &constants, &cones, settings(is_careful)) else { break };
+        let Ok(mut solver) =
+            DefaultSolver::new(&hessian, &slopes, &matrix, &constants, &cones, settings(is_careful, width))
+        else {
+            break;
+        };
         let watched = clock.clone();
         solver.set_termination_callback(move |_: &DefaultInfo<f64>| watched.is_up());
         solver.solve();
@@ -134,7 +153,9 @@ pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Cl
     (Answer::Unknown, iterations)
 }
 
-fn settings(is_careful: bool) -> DefaultSettings<f64> {
+fn settings(is_careful: bool, columns: usize) -> DefaultSettings<f64> {
+    /// Refining each linear solve costs a third of the time, and smaller programs converge without.
+    const MOST_UNREFINED_COLUMNS: usize = 20_000;
     DefaultSettings {
         verbose: false,
         tol_gap_abs: 1e-9,
@@ -145,7 +166,7 @@ fn settings(is_careful: bool) -> DefaultSettings<f64> {
         reduced_tol_gap_rel: 1e-6,
         reduced_tol_feas: 1e-7,
         presolve_enable: false,
-        iterative_refinement_enable: is_careful,
+        iterative_refinement_enable: is_careful || columns > MOST_UNREFINED_COLUMNS,
         max_step_fraction: if is_careful { 0.9 } else { 0.99 },
         equilibrate_enable: !is_careful,
         ..DefaultSettings::default()

@@ -39,7 +39,8 @@ impl Presolved {
     }
 
     pub fn fixed_value(&self, column: usize) -> Option<f64> {
-        (self.bounds.upper[column] - self.bounds.lower[column] <= FIXED_WIDTH).then(|| self.bounds.lower[column])
+        (self.bounds.upper[column] - self.bounds.lower[column] <= FIXED_WIDTH)
+            .then(|| self.bounds.lower[column])
     }
 
     fn absorb(&mut self, program: &Program, index: usize) -> Option<()> {
@@ -50,7 +51,8 @@ impl Presolved {
             return Some(());
         }
         self.is_row_kept[index] = false;
-        let constant: f64 = row.terms.iter().filter_map(|&(column, factor)| Some(factor * self.fixed_value(column)?)).sum();
+        let constant: f64 =
+            row.terms.iter().filter_map(|&(column, factor)| Some(factor * self.fixed_value(column)?)).sum();
         let Some((column, factor)) = first else {
             return (row.lower - FEASIBILITY..=row.upper + FEASIBILITY).contains(&constant).then_some(());
         };
@@ -76,7 +78,9 @@ impl Presolved {
     pub fn restore_multipliers(&self, program: &Program, reduced_costs: &mut [f64]) {
         let free = (0..program.columns()).filter(|&column| self.fixed_value(column).is_none());
         for column in free.chain(self.fixed_by_rows.iter().rev().copied()) {
-            let Some(source) = self.sources[column][usize::from(reduced_costs[column] < 0.0)] else { continue };
+            let Some(source) = self.sources[column][usize::from(reduced_costs[column] < 0.0)] else {
+                continue;
+            };
             let terms = &program.rows[source].terms;
             let own_factor = terms.iter().find(|term| term.0 == column).map_or(1.0, |term| term.1);
             let multiplier = -reduced_costs[column] / own_factor;

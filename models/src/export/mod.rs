@@ -3,10 +3,10 @@
 mod lp;
 mod mps;
 
+use crate::Settings;
 use crate::error::Result;
 use crate::model::{Label, Model, Problem, Subject};
 use crate::program::Program;
-use crate::Settings;
 use mguc_instances::Case;
 use std::collections::HashMap;
 
@@ -86,20 +86,45 @@ impl File {
         let mut rows = Vec::new();
         for row in std::mem::take(&mut program.rows) {
             let is_equality = row.lower == row.upper;
-            for (sign, limit) in [(1.0, row.upper), (-1.0, -row.lower)].into_iter().take(2 - usize::from(is_equality)).filter(|side| side.1.is_finite()) {
+            for (sign, limit) in [(1.0, row.upper), (-1.0, -row.lower)]
+                .into_iter()
+                .take(2 - usize::from(is_equality))
+                .filter(|side| side.1.is_finite())
+            {
                 let terms = row.terms.iter().map(|&(column, factor)| (column, sign * factor)).collect();
-                rows.push(NamedRow { name: namer.name("r_", row.label), terms, products: Vec::new(), is_equality, limit });
+                rows.push(NamedRow {
+                    name: namer.name("r_", row.label),
+                    terms,
+                    products: Vec::new(),
+                    is_equality,
+                    limit,
+                });
             }
         }
         for cone in &program.cones {
             let (terms, products, limit) = cone.as_quadratic();
-            rows.push(NamedRow { name: namer.name("r_", cone.label), terms, products, is_equality: cone.exact, limit });
+            rows.push(NamedRow {
+                name: namer.name("r_", cone.label),
+                terms,
+                products,
+                is_equality: cone.exact,
+                limit,
+            });
         }
         let linearisation = format!(" with S = {} and R = {}", problem.voltage_steps, problem.flow_segments);
-        let linearisation = if problem.formulation == crate::Formulation::Miqp { linearisation.as_str() } else { "" };
+        let linearisation =
+            if problem.formulation == crate::Formulation::Miqp { linearisation.as_str() } else { "" };
         let comments = vec![
-            format!("Case {}, scenario {}, as {}{linearisation}.", plain(&case.name), plain(&case.scenario), problem.formulation),
-            format!("Power is in units of {} kW, energy in that times one hour, and cost in currency.", problem.base_kw),
+            format!(
+                "Case {}, scenario {}, as {}{linearisation}.",
+                plain(&case.name),
+                plain(&case.scenario),
+                problem.formulation
+            ),
+            format!(
+                "Power is in units of {} kW, energy in that times one hour, and cost in currency.",
+                problem.base_kw
+            ),
         ];
         Self { name: format!("mguc_{}", plain(&case.name)), comments, program, columns, rows }
     }

@@ -6,7 +6,9 @@ pub(super) fn write(file: &File) -> String {
     let (program, columns) = (&file.program, &file.columns);
     let mut lines: Vec<String> = file.comments.iter().map(|comment| format!("* {comment}")).collect();
     lines.extend([format!("NAME {}", file.name), "ROWS".into(), " N  cost".into()]);
-    lines.extend(file.rows.iter().map(|row| format!(" {}  {}", if row.is_equality { 'E' } else { 'L' }, row.name)));
+    lines.extend(
+        file.rows.iter().map(|row| format!(" {}  {}", if row.is_equality { 'E' } else { 'L' }, row.name)),
+    );
 
     let mut entries = vec![Vec::new(); columns.len()];
     for row in &file.rows {
@@ -20,11 +22,18 @@ pub(super) fn write(file: &File) -> String {
         if program.cost[column] != 0.0 || entries[column].is_empty() {
             lines.push(format!("    {name}  cost  {}", number(program.cost[column])));
         }
-        lines.extend(entries[column].iter().map(|(row, factor)| format!("    {name}  {row}  {}", number(*factor))));
+        lines.extend(
+            entries[column].iter().map(|(row, factor)| format!("    {name}  {row}  {}", number(*factor))),
+        );
         lines.extend(marker("INTEND"));
     }
     lines.push("RHS".into());
-    lines.extend(file.rows.iter().filter(|row| row.limit != 0.0).map(|row| format!("    limits  {}  {}", row.name, number(row.limit))));
+    lines.extend(
+        file.rows
+            .iter()
+            .filter(|row| row.limit != 0.0)
+            .map(|row| format!("    limits  {}  {}", row.name, number(row.limit))),
+    );
 
     lines.push("BOUNDS".into());
     for ((name, &lower), &upper) in columns.iter().zip(&program.bounds.lower).zip(&program.bounds.upper) {
@@ -38,9 +47,13 @@ pub(super) fn write(file: &File) -> String {
     }
 
     // The objective is half of xᵀQx; a constraint is all of it, with Q symmetric.
-    let entry = |left: usize, right: usize, factor: f64| format!("    {}  {}  {}", columns[left], columns[right], number(factor));
+    let entry = |left: usize, right: usize, factor: f64| {
+        format!("    {}  {}  {}", columns[left], columns[right], number(factor))
+    };
     lines.extend((!program.squares.is_empty()).then(|| "QMATRIX".into()));
-    lines.extend(program.squares.iter().map(|square| entry(square.power, square.power, 2.0 * square.coefficient)));
+    lines.extend(
+        program.squares.iter().map(|square| entry(square.power, square.power, 2.0 * square.coefficient)),
+    );
     for row in file.rows.iter().filter(|row| !row.products.is_empty()) {
         lines.push(format!("QCMATRIX   {}", row.name));
         for &(left, right, factor) in &row.products {

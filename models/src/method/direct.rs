@@ -19,12 +19,18 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
     let settings = monitor.settings;
     let mut session = Session::new(settings.solver)?.isolated();
     if !settings.solver.backend()?.takes_quadratics {
-        return solve_with_tangents(monitor, &model, &mut session, Search { threads: settings.threads, node_limit: None });
+        return solve_with_tangents(
+            monitor,
+            &model,
+            &mut session,
+            Search { threads: settings.threads, node_limit: None },
+        );
     }
     let program = &model.builder.program;
     // Its gap is on its own objective, which may lie a feasibility tolerance below the true cost.
     let request = Request { threads: settings.threads, ..monitor.request(&program.bounds, 0.95) };
-    let outcome = monitor.run(&mut session, program, &request, |monitor, event| take_note(monitor, &model, event))?;
+    let outcome =
+        monitor.run(&mut session, program, &request, |monitor, event| take_note(monitor, &model, event))?;
     let last_events = outcome.x.map(Event::Solution).into_iter().chain(outcome.bound.map(Event::Bound));
     last_events.for_each(|event| take_note(monitor, &model, event));
     Ok(if outcome.end == End::Infeasible { Conclusion::Infeasible } else { Conclusion::Done })
@@ -44,7 +50,12 @@ pub(crate) struct Search {
 }
 
 /// Solves a MILP whose tangents are refined until the gap on the true cost closes.
-pub(crate) fn solve_with_tangents(monitor: &mut Monitor<'_>, model: &Model, session: &mut Session, search: Search) -> Result<Conclusion> {
+pub(crate) fn solve_with_tangents(
+    monitor: &mut Monitor<'_>,
+    model: &Model,
+    session: &mut Session,
+    search: Search,
+) -> Result<Conclusion> {
     let mut program = model.builder.program.clone();
     let tangents = Tangents::replacing_curves(&mut program, FIRST_TANGENTS);
     let mut start: Option<Vec<f64>> = None;
@@ -56,14 +67,20 @@ pub(crate) fn solve_with_tangents(monitor: &mut Monitor<'_>, model: &Model, sess
             start: start.as_deref(),
             ..monitor.request(&program.bounds, gap_share)
         };
-        let outcome = monitor.run(session, &program, &request, |monitor, event| take_note(monitor, model, event))?;
+        let outcome =
+            monitor.run(session, &program, &request, |monitor, event| take_note(monitor, model, event))?;
         outcome.bound.inspect(|&bound| monitor.raise_bound(bound));
         let Some(x) = outcome.x else {
-            return Ok(if outcome.end == End::Infeasible { Conclusion::Infeasible } else { Conclusion::Done });
+            return Ok(if outcome.end == End::Infeasible {
+                Conclusion::Infeasible
+            } else {
+                Conclusion::Done
+            });
         };
         let rows = program.rows.len();
         start = polish(monitor, model, session, &mut program, &tangents, x)?;
-        if monitor.is_finished() || outcome.end == End::Limit || program.rows.len() == rows && gap_share < 0.1 {
+        if monitor.is_finished() || outcome.end == End::Limit || program.rows.len() == rows && gap_share < 0.1
+        {
             return Ok(Conclusion::Done);
         } else if program.rows.len() == rows {
             gap_share /= 4.0;
@@ -72,12 +89,20 @@ pub(crate) fn solve_with_tangents(monitor: &mut Monitor<'_>, model: &Model, sess
 }
 
 /// Refines the tangents with the integers held, offering each schedule. Returns the last one.
-fn polish(monitor: &mut Monitor<'_>, model: &Model, session: &mut Session, program: &mut Program, tangents: &Tangents, mut x: Vec<f64>) -> Result<Option<Vec<f64>>> {
+fn polish(
+    monitor: &mut Monitor<'_>,
+    model: &Model,
+    session: &mut Session,
+    program: &mut Program,
+    tangents: &Tangents,
+    mut x: Vec<f64>,
+) -> Result<Option<Vec<f64>>> {
     let fixed = program.bounds_fixing_integers(&x);
     for _ in 0..MOST_POLISHING_ROUNDS {
         let is_checked = monitor.offer(model.schedule(monitor.problem, &x));
         let tolerance = 0.1 * monitor.tolerance(program.linear_cost(&x)) / tangents.squares().max(1) as f64;
-        let added = tangents.cut_squares(program, &x, tolerance.max(SMALLEST_CUT)) + tangents.cut_cones(program, &x, SMALLEST_CUT);
+        let added = tangents.cut_squares(program, &x, tolerance.max(SMALLEST_CUT))
+            + tangents.cut_cones(program, &x, SMALLEST_CUT);
         if is_checked && (added == 0 || monitor.is_closed()) {
             break;
         }

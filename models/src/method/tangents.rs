@@ -30,10 +30,23 @@ impl Tangents {
     pub fn cut_squares(&self, program: &mut Program, x: &[f64], tolerance: f64) -> usize {
         let before = program.rows.len();
         for (square, column) in self.squares.iter().filter(|(square, _)| x[square.on] > 1e-6) {
-            let tangent = |output: f64| square_tangent(program.labels[*column], square, *column, output.clamp(square.range.0, square.range.1));
+            let tangent = |output: f64| {
+                square_tangent(
+                    program.labels[*column],
+                    square,
+                    *column,
+                    output.clamp(square.range.0, square.range.1),
+                )
+            };
             // The second point leaves out the part of the output that a start or a stop caps.
-            let (capped_on, capped_power) = square.caps.iter().fold((0.0, 0.0), |sum, &(event, cap)| (sum.0 + x[event], sum.1 + cap * x[event]));
-            let outputs = [x[square.power] / x[square.on], (x[square.power] - capped_power) / (x[square.on] - capped_on).max(1e-6)];
+            let (capped_on, capped_power) = square
+                .caps
+                .iter()
+                .fold((0.0, 0.0), |sum, &(event, cap)| (sum.0 + x[event], sum.1 + cap * x[event]));
+            let outputs = [
+                x[square.power] / x[square.on],
+                (x[square.power] - capped_power) / (x[square.on] - capped_on).max(1e-6),
+            ];
             let deepest = outputs.map(tangent).into_iter().max_by(|a, b| a.excess(x).total_cmp(&b.excess(x)));
             program.rows.extend(deepest.filter(|row| row.excess(x) > tolerance));
         }
@@ -43,7 +56,12 @@ impl Tangents {
     /// Adds a tangent wherever `x` lies more than `tolerance` outside a cone. Returns their number.
     pub fn cut_cones(&self, program: &mut Program, x: &[f64], tolerance: f64) -> usize {
         let before = program.rows.len();
-        program.rows.extend(self.cones.iter().filter_map(|cone| cone_tangent(cone, x)).filter(|row| row.excess(x) > tolerance));
+        program.rows.extend(
+            self.cones
+                .iter()
+                .filter_map(|cone| cone_tangent(cone, x))
+                .filter(|row| row.excess(x) > tolerance),
+        );
         program.rows.len() - before
     }
 
@@ -65,7 +83,13 @@ impl Tangents {
 fn square_tangent(label: Label, square: &Square, column: usize, output: f64) -> Row {
     let c = square.coefficient;
     let mut terms = vec![(square.power, 2.0 * c * output), (square.on, -c * output.powi(2)), (column, -1.0)];
-    terms.extend(square.caps.iter().map(|&(event, cap)| (event, c * (output - cap).max(0.0).powi(2))).filter(|term| term.1 > 1e-7));
+    terms.extend(
+        square
+            .caps
+            .iter()
+            .map(|&(event, cap)| (event, c * (output - cap).max(0.0).powi(2)))
+            .filter(|term| term.1 > 1e-7),
+    );
     Row::at_most(label, terms, 0.0)
 }
 
@@ -73,11 +97,20 @@ fn cone_tangent(cone: &Cone, x: &[f64]) -> Option<Row> {
     let (p, q) = (x[cone.active], x[cone.reactive]);
     let magnitude = Some(p.hypot(q)).filter(|&magnitude| magnitude > 1e-7)?;
     Some(match cone.ceiling {
-        Ceiling::Disc { radius } => Row::at_most(cone.label, vec![(cone.active, p / magnitude), (cone.reactive, q / magnitude)], radius),
+        Ceiling::Disc { radius } => Row::at_most(
+            cone.label,
+            vec![(cone.active, p / magnitude), (cone.reactive, q / magnitude)],
+            radius,
+        ),
         Ceiling::Product { current, voltage, shift } => {
             let w = (x[voltage] + shift).max(1e-2);
             let slope = (magnitude / w).powi(2);
-            let terms = vec![(cone.active, 2.0 * p / w), (cone.reactive, 2.0 * q / w), (voltage, -slope), (current, -1.0)];
+            let terms = vec![
+                (cone.active, 2.0 * p / w),
+                (cone.reactive, 2.0 * q / w),
+                (voltage, -slope),
+                (current, -1.0),
+            ];
             Row::at_most(cone.label, terms, slope * shift)
         }
     })

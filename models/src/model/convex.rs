@@ -31,7 +31,9 @@ impl Chords {
     pub fn cover(&self, b: &Builder, problem: &Problem<'_>, flows: &Flows, x: &[f64]) -> bool {
         let mut pairs = self.0.iter().zip(chords_under(b, problem, flows, x));
         problem.formulation != Formulation::Miqp
-            || !self.0.is_empty() && pairs.all(|(written, under)| written[0].contains(&under[0]) && written[1].contains(&under[1]))
+            || !self.0.is_empty()
+                && pairs
+                    .all(|(written, under)| written[0].contains(&under[0]) && written[1].contains(&under[1]))
     }
 
     pub fn widen(&mut self, other: Self) {
@@ -45,7 +47,12 @@ impl Chords {
     }
 }
 
-fn chords_under(b: &Builder, problem: &Problem<'_>, flows: &Flows, x: &[f64]) -> impl Iterator<Item = [i32; 2]> {
+fn chords_under(
+    b: &Builder,
+    problem: &Problem<'_>,
+    flows: &Flows,
+    x: &[f64],
+) -> impl Iterator<Item = [i32; 2]> {
     let segments = problem.flow_segments as i32;
     problem.lines.iter().enumerate().map(move |(index, line)| {
         let chord = |flow: Variable| (x[b.column(flow)] / line.limit * f64::from(segments)).floor() as i32;
@@ -68,7 +75,13 @@ impl Flows {
 
     /// A convex rule whose solutions all meet `miqp`, given each bus's band. A voltage may rise
     /// above its band, since that only loosens the rule.
-    pub fn add_banded_relation(&self, b: &mut Builder, problem: &Problem<'_>, chords: &Chords, band_at: &[usize]) {
+    pub fn add_banded_relation(
+        &self,
+        b: &mut Builder,
+        problem: &Problem<'_>,
+        chords: &Chords,
+        band_at: &[usize],
+    ) {
         let bands = Bands::of(problem);
         for bus in problem.lines.iter().map(|line| line.from) {
             let label = Subject::Bus(bus).at(self.step)(Name::BandEdge);
@@ -77,13 +90,22 @@ impl Flows {
         self.add_chords(b, problem, chords, |bus| bands.middle(band_at[bus]));
     }
 
-    fn add_chords(&self, b: &mut Builder, problem: &Problem<'_>, chords: &Chords, voltage_at: impl Fn(usize) -> f64) {
+    fn add_chords(
+        &self,
+        b: &mut Builder,
+        problem: &Problem<'_>,
+        chords: &Chords,
+        voltage_at: impl Fn(usize) -> f64,
+    ) {
         for (index, (line, chords)) in problem.lines.iter().zip(&chords.0).enumerate() {
             let label = Subject::Branch(index).at(self.step);
             let width = line.limit / problem.flow_segments as f64;
             let active_square = b.free(label(Name::FlowSquared));
             let reactive_square = voltage_at(line.from) * self.current[index] - active_square;
-            let squares = [(Expression::from(active_square), self.active[index]), (reactive_square, self.reactive[index])];
+            let squares = [
+                (Expression::from(active_square), self.active[index]),
+                (reactive_square, self.reactive[index]),
+            ];
             for ((square, flow), chords) in squares.into_iter().zip(chords) {
                 for k in chords.clone().map(f64::from) {
                     let chord = (2.0 * k + 1.0) * width * flow - k * (k + 1.0) * width.powi(2);

@@ -14,9 +14,18 @@ impl Model {
         };
         let kw = |variable: Variable| value(variable) * problem.base_kw;
         let mut schedule = Schedule::idle(case, !self.flows.is_empty());
-        let states: Vec<Vec<Vec<bool>>> = problem.groups.iter().enumerate().map(|(index, group)| {
-            assign_units(problem, group, self.powers.iter().map(|powers| value(powers.groups[index].on).round() as usize))
-        }).collect();
+        let states: Vec<Vec<Vec<bool>>> = problem
+            .groups
+            .iter()
+            .enumerate()
+            .map(|(index, group)| {
+                assign_units(
+                    problem,
+                    group,
+                    self.powers.iter().map(|powers| value(powers.groups[index].on).round() as usize),
+                )
+            })
+            .collect();
         for (step, powers) in self.powers.iter().enumerate() {
             let reactive = self.flows.get(step).map(|flows| &flows.devices);
             let (grid, rest) = schedule.devices.split_at_mut(usize::from(case.grid.is_some()));
@@ -24,10 +33,15 @@ impl Model {
             let (renewables, rest) = rest.split_at_mut(case.renewables.len());
             let (storages, shed) = rest.split_at_mut(case.storages.len());
             if let Some(exchange) = powers.grid {
-                grid[0].set(step, kw(exchange.supplied) - kw(exchange.taken), reactive.and_then(|r| r.grid).map(kw));
+                grid[0].set(
+                    step,
+                    kw(exchange.supplied) - kw(exchange.taken),
+                    reactive.and_then(|r| r.grid).map(kw),
+                );
             }
             for (index, group) in problem.groups.iter().enumerate() {
-                let running: Vec<usize> = group.members.iter().zip(&states[index][step]).filter(|m| *m.1).map(|m| *m.0).collect();
+                let running: Vec<usize> =
+                    group.members.iter().zip(&states[index][step]).filter(|m| *m.1).map(|m| *m.0).collect();
                 let share = |variable| kw(variable) / running.len() as f64;
                 for &member in &running {
                     let p_kw = share(powers.groups[index].power).clamp(group.unit.min_kw, group.unit.max_kw);
@@ -40,12 +54,20 @@ impl Model {
             }
             for (index, storage) in storages.iter_mut().enumerate() {
                 let power = powers.storages[index];
-                storage.set(step, kw(power.supplied) - kw(power.taken), reactive.and_then(|r| r.storages[index]).map(kw));
+                storage.set(
+                    step,
+                    kw(power.supplied) - kw(power.taken),
+                    reactive.and_then(|r| r.storages[index]).map(kw),
+                );
                 storage.energy_kwh[step] = kw(self.storages[index].energy[step]);
             }
             for ((device, &variable), &load) in shed.iter_mut().zip(&powers.shed).zip(&problem.sheddable) {
                 let load = &case.loads[load];
-                device.set(step, kw(variable), (load.p_kw > 0.0).then(|| kw(variable) * load.q_kvar / load.p_kw));
+                device.set(
+                    step,
+                    kw(variable),
+                    (load.p_kw > 0.0).then(|| kw(variable) * load.q_kvar / load.p_kw),
+                );
             }
         }
         let branch_flows = |flows: &Flows| {
@@ -57,7 +79,8 @@ impl Model {
             problem.lines.iter().enumerate().map(flow).collect()
         };
         schedule.branches = self.flows.iter().map(branch_flows).collect();
-        schedule.voltages_pu = self.flows.iter().map(|flows| flows.voltage.iter().map(|&w| value(w).sqrt()).collect()).collect();
+        schedule.voltages_pu =
+            self.flows.iter().map(|flows| flows.voltage.iter().map(|&w| value(w).sqrt()).collect()).collect();
         schedule
     }
 }
@@ -66,7 +89,11 @@ impl Model {
 ///
 /// The unit that has run longest stops. Of the units that have rested enough, the hot one
 /// closest to going cold starts, which leaves the most hot starts for later.
-fn assign_units(problem: &Problem<'_>, group: &Group<'_>, counts: impl Iterator<Item = usize>) -> Vec<Vec<bool>> {
+fn assign_units(
+    problem: &Problem<'_>,
+    group: &Group<'_>,
+    counts: impl Iterator<Item = usize>,
+) -> Vec<Vec<bool>> {
     let unit = group.unit;
     let mut on = vec![unit.initial_on; group.members.len()];
     let mut held_h = vec![unit.initial_h.min(f64::MAX); on.len()];
@@ -74,8 +101,12 @@ fn assign_units(problem: &Problem<'_>, group: &Group<'_>, counts: impl Iterator<
         let running = on.iter().filter(|&&on| on).count();
         let starting = count > running;
         let mut candidates: Vec<usize> = (0..on.len()).filter(|&member| on[member] != starting).collect();
-        let is_ready_and_hot = |member: usize| starting && (unit.min_down_h - 1e-9..=unit.cold_after_h + 1e-9).contains(&held_h[member]);
-        candidates.sort_by(|&a, &b| is_ready_and_hot(b).cmp(&is_ready_and_hot(a)).then(held_h[b].total_cmp(&held_h[a])));
+        let is_ready_and_hot = |member: usize| {
+            starting && (unit.min_down_h - 1e-9..=unit.cold_after_h + 1e-9).contains(&held_h[member])
+        };
+        candidates.sort_by(|&a, &b| {
+            is_ready_and_hot(b).cmp(&is_ready_and_hot(a)).then(held_h[b].total_cmp(&held_h[a]))
+        });
         for &member in candidates.iter().take(count.abs_diff(running)) {
             on[member] = starting;
             held_h[member] = 0.0;

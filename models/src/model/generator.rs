@@ -19,7 +19,8 @@ pub(super) struct Run<'a> {
 pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, index: usize, powers: &[Powers]) {
     let group = &problem.groups[index];
     let subject = Subject::Generator(group.members[0]);
-    let mut events = |name| (0..powers.len()).map(|step| b.integer(subject.at(step)(name), group.count())).collect();
+    let mut events =
+        |name| (0..powers.len()).map(|step| b.integer(subject.at(step)(name), group.count())).collect();
     let run = Run {
         problem,
         group,
@@ -85,10 +86,16 @@ impl Run<'_> {
     fn transition(&self, b: &mut Builder, step: usize) {
         let initially = if self.group.unit.initial_on { self.group.count() } else { 0.0 };
         let before = step.checked_sub(1).map_or(Expression::from(initially), |before| self.on[before].into());
-        b.require(self.label(Name::Transition, step), constraint!(self.on[step] - before == self.start[step] - self.stop[step]));
+        b.require(
+            self.label(Name::Transition, step),
+            constraint!(self.on[step] - before == self.start[step] - self.stop[step]),
+        );
         if b.for_diagnosis {
             // Otherwise the minimum times imply it.
-            b.require(self.label(Name::Transition, step), constraint!(self.start[step] + self.stop[step] <= self.group.count()));
+            b.require(
+                self.label(Name::Transition, step),
+                constraint!(self.start[step] + self.stop[step] <= self.group.count()),
+            );
         }
     }
 
@@ -97,7 +104,10 @@ impl Run<'_> {
         let (unit, on, power) = (self.group.unit, self.on[step], self.power[step]);
         b.require(self.label(Name::MinOutput, step), constraint!(power >= self.problem.pu(unit.min_kw) * on));
         if !ramps::trajectory_limits(b, self, step) {
-            b.require(self.label(Name::MaxOutput, step), constraint!(power <= self.problem.pu(unit.max_kw) * on));
+            b.require(
+                self.label(Name::MaxOutput, step),
+                constraint!(power <= self.problem.pu(unit.max_kw) * on),
+            );
         }
     }
 
@@ -128,7 +138,10 @@ impl Run<'_> {
                 on: b.column(self.on[step]),
                 coefficient: problem.energy_price(unit.cost_per_kw2h) * problem.base_kw,
                 range: (problem.pu(unit.min_kw), problem.pu(unit.max_kw)),
-                caps: ramps::caps(self, step).into_iter().map(|(event, cap)| (b.column(event), cap)).collect(),
+                caps: ramps::caps(self, step)
+                    .into_iter()
+                    .map(|(event, cap)| (b.column(event), cap))
+                    .collect(),
             };
             b.program.squares.push(square);
         }
@@ -140,8 +153,11 @@ impl Run<'_> {
         let (up, down) = (self.up_steps(), self.down_steps());
         let starts = WindowSums::new(b, self, Name::StartsSoFar, &self.start, up);
         let stops = WindowSums::new(b, self, Name::StopsSoFar, &self.stop, down);
-        let (rule, minimum_h, state) =
-            if unit.initial_on { (Name::MinUp, unit.min_up_h, count) } else { (Name::MinDown, unit.min_down_h, 0.0) };
+        let (rule, minimum_h, state) = if unit.initial_on {
+            (Name::MinUp, unit.min_up_h, count)
+        } else {
+            (Name::MinDown, unit.min_down_h, 0.0)
+        };
         let held_steps = self.problem.steps_in(minimum_h - unit.initial_h);
         for (step, &on) in self.on.iter().enumerate() {
             let last = |width: usize| (step + 1).saturating_sub(width)..step + 1;
@@ -166,7 +182,9 @@ impl Run<'_> {
             let end = (step + 1).saturating_sub(self.down_steps());
             step.saturating_sub(hot_steps).min(end)..end
         };
-        let is_hot_from_before = |step: usize| !unit.initial_on && unit.initial_h + step as f64 * step_h <= unit.cold_after_h + 1e-9;
+        let is_hot_from_before = |step: usize| {
+            !unit.initial_on && unit.initial_h + step as f64 * step_h <= unit.cold_after_h + 1e-9
+        };
         let hot_start = |b: &mut Builder, step| {
             let hot = b.continuous(self.label(Name::HotStart, step), 0.0, count);
             b.add_cost(-saving * hot);
@@ -178,7 +196,10 @@ impl Run<'_> {
             for step in 0..steps {
                 let hot = hot_start(b, step);
                 b.require(rule(step), constraint!(hot <= self.start[step]));
-                b.require(rule(step), constraint!(hot <= stops.over(recent(step)) + f64::from(is_hot_from_before(step))));
+                b.require(
+                    rule(step),
+                    constraint!(hot <= stops.over(recent(step)) + f64::from(is_hot_from_before(step))),
+                );
             }
             return;
         }

@@ -32,7 +32,13 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, step: usize, powers: &
         b.require(label(Name::GridMinimum), constraint!(buy >= problem.pu(grid.import_min_kw) * buying));
     }
     if grid.export_min_kw > 0.0 {
-        b.require(label(Name::GridMinimum), constraint!(sell >= problem.pu(grid.export_min_kw) * (1.0 - buying)));
+        b.require(
+            label(Name::GridMinimum),
+            constraint!(sell >= problem.pu(grid.export_min_kw) * (1.0 - buying)),
+        );
     }
-    b.add_cost(problem.energy_price(grid.buy_price.at(step)) * buy - problem.energy_price(grid.sell_price.at(step)) * sell);
+    b.add_cost(
+        problem.energy_price(grid.buy_price.at(step)) * buy
+            - problem.energy_price(grid.sell_price.at(step)) * sell,
+    );
 }

@@ -16,7 +16,11 @@ pub(crate) struct Bands {
 impl Bands {
     pub fn of(problem: &Problem<'_>) -> Self {
         let (lowest, highest) = problem.voltage_range();
-        Self { lowest, width: (highest - lowest) / (problem.voltage_steps + 1) as f64, top: problem.voltage_steps }
+        Self {
+            lowest,
+            width: (highest - lowest) / (problem.voltage_steps + 1) as f64,
+            top: problem.voltage_steps,
+        }
     }
 
     pub fn lower_edge(&self, band: usize) -> f64 {
@@ -38,7 +42,8 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, flows: &Flows) {
     let mut binaries_at = BTreeMap::new();
     for (index, line) in problem.lines.iter().enumerate() {
         let label = Subject::Branch(index).at(flows.step);
-        let binaries = binaries_at.entry(line.from).or_insert_with(|| band_binaries(b, bands, flows, line.from));
+        let binaries =
+            binaries_at.entry(line.from).or_insert_with(|| band_binaries(b, bands, flows, line.from));
         let current = flows.current[index];
         let mut product = bands.middle(0) * current;
         for &binary in binaries.iter() {
@@ -75,7 +80,13 @@ fn band_binaries(b: &mut Builder, bands: Bands, flows: &Flows, bus: usize) -> Ve
 }
 
 /// The product of a current and a binary.
-fn current_if_set(b: &mut Builder, label: impl Fn(Name) -> Label, current: Variable, most: f64, binary: Variable) -> Variable {
+fn current_if_set(
+    b: &mut Builder,
+    label: impl Fn(Name) -> Label,
+    current: Variable,
+    most: f64,
+    binary: Variable,
+) -> Variable {
     let product = b.continuous(label(Name::BandCorrection), 0.0, most);
     b.require(label(Name::BandProduct), constraint!(product <= most * binary));
     b.require(label(Name::BandProduct), constraint!(product <= current));
@@ -84,11 +95,18 @@ fn current_if_set(b: &mut Builder, label: impl Fn(Name) -> Label, current: Varia
 }
 
 /// f(flow): its magnitude split into segments of rising slope, in no forced order [50–61].
-fn segmented_square(b: &mut Builder, label: impl Fn(Name) -> Label, flow: Variable, limit: f64, segments: usize) -> Expression {
+fn segmented_square(
+    b: &mut Builder,
+    label: impl Fn(Name) -> Label,
+    flow: Variable,
+    limit: f64,
+    segments: usize,
+) -> Expression {
     let width = limit / segments as f64;
     let forward = b.continuous(label(Name::FlowForward), 0.0, limit);
     let backward = b.continuous(label(Name::FlowBackward), 0.0, limit);
-    let parts: Vec<Variable> = (0..segments).map(|_| b.continuous(label(Name::FlowSegment), 0.0, width)).collect();
+    let parts: Vec<Variable> =
+        (0..segments).map(|_| b.continuous(label(Name::FlowSegment), 0.0, width)).collect();
     b.require(label(Name::FlowSplit), constraint!(forward - backward == flow));
     b.require(label(Name::FlowSplit), constraint!(forward + backward == parts.iter().sum::<Expression>()));
     parts.iter().zip(0..).map(|(&part, n)| f64::from(2 * n + 1) * width * part).sum()

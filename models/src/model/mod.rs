@@ -51,7 +51,8 @@ impl Model {
         for group in 0..problem.groups.len() {
             generator::add(b, problem, group, &powers);
         }
-        let storages = (0..case.storages.len()).map(|index| storage::add(b, problem, index, &powers)).collect();
+        let storages =
+            (0..case.storages.len()).map(|index| storage::add(b, problem, index, &powers)).collect();
         Self { builder, powers, storages, flows: Vec::new() }
     }
 
@@ -59,10 +60,19 @@ impl Model {
     pub fn whole(problem: &Problem<'_>) -> Result<Self> {
         let variables = size(problem).variables;
         if variables > limits::WHOLE_MODEL_VARIABLES {
-            let cause = format!("the whole model has {variables} variables, past the limit of {}", limits::WHOLE_MODEL_VARIABLES);
-            return Err(InputError::new(&problem.case.name, cause, "lower -S and -R, or solve it with `--method decomposed`").into());
+            let cause = format!(
+                "the whole model has {variables} variables, past the limit of {}",
+                limits::WHOLE_MODEL_VARIABLES
+            );
+            return Err(InputError::new(
+                &problem.case.name,
+                cause,
+                "lower -S and -R, or solve it with `--method decomposed`",
+            )
+            .into());
         }
-        Ok(Self::of_devices(Builder::default(), problem).with_networks(problem, |b, flows| flows.add_relation(b, problem)))
+        Ok(Self::of_devices(Builder::default(), problem)
+            .with_networks(problem, |b, flows| flows.add_relation(b, problem)))
     }
 
     /// Adds every step's network with the given branch relation, or else its one-bus balance.
@@ -78,7 +88,8 @@ impl Model {
     }
 
     pub fn add_network(&mut self, problem: &Problem<'_>, step: usize, relate: impl Fn(&mut Builder, &Flows)) {
-        let flows = Flows::new(&mut self.builder, problem, step, &self.powers[step], Injections::none(problem));
+        let flows =
+            Flows::new(&mut self.builder, problem, step, &self.powers[step], Injections::none(problem));
         relate(&mut self.builder, &flows);
         self.flows.push(flows);
     }

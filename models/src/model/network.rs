@@ -31,17 +31,28 @@ impl Injections {
 
 impl Flows {
     /// Everything but the rule that ties the currents to the flows.
-    pub fn new(b: &mut Builder, problem: &Problem<'_>, step: usize, powers: &Powers, extra: Injections) -> Self {
+    pub fn new(
+        b: &mut Builder,
+        problem: &Problem<'_>,
+        step: usize,
+        powers: &Powers,
+        extra: Injections,
+    ) -> Self {
         let lines = 0..problem.lines.len();
         let mut per_branch = |name, lower| -> Vec<Variable> {
-            lines.clone().map(|line| b.continuous(Subject::Branch(line).at(step)(name), lower, f64::INFINITY)).collect()
+            lines
+                .clone()
+                .map(|line| b.continuous(Subject::Branch(line).at(step)(name), lower, f64::INFINITY))
+                .collect()
         };
         let flows = Self {
             step,
             active: per_branch(Name::ActiveFlow, f64::NEG_INFINITY),
             reactive: per_branch(Name::ReactiveFlow, f64::NEG_INFINITY),
             current: if problem.has_losses() { per_branch(Name::CurrentSquared, 0.0) } else { Vec::new() },
-            voltage: (0..=lines.end).map(|bus| b.continuous(Subject::Bus(bus).at(step)(Name::VoltageSquared), 0.0, f64::INFINITY)).collect(),
+            voltage: (0..=lines.end)
+                .map(|bus| b.continuous(Subject::Bus(bus).at(step)(Name::VoltageSquared), 0.0, f64::INFINITY))
+                .collect(),
             devices: ReactivePowers::new(b, problem, step, powers),
         };
         flows.balances(b, problem, powers, extra);

@@ -38,13 +38,21 @@ impl Powers {
     /// Declares the powers with their upper limits [2, 3, 17, 18, 21, 22].
     pub fn new(b: &mut Builder, problem: &Problem<'_>, step: usize) -> Self {
         let case = problem.case;
-        let mut up_to = |subject: Subject, name, kw: f64| b.continuous(subject.at(step)(name), 0.0, problem.pu(kw));
+        let mut up_to =
+            |subject: Subject, name, kw: f64| b.continuous(subject.at(step)(name), 0.0, problem.pu(kw));
         let grid = case.is_connected(step).then(|| {
             let (import_kw, export_kw) = super::grid::usable_kw(problem, step);
-            Exchange { supplied: up_to(Subject::Grid, Name::Buy, import_kw), taken: up_to(Subject::Grid, Name::Sell, export_kw) }
+            Exchange {
+                supplied: up_to(Subject::Grid, Name::Buy, import_kw),
+                taken: up_to(Subject::Grid, Name::Sell, export_kw),
+            }
         });
         let renewables = case.renewables.iter().enumerate();
-        let renewables = renewables.map(|(i, plant)| up_to(Subject::Renewable(i), Name::Power, plant.max_kw * plant.available.at(step))).collect();
+        let renewables = renewables
+            .map(|(i, plant)| {
+                up_to(Subject::Renewable(i), Name::Power, plant.max_kw * plant.available.at(step))
+            })
+            .collect();
         let storage = |(index, storage)| {
             let (charge_kw, discharge_kw) = super::storage::power_limits_kw(storage);
             Exchange {
@@ -54,7 +62,9 @@ impl Powers {
         };
         let storages = case.storages.iter().enumerate().map(storage).collect();
         let shed = problem.sheddable.iter();
-        let shed = shed.map(|&i| up_to(Subject::Load(i), Name::Shed, case.demand(&case.loads[i], step).0.max(0.0))).collect();
+        let shed = shed
+            .map(|&i| up_to(Subject::Load(i), Name::Shed, case.demand(&case.loads[i], step).0.max(0.0)))
+            .collect();
         let output = |group: &super::Group<'_>| {
             let label = Subject::Generator(group.members[0]).at(step);
             Output {
@@ -80,7 +90,10 @@ impl Powers {
             add(output.on, group.unit.bus, 0.0);
         }
         self.renewables.iter().zip(&case.renewables).for_each(|(&power, plant)| add(power, plant.bus, 1.0));
-        self.shed.iter().zip(&problem.sheddable).for_each(|(&shed, &load)| add(shed, case.loads[load].bus, 1.0));
+        self.shed
+            .iter()
+            .zip(&problem.sheddable)
+            .for_each(|(&shed, &load)| add(shed, case.loads[load].bus, 1.0));
         links
     }
 

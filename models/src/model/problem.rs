@@ -40,7 +40,8 @@ pub(crate) struct Line {
 
 impl<'a> Problem<'a> {
     pub fn new(case: &'a Case, settings: &'a Settings) -> Self {
-        let formulation = if case.network.is_some() { settings.formulation } else { Formulation::Copperplate };
+        let formulation =
+            if case.network.is_some() { settings.formulation } else { Formulation::Copperplate };
         let base_kw = base_kw(case);
         let network = case.network.as_ref().filter(|_| formulation != Formulation::Copperplate);
         Self {
@@ -51,7 +52,12 @@ impl<'a> Problem<'a> {
             commitment: settings.commitment.as_ref(),
             base_kw,
             cost_unit: base_kw * case.step_h * typical_price(case) / TYPICAL_STEP_COST,
-            groups: case.generators.iter().zip(0..).map(|(unit, index)| Group { unit, members: vec![index] }).collect(),
+            groups: case
+                .generators
+                .iter()
+                .zip(0..)
+                .map(|(unit, index)| Group { unit, members: vec![index] })
+                .collect(),
             sheddable: (0..case.loads.len()).filter(|&load| case.loads[load].shed_price.is_some()).collect(),
             lines: network.map_or(Vec::new(), |network| lines(case, network, formulation, base_kw)),
         }
@@ -63,7 +69,8 @@ impl<'a> Problem<'a> {
         let mut merged: Vec<Group<'a>> = Vec::new();
         for group in std::mem::take(&mut self.groups) {
             let unit = group.unit;
-            let hot_window_steps = if unit.cold_after_h.is_finite() { unit.cold_after_h / self.case.step_h } else { 0.0 };
+            let hot_window_steps =
+                if unit.cold_after_h.is_finite() { unit.cold_after_h / self.case.step_h } else { 0.0 };
             let can_merge = self.commitment.is_none()
                 && !super::ramps::can_bind(unit, self.case.step_h)
                 && hot_window_steps <= LONGEST_HOT_WINDOW_STEPS;
@@ -146,11 +153,15 @@ fn base_kw(case: &Case) -> f64 {
 
 /// The median of the prices per kWh, which a prohibitive one does not move.
 fn typical_price(case: &Case) -> f64 {
-    let at_full_output = |g: &Generator| g.cost_per_kwh + g.cost_per_kw2h * g.max_kw + g.cost_per_h / g.max_kw;
-    let mean = |series: &mguc_instances::Series| (0..case.steps).map(|t| series.at(t).abs()).sum::<f64>() / case.steps as f64;
+    let at_full_output =
+        |g: &Generator| g.cost_per_kwh + g.cost_per_kw2h * g.max_kw + g.cost_per_h / g.max_kw;
+    let mean = |series: &mguc_instances::Series| {
+        (0..case.steps).map(|t| series.at(t).abs()).sum::<f64>() / case.steps as f64
+    };
     let grid = case.grid.iter().map(|grid| mean(&grid.buy_price).max(mean(&grid.sell_price)));
     let usable = |price: &f64| price.is_normal();
-    let mut prices: Vec<f64> = case.generators.iter().map(|g| at_full_output(g).abs()).chain(grid).filter(usable).collect();
+    let mut prices: Vec<f64> =
+        case.generators.iter().map(|g| at_full_output(g).abs()).chain(grid).filter(usable).collect();
     if prices.is_empty() {
         let shedding = case.loads.iter().filter_map(|load| load.shed_price.as_ref().map(mean));
         prices = shedding.chain(case.storages.iter().map(|s| s.wear_cost_per_kwh)).filter(usable).collect();
@@ -165,9 +176,20 @@ fn lines(case: &Case, network: &Network, formulation: Formulation, base_kw: f64)
     let line = |branch: &mguc_instances::Branch| {
         // No real flow exceeds the reach, so it may stand in for a rating. It must not replace
         // one in the approximate formulations, whose segments and invented losses depend on it.
-        let is_replaced = branch.limit_kva.is_infinite() || matches!(formulation, Formulation::Minlp | Formulation::Lindistflow);
-        let limit_kva = if is_replaced { branch.limit_kva.min(reach_kva[branch.to].max(1e-3 * base_kw)) } else { branch.limit_kva };
-        Line { from: branch.from, to: branch.to, r: branch.r_ohm / base_ohm, x: branch.x_ohm / base_ohm, limit: limit_kva / base_kw }
+        let is_replaced = branch.limit_kva.is_infinite()
+            || matches!(formulation, Formulation::Minlp | Formulation::Lindistflow);
+        let limit_kva = if is_replaced {
+            branch.limit_kva.min(reach_kva[branch.to].max(1e-3 * base_kw))
+        } else {
+            branch.limit_kva
+        };
+        Line {
+            from: branch.from,
+            to: branch.to,
+            r: branch.r_ohm / base_ohm,
+            x: branch.x_ohm / base_ohm,
+            limit: limit_kva / base_kw,
+        }
     };
     network.branches.iter().map(line).collect()
 }
@@ -176,18 +198,21 @@ fn lines(case: &Case, network: &Network, formulation: Formulation, base_kw: f64)
 /// full power and the lowest voltage.
 fn reach_kva(case: &Case, network: &Network) -> Vec<f64> {
     let apparent = |kw: f64, limits: &ReactiveLimits| {
-        let by_factor = |factor: Option<f64>| factor.map_or(f64::INFINITY, |factor| kw * reactive_per_active(factor));
+        let by_factor =
+            |factor: Option<f64>| factor.map_or(f64::INFINITY, |factor| kw * reactive_per_active(factor));
         let supplied = by_factor(limits.min_power_factor).min(limits.max_kvar);
         kw.hypot(supplied.max(by_factor(limits.min_power_factor_absorbing).min(-limits.min_kvar)))
     };
     let mut reach = vec![0.0; network.buses.len()];
     for load in &case.loads {
-        reach[load.bus] += (0..case.steps).map(|t| case.demand(load, t)).map(|(p, q)| p.hypot(q)).fold(0.0, f64::max);
+        reach[load.bus] +=
+            (0..case.steps).map(|t| case.demand(load, t)).map(|(p, q)| p.hypot(q)).fold(0.0, f64::max);
     }
     case.generators.iter().for_each(|unit| reach[unit.bus] += apparent(unit.max_kw, &unit.reactive));
     case.renewables.iter().for_each(|plant| reach[plant.bus] += apparent(plant.max_kw, &plant.reactive));
     for storage in &case.storages {
-        reach[storage.bus] += storage.rating_kva.unwrap_or(storage.charge_max_kw.max(storage.discharge_max_kw));
+        reach[storage.bus] +=
+            storage.rating_kva.unwrap_or(storage.charge_max_kw.max(storage.discharge_max_kw));
     }
     for branch in network.branches.iter().rev() {
         reach[branch.from] += reach[branch.to];

@@ -46,7 +46,10 @@ pub(super) fn add(b: &mut Builder, run: &Run<'_>, step: usize) {
     let stays_on = run.on[step] - start;
     let most_rise = ramps.up * stays_on.clone() + ramps.startup * start - least_before * stop;
     b.require(run.label(Name::RampUp, step), constraint!(rise.clone() <= most_rise));
-    b.require(run.label(Name::RampDown, step), constraint!(-rise <= ramps.down * stays_on + ramps.shutdown * stop - min * start));
+    b.require(
+        run.label(Name::RampDown, step),
+        constraint!(-rise <= ramps.down * stays_on + ramps.shutdown * stop - min * start),
+    );
 }
 
 /// Caps the output by how recently the unit started and how soon it stops. Returns whether it
@@ -56,18 +59,29 @@ pub(super) fn trajectory_limits(b: &mut Builder, run: &Run<'_>, step: usize) -> 
     let Some(ramps) = Ramps::of(run).filter(|_| !b.for_diagnosis) else { return false };
     let max = run.problem.pu(run.group.unit.max_kw);
     let up_steps = run.up_steps();
-    let shortfalls = |events: &mut dyn Iterator<Item = &Variable>, first: f64, ramp: f64| -> Vec<Expression> {
-        let short = events.zip(0..).map(|(&event, age)| (event, max - first - f64::from(age) * ramp));
-        short.take(up_steps.min(MOST_TERMS)).take_while(|term| term.1 > 1e-9).map(|(event, by)| by * event).collect()
-    };
+    let shortfalls =
+        |events: &mut dyn Iterator<Item = &Variable>, first: f64, ramp: f64| -> Vec<Expression> {
+            let short = events.zip(0..).map(|(&event, age)| (event, max - first - f64::from(age) * ramp));
+            short
+                .take(up_steps.min(MOST_TERMS))
+                .take_while(|term| term.1 > 1e-9)
+                .map(|(event, by)| by * event)
+                .collect()
+        };
     let starts = shortfalls(&mut run.start[..=step].iter().rev(), ramps.startup, ramps.up);
     let stops = shortfalls(&mut run.stop[step + 1..].iter(), ramps.shutdown, ramps.down);
     // Events fewer than the minimum up time apart exclude each other, so their terms add.
-    let mut splits = vec![(starts.len(), stops.len().min(up_steps - starts.len())), (starts.len().min(up_steps - stops.len()), stops.len())];
+    let mut splits = vec![
+        (starts.len(), stops.len().min(up_steps - starts.len())),
+        (starts.len().min(up_steps - stops.len()), stops.len()),
+    ];
     splits.dedup();
     for (start_terms, stop_terms) in splits {
         let shortfall: Expression = starts[..start_terms].iter().chain(&stops[..stop_terms]).sum();
-        b.require(run.label(Name::RampTrajectory, step), constraint!(run.power[step] <= max * run.on[step] - shortfall));
+        b.require(
+            run.label(Name::RampTrajectory, step),
+            constraint!(run.power[step] <= max * run.on[step] - shortfall),
+        );
     }
     true
 }
@@ -76,5 +90,8 @@ pub(super) fn trajectory_limits(b: &mut Builder, run: &Run<'_>, step: usize) -> 
 pub(super) fn caps(run: &Run<'_>, step: usize) -> Vec<(Variable, f64)> {
     let Some(ramps) = Ramps::of(run) else { return Vec::new() };
     let stop_next = run.stop.get(step + 1).filter(|_| run.up_steps() > 1);
-    [(run.start[step], ramps.startup)].into_iter().chain(stop_next.map(|&stop| (stop, ramps.shutdown))).collect()
+    [(run.start[step], ramps.startup)]
+        .into_iter()
+        .chain(stop_next.map(|&stop| (stop, ramps.shutdown)))
+        .collect()
 }

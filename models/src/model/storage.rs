@@ -29,14 +29,23 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, index: usize, powers: 
         let (charge, discharge) = (powers.storages[index].taken, powers.storages[index].supplied);
         let energy = b.free(label(Name::Energy));
         let charging = b.integer(label(Name::Charging), 1.0);
-        let gain = step_h * storage.charge_efficiency * charge - step_h / storage.discharge_efficiency * discharge;
+        let gain =
+            step_h * storage.charge_efficiency * charge - step_h / storage.discharge_efficiency * discharge;
         b.require(label(Name::StorageBalance), constraint!(energy == kept * before + gain));
         if step + 1 == problem.case.steps {
-            b.limit(label(Name::FinalLevel), energy, problem.pu(storage.final_kwh), problem.pu(storage.final_kwh));
+            b.limit(
+                label(Name::FinalLevel),
+                energy,
+                problem.pu(storage.final_kwh),
+                problem.pu(storage.final_kwh),
+            );
         }
         b.limit(label(Name::StorageLevel), energy, problem.pu(storage.min_kwh), problem.pu(storage.max_kwh));
         b.require(label(Name::StorageDirection), constraint!(charge <= problem.pu(charge_kw) * charging));
-        b.require(label(Name::StorageDirection), constraint!(discharge <= problem.pu(discharge_kw) * (1.0 - charging)));
+        b.require(
+            label(Name::StorageDirection),
+            constraint!(discharge <= problem.pu(discharge_kw) * (1.0 - charging)),
+        );
         b.add_cost(problem.energy_price(storage.wear_cost_per_kwh) * discharge);
         states.energy.push(energy);
         states.charging.push(charging);

@@ -8,14 +8,18 @@ pub(super) fn reserve(b: &mut Builder, problem: &Problem<'_>, step: usize, power
     let case = problem.case;
     let Some(reserve) = &case.reserve else { return };
     let capacities = powers.groups.iter().zip(&problem.groups);
-    let mut offered: Expression = capacities.map(|(output, group)| problem.pu(group.unit.max_kw) * output.on).sum();
+    let mut offered: Expression =
+        capacities.map(|(output, group)| problem.pu(group.unit.max_kw) * output.on).sum();
     offered += powers.renewables.iter().sum::<Expression>();
     offered += powers.storages.iter().map(|storage| storage.supplied - storage.taken).sum::<Expression>();
     if let Some(grid) = case.grid.as_ref().filter(|_| reserve.counts_import && case.is_connected(step)) {
         offered += problem.pu(grid.import_max_kw);
     }
     let served = problem.pu(case.load_kw(step)) - powers.shed.iter().sum::<Expression>();
-    b.require(Subject::System.at(step)(Name::Reserve), constraint!(offered >= (1.0 + reserve.share_of_load) * served));
+    b.require(
+        Subject::System.at(step)(Name::Reserve),
+        constraint!(offered >= (1.0 + reserve.share_of_load) * served),
+    );
 }
 
 pub(super) fn shedding_cost(b: &mut Builder, problem: &Problem<'_>, step: usize, powers: &Powers) {
@@ -26,7 +30,12 @@ pub(super) fn shedding_cost(b: &mut Builder, problem: &Problem<'_>, step: usize,
 }
 
 /// Supply meets load, and the losses if the formulation has any. Returns the losses.
-pub(crate) fn one_bus_balance(b: &mut Builder, problem: &Problem<'_>, step: usize, powers: &Powers) -> Option<Variable> {
+pub(crate) fn one_bus_balance(
+    b: &mut Builder,
+    problem: &Problem<'_>,
+    step: usize,
+    powers: &Powers,
+) -> Option<Variable> {
     let label = Subject::System.at(step);
     let losses = problem.has_losses().then(|| b.continuous(label(Name::Losses), 0.0, problem.max_losses()));
     let load = losses.iter().sum::<Expression>() + problem.pu(problem.case.load_kw(step));

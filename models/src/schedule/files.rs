@@ -19,9 +19,12 @@ fn power(value: f64) -> String {
 /// A table with `rows(step)` for each step, and the time last if the case has one.
 fn by_step(case: &Case, columns: &[&str], rows: impl Fn(usize) -> Vec<Vec<String>>) -> String {
     let time = |step: usize| case.times.as_ref().map(|times| times[step].clone());
-    let header = columns.iter().map(|&column| column.to_owned()).chain(time(0).map(|_| "time".into())).collect();
+    let header =
+        columns.iter().map(|&column| column.to_owned()).chain(time(0).map(|_| "time".into())).collect();
     let body = (0..case.steps).flat_map(|step| {
-        rows(step).into_iter().map(move |cells| [(step + 1).to_string()].into_iter().chain(cells).chain(time(step)).collect())
+        rows(step)
+            .into_iter()
+            .map(move |cells| [(step + 1).to_string()].into_iter().chain(cells).chain(time(step)).collect())
     });
     csv_text::<Vec<String>>([header].into_iter().chain(body))
 }
@@ -50,18 +53,29 @@ impl<'a> Roll<'a> {
             return Err(self.table.cell_error(row, self.step_column, &cause, FIX));
         }
         let shown = name.replace('\n', "-");
-        let item = *self.index.get(name).ok_or_else(|| self.table.row_error(row, &format!("the case has no `{shown}`"), FIX))?;
+        let item = *self
+            .index
+            .get(name)
+            .ok_or_else(|| self.table.row_error(row, &format!("the case has no `{shown}`"), FIX))?;
         let step = step as usize - 1;
         if std::mem::replace(&mut self.seen[step * self.names.len() + item], true) {
-            return Err(self.table.row_error(row, &format!("`{shown}` is repeated in step {}", step + 1), "delete one of the rows"));
+            return Err(self.table.row_error(
+                row,
+                &format!("`{shown}` is repeated in step {}", step + 1),
+                "delete one of the rows",
+            ));
         }
         Ok((step, item))
     }
 
     fn finish(self) -> Result<()> {
         let Some(missing) = self.seen.iter().position(|seen| !seen) else { return Ok(()) };
-        let (name, step) = (self.names[missing % self.names.len()].replace('\n', "-"), missing / self.names.len() + 1);
-        Err(self.table.header_error(format!("no row gives `{name}` in step {step}"), "add the row, or solve the case again"))
+        let (name, step) =
+            (self.names[missing % self.names.len()].replace('\n', "-"), missing / self.names.len() + 1);
+        Err(self.table.header_error(
+            format!("no row gives `{name}` in step {step}"),
+            "add the row, or solve the case again",
+        ))
     }
 }
 
@@ -73,20 +87,32 @@ impl Schedule {
         let devices = by_step(case, &DEVICE_COLUMNS, |step| {
             let row = |device: &super::DeviceSchedule| {
                 let on = device.on.get(step).map(|&on| u8::from(on).to_string()).unwrap_or_default();
-                let [p, q, energy] = [&device.p_kw, &device.q_kvar, &device.energy_kwh].map(|values| optional(values, step));
+                let [p, q, energy] =
+                    [&device.p_kw, &device.q_kvar, &device.energy_kwh].map(|values| optional(values, step));
                 vec![device.name.clone(), device.kind.to_string(), on, p, q, energy]
             };
             self.devices.iter().map(row).collect()
         });
         let network = case.network.as_ref().filter(|_| !self.voltages_pu.is_empty());
         let buses = by_step(case, &BUS_COLUMNS, |step| {
-            let voltages = network.into_iter().flat_map(|network| network.buses.iter().zip(&self.voltages_pu[step]));
+            let voltages =
+                network.into_iter().flat_map(|network| network.buses.iter().zip(&self.voltages_pu[step]));
             voltages.map(|(bus, &voltage)| vec![bus.clone(), decimal(voltage, 8)]).collect()
         });
         let branches = by_step(case, &BRANCH_COLUMNS, |step| {
             let Some(Network { buses, branches, .. }) = network else { return Vec::new() };
             let flows = branches.iter().zip(&self.branches[step]);
-            flows.map(|(b, f)| vec![buses[b.from].clone(), buses[b.to].clone(), power(f.p_kw), power(f.q_kvar), power(f.loss_kw)]).collect()
+            flows
+                .map(|(b, f)| {
+                    vec![
+                        buses[b.from].clone(),
+                        buses[b.to].clone(),
+                        power(f.p_kw),
+                        power(f.q_kvar),
+                        power(f.loss_kw),
+                    ]
+                })
+                .collect()
         });
         Ok(vec![("schedule.csv", devices), ("buses.csv", buses), ("branches.csv", branches)])
     }
@@ -94,20 +120,30 @@ impl Schedule {
     /// Reads the files that [`Schedule::to_files`] gives from `folder`.
     pub fn read(case: &Case, folder: &Path) -> Result<Self> {
         let devices = Table::open(&folder.join("schedule.csv"), &DEVICE_COLUMNS)?;
-        let buses = case.network.as_ref().map(|_| Table::open(&folder.join("buses.csv"), &BUS_COLUMNS)).transpose()?;
+        let buses = case
+            .network
+            .as_ref()
+            .map(|_| Table::open(&folder.join("buses.csv"), &BUS_COLUMNS))
+            .transpose()?;
         let network = case.network.as_ref().zip(buses.filter(|buses| buses.rows() > 0));
         let mut schedule = Self::idle(case, network.is_some());
         schedule.read_devices(case, &devices)?;
         if let Some((network, buses)) = network {
             schedule.read_voltages(case, network, &buses)?;
-            schedule.read_branches(case, network, &Table::open(&folder.join("branches.csv"), &BRANCH_COLUMNS)?)?;
+            schedule.read_branches(
+                case,
+                network,
+                &Table::open(&folder.join("branches.csv"), &BRANCH_COLUMNS)?,
+            )?;
         }
         Ok(schedule)
     }
 
     fn read_devices(&mut self, case: &Case, table: &Table) -> Result<()> {
-        let mut roll = Roll::new(table, case, self.devices.iter().map(|device| device.name.clone()).collect())?;
-        let [name, kind, on, p, q, energy] = ["device", "kind", "on", "p_kw", "q_kvar", "energy_kwh"].map(|c| table.require(c));
+        let mut roll =
+            Roll::new(table, case, self.devices.iter().map(|device| device.name.clone()).collect())?;
+        let [name, kind, on, p, q, energy] =
+            ["device", "kind", "on", "p_kw", "q_kvar", "energy_kwh"].map(|c| table.require(c));
         let (name, kind, on, p, q, energy) = (name?, kind?, on?, p?, q?, energy?);
         let has_reactive: Vec<bool> = self.devices.iter().map(|device| !device.q_kvar.is_empty()).collect();
         for row in 0..table.rows() {
@@ -115,9 +151,18 @@ impl Schedule {
             let device = &mut self.devices[index];
             if !table.text(row, kind).eq_ignore_ascii_case(&device.kind.to_string()) {
                 let cause = format!("the case's `{}` is of kind `{}`", device.name, device.kind);
-                return Err(table.cell_error(row, kind, &cause, "correct the kind, or check against the right case"));
+                return Err(table.cell_error(
+                    row,
+                    kind,
+                    &cause,
+                    "correct the kind, or check against the right case",
+                ));
             }
-            let q_kvar = if has_reactive[index] { Some(table.number(row, q, Range::Any)?) } else { table.optional(row, Some(q), Range::Any)? };
+            let q_kvar = if has_reactive[index] {
+                Some(table.number(row, q, Range::Any)?)
+            } else {
+                table.optional(row, Some(q), Range::Any)?
+            };
             // Reactive power where none belongs is kept, so that the checker sees it.
             if device.q_kvar.is_empty() && q_kvar.is_some_and(|kvar| kvar != 0.0) {
                 device.q_kvar = vec![0.0; case.steps];
@@ -145,14 +190,17 @@ impl Schedule {
     fn read_branches(&mut self, case: &Case, network: &Network, table: &Table) -> Result<()> {
         // No name holds a line break, so it cannot join two pairs into the same key.
         let key = |from: &str, to: &str| format!("{from}\n{to}");
-        let keys = network.branches.iter().map(|branch| key(&network.buses[branch.from], &network.buses[branch.to]));
+        let keys =
+            network.branches.iter().map(|branch| key(&network.buses[branch.from], &network.buses[branch.to]));
         let mut roll = Roll::new(table, case, keys.collect())?;
-        let [from, to, p, q, loss] = ["from", "to", "p_kw", "q_kvar", "loss_kw"].map(|column| table.require(column));
+        let [from, to, p, q, loss] =
+            ["from", "to", "p_kw", "q_kvar", "loss_kw"].map(|column| table.require(column));
         let (from, to, p, q, loss) = (from?, to?, p?, q?, loss?);
         for row in 0..table.rows() {
             let (step, branch) = roll.mark(row, &key(table.name(row, from)?, table.name(row, to)?))?;
             let number = |column| table.number(row, column, Range::Any);
-            self.branches[step][branch] = BranchFlow { p_kw: number(p)?, q_kvar: number(q)?, loss_kw: number(loss)? };
+            self.branches[step][branch] =
+                BranchFlow { p_kw: number(p)?, q_kvar: number(q)?, loss_kw: number(loss)? };
         }
         roll.finish()
     }

@@ -82,10 +82,17 @@ impl Schedule {
         };
         let kind = |kind| if kind == RenewableKind::Wind { DeviceKind::Wind } else { DeviceKind::Solar };
         let sheddable = case.loads.iter().filter(|load| load.shed_price.is_some());
-        let mut devices: Vec<_> = case.grid.iter().map(|grid| device("grid", DeviceKind::Grid, grid.bus, true)).collect();
-        devices.extend(case.generators.iter().map(|unit| device(&unit.name, DeviceKind::Generator, unit.bus, true)));
-        devices.extend(case.renewables.iter().map(|plant| device(&plant.name, kind(plant.kind), plant.bus, true)));
-        devices.extend(case.storages.iter().map(|s| device(&s.name, DeviceKind::Storage, s.bus, s.rating_kva.is_some())));
+        let mut devices: Vec<_> =
+            case.grid.iter().map(|grid| device("grid", DeviceKind::Grid, grid.bus, true)).collect();
+        devices.extend(
+            case.generators.iter().map(|unit| device(&unit.name, DeviceKind::Generator, unit.bus, true)),
+        );
+        devices.extend(
+            case.renewables.iter().map(|plant| device(&plant.name, kind(plant.kind), plant.bus, true)),
+        );
+        devices.extend(
+            case.storages.iter().map(|s| device(&s.name, DeviceKind::Storage, s.bus, s.rating_kva.is_some())),
+        );
         devices.extend(sheddable.map(|load| device(&load.shed_name, DeviceKind::Shed, load.bus, true)));
         let (buses, branches) = case.network.as_ref().map_or((0, 0), |n| (n.buses.len(), n.branches.len()));
         Self {
@@ -111,11 +118,15 @@ impl Schedule {
     /// Whether it has the devices, steps, buses and branches of `case`.
     pub(crate) fn fits(&self, case: &Case) -> bool {
         let shape = |schedule: &Self| {
-            let device = |d: &DeviceSchedule| (d.name.clone(), d.kind, d.bus, d.on.len(), d.p_kw.len(), d.energy_kwh.len());
-            let widths = schedule.voltages_pu.iter().map(Vec::len).chain(schedule.branches.iter().map(Vec::len));
+            let device = |d: &DeviceSchedule| {
+                (d.name.clone(), d.kind, d.bus, d.on.len(), d.p_kw.len(), d.energy_kwh.len())
+            };
+            let widths =
+                schedule.voltages_pu.iter().map(Vec::len).chain(schedule.branches.iter().map(Vec::len));
             (schedule.devices.iter().map(device).collect::<Vec<_>>(), widths.collect::<Vec<_>>())
         };
         let has_network = case.network.is_some() && !self.voltages_pu.is_empty();
-        shape(self) == shape(&Self::idle(case, has_network)) && self.devices.iter().all(|d| [0, case.steps].contains(&d.q_kvar.len()))
+        shape(self) == shape(&Self::idle(case, has_network))
+            && self.devices.iter().all(|d| [0, case.steps].contains(&d.q_kvar.len()))
     }
 }

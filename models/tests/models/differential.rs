@@ -5,8 +5,14 @@ use crate::support::{parse, settings};
 use mguc_models::{Formulation, Method, Solver, Status, solve};
 use rayon::prelude::*;
 
-const FORMULATIONS: [Formulation; 6] =
-    [Formulation::Minlp, Formulation::Miqp, Formulation::Minlp, Formulation::Misocp, Formulation::Minlp, Formulation::Lindistflow];
+const FORMULATIONS: [Formulation; 6] = [
+    Formulation::Minlp,
+    Formulation::Miqp,
+    Formulation::Minlp,
+    Formulation::Misocp,
+    Formulation::Minlp,
+    Formulation::Lindistflow,
+];
 
 /// The two statuses, or what is wrong.
 fn compare(seed: u64) -> Result<(Status, Status), String> {
@@ -18,22 +24,32 @@ fn compare(seed: u64) -> Result<(Status, Status), String> {
     let size = |cost: f64| cost.abs().max(1.0);
     // SCIP meets each rule only to 1e-6 of the base power, which it may turn into cost.
     let turnover = ours.cost.map_or(0.0, |cost| cost.parts().map(|part| part.1.abs()).sum());
-    let is_above = |bound: Option<f64>, cost: Option<f64>| bound.zip(cost).is_some_and(|(bound, cost)| bound > cost + 2e-5 * size(turnover));
+    let is_above = |bound: Option<f64>, cost: Option<f64>| {
+        bound.zip(cost).is_some_and(|(bound, cost)| bound > cost + 2e-5 * size(turnover))
+    };
     let excess = ours.objective.zip(scip.objective).map_or(0.0, |(ours, scip)| (ours - scip) / size(scip));
     let is_exact = settings.formulation == Formulation::Minlp;
     let faults = [
         ("our bound is invalid", is_above(ours.bound, scip.objective)),
         ("our cost is below SCIP's bound", is_above(scip.bound, ours.objective)),
         ("we found no schedule", ours.objective.is_none() && scip.objective.is_some()),
-        ("we found a schedule that SCIP rules out", ours.objective.is_some() && scip.status == Status::Infeasible),
-        ("the check failed", ours.check.as_ref().is_some_and(|check| !check.rules_ok || is_exact && !check.ac_ok)),
+        (
+            "we found a schedule that SCIP rules out",
+            ours.objective.is_some() && scip.status == Status::Infeasible,
+        ),
+        (
+            "the check failed",
+            ours.check.as_ref().is_some_and(|check| !check.rules_ok || is_exact && !check.ac_ok),
+        ),
         ("our cost is over 0.5% too high", excess > 0.005),
         ("the gap stayed open", !is_exact && !matches!(ours.status, Status::Optimal | Status::Infeasible)),
         ("no cause is given", ours.status == Status::Infeasible && ours.infeasibility.is_empty()),
     ];
     let show = |s: &mguc_models::Solution| format!("{} {:?}, bound {:?}", s.status, s.objective, s.bound);
     match faults.into_iter().find(|fault| fault.1) {
-        Some((fault, _)) => Err(format!("{}: {fault}: ours {}; SCIP {}", settings.formulation, show(&ours), show(&scip))),
+        Some((fault, _)) => {
+            Err(format!("{}: {fault}: ours {}; SCIP {}", settings.formulation, show(&ours), show(&scip)))
+        }
         None => Ok((ours.status, scip.status)),
     }
 }

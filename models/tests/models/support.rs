@@ -13,7 +13,9 @@ pub fn small(name: &str, overrides: &str) -> Case {
 }
 
 pub fn parse(toml: &str) -> Case {
-    CaseFile::from_toml(toml).and_then(|file| file.default_scenario()).unwrap_or_else(|error| panic!("{error}\n{toml}"))
+    CaseFile::from_toml(toml)
+        .and_then(|file| file.default_scenario())
+        .unwrap_or_else(|error| panic!("{error}\n{toml}"))
 }
 
 pub fn settings(formulation: Formulation) -> Settings {
@@ -28,7 +30,9 @@ pub fn solved(case: &Case, formulation: Formulation) -> Solution {
 
 /// `settings` on every solver and method that can take it in this build.
 pub fn everywhere(settings: &Settings) -> Vec<Settings> {
-    let pairs = Solver::VARIANTS.iter().flat_map(|&solver| Method::VARIANTS.iter().map(move |&method| (solver, method)));
+    let pairs = Solver::VARIANTS
+        .iter()
+        .flat_map(|&solver| Method::VARIANTS.iter().map(move |&method| (solver, method)));
     let with = |pair| {
         let mut settings = settings.clone();
         (settings.solver, settings.method) = pair;
@@ -40,4 +44,51 @@ pub fn everywhere(settings: &Settings) -> Vec<Settings> {
 #[track_caller]
 pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance} of {expected}");
+}
+
+/// A row of `cases/small/expected.csv`.
+pub struct Expected {
+    pub name: String,
+    pub case: Case,
+    pub settings: Settings,
+    /// `None` if it is infeasible.
+    pub cost: Option<f64>,
+}
+
+pub fn expected() -> Vec<Expected> {
+    let row = |line: &str| {
+        let [file, scenario, formulation, s, r, _, cost] = line.split(',').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        let case = CaseFile::open(small_file(file))
+            .unwrap()
+            .scenario(if scenario.is_empty() { "base" } else { scenario })
+            .unwrap();
+        let mut settings = settings(formulation.parse().unwrap());
+        (settings.voltage_steps, settings.flow_segments) = (s.parse().unwrap_or(0), r.parse().unwrap_or(1));
+        Expected { name: line.into(), case, settings, cost: cost.parse().ok() }
+    };
+    let rows: Vec<Expected> =
+        std::fs::read_to_string(small_file("expected.csv")).unwrap().lines().skip(1).map(row).collect();
+    assert!(rows.len() >= 26);
+    rows
+}
+
+pub fn built_in(name: &str, scenario: &str) -> Case {
+    CaseFile::built_in(name).unwrap().scenario(scenario).unwrap()
+}
+
+pub fn generated(buses: usize, steps: usize, generators: usize, seed: u64) -> Case {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in mguc_instances::internal::generate(&mguc_instances::internal::Recipe {
+        buses,
+        steps,
+        generators,
+        seed,
+    })
+    .unwrap()
+    {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    CaseFile::open(folder.path()).unwrap().default_scenario().unwrap()
 }

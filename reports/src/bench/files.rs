@@ -15,7 +15,9 @@ fn frame(objects: &[Value], text: impl Fn(&str) -> String) -> PolarsResult<DataF
     let column = |&(name, kind): &(&str, Kind)| {
         let cells = objects.iter().map(|object| &object[name]);
         match kind {
-            Kind::Text => Column::new(name.into(), cells.map(|cell| cell.as_str().map(&text)).collect::<Vec<_>>()),
+            Kind::Text => {
+                Column::new(name.into(), cells.map(|cell| cell.as_str().map(&text)).collect::<Vec<_>>())
+            }
             Kind::Count => Column::new(name.into(), cells.map(Value::as_i64).collect::<Vec<_>>()),
             Kind::Number => Column::new(name.into(), cells.map(Value::as_f64).collect::<Vec<_>>()),
             Kind::Flag => Column::new(name.into(), cells.map(Value::as_bool).collect::<Vec<_>>()),
@@ -27,16 +29,33 @@ fn frame(objects: &[Value], text: impl Fn(&str) -> String) -> PolarsResult<DataF
 pub fn write(folder: &Path, rows: &[Row]) -> io::Result<()> {
     let objects: Vec<Value> = rows.iter().map(serde_json::to_value).collect::<Result<_, _>>()?;
     let (mut csv, mut parquet) = (Vec::new(), Vec::new());
-    frame(&objects, guard_cell).and_then(|mut frame| CsvWriter::new(&mut csv).finish(&mut frame)).map_err(io::Error::other)?;
-    frame(&objects, str::to_owned).and_then(|mut frame| ParquetWriter::new(&mut parquet).finish(&mut frame)).map_err(io::Error::other)?;
+    frame(&objects, guard_cell)
+        .and_then(|mut frame| CsvWriter::new(&mut csv).finish(&mut frame))
+        .map_err(io::Error::other)?;
+    frame(&objects, str::to_owned)
+        .and_then(|mut frame| ParquetWriter::new(&mut parquet).finish(&mut frame))
+        .map_err(io::Error::other)?;
     write_atomically(&folder.join("results.parquet"), parquet)?;
     write_atomically(&folder.join("results.csv"), csv)
 }
 
 /// The rows in `folder`, or else in the folders directly inside it.
 pub fn read(folder: &Path) -> Result<Vec<Row>, InputError> {
-    let table_in = |folder: &Path| ["results.csv", "results.parquet"].map(|name| folder.join(name)).into_iter().find(|path| path.is_file());
-    let nested = || folder.read_dir().into_iter().flatten().flatten().filter_map(|entry| table_in(&entry.path())).collect();
+    let table_in = |folder: &Path| {
+        ["results.csv", "results.parquet"]
+            .map(|name| folder.join(name))
+            .into_iter()
+            .find(|path| path.is_file())
+    };
+    let nested = || {
+        folder
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(|entry| table_in(&entry.path()))
+            .collect()
+    };
     let mut paths: Vec<PathBuf> = table_in(folder).map_or_else(nested, |path| vec![path]);
     paths.sort();
     let mut rows = Vec::new();
@@ -44,7 +63,11 @@ pub fn read(folder: &Path) -> Result<Vec<Row>, InputError> {
         rows.extend(parse(&open(&path)?)?);
     }
     if rows.is_empty() {
-        return Err(InputError::new(folder.join("results.csv").display(), "there are no results here", "give a folder that `mguc bench` has filled"));
+        return Err(InputError::new(
+            folder.join("results.csv").display(),
+            "there are no results here",
+            "give a folder that `mguc bench` has filled",
+        ));
     }
     Ok(rows)
 }
@@ -56,12 +79,20 @@ fn open(path: &Path) -> Result<Table, InputError> {
     }
     let as_text = || -> PolarsResult<String> {
         let frame = ParquetReader::new(std::fs::File::open(path)?).finish()?;
-        let columns: Vec<Column> = frame.columns().iter().map(|column| column.cast(&DataType::String)).collect::<Result<_, _>>()?;
+        let columns: Vec<Column> =
+            frame.columns().iter().map(|column| column.cast(&DataType::String)).collect::<Result<_, _>>()?;
         let cells: Vec<&StringChunked> = columns.iter().map(Column::str).collect::<Result<_, _>>()?;
-        let body = (0..frame.height()).map(|row| cells.iter().map(|cells| cells.get(row).unwrap_or("")).collect::<Vec<_>>());
+        let body = (0..frame.height())
+            .map(|row| cells.iter().map(|cells| cells.get(row).unwrap_or("")).collect::<Vec<_>>());
         Ok(csv_text([columns.iter().map(|column| column.name().as_str()).collect()].into_iter().chain(body)))
     };
-    let text = as_text().map_err(|error| InputError::new(path.display(), format!("cannot read it as Parquet: {error}"), "run `mguc bench` again"))?;
+    let text = as_text().map_err(|error| {
+        InputError::new(
+            path.display(),
+            format!("cannot read it as Parquet: {error}"),
+            "run `mguc bench` again",
+        )
+    })?;
     Table::from_text(text, path, &names)
 }
 
@@ -77,11 +108,22 @@ fn parse(table: &Table) -> Result<Vec<Row>, InputError> {
             let text = table.text(row, column);
             let value = match kind {
                 Kind::Text => mguc_instances::internal::unguard_cell(text).into(),
-                Kind::Count => text.parse::<u64>().map_err(|_| table.cell_error(row, column, "this is not a whole number", "correct it"))?.into(),
+                Kind::Count => text
+                    .parse::<u64>()
+                    .map_err(|_| table.cell_error(row, column, "this is not a whole number", "correct it"))?
+                    .into(),
                 // Unlike an input, a result may hold any finite number, and always has a decimal point.
                 Kind::Number => match text.parse::<f64>().ok().filter(|number| number.is_finite()) {
-                    Some(number) if number >= 0.0 || ["objective", "bound", "gap"].contains(&name) => number.into(),
-                    _ => table.number(row, column, if name.contains("seconds") { Range::NonNegative } else { Range::Any })?.into(),
+                    Some(number) if number >= 0.0 || ["objective", "bound", "gap"].contains(&name) => {
+                        number.into()
+                    }
+                    _ => table
+                        .number(
+                            row,
+                            column,
+                            if name.contains("seconds") { Range::NonNegative } else { Range::Any },
+                        )?
+                        .into(),
                 },
                 Kind::Flag => (table.number(row, column, Range::Flag)? == 1.0).into(),
             };
@@ -90,7 +132,9 @@ fn parse(table: &Table) -> Result<Vec<Row>, InputError> {
         if object.get("format").is_some_and(|format| *format != Row::FORMAT) {
             return Err(table.row_error(row, "its `format` is unknown to this mguc", "use a newer mguc"));
         }
-        serde_json::from_value(object.into()).map_err(|error| table.row_error(row, &error.to_string(), "correct the row, or run `mguc bench` again"))
+        serde_json::from_value(object.into()).map_err(|error| {
+            table.row_error(row, &error.to_string(), "correct the row, or run `mguc bench` again")
+        })
     };
     (0..table.rows()).map(row).collect()
 }

@@ -1,5 +1,42 @@
-mod files; mod row;
-pub use files::{read, write}; pub use row::{Row, RunStatus, flag_disputed_bounds};
-pub enum Measure {Work,Time}
-pub struct R {pub warnings: Vec<String>, pub files: crate::Files, pub ranking:String, pub markdown:String, pub regressions:usize}
-pub fn report(_:Vec<Row>,_:f64)->R{todo!()} pub fn compare(_:Vec<Row>,_:Vec<Row>,_:Measure)->R{todo!()} pub fn history(_:&[(String,Vec<Row>)])->String{todo!()}
+//! Benchmark results: their rows and files, the solver comparison, and regressions.
+
+mod compare;
+mod files;
+mod history;
+mod measures;
+mod report;
+mod row;
+
+pub use compare::{Comparison, Measure, compare};
+pub use files::{read, write};
+pub use history::history;
+pub use report::{Report, report};
+pub use row::{Row, RunStatus, flag_disputed_bounds};
+
+use std::collections::{BTreeMap, BTreeSet};
+
+fn group_by<'a, Key: Ord>(
+    rows: impl IntoIterator<Item = &'a Row>,
+    key: impl Fn(&Row) -> Key,
+) -> BTreeMap<Key, Vec<&'a Row>> {
+    let mut groups: BTreeMap<Key, Vec<&Row>> = BTreeMap::new();
+    rows.into_iter().for_each(|row| groups.entry(key(row)).or_default().push(row));
+    groups
+}
+
+fn distinct<'a>(
+    rows: impl IntoIterator<Item = &'a Row>,
+    value: impl Fn(&Row) -> Option<String>,
+) -> Vec<String> {
+    rows.into_iter().filter_map(value).collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+fn machine_warning<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Option<String> {
+    let machines = distinct(rows, |row| row.cpu.clone());
+    (machines.len() > 1).then(|| {
+        format!(
+            "the runs come from different machines, so their times do not compare: {}",
+            machines.join("; ")
+        )
+    })
+}

@@ -94,7 +94,13 @@ impl Row {
     #[must_use]
     pub fn with_solution(self, solution: &Solution) -> Self {
         let rounded = |value: f64, digits: usize| format!("{value:.digits$e}").parse().unwrap_or(value);
-        let moment = |point: &mguc_models::TracePoint| (rounded(point.seconds, 3), point.objective.map(|v| rounded(v, 8)), point.bound.map(|v| rounded(v, 8)));
+        let moment = |point: &mguc_models::TracePoint| {
+            (
+                rounded(point.seconds, 3),
+                point.objective.map(|v| rounded(v, 8)),
+                point.bound.map(|v| rounded(v, 8)),
+            )
+        };
         Self {
             status: match solution.status {
                 Status::Optimal => RunStatus::Optimal,
@@ -122,7 +128,10 @@ impl Row {
     }
 
     pub(super) fn instance(&self) -> String {
-        self.scenario.as_ref().filter(|name| *name != "base").map_or(self.case.clone(), |scenario| format!("{} {scenario}", self.case))
+        self.scenario
+            .as_ref()
+            .filter(|name| *name != "base")
+            .map_or(self.case.clone(), |scenario| format!("{} {scenario}", self.case))
     }
 
     pub(super) fn model(&self) -> String {
@@ -133,7 +142,10 @@ impl Row {
     }
 
     pub(super) fn contender(&self) -> String {
-        let threads = self.threads.filter(|&threads| threads > 1).map_or(String::new(), |threads| format!(", {threads} threads"));
+        let threads = self
+            .threads
+            .filter(|&threads| threads > 1)
+            .map_or(String::new(), |threads| format!(", {threads} threads"));
         format!("{} {}{threads}", self.solver, self.method)
     }
 
@@ -163,16 +175,21 @@ impl Row {
     pub(super) fn is_disproved_by(&self, cost: f64) -> bool {
         // Feasibility tolerances let a cost fall this far below the exact optimum.
         const NOISE: f64 = 2e-5;
-        self.status == RunStatus::Infeasible || self.bound.is_some_and(|bound| bound > cost + NOISE * cost.abs().max(1.0))
+        self.status == RunStatus::Infeasible
+            || self.bound.is_some_and(|bound| bound > cost + NOISE * cost.abs().max(1.0))
     }
 
     pub(super) fn is_solved(&self) -> bool {
-        matches!(self.status, RunStatus::Optimal | RunStatus::Infeasible) && self.bound_disputed != Some(true) && !self.has_failed_check()
+        matches!(self.status, RunStatus::Optimal | RunStatus::Infeasible)
+            && self.bound_disputed != Some(true)
+            && !self.has_failed_check()
     }
 
     pub(super) fn moments(&self) -> Vec<Moment> {
         let traced = self.trace.as_ref().and_then(|trace| serde_json::from_str(trace).ok());
-        traced.unwrap_or_else(|| self.seconds.map(|seconds| (seconds, self.objective, self.bound)).into_iter().collect())
+        traced.unwrap_or_else(|| {
+            self.seconds.map(|seconds| (seconds, self.objective, self.bound)).into_iter().collect()
+        })
     }
 }
 

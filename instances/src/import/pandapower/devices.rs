@@ -21,7 +21,8 @@ impl Reader<'_> {
             }
         }
         let cost_table: Frame = self.frame("poly_cost")?;
-        let owner = |row: &Row<'_>| format!("{} {}", row.text("et").unwrap_or_default(), row.reference("element"));
+        let owner =
+            |row: &Row<'_>| format!("{} {}", row.text("et").unwrap_or_default(), row.reference("element"));
         let mut costs: HashMap<String, Row<'_>> = cost_table.rows().map(|row| (owner(&row), row)).collect();
         let mut names = HashSet::from(["grid".to_owned()]);
         for table in ["gen", "sgen", "storage"] {
@@ -29,17 +30,31 @@ impl Reader<'_> {
                 let Some(bus) = self.live_bus(&row)? else { continue };
                 let device = match table {
                     "storage" => self.battery(&row)?.map(|keys| ("storage", keys)),
-                    "sgen" if !costs.contains_key(&row.label()) => self.renewable(&row)?.map(|keys| ("renewable", keys)),
+                    "sgen" if !costs.contains_key(&row.label()) => {
+                        self.renewable(&row)?.map(|keys| ("renewable", keys))
+                    }
                     _ => Some(("generator", self.generator(&row, costs.remove(&row.label()))?)),
                 };
                 let Some((section, keys)) = device else {
-                    self.feeder.notes.add("Kept as fixed loads, for want of a kind or a capacity", row.label());
+                    self.feeder
+                        .notes
+                        .add("Kept as fixed loads, for want of a kind or a capacity", row.label());
                     self.fixed_demand(&row, bus, if table == "sgen" { -1.0 } else { 1.0 })?;
                     continue;
                 };
                 let is_free = |name: &String| is_valid_name(name) && names.insert(name.clone());
-                let name = row.text("name").into_iter().chain((1..).map(|n| format!("{}{}", row.label(), "'".repeat(n - 1)))).take(9).find(is_free);
-                self.feeder.plants.push(Plant { name: name.unwrap_or_else(|| row.label()), bus, section, keys });
+                let name = row
+                    .text("name")
+                    .into_iter()
+                    .chain((1..).map(|n| format!("{}{}", row.label(), "'".repeat(n - 1))))
+                    .take(9)
+                    .find(is_free);
+                self.feeder.plants.push(Plant {
+                    name: name.unwrap_or_else(|| row.label()),
+                    bus,
+                    section,
+                    keys,
+                });
             }
         }
         for unused in cost_table.rows().map(|row| owner(&row)).filter(|owner| costs.contains_key(owner)) {
@@ -49,18 +64,32 @@ impl Reader<'_> {
     }
 
     fn fixed_demand(&mut self, row: &Row<'_>, bus: usize, sign: f64) -> Result<()> {
-        let shares = ["const_z_percent", "const_i_percent", "const_z_p_percent", "const_i_p_percent", "const_z_q_percent", "const_i_q_percent"];
+        let shares = [
+            "const_z_percent",
+            "const_i_percent",
+            "const_z_p_percent",
+            "const_i_p_percent",
+            "const_z_q_percent",
+            "const_i_q_percent",
+        ];
         if shares.iter().any(|share| row.or(share, 0.0) != 0.0) {
             self.feeder.notes.add("Not modelled: loads' dependence on voltage", row.label());
         }
         let factor = sign * 1e3 * row.or("scaling", 1.0);
-        self.feeder.loads.push(Demand { bus, p_kw: factor * row.number("p_mw")?, q_kvar: factor * row.or("q_mvar", 0.0) });
+        self.feeder.loads.push(Demand {
+            bus,
+            p_kw: factor * row.number("p_mw")?,
+            q_kvar: factor * row.or("q_mvar", 0.0),
+        });
         Ok(())
     }
 
     fn renewable(&mut self, row: &Row<'_>) -> Result<Option<Keys>> {
-        let description = [row.text("type"), row.text("name")].map(Option::unwrap_or_default).join(" ").to_lowercase();
-        let says = |words: &[&str]| description.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word));
+        let description =
+            [row.text("type"), row.text("name")].map(Option::unwrap_or_default).join(" ").to_lowercase();
+        let says = |words: &[&str]| {
+            description.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+        };
         let kind = if says(&["pv", "solar"]) { "solar" } else { "wind" };
         let output_mw = row.number("p_mw")? * row.or("scaling", 1.0);
         if !says(&["pv", "solar", "wp", "wt", "wka", "wind"]) || output_mw < 0.0 {

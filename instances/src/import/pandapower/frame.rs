@@ -24,7 +24,11 @@ impl Frame {
             Some(stored) => Self::deserialize(stored),
         };
         let damaged = |cause: String| {
-            InputError::new(file, format!("the table `{table}` is damaged: {cause}"), "save it again with pandapower.to_json")
+            InputError::new(
+                file,
+                format!("the table `{table}` is damaged: {cause}"),
+                "save it again with pandapower.to_json",
+            )
         };
         let frame = frame.map_err(|error| damaged(error.to_string()))?;
         if frame.index.len() != frame.data.len() || frame.columns.len() > 1000 {
@@ -81,7 +85,12 @@ impl Row<'_> {
     }
 
     pub(super) fn number(&self, column: &str) -> Result<f64> {
-        let missing = || self.error(&format!("`{column}` holds no number"), "fill it in, and save with pandapower 2 or later");
+        let missing = || {
+            self.error(
+                &format!("`{column}` holds no number"),
+                "fill it in, and save with pandapower 2 or later",
+            )
+        };
         self.optional(column).ok_or_else(missing)
     }
 

@@ -10,7 +10,8 @@ use frame::{Frame, Row};
 use serde_json::Value;
 use std::collections::{HashMap, HashSet};
 
-const READ_TABLES: [&str; 10] = ["bus", "ext_grid", "switch", "line", "trafo", "load", "sgen", "gen", "storage", "poly_cost"];
+const READ_TABLES: [&str; 10] =
+    ["bus", "ext_grid", "switch", "line", "trafo", "load", "sgen", "gen", "storage", "poly_cost"];
 /// pandapower's examples mark a line without a rating by a current such as 99999 kA.
 const UNRATED_KA: f64 = 100.0;
 
@@ -31,9 +32,15 @@ struct Reader<'a> {
 
 pub(super) fn read(text: &str, file: &str) -> Result<Feeder> {
     let fix = "save the network with pandapower.to_json";
-    let invalid = |error: serde_json::Error| InputError::new(file, format!("not valid JSON: {error}"), fix).at(error.line());
+    let invalid = |error: serde_json::Error| {
+        InputError::new(file, format!("not valid JSON: {error}"), fix).at(error.line())
+    };
     if text.bytes().filter(|&b| b == b',').count() > 1_000_000 {
-        return Err(InputError::new(file, "the file passes the limit of 1000000 values", "import one feeder at a time"));
+        return Err(InputError::new(
+            file,
+            "the file passes the limit of 1000000 values",
+            "import one feeder at a time",
+        ));
     }
     let mut document: Value = serde_json::from_str(&without_nan(text)).map_err(invalid)?;
     let network = match document.get_mut("_object").map(Value::take) {
@@ -44,8 +51,13 @@ pub(super) fn read(text: &str, file: &str) -> Result<Feeder> {
     if network.get("bus").is_none() {
         return Err(InputError::new(file, "this is not a pandapower network: it has no `bus` table", fix));
     }
-    let mut reader =
-        Reader { network: &network, file, feeder: Feeder::default(), buses: HashMap::new(), switched_off: HashSet::new() };
+    let mut reader = Reader {
+        network: &network,
+        file,
+        feeder: Feeder::default(),
+        buses: HashMap::new(),
+        switched_off: HashSet::new(),
+    };
     reader.read_buses()?;
     reader.grid()?;
     reader.switches()?;
@@ -58,7 +70,9 @@ pub(super) fn read(text: &str, file: &str) -> Result<Feeder> {
 
 /// Python writes `NaN` and `Infinity`, which JSON lacks.
 fn without_nan(text: &str) -> String {
-    [": NaN", ": Infinity", ": -Infinity"].iter().fold(text.to_owned(), |text, word| text.replace(word, ": null"))
+    [": NaN", ": Infinity", ": -Infinity"]
+        .iter()
+        .fold(text.to_owned(), |text, word| text.replace(word, ": null"))
 }
 
 impl Reader<'_> {
@@ -68,7 +82,9 @@ impl Reader<'_> {
 
     fn bus(&self, row: &Row<'_>, column: &str) -> Result<&Bus> {
         let index = row.reference(column);
-        self.buses.get(&index).ok_or_else(|| row.error(&format!("unknown bus {index}"), "add it to the bus table"))
+        self.buses
+            .get(&index)
+            .ok_or_else(|| row.error(&format!("unknown bus {index}"), "add it to the bus table"))
     }
 
     /// The bus of an element that is in service. Any other element gets a note.
@@ -82,14 +98,18 @@ impl Reader<'_> {
 
     fn read_buses(&mut self) -> Result<()> {
         let frame = self.frame("bus")?;
-        let names: HashSet<String> = frame.rows().filter_map(|row| row.text("name")).filter(|n| is_valid_name(n)).collect();
+        let names: HashSet<String> =
+            frame.rows().filter_map(|row| row.text("name")).filter(|n| is_valid_name(n)).collect();
         let use_names = names.len() == frame.rows().count();
         if !use_names {
             self.feeder.notes.add("Names are missing or repeated, so the index is used", "bus");
         }
         let mut limits_pu = Vec::new();
         for row in frame.rows() {
-            let bus = Bus { index: row.is("in_service").then_some(self.feeder.buses.len()), kv: row.number("vn_kv")? };
+            let bus = Bus {
+                index: row.is("in_service").then_some(self.feeder.buses.len()),
+                kv: row.number("vn_kv")?,
+            };
             if self.buses.insert(row.index(), bus).is_some() {
                 return Err(row.error("the index is repeated", "give each bus an index of its own"));
             }
@@ -126,7 +146,9 @@ impl Reader<'_> {
             match (row.text("et").as_deref(), row.is("closed")) {
                 (Some("l"), false) => drop(self.switched_off.insert(format!("line {element}"))),
                 (Some("t"), false) => drop(self.switched_off.insert(format!("trafo {element}"))),
-                (Some("b"), false) => self.feeder.notes.add("Left out: open switches between buses", row.label()),
+                (Some("b"), false) => {
+                    self.feeder.notes.add("Left out: open switches between buses", row.label())
+                }
                 (Some("b"), true) => {
                     let (from, to) = (self.bus(&row, "bus")?, self.bus(&row, "element")?);
                     let limit_kva = row.optional("in_ka").map(|ka| 3_f64.sqrt() * from.kv * ka * 1e3);
@@ -134,7 +156,14 @@ impl Reader<'_> {
                     let x_ohm = row.or("z_ohm", 0.0) * self.referral(from.kv) / 5_f64.sqrt();
                     if let Some((from, to)) = from.index.zip(to.index) {
                         let label = self.branch_label(&row, from, to);
-                        self.feeder.lines.push(Line { label, from, to, r_ohm: 2.0 * x_ohm, x_ohm, limit_kva });
+                        self.feeder.lines.push(Line {
+                            label,
+                            from,
+                            to,
+                            r_ohm: 2.0 * x_ohm,
+                            x_ohm,
+                            limit_kva,
+                        });
                     }
                 }
                 _ => {}
@@ -152,7 +181,12 @@ impl Reader<'_> {
         format!("{} ({}-{})", row.label(), self.feeder.buses[from], self.feeder.buses[to])
     }
 
-    fn branches(&mut self, table: &str, ends: [&str; 2], circuit: fn(&mut Self, &Row<'_>, [f64; 2]) -> Result<Circuit>) -> Result<()> {
+    fn branches(
+        &mut self,
+        table: &str,
+        ends: [&str; 2],
+        circuit: fn(&mut Self, &Row<'_>, [f64; 2]) -> Result<Circuit>,
+    ) -> Result<()> {
         for row in self.frame(table)?.rows() {
             let (from, to) = (self.bus(&row, ends[0])?, self.bus(&row, ends[1])?);
             let kv = [from.kv, to.kv];
@@ -167,7 +201,14 @@ impl Reader<'_> {
             }
             let (one, count) = (circuit(self, &row, kv)?, row.or("parallel", 1.0));
             let limit_kva = one.limit_kva.map(|kva| kva * count * row.or("df", 1.0)).filter(|kva| *kva > 0.0);
-            self.feeder.lines.push(Line { label, from, to, r_ohm: one.r_ohm / count, x_ohm: one.x_ohm / count, limit_kva });
+            self.feeder.lines.push(Line {
+                label,
+                from,
+                to,
+                r_ohm: one.r_ohm / count,
+                x_ohm: one.x_ohm / count,
+                limit_kva,
+            });
         }
         Ok(())
     }
@@ -180,18 +221,31 @@ impl Reader<'_> {
         Ok(Circuit {
             r_ohm: row.number("r_ohm_per_km")? * referred_km,
             x_ohm: row.number("x_ohm_per_km")? * referred_km,
-            limit_kva: row.optional("max_i_ka").filter(|&ka| ka < UNRATED_KA).map(|ka| 3_f64.sqrt() * kv * ka * 1e3),
+            limit_kva: row
+                .optional("max_i_ka")
+                .filter(|&ka| ka < UNRATED_KA)
+                .map(|ka| 3_f64.sqrt() * kv * ka * 1e3),
         })
     }
 
     fn transformer(&mut self, row: &Row<'_>, [high_kv, low_kv]: [f64; 2]) -> Result<Circuit> {
         let (rated_mva, rated_low_kv) = (row.number("sn_mva")?, row.number("vn_lv_kv")?);
         let ratio = row.number("vn_hv_kv")? / rated_low_kv / (high_kv / low_kv);
-        let is_tapped = row.optional("tap_pos").is_some_and(|position| position != row.or("tap_neutral", position));
+        let is_tapped =
+            row.optional("tap_pos").is_some_and(|position| position != row.or("tap_neutral", position));
         for (applies, finding) in [
-            (is_tapped || (ratio - 1.0).abs() > 1e-9, "Not modelled: off-nominal transformer ratios and taps"),
-            (row.or("pfe_kw", 0.0) != 0.0 || row.or("i0_percent", 0.0) != 0.0, "Not modelled: transformers' iron losses and magnetising current"),
-            (row.or("shift_degree", 0.0) != 0.0, "Not modelled: phase shifts, which change no flow in a radial network"),
+            (
+                is_tapped || (ratio - 1.0).abs() > 1e-9,
+                "Not modelled: off-nominal transformer ratios and taps",
+            ),
+            (
+                row.or("pfe_kw", 0.0) != 0.0 || row.or("i0_percent", 0.0) != 0.0,
+                "Not modelled: transformers' iron losses and magnetising current",
+            ),
+            (
+                row.or("shift_degree", 0.0) != 0.0,
+                "Not modelled: phase shifts, which change no flow in a radial network",
+            ),
         ] {
             if applies {
                 self.feeder.notes.add(finding, row.label());
@@ -210,7 +264,9 @@ impl Reader<'_> {
         for (table, stored) in self.network.as_object().into_iter().flatten() {
             let is_result = table.starts_with("res_") || table.starts_with('_') || table.ends_with("geodata");
             if stored["_class"] == "DataFrame" && !is_result && !READ_TABLES.contains(&&table[..]) {
-                let labels = self.frame(table).map_or(vec![table.clone()], |frame| frame.rows().map(|row| row.label()).collect());
+                let labels = self
+                    .frame(table)
+                    .map_or(vec![table.clone()], |frame| frame.rows().map(|row| row.label()).collect());
                 for label in labels {
                     self.feeder.notes.add("Not modelled: other elements", label);
                 }

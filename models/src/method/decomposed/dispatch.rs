@@ -53,26 +53,41 @@ impl Dispatch {
     pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Option<Point> {
         let problem = monitor.problem;
         // `miqp`'s relaxation hardly cares how high the voltages are, but its bands will.
-        let voltage_reward = if problem.formulation == crate::Formulation::Miqp { VOLTAGE_TIE_BREAK } else { 0.0 };
-        self.with_exact_chords(monitor, voltage_reward, |b, flows, chords| flows.add_relaxed_relation(b, problem, chords))
+        let voltage_reward =
+            if problem.formulation == crate::Formulation::Miqp { VOLTAGE_TIE_BREAK } else { 0.0 };
+        self.with_exact_chords(monitor, voltage_reward, |b, flows, chords| {
+            flows.add_relaxed_relation(b, problem, chords)
+        })
     }
 
     /// A solution of `miqp`, with each bus held to the band of its voltage in `near`, less `margin` bands.
     pub fn banded(&mut self, monitor: &mut Monitor<'_>, near: &Point, margin: f64) -> Option<Point> {
         let (problem, bands) = (monitor.problem, Bands::of(monitor.problem));
-        let band = |&voltage| bands.holding(near.x[near.model.builder.column(voltage)] + 1e-7 - margin * bands.width);
-        let band_at: Vec<Vec<usize>> = near.model.flows.iter().map(|flows| flows.voltage.iter().map(band).collect()).collect();
-        self.with_exact_chords(monitor, VOLTAGE_TIE_BREAK, |b, flows, chords| flows.add_banded_relation(b, problem, chords, &band_at[flows.step]))
+        let band = |&voltage| {
+            bands.holding(near.x[near.model.builder.column(voltage)] + 1e-7 - margin * bands.width)
+        };
+        let band_at: Vec<Vec<usize>> =
+            near.model.flows.iter().map(|flows| flows.voltage.iter().map(band).collect()).collect();
+        self.with_exact_chords(monitor, VOLTAGE_TIE_BREAK, |b, flows, chords| {
+            flows.add_banded_relation(b, problem, chords, &band_at[flows.step])
+        })
     }
 
     /// Solves until every flow lies on a chord that was written.
-    fn with_exact_chords(&mut self, monitor: &mut Monitor<'_>, voltage_reward: f64, relate: impl Fn(&mut Builder, &crate::model::Flows, &Chords)) -> Option<Point> {
+    fn with_exact_chords(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        voltage_reward: f64,
+        relate: impl Fn(&mut Builder, &crate::model::Flows, &Chords),
+    ) -> Option<Point> {
         let problem = monitor.problem;
         for _ in 0..MOST_CHORD_ROUNDS {
-            let model = Model::of_devices(Builder::default(), problem).with_networks(problem, |b, flows| relate(b, flows, &self.chords[flows.step]));
+            let model = Model::of_devices(Builder::default(), problem)
+                .with_networks(problem, |b, flows| relate(b, flows, &self.chords[flows.step]));
             let reward = -voltage_reward * TYPICAL_STEP_COST / (problem.lines.len() + 1) as f64;
             let voltages = model.flows.iter().flat_map(|flows| &flows.voltage);
-            let rewards: Vec<(usize, f64)> = voltages.map(|&voltage| (model.builder.column(voltage), reward)).collect();
+            let rewards: Vec<(usize, f64)> =
+                voltages.map(|&voltage| (model.builder.column(voltage), reward)).collect();
             let x = self.solve(monitor, &model, &rewards)?;
             let mut is_exact = true;
             for (chords, flows) in self.chords.iter_mut().zip(&model.flows) {
@@ -89,12 +104,20 @@ impl Dispatch {
     }
 
     /// Solves `model` with `extra_costs`, fixing a battery's direction wherever it wants both.
-    pub fn solve(&mut self, monitor: &mut Monitor<'_>, model: &Model, extra_costs: &[(usize, f64)]) -> Option<Vec<f64>> {
+    pub fn solve(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        model: &Model,
+        extra_costs: &[(usize, f64)],
+    ) -> Option<Vec<f64>> {
         let (b, program) = (&model.builder, &model.builder.program);
         let mut cost = program.cost.clone();
         extra_costs.iter().for_each(|&(column, extra)| cost[column] += extra);
-        storage_columns(model).for_each(|columns| cost[columns.discharge] += STORAGE_TIE_BREAK * TYPICAL_STEP_COST);
-        for (&current, line) in model.flows.iter().flat_map(|flows| flows.current.iter().zip(&monitor.problem.lines)) {
+        storage_columns(model)
+            .for_each(|columns| cost[columns.discharge] += STORAGE_TIE_BREAK * TYPICAL_STEP_COST);
+        for (&current, line) in
+            model.flows.iter().flat_map(|flows| flows.current.iter().zip(&monitor.problem.lines))
+        {
             cost[b.column(current)] += CURRENT_TIE_BREAK * TYPICAL_STEP_COST * line.impedance();
         }
         loop {
@@ -106,7 +129,8 @@ impl Dispatch {
             let decided = self.decisions.len();
             for columns in two_way_storage(model, &x) {
                 let net = |x: &[f64]| x[columns.charge] - x[columns.discharge];
-                let is_charging = if net(&self.hint).abs() > 1e-6 { net(&self.hint) > 0.0 } else { net(&x) > 0.0 };
+                let is_charging =
+                    if net(&self.hint).abs() > 1e-6 { net(&self.hint) > 0.0 } else { net(&x) > 0.0 };
                 self.decisions.push((columns.charging, f64::from(is_charging)));
             }
             if self.decisions.len() == decided {

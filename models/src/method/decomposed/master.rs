@@ -44,20 +44,29 @@ impl Master {
         }
         extend(&mut model);
         let b = &model.builder;
-        let links = model.powers.iter().map(|powers| powers.links(problem).iter().map(|link| (b.column(link.variable), link.sign)).collect());
+        let links = model.powers.iter().map(|powers| {
+            powers.links(problem).iter().map(|link| (b.column(link.variable), link.sign)).collect()
+        });
         let threads = monitor.settings.threads;
         Ok(Self {
             links: links.collect(),
             losses: losses.into_iter().map(|losses| losses.map(|variable| b.column(variable))).collect(),
             last_cut_at: vec![Vec::new(); steps.len()],
-            is_trading_both_ways_paid: steps.clone().map(|step| problem.case.grid.iter().any(|grid| grid.sell_price.at(step) > grid.buy_price.at(step))).collect(),
+            is_trading_both_ways_paid: steps
+                .clone()
+                .map(|step| {
+                    problem.case.grid.iter().any(|grid| grid.sell_price.at(step) > grid.buy_price.at(step))
+                })
+                .collect(),
             tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS),
             session: Session::new(monitor.settings.solver)?,
             steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
             cuts: Vec::new(),
             device_columns,
             // Without a pool the steps run one after another, with the same result.
-            pool: (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok()).flatten(),
+            pool: (threads > 1)
+                .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())
+                .flatten(),
             model,
         })
     }
@@ -83,7 +92,10 @@ impl Master {
             Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 1,
             _ => 0,
         };
-        let mut columns: Vec<usize> = program.integer_columns().filter(|&column| (x[column] - x[column].round()).abs() > 1e-6).collect();
+        let mut columns: Vec<usize> = program
+            .integer_columns()
+            .filter(|&column| (x[column] - x[column].round()).abs() > 1e-6)
+            .collect();
         let first = columns.iter().map(|&column| rank(column)).min();
         columns.retain(|&column| Some(rank(column)) == first);
         columns
@@ -119,7 +131,8 @@ impl Master {
         let bounds = &self.model.builder.program.bounds;
         let mut work = Vec::new();
         for ((step, links), last) in self.steps.iter_mut().zip(&self.links).zip(&mut self.last_cut_at) {
-            let snapped = |column: usize| if x[column] < 1e-8 { 0.0 } else { x[column].min(bounds.upper[column]) };
+            let snapped =
+                |column: usize| if x[column] < 1e-8 { 0.0 } else { x[column].min(bounds.upper[column]) };
             let values: Vec<f64> = links.iter().map(|link| snapped(link.0)).collect();
             if last.is_empty() || values.iter().zip(&*last).any(|(now, before)| (now - before).abs() > 1e-8) {
                 last.clone_from(&values);
@@ -131,9 +144,13 @@ impl Master {
             Some(pool) => pool.install(|| work.par_iter_mut().map(solve).collect()),
             None => work.iter_mut().map(solve).collect(),
         };
-        monitor.cone_iterations += self.steps.iter_mut().map(|step| std::mem::take(&mut step.iterations)).sum::<u64>();
+        monitor.cone_iterations +=
+            self.steps.iter_mut().map(|step| std::mem::take(&mut step.iterations)).sum::<u64>();
         let before = self.cuts.len();
-        cuts.into_iter().flatten().filter(|cut| cut.value > least_value).for_each(|cut| self.add_cut(problem, cut));
+        cuts.into_iter()
+            .flatten()
+            .filter(|cut| cut.value > least_value)
+            .for_each(|cut| self.add_cut(problem, cut));
         self.cuts.len() - before
     }
 
@@ -158,7 +175,10 @@ impl Master {
     /// Gives a binary to each battery and step that `x` both charges and discharges. Returns their number.
     pub fn forbid_two_way_storage(&mut self, x: &[f64]) -> usize {
         let columns: Vec<usize> = two_way_storage(&self.model, x).map(|found| found.charging).collect();
-        columns.into_iter().filter(|&column| !std::mem::replace(&mut self.program_mut().integer[column], true)).count()
+        columns
+            .into_iter()
+            .filter(|&column| !std::mem::replace(&mut self.program_mut().integer[column], true))
+            .count()
     }
 }
 

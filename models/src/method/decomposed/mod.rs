@@ -31,6 +31,9 @@ const BANDS_OPEN: &str = "the bound takes each voltage in its most favourable ba
 const TREE_NODES: u64 = 5000;
 const TREE_COLUMNS: usize = 1500;
 
+/// The cost and the solution of a commitment's convex relaxation.
+type Relaxed = (f64, Vec<f64>);
+
 struct Decomposition {
     master: Master,
     /// The least cost of a solution of the mixed-integer relaxation, which no bound can pass.
@@ -39,6 +42,7 @@ struct Decomposition {
     surplus: Option<Linearisation>,
     /// The master's bounds, fixed at the commitment that gave `relaxed_cost`.
     best_decisions: Option<Bounds>,
+    last_dispatch: Option<(Bounds, Option<Relaxed>)>,
     /// The time to allow for making a schedule.
     dispatch_s: f64,
 }
@@ -46,14 +50,23 @@ struct Decomposition {
 pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
     let master = Master::new(monitor, |_| {})?;
     monitor.build_s = monitor.clock.elapsed_s();
-    let mut state = Decomposition { master, relaxed_cost: f64::INFINITY, surplus: None, best_decisions: None, dispatch_s: 1.0 };
+    let mut state = Decomposition {
+        master,
+        relaxed_cost: f64::INFINITY,
+        surplus: None,
+        best_decisions: None,
+        last_dispatch: None,
+        dispatch_s: 1.0,
+    };
     if state.cut_root(monitor)? == End::Infeasible {
         return Ok(Conclusion::Infeasible);
     }
     if let Some(x) = state.dive(monitor)? {
         state.schedule(monitor, &x);
     }
-    if state.suits_own_tree(monitor)? && let Some(tree) = tree::Tree::plant(&mut state, monitor)? {
+    if state.suits_own_tree(monitor)?
+        && let Some(tree) = tree::Tree::plant(&mut state, monitor)?
+    {
         tree.search(monitor, TREE_NODES)?;
     }
     match state.search(monitor)? {
@@ -78,7 +91,10 @@ impl Decomposition {
     fn suits_own_tree(&self, monitor: &Monitor<'_>) -> Result<bool> {
         let is_small = self.master.program().columns() <= TREE_COLUMNS;
         let has_integers = self.master.program().integer.contains(&true);
-        Ok(is_small && has_integers && !monitor.is_finished() && monitor.settings.solver.backend()?.is_embeddable)
+        Ok(is_small
+            && has_integers
+            && !monitor.is_finished()
+            && monitor.settings.solver.backend()?.is_embeddable)
     }
 
     /// Adds cuts at the LP relaxation while they move the bound.
@@ -102,7 +118,11 @@ impl Decomposition {
         Ok(End::Solved)
     }
 
-    fn solve_lp_with_tangents(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Result<std::result::Result<Vec<f64>, End>> {
+    fn solve_lp_with_tangents(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        bounds: &Bounds,
+    ) -> Result<std::result::Result<Vec<f64>, End>> {
         const MOST_ROUNDS: usize = 3;
         for round in 1.. {
             let outcome = self.master.solve_lp(monitor, bounds)?;
@@ -131,7 +151,10 @@ impl Decomposition {
             let mut other_way = bounds.clone();
             other_way.upper[first] = x[first].floor();
             retreat = Some(other_way);
-            fractional.iter().take(1 + fractional.len() / 25).for_each(|&column| bounds.lower[column] = x[column].ceil());
+            fractional
+                .iter()
+                .take(1 + fractional.len() / 25)
+                .for_each(|&column| bounds.lower[column] = x[column].ceil());
         }
     }
 
@@ -146,18 +169,26 @@ impl Decomposition {
                 Some(fixed) => self.master.solve_lp(monitor, &fixed)?.x,
                 None => None,
             };
-            let Master { model, session, .. } = &mut self.master;
-            let program = &model.builder.program;
+            let (program, mut session) =
+                (self.master.program().clone(), Session::new(monitor.settings.solver)?);
             // Its last solution needs time to become a schedule.
-            let clock = monitor.clock.within(monitor.clock.remaining_s() - self.dispatch_s.min(monitor.clock.remaining_s() / 2.0));
-            let request = Request { cutoff, start: start.as_deref(), clock, ..monitor.request(&program.bounds, 0.5) };
-            let outcome = monitor.run(session, program, &request, |monitor, event| {
-                if let Event::Bound(bound) = event {
-                    monitor.raise_bound(bound);
+            let clock = monitor
+                .clock
+                .within(monitor.clock.remaining_s() - self.dispatch_s.min(monitor.clock.remaining_s() / 2.0));
+            let request =
+                Request { cutoff, start: start.as_deref(), clock, ..monitor.request(&program.bounds, 0.5) };
+            let outcome = monitor.run(&mut session, &program, &request, |monitor, event| match event {
+                Event::Bound(bound) => monitor.raise_bound(bound),
+                Event::Solution(x) if is_worth_a_dispatch(monitor, program.linear_cost(&x)) => {
+                    drop(self.schedule(monitor, &x))
                 }
+                Event::Solution(_) => {}
             })?;
             outcome.bound.inspect(|&bound| monitor.raise_bound(bound));
-            let Some(x) = outcome.x.filter(|x| cutoff.is_none_or(|cutoff| program.linear_cost(x) < cutoff)) else { return Ok(outcome.end) };
+            let Some(x) = outcome.x.filter(|x| cutoff.is_none_or(|cutoff| program.linear_cost(x) < cutoff))
+            else {
+                return Ok(outcome.end);
+            };
             if !self.evaluate(monitor, &x)? || outcome.end == End::Limit {
                 return Ok(outcome.end);
             }
@@ -170,7 +201,11 @@ impl Decomposition {
         let relaxed = Some(self.relaxed_cost).filter(|cost| cost.is_finite())?;
         let closing = monitor.cost().map(|cost| cost - 0.98 * monitor.tolerance(cost));
         let finest = 1e-7 * monitor.magnitude(relaxed);
-        Some(closing.filter(|&closing| closing < relaxed - finest).unwrap_or(relaxed - (0.5 * monitor.tolerance(relaxed)).max(finest)))
+        Some(
+            closing
+                .filter(|&closing| closing < relaxed - finest)
+                .unwrap_or(relaxed - (0.5 * monitor.tolerance(relaxed)).max(finest)),
+        )
     }
 
     /// Makes a schedule from the master's solution `x`, and teaches the master what that
@@ -193,35 +228,49 @@ impl Decomposition {
             let Some(x) = self.master.solve_lp(monitor, &fixed)?.x else { return Ok(true) };
             let cost = self.master.program().linear_cost(&x);
             learnt += usize::from(cost > was + 1e-9 * monitor.magnitude(cost));
-            if cost >= self.cutoff(monitor).unwrap_or(f64::INFINITY).max(target.min(self.relaxed_cost) - 0.1 * tolerance) {
+            if cost
+                >= self
+                    .cutoff(monitor)
+                    .unwrap_or(f64::INFINITY)
+                    .max(target.min(self.relaxed_cost) - 0.1 * tolerance)
+            {
                 break;
             }
-            let added = self.master.cut_costs(&x, 0.02 * tolerance) + self.master.cut_network(monitor, &x, 0.02 * tolerance);
+            let added = self.master.cut_costs(&x, 0.02 * tolerance)
+                + self.master.cut_network(monitor, &x, 0.02 * tolerance);
             learnt += self.master.forbid_two_way_storage(&x);
             if added == 0 {
                 break;
             }
         }
         let gained = |now: f64, before: f64| before - now > 1e-9 * monitor.magnitude(now);
-        Ok(learnt > 0 || gained(self.relaxed_cost, before.0) || gained(monitor.cost().unwrap_or(f64::INFINITY), before.1.unwrap_or(f64::INFINITY)))
+        Ok(learnt > 0
+            || gained(self.relaxed_cost, before.0)
+            || gained(monitor.cost().unwrap_or(f64::INFINITY), before.1.unwrap_or(f64::INFINITY)))
     }
 
-    /// Dispatches the commitment in `x`. Returns the relaxation's cost and solution, if it has one.
-    fn schedule(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Option<(f64, Vec<f64>)> {
+    /// Dispatches the commitment in `x`. Returns its relaxation's optimum, if it has one.
+    fn schedule(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Option<Relaxed> {
         let started_s = monitor.clock.elapsed_s();
         let fixed = self.master.program().bounds_fixing_integers(x);
         let mut dispatch = Dispatch::new(&self.master, x);
         self.master.forbid_two_way_storage(x);
+        if let Some((_, relaxed)) = self.last_dispatch.as_ref().filter(|last| last.0 == fixed) {
+            return relaxed.clone();
+        }
         let relaxed = dispatch.relaxed(monitor).map(|point| {
             let relaxed = (point.cost(), point.x.clone());
             if relaxed.0 < self.relaxed_cost {
-                (self.relaxed_cost, self.best_decisions) = (relaxed.0, Some(fixed));
+                (self.relaxed_cost, self.best_decisions) = (relaxed.0, Some(fixed.clone()));
             }
             self.make_schedule(monitor, &mut dispatch, point);
             relaxed
         });
-        dispatch.two_way.inspect(|x| { self.master.forbid_two_way_storage(x); });
+        dispatch.two_way.inspect(|x| {
+            self.master.forbid_two_way_storage(x);
+        });
         self.dispatch_s = self.dispatch_s.max(2.0 * (monitor.clock.elapsed_s() - started_s));
+        self.last_dispatch = Some((fixed, relaxed.clone()));
         relaxed
     }
 
@@ -234,10 +283,16 @@ impl Decomposition {
         let problem = monitor.problem;
         match problem.formulation {
             Formulation::Miqp if problem.voltage_steps > 0 => {
-                let banded = [0.0, 0.5, 2.0, f64::INFINITY].into_iter().find_map(|margin| dispatch.banded(monitor, &point, margin));
-                if let Some(banded) = banded { banded.offer(monitor); }
+                let banded = [0.0, 0.5, 2.0, f64::INFINITY]
+                    .into_iter()
+                    .find_map(|margin| dispatch.banded(monitor, &point, margin));
+                if let Some(banded) = banded {
+                    banded.offer(monitor);
+                }
             }
-            Formulation::Minlp if !(surplus::inexact_steps(problem, &point).is_empty() && point.offer(monitor)) => {
+            Formulation::Minlp
+                if !(surplus::inexact_steps(problem, &point).is_empty() && point.offer(monitor)) =>
+            {
                 let mut linearisation = Linearisation::at(problem, &point);
                 linearisation.descend(monitor, dispatch, &mut point);
                 if monitor.cost() != before || self.surplus.is_none() {
@@ -250,6 +305,13 @@ impl Decomposition {
     }
 }
 
+/// Whether a solution met during a search promises enough to become a schedule at once, so that a
+/// stop finds a good one.
+fn is_worth_a_dispatch(monitor: &Monitor<'_>, promised: f64) -> bool {
+    let Some((cost, bound)) = monitor.cost().zip(monitor.bound()) else { return true };
+    cost - promised > (0.5 * (cost - bound)).max(10.0 * monitor.tolerance(cost)) && !monitor.is_finished()
+}
+
 /// Closes `miqp`'s gap on a small case by solving the whole model.
 fn branch_on_bands(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
     const MOST_VARIABLES: usize = 6000;
@@ -258,7 +320,12 @@ fn branch_on_bands(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
         return Ok(Conclusion::Open(BANDS_OPEN));
     }
     let (model, mut session) = (Model::whole(monitor.problem)?, Session::new(monitor.settings.solver)?);
-    let conclusion = solve_with_tangents(monitor, &model, &mut session, Search { threads: 1, node_limit: Some(MOST_NODES) })?;
+    let conclusion = solve_with_tangents(
+        monitor,
+        &model,
+        &mut session,
+        Search { threads: 1, node_limit: Some(MOST_NODES) },
+    )?;
     Ok(if conclusion == Conclusion::Done { Conclusion::Open(BANDS_OPEN) } else { conclusion })
 }
 
@@ -269,7 +336,8 @@ pub fn solve_each_step(case: &mguc_instances::Case, settings: &Settings) -> usiz
     let cuts = |index| {
         let mut b = Builder::default();
         let links = Powers::new(&mut b, &problem, index).links(&problem);
-        let values: Vec<f64> = links.iter().map(|link| b.program.bounds.upper[b.column(link.variable)] / 2.0).collect();
+        let values: Vec<f64> =
+            links.iter().map(|link| b.program.bounds.upper[b.column(link.variable)] / 2.0).collect();
         step::Step { index, ..Default::default() }.cuts(&problem, &values, &clock).len()
     };
     (0..case.steps).filter(|_| problem.network().is_some()).map(cuts).sum()

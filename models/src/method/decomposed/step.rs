@@ -42,7 +42,13 @@ impl Step {
     }
 
     /// Minimises the slacks, plus the power missing at the root if `bounds_losses`.
-    fn solve(&mut self, problem: &Problem<'_>, values: &[f64], bounds_losses: bool, clock: &Clock) -> Option<Cut> {
+    fn solve(
+        &mut self,
+        problem: &Problem<'_>,
+        values: &[f64],
+        bounds_losses: bool,
+        clock: &Clock,
+    ) -> Option<Cut> {
         for moves in 0.. {
             let (b, flows, links) = self.build(problem, bounds_losses);
             let mut bounds = b.program.bounds.clone();
@@ -50,12 +56,20 @@ impl Step {
             let (answer, iterations) = conic::solve(&b.program, &bounds, &b.program.cost, clock);
             self.iterations += iterations;
             let (slopes, value) = match answer {
-                Answer::Optimal(optimum) if moves < MOST_CHORD_MOVES && !self.chords.cover(&b, problem, &flows, &optimum.x) => {
+                Answer::Optimal(optimum)
+                    if moves < MOST_CHORD_MOVES && !self.chords.cover(&b, problem, &flows, &optimum.x) =>
+                {
                     let around = Chords::around(&b, problem, &flows, &optimum.x);
-                    if moves == 0 { self.chords = around } else { self.chords.widen(around) }
+                    if moves == 0 {
+                        self.chords = around
+                    } else {
+                        self.chords.widen(around)
+                    }
                     continue;
                 }
-                Answer::Optimal(optimum) => (links.iter().map(|&column| optimum.reduced_costs[column]).collect(), optimum.lower_bound),
+                Answer::Optimal(optimum) => {
+                    (links.iter().map(|&column| optimum.reduced_costs[column]).collect(), optimum.lower_bound)
+                }
                 // The slacks can mimic any setting of the devices, so none is feasible.
                 Answer::Infeasible => (vec![0.0; links.len()], 1.0),
                 Answer::Unknown => break,
@@ -74,7 +88,9 @@ impl Step {
         let mut extra = Injections::none(problem);
         for bus in links.iter().map(|link| link.bus).collect::<BTreeSet<_>>() {
             for injection in [&mut extra.active[bus], &mut extra.reactive[bus]] {
-                let [more, less]: [Variable; 2] = [(); 2].map(|()| b.continuous(Subject::Bus(bus).at(self.index)(Name::Slack), 0.0, f64::INFINITY));
+                let [more, less]: [Variable; 2] = [(); 2].map(|()| {
+                    b.continuous(Subject::Bus(bus).at(self.index)(Name::Slack), 0.0, f64::INFINITY)
+                });
                 *injection += more - less;
                 b.add_cost((if has_missing_power { SLACK_PENALTY } else { 1.0 }) * (more + less));
             }

@@ -28,7 +28,12 @@ pub(super) struct Linearisation {
 fn flows_at(problem: &Problem<'_>, point: &Point) -> Vec<Vec<[f64; 3]>> {
     let value = |variable| point.x[point.model.builder.column(variable)];
     let step = |flows: &crate::model::Flows| {
-        problem.lines.iter().enumerate().map(|(i, line)| [flows.active[i], flows.reactive[i], flows.voltage[line.from]].map(value)).collect()
+        problem
+            .lines
+            .iter()
+            .enumerate()
+            .map(|(i, line)| [flows.active[i], flows.reactive[i], flows.voltage[line.from]].map(value))
+            .collect()
     };
     point.model.flows.iter().map(step).collect()
 }
@@ -39,7 +44,11 @@ pub(super) fn inexact_steps(problem: &Problem<'_>, point: &Point) -> Vec<usize> 
     let tolerance = (0.03 / problem.base_kw).clamp(1e-6, 1e-5);
     let invented = |(flows, at): (&crate::model::Flows, Vec<[f64; 3]>)| -> f64 {
         let currents = flows.current.iter().map(|&current| point.x[point.model.builder.column(current)]);
-        currents.zip(at).zip(&problem.lines).map(|((l, [p, q, w]), line)| line.impedance() * (l - (p * p + q * q) / w)).sum()
+        currents
+            .zip(at)
+            .zip(&problem.lines)
+            .map(|((l, [p, q, w]), line)| line.impedance() * (l - (p * p + q * q) / w))
+            .sum()
     };
     let by_step = point.model.flows.iter().zip(flows_at(problem, point)).map(invented);
     by_step.enumerate().filter(|step| step.1 > tolerance).map(|step| step.0).collect()
@@ -64,7 +73,9 @@ impl Linearisation {
                     (flows.reactive[index], -2.0 * q / w),
                     (flows.voltage[line.from], (p * p + q * q) / (w * w)),
                 ];
-                costs.extend(excess.map(|(variable, factor)| (model.builder.column(variable), weight * factor)));
+                costs.extend(
+                    excess.map(|(variable, factor)| (model.builder.column(variable), weight * factor)),
+                );
             }
         }
         costs
@@ -76,11 +87,18 @@ impl Linearisation {
 
     /// Moves towards a local optimum of the exact model, offering each real schedule on the way.
     /// Returns the best one's cost, and leaves the tangents there.
-    pub fn descend(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: &mut Point) -> Option<f64> {
+    pub fn descend(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        dispatch: &mut Dispatch,
+        point: &mut Point,
+    ) -> Option<f64> {
         let problem = monitor.problem;
         let mut best: Option<(f64, Self)> = None;
         for _ in 0..MOST_MOVES {
-            let Some(x) = dispatch.solve(monitor, &point.model, &self.costs(problem, &point.model)) else { break };
+            let Some(x) = dispatch.solve(monitor, &point.model, &self.costs(problem, &point.model)) else {
+                break;
+            };
             point.x = x;
             self.flows = flows_at(problem, point);
             let inexact = inexact_steps(problem, point);
@@ -107,7 +125,11 @@ impl Linearisation {
 }
 
 /// Looks for a commitment that suits the real network better than the relaxation's does.
-pub(super) fn search(monitor: &mut Monitor<'_>, relaxation: &Master, mut tangents_at: Linearisation) -> Result<()> {
+pub(super) fn search(
+    monitor: &mut Monitor<'_>,
+    relaxation: &Master,
+    mut tangents_at: Linearisation,
+) -> Result<()> {
     let problem = monitor.problem;
     let mut tried: Vec<Row> = Vec::new();
     for _ in 0..MOST_COMMITMENTS {
@@ -122,7 +144,9 @@ pub(super) fn search(monitor: &mut Monitor<'_>, relaxation: &Master, mut tangent
                 tangents_at = local;
             }
         }
-        let has_gained = monitor.cost().is_some_and(|now| before.is_none_or(|before| before - now > 1e-4 * monitor.magnitude(now)));
+        let has_gained = monitor
+            .cost()
+            .is_some_and(|now| before.is_none_or(|before| before - now > 1e-4 * monitor.magnitude(now)));
         if !has_gained {
             tried.push(other_than(problem, &master, &x));
         }
@@ -134,18 +158,27 @@ pub(super) fn search(monitor: &mut Monitor<'_>, relaxation: &Master, mut tangent
 }
 
 /// The master, with the network and its priced excess written out in the steps with a surplus.
-fn propose(monitor: &mut Monitor<'_>, relaxation: &Master, at: &Linearisation, tried: &[Row]) -> Result<Option<(Master, Vec<f64>)>> {
+fn propose(
+    monitor: &mut Monitor<'_>,
+    relaxation: &Master,
+    at: &Linearisation,
+    tried: &[Row],
+) -> Result<Option<(Master, Vec<f64>)>> {
     const CUT_ROUNDS: usize = 8;
     /// The price on the excess overstates what a distant commitment costs.
     const BENEFIT_OF_DOUBT: f64 = 0.1;
     let problem = monitor.problem;
     let mut master = Master::new(monitor, |model| {
         for step in at.surplus_steps() {
-            model.add_network(problem, step, |b, flows| flows.add_relaxed_relation(b, problem, &Chords::default()));
+            model.add_network(problem, step, |b, flows| {
+                flows.add_relaxed_relation(b, problem, &Chords::default())
+            });
         }
         let binaries: Vec<usize> = storage_columns(model).map(|columns| columns.charging).collect();
         binaries.into_iter().for_each(|column| model.builder.program.integer[column] = true);
-        at.costs(problem, model).into_iter().for_each(|(column, cost)| model.builder.program.cost[column] += cost);
+        at.costs(problem, model)
+            .into_iter()
+            .for_each(|(column, cost)| model.builder.program.cost[column] += cost);
     })?;
     relaxation.cuts.iter().for_each(|cut| master.add_cut(problem, cut.clone()));
     master.program_mut().rows.extend_from_slice(tried);
@@ -154,7 +187,10 @@ fn propose(monitor: &mut Monitor<'_>, relaxation: &Master, at: &Linearisation, t
     for flows in &master.model.flows {
         for (index, (line, values)) in problem.lines.iter().zip(&at.flows[flows.step]).enumerate() {
             let variables = [flows.active[index], flows.reactive[index], flows.voltage[line.from]];
-            variables.iter().zip(values).for_each(|(&variable, &value)| touching[master.model.builder.column(variable)] = value);
+            variables
+                .iter()
+                .zip(values)
+                .for_each(|(&variable, &value)| touching[master.model.builder.column(variable)] = value);
         }
     }
     master.tangents.cut_cones(&mut master.model.builder.program, &touching, 0.0);
@@ -166,7 +202,12 @@ fn propose(monitor: &mut Monitor<'_>, relaxation: &Master, at: &Linearisation, t
         }
     }
     let cutoff = monitor.cost().map(|cost| cost + BENEFIT_OF_DOUBT * monitor.magnitude(cost));
-    let request = Request { cutoff, node_limit: Some(SEARCH_NODES), relative_gap: 5e-4, ..monitor.request(&bounds, 1.0) };
+    let request = Request {
+        cutoff,
+        node_limit: Some(SEARCH_NODES),
+        relative_gap: 5e-4,
+        ..monitor.request(&bounds, 1.0)
+    };
     let outcome = monitor.run(&mut master.session, &master.model.builder.program, &request, |_, _| {})?;
     Ok(outcome.x.map(|x| (master, x)))
 }
@@ -174,8 +215,12 @@ fn propose(monitor: &mut Monitor<'_>, relaxation: &Master, at: &Linearisation, t
 /// A row that forbids the generators' states and the grid's directions in `x`.
 fn other_than(problem: &Problem<'_>, master: &Master, x: &[f64]) -> Row {
     let program = master.program();
-    let has_two_ways = problem.case.grid.as_ref().is_some_and(|grid| grid.import_max_kw > 0.0 && grid.export_max_kw > 0.0);
-    let is_decision = |column: &usize| program.labels[*column].name == Name::On || has_two_ways && program.labels[*column].name == Name::Buying;
+    let has_two_ways =
+        problem.case.grid.as_ref().is_some_and(|grid| grid.import_max_kw > 0.0 && grid.export_max_kw > 0.0);
+    let is_decision = |column: &usize| {
+        program.labels[*column].name == Name::On
+            || has_two_ways && program.labels[*column].name == Name::Buying
+    };
     let (mut terms, mut upper) = (Vec::new(), -1.0);
     for column in program.integer_columns().filter(is_decision) {
         // A group that runs in part could move either way, which one row cannot say.

@@ -111,7 +111,12 @@ impl LazyLp {
     }
 
     /// The cost, infinite if infeasible, and the solution. `None` if the time is up.
-    fn solve(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds, basis: Option<&Basis>) -> Result<Option<(f64, Vec<f64>)>> {
+    fn solve(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        bounds: &Bounds,
+        basis: Option<&Basis>,
+    ) -> Result<Option<(f64, Vec<f64>)>> {
         let request = Request { relaxed: true, basis, ..monitor.request(bounds, 0.0) };
         let outcome = monitor.run(&mut self.session, &self.program, &request, |_, _| {})?;
         Ok(match outcome.end {
@@ -137,13 +142,22 @@ impl<'a> Tree<'a> {
     pub fn plant(state: &'a mut Decomposition, monitor: &mut Monitor<'_>) -> Result<Option<Self>> {
         let master = &mut state.master;
         let program = &master.model.builder.program;
-        let root = monitor.run(&mut master.session, program, &Request { only_root_cuts: true, ..monitor.request(&program.bounds, 0.0) }, |_, _| {})?;
+        let root = monitor.run(
+            &mut master.session,
+            program,
+            &Request { only_root_cuts: true, ..monitor.request(&program.bounds, 0.0) },
+            |_, _| {},
+        )?;
         root.bound.inspect(|&bound| monitor.raise_bound(bound));
         let label = Subject::System.at(0)(Name::Cut);
         let mut lp = LazyLp {
             program: Program { rows: Vec::new(), ..program.clone() },
             session: Session::new(monitor.settings.solver)?,
-            root_cuts: root.cuts.into_iter().map(|(terms, upper)| Row::at_most(label, terms, upper)).collect(),
+            root_cuts: root
+                .cuts
+                .into_iter()
+                .map(|(terms, upper)| Row::at_most(label, terms, upper))
+                .collect(),
             is_loaded: Vec::new(),
         };
         if root.end == End::Solved {
@@ -151,10 +165,19 @@ impl<'a> Tree<'a> {
             return Ok(None);
         }
         lp.load(program, |_| true);
-        let Some((bound, x)) = lp.solve(monitor, &program.bounds, None)?.filter(|solved| solved.0.is_finite()) else { return Ok(None) };
-        (lp.program.rows, lp.is_loaded, lp.session) = (Vec::new(), Vec::new(), Session::new(monitor.settings.solver)?);
-        lp.load(program, |row| row.excess(&x) > -BROKEN_ROW && row.terms.iter().any(|term| x[term.0] != 0.0) || row.lower == row.upper);
-        let rules = program.rows.iter().filter(|row| !matches!(row.label.name, Name::Cut | Name::FuelSquared));
+        let Some((bound, x)) =
+            lp.solve(monitor, &program.bounds, None)?.filter(|solved| solved.0.is_finite())
+        else {
+            return Ok(None);
+        };
+        (lp.program.rows, lp.is_loaded, lp.session) =
+            (Vec::new(), Vec::new(), Session::new(monitor.settings.solver)?);
+        lp.load(program, |row| {
+            row.excess(&x) > -BROKEN_ROW && row.terms.iter().any(|term| x[term.0] != 0.0)
+                || row.lower == row.upper
+        });
+        let rules =
+            program.rows.iter().filter(|row| !matches!(row.label.name, Name::Cut | Name::FuelSquared));
         let propagator = Propagator::new(program.columns(), rules);
         let mut bounds = program.bounds.clone();
         if propagator.tighten(program, &mut bounds, 0..program.columns()).is_none() {
@@ -163,7 +186,10 @@ impl<'a> Tree<'a> {
         let root_node = Node { bounds, ..Node::new(bound) };
         Ok(Some(Self {
             ceiling: root.x.map_or(f64::INFINITY, |x| program.linear_cost(&x)),
-            pseudocosts: Pseudocosts { sums: vec![Default::default(); program.columns()], largest_rise: FAR * monitor.magnitude(bound) },
+            pseudocosts: Pseudocosts {
+                sums: vec![Default::default(); program.columns()],
+                largest_rise: FAR * monitor.magnitude(bound),
+            },
             queue: [root_node].into(),
             created: 0,
             propagator,
@@ -177,13 +203,20 @@ impl<'a> Tree<'a> {
         let last_node = monitor.nodes + most_nodes;
         while let Some(mut node) = self.queue.pop() {
             monitor.raise_bound(node.bound.min(self.ceiling));
-            if node.bound >= self.cutoff(monitor).min(self.ceiling) || monitor.is_finished() || monitor.nodes >= last_node {
+            if node.bound >= self.cutoff(monitor).min(self.ceiling)
+                || monitor.is_finished()
+                || monitor.nodes >= last_node
+            {
                 return Ok(());
             }
             match node.x.take() {
-                Some(x) if self.state.master.fractional(&x).is_empty() => self.visit_leaf(monitor, node, &x)?,
+                Some(x) if self.state.master.fractional(&x).is_empty() => {
+                    self.visit_leaf(monitor, node, &x)?
+                }
                 Some(x) => self.branch(monitor, node, &x)?,
-                None => self.solve(monitor, node, BROKEN_ROW)?.into_iter().for_each(|node| self.enqueue(node)),
+                None => {
+                    self.solve(monitor, node, BROKEN_ROW)?.into_iter().for_each(|node| self.enqueue(node))
+                }
             }
         }
         if self.ceiling.is_finite() {
@@ -207,7 +240,9 @@ impl<'a> Tree<'a> {
     fn solve(&mut self, monitor: &mut Monitor<'_>, mut node: Node, tolerance: f64) -> Result<Option<Node>> {
         // Implied bounds on continuous columns would only make the LP degenerate.
         let (master, mut bounds) = (self.state.master.program(), self.lp.program.bounds.clone());
-        master.integer_columns().for_each(|c| (bounds.lower[c], bounds.upper[c]) = (node.bounds.lower[c], node.bounds.upper[c]));
+        master
+            .integer_columns()
+            .for_each(|c| (bounds.lower[c], bounds.upper[c]) = (node.bounds.lower[c], node.bounds.upper[c]));
         let mut basis = node.basis.take();
         while let Some((cost, x)) = self.lp.solve(monitor, &bounds, basis.take().as_deref())? {
             if cost.is_infinite() {
@@ -249,7 +284,13 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    fn child(&mut self, monitor: &mut Monitor<'_>, parent: &Node, x: &[f64], way: Branching) -> Result<Option<Node>> {
+    fn child(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        parent: &Node,
+        x: &[f64],
+        way: Branching,
+    ) -> Result<Option<Node>> {
         let mut bounds = parent.bounds.clone();
         if way.is_up {
             bounds.lower[way.column] = x[way.column].ceil();
@@ -257,19 +298,33 @@ impl<'a> Tree<'a> {
             bounds.upper[way.column] = x[way.column].floor();
         }
         monitor.nodes += 1;
-        let child = match self.propagator.tighten(self.state.master.program(), &mut bounds, [way.column].into_iter()) {
-            Some(()) => self.solve(monitor, Node { bounds, basis: parent.basis.clone(), ..Node::new(parent.bound) }, CLEARLY_BROKEN_ROW)?,
-            None => None,
-        };
-        self.pseudocosts.record(way, child.as_ref().map_or(f64::INFINITY, |child| child.bound - parent.bound));
+        let child =
+            match self.propagator.tighten(self.state.master.program(), &mut bounds, [way.column].into_iter())
+            {
+                Some(()) => self.solve(
+                    monitor,
+                    Node { bounds, basis: parent.basis.clone(), ..Node::new(parent.bound) },
+                    CLEARLY_BROKEN_ROW,
+                )?,
+                None => None,
+            };
+        self.pseudocosts
+            .record(way, child.as_ref().map_or(f64::INFINITY, |child| child.bound - parent.bound));
         Ok(child)
     }
 
     /// Splits on the column whose two ways promise the most. One that has never been tried is tried.
     fn branch(&mut self, monitor: &mut Monitor<'_>, node: Node, x: &[f64]) -> Result<()> {
-        let ways = |column: usize| [false, true].map(|is_up| Branching { column, is_up, distance: (x[column].fract() - f64::from(is_up)).abs() });
+        let ways = |column: usize| {
+            [false, true].map(|is_up| Branching {
+                column,
+                is_up,
+                distance: (x[column].fract() - f64::from(is_up)).abs(),
+            })
+        };
         let largest = self.pseudocosts.largest_rise;
-        let score = |rises: [f64; 2]| rises.iter().map(|rise| rise.min(largest) + 0.02 * largest).product::<f64>();
+        let score =
+            |rises: [f64; 2]| rises.iter().map(|rise| rise.min(largest) + 0.02 * largest).product::<f64>();
         let mut best = (f64::NEG_INFINITY, 0, None);
         for column in self.state.master.fractional(x) {
             let [down, up] = ways(column);
@@ -277,8 +332,14 @@ impl<'a> Tree<'a> {
                 Some(rises) => (score(rises.into()), column, None),
                 None => {
                     let children = [self.child(monitor, &node, x, down)?, self.child(monitor, &node, x, up)?];
-                    let rises = children.each_ref().map(|child| child.as_ref().map_or(f64::INFINITY, |child| child.bound - node.bound));
-                    (if children.iter().any(Option::is_none) { f64::INFINITY } else { score(rises) }, column, Some(children))
+                    let rises = children
+                        .each_ref()
+                        .map(|child| child.as_ref().map_or(f64::INFINITY, |child| child.bound - node.bound));
+                    (
+                        if children.iter().any(Option::is_none) { f64::INFINITY } else { score(rises) },
+                        column,
+                        Some(children),
+                    )
                 }
             };
             if candidate.0 > best.0 {
@@ -290,7 +351,10 @@ impl<'a> Tree<'a> {
         }
         let children = match best {
             (_, _, Some(children)) => children,
-            (_, column, None) => [self.child(monitor, &node, x, ways(column)[0])?, self.child(monitor, &node, x, ways(column)[1])?],
+            (_, column, None) => [
+                self.child(monitor, &node, x, ways(column)[0])?,
+                self.child(monitor, &node, x, ways(column)[1])?,
+            ],
         };
         children.into_iter().flatten().for_each(|child| self.enqueue(child));
         Ok(())

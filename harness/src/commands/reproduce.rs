@@ -1,1 +1,0 @@
-pub fn run(_:&crate::cli::Reproduce)->crate::failure::Result<crate::failure::Exit>{todo!()}

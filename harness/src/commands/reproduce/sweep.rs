@@ -1,0 +1,59 @@
+//! Draws other values for the inputs that the paper does not give.
+
+use mguc_instances::Case;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::f64::consts::TAU;
+
+/// The paper's text gives these devices' buses.
+const PLACED: [&str; 2] = ["CG1", "ESD2"];
+/// From below the grid's inferred value to about where an island runs short of reactive power.
+const POWER_FACTORS: std::ops::Range<f64> = 0.5..0.8;
+const LARGEST_PRICE_SWING: f64 = 0.4;
+
+pub struct Draw {
+    pub description: String,
+    /// In the form of a `[scenario.NAME]` table.
+    pub overrides: String,
+}
+
+pub fn draw(case: &Case, seed: u64, number: u64) -> Draw {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    random.set_stream(number);
+    // A JSON string is also a TOML string.
+    let quoted = |text: &str| serde_json::Value::from(text).to_string();
+    let power_factor = (100.0 * random.random_range(POWER_FACTORS)).round() / 100.0;
+    let generators = case.generators.iter().map(|unit| ("generator", &unit.name));
+    let renewables = case.renewables.iter().map(|plant| ("renewable", &plant.name));
+    let (mut overrides, mut parts) = (String::new(), Vec::new());
+    for (kind, name) in
+        generators.chain(renewables).chain(case.storages.iter().map(|storage| ("storage", &storage.name)))
+    {
+        if kind != "storage" {
+            overrides += &format!("{kind}.{}.min_power_factor = {power_factor:?}\n", quoted(name));
+        }
+        if let Some(network) = case.network.as_ref().filter(|_| !PLACED.contains(&name.as_str())) {
+            let bus = &network.buses[network.branches[random.random_range(0..network.branches.len())].to];
+            overrides += &format!("{kind}.{}.bus = {}\n", quoted(name), quoted(bus));
+            parts.push(format!("{name} at {bus}"));
+        }
+    }
+    let mut description = format!("{}; power factor {power_factor}", parts.join(", "));
+    if let Some(grid) = &case.grid {
+        let (swing, peak_step) =
+            (random.random_range(0.0..LARGEST_PRICE_SWING), random.random_range(0..case.steps));
+        let wave =
+            |step: usize| 1.0 + swing * (TAU * (step as f64 - peak_step as f64) / case.steps as f64).cos();
+        for (key, prices) in [("buy_price", &grid.buy_price), ("sell_price", &grid.sell_price)] {
+            let size = |weight: &dyn Fn(usize) -> f64| {
+                (0..case.steps).map(|step| prices.at(step).abs() * weight(step)).sum::<f64>()
+            };
+            let level = size(&|_| 1.0) / size(&wave).max(f64::MIN_POSITIVE);
+            let reshaped: Vec<f64> =
+                (0..case.steps).map(|step| prices.at(step) * wave(step) * level).collect();
+            overrides += &format!("grid.{key} = {reshaped:?}\n");
+        }
+        description += &format!("; price ±{:.0}%, raised most in hour {}", 100.0 * swing, peak_step + 1);
+    }
+    Draw { description, overrides }
+}

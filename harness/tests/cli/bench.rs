@@ -1,0 +1,117 @@
+use crate::{Desk, eventually};
+use std::process::Stdio;
+
+const SUITE: &str = "format = 1\nrepeats = 2\n[[runs]]\ncases = ['feeder.toml', 'short.toml']\nformulations = ['minlp', 'miqp']\n\
+                     methods = ['decomposed', 'direct']\nS = [0, 1]\nR = [2]\n";
+
+#[test]
+fn every_outcome_becomes_a_row() {
+    let desk = Desk::new();
+    let extra = "[[runs]]\ncases = ['ieee33']\nrepeats = 1\n";
+    desk.write("suite.toml", &format!("{SUITE}{extra}memory_mb = 1\n{extra}time_limit_s = 0.001\n"));
+    desk.run("bench suite.toml --out a --jobs 2", 0);
+    assert!(desk.read("a/results.csv").starts_with(
+        "case,scenario,formulation,S,R,solver,method,repeat,status,objective,bound,gap,seconds,"
+    ));
+    let statuses = desk.column("a/results.csv", "status");
+    let count = |status: &str| statuses.iter().filter(|found| *found == status).count();
+    assert_eq!(
+        ["optimal", "infeasible", "unsupported", "out_of_memory", "no_solution"].map(count),
+        [10, 10, 4, 1, 1]
+    );
+
+    let from_csv = desk.run("report a", 0).stdout;
+    std::fs::remove_file(desk.path("a/results.csv")).unwrap();
+    assert_eq!(desk.run("report a", 0).stdout, from_csv);
+    assert!(
+        desk.read("a/index.html").contains("Performance profile")
+            && desk.read("a/report.md").contains("figures/gap-1.svg")
+    );
+}
+
+#[test]
+fn only_what_changed_is_run_again() {
+    let desk = Desk::new();
+    desk.write("suite.toml", SUITE);
+    let done = || desk.run("bench suite.toml --out a", 0).stderr.lines().next().unwrap().to_owned();
+    assert_eq!(done(), "24 runs, of which 0 are already done");
+    let first = desk.read("a/results.csv");
+    assert_eq!((done(), desk.read("a/results.csv")), ("24 runs, of which 24 are already done".into(), first));
+    desk.edit("short.toml", "650", "400");
+    assert_eq!(done(), "24 runs, of which 12 are already done");
+    assert!(!desk.read("a/results.csv").contains("infeasible"));
+    desk.edit("suite.toml", "repeats = 2", "gap = 0.01");
+    assert_eq!(done(), "12 runs, of which 0 are already done");
+
+    // `cp` and `sh` do the writing, so that no thread of this process holds the program open.
+    let script = "cp \"$0\" other && echo >> other && ./other bench suite.toml --out a";
+    let other = std::process::Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_mguc")])
+        .current_dir(desk.path(""))
+        .output()
+        .unwrap();
+    assert!(String::from_utf8(other.stderr).unwrap().starts_with("12 runs, of which 0 are already done"));
+}
+
+/// The live processes that were given `argument`.
+fn processes_with(argument: &str) -> Vec<i32> {
+    let id = |entry: std::fs::DirEntry| {
+        let command = std::fs::read(entry.path().join("cmdline")).ok()?;
+        String::from_utf8_lossy(&command)
+            .contains(argument)
+            .then(|| entry.file_name().to_str()?.parse().ok())?
+    };
+    std::fs::read_dir("/proc").unwrap().flatten().filter_map(id).collect()
+}
+
+#[test]
+fn a_killed_bench_leaves_no_solver_and_resumes() {
+    let desk = Desk::new();
+    desk.run("new slow --from ieee33", 0);
+    let slow = desk.path("slow").canonicalize().unwrap().display().to_string();
+    desk.write("suite.toml", &format!("{SUITE}[[runs]]\ncases = ['slow']\nformulations = ['miqp']\nmethods = ['direct']\nrepeats = 1\ntime_limit_s = 900\n"));
+    let start = || {
+        let bench = desk
+            .command("bench suite.toml --out a")
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        eventually("the slow run with its solver", || processes_with(&slow).len() == 2);
+        bench
+    };
+    let mut bench = start();
+    assert!(desk.run("bench suite.toml --out a", 1).stderr.contains("another `mguc bench`"));
+    bench.kill().unwrap();
+    bench.wait().unwrap();
+    eventually("the solver's end", || processes_with(&slow).is_empty());
+
+    let mut bench = start();
+    let kept = desk.read("a/results.csv");
+    assert_eq!(kept.lines().count(), 1 + 24);
+    // SAFETY: these are the run and its solver, which this test started.
+    for id in processes_with(&slow) {
+        unsafe { libc::kill(id, libc::SIGKILL) };
+    }
+    assert!(bench.wait().unwrap().success());
+    assert!(desk.read("a/results.csv").starts_with(&kept));
+    assert!(
+        matches!(&desk.column("a/results.csv", "status")[24..], [status] if status == "crashed" || status == "error")
+    );
+}
+
+#[test]
+fn a_bad_suite_is_refused_before_any_run() {
+    let desk = Desk::new();
+    for (from, to, words) in [
+        ("repeats = 2", "repeat = 2", "suite.toml:2: unknown key `repeat`"),
+        ("'miqp'", "'milp'", "suite.toml:5:"),
+        ("'short.toml'", "'missing.toml'", "suite.toml:4:"),
+        ("repeats = 2", "repeats = 99999", "limit"),
+        ("S = [0, 1]", "S = []", "empty"),
+    ] {
+        desk.write("suite.toml", &SUITE.replace(from, to));
+        let refusal = desk.run("bench suite.toml --out a", 2).stderr;
+        assert!(refusal.contains(words) && !desk.path("a/runs").exists(), "{refusal}");
+    }
+}

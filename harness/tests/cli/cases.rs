@@ -1,0 +1,50 @@
+use crate::Desk;
+
+#[test]
+fn the_starter_case_solves_over_a_window_and_carries_its_times() {
+    let desk = Desk::new();
+    desk.run("new site", 0);
+    assert_eq!(desk.run("solve site/case.toml --out day", 0).stderr, "Wrote day/index.html\n");
+    desk.run("solve site --from 2025-06-02T06:00 --to 2025-06-02T09:00 --out morning", 0);
+    let times = desk.column("morning/buses.csv", "time");
+    assert!(
+        times[0].starts_with("2025-06-02T06:00") && times.last().unwrap().starts_with("2025-06-02T08:00")
+    );
+    assert!(desk.read("morning/index.html").contains("07:00"));
+    desk.run("check site morning", 0);
+}
+
+#[test]
+fn an_edited_case_is_never_overwritten() {
+    let desk = Desk::new();
+    desk.run("new site", 0);
+    desk.edit("site/case.toml", "my-microgrid", "mine");
+    for command in ["new site", "generate --out site"] {
+        assert!(desk.run(command, 2).stderr.contains("already exists"));
+    }
+    assert!(desk.read("site/case.toml").contains("mine"));
+}
+
+#[test]
+fn the_seed_decides_the_generated_case() {
+    let desk = Desk::new();
+    let branches = |seed: u32, out: &str| {
+        desk.run(&format!("generate --buses 12 --steps 24 --generators 2 --seed {seed} --out {out}"), 0);
+        desk.read(&format!("{out}/branches.csv"))
+    };
+    assert!(branches(1, "a") == branches(1, "b") && branches(1, "a") != branches(2, "c"));
+    assert!(desk.column("a/series.csv", "connected").contains(&"0".into()));
+    desk.run("generate --buses 99999999 --out d", 2);
+}
+
+#[test]
+fn the_program_describes_itself() {
+    let desk = Desk::new();
+    let listed = desk.run("solvers", 0).stdout;
+    assert!(
+        crate::solvers().all(|solver| listed.contains(&format!("{solver} {}", solver.version().unwrap())))
+    );
+    assert!(desk.run("completions bash", 0).stdout.contains("--time-limit"));
+    assert!(desk.run("man", 0).stdout.contains(".TH mguc"));
+    assert!(desk.run("powerflow ieee33", 0).stdout.contains("\n18,0.913"));
+}

@@ -1,0 +1,93 @@
+//! The command line, as its users and their programs see it.
+
+mod bench;
+mod cases;
+mod reproduce;
+mod results;
+mod solve;
+mod stored;
+
+use std::path::PathBuf;
+use std::process::Command;
+
+/// An empty working folder.
+struct Desk(tempfile::TempDir);
+
+struct Output {
+    stdout: String,
+    stderr: String,
+}
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        desk.write("feeder.toml", include_str!("../../../cases/small/feeder.toml"));
+        desk.write("short.toml", include_str!("../../../cases/small/short-of-power.toml"));
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        mguc_instances::internal::write_atomically(&self.path(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    #[track_caller]
+    fn edit(&self, name: &str, from: &str, to: &str) {
+        assert!(self.read(name).contains(from), "{name} has no {from}");
+        self.write(name, &self.read(name).replace(from, to));
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_mguc"));
+        command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
+        command
+    }
+
+    /// Runs mguc, which must end with `code`.
+    #[track_caller]
+    fn run(&self, arguments: &str, code: i32) -> Output {
+        let output = self.command(arguments).output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(code), "mguc {arguments}\n{stdout}\n{stderr}");
+        Output { stdout, stderr }
+    }
+
+    /// One column of a CSV file.
+    fn column(&self, name: &str, column: &str) -> Vec<String> {
+        let table = mguc_instances::internal::Table::open(&self.path(name), &[column]).unwrap();
+        let column = table.require(column).unwrap();
+        (0..table.rows()).map(|row| table.text(row, column).to_owned()).collect()
+    }
+}
+
+impl Output {
+    fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+/// Waits for something that must happen, however slow the machine.
+#[track_caller]
+fn eventually(what: &str, mut has_happened: impl FnMut() -> bool) {
+    for _ in 0..6000 {
+        if has_happened() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    panic!("{what} never happened");
+}
+
+fn solvers() -> impl Iterator<Item = mguc_models::Solver> {
+    <mguc_models::Solver as strum::VariantArray>::VARIANTS
+        .iter()
+        .copied()
+        .filter(|solver| solver.version().is_some())
+}

@@ -1,0 +1,64 @@
+use crate::Desk;
+
+fn assert_complete(desk: &Desk, out: &str) {
+    let tables = ["1", "2", "3", "4", "5", "a1", "a2", "a3"]
+        .into_iter()
+        .flat_map(|n| ["csv", "md", "tex"].map(|ending| format!("tables/table-{n}.{ending}")));
+    let figures = (1..=11).flat_map(|n| ["svg", "png"].map(|ending| format!("figures/figure-{n}.{ending}")));
+    for file in tables.chain(figures).chain(["claims.csv".into()]) {
+        assert!(desk.path(out).join(&file).metadata().is_ok_and(|data| data.len() > 50), "{file}");
+    }
+    let page = desk.read(&format!("{out}/index.html"));
+    assert!(
+        !page.contains("src=")
+            && !page.contains("<link")
+            && !page.contains("NaN")
+            && page.contains("no independent confirmation")
+    );
+}
+
+fn verdict(desk: &Desk, out: &str, claim: &str) -> (String, String) {
+    let column = |name| desk.column(&format!("{out}/claims.csv"), name);
+    let row = column("claim").iter().position(|text| text.starts_with(claim)).unwrap();
+    (column("ours")[row].clone(), column("verdict")[row].clone())
+}
+
+#[test]
+fn the_paper_is_reproduced_in_an_empty_folder() {
+    let desk = Desk::new();
+    let printed = desk.run("reproduce", 0).stdout;
+    assert!(["Table 1.", "Table 4.", "9563.40", "6481.50"].iter().all(|text| printed.contains(text)));
+    assert_complete(&desk, "out/reproduce");
+    let verdict = |claim| verdict(&desk, "out/reproduce", claim);
+    let (cost, judged) = verdict("The cost in SC1");
+    assert!((8840.7..8850.4).contains(&cost.parse::<f64>().unwrap()) && judged == "differs");
+    assert_eq!(verdict("CG1 runs all day").1, "reproduced");
+    assert_eq!(verdict("Table 5 gives the stated saving"), ("0.15–0.35".into(), "differs".into()));
+    assert_eq!(verdict("The MIQP's cost on the rural system").1, "cannot be tested");
+    assert!(desk.read("out/reproduce/tables/table-5.csv").contains("563937.69"));
+    desk.run("check ieee33 out/reproduce/schedules/SC2-minlp", 0);
+}
+
+#[test]
+fn an_infeasible_scenario_shows_as_such_and_the_rest_is_written() {
+    let desk = Desk::new();
+    let scenario = "\n[scenario.SC2]\ngrid.connected = true\n";
+    desk.write(
+        "other.toml",
+        &(desk.read("feeder.toml").replace("format = 1", "format = 1\nscenario_name = 'SC1'") + scenario),
+    );
+    desk.edit("other.toml", "\"G\"", "'<b>a_b%&'");
+    desk.edit("other.toml", "max_kw = 600", "max_kw = 101");
+    assert!(
+        desk.run("reproduce --case other.toml --out a", 3)
+            .stdout
+            .contains("SC1 as miqp ended infeasible: step 3")
+    );
+    assert_complete(&desk, "a");
+    assert_eq!(verdict(&desk, "a", "The cost in SC1").1, "cannot be tested");
+    assert_eq!(verdict(&desk, "a", "The cost in SC2").1, "differs");
+    assert!(
+        desk.read("a/tables/table-1.tex").contains("a\\_b\\%\\&")
+            && !desk.read("a/index.html").contains("<b>")
+    );
+}

@@ -1,0 +1,86 @@
+use crate::Desk;
+
+const HEADER: &str = "case,scenario,formulation,S,R,solver,method,repeat,status,objective,bound,gap,seconds,time_limit_s,cpu\n";
+
+/// Each run is (solver, status and costs, seconds).
+fn results(desk: &Desk, folder: &str, cpu: &str, runs: &[(&str, &str, f64)]) {
+    let row = |(repeat, (solver, outcome, seconds)): (u32, &(&str, &str, f64))| {
+        format!("<b>,,minlp,,,{solver},direct,{repeat},{outcome},{seconds},60,{cpu}\n")
+    };
+    desk.write(
+        &format!("{folder}/results.csv"),
+        &(HEADER.to_owned() + &(1..).zip(runs).map(row).collect::<String>()),
+    );
+}
+
+#[test]
+fn compare_tells_regressions_from_noise() {
+    const GOOD: &str = "optimal,100,99.995,0.00005";
+    let desk = Desk::new();
+    results(&desk, "old", "x", &[2.0; 3].map(|seconds| ("highs", GOOD, seconds)));
+    for (outcome, seconds, verdict) in [
+        (GOOD, [2.1, 1.9, 2.2], "| ok |"),
+        (GOOD, [2.0, 9.0, 2.1], "| ok |"),
+        (GOOD, [0.2, 0.2, 0.2], "| ok |"),
+        (GOOD, [3.0, 2.9, 3.1], "1.50 times slower"),
+        ("optimal,99,99,0", [2.0; 3], "wrong cost"),
+        ("optimal,101,101,0", [2.0; 3], "wrong cost"),
+        ("infeasible,,,", [2.0; 3], "wrong cost"),
+        ("feasible,101,90,0.1", [60.0; 3], "no longer solved"),
+        ("crashed,,,", [0.1; 3], "no longer solved"),
+    ] {
+        results(&desk, "new", "x", &seconds.map(|seconds| ("highs", outcome, seconds)));
+        let table = desk.run("compare old new", i32::from(verdict != "| ok |")).stdout;
+        assert!(table.contains(verdict), "{table}");
+    }
+    results(&desk, "new", "x", &[("scip", GOOD, 2.0)]);
+    assert!(desk.run("compare old new", 1).stdout.contains("missing"));
+    desk.run("compare old nowhere", 2);
+}
+
+#[test]
+fn added_work_is_caught_and_a_rerun_is_not() {
+    let desk = Desk::new();
+    desk.write(
+        "suite.toml",
+        "format = 1\n[[runs]]\ncases = [{ buses = 12, steps = 12, generators = 3, seed = 2 }]\ngap = 0.2\n",
+    );
+    desk.run("bench suite.toml --out old", 0);
+    desk.run("bench suite.toml --out again", 0);
+    desk.run("compare --work old again", 0);
+
+    // A tighter gap, relabelled as the old one, is real extra work on the same problem.
+    desk.edit("suite.toml", "gap = 0.2", "gap = 0.0000123");
+    desk.run("bench suite.toml --out more", 0);
+    desk.edit(
+        "more/results.csv",
+        &format!(",{},", desk.column("more/results.csv", "target_gap")[0]),
+        ",0.2,",
+    );
+    assert!(desk.run("compare --work old more", 1).stdout.contains("times the iterations"));
+    desk.run("history old more --out history.svg", 0);
+    assert!(desk.read("history.svg").contains("Iterations"));
+
+    let counted = |instructions: u64| {
+        format!(
+            "{},instructions\nx,,minlp,,,highs,direct,1,optimal,1,1,0,1,60,x,{instructions}\n",
+            HEADER.trim_end()
+        )
+    };
+    desk.write("old/results.csv", &counted(1_000_000));
+    desk.write("more/results.csv", &counted(1_060_000));
+    assert!(desk.run("compare --work old more", 1).stdout.contains("1.06 times the instructions"));
+}
+
+#[test]
+fn a_report_merges_folders_and_distrusts_a_disproved_bound() {
+    let desk = Desk::new();
+    results(&desk, "a", "one machine", &[("highs", "optimal,110,110,0", 1.0)]);
+    results(&desk, "b", "another machine", &[("scip", "optimal,100,100,0", 30.0)]);
+    let printed = desk.run("report a b", 0);
+    assert!(printed.stderr.contains("different machines") && printed.stderr.contains("disproves its bound"));
+    assert_eq!(desk.column("a/ranking.csv", "Solver"), ["scip direct", "highs direct"]);
+    assert_eq!(desk.column("a/ranking.csv", "Solved"), ["1/1", "0/1"]);
+    assert_eq!(desk.column("a/ranking.csv", "Mean (s)"), ["30.00", "60.00"]);
+    assert!(!desk.read("a/index.html").contains("<b>") && !desk.read("a/report.md").contains("<b>"));
+}

@@ -1,0 +1,28 @@
+//! Files written in format 1 must open in every later release. Never regenerate `tests/stored/format-1`.
+
+use crate::Desk;
+
+const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/format-1");
+
+fn keys(value: &serde_json::Value, path: &str) -> Vec<String> {
+    let nested = |(key, value): (&String, &serde_json::Value)| {
+        [vec![format!("{path}/{key}")], keys(value, &format!("{path}/{key}"))].concat()
+    };
+    value.as_object().into_iter().flatten().flat_map(nested).collect()
+}
+
+#[test]
+fn format_1_still_opens() {
+    let (desk, folder) = (Desk::new(), shlex::try_quote(FOLDER).unwrap());
+    desk.run(&format!("check {folder}/case.toml {folder}/result"), 0);
+    desk.run(&format!("bench {folder}/suite.toml --out new"), 0);
+    assert!(desk.run(&format!("report new {folder}/bench"), 0).stdout.contains("1/1"));
+
+    let stored = std::fs::read_to_string(format!("{FOLDER}/result/result.json")).unwrap();
+    assert_eq!(
+        serde_json::from_str::<mguc_models::Solution>(&stored).unwrap().status,
+        mguc_models::Status::Optimal
+    );
+    let current = keys(&desk.run(&format!("solve {folder}/case.toml --json"), 0).json(), "");
+    assert!(keys(&serde_json::from_str(&stored).unwrap(), "").iter().all(|key| current.contains(key)));
+}

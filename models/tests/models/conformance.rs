@@ -1,0 +1,131 @@
+//! What every solver and method must do alike.
+
+use crate::support::{built_in, everywhere, expected, generated, settings, small};
+use mguc_models::{Control, Error, Formulation, Method, Solver, Status, TracePoint, solve, solve_with};
+use std::sync::atomic::Ordering;
+
+/// `expected.csv` has three decimals.
+const ROUNDING: f64 = 1e-3;
+
+#[test]
+fn every_expected_cost_is_found_and_proved() {
+    for row in expected() {
+        for settings in everywhere(&row.settings) {
+            let found = solve(&row.case, &settings).unwrap();
+            let context = format!("{} on {} {}: {found:?}", row.name, settings.solver, settings.method);
+            let Some(cost) = row.cost else {
+                assert_eq!(
+                    (found.status, found.objective, found.bound),
+                    (Status::Infeasible, None, None),
+                    "{context}"
+                );
+                continue;
+            };
+            let is_exact = settings.formulation == Formulation::Minlp;
+            let has_surplus =
+                is_exact && row.case.name == "feeder-negative-price" && settings.method == Method::Decomposed;
+            assert_eq!(
+                found.status,
+                if has_surplus { Status::Feasible } else { Status::Optimal },
+                "{context}"
+            );
+            assert_eq!(found.reason.is_some(), has_surplus, "{context}");
+            let allowed = cost - ROUNDING..=cost + ROUNDING + settings.target_gap() * cost.abs();
+            assert!(
+                allowed.contains(&found.objective.unwrap()) && found.bound.unwrap() <= cost + ROUNDING,
+                "{context}"
+            );
+            assert!(
+                found.check.as_ref().is_some_and(|check| check.rules_ok && (check.ac_ok || !is_exact)),
+                "{context}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_limit_before_any_schedule_invents_no_numbers() {
+    let mut hurried = settings(Formulation::Miqp);
+    hurried.time_limit_s = Some(1e-6);
+    for settings in everywhere(&hurried) {
+        let found = solve(&built_in("ieee33", "SC1"), &settings).unwrap();
+        assert_eq!(
+            (found.status, found.objective, found.bound, found.gap),
+            (Status::NoSolution, None, None, None)
+        );
+        assert!(found.schedule.is_none() && found.check.is_none() && found.cost.is_none());
+    }
+}
+
+#[test]
+fn a_solver_that_is_cut_short_claims_nothing_false() {
+    let mut hurried = settings(Formulation::Miqp);
+    (hurried.voltage_steps, hurried.flow_segments, hurried.time_limit_s) = (20, 20, Some(1.0));
+    for settings in everywhere(&hurried) {
+        let found = solve(&built_in("ieee33", "SC1"), &settings).unwrap();
+        assert_ne!(found.status, Status::Infeasible);
+        assert!(
+            found.bound.is_none_or(|bound| bound < 8848.6)
+                && found.objective.is_none_or(|cost| cost > 8840.7),
+            "{found:?}"
+        );
+        assert_eq!(found.objective.is_some(), found.check.is_some_and(|check| check.rules_ok));
+    }
+}
+
+#[test]
+fn the_same_seed_gives_the_same_schedule() {
+    let (case, mut seeded) = (generated(5, 8, 3, 4), settings(Formulation::Lindistflow));
+    for seed in [0, 7] {
+        seeded.seed = seed;
+        for settings in everywhere(&seeded) {
+            let [first, second] = [(); 2].map(|()| solve(&case, &settings).unwrap());
+            assert!(
+                first.schedule.is_some() && first.schedule == second.schedule,
+                "{} {}",
+                settings.solver,
+                settings.method
+            );
+            assert_eq!((first.iterations, first.nodes), (second.iterations, second.nodes));
+        }
+    }
+}
+
+#[test]
+fn threads_change_no_decomposed_result() {
+    let case = generated(12, 12, 3, 2);
+    for mut settings in everywhere(&settings(Formulation::Lindistflow))
+        .into_iter()
+        .chain([settings(Formulation::Minlp), settings(Formulation::Miqp)])
+    {
+        let on_one = solve(&case, &settings).unwrap();
+        settings.threads = 2;
+        let on_two = solve(&case, &settings).unwrap();
+        assert_eq!(on_two.status, on_one.status);
+        assert!(
+            settings.method == Method::Direct
+                || on_two.schedule == on_one.schedule && on_two.bound == on_one.bound
+        );
+    }
+}
+
+#[test]
+fn a_stop_returns_the_best_schedule_with_its_true_gap() {
+    let mut control = Control::default();
+    let stop = control.stop.clone();
+    let at_first_schedule = |point: &TracePoint| stop.store(point.objective.is_some(), Ordering::Relaxed);
+    control.on_progress = Some(&at_first_schedule);
+    let found = solve_with(&built_in("ieee33", "SC1"), &settings(Formulation::Minlp), &control).unwrap();
+    let (cost, bound) = (found.objective.unwrap(), found.bound.unwrap());
+    assert_eq!((found.status, found.gap), (Status::Feasible, Some((cost - bound) / cost)));
+    assert!(bound < 8829.8 && cost > 8829.8 && found.check.unwrap().ac_ok);
+}
+
+#[test]
+fn what_a_solver_cannot_take_is_refused() {
+    let mut direct = settings(Formulation::Misocp);
+    (direct.solver, direct.method) = (Solver::Highs, Method::Direct);
+    assert!(
+        matches!(solve(&small("feeder", ""), &direct), Err(Error::Unsupported(message)) if message.contains("--solver scip"))
+    );
+}

@@ -1,0 +1,79 @@
+//! Exported files are read back by the solvers' own readers, and solved.
+
+use crate::support::{expected, settings, small, small_file};
+use mguc_models::{ExportFormat, Formulation, export};
+use std::path::Path;
+
+fn cost_in_scip(path: &Path) -> Option<f64> {
+    let model = russcip::Model::new()
+        .hide_output()
+        .include_default_plugins()
+        .read_prob(path.to_str().unwrap())
+        .unwrap();
+    let solved = model.set_real_param("limits/gap", 1e-6).unwrap().solve();
+    (solved.status() != russcip::Status::Infeasible).then(|| solved.obj_val())
+}
+
+#[cfg(feature = "highs")]
+fn cost_in_highs(path: &Path) -> Option<f64> {
+    use highs_sys::*;
+    let path = std::ffi::CString::new(path.to_str().unwrap()).unwrap();
+    // SAFETY: the instance lives until the last call.
+    unsafe {
+        let highs = Highs_create();
+        Highs_setBoolOptionValue(highs, c"output_flag".as_ptr(), 0);
+        assert_ne!(Highs_readModel(highs, path.as_ptr()), STATUS_ERROR);
+        Highs_run(highs);
+        let cost =
+            (Highs_getModelStatus(highs) == MODEL_STATUS_OPTIMAL).then(|| Highs_getObjectiveValue(highs));
+        Highs_destroy(highs);
+        cost
+    }
+}
+
+#[test]
+fn every_formulation_reads_back_with_its_cost() {
+    let folder = tempfile::tempdir().unwrap();
+    let hostile = std::fs::read_to_string(small_file("feeder.toml")).unwrap();
+    let hostile = hostile
+        .replace("\"G\"", "'e1 <= [x]: *\\ End'")
+        .replace("\"PV\"", "'e1 >= [x]: *\\ End'")
+        .replace("\"B\"", "'Größe'");
+    let mut rows = expected();
+    let name = "hostile names".into();
+    rows.push(crate::support::Expected {
+        name,
+        case: crate::support::parse(&hostile),
+        settings: settings(Formulation::Misocp),
+        cost: Some(233.101),
+    });
+    for row in rows {
+        for (format, file) in [(ExportFormat::Mps, "model.mps"), (ExportFormat::Lp, "model.lp")] {
+            let path = folder.path().join(file);
+            std::fs::write(&path, export(&row.case, &row.settings, format).unwrap()).unwrap();
+            let mut costs = vec![cost_in_scip(&path)];
+            #[cfg(feature = "highs")]
+            if row.case.network.is_none() && row.case.generators.iter().all(|unit| unit.cost_per_kw2h == 0.0)
+            {
+                costs.push(cost_in_highs(&path));
+            }
+            for cost in costs {
+                let agrees = cost
+                    .zip(row.cost)
+                    .map_or(cost == row.cost, |(found, expected)| (found - expected).abs() < 0.003);
+                assert!(agrees, "{} as {file}: {cost:?}", row.name);
+            }
+        }
+    }
+}
+
+#[test]
+fn names_say_what_they_stand_for() {
+    let text = export(&small("feeder", ""), &settings(Formulation::Minlp), ExportFormat::Lp).unwrap();
+    assert!(
+        ["power_G_t3 ^2", "r_power_balance_4_t2:", "current_squared_1_2_t1 * voltage_squared_1_t1"]
+            .iter()
+            .all(|name| text.contains(name)),
+        "{text}"
+    );
+}

@@ -1,0 +1,145 @@
+//! The statistics of a solver comparison. `docs/benchmarks.md` defines each.
+
+use super::{Row, group_by};
+use std::collections::{BTreeMap, HashMap};
+
+/// Timers cannot tell shorter runs apart.
+const SHORTEST_S: f64 = 1e-3;
+
+pub(super) fn limit_s(row: &Row) -> f64 {
+    row.time_limit_s.or(row.seconds).unwrap_or(SHORTEST_S)
+}
+
+/// An unsolved run counts as its time limit, however early it failed.
+pub(super) fn charged_s(row: &Row) -> f64 {
+    row.seconds.filter(|_| row.is_solved()).unwrap_or_else(|| limit_s(row)).max(SHORTEST_S)
+}
+
+pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    (count > 0.0).then(|| sum / count)
+}
+
+pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    Some((values.get(values.len().checked_sub(1)? / 2)? + values[values.len() / 2]) / 2.0)
+}
+
+/// Each problem weighs the same, however many repeats it has.
+pub(super) fn shifted_geometric_mean(rows: &[&Row], shift_s: f64) -> f64 {
+    let problems = group_by(rows.iter().copied(), Row::problem);
+    let logs = problems
+        .values()
+        .filter_map(|repeats| mean(repeats.iter().map(|row| (charged_s(row) + shift_s).ln())));
+    mean(logs).map_or(0.0, |log| log.exp() - shift_s)
+}
+
+/// Berthold's primal integral, in seconds: the area under the best cost's distance from `best`,
+/// which is 1 while there is no schedule.
+pub(super) fn primal_integral_s(row: &Row, best: Option<f64>) -> f64 {
+    let distance = |cost: Option<f64>| match cost.zip(best) {
+        Some((cost, best)) => ((cost - best).abs() / cost.abs().max(best.abs()).max(1e-9)).min(1.0),
+        None => 1.0,
+    };
+    let end_s = charged_s(row);
+    let (mut area, mut since_s, mut level) = (0.0, 0.0, 1.0);
+    for (seconds, cost, _) in row.moments() {
+        area += level * (seconds.min(end_s) - since_s);
+        (since_s, level) = (seconds.min(end_s), distance(cost));
+    }
+    area + level * (end_s - since_s)
+}
+
+/// The run's gap at each of `times_s`: 1 while it is unknown, and never more.
+pub(super) fn gaps_at(row: &Row, times_s: &[f64]) -> Vec<f64> {
+    let moments = row.moments();
+    let gap = |&time_s: &f64| match moments[..moments.partition_point(|moment| moment.0 <= time_s)].last() {
+        _ if row.status == super::RunStatus::Infeasible && row.is_solved() && time_s >= charged_s(row) => 0.0,
+        Some(&(_, Some(cost), Some(bound))) if row.bound_disputed != Some(true) => {
+            mguc_models::internal::relative_gap(cost, bound).clamp(0.0, 1.0)
+        }
+        _ => 1.0,
+    };
+    times_s.iter().map(gap).collect()
+}
+
+/// Dolan and Moré's ratios: each run's time over the best on its problem and repeat, in rising
+/// order. An unsolved run's is infinite.
+pub(super) fn performance_ratios<'a>(
+    contenders: &'a BTreeMap<String, Vec<&Row>>,
+) -> Vec<(&'a str, Vec<f64>)> {
+    let mut best_s: HashMap<(String, u64), f64> = HashMap::new();
+    for row in contenders.values().flatten().filter(|row| row.is_solved()) {
+        best_s
+            .entry((row.problem(), row.repeat))
+            .and_modify(|best| *best = best.min(charged_s(row)))
+            .or_insert(charged_s(row));
+    }
+    let ratio = |row: &&Row| {
+        if row.is_solved() { charged_s(row) / best_s[&(row.problem(), row.repeat)] } else { f64::INFINITY }
+    };
+    let sorted = |rows: &[&Row]| {
+        let mut ratios: Vec<f64> = rows.iter().map(ratio).collect();
+        ratios.sort_by(f64::total_cmp);
+        ratios
+    };
+    contenders.iter().map(|(name, rows)| (name.as_str(), sorted(rows))).collect()
+}
+
+/// The slowest repeat over the fastest, as the median over the problems that were repeated.
+pub(super) fn seed_spread(rows: &[&Row]) -> Option<f64> {
+    let problems = group_by(rows.iter().copied(), Row::problem);
+    let repeated =
+        problems.values().filter(|repeats| repeats.len() > 1 && repeats.iter().any(|row| row.is_solved()));
+    median(repeated.map(|repeats| {
+        let times_s = || repeats.iter().map(|row| charged_s(row));
+        times_s().fold(0.0, f64::max) / times_s().fold(f64::MAX, f64::min)
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bench::RunStatus;
+
+    fn run(case: &str, solver: &str, status: RunStatus, seconds: f64) -> Row {
+        Row {
+            case: case.into(),
+            solver: solver.into(),
+            status,
+            seconds: Some(seconds),
+            time_limit_s: Some(80.0),
+            ..Row::default()
+        }
+    }
+
+    #[test]
+    fn an_early_crash_counts_as_the_time_limit() {
+        let rows = [run("a", "x", RunStatus::Optimal, 30.0), run("b", "x", RunStatus::Crashed, 0.1)];
+        // The square root of 40 times 90, less 10.
+        assert!((shifted_geometric_mean(&[&rows[0], &rows[1]], 10.0) - 50.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn ratios_are_against_the_best_solved_run() {
+        let rows = [
+            run("a", "x", RunStatus::Optimal, 2.0),
+            run("a", "y", RunStatus::Optimal, 6.0),
+            run("b", "x", RunStatus::Feasible, 1.0),
+            run("b", "y", RunStatus::Optimal, 5.0),
+        ];
+        let contenders = group_by(&rows, |row| row.solver.clone());
+        assert_eq!(performance_ratios(&contenders), [("x", vec![1.0, f64::INFINITY]), ("y", vec![1.0, 3.0])]);
+    }
+
+    #[test]
+    fn the_trace_gives_the_primal_integral_and_the_gaps() {
+        let row = Row {
+            trace: Some("[[1,null,50],[2,200,50],[6,100,90]]".into()),
+            ..run("a", "x", RunStatus::Feasible, 80.0)
+        };
+        assert!((primal_integral_s(&row, Some(100.0)) - (2.0 + 4.0 * 0.5)).abs() < 1e-9);
+        assert_eq!(gaps_at(&row, &[1.5, 3.0, 7.0]), [1.0, 0.75, 0.1]);
+    }
+}
