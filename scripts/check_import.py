@@ -35,7 +35,9 @@ def our_voltages(program: str, file: Path, work: Path) -> dict[str, float]:
     case = work / f"{file.name}-case"
     subprocess.run([program, "import", file, "--out", case], check=True, capture_output=True)
     flow = subprocess.run([program, "powerflow", case], check=True, capture_output=True, text=True)
-    return {row["bus"]: float(row["voltage_pu"]) for row in csv.DictReader(io.StringIO(flow.stdout))}
+    return {
+        row["bus"]: float(row["voltage_pu"]) for row in csv.DictReader(io.StringIO(flow.stdout))
+    }
 
 
 def matpower_network(file: Path) -> Any:
@@ -49,7 +51,13 @@ def matpower_network(file: Path) -> Any:
         bus[:, 3] = bus[:, 2] * (1 - power_factor**2) ** 0.5
         bus[:, 2] *= power_factor
     generators = frames.gen.to_numpy(dtype=float, copy=True)
-    case = {"version": "2", "baseMVA": frames.baseMVA, "bus": bus, "branch": branch, "gen": generators}
+    case = {
+        "version": "2",
+        "baseMVA": frames.baseMVA,
+        "bus": bus,
+        "branch": branch,
+        "gen": generators,
+    }
     network = from_ppc(case)
     network.bus["name"] = [str(int(number)) for number in bus[:, 0]]
     return network
@@ -73,7 +81,9 @@ def their_voltages(network: Any) -> dict[str, float]:
     names = network.bus["name"]
     has_names = names.notna().all() and names.is_unique
     labels = names if has_names else network.bus.index
-    return {str(label): float(pu) for label, pu in zip(labels, network.res_bus["vm_pu"], strict=True)}
+    return {
+        str(label): float(pu) for label, pu in zip(labels, network.res_bus["vm_pu"], strict=True)
+    }
 
 
 def main(program: str, matpower: Path) -> int:

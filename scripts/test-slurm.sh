@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=scripts/tools.sh
 source scripts/tools.sh
 export PATH="$PATH:/usr/sbin"
-has slurmctld && has slurmd && has sbatch || install_packages slurmctld slurmd slurm-client
+if ! { has slurmctld && has slurmd && has sbatch; }; then install_packages slurmctld slurmd slurm-client; fi
 
 work=$(mktemp -d)
 user=$(id -un)

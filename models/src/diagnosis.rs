@@ -15,6 +15,7 @@ use mguc_instances::Case;
 const MOST_SECONDS: f64 = 30.0;
 const MOST_NODES: u32 = 1000;
 const MOST_TANGENT_ROUNDS: usize = 25;
+const MOST_COLUMNS_SEARCHED_FIRST: usize = 2000;
 const LISTED_PER_KIND: usize = 10;
 
 const POWER: &[Name] = &[Name::PowerBalance];
@@ -61,7 +62,17 @@ fn explain_level(monitor: &mut Monitor<'_>) -> Vec<Violation> {
     let program = &model.builder.program;
     let is_one_bus = problem.network().is_none();
     let everything = [&DEVICE_RULES[..], &NETWORK_RULES, &[POWER]].concat().concat();
-    let Some(together) = relax(monitor, program, &everything).filter(|excesses| !excesses.is_empty()) else {
+    // A large search is slow, and what even fractional states cannot meet is cause enough.
+    let is_large = program.columns() > MOST_COLUMNS_SEARCHED_FIRST;
+    let attempt = |relaxed| {
+        Some((
+            relaxed,
+            relax(monitor, program, &everything, relaxed).filter(|excesses| !excesses.is_empty())?,
+        ))
+    };
+    let Some((relaxed, together)) =
+        [true, false].into_iter().filter(|&relaxed| is_large || !relaxed).find_map(attempt)
+    else {
         return Vec::new();
     };
     let kinds: Vec<&[Name]> = match (is_one_bus, problem.has_losses()) {
@@ -70,7 +81,7 @@ fn explain_level(monitor: &mut Monitor<'_>) -> Vec<Violation> {
         (false, true) => NETWORK_RULES.into_iter().chain([POWER]).collect(),
     };
     let mut alternatives: Vec<Vec<Excess>> =
-        kinds.into_iter().filter_map(|rules| relax(monitor, program, rules)).collect();
+        kinds.into_iter().filter_map(|rules| relax(monitor, program, rules, relaxed)).collect();
     alternatives.retain(|excesses| !excesses.is_empty());
     if alternatives.is_empty() {
         alternatives.push(together);
@@ -86,8 +97,9 @@ fn explain_level(monitor: &mut Monitor<'_>) -> Vec<Violation> {
     found
 }
 
-/// The least excesses over `rules` that make `program` feasible, if any do.
-fn relax(monitor: &mut Monitor<'_>, program: &Program, rules: &[Name]) -> Option<Vec<Excess>> {
+/// The least excesses over `rules` that make `program` feasible, if any do. If `relaxed`, units may
+/// run in part.
+fn relax(monitor: &mut Monitor<'_>, program: &Program, rules: &[Name], relaxed: bool) -> Option<Vec<Excess>> {
     let problem = monitor.problem;
     let mut elastic = Program { cost: vec![0.0; program.columns()], squares: Vec::new(), ..program.clone() };
     let mut slacks = Vec::new();
@@ -110,6 +122,7 @@ fn relax(monitor: &mut Monitor<'_>, program: &Program, rules: &[Name]) -> Option
     let mut x = Vec::new();
     for _ in 0..MOST_TANGENT_ROUNDS {
         let request = Request {
+            relaxed,
             relative_gap: 1e-4,
             absolute_gap: 1e-7,
             node_limit: Some(MOST_NODES),

@@ -62,6 +62,11 @@ impl<'a> Monitor<'a> {
         self.settings.target_gap() * self.magnitude(cost)
     }
 
+    /// A bound that would close the gap, with a little room for rounding.
+    pub fn closing_bound(&self) -> Option<f64> {
+        self.cost().map(|cost| cost - 0.98 * self.tolerance(cost))
+    }
+
     /// What a gap near `cost` is relative to.
     pub fn magnitude(&self, cost: f64) -> f64 {
         cost.abs().max(1.0 / self.problem.cost_unit)

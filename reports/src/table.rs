@@ -27,9 +27,12 @@ impl Table {
             |cell: &str| cell == NONE || cell.chars().all(|c| c.is_ascii_digit() || ".,-+%/×".contains(c));
         let is_numeric =
             (0..header.len()).map(|column| rows.iter().all(|row| is_number(&row[column]))).collect();
-        let is_prose =
-            header.len() > 3 && rows.iter().flatten().filter(|cell| cell.len() > 50).count() > rows.len() / 2;
-        Self { caption: caption.into(), header, rows, is_numeric, is_prose }
+        Self { caption: caption.into(), header, rows, is_numeric, is_prose: false }
+    }
+
+    #[must_use]
+    pub fn of_prose(self) -> Self {
+        Self { is_prose: true, ..self }
     }
 
     pub fn csv(&self) -> Vec<u8> {
@@ -62,13 +65,14 @@ impl Table {
 
     /// Needs no package.
     pub fn latex(&self) -> String {
-        const HEADER_WIDTH: usize = 10;
+        let is_wide = self.header.len() > 8;
+        let header_width = if is_wide { 0 } else { 10 };
         let alignments: Vec<char> =
             self.is_numeric.iter().map(|&right| if right { 'r' } else { 'l' }).collect();
         let stacked = |(header, alignment): (&String, &char)| {
             let mut lines: Vec<String> = Vec::new();
             for word in header.split(' ') {
-                match lines.last_mut().filter(|line| line.len() + word.len() < HEADER_WIDTH) {
+                match lines.last_mut().filter(|line| line.len() + word.len() < header_width) {
                     Some(line) => *line += &format!(" {word}"),
                     None => lines.push(word.into()),
                 }
@@ -83,7 +87,7 @@ impl Table {
             .map(|row| row.iter().map(|cell| latex_text(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n")
             .collect();
         format!(
-            "\\begin{{table}}[htbp]\n\\centering\n\\caption{{{}}}\n\\{}\n\\setlength{{\\tabcolsep}}{{3pt}}\n\
+            "\\begin{{table}}[htbp]\n\\centering\n\\caption{{{}}}\n\\{}\n\\setlength{{\\tabcolsep}}{{2.5pt}}\n\
              \\begin{{tabular}}{{{}}}\n\\hline\n{} \\\\\n\\hline\n{rows}\\hline\n\\end{{tabular}}\n\\end{{table}}\n",
             latex_text(
                 self.caption
@@ -91,7 +95,7 @@ impl Table {
                     .filter(|parts| parts.0.starts_with("Table "))
                     .map_or(&self.caption, |parts| parts.1)
             ),
-            if self.header.len() > 8 { "scriptsize" } else { "footnotesize" },
+            if is_wide { "scriptsize" } else { "footnotesize" },
             alignments.iter().collect::<String>(),
             header.join(" & "),
         )

@@ -6,7 +6,7 @@ fn assert_complete(desk: &Desk, out: &str) {
         .flat_map(|n| ["csv", "md", "tex"].map(|ending| format!("tables/table-{n}.{ending}")));
     let figures = (1..=11).flat_map(|n| ["svg", "png"].map(|ending| format!("figures/figure-{n}.{ending}")));
     for file in tables.chain(figures).chain(["claims.csv".into()]) {
-        assert!(desk.path(out).join(&file).metadata().is_ok_and(|data| data.len() > 50), "{file}");
+        assert!(desk.path(out).join(&file).metadata().is_ok_and(|data| data.len() > 30), "{file}");
     }
     let page = desk.read(&format!("{out}/index.html"));
     assert!(

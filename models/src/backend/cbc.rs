@@ -35,8 +35,7 @@ fn parameters(request: &Request<'_>) -> Vec<(&'static CStr, String)> {
     ];
     parameters.extend(request.cutoff.map(|cutoff| (c"cutoff", cutoff.to_string())));
     parameters.extend(request.node_limit.map(|nodes| (c"maxNodes", nodes.to_string())));
-    // 100 + n asks for n threads and a repeatable search.
-    parameters.extend((request.threads > 1).then(|| (c"threads", (100 + request.threads.min(99)).to_string())));
+    // `threads` stays unset: its threaded search is no quicker on these models.
     parameters
 }
 

@@ -107,6 +107,8 @@ impl Instance {
         // SAFETY: the instance is freed on drop.
         let instance = Self { highs: unsafe { Highs_create() }, rows: 0, is_careful: false };
         instance.set_flag(c"output_flag", false);
+        // The log comes through the callback, since standard output is for results.
+        instance.set_flag(c"log_to_console", false);
         let (columns, bounds) = (program.columns() as HighsInt, &program.bounds);
         let kinds: Vec<HighsInt> = program.integer.iter().map(|&integer| integer.into()).collect();
         // SAFETY: each array has one entry per column.

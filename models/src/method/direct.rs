@@ -64,6 +64,7 @@ pub(crate) fn solve_with_tangents(
         let request = Request {
             threads: search.threads,
             node_limit: search.node_limit,
+            cutoff: monitor.closing_bound(),
             start: start.as_deref(),
             ..monitor.request(&program.bounds, gap_share)
         };
@@ -71,7 +72,7 @@ pub(crate) fn solve_with_tangents(
             monitor.run(session, &program, &request, |monitor, event| take_note(monitor, model, event))?;
         outcome.bound.inspect(|&bound| monitor.raise_bound(bound));
         let Some(x) = outcome.x else {
-            return Ok(if outcome.end == End::Infeasible {
+            return Ok(if outcome.end == End::Infeasible && request.cutoff.is_none() {
                 Conclusion::Infeasible
             } else {
                 Conclusion::Done

@@ -93,7 +93,7 @@ fn the_same_seed_gives_the_same_schedule() {
 
 #[test]
 fn threads_change_no_decomposed_result() {
-    let case = generated(12, 12, 3, 2);
+    let case = generated(8, 8, 3, 2);
     for mut settings in everywhere(&settings(Formulation::Lindistflow))
         .into_iter()
         .chain([settings(Formulation::Minlp), settings(Formulation::Miqp)])

@@ -161,7 +161,7 @@ fn frame<'a, 'b>(
 
 fn left_margin<'a>(scales: impl IntoIterator<Item = &'a Scale>) -> i32 {
     let longest = scales.into_iter().flat_map(|scale| &scale.ticks).map(|tick| tick.1.chars().count()).max();
-    80 + CHARACTER * longest.unwrap_or(0).max(3) as i32
+    92 + CHARACTER * longest.unwrap_or(0).max(3) as i32
 }
 
 fn draw_series(plot: &mut Plot<'_, '_>, series: &Series) -> Drawn {

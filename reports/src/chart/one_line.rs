@@ -8,7 +8,7 @@ use plotters::style::text_anchor::HPos;
 
 const KINDS: [(&str, &str); 5] =
     [("U", "utility grid"), ("G", "generator"), ("W", "wind"), ("S", "solar"), ("B", "battery")];
-const MARGIN: i32 = 70;
+const MARGIN: i32 = 76;
 const DEVICE_HEIGHT: i32 = 80;
 
 /// Each bus's (depth, row). The longest path keeps its row, and laterals that leave it later lie

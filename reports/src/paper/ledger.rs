@@ -106,6 +106,7 @@ pub(super) fn table(caption: &str, claims: &[Claim]) -> Table {
         ]
     };
     Table::new(caption, ["claim", "published", "ours", "verdict", "rule", "inputs"], claims.iter().map(row))
+        .of_prose()
 }
 
 /// Such as `9 reproduced, 2 differ`.

@@ -199,7 +199,7 @@ impl Decomposition {
     /// The bound that is worth proving.
     fn cutoff(&self, monitor: &Monitor<'_>) -> Option<f64> {
         let relaxed = Some(self.relaxed_cost).filter(|cost| cost.is_finite())?;
-        let closing = monitor.cost().map(|cost| cost - 0.98 * monitor.tolerance(cost));
+        let closing = monitor.closing_bound();
         let finest = 1e-7 * monitor.magnitude(relaxed);
         Some(
             closing

@@ -102,6 +102,14 @@ impl Step {
         }
         let flows = Flows::new(&mut b, problem, self.index, &powers, extra);
         flows.add_relaxed_relation(&mut b, problem, &self.chords);
+        // At a full inverter the reactive power's slope is infinite, which would make a useless cut.
+        for row in (0..b.program.rows.len())
+            .filter(|&row| b.program.rows[row].label.name == Name::InverterRating)
+            .collect::<Vec<_>>()
+        {
+            let slack = b.program.add_column(b.program.rows[row].label, 0.0, f64::INFINITY, SLACK_PENALTY);
+            b.program.rows[row].terms.push((slack, 1.0));
+        }
         let columns = links.iter().map(|link| b.column(link.variable)).collect();
         (b, flows, columns)
     }

@@ -16,6 +16,7 @@ const FIRST_PENALTY: f64 = 0.1 * TYPICAL_STEP_COST;
 const LARGEST_PENALTY: f64 = 1e4 * TYPICAL_STEP_COST;
 const MOST_MOVES: usize = 60;
 const MOST_COMMITMENTS: usize = 12;
+const MOST_BRANCH_STEPS_SEARCHED_WIDELY: usize = 200;
 const SEARCH_NODES: u32 = 500;
 
 /// Where the tangents touch, as (P, Q, w) by step and branch, and each step's price on the excess.
@@ -132,7 +133,8 @@ pub(super) fn search(
 ) -> Result<()> {
     let problem = monitor.problem;
     let mut tried: Vec<Row> = Vec::new();
-    for _ in 0..MOST_COMMITMENTS {
+    let is_small = problem.case.steps * problem.lines.len() <= MOST_BRANCH_STEPS_SEARCHED_WIDELY;
+    for _ in 0..if is_small { MOST_COMMITMENTS } else { 2 } {
         let Some((master, x)) = propose(monitor, relaxation, &tangents_at, &tried)? else { break };
         let before = monitor.cost();
         let mut dispatch = Dispatch::new(&master, &x);
