@@ -35,7 +35,7 @@ fn parameters(request: &Request<'_>) -> Vec<(&'static CStr, String)> {
     ];
     parameters.extend(request.cutoff.map(|cutoff| (c"cutoff", cutoff.to_string())));
     parameters.extend(request.node_limit.map(|nodes| (c"maxNodes", nodes.to_string())));
-    // `threads` stays unset: its threaded search is no quicker on these models.
+    // `threads` stays unset: its threaded search is suspected of a rare hang in a forked child.
     parameters
 }
 
