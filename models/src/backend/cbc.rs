@@ -44,6 +44,7 @@ impl Engine for Cbc {
         let (starts, indices, values) = compress(program.by_column().iter());
         let (row_lower, row_upper): (Vec<f64>, Vec<f64>) = program.rows.iter().map(|Row { lower, upper, .. }| (lower, upper)).unzip();
         let is_lp = request.relaxed || !program.integer.contains(&true);
+        let allowed_s = request.clock.remaining_s();
         // SAFETY: the arrays have the lengths that are passed, and the model is not freed, because
         // the child process ends with this solve.
         unsafe {
@@ -69,10 +70,12 @@ impl Engine for Cbc {
             let (is_optimal, is_infeasible) = (Cbc_isProvenOptimal(model) != 0, Cbc_isProvenInfeasible(model) != 0);
             let values = if !is_lp { Cbc_bestSolution(model) } else if is_optimal { Cbc_getColSolution(model) } else { std::ptr::null() };
             let x = (!values.is_null()).then(|| std::slice::from_raw_parts(values, program.columns()).to_vec());
-            // Preprocessing that is cut short by the clock reports infeasibility.
+            // A root that is cut short by the clock reports infeasibility, and CBC may stop before its limit.
+            let may_be_cut_short = Cbc_getNodeCount(model) <= 0 && request.clock.remaining_s() < allowed_s / 2.0;
             let end = match &x {
                 _ if request.clock.is_up() => End::Limit,
                 Some(_) if is_optimal => End::Solved,
+                None if is_infeasible && may_be_cut_short => End::Limit,
                 None if is_infeasible => End::Infeasible,
                 _ if Cbc_status(model) == 1 => End::Limit,
                 _ => return Err(Error::Solver(format!("it ended with status {}", Cbc_status(model)))),

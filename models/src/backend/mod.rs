@@ -153,6 +153,11 @@ impl Session {
         Self { is_isolated: true, ..self }
     }
 
+    #[cfg(all(test, feature = "highs"))]
+    pub fn with_engine(self, engine: impl Engine + 'static) -> Self {
+        Self { engine: Box::new(engine), ..self }
+    }
+
     pub fn basis(&self) -> Option<Basis> {
         self.engine.basis()
     }

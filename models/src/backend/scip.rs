@@ -4,7 +4,10 @@ use super::{Backend, End, Engine, Event, Outcome, Request, known};
 use crate::error::{Error, Result};
 use crate::program::Program;
 use russcip::ffi::*;
-use std::ffi::c_int;
+use std::ffi::{CString, c_int};
+use std::fs::File;
+use std::io::{Seek, Write};
+use std::os::fd::AsRawFd;
 use std::ptr::null_mut;
 
 pub(super) const BACKEND: Backend = Backend {
@@ -48,6 +51,7 @@ impl Engine for Scip {
             ok(SCIPcreateProbBasic(scip, c"mguc".as_ptr()))?;
             instance.load(program)?;
             instance.configure()?;
+            let _ipopt_options = instance.avoid_metis()?;
             let mut handler = null_mut();
             ok(SCIPincludeEventhdlrBasic(scip, &mut handler, c"mguc".as_ptr(), c"".as_ptr(), Some(watch), (&raw mut instance).cast()))?;
             ok(SCIPsetEventhdlrInit(scip, handler, Some(subscribe)))?;
@@ -140,6 +144,21 @@ impl Instance<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Ipopt's METIS ordering corrupts memory on large models, so it gets AMD. SCIP takes that
+    /// option only from a file, which must stay open. It has no name, so a kill leaves nothing.
+    unsafe fn avoid_metis(&self) -> Result<Option<File>> {
+        let parameter = c"nlpi/ipopt/optfile".as_ptr();
+        if unsafe { SCIPgetParam(self.scip, parameter) }.is_null() {
+            return Ok(None);
+        }
+        let file = tempfile::tempfile()
+            .and_then(|mut file| file.write_all(b"mumps_pivot_order 0\n").and_then(|()| file.rewind()).map(|()| file))
+            .map_err(|error| Error::Solver(format!("cannot write Ipopt's options to the temporary folder: {error}")))?;
+        let path = CString::new(format!("/dev/fd/{}", file.as_raw_fd())).expect("a number holds no NUL");
+        ok(unsafe { SCIPsetStringParam(self.scip, parameter, path.as_ptr()) })?;
+        Ok(Some(file))
     }
 
     unsafe fn best_solution(&self) -> Option<Vec<f64>> {

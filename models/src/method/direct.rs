@@ -33,7 +33,16 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
         monitor.run(&mut session, program, &request, |monitor, event| take_note(monitor, &model, event))?;
     let last_events = outcome.x.map(Event::Solution).into_iter().chain(outcome.bound.map(Event::Bound));
     last_events.for_each(|event| take_note(monitor, &model, event));
-    Ok(if outcome.end == End::Infeasible { Conclusion::Infeasible } else { Conclusion::Done })
+    Ok(conclude(outcome.end, &request))
+}
+
+/// A solver may stop a little before its time limit, so its word counts here and not the clock.
+fn conclude(end: End, request: &Request<'_>) -> Conclusion {
+    match end {
+        End::Infeasible if request.cutoff.is_none() => Conclusion::Infeasible,
+        End::Limit if request.node_limit.is_none() => Conclusion::Open(super::OUT_OF_TIME),
+        _ => Conclusion::Done,
+    }
 }
 
 fn take_note(monitor: &mut Monitor<'_>, model: &Model, event: Event) {
@@ -71,18 +80,13 @@ pub(crate) fn solve_with_tangents(
         let outcome =
             monitor.run(session, &program, &request, |monitor, event| take_note(monitor, model, event))?;
         outcome.bound.inspect(|&bound| monitor.raise_bound(bound));
-        let Some(x) = outcome.x else {
-            return Ok(if outcome.end == End::Infeasible && request.cutoff.is_none() {
-                Conclusion::Infeasible
-            } else {
-                Conclusion::Done
-            });
-        };
+        let conclusion = conclude(outcome.end, &request);
+        let Some(x) = outcome.x else { return Ok(conclusion) };
         let rows = program.rows.len();
         start = polish(monitor, model, session, &mut program, &tangents, x)?;
         if monitor.is_finished() || outcome.end == End::Limit || program.rows.len() == rows && gap_share < 0.1
         {
-            return Ok(Conclusion::Done);
+            return Ok(conclusion);
         } else if program.rows.len() == rows {
             gap_share /= 4.0;
         }
@@ -114,4 +118,34 @@ fn polish(
     }
     tangents.set_costs(&mut x, 1.0);
     Ok(tangents.is_within_cones(&x, SMALLEST_CUT).then_some(x))
+}
+
+#[cfg(all(test, feature = "highs"))]
+mod tests {
+    use super::*;
+    use crate::backend::{Engine, Outcome};
+    use crate::clock::Clock;
+    use crate::model::Problem;
+    use crate::{Formulation, Settings};
+
+    struct StopsEarly;
+
+    impl Engine for StopsEarly {
+        fn solve(&mut self, _: &Program, _: &Request<'_>, _: &mut dyn FnMut(Event)) -> Result<Outcome> {
+            Ok(Outcome { end: End::Limit, ..Outcome::default() })
+        }
+    }
+
+    #[test]
+    fn a_solver_that_stops_before_its_limit_is_out_of_time_and_has_not_failed() {
+        let case = mguc_instances::CaseFile::built_in("ten-unit").unwrap().default_scenario().unwrap();
+        let settings = Settings { formulation: Formulation::Copperplate, ..Settings::default() };
+        let problem = Problem::new(&case, &settings);
+        let clock = Clock::start(Some(1e6), Default::default());
+        let mut monitor = Monitor::new(&problem, &settings, clock, &|_| {});
+        let mut session = Session::new(settings.solver).unwrap().with_engine(StopsEarly);
+        let (model, search) = (Model::whole(&problem).unwrap(), Search { threads: 1, node_limit: None });
+        let conclusion = solve_with_tangents(&mut monitor, &model, &mut session, search).unwrap();
+        assert_eq!(conclusion, Conclusion::Open(crate::method::OUT_OF_TIME));
+    }
 }
