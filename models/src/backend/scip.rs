@@ -51,7 +51,8 @@ impl Engine for Scip {
             ok(SCIPcreateProbBasic(scip, c"mguc".as_ptr()))?;
             instance.load(program)?;
             instance.configure()?;
-            let _ipopt_options = instance.avoid_metis()?;
+            let is_linear = program.squares.is_empty() && program.cones.is_empty();
+            let _ipopt_options = if is_linear { None } else { instance.avoid_metis()? };
             let mut handler = null_mut();
             ok(SCIPincludeEventhdlrBasic(scip, &mut handler, c"mguc".as_ptr(), c"".as_ptr(), Some(watch), (&raw mut instance).cast()))?;
             ok(SCIPsetEventhdlrInit(scip, handler, Some(subscribe)))?;
