@@ -2,15 +2,29 @@
 
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::low_level;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
-/// A flag that Ctrl-C and SIGTERM set.
+/// `timeout` signals a program and then its whole group, which must count as one request.
+const SAME_REQUEST_MS: u64 = 20;
+
+/// A flag that Ctrl-C and SIGTERM set. A second one ends the program at once.
 pub fn stop_flag() -> std::io::Result<Arc<AtomicBool>> {
     let stop = Arc::<AtomicBool>::default();
+    let (started, first_ms) = (Instant::now(), Arc::new(AtomicU64::new(u64::MAX)));
     for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, stop.clone())?;
+        let (stop, first_ms) = (stop.clone(), first_ms.clone());
+        let on_signal = move || {
+            stop.store(true, Ordering::Relaxed);
+            let now_ms = started.elapsed().as_millis() as u64;
+            if now_ms.saturating_sub(first_ms.fetch_min(now_ms, Ordering::Relaxed)) > SAME_REQUEST_MS {
+                low_level::exit(128 + signal);
+            }
+        };
+        // SAFETY: atomics, reading the clock and `_exit` are all allowed in a signal handler.
+        unsafe { low_level::register(signal, on_signal) }?;
     }
     Ok(stop)
 }

@@ -34,9 +34,7 @@ pub fn execute(run: &Run, program_hash: &str, stop: &AtomicBool) -> Result<Optio
     let Usage { ending, wall_s, cpu_s, peak_memory_mb } = usage;
     (row.seconds, row.wall_seconds, row.cpu_seconds, row.peak_memory_mb) =
         (Some(wall_s), Some(wall_s), Some(cpu_s), Some(peak_memory_mb));
-    row.instructions = read("counts")
-        .lines()
-        .find_map(|line| line.strip_prefix("summary: ")?.split(' ').next()?.parse().ok());
+    row.instructions = counted_instructions(scratch.path());
     let complaint = || {
         read("stderr")
             .lines()
@@ -65,6 +63,17 @@ pub fn execute(run: &Run, program_hash: &str, stop: &AtomicBool) -> Result<Optio
     };
     // A case that was unreadable for a moment must not leave an error under its hash.
     if ending == Ending::Exited(2) && !run.is_case_unchanged() { Err(changed()) } else { Ok(Some(row)) }
+}
+
+/// Valgrind writes a file for each process. A forked one's count starts at its parent's, so the
+/// largest is that of the solve, with all that led up to it.
+fn counted_instructions(scratch: &Path) -> Option<u64> {
+    let count = |text: String| {
+        text.lines().find_map(|line| line.strip_prefix("summary: ")?.split(' ').next()?.parse().ok())
+    };
+    let files = std::fs::read_dir(scratch).ok()?.flatten();
+    let files = files.filter(|file| file.file_name().to_string_lossy().starts_with("counts."));
+    files.filter_map(|file| count(std::fs::read_to_string(file.path()).ok()?)).max()
 }
 
 fn planned_row(run: &Run, settings: &Settings, program_hash: &str) -> Row {
@@ -97,7 +106,7 @@ fn command(run: &Run, settings: &Settings, scratch: &Path) -> std::io::Result<Co
         Command::new(if run.limits.count_instructions { "valgrind".into() } else { machine::own_program()? });
     if run.limits.count_instructions {
         command
-            .args(["--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=counts"])
+            .args(["--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=counts.%p"])
             .arg(std::env::current_exe()?);
     } else {
         std::os::unix::process::CommandExt::arg0(&mut command, "mguc");
