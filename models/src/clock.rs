@@ -38,8 +38,11 @@ impl Clock {
         Self { limit_s: self.limit_s.min(self.elapsed_s() + seconds), ..self.clone() }
     }
 
-    /// The same clock, with a stop request of its own.
-    pub fn stopped_by(&self, stop: Arc<AtomicBool>) -> Self {
-        Self { stop, ..self.clone() }
+    pub fn interrupt(&self) {
+        self.stop.store(true, Ordering::Relaxed);
+    }
+
+    pub fn stop_request(&self) -> &AtomicBool {
+        &self.stop
     }
 }

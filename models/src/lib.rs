@@ -13,18 +13,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod audit;
 mod backend;
 mod check;
 mod clock;
 mod commitment;
 mod conic;
 mod diagnosis;
+mod duality;
 mod error;
 mod export;
+mod isolate;
+mod label;
 mod method;
 mod model;
 mod monitor;
 mod program;
+mod record;
 mod schedule;
 mod settings;
 mod solution;
@@ -43,6 +48,7 @@ pub use solve::{Control, solve, solve_with};
 /// Shared by the mguc crates. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::audit::{Fault, solve_audited};
     pub use crate::check::power_flow::{PowerFlow, power_flow};
     pub use crate::method::decomposed::solve_each_step;
     pub use crate::model::build_whole_model;

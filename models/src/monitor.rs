@@ -1,28 +1,31 @@
-//! The state of one solve that every method shares: the best checked schedule, the bound, the
-//! work done and the clock. Costs are in the model's units unless a name says otherwise.
+//! The state of one solve that every method shares: the best checked cost, the bound, the work
+//! done and the clock. Costs are in the model's units unless a name says otherwise.
 
+use crate::audit::Audit;
 use crate::backend::{Event, Outcome, Request, Session};
 use crate::clock::Clock;
 use crate::error::Result;
-use crate::model::Problem;
+use crate::model::{Problem, TYPICAL_STEP_COST};
 use crate::program::{Bounds, Program};
+use crate::record::{News, Work};
 use crate::solution::relative_gap;
-use crate::{Check, Formulation, Schedule, Settings, TracePoint, check};
+use crate::{Formulation, Schedule, Settings, check};
 
 pub(crate) struct Monitor<'a> {
     pub problem: &'a Problem<'a>,
     pub settings: &'a Settings,
     pub clock: Clock,
-    pub best: Option<(Schedule, Check)>,
+    pub work: Work,
+    pub audit: Option<&'a Audit>,
     /// Why the last schedule that was turned down failed its check.
     pub rejection: Option<String>,
-    pub trace: Vec<TracePoint>,
-    pub build_s: f64,
-    pub nodes: u64,
-    pub iterations: u64,
-    pub cone_iterations: u64,
+    /// Whether a checked schedule has cost less than a bound. That bound is then withdrawn.
+    pub is_disproved: bool,
+    /// Whether a solver's own process has died.
+    pub has_crashed: bool,
+    cost_in_currency: Option<f64>,
     bound: Option<f64>,
-    on_progress: &'a dyn Fn(&TracePoint),
+    publish: &'a dyn Fn(News),
 }
 
 impl<'a> Monitor<'a> {
@@ -30,27 +33,29 @@ impl<'a> Monitor<'a> {
         problem: &'a Problem<'a>,
         settings: &'a Settings,
         clock: Clock,
-        on_progress: &'a dyn Fn(&TracePoint),
+        publish: &'a dyn Fn(News),
     ) -> Self {
-        let (best, rejection, trace, bound) = (None, None, Vec::new(), None);
         Self {
             problem,
             settings,
             clock,
-            best,
-            rejection,
-            trace,
-            build_s: 0.0,
-            nodes: 0,
-            iterations: 0,
-            cone_iterations: 0,
-            bound,
-            on_progress,
+            work: Work::default(),
+            audit: None,
+            rejection: None,
+            is_disproved: false,
+            has_crashed: false,
+            cost_in_currency: None,
+            bound: None,
+            publish,
         }
     }
 
+    pub fn publish(&self, news: News) {
+        (self.publish)(news);
+    }
+
     pub fn cost(&self) -> Option<f64> {
-        self.best.as_ref().map(|(_, check)| check.cost.total / self.problem.cost_unit)
+        self.cost_in_currency.map(|cost| cost / self.problem.cost_unit)
     }
 
     pub fn bound(&self) -> Option<f64> {
@@ -72,64 +77,77 @@ impl<'a> Monitor<'a> {
         cost.abs().max(1.0 / self.problem.cost_unit)
     }
 
-    /// The cost and bound now, in currency.
-    pub fn point(&self) -> TracePoint {
-        let objective = self.best.as_ref().map(|(_, check)| check.cost.total);
-        let bound =
-            self.bound.map(|bound| (bound * self.problem.cost_unit).min(objective.unwrap_or(f64::INFINITY)));
-        TracePoint { seconds: self.clock.elapsed_s(), objective, bound }
+    /// What the solvers' tolerance of 1e-6 in each step's rules can be worth near `cost`.
+    pub fn noise(&self, cost: f64) -> f64 {
+        1e-6 * (TYPICAL_STEP_COST * self.problem.case.steps as f64 + cost.abs())
     }
 
     pub fn is_closed(&self) -> bool {
-        self.point().gap().is_some_and(|gap| gap <= self.settings.target_gap())
+        self.cost_in_currency.zip(self.bound).is_some_and(|(cost, bound)| {
+            relative_gap(cost, bound * self.problem.cost_unit) <= self.settings.target_gap()
+        })
+    }
+
+    pub fn is_within_noise(&self) -> bool {
+        self.cost().zip(self.bound).is_some_and(|(cost, bound)| cost - bound <= self.noise(cost))
     }
 
     pub fn is_finished(&self) -> bool {
-        self.is_closed() || self.clock.is_up()
+        self.is_closed() || self.is_disproved || self.clock.is_up()
     }
 
     /// Checks a schedule, and keeps it if it is the best. Returns whether it passed.
     pub fn offer(&mut self, schedule: Schedule) -> bool {
         let verdict = check(self.problem.case, &schedule).expect("the model's schedule fits its case");
         let must_be_real = self.problem.formulation == Formulation::Minlp;
-        if let Some(fault) =
-            verdict.violations.first().or(verdict.ac_findings.first().filter(|_| must_be_real))
-        {
+        let ac_fault = verdict.ac_findings.first().filter(|_| must_be_real);
+        if let Some(fault) = verdict.violations.first().or(ac_fault) {
             self.rejection = Some(fault.message.clone());
             return false;
         }
-        if self.best.as_ref().is_none_or(|(_, best)| verdict.cost.total < best.cost.total) {
-            self.best = Some((schedule, verdict));
-            self.record();
+        if self.cost_in_currency.is_none_or(|best| verdict.cost.total < best) {
+            self.cost_in_currency = Some(verdict.cost.total);
+            self.withdraw_disproved_bound();
+            self.publish(News::Schedule(schedule.into_values(), Box::new(verdict), self.work));
         }
         true
     }
 
     pub fn raise_bound(&mut self, bound: f64) {
-        if self.bound.is_none_or(|known| bound > known) {
-            self.bound = Some(bound);
-            self.record();
+        if self.is_disproved || !bound.is_finite() || self.bound.is_some_and(|known| bound <= known) {
+            return;
+        }
+        self.audit_bound(bound, "the bound");
+        self.bound = Some(bound);
+        self.withdraw_disproved_bound();
+        if !self.is_disproved {
+            self.publish(News::Bound(Some(bound * self.problem.cost_unit), self.work));
         }
     }
 
-    /// Whether a checked schedule disproves the bound, beyond the solvers' tolerances.
-    pub fn is_bound_disproved(&self) -> bool {
-        let noise = 1e-5 * crate::model::TYPICAL_STEP_COST * self.problem.case.steps as f64;
-        self.cost().zip(self.bound).is_some_and(|(cost, bound)| bound - cost > noise + 1e-5 * cost.abs())
+    fn withdraw_disproved_bound(&mut self) {
+        if self.cost().zip(self.bound).is_some_and(|(cost, bound)| bound - cost > 10.0 * self.noise(cost)) {
+            self.forget_bound();
+            self.is_disproved = true;
+        }
     }
 
-    /// Keeps every new cost, and a bound once it has closed 2% of the gap.
-    fn record(&mut self) {
-        let point = self.point();
-        (self.on_progress)(&point);
-        let is_news = self.trace.last().is_none_or(|last| match last.bound.zip(point.bound) {
-            Some((before, now)) if last.objective == point.objective => {
-                relative_gap(now, before) > 0.02 * last.gap().unwrap_or(0.05)
-            }
-            _ => true,
-        });
-        if is_news {
-            self.trace.push(point);
+    /// Starts again without a bound.
+    pub fn forget_bound(&mut self) {
+        (self.is_disproved, self.bound) = (false, None);
+        self.publish(News::Bound(None, self.work));
+    }
+
+    /// The cost of the audit's schedule, plus what its tolerances may have saved.
+    pub fn audited_cost(&self) -> Option<f64> {
+        let cost = self.audit?.cost / self.problem.cost_unit;
+        Some(cost + 10.0 * self.noise(cost))
+    }
+
+    /// Under an audit, fails if `bound` lies above the cost of its schedule.
+    pub fn audit_bound(&self, bound: f64, what: &str) {
+        if self.audited_cost().is_some_and(|cost| bound > cost) {
+            self.publish(News::Excluded(format!("{what} of {}", bound * self.problem.cost_unit)));
         }
     }
 
@@ -137,19 +155,12 @@ impl<'a> Monitor<'a> {
     pub fn request<'r>(&self, bounds: &'r Bounds, share: f64) -> Request<'r> {
         let gap = share * self.settings.target_gap();
         Request {
-            bounds,
-            relaxed: false,
             relative_gap: gap,
             absolute_gap: gap / self.problem.cost_unit,
-            cutoff: None,
-            start: None,
-            basis: None,
-            only_root_cuts: false,
-            node_limit: None,
-            threads: 1,
             seed: self.settings.seed,
             verbose: self.settings.verbose,
-            clock: self.clock.clone(),
+            fault: self.audit.and_then(|audit| audit.fault),
+            ..Request::new(bounds, self.clock.clone())
         }
     }
 
@@ -161,9 +172,11 @@ impl<'a> Monitor<'a> {
         request: &Request<'_>,
         mut observe: impl FnMut(&mut Self, Event),
     ) -> Result<Outcome> {
-        let outcome = session.solve(program, request, &mut |event| observe(self, event))?;
-        self.nodes += outcome.nodes;
-        self.iterations += outcome.iterations;
+        let outcome = session.solve(program, request, &mut |event| observe(self, event));
+        self.has_crashed |= session.has_crashed;
+        let outcome = outcome?;
+        self.work.nodes += outcome.nodes;
+        self.work.iterations += outcome.iterations;
         Ok(outcome)
     }
 

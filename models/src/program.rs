@@ -1,7 +1,7 @@
 //! The model as sparse arrays: what every solver, the exporter and the diagnosis read.
 
 use crate::ModelSize;
-use crate::model::Label;
+use crate::label::Label;
 
 /// Minimise `cost·x` plus the squares, subject to the bounds, the rows and the cones.
 #[derive(Debug, Clone, Default)]
@@ -90,12 +90,43 @@ impl Square {
     pub fn cost(&self, x: &[f64]) -> f64 {
         self.coefficient * x[self.power].powi(2) / x[self.on].round().max(1.0)
     }
+
+    /// The terms of its tangent where each unit gives `output`. It lies below for any number of units.
+    pub fn tangent(&self, output: f64) -> [(usize, f64); 2] {
+        [(self.power, 2.0 * self.coefficient * output), (self.on, -self.coefficient * output.powi(2))]
+    }
+
+    /// Its second derivative in the power, with the units of `x` on.
+    pub fn curvature(&self, x: &[f64]) -> f64 {
+        2.0 * self.coefficient / x[self.on].round().max(1.0)
+    }
 }
 
 /// Linear terms, products of two columns, and the limit on their sum.
 type Quadratic = (Vec<(usize, f64)>, Vec<(usize, usize, f64)>, f64);
 
+/// `constant − terms · x`.
+pub(crate) struct Entry {
+    pub terms: Vec<(usize, f64)>,
+    pub constant: f64,
+}
+
 impl Cone {
+    /// As a second-order cone: the first entry is at least the length of the others.
+    pub fn entries(&self) -> Vec<Entry> {
+        let mut entries = match self.ceiling {
+            Ceiling::Disc { radius } => vec![Entry { terms: Vec::new(), constant: radius }],
+            // a·b ≥ c² is ((a + b)/2)² ≥ ((a − b)/2)² + c².
+            Ceiling::Product { current, voltage, shift } => Vec::from([1.0, -1.0].map(|sign| Entry {
+                terms: vec![(current, -0.5), (voltage, -0.5 * sign)],
+                constant: 0.5 * sign * shift,
+            })),
+        };
+        let flows = [self.active, self.reactive];
+        entries.extend(flows.map(|column| Entry { terms: vec![(column, -1.0)], constant: 0.0 }));
+        entries
+    }
+
     pub fn as_quadratic(&self) -> Quadratic {
         let mut products = vec![(self.active, self.active, 1.0), (self.reactive, self.reactive, 1.0)];
         match self.ceiling {
@@ -133,8 +164,28 @@ impl Program {
         bounds
     }
 
+    /// Whether `x` meets the rows, `bounds` and integrality, to within `tolerance`.
+    pub fn is_solved_by(&self, x: &[f64], bounds: &Bounds, tolerance: f64) -> bool {
+        let is_within = |column: usize| {
+            (bounds.lower[column] - tolerance..=bounds.upper[column] + tolerance).contains(&x[column])
+        };
+        x.len() == self.columns()
+            && (0..x.len()).all(is_within)
+            && self.integer_columns().all(|column| (x[column] - x[column].round()).abs() <= tolerance)
+            && self.rows.iter().all(|row| row.excess(x) <= tolerance)
+    }
+
     pub fn linear_cost(&self, x: &[f64]) -> f64 {
         self.cost.iter().zip(x).map(|(cost, value)| cost * value).sum()
+    }
+
+    /// The slopes of `cost` plus the squares, at `x`.
+    pub fn slopes(&self, cost: &[f64], x: &[f64]) -> Vec<f64> {
+        let mut slopes = cost.to_vec();
+        for square in &self.squares {
+            slopes[square.power] += square.curvature(x) * x[square.power];
+        }
+        slopes
     }
 
     /// The rows' terms, listed by column as (row, factor).

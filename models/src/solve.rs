@@ -1,14 +1,21 @@
-//! The entry point: validate, run the method, and report only what was checked.
+//! The entry point: validate, run the method in a child process, and report only what was checked.
 
+use crate::audit::Audit;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
+use crate::isolate::{self, Ending};
 use crate::method::{self, Conclusion};
 use crate::model::{self, Problem};
 use crate::monitor::Monitor;
+use crate::record::{News, Record};
 use crate::{Formulation, Method, Settings, Solution, Status, TracePoint, diagnosis};
 use mguc_instances::Case;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+/// How long the work may go on after its time limit or a stop, before it is killed.
+const GRACE: Duration = Duration::from_millis(900);
 
 /// Watches a running solve, and stops it.
 #[derive(Default)]
@@ -21,49 +28,120 @@ pub struct Control<'a> {
 }
 
 /// Solves `case`. Infeasibility and limits are a [`Status`], not an error.
+///
+/// The work runs in a forked child process, so a limit holds at any size and a solver's crash
+/// does not reach the caller.
 pub fn solve(case: &Case, settings: &Settings) -> Result<Solution> {
     solve_with(case, settings, &Control::default())
 }
 
 /// Like [`solve`], with progress reports and a way to stop.
 pub fn solve_with(case: &Case, settings: &Settings, control: &Control<'_>) -> Result<Solution> {
+    supervise(case, settings, control, None)
+}
+
+pub(crate) fn supervise(
+    case: &Case,
+    settings: &Settings,
+    control: &Control<'_>,
+    audit: Option<&Audit>,
+) -> Result<Solution> {
     let clock = Clock::start(settings.time_limit_s, control.stop.clone());
     settings.validate()?;
     settings.require_support()?;
-    let mut warnings = case.warnings.clone();
+    let mut record = Record { warnings: case.warnings.clone(), ..Record::default() };
     if let Some(commitment) = &settings.commitment {
         commitment.validate(case)?;
-        warnings.extend(
-            commitment.unnamed(case).iter().map(|name| format!("the commitment leaves `{name}` free")),
-        );
+        for name in commitment.unnamed(case) {
+            record.warnings.push(format!("the commitment leaves `{name}` free"));
+        }
     }
-    let problem = Problem::new(case, settings);
+    let ending = isolate::run(
+        &isolate::Options { clock: &clock, grace: GRACE, verbose: settings.verbose },
+        |publish| work(case, settings, &clock, audit, publish),
+        |news| record.note(news, &clock, control.on_progress.unwrap_or(&|_| {})),
+    );
+    let ending =
+        ending.map_err(|error| Error::Solver(format!("cannot run the solver's process: {error}")))?;
+    let conclusion = record.conclusion.take().unwrap_or_else(|| match ending {
+        Ending::Crashed(how) => Conclusion::Failed(format!("the solver failed: {how}")),
+        Ending::Stopped | Ending::Returned(()) => Conclusion::OutOfTime,
+    });
+    if let Some(what) = &record.exclusion {
+        return Err(Error::Solver(format!("the known schedule is excluded by {what}")));
+    }
+    let verdict = judge(case, settings, &record, conclusion, &clock)?;
+    Ok(report(case, settings, record, verdict, &clock))
+}
+
+/// All that the child does.
+fn work(case: &Case, settings: &Settings, clock: &Clock, audit: Option<&Audit>, publish: &dyn Fn(News)) {
+    let mut problem = Problem::new(case, settings);
     let size = model::size(&problem);
-    let problem =
-        if settings.method == Method::Decomposed { problem.merging_identical_units() } else { problem };
-    let mut monitor = Monitor::new(&problem, settings, clock, control.on_progress.unwrap_or(&|_| {}));
-    let conclusion = match settings.method {
-        Method::Decomposed => method::decomposed::solve(&mut monitor)?,
-        Method::Direct => method::direct::solve(&mut monitor)?,
+    publish(News::Size(size));
+    if settings.method == Method::Decomposed {
+        problem = problem.merging_identical_units();
+    }
+    let mut monitor = Monitor::new(&problem, settings, clock.clone(), publish);
+    monitor.audit = audit;
+    let conclusion = method::solve(&mut monitor, size);
+    let is_infeasible = conclusion == Conclusion::Infeasible;
+    if is_infeasible {
+        monitor.audit_bound(f64::INFINITY, "a verdict of infeasibility, or a bound");
+    }
+    publish(News::Concluded(conclusion, monitor.work));
+    if is_infeasible {
+        diagnosis::explain(case, settings, clock, publish);
+    }
+}
+
+/// The status, and why it is not `Optimal`.
+fn judge(
+    case: &Case,
+    settings: &Settings,
+    record: &Record,
+    conclusion: Conclusion,
+    clock: &Clock,
+) -> Result<(Status, Option<String>)> {
+    if record.point(clock).gap().is_some_and(|gap| gap <= settings.target_gap()) {
+        return Ok((Status::Optimal, None));
+    }
+    let has_schedule = record.best.is_some();
+    let reason = match conclusion {
+        Conclusion::Infeasible => {
+            return Ok((Status::Infeasible, Some("no schedule meets every rule".into())));
+        }
+        Conclusion::TooLarge => return Err(model::too_large(case, record.size).into()),
+        Conclusion::Failed(reason) if !has_schedule => return Err(Error::Solver(reason)),
+        Conclusion::Failed(reason) | Conclusion::Open(reason) => reason,
+        _ if clock.is_interrupted() => "the solve was interrupted".into(),
+        Conclusion::OutOfTime | Conclusion::Closed => "the time limit was reached".into(),
     };
-    let (status, reason) = judge(&monitor, conclusion)?;
-    let is_infeasible = status == Status::Infeasible;
-    let infeasibility =
-        if is_infeasible { diagnosis::explain(case, settings, &monitor.clock) } else { Vec::new() };
-    let last = TracePoint { bound: monitor.point().bound.filter(|_| !is_infeasible), ..monitor.point() };
-    let mut trace = monitor.trace;
+    Ok((if has_schedule { Status::Feasible } else { Status::NoSolution }, Some(reason)))
+}
+
+fn report(
+    case: &Case,
+    settings: &Settings,
+    record: Record,
+    (status, reason): (Status, Option<String>),
+    clock: &Clock,
+) -> Solution {
+    let mut last = record.point(clock);
+    last.bound = last.bound.filter(|_| status != Status::Infeasible);
+    let mut trace = record.trace;
     trace.push(last);
-    let (schedule, check) = monitor.best.unzip();
+    let (values, check) = record.best.unzip();
     let is_miqp = settings.formulation == Formulation::Miqp;
-    Ok(Solution {
+    Solution {
         format: 1,
         status,
         objective: last.objective,
         bound: last.bound,
         gap: last.gap(),
         seconds: last.seconds,
-        build_seconds: monitor.build_s,
-        solve_seconds: last.seconds - monitor.build_s,
+        build_seconds: record.build_s,
+        solve_seconds: last.seconds - record.build_s,
         first_schedule_seconds: trace
             .iter()
             .find(|point| point.objective.is_some())
@@ -84,42 +162,16 @@ pub fn solve_with(case: &Case, settings: &Settings, control: &Control<'_>) -> Re
         seed: settings.seed,
         fixed_commitment: settings.commitment.is_some(),
         mguc_version: env!("CARGO_PKG_VERSION").into(),
-        size,
-        nodes: monitor.nodes,
-        iterations: monitor.iterations,
-        cone_iterations: monitor.cone_iterations,
+        size: record.size,
+        nodes: record.work.nodes,
+        iterations: record.work.iterations,
+        cone_iterations: record.work.cone_iterations,
         cost: check.as_ref().map(|check| check.cost),
         check,
         reason,
-        infeasibility,
-        warnings,
+        infeasibility: record.causes,
+        warnings: record.warnings,
         trace,
-        schedule,
-    })
-}
-
-fn judge(monitor: &Monitor<'_>, conclusion: Conclusion) -> Result<(Status, Option<String>)> {
-    let (solver, has_schedule) = (monitor.settings.solver, monitor.best.is_some());
-    if monitor.is_bound_disproved() || has_schedule && conclusion == Conclusion::Infeasible {
-        return Err(Error::Solver(format!(
-            "a checked schedule disproves the bound from {solver}; try another solver or seed"
-        )));
+        schedule: values.map(|values| values.into_schedule(case)),
     }
-    let reason = match conclusion {
-        _ if monitor.is_closed() => return Ok((Status::Optimal, None)),
-        Conclusion::Infeasible => {
-            return Ok((Status::Infeasible, Some("no schedule meets every rule".into())));
-        }
-        _ if monitor.clock.is_interrupted() => "the solve was interrupted",
-        Conclusion::Open(reason) if !monitor.clock.is_up() => reason,
-        Conclusion::Done if !monitor.clock.is_up() && has_schedule => {
-            "the solvers' tolerances allow no smaller gap"
-        }
-        Conclusion::Done if !monitor.clock.is_up() => {
-            let fault = monitor.rejection.as_deref().unwrap_or("it met numerical trouble");
-            return Err(Error::Solver(format!("{solver} gave no schedule that passes the check: {fault}")));
-        }
-        _ => method::OUT_OF_TIME,
-    };
-    Ok((if has_schedule { Status::Feasible } else { Status::NoSolution }, Some(reason.into())))
 }

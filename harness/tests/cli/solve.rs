@@ -142,3 +142,41 @@ fn ctrl_c_ends_a_solve_with_its_result() {
         assert!(String::from_utf8(output.stdout).unwrap().contains("interrupted"));
     }
 }
+
+/// A solve that takes minutes, and the process that does its work.
+fn long_solve(desk: &Desk) -> (std::process::Child, i32) {
+    let mut command = desk.command("solve ieee33 --formulation miqp --method direct --json");
+    let program = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let children = format!("/proc/{0}/task/{0}/children", program.id());
+    let worker = || std::fs::read_to_string(&children).ok()?.trim().parse().ok();
+    eventually("the solver's start", || worker().is_some());
+    let worker = worker().unwrap();
+    (program, worker)
+}
+
+fn signal(process: i32, signal: i32) {
+    // SAFETY: the process is one that this test started.
+    unsafe { libc::kill(process, signal) };
+}
+
+#[test]
+fn a_solver_that_answers_no_more_is_stopped_all_the_same() {
+    let (program, worker) = long_solve(&Desk::new());
+    signal(worker, libc::SIGSTOP);
+    signal(program.id() as i32, libc::SIGINT);
+    let output = program.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(4));
+    assert!(String::from_utf8(output.stdout).unwrap().contains("interrupted"));
+}
+
+#[test]
+fn a_second_ctrl_c_quits_without_a_result() {
+    let (mut program, worker) = long_solve(&Desk::new());
+    signal(worker, libc::SIGSTOP);
+    eventually("the end", || {
+        signal(program.id() as i32, libc::SIGINT);
+        program.try_wait().unwrap().is_some()
+    });
+    let output = program.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stdout.len()), (Some(130), 0));
+}

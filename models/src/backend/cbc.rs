@@ -1,6 +1,6 @@
 //! CBC, through its C interface. It is not thread-safe, so it always runs in a child process.
 
-use super::{Backend, End, Engine, Event, Outcome, Request, compress, known};
+use super::{Backend, End, Engine, Event, Outcome, Request, known};
 use crate::error::{Error, Result};
 use crate::program::{Program, Row};
 use coin_cbc_sys::*;
@@ -35,15 +35,35 @@ fn parameters(request: &Request<'_>) -> Vec<(&'static CStr, String)> {
     ];
     parameters.extend(request.cutoff.map(|cutoff| (c"cutoff", cutoff.to_string())));
     parameters.extend(request.node_limit.map(|nodes| (c"maxNodes", nodes.to_string())));
+    if request.is_careful {
+        parameters.extend([(c"preprocess", "off".into()), (c"presolve", "off".into())]);
+    }
     // `threads` stays unset: its threaded search is suspected of a rare hang in a forked child.
     parameters
 }
 
+/// The matrix as the C interface takes it: each column's start, then the rows and the factors.
+fn compressed_columns(program: &Program) -> (Vec<c_int>, Vec<c_int>, Vec<f64>) {
+    let (mut starts, mut rows, mut factors) = (vec![0], Vec::new(), Vec::new());
+    for column in program.by_column() {
+        rows.extend(column.iter().map(|term| term.0 as c_int));
+        factors.extend(column.iter().map(|term| term.1));
+        starts.push(rows.len() as c_int);
+    }
+    (starts, rows, factors)
+}
+
 impl Engine for Cbc {
-    fn solve(&mut self, program: &Program, request: &Request<'_>, _: &mut dyn FnMut(Event)) -> Result<Outcome> {
-        let (starts, indices, values) = compress(program.by_column().iter());
-        let (row_lower, row_upper): (Vec<f64>, Vec<f64>) = program.rows.iter().map(|Row { lower, upper, .. }| (lower, upper)).unzip();
-        let is_lp = request.relaxed || !program.integer.contains(&true);
+    fn solve(
+        &mut self,
+        program: &Program,
+        request: &Request<'_>,
+        _: &mut dyn FnMut(Event),
+    ) -> Result<Outcome> {
+        let (starts, indices, values) = compressed_columns(program);
+        let (row_lower, row_upper): (Vec<f64>, Vec<f64>) =
+            program.rows.iter().map(|Row { lower, upper, .. }| (lower, upper)).unzip();
+        let is_lp = request.is_lp(program);
         let allowed_s = request.clock.remaining_s();
         // SAFETY: the arrays have the lengths that are passed, and the model is not freed, because
         // the child process ends with this solve.
@@ -62,35 +82,54 @@ impl Engine for Cbc {
                 row_lower.as_ptr(),
                 row_upper.as_ptr(),
             );
-            program.integer_columns().filter(|_| !is_lp).for_each(|column| Cbc_setInteger(model, column as c_int));
+            program
+                .integer_columns()
+                .filter(|_| !is_lp)
+                .for_each(|column| Cbc_setInteger(model, column as c_int));
             for (name, value) in parameters(request) {
-                Cbc_setParameter(model, name.as_ptr(), CString::new(value).expect("a number holds no NUL").as_ptr());
+                Cbc_setParameter(
+                    model,
+                    name.as_ptr(),
+                    CString::new(value).expect("a number holds no NUL").as_ptr(),
+                );
             }
             Cbc_solve(model);
-            let (is_optimal, is_infeasible) = (Cbc_isProvenOptimal(model) != 0, Cbc_isProvenInfeasible(model) != 0);
-            let values = if !is_lp { Cbc_bestSolution(model) } else if is_optimal { Cbc_getColSolution(model) } else { std::ptr::null() };
-            let x = (!values.is_null()).then(|| std::slice::from_raw_parts(values, program.columns()).to_vec());
+            let (is_optimal, is_infeasible) =
+                (Cbc_isProvenOptimal(model) != 0, Cbc_isProvenInfeasible(model) != 0);
+            let values = if !is_lp {
+                Cbc_bestSolution(model)
+            } else if is_optimal {
+                Cbc_getColSolution(model)
+            } else {
+                std::ptr::null()
+            };
+            let x =
+                (!values.is_null()).then(|| std::slice::from_raw_parts(values, program.columns()).to_vec());
             // A root that is cut short by the clock reports infeasibility, and CBC may stop before its limit.
-            let may_be_cut_short = Cbc_getNodeCount(model) <= 0 && request.clock.remaining_s() < allowed_s / 2.0;
+            let may_be_cut_short =
+                Cbc_getNodeCount(model) <= 0 && request.clock.remaining_s() < allowed_s / 2.0;
             let end = match &x {
                 _ if request.clock.is_up() => End::Limit,
                 Some(_) if is_optimal => End::Solved,
                 None if is_infeasible && may_be_cut_short => End::Limit,
-                None if is_infeasible => End::Infeasible,
+                None if is_infeasible => request.end_without_solution(),
                 _ if Cbc_status(model) == 1 => End::Limit,
                 _ => return Err(Error::Solver(format!("it ended with status {}", Cbc_status(model)))),
             };
             let cost = x.as_ref().map(|x| program.linear_cost(x));
             // After stopping at the gap, it can report the solution's cost as its bound.
-            let within_gap = cost.map(|cost| cost - request.absolute_gap.max(request.relative_gap * cost.abs()));
+            let within_gap =
+                cost.map(|cost| cost - request.absolute_gap.max(request.relative_gap * cost.abs()));
             let bound = match end {
                 _ if is_lp => cost,
                 End::Solved => within_gap,
                 _ if is_infeasible => None,
-                _ => known(Cbc_getBestPossibleObjValue(model)).map(|bound| bound.min(within_gap.unwrap_or(bound))),
+                _ => known(Cbc_getBestPossibleObjValue(model))
+                    .map(|bound| bound.min(within_gap.unwrap_or(bound))),
             };
-            let (nodes, iterations) = (Cbc_getNodeCount(model).max(0) as u64, Cbc_getIterationCount(model).max(0) as u64);
-            Ok(Outcome { end, x, bound, nodes, iterations, cuts: Vec::new() })
+            let (nodes, iterations) =
+                (Cbc_getNodeCount(model).max(0) as u64, Cbc_getIterationCount(model).max(0) as u64);
+            Ok(Outcome { end, x, bound, nodes, iterations, ..Outcome::default() })
         }
     }
 }

@@ -1,9 +1,13 @@
 //! Solves a program without integers as a cone program, with Clarabel.
+//!
+//! Nothing rests on its verdict. A point goes to the checker, and multipliers go to
+//! [`duality`](crate::duality), where wrong ones can only give a weak cut.
 
 mod presolve;
 
 use crate::clock::Clock;
-use crate::program::{Bounds, Ceiling, Program};
+use crate::duality::Multipliers;
+use crate::program::{Bounds, Entry, Program};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use presolve::Presolved;
@@ -12,145 +16,172 @@ use presolve::Presolved;
 /// Callers check what they accept, and a bound from fewer rules is still a bound.
 const LARGEST_BOUND: f64 = 1e5;
 
-pub(crate) struct Optimum {
-    pub x: Vec<f64>,
-    /// From the dual solution.
-    pub lower_bound: f64,
-    /// For a column that the given bounds fix, the slope of the optimal value.
-    pub reduced_costs: Vec<f64>,
-}
-
-pub(crate) enum Answer {
-    Optimal(Optimum),
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Status {
+    Optimal,
+    /// The multipliers are meant to show it.
     Infeasible,
-    /// Out of time, or in numerical trouble.
-    Unknown,
+    /// It stopped short of either, so `x` and the multipliers are only its last ones.
+    Stalled(SolverStatus),
+    OutOfTime,
 }
 
-/// `constant − terms·x`, which must lie in a cone.
-struct Entry {
-    terms: Vec<(usize, f64)>,
-    constant: f64,
-    is_bound: bool,
+pub(crate) struct Answer {
+    pub status: Status,
+    pub x: Vec<f64>,
+    pub multipliers: Multipliers,
+    pub iterations: u64,
 }
 
-impl Entry {
-    fn new(terms: Vec<(usize, f64)>, constant: f64) -> Self {
-        Self { terms, constant, is_bound: false }
-    }
+/// The rules as Clarabel takes them: entries that are zero, then not negative, then in cones.
+struct Form {
+    entries: Vec<Entry>,
+    cones: Vec<SupportedConeT<f64>>,
+    /// For each entry before the cones': its row and that row's sign in it, unless it is a bound.
+    sources: Vec<Option<(usize, f64)>>,
 }
 
-fn entries(program: &Program, presolved: &Presolved) -> (Vec<Entry>, Vec<SupportedConeT<f64>>) {
-    let (mut equal, mut signed) = (Vec::new(), Vec::new());
-    let mut add = |terms: &[(usize, f64)], lower: f64, upper: f64, is_bound| {
-        if lower == upper {
-            equal.push(Entry::new(terms.to_vec(), upper));
-            return;
+impl Form {
+    fn new(program: &Program, presolved: &Presolved) -> Self {
+        let (mut equal, mut signed) = (Vec::new(), Vec::new());
+        let mut add = |terms: &[(usize, f64)], lower: f64, upper: f64, row: Option<usize>| {
+            let side = |sign: f64, constant: f64| {
+                let terms = terms.iter().map(|&(column, factor)| (column, sign * factor)).collect();
+                (Entry { terms, constant }, row.map(|row| (row, sign)))
+            };
+            if lower == upper {
+                equal.push(side(1.0, upper));
+                return;
+            }
+            for (sign, limit) in [(1.0, upper), (-1.0, -lower)] {
+                if limit < LARGEST_BOUND {
+                    signed.push(side(sign, limit));
+                }
+            }
+        };
+        for (index, row) in program.rows.iter().enumerate().filter(|row| presolved.is_row_kept[row.0]) {
+            add(&row.terms, row.lower, row.upper, Some(index));
         }
-        for (sign, limit) in [(1.0, upper), (-1.0, -lower)].into_iter().filter(|side| side.1 < LARGEST_BOUND)
-        {
-            signed.push(Entry {
-                terms: terms.iter().map(|&(column, factor)| (column, sign * factor)).collect(),
-                constant: limit,
-                is_bound,
-            });
+        for column in presolved.free_columns() {
+            add(&[(column, 1.0)], presolved.bounds.lower[column], presolved.bounds.upper[column], None);
         }
-    };
-    for (row, _) in program.rows.iter().zip(&presolved.is_row_kept).filter(|row| *row.1) {
-        add(&row.terms, row.lower, row.upper, false);
+        let mut cones =
+            vec![SupportedConeT::ZeroConeT(equal.len()), SupportedConeT::NonnegativeConeT(signed.len())];
+        let (mut entries, sources): (Vec<_>, Vec<_>) = equal.into_iter().chain(signed).unzip();
+        for cone in &program.cones {
+            let own = cone.entries();
+            cones.push(SupportedConeT::SecondOrderConeT(own.len()));
+            entries.extend(own);
+        }
+        Self { entries, cones, sources }
     }
-    for column in (0..program.columns()).filter(|&column| presolved.fixed_value(column).is_none()) {
-        add(&[(column, 1.0)], presolved.bounds.lower[column], presolved.bounds.upper[column], true);
-    }
-    let mut cones =
-        vec![SupportedConeT::ZeroConeT(equal.len()), SupportedConeT::NonnegativeConeT(signed.len())];
-    let mut all = equal;
-    all.append(&mut signed);
-    for cone in &program.cones {
-        let before = all.len();
-        match cone.ceiling {
-            Ceiling::Disc { radius } => all.push(Entry::new(Vec::new(), radius)),
-            // a·b ≥ c² is ((a + b)/2)² ≥ ((a − b)/2)² + c².
-            Ceiling::Product { current, voltage, shift } => {
-                all.extend([1.0, -1.0].map(|sign| {
-                    Entry::new(vec![(current, -0.5), (voltage, -0.5 * sign)], 0.5 * sign * shift)
-                }));
+
+    /// The matrix on the columns that have a `position`, and the constants with the others at `x`.
+    fn arrays(&self, position: &[Option<usize>], x: &[f64], width: usize) -> (CscMatrix<f64>, Vec<f64>) {
+        let (mut rows, mut columns, mut factors) = (Vec::new(), Vec::new(), Vec::new());
+        let mut constants: Vec<f64> = self.entries.iter().map(|entry| entry.constant).collect();
+        for (row, entry) in self.entries.iter().enumerate() {
+            for &(column, factor) in &entry.terms {
+                match position[column] {
+                    Some(index) => {
+                        rows.push(row);
+                        columns.push(index);
+                        factors.push(factor);
+                    }
+                    None => constants[row] -= factor * x[column],
+                }
             }
         }
-        all.extend([cone.active, cone.reactive].map(|column| Entry::new(vec![(column, -1.0)], 0.0)));
-        cones.push(SupportedConeT::SecondOrderConeT(all.len() - before));
+        (CscMatrix::new_from_triplets(self.entries.len(), width, rows, columns, factors), constants)
     }
-    (all, cones)
+
+    fn multipliers(&self, program: &Program, duals: &[f64]) -> Multipliers {
+        let mut multipliers = Multipliers { rows: vec![0.0; program.rows.len()], cones: Vec::new() };
+        let (of_rows, mut of_cones) = duals.split_at(self.sources.len());
+        for (source, dual) in self.sources.iter().zip(of_rows) {
+            if let Some((row, sign)) = *source {
+                multipliers.rows[row] += sign * dual;
+            }
+        }
+        for cone in &self.cones {
+            if let SupportedConeT::SecondOrderConeT(size) = *cone {
+                multipliers.cones.push(of_cones[..size].to_vec());
+                of_cones = &of_cones[size..];
+            }
+        }
+        multipliers
+    }
 }
 
 /// Minimises `cost·x` plus the squares, whose `on` columns must be fixed. Every cone is taken as
-/// an inequality. Also returns the number of iterations.
-pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Clock) -> (Answer, u64) {
-    let Some(presolved) = Presolved::new(program, bounds) else { return (Answer::Infeasible, 0) };
-    let free: Vec<usize> =
-        (0..program.columns()).filter(|&column| presolved.fixed_value(column).is_none()).collect();
-    let mut x: Vec<f64> =
-        (0..program.columns()).map(|column| presolved.fixed_value(column).unwrap_or(0.0)).collect();
-    let fixed_cost = cost.iter().zip(&x).map(|(cost, value)| cost * value).sum::<f64>()
-        + program.squares.iter().map(|square| square.cost(&x)).sum::<f64>();
-    let mut position = vec![None; program.columns()];
-    free.iter().zip(0..).for_each(|(&column, index)| position[column] = Some(index));
+/// an inequality.
+pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Clock) -> Answer {
+    let no_cost = || vec![0.0; program.columns()];
+    let (presolved, conflict) = Presolved::new(program, bounds);
+    let mut answer = Answer {
+        status: Status::OutOfTime,
+        x: (0..program.columns()).map(|column| presolved.fixed_value(column).unwrap_or(0.0)).collect(),
+        multipliers: Multipliers { rows: vec![0.0; program.rows.len()], cones: Vec::new() },
+        iterations: 0,
+    };
+    answer.multipliers.cones = program.cones.iter().map(|cone| vec![0.0; cone.entries().len()]).collect();
+    if let Some((row, sign)) = conflict {
+        answer.status = Status::Infeasible;
+        answer.multipliers.rows[row] = sign;
+        presolved.restore_multipliers(program, no_cost(), &mut answer.multipliers);
+        return answer;
+    }
 
-    let (entries, cones) = entries(program, &presolved);
-    let (mut rows, mut columns, mut factors) = (Vec::new(), Vec::new(), Vec::new());
-    let mut constants: Vec<f64> = entries.iter().map(|entry| entry.constant).collect();
-    for (row, &(column, factor)) in
-        entries.iter().enumerate().flat_map(|(row, entry)| entry.terms.iter().map(move |term| (row, term)))
-    {
-        match position[column] {
-            Some(index) => {
-                rows.push(row);
-                columns.push(index);
-                factors.push(factor);
-            }
-            None => constants[row] -= factor * x[column],
-        }
+    let free: Vec<usize> = presolved.free_columns().collect();
+    let mut position = vec![None; program.columns()];
+    for (index, &column) in free.iter().enumerate() {
+        position[column] = Some(index);
     }
     // One spare column keeps the matrices from being empty.
     let width = free.len().max(1);
-    let matrix = CscMatrix::new_from_triplets(entries.len(), width, rows, columns, factors);
-    let squares = program
-        .squares
-        .iter()
-        .filter_map(|s| Some((position[s.power]?, 2.0 * s.coefficient / x[s.on].max(1.0))));
+    let form = Form::new(program, &presolved);
+    let (matrix, constants) = form.arrays(&position, &answer.x, width);
+    let squares = program.squares.iter().filter_map(|s| Some((position[s.power]?, s.curvature(&answer.x))));
     let (diagonal, curvatures): (Vec<usize>, Vec<f64>) = squares.unzip();
     let hessian = CscMatrix::new_from_triplets(width, width, diagonal.clone(), diagonal, curvatures);
     let mut slopes: Vec<f64> = free.iter().map(|&column| cost[column]).collect();
     slopes.resize(width, 0.0);
 
-    let mut iterations = 0;
     for is_careful in [false, true] {
+        if clock.is_up() {
+            answer.status = Status::OutOfTime;
+            break;
+        }
+        let settings = settings(is_careful, width);
         let Ok(mut solver) =
-            DefaultSolver::new(&hessian, &slopes, &matrix, &constants, &cones, settings(is_careful, width))
+            DefaultSolver::new(&hessian, &slopes, &matrix, &constants, &form.cones, settings)
         else {
+            answer.status = Status::Stalled(SolverStatus::Unsolved);
             break;
         };
         let watched = clock.clone();
         solver.set_termination_callback(move |_: &DefaultInfo<f64>| watched.is_up());
         solver.solve();
         let found = &solver.solution;
-        iterations += u64::from(found.iterations);
-        match found.status {
-            SolverStatus::PrimalInfeasible => return (Answer::Infeasible, iterations),
-            SolverStatus::Solved | SolverStatus::AlmostSolved => {}
-            _ if clock.is_up() => break,
-            _ => continue,
+        answer.iterations += u64::from(found.iterations);
+        answer.status = match found.status {
+            SolverStatus::Solved | SolverStatus::AlmostSolved => Status::Optimal,
+            SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Status::Infeasible,
+            SolverStatus::CallbackTerminated => Status::OutOfTime,
+            other => Status::Stalled(other),
+        };
+        for (&column, &value) in free.iter().zip(&found.x) {
+            answer.x[column] = value;
         }
-        free.iter().zip(&found.x).for_each(|(&column, &value)| x[column] = value);
-        let mut reduced_costs = cost.to_vec();
-        for (entry, multiplier) in entries.iter().zip(&found.z).filter(|(entry, _)| !entry.is_bound) {
-            entry.terms.iter().for_each(|&(column, factor)| reduced_costs[column] += factor * multiplier);
+        answer.multipliers = form.multipliers(program, &found.z);
+        let slopes =
+            if answer.status == Status::Infeasible { no_cost() } else { program.slopes(cost, &answer.x) };
+        presolved.restore_multipliers(program, slopes, &mut answer.multipliers);
+        if matches!(found.status, SolverStatus::PrimalInfeasible) || answer.status == Status::Optimal {
+            break;
         }
-        presolved.restore_multipliers(program, &mut reduced_costs);
-        let lower_bound = fixed_cost + found.obj_val_dual.min(found.obj_val);
-        return (Answer::Optimal(Optimum { x, lower_bound, reduced_costs }), iterations);
     }
-    (Answer::Unknown, iterations)
+    answer
 }
 
 fn settings(is_careful: bool, columns: usize) -> DefaultSettings<f64> {
@@ -170,5 +201,40 @@ fn settings(is_careful: bool, columns: usize) -> DefaultSettings<f64> {
         max_step_fraction: if is_careful { 0.9 } else { 0.99 },
         equilibrate_enable: !is_careful,
         ..DefaultSettings::default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::label::{Name, Subject};
+    use crate::program::{Ceiling, Cone, Row};
+
+    /// Minimises x within the unit disc, with x + y at least `least_sum`.
+    fn in_disc(least_sum: f64) -> (Program, Answer) {
+        let (mut program, label) = (Program::default(), Subject::System.at(0)(Name::Cut));
+        let [x, y] = [1.0, 0.0].map(|cost| program.add_column(label, -2.0, 2.0, cost));
+        program.rows.push(Row::at_most(label, vec![(x, -1.0), (y, -1.0)], -least_sum));
+        let ceiling = Ceiling::Disc { radius: 1.0 };
+        program.cones.push(Cone { label, active: x, reactive: y, ceiling, exact: false });
+        let answer = solve(&program, &program.bounds, &program.cost, &Clock::start(None, Default::default()));
+        (program, answer)
+    }
+
+    #[test]
+    fn the_multipliers_prove_the_optimum() {
+        let (program, answer) = in_disc(0.2);
+        let bound = answer.multipliers.lower_bound(&program, &program.bounds, &program.cost);
+        assert_eq!(answer.status, Status::Optimal);
+        assert!((-0.6 - 1e-6..=-0.6 + 1e-12).contains(&bound), "{bound}");
+    }
+
+    #[test]
+    fn the_multipliers_prove_infeasibility_only_where_it_holds() {
+        for (least_sum, is_infeasible) in [(1.415, true), (1.414, false)] {
+            let (program, answer) = in_disc(least_sum);
+            assert_eq!(answer.status == Status::Infeasible, is_infeasible);
+            assert_eq!(answer.multipliers.prove_infeasible(&program, &program.bounds), is_infeasible);
+        }
     }
 }

@@ -5,7 +5,8 @@ mod mps;
 
 use crate::Settings;
 use crate::error::Result;
-use crate::model::{Label, Model, Problem, Subject};
+use crate::label::{Label, Subject};
+use crate::model::{Model, Problem};
 use crate::program::Program;
 use mguc_instances::Case;
 use std::collections::HashMap;

@@ -1,12 +1,13 @@
 //! Hands the whole model to the solver, as the paper does.
 
-use super::Conclusion;
-use super::tangents::Tangents;
-use crate::backend::{End, Event, Request, Session};
+use super::tangents::{Tangents, is_within_cones};
+use super::{Conclusion, natural_end};
+use crate::backend::{End, Event, Request, Session, Solver};
 use crate::error::Result;
-use crate::model::Model;
+use crate::model::{Model, Problem};
 use crate::monitor::Monitor;
 use crate::program::Program;
+use crate::record::News;
 
 const FIRST_TANGENTS: usize = 12;
 const MOST_POLISHING_ROUNDS: usize = 40;
@@ -14,110 +15,151 @@ const MOST_POLISHING_ROUNDS: usize = 40;
 const SMALLEST_CUT: f64 = 1.5e-6;
 
 pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
-    let model = Model::whole(monitor.problem)?;
-    monitor.build_s = monitor.clock.elapsed_s();
     let settings = monitor.settings;
-    let mut session = Session::new(settings.solver)?.isolated();
-    if !settings.solver.backend()?.takes_quadratics {
-        return solve_with_tangents(
-            monitor,
-            &model,
-            &mut session,
-            Search { threads: settings.threads, node_limit: None },
-        );
+    let mut whole = Whole::new(monitor.problem, settings.solver)?;
+    whole.threads = settings.threads;
+    monitor.publish(News::Built);
+    whole.solve(monitor)
+}
+
+/// The whole model in one solver.
+pub(super) struct Whole<'a> {
+    /// Its generators must not be merged: a solver's square knows no count of units.
+    problem: &'a Problem<'a>,
+    model: Model,
+    session: Session,
+    takes_quadratics: bool,
+    threads: usize,
+    /// Whether to go without presolve.
+    pub is_careful: bool,
+}
+
+impl<'a> Whole<'a> {
+    pub fn new(problem: &'a Problem<'a>, solver: Solver) -> Result<Self> {
+        Ok(Self {
+            problem,
+            model: Model::whole(problem)?,
+            session: Session::new(solver)?,
+            takes_quadratics: solver.backend()?.takes_quadratics,
+            threads: 1,
+            is_careful: false,
+        })
     }
-    let program = &model.builder.program;
-    // Its gap is on its own objective, which may lie a feasibility tolerance below the true cost.
-    let request = Request { threads: settings.threads, ..monitor.request(&program.bounds, 0.95) };
-    let outcome =
-        monitor.run(&mut session, program, &request, |monitor, event| take_note(monitor, &model, event))?;
-    let last_events = outcome.x.map(Event::Solution).into_iter().chain(outcome.bound.map(Event::Bound));
-    last_events.for_each(|event| take_note(monitor, &model, event));
-    Ok(conclude(outcome.end, &request))
-}
 
-/// A solver may stop a little before its time limit, so its word counts here and not the clock.
-fn conclude(end: End, request: &Request<'_>) -> Conclusion {
-    match end {
-        End::Infeasible if request.cutoff.is_none() => Conclusion::Infeasible,
-        End::Limit if request.node_limit.is_none() => Conclusion::Open(super::OUT_OF_TIME),
-        _ => Conclusion::Done,
+    pub fn solve(mut self, monitor: &mut Monitor<'_>) -> Result<Conclusion> {
+        let end = if self.takes_quadratics {
+            self.solve_as_it_is(monitor)?
+        } else {
+            self.solve_with_tangents(monitor)?
+        };
+        Ok(match (end, natural_end(monitor)) {
+            (End::Infeasible, _) => Conclusion::Infeasible,
+            (_, Some(conclusion)) => conclusion,
+            // A solver may stop a little before its time limit, so its word counts here and not the clock.
+            (End::Limit, None) => Conclusion::OutOfTime,
+            (End::Solved | End::CutOff, None) => Conclusion::Failed(match &monitor.rejection {
+                Some(fault) => format!("the solver's best schedule fails the check: {fault}"),
+                None => "the solver calls its search complete, though its bound leaves a gap".into(),
+            }),
+        })
     }
-}
 
-fn take_note(monitor: &mut Monitor<'_>, model: &Model, event: Event) {
-    match event {
-        Event::Solution(x) => drop(monitor.offer(model.schedule(monitor.problem, &x))),
-        Event::Bound(bound) => monitor.raise_bound(bound),
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Search {
-    pub threads: usize,
-    pub node_limit: Option<u32>,
-}
-
-/// Solves a MILP whose tangents are refined until the gap on the true cost closes.
-pub(crate) fn solve_with_tangents(
-    monitor: &mut Monitor<'_>,
-    model: &Model,
-    session: &mut Session,
-    search: Search,
-) -> Result<Conclusion> {
-    let mut program = model.builder.program.clone();
-    let tangents = Tangents::replacing_curves(&mut program, FIRST_TANGENTS);
-    let mut start: Option<Vec<f64>> = None;
-    let mut gap_share = if tangents.squares() == 0 { 0.95 } else { 0.7 };
-    loop {
+    /// Searches once, passing on each schedule and bound.
+    fn search(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        program: &Program,
+        gap_share: f64,
+        start: Option<&[f64]>,
+    ) -> Result<(End, Option<Vec<f64>>)> {
         let request = Request {
-            threads: search.threads,
-            node_limit: search.node_limit,
+            threads: self.threads,
+            is_careful: self.is_careful,
             cutoff: monitor.closing_bound(),
-            start: start.as_deref(),
+            start,
             ..monitor.request(&program.bounds, gap_share)
         };
-        let outcome =
-            monitor.run(session, &program, &request, |monitor, event| take_note(monitor, model, event))?;
-        outcome.bound.inspect(|&bound| monitor.raise_bound(bound));
-        let conclusion = conclude(outcome.end, &request);
-        let Some(x) = outcome.x else { return Ok(conclusion) };
-        let rows = program.rows.len();
-        start = polish(monitor, model, session, &mut program, &tangents, x)?;
-        if monitor.is_finished() || outcome.end == End::Limit || program.rows.len() == rows && gap_share < 0.1
-        {
-            return Ok(conclusion);
-        } else if program.rows.len() == rows {
-            gap_share /= 4.0;
+        let take_note = |monitor: &mut Monitor<'_>, event| match event {
+            Event::Solution(x) if self.takes_quadratics || meets_cones(&self.model, &x) => {
+                monitor.offer(self.model.schedule(self.problem, &x));
+            }
+            Event::Solution(_) => {}
+            Event::Bound(bound) => monitor.raise_bound(bound),
+        };
+        let outcome = monitor.run(&mut self.session, program, &request, take_note)?;
+        if let Some(x) = &outcome.x {
+            take_note(monitor, Event::Solution(x.clone()));
         }
+        if let Some(bound) = outcome.bound {
+            monitor.raise_bound(bound);
+        }
+        Ok((outcome.end, outcome.x))
+    }
+
+    fn solve_as_it_is(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
+        let program = self.model.builder.program.clone();
+        // Its gap is on its own objective, which may lie a feasibility tolerance below the true cost.
+        let (end, _) = self.search(monitor, &program, 0.95, None)?;
+        if end != End::Solved || natural_end(monitor).is_some() {
+            return Ok(end);
+        }
+        Ok(self.search(monitor, &program, 0.1, None)?.0)
+    }
+
+    /// Solves a MILP whose tangents are refined until the gap on the true cost closes.
+    fn solve_with_tangents(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
+        let mut program = self.model.builder.program.clone();
+        let tangents = Tangents::replacing_curves(&mut program, FIRST_TANGENTS);
+        let mut start: Option<Vec<f64>> = None;
+        let mut gap_share = if tangents.squares() == 0 { 0.95 } else { 0.7 };
+        loop {
+            let (end, x) = self.search(monitor, &program, gap_share, start.as_deref())?;
+            let Some(x) = x else { return Ok(end) };
+            let rows = program.rows.len();
+            start = self.polish(monitor, &mut program, &tangents, x)?;
+            let has_stalled = program.rows.len() == rows;
+            if monitor.is_finished() || end == End::Limit || (has_stalled && gap_share < 0.1) {
+                return Ok(end);
+            }
+            if has_stalled {
+                gap_share /= 4.0;
+            }
+        }
+    }
+
+    /// Refines the tangents with the integers held, offering each schedule. Returns the last one.
+    fn polish(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        program: &mut Program,
+        tangents: &Tangents,
+        mut x: Vec<f64>,
+    ) -> Result<Option<Vec<f64>>> {
+        let fixed = program.bounds_fixing_integers(&x);
+        for _ in 0..MOST_POLISHING_ROUNDS {
+            let is_checked =
+                meets_cones(&self.model, &x) && monitor.offer(self.model.schedule(self.problem, &x));
+            let tolerance =
+                0.1 * monitor.tolerance(program.linear_cost(&x)) / tangents.squares().max(1) as f64;
+            let added = tangents.cut_squares(program, &x, tolerance.max(SMALLEST_CUT))
+                + tangents.cut_cones(program, &x, SMALLEST_CUT);
+            if is_checked && (added == 0 || monitor.is_closed()) {
+                break;
+            }
+            match monitor.run_lp(&mut self.session, program, &fixed)?.x {
+                Some(next) if next != x => x = next,
+                _ => break,
+            }
+        }
+        tangents.set_costs(&mut x);
+        Ok(meets_cones(&self.model, &x).then_some(x))
     }
 }
 
-/// Refines the tangents with the integers held, offering each schedule. Returns the last one.
-fn polish(
-    monitor: &mut Monitor<'_>,
-    model: &Model,
-    session: &mut Session,
-    program: &mut Program,
-    tangents: &Tangents,
-    mut x: Vec<f64>,
-) -> Result<Option<Vec<f64>>> {
-    let fixed = program.bounds_fixing_integers(&x);
-    for _ in 0..MOST_POLISHING_ROUNDS {
-        let is_checked = monitor.offer(model.schedule(monitor.problem, &x));
-        let tolerance = 0.1 * monitor.tolerance(program.linear_cost(&x)) / tangents.squares().max(1) as f64;
-        let added = tangents.cut_squares(program, &x, tolerance.max(SMALLEST_CUT))
-            + tangents.cut_cones(program, &x, SMALLEST_CUT);
-        if is_checked && (added == 0 || monitor.is_closed()) {
-            break;
-        }
-        match monitor.run_lp(session, program, &fixed)?.x {
-            Some(next) if next != x => x = next,
-            _ => break,
-        }
-    }
-    tangents.set_costs(&mut x, 1.0);
-    Ok(tangents.is_within_cones(&x, SMALLEST_CUT).then_some(x))
+/// Tangents let a solution understate its losses. The checker cannot tell that of `misocp`, and of
+/// `minlp` only past its AC tolerance, which can be worth more than the gap.
+fn meets_cones(model: &Model, x: &[f64]) -> bool {
+    is_within_cones(&model.builder.program.cones, x, SMALLEST_CUT)
 }
 
 #[cfg(all(test, feature = "highs"))]
@@ -125,7 +167,6 @@ mod tests {
     use super::*;
     use crate::backend::{Engine, Outcome};
     use crate::clock::Clock;
-    use crate::model::Problem;
     use crate::{Formulation, Settings};
 
     struct StopsEarly;
@@ -137,15 +178,33 @@ mod tests {
     }
 
     #[test]
+    fn tangents_give_no_schedule_that_understates_its_losses() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../cases/hard/dear-losses");
+        let case = mguc_instances::CaseFile::open(path).unwrap().default_scenario().unwrap();
+        for formulation in [Formulation::Minlp, Formulation::Misocp] {
+            let settings = Settings { formulation, ..Settings::default() };
+            let problem = Problem::new(&case, &settings);
+            let mut monitor =
+                Monitor::new(&problem, &settings, Clock::start(None, Default::default()), &|_| {});
+            let conclusion = Whole::new(&problem, Solver::Highs).unwrap().solve(&mut monitor).unwrap();
+            // Without losses it is 3,924.89. The solver's tolerance on the cones is worth about 2.
+            let cost = monitor.cost().unwrap() * problem.cost_unit;
+            assert!(
+                conclusion == Conclusion::Closed && (cost - 3965.24).abs() < 4.0,
+                "{conclusion:?} {cost}"
+            );
+        }
+    }
+
+    #[test]
     fn a_solver_that_stops_before_its_limit_is_out_of_time_and_has_not_failed() {
         let case = mguc_instances::CaseFile::built_in("ten-unit").unwrap().default_scenario().unwrap();
         let settings = Settings { formulation: Formulation::Copperplate, ..Settings::default() };
         let problem = Problem::new(&case, &settings);
         let clock = Clock::start(Some(1e6), Default::default());
         let mut monitor = Monitor::new(&problem, &settings, clock, &|_| {});
-        let mut session = Session::new(settings.solver).unwrap().with_engine(StopsEarly);
-        let (model, search) = (Model::whole(&problem).unwrap(), Search { threads: 1, node_limit: None });
-        let conclusion = solve_with_tangents(&mut monitor, &model, &mut session, search).unwrap();
-        assert_eq!(conclusion, Conclusion::Open(crate::method::OUT_OF_TIME));
+        let mut whole = Whole::new(&problem, settings.solver).unwrap();
+        whole.session = Session::with_engine(StopsEarly);
+        assert_eq!(whole.solve(&mut monitor).unwrap(), Conclusion::OutOfTime);
     }
 }

@@ -4,14 +4,51 @@ pub(crate) mod decomposed;
 pub(crate) mod direct;
 pub(crate) mod tangents;
 
-pub(crate) const OUT_OF_TIME: &str = "the time limit was reached";
+use crate::monitor::Monitor;
+use crate::{Method, ModelSize};
+use serde::{Deserialize, Serialize};
 
-/// How a method ended. The monitor holds the schedule and the bound.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// How a method ended. The monitor holds the cost and the bound.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Conclusion {
-    /// It closed the gap, ran out of time, or could do no more.
-    Done,
+    Closed,
     Infeasible,
-    /// It cannot close the gap, for this reason.
-    Open(&'static str),
+    /// Or asked to stop.
+    OutOfTime,
+    /// The whole model is past the size limit.
+    TooLarge,
+    /// The method cannot close the gap, for this reason.
+    Open(String),
+    /// A solver let it down, in this way.
+    Failed(String),
+}
+
+pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Conclusion {
+    let concluded = match monitor.settings.method {
+        Method::Decomposed => decomposed::solve(monitor, size),
+        Method::Direct if !crate::model::fits_whole(size) => Ok(Conclusion::TooLarge),
+        Method::Direct => direct::solve(monitor),
+    };
+    let conclusion = concluded.unwrap_or_else(|error| Conclusion::Failed(error.to_string()));
+    if monitor.is_disproved || conclusion == Conclusion::Infeasible && monitor.cost().is_some() {
+        monitor.forget_bound();
+        let solver = monitor.settings.solver;
+        return Conclusion::Failed(format!(
+            "a checked schedule disproves the bound from {solver}; try another solver or seed"
+        ));
+    }
+    conclusion
+}
+
+/// The conclusion, if the gap is closed, the time is up, or only noise is left.
+fn natural_end(monitor: &Monitor<'_>) -> Option<Conclusion> {
+    if monitor.is_closed() {
+        Some(Conclusion::Closed)
+    } else if monitor.clock.is_up() {
+        Some(Conclusion::OutOfTime)
+    } else if monitor.is_within_noise() {
+        Some(Conclusion::Open("the solvers' tolerances allow no smaller gap".into()))
+    } else {
+        None
+    }
 }

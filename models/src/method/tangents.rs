@@ -1,6 +1,6 @@
 //! Stands tangents in for a program's squares and cones, for solvers that take neither.
 
-use crate::model::{Label, Name};
+use crate::label::{Label, Name};
 use crate::program::{Ceiling, Cone, Program, Row, Square};
 
 pub(crate) struct Tangents {
@@ -65,13 +65,16 @@ impl Tangents {
         program.rows.len() - before
     }
 
-    pub fn is_within_cones(&self, x: &[f64], tolerance: f64) -> bool {
-        self.cones.iter().filter_map(|cone| cone_tangent(cone, x)).all(|row| row.excess(x) <= tolerance)
+    /// Sets each square's column to its true cost.
+    pub fn set_costs(&self, x: &mut [f64]) {
+        for (square, column) in &self.squares {
+            x[*column] = square.cost(x);
+        }
     }
 
-    /// Sets each square's column to `share` of its true cost.
-    pub fn set_costs(&self, x: &mut [f64], share: f64) {
-        self.squares.iter().for_each(|(square, column)| x[*column] = share * square.cost(x));
+    /// The column that lies above the tangents of one of the program's squares.
+    pub fn column_above(&self, square: &Square) -> usize {
+        self.squares.iter().find(|(own, _)| own.power == square.power).expect("the square is the program's").1
     }
 
     pub fn squares(&self) -> usize {
@@ -79,10 +82,15 @@ impl Tangents {
     }
 }
 
+pub(crate) fn is_within_cones(cones: &[Cone], x: &[f64], tolerance: f64) -> bool {
+    cones.iter().filter_map(|cone| cone_tangent(cone, x)).all(|row| row.excess(x) <= tolerance)
+}
+
 /// The perspective tangent at `output`, raised where a start or stop holds the power below it.
 fn square_tangent(label: Label, square: &Square, column: usize, output: f64) -> Row {
     let c = square.coefficient;
-    let mut terms = vec![(square.power, 2.0 * c * output), (square.on, -c * output.powi(2)), (column, -1.0)];
+    let mut terms = vec![(column, -1.0)];
+    terms.extend(square.tangent(output));
     terms.extend(
         square
             .caps

@@ -1,6 +1,6 @@
 //! Collects good_lp variables and constraints, and lowers them to a [`Program`].
 
-use super::Label;
+use crate::label::Label;
 use crate::program::{Program, Row};
 use fnv::FnvHashMap;
 use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Variable, variable};

@@ -4,8 +4,9 @@
 //! `current · w̃ ≥ f(active) + f(reactive)`, f being the chords of the square. Only the chords
 //! near the flows are written.
 
-use super::{Bands, Builder, Flows, Name, Problem, Subject};
+use super::{Bands, Builder, Flows, Problem};
 use crate::Formulation;
+use crate::label::{Name, Subject};
 use good_lp::{Expression, Variable, constraint};
 use std::ops::RangeInclusive;
 
@@ -64,13 +65,24 @@ impl Flows {
     /// A convex rule that every solution of the formulation meets.
     pub fn add_relaxed_relation(&self, b: &mut Builder, problem: &Problem<'_>, chords: &Chords) {
         if problem.formulation == Formulation::Miqp {
-            // w̃ lies neither above the top band's middle, nor half a band above the voltage.
-            let bands = Bands::of(problem);
-            self.add_cones(b, problem, bands.width / 2.0, false);
-            self.add_chords(b, problem, chords, |_| bands.middle(bands.top));
+            self.add_relation_below(b, problem, chords, |_| problem.voltage_steps);
         } else if problem.has_losses() {
             self.add_cones(b, problem, 0.0, false);
         }
+    }
+
+    /// A convex rule that every solution of `miqp` meets in which no bus lies above its `highest` band.
+    pub fn add_relation_below(
+        &self,
+        b: &mut Builder,
+        problem: &Problem<'_>,
+        chords: &Chords,
+        highest: impl Fn(usize) -> usize,
+    ) {
+        // w̃ lies neither above that band's middle, nor half a band above the voltage.
+        let bands = Bands::of(problem);
+        self.add_cones(b, problem, bands.width / 2.0, false);
+        self.add_chords(b, problem, chords, |bus| bands.middle(highest(bus)));
     }
 
     /// A convex rule whose solutions all meet `miqp`, given each bus's band. A voltage may rise

@@ -83,6 +83,23 @@ impl Model {
             self.flows.iter().map(|flows| flows.voltage.iter().map(|&w| value(w).sqrt()).collect()).collect();
         schedule
     }
+
+    /// The steps in which the currents in `x` lie above the true ones.
+    pub fn inexact_steps(&self, problem: &Problem<'_>, x: &[f64]) -> Vec<usize> {
+        // A third of what the checker allows.
+        let tolerance = (0.03 / problem.base_kw).clamp(1e-6, 1e-5);
+        let value = |variable: Variable| x[self.builder.column(variable)];
+        let invented = |flows: &Flows| {
+            let mut sum = 0.0;
+            for (index, (&current, line)) in flows.current.iter().zip(&problem.lines).enumerate() {
+                let [p, q, w] =
+                    [flows.active[index], flows.reactive[index], flows.voltage[line.from]].map(value);
+                sum += line.impedance() * (value(current) - (p * p + q * q) / w);
+            }
+            sum
+        };
+        self.flows.iter().filter(|flows| invented(flows) > tolerance).map(|flows| flows.step).collect()
+    }
 }
 
 /// Which members of a group run in each step, given how many do.

@@ -1,6 +1,7 @@
 //! Generators: their states, minimum times and costs.
 
-use super::{Builder, Group, Label, Name, Powers, Problem, Subject, ramps};
+use super::{Builder, Group, Powers, Problem, ramps};
+use crate::label::{Label, Name, Subject};
 use crate::program::Square;
 use good_lp::{Expression, Variable, constraint};
 use std::ops::Range;

@@ -1,6 +1,7 @@
 //! The tie to the main grid.
 
-use super::{Builder, Name, Powers, Problem, Subject};
+use super::{Builder, Powers, Problem};
+use crate::label::{Name, Subject};
 use good_lp::constraint;
 
 /// The import and export limits, cut to what the microgrid could take or give. A limit written

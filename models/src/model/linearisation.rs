@@ -1,7 +1,8 @@
 //! The paper's linearisation of the branch relation [44–61].
 
-use super::{Builder, Flows, Label, Name, Problem, Subject};
+use super::{Builder, Flows, Problem};
 use crate::ModelSize;
+use crate::label::{Label, Name, Subject};
 use good_lp::{Expression, Variable, constraint};
 use std::collections::BTreeMap;
 
@@ -31,8 +32,9 @@ impl Bands {
         self.lower_edge(band) + self.width / 2.0
     }
 
+    /// A voltage on an edge, or within a solver's tolerance below it, gets the higher band.
     pub fn holding(&self, voltage: f64) -> usize {
-        (((voltage - self.lowest) / self.width) as usize).min(self.top)
+        (((voltage + 1e-7 - self.lowest) / self.width) as usize).min(self.top)
     }
 }
 

@@ -5,7 +5,6 @@ mod convex;
 mod extract;
 mod generator;
 mod grid;
-mod label;
 mod linearisation;
 mod network;
 mod powers;
@@ -17,7 +16,6 @@ mod system;
 
 pub(crate) use builder::Builder;
 pub(crate) use convex::Chords;
-pub(crate) use label::{Label, Name, Subject};
 pub(crate) use linearisation::Bands;
 pub(crate) use network::{Flows, Injections};
 pub(crate) use powers::Powers;
@@ -58,18 +56,9 @@ impl Model {
 
     /// The formulation as written: the devices, and each step's network.
     pub fn whole(problem: &Problem<'_>) -> Result<Self> {
-        let variables = size(problem).variables;
-        if variables > limits::WHOLE_MODEL_VARIABLES {
-            let cause = format!(
-                "the whole model has {variables} variables, past the limit of {}",
-                limits::WHOLE_MODEL_VARIABLES
-            );
-            return Err(InputError::new(
-                &problem.case.name,
-                cause,
-                "lower -S and -R, or solve it with `--method decomposed`",
-            )
-            .into());
+        let size = size(problem);
+        if !fits_whole(size) {
+            return Err(too_large(problem.case, size).into());
         }
         Ok(Self::of_devices(Builder::default(), problem)
             .with_networks(problem, |b, flows| flows.add_relation(b, problem)))
@@ -88,16 +77,24 @@ impl Model {
     }
 
     pub fn add_network(&mut self, problem: &Problem<'_>, step: usize, relate: impl Fn(&mut Builder, &Flows)) {
-        let flows =
-            Flows::new(&mut self.builder, problem, step, &self.powers[step], Injections::none(problem));
-        relate(&mut self.builder, &flows);
-        self.flows.push(flows);
+        let (powers, extra) = (&self.powers[step], Injections::none(problem));
+        self.flows.push(Flows::related(&mut self.builder, problem, step, powers, extra, relate));
     }
 
     /// Returns the step's losses, if the formulation has any.
     pub fn add_one_bus_balance(&mut self, problem: &Problem<'_>, step: usize) -> Option<Variable> {
         system::one_bus_balance(&mut self.builder, problem, step, &self.powers[step])
     }
+}
+
+pub(crate) fn fits_whole(size: ModelSize) -> bool {
+    size.variables <= limits::WHOLE_MODEL_VARIABLES
+}
+
+pub(crate) fn too_large(case: &Case, size: ModelSize) -> InputError {
+    let (variables, limit) = (size.variables, limits::WHOLE_MODEL_VARIABLES);
+    let cause = format!("the whole model has {variables} variables, past the limit of {limit}");
+    InputError::new(&case.name, cause, "lower -S and -R, or solve it with `--method decomposed`")
 }
 
 /// The whole model's size, from its devices and one step of each kind.

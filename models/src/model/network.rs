@@ -1,9 +1,11 @@
 //! One step of the radial network, as branch flows [28–33].
 
-use super::{Builder, Name, Powers, Problem, ReactivePowers, Subject};
+use super::{Builder, Powers, Problem, ReactivePowers};
 use crate::Formulation;
+use crate::label::{Name, Subject};
 use crate::program::{Ceiling, Cone};
 use good_lp::{Expression, Variable, constraint};
+use std::ops::Range;
 
 /// `voltage` and `current` are squared magnitudes, and the flows are at the sending end.
 pub(crate) struct Flows {
@@ -14,6 +16,9 @@ pub(crate) struct Flows {
     pub reactive: Vec<Variable>,
     /// Empty if the formulation has no losses.
     pub current: Vec<Variable>,
+    /// Where its rules stand in the program.
+    pub rows: Range<usize>,
+    pub cones: Range<usize>,
 }
 
 /// Power put into each bus besides the devices' and the loads'.
@@ -30,8 +35,23 @@ impl Injections {
 }
 
 impl Flows {
+    /// All the rules, with `relate` tying the currents to the flows.
+    pub fn related(
+        b: &mut Builder,
+        problem: &Problem<'_>,
+        step: usize,
+        powers: &Powers,
+        extra: Injections,
+        relate: impl FnOnce(&mut Builder, &Self),
+    ) -> Self {
+        let (first_row, first_cone) = (b.program.rows.len(), b.program.cones.len());
+        let flows = Self::new(b, problem, step, powers, extra);
+        relate(b, &flows);
+        Self { rows: first_row..b.program.rows.len(), cones: first_cone..b.program.cones.len(), ..flows }
+    }
+
     /// Everything but the rule that ties the currents to the flows.
-    pub fn new(
+    pub(super) fn new(
         b: &mut Builder,
         problem: &Problem<'_>,
         step: usize,
@@ -54,6 +74,8 @@ impl Flows {
                 .map(|bus| b.continuous(Subject::Bus(bus).at(step)(Name::VoltageSquared), 0.0, f64::INFINITY))
                 .collect(),
             devices: ReactivePowers::new(b, problem, step, powers),
+            rows: 0..0,
+            cones: 0..0,
         };
         flows.balances(b, problem, powers, extra);
         flows.voltage_drops(b, problem);

@@ -1,6 +1,7 @@
 //! The devices' active powers in one step: all that links the devices to the network.
 
-use super::{Builder, Name, Problem, Subject};
+use super::{Builder, Problem};
+use crate::label::{Name, Subject};
 use good_lp::{Expression, Variable};
 
 pub(crate) struct Powers {

@@ -97,6 +97,11 @@ impl<'a> Problem<'a> {
         !matches!(self.formulation, Formulation::Copperplate | Formulation::Lindistflow)
     }
 
+    /// Whether the formulation has more than one voltage band.
+    pub fn has_bands(&self) -> bool {
+        self.formulation == Formulation::Miqp && self.voltage_steps > 0
+    }
+
     /// Power in per-unit, or energy in per-unit hours.
     pub fn pu(&self, kw: f64) -> f64 {
         kw / self.base_kw

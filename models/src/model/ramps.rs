@@ -1,7 +1,8 @@
 //! Generators' ramps, written so that their LP relaxation is tight.
 
+use super::Builder;
 use super::generator::Run;
-use super::{Builder, Name};
+use crate::label::Name;
 use good_lp::{Expression, Variable, constraint};
 use mguc_instances::Generator;
 

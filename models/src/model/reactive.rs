@@ -1,7 +1,8 @@
 //! The devices' reactive power in one step [5, 8, 19, 20, 34–37].
 
 use super::problem::reactive_per_active;
-use super::{Builder, Name, Powers, Problem, Subject};
+use super::{Builder, Powers, Problem};
+use crate::label::{Name, Subject};
 use crate::program::{Ceiling, Cone};
 use good_lp::{Expression, Variable, constraint};
 use mguc_instances::ReactiveLimits;

@@ -1,6 +1,7 @@
 //! Batteries.
 
-use super::{Builder, Name, Powers, Problem, Subject};
+use super::{Builder, Powers, Problem};
+use crate::label::{Name, Subject};
 use good_lp::{Expression, Variable, constraint};
 use mguc_instances::Storage;
 

@@ -1,6 +1,7 @@
 //! Rules on the microgrid as a whole.
 
-use super::{Builder, Name, Powers, Problem, Subject};
+use super::{Builder, Powers, Problem};
+use crate::label::{Name, Subject};
 use good_lp::{Expression, Variable, constraint};
 
 /// Spinning reserve on the load that is served [7].

@@ -1,6 +1,9 @@
 //! A schedule: what every device does in every step, and the network's state.
 
 mod files;
+mod values;
+
+pub(crate) use values::Values;
 
 use mguc_instances::{Case, RenewableKind};
 

@@ -1,8 +1,12 @@
 //! With the commitment fixed, the whole horizon is one convex program.
 
+use super::cut::{Cut, Solved};
 use super::master::{Master, storage_columns, two_way_storage};
-use crate::conic::{self, Answer};
-use crate::model::{Bands, Builder, Chords, Model, TYPICAL_STEP_COST};
+use super::obstacle::Obstacle;
+use crate::Formulation;
+use crate::conic::{self, Answer, Status};
+use crate::duality::{Multipliers, enclose};
+use crate::model::{Bands, Builder, Chords, Flows, Model, Problem, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
 
 /// Tie-breaks, as shares of a typical price. Where power is free they pick the solution that
@@ -10,12 +14,15 @@ use crate::monitor::Monitor;
 const CURRENT_TIE_BREAK: f64 = 1e-4;
 const STORAGE_TIE_BREAK: f64 = 2e-5;
 const VOLTAGE_TIE_BREAK: f64 = 1e-3;
+/// What is left of them where the multipliers have to be those of the true cost.
+pub(super) const FAINT_TIE_BREAKS: f64 = 1e-3;
 const MOST_CHORD_ROUNDS: usize = 12;
 
 /// A solved dispatch.
 pub(super) struct Point {
     pub model: Model,
     pub x: Vec<f64>,
+    pub multipliers: Multipliers,
 }
 
 impl Point {
@@ -27,6 +34,31 @@ impl Point {
     pub fn offer(&self, monitor: &mut Monitor<'_>) -> bool {
         monitor.offer(self.model.schedule(monitor.problem, &self.x))
     }
+
+    pub fn inexact_steps(&self, problem: &Problem<'_>) -> Vec<usize> {
+        self.model.inexact_steps(problem, &self.x)
+    }
+
+    /// Each step's band at each bus, if its voltage were `margin` bands lower.
+    pub fn bands(&self, problem: &Problem<'_>, margin: f64) -> Vec<Vec<usize>> {
+        let bands = Bands::of(problem);
+        let band =
+            |&voltage| bands.holding(self.x[self.model.builder.column(voltage)] - margin * bands.width);
+        self.model.flows.iter().map(|flows| flows.voltage.iter().map(band).collect()).collect()
+    }
+}
+
+/// Each step's cut from a dispatch's multipliers. Together they tell the master all that the
+/// dispatch knows: what this commitment costs, or that it is infeasible.
+pub(super) fn cuts(problem: &Problem<'_>, model: &Model, x: &[f64], multipliers: &Multipliers) -> Vec<Cut> {
+    let builder = &model.builder;
+    let mut enclosure = builder.program.bounds.clone();
+    enclose(&builder.program, &mut enclosure);
+    let cut = |flows: &Flows| {
+        let powers = &model.powers[flows.step];
+        Cut::of(problem, &Solved { builder, powers, flows, x, multipliers, enclosure: &enclosure })
+    };
+    model.flows.iter().filter_map(cut).collect()
 }
 
 pub(super) struct Dispatch {
@@ -35,8 +67,12 @@ pub(super) struct Dispatch {
     /// The master's solution, which settles a battery's direction where the dispatch wants both.
     hint: Vec<f64>,
     chords: Vec<Chords>,
+    /// What the tie-breaks are multiplied by.
+    pub tie_breaks: f64,
     /// The first solution in which a battery wanted both directions.
     pub two_way: Option<Vec<f64>>,
+    /// From the relaxation's last solve.
+    pub cuts: Vec<Cut>,
 }
 
 impl Dispatch {
@@ -45,62 +81,60 @@ impl Dispatch {
             decisions: master.program().integer_columns().map(|column| (column, x[column].round())).collect(),
             hint: x.to_vec(),
             chords: master.steps.iter().map(|step| step.chords.clone()).collect(),
+            tie_breaks: 1.0,
             two_way: None,
+            cuts: Vec::new(),
         }
     }
 
     /// The optimum of the formulation's convex relaxation.
-    pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Option<Point> {
+    pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Result<Point, Obstacle> {
         let problem = monitor.problem;
-        // `miqp`'s relaxation hardly cares how high the voltages are, but its bands will.
-        let voltage_reward =
-            if problem.formulation == crate::Formulation::Miqp { VOLTAGE_TIE_BREAK } else { 0.0 };
-        self.with_exact_chords(monitor, voltage_reward, |b, flows, chords| {
-            flows.add_relaxed_relation(b, problem, chords)
-        })
+        let (model, answer) = self
+            .with_exact_chords(monitor, |b, flows, chords| flows.add_relaxed_relation(b, problem, chords))?;
+        let is_ray = answer.status != Status::Optimal;
+        let found = cuts(problem, &model, &answer.x, &answer.multipliers).into_iter();
+        self.cuts = found.filter_map(Cut::normalised).filter(|cut| is_ray || cut.value > -1e-4).collect();
+        point(model, answer)
     }
 
-    /// A solution of `miqp`, with each bus held to the band of its voltage in `near`, less `margin` bands.
-    pub fn banded(&mut self, monitor: &mut Monitor<'_>, near: &Point, margin: f64) -> Option<Point> {
-        let (problem, bands) = (monitor.problem, Bands::of(monitor.problem));
-        let band = |&voltage| {
-            bands.holding(near.x[near.model.builder.column(voltage)] + 1e-7 - margin * bands.width)
-        };
-        let band_at: Vec<Vec<usize>> =
-            near.model.flows.iter().map(|flows| flows.voltage.iter().map(band).collect()).collect();
-        self.with_exact_chords(monitor, VOLTAGE_TIE_BREAK, |b, flows, chords| {
+    /// A solution of `miqp`, with each bus held to its band in each step.
+    pub fn banded(&mut self, monitor: &mut Monitor<'_>, band_at: &[Vec<usize>]) -> Result<Point, Obstacle> {
+        let problem = monitor.problem;
+        let (model, answer) = self.with_exact_chords(monitor, |b, flows, chords| {
             flows.add_banded_relation(b, problem, chords, &band_at[flows.step])
-        })
+        })?;
+        point(model, answer)
     }
 
-    /// Solves until every flow lies on a chord that was written.
+    /// Solves until every flow lies on a chord that was written, or there is no optimum.
     fn with_exact_chords(
         &mut self,
         monitor: &mut Monitor<'_>,
-        voltage_reward: f64,
-        relate: impl Fn(&mut Builder, &crate::model::Flows, &Chords),
-    ) -> Option<Point> {
+        relate: impl Fn(&mut Builder, &Flows, &Chords),
+    ) -> Result<(Model, Answer), Obstacle> {
         let problem = monitor.problem;
         for _ in 0..MOST_CHORD_ROUNDS {
+            if monitor.clock.is_up() {
+                return Err(Obstacle::OutOfTime);
+            }
             let model = Model::of_devices(Builder::default(), problem)
                 .with_networks(problem, |b, flows| relate(b, flows, &self.chords[flows.step]));
-            let reward = -voltage_reward * TYPICAL_STEP_COST / (problem.lines.len() + 1) as f64;
-            let voltages = model.flows.iter().flat_map(|flows| &flows.voltage);
-            let rewards: Vec<(usize, f64)> =
-                voltages.map(|&voltage| (model.builder.column(voltage), reward)).collect();
-            let x = self.solve(monitor, &model, &rewards)?;
+            let answer = self.solve(monitor, &model, &[]);
             let mut is_exact = true;
             for (chords, flows) in self.chords.iter_mut().zip(&model.flows) {
-                if !chords.cover(&model.builder, problem, flows, &x) {
-                    chords.widen(Chords::around(&model.builder, problem, flows, &x));
+                if answer.status == Status::Optimal
+                    && !chords.cover(&model.builder, problem, flows, &answer.x)
+                {
+                    chords.widen(Chords::around(&model.builder, problem, flows, &answer.x));
                     is_exact = false;
                 }
             }
             if is_exact {
-                return Some(Point { model, x });
+                return Ok((model, answer));
             }
         }
-        None
+        Err(Obstacle::UnsettledChords)
     }
 
     /// Solves `model` with `extra_costs`, fixing a battery's direction wherever it wants both.
@@ -109,34 +143,59 @@ impl Dispatch {
         monitor: &mut Monitor<'_>,
         model: &Model,
         extra_costs: &[(usize, f64)],
-    ) -> Option<Vec<f64>> {
-        let (b, program) = (&model.builder, &model.builder.program);
-        let mut cost = program.cost.clone();
-        extra_costs.iter().for_each(|&(column, extra)| cost[column] += extra);
-        storage_columns(model)
-            .for_each(|columns| cost[columns.discharge] += STORAGE_TIE_BREAK * TYPICAL_STEP_COST);
-        for (&current, line) in
-            model.flows.iter().flat_map(|flows| flows.current.iter().zip(&monitor.problem.lines))
-        {
-            cost[b.column(current)] += CURRENT_TIE_BREAK * TYPICAL_STEP_COST * line.impedance();
+    ) -> Answer {
+        let program = &model.builder.program;
+        let mut cost = self.costs_with_tie_breaks(monitor.problem, model);
+        for &(column, extra) in extra_costs {
+            cost[column] += extra;
         }
         loop {
             let mut bounds = program.bounds.clone();
-            self.decisions.iter().for_each(|&(column, value)| bounds.fix(column, value));
-            let (answer, iterations) = conic::solve(program, &bounds, &cost, &monitor.clock);
-            monitor.cone_iterations += iterations;
-            let Answer::Optimal(conic::Optimum { x, .. }) = answer else { return None };
+            for &(column, value) in &self.decisions {
+                bounds.fix(column, value);
+            }
+            let answer = conic::solve(program, &bounds, &cost, &monitor.clock);
+            monitor.work.cone_iterations += answer.iterations;
             let decided = self.decisions.len();
-            for columns in two_way_storage(model, &x) {
-                let net = |x: &[f64]| x[columns.charge] - x[columns.discharge];
-                let is_charging =
-                    if net(&self.hint).abs() > 1e-6 { net(&self.hint) > 0.0 } else { net(&x) > 0.0 };
-                self.decisions.push((columns.charging, f64::from(is_charging)));
+            let is_open = |column: usize| {
+                answer.status == Status::Optimal && bounds.lower[column] < bounds.upper[column]
+            };
+            for columns in two_way_storage(model, &answer.x).filter(|columns| is_open(columns.charging)) {
+                let hinted = columns.net_charge(&self.hint);
+                let net_charge = if hinted.abs() > 1e-6 { hinted } else { columns.net_charge(&answer.x) };
+                self.decisions.push((columns.charging, f64::from(net_charge > 0.0)));
             }
             if self.decisions.len() == decided {
-                return Some(x);
+                return answer;
             }
-            self.two_way.get_or_insert(x);
+            self.two_way.get_or_insert(answer.x);
         }
+    }
+
+    fn costs_with_tie_breaks(&self, problem: &Problem<'_>, model: &Model) -> Vec<f64> {
+        let (b, price) = (&model.builder, self.tie_breaks * TYPICAL_STEP_COST);
+        let mut cost = b.program.cost.clone();
+        for columns in storage_columns(model) {
+            cost[columns.discharge] += STORAGE_TIE_BREAK * price;
+        }
+        for flows in &model.flows {
+            for (&current, line) in flows.current.iter().zip(&problem.lines) {
+                cost[b.column(current)] += CURRENT_TIE_BREAK * price * line.impedance();
+            }
+            // `miqp`'s relaxation hardly cares how high the voltages are, but its bands will.
+            for &voltage in flows.voltage.iter().filter(|_| problem.formulation == Formulation::Miqp) {
+                cost[b.column(voltage)] -= VOLTAGE_TIE_BREAK * price / flows.voltage.len() as f64;
+            }
+        }
+        cost
+    }
+}
+
+fn point(model: Model, answer: Answer) -> Result<Point, Obstacle> {
+    match answer.status {
+        Status::Optimal => Ok(Point { model, x: answer.x, multipliers: answer.multipliers }),
+        Status::Infeasible => Err(Obstacle::NoDispatch),
+        Status::Stalled(status) => Err(Obstacle::ConeSolver(status)),
+        Status::OutOfTime => Err(Obstacle::OutOfTime),
     }
 }

@@ -1,10 +1,13 @@
 //! The master problem: a MILP on the devices, which knows the network only through cuts.
 
-use super::step::{Cut, Step};
+use super::cut::Cut;
+use super::step::Step;
+use super::witness::Witness;
 use crate::backend::{Outcome, Session};
 use crate::error::Result;
+use crate::label::{Label, Name, Subject};
 use crate::method::tangents::Tangents;
-use crate::model::{Builder, Label, Model, Name, Problem, Subject, TYPICAL_STEP_COST};
+use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
 use crate::program::{Bounds, Program, Row};
 use rayon::prelude::*;
@@ -20,7 +23,8 @@ pub(super) struct Master {
     pub session: Session,
     pub steps: Vec<Step>,
     pub cuts: Vec<Cut>,
-    pub device_columns: usize,
+    pub witness: Option<Witness>,
+    device_columns: usize,
     /// By step: each link's column and sign, the losses' column, and where cuts were last made.
     links: Vec<Vec<(usize, f64)>>,
     losses: Vec<Option<usize>>,
@@ -62,6 +66,7 @@ impl Master {
             session: Session::new(monitor.settings.solver)?,
             steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
             cuts: Vec::new(),
+            witness: None,
             device_columns,
             // Without a pool the steps run one after another, with the same result.
             pool: (threads > 1)
@@ -80,7 +85,31 @@ impl Master {
     }
 
     pub fn solve_lp(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Result<Outcome> {
+        self.audit_rows(monitor);
         monitor.run_lp(&mut self.session, &self.model.builder.program, bounds)
+    }
+
+    /// Under an audit, holds every row from now on against its schedule.
+    pub fn take_witness(&mut self, monitor: &mut Monitor<'_>) -> Result<()> {
+        if let Some(audit) = monitor.audit {
+            self.witness = Witness::new(monitor, audit, self.program())?;
+        }
+        Ok(())
+    }
+
+    pub fn audit_rows(&mut self, monitor: &Monitor<'_>) {
+        if let Some(witness) = &mut self.witness {
+            witness.audit_master(monitor, &self.model.builder.program);
+        }
+    }
+
+    /// Does `job` for each item, on the solve's threads. The results keep their order.
+    pub fn for_each<T: Send, R: Send>(
+        &self,
+        items: &mut [T],
+        job: impl Fn(&mut T) -> R + Send + Sync,
+    ) -> Vec<R> {
+        for_each(self.pool.as_ref(), items, job)
     }
 
     /// The fractional integer columns of the most telling kind that has any.
@@ -109,21 +138,17 @@ impl Master {
         self.tangents.cut_squares(program, x, each) + self.tangents.cut_cones(program, x, 1e-5)
     }
 
-    /// Adds the network's cuts that `x` breaks by more than its share of `tolerance`.
-    pub fn cut_network(&mut self, monitor: &mut Monitor<'_>, x: &[f64], tolerance: f64) -> usize {
-        let each = (tolerance / (TYPICAL_STEP_COST * self.steps.len() as f64)).max(SMALLEST_CUT);
-        self.cut_steps(monitor, x, each)
-    }
-
-    /// Adds the tangents and cuts that touch at a dispatch's solution.
-    pub fn support(&mut self, monitor: &mut Monitor<'_>, dispatch: &[f64]) {
+    /// Adds the tangents that touch at a dispatch's solution. Returns its devices' part, on our columns.
+    pub fn touch_costs(&mut self, dispatch: &[f64]) -> Vec<f64> {
         let mut x = dispatch[..self.device_columns].to_vec();
         x.resize(self.program().columns(), 0.0);
         self.tangents.cut_squares(&mut self.model.builder.program, &x, 0.0);
-        self.cut_steps(monitor, &x, -1e-4);
+        x
     }
 
-    fn cut_steps(&mut self, monitor: &mut Monitor<'_>, x: &[f64], least_value: f64) -> usize {
+    /// Adds the network's cuts that `x` breaks by more than its share of `tolerance`. Returns their number.
+    pub fn cut_network(&mut self, monitor: &mut Monitor<'_>, x: &[f64], tolerance: f64) -> usize {
+        let least_value = (tolerance / (TYPICAL_STEP_COST * self.steps.len() as f64)).max(SMALLEST_CUT);
         let (problem, clock) = (monitor.problem, &monitor.clock);
         if problem.network().is_none() {
             return 0;
@@ -139,46 +164,80 @@ impl Master {
                 work.push((step, values));
             }
         }
-        let solve = |(step, values): &mut (&mut Step, Vec<f64>)| step.cuts(problem, values, clock);
-        let cuts: Vec<Vec<Cut>> = match &self.pool {
-            Some(pool) => pool.install(|| work.par_iter_mut().map(solve).collect()),
-            None => work.iter_mut().map(solve).collect(),
-        };
-        monitor.cone_iterations +=
-            self.steps.iter_mut().map(|step| std::mem::take(&mut step.iterations)).sum::<u64>();
+        let cuts =
+            for_each(self.pool.as_ref(), &mut work, |(step, values)| step.cuts(problem, values, clock));
+        for step in &mut self.steps {
+            monitor.work.cone_iterations += std::mem::take(&mut step.iterations);
+        }
         let before = self.cuts.len();
-        cuts.into_iter()
-            .flatten()
-            .filter(|cut| cut.value > least_value)
-            .for_each(|cut| self.add_cut(problem, cut));
+        for cut in cuts.into_iter().flatten().filter(|cut| cut.value > least_value) {
+            self.add_cut(problem, cut);
+        }
         self.cuts.len() - before
     }
 
     pub fn add_cut(&mut self, problem: &Problem<'_>, cut: Cut) {
-        // Raw cuts on the losses are all nearly the power balance. Adding it leaves what differs.
-        let losses = self.losses[cut.step].filter(|_| cut.bounds_losses);
-        let balance = f64::from(losses.is_some());
-        let mut upper = balance * problem.pu(problem.case.load_kw(cut.step)) - cut.constant;
-        let mut terms: Vec<(usize, f64)> = losses.map(|column| (column, -1.0)).into_iter().collect();
-        for (&(column, sign), slope) in self.links[cut.step].iter().zip(&cut.slopes) {
-            match slope + balance * sign {
-                factor if factor.abs() > 1e-7 => terms.push((column, factor)),
-                // Solvers drop tiny factors without allowing for them.
-                factor => upper -= factor.min(0.0) * self.program().bounds.upper[column],
-            }
+        let (terms, upper) = self.beside_balance(problem, &cut);
+        if self.add_row(cut.step, terms, upper) {
+            self.cuts.push(cut);
         }
-        let row = Row::at_most(Subject::System.at(cut.step)(Name::Cut), terms, upper);
-        self.program_mut().rows.push(row);
-        self.cuts.push(cut);
+    }
+
+    /// A cut as `terms ≤ limit`. Raw cuts are all nearly the power balance, times the price at the
+    /// root. Taking that away leaves what differs.
+    pub fn beside_balance(&self, problem: &Problem<'_>, cut: &Cut) -> (Vec<(usize, f64)>, f64) {
+        let links = self.links[cut.step].iter().zip(&cut.slopes);
+        let mut terms: Vec<_> =
+            links.map(|(&(column, sign), slope)| (column, slope + cut.price * sign)).collect();
+        terms.extend(self.losses[cut.step].map(|column| (column, -cut.price)));
+        (terms, cut.price * problem.pu(problem.case.load_kw(cut.step)) - cut.constant)
+    }
+
+    /// Adds `terms ≤ upper`, on columns that are not negative. Returns whether it says anything.
+    pub fn add_row(&mut self, step: usize, mut terms: Vec<(usize, f64)>, mut upper: f64) -> bool {
+        let most = &self.program().bounds.upper;
+        // Solvers drop tiny factors without allowing for them.
+        terms.retain(|&(column, factor)| {
+            let is_tiny = factor.abs() <= 1e-7 && most[column] < 1e2;
+            if is_tiny {
+                upper -= factor.min(0.0) * most[column];
+            }
+            !is_tiny
+        });
+        let reach: f64 =
+            terms.iter().filter(|term| term.1 > 0.0).map(|&(column, factor)| factor * most[column]).sum();
+        let can_bind = reach > upper + SMALLEST_CUT;
+        if can_bind {
+            self.program_mut().rows.push(Row::at_most(Subject::System.at(step)(Name::Cut), terms, upper));
+        }
+        can_bind
     }
 
     /// Gives a binary to each battery and step that `x` both charges and discharges. Returns their number.
     pub fn forbid_two_way_storage(&mut self, x: &[f64]) -> usize {
-        let columns: Vec<usize> = two_way_storage(&self.model, x).map(|found| found.charging).collect();
-        columns
-            .into_iter()
-            .filter(|&column| !std::mem::replace(&mut self.program_mut().integer[column], true))
-            .count()
+        let mut columns: Vec<usize> = two_way_storage(&self.model, x).map(|found| found.charging).collect();
+        columns.retain(|&column| !self.program().integer[column]);
+        for &column in &columns {
+            self.program_mut().integer[column] = true;
+        }
+        columns.len()
+    }
+
+    pub fn give_all_binaries(&mut self) {
+        for columns in storage_columns(&self.model).collect::<Vec<_>>() {
+            self.program_mut().integer[columns.charging] = true;
+        }
+    }
+}
+
+fn for_each<T: Send, R: Send>(
+    pool: Option<&rayon::ThreadPool>,
+    items: &mut [T],
+    job: impl Fn(&mut T) -> R + Send + Sync,
+) -> Vec<R> {
+    match pool {
+        Some(pool) => pool.install(|| items.par_iter_mut().map(job).collect()),
+        None => items.iter_mut().map(job).collect(),
     }
 }
 
@@ -187,6 +246,12 @@ pub(super) struct StorageColumns {
     pub charging: usize,
     pub charge: usize,
     pub discharge: usize,
+}
+
+impl StorageColumns {
+    pub fn net_charge(&self, x: &[f64]) -> f64 {
+        x[self.charge] - x[self.discharge]
+    }
 }
 
 pub(super) fn storage_columns(model: &Model) -> impl Iterator<Item = StorageColumns> {

@@ -1,8 +1,12 @@
 //! One step's network, given the devices' powers: a convex subproblem that yields a cut.
 
+use super::cut::{Cut, Solved};
+use crate::Settings;
 use crate::clock::Clock;
-use crate::conic::{self, Answer};
-use crate::model::{Builder, Chords, Flows, Injections, Name, Powers, Problem, Subject};
+use crate::conic::{self, Status};
+use crate::duality::enclose;
+use crate::label::{Name, Subject};
+use crate::model::{Builder, Chords, Flows, Injections, Powers, Problem};
 use good_lp::{Expression, Variable};
 use std::collections::BTreeSet;
 
@@ -10,18 +14,6 @@ use std::collections::BTreeSet;
 /// Any positive value gives valid cuts; above the marginal losses it is used only when needed.
 const SLACK_PENALTY: f64 = 10.0;
 const MOST_CHORD_MOVES: usize = 3;
-
-/// `constant + slopes · links ≤ 0`, which every feasible schedule meets.
-#[derive(Debug, Clone)]
-pub(super) struct Cut {
-    pub step: usize,
-    pub slopes: Vec<f64>,
-    pub constant: f64,
-    /// Its left side where it was made.
-    pub value: f64,
-    /// Whether it bounds the losses from below, as opposed to only the powers.
-    pub bounds_losses: bool,
-}
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Step {
@@ -34,63 +26,65 @@ impl Step {
     /// Cuts at the given values of the step's links.
     pub fn cuts(&mut self, problem: &Problem<'_>, links: &[f64], clock: &Clock) -> Vec<Cut> {
         const NOISE: f64 = 1e-6;
-        let on_losses = problem.has_losses().then(|| self.solve(problem, links, true, clock)).flatten();
+        let on_losses = if problem.has_losses() { self.solve(problem, links, true, clock) } else { None };
         // With power to spare, a shortfall elsewhere can hide behind the negative missing power.
         let may_hide_shortfall = on_losses.as_ref().is_none_or(|cut| cut.value < -NOISE);
-        let on_powers = may_hide_shortfall.then(|| self.solve(problem, links, false, clock)).flatten();
+        let on_powers = if may_hide_shortfall { self.solve(problem, links, false, clock) } else { None };
         on_losses.into_iter().chain(on_powers.filter(|cut| cut.value > NOISE / 10.0)).collect()
     }
 
-    /// Minimises the slacks, plus the power missing at the root if `bounds_losses`.
+    /// Minimises the slacks, plus the power missing at the root if `has_missing_power`.
     fn solve(
         &mut self,
         problem: &Problem<'_>,
         values: &[f64],
-        bounds_losses: bool,
+        has_missing_power: bool,
         clock: &Clock,
     ) -> Option<Cut> {
-        for moves in 0.. {
-            let (b, flows, links) = self.build(problem, bounds_losses);
+        let mut moves = 0;
+        while !clock.is_up() {
+            let (b, powers, flows) = self.build(problem, has_missing_power);
             let mut bounds = b.program.bounds.clone();
-            links.iter().zip(values).for_each(|(&column, &value)| bounds.fix(column, value));
-            let (answer, iterations) = conic::solve(&b.program, &bounds, &b.program.cost, clock);
-            self.iterations += iterations;
-            let (slopes, value) = match answer {
-                Answer::Optimal(optimum)
-                    if moves < MOST_CHORD_MOVES && !self.chords.cover(&b, problem, &flows, &optimum.x) =>
-                {
-                    let around = Chords::around(&b, problem, &flows, &optimum.x);
-                    if moves == 0 {
-                        self.chords = around
-                    } else {
-                        self.chords.widen(around)
-                    }
-                    continue;
+            for (link, &value) in powers.links(problem).iter().zip(values) {
+                bounds.fix(b.column(link.variable), value);
+            }
+            let answer = conic::solve(&b.program, &bounds, &b.program.cost, clock);
+            self.iterations += answer.iterations;
+            let may_move = answer.status == Status::Optimal && moves < MOST_CHORD_MOVES;
+            if may_move && !self.chords.cover(&b, problem, &flows, &answer.x) {
+                if moves == 0 {
+                    self.chords = Chords::default();
                 }
-                Answer::Optimal(optimum) => {
-                    (links.iter().map(|&column| optimum.reduced_costs[column]).collect(), optimum.lower_bound)
+                self.chords.widen(Chords::around(&b, problem, &flows, &answer.x));
+                moves += 1;
+                continue;
+            }
+            // A feasible schedule needs no slack.
+            let mut enclosure = b.program.bounds.clone();
+            for (column, label) in b.program.labels.iter().enumerate() {
+                if matches!(label.name, Name::Slack | Name::Missing) {
+                    enclosure.fix(column, 0.0);
                 }
-                // The slacks can mimic any setting of the devices, so none is feasible.
-                Answer::Infeasible => (vec![0.0; links.len()], 1.0),
-                Answer::Unknown => break,
-            };
-            let constant = value - slopes.iter().zip(values).map(|(slope, at)| slope * at).sum::<f64>();
-            return Some(Cut { step: self.index, slopes, constant, value, bounds_losses });
+            }
+            enclose(&b.program, &mut enclosure);
+            let (x, multipliers) = (&answer.x, &answer.multipliers);
+            let solved =
+                Solved { builder: &b, powers: &powers, flows: &flows, x, multipliers, enclosure: &enclosure };
+            let cut = Cut::of(problem, &solved)?;
+            return if answer.status == Status::Optimal { Some(cut) } else { cut.normalised() };
         }
         None
     }
 
-    /// The subproblem, and the columns of its links.
-    fn build(&self, problem: &Problem<'_>, has_missing_power: bool) -> (Builder, Flows, Vec<usize>) {
+    fn build(&self, problem: &Problem<'_>, has_missing_power: bool) -> (Builder, Powers, Flows) {
         let mut b = Builder::default();
         let powers = Powers::new(&mut b, problem, self.index);
-        let links = powers.links(problem);
         let mut extra = Injections::none(problem);
-        for bus in links.iter().map(|link| link.bus).collect::<BTreeSet<_>>() {
+        let slack = |subject: Subject| subject.at(self.index)(Name::Slack);
+        for bus in powers.links(problem).iter().map(|link| link.bus).collect::<BTreeSet<_>>() {
             for injection in [&mut extra.active[bus], &mut extra.reactive[bus]] {
-                let [more, less]: [Variable; 2] = [(); 2].map(|()| {
-                    b.continuous(Subject::Bus(bus).at(self.index)(Name::Slack), 0.0, f64::INFINITY)
-                });
+                let [more, less]: [Variable; 2] =
+                    [(); 2].map(|()| b.continuous(slack(Subject::Bus(bus)), 0.0, f64::INFINITY));
                 *injection += more - less;
                 b.add_cost((if has_missing_power { SLACK_PENALTY } else { 1.0 }) * (more + less));
             }
@@ -100,17 +94,31 @@ impl Step {
             extra.active[network.root] += missing;
             b.add_cost(Expression::from(missing));
         }
-        let flows = Flows::new(&mut b, problem, self.index, &powers, extra);
-        flows.add_relaxed_relation(&mut b, problem, &self.chords);
+        let flows = Flows::related(&mut b, problem, self.index, &powers, extra, |b, flows| {
+            flows.add_relaxed_relation(b, problem, &self.chords)
+        });
         // At a full inverter the reactive power's slope is infinite, which would make a useless cut.
-        for row in (0..b.program.rows.len())
-            .filter(|&row| b.program.rows[row].label.name == Name::InverterRating)
-            .collect::<Vec<_>>()
-        {
-            let slack = b.program.add_column(b.program.rows[row].label, 0.0, f64::INFINITY, SLACK_PENALTY);
-            b.program.rows[row].terms.push((slack, 1.0));
+        for row in flows.rows.clone() {
+            let label = b.program.rows[row].label;
+            if label.name == Name::InverterRating {
+                let column = b.program.add_column(slack(label.subject), 0.0, f64::INFINITY, SLACK_PENALTY);
+                b.program.rows[row].terms.push((column, 1.0));
+            }
         }
-        let columns = links.iter().map(|link| b.column(link.variable)).collect();
-        (b, flows, columns)
+        (b, powers, flows)
     }
+}
+
+/// Solves every step's subproblem with the devices at half power, for benchmarks. Returns the
+/// number of cuts.
+pub fn solve_each_step(case: &mguc_instances::Case, settings: &Settings) -> usize {
+    let (problem, clock) = (Problem::new(case, settings), Clock::start(None, Default::default()));
+    let cuts = |index| {
+        let mut b = Builder::default();
+        let links = Powers::new(&mut b, &problem, index).links(&problem);
+        let values: Vec<f64> =
+            links.iter().map(|link| b.program.bounds.upper[b.column(link.variable)] / 2.0).collect();
+        Step { index, ..Default::default() }.cuts(&problem, &values, &clock).len()
+    };
+    (0..case.steps).filter(|_| problem.network().is_some()).map(cuts).sum()
 }

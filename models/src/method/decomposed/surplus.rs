@@ -5,10 +5,12 @@
 //! on the true curve. Moving the tangent to each solution is the penalty convex–concave procedure.
 
 use super::dispatch::{Dispatch, Point};
-use super::master::{Master, storage_columns};
+use super::master::Master;
 use crate::backend::Request;
+use crate::conic::Status;
 use crate::error::Result;
-use crate::model::{Chords, Model, Name, Problem, Subject, TYPICAL_STEP_COST};
+use crate::label::{Name, Subject};
+use crate::model::{Chords, Model, Problem, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
 use crate::program::Row;
 
@@ -39,26 +41,12 @@ fn flows_at(problem: &Problem<'_>, point: &Point) -> Vec<Vec<[f64; 3]>> {
     point.model.flows.iter().map(step).collect()
 }
 
-/// The steps whose currents lie above the true ones.
-pub(super) fn inexact_steps(problem: &Problem<'_>, point: &Point) -> Vec<usize> {
-    // A third of what the checker allows.
-    let tolerance = (0.03 / problem.base_kw).clamp(1e-6, 1e-5);
-    let invented = |(flows, at): (&crate::model::Flows, Vec<[f64; 3]>)| -> f64 {
-        let currents = flows.current.iter().map(|&current| point.x[point.model.builder.column(current)]);
-        currents
-            .zip(at)
-            .zip(&problem.lines)
-            .map(|((l, [p, q, w]), line)| line.impedance() * (l - (p * p + q * q) / w))
-            .sum()
-    };
-    let by_step = point.model.flows.iter().zip(flows_at(problem, point)).map(invented);
-    by_step.enumerate().filter(|step| step.1 > tolerance).map(|step| step.0).collect()
-}
-
 impl Linearisation {
     pub fn at(problem: &Problem<'_>, point: &Point) -> Self {
         let mut penalties = vec![0.0; problem.case.steps];
-        inexact_steps(problem, point).into_iter().for_each(|step| penalties[step] = FIRST_PENALTY);
+        for step in point.inexact_steps(problem) {
+            penalties[step] = FIRST_PENALTY;
+        }
         Self { flows: flows_at(problem, point), penalties }
     }
 
@@ -97,12 +85,13 @@ impl Linearisation {
         let problem = monitor.problem;
         let mut best: Option<(f64, Self)> = None;
         for _ in 0..MOST_MOVES {
-            let Some(x) = dispatch.solve(monitor, &point.model, &self.costs(problem, &point.model)) else {
+            let answer = dispatch.solve(monitor, &point.model, &self.costs(problem, &point.model));
+            if answer.status != Status::Optimal {
                 break;
-            };
-            point.x = x;
+            }
+            point.x = answer.x;
             self.flows = flows_at(problem, point);
-            let inexact = inexact_steps(problem, point);
+            let inexact = point.inexact_steps(problem);
             for &step in &inexact {
                 self.penalties[step] = (2.0 * self.penalties[step]).max(FIRST_PENALTY);
             }
@@ -138,7 +127,7 @@ pub(super) fn search(
         let Some((master, x)) = propose(monitor, relaxation, &tangents_at, &tried)? else { break };
         let before = monitor.cost();
         let mut dispatch = Dispatch::new(&master, &x);
-        if let Some(mut point) = dispatch.relaxed(monitor) {
+        if let Ok(mut point) = dispatch.relaxed(monitor) {
             let mut local = tangents_at.clone();
             local.penalties.iter_mut().for_each(|penalty| *penalty = penalty.min(FIRST_PENALTY));
             local.descend(monitor, &mut dispatch, &mut point);
@@ -176,12 +165,11 @@ fn propose(
                 flows.add_relaxed_relation(b, problem, &Chords::default())
             });
         }
-        let binaries: Vec<usize> = storage_columns(model).map(|columns| columns.charging).collect();
-        binaries.into_iter().for_each(|column| model.builder.program.integer[column] = true);
         at.costs(problem, model)
             .into_iter()
             .for_each(|(column, cost)| model.builder.program.cost[column] += cost);
     })?;
+    master.give_all_binaries();
     relaxation.cuts.iter().for_each(|cut| master.add_cut(problem, cut.clone()));
     master.program_mut().rows.extend_from_slice(tried);
     // Without its own tangent a current could fall below it, and earn the penalty.
@@ -207,7 +195,8 @@ fn propose(
     let request = Request {
         cutoff,
         node_limit: Some(SEARCH_NODES),
-        relative_gap: 5e-4,
+        // A first schedule is worth more than a good one.
+        relative_gap: if cutoff.is_some() { 5e-4 } else { 0.2 },
         ..monitor.request(&bounds, 1.0)
     };
     let outcome = monitor.run(&mut master.session, &master.model.builder.program, &request, |_, _| {})?;

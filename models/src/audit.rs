@@ -1,0 +1,38 @@
+//! A test mode: given a feasible schedule, the solve fails at the first cut, bound or pruning that
+//! excludes it.
+
+use crate::error::{Error, Result};
+use crate::{Control, Schedule, Settings, Solution, check};
+use mguc_instances::Case;
+
+/// A guard to leave out, so that a test can show that it is needed and that the audit notices.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fault {
+    /// HiGHS may rescale the columns that its root cuts are on.
+    RescaledCuts,
+    /// A start may be fractional in a battery's binary.
+    FractionalStart,
+}
+
+pub(crate) struct Audit {
+    pub schedule: Schedule,
+    /// In currency.
+    pub cost: f64,
+    pub fault: Option<Fault>,
+}
+
+/// Like [`solve`](crate::solve), but an error if anything excludes `known`, which must be a schedule
+/// of the same formulation.
+pub fn solve_audited(
+    case: &Case,
+    settings: &Settings,
+    known: &Schedule,
+    fault: Option<Fault>,
+) -> Result<Solution> {
+    let verdict = check(case, known)?;
+    if let Some(violation) = verdict.violations.first() {
+        return Err(Error::Solver(format!("the known schedule is not feasible: {}", violation.message)));
+    }
+    let audit = Audit { schedule: known.clone(), cost: verdict.cost.total, fault };
+    crate::solve::supervise(case, settings, &Control::default(), Some(&audit))
+}

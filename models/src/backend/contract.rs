@@ -1,0 +1,192 @@
+//! What mguc relies on in each solver, held against programs small enough to enumerate.
+//! An upgrade that changes any of it fails here.
+
+use super::{COMPILED_IN, End, Event, Outcome, Request, Session, Solver};
+use crate::clock::Clock;
+use crate::label::{Name, Subject};
+use crate::program::{Program, Row};
+use rand::{Rng, SeedableRng};
+
+const UNITS: usize = 9;
+const DEMANDS: usize = 3;
+/// The factor of the columns for sales: far enough from 1 for HiGHS to rescale them.
+const SALE_FACTOR: f64 = 0.05;
+const MOST_SOLD: f64 = 1.5;
+const SEEDS: std::ops::Range<u64> = 0..40;
+
+/// Units with a fixed cost serve a few demands, or leave them unmet at a price, and sell what is left.
+struct Plant {
+    program: Program,
+    /// The best solution for each set of units, the cheapest first.
+    solutions: Vec<Vec<f64>>,
+}
+
+/// Its fields but the size are columns.
+struct Demand {
+    size: f64,
+    /// Each with its unit, the cheapest first. Any is cheaper than a sale is worth.
+    sources: Vec<(usize, usize)>,
+    unmet: usize,
+    sold: usize,
+}
+
+impl Demand {
+    fn add_to(program: &mut Program, random: &mut impl Rng) -> Self {
+        let (label, mut sources) = (program.labels[0], Vec::new());
+        for unit in 0..UNITS {
+            let most = random.random_range(1.0..4.0);
+            let column = program.add_column(label, 0.0, most, random.random_range(0.1..1.0));
+            program.rows.push(Row::at_most(label, vec![(column, 1.0), (unit, -most)], 0.0));
+            sources.push((column, unit));
+        }
+        sources.sort_by(|a, b| program.cost[a.0].total_cmp(&program.cost[b.0]));
+        let unmet = program.add_column(label, 0.0, 20.0, 6.0);
+        let sold = program.add_column(label, 0.0, MOST_SOLD / SALE_FACTOR, -3.0 * SALE_FACTOR);
+        let size = random.random_range(6.0..12.0);
+        let terms = sources.iter().map(|source| (source.0, -1.0)).chain([(unmet, -1.0), (sold, SALE_FACTOR)]);
+        program.rows.push(Row::at_most(label, terms.collect(), -size));
+        Self { size, sources, unmet, sold }
+    }
+
+    /// Fills in the cheapest way for the units that are on in `x`.
+    fn serve(&self, program: &Program, x: &mut [f64]) {
+        let mut made = 0.0;
+        for &(column, unit) in &self.sources {
+            x[column] = (program.bounds.upper[column] * x[unit]).min(self.size + MOST_SOLD - made);
+            made += x[column];
+        }
+        x[self.unmet] = (self.size - made).max(0.0);
+        x[self.sold] = (made - self.size).max(0.0) / SALE_FACTOR;
+    }
+}
+
+impl Plant {
+    fn new(seed: u64) -> Self {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let (mut program, label) = (Program::default(), Subject::System.at(0)(Name::Cut));
+        for unit in 0..UNITS {
+            program.add_column(label, 0.0, 1.0, random.random_range(4.0..9.0));
+            program.integer[unit] = true;
+        }
+        let demands = [(); DEMANDS].map(|()| Demand::add_to(&mut program, &mut random));
+        let mut solutions = Vec::new();
+        for set in 0..1_u32 << UNITS {
+            let mut x: Vec<f64> = (0..UNITS).map(|unit| f64::from(set >> unit & 1)).collect();
+            x.resize(program.columns(), 0.0);
+            for demand in &demands {
+                demand.serve(&program, &mut x);
+            }
+            solutions.push(x);
+        }
+        solutions.sort_by(|a, b| program.linear_cost(a).total_cmp(&program.linear_cost(b)));
+        Self { program, solutions }
+    }
+
+    fn optimum(&self) -> f64 {
+        self.program.linear_cost(&self.solutions[0])
+    }
+
+    fn request(&self) -> Request<'_> {
+        Request::new(&self.program.bounds, Clock::start(None, Default::default()))
+    }
+
+    /// The outcome, and the highest bound that was reported on the way or at the end.
+    fn solve(&self, solver: Solver, request: &Request<'_>) -> (Outcome, f64) {
+        let mut highest = f64::NEG_INFINITY;
+        let mut observe = |event| match event {
+            Event::Bound(bound) => highest = highest.max(bound),
+            Event::Solution(x) => {
+                assert!(request.relaxed || self.program.is_solved_by(&x, request.bounds, 1e-5))
+            }
+        };
+        let outcome = Session::new(solver).unwrap().solve(&self.program, request, &mut observe).unwrap();
+        let highest = highest.max(outcome.bound.unwrap_or(highest));
+        (outcome, highest)
+    }
+}
+
+#[test]
+fn no_bound_passes_the_optimum_under_a_gap_a_start_a_cutoff_or_a_node_limit() {
+    for (seed, &(solver, _)) in (0..12).flat_map(|seed| COMPILED_IN.iter().map(move |entry| (seed, entry))) {
+        let plant = Plant::new(seed);
+        let (optimum, start) = (plant.optimum(), Some(&plant.solutions[3][..]));
+        for (request, least_bound) in [
+            (plant.request(), optimum),
+            (Request { relative_gap: 0.2, start, ..plant.request() }, 0.7 * optimum),
+            (Request { is_careful: true, start, ..plant.request() }, optimum),
+            (Request { cutoff: Some(optimum - 0.01), ..plant.request() }, optimum - 0.01),
+            (Request { cutoff: Some(optimum + 0.01), ..plant.request() }, optimum),
+            (Request { node_limit: Some(1), ..plant.request() }, 0.0),
+            (Request { relaxed: true, ..plant.request() }, 0.0),
+        ] {
+            let (outcome, highest) = plant.solve(solver, &request);
+            assert_ne!(outcome.end, End::Infeasible, "{solver}, seed {seed}");
+            assert!(
+                (least_bound - 1e-5..optimum + 1e-5).contains(&highest),
+                "{solver}, seed {seed}: {highest}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_infeasible_program_is_called_so_and_highs_leaves_a_certificate() {
+    let mut plant = Plant::new(0);
+    let first_demand = &mut plant.program.rows[UNITS];
+    first_demand.upper = -100.0;
+    for (relaxed, &(solver, _)) in COMPILED_IN.iter().flat_map(|entry| [(false, entry), (true, entry)]) {
+        let (outcome, _) = plant.solve(solver, &Request { relaxed, ..plant.request() });
+        assert_eq!(
+            (outcome.end, outcome.is_certified),
+            (End::Infeasible, relaxed && solver == Solver::Highs)
+        );
+    }
+}
+
+#[cfg(feature = "highs")]
+mod highs {
+    use super::*;
+    use crate::audit::Fault;
+
+    /// How many root cuts there are, and how many exclude a solution that beats the root's own.
+    fn root_cuts(fault: Option<Fault>) -> (usize, usize) {
+        let (mut all, mut invalid) = (0, 0);
+        for plant in SEEDS.map(Plant::new) {
+            let (root, _) =
+                plant.solve(Solver::Highs, &Request { only_root_cuts: true, fault, ..plant.request() });
+            let ceiling = root.x.map_or(f64::INFINITY, |x| plant.program.linear_cost(&x)) - 1e-5;
+            let wanted = plant.solutions.iter().take_while(|x| plant.program.linear_cost(x) < ceiling);
+            for (terms, upper) in root.cuts {
+                let cut = Row::at_most(plant.program.labels[0], terms, upper);
+                all += 1;
+                invalid += usize::from(wanted.clone().any(|x| cut.excess(x) > 1e-6));
+            }
+        }
+        (all, invalid)
+    }
+
+    #[test]
+    fn root_cuts_are_on_our_columns_only_because_they_are_anchored() {
+        let (all, invalid) = root_cuts(None);
+        assert!(all > 100 && invalid == 0, "{invalid} of {all}");
+        assert_ne!(root_cuts(Some(Fault::RescaledCuts)).1, 0);
+    }
+
+    #[test]
+    fn a_fractional_start_would_bring_bounds_of_another_program() {
+        let false_bounds = |fault| {
+            let is_false = |plant: &Plant| {
+                // The optimum needs some unit, which this start holds off.
+                let mut start = plant.solutions[0].clone();
+                let needed = start.iter().position(|&on| on == 1.0).unwrap();
+                start[..UNITS].fill(0.5);
+                start[needed] = 0.0;
+                let request = Request { start: Some(&start), fault, ..plant.request() };
+                plant.solve(Solver::Highs, &request).1 > plant.optimum() + 1e-5
+            };
+            SEEDS.map(Plant::new).filter(is_false).count()
+        };
+        assert_eq!(false_bounds(None), 0);
+        assert_ne!(false_bounds(Some(Fault::FractionalStart)), 0);
+    }
+}

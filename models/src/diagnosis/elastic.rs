@@ -1,0 +1,236 @@
+//! The model with slack in some of its rules, solved for the least slack.
+
+use crate::backend::{End, Request, Session};
+use crate::conic::{self, Status};
+use crate::label::{Label, Name, Subject};
+use crate::method::tangents::Tangents;
+use crate::model::{Builder, Chords, Model, Problem};
+use crate::monitor::Monitor;
+use crate::program::{Program, Row};
+use crate::record::News;
+use std::collections::BTreeMap;
+
+const MOST_NODES: u32 = 1000;
+const MOST_TANGENT_ROUNDS: usize = 25;
+/// One search may take this share of the time that is left.
+const SEARCH_SHARE: f64 = 0.2;
+/// A high enough voltage makes any loss or drop vanish, but is no remedy.
+const MOST_RISE_PU: f64 = 0.1;
+pub(super) const CUT_SHORT: &str =
+    "the search for the cause ran out of time, so it may be incomplete or inexact";
+/// Just above the solvers' own tolerance.
+const SMALLEST_EXCESS: f64 = 2e-6;
+
+/// By how much a row gives: positive above its upper limit, negative below its lower one.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Excess {
+    pub label: Label,
+    pub amount: f64,
+    pub limit: f64,
+}
+
+/// Rules that may give, each with the price of its slack. A price of 0 lifts a rule.
+pub(super) type Prices = Vec<(Name, f64)>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Goal {
+    /// To learn whether slack is needed, which units that run in part can often show at once.
+    AnyExcess,
+    LeastExcess,
+}
+
+/// A solution of the model with slack.
+#[derive(Clone)]
+pub(super) struct Relief {
+    /// By step and rule, the largest first. Slack that is free is left out.
+    pub excesses: Vec<Excess>,
+    /// The values of the devices' integer columns, which are the same in every formulation.
+    pub states: Vec<(usize, f64)>,
+}
+
+/// A formulation's convex relaxation, with every limit as a row.
+pub(super) struct Elastic {
+    model: Model,
+}
+
+impl Elastic {
+    pub fn new(monitor: &Monitor<'_>) -> Self {
+        let (problem, chords) = (monitor.problem, Chords::all(monitor.problem));
+        let model = Model::of_devices(Builder::for_diagnosis(), problem)
+            .with_networks(problem, |b, flows| flows.add_relaxed_relation(b, problem, &chords));
+        Self { model }
+    }
+
+    /// The least slack that makes the model feasible, if any does. If the search finds no solution
+    /// in its time, units may run in part.
+    pub fn search(&self, monitor: &mut Monitor<'_>, prices: &Prices, goal: Goal) -> Option<Relief> {
+        let mut program = self.with_slack(monitor, prices)?;
+        let tangents = Tangents::replacing_curves(&mut program, 2);
+        let mut session = Session::new(monitor.settings.solver).ok()?;
+        let mut found: Option<Relief> = None;
+        for (relaxed, share) in [(true, 1.0), (false, SEARCH_SHARE)] {
+            let clock = monitor.clock.within(share * monitor.clock.remaining_s());
+            for _ in 0..MOST_TANGENT_ROUNDS {
+                let request = Request {
+                    relaxed,
+                    relative_gap: 1e-2,
+                    absolute_gap: 1e-7,
+                    node_limit: Some(MOST_NODES),
+                    clock: clock.clone(),
+                    ..monitor.request(&program.bounds, 0.0)
+                };
+                let outcome = monitor.run(&mut session, &program, &request, |_, _| {}).ok()?;
+                if clock.is_up() {
+                    monitor.publish(News::Warning(CUT_SHORT.into()));
+                }
+                let Some(x) = outcome.x else { return found.filter(|_| outcome.end == End::Limit) };
+                found = Some(self.relief(prices, &x));
+                if tangents.cut_cones(&mut program, &x, 1e-5) == 0 {
+                    break;
+                }
+            }
+            if goal == Goal::AnyExcess && found.as_ref().is_some_and(|relief| !relief.excesses.is_empty()) {
+                break;
+            }
+        }
+        found
+    }
+
+    /// The least slack with the `states` held, if the cone solver finds it and a real network could
+    /// have those flows.
+    pub fn dispatch(
+        &self,
+        monitor: &Monitor<'_>,
+        prices: &Prices,
+        states: &[(usize, f64)],
+    ) -> Option<Relief> {
+        /// Enough to make burning power dearer than any slack that it saves.
+        const AGAINST_BURNING: f64 = 3.0;
+        let program = self.with_slack(monitor, prices)?;
+        let mut bounds = program.bounds.clone();
+        for &(column, value) in states {
+            bounds.fix(column, value);
+        }
+        for loss_price in [1e-4, AGAINST_BURNING] {
+            let mut cost = program.cost.clone();
+            for flows in &self.model.flows {
+                for (&current, line) in flows.current.iter().zip(&monitor.problem.lines) {
+                    cost[self.model.builder.column(current)] += loss_price * line.impedance();
+                }
+            }
+            let answer = conic::solve(&program, &bounds, &cost, &monitor.clock);
+            if answer.status != Status::Optimal {
+                return None;
+            }
+            let x = answer.x;
+            let must_be_real = monitor.problem.formulation == crate::Formulation::Minlp;
+            if !must_be_real || self.model.inexact_steps(monitor.problem, &x).is_empty() {
+                return Some(self.relief(prices, &x));
+            }
+        }
+        None
+    }
+
+    /// Returns `None` if the model has none of the rules.
+    fn with_slack(&self, monitor: &Monitor<'_>, prices: &Prices) -> Option<Program> {
+        let (rules, problem) = (&self.model.builder.program, monitor.problem);
+        let mut program = Program { cost: vec![0.0; rules.columns()], squares: Vec::new(), ..rules.clone() };
+        let mut voltage_slacks = BTreeMap::new();
+        for (index, row) in rules.rows.iter().enumerate() {
+            let Some(price) = price_of(prices, row.label.name) else { continue };
+            // Of equal choices, blame the latest step, which a battery can no longer carry, and the last bus.
+            let lateness = row.label.step as f64 / problem.case.steps as f64;
+            let place = match row.label.subject {
+                Subject::Bus(bus) => bus as f64 / (problem.lines.len() + 1) as f64,
+                _ => 1.0,
+            };
+            let cost = price * (1.0 + 1e-3 * (2.0 - lateness - place));
+            for (side, sign, limit) in [(0, 1.0, row.upper), (1, -1.0, row.lower)] {
+                let is_voltage_ceiling = row.label.name == Name::VoltageLimit && side == 0;
+                if limit.is_infinite() || (price == 0.0 && is_voltage_ceiling) {
+                    continue;
+                }
+                let mut new_slack = || program.add_column(row.label, 0.0, f64::INFINITY, cost);
+                if row.label.name != Name::VoltageLimit {
+                    let slack = new_slack();
+                    program.rows[index].terms.push((slack, -sign));
+                    continue;
+                }
+                // All buses share one limit, so what counts is the worst of them. Each side needs
+                // its own row, or one bus's slack below would lower every bus's ceiling.
+                let slack = *voltage_slacks.entry((row.label.step, side)).or_insert_with(new_slack);
+                if sign > 0.0 {
+                    program.rows[index].upper = f64::INFINITY;
+                    program.bounds.upper[slack] = (limit.sqrt() + MOST_RISE_PU).powi(2) - limit;
+                } else {
+                    program.rows[index].lower = f64::NEG_INFINITY;
+                }
+                // Of equal choices, a voltage falls rather than rises.
+                program.cost[slack] = if sign > 0.0 { 1.5 * cost } else { cost };
+                let terms = vec![(row.terms[0].0, sign), (slack, -1.0)];
+                program.rows.push(Row::at_most(row.label, terms, sign * limit));
+            }
+        }
+        if price_of(prices, Name::VoltageLimit).is_some() {
+            widen_implied_limits(&mut program, problem);
+        }
+        prefer_even_reactive_slack(&mut program, rules.columns());
+        (program.columns() > rules.columns()).then_some(program)
+    }
+
+    fn relief(&self, prices: &Prices, x: &[f64]) -> Relief {
+        let rules = &self.model.builder.program;
+        let mut excesses = Vec::new();
+        for row in &rules.rows {
+            let is_priced = price_of(prices, row.label.name).is_some_and(|price| price > 0.0);
+            if is_priced && row.excess(x) > SMALLEST_EXCESS {
+                let limit = if row.activity(x) > row.upper { row.upper } else { row.lower };
+                excesses.push(Excess { label: row.label, amount: row.activity(x) - limit, limit });
+            }
+        }
+        let order = |excess: &Excess| (excess.label.step, excess.label.name as u8);
+        excesses.sort_by(|a, b| order(a).cmp(&order(b)).then(b.amount.abs().total_cmp(&a.amount.abs())));
+        let snapped = |value: f64| if (value - value.round()).abs() < 1e-5 { value.round() } else { value };
+        Relief {
+            excesses,
+            states: rules.integer_columns().map(|column| (column, snapped(x[column]))).collect(),
+        }
+    }
+}
+
+/// A limit below a branch's rating only says what can flow at the lowest voltage allowed, so it
+/// must not keep a voltage from falling further.
+fn widen_implied_limits(program: &mut Program, problem: &Problem<'_>) {
+    let Some(network) = problem.network() else { return };
+    for row in &mut program.rows {
+        let Subject::Branch(branch) = row.label.subject else { continue };
+        let factor = (problem.pu(network.branches[branch].limit_kva) / problem.lines[branch].limit).min(2.0);
+        match row.label.name {
+            Name::FlowLimit => (row.lower, row.upper) = (factor * row.lower, factor * row.upper),
+            Name::CurrentLimit => row.upper *= factor * factor,
+            _ => {}
+        }
+    }
+}
+
+/// Batteries can move a lack of reactive power from step to step. Pricing the worst step too keeps
+/// them from heaping it up, so that the amounts say how large a source would do.
+fn prefer_even_reactive_slack(program: &mut Program, first_slack: usize) {
+    let mut by_step: BTreeMap<usize, Vec<(usize, f64)>> = BTreeMap::new();
+    let slacks =
+        (first_slack..program.columns()).filter(|&slack| program.labels[slack].name == Name::ReactiveBalance);
+    for slack in slacks {
+        by_step.entry(program.labels[slack].step).or_default().push((slack, 1.0));
+    }
+    let Some(any) = by_step.values().next().map(|terms| terms[0].0) else { return };
+    let label = Subject::System.at(0)(Name::Slack);
+    let worst = program.add_column(label, 0.0, f64::INFINITY, 0.1 * program.cost[any]);
+    for mut terms in by_step.into_values() {
+        terms.push((worst, -1.0));
+        program.rows.push(Row::at_most(label, terms, 0.0));
+    }
+}
+
+fn price_of(prices: &Prices, name: Name) -> Option<f64> {
+    prices.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+}

@@ -1,0 +1,213 @@
+//! Says why a case is infeasible, by finding the least by which its rules would have to give.
+//!
+//! It starts on one bus and adds the network only if that is feasible, so that the cause is told
+//! in the simplest terms. The amounts are then worked out in the case's own formulation.
+
+mod elastic;
+mod listing;
+mod words;
+
+use crate::clock::Clock;
+use crate::label::{Name, Subject};
+use crate::model::Problem;
+use crate::monitor::Monitor;
+use crate::record::News;
+use crate::{Formulation, Settings, Violation};
+use elastic::{Elastic, Excess, Goal, Prices, Relief};
+use mguc_instances::Case;
+
+const MOST_SECONDS: f64 = 30.0;
+/// What missing power costs beside a rule that merely keeps it from being used.
+const LAST_RESORT: f64 = 1000.0;
+
+type Kind = &'static [Name];
+
+/// Rules on how the devices are run. Where one of these suffices, the power is there, so that a
+/// shortage or a surplus is only the symptom.
+const OPERATING_RULES: [Kind; 7] = [
+    &[Name::FixedCommitment, Name::MustRun],
+    &[Name::Reserve],
+    &[Name::RampUp, Name::RampDown],
+    &[Name::MinUp, Name::MinDown],
+    &[Name::MinOutput],
+    &[Name::GridMinimum],
+    &[Name::FinalLevel],
+];
+const POWER: Kind = &[Name::PowerBalance];
+const REACTIVE_POWER: Kind = &[Name::ReactiveBalance];
+const EQUIPMENT: [Kind; 2] = [&[Name::Outage], &[Name::StorageLevel]];
+const NETWORK_LIMITS: [Kind; 3] =
+    [&[Name::VoltageLimit], &[Name::FlowLimit, Name::CurrentLimit], &[Name::GridVoltage]];
+
+/// Publishes the causes, the one to act on first, each time that the list grows.
+pub(crate) fn explain(case: &Case, settings: &Settings, clock: &Clock, publish: &dyn Fn(News)) {
+    let clock = clock.within(MOST_SECONDS);
+    let own_settings = Settings { verbose: false, ..settings.clone() };
+    let own_problem = Problem::new(case, &own_settings);
+    let own = Level::new(Monitor::new(&own_problem, &own_settings, clock.clone(), publish));
+    for formulation in [Formulation::Copperplate, Formulation::Lindistflow, own_problem.formulation] {
+        let settings = Settings { formulation, ..own_settings.clone() };
+        let problem = Problem::new(case, &settings);
+        let mut level = Level::new(Monitor::new(&problem, &settings, clock.clone(), publish));
+        let mut causes: Vec<Violation> = Vec::new();
+        level.find_causes(&own, &mut |excesses| {
+            let first = causes.len();
+            causes.extend(listing::shortened(
+                excesses.iter().map(|excess| words::describe(&own_problem, excess)),
+            ));
+            if first > 0 {
+                causes[first].message.insert_str(0, "or else, ");
+            }
+            publish(News::Causes(causes.clone()));
+        });
+        if clock.is_up() {
+            publish(News::Warning(elastic::CUT_SHORT.into()));
+        }
+        if !causes.is_empty() || formulation == own_problem.formulation {
+            return;
+        }
+    }
+}
+
+/// The case in one formulation.
+struct Level<'a> {
+    monitor: Monitor<'a>,
+    elastic: Elastic,
+}
+
+fn priced(kinds: &[Kind], price: f64) -> Prices {
+    kinds.concat().into_iter().map(|name| (name, price)).collect()
+}
+
+impl<'a> Level<'a> {
+    fn new(monitor: Monitor<'a>) -> Self {
+        Self { elastic: Elastic::new(&monitor), monitor }
+    }
+
+    fn search(&mut self, prices: &Prices) -> Option<Relief> {
+        self.elastic.search(&mut self.monitor, prices, Goal::LeastExcess)
+    }
+
+    /// Whether the rules would suffice if they gave, and would have to.
+    fn needs_slack(&mut self, prices: &Prices) -> bool {
+        let relief = self.elastic.search(&mut self.monitor, prices, Goal::AnyExcess);
+        relief.is_some_and(|relief| !relief.excesses.is_empty())
+    }
+
+    /// Hands `found` each kind of rule that would suffice alone, or else a few that do together.
+    fn find_causes(&mut self, own: &Level<'_>, found: &mut dyn FnMut(Vec<Excess>)) {
+        let is_one_bus = self.monitor.problem.network().is_none();
+        let (kinds, rules) = if is_one_bus {
+            ([&OPERATING_RULES[..], &[POWER], &EQUIPMENT].concat(), OPERATING_RULES.to_vec())
+        } else {
+            (
+                [&NETWORK_LIMITS[..], &[REACTIVE_POWER]].concat(),
+                [&NETWORK_LIMITS[..], &OPERATING_RULES].concat(),
+            )
+        };
+        if !self.needs_slack(&with_last_resorts(&rules)) {
+            return;
+        }
+        // What is lacking with no limit on the network is the whole system's, and comes first.
+        let lacks_everywhere =
+            |&kind: &Kind| !is_one_bus && self.needs_slack(&unlimited(&priced(&[kind], 1.0)));
+        let lacking = [REACTIVE_POWER, POWER].into_iter().find(lacks_everywhere);
+        let mut is_explained = false;
+        for kind in lacking.into_iter().chain(kinds.into_iter().filter(|&kind| Some(kind) != lacking)) {
+            let prices = priced(&[kind], 1.0);
+            let Some(relief) = self.search(&prices).filter(|relief| !relief.excesses.is_empty()) else {
+                continue;
+            };
+            let excesses = self.true_amounts(own, &prices, relief);
+            if !excesses.is_empty() {
+                is_explained = true;
+                found(excesses);
+            }
+        }
+        if !is_explained && let Some((prices, relief)) = self.fewest(rules) {
+            let mut excesses = self.true_amounts(own, &prices, relief);
+            excesses.sort_by_key(|excess| !is_balance(excess));
+            if !excesses.is_empty() {
+                found(excesses);
+            }
+        }
+    }
+
+    /// Restores each of `rules` that the others can do without, the last first, as long as no more
+    /// power goes missing.
+    fn fewest(&mut self, mut rules: Vec<Kind>) -> Option<(Prices, Relief)> {
+        let mut relief = self.search(&with_last_resorts(&rules))?;
+        let imbalance = |relief: &Relief| {
+            relief.excesses.iter().filter(|e| is_balance(e)).map(|e| e.amount.abs()).sum::<f64>()
+        };
+        rules.retain(|kind| relief.excesses.iter().any(|excess| kind.contains(&excess.label.name)));
+        for index in (0..rules.len()).rev() {
+            let fewer = [&rules[..index], &rules[index + 1..]].concat();
+            let other = self.search(&with_last_resorts(&fewer));
+            if let Some(other) = other.filter(|other| imbalance(other) <= 1.001 * imbalance(&relief)) {
+                (rules, relief) = (fewer, other);
+            }
+        }
+        Some((with_last_resorts(&rules), relief))
+    }
+
+    /// The excesses of `relief` in the case's `own` formulation, one for each rule and step.
+    /// A cause that was found on one bus is not blamed for the network's limits.
+    fn true_amounts(&self, own: &Level<'_>, prices: &Prices, relief: Relief) -> Vec<Excess> {
+        if own.monitor.problem.network().is_none() {
+            return relief.excesses;
+        }
+        let excesses_in = |level: &Level<'_>, prices: &Prices| {
+            let found = level.elastic.dispatch(&level.monitor, prices, &relief.states)?;
+            Some(found.excesses).filter(|excesses| !excesses.is_empty())
+        };
+        let is_one_bus = self.monitor.problem.network().is_none();
+        let with_limits = if is_one_bus { None } else { excesses_in(own, prices) };
+        let everywhere = excesses_in(self, &unlimited(prices)).unwrap_or_default();
+        // The place matters only if most of the amount is owed to the network's limits.
+        let is_system_wide =
+            |name: Name| is_one_bus || total(&everywhere, name) > 0.5 * total(&relief.excesses, name);
+        let is_placeless = |excess: &Excess| is_balance(excess) && is_system_wide(excess.label.name);
+        let may_lift_limits = is_one_bus || relief.excesses.iter().all(is_placeless);
+        let found = with_limits.or_else(|| may_lift_limits.then(|| excesses_in(own, &unlimited(prices)))?);
+        let mut excesses = one_per_step(found.unwrap_or_else(|| relief.excesses.clone()));
+        for excess in excesses.iter_mut().filter(|excess| is_placeless(excess)) {
+            excess.label.subject = Subject::System;
+        }
+        excesses
+    }
+}
+
+fn total(excesses: &[Excess], name: Name) -> f64 {
+    excesses.iter().filter(|excess| excess.label.name == name).map(|excess| excess.amount.abs()).sum()
+}
+
+fn with_last_resorts(rules: &[Kind]) -> Prices {
+    [priced(rules, 1.0), priced(&[POWER, REACTIVE_POWER, &[Name::StorageLevel]], LAST_RESORT)].concat()
+}
+
+/// With the network's limits lifted, but for the upper voltage limit: past it the losses would vanish.
+fn unlimited(prices: &Prices) -> Prices {
+    [priced(&NETWORK_LIMITS, 0.0), prices.clone()].concat()
+}
+
+fn is_balance(excess: &Excess) -> bool {
+    matches!(excess.label.name, Name::PowerBalance | Name::ReactiveBalance)
+}
+
+fn is_same_rule(one: &Excess, other: &Excess) -> bool {
+    (one.label.step, one.label.name) == (other.label.step, other.label.name)
+}
+
+/// Of the buses, keeps the largest excess of each rule and step. A balance's gets the sum.
+fn one_per_step(mut excesses: Vec<Excess>) -> Vec<Excess> {
+    excesses.dedup_by(|next, kept| {
+        let is_at_bus = matches!(kept.label.subject, Subject::Bus(_));
+        let is_repeat = is_at_bus && is_same_rule(next, kept);
+        if is_repeat && is_balance(kept) && next.amount * kept.amount > 0.0 {
+            kept.amount += next.amount;
+        }
+        is_repeat
+    });
+    excesses
+}

@@ -1,0 +1,274 @@
+//! A branch-and-bound search over one step's voltage bands, for the least margin that they allow.
+
+use super::margin::Margin;
+use crate::clock::Clock;
+use crate::conic::{self, Answer, Status};
+use crate::duality::enclose;
+use crate::label::{Name, Subject};
+use crate::method::decomposed::dispatch::Point;
+use crate::model::{Bands, Builder, Chords, Flows, Injections, Powers, Problem, TYPICAL_STEP_COST};
+use crate::program::{Bounds, Row};
+use std::ops::{Range, RangeInclusive};
+
+/// Where a square's tangents touch, on either side of the dispatch, as shares of the unit's range.
+const TANGENT_OFFSETS: [f64; 7] = [0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.64];
+const MOST_CHORD_MOVES: usize = 3;
+
+pub(super) struct StepSearch<'a> {
+    pub margin: Margin,
+    /// The least margin of a solution of the formulation so far, and its band at each bus.
+    pub best_margin: f64,
+    pub best_bands: Option<Vec<usize>>,
+    pub iterations: u64,
+    problem: &'a Problem<'a>,
+    clock: &'a Clock,
+    bands: Bands,
+    chords: Chords,
+    solves: usize,
+    open: Vec<Node>,
+}
+
+/// The bands that each bus may take, and a bound on the margin there.
+struct Node {
+    ranges: Vec<RangeInclusive<usize>>,
+    bound: f64,
+    /// From its relaxation, unless that failed: each bus's band, and how much the relaxation gains
+    /// by taking the highest one instead.
+    buses: Vec<(usize, f64)>,
+}
+
+/// The step as a program whose cost is the margin, less its constant.
+struct Relaxation {
+    b: Builder,
+    flows: Flows,
+    enclosure: Bounds,
+}
+
+impl<'a> StepSearch<'a> {
+    pub fn new(problem: &'a Problem<'a>, clock: &'a Clock, point: &Point, margin: Margin) -> Self {
+        let flows = &point.model.flows[margin.cut.step];
+        Self {
+            chords: Chords::around(&point.model.builder, problem, flows, &point.x),
+            best_margin: f64::INFINITY,
+            best_bands: None,
+            iterations: 0,
+            bands: Bands::of(problem),
+            solves: 0,
+            open: Vec::new(),
+            margin,
+            problem,
+            clock,
+        }
+    }
+
+    /// Solves the root, and finds a first solution.
+    pub fn start(&mut self) {
+        let root = self.node(vec![0..=self.bands.top; self.problem.lines.len() + 1], 0.0);
+        self.try_bands_of(&root);
+        self.open.push(root);
+    }
+
+    /// Raises the bound on the margin towards `share` of the best one, as long as that goal lies
+    /// within `worthwhile`. Returns the bound.
+    pub fn prove(&mut self, share: f64, worthwhile: Range<f64>, most_solves: usize) -> f64 {
+        loop {
+            let goal = (share * self.best_margin).min(worthwhile.end);
+            self.open.sort_by(|a, b| b.bound.total_cmp(&a.bound));
+            // Whatever has been ruled out lies above an earlier goal, and the goal only falls.
+            let Some(node) = self.open.pop() else { return goal };
+            let is_over = goal < worthwhile.start || self.solves >= most_solves || self.clock.is_up();
+            if node.bound >= goal || is_over {
+                return node.bound.min(goal);
+            }
+            let Some(ranges) = self.narrowed(&node, goal) else { continue };
+            let children = if ranges != node.ranges { vec![ranges] } else { split(&node) };
+            if children.is_empty() {
+                return node.bound;
+            }
+            for ranges in children {
+                let child = self.node(ranges, node.bound);
+                if child.bound < goal {
+                    self.try_bands_of(&child);
+                }
+                self.open.push(child);
+            }
+        }
+    }
+
+    fn node(&mut self, ranges: Vec<RangeInclusive<usize>>, parent_bound: f64) -> Node {
+        let (relaxation, answer) = self.least_margin(|search| search.relaxation(&ranges));
+        let (b, flows) = (&relaxation.b, &relaxation.flows);
+        let bound = relaxation.lower_bound(&answer, &b.program.cost) - self.margin.cut.constant;
+        let mut buses = Vec::new();
+        if answer.status == Status::Optimal {
+            for (&voltage, range) in flows.voltage.iter().zip(&ranges) {
+                let band = self.bands.holding(answer.x[b.column(voltage)]);
+                buses.push((band.clamp(*range.start(), *range.end()), 0.0));
+            }
+            for (&current, line) in flows.current.iter().zip(&self.problem.lines) {
+                let (band, gain) = &mut buses[line.from];
+                *gain +=
+                    (ranges[line.from].end() - *band) as f64 * line.impedance() * answer.x[b.column(current)];
+            }
+        }
+        Node { ranges, bound: bound.max(parent_bound), buses }
+    }
+
+    /// Holds each bus to its band in the node's relaxation, which gives a solution if it is feasible.
+    fn try_bands_of(&mut self, node: &Node) {
+        if node.buses.is_empty() {
+            return;
+        }
+        let band_at: Vec<usize> = node.buses.iter().map(|bus| bus.0).collect();
+        let (held, answer) = self.least_margin(|search| {
+            search.build(|b, flows| flows.add_banded_relation(b, search.problem, &search.chords, &band_at))
+        });
+        let margin = held.b.program.linear_cost(&answer.x) - self.margin.cut.constant;
+        if answer.status == Status::Optimal && margin < self.best_margin {
+            (self.best_margin, self.best_bands) = (margin, Some(band_at));
+        }
+    }
+
+    /// The node's ranges, without the bands that no voltage reaches at a margin below `goal`.
+    /// Returns `None` if nothing is left.
+    fn narrowed(&mut self, node: &Node, goal: f64) -> Option<Vec<RangeInclusive<usize>>> {
+        let mut relaxation = self.relaxation(&node.ranges);
+        let program = &mut relaxation.b.program;
+        let terms = program.cost.iter().map(|cost| cost / TYPICAL_STEP_COST).enumerate().collect();
+        let label = Subject::System.at(self.margin.cut.step)(Name::Cut);
+        program.rows.push(Row::at_most(label, terms, (goal + self.margin.cut.constant) / TYPICAL_STEP_COST));
+
+        let mut ranges = node.ranges.clone();
+        let mut pending = worth_narrowing(node);
+        while let Some(bus) = pending.pop() {
+            let column_of = |bus: usize| relaxation.b.column(relaxation.flows.voltage[bus]);
+            let mut cost = vec![0.0; relaxation.b.program.columns()];
+            cost[column_of(bus)] = -1.0;
+            let answer = self.solve(&relaxation, &cost);
+            let highest = -relaxation.lower_bound(&answer, &cost);
+            let (start, end) = ranges[bus].clone().into_inner();
+            if highest < self.bands.lower_edge(start) - 1e-7 {
+                return None;
+            }
+            ranges[bus] = start..=self.bands.holding(highest).clamp(start, end);
+            if answer.status == Status::Optimal {
+                pending
+                    .retain(|&other| self.bands.holding(answer.x[column_of(other)]) < *ranges[other].end());
+            }
+        }
+        Some(ranges)
+    }
+
+    /// Solves what `build` gives, with more chords until they lie under the flows.
+    fn least_margin(&mut self, build: impl Fn(&Self) -> Relaxation) -> (Relaxation, Answer) {
+        let mut moves = 0;
+        loop {
+            let relaxation = build(self);
+            let (b, flows) = (&relaxation.b, &relaxation.flows);
+            let answer = self.solve(&relaxation, &b.program.cost);
+            let is_optimal = answer.status == Status::Optimal;
+            if !is_optimal
+                || moves == MOST_CHORD_MOVES
+                || self.chords.cover(b, self.problem, flows, &answer.x)
+            {
+                return (relaxation, answer);
+            }
+            self.chords.widen(Chords::around(b, self.problem, flows, &answer.x));
+            moves += 1;
+        }
+    }
+
+    fn solve(&mut self, relaxation: &Relaxation, cost: &[f64]) -> Answer {
+        let program = &relaxation.b.program;
+        let answer = conic::solve(program, &program.bounds, cost, self.clock);
+        self.solves += 1;
+        self.iterations += answer.iterations;
+        answer
+    }
+
+    fn relaxation(&self, ranges: &[RangeInclusive<usize>]) -> Relaxation {
+        self.build(|b, flows| {
+            flows.add_relation_below(b, self.problem, &self.chords, |bus| *ranges[bus].end());
+            for (bus, range) in ranges.iter().enumerate() {
+                let (lowest, highest) =
+                    (self.bands.lower_edge(*range.start()), self.bands.lower_edge(range.end() + 1));
+                b.limit(
+                    Subject::Bus(bus).at(flows.step)(Name::BandEdge),
+                    flows.voltage[bus],
+                    lowest,
+                    highest,
+                );
+            }
+        })
+    }
+
+    fn build(&self, relate: impl FnOnce(&mut Builder, &Flows)) -> Relaxation {
+        let (problem, margin, step) = (self.problem, &self.margin, self.margin.cut.step);
+        let mut b = Builder::default();
+        let powers = Powers::new(&mut b, problem, step);
+        let flows = Flows::related(&mut b, problem, step, &powers, Injections::none(problem), relate);
+        let links: Vec<usize> = powers.links(problem).iter().map(|link| b.column(link.variable)).collect();
+        let own = |column: usize| {
+            links[margin.links.iter().position(|&link| link == column).expect("it is a link")]
+        };
+        let program = &mut b.program;
+        for (&link, slope) in links.iter().zip(&margin.cut.slopes) {
+            program.cost[link] = -slope;
+        }
+        for state in &margin.pattern {
+            program.bounds.fix(own(state.holds.0), state.holds.1);
+        }
+        for row in &margin.rows {
+            let terms = row.terms.iter().map(|&(column, factor)| (own(column), factor)).collect();
+            program.rows.push(Row { lower: row.lower, ..Row::at_most(row.label, terms, row.upper) });
+        }
+        for (square, output) in &margin.squares {
+            let (label, (least, most)) = (Subject::System.at(step)(Name::FuelSquared), square.range);
+            let dearest = square.coefficient * most * program.bounds.upper[own(square.power)];
+            let above = program.add_column(label, 0.0, dearest, 1.0);
+            let offsets = TANGENT_OFFSETS.iter().flat_map(|offset| [-offset, *offset]).chain([0.0]);
+            for touching in offsets.map(|offset| output + offset * (most - least)) {
+                let terms = square.tangent(touching).map(|(column, factor)| (own(column), factor));
+                program.rows.push(Row::at_most(label, [&terms[..], &[(above, -1.0)]].concat(), 0.0));
+            }
+        }
+        let mut enclosure = program.bounds.clone();
+        enclose(program, &mut enclosure);
+        Relaxation { b, flows, enclosure }
+    }
+}
+
+impl Relaxation {
+    fn lower_bound(&self, answer: &Answer, cost: &[f64]) -> f64 {
+        let (program, multipliers) = (&self.b.program, &answer.multipliers);
+        if answer.status == Status::Infeasible && multipliers.prove_infeasible(program, &self.enclosure) {
+            return f64::INFINITY;
+        }
+        multipliers.lower_bound(program, &self.enclosure, cost)
+    }
+}
+
+/// The buses that account for nearly all that the relaxation gains, with the weightiest last.
+fn worth_narrowing(node: &Node) -> Vec<usize> {
+    let gain = |bus: usize| node.buses[bus].1;
+    let mut buses: Vec<usize> = (0..node.buses.len()).collect();
+    buses.sort_by(|&a, &b| gain(a).total_cmp(&gain(b)));
+    let mut left_out = 0.05 * node.buses.iter().map(|bus| bus.1).sum::<f64>();
+    buses.retain(|&bus| {
+        left_out -= gain(bus);
+        left_out < 0.0
+    });
+    buses
+}
+
+/// The ranges on either side of the band at the bus that gains the most, if any gains.
+fn split(node: &Node) -> Vec<Vec<RangeInclusive<usize>>> {
+    let Some(&bus) = worth_narrowing(node).last() else { return Vec::new() };
+    let (band, (start, end)) = (node.buses[bus].0, node.ranges[bus].clone().into_inner());
+    let with = |range| {
+        let mut ranges = node.ranges.clone();
+        ranges[bus] = range;
+        ranges
+    };
+    vec![with(start..=band), with(band + 1..=end)]
+}

@@ -1,0 +1,176 @@
+//! Finds out what a commitment really costs, and teaches the master.
+
+use super::bands;
+use super::dispatch::{Dispatch, FAINT_TIE_BREAKS};
+use super::master::Master;
+use super::obstacle::Obstacle;
+use super::schedules::Schedules;
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::program::Bounds;
+use std::collections::HashMap;
+
+pub(super) struct Decomposition {
+    pub master: Master,
+    pub schedules: Schedules,
+    /// The least cost of a solution of the mixed-integer relaxation, and that solution.
+    pub best_relaxed: Option<(f64, Vec<f64>)>,
+    /// The time to allow for making a schedule.
+    pub dispatch_s: f64,
+    /// By the values of the integer columns.
+    known: HashMap<Vec<i16>, Knowledge>,
+}
+
+/// How far the work on one commitment has gone.
+struct Knowledge {
+    /// The optimum of its relaxation.
+    cost: std::result::Result<f64, Obstacle>,
+    evaluations: u32,
+    is_polished: bool,
+    band_rounds: u32,
+}
+
+pub(super) enum Lesson {
+    /// The master, the cutoff or the schedule has moved on, so it is worth solving the master again.
+    Learnt,
+    Stuck(Obstacle),
+}
+
+impl Decomposition {
+    pub fn new(monitor: &mut Monitor<'_>) -> Result<Self> {
+        let mut master = Master::new(monitor, |_| {})?;
+        master.take_witness(monitor)?;
+        Ok(Self {
+            master,
+            schedules: Schedules::default(),
+            best_relaxed: None,
+            dispatch_s: 0.0,
+            known: HashMap::new(),
+        })
+    }
+
+    /// The bound that is worth proving: the one that closes the gap, unless the relaxation has a
+    /// solution below it. Only the cuts on the bands can lift the master above such a solution.
+    pub fn cutoff(&self, monitor: &Monitor<'_>) -> Option<f64> {
+        let closing = monitor.closing_bound();
+        if monitor.problem.has_bands() {
+            return closing.map(|closing| closing - 1e-7 * monitor.magnitude(closing));
+        }
+        let relaxed = self.best_relaxed.as_ref()?.0;
+        let finest = 1e-7 * monitor.magnitude(relaxed);
+        let nearly_relaxed = relaxed - (0.5 * monitor.tolerance(relaxed)).max(finest);
+        Some(closing.filter(|&closing| closing < relaxed - finest).unwrap_or(nearly_relaxed))
+    }
+
+    fn key(&self, x: &[f64]) -> Vec<i16> {
+        self.master.program().integer_columns().map(|column| x[column].round() as i16).collect()
+    }
+
+    /// Makes a schedule and cuts from the commitment in `x`, unless that has been done.
+    pub fn dispatch(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) {
+        let key = self.key(x);
+        if !self.known.contains_key(&key) {
+            let cost = self.dispatch_with(monitor, x, 1.0);
+            self.known.insert(key, Knowledge { cost, evaluations: 0, is_polished: false, band_rounds: 0 });
+        }
+    }
+
+    fn dispatch_with(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        x: &[f64],
+        tie_breaks: f64,
+    ) -> std::result::Result<f64, Obstacle> {
+        let started_s = monitor.clock.elapsed_s();
+        let mut dispatch = Dispatch::new(&self.master, x);
+        dispatch.tie_breaks = tie_breaks;
+        let relaxed = dispatch.relaxed(monitor);
+        for cut in std::mem::take(&mut dispatch.cuts) {
+            self.master.add_cut(monitor.problem, cut);
+        }
+        self.master.forbid_two_way_storage(x);
+        if let Some(two_way) = &dispatch.two_way {
+            self.master.forbid_two_way_storage(two_way);
+        }
+        let point = relaxed?;
+        let cost = point.cost();
+        let touching = self.master.touch_costs(&point.x);
+        if self.best_relaxed.as_ref().is_none_or(|best| cost < best.0) {
+            self.best_relaxed = Some((cost, touching));
+        }
+        self.schedules.make(monitor, &mut dispatch, point);
+        self.dispatch_s = self.dispatch_s.max(2.0 * (monitor.clock.elapsed_s() - started_s));
+        Ok(cost)
+    }
+
+    /// Works on the commitment in the master's solution `x`, by ever dearer means, until the master
+    /// no longer puts it below the cutoff.
+    pub fn evaluate(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Result<Lesson> {
+        const MOST_EVALUATIONS: u32 = 8;
+        let (key, fixed) = (self.key(x), self.master.program().bounds_fixing_integers(x));
+        self.dispatch(monitor, x);
+        let has_new_binaries = |state: &Self| state.master.program().integer_columns().count() > key.len();
+        let mut knowledge = self.known.remove(&key).expect("it has been dispatched");
+        knowledge.evaluations += 1;
+        let lesson = loop {
+            if monitor.is_finished() || has_new_binaries(self) {
+                break Lesson::Learnt;
+            }
+            if knowledge.evaluations > MOST_EVALUATIONS {
+                break Lesson::Stuck(knowledge.cost.clone().err().unwrap_or(Obstacle::WeakCuts));
+            }
+            let Some(cost) =
+                self.refine(monitor, &fixed, *knowledge.cost.as_ref().unwrap_or(&f64::INFINITY))?
+            else {
+                break Lesson::Learnt;
+            };
+            let is_near = |cost: f64, relaxed: f64| cost >= relaxed - 0.3 * monitor.tolerance(relaxed);
+            match knowledge.cost {
+                _ if has_new_binaries(self) => {}
+                Ok(relaxed)
+                    if monitor.problem.has_bands() && (is_near(cost, relaxed) || knowledge.is_polished) =>
+                {
+                    // Other commitments may come first, now that the master knows this one's cost.
+                    if knowledge.evaluations == 1 && !is_near(self.master.program().linear_cost(x), relaxed) {
+                        break Lesson::Learnt;
+                    }
+                    if knowledge.band_rounds == bands::MOST_ROUNDS {
+                        break Lesson::Stuck(Obstacle::OpenBands);
+                    }
+                    bands::tighten(&mut self.master, monitor, x, knowledge.band_rounds);
+                    knowledge.band_rounds += 1;
+                }
+                _ if !knowledge.is_polished => {
+                    knowledge.is_polished = true;
+                    knowledge.cost = self.dispatch_with(monitor, x, FAINT_TIE_BREAKS).or(knowledge.cost);
+                }
+                _ => break Lesson::Stuck(knowledge.cost.clone().err().unwrap_or(Obstacle::WeakCuts)),
+            }
+        };
+        self.known.insert(key, knowledge);
+        Ok(lesson)
+    }
+
+    /// Cuts the master's LP at a commitment until it reaches the cutoff, or `relaxed`, which no
+    /// cut from a subproblem can pass. Returns its cost, if that is still below the cutoff.
+    fn refine(&mut self, monitor: &mut Monitor<'_>, fixed: &Bounds, relaxed: f64) -> Result<Option<f64>> {
+        const MOST_ROUNDS: usize = 30;
+        let mut cost = f64::NEG_INFINITY;
+        for _ in 0..MOST_ROUNDS {
+            let Some(x) = self.master.solve_lp(monitor, fixed)?.x else { return Ok(None) };
+            cost = self.master.program().linear_cost(&x);
+            if self.cutoff(monitor).is_some_and(|cutoff| cost >= cutoff) {
+                return Ok(None);
+            }
+            let tolerance = 0.02 * monitor.tolerance(cost);
+            let mut added = self.master.cut_costs(&x, tolerance);
+            if cost < relaxed - tolerance {
+                added += self.master.cut_network(monitor, &x, tolerance);
+            }
+            if self.master.forbid_two_way_storage(&x) > 0 || added == 0 {
+                break;
+            }
+        }
+        Ok(Some(cost))
+    }
+}

@@ -1,0 +1,68 @@
+//! The master's LP relaxation: its first cuts, and a first commitment rounded from it.
+
+use super::cover;
+use super::master::Master;
+use crate::backend::{End, Outcome};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::program::Bounds;
+
+/// Adds cuts at the LP relaxation while they move the bound.
+pub(super) fn cut(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<End> {
+    const MOST_ROUNDS: usize = 30;
+    let mut before = f64::NEG_INFINITY;
+    for _ in 0..MOST_ROUNDS {
+        let outcome = solve_with_tangents(master, monitor)?;
+        let Some(x) = outcome.x else { return Ok(outcome.end) };
+        let cost = master.program().linear_cost(&x);
+        let enough = monitor.tolerance(cost).max(5e-4 * monitor.magnitude(cost));
+        if cost - before < enough {
+            break;
+        }
+        let covers = cover::cut(master, monitor.problem, &x);
+        if covers + master.cut_network(monitor, &x, 0.1 * enough) == 0 {
+            break;
+        }
+        before = cost;
+    }
+    Ok(End::Solved)
+}
+
+fn solve_with_tangents(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Outcome> {
+    const MOST_ROUNDS: usize = 3;
+    let bounds = master.program().bounds.clone();
+    let mut outcome = master.solve_lp(monitor, &bounds)?;
+    for _ in 1..MOST_ROUNDS {
+        let Some(x) = &outcome.x else { break };
+        if master.cut_costs(x, monitor.tolerance(master.program().linear_cost(x))) == 0 {
+            break;
+        }
+        outcome = master.solve_lp(monitor, &bounds)?;
+    }
+    if let Some(bound) = outcome.bound {
+        monitor.raise_bound(bound);
+    }
+    Ok(outcome)
+}
+
+/// Rounds the LP's solution up, a few columns at a time.
+pub(super) fn dive(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>> {
+    let mut bounds = master.program().bounds.clone();
+    let mut retreat: Option<Bounds> = None;
+    loop {
+        let Some(x) = master.solve_lp(monitor, &bounds)?.x else {
+            let Some(other_way) = retreat.take() else { return Ok(None) };
+            bounds = other_way;
+            continue;
+        };
+        let mut fractional = master.fractional(&x);
+        fractional.sort_by(|&a, &b| x[b].fract().total_cmp(&x[a].fract()));
+        let Some(&first) = fractional.first() else { return Ok(Some(x)) };
+        let mut other_way = bounds.clone();
+        other_way.upper[first] = x[first].floor();
+        retreat = Some(other_way);
+        for &column in &fractional[..=fractional.len() / 25] {
+            bounds.lower[column] = x[column].ceil();
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Turns the optimum of a commitment's relaxation into a schedule of the formulation.
+
+use super::dispatch::{Dispatch, Point};
+use super::surplus::Linearisation;
+use crate::Formulation;
+use crate::monitor::Monitor;
+
+#[derive(Default)]
+pub(super) struct Schedules {
+    /// Where the best real schedule was found, if `minlp`'s relaxation proved inexact.
+    pub surplus: Option<Linearisation>,
+}
+
+impl Schedules {
+    /// Offers a schedule near `point`, if it could be the best.
+    pub fn make(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: Point) {
+        if monitor.cost().is_some_and(|best| point.cost() >= best) {
+            return;
+        }
+        if monitor.problem.has_bands() {
+            hold_to_bands(monitor, dispatch, &point);
+        } else if monitor.problem.formulation == Formulation::Minlp {
+            self.make_real(monitor, dispatch, point);
+        } else {
+            point.offer(monitor);
+        }
+    }
+
+    fn make_real(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, mut point: Point) {
+        if point.inexact_steps(monitor.problem).is_empty() && point.offer(monitor) {
+            return;
+        }
+        let before = monitor.cost();
+        let mut linearisation = Linearisation::at(monitor.problem, &point);
+        linearisation.descend(monitor, dispatch, &mut point);
+        if monitor.cost() != before || self.surplus.is_none() {
+            self.surplus = Some(linearisation);
+        }
+    }
+}
+
+/// Holds each bus to the band of its relaxed voltage, or to a lower one if that is infeasible.
+fn hold_to_bands(monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, relaxed: &Point) {
+    for margin in [0.0, 0.5, 2.0, f64::INFINITY] {
+        if let Ok(banded) = dispatch.banded(monitor, &relaxed.bands(monitor.problem, margin)) {
+            banded.offer(monitor);
+            return;
+        }
+    }
+}

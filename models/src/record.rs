@@ -1,0 +1,94 @@
+//! What a solve has reported so far. It lives in the caller's process, so it outlasts a crash.
+
+use crate::clock::Clock;
+use crate::method::Conclusion;
+use crate::schedule::Values;
+use crate::solution::relative_gap;
+use crate::{Check, ModelSize, TracePoint, Violation};
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Work {
+    pub nodes: u64,
+    pub iterations: u64,
+    pub cone_iterations: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum News {
+    Size(ModelSize),
+    Built,
+    /// The best so far, with its passed check.
+    Schedule(Values, Box<Check>, Work),
+    /// In currency. `None` withdraws the last one.
+    Bound(Option<f64>, Work),
+    Warning(String),
+    Concluded(Conclusion, Work),
+    Causes(Vec<Violation>),
+    /// What has excluded the audit's schedule.
+    Excluded(String),
+}
+
+#[derive(Default)]
+pub(crate) struct Record {
+    pub size: ModelSize,
+    pub build_s: f64,
+    pub best: Option<(Values, Check)>,
+    pub bound: Option<f64>,
+    pub work: Work,
+    pub trace: Vec<TracePoint>,
+    pub warnings: Vec<String>,
+    pub conclusion: Option<Conclusion>,
+    pub causes: Vec<Violation>,
+    pub exclusion: Option<String>,
+}
+
+impl Record {
+    pub fn note(&mut self, news: News, clock: &Clock, on_progress: &dyn Fn(&TracePoint)) {
+        let is_progress = matches!(news, News::Schedule(..) | News::Bound(..));
+        match news {
+            News::Size(size) => self.size = size,
+            News::Built => self.build_s = clock.elapsed_s(),
+            News::Schedule(values, check, work) => (self.best, self.work) = (Some((values, *check)), work),
+            News::Bound(bound, work) => (self.bound, self.work) = (bound, work),
+            News::Warning(warning) if self.warnings.contains(&warning) => {}
+            News::Warning(warning) => self.warnings.push(warning),
+            News::Concluded(conclusion, work) => (self.conclusion, self.work) = (Some(conclusion), work),
+            News::Causes(causes) => self.causes = causes,
+            News::Excluded(what) => {
+                self.exclusion.get_or_insert(what);
+                clock.interrupt();
+            }
+        }
+        if is_progress {
+            let point = self.point(clock);
+            on_progress(&point);
+            self.extend_trace(point);
+        }
+    }
+
+    /// The cost and bound now.
+    pub fn point(&self, clock: &Clock) -> TracePoint {
+        let objective = self.best.as_ref().map(|(_, check)| check.cost.total);
+        let bound = self.bound.map(|bound| bound.min(objective.unwrap_or(f64::INFINITY)));
+        TracePoint { seconds: clock.elapsed_s(), objective, bound }
+    }
+
+    /// Keeps every new cost, and a bound once it has closed 2% of the gap.
+    fn extend_trace(&mut self, point: TracePoint) {
+        if point.bound.is_none() {
+            for earlier in &mut self.trace {
+                earlier.bound = None;
+            }
+        }
+        let is_news = self.trace.last().is_none_or(|last| match last.bound.zip(point.bound) {
+            Some((before, now)) if last.objective == point.objective => {
+                relative_gap(now, before) > 0.02 * last.gap().unwrap_or(0.05)
+            }
+            _ => true,
+        });
+        if is_news {
+            self.trace.push(point);
+        }
+    }
+}
