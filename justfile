@@ -64,9 +64,9 @@ regress ref pairs="5" suite="suites/regress.toml":
 microbench *arguments:
     scripts/cargo.sh bench --bench parts -- "$@"
 
-# Compare the decomposed method with SCIP on random cases
-differential cases="600":
-    MGUC_DIFFERENTIAL_CASES="$1" scripts/cargo.sh test --test models differential -- --nocapture
+# Compare the default method with SCIP on random cases, given as a count or as FIRST..END
+differential cases="3000" family="wide":
+    MGUC_DIFFERENTIAL_CASES="$1" scripts/cargo.sh test --test models "differential::$2" -- --nocapture
 
 # Compare imported networks' power flows with pandapower's
 check-import: build

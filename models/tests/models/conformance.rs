@@ -122,6 +122,23 @@ fn a_stop_returns_the_best_schedule_with_its_true_gap() {
 }
 
 #[test]
+fn a_crash_returns_the_best_schedule_with_the_reason() {
+    let kill_the_solver = |point: &TracePoint| {
+        let children = std::fs::read_to_string("/proc/thread-self/children").unwrap();
+        for child in children.split_whitespace().filter(|_| point.objective.is_some()) {
+            // SAFETY: this thread's only child is the one that it solves in.
+            unsafe { libc::kill(child.parse().unwrap(), libc::SIGSEGV) };
+        }
+    };
+    let mut control = Control::default();
+    control.on_progress = Some(&kill_the_solver);
+    let found = solve_with(&built_in("ieee33", "SC1"), &settings(Formulation::Minlp), &control).unwrap();
+    assert_eq!(found.status, Status::Feasible);
+    assert_eq!(found.reason.unwrap(), "the solver failed: its process crashed with signal 11");
+    assert!(found.bound.unwrap() < 8829.8 && found.check.unwrap().ac_ok && found.schedule.is_some());
+}
+
+#[test]
 fn what_a_solver_cannot_take_is_refused() {
     let mut direct = settings(Formulation::Misocp);
     (direct.solver, direct.method) = (Solver::Highs, Method::Direct);

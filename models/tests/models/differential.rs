@@ -1,9 +1,14 @@
-//! The decomposed method against SCIP on the whole model. `just differential` runs several hundred.
+//! The default method against SCIP on random cases. `just differential` runs thousands.
 
+use crate::comparison::{Comparison, compare};
 use crate::random_case::RandomCase;
 use crate::support::{parse, settings};
-use mguc_models::{Formulation, Method, Solver, Status, solve};
+use crate::wide_case;
+use mguc_models::internal::{Fault, solve_audited};
+use mguc_models::{Formulation, Settings, Status, solve};
 use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::ops::Range;
 
 const FORMULATIONS: [Formulation; 6] = [
     Formulation::Minlp,
@@ -13,63 +18,90 @@ const FORMULATIONS: [Formulation; 6] = [
     Formulation::Minlp,
     Formulation::Lindistflow,
 ];
+const AGREED: &str = "ours optimal, SCIP optimal";
 
-/// The two statuses, or what is wrong.
-fn compare(seed: u64) -> Result<(Status, Status), String> {
-    let case = parse(&RandomCase::new(seed).toml());
-    let mut settings = settings(FORMULATIONS[seed as usize % FORMULATIONS.len()]);
-    let ours = solve(&case, &settings).map_err(|error| error.to_string())?;
-    (settings.solver, settings.method, settings.time_limit_s) = (Solver::Scip, Method::Direct, Some(5.0));
-    let scip = solve(&case, &settings).map_err(|error| format!("SCIP: {error}"))?;
-    let size = |cost: f64| cost.abs().max(1.0);
-    // SCIP meets each rule only to 1e-6 of the base power, which it may turn into cost.
-    let turnover = ours.cost.map_or(0.0, |cost| cost.parts().map(|part| part.1.abs()).sum());
-    let is_above = |bound: Option<f64>, cost: Option<f64>| {
-        bound.zip(cost).is_some_and(|(bound, cost)| bound > cost + 2e-5 * size(turnover))
+/// The cases that `MGUC_DIFFERENTIAL_CASES` asks for, as a count or as `first..end`.
+fn numbers(by_default: u64) -> Range<u64> {
+    let Ok(asked) = std::env::var("MGUC_DIFFERENTIAL_CASES") else { return 0..by_default };
+    let (first, end) = asked.split_once("..").unwrap_or(("0", &asked));
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+fn settings_for(number: u64) -> Settings {
+    let mut settings = settings(FORMULATIONS[number as usize % FORMULATIONS.len()]);
+    settings.seed = (number % 5) as u32;
+    settings
+}
+
+fn outcome(comparison: &Comparison) -> String {
+    let Comparison { ours, scip } = comparison;
+    let own = match () {
+        _ if comparison.is_out_of_time() => "out of time".into(),
+        _ if comparison.has_surplus_gap() => "open by surplus".into(),
+        _ => ours.status.to_string(),
     };
-    let excess = ours.objective.zip(scip.objective).map_or(0.0, |(ours, scip)| (ours - scip) / size(scip));
-    let is_exact = settings.formulation == Formulation::Minlp;
-    let faults = [
-        ("our bound is invalid", is_above(ours.bound, scip.objective)),
-        ("our cost is below SCIP's bound", is_above(scip.bound, ours.objective)),
-        ("we found no schedule", ours.objective.is_none() && scip.objective.is_some()),
-        (
-            "we found a schedule that SCIP rules out",
-            ours.objective.is_some() && scip.status == Status::Infeasible,
-        ),
-        (
-            "the check failed",
-            ours.check.as_ref().is_some_and(|check| !check.rules_ok || is_exact && !check.ac_ok),
-        ),
-        ("our cost is over 0.5% too high", excess > 0.005),
-        ("the gap stayed open", !is_exact && !matches!(ours.status, Status::Optimal | Status::Infeasible)),
-        ("no cause is given", ours.status == Status::Infeasible && ours.infeasibility.is_empty()),
-    ];
-    let show = |s: &mguc_models::Solution| format!("{} {:?}, bound {:?}", s.status, s.objective, s.bound);
-    match faults.into_iter().find(|fault| fault.1) {
-        Some((fault, _)) => {
-            Err(format!("{}: {fault}: ours {}; SCIP {}", settings.formulation, show(&ours), show(&scip)))
+    let has_fallen_back = ours.warnings.iter().any(|warning| warning.contains("the whole model"));
+    format!("ours {own}{}, SCIP {}", if has_fallen_back { " after falling back" } else { "" }, scip.status)
+}
+
+/// Runs every case, and saves each one that fails or runs out of time.
+fn run(family: &str, numbers: Range<u64>, toml: fn(u64) -> String, is_too_dear: fn(&Comparison) -> bool) {
+    let one = |number: u64| {
+        let (text, settings) = (toml(number), settings_for(number));
+        let result =
+            compare(&parse(&text), &settings).and_then(|comparison| match is_too_dear(&comparison) {
+                true => Err(format!("our cost is too high, by a share of {}", comparison.excess())),
+                false => Ok(outcome(&comparison)),
+            });
+        let is_notable = |outcome: &String| outcome.contains("time") || outcome.contains("back");
+        if result.as_ref().map_or(true, is_notable) {
+            let path = format!("{}/{family}-{number}.toml", env!("CARGO_TARGET_TMPDIR"));
+            std::fs::write(&path, text).unwrap();
+            println!(
+                "{path} --formulation {} -S 3 -R 6 --seed {}: {result:?}",
+                settings.formulation, settings.seed
+            );
         }
-        None => Ok((ours.status, scip.status)),
+        result.unwrap_or("FAULT".into())
+    };
+    let outcomes: Vec<String> = numbers.par_bridge().map(one).collect();
+    let mut tally = BTreeMap::new();
+    for outcome in &outcomes {
+        *tally.entry(outcome.as_str()).or_insert(0) += 1;
     }
+    println!("{family} cases: {tally:#?}");
+    assert!(!tally.contains_key("FAULT"));
+    assert!(tally[AGREED] > outcomes.len() / 3, "too few cases have a schedule");
 }
 
 #[test]
-fn decomposed_agrees_with_scip_direct() {
-    let cases: u64 = std::env::var("MGUC_DIFFERENTIAL_CASES").map_or(24, |count| count.parse().unwrap());
-    let results: Vec<_> = (0..cases).into_par_iter().map(compare).collect();
-    let mut tally = std::collections::BTreeMap::new();
-    for (seed, result) in results.iter().enumerate() {
-        match result {
-            Ok((ours, scip)) => *tally.entry(format!("decomposed {ours}, SCIP {scip}")).or_insert(0) += 1,
-            Err(fault) => {
-                let path = format!("{}/differential-{seed}.toml", env!("CARGO_TARGET_TMPDIR"));
-                std::fs::write(&path, RandomCase::new(seed as u64).toml()).unwrap();
-                println!("{path}: {fault}");
-            }
-        }
+fn small_cases_agree_with_scip() {
+    // At this size even `minlp`'s local optimum has to be near SCIP's global one.
+    let is_too_dear = |comparison: &Comparison| {
+        comparison.excess() > 0.005
+            || comparison.ours.status == Status::NoSolution && comparison.scip.objective.is_some()
+    };
+    run("small", numbers(24), |number| RandomCase::new(number).toml(), is_too_dear);
+}
+
+#[test]
+fn wide_cases_agree_with_scip() {
+    run("wide", numbers(60), wide_case::toml, |_| false);
+}
+
+#[test]
+fn the_wide_cases_reach_both_faults_when_they_are_put_back() {
+    // Root cuts are for our own tree, and starts for the solver's search of a longer horizon.
+    for (fault, steps) in [(Fault::RescaledCuts, 2..60), (Fault::FractionalStart, 90..201)] {
+        let cases = (0..3000).map(|number| parse(&wide_case::toml(number)));
+        let mut sites = cases.filter(|case| case.network.is_none() && steps.contains(&case.steps));
+        let mut settings = Settings::default();
+        settings.time_limit_s = Some(2.0);
+        let is_caught = sites.any(|case| {
+            let Some(known) = solve(&case, &settings).unwrap().schedule else { return false };
+            let audited = solve_audited(&case, &settings, &known, Some(fault));
+            audited.is_err_and(|error| error.to_string().contains("excluded by"))
+        });
+        assert!(is_caught, "{fault:?}");
     }
-    println!("{tally:#?}");
-    assert!(results.iter().all(Result::is_ok));
-    assert!(tally["decomposed optimal, SCIP optimal"] > cases / 3, "too few cases have a schedule");
 }

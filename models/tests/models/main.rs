@@ -1,14 +1,22 @@
 //! One test program, so that the solvers are linked once.
 
 mod checker;
+#[cfg(feature = "scip")]
+mod comparison;
 mod conformance;
 mod diagnosis;
+mod dice;
 #[cfg(feature = "scip")]
 mod differential;
 #[cfg(feature = "scip")]
 mod export;
+mod hard;
 mod paper;
 mod properties;
 mod random_case;
 mod sites;
 mod support;
+#[cfg(feature = "scip")]
+mod thresholds;
+#[cfg(feature = "scip")]
+mod wide_case;

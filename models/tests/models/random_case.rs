@@ -1,5 +1,6 @@
 //! Small random cases that use every feature, at scales from a house to a town. Not all are feasible.
 
+use crate::dice::Dice;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -14,43 +15,7 @@ pub struct RandomCase {
     has_grid: bool,
 }
 
-struct Dice {
-    random: ChaCha8Rng,
-    steps: usize,
-    buses: usize,
-    /// About the peak load.
-    kw: f64,
-    /// About the price of a kWh.
-    price: f64,
-}
-
 impl Dice {
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        self.random.random_range(low..high)
-    }
-
-    fn chance(&mut self, share: f64) -> bool {
-        self.random.random_bool(share)
-    }
-
-    fn bus(&mut self) -> usize {
-        self.random.random_range(1..=self.buses)
-    }
-
-    fn series(&mut self, low: f64, high: f64) -> Vec<f64> {
-        (0..self.steps).map(|_| self.between(low, high)).collect()
-    }
-
-    fn flags(&mut self, share: f64) -> Vec<bool> {
-        (0..self.steps).map(|_| self.chance(share)).collect()
-    }
-
-    /// A line of TOML, some of the time.
-    fn maybe(&mut self, share: f64, key: &str, low: f64, high: f64) -> String {
-        let value = self.between(low, high);
-        if self.chance(share) { format!("{key} = {value:?}\n") } else { String::new() }
-    }
-
     fn reactive(&mut self, kw: f64) -> String {
         match self.chance(0.2) {
             true => self.maybe(1.0, "max_kvar", 0.3 * kw, 0.7 * kw),

@@ -62,8 +62,10 @@ fn a_case_that_only_the_relaxation_can_meet_gets_no_schedule() {
     );
     assert_eq!(solved(&case, Formulation::Misocp).status, Status::Optimal);
     let found = solved(&case, Formulation::Minlp);
-    assert_eq!((found.status, found.objective), (Status::NoSolution, None));
-    assert!(found.reason.unwrap().contains("surplus"));
+    // Only SCIP takes the exact model, and so can tell that no real schedule exists.
+    let status = if cfg!(feature = "scip") { Status::Infeasible } else { Status::NoSolution };
+    assert_eq!((found.status, found.objective), (status, None));
+    assert!(found.warnings.iter().chain(&found.reason).any(|text| text.contains("surplus")), "{found:?}");
 }
 
 #[test]
@@ -80,9 +82,48 @@ fn a_commitment_is_held() {
 fn long_minimum_times_hold() {
     // Past 100 steps the windows use running totals. The unit is needed only in step 11.
     let connected: Vec<bool> = (0..150).map(|step| step != 10).collect();
-    let case = parse(&format!(
-        "format = 1\nname = 'long'\nsteps = 150\n[demand]\nloads = [{{ p_kw = 10 }}]\n{}connected = {connected:?}\n{GENERATOR}min_up_h = 120",
-        GRID.replace("[1, 3]", "1")
-    ));
-    assert_near(solved(&case, Formulation::Minlp).objective.unwrap(), 1500.0 + 119.0 * 5.0 + 10.0, 0.01);
+    for hours in [100, 101, 120] {
+        let case = parse(&format!(
+            "format = 1\nname = 'long'\nsteps = 150\n[demand]\nloads = [{{ p_kw = 10 }}]\n{}connected = {connected:?}\n{GENERATOR}min_up_h = {hours}",
+            GRID.replace("[1, 3]", "1")
+        ));
+        let cost = 1500.0 + f64::from(hours - 1) * 5.0 + 10.0;
+        assert_near(solved(&case, Formulation::Minlp).objective.unwrap(), cost, 0.01);
+    }
+}
+
+#[test]
+fn slow_ramps_hold() {
+    // The rows on ramps look back 12 steps. A free unit starts at 5 kW and gains 1 kW an hour.
+    for hours in [11, 12, 13, 14] {
+        let unit =
+            GENERATOR.replace("20", &(5 + hours).to_string()).replace("cost_per_kwh = 2", "cost_per_kwh = 0");
+        let case = parse(&format!(
+            "format = 1\nname = 'slow'\nsteps = 20\n[demand]\nloads = [{{ p_kw = 30 }}]\n{}{unit}\
+             startup_ramp_kw = 5\nramp_up_kw_per_h = 1\nmin_up_h = 16",
+            GRID.replace("[1, 3]", "1")
+        ));
+        let bought_kwh: i32 = (0..20).map(|step: i32| 25 - step.min(hours)).sum();
+        assert_near(solved(&case, Formulation::Minlp).objective.unwrap(), bought_kwh.into(), 0.01);
+    }
+}
+
+#[test]
+fn twins_keep_their_hot_starts_in_any_window() {
+    // Past 200 steps of warmth, identical units are no longer merged. Each of the two is needed
+    // in steps 1 and 203, so its second start comes 201 hours after its stop, unless it runs one
+    // more hour at 5 kW.
+    let connected: Vec<bool> = (0..203).map(|step| step != 0 && step != 202).collect();
+    for (hours, second_start) in [(200, 5.0 + 1.0), (201, 1.0)] {
+        let unit = format!(
+            "{GENERATOR}startup_cost = 1\ncold_startup_cost = 7\ncold_after_h = {hours}\ninitial_h = 999\n"
+        );
+        let case = parse(&format!(
+            "format = 1\nname = 'twins'\nsteps = 203\n[demand]\nloads = [{{ p_kw = 30 }}]\n{}connected = {connected:?}\n{unit}{}",
+            GRID.replace("[1, 3]", "1"),
+            unit.replace("'G'", "'H'")
+        ));
+        let cost = 201.0 * 30.0 + 2.0 * 60.0 + 2.0 * (7.0 + second_start);
+        assert_near(solved(&case, Formulation::Minlp).objective.unwrap(), cost, 0.01);
+    }
 }

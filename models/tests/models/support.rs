@@ -12,6 +12,11 @@ pub fn small(name: &str, overrides: &str) -> Case {
     CaseFile::open(small_file(&format!("{name}.toml"))).unwrap().scenario_with("base", overrides).unwrap()
 }
 
+/// A case in `cases`, by its path there.
+pub fn stored(path: &str) -> Case {
+    CaseFile::open(small_file("..").join(path)).unwrap().default_scenario().unwrap()
+}
+
 pub fn parse(toml: &str) -> Case {
     CaseFile::from_toml(toml)
         .and_then(|file| file.default_scenario())

@@ -1,0 +1,88 @@
+//! One case, solved by the default method under an audit, against SCIP on the whole model.
+
+use mguc_instances::Case;
+use mguc_models::internal::solve_audited;
+use mguc_models::{Formulation, Method, Settings, Solution, Solver, Status, solve};
+
+const REFERENCE_LIMIT_S: f64 = 2.0;
+const OWN_LIMIT_S: f64 = 10.0;
+
+pub struct Comparison {
+    pub ours: Solution,
+    pub scip: Solution,
+}
+
+/// Fails on an error, and at the first cut, bound or pruning that excludes a known schedule.
+pub fn compare(case: &Case, settings: &Settings) -> Result<Comparison, String> {
+    let mut direct = settings.clone();
+    (direct.solver, direct.method, direct.time_limit_s) =
+        (Solver::Scip, Method::Direct, Some(REFERENCE_LIMIT_S));
+    let scip = solve(case, &direct).map_err(|error| format!("SCIP: {error}"))?;
+    let mut settings = settings.clone();
+    settings.time_limit_s.get_or_insert(OWN_LIMIT_S);
+    let mut known = scip.schedule.clone();
+    if known.is_none() && scip.status != Status::Infeasible {
+        let mut other = settings.clone();
+        (other.seed, other.time_limit_s) = (settings.seed + 1, Some(REFERENCE_LIMIT_S));
+        known = solve(case, &other).map_err(|error| format!("with the next seed: {error}"))?.schedule;
+    }
+    let ours = match &known {
+        Some(known) => solve_audited(case, &settings, known, None),
+        None => solve(case, &settings),
+    };
+    let comparison = Comparison { ours: ours.map_err(|error| error.to_string())?, scip };
+    let show = |s: &Solution| format!("{} {:?}, bound {:?}, {:?}", s.status, s.objective, s.bound, s.reason);
+    match comparison.fault() {
+        Some(fault) => {
+            Err(format!("{fault}: ours {}; SCIP {}", show(&comparison.ours), show(&comparison.scip)))
+        }
+        None => Ok(comparison),
+    }
+}
+
+impl Comparison {
+    pub fn is_out_of_time(&self) -> bool {
+        self.ours.time_limit_s.is_some_and(|limit_s| self.ours.seconds > 0.5 * limit_s)
+            && self.ours.reason.as_deref() == Some("the time limit was reached")
+    }
+
+    /// The gap that `docs/method.md` describes, where burning power would pay.
+    pub fn has_surplus_gap(&self) -> bool {
+        self.ours.formulation == Formulation::Minlp
+            && self.ours.reason.iter().any(|reason| reason.starts_with("the bound comes from a relaxation"))
+    }
+
+    /// How much more our schedule costs than SCIP's, as a share.
+    pub fn excess(&self) -> f64 {
+        let costs = self.ours.objective.zip(self.scip.objective);
+        costs.map_or(0.0, |(ours, scip)| (ours - scip) / scip.abs().max(1.0))
+    }
+
+    fn fault(&self) -> Option<&'static str> {
+        let Self { ours, scip } = self;
+        // SCIP meets each rule only to 1e-6 of the base power, which it may turn into cost.
+        let turnover: f64 = ours.cost.map_or(0.0, |cost| cost.parts().map(|part| part.1.abs()).sum());
+        let is_above = |bound: Option<f64>, cost: Option<f64>| {
+            bound.zip(cost).is_some_and(|(bound, cost)| bound > cost + 2e-5 * turnover.max(1.0))
+        };
+        let must_be_real = ours.formulation == Formulation::Minlp;
+        let is_settled = matches!(ours.status, Status::Optimal | Status::Infeasible);
+        let had_time_to_explain = ours.time_limit_s.is_none_or(|limit_s| ours.seconds < 0.5 * limit_s);
+        let faults = [
+            ("our bound is invalid", is_above(ours.bound, scip.objective)),
+            ("our cost is below SCIP's bound", is_above(scip.bound, ours.objective)),
+            ("we rule out a schedule", ours.status == Status::Infeasible && scip.objective.is_some()),
+            ("SCIP rules out our schedule", ours.objective.is_some() && scip.status == Status::Infeasible),
+            (
+                "the check failed",
+                ours.check.iter().any(|check| !check.rules_ok || must_be_real && !check.ac_ok),
+            ),
+            ("we stopped early", !is_settled && !self.is_out_of_time() && !self.has_surplus_gap()),
+            (
+                "no cause is given",
+                ours.status == Status::Infeasible && ours.infeasibility.is_empty() && had_time_to_explain,
+            ),
+        ];
+        faults.into_iter().find(|fault| fault.1).map(|fault| fault.0)
+    }
+}

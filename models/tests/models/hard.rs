@@ -1,0 +1,115 @@
+//! The cases of `cases/hard`, each of which needs one of the method's guards or remedies.
+
+use crate::support::{built_in, settings, stored};
+use mguc_instances::{Case, CaseFile};
+use mguc_models::internal::{Fault, solve_audited};
+use mguc_models::{Formulation, Method, Settings, Solution, Status, solve};
+
+/// The known costs have two decimals.
+const ROUNDING: f64 = 0.005;
+
+fn hard(name: &str) -> Case {
+    stored(&format!("hard/{name}"))
+}
+
+fn seeded(seed: u32) -> Settings {
+    let mut settings = Settings::default();
+    settings.seed = seed;
+    settings
+}
+
+#[track_caller]
+fn assert_closed_alone(found: &Solution) {
+    assert_eq!((found.status, &found.reason), (Status::Optimal, &None), "{}", found.case);
+    assert!(!found.warnings.iter().any(|warning| warning.contains("whole model")), "{:?}", found.warnings);
+}
+
+#[test]
+fn each_is_closed_at_its_known_cost() {
+    for (name, seed, cost) in [
+        ("root-cuts", 0, 437.12),
+        ("root-cuts-error", 0, 381.08),
+        ("negative-prices", 0, 73.84),
+        ("negative-prices-error", 0, -46.50),
+        ("low-ratings", 0, 3589.87),
+        ("low-ratings", 1, 3589.87),
+        ("stalled-gap", 0, 15_792.07),
+        ("undecided", 0, -47.80),
+        ("island-week", 0, 7230.31),
+        ("quarter-hours", 0, 5326.51),
+    ] {
+        let found = solve(&hard(name), &seeded(seed)).unwrap();
+        assert_closed_alone(&found);
+        let allowed = ROUNDING + found.target_gap * f64::abs(cost);
+        assert!(found.bound.unwrap() <= cost + ROUNDING, "{name}: {:?}", found.bound);
+        assert!((found.objective.unwrap() - cost).abs() <= allowed, "{name}: {:?}", found.objective);
+    }
+}
+
+#[test]
+fn dear_losses_cost_the_same_on_every_seed_whether_or_not_it_falls_back() {
+    for (formulation, seed) in
+        [Formulation::Minlp, Formulation::Misocp].into_iter().flat_map(|f| [0, 1, 2].map(|seed| (f, seed)))
+    {
+        let mut settings = seeded(seed);
+        settings.formulation = formulation;
+        let found = solve(&hard("dear-losses"), &settings).unwrap();
+        assert_eq!(found.status, Status::Optimal);
+        assert!((found.objective.unwrap() - 3965.24).abs() < 0.1, "{:?}", found.objective);
+    }
+}
+
+#[test]
+fn tight_voltages_are_infeasible() {
+    let found = solve(&hard("tight-voltages"), &Settings::default()).unwrap();
+    assert_eq!(found.status, Status::Infeasible);
+    assert!(!found.infeasibility.is_empty());
+}
+
+#[test]
+fn an_island_without_reactive_power_is_infeasible_and_no_bus_is_blamed() {
+    for formulation in [Formulation::Minlp, Formulation::Miqp, Formulation::Lindistflow] {
+        let mut settings = Settings::default();
+        settings.formulation = formulation;
+        let found = solve(&hard("power-factor"), &settings).unwrap();
+        let first = &found.infeasibility[0];
+        assert_eq!(
+            (found.status, first.rule.as_str(), &first.subject),
+            (Status::Infeasible, "reactive_power", &None)
+        );
+    }
+}
+
+#[test]
+fn the_bands_close_on_the_papers_network_with_little_reactive_power() {
+    let paper = built_in("ieee33", "SC1");
+    let generators = paper.generators.iter().map(|unit| ("generator", &unit.name, 0.8));
+    let plants = paper.renewables.iter().map(|plant| ("renewable", &plant.name, 0.85));
+    let line = |(kind, name, factor)| format!("{kind}.{name}.min_power_factor = {factor}\n");
+    let overrides: String = generators.chain(plants).map(line).collect();
+    let case = CaseFile::built_in("ieee33").unwrap().scenario_with("SC1", &overrides).unwrap();
+    let mut miqp = settings(Formulation::Miqp);
+    (miqp.voltage_steps, miqp.flow_segments) = (20, 20);
+    let found = solve(&case, &miqp).unwrap();
+    assert_closed_alone(&found);
+    // The best bands that another search finds must pass every cut on the bands.
+    miqp.seed = 1;
+    assert_closed_alone(&solve_audited(&case, &miqp, &found.schedule.unwrap(), None).unwrap());
+}
+
+#[test]
+fn the_audit_catches_each_fault_when_it_is_put_back() {
+    for (name, fault, culprit) in [
+        ("root-cuts", Fault::RescaledCuts, "one of the solver's root cuts"),
+        ("negative-prices", Fault::FractionalStart, "the bound"),
+    ] {
+        let (case, mut direct) = (hard(name), Settings::default());
+        (direct.method, direct.formulation) = (Method::Direct, Formulation::Copperplate);
+        let known = solve(&case, &direct).unwrap().schedule.unwrap();
+        let audited = |seed, fault| solve_audited(&case, &seeded(seed), &known, fault);
+        // Which cuts the solver finds depends on its seed.
+        let (seed, error) = (0..10).find_map(|seed| Some((seed, audited(seed, Some(fault)).err()?))).unwrap();
+        assert!(error.to_string().contains(&format!("excluded by {culprit}")), "{error}");
+        assert_closed_alone(&audited(seed, None).unwrap());
+    }
+}

@@ -1,0 +1,100 @@
+//! Both sides of each size at which the method takes another path. `sites.rs` has the model's.
+
+use crate::comparison::compare;
+use crate::support::{assert_near, parse, settings, solved};
+use mguc_instances::Case;
+use mguc_models::internal::{Complex64, power_flow};
+use mguc_models::{Formulation, Status};
+
+fn wave(steps: usize, low: f64, high: f64, period: f64) -> Vec<f64> {
+    (0..steps).map(|step| low + (high - low) * (step as f64 / period).sin().powi(2)).collect()
+}
+
+/// A line of `branches` that share 1,000 kW, fed at 1 pu.
+fn feeder(branches: usize, prices: &[f64], rest: &str) -> Case {
+    let (ohm, kw, steps) = (4.0 / branches as f64, 1000.0 / branches as f64, prices.len());
+    let list = |item: &dyn Fn(usize) -> String| (1..=branches).map(item).collect::<Vec<_>>().join(", ");
+    let lines = list(&|to| {
+        format!("{{ from = {}, to = {to}, r_ohm = {ohm}, x_ohm = {ohm}, limit_kva = 1500 }}", to - 1)
+    });
+    let loads = list(&|bus| format!("{{ bus = {bus}, p_kw = {kw}, q_kvar = 0 }}"));
+    parse(&format!(
+        "format = 1\nname = 'line'\nsteps = {steps}\n[network]\nnominal_kv = 10\nvoltage_min_pu = 0.9\n\
+         voltage_max_pu = 1.1\nbranches = [{lines}]\n[demand]\nloads = [{loads}]\n[grid]\nbus = 0\nvoltage_pu = 1\n\
+         import_max_kw = 1500\nexport_max_kw = 0\nmax_kvar = 500\nbuy_price = {prices:?}\nsell_price = -1\n{rest}"
+    ))
+}
+
+/// What the grid gives to such a feeder, by the checker's power flow.
+fn import_kw(case: &Case) -> f64 {
+    let mut injections_kva = vec![Complex64::ZERO; case.loads.len() + 1];
+    for load in &case.loads {
+        injections_kva[load.bus] -= load.p_kw;
+    }
+    power_flow(case.network.as_ref().unwrap(), &injections_kva, 1.0).unwrap().slack_kva.re
+}
+
+#[test]
+fn masters_inside_and_outside_our_own_tree() {
+    // The tree takes 1,500 columns, or 3,000 if there are losses.
+    for (formulation, columns_per_step, most_columns) in
+        [(Formulation::Copperplate, 12, 1500), (Formulation::Misocp, 13, 3000)]
+    {
+        for steps in [most_columns / columns_per_step, most_columns / columns_per_step + 1] {
+            let devices = format!(
+                "[[generator]]\nname = 'G'\nbus = 1\nmin_kw = 400\nmax_kw = 800\ncost_per_kwh = 0.1\ncost_per_h = 6\n\
+                 startup_cost = 10\ninitial_on = false\nmax_kvar = 0\n\
+                 [[renewable]]\nname = 'PV'\nkind = 'solar'\nbus = 1\nmax_kw = 200\navailable = {:?}\nmax_kvar = 0\n\
+                 [[storage]]\nname = 'B'\nbus = 1\nmin_kwh = 0\nmax_kwh = 400\ninitial_kwh = 200\ncharge_max_kw = 200\n\
+                 discharge_max_kw = 200\ncharge_efficiency = 0.9\ndischarge_efficiency = 0.9",
+                wave(steps, 0.0, 1.0, 7.6)
+            );
+            let case = feeder(1, &wave(steps, 0.02, 0.3, 3.7), &devices);
+            let ours = compare(&case, &settings(formulation)).unwrap().ours;
+            assert_eq!(ours.status, Status::Optimal);
+            let one_bus = solved(&case, Formulation::Copperplate).size.variables;
+            assert_eq!(
+                one_bus + if formulation == Formulation::Misocp { steps } else { 0 },
+                steps * columns_per_step
+            );
+        }
+    }
+}
+
+#[test]
+fn dispatches_with_and_without_refined_linear_algebra() {
+    // The cone solver refines from 20,000 free columns on.
+    for (steps, sizes) in [(110, 15_000..20_000), (140, 22_000..25_000)] {
+        let case = feeder(40, &vec![0.1; steps], "");
+        let (found, cost) = (solved(&case, Formulation::Minlp), 0.1 * steps as f64 * import_kw(&case));
+        assert!(found.status == Status::Optimal && sizes.contains(&found.size.variables), "{:?}", found.size);
+        assert!(found.bound.unwrap() <= cost + 1e-3);
+        assert_near(found.objective.unwrap(), cost, 0.01);
+    }
+}
+
+#[test]
+fn surpluses_with_a_wide_and_a_narrow_search() {
+    // The search for a real schedule is wide up to 200 branches times steps.
+    for steps in [20, 21] {
+        let case = feeder(10, &vec![-0.1; steps], "");
+        let (found, cost) = (solved(&case, Formulation::Minlp), -0.1 * steps as f64 * import_kw(&case));
+        assert!(found.bound.unwrap() <= cost && found.check.unwrap().ac_ok);
+        assert_near(found.objective.unwrap(), cost, 0.01);
+    }
+}
+
+#[test]
+fn limits_that_the_cone_solver_keeps_and_leaves_out() {
+    // It leaves out what lies past 100,000 times the base power.
+    for max_kwh in [1e7, 1e9] {
+        let battery = format!(
+            "[[storage]]\nname = 'B'\nbus = 2\nmin_kwh = 0\nmax_kwh = {max_kwh:?}\ninitial_kwh = 0\ncharge_max_kw = 300\n\
+             discharge_max_kw = 300\ncharge_efficiency = 0.9\ndischarge_efficiency = 0.9"
+        );
+        let comparison =
+            compare(&feeder(2, &[0.1, 0.3, 0.2], &battery), &settings(Formulation::Minlp)).unwrap();
+        assert_eq!(comparison.ours.status, Status::Optimal);
+        assert!(comparison.scip.objective.is_some());
+    }
+}
