@@ -65,7 +65,7 @@ microbench *arguments:
     scripts/cargo.sh bench --bench parts -- "$@"
 
 # Compare the default method with SCIP on random cases, given as a count or as FIRST..END
-differential cases="3000" family="wide":
+differential cases="3200" family="wide":
     MGUC_DIFFERENTIAL_CASES="$1" scripts/cargo.sh test --test models "differential::$2" -- --nocapture
 
 # Compare imported networks' power flows with pandapower's
