@@ -54,6 +54,16 @@ impl<'a> Monitor<'a> {
         (self.publish)(news);
     }
 
+    /// Adds a line to the solvers' log, if that is shown.
+    pub fn log(&self, line: &str) {
+        if self.settings.verbose {
+            let text = format!("{line}\n");
+            // SAFETY: writes the string's own bytes. `eprintln!` takes a lock that another thread
+            // may have held when this process was forked.
+            unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
+        }
+    }
+
     pub fn cost(&self) -> Option<f64> {
         self.cost_in_currency.map(|cost| cost / self.problem.cost_unit)
     }
