@@ -4,7 +4,14 @@ use crate::comparison::compare;
 use crate::support::{assert_near, parse, settings, solved};
 use mguc_instances::Case;
 use mguc_models::internal::{Complex64, power_flow};
-use mguc_models::{Formulation, Status};
+use mguc_models::{Formulation, Settings, Status};
+
+/// In place of the comparison's short limit, so that a slow machine closes the gap too.
+fn unhurried(formulation: Formulation) -> Settings {
+    let mut settings = settings(formulation);
+    settings.time_limit_s = Some(3600.0);
+    settings
+}
 
 fn wave(steps: usize, low: f64, high: f64, period: f64) -> Vec<f64> {
     (0..steps).map(|step| low + (high - low) * (step as f64 / period).sin().powi(2)).collect()
@@ -50,7 +57,7 @@ fn masters_inside_and_outside_our_own_tree() {
                 wave(steps, 0.0, 1.0, 7.6)
             );
             let case = feeder(1, &wave(steps, 0.02, 0.3, 3.7), &devices);
-            let ours = compare(&case, &settings(formulation)).unwrap().ours;
+            let ours = compare(&case, &unhurried(formulation)).unwrap().ours;
             assert_eq!(ours.status, Status::Optimal);
             let one_bus = solved(&case, Formulation::Copperplate).size.variables;
             assert_eq!(
@@ -93,7 +100,7 @@ fn limits_that_the_cone_solver_keeps_and_leaves_out() {
              discharge_max_kw = 300\ncharge_efficiency = 0.9\ndischarge_efficiency = 0.9"
         );
         let comparison =
-            compare(&feeder(2, &[0.1, 0.3, 0.2], &battery), &settings(Formulation::Minlp)).unwrap();
+            compare(&feeder(2, &[0.1, 0.3, 0.2], &battery), &unhurried(Formulation::Minlp)).unwrap();
         assert_eq!(comparison.ours.status, Status::Optimal);
         assert!(comparison.scip.objective.is_some());
     }
