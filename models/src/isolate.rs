@@ -162,6 +162,13 @@ impl Drop for Child {
     }
 }
 
+/// Writes to standard error from a child. `eprintln!` takes a lock that another thread may have
+/// held when this process was forked.
+pub(crate) fn log(text: &[u8]) {
+    // SAFETY: writes the slice's own bytes.
+    unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
+}
+
 /// The child's copy of the clock's stop request. It stays null in the caller's process.
 static STOP: AtomicPtr<AtomicBool> = AtomicPtr::new(std::ptr::null_mut());
 

@@ -9,7 +9,7 @@ use crate::model::{Problem, TYPICAL_STEP_COST};
 use crate::program::{Bounds, Program};
 use crate::record::{News, Work};
 use crate::solution::relative_gap;
-use crate::{Formulation, Schedule, Settings, check};
+use crate::{Formulation, Schedule, Settings, check, isolate};
 
 pub(crate) struct Monitor<'a> {
     pub problem: &'a Problem<'a>,
@@ -57,10 +57,7 @@ impl<'a> Monitor<'a> {
     /// Adds a line to the solvers' log, if that is shown.
     pub fn log(&self, line: &str) {
         if self.settings.verbose {
-            let text = format!("{line}\n");
-            // SAFETY: writes the string's own bytes. `eprintln!` takes a lock that another thread
-            // may have held when this process was forked.
-            unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
+            isolate::log(format!("{line}\n").as_bytes());
         }
     }
 

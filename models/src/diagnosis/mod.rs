@@ -163,7 +163,9 @@ impl<'a> Level<'a> {
         };
         let is_one_bus = self.monitor.problem.network().is_none();
         let with_limits = if is_one_bus { None } else { excesses_in(own, prices) };
-        let everywhere = excesses_in(self, &unlimited(prices)).unwrap_or_default();
+        let may_name_a_bus = !is_one_bus && prices.iter().any(|price| is_balance_rule(price.0));
+        let everywhere = if may_name_a_bus { excesses_in(self, &unlimited(prices)) } else { None };
+        let everywhere = everywhere.unwrap_or_default();
         // The place matters only if most of the amount is owed to the network's limits.
         let is_system_wide =
             |name: Name| is_one_bus || total(&everywhere, name) > 0.5 * total(&relief.excesses, name);
@@ -192,7 +194,11 @@ fn unlimited(prices: &Prices) -> Prices {
 }
 
 fn is_balance(excess: &Excess) -> bool {
-    matches!(excess.label.name, Name::PowerBalance | Name::ReactiveBalance)
+    is_balance_rule(excess.label.name)
+}
+
+fn is_balance_rule(name: Name) -> bool {
+    matches!(name, Name::PowerBalance | Name::ReactiveBalance)
 }
 
 fn is_same_rule(one: &Excess, other: &Excess) -> bool {

@@ -133,10 +133,7 @@ unsafe extern "C" fn watch(
     unsafe {
         let watcher = &mut *watcher.cast::<Watcher<'_>>();
         match kind {
-            // Another thread may have held the standard library's lock when this process was forked.
-            ON_LOG => {
-                libc::write(libc::STDERR_FILENO, text.cast(), CStr::from_ptr(text).count_bytes());
-            }
+            ON_LOG => crate::isolate::log(CStr::from_ptr(text).to_bytes()),
             ON_IMPROVING_SOLUTION => {
                 let x = std::slice::from_raw_parts((*from).mip_solution, (*from).mip_solution_size as usize);
                 (watcher.observe)(Event::Solution(x.to_vec()));

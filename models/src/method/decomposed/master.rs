@@ -223,10 +223,13 @@ impl Master {
         columns.len()
     }
 
-    pub fn give_all_binaries(&mut self) {
-        for columns in storage_columns(&self.model).collect::<Vec<_>>() {
-            self.program_mut().integer[columns.charging] = true;
+    /// The program with a binary for every battery and step.
+    pub fn with_all_binaries(&self) -> Program {
+        let mut program = self.program().clone();
+        for columns in storage_columns(&self.model) {
+            program.integer[columns.charging] = true;
         }
+        program
     }
 }
 

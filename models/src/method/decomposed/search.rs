@@ -54,11 +54,9 @@ fn search_once(
 ) -> Result<Outcome> {
     let start = start(state, monitor)?;
     state.master.audit_rows(monitor);
-    let (mut program, mut session) = (state.master.program().clone(), Session::new(monitor.settings.solver)?);
     // Finding the batteries' binaries a few at a time would take a whole search for each few.
-    for columns in storage_columns(&state.master.model) {
-        program.integer[columns.charging] = true;
-    }
+    let program = state.master.with_all_binaries();
+    let mut session = Session::new(monitor.settings.solver)?;
     // Its last solution needs time to become a schedule.
     let remaining_s = monitor.clock.remaining_s();
     let clock = monitor.clock.within(remaining_s - state.dispatch_s.min(remaining_s / 2.0));

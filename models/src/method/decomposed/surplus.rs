@@ -75,13 +75,8 @@ impl Linearisation {
     }
 
     /// Moves towards a local optimum of the exact model, offering each real schedule on the way.
-    /// Returns the best one's cost, and leaves the tangents there.
-    pub fn descend(
-        &mut self,
-        monitor: &mut Monitor<'_>,
-        dispatch: &mut Dispatch,
-        point: &mut Point,
-    ) -> Option<f64> {
+    /// Leaves the tangents at the best one.
+    pub fn descend(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: &mut Point) {
         let problem = monitor.problem;
         let mut best: Option<(f64, Self)> = None;
         for _ in 0..MOST_MOVES {
@@ -107,10 +102,9 @@ impl Linearisation {
                 break;
             }
         }
-        best.map(|(cost, at_best)| {
+        if let Some((_, at_best)) = best {
             *self = at_best;
-            cost
-        })
+        }
     }
 }
 
@@ -169,7 +163,7 @@ fn propose(
             .into_iter()
             .for_each(|(column, cost)| model.builder.program.cost[column] += cost);
     })?;
-    master.give_all_binaries();
+    *master.program_mut() = master.with_all_binaries();
     relaxation.cuts.iter().for_each(|cut| master.add_cut(problem, cut.clone()));
     master.program_mut().rows.extend_from_slice(tried);
     // Without its own tangent a current could fall below it, and earn the penalty.
