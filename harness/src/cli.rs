@@ -1,6 +1,7 @@
 //! The command line. Its flags and outputs are a contract: add to it, but change nothing.
 
 use crate::failure::Result;
+use crate::terminal;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use mguc_instances::{Case, CaseFile, Window};
@@ -23,6 +24,8 @@ pub struct Cli {
 pub enum Command {
     /// Find the cheapest schedule
     Solve(Solve),
+    /// Show what a case's files say, without solving
+    Inspect(Inspect),
     /// Recheck a saved schedule
     Check(Check),
     /// Regenerate the paper's tables and figures, and judge its claims
@@ -71,17 +74,24 @@ pub struct CaseChoice {
     /// [default: the case without overrides]
     #[arg(long, value_name = "NAME")]
     pub scenario: Option<String>,
-    /// Start at this time, such as 2025-03-30 or 2025-03-30T06:00, or at this row
+    /// Start at this time, such as 2025-03-30, 2025-03-30T06:00 or 2025-03-30T06:00+02:00, or at this step
     #[arg(long, value_name = "TIME")]
     pub from: Option<String>,
-    /// End before this time, or after this row
+    /// End before this time, or after this step
     #[arg(long, value_name = "TIME")]
     pub to: Option<String>,
 }
 
 impl CaseChoice {
     pub fn open(&self) -> Result<Case> {
-        let file = CaseFile::open(&self.case)?.with_window(Window::new(self.from.clone(), self.to.clone()));
+        self.scenario_of(&self.file()?)
+    }
+
+    pub fn file(&self) -> Result<CaseFile> {
+        Ok(CaseFile::open(&self.case)?.with_window(Window::new(self.from.clone(), self.to.clone())))
+    }
+
+    pub fn scenario_of(&self, file: &CaseFile) -> Result<Case> {
         Ok(self.scenario.as_ref().map_or_else(|| file.default_scenario(), |name| file.scenario(name))?)
     }
 }
@@ -91,12 +101,12 @@ pub struct ModelChoice {
     /// How losses and voltages are modelled
     #[arg(long, default_value_t, value_parser = choice::<Formulation>(), ignore_case = true)]
     pub formulation: Formulation,
-    /// For miqp: binaries per bus, which cut the voltage range into S + 1 bands
-    #[arg(short = 'S', value_name = "S", default_value_t = Settings::default().voltage_steps, allow_negative_numbers = true)]
-    pub voltage_steps: u32,
-    /// For miqp: segments per flow
-    #[arg(short = 'R', value_name = "R", default_value_t = Settings::default().flow_segments, allow_negative_numbers = true)]
-    pub flow_segments: u32,
+    /// For miqp: binaries per bus, which cut the voltage range into S + 1 bands [default: 20]
+    #[arg(short = 'S', value_name = "S", allow_negative_numbers = true)]
+    pub voltage_steps: Option<u32>,
+    /// For miqp: segments per flow [default: 20]
+    #[arg(short = 'R', value_name = "R", allow_negative_numbers = true)]
+    pub flow_segments: Option<u32>,
     /// Fix the on/off pattern, from a schedule.csv or a table with a column per generator
     #[arg(long, value_name = "FILE")]
     pub commitment: Option<PathBuf>,
@@ -105,12 +115,37 @@ pub struct ModelChoice {
 impl ModelChoice {
     pub fn settings(&self, case: &Case) -> Result<Settings> {
         let mut settings = Settings::default();
-        (settings.formulation, settings.voltage_steps, settings.flow_segments) =
-            (self.formulation, self.voltage_steps, self.flow_segments);
+        settings.formulation = self.formulation;
+        settings.voltage_steps = self.voltage_steps.unwrap_or(settings.voltage_steps);
+        settings.flow_segments = self.flow_segments.unwrap_or(settings.flow_segments);
+        for (flag, given) in [("-S", self.voltage_steps), ("-R", self.flow_segments)] {
+            if given.is_some() && self.formulation != Formulation::Miqp {
+                terminal::warn(&[format!(
+                    "{flag} has no effect on {}; add --formulation miqp",
+                    self.formulation
+                )]);
+            }
+        }
         settings.commitment =
             self.commitment.as_ref().map(|path| Commitment::read(path, case)).transpose()?;
         Ok(settings)
     }
+}
+
+/// A relative gap, as `0.01` or `1%`.
+#[derive(Clone, Copy)]
+pub struct Gap {
+    pub share: f64,
+    pub is_percent: bool,
+}
+
+fn gap(text: &str) -> std::result::Result<Gap, &'static str> {
+    let percent = text.trim().strip_suffix('%');
+    let number: f64 =
+        percent.unwrap_or(text).trim().parse().map_err(|_| "give a share such as 0.01, or 1%")?;
+    // Shifting the exponent reads 0.07% as exactly 0.0007, which dividing would not.
+    let share = if percent.is_some() { format!("{number}e-2").parse().unwrap_or(number) } else { number };
+    Ok(Gap { share, is_percent: percent.is_some() })
 }
 
 #[derive(Args)]
@@ -125,9 +160,9 @@ pub struct Solve {
     /// Decompose the model by step, or hand it over whole
     #[arg(long, default_value_t, value_parser = choice::<Method>(), ignore_case = true)]
     pub method: Method,
-    /// Stop at this relative gap [default: 1e-4, or 1e-3 for miqp with S > 0]
-    #[arg(long, allow_negative_numbers = true)]
-    pub gap: Option<f64>,
+    /// Stop at this relative gap, such as 0.01 or 1% [default: 1e-4, or 1e-3 for miqp with S > 0]
+    #[arg(long, allow_negative_numbers = true, value_parser = gap)]
+    pub gap: Option<Gap>,
     /// Stop after this much wall-clock time, with the best schedule so far
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     pub time_limit: Option<f64>,
@@ -149,10 +184,22 @@ pub struct Solve {
 }
 
 #[derive(Args)]
+pub struct Inspect {
+    #[command(flatten)]
+    pub case: CaseChoice,
+    /// Write a page that plots the series: index.html in this folder, or this .html file
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print JSON instead of text
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
 pub struct Check {
     #[command(flatten)]
     pub case: CaseChoice,
-    /// The folder that `solve --out` wrote. Its result.json gives the default scenario and window
+    /// The folder that `solve --out` wrote, or a schedule.csv. A result.json beside it gives the default scenario and window
     pub dir: PathBuf,
     /// Print the verdicts as JSON
     #[arg(long)]

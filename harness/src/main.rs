@@ -1,22 +1,44 @@
 //! The `mguc` command.
 
+// They panic when the stream is full: use `terminal` instead.
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 mod bench;
 mod cli;
 mod commands;
 mod failure;
 mod machine;
+mod output;
 mod terminal;
 
 use clap::Parser;
 use cli::{Cli, Command};
-use failure::Exit;
+use failure::{Exit, Result};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    // SAFETY: no other thread runs yet. A closed pipe should end the program, not make it panic.
-    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
-    let outcome = match Cli::parse().command {
+    // SAFETY: no other thread runs yet. A closed pipe should end the program quietly, and a limit
+    // on the size of files should be an error like a full disk.
+    unsafe {
+        libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
+    let exit = run().unwrap_or_else(|failure| {
+        terminal::note(&format!("error: {}", failure.message));
+        failure.exit
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run() -> Result<Exit> {
+    let command = match Cli::try_parse() {
+        Ok(cli) => cli.command,
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => return help.print().map(|()| Exit::Success).map_err(terminal::full_output),
+    };
+    match command {
         Command::Solve(arguments) => commands::solve::run(&arguments),
+        Command::Inspect(arguments) => commands::inspect::run(&arguments),
         Command::Check(arguments) => commands::check::run(&arguments),
         Command::Reproduce(arguments) => commands::reproduce::run(&arguments),
         Command::Export(arguments) => commands::export::run(&arguments),
@@ -32,10 +54,5 @@ fn main() -> ExitCode {
         Command::Powerflow(arguments) => commands::powerflow::run(&arguments),
         Command::Completions { shell } => commands::about::completions(shell),
         Command::Man { out } => commands::about::man(out.as_deref()),
-    };
-    let exit: Exit = outcome.unwrap_or_else(|failure| {
-        eprintln!("error: {}", failure.message);
-        failure.exit
-    });
-    ExitCode::from(exit as u8)
+    }
 }

@@ -1,8 +1,10 @@
-//! Progress, warnings and Ctrl-C. Everything here goes to standard error.
+//! Standard output, and what goes to standard error: progress and warnings. Also Ctrl-C.
 
+use crate::failure::{Failure, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::low_level;
+use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -29,8 +31,23 @@ pub fn stop_flag() -> std::io::Result<Arc<AtomicBool>> {
     Ok(stop)
 }
 
+/// Writes to standard output, which may be full.
+pub fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
+    let mut stdout = std::io::stdout();
+    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(full_output)
+}
+
+pub fn full_output(error: std::io::Error) -> Failure {
+    Failure::new(format!("cannot write to standard output: {error}"))
+}
+
+/// Writes a line to standard error. If that fails, there is nowhere left to say so.
+pub fn note(line: &str) {
+    writeln!(std::io::stderr(), "{line}").ok();
+}
+
 pub fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
 }
 
 /// Shown only on a terminal.
@@ -63,7 +80,7 @@ impl Progress {
     pub fn finish(&self, outcome: &str) {
         self.0.inc(1);
         if self.0.is_hidden() {
-            eprintln!("[{}/{}] {outcome}", self.0.position(), self.0.length().unwrap_or(0));
+            note(&format!("[{}/{}] {outcome}", self.0.position(), self.0.length().unwrap_or(0)));
         }
     }
 }

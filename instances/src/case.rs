@@ -1,5 +1,6 @@
 //! A validated case, in the units of the file: kW, kvar, kWh, ohms and hours.
 
+use crate::inputs::Inputs;
 use crate::{Series, Window};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -20,14 +21,14 @@ impl Deref for Case {
 
 /// The contents of a [`Case`]. A `bus` field is an index into [`Network::buses`], or 0 without
 /// a network. A limit that the file leaves out is infinite.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct CaseData {
     pub name: String,
     pub scenario: String,
     pub steps: usize,
     pub step_h: f64,
-    /// The start of each step in ISO 8601, if the series has a time column.
+    /// The start of each step in ISO 8601, if the tables have times.
     pub times: Option<Vec<String>>,
     #[serde(skip)]
     pub window: Window,
@@ -42,6 +43,28 @@ pub struct CaseData {
     /// What is allowed but probably a mistake.
     #[serde(skip)]
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) hashed: Hashed,
+    #[serde(skip)]
+    pub(crate) inputs: Inputs,
+}
+
+/// The labels as they enter the hash, which must not move with the name of a folder, or when
+/// mguc learns to find more times.
+#[derive(Debug, Clone)]
+pub(crate) struct Hashed {
+    pub name: String,
+    pub times: Option<Vec<String>>,
+}
+
+/// The times that the first release wrote into a schedule for this case.
+pub fn hashed_times(case: &Case) -> Option<&[String]> {
+    case.hashed.times.as_deref()
+}
+
+/// What was read for a case, and from where.
+pub fn inputs(case: &Case) -> &Inputs {
+    &case.inputs
 }
 
 /// A radial network.
@@ -223,7 +246,9 @@ impl CaseData {
     /// A SHA-256 hash of everything that can change a result.
     pub fn fingerprint(&self) -> String {
         let mut hasher = Sha256::new();
-        serde_json::to_writer(&mut hasher, self).expect("plain data serialises");
+        let Hashed { name, times } = self.hashed.clone();
+        serde_json::to_writer(&mut hasher, &Self { name, times, ..self.clone() })
+            .expect("plain data serialises");
         format!("{:x}", hasher.finalize())
     }
 }

@@ -2,16 +2,17 @@
 
 use crate::document::{NAME_RULE, Node, Value, is_valid_name};
 use crate::error::{InputError, Result, list, quoted, suggest};
-use crate::read::{self, Tables};
+use crate::read::{self, Files};
 use crate::source::{BUILT_IN_NAMES, Source, built_in_files};
 use crate::{Case, limits, scenario, text};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The part of a long series to schedule.
 ///
-/// Each end is a time, such as `2025-03-30` or `2025-03-30T06:00`, or a row number from 1.
-/// A time given as `to` is left out; a row number is included.
+/// Each end is a time, such as `2025-03-30` or `2025-03-30T06:00`, or a step's number from 1.
+/// A time given as `to` is left out; a number is included.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Window {
@@ -30,7 +31,12 @@ impl Window {
 pub struct CaseFile {
     root: Node,
     label: String,
-    tables: Tables,
+    /// `None` unless it was opened from a file.
+    path: Option<PathBuf>,
+    default_name: String,
+    encoding_warning: Option<String>,
+    size_factor: usize,
+    files: Files,
     window: Window,
     scenarios: Vec<String>,
 }
@@ -49,8 +55,18 @@ impl CaseFile {
             return Self::built_in(&path.to_string_lossy());
         }
         let folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        let text = text::read_text(&path, limits::TOML_BYTES)?;
-        Self::new(&text, path.display().to_string(), Source::Folder(folder))
+        let label = path.display().to_string();
+        refuse_other_kinds(&path, &label)?;
+        let bytes = text::read_bytes(&path, limits::TOML_BYTES)?;
+        let mut decoded = text::decode(&bytes, &label, None)?;
+        if !bytes.is_ascii()
+            && let Some(node) = Node::parse(&decoded.text, &label)?.get("encoding")
+        {
+            decoded = text::decode(&bytes, &label, Some(text::named_encoding(node)?))?;
+        }
+        let encoding_warning = decoded.likelier.map(|likelier| text::encoding_warning(&label, likelier));
+        let file = Self::new(&decoded.text, label, Source::Folder(folder))?;
+        Ok(Self { default_name: name_from(&path), path: Some(path), encoding_warning, ..file })
     }
 
     /// Opens `ieee33` or `ten-unit`, even if a file has that name.
@@ -87,8 +103,17 @@ impl CaseFile {
                 scenarios.push(name.clone());
             }
         }
-        let tables = Tables::new(source, &root);
-        Ok(Self { root, label, tables, window: Window::default(), scenarios })
+        Ok(Self {
+            files: Files::new(source, &root),
+            root,
+            label,
+            path: None,
+            default_name: "case".into(),
+            encoding_warning: None,
+            size_factor: 1,
+            window: Window::default(),
+            scenarios,
+        })
     }
 
     /// Limits every scenario to a part of the series.
@@ -110,14 +135,11 @@ impl CaseFile {
 
     /// One scenario. A fault in any other is reported too, so that a typo does not lie in wait.
     pub fn scenario(&self, name: &str) -> Result<Case> {
-        let mut chosen = None;
-        for known in &self.scenarios {
-            let case = self.scenario_with(known, "")?;
-            if known == name {
-                chosen = Some(case);
-            }
+        // The chosen one comes last, so that its record of the files that were read is whole.
+        for other in self.scenarios.iter().filter(|known| *known != name) {
+            self.scenario_with(other, "")?;
         }
-        chosen.ok_or_else(|| self.unknown_scenario(name))
+        self.scenario_with(name, "")
     }
 
     /// One scenario with further overrides, written like the body of a `[scenario.NAME]` table.
@@ -129,11 +151,59 @@ impl CaseFile {
             None => return Err(self.unknown_scenario(name)),
         }
         scenario::apply(&mut root, &Node::parse(overrides, "overrides")?)?;
-        read::case(&root, name, &self.tables, &self.window)
+        let request = read::Request {
+            scenario: name,
+            window: &self.window,
+            default_name: &self.default_name,
+            size_factor: self.size_factor,
+        };
+        let mut data = read::case(&root, &self.files, &request)?;
+        data.inputs.paths.extend(self.path.clone());
+        data.warnings.splice(0..0, self.encoding_warning.clone());
+        Ok(Case(Arc::new(data)))
     }
 
     fn unknown_scenario(&self, name: &str) -> InputError {
         let fix = suggest(name, self.scenarios.iter().map(String::as_str));
         InputError::new(&self.label, format!("no scenario is named {}", quoted(name)), fix)
+    }
+}
+
+/// Lets `file` hold more steps than can be solved, for a look at a long series.
+pub fn for_inspection(file: CaseFile) -> CaseFile {
+    CaseFile { size_factor: limits::INSPECTION_FACTOR, ..file }
+}
+
+/// The file's stem, or the folder's name for a `case.toml`.
+fn name_from(path: &Path) -> String {
+    let folder = path.canonicalize().ok().and_then(|path| Some(path.parent()?.file_name()?.to_owned()));
+    let name = match (path.file_stem(), folder) {
+        (Some(stem), Some(folder)) if stem == "case" => folder,
+        (stem, _) => stem.unwrap_or_default().to_owned(),
+    };
+    Some(name.to_string_lossy().trim().to_owned())
+        .filter(|name| is_valid_name(name))
+        .unwrap_or_else(|| "case".into())
+}
+
+/// Points a network or a table, given in place of a case, to the command that takes it.
+fn refuse_other_kinds(path: &Path, label: &str) -> Result<()> {
+    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let (kind, fix) = match ending.as_str() {
+        "m" | "json" => (
+            "network",
+            format!("make a case from it with `mguc import {label} --out FOLDER`, and give that folder"),
+        ),
+        "csv" | "xlsx" => {
+            ("table", "start a case with `mguc new FOLDER`, and name this file in it".to_owned())
+        }
+        _ => return Ok(()),
+    };
+    let is_case =
+        text::read_text(path, limits::TOML_BYTES).is_ok_and(|text| Node::parse(&text, label).is_ok());
+    if is_case {
+        Ok(())
+    } else {
+        Err(InputError::new(label, format!("this looks like a {kind}, and is no case file"), fix))
     }
 }

@@ -1,6 +1,6 @@
 //! TOML as a tree that remembers its lines, read key by key with checked types and ranges.
 
-use crate::error::{InputError, Result, quoted, suggest};
+use crate::error::{InputError, Result, kilo_unit, quoted, suggest};
 use crate::limits;
 use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
@@ -121,6 +121,10 @@ impl Node {
         InputError::new(&self.file, cause, fix).at(self.line)
     }
 
+    pub(crate) fn file(&self) -> &str {
+        &self.file
+    }
+
     pub(crate) fn place(&self) -> String {
         format!("{}:{}", self.file, self.line)
     }
@@ -195,10 +199,16 @@ impl Node {
             return Err(self.wrong_type(title, "one table of keys"));
         }
         match self.entries().iter().find(|(key, _)| !known.contains(&key.as_str())) {
-            Some((key, node)) => Err(node.error(
-                format!("unknown key {} in {title}", quoted(key)),
-                suggest(key, known.iter().copied()),
-            )),
+            Some((key, node)) => {
+                let in_kilo = known.iter().find_map(|wanted| Some((wanted, kilo_unit(key, wanted)?)));
+                let fix = match in_kilo {
+                    Some((wanted, unit)) => {
+                        format!("loads and limits are in {unit}: convert the value, and call it `{wanted}`")
+                    }
+                    None => suggest(key, known.iter().copied()),
+                };
+                Err(node.error(format!("unknown key {} in {title}", quoted(key)), fix))
+            }
             None => Ok(Section { node: self, title: title.to_owned() }),
         }
     }

@@ -65,6 +65,18 @@ pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
     }
 }
 
+/// The unit of `wanted`, if `given` is the same name in MW or W, as `p_mw` is of `p_kw`.
+pub(crate) fn kilo_unit(given: &str, wanted: &str) -> Option<&'static str> {
+    let given = crate::table::header_key(given);
+    let wanted = crate::table::header_key(wanted);
+    let is_other = |unit: &&str| {
+        let lower = unit.to_lowercase();
+        let Some(name) = wanted.strip_suffix(&lower) else { return false };
+        ["m", ""].iter().any(|prefix| given == format!("{name}{prefix}{}", &lower[1..]))
+    };
+    ["kW", "kvar", "kVA", "kWh"].into_iter().find(is_other)
+}
+
 /// Names for a message, cut off after thirty.
 pub(crate) fn list(names: &[impl AsRef<str>]) -> String {
     let mut shown: Vec<String> = names.iter().take(30).map(|n| quoted(n.as_ref())).collect();

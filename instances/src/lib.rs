@@ -15,6 +15,7 @@ mod document;
 mod error;
 mod generate;
 mod import;
+mod inputs;
 mod limits;
 mod output;
 mod plausibility;
@@ -37,13 +38,19 @@ pub use series::Series;
 /// Shared by the mguc crates. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::case::{hashed_times, inputs};
+    pub use crate::case_file::for_inspection;
     pub use crate::document::{Node, Range, Section, Value};
     pub use crate::generate::{Recipe, generate};
     pub use crate::import::{Imported, import};
-    pub use crate::output::{csv_text, decimal, guard_cell, unguard_cell, write_atomically};
+    pub use crate::inputs::{Inputs, Quantity, SeriesRead, TableRead, TimeRead};
+    pub use crate::output::{
+        INCOMPLETE_PAGE, csv_text, decimal, guard_cell, require_complete, unguard_cell, write_atomically,
+    };
     pub use crate::source::{BUILT_IN_NAMES, STARTER_FILES, built_in_files};
     pub use crate::table::Table;
     pub use crate::text::{read_bytes, read_text};
+    pub use crate::time::rows_by_time;
 
     pub mod limits {
         pub use crate::limits::*;

@@ -5,8 +5,10 @@ const MIB: u64 = 1 << 20;
 pub const TOML_BYTES: u64 = 2 * MIB;
 /// Bounds the parser's memory, which grows with values and not with bytes.
 pub const TOML_VALUES: usize = 200_000;
-pub const TABLE_BYTES: u64 = 16 * MIB;
-pub const TABLE_CELLS: usize = 3_000_000;
+pub const TABLE_BYTES: u64 = 32 * MIB;
+pub const TABLE_CELLS: usize = 5_000_000;
+/// The rows that a window is picked from: a year of minutes.
+pub const SERIES_ROWS: usize = 550_000;
 pub const WORKBOOK_UNPACKED_BYTES: u64 = 48 * MIB;
 pub const IMPORT_BYTES: u64 = 16 * MIB;
 /// Files that mguc wrote itself, which grow with buses times steps.
@@ -18,6 +20,10 @@ pub const STEPS: usize = 10_000;
 pub const DEVICES: usize = 1_000;
 /// Steps times the sum of buses, loads and devices.
 pub const ELEMENT_STEPS: usize = 2_000_000;
+/// How many times [`STEPS`] and [`ELEMENT_STEPS`] a case may hold if it is only inspected.
+pub const INSPECTION_FACTOR: usize = 55;
+/// The tables that a case's values come from, counting each way of reading one.
+pub const SERIES_TABLES: usize = 200;
 pub const SCENARIOS: usize = 100;
 /// The largest S, and the largest R.
 pub const SEGMENTS: u32 = 1_000;

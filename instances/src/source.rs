@@ -41,14 +41,17 @@ impl Source {
         }
     }
 
+    /// Where the file `relative` is, unless it is built in.
+    pub(crate) fn path(&self, relative: &str) -> Option<PathBuf> {
+        let Self::Folder(folder) = self else { return None };
+        let path = folder.join(relative);
+        // A case written on Windows separates folders with backslashes.
+        Some(if path.exists() { path } else { folder.join(relative.replace('\\', "/")) })
+    }
+
     pub(crate) fn read(&self, relative: &str, limit: u64) -> Result<Vec<u8>> {
         match self {
-            Self::Folder(folder) => {
-                let path = folder.join(relative);
-                // A case written on Windows separates folders with backslashes.
-                let path = if path.exists() { path } else { folder.join(relative.replace('\\', "/")) };
-                crate::text::read_bytes(&path, limit)
-            }
+            Self::Folder(_) => crate::text::read_bytes(&self.path(relative).unwrap_or_default(), limit),
             Self::BuiltIn { files, .. } => match files.iter().find(|file| file.0 == relative) {
                 Some((_, text)) => Ok(text.as_bytes().to_vec()),
                 None => {

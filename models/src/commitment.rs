@@ -1,27 +1,37 @@
 //! A given on/off pattern for some or all generators.
 
-use mguc_instances::internal::{Range, Table};
+use mguc_instances::internal::{Range, Table, hashed_times, require_complete, rows_by_time};
 use mguc_instances::{Case, InputError};
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 /// A generator that it does not name stays free.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Commitment(BTreeMap<String, Vec<bool>>);
+pub struct Commitment {
+    states: BTreeMap<String, Vec<bool>>,
+    /// Doubts about how its file was read.
+    pub(crate) warnings: Vec<String>,
+}
 
 impl Commitment {
     /// Fixes one generator, with a state for each step.
     #[must_use]
     pub fn with(mut self, generator: &str, on: Vec<bool>) -> Self {
-        self.0.insert(generator.to_owned(), on);
+        self.states.insert(generator.to_owned(), on);
         self
     }
 
     /// Reads a `schedule.csv`, or a table with a row per step and a column `NAME` or `NAME_on`
-    /// per generator. If it has a column `scenario`, only the case's scenario is read.
+    /// per generator. If it has a column `scenario`, only the case's scenario is read. Rows that
+    /// have times are matched to the steps by them.
     pub fn read(path: &Path, case: &Case) -> Result<Self, InputError> {
         let names = case.generators.iter().map(|unit| unit.name.as_str());
-        let table = Table::open(path, &names.chain(["step", "hour", "device", "on"]).collect::<Vec<_>>())?;
+        if path.ends_with("schedule.csv") {
+            require_complete(path.parent().unwrap_or(path))?;
+        }
+        let table =
+            Arc::new(Table::open(path, &names.chain(["step", "hour", "device", "on"]).collect::<Vec<_>>())?);
         let scenario = table.find("scenario")?;
         let is_wanted = |&row: &usize| {
             scenario.is_none_or(|column| table.name(row, column).is_ok_and(|name| name == case.scenario))
@@ -31,32 +41,20 @@ impl Commitment {
             Some(device) => long_cells(&table, case, &rows, device)?,
             None => wide_cells(&table, case, &rows)?,
         };
-        let step_column = table.find("step")?.or(table.find("hour")?);
-        let mut commitment = Self::default();
-        for (name, cells) in cells {
-            let mut on = vec![None; case.steps];
-            for (position, (row, column)) in cells.into_iter().enumerate() {
-                let step = step_column
-                    .map_or(Ok(position as f64 + 1.0), |column| table.number(row, column, Range::Any))?;
-                let slot = on
-                    .get_mut((step as usize).wrapping_sub(1))
-                    .filter(|slot| slot.is_none() && step.fract() == 0.0);
-                let cause = format!(
-                    "step {step} of `{name}` is repeated, or is not one of the case's {} steps",
-                    case.steps
-                );
-                *slot
-                    .ok_or_else(|| table.row_error(row, &cause, "give each step once, counting from 1"))? =
-                    Some(table.number(row, column, Range::Flag)? == 1.0);
-            }
-            if let Some(step) = on.iter().position(Option::is_none) {
-                let cause =
-                    format!("no row gives `{name}` in step {} of scenario `{}`", step + 1, case.scenario);
-                return Err(table.header_error(cause, format!("give all {} steps", case.steps)));
-            }
-            commitment.0.insert(name, on.into_iter().flatten().collect());
+        let mut commitment = Self { warnings: table.warnings().to_vec(), ..Self::default() };
+        let state_columns: Vec<usize> = cells.values().map(|cells| cells.1).collect();
+        let mut matched: Option<(Vec<usize>, Vec<Vec<usize>>)> = None;
+        for (name, (rows, column)) in cells {
+            // In a table with a column per generator, they all have the same rows.
+            let steps = match matched.take().filter(|matched| matched.0 == rows) {
+                Some((_, steps)) => steps,
+                None => rows_of_steps(&table, case, &name, &rows, &state_columns, &mut commitment.warnings)?,
+            };
+            let on = steps.iter().map(|rows| state(&table, rows, column)).collect::<Result<_, _>>()?;
+            commitment.states.insert(name, on);
+            matched = Some((rows, steps));
         }
-        if commitment.0.is_empty() {
+        if commitment.states.is_empty() {
             return Err(table.header_error(
                 "it names none of the case's generators",
                 "add a column of 1 and 0 for each generator to fix",
@@ -66,14 +64,14 @@ impl Commitment {
     }
 
     pub(crate) fn state(&self, generator: &str, step: usize) -> Option<bool> {
-        self.0.get(generator).map(|on| on[step])
+        self.states.get(generator).map(|on| on[step])
     }
 
     pub(crate) fn validate(&self, case: &Case) -> Result<(), InputError> {
         let fits = |name: &str, steps: usize| {
             steps == case.steps && case.generators.iter().any(|unit| unit.name == name)
         };
-        match self.0.iter().find(|(name, on)| !fits(name, on.len())) {
+        match self.states.iter().find(|(name, on)| !fits(name, on.len())) {
             Some((name, _)) => {
                 let fix = format!("name the case's generators, each with {} states", case.steps);
                 Err(InputError::new("--commitment", format!("`{name}` does not fit the case"), fix))
@@ -87,13 +85,101 @@ impl Commitment {
         case.generators
             .iter()
             .map(|unit| unit.name.as_str())
-            .filter(|&name| !self.0.contains_key(name))
+            .filter(|&name| !self.states.contains_key(name))
             .collect()
     }
 }
 
-/// Each generator's cells as (row, column).
-type Cells = BTreeMap<String, Vec<(usize, usize)>>;
+/// The state that all the rows of one step give.
+fn state(table: &Table, rows: &[usize], column: usize) -> Result<bool, InputError> {
+    let is_on = |row| table.number(row, column, Range::Flag).map(|flag| flag == 1.0);
+    let on = is_on(rows[0])?;
+    for &row in &rows[1..] {
+        if is_on(row)? != on {
+            let fix = "switch units only where steps begin, or shorten the case's `step_minutes`";
+            return Err(table.cell_error(row, column, "the state changes within a step", fix));
+        }
+    }
+    Ok(on)
+}
+
+/// Which of a generator's `rows` fall into each step: by their times, their numbers or their order.
+fn rows_of_steps(
+    table: &Arc<Table>,
+    case: &Case,
+    name: &str,
+    rows: &[usize],
+    state_columns: &[usize],
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Vec<usize>>, InputError> {
+    let numbered = |column: Option<usize>| {
+        let step = |(position, &row): (usize, &usize)| {
+            Ok((
+                column.map_or(Ok(position as f64 + 1.0), |column| table.number(row, column, Range::Any))?,
+                row,
+            ))
+        };
+        by_number(table, case, name, rows.iter().enumerate().map(step).collect::<Result<_, InputError>>()?)
+    };
+    let step_column = table.find("step")?;
+    if step_column.is_some() {
+        // A schedule that was saved for this very case bears the times that were read then.
+        let is_own = |steps: &[Vec<usize>], times: &[String], time| {
+            steps.iter().zip(times).all(|(rows, label)| table.text(rows[0], time) == label)
+        };
+        match (numbered(step_column), hashed_times(case).zip(table.find("time")?)) {
+            (steps, _) if case.times.is_none() => return steps,
+            (Ok(steps), Some((times, time))) if is_own(&steps, times, time) => return Ok(steps),
+            _ => {}
+        }
+    }
+    let timed = rows_by_time(table, rows, state_columns, case).map_err(|mut error| {
+        if error.cause.contains("does not cover") {
+            error.fix = "give a row for each of the case's times; to apply the rows in their order, remove their times".into();
+        }
+        error
+    })?;
+    let Some((steps, doubts)) = timed else { return numbered(step_column.or(table.find("hour")?)) };
+    if warnings.iter().all(|known| !doubts.contains(known)) {
+        warnings.extend(doubts);
+    }
+    if steps.len() == case.steps {
+        Ok(steps)
+    } else {
+        by_number(table, case, name, (1..).map(f64::from).zip(steps.concat()).collect())
+    }
+}
+
+/// Puts each (step, row) in its place, and makes sure that every step comes once.
+fn by_number(
+    table: &Table,
+    case: &Case,
+    name: &str,
+    rows: Vec<(f64, usize)>,
+) -> Result<Vec<Vec<usize>>, InputError> {
+    let mut steps = vec![Vec::new(); case.steps];
+    for (step, row) in rows {
+        let slot = steps
+            .get_mut((step as usize).wrapping_sub(1))
+            .filter(|slot| slot.is_empty() && step.fract() == 0.0);
+        let Some(slot) = slot else {
+            let cause = format!(
+                "step {step} of `{name}` is repeated, or is not one of the case's {} steps",
+                case.steps
+            );
+            return Err(table.row_error(row, &cause, "give each step once, counting from 1"));
+        };
+        slot.push(row);
+    }
+    if let Some(step) = steps.iter().position(Vec::is_empty) {
+        let cause = format!("no row gives `{name}` in step {} of scenario `{}`", step + 1, case.scenario);
+        return Err(table.header_error(cause, format!("give all {} steps", case.steps)));
+    }
+    Ok(steps)
+}
+
+/// Each generator's rows, and the column of its states.
+type Cells = BTreeMap<String, (Vec<usize>, usize)>;
 
 fn long_cells(table: &Table, case: &Case, rows: &[usize], device: usize) -> Result<Cells, InputError> {
     let on = table.require("on")?;
@@ -101,7 +187,7 @@ fn long_cells(table: &Table, case: &Case, rows: &[usize], device: usize) -> Resu
     for &row in rows {
         let name = table.name(row, device)?;
         if case.generators.iter().any(|unit| unit.name == name) {
-            cells.entry(name.to_owned()).or_default().push((row, on));
+            cells.entry(name.to_owned()).or_insert((Vec::new(), on)).0.push(row);
         } else if !table.text(row, on).is_empty() {
             return Err(table.cell_error(
                 row,
@@ -118,7 +204,7 @@ fn wide_cells(table: &Table, case: &Case, rows: &[usize]) -> Result<Cells, Input
     let mut cells = Cells::new();
     for unit in &case.generators {
         if let Some(column) = table.find(&format!("{}_on", unit.name))?.or(table.find(&unit.name)?) {
-            cells.insert(unit.name.clone(), rows.iter().map(|&row| (row, column)).collect());
+            cells.insert(unit.name.clone(), (rows.to_vec(), column));
         }
     }
     Ok(cells)

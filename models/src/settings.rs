@@ -114,7 +114,7 @@ impl Settings {
                 "--gap",
                 self.target_gap(),
                 (0.0..=1.0).contains(&self.target_gap()),
-                "0 to 1; 0.01% is 1e-4".into(),
+                "0 to 1, or a percentage such as 5%; 0.01% is 1e-4".into(),
             ),
             ("--time-limit", limit_s, limit_s > 0.0 && limit_s <= 1e9, "seconds above 0, up to 1e9".into()),
             (

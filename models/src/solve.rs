@@ -52,6 +52,7 @@ pub(crate) fn supervise(
     let mut record = Record { warnings: case.warnings.clone(), ..Record::default() };
     if let Some(commitment) = &settings.commitment {
         commitment.validate(case)?;
+        record.warnings.extend_from_slice(&commitment.warnings);
         for name in commitment.unnamed(case) {
             record.warnings.push(format!("the commitment leaves `{name}` free"));
         }

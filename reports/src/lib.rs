@@ -3,6 +3,7 @@
 mod bench;
 mod chart;
 mod document;
+mod inspection;
 mod number;
 mod paper;
 mod schedule_figures;
@@ -18,6 +19,8 @@ type Files = Vec<(String, Vec<u8>)>;
 /// Shared by the mguc crates. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::inspection::Inspection;
+
     pub mod bench {
         pub use crate::bench::*;
     }

@@ -2,12 +2,15 @@
 
 use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant};
 use mguc_instances::Case;
+use mguc_instances::internal::inputs;
 use mguc_models::{Check, DeviceKind, Formulation, Schedule, Solution, TracePoint};
 
 const MOST_DEVICES: usize = 30;
+const MOST_TABLES: usize = 12;
+const MOST_COLUMNS: usize = 8;
 const MOST_VIOLATIONS: usize = 20;
 
-type Facts = Vec<(&'static str, String)>;
+pub(crate) type Facts = Vec<(&'static str, String)>;
 
 pub fn progress(point: &TracePoint) -> String {
     format!(
@@ -25,20 +28,64 @@ pub(crate) fn model_name(solution: &Solution) -> String {
     }
 }
 
+/// A length of time without needless decimals.
+fn minutes(minutes: f64) -> String {
+    let text = grouped(minutes, 3);
+    format!("{} min", text.trim_end_matches('0').trim_end_matches('.'))
+}
+
+/// The case's name and its steps.
+pub(crate) fn case_facts(case: &Case) -> Facts {
+    let steps = format!("{} steps of {}", case.steps, minutes(case.step_h * 60.0));
+    let mut facts = vec![("Case", format!("{}, scenario {}, {steps}", case.name, case.scenario))];
+    let inputs = inputs(case);
+    if let Some((times, end)) = case.times.as_ref().zip(inputs.end.as_ref()) {
+        let zone = inputs.time_zone.as_ref().map_or(String::new(), |zone| format!(", in {zone}"));
+        facts.push(("Time", format!("{} to {end}{zone}", times[0])));
+    }
+    facts
+}
+
+/// Which columns were read from one of the case's tables, and how its times were.
+pub(crate) fn table_line(case: &Case, index: usize) -> String {
+    let inputs = inputs(case);
+    let table = &inputs.tables[index];
+    let mut columns: Vec<String> = Vec::new();
+    for read in &inputs.series {
+        let Some((_, column)) = read.source.as_ref().filter(|source| source.0 == index) else { continue };
+        let column = format!("{column}{}", if read.is_energy { " as energy" } else { "" });
+        if columns.len() <= MOST_COLUMNS && !columns.contains(&column) {
+            columns.push(column);
+        }
+    }
+    if columns.len() > MOST_COLUMNS {
+        columns[MOST_COLUMNS] = "…".into();
+    }
+    let mut parts = vec![if columns.is_empty() { "the steps only".into() } else { columns.join(", ") }];
+    if let Some(filter) = &table.filter {
+        parts[0] += &format!(" where {filter}");
+    }
+    let length = table.row_minutes.map_or("varying length".into(), minutes);
+    match &table.time {
+        None => parts.push(format!("no times, each row a step of {length}")),
+        Some(time) => {
+            parts.push(format!("rows of {length} that {} at {}", time.stamps, time.columns.join(" + ")));
+            parts.extend(time.repeats_each.map(|period| format!("the same each {period}")));
+            parts.push(time.zone.clone());
+        }
+    }
+    parts.extend(table.skipped.as_ref().map(|skipped| format!("skipped {skipped}")));
+    format!("{}: {}", table.file, parts.join("; "))
+}
+
 pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     let size = [solution.size.variables, solution.size.binaries, solution.size.constraints]
         .map(|count| grouped(count as f64, 0));
-    let mut facts = vec![
-        (
-            "Case",
-            format!(
-                "{}, scenario {}, {} steps of {} min",
-                case.name,
-                case.scenario,
-                case.steps,
-                significant(case.step_h * 60.0, 1)
-            ),
-        ),
+    let mut facts = case_facts(case);
+    let tables = inputs(case).tables.len();
+    facts.extend((0..tables.min(MOST_TABLES)).map(|index| ("Series", table_line(case, index))));
+    facts.extend((tables > MOST_TABLES).then(|| ("Series", "`mguc inspect` lists the others".into())));
+    facts.extend([
         (
             "Model",
             format!(
@@ -63,7 +110,7 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
                 .as_ref()
                 .map_or(solution.status.to_string(), |reason| format!("{}: {reason}", solution.status)),
         ),
-    ];
+    ]);
     facts.extend(solution.infeasibility.iter().map(|cause| ("Cause", cause.message.clone())));
     facts.extend(solution.check.as_ref().map(cost_fact));
     facts.extend(
@@ -162,7 +209,7 @@ pub(crate) fn device_totals(case: &Case, schedule: &Schedule) -> Vec<[String; 4]
     schedule.devices.iter().filter_map(totals).collect()
 }
 
-fn lines(facts: &Facts) -> String {
+pub(crate) fn lines(facts: &Facts) -> String {
     let mut before = "";
     facts
         .iter()

@@ -114,8 +114,6 @@ fn command(run: &Run, settings: &Settings, scratch: &Path) -> std::io::Result<Co
     let flags = [
         format!("--scenario={}", run.scenario),
         format!("--formulation={}", run.formulation),
-        format!("-S={}", settings.voltage_steps),
-        format!("-R={}", settings.flow_segments),
         format!("--solver={}", run.solver),
         format!("--method={}", run.method),
         format!("--gap={}", settings.target_gap()),
@@ -123,8 +121,16 @@ fn command(run: &Run, settings: &Settings, scratch: &Path) -> std::io::Result<Co
         format!("--threads={}", settings.threads),
         format!("--seed={}", settings.seed),
     ];
+    let linearisation =
+        run.linearisation.into_iter().flat_map(|(s, r)| [format!("-S={s}"), format!("-R={r}")]);
     let file = |name: &str| std::fs::File::create(scratch.join(name));
-    command.args(["solve", "--json"]).args(flags).arg("--").arg(&run.path).current_dir(scratch);
+    command
+        .args(["solve", "--json"])
+        .args(flags)
+        .args(linearisation)
+        .arg("--")
+        .arg(&run.path)
+        .current_dir(scratch);
     command.stdin(Stdio::null()).stdout(file("stdout")?).stderr(file("stderr")?);
     Ok(command)
 }

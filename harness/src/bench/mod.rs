@@ -7,8 +7,10 @@ mod store;
 mod suite;
 
 use crate::failure::{Exit, Failure, Result};
+use crate::output::Output;
 use crate::terminal::{self, Progress};
-use crate::{cli, commands, machine};
+use crate::{cli, machine};
+use mguc_reports::internal::bench::FILE_NAMES;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,12 +19,12 @@ use suite::{Run, Suite};
 
 pub fn run(arguments: &cli::Bench) -> Result<Exit> {
     let suite = Suite::open(&arguments.suite)?;
-    commands::prepare_folder(&arguments.out)?;
+    Output::open(&arguments.out, vec![arguments.suite.clone()])?.reserve(FILE_NAMES)?;
     let _lock = store::lock(&arguments.out)?;
     let runs = suite.runs(&arguments.out)?;
     let store = Store { folder: arguments.out.canonicalize()?, program_hash: machine::program_hash()? };
     let pending: Vec<&Run> = runs.iter().filter(|run| store.row(run).is_none()).collect();
-    eprintln!("{} runs, of which {} are already done", runs.len(), runs.len() - pending.len());
+    terminal::note(&format!("{} runs, of which {} are already done", runs.len(), runs.len() - pending.len()));
     // From here on, the tables never hold a row of another suite, case or program.
     store.collect(&runs)?;
 
@@ -49,12 +51,12 @@ pub fn run(arguments: &cli::Bench) -> Result<Exit> {
             .collect::<Vec<_>>(),
     );
     let counts: Vec<String> = counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
-    println!(
-        "{} runs: {}. Wrote {}",
+    terminal::print(&format!(
+        "{} runs: {}. Wrote {}\n",
         rows.len(),
         counts.join(", "),
         arguments.out.join("results.csv").display()
-    );
+    ))?;
     Ok(Exit::Success)
 }
 

@@ -4,8 +4,9 @@ use super::execute::{execute, hard_limit_s};
 use super::store::Store;
 use super::suite::Run;
 use crate::failure::{Exit, Failure, Result};
+use crate::output::{Output, text_files};
 use crate::terminal::{self, Progress};
-use crate::{cli, commands, machine};
+use crate::{cli, machine};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::path::Path;
@@ -53,10 +54,8 @@ pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &At
     let threads = pending.iter().map(|run| run.limits.threads).max().unwrap_or(1);
     let plan_text = serde_json::to_string(&plan)
         .map_err(|error| Failure::new(format!("cannot write the plan: {error}")))?;
-    commands::write_files(
-        &folder,
-        [("plan.json", plan_text), ("job.sh", script(&folder.join("plan.json"))?)],
-    )?;
+    let files = text_files([("plan.json", plan_text), ("job.sh", script(&folder.join("plan.json"))?)]);
+    Output::open(&folder, Vec::new())?.write(files, &[])?;
 
     let throttle = arguments.jobs.map_or(String::new(), |jobs| format!("%{jobs}"));
     let mut sbatch = Command::new("sbatch")

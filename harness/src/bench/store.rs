@@ -5,6 +5,7 @@
 
 use super::suite::Run;
 use crate::failure::{Failure, Result};
+use crate::output::Output;
 use mguc_instances::internal::write_atomically;
 use mguc_reports::internal::bench::{self, Row};
 use serde::{Deserialize, Serialize};
@@ -55,7 +56,7 @@ impl Store {
     pub fn collect(&self, runs: &[Run]) -> Result<Vec<Row>> {
         let mut rows: Vec<Row> = runs.iter().filter_map(|run| self.row(run)).collect();
         bench::flag_disputed_bounds(&mut rows);
-        bench::write(&self.folder, &rows)?;
+        Output::open(&self.folder, Vec::new())?.write(bench::files(&rows)?, &[])?;
         Ok(rows)
     }
 }

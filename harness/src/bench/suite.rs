@@ -1,6 +1,7 @@
 //! Reads a suite, and expands it into runs.
 
 use crate::failure::Result;
+use crate::output::{Output, text_files};
 use mguc_instances::internal::{self, Node, Range, Recipe, Section, Value, limits, read_text};
 use mguc_instances::{Case, CaseFile, InputError};
 use mguc_models::{Formulation, Method, Settings, Solver};
@@ -254,7 +255,7 @@ impl Suite {
             };
             let files = internal::generate(&recipe).map_err(|error| node.error(error.cause, error.fix))?;
             let folder = std::path::absolute(out.join("cases").join(recipe.name()))?;
-            crate::commands::write_files(&folder, files)?;
+            Output::open(&folder, Vec::new())?.write(text_files(files), &[])?;
             return Ok((recipe.name(), folder));
         }
         let label = node.text("cases")?;

@@ -2,20 +2,22 @@
 
 use crate::cli::Cli;
 use crate::failure::{Exit, Result};
+use crate::terminal;
 use clap::CommandFactory;
 use mguc_models::{Formulation, Method, Settings, Solver};
 use std::path::Path;
 use strum::VariantArray;
 
 pub fn solvers() -> Result<Exit> {
+    let mut text = String::new();
     for &solver in Solver::VARIANTS {
         let mut settings = Settings::default();
         settings.solver = solver;
         if let Err(missing) = settings.require_support() {
-            println!("{solver}: {missing}");
+            text += &format!("{solver}: {missing}\n");
             continue;
         }
-        println!("{solver} {}", solver.version().unwrap_or_default());
+        text += &format!("{solver} {}\n", solver.version().unwrap_or_default());
         for &method in Method::VARIANTS {
             let is_supported = |&&formulation: &&Formulation| {
                 (settings.method, settings.formulation) = (method, formulation);
@@ -23,17 +25,17 @@ pub fn solvers() -> Result<Exit> {
             };
             let names: Vec<String> =
                 Formulation::VARIANTS.iter().filter(is_supported).map(ToString::to_string).collect();
-            println!("  {:<12}{}", format!("{method}:"), names.join(", "));
+            text += &format!("  {:<12}{}\n", format!("{method}:"), names.join(", "));
         }
     }
-    println!("The decomposed method also uses the built-in cone solver Clarabel.");
+    terminal::print(&(text + "The decomposed method also uses the built-in cone solver Clarabel.\n"))?;
     Ok(Exit::Success)
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "mguc", &mut script);
-    std::io::Write::write_all(&mut std::io::stdout(), &script)?;
+    terminal::print(&script)?;
     Ok(Exit::Success)
 }
 
@@ -41,7 +43,9 @@ pub fn man(folder: Option<&Path>) -> Result<Exit> {
     match folder {
         Some(folder) => super::prepare_folder(folder)
             .and_then(|()| Ok(clap_mangen::generate_to(Cli::command(), folder)?))?,
-        None => clap_mangen::Man::new(Cli::command()).render(&mut std::io::stdout())?,
+        None => clap_mangen::Man::new(Cli::command())
+            .render(&mut std::io::stdout())
+            .map_err(terminal::full_output)?,
     }
     Ok(Exit::Success)
 }

@@ -1,9 +1,11 @@
 //! `new`, `generate` and `import`: the commands that write a case.
 
-use crate::cli;
 use crate::failure::{Exit, Result};
+use crate::{cli, terminal};
 use mguc_instances::InputError;
-use mguc_instances::internal::{self, BUILT_IN_NAMES, Recipe, STARTER_FILES, built_in_files};
+use mguc_instances::internal::{
+    self, BUILT_IN_NAMES, Recipe, STARTER_FILES, built_in_files, write_atomically,
+};
 use std::path::Path;
 
 pub fn new(arguments: &cli::New) -> Result<Exit> {
@@ -28,7 +30,7 @@ pub fn generate(arguments: &cli::Generate) -> Result<Exit> {
 
 pub fn import(arguments: &cli::Import) -> Result<Exit> {
     let imported = internal::import(&arguments.file)?;
-    imported.notes.iter().for_each(|note| eprintln!("note: {note}"));
+    imported.notes.iter().for_each(|note| terminal::note(&format!("note: {note}")));
     write_case(&arguments.folder.out, arguments.folder.force, &imported.files)
 }
 
@@ -46,8 +48,11 @@ fn write_case(folder: &Path, may_replace: bool, files: &[(&str, impl AsRef<[u8]>
     }
     super::prepare_folder(folder)?;
     // The case file comes last, so that it never names a table that is not there yet.
-    super::write_files(folder, files.iter().rev().map(|(name, contents)| (name, contents)))?;
+    files.iter().rev().try_for_each(|(name, contents)| write_atomically(&folder.join(name), contents))?;
     let case = folder.join("case.toml").display().to_string();
-    println!("Wrote {case}. Solve it with: mguc solve {}", shlex::try_quote(&case).unwrap_or_default());
+    terminal::print(&format!(
+        "Wrote {case}. Solve it with: mguc solve {}\n",
+        shlex::try_quote(&case).unwrap_or_default()
+    ))?;
     Ok(Exit::Success)
 }

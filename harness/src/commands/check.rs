@@ -3,7 +3,7 @@
 use crate::cli::{self, CaseChoice};
 use crate::failure::{Exit, Result};
 use crate::terminal;
-use mguc_instances::internal::{limits, read_text};
+use mguc_instances::internal::{limits, read_text, require_complete};
 use mguc_instances::{InputError, Window};
 use mguc_models::{Formulation, Schedule};
 use mguc_reports::internal::summary;
@@ -47,7 +47,17 @@ fn read_claims(path: &Path) -> Result<Claims> {
 }
 
 pub fn run(arguments: &cli::Check) -> Result<Exit> {
-    let claims = read_claims(&arguments.dir.join("result.json"))?;
+    let path = &arguments.dir;
+    let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
+    require_complete(folder)?;
+    let is_of_result =
+        ["result.json", "index.html", "buses.csv", "branches.csv"].iter().any(|name| path.ends_with(name));
+    let schedule_path = if path.is_file() && !is_of_result { path } else { folder };
+    let mut claims = read_claims(&folder.join("result.json"))?;
+    if schedule_path.is_file() && !schedule_path.ends_with("schedule.csv") {
+        // The cost that is stated there is another schedule's.
+        claims.objective = None;
+    }
     let given = &arguments.case;
     let has_window = given.from.is_some() || given.to.is_some();
     let (from, to) = if has_window {
@@ -62,7 +72,8 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
         to,
     }
     .open()?;
-    let check = mguc_models::check(&case, &Schedule::read(&case, &arguments.dir)?)?;
+    terminal::warn(&case.warnings);
+    let check = mguc_models::check(&case, &Schedule::read(&case, schedule_path)?)?;
     if claims.input_hash.is_some_and(|hash| hash != case.fingerprint()) {
         terminal::warn(&["the schedule was solved for other inputs than these".into()]);
     }
@@ -74,9 +85,9 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
     if arguments.json {
         let mut object = serde_json::json!({ "format": 1, "passed": passed, "objective": check.cost.total, "stated_objective": claims.objective });
         object["check"] = serde_json::json!(check);
-        print!("{}", super::json(&object));
+        terminal::print(&super::json(&object))?;
     } else {
-        print!("{}", summary::check(&case, &check, claims.formulation, misstated, passed));
+        terminal::print(&summary::check(&case, &check, claims.formulation, misstated, passed))?;
     }
     Ok(if passed { Exit::Success } else { Exit::Failure })
 }

@@ -23,6 +23,6 @@ pub fn run(arguments: &cli::Export) -> Result<Exit> {
     let case = arguments.case.open()?;
     terminal::warn(&case.warnings);
     write_atomically(path, mguc_models::export(&case, &arguments.model.settings(&case)?, format)?)?;
-    println!("Wrote {}", path.display());
+    terminal::print(&format!("Wrote {}\n", path.display()))?;
     Ok(Exit::Success)
 }

@@ -4,6 +4,7 @@ pub mod about;
 pub mod cases;
 pub mod check;
 pub mod export;
+pub mod inspect;
 pub mod powerflow;
 pub mod reproduce;
 pub mod results;
@@ -11,7 +12,6 @@ pub mod solve;
 
 use crate::failure::Result;
 use mguc_instances::InputError;
-use mguc_instances::internal::write_atomically;
 use std::path::Path;
 
 /// Makes sure that `folder` can be written before any long work starts.
@@ -25,13 +25,6 @@ pub fn prepare_folder(folder: &Path) -> Result<()> {
         )
     };
     Ok(probe.map(drop).map_err(refuse)?)
-}
-
-pub fn write_files(
-    folder: &Path,
-    files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>,
-) -> Result<()> {
-    Ok(files.into_iter().try_for_each(|(name, contents)| write_atomically(&folder.join(name), contents))?)
 }
 
 pub fn json(value: &impl serde::Serialize) -> String {

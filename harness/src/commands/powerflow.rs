@@ -29,7 +29,7 @@ pub fn run(arguments: &cli::Powerflow) -> Result<Exit> {
     let flow = power_flow(network, &injections_kva, root_pu)
         .ok_or_else(|| Failure::new("the network cannot carry these loads; check their units"))?;
     let rows = network.buses.iter().zip(&flow.voltages_pu).map(|(bus, &pu)| [bus.clone(), decimal(pu, 8)]);
-    print!("{}", csv_text([["bus", "voltage_pu"].map(String::from)].into_iter().chain(rows)));
-    eprintln!("losses: {:.3} kW", flow.losses_kw.iter().sum::<f64>());
+    terminal::print(&csv_text([["bus", "voltage_pu"].map(String::from)].into_iter().chain(rows)))?;
+    terminal::note(&format!("losses: {:.3} kW", flow.losses_kw.iter().sum::<f64>()));
     Ok(Exit::Success)
 }

@@ -1,6 +1,7 @@
 //! `report`, `compare` and `history`: the commands that read benchmark results.
 
 use crate::failure::{Exit, Result};
+use crate::output::Output;
 use crate::{cli, terminal};
 use mguc_instances::InputError;
 use mguc_instances::internal::write_atomically;
@@ -27,9 +28,9 @@ pub fn report(arguments: &cli::Report) -> Result<Exit> {
     let report = bench::report(rows, arguments.shift);
     terminal::warn(&report.warnings);
     let folder = &arguments.dirs[0];
-    super::write_files(folder, report.files)?;
-    print!("{}", report.ranking);
-    eprintln!("Wrote {}", folder.join("index.html").display());
+    Output::open(folder, Vec::new())?.write(report.files, &[])?;
+    terminal::note(&format!("Wrote {}", folder.join("index.html").display()));
+    terminal::print(&report.ranking)?;
     Ok(Exit::Success)
 }
 
@@ -38,7 +39,7 @@ pub fn compare(arguments: &cli::Compare) -> Result<Exit> {
     let comparison =
         bench::compare(bench::read(&arguments.old_dir)?, bench::read(&arguments.new_dir)?, measure);
     terminal::warn(&comparison.warnings);
-    print!("{}", comparison.markdown);
+    terminal::print(&comparison.markdown)?;
     Ok(if comparison.regressions == 0 { Exit::Success } else { Exit::Failure })
 }
 
@@ -47,7 +48,14 @@ pub fn history(arguments: &cli::History) -> Result<Exit> {
         Ok((folder.file_name().unwrap_or_default().to_string_lossy().into_owned(), bench::read(folder)?))
     };
     let versions: Vec<(String, Vec<Row>)> = arguments.dirs.iter().map(named).collect::<Result<_>>()?;
+    if std::fs::read(&arguments.out).is_ok_and(|present| !present.is_empty() && !present.starts_with(b"<svg"))
+    {
+        let cause = "this file is no figure, and the output would replace it";
+        return Err(
+            InputError::new(arguments.out.display(), cause, "choose another --out, ending in .svg").into()
+        );
+    }
     write_atomically(&arguments.out, bench::history(&versions))?;
-    println!("Wrote {}", arguments.out.display());
+    terminal::print(&format!("Wrote {}\n", arguments.out.display()))?;
     Ok(Exit::Success)
 }

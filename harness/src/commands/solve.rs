@@ -1,15 +1,17 @@
 //! `solve`.
 
-use super::{json, prepare_folder, write_files};
+use super::json;
 use crate::failure::{Exit, Result};
+use crate::output::{Files, Output, text_files};
 use crate::{cli, terminal};
-use mguc_instances::{Case, InputError};
+use mguc_instances::Case;
+use mguc_instances::internal::inputs;
 use mguc_models::{Control, Solution, Status, TracePoint, solve_with};
 use mguc_reports::internal::summary;
-use std::io::Read;
-use std::path::Path;
 
-const SCHEDULE_FILES: [&str; 3] = ["schedule.csv", "buses.csv", "branches.csv"];
+pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", "result.json", "index.html"];
+/// From here on, a `--gap` without `%` is more likely a slip than meant.
+const SUSPICIOUS_GAP: f64 = 0.5;
 
 pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
@@ -17,12 +19,21 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let mut settings = arguments.model.settings(&case)?;
     (settings.solver, settings.method, settings.verbose) =
         (arguments.solver, arguments.method, arguments.verbose);
-    (settings.gap, settings.time_limit_s) = (arguments.gap, arguments.time_limit);
+    (settings.gap, settings.time_limit_s) = (arguments.gap.map(|gap| gap.share), arguments.time_limit);
     (settings.threads, settings.seed) = (arguments.threads, arguments.seed);
     settings.validate().and(settings.require_support())?;
-    if let Some(folder) = &arguments.out {
-        refuse_foreign_files(folder)?;
-        prepare_folder(folder)?;
+    if let Some(cli::Gap { share, .. }) =
+        arguments.gap.filter(|gap| !gap.is_percent && gap.share >= SUSPICIOUS_GAP)
+    {
+        terminal::warn(&[format!(
+            "--gap {share} accepts a gap of {}%; for {share}%, write --gap {share}%",
+            100.0 * share
+        )]);
+    }
+    let read = inputs(&case).paths.iter().chain(&arguments.model.commitment).cloned();
+    let output = arguments.out.as_ref().map(|folder| Output::open(folder, read.collect())).transpose()?;
+    if let Some(output) = &output {
+        output.reserve(FILE_NAMES)?;
     }
     terminal::warn(&case.warnings);
 
@@ -37,11 +48,19 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     terminal::warn(&solution.warnings[case.warnings.len()..]);
 
     // Saving comes first, so that a closed pipe cannot lose the files.
-    let saved = arguments.out.as_ref().map(|folder| save(folder, &case, &solution).map(|()| folder));
-    print!("{}", if arguments.json { json(&solution) } else { summary::solution(&case, &solution) });
-    if let Some(folder) = saved.transpose()? {
-        eprintln!("Wrote {}", folder.join("index.html").display());
+    let save = |output: &Output| {
+        let files = files(&case, &solution)?;
+        let outdated = outdated(&files, "");
+        output.write(files, &outdated)
+    };
+    let saved = output.as_ref().map(save).transpose();
+    let printed =
+        terminal::print(&if arguments.json { json(&solution) } else { summary::solution(&case, &solution) });
+    saved?;
+    if let Some(folder) = &arguments.out {
+        terminal::note(&format!("Wrote {}", folder.join("index.html").display()));
     }
+    printed?;
     Ok(match solution.status {
         Status::Optimal | Status::Feasible => Exit::Success,
         Status::Infeasible => Exit::Infeasible,
@@ -49,37 +68,15 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     })
 }
 
-/// A case's own `branches.csv` has the same name as an output.
-fn refuse_foreign_files(folder: &Path) -> Result<()> {
-    for path in SCHEDULE_FILES.map(|name| folder.join(name)) {
-        let mut start = Vec::new();
-        let is_there =
-            std::fs::File::open(&path).and_then(|file| file.take(5).read_to_end(&mut start)).is_ok();
-        if is_there && start != b"step," {
-            return Err(InputError::new(
-                path.display(),
-                "`--out` would replace this file, which is not a result",
-                "choose another folder",
-            )
-            .into());
-        }
-    }
-    Ok(())
+pub fn files(case: &Case, solution: &Solution) -> Result<Files> {
+    let schedule = solution.schedule.as_ref().map(|schedule| schedule.to_files(case)).transpose()?;
+    let rest = [("result.json", json(solution)), ("index.html", mguc_reports::schedule_page(case, solution))];
+    Ok(text_files(schedule.into_iter().flatten().chain(rest)))
 }
 
-pub fn save(folder: &Path, case: &Case, solution: &Solution) -> Result<()> {
-    match &solution.schedule {
-        Some(schedule) => write_files(folder, schedule.to_files(case)?)?,
-        // An earlier schedule must not pass for this result's, but is not ours to destroy.
-        None => {
-            for path in SCHEDULE_FILES.map(|name| folder.join(name)).into_iter().filter(|path| path.exists())
-            {
-                std::fs::rename(&path, path.with_extension("csv.old"))?;
-            }
-        }
-    }
-    write_files(
-        folder,
-        [("result.json", json(solution)), ("index.html", mguc_reports::schedule_page(case, solution))],
-    )
+/// The names of a result, after `prefix`, that `files` lack. An earlier schedule there must not
+/// pass for this result's.
+pub fn outdated(files: &Files, prefix: &str) -> Vec<String> {
+    let names = FILE_NAMES.iter().map(|name| format!("{prefix}{name}"));
+    names.filter(|name| files.iter().all(|file| file.0 != *name)).collect()
 }

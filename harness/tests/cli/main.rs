@@ -2,10 +2,14 @@
 
 mod bench;
 mod cases;
+mod output;
 mod reproduce;
 mod results;
+mod series;
+mod slips;
 mod solve;
 mod stored;
+mod tutorial;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -32,6 +36,16 @@ impl Desk {
 
     fn write(&self, name: &str, text: &str) {
         mguc_instances::internal::write_atomically(&self.path(name), text).unwrap();
+    }
+
+    /// Copies the files of one of the project's folders into `name`.
+    fn copy(&self, folder: &str, name: &str) {
+        std::fs::create_dir_all(self.path(name)).unwrap();
+        for file in
+            PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("..").join(folder).read_dir().unwrap().flatten()
+        {
+            std::fs::copy(file.path(), self.path(name).join(file.file_name())).unwrap();
+        }
     }
 
     fn read(&self, name: &str) -> String {

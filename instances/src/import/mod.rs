@@ -20,8 +20,9 @@ pub struct Imported {
 
 /// Reads a MATPOWER `.m` file or a pandapower JSON file, told apart by their contents.
 pub fn import(path: &Path) -> Result<Imported> {
-    let text = text::read_text(path, limits::IMPORT_BYTES)?;
     let file = path.display().to_string();
+    let text::Decoded { text, likelier } =
+        text::decode(&text::read_bytes(path, limits::IMPORT_BYTES)?, &file, None)?;
     let feeder = if text.trim_start().starts_with('{') {
         pandapower::read(&text, &file)?
     } else if text.contains(".bus") {
@@ -31,5 +32,12 @@ pub fn import(path: &Path) -> Result<Imported> {
         return Err(InputError::new(file, "this is neither a MATPOWER case nor a pandapower network", fix));
     };
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    Ok(case_text::write(&feeder.into_radial(&file)?, &name))
+    let mut imported = case_text::write(&feeder.into_radial(&file)?, &name);
+    imported.notes.extend(likelier.map(|likelier| {
+        format!(
+            "The file is read as windows-1252, but looks like {}. If names are garbled, save it as UTF-8.",
+            likelier.name()
+        )
+    }));
+    Ok(imported)
 }

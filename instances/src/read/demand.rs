@@ -1,5 +1,6 @@
 //! The `[demand]` section.
 
+use super::meaning::Meaning;
 use super::network::Buses;
 use super::rows::TableReader;
 use super::timeline::Timeline;
@@ -14,32 +15,37 @@ const COLUMNS: [&str; 5] = ["bus", "p_kw", "q_kvar", "profile", "shed_price"];
 pub(super) fn read(
     node: &Node,
     tables: &TableReader<'_>,
-    timeline: &Timeline<'_>,
+    timeline: &mut Timeline<'_>,
     buses: &Buses,
+    most_element_steps: usize,
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<Load>, Series)> {
     let section = node.section("[demand]", &["loads", "scale", "shed_price"])?;
     let rows = tables.open(section.require("loads")?, "loads", &COLUMNS)?;
-    rows.restrict(&COLUMNS, limits::LOADS.min(limits::ELEMENT_STEPS / timeline.steps), warnings)?;
+    rows.restrict(&COLUMNS, limits::LOADS.min(most_element_steps / timeline.steps), warnings)?;
     if rows.len() == 0 {
         return Err(rows.error("there are no loads", "add a load; it may be 0 kW"));
     }
     let shed_price =
-        section.get("shed_price").map(|node| timeline.series(node, "shed_price", Range::NonNegative));
+        section.get("shed_price").map(|node| timeline.series(node, "demand", "shed_price", Meaning::Penalty));
     let shed_price = shed_price.transpose()?;
     let mut loads_at: HashMap<usize, usize> = HashMap::new();
+    let is_unscaled = section.get("scale").is_none();
     let load = |row| {
         let bus = if buses.has_network() { buses.find(&rows.require(row, "bus")?)? } else { 0 };
-        let varying = |column| {
-            rows.filled(row, column)?.map(|cell| timeline.of_cell(&cell, Range::NonNegative)).transpose()
+        let p_kw = rows.require(row, "p_kw")?.number(Range::Any)?;
+        let owner = format!("load {}", row + 1);
+        let mut varying = |column, meaning| {
+            rows.filled(row, column)?.map(|cell| timeline.of_cell(&cell, &owner, column, meaning)).transpose()
         };
         let nth = *loads_at.entry(bus).and_modify(|count| *count += 1).or_insert(1);
         Ok(Load {
             bus,
-            p_kw: rows.require(row, "p_kw")?.number(Range::Any)?,
+            p_kw,
             q_kvar: rows.cell(row, "q_kvar")?.map_or(Ok(0.0), |cell| cell.number(Range::Any))?,
-            profile: varying("profile")?.unwrap_or_else(|| Series::constant(1.0)),
-            shed_price: varying("shed_price")?.or_else(|| shed_price.clone()),
+            profile: varying("profile", Meaning::Load { is_kw: p_kw == 1.0 && is_unscaled })?
+                .unwrap_or_else(|| Series::constant(1.0)),
+            shed_price: varying("shed_price", Meaning::Penalty)?.or_else(|| shed_price.clone()),
             shed_name: if nth == 1 {
                 format!("shed:{}", buses.name(bus))
             } else {
@@ -47,6 +53,16 @@ pub(super) fn read(
             },
         })
     };
-    let loads = (0..rows.len()).map(load).collect::<Result<_>>()?;
-    Ok((loads, timeline.or(&section, "scale", Range::NonNegative, 1.0)?))
+    let loads: Vec<Load> = (0..rows.len()).map(load).collect::<Result<_>>()?;
+    let is_flat = loads.iter().all(|load| load.profile.values() == [1.0]);
+    let is_kw = is_flat && (loads.iter().map(|load| load.p_kw).sum::<f64>() - 1.0).abs() < 1e-9;
+    let scale = timeline.or(&section, "demand", "scale", Meaning::Load { is_kw }, 1.0)?;
+    let is_negative = |series: &Series| series.values().iter().any(|&value| value < 0.0);
+    if is_negative(&scale) || loads.iter().any(|load| is_negative(&load.profile)) {
+        warnings.push(format!(
+            "{}: a `scale` or `profile` is negative in some steps, so that load feeds in",
+            node.place()
+        ));
+    }
+    Ok((loads, scale))
 }

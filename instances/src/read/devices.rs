@@ -1,5 +1,6 @@
 //! The grid, generators, renewables and storage.
 
+use super::meaning::Meaning;
 use super::network::Buses;
 use super::timeline::Timeline;
 use crate::document::Range::{self, Any, Flag, Fraction, NonNegative, Positive, Share};
@@ -78,16 +79,16 @@ pub(super) fn count(top: &Section<'_>) -> Result<usize> {
     Ok(count)
 }
 
-pub(super) struct Reader<'a> {
-    timeline: &'a Timeline<'a>,
+pub(super) struct Reader<'a, 't> {
+    timeline: &'a mut Timeline<'t>,
     buses: &'a Buses,
     taken_names: HashSet<String>,
     warnings: &'a mut Vec<String>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a, 't> Reader<'a, 't> {
     pub(super) fn new(
-        timeline: &'a Timeline<'a>,
+        timeline: &'a mut Timeline<'t>,
         buses: &'a Buses,
         loads: &[Load],
         warnings: &'a mut Vec<String>,
@@ -144,7 +145,7 @@ impl<'a> Reader<'a> {
         Ok(ReactiveLimits { min_power_factor, min_power_factor_absorbing, min_kvar, max_kvar })
     }
 
-    pub(super) fn grid(&self, node: &Node, network: Option<&Network>) -> Result<Grid> {
+    pub(super) fn grid(&mut self, node: &Node, network: Option<&Network>) -> Result<Grid> {
         let section = node.section("[grid]", &[&GRID_KEYS[..], &REACTIVE_KEYS].concat())?;
         let voltages = network.map_or(Positive, |n| Range::Between(n.voltage_min_pu, n.voltage_max_pu));
         let grid = Grid {
@@ -153,9 +154,9 @@ impl<'a> Reader<'a> {
             import_max_kw: section.number("import_max_kw", NonNegative)?,
             export_min_kw: section.number_or("export_min_kw", NonNegative, 0.0)?,
             export_max_kw: section.number("export_max_kw", NonNegative)?,
-            buy_price: self.timeline.required(&section, "buy_price", Any)?,
-            sell_price: self.timeline.required(&section, "sell_price", Any)?,
-            connected: self.timeline.or(&section, "connected", Flag, 1.0)?,
+            buy_price: self.timeline.required(&section, "grid", "buy_price", Meaning::Price)?,
+            sell_price: self.timeline.required(&section, "grid", "sell_price", Meaning::Price)?,
+            connected: self.timeline.or(&section, "grid", "connected", Meaning::Permit, 1.0)?,
             voltage_pu: section.optional("voltage_pu", voltages)?,
             reactive: self.reactive(&section)?,
         };
@@ -175,6 +176,7 @@ impl<'a> Reader<'a> {
         let min_kw = section.number("min_kw", NonNegative)?;
         let startup_cost = or_zero("startup_cost")?;
         let initial_on = section.number("initial_on", Flag)? == 1.0;
+        let owner = format!("generator.{name}");
         let generator = Generator {
             name,
             bus: self.buses.of(&section)?,
@@ -200,8 +202,8 @@ impl<'a> Reader<'a> {
                 NonNegative,
                 if initial_on { min_kw } else { 0.0 },
             )?,
-            available: self.timeline.or(&section, "available", Flag, 1.0)?,
-            must_run: self.timeline.or(&section, "must_run", Flag, 0.0)?,
+            available: self.timeline.or(&section, &owner, "available", Meaning::Permit, 1.0)?,
+            must_run: self.timeline.or(&section, &owner, "must_run", Meaning::Demand, 0.0)?,
             reactive: self.reactive(&section)?,
         };
         self.cross_check(&section, &generator)?;
@@ -251,6 +253,7 @@ impl<'a> Reader<'a> {
         let (section, name) =
             self.named(node, "renewable", &[&RENEWABLE_KEYS[..], &REACTIVE_KEYS].concat())?;
         let kind = section.require("kind")?;
+        let (owner, max_kw) = (format!("renewable.{name}"), section.number("max_kw", NonNegative)?);
         Ok(Renewable {
             name,
             kind: match kind.text("kind")?.to_lowercase().as_str() {
@@ -259,8 +262,8 @@ impl<'a> Reader<'a> {
                 _ => return Err(kind.wrong_type("kind", "\"wind\" or \"solar\"")),
             },
             bus: self.buses.of(&section)?,
-            max_kw: section.number("max_kw", NonNegative)?,
-            available: self.timeline.required(&section, "available", Share)?,
+            max_kw,
+            available: self.timeline.required(&section, &owner, "available", Meaning::Output { max_kw })?,
             reactive: self.reactive(&section)?,
         })
     }

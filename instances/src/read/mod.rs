@@ -1,21 +1,28 @@
 //! From a case's tree to a validated [`Case`].
 
-mod clock;
+mod column;
 mod demand;
 mod devices;
+mod files;
+mod horizon;
+mod meaning;
 mod network;
+mod plan;
 mod rows;
+mod series_table;
+mod spec;
 mod timeline;
 
+use crate::case::Hashed;
 use crate::document::{Node, Range};
 use crate::error::Result;
-use crate::{Case, CaseData, Reserve, Window, limits, plausibility};
+use crate::{CaseData, Reserve, Window, limits, plausibility};
+pub(crate) use files::Files;
 pub(crate) use network::{Tree, TreeFault};
-pub(crate) use rows::Tables;
-use std::sync::Arc;
+use rows::TableReader;
 use timeline::Timeline;
 
-const TOP_KEYS: [&str; 16] = [
+const TOP_KEYS: [&str; 18] = [
     "format",
     "name",
     "scenario_name",
@@ -24,6 +31,8 @@ const TOP_KEYS: [&str; 16] = [
     "series",
     "decimal_mark",
     "date_order",
+    "time_zone",
+    "encoding",
     "network",
     "demand",
     "reserve",
@@ -34,46 +43,72 @@ const TOP_KEYS: [&str; 16] = [
     "scenario",
 ];
 
-pub(crate) fn case(root: &Node, scenario: &str, tables: &Tables, window: &Window) -> Result<Case> {
+/// What a case is read for, besides its own keys.
+pub(crate) struct Request<'a> {
+    pub scenario: &'a str,
+    pub window: &'a Window,
+    /// The name of a case that states none.
+    pub default_name: &'a str,
+    /// How many times the limits on steps it may hold.
+    pub size_factor: usize,
+}
+
+pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<CaseData> {
     let top = root.section("the case", &TOP_KEYS)?;
-    let name = top.require("name")?.name("name")?;
-    let tables = tables.reader(&top)?;
+    let name = top.get("name").map(|name| name.name("name")).transpose()?;
+    let mut timeline = Timeline::read(&top, files, request.window, request.size_factor * limits::STEPS)?;
+    let most_element_steps = request.size_factor * limits::ELEMENT_STEPS;
+    let tables = TableReader { files, format: timeline.format() };
     let mut warnings = Vec::new();
-    let timeline = Timeline::read(&top, &tables, window, &mut warnings)?;
     let (network, buses) = network::read(&top, &tables, &mut warnings)?;
-    let (loads, load_scale) =
-        demand::read(top.require("demand")?, &tables, &timeline, &buses, &mut warnings)?;
+    let (loads, load_scale) = demand::read(
+        top.require("demand")?,
+        &tables,
+        &mut timeline,
+        &buses,
+        most_element_steps,
+        &mut warnings,
+    )?;
     let device_count = devices::count(&top)?;
     let elements = network.as_ref().map_or(1, |network| network.buses.len()) + loads.len() + device_count;
-    if elements * timeline.steps > limits::ELEMENT_STEPS {
+    if elements * timeline.steps > most_element_steps {
         let cause = format!(
-            "{elements} buses, loads and devices times {} steps is more than the limit of {}",
+            "{elements} buses, loads and devices times {} steps is more than the limit of {most_element_steps}",
             timeline.steps,
-            limits::ELEMENT_STEPS
         );
         return Err(top.error("steps", cause, "pick a shorter window with --from and --to"));
     }
-    let mut reader = devices::Reader::new(&timeline, &buses, &loads, &mut warnings);
+    let reserve = top.get("reserve").map(reserve).transpose()?;
+    let mut reader = devices::Reader::new(&mut timeline, &buses, &loads, &mut warnings);
+    let grid = top.get("grid").map(|grid| reader.grid(grid, network.as_ref())).transpose()?;
+    let generators = reader.each(&top, "generator", devices::Reader::generator)?;
+    let renewables = reader.each(&top, "renewable", devices::Reader::renewable)?;
+    let storages = reader.each(&top, "storage", devices::Reader::storage)?;
+    let (steps, step_h, times) = (timeline.steps, timeline.step_h, timeline.times());
+    let hashed = Hashed { name: name.clone().unwrap_or_default(), times: timeline.hashed_times()? };
+    let (inputs, series_warnings) = timeline.finish();
     let mut data = CaseData {
-        name,
-        scenario: scenario.to_owned(),
-        steps: timeline.steps,
-        step_h: timeline.step_h,
-        times: timeline.times.clone(),
-        window: window.clone(),
-        reserve: top.get("reserve").map(reserve).transpose()?,
-        grid: top.get("grid").map(|grid| reader.grid(grid, network.as_ref())).transpose()?,
-        generators: reader.each(&top, "generator", devices::Reader::generator)?,
-        renewables: reader.each(&top, "renewable", devices::Reader::renewable)?,
-        storages: reader.each(&top, "storage", devices::Reader::storage)?,
+        name: name.unwrap_or_else(|| request.default_name.to_owned()),
+        scenario: request.scenario.to_owned(),
+        steps,
+        step_h,
+        times,
+        window: request.window.clone(),
         network,
         loads,
         load_scale,
-        warnings: Vec::new(),
+        reserve,
+        grid,
+        generators,
+        renewables,
+        storages,
+        warnings: series_warnings,
+        hashed,
+        inputs,
     };
     warnings.extend(plausibility::warnings(&data));
-    data.warnings = warnings;
-    Ok(Case(Arc::new(data)))
+    data.warnings.extend(warnings);
+    Ok(data)
 }
 
 fn reserve(node: &Node) -> Result<Reserve> {

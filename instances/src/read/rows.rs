@@ -1,86 +1,30 @@
 //! Rows of a table, whether it is an inline array or a file.
 
-use crate::document::{Node, Range, Section, Value};
-use crate::error::{InputError, Result, quoted, suggest};
-use crate::limits;
-use crate::source::Source;
-use crate::table::{DecimalMark, Table, header_key};
-use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, Mutex, PoisonError};
-
-type CacheKey = (String, String, Option<DecimalMark>);
-
-/// A case's table files, each read once for all its scenarios.
-#[derive(Debug)]
-pub(crate) struct Tables {
-    source: Source,
-    /// Every text in the case, as a header key: some of them name the series' columns.
-    texts: HashSet<String>,
-    cache: Mutex<HashMap<CacheKey, Arc<Table>>>,
-}
-
-fn collect_texts(node: &Node, texts: &mut HashSet<String>) {
-    match &node.value {
-        Value::Text(text) => drop(texts.insert(header_key(text))),
-        Value::List(items) => items.iter().for_each(|item| collect_texts(item, texts)),
-        Value::Table(entries) => {
-            let may_name_a_column =
-                |key: &str| !["name", "bus", "from", "to", "kind", "scenario_name"].contains(&key);
-            entries.iter().filter(|e| may_name_a_column(&e.0)).for_each(|e| collect_texts(&e.1, texts));
-        }
-        Value::Number(_) | Value::Flag(_) => {}
-    }
-}
-
-impl Tables {
-    pub(crate) fn new(source: Source, root: &Node) -> Self {
-        let mut texts = HashSet::new();
-        collect_texts(root, &mut texts);
-        Self { source, texts, cache: Mutex::default() }
-    }
-
-    pub(super) fn reader(&self, top: &Section<'_>) -> Result<TableReader<'_>> {
-        let mark = top.get("decimal_mark").map(|node| match node.text("decimal_mark")? {
-            "." => Ok(DecimalMark::Point),
-            "," => Ok(DecimalMark::Comma),
-            _ => Err(node.wrong_type("decimal_mark", "\".\" or \",\"")),
-        });
-        Ok(TableReader { tables: self, mark: mark.transpose()? })
-    }
-}
+use super::files::Files;
+use super::spec::Spec;
+use crate::document::{Node, Range, Value};
+use crate::error::{InputError, Result, quoted};
+use crate::table::{Table, header_key};
+use std::sync::Arc;
 
 pub(super) struct TableReader<'a> {
-    tables: &'a Tables,
-    mark: Option<DecimalMark>,
+    pub files: &'a Files,
+    /// What the top of the case says for every table.
+    pub format: Spec,
 }
 
 impl TableReader<'_> {
     /// The table under `key`. `columns` help to find a file's header.
     pub(super) fn open<'n>(&self, node: &'n Node, key: &'static str, columns: &[&str]) -> Result<Rows<'n>> {
-        let Value::Text(path) = &node.value else {
-            let rows = node.list(key, "a list of rows, or the path of a CSV or .xlsx file")?;
-            if let Some(row) = rows.iter().find(|row| !matches!(row.value, Value::Table(_))) {
-                return Err(row.wrong_type(key, "a list of rows, each as `{ column = value, ... }`"));
-            }
-            return Ok(Rows::Inline { key, node, rows });
-        };
-        let mut cache = self.tables.cache.lock().unwrap_or_else(PoisonError::into_inner);
-        let cache_key = (key.to_owned(), path.clone(), self.mark);
-        if let Some(table) = cache.get(&cache_key) {
-            return Ok(Rows::File(table.clone()));
+        if let Value::Text(path) = &node.value {
+            let spec = Spec { file: Some(path.clone()), ..self.format.clone() };
+            return self.files.open(node, key, &spec, columns).map(Rows::File);
         }
-        let source = &self.tables.source;
-        let bytes = source.read(path, limits::TABLE_BYTES).map_err(|error| {
-            node.error(format!("`{key}` names {}: {}", error.file, error.cause), error.fix)
-        })?;
-        let mut expected: HashSet<String> = columns.iter().map(|column| header_key(column)).collect();
-        if key == "series" {
-            expected.extend(self.tables.texts.iter().cloned());
+        let rows = node.list(key, "a list of rows, or the path of a CSV or .xlsx file")?;
+        if let Some(row) = rows.iter().find(|row| !matches!(row.value, Value::Table(_))) {
+            return Err(row.wrong_type(key, "a list of rows, each as `{ column = value, ... }`"));
         }
-        let table =
-            Arc::new(Table::parse(bytes, source.label(path), &expected, self.mark, limits::TABLE_CELLS)?);
-        cache.insert(cache_key, table.clone());
-        Ok(Rows::File(table))
+        Ok(Rows::Inline { key, node, rows })
     }
 }
 
@@ -129,6 +73,7 @@ impl Rows<'_> {
                 rows.iter().try_for_each(|row| row.section(&format!("a row of `{key}`"), known).map(drop))
             }
             Self::File(table) => {
+                warnings.extend_from_slice(table.warnings());
                 for absent in known.iter().filter(|column| matches!(table.find(column), Ok(None))) {
                     let wanted = header_key(absent);
                     let is_near = |header: &&str| {
@@ -139,8 +84,13 @@ impl Rows<'_> {
                             && key.len() < 40
                             && (is_start || strsim::damerau_levenshtein(&key, &wanted) <= 2)
                     };
-                    if let Some(header) = table.headers().find(is_near) {
-                        let file = table.header_error("", "").file;
+                    let file = table.file();
+                    if let Some((header, unit)) = table.in_other_unit(absent) {
+                        let header = quoted(header);
+                        warnings.push(format!(
+                            "{file}: the column {header} is ignored; give it in {unit}, as `{absent}`"
+                        ));
+                    } else if let Some(header) = table.headers().find(is_near) {
                         warnings.push(format!(
                             "{file}: the column {} is ignored; did you mean `{absent}`?",
                             quoted(header)
@@ -149,27 +99,6 @@ impl Rows<'_> {
                 }
                 Ok(())
             }
-        }
-    }
-
-    pub(super) fn first_header(&self) -> Option<&str> {
-        if let Self::File(table) = self { table.headers().find(|header| !header.is_empty()) } else { None }
-    }
-
-    pub(super) fn has(&self, column: &str) -> Result<bool> {
-        match self {
-            Self::Inline { rows, .. } => Ok(rows.first().is_some_and(|row| row.get(column).is_some())),
-            Self::File(table) => Ok(table.find(column)?.is_some()),
-        }
-    }
-
-    /// The fix for a column that is not there.
-    pub(super) fn suggest_column(&self, column: &str) -> String {
-        match self {
-            Self::Inline { rows, .. } => {
-                suggest(column, rows.iter().take(1).flat_map(Node::entries).map(|e| &e.0[..]))
-            }
-            Self::File(table) => suggest(column, table.headers()),
         }
     }
 
@@ -183,7 +112,9 @@ impl Rows<'_> {
 
     /// The cell, unless it is left out or empty.
     pub(super) fn filled<'s>(&'s self, row: usize, column: &'s str) -> Result<Option<Cell<'s>>> {
-        Ok(self.cell(row, column)?.filter(|cell| !matches!(cell, Cell::File(..)) || cell.text() != Some("")))
+        Ok(self
+            .cell(row, column)?
+            .filter(|cell| !matches!(*cell, Cell::File(table, row, column) if table.is_empty(row, column))))
     }
 
     pub(super) fn require<'s>(&'s self, row: usize, column: &'s str) -> Result<Cell<'s>> {

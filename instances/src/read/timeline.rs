@@ -1,192 +1,289 @@
-//! The horizon, and the values that vary over it.
+//! The values that vary, in any of their forms, and the record of where each came from.
 
-use super::clock::{Clock, TIME_COLUMNS};
-use super::rows::{Cell, Rows, TableReader};
+use super::column::{Column, Conversion};
+use super::files::Files;
+use super::horizon::{self, Horizon};
+use super::meaning::Meaning;
+use super::plan::{Plan, value_section};
+use super::rows::Cell;
+use super::series_table::{SeriesTable, find_column};
+use super::spec::{ColumnName, Spec, flag};
 use crate::document::{Node, Range, Section, Value};
 use crate::error::{InputError, Result, quoted};
-use crate::time::DateOrder;
-use crate::{Series, Window, limits};
-
-/// The most rows that a window is picked from: two years of five-minute steps.
-const SERIES_ROWS: usize = 220_000;
+use crate::inputs::{Inputs, SeriesRead};
+use crate::time::{Cover, Steps, released};
+use crate::{Series, Window};
+use std::collections::{HashMap, HashSet};
 
 pub(super) struct Timeline<'a> {
     pub steps: usize,
     pub step_h: f64,
-    pub times: Option<Vec<String>>,
-    rows: Option<Rows<'a>>,
-    /// The steps before the window is cut out, and those within it.
-    all_steps: usize,
-    window: std::ops::Range<usize>,
+    horizon: Horizon,
+    files: &'a Files,
+    plan: Plan<'a>,
+    /// Each with the rows in each step, once a value has needed them.
+    tables: Vec<(SeriesTable, Option<Cover>)>,
+    /// The columns read so far, by their table, their index and how they were read.
+    columns: HashMap<String, Series>,
+    read: Vec<SeriesRead>,
+    warnings: Vec<String>,
+}
+
+/// A value that names a column.
+struct Named<'a> {
+    spec: Option<Spec>,
+    column: ColumnName,
+    conversion: Conversion,
+    written: Option<(&'a str, &'a Node)>,
 }
 
 impl<'a> Timeline<'a> {
     pub(super) fn read(
         top: &Section<'a>,
-        tables: &TableReader<'_>,
+        files: &'a Files,
         window: &Window,
-        warnings: &mut Vec<String>,
+        most_steps: usize,
     ) -> Result<Self> {
-        let rows = top.get("series").map(|node| tables.open(node, "series", &TIME_COLUMNS)).transpose()?;
-        let stated_steps = top.get("steps").map(|node| node.count("steps", 1, limits::STEPS)).transpose()?;
-        let Some(all_steps) = rows.as_ref().map(Rows::len).or(stated_steps) else {
-            return Err(top.error(
-                "steps",
-                "the number of steps is unknown",
-                "add `steps`, or a `series` table",
-            ));
+        let plan = Plan::read(top)?;
+        let open = |(spec, node): &(Spec, &Node)| {
+            let node = if spec.file.is_none() { top.require("series")? } else { node };
+            SeriesTable::open(files, &plan, spec, node)
         };
-        if let Some(rows) = rows.as_ref().filter(|_| !(1..=SERIES_ROWS).contains(&all_steps)) {
-            let fix = format!("give it one row per step, up to the limit of {SERIES_ROWS}");
-            return Err(rows.error(format!("the series has {all_steps} rows"), fix));
+        let mut tables: Vec<SeriesTable> = plan.specs.iter().map(open).collect::<Result<_>>()?;
+        let mut horizon =
+            horizon::Reader { top, files, plan: &plan, window, most_steps }.read(&mut tables)?;
+        let mut warnings = Vec::new();
+        for table in &tables {
+            warnings.extend_from_slice(table.table.warnings());
+            warnings.extend(table.axis.iter().flat_map(|axis| axis.warnings.iter().cloned()));
         }
-        let order = top.get("date_order").map(|node| match node.text("date_order")? {
-            "dmy" => Ok(DateOrder::DayFirst),
-            "mdy" => Ok(DateOrder::MonthFirst),
-            _ => Err(node.wrong_type("date_order", "\"dmy\" or \"mdy\"")),
-        });
-        let order = order.transpose()?;
-        let clock = rows.as_ref().map(|rows| Clock::read(rows, order)).transpose()?.flatten();
-        let window = pick(top, window, all_steps, clock.as_ref())?;
-        let steps = window.len();
-        if let Some(stated) = stated_steps.filter(|&stated| stated != all_steps && stated != steps) {
-            let cause = format!("`steps` is {stated}, but the series has {all_steps} rows");
-            return Err(top.error("steps", cause, "make them agree, or remove `steps`"));
-        }
-        if steps > limits::STEPS {
-            let cause = format!("{steps} steps are more than the limit of {}", limits::STEPS);
-            return Err(top.error("series", cause, "pick a window with --from and --to"));
-        }
-        let measured_s = clock.as_ref().map(|clock| clock.step_s(&window, warnings)).transpose()?.flatten();
-        let step_h = step_minutes(top, measured_s)? / 60.0;
-        let times = clock.map(|clock| clock.labels(&window));
-        Ok(Self { steps, step_h, times, rows, all_steps, window })
+        warnings.append(&mut horizon.warnings);
+        Ok(Self {
+            steps: horizon.steps,
+            step_h: horizon.step_h,
+            horizon,
+            files,
+            plan,
+            tables: tables.into_iter().map(|table| (table, None)).collect(),
+            columns: HashMap::new(),
+            read: Vec::new(),
+            warnings,
+        })
     }
 
-    pub(super) fn required(&self, section: &Section<'_>, key: &str, range: Range) -> Result<Series> {
-        self.series(section.require(key)?, key, range)
+    /// What the top of the case says for every table.
+    pub(super) fn format(&self) -> Spec {
+        self.plan.format().clone()
     }
 
-    pub(super) fn or(&self, section: &Section<'_>, key: &str, range: Range, default: f64) -> Result<Series> {
-        section.get(key).map_or(Ok(Series::constant(default)), |node| self.series(node, key, range))
+    /// The start of each step.
+    pub(super) fn times(&self) -> Option<Vec<String>> {
+        self.horizon.clock.as_ref().map(Steps::labels)
+    }
+
+    /// The times that enter the case's hash.
+    pub(super) fn hashed_times(&self) -> Result<Option<Vec<String>>> {
+        let Some((table, _)) = self.tables.first().filter(|_| self.plan.is_plain()) else {
+            return Ok(self.times());
+        };
+        let cover = self.horizon.cover(table)?;
+        if !cover.steps().all(|parts| matches!(parts, [part] if part.seconds == part.row_s)) {
+            return Ok(self.times());
+        }
+        let order = table.spec.order.or(table.axis.as_ref().and_then(|axis| axis.marks.order));
+        Ok(released::labels(&table.table, cover.steps().map(|parts| parts[0].row), order))
+    }
+
+    /// What was read, and the warnings about it.
+    pub(super) fn finish(mut self) -> (Inputs, Vec<String>) {
+        let mut seen = HashSet::new();
+        self.warnings.retain(|warning| seen.insert(warning.clone()));
+        let clock = self.horizon.clock;
+        let found_order = || self.tables.iter().find_map(|(table, _)| table.axis.as_ref()?.marks.order);
+        let inputs = Inputs {
+            paths: self.files.paths(),
+            tables: self.tables.iter().map(|(table, _)| table.described(self.step_h)).collect(),
+            series: self.read,
+            end: clock.as_ref().map(Steps::end_label),
+            time_zone: clock
+                .as_ref()
+                .filter(|clock| clock.zone.is_anchored())
+                .map(|clock| clock.zone.name().to_owned()),
+            steps: clock,
+            date_order: self.plan.format().order.or_else(found_order),
+        };
+        (inputs, self.warnings)
+    }
+
+    /// `owner` is the section's name in a scenario, such as `grid`.
+    pub(super) fn required(
+        &mut self,
+        section: &Section<'_>,
+        owner: &str,
+        key: &str,
+        meaning: Meaning,
+    ) -> Result<Series> {
+        self.series(section.require(key)?, owner, key, meaning)
+    }
+
+    pub(super) fn or(
+        &mut self,
+        section: &Section<'_>,
+        owner: &str,
+        key: &str,
+        meaning: Meaning,
+        default: f64,
+    ) -> Result<Series> {
+        section.get(key).map_or(Ok(Series::constant(default)), |node| self.series(node, owner, key, meaning))
     }
 
     /// A series that a table's cell gives: a number or a column's name.
-    pub(super) fn of_cell(&self, cell: &Cell<'_>, range: Range) -> Result<Series> {
+    pub(super) fn of_cell(
+        &mut self,
+        cell: &Cell<'_>,
+        owner: &str,
+        key: &str,
+        meaning: Meaning,
+    ) -> Result<Series> {
         match cell {
-            Cell::Inline(node, key) => self.series(node, key, range),
-            Cell::File(..) if cell.number(Range::Any).is_ok() => cell.number(range).map(Series::constant),
-            Cell::File(..) => self.column(&cell.name()?, range, |cause, fix| cell.error(&cause, fix)),
+            Cell::Inline(node, _) => self.series(node, owner, key, meaning),
+            Cell::File(..) if cell.number(Range::Any).is_ok() => {
+                cell.number(meaning.range()).map(Series::constant)
+            }
+            Cell::File(..) => {
+                let named = self.column_of_series(&cell.name()?, meaning);
+                self.column(&named, format!("{owner}.{key}"), meaning, |cause, fix| cell.error(&cause, fix))
+            }
         }
     }
 
-    pub(super) fn series(&self, node: &Node, key: &str, range: Range) -> Result<Series> {
-        match &node.value {
-            Value::Number(_) | Value::Flag(_) => node.number(key, range).map(Series::constant),
-            Value::Text(column) => {
-                self.column(column, range, |cause, fix| node.error(format!("`{key}`: {cause}"), fix))
+    pub(super) fn series(&mut self, node: &Node, owner: &str, key: &str, meaning: Meaning) -> Result<Series> {
+        let name = format!("{owner}.{key}");
+        let named = match &node.value {
+            Value::Number(_) | Value::Flag(_) => {
+                return node.number(key, meaning.range()).map(Series::constant);
             }
-            Value::List(items) => {
-                let items = match items.len() {
-                    n if n == self.all_steps => &items[self.window.clone()],
-                    n if n == self.steps => &items[..],
-                    n => {
-                        let cause =
-                            format!("`{key}` has {n} values, but the case has {} steps", self.all_steps);
-                        return Err(node.error(cause, "give one value per step, or a single number"));
-                    }
-                };
-                items.iter().map(|item| item.number(key, range)).collect::<Result<_>>().map(Series::varying)
-            }
-            Value::Table(_) => self.multiplied(node, key, range),
-        }
+            Value::List(items) => return self.list(node, items, name, key, meaning),
+            Value::Text(header) => self.column_of_series(header, meaning),
+            Value::Table(_) => self.written(node, key, meaning)?,
+        };
+        self.column(&named, name, meaning, |cause, fix| node.error(format!("`{key}`: {cause}"), fix))
     }
 
-    /// `{ column = "price", times = 0.001, plus = 0.05 }`.
-    fn multiplied(&self, node: &Node, key: &str, range: Range) -> Result<Series> {
-        let section = node.section(&format!("`{key}`"), &["column", "times", "plus"])?;
-        let column = section.require("column")?.text("column")?;
-        let (times, plus) =
-            (section.number_or("times", Range::Any, 1.0)?, section.number_or("plus", Range::Any, 0.0)?);
-        let raw =
-            self.column(column, Range::Any, |cause, fix| node.error(format!("`{key}`: {cause}"), fix))?;
-        let scaled = raw.values().iter().enumerate().map(|(step, raw)| {
-            // Fifteen digits undo the product's rounding error, so that 100 times 0.01 is 1.
-            let value = format!("{:.14e}", raw * times + plus).parse().unwrap_or(f64::NAN);
-            range.complaint(value).map_or(Ok(value), |rule| {
-                let cause = format!("`{key}` comes to {value} in step {}, but must be {rule}", step + 1);
-                Err(node.error(cause, "correct `times` or the column"))
-            })
+    fn list(
+        &mut self,
+        node: &Node,
+        items: &[Node],
+        name: String,
+        key: &str,
+        meaning: Meaning,
+    ) -> Result<Series> {
+        let items = self.horizon.window_of(items).ok_or_else(|| {
+            let steps = if self.horizon.first.is_some() { self.horizon.all_steps } else { self.steps };
+            let cause = format!("`{key}` has {} values, but the case has {steps} steps", items.len());
+            node.error(cause, "give one value per step, or a single number")
+        })?;
+        let clipped = |item: &Node| meaning.clipped(item.number(key, Range::Any).ok()?);
+        if items.iter().any(|item| clipped(item).is_some()) {
+            self.warnings.push(format!("{}: `{key}` lies just outside 0 to 1, and is clipped", node.place()));
+        }
+        let value = |item| clipped(item).map_or_else(|| item.number(key, meaning.range()), Ok);
+        let values = Series::varying(items.iter().map(value).collect::<Result<_>>()?);
+        let (quantity, factor) = meaning.quantity();
+        self.read.push(SeriesRead {
+            name,
+            quantity,
+            source: None,
+            is_energy: false,
+            values: values.clone(),
+            factor,
         });
-        scaled.collect::<Result<_>>().map(Series::varying)
+        Ok(values)
+    }
+
+    fn column_of_series(&self, header: &str, meaning: Meaning) -> Named<'static> {
+        let (spec, energy) = self.plan.series.clone().unzip();
+        let conversion =
+            Conversion { energy: energy.flatten().filter(|_| meaning.is_power()), ..Conversion::default() };
+        Named { spec, column: ColumnName::Header(header.to_owned()), conversion, written: None }
+    }
+
+    /// `{ file = "prices.csv", column = "price", times = 0.001, plus = 0.05 }`.
+    fn written<'n>(&self, node: &'n Node, key: &'n str, meaning: Meaning) -> Result<Named<'n>> {
+        let section = value_section(node, key)?;
+        let (spec, inherited_energy) = self.plan.spec_of(&section)?.unzip();
+        let energy = flag(&section, "energy")?;
+        if energy == Some(true) && !meaning.is_power() {
+            return Err(section.error(
+                "energy",
+                "only a load or a plant's output can be energy",
+                "remove `energy`",
+            ));
+        }
+        let conversion = Conversion {
+            times: section.optional("times", Range::Any)?,
+            plus: section.optional("plus", Range::Any)?,
+            energy: energy.or(inherited_energy.flatten().filter(|_| meaning.is_power())),
+        };
+        Ok(Named {
+            spec,
+            column: ColumnName::read(section.require("column")?, "column")?,
+            conversion,
+            written: Some((key, node)),
+        })
     }
 
     fn column(
-        &self,
-        name: &str,
-        range: Range,
+        &mut self,
+        named: &Named<'_>,
+        name: String,
+        meaning: Meaning,
         error: impl Fn(String, String) -> InputError,
     ) -> Result<Series> {
-        let Some(rows) = &self.rows else {
-            let cause = format!("{} names a column, but the case has no `series`", quoted(name));
-            return Err(error(
-                cause,
-                "add `series = \"series.csv\"`, or write a number without quotes".into(),
-            ));
+        let Some(spec) = &named.spec else {
+            let column = match &named.column {
+                ColumnName::Header(header) => quoted(header),
+                ColumnName::Number(number) => number.to_string(),
+            };
+            let fix = "add `series = \"series.csv\"`, or write `{ file = \"series.csv\", column = \"NAME\" }`, or a number without quotes";
+            return Err(error(format!("{column} names a column, but the case has no `series`"), fix.into()));
         };
-        if !rows.has(name)? {
-            let file = rows.error("", "").file;
-            return Err(error(
-                format!("the column {} is missing from the series in {file}", quoted(name)),
-                rows.suggest_column(name),
-            ));
+        // A table of loads names columns of `series`, which the plan knows only as its leader.
+        let table_index = self.tables.iter().position(|(table, _)| table.spec == *spec).unwrap_or(0);
+        let (table, cover) = &mut self.tables[table_index];
+        let index = find_column(&table.table, &named.column)?.map_err(|(cause, fix)| error(cause, fix))?;
+        let cache_key =
+            format!("{table_index} {index} {meaning:?} {:?} {}", named.conversion, named.written.is_some());
+        // Many loads share a few profiles, which are recorded once.
+        if let Some(values) = self.columns.get(&cache_key).filter(|_| name.starts_with("load")) {
+            return Ok(values.clone());
         }
-        let values = self.window.clone().map(|row| rows.require(row, name)?.number(range));
-        values.collect::<Result<_>>().map(Series::varying)
+        let cover = match cover {
+            Some(cover) => cover,
+            None => cover.insert(self.horizon.cover(table)?),
+        };
+        let column = Column {
+            table: &table.table,
+            index,
+            cover,
+            meaning,
+            conversion: named.conversion,
+            written: named.written,
+        };
+        let read = column.read()?;
+        self.warnings.extend(cover.warnings.iter().cloned().chain(read.warnings));
+        let values = Series::varying(read.values);
+        let (quantity, factor) = meaning.quantity();
+        let source = Some((table_index, table.table.column_name(index)));
+        self.read.push(SeriesRead {
+            name,
+            quantity,
+            source,
+            is_energy: read.is_energy,
+            values: values.clone(),
+            factor,
+        });
+        self.columns.insert(cache_key, values.clone());
+        Ok(values)
     }
-}
-
-fn step_minutes(top: &Section<'_>, measured_s: Option<i64>) -> Result<f64> {
-    let allowed = Range::Between(0.01, 44_640.0);
-    let measured = measured_s.map(|seconds| seconds as f64 / 60.0);
-    match (top.optional("step_minutes", allowed)?, measured) {
-        (Some(stated), Some(measured)) if (stated - measured).abs() > 0.01 => {
-            let cause = format!("`step_minutes` is {stated}, but the times are {measured} minutes apart");
-            Err(top.error("step_minutes", cause, "remove `step_minutes`: the time column sets the step"))
-        }
-        (_, Some(measured)) if allowed.complaint(measured).is_some() => {
-            Err(top.error("series", "the times are more than a month apart", "check the time column"))
-        }
-        (stated, measured) => Ok(measured.or(stated).unwrap_or(60.0)),
-    }
-}
-
-fn pick(
-    top: &Section<'_>,
-    window: &Window,
-    all_steps: usize,
-    clock: Option<&Clock<'_>>,
-) -> Result<std::ops::Range<usize>> {
-    let end = |flag: &str, given: &Option<String>, is_from: bool| -> Result<usize> {
-        let Some(given) = given else { return Ok(if is_from { 0 } else { all_steps }) };
-        match (given.parse::<usize>(), clock) {
-            (Ok(row), _) if (1..=all_steps).contains(&row) => Ok(row - usize::from(is_from)),
-            (Err(_), Some(clock)) | (Ok(10_000_000..), Some(clock)) => {
-                let row = clock.row_at(flag, given)?;
-                clock.refuse_gap_at(row.saturating_sub(usize::from(!is_from)), given)?;
-                Ok(row)
-            }
-            _ => {
-                let fix =
-                    format!("give a row from 1 to {all_steps}; a time needs a `time` column in the series");
-                Err(top.error("series", format!("{flag} {} picks no row", quoted(given)), fix))
-            }
-        }
-    };
-    let rows = end("--from", &window.from, true)?..end("--to", &window.to, false)?;
-    if rows.is_empty() {
-        let fix = "put --to after --from; a time given as --to is the end of the last step";
-        return Err(top.error("series", "--from and --to leave no step", fix));
-    }
-    Ok(rows)
 }

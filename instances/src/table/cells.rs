@@ -1,12 +1,8 @@
 //! A table's non-empty rows, packed so that memory stays near the file's size.
 
-use super::header_key;
 use crate::error::InputError;
 use crate::limits;
 use std::collections::HashSet;
-
-/// How far down a header may lie.
-pub(super) const HEADER_SEARCH_ROWS: usize = 40;
 
 #[derive(Debug, Default)]
 pub(super) struct Cells {
@@ -14,19 +10,32 @@ pub(super) struct Cells {
     cell_ends: Vec<u32>,
     row_ends: Vec<u32>,
     lines: Vec<u32>,
+    /// A workbook's formulas without a stored value, as (line, column).
+    uncalculated: HashSet<(u32, u32)>,
 }
 
 pub(super) fn too_many_cells(file: &str) -> InputError {
-    let cause =
-        format!("the table has more than the limit of {} cells or 16 MiB of text", limits::TABLE_CELLS);
+    let cause = format!(
+        "the table has more than the limit of {} cells or {} MiB of text",
+        limits::TABLE_CELLS,
+        limits::TABLE_BYTES >> 20
+    );
     InputError::new(file, cause, "cut it down to the rows and columns that are needed")
 }
 
 impl Cells {
     /// Adds a row without its trailing empty cells. An empty row is dropped.
     pub(super) fn push_row<'a>(&mut self, line: usize, cells: impl Iterator<Item = &'a str>) {
-        let start = self.cell_ends.len();
-        let mut filled = start;
+        self.push_whole_row(line, cells);
+        if self.width(self.rows() - 1) == 0 {
+            self.row_ends.pop();
+            self.lines.pop();
+        }
+    }
+
+    /// Like [`Cells::push_row`], but an empty row stays.
+    pub(super) fn push_whole_row<'a>(&mut self, line: usize, cells: impl Iterator<Item = &'a str>) {
+        let mut filled = self.cell_ends.len();
         for cell in cells {
             let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
             self.text.push_str(cell);
@@ -36,14 +45,20 @@ impl Cells {
             }
         }
         self.cell_ends.truncate(filled);
-        if filled > start {
-            self.row_ends.push(filled as u32);
-            self.lines.push(line as u32);
-        }
+        self.row_ends.push(filled as u32);
+        self.lines.push(line as u32);
+    }
+
+    pub(super) fn note_uncalculated(&mut self, line: usize, column: usize) {
+        self.uncalculated.insert((line as u32, column as u32));
+    }
+
+    pub(super) fn lacks_value(&self, line: usize, column: usize) -> bool {
+        self.uncalculated.contains(&(line as u32, column as u32))
     }
 
     pub(super) fn len(&self) -> usize {
-        self.cell_ends.len()
+        self.cell_ends.len() + self.uncalculated.len()
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -77,18 +92,5 @@ impl Cells {
 
     pub(super) fn row(&self, row: usize) -> impl Iterator<Item = &str> {
         (0..self.width(row)).map(move |column| self.get(row, column))
-    }
-
-    /// The first row with the most `expected` keys, and their count. Among equals a wider row
-    /// wins, because a title may repeat a column's name.
-    pub(super) fn find_header(&self, expected: &HashSet<String>) -> (usize, usize) {
-        let score = |row: usize| {
-            let keys: HashSet<String> =
-                self.row(row).map(header_key).filter(|key| expected.contains(key)).collect();
-            let words = self.row(row).filter(|cell| cell.starts_with(char::is_alphabetic)).count();
-            (keys.len(), words, std::cmp::Reverse(row))
-        };
-        let best = (0..self.rows().min(HEADER_SEARCH_ROWS)).map(score).max();
-        best.map_or((0, 0), |(matches, _, row)| (row.0, matches))
     }
 }

@@ -1,20 +1,15 @@
 //! CSV and its relatives.
 
-use super::DecimalMark;
-use super::cells::{Cells, HEADER_SEARCH_ROWS, too_many_cells};
+use super::cells::{Cells, too_many_cells};
+use super::head::{Head, SEARCH_ROWS};
+use super::{DecimalMark, Format};
 use crate::error::{InputError, Result};
-use std::collections::HashSet;
 
 /// The widest row that is read; a spreadsheet has no more columns either.
 const COLUMNS: usize = 16_384;
 
 /// The cells, and the decimal mark that the delimiter implies.
-pub(super) fn read(
-    text: &str,
-    file: &str,
-    expected: &HashSet<String>,
-    cell_limit: usize,
-) -> Result<(Cells, Option<DecimalMark>)> {
+pub(super) fn read(text: &str, file: &str, format: &Format<'_>) -> Result<(Cells, Option<DecimalMark>)> {
     let is_delimiter = |b: &u8| b",;\t|".contains(b);
     if let Some(line) = text.lines().position(|line| line.bytes().filter(is_delimiter).count() > 2 * COLUMNS)
     {
@@ -22,17 +17,18 @@ pub(super) fn read(
         return Err(InputError::new(file, cause, "put each step in a row of its own").at(line + 1));
     }
     let fit = |&delimiter: &u8| {
-        let sample =
-            split(text, delimiter, |cells| cells.rows() >= 2 * HEADER_SEARCH_ROWS || cells.len() > 50_000);
-        let (header, matches) = sample.find_header(expected);
-        let width = if sample.rows() == 0 { 0 } else { sample.width(header) };
-        let fits = (header..sample.rows()).all(|row| sample.width(row) <= width);
-        (matches, width, fits)
+        let sample = split(text, delimiter, |cells| cells.rows() >= SEARCH_ROWS + 40 || cells.len() > 50_000);
+        let head = Head::find(&sample, &format.expected, format.is_series);
+        let fits = (head.first_row..sample.rows()).all(|row| sample.width(row) <= head.width);
+        // Without a header, splitting at a decimal comma gives more columns, but cuts through the times.
+        let is_cut = |cell: &str| cell.contains([';', '\t', '|']);
+        let is_whole = head.row.is_some() || sample.rows() == 0 || !sample.row(head.first_row).any(is_cut);
+        (head.matches, is_whole, head.width, fits)
     };
     // Of equals the last wins.
     let delimiter = b"|\t;,".iter().copied().max_by_key(fit).unwrap_or(b',');
-    let cells = split(text, delimiter, |cells| cells.len() > cell_limit);
-    if cells.len() > cell_limit {
+    let cells = split(text, delimiter, |cells| cells.len() > format.cell_limit);
+    if cells.len() > format.cell_limit {
         return Err(too_many_cells(file));
     }
     refuse_open_quote(&cells, text, file)?;

@@ -1,18 +1,22 @@
 //! A table as people save it: any delimiter, a title above the header, or a workbook.
 
+mod body;
 mod cells;
 mod delimited;
+mod head;
 mod number;
+mod open;
 mod workbook;
 
 use crate::document::{NAME_RULE, Range, is_valid_name};
 use crate::error::{InputError, Result, list, quoted, suggest};
 use crate::output::unguard_cell;
-use crate::{limits, text};
+use body::Body;
 use cells::Cells;
+use head::Head;
 pub(crate) use number::DecimalMark;
+pub(crate) use open::Format;
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
 
 /// A header without its letter case, spacing and punctuation: `P (kW)` matches `p_kw`.
 pub(crate) fn header_key(header: &str) -> String {
@@ -24,90 +28,106 @@ pub(crate) fn header_key(header: &str) -> String {
 pub struct Table {
     file: String,
     cells: Cells,
-    header_row: usize,
+    head: Head,
+    body: Body,
     columns_by_key: HashMap<String, Vec<usize>>,
     /// Each column's decimal mark, where it can be told.
     marks: Vec<Option<DecimalMark>>,
+    /// Whether it stands in the case file.
+    is_inline: bool,
+    warnings: Vec<String>,
 }
 
 impl Table {
-    /// Reads one of mguc's own outputs, or a table like them, that has the given columns.
-    pub fn open(path: &Path, columns: &[&str]) -> Result<Self> {
-        Self::from_text(text::read_bytes(path, limits::RESULT_BYTES)?, path, columns)
-    }
-
-    /// Like [`Table::open`], for contents that are already in memory.
-    pub fn from_text(contents: impl Into<Vec<u8>>, path: &Path, columns: &[&str]) -> Result<Self> {
-        let expected = columns.iter().map(|column| header_key(column)).collect();
-        Self::parse(contents.into(), path.display().to_string(), &expected, None, usize::MAX)
-    }
-
-    /// The header is the row that holds most of the `expected` keys.
-    pub(crate) fn parse(
-        bytes: Vec<u8>,
-        file: String,
-        expected: &HashSet<String>,
-        mark: Option<DecimalMark>,
-        cell_limit: usize,
-    ) -> Result<Self> {
-        let (cells, usual_mark) = if bytes.starts_with(b"PK\x03\x04") {
-            (workbook::read(&bytes, &file, expected)?, None)
-        } else if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Err(InputError::new(
-                file,
-                "this is an old or encrypted workbook",
-                "save it as .xlsx or CSV",
-            ));
-        } else {
-            delimited::read(&text::decode(bytes, &file)?, &file, expected, cell_limit)?
-        };
-        if cells.rows() == 0 {
-            return Err(InputError::new(file, "the table is empty", "add a header and its rows").at(1));
-        }
-        let (header_row, _) = cells.find_header(expected);
-        let mut columns_by_key: HashMap<String, Vec<usize>> = HashMap::new();
-        for (column, header) in cells.row(header_row).enumerate() {
-            columns_by_key.entry(header_key(header)).or_default().push(column);
-        }
-        let marks = number::column_marks(&cells, header_row, mark, usual_mark);
-        let table = Self { file, cells, header_row, columns_by_key, marks };
-        table.refuse_stray_rows()?;
-        Ok(table)
-    }
-
-    fn refuse_stray_rows(&self) -> Result<()> {
-        let width = self.cells.width(self.header_row);
-        for row in 0..self.rows() {
-            let mut cells = self.cells.row(self.header_row + 1 + row);
-            let first = cells.next().unwrap_or("").trim_end_matches(':');
-            if ["total", "totals", "sum"].iter().any(|word| first.eq_ignore_ascii_case(word)) {
-                return Err(self.row_error(row, "this row is a total, not data", "delete the row"));
-            }
-            if let Some(extra) = cells.skip(width.saturating_sub(1)).find(|cell| !cell.is_empty()) {
-                let cause = format!("the cell {} lies beyond the header's {width} columns", quoted(extra));
-                let fix = "give every column a header, and put quotes around numbers that hold the delimiter";
-                return Err(self.row_error(row, &cause, fix));
-            }
-        }
-        Ok(())
-    }
-
     pub fn rows(&self) -> usize {
-        self.cells.rows() - self.header_row - 1
+        self.body.rows.len()
+    }
+
+    pub(crate) fn width(&self) -> usize {
+        self.head.width
+    }
+
+    pub(crate) fn file(&self) -> &str {
+        &self.file
+    }
+
+    pub(crate) fn is_inline(&self) -> bool {
+        self.is_inline
+    }
+
+    /// Doubts about how the file was read. Each names it.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     pub fn headers(&self) -> impl Iterator<Item = &str> {
-        self.cells.row(self.header_row)
+        (0..self.width()).map(|column| self.header(column))
+    }
+
+    /// Empty if the table has no header.
+    pub(crate) fn header(&self, column: usize) -> &str {
+        self.head.row.map_or("", |row| self.cells.get(row, column))
+    }
+
+    /// The header, and the unit below it.
+    pub(crate) fn header_with_unit(&self, column: usize) -> String {
+        let unit = self.body.units_row.map_or("", |row| self.cells.get(row, column));
+        format!("{} {unit}", self.header(column))
+    }
+
+    /// What messages call a column: its header in quotes, or else its number.
+    pub(crate) fn column_name(&self, column: usize) -> String {
+        match self.header(column) {
+            "" => format!("no. {}", column + 1),
+            header => quoted(header),
+        }
+    }
+
+    /// The text above the header.
+    pub(crate) fn notes_above(&self) -> String {
+        let rows = 0..self.head.row.unwrap_or(self.head.first_row);
+        rows.flat_map(|row| self.cells.row(row)).take(500).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The rows below the header that are no data, in words.
+    pub(crate) fn skipped(&self) -> Option<String> {
+        let skipped = &self.body.skipped;
+        let run = |run: &[(usize, &str)]| match run {
+            [first, .., last] => {
+                format!("rows {} to {} (notes)", self.cells.line(first.0), self.cells.line(last.0))
+            }
+            _ => format!("row {} ({})", self.cells.line(run[0].0), run[0].1),
+        };
+        let runs = skipped.chunk_by(|one, next| one.0 + 1 == next.0 && one.1 == "a note" && next.1 == one.1);
+        let mut runs: Vec<String> = runs.map(run).collect();
+        if runs.len() > 5 {
+            runs[4] = format!("{} more", runs.len() - 4);
+            runs.truncate(5);
+        }
+        (!runs.is_empty()).then(|| runs.join(", "))
+    }
+
+    /// Whether a row has a number outside the `ignored` columns.
+    pub(crate) fn has_numbers(&self, row: usize, ignored: &[usize]) -> bool {
+        (0..self.width())
+            .any(|column| !ignored.contains(&column) && number::is_number(self.text(row, column)))
+    }
+
+    /// The texts in a column of `rows`, each once, as they first appear.
+    pub(crate) fn distinct(&self, column: usize, rows: impl Iterator<Item = usize>) -> Vec<&str> {
+        let mut seen = HashSet::new();
+        rows.map(|row| self.text(row, column)).filter(|text| seen.insert(*text)).collect()
     }
 
     pub fn header_error(&self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
-        InputError::new(&self.file, cause, fix).at(self.cells.line(self.header_row))
+        InputError::new(&self.file, cause, fix)
+            .at(self.cells.line(self.head.row.unwrap_or(self.head.first_row)))
     }
 
     /// The column called `name`, if there is one.
     pub fn find(&self, name: &str) -> Result<Option<usize>> {
         let alike = self.columns_by_key.get(&header_key(name)).map_or(&[][..], Vec::as_slice);
-        let header = |column: usize| self.cells.get(self.header_row, column);
+        let header = |column: usize| self.header(column);
         let exact: Vec<usize> = alike.iter().copied().filter(|&c| unguard_cell(header(c)) == name).collect();
         match (alike, &exact[..]) {
             ([], _) => Ok(None),
@@ -122,30 +142,79 @@ impl Table {
 
     pub fn require(&self, name: &str) -> Result<usize> {
         self.find(name)?.ok_or_else(|| {
-            let fix = format!("add the column, or correct its name: {}", suggest(name, self.headers()));
-            self.header_error(format!("the column {} is missing", quoted(name)), fix)
+            let (cause, fix) = self.lacks(name);
+            self.header_error(format!("the column {} is missing{cause}", quoted(name)), fix)
         })
+    }
+
+    /// Why there is no column `name`, to follow "is missing", and the fix.
+    pub(crate) fn lacks(&self, name: &str) -> (String, String) {
+        if self.head.row.is_none() {
+            let fix = "add a first row that names the columns, or count them from 1, as in `column = 3`";
+            return (": the header is missing".into(), fix.into());
+        }
+        if let Some((header, unit)) = self.in_other_unit(name) {
+            let fix =
+                format!("loads and limits are in {unit}: convert the values, and call the column `{name}`");
+            return (format!(", and {} is in another unit", quoted(header)), fix);
+        }
+        let encoding = self
+            .warnings
+            .iter()
+            .find(|warning| warning.contains("`encoding"))
+            .map(|warning| format!(" ({warning})"));
+        (
+            String::new(),
+            format!(
+                "add the column, or correct its name: {}{}",
+                suggest(name, self.headers()),
+                encoding.unwrap_or_default()
+            ),
+        )
+    }
+
+    /// A header such as `p_mw` where `p_kw` is wanted, and the wanted unit.
+    pub(crate) fn in_other_unit(&self, name: &str) -> Option<(&str, &'static str)> {
+        self.headers().find_map(|header| Some((header, crate::error::kilo_unit(header, name)?)))
     }
 
     /// A cell's text, trimmed.
     pub fn text(&self, row: usize, column: usize) -> &str {
-        self.cells.get(self.header_row + 1 + row, column)
+        self.body.rows.get(row).map_or("", |&row| self.cells.get(row as usize, column))
+    }
+
+    /// Whether a cell holds neither text nor a formula.
+    pub(crate) fn is_empty(&self, row: usize, column: usize) -> bool {
+        self.text(row, column).is_empty() && !self.cells.lacks_value(self.line(row), column)
+    }
+
+    fn line(&self, row: usize) -> usize {
+        self.cells.line(self.body.rows[row] as usize)
     }
 
     pub fn row_error(&self, row: usize, cause: &str, fix: impl Into<String>) -> InputError {
-        let line = self.cells.line(self.header_row + 1 + row);
+        let line = self.line(row);
         InputError::new(&self.file, format!("row {line}: {cause}"), fix).at(line)
     }
 
     pub fn cell_error(&self, row: usize, column: usize, cause: &str, fix: impl Into<String>) -> InputError {
-        let line = self.cells.line(self.header_row + 1 + row);
-        let header = quoted(self.cells.get(self.header_row, column));
-        InputError::new(&self.file, format!("row {line}, column {header}: {cause}"), fix).at(line)
+        let (line, name) = (self.line(row), self.column_name(column));
+        let number = if self.is_inline { row + 1 } else { line };
+        InputError::new(&self.file, format!("row {number}, column {name}: {cause}"), fix).at(line)
+    }
+
+    /// For a cell without text. `fix` is that of one that is really empty.
+    pub(crate) fn empty_cell_error(&self, row: usize, column: usize, fix: &str) -> InputError {
+        if self.is_empty(row, column) {
+            return self.cell_error(row, column, "the cell is empty", fix);
+        }
+        let fix = "open the workbook in a spreadsheet program and save it, which stores the values";
+        self.cell_error(row, column, "the cell's formula has no stored value", fix)
     }
 
     pub fn name(&self, row: usize, column: usize) -> Result<&str> {
         match unguard_cell(self.text(row, column)) {
-            "" => Err(self.cell_error(row, column, "the cell is empty", "fill it in")),
+            "" => Err(self.empty_cell_error(row, column, "fill it in")),
             name if is_valid_name(name) => Ok(name),
             _ => Err(self.cell_error(row, column, "this is no usable name", format!("make it {NAME_RULE}"))),
         }
@@ -159,7 +228,9 @@ impl Table {
         }
         let value = match number::parse(text, self.marks[column]) {
             Ok(value) => value,
-            Err(_) if text.is_empty() => return fail("the cell is empty", "fill it in; write 0 for none"),
+            Err(_) if text.is_empty() => {
+                return Err(self.empty_cell_error(row, column, "fill it in; write 0 for none"));
+            }
             Err(number::Fault::NotANumber) => {
                 return fail(
                     &format!("{} is not a number", quoted(text)),
@@ -170,7 +241,7 @@ impl Table {
                 return fail(
                     &format!("{} is ambiguous: its separator may mark decimals or thousands", quoted(text)),
                     "save the table without thousands separators, or put `decimal_mark = \".\"` or \
-                     `decimal_mark = \",\"` at the top of the case file",
+                     `decimal_mark = \",\"` beside `file` or at the top of the case file",
                 );
             }
         };
@@ -182,7 +253,7 @@ impl Table {
 
     /// Like [`Table::number`], but an empty cell or an absent column gives `None`.
     pub fn optional(&self, row: usize, column: Option<usize>, range: Range) -> Result<Option<f64>> {
-        let filled = column.filter(|&column| !self.text(row, column).is_empty());
+        let filled = column.filter(|&column| !self.is_empty(row, column));
         filled.map(|column| self.number(row, column, range)).transpose()
     }
 }

@@ -56,7 +56,16 @@ fn reading(text: &str, mark: DecimalMark) -> Option<f64> {
     format!("{sign}{whole}.{decimals}e{}", exponent - if percent { 2 } else { 0 }).parse().ok()
 }
 
+pub(super) fn is_number(text: &str) -> bool {
+    text.contains(|c: char| c.is_ascii_digit()) && parse(text, None) != Err(Fault::NotANumber)
+}
+
 pub(super) fn parse(text: &str, mark: Option<DecimalMark>) -> Result<f64, Fault> {
+    // The usual number needs none of the work below.
+    let is_plain = text.bytes().all(|b| b.is_ascii_digit() || b == b'.' || b == b'-');
+    if let (true, Some(DecimalMark::Point), Ok(value)) = (is_plain, mark, text.parse()) {
+        return Ok(value);
+    }
     match (reading(text, DecimalMark::Point), reading(text, DecimalMark::Comma), mark) {
         (None, None, _) => Err(Fault::NotANumber),
         (Some(value), None, _) | (None, Some(value), _) => Ok(value),
@@ -104,13 +113,14 @@ const EVIDENCE_CELLS: usize = 400_000;
 /// proves, else the `usual` one for its delimiter.
 pub(super) fn column_marks(
     cells: &Cells,
-    header_row: usize,
+    rows: &[u32],
+    width: usize,
     stated: Option<DecimalMark>,
     usual: Option<DecimalMark>,
 ) -> Vec<Option<DecimalMark>> {
-    let mut columns = vec![Evidence::default(); cells.width(header_row)];
-    for row in (header_row + 1..cells.rows()).take(EVIDENCE_CELLS / columns.len()) {
-        columns.iter_mut().zip(cells.row(row)).for_each(|(column, cell)| column.add(cell));
+    let mut columns = vec![Evidence::default(); width];
+    for &row in rows.iter().take(EVIDENCE_CELLS / width.max(1)) {
+        columns.iter_mut().zip(cells.row(row as usize)).for_each(|(column, cell)| column.add(cell));
     }
     let table = Evidence {
         point: columns.iter().any(|column| column.point),

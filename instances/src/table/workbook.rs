@@ -1,8 +1,10 @@
-//! `.xlsx` workbooks. The sheet that holds most of the expected columns is read.
+//! `.xlsx` workbooks. Unless `sheet` names one, the sheet that holds most of the expected columns is read.
 
+use super::Format;
 use super::cells::{Cells, too_many_cells};
-use crate::error::{InputError, Result, quoted};
-use crate::limits;
+use super::head::Head;
+use crate::error::{InputError, Result, quoted, suggest};
+use crate::{limits, time};
 use calamine::{DataRef, Reader, Xlsx};
 use std::collections::HashSet;
 use std::io::{Cursor, Read};
@@ -11,33 +13,65 @@ fn damaged(file: &str, error: impl std::fmt::Display) -> InputError {
     InputError::new(file, format!("cannot read the workbook: {error}"), "save it again as .xlsx or CSV")
 }
 
-pub(super) fn read(bytes: &[u8], file: &str, expected: &HashSet<String>) -> Result<Cells> {
+pub(super) fn read(
+    bytes: &[u8],
+    file: &str,
+    format: &Format<'_>,
+    warnings: &mut Vec<String>,
+) -> Result<Cells> {
     refuse_oversized(bytes, file)?;
     // calamine indexes into whatever the file declares, and can panic on a damaged one.
-    std::panic::catch_unwind(|| best_sheet(bytes, file, expected))
-        .unwrap_or_else(|_| Err(damaged(file, "its contents are damaged")))
+    let sheet = std::panic::catch_unwind(|| best_sheet(bytes, file, format))
+        .unwrap_or_else(|_| Err(damaged(file, "its contents are damaged")))?;
+    // Libraries that write workbooks store 0 for every formula.
+    if sheet.formulas > 1 && sheet.formulas == sheet.formulas_at_zero {
+        warnings.push(format!(
+            "{file}: every formula's stored value is 0; if they were never calculated, open the workbook in a \
+             spreadsheet program and save it"
+        ));
+    }
+    Ok(sheet.cells)
 }
 
-fn best_sheet(bytes: &[u8], file: &str, expected: &HashSet<String>) -> Result<Cells> {
+#[derive(Default)]
+struct Sheet {
+    cells: Cells,
+    formulas: usize,
+    formulas_at_zero: usize,
+}
+
+fn best_sheet(bytes: &[u8], file: &str, format: &Format<'_>) -> Result<Sheet> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
-    let mut best: Option<(usize, String, Cells)> = None;
+    let mut best: Option<(usize, String, Sheet)> = None;
     let mut rival = None;
     let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
     let names: Vec<String> =
         workbook.sheets_metadata().iter().filter(is_worksheet).map(|s| s.name.clone()).collect();
+    if let Some(wanted) = format.sheet {
+        let fix = || suggest(wanted, names.iter().map(String::as_str));
+        let name = names.iter().find(|name| *name == wanted);
+        let name = name
+            .ok_or_else(|| InputError::new(file, format!("there is no sheet {}", quoted(wanted)), fix()))?;
+        return sheet(&mut workbook, name, file);
+    }
     for name in names {
-        let cells = sheet(&mut workbook, &name, file)?;
-        let (_, matches) = cells.find_header(expected);
+        let sheet = sheet(&mut workbook, &name, file)?;
+        let matches = Head::find(&sheet.cells, &format.expected, false).matches;
         match &best {
             Some((most, ..)) if matches < *most || matches == 0 => {}
             Some((most, ..)) if matches == *most => rival = Some(name),
-            _ => (best, rival) = (Some((matches, name, cells)), None),
+            _ => (best, rival) = (Some((matches, name, sheet)), None),
         }
     }
     match (best, rival) {
         (Some((_, name, _)), Some(rival)) => {
             let cause = format!("the sheets {} and {} both hold this table", quoted(&name), quoted(&rival));
-            Err(InputError::new(file, cause, "keep one of them in this workbook"))
+            let fix = if format.is_series {
+                "name one with `sheet`, beside `file`"
+            } else {
+                "keep one of them in this workbook"
+            };
+            Err(InputError::new(file, cause, fix))
         }
         (best, _) => Ok(best.map(|best| best.2).unwrap_or_default()),
     }
@@ -62,29 +96,45 @@ fn refuse_oversized(bytes: &[u8], file: &str) -> Result<()> {
     Ok(())
 }
 
-fn sheet(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str, file: &str) -> Result<Cells> {
+fn sheet(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str, file: &str) -> Result<Sheet> {
     let mut reader = workbook.worksheet_cells_reader(name).map_err(|error| damaged(file, error))?;
-    let mut cells = Cells::default();
-    let (mut row, mut row_index, mut bytes) = (Vec::<String>::new(), 0, 0);
-    while let Some(cell) = reader.next_cell().map_err(|error| damaged(file, error))? {
-        let (index, column) = cell.get_position();
-        if index != row_index {
-            cells.push_row(row_index as usize + 1, row.iter().map(String::as_str));
-            (row_index, bytes) = (index, cells.bytes());
+    let mut sheet = Sheet::default();
+    let (mut row, mut line, mut bytes) = (Vec::<String>::new(), 1, 0);
+    let mut lacks_values = false;
+    // The columns whose last time was a time of day, without a date.
+    let mut clock_columns = HashSet::new();
+    loop {
+        let cell = reader.next_cell_with_formula_metadata().map_err(|error| damaged(file, error))?;
+        if cell.as_ref().is_none_or(|cell| cell.pos.0 as usize + 1 != line) {
+            let push = if lacks_values { Cells::push_whole_row } else { Cells::push_row };
+            push(&mut sheet.cells, line, row.iter().map(String::as_str));
+            (bytes, lacks_values) = (sheet.cells.bytes(), false);
             row.clear();
         }
-        let text = cell_text(cell.get_value());
+        let Some(cell) = cell else { return Ok(sheet) };
+        let column = cell.pos.1 as usize;
+        line = cell.pos.0 as usize + 1;
+        if cell.formula.is_some() {
+            sheet.formulas += 1;
+            sheet.formulas_at_zero += usize::from(cell.value == DataRef::Float(0.0));
+            if cell.value == DataRef::Empty {
+                sheet.cells.note_uncalculated(line, column);
+                lacks_values = true;
+            }
+        }
+        let text = match &cell.value {
+            DataRef::DateTime(time) => time_text(time, column, &mut clock_columns),
+            value => cell_text(value),
+        };
         bytes += text.len();
-        if cells.len() + column as usize > limits::TABLE_CELLS || bytes as u64 > limits::TABLE_BYTES {
+        if sheet.cells.len() + column > limits::TABLE_CELLS || bytes as u64 > limits::TABLE_BYTES {
             return Err(too_many_cells(file));
         }
         if !text.is_empty() {
-            row.resize(row.len().max(column as usize + 1), String::new());
-            row[column as usize] = text;
+            row.resize(row.len().max(column + 1), String::new());
+            row[column] = text;
         }
     }
-    cells.push_row(row_index as usize + 1, row.iter().map(String::as_str));
-    Ok(cells)
 }
 
 fn cell_text(value: &DataRef<'_>) -> String {
@@ -98,26 +148,27 @@ fn cell_text(value: &DataRef<'_>) -> String {
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
         DataRef::SharedString(text) => (*text).to_owned(),
         DataRef::Bool(flag) => flag.to_string(),
-        DataRef::DateTime(time) => time_text(time),
         DataRef::Error(error) => error.to_string(),
-        DataRef::Empty => String::new(),
+        DataRef::Empty | DataRef::DateTime(_) => String::new(),
     }
 }
 
 /// Rounds to the second, because times filled down a sheet drift by milliseconds.
-fn time_text(time: &calamine::ExcelDateTime) -> String {
+fn time_text(time: &calamine::ExcelDateTime, column: usize, clock_columns: &mut HashSet<usize>) -> String {
     let days = time.as_f64();
-    if (0.0..=1.0).contains(&days) {
-        let seconds = (days * 86_400.0).round() as u32;
+    // Filled down past midnight, a time of day goes on counting: 25:00 is stored as 1.04 days.
+    if (0.0..=1.0).contains(&days) || (0.0..1000.0).contains(&days) && clock_columns.contains(&column) {
+        clock_columns.insert(column);
+        let seconds = (days * 86_400.0).round() as i64;
+        let seconds = if seconds > time::DAY_S { seconds % time::DAY_S } else { seconds };
         return format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
     }
-    let rounded = || {
+    let rounded_s = || {
         let (year, month, day, hour, minute, second, milli) =
             (days > 0.0 && days < 3e6).then(|| time.to_ymd_hms_milli())?;
-        let date = chrono::NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())?;
         let seconds =
             i64::from(hour) * 3600 + i64::from(minute) * 60 + i64::from(second) + i64::from(milli >= 500);
-        date.and_time(chrono::NaiveTime::MIN).checked_add_signed(chrono::TimeDelta::seconds(seconds))
+        Some(time::wall_s(year.into(), month.into(), day.into())? + seconds)
     };
-    rounded().map_or_else(|| days.to_string(), |time| time.to_string())
+    rounded_s().map_or_else(|| days.to_string(), time::sheet_time)
 }

@@ -1,8 +1,12 @@
 //! Reading cases, tables and networks.
 
 mod errors;
+mod exports;
+mod hashes;
 mod import;
+mod layouts;
 mod never_panics;
+mod several_files;
 mod tables;
 mod time;
 

@@ -66,7 +66,7 @@ impl Model {
                 device.set(
                     step,
                     kw(variable),
-                    (load.p_kw > 0.0).then(|| kw(variable) * load.q_kvar / load.p_kw),
+                    (load.p_kw != 0.0).then(|| kw(variable) * load.q_kvar / load.p_kw),
                 );
             }
         }

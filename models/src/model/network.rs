@@ -99,7 +99,7 @@ impl Flows {
             reactive[load.bus] -= problem.pu(kvar);
         }
         for (&shed, load) in powers.shed.iter().zip(problem.sheddable.iter().map(|&load| &case.loads[load])) {
-            if load.p_kw > 0.0 {
+            if load.p_kw != 0.0 {
                 reactive[load.bus].add_mul(load.q_kvar / load.p_kw, shed);
             }
         }

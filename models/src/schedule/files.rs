@@ -1,7 +1,7 @@
 //! A schedule as `schedule.csv`, `buses.csv` and `branches.csv`.
 
 use super::{BranchFlow, DeviceKind, Schedule};
-use mguc_instances::internal::{Range, Table, csv_text, decimal};
+use mguc_instances::internal::{Range, Table, csv_text, decimal, require_complete};
 use mguc_instances::{Case, InputError, Network};
 use std::collections::HashMap;
 use std::path::Path;
@@ -117,12 +117,20 @@ impl Schedule {
         Ok(vec![("schedule.csv", devices), ("buses.csv", buses), ("branches.csv", branches)])
     }
 
-    /// Reads the files that [`Schedule::to_files`] gives from `folder`.
+    /// Reads the files that [`Schedule::to_files`] gives from `folder`, which may also be the
+    /// `schedule.csv` itself, under any name.
     pub fn read(case: &Case, folder: &Path) -> Result<Self> {
-        let devices = Table::open(&folder.join("schedule.csv"), &DEVICE_COLUMNS)?;
+        let is_file = folder.is_file();
+        let path = if is_file { folder.to_owned() } else { folder.join("schedule.csv") };
+        let folder = path.parent().unwrap_or(folder);
+        require_complete(folder)?;
+        let devices = Table::open(&path, &DEVICE_COLUMNS)?;
+        // A schedule that comes alone states no flows, like one of a model without a network.
+        let is_alone = is_file && !folder.join("buses.csv").exists();
         let buses = case
             .network
             .as_ref()
+            .filter(|_| !is_alone)
             .map(|_| Table::open(&folder.join("buses.csv"), &BUS_COLUMNS))
             .transpose()?;
         let network = case.network.as_ref().zip(buses.filter(|buses| buses.rows() > 0));

@@ -2,7 +2,7 @@
 
 use super::row::{COLUMNS, Kind, Row};
 use mguc_instances::InputError;
-use mguc_instances::internal::{Range, Table, csv_text, guard_cell, write_atomically};
+use mguc_instances::internal::{Range, Table, csv_text, guard_cell};
 use polars::prelude::*;
 use serde_json::{Map, Value};
 use std::io;
@@ -26,7 +26,10 @@ fn frame(objects: &[Value], text: impl Fn(&str) -> String) -> PolarsResult<DataF
     DataFrame::new(objects.len(), COLUMNS.iter().map(column).collect())
 }
 
-pub fn write(folder: &Path, rows: &[Row]) -> io::Result<()> {
+/// The names of the files that [`files`] gives.
+pub const FILE_NAMES: [&str; 2] = ["results.parquet", "results.csv"];
+
+pub fn files(rows: &[Row]) -> io::Result<crate::Files> {
     let objects: Vec<Value> = rows.iter().map(serde_json::to_value).collect::<Result<_, _>>()?;
     let (mut csv, mut parquet) = (Vec::new(), Vec::new());
     frame(&objects, guard_cell)
@@ -35,8 +38,7 @@ pub fn write(folder: &Path, rows: &[Row]) -> io::Result<()> {
     frame(&objects, str::to_owned)
         .and_then(|mut frame| ParquetWriter::new(&mut parquet).finish(&mut frame))
         .map_err(io::Error::other)?;
-    write_atomically(&folder.join("results.parquet"), parquet)?;
-    write_atomically(&folder.join("results.csv"), csv)
+    Ok(FILE_NAMES.map(String::from).into_iter().zip([parquet, csv]).collect())
 }
 
 /// The rows in `folder`, or else in the folders directly inside it.

@@ -8,7 +8,7 @@ mod report;
 mod row;
 
 pub use compare::{Comparison, Measure, compare};
-pub use files::{read, write};
+pub use files::{FILE_NAMES, files, read};
 pub use history::history;
 pub use report::{Report, report};
 pub use row::{Row, RunStatus, flag_disputed_bounds};

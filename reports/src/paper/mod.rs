@@ -27,6 +27,23 @@ pub struct Reproduction {
     pub summary: String,
 }
 
+/// Every file that a report may have, so that a folder can be checked before the solves.
+pub fn file_names() -> Vec<String> {
+    let tables = ["1", "2", "3", "4", "5", "a1", "a2", "a3"].map(|number| format!("table-{number}"));
+    let tables = tables.into_iter().chain(["costs", "sweep", "sweep-claims", "study"].map(String::from));
+    let studies = ["accuracy", "cost", "losses", "time", "voltage"];
+    let studies = SCENARIOS
+        .iter()
+        .flat_map(|name| studies.map(|study| format!("study-{}-{study}", name.to_lowercase())));
+    let figures = (1..=11).map(|number| format!("figure-{number}")).chain(studies);
+    let mut names = vec!["claims.csv".to_owned(), "index.html".to_owned()];
+    names
+        .extend(tables.flat_map(|name| ["csv", "md", "tex"].map(|ending| format!("tables/{name}.{ending}"))));
+    names.extend(figures.flat_map(|name| ["svg", "png"].map(|ending| format!("figures/{name}.{ending}"))));
+    names.retain(|name| name != "tables/sweep.tex");
+    names
+}
+
 pub fn reproduction(study: &Study) -> Reproduction {
     let on_results = [claims::on_schedules(&study.published, &study.miqp), claims::on_method(study)].concat();
     let on_arithmetic = arithmetic::claims(&study.published, &study.printed);

@@ -2,14 +2,16 @@
 
 mod sweep;
 
-use super::{prepare_folder, write_files};
+use super::solve;
 use crate::failure::{Exit, Failure, Result};
+use crate::output::{Files, Output};
 use crate::terminal::{self, Progress};
 use crate::{cli, machine};
+use mguc_instances::internal::inputs;
 use mguc_instances::{Case, CaseFile};
 use mguc_models::{Commitment, Control, Formulation, Settings, Status, solve_with};
 use mguc_reports::internal::paper::{
-    GridPoint, Pair, Published, SCENARIOS, Solved, Study, Variant, reproduction,
+    GridPoint, Pair, Published, SCENARIOS, Solved, Study, Variant, file_names, reproduction,
 };
 use std::sync::atomic::Ordering;
 
@@ -67,26 +69,31 @@ pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
     let mut exact = Settings::default();
     exact.time_limit_s = Some(arguments.time_limit);
     exact.validate()?;
-    prepare_folder(&arguments.out)?;
+    let output = Output::open(&arguments.out, inputs(&cases[1]).paths.clone())?;
+    let prefixes = ["miqp", "minlp"]
+        .map(|model| SCENARIOS.map(|scenario| format!("schedules/{scenario}-{model}/")))
+        .concat();
+    let schedules =
+        prefixes.iter().flat_map(|prefix| solve::FILE_NAMES.map(|name| format!("{prefix}{name}")));
+    output.reserve(schedules.chain(file_names()))?;
     terminal::warn(&cases[0].warnings);
 
     let study = solve_all(arguments, &file, &cases, published, &exact)?;
     let report = reproduction(&study);
-    for (model, solved) in [("miqp", &study.miqp), ("minlp", &study.minlp)]
-        .into_iter()
-        .flat_map(|(model, pair)| pair.iter().map(move |solved| (model, solved)))
-    {
+    let mut files = Files::new();
+    for (prefix, solved) in prefixes.iter().zip(study.miqp.iter().chain(&study.minlp)) {
         if let Ok(solution) = &solved.outcome {
-            super::solve::save(
-                &arguments.out.join("schedules").join(format!("{}-{model}", solved.case.scenario)),
-                &solved.case,
-                solution,
-            )?;
+            let own = solve::files(&solved.case, solution)?;
+            files.extend(own.into_iter().map(|(name, contents)| (format!("{prefix}{name}"), contents)));
         }
     }
-    write_files(&arguments.out, report.files)?;
-    print!("{}", report.summary);
-    eprintln!("Wrote {}", arguments.out.join("index.html").display());
+    let mut outdated: Vec<String> =
+        prefixes.iter().flat_map(|prefix| solve::outdated(&files, prefix)).collect();
+    files.extend(report.files);
+    outdated.extend(file_names().into_iter().filter(|name| files.iter().all(|file| file.0 != *name)));
+    output.write(files, &outdated)?;
+    terminal::note(&format!("Wrote {}", arguments.out.join("index.html").display()));
+    terminal::print(&report.summary)?;
     let exit = |solved: &Solved| match solved.outcome.as_ref().map(|solution| solution.status) {
         Ok(Status::Optimal | Status::Feasible) => None,
         Ok(Status::Infeasible) => Some(Exit::Infeasible),

@@ -1,23 +1,39 @@
-//! Times in their usual spellings.
+//! One time, in its usual spellings.
+//!
+//! What is read here decides which times enter a case's hash: see `released`. A new spelling
+//! belongs in `spelling`.
 
-use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike, Weekday};
+use super::calendar::{self, DAY_S, HOUR_S};
 
 /// How to read a date such as 01/02/2025.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum DateOrder {
     DayFirst,
     MonthFirst,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Stamp {
-    /// As the clock on the wall shows it. A time without a date falls on 1970-01-01.
-    pub local: NaiveDateTime,
-    pub has_date: bool,
-    pub utc_offset_s: Option<i64>,
+pub(super) const DATE_ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
+
+/// How much of the calendar a time states.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reach {
+    /// Only a time of day. It falls on 1970-01-01.
+    Day,
+    /// No year. It falls in [`calendar::ANY_YEAR`].
+    Year,
+    Full,
 }
 
-const MONTHS: [&str; 12] = [
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Stamp {
+    pub day_s: i64,
+    /// Since midnight. `24:00` is a whole day.
+    pub clock_s: Option<i64>,
+    pub reach: Reach,
+    pub offset_s: Option<i64>,
+}
+
+pub(super) const MONTHS: [&str; 12] = [
     "january",
     "february",
     "march",
@@ -34,7 +50,7 @@ const MONTHS: [&str; 12] = [
 const DAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// Spells out a time that was saved as a spreadsheet's days or as Unix seconds, from about 1990 to 2100.
-pub(crate) fn from_serial(text: &str) -> Option<String> {
+pub(super) fn from_serial(text: &str) -> Option<String> {
     const DAYS_BEFORE_1970: f64 = 25_569.0;
     let (seconds, zone) = match text.replace(',', ".").parse::<f64>().ok()? {
         // A few decimals of a day give the minute, but not the second.
@@ -42,11 +58,11 @@ pub(crate) fn from_serial(text: &str) -> Option<String> {
         seconds @ 6e8..4.1e9 => (seconds, "Z"),
         _ => return None,
     };
-    Some(format!("{}{zone}", chrono::DateTime::from_timestamp(seconds as i64, 0)?.naive_utc()))
+    Some(format!("{}{zone}", calendar::sheet_time(seconds as i64)))
 }
 
 impl Stamp {
-    pub(crate) fn parse(text: &str, order: DateOrder) -> Option<Self> {
+    pub(super) fn parse(text: &str, order: DateOrder) -> Option<Self> {
         if text.len() > 100 || !text.is_ascii() && !text.chars().all(|c| c.is_ascii() || c.is_whitespace()) {
             return None;
         }
@@ -55,52 +71,34 @@ impl Stamp {
         // Market data gives each row as an interval.
         let text =
             text.split_once(" - ").filter(|(start, _)| start.contains(':')).map_or(&text[..], |part| part.0);
-        let (date, clock) = match text.find(':') {
-            Some(colon) => text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len()),
-            None => (text, "0:00"),
+        let (date, clock_s, offset_s) = match text.find(':') {
+            Some(colon) => {
+                let (date, clock) = text.split_at(text[..colon].trim_end_matches(is_digit).len());
+                let (clock_s, offset_s) = parse_clock(clock)?;
+                (date, Some(clock_s), offset_s)
+            }
+            None => (text, None, None),
         };
-        let (seconds, utc_offset_s) = parse_clock(clock)?;
         let date = date.trim_end_matches(" at ").trim_matches([' ', ',']);
-        let date =
-            date.strip_suffix('t').filter(|d| d.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(date);
-        let has_date = !date.is_empty();
-        let day =
-            if has_date { parse_date(date, order)? } else { text.contains(':').then(NaiveDate::default)? };
-        let local = day.and_time(NaiveTime::MIN) + TimeDelta::seconds(seconds);
-        Some(Self { local, has_date, utc_offset_s })
+        let date = date.strip_suffix('t').filter(|date| date.ends_with(is_digit)).unwrap_or(date);
+        if date.is_empty() {
+            return clock_s.map(|_| Self { day_s: 0, clock_s, reach: Reach::Day, offset_s });
+        }
+        Some(Self { day_s: parse_date(date, order)?, clock_s, reach: Reach::Full, offset_s })
     }
 
-    /// Seconds from `earlier` to this time. Times without a date wrap at midnight.
-    pub(crate) fn seconds_since(&self, earlier: &Self) -> i64 {
-        let offsets = self.utc_offset_s.zip(earlier.utc_offset_s).map_or(0, |(now, then)| now - then);
-        let seconds = (self.local - earlier.local).num_seconds() - offsets;
-        if !self.has_date && seconds < -43_200 { seconds + 86_400 } else { seconds }
-    }
-
-    /// The seconds by which clocks in Europe, North America, Australia or New Zealand jump in
-    /// the small hours around this time, if it carries no offset that would say so.
-    pub(crate) fn clock_change_s(&self) -> Option<i64> {
-        let time = self.local;
-        if self.utc_offset_s.is_some() || !self.has_date || time.weekday() != Weekday::Sun {
-            return None;
-        }
-        match (time.month(), time.day(), time.hour()) {
-            (3, 8..=14, 3) | (3, 25..=31, 2..=4) | (9, 24..=30, 3) | (10, 1..=7, 3) => Some(3600),
-            (4, 1..=7, 2) | (10, 25..=31, 1..=3) | (11, 1..=7, 1) => Some(-3600),
-            _ => None,
-        }
+    pub(super) fn wall_s(&self) -> i64 {
+        self.day_s + self.clock_s.unwrap_or(0)
     }
 
     /// ISO 8601, with as much as the input gave.
-    pub(crate) fn label(&self) -> String {
-        let time = self.local;
-        let date = if self.has_date { format!("{}T", time.date()) } else { String::new() };
-        let seconds = if time.second() == 0 { String::new() } else { format!(":{:02}", time.second()) };
-        let offset = self.utc_offset_s.map_or(String::new(), |s| {
-            format!("{}{:02}:{:02}", if s < 0 { '-' } else { '+' }, s.abs() / 3600, s.abs() / 60 % 60)
-        });
-        format!("{date}{:02}:{:02}{seconds}{offset}", time.hour(), time.minute())
+    pub(super) fn label(&self) -> String {
+        calendar::label(self.wall_s(), self.reach != Reach::Day, self.offset_s)
     }
+}
+
+pub(super) fn is_digit(c: char) -> bool {
+    c.is_ascii_digit()
 }
 
 fn small_number(text: &str) -> Option<i64> {
@@ -121,32 +119,42 @@ fn parse_clock(text: &str) -> Option<(i64, Option<i64>)> {
         }
         _ => &rest,
     };
-    let seconds = hour * 3600 + minute * 60 + second.min(99.0).round() as i64;
-    if parts.next().is_some() || minute > 59 || second > 60.0 || seconds > 86_400 {
+    let seconds = hour * HOUR_S + minute * 60 + second.min(99.0).round() as i64;
+    if parts.next().is_some() || minute > 59 || second > 60.0 || seconds > DAY_S {
         return None;
     }
-    let zone = zone.trim_matches([' ', '(', ')']);
-    let offset_h = match zone {
-        "" => return Some((seconds, None)),
-        "z" | "utc" | "gmt" => 0,
-        "cet" | "bst" => 1,
-        "cest" | "eet" => 2,
-        "eest" => 3,
-        "edt" => -4,
-        "est" => -5,
-        "pdt" => -7,
-        "pst" => -8,
-        _ => {
-            return Some((
-                seconds,
-                Some(parse_offset(zone.trim_start_matches("utc").trim_start_matches("gmt"))?),
-            ));
-        }
-    };
-    Some((seconds, Some(offset_h * 3600)))
+    match zone.trim_matches([' ', '(', ')']) {
+        "" => Some((seconds, None)),
+        zone => Some((seconds, Some(parse_zone(zone)?))),
+    }
 }
 
-fn parse_offset(text: &str) -> Option<i64> {
+/// The offset from UTC that a word in lower case stands for, such as `cest` or `utc+1`.
+pub(super) fn parse_zone(zone: &str) -> Option<i64> {
+    // CST and IST are left out, because each names several zones.
+    let offset_h = match zone {
+        "z" | "utc" | "gmt" | "wet" => 0,
+        "cet" | "bst" | "mez" | "west" => 1,
+        "cest" | "eet" | "mesz" => 2,
+        "eest" => 3,
+        "jst" | "kst" => 9,
+        "aest" => 10,
+        "aedt" => 11,
+        "nzst" => 12,
+        "nzdt" => 13,
+        "edt" => -4,
+        "est" => -5,
+        "mdt" => -6,
+        "pdt" | "mst" => -7,
+        "pst" => -8,
+        "hst" => -10,
+        _ => return parse_offset(zone.trim_start_matches("utc").trim_start_matches("gmt")),
+    };
+    Some(offset_h * HOUR_S)
+}
+
+/// Such as `+1`, `-0530` or `+05:30`.
+pub(super) fn parse_offset(text: &str) -> Option<i64> {
     let digits = text.strip_prefix(['+', '-'])?.replace(':', "");
     let (hours, minutes) =
         if digits.len() > 2 { digits.split_at(digits.len() - 2) } else { (&digits[..], "0") };
@@ -154,7 +162,7 @@ fn parse_offset(text: &str) -> Option<i64> {
     (seconds <= 14 * 3600).then_some(if text.starts_with('-') { -seconds } else { seconds })
 }
 
-fn parse_date(text: &str, order: DateOrder) -> Option<NaiveDate> {
+fn parse_date(text: &str, order: DateOrder) -> Option<i64> {
     let named =
         |names: &[&str], part: &str| names.iter().position(|name| part.len() >= 3 && name.starts_with(part));
     let mut parts: Vec<&str> =
@@ -173,11 +181,11 @@ fn parse_date(text: &str, order: DateOrder) -> Option<NaiveDate> {
     let month = named(&MONTHS, month).map(|index| index as i64 + 1).or_else(|| small_number(month))?;
     let day = small_number(day.trim_end_matches(['s', 't', 'n', 'd', 'r', 'h']))?;
     let year = match year.len() {
-        2 => 2000 + small_number(year)? as i32,
+        2 => 2000 + small_number(year)?,
         4 => year.parse().ok()?,
         _ => return None,
     };
-    NaiveDate::from_ymd_opt(year, month as u32, day as u32)
+    calendar::wall_s(year, month, day)
 }
 
 #[cfg(test)]

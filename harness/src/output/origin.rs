@@ -1,0 +1,125 @@
+//! Who wrote a file that an output would replace.
+
+use super::manifest::Manifest;
+use mguc_instances::internal::{INCOMPLETE_PAGE, limits, read_bytes};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    Absent,
+    Own,
+    /// It has the form of mguc's output, but may hold someone's work.
+    Edited,
+    Foreign,
+    Input,
+}
+
+/// The titles of the pages whose figures and tables bear no mark of their own.
+const REPORT_TITLES: [&str; 2] =
+    ["<title>Solver comparison<", "<title>Reproducing a microgrid unit commitment paper<"];
+
+pub(super) struct Judge<'a> {
+    folder: &'a Path,
+    inputs: Vec<(u64, u64)>,
+    manifest: &'a Manifest,
+    /// Whether the folder holds a report from a release that kept no record.
+    has_unrecorded_report: bool,
+}
+
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    path.metadata().ok().map(|file| (file.dev(), file.ino()))
+}
+
+fn contents(path: &Path) -> Option<Vec<u8>> {
+    path.is_file().then(|| read_bytes(path, 4 * limits::RESULT_BYTES).ok())?
+}
+
+/// Whether a file has the form of the output that it is named after.
+fn has_own_form(name: &str, contents: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(contents);
+    let has_all = |marks: &[&str]| marks.iter().all(|mark| text.contains(mark));
+    let starts = |start: &str| text.trim_start_matches('\u{feff}').starts_with(start);
+    match name.rsplit('/').next().unwrap_or(name).trim_end_matches(".old") {
+        "schedule.csv" => starts("step,device,kind,on,p_kw,q_kvar,energy_kwh"),
+        "buses.csv" => starts("step,bus,voltage_pu"),
+        "branches.csv" => starts("step,from,to,p_kw,q_kvar,loss_kw"),
+        "result.json" => starts("{") && has_all(&["\"format\"", "\"input_hash\"", "\"formulation\""]),
+        "results.csv" => text.lines().next().is_some_and(|header| {
+            ["case,", "formulation,", "input_hash"].iter().all(|column| header.contains(column))
+        }),
+        "results.parquet" => starts("PAR1") && has_all(&["formulation", "input_hash"]),
+        "plan.json" => starts("{\"store\":"),
+        "job.sh" => has_all(&[" bench-task "]),
+        page if page.ends_with(".html") => {
+            starts("<!DOCTYPE html>") && has_all(&["td.good, td.bad, td.open"])
+        }
+        _ => false,
+    }
+}
+
+impl<'a> Judge<'a> {
+    pub(super) fn new(folder: &'a Path, inputs: &[PathBuf], manifest: &'a Manifest) -> Self {
+        let page = contents(&folder.join("index.html"))
+            .filter(|_| !manifest.lists("index.html"))
+            .unwrap_or_default();
+        let is_report = REPORT_TITLES.iter().any(|title| String::from_utf8_lossy(&page).contains(title));
+        let inputs = inputs.iter().filter_map(|path| identity(path)).collect();
+        Self {
+            folder,
+            inputs,
+            manifest,
+            has_unrecorded_report: is_report && has_own_form("index.html", &page),
+        }
+    }
+
+    pub(super) fn origin(&self, name: &str) -> Origin {
+        let path = self.folder.join(name);
+        if path.symlink_metadata().is_err() {
+            return Origin::Absent;
+        }
+        if identity(&path).is_some_and(|file| self.inputs.contains(&file)) {
+            return Origin::Input;
+        }
+        let Some(present) = contents(&path) else { return Origin::Foreign };
+        if present.is_empty() || present == INCOMPLETE_PAGE.as_bytes() {
+            return Origin::Own;
+        }
+        let is_of_report = name.starts_with("figures/")
+            || name.starts_with("tables/")
+            || ["report.md", "ranking.csv", "claims.csv"].contains(&name);
+        match (self.manifest.vouches_for(name, &present), has_own_form(name, &present)) {
+            (Some(true), _) => Origin::Own,
+            (Some(false), true) => Origin::Edited,
+            (None, true) if self.lacks_its_result(&path) => Origin::Edited,
+            (None, true) => Origin::Own,
+            (None, false) if is_of_report && self.has_unrecorded_report => Origin::Own,
+            (_, false) => Origin::Foreign,
+        }
+    }
+
+    /// A schedule without a `result.json` beside it was made by hand, or by another program.
+    fn lacks_its_result(&self, path: &Path) -> bool {
+        let is_schedule =
+            ["schedule.csv", "buses.csv", "branches.csv"].iter().any(|name| path.ends_with(name));
+        is_schedule
+            && !contents(&path.with_file_name("result.json"))
+                .is_some_and(|result| has_own_form("result.json", &result))
+    }
+
+    /// `NAME.ENDING`, with a number if that would replace anything but an outdated output.
+    pub(super) fn free_name(&self, name: &str, ending: &str) -> String {
+        let is_free = |name: &str| match self.origin(name) {
+            Origin::Absent => true,
+            origin => origin == Origin::Own && name.ends_with(".old"),
+        };
+        let mut free = format!("{name}.{ending}");
+        for number in 2.. {
+            if is_free(&free) {
+                break;
+            }
+            free = format!("{name}.{ending}-{number}");
+        }
+        free
+    }
+}

@@ -1,0 +1,140 @@
+//! A case's table files, each read once for all its scenarios.
+
+use super::spec::Spec;
+use crate::document::{Node, Value};
+use crate::error::Result;
+use crate::limits;
+use crate::source::Source;
+use crate::table::{Format, Table, header_key};
+use crate::time::released::TIME_COLUMNS;
+use crate::time::{Marks, TimeKeys};
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+#[derive(Debug)]
+pub(crate) struct Files {
+    source: Source,
+    /// Every text in the case, as a header key: some of them name the series' columns.
+    texts: HashSet<String>,
+    cache: Mutex<Cache>,
+}
+
+type MarksKey = (Spec, TimeKeys);
+
+#[derive(Debug, Default)]
+struct Cache {
+    /// By the kind of table, and the keys that say how to read its cells.
+    tables: Vec<((&'static str, Spec), Arc<Table>)>,
+    marks: Vec<(MarksKey, Option<Arc<Marks>>)>,
+}
+
+fn collect_texts(node: &Node, texts: &mut HashSet<String>) {
+    const NO_COLUMNS: [&str; 11] = [
+        "name",
+        "bus",
+        "from",
+        "to",
+        "kind",
+        "scenario_name",
+        "file",
+        "time_zone",
+        "stamps",
+        "sheet",
+        "encoding",
+    ];
+    match &node.value {
+        Value::Text(text) => {
+            texts.insert(header_key(text));
+        }
+        Value::List(items) => items.iter().for_each(|item| collect_texts(item, texts)),
+        Value::Table(entries) => {
+            for (key, value) in entries.iter().filter(|entry| !NO_COLUMNS.contains(&&entry.0[..])) {
+                if key == "where" && matches!(value.value, Value::Table(_)) {
+                    texts.extend(value.entries().iter().map(|entry| header_key(&entry.0)));
+                } else {
+                    collect_texts(value, texts);
+                }
+            }
+        }
+        Value::Number(_) | Value::Flag(_) => {}
+    }
+}
+
+impl Files {
+    pub(crate) fn new(source: Source, root: &Node) -> Self {
+        let mut texts = HashSet::new();
+        collect_texts(root, &mut texts);
+        Self { source, texts, cache: Mutex::default() }
+    }
+
+    fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The files that any scenario has read so far.
+    pub(super) fn paths(&self) -> Vec<PathBuf> {
+        self.cache()
+            .tables
+            .iter()
+            .filter_map(|((_, spec), _)| self.source.path(spec.file.as_ref()?))
+            .collect()
+    }
+
+    /// The table of values that vary which `node` names.
+    pub(super) fn series(&self, node: &Node, spec: &Spec) -> Result<Arc<Table>> {
+        match &node.value {
+            Value::List(rows) => Table::inline(node, rows).map(Arc::new),
+            _ => self.open(node, "series", spec, &TIME_COLUMNS),
+        }
+    }
+
+    /// The table of the kind `key`. `columns` help to find its header.
+    pub(super) fn open(
+        &self,
+        node: &Node,
+        key: &'static str,
+        spec: &Spec,
+        columns: &[&str],
+    ) -> Result<Arc<Table>> {
+        let Spec { file, sheet, encoding, mark, .. } = spec.clone();
+        let cache_key = (key, Spec { file, sheet, encoding, mark, ..Spec::default() });
+        if let Some((_, table)) = self.cache().tables.iter().find(|entry| entry.0 == cache_key) {
+            return Ok(table.clone());
+        }
+        let path = spec.file.as_deref().unwrap_or("");
+        let naming_key = if node.get("file").is_some() { "file" } else { key };
+        let bytes = self.source.read(path, limits::TABLE_BYTES).map_err(|error| {
+            node.error(format!("`{naming_key}` names {}: {}", error.file, error.cause), error.fix)
+        })?;
+        let is_series = key == "series";
+        let mut expected: HashSet<String> = columns.iter().map(|column| header_key(column)).collect();
+        if is_series {
+            expected.extend(self.texts.iter().cloned());
+        }
+        let sheet = spec.sheet.as_deref();
+        let format = Format { expected, mark, encoding, sheet, is_series, cell_limit: limits::TABLE_CELLS };
+        let table = Arc::new(Table::parse(&bytes, self.source.label(path), &format)?);
+        self.cache().tables.push((cache_key, table.clone()));
+        Ok(table)
+    }
+
+    /// The times of `rows`, which `spec` picks from `table`.
+    pub(super) fn marks(
+        &self,
+        table: &Table,
+        rows: &[u32],
+        spec: &Spec,
+        keys: &TimeKeys,
+    ) -> Result<Option<Arc<Marks>>> {
+        let cache_key = (spec.clone(), keys.clone());
+        if let Some((_, marks)) = self.cache().marks.iter().find(|entry| entry.0 == cache_key) {
+            return Ok(marks.clone());
+        }
+        let marks = Marks::read(table, rows, keys)?.map(Arc::new);
+        if !table.is_inline() {
+            self.cache().marks.push((cache_key, marks.clone()));
+        }
+        Ok(marks)
+    }
+}

@@ -1,0 +1,268 @@
+//! The steps of a case, from its tables or from `steps`, and each table's rows in them.
+
+use super::files::Files;
+use super::plan::{Plan, STEP_MINUTES};
+use super::series_table::SeriesTable;
+use crate::Window;
+use crate::document::Section;
+use crate::error::{InputError, Result, quoted};
+use crate::time::{Axis, Cover, Request, Steps, Zone, duration_label, released, untimed_doubt};
+
+pub(super) struct Horizon {
+    pub steps: usize,
+    pub step_h: f64,
+    /// The steps before the window is cut out.
+    pub all_steps: usize,
+    /// Where the window starts among them, if it keeps to them.
+    pub first: Option<usize>,
+    /// `None` if the steps have no times.
+    pub clock: Option<Steps>,
+    pub warnings: Vec<String>,
+}
+
+pub(super) struct Reader<'a> {
+    pub top: &'a Section<'a>,
+    pub files: &'a Files,
+    pub plan: &'a Plan<'a>,
+    pub window: &'a Window,
+    pub most_steps: usize,
+}
+
+impl Reader<'_> {
+    /// `tables` are those of the plan's specs, and get their times here.
+    pub(super) fn read(&self, tables: &mut [SeriesTable]) -> Result<Horizon> {
+        let horizon = match self.by_found_times(tables) {
+            Err(error) if self.plan.is_plain() => {
+                self.by_released_times(&mut tables[0], &error).ok_or(error)?
+            }
+            found => found?,
+        };
+        let stated = self.top.get("steps").map(|node| node.count("steps", 1, self.most_steps)).transpose()?;
+        if let Some(stated) = stated.filter(|&stated| stated != horizon.all_steps && stated != horizon.steps)
+        {
+            let cause = format!("`steps` is {stated}, but the series has {} rows", horizon.all_steps);
+            return Err(self.top.error("steps", cause, "make them agree, or remove `steps`"));
+        }
+        Ok(horizon)
+    }
+
+    fn by_found_times(&self, tables: &mut [SeriesTable]) -> Result<Horizon> {
+        for table in tables.iter_mut() {
+            table.place(self.files, self.plan.zone.as_ref())?;
+        }
+        let has_series = self.plan.series.is_some();
+        let timed = (0..tables.len()).filter(|&index| tables[index].axis.is_some());
+        let leader = match has_series {
+            true => tables[0].axis.is_some().then_some(0),
+            false => timed.min_by_key(|&index| tables[index].axis.as_ref().map(Axis::coarseness)),
+        };
+        let Some(leader) = leader else { return self.by_rows(tables.first()) };
+        self.share_one_clock(tables, leader)?;
+        let axes = tables.iter().enumerate().filter_map(|(index, table)| Some((index, table.axis.as_ref()?)));
+        let (leading, others): (Vec<_>, Vec<_>) = axes.partition(|axis| axis.0 == leader);
+        self.by_times(leading[0].1, &others.iter().map(|other| other.1).collect::<Vec<_>>())
+    }
+
+    /// A case that opened while fewer times were found must still open. If the table's whole
+    /// time is faulty, the part that was used then will do, provided that it gives the same step.
+    fn by_released_times(&self, table: &mut SeriesTable, error: &InputError) -> Option<Horizon> {
+        let found = table.axis.take().map(|axis| axis.marks).or_else(|| table.first_marks());
+        let columns = released::columns(&table.table);
+        let is_same = found.as_ref().is_some_and(|marks| marks.columns == columns);
+        if is_same || error.cause.contains("a row per") {
+            return None;
+        }
+        let mut horizon = if columns.is_empty() {
+            self.by_rows(Some(table)).ok()?
+        } else {
+            table.keys.columns = Some(columns);
+            self.by_found_times(std::slice::from_mut(table)).ok()?
+        };
+        let keeps_step = |marks: &crate::time::Marks| {
+            marks.are_dates || (marks.step_s as f64 - horizon.step_h * 3600.0).abs() < 1.0
+        };
+        if !found.is_none_or(|marks| keeps_step(&marks)) {
+            return None;
+        }
+        let step = duration_label((horizon.step_h * 3600.0).round() as i64);
+        let warning = format!(
+            "{}: {}. So the rows are taken in their order, as steps of {step}; to use their times, {}",
+            error.file, error.cause, error.fix
+        );
+        horizon.warnings = vec![warning];
+        Some(horizon)
+    }
+
+    /// Without a zone for the case, times that state none can only be compared with their like.
+    fn share_one_clock(&self, tables: &mut [SeriesTable], leader: usize) -> Result<()> {
+        let axes = || {
+            [leader]
+                .into_iter()
+                .chain(0..tables.len())
+                .filter_map(|index| Some((index, tables[index].axis.as_ref()?)))
+        };
+        let is_dateless = axes().all(|(_, axis)| axis.period_text() == Some("day"));
+        let anchored = axes().find(|(_, axis)| axis.zone.is_anchored());
+        let floating = axes().find(|(_, axis)| !axis.zone.is_anchored());
+        if let Some(((_, anchored), (_, floating))) = anchored.zip(floating).filter(|_| !is_dateless) {
+            let cause = format!(
+                "its times state no zone, while those of {} are in {}",
+                anchored.table.file(),
+                anchored.zone.name()
+            );
+            let fix =
+                "put the site's zone at the top of the case file, as in `time_zone = \"Europe/Berlin\"`";
+            return Err(floating.table.header_error(cause, fix));
+        }
+        let clock = axes().find(|(_, axis)| !axis.marks.repeats()).filter(|_| anchored.is_none());
+        let Some((clock, zone)): Option<(usize, Zone)> =
+            clock.map(|(index, axis)| (index, axis.zone.clone()))
+        else {
+            return Ok(());
+        };
+        for (_, table) in tables.iter_mut().enumerate().filter(|(index, _)| *index != clock) {
+            table.place(self.files, Some(&zone))?;
+        }
+        Ok(())
+    }
+
+    fn by_times(&self, leader: &Axis, others: &[&Axis]) -> Result<Horizon> {
+        let row_minutes = leader.marks.step_s as f64 / 60.0;
+        let minutes = self.plan.step_minutes.filter(|stated| (stated - row_minutes).abs() > 0.01);
+        if let Some(minutes) =
+            minutes.filter(|minutes| (minutes - (minutes * 60.0).round() / 60.0).abs() > 0.001)
+        {
+            let cause = format!("`step_minutes` is {minutes}, which is no whole number of seconds");
+            return Err(self.top.error(
+                "step_minutes",
+                cause,
+                "round it, or remove it: the times set the step",
+            ));
+        }
+        let is_stated =
+            self.plan.step_minutes.is_some() && (!self.plan.is_plain() || leader.has_mixed_rows());
+        let mut clock = Steps::pick(&Request {
+            leader,
+            leader_is_series: self.plan.series.is_some(),
+            others,
+            zone: self.plan.zone.as_ref(),
+            step_s: minutes
+                .map(|minutes| (minutes * 60.0).round() as i64)
+                .or(is_stated.then_some(leader.marks.step_s)),
+            window: self.window,
+            most_steps: self.most_steps,
+        })?;
+        let mut step_minutes = clock.step_s as f64 / 60.0;
+        if STEP_MINUTES.complaint(step_minutes).is_some() {
+            return Err(self.top.error(
+                "series",
+                "the times are more than a month apart",
+                "check the time column",
+            ));
+        }
+        if leader.marks.is_one_row() {
+            step_minutes = self.plan.step_minutes.unwrap_or(step_minutes);
+        }
+        Ok(Horizon {
+            steps: clock.len(),
+            step_h: step_minutes / 60.0,
+            all_steps: clock.all,
+            first: clock.first,
+            warnings: std::mem::take(&mut clock.warnings),
+            clock: Some(clock),
+        })
+    }
+
+    /// Without times, each row of `leader` is a step.
+    fn by_rows(&self, leader: Option<&SeriesTable>) -> Result<Horizon> {
+        let top = self.top;
+        let stated = top.get("steps").map(|node| node.count("steps", 1, self.most_steps)).transpose()?;
+        let Some(all_steps) = leader.map(|leader| leader.rows.len()).or(stated) else {
+            return Err(top.error(
+                "steps",
+                "the number of steps is unknown",
+                "add `steps`, or a `series` table",
+            ));
+        };
+        let row = |flag: &str, given: &Option<String>, default: usize| {
+            let Some(given) = given else { return Ok(default) };
+            given.parse().ok().filter(|row| (1..=all_steps).contains(row)).ok_or_else(|| {
+                let fix =
+                    format!("give a row from 1 to {all_steps}; a time needs a `time` column in the series");
+                top.error("series", format!("{flag} {} picks no row", quoted(given)), fix)
+            })
+        };
+        let window = row("--from", &self.window.from, 1)? - 1..row("--to", &self.window.to, all_steps)?;
+        if window.is_empty() {
+            return Err(top.error("series", "--from and --to leave no step", "put --to after --from"));
+        }
+        if window.len() > self.most_steps {
+            let cause = format!("{} steps are more than the limit of {}", window.len(), self.most_steps);
+            return Err(top.error("series", cause, "pick a window with --from and --to"));
+        }
+        let doubt = leader.filter(|_| self.plan.step_minutes.is_none()).and_then(|leader| {
+            let doubt = untimed_doubt(&leader.table, &leader.rows, &leader.keys)?;
+            Some(format!(
+                "{}: {doubt}. Each row is taken as an hour; set `step_minutes` or `time_column`",
+                leader.table.file()
+            ))
+        });
+        Ok(Horizon {
+            steps: window.len(),
+            step_h: self.plan.step_minutes.unwrap_or(60.0) / 60.0,
+            all_steps,
+            first: Some(window.start),
+            clock: None,
+            warnings: doubt.into_iter().collect(),
+        })
+    }
+}
+
+impl Horizon {
+    /// The part of `items` that lies in the window, if there is one item for each step, or for each of all steps.
+    pub(super) fn window_of<'a, T>(&self, items: &'a [T]) -> Option<&'a [T]> {
+        match self.first {
+            Some(first) if items.len() == self.all_steps => items.get(first..first + self.steps),
+            _ => (items.len() == self.steps).then_some(items),
+        }
+    }
+
+    pub(super) fn cover(&self, table: &SeriesTable) -> Result<Cover> {
+        let step_s = (self.step_h * 3600.0).round().max(1.0) as i64;
+        let file = table.table.file();
+        let (rows, warning) = match (&table.axis, &self.clock) {
+            (Some(axis), Some(clock)) => return Cover::new(axis, clock),
+            (None, clock) => {
+                let so = format!(
+                    "its {} rows are not one for each of the {} steps",
+                    table.rows.len(),
+                    self.all_steps
+                );
+                let rows = self.window_of(&table.rows).ok_or_else(|| table.lacks_times(&so))?.to_vec();
+                (rows, clock.as_ref().map(|_| format!("{file}: no times are found in it, so each row is taken as a step; `time_column` names them")))
+            }
+            (Some(axis), None) => {
+                let rows = axis.even_rows().filter(|_| axis.marks.step_s == step_s);
+                let rows = rows.and_then(|rows| self.window_of(&rows).map(<[u32]>::to_vec)).ok_or_else(|| {
+                    let cause = format!(
+                        "its {} rows of {} cannot be matched to the {} steps of {}, because `series` has no times",
+                        table.rows.len(),
+                        duration_label(axis.marks.step_s),
+                        self.all_steps,
+                        duration_label(step_s)
+                    );
+                    table.table.header_error(cause, "give `series` a time column, or set `step_minutes` so that the rows agree")
+                })?;
+                (
+                    rows,
+                    Some(format!(
+                        "{file}: `series` has no times, so this file's rows are taken in their order; `time_column` names them"
+                    )),
+                )
+            }
+        };
+        let mut cover = Cover::row_by_row(&rows, step_s);
+        cover.warnings.extend(warning);
+        Ok(cover)
+    }
+}

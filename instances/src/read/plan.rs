@@ -1,0 +1,133 @@
+//! The tables that a case's values name, gathered before any is read.
+
+use super::spec::{ColumnName, Spec, TABLE_KEYS, flag, zone};
+use crate::document::{Node, Range, Section, Value};
+use crate::error::Result;
+use crate::limits;
+use crate::time::Zone;
+
+const VARYING_KEYS: [&str; 8] =
+    ["scale", "profile", "shed_price", "buy_price", "sell_price", "connected", "available", "must_run"];
+pub(super) const STEP_MINUTES: Range = Range::Between(0.01, 44_640.0);
+
+pub(super) struct Plan<'a> {
+    pub zone: Option<Zone>,
+    pub step_minutes: Option<f64>,
+    /// What the top of the case says for every table.
+    format: Spec,
+    /// The spec of `series`, and its `energy`.
+    pub series: Option<(Spec, Option<bool>)>,
+    /// The specs that values use, each with its first use. That which sets the steps of `series` leads.
+    pub specs: Vec<(Spec, &'a Node)>,
+    /// The columns that values name, each with its file.
+    pub columns: Vec<(Option<String>, ColumnName)>,
+}
+
+/// The keys of a value that is written as a table.
+pub(super) fn value_section<'n>(node: &'n Node, key: &str) -> Result<Section<'n>> {
+    node.section(&format!("`{key}`"), &[&["column", "times", "plus"][..], &TABLE_KEYS].concat())
+}
+
+fn varying_values<'n>(node: &'n Node, found: &mut Vec<(&'n str, &'n Node)>) {
+    if let Value::List(items) = &node.value {
+        items.iter().for_each(|item| varying_values(item, found));
+    }
+    for (key, value) in node.entries() {
+        match key.as_str() {
+            key if VARYING_KEYS.contains(&key) => found.push((key, value)),
+            "demand" | "loads" | "grid" | "generator" | "renewable" => varying_values(value, found),
+            _ => {}
+        }
+    }
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn read(top: &Section<'a>) -> Result<Self> {
+        let format = Spec::default().with_format(top)?;
+        let mut plan = Self {
+            zone: top.get("time_zone").map(zone).transpose()?,
+            step_minutes: top.optional("step_minutes", STEP_MINUTES)?,
+            series: top.get("series").map(|node| series(node, &format)).transpose()?,
+            format,
+            specs: Vec::new(),
+            columns: Vec::new(),
+        };
+        let mut values = Vec::new();
+        varying_values(top.node, &mut values);
+        for (key, node) in values {
+            let (spec, column) = match (&node.value, &plan.series) {
+                (Value::Text(header), Some((spec, _))) => (spec.clone(), ColumnName::Header(header.clone())),
+                (Value::Table(_), _) => {
+                    let section = value_section(node, key)?;
+                    let column = ColumnName::read(section.require("column")?, "column")?;
+                    let Some((spec, _)) = plan.spec_of(&section)? else { continue };
+                    (spec, column)
+                }
+                _ => continue,
+            };
+            plan.columns.push((spec.file.clone(), column));
+            if plan.specs.iter().all(|known| known.0 != spec) {
+                plan.specs.push((spec, node));
+            }
+            if plan.specs.len() > limits::SERIES_TABLES {
+                let cause =
+                    format!("the values come from more than the limit of {} tables", limits::SERIES_TABLES);
+                return Err(node.error(cause, "put some of them side by side in one file"));
+            }
+        }
+        if let Some(((spec, _), node)) = plan.series.as_ref().zip(top.get("series")) {
+            // If every value reads this file in some other way, the first of them knows best.
+            let position =
+                |is_it: &dyn Fn(&Spec) -> bool| plan.specs.iter().position(|known| is_it(&known.0));
+            let used =
+                position(&|known| known == spec).or_else(|| position(&|known| known.file == spec.file));
+            let leader = used.map_or_else(|| spec.clone(), |index| plan.specs.remove(index).0);
+            plan.specs.insert(0, (leader, node));
+        }
+        Ok(plan)
+    }
+
+    pub(super) fn format(&self) -> &Spec {
+        &self.format
+    }
+
+    /// A value's spec and the `energy` that it inherits. `None` if it has no table to read.
+    pub(super) fn spec_of(&self, section: &Section<'_>) -> Result<Option<(Spec, Option<bool>)>> {
+        let file = section.get("file").map(|node| node.text("file")).transpose()?;
+        let (inherited, energy) = match &self.series {
+            Some((spec, energy)) if file.is_none() || file == spec.file.as_deref() => (spec.clone(), *energy),
+            _ if file.is_none() => return Ok(None),
+            _ => (self.format.clone(), None),
+        };
+        Ok(Some((inherited.with(section)?, energy)))
+    }
+
+    /// Whether the case has one table and says nothing about its times, as in the first release.
+    pub(super) fn is_plain(&self) -> bool {
+        let is_bare = |spec: &Spec| *spec == Spec { file: spec.file.clone(), ..self.format.clone() };
+        self.zone.is_none()
+            && self.series.is_some()
+            && matches!(&self.specs[..], [(spec, _)] if is_bare(spec))
+    }
+}
+
+fn series(node: &Node, format: &Spec) -> Result<(Spec, Option<bool>)> {
+    match &node.value {
+        Value::Text(file) => Ok((Spec { file: Some(file.clone()), ..format.clone() }, None)),
+        Value::Table(_) => {
+            let section = node.section("`series`", &TABLE_KEYS)?;
+            section.require("file")?;
+            Ok((format.clone().with(&section)?, flag(&section, "energy")?))
+        }
+        Value::List(rows) => match rows.iter().find(|row| !matches!(row.value, Value::Table(_))) {
+            Some(Node { value: Value::Text(_), .. }) => Err(node.error(
+                "`series` lists several files, but takes one",
+                "keep the file that sets the steps, and let other values name their own `file`, as in \
+                 `buy_price = { file = \"price.csv\", column = \"price\" }`",
+            )),
+            Some(row) => Err(row.wrong_type("series", "a list of rows, each as `{ column = value, ... }`")),
+            None => Ok((format.clone(), None)),
+        },
+        _ => Err(node.wrong_type("series", "the path of a CSV or .xlsx file, or a list of rows")),
+    }
+}

@@ -1,0 +1,131 @@
+//! Which rows below a series' header are data, and which are units, totals or notes.
+
+use super::cells::Cells;
+use super::head::{Head, is_datum};
+use super::header_key;
+use crate::time::is_time;
+
+const TOTALS: [&str; 19] = [
+    "total",
+    "totals",
+    "sum",
+    "subtotal",
+    "grandtotal",
+    "summe",
+    "gesamt",
+    "totaal",
+    "totale",
+    "somme",
+    "average",
+    "avg",
+    "mean",
+    "mittelwert",
+    "min",
+    "max",
+    "minimum",
+    "maximum",
+    "count",
+];
+const UNITS: [&str; 22] = [
+    "w", "kw", "mw", "gw", "wh", "kwh", "mwh", "gwh", "kvar", "kva", "pu", "eur", "usd", "gbp", "unit",
+    "units", "einheit", "degc", "deg", "hh", "yyyy", "percent",
+];
+
+#[derive(Debug, Default)]
+pub(super) struct Body {
+    /// Rows of the cells.
+    pub rows: Vec<u32>,
+    pub units_row: Option<usize>,
+    /// The other rows, each with what it was taken for.
+    pub skipped: Vec<(usize, &'static str)>,
+    /// Whether a time in each row vouches for what was skipped.
+    pub is_timed: bool,
+}
+
+fn is_units_row(cells: &Cells, row: usize, is_timed: bool) -> bool {
+    let is_unit = |cell: &str| {
+        let mut words = cell.split(|c: char| !c.is_alphabetic());
+        cell.starts_with(['[', '('])
+            || cell.contains(['%', '€', '$', '£', '°'])
+            || words.any(|word| UNITS.contains(&&word.to_lowercase()[..]))
+    };
+    let is_digit = |c: char| c.is_ascii_digit();
+    !cells.row(row).any(|cell| is_datum(cell) || cell.starts_with(is_digit))
+        && (is_timed || cells.row(row).any(is_unit))
+}
+
+impl Body {
+    pub(super) fn whole(cells: &Cells, head: &Head) -> Self {
+        Self { rows: (head.first_row as u32..cells.rows() as u32).collect(), ..Self::default() }
+    }
+
+    pub(super) fn of_series(cells: &Cells, head: &Head) -> Self {
+        let (mut first, mut end) = (head.first_row, cells.rows());
+        let Some(sample) = (first..end.min(first + 4)).find(|&row| cells.row(row).any(is_datum)) else {
+            return Self::whole(cells, head);
+        };
+        let time_column = cells.row(sample).take(200).position(is_time);
+        let mut body = Self { is_timed: time_column.is_some(), ..Self::default() };
+        while first < sample && is_units_row(cells, first, body.is_timed) {
+            body.units_row.get_or_insert(first);
+            body.skipped.push((first, "units"));
+            first += 1;
+        }
+        let has_time = |row| time_column.is_some_and(|column| is_time(cells.get(row, column)));
+        let label = |row| cells.row(row).find(|cell| !cell.is_empty()).unwrap_or("");
+        let is_total = |row| {
+            let label = label(row);
+            let first_word = || label.split(|c: char| !c.is_alphabetic()).next().unwrap_or("");
+            let names_total = |word: &str| TOTALS.contains(&&header_key(word)[..]);
+            let differs = || {
+                label != cells.get(sample, 0)
+                    && (body.is_timed || is_datum(cells.get(sample, 0)) || label.len() < 7)
+            };
+            label.starts_with(char::is_alphabetic)
+                && (names_total(label) || names_total(first_word()))
+                && differs()
+                && !has_time(row)
+        };
+        let is_note = |row| {
+            let label = label(row);
+            let is_wordy = !label.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
+                || label.starts_with("--");
+            match time_column {
+                // A row as wide as the others may be data with a slip in its time.
+                Some(column) => {
+                    let is_slip = cells.get(row, column).is_empty()
+                        || cells.get(row, column).starts_with(|c: char| c.is_ascii_digit());
+                    !has_time(row)
+                        && (cells.width(row) < cells.width(sample) && (is_wordy || label.contains(' '))
+                            || !is_slip
+                            || is_wordy && !cells.row(row).any(is_datum))
+                }
+                None => {
+                    let is_prose = label.contains([' ', ':', '*'])
+                        || cells.width(row) < cells.width(sample) && is_datum(cells.get(sample, 0));
+                    is_wordy
+                        && is_prose
+                        && (!cells.row(row).any(is_datum)
+                            || is_datum(cells.get(sample, 0)) && !is_datum(label))
+                }
+            }
+        };
+        let mut below = Vec::new();
+        while end > sample + 1 && (is_total(end - 1) || is_note(end - 1)) {
+            end -= 1;
+            below.push((end, if is_total(end) { "a total" } else { "a note" }));
+        }
+        let mut skipped = Vec::new();
+        for row in first..end {
+            if head.row.is_some_and(|header| cells.row(row).eq(cells.row(header))) && !is_datum(label(row)) {
+                skipped.push((row, "the header again"));
+            } else if is_total(row) {
+                skipped.push((row, "a total"));
+            } else {
+                body.rows.push(row as u32);
+            }
+        }
+        body.skipped.extend(skipped.into_iter().chain(below.into_iter().rev()));
+        body
+    }
+}

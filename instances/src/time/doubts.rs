@@ -1,0 +1,172 @@
+//! What a table leaves unclear about its times. Each message names the key that settles it.
+
+use super::axis::{Axis, ZoneSource};
+use super::calendar::{self, DAY_S, HOUR_S, duration_label, of_day_s, offset_label};
+use super::column::Kind;
+use super::header::{Header, Unit};
+use super::layout::sample_columns;
+use super::marks::{Mark, Marks, TimeKeys};
+use super::stamp::Reach;
+use super::zone::Zone;
+use crate::error::InputError;
+use crate::table::Table;
+
+fn wall_label(wall_s: i64) -> String {
+    calendar::label(wall_s, true, None)
+}
+
+pub(super) fn look_like_ends(marks: &[Mark], step_s: i64) -> Option<String> {
+    let [first, .., last] = marks else { return None };
+    let fits = step_s < DAY_S && of_day_s(first.nominal_s()) == step_s && of_day_s(last.nominal_s()) == 0;
+    fits.then(|| {
+        "the times run from one step after midnight to midnight, so they may mark each row's end. They are \
+         read as starts; set `stamps = \"end\"` or `stamps = \"start\"`"
+            .to_owned()
+    })
+}
+
+pub(super) fn skipped_hour(table: &Table, marks: &Marks, mark: &Mark, zone: &Zone) -> InputError {
+    let place =
+        if zone.is_anchored() { format!("in {}", zone.name()) } else { "by the case's other times".into() };
+    let cause = format!("there is no {} {place}: the clocks go forward then", wall_label(mark.wall_s));
+    let fix = "if this file keeps one offset all year, say so beside `file`, as in `time_zone = \"+01:00\"` or \
+               `\"UTC\"`; otherwise delete the rows of that hour";
+    table.cell_error(mark.row as usize, marks.columns[0], &cause, fix)
+}
+
+pub(super) fn clock_changes(jumps: &[(i64, i64)], given_once: Option<i64>, zone: &Zone) -> Vec<String> {
+    let jump = |&(after_s, by_s): &(i64, i64)| {
+        let way = if by_s > 0 { "forward" } else { "back" };
+        format!(
+            "the times jump at {}: read as the clocks going {way} an hour; `time_zone` settles it",
+            wall_label(after_s)
+        )
+    };
+    let once = given_once.map(|wall_s| {
+        format!(
+            "{} comes twice in {}, but once in this file. If the file keeps one offset all year, give it its own \
+             `time_zone`, such as \"+01:00\"",
+            wall_label(wall_s),
+            zone.name()
+        )
+    });
+    jumps.iter().take(4).map(jump).chain(once).collect()
+}
+
+pub(super) fn about_axis(axis: &Axis) -> Vec<String> {
+    [twin(axis), inherited_zone(axis), resolution(axis)].into_iter().flatten().collect()
+}
+
+/// Two columns of times that no zone reconciles.
+fn twin(axis: &Axis) -> Option<String> {
+    let twin = axis.marks.twin.as_ref().filter(|_| axis.zone_source != ZoneSource::Twin)?;
+    let list = &axis.marks.list;
+    let disagrees = |mark: &&Mark| {
+        let Some(ahead_s) = mark.twin_ahead_s else { return false };
+        let offset_s = mark.offset_s.unwrap_or_else(|| mark.wall_s - axis.zone.instant_s(mark.wall_s));
+        let twin_offset_s = ahead_s + offset_s;
+        match (&twin.zone, axis.zone.is_anchored()) {
+            (_, true) if twin.has_offsets => twin_offset_s != 0,
+            (Some(zone), true) => twin_offset_s != zone.offset_s(mark.wall_s - offset_s),
+            // Beside times of a known zone, any clock is some place's local time.
+            (None, true) if axis.zone_source != ZoneSource::Default => {
+                twin_offset_s % 900 != 0 || twin_offset_s.abs() > 14 * HOUR_S
+            }
+            (None, true) => ahead_s != 0 && twin_offset_s != 0,
+            (_, false) => ahead_s != 0,
+        }
+    };
+    // The rows of a repeated hour may disagree by their order alone.
+    let mut disagreeing = list.iter().filter(disagrees);
+    let mark = disagreeing.next().filter(|_| 10 * (1 + disagreeing.count()) > list.len())?;
+    let own = axis.table.column_name(axis.marks.columns[0]);
+    let by = duration_label(mark.twin_ahead_s?.abs());
+    Some(format!(
+        "the time columns {own} and {} disagree by {by}. {own} is used; set `time_column`, and `time_zone` for it",
+        twin.name
+    ))
+}
+
+/// Signs that a table is not in the zone that it gets for stating none.
+fn inherited_zone(axis: &Axis) -> Option<String> {
+    if axis.zone_source != ZoneSource::Default || !axis.zone.is_anchored() {
+        return None;
+    }
+    let (table, name) = (&axis.table, axis.zone.name());
+    let offsets_s =
+        [axis.start_s(), axis.start_s().midpoint(axis.end_s()), axis.end_s()].map(|s| axis.zone.offset_s(s));
+    let headers = axis.marks.columns.iter().map(|&column| Header::new(table.header(column)));
+    let abbreviation = headers.filter_map(|header| header.abbreviation()).next();
+    let notes = Header::new(&table.notes_above());
+    let first_cell = table.text(axis.marks.list[0].row as usize, axis.marks.columns[0]);
+    let sign = match abbreviation {
+        Some((word, offset_s)) if offsets_s.iter().any(|&own_s| own_s != offset_s) => {
+            format!("the header says {word}, which is {}", offset_label(offset_s))
+        }
+        Some(_) => return None,
+        None if axis.marks.twin.is_some() || name == "UTC" => return None,
+        None if first_cell.len() == 13 && first_cell.find(':') == Some(8) => {
+            "the times are written as PVGIS writes them, in UTC".to_owned()
+        }
+        None if notes.has_word("utc gmt lst timezone zone") && !table.notes_above().contains(name) => {
+            "the lines above the header speak of a time zone".to_owned()
+        }
+        None if axis.marks.reach == Reach::Year && has_summer_time(&axis.zone) => {
+            "a typical year mostly keeps standard time or UTC all year".to_owned()
+        }
+        None => return None,
+    };
+    Some(format!("{sign}, but they are read in the case's zone, {name}; give this file its own `time_zone`"))
+}
+
+fn has_summer_time(zone: &Zone) -> bool {
+    let offset_s = |month| calendar::wall_s(2025, month, 1).map(|time_s| zone.offset_s(time_s));
+    offset_s(1) != offset_s(7)
+}
+
+fn resolution(axis: &Axis) -> Option<String> {
+    let step_s = axis.marks.step_s;
+    if step_s > HOUR_S || axis.marks.repeats() || axis.marks.list[0].length_s.is_some() {
+        return None;
+    }
+    let odd = axis.spans.iter().find(|span| span.end_s - span.start_s != step_s)?;
+    Some(format!(
+        "the rows are mostly {} apart, but {} from {}; each holds until the next",
+        duration_label(step_s),
+        duration_label(odd.end_s - odd.start_s),
+        axis.label(odd.start_s)
+    ))
+}
+
+/// Why a table in which no time was found may have steps that are not hours.
+pub(crate) fn untimed_doubt(table: &Table, rows: &[u32], keys: &TimeKeys) -> Option<String> {
+    let columns = sample_columns(table, rows, &TimeKeys { columns: None, ..keys.clone() });
+    let looks_timed = |column: &&super::column::Column| {
+        let first = table.text(rows[0] as usize, column.index);
+        let is_timely = column.header.names_time() || column.header.unit().is_some();
+        match (column.kind, column.header.unit()) {
+            (Kind::Number, Some(Unit::Hour)) => !column.is_counter() && !column.is_constant,
+            (Kind::Number, Some(Unit::Minute)) => !column.is_constant,
+            (Kind::Number, _) => is_timely && !column.is_constant && !column.is_counter(),
+            (Kind::Other, _) => {
+                !keys.values.contains(&column.index)
+                    && !column.is_constant
+                    && first.contains(|c: char| c.is_ascii_digit())
+                    && (is_timely || first.contains(':'))
+            }
+            _ => !column.is_constant,
+        }
+    };
+    if let Some(column) = columns.iter().find(looks_timed) {
+        return Some(format!(
+            "the column {} looks like a time, but gives no step",
+            table.column_name(column.index)
+        ));
+    }
+    let counts_hours = columns.iter().any(|column| column.counts(Unit::Hour));
+    let is_a_finer_day_or_year =
+        [96, 288, 17_520, 17_568, 35_040, 35_136, 105_120, 105_408].contains(&rows.len());
+    let has_half_hours = rows.len() == 48 && columns.iter().any(|column| column.counts(Unit::Period));
+    (!counts_hours && (is_a_finer_day_or_year || has_half_hours))
+        .then(|| format!("its {} rows have no times, and may be shorter than hours", rows.len()))
+}
