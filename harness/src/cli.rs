@@ -309,6 +309,9 @@ pub struct Generate {
     /// The same seed gives the same case
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
+    /// Give the network a tapped transformer, cable charging, capacitors and buses with their own limits
+    #[arg(long)]
+    pub feeder: bool,
     #[command(flatten)]
     pub folder: NewFolder,
 }
@@ -340,4 +343,7 @@ pub struct Powerflow {
     /// The step whose loads to use [default: the loads as listed, unscaled]
     #[arg(long, value_name = "N")]
     pub step: Option<usize>,
+    /// Let every renewable feed in all that it has in that step, without reactive power
+    #[arg(long, requires = "step")]
+    pub renewables: bool,
 }

@@ -14,6 +14,8 @@ const NOMINAL_KV: f64 = 12.66;
 const CAPACITY_PER_GENERATOR_KW: f64 = 1000.0;
 /// Leaves room for the reserve and the losses in islanded steps.
 const PEAK_SHARE_OF_CAPACITY: f64 = 0.72;
+/// A feeder's parts draw from their own streams, so that all else is as without them.
+const FEEDER_STREAM: u64 = 100;
 const MAX_GENERATORS: usize = limits::DEVICES * 4 / 10;
 
 /// What to generate. The steps cover one day if there are 24, 48 or 96, and are hours otherwise.
@@ -23,11 +25,14 @@ pub struct Recipe {
     pub steps: usize,
     pub generators: usize,
     pub seed: u64,
+    /// Whether the network has a tap, charging, capacitors and buses with their own limits.
+    pub is_feeder: bool,
 }
 
 impl Recipe {
     pub fn name(&self) -> String {
-        format!("b{}-t{}-g{}-s{}", self.buses, self.steps, self.generators, self.seed)
+        let kind = if self.is_feeder { "-feeder" } else { "" };
+        format!("b{}-t{}-g{}-s{}{kind}", self.buses, self.steps, self.generators, self.seed)
     }
 
     pub fn validate(&self) -> Result<()> {
@@ -74,12 +79,13 @@ pub fn generate(recipe: &Recipe) -> Result<Vec<(&'static str, String)>> {
     let peak_kw = PEAK_SHARE_OF_CAPACITY * capacity_kw;
     let buses: Vec<usize> = sizes_kw.iter().map(|_| pick_bus(recipe, &mut random)).collect();
     let mut case = format!(
-        "# Made by: mguc generate --buses {} --steps {} --generators {} --seed {}\n\
+        "# Made by: mguc generate --buses {} --steps {} --generators {} --seed {}{}\n\
          format = 1\nname = \"{}\"\nstep_minutes = {}\nseries = \"series.csv\"\n",
         recipe.buses,
         recipe.steps,
         recipe.generators,
         recipe.seed,
+        if recipe.is_feeder { " --feeder" } else { "" },
         recipe.name(),
         recipe.step_h() * 60.0,
     );
@@ -88,6 +94,9 @@ pub fn generate(recipe: &Recipe) -> Result<Vec<(&'static str, String)>> {
             "\n[network]\nnominal_kv = {NOMINAL_KV}\nvoltage_min_pu = 0.95\nvoltage_max_pu = 1.05\n\
              branches = \"branches.csv\"\n"
         );
+    }
+    if recipe.buses > 1 && recipe.is_feeder {
+        case += &capacitors_and_limits(recipe, peak_kw);
     }
     let tie_kw = (0.5 * peak_kw).round();
     case += &format!(
@@ -226,12 +235,44 @@ fn feeder(recipe: &Recipe, peak_kw: f64, generators: &[(usize, f64)]) -> (String
         drops[bus] = drops[parents[bus]] + r * (1.0 + 0.5 * x_over_r) * flow_kw(bus);
     }
     let ohms = 0.04 * 1000.0 * NOMINAL_KV.powi(2) / drops.iter().copied().fold(0.0, f64::max);
-    let mut branches = String::from("from,to,r_ohm,x_ohm,limit_kva\n");
+    let feeder_columns = if recipe.is_feeder { ",ratio,b_us,g_us" } else { "" };
+    let mut branches = format!("from,to,r_ohm,x_ohm,limit_kva{feeder_columns}\n");
+    let mut random = recipe.random(FEEDER_STREAM);
+    let peak_us = 1000.0 * peak_kw / NOMINAL_KV.powi(2);
     for bus in 1..count {
         let (r_ohm, x_over_r) = (shapes[bus].0 * ohms, shapes[bus].1);
         let limit_kva = ((1.5 * flow_kw(bus) + 0.25 * peak_kw) / 100.0).ceil() * 100.0;
         branches +=
-            &format!("{},{},{r_ohm:.6},{:.6},{limit_kva}\n", parents[bus] + 1, bus + 1, r_ohm * x_over_r);
+            &format!("{},{},{r_ohm:.6},{:.6},{limit_kva}", parents[bus] + 1, bus + 1, r_ohm * x_over_r);
+        if recipe.is_feeder && parents[bus] == 0 {
+            // A transformer, with its magnetising current and iron losses.
+            let rating_us = peak_us * below_kw[bus] / peak_kw;
+            branches += &format!(
+                ",{:.4},{:.3},{:.3}",
+                random.random_range(0.985..1.005),
+                -0.004 * rating_us,
+                0.001 * rating_us
+            );
+        } else if recipe.is_feeder {
+            branches += &format!(",1,{:.3},0", peak_us * random.random_range(0.02..0.08) / count as f64);
+        }
+        branches.push('\n');
     }
     (branches, loads)
+}
+
+/// A tenth of the peak in capacitors, and as many buses whose limits are tighter.
+fn capacitors_and_limits(recipe: &Recipe, peak_kw: f64) -> String {
+    let mut random = recipe.random(FEEDER_STREAM + 1);
+    let count = recipe.buses.div_ceil(15);
+    let mut buses =
+        || (0..count).map(|_| pick_bus(recipe, &mut random)).collect::<std::collections::BTreeSet<_>>();
+    let kvar = (0.1 * peak_kw / count as f64).ceil();
+    let shunts: String =
+        buses().iter().map(|bus| format!("  {{ bus = {bus}, q_kvar = -{kvar} }},\n")).collect();
+    let limits: String = buses()
+        .iter()
+        .map(|bus| format!("  {{ bus = {bus}, voltage_min_pu = 0.97, voltage_max_pu = 1.04 }},\n"))
+        .collect();
+    format!("shunts = [\n{shunts}]\nbuses = [\n{limits}]\n")
 }

@@ -28,8 +28,8 @@ mod text;
 mod time;
 
 pub use case::{
-    Branch, Case, CaseData, Generator, Grid, Load, Network, ReactiveLimits, Renewable, RenewableKind,
-    Reserve, Storage,
+    Branch, BusLimits, Case, CaseData, Generator, Grid, Load, Network, ReactiveLimits, Renewable,
+    RenewableKind, Reserve, Shunt, Storage,
 };
 pub use case_file::{CaseFile, Window};
 pub use error::InputError;

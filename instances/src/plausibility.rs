@@ -64,6 +64,14 @@ fn impedances(case: &CaseData, network: &Network, peak_kw: f64, found: &mut Vec<
             "{drop}: check that `r_ohm` and `x_ohm` are in ohms, not per-unit, and loads in kW, not MW"
         ));
     }
+    let is_far_off = |ratio: f64| !(0.75..=1.33).contains(&ratio);
+    if let Some(branch) = network.branches.iter().find(|b| is_far_off(b.from_ratio * b.to_ratio)) {
+        found.push(format!(
+            "branch {} has a `ratio` of {}: it is the tap's, near 1, since all ohms are referred to `nominal_kv`",
+            quoted(&network.branch_name(branch)),
+            branch.from_ratio * branch.to_ratio
+        ));
+    }
     if network.nominal_kv >= 200.0 {
         found.push(format!("`nominal_kv` is {}: is it in volts? 400 V is 0.4", network.nominal_kv));
     }

@@ -49,7 +49,7 @@ pub use solve::{Control, solve, solve_with};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::audit::{Fault, solve_audited};
-    pub use crate::check::power_flow::{PowerFlow, power_flow};
+    pub use crate::check::power_flow::{PowerFlow, power_flow, shunts_kw};
     pub use crate::method::decomposed::solve_each_step;
     pub use crate::model::build_whole_model;
     pub use crate::solution::relative_gap;

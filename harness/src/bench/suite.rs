@@ -245,13 +245,15 @@ impl Suite {
     /// A case's label in the results, and its path or built-in name.
     fn locate(&self, node: &Node, out: &Path) -> Result<(String, PathBuf)> {
         if matches!(node.value, Value::Table(_)) {
-            let section = node.section("a generated case", &["buses", "steps", "generators", "seed"])?;
+            let section =
+                node.section("a generated case", &["buses", "steps", "generators", "seed", "feeder"])?;
             let count = |key| section.require(key)?.count(key, usize::from(key != "seed"), u32::MAX as usize);
             let recipe = Recipe {
                 buses: count("buses")?,
                 steps: count("steps")?,
                 generators: count("generators")?,
                 seed: count("seed")? as u64,
+                is_feeder: section.number_or("feeder", Range::Flag, 0.0)? == 1.0,
             };
             let files = internal::generate(&recipe).map_err(|error| node.error(error.cause, error.fix))?;
             let folder = std::path::absolute(out.join("cases").join(recipe.name()))?;

@@ -24,8 +24,12 @@ pub fn new(arguments: &cli::New) -> Result<Exit> {
 }
 
 pub fn generate(arguments: &cli::Generate) -> Result<Exit> {
-    let &cli::Generate { buses, steps, generators, seed, ref folder } = arguments;
-    write_case(&folder.out, folder.force, &internal::generate(&Recipe { buses, steps, generators, seed })?)
+    let &cli::Generate { buses, steps, generators, seed, feeder, ref folder } = arguments;
+    write_case(
+        &folder.out,
+        folder.force,
+        &internal::generate(&Recipe { buses, steps, generators, seed, is_feeder: feeder })?,
+    )
 }
 
 pub fn import(arguments: &cli::Import) -> Result<Exit> {

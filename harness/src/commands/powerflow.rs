@@ -1,10 +1,10 @@
-//! `powerflow`: a quick test of a network's data, without any device.
+//! `powerflow`: a quick test of a network's data, without any dispatch.
 
 use crate::failure::{Exit, Failure, Result};
 use crate::{cli, terminal};
 use mguc_instances::InputError;
 use mguc_instances::internal::{csv_text, decimal};
-use mguc_models::internal::{Complex64, power_flow};
+use mguc_models::internal::{Complex64, power_flow, shunts_kw};
 
 pub fn run(arguments: &cli::Powerflow) -> Result<Exit> {
     let case = arguments.case.open()?;
@@ -25,11 +25,18 @@ pub fn run(arguments: &cli::Powerflow) -> Result<Exit> {
         let (kw, kvar) = arguments.step.map_or((load.p_kw, load.q_kvar), |step| case.demand(load, step - 1));
         injections_kva[load.bus] -= Complex64::new(kw, kvar);
     }
+    for plant in case.renewables.iter().filter(|_| arguments.renewables) {
+        injections_kva[plant.bus] += plant.max_kw * plant.available.at(arguments.step.unwrap_or(1) - 1);
+    }
     let root_pu = case.grid.as_ref().and_then(|grid| grid.voltage_pu).unwrap_or(1.0);
     let flow = power_flow(network, &injections_kva, root_pu)
         .ok_or_else(|| Failure::new("the network cannot carry these loads; check their units"))?;
     let rows = network.buses.iter().zip(&flow.voltages_pu).map(|(bus, &pu)| [bus.clone(), decimal(pu, 8)]);
     terminal::print(&csv_text([["bus", "voltage_pu"].map(String::from)].into_iter().chain(rows)))?;
-    terminal::note(&format!("losses: {:.3} kW", flow.losses_kw.iter().sum::<f64>()));
+    let kw = |kw: f64| decimal(kw, if kw.abs() < 10.0 { 6 } else { 3 });
+    terminal::note(&format!("losses: {} kW", kw(flow.losses_kw.iter().sum())));
+    if network.shunts.iter().any(|shunt| shunt.p_kw != 0.0) {
+        terminal::note(&format!("shunts take: {} kW", kw(shunts_kw(network, &flow.voltages_pu))));
+    }
     Ok(Exit::Success)
 }

@@ -58,7 +58,7 @@ pub(super) fn read(
     let is_kw = is_flat && (loads.iter().map(|load| load.p_kw).sum::<f64>() - 1.0).abs() < 1e-9;
     let scale = timeline.or(&section, "demand", "scale", Meaning::Load { is_kw }, 1.0)?;
     let is_negative = |series: &Series| series.values().iter().any(|&value| value < 0.0);
-    if is_negative(&scale) || loads.iter().any(|load| is_negative(&load.profile)) {
+    if is_negative(&scale) || loads.iter().any(|load| load.p_kw != 0.0 && is_negative(&load.profile)) {
         warnings.push(format!(
             "{}: a `scale` or `profile` is negative in some steps, so that load feeds in",
             node.place()

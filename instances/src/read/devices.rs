@@ -147,7 +147,9 @@ impl<'a, 't> Reader<'a, 't> {
 
     pub(super) fn grid(&mut self, node: &Node, network: Option<&Network>) -> Result<Grid> {
         let section = node.section("[grid]", &[&GRID_KEYS[..], &REACTIVE_KEYS].concat())?;
-        let voltages = network.map_or(Positive, |n| Range::Between(n.voltage_min_pu, n.voltage_max_pu));
+        let voltages = network
+            .map(|network| network.voltage_limits_pu(network.root))
+            .map_or(Positive, |(min, max)| Range::Between(min, max));
         let grid = Grid {
             bus: self.buses.of(&section)?,
             import_min_kw: section.number_or("import_min_kw", NonNegative, 0.0)?,

@@ -1,5 +1,6 @@
 //! From a case's tree to a validated [`Case`].
 
+mod buses;
 mod column;
 mod demand;
 mod devices;
@@ -22,7 +23,7 @@ pub(crate) use network::{Tree, TreeFault};
 use rows::TableReader;
 use timeline::Timeline;
 
-const TOP_KEYS: [&str; 18] = [
+const TOP_KEYS: [&str; 20] = [
     "format",
     "name",
     "scenario_name",
@@ -33,6 +34,8 @@ const TOP_KEYS: [&str; 18] = [
     "date_order",
     "time_zone",
     "encoding",
+    "from",
+    "to",
     "network",
     "demand",
     "reserve",
@@ -56,7 +59,10 @@ pub(crate) struct Request<'a> {
 pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<CaseData> {
     let top = root.section("the case", &TOP_KEYS)?;
     let name = top.get("name").map(|name| name.name("name")).transpose()?;
-    let mut timeline = Timeline::read(&top, files, request.window, request.size_factor * limits::STEPS)?;
+    let own_end = |key| top.get(key).map(|node| node.name(key)).transpose();
+    let own_window = Window::new(own_end("from")?, own_end("to")?);
+    let window = if *request.window == Window::default() { &own_window } else { request.window };
+    let mut timeline = Timeline::read(&top, files, window, request.size_factor * limits::STEPS)?;
     let most_element_steps = request.size_factor * limits::ELEMENT_STEPS;
     let tables = TableReader { files, format: timeline.format() };
     let mut warnings = Vec::new();

@@ -1,12 +1,14 @@
 //! The `[network]` section, checked to be a tree.
 
+use super::buses::{self, VOLTAGE_PU};
 use super::rows::{Cell, Rows, TableReader};
 use crate::document::{Range, Section};
 use crate::error::{Result, list, quoted, suggest};
 use crate::{Branch, Network, limits};
 use std::collections::{BTreeSet, HashMap};
 
-const COLUMNS: [&str; 5] = ["from", "to", "r_ohm", "x_ohm", "limit_kva"];
+const COLUMNS: [&str; 8] = ["from", "to", "r_ohm", "x_ohm", "limit_kva", "ratio", "b_us", "g_us"];
+const RATIO: Range = Range::Between(0.1, 10.0);
 
 /// Finds a bus by its name. Without a network every name is the one bus.
 #[derive(Default)]
@@ -104,11 +106,13 @@ pub(super) fn read(
     warnings: &mut Vec<String>,
 ) -> Result<(Option<Network>, Buses)> {
     let Some(node) = top.get("network") else { return Ok((None, Buses::default())) };
-    let section =
-        node.section("[network]", &["nominal_kv", "voltage_min_pu", "voltage_max_pu", "branches"])?;
+    let section = node.section(
+        "[network]",
+        &["nominal_kv", "voltage_min_pu", "voltage_max_pu", "branches", "shunts", "buses"],
+    )?;
     let nominal_kv = section.number("nominal_kv", Range::Between(0.001, 2000.0))?;
-    let voltage_min_pu = section.number("voltage_min_pu", Range::Between(0.1, 1.4))?;
-    let voltage_max_pu = section.number("voltage_max_pu", Range::Between(0.1, 1.4))?;
+    let voltage_min_pu = section.number("voltage_min_pu", VOLTAGE_PU)?;
+    let voltage_max_pu = section.number("voltage_max_pu", VOLTAGE_PU)?;
     section.ordered(("voltage_min_pu", voltage_min_pu), ("voltage_max_pu", voltage_max_pu))?;
     let rows = tables.open(section.require("branches")?, "branches", &COLUMNS)?;
     rows.restrict(&COLUMNS, limits::BUSES - 1, warnings)?;
@@ -120,12 +124,27 @@ pub(super) fn read(
     let (buses, ends) = number_buses(&rows)?;
     let grid_bus = top.get("grid").and_then(|grid| grid.get("bus"));
     let root = grid_bus.map_or(Ok(ends[0].0), |bus| buses.find(&Cell::Inline(bus, "bus")))?;
+    // Headers match without their punctuation, but a column `bus` holds no susceptance.
+    let has_charging = match &rows {
+        Rows::File(table) => {
+            table.find("b_us")?.is_some_and(|column| !table.header(column).eq_ignore_ascii_case("bus"))
+        }
+        Rows::Inline { .. } => true,
+    };
     let branch = |&(row, from, to): &(usize, usize, usize)| {
         let is_unrated = |cell: &Cell<'_>| {
             cell.text().is_some_and(|t| ["none", "unrated"].contains(&&t.to_lowercase()[..]))
         };
         let limit = rows.require(row, "limit_kva")?;
+        // A table from MATPOWER has a ratio of 0 for a line.
+        let is_line = matches!(rows, Rows::File(_)) && rows.number_or(row, "ratio", Range::Any, 0.0)? == 0.0;
+        let ratio = if is_line { 1.0 } else { rows.number_or(row, "ratio", RATIO, 1.0)? };
+        let is_turned = ends[row].0 != from;
         Ok(Branch {
+            from_ratio: if is_turned { 1.0 } else { ratio },
+            to_ratio: if is_turned { ratio } else { 1.0 },
+            b_us: if has_charging { rows.number_or(row, "b_us", Range::Any, 0.0)? } else { 0.0 },
+            g_us: rows.number_or(row, "g_us", Range::NonNegative, 0.0)?,
             from,
             to,
             r_ohm: rows.require(row, "r_ohm")?.number(Range::NonNegative)?,
@@ -134,8 +153,16 @@ pub(super) fn read(
         })
     };
     let branches = tree(&rows, &buses, root, &ends)?.edges.iter().map(branch).collect::<Result<_>>()?;
-    let network =
-        Network { nominal_kv, voltage_min_pu, voltage_max_pu, buses: buses.names.clone(), root, branches };
+    let network = Network {
+        nominal_kv,
+        voltage_min_pu,
+        voltage_max_pu,
+        buses: buses.names.clone(),
+        root,
+        branches,
+        shunts: buses::shunts(&section, tables, &buses, warnings)?,
+        bus_limits: buses::limits(&section, tables, &buses, (voltage_min_pu, voltage_max_pu), warnings)?,
+    };
     Ok((Some(network), buses))
 }
 

@@ -117,6 +117,21 @@ impl Rows<'_> {
             .filter(|cell| !matches!(*cell, Cell::File(table, row, column) if table.is_empty(row, column))))
     }
 
+    /// A number that may be left out, or empty.
+    pub(super) fn number_or(&self, row: usize, column: &str, range: Range, default: f64) -> Result<f64> {
+        self.filled(row, column)?.map_or(Ok(default), |cell| cell.number(range))
+    }
+
+    /// Refuses a file that has none of `columns`, and so would say nothing.
+    pub(super) fn require_any(&self, columns: &[&str]) -> Result<()> {
+        match self {
+            Self::File(table) if columns.iter().all(|column| matches!(table.find(column), Ok(None))) => {
+                table.require(columns[0]).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn require<'s>(&'s self, row: usize, column: &'s str) -> Result<Cell<'s>> {
         if let Self::File(table) = self {
             return Ok(Cell::File(table, row, table.require(column)?));

@@ -157,7 +157,10 @@ pub(super) fn balance_and_reserve(findings: &mut Findings<'_>, schedule: &Schedu
         let served_kw = case.load_kw(step) - total_kw(&[DeviceKind::Shed]);
         let inverters_kw = total_kw(&[DeviceKind::Wind, DeviceKind::Solar, DeviceKind::Storage]);
         let supply_kw = inverters_kw + total_kw(&[DeviceKind::Grid, DeviceKind::Generator]);
-        let imbalance_kw = (supply_kw - served_kw - schedule.losses_kw(step)).abs();
+        let network = case.network.as_ref().zip(schedule.voltages_pu.get(step));
+        let shunts_kw =
+            network.map_or(0.0, |(network, voltages_pu)| super::power_flow::shunts_kw(network, voltages_pu));
+        let imbalance_kw = (supply_kw - served_kw - shunts_kw - schedule.losses_kw(step)).abs();
         findings.at_most_zero(
             step,
             "power_balance",

@@ -67,13 +67,14 @@ pub(super) fn check(case: &Case, schedule: &Schedule, tolerance_kva: f64) -> AcC
         mismatch.see(flow.slack_kva.norm(), step, network.root);
         voltage_violation.see(held_pu.map_or(0.0, |held_pu| (root_pu - held_pu).abs()), step, network.root);
         for (bus, &pu) in flow.voltages_pu.iter().enumerate() {
-            voltage_violation.see((pu - network.voltage_max_pu).max(network.voltage_min_pu - pu), step, bus);
+            let (min_pu, max_pu) = network.voltage_limits_pu(bus);
+            voltage_violation.see((pu - max_pu).max(min_pu - pu), step, bus);
             voltage_error.see(stated_pu.map_or(0.0, |stated| (stated[bus] - pu).abs()), step, bus);
         }
         for (index, branch) in network.branches.iter().enumerate() {
-            let sent = flow.sent_kva[index];
+            let (sent, through) = (flow.sent_kva[index], flow.through_kva[index]);
             overload.see(
-                flow.currents_kva[index].max(sent.re.abs()).max(sent.im.abs()) - branch.limit_kva,
+                flow.currents_kva[index].max(through.re.abs()).max(through.im.abs()) - branch.limit_kva,
                 step,
                 index,
             );

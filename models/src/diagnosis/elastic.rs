@@ -156,7 +156,7 @@ impl Elastic {
                     program.rows[index].terms.push((slack, -sign));
                     continue;
                 }
-                // All buses share one limit, so what counts is the worst of them. Each side needs
+                // What counts is the bus that lies furthest outside its limits. Each side needs
                 // its own row, or one bus's slack below would lower every bus's ceiling.
                 let slack = *voltage_slacks.entry((row.label.step, side)).or_insert_with(new_slack);
                 if sign > 0.0 {

@@ -18,7 +18,7 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
         voltage_text("from the grid's `voltage_pu`"),
     ];
     let (rule, quantity, text) = match (label.name, label.subject) {
-        (Name::PowerBalance, Subject::System) if problem.has_losses() && amount < 0.0 => {
+        (Name::PowerBalance, Subject::System) if problem.takes_power() && amount < 0.0 => {
             ("power", (power, "kW"), "the supply is {} short of the load and the losses")
         }
         (Name::PowerBalance, Subject::System) => (

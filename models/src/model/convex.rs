@@ -67,7 +67,7 @@ impl Flows {
         if problem.formulation == Formulation::Miqp {
             self.add_relation_below(b, problem, chords, |_| problem.voltage_steps);
         } else if problem.has_losses() {
-            self.add_cones(b, problem, 0.0, false);
+            self.add_cones(b, problem, |_| 0.0, false);
         }
     }
 
@@ -80,9 +80,8 @@ impl Flows {
         highest: impl Fn(usize) -> usize,
     ) {
         // w̃ lies neither above that band's middle, nor half a band above the voltage.
-        let bands = Bands::of(problem);
-        self.add_cones(b, problem, bands.width / 2.0, false);
-        self.add_chords(b, problem, chords, |bus| bands.middle(highest(bus)));
+        self.add_cones(b, problem, |bus| Bands::of(problem, bus).width / 2.0, false);
+        self.add_chords(b, problem, chords, |bus| Bands::of(problem, bus).middle(highest(bus)));
     }
 
     /// A convex rule whose solutions all meet `miqp`, given each bus's band. A voltage may rise
@@ -94,12 +93,12 @@ impl Flows {
         chords: &Chords,
         band_at: &[usize],
     ) {
-        let bands = Bands::of(problem);
+        let bands = |bus| Bands::of(problem, bus);
         for bus in problem.lines.iter().map(|line| line.from) {
             let label = Subject::Bus(bus).at(self.step)(Name::BandEdge);
-            b.limit(label, self.voltage[bus], bands.lower_edge(band_at[bus]), f64::INFINITY);
+            b.limit(label, self.voltage[bus], bands(bus).lower_edge(band_at[bus]), f64::INFINITY);
         }
-        self.add_chords(b, problem, chords, |bus| bands.middle(band_at[bus]));
+        self.add_chords(b, problem, chords, |bus| bands(bus).middle(band_at[bus]));
     }
 
     fn add_chords(
@@ -113,7 +112,8 @@ impl Flows {
             let label = Subject::Branch(index).at(self.step);
             let width = line.limit / problem.flow_segments as f64;
             let active_square = b.free(label(Name::FlowSquared));
-            let reactive_square = voltage_at(line.from) * self.current[index] - active_square;
+            let reactive_square =
+                line.from_scale * voltage_at(line.from) * self.current[index] - active_square;
             let squares = [
                 (Expression::from(active_square), self.active[index]),
                 (reactive_square, self.reactive[index]),

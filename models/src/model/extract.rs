@@ -71,10 +71,17 @@ impl Model {
             }
         }
         let branch_flows = |flows: &Flows| {
-            let flow = |(index, line): (usize, &super::problem::Line)| BranchFlow {
-                p_kw: kw(flows.active[index]),
-                q_kvar: kw(flows.reactive[index]),
-                loss_kw: flows.current.get(index).map_or(0.0, |&current| line.r * kw(current)),
+            let flow = |(index, line): (usize, &super::lines::Line)| {
+                let [near_kw, far_kw] = [
+                    line.from_scale * kw(flows.voltage[line.from]),
+                    line.to_scale * kw(flows.voltage[line.to]),
+                ];
+                let in_impedance_kw = flows.current.get(index).map_or(0.0, |&current| line.r * kw(current));
+                BranchFlow {
+                    p_kw: kw(flows.active[index]) + line.half_shunt.active * near_kw,
+                    q_kvar: kw(flows.reactive[index]) + line.half_shunt.reactive * near_kw,
+                    loss_kw: in_impedance_kw + line.half_shunt.active * (near_kw + far_kw),
+                }
             };
             problem.lines.iter().enumerate().map(flow).collect()
         };
@@ -92,8 +99,7 @@ impl Model {
         let invented = |flows: &Flows| {
             let mut sum = 0.0;
             for (index, (&current, line)) in flows.current.iter().zip(&problem.lines).enumerate() {
-                let [p, q, w] =
-                    [flows.active[index], flows.reactive[index], flows.voltage[line.from]].map(value);
+                let [p, q, w] = [flows.active[index], flows.reactive[index], flows.sending[index]].map(value);
                 sum += line.impedance() * (value(current) - (p * p + q * q) / w);
             }
             sum

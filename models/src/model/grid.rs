@@ -13,10 +13,12 @@ pub(super) fn usable_kw(problem: &Problem<'_>, step: usize) -> (f64, f64) {
     let storage_kw: f64 = case.storages.iter().map(|s| s.charge_max_kw.max(s.discharge_max_kw)).sum();
     let generators = case.generators.iter().map(|unit| unit.max_kw);
     let generation_kw: f64 = generators.chain(case.renewables.iter().map(|plant| plant.max_kw)).sum();
-    let intake_kw = demand_kw + storage_kw + problem.max_losses() * problem.base_kw;
+    let (least_loss, most_loss) = problem.loss_range();
+    let intake_kw = demand_kw + storage_kw + most_loss.max(0.0) * problem.base_kw;
+    let output_kw = demand_kw + storage_kw + generation_kw - least_loss.min(0.0) * problem.base_kw;
     (
         grid.import_max_kw.min(intake_kw.max(grid.import_min_kw)),
-        grid.export_max_kw.min((demand_kw + storage_kw + generation_kw).max(grid.export_min_kw)),
+        grid.export_max_kw.min(output_kw.max(grid.export_min_kw)),
     )
 }
 

@@ -6,7 +6,7 @@ use crate::label::{Label, Name, Subject};
 use good_lp::{Expression, Variable, constraint};
 use std::collections::BTreeMap;
 
-/// The S + 1 equal bands of the squared voltage, counted from 0.
+/// The S + 1 equal bands of a bus's squared voltage, counted from 0.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Bands {
     lowest: f64,
@@ -15,8 +15,8 @@ pub(crate) struct Bands {
 }
 
 impl Bands {
-    pub fn of(problem: &Problem<'_>) -> Self {
-        let (lowest, highest) = problem.voltage_range();
+    pub fn of(problem: &Problem<'_>, bus: usize) -> Self {
+        let (lowest, highest) = (problem.buses[bus].lowest, problem.buses[bus].highest);
         Self {
             lowest,
             width: (highest - lowest) / (problem.voltage_steps + 1) as f64,
@@ -38,12 +38,13 @@ impl Bands {
     }
 }
 
-/// `current · middle of the voltage's band = f(active) + f(reactive)` on every branch.
+/// `current · middle of the voltage's band = f(active) + f(reactive)` on every branch, with that
+/// middle as the impedance sees it.
 pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, flows: &Flows) {
-    let bands = Bands::of(problem);
     let mut binaries_at = BTreeMap::new();
     for (index, line) in problem.lines.iter().enumerate() {
         let label = Subject::Branch(index).at(flows.step);
+        let bands = Bands::of(problem, line.from);
         let binaries =
             binaries_at.entry(line.from).or_insert_with(|| band_binaries(b, bands, flows, line.from));
         let current = flows.current[index];
@@ -53,7 +54,7 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, flows: &Flows) {
         }
         let mut square = |flow| segmented_square(b, label, flow, line.limit, problem.flow_segments);
         let squares = square(flows.active[index]) + square(flows.reactive[index]);
-        b.require(label(Name::BranchCurrent), constraint!(product == squares));
+        b.require(label(Name::BranchCurrent), constraint!(line.from_scale * product == squares));
     }
 }
 

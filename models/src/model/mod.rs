@@ -6,6 +6,7 @@ mod extract;
 mod generator;
 mod grid;
 mod linearisation;
+mod lines;
 mod network;
 mod powers;
 mod problem;

@@ -7,11 +7,13 @@ use crate::program::{Ceiling, Cone};
 use good_lp::{Expression, Variable, constraint};
 use std::ops::Range;
 
-/// `voltage` and `current` are squared magnitudes, and the flows are at the sending end.
+/// `voltage` and `current` are squared magnitudes, and the flows enter the impedances.
 pub(crate) struct Flows {
     pub step: usize,
     pub devices: ReactivePowers,
     pub voltage: Vec<Variable>,
+    /// The voltage at the near end of each impedance: its bus's, unless a ratio lies between.
+    pub sending: Vec<Variable>,
     pub active: Vec<Variable>,
     pub reactive: Vec<Variable>,
     /// Empty if the formulation has no losses.
@@ -65,8 +67,9 @@ impl Flows {
                 .map(|line| b.continuous(Subject::Branch(line).at(step)(name), lower, f64::INFINITY))
                 .collect()
         };
-        let flows = Self {
+        let mut flows = Self {
             step,
+            sending: Vec::new(),
             active: per_branch(Name::ActiveFlow, f64::NEG_INFINITY),
             reactive: per_branch(Name::ReactiveFlow, f64::NEG_INFINITY),
             current: if problem.has_losses() { per_branch(Name::CurrentSquared, 0.0) } else { Vec::new() },
@@ -77,10 +80,26 @@ impl Flows {
             rows: 0..0,
             cones: 0..0,
         };
+        flows.sending = flows.past_ratios(b, problem);
         flows.balances(b, problem, powers, extra);
         flows.voltage_drops(b, problem);
         flows.limits(b, problem);
         flows
+    }
+
+    fn past_ratios(&self, b: &mut Builder, problem: &Problem<'_>) -> Vec<Variable> {
+        let mut sending = Vec::new();
+        for (index, line) in problem.lines.iter().enumerate() {
+            let (label, at_bus) = (Subject::Branch(index).at(self.step), self.voltage[line.from]);
+            if line.from_scale == 1.0 {
+                sending.push(at_bus);
+                continue;
+            }
+            let tapped = b.continuous(label(Name::TappedVoltage), 0.0, f64::INFINITY);
+            b.require(label(Name::Ratio), constraint!(tapped == line.from_scale * at_bus));
+            sending.push(tapped);
+        }
+        sending
     }
 
     fn current_or_zero(&self, line: usize) -> Expression {
@@ -103,6 +122,15 @@ impl Flows {
                 reactive[load.bus].add_mul(load.q_kvar / load.p_kw, shed);
             }
         }
+        for (index, bus) in problem.buses.iter().enumerate() {
+            for (balance, taken) in
+                [(&mut active[index], bus.shunt.active), (&mut reactive[index], bus.shunt.reactive)]
+            {
+                if taken != 0.0 {
+                    balance.add_mul(-taken, self.voltage[index]);
+                }
+            }
+        }
         for (index, line) in problem.lines.iter().enumerate() {
             active[line.from] -= self.active[index];
             reactive[line.from] -= self.reactive[index];
@@ -122,15 +150,17 @@ impl Flows {
             let drop = 2.0 * (line.r * self.active[index] + line.x * self.reactive[index])
                 - line.impedance().powi(2) * self.current_or_zero(index);
             let label = Subject::Branch(index).at(self.step)(Name::VoltageDrop);
-            b.require(label, constraint!(self.voltage[line.from] - self.voltage[line.to] == drop));
+            b.require(
+                label,
+                constraint!(self.sending[index] - line.to_scale * self.voltage[line.to] == drop),
+            );
         }
     }
 
     /// [32, 33]
     fn limits(&self, b: &mut Builder, problem: &Problem<'_>) {
-        let (lowest, highest) = problem.voltage_range();
-        for (bus, &voltage) in self.voltage.iter().enumerate() {
-            b.limit(Subject::Bus(bus).at(self.step)(Name::VoltageLimit), voltage, lowest, highest);
+        for (index, (&voltage, bus)) in self.voltage.iter().zip(&problem.buses).enumerate() {
+            b.limit(Subject::Bus(index).at(self.step)(Name::VoltageLimit), voltage, bus.lowest, bus.highest);
         }
         let grid = problem.case.grid.as_ref().filter(|_| problem.case.is_connected(self.step));
         if let Some((bus, held)) = grid.and_then(|grid| Some((grid.bus, grid.voltage_pu?.powi(2)))) {
@@ -147,9 +177,17 @@ impl Flows {
     }
 
     /// `current · (voltage + shift) ≥ active² + reactive²`, or with equality if `exact` [31].
-    pub fn add_cones(&self, b: &mut Builder, problem: &Problem<'_>, shift: f64, exact: bool) {
+    /// `shift_at` gives the shift of a bus's voltage.
+    pub fn add_cones(
+        &self,
+        b: &mut Builder,
+        problem: &Problem<'_>,
+        shift_at: impl Fn(usize) -> f64,
+        exact: bool,
+    ) {
         for (index, line) in problem.lines.iter().enumerate() {
-            let (current, voltage) = (b.column(self.current[index]), b.column(self.voltage[line.from]));
+            let (current, voltage) = (b.column(self.current[index]), b.column(self.sending[index]));
+            let shift = line.from_scale * shift_at(line.from);
             let cone = Cone {
                 label: Subject::Branch(index).at(self.step)(Name::BranchCurrent),
                 active: b.column(self.active[index]),
@@ -164,8 +202,8 @@ impl Flows {
     /// Ties the currents to the flows as the formulation says.
     pub fn add_relation(&self, b: &mut Builder, problem: &Problem<'_>) {
         match problem.formulation {
-            Formulation::Minlp => self.add_cones(b, problem, 0.0, true),
-            Formulation::Misocp => self.add_cones(b, problem, 0.0, false),
+            Formulation::Minlp => self.add_cones(b, problem, |_| 0.0, true),
+            Formulation::Misocp => self.add_cones(b, problem, |_| 0.0, false),
             Formulation::Miqp => super::linearisation::add(b, problem, self),
             Formulation::Lindistflow | Formulation::Copperplate => {}
         }

@@ -1,7 +1,8 @@
 //! A case in the model's units, chosen so that coefficients lie near 1 at any scale.
 
+use super::lines::{self, Bus, Line};
 use crate::{Commitment, Formulation, Settings};
-use mguc_instances::{Case, Generator, Network, ReactiveLimits};
+use mguc_instances::{Case, Generator, Network};
 
 /// What the base power costs for one step at a typical price. Well above 1, so that the solvers'
 /// absolute tolerances stay far below the gap.
@@ -20,6 +21,8 @@ pub(crate) struct Problem<'a> {
     pub groups: Vec<Group<'a>>,
     /// The loads that may be shed, as indices.
     pub sheddable: Vec<usize>,
+    /// Both are empty if the formulation has no network.
+    pub buses: Vec<Bus>,
     pub lines: Vec<Line>,
 }
 
@@ -29,21 +32,13 @@ pub(crate) struct Group<'a> {
     pub members: Vec<usize>,
 }
 
-/// A branch in per-unit.
-pub(crate) struct Line {
-    pub from: usize,
-    pub to: usize,
-    pub r: f64,
-    pub x: f64,
-    pub limit: f64,
-}
-
 impl<'a> Problem<'a> {
     pub fn new(case: &'a Case, settings: &'a Settings) -> Self {
         let formulation =
             if case.network.is_some() { settings.formulation } else { Formulation::Copperplate };
         let base_kw = base_kw(case);
         let network = case.network.as_ref().filter(|_| formulation != Formulation::Copperplate);
+        let buses = network.map_or(Vec::new(), |network| lines::buses(network, base_kw));
         Self {
             case,
             formulation,
@@ -59,7 +54,9 @@ impl<'a> Problem<'a> {
                 .map(|(unit, index)| Group { unit, members: vec![index] })
                 .collect(),
             sheddable: (0..case.loads.len()).filter(|&load| case.loads[load].shed_price.is_some()).collect(),
-            lines: network.map_or(Vec::new(), |network| lines(case, network, formulation, base_kw)),
+            lines: network
+                .map_or(Vec::new(), |network| lines::lines(case, network, &buses, formulation, base_kw)),
+            buses,
         }
     }
 
@@ -93,8 +90,14 @@ impl<'a> Problem<'a> {
         self.case.network.as_ref().filter(|_| !self.lines.is_empty())
     }
 
+    /// Whether the branches' currents lose power.
     pub fn has_losses(&self) -> bool {
         !matches!(self.formulation, Formulation::Copperplate | Formulation::Lindistflow)
+    }
+
+    /// Whether the network takes any active power, in its branches or in shunts.
+    pub fn takes_power(&self) -> bool {
+        self.has_losses() || self.buses.iter().any(|bus| bus.shunt.active != 0.0)
     }
 
     /// Whether the formulation has more than one voltage band.
@@ -112,14 +115,16 @@ impl<'a> Problem<'a> {
         per_kwh * self.base_kw * self.case.step_h / self.cost_unit
     }
 
-    /// The most that the network can lose.
-    pub fn max_losses(&self) -> f64 {
-        if self.has_losses() { self.lines.iter().map(|line| line.r * line.limit.powi(2)).sum() } else { 0.0 }
-    }
-
-    /// The range of the squared voltage.
-    pub fn voltage_range(&self) -> (f64, f64) {
-        self.network().map_or((1.0, 1.0), |n| (n.voltage_min_pu.powi(2), n.voltage_max_pu.powi(2)))
+    /// The least and the most active power that the network can take.
+    pub fn loss_range(&self) -> (f64, f64) {
+        let lossy = self.lines.iter().filter(|_| self.has_losses());
+        let (mut least, mut most) = (0.0, lossy.fold(0.0, |sum, line| sum + line.r * line.limit.powi(2)));
+        for bus in &self.buses {
+            let [at_lowest, at_highest] = [bus.lowest, bus.highest].map(|voltage| bus.shunt.active * voltage);
+            least += at_lowest.min(at_highest);
+            most += at_lowest.max(at_highest);
+        }
+        (least, most)
     }
 
     /// A duration as whole steps, rounded up and cut off by the horizon.
@@ -131,12 +136,6 @@ impl<'a> Problem<'a> {
 impl Group<'_> {
     pub fn count(&self) -> f64 {
         self.members.len() as f64
-    }
-}
-
-impl Line {
-    pub fn impedance(&self) -> f64 {
-        self.r.hypot(self.x)
     }
 }
 
@@ -173,55 +172,4 @@ fn typical_price(case: &Case) -> f64 {
     }
     prices.sort_by(f64::total_cmp);
     prices.get(prices.len().saturating_sub(1) / 2).copied().unwrap_or(1.0)
-}
-
-fn lines(case: &Case, network: &Network, formulation: Formulation, base_kw: f64) -> Vec<Line> {
-    let base_ohm = 1000.0 * network.nominal_kv.powi(2) / base_kw;
-    let reach_kva = reach_kva(case, network);
-    let line = |branch: &mguc_instances::Branch| {
-        // No real flow exceeds the reach, so it may stand in for a rating. It must not replace
-        // one in the approximate formulations, whose segments and invented losses depend on it.
-        let is_replaced = branch.limit_kva.is_infinite()
-            || matches!(formulation, Formulation::Minlp | Formulation::Lindistflow);
-        let limit_kva = if is_replaced {
-            branch.limit_kva.min(reach_kva[branch.to].max(1e-3 * base_kw))
-        } else {
-            branch.limit_kva
-        };
-        Line {
-            from: branch.from,
-            to: branch.to,
-            r: branch.r_ohm / base_ohm,
-            x: branch.x_ohm / base_ohm,
-            limit: limit_kva / base_kw,
-        }
-    };
-    network.branches.iter().map(line).collect()
-}
-
-/// For each bus, a bound on the flow and the current into it: all that lies at or beyond it, at
-/// full power and the lowest voltage.
-fn reach_kva(case: &Case, network: &Network) -> Vec<f64> {
-    let apparent = |kw: f64, limits: &ReactiveLimits| {
-        let by_factor =
-            |factor: Option<f64>| factor.map_or(f64::INFINITY, |factor| kw * reactive_per_active(factor));
-        let supplied = by_factor(limits.min_power_factor).min(limits.max_kvar);
-        kw.hypot(supplied.max(by_factor(limits.min_power_factor_absorbing).min(-limits.min_kvar)))
-    };
-    let mut reach = vec![0.0; network.buses.len()];
-    for load in &case.loads {
-        reach[load.bus] +=
-            (0..case.steps).map(|t| case.demand(load, t)).map(|(p, q)| p.hypot(q)).fold(0.0, f64::max);
-    }
-    case.generators.iter().for_each(|unit| reach[unit.bus] += apparent(unit.max_kw, &unit.reactive));
-    case.renewables.iter().for_each(|plant| reach[plant.bus] += apparent(plant.max_kw, &plant.reactive));
-    for storage in &case.storages {
-        reach[storage.bus] +=
-            storage.rating_kva.unwrap_or(storage.charge_max_kw.max(storage.discharge_max_kw));
-    }
-    for branch in network.branches.iter().rev() {
-        reach[branch.from] += reach[branch.to];
-    }
-    let margin = 1.001 * network.voltage_max_pu.max(1.0) / network.voltage_min_pu.min(1.0);
-    reach.iter().map(|kva| kva * margin).collect()
 }

@@ -30,7 +30,7 @@ pub(super) fn shedding_cost(b: &mut Builder, problem: &Problem<'_>, step: usize,
     }
 }
 
-/// Supply meets load, and the losses if the formulation has any. Returns the losses.
+/// Supply meets load, and the losses if the formulation has any, with what shunts take. Returns the losses.
 pub(crate) fn one_bus_balance(
     b: &mut Builder,
     problem: &Problem<'_>,
@@ -38,7 +38,8 @@ pub(crate) fn one_bus_balance(
     powers: &Powers,
 ) -> Option<Variable> {
     let label = Subject::System.at(step);
-    let losses = problem.has_losses().then(|| b.continuous(label(Name::Losses), 0.0, problem.max_losses()));
+    let (least, most) = problem.loss_range();
+    let losses = problem.takes_power().then(|| b.continuous(label(Name::Losses), least, most));
     let load = losses.iter().sum::<Expression>() + problem.pu(problem.case.load_kw(step));
     b.require(label(Name::PowerBalance), constraint!(powers.supply(problem) == load));
     losses

@@ -47,7 +47,7 @@ pub struct DeviceSchedule {
     pub energy_kwh: Vec<f64>,
 }
 
-/// At the end nearer the root.
+/// At the bus nearer the root. The loss is that of the impedance and of `g_us`.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct BranchFlow {

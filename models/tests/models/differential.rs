@@ -81,7 +81,7 @@ fn small_cases_agree_with_scip() {
         comparison.excess() > 0.005
             || comparison.ours.status == Status::NoSolution && comparison.scip.objective.is_some()
     };
-    run("small", numbers(24), |number| RandomCase::new(number).toml(), is_too_dear);
+    run("small", numbers(24), |number| RandomCase::with_feeder_parts(number).toml(), is_too_dear);
 }
 
 #[test]

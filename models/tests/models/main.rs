@@ -10,6 +10,8 @@ mod dice;
 mod differential;
 #[cfg(feature = "scip")]
 mod export;
+mod feeder_parts;
+mod feeders;
 mod hard;
 mod paper;
 mod properties;

@@ -1,6 +1,7 @@
 //! Small random cases that use every feature, at scales from a house to a town. Not all are feasible.
 
 use crate::dice::Dice;
+use crate::feeder_parts::FeederParts;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -111,6 +112,16 @@ impl Dice {
 
 impl RandomCase {
     pub fn new(seed: u64) -> Self {
+        Self::draw(seed, false)
+    }
+
+    /// Perhaps with taps and shunts. A tap lies at one end, so such a case must not be shuffled.
+    #[cfg(feature = "scip")]
+    pub fn with_feeder_parts(seed: u64) -> Self {
+        Self::draw(seed, true)
+    }
+
+    fn draw(seed: u64, may_have_parts: bool) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let (kw, kv) = [(5.0, 0.4_f64), (800.0, 4.16), (20_000.0, 33.0)][random.random_range(0..3)];
         let price = [0.15, 0.15, 3000.0][random.random_range(0..3)];
@@ -155,7 +166,13 @@ impl RandomCase {
             );
             (dice.random.random_range(1..to), to, keys)
         };
-        let branches = (2..=buses).map(branch).collect();
+        let mut branches: Vec<(usize, usize, String)> = (2..=buses).map(branch).collect();
+        if let Some(mut parts) = FeederParts::new(seed, &dice, kv).filter(|_| may_have_parts) {
+            head += &parts.network(0.05);
+            for (from, to, keys) in &mut branches {
+                *keys += &parts.branch(from, to, 0.05);
+            }
+        }
         let mut devices: Vec<String> =
             (1..=dice.random.random_range(1..=2)).map(|number| dice.generator(number)).collect();
         if dice.chance(0.15) {

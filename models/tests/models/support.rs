@@ -90,6 +90,7 @@ pub fn generated(buses: usize, steps: usize, generators: usize, seed: u64) -> Ca
         steps,
         generators,
         seed,
+        is_feeder: false,
     })
     .unwrap()
     {

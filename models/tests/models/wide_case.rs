@@ -2,6 +2,7 @@
 //! 2 to 200 steps of 5 minutes to 4 hours, on 1 to 40 buses. Not all are feasible.
 
 use crate::dice::Dice;
+use crate::feeder_parts::FeederParts;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::f64::consts::TAU;
@@ -10,6 +11,7 @@ use std::f64::consts::TAU;
 const COMMON_BUS_STEPS: f64 = 120.0;
 
 struct Site {
+    seed: u64,
     dice: Dice,
     step_h: f64,
     first_hour: f64,
@@ -70,6 +72,7 @@ impl Site {
             is_reactive_scarce: dice.chance(0.2),
             is_lumpy: dice.chance(0.25),
             has_network,
+            seed,
             dice,
         }
     }
@@ -139,17 +142,22 @@ impl Site {
                 false if dice.chance(0.2) => "'none'".into(),
                 false => format!("{:?}", dice.kw * dice.between(1.1, 2.5)),
             };
-            let (from, to, x_ohm) = (parents[bus] + 1, bus + 1, r_ohm * dice.between(0.3, 1.5));
-            branches.push(format!(
-                "{{ from = {from}, to = {to}, r_ohm = {r_ohm:?}, x_ohm = {x_ohm:?}, limit_kva = {limit_kva} }}"
-            ));
+            let x_ohm = r_ohm * dice.between(0.3, 1.5);
+            branches.push(format!("r_ohm = {r_ohm:?}, x_ohm = {x_ohm:?}, limit_kva = {limit_kva}"));
         }
         let band = dice.one_of(&[0.01, 0.02, 0.05, 0.05, 0.1]);
+        let mut parts = FeederParts::new(self.seed, dice, kv);
+        for (bus, keys) in (1..).zip(&mut branches) {
+            let (mut from, mut to) = (parents[bus] + 1, bus + 1);
+            let more = parts.as_mut().map(|parts| parts.branch(&mut from, &mut to, band)).unwrap_or_default();
+            *keys = format!("{{ from = {from}, to = {to}, {keys}{more} }}");
+        }
         format!(
-            "[network]\nnominal_kv = {kv}\nvoltage_min_pu = {}\nvoltage_max_pu = {}\nbranches = [{}]\n",
+            "[network]\nnominal_kv = {kv}\nvoltage_min_pu = {}\nvoltage_max_pu = {}\nbranches = [{}]\n{}",
             1.0 - band,
             1.0 + band,
-            branches.join(",\n")
+            branches.join(",\n"),
+            parts.map(|mut parts| parts.network(band)).unwrap_or_default()
         )
     }
 

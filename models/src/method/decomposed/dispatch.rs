@@ -41,10 +41,11 @@ impl Point {
 
     /// Each step's band at each bus, if its voltage were `margin` bands lower.
     pub fn bands(&self, problem: &Problem<'_>, margin: f64) -> Vec<Vec<usize>> {
-        let bands = Bands::of(problem);
-        let band =
-            |&voltage| bands.holding(self.x[self.model.builder.column(voltage)] - margin * bands.width);
-        self.model.flows.iter().map(|flows| flows.voltage.iter().map(band).collect()).collect()
+        let band = |(bus, &voltage)| {
+            let bands = Bands::of(problem, bus);
+            bands.holding(self.x[self.model.builder.column(voltage)] - margin * bands.width)
+        };
+        self.model.flows.iter().map(|flows| flows.voltage.iter().enumerate().map(band).collect()).collect()
     }
 }
 

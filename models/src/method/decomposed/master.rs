@@ -193,19 +193,22 @@ impl Master {
         (terms, cut.price * problem.pu(problem.case.load_kw(cut.step)) - cut.constant)
     }
 
-    /// Adds `terms ≤ upper`, on columns that are not negative. Returns whether it says anything.
+    /// Adds `terms ≤ upper`. Returns whether it says anything.
     pub fn add_row(&mut self, step: usize, mut terms: Vec<(usize, f64)>, mut upper: f64) -> bool {
-        let most = &self.program().bounds.upper;
+        let Bounds { lower: least, upper: most } = &self.program().bounds;
         // Solvers drop tiny factors without allowing for them.
         terms.retain(|&(column, factor)| {
-            let is_tiny = factor.abs() <= 1e-7 && most[column] < 1e2;
+            let is_tiny = factor.abs() <= 1e-7 && most[column] < 1e2 && least[column] > -1e2;
             if is_tiny {
-                upper -= factor.min(0.0) * most[column];
+                upper -= factor * if factor < 0.0 { most[column] } else { least[column].min(0.0) };
             }
             !is_tiny
         });
-        let reach: f64 =
-            terms.iter().filter(|term| term.1 > 0.0).map(|&(column, factor)| factor * most[column]).sum();
+        // Only the losses can be negative, where a shunt gives power.
+        let largest = |&(column, factor): &(usize, f64)| {
+            factor * if factor > 0.0 { most[column] } else { least[column].min(0.0) }
+        };
+        let reach: f64 = terms.iter().map(largest).sum();
         let can_bind = reach > upper + SMALLEST_CUT;
         if can_bind {
             self.program_mut().rows.push(Row::at_most(Subject::System.at(step)(Name::Cut), terms, upper));

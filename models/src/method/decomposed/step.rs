@@ -26,7 +26,7 @@ impl Step {
     /// Cuts at the given values of the step's links.
     pub fn cuts(&mut self, problem: &Problem<'_>, links: &[f64], clock: &Clock) -> Vec<Cut> {
         const NOISE: f64 = 1e-6;
-        let on_losses = if problem.has_losses() { self.solve(problem, links, true, clock) } else { None };
+        let on_losses = if problem.takes_power() { self.solve(problem, links, true, clock) } else { None };
         // With power to spare, a shortfall elsewhere can hide behind the negative missing power.
         let may_hide_shortfall = on_losses.as_ref().is_none_or(|cut| cut.value < -NOISE);
         let on_powers = if may_hide_shortfall { self.solve(problem, links, false, clock) } else { None };

@@ -31,11 +31,8 @@ pub(super) struct Linearisation {
 fn flows_at(problem: &Problem<'_>, point: &Point) -> Vec<Vec<[f64; 3]>> {
     let value = |variable| point.x[point.model.builder.column(variable)];
     let step = |flows: &crate::model::Flows| {
-        problem
-            .lines
-            .iter()
-            .enumerate()
-            .map(|(i, line)| [flows.active[i], flows.reactive[i], flows.voltage[line.from]].map(value))
+        (0..problem.lines.len())
+            .map(|i| [flows.active[i], flows.reactive[i], flows.sending[i]].map(value))
             .collect()
     };
     point.model.flows.iter().map(step).collect()
@@ -60,7 +57,7 @@ impl Linearisation {
                     (flows.current[index], 1.0),
                     (flows.active[index], -2.0 * p / w),
                     (flows.reactive[index], -2.0 * q / w),
-                    (flows.voltage[line.from], (p * p + q * q) / (w * w)),
+                    (flows.sending[index], (p * p + q * q) / (w * w)),
                 ];
                 costs.extend(
                     excess.map(|(variable, factor)| (model.builder.column(variable), weight * factor)),
@@ -169,8 +166,8 @@ fn propose(
     // Without its own tangent a current could fall below it, and earn the penalty.
     let mut touching = vec![0.0; master.program().columns()];
     for flows in &master.model.flows {
-        for (index, (line, values)) in problem.lines.iter().zip(&at.flows[flows.step]).enumerate() {
-            let variables = [flows.active[index], flows.reactive[index], flows.voltage[line.from]];
+        for (index, values) in at.flows[flows.step].iter().enumerate() {
+            let variables = [flows.active[index], flows.reactive[index], flows.sending[index]];
             variables
                 .iter()
                 .zip(values)

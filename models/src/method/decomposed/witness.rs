@@ -2,6 +2,7 @@
 
 use crate::audit::Audit;
 use crate::backend::Session;
+use crate::check::power_flow::shunts_kw;
 use crate::error::Result;
 use crate::label::{Label, Name, Subject};
 use crate::model::Problem;
@@ -84,7 +85,11 @@ fn value(problem: &Problem<'_>, schedule: &Schedule, Label { name, subject, step
         Subject::Renewable(index) => nth(&[DeviceKind::Wind, DeviceKind::Solar], index)?,
         Subject::Storage(index) => nth(&[DeviceKind::Storage], index)?,
         Subject::Load(load) => nth(&[DeviceKind::Shed], problem.sheddable.binary_search(&load).ok()?)?,
-        _ => return Some(problem.pu(schedule.losses_kw(step))),
+        _ => {
+            let network = problem.network().zip(schedule.voltages_pu.get(step));
+            let shunts_kw = network.map_or(0.0, |(network, voltages_pu)| shunts_kw(network, voltages_pu));
+            return Some(problem.pu(schedule.losses_kw(step) + shunts_kw));
+        }
     };
     let kw = device.p_kw[step];
     Some(match name {

@@ -22,7 +22,8 @@ pub(super) struct StepSearch<'a> {
     pub iterations: u64,
     problem: &'a Problem<'a>,
     clock: &'a Clock,
-    bands: Bands,
+    /// By bus.
+    bands: Vec<Bands>,
     chords: Chords,
     solves: usize,
     open: Vec<Node>,
@@ -52,7 +53,7 @@ impl<'a> StepSearch<'a> {
             best_margin: f64::INFINITY,
             best_bands: None,
             iterations: 0,
-            bands: Bands::of(problem),
+            bands: (0..problem.buses.len()).map(|bus| Bands::of(problem, bus)).collect(),
             solves: 0,
             open: Vec::new(),
             margin,
@@ -63,7 +64,7 @@ impl<'a> StepSearch<'a> {
 
     /// Solves the root, and finds a first solution.
     pub fn start(&mut self) {
-        let root = self.node(vec![0..=self.bands.top; self.problem.lines.len() + 1], 0.0);
+        let root = self.node(self.bands.iter().map(|bands| 0..=bands.top).collect(), 0.0);
         self.try_bands_of(&root);
         self.open.push(root);
     }
@@ -101,8 +102,8 @@ impl<'a> StepSearch<'a> {
         let bound = relaxation.lower_bound(&answer, &b.program.cost) - self.margin.cut.constant;
         let mut buses = Vec::new();
         if answer.status == Status::Optimal {
-            for (&voltage, range) in flows.voltage.iter().zip(&ranges) {
-                let band = self.bands.holding(answer.x[b.column(voltage)]);
+            for ((&voltage, range), bands) in flows.voltage.iter().zip(&ranges).zip(&self.bands) {
+                let band = bands.holding(answer.x[b.column(voltage)]);
                 buses.push((band.clamp(*range.start(), *range.end()), 0.0));
             }
             for (&current, line) in flows.current.iter().zip(&self.problem.lines) {
@@ -147,13 +148,14 @@ impl<'a> StepSearch<'a> {
             let answer = self.solve(&relaxation, &cost);
             let highest = -relaxation.lower_bound(&answer, &cost);
             let (start, end) = ranges[bus].clone().into_inner();
-            if highest < self.bands.lower_edge(start) - 1e-7 {
+            if highest < self.bands[bus].lower_edge(start) - 1e-7 {
                 return None;
             }
-            ranges[bus] = start..=self.bands.holding(highest).clamp(start, end);
+            ranges[bus] = start..=self.bands[bus].holding(highest).clamp(start, end);
             if answer.status == Status::Optimal {
-                pending
-                    .retain(|&other| self.bands.holding(answer.x[column_of(other)]) < *ranges[other].end());
+                pending.retain(|&other| {
+                    self.bands[other].holding(answer.x[column_of(other)]) < *ranges[other].end()
+                });
             }
         }
         Some(ranges)
@@ -191,7 +193,7 @@ impl<'a> StepSearch<'a> {
             flows.add_relation_below(b, self.problem, &self.chords, |bus| *ranges[bus].end());
             for (bus, range) in ranges.iter().enumerate() {
                 let (lowest, highest) =
-                    (self.bands.lower_edge(*range.start()), self.bands.lower_edge(range.end() + 1));
+                    (self.bands[bus].lower_edge(*range.start()), self.bands[bus].lower_edge(range.end() + 1));
                 b.limit(
                     Subject::Bus(bus).at(flows.step)(Name::BandEdge),
                     flows.voltage[bus],

@@ -49,7 +49,7 @@ struct Tree<'a> {
 /// Raises the bound towards the cutoff, if the master suits a tree of our own.
 pub(super) fn search(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<()> {
     let program = state.master.program();
-    let most_columns = if monitor.problem.has_losses() { MOST_COLUMNS_WITH_LOSSES } else { MOST_COLUMNS };
+    let most_columns = if monitor.problem.takes_power() { MOST_COLUMNS_WITH_LOSSES } else { MOST_COLUMNS };
     let is_suited = program.columns() <= most_columns
         && program.integer.contains(&true)
         && monitor.settings.solver.backend()?.is_embeddable;
