@@ -1,10 +1,12 @@
-"""Compare mguc's import and power flow with pandapower's, on MATPOWER's and pandapower's networks.
+"""Compare mguc with pandapower on real networks, with nothing switched off in either.
 
-What the import reports as not modelled is switched off in pandapower too.
+First the power flow of each imported network, and then a day's schedule on three of them.
 """
 
 import csv
 import io
+import logging
+import math
 import re
 import subprocess
 import sys
@@ -15,88 +17,108 @@ from typing import Any
 
 import pandapower
 import pandapower.networks
-from matpowercaseframes import CaseFrames
-from pandapower.converter.pypower import from_ppc
+import replay_day
+import simbench
+from pandapower_peer import TOLERANCE_PU, bus_names, losses_kw, matpower_network, run_power_flow
 
-TOLERANCE_PU = 1e-4
-MATPOWER_CASES = ["case33bw", "case69", "case85", "case141"]
-PANDAPOWER_NETWORKS = [
-    "case33bw",
-    "create_cigre_network_mv",
-    "create_cigre_network_lv",
-    "create_kerber_dorfnetz",
-    "create_kerber_landnetz_kabel_1",
-    "simple_mv_open_ring_net",
-    "panda_four_load_branch",
+LOSS_TOLERANCE = 1e-3
+MATPOWER_CASES = ["case18", "case33bw", "case69", "case85", "case141", "case533mt_hi"]
+PANDAPOWER_NETWORKS: dict[str, tuple[str, dict[str, Any]]] = {
+    "oberrhein": ("mv_oberrhein", {}),
+    "oberrhein-generation": ("mv_oberrhein", {"scenario": "generation"}),
+    "oberrhein-substations": ("mv_oberrhein", {"include_substations": True}),
+    "cigre-mv": ("create_cigre_network_mv", {}),
+    "cigre-mv-pv-wind": ("create_cigre_network_mv", {"with_der": "pv_wind"}),
+    "cigre-lv": ("create_cigre_network_lv", {}),
+    "case33bw": ("case33bw", {}),
+    "kerber-dorfnetz": ("create_kerber_dorfnetz", {}),
+    "kerber-landnetz": ("create_kerber_landnetz_kabel_1", {}),
+    "kerber-vorstadtnetz": ("create_kerber_vorstadtnetz_kabel_1", {}),
+    "open-ring": ("simple_mv_open_ring_net", {}),
+    "four-load-branch": ("panda_four_load_branch", {}),
+    "european-lv": ("ieee_european_lv_asymmetric", {}),
+}
+SIMBENCH_CODES = [
+    "1-LV-rural1--0-sw",
+    "1-LV-semiurb4--0-sw",
+    "1-LV-urban6--0-no_sw",
+    "1-MV-rural--0-sw",
+    "1-MV-semiurb--0-no_sw",
+    "1-MV-comm--0-sw",
 ]
-
-
-def our_voltages(program: str, file: Path, work: Path) -> dict[str, float]:
-    case = work / f"{file.name}-case"
-    subprocess.run([program, "import", file, "--out", case], check=True, capture_output=True)
-    flow = subprocess.run([program, "powerflow", case], check=True, capture_output=True, text=True)
-    return {
-        row["bus"]: float(row["voltage_pu"]) for row in csv.DictReader(io.StringIO(flow.stdout))
-    }
-
-
-def matpower_network(file: Path) -> Any:
-    """Apply by hand the conversions that these files do in code, which the parser skips."""
-    frames = CaseFrames(str(file))
-    bus, branch = (table.to_numpy(dtype=float, copy=True) for table in (frames.bus, frames.branch))
-    branch[:, 2:4] /= bus[0, 9] ** 2 / frames.baseMVA
-    bus[:, 2:4] /= 1000
-    if stated := re.search(r"^pf = ([\d.]+);", file.read_text(), re.MULTILINE):
-        power_factor = float(stated[1])
-        bus[:, 3] = bus[:, 2] * (1 - power_factor**2) ** 0.5
-        bus[:, 2] *= power_factor
-    generators = frames.gen.to_numpy(dtype=float, copy=True)
-    case = {
-        "version": "2",
-        "baseMVA": frames.baseMVA,
-        "bus": bus,
-        "branch": branch,
-        "gen": generators,
-    }
-    network = from_ppc(case)
-    network.bus["name"] = [str(int(number)) for number in bus[:, 0]]
-    return network
+REPLAYED = ["oberrhein", "cigre-lv", "1-MV-rural--0-sw"]
+# Noon of the first day, so that SimBench's profiles are compared too.
+PROFILE_ROW = 48
 
 
 def networks(matpower: Path, work: Path) -> Iterator[tuple[Path, Any]]:
     for name in MATPOWER_CASES:
         file = next(matpower.rglob(f"data/{name}.m"))
         yield file, matpower_network(file)
-    for name in PANDAPOWER_NETWORKS:
-        network, file = getattr(pandapower.networks, name)(), work / f"{name}.json"
+    for name in [*PANDAPOWER_NETWORKS, *SIMBENCH_CODES]:
+        if name in SIMBENCH_CODES:
+            network = simbench.get_simbench_net(name)
+        else:
+            maker, options = PANDAPOWER_NETWORKS[name]
+            network = getattr(pandapower.networks, maker)(**options)
+        file = work / f"{name}.json"
         pandapower.to_json(network, str(file))
         yield file, network
 
 
-def their_voltages(network: Any) -> dict[str, float]:
-    network.line[["c_nf_per_km", "g_us_per_km"]] = 0.0
-    network.trafo[["pfe_kw", "i0_percent", "shift_degree"]] = 0.0
-    network.trafo["tap_pos"] = network.trafo["tap_neutral"]
-    pandapower.runpp(network, numba=False, tolerance_mva=1e-6)
-    names = network.bus["name"]
-    has_names = names.notna().all() and names.is_unique
-    labels = names if has_names else network.bus.index
-    return {
-        str(label): float(pu) for label, pu in zip(labels, network.res_bus["vm_pu"], strict=True)
-    }
+def our_power_flow(program: str, folder: Path, step: int) -> tuple[dict[str, float], float]:
+    """The voltages and the losses in kW, over the cases of all substations."""
+    voltages_pu: dict[str, float] = {}
+    lost_kw = 0.0
+    for case in sorted(folder.rglob("case.toml")):
+        command = [program, "powerflow", str(case), "--step", str(step), "--renewables"]
+        flow = subprocess.run(command, check=True, capture_output=True, text=True)
+        rows = csv.DictReader(io.StringIO(flow.stdout))
+        voltages_pu |= {row["bus"]: float(row["voltage_pu"]) for row in rows}
+        taken = re.findall(r"^(?:losses|shunts take): (\S+) kW", flow.stderr, re.MULTILINE)
+        lost_kw += sum(map(float, taken))
+    return voltages_pu, lost_kw
+
+
+def power_flow_agrees(program: str, folder: Path, network: Any) -> bool:
+    has_profiles = "profiles" in network
+    ours_pu, our_kw = our_power_flow(program, folder, PROFILE_ROW + 1 if has_profiles else 1)
+    if has_profiles:
+        network = replay_day.at_profile_row(network, PROFILE_ROW)
+    run_power_flow(network)
+    theirs_pu = dict(zip(bus_names(network), network.res_bus["vm_pu"], strict=True))
+    theirs_pu = {bus: pu for bus, pu in theirs_pu.items() if not math.isnan(pu)}
+    worst_pu = max(abs(ours_pu.get(bus, 0.0) - pu) for bus, pu in theirs_pu.items())
+    loss_error = abs(our_kw / losses_kw(network) - 1)
+    agrees = (
+        worst_pu <= TOLERANCE_PU
+        and loss_error <= LOSS_TOLERANCE
+        and ours_pu.keys() == theirs_pu.keys()
+    )
+    print(
+        f"{folder.name:30} {len(ours_pu):4} buses  off by {worst_pu:.1e} pu, "
+        f"and {loss_error:.4%} of {our_kw:8.3f} kW lost  {'ok' if agrees else 'DIFFERS'}",
+        flush=True,
+    )
+    return bool(agrees)
 
 
 def main(program: str, matpower: Path) -> int:
-    failures = 0
+    logging.getLogger("pandapower").setLevel(logging.ERROR)  # It advertises numba.
+    verdicts = []
     with tempfile.TemporaryDirectory() as work:
+        days = []
         for file, network in networks(matpower, Path(work)):
-            ours, theirs = our_voltages(program, file, Path(work)), their_voltages(network)
-            worst_pu = max(abs(ours[bus] - pu) for bus, pu in theirs.items())
-            agrees = worst_pu <= TOLERANCE_PU and ours.keys() == theirs.keys()
-            failures += not agrees
-            verdict = "ok" if agrees else "DIFFERS"
-            print(f"{file.name:40} {len(ours):4} buses  off by {worst_pu:.1e} pu  {verdict}")
-    return 1 if failures else 0
+            folder = Path(work) / "cases" / file.name
+            subprocess.run(
+                [program, "import", file, "--out", folder], check=True, capture_output=True
+            )
+            verdicts.append(power_flow_agrees(program, folder, network))
+            if file.stem in REPLAYED:
+                days.append((folder, network))
+        verdicts += [replay_day.agrees(program, folder, network) for folder, network in days]
+    print(f"{sum(verdicts)} of {len(verdicts)} agree")
+    return 0 if all(verdicts) else 1
 
 
 if __name__ == "__main__":

@@ -139,6 +139,10 @@ pub struct Gap {
     pub is_percent: bool,
 }
 
+fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().map_err(|_| "give it in seconds, as a plain number such as 60")
+}
+
 fn gap(text: &str) -> std::result::Result<Gap, &'static str> {
     let percent = text.trim().strip_suffix('%');
     let number: f64 =
@@ -164,7 +168,7 @@ pub struct Solve {
     #[arg(long, allow_negative_numbers = true, value_parser = gap)]
     pub gap: Option<Gap>,
     /// Stop after this much wall-clock time, with the best schedule so far
-    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
     pub time_limit: Option<f64>,
     /// The most threads to use
     #[arg(long, value_name = "N", default_value_t = 1)]

@@ -84,6 +84,13 @@ impl CaseFile {
         Self::new(text, "case.toml".into(), Source::Folder(PathBuf::new()))
     }
 
+    /// Opens the case that `files` would be in a folder.
+    pub(crate) fn in_memory(files: &[(&'static str, String)]) -> Result<Self> {
+        let (source, label) = (Source::Memory(files.to_vec()), "case.toml");
+        let text = text::decode(&source.read(label, limits::TOML_BYTES)?, label, None)?.text;
+        Self::new(&text, label.into(), source)
+    }
+
     fn new(text: &str, label: String, source: Source) -> Result<Self> {
         let root = Node::parse(text, &label)?;
         root.require_format_1()?;

@@ -96,6 +96,17 @@ impl Converter {
     }
 }
 
+/// Where a key belongs that is often added at the end of a case, and so falls into its last section.
+fn home_of(key: &str) -> Option<&'static str> {
+    match key {
+        "shed_price" | "scale" => Some("under `[demand]`"),
+        "steps" | "step_minutes" | "series" | "time_zone" | "from" | "to" | "decimal_mark" | "date_order" => {
+            Some("to the top of the file, above every section")
+        }
+        _ => None,
+    }
+}
+
 impl Node {
     /// Parses TOML; `file` is what messages call it.
     pub fn parse(text: &str, file: &str) -> Result<Self> {
@@ -205,7 +216,10 @@ impl Node {
                     Some((wanted, unit)) => {
                         format!("loads and limits are in {unit}: convert the value, and call it `{wanted}`")
                     }
-                    None => suggest(key, known.iter().copied()),
+                    None => match home_of(key).filter(|_| title.starts_with('[')) {
+                        Some(home) => format!("move it {home}"),
+                        None => suggest(key, known.iter().copied()),
+                    },
                 };
                 Err(node.error(format!("unknown key {} in {title}", quoted(key)), fix))
             }

@@ -42,7 +42,7 @@ pub mod internal {
     pub use crate::case_file::for_inspection;
     pub use crate::document::{Node, Range, Section, Value};
     pub use crate::generate::{Recipe, generate};
-    pub use crate::import::{Imported, import};
+    pub use crate::import::{Imported, ImportedCase, import};
     pub use crate::inputs::{Inputs, Quantity, SeriesRead, TableRead, TimeRead};
     pub use crate::output::{
         INCOMPLETE_PAGE, csv_text, decimal, guard_cell, require_complete, unguard_cell, write_atomically,

@@ -13,6 +13,8 @@ pub const WORKBOOK_UNPACKED_BYTES: u64 = 48 * MIB;
 pub const IMPORT_BYTES: u64 = 128 * MIB;
 /// Of a MATPOWER file, or of a pandapower network without its profiles.
 pub const NETWORK_BYTES: u64 = 16 * MIB;
+/// Of a pandapower file, outside the strings that hold its tables.
+pub const JSON_VALUES: usize = 1_000_000;
 /// Files that mguc wrote itself, which grow with buses times steps.
 pub const RESULT_BYTES: u64 = 256 * MIB;
 pub const NAME_CHARS: usize = 200;
@@ -21,6 +23,10 @@ pub const LOADS: usize = 20_000;
 pub const SHUNTS: usize = 20_000;
 pub const LOWEST_VOLTAGE_PU: f64 = 0.1;
 pub const HIGHEST_VOLTAGE_PU: f64 = 1.4;
+pub const LOWEST_RATIO: f64 = 0.1;
+pub const HIGHEST_RATIO: f64 = 10.0;
+/// The cases that one import writes.
+pub const SUBSTATIONS: usize = 200;
 pub const STEPS: usize = 10_000;
 pub const DEVICES: usize = 1_000;
 /// Steps times the sum of buses, loads and devices.

@@ -52,7 +52,9 @@ fn impedances(case: &CaseData, network: &Network, peak_kw: f64, found: &mut Vec<
         drop_pu[branch.to] = drop_pu[branch.from] + impedance_pu_per_kva * below_kva[branch.to];
     }
     let worst_pu = drop_pu.iter().copied().fold(0.0, f64::max);
-    let drop = format!("fed from its root at peak load, the network would drop about {:.2e} pu", worst_pu);
+    let amount =
+        if (0.01..1e3).contains(&worst_pu) { format!("{worst_pu:.2}") } else { format!("{worst_pu:.2e}") };
+    let drop = format!("fed from its root at peak load, the network would drop about {amount} pu");
     if worst_pu > 1.0 {
         found.push(format!(
             "{drop}: check that `r_ohm` and `x_ohm` are in ohms, not per-unit or milliohms, and loads in kW"

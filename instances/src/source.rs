@@ -1,4 +1,4 @@
-//! Where a case's files come from: a folder, or the program itself.
+//! Where a case's files come from: a folder, the program itself, or memory.
 
 use crate::error::{InputError, Result, suggest};
 use std::path::PathBuf;
@@ -30,6 +30,7 @@ pub fn built_in_files(name: &str) -> Option<Files> {
 pub(crate) enum Source {
     Folder(PathBuf),
     BuiltIn { name: String, files: Files },
+    Memory(Vec<(&'static str, String)>),
 }
 
 impl Source {
@@ -38,6 +39,7 @@ impl Source {
         match self {
             Self::Folder(folder) => folder.join(relative).display().to_string(),
             Self::BuiltIn { name, .. } => format!("{name}/{relative}"),
+            Self::Memory(_) => relative.to_owned(),
         }
     }
 
@@ -58,6 +60,14 @@ impl Source {
                     let fix = suggest(relative, files.iter().map(|file| file.0));
                     Err(InputError::new(self.label(relative), "no such built-in file", fix))
                 }
+            },
+            Self::Memory(files) => match files.iter().find(|file| file.0 == relative) {
+                Some((_, text)) if text.len() as u64 <= limit => Ok(text.as_bytes().to_vec()),
+                Some(_) => {
+                    let cause = format!("{relative} passes the limit of {} MiB", limit >> 20);
+                    Err(InputError::new(relative, cause, "make it smaller"))
+                }
+                None => Err(InputError::new(relative, "no such file", "add it")),
             },
         }
     }

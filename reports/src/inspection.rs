@@ -93,7 +93,12 @@ impl Line {
     }
 
     fn figure(&self, case: &Case, index: usize) -> Figure {
-        let stretch = self.values.len().div_ceil(MOST_POINTS);
+        let mut stretch = self.values.len().div_ceil(MOST_POINTS);
+        // Stretches of some hours would beat against the day, and draw a pattern that is not there.
+        let steps_per_day = (24.0 / case.step_h).round() as usize;
+        if stretch > 1 && stretch * 12 > steps_per_day {
+            stretch = stretch.next_multiple_of(steps_per_day.max(1));
+        }
         let mut caption = format!("{}, from {}.", self.name, self.source);
         let series = if stretch == 1 {
             Series::stepped("", Mark::Line, 0, self.values.iter().copied())
@@ -183,6 +188,7 @@ impl<'a> Inspection<'a> {
             let span = table
                 .time
                 .as_ref()
+                .filter(|time| time.from != time.to)
                 .map_or(String::new(), |time| format!(", from {} to {}", time.from, time.to));
             facts.push(("Series", format!("  {} rows{span}", grouped(table.rows as f64, 0))));
         }

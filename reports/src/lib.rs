@@ -4,6 +4,8 @@ mod bench;
 mod chart;
 mod document;
 mod inspection;
+mod network_section;
+mod network_use;
 mod number;
 mod paper;
 mod schedule_figures;

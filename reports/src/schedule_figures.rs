@@ -26,7 +26,14 @@ fn step_axis(case: &Case) -> Axis {
             (parts(step).0.get(5..).filter(|_| !is_one_day), parts(step).1.get(..5).unwrap_or(""));
         (step as f64 + 0.5, date.map_or(clock.into(), |date| format!("{date} {clock}")))
     };
-    let ticks = (0..case.steps).step_by((round_h / case.step_h).ceil().max(1.0) as usize).map(tick).collect();
+    let month = |step: usize| parts(step).0.get(..7);
+    let month_starts: Vec<usize> = (1..case.steps).filter(|&step| month(step) != month(step - 1)).collect();
+    let ticks = if month_starts.len() >= 4 {
+        let tick = |&step: &usize| (step as f64 + 0.5, month(step).unwrap_or_default().to_owned());
+        month_starts.iter().step_by(month_starts.len().div_ceil(7)).map(tick).collect()
+    } else {
+        (0..case.steps).step_by((round_h / case.step_h).ceil().max(1.0) as usize).map(tick).collect()
+    };
     let label = if parts(0).0.is_empty() { "Time".into() } else { format!("Time, from {}", parts(0).0) };
     Axis { label, ticks: Some(ticks), ..axis }
 }

@@ -1,15 +1,12 @@
 //! One schedule's page.
 
-use crate::chart::{COLOURS, Mark, Series, one_line_diagram};
+use crate::chart::COLOURS;
 use crate::document::{Document, Figure};
 use crate::schedule_figures::{self as panels, over_steps};
-use crate::summary;
 use crate::table::Table;
+use crate::{network_section, summary};
 use mguc_instances::Case;
 use mguc_models::{DeviceKind, Schedule, Solution};
-
-/// A larger network's diagram cannot be read on a page.
-const MOST_DRAWN_BUSES: usize = 70;
 
 /// A self-contained HTML page on `solution`, which must come from `case`.
 pub fn schedule_page(case: &Case, solution: &Solution) -> String {
@@ -61,28 +58,7 @@ fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule) {
             over_steps(case, vec![panels::prices(case).with_height(340)]),
         ));
     }
-    if let Some(network) = case.network.as_ref().filter(|_| !schedule.voltages_pu.is_empty()) {
-        page.heading("Voltages");
-        let extreme = |name, colour, pick: fn(f64, f64) -> f64| {
-            Series::stepped(
-                name,
-                Mark::Line,
-                colour,
-                schedule.voltages_pu.iter().filter_map(|buses| buses.iter().copied().reduce(pick)),
-            )
-        };
-        let panel = panels::voltages(
-            case,
-            vec![extreme("highest bus", 1, f64::max), extreme("lowest bus", 0, f64::min)],
-            case.steps,
-        );
-        page.figure(Figure::new(
-            "voltages",
-            "The range of the bus voltages in each step.",
-            over_steps(case, vec![panel]),
-        ));
-        if network.buses.len() <= MOST_DRAWN_BUSES {
-            page.figure(Figure::new("network", "The network and its devices.", one_line_diagram(case)));
-        }
+    if let Some(network) = &case.network {
+        network_section::add(page, case, network, schedule);
     }
 }

@@ -35,11 +35,19 @@ pub fn generate(arguments: &cli::Generate) -> Result<Exit> {
 pub fn import(arguments: &cli::Import) -> Result<Exit> {
     let imported = internal::import(&arguments.file)?;
     imported.notes.iter().for_each(|note| terminal::note(&format!("note: {note}")));
-    write_case(&arguments.folder.out, arguments.folder.force, &imported.files)
+    let cli::NewFolder { out, force } = &arguments.folder;
+    let folder = |subfolder: &str| if subfolder.is_empty() { out.clone() } else { out.join(subfolder) };
+    for case in imported.cases.iter().filter(|_| !force) {
+        refuse_to_replace(&folder(&case.subfolder), &case.files)?;
+    }
+    for case in &imported.cases {
+        write_case(&folder(&case.subfolder), *force, &case.files)?;
+    }
+    Ok(Exit::Success)
 }
 
-fn write_case(folder: &Path, may_replace: bool, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
-    for (name, contents) in files.iter().filter(|_| !may_replace) {
+fn refuse_to_replace(folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<()> {
+    for (name, contents) in files {
         let path = folder.join(name);
         if path.exists() && !std::fs::read(&path).is_ok_and(|present| present == contents.as_ref()) {
             return Err(InputError::new(
@@ -49,6 +57,13 @@ fn write_case(folder: &Path, may_replace: bool, files: &[(&str, impl AsRef<[u8]>
             )
             .into());
         }
+    }
+    Ok(())
+}
+
+fn write_case(folder: &Path, may_replace: bool, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
+    if !may_replace {
+        refuse_to_replace(folder, files)?;
     }
     super::prepare_folder(folder)?;
     // The case file comes last, so that it never names a table that is not there yet.

@@ -3,8 +3,8 @@
 use crate::cli::{self, CaseChoice};
 use crate::failure::{Exit, Result};
 use crate::terminal;
-use mguc_instances::internal::{limits, read_text, require_complete};
-use mguc_instances::{InputError, Window};
+use mguc_instances::internal::{Range, Table, for_inspection, limits, read_text, require_complete};
+use mguc_instances::{Case, InputError, Window};
 use mguc_models::{Formulation, Schedule};
 use mguc_reports::internal::summary;
 use serde::Deserialize;
@@ -15,6 +15,7 @@ use std::path::Path;
 #[serde(default)]
 struct Claims {
     format: Option<u32>,
+    status: Option<String>,
     scenario: Option<String>,
     window: Window,
     formulation: Formulation,
@@ -46,6 +47,25 @@ fn read_claims(path: &Path) -> Result<Claims> {
     }
 }
 
+/// The first time that a schedule's file states, and its number of steps.
+fn stated_span(file: &Path) -> Option<(String, usize)> {
+    let table = Table::open(file, &["step", "device", "time"]).ok()?;
+    let (step, time) = (table.require("step").ok()?, table.require("time").ok()?);
+    let steps = (0..table.rows()).map(|row| table.number(row, step, Range::Positive).ok());
+    let steps: Vec<f64> = steps.collect::<Option<_>>()?;
+    let first = steps.iter().position(|&step| step == 1.0)?;
+    Some((table.text(first, time).to_owned(), steps.into_iter().fold(0.0, f64::max) as usize))
+}
+
+/// The case in the window that a schedule's own times span.
+fn case_spanning(given: &CaseChoice, (first, steps): (String, usize)) -> Option<Case> {
+    let (case, scenario) = (given.case.clone(), given.scenario.clone());
+    let mut choice = CaseChoice { case, scenario, from: Some(first), to: None };
+    let rest = choice.scenario_of(&for_inspection(choice.file().ok()?)).ok()?;
+    choice.to = rest.times.as_ref()?.get(steps).cloned();
+    choice.open().ok()
+}
+
 pub fn run(arguments: &cli::Check) -> Result<Exit> {
     let path = &arguments.dir;
     let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
@@ -58,6 +78,11 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
         // The cost that is stated there is another schedule's.
         claims.objective = None;
     }
+    let file = if schedule_path.is_file() { schedule_path.to_owned() } else { folder.join("schedule.csv") };
+    if let Some(status) = claims.status.as_ref().filter(|_| claims.objective.is_none() && !file.exists()) {
+        let cause = format!("this result holds no schedule: its status is `{}`", status.escape_debug());
+        return Err(InputError::new(folder.display(), cause, "check a result that has one").into());
+    }
     let given = &arguments.case;
     let has_window = given.from.is_some() || given.to.is_some();
     let (from, to) = if has_window {
@@ -65,17 +90,25 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
     } else {
         (claims.window.from, claims.window.to)
     };
-    let case = CaseChoice {
+    let choice = CaseChoice {
         case: given.case.clone(),
         scenario: given.scenario.clone().or(claims.scenario),
         from,
         to,
-    }
-    .open()?;
+    };
+    let is_window_unknown = !has_window && claims.format.is_none();
+    let spanning = is_window_unknown.then(|| case_spanning(&choice, stated_span(&file)?)).flatten();
+    let case = spanning.map_or_else(|| choice.open(), Ok)?;
     terminal::warn(&case.warnings);
-    let check = mguc_models::check(&case, &Schedule::read(&case, schedule_path)?)?;
     if claims.input_hash.is_some_and(|hash| hash != case.fingerprint()) {
         terminal::warn(&["the schedule was solved for other inputs than these".into()]);
+    }
+    let schedule = Schedule::read(&case, schedule_path)?;
+    let check = mguc_models::check(&case, &schedule)?;
+    if !check.rules_ok && case.network.is_some() && !folder.join("buses.csv").exists() {
+        let advice = "without buses.csv and branches.csv beside it, the schedule states no losses and no voltages; \
+                      copy them from its result too";
+        terminal::warn(&[advice.into()]);
     }
     // The files round power to 1e-6 kW; one saved with three decimals still passes.
     let misstated =

@@ -16,6 +16,10 @@ use std::path::Path;
 
 /// Makes sure that `folder` can be written before any long work starts.
 pub fn prepare_folder(folder: &Path) -> Result<()> {
+    if folder.is_file() {
+        let cause = "cannot write here: it is a file, and the output needs a folder";
+        return Err(InputError::new(folder.display(), cause, "choose another name").into());
+    }
     let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
     let refuse = |error| {
         InputError::new(

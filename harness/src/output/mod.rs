@@ -18,6 +18,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 const STAGING: &str = ".mguc-staging";
+/// Keeps the outputs that are on no record.
+const REPLACED: &str = ".mguc-replaced";
 
 /// Each file's path within the folder, and its contents.
 pub type Files = Vec<(String, Vec<u8>)>;
@@ -30,7 +32,7 @@ pub fn text_files(files: impl IntoIterator<Item = (impl Into<String>, impl Into<
 struct Move {
     from: String,
     to: String,
-    is_edited: bool,
+    origin: Origin,
 }
 
 pub struct Output {
@@ -56,8 +58,8 @@ impl Output {
     fn refuse_loss(&self, name: &str, origin: Origin) -> Result<()> {
         let cause = match origin {
             Origin::Input => "this file is an input, and the output would replace it",
-            Origin::Foreign => "mguc did not write this file, and the output would replace it",
-            Origin::Absent | Origin::Own | Origin::Edited => return Ok(()),
+            Origin::Foreign => "mguc did not write what this file holds, and the output would replace it",
+            Origin::Absent | Origin::Own | Origin::Edited | Origin::Unrecorded => return Ok(()),
         };
         Err(InputError::new(
             self.folder.join(name).display(),
@@ -79,10 +81,16 @@ impl Output {
         fs::remove_dir_all(self.folder.join(STAGING)).ok();
         written
             .map_err(|error| Failure::new(format!("cannot write to {}: {error}", self.folder.display())))?;
-        for edited in moves.iter().filter(|entry| entry.is_edited) {
+        for edited in moves.iter().filter(|entry| entry.origin == Origin::Edited) {
             let [path, kept] =
                 [&edited.from, &edited.to].map(|name| self.folder.join(name).display().to_string());
             terminal::warn(&[format!("{path} was not as mguc wrote it, so it is kept as {kept}")]);
+        }
+        if moves.iter().any(|entry| entry.to.starts_with(REPLACED)) {
+            let kept = self.folder.join(REPLACED).display().to_string();
+            terminal::note(&format!(
+                "note: the folder had no record of its earlier output, which is kept in {kept}"
+            ));
         }
         Ok(())
     }
@@ -101,15 +109,26 @@ impl Output {
             let origin = judge.origin(name);
             self.refuse_loss(name, origin)?;
             match (origin, present) {
-                (Origin::Edited, _) => moves.push(Move {
-                    from: name.clone(),
-                    to: judge.free_name(name, "edited"),
-                    is_edited: true,
-                }),
-                (Origin::Own, Some(present)) if contents.is_none() => {
-                    let to = judge.free_name(name, "old");
-                    manifest.add(&to, &present);
-                    moves.push(Move { from: name.clone(), to, is_edited: false });
+                (Origin::Edited, _) => {
+                    moves.push(Move {
+                        from: name.clone(),
+                        to: judge.free_name(&format!("{name}.edited")),
+                        origin,
+                    });
+                }
+                (Origin::Own | Origin::Unrecorded, Some(present)) if contents.is_none() => {
+                    let to = judge.free_name(&format!("{name}.old"));
+                    if origin == Origin::Own {
+                        manifest.add(&to, &present);
+                    }
+                    moves.push(Move { from: name.clone(), to, origin });
+                }
+                (Origin::Unrecorded, _) => {
+                    moves.push(Move {
+                        from: name.clone(),
+                        to: judge.free_name(&format!("{REPLACED}/{name}")),
+                        origin,
+                    });
                 }
                 (Origin::Own, Some(present)) => manifest.add(name, &present),
                 _ => {}
@@ -137,10 +156,17 @@ impl Output {
             let (staged, target) = (staging.join(count.to_string()), self.folder.join(name));
             let mut file = File::create_new(&staged)?;
             file.write_all(contents)?;
+            if let Ok(present) = target.metadata() {
+                // Some file systems have no permissions.
+                file.set_permissions(present.permissions()).ok();
+            }
             file.sync_data()?;
             fs::create_dir_all(target.parent().unwrap_or(&self.folder))?;
             Ok((staged, target))
         };
+        for entry in moves {
+            fs::create_dir_all(self.folder.join(&entry.to).parent().unwrap_or(&self.folder))?;
+        }
         let is_page = |name: &str| name.ends_with(".html");
         let (pages, others): (Vec<_>, Vec<_>) = files.iter().partition(|file| is_page(&file.0));
         let moved = |of_pages: bool| {

@@ -11,6 +11,8 @@ pub(super) enum Origin {
     Own,
     /// It has the form of mguc's output, but may hold someone's work.
     Edited,
+    /// It has that form and is on no record, so only its contents could say whether it was edited.
+    Unrecorded,
     Foreign,
     Input,
 }
@@ -58,6 +60,19 @@ fn has_own_form(name: &str, contents: &[u8]) -> bool {
     }
 }
 
+/// The same for a report's figures and tables, whose form other programs' files may have too.
+fn has_report_form(name: &str, contents: &[u8]) -> bool {
+    let start: &[u8] = match name {
+        "report.md" => b"# Solver comparison",
+        "ranking.csv" => b"Formulation,Rank,",
+        "claims.csv" => b"claim,published,",
+        _ if name.starts_with("figures/") && name.ends_with(".svg") => b"<svg",
+        _ if name.starts_with("figures/") && name.ends_with(".png") => b"\x89PNG",
+        _ => return name.starts_with("tables/"),
+    };
+    contents.strip_prefix("\u{feff}".as_bytes()).unwrap_or(contents).starts_with(start)
+}
+
 impl<'a> Judge<'a> {
     pub(super) fn new(folder: &'a Path, inputs: &[PathBuf], manifest: &'a Manifest) -> Self {
         let page = contents(&folder.join("index.html"))
@@ -85,15 +100,14 @@ impl<'a> Judge<'a> {
         if present.is_empty() || present == INCOMPLETE_PAGE.as_bytes() {
             return Origin::Own;
         }
-        let is_of_report = name.starts_with("figures/")
-            || name.starts_with("tables/")
-            || ["report.md", "ranking.csv", "claims.csv"].contains(&name);
-        match (self.manifest.vouches_for(name, &present), has_own_form(name, &present)) {
+        let is_as_recorded = self.manifest.vouches_for(name, &present);
+        let is_in_report = is_as_recorded.is_some() || self.has_unrecorded_report;
+        let has_form = has_own_form(name, &present) || is_in_report && has_report_form(name, &present);
+        match (is_as_recorded, has_form) {
             (Some(true), _) => Origin::Own,
             (Some(false), true) => Origin::Edited,
             (None, true) if self.lacks_its_result(&path) => Origin::Edited,
-            (None, true) => Origin::Own,
-            (None, false) if is_of_report && self.has_unrecorded_report => Origin::Own,
+            (None, true) => Origin::Unrecorded,
             (_, false) => Origin::Foreign,
         }
     }
@@ -107,18 +121,18 @@ impl<'a> Judge<'a> {
                 .is_some_and(|result| has_own_form("result.json", &result))
     }
 
-    /// `NAME.ENDING`, with a number if that would replace anything but an outdated output.
-    pub(super) fn free_name(&self, name: &str, ending: &str) -> String {
+    /// `wanted`, with a number if that would replace anything but an outdated output.
+    pub(super) fn free_name(&self, wanted: &str) -> String {
         let is_free = |name: &str| match self.origin(name) {
             Origin::Absent => true,
             origin => origin == Origin::Own && name.ends_with(".old"),
         };
-        let mut free = format!("{name}.{ending}");
+        let mut free = wanted.to_owned();
         for number in 2.. {
             if is_free(&free) {
                 break;
             }
-            free = format!("{name}.{ending}-{number}");
+            free = format!("{wanted}-{number}");
         }
         free
     }

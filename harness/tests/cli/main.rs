@@ -2,6 +2,7 @@
 
 mod bench;
 mod cases;
+mod import;
 mod output;
 mod reproduce;
 mod results;

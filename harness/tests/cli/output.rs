@@ -26,7 +26,13 @@ fn a_file_of_the_users_is_never_replaced() {
     }
     desk.run("report rows", 0);
     desk.run("report rows --shift 1", 0);
+    let annotated = desk.read("rows/report.md") + "My notes\n";
+    desk.write("rows/report.md", &annotated);
+    desk.run("report rows", 0);
+    assert_eq!(desk.read("rows/report.md.edited"), annotated);
     desk.write("rows/report.md", "My notes\n");
+    desk.run("report rows", 2);
+    std::fs::remove_file(desk.path("rows/.mguc.json")).unwrap();
     desk.run("report rows", 2);
     assert_eq!(desk.read("rows/report.md"), "My notes\n");
 }
@@ -44,7 +50,7 @@ fn an_input_is_never_replaced_even_if_mguc_wrote_it() {
 }
 
 #[test]
-fn an_edited_result_is_kept_and_one_without_a_record_is_replaced() {
+fn an_edited_result_is_kept_with_or_without_a_record() {
     let desk = Desk::new();
     desk.run("solve feeder.toml --out a", 0);
     let edited = desk.read("a/schedule.csv") + "my note\n";
@@ -52,7 +58,9 @@ fn an_edited_result_is_kept_and_one_without_a_record_is_replaced() {
     assert!(desk.run("solve feeder.toml --out a", 0).stderr.contains("schedule.csv.edited"));
     assert_eq!(desk.read("a/schedule.csv.edited"), edited);
     std::fs::remove_file(desk.path("a/.mguc.json")).unwrap();
+    desk.write("a/schedule.csv", &edited);
     assert!(!desk.run("solve feeder.toml --out a --formulation copperplate", 0).stderr.contains("warning"));
+    assert_eq!(desk.read("a/.mguc-replaced/schedule.csv"), edited);
     desk.write("a/schedule.csv.old", "mine");
     desk.run("solve short.toml --out a", 3);
     assert!(desk.read("a/schedule.csv.old") == "mine" && desk.path("a/schedule.csv.old-2").exists());

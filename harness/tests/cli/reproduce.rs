@@ -8,6 +8,15 @@ fn assert_complete(desk: &Desk, out: &str) {
     for file in tables.chain(figures).chain(["claims.csv".into()]) {
         assert!(desk.path(out).join(&file).metadata().is_ok_and(|data| data.len() > 30), "{file}");
     }
+    // A file that is not announced could be refused only after the solves.
+    let record: serde_json::Value = serde_json::from_str(&desk.read(&format!("{out}/.mguc.json"))).unwrap();
+    let announced = mguc_reports::internal::paper::file_names();
+    for name in record["files"].as_object().unwrap().keys() {
+        assert!(
+            name.starts_with("schedules/") || name.ends_with(".old") || announced.contains(name),
+            "{name}"
+        );
+    }
     let page = desk.read(&format!("{out}/index.html"));
     assert!(
         !page.contains("src=")

@@ -76,3 +76,39 @@ fn check_takes_a_schedule_file() {
     desk.edit("mine.csv", "2.000000", "3.000000");
     desk.run("check . mine.csv", 1);
 }
+
+#[test]
+fn check_says_what_a_copied_schedule_lacks_and_takes_its_window_from_its_times() {
+    let desk = Desk::new();
+    desk.run("solve feeder.toml --out a", 0);
+    desk.write("alone/mine.csv", &desk.read("a/schedule.csv"));
+    assert!(desk.run("check feeder.toml alone/mine.csv", 1).stderr.contains("buses.csv"));
+    desk.run("solve short.toml --out b", 3);
+    assert!(desk.run("check short.toml b", 2).stderr.contains("no schedule"));
+
+    desk.write("case.toml", &CASE.replace("steps = 1", "series = 'series.csv'"));
+    desk.write("loads.csv", "p_kw,profile\n1,load\n");
+    desk.write(
+        "series.csv",
+        "time,load\n2025-01-01 00:00,1\n2025-01-01 01:00,2\n2025-01-01 02:00,3\n2025-01-01 03:00,4\n",
+    );
+    for (window, cost) in [("--from 2 --to 3", 5.0), ("--from 3", 7.0), ("", 10.0)] {
+        desk.run(&format!("solve . {window} --out c"), 0);
+        desk.write("alone/mine.csv", &desk.read("c/schedule.csv"));
+        assert_eq!(desk.run("check . alone/mine.csv --json", 0).json()["objective"], cost);
+    }
+}
+
+#[test]
+fn a_key_in_the_wrong_place_or_unit_is_told_the_right_one() {
+    let desk = Desk::new();
+    desk.write("loads.csv", "p_kw\n60\n");
+    for (line, home) in [("shed_price = 5", "[demand]"), ("step_minutes = 15", "top of the file")] {
+        desk.write("case.toml", &format!("{CASE}{line}\n"));
+        assert!(desk.run("solve .", 2).stderr.contains(home), "{line}");
+    }
+    desk.write("case.toml", &CASE.replace("[grid]", "scale = 50\n[grid]"));
+    assert!(desk.run("inspect .", 0).stderr.contains("add up to 1"));
+    assert!(desk.run("solve feeder.toml --time-limit 1m", 2).stderr.contains("in seconds"));
+    assert!(desk.run("solve feeder.toml --out loads.csv", 2).stderr.contains("needs a folder"));
+}

@@ -13,17 +13,30 @@ fn the_tutorial_runs_and_prints_what_it_shows() {
                 case += text;
                 desk.write("site/case.toml", &case);
             }
+            ("diff", lines) => {
+                let without = |sign: char| -> String {
+                    lines
+                        .lines()
+                        .filter(|line| !line.starts_with(sign))
+                        .map(|line| format!("{}\n", &line[1..]))
+                        .collect()
+                };
+                desk.edit("site/case.toml", &without('+'), &without('-'));
+            }
             ("csv", text) => desk.write("site/outage.csv", text),
             ("sh", lines) => {
                 for line in lines.lines() {
                     let output = desk.run(line.strip_prefix("mguc ").unwrap(), 0);
                     assert!(!output.stderr.contains("warning"), "{}", output.stderr);
-                    (printed, commands) = (output.stdout, commands + 1);
+                    (printed, commands) = (printed + &output.stdout, commands + 1);
                 }
             }
             (_, shown) => assert!(printed.contains(shown), "{printed}"),
         }
     }
-    assert_eq!(commands, 4);
-    assert!(printed.contains("islanded in steps: 73–88"), "{printed}");
+    assert_eq!(commands, 5);
+    assert!(
+        printed.contains("islanded in steps: 73–88") && printed.contains("AC check  passed"),
+        "{printed}"
+    );
 }

@@ -1,66 +1,162 @@
 //! Writes an imported feeder as a case that solves as it is and invites editing.
 
-use super::Imported;
-use super::feeder::{Feeder, tidy};
+use super::feeder::{Calendar, Demand, Feeder, Profile, Shunt, tidy, toml_text};
+use super::line::Circuit;
+use super::voltage_limits::VoltageLimits;
 use crate::output::csv_text;
+use num_complex::Complex64;
+use std::collections::BTreeMap;
 
-pub(super) fn toml_text(text: &str) -> String {
-    toml::Value::from(text).to_string()
+type Table = Vec<Vec<String>>;
+
+const PLACEHOLDER_PRICE: &str = "0.1";
+
+pub(super) fn placeholders(feeder: &Feeder) -> String {
+    let load = if feeder.calendar.is_some() { "" } else { ", and the flat load in series.csv" };
+    format!("Placeholders to replace: the grid's limits, its price of {PLACEHOLDER_PRICE} per kWh{load}")
 }
 
-pub(super) fn write(feeder: &Feeder, name: &str) -> Imported {
-    let mut notes = feeder.notes.lines();
-    notes.push(
-        "Placeholders to replace: the grid's prices and limits, and the flat load in series.csv".into(),
-    );
-    let (low_pu, high_pu) = feeder.voltage_limits_pu.unwrap_or_else(|| {
-        notes.push("The file sets no voltage limits: 0.9 to 1.1 pu is assumed".into());
-        (0.9, 1.1)
-    });
-    let root_pu = feeder.root_voltage_pu;
-    let site_kva: f64 = feeder.loads.iter().map(|load| load.p_kw.hypot(load.q_kvar)).sum();
-    let tie_kw = tidy((2.0 * site_kva).ceil().max(1.0));
+/// (name, contents), starting with `case.toml`.
+pub(super) fn write(
+    feeder: &Feeder,
+    limits: &VoltageLimits,
+    name: &str,
+    notes: &[String],
+) -> Vec<(&'static str, String)> {
+    let (branches, shunts) = branches_and_shunts(feeder);
+    let root = feeder.root();
     let name: String = name.chars().filter(|c| !c.is_control()).take(100).collect();
     let mut case: String = notes.iter().map(|note| format!("# {note}\n")).collect();
     case += &format!(
-        "format = 1\nname = {}\nseries = \"series.csv\" # one row per step\n\n\
+        "format = 1\nname = {}\nseries = \"series.csv\" # one row per step\n{}\n\
          [network]\nnominal_kv = {} # every impedance is referred to this voltage\n\
-         voltage_min_pu = {}\nvoltage_max_pu = {}\nbranches = \"branches.csv\"\n\n\
-         [demand]\nloads = \"loads.csv\"\nscale = \"load\"\n\n\
+         voltage_min_pu = {}\nvoltage_max_pu = {}\nbranches = \"branches.csv\"\n",
+        toml_text(if name.trim().is_empty() { "imported" } else { &name }),
+        feeder.calendar.as_ref().map_or("", |calendar| &calendar.keys),
+        tidy(feeder.buses[root.bus].kv),
+        tidy(limits.common_pu[0]),
+        tidy(limits.common_pu[1]),
+    );
+    let mut files = vec![
+        ("branches.csv", csv_text(branches)),
+        ("loads.csv", csv_text(loads(feeder))),
+        ("series.csv", series(feeder)),
+    ];
+    if !shunts.is_empty() {
+        case += "shunts = \"shunts.csv\"\n";
+        let row = |shunt: &Shunt| {
+            let kva = shunt.taken_kva();
+            vec![feeder.buses[shunt.bus].name.clone(), tidy(kva.re), tidy(kva.im)]
+        };
+        files.push(("shunts.csv", csv_text(table(&["bus", "p_kw", "q_kvar"], 3, shunts.iter().map(row)))));
+    }
+    if !limits.exceptions_pu.is_empty() {
+        case += "buses = \"buses.csv\" # those with limits of their own\n";
+        let row = |&(bus, [min_pu, max_pu]): &(usize, [f64; 2])| {
+            vec![feeder.buses[bus].name.clone(), tidy(min_pu), tidy(max_pu)]
+        };
+        let header = ["bus", "voltage_min_pu", "voltage_max_pu"];
+        files.push(("buses.csv", csv_text(table(&header, 3, limits.exceptions_pu.iter().map(row)))));
+    }
+    let tie_kw = tidy((2.0 * site_kva(feeder)).ceil().clamp(1.0, 1e9));
+    case += &format!(
+        "\n[demand]\nloads = \"loads.csv\"\n{}\n\
          [grid]\nbus = {}\nvoltage_pu = {}\nimport_max_kw = {tie_kw}\nexport_max_kw = {tie_kw}\n\
          max_kvar = {tie_kw}\nbuy_price = \"price\"\nsell_price = 0\n",
-        toml_text(if name.trim().is_empty() { "imported" } else { &name }),
-        tidy(feeder.nominal_kv),
-        tidy(low_pu.min(root_pu)),
-        tidy(high_pu.max(root_pu)),
-        toml_text(&feeder.buses[feeder.root]),
-        tidy(root_pu),
+        if feeder.calendar.is_some() { "" } else { "scale = \"load\"\n" },
+        toml_text(&feeder.buses[root.bus].name),
+        tidy(root.voltage_pu),
     );
     for plant in &feeder.plants {
-        let (name, bus) = (toml_text(&plant.name), toml_text(&feeder.buses[plant.bus]));
+        let (name, bus) = (toml_text(&plant.name), toml_text(&feeder.buses[plant.bus].name));
         case += &format!("\n[[{}]]\nname = {name}\nbus = {bus}\n", plant.section);
         case.extend(plant.keys.iter().map(|(key, value)| format!("{key} = {value}\n")));
     }
-    let bus = |index: usize| feeder.buses[index].clone();
-    let header = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>();
-    let branches = feeder.lines.iter().map(|line| {
-        let limit = line.limit_kva.map_or("none".into(), tidy);
-        vec![bus(line.from), bus(line.to), tidy(line.r_ohm), tidy(line.x_ohm), limit]
-    });
-    let mut loads: Vec<_> =
-        feeder.loads.iter().map(|l| vec![bus(l.bus), tidy(l.p_kw), tidy(l.q_kvar)]).collect();
-    if loads.is_empty() {
-        loads.push(vec![bus(feeder.root), "0".into(), "0".into()]);
+    files.insert(0, ("case.toml", case));
+    files
+}
+
+/// All that the grid may have to supply or take, but for the losses in the impedances.
+fn site_kva(feeder: &Feeder) -> f64 {
+    let peak = |load: &Demand| {
+        load.profile.iter().flat_map(|profile| &profile.values).fold(1.0, |peak, value| value.abs().max(peak))
+    };
+    let loads = feeder.loads.iter().map(|load| load.p_kw.hypot(load.q_kvar) * peak(load));
+    let shunts = feeder.shunts.iter().map(|shunt| shunt.taken_kva().norm());
+    let lines = feeder.lines.iter().map(|line| 1e3 * line.circuit.ends_pu.iter().sum::<Complex64>().norm());
+    let plants_kw: f64 = feeder.plants.iter().map(|plant| plant.size_kw).sum();
+    loads.chain(shunts).chain(lines).sum::<f64>().max(plants_kw / 2.0)
+}
+
+/// A table with its header. Past the first `required` columns, one that is empty is left out.
+fn table(header: &[&str], required: usize, rows: impl Iterator<Item = Vec<String>>) -> Table {
+    let mut rows: Table = rows.collect();
+    let is_used: Vec<bool> = (0..header.len())
+        .map(|column| column < required || rows.iter().any(|row| !row[column].is_empty()))
+        .collect();
+    rows.insert(0, header.iter().map(|&name| name.to_owned()).collect());
+    let used = |row: Vec<String>| row.into_iter().zip(&is_used).filter(|cell| *cell.1).map(|cell| cell.0);
+    rows.into_iter().map(|row| used(row).collect()).collect()
+}
+
+/// A case's branch has the same admittance at both ends, so what differs goes to the buses.
+fn branches_and_shunts(feeder: &Feeder) -> (Table, Vec<Shunt>) {
+    let ohm_per_pu = feeder.buses[feeder.root().bus].kv.powi(2);
+    let mut shunts = feeder.shunts.clone();
+    let mut rows = Vec::new();
+    for line in &feeder.lines {
+        let Circuit { impedance_pu, ends_pu, ratio, limit_kva, .. } = line.circuit;
+        let mean_pu = (ends_pu[0] + ends_pu[1]) / 2.0;
+        let shared_pu = Complex64::new(mean_pu.re.max(0.0), mean_pu.im);
+        for (bus, end_pu, ratio) in [(line.from, ends_pu[0], ratio), (line.to, ends_pu[1], 1.0)] {
+            if (end_pu - shared_pu).norm() > 1e-12 * end_pu.norm() {
+                shunts.push(Shunt { bus, admittance_pu: (end_pu - shared_pu) / ratio.powi(2) });
+            }
+        }
+        let (ohm, microsiemens) = (impedance_pu * ohm_per_pu, 2e6 * shared_pu / ohm_per_pu);
+        let unless = |value: f64, default: &str| Some(tidy(value)).filter(|text| text != default);
+        rows.push(vec![
+            feeder.buses[line.from].name.clone(),
+            feeder.buses[line.to].name.clone(),
+            tidy(ohm.re.max(0.0)),
+            tidy(ohm.im),
+            limit_kva.map_or("none".into(), tidy),
+            unless(ratio, "1").unwrap_or_default(),
+            unless(microsiemens.im, "0").unwrap_or_default(),
+            unless(microsiemens.re, "0").unwrap_or_default(),
+        ]);
     }
-    let hours: String = (1..=24).map(|hour| format!("{hour},1,0.1\n")).collect();
-    let files = vec![
-        ("case.toml", case),
-        (
-            "branches.csv",
-            csv_text([header(&["from", "to", "r_ohm", "x_ohm", "limit_kva"])].into_iter().chain(branches)),
-        ),
-        ("loads.csv", csv_text([header(&["bus", "p_kw", "q_kvar"])].into_iter().chain(loads))),
-        ("series.csv", format!("step,load,price\n{hours}")),
-    ];
-    Imported { files, notes }
+    shunts.retain(|shunt| shunt.admittance_pu != Complex64::ZERO);
+    let header = ["from", "to", "r_ohm", "x_ohm", "limit_kva", "ratio", "b_us", "g_us"];
+    (table(&header, 5, rows.into_iter()), shunts)
+}
+
+fn loads(feeder: &Feeder) -> Table {
+    let row = |load: &Demand| {
+        vec![
+            feeder.buses[load.bus].name.clone(),
+            tidy(load.p_kw),
+            tidy(load.q_kvar),
+            load.profile.as_ref().map_or(String::new(), |profile| profile.name.clone()),
+            load.shed_price.map_or(String::new(), tidy),
+        ]
+    };
+    let none = feeder.loads.is_empty().then(|| Demand { bus: feeder.root().bus, ..Demand::default() });
+    table(&["bus", "p_kw", "q_kvar", "profile", "shed_price"], 3, feeder.loads.iter().chain(&none).map(row))
+}
+
+fn series(feeder: &Feeder) -> String {
+    let Some(Calendar { times, .. }) = feeder.calendar.as_deref() else {
+        let hours: String = (1..=24).map(|hour| format!("{hour},1,{PLACEHOLDER_PRICE}\n")).collect();
+        return format!("step,load,price\n{hours}");
+    };
+    let of_loads = feeder.loads.iter().filter_map(|load| load.profile.as_deref());
+    let of_plants = feeder.plants.iter().filter_map(|plant| plant.profile.as_deref());
+    let profiles: BTreeMap<&str, &Profile> = of_loads.chain(of_plants).map(|p| (&p.name[..], p)).collect();
+    let header = ["time", "price"].into_iter().chain(profiles.keys().copied()).map(String::from).collect();
+    let rows = times.iter().enumerate().map(|(row, time)| {
+        let values = profiles.values().map(|profile| profile.values[row].to_string());
+        [time.clone(), PLACEHOLDER_PRICE.to_owned()].into_iter().chain(values).collect::<Vec<_>>()
+    });
+    csv_text([header].into_iter().chain(rows))
 }

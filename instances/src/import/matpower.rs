@@ -1,26 +1,38 @@
 //! MATPOWER cases in format 2.
 
-use super::feeder::{Demand, Feeder, Line, Plant, tidy};
+use super::cost::Cost;
+use super::feeder::{Bus, Demand, Feeder, Shunt, Substation, tidy};
+use super::generator::Unit;
+use super::line::{Circuit, Line};
 use super::matlab::{self, Matrix, Workspace};
+use super::notes::{Notes, rounded};
 use crate::error::{InputError, Result};
-use std::collections::HashMap;
+use crate::limits;
+use num_complex::Complex64;
+use std::collections::{HashMap, HashSet};
 
 const REFERENCE_BUS: f64 = 3.0;
 const ISOLATED_BUS: f64 = 4.0;
+const PIECEWISE_COST: f64 = 1.0;
 const POLYNOMIAL_COST: f64 = 2.0;
 
 struct Reader<'a> {
     file: &'a str,
     workspace: &'a Workspace,
+    notes: &'a mut Notes,
     feeder: Feeder,
     /// By bus number; `None` for an isolated bus.
     bus_index: HashMap<String, Option<usize>>,
 }
 
-pub(super) fn read(text: &str, file: &str) -> Result<Feeder> {
+pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> {
+    if text.len() as u64 > limits::NETWORK_BYTES {
+        let cause = format!("the file passes the limit of {} MiB", limits::NETWORK_BYTES >> 20);
+        return Err(InputError::new(file, cause, "import one feeder at a time"));
+    }
     let workspace = matlab::run(text, file)?;
     let mut reader =
-        Reader { file, workspace: &workspace, feeder: Feeder::default(), bus_index: HashMap::new() };
+        Reader { file, workspace: &workspace, notes, feeder: Feeder::default(), bus_index: HashMap::new() };
     let base_mva = reader.matrix(".baseMVA", 1)?.as_scalar().filter(|mva| *mva > 0.0);
     let base_mva = base_mva
         .ok_or_else(|| InputError::new(file, "mpc.baseMVA is not a positive number", "correct it"))?;
@@ -37,7 +49,11 @@ pub(super) fn read(text: &str, file: &str) -> Result<Feeder> {
         .collect();
     others.sort();
     for name in others {
-        reader.feeder.notes.add("Not modelled: other fields", format!("mpc{name}"));
+        let field = format!("mpc{name}");
+        match workspace.values.get(name).map(|matrix| matrix.rows().len()) {
+            Some(rows) => reader.notes.sized("Not modelled: other tables", &field, &format!("{rows} rows")),
+            None => reader.notes.add("Not read: names and other text", &field),
+        }
     }
     Ok(reader.feeder)
 }
@@ -64,11 +80,27 @@ impl<'a> Reader<'a> {
 
     fn buses(&mut self) -> Result<()> {
         let matrix = self.matrix(".bus", 13)?;
-        let mut root = None;
-        let mut limits_pu = Vec::new();
         for (row, bus) in matrix.rows().enumerate() {
-            let (name, kind, p_mw, q_mvar) = (bus[0].to_string(), bus[1], bus[2], bus[3]);
-            let index = self.feeder.buses.len();
+            let &[
+                number,
+                kind,
+                p_mw,
+                q_mvar,
+                shunt_mw,
+                shunt_mvar,
+                _,
+                voltage_pu,
+                _,
+                mut kv,
+                _,
+                max_pu,
+                min_pu,
+                ..,
+            ] = bus
+            else {
+                continue;
+            };
+            let (name, index) = (number.to_string(), self.feeder.buses.len());
             if self.bus_index.insert(name.clone(), (kind != ISOLATED_BUS).then_some(index)).is_some() {
                 return Err(self.row_error(
                     matrix,
@@ -78,65 +110,63 @@ impl<'a> Reader<'a> {
                 ));
             }
             if p_mw != 0.0 || q_mvar != 0.0 {
-                self.feeder.loads.push(Demand { bus: index, p_kw: p_mw * 1e3, q_kvar: q_mvar * 1e3 });
+                let (p_kw, q_kvar) = (p_mw * 1e3, q_mvar * 1e3);
+                self.feeder.loads.push(Demand { bus: index, p_kw, q_kvar, ..Demand::default() });
             }
-            if bus[4] != 0.0 || bus[5] != 0.0 {
-                self.feeder
-                    .notes
-                    .add("Not modelled: shunts", format!("{} kvar at bus {name}", tidy(bus[5] * 1e3)));
+            // MATPOWER gives the reactive power that a shunt injects.
+            self.feeder.shunts.push(Shunt::taking(index, shunt_mw, -shunt_mvar));
+            if kind == REFERENCE_BUS {
+                self.feeder.substations.push(Substation {
+                    label: format!("bus {name}"),
+                    bus: index,
+                    voltage_pu,
+                });
+                if kv == 0.0 {
+                    kv = 1.0;
+                    self.notes
+                        .add("Reference buses without a base voltage, so ohms are referred to 1 kV", &name);
+                }
             }
-            if kind == REFERENCE_BUS && root.is_none() {
-                root = Some((index, bus[7], bus[9]));
-            } else if kind == REFERENCE_BUS {
-                self.feeder.notes.add("Not modelled: further reference buses", &name);
-            } else if bus[12] > 0.0 && bus[12] < bus[11] {
-                limits_pu.push((bus[12], bus[11]));
-            }
-            self.feeder.buses.push(name);
+            let limit = |pu: f64| (pu.is_finite() && max_pu != 0.0).then_some(pu);
+            self.feeder.buses.push(Bus { name, kv, min_pu: limit(min_pu), max_pu: limit(max_pu) });
         }
-        let no_root =
-            || InputError::new(self.file, "there is no reference bus", "give the grid's bus type 3");
-        (self.feeder.root, self.feeder.root_voltage_pu, self.feeder.nominal_kv) = root.ok_or_else(no_root)?;
-        if self.feeder.nominal_kv == 0.0 {
-            self.feeder.nominal_kv = 1.0;
-            self.feeder.notes.add("No base voltage, so ohms are referred to 1 kV", "the reference bus");
+        if self.feeder.substations.is_empty() {
+            return Err(InputError::new(
+                self.file,
+                "there is no reference bus",
+                "give the grid's bus type 3",
+            ));
         }
-        if limits_pu.windows(2).any(|pair| pair[0] != pair[1]) {
-            self.feeder.notes.add("Voltage limits differ by bus, and the widest are used", "mpc.bus");
-        }
-        self.feeder.voltage_limits_pu = limits_pu.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         Ok(())
     }
 
     fn branches(&mut self, base_mva: f64) -> Result<()> {
         let matrix = self.matrix(".branch", 11)?;
-        let base_ohm = self.feeder.nominal_kv.powi(2) / base_mva;
         for (row, branch) in matrix.rows().enumerate() {
-            let label = format!("{}-{}", branch[0], branch[1]);
-            let ends = self.bus(matrix, row, branch[0])?.zip(self.bus(matrix, row, branch[1])?);
-            let notes = &mut self.feeder.notes;
-            let Some((from, to)) = ends.filter(|_| branch[10] != 0.0) else {
-                notes.add("Left out: branches that are out of service", label);
+            let &[from, to, r, x, b, rating_mva, _, _, ratio, shift_degrees, status, ref angles @ ..] =
+                branch
+            else {
                 continue;
             };
-            for (applies, finding) in [
-                (branch[4] != 0.0, "Not modelled: line charging"),
-                (branch[8] != 0.0 && branch[8] != 1.0, "Not modelled: off-nominal transformer ratios"),
-                (branch[9] != 0.0, "Not modelled: phase shifts, which change no flow in a radial network"),
-            ] {
-                if applies {
-                    notes.add(finding, &label);
-                }
+            let label = format!("{from}-{to}");
+            let ends = self.bus(matrix, row, from)?.zip(self.bus(matrix, row, to)?);
+            let Some((from, to)) = ends.filter(|_| status != 0.0) else {
+                self.notes.add("Left out: branches that are out of service", &label);
+                continue;
+            };
+            if let &[low, high, ..] = angles
+                && (low != 0.0 && low > -360.0 || high != 0.0 && high < 360.0)
+            {
+                let size = format!("{low} to {high} degrees");
+                self.notes.sized("Not modelled: limits on the angle across a branch", &label, &size);
             }
-            let limit_kva = (branch[5] > 0.0 && branch[5].is_finite()).then(|| branch[5] * 1e3);
-            self.feeder.lines.push(Line {
-                label,
-                from,
-                to,
-                r_ohm: branch[2] * base_ohm,
-                x_ohm: branch[3] * base_ohm,
-                limit_kva,
-            });
+            let limit_kva = (rating_mva > 0.0 && rating_mva.is_finite()).then_some(rating_mva * 1e3);
+            let circuit = Circuit {
+                ratio: if ratio == 0.0 { 1.0 } else { ratio },
+                shift_degrees,
+                ..Circuit::new(Complex64::new(r, x) / base_mva, Complex64::new(0.0, b * base_mva), limit_kva)
+            };
+            self.feeder.lines.push(Line { label, from, to, circuit });
         }
         Ok(())
     }
@@ -148,51 +178,109 @@ impl<'a> Reader<'a> {
         let matrix = self.matrix(".gen", 10)?;
         let costs: Vec<&[f64]> =
             self.workspace.values.get(".gencost").map_or(Vec::new(), |costs| costs.rows().collect());
-        let mut has_grid = false;
-        for (row, unit) in matrix.rows().enumerate() {
-            let name = format!("gen{}", row + 1);
-            let Some(bus) = self.bus(matrix, row, unit[0])?.filter(|_| unit[7] > 0.0) else {
-                self.feeder.notes.add("Left out: generators that are out of service", name);
+        let substation_at: HashMap<usize, usize> =
+            self.feeder.substations.iter().map(|s| s.bus).zip(0..).collect();
+        let mut grids = HashSet::new();
+        for (row, values) in matrix.rows().enumerate() {
+            let &[bus, set_mw, _, max_mvar, min_mvar, set_pu, _, status, max_mw, min_mw, ref rest @ ..] =
+                values
+            else {
                 continue;
             };
-            if bus == self.feeder.root && !std::mem::replace(&mut has_grid, true) {
-                self.feeder.root_voltage_pu = unit[5];
-                self.feeder
-                    .notes
-                    .add("The reference bus's generator became the grid, without its limits and cost", name);
+            let name = format!("gen{}", row + 1);
+            let Some(bus) = self.bus(matrix, row, bus)?.filter(|_| status > 0.0) else {
+                self.notes.summed("Left out: generators that are out of service", &name, max_mw * 1e3, "kW");
                 continue;
+            };
+            let cost_row = costs.get(row).copied().unwrap_or_default();
+            let unit = Unit {
+                name,
+                bus,
+                range_mw: [min_mw, max_mw],
+                range_mvar: [min_mvar, max_mvar],
+                cost: cost(cost_row),
+                set_mw,
+                set_pu: Some(set_pu),
+            };
+            if min_mw < 0.0 && max_mw <= 0.0 {
+                self.dispatchable_load(&unit);
+            } else if let Some(&substation) = substation_at.get(&bus).filter(|_| grids.insert(bus)) {
+                self.feeder.substations[substation].voltage_pu = set_pu;
+                self.note_grid(&unit);
+            } else {
+                let reactive_cost = costs.get(row + matrix.rows().len()).and_then(|row| cost(row));
+                self.note_unread_keys(&unit, rest, reactive_cost);
+                let mut plant = unit.into_plant(self.notes);
+                if let &[_, startup, shutdown, ..] = cost_row {
+                    plant.keys.extend([("startup_cost", tidy(startup)), ("shutdown_cost", tidy(shutdown))]);
+                }
+                self.feeder.plants.push(plant);
             }
-            let kilo = |mega: f64| tidy((mega * 1e3).clamp(-1e9, 1e9));
-            let mut keys = vec![
-                ("min_kw", kilo(unit[9].max(0.0))),
-                ("max_kw", kilo(unit[8].max(0.0))),
-                ("min_kvar", kilo(unit[4].min(0.0))),
-                ("max_kvar", kilo(unit[3].max(0.0))),
-                ("initial_on", "true".into()),
-            ];
-            keys.extend(costs.get(row).and_then(|cost| cost_keys(cost)).unwrap_or_else(|| {
-                self.feeder
-                    .notes
-                    .add("Generators without a quadratic or linear cost, given 0.3 per kWh", &name);
-                vec![("cost_per_kwh", "0.3".into())]
-            }));
-            self.feeder.notes.add("Not modelled: generators' set points and ramps", &name);
-            self.feeder.plants.push(Plant { name, bus, section: "generator", keys });
         }
         Ok(())
     }
+
+    /// MATPOWER writes one as a generator with a negative range, at a fixed power factor.
+    fn dispatchable_load(&mut self, unit: &Unit) {
+        let ([min_mw, max_mw], [min_mvar, max_mvar]) = (unit.range_mw, unit.range_mvar);
+        let kvar_per_kw = if min_mvar == 0.0 { max_mvar } else { min_mvar } / min_mw;
+        let shed_price = unit.cost.as_ref().map_or(0.0, |cost| cost.per_kwh(min_mw, max_mw).max(0.0));
+        let distance = unit.cost.as_ref().map_or(0.0, |cost| cost.distance_from_chord(min_mw, max_mw));
+        let error = if distance > 0.0 {
+            format!(", off by up to {} per hour", rounded(distance))
+        } else {
+            String::new()
+        };
+        let size =
+            format!("{} kW at {} per kWh{error}", rounded((max_mw - min_mw) * 1e3), rounded(shed_price));
+        self.notes.sized("Dispatchable loads, which became loads that may be shed", &unit.name, &size);
+        for (mw, shed_price) in [(-max_mw, None), (max_mw - min_mw, Some(shed_price))] {
+            let (bus, p_kw) = (unit.bus, mw * 1e3);
+            let load = Demand { bus, p_kw, q_kvar: p_kw * kvar_per_kw, shed_price, profile: None };
+            self.feeder.loads.extend((mw != 0.0).then_some(load));
+        }
+    }
+
+    fn note_grid(&mut self, unit: &Unit) {
+        let [min_kw, max_kw] = unit.range_mw.map(|mw| rounded(mw * 1e3));
+        let price = unit.cost.as_ref().map(|cost| cost.per_kwh(0.0, unit.range_mw[1].min(1e6)));
+        let price = price.map_or(String::new(), |price| format!(", {} per kWh", rounded(price)));
+        let finding = "Generators at a reference bus, which became the grid without their limits and cost";
+        self.notes.sized(finding, &unit.name, &format!("{min_kw} to {max_kw} kW{price}"));
+    }
+
+    /// `rest` holds the columns of `mpc.gen` from PC1 on.
+    fn note_unread_keys(&mut self, unit: &Unit, rest: &[f64], reactive_cost: Option<Cost>) {
+        if let &[low_mw, high_mw, _, _, min_mvar, max_mvar, ..] = rest
+            && low_mw != high_mw
+        {
+            let [kw, min_kvar, max_kvar] = [high_mw, min_mvar, max_mvar].map(|mega| rounded(mega * 1e3));
+            let size = format!("{min_kvar} to {max_kvar} kvar at {kw} kW");
+            self.notes.sized("Not modelled: capability curves", &unit.name, &size);
+        }
+        let ramps = [(8, 2.0), (7, 6.0), (6, 60.0)].into_iter();
+        let mut ramps_mw_per_h = ramps.filter_map(|(column, per_h)| Some(rest.get(column)? * per_h));
+        if let Some(mw_per_h) = ramps_mw_per_h.find(|ramp| *ramp > 0.0 && ramp.is_finite()) {
+            let size = format!("{} kW per hour", rounded(mw_per_h * 1e3));
+            self.notes.sized("Not modelled: ramps, which MATPOWER's own OPF ignores too", &unit.name, &size);
+        }
+        if let Some(per_h) = reactive_cost.map(|cost| cost.at(unit.range_mvar[1])).filter(|cost| *cost != 0.0)
+        {
+            let size = format!("{} per hour at its most", rounded(per_h));
+            self.notes.sized("Not modelled: costs of reactive power", &unit.name, &size);
+        }
+    }
 }
 
-fn cost_keys(cost: &[f64]) -> Option<Vec<(&'static str, String)>> {
-    let [model, startup, shutdown, count, coefficients @ ..] = cost else { return None };
-    let coefficients =
-        coefficients.get(..*count as usize).filter(|c| *model == POLYNOMIAL_COST && c.len() <= 3)?;
-    let of_degree = |degree: usize| coefficients.iter().rev().nth(degree).copied().unwrap_or(0.0);
-    Some(vec![
-        ("cost_per_h", tidy(of_degree(0))),
-        ("cost_per_kwh", tidy(of_degree(1) / 1e3)),
-        ("cost_per_kw2h", tidy(of_degree(2) / 1e6)),
-        ("startup_cost", tidy(*startup)),
-        ("shutdown_cost", tidy(*shutdown)),
-    ])
+/// A row of `mpc.gencost`.
+fn cost(row: &[f64]) -> Option<Cost> {
+    let &[model, _, _, count, ref values @ ..] = row else { return None };
+    if model == POLYNOMIAL_COST {
+        Some(Cost::Polynomial(values.get(..count as usize)?.iter().rev().copied().collect()))
+    } else if model == PIECEWISE_COST {
+        let values = values.get(..(count as usize).checked_mul(2)?)?;
+        Some(Cost::Pieces(values.chunks(2).map(|point| (point[0], point[1])).collect()))
+    } else {
+        None
+    }
 }

@@ -1,21 +1,35 @@
 //! Turns MATPOWER and pandapower networks into cases.
 
 mod case_text;
+mod cost;
 mod feeder;
+mod generator;
+mod line;
 mod matlab;
 mod matpower;
+mod notes;
 mod pandapower;
+mod radial;
+mod voltage_limits;
 
 use crate::error::{InputError, Result};
-use crate::{limits, text};
+use crate::{CaseFile, limits, text};
+use std::collections::HashSet;
 use std::path::Path;
 
-/// A new case, and what it does not carry over.
+/// A new case for each substation, and what they do not carry over.
 #[derive(Debug)]
 pub struct Imported {
+    pub cases: Vec<ImportedCase>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct ImportedCase {
+    /// Where it belongs within the output folder. It is empty for the first case.
+    pub subfolder: String,
     /// (name, contents), starting with `case.toml`.
     pub files: Vec<(&'static str, String)>,
-    pub notes: Vec<String>,
 }
 
 /// Reads a MATPOWER `.m` file or a pandapower JSON file, told apart by their contents.
@@ -23,21 +37,58 @@ pub fn import(path: &Path) -> Result<Imported> {
     let file = path.display().to_string();
     let text::Decoded { text, likelier } =
         text::decode(&text::read_bytes(path, limits::IMPORT_BYTES)?, &file, None)?;
-    let feeder = if text.trim_start().starts_with('{') {
-        pandapower::read(&text, &file)?
+    let mut notes = notes::Notes::default();
+    let network = if text.trim_start().starts_with('{') {
+        pandapower::read(&text, &file, &mut notes)?
     } else if text.contains(".bus") {
-        matpower::read(&text, &file)?
+        matpower::read(&text, &file, &mut notes)?
     } else {
         let fix = "give a MATPOWER case in format 2 (.m), or a network saved with pandapower.to_json";
         return Err(InputError::new(file, "this is neither a MATPOWER case nor a pandapower network", fix));
     };
-    let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    let mut imported = case_text::write(&feeder.into_radial(&file)?, &name);
-    imported.notes.extend(likelier.map(|likelier| {
+    let feeders = radial::feeders(network, &file, &mut notes)?;
+    let voltage_limits: Vec<_> =
+        feeders.iter().map(|feeder| voltage_limits::settle(feeder, &mut notes)).collect();
+    let mut notes = notes.lines();
+    notes.push(case_text::placeholders(&feeders[0]));
+    notes.extend(likelier.map(|likelier| {
         format!(
             "The file is read as windows-1252, but looks like {}. If names are garbled, save it as UTF-8.",
             likelier.name()
         )
     }));
-    Ok(imported)
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let mut subfolders = HashSet::new();
+    let mut cases = Vec::new();
+    for (feeder, voltage_limits) in feeders.iter().zip(&voltage_limits) {
+        let root = &feeder.buses[feeder.root().bus].name;
+        let name = if feeders.len() == 1 { stem.to_string() } else { format!("{stem} at {root}") };
+        let files = case_text::write(feeder, voltage_limits, &name, &notes);
+        require_readable(&files, &file)?;
+        let subfolder = if cases.is_empty() { String::new() } else { subfolder(root, &mut subfolders) };
+        cases.push(ImportedCase { subfolder, files });
+    }
+    Ok(Imported { cases, notes })
+}
+
+/// A name that any file system takes, and that differs from the `taken` ones in more than case.
+fn subfolder(root: &str, taken: &mut HashSet<String>) -> String {
+    let words: Vec<&str> = root.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).collect();
+    let mut name: String = format!("at-{}", words.join("-").to_lowercase()).chars().take(40).collect();
+    if !taken.insert(name.clone()) {
+        name += &format!("_{}", taken.len() + 1);
+        taken.insert(name.clone());
+    }
+    name
+}
+
+/// An import never writes a case that mguc then refuses.
+fn require_readable(files: &[(&'static str, String)], file: &str) -> Result<()> {
+    CaseFile::in_memory(files).and_then(|case| case.default_scenario()).map(drop).map_err(|refusal| {
+        let text = files.iter().find(|(name, _)| *name == refusal.file).map(|(_, text)| text);
+        let line = text.zip(refusal.line).and_then(|(text, line)| text.lines().nth(line.checked_sub(1)?));
+        let place = line.map_or(String::new(), |line| format!(", in {}", crate::error::quoted(line)));
+        let cause = format!("it gives no valid case: {}{place}", refusal.cause);
+        InputError::new(file, cause, "correct that element's data, or take it out of service")
+    })
 }

@@ -10,6 +10,8 @@ use crate::{Load, Series, limits};
 use std::collections::HashMap;
 
 const COLUMNS: [&str; 5] = ["bus", "p_kw", "q_kvar", "profile", "shed_price"];
+/// If the loads and their scale both pass this, neither looks like a share.
+const BOTH_IN_KW: f64 = 10.0;
 
 /// The loads, and the scale that multiplies them all.
 pub(super) fn read(
@@ -61,6 +63,15 @@ pub(super) fn read(
     if is_negative(&scale) || loads.iter().any(|load| load.p_kw != 0.0 && is_negative(&load.profile)) {
         warnings.push(format!(
             "{}: a `scale` or `profile` is negative in some steps, so that load feeds in",
+            node.place()
+        ));
+    }
+    let nominal_kw: f64 = loads.iter().map(|load| load.p_kw).sum();
+    let most = scale.values().iter().copied().fold(0.0, f64::max);
+    if nominal_kw > BOTH_IN_KW && most > BOTH_IN_KW {
+        warnings.push(format!(
+            "{}: the loads' `p_kw` add up to {nominal_kw:.0} and are multiplied by a `scale` of up to {most:.0}; \
+             if `scale` is in kW, make `p_kw` shares that add up to 1",
             node.place()
         ));
     }

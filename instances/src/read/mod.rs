@@ -19,7 +19,7 @@ use crate::document::{Node, Range};
 use crate::error::Result;
 use crate::{CaseData, Reserve, Window, limits, plausibility};
 pub(crate) use files::Files;
-pub(crate) use network::{Tree, TreeFault};
+pub(crate) use network::{Tree, TreeFault, plain_bus_name};
 use rows::TableReader;
 use timeline::Timeline;
 

@@ -8,7 +8,7 @@ use crate::{Branch, Network, limits};
 use std::collections::{BTreeSet, HashMap};
 
 const COLUMNS: [&str; 8] = ["from", "to", "r_ohm", "x_ohm", "limit_kva", "ratio", "b_us", "g_us"];
-const RATIO: Range = Range::Between(0.1, 10.0);
+const RATIO: Range = Range::Between(limits::LOWEST_RATIO, limits::HIGHEST_RATIO);
 
 /// Finds a bus by its name. Without a network every name is the one bus.
 #[derive(Default)]
@@ -18,12 +18,15 @@ pub(super) struct Buses {
 }
 
 /// Spreadsheets turn the bus `2` into `2.0`.
-fn bus_name(cell: &Cell<'_>) -> Result<String> {
-    let name = cell.name()?;
-    Ok(match name.split_once(['.', ',']) {
-        Some((whole, "0" | "00")) if whole.parse::<u64>().is_ok() => whole.to_owned(),
+pub(crate) fn plain_bus_name(name: &str) -> &str {
+    match name.split_once(['.', ',']) {
+        Some((whole, "0" | "00")) if whole.parse::<u64>().is_ok() => whole,
         _ => name,
-    })
+    }
+}
+
+fn bus_name(cell: &Cell<'_>) -> Result<String> {
+    Ok(plain_bus_name(&cell.name()?).to_owned())
 }
 
 impl Buses {

@@ -29,11 +29,12 @@ mpc.branch(:, [BR_R BR_X]) = mpc.branch(:, [BR_R BR_X]) / (volts^2 / (mpc.baseMV
 mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) / 1e3;
 ";
 
+pub fn frame(columns: &[&str], rows: serde_json::Value) -> serde_json::Value {
+    let index: Vec<usize> = (0..rows.as_array().unwrap().len()).collect();
+    json!({ "_class": "DataFrame", "_object": json!({ "columns": columns, "index": index, "data": rows }).to_string() })
+}
+
 pub fn pandapower() -> String {
-    let frame = |columns: &[&str], rows: serde_json::Value| {
-        let index: Vec<usize> = (0..rows.as_array().unwrap().len()).collect();
-        json!({ "_class": "DataFrame", "_object": json!({ "columns": columns, "index": index, "data": rows }).to_string() })
-    };
     json!({ "_class": "pandapowerNet", "_object": {
         "bus": frame(&["name", "vn_kv"], json!([["MV", 20], ["LV", 0.4], ["farm", 0.4]])),
         "ext_grid": frame(&["bus", "vm_pu"], json!([[0, 1.02]])),
@@ -44,7 +45,7 @@ pub fn pandapower() -> String {
         ),
         "switch": frame(&["bus", "element", "et", "closed"], json!([[2, 1, "l", false]])),
         "load": frame(&["bus", "p_mw", "q_mvar", "scaling", "in_service"], json!([[2, 0.05, 0.01, 0.5, true], [2, 9, 9, 1, false]])),
-        "ward": frame(&["bus"], json!([[2]])),
+        "dcline": frame(&["from_bus", "p_mw"], json!([[2, 0.25]])),
     }})
     .to_string()
 }
@@ -52,8 +53,8 @@ pub fn pandapower() -> String {
 pub fn imported(text: &[u8]) -> Result<(Case, String), InputError> {
     let result = import(&folder(&[("network", text)]).path().join("network"))?;
     let files: Vec<(&str, &[u8])> =
-        result.files.iter().map(|(name, text)| (*name, text.as_bytes())).collect();
-    Ok((read(&files)?, result.notes.join("\n")))
+        result.cases[0].files.iter().map(|(name, text)| (*name, text.as_bytes())).collect();
+    Ok((read(&files).expect("an import never writes a case that is refused"), result.notes.join("\n")))
 }
 
 fn branches(case: &Case) -> Vec<[f64; 3]> {
@@ -70,7 +71,9 @@ fn matpower_code_is_run() {
     assert_eq!(branches(&case), [[0.5, 0.25, f64::INFINITY], [1.0, 0.5, 2000.0]]);
     assert_eq!(case.load_kw(0), 190.0);
     assert!(
-        ["shunts", "out of service", "Parallel", "Unrated"].iter().all(|finding| notes.contains(finding)),
+        ["0 to 10000 kW", "out of service", "Parallel", "Unrated"]
+            .iter()
+            .all(|finding| notes.contains(finding)),
         "{notes}"
     );
 }
@@ -89,7 +92,9 @@ fn pandapower_impedances_are_referred_to_the_grids_voltage() {
     assert_eq!(branches(&case), [[30.0, 40.0, 400.0], [125.0, 50.0, 138.6]]);
     assert_eq!((case.load_kw(0), case.grid.as_ref().unwrap().voltage_pu), (25.0, Some(1.02)));
     assert!(
-        ["open switch", "out of service", "ward 0"].iter().all(|finding| notes.contains(finding)),
+        ["open switch", "out of service", "`dcline 0` (p_mw 0.25)"]
+            .iter()
+            .all(|finding| notes.contains(finding)),
         "{notes}"
     );
 }

@@ -4,6 +4,7 @@ mod errors;
 mod exports;
 mod hashes;
 mod import;
+mod import_devices;
 mod layouts;
 mod never_panics;
 mod several_files;

@@ -1,142 +1,249 @@
-//! pandapower's loads, generators and storage.
+//! pandapower's generators and storage.
 
-use super::Reader;
-use super::frame::{Frame, Row};
+use super::frame::Row;
+use super::profiles::Use;
+use super::{Reader, in_kilo, others};
 use crate::document::is_valid_name;
 use crate::error::Result;
-use crate::import::feeder::{Demand, Plant, tidy};
-use std::collections::{HashMap, HashSet};
+use crate::import::cost::Cost;
+use crate::import::feeder::{Demand, Plant, kilo, tidy, toml_text};
+use crate::import::generator::Unit;
+use crate::import::notes::rounded;
+use std::collections::{BTreeMap, HashSet};
 
-type Keys = Vec<(&'static str, String)>;
+const ASSUMED_EFFICIENCY: f64 = 0.95;
+/// Of a generator's most kvar to its most kW: a power factor of 0.8.
+const ASSUMED_REACTIVE_SHARE: f64 = 0.75;
 
-fn kilo(mega: f64) -> String {
-    tidy((mega * 1e3).clamp(-1e9, 1e9))
+/// `wind` or `solar`, if the type, the name or the profile says so.
+fn renewable_kind(row: &Row<'_>) -> Option<&'static str> {
+    let words = ["type", "name", "profile"].map(|column| row.text(column).unwrap_or_default()).join(" ");
+    words.to_lowercase().split(|c: char| !c.is_alphabetic()).find_map(|word| match word {
+        "pv" | "solar" | "photovoltaic" => Some("solar"),
+        "wp" | "wt" | "wka" | "wind" => Some("wind"),
+        _ => None,
+    })
+}
+
+/// The row's name, unless it is unusable or `taken`; then its label.
+fn free_name(row: &Row<'_>, taken: &mut HashSet<String>) -> String {
+    let labels = (0..9).map(|primes| format!("{}{}", row.label(), "'".repeat(primes)));
+    let mut names = row.text("name").into_iter().chain(labels);
+    let is_usable = |name: &String| is_valid_name(name) && !name.starts_with("shed");
+    names.find(|name| is_usable(name) && taken.insert(name.clone())).unwrap_or_else(|| row.label())
+}
+
+/// pandapower gives each piece as its two outputs and its cost per MWh, which the first also has from 0.
+fn pieces(row: &Row<'_>) -> Option<Cost> {
+    let mut points: Vec<(f64, f64)> = Vec::new();
+    for piece in row.cell("points").as_array()? {
+        let [low_mw, high_mw, per_mwh] = [piece[0].as_f64()?, piece[1].as_f64()?, piece[2].as_f64()?];
+        if points.is_empty() {
+            points.push((low_mw, low_mw * per_mwh));
+        }
+        points.push((high_mw, points.last()?.1 + (high_mw - low_mw) * per_mwh));
+    }
+    Some(Cost::Pieces(points))
 }
 
 impl Reader<'_> {
     pub(super) fn devices(&mut self) -> Result<()> {
-        for row in self.frame("load")?.rows() {
-            if let Some(bus) = self.live_bus(&row)? {
-                self.fixed_demand(&row, bus, 1.0)?;
-            }
-        }
-        let cost_table: Frame = self.frame("poly_cost")?;
-        let owner =
-            |row: &Row<'_>| format!("{} {}", row.text("et").unwrap_or_default(), row.reference("element"));
-        let mut costs: HashMap<String, Row<'_>> = cost_table.rows().map(|row| (owner(&row), row)).collect();
-        let mut names = HashSet::from(["grid".to_owned()]);
+        let mut costs = self.costs()?;
+        let mut taken = HashSet::from(["grid".to_owned()]);
         for table in ["gen", "sgen", "storage"] {
             for row in self.frame(table)?.rows() {
-                let Some(bus) = self.live_bus(&row)? else { continue };
-                let device = match table {
-                    "storage" => self.battery(&row)?.map(|keys| ("storage", keys)),
-                    "sgen" if !costs.contains_key(&row.label()) => {
-                        self.renewable(&row)?.map(|keys| ("renewable", keys))
-                    }
-                    _ => Some(("generator", self.generator(&row, costs.remove(&row.label()))?)),
-                };
-                let Some((section, keys)) = device else {
-                    self.feeder
-                        .notes
-                        .add("Kept as fixed loads, for want of a kind or a capacity", row.label());
-                    self.fixed_demand(&row, bus, if table == "sgen" { -1.0 } else { 1.0 })?;
+                let Some(bus) = self.live_bus(&row)? else {
+                    costs.remove(&row.label());
                     continue;
                 };
-                let is_free = |name: &String| is_valid_name(name) && names.insert(name.clone());
-                let name = row
-                    .text("name")
-                    .into_iter()
-                    .chain((1..).map(|n| format!("{}{}", row.label(), "'".repeat(n - 1))))
-                    .take(9)
-                    .find(is_free);
-                self.feeder.plants.push(Plant {
-                    name: name.unwrap_or_else(|| row.label()),
-                    bus,
-                    section,
-                    keys,
-                });
+                let name = free_name(&row, &mut taken);
+                let kind =
+                    renewable_kind(&row).filter(|_| row.or("p_mw", 0.0) * row.or("scaling", 1.0) >= 0.0);
+                let plant = match (table, kind) {
+                    ("storage", _) => self.battery(&row, name, bus)?,
+                    ("sgen", Some(kind)) => Some(self.renewable(&row, name, bus, kind)?),
+                    ("sgen", None) if !costs.contains_key(&row.label()) => None,
+                    _ => Some(self.generator(&row, name, bus, costs.remove(&row.label()))?),
+                };
+                match plant {
+                    Some(plant) => self.feeder.plants.push(plant),
+                    None if table == "sgen" => self.kept_fixed(&row, bus, -1.0, Use::Output)?,
+                    None => self.kept_fixed(&row, bus, 1.0, Use::Storage)?,
+                }
             }
         }
-        for unused in cost_table.rows().map(|row| owner(&row)).filter(|owner| costs.contains_key(owner)) {
-            self.feeder.notes.add("Not modelled: costs of other elements than generators", unused);
+        for (owner, cost) in costs.iter().filter(|(_, cost)| cost.at(0.0) != 0.0 || cost.at(1.0) != 0.0) {
+            let size =
+                format!("{} per kWh, {} per hour", rounded(cost.per_kwh(0.0, 1.0)), rounded(cost.at(0.0)));
+            self.notes.sized("Not carried over: costs of other elements than generators", owner, &size);
         }
         Ok(())
     }
 
-    fn fixed_demand(&mut self, row: &Row<'_>, bus: usize, sign: f64) -> Result<()> {
-        let shares = [
-            "const_z_percent",
-            "const_i_percent",
-            "const_z_p_percent",
-            "const_i_p_percent",
-            "const_z_q_percent",
-            "const_i_q_percent",
-        ];
-        if shares.iter().any(|share| row.or(share, 0.0) != 0.0) {
-            self.feeder.notes.add("Not modelled: loads' dependence on voltage", row.label());
+    /// The costs of active power, by their element's label.
+    fn costs(&mut self) -> Result<BTreeMap<String, Cost>> {
+        let owner =
+            |row: &Row<'_>| format!("{} {}", row.text("et").unwrap_or_default(), row.reference("element"));
+        let reactive = "Not modelled: costs of reactive power";
+        let mut costs = BTreeMap::new();
+        for row in self.frame("poly_cost")?.rows() {
+            let terms = ["cp0_eur", "cp1_eur_per_mw", "cp2_eur_per_mw2"].map(|column| row.or(column, 0.0));
+            costs.insert(owner(&row), Cost::Polynomial(terms.into()));
+            let size = others::sizes(&row, &["cq0_eur", "cq1_eur_per_mvar", "cq2_eur_per_mvar2"]);
+            if !size.is_empty() {
+                self.notes.sized(reactive, &owner(&row), &size);
+            }
         }
-        let factor = sign * 1e3 * row.or("scaling", 1.0);
-        self.feeder.loads.push(Demand {
-            bus,
-            p_kw: factor * row.number("p_mw")?,
-            q_kvar: factor * row.or("q_mvar", 0.0),
-        });
+        for row in self.frame("pwl_cost")?.rows() {
+            let fix = "give each piece as [from MW, to MW, cost per MWh]";
+            let cost = pieces(&row).ok_or_else(|| row.error("its `points` cannot be read", fix))?;
+            if row.text("power_type").as_deref() == Some("q") {
+                self.notes.sized(
+                    reactive,
+                    &owner(&row),
+                    &format!("{} per kvarh", rounded(cost.per_kwh(0.0, 0.0))),
+                );
+            } else {
+                costs.insert(owner(&row), cost);
+            }
+        }
+        Ok(costs)
+    }
+
+    fn kept_fixed(&mut self, row: &Row<'_>, bus: usize, sign: f64, purpose: Use) -> Result<()> {
+        let factor = sign * row.or("scaling", 1.0);
+        let (p_mw, q_mvar) = (factor * row.number("p_mw")?, factor * row.or("q_mvar", 0.0));
+        self.notes.summed(
+            "Kept as fixed loads, for want of a kind or a capacity",
+            &row.label(),
+            p_mw * 1e3,
+            "kW",
+        );
+        let profile = self.profiles.of(row, purpose, self.notes);
+        let is_flat = profile.is_none();
+        if !is_flat {
+            self.feeder.loads.push(Demand { bus, p_kw: p_mw * 1e3, profile, ..Demand::default() });
+        }
+        if is_flat || q_mvar != 0.0 {
+            self.fixed_demand(bus, if is_flat { p_mw } else { 0.0 }, q_mvar);
+        }
         Ok(())
     }
 
-    fn renewable(&mut self, row: &Row<'_>) -> Result<Option<Keys>> {
-        let description =
-            [row.text("type"), row.text("name")].map(Option::unwrap_or_default).join(" ").to_lowercase();
-        let says = |words: &[&str]| {
-            description.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+    fn renewable(&mut self, row: &Row<'_>, name: String, bus: usize, kind: &str) -> Result<Plant> {
+        let scaling = row.or("scaling", 1.0);
+        let stated_mw = row.number("p_mw")?;
+        let profile = self.profiles.of(row, Use::Renewable, self.notes);
+        let peak =
+            profile.iter().flat_map(|profile| &profile.values).fold(1.0, |peak, &value| value.max(peak));
+        let output_mw = stated_mw * scaling;
+        let rated_mw = row.optional("max_p_mw").or(row.optional("sn_mva")).unwrap_or(0.0);
+        let max_mw = rated_mw.max(stated_mw).max(output_mw * peak);
+        // Rounded down, so that no step's share passes 1.
+        let share = if max_mw > 0.0 { (output_mw / max_mw * 1e11).floor() / 1e11 } else { 0.0 };
+        let available = match &profile {
+            Some(profile) if share == 1.0 => toml_text(&profile.name),
+            Some(profile) => format!("{{ column = {}, times = {} }}", toml_text(&profile.name), tidy(share)),
+            None => {
+                let finding = "Renewables whose `available` is flat, at their present output";
+                self.notes.summed(finding, &name, output_mw * 1e3, "kW");
+                tidy(share)
+            }
         };
-        let kind = if says(&["pv", "solar"]) { "solar" } else { "wind" };
-        let output_mw = row.number("p_mw")? * row.or("scaling", 1.0);
-        if !says(&["pv", "solar", "wp", "wt", "wka", "wind"]) || output_mw < 0.0 {
-            return Ok(None);
+        let q_mvar = row.or("q_mvar", 0.0) * scaling;
+        if q_mvar != 0.0 {
+            self.notes.summed(
+                "Renewables' reactive power, kept as fixed loads",
+                &name,
+                -q_mvar * 1e3,
+                "kvar",
+            );
+            self.fixed_demand(bus, 0.0, -q_mvar);
         }
-        let max_mw = row.or("sn_mva", 0.0).max(row.number("p_mw")?).max(output_mw);
-        self.feeder.notes.add("Renewables, given a flat `available` and no reactive power", row.label());
-        Ok(Some(vec![
-            ("kind", format!("\"{kind}\"")),
+        self.note_reactive_range(row, &name);
+        let keys = vec![
+            ("kind", toml_text(kind)),
             ("max_kw", kilo(max_mw)),
-            ("available", tidy(if max_mw > 0.0 { output_mw / max_mw } else { 0.0 })),
+            ("available", available),
             ("min_power_factor", "1".into()),
-        ]))
+        ];
+        Ok(Plant { name, bus, section: "renewable", size_kw: max_mw * 1e3, keys, profile })
     }
 
-    fn generator(&mut self, row: &Row<'_>, cost: Option<Row<'_>>) -> Result<Keys> {
-        let max_mw = row.or("max_p_mw", row.number("p_mw")?).max(0.0);
-        self.feeder.notes.add("Not modelled: generators' set points", row.label());
-        if cost.is_none() {
-            self.feeder.notes.add("Generators without a polynomial cost, given 0.3 per kWh", row.label());
+    fn generator(&mut self, row: &Row<'_>, name: String, bus: usize, cost: Option<Cost>) -> Result<Plant> {
+        let set_mw = row.number("p_mw")? * row.or("scaling", 1.0);
+        let max_mw = row.or("max_p_mw", row.or("sn_mva", 0.0).max(set_mw));
+        let assumed_mvar = ASSUMED_REACTIVE_SHARE * max_mw.max(0.0);
+        if ["max_p_mw", "min_q_mvar", "max_q_mvar"].iter().any(|column| row.optional(column).is_none()) {
+            let size =
+                format!("{}, {}", in_kilo(max_mw, "kW"), in_kilo(row.or("max_q_mvar", assumed_mvar), "kvar"));
+            self.notes.sized(
+                "Generators that lack a limit, given one from their rating or output",
+                &name,
+                &size,
+            );
         }
-        let coefficient = |column, default| cost.as_ref().map_or(default, |cost| cost.or(column, 0.0));
-        Ok(vec![
-            ("min_kw", kilo(row.or("min_p_mw", 0.0).clamp(0.0, max_mw))),
-            ("max_kw", kilo(max_mw)),
-            ("min_kvar", kilo(row.or("min_q_mvar", -0.75 * max_mw).min(0.0))),
-            ("max_kvar", kilo(row.or("max_q_mvar", 0.75 * max_mw).max(0.0))),
-            ("cost_per_h", tidy(coefficient("cp0_eur", 0.0))),
-            ("cost_per_kwh", tidy(coefficient("cp1_eur_per_mw", 300.0) / 1e3)),
-            ("cost_per_kw2h", tidy(coefficient("cp2_eur_per_mw2", 0.0) / 1e6)),
-            ("initial_on", "true".into()),
-        ])
+        let unit = Unit {
+            name,
+            bus,
+            range_mw: [row.or("min_p_mw", 0.0), max_mw],
+            range_mvar: [row.or("min_q_mvar", -assumed_mvar), row.or("max_q_mvar", assumed_mvar)],
+            cost,
+            set_mw,
+            set_pu: row.optional("vm_pu"),
+        };
+        Ok(unit.into_plant(self.notes))
     }
 
-    fn battery(&mut self, row: &Row<'_>) -> Result<Option<Keys>> {
+    fn battery(&mut self, row: &Row<'_>, name: String, bus: usize) -> Result<Option<Plant>> {
         let Some(max_mwh) = row.optional("max_e_mwh").filter(|mwh| *mwh > 0.0) else { return Ok(None) };
         let min_mwh = row.or("min_e_mwh", 0.0).clamp(0.0, max_mwh);
-        let power_mw = row.or("sn_mva", 0.0).max(row.number("p_mw")?.abs());
-        self.feeder.notes.add("Batteries, given efficiencies of 0.95 and no set point", row.label());
-        Ok(Some(vec![
+        let stated_mw = [row.or("max_p_mw", 0.0), -row.or("min_p_mw", 0.0)];
+        let rated_mw =
+            row.or("sn_mva", 0.0).max(row.number("p_mw")?.abs()).max(stated_mw[0]).max(stated_mw[1]);
+        // With no stated power at all, it fills in an hour.
+        let rated_mw = if rated_mw > 0.0 { rated_mw } else { max_mwh };
+        let [charge_mw, discharge_mw] = stated_mw.map(|mw| if mw > 0.0 { mw } else { rated_mw });
+        if stated_mw != [charge_mw, discharge_mw] {
+            let finding = "Batteries that could not both charge and discharge, given their rating for it";
+            self.notes.summed(finding, &name, rated_mw * 1e3, "kW");
+        }
+        // SimBench's `efficiency_percent` holds a share.
+        let stated =
+            row.optional("efficiency_percent").map(|value| if value > 1.0 { value / 100.0 } else { value });
+        let efficiency = stated.filter(|share| (0.01..=1.0).contains(share)).unwrap_or_else(|| {
+            self.notes.summed("Batteries given efficiencies of 0.95", &name, max_mwh * 1e3, "kWh");
+            ASSUMED_EFFICIENCY
+        });
+        let set_kw = row.number("p_mw")? * row.or("scaling", 1.0) * 1e3;
+        self.notes.summed(
+            "Batteries' set points and profiles, which the schedule replaces",
+            &name,
+            set_kw,
+            "kW",
+        );
+        self.note_reactive_range(row, &name);
+        let mut keys = vec![
             ("min_kwh", kilo(min_mwh)),
             ("max_kwh", kilo(max_mwh)),
             ("initial_kwh", kilo((max_mwh * row.or("soc_percent", 50.0) / 100.0).clamp(min_mwh, max_mwh))),
-            ("charge_max_kw", kilo(row.or("max_p_mw", power_mw).max(0.0))),
-            ("discharge_max_kw", kilo((-row.or("min_p_mw", -power_mw)).max(0.0))),
-            ("charge_efficiency", "0.95".into()),
-            ("discharge_efficiency", "0.95".into()),
-        ]))
+            ("charge_max_kw", kilo(charge_mw)),
+            ("discharge_max_kw", kilo(discharge_mw)),
+            ("charge_efficiency", tidy(efficiency)),
+            ("discharge_efficiency", tidy(efficiency)),
+        ];
+        let lost_per_h = row.optional("self-discharge_percent_per_day").map(|percent| percent / 100.0 / 24.0);
+        keys.extend(lost_per_h.map(|share| ("self_discharge_per_h", tidy(share))));
+        Ok(Some(Plant { name, bus, section: "storage", size_kw: rated_mw * 1e3, keys, profile: None }))
+    }
+
+    fn note_reactive_range(&mut self, row: &Row<'_>, name: &str) {
+        let mut columns = vec!["min_q_mvar", "max_q_mvar"];
+        columns.extend(row.has("max_e_mwh").then_some("q_mvar"));
+        let most_mvar = columns.iter().map(|column| row.or(column, 0.0).abs()).fold(0.0, f64::max);
+        if most_mvar > 0.0 {
+            let finding = "Not carried over: the reactive power that renewables and batteries could give";
+            self.notes.summed(finding, name, most_mvar * 1e3, "kvar");
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! pandapower's tables: pandas data frames, stored as JSON within JSON.
 
 use crate::error::{InputError, Result};
+use crate::limits;
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -20,6 +21,12 @@ impl Frame {
     pub(super) fn read(network: &Value, table: &str, file: &str) -> Result<Self> {
         let frame = match network.get(table).map(|stored| stored.get("_object").unwrap_or(stored)) {
             None => Ok(Self::default()),
+            Some(Value::String(text))
+                if text.bytes().filter(|&b| b == b',').count() > limits::TABLE_CELLS =>
+            {
+                let cause = format!("the table `{table}` passes the limit of {} cells", limits::TABLE_CELLS);
+                return Err(InputError::new(file, cause, "import one feeder at a time"));
+            }
             Some(Value::String(text)) => serde_json::from_str(text),
             Some(stored) => Self::deserialize(stored),
         };
@@ -37,11 +44,16 @@ impl Frame {
         Ok(Self { table: table.to_owned(), file: file.to_owned(), ..frame })
     }
 
+    pub(super) fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
     pub(super) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         self.index.iter().zip(&self.data).map(|(index, cells)| Row { frame: self, index, cells })
     }
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
     frame: &'a Frame,
     index: &'a Value,
@@ -63,7 +75,11 @@ impl Row<'_> {
         format!("{} {}", self.frame.table, self.index())
     }
 
-    fn cell(&self, column: &str) -> &Value {
+    pub(super) fn has(&self, column: &str) -> bool {
+        self.frame.columns.iter().any(|name| name == column)
+    }
+
+    pub(super) fn cell(&self, column: &str) -> &Value {
         let position = self.frame.columns.iter().position(|name| name == column);
         position.and_then(|position| self.cells.get(position)).unwrap_or(&Value::Null)
     }
@@ -100,6 +116,11 @@ impl Row<'_> {
             number @ Value::Number(_) => Some(key(number)),
             _ => None,
         }
+    }
+
+    /// A flag that is false unless the file says otherwise.
+    pub(super) fn is_set(&self, column: &str) -> bool {
+        !self.cell(column).is_null() && self.is(column)
     }
 
     /// A flag that is true unless the file says otherwise.

@@ -1,0 +1,76 @@
+//! A generator's cost per hour over its output in MW, and its nearest form in a case.
+
+use super::feeder::{Keys, tidy};
+use super::notes::{Notes, rounded};
+
+pub(super) enum Cost {
+    /// The coefficients, from the constant up.
+    Polynomial(Vec<f64>),
+    /// (MW, cost per hour), in order. The outer pieces go on beyond them.
+    Pieces(Vec<(f64, f64)>),
+}
+
+impl Cost {
+    pub(super) fn at(&self, mw: f64) -> f64 {
+        match self {
+            Self::Polynomial(coefficients) => coefficients.iter().rev().fold(0.0, |sum, c| sum * mw + c),
+            Self::Pieces(points) => {
+                let pieces = || points.windows(2).filter(|piece| piece[0].0 < piece[1].0);
+                match pieces().find(|piece| mw <= piece[1].0).or_else(|| pieces().next_back()) {
+                    Some(&[(x0, y0), (x1, y1)]) => y0 + (y1 - y0) * (mw - x0) / (x1 - x0),
+                    _ => points.first().map_or(0.0, |point| point.1),
+                }
+            }
+        }
+    }
+
+    /// The mean cost of a further kWh between two outputs.
+    pub(super) fn per_kwh(&self, low_mw: f64, high_mw: f64) -> f64 {
+        let high_mw = if high_mw > low_mw { high_mw } else { low_mw + 1e-3 };
+        (self.at(high_mw) - self.at(low_mw)) / (high_mw - low_mw) / 1e3
+    }
+
+    /// The largest distance from the chord between two outputs, per hour.
+    pub(super) fn distance_from_chord(&self, low_mw: f64, high_mw: f64) -> f64 {
+        let per_mwh = 1e3 * self.per_kwh(low_mw, high_mw);
+        let mut samples_mw: Vec<f64> =
+            (0..=100).map(|n| low_mw + (high_mw - low_mw) * f64::from(n) / 100.0).collect();
+        if let Self::Pieces(points) = self {
+            samples_mw
+                .extend(points.iter().take(1000).map(|p| p.0).filter(|mw| (low_mw..high_mw).contains(mw)));
+        }
+        let distance = |mw: f64| (self.at(mw) - self.at(low_mw) - per_mwh * (mw - low_mw)).abs();
+        let largest = samples_mw.into_iter().map(distance).fold(0.0, f64::max);
+        if largest > 1e-9 * self.at(high_mw).abs().max(self.at(low_mw).abs()) { largest } else { 0.0 }
+    }
+}
+
+/// A convex quadratic stays as it is. Any other cost becomes its chord over `range_mw`.
+pub(super) fn keys(cost: Option<&Cost>, range_mw: [f64; 2], name: &str, notes: &mut Notes) -> Keys {
+    let [low_mw, high_mw] = range_mw.map(|mw| mw.min(1e6));
+    let [per_h, per_mwh, per_mw2h] = match cost {
+        None => {
+            notes.summed("Generators without a cost, given 0.3 per kWh", name, high_mw * 1e3, "kW");
+            [0.0, 300.0, 0.0]
+        }
+        Some(Cost::Polynomial(terms))
+            if terms.iter().skip(3).all(|&c| c == 0.0) && terms.get(2).is_none_or(|&c| c >= 0.0) =>
+        {
+            [0, 1, 2].map(|degree| terms.get(degree).copied().unwrap_or(0.0))
+        }
+        Some(cost) => {
+            let distance = cost.distance_from_chord(low_mw, high_mw);
+            if distance > 0.0 {
+                let size = format!("off by up to {} per hour", rounded(distance));
+                notes.sized("Cost curves, replaced by a line from the least output to the most", name, &size);
+            }
+            let per_mwh = 1e3 * cost.per_kwh(low_mw, high_mw);
+            [cost.at(low_mw) - per_mwh * low_mw, per_mwh, 0.0]
+        }
+    };
+    vec![
+        ("cost_per_h", tidy(per_h)),
+        ("cost_per_kwh", tidy(per_mwh / 1e3)),
+        ("cost_per_kw2h", tidy(per_mw2h / 1e6)),
+    ]
+}

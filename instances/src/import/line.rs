@@ -1,0 +1,105 @@
+//! A line or transformer as a two-port: an ideal ratio at `from`, and then a π.
+
+use num_complex::Complex64;
+
+#[derive(Debug, Clone)]
+pub(super) struct Line {
+    pub label: String,
+    pub from: usize,
+    pub to: usize,
+    pub circuit: Circuit,
+}
+
+/// In per-unit of 1 MVA.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Circuit {
+    pub impedance_pu: Complex64,
+    /// The admittances to earth at the impedance's two ends.
+    pub ends_pu: [Complex64; 2],
+    pub ratio: f64,
+    /// It changes no flow in a tree, but does between parallel branches.
+    pub shift_degrees: f64,
+    pub limit_kva: Option<f64>,
+}
+
+impl Circuit {
+    /// An impedance with half of `charging_pu` at each end.
+    pub(super) fn new(impedance_pu: Complex64, charging_pu: Complex64, limit_kva: Option<f64>) -> Self {
+        Self { impedance_pu, ends_pu: [charging_pu / 2.0; 2], ratio: 1.0, shift_degrees: 0.0, limit_kva }
+    }
+
+    /// The π that equals a T, whose `arms_pu` meet at `magnetising_pu`.
+    pub(super) fn from_tee(arms_pu: [Complex64; 2], magnetising_pu: Complex64) -> Self {
+        let [near, far] = arms_pu;
+        let impedance_pu = near + far + near * far * magnetising_pu;
+        let mut circuit = Self::new(impedance_pu, magnetising_pu, None);
+        if impedance_pu != Complex64::ZERO {
+            circuit.ends_pu = [far, near].map(|arm| arm * magnetising_pu / impedance_pu);
+        }
+        circuit
+    }
+
+    /// `count` of them side by side.
+    pub(super) fn times(self, count: f64) -> Self {
+        Self {
+            impedance_pu: self.impedance_pu / count,
+            ends_pu: self.ends_pu.map(|end| end * count),
+            limit_kva: self.limit_kva.map(|kva| kva * count),
+            ..self
+        }
+    }
+
+    /// Whether it makes one bus of its ends, as a closed switch does.
+    pub(super) fn is_coupler(&self) -> bool {
+        self.impedance_pu == Complex64::ZERO && self.ratio == 1.0
+    }
+
+    pub(super) fn is_finite(&self) -> bool {
+        self.impedance_pu.is_finite() && self.ends_pu.iter().all(|end| end.is_finite())
+    }
+
+    /// The admittance that the bus at `end` (0 for `from`) sees while the other end is open.
+    pub(super) fn with_far_end_open(&self, end: usize) -> Complex64 {
+        let far = self.ends_pu[1 - end];
+        let seen = self.ends_pu[end] + far / (1.0 + self.impedance_pu * far);
+        if end == 0 { seen / self.ratio.powi(2) } else { seen }
+    }
+
+    /// The admittance that a bus sees if both ends are on it.
+    pub(super) fn with_ends_joined(&self) -> Complex64 {
+        let to_earth = self.ends_pu[0] / self.ratio.powi(2) + self.ends_pu[1];
+        let mismatch = (1.0 / self.ratio - 1.0).powi(2);
+        if mismatch == 0.0 { to_earth } else { to_earth + mismatch / self.impedance_pu }
+    }
+
+    /// The same circuit, seen from `to`.
+    pub(super) fn turned(&self) -> Self {
+        let squared = self.ratio.powi(2);
+        Self {
+            impedance_pu: self.impedance_pu * squared,
+            ends_pu: [self.ends_pu[1] / squared, self.ends_pu[0] / squared],
+            ratio: 1.0 / self.ratio,
+            shift_degrees: -self.shift_degrees,
+            limit_kva: self.limit_kva.map(|kva| kva / self.ratio),
+        }
+    }
+
+    /// The circuit with this one's ratio whose admittance matrix is the sum of both. Where the ratios
+    /// differ, the current that circles between them ends up in `ends_pu`. It is full when the first of the two is.
+    pub(super) fn beside(&self, other: &Self) -> Self {
+        let scale = self.ratio / other.ratio;
+        let (own, added) = (self.impedance_pu.inv(), other.impedance_pu.inv());
+        let series = own + added * scale;
+        let circling = [added * scale * (scale - 1.0), added * (1.0 - scale)];
+        let full_at_kva = |circuit: &Self, part: Complex64| Some(circuit.limit_kva? * (series / part).norm());
+        Self {
+            impedance_pu: series.inv(),
+            ends_pu: [
+                self.ends_pu[0] + other.ends_pu[0] * scale.powi(2) + circling[0],
+                self.ends_pu[1] + other.ends_pu[1] + circling[1],
+            ],
+            limit_kva: full_at_kva(self, own).into_iter().chain(full_at_kva(other, added)).reduce(f64::min),
+            ..*self
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! pandapower's switches, lines and impedances, and what becomes of a branch with an open end.
+
+use super::frame::Row;
+use super::{Reader, others, transformer};
+use crate::error::Result;
+use crate::import::feeder::Shunt;
+use crate::import::line::{Circuit, Line};
+use num_complex::Complex64;
+use std::collections::HashSet;
+use std::f64::consts::TAU;
+
+/// pandapower's examples mark a line without a rating by a current such as 99999 kA.
+const UNRATED_KA: f64 = 100.0;
+const DEFAULT_HZ: f64 = 50.0;
+
+/// The open switches, each as its branch's label and its bus's index.
+type OpenEnds = HashSet<(String, String)>;
+
+fn rating_kva(kv: f64, ka: Option<f64>) -> Option<f64> {
+    ka.filter(|&ka| 0.0 < ka && ka < UNRATED_KA).map(|ka| 3_f64.sqrt() * kv * ka * 1e3)
+}
+
+impl Reader<'_> {
+    pub(super) fn branches(&mut self) -> Result<()> {
+        let open_ends = self.switches()?;
+        let hz = self.network["f_hz"].as_f64().unwrap_or(DEFAULT_HZ);
+        let taps = transformer::TapTable::new(&self.frame("trafo_characteristic_table")?);
+        for (table, ends) in [
+            ("line", ["from_bus", "to_bus"]),
+            ("trafo", ["hv_bus", "lv_bus"]),
+            ("impedance", ["from_bus", "to_bus"]),
+        ] {
+            for row in self.frame(table)?.rows() {
+                let places = [self.place(&row, ends[0])?, self.place(&row, ends[1])?];
+                // A line to a bus that is out of service stays charged, as behind an open switch.
+                let has_buses = table == "line" || places.iter().all(|place| place.is_in_service);
+                if !row.is("in_service") || !has_buses {
+                    self.note_out_of_service(&row);
+                    continue;
+                }
+                let kv = places.map(|place| place.kv);
+                let mut circuit = match table {
+                    "line" => line(&row, kv[0], hz)?,
+                    "trafo" => transformer::circuit(&row, kv, &taps, self.notes)?,
+                    _ => self.impedance(&row)?,
+                }
+                .times(row.or("parallel", 1.0));
+                // pandapower fills a missing `max_loading_percent` with 0.
+                let loading = row.optional("max_loading_percent").filter(|percent| *percent > 0.0);
+                let share = row.or("df", 1.0) * loading.map_or(1.0, |percent| percent / 100.0);
+                circuit.limit_kva = circuit.limit_kva.map(|kva| kva * share).filter(|kva| *kva > 0.0);
+                let is_closed = [0, 1].map(|end| {
+                    places[end].is_in_service && !open_ends.contains(&(row.label(), row.reference(ends[end])))
+                });
+                self.add_branch(&row, places.map(|place| place.bus), is_closed, circuit);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_branch(&mut self, row: &Row<'_>, buses: [usize; 2], is_closed: [bool; 2], circuit: Circuit) {
+        let [from, to] = buses;
+        let label =
+            format!("{} ({}-{})", row.label(), self.feeder.buses[from].name, self.feeder.buses[to].name);
+        match is_closed.iter().position(|&is_closed| is_closed) {
+            Some(_) if is_closed == [true; 2] => self.feeder.lines.push(Line { label, from, to, circuit }),
+            Some(end) => {
+                self.notes.add("Branches behind one open switch, kept only as shunts", &label);
+                self.feeder
+                    .shunts
+                    .push(Shunt { bus: buses[end], admittance_pu: circuit.with_far_end_open(end) });
+            }
+            None => self.notes.add("Left out: branches behind open switches", &label),
+        }
+    }
+
+    fn switches(&mut self) -> Result<OpenEnds> {
+        let mut open_ends = OpenEnds::new();
+        for row in self.frame("switch")?.rows() {
+            let end = |table: &str| (format!("{table} {}", row.reference("element")), row.reference("bus"));
+            match (row.text("et").as_deref(), row.is("closed")) {
+                (Some("l"), false) => drop(open_ends.insert(end("line"))),
+                (Some("t"), false) => drop(open_ends.insert(end("trafo"))),
+                (Some("b"), false) => self.notes.add("Left out: open switches between buses", &row.label()),
+                (Some("b"), true) => {
+                    let (from, to) = (self.place(&row, "bus")?, self.place(&row, "element")?);
+                    // pandapower's power flow gives a switch's impedance R/X = 2 by default.
+                    let x_pu = row.or("z_ohm", 0.0) / from.kv.powi(2) / 5_f64.sqrt();
+                    let limit_kva = rating_kva(from.kv, row.optional("in_ka"));
+                    let circuit = Circuit::new(Complex64::new(2.0 * x_pu, x_pu), Complex64::ZERO, limit_kva);
+                    if from.is_in_service && to.is_in_service {
+                        self.add_branch(&row, [from.bus, to.bus], [true; 2], circuit);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(open_ends)
+    }
+
+    fn impedance(&mut self, row: &Row<'_>) -> Result<Circuit> {
+        let base_mva = row.number("sn_mva")?;
+        let (r, x) = (row.number("rft_pu")?, row.number("xft_pu")?);
+        if (row.or("rtf_pu", r), row.or("xtf_pu", x)) != (r, x) {
+            let size = others::sizes(row, &["rft_pu", "xft_pu", "rtf_pu", "xtf_pu"]);
+            self.notes.sized("Not modelled: impedances that differ by direction", &row.label(), &size);
+        }
+        let end = |g, b| Complex64::new(row.or(g, 0.0), row.or(b, 0.0)) * base_mva;
+        Ok(Circuit {
+            ends_pu: [end("gf_pu", "bf_pu"), end("gt_pu", "bt_pu")],
+            ..Circuit::new(Complex64::new(r, x) / base_mva, Complex64::ZERO, None)
+        })
+    }
+}
+
+fn line(row: &Row<'_>, kv: f64, hz: f64) -> Result<Circuit> {
+    let (km, ohm_per_pu) = (row.number("length_km")?, kv.powi(2));
+    let ohm_per_km = Complex64::new(row.number("r_ohm_per_km")?, row.number("x_ohm_per_km")?);
+    let siemens_per_km =
+        Complex64::new(row.or("g_us_per_km", 0.0) * 1e-6, TAU * hz * row.or("c_nf_per_km", 0.0) * 1e-9);
+    let limit_kva = rating_kva(kv, row.optional("max_i_ka"));
+    Ok(Circuit::new(ohm_per_km * km / ohm_per_pu, siemens_per_km * km * ohm_per_pu, limit_kva))
+}

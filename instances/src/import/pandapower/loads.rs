@@ -1,0 +1,109 @@
+//! What takes or gives a fixed power in pandapower, and what takes power by the square of the voltage.
+
+use super::frame::Row;
+use super::profiles::Use;
+use super::{Reader, in_kilo, others};
+use crate::error::Result;
+use crate::import::feeder::{Demand, Shunt};
+use std::collections::HashMap;
+
+const VOLTAGE_SHARES: [&str; 6] = [
+    "const_z_percent",
+    "const_i_percent",
+    "const_z_p_percent",
+    "const_i_p_percent",
+    "const_z_q_percent",
+    "const_i_q_percent",
+];
+
+impl Reader<'_> {
+    pub(super) fn loads(&mut self) -> Result<()> {
+        for table in ["load", "motor", "asymmetric_load", "asymmetric_sgen", "ward", "xward"] {
+            for row in self.frame(table)?.rows() {
+                let Some(bus) = self.live_bus(&row)? else { continue };
+                match table {
+                    "load" => self.load(&row, bus)?,
+                    "motor" => self.motor(&row, bus)?,
+                    "asymmetric_load" => self.balanced(&row, bus, 1.0),
+                    "asymmetric_sgen" => self.balanced(&row, bus, -1.0),
+                    _ => self.ward(&row, bus),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn fixed_demand(&mut self, bus: usize, p_mw: f64, q_mvar: f64) {
+        self.feeder.loads.push(Demand { bus, p_kw: p_mw * 1e3, q_kvar: q_mvar * 1e3, ..Demand::default() });
+    }
+
+    fn load(&mut self, row: &Row<'_>, bus: usize) -> Result<()> {
+        let scaling = row.or("scaling", 1.0);
+        let (p_mw, q_mvar) = (row.number("p_mw")? * scaling, row.or("q_mvar", 0.0) * scaling);
+        let shares = others::sizes(row, &VOLTAGE_SHARES);
+        if !shares.is_empty() {
+            let size = format!("{}, {shares}", in_kilo(p_mw, "kW"));
+            self.notes.sized("Not modelled: loads' dependence on voltage", &row.label(), &size);
+        }
+        if row.is_set("controllable") {
+            self.notes.summed("Controllable loads, kept fixed", &row.label(), p_mw * 1e3, "kW");
+        }
+        let active = self.profiles.of(row, Use::ActiveLoad, self.notes);
+        let reactive = self.profiles.of(row, Use::ReactiveLoad, self.notes);
+        if active.is_none() && reactive.is_none() {
+            self.fixed_demand(bus, p_mw, q_mvar);
+            return Ok(());
+        }
+        // A case's load has one profile, so the two parts are loads of their own.
+        self.feeder.loads.push(Demand { bus, p_kw: p_mw * 1e3, profile: active, ..Demand::default() });
+        let reactive = Demand { bus, q_kvar: q_mvar * 1e3, profile: reactive, ..Demand::default() };
+        self.feeder.loads.extend((q_mvar != 0.0).then_some(reactive));
+        Ok(())
+    }
+
+    fn motor(&mut self, row: &Row<'_>, bus: usize) -> Result<()> {
+        let share =
+            row.or("scaling", 1.0) * row.or("loading_percent", 100.0) / row.or("efficiency_percent", 100.0);
+        let p_mw = row.number("pn_mech_mw")? * share;
+        self.fixed_demand(bus, p_mw, p_mw.abs() * row.number("cos_phi")?.abs().acos().tan());
+        Ok(())
+    }
+
+    fn balanced(&mut self, row: &Row<'_>, bus: usize, sign: f64) {
+        let factor = sign * row.or("scaling", 1.0);
+        let sum = |columns: [&str; 3]| factor * columns.iter().map(|column| row.or(column, 0.0)).sum::<f64>();
+        let (p_mw, q_mvar) = (sum(["p_a_mw", "p_b_mw", "p_c_mw"]), sum(["q_a_mvar", "q_b_mvar", "q_c_mvar"]));
+        self.notes.summed("Asymmetric elements, taken as balanced loads", &row.label(), p_mw * 1e3, "kW");
+        self.fixed_demand(bus, p_mw, q_mvar);
+    }
+
+    fn ward(&mut self, row: &Row<'_>, bus: usize) {
+        self.fixed_demand(bus, row.or("ps_mw", 0.0), row.or("qs_mvar", 0.0));
+        self.feeder.shunts.push(Shunt::taking(bus, row.or("pz_mw", 0.0), row.or("qz_mvar", 0.0)));
+        if row.has("x_ohm") {
+            let size = others::sizes(row, &["vm_pu", "r_ohm", "x_ohm"]);
+            self.notes.sized("Not modelled: the voltage source of an extended ward", &row.label(), &size);
+        }
+    }
+
+    pub(super) fn shunts(&mut self) -> Result<()> {
+        let steps = self.frame("shunt_characteristic_table")?;
+        let key = |row: &Row<'_>, column| (row.reference(column), row.reference("step"));
+        let steps: HashMap<_, _> = steps.rows().map(|row| (key(&row, "id_characteristic"), row)).collect();
+        for row in self.frame("shunt")?.rows() {
+            let Some(bus) = self.live_bus(&row)? else { continue };
+            let (powers, count) = if row.is_set("step_dependency_table") {
+                let cause = "`shunt_characteristic_table` has no row for its step";
+                let missing = || row.error(cause, "add the row, or clear `step_dependency_table`");
+                (*steps.get(&key(&row, "id_characteristic_table")).ok_or_else(missing)?, 1.0)
+            } else {
+                (row, row.or("step", 1.0))
+            };
+            let bus_kv = self.feeder.buses[bus].kv;
+            let factor = count * (bus_kv / row.or("vn_kv", bus_kv)).powi(2);
+            let (p_mw, q_mvar) = (powers.or("p_mw", 0.0), powers.number("q_mvar")?);
+            self.feeder.shunts.push(Shunt::taking(bus, factor * p_mw, factor * q_mvar));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,219 @@
+//! From a network as it is read to one tree for each substation.
+
+use super::feeder::{Demand, Feeder, Plant, Shunt, Substation};
+use super::line::{Circuit, Line};
+use super::notes::{Notes, rounded};
+use crate::error::{InputError, Result, list, quoted};
+use crate::limits;
+use crate::read::{Tree, TreeFault};
+use num_complex::Complex64;
+use std::collections::{HashMap, HashSet};
+
+/// Sets of buses that are joined.
+struct Groups(Vec<usize>);
+
+impl Groups {
+    fn new(buses: usize) -> Self {
+        Self((0..buses).collect())
+    }
+
+    fn of(&mut self, mut bus: usize) -> usize {
+        while self.0[bus] != bus {
+            self.0[bus] = self.0[self.0[bus]];
+            bus = self.0[bus];
+        }
+        bus
+    }
+
+    /// Returns whether they were apart.
+    fn join(&mut self, a: usize, b: usize) -> bool {
+        let (a, b) = (self.of(a), self.of(b));
+        self.0[b] = a;
+        a != b
+    }
+}
+
+/// The feeders, in the order of their substations. One that is no tree is left out, unless all are.
+pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Result<Vec<Feeder>> {
+    merge_parallel_lines(&mut network, notes);
+    let mut groups = Groups::new(network.buses.len());
+    for line in &network.lines {
+        groups.join(line.from, line.to);
+    }
+    let parts: Vec<usize> = (0..network.buses.len()).map(|bus| groups.of(bus)).collect();
+    let mut fed_parts = HashSet::new();
+    let (mut feeders, mut first_fault) = (Vec::new(), None);
+    for substation in &network.substations {
+        if !fed_parts.insert(parts[substation.bus]) {
+            let bus = quoted(&network.buses[substation.bus].name);
+            notes.sized(
+                "Not modelled: further grid connections of one network, whose power the first now supplies",
+                &substation.label,
+                &format!("{} pu at bus {bus}", rounded(substation.voltage_pu)),
+            );
+            continue;
+        }
+        if fed_parts.len() > limits::SUBSTATIONS {
+            let cause = format!("it has more substations than the limit of {}", limits::SUBSTATIONS);
+            return Err(InputError::new(file, cause, "import a part of the network at a time"));
+        }
+        let feeder = fed_by(&network, substation, &parts);
+        match require_tree(&feeder, file) {
+            Ok(()) => feeders.push(feeder),
+            Err(fault) => {
+                let load_kw = rounded(feeder.loads.iter().map(|load| load.p_kw).sum());
+                let size = format!("{load_kw} kW of load; {}", fault.cause);
+                notes.sized("Left out: substations that give no case", &substation.label, &size);
+                first_fault.get_or_insert(fault);
+            }
+        }
+    }
+    if let Some(fault) = first_fault.filter(|_| feeders.is_empty()) {
+        return Err(fault);
+    }
+    note_unreached(&network, |bus| !fed_parts.contains(&parts[bus]), notes);
+    let lines = feeders.iter().flat_map(|feeder| &feeder.lines);
+    for line in lines.filter(|line| line.circuit.limit_kva.is_none()) {
+        notes.add("Unrated branches, given no limit; rate them before using miqp", &line.label);
+    }
+    Ok(feeders)
+}
+
+/// Closed switches make one busbar of several buses. They stay as branches, so that every bus keeps its name.
+fn merge_parallel_lines(network: &mut Feeder, notes: &mut Notes) {
+    let mut busbars = Groups::new(network.buses.len());
+    let mut is_spare = Vec::new();
+    for line in &network.lines {
+        is_spare.push(line.circuit.is_coupler() && !busbars.join(line.from, line.to));
+    }
+    let mut first_between: HashMap<(usize, usize), usize> = HashMap::new();
+    // On these busbars the switches no longer carry what they really do.
+    let mut rerouted = HashSet::new();
+    let mut merged: Vec<Line> = Vec::new();
+    for (line, is_spare) in std::mem::take(&mut network.lines).into_iter().zip(is_spare) {
+        let (from, to) = (busbars.of(line.from), busbars.of(line.to));
+        let has_impedance = line.circuit.impedance_pu != Complex64::ZERO;
+        if is_spare || from == to && has_impedance {
+            notes.add("Branches whose ends closed switches join, kept only as shunts", &line.label);
+            network.shunts.push(Shunt { bus: line.from, admittance_pu: line.circuit.with_ends_joined() });
+            rerouted.extend(is_spare.then_some(from));
+            continue;
+        }
+        let pair = (from.min(to), from.max(to));
+        let Some(&index) = first_between.get(&pair).filter(|_| has_impedance) else {
+            first_between.extend(has_impedance.then_some((pair, merged.len())));
+            merged.push(line);
+            continue;
+        };
+        let first = &mut merged[index];
+        let is_turned = busbars.of(first.from) != from;
+        let other = if is_turned { line.circuit.turned() } else { line.circuit };
+        let moved = [line.from, line.to].into_iter().filter(|bus| ![first.from, first.to].contains(bus));
+        rerouted.extend(moved.map(|bus| busbars.of(bus)));
+        notes.add("Parallel branches, merged into one", &line.label);
+        note_circling(&first.circuit, &other, &line.label, notes);
+        first.circuit = first.circuit.beside(&other);
+    }
+    for line in merged.iter_mut().filter(|line| line.circuit.is_coupler()) {
+        if let Some(kva) = line.circuit.limit_kva.take_if(|_| rerouted.contains(&busbars.of(line.from))) {
+            let finding = "Not modelled: the ratings of switches that share their flow with a parallel path";
+            notes.sized(finding, &line.label, &format!("{} kVA", rounded(kva)));
+        }
+    }
+    network.lines = merged;
+}
+
+fn note_circling(first: &Circuit, other: &Circuit, label: &str, notes: &mut Notes) {
+    let loop_pu = (other.impedance_pu + first.impedance_pu).norm();
+    let apart_degrees = (other.shift_degrees - first.shift_degrees + 180.0).rem_euclid(360.0) - 180.0;
+    if apart_degrees.abs() > 1e-9 {
+        let circling_kva = 2e3 * (apart_degrees.abs().to_radians() / 2.0).sin() / loop_pu;
+        let finding = "Not modelled: the power that circles between parallel branches of unlike phase shifts";
+        notes.summed(finding, label, circling_kva, "kVA");
+    }
+    if other.ratio != first.ratio {
+        let circling_kva = 1e3 * (1.0 / other.ratio - 1.0 / first.ratio).abs() / loop_pu;
+        let finding =
+            "Power that circles between unlike taps, kept as shunts but not counted against the rating";
+        notes.summed(finding, label, circling_kva, "kVA");
+    }
+}
+
+/// The part of the network that `substation` is in, with its buses numbered anew.
+fn fed_by(network: &Feeder, substation: &Substation, parts: &[usize]) -> Feeder {
+    let members: Vec<usize> = (0..parts.len()).filter(|&bus| parts[bus] == parts[substation.bus]).collect();
+    let number = |bus: usize| members.binary_search(&bus).ok();
+    let line = |line: &Line| Some(Line { from: number(line.from)?, to: number(line.to)?, ..line.clone() });
+    let shunt = |shunt: &Shunt| Some(Shunt { bus: number(shunt.bus)?, ..shunt.clone() });
+    let load = |load: &Demand| Some(Demand { bus: number(load.bus)?, ..load.clone() });
+    let plant = |plant: &Plant| Some(Plant { bus: number(plant.bus)?, ..plant.clone() });
+    Feeder {
+        buses: members.iter().map(|&bus| network.buses[bus].clone()).collect(),
+        substations: Vec::from_iter(
+            number(substation.bus).map(|bus| Substation { bus, ..substation.clone() }),
+        ),
+        lines: network.lines.iter().filter_map(line).collect(),
+        shunts: network.shunts.iter().filter_map(shunt).collect(),
+        loads: network.loads.iter().filter_map(load).collect(),
+        plants: network.plants.iter().filter_map(plant).collect(),
+        calendar: network.calendar.clone(),
+    }
+}
+
+fn require_tree(feeder: &Feeder, file: &str) -> Result<()> {
+    let fault = |cause: String, fix: &str| Err(InputError::new(file, cause, fix));
+    for (count, limit, what) in [
+        (feeder.buses.len(), limits::BUSES, "buses"),
+        (feeder.loads.len(), limits::LOADS, "loads"),
+        (feeder.plants.len(), limits::DEVICES, "devices"),
+    ] {
+        if count > limit {
+            return fault(
+                format!("its {count} {what} pass the limit of {limit}"),
+                "import one feeder at a time",
+            );
+        }
+    }
+    for Line { label, circuit, .. } in &feeder.lines {
+        // Merging leaves rounding errors in a resistance of 0.
+        if !circuit.is_finite() || circuit.impedance_pu.re < -1e-12 * circuit.impedance_pu.norm() {
+            let cause = format!("{} has a negative resistance or no finite impedance", quoted(label));
+            return fault(cause, "correct its data");
+        }
+        if !(limits::LOWEST_RATIO..=limits::HIGHEST_RATIO).contains(&circuit.ratio) {
+            let cause = format!(
+                "{} is off its nominal ratio by a factor of {}",
+                quoted(label),
+                rounded(circuit.ratio)
+            );
+            return fault(cause, "correct its rated voltages and its tap, or its buses' voltages");
+        }
+    }
+    if feeder.lines.is_empty() {
+        return fault(
+            "no branch in service touches the grid's bus".into(),
+            "check the switches and statuses",
+        );
+    }
+    let ends: Vec<(usize, usize)> = feeder.lines.iter().map(|line| (line.from, line.to)).collect();
+    Tree::grow(feeder.buses.len(), feeder.root().bus, &ends).map(drop).or_else(|TreeFault(edges)| {
+        let labels: Vec<&str> = edges.iter().map(|&edge| &feeder.lines[edge].label[..]).collect();
+        let fix = "mguc needs a radial network: open a switch or take one of them out of service";
+        fault(format!("these branches form a loop: {}", list(&labels)), fix)
+    })
+}
+
+fn note_unreached(network: &Feeder, is_unreached: impl Fn(usize) -> bool, notes: &mut Notes) {
+    for bus in (0..network.buses.len()).filter(|&bus| is_unreached(bus)) {
+        notes.add("Left out: buses that no branch in service joins to the grid", &network.buses[bus].name);
+    }
+    for line in network.lines.iter().filter(|line| is_unreached(line.from)) {
+        notes.add("Left out: branches between unreached buses", &line.label);
+    }
+    for load in network.loads.iter().filter(|load| is_unreached(load.bus) && load.p_kw != 0.0) {
+        notes.summed("Left out: loads on unreached buses", &network.buses[load.bus].name, load.p_kw, "kW");
+    }
+    for plant in network.plants.iter().filter(|plant| is_unreached(plant.bus)) {
+        notes.summed("Left out: devices on unreached buses", &plant.name, plant.size_kw, "kW");
+    }
+}

@@ -1,0 +1,72 @@
+//! The voltage limits of an imported feeder: those that most buses share, and the exceptions.
+
+use super::feeder::{Bus, Feeder};
+use super::notes::{Notes, rounded};
+use crate::limits::{HIGHEST_VOLTAGE_PU, LOWEST_VOLTAGE_PU};
+use std::collections::BTreeMap;
+
+const ASSUMED_PU: [f64; 2] = [0.9, 1.1];
+
+pub(super) struct VoltageLimits {
+    pub common_pu: [f64; 2],
+    /// By bus.
+    pub exceptions_pu: Vec<(usize, [f64; 2])>,
+}
+
+fn in_words([min_pu, max_pu]: [f64; 2]) -> String {
+    format!("{} to {} pu", rounded(min_pu), rounded(max_pu))
+}
+
+pub(super) fn settle(feeder: &Feeder, notes: &mut Notes) -> VoltageLimits {
+    let root = feeder.root();
+    let mut by_bus: Vec<Option<[f64; 2]>> = Vec::new();
+    for (index, bus) in feeder.buses.iter().enumerate() {
+        // Files pin the root's limits to its set voltage. An island needs room there.
+        let is_pinned_root = index == root.bus && bus.min_pu.is_some() && bus.min_pu == bus.max_pu;
+        by_bus.push((!is_pinned_root).then(|| of_bus(bus, notes)));
+    }
+    let mut counts: BTreeMap<[u64; 2], usize> = BTreeMap::new();
+    for (_, limits_pu) in by_bus.iter().enumerate().filter(|(bus, _)| *bus != root.bus) {
+        *counts.entry(limits_pu.unwrap_or(ASSUMED_PU).map(f64::to_bits)).or_default() += 1;
+    }
+    let commonest = counts.into_iter().max_by_key(|(_, count)| *count);
+    let common_pu = commonest.map_or(ASSUMED_PU, |(bits, _)| bits.map(f64::from_bits));
+    let [min_pu, max_pu] = by_bus[root.bus].unwrap_or(common_pu);
+    let widened_pu = [min_pu.min(root.voltage_pu), max_pu.max(root.voltage_pu)];
+    if widened_pu != [min_pu, max_pu] {
+        let size = format!("{}, from {}", in_words(widened_pu), in_words([min_pu, max_pu]));
+        notes.sized(
+            "Voltage limits widened to hold the grid's set voltage",
+            &feeder.buses[root.bus].name,
+            &size,
+        );
+    }
+    by_bus[root.bus] = Some(widened_pu);
+    let exceptions_pu = by_bus.into_iter().flatten().enumerate().filter(|bus| bus.1 != common_pu).collect();
+    VoltageLimits { common_pu, exceptions_pu }
+}
+
+fn of_bus(bus: &Bus, notes: &mut Notes) -> [f64; 2] {
+    let stated_pu = match (bus.min_pu, bus.max_pu) {
+        (Some(min_pu), Some(max_pu)) if min_pu <= max_pu => [min_pu, max_pu],
+        (Some(min_pu), Some(max_pu)) => {
+            let finding = "Voltage limits that cross, replaced by 0.9 to 1.1 pu";
+            notes.sized(finding, &bus.name, &in_words([min_pu, max_pu]));
+            ASSUMED_PU
+        }
+        (min_pu, max_pu) => {
+            notes.add("Buses that lack a voltage limit, given 0.9 pu below or 1.1 pu above", &bus.name);
+            let [low_pu, high_pu] = ASSUMED_PU;
+            // An assumed limit gives way to a stated one.
+            let low_pu = if max_pu.is_some_and(|pu| pu <= low_pu) { LOWEST_VOLTAGE_PU } else { low_pu };
+            let high_pu = if min_pu.is_some_and(|pu| pu >= high_pu) { HIGHEST_VOLTAGE_PU } else { high_pu };
+            [min_pu.unwrap_or(low_pu), max_pu.unwrap_or(high_pu)]
+        }
+    };
+    let kept_pu = stated_pu.map(|pu| pu.clamp(LOWEST_VOLTAGE_PU, HIGHEST_VOLTAGE_PU));
+    if kept_pu != stated_pu {
+        let size = format!("{}, from {}", in_words(kept_pu), in_words(stated_pu));
+        notes.sized("Voltage limits narrowed to the range that a case allows", &bus.name, &size);
+    }
+    kept_pu
+}
