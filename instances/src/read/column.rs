@@ -3,8 +3,10 @@
 use super::meaning::Meaning;
 use crate::document::{Node, Range};
 use crate::error::Result;
-use crate::table::Table;
+use crate::table::{Table, header_key};
 use crate::time::{Cover, HOUR_S, duration_label};
+
+const UNIT_COLUMNS: [&str; 7] = ["unit", "units", "uom", "unitofmeasure", "einheit", "eenheid", "unidad"];
 
 /// What a value that is written as a table does to its column.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -66,8 +68,14 @@ impl Column<'_> {
         Ok(Values { values, is_energy, warnings: warnings.collect() })
     }
 
+    /// In lower case, with its unit from a row of units or from a column of them.
     fn header(&self) -> String {
-        self.table.header_with_unit(self.index).to_lowercase()
+        let column = self.table.headers().position(|header| UNIT_COLUMNS.contains(&&header_key(header)[..]));
+        let row = self.cover.steps().flatten().next().map(|part| part.row);
+        let unit = row.zip(column).map(|(row, column)| self.table.text(row, column));
+        // Beside several values, a unit with a slash is the price's.
+        let unit = unit.filter(|unit| unit.contains('/') != self.meaning.is_power()).unwrap_or("");
+        format!("{} {unit}", self.table.header_with_unit(self.index)).to_lowercase()
     }
 
     /// Whether the rows hold energy. A header in kWh settles it only if nothing else may have converted it.

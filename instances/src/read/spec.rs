@@ -69,13 +69,16 @@ pub(super) fn zone(node: &Node) -> Result<Zone> {
     })
 }
 
-fn choice<T: Copy>(section: &Section<'_>, key: &str, choices: [(&str, T); 2]) -> Result<Option<T>> {
+fn choice<T: Copy, const N: usize>(
+    section: &Section<'_>,
+    key: &str,
+    choices: [(&str, T); N],
+) -> Result<Option<T>> {
     let Some(node) = section.get(key) else { return Ok(None) };
     let text = node.text(key)?;
     let chosen = choices.iter().find(|choice| choice.0 == text).map(|choice| choice.1);
-    chosen
-        .map(Some)
-        .ok_or_else(|| node.wrong_type(key, &format!("\"{}\" or \"{}\"", choices[0].0, choices[1].0)))
+    let wanted = choices.map(|choice| format!("\"{}\"", choice.0)).join(" or ");
+    chosen.map(Some).ok_or_else(|| node.wrong_type(key, &wanted))
 }
 
 pub(super) fn flag(section: &Section<'_>, key: &str) -> Result<Option<bool>> {
@@ -109,7 +112,8 @@ impl Spec {
     /// This with the keys that may stand at the top of a case too.
     pub(super) fn with_format(mut self, section: &Section<'_>) -> Result<Self> {
         let marks = [(".", DecimalMark::Point), (",", DecimalMark::Comma)];
-        let orders = [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)];
+        let orders =
+            [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst), ("ymd", DateOrder::YearFirst)];
         self.mark = choice(section, "decimal_mark", marks)?.or(self.mark);
         self.order = choice(section, "date_order", orders)?.or(self.order);
         self.encoding = section.get("encoding").map(named_encoding).transpose()?.or(self.encoding);

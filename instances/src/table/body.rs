@@ -5,6 +5,7 @@ use super::head::{Head, is_datum};
 use super::header_key;
 use crate::time::is_time;
 
+/// The words for a sum come first.
 const TOTALS: [&str; 19] = [
     "total",
     "totals",
@@ -26,6 +27,7 @@ const TOTALS: [&str; 19] = [
     "maximum",
     "count",
 ];
+const SUMS: &[&str] = TOTALS.split_at(10).0;
 const UNITS: [&str; 22] = [
     "w", "kw", "mw", "gw", "wh", "kwh", "mwh", "gwh", "kvar", "kva", "pu", "eur", "usd", "gbp", "unit",
     "units", "einheit", "degc", "deg", "hh", "yyyy", "percent",
@@ -73,7 +75,23 @@ impl Body {
         }
         let has_time = |row| time_column.is_some_and(|column| is_time(cells.get(row, column)));
         let label = |row| cells.row(row).find(|cell| !cell.is_empty()).unwrap_or("");
+        let data_columns: Vec<usize> = cells
+            .row(sample)
+            .take(200)
+            .enumerate()
+            .filter(|cell| is_datum(cell.1))
+            .map(|cell| cell.0)
+            .collect();
+        // Such as a day's total, with its date and the word in place of the hour.
+        let has_total_as_datum = |row| {
+            let is_sum =
+                |cell: &str| cell.starts_with(char::is_alphabetic) && SUMS.contains(&&header_key(cell)[..]);
+            body.is_timed && data_columns.iter().any(|&column| is_sum(cells.get(row, column)))
+        };
         let is_total = |row| {
+            if has_total_as_datum(row) {
+                return true;
+            }
             let label = label(row);
             let first_word = || label.split(|c: char| !c.is_alphabetic()).next().unwrap_or("");
             let names_total = |word: &str| TOTALS.contains(&&header_key(word)[..]);

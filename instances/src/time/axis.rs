@@ -147,7 +147,7 @@ impl Axis {
             _ if !self.zone.is_anchored() => return "no zone stated".into(),
             ZoneSource::Cells => "from the times",
             ZoneSource::Key => "from its `time_zone`",
-            ZoneSource::Header => "from the header",
+            ZoneSource::Header => "as the table says",
             ZoneSource::Twin => "from the other time column",
             ZoneSource::Default | ZoneSource::Unknown => "the case's",
         };

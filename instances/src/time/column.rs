@@ -29,6 +29,8 @@ pub(super) struct Column {
     pub numbers: Vec<f64>,
     /// Whether every row of the sample holds the same text.
     pub is_constant: bool,
+    /// Whether it gives each date only in the day's first row.
+    is_sparse: bool,
 }
 
 pub(super) fn number(text: &str) -> Option<f64> {
@@ -43,7 +45,14 @@ impl Column {
     pub(super) fn sample(table: &Table, rows: &[u32], index: usize, is_named: bool, is_value: bool) -> Self {
         let tail = rows.len().saturating_sub(END_ROWS).max(END_ROWS.min(rows.len()));
         let sampled = rows.iter().take(END_ROWS).chain(&rows[tail..]);
-        let cells: Vec<&str> = sampled.map(|&row| table.text(row as usize, index)).collect();
+        let mut cells: Vec<&str> = sampled.clone().map(|&row| table.text(row as usize, index)).collect();
+        let is_date =
+            |cell: &str| spelling::is_time(cell) && (!cell.contains(':') || cell.ends_with(" 00:00:00"));
+        let is_sparse = 2 * cells.iter().filter(|cell| cell.is_empty()).count() >= cells.len()
+            && is_date(nearest_above(table, rows[0], index));
+        if is_sparse {
+            cells = sampled.map(|&row| nearest_above(table, row, index)).collect();
+        }
         let header = Header::new(table.header(index));
         let dialect = Dialect {
             order: DateOrder::DayFirst,
@@ -71,7 +80,15 @@ impl Column {
         };
         times.truncate(END_ROWS);
         let is_constant = cells.iter().all(|cell| *cell == cells[0]);
-        Self { index, header, kind, dialect, times, numbers, is_constant }
+        Self { index, header, kind, dialect, times, numbers, is_constant, is_sparse }
+    }
+
+    pub(super) fn text<'t>(&self, table: &'t Table, row: u32) -> &'t str {
+        if self.is_sparse {
+            nearest_above(table, row, self.index)
+        } else {
+            table.text(row as usize, self.index)
+        }
     }
 
     pub(super) fn holds_whole_numbers(&self, low: f64, high: f64) -> bool {
@@ -106,6 +123,13 @@ impl Column {
     pub(super) fn repeats(&self) -> bool {
         self.times.windows(2).any(|pair| pair[0].start == pair[1].start)
     }
+}
+
+/// The cell, or else the nearest one above it that is not empty.
+fn nearest_above(table: &Table, row: u32, column: usize) -> &str {
+    const MOST_ROWS_OF_A_DAY: usize = 1500;
+    let mut cells = (0..=row as usize).rev().take(MOST_ROWS_OF_A_DAY).map(|row| table.text(row, column));
+    cells.find(|cell| !cell.is_empty()).unwrap_or("")
 }
 
 fn kind_of(times: &[Written]) -> Kind {

@@ -156,7 +156,8 @@ impl Counter<'_> {
             let step_s = second_s - first_s;
             let is_even = step_s > 0 && times_s.windows(2).all(|pair| pair[1] - pair[0] == step_s);
             let length_s = times_s.len() as i64 * step_s;
-            is_even && length_s != DAY_S && (counts_from_1 || length_s > DAY_S)
+            let is_by_the_clock = first_s > step_s && times_s.last() == Some(&DAY_S);
+            is_even && !is_by_the_clock && length_s != DAY_S && (counts_from_1 || length_s > DAY_S)
         });
         for mark in marks {
             mark.is_elapsed = days.contains_key(&mark.wall_s);
@@ -166,4 +167,24 @@ impl Counter<'_> {
 
 fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.fold((f64::INFINITY, 0.0), |(least, most), value| (least.min(value), most.max(value)))
+}
+
+/// Some markets number the hours by the clock, and call the repeated one 25. Where its rows stand
+/// after the hour that it repeats, they get that number. Returns a doubt where they may belong there.
+pub(super) fn place_hour_25(numbers: &mut [(f64, f64)]) -> Option<String> {
+    let mut hours: Vec<f64> = numbers.iter().map(|pair| pair.0).collect();
+    hours.dedup();
+    let is_early = |three: &&[f64]| three[1] == 25.0 && (three[0] - three[2]).abs() == 1.0 && three[0] <= 4.0;
+    if let Some(three) = hours.windows(3).find(is_early) {
+        let repeated = three[0].min(three[2]);
+        numbers.iter_mut().filter(|pair| pair.0 == 25.0).for_each(|pair| pair.0 = repeated);
+        return None;
+    }
+    let skips_an_hour =
+        hours.windows(2).any(|pair| (pair[0] - pair[1]).abs() == 2.0 && pair[0] + pair[1] <= 6.0);
+    (skips_an_hour && hours.contains(&25.0)).then(|| {
+        "hour 25 is read as its day's last, but another day skips an hour's number. If 25 is the repeated hour, \
+         move its rows to just after the hour that it repeats"
+            .to_owned()
+    })
 }

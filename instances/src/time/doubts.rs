@@ -4,7 +4,7 @@ use super::axis::{Axis, ZoneSource};
 use super::calendar::{self, DAY_S, HOUR_S, duration_label, of_day_s, offset_label};
 use super::column::Kind;
 use super::header::{Header, Unit};
-use super::layout::sample_columns;
+use super::layout::{Layout, sample_columns};
 use super::marks::{Mark, Marks, TimeKeys};
 use super::stamp::Reach;
 use super::zone::Zone;
@@ -23,6 +23,14 @@ pub(super) fn look_like_ends(marks: &[Mark], step_s: i64) -> Option<String> {
          read as starts; set `stamps = \"end\"` or `stamps = \"start\"`"
             .to_owned()
     })
+}
+
+pub(super) fn other_date(table: &Table, layout: &Layout<'_>) -> Option<String> {
+    let [own, other] =
+        [layout.columns().first()?.index, layout.other_date?.index].map(|c| table.column_name(c));
+    Some(format!(
+        "the date columns {own} and {other} differ. {own} is used; `time_column` names the date and the time"
+    ))
 }
 
 pub(super) fn skipped_hour(table: &Table, marks: &Marks, mark: &Mark, zone: &Zone) -> InputError {
@@ -96,6 +104,7 @@ fn inherited_zone(axis: &Axis) -> Option<String> {
     let offsets_s =
         [axis.start_s(), axis.start_s().midpoint(axis.end_s()), axis.end_s()].map(|s| axis.zone.offset_s(s));
     let headers = axis.marks.columns.iter().map(|&column| Header::new(table.header(column)));
+    let says_standard = headers.clone().any(|header| header.has_word("lst standard"));
     let abbreviation = headers.filter_map(|header| header.abbreviation()).next();
     let notes = Header::new(&table.notes_above());
     let first_cell = table.text(axis.marks.list[0].row as usize, axis.marks.columns[0]);
@@ -104,11 +113,14 @@ fn inherited_zone(axis: &Axis) -> Option<String> {
             format!("the header says {word}, which is {}", offset_label(offset_s))
         }
         Some(_) => return None,
+        None if says_standard && has_summer_time(&axis.zone) => {
+            "the header says that the times keep standard time".to_owned()
+        }
         None if axis.marks.twin.is_some() || name == "UTC" => return None,
         None if first_cell.len() == 13 && first_cell.find(':') == Some(8) => {
             "the times are written as PVGIS writes them, in UTC".to_owned()
         }
-        None if notes.has_word("utc gmt lst timezone zone") && !table.notes_above().contains(name) => {
+        None if notes.has_word("utc ut gmt lst timezone zone") && !table.notes_above().contains(name) => {
             "the lines above the header speak of a time zone".to_owned()
         }
         None if axis.marks.reach == Reach::Year && has_summer_time(&axis.zone) => {

@@ -25,10 +25,12 @@ const UNIT_WORDS: [(Unit, &str); 6] = [
     (Unit::Year, "year yr yyyy y jahr année annee año ano anno jaar"),
 ];
 const TIME_WORDS: &str = "time date stamp zeit datum fecha horodat tijd tiempo temps epoch";
-const START_WORDS: &str = "start starting begin beginning beginn anfang von from van début debut inicio hb";
-const END_WORDS: &str = "end ending ended ende eind he bis fin fine hasta until to tot";
+const START_WORDS: &str =
+    "start starting begin beginning beginn anfang von from van début debut inicio hb fra från";
+const END_WORDS: &str =
+    "end ending ended ende eind he bis fin fine hasta until to tot til till slut slutt fim koniec loppu";
 /// Of a time that says when a row was made, and not when it holds.
-const RECORD_WORDS: &str = "publish creat updat modif issue load ingest export";
+const RECORD_WORDS: &str = "publish creat updat modif issue load ingest export revis trade auction";
 
 pub(super) struct Header {
     lower: String,
@@ -85,7 +87,7 @@ impl Header {
     }
 
     pub(super) fn says_end(&self) -> bool {
-        let joined = "endtime enddate hourending intervalend periodend endzeit";
+        let joined = "endtime enddate hourending intervalend periodend endzeit enddatum intervallende eindtijd einddatum sluttid";
         (self.has_word(END_WORDS) || self.has_part(joined)) && !self.says_start()
     }
 
@@ -124,7 +126,9 @@ impl Header {
         if let Some((_, name)) = prevailing.iter().find(|(words, _)| self.has_word(words)) {
             return Zone::parse(name);
         }
-        if !self.has_word("utc gmt") || self.has_word("bst local") && !self.has_part("+ -") {
+        let is_joined =
+            |word: &String| word.starts_with("utc") || word.ends_with("utc") || word.ends_with("timegmt");
+        if !self.words.iter().any(is_joined) || self.has_word("bst local") && !self.has_part("+ -") {
             return None;
         }
         let at = self.lower.find("utc").or_else(|| self.lower.find("gmt"))?;

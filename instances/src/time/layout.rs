@@ -6,6 +6,7 @@ use super::header::{Header, Unit};
 use super::marks::TimeKeys;
 use super::released::TIME_COLUMNS;
 use super::stamp::parse_zone;
+use super::zone::Zone;
 use crate::error::{Result, quoted};
 use crate::table::{Table, header_key};
 
@@ -44,6 +45,8 @@ pub(super) struct Layout<'a> {
     pub end: Option<&'a Column>,
     /// Another column of dates with times, which is not the end.
     pub twin: Option<&'a Column>,
+    /// Another column of dates, which differ from those that are used.
+    pub other_date: Option<&'a Column>,
     /// Each row's offset from UTC.
     pub offsets: Option<usize>,
 }
@@ -87,8 +90,9 @@ impl<'a> Layout<'a> {
             },
         };
         let holds_offsets = |&index: &usize| {
-            Header::new(table.header(index)).names_zone_column()
-                && parse_zone(&table.text(rows[0] as usize, index).to_lowercase()).is_some()
+            let text = table.text(rows[0] as usize, index).to_lowercase();
+            text == "utc"
+                || Header::new(table.header(index)).names_zone_column() && parse_zone(&text).is_some()
         };
         layout.offsets = (0..table.width().min(SEARCHED_COLUMNS)).find(holds_offsets);
         let used = layout.columns();
@@ -102,6 +106,20 @@ impl<'a> Layout<'a> {
             return Err(table.header_error(cause, fix));
         }
         Ok(Some(layout))
+    }
+
+    /// The zone that the times' headers or units name, or that a column names in its first and last row.
+    pub(super) fn stated_zone(&self, table: &Table, rows: &[u32]) -> Option<Zone> {
+        let of_header = |column: &&Column| Header::new(&table.header_with_unit(column.index)).zone();
+        let of_cells = |index: usize| {
+            let [first, last] = [0, rows.len() - 1].map(|row| table.text(rows[row] as usize, index));
+            (first == last && first.contains('/') && first.len() < 60).then(|| Zone::parse(first))?
+        };
+        self.columns()
+            .iter()
+            .rev()
+            .find_map(of_header)
+            .or_else(|| (0..table.width().min(SEARCHED_COLUMNS)).find_map(of_cells))
     }
 
     /// The columns that give each row's time, from the year down.
@@ -165,7 +183,14 @@ impl<'a> Finder<'a, '_> {
             !is_own && !is_other_end && !column.is_constant && !column.header.is_of_the_record()
         };
         let twin = all.iter().copied().find(is_twin);
-        Layout { day: Day::Column(start), within: Within::Nothing, end, twin, offsets: None }
+        Layout {
+            day: Day::Column(start),
+            within: Within::Nothing,
+            end,
+            twin,
+            other_date: None,
+            offsets: None,
+        }
     }
 
     fn in_parts(&self) -> Option<Layout<'a>> {
@@ -176,6 +201,7 @@ impl<'a> Finder<'a, '_> {
             within: Within::Nothing,
             end: None,
             twin: None,
+            other_date: date.and_then(|date| self.other_date(date)),
             offsets: None,
         };
         let clocks = self.ranked(Kind::Clock);
@@ -206,6 +232,13 @@ impl<'a> Finder<'a, '_> {
             }
             _ => Some(layout),
         }
+    }
+
+    fn other_date(&self, used: &Column) -> Option<&'a Column> {
+        self.ranked(Kind::Date).into_iter().find(|other| {
+            let is_rival = !other.header.is_of_the_record() && !other.header.says_end();
+            is_rival && other.is_constant == used.is_constant && other.times[0].start != used.times[0].start
+        })
     }
 
     fn counting(&self, unit: Unit) -> Option<&'a Column> {

@@ -2,10 +2,12 @@
 
 use super::calendar::{self, ANY_YEAR, DAY_S, HOUR_S};
 use super::column::{self, Column};
-use super::counter::Counter;
+use super::counter::{self, Counter};
 use super::doubts;
+use super::header::Unit;
 use super::layout::{Day, Layout, Within, sample_columns};
 use super::lengths;
+use super::rows::{carry_offsets, count_days, mixes_years, move_closing_midnights, order_repeated_hours};
 use super::spelling::{self, Dialect, Written};
 use super::stamp::{DateOrder, Reach, Stamp, parse_zone};
 use super::zone::Zone;
@@ -88,7 +90,7 @@ impl Marks {
         let reader = Reader { table, rows, layout: &layout, keys };
         match keys.order {
             Some(order) => reader.read(order).map(Some),
-            None => reader.read_in_either_order().map(Some),
+            None => reader.or_year_first(reader.read_in_either_order()).map(Some),
         }
     }
 
@@ -109,7 +111,42 @@ struct Reader<'a> {
     keys: &'a TimeKeys,
 }
 
+/// Read in the wrong order, the next day lies a month or a year away.
+fn leaps(marks: &Marks) -> bool {
+    marks.list.windows(2).any(|pair| (pair[1].wall_s - pair[0].wall_s).abs() > 20 * DAY_S)
+}
+
 impl Reader<'_> {
+    /// A date such as `25-06-13` may start with its year. That is rare, so the rows must speak for it.
+    fn or_year_first(&self, usual: Result<Marks>) -> Result<Marks> {
+        let Day::Column(date) = self.layout.day else { return usual };
+        let first = date.text(self.table, self.rows[0]).split([' ', 'T']).next().unwrap_or("");
+        let is_short = |part: &str| part.len() == 2 && part.chars().all(|c| c.is_ascii_digit());
+        if first.len() != 8 || !first.split(['-', '/', '.']).all(is_short) {
+            return usual;
+        }
+        let Some(year_first) = self.read(DateOrder::YearFirst).ok().filter(|marks| !leaps(marks)) else {
+            return usual;
+        };
+        let spans_days =
+            |marks: &Marks| marks.list.iter().any(|mark| (mark.wall_s - marks.list[0].wall_s).abs() > DAY_S);
+        match usual {
+            Ok(marks) if leaps(&marks) && !marks.are_dates => Ok(year_first),
+            Ok(mut marks) => {
+                let [own, other] =
+                    [&marks, &year_first].map(|marks| calendar::civil(marks.list[0].wall_s).date());
+                if own.year() < 2020 && own < other || leaps(&marks) {
+                    marks.warnings.push(format!(
+                        "the first date is read as {own}; `date_order = \"ymd\"` makes it {other}"
+                    ));
+                }
+                Ok(marks)
+            }
+            Err(_) if spans_days(&year_first) => Ok(year_first),
+            refusal => refusal,
+        }
+    }
+
     fn read_in_either_order(&self) -> Result<Marks> {
         let date = match self.layout.day {
             Day::Column(date) if self.may_depend_on_order(date) => date,
@@ -125,9 +162,6 @@ impl Reader<'_> {
         let Some((one, other)) = day_first.list.iter().zip(&month_first.list).find(differ) else {
             return Ok(Marks { order: None, ..day_first });
         };
-        // Read the wrong way round, the next day lies a month away.
-        let leaps =
-            |marks: &Marks| marks.list.windows(2).any(|p| (p[1].wall_s - p[0].wall_s).abs() > 20 * DAY_S);
         match (leaps(&day_first), leaps(&month_first)) {
             (false, true) => return Ok(day_first),
             (true, false) => return Ok(month_first),
@@ -177,11 +211,14 @@ impl Reader<'_> {
         let stated_ends =
             self.keys.are_ends.or((header_says_end || header_says_start).then_some(header_says_end));
         let mut found_ends = (has_hour_24 && !has_hour_0).then_some(true);
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(doubts::other_date(self.table, self.layout));
         if let Within::Counter { whole, part } = self.layout.within {
             let numbers =
                 |&row: &u32| Ok((self.number(row, whole)?, part.map_or(Ok(0.0), |p| self.number(row, p))?));
-            let numbers = self.rows.iter().map(numbers).collect::<Result<_>>()?;
+            let mut numbers: Vec<_> = self.rows.iter().map(numbers).collect::<Result<_>>()?;
+            if whole.header.unit() == Some(Unit::Hour) {
+                warnings.extend(counter::place_hour_25(&mut numbers));
+            }
             let has_days = reach != Reach::Day;
             let counter =
                 Counter { whole, part, numbers, are_ends: stated_ends, step_s: self.keys.step_s, has_days };
@@ -200,6 +237,10 @@ impl Reader<'_> {
         if 2 * falling >= list.len() {
             list.reverse();
         }
+        if reach != Reach::Day && stated_ends != Some(false) {
+            move_closing_midnights(&mut list);
+        }
+        order_repeated_hours(self.table, &mut list);
         carry_offsets(&mut list);
         lengths::drop_jitter(&mut list);
         let has_lengths = list.iter().all(|mark| mark.length_s.is_some());
@@ -218,7 +259,7 @@ impl Reader<'_> {
             values: self.keys.values.clone(),
             are_dates: matches!(self.layout.within, Within::Nothing)
                 && columns[0].kind != column::Kind::DateAndClock,
-            header_zone: columns.iter().rev().find_map(|column| column.header.zone()),
+            header_zone: self.layout.stated_zone(self.table, self.rows),
             twin: self.layout.twin.map(|twin| Twin {
                 name: self.table.column_name(twin.index),
                 zone: twin.header.zone(),
@@ -281,7 +322,7 @@ impl Reader<'_> {
     }
 
     fn time(&self, row: u32, column: &Column, order: DateOrder) -> Result<Written> {
-        spelling::read(self.table.text(row as usize, column.index), Dialect { order, ..column.dialect })
+        spelling::read(column.text(self.table, row), Dialect { order, ..column.dialect })
             .ok_or_else(|| self.unreadable(row, column, "a time", "write it as 2025-03-30 14:00"))
     }
 
@@ -304,40 +345,5 @@ impl Reader<'_> {
             .ok_or_else(|| self.error(row, day, "there is no such date", "correct the month or the day"))?;
         let reach = if year.is_some() { Reach::Full } else { Reach::Year };
         Ok(Stamp { day_s, clock_s: None, reach, offset_s: None })
-    }
-}
-
-/// Times without a date start a new day wherever they fall back by over half a day.
-fn count_days(marks: &mut [Mark]) {
-    let (mut days_s, mut before_s) = (0, 0);
-    for mark in marks {
-        if mark.wall_s < before_s - DAY_S / 2 {
-            days_s += DAY_S;
-        }
-        before_s = mark.wall_s;
-        mark.wall_s += days_s;
-    }
-}
-
-/// A typical meteorological year runs on from month to month while its year jumps about.
-fn mixes_years(marks: &[Mark]) -> bool {
-    let in_any_year = |mark: &Mark| calendar::in_year(mark.nominal_s(), ANY_YEAR).unwrap_or(0);
-    let mut jumps = marks
-        .windows(2)
-        .filter(|pair| (pair[1].nominal_s() - pair[0].nominal_s()).abs() > 300 * DAY_S)
-        .peekable();
-    let runs_on = |pair: &[Mark]| {
-        let is_new_month = calendar::civil(pair[1].nominal_s()).day() == 1;
-        is_new_month && (1..=2 * DAY_S).contains(&(in_any_year(&pair[1]) - in_any_year(&pair[0])))
-    };
-    jumps.peek().is_some() && jumps.all(runs_on)
-}
-
-/// Where only some rows state an offset, it holds for their neighbours too.
-fn carry_offsets(marks: &mut [Mark]) {
-    let mut offset_s = marks.iter().find_map(|mark| mark.offset_s);
-    for mark in marks {
-        offset_s = mark.offset_s.or(offset_s);
-        mark.offset_s = offset_s;
     }
 }

@@ -11,6 +11,19 @@ use std::sync::Arc;
 
 type RowsOfSteps = Vec<Vec<usize>>;
 
+/// Such a table has no keys of its own, so its header must say what they would.
+fn without_keys(warning: String) -> String {
+    match warning.rsplit_once(';') {
+        Some((doubt, fix)) if fix.contains("`stamps") => {
+            format!("{doubt}; put `start` or `end` in the times' header")
+        }
+        Some((doubt, fix)) if fix.contains("own `time_zone`") => {
+            format!("{doubt}; name its zone in the times' header")
+        }
+        _ => warning,
+    }
+}
+
 /// The `rows` in each of the case's steps, and warnings about their times. `None` if they have
 /// no times. `values` are the columns that hold none.
 ///
@@ -40,7 +53,7 @@ pub fn rows_by_time(
         let cover = Cover::new(&axis, steps)?;
         Ok(Some((
             cover.steps().map(|parts| parts.iter().map(|part| part.row).collect()).collect(),
-            axis.warnings,
+            axis.warnings.into_iter().map(without_keys).collect(),
         )))
     };
     // Where day and month may be either way round, the reading that fits the case's days is meant.

@@ -25,6 +25,7 @@ mod marks;
 mod matching;
 mod pattern;
 pub(crate) mod released;
+mod rows;
 mod spelling;
 mod stamp;
 mod steps;

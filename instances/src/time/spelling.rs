@@ -3,6 +3,8 @@
 use super::calendar::{self, ANY_YEAR, HOUR_S};
 use super::stamp::{DATE_ORDERS, DateOrder, MONTHS, Reach, Stamp, from_serial, is_digit};
 
+const NO_BREAK_SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
+
 /// What one cell cannot show, but its column does.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Dialect {
@@ -38,6 +40,9 @@ pub(super) fn read(text: &str, dialect: Dialect) -> Option<Written> {
     if text.len() > 100 {
         return None;
     }
+    if text.contains(NO_BREAK_SPACES) {
+        return read(&text.replace(NO_BREAK_SPACES, " "), dialect);
+    }
     if is_number(text) {
         let spelt = dialect.has_numbers.then(|| respell_number(text, dialect.order))??;
         return Some(Written { start: Stamp::parse(&spelt, dialect.order)?, end: None });
@@ -64,8 +69,8 @@ fn is_number(text: &str) -> bool {
 }
 
 fn split_interval(text: &str, dialect: Dialect) -> Option<(&str, &str)> {
-    if text.contains([' ', '\u{a0}', '–', '~']) {
-        let joints = [" - ", "\u{a0}-\u{a0}", "–", "~", " to ", " bis "];
+    if text.contains([' ', '–', '~']) {
+        let joints = [" - ", "–", "~", " to ", " bis "];
         if let Some(halves) = joints.iter().find_map(|joint| text.split_once(joint)) {
             return Some(halves);
         }
@@ -131,6 +136,7 @@ const FOREIGN_MONTHS: [&[&str]; 12] = [
 fn respell(text: &str) -> String {
     let text = text.split('[').next().unwrap_or(text).to_lowercase();
     let text = text.replace(['年', '月'], "-").replace(['日', '_'], " ").replace(" - ", " ");
+    let text = text.replace("a. m.", "am").replace("p. m.", "pm");
     let mut spelt = String::new();
     for piece in text.split_inclusive(|c: char| !c.is_alphabetic()) {
         let word = piece.trim_end_matches(|c: char| !c.is_alphabetic());
@@ -155,7 +161,7 @@ fn in_parts(text: &str, order: DateOrder) -> Option<Stamp> {
     let is_joint = |c: char| c.is_whitespace() || c == 't' || c == ':';
     let mut joints = text.char_indices().filter(|&(_, c)| is_joint(c));
     let dated = joints.find_map(|(at, joint)| on(&text[..at], text[at + joint.len_utf8()..].trim()));
-    let dateless = || rare_clock(text).filter(|_| text.contains([':', 'h', 'm']));
+    let dateless = || rare_clock(text).filter(|_| text.contains([':', 'h', 'm']) || text.ends_with(" utc"));
     dated.or_else(dateless).or_else(|| rare_date(text, order))
 }
 
@@ -218,6 +224,9 @@ mod tests {
             ("2025-06-13 26:00", "2025-06-14T02:00"),
             ("Jun 13, 9:10 am", "2000-06-13T09:10"),
             ("13/06  09:10:00", "2000-06-13T09:10"),
+            ("13/06/2025 12:15:00 a. m.", "2025-06-13T00:15"),
+            ("0900 UTC", "09:00+00:00"),
+            ("2025-06-13 09:00\u{a0}to 2025-06-13 10:00", "2025-06-13T09:00"),
             ("2025-06", "2025-06-01T00:00"),
             ("2025-06-13T09:00Z/2025-06-13T10:00Z", "2025-06-13T09:00+00:00"),
             ("13/06/2025 09:00 - 13/06/2025 10:00 (CEST)", "2025-06-13T09:00+02:00"),

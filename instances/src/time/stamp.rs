@@ -10,6 +10,8 @@ use super::calendar::{self, DAY_S, HOUR_S};
 pub(crate) enum DateOrder {
     DayFirst,
     MonthFirst,
+    /// Only for a year of two digits, and never tried at first.
+    YearFirst,
 }
 
 pub(super) const DATE_ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
@@ -172,6 +174,7 @@ fn parse_date(text: &str, order: DateOrder) -> Option<i64> {
     let (year, month, day) = match parts[..] {
         [digits] if digits.len() == 8 => (&digits[..4], &digits[4..6], &digits[6..]),
         [year, month, day] if year.len() == 4 && !month_name(year) => (year, month, day),
+        [year, month, day] if order == DateOrder::YearFirst && !month_name(year) => (year, month, day),
         [month, day, year] if month_name(month) => (year, month, day),
         [day, month, year] if month_name(month) || text.contains('.') => (year, month, day),
         [day, month, year] if order == DateOrder::DayFirst => (year, month, day),

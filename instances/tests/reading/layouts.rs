@@ -32,6 +32,12 @@ fn every_layout_gives_the_same_half_hours() {
         "Period end,load\n2025-06-13 00:30,1\n2025-06-13 01:00,2\n2025-06-13 01:30,3",
         "published,t,load\n2025-06-12 12:00,2025-06-13 00:00,1\n2025-06-12 12:00,2025-06-13 00:30,2\n2025-06-12 12:00,2025-06-13 01:00,3",
         "time,load\n2025-06-13 00:00:02,1\n2025-06-13 00:29:59,2\n2025-06-13 01:00:01,3",
+        "Trade Date,Delivery Date,Time,load\n2025-06-12,2025-06-13,0:00,1\n2025-06-12,2025-06-13,0:30,2\n2025-06-12,2025-06-13,1:00,3",
+        "DATE,REVISION_DATE,TIME,load\n06/13/2025,06/14/2025 07:31,0:00,1\n06/13/2025,06/14/2025 07:32,0:30,2\n06/13/2025,06/14/2025 07:33,1:00,3",
+        "Date,Time,load\n2025-06-13,00:00,1\n,00:30,2\n,01:00,3",
+        "Date,Time,load\n2025-06-13,00:00,1\n2025-06-13,00:30,2\n2025-06-13,01:00,3\n2025-06-13,Total,6",
+        "Data,Hora,load\n2025/06/13,0000 UTC,1\n2025/06/13,0030 UTC,2\n2025/06/13,0100 UTC,3",
+        "Eindtijd,load\n2025-06-13 00:30,1\n2025-06-13 01:00,2\n2025-06-13 01:30,3",
         "time,load\n,kW\n2025-06-13 00:00,1\n2025-06-13 00:30,2\ntime,load\n2025-06-13 01:00,3\nTotal,6\nMade by us, 2025",
     ] {
         let case = read("", series);
@@ -146,4 +152,78 @@ fn a_header_may_lie_up_to_200_rows_down() {
     };
     assert_eq!([39, 40, 199].map(|notes| below(notes).unwrap().step_h), [0.5; 3]);
     assert!(below(200).is_err());
+}
+
+fn first_time(case: &Case) -> &str {
+    &case.times.as_ref().unwrap()[0]
+}
+
+#[test]
+fn a_midnight_that_closes_its_date_is_24_00() {
+    let row = |n: u32| format!("2025-06-{},{}:00,{n}", 13 + (n - 1) / 24, n % 24);
+    let in_order: Vec<f64> = (1..=48).map(f64::from).collect();
+    for series in
+        [rows("Date,Hour Ending,load", (1..=48).map(row)), rows("Date,End,load", (1..=48).rev().map(row))]
+    {
+        let case = read("", &series);
+        assert_eq!((first_time(&case), loads_kw(&case)), ("2025-06-13T00:00", in_order.clone()));
+    }
+    let neutral = read("", &rows("Date,Time,load", (1..=48).map(row)));
+    assert!(loads_kw(&neutral) == in_order && neutral.warnings[0].contains("`stamps"));
+    assert_eq!(loads_kw(&read("", &rows("Date,Start,load", (1..=48).map(row))))[0], 24.0);
+}
+
+#[test]
+fn a_zone_that_the_table_states_is_used_or_named() {
+    let zone = "time_zone = 'Europe/Berlin'";
+    let hours =
+        |header: &str, rest: &str| rows(header, (0..3).map(|hour| format!("2025-06-13 0{hour}:00,1{rest}")));
+    for (series, first) in [
+        (hours("time,load\nUTC,kW", ""), "2025-06-13T02:00+02:00"),
+        (hours("DATETIMEUTC,load", ""), "2025-06-13T02:00+02:00"),
+        (hours("time,load,Aikavyöhyke", ",UTC"), "2025-06-13T02:00+02:00"),
+        (hours("time,load,zone", ",America/New_York"), "2025-06-13T06:00+02:00"),
+    ] {
+        assert_eq!(first_time(&read(zone, &series)), first, "{series}");
+    }
+    for series in [hours("Date/Time (LST),load", ""), hours("# hours in UT\ntime,load", "")] {
+        assert!(read(zone, &series).warnings[0].contains("`time_zone`"), "{series}");
+    }
+}
+
+#[test]
+fn the_repeated_hour_is_placed_by_what_the_table_says() {
+    for series in [
+        "Date,Hour,load\n2025-11-02,1,1\n2025-11-02,2,2\n2025-11-02,25,3\n2025-11-02,3,4",
+        "Date,HourEnding,load,DSTFlag\n2025-11-02,1:00,1,N\n2025-11-02,2:00,3,Y\n2025-11-02,2:00,2,N\n2025-11-02,3:00,4,N",
+        "time,load,is_dst\n2025-11-02 0:00,1,1\n2025-11-02 1:00,3,0\n2025-11-02 1:00,2,1\n2025-11-02 2:00,4,0",
+        "time_ept,time_utc,load\n2025-11-02 0:00,2025-11-02 4:00,1\n2025-11-02 1:00,2025-11-02 6:00,3\n\
+         2025-11-02 1:00,2025-11-02 5:00,2\n2025-11-02 2:00,2025-11-02 7:00,4",
+    ] {
+        assert_eq!(
+            loads_kw(&read("time_zone = 'America/New_York'", series)),
+            [1.0, 2.0, 3.0, 4.0],
+            "{series}"
+        );
+    }
+    let spring = (2..=24).map(|hour| format!("2025-09-07,{hour},1")).chain(["2025-09-08,1,1".to_owned()]);
+    assert_eq!(read("time_zone = 'America/Santiago'", &rows("Date,Hour Ending,load", spring)).steps, 24);
+}
+
+#[test]
+fn a_short_year_may_come_first() {
+    let hours = |count: u32| {
+        rows("time,load", (0..count).map(|n| format!("25-06-{:02} {}:00,1", 1 + n / 24, n % 24)))
+    };
+    assert_eq!(first_time(&read("", &hours(48))), "2025-06-01T00:00");
+    assert!(read("", &hours(3)).warnings[0].contains("ymd"));
+    assert_eq!(first_time(&read("date_order = 'ymd'", &hours(3))), "2025-06-01T00:00");
+}
+
+#[test]
+fn a_column_of_units_and_a_second_date_are_heeded() {
+    let case = read("", "time,load,Unit\n2025-06-13 00:00,1,kWh\n2025-06-13 00:15,2,kWh");
+    assert!(loads_kw(&case) == [4.0, 8.0] && case.warnings[0].contains("`energy"));
+    let case = read("", "Date,Day,Time,load\n2025-06-12,2025-06-13,0:00,1\n2025-06-12,2025-06-13,1:00,1");
+    assert!(case.warnings[0].contains("`time_column`"));
 }

@@ -135,10 +135,10 @@ impl Site {
         }
         let (has_low_ratings, resistance_pu) = (dice.chance(0.25), dice.between(0.01, 0.12) / buses as f64);
         let mut branches = Vec::new();
-        for bus in 1..buses {
+        for carried_kw in &carried_kw[1..] {
             let r_ohm = 1000.0 * kv * kv / dice.kw * resistance_pu * dice.between(0.3, 1.7);
             let limit_kva = match has_low_ratings {
-                true => format!("{:?}", carried_kw[bus] * dice.between(0.9, 1.6)),
+                true => format!("{:?}", carried_kw * dice.between(0.9, 1.6)),
                 false if dice.chance(0.2) => "'none'".into(),
                 false => format!("{:?}", dice.kw * dice.between(1.1, 2.5)),
             };
