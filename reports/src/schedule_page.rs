@@ -6,7 +6,10 @@ use crate::schedule_figures::{self as panels, over_steps};
 use crate::table::Table;
 use crate::{network_section, summary};
 use mguc_instances::Case;
-use mguc_models::{DeviceKind, Schedule, Solution};
+use mguc_models::{DeviceKind, DeviceSchedule, Schedule, Solution};
+use std::collections::HashSet;
+
+const MOST_LISTED_DEVICES: usize = 40;
 
 /// A self-contained HTML page on `solution`, which must come from `case`.
 pub fn schedule_page(case: &Case, solution: &Solution) -> String {
@@ -19,12 +22,34 @@ pub fn schedule_page(case: &Case, solution: &Solution) -> String {
     page.html()
 }
 
+/// The `most` devices that move the most energy, in their own order.
+fn busiest<'a>(
+    devices: impl IntoIterator<Item = &'a DeviceSchedule>,
+    most: usize,
+) -> Vec<&'a DeviceSchedule> {
+    let moved = |device: &DeviceSchedule| device.p_kw.iter().map(|kw| kw.abs()).sum::<f64>();
+    let mut ranked: Vec<_> =
+        devices.into_iter().enumerate().map(|(index, device)| (moved(device), index, device)).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.truncate(most);
+    ranked.sort_by_key(|entry| entry.1);
+    ranked.into_iter().map(|entry| entry.2).collect()
+}
+
 fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule) {
     page.heading("Dispatch");
     let caption = "Sources above zero; charging and export below.";
     page.figure(Figure::new("dispatch", caption, over_steps(case, vec![panels::dispatch(case, schedule)])));
-    let totals = summary::device_totals(case, schedule).into_iter().map(Vec::from);
-    page.table(Table::new("Energy by device.", ["Device", "Gives (kWh)", "Takes (kWh)", "Remark"], totals));
+    let listed: HashSet<&str> =
+        busiest(&schedule.devices, MOST_LISTED_DEVICES).iter().map(|d| &d.name[..]).collect();
+    let mut totals = summary::device_totals(case, schedule);
+    let mut caption = "Energy by device.".to_owned();
+    if totals.len() > MOST_LISTED_DEVICES {
+        caption += &format!(" Of {}, those that move the most; schedule.csv has all.", totals.len());
+        totals.retain(|row| listed.contains(&row[0][..]));
+    }
+    let header = ["Device", "Gives (kWh)", "Takes (kWh)", "Remark"];
+    page.table(Table::new(caption, header, totals.into_iter().map(Vec::from)));
 
     let states: Vec<_> =
         schedule.of_kind(DeviceKind::Generator).map(|unit| (unit.name.clone(), 0, unit.on.clone())).collect();
@@ -36,11 +61,11 @@ fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule) {
             over_steps(case, vec![panels::commitment(&states)]),
         ));
     }
-    let batteries: Vec<_> = schedule.of_kind(DeviceKind::Storage).collect();
+    let batteries = busiest(schedule.of_kind(DeviceKind::Storage), 2 * COLOURS);
     if !batteries.is_empty() {
         page.heading("Storage");
-        let cut = if batteries.len() > 2 * COLOURS {
-            format!(" Only the first {} are shown.", 2 * COLOURS)
+        let cut = if batteries.len() < case.storages.len() {
+            format!(" Only the {} that move the most energy are shown.", batteries.len())
         } else {
             String::new()
         };

@@ -30,6 +30,8 @@ pub(super) struct Substation {
     pub label: String,
     pub bus: usize,
     pub voltage_pu: f64,
+    /// Whether the file's own optimiser may move that voltage.
+    pub is_controllable: bool,
 }
 
 #[derive(Debug, Clone)]

@@ -28,7 +28,7 @@ struct Reader<'a> {
 pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> {
     if text.len() as u64 > limits::NETWORK_BYTES {
         let cause = format!("the file passes the limit of {} MiB", limits::NETWORK_BYTES >> 20);
-        return Err(InputError::new(file, cause, "import one feeder at a time"));
+        return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
     }
     let workspace = matlab::run(text, file)?;
     let mut reader =
@@ -120,6 +120,7 @@ impl<'a> Reader<'a> {
                     label: format!("bus {name}"),
                     bus: index,
                     voltage_pu,
+                    is_controllable: min_pu < max_pu,
                 });
                 if kv == 0.0 {
                     kv = 1.0;

@@ -17,6 +17,8 @@ use crate::{CaseFile, limits, text};
 use std::collections::HashSet;
 use std::path::Path;
 
+const CUT_IT_UP: &str = "save a part of the network with its own grid connection, as with pandapower's `select_subnet`, and import that";
+
 /// A new case for each substation, and what they do not carry over.
 #[derive(Debug)]
 pub struct Imported {

@@ -55,7 +55,7 @@ pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Res
         }
         if fed_parts.len() > limits::SUBSTATIONS {
             let cause = format!("it has more substations than the limit of {}", limits::SUBSTATIONS);
-            return Err(InputError::new(file, cause, "import a part of the network at a time"));
+            return Err(InputError::new(file, cause, super::CUT_IT_UP));
         }
         let feeder = fed_by(&network, substation, &parts);
         match require_tree(&feeder, file) {
@@ -73,10 +73,20 @@ pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Res
     }
     note_unreached(&network, |bus| !fed_parts.contains(&parts[bus]), notes);
     let lines = feeders.iter().flat_map(|feeder| &feeder.lines);
-    for line in lines.filter(|line| line.circuit.limit_kva.is_none()) {
-        notes.add("Unrated branches, given no limit; rate them before using miqp", &line.label);
-    }
+    lines.for_each(|line| note_rating(line, notes));
     Ok(feeders)
+}
+
+fn note_rating(Line { label, circuit, .. }: &Line, notes: &mut Notes) {
+    const NOTED_SHARE: f64 = 0.01;
+    let Some(limit_kva) = circuit.limit_kva else {
+        return notes.add("Unrated branches, given no limit; rate them before using miqp", label);
+    };
+    let share = 1e3 * circuit.ends_pu[0].norm().max(circuit.ends_pu[1].norm()) / limit_kva;
+    if share > NOTED_SHARE {
+        let finding = "Charging and magnetising currents that do not count against the rating";
+        notes.sized(finding, label, &format!("{}% of it", rounded(100.0 * share)));
+    }
 }
 
 /// Closed switches make one busbar of several buses. They stay as branches, so that every bus keeps its name.
@@ -168,10 +178,7 @@ fn require_tree(feeder: &Feeder, file: &str) -> Result<()> {
         (feeder.plants.len(), limits::DEVICES, "devices"),
     ] {
         if count > limit {
-            return fault(
-                format!("its {count} {what} pass the limit of {limit}"),
-                "import one feeder at a time",
-            );
+            return fault(format!("its {count} {what} pass the limit of {limit}"), super::CUT_IT_UP);
         }
     }
     for Line { label, circuit, .. } in &feeder.lines {

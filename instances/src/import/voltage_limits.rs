@@ -43,14 +43,25 @@ pub(super) fn settle(feeder: &Feeder, notes: &mut Notes) -> VoltageLimits {
     }
     by_bus[root.bus] = Some(widened_pu);
     let exceptions_pu = by_bus.into_iter().flatten().enumerate().filter(|bus| bus.1 != common_pu).collect();
+    if root.is_controllable {
+        let finding =
+            "The grid's voltage, held although the file lets it move; delete `voltage_pu` to free it";
+        let size = format!("{} pu, within {}", rounded(root.voltage_pu), in_words(widened_pu));
+        notes.sized(finding, &root.label, &size);
+    }
+    if feeder.lines.iter().any(|line| line.circuit.limit_kva.is_some()) {
+        let percent = rounded(100.0 * (common_pu[1] - 1.0).max(1.0 - common_pu[0]));
+        let finding = "Ratings limit the current, and kW and kvar as well, so they are exact only at 1 pu";
+        notes.sized(finding, &root.label, &format!("off by up to {percent}% at the voltage limits"));
+    }
     VoltageLimits { common_pu, exceptions_pu }
 }
 
 fn of_bus(bus: &Bus, notes: &mut Notes) -> [f64; 2] {
     let stated_pu = match (bus.min_pu, bus.max_pu) {
-        (Some(min_pu), Some(max_pu)) if min_pu <= max_pu => [min_pu, max_pu],
+        (Some(min_pu), Some(max_pu)) if min_pu < max_pu => [min_pu, max_pu],
         (Some(min_pu), Some(max_pu)) => {
-            let finding = "Voltage limits that cross, replaced by 0.9 to 1.1 pu";
+            let finding = "Voltage limits that cross or leave no room, replaced by 0.9 to 1.1 pu";
             notes.sized(finding, &bus.name, &in_words([min_pu, max_pu]));
             ASSUMED_PU
         }

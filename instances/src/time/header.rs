@@ -126,8 +126,9 @@ impl Header {
         if let Some((_, name)) = prevailing.iter().find(|(words, _)| self.has_word(words)) {
             return Zone::parse(name);
         }
-        let is_joined =
-            |word: &String| word.starts_with("utc") || word.ends_with("utc") || word.ends_with("timegmt");
+        let is_joined = |word: &String| {
+            word.starts_with("utc") || word.ends_with("utc") || word.ends_with("timegmt") || word == "gmt"
+        };
         if !self.words.iter().any(is_joined) || self.has_word("bst local") && !self.has_part("+ -") {
             return None;
         }

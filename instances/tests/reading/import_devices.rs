@@ -141,3 +141,40 @@ fn simbench_profiles_become_series() {
     assert_eq!([0, 1].map(|step| plant.max_kw * plant.available.at(step)), [0.0, 12.5]);
     assert!(notes.contains("`lost_pload`, 2 kW") && notes.contains("down to -0.001"), "{notes}");
 }
+
+#[test]
+fn the_limits_of_windings_switches_and_generators_hold() {
+    let trafo = ["hv_bus", "lv_bus", "sn_mva", "vn_hv_kv", "vn_lv_kv", "vk_percent", "vkr_percent"];
+    let (case, notes) = with_tables(json!({
+        "trafo": frame(&trafo, json!([[0, 1, 0.42, 20, 0.42, 5, 3]])),
+        "switch": frame(&["bus", "element", "et", "closed", "in_ka"], json!([[2, 1, "l", false, null], [1, 0, "l", true, 0.05]])),
+        "gen": frame(&["bus", "p_mw", "max_vm_pu"], json!([[2, 0.01, 1.03]])),
+        "ext_grid": frame(&["bus", "controllable"], json!([[0, true]])),
+    }));
+    let network = case.network.as_ref().unwrap();
+    // 420 kVA at 0.42 kV is the current of 400 kVA at 0.4 kV, and 50 A there is 34.6 kVA.
+    let ratings_kva: Vec<f64> =
+        network.branches.iter().map(|b| (b.limit_kva * 10.0).round() / 10.0).collect();
+    assert_eq!(ratings_kva, [400.0, 34.6]);
+    assert_eq!(network.voltage_limits_pu(case.generators[0].bus), (0.9, 1.03));
+    assert!(notes.contains("delete `voltage_pu`") && notes.contains("off by up to 10%"), "{notes}");
+}
+
+#[test]
+fn saved_options_and_a_slack_generator_are_followed() {
+    let line =
+        ["from_bus", "to_bus", "length_km", "r_ohm_per_km", "x_ohm_per_km", "temperature_degree_celsius"];
+    let tables = |options: Value| {
+        json!({
+            "line": frame(&line, json!([[1, 2, 1, 0.04, 0, 70]])),
+            "ext_grid": frame(&[], json!([])),
+            "gen": frame(&["bus", "p_mw", "vm_pu", "slack"], json!([[0, 0.1, 1.01, true]])),
+            "user_pf_options": options,
+        })
+    };
+    for (options, r_ohm) in [(json!({}), 100.0), (json!({ "consider_line_temperature": true }), 120.0)] {
+        let (case, _) = with_tables(tables(options));
+        assert_eq!(case.network.as_ref().unwrap().branches[1].r_ohm, r_ohm);
+        assert_eq!((case.grid.as_ref().unwrap().voltage_pu, case.generators.len()), (Some(1.01), 1));
+    }
+}

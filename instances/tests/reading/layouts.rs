@@ -180,6 +180,7 @@ fn a_zone_that_the_table_states_is_used_or_named() {
         |header: &str, rest: &str| rows(header, (0..3).map(|hour| format!("2025-06-13 0{hour}:00,1{rest}")));
     for (series, first) in [
         (hours("time,load\nUTC,kW", ""), "2025-06-13T02:00+02:00"),
+        (hours("Time GMT-04:00,load", ""), "2025-06-13T06:00+02:00"),
         (hours("DATETIMEUTC,load", ""), "2025-06-13T02:00+02:00"),
         (hours("time,load,Aikavyöhyke", ",UTC"), "2025-06-13T02:00+02:00"),
         (hours("time,load,zone", ",America/New_York"), "2025-06-13T06:00+02:00"),

@@ -104,6 +104,21 @@ impl Elastic {
         prices: &Prices,
         states: &[(usize, f64)],
     ) -> Option<Relief> {
+        // States that were found without losses may sell where the losses make the site buy.
+        let labels = &self.model.builder.program.labels;
+        let mut but_trade = states.to_vec();
+        but_trade.retain(|&(column, _)| labels[column].subject != Subject::Grid);
+        self.dispatch_holding(monitor, prices, states).or_else(|| {
+            (but_trade.len() < states.len()).then(|| self.dispatch_holding(monitor, prices, &but_trade))?
+        })
+    }
+
+    fn dispatch_holding(
+        &self,
+        monitor: &Monitor<'_>,
+        prices: &Prices,
+        states: &[(usize, f64)],
+    ) -> Option<Relief> {
         /// Enough to make burning power dearer than any slack that it saves.
         const AGAINST_BURNING: f64 = 3.0;
         let program = self.with_slack(monitor, prices)?;

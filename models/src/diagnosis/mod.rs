@@ -43,11 +43,11 @@ const NETWORK_LIMITS: [Kind; 3] =
 pub(crate) fn explain(case: &Case, settings: &Settings, clock: &Clock, publish: &dyn Fn(News)) {
     let clock = clock.within(MOST_SECONDS);
     let own_settings = Settings { verbose: false, ..settings.clone() };
-    let own_problem = Problem::new(case, &own_settings);
+    let own_problem = Problem::new(case, &own_settings).with_elastic_limits();
     let own = Level::new(Monitor::new(&own_problem, &own_settings, clock.clone(), publish));
     for formulation in [Formulation::Copperplate, Formulation::Lindistflow, own_problem.formulation] {
         let settings = Settings { formulation, ..own_settings.clone() };
-        let problem = Problem::new(case, &settings);
+        let problem = Problem::new(case, &settings).with_elastic_limits();
         let mut level = Level::new(Monitor::new(&problem, &settings, clock.clone(), publish));
         let mut causes: Vec<Violation> = Vec::new();
         level.find_causes(&own, &mut |excesses| {

@@ -24,6 +24,8 @@ pub(crate) struct Problem<'a> {
     /// Both are empty if the formulation has no network.
     pub buses: Vec<Bus>,
     pub lines: Vec<Line>,
+    /// Whether the network's limits may give, so that they bound nothing else.
+    has_elastic_limits: bool,
 }
 
 /// Generators that the model counts instead of telling them apart. Most groups hold one.
@@ -57,7 +59,12 @@ impl<'a> Problem<'a> {
             lines: network
                 .map_or(Vec::new(), |network| lines::lines(case, network, &buses, formulation, base_kw)),
             buses,
+            has_elastic_limits: false,
         }
+    }
+
+    pub fn with_elastic_limits(self) -> Self {
+        Self { has_elastic_limits: true, ..self }
     }
 
     /// Merges identical generators. This is exact if no ramp binds, and removes their symmetry.
@@ -123,6 +130,11 @@ impl<'a> Problem<'a> {
             let [at_lowest, at_highest] = [bus.lowest, bus.highest].map(|voltage| bus.shunt.active * voltage);
             least += at_lowest.min(at_highest);
             most += at_lowest.max(at_highest);
+        }
+        if self.has_elastic_limits && self.takes_power() {
+            // Room for a far higher current, and for shunts at any voltage that a diagnosis may find.
+            let room = 1.0 + 3.0 * self.buses.iter().map(|bus| bus.shunt.active.abs()).sum::<f64>();
+            return (least - room, most + room);
         }
         (least, most)
     }

@@ -77,6 +77,33 @@ fn a_bus_is_held_to_its_own_limits_and_named_when_it_cannot_be() {
 }
 
 #[test]
+fn a_shunt_does_not_hide_the_voltage_that_is_too_high() {
+    let case = line(
+        "from = 'a', to = 'b', r_ohm = 0, x_ohm = 0",
+        "shunts = [{ bus = 'b', p_kw = 20 }]\nbuses = [{ bus = 'b', voltage_max_pu = 0.97 }]",
+    );
+    for formulation in NETWORKED {
+        let cause = &solved(&case, formulation).infeasibility[0];
+        assert_eq!((&cause.rule[..], cause.subject.as_deref()), ("voltage", Some("b")));
+        assert_near(cause.amount, 0.03, 1e-4);
+    }
+}
+
+#[test]
+fn a_voltage_is_given_with_the_losses_that_turn_selling_into_buying() {
+    // The capacitor's current loses more than the 1 kW that the bus has to spare.
+    let network = "shunts = [{ bus = 'b', p_kw = -101, q_kvar = -200 }]\nbuses = [{ bus = 'b', voltage_max_pu = 0.95 }]";
+    let case = line("from = 'a', to = 'b', r_ohm = 0.5, x_ohm = 0", network);
+    let flow = mguc_models::internal::power_flow(
+        case.network.as_ref().unwrap(),
+        &[0.0.into(), (-100.0).into()],
+        1.0,
+    );
+    let cause = &solved(&case, Formulation::Minlp).infeasibility[0];
+    assert_near(cause.amount, flow.unwrap().voltages_pu[1] - 0.95, 1e-4);
+}
+
+#[test]
 fn the_checker_notices_each_part() {
     let schedule = solved(&small("feeder-1", ""), Formulation::Minlp).schedule.unwrap();
     let text = std::fs::read_to_string(crate::support::small_file("feeder-1.toml")).unwrap();

@@ -6,15 +6,23 @@ use crate::error::Result;
 use crate::import::feeder::Shunt;
 use crate::import::line::{Circuit, Line};
 use num_complex::Complex64;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::f64::consts::TAU;
 
 /// pandapower's examples mark a line without a rating by a current such as 99999 kA.
 const UNRATED_KA: f64 = 100.0;
 const DEFAULT_HZ: f64 = 50.0;
 
-/// The open switches, each as its branch's label and its bus's index.
-type OpenEnds = HashSet<(String, String)>;
+/// Of a line's resistance per degree above 20 °C.
+const DEFAULT_ALPHA: f64 = 4e-3;
+const DEFAULT_SWITCH_R_OVER_X: f64 = 2.0;
+
+/// The switches at the ends of branches, each by its branch's label and its bus's index.
+#[derive(Default)]
+struct EndSwitches {
+    open: HashSet<(String, String)>,
+    ratings_ka: HashMap<(String, String), f64>,
+}
 
 fn rating_kva(kv: f64, ka: Option<f64>) -> Option<f64> {
     ka.filter(|&ka| 0.0 < ka && ka < UNRATED_KA).map(|ka| 3_f64.sqrt() * kv * ka * 1e3)
@@ -22,7 +30,9 @@ fn rating_kva(kv: f64, ka: Option<f64>) -> Option<f64> {
 
 impl Reader<'_> {
     pub(super) fn branches(&mut self) -> Result<()> {
-        let open_ends = self.switches()?;
+        let switches = self.switches()?;
+        let is_warm = *self.option("consider_line_temperature") == true;
+        let is_tee = self.option("trafo_model") != "pi";
         let hz = self.network["f_hz"].as_f64().unwrap_or(DEFAULT_HZ);
         let taps = transformer::TapTable::new(&self.frame("trafo_characteristic_table")?);
         for (table, ends) in [
@@ -40,8 +50,8 @@ impl Reader<'_> {
                 }
                 let kv = places.map(|place| place.kv);
                 let mut circuit = match table {
-                    "line" => line(&row, kv[0], hz)?,
-                    "trafo" => transformer::circuit(&row, kv, &taps, self.notes)?,
+                    "line" => line(&row, kv[0], hz, is_warm)?,
+                    "trafo" => transformer::circuit(&row, kv, is_tee, &taps, self.notes)?,
                     _ => self.impedance(&row)?,
                 }
                 .times(row.or("parallel", 1.0));
@@ -49,9 +59,13 @@ impl Reader<'_> {
                 let loading = row.optional("max_loading_percent").filter(|percent| *percent > 0.0);
                 let share = row.or("df", 1.0) * loading.map_or(1.0, |percent| percent / 100.0);
                 circuit.limit_kva = circuit.limit_kva.map(|kva| kva * share).filter(|kva| *kva > 0.0);
-                let is_closed = [0, 1].map(|end| {
-                    places[end].is_in_service && !open_ends.contains(&(row.label(), row.reference(ends[end])))
-                });
+                let key = |end: usize| (row.label(), row.reference(ends[end]));
+                for (end, ratio) in [(0, circuit.ratio), (1, 1.0)] {
+                    let switch_kva = rating_kva(kv[end] * ratio, switches.ratings_ka.get(&key(end)).copied());
+                    circuit.limit_kva = circuit.limit_kva.into_iter().chain(switch_kva).reduce(f64::min);
+                }
+                let is_closed =
+                    [0, 1].map(|end| places[end].is_in_service && !switches.open.contains(&key(end)));
                 self.add_branch(&row, places.map(|place| place.bus), is_closed, circuit);
             }
         }
@@ -74,20 +88,29 @@ impl Reader<'_> {
         }
     }
 
-    fn switches(&mut self) -> Result<OpenEnds> {
-        let mut open_ends = OpenEnds::new();
+    fn switches(&mut self) -> Result<EndSwitches> {
+        let mut switches = EndSwitches::default();
+        let r_over_x = self.option("switch_rx_ratio").as_f64().unwrap_or(DEFAULT_SWITCH_R_OVER_X);
         for row in self.frame("switch")?.rows() {
             let end = |table: &str| (format!("{table} {}", row.reference("element")), row.reference("bus"));
             match (row.text("et").as_deref(), row.is("closed")) {
-                (Some("l"), false) => drop(open_ends.insert(end("line"))),
-                (Some("t"), false) => drop(open_ends.insert(end("trafo"))),
+                (Some(kind @ ("l" | "t")), is_closed) => {
+                    let end = end(if kind == "l" { "line" } else { "trafo" });
+                    switches.ratings_ka.extend(row.optional("in_ka").map(|ka| (end.clone(), ka)));
+                    switches.open.extend((!is_closed).then_some(end));
+                }
                 (Some("b"), false) => self.notes.add("Left out: open switches between buses", &row.label()),
                 (Some("b"), true) => {
                     let (from, to) = (self.place(&row, "bus")?, self.place(&row, "element")?);
-                    // pandapower's power flow gives a switch's impedance R/X = 2 by default.
-                    let x_pu = row.or("z_ohm", 0.0) / from.kv.powi(2) / 5_f64.sqrt();
+                    if from.kv != to.kv {
+                        let finding =
+                            "Closed switches between buses of unlike voltage, taken as ideal transformers";
+                        self.notes.sized(finding, &row.label(), &format!("{} and {} kV", from.kv, to.kv));
+                    }
+                    let x_pu = row.or("z_ohm", 0.0) / from.kv.powi(2) / r_over_x.hypot(1.0);
                     let limit_kva = rating_kva(from.kv, row.optional("in_ka"));
-                    let circuit = Circuit::new(Complex64::new(2.0 * x_pu, x_pu), Complex64::ZERO, limit_kva);
+                    let circuit =
+                        Circuit::new(Complex64::new(r_over_x * x_pu, x_pu), Complex64::ZERO, limit_kva);
                     if from.is_in_service && to.is_in_service {
                         self.add_branch(&row, [from.bus, to.bus], [true; 2], circuit);
                     }
@@ -95,7 +118,7 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        Ok(open_ends)
+        Ok(switches)
     }
 
     fn impedance(&mut self, row: &Row<'_>) -> Result<Circuit> {
@@ -113,9 +136,12 @@ impl Reader<'_> {
     }
 }
 
-fn line(row: &Row<'_>, kv: f64, hz: f64) -> Result<Circuit> {
+fn line(row: &Row<'_>, kv: f64, hz: f64, is_warm: bool) -> Result<Circuit> {
     let (km, ohm_per_pu) = (row.number("length_km")?, kv.powi(2));
-    let ohm_per_km = Complex64::new(row.number("r_ohm_per_km")?, row.number("x_ohm_per_km")?);
+    let warming = row.or("alpha", if row.has("alpha") { 0.0 } else { DEFAULT_ALPHA })
+        * (row.or("temperature_degree_celsius", 20.0) - 20.0);
+    let r_ohm_per_km = row.number("r_ohm_per_km")? * if is_warm { 1.0 + warming } else { 1.0 };
+    let ohm_per_km = Complex64::new(r_ohm_per_km, row.number("x_ohm_per_km")?);
     let siemens_per_km =
         Complex64::new(row.or("g_us_per_km", 0.0) * 1e-6, TAU * hz * row.or("c_nf_per_km", 0.0) * 1e-9);
     let limit_kva = rating_kva(kv, row.optional("max_i_ka"));

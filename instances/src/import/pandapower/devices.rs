@@ -183,6 +183,7 @@ impl Reader<'_> {
                 &size,
             );
         }
+        self.limit_voltage(row, bus);
         let unit = Unit {
             name,
             bus,
@@ -223,10 +224,16 @@ impl Reader<'_> {
             "kW",
         );
         self.note_reactive_range(row, &name);
+        let stated_mwh = max_mwh * row.or("soc_percent", 50.0) / 100.0;
+        let initial_mwh = stated_mwh.clamp(min_mwh, max_mwh);
+        if initial_mwh != stated_mwh || row.optional("soc_percent").is_none() {
+            let finding = "Batteries whose level is missing or outside its limits, given one within them";
+            self.notes.summed(finding, &name, initial_mwh * 1e3, "kWh");
+        }
         let mut keys = vec![
             ("min_kwh", kilo(min_mwh)),
             ("max_kwh", kilo(max_mwh)),
-            ("initial_kwh", kilo((max_mwh * row.or("soc_percent", 50.0) / 100.0).clamp(min_mwh, max_mwh))),
+            ("initial_kwh", kilo(initial_mwh)),
             ("charge_max_kw", kilo(charge_mw)),
             ("discharge_max_kw", kilo(discharge_mw)),
             ("charge_efficiency", tidy(efficiency)),

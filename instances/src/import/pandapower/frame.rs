@@ -25,7 +25,7 @@ impl Frame {
                 if text.bytes().filter(|&b| b == b',').count() > limits::TABLE_CELLS =>
             {
                 let cause = format!("the table `{table}` passes the limit of {} cells", limits::TABLE_CELLS);
-                return Err(InputError::new(file, cause, "import one feeder at a time"));
+                return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
             }
             Some(Value::String(text)) => serde_json::from_str(text),
             Some(stored) => Self::deserialize(stored),

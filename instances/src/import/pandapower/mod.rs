@@ -58,7 +58,7 @@ pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> 
     let bytes: usize = tables.filter_map(|(_, stored)| stored["_object"].as_str()).map(str::len).sum();
     if bytes as u64 > limits::NETWORK_BYTES {
         let cause = format!("its tables pass the limit of {} MiB", limits::NETWORK_BYTES >> 20);
-        return Err(InputError::new(file, cause, "import one feeder at a time"));
+        return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
     }
     let profiles = Profiles::read(&network, file, notes)?;
     let feeder = Feeder::default();
@@ -84,7 +84,7 @@ fn parse(text: &str, file: &str) -> Result<Value> {
     }
     if values > limits::JSON_VALUES {
         let cause = format!("outside its tables the file passes the limit of {} values", limits::JSON_VALUES);
-        return Err(InputError::new(file, cause, "import one feeder at a time"));
+        return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
     }
     // Python writes `NaN` and `Infinity`, which JSON lacks.
     let words = [": NaN", ": Infinity", ": -Infinity"];
@@ -119,6 +119,15 @@ impl Reader<'_> {
         self.notes.add("Left out: elements that are out of service", &row.label());
     }
 
+    /// Narrows a bus's limits to those of the row, which is the bus's or a generator's.
+    fn limit_voltage(&mut self, row: &Row<'_>, bus: usize) {
+        let Bus { min_pu, max_pu, .. } = &mut self.feeder.buses[bus];
+        let stated_min = row.optional("min_vm_pu").filter(|&pu| pu > NO_LIMITS_PU[0]);
+        let stated_max = row.optional("max_vm_pu").filter(|&pu| pu < NO_LIMITS_PU[1]);
+        *min_pu = min_pu.iter().copied().chain(stated_min).reduce(f64::max);
+        *max_pu = max_pu.iter().copied().chain(stated_max).reduce(f64::min);
+    }
+
     fn buses(&mut self) -> Result<()> {
         let frame = self.frame("bus")?;
         let names = frame.rows().filter_map(|row| row.text("name")).filter(|name| is_valid_name(name));
@@ -136,29 +145,50 @@ impl Reader<'_> {
             self.feeder.buses.push(Bus {
                 name: row.text("name").filter(|_| use_names).unwrap_or_else(|| row.index()),
                 kv,
-                min_pu: row.optional("min_vm_pu").filter(|&pu| pu > NO_LIMITS_PU[0]),
-                max_pu: row.optional("max_vm_pu").filter(|&pu| pu < NO_LIMITS_PU[1]),
+                min_pu: None,
+                max_pu: None,
             });
+            self.limit_voltage(&row, place.bus);
         }
         Ok(())
+    }
+
+    fn add_substation(&mut self, row: &Row<'_>, bus: usize) {
+        let (voltage_pu, is_controllable) = (row.or("vm_pu", 1.0), row.is_set("controllable"));
+        self.feeder.substations.push(Substation { label: row.label(), bus, voltage_pu, is_controllable });
+    }
+
+    /// An option of the power flow that is saved with the network.
+    fn option(&self, name: &str) -> &Value {
+        &self.network["user_pf_options"][name]
     }
 
     fn substations(&mut self) -> Result<()> {
         for row in self.frame("ext_grid")?.rows() {
             let Some(bus) = self.live_bus(&row)? else { continue };
-            self.feeder.substations.push(Substation {
-                label: row.label(),
-                bus,
-                voltage_pu: row.or("vm_pu", 1.0),
-            });
+            self.add_substation(&row, bus);
             let limits = others::sizes(&row, &["min_p_mw", "max_p_mw", "min_q_mvar", "max_q_mvar"]);
             if !limits.is_empty() {
                 self.notes.sized("The grid's limits, replaced by placeholders", &row.label(), &limits);
             }
         }
+        // An island has a slack generator in place of a grid.
+        let generators = self.frame("gen")?;
+        let has_grid = !self.feeder.substations.is_empty();
+        for row in generators.rows().filter(|row| !has_grid && row.is_set("slack") && row.is("in_service")) {
+            let Some(bus) = self.live_bus(&row)? else { continue };
+            self.add_substation(&row, bus);
+            let finding =
+                "Slack generators, beside which a grid is placed; set `connected = false` for an island";
+            self.notes.sized(finding, &row.label(), &format!("{} pu", rounded(row.or("vm_pu", 1.0))));
+        }
         if self.feeder.substations.is_empty() {
             let fix = "add an ext_grid; for an island, set `connected = false` in the case afterwards";
-            return Err(InputError::new(self.file, "there is no ext_grid in service", fix));
+            return Err(InputError::new(
+                self.file,
+                "there is no ext_grid and no slack generator in service",
+                fix,
+            ));
         }
         Ok(())
     }

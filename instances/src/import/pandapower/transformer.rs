@@ -79,11 +79,13 @@ fn tap_factor(row: &Row<'_>, tap: &str, notes: &mut Notes) -> Complex64 {
 pub(super) fn circuit(
     row: &Row<'_>,
     bus_kv: [f64; 2],
+    is_tee: bool,
     taps: &TapTable,
     notes: &mut Notes,
 ) -> Result<Circuit> {
     let tabled = taps.step(row)?;
-    let mut rated_kv = [row.number("vn_hv_kv")?, row.number("vn_lv_kv")?].map(Complex64::from);
+    let winding_kv = [row.number("vn_hv_kv")?, row.number("vn_lv_kv")?];
+    let mut rated_kv = winding_kv.map(Complex64::from);
     for tap in ["tap", "tap2"] {
         let side = row.text(&format!("{tap}_side"));
         if let Some(side) = ["hv", "lv"].iter().position(|name| side.as_deref() == Some(name)) {
@@ -116,10 +118,17 @@ pub(super) fn circuit(
     let magnetising_mvar = (no_load_mva.powi(2) - iron_mw.powi(2)).max(0.0).sqrt();
     let magnetising_pu = Complex64::new(iron_mw, -magnetising_mvar) / referral;
     let ratio = rated_kv[0] / rated_kv[1] / (bus_kv[0] / bus_kv[1]);
+    // Each winding has its rated current. The high side's is that of the impedance, over the ratio.
+    let rated_share = (ratio.norm() * bus_kv[0] / winding_kv[0]).min(bus_kv[1] / winding_kv[1]);
+    let circuit = if is_tee {
+        Circuit::from_tee([high_arm_pu, impedance_pu - high_arm_pu], magnetising_pu)
+    } else {
+        Circuit::new(impedance_pu, magnetising_pu, None)
+    };
     Ok(Circuit {
         ratio: if (ratio.norm() - 1.0).abs() < 1e-12 { 1.0 } else { ratio.norm() },
         shift_degrees: row.or("shift_degree", 0.0) + ratio.arg().to_degrees(),
-        limit_kva: Some(rated_mva * 1e3),
-        ..Circuit::from_tee([high_arm_pu, impedance_pu - high_arm_pu], magnetising_pu)
+        limit_kva: Some(rated_mva * 1e3 * rated_share),
+        ..circuit
     })
 }
