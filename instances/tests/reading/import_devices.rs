@@ -178,3 +178,14 @@ fn saved_options_and_a_slack_generator_are_followed() {
         assert_eq!((case.grid.as_ref().unwrap().voltage_pu, case.generators.len()), (Some(1.01), 1));
     }
 }
+
+#[test]
+fn charging_follows_the_frequency_however_it_is_stored() {
+    let line = ["from_bus", "to_bus", "length_km", "r_ohm_per_km", "x_ohm_per_km", "c_nf_per_km"];
+    for hz in [json!(60), json!("60"), json!({ "_class": "float64", "_object": "60.0" })] {
+        let (case, _) =
+            with_tables(json!({ "f_hz": hz, "line": frame(&line, json!([[1, 2, 1, 1, 1, "2500"]])) }));
+        // 2,500 nF at 0.4 kV are 1 nF at 20 kV.
+        assert!((case.network.as_ref().unwrap().branches[1].b_us - 0.376_991).abs() < 1e-6);
+    }
+}

@@ -1,8 +1,8 @@
 //! pandapower's switches, lines and impedances, and what becomes of a branch with an open end.
 
-use super::frame::Row;
+use super::frame::{self, Row};
 use super::{Reader, others, transformer};
-use crate::error::Result;
+use crate::error::{InputError, Result};
 use crate::import::feeder::Shunt;
 use crate::import::line::{Circuit, Line};
 use num_complex::Complex64;
@@ -33,7 +33,9 @@ impl Reader<'_> {
         let switches = self.switches()?;
         let is_warm = *self.option("consider_line_temperature") == true;
         let is_tee = self.option("trafo_model") != "pi";
-        let hz = self.network["f_hz"].as_f64().unwrap_or(DEFAULT_HZ);
+        let hz = self.network.get("f_hz").map_or(Some(DEFAULT_HZ), frame::number);
+        let hz =
+            hz.ok_or_else(|| InputError::new(self.file, "`f_hz` holds no number", "set it to 50 or 60"))?;
         let taps = transformer::TapTable::new(&self.frame("trafo_characteristic_table")?);
         for (table, ends) in [
             ("line", ["from_bus", "to_bus"]),

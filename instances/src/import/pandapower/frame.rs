@@ -60,6 +60,12 @@ pub(super) struct Row<'a> {
     cells: &'a [Value],
 }
 
+/// A number, also as text or as numpy's, which pandapower wraps.
+pub(super) fn number(value: &Value) -> Option<f64> {
+    let value = value.get("_object").unwrap_or(value);
+    value.as_f64().or_else(|| value.as_str()?.trim().parse().ok().filter(|number: &f64| number.is_finite()))
+}
+
 /// An index as text; pandas may store the same one as 3 or as 3.0.
 fn key(value: &Value) -> String {
     value.as_f64().map_or_else(|| value.to_string(), |number| number.to_string())
@@ -93,7 +99,7 @@ impl Row<'_> {
     }
 
     pub(super) fn optional(&self, column: &str) -> Option<f64> {
-        self.cell(column).as_f64()
+        number(self.cell(column))
     }
 
     pub(super) fn or(&self, column: &str, default: f64) -> f64 {
