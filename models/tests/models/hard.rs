@@ -113,3 +113,10 @@ fn the_audit_catches_each_fault_when_it_is_put_back() {
         assert_closed_alone(&audited(seed, None).unwrap());
     }
 }
+
+#[test]
+fn the_descent_also_tries_absorbing_reactive_power() {
+    // SCIP proves this cost on the whole model. Supplying reactive power leads to -17.45.
+    let found = solve(&hard("absorbing"), &seeded(4)).unwrap();
+    assert!(found.objective.unwrap() < -17.63 + ROUNDING, "{:?}", found.objective);
+}

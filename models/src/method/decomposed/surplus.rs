@@ -67,6 +67,15 @@ impl Linearisation {
         costs
     }
 
+    /// Reactive power loses as much either way, and a descent never crosses from one way to the other.
+    fn with_reactive_flows_reversed(&self) -> Self {
+        let mut reversed = self.clone();
+        for step in self.surplus_steps() {
+            reversed.flows[step].iter_mut().for_each(|[_, reactive, _]| *reactive = -*reactive);
+        }
+        reversed
+    }
+
     fn surplus_steps(&self) -> impl Iterator<Item = usize> {
         (0..self.penalties.len()).filter(|&step| self.penalties[step] > 0.0)
     }
@@ -114,16 +123,19 @@ pub(super) fn search(
     let problem = monitor.problem;
     let mut tried: Vec<Row> = Vec::new();
     let is_small = problem.case.steps * problem.lines.len() <= MOST_BRANCH_STEPS_SEARCHED_WIDELY;
-    for _ in 0..if is_small { MOST_COMMITMENTS } else { 2 } {
+    for round in 0..if is_small { MOST_COMMITMENTS } else { 2 } {
         let Some((master, x)) = propose(monitor, relaxation, &tangents_at, &tried)? else { break };
         let before = monitor.cost();
         let mut dispatch = Dispatch::new(&master, &x);
         if let Ok(mut point) = dispatch.relaxed(monitor) {
-            let mut local = tangents_at.clone();
-            local.penalties.iter_mut().for_each(|penalty| *penalty = penalty.min(FIRST_PENALTY));
-            local.descend(monitor, &mut dispatch, &mut point);
-            if monitor.cost() != before || before.is_none() {
-                tangents_at = local;
+            let reversed = (is_small && round == 0).then(|| tangents_at.with_reactive_flows_reversed());
+            for mut local in [tangents_at.clone()].into_iter().chain(reversed) {
+                let so_far = monitor.cost();
+                local.penalties.iter_mut().for_each(|penalty| *penalty = penalty.min(FIRST_PENALTY));
+                local.descend(monitor, &mut dispatch, &mut point);
+                if monitor.cost() != so_far || so_far.is_none() {
+                    tangents_at = local;
+                }
             }
         }
         let has_gained = monitor
