@@ -100,7 +100,7 @@ impl SeriesTable {
         let read = |rows: usize, order| {
             Marks::read(&self.table, &self.rows[..rows.min(self.rows.len())], &keys(order)).ok()?
         };
-        let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
+        let orders = [DateOrder::Dmy, DateOrder::Mdy];
         [100, 10, 3, 2]
             .into_iter()
             .find_map(|rows| orders.into_iter().find_map(|order| read(rows, order)))

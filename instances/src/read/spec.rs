@@ -112,8 +112,7 @@ impl Spec {
     /// This with the keys that may stand at the top of a case too.
     pub(super) fn with_format(mut self, section: &Section<'_>) -> Result<Self> {
         let marks = [(".", DecimalMark::Point), (",", DecimalMark::Comma)];
-        let orders =
-            [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst), ("ymd", DateOrder::YearFirst)];
+        let orders = [("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy), ("ymd", DateOrder::Ymd)];
         self.mark = choice(section, "decimal_mark", marks)?.or(self.mark);
         self.order = choice(section, "date_order", orders)?.or(self.order);
         self.encoding = section.get("encoding").map(named_encoding).transpose()?.or(self.encoding);

@@ -55,7 +55,7 @@ impl Column {
         }
         let header = Header::new(table.header(index));
         let dialect = Dialect {
-            order: DateOrder::DayFirst,
+            order: DateOrder::Dmy,
             has_numbers: is_named || !is_value,
             has_dashed_intervals: has_dashed_intervals(&cells),
         };

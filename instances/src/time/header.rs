@@ -98,8 +98,8 @@ impl Header {
     /// The order in a pattern such as `MM/DD/YYYY`.
     pub(super) fn date_order(&self) -> Option<DateOrder> {
         self.words.windows(2).find_map(|pair| match (pair[0].as_str(), pair[1].as_str()) {
-            ("dd", "mm") => Some(DateOrder::DayFirst),
-            ("mm", "dd") => Some(DateOrder::MonthFirst),
+            ("dd", "mm") => Some(DateOrder::Dmy),
+            ("mm", "dd") => Some(DateOrder::Mdy),
             _ => None,
         })
     }

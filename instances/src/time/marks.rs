@@ -125,7 +125,7 @@ impl Reader<'_> {
         if first.len() != 8 || !first.split(['-', '/', '.']).all(is_short) {
             return usual;
         }
-        let Some(year_first) = self.read(DateOrder::YearFirst).ok().filter(|marks| !leaps(marks)) else {
+        let Some(year_first) = self.read(DateOrder::Ymd).ok().filter(|marks| !leaps(marks)) else {
             return usual;
         };
         let spans_days =
@@ -150,14 +150,13 @@ impl Reader<'_> {
     fn read_in_either_order(&self) -> Result<Marks> {
         let date = match self.layout.day {
             Day::Column(date) if self.may_depend_on_order(date) => date,
-            _ => return self.read(DateOrder::DayFirst).map(|marks| Marks { order: None, ..marks }),
+            _ => return self.read(DateOrder::Dmy).map(|marks| Marks { order: None, ..marks }),
         };
-        let (mut day_first, month_first) =
-            match (self.read(DateOrder::DayFirst), self.read(DateOrder::MonthFirst)) {
-                (Ok(marks), Err(_)) | (Err(_), Ok(marks)) => return Ok(marks),
-                (Err(one), Err(other)) => return Err(if one.line >= other.line { one } else { other }),
-                (Ok(day_first), Ok(month_first)) => (day_first, month_first),
-            };
+        let (mut day_first, month_first) = match (self.read(DateOrder::Dmy), self.read(DateOrder::Mdy)) {
+            (Ok(marks), Err(_)) | (Err(_), Ok(marks)) => return Ok(marks),
+            (Err(one), Err(other)) => return Err(if one.line >= other.line { one } else { other }),
+            (Ok(day_first), Ok(month_first)) => (day_first, month_first),
+        };
         let differ = |(one, other): &(&Mark, &Mark)| one.wall_s != other.wall_s;
         let Some((one, other)) = day_first.list.iter().zip(&month_first.list).find(differ) else {
             return Ok(Marks { order: None, ..day_first });
@@ -168,7 +167,7 @@ impl Reader<'_> {
             _ => {}
         }
         if let Some(order) = date.header.date_order() {
-            return Ok(if order == DateOrder::DayFirst { day_first } else { month_first });
+            return Ok(if order == DateOrder::Dmy { day_first } else { month_first });
         }
         let row = one.row as usize;
         let [one, other] = [one, other].map(|mark| calendar::civil(mark.wall_s).date());

@@ -192,7 +192,7 @@ fn rare_clock(text: &str) -> Option<Stamp> {
     let (hours, minutes) = clock.split_once(':')?;
     let hours: i64 = hours.parse::<u16>().ok()?.into();
     let whole_days_h = if hours >= 24 { hours - hours % 24 } else { 0 };
-    let mut stamp = Stamp::parse(&format!("{}:{minutes}{rest}", hours - whole_days_h), DateOrder::DayFirst)?;
+    let mut stamp = Stamp::parse(&format!("{}:{minutes}{rest}", hours - whole_days_h), DateOrder::Dmy)?;
     stamp.clock_s = Some(stamp.clock_s? + whole_days_h * HOUR_S);
     (calendar::year(stamp.wall_s()) < 1972).then_some(stamp)
 }
@@ -201,8 +201,7 @@ fn rare_clock(text: &str) -> Option<Stamp> {
 mod tests {
     use super::*;
 
-    const ANY: Dialect =
-        Dialect { order: DateOrder::DayFirst, has_numbers: true, has_dashed_intervals: false };
+    const ANY: Dialect = Dialect { order: DateOrder::Dmy, has_numbers: true, has_dashed_intervals: false };
 
     #[test]
     fn reads_the_rarer_spellings() {

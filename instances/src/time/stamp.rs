@@ -8,13 +8,13 @@ use super::calendar::{self, DAY_S, HOUR_S};
 /// How to read a date such as 01/02/2025.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum DateOrder {
-    DayFirst,
-    MonthFirst,
+    Dmy,
+    Mdy,
     /// Only for a year of two digits, and never tried at first.
-    YearFirst,
+    Ymd,
 }
 
-pub(super) const DATE_ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
+pub(super) const DATE_ORDERS: [DateOrder; 2] = [DateOrder::Dmy, DateOrder::Mdy];
 
 /// How much of the calendar a time states.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -174,10 +174,10 @@ fn parse_date(text: &str, order: DateOrder) -> Option<i64> {
     let (year, month, day) = match parts[..] {
         [digits] if digits.len() == 8 => (&digits[..4], &digits[4..6], &digits[6..]),
         [year, month, day] if year.len() == 4 && !month_name(year) => (year, month, day),
-        [year, month, day] if order == DateOrder::YearFirst && !month_name(year) => (year, month, day),
+        [year, month, day] if order == DateOrder::Ymd && !month_name(year) => (year, month, day),
         [month, day, year] if month_name(month) => (year, month, day),
         [day, month, year] if month_name(month) || text.contains('.') => (year, month, day),
-        [day, month, year] if order == DateOrder::DayFirst => (year, month, day),
+        [day, month, year] if order == DateOrder::Dmy => (year, month, day),
         [month, day, year] => (year, month, day),
         _ => return None,
     };
@@ -209,13 +209,13 @@ mod tests {
             ("7:15", "07:15"),
         ] {
             assert_eq!(
-                Stamp::parse(text, DateOrder::MonthFirst).map(|s| s.label()).as_deref(),
+                Stamp::parse(text, DateOrder::Mdy).map(|s| s.label()).as_deref(),
                 Some(label),
                 "{text}"
             );
         }
         for text in ["", "7", "2025-02-30", "25:00", "noon", "1:2:3:4"] {
-            assert_eq!(Stamp::parse(text, DateOrder::DayFirst), None, "{text}");
+            assert_eq!(Stamp::parse(text, DateOrder::Dmy), None, "{text}");
         }
     }
 }
