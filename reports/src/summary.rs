@@ -138,8 +138,9 @@ fn check_facts(case: &Case, check: &Check, formulation: Formulation) -> Facts {
     facts.extend(
         check.violations.iter().take(MOST_VIOLATIONS).map(|violation| ("Rules", violation.message.clone())),
     );
-    let unlisted = check.violations.len().saturating_sub(MOST_VIOLATIONS);
-    facts.extend((unlisted > 0).then(|| ("Rules", "and more, which --json lists".into())));
+    if check.violations.len() > MOST_VIOLATIONS {
+        facts.push(("Rules", "and more, which --json lists".into()));
+    }
     if case.network.is_none() {
         return facts;
     }

@@ -41,7 +41,7 @@ pub fn import(arguments: &cli::Import) -> Result<Exit> {
         refuse_to_replace(&folder(&case.subfolder), &case.files)?;
     }
     for case in &imported.cases {
-        write_case(&folder(&case.subfolder), *force, &case.files)?;
+        save(&folder(&case.subfolder), &case.files)?;
     }
     Ok(Exit::Success)
 }
@@ -65,6 +65,10 @@ fn write_case(folder: &Path, may_replace: bool, files: &[(&str, impl AsRef<[u8]>
     if !may_replace {
         refuse_to_replace(folder, files)?;
     }
+    save(folder, files)
+}
+
+fn save(folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
     super::prepare_folder(folder)?;
     // The case file comes last, so that it never names a table that is not there yet.
     files.iter().rev().try_for_each(|(name, contents)| write_atomically(&folder.join(name), contents))?;

@@ -101,14 +101,18 @@ impl<'a> Judge<'a> {
             return Origin::Own;
         }
         let is_as_recorded = self.manifest.vouches_for(name, &present);
-        let is_in_report = is_as_recorded.is_some() || self.has_unrecorded_report;
+        if is_as_recorded == Some(true) {
+            return Origin::Own;
+        }
+        let is_recorded = is_as_recorded.is_some();
+        let is_in_report = is_recorded || self.has_unrecorded_report;
         let has_form = has_own_form(name, &present) || is_in_report && has_report_form(name, &present);
-        match (is_as_recorded, has_form) {
-            (Some(true), _) => Origin::Own,
-            (Some(false), true) => Origin::Edited,
-            (None, true) if self.lacks_its_result(&path) => Origin::Edited,
-            (None, true) => Origin::Unrecorded,
-            (_, false) => Origin::Foreign,
+        if !has_form {
+            Origin::Foreign
+        } else if is_recorded || self.lacks_its_result(&path) {
+            Origin::Edited
+        } else {
+            Origin::Unrecorded
         }
     }
 

@@ -4,6 +4,7 @@ use super::feeder::{Calendar, Demand, Feeder, Profile, Shunt, tidy, toml_text};
 use super::line::Circuit;
 use super::voltage_limits::VoltageLimits;
 use crate::output::csv_text;
+use crate::read::{BRANCH_COLUMNS, LIMIT_COLUMNS, LOAD_COLUMNS, SHUNT_COLUMNS};
 use num_complex::Complex64;
 use std::collections::BTreeMap;
 
@@ -48,15 +49,14 @@ pub(super) fn write(
             let kva = shunt.taken_kva();
             vec![feeder.buses[shunt.bus].name.clone(), tidy(kva.re), tidy(kva.im)]
         };
-        files.push(("shunts.csv", csv_text(table(&["bus", "p_kw", "q_kvar"], 3, shunts.iter().map(row)))));
+        files.push(("shunts.csv", csv_text(table(&SHUNT_COLUMNS, 3, shunts.iter().map(row)))));
     }
     if !limits.exceptions_pu.is_empty() {
         case += "buses = \"buses.csv\" # those with limits of their own\n";
         let row = |&(bus, [min_pu, max_pu]): &(usize, [f64; 2])| {
             vec![feeder.buses[bus].name.clone(), tidy(min_pu), tidy(max_pu)]
         };
-        let header = ["bus", "voltage_min_pu", "voltage_max_pu"];
-        files.push(("buses.csv", csv_text(table(&header, 3, limits.exceptions_pu.iter().map(row)))));
+        files.push(("buses.csv", csv_text(table(&LIMIT_COLUMNS, 3, limits.exceptions_pu.iter().map(row)))));
     }
     let tie_kw = tidy((2.0 * site_kva(feeder)).ceil().clamp(1.0, 1e9));
     case += &format!(
@@ -78,9 +78,7 @@ pub(super) fn write(
 
 /// All that the grid may have to supply or take, but for the losses in the impedances.
 fn site_kva(feeder: &Feeder) -> f64 {
-    let peak = |load: &Demand| {
-        load.profile.iter().flat_map(|profile| &profile.values).fold(1.0, |peak, value| value.abs().max(peak))
-    };
+    let peak = |load: &Demand| load.profile.as_ref().map_or(1.0, |profile| profile.peak);
     let loads = feeder.loads.iter().map(|load| load.p_kw.hypot(load.q_kvar) * peak(load));
     let shunts = feeder.shunts.iter().map(|shunt| shunt.taken_kva().norm());
     let lines = feeder.lines.iter().map(|line| 1e3 * line.circuit.ends_pu.iter().sum::<Complex64>().norm());
@@ -127,8 +125,7 @@ fn branches_and_shunts(feeder: &Feeder) -> (Table, Vec<Shunt>) {
         ]);
     }
     shunts.retain(|shunt| shunt.admittance_pu != Complex64::ZERO);
-    let header = ["from", "to", "r_ohm", "x_ohm", "limit_kva", "ratio", "b_us", "g_us"];
-    (table(&header, 5, rows.into_iter()), shunts)
+    (table(&BRANCH_COLUMNS, 5, rows.into_iter()), shunts)
 }
 
 fn loads(feeder: &Feeder) -> Table {
@@ -142,7 +139,7 @@ fn loads(feeder: &Feeder) -> Table {
         ]
     };
     let none = feeder.loads.is_empty().then(|| Demand { bus: feeder.root().bus, ..Demand::default() });
-    table(&["bus", "p_kw", "q_kvar", "profile", "shed_price"], 3, feeder.loads.iter().chain(&none).map(row))
+    table(&LOAD_COLUMNS, 3, feeder.loads.iter().chain(&none).map(row))
 }
 
 fn series(feeder: &Feeder) -> String {

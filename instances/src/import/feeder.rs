@@ -70,6 +70,8 @@ pub(super) type Keys = Vec<(&'static str, String)>;
 pub(super) struct Profile {
     pub name: String,
     pub values: Vec<f64>,
+    /// The largest size of a value, and at least 1.
+    pub peak: f64,
 }
 
 /// The times of a network's profiles.
@@ -99,7 +101,12 @@ impl Shunt {
 
 /// A number for a case file, without the noise of a unit conversion.
 pub(super) fn tidy(value: f64) -> String {
-    format!("{value:.11e}").parse::<f64>().map_or(value, |value| value + 0.0).to_string()
+    to_digits(value, 12).to_string()
+}
+
+/// A number to so many significant digits, and without a sign on zero.
+pub(super) fn to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().map_or(value, |value: f64| value + 0.0)
 }
 
 /// MW as kW for a case file. Files write "no limit" as infinity or as a huge number.

@@ -1,5 +1,6 @@
 //! What an import leaves out or assumes, and how large it is.
 
+use super::feeder::to_digits;
 use crate::error::quoted;
 use std::collections::BTreeMap;
 
@@ -19,7 +20,7 @@ struct Finding {
 
 /// A number to four significant digits.
 pub(super) fn rounded(value: f64) -> f64 {
-    format!("{value:.3e}").parse().map_or(value, |value: f64| value + 0.0)
+    to_digits(value, 4)
 }
 
 impl Notes {

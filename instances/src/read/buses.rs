@@ -6,8 +6,8 @@ use crate::document::{Range, Section};
 use crate::error::{Result, quoted};
 use crate::{BusLimits, Shunt, limits};
 
-const SHUNT_COLUMNS: [&str; 3] = ["bus", "p_kw", "q_kvar"];
-const LIMIT_COLUMNS: [&str; 3] = ["bus", "voltage_min_pu", "voltage_max_pu"];
+pub(crate) const SHUNT_COLUMNS: [&str; 3] = ["bus", "p_kw", "q_kvar"];
+pub(crate) const LIMIT_COLUMNS: [&str; 3] = ["bus", "voltage_min_pu", "voltage_max_pu"];
 pub(super) const VOLTAGE_PU: Range = Range::Between(limits::LOWEST_VOLTAGE_PU, limits::HIGHEST_VOLTAGE_PU);
 
 pub(super) fn shunts(

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::{Load, Series, limits};
 use std::collections::HashMap;
 
-const COLUMNS: [&str; 5] = ["bus", "p_kw", "q_kvar", "profile", "shed_price"];
+pub(crate) const COLUMNS: [&str; 5] = ["bus", "p_kw", "q_kvar", "profile", "shed_price"];
 /// If the loads and their scale both pass this, neither looks like a share.
 const BOTH_IN_KW: f64 = 10.0;
 

@@ -18,8 +18,10 @@ use crate::case::Hashed;
 use crate::document::{Node, Range};
 use crate::error::Result;
 use crate::{CaseData, Reserve, Window, limits, plausibility};
+pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
+pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
 pub(crate) use files::Files;
-pub(crate) use network::{Tree, TreeFault, plain_bus_name};
+pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault, plain_bus_name};
 use rows::TableReader;
 use timeline::Timeline;
 

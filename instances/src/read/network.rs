@@ -7,7 +7,7 @@ use crate::error::{Result, list, quoted, suggest};
 use crate::{Branch, Network, limits};
 use std::collections::{BTreeSet, HashMap};
 
-const COLUMNS: [&str; 8] = ["from", "to", "r_ohm", "x_ohm", "limit_kva", "ratio", "b_us", "g_us"];
+pub(crate) const COLUMNS: [&str; 8] = ["from", "to", "r_ohm", "x_ohm", "limit_kva", "ratio", "b_us", "g_us"];
 const RATIO: Range = Range::Between(limits::LOWEST_RATIO, limits::HIGHEST_RATIO);
 
 /// Finds a bus by its name. Without a network every name is the one bus.

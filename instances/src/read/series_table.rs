@@ -8,7 +8,7 @@ use crate::error::{InputError, Result, list, quoted, suggest};
 use crate::inputs::{TableRead, TimeRead};
 use crate::limits;
 use crate::table::Table;
-use crate::time::{Axis, DateOrder, Marks, TimeKeys, Zone};
+use crate::time::{Axis, DATE_ORDERS, Marks, TimeKeys, Zone};
 use std::sync::Arc;
 
 pub(super) struct SeriesTable {
@@ -100,10 +100,9 @@ impl SeriesTable {
         let read = |rows: usize, order| {
             Marks::read(&self.table, &self.rows[..rows.min(self.rows.len())], &keys(order)).ok()?
         };
-        let orders = [DateOrder::Dmy, DateOrder::Mdy];
         [100, 10, 3, 2]
             .into_iter()
-            .find_map(|rows| orders.into_iter().find_map(|order| read(rows, order)))
+            .find_map(|rows| DATE_ORDERS.into_iter().find_map(|order| read(rows, order)))
             .map(Arc::new)
     }
 

@@ -126,10 +126,10 @@ impl Header {
         if let Some((_, name)) = prevailing.iter().find(|(words, _)| self.has_word(words)) {
             return Zone::parse(name);
         }
-        let is_joined = |word: &String| {
+        let says_utc = |word: &String| {
             word.starts_with("utc") || word.ends_with("utc") || word.ends_with("timegmt") || word == "gmt"
         };
-        if !self.words.iter().any(is_joined) || self.has_word("bst local") && !self.has_part("+ -") {
+        if !self.words.iter().any(says_utc) || self.has_word("bst local") && !self.has_part("+ -") {
             return None;
         }
         let at = self.lower.find("utc").or_else(|| self.lower.find("gmt"))?;

@@ -5,7 +5,7 @@
 //! | `calendar`, `zone` | Dates, and what a clock on the wall shows at an instant |
 //! | `stamp`, `spelling` | One cell's time, in the usual and in the rarer spellings |
 //! | `header`, `column`, `layout` | Which columns of a table give the time |
-//! | `marks`, `counter`, `doubts` | Each row's time as it is written, and what is unclear about it |
+//! | `marks`, `counter`, `rows`, `doubts` | Each row's time as it is written, and what is unclear about it |
 //! | `axis`, `lengths`, `pattern` | The interval that each row holds for |
 //! | `steps`, `cover`, `matching` | The case's steps, and the rows that fall into each |
 //! | `released` | The times that enter a case's hash |
@@ -38,6 +38,6 @@ pub(crate) use doubts::untimed_doubt;
 pub(crate) use marks::{Marks, TimeKeys};
 pub use matching::rows_by_time;
 pub(crate) use spelling::is_time;
-pub(crate) use stamp::DateOrder;
+pub(crate) use stamp::{DATE_ORDERS, DateOrder};
 pub(crate) use steps::{Request, Steps};
 pub(crate) use zone::Zone;

@@ -15,12 +15,6 @@ pub(super) struct Dialect {
     pub has_dashed_intervals: bool,
 }
 
-impl Dialect {
-    pub(super) fn plain(order: DateOrder) -> Self {
-        Self { order, has_numbers: false, has_dashed_intervals: false }
-    }
-}
-
 /// A time, or an interval.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Written {

@@ -14,7 +14,7 @@ pub(crate) enum DateOrder {
     Ymd,
 }
 
-pub(super) const DATE_ORDERS: [DateOrder; 2] = [DateOrder::Dmy, DateOrder::Mdy];
+pub(crate) const DATE_ORDERS: [DateOrder; 2] = [DateOrder::Dmy, DateOrder::Mdy];
 
 /// How much of the calendar a time states.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -144,7 +144,7 @@ impl Request<'_> {
             return Ok(End::Step(step));
         }
         let read = |order: DateOrder| {
-            spelling::read(text.trim(), Dialect { has_numbers: true, ..Dialect::plain(order) })
+            spelling::read(text.trim(), Dialect { order, has_numbers: true, has_dashed_intervals: false })
                 .map(|time| time.start)
         };
         let [day_first, month_first] = DATE_ORDERS.map(read);

@@ -34,14 +34,15 @@ const MOST_NAMED_DEVICES: usize = 24;
 type Point = (i32, i32);
 
 pub(crate) fn network_at_work(case: &Case, network: &Network, snapshot: &Snapshot) -> String {
-    let depth = tree_layout::places(network, true).iter().map(|place| place.0).max().unwrap_or(0);
+    let places = tree_layout::places(network, true);
+    let depth = places.iter().map(|place| place.0).max().unwrap_or(0);
     let devices = case.generators.len() + case.renewables.len() + case.storages.len();
     let is_named =
         network.buses.len() <= MOST_NAMED_BUSES && depth <= MOST_NAMED_DEPTH && devices <= MOST_NAMED_DEVICES;
     let named = is_named.then(|| Diagram::new(case, network, LEGEND_HEIGHT));
     let (points, size, radius) = match &named {
         Some(diagram) => (diagram.points.clone(), (diagram.size.0, diagram.size.1 + 20), 13),
-        None => packed(network),
+        None => packed(&places),
     };
     let mut has_device = vec![false; network.buses.len()];
     let device_buses =
@@ -63,8 +64,7 @@ pub(crate) fn network_at_work(case: &Case, network: &Network, snapshot: &Snapsho
 }
 
 /// The buses' points, the figure's size and a bus's radius, for a map that fits the page's width.
-fn packed(network: &Network) -> (Vec<Point>, Point, i32) {
-    let places = tree_layout::places(network, true);
+fn packed(places: &[(usize, usize)]) -> (Vec<Point>, Point, i32) {
     let (depth, rows) = places.iter().fold((1, 1), |most, place| (most.0.max(place.0), most.1.max(place.1)));
     let across = (f64::from(WIDTH - 2 * MARGIN) / depth as f64).min(160.0);
     let down = (1800 / rows as i32).clamp(16, 56);
@@ -171,10 +171,7 @@ fn tooltips(network: &Network, snapshot: &Snapshot, points: &[Point], radius: i3
         fed_at[branch.to] = loading;
     }
     let tooltip = |(bus, (x, y)): (usize, &Point)| {
-        let name = shortened(&network.buses[bus], 80)
-            .replace('&', "&amp;")
-            .replace('<', "&lt;")
-            .replace('>', "&gt;");
+        let name = minijinja::HtmlEscape(&shortened(&network.buses[bus], 80)).to_string();
         let loading = fed_at[bus]
             .map_or(String::new(), |share| format!(", fed at {:.0}% of the rating", share * 100.0));
         format!(

@@ -6,7 +6,7 @@ use super::{Reader, in_kilo, others};
 use crate::document::is_valid_name;
 use crate::error::Result;
 use crate::import::cost::Cost;
-use crate::import::feeder::{Demand, Plant, kilo, tidy, toml_text};
+use crate::import::feeder::{Plant, kilo, tidy, toml_text};
 use crate::import::generator::Unit;
 use crate::import::notes::rounded;
 use std::collections::{BTreeMap, HashSet};
@@ -120,13 +120,7 @@ impl Reader<'_> {
             "kW",
         );
         let profile = self.profiles.of(row, purpose, self.notes);
-        let is_flat = profile.is_none();
-        if !is_flat {
-            self.feeder.loads.push(Demand { bus, p_kw: p_mw * 1e3, profile, ..Demand::default() });
-        }
-        if is_flat || q_mvar != 0.0 {
-            self.fixed_demand(bus, if is_flat { p_mw } else { 0.0 }, q_mvar);
-        }
+        self.profiled_demand(bus, (p_mw, profile), (q_mvar, None));
         Ok(())
     }
 
@@ -134,8 +128,7 @@ impl Reader<'_> {
         let scaling = row.or("scaling", 1.0);
         let stated_mw = row.number("p_mw")?;
         let profile = self.profiles.of(row, Use::Renewable, self.notes);
-        let peak =
-            profile.iter().flat_map(|profile| &profile.values).fold(1.0, |peak, &value| value.max(peak));
+        let peak = profile.as_ref().map_or(1.0, |profile| profile.peak);
         let output_mw = stated_mw * scaling;
         let rated_mw = row.optional("max_p_mw").or(row.optional("sn_mva")).unwrap_or(0.0);
         let max_mw = rated_mw.max(stated_mw).max(output_mw * peak);

@@ -4,8 +4,9 @@ use super::frame::Row;
 use super::profiles::Use;
 use super::{Reader, in_kilo, others};
 use crate::error::Result;
-use crate::import::feeder::{Demand, Shunt};
+use crate::import::feeder::{Demand, Profile, Shunt};
 use std::collections::HashMap;
+use std::rc::Rc;
 
 const VOLTAGE_SHARES: [&str; 6] = [
     "const_z_percent",
@@ -37,6 +38,27 @@ impl Reader<'_> {
         self.feeder.loads.push(Demand { bus, p_kw: p_mw * 1e3, q_kvar: q_mvar * 1e3, ..Demand::default() });
     }
 
+    /// A case's load has one profile, so with any the two parts are loads of their own.
+    pub(super) fn profiled_demand(
+        &mut self,
+        bus: usize,
+        (p_mw, active): (f64, Option<Rc<Profile>>),
+        (q_mvar, reactive): (f64, Option<Rc<Profile>>),
+    ) {
+        if active.is_none() && reactive.is_none() {
+            return self.fixed_demand(bus, p_mw, q_mvar);
+        }
+        self.feeder.loads.push(Demand { bus, p_kw: p_mw * 1e3, profile: active, ..Demand::default() });
+        if q_mvar != 0.0 {
+            self.feeder.loads.push(Demand {
+                bus,
+                q_kvar: q_mvar * 1e3,
+                profile: reactive,
+                ..Demand::default()
+            });
+        }
+    }
+
     fn load(&mut self, row: &Row<'_>, bus: usize) -> Result<()> {
         let scaling = row.or("scaling", 1.0);
         let (p_mw, q_mvar) = (row.number("p_mw")? * scaling, row.or("q_mvar", 0.0) * scaling);
@@ -50,14 +72,7 @@ impl Reader<'_> {
         }
         let active = self.profiles.of(row, Use::ActiveLoad, self.notes);
         let reactive = self.profiles.of(row, Use::ReactiveLoad, self.notes);
-        if active.is_none() && reactive.is_none() {
-            self.fixed_demand(bus, p_mw, q_mvar);
-            return Ok(());
-        }
-        // A case's load has one profile, so the two parts are loads of their own.
-        self.feeder.loads.push(Demand { bus, p_kw: p_mw * 1e3, profile: active, ..Demand::default() });
-        let reactive = Demand { bus, q_kvar: q_mvar * 1e3, profile: reactive, ..Demand::default() };
-        self.feeder.loads.extend((q_mvar != 0.0).then_some(reactive));
+        self.profiled_demand(bus, (p_mw, active), (q_mvar, reactive));
         Ok(())
     }
 

@@ -97,7 +97,8 @@ impl Profiles {
             notes.sized("Renewables' profiles whose negative values became 0", &header, &size);
             values.iter_mut().for_each(|value| *value = value.max(0.0));
         }
-        let profile = Rc::new(Profile { name: format!("{header}{suffix}"), values });
+        let peak = values.iter().fold(1.0, |peak, value| value.abs().max(peak));
+        let profile = Rc::new(Profile { name: format!("{header}{suffix}"), values, peak });
         self.used.insert((purpose, header), profile.clone());
         Some(profile)
     }
