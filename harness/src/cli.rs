@@ -46,7 +46,7 @@ pub enum Command {
     History(History),
     /// Make a random radial microgrid
     Generate(Generate),
-    /// Make a case from a MATPOWER or pandapower network
+    /// Make a case from a MATPOWER or pandapower network, or a pglib-uc instance
     Import(Import),
     /// Start a case of your own
     New(New),
@@ -322,7 +322,7 @@ pub struct Generate {
 
 #[derive(Args)]
 pub struct Import {
-    /// A MATPOWER .m file, or JSON from pandapower.to_json
+    /// A MATPOWER .m file, JSON from pandapower.to_json, or a pglib-uc instance
     pub file: PathBuf,
     #[command(flatten)]
     pub folder: NewFolder,
@@ -332,7 +332,7 @@ pub struct Import {
 pub struct New {
     /// The folder for case.toml and its tables
     pub dir: PathBuf,
-    /// Copy a built-in case: ieee33, ten-unit
+    /// Start from a kind of site or a built-in case: island, commercial, house, ieee33, ten-unit
     #[arg(long, value_name = "CASE")]
     pub from: Option<String>,
     /// Replace files that are already there

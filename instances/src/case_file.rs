@@ -2,6 +2,7 @@
 
 use crate::document::{NAME_RULE, Node, Value, is_valid_name};
 use crate::error::{InputError, Result, list, quoted, suggest};
+use crate::import::pglib;
 use crate::read::{self, Files};
 use crate::source::{BUILT_IN_NAMES, Source, built_in_files};
 use crate::{Case, limits, scenario, text};
@@ -34,7 +35,8 @@ pub struct CaseFile {
     /// `None` unless it was opened from a file.
     path: Option<PathBuf>,
     default_name: String,
-    encoding_warning: Option<String>,
+    /// About the file as a whole.
+    warnings: Vec<String>,
     size_factor: usize,
     files: Files,
     window: Window,
@@ -42,7 +44,7 @@ pub struct CaseFile {
 }
 
 impl CaseFile {
-    /// Opens a case file, a folder that holds `case.toml`, or a built-in case by its name.
+    /// Opens a case file, a folder that holds `case.toml`, a pglib-uc instance, or a built-in case by its name.
     pub fn open(case: impl AsRef<Path>) -> Result<Self> {
         let case = case.as_ref();
         let is_built_in = case.to_str().and_then(built_in_files).is_some();
@@ -56,6 +58,9 @@ impl CaseFile {
         }
         let folder = path.parent().map(Path::to_owned).unwrap_or_default();
         let label = path.display().to_string();
+        if let Some(file) = Self::from_pglib(&path, &label)? {
+            return Ok(file);
+        }
         refuse_other_kinds(&path, &label)?;
         let bytes = text::read_bytes(&path, limits::TOML_BYTES)?;
         let mut decoded = text::decode(&bytes, &label, None)?;
@@ -64,9 +69,27 @@ impl CaseFile {
         {
             decoded = text::decode(&bytes, &label, Some(text::named_encoding(node)?))?;
         }
-        let encoding_warning = decoded.likelier.map(|likelier| text::encoding_warning(&label, likelier));
+        let warnings =
+            decoded.likelier.iter().map(|likelier| text::encoding_warning(&label, likelier)).collect();
         let file = Self::new(&decoded.text, label, Source::Folder(folder))?;
-        Ok(Self { default_name: name_from(&path), path: Some(path), encoding_warning, ..file })
+        Ok(Self { default_name: name_from(&path), path: Some(path), warnings, ..file })
+    }
+
+    /// Returns `None` if the file is no pglib-uc instance.
+    fn from_pglib(path: &Path, label: &str) -> Result<Option<Self>> {
+        if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json")) {
+            return Ok(None);
+        }
+        let Some(text) =
+            text::read_text(path, limits::NETWORK_BYTES).ok().filter(|text| pglib::is_instance(text))
+        else {
+            return Ok(None);
+        };
+        let (case, notes) =
+            pglib::convert(&text, label, &path.file_stem().unwrap_or_default().to_string_lossy())?;
+        let warnings = notes.iter().map(|note| format!("{label}: {note}")).collect();
+        let file = Self::new(&case, format!("{label}, as imported"), Source::Memory(Vec::new()))?;
+        Ok(Some(Self { path: Some(path.to_owned()), warnings, ..file }))
     }
 
     /// Opens `ieee33` or `ten-unit`, even if a file has that name.
@@ -116,7 +139,7 @@ impl CaseFile {
             label,
             path: None,
             default_name: "case".into(),
-            encoding_warning: None,
+            warnings: Vec::new(),
             size_factor: 1,
             window: Window::default(),
             scenarios,
@@ -166,7 +189,7 @@ impl CaseFile {
         };
         let mut data = read::case(&root, &self.files, &request)?;
         data.inputs.paths.extend(self.path.clone());
-        data.warnings.splice(0..0, self.encoding_warning.clone());
+        data.warnings.splice(0..0, self.warnings.clone());
         Ok(Case(Arc::new(data)))
     }
 

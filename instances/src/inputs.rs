@@ -51,7 +51,10 @@ pub struct TimeRead {
 pub enum Quantity {
     /// Per kWh.
     Price,
+    /// Per unit of a fuel.
+    FuelPrice,
     Kw,
+    Kwh,
     /// A factor on loads.
     Factor,
     Flag,

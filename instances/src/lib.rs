@@ -28,8 +28,9 @@ mod text;
 mod time;
 
 pub use case::{
-    Branch, BusLimits, Case, CaseData, Generator, Grid, Load, Network, ReactiveLimits, Renewable,
-    RenewableKind, Reserve, Shunt, Storage,
+    Branch, Burner, BusLimits, Case, CaseData, Curve, DemandCharge, FlexibleLoad, FreeFinalLevel, Fuel,
+    Generator, Grid, Load, Network, ReactiveLimits, Renewable, RenewableKind, Reserve, Shunt,
+    SpinningReserve, StartupCost, Storage,
 };
 pub use case_file::{CaseFile, Window};
 pub use error::InputError;
@@ -47,7 +48,7 @@ pub mod internal {
     pub use crate::output::{
         INCOMPLETE_PAGE, csv_text, decimal, guard_cell, require_complete, unguard_cell, write_atomically,
     };
-    pub use crate::source::{BUILT_IN_NAMES, STARTER_FILES, built_in_files};
+    pub use crate::source::{BUILT_IN_NAMES, SITE_STARTERS, STARTER_FILES, built_in_files};
     pub use crate::table::Table;
     pub use crate::text::{read_bytes, read_text};
     pub use crate::time::rows_by_time;

@@ -29,7 +29,12 @@ pub const HIGHEST_RATIO: f64 = 10.0;
 pub const SUBSTATIONS: usize = 200;
 pub const STEPS: usize = 10_000;
 pub const DEVICES: usize = 1_000;
-/// Steps times the sum of buses, loads and devices.
+pub const FUELS: usize = 1_000;
+pub const DEMAND_CHARGES: usize = 200;
+pub const CURVE_POINTS: usize = 100;
+/// Of one generator.
+pub const STARTUP_COSTS: usize = 20;
+/// Steps times the sum of buses, loads, devices, fuels, demand charges and the bends of curves.
 pub const ELEMENT_STEPS: usize = 2_000_000;
 /// How many times [`STEPS`] and [`ELEMENT_STEPS`] a case may hold if it is only inspected.
 pub const INSPECTION_FACTOR: usize = 55;

@@ -20,15 +20,19 @@ pub(crate) fn warnings(case: &CaseData) -> Vec<String> {
 }
 
 fn sizes(case: &CaseData, peak_kw: f64, found: &mut Vec<String>) {
+    /// A larger one, such as a country's, has units of every size.
+    const LARGEST_EVEN_FLEET: usize = 100;
     let generators = case.generators.iter().map(|g| (&g.name[..], g.max_kw));
     let renewables = case.renewables.iter().map(|r| (&r.name[..], r.max_kw));
     let storages = case.storages.iter().map(|s| (&s.name[..], s.discharge_max_kw));
-    let devices: Vec<(&str, f64)> = generators.chain(renewables).chain(storages).collect();
+    let flexible =
+        case.flexible_loads.iter().filter(|f| f.energy_kwh.is_some()).map(|f| (&f.name[..], f.max_kw));
+    let devices: Vec<(&str, f64)> = generators.chain(renewables).chain(storages).chain(flexible).collect();
     let typical_kw = peak_kw / devices.len().max(1) as f64;
     let grid = case.grid.iter().map(|grid| ("grid", grid.import_max_kw));
     for (name, kw) in devices.iter().copied().chain(grid).filter(|device| device.1 > 0.0) {
         let sizes = format!("{} has {kw} kW, and the peak load is {peak_kw:.3} kW", quoted(name));
-        if kw < typical_kw / 200.0 {
+        if kw < typical_kw / 200.0 && devices.len() <= LARGEST_EVEN_FLEET {
             found.push(format!("{sizes}: is the device in MW, or the load in W? Both must be in kW"));
         } else if kw > peak_kw * 100.0 && name != "grid" {
             found.push(format!("{sizes}: is the load in MW, or the device in W? Both must be in kW"));
@@ -93,8 +97,9 @@ fn prices(case: &CaseData, found: &mut Vec<String>) {
         series.values().iter().map(|v| v.abs()).sum::<f64>() / series.values().len() as f64
     };
     let buy = mean(&grid.buy_price);
-    let fuels =
-        case.generators.iter().map(|g| (format!("{}'s `cost_per_kwh`", quoted(&g.name)), g.cost_per_kwh));
+    // Beside a curve, `cost_per_kwh` is only a small part of the cost.
+    let without_curves = case.generators.iter().filter(|g| g.cost_curve.is_none() && g.burner.is_none());
+    let fuels = without_curves.map(|g| (format!("{}'s `cost_per_kwh`", quoted(&g.name)), g.cost_per_kwh));
     let mut others = fuels.chain([("`sell_price`".to_owned(), mean(&grid.sell_price))]);
     if let Some((name, price)) = others.find(|(_, p)| *p > 0.0 && buy > 0.0 && (buy / p).max(p / buy) > 80.0)
     {

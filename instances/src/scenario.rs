@@ -4,8 +4,9 @@ use crate::document::{Node, Value};
 use crate::error::{Result, quoted, suggest};
 use std::sync::Arc;
 
-const DEVICE_SECTIONS: [&str; 3] = ["generator", "renewable", "storage"];
-const SECTIONS: [&str; 4] = ["network", "demand", "reserve", "grid"];
+const DEVICE_SECTIONS: [&str; 6] =
+    ["generator", "renewable", "storage", "flexible_load", "fuel", "demand_charge"];
+const SECTIONS: [&str; 5] = ["network", "demand", "reserve", "spinning_reserve", "grid"];
 
 pub(crate) fn apply(case: &mut Node, overrides: &Node) -> Result<()> {
     if !matches!(overrides.value, Value::Table(_)) {
@@ -27,14 +28,17 @@ pub(crate) fn apply(case: &mut Node, overrides: &Node) -> Result<()> {
 
 fn change_devices(devices: Option<&mut Node>, kind: &str, changes: &Node) -> Result<()> {
     let Value::Table(changes) = &changes.value else {
-        return Err(changes.wrong_type(kind, &format!("a change by name, as in `{kind}.NAME.max_kw = 900`")));
+        return Err(changes.wrong_type(kind, &format!("a change by name, as in `{kind}.NAME.KEY = VALUE`")));
     };
     let devices: &mut [Node] = match devices.map(|node| &mut node.value) {
         Some(Value::List(devices)) => Arc::make_mut(devices).as_mut_slice(),
         _ => &mut [],
     };
-    let name_of = |device: &Node| device.get("name").and_then(|name| name.name("name").ok());
-    let names: Vec<String> = devices.iter().map(|device| name_of(device).unwrap_or_default()).collect();
+    // A demand charge without a name goes by its number.
+    let name_of = |(device, number): (&Node, usize)| {
+        device.get("name").map_or(number.to_string(), |name| name.name("name").unwrap_or_default())
+    };
+    let names: Vec<String> = devices.iter().zip(1..).map(name_of).collect();
     for (name, change) in changes.iter() {
         let Some(index) = names.iter().position(|known| known == name) else {
             let fix = suggest(name, names.iter().map(String::as_str));

@@ -1,6 +1,7 @@
 //! A value that may vary in time.
 
 use serde::Serialize;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// One value per step. Clones share their storage.
@@ -35,5 +36,35 @@ impl Series {
 
     pub(crate) fn values(&self) -> &[f64] {
         &self.0
+    }
+
+    pub(crate) fn lowest(&self) -> f64 {
+        self.0.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    pub(crate) fn highest(&self) -> f64 {
+        self.0.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    pub(crate) fn mean(&self) -> f64 {
+        // Rounding must not move a value that every step has.
+        (self.0.iter().sum::<f64>() / self.0.len() as f64).clamp(self.lowest(), self.highest())
+    }
+
+    pub(crate) fn if_varying(self) -> Option<Self> {
+        (self.lowest() < self.highest()).then_some(self)
+    }
+
+    /// The unbroken runs of steps in which a flag is set.
+    #[doc(hidden)]
+    pub fn runs(&self, steps: usize) -> Vec<Range<usize>> {
+        let mut runs: Vec<Range<usize>> = Vec::new();
+        for step in (0..steps).filter(|&step| self.is_set(step)) {
+            match runs.last_mut() {
+                Some(run) if run.end == step => run.end += 1,
+                _ => runs.push(step..step + 1),
+            }
+        }
+        runs
     }
 }

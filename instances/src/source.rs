@@ -16,6 +16,13 @@ pub const BUILT_IN_NAMES: [&str; 2] = ["ieee33", "ten-unit"];
 /// The small commented case that `mguc new` writes.
 pub const STARTER_FILES: Files = embed!("starter": "case.toml", "series.csv");
 
+/// The other cases to start from, one for each kind of site.
+pub const SITE_STARTERS: [(&str, Files); 3] = [
+    ("island", embed!("island": "case.toml", "series.csv")),
+    ("commercial", embed!("commercial": "case.toml", "series.csv")),
+    ("house", embed!("house": "case.toml", "series.csv")),
+];
+
 /// A built-in case's files as (name, contents), starting with `case.toml`.
 pub fn built_in_files(name: &str) -> Option<Files> {
     match name {

@@ -36,7 +36,7 @@ mod solution;
 mod solve;
 
 pub use backend::Solver;
-pub use check::{Check, Cost, Violation, check};
+pub use check::{Check, Cost, FuelUse, Peak, Violation, check};
 pub use commitment::Commitment;
 pub use error::Error;
 pub use export::{ExportFormat, export};
@@ -50,6 +50,7 @@ pub use solve::{Control, solve, solve_with};
 pub mod internal {
     pub use crate::audit::{Fault, solve_audited};
     pub use crate::check::power_flow::{PowerFlow, power_flow, shunts_kw};
+    pub use crate::check::reserve::{Spinning, spinning};
     pub use crate::method::decomposed::solve_each_step;
     pub use crate::model::build_whole_model;
     pub use crate::solution::relative_gap;

@@ -23,6 +23,7 @@ pub(crate) struct Monitor<'a> {
     pub is_disproved: bool,
     /// Whether a solver's own process has died.
     pub has_crashed: bool,
+    pub best: Option<Schedule>,
     cost_in_currency: Option<f64>,
     bound: Option<f64>,
     publish: &'a dyn Fn(News),
@@ -44,6 +45,7 @@ impl<'a> Monitor<'a> {
             rejection: None,
             is_disproved: false,
             has_crashed: false,
+            best: None,
             cost_in_currency: None,
             bound: None,
             publish,
@@ -115,6 +117,7 @@ impl<'a> Monitor<'a> {
         if self.cost_in_currency.is_none_or(|best| verdict.cost.total < best) {
             self.cost_in_currency = Some(verdict.cost.total);
             self.withdraw_disproved_bound();
+            self.best = Some(schedule.clone());
             self.publish(News::Schedule(schedule.into_values(), Box::new(verdict), self.work));
         }
         true

@@ -25,6 +25,8 @@ pub(crate) enum News {
     Warning(String),
     Concluded(Conclusion, Work),
     Causes(Vec<Violation>),
+    /// For the best schedule, in place of its own.
+    Prices(Vec<Vec<f64>>),
     /// What has excluded the audit's schedule.
     Excluded(String),
 }
@@ -55,6 +57,11 @@ impl Record {
             News::Warning(warning) => self.warnings.push(warning),
             News::Concluded(conclusion, work) => (self.conclusion, self.work) = (Some(conclusion), work),
             News::Causes(causes) => self.causes = causes,
+            News::Prices(prices) => {
+                if let Some((values, _)) = &mut self.best {
+                    values.marginal_prices = prices;
+                }
+            }
             News::Excluded(what) => {
                 self.exclusion.get_or_insert(what);
                 clock.interrupt();

@@ -97,6 +97,9 @@ pub struct Solution {
     pub infeasibility: Vec<Violation>,
     pub warnings: Vec<String>,
     pub trace: Vec<TracePoint>,
+    /// By step, at the root bus: see [`Schedule::marginal_prices`].
+    #[serde(default)]
+    pub marginal_prices: Option<Vec<f64>>,
     /// Saved as CSV files, not in `result.json`.
     #[serde(skip)]
     pub schedule: Option<Schedule>,

@@ -93,6 +93,8 @@ fn work(case: &Case, settings: &Settings, clock: &Clock, audit: Option<&Audit>, 
     publish(News::Concluded(conclusion, monitor.work));
     if is_infeasible {
         diagnosis::explain(case, settings, clock, publish);
+    } else if let Some(prices) = method::decomposed::prices::find(&monitor) {
+        publish(News::Prices(prices));
     }
 }
 
@@ -133,6 +135,7 @@ fn report(
     let mut trace = record.trace;
     trace.push(last);
     let (values, check) = record.best.unzip();
+    let schedule = values.map(|values| values.into_schedule(case));
     let is_miqp = settings.formulation == Formulation::Miqp;
     Solution {
         format: 1,
@@ -173,6 +176,7 @@ fn report(
         infeasibility: record.causes,
         warnings: record.warnings,
         trace,
-        schedule: values.map(|values| values.into_schedule(case)),
+        marginal_prices: schedule.as_ref().and_then(|schedule| schedule.root_prices(case)),
+        schedule,
     }
 }

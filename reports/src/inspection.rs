@@ -75,7 +75,9 @@ impl Line {
     fn unit(&self) -> &'static str {
         match self.quantity {
             Quantity::Price => "per kWh",
+            Quantity::FuelPrice => "per unit",
             Quantity::Kw => "kW",
+            Quantity::Kwh => "kWh",
             Quantity::Factor => "factor",
             Quantity::Flag => "flag",
         }
@@ -83,7 +85,7 @@ impl Line {
 
     fn cells(&self) -> Vec<String> {
         let total = match self.quantity {
-            Quantity::Price => NONE.into(),
+            Quantity::Price | Quantity::FuelPrice | Quantity::Kwh => NONE.into(),
             Quantity::Kw => format!("{} kWh", significant(self.total, 4)),
             Quantity::Factor => format!("{} kWh per kW", significant(self.total, 4)),
             Quantity::Flag => format!("{} h", significant(self.total, 3)),
@@ -108,7 +110,9 @@ impl Line {
         };
         let label = match self.quantity {
             Quantity::Price => "Price (per kWh)",
+            Quantity::FuelPrice => "Price (per unit of fuel)",
             Quantity::Kw => "Power (kW)",
+            Quantity::Kwh => "Level (kWh)",
             Quantity::Factor => "Factor",
             Quantity::Flag => "Set (1) or not",
         };

@@ -10,6 +10,7 @@ mod number;
 mod paper;
 mod schedule_figures;
 mod schedule_page;
+mod site_section;
 mod summary;
 mod table;
 

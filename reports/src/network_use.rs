@@ -1,5 +1,6 @@
 //! How near a schedule brings the network to its limits.
 
+use crate::schedule_figures::per_step;
 use mguc_instances::{Case, Network};
 use mguc_models::{DeviceKind, Schedule};
 
@@ -123,16 +124,22 @@ fn grid_limits(case: &Case, schedule: &Schedule) -> Vec<Binding> {
         return Vec::new();
     };
     let limits = [
-        ("Import", &flows.p_kw, grid.import_max_kw, "kW"),
-        ("Export", &flows.p_kw, -grid.export_max_kw, "kW"),
-        ("Reactive import", &flows.q_kvar, grid.reactive.max_kvar, "kvar"),
-        ("Reactive export", &flows.q_kvar, grid.reactive.min_kvar, "kvar"),
+        ("Import", &flows.p_kw, per_step(case, |step| grid.import_max_kw_at(step)), "kW"),
+        ("Export", &flows.p_kw, per_step(case, |step| -grid.export_max_kw_at(step)), "kW"),
+        ("Reactive import", &flows.q_kvar, vec![grid.reactive.max_kvar; case.steps], "kvar"),
+        ("Reactive export", &flows.q_kvar, vec![grid.reactive.min_kvar; case.steps], "kvar"),
     ];
-    let binding = |(limit, values, most, unit): (&'static str, &Vec<f64>, f64, &str)| Binding {
+    let binding = |(limit, values, most, unit): (&'static str, &Vec<f64>, Vec<f64>, &str)| Binding {
         limit,
         place: "the grid".into(),
-        value: format!("{:.1} {unit}", most.abs()),
-        steps: (0..values.len()).filter(|&step| values[step] / most >= BINDING_SHARE).collect(),
+        value: if most.iter().all(|&other| other == most[0]) {
+            format!("{:.1} {unit}", most[0].abs())
+        } else {
+            "varies".into()
+        },
+        steps: (0..values.len())
+            .filter(|&step| most[step] != 0.0 && values[step] / most[step] >= BINDING_SHARE)
+            .collect(),
     };
-    limits.into_iter().filter(|limit| limit.2 != 0.0).map(binding).collect()
+    limits.into_iter().map(binding).collect()
 }

@@ -56,6 +56,15 @@ pub(crate) fn over_steps(case: &Case, panels: Vec<Panel>) -> String {
     .svg()
 }
 
+/// What a caption adds if its figure leaves devices out.
+pub(crate) fn shown_of(shown: usize, all: usize) -> String {
+    if shown < all {
+        format!(" Only the {shown} that move the most energy are shown.")
+    } else {
+        String::new()
+    }
+}
+
 pub(crate) fn per_step(case: &Case, value: impl Fn(usize) -> f64) -> Vec<f64> {
     (0..case.steps).map(value).collect()
 }

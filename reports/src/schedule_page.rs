@@ -4,9 +4,9 @@ use crate::chart::COLOURS;
 use crate::document::{Document, Figure};
 use crate::schedule_figures::{self as panels, over_steps};
 use crate::table::Table;
-use crate::{network_section, summary};
+use crate::{network_section, site_section, summary};
 use mguc_instances::Case;
-use mguc_models::{DeviceKind, DeviceSchedule, Schedule, Solution};
+use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule, Solution};
 use std::collections::HashSet;
 
 const MOST_LISTED_DEVICES: usize = 40;
@@ -17,7 +17,7 @@ pub fn schedule_page(case: &Case, solution: &Solution) -> String {
     page.facts(summary::solution_facts(case, solution));
     solution.warnings.iter().for_each(|warning| page.warning(warning));
     if let Some(schedule) = solution.schedule.as_ref().filter(|_| solution.input_hash == case.fingerprint()) {
-        add_schedule(&mut page, case, schedule);
+        add_schedule(&mut page, case, schedule, solution.check.as_ref());
     }
     page.html()
 }
@@ -36,9 +36,14 @@ fn busiest<'a>(
     ranked.into_iter().map(|entry| entry.2).collect()
 }
 
-fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule) {
+fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule, check: Option<&Check>) {
     page.heading("Dispatch");
-    let caption = "Sources above zero; charging and export below.";
+    let sinks = if case.flexible_loads.is_empty() {
+        "charging and export"
+    } else {
+        "charging, export and flexible loads"
+    };
+    let caption = format!("Sources above zero; {sinks} below.");
     page.figure(Figure::new("dispatch", caption, over_steps(case, vec![panels::dispatch(case, schedule)])));
     let listed: HashSet<&str> =
         busiest(&schedule.devices, MOST_LISTED_DEVICES).iter().map(|d| &d.name[..]).collect();
@@ -64,25 +69,24 @@ fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule) {
     let batteries = busiest(schedule.of_kind(DeviceKind::Storage), 2 * COLOURS);
     if !batteries.is_empty() {
         page.heading("Storage");
-        let cut = if batteries.len() < case.storages.len() {
-            format!(" Only the {} that move the most energy are shown.", batteries.len())
-        } else {
-            String::new()
-        };
+        let cut = panels::shown_of(batteries.len(), case.storages.len());
         page.figure(Figure::new(
             "storage",
             format!("The batteries' power and level.{cut}"),
             over_steps(case, panels::storage(case, &batteries)),
         ));
     }
-    if case.grid.is_some() {
-        page.heading("Prices");
-        page.figure(Figure::new(
-            "prices",
-            "The grid's prices.",
-            over_steps(case, vec![panels::prices(case).with_height(340)]),
-        ));
+    site_section::add_flexible_loads(
+        page,
+        case,
+        &busiest(schedule.of_kind(DeviceKind::Flexible), 2 * COLOURS),
+    );
+    site_section::add_reserve(page, case, schedule);
+    if let Some(check) = check {
+        site_section::add_fuels(page, case, check);
+        site_section::add_demand_charges(page, case, schedule, check);
     }
+    site_section::add_prices(page, case, schedule);
     if let Some(network) = &case.network {
         network_section::add(page, case, network, schedule);
     }

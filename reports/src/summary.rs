@@ -112,7 +112,7 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
         ),
     ]);
     facts.extend(solution.infeasibility.iter().map(|cause| ("Cause", cause.message.clone())));
-    facts.extend(solution.check.as_ref().map(cost_fact));
+    facts.extend(solution.check.iter().flat_map(|check| cost_facts(case, check)));
     facts.extend(
         solution
             .bound
@@ -122,15 +122,23 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     facts
 }
 
-fn cost_fact(check: &Check) -> (&'static str, String) {
+/// The cost with its parts, and the fuels and peaks that it pays for.
+fn cost_facts(case: &Case, check: &Check) -> Facts {
     let is_visible = |part: &(&str, f64)| part.1.abs() >= 5e-5_f64.max(1e-7 * check.cost.total.abs());
     let parts: Vec<String> =
         check.cost.parts().filter(is_visible).map(|(name, cost)| format!("{name} {}", money(cost))).collect();
-    (
-        "Cost",
-        money(check.cost.total)
-            + &if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) },
-    )
+    let parts = if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) };
+    let mut facts = vec![("Cost", money(check.cost.total) + &parts)];
+    for (fuel, used) in case.fuels.iter().zip(&check.fuels).take(MOST_TABLES) {
+        let stock =
+            if fuel.stock.is_finite() { format!(" of {}", grouped(fuel.stock, 1)) } else { String::new() };
+        facts.push(("Fuel", format!("{}: {}{stock} burnt", fuel.name, grouped(used.burnt, 1))));
+    }
+    for peak in check.demand_charges.iter().take(MOST_TABLES) {
+        let (kw, cost) = (grouped(peak.peak_kw, 1), money(peak.cost));
+        facts.push(("Peak", format!("{kw} kW under demand charge {}, for {cost}", peak.name)));
+    }
+    facts
 }
 
 fn check_facts(case: &Case, check: &Check, formulation: Formulation) -> Facts {
@@ -191,6 +199,9 @@ pub(crate) fn device_totals(case: &Case, schedule: &Schedule) -> Vec<[String; 4]
             DeviceKind::Shed => {
                 format!("load shed in steps: {}", steps_where(&|step| device.p_kw[step] > 1e-3))
             }
+            DeviceKind::Flexible => {
+                format!("runs in steps: {}", steps_where(&|step| device.p_kw[step] < -1e-3))
+            }
             _ => case.renewables.iter().find(|plant| plant.name == device.name).map_or(
                 String::new(),
                 |plant| {
@@ -201,10 +212,10 @@ pub(crate) fn device_totals(case: &Case, schedule: &Schedule) -> Vec<[String; 4]
                 },
             ),
         };
-        let can_take = matches!(device.kind, DeviceKind::Grid | DeviceKind::Storage);
+        let can_take = matches!(device.kind, DeviceKind::Grid | DeviceKind::Storage | DeviceKind::Flexible);
         Some([
             device.name.clone(),
-            grouped(kwh(1.0), digits),
+            if device.kind == DeviceKind::Flexible { NONE.into() } else { grouped(kwh(1.0), digits) },
             if can_take { grouped(kwh(-1.0), digits) } else { NONE.into() },
             remark,
         ])
@@ -247,7 +258,8 @@ pub fn check(
     misstated: Option<f64>,
     passed: bool,
 ) -> String {
-    let mut facts = vec![("Case", format!("{}, scenario {}", case.name, case.scenario)), cost_fact(check)];
+    let mut facts = vec![("Case", format!("{}, scenario {}", case.name, case.scenario))];
+    facts.extend(cost_facts(case, check));
     facts.extend(
         misstated.map(|stated| ("Cost", format!("WRONG in result.json, which states {}", money(stated)))),
     );

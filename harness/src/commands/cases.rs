@@ -4,22 +4,20 @@ use crate::failure::{Exit, Result};
 use crate::{cli, terminal};
 use mguc_instances::InputError;
 use mguc_instances::internal::{
-    self, BUILT_IN_NAMES, Recipe, STARTER_FILES, built_in_files, write_atomically,
+    self, BUILT_IN_NAMES, Recipe, SITE_STARTERS, STARTER_FILES, built_in_files, write_atomically,
 };
 use std::path::Path;
 
 pub fn new(arguments: &cli::New) -> Result<Exit> {
-    let unknown = |name| {
-        InputError::new(
-            "--from",
-            format!("no built-in case is named `{name}`"),
-            format!("use {}", BUILT_IN_NAMES.join(" or ")),
-        )
+    let named = |name: &String| {
+        let starter = SITE_STARTERS.iter().find(|starter| starter.0 == name).map(|starter| starter.1);
+        starter.or_else(|| built_in_files(name)).ok_or_else(|| {
+            let names = [&SITE_STARTERS.map(|starter| starter.0)[..], &BUILT_IN_NAMES].concat();
+            let cause = format!("no starter or built-in case is named `{}`", name.escape_debug());
+            InputError::new("--from", cause, format!("use one of {}", names.join(", ")))
+        })
     };
-    let files = arguments
-        .from
-        .as_ref()
-        .map_or(Ok(STARTER_FILES), |name| built_in_files(name).ok_or_else(|| unknown(name)))?;
+    let files = arguments.from.as_ref().map_or(Ok(STARTER_FILES), named)?;
     write_case(&arguments.dir, arguments.force, files)
 }
 

@@ -17,6 +17,11 @@ pub(super) fn placeholders(feeder: &Feeder) -> String {
     format!("Placeholders to replace: the grid's limits, its price of {PLACEHOLDER_PRICE} per kWh{load}")
 }
 
+pub(super) fn usable_name(name: &str) -> String {
+    let name: String = name.chars().filter(|c| !c.is_control()).take(100).collect();
+    if name.trim().is_empty() { "imported".into() } else { name }
+}
+
 /// (name, contents), starting with `case.toml`.
 pub(super) fn write(
     feeder: &Feeder,
@@ -26,13 +31,12 @@ pub(super) fn write(
 ) -> Vec<(&'static str, String)> {
     let (branches, shunts) = branches_and_shunts(feeder);
     let root = feeder.root();
-    let name: String = name.chars().filter(|c| !c.is_control()).take(100).collect();
     let mut case: String = notes.iter().map(|note| format!("# {note}\n")).collect();
     case += &format!(
         "format = 1\nname = {}\nseries = \"series.csv\" # one row per step\n{}\n\
          [network]\nnominal_kv = {} # every impedance is referred to this voltage\n\
          voltage_min_pu = {}\nvoltage_max_pu = {}\nbranches = \"branches.csv\"\n",
-        toml_text(if name.trim().is_empty() { "imported" } else { &name }),
+        toml_text(&usable_name(name)),
         feeder.calendar.as_ref().map_or("", |calendar| &calendar.keys),
         tidy(feeder.buses[root.bus].kv),
         tidy(limits.common_pu[0]),

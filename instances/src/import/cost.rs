@@ -1,7 +1,8 @@
 //! A generator's cost per hour over its output in MW, and its nearest form in a case.
 
-use super::feeder::{Keys, tidy};
+use super::feeder::{Keys, kilo, tidy};
 use super::notes::{Notes, rounded};
+use crate::limits;
 
 pub(super) enum Cost {
     /// The coefficients, from the constant up.
@@ -45,9 +46,30 @@ impl Cost {
     }
 }
 
-/// A convex quadratic stays as it is. Any other cost becomes its chord over `range_mw`.
+/// The value of `cost_curve` for a cost in pieces, unless it is straight or has too many.
+fn curve(cost: &Cost, low_mw: f64, high_mw: f64) -> Option<String> {
+    let Cost::Pieces(points) = cost else { return None };
+    let narrowest_mw = 2e-6 * high_mw;
+    let mut outputs_mw = vec![low_mw];
+    for &(mw, _) in points {
+        if outputs_mw.last().is_some_and(|last| mw > last + narrowest_mw) && mw < high_mw - narrowest_mw {
+            outputs_mw.push(mw);
+        }
+    }
+    outputs_mw.push(high_mw);
+    let is_usable = (3..=limits::CURVE_POINTS).contains(&outputs_mw.len())
+        && cost.distance_from_chord(low_mw, high_mw) > 0.0;
+    let points = outputs_mw.iter().map(|&mw| format!("[{}, {}]", kilo(mw), tidy(cost.at(mw))));
+    is_usable.then(|| format!("[{}]", points.collect::<Vec<_>>().join(", ")))
+}
+
+/// A convex quadratic and a cost in pieces stay as they are. Any other becomes its chord over `range_mw`.
 pub(super) fn keys(cost: Option<&Cost>, range_mw: [f64; 2], name: &str, notes: &mut Notes) -> Keys {
     let [low_mw, high_mw] = range_mw.map(|mw| mw.min(1e6));
+    if let Some(curve) = cost.and_then(|cost| curve(cost, low_mw, high_mw)) {
+        notes.add("Piecewise costs, kept as `cost_curve`", name);
+        return vec![("cost_curve", curve)];
+    }
     let [per_h, per_mwh, per_mw2h] = match cost {
         None => {
             notes.summed("Generators without a cost, given 0.3 per kWh", name, high_mw * 1e3, "kW");

@@ -1,4 +1,4 @@
-//! Turns MATPOWER and pandapower networks into cases.
+//! Turns MATPOWER and pandapower networks, and pglib-uc instances, into cases.
 
 mod case_text;
 mod cost;
@@ -9,6 +9,7 @@ mod matlab;
 mod matpower;
 mod notes;
 mod pandapower;
+pub(crate) mod pglib;
 mod radial;
 mod voltage_limits;
 
@@ -34,18 +35,24 @@ pub struct ImportedCase {
     pub files: Vec<(&'static str, String)>,
 }
 
-/// Reads a MATPOWER `.m` file or a pandapower JSON file, told apart by their contents.
+/// Reads a MATPOWER `.m` file, or pandapower's or pglib-uc's JSON, told apart by their contents.
 pub fn import(path: &Path) -> Result<Imported> {
     let file = path.display().to_string();
     let text::Decoded { text, likelier } =
         text::decode(&text::read_bytes(path, limits::IMPORT_BYTES)?, &file, None)?;
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    if pglib::is_instance(&text) {
+        let (case, notes) = pglib::convert(&text, &file, &stem)?;
+        let files = vec![("case.toml", case)];
+        return Ok(Imported { cases: vec![ImportedCase { subfolder: String::new(), files }], notes });
+    }
     let mut notes = notes::Notes::default();
     let network = if text.trim_start().starts_with('{') {
         pandapower::read(&text, &file, &mut notes)?
     } else if text.contains(".bus") {
         matpower::read(&text, &file, &mut notes)?
     } else {
-        let fix = "give a MATPOWER case in format 2 (.m), or a network saved with pandapower.to_json";
+        let fix = "give a MATPOWER case in format 2 (.m), a network saved with pandapower.to_json, or a pglib-uc instance";
         return Err(InputError::new(file, "this is neither a MATPOWER case nor a pandapower network", fix));
     };
     let feeders = radial::feeders(network, &file, &mut notes)?;
@@ -59,7 +66,6 @@ pub fn import(path: &Path) -> Result<Imported> {
             likelier.name()
         )
     }));
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let mut subfolders = HashSet::new();
     let mut cases = Vec::new();
     for (feeder, voltage_limits) in feeders.iter().zip(&voltage_limits) {

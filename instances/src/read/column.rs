@@ -62,6 +62,14 @@ impl Column<'_> {
         if is_price && self.conversion.times.is_none() && self.header().contains("mwh") {
             findings.push("is per MWh, but prices are per kWh; convert it with `times = 0.001`".into());
         }
+        let in_mega = [(Meaning::PowerLimit, "mw", "MW"), (Meaning::Level, "mwh", "MWh")];
+        for (_, word, unit) in in_mega.into_iter().filter(|entry| entry.0 == self.meaning) {
+            if self.conversion.times.is_none()
+                && self.header().split(|c: char| !c.is_alphabetic()).any(|own| own == word)
+            {
+                findings.push(format!("is in {unit}; convert it with `times = 1000`"));
+            }
+        }
         let name = self.table.column_name(self.index);
         let warnings =
             findings.iter().map(|finding| format!("{}: the column {name} {finding}", self.table.file()));

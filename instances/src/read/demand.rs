@@ -28,9 +28,7 @@ pub(super) fn read(
     if rows.len() == 0 {
         return Err(rows.error("there are no loads", "add a load; it may be 0 kW"));
     }
-    let shed_price =
-        section.get("shed_price").map(|node| timeline.series(node, "demand", "shed_price", Meaning::Penalty));
-    let shed_price = shed_price.transpose()?;
+    let shed_price = timeline.optional(&section, "demand", "shed_price", Meaning::Penalty)?;
     let mut loads_at: HashMap<usize, usize> = HashMap::new();
     let is_unscaled = section.get("scale").is_none();
     let load = |row| {

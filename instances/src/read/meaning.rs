@@ -11,6 +11,12 @@ pub(super) enum Meaning {
     Price,
     /// A price that cannot be negative.
     Penalty,
+    /// Per unit of a fuel.
+    FuelPrice,
+    /// In kW.
+    PowerLimit,
+    /// In kWh.
+    Level,
     /// A factor on loads. If they add up to 1 kW, it is the load itself.
     Load {
         is_kw: bool,
@@ -28,8 +34,8 @@ pub(super) enum Meaning {
 impl Meaning {
     pub(super) fn range(self) -> Range {
         match self {
-            Self::Price | Self::Load { .. } => Range::Any,
-            Self::Penalty => Range::NonNegative,
+            Self::Price | Self::FuelPrice | Self::Load { .. } => Range::Any,
+            Self::Penalty | Self::PowerLimit | Self::Level => Range::NonNegative,
             Self::Output { .. } => Range::Share,
             Self::Permit | Self::Demand => Range::Flag,
         }
@@ -68,7 +74,9 @@ impl Meaning {
     pub(super) fn quantity(self) -> (Quantity, f64) {
         match self {
             Self::Price | Self::Penalty => (Quantity::Price, 1.0),
-            Self::Load { is_kw: true } => (Quantity::Kw, 1.0),
+            Self::FuelPrice => (Quantity::FuelPrice, 1.0),
+            Self::Level => (Quantity::Kwh, 1.0),
+            Self::Load { is_kw: true } | Self::PowerLimit => (Quantity::Kw, 1.0),
             Self::Load { is_kw: false } => (Quantity::Factor, 1.0),
             Self::Output { max_kw } => (Quantity::Kw, max_kw),
             Self::Permit | Self::Demand => (Quantity::Flag, 1.0),

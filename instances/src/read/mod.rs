@@ -15,17 +15,18 @@ mod spec;
 mod timeline;
 
 use crate::case::Hashed;
-use crate::document::{Node, Range};
+use crate::document::Node;
 use crate::error::Result;
-use crate::{CaseData, Reserve, Window, limits, plausibility};
+use crate::{CaseData, Window, limits, plausibility};
 pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
 pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
+use devices::{demand_charge, flexible_load, fuel, generator, grid, renewable, reserve, storage};
 pub(crate) use files::Files;
 pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault, plain_bus_name};
 use rows::TableReader;
 use timeline::Timeline;
 
-const TOP_KEYS: [&str; 20] = [
+const TOP_KEYS: [&str; 24] = [
     "format",
     "name",
     "scenario_name",
@@ -41,10 +42,14 @@ const TOP_KEYS: [&str; 20] = [
     "network",
     "demand",
     "reserve",
+    "spinning_reserve",
     "grid",
     "generator",
     "renewable",
     "storage",
+    "flexible_load",
+    "fuel",
+    "demand_charge",
     "scenario",
 ];
 
@@ -86,12 +91,22 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         );
         return Err(top.error("steps", cause, "pick a shorter window with --from and --to"));
     }
-    let reserve = top.get("reserve").map(reserve).transpose()?;
-    let mut reader = devices::Reader::new(&mut timeline, &buses, &loads, &mut warnings);
-    let grid = top.get("grid").map(|grid| reader.grid(grid, network.as_ref())).transpose()?;
-    let generators = reader.each(&top, "generator", devices::Reader::generator)?;
-    let renewables = reader.each(&top, "renewable", devices::Reader::renewable)?;
-    let storages = reader.each(&top, "storage", devices::Reader::storage)?;
+    let reserve = top.get("reserve").map(reserve::read).transpose()?;
+    let reader = &mut devices::Reader::new(&mut timeline, &buses, &loads, &mut warnings);
+    let grid = top.get("grid").map(|node| grid::read(reader, node, network.as_ref())).transpose()?;
+    let fuels = reader.each(&top, "fuel", fuel::read)?;
+    let generators = reader.each(&top, "generator", |reader, node| generator::read(reader, node, &fuels))?;
+    fuel::warn_of_unused(reader, &top, &fuels, &generators)?;
+    let renewables = reader.each(&top, "renewable", renewable::read)?;
+    let storages = reader.each(&top, "storage", storage::read)?;
+    let flexible_loads = reader.each(&top, "flexible_load", flexible_load::read)?;
+    let mut number = 0;
+    let demand_charges = reader.each(&top, "demand_charge", |reader, node| {
+        number += 1;
+        demand_charge::read(reader, node, number, grid.as_ref())
+    })?;
+    let spinning_reserve =
+        top.get("spinning_reserve").map(|node| reserve::read_spinning(reader, node)).transpose()?;
     let (steps, step_h, times) = (timeline.steps, timeline.step_h, timeline.times());
     let hashed = Hashed { name: name.clone().unwrap_or_default(), times: timeline.hashed_times()? };
     let (inputs, series_warnings) = timeline.finish();
@@ -110,6 +125,10 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         generators,
         renewables,
         storages,
+        flexible_loads,
+        fuels,
+        demand_charges,
+        spinning_reserve,
         warnings: series_warnings,
         hashed,
         inputs,
@@ -117,12 +136,4 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     warnings.extend(plausibility::warnings(&data));
     data.warnings.extend(warnings);
     Ok(data)
-}
-
-fn reserve(node: &Node) -> Result<Reserve> {
-    let section = node.section("[reserve]", &["share_of_load", "counts_import"])?;
-    Ok(Reserve {
-        share_of_load: section.number("share_of_load", Range::NonNegative)?,
-        counts_import: section.number_or("counts_import", Range::Flag, 0.0)? == 1.0,
-    })
 }

@@ -6,8 +6,37 @@ use crate::error::Result;
 use crate::limits;
 use crate::time::Zone;
 
-const VARYING_KEYS: [&str; 8] =
-    ["scale", "profile", "shed_price", "buy_price", "sell_price", "connected", "available", "must_run"];
+const VARYING_KEYS: [&str; 16] = [
+    "scale",
+    "profile",
+    "shed_price",
+    "buy_price",
+    "sell_price",
+    "connected",
+    "import_max_kw",
+    "export_max_kw",
+    "available",
+    "min_available",
+    "must_run",
+    "cost_per_kwh",
+    "min_kwh",
+    "price",
+    "applies",
+    "kw",
+];
+/// Those that have any of these keys.
+const VARYING_SECTIONS: [&str; 10] = [
+    "demand",
+    "loads",
+    "grid",
+    "generator",
+    "renewable",
+    "storage",
+    "flexible_load",
+    "fuel",
+    "demand_charge",
+    "spinning_reserve",
+];
 pub(super) const STEP_MINUTES: Range = Range::Between(0.01, 44_640.0);
 
 pub(super) struct Plan<'a> {
@@ -35,7 +64,7 @@ fn varying_values<'n>(node: &'n Node, found: &mut Vec<(&'n str, &'n Node)>) {
     for (key, value) in node.entries() {
         match key.as_str() {
             key if VARYING_KEYS.contains(&key) => found.push((key, value)),
-            "demand" | "loads" | "grid" | "generator" | "renewable" => varying_values(value, found),
+            key if VARYING_SECTIONS.contains(&key) => varying_values(value, found),
             _ => {}
         }
     }

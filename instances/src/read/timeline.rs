@@ -134,7 +134,17 @@ impl<'a> Timeline<'a> {
         meaning: Meaning,
         default: f64,
     ) -> Result<Series> {
-        section.get(key).map_or(Ok(Series::constant(default)), |node| self.series(node, owner, key, meaning))
+        Ok(self.optional(section, owner, key, meaning)?.unwrap_or_else(|| Series::constant(default)))
+    }
+
+    pub(super) fn optional(
+        &mut self,
+        section: &Section<'_>,
+        owner: &str,
+        key: &str,
+        meaning: Meaning,
+    ) -> Result<Option<Series>> {
+        section.get(key).map(|node| self.series(node, owner, key, meaning)).transpose()
     }
 
     /// A series that a table's cell gives: a number or a column's name.

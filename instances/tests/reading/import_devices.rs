@@ -87,7 +87,7 @@ fn a_dispatchable_load_may_be_shed_at_its_worth() {
 }
 
 #[test]
-fn a_cost_that_is_no_quadratic_becomes_its_chord() {
+fn a_cost_in_pieces_becomes_a_curve_and_a_concave_polynomial_its_chord() {
     let costs = |case: &Case| {
         let unit = &case.generators[0];
         (unit.cost_per_h, unit.cost_per_kwh, unit.startup_cost)
@@ -104,8 +104,9 @@ fn a_cost_that_is_no_quadratic_becomes_its_chord() {
         "gen": frame(&["bus", "p_mw", "max_p_mw"], json!([[2, 0, 2]])),
         "pwl_cost": frame(&["et", "element", "points"], json!([["gen", 0, [[0, 1, 40], [1, 2, 80]]]])),
     }));
-    assert_eq!(costs(&case), (0.0, 0.06, 0.0));
-    assert!(notes.contains("off by up to 20 per hour"), "{notes}");
+    assert_eq!(costs(&case), (0.0, 0.0, 0.0));
+    assert_eq!(case.generators[0].cost_curve, Some(vec![(0.0, 0.0), (1000.0, 40.0), (2000.0, 120.0)]));
+    assert!(notes.contains("kept as `cost_curve`"), "{notes}");
 }
 
 #[test]

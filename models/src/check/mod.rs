@@ -1,15 +1,28 @@
 //! Rechecks a schedule from the case alone. It shares no code with the model.
+//!
+//! Each device has a file of its name, whose `check` tests its rules and adds up its cost.
 
 mod cost;
-mod devices;
-mod generators;
+mod demand_charge;
+mod flexible_load;
+mod fuel;
+mod generator;
+mod grid;
+mod load;
 mod network;
 pub(crate) mod power_flow;
+mod reactive;
+mod renewable;
+pub(crate) mod reserve;
+mod storage;
+mod system;
 
 pub use cost::Cost;
+pub use demand_charge::Peak;
+pub use fuel::FuelUse;
 
+use crate::Schedule;
 use crate::error::Result;
-use crate::{DeviceKind, Schedule};
 use mguc_instances::{Case, InputError};
 use serde::{Deserialize, Serialize};
 
@@ -21,7 +34,7 @@ const LISTED: usize = 100;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
-    /// Whether every device rule, the reserve and the balance with the stated losses hold.
+    /// Whether every device rule, the reserves, the stocks and the balance with the stated losses hold.
     pub rules_ok: bool,
     /// Whether an exact AC power flow agrees with the schedule and stays within the limits.
     pub ac_ok: bool,
@@ -38,6 +51,10 @@ pub struct Check {
     pub violations: Vec<Violation>,
     /// The worst AC finding of each kind.
     pub ac_findings: Vec<Violation>,
+    #[serde(default)]
+    pub fuels: Vec<FuelUse>,
+    #[serde(default)]
+    pub demand_charges: Vec<Peak>,
 }
 
 /// A rule that is broken, or would have to be.
@@ -81,12 +98,13 @@ impl Violation {
     }
 }
 
-/// Collects broken rules.
+/// Collects broken rules, and costs.
 struct Findings<'a> {
     case: &'a Case,
     /// In kW, kvar or kWh. It covers three decimals of rounding, and the solvers' 1e-6 per-unit.
     tolerance: f64,
     violations: Vec<Violation>,
+    cost: Cost,
 }
 
 impl Findings<'_> {
@@ -100,8 +118,22 @@ impl Findings<'_> {
         text: &str,
     ) {
         let tolerance = if excess.1 == "h" { 1e-6 } else { self.tolerance };
-        if (excess.0 > tolerance || excess.0.is_nan()) && self.violations.len() < LISTED {
-            self.violations.push(Violation::new(self.case, step, rule, subject, excess, text));
+        if excess.0 > tolerance || excess.0.is_nan() {
+            self.record(Violation::new(self.case, step, rule, subject, excess, text));
+        }
+    }
+
+    /// The same for a sum over the schedule's devices and branches, each of which brings its own rounding.
+    fn sum_at_most_zero(&mut self, schedule: &Schedule, step: usize, rule: &str, excess_kw: f64, text: &str) {
+        let terms = schedule.devices.len() + schedule.branches.first().map_or(0, Vec::len);
+        if excess_kw > self.tolerance * (terms as f64).sqrt() / 2.0 || excess_kw.is_nan() {
+            self.at_most_zero(step, rule, None, (excess_kw, "kW"), text);
+        }
+    }
+
+    fn record(&mut self, violation: Violation) {
+        if self.violations.len() < LISTED {
+            self.violations.push(violation);
         }
     }
 }
@@ -120,21 +152,25 @@ pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
     let powers = schedule.devices.iter().flat_map(|device| &device.p_kw).map(|kw| kw.abs());
     let peak_kw = case.peak_load_kw();
     let scale_kw = powers.fold(peak_kw, f64::max).min(10.0 * peak_kw.max(1000.0));
-    let mut findings = Findings { case, tolerance: 0.003 + 3e-6 * scale_kw, violations: Vec::new() };
-    devices::grid(&mut findings, schedule);
-    for (unit, device) in case.generators.iter().zip(schedule.of_kind(DeviceKind::Generator)) {
-        generators::check(&mut findings, unit, device);
-    }
-    devices::renewables(&mut findings, schedule);
-    devices::storages(&mut findings, schedule);
-    devices::shedding(&mut findings, schedule);
-    devices::balance_and_reserve(&mut findings, schedule);
+    let mut findings =
+        Findings { case, tolerance: 0.003 + 3e-6 * scale_kw, violations: Vec::new(), cost: Cost::default() };
+    grid::check(&mut findings, schedule);
+    generator::check(&mut findings, schedule);
+    renewable::check(&mut findings, schedule);
+    storage::check(&mut findings, schedule);
+    load::check(&mut findings, schedule);
+    flexible_load::check(&mut findings, schedule);
+    let fuels = fuel::check(&mut findings, schedule);
+    let demand_charges = demand_charge::check(&mut findings, schedule);
+    system::check(&mut findings, schedule);
+    reserve::check(&mut findings, schedule);
+    findings.cost.total = findings.cost.parts().map(|part| part.1).sum();
     let ac = network::check(case, schedule, (1e-3 * scale_kw).min(0.1).max(findings.tolerance));
     let figure = |value: f64| ac.converged.then_some(value);
     Ok(Check {
         rules_ok: findings.violations.is_empty(),
         ac_ok: ac.findings.is_empty(),
-        cost: cost::recompute(case, schedule),
+        cost: findings.cost,
         max_mismatch_kva: figure(ac.mismatch_kva),
         max_voltage_violation_pu: figure(ac.voltage_violation_pu),
         max_voltage_error_pu: figure(ac.voltage_error_pu),
@@ -143,5 +179,7 @@ pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
         ac_losses_kwh: figure(ac.losses_kwh),
         violations: findings.violations,
         ac_findings: ac.findings,
+        fuels,
+        demand_charges,
     })
 }

@@ -24,18 +24,24 @@ type Kind = &'static [Name];
 
 /// Rules on how the devices are run. Where one of these suffices, the power is there, so that a
 /// shortage or a surplus is only the symptom.
-const OPERATING_RULES: [Kind; 7] = [
+const OPERATING_RULES: [Kind; 12] = [
     &[Name::FixedCommitment, Name::MustRun],
     &[Name::Reserve],
+    &[Name::SpinningReserve],
+    &[Name::FuelStock],
+    &[Name::Uncurtailable],
     &[Name::RampUp, Name::RampDown],
     &[Name::MinUp, Name::MinDown],
     &[Name::MinOutput],
     &[Name::GridMinimum],
     &[Name::FinalLevel],
+    &[Name::FlexibleMinimum],
+    &[Name::FlexibleEnergy],
 ];
 const POWER: Kind = &[Name::PowerBalance];
 const REACTIVE_POWER: Kind = &[Name::ReactiveBalance];
-const EQUIPMENT: [Kind; 2] = [&[Name::Outage], &[Name::StorageLevel]];
+const STORAGE_LEVEL: Kind = &[Name::StorageLevel, Name::StorageRecovery, Name::SpareEnergy];
+const EQUIPMENT: [Kind; 2] = [&[Name::Outage], STORAGE_LEVEL];
 const NETWORK_LIMITS: [Kind; 3] =
     [&[Name::VoltageLimit], &[Name::FlowLimit, Name::CurrentLimit], &[Name::GridVoltage]];
 
@@ -185,7 +191,7 @@ fn total(excesses: &[Excess], name: Name) -> f64 {
 }
 
 fn with_last_resorts(rules: &[Kind]) -> Prices {
-    [priced(rules, 1.0), priced(&[POWER, REACTIVE_POWER, &[Name::StorageLevel]], LAST_RESORT)].concat()
+    [priced(rules, 1.0), priced(&[POWER, REACTIVE_POWER, STORAGE_LEVEL], LAST_RESORT)].concat()
 }
 
 /// With the network's limits lifted, but for the upper voltage limit: past it the losses would vanish.

@@ -3,7 +3,7 @@
 use super::elastic::Excess;
 use crate::Violation;
 use crate::label::{Name, Subject};
-use crate::model::Problem;
+use crate::model::{Problem, stock_unit};
 
 pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: &Excess) -> Violation {
     let power = amount.abs() * problem.base_kw;
@@ -51,6 +51,34 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
             ),
         ),
         (Name::Reserve, _) => ("reserve", (power, "kW"), "the reserve is {} short"),
+        (Name::SpinningReserve, _) => ("spinning_reserve", (power, "kW"), "the spinning reserve is {} short"),
+        (Name::FuelStock, Subject::Fuel(fuel)) => (
+            "fuel_stock",
+            (amount * stock_unit(problem.case, fuel), "units"),
+            "by now, the stock of {name} would be {} short",
+        ),
+        (Name::Uncurtailable, _) => {
+            ("min_available", (power, "kW"), "{name} would have to be curtailed {} below its `min_available`")
+        }
+        (Name::FlexibleMinimum, _) => {
+            ("flexible_power", (power, "kW"), "{name} would have to take {} less than its `min_kw`")
+        }
+        (Name::FlexibleEnergy, _) => (
+            "flexible_energy",
+            (power * problem.case.step_h, "kWh"),
+            either(
+                "{name} would have taken {} more than its `energy_kwh`",
+                "{name} would have taken {} less than its `energy_kwh`",
+            ),
+        ),
+        (Name::StorageRecovery, _) => {
+            ("storage_level", (power, "kWh"), "storage {name} would be used {} outside its limits")
+        }
+        (Name::SpareEnergy, _) => (
+            "storage_level",
+            (power, "kWh"),
+            "storage {name} would fall {} below its minimum level, if its reserve were called",
+        ),
         (Name::MinOutput, _) => {
             ("min_output", (power, "kW"), "{name} would have to run {} below its `min_kw`")
         }

@@ -1,75 +1,66 @@
 //! Reads a schedule out of a solver's values.
 
-use super::{Flows, Group, Model, Problem};
-use crate::{BranchFlow, Schedule};
+use super::powers::Exchange;
+use super::{
+    Flows, Model, Powers, Problem, ReactivePowers, flexible_load, generator, grid, load, renewable, storage,
+};
+use crate::{BranchFlow, DeviceKind, Schedule};
 use good_lp::Variable;
+
+/// A model with its solution.
+pub(super) struct Solved<'a> {
+    pub model: &'a Model,
+    pub problem: &'a Problem<'a>,
+    x: &'a [f64],
+}
+
+impl Solved<'_> {
+    pub fn value(&self, variable: Variable) -> f64 {
+        let b = &self.model.builder;
+        let (column, bounds) = (b.column(variable), &b.program.bounds);
+        self.x[column].max(bounds.lower[column]).min(bounds.upper[column])
+    }
+
+    pub fn kw(&self, variable: Variable) -> f64 {
+        self.value(variable) * self.problem.base_kw
+    }
+
+    pub fn net_kw(&self, exchange: Exchange) -> f64 {
+        self.kw(exchange.supplied) - self.kw(exchange.taken)
+    }
+
+    /// `None` without a network, or if `pick` finds no variable.
+    pub fn kvar(&self, step: usize, pick: impl Fn(&ReactivePowers) -> Option<Variable>) -> Option<f64> {
+        pick(&self.model.flows.get(step)?.devices).map(|variable| self.kw(variable))
+    }
+
+    /// Sets the devices of `kinds` to the kW and kvar that `read` gives for an index and a step.
+    pub fn fill(
+        &self,
+        schedule: &mut Schedule,
+        kinds: &[DeviceKind],
+        read: impl Fn(usize, usize, &Powers) -> (f64, Option<f64>),
+    ) {
+        for (index, device) in schedule.of_kinds_mut(kinds).enumerate() {
+            for (step, powers) in self.model.powers.iter().enumerate() {
+                let (kw, kvar) = read(index, step, powers);
+                device.set(step, kw, kvar);
+            }
+        }
+    }
+}
 
 impl Model {
     pub fn schedule(&self, problem: &Problem<'_>, x: &[f64]) -> Schedule {
-        let (case, b) = (problem.case, &self.builder);
-        let bounds = &b.program.bounds;
-        let value = |variable: Variable| {
-            let column = b.column(variable);
-            x[column].max(bounds.lower[column]).min(bounds.upper[column])
-        };
-        let kw = |variable: Variable| value(variable) * problem.base_kw;
-        let mut schedule = Schedule::idle(case, !self.flows.is_empty());
-        let states: Vec<Vec<Vec<bool>>> = problem
-            .groups
-            .iter()
-            .enumerate()
-            .map(|(index, group)| {
-                assign_units(
-                    problem,
-                    group,
-                    self.powers.iter().map(|powers| value(powers.groups[index].on).round() as usize),
-                )
-            })
-            .collect();
-        for (step, powers) in self.powers.iter().enumerate() {
-            let reactive = self.flows.get(step).map(|flows| &flows.devices);
-            let (grid, rest) = schedule.devices.split_at_mut(usize::from(case.grid.is_some()));
-            let (generators, rest) = rest.split_at_mut(case.generators.len());
-            let (renewables, rest) = rest.split_at_mut(case.renewables.len());
-            let (storages, shed) = rest.split_at_mut(case.storages.len());
-            if let Some(exchange) = powers.grid {
-                grid[0].set(
-                    step,
-                    kw(exchange.supplied) - kw(exchange.taken),
-                    reactive.and_then(|r| r.grid).map(kw),
-                );
-            }
-            for (index, group) in problem.groups.iter().enumerate() {
-                let running: Vec<usize> =
-                    group.members.iter().zip(&states[index][step]).filter(|m| *m.1).map(|m| *m.0).collect();
-                let share = |variable| kw(variable) / running.len() as f64;
-                for &member in &running {
-                    let p_kw = share(powers.groups[index].power).clamp(group.unit.min_kw, group.unit.max_kw);
-                    generators[member].on[step] = true;
-                    generators[member].set(step, p_kw, reactive.map(|r| share(r.groups[index])));
-                }
-            }
-            for (index, plant) in renewables.iter_mut().enumerate() {
-                plant.set(step, kw(powers.renewables[index]), reactive.map(|r| kw(r.renewables[index])));
-            }
-            for (index, storage) in storages.iter_mut().enumerate() {
-                let power = powers.storages[index];
-                storage.set(
-                    step,
-                    kw(power.supplied) - kw(power.taken),
-                    reactive.and_then(|r| r.storages[index]).map(kw),
-                );
-                storage.energy_kwh[step] = kw(self.storages[index].energy[step]);
-            }
-            for ((device, &variable), &load) in shed.iter_mut().zip(&powers.shed).zip(&problem.sheddable) {
-                let load = &case.loads[load];
-                device.set(
-                    step,
-                    kw(variable),
-                    (load.p_kw != 0.0).then(|| kw(variable) * load.q_kvar / load.p_kw),
-                );
-            }
-        }
+        let solved = Solved { model: self, problem, x };
+        let mut schedule = Schedule::idle(problem.case, !self.flows.is_empty());
+        grid::extract(&solved, &mut schedule);
+        generator::extract(&solved, &mut schedule);
+        renewable::extract(&solved, &mut schedule);
+        storage::extract(&solved, &mut schedule);
+        load::extract(&solved, &mut schedule);
+        flexible_load::extract(&solved, &mut schedule);
+        let kw = |variable| solved.kw(variable);
         let branch_flows = |flows: &Flows| {
             let flow = |(index, line): (usize, &super::lines::Line)| {
                 let [near_kw, far_kw] = [
@@ -86,8 +77,11 @@ impl Model {
             problem.lines.iter().enumerate().map(flow).collect()
         };
         schedule.branches = self.flows.iter().map(branch_flows).collect();
-        schedule.voltages_pu =
-            self.flows.iter().map(|flows| flows.voltage.iter().map(|&w| value(w).sqrt()).collect()).collect();
+        schedule.voltages_pu = self
+            .flows
+            .iter()
+            .map(|flows| flows.voltage.iter().map(|&w| solved.value(w).sqrt()).collect())
+            .collect();
         schedule
     }
 
@@ -106,36 +100,4 @@ impl Model {
         };
         self.flows.iter().filter(|flows| invented(flows) > tolerance).map(|flows| flows.step).collect()
     }
-}
-
-/// Which members of a group run in each step, given how many do.
-///
-/// The unit that has run longest stops. Of the units that have rested enough, the hot one
-/// closest to going cold starts, which leaves the most hot starts for later.
-fn assign_units(
-    problem: &Problem<'_>,
-    group: &Group<'_>,
-    counts: impl Iterator<Item = usize>,
-) -> Vec<Vec<bool>> {
-    let unit = group.unit;
-    let mut on = vec![unit.initial_on; group.members.len()];
-    let mut held_h = vec![unit.initial_h.min(f64::MAX); on.len()];
-    let states_for = |count: usize| {
-        let running = on.iter().filter(|&&on| on).count();
-        let starting = count > running;
-        let mut candidates: Vec<usize> = (0..on.len()).filter(|&member| on[member] != starting).collect();
-        let is_ready_and_hot = |member: usize| {
-            starting && (unit.min_down_h - 1e-9..=unit.cold_after_h + 1e-9).contains(&held_h[member])
-        };
-        candidates.sort_by(|&a, &b| {
-            is_ready_and_hot(b).cmp(&is_ready_and_hot(a)).then(held_h[b].total_cmp(&held_h[a]))
-        });
-        for &member in candidates.iter().take(count.abs_diff(running)) {
-            on[member] = starting;
-            held_h[member] = 0.0;
-        }
-        held_h.iter_mut().for_each(|hours| *hours += problem.case.step_h);
-        on.clone()
-    };
-    counts.map(states_for).collect()
 }

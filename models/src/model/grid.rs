@@ -1,7 +1,10 @@
 //! The tie to the main grid.
 
-use super::{Builder, Powers, Problem};
+use super::extract::Solved;
+use super::powers::Exchange;
+use super::{Builder, Powers, Problem, flexible_load};
 use crate::label::{Name, Subject};
+use crate::{DeviceKind, Schedule};
 use good_lp::constraint;
 
 /// The import and export limits, cut to what the microgrid could take or give. A limit written
@@ -9,17 +12,25 @@ use good_lp::constraint;
 pub(super) fn usable_kw(problem: &Problem<'_>, step: usize) -> (f64, f64) {
     let case = problem.case;
     let Some(grid) = &case.grid else { return (0.0, 0.0) };
-    let demand_kw: f64 = case.loads.iter().map(|load| case.demand(load, step).0.abs()).sum();
-    let storage_kw: f64 = case.storages.iter().map(|s| s.charge_max_kw.max(s.discharge_max_kw)).sum();
-    let generators = case.generators.iter().map(|unit| unit.max_kw);
-    let generation_kw: f64 = generators.chain(case.renewables.iter().map(|plant| plant.max_kw)).sum();
-    let (least_loss, most_loss) = problem.loss_range();
-    let intake_kw = demand_kw + storage_kw + most_loss.max(0.0) * problem.base_kw;
-    let output_kw = demand_kw + storage_kw + generation_kw - least_loss.min(0.0) * problem.base_kw;
+    let flexible_kw: f64 =
+        case.flexible_loads.iter().map(|load| flexible_load::most_kw(case, load, step)).sum();
+    let (intake_kw, output_kw) = problem.most_kw(step);
     (
-        grid.import_max_kw.min(intake_kw.max(grid.import_min_kw)),
-        grid.export_max_kw.min(output_kw.max(grid.export_min_kw)),
+        grid.import_max_kw_at(step).min((intake_kw + flexible_kw).max(grid.import_min_kw)),
+        grid.export_max_kw_at(step).min(output_kw.max(grid.export_min_kw)),
     )
+}
+
+/// Returns `None` while islanded.
+pub(super) fn declare(b: &mut Builder, problem: &Problem<'_>, step: usize) -> Option<Exchange> {
+    let label = Subject::Grid.at(step);
+    problem.case.is_connected(step).then(|| {
+        let (import_kw, export_kw) = usable_kw(problem, step);
+        Exchange {
+            supplied: b.continuous(label(Name::Buy), 0.0, problem.pu(import_kw)),
+            taken: b.continuous(label(Name::Sell), 0.0, problem.pu(export_kw)),
+        }
+    })
 }
 
 /// Buying or selling, each within its limits, and what it costs [1–4].
@@ -44,4 +55,10 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, step: usize, powers: &
         problem.energy_price(grid.buy_price.at(step)) * buy
             - problem.energy_price(grid.sell_price.at(step)) * sell,
     );
+}
+
+pub(super) fn extract(solved: &Solved<'_>, schedule: &mut Schedule) {
+    solved.fill(schedule, &[DeviceKind::Grid], |_, step, powers| {
+        (powers.grid.map_or(0.0, |exchange| solved.net_kw(exchange)), solved.kvar(step, |r| r.grid))
+    });
 }

@@ -116,6 +116,9 @@ fn devices_kva(case: &Case, buses: usize) -> Vec<f64> {
     for storage in &case.storages {
         kva[storage.bus] += storage.rating_kva.unwrap_or(storage.charge_max_kw.max(storage.discharge_max_kw));
     }
+    for load in &case.flexible_loads {
+        kva[load.bus] += load.max_kw / load.power_factor;
+    }
     kva
 }
 

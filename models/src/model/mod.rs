@@ -1,37 +1,50 @@
 //! The one model definition. Numbers in brackets are the paper's equations.
+//!
+//! Each device has a file of its name, with those that it needs of three verbs: `declare` its powers
+//! in a step, `add` its rules and costs, and `extract` its part of a schedule.
 
 mod builder;
 mod convex;
+mod demand_charge;
 mod extract;
+mod flexible_load;
+mod fuel;
 mod generator;
 mod grid;
 mod linearisation;
 mod lines;
+mod load;
 mod network;
 mod powers;
+mod prices;
 mod problem;
-mod ramps;
 mod reactive;
+mod renewable;
+mod reserve;
+mod stated;
 mod storage;
 mod system;
 
 pub(crate) use builder::Builder;
 pub(crate) use convex::Chords;
+pub(crate) use fuel::stock_unit;
 pub(crate) use linearisation::Bands;
 pub(crate) use network::{Flows, Injections};
 pub(crate) use powers::Powers;
 pub(crate) use problem::{Group, Problem, TYPICAL_STEP_COST};
 pub(crate) use reactive::ReactivePowers;
+pub(crate) use storage::starts_outside;
 
 use crate::error::Result;
 use crate::{Formulation, ModelSize, Settings};
-use good_lp::Variable;
+use good_lp::{Expression, Variable};
 use mguc_instances::internal::limits;
 use mguc_instances::{Case, InputError};
 
 pub(crate) struct Model {
     pub builder: Builder,
     pub powers: Vec<Powers>,
+    pub generators: Vec<generator::GeneratorTerms>,
     pub storages: Vec<storage::StorageStates>,
     /// The steps whose network is written out.
     pub flows: Vec<Flows>,
@@ -44,15 +57,28 @@ impl Model {
         let powers: Vec<Powers> = (0..case.steps).map(|step| Powers::new(b, problem, step)).collect();
         for (step, powers) in powers.iter().enumerate() {
             grid::add(b, problem, step, powers);
-            system::reserve(b, problem, step, powers);
-            system::shedding_cost(b, problem, step, powers);
+            reserve::add(b, problem, step, powers);
+            load::add(b, problem, step, powers);
         }
-        for group in 0..problem.groups.len() {
-            generator::add(b, problem, group, &powers);
-        }
-        let storages =
+        let generators: Vec<_> =
+            (0..problem.groups.len()).map(|index| generator::add(b, problem, index, &powers)).collect();
+        let storages: Vec<_> =
             (0..case.storages.len()).map(|index| storage::add(b, problem, index, &powers)).collect();
-        Self { builder, powers, storages, flows: Vec::new() }
+        for index in 0..case.flexible_loads.len() {
+            flexible_load::add(b, problem, index, &powers);
+        }
+        for index in 0..case.fuels.len() {
+            fuel::add(b, problem, index, &generators);
+        }
+        for index in 0..case.demand_charges.len() {
+            demand_charge::add(b, problem, index, &powers);
+        }
+        for (step, powers) in powers.iter().enumerate() {
+            let of_generators: Expression = generators.iter().filter_map(|terms| terms.spare.get(step)).sum();
+            let of_storages: Expression = storages.iter().filter_map(|states| states.spare.get(step)).sum();
+            reserve::add_spinning(b, problem, step, powers, of_generators + of_storages);
+        }
+        Self { builder, powers, generators, storages, flows: Vec::new() }
     }
 
     /// The formulation as written: the devices, and each step's network.

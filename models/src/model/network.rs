@@ -1,5 +1,6 @@
 //! One step of the radial network, as branch flows [28–33].
 
+use super::problem::reactive_per_active;
 use super::{Builder, Powers, Problem, ReactivePowers};
 use crate::Formulation;
 use crate::label::{Name, Subject};
@@ -121,6 +122,9 @@ impl Flows {
             if load.p_kw != 0.0 {
                 reactive[load.bus].add_mul(load.q_kvar / load.p_kw, shed);
             }
+        }
+        for (&taken, load) in powers.flexible_loads.iter().zip(&case.flexible_loads) {
+            reactive[load.bus].add_mul(-reactive_per_active(load.power_factor), taken);
         }
         for (index, bus) in problem.buses.iter().enumerate() {
             for (balance, taken) in

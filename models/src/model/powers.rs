@@ -1,7 +1,6 @@
 //! The devices' active powers in one step: all that links the devices to the network.
 
-use super::{Builder, Problem};
-use crate::label::{Name, Subject};
+use super::{Builder, Problem, flexible_load, generator, grid, load, renewable, storage};
 use good_lp::{Expression, Variable};
 
 pub(crate) struct Powers {
@@ -11,6 +10,7 @@ pub(crate) struct Powers {
     pub renewables: Vec<Variable>,
     pub storages: Vec<Exchange>,
     pub shed: Vec<Variable>,
+    pub flexible_loads: Vec<Variable>,
 }
 
 /// Power into and out of the network, neither negative.
@@ -36,44 +36,19 @@ pub(crate) struct Link {
 }
 
 impl Powers {
-    /// Declares the powers with their upper limits [2, 3, 17, 18, 21, 22].
+    /// Declares the powers within their own limits.
     pub fn new(b: &mut Builder, problem: &Problem<'_>, step: usize) -> Self {
         let case = problem.case;
-        let mut up_to =
-            |subject: Subject, name, kw: f64| b.continuous(subject.at(step)(name), 0.0, problem.pu(kw));
-        let grid = case.is_connected(step).then(|| {
-            let (import_kw, export_kw) = super::grid::usable_kw(problem, step);
-            Exchange {
-                supplied: up_to(Subject::Grid, Name::Buy, import_kw),
-                taken: up_to(Subject::Grid, Name::Sell, export_kw),
-            }
-        });
-        let renewables = case.renewables.iter().enumerate();
-        let renewables = renewables
-            .map(|(i, plant)| {
-                up_to(Subject::Renewable(i), Name::Power, plant.max_kw * plant.available.at(step))
-            })
-            .collect();
-        let storage = |(index, storage)| {
-            let (charge_kw, discharge_kw) = super::storage::power_limits_kw(storage);
-            Exchange {
-                supplied: up_to(Subject::Storage(index), Name::Discharge, discharge_kw),
-                taken: up_to(Subject::Storage(index), Name::Charge, charge_kw),
-            }
-        };
-        let storages = case.storages.iter().enumerate().map(storage).collect();
-        let shed = problem.sheddable.iter();
-        let shed = shed
-            .map(|&i| up_to(Subject::Load(i), Name::Shed, case.demand(&case.loads[i], step).0.max(0.0)))
-            .collect();
-        let output = |group: &super::Group<'_>| {
-            let label = Subject::Generator(group.members[0]).at(step);
-            Output {
-                on: b.integer(label(Name::On), group.count()),
-                power: b.continuous(label(Name::Power), 0.0, group.count() * problem.pu(group.unit.max_kw)),
-            }
-        };
-        Self { grid, groups: problem.groups.iter().map(output).collect(), renewables, storages, shed }
+        Self {
+            grid: grid::declare(b, problem, step),
+            renewables: (0..case.renewables.len()).map(|i| renewable::declare(b, problem, i, step)).collect(),
+            storages: (0..case.storages.len()).map(|i| storage::declare(b, problem, i, step)).collect(),
+            shed: problem.sheddable.iter().map(|&i| load::declare(b, problem, i, step)).collect(),
+            groups: problem.groups.iter().map(|group| generator::declare(b, problem, group, step)).collect(),
+            flexible_loads: (0..case.flexible_loads.len())
+                .map(|i| flexible_load::declare(b, problem, i, step))
+                .collect(),
+        }
     }
 
     /// Every variable, in an order that is the same in the master and in a subproblem.
@@ -95,6 +70,9 @@ impl Powers {
             .iter()
             .zip(&problem.sheddable)
             .for_each(|(&shed, &load)| add(shed, case.loads[load].bus, 1.0));
+        for (&taken, load) in self.flexible_loads.iter().zip(&case.flexible_loads) {
+            add(taken, load.bus, -1.0);
+        }
         links
     }
 

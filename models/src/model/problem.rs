@@ -2,7 +2,7 @@
 
 use super::lines::{self, Bus, Line};
 use crate::{Commitment, Formulation, Settings};
-use mguc_instances::{Case, Generator, Network};
+use mguc_instances::{Case, Curve, Generator, Network};
 
 /// What the base power costs for one step at a typical price. Well above 1, so that the solvers'
 /// absolute tolerances stay far below the gap.
@@ -67,17 +67,12 @@ impl<'a> Problem<'a> {
         Self { has_elastic_limits: true, ..self }
     }
 
-    /// Merges identical generators. This is exact if no ramp binds, and removes their symmetry.
+    /// Merges identical generators where that is exact, which removes their symmetry.
     pub fn merging_identical_units(mut self) -> Self {
-        const LONGEST_HOT_WINDOW_STEPS: f64 = 200.0;
         let mut merged: Vec<Group<'a>> = Vec::new();
         for group in std::mem::take(&mut self.groups) {
             let unit = group.unit;
-            let hot_window_steps =
-                if unit.cold_after_h.is_finite() { unit.cold_after_h / self.case.step_h } else { 0.0 };
-            let can_merge = self.commitment.is_none()
-                && !super::ramps::can_bind(unit, self.case.step_h)
-                && hot_window_steps <= LONGEST_HOT_WINDOW_STEPS;
+            let can_merge = self.commitment.is_none() && super::generator::can_merge(self.case, unit);
             let mut renamed = unit.clone();
             let twin = merged.iter_mut().find(|other| {
                 renamed.name.clone_from(&other.unit.name);
@@ -122,6 +117,23 @@ impl<'a> Problem<'a> {
         per_kwh * self.base_kw * self.case.step_h / self.cost_unit
     }
 
+    /// More than the loads and batteries can take in `step`, and more than they and the plants can give.
+    /// Neither counts the grid or a flexible load.
+    pub fn most_kw(&self, step: usize) -> (f64, f64) {
+        /// A limit that moves with the load must never bind, or it would have a price of its own.
+        const ROOM: f64 = 0.01;
+        let case = self.case;
+        let demand_kw: f64 = case.loads.iter().map(|load| case.demand(load, step).0.abs()).sum();
+        let storage_kw: f64 = case.storages.iter().map(|s| s.charge_max_kw.max(s.discharge_max_kw)).sum();
+        let generators = case.generators.iter().map(|unit| unit.max_kw);
+        let generation_kw: f64 = generators.chain(case.renewables.iter().map(|plant| plant.max_kw)).sum();
+        let (least_loss, most_loss) = self.loss_range();
+        (
+            demand_kw + storage_kw + (most_loss.max(0.0) + ROOM) * self.base_kw,
+            demand_kw + storage_kw + generation_kw + (ROOM - least_loss.min(0.0)) * self.base_kw,
+        )
+    }
+
     /// The least and the most active power that the network can take.
     pub fn loss_range(&self) -> (f64, f64) {
         let lossy = self.lines.iter().filter(|_| self.has_losses());
@@ -159,7 +171,9 @@ fn base_kw(case: &Case) -> f64 {
     let renewables = case.renewables.iter().map(|plant| plant.max_kw);
     let storages = case.storages.iter().map(|s| s.discharge_max_kw.min(s.max_kwh / case.step_h));
     let generators = case.generators.iter().map(|unit| unit.min_kw.max(0.01 * unit.max_kw));
-    let largest_kw = renewables.chain(storages).chain(generators).fold(0.0, f64::max);
+    let flexible =
+        case.flexible_loads.iter().filter_map(|load| Some(load.max_kw.min(load.energy_kwh? / case.step_h)));
+    let largest_kw = renewables.chain(storages).chain(generators).chain(flexible).fold(0.0, f64::max);
     // A device written as "practically unlimited" must not push the load below the tolerances.
     match case.peak_load_kw() {
         peak_kw if peak_kw > 0.0 => largest_kw.clamp(peak_kw, 10.0 * peak_kw),
@@ -169,10 +183,15 @@ fn base_kw(case: &Case) -> f64 {
 
 /// The median of the prices per kWh, which a prohibitive one does not move.
 fn typical_price(case: &Case) -> f64 {
-    let at_full_output =
-        |g: &Generator| g.cost_per_kwh + g.cost_per_kw2h * g.max_kw + g.cost_per_h / g.max_kw;
     let mean = |series: &mguc_instances::Series| {
         (0..case.steps).map(|t| series.at(t).abs()).sum::<f64>() / case.steps as f64
+    };
+    let at_full_output = |g: &Generator| {
+        let at_end = |curve: &Curve| curve.last().map_or(0.0, |point| point.1);
+        let fuel_per_h =
+            g.burner.as_ref().map_or(0.0, |b| at_end(&b.curve) * mean(&case.fuels[b.fuel].price));
+        let per_h = g.cost_per_h + g.cost_curve.as_ref().map_or(0.0, at_end) + fuel_per_h;
+        g.cost_per_kwh + g.cost_per_kw2h * g.max_kw + per_h / g.max_kw
     };
     let grid = case.grid.iter().map(|grid| mean(&grid.buy_price).max(mean(&grid.sell_price)));
     let usable = |price: &f64| price.is_normal();

@@ -8,6 +8,9 @@ use std::path::Path;
 
 const DEVICE_COLUMNS: [&str; 7] = ["step", "device", "kind", "on", "p_kw", "q_kvar", "energy_kwh"];
 const BUS_COLUMNS: [&str; 3] = ["step", "bus", "voltage_pu"];
+const PRICE_COLUMN: &str = "marginal_price_per_kwh";
+/// The bus of a case without a network, as in `shed:load`.
+const ONLY_BUS: &str = "load";
 const BRANCH_COLUMNS: [&str; 6] = ["step", "from", "to", "p_kw", "q_kvar", "loss_kw"];
 
 type Result<T> = std::result::Result<T, InputError>;
@@ -16,15 +19,24 @@ fn power(value: f64) -> String {
     decimal(value, 6)
 }
 
-/// A table with `rows(step)` for each step, and the time last if the case has one.
-fn by_step(case: &Case, columns: &[&str], rows: impl Fn(usize) -> Vec<Vec<String>>) -> String {
-    let time = |step: usize| case.times.as_ref().map(|times| times[step].clone());
-    let header =
-        columns.iter().map(|&column| column.to_owned()).chain(time(0).map(|_| "time".into())).collect();
+/// A table with `rows(step)` for each step. The time, if the case has one, follows `columns`.
+/// `later_columns` follow that, so that those of the first release keep their places.
+fn by_step(
+    case: &Case,
+    columns: &[&str],
+    later_columns: &[&str],
+    rows: impl Fn(usize) -> Vec<Vec<String>>,
+) -> String {
+    let line = |first: String, mut cells: Vec<String>, time: Option<&str>| {
+        cells.insert(0, first);
+        cells.splice(columns.len()..columns.len(), time.map(str::to_owned));
+        cells
+    };
+    let time = |step: usize| case.times.as_ref().map(|times| times[step].as_str());
+    let names = columns[1..].iter().chain(later_columns).map(|&column| column.to_owned()).collect();
+    let header = line(columns[0].into(), names, time(0).map(|_| "time"));
     let body = (0..case.steps).flat_map(|step| {
-        rows(step)
-            .into_iter()
-            .map(move |cells| [(step + 1).to_string()].into_iter().chain(cells).chain(time(step)).collect())
+        rows(step).into_iter().map(move |cells| line((step + 1).to_string(), cells, time(step)))
     });
     csv_text::<Vec<String>>([header].into_iter().chain(body))
 }
@@ -80,11 +92,11 @@ impl<'a> Roll<'a> {
 }
 
 impl Schedule {
-    /// The three CSV files as (name, contents). Without a network the last two hold only a header.
+    /// The three CSV files as (name, contents).
     pub fn to_files(&self, case: &Case) -> std::result::Result<Vec<(&'static str, String)>, crate::Error> {
         crate::check::require_fit(case, self)?;
         let optional = |values: &[f64], step: usize| values.get(step).copied().map(power).unwrap_or_default();
-        let devices = by_step(case, &DEVICE_COLUMNS, |step| {
+        let devices = by_step(case, &DEVICE_COLUMNS, &[], |step| {
             let row = |device: &super::DeviceSchedule| {
                 let on = device.on.get(step).map(|&on| u8::from(on).to_string()).unwrap_or_default();
                 let [p, q, energy] =
@@ -94,12 +106,24 @@ impl Schedule {
             self.devices.iter().map(row).collect()
         });
         let network = case.network.as_ref().filter(|_| !self.voltages_pu.is_empty());
-        let buses = by_step(case, &BUS_COLUMNS, |step| {
-            let voltages =
-                network.into_iter().flat_map(|network| network.buses.iter().zip(&self.voltages_pu[step]));
-            voltages.map(|(bus, &voltage)| vec![bus.clone(), decimal(voltage, 8)]).collect()
+        let buses = by_step(case, &BUS_COLUMNS, &[PRICE_COLUMN], |step| {
+            let row = |bus: usize, name: &str, voltage_pu: f64| {
+                let price = self.marginal_prices.get(step).and_then(|prices| prices.get(bus));
+                vec![
+                    name.to_owned(),
+                    decimal(voltage_pu, 8),
+                    price.map_or(String::new(), |&price| decimal(price, 8)),
+                ]
+            };
+            match network {
+                Some(network) => (0..network.buses.len())
+                    .map(|bus| row(bus, &network.buses[bus], self.voltages_pu[step][bus]))
+                    .collect(),
+                None if case.network.is_none() => vec![row(0, ONLY_BUS, 1.0)],
+                None => Vec::new(),
+            }
         });
-        let branches = by_step(case, &BRANCH_COLUMNS, |step| {
+        let branches = by_step(case, &BRANCH_COLUMNS, &[], |step| {
             let Some(Network { buses, branches, .. }) = network else { return Vec::new() };
             let flows = branches.iter().zip(&self.branches[step]);
             flows
@@ -118,7 +142,7 @@ impl Schedule {
     }
 
     /// Reads the files that [`Schedule::to_files`] gives from `folder`, which may also be the
-    /// `schedule.csv` itself, under any name.
+    /// `schedule.csv` itself, under any name. It leaves out the marginal prices.
     pub fn read(case: &Case, folder: &Path) -> Result<Self> {
         let is_file = folder.is_file();
         let path = if is_file { folder.to_owned() } else { folder.join("schedule.csv") };

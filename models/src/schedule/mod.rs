@@ -11,12 +11,15 @@ use mguc_instances::{Case, RenewableKind};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Schedule {
-    /// The grid, then the generators, renewables, batteries and shed loads, in the case's order.
+    /// The grid, then the generators, renewables, batteries, shed loads and flexible loads, in the case's order.
     pub devices: Vec<DeviceSchedule>,
     /// By step and bus. Empty for a schedule without a network.
     pub voltages_pu: Vec<Vec<f64>>,
     /// By step and branch. Empty for a schedule without a network.
     pub branches: Vec<Vec<BranchFlow>>,
+    /// What one more kWh of load would cost with the commitment fixed, by step and bus. A schedule
+    /// without a network has one for each step. Empty if they are not known.
+    pub marginal_prices: Vec<Vec<f64>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
@@ -30,6 +33,12 @@ pub enum DeviceKind {
     Storage,
     /// The unserved part of a load.
     Shed,
+    /// A flexible load or a dump load.
+    Flexible,
+}
+
+impl DeviceKind {
+    pub(crate) const RENEWABLES: [Self; 2] = [Self::Wind, Self::Solar];
 }
 
 /// A list that does not apply to the device is empty.
@@ -97,11 +106,15 @@ impl Schedule {
             case.storages.iter().map(|s| device(&s.name, DeviceKind::Storage, s.bus, s.rating_kva.is_some())),
         );
         devices.extend(sheddable.map(|load| device(&load.shed_name, DeviceKind::Shed, load.bus, true)));
+        devices.extend(
+            case.flexible_loads.iter().map(|load| device(&load.name, DeviceKind::Flexible, load.bus, true)),
+        );
         let (buses, branches) = case.network.as_ref().map_or((0, 0), |n| (n.buses.len(), n.branches.len()));
         Self {
             devices,
             voltages_pu: vec![vec![0.0; buses]; steps_if(has_network)],
             branches: vec![vec![BranchFlow::default(); branches]; steps_if(has_network)],
+            marginal_prices: Vec::new(),
         }
     }
 
@@ -111,6 +124,21 @@ impl Schedule {
 
     pub fn of_kind(&self, kind: DeviceKind) -> impl Iterator<Item = &DeviceSchedule> {
         self.devices.iter().filter(move |device| device.kind == kind)
+    }
+
+    pub(crate) fn renewables(&self) -> impl Iterator<Item = &DeviceSchedule> {
+        self.devices.iter().filter(|device| DeviceKind::RENEWABLES.contains(&device.kind))
+    }
+
+    pub(crate) fn of_kinds_mut(&mut self, kinds: &[DeviceKind]) -> impl Iterator<Item = &mut DeviceSchedule> {
+        self.devices.iter_mut().filter(|device| kinds.contains(&device.kind))
+    }
+
+    /// The marginal price of each step at the root bus, or on the one bus.
+    pub(crate) fn root_prices(&self, case: &Case) -> Option<Vec<f64>> {
+        let network = case.network.as_ref().filter(|_| !self.voltages_pu.is_empty());
+        let root = network.map_or(0, |network| network.root);
+        (0..case.steps).map(|step| self.marginal_prices.get(step)?.get(root).copied()).collect()
     }
 
     /// The losses that the schedule states for `step`.

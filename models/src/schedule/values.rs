@@ -10,6 +10,7 @@ pub(crate) struct Values {
     devices: Vec<(Vec<bool>, [Vec<f64>; 3])>,
     voltages_pu: Vec<Vec<f64>>,
     branches: Vec<Vec<[f64; 3]>>,
+    pub marginal_prices: Vec<Vec<f64>>,
 }
 
 impl Schedule {
@@ -19,6 +20,7 @@ impl Schedule {
             devices: self.devices.into_iter().map(|d| (d.on, [d.p_kw, d.q_kvar, d.energy_kwh])).collect(),
             voltages_pu: self.voltages_pu,
             branches: self.branches.into_iter().map(step).collect(),
+            marginal_prices: self.marginal_prices,
         }
     }
 }
@@ -32,6 +34,7 @@ impl Values {
         }
         let flow = |[p_kw, q_kvar, loss_kw]: [f64; 3]| BranchFlow { p_kw, q_kvar, loss_kw };
         schedule.voltages_pu = self.voltages_pu;
+        schedule.marginal_prices = self.marginal_prices;
         schedule.branches =
             self.branches.into_iter().map(|step| step.into_iter().map(flow).collect()).collect();
         schedule

@@ -56,16 +56,16 @@ pub(super) fn cut(master: &mut Master, problem: &Problem<'_>, x: &[f64]) -> usiz
     count
 }
 
-/// By step: supply covers the load, the reserve is kept, and the headroom that both leave.
+/// By step: supply covers the load, each reserve is kept, and the headroom that both leave.
 fn rules(program: &Program) -> Vec<(usize, Inequality)> {
     let rows_named = |name: Name| program.rows.iter().filter(move |row| row.label.name == name);
-    let reserves: BTreeMap<usize, &Row> =
-        rows_named(Name::Reserve).map(|row| (row.label.step, row)).collect();
+    let reserves: [BTreeMap<usize, &Row>; 2] = [Name::Reserve, Name::SpinningReserve]
+        .map(|name| rows_named(name).map(|row| (row.label.step, row)).collect());
     let mut rules = Vec::new();
     for balance in rows_named(Name::PowerBalance) {
         let step = balance.label.step;
         rules.push((step, weighted(&[(balance, -1.0)])));
-        if let Some(&reserve) = reserves.get(&step) {
+        for &reserve in reserves.iter().filter_map(|by_step| by_step.get(&step)) {
             let side = if reserve.upper.is_finite() { 1.0 } else { -1.0 };
             rules.push((step, weighted(&[(reserve, side)])));
             rules.push((step, weighted(&[(reserve, side), (balance, 1.0)])));

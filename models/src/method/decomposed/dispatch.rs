@@ -10,9 +10,11 @@ use crate::model::{Bands, Builder, Chords, Flows, Model, Problem, TYPICAL_STEP_C
 use crate::monitor::Monitor;
 
 /// Tie-breaks, as shares of a typical price. Where power is free they pick the solution that
-/// invents no losses and does not cycle a battery. The reported cost leaves them out.
+/// invents no losses, does not cycle a battery, and curtails before it dumps. The reported cost
+/// leaves them out.
 const CURRENT_TIE_BREAK: f64 = 1e-4;
 const STORAGE_TIE_BREAK: f64 = 2e-5;
+const DUMPING_TIE_BREAK: f64 = 2e-5;
 const VOLTAGE_TIE_BREAK: f64 = 1e-3;
 /// What is left of them where the multipliers have to be those of the true cost.
 pub(super) const FAINT_TIE_BREAKS: f64 = 1e-3;
@@ -32,7 +34,9 @@ impl Point {
     }
 
     pub fn offer(&self, monitor: &mut Monitor<'_>) -> bool {
-        monitor.offer(self.model.schedule(monitor.problem, &self.x))
+        let mut schedule = self.model.schedule(monitor.problem, &self.x);
+        schedule.marginal_prices = self.model.prices(monitor.problem, &schedule, &self.multipliers);
+        monitor.offer(schedule)
     }
 
     pub fn inexact_steps(&self, problem: &Problem<'_>) -> Vec<usize> {
@@ -78,14 +82,13 @@ pub(super) struct Dispatch {
 
 impl Dispatch {
     pub fn new(master: &Master, x: &[f64]) -> Self {
-        Self {
-            decisions: master.program().integer_columns().map(|column| (column, x[column].round())).collect(),
-            hint: x.to_vec(),
-            chords: master.steps.iter().map(|step| step.chords.clone()).collect(),
-            tie_breaks: 1.0,
-            two_way: None,
-            cuts: Vec::new(),
-        }
+        let decisions =
+            master.program().integer_columns().map(|column| (column, x[column].round())).collect();
+        Self::holding(decisions, x.to_vec(), master.steps.iter().map(|step| step.chords.clone()).collect())
+    }
+
+    pub fn holding(decisions: Vec<(usize, f64)>, hint: Vec<f64>, chords: Vec<Chords>) -> Self {
+        Self { decisions, hint, chords, tie_breaks: 1.0, two_way: None, cuts: Vec::new() }
     }
 
     /// The optimum of the formulation's convex relaxation.
@@ -178,6 +181,9 @@ impl Dispatch {
         let mut cost = b.program.cost.clone();
         for columns in storage_columns(model) {
             cost[columns.discharge] += STORAGE_TIE_BREAK * price;
+        }
+        for &taken in model.powers.iter().flat_map(|powers| &powers.flexible_loads) {
+            cost[b.column(taken)] += DUMPING_TIE_BREAK * price;
         }
         for flows in &model.flows {
             for (&current, line) in flows.current.iter().zip(&problem.lines) {

@@ -7,7 +7,7 @@ use crate::backend::{Outcome, Session};
 use crate::error::Result;
 use crate::label::{Label, Name, Subject};
 use crate::method::tangents::Tangents;
-use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST};
+use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST, starts_outside};
 use crate::monitor::Monitor;
 use crate::program::{Bounds, Program, Row};
 use rayon::prelude::*;
@@ -42,8 +42,7 @@ impl Master {
         let device_columns = model.builder.program.columns();
         let losses: Vec<_> = steps.clone().map(|step| model.add_one_bus_balance(problem, step)).collect();
         // Batteries rarely want both directions at once, so their binaries wait until one does.
-        for &charging in model.storages.iter().flat_map(|storage| &storage.charging) {
-            let column = model.builder.column(charging);
+        for column in waiting_directions(problem, &model) {
             model.builder.program.integer[column] = false;
         }
         extend(&mut model);
@@ -92,7 +91,7 @@ impl Master {
     /// Under an audit, holds every row from now on against its schedule.
     pub fn take_witness(&mut self, monitor: &mut Monitor<'_>) -> Result<()> {
         if let Some(audit) = monitor.audit {
-            self.witness = Witness::new(monitor, audit, self.program())?;
+            self.witness = Witness::new(monitor, audit, &self.model)?;
         }
         Ok(())
     }
@@ -119,6 +118,7 @@ impl Master {
             // They follow from the states.
             Label { name: Name::Start | Name::Stop, .. } => 2,
             Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 1,
+            Label { name: Name::PastBend, .. } => 1,
             _ => 0,
         };
         let mut columns: Vec<usize> = program
@@ -269,6 +269,13 @@ pub(super) fn storage_columns(model: &Model) -> impl Iterator<Item = StorageColu
             discharge: b.column(powers.storages[index].supplied),
         })
     })
+}
+
+/// The batteries' binaries that do nothing but keep them from charging and discharging at once.
+pub(super) fn waiting_directions(problem: &Problem<'_>, model: &Model) -> Vec<usize> {
+    let storages = problem.case.storages.iter().zip(&model.storages);
+    let plain = storages.filter(|(storage, _)| !starts_outside(storage));
+    plain.flat_map(|(_, states)| &states.charging).map(|&charging| model.builder.column(charging)).collect()
 }
 
 pub(super) fn two_way_storage(model: &Model, x: &[f64]) -> impl Iterator<Item = StorageColumns> {

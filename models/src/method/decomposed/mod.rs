@@ -8,6 +8,7 @@ mod dispatch;
 mod fallback;
 mod master;
 mod obstacle;
+pub(crate) mod prices;
 mod root;
 mod schedules;
 mod search;

@@ -1,7 +1,7 @@
 //! The solver's own search of the master, begun again after each lesson.
 
 use super::commitments::{Decomposition, Lesson};
-use super::master::storage_columns;
+use super::master::{storage_columns, waiting_directions};
 use super::obstacle::Obstacle;
 use crate::audit::Fault;
 use crate::backend::{End, Event, Outcome, Request, Session};
@@ -76,7 +76,9 @@ fn start(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<Option<
     let Some((_, best)) = &state.best_relaxed else { return Ok(None) };
     let mut fixed = state.master.program().bounds_fixing_integers(best);
     let is_left_fractional = monitor.audit.is_some_and(|audit| audit.fault == Some(Fault::FractionalStart));
-    for columns in storage_columns(&state.master.model) {
+    let waiting = waiting_directions(monitor.problem, &state.master.model);
+    for columns in storage_columns(&state.master.model).filter(|c| waiting.binary_search(&c.charging).is_ok())
+    {
         if is_left_fractional {
             (fixed.lower[columns.charging], fixed.upper[columns.charging]) = (0.0, 1.0);
         } else {

@@ -6,6 +6,7 @@
 
 use super::dispatch::{Dispatch, Point};
 use super::master::Master;
+use crate::Schedule;
 use crate::backend::Request;
 use crate::conic::Status;
 use crate::error::Result;
@@ -45,6 +46,23 @@ impl Linearisation {
             penalties[step] = FIRST_PENALTY;
         }
         Self { flows: flows_at(problem, point), penalties }
+    }
+
+    /// The same prices, with the tangents at a schedule's flows.
+    pub fn moved_to(mut self, problem: &Problem<'_>, schedule: &Schedule) -> Self {
+        for ((own, stated), voltages_pu) in
+            self.flows.iter_mut().zip(&schedule.branches).zip(&schedule.voltages_pu)
+        {
+            for ((own, flow), line) in own.iter_mut().zip(stated).zip(&problem.lines) {
+                let (w, shunt) = (line.from_scale * voltages_pu[line.from].powi(2), line.half_shunt);
+                *own = [
+                    problem.pu(flow.p_kw) - shunt.active * w,
+                    problem.pu(flow.q_kvar) - shunt.reactive * w,
+                    w,
+                ];
+            }
+        }
+        self
     }
 
     /// The price on each current's excess over its tangent, as costs on `model`'s columns.
@@ -90,7 +108,7 @@ impl Linearisation {
             if answer.status != Status::Optimal {
                 break;
             }
-            point.x = answer.x;
+            (point.x, point.multipliers) = (answer.x, answer.multipliers);
             self.flows = flows_at(problem, point);
             let inexact = point.inexact_steps(problem);
             for &step in &inexact {

@@ -1,8 +1,8 @@
 //! Generators' ramps, written so that their LP relaxation is tight.
 
-use super::Builder;
-use super::generator::Run;
+use super::Run;
 use crate::label::Name;
+use crate::model::Builder;
 use good_lp::{Expression, Variable, constraint};
 use mguc_instances::Generator;
 
@@ -43,14 +43,22 @@ pub(super) fn add(b: &mut Builder, run: &Run<'_>, step: usize) {
         Some(before) => (Expression::from(run.power[before]), min),
         None => (problem.pu(unit.initial_kw).into(), problem.pu(unit.initial_kw)),
     };
-    let rise = run.power[step] - before;
     let stays_on = run.on[step] - start;
     let most_rise = ramps.up * stays_on.clone() + ramps.startup * start - least_before * stop;
-    b.require(run.label(Name::RampUp, step), constraint!(rise.clone() <= most_rise));
+    b.require(run.label(Name::RampUp, step), constraint!(run.reach(step) - before.clone() <= most_rise));
     b.require(
         run.label(Name::RampDown, step),
-        constraint!(-rise <= ramps.down * stays_on + ramps.shutdown * stop - min * start),
+        constraint!(before - run.power[step] <= ramps.down * stays_on + ramps.shutdown * stop - min * start),
     );
+    if b.for_diagnosis && !run.spare.is_empty() {
+        // Otherwise the trajectory's limits say this.
+        let max = problem.pu(unit.max_kw);
+        b.require(run.label(Name::SparePower, step), constraint!(run.reach(step) <= max * run.on[step]));
+        if let Some(&stop) = run.stop.get(step + 1) {
+            let most = max * run.on[step] - (max - ramps.shutdown) * stop;
+            b.require(run.label(Name::RampDown, step + 1), constraint!(run.reach(step) <= most));
+        }
+    }
 }
 
 /// Caps the output by how recently the unit started and how soon it stops. Returns whether it
@@ -71,18 +79,28 @@ pub(super) fn trajectory_limits(b: &mut Builder, run: &Run<'_>, step: usize) -> 
         };
     let starts = shortfalls(&mut run.start[..=step].iter().rev(), ramps.startup, ramps.up);
     let stops = shortfalls(&mut run.stop[step + 1..].iter(), ramps.shutdown, ramps.down);
-    // Events fewer than the minimum up time apart exclude each other, so their terms add.
-    let mut splits = vec![
-        (starts.len(), stops.len().min(up_steps - starts.len())),
-        (starts.len().min(up_steps - stops.len()), stops.len()),
-    ];
-    splits.dedup();
-    for (start_terms, stop_terms) in splits {
-        let shortfall: Expression = starts[..start_terms].iter().chain(&stops[..stop_terms]).sum();
-        b.require(
-            run.label(Name::RampTrajectory, step),
-            constraint!(run.power[step] <= max * run.on[step] - shortfall),
-        );
+    let mut cap = |capped: Expression, stops: &[Expression]| {
+        // Events fewer than the minimum up time apart exclude each other, so their terms add.
+        let mut splits = vec![
+            (starts.len(), stops.len().min(up_steps - starts.len())),
+            (starts.len().min(up_steps - stops.len()), stops.len()),
+        ];
+        splits.dedup();
+        for (start_terms, stop_terms) in splits {
+            let shortfall: Expression = starts[..start_terms].iter().chain(&stops[..stop_terms]).sum();
+            b.require(
+                run.label(Name::RampTrajectory, step),
+                constraint!(capped.clone() <= max * run.on[step] - shortfall),
+            );
+        }
+    };
+    // An offer of reserve is limited by a stop in the next step, but not by a later one.
+    let has_offer = !run.spare.is_empty();
+    if has_offer {
+        cap(run.reach(step), &stops[..stops.len().min(1)]);
+    }
+    if !has_offer || stops.len() > 1 {
+        cap(run.power[step].into(), &stops);
     }
     true
 }

@@ -1,86 +1,108 @@
 //! Generators: their states, minimum times and costs.
 
-use super::{Builder, Group, Powers, Problem, ramps};
+mod curves;
+mod members;
+mod ramps;
+mod start_costs;
+mod window_sums;
+
+pub(crate) use curves::Bend;
+pub(super) use members::{can_merge, extract};
+
+use super::powers::Output;
+use super::{Builder, Group, Powers, Problem};
 use crate::label::{Label, Name, Subject};
 use crate::program::Square;
 use good_lp::{Expression, Variable, constraint};
-use std::ops::Range;
+use window_sums::WindowSums;
 
 /// One group's variables by step. `on`, `start` and `stop` count units.
-pub(super) struct Run<'a> {
-    pub problem: &'a Problem<'a>,
-    pub group: &'a Group<'a>,
-    pub on: Vec<Variable>,
-    pub power: Vec<Variable>,
-    pub start: Vec<Variable>,
-    pub stop: Vec<Variable>,
+struct Run<'a> {
+    problem: &'a Problem<'a>,
+    group: &'a Group<'a>,
+    on: Vec<Variable>,
+    power: Vec<Variable>,
+    start: Vec<Variable>,
+    stop: Vec<Variable>,
+    /// Its offer of spinning reserve. Empty unless there is such a rule, and a ramp can limit the offer.
+    spare: Vec<Variable>,
+}
+
+/// What one group means to the rules that join devices.
+#[derive(Default)]
+pub(crate) struct GeneratorTerms {
+    /// By step, if there is a spinning reserve.
+    pub spare: Vec<Expression>,
+    /// By step, in the fuel's units per hour. Empty if it burns none.
+    pub burn: Vec<Expression>,
+    pub bends: Vec<Bend>,
+}
+
+pub(super) fn declare(b: &mut Builder, problem: &Problem<'_>, group: &Group<'_>, step: usize) -> Output {
+    let label = Subject::Generator(group.members[0]).at(step);
+    Output {
+        on: b.integer(label(Name::On), group.count()),
+        power: b.continuous(label(Name::Power), 0.0, group.count() * problem.pu(group.unit.max_kw)),
+    }
 }
 
 /// Every rule and cost of one group of generators [1, 6, 9–16].
-pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, index: usize, powers: &[Powers]) {
-    let group = &problem.groups[index];
-    let subject = Subject::Generator(group.members[0]);
+pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, index: usize, powers: &[Powers]) -> GeneratorTerms {
+    let (case, group) = (problem.case, &problem.groups[index]);
+    let (subject, steps) = (Subject::Generator(group.members[0]), 0..powers.len());
     let mut events =
-        |name| (0..powers.len()).map(|step| b.integer(subject.at(step)(name), group.count())).collect();
-    let run = Run {
+        |name| steps.clone().map(|step| b.integer(subject.at(step)(name), group.count())).collect();
+    let mut run = Run {
         problem,
         group,
         on: powers.iter().map(|powers| powers.groups[index].on).collect(),
         power: powers.iter().map(|powers| powers.groups[index].power).collect(),
         start: events(Name::Start),
         stop: events(Name::Stop),
+        spare: Vec::new(),
     };
-    for step in 0..powers.len() {
+    if case.spinning_reserve.is_some() && ramps::can_bind(group.unit, case.step_h) {
+        let most = problem.pu(group.unit.max_kw);
+        run.spare = steps.clone().map(|step| b.continuous(run.label(Name::Spare, step), 0.0, most)).collect();
+    }
+    let mut terms = GeneratorTerms::default();
+    for step in steps {
         run.transition(b, step);
         run.output_limits(b, step);
         run.given_states(b, step);
         run.costs(b, step);
         ramps::add(b, &run, step);
+        terms.spare.extend(case.spinning_reserve.is_some().then(|| run.offer(step)));
     }
     run.minimum_times(b);
-    run.hot_start_savings(b);
-}
-
-/// Sums of events over windows of steps. A long window uses running totals, so that the model
-/// grows linearly with the steps.
-struct WindowSums<'a> {
-    events: &'a [Variable],
-    totals: Vec<Variable>,
-}
-
-impl<'a> WindowSums<'a> {
-    fn new(b: &mut Builder, run: &Run<'_>, name: Name, events: &'a [Variable], width: usize) -> Self {
-        const LONGEST_PLAIN_SUM: usize = 100;
-        let mut totals: Vec<Variable> = Vec::new();
-        for (step, &event) in events.iter().enumerate().filter(|_| width > LONGEST_PLAIN_SUM) {
-            let total = b.continuous(run.label(name, step), 0.0, f64::INFINITY);
-            let before: Expression = totals.last().into_iter().sum();
-            b.require(run.label(Name::RunningTotal, step), constraint!(total == before + event));
-            totals.push(total);
-        }
-        Self { events, totals }
-    }
-
-    fn over(&self, steps: Range<usize>) -> Expression {
-        if self.totals.is_empty() {
-            return self.events[steps].iter().sum();
-        }
-        let before = |step: usize| self.totals[..step].last().into_iter().sum::<Expression>();
-        before(steps.end) - before(steps.start)
-    }
+    start_costs::add(b, &run);
+    curves::add(b, &run, &mut terms);
+    terms
 }
 
 impl Run<'_> {
-    pub fn label(&self, name: Name, step: usize) -> Label {
+    fn label(&self, name: Name, step: usize) -> Label {
         Subject::Generator(self.group.members[0]).at(step)(name)
     }
 
-    pub fn up_steps(&self) -> usize {
+    fn up_steps(&self) -> usize {
         self.problem.steps_in(self.group.unit.min_up_h).max(1)
     }
 
     fn down_steps(&self) -> usize {
         self.problem.steps_in(self.group.unit.min_down_h).max(1)
+    }
+
+    /// The output with its offer of spinning reserve.
+    fn reach(&self, step: usize) -> Expression {
+        self.power[step] + self.spare.get(step).into_iter().sum::<Expression>()
+    }
+
+    fn offer(&self, step: usize) -> Expression {
+        match self.spare.get(step) {
+            Some(&spare) => spare.into(),
+            None => self.problem.pu(self.group.unit.max_kw) * self.on[step] - self.power[step],
+        }
     }
 
     /// [11, 12]
@@ -127,12 +149,12 @@ impl Run<'_> {
         }
     }
 
-    /// [1]. Every start is priced as cold here.
+    /// [1], without the starts and the curves.
     fn costs(&self, b: &mut Builder, step: usize) {
         let (problem, unit) = (self.problem, self.group.unit);
-        let events = unit.cold_startup_cost * self.start[step] + unit.shutdown_cost * self.stop[step];
-        b.add_cost((unit.cost_per_h * problem.case.step_h * self.on[step] + events) / problem.cost_unit);
-        b.add_cost(problem.energy_price(unit.cost_per_kwh) * self.power[step]);
+        let running = unit.cost_per_h * problem.case.step_h * self.on[step];
+        b.add_cost((running + unit.shutdown_cost * self.stop[step]) / problem.cost_unit);
+        b.add_cost(problem.energy_price(unit.cost_per_kwh_at(step)) * self.power[step]);
         if unit.cost_per_kw2h > 0.0 {
             let square = Square {
                 power: b.column(self.power[step]),
@@ -167,57 +189,6 @@ impl Run<'_> {
             if step < held_steps {
                 b.limit(self.label(rule, step), on, state, state);
             }
-        }
-    }
-
-    /// Refunds a start that comes soon enough after a stop to be hot.
-    fn hot_start_savings(&self, b: &mut Builder) {
-        let (problem, unit, count) = (self.problem, self.group.unit, self.group.count());
-        let saving = (unit.cold_startup_cost - unit.startup_cost) / problem.cost_unit;
-        if saving == 0.0 {
-            return;
-        }
-        let (steps, step_h) = (self.on.len(), problem.case.step_h);
-        let hot_steps = (unit.cold_after_h / step_h + 1e-9).floor().min(steps as f64) as usize;
-        let recent = |step: usize| {
-            let end = (step + 1).saturating_sub(self.down_steps());
-            step.saturating_sub(hot_steps).min(end)..end
-        };
-        let is_hot_from_before = |step: usize| {
-            !unit.initial_on && unit.initial_h + step as f64 * step_h <= unit.cold_after_h + 1e-9
-        };
-        let hot_start = |b: &mut Builder, step| {
-            let hot = b.continuous(self.label(Name::HotStart, step), 0.0, count);
-            b.add_cost(-saving * hot);
-            hot
-        };
-        let rule = |step| self.label(Name::HotStartLimit, step);
-        if count == 1.0 {
-            let stops = WindowSums::new(b, self, Name::StopsSoFar, &self.stop, hot_steps);
-            for step in 0..steps {
-                let hot = hot_start(b, step);
-                b.require(rule(step), constraint!(hot <= self.start[step]));
-                b.require(
-                    rule(step),
-                    constraint!(hot <= stops.over(recent(step)) + f64::from(is_hot_from_before(step))),
-                );
-            }
-            return;
-        }
-        // In a group each stop may warm only one start. The last entry is the time before step 1.
-        let mut warmed = vec![Expression::default(); steps + 1];
-        for step in 0..steps {
-            let mut hot_starts = Expression::default();
-            for stopped in recent(step).chain(is_hot_from_before(step).then_some(steps)) {
-                let hot = hot_start(b, step);
-                hot_starts += hot;
-                warmed[stopped] += hot;
-            }
-            b.require(rule(step), constraint!(hot_starts <= self.start[step]));
-        }
-        for (stopped, starts) in warmed.into_iter().enumerate() {
-            let stops = self.stop.get(stopped).map_or(Expression::from(count), |&stop| stop.into());
-            b.require(rule(stopped.min(steps - 1)), constraint!(starts <= stops));
         }
     }
 }

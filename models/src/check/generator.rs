@@ -1,17 +1,17 @@
-//! The generators' rules.
+//! The generators' rules and costs.
 
-use super::Findings;
-use crate::DeviceSchedule;
-use mguc_instances::Generator;
+use super::{Findings, reactive};
+use crate::{DeviceKind, DeviceSchedule, Schedule};
+use mguc_instances::{Curve, Generator};
 
-pub(super) struct Switch {
-    pub step: usize,
-    pub starts: bool,
+struct Switch {
+    step: usize,
+    starts: bool,
     /// How long the unit had been in its former state.
-    pub after_h: f64,
+    after_h: f64,
 }
 
-pub(super) fn switches(unit: &Generator, on: &[bool], step_h: f64) -> Vec<Switch> {
+fn switches(unit: &Generator, on: &[bool], step_h: f64) -> Vec<Switch> {
     let (mut state, mut since_h) = (unit.initial_on, -unit.initial_h);
     let mut found = Vec::new();
     for (step, &now) in on.iter().enumerate() {
@@ -24,7 +24,45 @@ pub(super) fn switches(unit: &Generator, on: &[bool], step_h: f64) -> Vec<Switch
     found
 }
 
-pub(super) fn check(findings: &mut Findings<'_>, unit: &Generator, device: &DeviceSchedule) {
+/// A curve's height at `kw`, or at its nearer end.
+pub(super) fn height(curve: &Curve, kw: f64) -> f64 {
+    let mut before = curve[0];
+    for &point in curve {
+        if kw < point.0 {
+            let share = if kw > before.0 { (kw - before.0) / (point.0 - before.0) } else { 0.0 };
+            return before.1 + share * (point.1 - before.1);
+        }
+        before = point;
+    }
+    before.1
+}
+
+pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) {
+    for (unit, device) in findings.case.generators.iter().zip(schedule.of_kind(DeviceKind::Generator)) {
+        rules(findings, unit, device);
+        costs(findings, unit, device);
+    }
+}
+
+fn costs(findings: &mut Findings<'_>, unit: &Generator, device: &DeviceSchedule) {
+    let (cost, step_h) = (&mut findings.cost, findings.case.step_h);
+    for (step, (&on, &kw)) in device.on.iter().zip(&device.p_kw).enumerate() {
+        let while_on = unit.cost_per_h + unit.cost_curve.as_ref().map_or(0.0, |curve| height(curve, kw));
+        cost.generation += step_h
+            * (while_on * f64::from(on) + unit.cost_per_kwh_at(step) * kw + unit.cost_per_kw2h * kw * kw);
+    }
+    for switch in switches(unit, &device.on, step_h) {
+        let entry = unit.startup_costs.iter().rfind(|entry| entry.after_h < switch.after_h + 1e-6 - 1e-9);
+        match entry {
+            _ if !switch.starts => cost.shutdown += unit.shutdown_cost,
+            Some(entry) => cost.startup += entry.cost,
+            None if switch.after_h > unit.cold_after_h + 1e-9 => cost.startup += unit.cold_startup_cost,
+            None => cost.startup += unit.startup_cost,
+        }
+    }
+}
+
+fn rules(findings: &mut Findings<'_>, unit: &Generator, device: &DeviceSchedule) {
     let step_h = findings.case.step_h;
     let name = Some(unit.name.as_str());
     let mut before = (unit.initial_on, unit.initial_kw);
@@ -66,7 +104,7 @@ pub(super) fn check(findings: &mut Findings<'_>, unit: &Generator, device: &Devi
         if !on && unit.must_run.is_set(step) {
             rule("must_run", (step_h, "h"), "{name} is off for {} in which it must run");
         }
-        super::devices::reactive(findings, step, device, &unit.reactive, on);
+        reactive::check(findings, step, device, &unit.reactive, on);
         before = (on, kw);
     }
     for switch in switches(unit, &device.on, step_h) {

@@ -1,0 +1,15 @@
+//! A price on the highest import.
+
+use crate::Series;
+use serde::Serialize;
+
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct DemandCharge {
+    /// Its number from 1, unless the case names it.
+    pub name: String,
+    pub price_per_kw: f64,
+    pub applies: Series,
+    /// What has been paid for already.
+    pub peak_so_far_kw: f64,
+}

@@ -1,0 +1,17 @@
+//! A load, whose power is given.
+
+use crate::Series;
+use serde::Serialize;
+
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Load {
+    pub bus: usize,
+    pub p_kw: f64,
+    pub q_kvar: f64,
+    pub profile: Series,
+    /// The price per kWh of leaving this load unserved; `None` if it must be served.
+    pub shed_price: Option<Series>,
+    /// What a schedule calls the shed part of this load.
+    pub shed_name: String,
+}

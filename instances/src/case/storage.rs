@@ -1,0 +1,48 @@
+//! A battery.
+
+use super::in_step;
+use crate::Series;
+use serde::Serialize;
+
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Storage {
+    pub name: String,
+    pub bus: usize,
+    /// The lowest of any step: see [`Storage::min_kwh_at`].
+    pub min_kwh: f64,
+    pub max_kwh: f64,
+    /// It may lie outside the limits.
+    pub initial_kwh: f64,
+    /// It applies unless there is a `free_final_level`.
+    pub final_kwh: f64,
+    pub charge_max_kw: f64,
+    pub discharge_max_kw: f64,
+    pub charge_efficiency: f64,
+    pub discharge_efficiency: f64,
+    /// The share of the level that is lost in an hour.
+    pub self_discharge_per_h: f64,
+    /// Per kWh discharged.
+    pub wear_cost_per_kwh: f64,
+    /// The inverter's rating; without one the battery has no reactive power.
+    pub rating_kva: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) varying_min_kwh: Option<Series>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub free_final_level: Option<FreeFinalLevel>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct FreeFinalLevel {
+    pub min_kwh: f64,
+    /// What a kWh above the initial level is worth.
+    pub value_per_kwh: f64,
+}
+
+impl Storage {
+    /// The lowest level at the end of `step`, counted from 0.
+    pub fn min_kwh_at(&self, step: usize) -> f64 {
+        in_step(self.min_kwh, &self.varying_min_kwh, step)
+    }
+}

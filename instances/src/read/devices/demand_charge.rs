@@ -1,0 +1,32 @@
+//! `[[demand_charge]]`.
+
+use super::Reader;
+use crate::document::Node;
+use crate::document::Range::NonNegative;
+use crate::error::Result;
+use crate::read::meaning::Meaning;
+use crate::{DemandCharge, Grid};
+
+const KEYS: [&str; 4] = ["name", "price_per_kw", "applies", "peak_so_far_kw"];
+
+/// `number` counts from 1.
+pub(in crate::read) fn read(
+    reader: &mut Reader<'_, '_>,
+    node: &Node,
+    number: usize,
+    grid: Option<&Grid>,
+) -> Result<DemandCharge> {
+    let mut section = node.section("[[demand_charge]]", &KEYS)?;
+    let name = section.get("name").map_or(Ok(number.to_string()), |name| name.name("name"))?;
+    reader.claim(&mut section, "demand_charge", &name)?;
+    if grid.is_none() {
+        reader.warn(&section, "price_per_kw", "the case has no `[grid]`, so it costs nothing".into());
+    }
+    let owner = format!("demand_charge.{name}");
+    Ok(DemandCharge {
+        name,
+        price_per_kw: section.number("price_per_kw", NonNegative)?,
+        applies: reader.timeline.or(&section, &owner, "applies", Meaning::Demand, 1.0)?,
+        peak_so_far_kw: section.number_or("peak_so_far_kw", NonNegative, 0.0)?,
+    })
+}

@@ -1,0 +1,32 @@
+//! `[[fuel]]`.
+
+use super::{Reader, nodes};
+use crate::document::Range::NonNegative;
+use crate::document::{Node, Section};
+use crate::error::{Result, quoted};
+use crate::read::meaning::Meaning;
+use crate::{Fuel, Generator};
+
+pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<Fuel> {
+    let (section, name) = reader.named(node, "fuel", &["name", "price", "stock"])?;
+    Ok(Fuel {
+        price: reader.timeline.required(&section, &format!("fuel.{name}"), "price", Meaning::FuelPrice)?,
+        stock: section.number_or("stock", NonNegative, f64::INFINITY)?,
+        name,
+    })
+}
+
+pub(in crate::read) fn warn_of_unused(
+    reader: &mut Reader<'_, '_>,
+    top: &Section<'_>,
+    fuels: &[Fuel],
+    units: &[Generator],
+) -> Result<()> {
+    for (index, (node, fuel)) in nodes(top, "fuel")?.iter().zip(fuels).enumerate() {
+        if units.iter().flat_map(|unit| &unit.burner).all(|burner| burner.fuel != index) {
+            let section = Section { node, title: format!("fuel {}", quoted(&fuel.name)) };
+            reader.warn(&section, "name", "no generator names it as its `fuel`".into());
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,51 @@
+//! `[grid]`.
+
+use super::{Reader, reactive};
+use crate::document::Node;
+use crate::document::Range::{Between, NonNegative, Positive};
+use crate::error::Result;
+use crate::read::meaning::Meaning;
+use crate::{Grid, Network};
+
+const KEYS: [&str; 9] = [
+    "bus",
+    "import_max_kw",
+    "export_max_kw",
+    "import_min_kw",
+    "export_min_kw",
+    "buy_price",
+    "sell_price",
+    "connected",
+    "voltage_pu",
+];
+
+pub(in crate::read) fn read(
+    reader: &mut Reader<'_, '_>,
+    node: &Node,
+    network: Option<&Network>,
+) -> Result<Grid> {
+    let section = node.section("[grid]", &[&KEYS[..], &reactive::KEYS].concat())?;
+    let voltages = network
+        .map(|network| network.voltage_limits_pu(network.root))
+        .map_or(Positive, |(min, max)| Between(min, max));
+    let timeline = &mut *reader.timeline;
+    let import_max_kw = timeline.required(&section, "grid", "import_max_kw", Meaning::PowerLimit)?;
+    let export_max_kw = timeline.required(&section, "grid", "export_max_kw", Meaning::PowerLimit)?;
+    let grid = Grid {
+        bus: reader.buses.of(&section)?,
+        import_min_kw: section.number_or("import_min_kw", NonNegative, 0.0)?,
+        import_max_kw: import_max_kw.highest(),
+        varying_import_max_kw: import_max_kw.if_varying(),
+        export_min_kw: section.number_or("export_min_kw", NonNegative, 0.0)?,
+        export_max_kw: export_max_kw.highest(),
+        varying_export_max_kw: export_max_kw.if_varying(),
+        buy_price: timeline.required(&section, "grid", "buy_price", Meaning::Price)?,
+        sell_price: timeline.required(&section, "grid", "sell_price", Meaning::Price)?,
+        connected: timeline.or(&section, "grid", "connected", Meaning::Permit, 1.0)?,
+        voltage_pu: section.optional("voltage_pu", voltages)?,
+        reactive: reactive::read(reader, &section)?,
+    };
+    section.ordered(("import_min_kw", grid.import_min_kw), ("import_max_kw", grid.import_max_kw))?;
+    section.ordered(("export_min_kw", grid.export_min_kw), ("export_max_kw", grid.export_max_kw))?;
+    Ok(grid)
+}

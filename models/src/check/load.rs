@@ -1,0 +1,25 @@
+//! Load that goes unserved, and its cost.
+
+use super::Findings;
+use crate::{DeviceKind, Schedule};
+
+pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) {
+    let case = findings.case;
+    let sheddable = case.loads.iter().filter_map(|load| Some((load, load.shed_price.as_ref()?)));
+    for ((load, price), device) in sheddable.zip(schedule.of_kind(DeviceKind::Shed)) {
+        for (step, &kw) in device.p_kw.iter().enumerate() {
+            findings.cost.shedding += case.step_h * price.at(step) * kw;
+            let mut rule =
+                |excess, text| findings.at_most_zero(step, "shedding", Some(&device.name), excess, text);
+            let (demand_kw, demand_kvar) = case.demand(load, step);
+            rule(((kw - demand_kw.max(0.0)).max(-kw), "kW"), "{name} is {} outside the load");
+            if let Some(kvar) = device.q_kvar.get(step) {
+                let share = if demand_kw > 0.0 { kw / demand_kw } else { 0.0 };
+                rule(
+                    ((kvar - share * demand_kvar).abs(), "kvar"),
+                    "{name} is {} off the load's power factor",
+                );
+            }
+        }
+    }
+}

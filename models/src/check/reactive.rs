@@ -1,0 +1,31 @@
+//! The limits on a device's reactive power.
+
+use super::Findings;
+use crate::DeviceSchedule;
+use mguc_instances::ReactiveLimits;
+
+pub(super) fn check(
+    findings: &mut Findings<'_>,
+    step: usize,
+    device: &DeviceSchedule,
+    limits: &ReactiveLimits,
+    in_service: bool,
+) {
+    let kvar = device.reactive_kvar(step);
+    let (power_factor, rating_kvar) = if kvar > 0.0 {
+        (limits.min_power_factor, limits.max_kvar)
+    } else {
+        (limits.min_power_factor_absorbing, -limits.min_kvar)
+    };
+    // A low power factor magnifies the rounding of the active power.
+    let kw = device.p_kw[step].abs() + findings.tolerance / 3.0;
+    let by_factor_kvar = power_factor.map_or(f64::INFINITY, |factor| kw * factor.acos().tan());
+    let excess = kvar.abs() - if in_service { by_factor_kvar.min(rating_kvar) } else { 0.0 };
+    findings.at_most_zero(
+        step,
+        "reactive_power",
+        Some(&device.name),
+        (excess, "kvar"),
+        "{name} is {} past its reactive limit",
+    );
+}

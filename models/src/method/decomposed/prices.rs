@@ -1,0 +1,81 @@
+//! Marginal prices for a schedule that came without usable ones, from a dispatch of its states.
+
+use super::dispatch::Dispatch;
+use super::master::waiting_directions;
+use super::surplus::Linearisation;
+use crate::clock::Clock;
+use crate::label::Name;
+use crate::model::{Bands, Builder, Chords, Model, Problem};
+use crate::monitor::Monitor;
+use crate::{DeviceKind, Formulation, Schedule};
+
+/// Returns `None` if the schedule's own prices stand, or if the dispatch fails.
+pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
+    let schedule = solve.best.as_ref()?;
+    let problem = Problem::new(solve.problem.case, solve.settings);
+    let is_undecided = undecided_trade(&problem, schedule);
+    if !schedule.marginal_prices.is_empty() && !was_kept_from_trade(&problem, schedule, &is_undecided) {
+        return None;
+    }
+    let model = Model::of_devices(Builder::default(), &problem);
+    let (program, values) = (&model.builder.program, model.stated_values(&problem, schedule));
+    let waiting = waiting_directions(&problem, &model);
+    let is_held = |&column: &usize| {
+        let label = program.labels[column];
+        waiting.binary_search(&column).is_err() && !(label.name == Name::Buying && is_undecided[label.step])
+    };
+    let hint: Vec<f64> = values.into_iter().map(Option::unwrap_or_default).collect();
+    let decisions = program.integer_columns().filter(is_held).map(|column| (column, hint[column])).collect();
+    let mut dispatch = Dispatch::holding(decisions, hint, vec![Chords::default(); problem.case.steps]);
+
+    // The solve's time may be up. Its process is then ended after a short grace, with or without prices.
+    let monitor =
+        &mut Monitor::new(&problem, solve.settings, Clock::start(None, Default::default()), &|_| {});
+    let mut point = dispatch.relaxed(monitor).ok()?;
+    if problem.has_bands() {
+        point = dispatch.banded(monitor, &bands(&problem, schedule)).ok()?;
+    }
+    if problem.formulation == Formulation::Minlp && !point.inexact_steps(&problem).is_empty() {
+        Linearisation::at(&problem, &point).moved_to(&problem, schedule).descend(
+            monitor,
+            &mut dispatch,
+            &mut point,
+        );
+    } else {
+        point.offer(monitor);
+    }
+    monitor.best.take().map(|best| best.marginal_prices)
+}
+
+fn bands(problem: &Problem<'_>, schedule: &Schedule) -> Vec<Vec<usize>> {
+    let band = |(bus, pu): (usize, &f64)| Bands::of(problem, bus).holding(pu * pu);
+    schedule.voltages_pu.iter().map(|voltages| voltages.iter().enumerate().map(band).collect()).collect()
+}
+
+/// By step, whether the grid is idle, and buying and selling at once would gain nothing.
+fn undecided_trade(problem: &Problem<'_>, schedule: &Schedule) -> Vec<bool> {
+    let case = problem.case;
+    let Some((grid, device)) = case.grid.as_ref().zip(schedule.of_kind(DeviceKind::Grid).next()) else {
+        return vec![false; case.steps];
+    };
+    let reactive = &grid.reactive;
+    let earns_reactive_power = problem.network().is_some()
+        && reactive.min_power_factor.or(reactive.min_power_factor_absorbing).is_some();
+    let is_plain = grid.import_min_kw == 0.0 && grid.export_min_kw == 0.0 && !earns_reactive_power;
+    let is_undecided = |step: usize| {
+        let is_idle = case.is_connected(step) && problem.pu(device.p_kw[step].abs()) < 1e-6;
+        is_plain && is_idle && grid.sell_price.at(step) <= grid.buy_price.at(step)
+    };
+    (0..case.steps).map(is_undecided).collect()
+}
+
+/// Whether a price says that an idle grid would trade, had its direction not been held.
+fn was_kept_from_trade(problem: &Problem<'_>, schedule: &Schedule, is_undecided: &[bool]) -> bool {
+    let Some(grid) = &problem.case.grid else { return false };
+    let bus = if problem.network().is_some() { grid.bus } else { 0 };
+    (0..problem.case.steps).filter(|&step| is_undecided[step]).any(|step| {
+        let price = schedule.marginal_prices[step][bus];
+        let would_buy = grid.import_max_kw_at(step) > 0.0 && price > grid.buy_price.at(step);
+        would_buy || grid.export_max_kw_at(step) > 0.0 && price < grid.sell_price.at(step)
+    })
+}

@@ -1,0 +1,133 @@
+//! Curves of cost and fuel, as pieces of the output above the minimum.
+//!
+//! Where a later piece is no cheaper, filling the pieces in order is best anyway. Only a bend at
+//! which it would pay to skip ahead gets a binary.
+
+use super::{GeneratorTerms, Run, ramps};
+use crate::label::Name;
+use crate::model::Builder;
+use good_lp::{Expression, Variable, constraint};
+use mguc_instances::{Case, Curve, Generator};
+
+/// A range of output on which both curves are straight.
+struct Piece {
+    from_kw: f64,
+    width_kw: f64,
+    cost_per_kwh: f64,
+    fuel_per_kwh: f64,
+}
+
+/// A binary that is set where the output lies past `at_kw`.
+pub(crate) struct Bend {
+    pub is_passed: Variable,
+    pub step: usize,
+    pub at_kw: f64,
+}
+
+fn curves(unit: &Generator) -> [Option<&Curve>; 2] {
+    [unit.cost_curve.as_ref(), unit.burner.as_ref().map(|burner| &burner.curve)]
+}
+
+fn pieces(unit: &Generator) -> Vec<Piece> {
+    let mut edges_kw: Vec<f64> = curves(unit).into_iter().flatten().flatten().map(|point| point.0).collect();
+    edges_kw.sort_by(f64::total_cmp);
+    edges_kw.dedup_by(|next, kept| *next - *kept <= 1e-9 * unit.max_kw);
+    let piece = |edges: &[f64]| {
+        let slope = |curve: &Curve| {
+            let end = curve.partition_point(|point| point.0 < edges[0].midpoint(edges[1]));
+            (curve[end].1 - curve[end - 1].1) / (curve[end].0 - curve[end - 1].0)
+        };
+        let [cost_per_kwh, fuel_per_kwh] = curves(unit).map(|curve| curve.map_or(0.0, slope));
+        Piece { from_kw: edges[0], width_kw: edges[1] - edges[0], cost_per_kwh, fuel_per_kwh }
+    };
+    edges_kw.windows(2).map(piece).collect()
+}
+
+/// Whether `later` is cheaper than `earlier` in `step`, or takes less of a limited stock.
+fn pays_to_skip(case: &Case, unit: &Generator, step: usize, earlier: &Piece, later: &Piece) -> bool {
+    let fuel = unit.burner.as_ref().map(|burner| &case.fuels[burner.fuel]);
+    let price = |piece: &Piece| {
+        piece.cost_per_kwh + fuel.map_or(0.0, |fuel| fuel.price.at(step)) * piece.fuel_per_kwh
+    };
+    // Points on one line give slopes that differ by their rounding.
+    let falls = |from: f64, to: f64| to < from - 1e-9 * from.abs();
+    let is_limited = fuel.is_some_and(|fuel| fuel.stock.is_finite());
+    falls(price(earlier), price(later)) || is_limited && falls(earlier.fuel_per_kwh, later.fuel_per_kwh)
+}
+
+/// Whether no step needs a binary.
+pub(super) fn are_convex(case: &Case, unit: &Generator) -> bool {
+    pieces(unit)
+        .windows(2)
+        .all(|pair| (0..case.steps).all(|step| !pays_to_skip(case, unit, step, &pair[0], &pair[1])))
+}
+
+/// Adds the curve's cost, and gives `terms` the fuel that is burnt.
+pub(super) fn add(b: &mut Builder, run: &Run<'_>, terms: &mut GeneratorTerms) {
+    let (problem, unit) = (run.problem, run.group.unit);
+    let is_limited = unit.burner.iter().any(|burner| problem.case.fuels[burner.fuel].stock.is_finite());
+    if curves(unit) == [None, None] || b.for_diagnosis && !is_limited {
+        return;
+    }
+    let pieces = pieces(unit);
+    let [cost_at_min, fuel_at_min] = curves(unit).map(|curve| curve.map_or(0.0, |curve| curve[0].1));
+    for (step, &on) in run.on.iter().enumerate() {
+        let (mut cost_per_h, mut burn) = (cost_at_min * on, fuel_at_min * on);
+        for (piece, filled) in pieces.iter().zip(fill(b, run, step, &pieces, &mut terms.bends)) {
+            cost_per_h.add_mul(piece.cost_per_kwh * problem.base_kw, filled.clone());
+            burn.add_mul(piece.fuel_per_kwh * problem.base_kw, filled);
+        }
+        b.add_cost(cost_per_h * problem.case.step_h / problem.cost_unit);
+        terms.burn.extend(unit.burner.is_some().then_some(burn));
+    }
+}
+
+/// The output within each piece.
+fn fill(
+    b: &mut Builder,
+    run: &Run<'_>,
+    step: usize,
+    pieces: &[Piece],
+    bends: &mut Vec<Bend>,
+) -> Vec<Expression> {
+    let (problem, unit) = (run.problem, run.group.unit);
+    let above_minimum = run.power[step] - problem.pu(unit.min_kw) * run.on[step];
+    if pieces.len() < 2 {
+        return vec![above_minimum];
+    }
+    let limit = run.label(Name::PieceLimit, step);
+    let caps = if b.for_diagnosis { Vec::new() } else { ramps::caps(run, step) };
+    let mut filled = Vec::new();
+    // The pieces since the last binary, each with its width.
+    let mut open: Vec<(Variable, f64)> = Vec::new();
+    let mut last_bend = None;
+    for (index, piece) in pieces.iter().enumerate() {
+        if index > 0 && pays_to_skip(problem.case, unit, step, &pieces[index - 1], piece) {
+            let is_passed = b.integer(run.label(Name::PastBend, step), 1.0);
+            for (earlier, width) in open.drain(..) {
+                b.require(limit, constraint!(earlier >= width * is_passed));
+            }
+            bends.push(Bend { is_passed, step, at_kw: piece.from_kw });
+            last_bend = Some(is_passed);
+        }
+        let (from, width) = (problem.pu(piece.from_kw), problem.pu(piece.width_kw));
+        let output = b.continuous(run.label(Name::Piece, step), 0.0, run.group.count() * width);
+        let room = match last_bend {
+            Some(is_passed) => width * is_passed,
+            None => {
+                let out_of_reach =
+                    caps.iter().map(|&(event, cap)| (from + width - cap).clamp(0.0, width) * event);
+                width * run.on[step] - out_of_reach.sum::<Expression>()
+            }
+        };
+        b.require(limit, constraint!(output <= room));
+        open.push((output, width));
+        filled.push(Expression::from(output));
+    }
+    let sum: Expression = filled.iter().sum();
+    // A diagnosis may let the output fall below the minimum.
+    let rule =
+        if b.for_diagnosis { constraint!(above_minimum <= sum) } else { constraint!(above_minimum == sum) };
+    b.require(run.label(Name::PieceSum, step), rule);
+    filled
+}

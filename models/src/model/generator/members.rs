@@ -1,0 +1,71 @@
+//! Identical generators as one count: when that is exact, and how they are told apart afterwards.
+
+use super::{curves, ramps, start_costs};
+use crate::model::extract::Solved;
+use crate::model::{Group, Problem};
+use crate::{DeviceKind, Schedule};
+use mguc_instances::{Case, Generator};
+
+/// Whether equal shares of the output are best for units like this one, and a count of starts and
+/// stops settles their cost.
+pub(in crate::model) fn can_merge(case: &Case, unit: &Generator) -> bool {
+    const LONGEST_HOT_WINDOW_STEPS: f64 = 200.0;
+    let has_simple_starts = match start_costs::tiers(unit)[..] {
+        [] => true,
+        [tier] => tier.longest_h / case.step_h <= LONGEST_HOT_WINDOW_STEPS,
+        _ => false,
+    };
+    has_simple_starts && !ramps::can_bind(unit, case.step_h) && curves::are_convex(case, unit)
+}
+
+pub(in crate::model) fn extract(solved: &Solved<'_>, schedule: &mut Schedule) {
+    let mut devices: Vec<_> = schedule.of_kinds_mut(&[DeviceKind::Generator]).collect();
+    for (index, group) in solved.problem.groups.iter().enumerate() {
+        let outputs = || solved.model.powers.iter().map(|powers| powers.groups[index]);
+        let counts = outputs().map(|output| solved.value(output.on).round() as usize);
+        let states = assign_units(solved.problem, group, counts);
+        for (step, (output, on)) in outputs().zip(states).enumerate() {
+            let running: Vec<usize> = group.members.iter().zip(on).filter(|m| m.1).map(|m| *m.0).collect();
+            let share = |total: f64| total / running.len() as f64;
+            for &member in &running {
+                let p_kw = share(solved.kw(output.power)).clamp(group.unit.min_kw, group.unit.max_kw);
+                devices[member].on[step] = true;
+                devices[member].set(step, p_kw, solved.kvar(step, |r| Some(r.groups[index])).map(share));
+            }
+        }
+    }
+}
+
+/// Which members of a group run in each step, given how many do.
+///
+/// The unit that has run longest stops. Of the units that have rested enough, the hot one
+/// closest to going cold starts, which leaves the most hot starts for later.
+fn assign_units(
+    problem: &Problem<'_>,
+    group: &Group<'_>,
+    counts: impl Iterator<Item = usize>,
+) -> Vec<Vec<bool>> {
+    let (unit, tiers) = (group.unit, start_costs::tiers(group.unit));
+    let mut on = vec![unit.initial_on; group.members.len()];
+    let mut held_h = vec![unit.initial_h.min(f64::MAX); on.len()];
+    let states_for = |count: usize| {
+        let running = on.iter().filter(|&&on| on).count();
+        let starting = count > running;
+        let mut candidates: Vec<usize> = (0..on.len()).filter(|&member| on[member] != starting).collect();
+        let is_ready_and_hot = |member: usize| {
+            starting
+                && held_h[member] >= unit.min_down_h - 1e-9
+                && tiers.iter().all(|tier| tier.holds(held_h[member]))
+        };
+        candidates.sort_by(|&a, &b| {
+            is_ready_and_hot(b).cmp(&is_ready_and_hot(a)).then(held_h[b].total_cmp(&held_h[a]))
+        });
+        for &member in candidates.iter().take(count.abs_diff(running)) {
+            on[member] = starting;
+            held_h[member] = 0.0;
+        }
+        held_h.iter_mut().for_each(|hours| *hours += problem.case.step_h);
+        on.clone()
+    };
+    counts.map(states_for).collect()
+}

@@ -1,0 +1,55 @@
+//! What one more kWh of load would cost, from a solved model's multipliers.
+
+use super::{Model, Problem, reserve};
+use crate::duality::Multipliers;
+use crate::label::{Name, Subject};
+use crate::{DeviceKind, Schedule};
+
+impl Model {
+    /// Per kWh, by step and bus. Without a network each step has one price.
+    pub fn prices(
+        &self,
+        problem: &Problem<'_>,
+        schedule: &Schedule,
+        multipliers: &Multipliers,
+    ) -> Vec<Vec<f64>> {
+        let mut prices = vec![vec![0.0; problem.lines.len() + 1]; problem.case.steps];
+        for (row, multiplier) in self.builder.program.rows.iter().zip(&multipliers.rows) {
+            let (at_buses, per_kwh) = (&mut prices[row.label.step], multiplier / problem.energy_price(1.0));
+            match (row.label.name, row.label.subject) {
+                (Name::PowerBalance, Subject::Bus(bus)) => at_buses[bus] -= per_kwh,
+                (Name::PowerBalance, _) => at_buses[0] -= per_kwh,
+                (rule, _) => {
+                    // More load needs more reserve, wherever it is.
+                    if let Some(share) = reserve::need_per_load(problem.case, rule) {
+                        at_buses.iter_mut().for_each(|price| *price += share * per_kwh);
+                    }
+                }
+            }
+        }
+        cap_where_all_is_shed(problem, schedule, &mut prices);
+        prices
+    }
+}
+
+/// Where a bus serves none of its load, more of that load would be shed too.
+fn cap_where_all_is_shed(problem: &Problem<'_>, schedule: &Schedule, prices: &mut [Vec<f64>]) {
+    let case = problem.case;
+    for (step, prices) in prices.iter_mut().enumerate() {
+        let mut caps: Vec<Option<f64>> = vec![None; prices.len()];
+        let mut shed = schedule.of_kind(DeviceKind::Shed);
+        for load in &case.loads {
+            let demand_kw = case.demand(load, step).0;
+            let cap = match load.shed_price.as_ref().and_then(|price| Some((price, shed.next()?))) {
+                _ if demand_kw <= 0.0 => continue,
+                Some((price, device)) if device.p_kw[step] > (1.0 - 1e-5) * demand_kw => price.at(step),
+                _ => f64::INFINITY,
+            };
+            let bus = if problem.network().is_some() { load.bus } else { 0 };
+            caps[bus] = Some(caps[bus].map_or(cap, |other| other.max(cap)));
+        }
+        for (price, cap) in prices.iter_mut().zip(caps) {
+            *price = price.min(cap.unwrap_or(f64::INFINITY));
+        }
+    }
+}
