@@ -187,10 +187,19 @@ impl CaseFile {
             default_name: &self.default_name,
             size_factor: self.size_factor,
         };
-        let mut data = read::case(&root, &self.files, &request)?;
+        let mut data =
+            read::case(&root, &self.files, &request).map_err(|error| self.in_scenario(name, error))?;
         data.inputs.paths.extend(self.path.clone());
         data.warnings.splice(0..0, self.warnings.clone());
         Ok(Case(Arc::new(data)))
+    }
+
+    /// Names the scenario, if the case is sound without it. The line may be one that it leaves alone.
+    fn in_scenario(&self, name: &str, mut error: InputError) -> InputError {
+        if name != self.scenarios[0] && self.scenario_with(&self.scenarios[0], "").is_ok() {
+            error.cause += &format!(", in scenario {}", quoted(name));
+        }
+        error
     }
 
     fn unknown_scenario(&self, name: &str) -> InputError {

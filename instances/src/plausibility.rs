@@ -100,7 +100,12 @@ fn prices(case: &CaseData, found: &mut Vec<String>) {
     // Beside a curve, `cost_per_kwh` is only a small part of the cost.
     let without_curves = case.generators.iter().filter(|g| g.cost_curve.is_none() && g.burner.is_none());
     let fuels = without_curves.map(|g| (format!("{}'s `cost_per_kwh`", quoted(&g.name)), g.cost_per_kwh));
-    let mut others = fuels.chain([("`sell_price`".to_owned(), mean(&grid.sell_price))]);
+    let final_values = case.storages.iter().filter_map(|storage| {
+        let value = storage.free_final_level.as_ref()?.value_per_kwh;
+        // A token value only breaks ties.
+        (value > buy).then(|| (format!("{}'s `final_value_per_kwh`", quoted(&storage.name)), value))
+    });
+    let mut others = fuels.chain(final_values).chain([("`sell_price`".to_owned(), mean(&grid.sell_price))]);
     if let Some((name, price)) = others.find(|(_, p)| *p > 0.0 && buy > 0.0 && (buy / p).max(p / buy) > 80.0)
     {
         found.push(format!(

@@ -7,6 +7,11 @@ use std::sync::Arc;
 const DEVICE_SECTIONS: [&str; 6] =
     ["generator", "renewable", "storage", "flexible_load", "fuel", "demand_charge"];
 const SECTIONS: [&str; 5] = ["network", "demand", "reserve", "spinning_reserve", "grid"];
+/// Two ways to say one thing. An override in one way takes the place of the other.
+const ALTERNATIVES: [[&[&str]; 2]; 2] = [
+    [&["final_kwh"], &["final_min_kwh", "final_value_per_kwh"]],
+    [&["startup_costs"], &["cold_startup_cost", "cold_after_h"]],
+];
 
 pub(crate) fn apply(case: &mut Node, overrides: &Node) -> Result<()> {
     if !matches!(overrides.value, Value::Table(_)) {
@@ -52,6 +57,16 @@ fn change_devices(devices: Option<&mut Node>, kind: &str, changes: &Node) -> Res
 fn merge(section: &mut Node, name: &str, changes: &Node) -> Result<()> {
     if !matches!(changes.value, Value::Table(_)) {
         return Err(changes.wrong_type(name, &format!("a change of a key, as in `{name}.KEY = VALUE`")));
+    }
+    let is_changed = |key: &&str| changes.get(key).is_some();
+    for [one, other] in ALTERNATIVES {
+        for (chosen, dropped) in [(one, other), (other, one)] {
+            if let Value::Table(entries) = &mut section.value
+                && chosen.iter().any(is_changed)
+            {
+                Arc::make_mut(entries).retain(|(key, _)| !dropped.contains(&key.as_str()));
+            }
+        }
     }
     // A section has a few dozen keys, so the reader refuses one among the first hundred.
     for (key, value) in changes.entries().iter().take(100) {

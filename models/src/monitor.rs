@@ -123,6 +123,14 @@ impl<'a> Monitor<'a> {
         true
     }
 
+    /// Gives the best schedule other marginal prices.
+    pub fn reprice(&mut self, prices: Vec<Vec<f64>>) {
+        if let Some(best) = &mut self.best {
+            best.marginal_prices.clone_from(&prices);
+            self.publish(News::Prices(prices));
+        }
+    }
+
     pub fn raise_bound(&mut self, bound: f64) {
         if self.is_disproved || !bound.is_finite() || self.bound.is_some_and(|known| bound <= known) {
             return;

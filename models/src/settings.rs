@@ -148,7 +148,7 @@ impl Settings {
         };
         Err(Error::Unsupported(format!(
             "{solver} cannot solve {formulation} with `--method direct`: it takes no {rule}\n  \
-             fix: use `--solver scip`, or `--method decomposed`"
+             fix: use `--solver scip` or `--method decomposed`, or on one bus `--formulation copperplate`"
         )))
     }
 }

@@ -94,7 +94,7 @@ fn work(case: &Case, settings: &Settings, clock: &Clock, audit: Option<&Audit>, 
     if is_infeasible {
         diagnosis::explain(case, settings, clock, publish);
     } else if let Some(prices) = method::decomposed::prices::find(&monitor) {
-        publish(News::Prices(prices));
+        monitor.reprice(prices);
     }
 }
 

@@ -12,6 +12,11 @@ use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule};
 /// More levels than these would hide the import that they are drawn over.
 const MOST_DRAWN_CHARGES: usize = 4;
 
+/// The decimals that show four digits of `largest`, for numbers that stand side by side.
+fn decimals_for(largest: f64) -> usize {
+    if largest > 0.0 { (3.0 - largest.log10().floor()).clamp(0.0, 8.0) as usize } else { 0 }
+}
+
 pub(crate) fn add_flexible_loads(page: &mut Document, case: &Case, loads: &[&DeviceSchedule]) {
     if loads.is_empty() {
         return;
@@ -45,10 +50,11 @@ pub(crate) fn add_fuels(page: &mut Document, case: &Case, check: &Check) {
         return;
     }
     let rows = case.fuels.iter().zip(&check.fuels).map(|(fuel, used)| {
+        let digits = decimals_for(used.burnt);
         let if_limited =
-            |amount: f64| if fuel.stock.is_finite() { grouped(amount.max(0.0), 2) } else { NONE.into() };
+            |amount: f64| if fuel.stock.is_finite() { grouped(amount.max(0.0), digits) } else { NONE.into() };
         let [stock, left] = [fuel.stock, fuel.stock - used.burnt].map(if_limited);
-        vec![fuel.name.clone(), grouped(used.burnt, 2), stock, left, money(used.cost)]
+        vec![fuel.name.clone(), grouped(used.burnt, digits), stock, left, money(used.cost)]
     });
     page.heading("Fuel");
     page.table(Table::new("Each fuel, in its own units.", ["Fuel", "Burnt", "Stock", "Left", "Cost"], rows));
@@ -139,8 +145,8 @@ fn prices_by_bus(buses: &[String], prices: &[Vec<f64>]) -> Table {
         caption += &format!(" Of {}, the {} at each end.", means.len(), MOST_LISTED / 2);
         means.drain(MOST_LISTED / 2..means.len() - MOST_LISTED / 2);
     }
-    let largest = prices.iter().flatten().fold(1e-9, |largest: f64, price| largest.max(price.abs()));
-    let digits = (3.0 - largest.log10().floor()).clamp(0.0, 8.0) as usize;
+    let digits =
+        decimals_for(prices.iter().flatten().fold(0.0, |largest: f64, price| largest.max(price.abs())));
     let row = |(bus, mean): (usize, f64)| {
         let numbers =
             [mean, at_bus(bus).fold(f64::INFINITY, f64::min), at_bus(bus).fold(f64::NEG_INFINITY, f64::max)];

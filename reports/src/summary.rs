@@ -130,9 +130,12 @@ fn cost_facts(case: &Case, check: &Check) -> Facts {
     let parts = if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) };
     let mut facts = vec![("Cost", money(check.cost.total) + &parts)];
     for (fuel, used) in case.fuels.iter().zip(&check.fuels).take(MOST_TABLES) {
-        let stock =
-            if fuel.stock.is_finite() { format!(" of {}", grouped(fuel.stock, 1)) } else { String::new() };
-        facts.push(("Fuel", format!("{}: {}{stock} burnt", fuel.name, grouped(used.burnt, 1))));
+        let stock = if fuel.stock.is_finite() {
+            format!(" of {}", significant(fuel.stock, 4))
+        } else {
+            String::new()
+        };
+        facts.push(("Fuel", format!("{}: {}{stock} burnt", fuel.name, significant(used.burnt, 4))));
     }
     for peak in check.demand_charges.iter().take(MOST_TABLES) {
         let (kw, cost) = (grouped(peak.peak_kw, 1), money(peak.cost));

@@ -7,6 +7,7 @@ mod output;
 mod reproduce;
 mod results;
 mod series;
+mod sites;
 mod slips;
 mod solve;
 mod stored;

@@ -16,7 +16,9 @@ fn a_solve_writes_its_files_and_check_reads_them() {
     assert!(
         desk.read("a/schedule.csv").starts_with("step,device,kind,on,p_kw,q_kvar,energy_kwh\n1,grid,grid,,")
     );
-    assert!(desk.read("a/buses.csv").starts_with("step,bus,voltage_pu\n1,1,1.00000000\n"));
+    assert!(
+        desk.read("a/buses.csv").starts_with("step,bus,voltage_pu,marginal_price_per_kwh\n1,1,1.00000000,")
+    );
     assert!(desk.read("a/branches.csv").starts_with("step,from,to,p_kw,q_kvar,loss_kw\n1,1,2,"));
     assert_eq!(desk.read("a/index.html").matches("<svg").count(), 6);
     assert_eq!(desk.run("check feeder.toml a --json", 0).json()["passed"], true);

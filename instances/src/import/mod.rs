@@ -13,7 +13,7 @@ pub(crate) mod pglib;
 mod radial;
 mod voltage_limits;
 
-use crate::error::{InputError, Result};
+use crate::error::{InputError, Result, quoted};
 use crate::{CaseFile, limits, text};
 use std::collections::HashSet;
 use std::path::Path;
@@ -94,8 +94,16 @@ fn subfolder(root: &str, taken: &mut HashSet<String>) -> String {
 fn require_readable(files: &[(&'static str, String)], file: &str) -> Result<()> {
     CaseFile::in_memory(files).and_then(|case| case.default_scenario()).map(drop).map_err(|refusal| {
         let text = files.iter().find(|(name, _)| *name == refusal.file).map(|(_, text)| text);
-        let line = text.zip(refusal.line).and_then(|(text, line)| text.lines().nth(line.checked_sub(1)?));
-        let place = line.map_or(String::new(), |line| format!(", in {}", crate::error::quoted(line)));
+        let lines: Vec<&str> =
+            text.iter().flat_map(|text| text.lines()).take(refusal.line.unwrap_or(0)).collect();
+        let mut place = lines.last().map_or(String::new(), |line| format!(", in {}", quoted(line)));
+        let section =
+            lines.iter().rposition(|line| line.starts_with('[')).map_or(&[][..], |start| &lines[start..]);
+        match section {
+            [_, name, ..] if name.starts_with("name = ") => place += &format!(" of {}", quoted(&name[7..])),
+            [title, ..] => place += &format!(" of {}", quoted(title)),
+            [] => {}
+        }
         let cause = format!("it gives no valid case: {}{place}", refusal.cause);
         InputError::new(file, cause, "correct that element's data, or take it out of service")
     })

@@ -1,7 +1,7 @@
 //! The instances of pglib-uc, the unit commitment benchmark: one bus, in MW and hours.
 
 use super::feeder::{kilo, tidy, toml_text};
-use super::notes::Notes;
+use super::notes::{Notes, rounded};
 use crate::error::{InputError, Result, quoted};
 use crate::limits;
 use serde::Deserialize;
@@ -109,10 +109,11 @@ pub(crate) fn convert(text: &str, file: &str, name: &str) -> Result<(String, Vec
         let message: String = error.to_string().chars().filter(|c| !c.is_control()).take(200).collect();
         InputError::new(file, format!("not a valid pglib-uc instance: {message}"), FIX).at(error.line())
     })?;
-    let mut writer = Writer { file, steps: instance.time_periods, notes: Notes::default() };
+    let has_reserves = instance.reserves.iter().flatten().any(|&mw| mw != 0.0);
+    let mut writer = Writer { file, steps: instance.time_periods, has_reserves, notes: Notes::default() };
     let mut case = writer.system(&instance, name)?;
     for (name, unit) in &instance.thermal_generators.0 {
-        case += &writer.thermal(name, unit);
+        case += &writer.thermal(name, unit)?;
     }
     for (name, plant) in instance.renewable_generators.iter().flat_map(|plants| &plants.0) {
         case += &writer.renewable(name, plant)?;
@@ -126,6 +127,7 @@ pub(crate) fn convert(text: &str, file: &str, name: &str) -> Result<(String, Vec
 struct Writer<'a> {
     file: &'a str,
     steps: usize,
+    has_reserves: bool,
     notes: Notes,
 }
 
@@ -160,14 +162,18 @@ impl Writer<'_> {
         );
         if let Some(reserves) = &instance.reserves {
             let kw = self.series("`reserves`", reserves, 1e3)?;
-            if reserves.iter().any(|&mw| mw != 0.0) {
+            if self.has_reserves {
                 text += &format!("\n[spinning_reserve]\nkw = {kw}\n");
             }
         }
         Ok(text)
     }
 
-    fn thermal(&mut self, name: &str, unit: &Thermal) -> String {
+    fn thermal(&mut self, name: &str, unit: &Thermal) -> Result<String> {
+        if !unit.startup.is_sorted_by(|a, b| a.lag < b.lag) {
+            let cause = format!("the lags in `startup` of {} do not rise", quoted(name));
+            return Err(InputError::new(self.file, cause, "list its entries by rising `lag`"));
+        }
         self.note_other_keys(&quoted(name), &unit.other);
         self.note_differences(name, unit);
         let (is_on, min_mw) = (unit.unit_on_t0 != 0.0, unit.power_output_minimum);
@@ -197,7 +203,7 @@ impl Writer<'_> {
             ("initial_h", tidy(if is_on { unit.time_up_t0 } else { unit.time_down_t0 })),
             ("initial_kw", kilo(if is_on { unit.power_output_t0 } else { 0.0 })),
         ];
-        format!("\n[[generator]]\n{}", keys.map(|(key, value)| format!("{key} = {value}\n")).concat())
+        Ok(format!("\n[[generator]]\n{}", keys.map(|(key, value)| format!("{key} = {value}\n")).concat()))
     }
 
     /// Data on which the benchmark's reference model costs something else.
@@ -207,6 +213,13 @@ impl Writer<'_> {
         {
             let finding = "Units that can start before their first `lag`, and then pay that entry's cost";
             self.notes.sized(finding, name, &format!("{} h", first.lag));
+        }
+        let from_ramp_mw = unit.power_output_minimum + unit.ramp_down_limit;
+        let lost_mw = unit.ramp_shutdown_limit.min(unit.power_output_maximum) - from_ramp_mw;
+        if self.has_reserves && unit.must_run == 0.0 && lost_mw > 1e-9 {
+            let finding = "Units that offer less reserve before a stop than in the reference model, since \
+                           `shutdown_ramp_kw` limits that too; the cost may be higher";
+            self.notes.sized(finding, name, &format!("by up to {} MW", rounded(lost_mw)));
         }
         let slope = |pair: &[Point]| (pair[1].cost - pair[0].cost) / (pair[1].mw - pair[0].mw);
         let slopes: Vec<f64> = unit.piecewise_production.windows(2).map(slope).collect();

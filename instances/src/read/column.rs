@@ -37,6 +37,7 @@ impl Column<'_> {
         let mut findings = Vec::new();
         let is_energy = self.settle_energy(&mut findings);
         let (mut values, mut parts, mut clipped_rows) = (Vec::new(), Vec::new(), 0);
+        let mut mixed_steps = 0;
         let mut last: Option<((usize, i64), f64)> = None;
         for (step, rows) in self.cover.steps().enumerate() {
             parts.clear();
@@ -53,7 +54,13 @@ impl Column<'_> {
                 last = Some(((part.row, part.row_s), value));
                 parts.push((value, part.seconds));
             }
+            mixed_steps += usize::from(parts.iter().any(|part| part.0 != parts[0].0));
             values.push(self.meaning.combine(&parts));
+        }
+        if mixed_steps > 0 && matches!(self.meaning, Meaning::PowerLimit | Meaning::Level) {
+            findings.push(format!(
+                "changes within {mixed_steps} of the steps, which hold only to its mean; shorten `step_minutes` to hold to each row"
+            ));
         }
         if clipped_rows > 0 {
             findings.push(format!("lies just outside 0 to 1 in {clipped_rows} of its rows, and is clipped"));

@@ -8,6 +8,7 @@ mod import_devices;
 mod layouts;
 mod never_panics;
 mod several_files;
+mod sites;
 mod tables;
 mod time;
 

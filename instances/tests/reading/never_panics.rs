@@ -67,6 +67,17 @@ proptest! {
     }
 
     #[test]
+    fn sites(damage in damage()) {
+        prop_assert!(is_explained(&crate::read(&[("case.toml", &damaged(crate::sites::SITE, &damage))])));
+    }
+
+    #[test]
+    fn pglib_instances(damage in damage()) {
+        let text = include_str!("../../../cases/import/pglib-three-units.json");
+        prop_assert!(is_explained(&imported(&damaged(text, &damage))));
+    }
+
+    #[test]
     fn workbooks(damage in damage()) {
         let book = crate::tables::workbook("bus,p_kw\n2,100\n");
         prop_assert!(is_explained(&ieee33_with("loads.csv", |_| damaged(&book, &damage))));

@@ -55,7 +55,7 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
         (Name::FuelStock, Subject::Fuel(fuel)) => (
             "fuel_stock",
             (amount * stock_unit(problem.case, fuel), "units"),
-            "by now, the stock of {name} would be {} short",
+            "over all steps, the stock of {name} would be {} short",
         ),
         (Name::Uncurtailable, _) => {
             ("min_available", (power, "kW"), "{name} would have to be curtailed {} below its `min_available`")

@@ -1,6 +1,6 @@
 //! Each rule is broken once, by tightening the case or by tampering with a good schedule.
 
-use crate::support::{assert_near, small, solved};
+use crate::support::{assert_near, parse, small, small_file, solved};
 use mguc_models::{Check, Formulation, Schedule, check};
 
 /// In it G runs only in the islanded step 3, and the battery's level swings from 0 to 400 kWh.
@@ -97,6 +97,21 @@ fn shedding_more_than_the_load_is_caught() {
     let mut schedule = solved(&small("feeder", overrides), Formulation::Minlp).schedule.unwrap();
     schedule.devices[4].p_kw[0] = 101.0;
     assert_caught("shedding", overrides, &schedule);
+}
+
+#[test]
+fn a_flexible_load_takes_reactive_power_at_its_power_factor() {
+    let text = std::fs::read_to_string(small_file("feeder.toml")).unwrap();
+    let with_factor = |factor: f64| {
+        parse(&format!(
+            "{text}\n[[flexible_load]]\nname = 'EV'\nbus = 3\nmax_kw = 10\nenergy_kwh = 40\npower_factor = {factor}"
+        ))
+    };
+    let found = solved(&with_factor(0.8), Formulation::Minlp);
+    let schedule = found.schedule.unwrap();
+    assert!(found.check.unwrap().ac_ok);
+    assert_near(schedule.device("EV").unwrap().q_kvar[0], -7.5, 1e-4);
+    assert!(rules(&check(&with_factor(0.81), &schedule).unwrap()).contains(&"reactive_power"));
 }
 
 #[test]

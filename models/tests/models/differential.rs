@@ -2,6 +2,7 @@
 
 use crate::comparison::{Comparison, compare};
 use crate::random_case::RandomCase;
+use crate::site_parts::perhaps_added;
 use crate::support::{parse, settings};
 use crate::wide_case;
 use mguc_models::internal::{Fault, solve_audited};
@@ -18,6 +19,7 @@ const FORMULATIONS: [Formulation; 6] = [
     Formulation::Minlp,
     Formulation::Lindistflow,
 ];
+const WIDE_CASES: u64 = 60;
 const AGREED: &str = "ours optimal, SCIP optimal";
 
 /// The cases that `MGUC_DIFFERENTIAL_CASES` asks for, as a count or as `first..end`.
@@ -47,7 +49,7 @@ fn outcome(comparison: &Comparison) -> String {
 /// Runs every case, and saves each one that fails or runs out of time.
 fn run(family: &str, numbers: Range<u64>, toml: fn(u64) -> String, is_too_dear: fn(&Comparison) -> bool) {
     let one = |number: u64| {
-        let (text, settings) = (toml(number), settings_for(number));
+        let (text, settings) = (perhaps_added(number, toml(number)), settings_for(number));
         let result =
             compare(&parse(&text), &settings).and_then(|comparison| match is_too_dear(&comparison) {
                 true => Err(format!("our cost is too high, by a share of {}", comparison.excess())),
@@ -86,7 +88,24 @@ fn small_cases_agree_with_scip() {
 
 #[test]
 fn wide_cases_agree_with_scip() {
-    run("wide", numbers(60), wide_case::toml, |_| false);
+    run("wide", numbers(WIDE_CASES), wide_case::toml, |_| false);
+}
+
+#[test]
+fn the_cases_that_always_run_draw_every_key_of_a_site() {
+    let cases: String =
+        (0..WIDE_CASES).map(|number| perhaps_added(number, wide_case::toml(number))).collect();
+    let keys = "cost_curve fuel_curve stock after_h min_available price_per_kw applies peak_so_far_kw \
+                final_min_kwh final_value_per_kwh energy_kwh power_factor kw share_of_solar share_of_wind duration_h";
+    let lists = ["cost_per_kwh", "price", "import_max_kw", "export_max_kw", "min_kwh", "profile"];
+    for start in
+        keys.split(' ').map(|key| format!("\n{key} = ")).chain(lists.map(|key| format!("\n{key} = [")))
+    {
+        assert!(cases.contains(&start), "{start}");
+    }
+    let warnings = |number| parse(&perhaps_added(number, wide_case::toml(number))).warnings.concat();
+    let warnings: String = (0..WIDE_CASES).map(warnings).collect();
+    assert!(warnings.contains("is below `min_kwh`") && warnings.contains("is above `max_kwh`"));
 }
 
 #[test]

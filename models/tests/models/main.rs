@@ -14,8 +14,11 @@ mod feeder_parts;
 mod feeders;
 mod hard;
 mod paper;
+mod prices;
 mod properties;
 mod random_case;
+mod site_parts;
+mod site_rules;
 mod sites;
 mod support;
 #[cfg(feature = "scip")]

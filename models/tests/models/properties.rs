@@ -1,4 +1,5 @@
 use crate::random_case::RandomCase;
+use crate::site_parts::perhaps_added;
 use crate::support::{generated, parse, solved};
 use mguc_models::{Formulation, Schedule, Status, check};
 use proptest::prelude::*;
@@ -10,7 +11,7 @@ proptest! {
 
     #[test]
     fn saved_schedules_pass_the_check_and_no_bound_exceeds_a_cost(seed: u64, formulation in prop::sample::select(Formulation::VARIANTS)) {
-        let case = parse(&RandomCase::new(seed).toml());
+        let case = parse(&perhaps_added(seed, RandomCase::new(seed).toml()));
         let found = solved(&case, formulation);
         prop_assume!(found.schedule.is_some());
         let folder = tempfile::tempdir()?;

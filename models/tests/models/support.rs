@@ -79,6 +79,19 @@ pub fn expected() -> Vec<Expected> {
     rows
 }
 
+/// The cases in `cases/sites`.
+pub fn site_cases() -> Vec<Expected> {
+    let row = |line: &str| {
+        let (file, cost) = line.split_once(',').unwrap();
+        let (case, settings) = (stored(&format!("sites/{file}")), settings(Formulation::Copperplate));
+        Expected { name: file.into(), case, settings, cost: Some(cost.parse().unwrap()) }
+    };
+    let table = std::fs::read_to_string(small_file("../sites/expected.csv")).unwrap();
+    let rows: Vec<Expected> = table.lines().skip(1).map(row).collect();
+    assert!(rows.len() >= 6);
+    rows
+}
+
 pub fn built_in(name: &str, scenario: &str) -> Case {
     CaseFile::built_in(name).unwrap().scenario(scenario).unwrap()
 }

@@ -2,7 +2,7 @@
 
 use super::{Reader, curve, reactive};
 use crate::document::Range::{Any, Flag, NonNegative};
-use crate::document::{Node, Section};
+use crate::document::{Node, Section, Value};
 use crate::error::{Result, quoted, suggest};
 use crate::read::meaning::Meaning;
 use crate::{Burner, Fuel, Generator, StartupCost, limits};
@@ -44,6 +44,9 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[F
         section.require("cold_startup_cost").and(section.require("cold_after_h"))?;
     }
     let min_kw = section.number("min_kw", NonNegative)?;
+    if let Some(node) = section.get("startup_cost").filter(|node| matches!(node.value, Value::List(_))) {
+        return Err(node.wrong_type("startup_cost", "a number, or call the list `startup_costs`"));
+    }
     let startup_cost = or_zero("startup_cost")?;
     let initial_on = section.number("initial_on", Flag)? == 1.0;
     let owner = format!("generator.{name}");
@@ -104,6 +107,13 @@ fn cross_check(reader: &mut Reader<'_, '_>, section: &Section<'_>, unit: &Genera
         let cause = format!("in step {} it must run but is not available", step + 1);
         return Err(section.error("must_run", cause, "clear `must_run` during the outage"));
     }
+    let fuel_curve = unit.burner.as_ref().map(|burner| &burner.curve);
+    for (key, curve) in [("cost_curve", unit.cost_curve.as_ref()), ("fuel_curve", fuel_curve)] {
+        if curve.is_some_and(|curve| curve[curve.len() - 1].1 < curve[0].1) {
+            let finding = format!("`{key}` falls as the output rises: is it per kWh? It must be per hour");
+            reader.warn(section, key, finding);
+        }
+    }
     if unit.initial_on && unit.initial_kw < unit.min_kw {
         reader.warn(
             section,
@@ -140,8 +150,9 @@ fn burner(section: &Section<'_>, range_kw: [f64; 2], fuels: &[Fuel]) -> Result<O
 
 fn startup_costs(section: &Section<'_>, startup_cost: f64) -> Result<Vec<StartupCost>> {
     const KEY: &str = "startup_costs";
+    const FORM: &str = "a list, as in `[{ after_h = 4, cost = 30 }]`";
     let Some(node) = section.get(KEY) else { return Ok(Vec::new()) };
-    let entries = node.list(KEY, "a list, as in `[{ after_h = 4, cost = 30 }]`")?;
+    let entries = node.list(KEY, FORM)?;
     if entries.len() > limits::STARTUP_COSTS {
         let cause = format!("`{KEY}` has more entries than the limit of {}", limits::STARTUP_COSTS);
         return Err(section.error(KEY, cause, "merge entries of like cost"));
@@ -152,6 +163,13 @@ fn startup_costs(section: &Section<'_>, startup_cost: f64) -> Result<Vec<Startup
     }
     let mut costs: Vec<StartupCost> = Vec::new();
     for entry in entries {
+        if !matches!(entry.value, Value::Table(_)) {
+            return Err(section.error(
+                KEY,
+                format!("an entry of `{KEY}` has no keys"),
+                format!("make it {FORM}"),
+            ));
+        }
         let entry = entry.section(&format!("an entry of `{KEY}`"), &["after_h", "cost"])?;
         let (after_h, cost) = (entry.number("after_h", NonNegative)?, entry.number("cost", NonNegative)?);
         let error = |cause: String, fix| entry.node.error(format!("{}: {cause}", section.title), fix);

@@ -2,7 +2,7 @@
 
 use super::{Reader, reactive};
 use crate::document::Range::{Any, NonNegative, Positive, Share};
-use crate::document::{Node, Section};
+use crate::document::{Node, Section, Value};
 use crate::error::Result;
 use crate::read::meaning::Meaning;
 use crate::{FreeFinalLevel, Storage};
@@ -31,6 +31,10 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<
         reader.timeline.required(&section, &format!("storage.{name}"), "min_kwh", Meaning::Level)?;
     let max_kwh = section.number("max_kwh", NonNegative)?;
     section.ordered(("min_kwh", min_kwh.highest()), ("max_kwh", max_kwh))?;
+    if let Some(node) = section.get("final_kwh").filter(|node| matches!(node.value, Value::Text(_))) {
+        return Err(node
+            .wrong_type("final_kwh", "a number; for a free level, write `final_min_kwh = 0` in its place"));
+    }
     let initial_kwh = section.number("initial_kwh", NonNegative)?;
     let nearest_kwh = initial_kwh.clamp(min_kwh.at(reader.timeline.steps - 1), max_kwh);
     let efficiency = |key| {
@@ -84,7 +88,12 @@ fn cross_check(reader: &mut Reader<'_, '_>, section: &Section<'_>, storage: &Sto
         reader.warn(section, "initial_kwh", finding);
     };
     if initial.1 < storage.min_kwh_at(0) {
-        warn("below `min_kwh`", storage.min_kwh_at(0), "discharges only in steps that end at or above that");
+        warn(
+            "below `min_kwh`",
+            storage.min_kwh_at(0),
+            "discharges only in steps that end at or above that. Nothing else holds it to `min_kwh` in any step, \
+             and it offers no spinning reserve",
+        );
         if initial.1 < lowest.1 {
             lowest = initial;
         }

@@ -3,11 +3,11 @@
 use super::cut::{Cut, Solved};
 use super::master::{Master, storage_columns, two_way_storage};
 use super::obstacle::Obstacle;
-use crate::Formulation;
 use crate::conic::{self, Answer, Status};
 use crate::duality::{Multipliers, enclose};
 use crate::model::{Bands, Builder, Chords, Flows, Model, Problem, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
+use crate::{Formulation, Schedule};
 
 /// Tie-breaks, as shares of a typical price. Where power is free they pick the solution that
 /// invents no losses, does not cycle a battery, and curtails before it dumps. The reported cost
@@ -33,10 +33,14 @@ impl Point {
         program.linear_cost(&self.x) + program.squares.iter().map(|square| square.cost(&self.x)).sum::<f64>()
     }
 
+    pub fn schedule(&self, problem: &Problem<'_>) -> Schedule {
+        let mut schedule = self.model.schedule(problem, &self.x);
+        schedule.marginal_prices = self.model.prices(problem, &schedule, &self.multipliers);
+        schedule
+    }
+
     pub fn offer(&self, monitor: &mut Monitor<'_>) -> bool {
-        let mut schedule = self.model.schedule(monitor.problem, &self.x);
-        schedule.marginal_prices = self.model.prices(monitor.problem, &schedule, &self.multipliers);
-        monitor.offer(schedule)
+        monitor.offer(self.schedule(monitor.problem))
     }
 
     pub fn inexact_steps(&self, problem: &Problem<'_>) -> Vec<usize> {

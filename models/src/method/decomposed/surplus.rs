@@ -102,6 +102,7 @@ impl Linearisation {
     /// Leaves the tangents at the best one.
     pub fn descend(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: &mut Point) {
         let problem = monitor.problem;
+        let cost_before = monitor.cost();
         let mut best: Option<(f64, Self)> = None;
         for _ in 0..MOST_MOVES {
             let answer = dispatch.solve(monitor, &point.model, &self.costs(problem, &point.model));
@@ -119,7 +120,12 @@ impl Linearisation {
                 if gain > 0.0 {
                     best = Some((point.cost(), self.clone()));
                 }
-                if gain < 2e-5 * monitor.magnitude(point.cost()) || monitor.is_closed() {
+                let is_settled = gain < 2e-5 * monitor.magnitude(point.cost());
+                if is_settled && monitor.cost() != cost_before {
+                    // The penalty is in the multipliers until the tangents have caught up with the flows.
+                    monitor.reprice(point.schedule(problem).marginal_prices);
+                }
+                if is_settled || gain.is_finite() && monitor.is_closed() {
                     break;
                 }
             } else if inexact.is_empty() || self.penalties.iter().any(|&penalty| penalty > LARGEST_PENALTY) {
