@@ -120,3 +120,10 @@ fn the_descent_also_tries_absorbing_reactive_power() {
     let found = solve(&hard("absorbing"), &seeded(4)).unwrap();
     assert!(found.objective.unwrap() < -17.63 + ROUNDING, "{:?}", found.objective);
 }
+
+#[test]
+fn the_search_for_a_real_schedule_also_switches_flexible_loads() {
+    // SCIP proves this cost on the whole model. Switching only generators leads to 0.6676.
+    let found = solve(&hard("dump-load"), &seeded(0)).unwrap();
+    assert!(found.objective.unwrap() < 0.6381, "{:?}", found.objective);
+}

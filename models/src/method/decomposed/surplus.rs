@@ -230,13 +230,13 @@ fn propose(
     Ok(outcome.x.map(|x| (master, x)))
 }
 
-/// A row that forbids the generators' states and the grid's directions in `x`.
+/// A row that forbids the generators' and flexible loads' states and the grid's directions in `x`.
 fn other_than(problem: &Problem<'_>, master: &Master, x: &[f64]) -> Row {
     let program = master.program();
     let has_two_ways =
         problem.case.grid.as_ref().is_some_and(|grid| grid.import_max_kw > 0.0 && grid.export_max_kw > 0.0);
     let is_decision = |column: &usize| {
-        program.labels[*column].name == Name::On
+        matches!(program.labels[*column].name, Name::On | Name::Taking)
             || has_two_ways && program.labels[*column].name == Name::Buying
     };
     let (mut terms, mut upper) = (Vec::new(), -1.0);
