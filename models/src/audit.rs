@@ -2,7 +2,7 @@
 //! excludes it.
 
 use crate::error::{Error, Result};
-use crate::{Control, Schedule, Settings, Solution, check};
+use crate::{Check, Control, Schedule, Settings, Solution, check};
 use mguc_instances::Case;
 
 /// A guard to leave out, so that a test can show that it is needed and that the audit notices.
@@ -33,6 +33,15 @@ pub fn solve_audited(
     if let Some(violation) = verdict.violations.first() {
         return Err(Error::Solver(format!("the known schedule is not feasible: {}", violation.message)));
     }
-    let audit = Audit { schedule: known.clone(), cost: verdict.cost.total, fault };
+    let cost = verdict.cost.total + worth_of_overload(case, known, &verdict);
+    let audit = Audit { schedule: known.clone(), cost, fault };
     crate::solve::supervise(case, settings, &Control::default(), Some(&audit))
+}
+
+/// What a real schedule may have saved by an overload that the check lets pass: that power in every
+/// step, at the step's highest marginal price. A true bound may lie so far above its cost.
+pub fn worth_of_overload(case: &Case, schedule: &Schedule, verdict: &Check) -> f64 {
+    let overload_kva = verdict.max_overload_kva.filter(|_| verdict.ac_ok).unwrap_or(0.0);
+    let highest = |prices: &Vec<f64>| prices.iter().map(|price| price.abs()).fold(0.0, f64::max);
+    overload_kva * case.step_h * schedule.marginal_prices.iter().map(highest).sum::<f64>()
 }

@@ -48,7 +48,7 @@ pub use solve::{Control, solve, solve_with};
 /// Shared by the mguc crates. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::audit::{Fault, solve_audited};
+    pub use crate::audit::{Fault, solve_audited, worth_of_overload};
     pub use crate::check::power_flow::{PowerFlow, power_flow, shunts_kw};
     pub use crate::check::reserve::{Spinning, spinning};
     pub use crate::method::decomposed::solve_each_step;

@@ -82,6 +82,8 @@ fn a_damaged_pglib_instance_is_refused_and_an_odd_one_is_noted() {
         ("{\"mw\": 60.0", "{\"mw\": 59.0", 2, "ends at 59000 kW"),
         ("\"peaker\": {", "\"base\": {", 2, "`base` is repeated"),
         ("\"ramp_up_limit\": 5.0", "\"ramp_up_limit\": -5.0", 2, "block"),
+        ("{\n  \"time", "// mine\n{\n  \"time", 2, "x.json:1: not a valid pglib-uc instance"),
+        ("\"time_periods\": 4", "\"time_periods\": 4.0, \"note\": 1", 0, "`note`"),
         ("\"lag\": 3", "\"lag\": 1", 2, "of `peaker` do not rise"),
         ("\"ramp_down_limit\": 50.0", "\"ramp_down_limit\": 40.0", 0, "`peaker` (by up to 10 MW)"),
         ("\"name\": \"base\"", "\"fixed_cost\": 3", 0, "`fixed_cost`"),

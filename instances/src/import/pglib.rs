@@ -15,7 +15,7 @@ type OtherKeys = BTreeMap<String, IgnoredAny>;
 
 #[derive(Deserialize)]
 struct Instance {
-    time_periods: usize,
+    time_periods: f64,
     demand: Vec<f64>,
     reserves: Option<Vec<f64>>,
     thermal_generators: Named<Thermal>,
@@ -95,8 +95,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Named<T> {
 }
 
 pub(crate) fn is_instance(text: &str) -> bool {
-    text.trim_start().starts_with('{')
-        && ["\"thermal_generators\"", "\"time_periods\""].iter().any(|key| text.contains(key))
+    ["\"thermal_generators\"", "\"time_periods\""].iter().any(|key| text.contains(key))
 }
 
 /// The text of the case, and the notes on where it may differ from the instance.
@@ -126,7 +125,7 @@ pub(crate) fn convert(text: &str, file: &str, name: &str) -> Result<(String, Vec
 
 struct Writer<'a> {
     file: &'a str,
-    steps: usize,
+    steps: f64,
     has_reserves: bool,
     notes: Notes,
 }
@@ -144,7 +143,7 @@ impl Writer<'_> {
 
     /// The values, each times `factor`, as a list with one for each period.
     fn series(&self, what: &str, values: &[f64], factor: f64) -> Result<String> {
-        if values.len() != self.steps {
+        if values.len() as f64 != self.steps {
             let cause = format!("{what} has {} values, but `time_periods` is {}", values.len(), self.steps);
             return Err(InputError::new(self.file, cause, "give one value for each period"));
         }

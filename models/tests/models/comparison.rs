@@ -1,7 +1,7 @@
 //! One case, solved by the default method under an audit, against SCIP on the whole model.
 
 use mguc_instances::Case;
-use mguc_models::internal::solve_audited;
+use mguc_models::internal::{solve_audited, worth_of_overload};
 use mguc_models::{Formulation, Method, Settings, Solution, Solver, Status, solve};
 
 const REFERENCE_LIMIT_S: f64 = 2.0;
@@ -32,7 +32,7 @@ pub fn compare(case: &Case, settings: &Settings) -> Result<Comparison, String> {
     };
     let comparison = Comparison { ours: ours.map_err(|error| error.to_string())?, scip };
     let show = |s: &Solution| format!("{} {:?}, bound {:?}, {:?}", s.status, s.objective, s.bound, s.reason);
-    match comparison.fault() {
+    match comparison.fault(case) {
         Some(fault) => {
             Err(format!("{fault}: ours {}; SCIP {}", show(&comparison.ours), show(&comparison.scip)))
         }
@@ -58,18 +58,21 @@ impl Comparison {
         costs.map_or(0.0, |(ours, scip)| (ours - scip) / scip.abs().max(1.0))
     }
 
-    fn fault(&self) -> Option<&'static str> {
+    fn fault(&self, case: &Case) -> Option<&'static str> {
         let Self { ours, scip } = self;
         // SCIP meets each rule only to 1e-6 of the base power, which it may turn into cost.
         let turnover: f64 = ours.cost.map_or(0.0, |cost| cost.parts().map(|part| part.1.abs()).sum());
         let is_above = |bound: Option<f64>, cost: Option<f64>| {
             bound.zip(cost).is_some_and(|(bound, cost)| bound > cost + 2e-5 * turnover.max(1.0))
         };
+        let scips_cost = scip.schedule.as_ref().zip(scip.check.as_ref()).map(|(schedule, verdict)| {
+            verdict.cost.total + worth_of_overload(case, schedule, verdict)
+        });
         let must_be_real = ours.formulation == Formulation::Minlp;
         let is_settled = matches!(ours.status, Status::Optimal | Status::Infeasible);
         let had_time_to_explain = ours.time_limit_s.is_none_or(|limit_s| ours.seconds < 0.5 * limit_s);
         let faults = [
-            ("our bound is invalid", is_above(ours.bound, scip.objective)),
+            ("our bound is invalid", is_above(ours.bound, scips_cost)),
             ("our cost is below SCIP's bound", is_above(scip.bound, ours.objective)),
             ("we rule out a schedule", ours.status == Status::Infeasible && scip.objective.is_some()),
             ("SCIP rules out our schedule", ours.objective.is_some() && scip.status == Status::Infeasible),

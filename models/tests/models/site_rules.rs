@@ -328,8 +328,13 @@ fn the_checker_prices_a_schedule_that_the_model_has_not_seen() {
 
 #[test]
 fn each_rule_is_named_as_the_cause_with_its_amount() {
+    const BENT: &str = "cost_curve = [[4, 4], [8, 8], [16, 32]]";
+    let falling = &BURNS.replace("[[4, 2], [16, 8]]", "[[4, 8], [16, 2]]");
     let free = "cost_per_kwh = 0";
-    let rows: [(&str, f64, &[&str]); 7] = [
+    let rows: [(&str, f64, &[&str]); 9] = [
+        // More output would burn less, but the load cannot take it.
+        ("fuel_stock", 3.0, &[UNIT, BENT, falling, "price = 1\nstock = 7"]),
+        ("min_output", 2.0, &["scale = [1, 0.2]", UNIT, BENT, BURNS, "price = 1\nstock = 70"]),
         ("fuel_stock", 3.0, &[UNIT, BURNS, "price = 1\nstock = 7"]),
         ("spinning_reserve", 2.0, &[UNIT, free, "[spinning_reserve]\nkw = [0, 8]"]),
         ("spinning_reserve", 5.0, &[GRID, BATTERY, "initial_kwh = 5", "[spinning_reserve]\nkw = [0, 5]"]),

@@ -124,10 +124,13 @@ fn fill(
         open.push((output, width));
         filled.push(Expression::from(output));
     }
-    let sum: Expression = filled.iter().sum();
-    // A diagnosis may let the output fall below the minimum.
-    let rule =
-        if b.for_diagnosis { constraint!(above_minimum <= sum) } else { constraint!(above_minimum == sum) };
-    b.require(run.label(Name::PieceSum, step), rule);
+    let mut sum: Expression = filled.iter().sum();
+    if b.for_diagnosis {
+        // The output can fall below the pieces only as far as its minimum gives.
+        let below = b.continuous(run.label(Name::Slack, step), 0.0, f64::INFINITY);
+        b.limit(run.label(Name::MinOutput, step), below, f64::NEG_INFINITY, 0.0);
+        sum -= below;
+    }
+    b.require(run.label(Name::PieceSum, step), constraint!(above_minimum == sum));
     filled
 }
