@@ -32,7 +32,7 @@ StateSaveLocation=$work/state
 SlurmdSpoolDir=$work/spool
 SlurmctldPidFile=$work/slurmctld.pid
 SlurmdPidFile=$work/slurmd.pid
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
 PartitionName=p Nodes=localhost Default=YES State=UP
 CONF
 cat >"$work/suite.toml" <<'SUITE'
@@ -79,4 +79,35 @@ cp "$out/results.csv" first.csv
 rm "$(find "$out/runs" -name '*.json' -exec grep -l '"optimal"' {} + | sed -n 1p)"
 bench || fail "resuming failed"
 [[ $(diff first.csv "$out/results.csv" | grep -c '^>') == 1 && $(wc -l <"$out/results.csv") == 9 ]] || fail "resuming did not redo exactly the lost run"
-echo "Slurm ran the suite, and resumed it."
+
+cat >slow.toml <<'SUITE'
+format = 1
+memory_mb = 1000
+time_limit_s = 150
+
+[[runs]]
+cases = ["ieee33"]
+formulations = ["miqp"]
+methods = ["direct"]
+SUITE
+chmod a+r slow.toml
+queue() { squeue --noheader --states=pending,running --format=%j:%m; }
+await() {
+  for _ in $(seq 30); do
+    [[ $(queue) == "$1" ]] && return
+    sleep 1
+  done
+  fail "$2: the queue holds '$(queue)'"
+}
+start() {
+  "${as_user[@]}" bin/mguc bench slow.toml --out slow --slurm -- "$@" &
+  harness=$!
+}
+start --job-name=first
+await first:1256M "the job lacks its name or its memory"
+kill -KILL "$harness"
+start --job-name=second --mem-per-cpu=500
+await second:500M "the killed harness's array was not cancelled"
+kill -TERM "$harness"
+await "" "a stop did not cancel the array"
+echo "Slurm ran the suite, resumed it, and cancelled it under another name."

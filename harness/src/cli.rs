@@ -34,6 +34,10 @@ pub enum Command {
     Export(Export),
     /// List the solvers and what each can take
     Solvers,
+    /// List the built-in instances, with their best known costs and bounds
+    Instances(Instances),
+    #[command(hide = true)]
+    Record { library: PathBuf, results: Vec<PathBuf> },
     /// Run a benchmark suite, resuming where it left off
     Bench(Bench),
     #[command(hide = true)]
@@ -69,7 +73,7 @@ fn choice<T: VariantNames + std::str::FromStr<Err = strum::ParseError> + Clone +
 
 #[derive(Args)]
 pub struct CaseChoice {
-    /// A case file, its folder, or a built-in name: ieee33, ten-unit
+    /// A case file, its folder, or a built-in name such as ieee33; `mguc instances` lists them
     pub case: PathBuf,
     /// [default: the case without overrides]
     #[arg(long, value_name = "NAME")]
@@ -241,6 +245,19 @@ pub struct Export {
 }
 
 #[derive(Args)]
+pub struct Instances {
+    /// [default: all]
+    #[arg(value_name = "NAME")]
+    pub names: Vec<String>,
+    /// Write each one's best known schedule into DIR/NAME
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print JSON instead of text
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
 pub struct Bench {
     /// The suite's TOML file
     pub suite: PathBuf,
@@ -250,6 +267,9 @@ pub struct Bench {
     /// How many runs at once [default: 1, or with --slurm as many as it grants]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
+    /// Run every pglib-uc instance in this folder and below, in place of the suite's cases
+    #[arg(long, value_name = "DIR")]
+    pub pglib: Option<PathBuf>,
     /// Submit the runs as a Slurm job array, and wait for it
     #[arg(long)]
     pub slurm: bool,
@@ -332,7 +352,7 @@ pub struct Import {
 pub struct New {
     /// The folder for case.toml and its tables
     pub dir: PathBuf,
-    /// Start from a kind of site or a built-in case: island, commercial, house, ieee33, ten-unit
+    /// Start from a kind of site (island, commercial, house), or from a built-in case such as ieee33
     #[arg(long, value_name = "CASE")]
     pub from: Option<String>,
     /// Replace files that are already there

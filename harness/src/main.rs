@@ -43,6 +43,8 @@ fn run() -> Result<Exit> {
         Command::Reproduce(arguments) => commands::reproduce::run(&arguments),
         Command::Export(arguments) => commands::export::run(&arguments),
         Command::Solvers => commands::about::solvers(),
+        Command::Instances(arguments) => commands::instances::run(&arguments),
+        Command::Record { library, results } => commands::instances::record::run(&library, &results),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::BenchTask { plan, task } => bench::slurm::run_task(&plan, task),
         Command::Report(arguments) => commands::results::report(&arguments),

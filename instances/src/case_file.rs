@@ -1,11 +1,11 @@
 //! A case file with its scenarios.
 
 use crate::document::{NAME_RULE, Node, Value, is_valid_name};
-use crate::error::{InputError, Result, list, quoted, suggest};
+use crate::error::{InputError, Result, quoted, suggest};
 use crate::import::pglib;
 use crate::read::{self, Files};
-use crate::source::{BUILT_IN_NAMES, Source, built_in_files};
-use crate::{Case, limits, scenario, text};
+use crate::source::Source;
+use crate::{Case, library, limits, scenario, text};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -47,7 +47,7 @@ impl CaseFile {
     /// Opens a case file, a folder that holds `case.toml`, a pglib-uc instance, or a built-in case by its name.
     pub fn open(case: impl AsRef<Path>) -> Result<Self> {
         let case = case.as_ref();
-        let is_built_in = case.to_str().and_then(built_in_files).is_some();
+        let is_built_in = case.to_str().is_some_and(library::contains);
         let path = if case.is_dir() && (case.join("case.toml").exists() || !is_built_in) {
             case.join("case.toml")
         } else {
@@ -92,14 +92,20 @@ impl CaseFile {
         Ok(Some(Self { path: Some(path.to_owned()), warnings, ..file }))
     }
 
-    /// Opens `ieee33` or `ten-unit`, even if a file has that name.
+    /// Opens an instance of the library, such as `ieee33`, even if a file has that name.
     pub fn built_in(name: &str) -> Result<Self> {
-        let Some(files) = built_in_files(name) else {
-            let fix = format!("give the path of a case file, or a built-in name: {}", list(&BUILT_IN_NAMES));
+        let Some(files) = library::files(name).transpose()? else {
+            let near = library::instances()
+                .find(|instance| strsim::osa_distance(instance.0, &name.to_lowercase()) <= 1);
+            let fix = format!(
+                "give the path of a case file, or a built-in name such as `{}`; `mguc instances` lists them",
+                near.map_or("ieee33", |instance| instance.0)
+            );
             return Err(InputError::new(name, "no such file", fix));
         };
+        let text = files[0].1.clone();
         let source = Source::BuiltIn { name: name.to_owned(), files };
-        Self::new(files[0].1, source.label("case.toml"), source)
+        Self::new(&text, source.label("case.toml"), source)
     }
 
     /// Parses a case from text. Tables that it names are read from the working directory.

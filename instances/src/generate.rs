@@ -3,6 +3,8 @@
 //! Each is feasible by construction: with every generator on and sharing the load evenly, and
 //! the other devices idle, all limits hold. The devices and the series depend only on the seed
 //! and their own counts, so that cases which differ in their buses alone can be compared.
+//!
+//! The library's hashes freeze what it writes: anything new needs a new option.
 
 use crate::error::{InputError, Result};
 use crate::limits;
@@ -19,13 +21,15 @@ const FEEDER_STREAM: u64 = 100;
 const MAX_GENERATORS: usize = limits::DEVICES * 4 / 10;
 
 /// What to generate. The steps cover one day if there are 24, 48 or 96, and are hours otherwise.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Recipe {
     pub buses: usize,
     pub steps: usize,
     pub generators: usize,
     pub seed: u64,
     /// Whether the network has a tap, charging, capacitors and buses with their own limits.
+    #[serde(default, rename = "feeder")]
     pub is_feeder: bool,
 }
 

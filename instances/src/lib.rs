@@ -16,6 +16,7 @@ mod error;
 mod generate;
 mod import;
 mod inputs;
+mod library;
 mod limits;
 mod output;
 mod plausibility;
@@ -42,17 +43,22 @@ pub mod internal {
     pub use crate::case::{hashed_times, inputs};
     pub use crate::case_file::for_inspection;
     pub use crate::document::{Node, Range, Section, Value};
+    pub use crate::error::suggest;
     pub use crate::generate::{Recipe, generate};
+    pub use crate::import::pglib::is_instance as is_pglib_instance;
     pub use crate::import::{Imported, ImportedCase, import};
     pub use crate::inputs::{Inputs, Quantity, SeriesRead, TableRead, TimeRead};
     pub use crate::output::{
         INCOMPLETE_PAGE, csv_text, decimal, guard_cell, require_complete, unguard_cell, write_atomically,
     };
-    pub use crate::source::{BUILT_IN_NAMES, SITE_STARTERS, STARTER_FILES, built_in_files};
+    pub use crate::source::{SITE_STARTERS, STARTER_FILES, built_in_files};
     pub use crate::table::Table;
     pub use crate::text::{read_bytes, read_text};
     pub use crate::time::rows_by_time;
 
+    pub mod library {
+        pub use crate::library::*;
+    }
     pub mod limits {
         pub use crate::limits::*;
     }

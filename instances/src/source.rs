@@ -11,8 +11,6 @@ macro_rules! embed {
     };
 }
 
-pub const BUILT_IN_NAMES: [&str; 2] = ["ieee33", "ten-unit"];
-
 /// The small commented case that `mguc new` writes.
 pub const STARTER_FILES: Files = embed!("starter": "case.toml", "series.csv");
 
@@ -23,7 +21,7 @@ pub const SITE_STARTERS: [(&str, Files); 3] = [
     ("house", embed!("house": "case.toml", "series.csv")),
 ];
 
-/// A built-in case's files as (name, contents), starting with `case.toml`.
+/// A built-in case that is stored whole: its files as (name, contents), starting with `case.toml`.
 pub fn built_in_files(name: &str) -> Option<Files> {
     match name {
         "ieee33" => Some(embed!("ieee33": "case.toml", "series.csv", "branches.csv", "loads.csv",
@@ -36,7 +34,7 @@ pub fn built_in_files(name: &str) -> Option<Files> {
 #[derive(Debug, Clone)]
 pub(crate) enum Source {
     Folder(PathBuf),
-    BuiltIn { name: String, files: Files },
+    BuiltIn { name: String, files: Vec<(&'static str, String)> },
     Memory(Vec<(&'static str, String)>),
 }
 

@@ -34,6 +34,7 @@ mod schedule;
 mod settings;
 mod solution;
 mod solve;
+mod stage;
 
 pub use backend::Solver;
 pub use check::{Check, Cost, FuelUse, Peak, Violation, check};
@@ -49,10 +50,13 @@ pub use solve::{Control, solve, solve_with};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::audit::{Fault, solve_audited, worth_of_overload};
+    pub use crate::backend::{LICENCE_REFUSAL, PYTHON_VARIABLE, solvers_under_test};
     pub use crate::check::power_flow::{PowerFlow, power_flow, shunts_kw};
     pub use crate::check::reserve::{Spinning, spinning};
     pub use crate::method::decomposed::solve_each_step;
     pub use crate::model::build_whole_model;
+    pub use crate::schedule::compact::{read_compact, write_compact};
     pub use crate::solution::relative_gap;
+    pub use crate::stage::Stage;
     pub use num_complex::Complex64;
 }

@@ -9,6 +9,7 @@ use crate::model::{Problem, TYPICAL_STEP_COST};
 use crate::program::{Bounds, Program};
 use crate::record::{News, Work};
 use crate::solution::relative_gap;
+use crate::stage::Stage;
 use crate::{Formulation, Schedule, Settings, check, isolate};
 
 pub(crate) struct Monitor<'a> {
@@ -54,6 +55,10 @@ impl<'a> Monitor<'a> {
 
     pub fn publish(&self, news: News) {
         (self.publish)(news);
+    }
+
+    pub fn reach(&self, stage: Stage) {
+        self.publish(News::Reached(stage));
     }
 
     /// Adds a line to the solvers' log, if that is shown.

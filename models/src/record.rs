@@ -4,8 +4,10 @@ use crate::clock::Clock;
 use crate::method::Conclusion;
 use crate::schedule::Values;
 use crate::solution::relative_gap;
+use crate::stage::Stage;
 use crate::{Check, ModelSize, TracePoint, Violation};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Work {
@@ -18,6 +20,7 @@ pub(crate) struct Work {
 pub(crate) enum News {
     Size(ModelSize),
     Built,
+    Reached(Stage),
     /// The best so far, with its passed check.
     Schedule(Values, Box<Check>, Work),
     /// In currency. `None` withdraws the last one.
@@ -38,6 +41,7 @@ pub(crate) struct Record {
     pub best: Option<(Values, Check)>,
     pub bound: Option<f64>,
     pub work: Work,
+    pub stages: BTreeSet<Stage>,
     pub trace: Vec<TracePoint>,
     pub warnings: Vec<String>,
     pub conclusion: Option<Conclusion>,
@@ -51,6 +55,9 @@ impl Record {
         match news {
             News::Size(size) => self.size = size,
             News::Built => self.build_s = clock.elapsed_s(),
+            News::Reached(stage) => {
+                self.stages.insert(stage);
+            }
             News::Schedule(values, check, work) => (self.best, self.work) = (Some((values, *check)), work),
             News::Bound(bound, work) => (self.bound, self.work) = (bound, work),
             News::Warning(warning) if self.warnings.contains(&warning) => {}

@@ -1,5 +1,6 @@
 //! What to solve, and how.
 
+use crate::backend::Quadratics;
 use crate::error::{Error, Result};
 use crate::{Commitment, Solver};
 use mguc_instances::InputError;
@@ -25,6 +26,17 @@ pub enum Formulation {
     Lindistflow,
     /// One bus, without reactive power.
     Copperplate,
+}
+
+impl Formulation {
+    /// What a solver must take to solve it whole. Tangents stand in for costs and ratings.
+    pub(crate) fn quadratics(self) -> Quadratics {
+        match self {
+            Self::Minlp => Quadratics::Any,
+            Self::Misocp => Quadratics::Convex,
+            Self::Miqp | Self::Lindistflow | Self::Copperplate => Quadratics::None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -135,17 +147,13 @@ impl Settings {
         }
     }
 
-    /// Refuses a solver that this build lacks, or that cannot take the formulation whole.
+    /// Refuses a solver that is not there, or that cannot take the formulation whole.
     pub fn require_support(&self) -> Result<()> {
         let Self { solver, formulation, .. } = self;
-        if solver.backend()?.takes_quadratics || self.method == Method::Decomposed {
+        if solver.backend()?.quadratics >= formulation.quadratics() || self.method == Method::Decomposed {
             return Ok(());
         }
-        let rule = match formulation {
-            Formulation::Minlp => "nonconvex equalities",
-            Formulation::Misocp => "cones",
-            _ => return Ok(()),
-        };
+        let rule = if *formulation == Formulation::Minlp { "nonconvex equalities" } else { "cones" };
         Err(Error::Unsupported(format!(
             "{solver} cannot solve {formulation} with `--method direct`: it takes no {rule}\n  \
              fix: use `--solver scip` or `--method decomposed`, or on one bus `--formulation copperplate`"

@@ -89,6 +89,9 @@ pub struct Solution {
     pub iterations: u64,
     /// Interior-point iterations on cone programs.
     pub cone_iterations: u64,
+    /// The parts of the method that the solve reached. The names may change with the method.
+    #[serde(default)]
+    pub stages: Vec<String>,
     pub cost: Option<Cost>,
     pub check: Option<Check>,
     /// Why the status is not `Optimal`.

@@ -8,6 +8,7 @@ use crate::method::{self, Conclusion};
 use crate::model::{self, Problem};
 use crate::monitor::Monitor;
 use crate::record::{News, Record};
+use crate::stage::Stage;
 use crate::{Formulation, Method, Settings, Solution, Status, TracePoint, diagnosis};
 use mguc_instances::Case;
 use std::sync::Arc;
@@ -25,6 +26,8 @@ pub struct Control<'a> {
     pub stop: Arc<AtomicBool>,
     /// Called when the cost or the bound improves.
     pub on_progress: Option<&'a dyn Fn(&TracePoint)>,
+    /// Whether to leave out the search for what makes a case infeasible, which can take seconds.
+    pub skips_diagnosis: bool,
 }
 
 /// Solves `case`. Infeasibility and limits are a [`Status`], not an error.
@@ -46,9 +49,10 @@ pub(crate) fn supervise(
     control: &Control<'_>,
     audit: Option<&Audit>,
 ) -> Result<Solution> {
-    let clock = Clock::start(settings.time_limit_s, control.stop.clone());
     settings.validate()?;
+    // Looking for a Python package is no part of the solve's time.
     settings.require_support()?;
+    let clock = Clock::start(settings.time_limit_s, control.stop.clone());
     let mut record = Record { warnings: case.warnings.clone(), ..Record::default() };
     if let Some(commitment) = &settings.commitment {
         commitment.validate(case)?;
@@ -59,7 +63,7 @@ pub(crate) fn supervise(
     }
     let ending = isolate::run(
         &isolate::Options { clock: &clock, grace: GRACE, verbose: settings.verbose },
-        |publish| work(case, settings, &clock, audit, publish),
+        |publish| work(case, settings, &clock, audit, control.skips_diagnosis, publish),
         |news| record.note(news, &clock, control.on_progress.unwrap_or(&|_| {})),
     );
     let ending =
@@ -76,7 +80,14 @@ pub(crate) fn supervise(
 }
 
 /// All that the child does.
-fn work(case: &Case, settings: &Settings, clock: &Clock, audit: Option<&Audit>, publish: &dyn Fn(News)) {
+fn work(
+    case: &Case,
+    settings: &Settings,
+    clock: &Clock,
+    audit: Option<&Audit>,
+    skips_diagnosis: bool,
+    publish: &dyn Fn(News),
+) {
     let mut problem = Problem::new(case, settings);
     let size = model::size(&problem);
     publish(News::Size(size));
@@ -85,13 +96,17 @@ fn work(case: &Case, settings: &Settings, clock: &Clock, audit: Option<&Audit>, 
     }
     let mut monitor = Monitor::new(&problem, settings, clock.clone(), publish);
     monitor.audit = audit;
+    if problem.groups.len() < case.generators.len() {
+        monitor.reach(Stage::MergedUnits);
+    }
     let conclusion = method::solve(&mut monitor, size);
     let is_infeasible = conclusion == Conclusion::Infeasible;
     if is_infeasible {
         monitor.audit_bound(f64::INFINITY, "a verdict of infeasibility, or a bound");
     }
     publish(News::Concluded(conclusion, monitor.work));
-    if is_infeasible {
+    if is_infeasible && !skips_diagnosis {
+        monitor.reach(Stage::Diagnosis);
         diagnosis::explain(case, settings, clock, publish);
     } else if let Some(prices) = method::decomposed::prices::find(&monitor) {
         monitor.reprice(prices);
@@ -115,6 +130,7 @@ fn judge(
             return Ok((Status::Infeasible, Some("no schedule meets every rule".into())));
         }
         Conclusion::TooLarge => return Err(model::too_large(case, record.size).into()),
+        Conclusion::Unsupported(message) => return Err(Error::Unsupported(message)),
         Conclusion::Failed(reason) if !has_schedule => return Err(Error::Solver(reason)),
         Conclusion::Failed(reason) | Conclusion::Open(reason) => reason,
         _ if clock.is_interrupted() => "the solve was interrupted".into(),
@@ -170,6 +186,7 @@ fn report(
         nodes: record.work.nodes,
         iterations: record.work.iterations,
         cone_iterations: record.work.cone_iterations,
+        stages: record.stages.iter().map(Stage::to_string).collect(),
         cost: check.as_ref().map(|check| check.cost),
         check,
         reason,

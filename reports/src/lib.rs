@@ -4,6 +4,7 @@ mod bench;
 mod chart;
 mod document;
 mod inspection;
+mod library;
 mod network_section;
 mod network_use;
 mod number;
@@ -23,6 +24,7 @@ type Files = Vec<(String, Vec<u8>)>;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::inspection::Inspection;
+    pub use crate::library::library_table;
 
     pub mod bench {
         pub use crate::bench::*;

@@ -24,7 +24,7 @@ impl Table {
         let header: Vec<String> = header.into_iter().map(Into::into).collect();
         let rows: Vec<Vec<String>> = rows.into_iter().collect();
         let is_number =
-            |cell: &str| cell == NONE || cell.chars().all(|c| c.is_ascii_digit() || ".,-+%/×".contains(c));
+            |cell: &str| cell == NONE || cell.chars().all(|c| c.is_ascii_digit() || ".,-+%/×–".contains(c));
         let is_numeric =
             (0..header.len()).map(|column| rows.iter().all(|row| is_number(&row[column]))).collect();
         Self { caption: caption.into(), header, rows, is_numeric, is_prose: false }

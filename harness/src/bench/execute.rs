@@ -4,6 +4,7 @@ use super::process::{Ending, Usage, supervise};
 use super::suite::Run;
 use crate::failure::{Failure, Result};
 use crate::machine;
+use mguc_models::internal::{LICENCE_REFUSAL, PYTHON_VARIABLE};
 use mguc_models::{Settings, Solution};
 use mguc_reports::internal::bench::{Row, RunStatus};
 use std::path::Path;
@@ -53,6 +54,9 @@ pub fn execute(run: &Run, program_hash: &str, stop: &AtomicBool) -> Result<Optio
         }
         (Ending::Exited(_), Ok(solution)) if solution.input_hash != run.input_hash => return Err(changed()),
         (Ending::Exited(_), Ok(solution)) => return Ok(Some(row.with_solution(&solution))),
+        (Ending::Exited(2), _) if complaint().is_some_and(|line| line.contains(LICENCE_REFUSAL)) => {
+            (RunStatus::Unsupported, complaint().map(|line| line.trim_start_matches("error: ").into()))
+        }
         (Ending::Exited(1 | 2), _) => (RunStatus::Error, complaint()),
         (Ending::Exited(code), _) => {
             (RunStatus::Crashed, complaint().or(Some(format!("it ended with exit code {code}"))))
@@ -110,6 +114,12 @@ fn command(run: &Run, settings: &Settings, scratch: &Path) -> std::io::Result<Co
             .arg(std::env::current_exe()?);
     } else {
         std::os::unix::process::CommandExt::arg0(&mut command, "mguc");
+    }
+    // The run starts in another folder.
+    if let Some(python) =
+        std::env::var_os(PYTHON_VARIABLE).filter(|path| path.as_encoded_bytes().contains(&b'/'))
+    {
+        command.env(PYTHON_VARIABLE, std::path::absolute(python)?);
     }
     let flags = [
         format!("--scenario={}", run.scenario),

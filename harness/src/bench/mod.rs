@@ -1,5 +1,6 @@
 //! `bench`.
 
+mod cases;
 mod execute;
 mod process;
 pub mod slurm;
@@ -10,7 +11,7 @@ use crate::failure::{Exit, Failure, Result};
 use crate::output::Output;
 use crate::terminal::{self, Progress};
 use crate::{cli, machine};
-use mguc_reports::internal::bench::FILE_NAMES;
+use mguc_reports::internal::bench::{FILE_NAMES, disputes};
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -18,12 +19,14 @@ use store::Store;
 use suite::{Run, Suite};
 
 pub fn run(arguments: &cli::Bench) -> Result<Exit> {
-    let suite = Suite::open(&arguments.suite)?;
+    let suite = Suite::open(&arguments.suite, arguments.pglib.as_deref())?;
     Output::open(&arguments.out, vec![arguments.suite.clone()])?.reserve(FILE_NAMES)?;
     let _lock = store::lock(&arguments.out)?;
     let runs = suite.runs(&arguments.out)?;
     let store = Store { folder: arguments.out.canonicalize()?, program_hash: machine::program_hash()? };
-    let pending: Vec<&Run> = runs.iter().filter(|run| store.row(run).is_none()).collect();
+    let mut pending: Vec<&Run> = runs.iter().filter(|run| store.row(run).is_none()).collect();
+    // A slow spell of the machine then hits one repeat of many runs, not every repeat of one.
+    pending.sort_by_key(|run| (run.block, run.repeat));
     terminal::note(&format!("{} runs, of which {} are already done", runs.len(), runs.len() - pending.len()));
     // From here on, the tables never hold a row of another suite, case or program.
     store.collect(&runs)?;
@@ -44,12 +47,7 @@ pub fn run(arguments: &cli::Bench) -> Result<Exit> {
     }
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     rows.iter().for_each(|row| *counts.entry(row.status.to_string()).or_default() += 1);
-    let disputes = rows.iter().filter(|row| row.bound_disputed == Some(true));
-    terminal::warn(
-        &disputes
-            .map(|row| format!("{}: another run's checked cost disproves its bound", row.name()))
-            .collect::<Vec<_>>(),
-    );
+    terminal::warn(&disputes(&rows));
     let counts: Vec<String> = counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
     terminal::print(&format!(
         "{} runs: {}. Wrote {}\n",

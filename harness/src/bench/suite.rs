@@ -1,8 +1,8 @@
 //! Reads a suite, and expands it into runs.
 
+use super::cases::{self, Located};
 use crate::failure::Result;
-use crate::output::{Output, text_files};
-use mguc_instances::internal::{self, Node, Range, Recipe, Section, Value, limits, read_text};
+use mguc_instances::internal::{Node, Range, Section, limits, read_text};
 use mguc_instances::{Case, CaseFile, InputError};
 use mguc_models::{Formulation, Method, Settings, Solver};
 use serde::{Deserialize, Serialize};
@@ -14,7 +14,7 @@ const LIMIT_KEYS: [&str; 7] =
     ["time_limit_s", "gap", "memory_mb", "threads", "repeats", "seed", "count_instructions"];
 const LIST_KEYS: [&str; 7] = ["cases", "scenarios", "formulations", "solvers", "methods", "S", "R"];
 
-/// One solve. Everything in it but the path decides whether a stored row still holds.
+/// One solve. Everything in it but the path and the block decides whether a stored row still holds.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Run {
     pub case: String,
@@ -28,6 +28,9 @@ pub struct Run {
     pub method: Method,
     pub repeat: u32,
     pub limits: Limits,
+    /// Which `[[runs]]` table it is from.
+    #[serde(skip)]
+    pub block: usize,
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -66,6 +69,8 @@ type Input<T> = std::result::Result<T, InputError>;
 
 /// One `[[runs]]` table.
 struct Block<'a> {
+    table: &'a Node,
+    /// Empty if the command line gives the cases.
     cases: &'a [Node],
     scenarios: Vec<Option<&'a Node>>,
     models: Vec<(Formulation, Option<(u32, u32)>)>,
@@ -103,7 +108,7 @@ fn choices<T: VariantNames + std::str::FromStr + Default + PartialEq>(
 }
 
 impl<'a> Block<'a> {
-    fn read(node: &'a Node, top: &Section<'a>) -> Input<Self> {
+    fn read(node: &'a Node, top: &Section<'a>, needs_cases: bool) -> Input<Self> {
         let section = node.section("[[runs]]", &[LIST_KEYS, LIMIT_KEYS].concat())?;
         let setting = |key| section.get(key).or(top.get(key));
         let number = |key, range| setting(key).map(|node| node.number(key, range)).transpose();
@@ -130,9 +135,12 @@ impl<'a> Block<'a> {
                 _ => models.push((formulation, None)),
             }
         }
-        section.require("cases")?;
+        if needs_cases {
+            section.require("cases")?;
+        }
         Ok(Self {
-            cases: items(&section, "cases")?.unwrap_or_default(),
+            table: node,
+            cases: items(&section, "cases")?.filter(|_| needs_cases).unwrap_or_default(),
             scenarios: items(&section, "scenarios")?
                 .map_or(vec![None], |nodes| nodes.iter().map(Some).collect()),
             models,
@@ -150,14 +158,9 @@ impl<'a> Block<'a> {
         })
     }
 
-    fn count(&self) -> usize {
-        let lengths = [
-            self.cases.len(),
-            self.scenarios.len(),
-            self.models.len(),
-            self.solvers.len(),
-            self.methods.len(),
-        ];
+    fn count(&self, cases: usize) -> usize {
+        let lengths =
+            [cases, self.scenarios.len(), self.models.len(), self.solvers.len(), self.methods.len()];
         lengths.into_iter().fold(self.repeats as usize, usize::saturating_mul)
     }
 }
@@ -166,13 +169,16 @@ impl<'a> Block<'a> {
 pub struct Suite {
     root: Node,
     folder: PathBuf,
+    /// They take the place of every block's cases.
+    given: Vec<Located>,
 }
 
 impl Suite {
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, pglib: Option<&Path>) -> Result<Self> {
         let root = Node::parse(&read_text(path, limits::TOML_BYTES)?, &path.display().to_string())?;
         root.require_format_1()?;
-        let suite = Self { root, folder: path.parent().map(Path::to_owned).unwrap_or_default() };
+        let given = pglib.map_or(Ok(Vec::new()), cases::pglib_instances)?;
+        let suite = Self { root, given, folder: path.parent().map(Path::to_owned).unwrap_or_default() };
         suite.blocks()?;
         Ok(suite)
     }
@@ -182,8 +188,9 @@ impl Suite {
         top.require("runs")?;
         let (mut blocks, mut runs) = (Vec::new(), 0_usize);
         for node in items(&top, "runs")?.unwrap_or_default() {
-            let block = Block::read(node, &top)?;
-            runs = runs.saturating_add(block.count());
+            let block = Block::read(node, &top, self.given.is_empty())?;
+            let listed: usize = block.cases.iter().map(cases::count).sum::<Input<_>>()?;
+            runs = runs.saturating_add(block.count(listed + self.given.len()));
             if runs > limits::SUITE_RUNS {
                 return Err(node.error(
                     format!("the suite has more runs than the limit of {}", limits::SUITE_RUNS),
@@ -199,16 +206,18 @@ impl Suite {
     pub fn runs(&self, out: &Path) -> Result<Vec<Run>> {
         let (mut runs, mut seen) = (Vec::new(), HashSet::new());
         let mut opened: HashMap<(PathBuf, Option<String>), (String, String)> = HashMap::new();
-        for block in self.blocks()? {
-            for (node, scenario) in block
-                .cases
-                .iter()
-                .flat_map(|case| block.scenarios.iter().map(move |scenario| (case, scenario)))
+        for (number, block) in self.blocks()?.iter().enumerate() {
+            let mut located: Vec<(&Node, Located)> =
+                self.given.iter().map(|case| (block.table, case.clone())).collect();
+            for node in block.cases {
+                located.extend(cases::locate(node, &self.folder, out)?.into_iter().map(|case| (node, case)));
+            }
+            for ((node, Located { label: case, path }), scenario) in
+                located.iter().flat_map(|case| block.scenarios.iter().map(move |scenario| (case, scenario)))
             {
-                let (case, path) = self.locate(node, out)?;
                 let key = (path.clone(), scenario.map(|node| node.name("scenarios")).transpose()?);
                 if !opened.contains_key(&key) {
-                    let case = open(&path, key.1.as_deref()).map_err(|error| at_entry(node, error))?;
+                    let case = open(path, key.1.as_deref()).map_err(|error| at_entry(node, error))?;
                     opened.insert(key.clone(), (case.scenario.clone(), case.fingerprint()));
                 }
                 let (scenario, input_hash) = &opened[&key];
@@ -232,6 +241,7 @@ impl Suite {
                                 method,
                                 repeat,
                                 limits: block.limits,
+block: number,
                             }
                         };
                         runs.extend((1..=block.repeats).map(run).filter(|run| seen.insert(run.identity())));
@@ -240,38 +250,6 @@ impl Suite {
             }
         }
         Ok(runs)
-    }
-
-    /// A case's label in the results, and its path or built-in name.
-    fn locate(&self, node: &Node, out: &Path) -> Result<(String, PathBuf)> {
-        if matches!(node.value, Value::Table(_)) {
-            let section =
-                node.section("a generated case", &["buses", "steps", "generators", "seed", "feeder"])?;
-            let count = |key| section.require(key)?.count(key, usize::from(key != "seed"), u32::MAX as usize);
-            let recipe = Recipe {
-                buses: count("buses")?,
-                steps: count("steps")?,
-                generators: count("generators")?,
-                seed: count("seed")? as u64,
-                is_feeder: section.number_or("feeder", Range::Flag, 0.0)? == 1.0,
-            };
-            let files = internal::generate(&recipe).map_err(|error| node.error(error.cause, error.fix))?;
-            let folder = std::path::absolute(out.join("cases").join(recipe.name()))?;
-            Output::open(&folder, Vec::new())?.write(text_files(files), &[])?;
-            return Ok((recipe.name(), folder));
-        }
-        let label = node.text("cases")?;
-        let path = match [self.folder.join(label), label.into()].into_iter().find(|path| path.exists()) {
-            Some(path)
-                if path.is_file()
-                    || internal::built_in_files(label).is_none()
-                    || path.join("case.toml").exists() =>
-            {
-                std::path::absolute(path)?
-            }
-            _ => label.into(),
-        };
-        Ok((label.to_owned(), path))
     }
 }
 

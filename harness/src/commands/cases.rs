@@ -3,22 +3,22 @@
 use crate::failure::{Exit, Result};
 use crate::{cli, terminal};
 use mguc_instances::InputError;
-use mguc_instances::internal::{
-    self, BUILT_IN_NAMES, Recipe, SITE_STARTERS, STARTER_FILES, built_in_files, write_atomically,
-};
+use mguc_instances::internal::{self, Recipe, SITE_STARTERS, STARTER_FILES, library, write_atomically};
 use std::path::Path;
 
 pub fn new(arguments: &cli::New) -> Result<Exit> {
-    let named = |name: &String| {
-        let starter = SITE_STARTERS.iter().find(|starter| starter.0 == name).map(|starter| starter.1);
-        starter.or_else(|| built_in_files(name)).ok_or_else(|| {
-            let names = [&SITE_STARTERS.map(|starter| starter.0)[..], &BUILT_IN_NAMES].concat();
-            let cause = format!("no starter or built-in case is named `{}`", name.escape_debug());
-            InputError::new("--from", cause, format!("use one of {}", names.join(", ")))
-        })
+    let cli::New { dir, from, force } = arguments;
+    let Some(name) = from else { return write_case(dir, *force, STARTER_FILES) };
+    if let Some((_, files)) = SITE_STARTERS.iter().find(|starter| starter.0 == name) {
+        return write_case(dir, *force, files);
+    }
+    let Some(files) = library::files(name) else {
+        let cause = format!("no starter or built-in case is named `{}`", name.escape_debug());
+        let starters = SITE_STARTERS.map(|starter| starter.0).join(", ");
+        let fix = format!("use one of {starters}, ieee33, ten-unit, or another that `mguc instances` lists");
+        return Err(InputError::new("--from", cause, fix).into());
     };
-    let files = arguments.from.as_ref().map_or(Ok(STARTER_FILES), named)?;
-    write_case(&arguments.dir, arguments.force, files)
+    write_case(dir, *force, &files?)
 }
 
 pub fn generate(arguments: &cli::Generate) -> Result<Exit> {

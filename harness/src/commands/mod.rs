@@ -5,6 +5,7 @@ pub mod cases;
 pub mod check;
 pub mod export;
 pub mod inspect;
+pub mod instances;
 pub mod powerflow;
 pub mod reproduce;
 pub mod results;

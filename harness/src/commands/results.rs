@@ -16,28 +16,22 @@ pub fn report(arguments: &cli::Report) -> Result<Exit> {
         )
         .into());
     }
-    let mut rows: Vec<Row> = Vec::new();
     let mut seen = std::collections::HashSet::new();
-    for folder in arguments
-        .dirs
-        .iter()
-        .filter(|folder| seen.insert(folder.canonicalize().unwrap_or(folder.to_path_buf())))
-    {
-        rows.extend(bench::read(folder)?);
-    }
-    let report = bench::report(rows, arguments.shift);
+    let mut folders = arguments.dirs.clone();
+    folders.retain(|folder| seen.insert(folder.canonicalize().unwrap_or(folder.clone())));
+    let report = bench::report(bench::read(&folders)?, arguments.shift);
     terminal::warn(&report.warnings);
     let folder = &arguments.dirs[0];
     Output::open(folder, Vec::new())?.write(report.files, &[])?;
     terminal::note(&format!("Wrote {}", folder.join("index.html").display()));
-    terminal::print(&report.ranking)?;
+    terminal::print(&report.summary)?;
     Ok(Exit::Success)
 }
 
 pub fn compare(arguments: &cli::Compare) -> Result<Exit> {
     let measure = if arguments.work { Measure::Work } else { Measure::Time };
     let comparison =
-        bench::compare(bench::read(&arguments.old_dir)?, bench::read(&arguments.new_dir)?, measure);
+        bench::compare(bench::read(&[&arguments.old_dir])?, bench::read(&[&arguments.new_dir])?, measure);
     terminal::warn(&comparison.warnings);
     terminal::print(&comparison.markdown)?;
     Ok(if comparison.regressions == 0 { Exit::Success } else { Exit::Failure })
@@ -45,7 +39,7 @@ pub fn compare(arguments: &cli::Compare) -> Result<Exit> {
 
 pub fn history(arguments: &cli::History) -> Result<Exit> {
     let named = |folder: &std::path::PathBuf| {
-        Ok((folder.file_name().unwrap_or_default().to_string_lossy().into_owned(), bench::read(folder)?))
+        Ok((folder.file_name().unwrap_or_default().to_string_lossy().into_owned(), bench::read(&[folder])?))
     };
     let versions: Vec<(String, Vec<Row>)> = arguments.dirs.iter().map(named).collect::<Result<_>>()?;
     if std::fs::read(&arguments.out).is_ok_and(|present| !present.is_empty() && !present.starts_with(b"<svg"))

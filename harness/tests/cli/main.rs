@@ -2,13 +2,16 @@
 
 mod bench;
 mod cases;
+mod commercial;
 mod import;
+mod library;
 mod output;
 mod reproduce;
 mod results;
 mod series;
 mod sites;
 mod slips;
+mod slurm;
 mod solve;
 mod stored;
 mod tutorial;
@@ -50,6 +53,17 @@ impl Desk {
         }
     }
 
+    /// A shell script in `bin`, to stand in for another program.
+    fn program(&self, name: &str, script: &str) {
+        self.write("script", &format!("#!/bin/sh\n{script}\n"));
+        // Another process does the writing, so that no thread of this one holds the program open.
+        let installed = Command::new("install")
+            .arg("-D")
+            .args([self.path("script"), self.path("bin").join(name)])
+            .status();
+        assert!(installed.unwrap().success());
+    }
+
     fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
@@ -63,6 +77,8 @@ impl Desk {
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mguc"));
         command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
+        command.env("PATH", format!("{}:{}", self.path("bin").display(), std::env::var("PATH").unwrap()));
+        command.env_remove("MGUC_PYTHON");
         command
     }
 
@@ -102,8 +118,5 @@ fn eventually(what: &str, mut has_happened: impl FnMut() -> bool) {
 }
 
 fn solvers() -> impl Iterator<Item = mguc_models::Solver> {
-    <mguc_models::Solver as strum::VariantArray>::VARIANTS
-        .iter()
-        .copied()
-        .filter(|solver| solver.version().is_some())
+    mguc_models::internal::solvers_under_test().into_iter()
 }

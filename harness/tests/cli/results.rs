@@ -39,6 +39,63 @@ fn compare_tells_regressions_from_noise() {
 }
 
 #[test]
+fn a_run_near_its_time_limit_may_miss_it_by_noise() {
+    let desk = Desk::new();
+    results(&desk, "new", "x", &[("highs", "feasible,100,99.9,0.001", 60.0); 3]);
+    for (seconds, code, verdict) in
+        [(55.0, 0, "| ok |"), (31.0, 1, "times slower"), (30.0, 1, "no longer solved")]
+    {
+        results(&desk, "old", "x", &[("highs", "optimal,100,100,0", seconds); 3]);
+        assert!(desk.run("compare old new", code).stdout.contains(verdict), "{seconds}");
+    }
+}
+
+#[test]
+fn the_gate_takes_every_path_of_the_default_method() {
+    let desk = Desk::new();
+    desk.copy("benchmarks/baseline", "baseline");
+    let stages = desk.column("baseline/results.csv", "stages").join(" ");
+    for stage in <mguc_models::internal::Stage as strum::VariantArray>::VARIANTS {
+        assert!(
+            stages.split(' ').any(|name| name == stage.to_string()),
+            "no run of the gate reaches {stage}"
+        );
+    }
+}
+
+#[test]
+fn the_report_opens_with_what_the_solver_and_the_method_each_change() {
+    let desk = Desk::new();
+    let report = |cases: u32| {
+        let mut table = HEADER.to_owned();
+        for case in 1..=cases {
+            // CBC is ahead of HiGHS on every other case, and SCIP always takes twice as long.
+            for (solver, factor) in [("highs", 1.0), ("scip", 2.0), ("cbc", [0.5, 2.1][case as usize % 2])] {
+                for (method, seconds) in [("decomposed", factor), ("direct", 3.0 * factor)] {
+                    table += &format!(
+                        "c{case},,miqp,,,{solver},{method},1,optimal,1,1,0,{},600,x\n",
+                        seconds * f64::from(case)
+                    );
+                }
+            }
+        }
+        desk.write("a/results.csv", &table);
+        desk.run("report a --shift 0", 0);
+        desk.read("a/report.md").split("## Ranking").next().unwrap().to_owned()
+    };
+    assert!(report(7).contains("A ranking needs 8 cases"));
+    let opening = report(8);
+    for words in [
+        "highs decomposed comes first, but not clearly ahead of cbc decomposed",
+        "With direct as the method, the cases do not tell cbc from highs, and scip takes 2.0 times as long as highs (2.0).",
+        "With scip as the solver, direct takes 3.0 times as long as decomposed (3.0).",
+    ] {
+        assert!(opening.contains(words), "{opening}");
+    }
+    assert_eq!(desk.column("a/ranking.csv", "Rank's interval")[0], "1–2");
+}
+
+#[test]
 fn added_work_is_caught_and_a_rerun_is_not() {
     let desk = Desk::new();
     desk.write(

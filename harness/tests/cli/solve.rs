@@ -20,7 +20,7 @@ fn a_solve_writes_its_files_and_check_reads_them() {
         desk.read("a/buses.csv").starts_with("step,bus,voltage_pu,marginal_price_per_kwh\n1,1,1.00000000,")
     );
     assert!(desk.read("a/branches.csv").starts_with("step,from,to,p_kw,q_kvar,loss_kw\n1,1,2,"));
-    assert_eq!(desk.read("a/index.html").matches("<svg").count(), 6);
+    assert_eq!(desk.read("a/index.html").matches("<svg").count(), 7);
     assert_eq!(desk.run("check feeder.toml a --json", 0).json()["passed"], true);
 
     desk.edit("a/result.json", "\"objective\": 25", "\"objective\": 24");

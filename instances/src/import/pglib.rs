@@ -94,7 +94,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Named<T> {
     }
 }
 
-pub(crate) fn is_instance(text: &str) -> bool {
+pub fn is_instance(text: &str) -> bool {
     ["\"thermal_generators\"", "\"time_periods\""].iter().any(|key| text.contains(key))
 }
 

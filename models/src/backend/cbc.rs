@@ -8,8 +8,8 @@ use std::ffi::{CStr, CString, c_int};
 
 pub(super) const BACKEND: Backend = Backend {
     version: || coin_cbc::raw::Model::version().to_owned(),
-    takes_quadratics: false,
-    is_embeddable: false,
+    quadratics: super::Quadratics::None,
+    hosting: super::Hosting::Forked,
     engine: || Box::new(Cbc),
 };
 

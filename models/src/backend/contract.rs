@@ -1,7 +1,7 @@
 //! What mguc relies on in each solver, held against programs small enough to enumerate.
 //! An upgrade that changes any of it fails here.
 
-use super::{COMPILED_IN, End, Event, Outcome, Request, Session, Solver};
+use super::{End, Event, Outcome, Request, Session, Solver, solvers_under_test};
 use crate::clock::Clock;
 use crate::label::{Name, Subject};
 use crate::program::{Program, Row};
@@ -107,7 +107,9 @@ impl Plant {
 
 #[test]
 fn no_bound_passes_the_optimum_under_a_gap_a_start_a_cutoff_or_a_node_limit() {
-    for (seed, &(solver, _)) in (0..12).flat_map(|seed| COMPILED_IN.iter().map(move |entry| (seed, entry))) {
+    for (seed, solver) in
+        (0..12).flat_map(|seed| solvers_under_test().into_iter().map(move |solver| (seed, solver)))
+    {
         let plant = Plant::new(seed);
         let (optimum, start) = (plant.optimum(), Some(&plant.solutions[3][..]));
         for (request, least_bound) in [
@@ -134,7 +136,9 @@ fn an_infeasible_program_is_called_so_and_highs_leaves_a_certificate() {
     let mut plant = Plant::new(0);
     let first_demand = &mut plant.program.rows[UNITS];
     first_demand.upper = -100.0;
-    for (relaxed, &(solver, _)) in COMPILED_IN.iter().flat_map(|entry| [(false, entry), (true, entry)]) {
+    for (relaxed, solver) in
+        solvers_under_test().into_iter().flat_map(|solver| [(false, solver), (true, solver)])
+    {
         let (outcome, _) = plant.solve(solver, &Request { relaxed, ..plant.request() });
         assert_eq!(
             (outcome.end, outcome.is_certified),

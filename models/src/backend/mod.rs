@@ -6,10 +6,12 @@ mod cbc;
 mod contract;
 #[cfg(feature = "highs")]
 mod highs;
+mod python;
 #[cfg(feature = "scip")]
 mod scip;
 mod session;
 
+pub use python::{LICENCE_REFUSAL, PYTHON_VARIABLE};
 pub(crate) use session::Session;
 
 use crate::audit::Fault;
@@ -17,9 +19,14 @@ use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::program::{Bounds, Program};
 use serde::{Deserialize, Serialize};
+use std::time::Duration;
 use strum::{Display, EnumString, VariantArray, VariantNames};
 
-/// A MILP solver. Each has a cargo feature of its name.
+/// How long a solver's process may overrun. It is shorter than the grace of the whole solve, which
+/// then still has time to check a last solution.
+const GRACE: Duration = Duration::from_millis(600);
+
+/// A MILP solver. Each open one has a cargo feature of its name.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[derive(Display, EnumString, VariantArray, VariantNames)]
 #[serde(rename_all = "lowercase")]
@@ -30,6 +37,10 @@ pub enum Solver {
     Highs,
     Scip,
     Cbc,
+    /// Found at run time, through the Python package `cplex`.
+    Cplex,
+    /// Found at run time, through the Python package `gurobipy`.
+    Gurobi,
 }
 
 const COMPILED_IN: &[(Solver, &Backend)] = &[
@@ -42,12 +53,20 @@ const COMPILED_IN: &[(Solver, &Backend)] = &[
 ];
 
 impl Solver {
-    /// The linked library's version, or `None` if this build lacks the solver.
+    /// The solver's version, or `None` if this build or this machine lacks it.
     pub fn version(self) -> Option<String> {
         self.backend().ok().map(|backend| (backend.version)())
     }
 
     pub(crate) fn backend(self) -> Result<&'static Backend> {
+        let package = match self {
+            Self::Cplex => Some(&python::CPLEX),
+            Self::Gurobi => Some(&python::GUROBI),
+            Self::Highs | Self::Scip | Self::Cbc => None,
+        };
+        if let Some(package) = package {
+            return package.find().map(|_| &package.backend);
+        }
         COMPILED_IN.iter().find(|entry| entry.0 == self).map(|entry| entry.1).ok_or_else(|| {
             Error::Unsupported(format!(
                 "this build of mguc has no {self}\n  fix: run `./run build` in the source folder, which installs \
@@ -59,11 +78,27 @@ impl Solver {
 
 pub(crate) struct Backend {
     pub version: fn() -> String,
-    /// Whether it takes a program's squares and cones. The others are only given linear programs.
-    pub takes_quadratics: bool,
-    /// Whether it may solve again and again in one process, and offers bases and root cuts.
-    pub is_embeddable: bool,
+    pub quadratics: Quadratics,
+    pub hosting: Hosting,
     pub engine: fn() -> Box<dyn Engine>,
+}
+
+/// Which of a program's squares and cones a solver takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Quadratics {
+    /// It is only given linear programs.
+    None,
+    Convex,
+    Any,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Hosting {
+    /// It solves again and again in our process, and offers bases and root cuts.
+    Embedded,
+    /// Each solve needs a forked process.
+    Forked,
+    OwnProcess,
 }
 
 /// Solves one program again and again. Between calls, rows may only be appended.
@@ -140,7 +175,6 @@ impl<'a> Request<'a> {
     }
 
     /// For a solver that says "infeasible" also when nothing lies below the cutoff.
-    #[cfg(any(feature = "scip", feature = "cbc"))]
     fn end_without_solution(&self) -> End {
         if self.cutoff.is_some() { End::CutOff } else { End::Infeasible }
     }
@@ -173,6 +207,24 @@ pub(crate) struct Outcome {
     pub iterations: u64,
     /// Each as `terms ≤ limit`. They hold for every solution better than `x`.
     pub cuts: Vec<(Vec<(usize, f64)>, f64)>,
+}
+
+impl Outcome {
+    /// Keeps what a search has reported, in case it has to be killed.
+    fn note(&mut self, event: &Event) {
+        match event {
+            Event::Solution(x) => self.x = Some(x.clone()),
+            Event::Bound(bound) => self.bound = Some(*bound),
+        }
+    }
+}
+
+/// The solvers that the tests run: those that `MGUC_TEST_SOLVERS` lists, or else all that are compiled in.
+pub fn solvers_under_test() -> Vec<Solver> {
+    match std::env::var("MGUC_TEST_SOLVERS") {
+        Ok(names) => names.split(',').map(|name| name.parse().expect("it names solvers")).collect(),
+        Err(_) => COMPILED_IN.iter().map(|entry| entry.0).collect(),
+    }
 }
 
 /// Solvers write "none" as a huge number.

@@ -13,8 +13,8 @@ use std::ptr::null_mut;
 pub(super) const BACKEND: Backend = Backend {
     // SAFETY: these return constants.
     version: || unsafe { format!("{}.{}.{}", SCIPmajorVersion(), SCIPminorVersion(), SCIPtechVersion()) },
-    takes_quadratics: true,
-    is_embeddable: false,
+    quadratics: super::Quadratics::Any,
+    hosting: super::Hosting::Forked,
     engine: || Box::new(Scip),
 };
 

@@ -1,14 +1,11 @@
 //! One solver at work on one program, with the guards that every solver gets.
 
-use super::{Basis, End, Engine, Event, Outcome, Request, Solver};
+use super::{Basis, End, Engine, Event, GRACE, Hosting, Outcome, Request, Solver};
 use crate::audit::Fault;
 use crate::error::{Error, Result};
 use crate::isolate::{self, Ending};
 use crate::program::Program;
-use std::time::Duration;
 
-/// Shorter than the grace of the whole solve, which then still has time to check a last solution.
-const GRACE: Duration = Duration::from_millis(600);
 /// Within every solver's own tolerance of 1e-6, past which HiGHS sets out to repair a start.
 const START_TOLERANCE: f64 = 9e-7;
 
@@ -25,7 +22,7 @@ impl Session {
         Ok(Self {
             solver,
             engine: (backend.engine)(),
-            is_isolated: !backend.is_embeddable,
+            is_isolated: backend.hosting == Hosting::Forked,
             has_crashed: false,
         })
     }
@@ -59,7 +56,7 @@ impl Session {
         let first = self.attempt(program, &request, observe);
         let is_doubtful = match &first {
             Ok(outcome) => is_doubtful(outcome, &request),
-            Err(_) => !self.has_crashed,
+            Err(error) => matches!(error, Error::Solver(_)) && !self.has_crashed,
         };
         if !is_doubtful || request.is_careful {
             return first;
@@ -86,8 +83,10 @@ impl Session {
         } else {
             self.engine.solve(program, request, observe)
         };
-        let mut outcome =
-            solved.map_err(|error| Error::Solver(format!("{} failed: {error}", self.solver)))?;
+        let mut outcome = solved.map_err(|error| match error {
+            Error::Unsupported(_) => error,
+            _ => Error::Solver(format!("{} failed: {error}", self.solver)),
+        })?;
         outcome.bound = match outcome.end {
             End::Infeasible | End::CutOff => request.cutoff,
             End::Solved | End::Limit => outcome.bound.map(capped),
@@ -107,10 +106,7 @@ impl Session {
         };
         let mut so_far = Outcome::default();
         let receive = |event| {
-            match &event {
-                Event::Solution(x) => so_far.x = Some(x.clone()),
-                Event::Bound(bound) => so_far.bound = Some(*bound),
-            }
+            so_far.note(&event);
             observe(event);
         };
         match isolate::run(&options, work, receive) {

@@ -20,6 +20,7 @@ mod system;
 pub use cost::Cost;
 pub use demand_charge::Peak;
 pub use fuel::FuelUse;
+pub(crate) use network::injections_kva;
 
 use crate::Schedule;
 use crate::error::Result;

@@ -34,7 +34,7 @@ impl Worst {
     }
 }
 
-fn injections_kva(case: &Case, schedule: &Schedule, step: usize) -> Vec<Complex64> {
+pub(crate) fn injections_kva(case: &Case, schedule: &Schedule, step: usize) -> Vec<Complex64> {
     let mut injections =
         vec![Complex64::ZERO; case.network.as_ref().map_or(1, |network| network.buses.len())];
     for device in &schedule.devices {

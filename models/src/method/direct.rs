@@ -2,7 +2,7 @@
 
 use super::tangents::{Tangents, is_within_cones};
 use super::{Conclusion, natural_end};
-use crate::backend::{End, Event, Request, Session, Solver};
+use crate::backend::{End, Event, Quadratics, Request, Session, Solver};
 use crate::error::Result;
 use crate::model::{Model, Problem};
 use crate::monitor::Monitor;
@@ -40,7 +40,8 @@ impl<'a> Whole<'a> {
             problem,
             model: Model::whole(problem)?,
             session: Session::new(solver)?,
-            takes_quadratics: solver.backend()?.takes_quadratics,
+            takes_quadratics: solver.backend()?.quadratics
+                >= problem.formulation.quadratics().max(Quadratics::Convex),
             threads: 1,
             is_careful: false,
         })

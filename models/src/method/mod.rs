@@ -5,7 +5,7 @@ pub(crate) mod direct;
 pub(crate) mod tangents;
 
 use crate::monitor::Monitor;
-use crate::{Method, ModelSize};
+use crate::{Error, Method, ModelSize};
 use serde::{Deserialize, Serialize};
 
 /// How a method ended. The monitor holds the cost and the bound.
@@ -21,6 +21,8 @@ pub(crate) enum Conclusion {
     Open(String),
     /// A solver let it down, in this way.
     Failed(String),
+    /// The solver's licence does not cover the model.
+    Unsupported(String),
 }
 
 pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Conclusion {
@@ -29,7 +31,10 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Conclusion {
         Method::Direct if !crate::model::fits_whole(size) => Ok(Conclusion::TooLarge),
         Method::Direct => direct::solve(monitor),
     };
-    let conclusion = concluded.unwrap_or_else(|error| Conclusion::Failed(error.to_string()));
+    let conclusion = concluded.unwrap_or_else(|error| match error {
+        Error::Unsupported(message) => Conclusion::Unsupported(message),
+        _ => Conclusion::Failed(error.to_string()),
+    });
     if monitor.is_disproved || conclusion == Conclusion::Infeasible && monitor.cost().is_some() {
         monitor.forget_bound();
         let solver = monitor.settings.solver;

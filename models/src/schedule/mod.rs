@@ -1,5 +1,6 @@
 //! A schedule: what every device does in every step, and the network's state.
 
+pub(crate) mod compact;
 mod files;
 mod values;
 

@@ -65,9 +65,11 @@ impl Comparison {
         let is_above = |bound: Option<f64>, cost: Option<f64>| {
             bound.zip(cost).is_some_and(|(bound, cost)| bound > cost + 2e-5 * turnover.max(1.0))
         };
-        let scips_cost = scip.schedule.as_ref().zip(scip.check.as_ref()).map(|(schedule, verdict)| {
-            verdict.cost.total + worth_of_overload(case, schedule, verdict)
-        });
+        let scips_cost = scip
+            .schedule
+            .as_ref()
+            .zip(scip.check.as_ref())
+            .map(|(schedule, verdict)| verdict.cost.total + worth_of_overload(case, schedule, verdict));
         let must_be_real = ours.formulation == Formulation::Minlp;
         let is_settled = matches!(ours.status, Status::Optimal | Status::Infeasible);
         let had_time_to_explain = ours.time_limit_s.is_none_or(|limit_s| ours.seconds < 0.5 * limit_s);

@@ -1,6 +1,6 @@
 //! What every solver and method must do alike.
 
-use crate::support::{built_in, everywhere, expected, generated, settings, small};
+use crate::support::{built_in, everywhere, expected, generated, settings, small, solve_if_licensed};
 use mguc_models::{Control, Error, Formulation, Method, Solver, Status, TracePoint, solve, solve_with};
 use std::sync::atomic::Ordering;
 
@@ -9,9 +9,12 @@ const ROUNDING: f64 = 1e-3;
 
 #[test]
 fn every_expected_cost_is_found_and_proved() {
+    let (mut asked, mut run) = (0, 0);
     for row in expected() {
         for settings in everywhere(&row.settings) {
-            let found = solve(&row.case, &settings).unwrap();
+            asked += 1;
+            let Some(found) = solve_if_licensed(&row.case, &settings) else { continue };
+            run += 1;
             let context = format!("{} on {} {}: {found:?}", row.name, settings.solver, settings.method);
             let Some(cost) = row.cost else {
                 assert_eq!(
@@ -41,6 +44,8 @@ fn every_expected_cost_is_found_and_proved() {
             );
         }
     }
+    println!("{run} of {asked} solves were within the licences");
+    assert!(4 * run > 3 * asked);
 }
 
 #[test]
@@ -62,7 +67,7 @@ fn a_solver_that_is_cut_short_claims_nothing_false() {
     let mut hurried = settings(Formulation::Miqp);
     (hurried.voltage_steps, hurried.flow_segments, hurried.time_limit_s) = (20, 20, Some(1.0));
     for settings in everywhere(&hurried) {
-        let found = solve(&built_in("ieee33", "SC1"), &settings).unwrap();
+        let Some(found) = solve_if_licensed(&built_in("ieee33", "SC1"), &settings) else { continue };
         assert_ne!(found.status, Status::Infeasible);
         assert!(
             found.bound.is_none_or(|bound| bound < 8848.6)
@@ -79,7 +84,9 @@ fn the_same_seed_gives_the_same_schedule() {
     for seed in [0, 7] {
         seeded.seed = seed;
         for settings in everywhere(&seeded) {
-            let [first, second] = [(); 2].map(|()| solve(&case, &settings).unwrap());
+            let [Some(first), Some(second)] = [(); 2].map(|()| solve_if_licensed(&case, &settings)) else {
+                continue;
+            };
             assert!(
                 first.schedule.is_some() && first.schedule == second.schedule,
                 "{} {}",
@@ -98,7 +105,7 @@ fn threads_change_no_decomposed_result() {
         .into_iter()
         .chain([settings(Formulation::Minlp), settings(Formulation::Miqp)])
     {
-        let on_one = solve(&case, &settings).unwrap();
+        let Some(on_one) = solve_if_licensed(&case, &settings) else { continue };
         settings.threads = 2;
         let on_two = solve(&case, &settings).unwrap();
         assert_eq!(on_two.status, on_one.status);

@@ -2,6 +2,7 @@
 
 mod checker;
 #[cfg(feature = "scip")]
+mod commercial;
 mod comparison;
 mod conformance;
 mod diagnosis;
@@ -13,6 +14,7 @@ mod export;
 mod feeder_parts;
 mod feeders;
 mod hard;
+mod library;
 mod paper;
 mod prices;
 mod properties;

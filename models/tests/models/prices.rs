@@ -3,7 +3,7 @@
 use crate::random_case::RandomCase;
 use crate::site_parts::perhaps_added;
 use crate::site_rules::site;
-use crate::support::{assert_near, everywhere, parse, settings, small_file, solved};
+use crate::support::{assert_near, everywhere, parse, settings, small_file, solve_if_licensed, solved};
 use mguc_models::{Commitment, DeviceKind, Formulation, Schedule, Settings, Status, solve};
 use toml::Table;
 
@@ -117,7 +117,8 @@ fn every_solver_and_method_gives_the_same_prices() {
     for formulation in [Formulation::Minlp, Formulation::Miqp, Formulation::Lindistflow] {
         let own = solved(&case, formulation).schedule.unwrap().marginal_prices.concat();
         for settings in everywhere(&settings(formulation)) {
-            let other = solve(&case, &settings).unwrap().schedule.unwrap().marginal_prices.concat();
+            let Some(other) = solve_if_licensed(&case, &settings) else { continue };
+            let other = other.schedule.unwrap().marginal_prices.concat();
             assert_eq!(other.len(), 16);
             for (other, own) in other.into_iter().zip(&own) {
                 assert_near(other, *own, 0.01 * own.abs());

@@ -1,5 +1,6 @@
 use mguc_instances::{Case, CaseFile};
-use mguc_models::{Formulation, Method, Settings, Solution, Solver, solve};
+use mguc_models::internal::{LICENCE_REFUSAL, solvers_under_test};
+use mguc_models::{Error, Formulation, Method, Settings, Solution, solve};
 use std::path::PathBuf;
 use strum::VariantArray;
 
@@ -33,17 +34,25 @@ pub fn solved(case: &Case, formulation: Formulation) -> Solution {
     solve(case, &settings(formulation)).unwrap()
 }
 
-/// `settings` on every solver and method that can take it in this build.
+/// `settings` on every solver and method under test that can take it.
 pub fn everywhere(settings: &Settings) -> Vec<Settings> {
-    let pairs = Solver::VARIANTS
-        .iter()
-        .flat_map(|&solver| Method::VARIANTS.iter().map(move |&method| (solver, method)));
+    let pairs = solvers_under_test()
+        .into_iter()
+        .flat_map(|solver| Method::VARIANTS.iter().map(move |&method| (solver, method)));
     let with = |pair| {
         let mut settings = settings.clone();
         (settings.solver, settings.method) = pair;
         settings
     };
     pairs.map(with).filter(|settings| settings.require_support().is_ok()).collect()
+}
+
+/// Returns `None` if the model is too large for the free edition of CPLEX or Gurobi.
+pub fn solve_if_licensed(case: &Case, settings: &Settings) -> Option<Solution> {
+    match solve(case, settings) {
+        Err(Error::Unsupported(message)) if message.contains(LICENCE_REFUSAL) => None,
+        solved => Some(solved.unwrap()),
+    }
 }
 
 #[track_caller]

@@ -1,15 +1,13 @@
 //! Regressions between two sets of results.
 
 use super::measures::{mean, median};
+use super::slowdown::{Times, slowdowns};
 use super::{Row, RunStatus, distinct, flag_disputed_bounds, group_by, machine_warning};
 use crate::number::{NONE, grouped, money, or_none, significant};
 use crate::table::Table;
 
-/// A slowdown counts above both of these, and only if the repeats agree on it.
-const SLOWER_BY: f64 = 1.25;
-const NOISE_S: f64 = 0.1;
-/// A single pair of runs gives no measure of the noise.
-const SLOWER_BY_UNREPEATED: f64 = 1.5;
+/// The slowdown that a comparison of times should be able to find.
+const WORTH_FINDING: f64 = 1.5;
 const MORE_ITERATIONS_BY: f64 = 1.1;
 const NOISE_ITERATIONS: f64 = 20.0;
 const MORE_INSTRUCTIONS_BY: f64 = 1.05;
@@ -40,11 +38,22 @@ pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Compar
     flag_disputed_bounds(&mut new);
     let key = |row: &Row| (row.name(), row.target_gap.map(f64::to_bits), row.time_limit_s.map(f64::to_bits));
     let (before, after) = (group_by(&old, key), group_by(&new, key));
-    let (mut lines, mut regressions) = (Vec::new(), 0);
-    for key in before.keys().chain(after.keys().filter(|key| !before.contains_key(key))) {
-        let [old, new] = [&before, &after].map(|groups| groups.get(key).map_or(&[][..], Vec::as_slice));
-        let fault = fault(old, new, measure);
-        regressions += usize::from(fault.is_some());
+    let keys: Vec<_> = before.keys().chain(after.keys().filter(|key| !before.contains_key(key))).collect();
+    let sides = |key| [&before, &after].map(|groups| groups.get(key).map_or(&[][..], Vec::as_slice));
+    let mut faults: Vec<Option<String>> = keys.iter().map(|&key| fault(sides(key), measure)).collect();
+    let timed = |(&key, fault): (_, &Option<String>)| {
+        if measure == Measure::Time && fault.is_none() { times(sides(key)) } else { Times::new() }
+    };
+    let slower = slowdowns(&keys.iter().zip(&faults).map(timed).collect::<Vec<_>>());
+    for (fault, ratio) in faults.iter_mut().zip(&slower.runs) {
+        if let Some(ratio) = ratio {
+            *fault = Some(format!("{ratio:.2} times slower"));
+        }
+    }
+    let regressions = faults.iter().flatten().count();
+    let mut lines = Vec::new();
+    for (&key, fault) in keys.iter().zip(faults) {
+        let [old, new] = sides(key);
         let both = |value: fn(&Row) -> Option<f64>, show: &dyn Fn(f64) -> String| {
             [old, new].map(|rows| or_none(median(rows.iter().filter_map(|row| value(row))), show))
         };
@@ -67,19 +76,59 @@ pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Compar
     };
     let header =
         ["Run", "Old cost", "New cost", "Old iterations", "New iterations", last[0], last[1], "Verdict"];
-    let table = Table::new(
-        format!("{regressions} of {} runs regressed. Figures are medians over the repeats.", lines.len()),
-        header,
-        lines,
-    );
-    let warnings =
-        machine_warning(old.iter().chain(&new)).filter(|_| measure == Measure::Time).into_iter().collect();
-    Comparison { markdown: table.markdown(), warnings, regressions }
+    let mut caption = format!("{regressions} of {} runs regressed.", lines.len());
+    if let Some(ratio) = slower.suite {
+        caption += &format!(" REGRESSION: the suite as a whole is {ratio:.2} times slower.");
+    }
+    caption += " Figures are medians over the repeats.";
+    let mut warnings = Vec::new();
+    if measure == Measure::Time {
+        warnings.extend(machine_warning(old.iter().chain(&new)));
+        match slower.detectable {
+            Some(ratio) if ratio > WORTH_FINDING + 0.005 => warnings.push(format!(
+                "the noise hides a slowdown of one run by less than {ratio:.2} times; add repeats, or use --work"
+            )),
+            Some(ratio) => caption += &format!(" A typical run is marked from {ratio:.2} times its old time."),
+            None => warnings.push("these runs are too few or too short to measure the noise; add repeats, or use --work".into()),
+        }
+    }
+    let regressions = regressions + usize::from(slower.suite.is_some());
+    Comparison { markdown: Table::new(caption, header, lines).markdown(), warnings, regressions }
 }
 
-fn fault(old: &[&Row], new: &[&Row], measure: Measure) -> Option<String> {
-    let solved_share = |rows: &[&Row]| mean(rows.iter().map(|row| f64::from(row.is_solved())));
-    let scheduled_share = |rows: &[&Row]| mean(rows.iter().map(|row| f64::from(row.objective.is_some())));
+/// Whether the run stopped at its time limit.
+fn is_out_of_time(row: &Row) -> bool {
+    matches!(row.status, RunStatus::Feasible | RunStatus::NoSolution | RunStatus::Timeout)
+        && row.seconds.zip(row.time_limit_s).is_some_and(|(seconds, limit_s)| seconds > 0.9 * limit_s)
+}
+
+/// Whether `new` gets less often to a goal, which a run reaches at `reached_s`. A goal that took over
+/// half the time limit is missed by noise alone.
+fn has_lost(old: &[&Row], new: &[&Row], reached_s: fn(&Row) -> Option<f64>) -> bool {
+    let is_early = |row: &Row, seconds: f64| row.time_limit_s.is_none_or(|limit_s| seconds <= limit_s / 2.0);
+    let may_be_noise = new.iter().all(|row| reached_s(row).is_some() || is_out_of_time(row));
+    let was_reached =
+        |row: &Row| reached_s(row).is_some_and(|seconds| !may_be_noise || is_early(row, seconds));
+    mean(new.iter().map(|row| f64::from(reached_s(row).is_some())))
+        < mean(old.iter().map(|row| f64::from(was_reached(row))))
+}
+
+/// Whether its time and counts show how much work the problem takes.
+fn has_ended(row: &Row) -> bool {
+    row.is_solved() || row.status == RunStatus::Feasible && !is_out_of_time(row)
+}
+
+/// A run that is now out of time has taken at least its limit.
+fn times([old, new]: [&[&Row]; 2]) -> Times {
+    let pairs =
+        old.iter().zip(new).filter(|(old, new)| has_ended(old) && (has_ended(new) || is_out_of_time(new)));
+    pairs.filter_map(|(old, new)| old.seconds.zip(new.seconds)).collect()
+}
+
+/// Any regression but a slowdown.
+fn fault([old, new]: [&[&Row]; 2], measure: Measure) -> Option<String> {
+    let solved_s = |row: &Row| row.is_solved().then(|| row.seconds.unwrap_or(0.0));
+    let scheduled_s = |row: &Row| row.objective.map(|_| row.first_schedule_seconds.unwrap_or(0.0));
     let hashes = |rows: &[&Row]| distinct(rows.iter().copied(), |row| row.input_hash.clone());
     let statuses = || distinct(new.iter().copied(), |row| Some(row.status.to_string())).join(", ");
     if new.iter().any(|row| row.has_failed_check()) {
@@ -92,17 +141,13 @@ fn fault(old: &[&Row], new: &[&Row], measure: Measure) -> Option<String> {
         Some("the case has changed, so the runs do not compare".into())
     } else if let Some(fault) = wrong_cost(old, new) {
         Some(fault)
-    } else if solved_share(new) < solved_share(old) || scheduled_share(new) < scheduled_share(old) {
+    } else if has_lost(old, new, solved_s) || has_lost(old, new, scheduled_s) {
         Some(format!("no longer solved: {}", statuses()))
+    } else if measure == Measure::Work {
+        let pairs = old.iter().copied().zip(new.iter().copied());
+        added_work(&pairs.filter(|(old, new)| has_ended(old) && has_ended(new)).collect::<Vec<_>>())
     } else {
-        // Only finished runs show how much work the problem takes.
-        let pairs: Vec<(&Row, &Row)> = old
-            .iter()
-            .copied()
-            .zip(new.iter().copied())
-            .filter(|(old, new)| old.is_solved() && new.is_solved())
-            .collect();
-        if measure == Measure::Time { slowdown(&pairs) } else { added_work(&pairs) }
+        None
     }
 }
 
@@ -127,21 +172,6 @@ fn wrong_cost(old: &[&Row], new: &[&Row]) -> Option<String> {
             )
         })
     })
-}
-
-fn slowdown(pairs: &[(&Row, &Row)]) -> Option<String> {
-    let times_s: Vec<(f64, f64)> =
-        pairs.iter().filter_map(|(old, new)| old.seconds.zip(new.seconds)).collect();
-    let logs: Vec<f64> = times_s.iter().map(|(old, new)| (new.max(1e-6) / old.max(1e-6)).ln()).collect();
-    let (typical, count) = (median(logs.iter().copied())?, logs.len() as f64);
-    let average = mean(logs.iter().copied())?;
-    let standard_error =
-        (logs.iter().map(|log| (log - average).powi(2)).sum::<f64>() / (count - 1.0).max(1.0) / count).sqrt();
-    let least = if logs.len() == 1 { SLOWER_BY_UNREPEATED } else { SLOWER_BY };
-    let is_slower = typical.exp() > least
-        && average > 2.0 * standard_error
-        && median(times_s.iter().map(|(old, new)| new - old))? > NOISE_S;
-    is_slower.then(|| format!("{:.2} times slower", typical.exp()))
 }
 
 fn added_work(pairs: &[(&Row, &Row)]) -> Option<String> {

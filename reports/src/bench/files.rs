@@ -41,8 +41,48 @@ pub fn files(rows: &[Row]) -> io::Result<crate::Files> {
     Ok(FILE_NAMES.map(String::from).into_iter().zip([parquet, csv]).collect())
 }
 
-/// The rows in `folder`, or else in the folders directly inside it.
-pub fn read(folder: &Path) -> Result<Vec<Row>, InputError> {
+/// The rows of all `folders`, merged into one frame.
+pub fn read(folders: &[impl AsRef<Path>]) -> Result<Vec<Row>, InputError> {
+    let mut merged = frame(&[], str::to_owned).expect("the columns are all empty");
+    for folder in folders.iter().map(AsRef::as_ref) {
+        let before = merged.height();
+        for path in tables_in(folder) {
+            merged.vstack_mut_owned(parse(&open(&path)?)?).expect("every frame has the same columns");
+        }
+        if merged.height() == before {
+            let fix = "give a folder that `mguc bench` has filled";
+            return Err(InputError::new(
+                folder.join("results.csv").display(),
+                "there are no results here",
+                fix,
+            ));
+        }
+    }
+    Ok(rows(&merged))
+}
+
+fn rows(frame: &DataFrame) -> Vec<Row> {
+    let mut objects = vec![Map::new(); frame.height()];
+    for column in frame.columns() {
+        for (object, cell) in objects.iter_mut().zip(column.as_materialized_series().rechunk().iter()) {
+            let value = match cell {
+                AnyValue::String(text) => text.into(),
+                AnyValue::Int64(count) => count.into(),
+                AnyValue::Float64(number) => number.into(),
+                AnyValue::Boolean(flag) => flag.into(),
+                _ => continue,
+            };
+            object.insert(column.name().to_string(), value);
+        }
+    }
+    objects
+        .into_iter()
+        .map(|object| serde_json::from_value(object.into()).expect("`parse` has tried it"))
+        .collect()
+}
+
+/// The table in `folder`, or else those in the folders directly inside it.
+fn tables_in(folder: &Path) -> Vec<PathBuf> {
     let table_in = |folder: &Path| {
         ["results.csv", "results.parquet"]
             .map(|name| folder.join(name))
@@ -60,18 +100,7 @@ pub fn read(folder: &Path) -> Result<Vec<Row>, InputError> {
     };
     let mut paths: Vec<PathBuf> = table_in(folder).map_or_else(nested, |path| vec![path]);
     paths.sort();
-    let mut rows = Vec::new();
-    for path in paths {
-        rows.extend(parse(&open(&path)?)?);
-    }
-    if rows.is_empty() {
-        return Err(InputError::new(
-            folder.join("results.csv").display(),
-            "there are no results here",
-            "give a folder that `mguc bench` has filled",
-        ));
-    }
-    Ok(rows)
+    paths
 }
 
 fn open(path: &Path) -> Result<Table, InputError> {
@@ -98,7 +127,8 @@ fn open(path: &Path) -> Result<Table, InputError> {
     Table::from_text(text, path, &names)
 }
 
-fn parse(table: &Table) -> Result<Vec<Row>, InputError> {
+/// A frame with every column. The cells are read here, so that an error can name its line.
+fn parse(table: &Table) -> Result<DataFrame, InputError> {
     let mut present = Vec::new();
     for (index, &(name, kind)) in COLUMNS.iter().enumerate() {
         let column = if index < REQUIRED_COLUMNS { Some(table.require(name)?) } else { table.find(name)? };
@@ -111,7 +141,7 @@ fn parse(table: &Table) -> Result<Vec<Row>, InputError> {
             let value = match kind {
                 Kind::Text => mguc_instances::internal::unguard_cell(text).into(),
                 Kind::Count => text
-                    .parse::<u64>()
+                    .parse::<i64>()
                     .map_err(|_| table.cell_error(row, column, "this is not a whole number", "correct it"))?
                     .into(),
                 // Unlike an input, a result may hold any finite number, and always has a decimal point.
@@ -134,9 +164,14 @@ fn parse(table: &Table) -> Result<Vec<Row>, InputError> {
         if object.get("format").is_some_and(|format| *format != Row::FORMAT) {
             return Err(table.row_error(row, "its `format` is unknown to this mguc", "use a newer mguc"));
         }
-        serde_json::from_value(object.into()).map_err(|error| {
-            table.row_error(row, &error.to_string(), "correct the row, or run `mguc bench` again")
-        })
+        let object = Value::from(object);
+        match <Row as serde::Deserialize>::deserialize(&object) {
+            Ok(_) => Ok(object),
+            Err(error) => {
+                Err(table.row_error(row, &error.to_string(), "correct the row, or run `mguc bench` again"))
+            }
+        }
     };
-    (0..table.rows()).map(row).collect()
+    let objects: Vec<Value> = (0..table.rows()).map(row).collect::<Result<_, _>>()?;
+    Ok(frame(&objects, str::to_owned).expect("the columns are equally long"))
 }

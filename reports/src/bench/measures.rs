@@ -1,6 +1,6 @@
 //! The statistics of a solver comparison. `docs/benchmarks.md` defines each.
 
-use super::{Row, group_by};
+use super::Row;
 use std::collections::{BTreeMap, HashMap};
 
 /// Timers cannot tell shorter runs apart.
@@ -24,15 +24,6 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     Some((values.get(values.len().checked_sub(1)? / 2)? + values[values.len() / 2]) / 2.0)
-}
-
-/// Each problem weighs the same, however many repeats it has.
-pub(super) fn shifted_geometric_mean(rows: &[&Row], shift_s: f64) -> f64 {
-    let problems = group_by(rows.iter().copied(), Row::problem);
-    let logs = problems
-        .values()
-        .filter_map(|repeats| mean(repeats.iter().map(|row| (charged_s(row) + shift_s).ln())));
-    mean(logs).map_or(0.0, |log| log.exp() - shift_s)
 }
 
 /// Berthold's primal integral, in seconds: the area under the best cost's distance from `best`,
@@ -87,21 +78,10 @@ pub(super) fn performance_ratios<'a>(
     contenders.iter().map(|(name, rows)| (name.as_str(), sorted(rows))).collect()
 }
 
-/// The slowest repeat over the fastest, as the median over the problems that were repeated.
-pub(super) fn seed_spread(rows: &[&Row]) -> Option<f64> {
-    let problems = group_by(rows.iter().copied(), Row::problem);
-    let repeated =
-        problems.values().filter(|repeats| repeats.len() > 1 && repeats.iter().any(|row| row.is_solved()));
-    median(repeated.map(|repeats| {
-        let times_s = || repeats.iter().map(|row| charged_s(row));
-        times_s().fold(0.0, f64::max) / times_s().fold(f64::MAX, f64::min)
-    }))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bench::RunStatus;
+    use crate::bench::{RunStatus, group_by};
 
     fn run(case: &str, solver: &str, status: RunStatus, seconds: f64) -> Row {
         Row {
@@ -112,13 +92,6 @@ mod tests {
             time_limit_s: Some(80.0),
             ..Row::default()
         }
-    }
-
-    #[test]
-    fn an_early_crash_counts_as_the_time_limit() {
-        let rows = [run("a", "x", RunStatus::Optimal, 30.0), run("b", "x", RunStatus::Crashed, 0.1)];
-        // The square root of 40 times 90, less 10.
-        assert!((shifted_geometric_mean(&[&rows[0], &rows[1]], 10.0) - 50.0).abs() < 1e-9);
     }
 
     #[test]

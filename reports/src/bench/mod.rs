@@ -1,17 +1,22 @@
 //! Benchmark results: their rows and files, the solver comparison, and regressions.
 
 mod compare;
+mod contrast;
 mod files;
+mod frame;
 mod history;
+mod known;
 mod measures;
+mod ranking;
 mod report;
 mod row;
+mod slowdown;
 
 pub use compare::{Comparison, Measure, compare};
 pub use files::{FILE_NAMES, files, read};
 pub use history::history;
 pub use report::{Report, report};
-pub use row::{Row, RunStatus, flag_disputed_bounds};
+pub use row::{Row, RunStatus, disputes, flag_disputed_bounds, lies_above};
 
 use std::collections::{BTreeMap, BTreeSet};
 

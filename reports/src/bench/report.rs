@@ -1,24 +1,29 @@
 //! The solver comparison.
 
-use super::measures::{self, charged_s, mean, median};
+use super::frame::{Frame, Summary, numbers, texts};
+use super::measures::{self, charged_s, mean};
+use super::ranking::{self, Ranking};
 use super::row::best_costs;
-use super::{Row, RunStatus, distinct, flag_disputed_bounds, group_by, machine_warning};
+use super::{
+    Row, RunStatus, contrast, disputes, distinct, flag_disputed_bounds, group_by, known, machine_warning,
+};
 use crate::Files;
 use crate::chart::{Axis, Chart, Mark, Series};
 use crate::document::{Document, Figure};
 use crate::number::{NONE, grouped, money, or_none, percent, significant};
 use crate::table::Table;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 /// Past these a page is no longer read; `results.csv` has the rest.
 const MOST_MODELS_DRAWN: usize = 30;
 const MOST_LISTED: usize = 500;
+const MOST_WARNINGS: usize = 20;
 
 pub struct Report {
     pub files: Files,
     pub warnings: Vec<String>,
-    /// The ranking as plain text.
-    pub ranking: String,
+    /// The ranking and the conclusions, as plain text.
+    pub summary: String,
 }
 
 type Contenders<'a> = BTreeMap<String, Vec<&'a Row>>;
@@ -32,24 +37,45 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
     let (unsupported, ran): (Vec<&Row>, Vec<&Row>) =
         rows.iter().partition(|row| row.status == RunStatus::Unsupported);
     let mut warnings: Vec<String> = machine_warning(&rows).into_iter().collect();
-    let disputed = distinct(&rows, |row| (row.bound_disputed == Some(true)).then(|| row.name()));
-    warnings.extend(disputed.iter().take(20).map(|name| {
-        format!("{name}: another run's checked cost disproves its bound, so it counts as unsolved")
-    }));
-    let models: Vec<(String, Contenders<'_>)> = group_by(ran.iter().copied(), Row::model)
-        .into_iter()
-        .map(|(model, rows)| (model.clone(), on_common_problems(&model, rows, &mut warnings)))
-        .collect();
+    warnings.extend(disputes(&rows).into_iter().take(MOST_WARNINGS));
+    let (mut models, mut rankings) = (Vec::new(), Vec::new());
+    for (model, rows) in group_by(ran.iter().copied(), Row::model) {
+        let (rows, shared_cases) = on_common_problems(&model, rows, &mut warnings);
+        rankings.push(ranking::rank(&model, &rows, shared_cases, &best, shift_s));
+        models.push((model, group_by(rows, Row::contender)));
+    }
 
     let mut page = Document::new("Solver comparison");
+    page.heading("Conclusions");
+    let conclusions = conclusions(&rankings, &ran);
+    conclusions.iter().for_each(|conclusion| page.text(conclusion));
     warnings.iter().for_each(|warning| page.warning(warning));
     page.heading("Ranking");
     page.text(
-        "A run is solved when it proves its gap, or infeasibility, and its schedule passes the check. An unsolved run counts as its time \
-         limit. The primal integral is the mean time spent far from the best known cost. The spread is the slowest seed's time over the fastest's.",
+        "A run is solved when it proves its gap, or infeasibility, its schedule passes the check, and its bound is not disproved. An \
+         unsolved run counts as its time limit, so a ratio understates how far an often unsolved solver lags. The primal integral is the \
+         mean time spent far from the best known cost. The spread is the slowest seed's time over the fastest's. The intervals come \
+         from resampling the cases.",
     );
-    let ranking = ranking(&models, &best, shift_s);
+    let ranking = ranking::table(&rankings, shift_s);
     page.table(ranking.clone());
+    let contrasts = [contrast::SOLVER, contrast::METHOD].map(|factor| contrast::table(&rankings, factor));
+    if contrasts.iter().any(|table| !table.rows.is_empty()) {
+        page.heading("Solver and method apart");
+        page.text(
+            "The direct method gives every solver the same model, and so compares the solvers alone. In the decomposed method \
+             only HiGHS has mguc's own search tree, which is part of its lead there.",
+        );
+        contrasts.into_iter().filter(|table| !table.rows.is_empty()).for_each(|table| page.table(table));
+    }
+    let findings = distinct(ran.iter().copied(), |row| {
+        Some(format!("{}: {}", row.name(), known::contradiction(row).or_else(|| known::improvement(row))?))
+    });
+    if !findings.is_empty() {
+        page.heading("Best known values");
+        let lines = findings.into_iter().take(MOST_LISTED).map(|finding| vec![finding]);
+        page.table(Table::new("Runs that contradict the library, or improve on it.", ["Run"], lines));
+    }
     let colours = distinct(ran.iter().copied(), |row| Some(row.contender()));
     for (number, (model, contenders)) in (1..).zip(models.iter().take(MOST_MODELS_DRAWN)) {
         let colour = |name: &str| colours.iter().position(|known| known == name).unwrap_or(0);
@@ -95,7 +121,23 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
         ("report.md".into(), page.markdown().into()),
         ("index.html".into(), page.html().into()),
     ]);
-    Report { files, warnings, ranking: ranking.plain() }
+    Report { files, warnings, summary: format!("{}\n{}\n", ranking.plain(), conclusions.join("\n\n")) }
+}
+
+fn conclusions(rankings: &[Ranking], rows: &[&Row]) -> Vec<String> {
+    let mut paragraphs: Vec<String> =
+        rankings.iter().take(MOST_MODELS_DRAWN).map(contrast::conclusion).collect();
+    let count = |holds: fn(&Row) -> bool| rows.iter().filter(|row| holds(row)).count();
+    match (count(|row| known::best_for(row).is_some()), count(|row| known::contradiction(row).is_some())) {
+        _ if rows.is_empty() => paragraphs.push("Every run was unsupported.".into()),
+        (0, _) => {}
+        (known, 0) => paragraphs.push(format!("None of the {known} runs with a best known value contradicts it.")),
+        (known, wrong) => paragraphs.insert(
+            0,
+            format!("A best known value is contradicted in {wrong} of {known} runs. Find out why before you cite these results."),
+        ),
+    }
+    paragraphs
 }
 
 /// Runs of different programs, such as two merged commits, must not be averaged.
@@ -109,8 +151,12 @@ fn name_versions_apart(rows: &mut [Row]) {
     }
 }
 
-/// Keeps the problems that every contender ran, since a mean over other problems says nothing.
-fn on_common_problems<'a>(model: &str, rows: Vec<&'a Row>, warnings: &mut Vec<String>) -> Contenders<'a> {
+/// Keeps the problems that every contender ran, since a mean over other problems says nothing, and counts them.
+fn on_common_problems<'a>(
+    model: &str,
+    rows: Vec<&'a Row>,
+    warnings: &mut Vec<String>,
+) -> (Vec<&'a Row>, usize) {
     let contenders = distinct(rows.iter().copied(), |row| Some(row.contender())).len();
     let problems = group_by(rows.iter().copied(), Row::problem);
     let is_common =
@@ -118,7 +164,7 @@ fn on_common_problems<'a>(model: &str, rows: Vec<&'a Row>, warnings: &mut Vec<St
     let common: Vec<&Vec<&Row>> = problems.values().filter(is_common).collect();
     if common.is_empty() {
         warnings.push(format!("{model}: the solvers share no case, so their means do not compare"));
-        return group_by(rows, Row::contender);
+        return (rows, 0);
     } else if common.len() < problems.len() {
         warnings.push(format!(
             "{model}: only the {} of {} cases that every solver ran are ranked",
@@ -126,50 +172,7 @@ fn on_common_problems<'a>(model: &str, rows: Vec<&'a Row>, warnings: &mut Vec<St
             problems.len()
         ));
     }
-    group_by(common.into_iter().flatten().copied(), Row::contender)
-}
-
-fn ranking(models: &[(String, Contenders<'_>)], best: &HashMap<String, f64>, shift_s: f64) -> Table {
-    let mut lines = Vec::new();
-    for (model, contenders) in models {
-        let mut ranked: Vec<_> = contenders
-            .iter()
-            .map(|(name, rows)| (measures::shifted_geometric_mean(rows, shift_s), name, rows))
-            .collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for &(mean_s, name, rows) in &ranked {
-            let integral_s = mean(
-                rows.iter().map(|row| measures::primal_integral_s(row, best.get(&row.problem()).copied())),
-            );
-            lines.push(vec![
-                model.clone(),
-                (1 + ranked.iter().filter(|other| other.0 < mean_s - 1e-9).count()).to_string(),
-                name.clone(),
-                format!("{}/{}", rows.iter().filter(|row| row.is_solved()).count(), rows.len()),
-                format!("{mean_s:.2}"),
-                or_none(integral_s, |seconds| format!("{seconds:.2}")),
-                or_none(rows.iter().filter_map(|row| row.peak_memory_mb).reduce(f64::max), |mb| {
-                    format!("{mb:.0}")
-                }),
-                or_none(measures::seed_spread(rows), |spread| format!("{spread:.2}")),
-            ]);
-        }
-    }
-    let header = [
-        "Formulation",
-        "Rank",
-        "Solver",
-        "Solved",
-        "Mean (s)",
-        "Primal integral (s)",
-        "Peak memory (MB)",
-        "Seed spread",
-    ];
-    Table::new(
-        format!("Ranking by shifted geometric mean of the time, with a shift of {shift_s} s."),
-        header,
-        lines,
-    )
+    (common.iter().copied().flatten().copied().collect(), common.len())
 }
 
 fn performance_profile(contenders: &Contenders<'_>, colour: impl Fn(&str) -> usize) -> String {
@@ -234,28 +237,44 @@ fn gap_over_time(contenders: &Contenders<'_>, colour: impl Fn(&str) -> usize) ->
 }
 
 fn runs(rows: &[&Row]) -> Table {
-    let groups = group_by(rows.iter().copied(), |row| {
-        (row.instance(), row.model(), row.contender(), row.input_hash.clone())
-    });
-    let line = |((instance, model, contender, _), repeats): (&(String, String, String, _), &Vec<&Row>)| {
-        let values = |value: fn(&Row) -> Option<f64>| repeats.iter().filter_map(move |row| value(row));
-        let seconds = [
-            values(|row| row.seconds).reduce(f64::min),
-            median(values(|row| row.seconds)),
-            values(|row| row.seconds).reduce(f64::max),
-        ];
-        let mut cells = vec![instance.clone(), model.clone(), contender.clone()];
-        cells.push(distinct(repeats.iter().copied(), |row| Some(row.status.to_string())).join(", "));
+    let key = |row: &Row| [row.instance(), row.model(), row.contender(), row.problem()];
+    let keys = ["case", "model", "contender", "problem"];
+    let mut columns: Vec<_> =
+        (0..).zip(keys).map(|(part, name)| texts(name, rows, |row| key(row)[part].clone())).collect();
+    columns.extend([
+        numbers("cost", rows, |row| row.checked_cost()),
+        numbers("gap", rows, |row| row.gap),
+        numbers("seconds", rows, |row| row.seconds),
+        numbers("memory_mb", rows, |row| row.peak_memory_mb),
+    ]);
+    let groups = Frame::new(columns).summarise(
+        &keys,
+        &[
+            ("cost", Summary::Min, "cost"),
+            ("gap", Summary::Max, "gap"),
+            ("fastest_s", Summary::Min, "seconds"),
+            ("median_s", Summary::Median, "seconds"),
+            ("slowest_s", Summary::Max, "seconds"),
+            ("memory_mb", Summary::Max, "memory_mb"),
+        ],
+    );
+    let repeats = group_by(rows.iter().copied(), key);
+    let line = |group: usize| {
+        let key = keys.map(|name| groups.text(name, group).to_owned());
+        let mut cells = key[..3].to_vec();
+        cells.push(distinct(repeats[&key].iter().copied(), |row| Some(row.status.to_string())).join(", "));
         cells.extend([
-            or_none(values(Row::checked_cost).reduce(f64::min), money),
-            or_none(values(|row| row.gap).reduce(f64::max), percent),
+            or_none(groups.number("cost", group), money),
+            or_none(groups.number("gap", group), percent),
         ]);
-        cells.extend(seconds.map(|seconds| or_none(seconds, |seconds| significant(seconds, 3))));
-        cells.push(or_none(values(|row| row.peak_memory_mb).reduce(f64::max), |mb| grouped(mb, 0)));
+        let times = ["fastest_s", "median_s", "slowest_s"];
+        cells
+            .extend(times.map(|time| or_none(groups.number(time, group), |seconds| significant(seconds, 3))));
+        cells.push(or_none(groups.number("memory_mb", group), |mb| grouped(mb, 0)));
         cells
     };
-    let cut = if groups.len() > MOST_LISTED {
-        format!(" The first {MOST_LISTED} of {} are shown.", groups.len())
+    let cut = if groups.height() > MOST_LISTED {
+        format!(" The first {MOST_LISTED} of {} are shown.", groups.height())
     } else {
         String::new()
     };
@@ -271,5 +290,9 @@ fn runs(rows: &[&Row]) -> Table {
         "Slowest (s)",
         "Memory (MB)",
     ];
-    Table::new(format!("Each case over its seeds.{cut}"), header, groups.iter().take(MOST_LISTED).map(line))
+    Table::new(
+        format!("Each case over its seeds.{cut}"),
+        header,
+        (0..groups.height().min(MOST_LISTED)).map(line),
+    )
 }

@@ -83,6 +83,8 @@ row! {
     /// JSON: a list of [seconds, objective, bound].
     "trace" Text trace: Option<String>,
     "format" Count format: Option<u64>,
+    /// Separated by spaces.
+    "stages" Text stages: Option<String>,
 }
 
 /// (seconds, objective, bound)
@@ -122,6 +124,7 @@ impl Row {
             rules_ok: solution.check.as_ref().map(|check| check.rules_ok),
             ac_ok: solution.check.as_ref().map(|check| check.ac_ok),
             message: solution.reason.clone(),
+            stages: Some(solution.stages.join(" ")).filter(|stages| !stages.is_empty()),
             trace: serde_json::to_string(&solution.trace.iter().map(moment).collect::<Vec<Moment>>()).ok(),
             ..self
         }
@@ -141,12 +144,15 @@ impl Row {
         }
     }
 
+    pub(super) fn method_and_threads(&self) -> String {
+        match self.threads {
+            Some(threads) if threads > 1 => format!("{}, {threads} threads", self.method),
+            _ => self.method.clone(),
+        }
+    }
+
     pub(super) fn contender(&self) -> String {
-        let threads = self
-            .threads
-            .filter(|&threads| threads > 1)
-            .map_or(String::new(), |threads| format!(", {threads} threads"));
-        format!("{} {}{threads}", self.solver, self.method)
+        format!("{} {}", self.solver, self.method_and_threads())
     }
 
     /// The same for all repeats.
@@ -173,10 +179,7 @@ impl Row {
 
     /// Whether a schedule of this cost would prove the run's bound, or its infeasibility, wrong.
     pub(super) fn is_disproved_by(&self, cost: f64) -> bool {
-        // Feasibility tolerances let a cost fall this far below the exact optimum.
-        const NOISE: f64 = 2e-5;
-        self.status == RunStatus::Infeasible
-            || self.bound.is_some_and(|bound| bound > cost + NOISE * cost.abs().max(1.0))
+        self.status == RunStatus::Infeasible || self.bound.is_some_and(|bound| lies_above(bound, cost))
     }
 
     pub(super) fn is_solved(&self) -> bool {
@@ -193,13 +196,35 @@ impl Row {
     }
 }
 
-/// The least checked cost of each [`Row::problem`].
+/// Whether a bound contradicts a cost.
+pub fn lies_above(bound: f64, cost: f64) -> bool {
+    // Feasibility tolerances let a cost fall this far below the exact optimum.
+    const NOISE: f64 = 2e-5;
+    bound > cost + NOISE * cost.abs().max(1.0)
+}
+
+/// The least checked cost of each [`Row::problem`], in these rows or in the library.
 pub(super) fn best_costs(rows: &[Row]) -> HashMap<String, f64> {
     let mut best: HashMap<String, f64> = HashMap::new();
-    for (row, cost) in rows.iter().filter_map(|row| Some((row, row.checked_cost()?))) {
-        best.entry(row.problem()).and_modify(|best| *best = best.min(cost)).or_insert(cost);
+    for row in rows {
+        for cost in
+            [row.checked_cost(), super::known::best_for(row).map(|known| known.cost)].into_iter().flatten()
+        {
+            best.entry(row.problem()).and_modify(|best| *best = best.min(cost)).or_insert(cost);
+        }
     }
     best
+}
+
+/// A warning for each run that another run or the library contradicts.
+pub fn disputes(rows: &[Row]) -> Vec<String> {
+    super::distinct(rows, |row| {
+        let by_another = || {
+            (row.bound_disputed == Some(true))
+                .then(|| "another run's checked cost disproves its bound".into())
+        };
+        Some(format!("{}: {}", row.name(), super::known::contradiction(row).or_else(by_another)?))
+    })
 }
 
 pub fn flag_disputed_bounds(rows: &mut [Row]) {

@@ -1,7 +1,7 @@
 //! The paper's statements about its schedules, against ours.
 
 use super::ledger::{Basis, Claim, Ledger, hours_where};
-use super::published::{Published, SCENARIOS};
+use super::published::{Published, SCENARIOS, Scenario};
 use super::study::{Pair, Solved, Study};
 use crate::number::{grouped, ranges};
 use mguc_models::DeviceKind;
@@ -12,6 +12,14 @@ const SAME_HOURS: &str = "the same hours";
 
 fn within_one_percent(value: f64) -> (f64, &'static str) {
     (0.01 * value.abs(), "within 1%")
+}
+
+pub(super) fn differing_states(stated: &Scenario, ours: &Solved) -> Option<usize> {
+    let differences = stated.commitment().map(|(unit, on)| {
+        let ours = ours.device(unit).filter(|device| device.on.len() == on.len())?;
+        Some(ours.on.iter().zip(&on).filter(|(ours, theirs)| ours != theirs).count())
+    });
+    differences.sum()
 }
 
 /// The claims that one pair of schedules settles.
@@ -50,12 +58,7 @@ pub(super) fn on_schedules(published: &Published, pair: &Pair) -> Vec<Claim> {
         (1.0, "within 1 point"),
     );
     for (name, stated, ours) in scenarios() {
-        let differences = stated.commitment().map(|(unit, on)| {
-            let ours = ours.device(unit).filter(|device| device.on.len() == on.len())?;
-            Some(ours.on.iter().zip(&on).filter(|(ours, theirs)| ours != theirs).count())
-        });
-        let ours =
-            differences.sum::<Option<usize>>().map(|count| (format!("{count} states differ"), count == 0));
+        let ours = differing_states(stated, ours).map(|count| (format!("{count} states differ"), count == 0));
         ledger.judge(&format!("The commitment in {name}"), "Table 2", "every state the same", ours);
     }
     for (name, stated, ours) in scenarios() {
@@ -68,6 +71,7 @@ pub(super) fn on_schedules(published: &Published, pair: &Pair) -> Vec<Claim> {
             0,
             within_one_percent(stated.purchase_kwh),
         );
+        ledger.last().is_used_by_fit = name == SCENARIOS[0];
     }
     grid_hours(&mut ledger, published, pair);
     generation(&mut ledger, published, pair);
@@ -99,6 +103,7 @@ fn grid_hours(ledger: &mut Ledger, published: &Published, [sc1, sc2]: &Pair) {
     };
     let buying = hours_where(published.scenarios()[0].column("grid_kw"), |kw| kw > 0.0);
     ledger.hours("SC1 buys in every connected hour", &buying, hours(sc1, &|kw| kw > ONE_UNIT), SAME_HOURS);
+    ledger.last().is_used_by_fit = true;
     let at_limit =
         sc1.case.grid.as_ref().and_then(|grid| hours(sc1, &|kw| kw > grid.import_max_kw - ONE_UNIT));
     ledger.hours(
@@ -107,6 +112,7 @@ fn grid_hours(ledger: &mut Ledger, published: &Published, [sc1, sc2]: &Pair) {
         at_limit,
         SAME_HOURS,
     );
+    ledger.last().is_used_by_fit = true;
     ledger.hours(
         "The hours in which SC2 sells",
         &published.sc2_selling_hours,

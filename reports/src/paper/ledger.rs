@@ -1,7 +1,6 @@
 //! A claim, and the rules that judge one.
 
 use crate::number::{NONE, ranges};
-use crate::table::Table;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
 #[strum(serialize_all = "lowercase")]
@@ -29,6 +28,9 @@ pub(super) struct Claim {
     pub rule: String,
     pub verdict: Verdict,
     pub basis: Basis,
+    /// For a number: whether ours lies above the published one.
+    pub is_above: Option<bool>,
+    pub is_used_by_fit: bool,
 }
 
 /// Collects claims that rest on `basis`.
@@ -63,7 +65,13 @@ impl Ledger {
             rule: rule.into(),
             verdict,
             basis: self.basis,
+            is_above: None,
+            is_used_by_fit: false,
         });
+    }
+
+    pub fn last(&mut self) -> &mut Claim {
+        self.claims.last_mut().expect("a claim has been judged")
     }
 
     /// `tolerance` is the largest difference, with its wording.
@@ -82,6 +90,7 @@ impl Ledger {
             tolerance.1,
             ours.map(|ours| (show(ours), (ours - published).abs() <= tolerance.0)),
         );
+        self.last().is_above = ours.map(|ours| ours > published);
     }
 
     pub fn hours(&mut self, text: &str, published: &[usize], ours: Option<Vec<usize>>, rule: &str) {
@@ -94,26 +103,11 @@ pub(super) fn hours_where<T: Copy>(values: &[T], holds: impl Fn(T) -> bool) -> V
     (1..).zip(values).filter(|(_, value)| holds(**value)).map(|(hour, _)| hour).collect()
 }
 
-pub(super) fn table(caption: &str, claims: &[Claim]) -> Table {
-    let row = |c: &Claim| {
-        vec![
-            c.text.clone(),
-            c.published.clone(),
-            c.ours.clone(),
-            c.verdict.to_string(),
-            c.rule.clone(),
-            c.basis.to_string(),
-        ]
-    };
-    Table::new(caption, ["claim", "published", "ours", "verdict", "rule", "inputs"], claims.iter().map(row))
-        .of_prose()
-}
-
-/// Such as `9 reproduced, 2 differ`.
-pub(super) fn tally(claims: &[Claim]) -> String {
-    let count = |verdict| claims.iter().filter(|claim| claim.verdict == verdict).count();
+/// Such as `9 are reproduced, 2 differ and 0 cannot be tested`.
+pub(super) fn tally<'a>(claims: impl Iterator<Item = &'a Claim> + Clone) -> String {
+    let count = |verdict| claims.clone().filter(|claim| claim.verdict == verdict).count();
     format!(
-        "{} reproduced, {} differ and {} cannot be tested",
+        "{} are reproduced, {} differ and {} cannot be tested",
         count(Verdict::Reproduced),
         count(Verdict::Differs),
         count(Verdict::Untestable)

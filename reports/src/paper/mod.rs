@@ -3,39 +3,51 @@
 mod arithmetic;
 mod claims;
 mod figures;
+mod findings;
+mod fit;
 mod ledger;
 mod linearisation;
 mod published;
 mod sensitivity;
 mod study;
 mod tables;
+mod verdicts;
 
+pub use fit::best_fit;
 pub use published::{Published, SCENARIOS};
-pub use study::{GridPoint, Pair, Solved, Study, Variant};
+pub use study::{Evidence, Fit, GridPoint, MapPoint, Pair, PowerFactors, Solved, Study, Variant};
 
 use crate::Files;
 use crate::chart::png;
-use crate::document::Document;
+use crate::document::{Document, Figure};
 use crate::table::Table;
+use verdicts::Judged;
 
 const CAVEAT: &str = "Some inputs appear only in the paper's figures, or nowhere. The built-in case fits them to the published results, or assumes \
                       them. So agreement is no independent confirmation, and disagreement is no proof that the paper is wrong.";
 
+/// The ending of the name of everything that rests on the fitted power factors.
+pub const FITTED: &str = "-fitted";
+
 pub struct Reproduction {
     pub files: Files,
-    /// Tables 1 to 4, the costs and the verdicts, for a terminal.
+    /// Tables 1 to 4, the costs and the findings, for a terminal.
     pub summary: String,
 }
 
 /// Every file that a report may have, so that a folder can be checked before the solves.
 pub fn file_names() -> Vec<String> {
+    let twice = |name: String| [format!("{name}{FITTED}"), name];
     let tables = ["1", "2", "3", "4", "5", "a1", "a2", "a3"].map(|number| format!("table-{number}"));
-    let tables = tables.into_iter().chain(["costs", "sweep", "sweep-claims", "study"].map(String::from));
+    let tables = tables.into_iter().chain(["costs", "study"].map(String::from)).flat_map(twice);
+    let tables = tables.chain(["sweep", "sweep-claims", "power-factors"].map(String::from));
     let studies = ["accuracy", "cost", "losses", "time", "voltage"];
     let studies = SCENARIOS
         .iter()
         .flat_map(|name| studies.map(|study| format!("study-{}-{study}", name.to_lowercase())));
-    let figures = (1..=11).map(|number| format!("figure-{number}")).chain(studies);
+    let figures = (1..=11).map(|number| format!("figure-{number}")).chain(studies).flat_map(twice);
+    let figures =
+        figures.chain(["findings", "power-factors-cost", "power-factors-distance"].map(String::from));
     let mut names = vec!["claims.csv".to_owned(), "index.html".to_owned()];
     names
         .extend(tables.flat_map(|name| ["csv", "md", "tex"].map(|ending| format!("tables/{name}.{ending}"))));
@@ -44,87 +56,183 @@ pub fn file_names() -> Vec<String> {
     names
 }
 
-pub fn reproduction(study: &Study) -> Reproduction {
-    let on_results = [claims::on_schedules(&study.published, &study.miqp), claims::on_method(study)].concat();
-    let on_arithmetic = arithmetic::claims(&study.published, &study.printed);
-    let verdicts = format!(
-        "Of the paper's results, {}. Of the checks on its own arithmetic, {}.",
-        ledger::tally(&on_results),
-        ledger::tally(&on_arithmetic)
-    );
-    let mut tables = tables::all(study);
-    let extra = [
-        ("costs", tables::costs(study)),
-        ("sweep-claims", sensitivity::robustness(study)),
-        ("sweep", sensitivity::variants(study)),
-        ("study", linearisation::table(study)),
-    ];
-    tables.extend(extra.map(|(name, table)| (name.to_owned(), table)));
-    let table = |name: &str| -> Table {
-        tables.iter().find(|table| table.0 == name).expect("the table was made").1.clone()
-    };
+/// The page, and the tables on it that are also files.
+struct Writer {
+    page: Document,
+    tables: Vec<(String, Table)>,
+    /// While it is set, every table and figure is named and captioned as fitted.
+    fitted: Option<PowerFactors>,
+}
 
-    let mut page = Document::new("Reproducing a microgrid unit commitment paper");
-    page.heading("Claims");
-    page.text(&verdicts);
-    page.warning(CAVEAT);
-    let troubles = troubles(study);
-    troubles.iter().for_each(|trouble| page.warning(trouble));
-    page.table(ledger::table("The paper's results against ours, from its model: miqp with S = R = 20. The last column is the least certain input.", &on_results));
-    page.table(ledger::table("The paper against itself. These need no solve.", &on_arithmetic));
-    page.heading("The difference in cost");
-    page.table(table("costs"));
-    sensitivity::explanations(study).into_iter().for_each(|text| page.text(text));
-    page.text("Each draw below moves the devices whose buses the paper does not give, changes the power factors, and reshapes the price around the same mean.");
-    page.table(table("sweep"));
-    page.table(table("sweep-claims"));
-    page.heading("MINLP against MIQP");
-    linearisation::conclusions(study).into_iter().for_each(|text| page.text(text));
-    linearisation::figures(study).into_iter().for_each(|figure| page.figure(figure));
-    page.table(table("study"));
-    page.heading("Figures");
-    page.text("Published values are drawn where the paper's tables give them. Our inputs were fitted to those values.");
-    figures::all(study).into_iter().for_each(|figure| page.figure(figure));
-    page.heading("Tables");
-    tables.iter().filter(|table| table.0.starts_with("table-")).for_each(|table| page.table(table.1.clone()));
-    page.heading("Provenance");
-    page.facts([("Paper", study.published.citation.clone())].into_iter().chain(study.provenance.clone()));
+impl Writer {
+    fn mark(&self, name: &mut String, caption: &mut String) {
+        if let Some(factors) = self.fitted {
+            *name += FITTED;
+            *caption += &format!(" With fitted {factors}.");
+        }
+    }
 
-    let mut files: Files = Vec::new();
-    for (name, table) in &tables {
-        let formats = [("csv", table.csv()), ("md", table.markdown().into()), ("tex", table.latex().into())];
-        // The draws' descriptions are too long for a LaTeX column.
-        files.extend(
-            formats
-                .into_iter()
-                .filter(|format| name != "sweep" || format.0 != "tex")
-                .map(|(ending, bytes)| (format!("tables/{name}.{ending}"), bytes)),
+    fn table(&mut self, name: &str, mut table: Table) {
+        let mut name = name.to_owned();
+        self.mark(&mut name, &mut table.caption);
+        self.page.table(table.clone());
+        self.tables.push((name, table));
+    }
+
+    fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {
+        for mut figure in figures {
+            self.mark(&mut figure.name, &mut figure.caption);
+            self.page.figure(figure);
+        }
+    }
+
+    fn heading(&mut self, text: &str) {
+        self.page.heading(if self.fitted.is_some() { format!("{text}, fitted") } else { text.into() });
+    }
+
+    fn claims(&mut self, on_results: &[Judged], on_arithmetic: &[Judged]) {
+        self.heading("Claims");
+        self.page.text(
+            "Beside each verdict stands what becomes of the claim over the inputs that the paper does not print. The range covers \
+             the power factors, buses and price shapes that we tried. The profiles of load, wind and sun stay as they were fitted.",
         );
+        self.page.table(verdicts::table(
+            "The paper's results against ours, from its model: miqp with S = R = 20. The last column is the least certain input.",
+            on_results,
+            &["claim", "published", "ours", "verdict", "over the unprinted inputs", "rule", "inputs"],
+        ));
+        self.page.table(verdicts::table(
+            "The paper against itself. These need no solve.",
+            on_arithmetic,
+            &["claim", "published", "ours", "verdict", "over the unprinted inputs", "rule", "inputs"],
+        ));
     }
-    for figure in page.figures() {
-        files.extend([
-            (format!("figures/{}.svg", figure.name), figure.svg.clone().into()),
-            (format!("figures/{}.png", figure.name), png(&figure.svg)),
-        ]);
+
+    fn power_factors(&mut self, evidence: &Evidence, on_results: &[Judged]) {
+        self.heading("The power factors");
+        self.page.text(
+            "A higher least power factor leaves a device less reactive power. The island then needs more generators on, until no \
+             commitment can supply it. The fit is the point of this map that lies nearest to Table 3, by the root mean square. Near \
+             the edge the paper's model can lean on losses that it overstates, so a real network may give out sooner.",
+        );
+        self.figures(fit::maps(evidence));
+        self.table("power-factors", fit::table(evidence));
+        if let Some(fit) = &evidence.fit {
+            let fitted = on_results.iter().filter_map(|judged| judged.fitted.as_ref());
+            self.page.table(verdicts::table(
+                &format!(
+                    "The paper's results with fitted {}: {}. A claim that the fit used confirms nothing.",
+                    fit.factors,
+                    ledger::tally(fitted)
+                ),
+                on_results,
+                &[
+                    "claim",
+                    "published",
+                    "ours, fitted",
+                    "verdict, fitted",
+                    "used by the fit",
+                    "over the unprinted inputs",
+                ],
+            ));
+        }
     }
-    files.extend([
-        ("claims.csv".into(), ledger::table("", &[on_results, on_arithmetic].concat()).csv()),
-        ("index.html".into(), page.html().into()),
-    ]);
-    let printed =
-        ["table-1", "table-2", "table-3", "table-4", "costs"].map(|name| table(name).plain()).join("\n");
-    let troubles: String = troubles.iter().map(|trouble| format!("{trouble}\n")).collect();
-    Reproduction { files, summary: format!("{printed}\n{troubles}{verdicts}\n{CAVEAT}\n") }
+
+    fn study(&mut self, study: &Study) {
+        self.heading("The difference in cost");
+        self.table("costs", tables::costs(study));
+        sensitivity::explanations(study).into_iter().for_each(|text| self.page.text(text));
+        if !study.grid.is_empty() {
+            self.heading("MINLP against MIQP");
+            linearisation::conclusions(study).into_iter().for_each(|text| self.page.text(text));
+            self.figures(linearisation::figures(study));
+            self.table("study", linearisation::table(study));
+        }
+        self.heading("Figures");
+        self.page.text("Published values are drawn where the paper's tables give them. Our inputs were fitted to those values.");
+        self.figures(figures::all(study));
+        self.heading("Tables");
+        tables::all(study).into_iter().for_each(|(name, table)| self.table(&name, table));
+    }
+
+    fn files(&self) -> Files {
+        let mut files: Files = Vec::new();
+        for (name, table) in &self.tables {
+            let formats =
+                [("csv", table.csv()), ("md", table.markdown().into()), ("tex", table.latex().into())];
+            files.extend(formats.map(|(ending, bytes)| (format!("tables/{name}.{ending}"), bytes)));
+        }
+        // The draws' descriptions are too long for a LaTeX column.
+        files.retain(|file| file.0 != "tables/sweep.tex");
+        for figure in self.page.figures() {
+            files.extend([
+                (format!("figures/{}.svg", figure.name), figure.svg.clone().into()),
+                (format!("figures/{}.png", figure.name), png(&figure.svg)),
+            ]);
+        }
+        files.push(("index.html".into(), self.page.html().into()));
+        files
+    }
+}
+
+pub fn reproduction(evidence: &Evidence) -> Reproduction {
+    let study = &evidence.study;
+    let (on_results, on_arithmetic) = (verdicts::on_results(evidence), verdicts::on_arithmetic(study));
+    let findings = findings::sentences(evidence, &on_results, &on_arithmetic);
+    let mut troubles = troubles(study, "");
+    troubles.extend(evidence.fit.iter().flat_map(|fit| self::troubles(&fit.study, ", fitted,")));
+    let citation = &study.published.citation;
+    let title = citation
+        .split('"')
+        .nth(1)
+        .map_or("Reproducing a paper".into(), |title| format!("Reproducing “{title}”"));
+
+    let mut writer = Writer { page: Document::new(title), tables: Vec::new(), fitted: None };
+    writer.page.facts([("Paper", citation.clone())]);
+    writer.heading("Findings");
+    writer.page.text(findings.join(" "));
+    writer.figures([fit::purchases(evidence)]);
+    writer.page.warning(CAVEAT);
+    troubles.iter().for_each(|trouble| writer.page.warning(trouble));
+    writer.claims(&on_results, &on_arithmetic);
+    writer.power_factors(evidence, &on_results);
+    writer.heading("Other assumed inputs");
+    writer.page.text("Each draw below moves the devices whose buses the paper does not give, changes the power factors, and reshapes the price around the same mean.");
+    writer.table("sweep", sensitivity::variants(evidence));
+    writer.table("sweep-claims", sensitivity::robustness(evidence));
+    writer.study(study);
+    if let Some(fit) = &evidence.fit {
+        writer.fitted = Some(fit.factors);
+        writer.study(&fit.study);
+    }
+    writer.page.heading("Provenance");
+    writer.page.facts(evidence.provenance.clone());
+
+    let mut files = writer.files();
+    let claims = verdicts::table("", &[on_results, on_arithmetic].concat(), &verdicts::COLUMNS);
+    files.insert(0, ("claims.csv".into(), claims.csv()));
+    let printed = ["table-1", "table-2", "table-3", "table-4", "costs", "costs-fitted"]
+        .iter()
+        .filter_map(|name| Some(writer.tables.iter().find(|table| table.0 == *name)?.1.plain()));
+    let lines: Vec<String> = printed.chain(troubles).chain(findings).chain([CAVEAT.into()]).collect();
+    Reproduction {
+        files,
+        summary: lines.join(
+            "
+",
+        ) + "
+",
+    }
 }
 
 /// The main solves that did not end optimal.
-fn troubles(study: &Study) -> Vec<String> {
+fn troubles(study: &Study, note: &str) -> Vec<String> {
     let pairs = [("miqp", &study.miqp), ("minlp", &study.minlp)];
     let named = pairs.into_iter().flat_map(|(model, pair)| {
         pair.iter().map(move |solved| (format!("{} as {model}", solved.case.scenario), solved))
     });
     named
         .chain([("ten-unit".into(), &study.ten_unit)])
-        .filter_map(|(name, solved)| Some(format!("{name} ended {}", solved.trouble()?)))
+        .filter_map(|(name, solved)| Some(format!("{name}{note} ended {}", solved.trouble()?)))
         .collect()
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 
 pub const SCENARIOS: [&str; 2] = ["SC1", "SC2"];
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Published {
     format: u32,
@@ -30,17 +30,17 @@ pub struct Published {
     pub(super) rural_system: RuralSystem,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(rename_all = "UPPERCASE", deny_unknown_fields)]
 struct Scenarios {
     sc1: Scenario,
     sc2: Scenario,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Scenario {
-    pub(super) cost: f64,
+    pub cost: f64,
     pub(super) purchase_kwh: f64,
     pub(super) esd1_level_sum_kwh: f64,
     /// The hourly tables, by column.
@@ -48,7 +48,7 @@ pub struct Scenario {
     hourly: BTreeMap<String, Vec<f64>>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct RuralSystem {
     pub miqp_cost: f64,

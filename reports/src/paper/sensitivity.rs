@@ -3,10 +3,39 @@
 use super::claims::on_schedules;
 use super::ledger::{Claim, Verdict};
 use super::published::SCENARIOS;
-use super::study::Study;
+use super::study::{Evidence, Pair, Solved, Study};
 use crate::number::{money, or_none};
 use crate::table::Table;
 use mguc_instances::internal::decimal;
+
+/// What becomes of a claim over the inputs that the paper does not print.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+pub(super) enum Range {
+    #[strum(serialize = "holds throughout")]
+    Holds,
+    #[strum(serialize = "differs throughout")]
+    Differs,
+    #[strum(serialize = "cannot be decided")]
+    Undecided,
+    #[strum(serialize = "needs none")]
+    Printed,
+}
+
+impl Range {
+    /// `samples` are one claim under each set of inputs that tests it.
+    pub fn of(samples: &[Claim]) -> Self {
+        let are_all = |verdict| samples.len() > 1 && samples.iter().all(|claim| claim.verdict == verdict);
+        // Inputs between two that miss on either side may hit the published number.
+        let is_on_one_side = samples.iter().all(|claim| claim.is_above == samples[0].is_above);
+        if are_all(Verdict::Reproduced) {
+            Self::Holds
+        } else if are_all(Verdict::Differs) && is_on_one_side {
+            Self::Differs
+        } else {
+            Self::Undecided
+        }
+    }
+}
 
 /// For each scenario, how the difference splits between the commitment and everything else.
 pub(super) fn explanations(study: &Study) -> Vec<String> {
@@ -33,13 +62,13 @@ pub(super) fn explanations(study: &Study) -> Vec<String> {
     SCENARIOS.into_iter().enumerate().map(explanation).collect()
 }
 
-pub(super) fn variants(study: &Study) -> Table {
-    let row = |(number, variant): (u32, &super::study::Variant)| {
+pub(super) fn variants(evidence: &Evidence) -> Table {
+    let row = |variant: &super::study::Variant| {
         let costs =
             variant.pair.iter().map(|solved| solved.cost().map_or(solved.status(), |cost| decimal(cost, 2)));
         let saving =
             variant.pair[0].cost().zip(variant.pair[1].cost()).map(|(sc1, sc2)| 100.0 * (1.0 - sc2 / sc1));
-        [number.to_string(), variant.description.clone()]
+        [variant.number.to_string(), variant.description.clone()]
             .into_iter()
             .chain(costs)
             .chain([or_none(saving, |saving| decimal(saving, 1))])
@@ -48,28 +77,70 @@ pub(super) fn variants(study: &Study) -> Table {
     Table::new(
         "Costs under other assumed inputs.",
         ["Draw", "Inputs", "SC1", "SC2", "Saving (%)"],
-        (1..).zip(&study.sweep).map(row),
+        evidence.sweep.iter().map(row),
     )
 }
 
-/// How often each claim is reproduced over the case itself and every draw.
-pub(super) fn robustness(study: &Study) -> Table {
-    let pairs = [&study.miqp].into_iter().chain(study.sweep.iter().map(|variant| &variant.pair));
-    let ledgers: Vec<Vec<Claim>> = pairs.map(|pair| on_schedules(&study.published, pair)).collect();
-    let row = |(index, claim): (usize, &Claim)| {
-        let count = |verdict| ledgers.iter().filter(|claims| claims[index].verdict == verdict).count();
-        let (reproduced, differs) = (count(Verdict::Reproduced), count(Verdict::Differs));
-        let conclusion = match (reproduced, differs) {
-            (0, 0) => "not tested",
-            (_, 0) => "holds throughout",
-            (0, _) => "differs throughout",
-            _ => "depends on the assumptions",
-        };
-        vec![claim.text.clone(), format!("{reproduced}/{}", reproduced + differs), conclusion.into()]
+/// The case, the fit and the draws.
+pub(super) fn pairs(evidence: &Evidence) -> impl Iterator<Item = &Pair> {
+    let studies = [&evidence.study].into_iter().chain(evidence.fit.as_ref().map(|fit| &fit.study));
+    studies.map(|study| &study.miqp).chain(evidence.sweep.iter().map(|variant| &variant.pair))
+}
+
+/// Each claim on the schedules, under every set of inputs that tests it. A schedule whose gap is
+/// open counts too: the slow solves are the extreme ones, and without them the range would look narrow.
+pub(super) fn samples(evidence: &Evidence) -> Vec<Vec<Claim>> {
+    let mut pairs: Vec<Pair> = pairs(evidence).cloned().collect();
+    let known: Vec<String> = pairs.iter().map(|pair| pair[0].case.fingerprint()).collect();
+    for sc1 in evidence.map.iter().filter_map(|point| point.solved.as_ref()) {
+        if !known.contains(&sc1.case.fingerprint()) {
+            pairs.push([sc1.clone(), Solved { case: sc1.case.clone(), outcome: Err("not solved".into()) }]);
+        }
+    }
+    let ledgers: Vec<Vec<Claim>> =
+        pairs.iter().map(|pair| on_schedules(&evidence.study.published, pair)).collect();
+    let tested = |index: usize| {
+        let claims = ledgers.iter().map(|claims| claims[index].clone());
+        claims.filter(|claim| claim.verdict != Verdict::Untestable).collect()
     };
+    (0..ledgers[0].len()).map(tested).collect()
+}
+
+/// How often each claim is reproduced.
+pub(super) fn robustness(evidence: &Evidence) -> Table {
+    let row = |(claim, samples): (Claim, Vec<Claim>)| {
+        let reproduced = samples.iter().filter(|claim| claim.verdict == Verdict::Reproduced).count();
+        let conclusion = match Range::of(&samples) {
+            _ if samples.is_empty() => "not tested".into(),
+            Range::Undecided => "depends on the assumptions".into(),
+            range => range.to_string(),
+        };
+        vec![claim.text, format!("{reproduced}/{}", samples.len()), conclusion]
+    };
+    let claims = on_schedules(&evidence.study.published, &evidence.study.miqp);
     Table::new(
-        "Each claim over the case and the draws that have a schedule.",
+        "Each claim over the case, the fit, the draws and, for SC1 alone, the map of power factors.",
         ["Claim", "Reproduced", "Conclusion"],
-        ledgers[0].iter().enumerate().map(row),
+        claims.into_iter().zip(samples(evidence)).map(row),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::paper::ledger::{Basis, Ledger};
+
+    #[test]
+    fn a_number_that_is_missed_on_both_sides_is_not_said_to_differ_throughout() {
+        let range = |ours: &[f64]| {
+            let mut ledger = Ledger::new(Basis::Assumed);
+            ours.iter().for_each(|&ours| ledger.number("", 100.0, Some(ours), 0, (1.0, "")));
+            Range::of(&ledger.claims)
+        };
+        assert_eq!(range(&[99.5, 100.5]), Range::Holds);
+        assert_eq!(range(&[80.0, 90.0]), Range::Differs);
+        for ours in [&[90.0, 110.0][..], &[90.0, 100.0], &[90.0], &[]] {
+            assert_eq!(range(ours), Range::Undecided, "{ours:?}");
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::Published;
 use mguc_instances::Case;
-use mguc_models::{DeviceSchedule, Schedule, Solution};
+use mguc_models::{DeviceSchedule, Schedule, Solution, Status};
 
 /// One solve, which may have failed.
 #[derive(Clone)]
@@ -24,10 +24,13 @@ pub struct GridPoint {
 
 /// The case with other assumed inputs.
 pub struct Variant {
+    /// Of its draw, or 0 if it was chosen.
+    pub number: u64,
     pub description: String,
     pub pair: Pair,
 }
 
+/// What the paper's tables, figures and claims need, under one set of inputs.
 pub struct Study {
     pub published: Published,
     /// The built-in case, whose printed inputs the paper's own tables must fit.
@@ -36,14 +39,65 @@ pub struct Study {
     pub minlp: Pair,
     pub published_commitment: Pair,
     pub grid: Vec<GridPoint>,
-    pub sweep: Vec<Variant>,
     pub ten_unit: Solved,
+}
+
+/// The least power factors, which the paper does not print.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct PowerFactors {
+    pub generators: f64,
+    pub renewables: f64,
+}
+
+/// SC1 under one pair of power factors.
+pub struct MapPoint {
+    pub factors: PowerFactors,
+    /// `None` if lower factors, which allow more, are already infeasible.
+    pub solved: Option<Solved>,
+}
+
+pub struct Fit {
+    pub factors: PowerFactors,
+    pub study: Study,
+}
+
+pub struct Evidence {
+    /// Under the case's own inputs.
+    pub study: Study,
+    pub fit: Option<Fit>,
+    /// A whole grid, by the generators' factor and then the renewables', both rising.
+    pub map: Vec<MapPoint>,
+    pub sweep: Vec<Variant>,
     pub provenance: Vec<(&'static str, String)>,
+}
+
+impl std::fmt::Display for PowerFactors {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            formatter,
+            "power factors of {} for generators and {} for renewables",
+            self.generators, self.renewables
+        )
+    }
+}
+
+impl MapPoint {
+    pub(super) fn is_optimal(&self) -> bool {
+        self.solved.as_ref().is_some_and(|solved| solved.has_status(Status::Optimal))
+    }
+
+    pub(super) fn status(&self) -> String {
+        self.solved.as_ref().map_or(Status::Infeasible.to_string(), Solved::status)
+    }
 }
 
 impl Solved {
     pub(super) fn solution(&self) -> Option<&Solution> {
         self.outcome.as_ref().ok()
+    }
+
+    pub fn has_status(&self, status: Status) -> bool {
+        self.solution().is_some_and(|solution| solution.status == status)
     }
 
     pub fn cost(&self) -> Option<f64> {

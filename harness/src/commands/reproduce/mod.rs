@@ -1,61 +1,18 @@
-//! `reproduce`: runs every solve that the report on the paper needs.
+//! `reproduce`.
 
+mod solves;
 mod sweep;
 
 use super::solve;
-use crate::failure::{Exit, Failure, Result};
+use crate::failure::{Exit, Result};
 use crate::output::{Files, Output};
-use crate::terminal::{self, Progress};
-use crate::{cli, machine};
+use crate::{cli, machine, terminal};
+use mguc_instances::CaseFile;
 use mguc_instances::internal::inputs;
-use mguc_instances::{Case, CaseFile};
-use mguc_models::{Commitment, Control, Formulation, Settings, Status, solve_with};
+use mguc_models::{Settings, Status};
 use mguc_reports::internal::paper::{
-    GridPoint, Pair, Published, SCENARIOS, Solved, Study, Variant, file_names, reproduction,
+    Evidence, FITTED, Published, SCENARIOS, Solved, file_names, reproduction,
 };
-use std::sync::atomic::Ordering;
-
-/// How much is solved besides the paper's own scenarios.
-struct Extent {
-    scenarios: usize,
-    voltage_steps: &'static [u32],
-    flow_segments: &'static [u32],
-    draws: u64,
-}
-
-const QUICK: Extent =
-    Extent { scenarios: 1, voltage_steps: &[0, 5, 20], flow_segments: &[5, 10, 20, 40], draws: 6 };
-const FULL: Extent = Extent {
-    scenarios: 2,
-    voltage_steps: &[0, 1, 2, 5, 10, 20, 40],
-    flow_segments: &[2, 5, 10, 20, 40, 80],
-    draws: 30,
-};
-/// Small enough to tell the ten-unit optimum from its runner-up.
-const TEN_UNIT_GAP: f64 = 1e-6;
-
-/// Solves one case after another, since their times are reported.
-struct Runner<'a> {
-    control: Control<'a>,
-    progress: Progress,
-}
-
-impl Runner<'_> {
-    fn solve(&self, what: &str, case: &Case, settings: &Settings) -> Solved {
-        let what = format!("{} {}, {what}", case.name, case.scenario);
-        self.progress.start(&what);
-        let solved = Solved {
-            case: case.clone(),
-            outcome: solve_with(case, settings, &self.control).map_err(|error| error.to_string()),
-        };
-        self.progress.finish(&format!("{what}: {}", solved.status()));
-        solved
-    }
-
-    fn solve_both(&self, what: &str, cases: &[Case; 2], settings: impl Fn(usize) -> Settings) -> Pair {
-        [0, 1].map(|index| self.solve(what, &cases[index], &settings(index)))
-    }
-}
 
 pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
     let file = CaseFile::open(&arguments.case)?;
@@ -70,7 +27,7 @@ pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
     exact.time_limit_s = Some(arguments.time_limit);
     exact.validate()?;
     let output = Output::open(&arguments.out, inputs(&cases[1]).paths.clone())?;
-    let prefixes = ["miqp", "minlp"]
+    let prefixes = ["miqp".into(), "minlp".into(), format!("miqp{FITTED}"), format!("minlp{FITTED}")]
         .map(|model| SCENARIOS.map(|scenario| format!("schedules/{scenario}-{model}/")))
         .concat();
     let schedules =
@@ -78,10 +35,15 @@ pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
     output.reserve(schedules.chain(file_names()))?;
     terminal::warn(&cases[0].warnings);
 
-    let study = solve_all(arguments, &file, &cases, published, &exact)?;
-    let report = reproduction(&study);
+    let extent = if arguments.full { solves::FULL } else { solves::QUICK };
+    let mut evidence = solves::solve_all(&file, &cases, &published, &exact, &extent, arguments.seed)?;
+    evidence.provenance = provenance(&evidence, &exact, extent.draws, arguments.seed);
+    let report = reproduction(&evidence);
+    let studies = [&evidence.study].into_iter().chain(evidence.fit.as_ref().map(|fit| &fit.study));
     let mut files = Files::new();
-    for (prefix, solved) in prefixes.iter().zip(study.miqp.iter().chain(&study.minlp)) {
+    for (prefix, solved) in
+        prefixes.iter().zip(studies.flat_map(|study| study.miqp.iter().chain(&study.minlp)))
+    {
         if let Ok(solution) = &solved.outcome {
             let own = solve::files(&solved.case, solution)?;
             files.extend(own.into_iter().map(|(name, contents)| (format!("{prefix}{name}"), contents)));
@@ -100,124 +62,24 @@ pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
         Ok(_) => Some(Exit::NoSchedule),
         Err(_) => Some(Exit::Failure),
     };
-    Ok(study.miqp.iter().find_map(exit).unwrap_or(Exit::Success))
+    Ok(evidence.study.miqp.iter().find_map(exit).unwrap_or(Exit::Success))
 }
 
-fn solve_all(
-    arguments: &cli::Reproduce,
-    file: &CaseFile,
-    cases: &[Case; 2],
-    published: Published,
-    exact: &Settings,
-) -> Result<Study> {
-    let extent = if arguments.full { FULL } else { QUICK };
-    let changed = |change: &dyn Fn(&mut Settings)| {
-        let mut settings = exact.clone();
-        change(&mut settings);
-        settings
+fn provenance(evidence: &Evidence, exact: &Settings, draws: u64, seed: u64) -> Vec<(&'static str, String)> {
+    let [sc1, sc2] = evidence.study.miqp.each_ref().map(|solved| &solved.case);
+    let inputs = if evidence.study.printed.fingerprint() == sc1.fingerprint() {
+        "with the built-in inputs in SC1"
+    } else {
+        "with other inputs than the built-in ones"
     };
-    let linearised = |s, r| {
-        changed(&|settings| {
-            (settings.formulation, settings.voltage_steps, settings.flow_segments) = (Formulation::Miqp, s, r)
-        })
-    };
-    let papers_setting = (exact.voltage_steps, exact.flow_segments);
-    let papers = |_| linearised(papers_setting.0, papers_setting.1);
-    let grid_solves = extent.scenarios * (extent.voltage_steps.len() * extent.flow_segments.len() - 1);
-    let mut runner = Runner {
-        control: Control::default(),
-        progress: Progress::new(7 + grid_solves + 2 * extent.draws as usize),
-    };
-    runner.control.stop = terminal::stop_flag()?;
-
-    let miqp = runner.solve_both("miqp", cases, papers);
-    let minlp = runner.solve_both("minlp", cases, |_| exact.clone());
-    let published_commitment = runner.solve_both("published commitment", cases, |index| {
-        let mut settings = papers(index);
-        settings.commitment = Some(
-            published.scenarios()[index]
-                .commitment()
-                .fold(Commitment::default(), |fixed, (name, on)| fixed.with(name, on)),
-        );
-        settings
-    });
-    let ten_unit = runner.solve(
-        "to optimality",
-        &built_in("ten-unit")?,
-        &changed(&|settings| settings.gap = Some(TEN_UNIT_GAP)),
-    );
-    let mut grid = Vec::new();
-    for scenario in 0..extent.scenarios {
-        for (&s, &r) in
-            extent.voltage_steps.iter().flat_map(|s| extent.flow_segments.iter().map(move |r| (s, r)))
-        {
-            let solved = if (s, r) == papers_setting {
-                miqp[scenario].clone()
-            } else {
-                runner.solve(&format!("S = {s}, R = {r}"), &cases[scenario], &linearised(s, r))
-            };
-            grid.push(GridPoint { scenario, voltage_steps: s, flow_segments: r, solved });
-        }
-    }
-    let mut variants = Vec::new();
-    for number in 1..=extent.draws {
-        let [first, second] = cases.each_ref().map(|case| sweep::draw(case, arguments.seed, number));
-        let drawn = [
-            file.scenario_with(SCENARIOS[0], &first.overrides)?,
-            file.scenario_with(SCENARIOS[1], &second.overrides)?,
-        ];
-        variants.push(Variant {
-            description: first.description,
-            pair: runner.solve_both(&format!("draw {number}"), &drawn, papers),
-        });
-    }
-    if runner.control.stop.load(Ordering::Relaxed) {
-        return Err(Failure::new("interrupted; no report was written"));
-    }
-    let printed = built_in("ieee33")?;
-    let is_built_in = printed.fingerprint() == cases[0].fingerprint();
-    let provenance = vec![
-        (
-            "Case",
-            format!(
-                "{}, {}",
-                cases[0].name,
-                if is_built_in {
-                    "with the built-in inputs in SC1"
-                } else {
-                    "with other inputs than the built-in ones"
-                }
-            ),
-        ),
-        ("Input hash", format!("SC1 {}", cases[0].fingerprint())),
-        ("Input hash", format!("SC2 {}", cases[1].fingerprint())),
+    let (solver, version) = (exact.solver, exact.solver.version().unwrap_or_default());
+    vec![
+        ("Case", format!("{}, {inputs}", sc1.name)),
+        ("Input hash", format!("SC1 {}", sc1.fingerprint())),
+        ("Input hash", format!("SC2 {}", sc2.fingerprint())),
         ("Program", format!("mguc {}, commit {}", env!("CARGO_PKG_VERSION"), machine::COMMIT)),
-        (
-            "Solvers",
-            format!(
-                "{} {} and Clarabel, {}, on one thread",
-                exact.solver,
-                exact.solver.version().unwrap_or_default(),
-                exact.method
-            ),
-        ),
+        ("Solvers", format!("{solver} {version} and Clarabel, {}, on one thread", exact.method)),
         ("Machine", machine::cpu()),
-        ("Sweep", format!("{} draws from seed {}", extent.draws, arguments.seed)),
-    ];
-    Ok(Study {
-        published,
-        printed,
-        miqp,
-        minlp,
-        published_commitment,
-        grid,
-        sweep: variants,
-        ten_unit,
-        provenance,
-    })
-}
-
-/// Not a file of that name in the working folder.
-fn built_in(name: &str) -> Result<Case> {
-    Ok(CaseFile::built_in(name)?.default_scenario()?)
+        ("Sweep", format!("{draws} draws from seed {seed}")),
+    ]
 }

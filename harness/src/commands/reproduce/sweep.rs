@@ -1,6 +1,7 @@
 //! Draws other values for the inputs that the paper does not give.
 
 use mguc_instances::Case;
+use mguc_reports::internal::paper::PowerFactors;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::f64::consts::TAU;
@@ -8,7 +9,7 @@ use std::f64::consts::TAU;
 /// The paper's text gives these devices' buses.
 const PLACED: [&str; 2] = ["CG1", "ESD2"];
 /// From below the grid's inferred value to about where an island runs short of reactive power.
-const POWER_FACTORS: std::ops::Range<f64> = 0.5..0.8;
+const POWER_FACTORS: std::ops::Range<f64> = 0.5..0.86;
 const LARGEST_PRICE_SWING: f64 = 0.4;
 
 pub struct Draw {
@@ -17,28 +18,39 @@ pub struct Draw {
     pub overrides: String,
 }
 
+/// A JSON string is also a TOML string.
+fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+/// In the form of a `[scenario.NAME]` table.
+pub fn with_power_factors(case: &Case, factors: PowerFactors) -> String {
+    let generators = case.generators.iter().map(|unit| ("generator", &unit.name, factors.generators));
+    let renewables = case.renewables.iter().map(|plant| ("renewable", &plant.name, factors.renewables));
+    let line = |(kind, name, factor): (_, &String, f64)| {
+        format!("{kind}.{}.min_power_factor = {factor:?}\n", quoted(name))
+    };
+    generators.chain(renewables).map(line).collect()
+}
+
 pub fn draw(case: &Case, seed: u64, number: u64) -> Draw {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     random.set_stream(number);
-    // A JSON string is also a TOML string.
-    let quoted = |text: &str| serde_json::Value::from(text).to_string();
-    let power_factor = (100.0 * random.random_range(POWER_FACTORS)).round() / 100.0;
+    let mut power_factor = || (100.0 * random.random_range(POWER_FACTORS)).round() / 100.0;
+    let factors = PowerFactors { generators: power_factor(), renewables: power_factor() };
     let generators = case.generators.iter().map(|unit| ("generator", &unit.name));
     let renewables = case.renewables.iter().map(|plant| ("renewable", &plant.name));
-    let (mut overrides, mut parts) = (String::new(), Vec::new());
+    let (mut overrides, mut parts) = (with_power_factors(case, factors), Vec::new());
     for (kind, name) in
         generators.chain(renewables).chain(case.storages.iter().map(|storage| ("storage", &storage.name)))
     {
-        if kind != "storage" {
-            overrides += &format!("{kind}.{}.min_power_factor = {power_factor:?}\n", quoted(name));
-        }
         if let Some(network) = case.network.as_ref().filter(|_| !PLACED.contains(&name.as_str())) {
             let bus = &network.buses[network.branches[random.random_range(0..network.branches.len())].to];
             overrides += &format!("{kind}.{}.bus = {}\n", quoted(name), quoted(bus));
             parts.push(format!("{name} at {bus}"));
         }
     }
-    let mut description = format!("{}; power factor {power_factor}", parts.join(", "));
+    let mut description = format!("{}; {factors}", parts.join(", "));
     if let Some(grid) = &case.grid {
         let (swing, peak_step) =
             (random.random_range(0.0..LARGEST_PRICE_SWING), random.random_range(0..case.steps));

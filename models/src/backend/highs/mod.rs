@@ -14,8 +14,8 @@ use raw::Watcher;
 
 pub(super) const BACKEND: Backend = Backend {
     version: raw::version,
-    takes_quadratics: false,
-    is_embeddable: true,
+    quadratics: super::Quadratics::None,
+    hosting: super::Hosting::Embedded,
     engine: || Box::<Highs>::default(),
 };
 

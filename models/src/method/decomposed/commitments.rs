@@ -8,6 +8,7 @@ use super::schedules::Schedules;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::program::Bounds;
+use crate::stage::Stage;
 use std::collections::HashMap;
 
 pub(super) struct Decomposition {
@@ -88,11 +89,14 @@ impl Decomposition {
         for cut in std::mem::take(&mut dispatch.cuts) {
             self.master.add_cut(monitor.problem, cut);
         }
-        self.master.forbid_two_way_storage(x);
+        let mut binaries = self.master.forbid_two_way_storage(x);
         if let Some(two_way) = &dispatch.two_way {
-            self.master.forbid_two_way_storage(two_way);
+            binaries += self.master.forbid_two_way_storage(two_way);
         }
-        let point = relaxed?;
+        if binaries > 0 {
+            monitor.reach(Stage::BatteryBinaries);
+        }
+        let point = relaxed.inspect_err(|_| monitor.reach(Stage::RefusedCommitment))?;
         let cost = point.cost();
         let touching = self.master.touch_costs(&point.x);
         if self.best_relaxed.as_ref().is_none_or(|best| cost < best.0) {
@@ -137,10 +141,12 @@ impl Decomposition {
                     if knowledge.band_rounds == bands::MOST_ROUNDS {
                         break Lesson::Stuck(Obstacle::OpenBands);
                     }
+                    monitor.reach(Stage::BandCuts);
                     bands::tighten(&mut self.master, monitor, x, knowledge.band_rounds);
                     knowledge.band_rounds += 1;
                 }
                 _ if !knowledge.is_polished => {
+                    monitor.reach(Stage::Polish);
                     knowledge.is_polished = true;
                     knowledge.cost = self.dispatch_with(monitor, x, FAINT_TIE_BREAKS).or(knowledge.cost);
                 }

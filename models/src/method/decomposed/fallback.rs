@@ -7,6 +7,7 @@ use crate::method::{Conclusion, natural_end};
 use crate::model::{self, Problem};
 use crate::monitor::Monitor;
 use crate::record::News;
+use crate::stage::Stage;
 use crate::{Formulation, ModelSize, Solver};
 
 pub(super) fn solve(monitor: &mut Monitor<'_>, obstacle: &Obstacle, size: ModelSize) -> Result<Conclusion> {
@@ -30,6 +31,7 @@ pub(super) fn solve(monitor: &mut Monitor<'_>, obstacle: &Obstacle, size: ModelS
     let warning =
         format!("the decomposition could not go on, so {solver} was given the whole model: {obstacle}");
     monitor.publish(News::Warning(warning));
+    monitor.reach(Stage::WholeModel);
     let unmerged = Problem::new(monitor.problem.case, monitor.settings);
     let mut whole = Whole::new(&unmerged, solver)?;
     whole.is_careful = matches!(obstacle, Obstacle::Disproved | Obstacle::Solver(_));

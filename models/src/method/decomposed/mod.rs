@@ -21,10 +21,11 @@ pub use step::solve_each_step;
 
 use super::{Conclusion, natural_end};
 use crate::ModelSize;
-use crate::backend::End;
-use crate::error::Result;
+use crate::backend::{End, Hosting};
+use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::record::News;
+use crate::stage::Stage;
 use commitments::Decomposition;
 use obstacle::Obstacle;
 
@@ -40,7 +41,7 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Result<Conclu
         Ok(Ok(Conclusion::Infeasible)) if monitor.cost().is_some() => Obstacle::Disproved,
         Ok(Ok(conclusion)) => return Ok(conclusion),
         Ok(Err(obstacle)) => obstacle,
-        Err(error) if monitor.has_crashed => return Err(error),
+        Err(error) if monitor.has_crashed || matches!(error, Error::Unsupported(_)) => return Err(error),
         Err(error) => Obstacle::Solver(error.to_string()),
     };
     fallback::solve(monitor, &obstacle, size)
@@ -53,9 +54,10 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         return Ok(Ok(Conclusion::Infeasible));
     }
     // On one bus the solver's own heuristics are quicker than a dive whose every LP starts afresh.
-    let is_dive_worthwhile =
-        monitor.problem.network().is_some() || monitor.settings.solver.backend()?.is_embeddable;
+    let is_dive_worthwhile = monitor.problem.network().is_some()
+        || monitor.settings.solver.backend()?.hosting == Hosting::Embedded;
     if is_dive_worthwhile && let Some(x) = root::dive(&mut state.master, monitor)? {
+        monitor.reach(Stage::Dive);
         state.dispatch(monitor, &x);
     }
     tree::search(&mut state, monitor)?;
@@ -69,6 +71,7 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         (Err(obstacle), _) => Err(obstacle),
         // The relaxation is solved, but its optimum is no schedule.
         (Ok(_), Some(linearisation)) => {
+            monitor.reach(Stage::SurplusSearch);
             surplus::search(monitor, &state.master, linearisation)?;
             match natural_end(monitor) {
                 Some(conclusion) => Ok(conclusion),

@@ -6,6 +6,7 @@ use crate::backend::{End, Outcome};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::program::Bounds;
+use crate::stage::Stage;
 
 /// Adds cuts at the LP relaxation while they move the bound.
 pub(super) fn cut(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<End> {
@@ -22,7 +23,14 @@ pub(super) fn cut(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<End>
             break;
         }
         let covers = cover::cut(master, monitor.problem, &x);
-        if covers + master.cut_network(monitor, &x, 0.1 * enough) == 0 {
+        let network_cuts = master.cut_network(monitor, &x, 0.1 * enough);
+        if covers > 0 {
+            monitor.reach(Stage::Covers);
+        }
+        if network_cuts > 0 {
+            monitor.reach(Stage::NetworkCuts);
+        }
+        if covers + network_cuts == 0 {
             break;
         }
         before = cost;

@@ -4,6 +4,7 @@ use super::dispatch::{Dispatch, Point};
 use super::surplus::Linearisation;
 use crate::Formulation;
 use crate::monitor::Monitor;
+use crate::stage::Stage;
 
 #[derive(Default)]
 pub(super) struct Schedules {
@@ -30,6 +31,7 @@ impl Schedules {
         if point.inexact_steps(monitor.problem).is_empty() && point.offer(monitor) {
             return;
         }
+        monitor.reach(Stage::SurplusDescent);
         let before = monitor.cost();
         let mut linearisation = Linearisation::at(monitor.problem, &point);
         linearisation.descend(monitor, dispatch, &mut point);

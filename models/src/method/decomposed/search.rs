@@ -7,6 +7,7 @@ use crate::audit::Fault;
 use crate::backend::{End, Event, Outcome, Request, Session};
 use crate::error::Result;
 use crate::monitor::Monitor;
+use crate::stage::Stage;
 
 /// Solves the master until no commitment lies below the cutoff.
 pub(super) fn run(
@@ -52,6 +53,7 @@ fn search_once(
     cutoff: Option<f64>,
     gap_share: f64,
 ) -> Result<Outcome> {
+    monitor.reach(Stage::SolverSearch);
     let start = start(state, monitor)?;
     state.master.audit_rows(monitor);
     // Finding the batteries' binaries a few at a time would take a whole search for each few.

@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::label::{Name, Subject};
 use crate::monitor::Monitor;
 use crate::program::{Bounds, Row};
+use crate::stage::Stage;
 use lazy_lp::{LazyLp, Solved};
 use node::Node;
 use propagate::Propagator;
@@ -52,11 +53,13 @@ pub(super) fn search(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Re
     let most_columns = if monitor.problem.takes_power() { MOST_COLUMNS_WITH_LOSSES } else { MOST_COLUMNS };
     let is_suited = program.columns() <= most_columns
         && program.integer.contains(&true)
-        && monitor.settings.solver.backend()?.is_embeddable;
+        && monitor.settings.solver.backend()?.hosting == crate::backend::Hosting::Embedded;
     if !is_suited || monitor.is_finished() {
         return Ok(());
     }
-    Tree::plant(state, monitor)?.map_or(Ok(()), |tree| tree.search(monitor))
+    let Some(tree) = Tree::plant(state, monitor)? else { return Ok(()) };
+    monitor.reach(Stage::OwnTree);
+    tree.search(monitor)
 }
 
 impl<'a> Tree<'a> {

@@ -1,5 +1,7 @@
 //! Runs a suite as a Slurm job array. Each task stores its rows as a local run would.
 
+mod array;
+
 use super::execute::{execute, hard_limit_s};
 use super::store::Store;
 use super::suite::Run;
@@ -7,15 +9,17 @@ use crate::failure::{Exit, Failure, Result};
 use crate::output::{Output, text_files};
 use crate::terminal::{self, Progress};
 use crate::{cli, machine};
+use array::Array;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 /// Slurm's default MaxArraySize. A larger suite gives each task several runs.
 const MOST_TASKS: usize = 1000;
+/// For the task around a run. The run's own cap then strikes first, and leaves a row that says so.
+const TASK_MB: f64 = 256.0;
 
 #[derive(Serialize, Deserialize)]
 struct Plan {
@@ -37,14 +41,21 @@ fn script(plan: &Path) -> Result<String> {
     ))
 }
 
+/// Slurm refuses two ways of asking for memory, so the user's own takes the place of ours.
+fn memory_option(pending: &[&Run], options: &[String]) -> Option<String> {
+    let is_given = options
+        .iter()
+        .any(|option| option.split('=').next() == Some("--mem") || option.starts_with("--mem-per-"));
+    let most_mb = pending.iter().map(|run| run.limits.memory_mb).fold(0.0, f64::max);
+    (!is_given).then(|| format!("--mem={}M", (most_mb + TASK_MB).ceil()))
+}
+
 /// Submits `pending`, and waits for the array to end.
 pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &AtomicBool) -> Result<()> {
     let folder = store.folder.join("slurm");
-    let name =
-        format!("mguc-{}", &format!("{:x}", Sha256::digest(folder.as_os_str().as_encoded_bytes()))[..12]);
-    let cancel = || Command::new("scancel").args(["--name", &name]).stderr(Stdio::null()).status().ok();
+    let array = Array::in_folder(&folder);
     // An array outlives a harness that was killed.
-    cancel();
+    array.cancel_leftover();
     let per_task = pending.len().div_ceil(MOST_TASKS);
     let plan = Plan {
         store: store.clone(),
@@ -59,13 +70,14 @@ pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &At
 
     let throttle = arguments.jobs.map_or(String::new(), |jobs| format!("%{jobs}"));
     let mut sbatch = Command::new("sbatch")
-        .args(["--wait", "--output=%a.log", "--job-name", &name])
+        .args(["--wait", "--parsable", "--output=%a.log", "--job-name", &array.name])
         .args([format!("--array=0-{}{throttle}", plan.tasks.len() - 1), format!("--cpus-per-task={threads}")])
         .arg(format!("--time={}", (longest_s / 60.0).ceil() + 2.0))
+        .args(memory_option(pending, &arguments.sbatch_options))
         .args(&arguments.sbatch_options)
-        .arg("job.sh")
+        .arg(folder.join("job.sh"))
         .current_dir(&folder)
-        .stdout(std::io::stderr())
+        .stdout(array.record()?)
         .spawn()
         .map_err(|error| {
             Failure::new(format!(
@@ -77,8 +89,10 @@ pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &At
         let ended = sbatch.try_wait()?;
         waiting.retain(|run| store.row(run).inspect(|row| progress.finish(&row.outcome())).is_none());
         if stop.load(Ordering::Relaxed) {
-            cancel();
+            array.cancel();
         } else if let Some(status) = ended.filter(|status| !status.success() && !waiting.is_empty()) {
+            // Only sbatch itself may have died.
+            array.cancel_leftover();
             return Err(Failure::new(format!(
                 "sbatch ended with {status}; see its message above, and the logs in {}",
                 folder.display()
@@ -88,6 +102,9 @@ pub fn submit(arguments: &cli::Bench, store: &Store, pending: &[&Run], stop: &At
         if ended.is_some() || waiting.is_empty() || stop.load(Ordering::Relaxed) {
             sbatch.kill()?;
             sbatch.wait()?;
+            if waiting.is_empty() {
+                array.forget();
+            }
             return Ok(());
         }
         std::thread::sleep(Duration::from_millis(500 + 10 * waiting.len() as u64));

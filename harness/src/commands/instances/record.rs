@@ -1,0 +1,117 @@
+//! `record`: takes better schedules and bounds from results into the library's source folder.
+
+use crate::failure::{Exit, Failure, Result};
+use crate::terminal;
+use mguc_instances::internal::library::{Best, Proof};
+use mguc_instances::internal::{limits, read_text, write_atomically};
+use mguc_instances::{Case, CaseFile, InputError};
+use mguc_models::internal::{Stage, read_compact, write_compact};
+use mguc_models::{Formulation, Method, Schedule, Solution, Solver, check};
+use mguc_reports::internal::bench::lies_above;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+pub fn run(library: &Path, results: &[PathBuf]) -> Result<Exit> {
+    let path = library.join("best.toml");
+    let mut known: BTreeMap<String, Best> = toml::from_str(&read_text(&path, limits::TOML_BYTES)?)
+        .map_err(|error| InputError::new(path.display(), error.message(), "restore it from git"))?;
+    let mut solved =
+        results.iter().map(|folder| Ok((read_result(folder)?, folder))).collect::<Result<Vec<_>>>()?;
+    // A bound is recorded beside a cost.
+    solved.sort_by_key(|((_, solution), _)| solution.objective.is_none());
+    let mut schedules = BTreeMap::new();
+    for ((case, solution), folder) in &solved {
+        if known.get(&case.name).is_some_and(|best| best.input_hash != solution.input_hash) {
+            return Err(Failure::new(format!("{} has changed; give the new recipe a new name", case.name)));
+        }
+        if let Some((text, cost)) = stored_form(case, solution, folder)? {
+            let best = known.entry(case.name.clone()).or_insert_with(|| without_results(case));
+            if cost < best.cost {
+                best.cost = cost;
+                schedules.insert(&case.name, text);
+            }
+        }
+        if let Some(best) = known.get_mut(&case.name) {
+            take_bound_and_time(best, solution);
+        }
+    }
+    for (name, best) in &known {
+        if let Some((solver, proof)) = best.bounds.iter().find(|entry| lies_above(entry.1.bound, best.cost)) {
+            return Err(Failure::new(format!(
+                "{name}: a schedule of {} disproves the bound of {} from {solver}, so nothing was recorded",
+                best.cost, proof.bound
+            )));
+        }
+    }
+    for (name, text) in &schedules {
+        write_atomically(&library.join(format!("schedules/{name}.csv")), text)?;
+    }
+    let text = toml::to_string(&known).expect("plain data serialises");
+    write_atomically(&path, format!("# Written by `just refresh-library`.\n\n{text}"))?;
+    terminal::print(&format!(
+        "Recorded {} results, with {} better schedules\n",
+        solved.len(),
+        schedules.len()
+    ))?;
+    Ok(Exit::Success)
+}
+
+fn read_result(folder: &Path) -> Result<(Case, Solution)> {
+    let path = folder.join("result.json");
+    let refuse = |cause: String| {
+        InputError::new(path.display(), cause, "solve an instance by its name, as minlp and with free states")
+    };
+    let solution: Solution = serde_json::from_str(&read_text(&path, limits::RESULT_BYTES)?)
+        .map_err(|error| refuse(error.to_string()))?;
+    let case = CaseFile::built_in(&solution.case)?.default_scenario()?;
+    let is_same_model = solution.formulation == Formulation::Minlp || case.network.is_none();
+    if !is_same_model || solution.fixed_commitment || solution.input_hash != case.fingerprint() {
+        return Err(refuse("this result is for another problem than the library's".into()).into());
+    }
+    Ok((case, solution))
+}
+
+/// The result's schedule as it would be stored, with its cost, if that passes the check.
+fn stored_form(case: &Case, solution: &Solution, folder: &Path) -> Result<Option<(String, f64)>> {
+    if solution.objective.is_none() {
+        return Ok(None);
+    }
+    let text = write_compact(case, &Schedule::read(case, folder)?);
+    let verdict = check(case, &read_compact(case, &text)?)?;
+    if let Some(fault) = verdict.violations.first().or(verdict.ac_findings.first()) {
+        terminal::warn(&[format!("{}: its schedule is left out: {}", folder.display(), fault.message)]);
+        return Ok(None);
+    }
+    Ok(Some((text, verdict.cost.total)))
+}
+
+fn without_results(case: &Case) -> Best {
+    Best {
+        input_hash: case.fingerprint(),
+        buses: case.network.as_ref().map_or(1, |network| network.buses.len()),
+        steps: case.steps,
+        generators: case.generators.len(),
+        cost: f64::INFINITY,
+        seconds: None,
+        bounds: BTreeMap::new(),
+    }
+}
+
+fn take_bound_and_time(best: &mut Best, solution: &Solution) {
+    let solver = solution.solver.to_string();
+    // After falling back, the bound may be SCIP's, whichever solver was asked.
+    let is_own = solution.solver == Solver::Scip || !solution.stages.contains(&Stage::WholeModel.to_string());
+    if let Some(bound) = solution.bound.filter(|_| is_own)
+        && best.bounds.get(&solver).is_none_or(|proof| bound > proof.bound)
+    {
+        let proof =
+            Proof { bound, method: solution.method.to_string(), version: solution.solver_version.clone() };
+        best.bounds.insert(solver, proof);
+    }
+    let is_default = (solution.solver, solution.method) == (Solver::default(), Method::default());
+    let closed = solution.trace.iter().find(|point| point.gap().is_some_and(|gap| gap <= Best::CLOSED_GAP));
+    if let Some(point) = closed.filter(|_| is_default) {
+        let seconds = (point.seconds * 10.0).ceil() / 10.0;
+        best.seconds = Some(best.seconds.map_or(seconds, |before| before.min(seconds)));
+    }
+}

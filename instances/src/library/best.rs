@@ -1,0 +1,113 @@
+//! What is known of each instance, as `library/best.toml` holds it.
+
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+/// The default method closes an easy instance within this time.
+const EASY_S: f64 = 10.0;
+
+/// For the default scenario and `minlp`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Best {
+    pub input_hash: String,
+    pub buses: usize,
+    pub steps: usize,
+    pub generators: usize,
+    /// The checker's cost of the stored schedule.
+    pub cost: f64,
+    /// The least time in which the default method has closed the gap.
+    pub seconds: Option<f64>,
+    /// The highest bound of each solver.
+    pub bounds: BTreeMap<String, Proof>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Proof {
+    pub bound: f64,
+    pub method: String,
+    pub version: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Difficulty {
+    Easy,
+    Hard,
+    /// No two solvers have closed it.
+    Open,
+}
+
+impl Difficulty {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Easy => "easy",
+            Self::Hard => "hard",
+            Self::Open => "open",
+        }
+    }
+}
+
+impl Best {
+    /// The gap at which an instance counts as closed.
+    pub const CLOSED_GAP: f64 = 1e-4;
+
+    /// The highest bound that two solvers have both reached.
+    pub fn bound(&self) -> Option<f64> {
+        let mut bounds: Vec<f64> = self.bounds.values().map(|proof| proof.bound).collect();
+        bounds.sort_by(|a, b| b.total_cmp(a));
+        // A cost may lie a tolerance below the exact optimum.
+        bounds.get(1).map(|bound| bound.min(self.cost))
+    }
+
+    pub fn gap(&self) -> Option<f64> {
+        Some((self.cost - self.bound()?) / self.cost.abs().max(1.0))
+    }
+
+    pub fn difficulty(&self) -> Difficulty {
+        if self.gap().is_none_or(|gap| gap > Self::CLOSED_GAP) {
+            Difficulty::Open
+        } else if self.seconds.is_some_and(|seconds| seconds <= EASY_S) {
+            Difficulty::Easy
+        } else {
+            Difficulty::Hard
+        }
+    }
+}
+
+/// By the instance's name.
+pub fn best_known() -> &'static BTreeMap<String, Best> {
+    static BEST: LazyLock<BTreeMap<String, Best>> = LazyLock::new(|| {
+        toml::from_str(include_str!("../../library/best.toml")).expect("the library's records are valid")
+    });
+    &BEST
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bound_counts_only_as_far_as_a_second_solver_has_come() {
+        let best = |seconds, bounds: &[f64]| {
+            let proof = |&bound| Proof { bound, method: String::new(), version: String::new() };
+            let bounds = (0..).map(|solver| format!("{solver}")).zip(bounds.iter().map(proof)).collect();
+            let best = Best {
+                input_hash: String::new(),
+                buses: 1,
+                steps: 1,
+                generators: 1,
+                cost: 100.0,
+                seconds,
+                bounds,
+            };
+            (best.bound(), best.difficulty())
+        };
+        assert_eq!(best(Some(1.0), &[100.0]), (None, Difficulty::Open));
+        assert_eq!(best(Some(1.0), &[90.0, 100.0, 99.98]), (Some(99.98), Difficulty::Open));
+        assert_eq!(best(Some(10.0), &[100.0, 99.995]), (Some(99.995), Difficulty::Easy));
+        assert_eq!(best(Some(10.1), &[100.0, 99.995]), (Some(99.995), Difficulty::Hard));
+        assert_eq!(best(None, &[100.001, 100.002]), (Some(100.0), Difficulty::Hard));
+    }
+}

@@ -1,0 +1,31 @@
+//! The instance library: cases that are made from recipes, with their best known results.
+
+mod best;
+mod recipe;
+mod series;
+
+pub use best::{Best, Difficulty, Proof, best_known};
+
+use crate::error::Result;
+use recipe::RECIPES;
+
+const SCHEDULES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/schedules.rs"));
+
+/// Each instance's name and summary, in the library's order.
+pub fn instances() -> impl Iterator<Item = (&'static str, &'static str)> {
+    RECIPES.iter().map(|(name, recipe)| (name.as_str(), recipe.summary.as_str()))
+}
+
+pub fn contains(name: &str) -> bool {
+    instances().any(|instance| instance.0 == name)
+}
+
+/// An instance's files as (name, contents), starting with `case.toml`.
+pub fn files(name: &str) -> Option<Result<Vec<(&'static str, String)>>> {
+    contains(name).then(|| recipe::files(name))
+}
+
+/// The best known schedule, in the compact form of `mguc_models`.
+pub fn stored_schedule(name: &str) -> Option<&'static str> {
+    SCHEDULES.iter().find(|schedule| schedule.0 == name).map(|schedule| schedule.1)
+}

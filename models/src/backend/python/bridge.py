@@ -1,0 +1,103 @@
+"""Serves a solver to mguc: a line of JSON in for each program, and lines of JSON out."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from typing import Any, Callable, TypedDict
+
+Terms = list[tuple[int, float]]
+INFINITY = 1e20
+# As tight as the open solvers' default.
+INTEGER_TOLERANCE = 1e-6
+
+
+class Job(TypedDict):
+    """The fields are those of `Job` in mod.rs."""
+
+    cost: list[float]
+    lower: list[float]
+    upper: list[float]
+    integer: list[bool]
+    rows: list[tuple[Terms, float, float]]
+    squares: Terms
+    cones: list[tuple[Terms, list[tuple[int, int, float]], float, bool]]
+    relative_gap: float
+    absolute_gap: float
+    cutoff: float | None
+    start: list[float] | None
+    is_careful: bool
+    node_limit: int | None
+    threads: int
+    seed: int
+    verbose: bool
+    seconds: float
+
+
+class Answer(TypedDict):
+    end: str
+    x: list[float] | None
+    bound: float | None
+    nodes: int
+    iterations: int
+
+
+class LicenceError(Exception):
+    """The licence is missing, or does not cover the program."""
+
+
+# The solvers print to standard output, so the replies get a copy of it to themselves.
+replies = os.fdopen(os.dup(1), "w")
+os.dup2(2, 1)
+
+
+def send(kind: str, value: Any) -> None:
+    print(json.dumps({kind: value}, allow_nan=False), file=replies, flush=True)
+
+
+def known(value: float) -> float | None:
+    return value if abs(value) < INFINITY / 10 else None
+
+
+def one_sided(job: Job) -> list[tuple[Terms, str, float]]:
+    """The rows, each with the sense `=`, `<` or `>`."""
+    rows = []
+    for terms, lower, upper in job["rows"]:
+        if lower == upper:
+            rows.append((terms, "=", upper))
+            continue
+        if lower > -INFINITY:
+            rows.append((terms, ">", lower))
+        if upper < INFINITY:
+            rows.append((terms, "<", upper))
+    return rows
+
+
+class Progress:
+    """Passes on each better solution and bound of one search."""
+
+    def __init__(self) -> None:
+        self.cost = INFINITY / 10
+        self.bound = -INFINITY / 10
+
+    def see_solution(self, cost: float, values: Callable[[], list[float]]) -> None:
+        if cost < self.cost:
+            self.cost = cost
+            send("Event", {"Solution": values()})
+
+    def see_bound(self, bound: float) -> None:
+        if self.bound < bound < INFINITY / 10:
+            self.bound = bound
+            send("Event", {"Bound": bound})
+
+
+def serve(version: str, solve: Callable[[Job], Answer]) -> None:
+    send("Ready", version)
+    for line in sys.stdin:
+        try:
+            send("Done", solve(json.loads(line)))
+        except LicenceError as refusal:
+            send("Refused", " ".join(str(refusal).split()))
+        except Exception as error:
+            send("Failed", " ".join(str(error).split()))

@@ -1,0 +1,26 @@
+//! The paths through a solve. A result lists those that it took, and the gate must take them all.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(strum::Display, strum::VariantArray)]
+#[strum(serialize_all = "snake_case")]
+pub enum Stage {
+    MergedUnits,
+    NetworkCuts,
+    Covers,
+    Dive,
+    OwnTree,
+    SolverSearch,
+    /// A battery got its binary late, since it charged and discharged at once.
+    BatteryBinaries,
+    /// A commitment had no dispatch.
+    RefusedCommitment,
+    /// A commitment was dispatched again with faint tie-breaks.
+    Polish,
+    BandCuts,
+    SurplusDescent,
+    SurplusSearch,
+    WholeModel,
+    Diagnosis,
+}

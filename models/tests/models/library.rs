@@ -1,0 +1,49 @@
+//! The instance library, against what is stored about it.
+
+use crate::support::assert_near;
+use mguc_instances::CaseFile;
+use mguc_instances::internal::library::{self, Difficulty, best_known};
+use mguc_models::internal::read_compact;
+use mguc_models::{Settings, Status, check, solve};
+
+#[test]
+fn every_instance_keeps_its_hash_and_has_a_checked_schedule_and_a_confirmed_bound() {
+    assert_eq!(library::instances().count(), best_known().len());
+    for (name, best) in best_known() {
+        let case = CaseFile::built_in(name).unwrap().default_scenario().unwrap();
+        assert_eq!(case.fingerprint(), best.input_hash, "{name} is frozen");
+        let schedule = read_compact(&case, library::stored_schedule(name).unwrap()).unwrap();
+        let verdict = check(&case, &schedule).unwrap();
+        assert!(verdict.rules_ok && verdict.ac_ok, "{name}: {verdict:?}");
+        assert_near(verdict.cost.total, best.cost, 1e-9 * best.cost.abs());
+        assert!(best.bounds.len() >= 2, "{name}");
+        assert!(
+            best.bounds.values().all(|proof| proof.bound <= best.cost + 2e-5 * best.cost.abs()),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_library_spans_sizes_and_difficulties() {
+    let all = || best_known().values();
+    assert!(all().count() >= 30);
+    assert!([1, 1000].iter().all(|&buses| all().any(|best| best.buses == buses)));
+    assert!([24, 720].iter().all(|&steps| all().any(|best| best.steps == steps)));
+    for difficulty in [Difficulty::Easy, Difficulty::Hard, Difficulty::Open] {
+        assert!(all().filter(|best| best.difficulty() == difficulty).count() >= 3, "{difficulty:?}");
+    }
+}
+
+#[test]
+fn a_quick_instance_solves_to_its_best_known_cost() {
+    let quick: Vec<_> =
+        best_known().iter().filter(|entry| entry.1.seconds.is_some_and(|seconds| seconds < 1.5)).collect();
+    assert!(quick.len() >= 8);
+    for (name, best) in quick {
+        let found =
+            solve(&CaseFile::open(name).unwrap().default_scenario().unwrap(), &Settings::default()).unwrap();
+        assert_eq!(found.status, Status::Optimal, "{name}");
+        assert_near(found.objective.unwrap(), best.cost, 1e-4 * best.cost.abs());
+    }
+}

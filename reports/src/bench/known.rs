@@ -1,0 +1,38 @@
+//! Runs against the library's best known values.
+
+use super::Row;
+use super::row::lies_above;
+use crate::number::{grouped, money};
+use mguc_instances::internal::library::{Best, best_known};
+
+/// What the library knows of the problem that `row` solved.
+pub(super) fn best_for(row: &Row) -> Option<&'static Best> {
+    let best = match &row.input_hash {
+        Some(hash) => best_known().values().find(|best| best.input_hash == *hash)?,
+        None => best_known().get(&row.instance())?,
+    };
+    // Without a network, every formulation is the same model.
+    (row.formulation == "minlp" || best.buses == 1).then_some(best)
+}
+
+/// Why the run and the library cannot both be right.
+pub(super) fn contradiction(row: &Row) -> Option<String> {
+    let best = best_for(row)?;
+    let exact = |value| grouped(value, 4);
+    if row.is_disproved_by(best.cost) {
+        let claim = row
+            .bound
+            .map_or("its verdict of infeasibility".into(), |bound| format!("its bound of {}", exact(bound)));
+        return Some(format!("{claim} contradicts the best known cost of {}", exact(best.cost)));
+    }
+    let (cost, bound) = row.objective.zip(best.bound())?;
+    lies_above(bound, cost)
+        .then(|| format!("its cost of {} contradicts the best known bound of {}", exact(cost), exact(bound)))
+}
+
+/// Says so if the run has a cheaper schedule than the library, and contradicts nothing.
+pub(super) fn improvement(row: &Row) -> Option<String> {
+    let (best, cost) = (best_for(row)?, row.checked_cost()?);
+    (lies_above(best.cost, cost) && contradiction(row).is_none())
+        .then(|| format!("its cost of {} improves on the best known {}", money(cost), money(best.cost)))
+}

@@ -1,0 +1,220 @@
+//! Ranks the solvers on each formulation, with intervals from resampling the cases.
+
+use super::Row;
+use super::frame::{Frame, Summary, numbers, texts};
+use super::measures::{charged_s, mean, median, primal_integral_s};
+use crate::number::{NONE, or_none};
+use crate::table::Table;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::collections::HashMap;
+
+const RESAMPLES: usize = 1000;
+
+/// One solver with one method, on one formulation.
+pub(super) struct Standing {
+    pub solver: String,
+    pub method: String,
+    pub solved: usize,
+    pub runs: usize,
+    /// The shifted geometric mean. Each case weighs the same, however many repeats it has.
+    pub mean_s: f64,
+    /// The same on each resample, which all standings of a ranking share. Empty if there is none.
+    pub resampled_s: Vec<f64>,
+    integral_s: Option<f64>,
+    memory_mb: Option<f64>,
+    seed_spread: Option<f64>,
+}
+
+pub(super) struct Ranking {
+    pub model: String,
+    /// How many cases all standings share.
+    pub cases: usize,
+    /// The fastest first.
+    pub standings: Vec<Standing>,
+}
+
+impl Standing {
+    pub fn name(&self) -> String {
+        format!("{} {}", self.solver, self.method)
+    }
+}
+
+/// The middle 95% of `values`.
+pub(super) fn interval(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    let tail = values.len() / 40;
+    Some((*values.get(tail)?, values[values.len() - 1 - tail]))
+}
+
+/// A row for each solver, method and case, over its repeats.
+fn by_case(rows: &[&Row], best: &HashMap<String, f64>, shift_s: f64) -> Frame {
+    let runs = Frame::new(vec![
+        texts("solver", rows, |row| row.solver.clone()),
+        texts("method", rows, |row| row.method_and_threads()),
+        texts("problem", rows, |row| row.problem()),
+        numbers("run", rows, |_| Some(1.0)),
+        numbers("solved", rows, |row| Some(row.is_solved().into())),
+        numbers("charged_s", rows, |row| Some(charged_s(row))),
+        numbers("log", rows, |row| Some((charged_s(row) + shift_s).ln())),
+        numbers("integral_s", rows, |row| Some(primal_integral_s(row, best.get(&row.problem()).copied()))),
+        numbers("memory_mb", rows, |row| row.peak_memory_mb),
+    ]);
+    runs.summarise(
+        &["solver", "method", "problem"],
+        &[
+            ("runs", Summary::Sum, "run"),
+            ("solved", Summary::Sum, "solved"),
+            ("log", Summary::Mean, "log"),
+            ("integral_s", Summary::Sum, "integral_s"),
+            ("memory_mb", Summary::Max, "memory_mb"),
+            ("fastest_s", Summary::Min, "charged_s"),
+            ("slowest_s", Summary::Max, "charged_s"),
+        ],
+    )
+}
+
+/// `rows` are of one formulation. `shared_cases` is how many cases they cover, if every solver ran them all.
+pub(super) fn rank(
+    model: &str,
+    rows: &[&Row],
+    shared_cases: usize,
+    best: &HashMap<String, f64>,
+    shift_s: f64,
+) -> Ranking {
+    let cases = by_case(rows, best, shift_s);
+    let totals = cases.summarise(
+        &["solver", "method"],
+        &[
+            ("runs", Summary::Sum, "runs"),
+            ("solved", Summary::Sum, "solved"),
+            ("log", Summary::Mean, "log"),
+            ("integral_s", Summary::Sum, "integral_s"),
+            ("memory_mb", Summary::Max, "memory_mb"),
+        ],
+    );
+    let resamples = resamples(shared_cases);
+    let standing = |row: usize| {
+        let [solver, method] = ["solver", "method"].map(|key| totals.text(key, row));
+        let own: Vec<usize> = (0..cases.height())
+            .filter(|&case| cases.text("solver", case) == solver && cases.text("method", case) == method)
+            .collect();
+        let logs: Vec<f64> = own.iter().filter_map(|&case| cases.number("log", case)).collect();
+        let unshifted = |log: Option<f64>| log.map_or(0.0, |log| log.exp() - shift_s);
+        let resampled = |drawn: &Vec<usize>| unshifted(mean(drawn.iter().map(|&case| logs[case])));
+        let spread = |&case: &usize| {
+            let is_telling = cases.number("runs", case)? > 1.0 && cases.number("solved", case)? > 0.0;
+            Some(cases.number("slowest_s", case)? / cases.number("fastest_s", case)?).filter(|_| is_telling)
+        };
+        let [runs, solved] = ["runs", "solved"].map(|count| totals.number(count, row).unwrap_or(0.0));
+        Standing {
+            solver: solver.into(),
+            method: method.into(),
+            solved: solved as usize,
+            runs: runs as usize,
+            mean_s: unshifted(totals.number("log", row)),
+            resampled_s: resamples.iter().map(resampled).collect(),
+            integral_s: totals.number("integral_s", row).map(|sum_s| sum_s / runs),
+            memory_mb: totals.number("memory_mb", row),
+            seed_spread: median(own.iter().filter_map(spread)),
+        }
+    };
+    let mut standings: Vec<Standing> = (0..totals.height()).map(standing).collect();
+    standings.sort_by(|a, b| a.mean_s.total_cmp(&b.mean_s));
+    Ranking { model: model.into(), cases: shared_cases, standings }
+}
+
+/// Draws of the cases with replacement. The seed is fixed, so the same rows give the same report.
+fn resamples(cases: usize) -> Vec<Vec<usize>> {
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    let count = if cases > 1 { RESAMPLES } else { 0 };
+    (0..count).map(|_| (0..cases).map(|_| random.random_range(0..cases)).collect()).collect()
+}
+
+pub(super) fn table(rankings: &[Ranking], shift_s: f64) -> Table {
+    let mut lines = Vec::new();
+    for Ranking { model, standings, .. } in rankings {
+        for standing in standings {
+            let rank = |time_s: &dyn Fn(&Standing) -> f64| {
+                1.0 + standings.iter().filter(|other| time_s(other) < time_s(standing) - 1e-9).count() as f64
+            };
+            let ranks = (0..standing.resampled_s.len()).map(|draw| rank(&|other| other.resampled_s[draw]));
+            lines.push(vec![
+                model.clone(),
+                rank(&|other| other.mean_s).to_string(),
+                standing.name(),
+                format!("{}/{}", standing.solved, standing.runs),
+                format!("{:.2}", standing.mean_s),
+                or_none(standing.integral_s, |seconds| format!("{seconds:.2}")),
+                or_none(standing.memory_mb, |mb| format!("{mb:.0}")),
+                or_none(standing.seed_spread, |spread| format!("{spread:.2}")),
+                span(interval(standing.resampled_s.iter().copied()), 2),
+                span(interval(ranks), 0),
+            ]);
+        }
+    }
+    let header = [
+        "Formulation",
+        "Rank",
+        "Solver",
+        "Solved",
+        "Mean (s)",
+        "Primal integral (s)",
+        "Peak memory (MB)",
+        "Seed spread",
+        "Mean's interval (s)",
+        "Rank's interval",
+    ];
+    let caption = format!(
+        "Ranking by shifted geometric mean of the time, with a shift of {shift_s} s and 95% bootstrap intervals."
+    );
+    Table::new(caption, header, lines)
+}
+
+pub(super) fn span(interval: Option<(f64, f64)>, digits: usize) -> String {
+    match interval.map(|(low, high)| [low, high].map(|end| format!("{end:.digits$}"))) {
+        Some([low, high]) if low == high => low,
+        Some([low, high]) => format!("{low}–{high}"),
+        None => NONE.into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bench::RunStatus;
+
+    fn run(case: usize, status: RunStatus, seconds: f64) -> Row {
+        Row {
+            case: case.to_string(),
+            status,
+            seconds: Some(seconds),
+            time_limit_s: Some(80.0),
+            ..Row::default()
+        }
+    }
+
+    fn standing(rows: &[Row], cases: usize, shift_s: f64) -> Standing {
+        rank("", &rows.iter().collect::<Vec<_>>(), cases, &HashMap::new(), shift_s).standings.remove(0)
+    }
+
+    #[test]
+    fn an_early_crash_counts_as_the_time_limit_and_each_case_weighs_the_same() {
+        let solved = run(0, RunStatus::Optimal, 30.0);
+        let found = standing(&[solved.clone(), solved, run(1, RunStatus::Crashed, 0.1)], 2, 10.0);
+        // The square root of 40 times 90, less 10.
+        assert!((found.mean_s - 50.0).abs() < 1e-9);
+        assert_eq!((found.solved, found.runs, found.seed_spread), (2, 3, Some(1.0)));
+    }
+
+    #[test]
+    fn the_interval_is_that_of_the_mean_over_cases() {
+        // The logs are ±1, so their mean over 100 cases has a standard error of 0.1.
+        let rows: Vec<Row> =
+            (0..100).map(|case| run(case, RunStatus::Optimal, [-1.0_f64, 1.0][case % 2].exp())).collect();
+        let (low, high) = interval(standing(&rows, 100, 0.0).resampled_s).unwrap();
+        assert!((low.ln() + 0.196).abs() < 0.03 && (high.ln() - 0.196).abs() < 0.03, "{low} {high}");
+        assert_eq!(interval(standing(&rows[..1], 1, 0.0).resampled_s), None);
+    }
+}

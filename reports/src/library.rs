@@ -1,0 +1,27 @@
+//! The instance library as a table.
+
+use crate::number::{grouped, money, or_none, percent};
+use crate::table::Table;
+use mguc_instances::internal::library::Best;
+
+/// For a terminal. Each entry is a name, a summary and what is known.
+pub fn library_table(instances: &[(&str, &str, &Best)]) -> String {
+    let row = |&(name, summary, best): &(&str, &str, &Best)| {
+        let mut cells = vec![name.to_owned()];
+        cells.extend([best.buses, best.steps].map(|count| grouped(count as f64, 0)));
+        cells.extend([
+            money(best.cost),
+            or_none(best.bound(), money),
+            or_none(best.gap(), percent),
+            best.difficulty().name().into(),
+            summary.into(),
+        ]);
+        cells
+    };
+    Table::new(
+        "Solve one with `mguc solve NAME`. The costs are for minlp, and two solvers have reached each bound.",
+        ["Name", "Buses", "Steps", "Best cost", "Best bound", "Gap", "Class", "What it is"],
+        instances.iter().map(row),
+    )
+    .plain()
+}

@@ -1,0 +1,73 @@
+//! Each claim with its verdict, its verdict under the fit, and how far that verdict reaches.
+
+use super::ledger::{Basis, Claim};
+use super::sensitivity::{self, Range};
+use super::study::{Evidence, Study};
+use super::{arithmetic, claims};
+use crate::number::NONE;
+use crate::table::Table;
+
+#[derive(Clone)]
+pub(super) struct Judged {
+    pub claim: Claim,
+    pub fitted: Option<Claim>,
+    pub range: Range,
+}
+
+pub(super) fn on_results(evidence: &Evidence) -> Vec<Judged> {
+    let all = |study: &Study| {
+        [claims::on_schedules(&study.published, &study.miqp), claims::on_method(study)].concat()
+    };
+    let (fitted, samples) =
+        (evidence.fit.as_ref().map(|fit| all(&fit.study)), sensitivity::samples(evidence));
+    let judged = |(index, claim): (usize, Claim)| Judged {
+        claim,
+        fitted: fitted.as_ref().map(|claims| claims[index].clone()),
+        // The claims on the method are not swept.
+        range: samples.get(index).map_or(Range::Undecided, |samples| Range::of(samples)),
+    };
+    all(&evidence.study).into_iter().enumerate().map(judged).collect()
+}
+
+pub(super) fn on_arithmetic(study: &Study) -> Vec<Judged> {
+    let judged = |claim: Claim| Judged {
+        range: if claim.basis == Basis::Printed { Range::Printed } else { Range::Undecided },
+        fitted: Some(claim.clone()),
+        claim,
+    };
+    arithmetic::claims(&study.published, &study.printed).into_iter().map(judged).collect()
+}
+
+/// The columns of `claims.csv`, in order.
+pub(super) const COLUMNS: [&str; 10] = [
+    "claim",
+    "published",
+    "ours",
+    "verdict",
+    "rule",
+    "inputs",
+    "over the unprinted inputs",
+    "ours, fitted",
+    "verdict, fitted",
+    "used by the fit",
+];
+
+pub(super) fn table(caption: &str, claims: &[Judged], columns: &[&str]) -> Table {
+    let row = |Judged { claim, fitted, range }: &Judged| {
+        let cells = [
+            claim.text.clone(),
+            claim.published.clone(),
+            claim.ours.clone(),
+            claim.verdict.to_string(),
+            claim.rule.clone(),
+            claim.basis.to_string(),
+            range.to_string(),
+            fitted.as_ref().map_or(NONE.into(), |fitted| fitted.ours.clone()),
+            fitted.as_ref().map_or(NONE.into(), |fitted| fitted.verdict.to_string()),
+            if claim.is_used_by_fit { "yes" } else { "no" }.into(),
+        ];
+        let cell = |name: &&str| Some(cells[COLUMNS.iter().position(|column| column == name)?].clone());
+        columns.iter().filter_map(cell).collect()
+    };
+    Table::new(caption, columns.iter().copied(), claims.iter().map(row)).of_prose()
+}

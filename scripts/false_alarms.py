@@ -1,0 +1,66 @@
+"""false_alarms.py MGUC FOLDER RERUNS measures how often `mguc compare` is wrong on this machine.
+
+It reruns one suite with one program, and compares every two reruns: as they are, and with the
+times of one run or of all multiplied by 1.5.
+"""
+
+import csv
+import itertools
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+SLOWDOWN = 1.5
+# `compare` ignores a slowdown by less than 0.1 s.
+SHORTEST_S = 0.25
+
+Row = dict[str, str]
+
+
+def read(folder: Path) -> list[Row]:
+    with open(folder / "results.csv", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def run_of(row: Row) -> tuple[str, str]:
+    return row["case"], row["formulation"]
+
+
+def raises_alarm(mguc: str, old: Path, rows: list[Row], slowed: list[tuple[str, str]]) -> bool:
+    with tempfile.TemporaryDirectory() as new:
+        with open(Path(new) / "results.csv", "w", newline="") as file:
+            writer = csv.DictWriter(file, rows[0])
+            writer.writeheader()
+            for row in rows:
+                factor = SLOWDOWN if run_of(row) in slowed else 1
+                writer.writerow({**row, "seconds": factor * float(row["seconds"])})
+        compared = subprocess.run([mguc, "compare", old, new], capture_output=True, text=True)
+    if compared.returncode not in (0, 1):
+        sys.exit(compared.stderr)
+    return compared.returncode == 1
+
+
+def main(mguc: str, folder: Path, reruns: int) -> None:
+    folders = [folder / str(number) for number in range(1, reruns + 1)]
+    for out in folders:
+        subprocess.run([mguc, "bench", "suites/noise.toml", "--out", out], check=True)
+    rows = {out: read(out) for out in folders}
+    runs = sorted({run_of(row) for row in rows[folders[0]]})
+    too_short = {run_of(row) for row in rows[folders[0]] if float(row["seconds"]) < SHORTEST_S}
+    long_runs = itertools.cycle(run for run in runs if run not in too_short)
+    pairs = list(itertools.permutations(folders, 2))
+    trials = {
+        "no change": [[] for _ in pairs],
+        "one run slower": [[next(long_runs)] for _ in pairs],
+        "all runs slower": [runs for _ in pairs],
+    }
+    for name, choices in trials.items():
+        alarms = sum(
+            raises_alarm(mguc, old, rows[new], slowed) for (old, new), slowed in zip(pairs, choices)
+        )
+        print(f"{name}: an alarm in {alarms} of {len(pairs)} comparisons")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], Path(sys.argv[2]), int(sys.argv[3]))
