@@ -74,7 +74,7 @@ regress ref pairs="5" suite="suites/regress.toml":
     scripts/regress.sh "$1" "$2" "$3"
 
 # Measure how often `compare` raises a false alarm, or misses a slowdown, on this machine
-false-alarms reruns="10": build
+false-alarms reruns="12": build
     python3 scripts/false_alarms.py {{ mguc }} out/false-alarms "$1"
 
 # Time reading, building, the subproblems, the power flow and a small solve

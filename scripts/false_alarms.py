@@ -1,7 +1,7 @@
 """false_alarms.py MGUC FOLDER RERUNS measures how often `mguc compare` is wrong on this machine.
 
 It reruns one suite with one program, and compares every two reruns: as they are, and with the
-times of one run or of all multiplied by 1.5.
+times of one run or of all multiplied by 1.5. Then it does the same with the reruns joined in twos.
 """
 
 import csv
@@ -16,6 +16,7 @@ SLOWDOWN = 1.5
 SHORTEST_S = 0.25
 
 Row = dict[str, str]
+Run = tuple[str, str]
 
 
 def read(folder: Path) -> list[Row]:
@@ -23,43 +24,54 @@ def read(folder: Path) -> list[Row]:
         return list(csv.DictReader(file))
 
 
-def run_of(row: Row) -> tuple[str, str]:
+def run_of(row: Row) -> Run:
     return row["case"], row["formulation"]
 
 
-def raises_alarm(mguc: str, old: Path, rows: list[Row], slowed: list[tuple[str, str]]) -> bool:
-    with tempfile.TemporaryDirectory() as new:
-        with open(Path(new) / "results.csv", "w", newline="") as file:
-            writer = csv.DictWriter(file, rows[0])
-            writer.writeheader()
-            for row in rows:
-                factor = SLOWDOWN if run_of(row) in slowed else 1
-                writer.writerow({**row, "seconds": factor * float(row["seconds"])})
-        compared = subprocess.run([mguc, "compare", old, new], capture_output=True, text=True)
+def write(folder: Path, rows: list[Row], slowed: list[Run]) -> None:
+    folder.mkdir()
+    with open(folder / "results.csv", "w", newline="") as file:
+        writer = csv.DictWriter(file, rows[0])
+        writer.writeheader()
+        for row in rows:
+            factor = SLOWDOWN if run_of(row) in slowed else 1
+            writer.writerow({**row, "seconds": factor * float(row["seconds"])})
+
+
+def raises_alarm(mguc: str, old: list[Row], new: list[Row], slowed: list[Run]) -> bool:
+    with tempfile.TemporaryDirectory() as scratch:
+        write(Path(scratch, "old"), old, [])
+        write(Path(scratch, "new"), new, slowed)
+        command = [mguc, "compare", f"{scratch}/old", f"{scratch}/new"]
+        compared = subprocess.run(command, capture_output=True, text=True)
     if compared.returncode not in (0, 1):
         sys.exit(compared.stderr)
     return compared.returncode == 1
 
 
-def main(mguc: str, folder: Path, reruns: int) -> None:
-    folders = [folder / str(number) for number in range(1, reruns + 1)]
-    for out in folders:
-        subprocess.run([mguc, "bench", "suites/noise.toml", "--out", out], check=True)
-    rows = {out: read(out) for out in folders}
-    runs = sorted({run_of(row) for row in rows[folders[0]]})
-    too_short = {run_of(row) for row in rows[folders[0]] if float(row["seconds"]) < SHORTEST_S}
+def count_alarms(mguc: str, reruns: list[list[Row]]) -> None:
+    runs = sorted({run_of(row) for row in reruns[0]})
+    too_short = {run_of(row) for row in reruns[0] if float(row["seconds"]) < SHORTEST_S}
     long_runs = itertools.cycle(run for run in runs if run not in too_short)
-    pairs = list(itertools.permutations(folders, 2))
+    pairs = list(itertools.permutations(reruns, 2))
     trials = {
         "no change": [[] for _ in pairs],
         "one run slower": [[next(long_runs)] for _ in pairs],
         "all runs slower": [runs for _ in pairs],
     }
     for name, choices in trials.items():
-        alarms = sum(
-            raises_alarm(mguc, old, rows[new], slowed) for (old, new), slowed in zip(pairs, choices)
-        )
-        print(f"{name}: an alarm in {alarms} of {len(pairs)} comparisons")
+        alarms = sum(raises_alarm(mguc, *pair, slowed) for pair, slowed in zip(pairs, choices))
+        repeats = len(reruns[0]) // len(runs)
+        print(f"{repeats} repeats, {name}: an alarm in {alarms} of {len(pairs)} comparisons")
+
+
+def main(mguc: str, folder: Path, count: int) -> None:
+    folders = [folder / str(number) for number in range(1, count + 1)]
+    for out in folders:
+        subprocess.run([mguc, "bench", "suites/noise.toml", "--out", out], check=True)
+    reruns = [read(out) for out in folders]
+    count_alarms(mguc, reruns)
+    count_alarms(mguc, [first + second for first, second in zip(reruns[::2], reruns[1::2])])
 
 
 if __name__ == "__main__":

@@ -241,7 +241,7 @@ impl Suite {
                                 method,
                                 repeat,
                                 limits: block.limits,
-block: number,
+                                block: number,
                             }
                         };
                         runs.extend((1..=block.repeats).map(run).filter(|run| seen.insert(run.identity())));

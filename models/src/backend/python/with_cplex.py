@@ -102,7 +102,9 @@ def search(model: Any, job: Job) -> Answer:
     if solution.get_status() not in ends:
         raise RuntimeError(f"it ended with status `{solution.get_status_string()}`")
     end = ends[solution.get_status()]
-    has_solution = end == "Solved" or (end == "Limit" and branches and solution.is_primal_feasible())
+    has_solution = end == "Solved" or (
+        end == "Limit" and branches and solution.is_primal_feasible()
+    )
     if branches and end != "Infeasible":
         bound = known(solution.MIP.get_best_objective())
     else:
