@@ -43,7 +43,7 @@ def raises_alarm(mguc: str, old: list[Row], new: list[Row], slowed: list[Run]) -
         write(Path(scratch, "old"), old, [])
         write(Path(scratch, "new"), new, slowed)
         command = [mguc, "compare", f"{scratch}/old", f"{scratch}/new"]
-        compared = subprocess.run(command, capture_output=True, text=True)
+        compared = subprocess.run(command, check=False, capture_output=True, text=True)
     if compared.returncode not in (0, 1):
         sys.exit(compared.stderr)
     return compared.returncode == 1
@@ -54,7 +54,7 @@ def count_alarms(mguc: str, reruns: list[list[Row]]) -> None:
     too_short = {run_of(row) for row in reruns[0] if float(row["seconds"]) < SHORTEST_S}
     long_runs = itertools.cycle(run for run in runs if run not in too_short)
     pairs = list(itertools.permutations(reruns, 2))
-    trials = {
+    trials: dict[str, list[list[Run]]] = {
         "no change": [[] for _ in pairs],
         "one run slower": [[next(long_runs)] for _ in pairs],
         "all runs slower": [runs for _ in pairs],

@@ -95,12 +95,7 @@ impl CaseFile {
     /// Opens an instance of the library, such as `ieee33`, even if a file has that name.
     pub fn built_in(name: &str) -> Result<Self> {
         let Some(files) = library::files(name).transpose()? else {
-            let near = library::instances()
-                .find(|instance| strsim::osa_distance(instance.0, &name.to_lowercase()) <= 1);
-            let fix = format!(
-                "give the path of a case file, or a built-in name such as `{}`; `mguc instances` lists them",
-                near.map_or("ieee33", |instance| instance.0)
-            );
+            let fix = format!("give the path of a case file, or {}", library::advice(name));
             return Err(InputError::new(name, "no such file", fix));
         };
         let text = files[0].1.clone();

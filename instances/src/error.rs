@@ -50,7 +50,7 @@ pub(crate) fn quoted(text: &str) -> String {
 }
 
 /// The fix for a name that is not among `known`: the nearest one, or else the list.
-pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let name = name.chars().take(60).collect::<String>().to_lowercase();
     let known: Vec<&str> = known.into_iter().filter(|k| (1..400).contains(&k.len())).take(1000).collect();
     let likeness = |candidate: &str| {

@@ -43,7 +43,6 @@ pub mod internal {
     pub use crate::case::{hashed_times, inputs};
     pub use crate::case_file::for_inspection;
     pub use crate::document::{Node, Range, Section, Value};
-    pub use crate::error::suggest;
     pub use crate::generate::{Recipe, generate};
     pub use crate::import::pglib::is_instance as is_pglib_instance;
     pub use crate::import::{Imported, ImportedCase, import};

@@ -13,13 +13,13 @@ pub fn library_table(instances: &[(&str, &str, &Best)]) -> String {
             money(best.cost),
             or_none(best.bound(), money),
             or_none(best.gap(), percent),
-            best.difficulty().name().into(),
+            best.difficulty().name().to_owned() + if best.awaits_confirmation() { "*" } else { "" },
             summary.into(),
         ]);
         cells
     };
     Table::new(
-        "Solve one with `mguc solve NAME`. The costs are for minlp, and two solvers have reached each bound.",
+        "Solve one with `mguc solve NAME`. Two solvers have reached each bound; a star means that one alone has closed the gap.",
         ["Name", "Buses", "Steps", "Best cost", "Best bound", "Gap", "Class", "What it is"],
         instances.iter().map(row),
     )

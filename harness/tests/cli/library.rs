@@ -47,6 +47,10 @@ fn a_run_that_contradicts_a_best_known_value_is_flagged() {
         let warned = desk.run("report a", 0).stderr;
         assert!(desk.read("a/report.md").contains(words), "{outcome}");
         assert_eq!(warned.contains("contradicts"), words.contains("contradicts"), "{warned}");
+        assert_eq!(
+            desk.column("a/ranking.csv", "Solved"),
+            [if words.contains("contradicts") { "0/1" } else { "1/1" }]
+        );
     }
 }
 

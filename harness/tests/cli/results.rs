@@ -86,13 +86,22 @@ fn the_report_opens_with_what_the_solver_and_the_method_each_change() {
     assert!(report(7).contains("A ranking needs 8 cases"));
     let opening = report(8);
     for words in [
-        "highs decomposed comes first, but not clearly ahead of cbc decomposed",
-        "With direct as the method, the cases do not tell cbc from highs, and scip takes 2.0 times as long as highs (2.0).",
-        "With scip as the solver, direct takes 3.0 times as long as decomposed (3.0).",
+        "highs decomposed has 8 of 8 runs solved and a mean of 3.76 s. It is not clearly ahead of cbc decomposed.",
+        "With direct as the method, the cases do not tell cbc from highs, and scip takes 2.00 times as long as highs (2.00 to 2.00).",
+        "With scip as the solver, direct takes 3.00 times as long as decomposed (3.00 to 3.00).",
     ] {
         assert!(opening.contains(words), "{opening}");
     }
     assert_eq!(desk.column("a/ranking.csv", "Rank's interval")[0], "1–2");
+
+    desk.write("copy/results.csv", &desk.read("a/results.csv"));
+    assert!(desk.run("report a copy", 0).stderr.contains("48 rows are exact copies"));
+    assert_eq!(desk.column("a/ranking.csv", "Solved")[0], "8/8");
+    desk.edit("a/results.csv", "cbc,direct,1,optimal,1,1,0,3,600", "cbc,direct,1,optimal,,1,0,3,600");
+    desk.edit("a/results.csv", "highs,direct,1,optimal,1,1,0,3,600", "highs,direct,1,optimal,1,1,0,3,10");
+    let printed = desk.run("report a", 0);
+    assert!(printed.stdout.contains("different time limits or gaps, so they cannot be ranked"));
+    assert!(printed.stderr.contains("cbc direct: it is called optimal, but"));
 }
 
 #[test]

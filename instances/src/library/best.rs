@@ -62,7 +62,16 @@ impl Best {
     }
 
     pub fn gap(&self) -> Option<f64> {
-        Some((self.cost - self.bound()?) / self.cost.abs().max(1.0))
+        self.bound().map(|bound| self.gap_to(bound))
+    }
+
+    fn gap_to(&self, bound: f64) -> f64 {
+        (self.cost - bound) / self.cost.abs().max(1.0)
+    }
+
+    /// Whether just one solver has closed it.
+    pub fn awaits_confirmation(&self) -> bool {
+        self.bounds.values().filter(|proof| self.gap_to(proof.bound) <= Self::CLOSED_GAP).count() == 1
     }
 
     pub fn difficulty(&self) -> Difficulty {

@@ -20,6 +20,15 @@ pub fn contains(name: &str) -> bool {
     instances().any(|instance| instance.0 == name)
 }
 
+/// What to do about a name that the library lacks.
+pub fn advice(name: &str) -> String {
+    let near = instances().find(|instance| strsim::osa_distance(instance.0, &name.to_lowercase()) <= 1);
+    format!(
+        "use a built-in name such as `{}`; `mguc instances` lists them",
+        near.map_or("ieee33", |instance| instance.0)
+    )
+}
+
 /// An instance's files as (name, contents), starting with `case.toml`.
 pub fn files(name: &str) -> Option<Result<Vec<(&'static str, String)>>> {
     contains(name).then(|| recipe::files(name))

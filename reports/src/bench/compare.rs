@@ -77,8 +77,8 @@ pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Compar
     let header =
         ["Run", "Old cost", "New cost", "Old iterations", "New iterations", last[0], last[1], "Verdict"];
     let mut caption = format!("{regressions} of {} runs regressed.", lines.len());
-    if let Some(ratio) = slower.suite {
-        caption += &format!(" REGRESSION: the suite as a whole is {ratio:.2} times slower.");
+    if let Some(finding) = &slower.suite {
+        caption += &format!(" REGRESSION: {finding}.");
     }
     caption += " Figures are medians over the repeats.";
     let mut warnings = Vec::new();

@@ -31,11 +31,8 @@ impl<'a> Contrast<'a> {
     fn clause(&self, name: fn(&Standing) -> String) -> String {
         let (faster, slower) = (name(self.faster), name(self.slower));
         if self.is_clear {
-            format!(
-                "{slower} takes {:.1} times as long as {faster} ({})",
-                self.ratio(),
-                span(self.interval, 1)
-            )
+            let (low, high) = self.interval.unwrap_or_default();
+            format!("{slower} takes {:.2} times as long as {faster} ({low:.2} to {high:.2})", self.ratio())
         } else {
             format!("the cases do not tell {slower} from {faster}")
         }
@@ -59,7 +56,9 @@ pub(super) const METHOD: Factor =
 /// For each value that is held, every other standing against the fastest.
 fn contrasts(ranking: &Ranking, factor: Factor) -> BTreeMap<String, Vec<Contrast<'_>>> {
     let mut contrasts: BTreeMap<String, Vec<Contrast<'_>>> = BTreeMap::new();
-    for (place, slower) in ranking.standings.iter().enumerate().filter(|_| ranking.cases > 0) {
+    for (place, slower) in
+        ranking.standings.iter().enumerate().filter(|_| ranking.cases > 0 && ranking.has_equal_terms)
+    {
         let held = (factor.held)(slower);
         if let Some(faster) = ranking.standings[..place].iter().find(|other| (factor.held)(other) == held) {
             contrasts.entry(held).or_default().push(Contrast::new(ranking, faster, slower));
@@ -96,28 +95,32 @@ pub(super) fn table(rankings: &[Ranking], factor: Factor) -> Table {
 
 /// A paragraph on one ranking.
 pub(super) fn conclusion(ranking: &Ranking) -> String {
-    let Ranking { model, cases, standings } = ranking;
+    let Ranking { model, cases, has_equal_terms, standings } = ranking;
     let first = &standings[0];
     let record =
-        format!("{} of {} runs solved, with a mean of {:.2} s", first.solved, first.runs, first.mean_s);
+        format!("{} of {} runs solved and a mean of {:.2} s", first.solved, first.runs, first.mean_s);
     if standings.len() == 1 {
-        return format!("On {model} only {} ran: {record}.", first.name());
+        return format!("On {model} only {} ran, with {record}.", first.name());
     } else if *cases == 0 {
         return format!("On {model} the solvers share no case, so they cannot be ranked.");
+    } else if !has_equal_terms {
+        return format!(
+            "On {model} the solvers had different time limits or gaps, so they cannot be ranked."
+        );
     } else if standings.iter().all(|standing| standing.solved == 0) {
         return format!("On {model} no run was solved, so the solvers cannot be ranked.");
     } else if *cases < FEWEST_CASES {
         return format!(
-            "On {model}, {} comes first: {record}. A ranking needs {FEWEST_CASES} cases to say more, and this has {cases}.",
+            "On {model}, {} has {record}, and no other is faster. A ranking needs {FEWEST_CASES} cases to say more, and this has {cases}.",
             first.name()
         );
     }
     let rivals = standings[1..].iter().filter(|other| !Contrast::new(ranking, first, other).is_clear);
     let lead = match rivals.map(Standing::name).collect::<Vec<_>>().join(" or ") {
-        rivals if rivals.is_empty() => "is clearly the fastest".into(),
-        rivals => format!("comes first, but not clearly ahead of {rivals}"),
+        rivals if rivals.is_empty() => "It is clearly ahead of all others".into(),
+        rivals => format!("It is not clearly ahead of {rivals}"),
     };
-    let mut text = format!("On {model}, over {cases} cases, {} {lead}: {record}.", first.name());
+    let mut text = format!("On {model}, over {cases} cases, {} has {record}. {lead}.", first.name());
     for factor in [SOLVER, METHOD] {
         for (held, contrasts) in contrasts(ranking, factor) {
             let clauses: Vec<String> =

@@ -15,6 +15,14 @@ pub(super) fn best_for(row: &Row) -> Option<&'static Best> {
     (row.formulation == "minlp" || best.buses == 1).then_some(best)
 }
 
+/// Such a cost is trusted no further until someone has found out who is wrong.
+pub(super) fn is_too_cheap(row: &Row) -> bool {
+    best_for(row)
+        .and_then(Best::bound)
+        .zip(row.objective)
+        .is_some_and(|(bound, cost)| lies_above(bound, cost))
+}
+
 /// Why the run and the library cannot both be right.
 pub(super) fn contradiction(row: &Row) -> Option<String> {
     let best = best_for(row)?;
@@ -26,13 +34,20 @@ pub(super) fn contradiction(row: &Row) -> Option<String> {
         return Some(format!("{claim} contradicts the best known cost of {}", exact(best.cost)));
     }
     let (cost, bound) = row.objective.zip(best.bound())?;
-    lies_above(bound, cost)
+    is_too_cheap(row)
         .then(|| format!("its cost of {} contradicts the best known bound of {}", exact(cost), exact(bound)))
 }
 
 /// Says so if the run has a cheaper schedule than the library, and contradicts nothing.
 pub(super) fn improvement(row: &Row) -> Option<String> {
     let (best, cost) = (best_for(row)?, row.checked_cost()?);
-    (lies_above(best.cost, cost) && contradiction(row).is_none())
-        .then(|| format!("its cost of {} improves on the best known {}", money(cost), money(best.cost)))
+    if !lies_above(best.cost, cost) || contradiction(row).is_some() {
+        return None;
+    }
+    let mut text = format!("its cost of {} improves on the best known {}", money(cost), money(best.cost));
+    for (solver, proof) in best.bounds.iter().filter(|entry| lies_above(entry.1.bound, cost)) {
+        text +=
+            &format!(", and disproves the bound of {} that {solver} alone had reached", money(proof.bound));
+    }
+    Some(text)
 }

@@ -7,6 +7,7 @@ mod frame;
 mod history;
 mod known;
 mod measures;
+mod noise;
 mod ranking;
 mod report;
 mod row;

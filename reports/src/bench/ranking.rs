@@ -30,6 +30,8 @@ pub(super) struct Ranking {
     pub model: String,
     /// How many cases all standings share.
     pub cases: usize,
+    /// Whether they had the same time limits and gaps.
+    pub has_equal_terms: bool,
     /// The fastest first.
     pub standings: Vec<Standing>,
 }
@@ -122,7 +124,7 @@ pub(super) fn rank(
     };
     let mut standings: Vec<Standing> = (0..totals.height()).map(standing).collect();
     standings.sort_by(|a, b| a.mean_s.total_cmp(&b.mean_s));
-    Ranking { model: model.into(), cases: shared_cases, standings }
+    Ranking { model: model.into(), cases: shared_cases, has_equal_terms: true, standings }
 }
 
 /// Draws of the cases with replacement. The seed is fixed, so the same rows give the same report.

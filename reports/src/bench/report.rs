@@ -29,6 +29,7 @@ pub struct Report {
 type Contenders<'a> = BTreeMap<String, Vec<&'a Row>>;
 
 pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
+    let mut warnings: Vec<String> = drop_copies(&mut rows).into_iter().collect();
     flag_disputed_bounds(&mut rows);
     name_versions_apart(&mut rows);
     let longest_s = rows.iter().filter_map(|row| row.seconds).fold(0.0, f64::max);
@@ -36,12 +37,25 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
     let best = best_costs(&rows);
     let (unsupported, ran): (Vec<&Row>, Vec<&Row>) =
         rows.iter().partition(|row| row.status == RunStatus::Unsupported);
-    let mut warnings: Vec<String> = machine_warning(&rows).into_iter().collect();
+    warnings.extend(machine_warning(&rows));
+    let odd = |row: &Row| {
+        format!("{}: it is called optimal, but its time, cost or gap is missing or does not fit", row.name())
+    };
+    warnings.extend(
+        distinct(&rows, |row| row.is_inconsistent().then(|| odd(row))).into_iter().take(MOST_WARNINGS),
+    );
     warnings.extend(disputes(&rows).into_iter().take(MOST_WARNINGS));
     let (mut models, mut rankings) = (Vec::new(), Vec::new());
     for (model, rows) in group_by(ran.iter().copied(), Row::model) {
         let (rows, shared_cases) = on_common_problems(&model, rows, &mut warnings);
-        rankings.push(ranking::rank(&model, &rows, shared_cases, &best, shift_s));
+        let mut ranking = ranking::rank(&model, &rows, shared_cases, &best, shift_s);
+        ranking.has_equal_terms = has_equal_terms(&rows);
+        if !ranking.has_equal_terms {
+            warnings.push(format!(
+                "{model}: the solvers had different time limits or gaps, so their means do not compare"
+            ));
+        }
+        rankings.push(ranking);
         models.push((model, group_by(rows, Row::contender)));
     }
 
@@ -138,6 +152,26 @@ fn conclusions(rankings: &[Ranking], rows: &[&Row]) -> Vec<String> {
         ),
     }
     paragraphs
+}
+
+/// A folder that was copied must not count twice.
+fn drop_copies(rows: &mut Vec<Row>) -> Option<String> {
+    let (count, mut seen) = (rows.len(), std::collections::HashSet::new());
+    rows.retain(|row| {
+        row.seconds.is_none() || seen.insert(serde_json::to_string(row).expect("plain data serialises"))
+    });
+    (rows.len() < count)
+        .then(|| format!("{} rows are exact copies of others, and are left out", count - rows.len()))
+}
+
+/// Whether every contender had the same time limits and gaps on each problem.
+fn has_equal_terms(rows: &[&Row]) -> bool {
+    let terms = |rows: &Vec<&Row>| {
+        distinct(rows.iter().copied(), |row| Some(format!("{:?} {:?}", row.time_limit_s, row.target_gap)))
+    };
+    group_by(rows.iter().copied(), Row::problem)
+        .values()
+        .all(|all| group_by(all.iter().copied(), Row::contender).values().all(|own| terms(own) == terms(all)))
 }
 
 /// Runs of different programs, such as two merged commits, must not be averaged.

@@ -174,7 +174,7 @@ impl Row {
     }
 
     pub(super) fn checked_cost(&self) -> Option<f64> {
-        self.objective.filter(|_| !self.has_failed_check())
+        self.objective.filter(|_| !self.has_failed_check() && !super::known::is_too_cheap(self))
     }
 
     /// Whether a schedule of this cost would prove the run's bound, or its infeasibility, wrong.
@@ -186,6 +186,18 @@ impl Row {
         matches!(self.status, RunStatus::Optimal | RunStatus::Infeasible)
             && self.bound_disputed != Some(true)
             && !self.has_failed_check()
+            && !super::known::is_too_cheap(self)
+    }
+
+    /// Whether it is called optimal beside figures that `bench` never writes with that status.
+    pub(super) fn is_inconsistent(&self) -> bool {
+        let is_late = self
+            .seconds
+            .zip(self.time_limit_s)
+            .is_some_and(|(seconds, limit_s)| seconds > 2.0 * limit_s + 5.0);
+        let is_open = self.gap.zip(self.target_gap).is_some_and(|(gap, target)| gap > target);
+        self.status == RunStatus::Optimal
+            && (self.seconds.is_none() || self.objective.is_none() || is_late || is_open)
     }
 
     pub(super) fn moments(&self) -> Vec<Moment> {

@@ -1,21 +1,18 @@
 //! Tells slowdowns from noise, over a whole suite at once. `docs/benchmarks.md` gives the rule.
 
 use super::measures::{mean, median};
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use super::noise::{Noise, Sample, critical};
+use statrs::distribution::{Binomial, DiscreteCDF};
 
 /// A slowdown counts only above both of these.
 const SLOWER_BY: f64 = 1.25;
 const NOISE_S: f64 = 0.1;
 /// For a run without repeats.
 const SLOWER_BY_UNREPEATED: f64 = 1.5;
-/// The chance that noise marks any run at all, and that it marks the suite. Together they leave
-/// room below 1 in 20 for noise with heavy tails.
-const RUNS_FALSE_ALARM: f64 = 0.03;
-const SUITE_FALSE_ALARM: f64 = 0.01;
-/// From so many runs on, they show the noise and the machine's drift among themselves.
-const MANY_RUNS: usize = 8;
-/// A run's own variance is blended with the suite's, which counts for so many degrees of freedom.
-const POOLED_WEIGHT: f64 = 4.0;
+/// The chances that noise marks any run at all, the suite's mean, or a part of the suite.
+const RUNS_FALSE_ALARM: f64 = 0.024;
+const MEAN_FALSE_ALARM: f64 = 0.009;
+const PART_FALSE_ALARM: f64 = 0.016;
 
 /// One run's times in seconds, as (old, new) for each repeat.
 pub(super) type Times = Vec<(f64, f64)>;
@@ -23,126 +20,80 @@ pub(super) type Times = Vec<(f64, f64)>;
 pub(super) struct Slowdowns {
     /// For each run, its ratio if it is slower.
     pub runs: Vec<Option<f64>>,
-    /// The geometric mean of the ratios, if the suite as a whole is slower.
-    pub suite: Option<f64>,
+    /// A clause, if the runs together show a slowdown.
+    pub suite: Option<String>,
     /// The least ratio that a typical run would need, if the noise could be measured.
     pub detectable: Option<f64>,
 }
 
-/// The logarithms of one run's ratios.
-struct Sample {
+struct Timed {
     index: usize,
-    count: f64,
-    mean: f64,
-    median: f64,
-    /// From the mean, by repeat.
-    deviations: Vec<f64>,
+    sample: Sample,
     added_s: f64,
 }
 
-impl Sample {
+impl Timed {
     /// Returns `None` for a run that is too short to time.
-    fn new(index: usize, times: &Times) -> Option<Self> {
+    fn new((index, times): (usize, &Times)) -> Option<Self> {
         if median(times.iter().map(|&(old, new)| old.max(new)))? <= NOISE_S {
             return None;
         }
-        let logs = || times.iter().map(|(old, new)| (new.max(1e-6) / old.max(1e-6)).ln());
-        let mean = mean(logs())?;
+        let logs: Vec<f64> = times.iter().map(|(old, new)| (new.max(1e-6) / old.max(1e-6)).ln()).collect();
         Some(Self {
             index,
-            count: times.len() as f64,
-            mean,
-            median: median(logs())?,
-            deviations: logs().map(|log| log - mean).collect(),
+            sample: Sample::new(&logs)?,
             added_s: median(times.iter().map(|(old, new)| new - old))?,
         })
     }
-
-    fn squares(&self) -> f64 {
-        self.deviations.iter().map(|deviation| deviation * deviation).sum()
-    }
 }
 
-/// Takes out what all runs share in a repeat, which is a slow or fast spell of the machine. Returns the
-/// degrees of freedom that this spends.
-fn remove_spells(samples: &mut [Sample]) -> f64 {
-    let repeats = samples.iter().map(|sample| sample.deviations.len()).min().unwrap_or(1);
-    for repeat in 0..repeats {
-        let spell = mean(samples.iter().map(|sample| sample.deviations[repeat])).unwrap_or(0.0);
-        samples.iter_mut().for_each(|sample| sample.deviations[repeat] -= spell);
-    }
-    (repeats - 1) as f64
-}
-
-/// The value that Student's t passes with this chance.
-fn critical(chance: f64, freedom: f64) -> f64 {
-    StudentsT::new(0.0, 1.0, freedom).map_or(f64::INFINITY, |t| t.inverse_cdf(1.0 - chance))
-}
-
-/// Rousseeuw and Croux's Qn: a standard deviation that the runs which really changed hardly move.
-fn robust_deviation(sorted: &[f64]) -> f64 {
-    // Evenly spaced values stand for a very large suite.
-    let values: Vec<f64> = sorted.iter().copied().step_by(sorted.len().div_ceil(300)).collect();
-    let mut distances: Vec<f64> = (0..values.len())
-        .flat_map(|high| (0..high).map(move |low| (low, high)))
-        .map(|(low, high)| values[high] - values[low])
-        .collect();
-    distances.sort_by(f64::total_cmp);
-    2.22 * distances[distances.len() / 4]
-}
-
-fn suite_slowdown(samples: &[Sample]) -> Option<f64> {
-    let (count, average) = (samples.len() as f64, mean(samples.iter().map(|sample| sample.mean))?);
-    let variance = samples.iter().map(|sample| (sample.mean - average).powi(2)).sum::<f64>() / (count - 1.0);
-    let is_slower = samples.len() > 1
+fn slower_mean(runs: &[Timed]) -> Option<String> {
+    let (count, average) = (runs.len() as f64, mean(runs.iter().map(|run| run.sample.mean))?);
+    let variance = runs.iter().map(|run| (run.sample.mean - average).powi(2)).sum::<f64>() / (count - 1.0);
+    let is_slower = runs.len() > 1
         && average.exp() > SLOWER_BY
-        && samples.iter().map(|sample| sample.added_s).sum::<f64>() > NOISE_S
-        && average > critical(SUITE_FALSE_ALARM, count - 1.0) * (variance / count).sqrt();
-    is_slower.then(|| average.exp())
+        && runs.iter().map(|run| run.added_s).sum::<f64>() > NOISE_S
+        && average > critical(MEAN_FALSE_ALARM, count - 1.0) * (variance / count).sqrt();
+    is_slower.then(|| format!("the suite as a whole is {:.2} times slower", average.exp()))
 }
 
-pub(super) fn slowdowns(runs: &[Times]) -> Slowdowns {
-    let mut samples: Vec<Sample> =
-        runs.iter().enumerate().filter_map(|(index, times)| Sample::new(index, times)).collect();
-    let suite = suite_slowdown(&samples);
-    let mut means: Vec<f64> = samples.iter().map(|sample| sample.mean).collect();
-    means.sort_by(f64::total_cmp);
-    let has_many = means.len() >= MANY_RUNS;
+/// A sign test: noise makes as many runs much faster as much slower.
+fn slower_part(runs: &[Timed], drift: f64) -> Option<String> {
+    let is_slower = |run: &&Timed| run.sample.mean > drift.max(0.0) + SLOWER_BY.ln() && run.added_s > NOISE_S;
+    let slower = runs.iter().filter(is_slower).count() as u64;
+    let faster = runs.iter().filter(|run| run.sample.mean < drift - SLOWER_BY.ln()).count() as u64;
+    let chance = Binomial::new(0.5, slower + faster).ok()?.sf(slower.checked_sub(1)?);
+    (chance < PART_FALSE_ALARM)
+        .then(|| format!("{slower} runs are over {SLOWER_BY} times slower, and only {faster} as much faster"))
+}
 
-    let spent = if has_many { remove_spells(&mut samples) } else { 0.0 };
-    let within_freedom = samples.iter().map(|sample| sample.count - 1.0).sum::<f64>() - spent;
-    let pooled = samples.iter().map(Sample::squares).sum::<f64>() / within_freedom.max(1.0);
-    let between = if has_many { robust_deviation(&means) } else { 0.0 };
-    // Qn is about 80% as efficient as the standard deviation.
-    let freedom = within_freedom.max(if has_many { 0.8 * (means.len() - 1) as f64 } else { 0.0 });
-    // Bonferroni's correction: the runs share one chance of a false alarm.
-    let t = if freedom > 0.0 { critical(RUNS_FALSE_ALARM / samples.len() as f64, freedom) } else { 0.0 };
-    // What all runs lost or gained alike is the machine's. The lower quartile shows it even if most runs are slower.
-    let drift = match suite {
-        None if has_many => (means[means.len() / 4] + 0.674 * between)
-            .min(means[means.len() / 2])
-            .clamp(-SLOWER_BY.ln(), SLOWER_BY.ln()),
-        _ => 0.0,
-    };
-
-    let mut slower = vec![None; runs.len()];
-    let mut thresholds = Vec::new();
-    for sample in &samples {
-        let blended = (POOLED_WEIGHT * pooled + sample.squares()) / (POOLED_WEIGHT + sample.count - 1.0);
-        let standard_error = (blended.max(pooled) / sample.count).sqrt().max(between);
-        let beyond_noise = drift + t * standard_error;
-        let least = if sample.count > 1.0 { SLOWER_BY } else { SLOWER_BY_UNREPEATED }.ln();
+pub(super) fn slowdowns(all: &[Times]) -> Slowdowns {
+    let runs: Vec<Timed> = all.iter().enumerate().filter_map(Timed::new).collect();
+    let mut noise = Noise::of(&runs.iter().map(|run| &run.sample).collect::<Vec<_>>());
+    let mut drift = noise.drift.clamp(-SLOWER_BY.ln(), SLOWER_BY.ln());
+    let suite = slower_mean(&runs).or_else(|| slower_part(&runs, drift));
+    if suite.is_some() {
+        // The alarm stands anyway, and what the runs share is no longer the machine's.
+        noise.ignore_other_runs();
+        drift = drift.min(0.0);
+    }
+    let (mut slower, mut thresholds) = (vec![None; all.len()], Vec::new());
+    for Timed { index, sample, added_s } in &runs {
+        // Bonferroni's correction: the runs share one chance of a false alarm.
+        let beyond_noise = drift + noise.margin(sample, RUNS_FALSE_ALARM / runs.len() as f64);
+        let least = if sample.freedom() > 0.0 { SLOWER_BY } else { SLOWER_BY_UNREPEATED }.ln();
         thresholds.push(beyond_noise.max(least).exp());
-        if sample.mean > beyond_noise && sample.median > least && sample.added_s > NOISE_S {
-            slower[sample.index] = Some(sample.median.exp());
+        if sample.mean > beyond_noise && sample.median > least && *added_s > NOISE_S {
+            slower[*index] = Some(sample.median.exp());
         }
     }
-    Slowdowns { runs: slower, suite, detectable: median(thresholds).filter(|_| freedom > 0.0) }
+    Slowdowns { runs: slower, suite, detectable: median(thresholds).filter(|_| noise.is_known()) }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::bench::noise::MANY_RUNS;
     use rand::{Rng, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 
@@ -150,15 +101,17 @@ mod tests {
 
     /// Standard deviations of the time's logarithm, and the chance that a time is up to doubled.
     #[derive(Debug, Clone, Copy, Default)]
-    struct Noise {
+    struct Machine {
         each_time: f64,
+        /// In place of `each_time`, for every ninth run.
+        restless: Option<f64>,
         each_run: f64,
         each_suite: f64,
         stall: f64,
     }
 
     /// The share of reruns that raise an alarm, when the first `slowed` runs take 1.5 times as long.
-    fn alarms(noise: Noise, (runs, repeats): (usize, usize), slowed: usize) -> f64 {
+    fn alarms(noise: Machine, (runs, repeats): (usize, usize), slowed: usize) -> f64 {
         let has_alarm = |&seed: &u64| {
             let mut random = ChaCha8Rng::seed_from_u64(seed);
             let mut uniform = || random.random::<f64>();
@@ -171,7 +124,8 @@ mod tests {
                 let suite_s = 2.0 * draw(noise.each_suite, 0.0);
                 let run = |index| {
                     let run_s = suite_s * draw(noise.each_run, 0.0) * if index < slowed { 1.5 } else { 1.0 };
-                    (0..repeats).map(|_| run_s * draw(noise.each_time, noise.stall)).collect()
+                    let each_time = noise.restless.filter(|_| index % 9 == 8).unwrap_or(noise.each_time);
+                    (0..repeats).map(|_| run_s * draw(each_time, noise.stall)).collect()
                 };
                 (0..runs).map(run).collect()
             };
@@ -186,13 +140,14 @@ mod tests {
 
     #[test]
     fn fewer_than_one_rerun_in_twenty_raises_an_alarm() {
-        let plain = Noise { each_time: 0.12, ..Noise::default() };
+        let plain = Machine { each_time: 0.12, ..Machine::default() };
         for (noise, size) in [
             (plain, (36, 3)),
-            (Noise { each_time: 0.3, ..plain }, (36, 3)),
-            (Noise { stall: 0.08, ..plain }, (36, 3)),
-            (Noise { each_run: 0.1, ..plain }, (36, 3)),
-            (Noise { each_suite: 0.06, ..plain }, (36, 3)),
+            (Machine { each_time: 0.3, ..plain }, (36, 3)),
+            (Machine { stall: 0.08, ..plain }, (36, 3)),
+            (Machine { each_run: 0.1, ..plain }, (36, 3)),
+            (Machine { each_suite: 0.06, ..plain }, (36, 3)),
+            (Machine { each_time: 0.03, restless: Some(0.25), ..plain }, (36, 3)),
             (plain, (36, 1)),
             (plain, (MANY_RUNS, 3)),
             (plain, (MANY_RUNS - 1, 3)),
@@ -204,9 +159,18 @@ mod tests {
     }
 
     #[test]
+    fn gains_of_all_sizes_hide_no_slowdown() {
+        let run = |ratio: f64| [0.99, 1.0, 1.01].map(|jitter| (5.0, 5.0 * ratio * jitter)).to_vec();
+        let mut runs: Vec<Times> = (1..12).map(|gain| run(1.0 / f64::from(gain))).collect();
+        runs.push(run(1.5));
+        let marked: Vec<bool> = slowdowns(&runs).runs.iter().map(Option::is_some).collect();
+        assert_eq!(marked, [[false; 11].as_slice(), &[true]].concat());
+    }
+
+    #[test]
     fn a_slowdown_by_half_is_caught_in_one_run_in_many_and_in_all() {
-        for (each_time, slowed) in [(0.08, 1), (0.08, 6), (0.08, 18), (0.3, 36)] {
-            let share = alarms(Noise { each_time, ..Noise::default() }, (36, 3), slowed);
+        for (each_time, slowed) in [(0.08, 1), (0.1, 6), (0.1, 12), (0.1, 18), (0.3, 36)] {
+            let share = alarms(Machine { each_time, ..Machine::default() }, (36, 3), slowed);
             assert!(share > 0.9, "{share} for {slowed} runs at {each_time}");
         }
     }

@@ -85,7 +85,7 @@ fn fitted(evidence: &Evidence) -> Option<String> {
         .each_ref()
         .map(|solved| or_none(solved.cost(), |cost| grouped(cost, 0)));
     Some(format!(
-        "With {}, fitted to SC1's purchases in Table 3, those match within {:.0} kW in every hour, {} of SC1's states differ \
+        "With {}, fitted to SC1's purchases in Table 3, those match within {:.1} kW in every hour, {} of SC1's states differ \
          instead of {}, and the published commitments cost {} and {}.",
         fit.factors,
         distance(&fit.study.published, &fit.study.miqp[0])?.largest_kw,

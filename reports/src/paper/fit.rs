@@ -2,7 +2,7 @@
 
 use super::published::Published;
 use super::study::{Evidence, MapPoint, Solved};
-use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series, heat_map, notice};
+use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series, heat_map, notice, shortened};
 use crate::document::Figure;
 use crate::number::{grouped, or_none};
 use crate::schedule_figures::over_steps;
@@ -81,7 +81,9 @@ pub(super) fn maps(evidence: &Evidence) -> [Figure; 2] {
             let point = &map[row * columns.len() + column];
             let value = point.solved.as_ref().and_then(value);
             let mark = if point.is_optimal() { "" } else { "*" };
-            (value, value.map_or(point.status().replace('_', " "), |value| grouped(value, 0) + mark))
+            // A cell of the full map has room for seven letters.
+            let status = shortened(&point.status().replace('_', " "), if columns.len() > 8 { 7 } else { 12 });
+            (value, value.map_or(status, |value| grouped(value, 0) + mark))
         };
         let caption = format!(
             "{what} over the least power factors. Darker is larger. A star marks a solve that was ended before its gap closed; the table has its bound."
@@ -89,7 +91,7 @@ pub(super) fn maps(evidence: &Evidence) -> [Figure; 2] {
         Figure::new(
             name,
             caption,
-            heat_map((RENEWABLES_AXIS, &labels(&columns)), ("The generators'", &labels(&rows)), cell),
+            heat_map((RENEWABLES_AXIS, &labels(&columns)), ("The generators' factor", &labels(&rows)), cell),
         )
     };
     [

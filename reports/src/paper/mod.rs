@@ -94,7 +94,7 @@ impl Writer {
         self.heading("Claims");
         self.page.text(
             "Beside each verdict stands what becomes of the claim over the inputs that the paper does not print. The range covers \
-             the power factors, buses and price shapes that we tried. The profiles of load, wind and sun stay as they were fitted.",
+             the power factors, buses and prices that we tried. The profiles of load, wind and sun stay as they were fitted.",
         );
         self.page.table(verdicts::table(
             "The paper's results against ours, from its model: miqp with S = R = 20. The last column is the least certain input.",
@@ -190,14 +190,14 @@ pub fn reproduction(evidence: &Evidence) -> Reproduction {
     let mut writer = Writer { page: Document::new(title), tables: Vec::new(), fitted: None };
     writer.page.facts([("Paper", citation.clone())]);
     writer.heading("Findings");
-    writer.page.text(findings.join(" "));
+    findings.iter().for_each(|sentence| writer.page.text(sentence));
     writer.figures([fit::purchases(evidence)]);
     writer.page.warning(CAVEAT);
     troubles.iter().for_each(|trouble| writer.page.warning(trouble));
     writer.claims(&on_results, &on_arithmetic);
     writer.power_factors(evidence, &on_results);
     writer.heading("Other assumed inputs");
-    writer.page.text("Each draw below moves the devices whose buses the paper does not give, changes the power factors, and reshapes the price around the same mean.");
+    writer.page.text("Each draw below moves the devices whose buses the paper does not give, changes the power factors, and changes the shape and the mean of the price.");
     writer.table("sweep", sensitivity::variants(evidence));
     writer.table("sweep-claims", sensitivity::robustness(evidence));
     writer.study(study);

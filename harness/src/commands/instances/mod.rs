@@ -6,7 +6,6 @@ use crate::failure::{Exit, Result};
 use crate::output::{Output, text_files};
 use crate::{cli, terminal};
 use mguc_instances::internal::library::{self, Best, best_known};
-use mguc_instances::internal::suggest;
 use mguc_instances::{CaseFile, InputError};
 use mguc_models::internal::read_compact;
 use mguc_reports::internal::library_table;
@@ -16,7 +15,7 @@ use std::path::Path;
 pub fn run(arguments: &cli::Instances) -> Result<Exit> {
     let is_known = |name: &&String| library::contains(name);
     if let Some(name) = arguments.names.iter().find(|name| !is_known(name)) {
-        let fix = suggest(name, library::instances().map(|instance| instance.0));
+        let fix = library::advice(name);
         return Err(InputError::new(name.escape_debug(), "the library has no such instance", fix).into());
     }
     let is_asked =

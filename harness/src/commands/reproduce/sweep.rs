@@ -11,6 +11,8 @@ const PLACED: [&str; 2] = ["CG1", "ESD2"];
 /// From below the grid's inferred value to about where an island runs short of reactive power.
 const POWER_FACTORS: std::ops::Range<f64> = 0.5..0.86;
 const LARGEST_PRICE_SWING: f64 = 0.4;
+/// Odd draws raise the mean price by such a share and even ones lower it, so that a few reach both ways.
+const PRICE_SHIFTS: std::ops::Range<f64> = 0.1..0.4;
 
 pub struct Draw {
     pub description: String,
@@ -54,18 +56,24 @@ pub fn draw(case: &Case, seed: u64, number: u64) -> Draw {
     if let Some(grid) = &case.grid {
         let (swing, peak_step) =
             (random.random_range(0.0..LARGEST_PRICE_SWING), random.random_range(0..case.steps));
+        let shift = random.random_range(PRICE_SHIFTS) * if number % 2 == 1 { 1.0 } else { -1.0 };
         let wave =
             |step: usize| 1.0 + swing * (TAU * (step as f64 - peak_step as f64) / case.steps as f64).cos();
         for (key, prices) in [("buy_price", &grid.buy_price), ("sell_price", &grid.sell_price)] {
             let size = |weight: &dyn Fn(usize) -> f64| {
                 (0..case.steps).map(|step| prices.at(step).abs() * weight(step)).sum::<f64>()
             };
-            let level = size(&|_| 1.0) / size(&wave).max(f64::MIN_POSITIVE);
+            let level = (1.0 + shift) * size(&|_| 1.0) / size(&wave).max(f64::MIN_POSITIVE);
             let reshaped: Vec<f64> =
                 (0..case.steps).map(|step| prices.at(step) * wave(step) * level).collect();
             overrides += &format!("grid.{key} = {reshaped:?}\n");
         }
-        description += &format!("; price ±{:.0}%, raised most in hour {}", 100.0 * swing, peak_step + 1);
+        description += &format!(
+            "; price {:+.0}% and ±{:.0}%, raised most in hour {}",
+            100.0 * shift,
+            100.0 * swing,
+            peak_step + 1
+        );
     }
     Draw { description, overrides }
 }

@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 import os
 import sys
-from typing import Any, Callable, TypedDict
+from collections.abc import Callable
+from typing import Any, TypedDict
 
 Terms = list[tuple[int, float]]
 INFINITY = 1e20
@@ -93,11 +94,10 @@ class Progress:
 
 
 def serve(version: str, solve: Callable[[Job], Answer]) -> None:
+    """Any other error ends the process, and the loader in process.rs reports it."""
     send("Ready", version)
     for line in sys.stdin:
         try:
             send("Done", solve(json.loads(line)))
         except LicenceError as refusal:
             send("Refused", " ".join(str(refusal).split()))
-        except Exception as error:
-            send("Failed", " ".join(str(error).split()))
