@@ -71,6 +71,16 @@ pub(crate) fn notice(text: &str) -> String {
     })
 }
 
+/// Adds a few words of our own in the bottom right corner, which stay with the figure when it leaves its caption.
+pub(crate) fn stamped(svg: &str, words: &'static str) -> String {
+    let style = r##"text-anchor="end" font-family="sans-serif" font-size="24" fill="#555555""##;
+    svg.replacen(
+        "</svg>",
+        &format!("<text x=\"99%\" y=\"100%\" dy=\"-14\" {style}>{words}</text>\n</svg>"),
+        1,
+    )
+}
+
 /// About 300 dots per inch at a journal's full text width.
 pub(crate) fn png(svg: &str) -> Vec<u8> {
     const SCALE: f32 = 3.0;

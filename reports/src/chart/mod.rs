@@ -8,7 +8,7 @@ mod one_line;
 mod tree_layout;
 
 pub(crate) use axis::Axis;
-pub(crate) use canvas::{BLACK_INDEX, COLOURS, notice, png, shortened};
+pub(crate) use canvas::{BLACK_INDEX, COLOURS, notice, png, shortened, stamped};
 pub(crate) use heat_map::heat_map;
 pub(crate) use network_map::network_at_work;
 pub(crate) use one_line::one_line_diagram;

@@ -110,7 +110,7 @@ fn grid_hours(ledger: &mut Ledger, published: &Published, [sc1, sc2]: &Pair) {
         "The hours in which SC1 buys at the limit",
         &published.sc1_hours_at_import_limit,
         at_limit,
-        SAME_HOURS,
+        "the same hours, within 1 kW of the limit",
     );
     ledger.last().is_used_by_fit = true;
     ledger.hours(

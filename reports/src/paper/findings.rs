@@ -19,7 +19,7 @@ pub(super) fn sentences(evidence: &Evidence, on_results: &[Judged], on_arithmeti
     [
         conclusion(evidence),
         format!(
-            "Under our assumed inputs SC1 costs {} and SC2 {}, against the published {} and {}; of the paper's results, {}.",
+            "Under our inputs, some assumed and some fitted to the paper, SC1 costs {} and SC2 {}, against the published {} and {}; of the paper's results, {}.",
             ours[0],
             ours[1],
             published[0],
@@ -29,8 +29,8 @@ pub(super) fn sentences(evidence: &Evidence, on_results: &[Judged], on_arithmeti
         power_factors(evidence),
         fitted(evidence).unwrap_or("No pair of power factors could be fitted to Table 3.".into()),
         format!(
-            "Over all the inputs that we tried, {} results hold throughout, {} differ throughout and {} cannot be decided, \
-             while the paper's own arithmetic passes {} of {} checks.",
+            "Over all the inputs that we tried, we find {} of its results to hold throughout and {} to differ throughout, and \
+             cannot decide {}; its own arithmetic passes {} of {} checks.",
             in_range(Range::Holds),
             in_range(Range::Differs),
             in_range(Range::Undecided),
@@ -46,7 +46,11 @@ fn conclusion(evidence: &Evidence) -> String {
     let cheaper = costs.iter().filter(|(sc1, sc2)| sc2 < sc1).count();
     let verdict = match costs.len() {
         0 => "could not be tested".into(),
-        all if all == cheaper => format!("holds under all {all} sets of inputs that we solved both for"),
+        all if all == cheaper => {
+            format!(
+                "holds under all {all} sets of inputs that we solved both for, as SC2's wider choice suggests"
+            )
+        }
         all => format!("holds under {cheaper} of the {all} sets of inputs that we solved both for"),
     };
     format!(
@@ -62,12 +66,16 @@ fn power_factors(evidence: &Evidence) -> String {
         return "The paper does not print its power factors, and SC1 was solved under none that we tried."
             .into();
     };
-    let is_within = (least..=most).contains(&evidence.study.published.scenarios()[0].cost);
+    let published = evidence.study.published.scenarios()[0].cost;
+    // The dearest points lean on overstated losses, so their cost is not worth quoting.
+    let end = if most > published {
+        format!("beyond the published {}", grouped(published, 0))
+    } else {
+        format!("{}, short of the published cost", grouped(most, 0))
+    };
     format!(
-        "The paper does not print its power factors, and they alone move SC1's cost from {} to over {}, a range that {} the published cost.",
-        grouped(least, 0),
-        grouped(most, 0),
-        if is_within { "holds" } else { "misses" },
+        "The paper does not print its power factors, and they alone move SC1's cost from {} to {end}.",
+        grouped(least, 0)
     )
 }
 
@@ -86,11 +94,12 @@ fn fitted(evidence: &Evidence) -> Option<String> {
         .map(|solved| or_none(solved.cost(), |cost| grouped(cost, 0)));
     Some(format!(
         "With {}, fitted to SC1's purchases in Table 3, those match within {:.1} kW in every hour, {} of SC1's states differ \
-         instead of {}, and the published commitments cost {} and {}.",
+         instead of {}, and SC1 costs {}, while the published commitments cost {} and {}.",
         fit.factors,
         distance(&fit.study.published, &fit.study.miqp[0])?.largest_kw,
         states(&fit.study),
         states(&evidence.study),
+        or_none(fit.study.miqp[0].cost(), |cost| grouped(cost, 0)),
         commitments[0],
         commitments[1],
     ))

@@ -1,10 +1,11 @@
 //! SC1 over the two unprinted power factors, and the pair that best fits its published purchases.
 
+use super::ledger::hours_where;
 use super::published::Published;
 use super::study::{Evidence, MapPoint, Solved};
-use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series, heat_map, notice, shortened};
+use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series, heat_map, notice, shortened, stamped};
 use crate::document::Figure;
-use crate::number::{grouped, or_none};
+use crate::number::{grouped, or_none, ranges};
 use crate::schedule_figures::over_steps;
 use crate::table::Table;
 use mguc_instances::internal::decimal;
@@ -31,6 +32,19 @@ pub fn best_fit<'a>(published: &Published, map: &'a [MapPoint]) -> Option<&'a Ma
     let with_distance =
         |point: &'a MapPoint| Some((distance(published, point.solved.as_ref()?)?.root_mean_square_kw, point));
     map.iter().filter_map(with_distance).min_by(|a, b| a.0.total_cmp(&b.0)).map(|nearest| nearest.1)
+}
+
+/// How much evidence the fit rests on.
+pub(super) fn reach(evidence: &Evidence) -> Option<String> {
+    const MOVED_KW: f64 = 25.0;
+    let [before, after] =
+        [&evidence.study, &evidence.fit.as_ref()?.study].map(|study| study.miqp[0].device("grid"));
+    let changes_kw: Vec<f64> = before?.p_kw.iter().zip(&after?.p_kw).map(|(a, b)| (a - b).abs()).collect();
+    Some(format!(
+        "The hours in which the fit moves SC1's purchases by more than {MOVED_KW} kW are: {}. The two factors rest on those \
+         hours alone. They show that the difference can come from unprinted inputs, and not that the paper used this pair.",
+        ranges(&hours_where(&changes_kw, |kw| kw > MOVED_KW))
+    ))
 }
 
 pub(super) fn table(evidence: &Evidence) -> Table {
@@ -76,7 +90,7 @@ pub(super) fn maps(evidence: &Evidence) -> [Figure; 2] {
     let (rows, columns) =
         (levels(map, |point| point.factors.generators), levels(map, |point| point.factors.renewables));
     let labels = |levels: &[f64]| levels.iter().map(|&level| decimal(level, 2)).collect::<Vec<_>>();
-    let draw = |name: &str, what: &str, value: &dyn Fn(&Solved) -> Option<f64>| {
+    let draw = |name: &str, what: &str, stamp, value: &dyn Fn(&Solved) -> Option<f64>| {
         let cell = |column: usize, row: usize| {
             let point = &map[row * columns.len() + column];
             let value = point.solved.as_ref().and_then(value);
@@ -86,19 +100,18 @@ pub(super) fn maps(evidence: &Evidence) -> [Figure; 2] {
             (value, value.map_or(status, |value| grouped(value, 0) + mark))
         };
         let caption = format!(
-            "{what} over the least power factors. Darker is larger. A star marks a solve that was ended before its gap closed; the table has its bound."
+            "{what} over the least power factors. Darker is larger, and the steps are uneven. A star marks a solve that was ended before its gap closed; the table has its bound."
         );
-        Figure::new(
-            name,
-            caption,
-            heat_map((RENEWABLES_AXIS, &labels(&columns)), ("The generators' factor", &labels(&rows)), cell),
-        )
+        let svg =
+            heat_map((RENEWABLES_AXIS, &labels(&columns)), ("The generators' factor", &labels(&rows)), cell);
+        Figure::new(name, caption, stamped(&svg, stamp))
     };
     [
-        draw("power-factors-cost", "SC1's cost", &Solved::cost),
+        draw("power-factors-cost", "SC1's cost", "Cost (* gap open)", &Solved::cost),
         draw(
             "power-factors-distance",
-            "SC1's distance from Table 3, as the root mean square in kW,",
+            "SC1's distance from Table 3, as the root mean square in kW over all hours,",
+            "RMS in kW (* gap open)",
             &|solved| Some(distance(&evidence.study.published, solved)?.root_mean_square_kw),
         ),
     ]

@@ -18,7 +18,7 @@ pub use published::{Published, SCENARIOS};
 pub use study::{Evidence, Fit, GridPoint, MapPoint, Pair, PowerFactors, Solved, Study, Variant};
 
 use crate::Files;
-use crate::chart::png;
+use crate::chart::{png, stamped};
 use crate::document::{Document, Figure};
 use crate::table::Table;
 use verdicts::Judged;
@@ -82,6 +82,9 @@ impl Writer {
     fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {
         for mut figure in figures {
             self.mark(&mut figure.name, &mut figure.caption);
+            if self.fitted.is_some() {
+                figure.svg = stamped(&figure.svg, "Fitted power factors");
+            }
             self.page.figure(figure);
         }
     }
@@ -94,10 +97,11 @@ impl Writer {
         self.heading("Claims");
         self.page.text(
             "Beside each verdict stands what becomes of the claim over the inputs that the paper does not print. The range covers \
-             the power factors, buses and prices that we tried. The profiles of load, wind and sun stay as they were fitted.",
+             the power factors, buses, prices and load levels that we tried. The shapes of load, wind and sun stay as they were fitted, \
+             so other shapes may overturn a claim that differs throughout.",
         );
         self.page.table(verdicts::table(
-            "The paper's results against ours, from its model: miqp with S = R = 20. The last column is the least certain input.",
+            "The paper's results against ours, from its model: miqp with S = R = 20. The last column is the least certain kind of input that a claim rests on.",
             on_results,
             &["claim", "published", "ours", "verdict", "over the unprinted inputs", "rule", "inputs"],
         ));
@@ -115,6 +119,7 @@ impl Writer {
              commitment can supply it. The fit is the point of this map that lies nearest to Table 3, by the root mean square. Near \
              the edge the paper's model can lean on losses that it overstates, so a real network may give out sooner.",
         );
+        fit::reach(evidence).into_iter().for_each(|text| self.page.text(text));
         self.figures(fit::maps(evidence));
         self.table("power-factors", fit::table(evidence));
         if let Some(fit) = &evidence.fit {
@@ -197,7 +202,7 @@ pub fn reproduction(evidence: &Evidence) -> Reproduction {
     writer.claims(&on_results, &on_arithmetic);
     writer.power_factors(evidence, &on_results);
     writer.heading("Other assumed inputs");
-    writer.page.text("Each draw below moves the devices whose buses the paper does not give, changes the power factors, and changes the shape and the mean of the price.");
+    writer.page.text("Each draw below moves the devices whose buses the paper does not give, changes the power factors and the load's level, and changes the shape and the mean of the price.");
     writer.table("sweep", sensitivity::variants(evidence));
     writer.table("sweep-claims", sensitivity::robustness(evidence));
     writer.study(study);

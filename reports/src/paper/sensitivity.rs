@@ -91,9 +91,13 @@ pub(super) fn pairs(evidence: &Evidence) -> impl Iterator<Item = &Pair> {
 /// open counts too: the slow solves are the extreme ones, and without them the range would look narrow.
 pub(super) fn samples(evidence: &Evidence) -> Vec<Vec<Claim>> {
     let mut pairs: Vec<Pair> = pairs(evidence).cloned().collect();
-    let known: Vec<String> = pairs.iter().map(|pair| pair[0].case.fingerprint()).collect();
-    for sc1 in evidence.map.iter().filter_map(|point| point.solved.as_ref()) {
-        if !known.contains(&sc1.case.fingerprint()) {
+    let own_hash = evidence.study.miqp[0].case.fingerprint();
+    for point in &evidence.map {
+        let is_counted = evidence.fit.as_ref().is_some_and(|fit| fit.factors == point.factors)
+            || evidence.sweep.iter().any(|variant| variant.map_point == Some(point.factors));
+        if let Some(sc1) =
+            point.solved.as_ref().filter(|sc1| !is_counted && sc1.case.fingerprint() != own_hash)
+        {
             pairs.push([sc1.clone(), Solved { case: sc1.case.clone(), outcome: Err("not solved".into()) }]);
         }
     }

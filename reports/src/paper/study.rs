@@ -26,6 +26,8 @@ pub struct GridPoint {
 pub struct Variant {
     /// Of its draw, or 0 if it was chosen.
     pub number: u64,
+    /// The point of the map that it was chosen from.
+    pub map_point: Option<PowerFactors>,
     pub description: String,
     pub pair: Pair,
 }

@@ -173,7 +173,10 @@ fn generators(case: &Case) -> Table {
     };
     let rows = [row("Bus", &|unit| bus_name(case, unit.bus))]
         .into_iter()
-        .chain(parameters.map(|(title, value)| row(title, &|unit| limit(value(unit)))));
+        .chain(parameters.map(|(title, value)| row(title, &|unit| limit(value(unit)))))
+        .chain([row("Least power factor (not printed)", &|unit| {
+            or_none(unit.reactive.min_power_factor, limit)
+        })]);
     Table::new("Table A1. Generators, as solved.", row("Parameter", &|unit| unit.name.clone()), rows)
 }
 

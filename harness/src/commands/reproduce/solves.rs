@@ -30,7 +30,7 @@ pub const QUICK: Extent = Extent {
     scenarios: [1, 0],
     voltage_steps: &[0, 5, 20],
     flow_segments: &[5, 10, 20, 40],
-    draws: 6,
+    draws: 4,
     generator_factors: &[0.55, 0.75, 0.8, 0.85, 0.9, 0.95],
     renewable_factors: &[0.55, 0.8, 0.85, 0.9, 0.95, 1.0],
     is_hurried: true,
@@ -192,36 +192,37 @@ impl Runner<'_> {
         Ok(on_all_cores(&rows, solve_row).into_iter().flatten().collect())
     }
 
+    /// The draws stay on the cheap side of SC1's published cost, so the claims on both scenarios also get
+    /// `beyond`, a point of the map past it.
     fn sweep(
         &self,
         file: &CaseFile,
         cases: &[Case; 2],
         seed: u64,
-        beyond: Option<PowerFactors>,
+        beyond: Option<&MapPoint>,
     ) -> Result<Vec<Variant>> {
         let mut draws = Vec::new();
+        if let Some(MapPoint { factors, solved }) = beyond {
+            let description =
+                format!("Not drawn: the map's cheapest point above SC1's published cost, with {factors}");
+            let overrides = cases.each_ref().map(|case| sweep::with_power_factors(case, *factors));
+            draws.push((0, description, with_overrides(file, overrides)?, solved.as_ref()));
+        }
         for number in 1..=self.extent.draws {
             let [first, second] = cases.each_ref().map(|case| sweep::draw(case, seed, number));
             draws.push((
                 number,
                 first.description,
                 with_overrides(file, [first.overrides, second.overrides])?,
+                None,
             ));
         }
-        if let Some(factors) = beyond {
-            let description =
-                format!("Not drawn: the map's cheapest point above SC1's published cost, with {factors}");
-            let cases =
-                with_overrides(file, cases.each_ref().map(|case| sweep::with_power_factors(case, factors)))?;
-            // It is the slowest, so it starts first.
-            draws.insert(0, (0, description, cases));
-        }
-        Ok(on_all_cores(&draws, |(number, description, cases)| Variant {
-            number: *number,
-            description: description.clone(),
-            pair: cases
-                .each_ref()
-                .map(|case| self.solve(&format!("draw {number}"), case, &self.papers, Detail::ScheduleOnly)),
+        Ok(on_all_cores(&draws, |(number, description, [sc1, sc2], known_sc1)| {
+            let solve =
+                |case| self.solve(&format!("draw {number}"), case, &self.papers, Detail::ScheduleOnly);
+            let pair = [known_sc1.map_or_else(|| solve(sc1), Solved::clone), solve(sc2)];
+            let map_point = known_sc1.and(beyond).map(|point| point.factors);
+            Variant { number: *number, map_point, description: description.clone(), pair }
         }))
     }
 }
@@ -249,7 +250,8 @@ pub fn solve_all(
     let solves = 1
         + in_studies
         + extent.generator_factors.len() * extent.renewable_factors.len()
-        + 2 * (extent.draws as usize + 1);
+        + 2 * extent.draws as usize
+        + 1;
     let (mut papers, mut finest) = (exact.clone(), exact.clone());
     (papers.formulation, finest.gap) = (Formulation::Miqp, Some(TEN_UNIT_GAP));
     let runner = Runner {
@@ -266,16 +268,20 @@ pub fn solve_all(
     let map = runner.map(file, &cases[0], published_cost)?;
     let mut fit = None;
     if let Some(&MapPoint { factors, .. }) = best_fit(published, &map) {
-        let fitted =
-            with_overrides(file, cases.each_ref().map(|case| sweep::with_power_factors(case, factors)))?;
+        // The name goes into each fitted schedule's result and page.
+        let name =
+            format!("name = 'fitted power factors {} and {}'\n", factors.generators, factors.renewables);
+        let fitted = with_overrides(
+            file,
+            cases.each_ref().map(|case| name.clone() + &sweep::with_power_factors(case, factors)),
+        )?;
         fit = Some(Fit {
             factors,
             study: runner.study(&fitted, published, &ten_unit, extent.scenarios[1], ", fitted")?,
         });
     }
-    // The draws stay on the cheap side of the published cost, so the claims on both scenarios need one from beyond it.
-    let dear_points = map.iter().filter_map(|point| Some((point.solved.as_ref()?.cost()?, point.factors)));
-    let beyond = dear_points.filter(|point| point.0 > published_cost).min_by(|a, b| a.0.total_cmp(&b.0));
+    let with_costs = map.iter().filter_map(|point| Some((point.solved.as_ref()?.cost()?, point)));
+    let beyond = with_costs.filter(|point| point.0 > published_cost).min_by(|a, b| a.0.total_cmp(&b.0));
     let sweep = runner.sweep(file, cases, seed, beyond.map(|point| point.1))?;
     if runner.stop.load(Ordering::Relaxed) {
         return Err(Failure::new("interrupted; no report was written"));
