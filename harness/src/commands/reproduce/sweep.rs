@@ -11,7 +11,7 @@ const PLACED: [&str; 2] = ["CG1", "ESD2"];
 /// From below the grid's inferred value to about where an island runs short of reactive power.
 const POWER_FACTORS: std::ops::Range<f64> = 0.5..0.86;
 const LARGEST_PRICE_SWING: f64 = 0.4;
-/// Odd draws raise the mean price and the load by such shares and even ones lower them, so that a few reach both ways.
+/// Shares by which the mean price and the load move. Any four draws in a row have every pair of directions.
 const PRICE_SHIFTS: std::ops::Range<f64> = 0.1..0.4;
 const LOAD_SHIFTS: std::ops::Range<f64> = 0.005..0.02;
 
@@ -54,15 +54,15 @@ pub fn draw(case: &Case, seed: u64, number: u64) -> Draw {
         }
     }
     let mut description = format!("{}; {factors}", parts.join(", "));
-    let direction = if number % 2 == 1 { 1.0 } else { -1.0 };
-    let load_shift = direction * random.random_range(LOAD_SHIFTS);
+    let direction = |is_up: bool| if is_up { 1.0 } else { -1.0 };
+    let load_shift = direction(!matches!(number % 4, 1 | 2)) * random.random_range(LOAD_SHIFTS);
     let scale: Vec<f64> = (0..case.steps).map(|step| (1.0 + load_shift) * case.load_scale.at(step)).collect();
     overrides += &format!("demand.scale = {scale:?}\n");
     description += &format!("; load {:+.1}%", 100.0 * load_shift);
     if let Some(grid) = &case.grid {
         let (swing, peak_step) =
             (random.random_range(0.0..LARGEST_PRICE_SWING), random.random_range(0..case.steps));
-        let shift = direction * random.random_range(PRICE_SHIFTS);
+        let shift = direction(number % 2 == 1) * random.random_range(PRICE_SHIFTS);
         let wave =
             |step: usize| 1.0 + swing * (TAU * (step as f64 - peak_step as f64) / case.steps as f64).cos();
         for (key, prices) in [("buy_price", &grid.buy_price), ("sell_price", &grid.sell_price)] {
