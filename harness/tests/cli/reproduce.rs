@@ -62,6 +62,8 @@ fn the_paper_is_reproduced_in_an_empty_folder() {
         column(name)[column("claim").iter().position(|text| text.starts_with(claim)).unwrap()].clone()
     };
     assert_eq!(cell("The cost in SC1", "over the unprinted inputs"), "cannot be decided");
+    // Half a percent less load reproduces it.
+    assert_eq!(cell("Purchases in SC2", "over the unprinted inputs"), "cannot be decided");
     assert_eq!(cell("Staying connected", "over the unprinted inputs"), "holds throughout");
     assert_eq!(
         ["Purchases in SC1", "Purchases in SC2"].map(|claim| cell(claim, "used by the fit")),

@@ -24,6 +24,8 @@ struct Cbc;
 fn parameters(request: &Request<'_>) -> Vec<(&'static CStr, String)> {
     let mut parameters = vec![
         (c"logLevel", u8::from(request.verbose).to_string()),
+        // Its integer preprocessing can cut off the optimum, as on `feeder-33-quarters`.
+        (c"preprocess", "off".into()),
         // Its default is CPU time.
         (c"timeMode", "elapsed".into()),
         (c"seconds", request.clock.remaining_s().min(1e9).to_string()),
@@ -36,7 +38,7 @@ fn parameters(request: &Request<'_>) -> Vec<(&'static CStr, String)> {
     parameters.extend(request.cutoff.map(|cutoff| (c"cutoff", cutoff.to_string())));
     parameters.extend(request.node_limit.map(|nodes| (c"maxNodes", nodes.to_string())));
     if request.is_careful {
-        parameters.extend([(c"preprocess", "off".into()), (c"presolve", "off".into())]);
+        parameters.push((c"presolve", "off".into()));
     }
     // `threads` stays unset: its threaded search is suspected of a rare hang in a forked child.
     parameters

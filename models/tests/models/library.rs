@@ -47,3 +47,13 @@ fn a_quick_instance_solves_to_its_best_known_cost() {
         assert_near(found.objective.unwrap(), best.cost, 1e-4 * best.cost.abs());
     }
 }
+
+#[test]
+#[cfg(feature = "cbc")]
+fn cbc_does_not_preprocess_the_optimum_away() {
+    let (name, mut settings) = ("feeder-33-quarters", Settings::default());
+    (settings.solver, settings.gap) = (mguc_models::Solver::Cbc, Some(0.002));
+    let found = solve(&CaseFile::open(name).unwrap().default_scenario().unwrap(), &settings).unwrap();
+    assert_eq!(found.status, Status::Optimal);
+    assert!(found.bound.unwrap() <= best_known()[name].cost, "{:?}", found.bound);
+}

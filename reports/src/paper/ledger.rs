@@ -28,8 +28,8 @@ pub(super) struct Claim {
     pub rule: String,
     pub verdict: Verdict,
     pub basis: Basis,
-    /// For a number: whether ours lies above the published one.
-    pub is_above: Option<bool>,
+    /// For a number: ours less the published one.
+    pub miss: Option<f64>,
     pub is_used_by_fit: bool,
 }
 
@@ -65,7 +65,7 @@ impl Ledger {
             rule: rule.into(),
             verdict,
             basis: self.basis,
-            is_above: None,
+            miss: None,
             is_used_by_fit: false,
         });
     }
@@ -90,7 +90,7 @@ impl Ledger {
             tolerance.1,
             ours.map(|ours| (show(ours), (ours - published).abs() <= tolerance.0)),
         );
-        self.last().is_above = ours.map(|ours| ours > published);
+        self.last().miss = ours.map(|ours| ours - published);
     }
 
     pub fn hours(&mut self, text: &str, published: &[usize], ours: Option<Vec<usize>>, rule: &str) {

@@ -25,11 +25,13 @@ impl Range {
     /// `samples` are one claim under each set of inputs that tests it.
     pub fn of(samples: &[Claim]) -> Self {
         let are_all = |verdict| samples.len() > 1 && samples.iter().all(|claim| claim.verdict == verdict);
-        // Inputs between two that miss on either side may hit the published number.
-        let is_on_one_side = samples.iter().all(|claim| claim.is_above == samples[0].is_above);
+        // A number that moves further than it misses may well be hit by inputs that were not tried.
+        let misses = || samples.iter().filter_map(|claim| claim.miss);
+        let spread = misses().fold(f64::MIN, f64::max) - misses().fold(f64::MAX, f64::min);
+        let is_out_of_reach = misses().all(|miss| miss.abs() > spread);
         if are_all(Verdict::Reproduced) {
             Self::Holds
-        } else if are_all(Verdict::Differs) && is_on_one_side {
+        } else if are_all(Verdict::Differs) && is_out_of_reach {
             Self::Differs
         } else {
             Self::Undecided
@@ -135,15 +137,15 @@ mod tests {
     use crate::paper::ledger::{Basis, Ledger};
 
     #[test]
-    fn a_number_that_is_missed_on_both_sides_is_not_said_to_differ_throughout() {
+    fn a_number_that_moves_further_than_it_misses_is_not_said_to_differ_throughout() {
         let range = |ours: &[f64]| {
             let mut ledger = Ledger::new(Basis::Assumed);
             ours.iter().for_each(|&ours| ledger.number("", 100.0, Some(ours), 0, (1.0, "")));
             Range::of(&ledger.claims)
         };
         assert_eq!(range(&[99.5, 100.5]), Range::Holds);
-        assert_eq!(range(&[80.0, 90.0]), Range::Differs);
-        for ours in [&[90.0, 110.0][..], &[90.0, 100.0], &[90.0], &[]] {
+        assert_eq!(range(&[80.0, 85.0]), Range::Differs);
+        for ours in [&[90.0, 110.0][..], &[80.0, 95.0], &[90.0, 100.0], &[90.0], &[]] {
             assert_eq!(range(ours), Range::Undecided, "{ours:?}");
         }
     }

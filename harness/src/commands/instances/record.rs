@@ -11,6 +11,9 @@ use mguc_reports::internal::bench::lies_above;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+/// A smaller gain may come from the solvers' tolerances alone.
+const LEAST_GAIN: f64 = 1e-6;
+
 pub fn run(library: &Path, results: &[PathBuf]) -> Result<Exit> {
     let path = library.join("best.toml");
     let mut known: BTreeMap<String, Best> = toml::from_str(&read_text(&path, limits::TOML_BYTES)?)
@@ -26,7 +29,7 @@ pub fn run(library: &Path, results: &[PathBuf]) -> Result<Exit> {
         }
         if let Some((text, cost)) = stored_form(case, solution, folder)? {
             let best = known.entry(case.name.clone()).or_insert_with(|| without_results(case));
-            if cost < best.cost {
+            if cost + LEAST_GAIN * cost.abs() < best.cost {
                 best.cost = cost;
                 schedules.insert(&case.name, text);
             }
