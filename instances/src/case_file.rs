@@ -3,9 +3,10 @@
 use crate::document::{NAME_RULE, Node, Value, is_valid_name};
 use crate::error::{InputError, Result, quoted, suggest};
 use crate::import::pglib;
+use crate::limits::Size;
 use crate::read::{self, Files};
 use crate::source::Source;
-use crate::{Case, library, limits, scenario, text};
+use crate::{Case, CaseData, forecasts, library, limits, scenario, text};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -37,7 +38,7 @@ pub struct CaseFile {
     default_name: String,
     /// About the file as a whole.
     warnings: Vec<String>,
-    size_factor: usize,
+    size: Size,
     files: Files,
     window: Window,
     scenarios: Vec<String>,
@@ -141,7 +142,7 @@ impl CaseFile {
             path: None,
             default_name: "case".into(),
             warnings: Vec::new(),
-            size_factor: 1,
+            size: limits::SOLVED,
             window: Window::default(),
             scenarios,
         })
@@ -186,13 +187,25 @@ impl CaseFile {
             scenario: name,
             window: &self.window,
             default_name: &self.default_name,
-            size_factor: self.size_factor,
+            size: self.size,
         };
-        let mut data =
-            read::case(&root, &self.files, &request).map_err(|error| self.in_scenario(name, error))?;
+        let mut data = self.read(&root, &request).map_err(|error| self.in_scenario(name, error))?;
         data.inputs.paths.extend(self.path.clone());
         data.warnings.splice(0..0, self.warnings.clone());
         Ok(Case(Arc::new(data)))
+    }
+
+    fn read(&self, root: &Node, request: &read::Request<'_>) -> Result<CaseData> {
+        let read = |root: &Node| read::case(root, &self.files, request);
+        let listed = forecasts::list(root)?;
+        let mut data = read(root)?;
+        if let Some((cause, fix)) = self.size.complaint(&data, listed.len().max(1), data.steps) {
+            return Err(root.get("ride_through").or(root.get("forecast")).unwrap_or(root).error(cause, fix));
+        }
+        for forecast in &listed {
+            forecast.add_to(&mut data, root, read)?;
+        }
+        Ok(data)
     }
 
     /// Names the scenario, if the case is sound without it. The line may be one that it leaves alone.
@@ -211,7 +224,12 @@ impl CaseFile {
 
 /// Lets `file` hold more steps than can be solved, for a look at a long series.
 pub fn for_inspection(file: CaseFile) -> CaseFile {
-    CaseFile { size_factor: limits::INSPECTION_FACTOR, ..file }
+    CaseFile { size: limits::INSPECTED, ..file }
+}
+
+/// Lets `file` hold more than can be solved at once.
+pub fn for_simulation(file: CaseFile) -> CaseFile {
+    CaseFile { size: limits::SIMULATED, ..file }
 }
 
 /// The file's stem, or the folder's name for a `case.toml`.

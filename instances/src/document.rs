@@ -99,7 +99,7 @@ impl Converter {
 /// Where a key belongs that is often added at the end of a case, and so falls into its last section.
 fn home_of(key: &str) -> Option<&'static str> {
     match key {
-        "shed_price" | "scale" => Some("under `[demand]`"),
+        "shed_price" | "scale" | "critical" => Some("under `[demand]`"),
         "steps" | "step_minutes" | "series" | "time_zone" | "from" | "to" | "decimal_mark" | "date_order" => {
             Some("to the top of the file, above every section")
         }

@@ -11,8 +11,10 @@
 
 mod case;
 mod case_file;
+mod derive;
 mod document;
 mod error;
+mod forecasts;
 mod generate;
 mod import;
 mod inputs;
@@ -29,9 +31,9 @@ mod text;
 mod time;
 
 pub use case::{
-    Branch, Burner, BusLimits, Case, CaseData, Curve, DemandCharge, FlexibleLoad, FreeFinalLevel, Fuel,
-    Generator, Grid, Load, Network, ReactiveLimits, Renewable, RenewableKind, Reserve, Shunt,
-    SpinningReserve, StartupCost, Storage,
+    Branch, Burner, BusLimits, Case, CaseData, Curve, DemandCharge, FlexibleLoad, Forecast, FreeFinalLevel,
+    Fuel, Generator, Grid, Load, Network, ReactiveLimits, Renewable, RenewableKind, Reserve, RideThrough,
+    Shunt, SpinningReserve, StartupCost, State, Storage, UnitState,
 };
 pub use case_file::{CaseFile, Window};
 pub use error::InputError;
@@ -41,7 +43,7 @@ pub use series::Series;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::case::{hashed_times, inputs};
-    pub use crate::case_file::for_inspection;
+    pub use crate::case_file::{for_inspection, for_simulation};
     pub use crate::document::{Node, Range, Section, Value};
     pub use crate::generate::{Recipe, generate};
     pub use crate::import::pglib::is_instance as is_pglib_instance;
@@ -55,6 +57,9 @@ pub mod internal {
     pub use crate::text::{read_bytes, read_text};
     pub use crate::time::rows_by_time;
 
+    pub mod derive {
+        pub use crate::derive::*;
+    }
     pub mod library {
         pub use crate::library::*;
     }

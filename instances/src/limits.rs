@@ -16,7 +16,7 @@ pub const NETWORK_BYTES: u64 = 16 * MIB;
 /// Of a pandapower file, outside the strings that hold its tables.
 pub const JSON_VALUES: usize = 1_000_000;
 /// Files that mguc wrote itself, which grow with buses times steps.
-pub const RESULT_BYTES: u64 = 256 * MIB;
+pub const RESULT_BYTES: u64 = 1024 * MIB;
 pub const NAME_CHARS: usize = 200;
 pub const BUSES: usize = 10_000;
 pub const LOADS: usize = 20_000;
@@ -27,7 +27,8 @@ pub const LOWEST_RATIO: f64 = 0.1;
 pub const HIGHEST_RATIO: f64 = 10.0;
 /// The cases that one import writes.
 pub const SUBSTATIONS: usize = 200;
-pub const STEPS: usize = 10_000;
+/// A year of quarter-hours, with some to spare.
+pub const STEPS: usize = 40_000;
 pub const DEVICES: usize = 1_000;
 pub const FUELS: usize = 1_000;
 pub const DEMAND_CHARGES: usize = 200;
@@ -36,8 +37,9 @@ pub const CURVE_POINTS: usize = 100;
 pub const STARTUP_COSTS: usize = 20;
 /// Steps times the sum of buses, loads, devices, fuels, demand charges and the bends of curves.
 pub const ELEMENT_STEPS: usize = 2_000_000;
-/// How many times [`STEPS`] and [`ELEMENT_STEPS`] a case may hold if it is only inspected.
-pub const INSPECTION_FACTOR: usize = 55;
+/// The steps of all forecasts and of all their outages together.
+pub const TREE_STEPS: usize = 100_000;
+pub const FORECASTS: usize = 100;
 /// The tables that a case's values come from, counting each way of reading one.
 pub const SERIES_TABLES: usize = 200;
 pub const SCENARIOS: usize = 100;
@@ -48,3 +50,55 @@ pub const WHOLE_MODEL_VARIABLES: usize = 5_000_000;
 pub const SUITE_RUNS: usize = 100_000;
 /// The magnitude of any number in a case.
 pub const MAGNITUDE: f64 = 1e12;
+
+/// The limits that depend on what a case is read for.
+#[derive(Debug, Clone, Copy)]
+pub struct Size {
+    pub steps: usize,
+    pub tree_steps: usize,
+    /// Counted over the tree's steps.
+    pub element_steps: usize,
+}
+
+pub const SOLVED: Size = Size { steps: STEPS, tree_steps: TREE_STEPS, element_steps: ELEMENT_STEPS };
+/// Only a window of it is solved at a time.
+pub const SIMULATED: Size = Size { steps: 110_000, tree_steps: 1_000_000, element_steps: 8_000_000 };
+pub const INSPECTED: Size = Size { steps: SERIES_ROWS, tree_steps: usize::MAX, element_steps: 110_000_000 };
+
+impl Size {
+    /// Why the tree of a case, whose outcomes have so many steps, is too large, and the fix.
+    pub fn complaint(
+        self,
+        case: &crate::CaseData,
+        outcomes: usize,
+        steps: usize,
+    ) -> Option<(String, &'static str)> {
+        let hours = case.ride_through.as_ref().map_or(0.0, |rule| rule.hours);
+        let length = ((hours / case.step_h - 1e-9).ceil() as usize).min(steps);
+        // Each step counts as connected. The horizon cuts the last outages short.
+        let in_outages = length * steps - length * length.saturating_sub(1) / 2;
+        let tree_steps = outcomes * (steps + in_outages);
+        let devices = case.generators.len() + case.renewables.len() + case.storages.len();
+        let buses = case.network.as_ref().map_or(1, |network| network.buses.len());
+        let elements = buses + case.loads.len() + devices + case.flexible_loads.len();
+        let excess = if tree_steps > self.tree_steps {
+            format!("more than the limit of {}", self.tree_steps)
+        } else if tree_steps > steps && tree_steps * elements > self.element_steps {
+            format!(
+                "which times {elements} buses, loads and devices is more than the limit of {}",
+                self.element_steps
+            )
+        } else {
+            return None;
+        };
+        let what = match (outcomes > 1, length > 0) {
+            (true, true) => format!("the {outcomes} forecasts and their outages"),
+            (true, false) => format!("the {outcomes} forecasts"),
+            (false, true) => "the schedule and its outages".into(),
+            (false, false) => "the case's times".into(),
+        };
+        let fix = "use fewer or longer steps, fewer forecasts or a shorter `[ride_through]`; `mguc simulate` takes \
+                   a long case window by window";
+        Some((format!("{what} make a tree of {tree_steps} steps, {excess}"), fix))
+    }
+}

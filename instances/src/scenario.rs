@@ -4,7 +4,7 @@ use crate::document::{Node, Value};
 use crate::error::{Result, quoted, suggest};
 use std::sync::Arc;
 
-const DEVICE_SECTIONS: [&str; 6] =
+pub(crate) const DEVICE_SECTIONS: [&str; 6] =
     ["generator", "renewable", "storage", "flexible_load", "fuel", "demand_charge"];
 const SECTIONS: [&str; 5] = ["network", "demand", "reserve", "spinning_reserve", "grid"];
 /// Two ways to say one thing. An override in one way takes the place of the other.

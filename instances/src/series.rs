@@ -34,6 +34,10 @@ impl Series {
         self.at(step) != 0.0
     }
 
+    pub(crate) fn part(&self, steps: Range<usize>) -> Self {
+        if self.0.len() == 1 { self.clone() } else { Self(self.0[steps].into()) }
+    }
+
     pub(crate) fn values(&self) -> &[f64] {
         &self.0
     }

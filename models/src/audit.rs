@@ -43,5 +43,8 @@ pub fn solve_audited(
 pub fn worth_of_overload(case: &Case, schedule: &Schedule, verdict: &Check) -> f64 {
     let overload_kva = verdict.max_overload_kva.filter(|_| verdict.ac_ok).unwrap_or(0.0);
     let highest = |prices: &Vec<f64>| prices.iter().map(|price| price.abs()).fold(0.0, f64::max);
-    overload_kva * case.step_h * schedule.marginal_prices.iter().map(highest).sum::<f64>()
+    let forecasts = case.outcomes().zip(schedule.forecasts());
+    let worth = forecasts
+        .map(|((probability, _), own)| probability * own.marginal_prices.iter().map(highest).sum::<f64>());
+    overload_kva * case.step_h * worth.sum::<f64>()
 }

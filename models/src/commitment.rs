@@ -33,8 +33,11 @@ impl Commitment {
         let table =
             Arc::new(Table::open(path, &names.chain(["step", "hour", "device", "on"]).collect::<Vec<_>>())?);
         let scenario = table.find("scenario")?;
+        // Every forecast of a result has the same states.
+        let forecast = table.find("forecast")?.filter(|_| matches!(table.find("device"), Ok(Some(_))));
         let is_wanted = |&row: &usize| {
             scenario.is_none_or(|column| table.name(row, column).is_ok_and(|name| name == case.scenario))
+                && forecast.is_none_or(|column| table.text(row, column) == table.text(0, column))
         };
         let rows: Vec<usize> = (0..table.rows()).filter(is_wanted).collect();
         let cells = match table.find("device")? {

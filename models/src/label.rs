@@ -56,6 +56,7 @@ pub(crate) enum Name {
     Outage,
     MustRun,
     FixedCommitment,
+    SlowStart,
     HotStartLimit,
     PieceSum,
     PieceLimit,
@@ -114,6 +115,7 @@ pub(crate) enum Subject {
 pub(crate) struct Label {
     pub name: Name,
     pub subject: Subject,
+    /// Among the steps of the tree.
     pub step: usize,
 }
 

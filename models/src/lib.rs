@@ -37,11 +37,11 @@ mod solve;
 mod stage;
 
 pub use backend::Solver;
-pub use check::{Check, Cost, FuelUse, Peak, Violation, check};
+pub use check::{Check, Cost, ForecastCost, FuelUse, Peak, Violation, check};
 pub use commitment::Commitment;
 pub use error::Error;
 pub use export::{ExportFormat, export};
-pub use schedule::{BranchFlow, DeviceKind, DeviceSchedule, Schedule};
+pub use schedule::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule};
 pub use settings::{Formulation, Method, Settings};
 pub use solution::{ModelSize, Solution, Status, TracePoint};
 pub use solve::{Control, solve, solve_with};
@@ -55,6 +55,7 @@ pub mod internal {
     pub use crate::check::reserve::{Spinning, spinning};
     pub use crate::method::decomposed::solve_each_step;
     pub use crate::model::build_whole_model;
+    pub use crate::schedule::FILE_NAMES as SCHEDULE_FILES;
     pub use crate::schedule::compact::{read_compact, write_compact};
     pub use crate::solution::relative_gap;
     pub use crate::stage::Stage;

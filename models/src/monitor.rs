@@ -123,7 +123,7 @@ impl<'a> Monitor<'a> {
             self.cost_in_currency = Some(verdict.cost.total);
             self.withdraw_disproved_bound();
             self.best = Some(schedule.clone());
-            self.publish(News::Schedule(schedule.into_values(), Box::new(verdict), self.work));
+            self.publish(News::Schedule(Box::new(schedule), Box::new(verdict), self.work));
         }
         true
     }
@@ -131,7 +131,7 @@ impl<'a> Monitor<'a> {
     /// Gives the best schedule other marginal prices.
     pub fn reprice(&mut self, prices: Vec<Vec<f64>>) {
         if let Some(best) = &mut self.best {
-            best.marginal_prices.clone_from(&prices);
+            best.set_prices(prices.clone());
             self.publish(News::Prices(prices));
         }
     }

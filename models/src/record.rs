@@ -2,10 +2,9 @@
 
 use crate::clock::Clock;
 use crate::method::Conclusion;
-use crate::schedule::Values;
 use crate::solution::relative_gap;
 use crate::stage::Stage;
-use crate::{Check, ModelSize, TracePoint, Violation};
+use crate::{Check, ModelSize, Schedule, TracePoint, Violation};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -22,7 +21,7 @@ pub(crate) enum News {
     Built,
     Reached(Stage),
     /// The best so far, with its passed check.
-    Schedule(Values, Box<Check>, Work),
+    Schedule(Box<Schedule>, Box<Check>, Work),
     /// In currency. `None` withdraws the last one.
     Bound(Option<f64>, Work),
     Warning(String),
@@ -38,7 +37,7 @@ pub(crate) enum News {
 pub(crate) struct Record {
     pub size: ModelSize,
     pub build_s: f64,
-    pub best: Option<(Values, Check)>,
+    pub best: Option<(Schedule, Check)>,
     pub bound: Option<f64>,
     pub work: Work,
     pub stages: BTreeSet<Stage>,
@@ -58,15 +57,17 @@ impl Record {
             News::Reached(stage) => {
                 self.stages.insert(stage);
             }
-            News::Schedule(values, check, work) => (self.best, self.work) = (Some((values, *check)), work),
+            News::Schedule(schedule, check, work) => {
+                (self.best, self.work) = (Some((*schedule, *check)), work)
+            }
             News::Bound(bound, work) => (self.bound, self.work) = (bound, work),
             News::Warning(warning) if self.warnings.contains(&warning) => {}
             News::Warning(warning) => self.warnings.push(warning),
             News::Concluded(conclusion, work) => (self.conclusion, self.work) = (Some(conclusion), work),
             News::Causes(causes) => self.causes = causes,
             News::Prices(prices) => {
-                if let Some((values, _)) = &mut self.best {
-                    values.marginal_prices = prices;
+                if let Some((schedule, _)) = &mut self.best {
+                    schedule.set_prices(prices);
                 }
             }
             News::Excluded(what) => {

@@ -150,8 +150,7 @@ fn report(
     last.bound = last.bound.filter(|_| status != Status::Infeasible);
     let mut trace = record.trace;
     trace.push(last);
-    let (values, check) = record.best.unzip();
-    let schedule = values.map(|values| values.into_schedule(case));
+    let (schedule, check) = record.best.unzip();
     let is_miqp = settings.formulation == Formulation::Miqp;
     Solution {
         format: 1,

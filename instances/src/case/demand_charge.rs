@@ -12,4 +12,7 @@ pub struct DemandCharge {
     pub applies: Series,
     /// What has been paid for already.
     pub peak_so_far_kw: f64,
+    /// Whether each calendar month pays for its own peak. `peak_so_far_kw` is then the first one's.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub monthly: bool,
 }

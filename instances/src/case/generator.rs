@@ -42,6 +42,9 @@ pub struct Generator {
     /// In rising order. A unit that has any has no `cold_after_h`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub startup_costs: Vec<StartupCost>,
+    /// Whether it may run in an outage although the schedule has it off.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub quick_start: bool,
 }
 
 /// Points (kW, amount per hour) from `min_kw` to `max_kw`, joined by straight lines.

@@ -14,4 +14,7 @@ pub struct Load {
     pub shed_price: Option<Series>,
     /// What a schedule calls the shed part of this load.
     pub shed_name: String,
+    /// The share that must be served in an outage.
+    #[serde(skip)]
+    pub critical: f64,
 }

@@ -13,7 +13,9 @@ mod network;
 mod reactive;
 mod renewable;
 mod reserve;
+mod state;
 mod storage;
+mod uncertainty;
 
 pub use demand_charge::DemandCharge;
 pub use flexible_load::FlexibleLoad;
@@ -25,7 +27,10 @@ pub use network::{Branch, BusLimits, Network, Shunt};
 pub use reactive::ReactiveLimits;
 pub use renewable::{Renewable, RenewableKind};
 pub use reserve::{Reserve, SpinningReserve};
+pub use state::{State, UnitState};
+pub(crate) use storage::Beginning;
 pub use storage::{FreeFinalLevel, Storage};
+pub use uncertainty::{Forecast, RideThrough};
 
 use crate::inputs::Inputs;
 use crate::{Series, Window};
@@ -75,6 +80,14 @@ pub struct CaseData {
     pub demand_charges: Vec<DemandCharge>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spinning_reserve: Option<SpinningReserve>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ride_through: Option<RideThrough>,
+    /// If there are any, a schedule meets their values, and not the case's own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub forecasts: Vec<Forecast>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub derivation: Derivation,
     /// What is allowed but probably a mistake.
     #[serde(skip)]
     pub warnings: Vec<String>,
@@ -84,9 +97,20 @@ pub struct CaseData {
     pub(crate) inputs: Inputs,
 }
 
+/// How a case came from another.
+#[derive(Debug, Clone, Default)]
+pub struct Derivation {
+    /// The steps that were cut off before its first.
+    pub skipped_steps: usize,
+    /// What has taken the place of its initial keys.
+    pub start: Option<State>,
+    /// Whether it stands for an outage, in which only what is not critical may be shed.
+    pub is_outage: bool,
+}
+
 /// The labels as they enter the hash, which must not move with the name of a folder, or when
 /// mguc learns to find more times.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Hashed {
     pub name: String,
     pub times: Option<Vec<String>>,
@@ -105,6 +129,10 @@ pub fn inputs(case: &Case) -> &Inputs {
 /// The value of a key that is a plain number in the public types, and a series too if it varies.
 fn in_step(plain: f64, varying: &Option<Series>, step: usize) -> f64 {
     varying.as_ref().map_or(plain, |series| series.at(step))
+}
+
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
 }
 
 impl CaseData {
@@ -127,6 +155,12 @@ impl CaseData {
     /// Whether the grid is there in `step`, counted from 0.
     pub fn is_connected(&self, step: usize) -> bool {
         self.grid.as_ref().is_some_and(|grid| grid.connected.is_set(step))
+    }
+
+    /// The month in which `step` starts, as in `2025-06`, if the steps have dates.
+    pub fn month(&self, step: usize) -> Option<&str> {
+        let (date, _) = self.times.as_ref()?[step].split_once('T')?;
+        Some(date.rsplit_once('-')?.0)
     }
 
     /// A SHA-256 hash of everything that can change a result.

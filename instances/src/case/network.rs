@@ -1,5 +1,6 @@
 //! Buses, and the branches between them.
 
+use super::is_zero;
 use serde::Serialize;
 
 /// A radial network.
@@ -40,10 +41,6 @@ pub struct BusLimits {
 
 fn is_one(value: &f64) -> bool {
     *value == 1.0
-}
-
-fn is_zero(value: &f64) -> bool {
-    *value == 0.0
 }
 
 #[derive(Debug, Clone, Serialize)]

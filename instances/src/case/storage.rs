@@ -30,6 +30,15 @@ pub struct Storage {
     pub(crate) varying_min_kwh: Option<Series>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub free_final_level: Option<FreeFinalLevel>,
+    /// In a part of a longer horizon: how that one began.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) beginning: Option<Beginning>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Beginning {
+    pub is_low: bool,
+    pub ceiling_kwh: f64,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -40,7 +49,25 @@ pub struct FreeFinalLevel {
     pub value_per_kwh: f64,
 }
 
+impl FreeFinalLevel {
+    /// No floor, and no worth.
+    #[doc(hidden)]
+    pub const ANY: Self = Self { min_kwh: 0.0, value_per_kwh: 0.0 };
+}
+
 impl Storage {
+    /// Whether the horizon began with its level below `min_kwh`.
+    #[doc(hidden)]
+    pub fn began_low(&self) -> bool {
+        self.beginning.map_or(self.initial_kwh < self.min_kwh_at(0), |beginning| beginning.is_low)
+    }
+
+    /// `max_kwh`, or the level that the horizon began with if that is higher.
+    #[doc(hidden)]
+    pub fn ceiling_kwh(&self) -> f64 {
+        self.beginning.map_or(self.initial_kwh.max(self.max_kwh), |beginning| beginning.ceiling_kwh)
+    }
+
     /// The lowest level at the end of `step`, counted from 0.
     pub fn min_kwh_at(&self, step: usize) -> f64 {
         in_step(self.min_kwh, &self.varying_min_kwh, step)

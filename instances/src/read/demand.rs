@@ -2,9 +2,9 @@
 
 use super::meaning::Meaning;
 use super::network::Buses;
-use super::rows::TableReader;
+use super::rows::{Cell, TableReader};
 use super::timeline::Timeline;
-use crate::document::{Node, Range};
+use crate::document::{Range, Section};
 use crate::error::Result;
 use crate::{Load, Series, limits};
 use std::collections::HashMap;
@@ -15,20 +15,24 @@ const BOTH_IN_KW: f64 = 10.0;
 
 /// The loads, and the scale that multiplies them all.
 pub(super) fn read(
-    node: &Node,
+    top: &Section<'_>,
     tables: &TableReader<'_>,
     timeline: &mut Timeline<'_>,
     buses: &Buses,
     most_element_steps: usize,
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<Load>, Series)> {
-    let section = node.section("[demand]", &["loads", "scale", "shed_price"])?;
+    let node = top.require("demand")?;
+    let section = node.section("[demand]", &["loads", "scale", "shed_price", "critical"])?;
     let rows = tables.open(section.require("loads")?, "loads", &COLUMNS)?;
-    rows.restrict(&COLUMNS, limits::LOADS.min(most_element_steps / timeline.steps), warnings)?;
+    let known = [&COLUMNS[..], &["critical"]].concat();
+    rows.restrict(&known, limits::LOADS.min(most_element_steps / timeline.steps), warnings)?;
     if rows.len() == 0 {
         return Err(rows.error("there are no loads", "add a load; it may be 0 kW"));
     }
     let shed_price = timeline.optional(&section, "demand", "shed_price", Meaning::Penalty)?;
+    let usual_critical = section.number_or("critical", Range::Share, 1.0)?;
+    let mut unread_critical = None;
     let mut loads_at: HashMap<usize, usize> = HashMap::new();
     let is_unscaled = section.get("scale").is_none();
     let load = |row| {
@@ -39,8 +43,17 @@ pub(super) fn read(
             rows.filled(row, column)?.map(|cell| timeline.of_cell(&cell, &owner, column, meaning)).transpose()
         };
         let nth = *loads_at.entry(bus).and_modify(|count| *count += 1).or_insert(1);
+        let critical = match rows.filled(row, "critical")?.map(|cell| (critical_share(&cell), cell)) {
+            // A file could have a column of this name before it had a meaning.
+            Some((Err(error), Cell::File(..))) if top.get("ride_through").is_none() => {
+                unread_critical.get_or_insert(error);
+                usual_critical
+            }
+            read => read.map_or(Ok(usual_critical), |read| read.0)?,
+        };
         Ok(Load {
             bus,
+            critical,
             p_kw,
             q_kvar: rows.cell(row, "q_kvar")?.map_or(Ok(0.0), |cell| cell.number(Range::Any))?,
             profile: varying("profile", Meaning::Load { is_kw: p_kw == 1.0 && is_unscaled })?
@@ -54,6 +67,8 @@ pub(super) fn read(
         })
     };
     let loads: Vec<Load> = (0..rows.len()).map(load).collect::<Result<_>>()?;
+    warnings
+        .extend(unread_critical.map(|error| format!("{}: {}, so it is ignored", error.file, error.cause)));
     let is_flat = loads.iter().all(|load| load.profile.values() == [1.0]);
     let is_kw = is_flat && (loads.iter().map(|load| load.p_kw).sum::<f64>() - 1.0).abs() < 1e-9;
     let scale = timeline.or(&section, "demand", "scale", Meaning::Load { is_kw }, 1.0)?;
@@ -74,4 +89,9 @@ pub(super) fn read(
         ));
     }
     Ok((loads, scale))
+}
+
+/// A share, or a flag for all or nothing.
+fn critical_share(cell: &Cell<'_>) -> Result<f64> {
+    cell.number(Range::Share).or_else(|error| cell.number(Range::Flag).map_err(|_| error))
 }

@@ -9,12 +9,13 @@ mod horizon;
 mod meaning;
 mod network;
 mod plan;
+mod ride_through;
 mod rows;
 mod series_table;
 mod spec;
 mod timeline;
 
-use crate::case::Hashed;
+use crate::case::{Derivation, Hashed};
 use crate::document::Node;
 use crate::error::Result;
 use crate::{CaseData, Window, limits, plausibility};
@@ -23,10 +24,11 @@ pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
 use devices::{demand_charge, flexible_load, fuel, generator, grid, renewable, reserve, storage};
 pub(crate) use files::Files;
 pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault, plain_bus_name};
+pub(crate) use plan::{VARYING_KEYS, VARYING_SECTIONS};
 use rows::TableReader;
 use timeline::Timeline;
 
-const TOP_KEYS: [&str; 24] = [
+const TOP_KEYS: [&str; 26] = [
     "format",
     "name",
     "scenario_name",
@@ -50,6 +52,8 @@ const TOP_KEYS: [&str; 24] = [
     "flexible_load",
     "fuel",
     "demand_charge",
+    "ride_through",
+    "forecast",
     "scenario",
 ];
 
@@ -59,8 +63,7 @@ pub(crate) struct Request<'a> {
     pub window: &'a Window,
     /// The name of a case that states none.
     pub default_name: &'a str,
-    /// How many times the limits on steps it may hold.
-    pub size_factor: usize,
+    pub size: limits::Size,
 }
 
 pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<CaseData> {
@@ -69,19 +72,13 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let own_end = |key| top.get(key).map(|node| node.name(key)).transpose();
     let own_window = Window::new(own_end("from")?, own_end("to")?);
     let window = if *request.window == Window::default() { &own_window } else { request.window };
-    let mut timeline = Timeline::read(&top, files, window, request.size_factor * limits::STEPS)?;
-    let most_element_steps = request.size_factor * limits::ELEMENT_STEPS;
+    let mut timeline = Timeline::read(&top, files, window, request.size.steps)?;
+    let most_element_steps = request.size.element_steps;
     let tables = TableReader { files, format: timeline.format() };
     let mut warnings = Vec::new();
     let (network, buses) = network::read(&top, &tables, &mut warnings)?;
-    let (loads, load_scale) = demand::read(
-        top.require("demand")?,
-        &tables,
-        &mut timeline,
-        &buses,
-        most_element_steps,
-        &mut warnings,
-    )?;
+    let (loads, load_scale) =
+        demand::read(&top, &tables, &mut timeline, &buses, most_element_steps, &mut warnings)?;
     let device_count = devices::count(&top)?;
     let elements = network.as_ref().map_or(1, |network| network.buses.len()) + loads.len() + device_count;
     if elements * timeline.steps > most_element_steps {
@@ -89,7 +86,11 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
             "{elements} buses, loads and devices times {} steps is more than the limit of {most_element_steps}",
             timeline.steps,
         );
-        return Err(top.error("steps", cause, "pick a shorter window with --from and --to"));
+        return Err(top.error(
+            "steps",
+            cause,
+            "pick a shorter window with --from and --to, or use `mguc simulate`",
+        ));
     }
     let reserve = top.get("reserve").map(reserve::read).transpose()?;
     let reader = &mut devices::Reader::new(&mut timeline, &buses, &loads, &mut warnings);
@@ -107,6 +108,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     })?;
     let spinning_reserve =
         top.get("spinning_reserve").map(|node| reserve::read_spinning(reader, node)).transpose()?;
+    let ride_through = ride_through::read(&top, &loads, grid.as_ref(), &mut warnings)?;
     let (steps, step_h, times) = (timeline.steps, timeline.step_h, timeline.times());
     let hashed = Hashed { name: name.clone().unwrap_or_default(), times: timeline.hashed_times()? };
     let (inputs, series_warnings) = timeline.finish();
@@ -129,10 +131,14 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         fuels,
         demand_charges,
         spinning_reserve,
+        ride_through,
+        forecasts: Vec::new(),
+        derivation: Derivation::default(),
         warnings: series_warnings,
         hashed,
         inputs,
     };
+    demand_charge::require_months(&top, &data)?;
     warnings.extend(plausibility::warnings(&data));
     data.warnings.extend(warnings);
     Ok(data)

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::time::Zone;
 
-const VARYING_KEYS: [&str; 16] = [
+pub(crate) const VARYING_KEYS: [&str; 16] = [
     "scale",
     "profile",
     "shed_price",
@@ -25,7 +25,7 @@ const VARYING_KEYS: [&str; 16] = [
     "kw",
 ];
 /// Those that have any of these keys.
-const VARYING_SECTIONS: [&str; 10] = [
+pub(crate) const VARYING_SECTIONS: [&str; 10] = [
     "demand",
     "loads",
     "grid",

@@ -26,6 +26,39 @@ pub struct Cost {
 }
 
 impl Cost {
+    /// Adds `weight` times each part of `other`.
+    pub(crate) fn add(&mut self, weight: f64, other: &Self) {
+        let Self {
+            total,
+            generation,
+            startup,
+            shutdown,
+            purchases,
+            sales,
+            storage_wear,
+            shedding,
+            fuel,
+            demand_charges,
+            stored_energy,
+        } = self;
+        let parts = [
+            generation,
+            startup,
+            shutdown,
+            purchases,
+            sales,
+            storage_wear,
+            shedding,
+            fuel,
+            demand_charges,
+            stored_energy,
+        ];
+        for (own, (_, added)) in parts.into_iter().zip(other.parts()) {
+            *own += weight * added;
+        }
+        *total += weight * other.total;
+    }
+
     /// Each part with its name in words.
     pub fn parts(&self) -> impl Iterator<Item = (&'static str, f64)> + use<> {
         [

@@ -3,6 +3,7 @@
 use super::Findings;
 use crate::{DeviceKind, Schedule};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// One demand charge over the whole horizon.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -18,9 +19,14 @@ pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) -> Vec<Pea
     let mut peaks = Vec::new();
     for charge in &findings.case.demand_charges {
         let imports = schedule.of_kind(DeviceKind::Grid).flat_map(|grid| grid.p_kw.iter().enumerate());
-        let peak_kw =
-            imports.filter(|&(step, _)| charge.applies.is_set(step)).map(|(_, &kw)| kw).fold(0.0, f64::max);
-        let cost = charge.price_per_kw * (peak_kw - charge.peak_so_far_kw).max(0.0);
+        let period = |step: usize| findings.case.month(step).filter(|_| charge.monthly);
+        let mut paid_kw = BTreeMap::from([(period(0), charge.peak_so_far_kw)]);
+        let mut peak_kw: f64 = 0.0;
+        for (step, &kw) in imports.filter(|&(step, _)| charge.applies.is_set(step)) {
+            let paid_kw = paid_kw.entry(period(step)).or_insert(0.0);
+            (*paid_kw, peak_kw) = (paid_kw.max(kw), peak_kw.max(kw));
+        }
+        let cost = charge.price_per_kw * (paid_kw.values().sum::<f64>() - charge.peak_so_far_kw);
         findings.cost.demand_charges += cost;
         peaks.push(Peak { name: charge.name.clone(), peak_kw, cost });
     }

@@ -25,7 +25,7 @@ fn switches(unit: &Generator, on: &[bool], step_h: f64) -> Vec<Switch> {
 }
 
 /// A curve's height at `kw`, or at its nearer end.
-pub(super) fn height(curve: &Curve, kw: f64) -> f64 {
+pub(crate) fn height(curve: &Curve, kw: f64) -> f64 {
     let mut before = curve[0];
     for &point in curve {
         if kw < point.0 {

@@ -12,9 +12,20 @@ pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) {
             let mut rule =
                 |excess, text| findings.at_most_zero(step, "shedding", Some(&device.name), excess, text);
             let (demand_kw, demand_kvar) = case.demand(load, step);
-            rule(((kw - demand_kw.max(0.0)).max(-kw), "kW"), "{name} is {} outside the load");
+            let is_outage = case.derivation.is_outage;
+            if is_outage {
+                let (served_kw, critical_kw) = (demand_kw - kw, load.critical * demand_kw);
+                let allowed_kw = served_kw.max(critical_kw.min(demand_kw)).min(critical_kw.max(demand_kw));
+                rule(
+                    ((served_kw - allowed_kw).abs(), "kW"),
+                    "{name} is {} outside the load that is not critical",
+                );
+            } else {
+                rule(((kw - demand_kw.max(0.0)).max(-kw), "kW"), "{name} is {} outside the load");
+            }
             if let Some(kvar) = device.q_kvar.get(step) {
-                let share = if demand_kw > 0.0 { kw / demand_kw } else { 0.0 };
+                let share =
+                    if demand_kw > 0.0 || is_outage && demand_kw < 0.0 { kw / demand_kw } else { 0.0 };
                 rule(
                     ((kvar - share * demand_kvar).abs(), "kvar"),
                     "{name} is {} off the load's power factor",

@@ -5,22 +5,28 @@
 mod cost;
 mod demand_charge;
 mod flexible_load;
+mod forecast;
 mod fuel;
 mod generator;
 mod grid;
 mod load;
 mod network;
+pub(crate) mod outage;
 pub(crate) mod power_flow;
 mod reactive;
 mod renewable;
 pub(crate) mod reserve;
 mod storage;
 mod system;
+mod violation;
 
 pub use cost::Cost;
 pub use demand_charge::Peak;
+pub use forecast::ForecastCost;
 pub use fuel::FuelUse;
+pub(crate) use generator::height;
 pub(crate) use network::injections_kva;
+pub use violation::Violation;
 
 use crate::Schedule;
 use crate::error::Result;
@@ -31,7 +37,7 @@ use serde::{Deserialize, Serialize};
 const LISTED: usize = 100;
 
 /// The checker's verdicts. The AC figures are the largest over all steps, and are `None` if the
-/// power flow has no solution in some step.
+/// power flow has no solution in some step. With forecasts, the sums are expected values.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
@@ -56,45 +62,39 @@ pub struct Check {
     pub fuels: Vec<FuelUse>,
     #[serde(default)]
     pub demand_charges: Vec<Peak>,
+    #[serde(default)]
+    pub forecasts: Vec<ForecastCost>,
+    /// How many outages' dispatches were checked. They count in the verdicts, but in no sum.
+    #[serde(default)]
+    pub outages: usize,
 }
 
-/// A rule that is broken, or would have to be.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Violation {
-    /// Counted from 1.
-    pub step: usize,
-    pub rule: String,
-    /// The device, bus or branch.
-    pub subject: Option<String>,
-    pub amount: f64,
-    pub unit: String,
-    pub message: String,
-}
+impl Check {
+    fn add_violations(&mut self, violations: impl IntoIterator<Item = Violation>) {
+        self.violations.extend(violations);
+        self.violations.truncate(LISTED);
+        self.rules_ok = self.violations.is_empty();
+    }
 
-impl Violation {
-    /// `step` counts from 0, and `text` holds `{}` where the amount and its unit go.
-    pub(crate) fn new(
-        case: &Case,
-        step: usize,
-        rule: &str,
-        subject: Option<&str>,
-        (amount, unit): (f64, &str),
-        text: &str,
-    ) -> Self {
-        let digits = (3.0 - amount.abs().log10().floor()).clamp(0.0, 6.0) as usize;
-        let rounded = format!("{amount:.digits$}").parse().unwrap_or(amount);
-        let time = case.times.as_ref().map_or(String::new(), |times| format!(" ({})", times[step]));
-        let mode = if case.grid.is_some() && !case.is_connected(step) { ", while islanded" } else { "" };
-        let text =
-            text.replacen("{}", &format!("{rounded} {unit}"), 1).replacen("{name}", subject.unwrap_or(""), 1);
-        Self {
-            step: step + 1,
-            rule: rule.into(),
-            subject: subject.map(str::to_owned),
-            amount,
-            unit: unit.into(),
-            message: format!("step {}{time}{mode}: {text}", step + 1),
+    /// Adds what was found in another forecast or an outage, but none of its sums.
+    fn take_findings(&mut self, other: Self) {
+        self.add_violations(other.violations);
+        for finding in other.ac_findings {
+            match self.ac_findings.iter_mut().find(|own| own.rule == finding.rule) {
+                Some(own) if own.amount < finding.amount => *own = finding,
+                Some(_) => {}
+                None => self.ac_findings.push(finding),
+            }
+        }
+        self.ac_ok = self.ac_findings.is_empty();
+        self.outages += other.outages;
+        for (own, other) in [
+            (&mut self.max_mismatch_kva, other.max_mismatch_kva),
+            (&mut self.max_voltage_violation_pu, other.max_voltage_violation_pu),
+            (&mut self.max_voltage_error_pu, other.max_voltage_error_pu),
+            (&mut self.max_overload_kva, other.max_overload_kva),
+        ] {
+            *own = own.zip(other).map(|(own, other)| own.max(other));
         }
     }
 }
@@ -143,16 +143,33 @@ pub(crate) fn require_fit(case: &Case, schedule: &Schedule) -> Result<()> {
     if schedule.fits(case) {
         return Ok(());
     }
-    let cause = "the schedule's devices, steps or buses differ from the case's";
+    let cause = "the schedule's devices, steps, buses or forecasts differ from the case's";
     Err(InputError::new(&case.name, cause, "use the case that it was solved for").into())
 }
 
-/// Rechecks every rule and the cost, and runs an exact AC power flow for each step.
+/// Rechecks every rule and the cost, and runs an exact AC power flow for each step, in every
+/// forecast and every outage.
 pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
     require_fit(case, schedule)?;
-    let powers = schedule.devices.iter().flat_map(|device| &device.p_kw).map(|kw| kw.abs());
-    let peak_kw = case.peak_load_kw();
+    let devices = schedule.paths().flat_map(|path| &path.devices);
+    let powers = devices.flat_map(|device| &device.p_kw).map(|kw| kw.abs());
+    let peak_kw = case.outcomes().map(|(_, own)| own.peak_load_kw()).fold(0.0, f64::max);
     let scale_kw = powers.fold(peak_kw, f64::max).min(10.0 * peak_kw.max(1000.0));
+    let mut verdicts = Vec::new();
+    for ((_, case), schedule) in case.outcomes().zip(schedule.forecasts()) {
+        let mut verdict = check_steps(case, schedule, scale_kw);
+        outage::check(&mut verdict, case, schedule, scale_kw);
+        verdicts.push(verdict);
+    }
+    Ok(if case.forecasts.is_empty() {
+        verdicts.remove(0)
+    } else {
+        forecast::combine(case, schedule, verdicts)
+    })
+}
+
+/// One forecast or one outage. The tolerances grow with `scale_kw`.
+fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Check {
     let mut findings =
         Findings { case, tolerance: 0.003 + 3e-6 * scale_kw, violations: Vec::new(), cost: Cost::default() };
     grid::check(&mut findings, schedule);
@@ -168,7 +185,7 @@ pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
     findings.cost.total = findings.cost.parts().map(|part| part.1).sum();
     let ac = network::check(case, schedule, (1e-3 * scale_kw).min(0.1).max(findings.tolerance));
     let figure = |value: f64| ac.converged.then_some(value);
-    Ok(Check {
+    Check {
         rules_ok: findings.violations.is_empty(),
         ac_ok: ac.findings.is_empty(),
         cost: findings.cost,
@@ -182,5 +199,7 @@ pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
         ac_findings: ac.findings,
         fuels,
         demand_charges,
-    })
+        forecasts: Vec::new(),
+        outages: 0,
+    }
 }

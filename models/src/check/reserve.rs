@@ -90,7 +90,7 @@ fn storage_offer_kw(
     duration_h: f64,
     tolerance_kwh: f64,
 ) -> f64 {
-    if storage.initial_kwh < storage.min_kwh_at(0) {
+    if storage.began_low() {
         return 0.0;
     }
     let by_power_kw =

@@ -35,8 +35,6 @@ fn balance(findings: &mut Findings<'_>, storage: &Storage, device: &DeviceSchedu
 }
 
 fn limits(findings: &mut Findings<'_>, storage: &Storage, device: &DeviceSchedule) {
-    let (began_low, began_high) =
-        (storage.initial_kwh < storage.min_kwh_at(0), storage.initial_kwh > storage.max_kwh);
     let tolerance_kw = findings.tolerance;
     for (step, (&kw, &kwh)) in device.p_kw.iter().zip(&device.energy_kwh).enumerate() {
         let mut rule =
@@ -47,8 +45,8 @@ fn limits(findings: &mut Findings<'_>, storage: &Storage, device: &DeviceSchedul
             "{name} is {} past its power limit",
         );
         let (discharges, charges) = (kw > tolerance_kw, kw < -tolerance_kw);
-        let least_kwh = if began_low && !discharges { 0.0 } else { storage.min_kwh_at(step) };
-        let most_kwh = if began_high && !charges { storage.initial_kwh } else { storage.max_kwh };
+        let least_kwh = if storage.began_low() && !discharges { 0.0 } else { storage.min_kwh_at(step) };
+        let most_kwh = if charges { storage.max_kwh } else { storage.ceiling_kwh() };
         rule(
             "storage_level",
             ((kwh - most_kwh).max(least_kwh - kwh), "kWh"),

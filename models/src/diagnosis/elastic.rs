@@ -51,14 +51,16 @@ pub(super) struct Relief {
 /// A formulation's convex relaxation, with every limit as a row.
 pub(super) struct Elastic {
     model: Model,
+    /// Whether only the rules within outages may give.
+    pub is_for_outages: bool,
 }
 
 impl Elastic {
-    pub fn new(monitor: &Monitor<'_>) -> Self {
+    pub fn new(monitor: &Monitor<'_>, is_for_outages: bool) -> Self {
         let (problem, chords) = (monitor.problem, Chords::all(monitor.problem));
         let model = Model::of_devices(Builder::for_diagnosis(), problem)
             .with_networks(problem, |b, flows| flows.add_relaxed_relation(b, problem, &chords));
-        Self { model }
+        Self { model, is_for_outages }
     }
 
     /// The least slack that makes the model feasible, if any does. If the search finds no solution
@@ -153,8 +155,12 @@ impl Elastic {
         let mut voltage_slacks = BTreeMap::new();
         for (index, row) in rules.rows.iter().enumerate() {
             let Some(price) = price_of(prices, row.label.name) else { continue };
+            let at = problem.steps[row.label.step];
+            if self.is_for_outages && !at.is_outage {
+                continue;
+            }
             // Of equal choices, blame the latest step, which a battery can no longer carry, and the last bus.
-            let lateness = row.label.step as f64 / problem.case.steps as f64;
+            let lateness = at.time as f64 / problem.case.steps as f64;
             let place = match row.label.subject {
                 Subject::Bus(bus) => bus as f64 / (problem.lines.len() + 1) as f64,
                 _ => 1.0,

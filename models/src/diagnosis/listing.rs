@@ -11,7 +11,9 @@ pub(super) fn shortened(causes: impl Iterator<Item = Violation>) -> Vec<Violatio
     // A branch's flow and its current break the same rating.
     let mut all: Vec<Violation> = Vec::new();
     for cause in causes {
-        let mut of_step = all.iter_mut().rev().take_while(|other| other.step == cause.step);
+        let mut of_step = all.iter_mut().rev().take_while(|other| {
+            (other.step, other.outage, &other.forecast) == (cause.step, cause.outage, &cause.forecast)
+        });
         match of_step.find(|other| (&other.rule, &other.subject) == (&cause.rule, &cause.subject)) {
             Some(other) if other.amount < cause.amount => *other = cause,
             Some(_) => {}

@@ -48,14 +48,29 @@ const NETWORK_LIMITS: [Kind; 3] =
 /// Publishes the causes, the one to act on first, each time that the list grows.
 pub(crate) fn explain(case: &Case, settings: &Settings, clock: &Clock, publish: &dyn Fn(News)) {
     let clock = clock.within(MOST_SECONDS);
+    // If the case has a schedule but for its outages, they are the cause.
+    let is_explained = case.ride_through.is_some() && explain_in(true, case, settings, &clock, publish);
+    if !is_explained {
+        explain_in(false, case, settings, &clock, publish);
+    }
+}
+
+/// Looks in the outages alone, or everywhere. Returns whether it found a cause.
+fn explain_in(
+    is_for_outages: bool,
+    case: &Case,
+    settings: &Settings,
+    clock: &Clock,
+    publish: &dyn Fn(News),
+) -> bool {
     let own_settings = Settings { verbose: false, ..settings.clone() };
     let own_problem = Problem::new(case, &own_settings).with_elastic_limits();
-    let own = Level::new(Monitor::new(&own_problem, &own_settings, clock.clone(), publish));
+    let own = Level::new(Monitor::new(&own_problem, &own_settings, clock.clone(), publish), is_for_outages);
+    let mut causes: Vec<Violation> = Vec::new();
     for formulation in [Formulation::Copperplate, Formulation::Lindistflow, own_problem.formulation] {
         let settings = Settings { formulation, ..own_settings.clone() };
         let problem = Problem::new(case, &settings).with_elastic_limits();
-        let mut level = Level::new(Monitor::new(&problem, &settings, clock.clone(), publish));
-        let mut causes: Vec<Violation> = Vec::new();
+        let mut level = Level::new(Monitor::new(&problem, &settings, clock.clone(), publish), is_for_outages);
         level.find_causes(&own, &mut |excesses| {
             let first = causes.len();
             causes.extend(listing::shortened(
@@ -70,9 +85,10 @@ pub(crate) fn explain(case: &Case, settings: &Settings, clock: &Clock, publish: 
             publish(News::Warning(elastic::CUT_SHORT.into()));
         }
         if !causes.is_empty() || formulation == own_problem.formulation {
-            return;
+            break;
         }
     }
+    !causes.is_empty()
 }
 
 /// The case in one formulation.
@@ -86,8 +102,8 @@ fn priced(kinds: &[Kind], price: f64) -> Prices {
 }
 
 impl<'a> Level<'a> {
-    fn new(monitor: Monitor<'a>) -> Self {
-        Self { elastic: Elastic::new(&monitor), monitor }
+    fn new(monitor: Monitor<'a>, is_for_outages: bool) -> Self {
+        Self { elastic: Elastic::new(&monitor, is_for_outages), monitor }
     }
 
     fn search(&mut self, prices: &Prices) -> Option<Relief> {
@@ -103,7 +119,9 @@ impl<'a> Level<'a> {
     /// Hands `found` each kind of rule that would suffice alone, or else a few that do together.
     fn find_causes(&mut self, own: &Level<'_>, found: &mut dyn FnMut(Vec<Excess>)) {
         let is_one_bus = self.monitor.problem.network().is_none();
-        let (kinds, rules) = if is_one_bus {
+        let (kinds, rules) = if is_one_bus && self.elastic.is_for_outages {
+            (vec![POWER], Vec::new())
+        } else if is_one_bus {
             ([&OPERATING_RULES[..], &[POWER], &EQUIPMENT].concat(), OPERATING_RULES.to_vec())
         } else {
             (

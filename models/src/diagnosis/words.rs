@@ -132,12 +132,16 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
         ),
         _ => ("line_limit", (power, "kVA"), "the flow on branch {name} would be {} above its limit"),
     };
-    Violation::new(
-        problem.case,
-        label.step,
-        rule,
-        label.subject.name(problem.case).as_deref(),
-        quantity,
-        text,
-    )
+    let (at, subject) = (problem.steps[label.step], label.subject.name(problem.case));
+    let path = &problem.paths[at.path];
+    let text = if at.is_outage { text.replace("the load", "the critical load") } else { text.to_owned() };
+    let mut cause = Violation::new(at.case, at.time, rule, subject.as_deref(), quantity, &text);
+    if at.is_outage {
+        cause.place_in_outage(at.case, path.first_time);
+    }
+    // The minimum times are written once, for all forecasts.
+    if let Some(forecast) = problem.case.forecasts.get(path.forecast).filter(|_| !rule.ends_with("_time")) {
+        cause.place_in_forecast(&forecast.name);
+    }
+    cause
 }

@@ -5,7 +5,7 @@ mod mps;
 
 use crate::Settings;
 use crate::error::Result;
-use crate::label::{Label, Subject};
+use crate::label::{Label, Name, Subject};
 use crate::model::{Model, Problem};
 use crate::program::Program;
 use mguc_instances::Case;
@@ -56,20 +56,30 @@ fn plain(text: &str) -> String {
     text.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
 }
 
-/// Names such as `power_CG1_t5`. Repeats end in `.2`, `.3` and so on, which no first use can.
+/// Names such as `power_CG1_t5`, with `_f2` in the second forecast and `_o4` in the outage from step 4.
+/// Repeats end in `.2`, `.3` and so on, which no first use can.
 struct Namer<'a> {
-    case: &'a Case,
+    problem: &'a Problem<'a>,
     uses: HashMap<String, usize>,
 }
 
 impl Namer<'_> {
     fn name(&mut self, prefix: &str, label: Label) -> String {
         let what: &str = label.name.into();
-        let subject = label.subject.name(self.case).filter(|_| label.subject != Subject::Grid);
+        let subject = label.subject.name(self.problem.case).filter(|_| label.subject != Subject::Grid);
         let subject = subject.map_or(String::new(), |name| format!("_{}", plain(&name)));
         // In LP files a name that starts with `e` can be read as an exponent.
         let prefix = if prefix.is_empty() && what.starts_with('e') { "stored_" } else { prefix };
-        let name = format!("{prefix}{what}{subject}_t{}", label.step + 1);
+        let at = self.problem.steps[label.step];
+        let path = &self.problem.paths[at.path];
+        let mut name = format!("{prefix}{what}{subject}_t{}", at.time + 1);
+        let is_shared = !path.is_outage && matches!(label.name, Name::On | Name::Start | Name::Stop);
+        if !self.problem.case.forecasts.is_empty() && !is_shared {
+            name += &format!("_f{}", path.forecast + 1);
+        }
+        if path.is_outage {
+            name += &format!("_o{}", path.first_time + 1);
+        }
         match *self.uses.entry(name.clone()).and_modify(|uses| *uses += 1).or_insert(1) {
             1 => name,
             repeat => format!("{name}.{repeat}"),
@@ -82,7 +92,7 @@ impl File {
         let case = problem.case;
         program.cost.iter_mut().for_each(|cost| *cost *= problem.cost_unit);
         program.squares.iter_mut().for_each(|square| square.coefficient *= problem.cost_unit);
-        let mut namer = Namer { case, uses: HashMap::new() };
+        let mut namer = Namer { problem, uses: HashMap::new() };
         let columns = program.labels.iter().map(|&label| namer.name("", label)).collect();
         let mut rows = Vec::new();
         for row in std::mem::take(&mut program.rows) {

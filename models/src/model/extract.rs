@@ -2,15 +2,17 @@
 
 use super::powers::Exchange;
 use super::{
-    Flows, Model, Powers, Problem, ReactivePowers, flexible_load, generator, grid, load, renewable, storage,
+    Flows, Model, Path, Powers, Problem, ReactivePowers, flexible_load, generator, grid, load, renewable,
+    storage,
 };
-use crate::{BranchFlow, DeviceKind, Schedule};
+use crate::{BranchFlow, DeviceKind, Outage, Schedule};
 use good_lp::Variable;
 
-/// A model with its solution.
+/// One path of a model with its solution.
 pub(super) struct Solved<'a> {
     pub model: &'a Model,
     pub problem: &'a Problem<'a>,
+    pub path: &'a Path<'a>,
     x: &'a [f64],
 }
 
@@ -19,6 +21,10 @@ impl Solved<'_> {
         let b = &self.model.builder;
         let (column, bounds) = (b.column(variable), &b.program.bounds);
         self.x[column].max(bounds.lower[column]).min(bounds.upper[column])
+    }
+
+    pub fn powers(&self) -> &[Powers] {
+        &self.model.powers[self.path.steps.clone()]
     }
 
     pub fn kw(&self, variable: Variable) -> f64 {
@@ -42,9 +48,9 @@ impl Solved<'_> {
         read: impl Fn(usize, usize, &Powers) -> (f64, Option<f64>),
     ) {
         for (index, device) in schedule.of_kinds_mut(kinds).enumerate() {
-            for (step, powers) in self.model.powers.iter().enumerate() {
-                let (kw, kvar) = read(index, step, powers);
-                device.set(step, kw, kvar);
+            for (position, powers) in self.powers().iter().enumerate() {
+                let (kw, kvar) = read(index, powers.step, powers);
+                device.set(position, kw, kvar);
             }
         }
     }
@@ -52,14 +58,30 @@ impl Solved<'_> {
 
 impl Model {
     pub fn schedule(&self, problem: &Problem<'_>, x: &[f64]) -> Schedule {
-        let solved = Solved { model: self, problem, x };
-        let mut schedule = Schedule::idle(problem.case, !self.flows.is_empty());
-        grid::extract(&solved, &mut schedule);
-        generator::extract(&solved, &mut schedule);
-        renewable::extract(&solved, &mut schedule);
-        storage::extract(&solved, &mut schedule);
-        load::extract(&solved, &mut schedule);
-        flexible_load::extract(&solved, &mut schedule);
+        let mut forecasts: Vec<Schedule> = Vec::new();
+        for path in &problem.paths {
+            let dispatch =
+                self.along(&Solved { model: self, problem, path, x }, forecasts.get(path.forecast));
+            match forecasts.get_mut(path.forecast) {
+                Some(forecast) => forecast.outages.push(Outage { first_step: path.first_time, dispatch }),
+                None => forecasts.push(dispatch),
+            }
+        }
+        Schedule::of_forecasts(forecasts)
+    }
+
+    /// One path's part. An outage comes with the schedule of its `forecast`.
+    fn along(&self, solved: &Solved<'_>, forecast: Option<&Schedule>) -> Schedule {
+        let Solved { problem, path, .. } = *solved;
+        let flows = self.flows.get(path.steps.clone()).unwrap_or_default();
+        let mut schedule =
+            Schedule::idle_for(problem.case, path.steps.len(), path.is_outage, !flows.is_empty());
+        grid::extract(solved, &mut schedule);
+        generator::extract(solved, &mut schedule, forecast);
+        renewable::extract(solved, &mut schedule);
+        storage::extract(solved, &mut schedule);
+        load::extract(solved, &mut schedule);
+        flexible_load::extract(solved, &mut schedule);
         let kw = |variable| solved.kw(variable);
         let branch_flows = |flows: &Flows| {
             let flow = |(index, line): (usize, &super::lines::Line)| {
@@ -76,9 +98,8 @@ impl Model {
             };
             problem.lines.iter().enumerate().map(flow).collect()
         };
-        schedule.branches = self.flows.iter().map(branch_flows).collect();
-        schedule.voltages_pu = self
-            .flows
+        schedule.branches = flows.iter().map(branch_flows).collect();
+        schedule.voltages_pu = flows
             .iter()
             .map(|flows| flows.voltage.iter().map(|&w| solved.value(w).sqrt()).collect())
             .collect();

@@ -2,7 +2,7 @@
 
 use super::extract::Solved;
 use super::powers::Exchange;
-use super::{Builder, Powers, Problem, flexible_load};
+use super::{Builder, Powers, Problem, TreeStep, flexible_load};
 use crate::label::{Name, Subject};
 use crate::{DeviceKind, Schedule};
 use good_lp::constraint;
@@ -10,21 +10,21 @@ use good_lp::constraint;
 /// The import and export limits, cut to what the microgrid could take or give. A limit written
 /// as "practically none" would otherwise let a binary's tolerance pass real power.
 pub(super) fn usable_kw(problem: &Problem<'_>, step: usize) -> (f64, f64) {
-    let case = problem.case;
+    let TreeStep { case, time, .. } = problem.steps[step];
     let Some(grid) = &case.grid else { return (0.0, 0.0) };
     let flexible_kw: f64 =
-        case.flexible_loads.iter().map(|load| flexible_load::most_kw(case, load, step)).sum();
+        (0..case.flexible_loads.len()).map(|index| flexible_load::most_kw(problem, index, step)).sum();
     let (intake_kw, output_kw) = problem.most_kw(step);
     (
-        grid.import_max_kw_at(step).min((intake_kw + flexible_kw).max(grid.import_min_kw)),
-        grid.export_max_kw_at(step).min(output_kw.max(grid.export_min_kw)),
+        grid.import_max_kw_at(time).min((intake_kw + flexible_kw).max(grid.import_min_kw)),
+        grid.export_max_kw_at(time).min(output_kw.max(grid.export_min_kw)),
     )
 }
 
 /// Returns `None` while islanded.
 pub(super) fn declare(b: &mut Builder, problem: &Problem<'_>, step: usize) -> Option<Exchange> {
     let label = Subject::Grid.at(step);
-    problem.case.is_connected(step).then(|| {
+    problem.steps[step].is_connected().then(|| {
         let (import_kw, export_kw) = usable_kw(problem, step);
         Exchange {
             supplied: b.continuous(label(Name::Buy), 0.0, problem.pu(import_kw)),
@@ -35,7 +35,8 @@ pub(super) fn declare(b: &mut Builder, problem: &Problem<'_>, step: usize) -> Op
 
 /// Buying or selling, each within its limits, and what it costs [1–4].
 pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, step: usize, powers: &Powers) {
-    let Some((grid, exchange)) = problem.case.grid.as_ref().zip(powers.grid) else { return };
+    let TreeStep { case, time, .. } = problem.steps[step];
+    let Some((grid, exchange)) = case.grid.as_ref().zip(powers.grid) else { return };
     let (buy, sell) = (exchange.supplied, exchange.taken);
     let label = Subject::Grid.at(step);
     let buying = b.integer(label(Name::Buying), 1.0);
@@ -52,8 +53,8 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, step: usize, powers: &
         );
     }
     b.add_cost(
-        problem.energy_price(grid.buy_price.at(step)) * buy
-            - problem.energy_price(grid.sell_price.at(step)) * sell,
+        problem.expected_price(step, grid.buy_price.at(time)) * buy
+            - problem.expected_price(step, grid.sell_price.at(time)) * sell,
     );
 }
 

@@ -107,9 +107,11 @@ fn devices_kva(case: &Case, buses: usize) -> Vec<f64> {
         kw.hypot(supplied.max(by_factor(limits.min_power_factor_absorbing).min(-limits.min_kvar)))
     };
     let mut kva = vec![0.0; buses];
-    for load in &case.loads {
-        kva[load.bus] +=
-            (0..case.steps).map(|t| case.demand(load, t)).map(|(p, q)| p.hypot(q)).fold(0.0, f64::max);
+    for (index, load) in case.loads.iter().enumerate() {
+        let demands = case
+            .outcomes()
+            .flat_map(|(_, case)| (0..case.steps).map(move |time| case.demand(&case.loads[index], time)));
+        kva[load.bus] += demands.map(|(p, q)| p.hypot(q)).fold(0.0, f64::max);
     }
     case.generators.iter().for_each(|unit| kva[unit.bus] += apparent(unit.max_kw, &unit.reactive));
     case.renewables.iter().for_each(|plant| kva[plant.bus] += apparent(plant.max_kw, &plant.reactive));

@@ -24,6 +24,7 @@ mod reserve;
 mod stated;
 mod storage;
 mod system;
+mod tree;
 
 pub(crate) use builder::Builder;
 pub(crate) use convex::Chords;
@@ -34,6 +35,7 @@ pub(crate) use powers::Powers;
 pub(crate) use problem::{Group, Problem, TYPICAL_STEP_COST};
 pub(crate) use reactive::ReactivePowers;
 pub(crate) use storage::starts_outside;
+pub(crate) use tree::{Path, TreeStep};
 
 use crate::error::Result;
 use crate::{Formulation, ModelSize, Settings};
@@ -54,7 +56,12 @@ impl Model {
     /// The devices, their costs and the reserve: all that links the steps.
     pub fn of_devices(mut builder: Builder, problem: &Problem<'_>) -> Self {
         let (b, case) = (&mut builder, problem.case);
-        let powers: Vec<Powers> = (0..case.steps).map(|step| Powers::new(b, problem, step)).collect();
+        let mut powers: Vec<Powers> = Vec::new();
+        for (step, at) in problem.steps.iter().enumerate() {
+            // Every forecast has the states of the first.
+            let states_of = powers.get(at.time).filter(|_| !at.is_outage);
+            powers.push(Powers::sharing_states(b, problem, step, states_of));
+        }
         for (step, powers) in powers.iter().enumerate() {
             grid::add(b, problem, step, powers);
             reserve::add(b, problem, step, powers);
@@ -64,18 +71,22 @@ impl Model {
             (0..problem.groups.len()).map(|index| generator::add(b, problem, index, &powers)).collect();
         let storages: Vec<_> =
             (0..case.storages.len()).map(|index| storage::add(b, problem, index, &powers)).collect();
-        for index in 0..case.flexible_loads.len() {
-            flexible_load::add(b, problem, index, &powers);
+        for path in &problem.paths {
+            for index in 0..case.flexible_loads.len() {
+                flexible_load::add(b, problem, path, index, &powers);
+            }
         }
-        for index in 0..case.fuels.len() {
-            fuel::add(b, problem, index, &generators);
-        }
-        for index in 0..case.demand_charges.len() {
-            demand_charge::add(b, problem, index, &powers);
+        for path in problem.forecasts() {
+            for index in 0..case.fuels.len() {
+                fuel::add(b, problem, path, index, &generators);
+            }
+            for index in 0..case.demand_charges.len() {
+                demand_charge::add(b, problem, path, index, &powers);
+            }
         }
         for (step, powers) in powers.iter().enumerate() {
             let of_generators: Expression = generators.iter().filter_map(|terms| terms.spare.get(step)).sum();
-            let of_storages: Expression = storages.iter().filter_map(|states| states.spare.get(step)).sum();
+            let of_storages: Expression = storages.iter().filter_map(|states| states.spare[step]).sum();
             reserve::add_spinning(b, problem, step, powers, of_generators + of_storages);
         }
         Self { builder, powers, generators, storages, flows: Vec::new() }
@@ -93,7 +104,7 @@ impl Model {
 
     /// Adds every step's network with the given branch relation, or else its one-bus balance.
     pub fn with_networks(mut self, problem: &Problem<'_>, relate: impl Fn(&mut Builder, &Flows)) -> Self {
-        for step in 0..problem.case.steps {
+        for step in 0..problem.steps.len() {
             if problem.network().is_some() {
                 self.add_network(problem, step, &relate);
             } else {
@@ -126,7 +137,6 @@ pub(crate) fn too_large(case: &Case, size: ModelSize) -> InputError {
 
 /// The whole model's size, from its devices and one step of each kind.
 pub(crate) fn size(problem: &Problem<'_>) -> ModelSize {
-    let case = problem.case;
     let mut total = Model::of_devices(Builder::default(), problem).builder.program.size();
     let mut add = |size: ModelSize, times: usize| {
         total.variables += size.variables * times;
@@ -134,11 +144,12 @@ pub(crate) fn size(problem: &Problem<'_>) -> ModelSize {
         total.constraints += size.constraints * times;
     };
     if problem.network().is_none() {
-        add(ModelSize { constraints: 1, ..ModelSize::default() }, case.steps);
+        add(ModelSize { constraints: 1, ..ModelSize::default() }, problem.steps.len());
         return total;
     }
     for connected in [false, true] {
-        let mut steps = (0..case.steps).filter(|&step| case.is_connected(step) == connected);
+        let mut steps =
+            (0..problem.steps.len()).filter(|&step| problem.steps[step].is_connected() == connected);
         let Some(step) = steps.next() else { continue };
         let b = &mut Builder::default();
         let powers = Powers::new(b, problem, step);

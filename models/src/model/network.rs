@@ -1,7 +1,7 @@
 //! One step of the radial network, as branch flows [28–33].
 
 use super::problem::reactive_per_active;
-use super::{Builder, Powers, Problem, ReactivePowers};
+use super::{Builder, Powers, Problem, ReactivePowers, TreeStep};
 use crate::Formulation;
 use crate::label::{Name, Subject};
 use crate::program::{Ceiling, Cone};
@@ -109,16 +109,18 @@ impl Flows {
 
     /// [28, 29]
     fn balances(&self, b: &mut Builder, problem: &Problem<'_>, powers: &Powers, extra: Injections) {
-        let case = problem.case;
+        let TreeStep { case, time, .. } = problem.steps[self.step];
         let Injections { mut active, mut reactive } = extra;
         powers.links(problem).iter().for_each(|link| active[link.bus].add_mul(link.sign, link.variable));
         self.devices.at_buses(problem).into_iter().for_each(|(variable, bus)| reactive[bus] += variable);
         for load in &case.loads {
-            let (kw, kvar) = case.demand(load, self.step);
+            let (kw, kvar) = case.demand(load, time);
             active[load.bus] -= problem.pu(kw);
             reactive[load.bus] -= problem.pu(kvar);
         }
-        for (&shed, load) in powers.shed.iter().zip(problem.sheddable.iter().map(|&load| &case.loads[load])) {
+        for (&shed, load) in
+            powers.shed.iter().zip(problem.sheddable(self.step).iter().map(|&load| &case.loads[load]))
+        {
             if load.p_kw != 0.0 {
                 reactive[load.bus].add_mul(load.q_kvar / load.p_kw, shed);
             }
@@ -166,7 +168,7 @@ impl Flows {
         for (index, (&voltage, bus)) in self.voltage.iter().zip(&problem.buses).enumerate() {
             b.limit(Subject::Bus(index).at(self.step)(Name::VoltageLimit), voltage, bus.lowest, bus.highest);
         }
-        let grid = problem.case.grid.as_ref().filter(|_| problem.case.is_connected(self.step));
+        let grid = problem.case.grid.as_ref().filter(|_| problem.steps[self.step].is_connected());
         if let Some((bus, held)) = grid.and_then(|grid| Some((grid.bus, grid.voltage_pu?.powi(2)))) {
             b.limit(Subject::Bus(bus).at(self.step)(Name::GridVoltage), self.voltage[bus], held, held);
         }

@@ -4,6 +4,7 @@ use super::{Builder, Problem, flexible_load, generator, grid, load, renewable, s
 use good_lp::{Expression, Variable};
 
 pub(crate) struct Powers {
+    pub step: usize,
     /// `None` while islanded.
     pub grid: Option<Exchange>,
     pub groups: Vec<Output>,
@@ -38,13 +39,21 @@ pub(crate) struct Link {
 impl Powers {
     /// Declares the powers within their own limits.
     pub fn new(b: &mut Builder, problem: &Problem<'_>, step: usize) -> Self {
+        Self::sharing_states(b, problem, step, None)
+    }
+
+    /// The same, with the generators' states of another step.
+    pub fn sharing_states(b: &mut Builder, problem: &Problem<'_>, step: usize, other: Option<&Self>) -> Self {
         let case = problem.case;
         Self {
+            step,
             grid: grid::declare(b, problem, step),
             renewables: (0..case.renewables.len()).map(|i| renewable::declare(b, problem, i, step)).collect(),
             storages: (0..case.storages.len()).map(|i| storage::declare(b, problem, i, step)).collect(),
-            shed: problem.sheddable.iter().map(|&i| load::declare(b, problem, i, step)).collect(),
-            groups: problem.groups.iter().map(|group| generator::declare(b, problem, group, step)).collect(),
+            shed: problem.sheddable(step).iter().map(|&i| load::declare(b, problem, i, step)).collect(),
+            groups: (0..problem.groups.len())
+                .map(|i| generator::declare(b, problem, i, step, other.map(|other| other.groups[i].on)))
+                .collect(),
             flexible_loads: (0..case.flexible_loads.len())
                 .map(|i| flexible_load::declare(b, problem, i, step))
                 .collect(),
@@ -68,7 +77,7 @@ impl Powers {
         self.renewables.iter().zip(&case.renewables).for_each(|(&power, plant)| add(power, plant.bus, 1.0));
         self.shed
             .iter()
-            .zip(&problem.sheddable)
+            .zip(problem.sheddable(self.step))
             .for_each(|(&shed, &load)| add(shed, case.loads[load].bus, 1.0));
         for (&taken, load) in self.flexible_loads.iter().zip(&case.flexible_loads) {
             add(taken, load.bus, -1.0);

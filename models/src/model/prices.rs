@@ -4,18 +4,22 @@ use super::{Model, Problem, reserve};
 use crate::duality::Multipliers;
 use crate::label::{Name, Subject};
 use crate::{DeviceKind, Schedule};
+use mguc_instances::Case;
 
 impl Model {
-    /// Per kWh, by step and bus. Without a network each step has one price.
+    /// Per kWh, by bus, for the steps of each forecast in turn and given that it comes true. Without a
+    /// network each step has one price.
     pub fn prices(
         &self,
         problem: &Problem<'_>,
         schedule: &Schedule,
         multipliers: &Multipliers,
     ) -> Vec<Vec<f64>> {
-        let mut prices = vec![vec![0.0; problem.lines.len() + 1]; problem.case.steps];
+        let mut prices =
+            vec![vec![0.0; problem.lines.len() + 1]; problem.forecasts().count() * problem.case.steps];
         for (row, multiplier) in self.builder.program.rows.iter().zip(&multipliers.rows) {
-            let (at_buses, per_kwh) = (&mut prices[row.label.step], multiplier / problem.energy_price(1.0));
+            let Some(at_buses) = prices.get_mut(row.label.step) else { continue };
+            let per_kwh = multiplier / problem.expected_price(row.label.step, 1.0);
             match (row.label.name, row.label.subject) {
                 (Name::PowerBalance, Subject::Bus(bus)) => at_buses[bus] -= per_kwh,
                 (Name::PowerBalance, _) => at_buses[0] -= per_kwh,
@@ -27,14 +31,15 @@ impl Model {
                 }
             }
         }
-        cap_where_all_is_shed(problem, schedule, &mut prices);
+        for (path, schedule) in problem.forecasts().zip(schedule.forecasts()) {
+            cap_where_all_is_shed(problem, path.case, schedule, &mut prices[path.steps.clone()]);
+        }
         prices
     }
 }
 
 /// Where a bus serves none of its load, more of that load would be shed too.
-fn cap_where_all_is_shed(problem: &Problem<'_>, schedule: &Schedule, prices: &mut [Vec<f64>]) {
-    let case = problem.case;
+fn cap_where_all_is_shed(problem: &Problem<'_>, case: &Case, schedule: &Schedule, prices: &mut [Vec<f64>]) {
     for (step, prices) in prices.iter_mut().enumerate() {
         let mut caps: Vec<Option<f64>> = vec![None; prices.len()];
         let mut shed = schedule.of_kind(DeviceKind::Shed);

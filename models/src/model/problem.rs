@@ -1,8 +1,9 @@
 //! A case in the model's units, chosen so that coefficients lie near 1 at any scale.
 
 use super::lines::{self, Bus, Line};
+use super::tree::{self, Path, TreeStep};
 use crate::{Commitment, Formulation, Settings};
-use mguc_instances::{Case, Curve, Generator, Network};
+use mguc_instances::{Case, Curve, Generator, Load, Network};
 
 /// What the base power costs for one step at a typical price. Well above 1, so that the solvers'
 /// absolute tolerances stay far below the gap.
@@ -19,8 +20,11 @@ pub(crate) struct Problem<'a> {
     /// The currency that one unit of the objective stands for.
     pub cost_unit: f64,
     pub groups: Vec<Group<'a>>,
-    /// The loads that may be shed, as indices.
-    pub sheddable: Vec<usize>,
+    /// The forecasts, and then the outages.
+    pub paths: Vec<Path<'a>>,
+    pub steps: Vec<TreeStep<'a>>,
+    /// The loads that may be shed, as indices: in a schedule, and in an outage.
+    sheddable: [Vec<usize>; 2],
     /// Both are empty if the formulation has no network.
     pub buses: Vec<Bus>,
     pub lines: Vec<Line>,
@@ -30,6 +34,7 @@ pub(crate) struct Problem<'a> {
 
 /// Generators that the model counts instead of telling them apart. Most groups hold one.
 pub(crate) struct Group<'a> {
+    /// Without the forecasts' values.
     pub unit: &'a Generator,
     pub members: Vec<usize>,
 }
@@ -38,7 +43,12 @@ impl<'a> Problem<'a> {
     pub fn new(case: &'a Case, settings: &'a Settings) -> Self {
         let formulation =
             if case.network.is_some() { settings.formulation } else { Formulation::Copperplate };
-        let base_kw = base_kw(case);
+        let base_kw = case.outcomes().map(|(_, case)| base_kw(case)).fold(0.0, f64::max);
+        let outage_h = case.ride_through.as_ref().map_or(0.0, |rule| rule.hours);
+        let paths = tree::paths(case, steps_in(case, outage_h).max(usize::from(outage_h > 0.0)));
+        let loads_where = |holds: fn(&Load) -> bool| {
+            (0..case.loads.len()).filter(|&load| holds(&case.loads[load])).collect()
+        };
         let network = case.network.as_ref().filter(|_| formulation != Formulation::Copperplate);
         let buses = network.map_or(Vec::new(), |network| lines::buses(network, base_kw));
         Self {
@@ -48,14 +58,22 @@ impl<'a> Problem<'a> {
             flow_segments: settings.flow_segments as usize,
             commitment: settings.commitment.as_ref(),
             base_kw,
-            cost_unit: base_kw * case.step_h * typical_price(case) / TYPICAL_STEP_COST,
+            cost_unit: base_kw
+                * case.step_h
+                * case.outcomes().map(|(p, case)| p * typical_price(case)).sum::<f64>()
+                / TYPICAL_STEP_COST,
             groups: case
                 .generators
                 .iter()
                 .zip(0..)
                 .map(|(unit, index)| Group { unit, members: vec![index] })
                 .collect(),
-            sheddable: (0..case.loads.len()).filter(|&load| case.loads[load].shed_price.is_some()).collect(),
+            steps: tree::steps(&paths),
+            paths,
+            sheddable: [
+                loads_where(|load| load.shed_price.is_some()),
+                loads_where(|load| load.critical < 1.0),
+            ],
             lines: network
                 .map_or(Vec::new(), |network| lines::lines(case, network, &buses, formulation, base_kw)),
             buses,
@@ -71,12 +89,15 @@ impl<'a> Problem<'a> {
     pub fn merging_identical_units(mut self) -> Self {
         let mut merged: Vec<Group<'a>> = Vec::new();
         for group in std::mem::take(&mut self.groups) {
-            let unit = group.unit;
-            let can_merge = self.commitment.is_none() && super::generator::can_merge(self.case, unit);
-            let mut renamed = unit.clone();
-            let twin = merged.iter_mut().find(|other| {
-                renamed.name.clone_from(&other.unit.name);
-                can_merge && renamed == *other.unit
+            let cases = || self.forecasts().map(|path| path.case);
+            let can_merge = self.commitment.is_none()
+                && cases().all(|case| super::generator::can_merge(case, group.unit_in(case)));
+            let mut renamed: Vec<Generator> = cases().map(|case| group.unit_in(case).clone()).collect();
+            let twin = merged.iter_mut().filter(|_| can_merge).find(|other| {
+                renamed.iter_mut().zip(cases()).all(|(unit, case)| {
+                    unit.name.clone_from(&other.unit.name);
+                    unit == other.unit_in(case)
+                })
             });
             match twin {
                 Some(twin) => twin.members.extend(group.members),
@@ -85,6 +106,15 @@ impl<'a> Problem<'a> {
         }
         self.groups = merged;
         self
+    }
+
+    pub fn forecasts(&self) -> impl Iterator<Item = &Path<'a>> {
+        self.paths.iter().take_while(|path| !path.is_outage)
+    }
+
+    /// The loads that may be shed in `step`, as indices.
+    pub fn sheddable(&self, step: usize) -> &[usize] {
+        &self.sheddable[usize::from(self.steps[step].is_outage)]
     }
 
     /// The network, if the formulation has one.
@@ -117,13 +147,18 @@ impl<'a> Problem<'a> {
         per_kwh * self.base_kw * self.case.step_h / self.cost_unit
     }
 
+    /// The same in `step`, by its weight.
+    pub fn expected_price(&self, step: usize, per_kwh: f64) -> f64 {
+        self.steps[step].weight * self.energy_price(per_kwh)
+    }
+
     /// More than the loads and batteries can take in `step`, and more than they and the plants can give.
     /// Neither counts the grid or a flexible load.
     pub fn most_kw(&self, step: usize) -> (f64, f64) {
         /// A limit that moves with the load must never bind, or it would have a price of its own.
         const ROOM: f64 = 0.01;
-        let case = self.case;
-        let demand_kw: f64 = case.loads.iter().map(|load| case.demand(load, step).0.abs()).sum();
+        let TreeStep { case, time, .. } = self.steps[step];
+        let demand_kw: f64 = case.loads.iter().map(|load| case.demand(load, time).0.abs()).sum();
         let storage_kw: f64 = case.storages.iter().map(|s| s.charge_max_kw.max(s.discharge_max_kw)).sum();
         let generators = case.generators.iter().map(|unit| unit.max_kw);
         let generation_kw: f64 = generators.chain(case.renewables.iter().map(|plant| plant.max_kw)).sum();
@@ -153,13 +188,22 @@ impl<'a> Problem<'a> {
 
     /// A duration as whole steps, rounded up and cut off by the horizon.
     pub fn steps_in(&self, hours: f64) -> usize {
-        (hours / self.case.step_h - 1e-9).ceil().clamp(0.0, self.case.steps as f64) as usize
+        steps_in(self.case, hours)
     }
+}
+
+fn steps_in(case: &Case, hours: f64) -> usize {
+    (hours / case.step_h - 1e-9).ceil().clamp(0.0, case.steps as f64) as usize
 }
 
 impl Group<'_> {
     pub fn count(&self) -> f64 {
         self.members.len() as f64
+    }
+
+    /// Its unit with the values of one forecast.
+    pub fn unit_in<'c>(&self, case: &'c Case) -> &'c Generator {
+        &case.generators[self.members[0]]
     }
 }
 

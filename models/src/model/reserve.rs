@@ -1,12 +1,12 @@
-//! The two rules on spare power. Neither counts a flexible load.
+//! The two rules on spare power. Neither counts a flexible load, or holds in an outage.
 
-use super::{Builder, Powers, Problem};
+use super::{Builder, Powers, Problem, TreeStep};
 use crate::label::{Name, Subject};
 use good_lp::{Expression, constraint};
 use mguc_instances::{Case, RenewableKind};
 
 fn served(problem: &Problem<'_>, step: usize, powers: &Powers) -> Expression {
-    problem.pu(problem.case.load_kw(step)) - powers.shed.iter().sum::<Expression>()
+    problem.pu(problem.steps[step].load_kw()) - powers.shed.iter().sum::<Expression>()
 }
 
 /// What each kW of load adds to the need of the rule with this name.
@@ -20,8 +20,10 @@ pub(super) fn need_per_load(case: &Case, rule: Name) -> Option<f64> {
 
 /// The paper's rule [7].
 pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, step: usize, powers: &Powers) {
-    let case = problem.case;
-    let Some((reserve, per_load)) = case.reserve.as_ref().zip(need_per_load(case, Name::Reserve)) else {
+    let TreeStep { case, time, is_outage, .. } = problem.steps[step];
+    let Some((reserve, per_load)) =
+        case.reserve.as_ref().filter(|_| !is_outage).zip(need_per_load(case, Name::Reserve))
+    else {
         return;
     };
     let capacities = powers.groups.iter().zip(&problem.groups);
@@ -29,8 +31,8 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, step: usize, powers: &
         capacities.map(|(output, group)| problem.pu(group.unit.max_kw) * output.on).sum();
     offered += powers.renewables.iter().sum::<Expression>();
     offered += powers.storages.iter().map(|storage| storage.supplied - storage.taken).sum::<Expression>();
-    if let Some(grid) = case.grid.as_ref().filter(|_| reserve.counts_import && case.is_connected(step)) {
-        offered += problem.pu(grid.import_max_kw_at(step));
+    if let Some(grid) = case.grid.as_ref().filter(|_| reserve.counts_import && case.is_connected(time)) {
+        offered += problem.pu(grid.import_max_kw_at(time));
     }
     b.require(
         Subject::System.at(step)(Name::Reserve),
@@ -46,13 +48,14 @@ pub(super) fn add_spinning(
     powers: &Powers,
     mut offered: Expression,
 ) {
-    let Some(reserve) = &problem.case.spinning_reserve else { return };
-    let grid = problem.case.grid.as_ref().zip(powers.grid).filter(|_| reserve.counts_import);
+    let TreeStep { case, time, is_outage, .. } = problem.steps[step];
+    let Some(reserve) = case.spinning_reserve.as_ref().filter(|_| !is_outage) else { return };
+    let grid = case.grid.as_ref().zip(powers.grid).filter(|_| reserve.counts_import);
     if let Some((grid, exchange)) = grid {
-        offered += problem.pu(grid.import_max_kw_at(step)) - exchange.supplied + exchange.taken;
+        offered += problem.pu(grid.import_max_kw_at(time)) - exchange.supplied + exchange.taken;
     }
-    let mut need = problem.pu(reserve.kw.at(step)) + reserve.share_of_load * served(problem, step, powers);
-    for (plant, &power) in problem.case.renewables.iter().zip(&powers.renewables) {
+    let mut need = problem.pu(reserve.kw.at(time)) + reserve.share_of_load * served(problem, step, powers);
+    for (plant, &power) in case.renewables.iter().zip(&powers.renewables) {
         let is_wind = plant.kind == RenewableKind::Wind;
         need.add_mul(if is_wind { reserve.share_of_wind } else { reserve.share_of_solar }, power);
     }

@@ -1,13 +1,14 @@
 //! The values that a schedule gives a model's columns.
 
-use super::{Model, Problem};
+use super::{Model, Path, Problem};
 use crate::check::power_flow::shunts_kw;
 use crate::label::{Label, Name, Subject};
 use crate::{DeviceKind, DeviceSchedule, Schedule};
 
-/// A schedule's devices, by their indices in the case.
+/// One path's devices, by their indices in the case.
 struct Stated<'a> {
     problem: &'a Problem<'a>,
+    path: &'a Path<'a>,
     schedule: &'a Schedule,
     generators: Vec<&'a DeviceSchedule>,
     renewables: Vec<&'a DeviceSchedule>,
@@ -19,20 +20,23 @@ struct Stated<'a> {
 impl Model {
     /// Every integer column has a value. Those without one follow from the others, or are the network's.
     pub fn stated_values(&self, problem: &Problem<'_>, schedule: &Schedule) -> Vec<Option<f64>> {
-        let stated = Stated {
-            problem,
-            schedule,
-            generators: schedule.of_kind(DeviceKind::Generator).collect(),
-            renewables: schedule.renewables().collect(),
-            storages: schedule.of_kind(DeviceKind::Storage).collect(),
-            shed: schedule.of_kind(DeviceKind::Shed).collect(),
-            flexible_loads: schedule.of_kind(DeviceKind::Flexible).collect(),
+        let forecasts: Vec<&Schedule> = schedule.forecasts().collect();
+        let outages = forecasts.iter().flat_map(|forecast| &forecast.outages).map(|outage| &outage.dispatch);
+        let parts = problem.paths.iter().zip(forecasts.iter().copied().chain(outages));
+        let stated: Vec<Stated<'_>> = parts.map(|(path, part)| Stated::new(problem, path, part)).collect();
+        let at = |step: usize| {
+            let stated = &stated[problem.steps[step].path];
+            (stated, step - stated.path.steps.start)
         };
-        let mut values: Vec<_> =
-            self.builder.program.labels.iter().map(|&label| stated.value(label)).collect();
+        let value = |&label: &Label| {
+            let (stated, step) = at(label.step);
+            stated.value(Label { step, ..label })
+        };
+        let mut values: Vec<_> = self.builder.program.labels.iter().map(value).collect();
         for (group, terms) in problem.groups.iter().zip(&self.generators) {
             for bend in &terms.bends {
-                let kw = stated.generators[group.members[0]].p_kw[bend.step];
+                let (stated, step) = at(bend.step);
+                let kw = stated.generators[group.members[0]].p_kw[step];
                 values[self.builder.column(bend.is_passed)] = Some(f64::from(kw > bend.at_kw));
             }
         }
@@ -40,15 +44,31 @@ impl Model {
     }
 }
 
-impl Stated<'_> {
+impl<'a> Stated<'a> {
+    fn new(problem: &'a Problem<'a>, path: &'a Path<'a>, schedule: &'a Schedule) -> Self {
+        Self {
+            problem,
+            path,
+            schedule,
+            generators: schedule.of_kind(DeviceKind::Generator).collect(),
+            renewables: schedule.renewables().collect(),
+            storages: schedule.of_kind(DeviceKind::Storage).collect(),
+            shed: schedule.of_kind(DeviceKind::Shed).collect(),
+            flexible_loads: schedule.of_kind(DeviceKind::Flexible).collect(),
+        }
+    }
+
+    /// The label's step counts from the path's first.
     fn value(&self, Label { name, subject, step }: Label) -> Option<f64> {
-        let (problem, case) = (self.problem, self.problem.case);
+        let (problem, case, time) = (self.problem, self.path.case, self.path.first_time + step);
         let device = match subject {
             Subject::Generator(first) => return self.group_value(first, name, step),
             Subject::Grid => self.schedule.of_kind(DeviceKind::Grid).next()?,
             Subject::Renewable(index) => self.renewables[index],
             Subject::Storage(index) => self.storages[index],
-            Subject::Load(load) => self.shed[problem.sheddable.binary_search(&load).ok()?],
+            Subject::Load(load) => {
+                self.shed[problem.sheddable(self.path.steps.start).binary_search(&load).ok()?]
+            }
             Subject::FlexibleLoad(index) => self.flexible_loads[index],
             _ => return (name == Name::Losses).then(|| self.losses(step)),
         };
@@ -56,15 +76,15 @@ impl Stated<'_> {
         Some(match (name, subject) {
             (Name::Buying, _) => {
                 let grid = case.grid.as_ref()?;
-                let can_buy = grid.import_min_kw <= grid.import_max_kw_at(step);
-                let can_sell = grid.export_min_kw <= grid.export_max_kw_at(step);
+                let can_buy = grid.import_min_kw <= grid.import_max_kw_at(time);
+                let can_sell = grid.export_min_kw <= grid.export_max_kw_at(time);
                 f64::from(can_buy && (!can_sell || grid.import_min_kw - kw <= grid.export_min_kw + kw))
             }
             (Name::Charging, Subject::Storage(index)) => {
                 let (storage, kwh, noise) =
                     (&case.storages[index], device.energy_kwh[step], 3e-6 * problem.base_kw);
                 f64::from(
-                    kwh < storage.min_kwh_at(step) - noise || kw < 0.0 && kwh <= storage.max_kwh + noise,
+                    kwh < storage.min_kwh_at(time) - noise || kw < 0.0 && kwh <= storage.max_kwh + noise,
                 )
             }
             (Name::Taking, Subject::FlexibleLoad(index)) => {
@@ -72,6 +92,7 @@ impl Stated<'_> {
             }
             (Name::Energy, _) => problem.pu(device.energy_kwh[step]),
             (Name::Sell | Name::Charge | Name::Taken, _) => problem.pu(-kw).max(0.0),
+            (Name::Shed, _) if self.path.is_outage => problem.pu(kw),
             (Name::Buy | Name::Discharge | Name::Power | Name::Shed, _) => problem.pu(kw).max(0.0),
             _ => return None,
         })
@@ -93,12 +114,15 @@ impl Stated<'_> {
             let was_on = step.checked_sub(1).map_or(group.unit.initial_on, |before| device.on[before]);
             match name {
                 Name::On => Some(f64::from(on)),
+                Name::Start | Name::Stop if self.path.is_outage => None,
                 Name::Start => Some(f64::from(on && !was_on)),
                 Name::Stop => Some(f64::from(was_on && !on)),
                 Name::Power => Some(problem.pu(kw)),
-                Name::FuelSquared => {
-                    Some(problem.energy_price(group.unit.cost_per_kw2h * kw) * problem.pu(kw))
-                }
+                Name::FuelSquared => Some(
+                    self.path.probability
+                        * problem.energy_price(group.unit.cost_per_kw2h * kw)
+                        * problem.pu(kw),
+                ),
                 _ => None,
             }
         };

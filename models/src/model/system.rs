@@ -14,7 +14,7 @@ pub(crate) fn one_bus_balance(
     let label = Subject::System.at(step);
     let (least, most) = problem.loss_range();
     let losses = problem.takes_power().then(|| b.continuous(label(Name::Losses), least, most));
-    let load = losses.iter().sum::<Expression>() + problem.pu(problem.case.load_kw(step));
+    let load = losses.iter().sum::<Expression>() + problem.pu(problem.steps[step].load_kw());
     b.require(label(Name::PowerBalance), constraint!(powers.supply(problem) == load));
     losses
 }

@@ -1,11 +1,16 @@
-//! A schedule as `schedule.csv`, `buses.csv` and `branches.csv`.
+//! A schedule as `schedule.csv`, `buses.csv` and `branches.csv`, and its outages as three more.
 
-use super::{BranchFlow, DeviceKind, Schedule};
+use super::slots::{FORECAST_COLUMN, OUTAGE_COLUMN, Roll, Slots};
+use super::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule};
 use mguc_instances::internal::{Range, Table, csv_text, decimal, require_complete};
 use mguc_instances::{Case, InputError, Network};
-use std::collections::HashMap;
 use std::path::Path;
 
+/// The devices, buses and branches: of the schedule, and of its outages.
+pub const FILE_NAMES: [[&str; 3]; 2] = [
+    ["schedule.csv", "buses.csv", "branches.csv"],
+    ["outage-schedule.csv", "outage-buses.csv", "outage-branches.csv"],
+];
 const DEVICE_COLUMNS: [&str; 7] = ["step", "device", "kind", "on", "p_kw", "q_kvar", "energy_kwh"];
 const BUS_COLUMNS: [&str; 3] = ["step", "bus", "voltage_pu"];
 const PRICE_COLUMN: &str = "marginal_price_per_kwh";
@@ -19,13 +24,22 @@ fn power(value: f64) -> String {
     decimal(value, 6)
 }
 
-/// A table with `rows(step)` for each step. The time, if the case has one, follows `columns`.
-/// `later_columns` follow that, so that those of the first release keep their places.
+/// One forecast's schedule, or one of its outages.
+struct Part<'a> {
+    schedule: &'a Schedule,
+    steps: std::ops::Range<usize>,
+    /// What tells it from the other parts: each column with its cell.
+    keys: Vec<(&'static str, String)>,
+}
+
+/// A table with the `rows` of each part and each of its steps. The time, if the case has one, follows
+/// `columns`. `later_columns` and the keys follow that, so that those of the first release keep their places.
 fn by_step(
     case: &Case,
+    parts: &[Part<'_>],
     columns: &[&str],
     later_columns: &[&str],
-    rows: impl Fn(usize) -> Vec<Vec<String>>,
+    rows: impl Fn(&Schedule, usize) -> Vec<Vec<String>>,
 ) -> String {
     let line = |first: String, mut cells: Vec<String>, time: Option<&str>| {
         cells.insert(0, first);
@@ -33,112 +47,84 @@ fn by_step(
         cells
     };
     let time = |step: usize| case.times.as_ref().map(|times| times[step].as_str());
-    let names = columns[1..].iter().chain(later_columns).map(|&column| column.to_owned()).collect();
+    let keys = parts[0].keys.iter().map(|key| &key.0);
+    let names =
+        columns[1..].iter().chain(later_columns).chain(keys).map(|&column| column.to_owned()).collect();
     let header = line(columns[0].into(), names, time(0).map(|_| "time"));
-    let body = (0..case.steps).flat_map(|step| {
-        rows(step).into_iter().map(move |cells| line((step + 1).to_string(), cells, time(step)))
+    let steps = parts.iter().flat_map(|part| part.steps.clone().map(move |step| (part, step)));
+    let body = steps.flat_map(|(part, step)| {
+        rows(part.schedule, step - part.steps.start).into_iter().map(move |mut cells| {
+            cells.extend(part.keys.iter().map(|key| key.1.clone()));
+            line((step + 1).to_string(), cells, time(step))
+        })
     });
     csv_text::<Vec<String>>([header].into_iter().chain(body))
 }
 
-/// Finds each row's step and item, and makes sure that every pair comes exactly once.
-struct Roll<'a> {
-    table: &'a Table,
-    step_column: usize,
-    steps: usize,
-    names: Vec<String>,
-    index: HashMap<String, usize>,
-    seen: Vec<bool>,
+fn device_rows(schedule: &Schedule, step: usize) -> Vec<Vec<String>> {
+    let optional = |values: &Vec<f64>| values.get(step).copied().map(power).unwrap_or_default();
+    let row = |device: &DeviceSchedule| {
+        let on = device.on.get(step).map(|&on| u8::from(on).to_string()).unwrap_or_default();
+        let [p, q, energy] = [&device.p_kw, &device.q_kvar, &device.energy_kwh].map(optional);
+        vec![device.name.clone(), device.kind.to_string(), on, p, q, energy]
+    };
+    schedule.devices.iter().map(row).collect()
 }
 
-impl<'a> Roll<'a> {
-    fn new(table: &'a Table, case: &Case, names: Vec<String>) -> Result<Self> {
-        let (index, seen) = (names.iter().cloned().zip(0..).collect(), vec![false; names.len() * case.steps]);
-        Ok(Self { table, step_column: table.require("step")?, steps: case.steps, names, index, seen })
-    }
+fn bus_rows(case: &Case, schedule: &Schedule, step: usize, has_prices: bool) -> Vec<Vec<String>> {
+    let row = |(bus, (name, &voltage_pu)): (usize, (&str, &f64))| {
+        let price = schedule.marginal_prices.get(step).and_then(|prices| prices.get(bus));
+        let price = has_prices.then(|| price.map_or(String::new(), |&price| decimal(price, 8)));
+        [name.to_owned(), decimal(voltage_pu, 8)].into_iter().chain(price).collect()
+    };
+    let Some(network) = &case.network else { return vec![row((0, (ONLY_BUS, &1.0)))] };
+    let voltages_pu = schedule.voltages_pu.get(step).into_iter().flatten();
+    network.buses.iter().map(String::as_str).zip(voltages_pu).enumerate().map(row).collect()
+}
 
-    fn mark(&mut self, row: usize, name: &str) -> Result<(usize, usize)> {
-        const FIX: &str = "check it against the case, scenario and window that it was solved for";
-        let step = self.table.number(row, self.step_column, Range::Any)?;
-        if step.fract() != 0.0 || !(1.0..=self.steps as f64).contains(&step) {
-            let cause = format!("there is no step {step}: the case has {}", self.steps);
-            return Err(self.table.cell_error(row, self.step_column, &cause, FIX));
-        }
-        let shown = name.replace('\n', "-");
-        let item = *self
-            .index
-            .get(name)
-            .ok_or_else(|| self.table.row_error(row, &format!("the case has no `{shown}`"), FIX))?;
-        let step = step as usize - 1;
-        if std::mem::replace(&mut self.seen[step * self.names.len() + item], true) {
-            return Err(self.table.row_error(
-                row,
-                &format!("`{shown}` is repeated in step {}", step + 1),
-                "delete one of the rows",
-            ));
-        }
-        Ok((step, item))
-    }
+fn branch_rows(case: &Case, schedule: &Schedule, step: usize) -> Vec<Vec<String>> {
+    let Some((Network { buses, branches, .. }, flows)) =
+        case.network.as_ref().zip(schedule.branches.get(step))
+    else {
+        return Vec::new();
+    };
+    let row = |(branch, flow): (&mguc_instances::Branch, &BranchFlow)| {
+        let ends = [branch.from, branch.to].map(|bus| buses[bus].clone());
+        ends.into_iter().chain([flow.p_kw, flow.q_kvar, flow.loss_kw].map(power)).collect()
+    };
+    branches.iter().zip(flows).map(row).collect()
+}
 
-    fn finish(self) -> Result<()> {
-        let Some(missing) = self.seen.iter().position(|seen| !seen) else { return Ok(()) };
-        let (name, step) =
-            (self.names[missing % self.names.len()].replace('\n', "-"), missing / self.names.len() + 1);
-        Err(self.table.header_error(
-            format!("no row gives `{name}` in step {step}"),
-            "add the row, or solve the case again",
-        ))
-    }
+fn tables(case: &Case, parts: &[Part<'_>], has_prices: bool) -> [String; 3] {
+    let price_column: &[&str] = if has_prices { &[PRICE_COLUMN] } else { &[] };
+    [
+        by_step(case, parts, &DEVICE_COLUMNS, &[], device_rows),
+        by_step(case, parts, &BUS_COLUMNS, price_column, |part, step| bus_rows(case, part, step, has_prices)),
+        by_step(case, parts, &BRANCH_COLUMNS, &[], |part, step| branch_rows(case, part, step)),
+    ]
 }
 
 impl Schedule {
-    /// The three CSV files as (name, contents).
+    /// The CSV files as (name, contents): three, and those of any outages.
     pub fn to_files(&self, case: &Case) -> std::result::Result<Vec<(&'static str, String)>, crate::Error> {
         crate::check::require_fit(case, self)?;
-        let optional = |values: &[f64], step: usize| values.get(step).copied().map(power).unwrap_or_default();
-        let devices = by_step(case, &DEVICE_COLUMNS, &[], |step| {
-            let row = |device: &super::DeviceSchedule| {
-                let on = device.on.get(step).map(|&on| u8::from(on).to_string()).unwrap_or_default();
-                let [p, q, energy] =
-                    [&device.p_kw, &device.q_kvar, &device.energy_kwh].map(|values| optional(values, step));
-                vec![device.name.clone(), device.kind.to_string(), on, p, q, energy]
-            };
-            self.devices.iter().map(row).collect()
-        });
-        let network = case.network.as_ref().filter(|_| !self.voltages_pu.is_empty());
-        let buses = by_step(case, &BUS_COLUMNS, &[PRICE_COLUMN], |step| {
-            let row = |bus: usize, name: &str, voltage_pu: f64| {
-                let price = self.marginal_prices.get(step).and_then(|prices| prices.get(bus));
-                vec![
-                    name.to_owned(),
-                    decimal(voltage_pu, 8),
-                    price.map_or(String::new(), |&price| decimal(price, 8)),
-                ]
-            };
-            match network {
-                Some(network) => (0..network.buses.len())
-                    .map(|bus| row(bus, &network.buses[bus], self.voltages_pu[step][bus]))
-                    .collect(),
-                None if case.network.is_none() => vec![row(0, ONLY_BUS, 1.0)],
-                None => Vec::new(),
+        let (mut forecasts, mut outages) = (Vec::new(), Vec::new());
+        for (index, schedule) in self.forecasts().enumerate() {
+            let keys =
+                Vec::from_iter(case.forecasts.get(index).map(|own| (FORECAST_COLUMN, own.name.clone())));
+            for &Outage { first_step, ref dispatch } in &schedule.outages {
+                let keys = [&[(OUTAGE_COLUMN, (first_step + 1).to_string())], &keys[..]].concat();
+                let steps = first_step..case.steps.min(first_step + dispatch.steps());
+                outages.push(Part { schedule: dispatch, steps, keys });
             }
-        });
-        let branches = by_step(case, &BRANCH_COLUMNS, &[], |step| {
-            let Some(Network { buses, branches, .. }) = network else { return Vec::new() };
-            let flows = branches.iter().zip(&self.branches[step]);
-            flows
-                .map(|(b, f)| {
-                    vec![
-                        buses[b.from].clone(),
-                        buses[b.to].clone(),
-                        power(f.p_kw),
-                        power(f.q_kvar),
-                        power(f.loss_kw),
-                    ]
-                })
-                .collect()
-        });
-        Ok(vec![("schedule.csv", devices), ("buses.csv", buses), ("branches.csv", branches)])
+            forecasts.push(Part { schedule, steps: 0..case.steps, keys });
+        }
+        let mut files: Vec<_> = FILE_NAMES[0].into_iter().zip(tables(case, &forecasts, true)).collect();
+        if !outages.is_empty() {
+            let count = if self.voltages_pu.is_empty() { 1 } else { 3 };
+            files.extend(FILE_NAMES[1].into_iter().zip(tables(case, &outages, false)).take(count));
+        }
+        Ok(files)
     }
 
     /// Reads the files that [`Schedule::to_files`] gives from `folder`, which may also be the
@@ -151,29 +137,51 @@ impl Schedule {
         let devices = Table::open(&path, &DEVICE_COLUMNS)?;
         // A schedule that comes alone states no flows, like one of a model without a network.
         let is_alone = is_file && !folder.join("buses.csv").exists();
-        let buses = case
-            .network
-            .as_ref()
-            .filter(|_| !is_alone)
-            .map(|_| Table::open(&folder.join("buses.csv"), &BUS_COLUMNS))
-            .transpose()?;
-        let network = case.network.as_ref().zip(buses.filter(|buses| buses.rows() > 0));
-        let mut schedule = Self::idle(case, network.is_some());
-        schedule.read_devices(case, &devices)?;
-        if let Some((network, buses)) = network {
-            schedule.read_voltages(case, network, &buses)?;
-            schedule.read_branches(
-                case,
-                network,
-                &Table::open(&folder.join("branches.csv"), &BRANCH_COLUMNS)?,
-            )?;
+        let open_buses = |slots: &Slots<'_>| {
+            Table::open(&folder.join(FILE_NAMES[usize::from(slots.is_for_outages)][1]), &BUS_COLUMNS)
+        };
+        let slots = Slots::new(case, false);
+        let buses = (case.network.is_some() && !is_alone).then(|| open_buses(&slots)).transpose()?;
+        let buses = buses.filter(|buses| buses.rows() > 0);
+        let has_network = buses.is_some();
+        let mut forecasts = Self::read_sections(&slots, devices, buses, folder)?;
+
+        // The checker tells of outages that have no file.
+        let (slots, path) = (Slots::new(case, true), folder.join(FILE_NAMES[1][0]));
+        if slots.count > 0 && path.exists() {
+            let buses = has_network.then(|| open_buses(&slots)).transpose()?;
+            let dispatches =
+                Self::read_sections(&slots, Table::open(&path, &DEVICE_COLUMNS)?, buses, folder)?;
+            for (section, dispatch) in slots.sections.iter().zip(dispatches) {
+                forecasts[section.forecast]
+                    .outages
+                    .push(Outage { first_step: section.steps.start, dispatch });
+            }
         }
-        Ok(schedule)
+        Ok(Self::of_forecasts(forecasts))
     }
 
-    fn read_devices(&mut self, case: &Case, table: &Table) -> Result<()> {
+    /// It takes the tables, so that each is freed before the next is opened.
+    fn read_sections(
+        slots: &Slots<'_>,
+        devices: Table,
+        buses: Option<Table>,
+        folder: &Path,
+    ) -> Result<Vec<Self>> {
+        let mut all = Self::idle_for(slots.case, slots.count, slots.is_for_outages, buses.is_some());
+        all.read_devices(slots, &{ devices })?;
+        if let Some((network, buses)) = slots.case.network.as_ref().zip(buses) {
+            all.read_voltages(slots, network, &{ buses })?;
+            let path = folder.join(FILE_NAMES[usize::from(slots.is_for_outages)][2]);
+            all.read_branches(slots, network, &Table::open(&path, &BRANCH_COLUMNS)?)?;
+        }
+        let sections = slots.sections.iter();
+        Ok(sections.map(|own| all.part(own.first_slot..own.first_slot + own.steps.len())).collect())
+    }
+
+    fn read_devices(&mut self, slots: &Slots<'_>, table: &Table) -> Result<()> {
         let mut roll =
-            Roll::new(table, case, self.devices.iter().map(|device| device.name.clone()).collect())?;
+            Roll::new(table, slots, self.devices.iter().map(|device| device.name.clone()).collect())?;
         let [name, kind, on, p, q, energy] =
             ["device", "kind", "on", "p_kw", "q_kvar", "energy_kwh"].map(|c| table.require(c));
         let (name, kind, on, p, q, energy) = (name?, kind?, on?, p?, q?, energy?);
@@ -197,7 +205,7 @@ impl Schedule {
             };
             // Reactive power where none belongs is kept, so that the checker sees it.
             if device.q_kvar.is_empty() && q_kvar.is_some_and(|kvar| kvar != 0.0) {
-                device.q_kvar = vec![0.0; case.steps];
+                device.q_kvar = vec![0.0; slots.count];
             }
             device.set(step, table.number(row, p, Range::Any)?, q_kvar);
             match device.kind {
@@ -209,8 +217,8 @@ impl Schedule {
         roll.finish()
     }
 
-    fn read_voltages(&mut self, case: &Case, network: &Network, table: &Table) -> Result<()> {
-        let mut roll = Roll::new(table, case, network.buses.clone())?;
+    fn read_voltages(&mut self, slots: &Slots<'_>, network: &Network, table: &Table) -> Result<()> {
+        let mut roll = Roll::new(table, slots, network.buses.clone())?;
         let (name, voltage) = (table.require("bus")?, table.require("voltage_pu")?);
         for row in 0..table.rows() {
             let (step, bus) = roll.mark(row, table.name(row, name)?)?;
@@ -219,12 +227,12 @@ impl Schedule {
         roll.finish()
     }
 
-    fn read_branches(&mut self, case: &Case, network: &Network, table: &Table) -> Result<()> {
+    fn read_branches(&mut self, slots: &Slots<'_>, network: &Network, table: &Table) -> Result<()> {
         // No name holds a line break, so it cannot join two pairs into the same key.
         let key = |from: &str, to: &str| format!("{from}\n{to}");
         let keys =
             network.branches.iter().map(|branch| key(&network.buses[branch.from], &network.buses[branch.to]));
-        let mut roll = Roll::new(table, case, keys.collect())?;
+        let mut roll = Roll::new(table, slots, keys.collect())?;
         let [from, to, p, q, loss] =
             ["from", "to", "p_kw", "q_kvar", "loss_kw"].map(|column| table.require(column));
         let (from, to, p, q, loss) = (from?, to?, p?, q?, loss?);

@@ -2,14 +2,18 @@
 
 pub(crate) mod compact;
 mod files;
-mod values;
+mod parts;
+mod slots;
 
-pub(crate) use values::Values;
+pub use files::FILE_NAMES;
 
-use mguc_instances::{Case, RenewableKind};
+use mguc_instances::{Case, Load, RenewableKind};
+use serde::{Deserialize, Serialize};
 
 /// Each list over steps counts from 0. Power is positive into the network.
-#[derive(Debug, Clone, PartialEq)]
+///
+/// For a case with forecasts, its own lists are those of the first: see [`Schedule::forecasts`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Schedule {
     /// The grid, then the generators, renewables, batteries, shed loads and flexible loads, in the case's order.
@@ -21,9 +25,23 @@ pub struct Schedule {
     /// What one more kWh of load would cost with the commitment fixed, by step and bus. A schedule
     /// without a network has one for each step. Empty if they are not known.
     pub marginal_prices: Vec<Vec<f64>>,
+    /// Under `[ride_through]`, one for each connected step, in their order.
+    pub outages: Vec<Outage>,
+    /// The schedules of the case's forecasts after the first.
+    pub further_forecasts: Vec<Schedule>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+/// How the microgrid rides through one outage.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outage {
+    /// The step with which it begins, counted from 0.
+    pub first_step: usize,
+    /// Its steps count from that one. The loads that it may shed are those that are not wholly critical.
+    pub dispatch: Schedule,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum DeviceKind {
@@ -43,7 +61,7 @@ impl DeviceKind {
 }
 
 /// A list that does not apply to the device is empty.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DeviceSchedule {
     pub name: String,
@@ -58,7 +76,7 @@ pub struct DeviceSchedule {
 }
 
 /// At the bus nearer the root. The loss is that of the impedance and of `g_us`.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BranchFlow {
     pub p_kw: f64,
@@ -83,18 +101,24 @@ impl DeviceSchedule {
 impl Schedule {
     /// The case's devices, all at zero.
     pub(crate) fn idle(case: &Case, has_network: bool) -> Self {
-        let steps_if = |applies: bool| if applies { case.steps } else { 0 };
+        Self::idle_for(case, case.steps, false, has_network)
+    }
+
+    /// The same for so many steps, of an outage or not.
+    pub(crate) fn idle_for(case: &Case, steps: usize, is_outage: bool, has_network: bool) -> Self {
+        let steps_if = |applies: bool| if applies { steps } else { 0 };
         let device = |name: &str, kind, bus, has_reactive: bool| DeviceSchedule {
             name: name.to_owned(),
             kind,
             bus,
             on: vec![false; steps_if(kind == DeviceKind::Generator)],
-            p_kw: vec![0.0; case.steps],
+            p_kw: vec![0.0; steps],
             q_kvar: vec![0.0; steps_if(has_network && has_reactive)],
             energy_kwh: vec![0.0; steps_if(kind == DeviceKind::Storage)],
         };
         let kind = |kind| if kind == RenewableKind::Wind { DeviceKind::Wind } else { DeviceKind::Solar };
-        let sheddable = case.loads.iter().filter(|load| load.shed_price.is_some());
+        let may_shed = |load: &&Load| if is_outage { load.critical < 1.0 } else { load.shed_price.is_some() };
+        let sheddable = case.loads.iter().filter(may_shed);
         let mut devices: Vec<_> =
             case.grid.iter().map(|grid| device("grid", DeviceKind::Grid, grid.bus, true)).collect();
         devices.extend(
@@ -116,6 +140,8 @@ impl Schedule {
             voltages_pu: vec![vec![0.0; buses]; steps_if(has_network)],
             branches: vec![vec![BranchFlow::default(); branches]; steps_if(has_network)],
             marginal_prices: Vec::new(),
+            outages: Vec::new(),
+            further_forecasts: Vec::new(),
         }
     }
 
@@ -135,11 +161,17 @@ impl Schedule {
         self.devices.iter_mut().filter(|device| kinds.contains(&device.kind))
     }
 
-    /// The marginal price of each step at the root bus, or on the one bus.
+    /// The expected marginal price of each step at the root bus, or on the one bus.
     pub(crate) fn root_prices(&self, case: &Case) -> Option<Vec<f64>> {
         let network = case.network.as_ref().filter(|_| !self.voltages_pu.is_empty());
         let root = network.map_or(0, |network| network.root);
-        (0..case.steps).map(|step| self.marginal_prices.get(step)?.get(root).copied()).collect()
+        let expected = |step: usize| {
+            let forecasts = case.outcomes().zip(self.forecasts());
+            forecasts
+                .map(|((probability, _), own)| Some(probability * own.marginal_prices.get(step)?.get(root)?))
+                .sum()
+        };
+        (0..case.steps).map(expected).collect()
     }
 
     /// The losses that the schedule states for `step`.
@@ -147,18 +179,26 @@ impl Schedule {
         self.branches.get(step).map_or(0.0, |flows| flows.iter().map(|flow| flow.loss_kw).sum())
     }
 
-    /// Whether it has the devices, steps, buses and branches of `case`.
+    /// Whether it has the forecasts, devices, steps, buses and branches of `case`. Its outages may
+    /// have any number of steps.
     pub(crate) fn fits(&self, case: &Case) -> bool {
-        let shape = |schedule: &Self| {
-            let device = |d: &DeviceSchedule| {
-                (d.name.clone(), d.kind, d.bus, d.on.len(), d.p_kw.len(), d.energy_kwh.len())
-            };
-            let widths =
-                schedule.voltages_pu.iter().map(Vec::len).chain(schedule.branches.iter().map(Vec::len));
-            (schedule.devices.iter().map(device).collect::<Vec<_>>(), widths.collect::<Vec<_>>())
-        };
         let has_network = case.network.is_some() && !self.voltages_pu.is_empty();
-        shape(self) == shape(&Self::idle(case, has_network))
-            && self.devices.iter().all(|d| [0, case.steps].contains(&d.q_kvar.len()))
+        let has_shape = |schedule: &Self, steps: usize, is_outage: bool| {
+            schedule.shape() == Self::idle_for(case, steps, is_outage, has_network).shape()
+                && schedule.devices.iter().all(|d| [0, steps].contains(&d.q_kvar.len()))
+        };
+        let outage_fits = |outage: &Outage| has_shape(&outage.dispatch, outage.dispatch.steps(), true);
+        self.forecasts().count() == case.outcomes().count()
+            && self
+                .forecasts()
+                .all(|own| has_shape(own, case.steps, false) && own.outages.iter().all(outage_fits))
+    }
+
+    fn shape(&self) -> impl PartialEq + use<> {
+        let device = |d: &DeviceSchedule| {
+            (d.name.clone(), d.kind, d.bus, d.on.len(), d.p_kw.len(), d.energy_kwh.len())
+        };
+        let widths = self.voltages_pu.iter().map(Vec::len).chain(self.branches.iter().map(Vec::len));
+        (self.devices.iter().map(device).collect::<Vec<_>>(), widths.collect::<Vec<_>>())
     }
 }

@@ -20,6 +20,8 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<
         available: reader.timeline.or(&section, &owner, "available", Meaning::Permit, 1.0)?,
         energy_kwh: section.optional("energy_kwh", NonNegative)?,
         power_factor: reactive::factor(&section, "power_factor")?.unwrap_or(1.0),
+        taken_before_kwh: 0.0,
+        taken_after_kwh: 0.0,
     };
     section.ordered(("min_kw", load.min_kw), ("max_kw", load.max_kw))?;
     let Some(energy_kwh) = load.energy_kwh.filter(|&kwh| kwh > 0.0) else { return Ok(load) };

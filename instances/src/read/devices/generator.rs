@@ -7,7 +7,7 @@ use crate::error::{Result, quoted, suggest};
 use crate::read::meaning::Meaning;
 use crate::{Burner, Fuel, Generator, StartupCost, limits};
 
-const KEYS: [&str; 26] = [
+const KEYS: [&str; 27] = [
     "name",
     "bus",
     "min_kw",
@@ -34,6 +34,7 @@ const KEYS: [&str; 26] = [
     "initial_kw",
     "available",
     "must_run",
+    "quick_start",
 ];
 
 pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[Fuel]) -> Result<Generator> {
@@ -85,6 +86,7 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[F
         initial_kw: section.number_or("initial_kw", NonNegative, if initial_on { min_kw } else { 0.0 })?,
         available: reader.timeline.or(&section, &owner, "available", Meaning::Permit, 1.0)?,
         must_run: reader.timeline.or(&section, &owner, "must_run", Meaning::Demand, 0.0)?,
+        quick_start: section.number_or("quick_start", Flag, 0.0)? == 1.0,
         reactive: reactive::read(reader, &section)?,
     };
     cross_check(reader, &section, &generator)?;

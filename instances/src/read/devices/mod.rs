@@ -67,8 +67,8 @@ impl<'a, 't> Reader<'a, 't> {
         loads: &[Load],
         warnings: &'a mut Vec<String>,
     ) -> Self {
-        let shed_names =
-            loads.iter().filter(|load| load.shed_price.is_some()).map(|load| load.shed_name.clone());
+        let sheddable = loads.iter().filter(|load| load.shed_price.is_some() || load.critical < 1.0);
+        let shed_names = sheddable.map(|load| load.shed_name.clone());
         let taken_names = shed_names.chain(["grid".to_owned()]).map(|name| ("device", name)).collect();
         Self { timeline, buses, taken_names, warnings }
     }

@@ -56,6 +56,7 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<
         discharge_efficiency: efficiency("discharge_efficiency")?,
         self_discharge_per_h: section.number_or("self_discharge_per_h", Share, 0.0)?,
         wear_cost_per_kwh: section.number_or("wear_cost_per_kwh", NonNegative, 0.0)?,
+        beginning: None,
         rating_kva: section.optional("rating_kva", Positive)?,
     };
     cross_check(reader, &section, &storage)?;

@@ -35,7 +35,7 @@ impl Point {
 
     pub fn schedule(&self, problem: &Problem<'_>) -> Schedule {
         let mut schedule = self.model.schedule(problem, &self.x);
-        schedule.marginal_prices = self.model.prices(problem, &schedule, &self.multipliers);
+        schedule.set_prices(self.model.prices(problem, &schedule, &self.multipliers));
         schedule
     }
 
@@ -181,15 +181,22 @@ impl Dispatch {
     }
 
     fn costs_with_tie_breaks(&self, problem: &Problem<'_>, model: &Model) -> Vec<f64> {
-        let (b, price) = (&model.builder, self.tie_breaks * TYPICAL_STEP_COST);
+        let b = &model.builder;
+        // All outages together count as much as their forecast.
+        let price_in = |step: usize| {
+            let path = &problem.paths[problem.steps[step].path];
+            let share = if path.is_outage { 1.0 / path.steps.len() as f64 } else { 1.0 };
+            self.tie_breaks * TYPICAL_STEP_COST * path.probability * share
+        };
         let mut cost = b.program.cost.clone();
         for columns in storage_columns(model) {
-            cost[columns.discharge] += STORAGE_TIE_BREAK * price;
+            cost[columns.discharge] += STORAGE_TIE_BREAK * price_in(b.program.labels[columns.discharge].step);
         }
         for &taken in model.powers.iter().flat_map(|powers| &powers.flexible_loads) {
-            cost[b.column(taken)] += DUMPING_TIE_BREAK * price;
+            cost[b.column(taken)] += DUMPING_TIE_BREAK * price_in(b.program.labels[b.column(taken)].step);
         }
         for flows in &model.flows {
+            let price = price_in(flows.step);
             for (&current, line) in flows.current.iter().zip(&problem.lines) {
                 cost[b.column(current)] += CURRENT_TIE_BREAK * price * line.impedance();
             }

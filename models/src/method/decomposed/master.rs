@@ -30,6 +30,7 @@ pub(super) struct Master {
     losses: Vec<Option<usize>>,
     last_cut_at: Vec<Vec<f64>>,
     is_trading_both_ways_paid: Vec<bool>,
+    first_outage_step: usize,
     pool: Option<rayon::ThreadPool>,
 }
 
@@ -37,7 +38,7 @@ impl Master {
     /// `extend` may write out more of the model.
     pub fn new(monitor: &Monitor<'_>, extend: impl FnOnce(&mut Model)) -> Result<Self> {
         let problem = monitor.problem;
-        let steps = 0..problem.case.steps;
+        let steps = 0..problem.steps.len();
         let mut model = Model::of_devices(Builder::default(), problem);
         let device_columns = model.builder.program.columns();
         let losses: Vec<_> = steps.clone().map(|step| model.add_one_bus_balance(problem, step)).collect();
@@ -55,12 +56,14 @@ impl Master {
             links: links.collect(),
             losses: losses.into_iter().map(|losses| losses.map(|variable| b.column(variable))).collect(),
             last_cut_at: vec![Vec::new(); steps.len()],
-            is_trading_both_ways_paid: steps
-                .clone()
-                .map(|step| {
-                    problem.case.grid.iter().any(|grid| grid.sell_price.at(step) > grid.buy_price.at(step))
+            is_trading_both_ways_paid: problem
+                .steps
+                .iter()
+                .map(|at| {
+                    at.case.grid.iter().any(|grid| grid.sell_price.at(at.time) > grid.buy_price.at(at.time))
                 })
                 .collect(),
+            first_outage_step: problem.forecasts().count() * problem.case.steps,
             tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS),
             session: Session::new(monitor.settings.solver)?,
             steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
@@ -119,6 +122,7 @@ impl Master {
             Label { name: Name::Start | Name::Stop, .. } => 2,
             Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 1,
             Label { name: Name::PastBend, .. } => 1,
+            Label { step, .. } if step >= self.first_outage_step => 1,
             _ => 0,
         };
         let mut columns: Vec<usize> = program
@@ -156,8 +160,10 @@ impl Master {
         let bounds = &self.model.builder.program.bounds;
         let mut work = Vec::new();
         for ((step, links), last) in self.steps.iter_mut().zip(&self.links).zip(&mut self.last_cut_at) {
-            let snapped =
-                |column: usize| if x[column] < 1e-8 { 0.0 } else { x[column].min(bounds.upper[column]) };
+            let snapped = |column: usize| {
+                let value = x[column].max(bounds.lower[column].min(0.0));
+                if value.abs() < 1e-8 { 0.0 } else { value.min(bounds.upper[column]) }
+            };
             let values: Vec<f64> = links.iter().map(|link| snapped(link.0)).collect();
             if last.is_empty() || values.iter().zip(&*last).any(|(now, before)| (now - before).abs() > 1e-8) {
                 last.clone_from(&values);
@@ -190,7 +196,7 @@ impl Master {
         let mut terms: Vec<_> =
             links.map(|(&(column, sign), slope)| (column, slope + cut.price * sign)).collect();
         terms.extend(self.losses[cut.step].map(|column| (column, -cut.price)));
-        (terms, cut.price * problem.pu(problem.case.load_kw(cut.step)) - cut.constant)
+        (terms, cut.price * problem.pu(problem.steps[cut.step].load_kw()) - cut.constant)
     }
 
     /// Adds `terms ≤ upper`. Returns whether it says anything.
@@ -204,7 +210,7 @@ impl Master {
             }
             !is_tiny
         });
-        // Only the losses can be negative, where a shunt gives power.
+        // Only the losses can be negative, where a shunt gives power, and what an outage sheds.
         let largest = |&(column, factor): &(usize, f64)| {
             factor * if factor > 0.0 { most[column] } else { least[column].min(0.0) }
         };
@@ -273,9 +279,13 @@ pub(super) fn storage_columns(model: &Model) -> impl Iterator<Item = StorageColu
 
 /// The batteries' binaries that do nothing but keep them from charging and discharging at once.
 pub(super) fn waiting_directions(problem: &Problem<'_>, model: &Model) -> Vec<usize> {
-    let storages = problem.case.storages.iter().zip(&model.storages);
-    let plain = storages.filter(|(storage, _)| !starts_outside(storage));
-    plain.flat_map(|(_, states)| &states.charging).map(|&charging| model.builder.column(charging)).collect()
+    let mut columns = Vec::new();
+    for (index, states) in model.storages.iter().enumerate() {
+        let steps = states.charging.iter().zip(&problem.steps);
+        let plain = steps.filter(|(_, at)| !starts_outside(&at.case.storages[index]));
+        columns.extend(plain.map(|(&charging, _)| model.builder.column(charging)));
+    }
+    columns
 }
 
 pub(super) fn two_way_storage(model: &Model, x: &[f64]) -> impl Iterator<Item = StorageColumns> {

@@ -8,13 +8,18 @@ use crate::label::Name;
 use crate::model::{Bands, Builder, Chords, Model, Problem};
 use crate::monitor::Monitor;
 use crate::{DeviceKind, Formulation, Schedule};
+use mguc_instances::Case;
 
 /// Returns `None` if the schedule's own prices stand, or if the dispatch fails.
 pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
     let schedule = solve.best.as_ref()?;
     let problem = Problem::new(solve.problem.case, solve.settings);
-    let is_undecided = undecided_trade(&problem, schedule);
-    if !schedule.marginal_prices.is_empty() && !was_kept_from_trade(&problem, schedule, &is_undecided) {
+    let forecasts = || problem.forecasts().map(|path| path.case).zip(schedule.forecasts());
+    let is_undecided: Vec<bool> =
+        forecasts().flat_map(|(case, own)| undecided_trade(&problem, case, own)).collect();
+    if !schedule.marginal_prices.is_empty()
+        && !was_kept_from_trade(&problem, &schedule.prices(), &is_undecided)
+    {
         return None;
     }
     let model = Model::of_devices(Builder::default(), &problem);
@@ -26,7 +31,7 @@ pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
     };
     let hint: Vec<f64> = values.into_iter().map(Option::unwrap_or_default).collect();
     let decisions = program.integer_columns().filter(is_held).map(|column| (column, hint[column])).collect();
-    let mut dispatch = Dispatch::holding(decisions, hint, vec![Chords::default(); problem.case.steps]);
+    let mut dispatch = Dispatch::holding(decisions, hint, vec![Chords::default(); problem.steps.len()]);
 
     // The solve's time may be up. Its process is then ended after a short grace, with or without prices.
     let monitor =
@@ -44,17 +49,20 @@ pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
     } else {
         point.offer(monitor);
     }
-    monitor.best.take().map(|best| best.marginal_prices)
+    monitor.best.take().map(|best| best.prices())
 }
 
 fn bands(problem: &Problem<'_>, schedule: &Schedule) -> Vec<Vec<usize>> {
     let band = |(bus, pu): (usize, &f64)| Bands::of(problem, bus).holding(pu * pu);
-    schedule.voltages_pu.iter().map(|voltages| voltages.iter().enumerate().map(band).collect()).collect()
+    schedule
+        .paths()
+        .flat_map(|path| &path.voltages_pu)
+        .map(|voltages| voltages.iter().enumerate().map(band).collect())
+        .collect()
 }
 
 /// By step, whether the grid is idle, and buying and selling at once would gain nothing.
-fn undecided_trade(problem: &Problem<'_>, schedule: &Schedule) -> Vec<bool> {
-    let case = problem.case;
+fn undecided_trade(problem: &Problem<'_>, case: &Case, schedule: &Schedule) -> Vec<bool> {
     let Some((grid, device)) = case.grid.as_ref().zip(schedule.of_kind(DeviceKind::Grid).next()) else {
         return vec![false; case.steps];
     };
@@ -70,12 +78,12 @@ fn undecided_trade(problem: &Problem<'_>, schedule: &Schedule) -> Vec<bool> {
 }
 
 /// Whether a price says that an idle grid would trade, had its direction not been held.
-fn was_kept_from_trade(problem: &Problem<'_>, schedule: &Schedule, is_undecided: &[bool]) -> bool {
-    let Some(grid) = &problem.case.grid else { return false };
-    let bus = if problem.network().is_some() { grid.bus } else { 0 };
-    (0..problem.case.steps).filter(|&step| is_undecided[step]).any(|step| {
-        let price = schedule.marginal_prices[step][bus];
-        let would_buy = grid.import_max_kw_at(step) > 0.0 && price > grid.buy_price.at(step);
-        would_buy || grid.export_max_kw_at(step) > 0.0 && price < grid.sell_price.at(step)
+fn was_kept_from_trade(problem: &Problem<'_>, prices: &[Vec<f64>], is_undecided: &[bool]) -> bool {
+    let mut steps = problem.steps.iter().zip(prices).zip(is_undecided).filter(|step| *step.1);
+    steps.any(|((at, prices), _)| {
+        let Some(grid) = &at.case.grid else { return false };
+        let price = prices[if problem.network().is_some() { grid.bus } else { 0 }];
+        let would_buy = grid.import_max_kw_at(at.time) > 0.0 && price > grid.buy_price.at(at.time);
+        would_buy || grid.export_max_kw_at(at.time) > 0.0 && price < grid.sell_price.at(at.time)
     })
 }

@@ -120,5 +120,5 @@ pub fn solve_each_step(case: &mguc_instances::Case, settings: &Settings) -> usiz
             links.iter().map(|link| b.program.bounds.upper[b.column(link.variable)] / 2.0).collect();
         Step { index, ..Default::default() }.cuts(&problem, &values, &clock).len()
     };
-    (0..case.steps).filter(|_| problem.network().is_some()).map(cuts).sum()
+    (0..problem.steps.len()).filter(|_| problem.network().is_some()).map(cuts).sum()
 }

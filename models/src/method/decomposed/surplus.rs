@@ -41,7 +41,7 @@ fn flows_at(problem: &Problem<'_>, point: &Point) -> Vec<Vec<[f64; 3]>> {
 
 impl Linearisation {
     pub fn at(problem: &Problem<'_>, point: &Point) -> Self {
-        let mut penalties = vec![0.0; problem.case.steps];
+        let mut penalties = vec![0.0; problem.steps.len()];
         for step in point.inexact_steps(problem) {
             penalties[step] = FIRST_PENALTY;
         }
@@ -50,9 +50,8 @@ impl Linearisation {
 
     /// The same prices, with the tangents at a schedule's flows.
     pub fn moved_to(mut self, problem: &Problem<'_>, schedule: &Schedule) -> Self {
-        for ((own, stated), voltages_pu) in
-            self.flows.iter_mut().zip(&schedule.branches).zip(&schedule.voltages_pu)
-        {
+        let steps = schedule.paths().flat_map(|path| path.branches.iter().zip(&path.voltages_pu));
+        for (own, (stated, voltages_pu)) in self.flows.iter_mut().zip(steps) {
             for ((own, flow), line) in own.iter_mut().zip(stated).zip(&problem.lines) {
                 let (w, shunt) = (line.from_scale * voltages_pu[line.from].powi(2), line.half_shunt);
                 *own = [
@@ -123,7 +122,7 @@ impl Linearisation {
                 let is_settled = gain < 2e-5 * monitor.magnitude(point.cost());
                 if is_settled && monitor.cost() != cost_before {
                     // The penalty is in the multipliers until the tangents have caught up with the flows.
-                    monitor.reprice(point.schedule(problem).marginal_prices);
+                    monitor.reprice(point.schedule(problem).prices());
                 }
                 if is_settled || gain.is_finite() && monitor.is_closed() {
                     break;
@@ -146,7 +145,7 @@ pub(super) fn search(
 ) -> Result<()> {
     let problem = monitor.problem;
     let mut tried: Vec<Row> = Vec::new();
-    let is_small = problem.case.steps * problem.lines.len() <= MOST_BRANCH_STEPS_SEARCHED_WIDELY;
+    let is_small = problem.steps.len() * problem.lines.len() <= MOST_BRANCH_STEPS_SEARCHED_WIDELY;
     for round in 0..if is_small { MOST_COMMITMENTS } else { 2 } {
         let Some((master, x)) = propose(monitor, relaxation, &tangents_at, &tried)? else { break };
         let before = monitor.cost();

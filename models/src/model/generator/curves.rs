@@ -64,7 +64,7 @@ pub(super) fn are_convex(case: &Case, unit: &Generator) -> bool {
 
 /// Adds the curve's cost, and gives `terms` the fuel that is burnt.
 pub(super) fn add(b: &mut Builder, run: &Run<'_>, terms: &mut GeneratorTerms) {
-    let (problem, unit) = (run.problem, run.group.unit);
+    let (problem, unit) = (run.problem, run.unit);
     let is_limited = unit.burner.iter().any(|burner| problem.case.fuels[burner.fuel].stock.is_finite());
     if curves(unit) == [None, None] || b.for_diagnosis && !is_limited {
         return;
@@ -77,7 +77,7 @@ pub(super) fn add(b: &mut Builder, run: &Run<'_>, terms: &mut GeneratorTerms) {
             cost_per_h.add_mul(piece.cost_per_kwh * problem.base_kw, filled.clone());
             burn.add_mul(piece.fuel_per_kwh * problem.base_kw, filled);
         }
-        b.add_cost(cost_per_h * problem.case.step_h / problem.cost_unit);
+        b.add_cost(run.path.probability * cost_per_h * problem.case.step_h / problem.cost_unit);
         terms.burn.extend(unit.burner.is_some().then_some(burn));
     }
 }
@@ -90,7 +90,7 @@ fn fill(
     pieces: &[Piece],
     bends: &mut Vec<Bend>,
 ) -> Vec<Expression> {
-    let (problem, unit) = (run.problem, run.group.unit);
+    let (problem, unit) = (run.problem, run.unit);
     let above_minimum = run.power[step] - problem.pu(unit.min_kw) * run.on[step];
     if pieces.len() < 2 {
         return vec![above_minimum];
@@ -102,12 +102,12 @@ fn fill(
     let mut open: Vec<(Variable, f64)> = Vec::new();
     let mut last_bend = None;
     for (index, piece) in pieces.iter().enumerate() {
-        if index > 0 && pays_to_skip(problem.case, unit, step, &pieces[index - 1], piece) {
+        if index > 0 && pays_to_skip(run.path.case, unit, step, &pieces[index - 1], piece) {
             let is_passed = b.integer(run.label(Name::PastBend, step), 1.0);
             for (earlier, width) in open.drain(..) {
                 b.require(limit, constraint!(earlier >= width * is_passed));
             }
-            bends.push(Bend { is_passed, step, at_kw: piece.from_kw });
+            bends.push(Bend { is_passed, step: run.path.steps.start + step, at_kw: piece.from_kw });
             last_bend = Some(is_passed);
         }
         let (from, width) = (problem.pu(piece.from_kw), problem.pu(piece.width_kw));

@@ -18,22 +18,44 @@ pub(in crate::model) fn can_merge(case: &Case, unit: &Generator) -> bool {
     has_simple_starts && !ramps::can_bind(unit, case.step_h) && curves::are_convex(case, unit)
 }
 
-pub(in crate::model) fn extract(solved: &Solved<'_>, schedule: &mut Schedule) {
+/// An outage needs the schedule of its `forecast`.
+pub(in crate::model) fn extract(solved: &Solved<'_>, schedule: &mut Schedule, forecast: Option<&Schedule>) {
+    let scheduled: Option<Vec<_>> =
+        forecast.map(|forecast| forecast.of_kind(DeviceKind::Generator).collect());
     let mut devices: Vec<_> = schedule.of_kinds_mut(&[DeviceKind::Generator]).collect();
     for (index, group) in solved.problem.groups.iter().enumerate() {
-        let outputs = || solved.model.powers.iter().map(|powers| powers.groups[index]);
+        let outputs = || solved.powers().iter().map(|powers| powers.groups[index]);
         let counts = outputs().map(|output| solved.value(output.on).round() as usize);
-        let states = assign_units(solved.problem, group, counts);
+        let states = match &scheduled {
+            Some(units) => {
+                let timed = counts.zip(solved.path.first_time..);
+                timed
+                    .map(|(count, time)| assign_in_outage(group, count, |member| units[member].on[time]))
+                    .collect()
+            }
+            None => assign_units(solved.problem, group, counts),
+        };
         for (step, (output, on)) in outputs().zip(states).enumerate() {
             let running: Vec<usize> = group.members.iter().zip(on).filter(|m| m.1).map(|m| *m.0).collect();
             let share = |total: f64| total / running.len() as f64;
             for &member in &running {
                 let p_kw = share(solved.kw(output.power)).clamp(group.unit.min_kw, group.unit.max_kw);
                 devices[member].on[step] = true;
-                devices[member].set(step, p_kw, solved.kvar(step, |r| Some(r.groups[index])).map(share));
+                devices[member].set(
+                    step,
+                    p_kw,
+                    solved.kvar(solved.path.steps.start + step, |r| Some(r.groups[index])).map(share),
+                );
             }
         }
     }
+}
+
+/// Which `count` members run in a step of an outage: first those that the schedule has on.
+fn assign_in_outage(group: &Group<'_>, count: usize, is_scheduled: impl Fn(usize) -> bool) -> Vec<bool> {
+    let mut order = group.members.clone();
+    order.sort_by_key(|&member| !is_scheduled(member));
+    group.members.iter().map(|member| order.iter().take(count).any(|chosen| chosen == member)).collect()
 }
 
 /// Which members of a group run in each step, given how many do.

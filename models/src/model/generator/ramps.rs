@@ -22,13 +22,14 @@ struct Ramps {
 
 impl Ramps {
     fn of(run: &Run<'_>) -> Option<Self> {
-        let (unit, step_h) = (run.group.unit, run.problem.case.step_h);
+        let (unit, step_h) = (run.unit, run.problem.case.step_h);
         let pu = |kw: f64| run.problem.pu(kw.min(unit.max_kw));
         can_bind(unit, step_h).then(|| Self {
             up: pu(unit.ramp_up_kw_per_h * step_h),
             down: pu(unit.ramp_down_kw_per_h * step_h),
             startup: pu(unit.startup_ramp_kw),
-            shutdown: pu(unit.shutdown_ramp_kw),
+            // In an outage a unit may stop from any output.
+            shutdown: pu(if run.path.is_outage { unit.max_kw } else { unit.shutdown_ramp_kw }),
         })
     }
 }
@@ -36,11 +37,11 @@ impl Ramps {
 /// [9, 10]. For whole-number states these say the same as the printed rules.
 pub(super) fn add(b: &mut Builder, run: &Run<'_>, step: usize) {
     let Some(ramps) = Ramps::of(run) else { return };
-    let (unit, problem) = (run.group.unit, run.problem);
+    let (unit, problem) = (run.unit, run.problem);
     let (start, stop) = (run.start[step], run.stop[step]);
     let min = problem.pu(unit.min_kw);
-    let (before, least_before) = match step.checked_sub(1) {
-        Some(before) => (Expression::from(run.power[before]), min),
+    let (before, least_before) = match run.before(step) {
+        Some(before) => (Expression::from(before.power), min),
         None => (problem.pu(unit.initial_kw).into(), problem.pu(unit.initial_kw)),
     };
     let stays_on = run.on[step] - start;
@@ -66,7 +67,7 @@ pub(super) fn add(b: &mut Builder, run: &Run<'_>, step: usize) {
 pub(super) fn trajectory_limits(b: &mut Builder, run: &Run<'_>, step: usize) -> bool {
     const MOST_TERMS: usize = 12;
     let Some(ramps) = Ramps::of(run).filter(|_| !b.for_diagnosis) else { return false };
-    let max = run.problem.pu(run.group.unit.max_kw);
+    let max = run.problem.pu(run.unit.max_kw);
     let up_steps = run.up_steps();
     let shortfalls =
         |events: &mut dyn Iterator<Item = &Variable>, first: f64, ramp: f64| -> Vec<Expression> {

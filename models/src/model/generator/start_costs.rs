@@ -36,7 +36,7 @@ impl Tier {
 }
 
 pub(super) fn add(b: &mut Builder, run: &Run<'_>) {
-    let unit = run.group.unit;
+    let unit = run.unit;
     let coldest = unit.startup_costs.last().map_or(unit.cold_startup_cost, |entry| entry.cost);
     b.add_cost(coldest * run.start.iter().sum::<Expression>() / run.problem.cost_unit);
     for tier in tiers(unit) {
@@ -65,7 +65,7 @@ impl Refund<'_> {
     }
 
     fn is_hot_from_before(&self, step: usize) -> bool {
-        let unit = self.run.group.unit;
+        let unit = self.run.unit;
         !unit.initial_on && self.tier.holds(unit.initial_h + step as f64 * self.run.problem.case.step_h)
     }
 

@@ -35,7 +35,7 @@ impl Margin {
     /// One for each of `cuts`, which must be as the dispatch's multipliers give them.
     pub fn of_each(problem: &Problem<'_>, point: &Point, cuts: Vec<Cut>) -> Vec<Self> {
         let program = &point.model.builder.program;
-        let mut rows_of_step = vec![Vec::new(); problem.case.steps];
+        let mut rows_of_step = vec![Vec::new(); problem.steps.len()];
         // What each column's own bounds are worth, together with the rows that only switch them.
         let mut bound_prices = program.slopes(&program.cost, &point.x);
         let mut multipliers = point.multipliers.clone();
@@ -73,7 +73,8 @@ impl Margin {
             }
         }
         let mut squares = Vec::new();
-        for square in program.squares.iter().filter(|square| links.contains(&square.on) && x[square.on] > 0.5)
+        for square in
+            program.squares.iter().filter(|square| links.contains(&square.power) && x[square.on] > 0.5)
         {
             let output = x[square.power] / x[square.on];
             for (column, factor) in square.tangent(output) {

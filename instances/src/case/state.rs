@@ -1,0 +1,36 @@
+//! What one horizon hands on to the next.
+
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The state between two steps. Devices go by their names.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct State {
+    pub generators: BTreeMap<String, UnitState>,
+    pub levels_kwh: BTreeMap<String, f64>,
+    /// What has been taken from each fuel's `stock`.
+    pub fuel_burnt: BTreeMap<String, f64>,
+    /// By demand charge.
+    pub peaks_kw: BTreeMap<String, f64>,
+    /// The month that the peaks are of, as in `2025-06`.
+    pub month: Option<String>,
+    /// What each flexible load has taken in the run that it is in.
+    pub flexible_kwh: BTreeMap<String, f64>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct UnitState {
+    pub on: bool,
+    /// For how long it has been on or off. `None` is since long ago.
+    pub for_h: Option<f64>,
+    pub p_kw: f64,
+}
+
+impl UnitState {
+    #[doc(hidden)]
+    pub fn new(on: bool, for_h: f64, p_kw: f64) -> Self {
+        Self { on, for_h: for_h.is_finite().then_some(for_h), p_kw }
+    }
+}

@@ -1,0 +1,81 @@
+//! Cases made from others: a part of the steps, a blend of values, another start.
+//!
+//! Each function gives plain data, which its caller may change before it is [sealed](seal).
+
+mod start;
+mod values;
+
+pub use start::{initial_state, start_from};
+pub use values::{Blend, blend, differing_key};
+
+use crate::case::{Beginning, Derivation, Hashed};
+use crate::inputs::Inputs;
+use crate::{Case, CaseData, Generator, Series};
+use std::ops::Range;
+use std::sync::Arc;
+
+pub fn seal(data: CaseData) -> Case {
+    Case(Arc::new(data))
+}
+
+/// A flag for each of the steps.
+pub fn flags(steps: usize, is_set: impl Fn(usize) -> bool) -> Series {
+    Series::varying((0..steps).map(|step| f64::from(is_set(step))).collect())
+}
+
+pub fn constant(value: f64) -> Series {
+    Series::constant(value)
+}
+
+/// Some of the steps, without the forecasts. The initial and final keys stay as they are.
+pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
+    let times = case.times.as_ref().map(|times| times[steps.clone()].to_vec());
+    let end = case.times.as_ref().and_then(|times| times.get(steps.end)).or(case.inputs.end.as_ref());
+    // Field by field, so that a short part of a long case takes no time.
+    let mut data = CaseData {
+        name: case.name.clone(),
+        scenario: case.scenario.clone(),
+        steps: steps.len(),
+        step_h: case.step_h,
+        window: case.window.clone(),
+        network: case.network.clone(),
+        loads: case.loads.clone(),
+        load_scale: case.load_scale.clone(),
+        reserve: case.reserve.clone(),
+        grid: case.grid.clone(),
+        generators: case.generators.clone(),
+        renewables: case.renewables.clone(),
+        storages: case.storages.clone(),
+        flexible_loads: case.flexible_loads.clone(),
+        fuels: case.fuels.clone(),
+        demand_charges: case.demand_charges.clone(),
+        spinning_reserve: case.spinning_reserve.clone(),
+        ride_through: case.ride_through.clone(),
+        forecasts: Vec::new(),
+        derivation: Derivation {
+            skipped_steps: case.derivation.skipped_steps + steps.start,
+            ..case.derivation.clone()
+        },
+        warnings: Vec::new(),
+        hashed: Hashed { name: case.hashed.name.clone(), times: times.clone() },
+        inputs: Inputs { end: end.cloned(), time_zone: case.inputs.time_zone.clone(), ..Inputs::default() },
+        times,
+    };
+    for storage in &mut data.storages {
+        storage.beginning =
+            Some(Beginning { is_low: storage.began_low(), ceiling_kwh: storage.ceiling_kwh() });
+    }
+    for (_, series) in values::all(&mut data) {
+        *series = series.part(steps.clone());
+    }
+    values::settle(&mut data);
+    data
+}
+
+/// Takes away all that running a generator costs and burns.
+pub fn make_free(unit: &mut Generator) {
+    (unit.cost_per_h, unit.cost_per_kwh, unit.cost_per_kw2h) = (0.0, 0.0, 0.0);
+    (unit.startup_cost, unit.cold_startup_cost, unit.shutdown_cost) = (0.0, 0.0, 0.0);
+    (unit.varying_cost_per_kwh, unit.cost_curve, unit.burner) = (None, None, None);
+    unit.startup_costs.clear();
+}

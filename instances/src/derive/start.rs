@@ -1,0 +1,95 @@
+//! A state in place of a case's initial keys.
+
+use super::seal;
+use crate::{CaseData, FlexibleLoad, State, Storage, UnitState};
+
+/// A result's files and a solver's tolerance leave a value this far from a limit that it is on.
+fn noise(size: f64) -> f64 {
+    1e-4 + 1e-6 * size
+}
+
+/// The state before the first step.
+pub fn initial_state(case: &CaseData) -> State {
+    let burnt = case.derivation.start.as_ref().map(|start| &start.fuel_burnt);
+    let mut state = State { month: case.month(0).map(str::to_owned), ..State::default() };
+    for unit in &case.generators {
+        let unit_state = UnitState::new(unit.initial_on, unit.initial_h, unit.initial_kw);
+        state.generators.insert(unit.name.clone(), unit_state);
+    }
+    for storage in &case.storages {
+        state.levels_kwh.insert(storage.name.clone(), storage.initial_kwh);
+    }
+    for fuel in &case.fuels {
+        let amount = burnt.and_then(|burnt| burnt.get(&fuel.name));
+        state.fuel_burnt.insert(fuel.name.clone(), amount.copied().unwrap_or(0.0));
+    }
+    for charge in &case.demand_charges {
+        state.peaks_kw.insert(charge.name.clone(), charge.peak_so_far_kw);
+    }
+    for load in case.flexible_loads.iter().filter(|load| load.energy_kwh.is_some()) {
+        state.flexible_kwh.insert(load.name.clone(), load.taken_before_kwh);
+    }
+    state
+}
+
+/// Starts `data` and its forecasts from `state`. A device that this does not name keeps its keys.
+pub fn start_from(data: &mut CaseData, state: &State) {
+    let burnt_before = initial_state(data).fuel_burnt;
+    let is_new_month = state.month.as_deref().zip(data.month(0)).is_some_and(|(then, now)| then != now);
+    for unit in &mut data.generators {
+        let Some(was) = state.generators.get(&unit.name) else { continue };
+        unit.initial_on = was.on;
+        unit.initial_h = was.for_h.unwrap_or(f64::INFINITY).max(0.0);
+        unit.initial_kw = if was.on { was.p_kw.clamp(0.0, unit.max_kw) } else { 0.0 };
+        for limit_kw in [unit.min_kw, unit.shutdown_ramp_kw] {
+            if was.on && (unit.initial_kw - limit_kw).abs() < noise(unit.max_kw) {
+                unit.initial_kw = limit_kw.min(unit.max_kw);
+            }
+        }
+    }
+    for storage in &mut data.storages {
+        if let Some(&kwh) = state.levels_kwh.get(&storage.name) {
+            storage.initial_kwh = snapped_level(storage, kwh.max(0.0));
+        }
+    }
+    for fuel in &mut data.fuels {
+        if let Some(burnt) = state.fuel_burnt.get(&fuel.name) {
+            fuel.stock = (fuel.stock + burnt_before[&fuel.name] - burnt).max(0.0);
+        }
+    }
+    for charge in &mut data.demand_charges {
+        if let Some(&kw) = state.peaks_kw.get(&charge.name) {
+            charge.peak_so_far_kw = if charge.monthly && is_new_month { 0.0 } else { kw.max(0.0) };
+        }
+    }
+    for load in data.flexible_loads.iter_mut().filter(|load| load.available.is_set(0)) {
+        if let Some(&kwh) = state.flexible_kwh.get(&load.name) {
+            let steps = (0..data.steps).take_while(|&step| load.available.is_set(step)).count();
+            load.taken_before_kwh = snapped_energy(load, kwh.max(0.0), steps, data.step_h);
+        }
+    }
+    data.derivation.start = Some(state.clone());
+    for forecast in &mut data.forecasts {
+        let mut own = (*forecast.case).clone();
+        start_from(&mut own, state);
+        forecast.case = seal(own);
+    }
+}
+
+/// Noise must not make a battery start outside its limits.
+fn snapped_level(storage: &Storage, kwh: f64) -> f64 {
+    let within_kwh = kwh.clamp(storage.min_kwh_at(0), storage.max_kwh);
+    if (kwh - within_kwh).abs() < noise(within_kwh) { within_kwh } else { kwh }
+}
+
+/// Nor must it leave a rest that no number of the run's `steps` can take.
+fn snapped_energy(load: &FlexibleLoad, taken_kwh: f64, steps: usize, step_h: f64) -> f64 {
+    let energy_kwh = load.energy_kwh.unwrap_or(0.0);
+    let rest_kwh = (energy_kwh - taken_kwh).max(0.0);
+    let nearest_in = |count: usize| {
+        let hours = count as f64 * step_h;
+        rest_kwh.clamp(load.min_kw * hours, load.max_kw * hours)
+    };
+    let snapped_kwh = (0..=steps).map(nearest_in).find(|kwh| (kwh - rest_kwh).abs() < noise(energy_kwh));
+    energy_kwh - snapped_kwh.unwrap_or(rest_kwh)
+}
