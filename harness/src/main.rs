@@ -38,6 +38,8 @@ fn run() -> Result<Exit> {
     };
     match command {
         Command::Solve(arguments) => commands::solve::run(&arguments),
+        Command::Simulate(arguments) => commands::simulate::run(&arguments),
+        Command::Survival(arguments) => commands::survival::run(&arguments),
         Command::Inspect(arguments) => commands::inspect::run(&arguments),
         Command::Check(arguments) => commands::check::run(&arguments),
         Command::Reproduce(arguments) => commands::reproduce::run(&arguments),

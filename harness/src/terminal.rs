@@ -73,8 +73,22 @@ impl Progress {
         Self(shown(ProgressBar::new(items as u64), "[{bar:25}] {pos}/{len}, {eta} left  {wide_msg}"))
     }
 
+    /// With so many items `done` already.
+    pub fn resumed(done: usize, items: usize) -> Self {
+        let progress = Self::new(items);
+        progress.0.set_position(done as u64);
+        progress.0.reset_eta();
+        progress
+    }
+
     pub fn start(&self, item: &str) {
         self.0.set_message(item.to_owned());
+    }
+
+    /// Without a terminal, only each tenth of all items gets a line.
+    pub fn finish_quietly(&self, outcome: &str) {
+        let tenth = self.0.length().unwrap_or(0).div_ceil(10).max(1);
+        if (self.0.position() + 1).is_multiple_of(tenth) { self.finish(outcome) } else { self.0.inc(1) }
     }
 
     pub fn finish(&self, outcome: &str) {

@@ -28,6 +28,7 @@ mod label;
 mod method;
 mod model;
 mod monitor;
+mod operation;
 mod program;
 mod record;
 mod schedule;
@@ -41,6 +42,7 @@ pub use check::{Check, Cost, ForecastCost, FuelUse, Peak, Violation, check};
 pub use commitment::Commitment;
 pub use error::Error;
 pub use export::{ExportFormat, export};
+pub use operation::{Hedging, Ledger, Month, Simulation};
 pub use schedule::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule};
 pub use settings::{Formulation, Method, Settings};
 pub use solution::{ModelSize, Solution, Status, TracePoint};
@@ -55,6 +57,10 @@ pub mod internal {
     pub use crate::check::reserve::{Spinning, spinning};
     pub use crate::method::decomposed::solve_each_step;
     pub use crate::model::build_whole_model;
+    pub use crate::operation::{
+        Ending, Journal, Lasting, Rolling, Simulator, hedging, kept_case, likeliest_forecast,
+        start_from_result, survival,
+    };
     pub use crate::schedule::FILE_NAMES as SCHEDULE_FILES;
     pub use crate::schedule::compact::{read_compact, write_compact};
     pub use crate::solution::relative_gap;

@@ -1,7 +1,9 @@
 //! The result of a solve. Serialised, it is `result.json`.
 
-use crate::{Check, Cost, Formulation, Method, Schedule, Solver, Violation};
-use mguc_instances::Window;
+use crate::{
+    Check, Cost, Formulation, Hedging, Ledger, Method, Schedule, Settings, Simulation, Solver, Violation,
+};
+use mguc_instances::{Case, Window};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
@@ -103,7 +105,72 @@ pub struct Solution {
     /// By step, at the root bus: see [`Schedule::marginal_prices`].
     #[serde(default)]
     pub marginal_prices: Option<Vec<f64>>,
+    /// What a later solve needs to start from this one.
+    #[serde(default)]
+    pub ledger: Option<Ledger>,
+    /// Only if it was asked for.
+    #[serde(default)]
+    pub hedging: Option<Hedging>,
+    /// Only for a schedule that was put together from windows.
+    #[serde(default)]
+    pub simulation: Option<Simulation>,
     /// Saved as CSV files, not in `result.json`.
     #[serde(skip)]
     pub schedule: Option<Schedule>,
+}
+
+impl Solution {
+    /// With a checked schedule or none, and nothing yet on the bound or the work.
+    pub(crate) fn new(
+        case: &Case,
+        settings: &Settings,
+        status: Status,
+        best: Option<(Schedule, Check)>,
+    ) -> Self {
+        let (schedule, check) = best.unzip();
+        let is_miqp = settings.formulation == Formulation::Miqp;
+        Self {
+            format: 1,
+            status,
+            objective: check.as_ref().map(|check| check.cost.total),
+            bound: None,
+            gap: None,
+            seconds: 0.0,
+            build_seconds: 0.0,
+            solve_seconds: 0.0,
+            first_schedule_seconds: None,
+            case: case.name.clone(),
+            scenario: case.scenario.clone(),
+            window: case.window.clone(),
+            input_hash: case.fingerprint(),
+            formulation: settings.formulation,
+            voltage_steps: is_miqp.then_some(settings.voltage_steps),
+            flow_segments: is_miqp.then_some(settings.flow_segments),
+            solver: settings.solver,
+            solver_version: settings.solver.version().unwrap_or_default(),
+            method: settings.method,
+            target_gap: settings.target_gap(),
+            time_limit_s: settings.time_limit_s,
+            threads: settings.threads,
+            seed: settings.seed,
+            fixed_commitment: settings.commitment.is_some(),
+            mguc_version: env!("CARGO_PKG_VERSION").into(),
+            size: ModelSize::default(),
+            nodes: 0,
+            iterations: 0,
+            cone_iterations: 0,
+            stages: Vec::new(),
+            cost: check.as_ref().map(|check| check.cost),
+            check,
+            reason: None,
+            infeasibility: Vec::new(),
+            warnings: Vec::new(),
+            trace: Vec::new(),
+            marginal_prices: schedule.as_ref().and_then(|schedule| schedule.root_prices(case)),
+            ledger: schedule.as_ref().map(|schedule| Ledger::new(case, schedule)),
+            hedging: None,
+            simulation: None,
+            schedule,
+        }
+    }
 }

@@ -9,7 +9,7 @@ use crate::model::{self, Problem};
 use crate::monitor::Monitor;
 use crate::record::{News, Record};
 use crate::stage::Stage;
-use crate::{Formulation, Method, Settings, Solution, Status, TracePoint, diagnosis};
+use crate::{Method, Settings, Solution, Status, TracePoint, diagnosis};
 use mguc_instances::Case;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -150,12 +150,7 @@ fn report(
     last.bound = last.bound.filter(|_| status != Status::Infeasible);
     let mut trace = record.trace;
     trace.push(last);
-    let (schedule, check) = record.best.unzip();
-    let is_miqp = settings.formulation == Formulation::Miqp;
     Solution {
-        format: 1,
-        status,
-        objective: last.objective,
         bound: last.bound,
         gap: last.gap(),
         seconds: last.seconds,
@@ -165,34 +160,15 @@ fn report(
             .iter()
             .find(|point| point.objective.is_some())
             .map(|point| point.seconds),
-        case: case.name.clone(),
-        scenario: case.scenario.clone(),
-        window: case.window.clone(),
-        input_hash: case.fingerprint(),
-        formulation: settings.formulation,
-        voltage_steps: is_miqp.then_some(settings.voltage_steps),
-        flow_segments: is_miqp.then_some(settings.flow_segments),
-        solver: settings.solver,
-        solver_version: settings.solver.version().unwrap_or_default(),
-        method: settings.method,
-        target_gap: settings.target_gap(),
-        time_limit_s: settings.time_limit_s,
-        threads: settings.threads,
-        seed: settings.seed,
-        fixed_commitment: settings.commitment.is_some(),
-        mguc_version: env!("CARGO_PKG_VERSION").into(),
         size: record.size,
         nodes: record.work.nodes,
         iterations: record.work.iterations,
         cone_iterations: record.work.cone_iterations,
         stages: record.stages.iter().map(Stage::to_string).collect(),
-        cost: check.as_ref().map(|check| check.cost),
-        check,
         reason,
         infeasibility: record.causes,
         warnings: record.warnings,
         trace,
-        marginal_prices: schedule.as_ref().and_then(|schedule| schedule.root_prices(case)),
-        schedule,
+        ..Solution::new(case, settings, status, record.best)
     }
 }

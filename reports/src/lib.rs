@@ -8,6 +8,7 @@ mod library;
 mod network_section;
 mod network_use;
 mod number;
+mod operation;
 mod paper;
 mod schedule_figures;
 mod schedule_page;
@@ -25,6 +26,7 @@ type Files = Vec<(String, Vec<u8>)>;
 pub mod internal {
     pub use crate::inspection::Inspection;
     pub use crate::library::library_table;
+    pub use crate::operation::{simulation, survival};
 
     pub mod bench {
         pub use crate::bench::*;

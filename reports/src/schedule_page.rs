@@ -2,6 +2,7 @@
 
 use crate::chart::COLOURS;
 use crate::document::{Document, Figure};
+use crate::operation::{forecasts, outages};
 use crate::schedule_figures::{self as panels, over_steps};
 use crate::table::Table;
 use crate::{network_section, site_section, summary};
@@ -17,7 +18,18 @@ pub fn schedule_page(case: &Case, solution: &Solution) -> String {
     page.facts(summary::solution_facts(case, solution));
     solution.warnings.iter().for_each(|warning| page.warning(warning));
     if let Some(schedule) = solution.schedule.as_ref().filter(|_| solution.input_hash == case.fingerprint()) {
-        add_schedule(&mut page, case, schedule, solution.check.as_ref());
+        match forecasts::likeliest(case, schedule) {
+            (Some(name), own_case, own) => {
+                solution.check.iter().for_each(|check| forecasts::add(&mut page, case, schedule, check));
+                page.text(format!(
+                    "The rest of this page is for the most probable forecast, {name}. The files have all."
+                ));
+                let mut alone = own.clone();
+                alone.further_forecasts.clear();
+                add_schedule(&mut page, own_case, &alone, mguc_models::check(own_case, &alone).ok().as_ref());
+            }
+            (None, ..) => add_schedule(&mut page, case, schedule, solution.check.as_ref()),
+        }
     }
     page.html()
 }
@@ -81,6 +93,7 @@ fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule, check: Op
         case,
         &busiest(schedule.of_kind(DeviceKind::Flexible), 2 * COLOURS),
     );
+    outages::add(page, case, schedule);
     site_section::add_reserve(page, case, schedule);
     if let Some(check) = check {
         site_section::add_fuels(page, case, check);

@@ -68,9 +68,18 @@ pub(crate) fn add_demand_charges(page: &mut Document, case: &Case, schedule: &Sc
     let charges = || case.demand_charges.iter().zip(&check.demand_charges);
     let mut series =
         vec![Series::stepped("import", Mark::Line, BLACK_INDEX, grid.p_kw.iter().map(|kw| kw.max(0.0)))];
-    for (colour, (charge, peak)) in charges().take(MOST_DRAWN_CHARGES).enumerate() {
-        let paid_kw = peak.peak_kw.max(charge.peak_so_far_kw);
-        for (index, run) in charge.applies.runs(case.steps).into_iter().enumerate() {
+    for (colour, charge) in case.demand_charges.iter().take(MOST_DRAWN_CHARGES).enumerate() {
+        let period = |step: usize| case.month(step).filter(|_| charge.monthly);
+        let steps: Vec<usize> = (0..case.steps).filter(|&step| charge.applies.is_set(step)).collect();
+        let paid_up_to = |own: &[usize]| {
+            let so_far_kw = if period(own[0]) == period(0) { charge.peak_so_far_kw } else { 0.0 };
+            own.iter().map(|&step| grid.p_kw[step]).fold(so_far_kw, f64::max)
+        };
+        let runs = steps.chunk_by(|&one, &next| period(one) == period(next)).flat_map(|own| {
+            let paid_kw = paid_up_to(own);
+            own.chunk_by(|one, next| one + 1 == *next).map(move |run| (run[0]..run[0] + run.len(), paid_kw))
+        });
+        for (index, (run, paid_kw)) in runs.enumerate() {
             let name = if index == 0 { format!("charge {}", charge.name) } else { String::new() };
             series.push(Series::new(
                 &name,

@@ -1,6 +1,7 @@
 //! A solve or a check in a few lines of text.
 
 use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant};
+use crate::operation::{forecasts, outages, simulation};
 use mguc_instances::Case;
 use mguc_instances::internal::inputs;
 use mguc_models::{Check, DeviceKind, Formulation, Schedule, Solution, TracePoint};
@@ -43,7 +44,41 @@ pub(crate) fn case_facts(case: &Case) -> Facts {
         let zone = inputs.time_zone.as_ref().map_or(String::new(), |zone| format!(", in {zone}"));
         facts.push(("Time", format!("{} to {end}{zone}", times[0])));
     }
+    facts.extend(case.derivation.start.as_ref().map(|_| ("Start", carried_state(case))));
     facts
+}
+
+/// What an earlier result has put in place of the case's initial keys.
+fn carried_state(case: &Case) -> String {
+    let amount = |value: f64| significant(value, 4);
+    let mut parts = Vec::new();
+    for unit in &case.generators {
+        let state = if unit.initial_on { format!("at {} kW", amount(unit.initial_kw)) } else { "off".into() };
+        let since = if unit.initial_h.is_finite() {
+            format!(" for {} h", amount(unit.initial_h))
+        } else {
+            String::new()
+        };
+        parts.push(format!("{} {state}{since}", unit.name));
+    }
+    parts.extend(
+        case.storages
+            .iter()
+            .map(|storage| format!("{} at {} kWh", storage.name, amount(storage.initial_kwh))),
+    );
+    let limited = case.fuels.iter().filter(|fuel| fuel.stock.is_finite());
+    parts.extend(limited.map(|fuel| format!("{} of {} left", amount(fuel.stock), fuel.name)));
+    let charges = case.demand_charges.iter();
+    parts.extend(
+        charges.map(|charge| format!("peak {} at {} kW", charge.name, amount(charge.peak_so_far_kw))),
+    );
+    let begun = case.flexible_loads.iter().filter(|load| load.taken_before_kwh > 1e-3);
+    parts.extend(begun.map(|load| format!("{} with {} kWh taken", load.name, amount(load.taken_before_kwh))));
+    if parts.len() > MOST_TABLES {
+        parts.truncate(MOST_TABLES);
+        parts.push("…".into());
+    }
+    format!("from an earlier result: {}", parts.join(", "))
 }
 
 /// Which columns were read from one of the case's tables, and how its times were.
@@ -85,17 +120,21 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     let tables = inputs(case).tables.len();
     facts.extend((0..tables.min(MOST_TABLES)).map(|index| ("Series", table_line(case, index))));
     facts.extend((tables > MOST_TABLES).then(|| ("Series", "`mguc inspect` lists the others".into())));
+    match &solution.simulation {
+        Some(simulation) => {
+            facts.push(("Model", model_name(solution)));
+            facts.extend(simulation::facts(simulation));
+        }
+        None => {
+            let [variables, binaries, constraints] = size;
+            let name = model_name(solution);
+            facts.push((
+                "Model",
+                format!("{name}: {variables} variables, {binaries} binaries, {constraints} constraints"),
+            ));
+        }
+    }
     facts.extend([
-        (
-            "Model",
-            format!(
-                "{}: {} variables, {} binaries, {} constraints",
-                model_name(solution),
-                size[0],
-                size[1],
-                size[2]
-            ),
-        ),
         (
             "Solver",
             format!(
@@ -118,6 +157,7 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
             .bound
             .map(|bound| ("Bound", format!("{}, gap {}", money(bound), or_none(solution.gap, percent)))),
     );
+    facts.extend(solution.hedging.iter().flat_map(forecasts::hedging_facts));
     facts.extend(solution.check.iter().flat_map(|check| check_facts(case, check, solution.formulation)));
     facts
 }
@@ -128,18 +168,20 @@ fn cost_facts(case: &Case, check: &Check) -> Facts {
     let parts: Vec<String> =
         check.cost.parts().filter(is_visible).map(|(name, cost)| format!("{name} {}", money(cost))).collect();
     let parts = if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) };
-    let mut facts = vec![("Cost", money(check.cost.total) + &parts)];
+    let expected = if check.forecasts.is_empty() { "" } else { " expected" };
+    let mut facts = vec![("Cost", money(check.cost.total) + expected + &parts)];
+    facts.extend(forecasts::facts(check));
     for (fuel, used) in case.fuels.iter().zip(&check.fuels).take(MOST_TABLES) {
         let stock = if fuel.stock.is_finite() {
             format!(" of {}", significant(fuel.stock, 4))
         } else {
             String::new()
         };
-        facts.push(("Fuel", format!("{}: {}{stock} burnt", fuel.name, significant(used.burnt, 4))));
+        facts.push(("Fuel", format!("{}: {}{stock} burnt{expected}", fuel.name, significant(used.burnt, 4))));
     }
     for peak in check.demand_charges.iter().take(MOST_TABLES) {
         let (kw, cost) = (grouped(peak.peak_kw, 1), money(peak.cost));
-        facts.push(("Peak", format!("{kw} kW under demand charge {}, for {cost}", peak.name)));
+        facts.push(("Peak", format!("{kw} kW{expected} under demand charge {}, for {cost}", peak.name)));
     }
     facts
 }
@@ -152,6 +194,7 @@ fn check_facts(case: &Case, check: &Check, formulation: Formulation) -> Facts {
     if check.violations.len() > MOST_VIOLATIONS {
         facts.push(("Rules", "and more, which --json lists".into()));
     }
+    facts.extend(outages::facts(case, check));
     if case.network.is_none() {
         return facts;
     }
@@ -239,6 +282,8 @@ pub(crate) fn lines(facts: &Facts) -> String {
 pub fn solution(case: &Case, solution: &Solution) -> String {
     let mut text = lines(&solution_facts(case, solution));
     if let Some(schedule) = &solution.schedule {
+        let (forecast, case, schedule) = forecasts::likeliest(case, schedule);
+        text.extend(forecast.map(|name| format!("\nIn the most probable forecast, {name}:")));
         let mut rows = vec![["Device", "Gives kWh", "Takes kWh", ""].map(String::from)];
         rows.extend(device_totals(case, schedule));
         let width = rows.iter().map(|row| row[0].chars().count()).max().unwrap_or(0);

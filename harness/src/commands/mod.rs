@@ -9,7 +9,10 @@ pub mod instances;
 pub mod powerflow;
 pub mod reproduce;
 pub mod results;
+mod saved;
+pub mod simulate;
 pub mod solve;
+pub mod survival;
 
 use crate::failure::Result;
 use mguc_instances::InputError;

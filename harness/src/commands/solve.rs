@@ -4,56 +4,50 @@ use super::json;
 use crate::failure::{Exit, Result};
 use crate::output::{Files, Output, text_files};
 use crate::{cli, terminal};
-use mguc_instances::Case;
 use mguc_instances::internal::inputs;
+use mguc_instances::{Case, InputError};
+use mguc_models::internal::{SCHEDULE_FILES, hedging};
 use mguc_models::{Control, Solution, Status, TracePoint, solve_with};
-use mguc_reports::internal::summary;
+use mguc_reports::internal::{simulation, summary, survival};
+use std::path::{Path, PathBuf};
 
 pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", "result.json", "index.html"];
-/// From here on, a `--gap` without `%` is more likely a slip than meant.
-const SUSPICIOUS_GAP: f64 = 0.5;
 
 pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
-    let case = arguments.case.open()?;
-    let mut settings = arguments.model.settings(&case)?;
-    (settings.solver, settings.method, settings.verbose) =
-        (arguments.solver, arguments.method, arguments.verbose);
-    (settings.gap, settings.time_limit_s) = (arguments.gap.map(|gap| gap.share), arguments.time_limit);
-    (settings.threads, settings.seed) = (arguments.threads, arguments.seed);
-    settings.validate().and(settings.require_support())?;
-    if let Some(cli::Gap { share, .. }) =
-        arguments.gap.filter(|gap| !gap.is_percent && gap.share >= SUSPICIOUS_GAP)
-    {
-        terminal::warn(&[format!(
-            "--gap {share} accepts a gap of {}%; for {share}%, write --gap {share}%",
-            100.0 * share
-        )]);
+    let case = arguments.start.apply(arguments.case.open()?)?;
+    let settings =
+        arguments.solver.apply(arguments.model.settings(&case)?, arguments.gap, arguments.time_limit)?;
+    if arguments.compare_forecasts && case.forecasts.is_empty() {
+        let fix = "add `[forecast.NAME]` tables, or leave the flag out";
+        return Err(InputError::new("--compare-forecasts", "the case has no forecasts", fix).into());
     }
     let read = inputs(&case).paths.iter().chain(&arguments.model.commitment).cloned();
-    let output = arguments.out.as_ref().map(|folder| Output::open(folder, read.collect())).transpose()?;
-    if let Some(output) = &output {
-        output.reserve(FILE_NAMES)?;
-    }
+    let output =
+        arguments.out.as_ref().map(|folder| open_output(folder, &case, read.collect())).transpose()?;
     terminal::warn(&case.warnings);
 
-    let spinner = if arguments.verbose { indicatif::ProgressBar::hidden() } else { terminal::spinner() };
+    let spinner = if settings.verbose { indicatif::ProgressBar::hidden() } else { terminal::spinner() };
     let show = |point: &TracePoint| spinner.set_message(summary::progress(point));
     let mut control = Control::default();
     control.stop = stop;
     control.on_progress = Some(&show);
-    let solved = solve_with(&case, &settings, &control);
+    let mut solved = solve_with(&case, &settings, &control);
+    if let Some(solution) =
+        solved.as_mut().ok().filter(|own| arguments.compare_forecasts && own.schedule.is_some())
+    {
+        spinner.set_message("comparing with the mean forecast, and with perfect foresight");
+        match hedging(&case, &settings, solution, &control.stop) {
+            Ok(found) => solution.hedging = Some(found),
+            Err(error) => solution.warnings.push(format!("the forecasts could not be compared: {error}")),
+        }
+    }
     spinner.finish_and_clear();
     let solution = solved?;
     terminal::warn(&solution.warnings[case.warnings.len()..]);
 
     // Saving comes first, so that a closed pipe cannot lose the files.
-    let save = |output: &Output| {
-        let files = files(&case, &solution)?;
-        let outdated = outdated(&files, "");
-        output.write(files, &outdated)
-    };
-    let saved = output.as_ref().map(save).transpose();
+    let saved = output.as_ref().map(|output| save(output, files(&case, &solution)?)).transpose();
     let printed =
         terminal::print(&if arguments.json { json(&solution) } else { summary::solution(&case, &solution) });
     saved?;
@@ -61,16 +55,41 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
         terminal::note(&format!("Wrote {}", folder.join("index.html").display()));
     }
     printed?;
-    Ok(match solution.status {
+    Ok(exit(solution.status))
+}
+
+pub fn exit(status: Status) -> Exit {
+    match status {
         Status::Optimal | Status::Feasible => Exit::Success,
         Status::Infeasible => Exit::Infeasible,
         _ => Exit::NoSchedule,
-    })
+    }
+}
+
+/// Refuses a folder in which a result for `case` would replace any of `inputs`, or a file of the user's.
+pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<Output> {
+    let output = Output::open(folder, inputs)?;
+    output.reserve(FILE_NAMES)?;
+    output.reserve(SCHEDULE_FILES[1].iter().filter(|_| case.ride_through.is_some()))?;
+    Ok(output)
+}
+
+/// What was written for an earlier schedule, and is not replaced, is set aside.
+pub fn save(output: &Output, files: Files) -> Result<()> {
+    let mut outdated = outdated(&files, "");
+    let others = SCHEDULE_FILES[1].into_iter().chain(survival::FILE_NAMES);
+    let left = others.filter(|name| files.iter().all(|file| file.0 != *name) && output.has_written(name));
+    outdated.extend(left.map(str::to_owned));
+    output.write(files, &outdated)
 }
 
 pub fn files(case: &Case, solution: &Solution) -> Result<Files> {
+    let page = match solution.simulation {
+        Some(_) => simulation::page(case, solution),
+        None => mguc_reports::schedule_page(case, solution),
+    };
     let schedule = solution.schedule.as_ref().map(|schedule| schedule.to_files(case)).transpose()?;
-    let rest = [("result.json", json(solution)), ("index.html", mguc_reports::schedule_page(case, solution))];
+    let rest = [("result.json", json(solution)), ("index.html", page)];
     Ok(text_files(schedule.into_iter().flatten().chain(rest)))
 }
 

@@ -55,6 +55,13 @@ impl Output {
         names.into_iter().try_for_each(|name| self.refuse_loss(name.as_ref(), judge.origin(name.as_ref())))
     }
 
+    /// Whether a file of this name is there, as an earlier output or an edit of one.
+    pub fn has_written(&self, name: &str) -> bool {
+        let manifest = Manifest::read(&self.folder);
+        let origin = Judge::new(&self.folder, &self.inputs, &manifest).origin(name);
+        matches!(origin, Origin::Own | Origin::Edited | Origin::Unrecorded)
+    }
+
     fn refuse_loss(&self, name: &str, origin: Origin) -> Result<()> {
         let cause = match origin {
             Origin::Input => "this file is an input, and the output would replace it",

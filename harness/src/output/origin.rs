@@ -43,9 +43,11 @@ fn has_own_form(name: &str, contents: &[u8]) -> bool {
     let has_all = |marks: &[&str]| marks.iter().all(|mark| text.contains(mark));
     let starts = |start: &str| text.trim_start_matches('\u{feff}').starts_with(start);
     match name.rsplit('/').next().unwrap_or(name).trim_end_matches(".old") {
-        "schedule.csv" => starts("step,device,kind,on,p_kw,q_kvar,energy_kwh"),
-        "buses.csv" => starts("step,bus,voltage_pu"),
-        "branches.csv" => starts("step,from,to,p_kw,q_kvar,loss_kw"),
+        "schedule.csv" | "outage-schedule.csv" => starts("step,device,kind,on,p_kw,q_kvar,energy_kwh"),
+        "buses.csv" | "outage-buses.csv" => starts("step,bus,voltage_pu"),
+        "branches.csv" | "outage-branches.csv" => starts("step,from,to,p_kw,q_kvar,loss_kw"),
+        "survival.csv" => starts("step,hours,ending"),
+        "survival.svg" => starts("<svg") && has_all(&["Hours survived"]),
         "result.json" => starts("{") && has_all(&["\"format\"", "\"input_hash\"", "\"formulation\""]),
         "results.csv" => text.lines().next().is_some_and(|header| {
             ["case,", "formulation,", "input_hash"].iter().all(|column| header.contains(column))

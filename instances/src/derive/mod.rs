@@ -79,3 +79,15 @@ pub fn make_free(unit: &mut Generator) {
     (unit.varying_cost_per_kwh, unit.cost_curve, unit.burner) = (None, None, None);
     unit.startup_costs.clear();
 }
+
+/// Raises each final level to the lowest one of the last step, which a part or a blend may have moved.
+pub fn raise_final_levels(data: &mut CaseData) {
+    for storage in data.storages.iter_mut().filter(|storage| !storage.began_low()) {
+        storage.final_kwh = storage.final_kwh.max(storage.min_kwh_at(data.steps - 1));
+    }
+}
+
+/// The case with its own values taken as certain.
+pub fn without_forecasts(case: &Case) -> Case {
+    seal(CaseData { forecasts: Vec::new(), ..(**case).clone() })
+}

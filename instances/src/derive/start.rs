@@ -41,10 +41,9 @@ pub fn start_from(data: &mut CaseData, state: &State) {
         unit.initial_on = was.on;
         unit.initial_h = was.for_h.unwrap_or(f64::INFINITY).max(0.0);
         unit.initial_kw = if was.on { was.p_kw.clamp(0.0, unit.max_kw) } else { 0.0 };
-        for limit_kw in [unit.min_kw, unit.shutdown_ramp_kw] {
-            if was.on && (unit.initial_kw - limit_kw).abs() < noise(unit.max_kw) {
-                unit.initial_kw = limit_kw.min(unit.max_kw);
-            }
+        // Noise must not keep a unit from stopping.
+        if unit.initial_kw - unit.shutdown_ramp_kw < noise(unit.max_kw) {
+            unit.initial_kw = unit.initial_kw.min(unit.shutdown_ramp_kw);
         }
     }
     for storage in &mut data.storages {

@@ -6,12 +6,17 @@ use mguc_instances::internal::derive;
 use mguc_instances::{Case, FreeFinalLevel};
 use std::ops::Range;
 
+/// How many steps an outage lasts, unless the horizon cuts it off. 0 without `[ride_through]`.
+pub(crate) fn outage_length(case: &Case) -> usize {
+    let Some(rule) = &case.ride_through else { return 0 };
+    (1..case.steps).find(|&steps| (steps as f64 + 1e-9) * case.step_h >= rule.hours).unwrap_or(case.steps)
+}
+
 /// The steps of each outage that `[ride_through]` asks for.
 pub(crate) fn outage_steps(case: &Case) -> Vec<Range<usize>> {
-    let Some(rule) = &case.ride_through else { return Vec::new() };
-    let length = (1..case.steps).find(|&steps| (steps as f64 + 1e-9) * case.step_h >= rule.hours);
-    let connected = (0..case.steps).filter(|&step| case.is_connected(step));
-    connected.map(|first| first..case.steps.min(first + length.unwrap_or(case.steps))).collect()
+    let length = outage_length(case);
+    let connected = (0..case.steps).filter(|&step| length > 0 && case.is_connected(step));
+    connected.map(|first| first..case.steps.min(first + length)).collect()
 }
 
 /// What holds in an outage during `steps` of a schedule, as a case in which nothing costs anything.

@@ -1,13 +1,13 @@
 //! The command line. Its flags and outputs are a contract: add to it, but change nothing.
 
-use crate::failure::Result;
-use crate::terminal;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+mod choices;
+
+pub use choices::CaseChoice;
+
+use choices::{FormulationChoice, Gap, ModelChoice, SolverChoice, StartChoice, choice, gap, hours, seconds};
 use clap::{Args, Parser, Subcommand};
-use mguc_instances::{Case, CaseFile, Window};
-use mguc_models::{Commitment, Formulation, Method, Settings, Solver};
+use mguc_models::Formulation;
 use std::path::PathBuf;
-use strum::VariantNames;
 
 const EXIT_CODES: &str = "Exit codes: 0 success, 1 a failure, 2 bad input, 3 proved infeasible, \
                           4 a limit came before any schedule.";
@@ -24,6 +24,10 @@ pub struct Cli {
 pub enum Command {
     /// Find the cheapest schedule
     Solve(Solve),
+    /// Solve a long case window after window, as an operator would
+    Simulate(Simulate),
+    /// Find how long a saved schedule would last if the grid went, from each step
+    Survival(Survival),
     /// Show what a case's files say, without solving
     Inspect(Inspect),
     /// Recheck a saved schedule
@@ -66,129 +70,89 @@ pub enum Command {
     },
 }
 
-fn choice<T: VariantNames + std::str::FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static>()
--> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(T::VARIANTS).try_map(|name| name.parse::<T>())
-}
-
-#[derive(Args)]
-pub struct CaseChoice {
-    /// A case file, its folder, or a built-in name such as ieee33; `mguc instances` lists them
-    pub case: PathBuf,
-    /// [default: the case without overrides]
-    #[arg(long, value_name = "NAME")]
-    pub scenario: Option<String>,
-    /// Start at this time, such as 2025-03-30, 2025-03-30T06:00 or 2025-03-30T06:00+02:00, or at this step
-    #[arg(long, value_name = "TIME")]
-    pub from: Option<String>,
-    /// End before this time, or after this step
-    #[arg(long, value_name = "TIME")]
-    pub to: Option<String>,
-}
-
-impl CaseChoice {
-    pub fn open(&self) -> Result<Case> {
-        self.scenario_of(&self.file()?)
-    }
-
-    pub fn file(&self) -> Result<CaseFile> {
-        Ok(CaseFile::open(&self.case)?.with_window(Window::new(self.from.clone(), self.to.clone())))
-    }
-
-    pub fn scenario_of(&self, file: &CaseFile) -> Result<Case> {
-        Ok(self.scenario.as_ref().map_or_else(|| file.default_scenario(), |name| file.scenario(name))?)
-    }
-}
-
-#[derive(Args)]
-pub struct ModelChoice {
-    /// How losses and voltages are modelled
-    #[arg(long, default_value_t, value_parser = choice::<Formulation>(), ignore_case = true)]
-    pub formulation: Formulation,
-    /// For miqp: binaries per bus, which cut the voltage range into S + 1 bands [default: 20]
-    #[arg(short = 'S', value_name = "S", allow_negative_numbers = true)]
-    pub voltage_steps: Option<u32>,
-    /// For miqp: segments per flow [default: 20]
-    #[arg(short = 'R', value_name = "R", allow_negative_numbers = true)]
-    pub flow_segments: Option<u32>,
-    /// Fix the on/off pattern, from a schedule.csv or a table with a column per generator
-    #[arg(long, value_name = "FILE")]
-    pub commitment: Option<PathBuf>,
-}
-
-impl ModelChoice {
-    pub fn settings(&self, case: &Case) -> Result<Settings> {
-        let mut settings = Settings::default();
-        settings.formulation = self.formulation;
-        settings.voltage_steps = self.voltage_steps.unwrap_or(settings.voltage_steps);
-        settings.flow_segments = self.flow_segments.unwrap_or(settings.flow_segments);
-        for (flag, given) in [("-S", self.voltage_steps), ("-R", self.flow_segments)] {
-            if given.is_some() && self.formulation != Formulation::Miqp {
-                terminal::warn(&[format!(
-                    "{flag} has no effect on {}; add --formulation miqp",
-                    self.formulation
-                )]);
-            }
-        }
-        settings.commitment =
-            self.commitment.as_ref().map(|path| Commitment::read(path, case)).transpose()?;
-        Ok(settings)
-    }
-}
-
-/// A relative gap, as `0.01` or `1%`.
-#[derive(Clone, Copy)]
-pub struct Gap {
-    pub share: f64,
-    pub is_percent: bool,
-}
-
-fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse().map_err(|_| "give it in seconds, as a plain number such as 60")
-}
-
-fn gap(text: &str) -> std::result::Result<Gap, &'static str> {
-    let percent = text.trim().strip_suffix('%');
-    let number: f64 =
-        percent.unwrap_or(text).trim().parse().map_err(|_| "give a share such as 0.01, or 1%")?;
-    // Shifting the exponent reads 0.07% as exactly 0.0007, which dividing would not.
-    let share = if percent.is_some() { format!("{number}e-2").parse().unwrap_or(number) } else { number };
-    Ok(Gap { share, is_percent: percent.is_some() })
-}
-
 #[derive(Args)]
 pub struct Solve {
     #[command(flatten)]
     pub case: CaseChoice,
     #[command(flatten)]
+    pub start: StartChoice,
+    #[command(flatten)]
     pub model: ModelChoice,
-    /// The MILP solver
-    #[arg(long, default_value_t, value_parser = choice::<Solver>(), ignore_case = true)]
-    pub solver: Solver,
-    /// Decompose the model by step, or hand it over whole
-    #[arg(long, default_value_t, value_parser = choice::<Method>(), ignore_case = true)]
-    pub method: Method,
+    #[command(flatten)]
+    pub solver: SolverChoice,
     /// Stop at this relative gap, such as 0.01 or 1% [default: 1e-4, or 1e-3 for miqp with S > 0]
     #[arg(long, allow_negative_numbers = true, value_parser = gap)]
     pub gap: Option<Gap>,
     /// Stop after this much wall-clock time, with the best schedule so far
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
     pub time_limit: Option<f64>,
-    /// The most threads to use
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    pub threads: usize,
-    /// The solver's random seed
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub seed: u32,
+    /// With forecasts: also find what planning on their mean would cost, and what perfect foresight would save
+    #[arg(long)]
+    pub compare_forecasts: bool,
     /// Write result.json, the schedule as CSV, and index.html here
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Print result.json instead of the summary
     #[arg(long)]
     pub json: bool,
-    /// Show the solver's log on standard error
-    #[arg(long, short)]
-    pub verbose: bool,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    #[command(flatten)]
+    pub case: CaseChoice,
+    /// How far each window looks ahead, such as 48h, 2d or 90min
+    #[arg(long, value_name = "TIME", default_value = "48h", allow_hyphen_values = true, value_parser = hours)]
+    pub horizon: f64,
+    /// How much of each window is kept [default: 24h, or the horizon if that is shorter]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = hours)]
+    pub advance: Option<f64>,
+    /// Commit on the case, but dispatch on this scenario: what really happened
+    #[arg(long, value_name = "SCENARIO")]
+    pub actual: Option<String>,
+    #[command(flatten)]
+    pub start: StartChoice,
+    #[command(flatten)]
+    pub formulation: FormulationChoice,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+    /// The relative gap at which each window stops, such as 0.01 or 1%
+    #[arg(long, default_value = "1e-3", allow_negative_numbers = true, value_parser = gap)]
+    pub gap: Gap,
+    /// The limit on each solve of a window, which then takes its best schedule
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
+    pub time_limit: Option<f64>,
+    /// Write result.json, the schedule as CSV, and index.html here. The same command resumes there
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+    /// Print result.json instead of the summary
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Survival {
+    #[command(flatten)]
+    pub case: CaseChoice,
+    /// The folder that `solve --out` or `simulate --out` wrote, or a schedule.csv
+    pub dir: PathBuf,
+    /// The longest outage to try, such as 72h or 7d
+    #[arg(long, value_name = "TIME", default_value = "72h", allow_hyphen_values = true, value_parser = hours)]
+    pub up_to: f64,
+    /// How losses and voltages are modelled in an outage [default: as in the result]
+    #[arg(long, value_parser = choice::<Formulation>(), ignore_case = true)]
+    pub formulation: Option<Formulation>,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+    /// The limit on each try of an outage, which is then undecided
+    #[arg(long, value_name = "SECONDS", default_value = "20", allow_negative_numbers = true, value_parser = seconds)]
+    pub time_limit: f64,
+    /// Write survival.csv, survival.svg and survival.html here [default: beside the schedule]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print JSON instead of text
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]
@@ -237,6 +201,8 @@ pub struct Reproduce {
 pub struct Export {
     #[command(flatten)]
     pub case: CaseChoice,
+    #[command(flatten)]
+    pub start: StartChoice,
     #[command(flatten)]
     pub model: ModelChoice,
     /// Ends in .mps or .lp

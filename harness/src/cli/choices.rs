@@ -1,0 +1,188 @@
+//! The flags that several commands share, and what they stand for.
+
+use crate::failure::Result;
+use crate::terminal;
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mguc_instances::{Case, CaseFile, Window};
+use mguc_models::internal::start_from_result;
+use mguc_models::{Commitment, Formulation, Method, Settings, Solver};
+use std::path::PathBuf;
+use strum::VariantNames;
+
+pub fn choice<
+    T: VariantNames + std::str::FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
+>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::VARIANTS).try_map(|name| name.parse::<T>())
+}
+
+#[derive(Args)]
+pub struct CaseChoice {
+    /// A case file, its folder, or a built-in name such as ieee33; `mguc instances` lists them
+    pub case: PathBuf,
+    /// [default: the case without overrides]
+    #[arg(long, value_name = "NAME")]
+    pub scenario: Option<String>,
+    /// Start at this time, such as 2025-03-30, 2025-03-30T06:00 or 2025-03-30T06:00+02:00, or at this step
+    #[arg(long, value_name = "TIME")]
+    pub from: Option<String>,
+    /// End before this time, or after this step
+    #[arg(long, value_name = "TIME")]
+    pub to: Option<String>,
+}
+
+impl CaseChoice {
+    pub fn open(&self) -> Result<Case> {
+        self.scenario_of(&self.file()?)
+    }
+
+    pub fn file(&self) -> Result<CaseFile> {
+        Ok(CaseFile::open(&self.case)?.with_window(Window::new(self.from.clone(), self.to.clone())))
+    }
+
+    pub fn scenario_of(&self, file: &CaseFile) -> Result<Case> {
+        Ok(self.scenario.as_ref().map_or_else(|| file.default_scenario(), |name| file.scenario(name))?)
+    }
+}
+
+#[derive(Args)]
+pub struct FormulationChoice {
+    /// How losses and voltages are modelled
+    #[arg(long, default_value_t, value_parser = choice::<Formulation>(), ignore_case = true)]
+    pub formulation: Formulation,
+    /// For miqp: binaries per bus, which cut the voltage range into S + 1 bands [default: 20]
+    #[arg(short = 'S', value_name = "S", allow_negative_numbers = true)]
+    pub voltage_steps: Option<u32>,
+    /// For miqp: segments per flow [default: 20]
+    #[arg(short = 'R', value_name = "R", allow_negative_numbers = true)]
+    pub flow_segments: Option<u32>,
+}
+
+impl FormulationChoice {
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.formulation = self.formulation;
+        settings.voltage_steps = self.voltage_steps.unwrap_or(settings.voltage_steps);
+        settings.flow_segments = self.flow_segments.unwrap_or(settings.flow_segments);
+        for (flag, given) in [("-S", self.voltage_steps), ("-R", self.flow_segments)] {
+            if given.is_some() && self.formulation != Formulation::Miqp {
+                terminal::warn(&[format!(
+                    "{flag} has no effect on {}; add --formulation miqp",
+                    self.formulation
+                )]);
+            }
+        }
+        settings
+    }
+}
+
+#[derive(Args)]
+pub struct ModelChoice {
+    #[command(flatten)]
+    pub formulation: FormulationChoice,
+    /// Fix the on/off pattern, from a schedule.csv or a table with a column per generator
+    #[arg(long, value_name = "FILE")]
+    pub commitment: Option<PathBuf>,
+}
+
+impl ModelChoice {
+    pub fn settings(&self, case: &Case) -> Result<Settings> {
+        let mut settings = self.formulation.settings();
+        settings.commitment =
+            self.commitment.as_ref().map(|path| Commitment::read(path, case)).transpose()?;
+        Ok(settings)
+    }
+}
+
+#[derive(Args)]
+pub struct StartChoice {
+    /// Take the initial states, levels, fuel and peaks from this earlier result
+    #[arg(long, value_name = "DIR")]
+    pub start_from: Option<PathBuf>,
+}
+
+impl StartChoice {
+    pub fn apply(&self, case: Case) -> Result<Case> {
+        Ok(self.start_from.as_ref().map_or(Ok(case.clone()), |folder| start_from_result(&case, folder))?)
+    }
+}
+
+#[derive(Args)]
+pub struct SolverChoice {
+    /// The MILP solver
+    #[arg(long, default_value_t, value_parser = choice::<Solver>(), ignore_case = true)]
+    pub solver: Solver,
+    /// Decompose the model by step, or hand it over whole
+    #[arg(long, default_value_t, value_parser = choice::<Method>(), ignore_case = true)]
+    pub method: Method,
+    /// The most threads to use
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub threads: usize,
+    /// The solver's random seed
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u32,
+    /// Show the solver's log on standard error
+    #[arg(long, short)]
+    pub verbose: bool,
+}
+
+impl SolverChoice {
+    /// Completes `settings`, and refuses what cannot be solved.
+    pub fn apply(
+        &self,
+        mut settings: Settings,
+        gap: Option<Gap>,
+        time_limit_s: Option<f64>,
+    ) -> Result<Settings> {
+        /// From here on, a `--gap` without `%` is more likely a slip than meant.
+        const SUSPICIOUS_GAP: f64 = 0.5;
+        (settings.solver, settings.method, settings.verbose) = (self.solver, self.method, self.verbose);
+        (settings.gap, settings.time_limit_s) = (gap.map(|gap| gap.share), time_limit_s);
+        (settings.threads, settings.seed) = (self.threads, self.seed);
+        settings.validate().and(settings.require_support())?;
+        if let Some(Gap { share, .. }) = gap.filter(|gap| !gap.is_percent && gap.share >= SUSPICIOUS_GAP) {
+            terminal::warn(&[format!(
+                "--gap {share} accepts a gap of {}%; for {share}%, write --gap {share}%",
+                100.0 * share
+            )]);
+        }
+        Ok(settings)
+    }
+}
+
+/// A length of time with its unit.
+pub fn hours(text: &str) -> std::result::Result<f64, &'static str> {
+    let text = text.trim().to_lowercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit_h = match unit {
+        "min" | "mins" | "minute" | "minutes" => Some(1.0 / 60.0),
+        "h" | "hr" | "hrs" | "hour" | "hours" => Some(1.0),
+        "d" | "day" | "days" => Some(24.0),
+        "w" | "week" | "weeks" => Some(168.0),
+        _ => None,
+    };
+    let hours = number.trim().parse::<f64>().ok().zip(unit_h).map(|(number, unit_h)| number * unit_h);
+    hours
+        .filter(|&hours| hours > 0.0 && hours < 1e9)
+        .ok_or("give a time above 0 with its unit, such as 48h, 2d or 90min")
+}
+
+/// A relative gap, as `0.01` or `1%`.
+#[derive(Clone, Copy)]
+pub struct Gap {
+    pub share: f64,
+    pub is_percent: bool,
+}
+
+pub fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().map_err(|_| "give it in seconds, as a plain number such as 60")
+}
+
+pub fn gap(text: &str) -> std::result::Result<Gap, &'static str> {
+    let percent = text.trim().strip_suffix('%');
+    let number: f64 =
+        percent.unwrap_or(text).trim().parse().map_err(|_| "give a share such as 0.01, or 1%")?;
+    // Shifting the exponent reads 0.07% as exactly 0.0007, which dividing would not.
+    let share = if percent.is_some() { format!("{number}e-2").parse().unwrap_or(number) } else { number };
+    Ok(Gap { share, is_percent: percent.is_some() })
+}

@@ -1,0 +1,164 @@
+//! A saved schedule, with the case that it was solved for.
+
+use crate::cli::CaseChoice;
+use crate::failure::Result;
+use crate::terminal;
+use mguc_instances::internal::{
+    Range, Table, derive, for_inspection, for_simulation, limits, read_text, require_complete,
+};
+use mguc_instances::{Case, InputError, State, Window};
+use mguc_models::internal::kept_case;
+use mguc_models::{Formulation, Schedule};
+use serde::Deserialize;
+use std::path::{Path, PathBuf};
+
+pub struct Saved {
+    pub case: Case,
+    pub schedule: Schedule,
+    pub claims: Claims,
+    pub folder: PathBuf,
+}
+
+/// What `result.json` claims about the schedule beside it.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Claims {
+    format: Option<u32>,
+    status: Option<String>,
+    scenario: Option<String>,
+    window: Window,
+    pub formulation: Formulation,
+    #[serde(rename = "S")]
+    pub voltage_steps: Option<u32>,
+    #[serde(rename = "R")]
+    pub flow_segments: Option<u32>,
+    pub objective: Option<f64>,
+    input_hash: Option<String>,
+    ledger: Option<Start>,
+    simulation: Option<Progress>,
+}
+
+#[derive(Deserialize)]
+struct Start {
+    start: State,
+    is_carried: bool,
+}
+
+#[derive(Deserialize)]
+struct Progress {
+    steps: usize,
+    steps_done: usize,
+}
+
+fn read_claims(path: &Path) -> Result<Claims> {
+    if !path.exists() {
+        return Ok(Claims::default());
+    }
+    let damaged = |error: serde_json::Error| {
+        InputError::new(
+            path.display(),
+            format!("this is not a result: {error}"),
+            "solve again, or remove the file to check the schedule alone",
+        )
+        .at(error.line())
+    };
+    let claims: Claims = serde_json::from_str(&read_text(path, limits::RESULT_BYTES)?).map_err(damaged)?;
+    match claims.format {
+        Some(1) => Ok(claims),
+        _ => Err(InputError::new(
+            path.display(),
+            "its `format` is not 1",
+            "use the mguc that wrote it, or a newer one",
+        )
+        .into()),
+    }
+}
+
+/// The first time that a schedule's file states, and its number of steps.
+fn stated_span(file: &Path) -> Option<(String, usize)> {
+    let table = Table::open(file, &["step", "device", "time"]).ok()?;
+    let (step, time) = (table.require("step").ok()?, table.require("time").ok()?);
+    let steps = (0..table.rows()).map(|row| table.number(row, step, Range::Positive).ok());
+    let steps: Vec<f64> = steps.collect::<Option<_>>()?;
+    let first = steps.iter().position(|&step| step == 1.0)?;
+    Some((table.text(first, time).to_owned(), steps.into_iter().fold(0.0, f64::max) as usize))
+}
+
+/// The case in the window that a schedule's own times span.
+fn case_spanning(given: &CaseChoice, (first, steps): (String, usize)) -> Option<Case> {
+    let (case, scenario) = (given.case.clone(), given.scenario.clone());
+    let mut choice = CaseChoice { case, scenario, from: Some(first), to: None };
+    let rest = choice.scenario_of(&for_inspection(choice.file().ok()?)).ok()?;
+    choice.to = rest.times.as_ref()?.get(steps).cloned();
+    open_case(&choice).ok()
+}
+
+fn open_case(choice: &CaseChoice) -> Result<Case> {
+    choice.scenario_of(&for_simulation(choice.file()?))
+}
+
+impl Claims {
+    /// `case` as the command that wrote the result saw it.
+    fn applied_to(&self, mut case: Case) -> Case {
+        if let Some(ledger) = self.ledger.as_ref().filter(|ledger| ledger.is_carried) {
+            let mut data = (*case).clone();
+            derive::start_from(&mut data, &ledger.start);
+            case = derive::seal(data);
+        }
+        if self.simulation.is_some() { derive::without_forecasts(&case) } else { case }
+    }
+}
+
+impl Saved {
+    /// `path` is a result's folder or a schedule's file. What `given` leaves open, the result says.
+    pub fn open(given: &CaseChoice, path: &Path) -> Result<Self> {
+        let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
+        require_complete(folder)?;
+        let is_of_result = ["result.json", "index.html", "buses.csv", "branches.csv"]
+            .iter()
+            .any(|name| path.ends_with(name));
+        let schedule_path = if path.is_file() && !is_of_result { path } else { folder };
+        let mut claims = read_claims(&folder.join("result.json"))?;
+        if schedule_path.is_file() && !schedule_path.ends_with("schedule.csv") {
+            // The cost that is stated there is another schedule's.
+            claims.objective = None;
+        }
+        let file =
+            if schedule_path.is_file() { schedule_path.to_owned() } else { folder.join("schedule.csv") };
+        if let Some(status) = claims.status.as_ref().filter(|_| claims.objective.is_none() && !file.exists())
+        {
+            let cause = format!("this result holds no schedule: its status is `{}`", status.escape_debug());
+            return Err(InputError::new(folder.display(), cause, "check a result that has one").into());
+        }
+        let has_window = given.from.is_some() || given.to.is_some();
+        let (from, to) = if has_window {
+            (given.from.clone(), given.to.clone())
+        } else {
+            (claims.window.from.clone(), claims.window.to.clone())
+        };
+        let choice = CaseChoice {
+            case: given.case.clone(),
+            scenario: given.scenario.clone().or(claims.scenario.clone()),
+            from,
+            to,
+        };
+        let is_window_unknown = !has_window && claims.format.is_none();
+        let spanning = is_window_unknown.then(|| case_spanning(&choice, stated_span(&file)?)).flatten();
+        let whole = claims.applied_to(spanning.map_or_else(|| open_case(&choice), Ok)?);
+        terminal::warn(&whole.warnings);
+        if claims.input_hash.as_ref().is_some_and(|hash| *hash != whole.fingerprint()) {
+            terminal::warn(&["the schedule was solved for other inputs than these".into()]);
+        }
+        let unfinished = claims.simulation.as_ref().filter(|own| (1..own.steps).contains(&own.steps_done));
+        let steps = unfinished.map_or(whole.steps, |own| own.steps_done);
+        if steps < whole.steps {
+            terminal::warn(&[format!(
+                "the simulation is unfinished: it holds {steps} of {} steps",
+                whole.steps
+            )]);
+        }
+        let schedule = Schedule::read(&kept_case(&whole, steps, None), schedule_path)?;
+        let case = kept_case(&whole, steps, Some(&schedule));
+        Ok(Self { case, schedule, claims, folder: folder.to_owned() })
+    }
+}

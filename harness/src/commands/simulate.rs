@@ -1,0 +1,71 @@
+//! `simulate`.
+
+use super::{json, solve};
+use crate::failure::{Exit, Failure, Result};
+use crate::terminal::Progress;
+use crate::{cli, terminal};
+use mguc_instances::internal::{for_simulation, inputs};
+use mguc_models::Status;
+use mguc_models::internal::{Rolling, Simulator};
+use mguc_reports::internal::simulation;
+
+const USUAL_ADVANCE_H: f64 = 24.0;
+
+pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
+    let stop = terminal::stop_flag()?;
+    let file = for_simulation(arguments.case.file()?);
+    let planned = arguments.start.apply(arguments.case.scenario_of(&file)?)?;
+    let actual =
+        arguments.actual.as_ref().map(|name| arguments.start.apply(file.scenario(name)?)).transpose()?;
+    // The tables that it holds are of no more use, and grow with the days.
+    drop(file);
+    let settings = arguments.solver.apply(
+        arguments.formulation.settings(),
+        Some(arguments.gap),
+        arguments.time_limit,
+    )?;
+    let advance_h = arguments.advance.unwrap_or(USUAL_ADVANCE_H.min(arguments.horizon));
+    let rolling = Rolling { horizon_h: arguments.horizon, advance_h };
+    let mut simulator = Simulator::new(&planned, actual.as_ref(), &settings, rolling)?;
+    let read = actual.iter().chain([&planned]).flat_map(|case| inputs(case).paths.clone());
+    let output = solve::open_output(&arguments.out, &planned, read.collect())?;
+    let mut warned = [planned.warnings.clone(), simulator.warnings.clone()].concat();
+    let of_actual = actual.iter().flat_map(|case| &case.warnings);
+    warned.extend(of_actual.filter(|warning| !planned.warnings.contains(warning)).cloned());
+    terminal::warn(&warned);
+
+    let folder = arguments.out.display();
+    let mut journal = simulator
+        .resume(&arguments.out)
+        .map_err(|error| Failure::new(format!("cannot write to {folder}: {error}")))?;
+    let (resumed, windows) = (simulator.windows_done(), simulator.windows());
+    if resumed > 0 {
+        terminal::note(&format!("Resuming: {resumed} of {windows} windows are done"));
+    }
+    let progress = Progress::resumed(resumed, windows);
+    let mut advanced = Ok(true);
+    while simulator.windows_done() < windows && matches!(advanced, Ok(true)) {
+        let window = format!("window from {}", simulator.next_start());
+        progress.start(&window);
+        advanced = simulator.advance(&mut journal, &stop);
+        if matches!(advanced, Ok(true)) {
+            progress.finish(&window);
+        }
+    }
+    drop(progress);
+
+    // What is done is kept, also after a solver's error.
+    let (case, mut solution) = simulator.finish()?;
+    let late: Vec<String> =
+        solution.warnings.iter().filter(|warning| !warned.contains(warning)).cloned().collect();
+    terminal::warn(&late);
+    solution.warnings = [warned, late].concat();
+    solve::save(&output, solve::files(&case, &solution)?)?;
+    if solution.status == Status::Feasible {
+        journal.discard();
+    }
+    terminal::note(&format!("Wrote {}", arguments.out.join("index.html").display()));
+    terminal::print(&if arguments.json { json(&solution) } else { simulation::summary(&case, &solution) })?;
+    advanced?;
+    Ok(solve::exit(solution.status))
+}

@@ -1,0 +1,60 @@
+//! `survival`.
+
+use super::saved::Saved;
+use crate::failure::{Exit, Result};
+use crate::output::{Output, text_files};
+use crate::terminal::Progress;
+use crate::{cli, terminal};
+use mguc_instances::internal::inputs;
+use mguc_models::Settings;
+use mguc_models::internal::survival;
+use mguc_reports::internal::survival::{FILE_NAMES, Survival};
+
+pub fn run(arguments: &cli::Survival) -> Result<Exit> {
+    let stop = terminal::stop_flag()?;
+    let Saved { case, schedule, claims, folder } = Saved::open(&arguments.case, &arguments.dir)?;
+    let mut settings = Settings::default();
+    settings.formulation = arguments.formulation.unwrap_or(claims.formulation);
+    settings.voltage_steps = claims.voltage_steps.unwrap_or(settings.voltage_steps);
+    settings.flow_segments = claims.flow_segments.unwrap_or(settings.flow_segments);
+    let settings = arguments.solver.apply(settings, None, Some(arguments.time_limit))?;
+    let folder = arguments.out.as_ref().unwrap_or(&folder);
+    let output = Output::open(folder, inputs(&case).paths.clone())?;
+    output.reserve(FILE_NAMES)?;
+
+    let mut warnings = Vec::new();
+    let verdict = mguc_models::check(&case, &schedule)?;
+    // A schedule need not have been solved for the case's outages.
+    if let Some(broken) =
+        verdict.violations.iter().find(|own| own.outage.is_none() && own.rule != "ride_through")
+    {
+        warnings.push(format!("the schedule breaks the case's rules: {}", broken.message));
+    }
+    if case.fuels.iter().any(|fuel| fuel.stock.is_finite()) {
+        warnings.push("an outage is not held to the fuels' `stock`".into());
+    }
+    terminal::warn(&warnings);
+
+    let most_steps = (arguments.up_to / case.step_h - 1e-9).ceil().max(1.0) as usize;
+    let progress = Progress::new(case.outcomes().count() * case.steps);
+    let mut lastings = Vec::new();
+    for ((_, own_case), own) in case.outcomes().zip(schedule.forecasts()) {
+        let on_step = |step: usize, _| progress.finish_quietly(&format!("outage from step {}", step + 1));
+        lastings.push(survival((own_case, own), &settings, most_steps, &stop, &on_step)?);
+    }
+    drop(progress);
+    let is_whole = lastings.iter().all(|own| own.len() == case.steps);
+    if !is_whole {
+        warnings.push("the search was interrupted, so the later steps are missing".into());
+        terminal::warn(&warnings[warnings.len() - 1..]);
+    }
+
+    let found = Survival::new(&case, &lastings, warnings);
+    output.write(text_files(found.files()), &[])?;
+    terminal::note(&format!("Wrote {}", folder.join("survival.html").display()));
+    let as_json = || {
+        super::json(&serde_json::json!({ "format": 1, "steps": found.rows(), "warnings": found.warnings }))
+    };
+    terminal::print(&if arguments.json { as_json() } else { found.text() })?;
+    Ok(if is_whole { Exit::Success } else { Exit::NoSchedule })
+}

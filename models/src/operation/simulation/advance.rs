@@ -1,0 +1,158 @@
+//! Solves one window, and keeps its first steps.
+
+use super::super::{Ledger, solve_part};
+use super::Simulator;
+use super::window::{self, End, Window};
+use crate::error::Result;
+use crate::record::Work;
+use crate::{DeviceKind, Schedule, Solution, Status};
+use mguc_instances::internal::derive;
+use mguc_instances::{Case, State};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// What a window adds to the simulation.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Advance {
+    pub steps: usize,
+    pub schedule: Schedule,
+    pub state: State,
+    /// By generator: whether the last step's reserve counts on it not to stop in the next.
+    pub stays_on: Vec<bool>,
+    pub is_loosened: bool,
+    pub is_recommitted: bool,
+    pub effort: Effort,
+}
+
+/// Over the solves of a window.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Effort {
+    pub seconds: f64,
+    pub work: Work,
+    /// Infinite if a schedule had no bound.
+    pub widest_gap: f64,
+    pub warnings: Vec<String>,
+}
+
+impl Effort {
+    pub fn add(&mut self, other: Self) {
+        self.seconds += other.seconds;
+        self.work.nodes += other.work.nodes;
+        self.work.iterations += other.work.iterations;
+        self.work.cone_iterations += other.work.cone_iterations;
+        self.widest_gap = self.widest_gap.max(other.widest_gap);
+        for warning in other.warnings {
+            if self.warnings.len() < 5 && !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+
+    fn of(solved: &Solution) -> Self {
+        Self {
+            seconds: solved.seconds,
+            work: Work {
+                nodes: solved.nodes,
+                iterations: solved.iterations,
+                cone_iterations: solved.cone_iterations,
+            },
+            widest_gap: solved.gap.unwrap_or(if solved.schedule.is_some() { f64::INFINITY } else { 0.0 }),
+            warnings: solved.warnings.iter().map(|warning| format!("in a window, {warning}")).collect(),
+        }
+    }
+}
+
+/// The last solve of a window, with its case.
+struct Attempt {
+    case: Case,
+    solved: Solution,
+    end: End,
+}
+
+impl Simulator<'_> {
+    /// The next window's part, or else the solve that gave it no schedule.
+    pub(super) fn solve_window(
+        &self,
+        stop: &Arc<AtomicBool>,
+    ) -> Result<std::result::Result<Advance, Box<Solution>>> {
+        let mut effort = Effort::default();
+        let mut attempt = |explains: bool, case_of: &dyn Fn(&Window<'_>) -> Case| {
+            self.attempt(stop, explains, &mut effort, case_of)
+        };
+        let plan = attempt(self.expected.is_none(), &|window| window.of(self.planned))?;
+        let mut is_recommitted = false;
+        let Attempt { case, solved, end } = match (&self.expected, &plan.solved.schedule) {
+            (Some(expected), planned) if planned.is_some() || plan.solved.status == Status::Infeasible => {
+                let committed = planned
+                    .as_ref()
+                    .map(|plan| attempt(false, &|window| self.as_it_happens(window, expected, Some(plan))));
+                match committed.transpose()?.filter(|held| held.solved.status != Status::Infeasible) {
+                    Some(held) => held,
+                    None => {
+                        is_recommitted = true;
+                        attempt(true, &|window| self.as_it_happens(window, expected, None))?
+                    }
+                }
+            }
+            _ => plan,
+        };
+        let Some(schedule) = &solved.schedule else { return Ok(Err(Box::new(solved))) };
+        let steps = self.advance_steps.min(case.steps);
+        let units = case.generators.iter().zip(schedule.of_kind(DeviceKind::Generator));
+        let stays_on = units.map(|(unit, device)| {
+            super::stop_limits_reserve(&case, unit)
+                && device.on[steps - 1]
+                && device.on.get(steps) == Some(&true)
+        });
+        Ok(Ok(Advance {
+            steps,
+            schedule: schedule.part(0..steps),
+            state: Ledger::new(&case, schedule).state_after(steps, &schedule.devices, case.month(steps - 1)),
+            stays_on: stays_on.collect(),
+            is_loosened: end == End::Loose,
+            is_recommitted,
+            effort,
+        }))
+    }
+
+    /// Solves the window with its usual end, and if that is infeasible with a loose one.
+    fn attempt(
+        &self,
+        stop: &Arc<AtomicBool>,
+        explains: bool,
+        effort: &mut Effort,
+        case_of: &dyn Fn(&Window<'_>) -> Case,
+    ) -> Result<Attempt> {
+        let (steps, held_on) = (self.next_steps(), self.held_on());
+        let mut solve = |end: End, explains: bool| -> Result<Attempt> {
+            let case = case_of(&Window { steps: steps.clone(), state: &self.state, held_on: &held_on, end });
+            let solved = solve_part(&case, &self.settings, stop, explains)?;
+            effort.add(Effort::of(&solved));
+            Ok(Attempt { case, solved, end })
+        };
+        let can_loosen = steps.end < self.actual.steps;
+        let usual = solve(End::Usual, explains && !can_loosen)?;
+        if can_loosen && usual.solved.status == Status::Infeasible {
+            solve(End::Loose, explains)
+        } else {
+            Ok(usual)
+        }
+    }
+
+    /// The window with what happened in the steps that are kept, and what is `expected` after them.
+    fn as_it_happens(&self, window: &Window<'_>, expected: &Case, plan: Option<&Schedule>) -> Case {
+        let known_steps = self.advance_steps + self.held_steps;
+        let actual = window.of(&self.actual);
+        let mut data = derive::blend(&[&actual, &window.of(expected)], |_, step, values| {
+            values[usize::from(step >= known_steps)]
+        });
+        // A run that is half known would have no energy that fits it.
+        data.flexible_loads.clone_from(&actual.flexible_loads);
+        derive::raise_final_levels(&mut data);
+        if let Some(plan) = plan {
+            window::commit(&mut data, plan, known_steps);
+        }
+        derive::seal(data)
+    }
+}

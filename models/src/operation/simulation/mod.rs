@@ -1,0 +1,216 @@
+//! A rolling horizon: window after window, each from the state that the one before leaves.
+
+mod advance;
+mod journal;
+mod months;
+mod outcome;
+mod window;
+
+pub use journal::Journal;
+pub use months::Month;
+pub use outcome::Simulation;
+pub use window::kept_case;
+
+use super::hedging::mean_case;
+use crate::check::outage::outage_length;
+use crate::error::{Error, Result};
+use crate::{DeviceKind, Schedule, Settings, Solution};
+use advance::{Advance, Effort};
+use mguc_instances::internal::{derive, limits};
+use mguc_instances::{Case, Generator, InputError, State};
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// How far each window looks, and how much of it is kept.
+#[derive(Debug, Clone, Copy)]
+pub struct Rolling {
+    pub horizon_h: f64,
+    pub advance_h: f64,
+}
+
+pub struct Simulator<'a> {
+    /// What the commitment is made for.
+    planned: &'a Case,
+    /// What happens. It has no forecasts.
+    actual: Case,
+    /// The mean of what is planned for, unless that is what happens.
+    expected: Option<Case>,
+    settings: Settings,
+    horizon_steps: usize,
+    advance_steps: usize,
+    /// The steps after those that are kept, on whose states the kept ones depend.
+    held_steps: usize,
+    schedule: Option<Schedule>,
+    steps_done: usize,
+    state: State,
+    stays_on: Vec<bool>,
+    /// Counted from 1.
+    loosened_windows: Vec<usize>,
+    recommitted_windows: Vec<usize>,
+    effort: Effort,
+    /// The solve that gave a window no schedule.
+    halt: Option<Box<Solution>>,
+    pub warnings: Vec<String>,
+}
+
+/// Whether a unit offers less spinning reserve in the step before it stops.
+fn stop_limits_reserve(case: &Case, unit: &Generator) -> bool {
+    case.spinning_reserve.is_some() && unit.shutdown_ramp_kw < unit.max_kw
+}
+
+fn whole_steps(case: &Case, flag: &str, hours: f64) -> Result<usize> {
+    let steps = hours / case.step_h;
+    if steps.round() >= 1.0 && (steps - steps.round()).abs() < 1e-6 * steps {
+        return Ok(steps.round().min(case.steps as f64) as usize);
+    }
+    let cause = format!("{hours} h is no whole number of the case's steps of {} min", case.step_h * 60.0);
+    Err(InputError::new(flag, cause, "give one step or a multiple of it").into())
+}
+
+impl<'a> Simulator<'a> {
+    /// Without an `actual` case, the planned one's own values happen.
+    pub fn new(
+        planned: &'a Case,
+        actual: Option<&Case>,
+        settings: &Settings,
+        rolling: Rolling,
+    ) -> Result<Self> {
+        settings.validate().and(settings.require_support())?;
+        if rolling.advance_h > rolling.horizon_h {
+            let cause =
+                format!("{} h is longer than the horizon of {} h", rolling.advance_h, rolling.horizon_h);
+            return Err(InputError::new("--advance", cause, "shorten it, or lengthen --horizon").into());
+        }
+        if let Some(key) = actual.and_then(|actual| derive::differing_key(planned, actual)) {
+            let fix = "let it change only values that may vary in time, over the same steps";
+            return Err(InputError::new(
+                "--actual",
+                format!("this scenario differs from the planned one in `{key}`"),
+                fix,
+            )
+            .into());
+        }
+        let advance_steps = whole_steps(planned, "--advance", rolling.advance_h)?;
+        let for_reserve = planned.generators.iter().any(|unit| stop_limits_reserve(planned, unit));
+        let held_steps = outage_length(planned).saturating_sub(1).max(usize::from(for_reserve));
+        let asked_steps = whole_steps(planned, "--horizon", rolling.horizon_h)?;
+        let horizon_steps = asked_steps.max(advance_steps + held_steps).min(planned.steps);
+        if let Some((cause, _)) = limits::SOLVED.complaint(planned, planned.outcomes().count(), horizon_steps)
+        {
+            return Err(InputError::new("--horizon", format!("in one window, {cause}"), "shorten it").into());
+        }
+        let longer = (horizon_steps > asked_steps).then(|| {
+            let hours = horizon_steps as f64 * planned.step_h;
+            format!("--horizon is raised to {hours} h, since outages or the reserve reach past the steps that are kept")
+        });
+        let happening = derive::without_forecasts(actual.unwrap_or(planned));
+        Ok(Self {
+            expected: (actual.is_some() || !planned.forecasts.is_empty()).then(|| mean_case(planned)),
+            state: derive::initial_state(&happening),
+            actual: happening,
+            planned,
+            settings: settings.clone(),
+            horizon_steps,
+            advance_steps,
+            held_steps,
+            schedule: None,
+            steps_done: 0,
+            stays_on: vec![false; planned.generators.len()],
+            loosened_windows: Vec::new(),
+            recommitted_windows: Vec::new(),
+            effort: Effort::default(),
+            halt: None,
+            warnings: longer.into_iter().collect(),
+        })
+    }
+
+    pub fn windows(&self) -> usize {
+        self.actual.steps.div_ceil(self.advance_steps)
+    }
+
+    pub fn windows_done(&self) -> usize {
+        self.steps_done.div_ceil(self.advance_steps)
+    }
+
+    fn next_steps(&self) -> Range<usize> {
+        self.steps_done..self.actual.steps.min(self.steps_done + self.horizon_steps)
+    }
+
+    /// Where the next window starts, in words.
+    pub fn next_start(&self) -> String {
+        let time = self.actual.times.as_ref().and_then(|times| times.get(self.steps_done));
+        time.cloned().unwrap_or(format!("step {}", self.steps_done + 1))
+    }
+
+    /// Takes over the windows that the same simulation has finished in `folder`. A limit on time
+    /// and the threads may differ.
+    pub fn resume(&mut self, folder: &Path) -> io::Result<Journal> {
+        let settings = Settings { time_limit_s: None, threads: 1, verbose: false, ..self.settings.clone() };
+        let key = format!(
+            "{} {} {} {} {} {} {settings:?}",
+            env!("CARGO_PKG_VERSION"),
+            self.planned.fingerprint(),
+            self.actual.fingerprint(),
+            self.expected.is_some(),
+            self.horizon_steps,
+            self.advance_steps
+        );
+        Journal::open(folder, journal::checksum(key.as_bytes()), |advance| self.take(advance))
+    }
+
+    /// Solves the next window. Returns whether it has a schedule; if not, nothing more can be done.
+    pub fn advance(&mut self, journal: &mut Journal, stop: &Arc<AtomicBool>) -> Result<bool> {
+        match self.solve_window(stop)? {
+            // A stop leaves a worse schedule than the same command will find when it is run again.
+            _ if stop.load(Ordering::Relaxed) => Ok(false),
+            Ok(advance) => {
+                journal
+                    .add(&advance)
+                    .map_err(|error| Error::Solver(format!("cannot save a window: {error}")))?;
+                self.take(advance);
+                Ok(true)
+            }
+            Err(solved) => {
+                self.halt = Some(solved);
+                Ok(false)
+            }
+        }
+    }
+
+    fn take(&mut self, advance: Advance) {
+        let number = self.windows_done() + 1;
+        self.loosened_windows.extend(advance.is_loosened.then_some(number));
+        self.recommitted_windows.extend(advance.is_recommitted.then_some(number));
+        match &mut self.schedule {
+            Some(schedule) => schedule.append(self.steps_done, advance.schedule),
+            None => self.schedule = Some(advance.schedule),
+        }
+        self.steps_done += advance.steps;
+        (self.state, self.stays_on) = (advance.state, advance.stays_on);
+        self.effort.add(advance.effort);
+    }
+
+    /// By generator, the next window's first steps in which what is kept counts on it to run.
+    fn held_on(&self) -> Vec<Vec<bool>> {
+        let mut held_on = vec![vec![false; self.held_steps.max(1)]; self.stays_on.len()];
+        for (held, &stays_on) in held_on.iter_mut().zip(&self.stays_on) {
+            held[0] = stays_on;
+        }
+        for outage in
+            self.schedule.iter().flat_map(|schedule| schedule.outages.iter().rev().take(self.held_steps))
+        {
+            let units = self.actual.generators.iter().zip(outage.dispatch.of_kind(DeviceKind::Generator));
+            for (held, (unit, device)) in held_on.iter_mut().zip(units) {
+                for (held, &on) in
+                    held.iter_mut().zip(device.on.iter().skip(self.steps_done - outage.first_step))
+                {
+                    *held |= on && !unit.quick_start;
+                }
+            }
+        }
+        held_on
+    }
+}

@@ -1,0 +1,112 @@
+//! One window of a long case, as a case of its own.
+
+use crate::{DeviceKind, Schedule};
+use mguc_instances::internal::derive;
+use mguc_instances::{Case, CaseData, FlexibleLoad, FreeFinalLevel, State};
+use std::ops::Range;
+
+/// What a window's end asks for, unless it is the case's own end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    /// The case's final levels, and a flexible load's even share of a run that goes on.
+    Usual,
+    /// No final level, and no more of such a run than cannot wait.
+    Loose,
+}
+
+pub(super) struct Window<'a> {
+    pub steps: Range<usize>,
+    pub state: &'a State,
+    /// By generator, the first steps in which earlier windows count on it to run.
+    pub held_on: &'a [Vec<bool>],
+    pub end: End,
+}
+
+impl Window<'_> {
+    pub fn of(&self, whole: &Case) -> Case {
+        let mut data = derive::part(whole, self.steps.clone());
+        derive::start_from(&mut data, self.state);
+        for (unit, held) in data.generators.iter_mut().zip(self.held_on) {
+            let must_run = |step| {
+                unit.must_run.is_set(step) || held.get(step) == Some(&true) && unit.available.is_set(step)
+            };
+            unit.must_run = derive::flags(self.steps.len(), must_run);
+        }
+        if self.steps.end < whole.steps {
+            self.set_end(&mut data, whole);
+        }
+        data.forecasts.clone_from(&whole.forecasts);
+        for forecast in &mut data.forecasts {
+            forecast.case = self.of(&forecast.case);
+        }
+        derive::seal(data)
+    }
+
+    fn set_end(&self, data: &mut CaseData, whole: &Case) {
+        if self.end == End::Loose {
+            free_final_levels(data);
+        }
+        derive::raise_final_levels(data);
+        for (load, own) in data.flexible_loads.iter_mut().zip(&whole.flexible_loads) {
+            let inside = self.steps.clone().rev().take_while(|&step| own.available.is_set(step)).count();
+            let after = (self.steps.end..whole.steps).take_while(|&step| own.available.is_set(step)).count();
+            let rest_kwh = load.energy_in(&(data.steps - inside..data.steps), data.steps);
+            if let Some(rest_kwh) = rest_kwh.filter(|_| inside > 0 && after > 0) {
+                load.taken_after_kwh =
+                    rest_kwh * later_share(load, rest_kwh / data.step_h, [inside, after], self.end);
+            }
+        }
+    }
+}
+
+/// Their worth stays.
+fn free_final_levels(data: &mut CaseData) {
+    for storage in &mut data.storages {
+        storage.free_final_level.get_or_insert(FreeFinalLevel::ANY).min_kwh = 0.0;
+    }
+}
+
+/// The share of a run's rest to leave for the steps after the window. The load runs evenly in some
+/// number of steps, so that both parts can be met within its limits.
+fn later_share(load: &FlexibleLoad, rest_kw_steps: f64, [inside, after]: [usize; 2], end: End) -> f64 {
+    let all = (inside + after) as f64;
+    let running = match end {
+        End::Usual if load.min_kw > 0.0 => (rest_kw_steps / load.min_kw + 1e-9).floor(),
+        End::Usual => all,
+        End::Loose => (rest_kw_steps / load.max_kw - 1e-9).ceil(),
+    };
+    let running = running.max(1.0).min(all);
+    let later = if end == End::Usual { (running * after as f64 / all).round() } else { running };
+    later.max(running - inside as f64).min(after as f64) / running
+}
+
+/// `case` with the states of `plan` in so many `steps`, as far as its own outages and duties allow.
+pub(super) fn commit(data: &mut CaseData, plan: &Schedule, steps: usize) {
+    for (unit, planned) in data.generators.iter_mut().zip(plan.of_kind(DeviceKind::Generator)) {
+        let is_on =
+            |step: usize| unit.must_run.is_set(step) || planned.on[step] && unit.available.is_set(step);
+        let state_or = |own: &mguc_instances::Series| {
+            derive::flags(data.steps, |step| if step < steps { is_on(step) } else { own.is_set(step) })
+        };
+        (unit.available, unit.must_run) = (state_or(&unit.available), state_or(&unit.must_run));
+    }
+}
+
+/// The first `steps` of `whole`, as the case of a simulation that got no further. With its
+/// `schedule`, a flexible load's last run may be unfinished.
+pub fn kept_case(whole: &Case, steps: usize, schedule: Option<&Schedule>) -> Case {
+    if steps >= whole.steps {
+        return whole.clone();
+    }
+    let mut data = derive::part(whole, 0..steps);
+    data.warnings.clone_from(&whole.warnings);
+    free_final_levels(&mut data);
+    let devices = schedule.into_iter().flat_map(|schedule| schedule.of_kind(DeviceKind::Flexible));
+    for ((load, own), device) in data.flexible_loads.iter_mut().zip(&whole.flexible_loads).zip(devices) {
+        let run = steps - (0..steps).rev().take_while(|&step| own.available.is_set(step)).count()..steps;
+        if let Some(kwh) = load.energy_in(&run, steps).filter(|_| own.available.is_set(steps)) {
+            load.taken_after_kwh = (kwh + data.step_h * device.p_kw[run].iter().sum::<f64>()).max(0.0);
+        }
+    }
+    derive::seal(data)
+}

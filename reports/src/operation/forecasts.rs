@@ -1,0 +1,120 @@
+//! The spread between the forecasts, and what planning for them is worth.
+
+use super::{SOURCES, band, stored_kwh, total_kw};
+use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
+use crate::document::{Document, Figure};
+use crate::number::{grouped, money, or_none, percent};
+use crate::schedule_figures::{over_steps, per_step};
+use crate::summary::Facts;
+use crate::table::Table;
+use mguc_instances::Case;
+use mguc_models::internal::likeliest_forecast;
+use mguc_models::{Check, DeviceKind, Hedging, Schedule};
+
+const MOST_IN_A_SUMMARY: usize = 12;
+
+/// The most probable forecast's name, case and schedule. Without forecasts, the case's own.
+pub(crate) fn likeliest<'a>(
+    case: &'a Case,
+    schedule: &'a Schedule,
+) -> (Option<&'a str>, &'a Case, &'a Schedule) {
+    let index = likeliest_forecast(case);
+    match case.forecasts.get(index).zip(schedule.forecasts().nth(index)) {
+        Some((forecast, own)) => (Some(&forecast.name), &forecast.case, own),
+        None => (None, case, schedule),
+    }
+}
+
+pub(crate) fn facts(check: &Check) -> Facts {
+    let listed = check.forecasts.iter().take(MOST_IN_A_SUMMARY);
+    let mut facts: Facts = listed
+        .map(|own| {
+            ("Forecast", format!("{}, at {}: {}", own.name, percent(own.probability), money(own.cost.total)))
+        })
+        .collect();
+    let left_out = check.forecasts.len().saturating_sub(MOST_IN_A_SUMMARY);
+    facts.extend((left_out > 0).then(|| ("Forecast", format!("and {left_out} more"))));
+    facts
+}
+
+pub(crate) fn hedging_facts(hedging: &Hedging) -> Facts {
+    let mut facts = Facts::new();
+    if let Some((cost, saving)) = hedging.mean_plan_cost.zip(hedging.hedging_saving) {
+        let difference = if saving < -5e-3 { "less, which is within the gap" } else { "more" };
+        let text = format!(
+            "planning on the mean forecast would cost {}: {} {difference}",
+            money(cost),
+            grouped(saving.abs(), 2)
+        );
+        facts.push(("Hedging", text));
+    }
+    if let Some((cost, saving)) = hedging.foresight_cost.zip(hedging.foresight_saving) {
+        let bound = or_none(hedging.foresight_bound, money);
+        let text = format!(
+            "perfect foresight would cost {} (bound {bound}): {} less",
+            money(cost),
+            grouped(saving, 2)
+        );
+        facts.push(("Hedging", text));
+    }
+    facts.extend(hedging.notes.iter().map(|note| ("Hedging", note.clone())));
+    facts
+}
+
+pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, check: &Check) {
+    let forecasts = || case.outcomes().zip(schedule.forecasts());
+    let spread = |label: &str, value: &dyn Fn(&Case, &Schedule, usize) -> f64| {
+        let values = |step: usize| forecasts().map(move |((p, case), own)| (p, value(case, own, step)));
+        let extreme = |pick: fn(f64, f64) -> f64| {
+            per_step(case, |step| values(step).map(|own| own.1).reduce(pick).unwrap_or(0.0))
+        };
+        let expected = per_step(case, |step| values(step).map(|(p, value)| p * value).sum());
+        let (lowest, highest) = (extreme(f64::min), extreme(f64::max));
+        let is_idle = lowest.iter().chain(&highest).all(|value| value.abs() < 1e-2);
+        let series = vec![
+            band("all forecasts", 0, lowest, highest),
+            Series::stepped("expected", Mark::Line, BLACK_INDEX, expected),
+        ];
+        (!is_idle).then(|| Panel::new(Axis::from_zero(label), series).with_height(300))
+    };
+    let power =
+        |label: &str, source: usize| spread(label, &|_, own, step| total_kw(own, SOURCES[source].1, step));
+    let panels = [
+        spread("Load (kW)", &|case, _, step| case.load_kw(step)),
+        power("Renewables (kW)", 2),
+        power("Generators (kW)", 1),
+        power("Import (kW)", 0),
+        spread("Stored (kWh)", &|_, own, step| stored_kwh(own, step)),
+        power("Unserved (kW)", 4),
+    ];
+    let mut panels: Vec<Panel> = panels.into_iter().flatten().collect();
+    for series in panels.iter_mut().skip(1).flat_map(|panel| &mut panel.series) {
+        series.name.clear();
+    }
+    page.heading("Forecasts");
+    let row = |(((_, case), own), stated): (((f64, &Case), &Schedule), &mguc_models::ForecastCost)| {
+        let kwh = |kw: &dyn Fn(usize) -> f64| grouped(case.step_h * (0..case.steps).map(kw).sum::<f64>(), 0);
+        vec![
+            stated.name.clone(),
+            percent(stated.probability),
+            money(stated.cost.total),
+            format!(
+                "{}{}",
+                if stated.cost.total >= check.cost.total { "+" } else { "" },
+                grouped(stated.cost.total - check.cost.total, 2)
+            ),
+            kwh(&|step| case.load_kw(step)),
+            kwh(&|step| total_kw(own, &[DeviceKind::Shed], step)),
+        ]
+    };
+    let header = ["Forecast", "Probability", "Cost", "Against expected", "Load (kWh)", "Unserved (kWh)"];
+    let caption = "What the one commitment costs if each forecast comes true.";
+    page.table(Table::new(caption, header, forecasts().zip(&check.forecasts).map(row)));
+    if !panels.is_empty() {
+        page.figure(Figure::new(
+            "spread",
+            "The range over the forecasts in each step.",
+            over_steps(case, panels),
+        ));
+    }
+}
