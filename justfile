@@ -43,6 +43,11 @@ compare-solvers *arguments: build
 compare-solvers-full *arguments:
     @just bench solvers-full "$@"
 
+# Time outages, forecasts and simulations, in out/operation
+bench-operation: build
+    @{{ tools }}; [ -x /usr/bin/time ] || install_packages time
+    scripts/bench-operation.sh {{ mguc }} out/operation
+
 # Run every instance in a copy of pglib-uc, in out/pglib
 bench-pglib dir *arguments:
     @just bench pglib --pglib "$@"

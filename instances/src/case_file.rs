@@ -169,13 +169,22 @@ impl CaseFile {
     pub fn scenario(&self, name: &str) -> Result<Case> {
         // The chosen one comes last, so that its record of the files that were read is whole.
         for other in self.scenarios.iter().filter(|known| *known != name) {
-            self.scenario_with(other, "")?;
+            // It need not be small enough to solve, or have the times of this one's window.
+            let read = |window| self.read_scenario(other, "", window, limits::INSPECTED);
+            match read(&self.window) {
+                Err(_) if self.window != Window::default() => read(&Window::default()),
+                read => read,
+            }?;
         }
         self.scenario_with(name, "")
     }
 
     /// One scenario with further overrides, written like the body of a `[scenario.NAME]` table.
     pub fn scenario_with(&self, name: &str, overrides: &str) -> Result<Case> {
+        self.read_scenario(name, overrides, &self.window, self.size)
+    }
+
+    fn read_scenario(&self, name: &str, overrides: &str, window: &Window, size: Size) -> Result<Case> {
         let mut root = self.root.clone();
         match self.root.get("scenario").and_then(|table| table.get(name)) {
             Some(changes) => scenario::apply(&mut root, changes)?,
@@ -183,12 +192,7 @@ impl CaseFile {
             None => return Err(self.unknown_scenario(name)),
         }
         scenario::apply(&mut root, &Node::parse(overrides, "overrides")?)?;
-        let request = read::Request {
-            scenario: name,
-            window: &self.window,
-            default_name: &self.default_name,
-            size: self.size,
-        };
+        let request = read::Request { scenario: name, window, default_name: &self.default_name, size };
         let mut data = self.read(&root, &request).map_err(|error| self.in_scenario(name, error))?;
         data.inputs.paths.extend(self.path.clone());
         data.warnings.splice(0..0, self.warnings.clone());
@@ -199,7 +203,7 @@ impl CaseFile {
         let read = |root: &Node| read::case(root, &self.files, request);
         let listed = forecasts::list(root)?;
         let mut data = read(root)?;
-        if let Some((cause, fix)) = self.size.complaint(&data, listed.len().max(1), data.steps) {
+        if let Some((cause, fix)) = request.size.complaint(&data, listed.len().max(1), data.steps) {
             return Err(root.get("ride_through").or(root.get("forecast")).unwrap_or(root).error(cause, fix));
         }
         for forecast in &listed {

@@ -5,6 +5,7 @@ use crate::audit::Audit;
 use crate::backend::{Event, Outcome, Request, Session};
 use crate::clock::Clock;
 use crate::error::Result;
+use crate::method::decomposed::Quick;
 use crate::model::{Problem, TYPICAL_STEP_COST};
 use crate::program::{Bounds, Program};
 use crate::record::{News, Work};
@@ -16,6 +17,8 @@ pub(crate) struct Monitor<'a> {
     pub problem: &'a Problem<'a>,
     pub settings: &'a Settings,
     pub clock: Clock,
+    pub target_gap: f64,
+    pub quick: Option<Quick>,
     pub work: Work,
     pub audit: Option<&'a Audit>,
     /// Why the last schedule that was turned down failed its check.
@@ -41,6 +44,8 @@ impl<'a> Monitor<'a> {
             problem,
             settings,
             clock,
+            target_gap: settings.target_gap(),
+            quick: None,
             work: Work::default(),
             audit: None,
             rejection: None,
@@ -78,7 +83,7 @@ impl<'a> Monitor<'a> {
 
     /// The difference in cost that the requested gap allows near `cost`.
     pub fn tolerance(&self, cost: f64) -> f64 {
-        self.settings.target_gap() * self.magnitude(cost)
+        self.target_gap * self.magnitude(cost)
     }
 
     /// A bound that would close the gap, with a little room for rounding.
@@ -98,7 +103,7 @@ impl<'a> Monitor<'a> {
 
     pub fn is_closed(&self) -> bool {
         self.cost_in_currency.zip(self.bound).is_some_and(|(cost, bound)| {
-            relative_gap(cost, bound * self.problem.cost_unit) <= self.settings.target_gap()
+            relative_gap(cost, bound * self.problem.cost_unit) <= self.target_gap
         })
     }
 
@@ -176,7 +181,7 @@ impl<'a> Monitor<'a> {
 
     /// A request for one thread that stops at `share` of the requested gap.
     pub fn request<'r>(&self, bounds: &'r Bounds, share: f64) -> Request<'r> {
-        let gap = share * self.settings.target_gap();
+        let gap = share * self.target_gap;
         Request {
             relative_gap: gap,
             absolute_gap: gap / self.problem.cost_unit,

@@ -4,6 +4,7 @@ use crate::audit::Audit;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::isolate::{self, Ending};
+use crate::method::decomposed::Quick;
 use crate::method::{self, Conclusion};
 use crate::model::{self, Problem};
 use crate::monitor::Monitor;
@@ -28,6 +29,7 @@ pub struct Control<'a> {
     pub on_progress: Option<&'a dyn Fn(&TracePoint)>,
     /// Whether to leave out the search for what makes a case infeasible, which can take seconds.
     pub skips_diagnosis: bool,
+    pub(crate) quick: Option<Quick>,
 }
 
 /// Solves `case`. Infeasibility and limits are a [`Status`], not an error.
@@ -63,7 +65,7 @@ pub(crate) fn supervise(
     }
     let ending = isolate::run(
         &isolate::Options { clock: &clock, grace: GRACE, verbose: settings.verbose },
-        |publish| work(case, settings, &clock, audit, control.skips_diagnosis, publish),
+        |publish| work(case, settings, &clock, audit, control, publish),
         |news| record.note(news, &clock, control.on_progress.unwrap_or(&|_| {})),
     );
     let ending =
@@ -85,7 +87,7 @@ fn work(
     settings: &Settings,
     clock: &Clock,
     audit: Option<&Audit>,
-    skips_diagnosis: bool,
+    control: &Control<'_>,
     publish: &dyn Fn(News),
 ) {
     let mut problem = Problem::new(case, settings);
@@ -95,7 +97,7 @@ fn work(
         problem = problem.merging_identical_units();
     }
     let mut monitor = Monitor::new(&problem, settings, clock.clone(), publish);
-    monitor.audit = audit;
+    (monitor.audit, monitor.quick) = (audit, control.quick);
     if problem.groups.len() < case.generators.len() {
         monitor.reach(Stage::MergedUnits);
     }
@@ -105,7 +107,7 @@ fn work(
         monitor.audit_bound(f64::INFINITY, "a verdict of infeasibility, or a bound");
     }
     publish(News::Concluded(conclusion, monitor.work));
-    if is_infeasible && !skips_diagnosis {
+    if is_infeasible && !control.skips_diagnosis {
         monitor.reach(Stage::Diagnosis);
         diagnosis::explain(case, settings, clock, publish);
     } else if let Some(prices) = method::decomposed::prices::find(&monitor) {

@@ -10,6 +10,8 @@ pub enum Stage {
     NetworkCuts,
     Covers,
     Dive,
+    /// A search of a few steps at a time found better states.
+    LocalSearch,
     OwnTree,
     SolverSearch,
     /// A battery got its binary late, since it charged and discharged at once.

@@ -116,9 +116,9 @@ pub struct Simulate {
     pub formulation: FormulationChoice,
     #[command(flatten)]
     pub solver: SolverChoice,
-    /// The relative gap at which each window stops, such as 0.01 or 1%
-    #[arg(long, default_value = "1e-3", allow_negative_numbers = true, value_parser = gap)]
-    pub gap: Gap,
+    /// Prove each window to this relative gap, such as 0.001 or 0.1% [default: a short search, and no proof]
+    #[arg(long, allow_negative_numbers = true, value_parser = gap)]
+    pub gap: Option<Gap>,
     /// The limit on each solve of a window, which then takes its best schedule
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
     pub time_limit: Option<f64>,

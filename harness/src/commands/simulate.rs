@@ -19,11 +19,8 @@ pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
         arguments.actual.as_ref().map(|name| arguments.start.apply(file.scenario(name)?)).transpose()?;
     // The tables that it holds are of no more use, and grow with the days.
     drop(file);
-    let settings = arguments.solver.apply(
-        arguments.formulation.settings(),
-        Some(arguments.gap),
-        arguments.time_limit,
-    )?;
+    let settings =
+        arguments.solver.apply(arguments.formulation.settings(), arguments.gap, arguments.time_limit)?;
     let advance_h = arguments.advance.unwrap_or(USUAL_ADVANCE_H.min(arguments.horizon));
     let rolling = Rolling { horizon_h: arguments.horizon, advance_h };
     let mut simulator = Simulator::new(&planned, actual.as_ref(), &settings, rolling)?;

@@ -140,9 +140,9 @@ fn inspect_gives_each_source_range_and_total() {
 fn inspect_takes_more_steps_than_a_solve() {
     let desk = desk("unnamed-index");
     let rows: String =
-        (0..10_001).map(|row| format!("{},{}\n", 1_750_000_200 + 300 * row, row % 7)).collect();
+        (0..40_001).map(|row| format!("{},{}\n", 1_750_000_200 + 300 * row, row % 7)).collect();
     desk.write("series.csv", &format!("t,kw\n{rows}"));
-    assert!(desk.run("solve .", 2).stderr.contains("10001 steps are more than the limit"));
-    assert!(desk.run("inspect . --out long.html", 0).stdout.contains("10001 steps of 5 min"));
+    assert!(desk.run("solve .", 2).stderr.contains("40001 steps are more than the limit"));
+    assert!(desk.run("inspect . --out long.html", 0).stdout.contains("40001 steps of 5 min"));
     assert!(desk.read("long.html").len() < 200_000);
 }

@@ -1,17 +1,15 @@
-//! The tutorial, followed word for word.
+//! The tutorial and the guide, followed word for word.
 
 use crate::Desk;
 
-#[test]
-fn the_tutorial_runs_and_prints_what_it_shows() {
-    let desk = Desk::new();
-    desk.copy("docs/tutorial", "site");
-    let (mut case, mut printed, mut commands) = (String::new(), String::new(), 0);
-    for block in include_str!("../../../docs/tutorial.md").split("```").skip(1).step_by(2) {
+/// Does what `page` says to the case in `folder`. Returns all that is printed, and the number of commands.
+fn follow(desk: &Desk, page: &str, folder: &str) -> (String, usize) {
+    let (case, mut printed, mut commands) = (format!("{folder}/case.toml"), String::new(), 0);
+    for block in page.split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
             ("toml", text) => {
-                case += text;
-                desk.write("site/case.toml", &case);
+                let so_far = std::fs::read_to_string(desk.path(&case)).unwrap_or_default();
+                desk.write(&case, &(so_far + text));
             }
             ("diff", lines) => {
                 let without = |sign: char| -> String {
@@ -21,19 +19,44 @@ fn the_tutorial_runs_and_prints_what_it_shows() {
                         .map(|line| format!("{}\n", &line[1..]))
                         .collect()
                 };
-                desk.edit("site/case.toml", &without('+'), &without('-'));
+                desk.edit(&case, &without('+'), &without('-'));
             }
-            ("csv", text) => desk.write("site/outage.csv", text),
+            ("csv", text) => desk.write(&format!("{folder}/outage.csv"), text),
             ("sh", lines) => {
                 for line in lines.lines() {
                     let output = desk.run(line.strip_prefix("mguc ").unwrap(), 0);
-                    assert!(!output.stderr.contains("warning"), "{}", output.stderr);
+                    let mut warnings = output.stderr.lines().filter(|line| line.contains("warning"));
+                    assert!(
+                        warnings.all(|line| line.contains("most probable forecast")),
+                        "{}",
+                        output.stderr
+                    );
                     (printed, commands) = (printed + &output.stdout, commands + 1);
                 }
             }
-            (_, shown) => assert!(printed.contains(shown), "{printed}"),
+            (_, shown) => assert!(printed.contains(shown.trim_end()), "{printed}"),
         }
     }
+    (printed, commands)
+}
+
+#[test]
+fn the_guide_runs_and_prints_what_it_shows() {
+    let desk = Desk::new();
+    desk.copy("docs/guide", "depot");
+    let (printed, commands) = follow(&desk, include_str!("../../../docs/guide.md"), "depot");
+    assert_eq!(commands, 9);
+    for figure in ["1,274.43", "534.66 expected", "87.66 more", "33.74 less", "14 of 14 solved", "2025-07"] {
+        assert!(printed.contains(figure), "{figure} is not in {printed}");
+    }
+    desk.run("check depot wednesday", 0);
+}
+
+#[test]
+fn the_tutorial_runs_and_prints_what_it_shows() {
+    let desk = Desk::new();
+    desk.copy("docs/tutorial", "site");
+    let (printed, commands) = follow(&desk, include_str!("../../../docs/tutorial.md"), "site");
     assert_eq!(commands, 5);
     assert!(
         printed.contains("islanded in steps: 73–88") && printed.contains("AC check  passed"),

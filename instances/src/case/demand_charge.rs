@@ -15,4 +15,8 @@ pub struct DemandCharge {
     /// Whether each calendar month pays for its own peak. `peak_so_far_kw` is then the first one's.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub monthly: bool,
+    /// In a window of a longer case: the share of the last period's price that the steps after it bear.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "super::is_zero")]
+    pub later_share: f64,
 }

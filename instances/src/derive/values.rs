@@ -104,7 +104,10 @@ pub fn differing_key(one: &CaseData, other: &CaseData) -> Option<String> {
         settle(&mut data);
         serde_json::to_value(&data).expect("plain data serialises")
     };
-    first_difference(&skeleton(one), &skeleton(other))
+    // The hash may leave this one out.
+    let is_other_share =
+        one.loads.iter().zip(&other.loads).any(|(one, other)| one.critical != other.critical);
+    first_difference(&skeleton(one), &skeleton(other)).or(is_other_share.then(|| "critical".into()))
 }
 
 /// The innermost key, or an empty one if the values differ as a whole.

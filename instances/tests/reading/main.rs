@@ -7,6 +7,7 @@ mod import;
 mod import_devices;
 mod layouts;
 mod never_panics;
+mod operation;
 mod several_files;
 mod sites;
 mod tables;

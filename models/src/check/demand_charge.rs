@@ -26,7 +26,9 @@ pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) -> Vec<Pea
             let paid_kw = paid_kw.entry(period(step)).or_insert(0.0);
             (*paid_kw, peak_kw) = (paid_kw.max(kw), peak_kw.max(kw));
         }
-        let cost = charge.price_per_kw * (paid_kw.values().sum::<f64>() - charge.peak_so_far_kw);
+        paid_kw.entry(period(0)).and_modify(|kw| *kw -= charge.peak_so_far_kw);
+        paid_kw.entry(period(findings.case.steps - 1)).and_modify(|kw| *kw *= 1.0 - charge.later_share);
+        let cost = charge.price_per_kw * paid_kw.values().sum::<f64>();
         findings.cost.demand_charges += cost;
         peaks.push(Peak { name: charge.name.clone(), peak_kw, cost });
     }

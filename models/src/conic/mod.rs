@@ -10,7 +10,7 @@ use crate::duality::Multipliers;
 use crate::program::{Bounds, Entry, Program};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
-use presolve::Presolved;
+pub(crate) use presolve::Presolved;
 
 /// Bounds beyond this many times the base power are left out, since they ruin the scaling.
 /// Callers check what they accept, and a bound from fewer rules is still a bound.

@@ -11,7 +11,7 @@ const MOST_PASSES: usize = 10;
 const FIXED_WIDTH: f64 = 1e-10;
 const FEASIBILITY: f64 = 1e-7;
 
-pub(super) struct Presolved {
+pub(crate) struct Presolved {
     pub bounds: Bounds,
     pub is_row_kept: Vec<bool>,
     /// For each column, the rows that gave its lower and its upper bound.

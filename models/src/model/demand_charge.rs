@@ -17,9 +17,9 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, path: &Path<'_>, index
         if most_kw > paid_kw {
             let new_peak =
                 b.continuous(subject.at(period[0].0)(Name::NewPeak), 0.0, problem.pu(most_kw - paid_kw));
-            b.add_cost(
-                path.probability * charge.price_per_kw * problem.base_kw / problem.cost_unit * new_peak,
-            );
+            let is_last = period[period.len() - 1].1 + 1 == case.steps;
+            let price_per_kw = charge.price_per_kw * if is_last { 1.0 - charge.later_share } else { 1.0 };
+            b.add_cost(path.probability * price_per_kw * problem.base_kw / problem.cost_unit * new_peak);
             for (step, import) in imports {
                 b.require(
                     subject.at(step)(Name::Peak),

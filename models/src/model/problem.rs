@@ -112,6 +112,11 @@ impl<'a> Problem<'a> {
         self.paths.iter().take_while(|path| !path.is_outage)
     }
 
+    /// Whether there are outages, or several forecasts.
+    pub fn has_branches(&self) -> bool {
+        self.paths.len() > 1
+    }
+
     /// The loads that may be shed in `step`, as indices.
     pub fn sheddable(&self, step: usize) -> &[usize] {
         &self.sheddable[usize::from(self.steps[step].is_outage)]

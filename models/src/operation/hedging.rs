@@ -1,8 +1,8 @@
 //! What planning for several forecasts is worth, against their mean and against knowing the future.
 
-use super::solve_part;
+use super::control;
 use crate::error::Result;
-use crate::{Commitment, DeviceKind, Settings, Solution, Status};
+use crate::{Commitment, DeviceKind, Settings, Solution, Status, solve_with};
 use mguc_instances::Case;
 use mguc_instances::internal::derive::{self, Blend};
 use serde::{Deserialize, Serialize};
@@ -50,7 +50,7 @@ pub fn hedging(
 ) -> Result<Hedging> {
     let mut notes = Vec::new();
     let mut solve = |case: &Case, settings: &Settings, what: &str| -> Result<Solution> {
-        let solved = solve_part(case, settings, stop, true)?;
+        let solved = solve_with(case, settings, &control(stop, true))?;
         let reason = solved.infeasibility.first().map(|cause| &cause.message).or(solved.reason.as_ref());
         let verdict = match solved.status {
             Status::Infeasible => "has no schedule",

@@ -12,13 +12,11 @@ pub use ledger::{Ledger, likeliest_forecast};
 pub use simulation::{Journal, Month, Rolling, Simulation, Simulator, kept_case};
 pub use survival::{Ending, Lasting, survival};
 
-use crate::error::Result;
-use crate::{Control, Settings, Solution, solve_with};
-use mguc_instances::Case;
+use crate::Control;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-/// Solves without progress reports. Only if it `explains` is an infeasible case diagnosed.
-fn solve_part(case: &Case, settings: &Settings, stop: &Arc<AtomicBool>, explains: bool) -> Result<Solution> {
-    solve_with(case, settings, &Control { stop: stop.clone(), on_progress: None, skips_diagnosis: !explains })
+/// For a solve without progress reports. Only if it `explains` is an infeasible case diagnosed.
+fn control(stop: &Arc<AtomicBool>, explains: bool) -> Control<'static> {
+    Control { stop: stop.clone(), skips_diagnosis: !explains, ..Control::default() }
 }

@@ -1,9 +1,9 @@
 //! How long a schedule would carry its critical load, if the grid went in each step.
 
-use super::solve_part;
+use super::control;
 use crate::check::outage::outage_case;
 use crate::error::{Error, Result};
-use crate::{Schedule, Settings, Status};
+use crate::{Schedule, Settings, Status, solve_with};
 use mguc_instances::Case;
 use serde::Serialize;
 use std::sync::Arc;
@@ -40,12 +40,10 @@ pub fn survival(
 ) -> Result<Vec<Lasting>> {
     let mut found: Vec<Lasting> = Vec::new();
     for first in 0..case.steps {
-        let verdict = |steps: usize| match solve_part(
-            &outage_case(case, schedule, first..first + steps),
-            settings,
-            stop,
-            false,
-        ) {
+        let control = control(stop, false);
+        let solve =
+            |steps: usize| solve_with(&outage_case(case, schedule, first..first + steps), settings, &control);
+        let verdict = |steps: usize| match solve(steps) {
             Ok(solved) if solved.schedule.is_some() => Ok(None),
             Ok(solved) if solved.status == Status::Infeasible => Ok(Some(Ending::Fails)),
             Ok(_) | Err(Error::Solver(_)) => Ok(Some(Ending::Undecided)),

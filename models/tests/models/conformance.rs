@@ -1,6 +1,8 @@
 //! What every solver and method must do alike.
 
-use crate::support::{built_in, everywhere, expected, generated, settings, small, solve_if_licensed};
+use crate::support::{
+    built_in, everywhere, expected, generated, operation_cases, settings, small, solve_if_licensed,
+};
 use mguc_models::{Control, Error, Formulation, Method, Solver, Status, TracePoint, solve, solve_with};
 use std::sync::atomic::Ordering;
 
@@ -10,7 +12,7 @@ const ROUNDING: f64 = 1e-3;
 #[test]
 fn every_expected_cost_is_found_and_proved() {
     let (mut asked, mut run) = (0, 0);
-    for row in expected() {
+    for row in expected().into_iter().chain(operation_cases()) {
         for settings in everywhere(&row.settings) {
             asked += 1;
             let Some(found) = solve_if_licensed(&row.case, &settings) else { continue };

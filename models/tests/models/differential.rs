@@ -4,11 +4,13 @@ use crate::comparison::{Comparison, compare};
 use crate::random_case::RandomCase;
 use crate::site_parts::perhaps_added;
 use crate::support::{parse, settings};
+use crate::tree_parts::perhaps_branched;
 use crate::wide_case;
+use mguc_instances::Case;
 use mguc_models::internal::{Fault, solve_audited};
 use mguc_models::{Formulation, Settings, Status, solve};
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 const FORMULATIONS: [Formulation; 6] = [
@@ -49,7 +51,8 @@ fn outcome(comparison: &Comparison) -> String {
 /// Runs every case, and saves each one that fails or runs out of time.
 fn run(family: &str, numbers: Range<u64>, toml: fn(u64) -> String, is_too_dear: fn(&Comparison) -> bool) {
     let one = |number: u64| {
-        let (text, settings) = (perhaps_added(number, toml(number)), settings_for(number));
+        let (text, settings) =
+            (perhaps_branched(number, perhaps_added(number, toml(number))), settings_for(number));
         let result =
             compare(&parse(&text), &settings).and_then(|comparison| match is_too_dear(&comparison) {
                 true => Err(format!("our cost is too high, by a share of {}", comparison.excess())),
@@ -106,6 +109,15 @@ fn the_cases_that_always_run_draw_every_key_of_a_site() {
     let warnings = |number| parse(&perhaps_added(number, wide_case::toml(number))).warnings.concat();
     let warnings: String = (0..WIDE_CASES).map(warnings).collect();
     assert!(warnings.contains("is below `min_kwh`") && warnings.contains("is above `max_kwh`"));
+}
+
+#[test]
+fn the_cases_that_always_run_draw_outages_and_forecasts() {
+    let drawn = |number| parse(&perhaps_branched(number, perhaps_added(number, wide_case::toml(number))));
+    let rules =
+        |case: Case| (case.ride_through.is_some(), !case.forecasts.is_empty(), case.network.is_some());
+    let kinds: BTreeSet<_> = (0..WIDE_CASES).map(drawn).map(rules).collect();
+    assert!(kinds.len() >= 7, "{kinds:?}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Exported files are read back by the solvers' own readers, and solved.
 
-use crate::support::{expected, settings, site_cases, small, small_file};
+use crate::support::{expected, operation_cases, settings, site_cases, small, small_file};
 use mguc_models::{ExportFormat, Formulation, export};
 use std::path::Path;
 
@@ -40,7 +40,7 @@ fn every_formulation_reads_back_with_its_cost() {
         .replace("\"PV\"", "'e1 >= [x]: *\\ End'")
         .replace("\"B\"", "'Größe'");
     let mut rows = expected();
-    rows.extend(site_cases());
+    rows.extend(site_cases().into_iter().chain(operation_cases()));
     let name = "hostile names".into();
     rows.push(crate::support::Expected {
         name,

@@ -13,17 +13,23 @@ mod differential;
 mod export;
 mod feeder_parts;
 mod feeders;
+mod forecasts;
 mod hard;
 mod library;
+mod outages;
 mod paper;
 mod prices;
 mod properties;
 mod random_case;
+#[cfg(feature = "scip")]
+mod simulation;
 mod site_parts;
 mod site_rules;
 mod sites;
 mod support;
 #[cfg(feature = "scip")]
 mod thresholds;
+#[cfg(feature = "scip")]
+mod tree_parts;
 #[cfg(feature = "scip")]
 mod wide_case;

@@ -14,7 +14,7 @@ struct SiteParts {
     has_network: bool,
 }
 
-fn stream(seed: u64, stream: u64) -> ChaCha8Rng {
+pub fn stream(seed: u64, stream: u64) -> ChaCha8Rng {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     random.set_stream(stream);
     random
@@ -27,12 +27,12 @@ fn number(table: &Table, key: &str) -> f64 {
         .unwrap_or(0.0)
 }
 
-fn each<'a>(case: &'a mut Table, kind: &str) -> impl Iterator<Item = &'a mut Table> {
+pub fn each<'a>(case: &'a mut Table, kind: &str) -> impl Iterator<Item = &'a mut Table> {
     case.get_mut(kind).and_then(Value::as_array_mut).into_iter().flatten().filter_map(Value::as_table_mut)
 }
 
 /// Sets the keys that `lines` of TOML give.
-fn set(table: &mut Table, lines: &str) {
+pub fn set(table: &mut Table, lines: &str) {
     table.extend(lines.parse::<Table>().unwrap());
 }
 

@@ -1,6 +1,6 @@
 use mguc_instances::{Case, CaseFile};
 use mguc_models::internal::{LICENCE_REFUSAL, solvers_under_test};
-use mguc_models::{Error, Formulation, Method, Settings, Solution, solve};
+use mguc_models::{Error, Formulation, Method, Settings, Solution, Status, solve};
 use std::path::PathBuf;
 use strum::VariantArray;
 
@@ -88,16 +88,29 @@ pub fn expected() -> Vec<Expected> {
     rows
 }
 
-/// The cases in `cases/sites`.
-pub fn site_cases() -> Vec<Expected> {
+/// The cases of a folder in `cases` whose `expected.csv` has only a cost for each.
+fn costed(folder: &str, formulation: Formulation) -> Vec<Expected> {
     let row = |line: &str| {
         let (file, cost) = line.split_once(',').unwrap();
-        let (case, settings) = (stored(&format!("sites/{file}")), settings(Formulation::Copperplate));
+        let (case, settings) = (stored(&format!("{folder}/{file}")), settings(formulation));
         Expected { name: file.into(), case, settings, cost: Some(cost.parse().unwrap()) }
     };
-    let table = std::fs::read_to_string(small_file("../sites/expected.csv")).unwrap();
+    let table = std::fs::read_to_string(small_file(&format!("../{folder}/expected.csv"))).unwrap();
     let rows: Vec<Expected> = table.lines().skip(1).map(row).collect();
     assert!(rows.len() >= 6);
+    rows
+}
+
+pub fn site_cases() -> Vec<Expected> {
+    costed("sites", Formulation::Copperplate)
+}
+
+/// Those with outages or forecasts.
+pub fn operation_cases() -> Vec<Expected> {
+    let mut rows = costed("operation", Formulation::Minlp);
+    for row in rows.iter_mut().filter(|row| row.case.network.is_none()) {
+        row.settings.formulation = Formulation::Copperplate;
+    }
     rows
 }
 
@@ -119,4 +132,25 @@ pub fn generated(buses: usize, steps: usize, generators: usize, seed: u64) -> Ca
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     CaseFile::open(folder.path()).unwrap().default_scenario().unwrap()
+}
+
+/// Three hours of 10 kW at a price of 1, with more keys under `[demand]` and more sections.
+pub fn three_hours(demand: &str, rest: &str) -> Case {
+    parse(&format!(
+        "format = 1\nsteps = 3\n[demand]\nloads = [{{ p_kw = 10 }}]\n{demand}\n[grid]\nimport_max_kw = 100\n\
+         export_max_kw = 0\nbuy_price = 1\nsell_price = 0\n{rest}"
+    ))
+}
+
+/// The optimum on every solver and method, or that there is none.
+#[track_caller]
+pub fn assert_costs(case: &Case, cost: Option<f64>, context: &str) {
+    for settings in everywhere(&settings(Formulation::Copperplate)) {
+        let found = solve(case, &settings).unwrap();
+        let is_right = match cost {
+            Some(cost) => found.status == Status::Optimal && (found.objective.unwrap() - cost).abs() < 0.01,
+            None => found.status == Status::Infeasible,
+        };
+        assert!(is_right, "{context} should cost {cost:?}: {found:?}");
+    }
 }

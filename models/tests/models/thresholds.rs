@@ -105,3 +105,49 @@ fn limits_that_the_cone_solver_keeps_and_leaves_out() {
         assert!(comparison.scip.objective.is_some());
     }
 }
+
+/// So many forecasts of a day on one bus, with units that all differ.
+fn uncertain_day(forecasts: usize, units: usize) -> Case {
+    let mut rest = String::new();
+    for unit in 0..units {
+        rest += &format!(
+            "[[generator]]\nname = 'G{unit}'\nbus = 1\nmin_kw = {}\nmax_kw = {}\ncost_per_kwh = 0.1\ncost_per_h = 9\n\
+             startup_cost = 30\ninitial_on = false\nmax_kvar = 0\n",
+            500 + unit,
+            700 + 9 * unit
+        );
+    }
+    for number in 0..forecasts {
+        let (probability, scale) = (1.0 / forecasts as f64, 0.9 + 0.2 * number as f64 / forecasts as f64);
+        rest += &format!("[forecast.f{number}]\nprobability = {probability:?}\ndemand.scale = {scale:?}\n");
+    }
+    feeder(1, &wave(96, 0.02, 0.3, 3.7), &rest)
+}
+
+#[test]
+fn trees_of_steps_inside_and_outside_our_own_search() {
+    // It takes 20,000 columns in all.
+    for (forecasts, is_inside) in [(40, true), (41, false)] {
+        let case = uncertain_day(forecasts, 2);
+        let ours = compare(&case, &unhurried(Formulation::Copperplate)).unwrap().ours;
+        assert_eq!(
+            (ours.status, ours.size.variables <= 20_000),
+            (Status::Optimal, is_inside),
+            "{:?}",
+            ours.size
+        );
+        assert_eq!(ours.stages.contains(&"own_tree".into()), is_inside, "{:?}", ours.stages);
+    }
+}
+
+#[test]
+fn units_with_and_without_the_local_search() {
+    // It takes 12 units that differ.
+    for (units, is_searched) in [(12, true), (13, false)] {
+        let ours = compare(&uncertain_day(0, units), &unhurried(Formulation::Copperplate)).unwrap().ours;
+        assert_eq!(
+            (ours.status, ours.stages.contains(&"local_search".into())),
+            (Status::Optimal, is_searched)
+        );
+    }
+}

@@ -29,6 +29,7 @@ pub(in crate::read) fn read(
         applies: reader.timeline.or(&section, &owner, "applies", Meaning::Demand, 1.0)?,
         peak_so_far_kw: section.number_or("peak_so_far_kw", NonNegative, 0.0)?,
         monthly: section.number_or("monthly", Flag, 0.0)? == 1.0,
+        later_share: 0.0,
     })
 }
 

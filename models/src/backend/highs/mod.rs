@@ -67,6 +67,11 @@ impl Highs {
         set(&mut lp.model, "simplex_dual_edge_weight_strategy", 1)?;
         // The model is in per-unit already, and scaling it again costs time at every solve.
         set(&mut lp.model, "simplex_scale_strategy", if request.is_careful { 2 } else { 0 })?;
+        set(&mut lp.model, "objective_bound", request.cutoff.unwrap_or(f64::INFINITY))?;
+        if request.cutoff.is_some() {
+            // Such LPs are small and reduced already.
+            set(&mut lp.model, "presolve", "off")?;
+        }
         let solved = run(lp.model, &mut Watcher::new(request, &mut |_| {}), true)?;
         let mut outcome =
             Outcome { end: end(&solved)?, iterations: iterations(&solved), ..Outcome::default() };
@@ -217,6 +222,7 @@ fn end(solved: &SolvedModel) -> Result<End> {
         Status::Optimal => Ok(End::Solved),
         // Every variable with a cost is bounded on its cheap side, so the model is never unbounded.
         Status::Infeasible | Status::UnboundedOrInfeasible => Ok(End::Infeasible),
+        Status::ObjectiveBound => Ok(End::CutOff),
         Status::ReachedTimeLimit | Status::ReachedSolutionLimit | Status::ReachedInterrupt => Ok(End::Limit),
         other => Err(Error::Solver(format!("it ended with the status {other:?}"))),
     }

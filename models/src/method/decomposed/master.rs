@@ -24,12 +24,15 @@ pub(super) struct Master {
     pub steps: Vec<Step>,
     pub cuts: Vec<Cut>,
     pub witness: Option<Witness>,
+    /// The columns of the generators' states in the schedule, in rising order.
+    pub states: Vec<usize>,
     device_columns: usize,
     /// By step: each link's column and sign, the losses' column, and where cuts were last made.
     links: Vec<Vec<(usize, f64)>>,
     losses: Vec<Option<usize>>,
     last_cut_at: Vec<Vec<f64>>,
     is_trading_both_ways_paid: Vec<bool>,
+    has_least_trade: bool,
     first_outage_step: usize,
     pool: Option<rayon::ThreadPool>,
 }
@@ -54,6 +57,11 @@ impl Master {
         let threads = monitor.settings.threads;
         Ok(Self {
             links: links.collect(),
+            states: model.powers[..problem.case.steps]
+                .iter()
+                .flat_map(|powers| &powers.groups)
+                .map(|output| b.column(output.on))
+                .collect(),
             losses: losses.into_iter().map(|losses| losses.map(|variable| b.column(variable))).collect(),
             last_cut_at: vec![Vec::new(); steps.len()],
             is_trading_both_ways_paid: problem
@@ -63,6 +71,11 @@ impl Master {
                     at.case.grid.iter().any(|grid| grid.sell_price.at(at.time) > grid.buy_price.at(at.time))
                 })
                 .collect(),
+            has_least_trade: problem
+                .case
+                .grid
+                .iter()
+                .any(|grid| grid.import_min_kw.max(grid.export_min_kw) > 0.0),
             first_outage_step: problem.forecasts().count() * problem.case.steps,
             tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS),
             session: Session::new(monitor.settings.solver)?,
@@ -114,6 +127,13 @@ impl Master {
         for_each(self.pool.as_ref(), items, job)
     }
 
+    /// Its bounds, with the states held at those in `x`.
+    pub fn holding_states(&self, x: &[f64]) -> Bounds {
+        let mut bounds = self.program().bounds.clone();
+        self.states.iter().for_each(|&column| bounds.fix(column, x[column].round()));
+        bounds
+    }
+
     /// The fractional integer columns of the most telling kind that has any.
     pub fn fractional(&self, x: &[f64]) -> Vec<usize> {
         let program = self.program();
@@ -132,6 +152,16 @@ impl Master {
         let first = columns.iter().map(|&column| rank(column)).min();
         columns.retain(|&column| Some(rank(column)) == first);
         columns
+    }
+
+    /// The value that fits the net trade in `x`, if `column` is the grid's direction and gains
+    /// nothing by trading both ways.
+    pub fn trade_direction(&self, column: usize, x: &[f64]) -> Option<f64> {
+        let Label { name, step, .. } = self.program().labels[column];
+        let is_plain = name == Name::Buying && !self.is_trading_both_ways_paid[step] && !self.has_least_trade;
+        let grid = self.model.powers[step].grid.filter(|_| is_plain)?;
+        let [bought, sold] = [grid.supplied, grid.taken].map(|power| x[self.model.builder.column(power)]);
+        Some(f64::from(bought >= sold))
     }
 
     /// Adds tangents where `x` understates the fuel cost. All of them together leave out less

@@ -6,6 +6,7 @@ mod cover;
 mod cut;
 mod dispatch;
 mod fallback;
+mod improve;
 mod master;
 mod obstacle;
 pub(crate) mod prices;
@@ -32,6 +33,20 @@ use obstacle::Obstacle;
 const INEXACT: &str = "the bound comes from a relaxation that may burn surplus power as losses, which no real \
                        network does; `--solver scip --method direct` can close the gap on small cases";
 
+/// Asks for a good schedule with little work, whatever gap that leaves.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Quick {
+    /// The first steps, whose states are worth improving.
+    pub times: usize,
+    /// Of the tree.
+    pub nodes: u64,
+}
+
+impl Quick {
+    /// Where the usual search stops, if the quick one has found no schedule.
+    const FALLBACK_GAP: f64 = 0.02;
+}
+
 /// A conclusion, or what keeps the decomposition from one.
 type Progress = std::result::Result<Conclusion, Obstacle>;
 
@@ -56,11 +71,23 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
     // On one bus the solver's own heuristics are quicker than a dive whose every LP starts afresh.
     let is_dive_worthwhile = monitor.problem.network().is_some()
         || monitor.settings.solver.backend()?.hosting == Hosting::Embedded;
-    if is_dive_worthwhile && let Some(x) = root::dive(&mut state.master, monitor)? {
+    let dived = if is_dive_worthwhile { root::dive(&mut state.master, monitor)? } else { None };
+    if let Some(x) = &dived {
         monitor.reach(Stage::Dive);
-        state.dispatch(monitor, &x);
+        state.dispatch(monitor, x);
     }
-    tree::search(&mut state, monitor)?;
+    if let Some(quick) = monitor.quick {
+        improve::run(&mut state, monitor, dived.as_deref(), quick.times)?;
+        tree::search(&mut state, monitor, Some(quick.nodes))?;
+        if monitor.cost().is_some() {
+            return Ok(Ok(
+                natural_end(monitor).unwrap_or(Conclusion::Open("the search was kept short".into()))
+            ));
+        }
+        monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
+    }
+    tree::search(&mut state, monitor, None)?;
+    improve::run(&mut state, monitor, dived.as_deref(), monitor.problem.case.steps)?;
     let searched = search::run(&mut state, monitor)?;
     if let Some(conclusion) = natural_end(monitor) {
         return Ok(Ok(conclusion));

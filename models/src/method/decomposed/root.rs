@@ -57,7 +57,14 @@ fn solve_with_tangents(master: &mut Master, monitor: &mut Monitor<'_>) -> Result
 
 /// Rounds the LP's solution up, a few columns at a time.
 pub(super) fn dive(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>> {
-    let mut bounds = master.program().bounds.clone();
+    dive_within(master, monitor, master.program().bounds.clone())
+}
+
+pub(super) fn dive_within(
+    master: &mut Master,
+    monitor: &mut Monitor<'_>,
+    mut bounds: Bounds,
+) -> Result<Option<Vec<f64>>> {
     let mut retreat: Option<Bounds> = None;
     loop {
         let Some(x) = master.solve_lp(monitor, &bounds)?.x else {
@@ -68,6 +75,18 @@ pub(super) fn dive(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Opt
         let mut fractional = master.fractional(&x);
         fractional.sort_by(|&a, &b| x[b].fract().total_cmp(&x[a].fract()));
         let Some(&first) = fractional.first() else { return Ok(Some(x)) };
+        let directions: Vec<_> = fractional
+            .iter()
+            .filter_map(|&column| Some((column, master.trade_direction(column, &x)?)))
+            .collect();
+        if directions.len() == fractional.len() {
+            // Each is held to the way that it already trades, which mostly leaves the solution as it is.
+            let mut other_way = bounds.clone();
+            other_way.fix(first, 1.0 - directions[0].1);
+            retreat = Some(other_way);
+            directions.into_iter().for_each(|(column, buying)| bounds.fix(column, buying));
+            continue;
+        }
         let mut other_way = bounds.clone();
         other_way.upper[first] = x[first].floor();
         retreat = Some(other_way);

@@ -1,11 +1,12 @@
 //! Solves one window, and keeps its first steps.
 
-use super::super::{Ledger, solve_part};
+use super::super::{Ledger, control};
 use super::Simulator;
 use super::window::{self, End, Window};
 use crate::error::Result;
+use crate::method::decomposed::Quick;
 use crate::record::Work;
-use crate::{DeviceKind, Schedule, Solution, Status};
+use crate::{Control, DeviceKind, Schedule, Solution, Status, solve_with};
 use mguc_instances::internal::derive;
 use mguc_instances::{Case, State};
 use serde::{Deserialize, Serialize};
@@ -127,7 +128,11 @@ impl Simulator<'_> {
         let (steps, held_on) = (self.next_steps(), self.held_on());
         let mut solve = |end: End, explains: bool| -> Result<Attempt> {
             let case = case_of(&Window { steps: steps.clone(), state: &self.state, held_on: &held_on, end });
-            let solved = solve_part(&case, &self.settings, stop, explains)?;
+            let solved = solve_with(
+                &case,
+                &self.settings,
+                &Control { quick: self.quick(case.steps), ..control(stop, explains) },
+            )?;
             effort.add(Effort::of(&solved));
             Ok(Attempt { case, solved, end })
         };
@@ -138,6 +143,21 @@ impl Simulator<'_> {
         } else {
             Ok(usual)
         }
+    }
+
+    /// Without a gap to prove, a window gets its share of a fixed amount of search.
+    fn quick(&self, steps: usize) -> Option<Quick> {
+        const NODES_IN_ALL: u64 = 10_000;
+        const FEWEST_USEFUL_NODES: u64 = 400;
+        /// The steps after those that are kept, which still bear on them.
+        const NEAR_STEPS: usize = 8;
+        let nodes = Some(NODES_IN_ALL / self.windows() as u64).filter(|&nodes| nodes >= FEWEST_USEFUL_NODES);
+        let times = if nodes.is_some() {
+            steps
+        } else {
+            steps.min(self.advance_steps + self.held_steps + NEAR_STEPS)
+        };
+        self.settings.gap.is_none().then_some(Quick { times, nodes: nodes.unwrap_or(0) })
     }
 
     /// The window with what happened in the steps that are kept, and what is `expected` after them.

@@ -12,9 +12,10 @@ pub use outcome::Simulation;
 pub use window::kept_case;
 
 use super::hedging::mean_case;
+use crate::backend::Hosting;
 use crate::check::outage::outage_length;
 use crate::error::{Error, Result};
-use crate::{DeviceKind, Schedule, Settings, Solution};
+use crate::{DeviceKind, Method, Schedule, Settings, Solution};
 use advance::{Advance, Effort};
 use mguc_instances::internal::{derive, limits};
 use mguc_instances::{Case, Generator, InputError, State};
@@ -23,6 +24,9 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The usual gap of a window, where the solver or the method has no quick search.
+const OTHERS_GAP: f64 = 1e-3;
 
 /// How far each window looks, and how much of it is kept.
 #[derive(Debug, Clone, Copy)]
@@ -106,13 +110,18 @@ impl<'a> Simulator<'a> {
             let hours = horizon_steps as f64 * planned.step_h;
             format!("--horizon is raised to {hours} h, since outages or the reserve reach past the steps that are kept")
         });
+        let can_be_quick =
+            settings.method == Method::Decomposed && settings.solver.backend()?.hosting == Hosting::Embedded;
         let happening = derive::without_forecasts(actual.unwrap_or(planned));
         Ok(Self {
             expected: (actual.is_some() || !planned.forecasts.is_empty()).then(|| mean_case(planned)),
             state: derive::initial_state(&happening),
             actual: happening,
             planned,
-            settings: settings.clone(),
+            settings: Settings {
+                gap: settings.gap.or((!can_be_quick).then_some(OTHERS_GAP)),
+                ..settings.clone()
+            },
             horizon_steps,
             advance_steps,
             held_steps,

@@ -47,6 +47,17 @@ impl Window<'_> {
             free_final_levels(data);
         }
         derive::raise_final_levels(data);
+        // A higher peak also serves the rest of its period. At its whole price, no window would buy one.
+        for (charge, own) in data.demand_charges.iter_mut().zip(&whole.demand_charges) {
+            let is_in_period =
+                |&step: &usize| !own.monthly || whole.month(step) == whole.month(self.steps.end - 1);
+            let count = |steps: &mut dyn Iterator<Item = usize>| {
+                steps.take_while(is_in_period).filter(|&step| own.applies.is_set(step)).count() as f64
+            };
+            let (inside, after) =
+                (count(&mut self.steps.clone().rev()), count(&mut (self.steps.end..whole.steps)));
+            charge.later_share = after / (inside + after).max(1.0);
+        }
         for (load, own) in data.flexible_loads.iter_mut().zip(&whole.flexible_loads) {
             let inside = self.steps.clone().rev().take_while(|&step| own.available.is_set(step)).count();
             let after = (self.steps.end..whole.steps).take_while(|&step| own.available.is_set(step)).count();

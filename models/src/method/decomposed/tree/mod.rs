@@ -11,7 +11,8 @@ mod pseudocosts;
 
 use super::commitments::{Decomposition, Lesson};
 use super::witness::Witness;
-use crate::backend::{End, Request};
+use super::{improve, root};
+use crate::backend::{End, Outcome, Request};
 use crate::error::Result;
 use crate::label::{Name, Subject};
 use crate::monitor::Monitor;
@@ -21,7 +22,7 @@ use lazy_lp::{LazyLp, Solved};
 use node::Node;
 use propagate::Propagator;
 use pseudocosts::{Branching, Pseudocosts};
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashSet};
 use std::rc::Rc;
 
 /// Past these the solver's own search, with its heuristics and cuts at every node, is the better bet.
@@ -29,6 +30,9 @@ const MOST_NODES: u64 = 5000;
 const MOST_COLUMNS: usize = 1500;
 /// Cuts on the losses would make that search start again, so the tree pays for longer.
 const MOST_COLUMNS_WITH_LOSSES: usize = 3000;
+/// With those of the further forecasts and the outages.
+const MOST_COLUMNS_IN_ALL: usize = 20_000;
+const EARLY_NODES: u64 = 500;
 
 const BROKEN_ROW: f64 = 2e-7;
 /// Enough to load a row at a node that will be split anyway.
@@ -45,31 +49,58 @@ struct Tree<'a> {
     /// The least bound of everything that is not in the queue and not proved infeasible.
     ceiling: f64,
     created: u64,
+    /// The generators' states that have been completed by a dive.
+    tried_states: HashSet<Vec<i16>>,
 }
 
-/// Raises the bound towards the cutoff, if the master suits a tree of our own.
-pub(super) fn search(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<()> {
-    let program = state.master.program();
-    let most_columns = if monitor.problem.takes_power() { MOST_COLUMNS_WITH_LOSSES } else { MOST_COLUMNS };
-    let is_suited = program.columns() <= most_columns
+/// Raises the bound towards the cutoff, if the master suits a tree of our own. With a number of
+/// `quick_nodes`, it takes no more than those.
+pub(super) fn search(
+    state: &mut Decomposition,
+    monitor: &mut Monitor<'_>,
+    quick_nodes: Option<u64>,
+) -> Result<()> {
+    let (problem, program) = (monitor.problem, state.master.program());
+    // Forecasts and outages make each node dearer, but add few nodes.
+    let line_columns = program.labels.iter().filter(|label| label.step < problem.case.steps).count();
+    let most_columns = if problem.takes_power() { MOST_COLUMNS_WITH_LOSSES } else { MOST_COLUMNS };
+    let is_suited = line_columns <= most_columns
+        && program.columns() <= MOST_COLUMNS_IN_ALL
         && program.integer.contains(&true)
         && monitor.settings.solver.backend()?.hosting == crate::backend::Hosting::Embedded;
-    if !is_suited || monitor.is_finished() {
+    if !is_suited || quick_nodes == Some(0) || monitor.is_finished() {
         return Ok(());
     }
-    let Some(tree) = Tree::plant(state, monitor)? else { return Ok(()) };
+    let has_root_cuts = quick_nodes.is_none() && !problem.has_branches();
+    let Some(mut tree) = Tree::plant(state, monitor, has_root_cuts)? else { return Ok(()) };
     monitor.reach(Stage::OwnTree);
-    tree.search(monitor)
+    // A larger master's nodes are dearer, so it gets fewer.
+    let share = (MOST_COLUMNS as f64 / line_columns as f64).min(1.0).powi(2);
+    let mut nodes = (share * quick_nodes.unwrap_or(MOST_NODES) as f64) as u64;
+    if quick_nodes.is_none() && problem.has_branches() {
+        // The rest can take minutes, and a stop should find a good schedule.
+        tree.search(monitor, EARLY_NODES)?;
+        improve::run(tree.state, monitor, None, problem.case.steps)?;
+        nodes -= EARLY_NODES;
+    }
+    tree.search(monitor, nodes)
 }
 
 impl<'a> Tree<'a> {
-    /// Lets the solver cut the root. Returns `None` if that leaves nothing to search.
-    fn plant(state: &'a mut Decomposition, monitor: &mut Monitor<'_>) -> Result<Option<Self>> {
+    /// Lets the solver cut the root, if asked. Returns `None` if that leaves nothing to search.
+    fn plant(
+        state: &'a mut Decomposition,
+        monitor: &mut Monitor<'_>,
+        has_root_cuts: bool,
+    ) -> Result<Option<Self>> {
         let master = &mut state.master;
         master.audit_rows(monitor);
         let program = &master.model.builder.program;
         let request = Request { only_root_cuts: true, ..monitor.request(&program.bounds, 0.0) };
-        let root = monitor.run(&mut master.session, program, &request, |_, _| {})?;
+        let root = match has_root_cuts {
+            true => monitor.run(&mut master.session, program, &request, |_, _| {})?,
+            false => Outcome::default(),
+        };
         if let Some(bound) = root.bound {
             monitor.raise_bound(bound);
         }
@@ -110,6 +141,7 @@ impl<'a> Tree<'a> {
             },
             queue: [Node { bounds, ..Node::new(bound) }].into(),
             created: 0,
+            tried_states: HashSet::new(),
             ceiling,
             propagator,
             state,
@@ -118,10 +150,8 @@ impl<'a> Tree<'a> {
     }
 
     /// Raises the bound until it reaches the cutoff, or the nodes are spent.
-    fn search(mut self, monitor: &mut Monitor<'_>) -> Result<()> {
-        // A larger master's nodes are dearer, so it gets fewer.
-        let share = (MOST_COLUMNS as f64 / self.lp.program.columns() as f64).min(1.0).powi(2);
-        let last_node = monitor.work.nodes + (share * MOST_NODES as f64) as u64;
+    fn search(&mut self, monitor: &mut Monitor<'_>, nodes: u64) -> Result<()> {
+        let last_node = monitor.work.nodes + nodes;
         while let Some(mut node) = self.queue.pop() {
             monitor.raise_bound(node.bound.min(self.ceiling));
             let cutoff = self.state.cutoff(monitor).unwrap_or(f64::INFINITY);
@@ -129,13 +159,17 @@ impl<'a> Tree<'a> {
                 || monitor.is_finished()
                 || monitor.work.nodes >= last_node
             {
+                self.queue.push(node);
                 return Ok(());
             }
             match node.x.take() {
                 Some(x) if self.state.master.fractional(&x).is_empty() => {
                     self.visit_leaf(monitor, node, &x)?
                 }
-                Some(x) => self.branch(monitor, node, &x)?,
+                Some(x) => {
+                    self.try_states(monitor, &x)?;
+                    self.branch(monitor, node, &x)?
+                }
                 None => {
                     if let Some(node) = self.solve(monitor, node, BROKEN_ROW)? {
                         self.enqueue(node);
@@ -144,6 +178,22 @@ impl<'a> Tree<'a> {
             }
         }
         monitor.raise_bound(self.ceiling);
+        Ok(())
+    }
+
+    /// With forecasts or outages, whole states leave many small choices open. Best bound first
+    /// would go through them all before it had a schedule, so a dive settles them.
+    fn try_states(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Result<()> {
+        let (problem, master) = (monitor.problem, &mut self.state.master);
+        let is_whole = master.states.iter().all(|&column| (x[column] - x[column].round()).abs() <= 1e-6);
+        if !problem.has_branches() || !is_whole {
+            return Ok(());
+        }
+        let is_new =
+            self.tried_states.insert(master.states.iter().map(|&column| x[column].round() as i16).collect());
+        if is_new && let Some(whole) = root::dive_within(master, monitor, master.holding_states(x))? {
+            self.state.dispatch(monitor, &whole);
+        }
         Ok(())
     }
 
