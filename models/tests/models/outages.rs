@@ -191,6 +191,7 @@ fn only_the_schedules_that_ride_through_survive() {
         };
         let file = CaseFile::open(crate::support::small_file(&format!("../operation/{}", row.name))).unwrap();
         let unbound = file.scenario_with("base", "ride_through.hours = 0").unwrap();
-        assert!(survives(&row.case) && !survives(&unbound), "{}", row.name);
+        let binds = solved(&unbound, Formulation::Minlp).objective.unwrap() < row.cost.unwrap() - 0.01;
+        assert!(survives(&row.case) && survives(&unbound) != binds, "{}", row.name);
     }
 }
