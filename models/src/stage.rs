@@ -10,7 +10,6 @@ pub enum Stage {
     NetworkCuts,
     Covers,
     Dive,
-    /// A search of a few steps at a time found better states.
     LocalSearch,
     OwnTree,
     SolverSearch,

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mguc_instances::{Case, CaseFile, Window};
 use mguc_models::internal::start_from_result;
 use mguc_models::{Commitment, Formulation, Method, Settings, Solver};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use strum::VariantNames;
 
 pub fn choice<
@@ -102,6 +102,16 @@ pub struct StartChoice {
 }
 
 impl StartChoice {
+    /// Whether the earlier result lies in `folder`, where only a whole schedule may replace it.
+    pub fn is_in(&self, folder: &Path) -> bool {
+        let Some(earlier) = self.start_from.as_ref().and_then(|path| path.canonicalize().ok()) else {
+            return false;
+        };
+        folder
+            .canonicalize()
+            .is_ok_and(|folder| earlier == folder || earlier.is_file() && earlier.parent() == Some(&folder))
+    }
+
     pub fn apply(&self, case: Case) -> Result<Case> {
         Ok(self.start_from.as_ref().map_or(Ok(case.clone()), |folder| start_from_result(&case, folder))?)
     }

@@ -7,7 +7,7 @@ use mguc_models::Formulation;
 use mguc_reports::internal::summary;
 
 pub fn run(arguments: &cli::Check) -> Result<Exit> {
-    let Saved { case, schedule, claims, folder } = Saved::open(&arguments.case, &arguments.dir)?;
+    let Saved { case, schedule, claims, folder } = Saved::open(&arguments.case, &arguments.dir, true)?;
     let check = mguc_models::check(&case, &schedule)?;
     if !check.rules_ok && case.network.is_some() && !folder.join("buses.csv").exists() {
         let advice = "without buses.csv and branches.csv beside it, the schedule states no losses and no voltages; \

@@ -111,7 +111,7 @@ impl Claims {
 
 impl Saved {
     /// `path` is a result's folder or a schedule's file. What `given` leaves open, the result says.
-    pub fn open(given: &CaseChoice, path: &Path) -> Result<Self> {
+    pub fn open(given: &CaseChoice, path: &Path, reads_outages: bool) -> Result<Self> {
         let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
         require_complete(folder)?;
         let is_of_result = ["result.json", "index.html", "buses.csv", "branches.csv"]
@@ -157,7 +157,9 @@ impl Saved {
                 whole.steps
             )]);
         }
-        let schedule = Schedule::read(&kept_case(&whole, steps, None), schedule_path)?;
+        let mut read_for = (*kept_case(&whole, steps, None)).clone();
+        read_for.ride_through.take_if(|_| !reads_outages);
+        let schedule = Schedule::read(&derive::seal(read_for), schedule_path)?;
         let case = kept_case(&whole, steps, Some(&schedule));
         Ok(Self { case, schedule, claims, folder: folder.to_owned() })
     }

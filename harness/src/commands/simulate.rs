@@ -57,11 +57,16 @@ pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
         solution.warnings.iter().filter(|warning| !warned.contains(warning)).cloned().collect();
     terminal::warn(&late);
     solution.warnings = [warned, late].concat();
-    solve::save(&output, solve::files(&case, &solution)?)?;
-    if solution.status == Status::Feasible {
+    let is_whole = solution.status == Status::Feasible;
+    if is_whole || !arguments.start.is_in(&arguments.out) {
+        solve::save(&output, solve::files(&case, &solution)?)?;
+        terminal::note(&format!("Wrote {}", arguments.out.join("index.html").display()));
+    } else {
+        solve::note_kept(&arguments.out);
+    }
+    if is_whole {
         journal.discard();
     }
-    terminal::note(&format!("Wrote {}", arguments.out.join("index.html").display()));
     terminal::print(&if arguments.json { json(&solution) } else { simulation::summary(&case, &solution) })?;
     advanced?;
     Ok(solve::exit(solution.status))

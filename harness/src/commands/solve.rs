@@ -46,16 +46,28 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let solution = solved?;
     terminal::warn(&solution.warnings[case.warnings.len()..]);
 
+    let is_kept = |folder: &&PathBuf| solution.schedule.is_none() && arguments.start.is_in(folder);
+    let kept = arguments.out.as_ref().filter(is_kept);
+    kept.into_iter().for_each(|folder| note_kept(folder));
+    let output = output.filter(|_| kept.is_none());
+
     // Saving comes first, so that a closed pipe cannot lose the files.
     let saved = output.as_ref().map(|output| save(output, files(&case, &solution)?)).transpose();
     let printed =
         terminal::print(&if arguments.json { json(&solution) } else { summary::solution(&case, &solution) });
     saved?;
-    if let Some(folder) = &arguments.out {
+    if let Some(folder) = arguments.out.as_ref().filter(|_| output.is_some()) {
         terminal::note(&format!("Wrote {}", folder.join("index.html").display()));
     }
     printed?;
     Ok(exit(solution.status))
+}
+
+pub fn note_kept(folder: &Path) {
+    terminal::note(&format!(
+        "note: {} stays as it is, since it holds the state to start from",
+        folder.display()
+    ));
 }
 
 pub fn exit(status: Status) -> Exit {

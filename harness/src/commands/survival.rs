@@ -12,7 +12,7 @@ use mguc_reports::internal::survival::{FILE_NAMES, Survival};
 
 pub fn run(arguments: &cli::Survival) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
-    let Saved { case, schedule, claims, folder } = Saved::open(&arguments.case, &arguments.dir)?;
+    let Saved { case, schedule, claims, folder } = Saved::open(&arguments.case, &arguments.dir, false)?;
     let mut settings = Settings::default();
     settings.formulation = arguments.formulation.unwrap_or(claims.formulation);
     settings.voltage_steps = claims.voltage_steps.unwrap_or(settings.voltage_steps);
@@ -25,9 +25,7 @@ pub fn run(arguments: &cli::Survival) -> Result<Exit> {
     let mut warnings = Vec::new();
     let verdict = mguc_models::check(&case, &schedule)?;
     // A schedule need not have been solved for the case's outages.
-    if let Some(broken) =
-        verdict.violations.iter().find(|own| own.outage.is_none() && own.rule != "ride_through")
-    {
+    if let Some(broken) = verdict.violations.iter().find(|own| own.rule != "ride_through") {
         warnings.push(format!("the schedule breaks the case's rules: {}", broken.message));
     }
     if case.fuels.iter().any(|fuel| fuel.stock.is_finite()) {

@@ -45,6 +45,7 @@ fn outages_and_forecasts_are_saved_and_checked_again() {
     std::fs::remove_file(desk.path("out/outage-schedule.csv")).unwrap();
     assert!(desk.run("check . out", 1).stdout.contains("no dispatch is given"));
 
+    desk.write("out/outage-schedule.csv", "step,device,kind,on,p_kw,q_kvar,energy_kwh\n");
     desk.run("survival . out", 0);
     assert_eq!(desk.column("out/survival.csv", "hours")[3..], ["3", "2", "1"]);
     assert!(!desk.read("out/survival.html").contains("<b>"));
@@ -99,6 +100,13 @@ fn a_solve_starts_where_an_earlier_one_stands_at_its_first_time() {
             printed.contains("G at 5.000 kW for 3.000 h, 75.00 of oil left, peak 1 at 0 kW"),
             "{printed}"
         );
+    }
+    let before = desk.read("second/result.json");
+    desk.write("case.toml", &(desk.read("case.toml") + "[scenario.short]\ndemand.scale = 99\n"));
+    for command in ["solve", "simulate"] {
+        let flags = "--scenario short --from 2025-07-01T01:00 --start-from second --out second";
+        assert!(desk.run(&format!("{command} . {flags}"), 3).stderr.contains("second stays as it is"));
+        assert_eq!(desk.read("second/result.json"), before);
     }
     let refused = desk.run("solve . --from 2025-07-01T02:00 --start-from first", 2).stderr;
     assert!(refused.contains("run from 2025-06-30T20:00 to 2025-07-01T00:00"), "{refused}");

@@ -111,17 +111,20 @@ fn uncertain_day(forecasts: usize, units: usize) -> Case {
     let mut rest = String::new();
     for unit in 0..units {
         rest += &format!(
-            "[[generator]]\nname = 'G{unit}'\nbus = 1\nmin_kw = {}\nmax_kw = {}\ncost_per_kwh = 0.1\ncost_per_h = 9\n\
-             startup_cost = 30\ninitial_on = false\nmax_kvar = 0\n",
+            "[[generator]]\nname = 'G{unit}'\nbus = 1\nmin_kw = {}\nmax_kw = {}\ncost_per_kwh = {}\ncost_per_h = 9\n\
+             startup_cost = 30\nramp_up_kw_per_h = 60\nstartup_ramp_kw = 560\ninitial_on = false\nmax_kvar = 0\n",
             500 + unit,
-            700 + 9 * unit
+            700 + 9 * unit,
+            0.1 + 0.1 * unit as f64
         );
     }
     for number in 0..forecasts {
         let (probability, scale) = (1.0 / forecasts as f64, 0.9 + 0.2 * number as f64 / forecasts as f64);
         rest += &format!("[forecast.f{number}]\nprobability = {probability:?}\ndemand.scale = {scale:?}\n");
     }
-    feeder(1, &wave(96, 0.02, 0.3, 3.7), &rest)
+    // The units pay only in a few steps, so that the search is short.
+    let prices: Vec<f64> = (0..96).map(|step| if (40..43).contains(&step) { 0.3 } else { 0.02 }).collect();
+    feeder(1, &prices, &rest)
 }
 
 #[test]

@@ -72,7 +72,7 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, check: 
         let (lowest, highest) = (extreme(f64::min), extreme(f64::max));
         let is_idle = lowest.iter().chain(&highest).all(|value| value.abs() < 1e-2);
         let series = vec![
-            band("all forecasts", 0, lowest, highest),
+            band("all forecasts", 5, lowest, highest),
             Series::stepped("expected", Mark::Line, BLACK_INDEX, expected),
         ];
         (!is_idle).then(|| Panel::new(Axis::from_zero(label), series).with_height(300))

@@ -13,7 +13,7 @@ use std::ops::Range;
 
 /// Up to this the dispatch is drawn step by step.
 const MOST_DRAWN_STEPS: usize = 750;
-const MOST_DRAWN_PERIODS: usize = 400;
+const MOST_DRAWN_PERIODS: usize = 125;
 const MOST_LISTED_FUELS: usize = 4;
 const MOST_LISTED_MONTHS: usize = 360;
 const MOST_WINDOW_CHARACTERS: usize = 80;

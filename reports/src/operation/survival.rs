@@ -74,7 +74,7 @@ impl<'a> Survival<'a> {
             }),
         ));
         let counts = [
-            (Ending::Fails, "then fail"),
+            (Ending::Fails, "fail after their hours"),
             (Ending::Horizon, "last to the schedule's end"),
             (Ending::UpTo, "last as long as was tried"),
             (Ending::Undecided, "are undecided after their hours"),
@@ -110,8 +110,7 @@ impl<'a> Survival<'a> {
                     .map(|cell| cell.map(str::to_owned));
             cells.into_iter().flatten().collect()
         };
-        let caption =
-            "The hours for which the critical load is served, if the grid goes as each step begins.";
+        let caption = "The hours survived, by the step with which the outage begins.";
         (self.rows.len() <= MOST_LISTED_ROWS)
             .then(|| Table::new(caption, header.into_iter().flatten(), self.rows.iter().map(row)))
     }

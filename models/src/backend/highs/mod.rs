@@ -67,9 +67,9 @@ impl Highs {
         set(&mut lp.model, "simplex_dual_edge_weight_strategy", 1)?;
         // The model is in per-unit already, and scaling it again costs time at every solve.
         set(&mut lp.model, "simplex_scale_strategy", if request.is_careful { 2 } else { 0 })?;
-        set(&mut lp.model, "objective_bound", request.cutoff.unwrap_or(f64::INFINITY))?;
-        if request.cutoff.is_some() {
-            // Such LPs are small and reduced already.
+        // Only the local search gives a relaxation a cutoff, so no bound rests on this. Its LPs are reduced already.
+        if let Some(cutoff) = request.cutoff.filter(|_| request.relaxed) {
+            set(&mut lp.model, "objective_bound", cutoff)?;
             set(&mut lp.model, "presolve", "off")?;
         }
         let solved = run(lp.model, &mut Watcher::new(request, &mut |_| {}), true)?;

@@ -60,6 +60,7 @@ pub(super) fn dive(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Opt
     dive_within(master, monitor, master.program().bounds.clone())
 }
 
+/// The same within `bounds`.
 pub(super) fn dive_within(
     master: &mut Master,
     monitor: &mut Monitor<'_>,
@@ -82,7 +83,7 @@ pub(super) fn dive_within(
         if directions.len() == fractional.len() {
             // Each is held to the way that it already trades, which mostly leaves the solution as it is.
             let mut other_way = bounds.clone();
-            other_way.fix(first, 1.0 - directions[0].1);
+            other_way.fix(first, if directions.len() > 1 { directions[0].1 } else { 1.0 - directions[0].1 });
             retreat = Some(other_way);
             directions.into_iter().for_each(|(column, buying)| bounds.fix(column, buying));
             continue;

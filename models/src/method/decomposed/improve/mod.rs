@@ -36,6 +36,7 @@ pub(super) fn run(
         }
         let Some(solved) = state.master.solve_lp(monitor, &state.master.holding_states(&x))?.x else { break };
         x = solved;
+        monitor.reach(Stage::LocalSearch);
         let stretches = Stretches::new(problem, &state.master);
         let mut has_gained = false;
         for first in (0..times.saturating_sub(WIDTH / 2).max(1)).step_by(WIDTH / 2) {
@@ -44,7 +45,6 @@ pub(super) fn run(
         if !has_gained {
             break;
         }
-        monitor.reach(Stage::LocalSearch);
         let held = state.master.holding_states(&x);
         if let Some(whole) = root::dive_within(&mut state.master, monitor, held)? {
             state.dispatch(monitor, &whole);
