@@ -28,35 +28,22 @@ pub struct Cost {
 impl Cost {
     /// Adds `weight` times each part of `other`.
     pub(crate) fn add(&mut self, weight: f64, other: &Self) {
-        let Self {
-            total,
-            generation,
-            startup,
-            shutdown,
-            purchases,
-            sales,
-            storage_wear,
-            shedding,
-            fuel,
-            demand_charges,
-            stored_energy,
-        } = self;
         let parts = [
-            generation,
-            startup,
-            shutdown,
-            purchases,
-            sales,
-            storage_wear,
-            shedding,
-            fuel,
-            demand_charges,
-            stored_energy,
+            &mut self.generation,
+            &mut self.startup,
+            &mut self.shutdown,
+            &mut self.purchases,
+            &mut self.sales,
+            &mut self.storage_wear,
+            &mut self.shedding,
+            &mut self.fuel,
+            &mut self.demand_charges,
+            &mut self.stored_energy,
         ];
         for (own, (_, added)) in parts.into_iter().zip(other.parts()) {
             *own += weight * added;
         }
-        *total += weight * other.total;
+        self.total += weight * other.total;
     }
 
     /// Each part with its name in words.

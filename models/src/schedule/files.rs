@@ -148,7 +148,7 @@ impl Schedule {
 
         // The checker tells of outages that have no file.
         let (slots, path) = (Slots::new(case, true), folder.join(FILE_NAMES[1][0]));
-        if slots.count > 0 && path.exists() {
+        if case.ride_through.is_some() && slots.count > 0 && path.exists() {
             let buses = has_network.then(|| open_buses(&slots)).transpose()?;
             let dispatches =
                 Self::read_sections(&slots, Table::open(&path, &DEVICE_COLUMNS)?, buses, folder)?;
