@@ -39,6 +39,7 @@ pub struct CaseFile {
     /// About the file as a whole.
     warnings: Vec<String>,
     size: Size,
+    is_continued: bool,
     files: Files,
     window: Window,
     scenarios: Vec<String>,
@@ -143,6 +144,7 @@ impl CaseFile {
             default_name: "case".into(),
             warnings: Vec::new(),
             size: limits::SOLVED,
+            is_continued: false,
             window: Window::default(),
             scenarios,
         })
@@ -192,7 +194,13 @@ impl CaseFile {
             None => return Err(self.unknown_scenario(name)),
         }
         scenario::apply(&mut root, &Node::parse(overrides, "overrides")?)?;
-        let request = read::Request { scenario: name, window, default_name: &self.default_name, size };
+        let request = read::Request {
+            scenario: name,
+            window,
+            default_name: &self.default_name,
+            is_continued: self.is_continued,
+            size,
+        };
         let mut data = self.read(&root, &request).map_err(|error| self.in_scenario(name, error))?;
         data.inputs.paths.extend(self.path.clone());
         data.warnings.splice(0..0, self.warnings.clone());
@@ -229,6 +237,11 @@ impl CaseFile {
 /// Lets `file` hold more steps than can be solved, for a look at a long series.
 pub fn for_inspection(file: CaseFile) -> CaseFile {
     CaseFile { size: limits::INSPECTED, ..file }
+}
+
+/// Lets the first run of a flexible load be too short for its energy, since an earlier result has begun it.
+pub fn for_continuing(file: CaseFile) -> CaseFile {
+    CaseFile { is_continued: true, ..file }
 }
 
 /// Lets `file` hold more than can be solved at once.

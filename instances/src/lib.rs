@@ -43,7 +43,7 @@ pub use series::Series;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::case::{hashed_times, inputs};
-    pub use crate::case_file::{for_inspection, for_simulation};
+    pub use crate::case_file::{for_continuing, for_inspection, for_simulation};
     pub use crate::document::{Node, Range, Section, Value};
     pub use crate::generate::{Recipe, generate};
     pub use crate::import::pglib::is_instance as is_pglib_instance;

@@ -18,7 +18,7 @@ pub(crate) fn grouped(value: f64, digits: usize) -> String {
 
 /// Two decimals, or four for a small sum.
 pub(crate) fn money(value: f64) -> String {
-    grouped(value, if value.abs() < 1.0 && value != 0.0 { 4 } else { 2 })
+    grouped(value, if (5e-5..1.0).contains(&value.abs()) { 4 } else { 2 })
 }
 
 /// With `digits` significant digits, but every digit before the point.

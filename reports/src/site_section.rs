@@ -73,7 +73,7 @@ pub(crate) fn add_demand_charges(page: &mut Document, case: &Case, schedule: &Sc
         let steps: Vec<usize> = (0..case.steps).filter(|&step| charge.applies.is_set(step)).collect();
         let paid_up_to = |own: &[usize]| {
             let so_far_kw = if period(own[0]) == period(0) { charge.peak_so_far_kw } else { 0.0 };
-            own.iter().map(|&step| grid.p_kw[step]).fold(so_far_kw, f64::max)
+            own.iter().map(|&step| grid.p_kw[step]).fold(so_far_kw.max(charge.peak_floor_kw), f64::max)
         };
         let runs = steps.chunk_by(|&one, &next| period(one) == period(next)).flat_map(|own| {
             let paid_kw = paid_up_to(own);
@@ -101,7 +101,8 @@ pub(crate) fn add_demand_charges(page: &mut Document, case: &Case, schedule: &Sc
         over_steps(case, vec![Panel::new(Axis::from_zero("Power (kW)"), series).with_height(380)]),
     ));
     let rows = charges().map(|(charge, peak)| {
-        let [peak_kw, so_far_kw] = [peak.peak_kw, charge.peak_so_far_kw].map(|kw| grouped(kw, 2));
+        let [peak_kw, so_far_kw] =
+            [peak.peak_kw, charge.peak_so_far_kw.max(charge.peak_floor_kw)].map(|kw| grouped(kw, 2));
         vec![charge.name.clone(), peak_kw, so_far_kw, significant(charge.price_per_kw, 4), money(peak.cost)]
     });
     let header = ["Charge", "Peak (kW)", "Peak so far (kW)", "Price per kW", "Cost"];

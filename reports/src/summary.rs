@@ -50,7 +50,7 @@ pub(crate) fn case_facts(case: &Case) -> Facts {
 
 /// What an earlier result has put in place of the case's initial keys.
 fn carried_state(case: &Case) -> String {
-    let amount = |value: f64| significant(value, 4);
+    let amount = |value: f64| grouped(value, 2).trim_end_matches('0').trim_end_matches('.').to_owned();
     let mut parts = Vec::new();
     for unit in &case.generators {
         let state = if unit.initial_on { format!("at {} kW", amount(unit.initial_kw)) } else { "off".into() };
@@ -179,9 +179,14 @@ fn cost_facts(case: &Case, check: &Check) -> Facts {
         };
         facts.push(("Fuel", format!("{}: {}{stock} burnt{expected}", fuel.name, significant(used.burnt, 4))));
     }
-    for peak in check.demand_charges.iter().take(MOST_TABLES) {
+    for (charge, peak) in case.demand_charges.iter().zip(&check.demand_charges).take(MOST_TABLES) {
+        let has_months = charge.monthly && case.month(0) != case.month(case.steps - 1);
+        let (highest, all) = if has_months { (" at most", " over all months") } else { ("", "") };
         let (kw, cost) = (grouped(peak.peak_kw, 1), money(peak.cost));
-        facts.push(("Peak", format!("{kw} kW{expected} under demand charge {}, for {cost}", peak.name)));
+        facts.push((
+            "Peak",
+            format!("{kw} kW{highest}{expected} under demand charge {}, for {cost}{all}", peak.name),
+        ));
     }
     facts
 }

@@ -4,6 +4,7 @@ use crate::failure::Result;
 use crate::terminal;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mguc_instances::internal::for_continuing;
 use mguc_instances::{Case, CaseFile, Window};
 use mguc_models::internal::start_from_result;
 use mguc_models::{Commitment, Formulation, Method, Settings, Solver};
@@ -110,6 +111,15 @@ impl StartChoice {
         folder
             .canonicalize()
             .is_ok_and(|folder| earlier == folder || earlier.is_file() && earlier.parent() == Some(&folder))
+    }
+
+    pub fn file(&self, choice: &CaseChoice) -> Result<CaseFile> {
+        let file = choice.file()?;
+        Ok(if self.start_from.is_some() { for_continuing(file) } else { file })
+    }
+
+    pub fn open(&self, choice: &CaseChoice) -> Result<Case> {
+        self.apply(choice.scenario_of(&self.file(choice)?)?)
     }
 
     pub fn apply(&self, case: Case) -> Result<Case> {

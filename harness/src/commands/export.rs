@@ -20,7 +20,7 @@ pub fn run(arguments: &cli::Export) -> Result<Exit> {
             .into());
         }
     };
-    let case = arguments.start.apply(arguments.case.open()?)?;
+    let case = arguments.start.open(&arguments.case)?;
     terminal::warn(&case.warnings);
     write_atomically(path, mguc_models::export(&case, &arguments.model.settings(&case)?, format)?)?;
     terminal::print(&format!("Wrote {}\n", path.display()))?;

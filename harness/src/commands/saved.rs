@@ -4,7 +4,7 @@ use crate::cli::CaseChoice;
 use crate::failure::Result;
 use crate::terminal;
 use mguc_instances::internal::{
-    Range, Table, derive, for_inspection, for_simulation, limits, read_text, require_complete,
+    Range, Table, derive, for_continuing, for_inspection, for_simulation, limits, read_text, require_complete,
 };
 use mguc_instances::{Case, InputError, State, Window};
 use mguc_models::internal::kept_case;
@@ -94,7 +94,8 @@ fn case_spanning(given: &CaseChoice, (first, steps): (String, usize)) -> Option<
 }
 
 fn open_case(choice: &CaseChoice) -> Result<Case> {
-    choice.scenario_of(&for_simulation(choice.file()?))
+    // The checker tells of a first run that cannot hold its energy.
+    choice.scenario_of(&for_continuing(for_simulation(choice.file()?)))
 }
 
 impl Claims {

@@ -13,7 +13,7 @@ const USUAL_ADVANCE_H: f64 = 24.0;
 
 pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
-    let file = for_simulation(arguments.case.file()?);
+    let file = for_simulation(arguments.start.file(&arguments.case)?);
     let planned = arguments.start.apply(arguments.case.scenario_of(&file)?)?;
     let actual =
         arguments.actual.as_ref().map(|name| arguments.start.apply(file.scenario(name)?)).transpose()?;

@@ -15,7 +15,7 @@ pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", 
 
 pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
-    let case = arguments.start.apply(arguments.case.open()?)?;
+    let case = arguments.start.open(&arguments.case)?;
     let settings =
         arguments.solver.apply(arguments.model.settings(&case)?, arguments.gap, arguments.time_limit)?;
     if arguments.compare_forecasts && case.forecasts.is_empty() {

@@ -85,21 +85,17 @@ fn a_solve_starts_where_an_earlier_one_stands_at_its_first_time() {
     desk.run("solve . --to 2025-07-01 --out first", 0);
     // The earlier case need not be there any more.
     desk.edit("series.csv", "2025-06-30 20:00,1\n", "");
+    // A spreadsheet has respelt the times.
+    desk.edit("first/schedule.csv", "2025-06-30T", "6/30/2025 ");
     let printed = desk.run("solve . --from 2025-06-30T23:00 --start-from first --out second", 0).stdout;
-    assert!(
-        printed.contains("G at 10.00 kW for 2.000 h, 80.00 of oil left, peak 1 at 10.00 kW"),
-        "{printed}"
-    );
+    assert!(printed.contains("G at 10 kW for 2 h, 80 of oil left, peak 1 at 10 kW"), "{printed}");
     assert!(printed.contains("on in steps: 1–2"), "{printed}");
     assert!(desk.run("check . second", 0).stderr.is_empty());
 
     // The chain goes on in the same folder, and a second run of a day changes nothing.
     for _ in 0..2 {
         let printed = desk.run("solve . --from 2025-07-01 --start-from second --out second", 0).stdout;
-        assert!(
-            printed.contains("G at 5.000 kW for 3.000 h, 75.00 of oil left, peak 1 at 0 kW"),
-            "{printed}"
-        );
+        assert!(printed.contains("G at 5 kW for 3 h, 75 of oil left, peak 1 at 0 kW"), "{printed}");
     }
     let before = desk.read("second/result.json");
     desk.write("case.toml", &(desk.read("case.toml") + "[scenario.short]\ndemand.scale = 99\n"));
@@ -110,6 +106,12 @@ fn a_solve_starts_where_an_earlier_one_stands_at_its_first_time() {
     }
     let refused = desk.run("solve . --from 2025-07-01T02:00 --start-from first", 2).stderr;
     assert!(refused.contains("run from 2025-06-30T20:00 to 2025-07-01T00:00"), "{refused}");
+    desk.edit("second/schedule.csv", ",generator,", ",genset,");
+    assert!(
+        desk.run("solve . --from 2025-07-01 --start-from second", 2)
+            .stderr
+            .contains("no generator or battery `G`")
+    );
     desk.edit("case.toml", "name = 'G'", "name = 'H'");
     assert!(desk.run("solve . --start-from first", 2).stderr.contains("none of the case's generators"));
     assert!(desk.run("solve . --start-from nowhere", 2).stderr.contains("result.json: no such file"));
@@ -142,4 +144,20 @@ fn a_scenario_with_other_times_does_not_stand_in_the_way_of_a_window() {
     desk.run("solve . --from 2025-07-01", 0);
     desk.edit("winter.csv", "price", "prize");
     assert!(desk.run("solve . --from 2025-07-01", 2).stderr.contains("in scenario `winter`"));
+}
+
+#[test]
+fn a_flexible_load_goes_on_with_its_run_unless_it_never_pauses() {
+    let desk = Desk::new();
+    site(&desk);
+    let loads = "[[flexible_load]]\nname = 'van'\nmax_kw = 4\nenergy_kwh = 9\navailable = [1, 1, 1, 1, 1, 0, 0, 0]\n\
+                 [[flexible_load]]\nname = 'pump'\nmax_kw = 4\nenergy_kwh = 3\n";
+    desk.write("case.toml", &(desk.read("case.toml").replace("0.01", "0") + loads));
+    desk.edit("series.csv", "07-01 00:00,1", "07-01 00:00,1.5");
+    desk.run("solve . --out first", 0);
+    // One hour could not hold the van's 9 kWh, but 8 are taken.
+    let result = desk.run("solve . --from 5 --to 5 --start-from first --out second --json", 0);
+    assert!(result.stderr.contains("starts a new month at 0 kW"), "{}", result.stderr);
+    assert_eq!(desk.column("second/schedule.csv", "p_kw")[2..], ["-1.000000", "-3.000000"]);
+    desk.run("check . second", 0);
 }

@@ -92,7 +92,8 @@ fn slips_in_the_flags_are_refused() {
         ("--horizon 48", "with its unit"),
         ("--horizon -1h", "above 0"),
         ("--horizon 1d --advance 25h", "longer than the horizon"),
-        ("--advance 20min", "no whole number of the case's steps of 15 min"),
+        ("--advance 20min", "--advance: it is 1.33 of the case's steps of 15 min"),
+        ("--horizon 100min", "--horizon: it is 6.67"),
         ("--actual lager", "did you mean `larger`"),
         ("--actual larger", "differs from the planned one in `max_kwh`"),
     ] {

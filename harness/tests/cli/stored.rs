@@ -18,6 +18,12 @@ fn format_1_still_opens() {
     desk.run(&format!("bench {folder}/suite.toml --out new"), 0);
     assert!(desk.run(&format!("report new {folder}/bench"), 0).stdout.contains("1/1"));
 
+    let carried = desk.run(&format!("solve {folder}/case.toml --start-from {folder}/result"), 0);
+    assert!(
+        carried.stderr.contains("an older mguc wrote it")
+            && carried.stdout.contains("from an earlier result")
+    );
+
     let stored = std::fs::read_to_string(format!("{FOLDER}/result/result.json")).unwrap();
     assert_eq!(
         serde_json::from_str::<mguc_models::Solution>(&stored).unwrap().status,

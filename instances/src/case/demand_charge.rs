@@ -15,6 +15,9 @@ pub struct DemandCharge {
     /// Whether each calendar month pays for its own peak. `peak_so_far_kw` is then the first one's.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub monthly: bool,
+    /// What every period has paid for in any case.
+    #[serde(skip_serializing_if = "super::is_zero")]
+    pub peak_floor_kw: f64,
     /// In a window of a longer case: the share of the last period's price that the steps after it bear.
     #[doc(hidden)]
     #[serde(skip_serializing_if = "super::is_zero")]

@@ -64,6 +64,8 @@ pub(crate) struct Request<'a> {
     /// The name of a case that states none.
     pub default_name: &'a str,
     pub size: limits::Size,
+    /// Whether its start will come from an earlier result.
+    pub is_continued: bool,
 }
 
 pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<CaseData> {
@@ -100,7 +102,9 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     fuel::warn_of_unused(reader, &top, &fuels, &generators)?;
     let renewables = reader.each(&top, "renewable", renewable::read)?;
     let storages = reader.each(&top, "storage", storage::read)?;
-    let flexible_loads = reader.each(&top, "flexible_load", flexible_load::read)?;
+    let flexible_loads = reader.each(&top, "flexible_load", |reader, node| {
+        flexible_load::read(reader, node, request.is_continued)
+    })?;
     let mut number = 0;
     let demand_charges = reader.each(&top, "demand_charge", |reader, node| {
         number += 1;

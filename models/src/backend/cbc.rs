@@ -26,6 +26,8 @@ fn parameters(request: &Request<'_>) -> Vec<(&'static CStr, String)> {
         (c"logLevel", u8::from(request.verbose).to_string()),
         // Its integer preprocessing can cut off the optimum, as on `feeder-33-quarters`.
         (c"preprocess", "off".into()),
+        // They can be false where one binary bounds several columns, as a state does in each forecast.
+        (c"flowCoverCuts", "off".into()),
         // Its default is CPU time.
         (c"timeMode", "elapsed".into()),
         (c"seconds", request.clock.remaining_s().min(1e9).to_string()),

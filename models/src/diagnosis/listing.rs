@@ -1,7 +1,7 @@
 //! Shortens a list of causes, so that mending those that remain mends the rest.
 
 use crate::Violation;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 const MOST_LISTED: usize = 10;
 
@@ -36,6 +36,11 @@ pub(super) fn shortened(causes: impl Iterator<Item = Violation>) -> Vec<Violatio
     let mut listed: Vec<Violation> = kept.iter().map(|&index| all[index].clone()).collect();
     if let Some(last) = listed.last_mut().filter(|_| all.len() > MOST_LISTED) {
         last.message += &format!("; {} more are not listed", all.len() - MOST_LISTED);
+        let outages: BTreeSet<_> =
+            all.iter().filter_map(|cause| Some((&cause.forecast, cause.outage?))).collect();
+        if !outages.is_empty() {
+            last.message += &format!(", and {} outages fail in all", outages.len());
+        }
     }
     listed
 }

@@ -8,7 +8,7 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, path: &Path<'_>, index
     let (case, subject) = (path.case, Subject::DemandCharge(index));
     let charge = &case.demand_charges[index];
     let timed: Vec<(usize, usize)> = path.timed().collect();
-    let mut paid_kw = charge.peak_so_far_kw;
+    let mut paid_kw = charge.peak_so_far_kw.max(charge.peak_floor_kw);
     for period in timed.chunk_by(|one, next| !charge.monthly || case.month(one.1) == case.month(next.1)) {
         let steps = period.iter().filter(|&&(_, time)| charge.applies.is_set(time));
         let imports: Vec<_> =
@@ -27,6 +27,6 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, path: &Path<'_>, index
                 );
             }
         }
-        paid_kw = 0.0;
+        paid_kw = charge.peak_floor_kw;
     }
 }

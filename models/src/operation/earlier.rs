@@ -11,6 +11,8 @@ use std::path::Path;
 type Result<T> = std::result::Result<T, InputError>;
 
 const FIX: &str = "give the folder that `solve --out` or `simulate --out` wrote";
+const OLDER_RESULT: &str = "an older mguc wrote it, so only states, outputs and levels are carried; its steps are \
+                            taken to be as long as the case's";
 
 #[derive(Deserialize)]
 struct Stated {
@@ -42,32 +44,35 @@ pub fn start_from_result(case: &Case, folder: &Path) -> Result<Case> {
         forecast.map(|name| format!("its state is that of its most probable forecast, `{name}`")),
     );
     let ledger = match stated.ledger {
-        Some(ledger) if ledger.covers(course.steps) => ledger,
-        Some(_) => {
-            return Err(InputError::new(
-                folder.display(),
-                "its result.json and schedule.csv differ in their steps",
-                FIX,
-            ));
-        }
+        Some(ledger) => course.require_fit(ledger, folder)?,
         None => {
-            doubts.push("an older mguc wrote it, so only states, outputs and levels are carried; its steps are taken to be as long as the case's".into());
-            let generators = derive::initial_state(case).generators;
-            let mut ledger = Ledger { step_h: case.step_h, ..Ledger::default() };
-            ledger.start.generators = generators;
-            ledger
+            doubts.push(OLDER_RESULT.into());
+            course.bare_ledger(case)
         }
     };
+    let has_offset =
+        |time: &String| time.split_once('T').is_some_and(|(_, clock)| clock.contains(['+', '-', 'Z']));
+    let starts = case.times.iter().flatten().take(1).zip(&ledger.times);
+    if starts.into_iter().any(|(own, earlier)| has_offset(own) != has_offset(earlier)) {
+        let fix = "solve the earlier case again with the same `time_zone`";
+        return Err(InputError::new(
+            folder.display(),
+            "only one of it and the case has times with a zone",
+            fix,
+        ));
+    }
     let steps = course.steps_before(case, &ledger, &stated.window, &mut doubts).map_err(|cause| {
         InputError::new(folder.display(), cause, "start the case where one of its steps ends, with --from")
     })?;
-    let month = steps.checked_sub(1).and_then(|last| course.times.get(last)?.get(..7));
+    let month = steps.checked_sub(1).and_then(|last| ledger.times.get(last)?.get(..7));
     let mut state = ledger.state_after(steps, &course.devices, month);
     // A load without pauses needs its energy anew in each horizon.
     for load in
         case.flexible_loads.iter().filter(|load| (0..case.steps).all(|step| load.available.is_set(step)))
     {
-        state.flexible_kwh.remove(&load.name);
+        if ledger.unbroken_loads.contains(&load.name) {
+            state.flexible_kwh.remove(&load.name);
+        }
     }
     doubts.extend(misfits(case, &state, folder)?);
     let mut data = (**case).clone();
@@ -118,6 +123,19 @@ fn misfits(case: &Case, state: &State, folder: &Path) -> Result<Vec<String>> {
         if let Some(was) = state.generators.get(&unit.name).filter(|was| was.p_kw > unit.max_kw + 1e-3) {
             doubts.push(format!("`{}` ran at {} kW, and starts from its `max_kw`", unit.name, was.p_kw));
         }
+    }
+    for (name, was) in state.generators.iter().filter(|(_, was)| !was.on && was.p_kw > 1e-3) {
+        doubts.push(format!("`{name}` gives {} kW with `on` at 0, and is taken to be off", was.p_kw));
+    }
+    let is_new_month = state.month.is_some() && state.month.as_deref() != case.month(0);
+    for charge in
+        case.demand_charges.iter().filter(|own| is_new_month && own.monthly && own.peak_floor_kw == 0.0)
+    {
+        doubts.push(format!(
+            "demand charge `{}` starts a new month at 0 kW. A short solve may then pay dearly to import nothing; \
+             set its `peak_floor_kw` to the peak that you expect",
+            charge.name
+        ));
     }
     for storage in &case.storages {
         let limits_kwh = storage.min_kwh_at(0) - 1e-3..=storage.max_kwh + 1e-3;
@@ -191,6 +209,33 @@ impl Course {
         Ok(Self { devices, times, steps })
     }
 
+    /// Refuses a ledger with other steps, or with a device that would silently keep its first state.
+    fn require_fit(&self, ledger: Ledger, folder: &Path) -> Result<Ledger> {
+        let mut names = ledger.start.generators.keys().chain(ledger.start.levels_kwh.keys());
+        let cause = match names.find(|&name| self.devices.iter().all(|device| device.name != *name)) {
+            _ if !ledger.covers(self.steps) => {
+                "its result.json and schedule.csv differ in their steps".into()
+            }
+            Some(name) => {
+                format!("its schedule.csv has no generator or battery `{name}`, which result.json has")
+            }
+            None => return Ok(ledger),
+        };
+        Err(InputError::new(
+            folder.display(),
+            cause,
+            "change only numbers in schedule.csv, or solve that case again",
+        ))
+    }
+
+    /// For a result without one. Its units are taken to have started as the case's do.
+    fn bare_ledger(&self, case: &Case) -> Ledger {
+        let mut ledger = Ledger { step_h: case.step_h, times: self.times.clone(), ..Ledger::default() };
+        ledger.start.generators = derive::initial_state(case).generators;
+        ledger.start.generators.retain(|name, _| self.devices.iter().any(|device| device.name == *name));
+        ledger
+    }
+
     /// How many of its steps have passed when `case` begins, or why that cannot be told.
     fn steps_before(
         &self,
@@ -200,20 +245,18 @@ impl Course {
         doubts: &mut Vec<String>,
     ) -> std::result::Result<usize, String> {
         let start = case.times.as_ref().filter(|_| case.month(0).is_some()).map(|times| &times[0]);
-        if let Some((start, first)) = start.zip(self.times.first()) {
-            let found = self.times.iter().chain(&ledger.end).position(|time| time == start);
-            let last = &self.times[self.times.len() - 1];
-            return match &ledger.end {
-                None if start > last => Ok(self.steps),
-                end => found.ok_or(format!(
-                    "the case starts at {start}, but this result's steps run from {first} to {}",
-                    end.as_ref().unwrap_or(last)
-                )),
-            };
+        if let Some((start, [first, .., last] | [first @ last])) = start.zip(Some(&ledger.times[..])) {
+            // An older result does not say when its last step ends.
+            let is_past_the_end = ledger.times.len() == self.steps && start > last;
+            let found =
+                ledger.times.iter().position(|time| time == start).or(is_past_the_end.then_some(self.steps));
+            return found.ok_or(format!(
+                "the case starts at {start}, but this result's steps run from {first} to {last}"
+            ));
         }
         let number = |window: &Window| window.from.as_ref()?.parse::<usize>().ok();
         let Some(own_first) = number(&case.window).filter(|&own| own > 1) else {
-            if start.is_some() || !self.times.is_empty() {
+            if start.is_some() || !ledger.times.is_empty() {
                 doubts.push("only one of it and the case has dates, so the case starts where it ends".into());
             }
             return Ok(self.steps);

@@ -19,13 +19,16 @@ pub struct Ledger {
     /// Whether that came from an earlier result, and not from the case's keys.
     pub is_carried: bool,
     pub step_h: f64,
-    /// The end of the last step, if the steps have times.
-    pub end: Option<String>,
+    /// The start of each step and the end of the last, if they have dates. A spreadsheet would
+    /// respell those in `schedule.csv`.
+    pub times: Vec<String>,
     /// The forecast that the rest is of: the most probable one.
     pub forecast: Option<String>,
     pub fuel_burnt: Running,
     pub peaks_kw: Running,
     pub flexible_kwh: Running,
+    /// The flexible loads whose run is just this horizon: they never pause, and bring nothing into it.
+    pub unbroken_loads: Vec<String>,
 }
 
 /// The index of the most probable forecast, and of equals the first.
@@ -54,7 +57,14 @@ impl Ledger {
             start: derive::initial_state(case),
             is_carried: case.derivation.start.is_some(),
             step_h: case.step_h,
-            end: inputs(case).end.clone(),
+            times: case
+                .times
+                .iter()
+                .flatten()
+                .chain(&inputs(case).end)
+                .filter(|_| case.month(0).is_some())
+                .cloned()
+                .collect(),
             forecast: forecast.map(|own| own.name.clone()),
             ..Self::default()
         };
@@ -65,6 +75,9 @@ impl Ledger {
             let next = |kwh: f64, step| {
                 if load.available.is_set(step) { kwh - device.p_kw[step] * case.step_h } else { 0.0 }
             };
+            if before_kwh == 0.0 && (0..case.steps).all(|step| load.available.is_set(step)) {
+                ledger.unbroken_loads.push(load.name.clone());
+            }
             ledger.flexible_kwh.insert(load.name.clone(), running(case.steps, before_kwh, next));
         }
         ledger
@@ -132,6 +145,8 @@ impl Ledger {
     pub(super) fn covers(&self, steps: usize) -> bool {
         let mut lists =
             [&self.fuel_burnt, &self.peaks_kw, &self.flexible_kwh].into_iter().flat_map(Running::values);
-        self.step_h > 0.0 && lists.all(|values| values.len() == steps)
+        self.step_h > 0.0
+            && [0, steps + 1].contains(&self.times.len())
+            && lists.all(|values| values.len() == steps)
     }
 }

@@ -127,3 +127,19 @@ fn the_search_for_a_real_schedule_also_switches_flexible_loads() {
     let found = solve(&hard("dump-load"), &seeded(0)).unwrap();
     assert!(found.objective.unwrap() < 0.6381, "{:?}", found.objective);
 }
+
+#[cfg(feature = "cbc")]
+#[test]
+fn cbc_keeps_the_optimum_where_forecasts_share_their_states() {
+    let case = crate::support::stored("hard/shared-states");
+    for seed in 0..4 {
+        let mut settings = crate::support::settings(mguc_models::Formulation::Copperplate);
+        (settings.solver, settings.method, settings.seed) =
+            (mguc_models::Solver::Cbc, mguc_models::Method::Direct, seed);
+        crate::support::assert_near(
+            mguc_models::solve(&case, &settings).unwrap().objective.unwrap(),
+            33.6713,
+            0.004,
+        );
+    }
+}

@@ -71,6 +71,7 @@ fn each_part_of_the_state_is_carried() {
         ("buy_price = 1", burner, [2, 1], 47.5),
         ("buy_price = 1", charge.into(), [2, 2], 78.0),
         ("buy_price = 1", format!("{charge}monthly = true"), [2, 2], 108.0),
+        ("buy_price = 1", format!("{charge}monthly = true\npeak_floor_kw = 7"), [2, 2], 78.0),
         // Each window takes its share of the run, in its cheaper hour.
         ("buy_price = [1, 2, 1, 2, 3, 1]", flexible.into(), [2, 2], 100.0 + 2.0 * 2.0 + 4.0 + 2.0 * 3.0),
         ("buy_price = [1, 2, 1, 2, 3, 1]", format!("{flexible}min_kw = 4"), [5, 1], 112.0),
@@ -95,6 +96,8 @@ fn a_monthly_charge_starts_afresh_in_a_whole_solve_too() {
     // June's peak is paid for. In July the unit is cheaper than one.
     let found = solved(&site("buy_price = 1", &rest).default_scenario().unwrap(), Formulation::Minlp);
     assert_near(found.objective.unwrap(), 30.0 + 60.0, 0.01);
+    let floored = site("buy_price = 1", &format!("{rest}\npeak_floor_kw = 5")).default_scenario().unwrap();
+    assert_near(solved(&floored, Formulation::Minlp).objective.unwrap(), 30.0 + 45.0, 0.01);
 }
 
 #[test]
@@ -126,6 +129,24 @@ fn the_next_window_keeps_on_what_an_outage_or_the_reserve_counts_on() {
         );
         assert_eq!(found.schedule.unwrap().device("G").unwrap().on, on, "{rest}");
         assert!(found.warnings[0].starts_with("--horizon is raised"));
+    }
+}
+
+#[test]
+fn a_window_leaves_enough_for_the_outage_that_begins_with_the_next() {
+    // Unbound, the battery would be empty after the dear hours. The load then turns out higher than planned.
+    let rest = format!(
+        "{BATTERY}final_min_kwh = 0\n[ride_through]\nhours = 1\n[scenario.more]\ndemand.scale = [0.5, 0.5, 0.9, 0.9, 0.9, 0.9]"
+    );
+    let file = site("buy_price = [9, 9, 1, 1, 1, 1]", &rest);
+    let (planned, actual) =
+        (file.scenario_with("base", "demand.scale = 0.5").unwrap(), file.scenario("more").unwrap());
+    for (actual, horizon, cost) in [(None, 2, 45.0 + 15.0), (Some(&actual), 4, 81.0 + 27.0)] {
+        assert_near(
+            simulated(&planned, actual, &Settings::default(), [horizon, 2]).objective.unwrap(),
+            cost,
+            0.01,
+        );
     }
 }
 

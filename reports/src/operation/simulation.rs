@@ -1,6 +1,6 @@
 //! A simulation's page and summary, whose size does not grow with its steps.
 
-use super::{band, stacked_sources, stored_kwh, total_kw};
+use super::{stacked_sources, stored_kwh, total_kw};
 use crate::chart::{Axis, BLACK_INDEX, Chart, Mark, Panel, Series};
 use crate::document::{Document, Figure};
 use crate::number::{grouped, money, or_none, percent, ranges, significant};
@@ -26,10 +26,10 @@ pub(crate) fn facts(simulation: &Simulation) -> Facts {
     );
     let mut facts = vec![("Windows", text)];
     if let Some(scenario) = &simulation.planned_scenario {
-        facts.push(("Windows", format!("committed on scenario {scenario}, and dispatched on what happened")));
+        facts.push(("Windows", format!("planned on scenario {scenario} with any forecasts, and dispatched on the values of the one above")));
     }
     for (numbers, what) in [
-        (&simulation.recommitted_windows, "committed anew, since the plan could not meet what happened"),
+        (&simulation.recommitted_windows, "planned anew, since the plan could not meet those values"),
         (&simulation.loosened_windows, "solved without the final levels, which could not be met"),
     ] {
         if !numbers.is_empty() {
@@ -69,6 +69,14 @@ fn months_table(case: &Case, months: &[Month]) -> Table {
     Table::new(caption, header, rows.chain((months.len() > 1).then(|| row("All", months))))
 }
 
+fn peaks_table(months: &[Month]) -> Table {
+    let peaks = months.iter().flat_map(|month| month.demand_charges.iter().map(move |peak| (month, peak)));
+    let rows = peaks.take(MOST_LISTED_MONTHS).map(|(month, peak)| {
+        vec![month.name.clone(), peak.name.clone(), grouped(peak.peak_kw, 1), money(peak.cost)]
+    });
+    Table::new("What each demand charge adds in each month.", ["Month", "Charge", "Peak (kW)", "Cost"], rows)
+}
+
 fn months(solution: &Solution) -> &[Month] {
     solution.simulation.as_ref().map_or(&[], |simulation| &simulation.months)
 }
@@ -90,6 +98,9 @@ pub fn page(case: &Case, solution: &Solution) -> String {
     let months = months(solution);
     page.heading("By month");
     page.table(months_table(case, months));
+    if !case.demand_charges.is_empty() {
+        page.table(peaks_table(months));
+    }
     if (2..=MOST_LISTED_MONTHS).contains(&months.len()) {
         let names: Vec<String> = months.iter().map(|month| month.name.clone()).collect();
         let bars = months
@@ -133,14 +144,9 @@ fn by_day(case: &Case, schedule: &Schedule) -> Figure {
     series.push(Series::stepped("load", Mark::Line, BLACK_INDEX, load));
     let mut drawn = vec![Panel::new(Axis::from_zero("Mean power (kW)"), series).with_height(520)];
     if !case.storages.is_empty() {
-        let extreme = |pick: fn(f64, f64) -> f64| {
-            periods
-                .iter()
-                .filter_map(|steps| steps.clone().map(|step| stored_kwh(schedule, step)).reduce(pick))
-                .collect()
-        };
-        let range = band("lowest to highest", 3, extreme(f64::min), extreme(f64::max));
-        drawn.push(Panel::new(Axis::from_zero("Stored (kWh)"), vec![range]).with_height(300));
+        let level = (0..periods.len()).map(|period| mean(period, &|step| stored_kwh(schedule, step)));
+        let level = Series::stepped("", Mark::Line, 3, level);
+        drawn.push(Panel::new(Axis::from_zero("Mean stored (kWh)"), vec![level]).with_height(300));
     }
     let name = |steps: &Range<usize>| {
         let date =

@@ -74,10 +74,10 @@ impl<'a> Survival<'a> {
             }),
         ));
         let counts = [
-            (Ending::Fails, "fail after their hours"),
-            (Ending::Horizon, "last to the schedule's end"),
-            (Ending::UpTo, "last as long as was tried"),
-            (Ending::Undecided, "are undecided after their hours"),
+            (Ending::Fails, "end in failure"),
+            (Ending::Horizon, "reach the schedule's end"),
+            (Ending::UpTo, "reach --up-to"),
+            (Ending::Undecided, "are undecided"),
         ];
         let counts = counts.map(|(ending, what)| (ending_in(ending).count(), what));
         let counts: Vec<String> = counts

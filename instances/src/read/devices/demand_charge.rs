@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::read::meaning::Meaning;
 use crate::{CaseData, DemandCharge, Grid};
 
-const KEYS: [&str; 5] = ["name", "price_per_kw", "applies", "peak_so_far_kw", "monthly"];
+const KEYS: [&str; 6] = ["name", "price_per_kw", "applies", "peak_so_far_kw", "peak_floor_kw", "monthly"];
 
 /// `number` counts from 1.
 pub(in crate::read) fn read(
@@ -29,6 +29,7 @@ pub(in crate::read) fn read(
         applies: reader.timeline.or(&section, &owner, "applies", Meaning::Demand, 1.0)?,
         peak_so_far_kw: section.number_or("peak_so_far_kw", NonNegative, 0.0)?,
         monthly: section.number_or("monthly", Flag, 0.0)? == 1.0,
+        peak_floor_kw: section.number_or("peak_floor_kw", NonNegative, 0.0)?,
         later_share: 0.0,
     })
 }

@@ -9,7 +9,11 @@ use crate::read::meaning::Meaning;
 
 const KEYS: [&str; 7] = ["name", "bus", "min_kw", "max_kw", "available", "energy_kwh", "power_factor"];
 
-pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<FlexibleLoad> {
+pub(in crate::read) fn read(
+    reader: &mut Reader<'_, '_>,
+    node: &Node,
+    is_continued: bool,
+) -> Result<FlexibleLoad> {
     let (section, name) = reader.named(node, "flexible_load", &KEYS)?;
     let owner = format!("flexible_load.{name}");
     let load = FlexibleLoad {
@@ -29,7 +33,7 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<
     if runs.is_empty() {
         reader.warn(&section, "available", "it is available in no whole step, so it takes nothing".into());
     }
-    for run in runs {
+    for run in runs.into_iter().filter(|run| run.start > 0 || !is_continued) {
         require_fit(&section, &load, energy_kwh, run, reader.timeline.step_h)?;
     }
     Ok(load)

@@ -3,6 +3,7 @@
 use super::super::{Ledger, control};
 use super::Simulator;
 use super::window::{self, End, Window};
+use crate::check::outage::outage_length;
 use crate::error::Result;
 use crate::method::decomposed::Quick;
 use crate::record::Work;
@@ -162,7 +163,8 @@ impl Simulator<'_> {
 
     /// The window with what happened in the steps that are kept, and what is `expected` after them.
     fn as_it_happens(&self, window: &Window<'_>, expected: &Case, plan: Option<&Schedule>) -> Case {
-        let known_steps = self.advance_steps + self.held_steps;
+        // The next window can do nothing for an outage that begins with it, and little for the next few.
+        let known_steps = self.advance_steps + self.held_steps.max(2 * outage_length(&self.actual));
         let actual = window.of(&self.actual);
         let mut data = derive::blend(&[&actual, &window.of(expected)], |_, step, values| {
             values[usize::from(step >= known_steps)]
@@ -171,7 +173,7 @@ impl Simulator<'_> {
         data.flexible_loads.clone_from(&actual.flexible_loads);
         derive::raise_final_levels(&mut data);
         if let Some(plan) = plan {
-            window::commit(&mut data, plan, known_steps);
+            window::commit(&mut data, plan, self.advance_steps + self.held_steps);
         }
         derive::seal(data)
     }

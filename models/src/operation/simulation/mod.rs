@@ -70,8 +70,8 @@ fn whole_steps(case: &Case, flag: &str, hours: f64) -> Result<usize> {
     if steps.round() >= 1.0 && (steps - steps.round()).abs() < 1e-6 * steps {
         return Ok(steps.round().min(case.steps as f64) as usize);
     }
-    let cause = format!("{hours} h is no whole number of the case's steps of {} min", case.step_h * 60.0);
-    Err(InputError::new(flag, cause, "give one step or a multiple of it").into())
+    let cause = format!("it is {steps:.2} of the case's steps of {} min", (case.step_h * 6e4).round() / 1e3);
+    Err(InputError::new(flag, cause, "give a whole number of steps").into())
 }
 
 impl<'a> Simulator<'a> {
@@ -97,11 +97,13 @@ impl<'a> Simulator<'a> {
             )
             .into());
         }
+        let asked_steps = whole_steps(planned, "--horizon", rolling.horizon_h)?;
         let advance_steps = whole_steps(planned, "--advance", rolling.advance_h)?;
         let for_reserve = planned.generators.iter().any(|unit| stop_limits_reserve(planned, unit));
         let held_steps = outage_length(planned).saturating_sub(1).max(usize::from(for_reserve));
-        let asked_steps = whole_steps(planned, "--horizon", rolling.horizon_h)?;
-        let horizon_steps = asked_steps.max(advance_steps + held_steps).min(planned.steps);
+        // The outage from the next window's first step starts from what this one leaves.
+        let seen_steps = held_steps.max(outage_length(planned));
+        let horizon_steps = asked_steps.max(advance_steps + seen_steps).min(planned.steps);
         if let Some((cause, _)) = limits::SOLVED.complaint(planned, planned.outcomes().count(), horizon_steps)
         {
             return Err(InputError::new("--horizon", format!("in one window, {cause}"), "shorten it").into());

@@ -2,7 +2,7 @@
 
 use super::super::Ledger;
 use crate::error::Result;
-use crate::{Cost, DeviceKind, FuelUse, Schedule, check};
+use crate::{Cost, DeviceKind, FuelUse, Peak, Schedule, check};
 use mguc_instances::Case;
 use mguc_instances::internal::derive;
 use serde::{Deserialize, Serialize};
@@ -20,6 +20,7 @@ pub struct Month {
     /// The months' costs add up to the whole.
     pub cost: Cost,
     pub fuels: Vec<FuelUse>,
+    pub demand_charges: Vec<Peak>,
     pub starts: usize,
     pub curtailed_kwh: f64,
     pub unserved_kwh: f64,
@@ -62,6 +63,7 @@ fn month(whole: &Case, schedule: &Schedule, ledger: &Ledger, steps: Range<usize>
         steps: case.steps,
         cost: verdict.cost,
         fuels: verdict.fuels,
+        demand_charges: verdict.demand_charges,
         starts,
         curtailed_kwh: (case.step_h * (0..case.steps).map(available_kw).sum::<f64>()
             - kwh(&mut own.renewables()))
