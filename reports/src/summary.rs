@@ -1,7 +1,7 @@
 //! A solve or a check in a few lines of text.
 
 use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant};
-use crate::operation::{forecasts, outages, simulation};
+use crate::operation::{forecasts, outages, simulation, start};
 use mguc_instances::Case;
 use mguc_instances::internal::inputs;
 use mguc_models::{Check, DeviceKind, Formulation, Schedule, Solution, TracePoint};
@@ -44,41 +44,8 @@ pub(crate) fn case_facts(case: &Case) -> Facts {
         let zone = inputs.time_zone.as_ref().map_or(String::new(), |zone| format!(", in {zone}"));
         facts.push(("Time", format!("{} to {end}{zone}", times[0])));
     }
-    facts.extend(case.derivation.start.as_ref().map(|_| ("Start", carried_state(case))));
+    facts.extend(start::facts(case));
     facts
-}
-
-/// What an earlier result has put in place of the case's initial keys.
-fn carried_state(case: &Case) -> String {
-    let amount = |value: f64| grouped(value, 2).trim_end_matches('0').trim_end_matches('.').to_owned();
-    let mut parts = Vec::new();
-    for unit in &case.generators {
-        let state = if unit.initial_on { format!("at {} kW", amount(unit.initial_kw)) } else { "off".into() };
-        let since = if unit.initial_h.is_finite() {
-            format!(" for {} h", amount(unit.initial_h))
-        } else {
-            String::new()
-        };
-        parts.push(format!("{} {state}{since}", unit.name));
-    }
-    parts.extend(
-        case.storages
-            .iter()
-            .map(|storage| format!("{} at {} kWh", storage.name, amount(storage.initial_kwh))),
-    );
-    let limited = case.fuels.iter().filter(|fuel| fuel.stock.is_finite());
-    parts.extend(limited.map(|fuel| format!("{} of {} left", amount(fuel.stock), fuel.name)));
-    let charges = case.demand_charges.iter();
-    parts.extend(
-        charges.map(|charge| format!("peak {} at {} kW", charge.name, amount(charge.peak_so_far_kw))),
-    );
-    let begun = case.flexible_loads.iter().filter(|load| load.taken_before_kwh > 1e-3);
-    parts.extend(begun.map(|load| format!("{} with {} kWh taken", load.name, amount(load.taken_before_kwh))));
-    if parts.len() > MOST_TABLES {
-        parts.truncate(MOST_TABLES);
-        parts.push("…".into());
-    }
-    format!("from an earlier result: {}", parts.join(", "))
 }
 
 /// Which columns were read from one of the case's tables, and how its times were.
@@ -312,6 +279,7 @@ pub fn check(
     passed: bool,
 ) -> String {
     let mut facts = vec![("Case", format!("{}, scenario {}", case.name, case.scenario))];
+    facts.extend(start::facts(case));
     facts.extend(cost_facts(case, check));
     facts.extend(
         misstated.map(|stated| ("Cost", format!("WRONG in result.json, which states {}", money(stated)))),

@@ -21,6 +21,8 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
         check.rules_ok && (check.ac_ok || claims.formulation != Formulation::Minlp) && misstated.is_none();
     if arguments.json {
         let mut object = serde_json::json!({ "format": 1, "passed": passed, "objective": check.cost.total, "stated_objective": claims.objective });
+        object["steps"] = case.steps.into();
+        object["carried_start"] = serde_json::json!(case.derivation.start);
         object["check"] = serde_json::json!(check);
         terminal::print(&super::json(&object))?;
     } else {

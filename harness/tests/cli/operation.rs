@@ -90,7 +90,8 @@ fn a_solve_starts_where_an_earlier_one_stands_at_its_first_time() {
     let printed = desk.run("solve . --from 2025-06-30T23:00 --start-from first --out second", 0).stdout;
     assert!(printed.contains("G at 10 kW for 2 h, 80 of oil left, peak 1 at 10 kW"), "{printed}");
     assert!(printed.contains("on in steps: 1–2"), "{printed}");
-    assert!(desk.run("check . second", 0).stderr.is_empty());
+    let checked = desk.run("check . second", 0);
+    assert!(checked.stderr.is_empty() && checked.stdout.contains("from an earlier result: G at 10 kW"));
 
     // The chain goes on in the same folder, and a second run of a day changes nothing.
     for _ in 0..2 {

@@ -3,6 +3,7 @@
 pub(crate) mod forecasts;
 pub(crate) mod outages;
 pub mod simulation;
+pub(crate) mod start;
 pub mod survival;
 
 use crate::chart::{BLACK_INDEX, Mark, Series, stair};

@@ -33,6 +33,9 @@ use obstacle::Obstacle;
 const INEXACT: &str = "the bound comes from a relaxation that may burn surplus power as losses, which no real \
                        network does; `--solver scip --method direct` can close the gap on small cases";
 
+/// Below this, or without any schedule, the solver's own heuristics are quicker.
+const GAP_WORTH_A_LOCAL_SEARCH: f64 = 0.005;
+
 /// Asks for a good schedule with little work, whatever gap that leaves.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Quick {
@@ -87,7 +90,10 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
     }
     tree::search(&mut state, monitor, None)?;
-    improve::run(&mut state, monitor, dived.as_deref(), monitor.problem.case.steps)?;
+    let costs = monitor.cost().zip(monitor.bound());
+    if costs.is_some_and(|(cost, bound)| cost - bound > GAP_WORTH_A_LOCAL_SEARCH * monitor.magnitude(cost)) {
+        improve::run(&mut state, monitor, None, monitor.problem.case.steps)?;
+    }
     let searched = search::run(&mut state, monitor)?;
     if let Some(conclusion) = natural_end(monitor) {
         return Ok(Ok(conclusion));

@@ -66,6 +66,8 @@ pub(super) fn dive_within(
     monitor: &mut Monitor<'_>,
     mut bounds: Bounds,
 ) -> Result<Option<Vec<f64>>> {
+    // One at a time, the grid's directions would take most of a window's work, or of a tree's dive.
+    let is_hurried = monitor.quick.is_some() || monitor.problem.has_branches();
     let mut retreat: Option<Bounds> = None;
     loop {
         let Some(x) = master.solve_lp(monitor, &bounds)?.x else {
@@ -80,7 +82,7 @@ pub(super) fn dive_within(
             .iter()
             .filter_map(|&column| Some((column, master.trade_direction(column, &x)?)))
             .collect();
-        if directions.len() == fractional.len() {
+        if is_hurried && directions.len() == fractional.len() {
             // Each is held to the way that it already trades, which mostly leaves the solution as it is.
             let mut other_way = bounds.clone();
             other_way.fix(first, if directions.len() > 1 { directions[0].1 } else { 1.0 - directions[0].1 });
