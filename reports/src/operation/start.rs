@@ -1,0 +1,44 @@
+//! A start that was taken from an earlier result.
+
+use crate::number::grouped;
+use crate::summary::Facts;
+use mguc_instances::Case;
+
+const MOST_LISTED: usize = 12;
+
+pub(crate) fn facts(case: &Case) -> Facts {
+    case.derivation.start.iter().map(|_| ("Start", carried_state(case))).collect()
+}
+
+/// What an earlier result has put in place of the case's initial keys.
+fn carried_state(case: &Case) -> String {
+    let amount = |value: f64| grouped(value, 2).trim_end_matches('0').trim_end_matches('.').to_owned();
+    let mut parts = Vec::new();
+    for unit in &case.generators {
+        let state = if unit.initial_on { format!("at {} kW", amount(unit.initial_kw)) } else { "off".into() };
+        let since = if unit.initial_h.is_finite() {
+            format!(" for {} h", amount(unit.initial_h))
+        } else {
+            String::new()
+        };
+        parts.push(format!("{} {state}{since}", unit.name));
+    }
+    parts.extend(
+        case.storages
+            .iter()
+            .map(|storage| format!("{} at {} kWh", storage.name, amount(storage.initial_kwh))),
+    );
+    let limited = case.fuels.iter().filter(|fuel| fuel.stock.is_finite());
+    parts.extend(limited.map(|fuel| format!("{} of {} left", amount(fuel.stock), fuel.name)));
+    let charges = case.demand_charges.iter();
+    parts.extend(
+        charges.map(|charge| format!("peak {} at {} kW", charge.name, amount(charge.peak_so_far_kw))),
+    );
+    let begun = case.flexible_loads.iter().filter(|load| load.taken_before_kwh > 1e-3);
+    parts.extend(begun.map(|load| format!("{} with {} kWh taken", load.name, amount(load.taken_before_kwh))));
+    if parts.len() > MOST_LISTED {
+        parts.truncate(MOST_LISTED);
+        parts.push("…".into());
+    }
+    format!("from an earlier result: {}", parts.join(", "))
+}
