@@ -43,6 +43,10 @@ compare-solvers *arguments: build
 compare-solvers-full *arguments:
     @just bench solvers-full "$@"
 
+# Time PyPSA with HiGHS beside mguc on one-bus sites, and check their costs, in out/pypsa
+compare-pypsa *arguments: build
+    @{{ tools }}; need_python pypsa; python3 scripts/compare_pypsa.py {{ mguc }} out/pypsa "$@"
+
 # Time outages, forecasts and simulations, in out/operation
 bench-operation: build
     @{{ tools }}; [ -x /usr/bin/time ] || install_packages time

@@ -1,0 +1,307 @@
+"""A one-bus mguc case as a network of PyPSA's stock components, solved by HiGHS.
+
+What they cannot express is refused, but for one rule: PyPSA lets a battery charge and discharge
+in one step, so the steps in which it does are counted.
+"""
+
+import math
+import os
+import time
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+import pandas as pd
+import pypsa
+
+IDLE_KW = 1e-6
+# Any other key is refused, so that a new rule in mguc is never dropped without a word.
+KEYS = {
+    "case": "format name scenario_name scenario series steps step_minutes time_zone "
+    "demand grid generator renewable storage",
+    "demand": "loads scale shed_price",
+    "load": "bus p_kw q_kvar profile shed_price",
+    "grid": "bus import_max_kw export_max_kw buy_price sell_price connected",
+    "generator": "name bus min_kw max_kw cost_per_kwh cost_per_h startup_cost shutdown_cost "
+    "ramp_up_kw_per_h ramp_down_kw_per_h startup_ramp_kw shutdown_ramp_kw "
+    "min_up_h min_down_h initial_on initial_h initial_kw",
+    "renewable": "name kind bus max_kw available min_available",
+    "storage": "name bus min_kwh max_kwh initial_kwh final_kwh charge_max_kw discharge_max_kw "
+    "charge_efficiency discharge_efficiency wear_cost_per_kwh",
+    "series": "column times plus",
+}
+STATUSES = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+    # Every variable has bounds.
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",
+    highspy.HighsModelStatus.kTimeLimit: "limit",
+}
+
+Table = dict[str, Any]
+
+
+class PeerError(Exception):
+    """The case cannot be handed to PyPSA, or HiGHS failed on it."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """Without a schedule the cost is infinite, and so is the bound of an infeasible case."""
+
+    status: str
+    cost: float
+    bound: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class PeerRun(Run):
+    build_seconds: float
+    two_way_steps: int
+
+
+@dataclass(frozen=True)
+class Horizon:
+    steps: int
+    step_h: float
+    series: Any
+
+    def values(self, value: Any) -> Any:
+        """One number per step, from any form of a value that varies."""
+        if isinstance(value, dict):
+            refuse_other_keys(value, "series")
+            return self.values(value["column"]) * value.get("times", 1) + value.get("plus", 0)
+        if isinstance(value, str):
+            column = self.series.get(value)
+            is_plain = column is not None and column.dtype.kind in "bif"
+            refuse(not is_plain, f"the column {value!r}: it needs that header and plain numbers")
+            value = column
+        if np.ndim(value) > 0:
+            refuse(len(value) != self.steps, "a series with more or fewer rows than steps")
+        return np.full(self.steps, value, dtype=float)
+
+    def steps_covering(self, hours: float) -> int:
+        return math.ceil(hours / self.step_h - 1e-9)
+
+
+def refuse(condition: Any, what: str) -> None:
+    if np.any(condition):
+        raise PeerError(f"the PyPSA model cannot take {what}")
+
+
+def refuse_other_keys(table: Table, kind: str) -> None:
+    others = sorted(table.keys() - KEYS[kind].split())
+    refuse(bool(others), f"the {kind}'s {', '.join(others)}")
+
+
+def read_table(folder: Path, value: Any) -> Any:
+    if isinstance(value, list):
+        return pd.DataFrame(value)
+    is_csv = isinstance(value, str) and value.lower().endswith(".csv")
+    refuse(not is_csv, "a table that is neither inline nor the name of a CSV file")
+    return pd.read_csv(folder / value)
+
+
+def add_source(network: Any, name: str, lowest_kw: Any, highest_kw: Any, price: Any) -> None:
+    limits = {"p_nom": 1, "p_min_pu": lowest_kw, "p_max_pu": highest_kw}
+    network.add("Generator", name, bus="bus", marginal_cost=price, **limits)
+
+
+def add_demand(network: Any, horizon: Horizon, demand: Table, folder: Path) -> None:
+    refuse_other_keys(demand, "demand")
+    scale = horizon.values(demand.get("scale", 1))
+    total_kw = np.zeros(horizon.steps)
+    for index, row in read_table(folder, demand["loads"]).iterrows():
+        load = row.dropna().to_dict()
+        refuse_other_keys(load, "load")
+        load_kw = float(load["p_kw"]) * horizon.values(load.get("profile", 1)) * scale
+        total_kw += load_kw
+        price = load.get("shed_price", demand.get("shed_price"))
+        if price is not None:
+            refuse(load_kw < 0, "a negative load with a shed_price")
+            add_source(network, f"shed {index}", 0, load_kw, horizon.values(price))
+    network.add("Load", "load", bus="bus", p_set=total_kw)
+
+
+def add_grid(network: Any, horizon: Horizon, grid: Table) -> None:
+    refuse_other_keys(grid, "grid")
+    connected = horizon.values(grid.get("connected", True))
+    import_kw = connected * horizon.values(grid["import_max_kw"])
+    export_kw = connected * horizon.values(grid["export_max_kw"])
+    buy_price, sell_price = horizon.values(grid["buy_price"]), horizon.values(grid["sell_price"])
+    # PyPSA would buy and sell at once.
+    pays_both_ways = (sell_price > buy_price) & (import_kw > 0) & (export_kw > 0)
+    refuse(pays_both_ways, "a sell_price above the buy_price")
+    add_source(network, "buy", 0, import_kw, buy_price)
+    add_source(network, "sell", -export_kw, 0, sell_price)
+
+
+def add_renewable(network: Any, horizon: Horizon, plant: Table) -> None:
+    refuse_other_keys(plant, "renewable")
+    lowest_kw = plant["max_kw"] * horizon.values(plant.get("min_available", 0))
+    highest_kw = plant["max_kw"] * horizon.values(plant["available"])
+    add_source(network, f"renewable {plant['name']}", lowest_kw, highest_kw, 0)
+
+
+def ramp_limits(horizon: Horizon, unit: Table) -> Table:
+    # A unit without ramps gets no rows for them, which would only slow HiGHS down.
+    if not any("ramp" in key for key in unit):
+        return {}
+    max_kw = unit["max_kw"]
+    up_kw = min(unit.get("ramp_up_kw_per_h", math.inf) * horizon.step_h, max_kw)
+    down_kw = min(unit.get("ramp_down_kw_per_h", math.inf) * horizon.step_h, max_kw)
+    start_kw = min(unit.get("startup_ramp_kw", math.inf), max_kw)
+    stop_kw = min(unit.get("shutdown_ramp_kw", math.inf), max_kw)
+    # PyPSA's rows also demand p >= start - up before a stop, and p >= stop - down at a start.
+    refuse(
+        max(start_kw - up_kw, stop_kw - down_kw) > unit["min_kw"],
+        f"{unit['name']}'s start-up or shut-down ramp: it exceeds min_kw plus one step's ramp",
+    )
+    return {
+        "p_init": unit.get("initial_kw", unit["min_kw"] if unit["initial_on"] else 0),
+        "ramp_limit_up": up_kw / max_kw,
+        "ramp_limit_down": down_kw / max_kw,
+        "ramp_limit_start_up": start_kw / max_kw,
+        "ramp_limit_shut_down": stop_kw / max_kw,
+    }
+
+
+def add_generator(network: Any, horizon: Horizon, unit: Table) -> None:
+    refuse_other_keys(unit, "generator")
+    refuse(unit["max_kw"] == 0, f"{unit['name']}'s max_kw of 0")
+    up_steps = horizon.steps_covering(unit.get("min_up_h", 0))
+    down_steps = horizon.steps_covering(unit.get("min_down_h", 0))
+    steps_before = float(max(up_steps, down_steps, 1))
+    if "initial_h" in unit:
+        steps_before = unit["initial_h"] / horizon.step_h
+    refuse(
+        steps_before < 1 or not math.isclose(steps_before, round(steps_before)),
+        f"{unit['name']}'s initial_h: it must be one or more whole steps",
+    )
+    network.add(
+        "Generator",
+        f"generator {unit['name']}",
+        bus="bus",
+        committable=True,
+        p_nom=unit["max_kw"],
+        p_min_pu=unit["min_kw"] / unit["max_kw"],
+        marginal_cost=horizon.values(unit["cost_per_kwh"]),
+        stand_by_cost=unit.get("cost_per_h", 0),
+        start_up_cost=unit.get("startup_cost", 0),
+        shut_down_cost=unit.get("shutdown_cost", 0),
+        min_up_time=up_steps,
+        min_down_time=down_steps,
+        up_time_before=round(steps_before) if unit["initial_on"] else 0,
+        down_time_before=0 if unit["initial_on"] else round(steps_before),
+        **ramp_limits(horizon, unit),
+    )
+
+
+def add_battery(network: Any, horizon: Horizon, battery: Table) -> None:
+    refuse_other_keys(battery, "storage")
+    name, power_kw = battery["name"], battery["discharge_max_kw"]
+    refuse(power_kw == 0, f"{name}'s discharge_max_kw of 0")
+    # A StorageUnit has no lowest level, so its level is counted from min_kwh.
+    floors_kwh = horizon.values(battery["min_kwh"])
+    floor_kwh, initial_kwh = floors_kwh[0], battery["initial_kwh"]
+    refuse(floors_kwh != floor_kwh, f"{name}'s min_kwh that varies")
+    is_within_limits = floor_kwh <= initial_kwh <= battery["max_kwh"]
+    refuse(not is_within_limits, f"{name}'s initial_kwh outside its limits")
+    fixed_levels_kwh = np.full(horizon.steps, np.nan)
+    fixed_levels_kwh[-1] = battery.get("final_kwh", initial_kwh) - floor_kwh
+    network.add(
+        "StorageUnit",
+        f"battery {name}",
+        bus="bus",
+        p_nom=power_kw,
+        p_min_pu=-battery["charge_max_kw"] / power_kw,
+        max_hours=(battery["max_kwh"] - floor_kwh) / power_kw,
+        marginal_cost=battery.get("wear_cost_per_kwh", 0),
+        efficiency_store=battery["charge_efficiency"],
+        efficiency_dispatch=battery["discharge_efficiency"],
+        state_of_charge_initial=initial_kwh - floor_kwh,
+        state_of_charge_set=fixed_levels_kwh,
+    )
+
+
+def read_network(folder: Path, steps: int, step_minutes: float) -> Any:
+    """The case must be one that mguc accepts."""
+    try:
+        case = tomllib.loads((folder / "case.toml").read_text(encoding="utf-8-sig"))
+        refuse_other_keys(case, "case")
+        horizon = Horizon(steps, step_minutes / 60, read_table(folder, case.get("series", [])))
+        network = pypsa.Network()
+        network.set_snapshots(range(steps))
+        network.snapshot_weightings = pd.Series(horizon.step_h, network.snapshots)
+        network.add("Bus", "bus")
+        add_demand(network, horizon, case["demand"], folder)
+        if "grid" in case:
+            add_grid(network, horizon, case["grid"])
+        for plant in case.get("renewable", []):
+            add_renewable(network, horizon, plant)
+        for unit in case.get("generator", []):
+            add_generator(network, horizon, unit)
+        for battery in case.get("storage", []):
+            add_battery(network, horizon, battery)
+    except KeyError as error:
+        raise PeerError(f"the PyPSA model needs the key {error}") from error
+    except (OSError, ValueError) as error:
+        raise PeerError(f"the PyPSA model needs plain TOML and CSV in UTF-8: {error}") from error
+    return network
+
+
+def count_two_way_steps(model: Any) -> int:
+    if "StorageUnit-p_store" not in model.variables:
+        return 0
+    charges = model.variables["StorageUnit-p_store"].solution > IDLE_KW
+    discharges = model.variables["StorageUnit-p_dispatch"].solution > IDLE_KW
+    return int((charges & discharges).any("name").sum())
+
+
+@contextmanager
+def silenced_stdout() -> Iterator[None]:
+    """HiGHS prints its banner from C, before it is given its options."""
+    kept = os.dup(1)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def solve(folder: Path, steps: int, step_minutes: float, gap: float, limit_s: float) -> PeerRun:
+    began_s = time.perf_counter()
+    network = read_network(folder, steps, step_minutes)
+    try:
+        model = network.optimize.create_model(include_objective_constant=False)
+    except ValueError as error:
+        raise PeerError(f"PyPSA refuses the case: {error}") from error
+    build_s = time.perf_counter() - began_s
+
+    options = {"threads": 1, "mip_rel_gap": gap, "time_limit": limit_s, "output_flag": False}
+    with silenced_stdout():
+        model.solve(solver_name="highs", io_api="direct", **options)
+    highs = model.solver_model
+    status = STATUSES.get(highs.getModelStatus())
+    if status is None:
+        raise PeerError(f"HiGHS ended with {highs.modelStatusToString(highs.getModelStatus())}")
+
+    info = highs.getInfo()
+    cost, two_way_steps = math.inf, 0
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        cost, two_way_steps = info.objective_function_value, count_two_way_steps(model)
+    if status == "infeasible":
+        bound = math.inf
+    elif model.type == "MILP":
+        bound = info.mip_dual_bound
+    else:
+        bound = cost if status == "optimal" else -math.inf
+    return PeerRun(status, cost, bound, highs.getRunTime(), build_s, two_way_steps)
