@@ -93,6 +93,7 @@ pub(crate) enum Name {
     BandEdge,
     BandProduct,
     Cut,
+    RootCut,
 }
 
 /// An index into the case's list of that kind.

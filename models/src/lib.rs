@@ -26,6 +26,7 @@ mod export;
 mod isolate;
 mod label;
 mod method;
+mod milp;
 mod model;
 mod monitor;
 mod operation;
@@ -33,6 +34,7 @@ mod program;
 mod record;
 mod schedule;
 mod settings;
+mod simplex;
 mod solution;
 mod solve;
 mod stage;
@@ -66,4 +68,13 @@ pub mod internal {
     pub use crate::solution::relative_gap;
     pub use crate::stage::Stage;
     pub use num_complex::Complex64;
+}
+
+#[macro_export]
+macro_rules! tune {
+    ($name:literal, $default:expr) => {{
+        static V: std::sync::LazyLock<usize> =
+            std::sync::LazyLock::new(|| std::env::var($name).map_or($default, |v| v.parse().unwrap()));
+        *V
+    }};
 }

@@ -11,7 +11,7 @@ use crate::program::{Bounds, Program};
 use crate::record::{News, Work};
 use crate::solution::relative_gap;
 use crate::stage::Stage;
-use crate::{Formulation, Schedule, Settings, check, isolate};
+use crate::{Formulation, Schedule, Settings, Solver, check, isolate};
 
 pub(crate) struct Monitor<'a> {
     pub problem: &'a Problem<'a>,
@@ -71,6 +71,11 @@ impl<'a> Monitor<'a> {
         if self.settings.verbose {
             isolate::log(format!("{line}\n").as_bytes());
         }
+    }
+
+    /// Whether mguc's own simplex method and tree go before the solver's.
+    pub fn has_own_search(&self) -> bool {
+        self.settings.solver == Solver::Highs
     }
 
     pub fn cost(&self) -> Option<f64> {

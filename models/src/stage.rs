@@ -12,6 +12,10 @@ pub enum Stage {
     Dive,
     LocalSearch,
     OwnTree,
+    /// A first commitment came from one window after another.
+    Rolling,
+    /// Windows were solved apart for a bound.
+    Windows,
     SolverSearch,
     /// A battery got its binary late, since it charged and discharged at once.
     BatteryBinaries,

@@ -2,7 +2,8 @@
 
 use super::bands;
 use super::dispatch::{Dispatch, FAINT_TIE_BREAKS};
-use super::master::Master;
+use super::master::{Master, storage_columns, waiting_directions};
+use crate::audit::Fault;
 use super::obstacle::Obstacle;
 use super::schedules::Schedules;
 use crate::error::Result;
@@ -10,6 +11,9 @@ use crate::monitor::Monitor;
 use crate::program::Bounds;
 use crate::stage::Stage;
 use std::collections::HashMap;
+
+/// Past this a dispatch takes seconds, and on one bus it gains little over the master's own solution.
+const MOST_DISPATCHED_COLUMNS: usize = 10_000;
 
 pub(super) struct Decomposition {
     pub master: Master,
@@ -76,6 +80,44 @@ impl Decomposition {
         }
     }
 
+    /// Like `dispatch`, for a solution with every binary whole. A large one on one bus is taken as it is.
+    pub fn adopt(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) {
+        if monitor.problem.network().is_none() && x.len() > MOST_DISPATCHED_COLUMNS {
+            let x = self.master.touch_costs(x);
+            if monitor.offer(self.master.model.schedule(monitor.problem, &x)) {
+                let mut x = x;
+                self.master.tangents.set_costs(&mut x);
+                return self.note_relaxed(self.master.program().linear_cost(&x), x);
+            }
+        }
+        self.dispatch(monitor, x);
+    }
+
+    fn note_relaxed(&mut self, cost: f64, x: Vec<f64>) {
+        if self.best_relaxed.as_ref().is_none_or(|best| cost < best.0) {
+            self.best_relaxed = Some((cost, x));
+        }
+    }
+
+    /// The master's solution at the best commitment so far, with each battery held to one direction.
+    pub fn best_in_master(&mut self, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>> {
+        let Some((_, best)) = &self.best_relaxed else { return Ok(None) };
+        if monitor.problem.network().is_none() && best.len() > MOST_DISPATCHED_COLUMNS {
+            return Ok(Some(best.clone()));
+        }
+        let mut fixed = self.master.program().bounds_fixing_integers(best);
+        let is_left_fractional = monitor.audit.is_some_and(|audit| audit.fault == Some(Fault::FractionalStart));
+        let waiting = waiting_directions(monitor.problem, &self.master.model);
+        for columns in storage_columns(&self.master.model).filter(|c| waiting.binary_search(&c.charging).is_ok()) {
+            if is_left_fractional {
+                (fixed.lower[columns.charging], fixed.upper[columns.charging]) = (0.0, 1.0);
+            } else {
+                fixed.fix(columns.charging, f64::from(columns.net_charge(best) > 0.0));
+            }
+        }
+        Ok(self.master.solve_lp(monitor, &fixed)?.x)
+    }
+
     fn dispatch_with(
         &mut self,
         monitor: &mut Monitor<'_>,
@@ -99,9 +141,7 @@ impl Decomposition {
         let point = relaxed.inspect_err(|_| monitor.reach(Stage::RefusedCommitment))?;
         let cost = point.cost();
         let touching = self.master.touch_costs(&point.x);
-        if self.best_relaxed.as_ref().is_none_or(|best| cost < best.0) {
-            self.best_relaxed = Some((cost, touching));
-        }
+        self.note_relaxed(cost, touching);
         self.schedules.make(monitor, &mut dispatch, point);
         self.dispatch_s = self.dispatch_s.max(2.0 * (monitor.clock.elapsed_s() - started_s));
         Ok(cost)

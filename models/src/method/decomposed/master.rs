@@ -3,13 +3,14 @@
 use super::cut::Cut;
 use super::step::Step;
 use super::witness::Witness;
-use crate::backend::{Outcome, Session};
+use crate::backend::{End, Outcome, Session};
 use crate::error::Result;
 use crate::label::{Label, Name, Subject};
 use crate::method::tangents::Tangents;
 use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST, starts_outside};
 use crate::monitor::Monitor;
 use crate::program::{Bounds, Program, Row};
+use crate::simplex::{Limits, Simplex, Verdict};
 use rayon::prelude::*;
 
 const FIRST_TANGENTS: usize = 4;
@@ -21,6 +22,8 @@ pub(super) struct Master {
     pub model: Model,
     pub tangents: Tangents,
     pub session: Session,
+    /// It solves the LPs if HiGHS is the solver, which then only steps in where it fails.
+    simplex: Option<Simplex>,
     pub steps: Vec<Step>,
     pub cuts: Vec<Cut>,
     pub witness: Option<Witness>,
@@ -79,6 +82,7 @@ impl Master {
             first_outage_step: problem.forecasts().count() * problem.case.steps,
             tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS),
             session: Session::new(monitor.settings.solver)?,
+            simplex: None,
             steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
             cuts: Vec::new(),
             witness: None,
@@ -101,7 +105,42 @@ impl Master {
 
     pub fn solve_lp(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Result<Outcome> {
         self.audit_rows(monitor);
+        if monitor.has_own_search() && let Some(outcome) = self.solve_own_lp(monitor, bounds) {
+            return Ok(outcome);
+        }
+        monitor.log("The simplex failed");
         monitor.run_lp(&mut self.session, &self.model.builder.program, bounds)
+    }
+
+    /// With all rows so far.
+    pub fn simplex(&mut self) -> &mut Simplex {
+        let program = &self.model.builder.program;
+        let simplex = self.simplex.get_or_insert_with(|| Simplex::new(program));
+        simplex.add_rows(&program.rows[simplex.rows()..]);
+        simplex
+    }
+
+    /// Returns `None` unless it proves its verdict.
+    fn solve_own_lp(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Option<Outcome> {
+        if monitor.clock.is_up() {
+            return Some(Outcome::default());
+        }
+        let simplex = self.simplex();
+        simplex.set_all_bounds(bounds);
+        let before = simplex.pivots;
+        let verdict = simplex.solve(Limits::within(&monitor.clock));
+        monitor.work.iterations += simplex.pivots - before;
+        match verdict {
+            Verdict::Optimal => {
+                let (x, bound) = (simplex.x(), simplex.sharp_bound());
+                let cost = self.program().linear_cost(&x);
+                let is_proved = cost - bound <= monitor.noise(cost);
+                is_proved.then(|| Outcome { end: End::Solved, x: Some(x), bound: Some(bound), ..Outcome::default() })
+            }
+            Verdict::Infeasible => Some(Outcome { end: End::Infeasible, ..Outcome::default() }),
+            Verdict::Stopped => Some(Outcome::default()),
+            Verdict::Failed => None,
+        }
     }
 
     /// Under an audit, holds every row from now on against its schedule.
@@ -134,17 +173,25 @@ impl Master {
         bounds
     }
 
-    /// The fractional integer columns of the most telling kind that has any.
-    pub fn fractional(&self, x: &[f64]) -> Vec<usize> {
-        let program = self.program();
-        let rank = |column: usize| match program.labels[column] {
+    /// Columns of a lower rank tell more, so they are made whole first.
+    pub fn rank(&self, column: usize) -> u8 {
+        match self.program().labels[column] {
             // They follow from the states.
             Label { name: Name::Start | Name::Stop, .. } => 2,
             Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 1,
-            Label { name: Name::PastBend, .. } => 1,
+            Label { name: Name::PastBend | Name::Charging, .. } => 1,
             Label { step, .. } if step >= self.first_outage_step => 1,
             _ => 0,
-        };
+        }
+    }
+
+    pub fn ranks(&self) -> Vec<u8> {
+        (0..self.program().columns()).map(|column| self.rank(column)).collect()
+    }
+
+    /// The fractional integer columns of the lowest rank that has any.
+    pub fn fractional(&self, x: &[f64]) -> Vec<usize> {
+        let (program, rank) = (self.program(), |column| self.rank(column));
         let mut columns: Vec<usize> = program
             .integer_columns()
             .filter(|&column| (x[column] - x[column].round()).abs() > 1e-6)

@@ -6,7 +6,6 @@ mod cover;
 mod cut;
 mod dispatch;
 mod fallback;
-mod improve;
 mod master;
 mod obstacle;
 pub(crate) mod prices;
@@ -16,6 +15,7 @@ mod search;
 mod step;
 mod surplus;
 mod tree;
+mod windows;
 mod witness;
 
 pub use step::solve_each_step;
@@ -65,35 +65,36 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Result<Conclu
     fallback::solve(monitor, &obstacle, size)
 }
 
+fn roll(state: &mut Decomposition, monitor: &mut Monitor<'_>) {
+    if let Some(x) = windows::rolling::roll(&state.master, monitor) {
+        monitor.reach(Stage::Rolling);
+        monitor.log(&format!("{:.2} rolled", monitor.clock.elapsed_s()));
+        state.adopt(monitor, &x);
+    }
+}
+
 fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
     let mut state = Decomposition::new(monitor)?;
     monitor.publish(News::Built);
+    monitor.log(&format!("{:.2} built", monitor.clock.elapsed_s()));
+    let is_long = monitor.problem.case.steps > crate::tune!("LONG", 200) && monitor.has_own_search();
+    if is_long && monitor.problem.network().is_none() {
+        roll(&mut state, monitor);
+    }
     if root::cut(&mut state.master, monitor)? == End::Infeasible {
         return Ok(Ok(Conclusion::Infeasible));
     }
+    if is_long && monitor.cost().is_none() {
+        roll(&mut state, monitor);
+    }
     // On one bus the solver's own heuristics are quicker than a dive whose every LP starts afresh.
-    let is_dive_worthwhile = monitor.problem.network().is_some()
-        || monitor.settings.solver.backend()?.hosting == Hosting::Embedded;
-    let dived = if is_dive_worthwhile { root::dive(&mut state.master, monitor)? } else { None };
-    if let Some(x) = &dived {
+    let is_dive_worthwhile = monitor.problem.network().is_some() || monitor.has_own_search();
+    if is_dive_worthwhile && monitor.cost().is_none() && let Some(x) = root::dive(&mut state.master, monitor)? {
         monitor.reach(Stage::Dive);
-        state.dispatch(monitor, x);
+        state.dispatch(monitor, &x);
     }
-    if let Some(quick) = monitor.quick {
-        improve::run(&mut state, monitor, dived.as_deref(), quick.times)?;
-        tree::search(&mut state, monitor, Some(quick.nodes))?;
-        if monitor.cost().is_some() {
-            return Ok(Ok(
-                natural_end(monitor).unwrap_or(Conclusion::Open("the search was kept short".into()))
-            ));
-        }
-        monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
-    }
-    tree::search(&mut state, monitor, None)?;
-    let costs = monitor.cost().zip(monitor.bound());
-    if costs.is_some_and(|(cost, bound)| cost - bound > GAP_WORTH_A_LOCAL_SEARCH * monitor.magnitude(cost)) {
-        improve::run(&mut state, monitor, None, monitor.problem.case.steps)?;
-    }
+    monitor.log(&format!("{:.2} dived {:?}", monitor.clock.elapsed_s(), monitor.cost().map(|c| c * monitor.problem.cost_unit)));
+    tree::search(&mut state, monitor)?;
     let searched = search::run(&mut state, monitor)?;
     if let Some(conclusion) = natural_end(monitor) {
         return Ok(Ok(conclusion));

@@ -17,7 +17,7 @@ pub(super) fn cut(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<End>
         let Some(x) = outcome.x else { return Ok(outcome.end) };
         let cost = master.program().linear_cost(&x);
         let (rows, in_currency) = (master.program().rows.len(), cost * monitor.problem.cost_unit);
-        monitor.log(&format!("The master's LP has {rows} rows, and costs {in_currency:.2}"));
+        monitor.log(&format!("{:.2} The master's LP has {rows} rows, and costs {in_currency:.2}", monitor.clock.elapsed_s()));
         let enough = monitor.tolerance(cost).max(5e-4 * monitor.magnitude(cost));
         if cost - before < enough {
             break;

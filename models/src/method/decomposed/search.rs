@@ -1,9 +1,7 @@
 //! The solver's own search of the master, begun again after each lesson.
 
 use super::commitments::{Decomposition, Lesson};
-use super::master::{storage_columns, waiting_directions};
 use super::obstacle::Obstacle;
-use crate::audit::Fault;
 use crate::backend::{End, Event, Outcome, Request, Session};
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -54,7 +52,7 @@ fn search_once(
     gap_share: f64,
 ) -> Result<Outcome> {
     monitor.reach(Stage::SolverSearch);
-    let start = start(state, monitor)?;
+    let start = state.best_in_master(monitor)?;
     state.master.audit_rows(monitor);
     // Finding the batteries' binaries a few at a time would take a whole search for each few.
     let program = state.master.with_all_binaries();
@@ -73,26 +71,9 @@ fn search_once(
     })
 }
 
-/// The master's solution at the best commitment so far, with each battery held to one direction.
-fn start(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>> {
-    let Some((_, best)) = &state.best_relaxed else { return Ok(None) };
-    let mut fixed = state.master.program().bounds_fixing_integers(best);
-    let is_left_fractional = monitor.audit.is_some_and(|audit| audit.fault == Some(Fault::FractionalStart));
-    let waiting = waiting_directions(monitor.problem, &state.master.model);
-    for columns in storage_columns(&state.master.model).filter(|c| waiting.binary_search(&c.charging).is_ok())
-    {
-        if is_left_fractional {
-            (fixed.lower[columns.charging], fixed.upper[columns.charging]) = (0.0, 1.0);
-        } else {
-            fixed.fix(columns.charging, f64::from(columns.net_charge(best) > 0.0));
-        }
-    }
-    Ok(state.master.solve_lp(monitor, &fixed)?.x)
-}
-
 /// Whether a solution met during a search promises enough to become a schedule at once, so that a
 /// stop finds a good one.
-fn is_worth_a_dispatch(monitor: &Monitor<'_>, promised: f64) -> bool {
+pub(super) fn is_worth_a_dispatch(monitor: &Monitor<'_>, promised: f64) -> bool {
     let Some((cost, bound)) = monitor.cost().zip(monitor.bound()) else { return true };
     cost - promised > (0.5 * (cost - bound)).max(10.0 * monitor.tolerance(cost)) && !monitor.is_finished()
 }

@@ -51,6 +51,10 @@ impl Witness {
         Ok(Some(witness))
     }
 
+    pub fn known(&self, monitor: &Monitor<'_>) -> Option<crate::milp::Known> {
+        Some(crate::milp::Known { x: self.x.clone(), cost: monitor.audited_cost()?, exclusion: None })
+    }
+
     /// Audits the rows that are new since the last call.
     pub fn audit_master(&mut self, monitor: &Monitor<'_>, master: &Program) {
         self.audit_rows(monitor, &master.rows[self.audited_rows..], "a row of the master");

@@ -1,0 +1,93 @@
+//! The master in pieces that are solved on their own, on all threads.
+
+pub(super) mod bound;
+pub(super) mod improve;
+pub(super) mod rolling;
+
+use super::master::Master;
+use crate::label::Name;
+use crate::milp::{self, Found, Part, Task};
+use crate::model::Problem;
+use crate::monitor::Monitor;
+use crate::program::Program;
+use std::ops::Range;
+
+/// The master with every binary, and its columns and rows by their time.
+pub(super) struct Timeline<'a> {
+    states: &'a [usize],
+    ranks: Vec<u8>,
+    program: Program,
+    /// `None` for a peak, which belongs to no one time.
+    time_of: Vec<Option<usize>>,
+    columns_at: Vec<Vec<usize>>,
+    rows_of_column: Vec<Vec<(usize, f64)>>,
+}
+
+impl<'a> Timeline<'a> {
+    fn new(problem: &Problem<'_>, master: &'a Master, program: Program) -> Self {
+        let mut columns_at = vec![Vec::new(); problem.case.steps];
+        let mut time_of = Vec::new();
+        for (column, label) in program.labels.iter().enumerate() {
+            let time = (label.name != Name::NewPeak).then(|| problem.steps[label.step].time);
+            time.iter().for_each(|&time| columns_at[time].push(column));
+            time_of.push(time);
+        }
+        Self { rows_of_column: program.by_column(), states: &master.states, ranks: master.ranks(), program, time_of, columns_at }
+    }
+
+    fn times(&self) -> usize {
+        self.columns_at.len()
+    }
+
+    /// Rising.
+    fn columns_in(&self, times: Range<usize>) -> Vec<usize> {
+        sorted(self.columns_at[times].iter().flatten().copied())
+    }
+
+    /// The rows that hold any of these columns, rising.
+    fn rows_of(&self, columns: &[usize]) -> Vec<usize> {
+        sorted(columns.iter().flat_map(|&column| &self.rows_of_column[column]).map(|entry| entry.0))
+    }
+
+    /// The columns of these rows.
+    fn columns_of(&self, rows: &[usize]) -> Vec<usize> {
+        sorted(rows.iter().flat_map(|&row| &self.program.rows[row].terms).map(|term| term.0))
+    }
+
+    /// `columns`, with the peaks that they count towards.
+    fn with_peaks(&self, columns: Vec<usize>) -> Vec<usize> {
+        if !self.time_of.contains(&None) {
+            return columns;
+        }
+        let peaks = self.columns_of(&self.rows_of(&columns)).into_iter().filter(|&c| self.time_of[c].is_none());
+        sorted(peaks.chain(columns))
+    }
+
+    fn restricted(&self, columns: &[usize], rows: &[usize], x: &[f64]) -> Program {
+        milp::restricted(&self.program, columns, rows.iter().map(|&row| &self.program.rows[row]), x)
+    }
+
+    /// A search of `part` for a cost below `cutoff`, with its settled columns counted in.
+    fn task(&self, part: &Part, cutoff: f64, least_gain: f64, nodes: u64) -> Task {
+        Task {
+            program: part.program.clone(),
+            ranks: part.columns.iter().map(|&column| self.ranks[column]).collect(),
+            cutoff: cutoff - part.settled_cost,
+            least_gain,
+            nodes,
+            known: None,
+        }
+    }
+}
+
+fn sorted(indices: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut indices: Vec<usize> = indices.collect();
+    indices.sort_unstable();
+    indices.dedup();
+    indices
+}
+
+fn count_work(monitor: &mut Monitor<'_>, found: &Found) {
+    monitor.work.nodes += found.work.nodes;
+    monitor.work.iterations += found.work.iterations;
+}

@@ -1,0 +1,20 @@
+//! Branch and cut on [our simplex method](crate::simplex).
+
+mod dive;
+mod gomory;
+mod known;
+mod node;
+mod part;
+mod propagate;
+mod pseudocosts;
+mod relaxation;
+mod rounding;
+mod solve;
+mod tree;
+
+pub(crate) use known::{Known, TOLERANCE as KNOWN_TOLERANCE};
+pub(crate) use node::Node;
+pub(crate) use part::{Part, restricted};
+pub(crate) use solve::{Found, Task, solve};
+pub(crate) use relaxation::Relaxation;
+pub(crate) use tree::{Tree, Visit};
