@@ -3,7 +3,7 @@
 //! A weighted sum of rules holds wherever the rules do, whatever the weights. So wrong multipliers
 //! give a weak result, and never a false one.
 
-use crate::program::{Bounds, Program};
+use crate::program::{Bounds, Ceiling, Cone, Program, Row};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -17,8 +17,8 @@ const FAR: f64 = 100.0;
 pub(crate) struct Multipliers {
     /// Positive on a row's upper limit, and negative on its lower one.
     pub rows: Vec<f64>,
-    /// One for each of a cone's [entries](crate::program::Cone::entries).
-    pub cones: Vec<Vec<f64>>,
+    /// One for each of a cone's [entries](crate::program::Cone::entries), and zero past them.
+    pub cones: Vec<[f64; 4]>,
 }
 
 /// `factors · x ≤ upper`.
@@ -29,11 +29,13 @@ pub(crate) struct Inequality {
 }
 
 impl Multipliers {
-    /// The weighted sum of some of the rows and cones.
-    pub fn sum(&self, program: &Program, rows: Range<usize>, cones: Range<usize>) -> Inequality {
-        let mut sum = Inequality::default();
-        sum.upper = self.add_up(program, rows, cones, |column, factor| sum.add_term(column, factor));
-        sum
+    pub fn zeros(program: &Program) -> Self {
+        Self { rows: vec![0.0; program.rows.len()], cones: vec![[0.0; 4]; program.cones.len()] }
+    }
+
+    /// Those of some of the rows and cones.
+    pub fn of(&self, rows: Range<usize>, cones: Range<usize>) -> Self {
+        Self { rows: self.rows[rows].to_vec(), cones: self.cones[cones].to_vec() }
     }
 
     /// Hands each weighted term to `add`, and returns the limit on their sum.
@@ -42,30 +44,10 @@ impl Multipliers {
         program: &Program,
         rows: Range<usize>,
         cones: Range<usize>,
-        mut add: impl FnMut(usize, f64),
+        add: impl FnMut(usize, f64),
     ) -> f64 {
-        let mut upper = 0.0;
-        for (row, &weight) in program.rows[rows.clone()].iter().zip(&self.rows[rows]) {
-            let limit = if weight > 0.0 { row.upper } else { row.lower };
-            if weight != 0.0 && limit.is_finite() {
-                upper += weight * limit;
-                for &(column, factor) in &row.terms {
-                    add(column, weight * factor);
-                }
-            }
-        }
-        for (cone, weights) in program.cones[cones.clone()].iter().zip(&self.cones[cones]) {
-            // The product of two vectors in the cone is not negative, so the weights must lie in it.
-            let length = weights[1..].iter().map(|weight| weight * weight).sum::<f64>().sqrt();
-            for (index, entry) in cone.entries().into_iter().enumerate() {
-                let weight = if index == 0 { weights[0].max(length) } else { weights[index] };
-                upper += weight * entry.constant;
-                for (column, factor) in entry.terms {
-                    add(column, weight * factor);
-                }
-            }
-        }
-        upper
+        let rows = program.rows[rows.clone()].iter().zip(&self.rows[rows]);
+        add_up(rows, program.cones[cones.clone()].iter().zip(&self.cones[cones]), add)
     }
 
     /// A number that `cost · x` is at least, for every `x` within the rules and `bounds`.
@@ -84,8 +66,9 @@ impl Multipliers {
     pub fn prove_infeasible(&self, program: &Program, bounds: &Bounds) -> bool {
         let weights = self.rows.iter().chain(self.cones.iter().flatten());
         let largest = weights.fold(0.0, |largest: f64, weight| largest.max(weight.abs()));
-        let scaled = |weights: &Vec<f64>| weights.iter().map(|weight| weight / largest).collect();
-        let unit = Self { rows: scaled(&self.rows), cones: self.cones.iter().map(scaled).collect() };
+        let scaled = |weights: &[f64; 4]| weights.map(|weight| weight / largest);
+        let rows = self.rows.iter().map(|weight| weight / largest).collect();
+        let unit = Self { rows, cones: self.cones.iter().map(scaled).collect() };
         unit.lower_bound(program, bounds, &vec![0.0; program.columns()]) > 1e-9
     }
 }
@@ -97,6 +80,53 @@ impl Inequality {
 
     pub fn factor(&self, column: usize) -> f64 {
         self.factors.get(&column).copied().unwrap_or(0.0)
+    }
+}
+
+/// Hands each term of the weighted rules to `add`, and returns the limit on their sum.
+pub(crate) fn add_up<'a>(
+    rows: impl Iterator<Item = (&'a Row, &'a f64)>,
+    cones: impl Iterator<Item = (&'a Cone, &'a [f64; 4])>,
+    mut add: impl FnMut(usize, f64),
+) -> f64 {
+    let mut upper = 0.0;
+    for (row, &weight) in rows {
+        let limit = if weight > 0.0 { row.upper } else { row.lower };
+        if weight != 0.0 && limit.is_finite() {
+            upper += weight * limit;
+            for &(column, factor) in &row.terms {
+                add(column, weight * factor);
+            }
+        }
+    }
+    for (cone, weights) in cones {
+        // The product of two vectors in the cone is not negative, so the weights must lie in it.
+        let first = weights[0].max(weights[1..].iter().map(|weight| weight * weight).sum::<f64>().sqrt());
+        let on_flows = match cone.ceiling {
+            Ceiling::Disc { radius } => {
+                upper += first * radius;
+                &weights[1..]
+            }
+            Ceiling::Product { current, voltage, shift } => {
+                add(current, -0.5 * (first + weights[1]));
+                add(voltage, -0.5 * (first - weights[1]));
+                upper += 0.5 * (first - weights[1]) * shift;
+                &weights[2..]
+            }
+        };
+        add(cone.active, -on_flows[0]);
+        add(cone.reactive, -on_flows[1]);
+    }
+    upper
+}
+
+impl Bounds {
+    /// The tighter of each two bounds.
+    pub fn within(&self, other: &Self) -> Self {
+        Self {
+            lower: self.lower.iter().zip(&other.lower).map(|(own, other)| own.max(*other)).collect(),
+            upper: self.upper.iter().zip(&other.upper).map(|(own, other)| own.min(*other)).collect(),
+        }
     }
 }
 
@@ -135,7 +165,6 @@ pub(crate) fn enclose(program: &Program, bounds: &mut Bounds) {
 mod tests {
     use super::*;
     use crate::label::{Name, Subject};
-    use crate::program::{Ceiling, Cone, Row};
     use rand::{Rng, SeedableRng};
 
     /// Random rules that `x` meets, with one column that only a row bounds.
@@ -169,8 +198,11 @@ mod tests {
             let program = rules_around(&x, &mut random);
             let mut weights =
                 |count| (0..count).map(|_| random.random_range(-3.0..3.0)).collect::<Vec<f64>>();
-            let multipliers = Multipliers { rows: weights(4), cones: vec![weights(4), weights(3)] };
-            let sum = multipliers.sum(&program, 0..4, 0..2);
+            let rows = weights(4);
+            let cones = [weights(4), [weights(3), vec![0.0]].concat()].map(|own| own.try_into().unwrap());
+            let (multipliers, mut sum) = (Multipliers { rows, cones: cones.into() }, Inequality::default());
+            sum.upper =
+                multipliers.add_up(&program, 0..4, 0..2, |column, factor| sum.add_term(column, factor));
             assert!((0..5).map(|column| sum.factor(column) * x[column]).sum::<f64>() <= sum.upper + 1e-9);
 
             let (cost, mut bounds) = (weights(5), program.bounds.clone());

@@ -36,6 +36,8 @@ mod settings;
 mod solution;
 mod solve;
 mod stage;
+mod sweep;
+mod workers;
 
 pub use backend::Solver;
 pub use check::{Check, Cost, ForecastCost, FuelUse, Peak, Violation, check};

@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 pub enum Stage {
     MergedUnits,
     NetworkCuts,
+    /// Sweeps stood in for a network's cone program: in a step's subproblem, and in a dispatch.
+    SweptCuts,
+    SweptDispatch,
     Covers,
     Dive,
     LocalSearch,

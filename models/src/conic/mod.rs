@@ -3,6 +3,7 @@
 //! Nothing rests on its verdict. A point goes to the checker, and multipliers go to
 //! [`duality`](crate::duality), where wrong ones can only give a weak cut.
 
+mod part;
 mod presolve;
 
 use crate::clock::Clock;
@@ -10,6 +11,7 @@ use crate::duality::Multipliers;
 use crate::program::{Bounds, Entry, Program};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+pub(crate) use part::Part;
 pub(crate) use presolve::Presolved;
 
 /// Bounds beyond this many times the base power are left out, since they ruin the scaling.
@@ -31,6 +33,49 @@ pub(crate) struct Answer {
     pub x: Vec<f64>,
     pub multipliers: Multipliers,
     pub iterations: u64,
+}
+
+/// The cost `½ (x − centre)·hessian·(x − centre)`.
+pub(crate) struct Curvature {
+    pub columns: Vec<usize>,
+    pub centre: Vec<f64>,
+    /// By rows.
+    pub hessian: Vec<f64>,
+}
+
+impl Curvature {
+    /// Adds its slopes at `x`.
+    fn add_slopes(&self, x: &[f64], slopes: &mut [f64]) {
+        for (&column, row) in self.columns.iter().zip(self.hessian.chunks(self.columns.len().max(1))) {
+            let moves = self.columns.iter().zip(&self.centre).map(|(&other, centre)| x[other] - centre);
+            slopes[column] += row.iter().zip(moves).map(|(entry, change)| entry * change).sum::<f64>();
+        }
+    }
+}
+
+/// The upper triangle of the objective's second derivatives, on the columns that have a `position`.
+fn hessian(
+    program: &Program,
+    curvatures: &[Curvature],
+    position: &[Option<usize>],
+    x: &[f64],
+    width: usize,
+) -> CscMatrix<f64> {
+    let (mut rows, mut columns, mut entries) = (Vec::new(), Vec::new(), Vec::new());
+    let mut add = |row: usize, column: usize, entry: f64| {
+        if let Some((row, column)) = position[row].zip(position[column]).filter(|at| at.0 <= at.1) {
+            rows.push(row);
+            columns.push(column);
+            entries.push(entry);
+        }
+    };
+    program.squares.iter().for_each(|square| add(square.power, square.power, square.curvature(x)));
+    for Curvature { columns, hessian, .. } in curvatures {
+        for (index, &entry) in hessian.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+            add(columns[index / columns.len()], columns[index % columns.len()], entry);
+        }
+    }
+    CscMatrix::new_from_triplets(width, width, rows, columns, entries)
 }
 
 /// The rules as Clarabel takes them: entries that are zero, then not negative, then in cones.
@@ -105,7 +150,9 @@ impl Form {
         }
         for cone in &self.cones {
             if let SupportedConeT::SecondOrderConeT(size) = *cone {
-                multipliers.cones.push(of_cones[..size].to_vec());
+                let mut weights = [0.0; 4];
+                weights[..size].copy_from_slice(&of_cones[..size]);
+                multipliers.cones.push(weights);
                 of_cones = &of_cones[size..];
             }
         }
@@ -116,15 +163,25 @@ impl Form {
 /// Minimises `cost·x` plus the squares, whose `on` columns must be fixed. Every cone is taken as
 /// an inequality.
 pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Clock) -> Answer {
+    solve_curved(program, bounds, cost, &[], clock)
+}
+
+/// The same, with further convex costs.
+pub(crate) fn solve_curved(
+    program: &Program,
+    bounds: &Bounds,
+    cost: &[f64],
+    curvatures: &[Curvature],
+    clock: &Clock,
+) -> Answer {
     let no_cost = || vec![0.0; program.columns()];
     let (presolved, conflict) = Presolved::new(program, bounds);
     let mut answer = Answer {
         status: Status::OutOfTime,
         x: (0..program.columns()).map(|column| presolved.fixed_value(column).unwrap_or(0.0)).collect(),
-        multipliers: Multipliers { rows: vec![0.0; program.rows.len()], cones: Vec::new() },
+        multipliers: Multipliers::zeros(program),
         iterations: 0,
     };
-    answer.multipliers.cones = program.cones.iter().map(|cone| vec![0.0; cone.entries().len()]).collect();
     if let Some((row, sign)) = conflict {
         answer.status = Status::Infeasible;
         answer.multipliers.rows[row] = sign;
@@ -141,10 +198,10 @@ pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Cl
     let width = free.len().max(1);
     let form = Form::new(program, &presolved);
     let (matrix, constants) = form.arrays(&position, &answer.x, width);
-    let squares = program.squares.iter().filter_map(|s| Some((position[s.power]?, s.curvature(&answer.x))));
-    let (diagonal, curvatures): (Vec<usize>, Vec<f64>) = squares.unzip();
-    let hessian = CscMatrix::new_from_triplets(width, width, diagonal.clone(), diagonal, curvatures);
-    let mut slopes: Vec<f64> = free.iter().map(|&column| cost[column]).collect();
+    let hessian = hessian(program, curvatures, &position, &answer.x, width);
+    let mut at_zero = cost.to_vec();
+    curvatures.iter().for_each(|curvature| curvature.add_slopes(&answer.x, &mut at_zero));
+    let mut slopes: Vec<f64> = free.iter().map(|&column| at_zero[column]).collect();
     slopes.resize(width, 0.0);
 
     for is_careful in [false, true] {
@@ -174,8 +231,11 @@ pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Cl
             answer.x[column] = value;
         }
         answer.multipliers = form.multipliers(program, &found.z);
-        let slopes =
-            if answer.status == Status::Infeasible { no_cost() } else { program.slopes(cost, &answer.x) };
+        let mut slopes = no_cost();
+        if answer.status != Status::Infeasible {
+            slopes = program.slopes(cost, &answer.x);
+            curvatures.iter().for_each(|curvature| curvature.add_slopes(&answer.x, &mut slopes));
+        }
         presolved.restore_multipliers(program, slopes, &mut answer.multipliers);
         if matches!(found.status, SolverStatus::PrimalInfeasible) || answer.status == Status::Optimal {
             break;

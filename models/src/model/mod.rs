@@ -19,6 +19,7 @@ mod powers;
 mod prices;
 mod problem;
 mod reactive;
+mod relaxation;
 mod renewable;
 mod reserve;
 mod stated;
@@ -34,6 +35,7 @@ pub(crate) use network::{Flows, Injections};
 pub(crate) use powers::Powers;
 pub(crate) use problem::{Group, Problem, TYPICAL_STEP_COST};
 pub(crate) use reactive::ReactivePowers;
+pub(crate) use relaxation::{Layout, Relaxation};
 pub(crate) use storage::starts_outside;
 pub(crate) use tree::{Path, TreeStep};
 

@@ -19,7 +19,8 @@ pub(crate) struct Flows {
     pub reactive: Vec<Variable>,
     /// Empty if the formulation has no losses.
     pub current: Vec<Variable>,
-    /// Where its rules stand in the program.
+    /// Where its columns and rules stand in the program.
+    pub columns: Range<usize>,
     pub rows: Range<usize>,
     pub cones: Range<usize>,
 }
@@ -48,9 +49,15 @@ impl Flows {
         relate: impl FnOnce(&mut Builder, &Self),
     ) -> Self {
         let (first_row, first_cone) = (b.program.rows.len(), b.program.cones.len());
+        let first_column = b.program.columns();
         let flows = Self::new(b, problem, step, powers, extra);
         relate(b, &flows);
-        Self { rows: first_row..b.program.rows.len(), cones: first_cone..b.program.cones.len(), ..flows }
+        Self {
+            columns: first_column..b.program.columns(),
+            rows: first_row..b.program.rows.len(),
+            cones: first_cone..b.program.cones.len(),
+            ..flows
+        }
     }
 
     /// Everything but the rule that ties the currents to the flows.
@@ -68,6 +75,7 @@ impl Flows {
                 .map(|line| b.continuous(Subject::Branch(line).at(step)(name), lower, f64::INFINITY))
                 .collect()
         };
+        // `Layout` relies on this order of the columns.
         let mut flows = Self {
             step,
             sending: Vec::new(),
@@ -78,6 +86,7 @@ impl Flows {
                 .map(|bus| b.continuous(Subject::Bus(bus).at(step)(Name::VoltageSquared), 0.0, f64::INFINITY))
                 .collect(),
             devices: ReactivePowers::new(b, problem, step, powers),
+            columns: 0..0,
             rows: 0..0,
             cones: 0..0,
         };

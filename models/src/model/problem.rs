@@ -1,9 +1,11 @@
 //! A case in the model's units, chosen so that coefficients lie near 1 at any scale.
 
+use super::Relaxation;
 use super::lines::{self, Bus, Line};
 use super::tree::{self, Path, TreeStep};
 use crate::{Commitment, Formulation, Settings};
 use mguc_instances::{Case, Curve, Generator, Load, Network};
+use std::sync::OnceLock;
 
 /// What the base power costs for one step at a typical price. Well above 1, so that the solvers'
 /// absolute tolerances stay far below the gap.
@@ -30,6 +32,7 @@ pub(crate) struct Problem<'a> {
     pub lines: Vec<Line>,
     /// Whether the network's limits may give, so that they bound nothing else.
     has_elastic_limits: bool,
+    relaxation: OnceLock<Relaxation>,
 }
 
 /// Generators that the model counts instead of telling them apart. Most groups hold one.
@@ -78,6 +81,7 @@ impl<'a> Problem<'a> {
                 .map_or(Vec::new(), |network| lines::lines(case, network, &buses, formulation, base_kw)),
             buses,
             has_elastic_limits: false,
+            relaxation: OnceLock::new(),
         }
     }
 
@@ -106,6 +110,11 @@ impl<'a> Problem<'a> {
         }
         self.groups = merged;
         self
+    }
+
+    /// Built at the first call. `miqp` has none, since its chords move with the flows.
+    pub fn relaxation(&self) -> Option<&Relaxation> {
+        (self.formulation != Formulation::Miqp).then(|| self.relaxation.get_or_init(|| Relaxation::new(self)))
     }
 
     pub fn forecasts(&self) -> impl Iterator<Item = &Path<'a>> {

@@ -1,6 +1,6 @@
 //! What one step's network asks of the devices' powers, as a weighted sum of its rules.
 
-use crate::duality::{Multipliers, least_product};
+use crate::duality::{Inequality, Multipliers, add_up, least_product};
 use crate::label::{Name, Subject};
 use crate::model::{Builder, Flows, Powers, Problem};
 use crate::program::Bounds;
@@ -22,7 +22,9 @@ pub(super) struct Solved<'a> {
     pub builder: &'a Builder,
     pub powers: &'a Powers,
     pub flows: &'a Flows,
-    pub x: &'a [f64],
+    /// The values of its links.
+    pub links: &'a [f64],
+    /// Of its own rows and cones alone.
     pub multipliers: &'a Multipliers,
     /// Bounds that the network's columns meet in every feasible schedule.
     pub enclosure: &'a Bounds,
@@ -32,21 +34,24 @@ impl Cut {
     /// Adds up the step's rules, and puts each of the network's columns at its more favourable bound.
     /// Returns `None` if one has no bound on that side.
     pub fn of(problem: &Problem<'_>, solved: &Solved<'_>) -> Option<Self> {
-        let Solved { builder, flows, enclosure, .. } = *solved;
-        let program = &builder.program;
-        let mut sum = solved.multipliers.sum(program, flows.rows.clone(), flows.cones.clone());
-        let links: Vec<usize> =
-            solved.powers.links(problem).iter().map(|link| builder.column(link.variable)).collect();
-        let slopes: Vec<f64> = links.iter().map(|column| sum.factors.remove(column).unwrap_or(0.0)).collect();
-        let mut constant = -sum.upper;
-        for (column, factor) in sum.factors {
+        let Solved { builder, flows, multipliers, enclosure, .. } = *solved;
+        let (rows, cones) =
+            (&builder.program.rows[flows.rows.clone()], &builder.program.cones[flows.cones.clone()]);
+        let (mut own, mut others) = (vec![0.0; flows.columns.len()], Inequality::default());
+        let add = |column: usize, factor: f64| match own.get_mut(column.wrapping_sub(flows.columns.start)) {
+            Some(sum) => *sum += factor,
+            None => others.add_term(column, factor),
+        };
+        let upper = add_up(rows.iter().zip(&multipliers.rows), cones.iter().zip(&multipliers.cones), add);
+        let links = solved.powers.links(problem).into_iter().map(|link| builder.column(link.variable));
+        let slopes: Vec<f64> = links.map(|column| others.factors.remove(&column).unwrap_or(0.0)).collect();
+        let mut constant = -upper;
+        for (column, factor) in flows.columns.clone().zip(own).chain(others.factors) {
             constant += least_product(factor, enclosure.lower[column], enclosure.upper[column]);
         }
-        let value =
-            constant + slopes.iter().zip(links).map(|(slope, link)| slope * solved.x[link]).sum::<f64>();
+        let value = constant + slopes.iter().zip(solved.links).map(|(slope, link)| slope * link).sum::<f64>();
         let root_balance = Subject::Bus(problem.network()?.root).at(flows.step)(Name::PowerBalance);
-        let root_row = flows.rows.clone().find(|&row| program.rows[row].label == root_balance)?;
-        let price = -solved.multipliers.rows[root_row];
+        let price = -multipliers.rows[rows.iter().position(|row| row.label == root_balance)?];
         value.is_finite().then_some(Self { step: flows.step, slopes, constant, value, price })
     }
 

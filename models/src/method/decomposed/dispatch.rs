@@ -4,10 +4,14 @@ use super::cut::{Cut, Solved};
 use super::master::{Master, storage_columns, two_way_storage};
 use super::obstacle::Obstacle;
 use crate::conic::{self, Answer, Status};
-use crate::duality::{Multipliers, enclose};
+use crate::duality::Multipliers;
 use crate::model::{Bands, Builder, Chords, Flows, Model, Problem, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
+use crate::stage::Stage;
+use crate::sweep::Horizon;
+use crate::workers::Workers;
 use crate::{Formulation, Schedule};
+use std::sync::Arc;
 
 /// Tie-breaks, as shares of a typical price. Where power is free they pick the solution that
 /// invents no losses, does not cycle a battery, and curtails before it dumps. The reported cost
@@ -22,7 +26,7 @@ const MOST_CHORD_ROUNDS: usize = 12;
 
 /// A solved dispatch.
 pub(super) struct Point {
-    pub model: Model,
+    pub model: Arc<Model>,
     pub x: Vec<f64>,
     pub multipliers: Multipliers,
 }
@@ -61,11 +65,16 @@ impl Point {
 /// dispatch knows: what this commitment costs, or that it is infeasible.
 pub(super) fn cuts(problem: &Problem<'_>, model: &Model, x: &[f64], multipliers: &Multipliers) -> Vec<Cut> {
     let builder = &model.builder;
-    let mut enclosure = builder.program.bounds.clone();
-    enclose(&builder.program, &mut enclosure);
+    let enclosure = match problem.relaxation() {
+        Some(relaxation) => &relaxation.enclosure,
+        None => &model.enclosure(),
+    };
     let cut = |flows: &Flows| {
         let powers = &model.powers[flows.step];
-        Cut::of(problem, &Solved { builder, powers, flows, x, multipliers, enclosure: &enclosure })
+        let links: &Vec<f64> =
+            &powers.links(problem).iter().map(|link| x[builder.column(link.variable)]).collect();
+        let multipliers = &multipliers.of(flows.rows.clone(), flows.cones.clone());
+        Cut::of(problem, &Solved { builder, powers, flows, links, multipliers, enclosure })
     };
     model.flows.iter().filter_map(cut).collect()
 }
@@ -76,6 +85,9 @@ pub(super) struct Dispatch {
     /// The master's solution, which settles a battery's direction where the dispatch wants both.
     hint: Vec<f64>,
     chords: Vec<Chords>,
+    workers: Workers,
+    /// Made at the first solve, if sweeps can stand in for any network.
+    horizon: Option<Horizon>,
     /// What the tie-breaks are multiplied by.
     pub tie_breaks: f64,
     /// The first solution in which a battery wanted both directions.
@@ -88,18 +100,27 @@ impl Dispatch {
     pub fn new(master: &Master, x: &[f64]) -> Self {
         let decisions =
             master.program().integer_columns().map(|column| (column, x[column].round())).collect();
-        Self::holding(decisions, x.to_vec(), master.steps.iter().map(|step| step.chords.clone()).collect())
+        let chords = master.steps.iter().map(|step| step.chords.clone()).collect();
+        Self { workers: master.workers.clone(), ..Self::holding(decisions, x.to_vec(), chords) }
     }
 
     pub fn holding(decisions: Vec<(usize, f64)>, hint: Vec<f64>, chords: Vec<Chords>) -> Self {
-        Self { decisions, hint, chords, tie_breaks: 1.0, two_way: None, cuts: Vec::new() }
+        let (workers, horizon) = (Workers::default(), None);
+        Self { decisions, hint, chords, workers, horizon, tie_breaks: 1.0, two_way: None, cuts: Vec::new() }
     }
 
     /// The optimum of the formulation's convex relaxation.
     pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Result<Point, Obstacle> {
         let problem = monitor.problem;
-        let (model, answer) = self
-            .with_exact_chords(monitor, |b, flows, chords| flows.add_relaxed_relation(b, problem, chords))?;
+        let (model, answer) = match problem.relaxation() {
+            Some(relaxation) => {
+                self.horizon = Horizon::new(problem, &self.hint, &self.workers);
+                (relaxation.model.clone(), self.solve(monitor, &relaxation.model, &[]))
+            }
+            None => self.with_exact_chords(monitor, |b, flows, chords| {
+                flows.add_relaxed_relation(b, problem, chords)
+            })?,
+        };
         let is_ray = answer.status != Status::Optimal;
         let found = cuts(problem, &model, &answer.x, &answer.multipliers).into_iter();
         self.cuts = found.filter_map(Cut::normalised).filter(|cut| is_ray || cut.value > -1e-4).collect();
@@ -120,7 +141,7 @@ impl Dispatch {
         &mut self,
         monitor: &mut Monitor<'_>,
         relate: impl Fn(&mut Builder, &Flows, &Chords),
-    ) -> Result<(Model, Answer), Obstacle> {
+    ) -> Result<(Arc<Model>, Answer), Obstacle> {
         let problem = monitor.problem;
         for _ in 0..MOST_CHORD_ROUNDS {
             if monitor.clock.is_up() {
@@ -139,7 +160,7 @@ impl Dispatch {
                 }
             }
             if is_exact {
-                return Ok((model, answer));
+                return Ok((Arc::new(model), answer));
             }
         }
         Err(Obstacle::UnsettledChords)
@@ -162,7 +183,13 @@ impl Dispatch {
             for &(column, value) in &self.decisions {
                 bounds.fix(column, value);
             }
-            let answer = conic::solve(program, &bounds, &cost, &monitor.clock);
+            let answer = match &mut self.horizon {
+                Some(horizon) => horizon.solve(monitor.problem, &bounds, &cost, &monitor.clock),
+                None => conic::solve(program, &bounds, &cost, &monitor.clock),
+            };
+            if self.horizon.as_ref().is_some_and(Horizon::is_sweeping) {
+                monitor.reach(Stage::SweptDispatch);
+            }
             monitor.work.cone_iterations += answer.iterations;
             let decided = self.decisions.len();
             let is_open = |column: usize| {
@@ -209,7 +236,7 @@ impl Dispatch {
     }
 }
 
-fn point(model: Model, answer: Answer) -> Result<Point, Obstacle> {
+fn point(model: Arc<Model>, answer: Answer) -> Result<Point, Obstacle> {
     match answer.status {
         Status::Optimal => Ok(Point { model, x: answer.x, multipliers: answer.multipliers }),
         Status::Infeasible => Err(Obstacle::NoDispatch),

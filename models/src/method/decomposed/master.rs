@@ -10,7 +10,8 @@ use crate::method::tangents::Tangents;
 use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST, starts_outside};
 use crate::monitor::Monitor;
 use crate::program::{Bounds, Program, Row};
-use rayon::prelude::*;
+use crate::stage::Stage;
+use crate::workers::Workers;
 
 const FIRST_TANGENTS: usize = 4;
 /// Just above the solvers' own feasibility tolerance for LPs.
@@ -34,7 +35,7 @@ pub(super) struct Master {
     is_trading_both_ways_paid: Vec<bool>,
     has_least_trade: bool,
     first_outage_step: usize,
-    pool: Option<rayon::ThreadPool>,
+    pub workers: Workers,
 }
 
 impl Master {
@@ -83,10 +84,7 @@ impl Master {
             cuts: Vec::new(),
             witness: None,
             device_columns,
-            // Without a pool the steps run one after another, with the same result.
-            pool: (threads > 1)
-                .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())
-                .flatten(),
+            workers: Workers::new(threads),
             model,
         })
     }
@@ -124,7 +122,7 @@ impl Master {
         items: &mut [T],
         job: impl Fn(&mut T) -> R + Send + Sync,
     ) -> Vec<R> {
-        for_each(self.pool.as_ref(), items, job)
+        self.workers.for_each(items, job)
     }
 
     /// Its bounds, with the states held at those in `x`.
@@ -200,10 +198,12 @@ impl Master {
                 work.push((step, values));
             }
         }
-        let cuts =
-            for_each(self.pool.as_ref(), &mut work, |(step, values)| step.cuts(problem, values, clock));
+        let cuts = self.workers.for_each(&mut work, |(step, values)| step.cuts(problem, values, clock));
         for step in &mut self.steps {
             monitor.work.cone_iterations += std::mem::take(&mut step.iterations);
+        }
+        if self.steps.iter().any(|step| step.has_swept) {
+            monitor.reach(Stage::SweptCuts);
         }
         let before = self.cuts.len();
         for cut in cuts.into_iter().flatten().filter(|cut| cut.value > least_value) {
@@ -269,17 +269,6 @@ impl Master {
             program.integer[columns.charging] = true;
         }
         program
-    }
-}
-
-fn for_each<T: Send, R: Send>(
-    pool: Option<&rayon::ThreadPool>,
-    items: &mut [T],
-    job: impl Fn(&mut T) -> R + Send + Sync,
-) -> Vec<R> {
-    match pool {
-        Some(pool) => pool.install(|| items.par_iter_mut().map(job).collect()),
-        None => items.iter_mut().map(job).collect(),
     }
 }
 

@@ -6,7 +6,8 @@ use crate::clock::Clock;
 use crate::conic::{self, Status};
 use crate::duality::enclose;
 use crate::label::{Name, Subject};
-use crate::model::{Builder, Chords, Flows, Injections, Powers, Problem};
+use crate::model::{Builder, Chords, Flows, Injections, Powers, Problem, Relaxation};
+use crate::sweep::{Network, Operation, Subproblem};
 use good_lp::{Expression, Variable};
 use std::collections::BTreeSet;
 
@@ -14,23 +15,51 @@ use std::collections::BTreeSet;
 /// Any positive value gives valid cuts; above the marginal losses it is used only when needed.
 const SLACK_PENALTY: f64 = 10.0;
 const MOST_CHORD_MOVES: usize = 3;
+/// A power that is no more than the solvers' tolerance.
+const NOISE: f64 = 1e-6;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Step {
     pub index: usize,
     pub chords: Chords,
     pub iterations: u64,
+    pub has_swept: bool,
+    /// Where the last sweeps ended, and the next ones start.
+    pub operation: Option<Operation>,
 }
 
 impl Step {
     /// Cuts at the given values of the step's links.
     pub fn cuts(&mut self, problem: &Problem<'_>, links: &[f64], clock: &Clock) -> Vec<Cut> {
-        const NOISE: f64 = 1e-6;
-        let on_losses = if problem.takes_power() { self.solve(problem, links, true, clock) } else { None };
+        let (on_losses, penalty) = match self.sweep(problem, links, true) {
+            Some((cut, penalty)) => (Some(cut), Some(penalty)),
+            None if problem.takes_power() => (self.solve(problem, links, true, clock), None),
+            None => (None, None),
+        };
         // With power to spare, a shortfall elsewhere can hide behind the negative missing power.
         let may_hide_shortfall = on_losses.as_ref().is_none_or(|cut| cut.value < -NOISE);
-        let on_powers = if may_hide_shortfall { self.solve(problem, links, false, clock) } else { None };
-        on_losses.into_iter().chain(on_powers.filter(|cut| cut.value > NOISE / 10.0)).collect()
+        let mut on_powers = None;
+        if penalty.is_some_and(|penalty| penalty > NOISE) && problem.takes_power() {
+            let swept = self.clone().sweep(problem, links, false);
+            on_powers = swept.and_then(|(cut, _)| cut.normalised()).filter(|cut| cut.value > NOISE / 10.0);
+        }
+        if on_powers.is_none() && may_hide_shortfall {
+            on_powers = self.solve(problem, links, false, clock).filter(|cut| cut.value > NOISE / 10.0);
+        }
+        on_losses.into_iter().chain(on_powers).collect()
+    }
+
+    /// The cut by sweeps, with what the broken limits add to it. Returns `None` if the cone program
+    /// could give a better one.
+    fn sweep(&mut self, problem: &Problem<'_>, links: &[f64], has_missing_power: bool) -> Option<(Cut, f64)> {
+        let subproblem = Subproblem::new(Network::of(problem, self.index)?, links)?;
+        let optimum = subproblem.solve(&mut self.operation, f64::from(has_missing_power))?;
+        let Relaxation { model, enclosure, .. } = problem.relaxation()?;
+        let (builder, powers, flows) = (&model.builder, &model.powers[self.index], &model.flows[self.index]);
+        let solved = Solved { builder, powers, flows, links, multipliers: &optimum.multipliers, enclosure };
+        let cut = Cut::of(problem, &solved).filter(|cut| cut.value >= optimum.least_value)?;
+        self.has_swept = true;
+        Some((cut, optimum.penalty))
     }
 
     /// Minimises the slacks, plus the power missing at the root if `has_missing_power`.
@@ -67,9 +96,9 @@ impl Step {
                 }
             }
             enclose(&b.program, &mut enclosure);
-            let (x, multipliers) = (&answer.x, &answer.multipliers);
-            let solved =
-                Solved { builder: &b, powers: &powers, flows: &flows, x, multipliers, enclosure: &enclosure };
+            let multipliers = &answer.multipliers.of(flows.rows.clone(), flows.cones.clone());
+            let (builder, powers, flows, enclosure) = (&b, &powers, &flows, &enclosure);
+            let solved = Solved { builder, powers, flows, links: values, multipliers, enclosure };
             let cut = Cut::of(problem, &solved)?;
             return if answer.status == Status::Optimal { Some(cut) } else { cut.normalised() };
         }
