@@ -38,6 +38,8 @@ mod simplex;
 mod solution;
 mod solve;
 mod stage;
+mod sweep;
+mod workers;
 
 pub use backend::Solver;
 pub use check::{Check, Cost, ForecastCost, FuelUse, Peak, Violation, check};
