@@ -28,6 +28,7 @@ pub(crate) enum Name {
     PastBend,
     Spare,
     NewPeak,
+    UnitsOn,
     Losses,
     Missing,
     Slack,

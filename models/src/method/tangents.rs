@@ -26,6 +26,16 @@ impl Tangents {
         Self { squares, cones: std::mem::take(&mut program.cones) }
     }
 
+    /// Bounds each square's column by twice its dearest cost, so that a proof can charge it for a
+    /// multiplier that is slightly off.
+    pub fn capped(self, program: &mut Program) -> Self {
+        for (square, column) in &self.squares {
+            let dearest = square.coefficient * square.range.1 * program.bounds.upper[square.power];
+            program.bounds.upper[*column] = 2.0 * dearest + 1.0;
+        }
+        self
+    }
+
     /// Adds a tangent wherever `x` lies more than `tolerance` below a square. Returns their number.
     pub fn cut_squares(&self, program: &mut Program, x: &[f64], tolerance: f64) -> usize {
         let before = program.rows.len();

@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 pub(crate) struct Tree {
     pub relaxation: Relaxation,
     pub nodes: u64,
+    pub workers: crate::workers::Workers,
     pub(super) pseudocosts: Pseudocosts,
     pub(super) saved: State,
     queue: BinaryHeap<Node>,
@@ -37,6 +38,7 @@ impl Tree {
         let is_possible = relaxation.tighten_root();
         Self {
             nodes: 0,
+            workers: Default::default(),
             pseudocosts: Pseudocosts::new(relaxation.lp.variables()),
             saved: State::default(),
             queue: is_possible.then(|| Node { bound: f64::NEG_INFINITY, ..Node::default() }).into_iter().collect(),

@@ -6,6 +6,7 @@
 //!
 //! Nothing rests on its arithmetic: bounds and infeasibility are [proved](proof) from its multipliers.
 
+mod blocks;
 mod inverse;
 mod lu;
 mod pivot;
@@ -14,6 +15,7 @@ mod sparse;
 #[cfg(all(test, feature = "highs"))]
 mod tests;
 
+pub(crate) use blocks::Blocks;
 pub(crate) use proof::Proof;
 pub(crate) use sparse::{Lists, Scattered, Term, dot};
 
@@ -144,8 +146,6 @@ impl Simplex {
             scratch: pivot::Scratch::new(variables),
         };
         simplex.add_rows(&program.rows);
-        // From a cold start most rows will be needed, and meeting them one batch after another takes longer.
-        (0..simplex.rows()).for_each(|row| simplex.watch(row));
         simplex.start_afresh();
         simplex
     }
@@ -323,6 +323,14 @@ impl Simplex {
     }
 
     pub fn solve(&mut self, limits: Limits<'_>) -> Verdict {
+        if self.watched.is_empty() && limits.is_complete {
+            // From a cold start most rows will be needed, and meeting them batch by batch takes longer.
+            self.follow_pending();
+            for row in 0..self.rows() {
+                self.watch(row);
+                self.evaluate(row);
+            }
+        }
         let verdict = self.iterate(limits);
         if verdict != Verdict::Failed {
             return verdict;

@@ -83,9 +83,9 @@ impl Decomposition {
     /// Like `dispatch`, for a solution with every binary whole. A large one on one bus is taken as it is.
     pub fn adopt(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) {
         if monitor.problem.network().is_none() && x.len() > MOST_DISPATCHED_COLUMNS {
-            let x = self.master.touch_costs(x);
-            if monitor.offer(self.master.model.schedule(monitor.problem, &x)) {
-                let mut x = x;
+            self.master.touch_costs(x);
+            if monitor.offer(self.master.model.schedule(monitor.problem, x)) {
+                let mut x = x.to_vec();
                 self.master.tangents.set_costs(&mut x);
                 return self.note_relaxed(self.master.program().linear_cost(&x), x);
             }
@@ -102,7 +102,8 @@ impl Decomposition {
     /// The master's solution at the best commitment so far, with each battery held to one direction.
     pub fn best_in_master(&mut self, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>> {
         let Some((_, best)) = &self.best_relaxed else { return Ok(None) };
-        if monitor.problem.network().is_none() && best.len() > MOST_DISPATCHED_COLUMNS {
+        let program = self.master.program();
+        if best.len() > MOST_DISPATCHED_COLUMNS && self.master.with_all_binaries().is_solved_by(best, &program.bounds, 5e-7) {
             return Ok(Some(best.clone()));
         }
         let mut fixed = self.master.program().bounds_fixing_integers(best);

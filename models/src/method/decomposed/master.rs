@@ -1,16 +1,17 @@
 //! The master problem: a MILP on the devices, which knows the network only through cuts.
 
 use super::cut::Cut;
+use super::own_lp::OwnLp;
 use super::step::Step;
 use super::witness::Witness;
-use crate::backend::{End, Outcome, Session};
+use crate::backend::{Outcome, Session};
 use crate::error::Result;
 use crate::label::{Label, Name, Subject};
 use crate::method::tangents::Tangents;
 use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST, starts_outside};
 use crate::monitor::Monitor;
 use crate::program::{Bounds, Program, Row};
-use crate::simplex::{Limits, Simplex, Verdict};
+use crate::simplex::Simplex;
 use crate::stage::Stage;
 use crate::workers::Workers;
 
@@ -24,13 +25,14 @@ pub(super) struct Master {
     pub tangents: Tangents,
     pub session: Session,
     /// It solves the LPs if HiGHS is the solver, which then only steps in where it fails.
-    simplex: Option<Simplex>,
+    own_lp: Option<OwnLp>,
     pub steps: Vec<Step>,
     pub cuts: Vec<Cut>,
     pub witness: Option<Witness>,
     /// The columns of the generators' states in the schedule, in rising order.
     pub states: Vec<usize>,
     device_columns: usize,
+    counts: Vec<usize>,
     /// By step: each link's column and sign, the losses' column, and where cuts were last made.
     links: Vec<Vec<(usize, f64)>>,
     losses: Vec<Option<usize>>,
@@ -54,6 +56,7 @@ impl Master {
             model.builder.program.integer[column] = false;
         }
         extend(&mut model);
+        let counts = if monitor.has_own_search() { super::counts::add(&mut model, problem) } else { Vec::new() };
         let b = &model.builder;
         let links = model.powers.iter().map(|powers| {
             powers.links(problem).iter().map(|link| (b.column(link.variable), link.sign)).collect()
@@ -81,13 +84,15 @@ impl Master {
                 .iter()
                 .any(|grid| grid.import_min_kw.max(grid.export_min_kw) > 0.0),
             first_outage_step: problem.forecasts().count() * problem.case.steps,
-            tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS),
+            tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS)
+.capped(&mut model.builder.program),
             session: Session::new(monitor.settings.solver)?,
-            simplex: None,
+            own_lp: None,
             steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
             cuts: Vec::new(),
             witness: None,
             device_columns,
+            counts,
             workers: Workers::new(threads),
             model,
         })
@@ -103,42 +108,21 @@ impl Master {
 
     pub fn solve_lp(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Result<Outcome> {
         self.audit_rows(monitor);
-        if monitor.has_own_search() && let Some(outcome) = self.solve_own_lp(monitor, bounds) {
-            return Ok(outcome);
-        }
-        monitor.log("The simplex failed");
-        monitor.run_lp(&mut self.session, &self.model.builder.program, bounds)
-    }
-
-    /// With all rows so far.
-    pub fn simplex(&mut self) -> &mut Simplex {
         let program = &self.model.builder.program;
-        let simplex = self.simplex.get_or_insert_with(|| Simplex::new(program));
-        simplex.add_rows(&program.rows[simplex.rows()..]);
-        simplex
+        if monitor.has_own_search() {
+            let own_lp = self.own_lp.get_or_insert_with(|| OwnLp::new(monitor, program));
+            if let Some(outcome) = own_lp.solve(monitor, program, bounds, &self.workers) {
+                return Ok(outcome);
+            }
+            monitor.log("Our simplex method could not prove its verdict, so the solver takes this LP");
+        }
+        monitor.run_lp(&mut self.session, program, bounds)
     }
 
-    /// Returns `None` unless it proves its verdict.
-    fn solve_own_lp(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Option<Outcome> {
-        if monitor.clock.is_up() {
-            return Some(Outcome::default());
-        }
-        let simplex = self.simplex();
-        simplex.set_all_bounds(bounds);
-        let before = simplex.pivots;
-        let verdict = simplex.solve(Limits::within(&monitor.clock));
-        monitor.work.iterations += simplex.pivots - before;
-        match verdict {
-            Verdict::Optimal => {
-                let (x, bound) = (simplex.x(), simplex.sharp_bound());
-                let cost = self.program().linear_cost(&x);
-                let is_proved = cost - bound <= monitor.noise(cost);
-                is_proved.then(|| Outcome { end: End::Solved, x: Some(x), bound: Some(bound), ..Outcome::default() })
-            }
-            Verdict::Infeasible => Some(Outcome { end: End::Infeasible, ..Outcome::default() }),
-            Verdict::Stopped => Some(Outcome::default()),
-            Verdict::Failed => None,
-        }
+    /// A copy of our own LP, where its last solve has left it.
+    pub fn simplex(&mut self, monitor: &Monitor<'_>) -> Simplex {
+        let program = &self.model.builder.program;
+        self.own_lp.get_or_insert_with(|| OwnLp::new(monitor, program)).simplex(program).clone()
     }
 
     /// Under an audit, holds every row from now on against its schedule.
@@ -175,11 +159,12 @@ impl Master {
     pub fn rank(&self, column: usize) -> u8 {
         match self.program().labels[column] {
             // They follow from the states.
-            Label { name: Name::Start | Name::Stop, .. } => 2,
-            Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 1,
-            Label { name: Name::PastBend | Name::Charging, .. } => 1,
-            Label { step, .. } if step >= self.first_outage_step => 1,
-            _ => 0,
+            Label { name: Name::Start | Name::Stop, .. } => 3,
+            Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 2,
+            Label { name: Name::PastBend | Name::Charging, .. } => 2,
+            Label { step, .. } if step >= self.first_outage_step => 2,
+            Label { name: Name::UnitsOn, .. } => crate::tune!("CR", 0) as u8,
+            _ => 1,
         }
     }
 
@@ -315,6 +300,7 @@ impl Master {
         for columns in storage_columns(&self.model) {
             program.integer[columns.charging] = true;
         }
+        self.counts.iter().for_each(|&column| program.integer[column] = true);
         program
     }
 }

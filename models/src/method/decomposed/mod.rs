@@ -2,12 +2,15 @@
 
 mod bands;
 mod commitments;
+mod counts;
 mod cover;
 mod cut;
 mod dispatch;
 mod fallback;
 mod master;
 mod obstacle;
+mod own_lp;
+mod own_search;
 pub(crate) mod prices;
 mod root;
 mod schedules;
@@ -32,9 +35,6 @@ use obstacle::Obstacle;
 
 const INEXACT: &str = "the bound comes from a relaxation that may burn surplus power as losses, which no real \
                        network does; `--solver scip --method direct` can close the gap on small cases";
-
-/// Below this, or without any schedule, the solver's own heuristics are quicker.
-const GAP_WORTH_A_LOCAL_SEARCH: f64 = 0.005;
 
 /// Asks for a good schedule with little work, whatever gap that leaves.
 #[derive(Debug, Clone, Copy)]
@@ -94,7 +94,18 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         state.dispatch(monitor, &x);
     }
     monitor.log(&format!("{:.2} dived {:?}", monitor.clock.elapsed_s(), monitor.cost().map(|c| c * monitor.problem.cost_unit)));
-    tree::search(&mut state, monitor)?;
+    if let Some(quick) = monitor.quick {
+        if monitor.has_own_search() {
+            own_search::run_quickly(&mut state, monitor, quick)?;
+        }
+        if monitor.cost().is_some() {
+            return Ok(Ok(natural_end(monitor).unwrap_or(Conclusion::Open("the search was kept short".into()))));
+        }
+        monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
+    }
+    if monitor.has_own_search() {
+        own_search::run(&mut state, monitor)?;
+    }
     let searched = search::run(&mut state, monitor)?;
     if let Some(conclusion) = natural_end(monitor) {
         return Ok(Ok(conclusion));

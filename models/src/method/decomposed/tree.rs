@@ -1,122 +1,125 @@
-//! One branch-and-bound tree on the master, which learns from the network at its leaves.
+//! One branch-and-cut tree on the master, which learns from the network at its leaves.
+//!
+//! A MILP solver would have to start again after every such lesson.
 
 use super::commitments::{Decomposition, Lesson};
-use super::windows::bound::{Root, Windows};
-use super::windows::improve::Sweep;
+use super::search::is_worth_a_dispatch;
+use super::windows::bound::Root;
 use crate::error::Result;
 use crate::milp::{Node, Relaxation, Tree, Visit};
 use crate::monitor::Monitor;
-use crate::record::News;
+use crate::record::{News, Work};
 use crate::stage::Stage;
 
 const BROKEN_ROW: f64 = 2e-7;
+/// Each open node holds a basis, with four bytes for each column.
+const MOST_NODES_TIMES_COLUMNS: usize = 100_000_000;
 
-pub(super) fn search(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<()> {
-    if !monitor.has_own_search() || monitor.is_finished() {
-        return Ok(());
-    }
-    let times = monitor.problem.case.steps;
-    let (mut tree, root) = plant(state, monitor);
-    let guide = root.x.clone();
-    let mut root = Some(root);
-    let mut windows = None;
-    let mut nodes = crate::tune!("N0", 200) as u64;
-    for level in 0.. {
-        let tree_nodes = if times > 200 { nodes * 200 / times as u64 / 4 } else { nodes };
-        if grow(state, monitor, &mut tree, tree_nodes)? || monitor.is_finished() {
-            break;
-        }
-        monitor.log(&format!("{:.2} tree {:.2} nodes {} cost {:?}", monitor.clock.elapsed_s(), tree.bound() * monitor.problem.cost_unit, tree.nodes, monitor.cost().map(|c| c * monitor.problem.cost_unit)));
-        if level < crate::tune!("RINS", 2) {
-            Sweep { times, width: crate::tune!("RW", 96), nodes: nodes / 2, guide: Some(&guide) }.run(state, monitor)?;
-        }
-        let width = 8 + 4 * level;
-        if 2 * width <= times || crate::tune!("SHORT", 0) == 1 {
-            Sweep { times, width, nodes: nodes / 8, guide: None }.run(state, monitor)?;
-        }
-        if let Some(root) = root.take_if(|_| monitor.cost().is_some() && level >= crate::tune!("WL", 0)) {
-            windows = Windows::new(state, monitor, root)?;
-        }
-        for _ in 0..crate::tune!("WR", 2) {
-            if let Some(windows) = windows.as_mut().filter(|windows| !windows.is_spent() && !monitor.is_finished()) {
-                windows.round(state, monitor, nodes)?;
-            }
-        }
-        nodes *= 2;
-    }
-    monitor.work.nodes += tree.nodes;
-    monitor.work.iterations += tree.relaxation.lp.pivots;
-    if let Some(what) = tree.relaxation.known.and_then(|known| known.exclusion) {
-        monitor.publish(News::Excluded(what));
-    }
-    Ok(())
+pub(super) struct MasterTree {
+    tree: Tree,
+    /// The LP's solution at the node that was last split.
+    guide: Vec<f64>,
+    /// Whether no node is left below the cutoff.
+    is_over: bool,
+    /// What the monitor has been told.
+    counted: Work,
 }
 
-fn plant(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> (Tree, Root) {
-    monitor.reach(Stage::OwnTree);
-    let master = &mut state.master;
-    let ranks = master.ranks();
-    let mut relaxation = Relaxation::new(&master.with_all_binaries(), master.simplex().clone(), ranks, monitor.clock.clone());
-    relaxation.known = master.witness.as_ref().and_then(|witness| witness.known(monitor));
-    let mut tree = Tree::new(relaxation);
-    let cutoff = state.cutoff(monitor).unwrap_or(f64::INFINITY);
-    while tree.cut_root(cutoff) && !monitor.is_finished() {
-        let (x, bound) = (tree.relaxation.lp.x(), tree.bound());
-        monitor.raise_bound(bound);
-        monitor.log(&format!("{:.2} round bound {:.2} rows {} piv {}", monitor.clock.elapsed_s(), bound * monitor.problem.cost_unit, tree.relaxation.lp.rows(), tree.relaxation.lp.pivots));
-        state.master.cut_costs(&x, (0.001 * crate::tune!("TANG", 30) as f64 * (cutoff - bound).min(0.01 * bound.abs())).max(monitor.tolerance(bound).min(1e-4 * bound.abs())));
-        tree.relaxation.catch_up(state.master.program());
-    }
-    monitor.raise_bound(tree.bound());
-    let root = Root { x: tree.relaxation.lp.x(), rows: tree.relaxation.priced_rows() };
-    (tree, root)
-}
-
-/// Takes up to so many nodes. Returns whether none is left below the cutoff.
-fn grow(state: &mut Decomposition, monitor: &mut Monitor<'_>, tree: &mut Tree, nodes: u64) -> Result<bool> {
-    let (last_node, mut is_over) = (tree.nodes + nodes, false);
-    while !is_over && !monitor.is_finished() && tree.nodes < last_node {
-        state.master.audit_rows(monitor);
-        tree.relaxation.catch_up(state.master.program());
+impl MasterTree {
+    /// Cuts the root.
+    pub fn plant(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> (Self, Root) {
+        monitor.reach(Stage::OwnTree);
         let cutoff = state.cutoff(monitor).unwrap_or(f64::INFINITY);
-        match tree.visit(cutoff) {
-            Visit::Over => is_over = true,
-            Visit::Pruned => {}
-            Visit::Fractional(node, _) => {
-                let found = tree.dive_and_split(&node, cutoff);
-                if let Some(x) = found.filter(|x| super::search::is_worth_a_dispatch(monitor, state.master.program().linear_cost(x))) {
-                    state.adopt(monitor, &x);
-                }
-            }
-            Visit::Leaf(node, x) => visit_leaf(state, monitor, tree, node, &x)?,
+        let master = &mut state.master;
+        let lp = master.simplex(monitor);
+        let counted = Work { iterations: lp.pivots, ..Work::default() };
+        let mut relaxation = Relaxation::new(&master.with_all_binaries(), lp, master.ranks(), monitor.clock.clone());
+        relaxation.known = master.witness.as_ref().and_then(|witness| witness.known(monitor));
+        let mut tree = Tree::new(relaxation);
+        tree.workers = master.workers.clone();
+        while tree.cut_root(cutoff) && !monitor.is_finished() {
+            let (x, bound) = (tree.relaxation.lp.x(), tree.bound());
+            monitor.raise_bound(bound);
+            monitor.log(&format!("{:.2} round bound {:.2} rows {} piv {}", monitor.clock.elapsed_s(), bound * monitor.problem.cost_unit, tree.relaxation.lp.rows(), tree.relaxation.lp.pivots));
+            let magnitude = monitor.magnitude(bound);
+            master.cut_costs(&x, (0.001 * crate::tune!("TANG", 30) as f64 * (cutoff - bound)).clamp(1e-5 * magnitude, 3e-4 * magnitude));
+            master.audit_rows(monitor);
+            tree.relaxation.catch_up(master.program());
         }
-        if tree.bound() > monitor.bound().unwrap_or(f64::NEG_INFINITY) + 0.05 * monitor.tolerance(tree.bound()) {
-            monitor.raise_bound(tree.bound());
-        }
+        let root = Root { x: tree.relaxation.lp.x(), rows: tree.relaxation.priced_rows() };
+        let mut planted = Self { tree, guide: root.x.clone(), is_over: false, counted };
+        planted.report(monitor, 0.0);
+        (planted, root)
     }
-    monitor.raise_bound(tree.bound());
-    Ok(is_over)
-}
 
-/// Tightens the master at a whole-number solution, and queues the node to be solved again.
-/// A leaf that cannot be tightened is left to the solver's own search.
-fn visit_leaf(state: &mut Decomposition, monitor: &mut Monitor<'_>, tree: &mut Tree, mut node: Node, x: &[f64]) -> Result<()> {
-    const MOST_REFINEMENTS: u32 = 20;
-    let tolerance = 0.1 * monitor.tolerance(node.bound);
-    let master = &mut state.master;
-    master.cut_costs(x, tolerance);
-    node.refinements += 1;
-    let is_broken = master.program().rows.iter().any(|row| row.excess(x) > BROKEN_ROW);
-    if is_broken && node.refinements <= MOST_REFINEMENTS {
-        tree.put_back(node);
-        return Ok(());
+    pub fn guide(&self) -> &[f64] {
+        &self.guide
     }
-    node.visits += 1;
-    // Cuts alone often rule a commitment out, at a third of the cost of a dispatch.
-    let is_cut = node.visits == 1 && master.cut_network(monitor, x, tolerance) > 0;
-    match if is_cut { Lesson::Learnt } else { state.evaluate(monitor, x)? } {
-        Lesson::Learnt => tree.put_back(node),
-        Lesson::Stuck(_) => tree.set_aside(node.bound),
+
+    /// Whether it can do no more, or would outgrow the memory.
+    pub fn is_spent(&self) -> bool {
+        self.is_over || self.tree.open_nodes() * self.guide.len() > MOST_NODES_TIMES_COLUMNS
     }
-    Ok(())
+
+    /// Raises the bound towards the cutoff, with up to so many nodes.
+    pub fn grow(&mut self, state: &mut Decomposition, monitor: &mut Monitor<'_>, nodes: u64) -> Result<()> {
+        let last_node = self.tree.nodes + nodes;
+        while !self.is_spent() && !monitor.is_finished() && self.tree.nodes < last_node {
+            state.master.audit_rows(monitor);
+            self.tree.relaxation.catch_up(state.master.program());
+            let cutoff = state.cutoff(monitor).unwrap_or(f64::INFINITY);
+            match self.tree.visit(cutoff) {
+                Visit::Over => self.is_over = true,
+                Visit::Pruned => {}
+                Visit::Fractional(node, x) => {
+                    self.guide = x;
+                    let dived = self.tree.dive_and_split(&node, cutoff);
+                    if let Some(x) = dived.filter(|x| is_worth_a_dispatch(monitor, state.master.program().linear_cost(x))) {
+                        state.adopt(monitor, &x);
+                    }
+                }
+                Visit::Leaf(node, x) => self.visit_leaf(state, monitor, node, &x)?,
+            }
+            self.report(monitor, 0.05);
+        }
+        self.report(monitor, 0.0);
+        Ok(())
+    }
+
+    /// Passes on the work, and the bound if it has risen by `share` of the gap that was asked for.
+    fn report(&mut self, monitor: &mut Monitor<'_>, share: f64) {
+        let (bound, relaxation) = (self.tree.bound(), &mut self.tree.relaxation);
+        monitor.work.nodes += self.tree.nodes - self.counted.nodes;
+        monitor.work.iterations += relaxation.lp.pivots - self.counted.iterations;
+        (self.counted.nodes, self.counted.iterations) = (self.tree.nodes, relaxation.lp.pivots);
+        if let Some(what) = relaxation.known.as_mut().and_then(|known| known.exclusion.take()) {
+            monitor.publish(News::Excluded(what));
+        }
+        if monitor.bound().is_none_or(|known| bound >= known + share * monitor.tolerance(known)) {
+            monitor.raise_bound(bound);
+        }
+    }
+
+    /// Tightens the master at a whole-number solution, and queues the node to be solved again.
+    /// A leaf that cannot be tightened is left to the solver's own search.
+    fn visit_leaf(&mut self, state: &mut Decomposition, monitor: &mut Monitor<'_>, mut node: Node, x: &[f64]) -> Result<()> {
+        const MOST_REFINEMENTS: u32 = 20;
+        let tolerance = 0.1 * monitor.tolerance(node.bound);
+        let master = &mut state.master;
+        master.cut_costs(x, tolerance);
+        node.refinements += 1;
+        let is_broken = master.program().rows.iter().any(|row| row.excess(x) > BROKEN_ROW);
+        if is_broken && node.refinements <= MOST_REFINEMENTS {
+            self.tree.put_back(node);
+            return Ok(());
+        }
+        node.visits += 1;
+        // Cuts alone often rule a commitment out, for less than a dispatch.
+        let is_cut = node.visits == 1 && master.cut_network(monitor, x, tolerance) > 0;
+        match if is_cut { Lesson::Learnt } else { state.evaluate(monitor, x)? } {
+            Lesson::Learnt => self.tree.put_back(node),
+            Lesson::Stuck(_) => self.tree.set_aside(node.bound),
+        }
+        Ok(())
+    }
 }

@@ -103,11 +103,13 @@ struct Round<'a> {
 }
 
 impl Windows {
-    /// Cuts the horizon where the LP and the best commitment are most at one. Returns `None` if it is too short.
-    pub fn new(state: &mut Decomposition, monitor: &mut Monitor<'_>, root: Root) -> Result<Option<Self>> {
-        let times = monitor.problem.case.steps;
-        let best = if times > LONGEST + SHORTEST { state.best_in_master(monitor)? } else { None };
-        let Some(best) = best else { return Ok(None) };
+    pub fn new(root: Root) -> Self {
+        Self { root, windows: Vec::new() }
+    }
+
+    /// Cuts the horizon where the LP and the best commitment are most at one.
+    fn divide(&mut self, state: &Decomposition, monitor: &Monitor<'_>, best: &[f64]) {
+        let (times, root) = (monitor.problem.case.steps, &self.root);
         let program = state.master.program();
         let mut doubts = vec![0.0; times + 3];
         for (column, label) in program.labels.iter().enumerate() {
@@ -130,17 +132,23 @@ impl Windows {
         }
         edges.push(times);
         let window = |edges: &[usize]| Window { times: edges[0]..edges[1], bound: f64::NEG_INFINITY, is_closed: false, disagrees: [false; 2] };
-        Ok(Some(Self { root, windows: edges.windows(2).map(window).collect() }))
+        self.windows = edges.windows(2).map(window).collect();
     }
 
     /// Whether they have all been joined, or have nothing more to prove.
-    pub fn is_spent(&self) -> bool {
-        self.windows.len() == 1 || self.windows.iter().all(|window| window.is_closed)
+    fn is_spent(&self) -> bool {
+        self.windows.len() == 1 || !self.windows.is_empty() && self.windows.iter().all(|window| window.is_closed)
     }
 
     /// Searches each open window with so many nodes, raises the bound, and takes what they find.
     pub fn round(&mut self, state: &mut Decomposition, monitor: &mut Monitor<'_>, nodes: u64) -> Result<()> {
+        if monitor.problem.case.steps < crate::tune!("WMIN", 60) || self.is_spent() || monitor.is_finished() {
+            return Ok(());
+        }
         let Some(mut best) = state.best_in_master(monitor)? else { return Ok(()) };
+        if self.windows.is_empty() {
+            self.divide(state, monitor, &best);
+        }
         monitor.reach(Stage::Windows);
         let master = &state.master;
         let mut program = master.with_all_binaries();

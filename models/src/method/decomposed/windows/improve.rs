@@ -11,36 +11,44 @@ use std::ops::Range;
 
 /// The steps on either side of a stretch in which the powers and levels may follow.
 const MARGIN: usize = 6;
+const LONGEST_OVERLAP: usize = 12;
 
 /// Where and how hard to look.
 pub(in crate::method::decomposed) struct Sweep<'a> {
-    /// The first steps, which it goes through in stretches of `width` that overlap by half.
+    /// The first steps, which it goes through in stretches of `width` that overlap.
     pub times: usize,
     pub width: usize,
     /// For each stretch.
     pub nodes: u64,
-    /// A solution of the LP. A state in which it agrees with the commitment is held.
-    pub guide: Option<&'a [f64]>,
+    pub guide: Option<Guide<'a>>,
+}
+
+/// A solution of the LP. A unit's state is held unless the two differ within `reach` steps of it.
+#[derive(Clone, Copy)]
+pub(in crate::method::decomposed) struct Guide<'a> {
+    pub x: &'a [f64],
+    pub reach: usize,
 }
 
 /// A cheaper way through one stretch, as columns with their values.
 type Proposal = Vec<(usize, f64)>;
 
 impl Sweep<'_> {
-    /// Improves on the best commitment so far. Returns what the master says that it has gained.
-    pub fn run(&self, state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<f64> {
+    /// Improves on the best commitment so far. Returns whether it found a cheaper one.
+    pub fn run(&self, state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<bool> {
         if monitor.is_finished() {
-            return Ok(0.0);
+            return Ok(false);
         }
-        let Some(mut x) = state.best_in_master(monitor)? else { return Ok(0.0) };
+        let Some(mut x) = state.best_in_master(monitor)? else { return Ok(false) };
         monitor.reach(Stage::LocalSearch);
         let timeline = Timeline::new(monitor.problem, &state.master, state.master.with_all_binaries());
         let cost_before = timeline.program.linear_cost(&x);
         let least_gain = 0.1 * monitor.tolerance(cost_before).min(1e-3 * monitor.magnitude(cost_before))
             * self.width.min(self.times) as f64
             / timeline.times() as f64;
-        let shift = self.width / 2;
-        let firsts: Vec<usize> = (0..self.times.saturating_sub(shift).max(1)).step_by(shift).collect();
+        let overlap = (self.width / 2).min(LONGEST_OVERLAP);
+        let shift = self.width - overlap;
+        let firsts: Vec<usize> = (0..self.times.saturating_sub(overlap).max(1)).step_by(shift).collect();
         // Stretches that lie this many apart do not touch, so they are searched at once.
         let phases = (self.width + 2 * MARGIN).div_ceil(shift);
         for phase in 0..phases {
@@ -59,7 +67,7 @@ impl Sweep<'_> {
             state.adopt(monitor, &x);
         }
         monitor.log(&format!("{:.2} sweep {} {} gain {:.2} cost {:?}", monitor.clock.elapsed_s(), self.width, self.guide.is_some(), gain * monitor.problem.cost_unit, monitor.cost().map(|c| c * monitor.problem.cost_unit)));
-        Ok(gain)
+        Ok(gain > 0.0)
     }
 
     fn search(
@@ -73,14 +81,18 @@ impl Sweep<'_> {
         if clock.is_up() {
             return None;
         }
-        let is_state = |column: usize| timeline.states.binary_search(&column).is_ok();
-        let is_open = |column: usize| {
-            timeline.time_of[column].is_some_and(|time| times.contains(&time))
-                && self.guide.is_none_or(|guide| (guide[column] - x[column]).abs() > 1e-4)
+        let (states, units) = (timeline.states, timeline.states.len() / timeline.times());
+        let is_open = |state: usize| {
+            let (time, unit) = (state / units, state % units);
+            let differs_nearby = |guide: Guide<'_>| {
+                let mut nearby = time.saturating_sub(guide.reach)..timeline.times().min(time + guide.reach + 1);
+                nearby.any(|time| (guide.x[states[time * units + unit]] - x[states[time * units + unit]]).abs() > 1e-4)
+            };
+            times.contains(&time) && self.guide.is_none_or(differs_nearby)
         };
         let moving = times.start.saturating_sub(MARGIN)..timeline.times().min(times.end + MARGIN);
         let mut columns = timeline.with_peaks(timeline.columns_in(moving));
-        columns.retain(|&column| !is_state(column) || is_open(column));
+        columns.retain(|&column| states.binary_search(&column).ok().is_none_or(is_open));
         let part = Part::new(timeline.restricted(&columns, &timeline.rows_of(&columns), x), &columns)?;
         let cost: f64 = columns.iter().map(|&column| timeline.program.cost[column] * x[column]).sum();
         let found = milp::solve(timeline.task(&part, cost - least_gain, least_gain, self.nodes), clock);

@@ -1,0 +1,39 @@
+//! Columns that count how many units of about one size are on, for the tree to branch on.
+//!
+//! Branching on one such unit only hands its fraction to the next. Their count has no such way out.
+
+use crate::label::{Name, Subject};
+use crate::model::{Model, Problem};
+use good_lp::{Expression, constraint};
+
+/// Adds them, as continuous columns that the states make whole. Returns them.
+pub(super) fn add(model: &mut Model, problem: &Problem<'_>) -> Vec<usize> {
+    let (b, mut columns) = (&mut model.builder, Vec::new());
+    for class in classes(problem) {
+        let units: f64 = class.iter().map(|&group| problem.groups[group].count()).sum();
+        for powers in &model.powers[..problem.case.steps] {
+            let label = Subject::System.at(powers.step)(Name::UnitsOn);
+            let count = b.continuous(label, 0.0, units);
+            let on: Expression = class.iter().map(|&group| powers.groups[group].on).sum();
+            b.require(label, constraint!(count == on));
+            columns.push(b.column(count));
+        }
+    }
+    columns
+}
+
+/// The groups, from the largest unit down, each class reaching to a share of its first one's size.
+fn classes(problem: &Problem<'_>) -> Vec<Vec<usize>> {
+    let max_kw = |group: usize| problem.groups[group].unit.max_kw;
+    let mut groups: Vec<usize> = (0..problem.groups.len()).collect();
+    groups.sort_by(|&a, &b| max_kw(b).total_cmp(&max_kw(a)));
+    let mut classes: Vec<Vec<usize>> = Vec::new();
+    for group in groups {
+        match classes.last_mut().filter(|class| max_kw(group) >= 0.01 * crate::tune!("ALIKE", 80) as f64 * max_kw(class[0])) {
+            Some(class) => class.push(group),
+            None => classes.push(vec![group]),
+        }
+    }
+    classes.retain(|class| class.len() >= crate::tune!("CLASS", 3));
+    classes
+}
