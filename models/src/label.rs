@@ -88,6 +88,7 @@ pub(crate) enum Name {
     FlowLimit,
     CurrentLimit,
     BranchCurrent,
+    CurrentCap,
     FlowSplit,
     BandOrder,
     BandEdge,

@@ -23,6 +23,10 @@ pub enum Stage {
     /// A commitment was dispatched again with faint tie-breaks.
     Polish,
     BandCuts,
+    /// A dispatch capped the currents of steps that would burn power.
+    CappedCurrents,
+    /// Sweeps looked for a real schedule where the relaxation burns power.
+    SweptDescent,
     SurplusDescent,
     SurplusSearch,
     WholeModel,

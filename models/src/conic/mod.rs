@@ -35,6 +35,13 @@ pub(crate) struct Answer {
     pub iterations: u64,
 }
 
+impl Answer {
+    pub fn unsolved(program: &Program) -> Self {
+        let (x, multipliers) = (vec![0.0; program.columns()], Multipliers::zeros(program));
+        Self { status: Status::Stalled(SolverStatus::Unsolved), x, multipliers, iterations: 0 }
+    }
+}
+
 /// The cost `½ (x − centre)·hessian·(x − centre)`.
 pub(crate) struct Curvature {
     pub columns: Vec<usize>,

@@ -10,7 +10,7 @@ pub(crate) struct Part {
     /// Rows may be added to its end.
     pub program: Program,
     /// By column of the whole: its column here.
-    pub columns: Vec<usize>,
+    columns: Vec<usize>,
     /// By row and by cone here: its index in the whole.
     rows: Vec<usize>,
     cones: Vec<usize>,
@@ -46,10 +46,6 @@ impl Part {
             program.cones.push(Cone { active, reactive, ceiling, ..*cone });
         }
         Self { program, columns, rows, cones }
-    }
-
-    pub fn has(&self, column: usize) -> bool {
-        self.columns[column] != LEFT_OUT
     }
 
     pub fn column(&self, of_whole: usize) -> usize {

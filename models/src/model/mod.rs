@@ -4,6 +4,7 @@
 //! in a step, `add` its rules and costs, and `extract` its part of a schedule.
 
 mod builder;
+mod caps;
 mod convex;
 mod demand_charge;
 mod extract;

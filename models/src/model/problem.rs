@@ -5,7 +5,7 @@ use super::lines::{self, Bus, Line};
 use super::tree::{self, Path, TreeStep};
 use crate::{Commitment, Formulation, Settings};
 use mguc_instances::{Case, Curve, Generator, Load, Network};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// What the base power costs for one step at a typical price. Well above 1, so that the solvers'
 /// absolute tolerances stay far below the gap.
@@ -32,7 +32,7 @@ pub(crate) struct Problem<'a> {
     pub lines: Vec<Line>,
     /// Whether the network's limits may give, so that they bound nothing else.
     has_elastic_limits: bool,
-    relaxation: OnceLock<Relaxation>,
+    relaxation: OnceLock<Arc<Relaxation>>,
 }
 
 /// Generators that the model counts instead of telling them apart. Most groups hold one.
@@ -113,8 +113,9 @@ impl<'a> Problem<'a> {
     }
 
     /// Built at the first call. `miqp` has none, since its chords move with the flows.
-    pub fn relaxation(&self) -> Option<&Relaxation> {
-        (self.formulation != Formulation::Miqp).then(|| self.relaxation.get_or_init(|| Relaxation::new(self)))
+    pub fn relaxation(&self) -> Option<&Arc<Relaxation>> {
+        (self.formulation != Formulation::Miqp)
+            .then(|| self.relaxation.get_or_init(|| Arc::new(Relaxation::new(self, &[]))))
     }
 
     pub fn forecasts(&self) -> impl Iterator<Item = &Path<'a>> {

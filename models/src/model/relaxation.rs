@@ -1,9 +1,9 @@
 //! The convex relaxation of the whole horizon, built once for a solve, and where each step lies in it.
 
-use super::{Builder, Chords, Flows, Model, Problem};
+use super::{Builder, Chords, Flows, Model, Powers, Problem};
 use crate::duality::enclose;
 use crate::label::{Name, Subject};
-use crate::program::Bounds;
+use crate::program::{Bounds, Program, Row};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -40,10 +40,23 @@ pub(crate) struct Control {
 }
 
 impl Relaxation {
-    pub(super) fn new(problem: &Problem<'_>) -> Self {
-        let model = Model::of_devices(Builder::default(), problem)
-            .with_networks(problem, |b, flows| flows.add_relaxed_relation(b, problem, &Chords::default()));
-        let layouts = model.flows.iter().map(|flows| Layout::new(problem, &model, flows)).collect();
+    /// With caps on the currents in the `capped` steps.
+    pub fn new(problem: &Problem<'_>, capped: &[usize]) -> Self {
+        let (mut model, mut layouts) = (Model::of_devices(Builder::default(), problem), Vec::new());
+        for step in 0..problem.steps.len() {
+            if problem.network().is_none() {
+                model.add_one_bus_balance(problem, step);
+                continue;
+            }
+            model.add_network(problem, step, |b, flows| {
+                flows.add_relaxed_relation(b, problem, &Chords::default())
+            });
+            let (b, powers, flows) = (&mut model.builder, &model.powers[step], &mut model.flows[step]);
+            layouts.push(Layout::new(b, problem, powers, flows).filter(|_| !capped.contains(&step)));
+            if capped.contains(&step) {
+                flows.cap_currents(b, problem, powers);
+            }
+        }
         Self { enclosure: model.enclosure(), model: Arc::new(model), layouts }
     }
 }
@@ -58,10 +71,9 @@ impl Model {
 }
 
 impl Layout {
-    fn new(problem: &Problem<'_>, model: &Model, flows: &Flows) -> Option<Self> {
-        let (b, root) = (&model.builder, problem.network()?.root);
-        let program = &b.program;
-        let links = model.powers[flows.step].links(problem);
+    /// Returns `None` if the step has rules of another kind. Slacks are not counted as controls.
+    pub(super) fn new(b: &Builder, problem: &Problem<'_>, powers: &Powers, flows: &Flows) -> Option<Self> {
+        let (program, root, links) = (&b.program, problem.network()?.root, powers.links(problem));
         let mut layout = Self {
             step: flows.step,
             states: b.column(flows.active[0])..b.column(*flows.voltage.last()?) + 1,
@@ -84,8 +96,42 @@ impl Layout {
                 _ => return None,
             }
         }
+        layout
+            .controls
+            .retain(|control| !matches!(program.labels[control.column].name, Name::Slack | Name::Missing));
         layout.controls.push(Control { column: b.column(flows.voltage[root]), bus: root, gives: [0.0; 2] });
         Some(layout)
+    }
+
+    /// Its index among the links, if `column` is one.
+    pub fn link(&self, column: usize) -> Option<usize> {
+        self.links.iter().position(|&link| link == column)
+    }
+
+    /// The reactive limit that allows the least of `sign · column` with the links at their most, and that least.
+    pub(super) fn tightest_limit<'p>(
+        &self,
+        program: &'p Program,
+        column: usize,
+        sign: f64,
+    ) -> Option<(&'p Row, f64)> {
+        let rows = self.device_rows.iter().map(|&row| &program.rows[row]);
+        let own =
+            rows.filter(|row| row.label.name == Name::ReactiveLimit && row.terms.contains(&(column, sign)));
+        let most = |row: &Row| {
+            let least = |&(link, factor): &(usize, f64)| {
+                (factor * program.bounds.lower[link]).min(factor * program.bounds.upper[link])
+            };
+            row.upper - row.terms.iter().filter(|term| term.0 != column).map(least).sum::<f64>()
+        };
+        own.map(|row| (row, most(row))).min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// The least and the most of a control.
+    pub(super) fn range(&self, program: &Program, column: usize) -> [f64; 2] {
+        let most =
+            |sign: f64| self.tightest_limit(program, column, sign).map_or(f64::INFINITY, |limit| limit.1);
+        [program.bounds.lower[column].max(-most(-1.0)), program.bounds.upper[column].min(most(1.0))]
     }
 
     /// `kind` is 0 for active power, and 1 for reactive.

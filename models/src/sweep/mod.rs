@@ -7,6 +7,7 @@ mod horizon;
 mod limits;
 mod operation;
 mod saddle;
+mod stand_in;
 mod subproblem;
 mod tangent;
 
@@ -27,8 +28,7 @@ pub(crate) struct Network<'a> {
 
 impl<'a> Network<'a> {
     /// Returns `None` if sweeps cannot stand in for the step's rules.
-    pub fn of(problem: &'a Problem<'a>, step: usize) -> Option<Self> {
-        let relaxation = problem.relaxation()?;
+    pub fn of(problem: &'a Problem<'a>, relaxation: &'a Relaxation, step: usize) -> Option<Self> {
         Some(Self { problem, relaxation, layout: relaxation.layouts.get(step)?.as_ref()? })
     }
 

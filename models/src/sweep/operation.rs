@@ -18,6 +18,7 @@ pub(crate) struct Operation {
 }
 
 /// The step to second order, in some of its controls.
+#[derive(Default)]
 pub(super) struct Expansion {
     /// Of the Lagrangian, by rows.
     pub hessian: Vec<f64>,
@@ -25,6 +26,13 @@ pub(super) struct Expansion {
     pub costs: Vec<f64>,
     /// The value and the slopes of the active and the reactive power missing, and of each watched limit's excess.
     pub rules: Vec<(f64, Vec<f64>)>,
+}
+
+impl Expansion {
+    /// Adds `½ damping · move²` for each control.
+    pub fn damp(&mut self, damping: f64) {
+        self.hessian.iter_mut().step_by(self.costs.len() + 1).for_each(|diagonal| *diagonal += damping);
+    }
 }
 
 impl Operation {

@@ -98,7 +98,7 @@ impl<'a> Subproblem<'a> {
     }
 
     fn link(&self, column: usize) -> Option<f64> {
-        Some(self.links[self.network.layout.links.iter().position(|&link| link == column)?])
+        Some(self.links[self.network.layout.link(column)?])
     }
 
     /// Minimises the missing active power at `price`, plus the penalties. It starts from `operation`,
@@ -111,9 +111,7 @@ impl<'a> Subproblem<'a> {
         }
         own.watched.retain(|limit| limit.weight > 1e-6);
         own.root_prices[0] = price;
-        let is_free =
-            |&control: &usize| self.ranges[control].ends[1] - self.ranges[control].ends[0] > NOTHING;
-        let free: Vec<usize> = (0..self.ranges.len()).filter(is_free).collect();
+        let free = self.free();
         let (mut penalties, mut optimum) = (Vec::new(), None);
         for iteration in 0..MOST_ITERATIONS {
             own.settle(network)?;
@@ -137,6 +135,49 @@ impl<'a> Subproblem<'a> {
         optimum
     }
 
+    /// Seeks the operation that loses the most. That has many local optima, with each device's reactive
+    /// power at one end of its range, so it tries turning one device round at a time.
+    pub(super) fn most_wasteful(&self) -> Option<Operation> {
+        let network = self.network;
+        let from_ends = |ends: &[usize]| {
+            let mut start = Operation::idle(network);
+            for control in 0..network.root_voltage() {
+                start.controls[control] =
+                    self.ranges[control].ends[ends[control]].clamp(-LONGEST_MOVE, LONGEST_MOVE);
+            }
+            let mut operation = Some(start);
+            let penalty = self.solve(&mut operation, -1.0).map(|optimum| optimum.penalty);
+            operation.zip(penalty).map(|(own, penalty)| (own.missing[0] - penalty, own))
+        };
+        let mut best: Option<(f64, Operation)> = None;
+        for first_end in [0, 1] {
+            let mut ends = vec![first_end; self.ranges.len()];
+            let mut own = from_ends(&ends);
+            for control in self
+                .free()
+                .into_iter()
+                .filter(|&control| network.layout.controls[control].bus != network.root())
+            {
+                ends[control] = 1 - first_end;
+                match from_ends(&ends) {
+                    Some(turned) if own.as_ref().is_none_or(|own| turned.0 > own.0 + NOTHING) => {
+                        own = Some(turned)
+                    }
+                    _ => ends[control] = first_end,
+                }
+            }
+            best = best.into_iter().chain(own).max_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        best.map(|best| best.1)
+    }
+
+    /// The controls that may move.
+    fn free(&self) -> Vec<usize> {
+        let is_free =
+            |&control: &usize| self.ranges[control].ends[1] - self.ranges[control].ends[0] > NOTHING;
+        (0..self.ranges.len()).filter(is_free).collect()
+    }
+
     /// The highest weight of a watched limit.
     fn penalty(&self, own: &Operation, tangent: &Tangent<'_>, limit: usize) -> f64 {
         let mut costs = super::flow::States::zeros(self.network.problem);
@@ -155,7 +196,7 @@ impl<'a> Subproblem<'a> {
         penalties: &[f64],
     ) -> Option<()> {
         let mut expansion = own.expand(self.network, tangent, worth, &[], free);
-        expansion.hessian.iter_mut().step_by(free.len() + 1).for_each(|diagonal| *diagonal += DAMPING);
+        expansion.damp(DAMPING);
         let slopes: Vec<f64> = expansion.rules[0].1.iter().map(|slope| own.root_prices[0] * slope).collect();
         let moves = free.iter().map(|&control| {
             self.ranges[control]

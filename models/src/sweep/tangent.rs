@@ -27,6 +27,7 @@ struct Branch {
 }
 
 /// The multipliers of the network's equations.
+#[derive(Default)]
 pub(super) struct Worth {
     /// By bus, of load.
     pub prices: Vec<Pair>,

@@ -5,8 +5,9 @@ use super::master::{Master, storage_columns, two_way_storage};
 use super::obstacle::Obstacle;
 use crate::conic::{self, Answer, Status};
 use crate::duality::Multipliers;
-use crate::model::{Bands, Builder, Chords, Flows, Model, Problem, TYPICAL_STEP_COST};
+use crate::model::{Bands, Builder, Chords, Flows, Model, Problem, Relaxation, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
+use crate::program::Bounds;
 use crate::stage::Stage;
 use crate::sweep::Horizon;
 use crate::workers::Workers;
@@ -23,6 +24,8 @@ const VOLTAGE_TIE_BREAK: f64 = 1e-3;
 /// What is left of them where the multipliers have to be those of the true cost.
 pub(super) const FAINT_TIE_BREAKS: f64 = 1e-3;
 const MOST_CHORD_ROUNDS: usize = 12;
+/// Caps in some steps may move the burning to others.
+const MOST_CAP_ROUNDS: usize = 3;
 
 /// A solved dispatch.
 pub(super) struct Point {
@@ -63,12 +66,14 @@ impl Point {
 
 /// Each step's cut from a dispatch's multipliers. Together they tell the master all that the
 /// dispatch knows: what this commitment costs, or that it is infeasible.
-pub(super) fn cuts(problem: &Problem<'_>, model: &Model, x: &[f64], multipliers: &Multipliers) -> Vec<Cut> {
+pub(super) fn cuts(
+    problem: &Problem<'_>,
+    model: &Model,
+    enclosure: &Bounds,
+    x: &[f64],
+    multipliers: &Multipliers,
+) -> Vec<Cut> {
     let builder = &model.builder;
-    let enclosure = match problem.relaxation() {
-        Some(relaxation) => &relaxation.enclosure,
-        None => &model.enclosure(),
-    };
     let cut = |flows: &Flows| {
         let powers = &model.powers[flows.step];
         let links: &Vec<f64> =
@@ -85,6 +90,8 @@ pub(super) struct Dispatch {
     /// The master's solution, which settles a battery's direction where the dispatch wants both.
     hint: Vec<f64>,
     chords: Vec<Chords>,
+    /// The steps whose currents are capped.
+    capped: Vec<usize>,
     workers: Workers,
     /// Made at the first solve, if sweeps can stand in for any network.
     horizon: Option<Horizon>,
@@ -101,30 +108,75 @@ impl Dispatch {
         let decisions =
             master.program().integer_columns().map(|column| (column, x[column].round())).collect();
         let chords = master.steps.iter().map(|step| step.chords.clone()).collect();
-        Self { workers: master.workers.clone(), ..Self::holding(decisions, x.to_vec(), chords) }
+        let capped = master.steps.iter().filter(|step| step.is_capped).map(|step| step.index).collect();
+        Self { capped, workers: master.workers.clone(), ..Self::holding(decisions, x.to_vec(), chords) }
     }
 
     pub fn holding(decisions: Vec<(usize, f64)>, hint: Vec<f64>, chords: Vec<Chords>) -> Self {
         let (workers, horizon) = (Workers::default(), None);
-        Self { decisions, hint, chords, workers, horizon, tie_breaks: 1.0, two_way: None, cuts: Vec::new() }
+        Self {
+            decisions,
+            hint,
+            chords,
+            capped: Vec::new(),
+            workers,
+            horizon,
+            tie_breaks: 1.0,
+            two_way: None,
+            cuts: Vec::new(),
+        }
     }
 
     /// The optimum of the formulation's convex relaxation.
     pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Result<Point, Obstacle> {
         let problem = monitor.problem;
-        let (model, answer) = match problem.relaxation() {
-            Some(relaxation) => {
-                self.horizon = Horizon::new(problem, &self.hint, &self.workers);
-                (relaxation.model.clone(), self.solve(monitor, &relaxation.model, &[]))
-            }
-            None => self.with_exact_chords(monitor, |b, flows, chords| {
+        let Some(uncapped) = problem.relaxation() else {
+            let (model, answer) = self.with_exact_chords(monitor, |b, flows, chords| {
                 flows.add_relaxed_relation(b, problem, chords)
-            })?,
+            })?;
+            self.keep_cuts(problem, &model, &model.enclosure(), &answer);
+            return point(model, answer);
         };
+        let decided = self.decisions.len();
+        for round in 1.. {
+            let mut relaxation = uncapped.clone();
+            if !self.capped.is_empty() {
+                monitor.reach(Stage::CappedCurrents);
+                relaxation = Arc::new(Relaxation::new(problem, &self.capped));
+            }
+            self.horizon = Horizon::new(problem, &relaxation, &self.hint, &self.workers);
+            let answer = self.solve(monitor, &relaxation.model, &[]);
+            let may_cap = problem.formulation == Formulation::Minlp && answer.status == Status::Optimal;
+            let mut burning =
+                if may_cap { relaxation.model.inexact_steps(problem, &answer.x) } else { Vec::new() };
+            burning.retain(|step| !self.capped.contains(step));
+            if burning.is_empty() || round == MOST_CAP_ROUNDS {
+                self.keep_cuts(problem, &relaxation.model, &relaxation.enclosure, &answer);
+                return point(relaxation.model.clone(), answer);
+            }
+            self.capped.extend(burning);
+            self.decisions.truncate(decided);
+        }
+        unreachable!("the last round returns")
+    }
+
+    fn keep_cuts(&mut self, problem: &Problem<'_>, model: &Model, enclosure: &Bounds, answer: &Answer) {
         let is_ray = answer.status != Status::Optimal;
-        let found = cuts(problem, &model, &answer.x, &answer.multipliers).into_iter();
+        let found = cuts(problem, model, enclosure, &answer.x, &answer.multipliers).into_iter();
         self.cuts = found.filter_map(Cut::normalised).filter(|cut| is_ray || cut.value > -1e-4).collect();
-        point(model, answer)
+    }
+
+    /// A local optimum of `minlp` near `relaxed`, by sweeps.
+    pub fn real(&mut self, monitor: &mut Monitor<'_>, relaxed: &Point) -> Option<Point> {
+        let (problem, mut burning) = (monitor.problem, relaxed.inexact_steps(monitor.problem));
+        let relaxation = problem.relaxation()?;
+        burning.retain(|&step| problem.steps[step].weight > 0.0);
+        let horizon = Horizon::real(problem, relaxation, &relaxed.x, &burning, &self.workers)?;
+        let (kept, decided) = (self.horizon.replace(horizon), self.decisions.len());
+        let answer = self.solve(monitor, &relaxation.model, &[]);
+        self.horizon = kept;
+        self.decisions.truncate(decided);
+        point(relaxation.model.clone(), answer).ok()
     }
 
     /// A solution of `miqp`, with each bus held to its band in each step.

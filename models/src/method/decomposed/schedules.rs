@@ -1,7 +1,7 @@
 //! Turns the optimum of a commitment's relaxation into a schedule of the formulation.
 
 use super::dispatch::{Dispatch, Point};
-use super::surplus::Linearisation;
+use super::surplus::{Linearisation, is_small};
 use crate::Formulation;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
@@ -31,10 +31,21 @@ impl Schedules {
         if point.inexact_steps(monitor.problem).is_empty() && point.offer(monitor) {
             return;
         }
-        monitor.reach(Stage::SurplusDescent);
-        let before = monitor.cost();
-        let mut linearisation = Linearisation::at(monitor.problem, &point);
-        linearisation.descend(monitor, dispatch, &mut point);
+        let (problem, before) = (monitor.problem, monitor.cost());
+        let mut linearisation = Linearisation::at(problem, &point);
+        let swept = dispatch.real(monitor, &point).filter(|real| real.offer(monitor));
+        if swept.is_some() {
+            monitor.reach(Stage::SweptDescent);
+        }
+        match swept {
+            Some(real) if !is_small(problem) => {
+                linearisation = linearisation.moved_to(problem, &real.schedule(problem))
+            }
+            _ => {
+                monitor.reach(Stage::SurplusDescent);
+                linearisation.descend(monitor, dispatch, &mut point);
+            }
+        }
         if monitor.cost() != before || self.surplus.is_none() {
             self.surplus = Some(linearisation);
         }

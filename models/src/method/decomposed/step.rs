@@ -1,13 +1,13 @@
 //! One step's network, given the devices' powers: a convex subproblem that yields a cut.
 
 use super::cut::{Cut, Solved};
-use crate::Settings;
 use crate::clock::Clock;
 use crate::conic::{self, Status};
 use crate::duality::enclose;
 use crate::label::{Name, Subject};
 use crate::model::{Builder, Chords, Flows, Injections, Powers, Problem, Relaxation};
 use crate::sweep::{Network, Operation, Subproblem};
+use crate::{Formulation, Settings};
 use good_lp::{Expression, Variable};
 use std::collections::BTreeSet;
 
@@ -24,6 +24,8 @@ pub(super) struct Step {
     pub chords: Chords,
     pub iterations: u64,
     pub has_swept: bool,
+    /// Whether a cut has kept the master from burning power here.
+    pub is_capped: bool,
     /// Where the last sweeps ended, and the next ones start.
     pub operation: Option<Operation>,
 }
@@ -46,15 +48,18 @@ impl Step {
         if on_powers.is_none() && may_hide_shortfall {
             on_powers = self.solve(problem, links, false, clock).filter(|cut| cut.value > NOISE / 10.0);
         }
+        let is_cap = |cut: &Cut| cut.price < 0.0 && problem.formulation == Formulation::Minlp;
+        self.is_capped |= on_powers.as_ref().is_some_and(is_cap);
         on_losses.into_iter().chain(on_powers).collect()
     }
 
     /// The cut by sweeps, with what the broken limits add to it. Returns `None` if the cone program
     /// could give a better one.
     fn sweep(&mut self, problem: &Problem<'_>, links: &[f64], has_missing_power: bool) -> Option<(Cut, f64)> {
-        let subproblem = Subproblem::new(Network::of(problem, self.index)?, links)?;
+        let relaxation = problem.relaxation()?;
+        let subproblem = Subproblem::new(Network::of(problem, relaxation, self.index)?, links)?;
         let optimum = subproblem.solve(&mut self.operation, f64::from(has_missing_power))?;
-        let Relaxation { model, enclosure, .. } = problem.relaxation()?;
+        let Relaxation { model, enclosure, .. } = &**relaxation;
         let (builder, powers, flows) = (&model.builder, &model.powers[self.index], &model.flows[self.index]);
         let solved = Solved { builder, powers, flows, links, multipliers: &optimum.multipliers, enclosure };
         let cut = Cut::of(problem, &solved).filter(|cut| cut.value >= optimum.least_value)?;
@@ -123,9 +128,12 @@ impl Step {
             extra.active[network.root] += missing;
             b.add_cost(Expression::from(missing));
         }
-        let flows = Flows::related(&mut b, problem, self.index, &powers, extra, |b, flows| {
+        let mut flows = Flows::related(&mut b, problem, self.index, &powers, extra, |b, flows| {
             flows.add_relaxed_relation(b, problem, &self.chords)
         });
+        if !has_missing_power && problem.formulation == Formulation::Minlp {
+            flows.cap_currents(&mut b, problem, &powers);
+        }
         // At a full inverter the reactive power's slope is infinite, which would make a useless cut.
         for row in flows.rows.clone() {
             let label = b.program.rows[row].label;

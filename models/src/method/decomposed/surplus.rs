@@ -20,6 +20,8 @@ const LARGEST_PENALTY: f64 = 1e4 * TYPICAL_STEP_COST;
 const MOST_MOVES: usize = 60;
 const MOST_COMMITMENTS: usize = 12;
 const MOST_BRANCH_STEPS_SEARCHED_WIDELY: usize = 200;
+/// The search can gain no more than the gap, and costs more than all the rest.
+const GAP_WORTH_A_LARGE_SEARCH: f64 = 1e-3;
 const SEARCH_NODES: u32 = 500;
 
 /// Where the tangents touch, as (P, Q, w) by step and branch, and each step's price on the excess.
@@ -27,6 +29,11 @@ const SEARCH_NODES: u32 = 500;
 pub(super) struct Linearisation {
     flows: Vec<Vec<[f64; 3]>>,
     penalties: Vec<f64>,
+}
+
+/// Whether the case is small enough for every means to be tried.
+pub(super) fn is_small(problem: &Problem<'_>) -> bool {
+    problem.steps.len() * problem.lines.len() <= MOST_BRANCH_STEPS_SEARCHED_WIDELY
 }
 
 fn flows_at(problem: &Problem<'_>, point: &Point) -> Vec<Vec<[f64; 3]>> {
@@ -145,7 +152,12 @@ pub(super) fn search(
 ) -> Result<()> {
     let problem = monitor.problem;
     let mut tried: Vec<Row> = Vec::new();
-    let is_small = problem.steps.len() * problem.lines.len() <= MOST_BRANCH_STEPS_SEARCHED_WIDELY;
+    let is_small = is_small(problem);
+    let gap =
+        monitor.cost().zip(monitor.bound()).map(|(cost, bound)| (cost - bound) / monitor.magnitude(cost));
+    if !is_small && gap.is_some_and(|gap| gap < GAP_WORTH_A_LARGE_SEARCH) {
+        return Ok(());
+    }
     for round in 0..if is_small { MOST_COMMITMENTS } else { 2 } {
         let Some((master, x)) = propose(monitor, relaxation, &tangents_at, &tried)? else { break };
         let before = monitor.cost();

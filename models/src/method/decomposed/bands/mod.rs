@@ -27,7 +27,7 @@ pub(super) fn tighten(master: &mut Master, monitor: &mut Monitor<'_>, x: &[f64],
     for cut in std::mem::take(&mut dispatch.cuts) {
         master.add_cut(problem, cut);
     }
-    let cuts = dispatch::cuts(problem, &point.model, &point.x, &point.multipliers);
+    let cuts = dispatch::cuts(problem, &point.model, &point.model.enclosure(), &point.x, &point.multipliers);
     let clock = monitor.clock.clone();
     let search = |margin| StepSearch::new(problem, &clock, &point, margin);
     let mut searches: Vec<StepSearch<'_>> =
