@@ -8,7 +8,8 @@ mod presolve;
 
 use crate::clock::Clock;
 use crate::duality::Multipliers;
-use crate::program::{Bounds, Entry, Program};
+use crate::label::{Label, Name};
+use crate::program::{Bounds, Ceiling, Entry, Program};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 pub(crate) use part::Part;
@@ -94,7 +95,8 @@ struct Form {
 }
 
 impl Form {
-    fn new(program: &Program, presolved: &Presolved) -> Self {
+    /// Without the bounds of the columns that are `left_out`.
+    fn new(program: &Program, presolved: &Presolved, left_out: &[bool]) -> Self {
         let (mut equal, mut signed) = (Vec::new(), Vec::new());
         let mut add = |terms: &[(usize, f64)], lower: f64, upper: f64, row: Option<usize>| {
             let side = |sign: f64, constant: f64| {
@@ -114,8 +116,17 @@ impl Form {
         for (index, row) in program.rows.iter().enumerate().filter(|row| presolved.is_row_kept[row.0]) {
             add(&row.terms, row.lower, row.upper, Some(index));
         }
-        for column in presolved.free_columns() {
-            add(&[(column, 1.0)], presolved.bounds.lower[column], presolved.bounds.upper[column], None);
+        let mut lower = presolved.bounds.lower.clone();
+        for cone in &program.cones {
+            if let Ceiling::Product { current, .. } = cone.ceiling
+                && lower[current] <= 0.0
+            {
+                // The cone implies it.
+                lower[current] = f64::NEG_INFINITY;
+            }
+        }
+        for column in presolved.free_columns().filter(|&column| !left_out[column]) {
+            add(&[(column, 1.0)], lower[column], presolved.bounds.upper[column], None);
         }
         let mut cones =
             vec![SupportedConeT::ZeroConeT(equal.len()), SupportedConeT::NonnegativeConeT(signed.len())];
@@ -203,19 +214,24 @@ pub(crate) fn solve_curved(
     }
     // One spare column keeps the matrices from being empty.
     let width = free.len().max(1);
-    let form = Form::new(program, &presolved);
-    let (matrix, constants) = form.arrays(&position, &answer.x, width);
     let hessian = hessian(program, curvatures, &position, &answer.x, width);
     let mut at_zero = cost.to_vec();
     curvatures.iter().for_each(|curvature| curvature.add_slopes(&answer.x, &mut at_zero));
     let mut slopes: Vec<f64> = free.iter().map(|&column| at_zero[column]).collect();
     slopes.resize(width, 0.0);
 
-    for is_careful in [false, true] {
+    // A branch's limit on its current nearly implies those on its flows, so they wait until one is broken.
+    let has_currents = program.labels.iter().any(|label| label.name == Name::CurrentSquared);
+    let is_flow = |label: &Label| has_currents && matches!(label.name, Name::ActiveFlow | Name::ReactiveFlow);
+    let mut left_out: Vec<bool> = program.labels.iter().map(is_flow).collect();
+    let mut is_careful = false;
+    loop {
         if clock.is_up() {
             answer.status = Status::OutOfTime;
             break;
         }
+        let form = Form::new(program, &presolved, &left_out);
+        let (matrix, constants) = form.arrays(&position, &answer.x, width);
         let settings = settings(is_careful, width);
         let Ok(mut solver) =
             DefaultSolver::new(&hessian, &slopes, &matrix, &constants, &form.cones, settings)
@@ -244,9 +260,19 @@ pub(crate) fn solve_curved(
             curvatures.iter().for_each(|curvature| curvature.add_slopes(&answer.x, &mut slopes));
         }
         presolved.restore_multipliers(program, slopes, &mut answer.multipliers);
-        if matches!(found.status, SolverStatus::PrimalInfeasible) || answer.status == Status::Optimal {
+        let is_broken = |&column: &usize| {
+            let Bounds { lower, upper } = &presolved.bounds;
+            left_out[column] && !(lower[column] - 1e-9..=upper[column] + 1e-9).contains(&answer.x[column])
+        };
+        let is_over = match answer.status {
+            Status::Optimal => !free.iter().any(is_broken),
+            _ => is_careful || found.status == SolverStatus::PrimalInfeasible,
+        };
+        if is_over {
             break;
         }
+        is_careful = answer.status != Status::Optimal;
+        left_out.fill(false);
     }
     answer
 }
@@ -274,8 +300,8 @@ fn settings(is_careful: bool, columns: usize) -> DefaultSettings<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::label::{Name, Subject};
-    use crate::program::{Ceiling, Cone, Row};
+    use crate::label::Subject;
+    use crate::program::{Cone, Row};
 
     /// Minimises x within the unit disc, with x + y at least `least_sum`.
     fn in_disc(least_sum: f64) -> (Program, Answer) {
@@ -294,6 +320,28 @@ mod tests {
         let bound = answer.multipliers.lower_bound(&program, &program.bounds, &program.cost);
         assert_eq!(answer.status, Status::Optimal);
         assert!((-0.6 - 1e-6..=-0.6 + 1e-12).contains(&bound), "{bound}");
+    }
+
+    #[test]
+    fn a_flow_keeps_its_limit_whether_or_not_that_binds() {
+        for (most_current, least_flow) in [(0.25, -0.5), (4.0, -1.0)] {
+            let (mut program, label) = (Program::default(), Subject::Branch(0).at(0));
+            let active = program.add_column(label(Name::ActiveFlow), -1.0, 1.0, 1.0);
+            let reactive = program.add_column(label(Name::ReactiveFlow), -1.0, 1.0, 0.0);
+            let current = program.add_column(label(Name::CurrentSquared), 0.0, most_current, 0.0);
+            let voltage = program.add_column(label(Name::VoltageSquared), 0.9, 1.0, 0.0);
+            let ceiling = Ceiling::Product { current, voltage, shift: 0.0 };
+            program.cones.push(Cone {
+                label: label(Name::BranchCurrent),
+                active,
+                reactive,
+                ceiling,
+                exact: false,
+            });
+            let answer =
+                solve(&program, &program.bounds, &program.cost, &Clock::start(None, Default::default()));
+            assert!((answer.x[active] - least_flow).abs() < 1e-6, "{:?}", answer.x);
+        }
     }
 
     #[test]

@@ -37,6 +37,23 @@ impl Chords {
                     .all(|(written, under)| written[0].contains(&under[0]) && written[1].contains(&under[1]))
     }
 
+    /// The power that all of `miqp`'s chords would add to the losses in `x`, with every voltage in the top band.
+    pub fn shortfall(b: &Builder, problem: &Problem<'_>, flows: &Flows, x: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        for (index, (line, under)) in problem.lines.iter().zip(chords_under(b, problem, flows, x)).enumerate()
+        {
+            let width = line.limit / problem.flow_segments as f64;
+            let chord = |k: i32, flow: Variable| {
+                let k = f64::from(k);
+                (2.0 * k + 1.0) * width * x[b.column(flow)] - k * (k + 1.0) * width.powi(2)
+            };
+            let squares = chord(under[0], flows.active[index]) + chord(under[1], flows.reactive[index]);
+            let voltage = line.from_scale * Bands::of(problem, line.from).middle(problem.voltage_steps);
+            sum += line.impedance() * (squares / voltage - x[b.column(flows.current[index])]).max(0.0);
+        }
+        sum
+    }
+
     pub fn widen(&mut self, other: Self) {
         if self.0.is_empty() {
             *self = other;

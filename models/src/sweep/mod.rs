@@ -10,6 +10,8 @@ mod saddle;
 mod stand_in;
 mod subproblem;
 mod tangent;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use horizon::Horizon;
 pub(crate) use operation::Operation;

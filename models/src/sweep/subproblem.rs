@@ -1,11 +1,12 @@
 //! One step at given active powers: Newton's method on the reactive powers and the root's voltage.
 
-use super::Network;
+use super::flow::States;
 use super::limits::watch;
 use super::operation::Operation;
 use super::saddle::Saddle;
 use super::tangent::{Tangent, Worth};
-use crate::duality::Multipliers;
+use super::{Network, dot};
+use crate::duality::{Multipliers, least_product};
 use crate::label::Name;
 use crate::program::Ceiling;
 
@@ -180,7 +181,7 @@ impl<'a> Subproblem<'a> {
 
     /// The highest weight of a watched limit.
     fn penalty(&self, own: &Operation, tangent: &Tangent<'_>, limit: usize) -> f64 {
-        let mut costs = super::flow::States::zeros(self.network.problem);
+        let mut costs = States::zeros(self.network.problem);
         costs.values[own.watched[limit].state] = 1.0;
         let prices = tangent.worth(&costs, [0.0; 2]).prices;
         let at_devices = self.network.layout.controls.iter().flat_map(|control| prices[control.bus]);
@@ -223,14 +224,14 @@ impl<'a> Subproblem<'a> {
     fn optimum(&self, own: &Operation, worth: &Worth, penalties: &[f64]) -> Option<Optimum> {
         let network = self.network;
         let mut penalty = PENALTY * own.missing[1].abs();
-        let mut proved = super::dot(own.root_prices, own.missing);
+        let mut proved = dot(own.root_prices, own.missing);
         for (limit, most) in own.watched.iter().zip(penalties) {
             penalty += most * limit.excess(&own.states).max(0.0);
             proved += limit.weight * limit.excess(&own.states);
         }
         for (control, (range, value)) in self.ranges.iter().zip(&own.controls).enumerate() {
             let [least, most] = range.ends.map(|end| end - value);
-            proved += crate::duality::least_product(worth.slope(network, control), least, most);
+            proved += least_product(worth.slope(network, control), least, most);
         }
         let objective = own.root_prices[0] * own.missing[0] + penalty;
         let allowed = SHORTFALL.0 + SHORTFALL.1 * objective.abs().min(own.missing[0].abs().max(penalty));

@@ -4,7 +4,7 @@ use crate::comparison::compare;
 use crate::support::{assert_near, parse, settings, solved};
 use mguc_instances::Case;
 use mguc_models::internal::{Complex64, power_flow};
-use mguc_models::{Formulation, Settings, Status};
+use mguc_models::{Formulation, Settings, Solution, Status};
 
 /// In place of the comparison's short limit, so that a slow machine closes the gap too.
 fn unhurried(formulation: Formulation) -> Settings {
@@ -30,6 +30,21 @@ fn feeder(branches: usize, prices: &[f64], rest: &str) -> Case {
          voltage_max_pu = 1.1\nbranches = [{lines}]\n[demand]\nloads = [{loads}]\n[grid]\nbus = 0\nvoltage_pu = 1\n\
          import_max_kw = 1500\nexport_max_kw = 0\nmax_kvar = 500\nbuy_price = {prices:?}\nsell_price = -1\n{rest}"
     ))
+}
+
+/// Small plants at bus 1. Each adds two controls to the four of the grid and the root's voltage.
+fn plants(count: usize, available: f64) -> String {
+    let plant = |number| {
+        format!(
+            "[[renewable]]\nname = 'W{number}'\nkind = 'wind'\nbus = 1\nmax_kw = 10\navailable = {available:?}\n\
+             min_power_factor = 0.9\n"
+        )
+    };
+    (0..count).map(plant).collect()
+}
+
+fn has_reached(solution: &Solution, stage: &str) -> bool {
+    solution.stages.iter().any(|reached| reached == stage)
 }
 
 /// What the grid gives to such a feeder, by the checker's power flow.
@@ -70,13 +85,37 @@ fn masters_inside_and_outside_our_own_tree() {
 
 #[test]
 fn dispatches_with_and_without_refined_linear_algebra() {
-    // The cone solver refines from 20,000 free columns on.
-    for (steps, sizes) in [(110, 15_000..20_000), (140, 22_000..25_000)] {
-        let case = feeder(40, &vec![0.1; steps], "");
+    // The cone solver refines from 20,000 free columns on. So many plants keep the sweeps away.
+    for (steps, sizes) in [(100, 15_000..20_000), (140, 26_000..29_000)] {
+        let case = feeder(40, &vec![0.1; steps], &plants(14, 0.0));
         let (found, cost) = (solved(&case, Formulation::Minlp), 0.1 * steps as f64 * import_kw(&case));
         assert!(found.status == Status::Optimal && sizes.contains(&found.size.variables), "{:?}", found.size);
-        assert!(found.bound.unwrap() <= cost + 1e-3);
+        assert!(found.bound.unwrap() <= cost + 1e-3 && !has_reached(&found, "swept_dispatch"));
         assert_near(found.objective.unwrap(), cost, 0.01);
+    }
+}
+
+#[test]
+fn dispatches_by_sweeps_and_by_one_cone_program() {
+    // Sweeps take 5 √branches controls, and must serve more than three steps in four.
+    let (plain, one_in_four, one_in_five) = ([0.1; 2], [0.1, 0.1, 0.1, -0.1], [0.1, 0.1, 0.1, 0.1, -0.1]);
+    let runs: [(&[f64], _, _); 4] =
+        [(&plain, 3, true), (&plain, 4, false), (&one_in_five, 1, true), (&one_in_four, 1, false)];
+    for (prices, count, is_swept) in runs {
+        let ours =
+            compare(&feeder(4, prices, &plants(count, 1.0)), &unhurried(Formulation::Misocp)).unwrap().ours;
+        assert_eq!((ours.status, has_reached(&ours, "swept_dispatch")), (Status::Optimal, is_swept));
+    }
+}
+
+#[test]
+fn surpluses_with_few_and_with_many_devices() {
+    // The caps have products of up to 24 links, and the sweeps seek a real schedule with up to 100 controls.
+    for (count, is_swept) in [(23, true), (24, true), (48, true), (49, false)] {
+        let found =
+            compare(&feeder(2, &[-0.1], &plants(count, 1.0)), &unhurried(Formulation::Minlp)).unwrap();
+        assert!(has_reached(&found.ours, "capped_currents") && found.excess() < 1e-3);
+        assert_eq!(has_reached(&found.ours, "swept_descent"), is_swept);
     }
 }
 

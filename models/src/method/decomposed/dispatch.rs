@@ -131,7 +131,7 @@ impl Dispatch {
     pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Result<Point, Obstacle> {
         let problem = monitor.problem;
         let Some(uncapped) = problem.relaxation() else {
-            let (model, answer) = self.with_exact_chords(monitor, |b, flows, chords| {
+            let (model, answer) = self.with_exact_chords(monitor, true, |b, flows, chords| {
                 flows.add_relaxed_relation(b, problem, chords)
             })?;
             self.keep_cuts(problem, &model, &model.enclosure(), &answer);
@@ -146,6 +146,9 @@ impl Dispatch {
             }
             self.horizon = Horizon::new(problem, &relaxation, &self.hint, &self.workers);
             let answer = self.solve(monitor, &relaxation.model, &[]);
+            if self.horizon.as_ref().is_some_and(Horizon::is_sweeping) {
+                monitor.reach(Stage::SweptDispatch);
+            }
             let may_cap = problem.formulation == Formulation::Minlp && answer.status == Status::Optimal;
             let mut burning =
                 if may_cap { relaxation.model.inexact_steps(problem, &answer.x) } else { Vec::new() };
@@ -182,16 +185,18 @@ impl Dispatch {
     /// A solution of `miqp`, with each bus held to its band in each step.
     pub fn banded(&mut self, monitor: &mut Monitor<'_>, band_at: &[Vec<usize>]) -> Result<Point, Obstacle> {
         let problem = monitor.problem;
-        let (model, answer) = self.with_exact_chords(monitor, |b, flows, chords| {
+        let (model, answer) = self.with_exact_chords(monitor, false, |b, flows, chords| {
             flows.add_banded_relation(b, problem, chords, &band_at[flows.step])
         })?;
         point(model, answer)
     }
 
-    /// Solves until every flow lies on a chord that was written, or there is no optimum.
+    /// Solves until every flow lies on a chord that was written, or there is no optimum. A relaxation
+    /// may stop once the other chords would add next to nothing.
     fn with_exact_chords(
         &mut self,
         monitor: &mut Monitor<'_>,
+        is_relaxed: bool,
         relate: impl Fn(&mut Builder, &Flows, &Chords),
     ) -> Result<(Arc<Model>, Answer), Obstacle> {
         let problem = monitor.problem;
@@ -211,7 +216,13 @@ impl Dispatch {
                     is_exact = false;
                 }
             }
-            if is_exact {
+            let is_near = || {
+                let shortfall = |flows| Chords::shortfall(&model.builder, problem, flows, &answer.x);
+                let tolerance = monitor.tolerance(model.builder.program.linear_cost(&answer.x));
+                TYPICAL_STEP_COST * model.flows.iter().map(shortfall).sum::<f64>()
+                    <= 0.05 * self.tie_breaks * tolerance
+            };
+            if is_exact || is_relaxed && is_near() {
                 return Ok((Arc::new(model), answer));
             }
         }
@@ -239,9 +250,6 @@ impl Dispatch {
                 Some(horizon) => horizon.solve(monitor.problem, &bounds, &cost, &monitor.clock),
                 None => conic::solve(program, &bounds, &cost, &monitor.clock),
             };
-            if self.horizon.as_ref().is_some_and(Horizon::is_sweeping) {
-                monitor.reach(Stage::SweptDispatch);
-            }
             monitor.work.cone_iterations += answer.iterations;
             let decided = self.decisions.len();
             let is_open = |column: usize| {

@@ -15,6 +15,8 @@ use std::collections::BTreeSet;
 /// Any positive value gives valid cuts; above the marginal losses it is used only when needed.
 const SLACK_PENALTY: f64 = 10.0;
 const MOST_CHORD_MOVES: usize = 3;
+/// The share of a cut's depth that missing chords may cost.
+const SHORTFALL_SHARE: f64 = 0.2;
 /// A power that is no more than the solvers' tolerance.
 const NOISE: f64 = 1e-6;
 
@@ -91,7 +93,11 @@ impl Step {
                 }
                 self.chords.widen(Chords::around(&b, problem, &flows, &answer.x));
                 moves += 1;
-                continue;
+                // A cut that is deep anyway need not wait for the chords.
+                let shortfall = Chords::shortfall(&b, problem, &flows, &answer.x);
+                if shortfall > 1e-9 + SHORTFALL_SHARE * b.program.linear_cost(&answer.x).max(0.0) {
+                    continue;
+                }
             }
             // A feasible schedule needs no slack.
             let mut enclosure = b.program.bounds.clone();
@@ -158,4 +164,43 @@ pub fn solve_each_step(case: &mguc_instances::Case, settings: &Settings) -> usiz
         Step { index, ..Default::default() }.cuts(&problem, &values, &clock).len()
     };
     (0..problem.steps.len()).filter(|_| problem.network().is_some()).map(cuts).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use mguc_instances::CaseFile;
+    use rand::{Rng, SeedableRng};
+
+    fn random_links(problem: &Problem<'_>, step: usize, random: &mut impl Rng) -> Vec<f64> {
+        let mut b = Builder::default();
+        let links = Powers::new(&mut b, problem, step).links(problem);
+        let most = links.iter().map(|link| b.program.bounds.upper[b.column(link.variable)]);
+        most.map(|most| most * random.random_range(-0.1..0.6_f64).max(0.0)).collect()
+    }
+
+    #[test]
+    fn a_swept_cut_is_as_deep_as_the_cone_programs() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let (settings, clock) = (Settings::default(), Clock::start(None, Default::default()));
+        for name in ["ieee33", "ieee33-reactive", "feeder-100-day", "feeder-15-site"] {
+            let case = CaseFile::open(name).unwrap().default_scenario().unwrap();
+            let (problem, mut compared) = (Problem::new(&case, &settings), 0);
+            for index in (0..case.steps).cycle().take(72) {
+                let (mut step, links) =
+                    (Step { index, ..Step::default() }, random_links(&problem, index, &mut random));
+                let Some((swept, penalty)) = step.sweep(&problem, &links, true) else { continue };
+                // The two price a broken limit differently.
+                if penalty < NOISE {
+                    let solved = step.solve(&problem, &links, true, &clock).unwrap();
+                    let allowed = NOISE + 2e-3 * solved.value.abs();
+                    assert!((swept.value - solved.value).abs() < allowed, "{name}: {swept:?} {solved:?}");
+                    compared += 1;
+                } else {
+                    assert!(step.solve(&problem, &links, false, &clock).unwrap().value > 0.0, "{name}");
+                }
+            }
+            assert!(compared >= 8, "{name}: {compared}");
+        }
+    }
 }

@@ -9,7 +9,7 @@ mod products;
 use super::relaxation::Layout;
 use super::{Builder, Flows, Powers, Problem};
 use crate::duality::Inequality;
-use crate::label::{Name, Subject};
+use crate::label::{Label, Name, Subject};
 use crate::program::{Program, Row};
 use intervals::Intervals;
 use products::Products;
@@ -86,7 +86,7 @@ impl Side {
         for control in self.controls.iter().map(|&control| layout.controls[control]) {
             row.add_term(control.column, 2.0 * (c - most) * control.gives[self.kind]);
         }
-        let label = crate::label::Label { name: Name::CurrentCap, ..program.labels[square] };
+        let label = Label { name: Name::CurrentCap, ..program.labels[square] };
         program.rows.push(Row::at_most(label, row.factors.into_iter().collect(), row.upper));
     }
 }

@@ -1,0 +1,122 @@
+//! The sweeps against the cone program, and the caps against the sweeps' real flows.
+
+use super::*;
+use crate::clock::Clock;
+use crate::conic::{self, Part, Status};
+use crate::label::Name;
+use crate::workers::Workers;
+use crate::{Formulation, Settings};
+use mguc_instances::{Case, CaseFile};
+use rand::{Rng, SeedableRng};
+
+/// Between them they have islands, ratios, shunts, flexible loads and scarce reactive power.
+const CASES: [&str; 4] = ["ieee33", "feeder-100-day", "feeder-15-site", "feeder-25-reactive"];
+
+fn case(name: &str) -> Case {
+    CaseFile::open(name).unwrap().default_scenario().unwrap()
+}
+
+fn unlimited() -> Clock {
+    Clock::start(None, Default::default())
+}
+
+#[test]
+fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
+    let (mut swept, mut infeasible) = (0, 0);
+    for name in CASES {
+        for (formulation, most_on) in
+            [(Formulation::Misocp, 1.0), (Formulation::Misocp, 0.0), (Formulation::Lindistflow, 1.0)]
+        {
+            let (case, settings) = (case(name), Settings { formulation, ..Settings::default() });
+            let problem = Problem::new(&case, &settings);
+            let relaxation = problem.relaxation().unwrap();
+            let program = &Program { squares: Vec::new(), ..relaxation.model.builder.program.clone() };
+            // Without the squares the states may be fractional, which suits any ramps.
+            let mut bounds = program.bounds.clone();
+            let on = (0..program.columns()).filter(|&column| program.labels[column].name == Name::On);
+            on.filter(|&column| program.labels[column].step > 6)
+                .for_each(|column| bounds.upper[column] = most_on);
+            let mut linear = Relaxation::new(&problem, &[]);
+            std::sync::Arc::get_mut(&mut linear.model).unwrap().builder.program.squares.clear();
+            let hint = vec![0.0; program.columns()];
+            let Some(mut horizon) = Horizon::new(&problem, &linear.into(), &hint, &Workers::new(2)) else {
+                continue;
+            };
+
+            let ours = horizon.solve(&problem, &bounds, &program.cost, &unlimited());
+            let theirs = conic::solve(program, &bounds, &program.cost, &unlimited());
+            assert_eq!(ours.status, theirs.status, "{name}");
+            if ours.status == Status::Infeasible {
+                infeasible += 1;
+                continue;
+            }
+            let cost = program.linear_cost(&theirs.x);
+            let bound =
+                ours.multipliers.lower_bound(program, &bounds.within(&relaxation.enclosure), &program.cost);
+            assert!((program.linear_cost(&ours.x) - cost).abs() < 1e-6 * cost, "{name}");
+            assert!((bound - cost).abs() < 1e-5 * cost, "{name}: {bound} {cost}");
+            assert!(program.rows.iter().all(|row| row.excess(&ours.x) < 1e-6), "{name}");
+            swept += usize::from(horizon.is_sweeping());
+        }
+    }
+    assert!(swept >= 5 && infeasible >= 1, "{swept} {infeasible}");
+}
+
+/// Random links with whole states, and an operation that balances them with the grid's import.
+fn real_point(network: Network<'_>, random: &mut impl Rng) -> Option<(Vec<f64>, Operation)> {
+    let (problem, layout, model) = (network.problem, network.layout, &network.relaxation.model);
+    let (powers, bounds) = (&model.powers[layout.step], &network.program().bounds);
+    let link = |variable| layout.link(model.builder.column(variable)).unwrap();
+    let mut share = || [0.0, 0.0, 1.0, random.random()][random.random_range(0..4)];
+    let mut links: Vec<f64> = layout.links.iter().map(|&column| share() * bounds.upper[column]).collect();
+    for (output, group) in powers.groups.iter().zip(&problem.groups) {
+        let (on, unit) = (share().round(), group.unit);
+        links[link(output.on)] = on;
+        links[link(output.power)] = on * problem.pu(unit.min_kw + share() * (unit.max_kw - unit.min_kw));
+    }
+    let [bought, sold] = [powers.grid?.supplied, powers.grid?.taken].map(link);
+    let mut operation = Subproblem::new(network, &links)?.most_wasteful();
+    for _ in 0..30 {
+        let net = links[bought] - links[sold] + operation.as_ref()?.missing[0];
+        (links[bought], links[sold]) = (net.max(0.0), (-net).max(0.0));
+        if [bought, sold].iter().any(|&link| links[link] > bounds.upper[layout.links[link]]) {
+            return None;
+        }
+        let penalty = Subproblem::new(network, &links)?.solve(&mut operation, -1.0)?.penalty;
+        if penalty < 1e-7 && operation.as_ref()?.missing[0].abs() < 1e-9 {
+            return Some((links, operation?));
+        }
+    }
+    None
+}
+
+#[test]
+fn no_cap_excludes_a_real_flow() {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
+    for name in CASES {
+        let (case, settings) = (case(name), Settings::default());
+        let (problem, mut tested) = (Problem::new(&case, &settings), 0);
+        for step in 0..case.steps {
+            let network = Network::of(&problem, problem.relaxation().unwrap(), step).unwrap();
+            // Up to the caps, both have the same columns.
+            let capped = Relaxation::new(&problem, &[step]);
+            let program = &Program { squares: Vec::new(), ..capped.model.builder.program.clone() };
+            for (links, operation) in (0..20).filter_map(|_| real_point(network, &mut random)) {
+                let (layout, mut bounds) = (network.layout, program.bounds.clone());
+                let controls = layout.controls.iter().map(|control| control.column).zip(operation.controls);
+                let states = layout.states.clone().zip(operation.states.values);
+                for (column, value) in layout.links.iter().copied().zip(links).chain(controls).chain(states) {
+                    bounds.fix(column, value);
+                }
+                let rows: Vec<bool> =
+                    program.rows.iter().map(|row| row.label.name == Name::CurrentCap).collect();
+                let columns: Vec<bool> = program.labels.iter().map(|label| label.step == step).collect();
+                let caps = Part::new(program, &bounds, &program.cost, [&columns, &rows, &[]]).program;
+                let answer = conic::solve(&caps, &caps.bounds, &vec![0.0; caps.columns()], &unlimited());
+                assert_eq!(answer.status, Status::Optimal, "{name}, step {step}");
+                tested += 1;
+            }
+        }
+        assert!(tested >= 10, "{name}: {tested}");
+    }
+}
