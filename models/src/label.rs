@@ -89,6 +89,7 @@ pub(crate) enum Name {
     FlowLimit,
     CurrentLimit,
     BranchCurrent,
+    CurrentCap,
     FlowSplit,
     BandOrder,
     BandEdge,
