@@ -8,9 +8,11 @@ use mguc_instances::Case;
 /// A guard to leave out, so that a test can show that it is needed and that the audit notices.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
-    /// HiGHS may rescale the columns that its root cuts are on.
-    RescaledCuts,
-    /// A start may be fractional in a battery's binary.
+    /// Gomory's cuts go a little deeper than they may.
+    DeepCuts,
+    /// What the rows charge to their windows is not taken off the columns' costs.
+    UnpaidShares,
+    /// The solver searches on its own, from a start that may be fractional in a battery's binary.
     FractionalStart,
 }
 

@@ -71,12 +71,3 @@ pub mod internal {
     pub use crate::stage::Stage;
     pub use num_complex::Complex64;
 }
-
-#[macro_export]
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::LazyLock<usize> =
-            std::sync::LazyLock::new(|| std::env::var($name).map_or($default, |v| v.parse().unwrap()));
-        *V
-    }};
-}

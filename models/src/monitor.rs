@@ -1,7 +1,7 @@
 //! The state of one solve that every method shares: the best checked cost, the bound, the work
 //! done and the clock. Costs are in the model's units unless a name says otherwise.
 
-use crate::audit::Audit;
+use crate::audit::{Audit, Fault};
 use crate::backend::{Event, Outcome, Request, Session};
 use crate::clock::Clock;
 use crate::error::Result;
@@ -75,7 +75,11 @@ impl<'a> Monitor<'a> {
 
     /// Whether mguc's own simplex method and tree go before the solver's.
     pub fn has_own_search(&self) -> bool {
-        self.settings.solver == Solver::Highs
+        self.settings.solver == Solver::Highs && !self.has_fault(Fault::FractionalStart)
+    }
+
+    pub fn has_fault(&self, fault: Fault) -> bool {
+        self.audit.is_some_and(|audit| audit.fault == Some(fault))
     }
 
     pub fn cost(&self) -> Option<f64> {

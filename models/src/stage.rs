@@ -15,6 +15,8 @@ pub enum Stage {
     Dive,
     LocalSearch,
     OwnTree,
+    /// A long LP was started from its blocks.
+    Blocks,
     /// A first commitment came from one window after another.
     Rolling,
     /// Windows were solved apart for a bound.

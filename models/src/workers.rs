@@ -13,6 +13,17 @@ impl Workers {
         Self((threads > 1).then(pool).flatten().map(Arc::new))
     }
 
+    pub fn are_several(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub fn both<R: Send>(&self, one: impl FnOnce() -> R + Send, other: impl FnOnce() -> R + Send) -> [R; 2] {
+        match &self.0 {
+            Some(pool) => pool.join(one, other).into(),
+            None => [one(), other()],
+        }
+    }
+
     /// Does `job` for each item. The results keep their order.
     pub fn for_each<T: Send, R: Send>(
         &self,

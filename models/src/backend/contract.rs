@@ -152,30 +152,6 @@ mod highs {
     use super::*;
     use crate::audit::Fault;
 
-    /// How many root cuts there are, and how many exclude a solution that beats the root's own.
-    fn root_cuts(fault: Option<Fault>) -> (usize, usize) {
-        let (mut all, mut invalid) = (0, 0);
-        for plant in SEEDS.map(Plant::new) {
-            let (root, _) =
-                plant.solve(Solver::Highs, &Request { only_root_cuts: true, fault, ..plant.request() });
-            let ceiling = root.x.map_or(f64::INFINITY, |x| plant.program.linear_cost(&x)) - 1e-5;
-            let wanted = plant.solutions.iter().take_while(|x| plant.program.linear_cost(x) < ceiling);
-            for (terms, upper) in root.cuts {
-                let cut = Row::at_most(plant.program.labels[0], terms, upper);
-                all += 1;
-                invalid += usize::from(wanted.clone().any(|x| cut.excess(x) > 1e-6));
-            }
-        }
-        (all, invalid)
-    }
-
-    #[test]
-    fn root_cuts_are_on_our_columns_only_because_they_are_anchored() {
-        let (all, invalid) = root_cuts(None);
-        assert!(all > 100 && invalid == 0, "{invalid} of {all}");
-        assert_ne!(root_cuts(Some(Fault::RescaledCuts)).1, 0);
-    }
-
     #[test]
     fn a_fractional_start_would_bring_bounds_of_another_program() {
         let false_bounds = |fault| {

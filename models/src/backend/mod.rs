@@ -94,7 +94,7 @@ pub(crate) enum Quadratics {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Hosting {
-    /// It solves again and again in our process, and offers bases and root cuts.
+    /// It solves again and again in our process.
     Embedded,
     /// Each solve needs a forked process.
     Forked,
@@ -109,17 +109,6 @@ pub(crate) trait Engine {
         request: &Request<'_>,
         observe: &mut dyn FnMut(Event),
     ) -> Result<Outcome>;
-
-    /// The basis of the last LP.
-    fn basis(&self) -> Option<Basis> {
-        None
-    }
-}
-
-/// The solver's own status codes.
-pub(crate) struct Basis {
-    columns: Vec<i8>,
-    rows: Vec<i8>,
 }
 
 #[derive(Clone)]
@@ -134,10 +123,6 @@ pub(crate) struct Request<'a> {
     pub cutoff: Option<f64>,
     /// A solution to begin with. It is left out unless it meets every rule.
     pub start: Option<&'a [f64]>,
-    /// Where an LP starts. Rows added since then count as slack.
-    pub basis: Option<&'a Basis>,
-    /// Whether to stop once the root is cut, and return those cuts.
-    pub only_root_cuts: bool,
     /// Whether this is a second opinion, to be given without presolve.
     pub is_careful: bool,
     pub node_limit: Option<u32>,
@@ -158,8 +143,6 @@ impl<'a> Request<'a> {
             absolute_gap: 0.0,
             cutoff: None,
             start: None,
-            basis: None,
-            only_root_cuts: false,
             is_careful: false,
             node_limit: None,
             threads: 1,
@@ -205,8 +188,6 @@ pub(crate) struct Outcome {
     pub is_certified: bool,
     pub nodes: u64,
     pub iterations: u64,
-    /// Each as `terms ≤ limit`. They hold for every solution better than `x`.
-    pub cuts: Vec<(Vec<(usize, f64)>, f64)>,
 }
 
 impl Outcome {

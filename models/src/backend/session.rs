@@ -1,6 +1,6 @@
 //! One solver at work on one program, with the guards that every solver gets.
 
-use super::{Basis, End, Engine, Event, GRACE, Hosting, Outcome, Request, Solver};
+use super::{End, Engine, Event, GRACE, Hosting, Outcome, Request, Solver};
 use crate::audit::Fault;
 use crate::error::{Error, Result};
 use crate::isolate::{self, Ending};
@@ -30,10 +30,6 @@ impl Session {
     #[cfg(test)]
     pub fn with_engine(engine: impl Engine + 'static) -> Self {
         Self { solver: Solver::default(), engine: Box::new(engine), is_isolated: false, has_crashed: false }
-    }
-
-    pub fn basis(&self) -> Option<Basis> {
-        self.engine.basis()
     }
 
     pub fn solve(

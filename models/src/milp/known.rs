@@ -12,6 +12,8 @@ pub(crate) struct Known {
     pub cost: f64,
     /// The first thing that excluded it.
     pub exclusion: Option<String>,
+    /// To show that the audit notices.
+    pub deepens_cuts: bool,
 }
 
 impl Known {

@@ -1,5 +1,6 @@
 //! Branch and cut on [our simplex method](crate::simplex).
 
+mod branch;
 mod dive;
 mod gomory;
 mod known;
@@ -10,11 +11,13 @@ mod pseudocosts;
 mod relaxation;
 mod rounding;
 mod solve;
+#[cfg(all(test, feature = "highs"))]
+mod tests;
 mod tree;
 
 pub(crate) use known::{Known, TOLERANCE as KNOWN_TOLERANCE};
 pub(crate) use node::Node;
 pub(crate) use part::{Part, restricted};
-pub(crate) use solve::{Found, Task, solve};
 pub(crate) use relaxation::Relaxation;
+pub(crate) use solve::{Found, Task, solve};
 pub(crate) use tree::{Tree, Visit};

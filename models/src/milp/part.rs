@@ -55,11 +55,14 @@ impl Part {
                 return None;
             }
         }
-        let values: Vec<f64> = (0..columns.len()).map(|own| presolved.fixed_value(own).unwrap_or(0.0)).collect();
+        let values: Vec<f64> =
+            (0..columns.len()).map(|own| presolved.fixed_value(own).unwrap_or(0.0)).collect();
         let free: Vec<usize> = presolved.free_columns().collect();
         let kept = program.rows.iter().zip(&presolved.is_row_kept).filter(|row| *row.1).map(|row| row.0);
         Some(Self {
-            settled: (0..columns.len()).filter_map(|own| Some((columns[own], presolved.fixed_value(own)?))).collect(),
+            settled: (0..columns.len())
+                .filter_map(|own| Some((columns[own], presolved.fixed_value(own)?)))
+                .collect(),
             settled_cost: program.linear_cost(&values),
             columns: free.iter().map(|&own| columns[own]).collect(),
             program: restricted(&program, &free, kept, &values),
@@ -68,6 +71,11 @@ impl Part {
 
     /// Each of its columns in the whole program, with its value in this solution.
     pub fn values(&self, solution: &[f64]) -> Vec<(usize, f64)> {
-        self.columns.iter().copied().zip(solution.iter().copied()).chain(self.settled.iter().copied()).collect()
+        self.columns
+            .iter()
+            .copied()
+            .zip(solution.iter().copied())
+            .chain(self.settled.iter().copied())
+            .collect()
     }
 }

@@ -6,6 +6,7 @@ use crate::simplex::Lists;
 const SLACK: f64 = 1e-6;
 
 /// Bounds that remember how they were narrowed.
+#[derive(Clone)]
 pub(super) struct Domain {
     pub bounds: Bounds,
     /// Each change as the column, and its bounds before.

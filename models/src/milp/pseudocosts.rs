@@ -4,14 +4,20 @@
 pub(super) struct Branching {
     pub column: usize,
     pub is_up: bool,
+    /// The whole number that it goes to, and how far that is.
+    pub whole: f64,
     pub distance: f64,
 }
 
 impl Branching {
     /// Down, then up.
     pub fn both_ways(column: usize, value: f64) -> [Self; 2] {
-        let fraction = value - value.floor();
-        [false, true].map(|is_up| Self { column, is_up, distance: (fraction - f64::from(is_up)).abs() })
+        [(false, value.floor()), (true, value.ceil())].map(|(is_up, whole)| Self {
+            column,
+            is_up,
+            whole,
+            distance: (whole - value).abs(),
+        })
     }
 }
 
@@ -19,7 +25,6 @@ impl Branching {
 struct Mean {
     sum: f64,
     weight: f64,
-    count: u32,
 }
 
 /// The recent mean rise in the bound per unit of rounding, by column and direction.
@@ -31,19 +36,14 @@ impl Pseudocosts {
     }
 
     pub fn record(&mut self, branching: Branching, rise: f64) {
-        let memory = 0.01 * crate::tune!("MEM", 70) as f64;
+        const MEMORY: f64 = 0.7;
         let mean = &mut self.0[branching.column][usize::from(branching.is_up)];
-        mean.sum = memory * mean.sum + rise.max(0.0) / branching.distance.max(0.05);
-        mean.weight = memory * mean.weight + 1.0;
-        mean.count += 1;
+        mean.sum = MEMORY * mean.sum + rise.max(0.0) / branching.distance.max(0.05);
+        mean.weight = MEMORY * mean.weight + 1.0;
     }
 
     pub fn estimate(&self, branching: Branching) -> Option<f64> {
         let mean = self.0[branching.column][usize::from(branching.is_up)];
-        (mean.count > 0).then(|| mean.sum / mean.weight * branching.distance)
-    }
-
-    pub fn is_reliable(&self, column: usize) -> bool {
-        self.0[column].iter().all(|mean| mean.count >= crate::tune!("REL", 1) as u32)
+        (mean.weight > 0.0).then(|| mean.sum / mean.weight * branching.distance)
     }
 }

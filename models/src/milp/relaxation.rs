@@ -8,9 +8,11 @@ use crate::clock::Clock;
 use crate::label::{Name, Subject};
 use crate::program::{Program, Row};
 use crate::simplex::{Basis, Limits, Proof, Simplex, Verdict};
+use std::sync::Arc;
 
 const WHOLE: f64 = 1e-6;
 
+#[derive(Clone)]
 pub(crate) struct Relaxation {
     pub lp: Simplex,
     pub known: Option<Known>,
@@ -22,7 +24,7 @@ pub(crate) struct Relaxation {
     is_integer: Vec<bool>,
     /// By column. Lower ranks are made whole first.
     ranks: Vec<u8>,
-    propagator: Propagator,
+    propagator: Arc<Propagator>,
     rounder: Rounder,
     /// By row of the LP: if it is one of our cuts, for how many rounds it has had room.
     idle_rounds: Vec<Option<u8>>,
@@ -41,18 +43,28 @@ pub(super) enum Solved {
     Pruned(f64),
 }
 
+impl Solved {
+    pub fn bound(&self) -> f64 {
+        let (Self::Optimal(Proof { bound, .. }) | Self::Unfinished(bound) | Self::Pruned(bound)) = self;
+        *bound
+    }
+}
+
 impl Relaxation {
     /// `lp` must hold the program's rows.
     pub fn new(program: &Program, mut lp: Simplex, ranks: Vec<u8>, clock: Clock) -> Self {
         lp.set_all_bounds(&program.bounds);
-        let rules = program.rows.iter().filter(|row| !matches!(row.label.name, Name::Cut | Name::RootCut | Name::FuelSquared));
+        let rules = program
+            .rows
+            .iter()
+            .filter(|row| !matches!(row.label.name, Name::Cut | Name::RootCut | Name::FuelSquared));
         Self {
             known: None,
             ceiling: f64::INFINITY,
             domain: Domain { bounds: program.bounds.clone(), trail: Vec::new() },
             integers: program.integer_columns().collect(),
             is_integer: program.integer.clone(),
-            propagator: Propagator::new(program.columns(), rules),
+            propagator: Arc::new(Propagator::new(program.columns(), rules)),
             rounder: Rounder::new(program),
             idle_rounds: vec![None; program.rows.len()],
             program_rows: program.rows.len(),
@@ -117,7 +129,8 @@ impl Relaxation {
 
     pub(super) fn narrowed(&self) -> Vec<(u32, f32, f32)> {
         let Domain { bounds, trail } = &self.domain;
-        let mut columns: Vec<usize> = trail.iter().map(|change| change.0).filter(|&c| self.is_integer[c]).collect();
+        let mut columns: Vec<usize> =
+            trail.iter().map(|change| change.0).filter(|&c| self.is_integer[c]).collect();
         columns.sort_unstable();
         columns.dedup();
         columns.into_iter().map(|c| (c as u32, bounds.lower[c] as f32, bounds.upper[c] as f32)).collect()
@@ -140,8 +153,8 @@ impl Relaxation {
         true
     }
 
-    pub(super) fn solve(&mut self, cutoff: f64, pivots: u64, is_complete: bool) -> Solved {
-        let mut limits = Limits { cutoff: cutoff + self.overstatement, pivots, is_complete, clock: &self.clock };
+    pub(super) fn solve(&mut self, cutoff: f64, is_complete: bool) -> Solved {
+        let mut limits = Limits { cutoff: cutoff + self.overstatement, is_complete, clock: &self.clock };
         let solved = loop {
             let verdict = self.lp.solve(limits);
             if verdict == Verdict::Infeasible {
@@ -153,11 +166,12 @@ impl Relaxation {
             }
             let overstatement = self.lp.objective() - proof.bound;
             if verdict == Verdict::Optimal && overstatement.is_finite() {
-                self.overstatement = 1.1 * overstatement.max(0.0);
+                if is_complete {
+                    self.overstatement = 1.1 * overstatement.max(0.0);
+                }
                 break Solved::Optimal(proof);
             }
             if verdict != Verdict::Stopped || self.lp.objective() <= limits.cutoff {
-                if pivots > 1000 && !self.clock.is_up() { eprintln!("UNFINISHED {verdict:?} {} {}", proof.bound, self.lp.objective()); }
                 break Solved::Unfinished(proof.bound);
             }
             limits.cutoff = f64::INFINITY;
@@ -175,7 +189,8 @@ impl Relaxation {
                 let rate = proof.reduced_costs[column];
                 let reach = ((cutoff - proof.bound) / rate.abs() + WHOLE).floor();
                 if reach < upper - lower {
-                    let (lower, upper) = if rate > 0.0 { (lower, lower + reach) } else { (upper - reach, upper) };
+                    let (lower, upper) =
+                        if rate > 0.0 { (lower, lower + reach) } else { (upper - reach, upper) };
                     this.domain.narrow(column, lower, upper);
                     this.ceiling = this.ceiling.min(proof.bound + (reach + 1.0) * rate.abs());
                 }
@@ -189,7 +204,9 @@ impl Relaxation {
     pub fn fractional(&self) -> (Vec<f64>, Vec<usize>) {
         let mut x = self.lp.x();
         let mut columns = self.integers.clone();
-        columns.retain(|&column| (x[column] - x[column].round()).abs() > WHOLE && !self.rounder.round(column, &mut x));
+        columns.retain(|&column| {
+            (x[column] - x[column].round()).abs() > WHOLE && !self.rounder.round(column, &mut x)
+        });
         (x, columns)
     }
 
@@ -202,10 +219,7 @@ impl Relaxation {
     /// At the root: adds cuts that its solution breaks, and deletes those that have had room for
     /// `patience` rounds. Returns the number added.
     pub fn cut(&mut self, patience: u8) -> usize {
-        let (x, mut columns) = (self.lp.x(), self.fractional().1);
-        if crate::tune!("GALL", 1) == 0 {
-            self.keep_foremost(&mut columns);
-        }
+        let (x, columns) = (self.lp.x(), self.fractional().1);
         let mut bounds = self.domain.bounds.clone();
         for column in 0..x.len() {
             // A column that the LP holds at a bound must be measured from there.
@@ -214,8 +228,10 @@ impl Relaxation {
                 (bounds.lower[column], bounds.upper[column]) = (lower, upper);
             }
         }
-        let cuts = Separator { lp: &mut self.lp, is_integer: &self.is_integer, bounds: &bounds, x: &x }.cuts(&columns);
+        let mut cuts = Separator { lp: &mut self.lp, is_integer: &self.is_integer, bounds: &bounds, x: &x }
+            .cuts(&columns);
         if let Some(known) = self.known.as_mut().filter(|known| known.cost < self.ceiling) {
+            cuts.iter_mut().filter(|_| known.deepens_cuts).for_each(|cut| cut.upper -= 0.01);
             known.audit_rows(&cuts, "a Gomory cut");
         }
         self.drop_idle_cuts(patience);
@@ -247,7 +263,9 @@ impl Relaxation {
     }
 
     fn holds_known(&self) -> bool {
-        self.known.as_ref().is_some_and(|known| known.cost < self.ceiling && known.is_within(&self.domain.bounds))
+        self.known
+            .as_ref()
+            .is_some_and(|known| known.cost < self.ceiling && known.is_within(&self.domain.bounds))
     }
 
     pub(super) fn audit_bound(&mut self, bound: f64) {

@@ -3,6 +3,7 @@
 use crate::program::{Program, Row};
 use crate::simplex::{Lists, dot};
 
+#[derive(Clone)]
 pub(super) struct Rounder {
     rows: Lists,
     limits: Vec<(f64, f64)>,

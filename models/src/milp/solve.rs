@@ -5,6 +5,7 @@ use crate::clock::Clock;
 use crate::program::Program;
 use crate::record::Work;
 use crate::simplex::Simplex;
+use crate::workers::Workers;
 
 pub(crate) struct Task {
     pub program: Program,
@@ -27,11 +28,12 @@ pub(crate) struct Found {
     pub exclusion: Option<String>,
 }
 
-pub(crate) fn solve(task: Task, clock: &Clock) -> Found {
+pub(crate) fn solve(task: Task, workers: &Workers, clock: &Clock) -> Found {
     let Task { program, ranks, mut cutoff, least_gain, nodes, known } = task;
     let mut relaxation = Relaxation::new(&program, Simplex::new(&program), ranks, clock.clone());
     relaxation.known = known;
     let mut tree = Tree::new(relaxation);
+    tree.workers = workers.clone();
     if nodes > 0 {
         while tree.cut_root(cutoff) {}
     }
@@ -61,5 +63,11 @@ pub(crate) fn solve(task: Task, clock: &Clock) -> Found {
     }
     let work = Work { nodes: tree.nodes, iterations: tree.relaxation.lp.pivots, cone_iterations: 0 };
     let bound = tree.bound();
-    Found { x: best, bound, is_complete, work, exclusion: tree.relaxation.known.and_then(|known| known.exclusion) }
+    Found {
+        x: best,
+        bound,
+        is_complete,
+        work,
+        exclusion: tree.relaxation.known.and_then(|known| known.exclusion),
+    }
 }

@@ -30,10 +30,14 @@ impl Blocks {
             let block = block_of(column);
             parts.resize_with(parts.len().max(block + 1), Default::default);
             let (lower, upper) = (program.bounds.lower[column], program.bounds.upper[column]);
-            homes.push((block, parts[block].0.add_column(program.labels[column], lower, upper, program.cost[column])));
+            homes.push((
+                block,
+                parts[block].0.add_column(program.labels[column], lower, upper, program.cost[column]),
+            ));
             parts[block].1.push(column as u32);
         }
-        let blocks = parts.into_iter().map(|(part, rules)| Block { lp: Simplex::new(&part), rules }).collect();
+        let blocks =
+            parts.into_iter().map(|(part, rules)| Block { lp: Simplex::new(&part), rules }).collect();
         Self { blocks, homes, rows: 0 }
     }
 
@@ -42,7 +46,8 @@ impl Blocks {
         for (index, row) in program.rows.iter().enumerate().skip(self.rows) {
             let Some(block) = row.terms.first().map(|term| self.homes[term.0].0) else { continue };
             if row.terms.iter().all(|term| self.homes[term.0].0 == block) {
-                let terms = row.terms.iter().map(|&(column, factor)| (self.homes[column].1, factor)).collect();
+                let terms =
+                    row.terms.iter().map(|&(column, factor)| (self.homes[column].1, factor)).collect();
                 self.blocks[block].lp.add_rows(&[Row { terms, ..*row }]);
                 self.blocks[block].rules.push((program.columns() + index) as u32);
             }

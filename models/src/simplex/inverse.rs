@@ -8,6 +8,8 @@ use super::sparse::{Lists, NEGLIGIBLE, Scattered, Term, dot};
 use std::sync::Arc;
 
 const MOST_EXCHANGES: usize = 2048;
+/// What a factorisation costs for each of its terms, against going through one in a solve.
+const WORK_PER_FACTORISED_TERM: usize = 40;
 
 #[derive(Clone, Default)]
 pub(super) struct Inverse {
@@ -56,7 +58,7 @@ impl Inverse {
 
     /// Whether the exchanges have cost more than a new factorisation would.
     pub fn is_worn(&self) -> bool {
-        self.spent > crate::tune!("WEAR", 40) * self.lu.terms() || self.exchanges() >= MOST_EXCHANGES
+        self.spent > WORK_PER_FACTORISED_TERM * self.lu.terms() || self.exchanges() >= MOST_EXCHANGES
     }
 
     /// Follows `weigh` for the entering rule, which gave `weight` at `place`, and `follow` for that place.

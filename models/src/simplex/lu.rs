@@ -115,7 +115,8 @@ impl Lu {
     /// Returns the rule of each pivot. Bounds stand in for rules that depend on the others.
     pub fn new(variables: usize, rows: &Lists, tight: impl Iterator<Item = usize>) -> (Self, Vec<u32>) {
         let mut lu = Self { pivot_of: vec![NONE; variables], ..Self::default() };
-        let (mut rules, mut row_rules, mut columns) = (Vec::with_capacity(variables), Vec::new(), Lists::default());
+        let (mut rules, mut row_rules, mut columns) =
+            (Vec::with_capacity(variables), Vec::new(), Lists::default());
         for rule in tight {
             if rule < variables {
                 lu.close_pivot(rule, 1.0);
@@ -139,7 +140,8 @@ impl Lu {
             }
             let largest = candidates.iter().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
             let stable = candidates.iter().filter(|term| term.1.abs() >= (THRESHOLD * largest).max(SINGULAR));
-            let Some(&(variable, pivot)) = stable.min_by_key(|term| remainder.variable_counts[term.0 as usize])
+            let Some(&(variable, pivot)) =
+                stable.min_by_key(|term| remainder.variable_counts[term.0 as usize])
             else {
                 lu.upper[0].truncate(lu.variable_of.len());
                 continue;
@@ -171,7 +173,9 @@ impl Lu {
         for &(variable, factor) in column {
             match self.pivot_of[variable as usize] {
                 NONE => open.push((variable, factor)),
-                pivot if self.lower[0].get(pivot as usize).is_empty() => self.upper[0].push(pivot as usize, factor),
+                pivot if self.lower[0].get(pivot as usize).is_empty() => {
+                    self.upper[0].push(pivot as usize, factor)
+                }
                 _ => {
                     self.upper[0].truncate(self.variable_of.len());
                     return false;

@@ -20,7 +20,7 @@ pub(super) struct Scratch {
     pub moves: Vec<Term>,
     candidates: Vec<Candidate>,
     flips: Vec<u32>,
-    first_compared: usize,
+    pub first_compared: usize,
 }
 
 impl Scratch {
@@ -55,7 +55,7 @@ impl Simplex {
                 }
                 from = index + 1;
                 compared += 1;
-                if compared == crate::tune!("CMP", 300) {
+                if compared == MOST_COMPARED {
                     self.scratch.first_compared = from;
                     return best;
                 }
@@ -64,14 +64,19 @@ impl Simplex {
         best
     }
 
-    pub(super) fn pivot(&mut self, entering: usize) -> Result<(), Verdict> {
+    /// Returns the rule that was let go.
+    pub(super) fn pivot(&mut self, entering: usize) -> Result<usize, Verdict> {
         let rule = self.state.rules[entering];
         let side = if rule.value < rule.lower { 1.0 } else { -1.0 };
         let own = [(entering as u32, 1.0)];
         let gradient = entering.checked_sub(self.variables()).map_or(&own[..], |row| self.rows.get(row));
         self.state.inverse.weigh(gradient.iter().copied(), &mut self.scratch.work, &mut self.scratch.weights);
         let Some(leaving) = self.ratio_test(side, rule.breach()) else {
-            return Err(if self.proves_infeasible(entering, side) { Verdict::Infeasible } else { Verdict::Failed });
+            return Err(if self.proves_infeasible(entering, side) {
+                Verdict::Infeasible
+            } else {
+                Verdict::Failed
+            });
         };
         let place = leaving.place as usize;
         let pivot = leaving.rate * side * self.state.sides[place];
@@ -94,10 +99,8 @@ impl Simplex {
         }
         let left = state.tight[place] as usize;
         (state.rules[left].place, state.rules[entering].place) = (NONE, place as u32);
-        (state.tight[place], state.multipliers[place], state.sides[place]) = (entering as u32, multiplier, side);
-        if let Some(row) = left.checked_sub(state.cost.len()) {
-            self.last_tight[row] = self.pivots;
-        }
+        (state.tight[place], state.multipliers[place], state.sides[place]) =
+            (entering as u32, multiplier, side);
         state.inverse.exchange(place, pivot, &scratch.work);
         self.pivots += 1;
 
@@ -112,7 +115,7 @@ impl Simplex {
             state.sides[place] = -state.sides[place];
         }
         self.follow_pending();
-        Ok(())
+        Ok(left)
     }
 
     /// Harris's test with bound flipping: passes each group of candidates that going over to their
@@ -128,9 +131,16 @@ impl Simplex {
             if rate > SMALLEST_PIVOT {
                 let rule = &state.rules[state.tight[place as usize] as usize];
                 if rule.upper > rule.lower {
-                    let (room, per_rate) = ((state.multipliers[place as usize] * own_side).max(0.0), 1.0 / rate);
+                    let (room, per_rate) =
+                        ((state.multipliers[place as usize] * own_side).max(0.0), 1.0 / rate);
                     let (at_zero, at_most) = (room * per_rate, (room + OPTIMALITY) * per_rate);
-                    candidates.push(Candidate { place, at_zero, at_most, rate, relief: rate * (rule.upper - rule.lower) });
+                    candidates.push(Candidate {
+                        place,
+                        at_zero,
+                        at_most,
+                        rate,
+                        relief: rate * (rule.upper - rule.lower),
+                    });
                     reach = reach.min(at_most);
                 }
             }

@@ -32,7 +32,8 @@ impl Simplex {
 
     /// Whether the tight rules, by the last weights, keep the `broken` one from its limit on `side`.
     pub(super) fn proves_infeasible(&self, broken: usize, side: f64) -> bool {
-        let mut weights = self.on_rows(self.scratch.weights.iter().map(|&(place, weight)| (place, -side * weight)));
+        let mut weights =
+            self.on_rows(self.scratch.weights.iter().map(|&(place, weight)| (place, -side * weight)));
         weights.extend(broken.checked_sub(self.variables()).map(|row| (row as u32, side)));
         let largest = weights.iter().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
         self.prove(vec![0.0; self.variables()], &weights).bound > 1e-9 * largest.max(1.0)
@@ -45,7 +46,9 @@ impl Simplex {
             let limit = if weight > 0.0 { lower } else { upper };
             if limit.is_finite() {
                 bound += weight * limit;
-                terms.iter().for_each(|&(variable, factor)| reduced_costs[variable as usize] -= weight * factor);
+                terms
+                    .iter()
+                    .for_each(|&(variable, factor)| reduced_costs[variable as usize] -= weight * factor);
             }
         }
         for (&factor, rule) in reduced_costs.iter().zip(&self.state.rules) {

@@ -57,7 +57,9 @@ impl Lists {
     pub fn occupied(&self) -> Marks {
         let mut marks = Marks::default();
         marks.grow(self.len());
-        (0..self.len()).filter(|&list| self.starts[list] < self.starts[list + 1]).for_each(|list| marks.insert(list));
+        (0..self.len())
+            .filter(|&list| self.starts[list] < self.starts[list + 1])
+            .for_each(|list| marks.insert(list));
         marks
     }
 

@@ -58,9 +58,11 @@ impl StandIn {
         let own = &mut self.operation;
         self.free.clear();
         for (index, control) in network.layout.controls.iter().enumerate() {
-            match fixed.fixed_value(part.column(control.column)) {
-                Some(value) => own.controls[index] = value,
-                None => self.free.push(index),
+            let column = part.column(control.column);
+            own.controls[index] = fixed.fixed_value(column).unwrap_or(own.controls[index]);
+            // One that only rows have fixed stays in, since those rows need its price for their multipliers.
+            if part.program.bounds.lower[column] < part.program.bounds.upper[column] {
+                self.free.push(index);
             }
         }
         if own.settle(network).is_none() {

@@ -3,7 +3,7 @@
 use super::*;
 use crate::clock::Clock;
 use crate::conic::{self, Part, Status};
-use crate::label::Name;
+use crate::label::{Name, Subject};
 use crate::workers::Workers;
 use crate::{Formulation, Settings};
 use mguc_instances::{Case, CaseFile};
@@ -24,18 +24,20 @@ fn unlimited() -> Clock {
 fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
     let (mut swept, mut infeasible) = (0, 0);
     for name in CASES {
-        for (formulation, most_on) in
-            [(Formulation::Misocp, 1.0), (Formulation::Misocp, 0.0), (Formulation::Lindistflow, 1.0)]
-        {
+        let runs = [0, 1, usize::MAX].map(|resting| (Formulation::Misocp, resting));
+        for (formulation, resting) in runs.into_iter().chain([(Formulation::Lindistflow, 0)]) {
             let (case, settings) = (case(name), Settings { formulation, ..Settings::default() });
             let problem = Problem::new(&case, &settings);
             let relaxation = problem.relaxation().unwrap();
             let program = &Program { squares: Vec::new(), ..relaxation.model.builder.program.clone() };
             // Without the squares the states may be fractional, which suits any ramps.
             let mut bounds = program.bounds.clone();
-            let on = (0..program.columns()).filter(|&column| program.labels[column].name == Name::On);
-            on.filter(|&column| program.labels[column].step > 6)
-                .for_each(|column| bounds.upper[column] = most_on);
+            for (column, label) in program.labels.iter().enumerate() {
+                let is_resting = matches!(label.subject, Subject::Generator(unit) if unit < resting);
+                if label.name == Name::On && is_resting && label.step > 6 {
+                    bounds.upper[column] = 0.0;
+                }
+            }
             let mut linear = Relaxation::new(&problem, &[]);
             std::sync::Arc::get_mut(&mut linear.model).unwrap().builder.program.squares.clear();
             let hint = vec![0.0; program.columns()];
@@ -47,7 +49,7 @@ fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
             let theirs = conic::solve(program, &bounds, &program.cost, &unlimited());
             assert_eq!(ours.status, theirs.status, "{name}");
             if ours.status == Status::Infeasible {
-                infeasible += 1;
+                infeasible += usize::from(horizon.is_sweeping());
                 continue;
             }
             let cost = program.linear_cost(&theirs.x);

@@ -121,9 +121,11 @@ fn the_cases_that_always_run_draw_outages_and_forecasts() {
 }
 
 #[test]
-fn the_wide_cases_reach_both_faults_when_they_are_put_back() {
-    // Root cuts are for our own tree, and starts for the solver's search of a longer horizon.
-    for (fault, steps) in [(Fault::RescaledCuts, 2..60), (Fault::FractionalStart, 90..201)] {
+fn the_wide_cases_reach_each_fault_when_it_is_put_back() {
+    // Cuts are for our own tree, shares for the windows, and starts for the solver's search.
+    for (fault, steps) in
+        [(Fault::DeepCuts, 2..60), (Fault::UnpaidShares, 60..201), (Fault::FractionalStart, 90..201)]
+    {
         let cases = (0..3000).map(|number| parse(&wide_case::toml(number)));
         let mut sites = cases.filter(|case| case.network.is_none() && steps.contains(&case.steps));
         let mut settings = Settings::default();

@@ -100,14 +100,14 @@ fn the_bands_close_on_the_papers_network_with_little_reactive_power() {
 #[test]
 fn the_audit_catches_each_fault_when_it_is_put_back() {
     for (name, fault, culprit) in [
-        ("root-cuts", Fault::RescaledCuts, "one of the solver's root cuts"),
+        ("root-cuts", Fault::DeepCuts, "a Gomory cut"),
         ("negative-prices", Fault::FractionalStart, "the bound"),
     ] {
         let (case, mut direct) = (hard(name), Settings::default());
         (direct.method, direct.formulation) = (Method::Direct, Formulation::Copperplate);
         let known = solve(&case, &direct).unwrap().schedule.unwrap();
         let audited = |seed, fault| solve_audited(&case, &seeded(seed), &known, fault);
-        // Which cuts the solver finds depends on its seed.
+        // Which cuts are found depends on the seed.
         let (seed, error) = (0..10).find_map(|seed| Some((seed, audited(seed, Some(fault)).err()?))).unwrap();
         assert!(error.to_string().contains(&format!("excluded by {culprit}")), "{error}");
         assert_closed_alone(&audited(seed, None).unwrap());

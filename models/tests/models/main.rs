@@ -15,6 +15,7 @@ mod feeder_parts;
 mod feeders;
 mod forecasts;
 mod hard;
+mod horizons;
 mod library;
 mod outages;
 mod paper;

@@ -34,6 +34,10 @@ pub fn solved(case: &Case, formulation: Formulation) -> Solution {
     solve(case, &settings(formulation)).unwrap()
 }
 
+pub fn has_reached(solution: &Solution, stage: &str) -> bool {
+    solution.stages.iter().any(|reached| reached == stage)
+}
+
 /// `settings` on every solver and method under test that can take it.
 pub fn everywhere(settings: &Settings) -> Vec<Settings> {
     let pairs = solvers_under_test()

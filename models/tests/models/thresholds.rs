@@ -1,20 +1,17 @@
-//! Both sides of each size at which the method takes another path. `sites.rs` has the model's.
+//! Both sides of each size at which the method takes another path. `sites.rs` has the model's, and
+//! `horizons.rs` the search's.
 
 use crate::comparison::compare;
-use crate::support::{assert_near, parse, settings, solved};
+use crate::support::{assert_near, has_reached, parse, settings, solved};
 use mguc_instances::Case;
 use mguc_models::internal::{Complex64, power_flow};
-use mguc_models::{Formulation, Settings, Solution, Status};
+use mguc_models::{Formulation, Settings, Status};
 
 /// In place of the comparison's short limit, so that a slow machine closes the gap too.
 fn unhurried(formulation: Formulation) -> Settings {
     let mut settings = settings(formulation);
     settings.time_limit_s = Some(3600.0);
     settings
-}
-
-fn wave(steps: usize, low: f64, high: f64, period: f64) -> Vec<f64> {
-    (0..steps).map(|step| low + (high - low) * (step as f64 / period).sin().powi(2)).collect()
 }
 
 /// A line of `branches` that share 1,000 kW, fed at 1 pu.
@@ -43,10 +40,6 @@ fn plants(count: usize, available: f64) -> String {
     (0..count).map(plant).collect()
 }
 
-fn has_reached(solution: &Solution, stage: &str) -> bool {
-    solution.stages.iter().any(|reached| reached == stage)
-}
-
 /// What the grid gives to such a feeder, by the checker's power flow.
 fn import_kw(case: &Case) -> f64 {
     let mut injections_kva = vec![Complex64::ZERO; case.loads.len() + 1];
@@ -54,33 +47,6 @@ fn import_kw(case: &Case) -> f64 {
         injections_kva[load.bus] -= load.p_kw;
     }
     power_flow(case.network.as_ref().unwrap(), &injections_kva, 1.0).unwrap().slack_kva.re
-}
-
-#[test]
-fn masters_inside_and_outside_our_own_tree() {
-    // The tree takes 1,500 columns, or 3,000 if there are losses.
-    for (formulation, columns_per_step, most_columns) in
-        [(Formulation::Copperplate, 12, 1500), (Formulation::Misocp, 13, 3000)]
-    {
-        for steps in [most_columns / columns_per_step, most_columns / columns_per_step + 1] {
-            let devices = format!(
-                "[[generator]]\nname = 'G'\nbus = 1\nmin_kw = 400\nmax_kw = 800\ncost_per_kwh = 0.1\ncost_per_h = 6\n\
-                 startup_cost = 10\ninitial_on = false\nmax_kvar = 0\n\
-                 [[renewable]]\nname = 'PV'\nkind = 'solar'\nbus = 1\nmax_kw = 200\navailable = {:?}\nmax_kvar = 0\n\
-                 [[storage]]\nname = 'B'\nbus = 1\nmin_kwh = 0\nmax_kwh = 400\ninitial_kwh = 200\ncharge_max_kw = 200\n\
-                 discharge_max_kw = 200\ncharge_efficiency = 0.9\ndischarge_efficiency = 0.9",
-                wave(steps, 0.0, 1.0, 7.6)
-            );
-            let case = feeder(1, &wave(steps, 0.02, 0.3, 3.7), &devices);
-            let ours = compare(&case, &unhurried(formulation)).unwrap().ours;
-            assert_eq!(ours.status, Status::Optimal);
-            let one_bus = solved(&case, Formulation::Copperplate).size.variables;
-            assert_eq!(
-                one_bus + if formulation == Formulation::Misocp { steps } else { 0 },
-                steps * columns_per_step
-            );
-        }
-    }
 }
 
 #[test]
@@ -142,54 +108,5 @@ fn limits_that_the_cone_solver_keeps_and_leaves_out() {
             compare(&feeder(2, &[0.1, 0.3, 0.2], &battery), &unhurried(Formulation::Minlp)).unwrap();
         assert_eq!(comparison.ours.status, Status::Optimal);
         assert!(comparison.scip.objective.is_some());
-    }
-}
-
-/// So many forecasts of a day on one bus, with units that all differ.
-fn uncertain_day(forecasts: usize, units: usize) -> Case {
-    let mut rest = String::new();
-    for unit in 0..units {
-        rest += &format!(
-            "[[generator]]\nname = 'G{unit}'\nbus = 1\nmin_kw = {}\nmax_kw = {}\ncost_per_kwh = {}\ncost_per_h = 9\n\
-             startup_cost = 30\nramp_up_kw_per_h = 60\nstartup_ramp_kw = 560\ninitial_on = false\nmax_kvar = 0\n",
-            500 + unit,
-            700 + 9 * unit,
-            0.1 + 0.1 * unit as f64
-        );
-    }
-    for number in 0..forecasts {
-        let (probability, scale) = (1.0 / forecasts as f64, 0.9 + 0.2 * number as f64 / forecasts as f64);
-        rest += &format!("[forecast.f{number}]\nprobability = {probability:?}\ndemand.scale = {scale:?}\n");
-    }
-    // The units pay only in a few steps, so that the search is short.
-    let prices: Vec<f64> = (0..96).map(|step| if (40..43).contains(&step) { 0.3 } else { 0.02 }).collect();
-    feeder(1, &prices, &rest)
-}
-
-#[test]
-fn trees_of_steps_inside_and_outside_our_own_search() {
-    // It takes 20,000 columns in all.
-    for (forecasts, is_inside) in [(40, true), (41, false)] {
-        let case = uncertain_day(forecasts, 2);
-        let ours = compare(&case, &unhurried(Formulation::Copperplate)).unwrap().ours;
-        assert_eq!(
-            (ours.status, ours.size.variables <= 20_000),
-            (Status::Optimal, is_inside),
-            "{:?}",
-            ours.size
-        );
-        assert_eq!(ours.stages.contains(&"own_tree".into()), is_inside, "{:?}", ours.stages);
-    }
-}
-
-#[test]
-fn units_with_and_without_the_local_search() {
-    // It takes 12 units that differ.
-    for (units, is_searched) in [(12, true), (13, false)] {
-        let ours = compare(&uncertain_day(0, units), &unhurried(Formulation::Copperplate)).unwrap().ours;
-        assert_eq!(
-            (ours.status, ours.stages.contains(&"local_search".into())),
-            (Status::Optimal, is_searched)
-        );
     }
 }

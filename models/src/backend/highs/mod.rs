@@ -2,8 +2,7 @@
 
 mod raw;
 
-use super::{Backend, Basis, End, Engine, Event, Outcome, Request, known};
-use crate::audit::Fault;
+use super::{Backend, End, Engine, Event, Outcome, Request, known};
 use crate::duality::Multipliers;
 use crate::error::{Error, Result};
 use crate::program::{Bounds, Program};
@@ -46,10 +45,6 @@ impl Engine for Highs {
             search(program, request, observe)
         }
     }
-
-    fn basis(&self) -> Option<Basis> {
-        raw::basis(&self.lp.as_ref()?.model)
-    }
 }
 
 impl Highs {
@@ -60,18 +55,10 @@ impl Highs {
             Some(lp) => lp.updated(program, request.bounds)?,
             None => Instance::load(program, request)?,
         };
-        if let Some(basis) = request.basis.filter(|_| !request.is_careful) {
-            raw::set_basis(&mut lp.model, basis);
-        }
         // Devex. The default computes exact weights afresh for every new basis.
         set(&mut lp.model, "simplex_dual_edge_weight_strategy", 1)?;
         // The model is in per-unit already, and scaling it again costs time at every solve.
         set(&mut lp.model, "simplex_scale_strategy", if request.is_careful { 2 } else { 0 })?;
-        // Only the local search gives a relaxation a cutoff, so no bound rests on this. Its LPs are reduced already.
-        if let Some(cutoff) = request.cutoff.filter(|_| request.relaxed) {
-            set(&mut lp.model, "objective_bound", cutoff)?;
-            set(&mut lp.model, "presolve", "off")?;
-        }
         let solved = run(lp.model, &mut Watcher::new(request, &mut |_| {}), true)?;
         let mut outcome =
             Outcome { end: end(&solved)?, iterations: iterations(&solved), ..Outcome::default() };
@@ -107,9 +94,6 @@ fn search(program: &Program, request: &Request<'_>, observe: &mut dyn FnMut(Even
     set(&mut model, "mip_rel_gap", request.relative_gap)?;
     set(&mut model, "mip_abs_gap", request.absolute_gap)?;
     set(&mut model, "mip_max_nodes", request.node_limit.map_or(i32::MAX, |nodes| nodes as i32))?;
-    if request.only_root_cuts {
-        stop_after_root_cuts(&mut model)?;
-    }
     if let Some(start) = request.start {
         model.try_set_solution(Some(start), None, None, None).map_err(refused)?;
     }
@@ -123,47 +107,8 @@ fn search(program: &Program, request: &Request<'_>, observe: &mut dyn FnMut(Even
         bound: solved.double_info_value(c"mip_dual_bound").ok().and_then(known),
         nodes: raw::nodes(&solved),
         iterations: iterations(&solved),
-        cuts: watcher.cuts,
         is_certified: false,
     })
-}
-
-/// The cuts must be on our columns, and must not rest on symmetry.
-fn stop_after_root_cuts(model: &mut Model) -> Result<()> {
-    set(model, "presolve", "off")?;
-    set(model, "mip_max_nodes", 1)?;
-    set(model, "mip_pscost_minreliable", 0)?;
-    set(model, "mip_heuristic_effort", 0.0)?;
-    for option in [
-        "mip_detect_symmetry",
-        "mip_allow_restart",
-        "mip_heuristic_run_rins",
-        "mip_heuristic_run_rens",
-        "mip_heuristic_run_root_reduced_cost",
-        "mip_heuristic_run_feasibility_jump",
-    ] {
-        set(model, option, false)?;
-    }
-    Ok(())
-}
-
-/// The continuous columns that HiGHS might rescale.
-///
-/// Even without presolve, `HPresolve::scaleMIP` scales each row, and then each continuous column,
-/// by the power of two that brings its largest continuous factor nearest to 1. A column that has
-/// the largest such factor of some row is there already, so it keeps its scale.
-fn columns_without_anchor(program: &Program) -> Vec<usize> {
-    let mut is_anchored = program.integer.clone();
-    for row in &program.rows {
-        let continuous = row.terms.iter().filter(|term| !program.integer[term.0]);
-        let largest = continuous.clone().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
-        // HiGHS drops tiny factors, and at √2 it may round either way.
-        let is_clear = largest > 1e-6 && (largest.log2().rem_euclid(1.0) - 0.5).abs() > 1e-6;
-        for term in continuous.filter(|term| is_clear && term.1.abs() == largest) {
-            is_anchored[term.0] = true;
-        }
-    }
-    (0..program.columns()).filter(|&column| !is_anchored[column]).collect()
 }
 
 impl Instance {
@@ -177,12 +122,6 @@ impl Instance {
         }
         for row in &program.rows {
             problem.add_row(row.lower..=row.upper, row.terms.iter().map(|term| (columns[term.0], term.1)));
-        }
-        if request.only_root_cuts && request.fault != Some(Fault::RescaledCuts) {
-            // A row of its own, which repeats its bounds, anchors a column's scale.
-            for column in columns_without_anchor(program) {
-                problem.add_row(range(column), [(columns[column], 1.0)]);
-            }
         }
         let model = problem.try_optimise(Sense::Minimise).map_err(refused)?;
         Ok(Self { model, columns, bounds: bounds.clone() })
@@ -232,7 +171,7 @@ fn iterations(solved: &SolvedModel) -> u64 {
     solved.int_info_value(c"simplex_iteration_count").map_or(0, |count| count.max(0) as u64)
 }
 
-/// An option that an upgrade has renamed must not go unnoticed: the cuts rest on some of them.
+/// An option that an upgrade has renamed must not go unnoticed.
 fn set(model: &mut Model, option: &str, value: impl HighsOptionValue) -> Result<()> {
     model
         .try_set_option(option, value)

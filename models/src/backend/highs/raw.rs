@@ -1,6 +1,6 @@
-//! What the `highs` crate lacks: callbacks, bases, rays, the node count and the thread pool.
+//! What the `highs` crate lacks: callbacks, rays, the node count and the thread pool.
 
-use crate::backend::{Basis, Event, Request, known};
+use crate::backend::{Event, Request, known};
 use highs::{HighsStatus, Model, SolvedModel};
 use highs_sys::*;
 use std::cell::Cell;
@@ -12,8 +12,6 @@ const ON_LOG: c_int = 0;
 const ON_SIMPLEX_INTERRUPT: c_int = 1;
 const ON_IMPROVING_SOLUTION: c_int = 4;
 const ON_MIP_INTERRUPT: c_int = 6;
-const ON_CUT_POOL: c_int = 7;
-const BASIC: HighsInt = 1;
 
 pub(super) fn version() -> String {
     // SAFETY: these return constants.
@@ -29,24 +27,6 @@ pub(super) fn size_thread_pool(threads: usize) {
         // SAFETY: no solve is running on this thread.
         unsafe { Highs_resetGlobalScheduler(1) };
     }
-}
-
-pub(super) fn basis(model: &Model) -> Option<Basis> {
-    let (mut columns, mut rows) = (vec![0; model.num_cols()], vec![0; model.num_rows()]);
-    // SAFETY: the arrays have one entry per column and row.
-    let status = unsafe { Highs_getBasis(model.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr()) };
-    let [columns, rows] = [columns, rows].map(|codes| codes.into_iter().map(|code| code as i8).collect());
-    (status == STATUS_OK).then_some(Basis { columns, rows })
-}
-
-/// A basis that HiGHS refuses costs only time.
-pub(super) fn set_basis(model: &mut Model, basis: &Basis) {
-    let padded = |codes: &[i8], count: usize| -> Vec<HighsInt> {
-        (0..count).map(|index| codes.get(index).map_or(BASIC, |&code| code.into())).collect()
-    };
-    let (columns, rows) = (padded(&basis.columns, model.num_cols()), padded(&basis.rows, model.num_rows()));
-    // SAFETY: the arrays have one entry per column and row.
-    unsafe { Highs_setBasis(model.as_mut_ptr(), columns.as_ptr(), rows.as_ptr()) };
 }
 
 /// The multipliers that show an LP of `rows` rows to be infeasible, if the simplex method left any.
@@ -73,14 +53,13 @@ pub(super) fn nodes(solved: &SolvedModel) -> u64 {
 /// Follows a running solve, and stops it.
 pub(super) struct Watcher<'a> {
     pub request: &'a Request<'a>,
-    pub cuts: Vec<(Vec<(usize, f64)>, f64)>,
     observe: &'a mut dyn FnMut(Event),
     bound: f64,
 }
 
 impl<'a> Watcher<'a> {
     pub fn new(request: &'a Request<'a>, observe: &'a mut dyn FnMut(Event)) -> Self {
-        Self { request, cuts: Vec::new(), observe, bound: f64::NEG_INFINITY }
+        Self { request, observe, bound: f64::NEG_INFINITY }
     }
 
     /// HiGHS's own `objective_bound` is documented for LPs only, so the callback applies the cutoff.
@@ -101,11 +80,8 @@ pub(super) fn solve_watched(
     watcher: &mut Watcher<'_>,
     is_lp: bool,
 ) -> Result<SolvedModel, HighsStatus> {
-    let kinds: &[c_int] = match (is_lp, watcher.request.only_root_cuts) {
-        (true, _) => &[ON_SIMPLEX_INTERRUPT],
-        (false, true) => &[ON_LOG, ON_MIP_INTERRUPT, ON_CUT_POOL],
-        (false, false) => &[ON_LOG, ON_MIP_INTERRUPT, ON_IMPROVING_SOLUTION],
-    };
+    let kinds: &[c_int] =
+        if is_lp { &[ON_SIMPLEX_INTERRUPT] } else { &[ON_LOG, ON_MIP_INTERRUPT, ON_IMPROVING_SOLUTION] };
     // SAFETY: the watcher outlives the run, and is unset after it.
     unsafe {
         // The time limit counts all runs of a model.
@@ -137,16 +113,6 @@ unsafe extern "C" fn watch(
             ON_IMPROVING_SOLUTION => {
                 let x = std::slice::from_raw_parts((*from).mip_solution, (*from).mip_solution_size as usize);
                 (watcher.observe)(Event::Solution(x.to_vec()));
-            }
-            ON_CUT_POOL if (*from).cutpool_num_col as usize == watcher.request.bounds.lower.len() => {
-                let pool = &*from;
-                for cut in 0..pool.cutpool_num_cut as usize {
-                    let entries =
-                        *pool.cutpool_start.add(cut) as usize..*pool.cutpool_start.add(cut + 1) as usize;
-                    let term =
-                        |entry| (*pool.cutpool_index.add(entry) as usize, *pool.cutpool_value.add(entry));
-                    watcher.cuts.push((entries.map(term).collect(), *pool.cutpool_upper.add(cut)));
-                }
             }
             ON_MIP_INTERRUPT => {
                 watcher.see_bound((*from).mip_dual_bound);

@@ -1,11 +1,12 @@
 //! Finds out what a commitment really costs, and teaches the master.
 
 use super::bands;
+use super::directions::{storage_columns, waiting_directions};
 use super::dispatch::{Dispatch, FAINT_TIE_BREAKS};
-use super::master::{Master, storage_columns, waiting_directions};
-use crate::audit::Fault;
+use super::master::Master;
 use super::obstacle::Obstacle;
 use super::schedules::Schedules;
+use crate::audit::Fault;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::program::Bounds;
@@ -103,13 +104,17 @@ impl Decomposition {
     pub fn best_in_master(&mut self, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>> {
         let Some((_, best)) = &self.best_relaxed else { return Ok(None) };
         let program = self.master.program();
-        if best.len() > MOST_DISPATCHED_COLUMNS && self.master.with_all_binaries().is_solved_by(best, &program.bounds, 5e-7) {
+        if best.len() > MOST_DISPATCHED_COLUMNS
+            && self.master.with_all_binaries().is_solved_by(best, &program.bounds, 5e-7)
+        {
             return Ok(Some(best.clone()));
         }
         let mut fixed = self.master.program().bounds_fixing_integers(best);
-        let is_left_fractional = monitor.audit.is_some_and(|audit| audit.fault == Some(Fault::FractionalStart));
+        let is_left_fractional = monitor.has_fault(Fault::FractionalStart);
         let waiting = waiting_directions(monitor.problem, &self.master.model);
-        for columns in storage_columns(&self.master.model).filter(|c| waiting.binary_search(&c.charging).is_ok()) {
+        for columns in
+            storage_columns(&self.master.model).filter(|c| waiting.binary_search(&c.charging).is_ok())
+        {
             if is_left_fractional {
                 (fixed.lower[columns.charging], fixed.upper[columns.charging]) = (0.0, 1.0);
             } else {
@@ -129,6 +134,7 @@ impl Decomposition {
         let mut dispatch = Dispatch::new(&self.master, x);
         dispatch.tie_breaks = tie_breaks;
         let relaxed = dispatch.relaxed(monitor);
+        dispatch.pass_on_caps(&mut self.master);
         for cut in std::mem::take(&mut dispatch.cuts) {
             self.master.add_cut(monitor.problem, cut);
         }

@@ -22,18 +22,18 @@ pub(super) fn add(model: &mut Model, problem: &Problem<'_>) -> Vec<usize> {
     columns
 }
 
-/// The groups, from the largest unit down, each class reaching to a share of its first one's size.
+/// The groups, from the largest unit down, each class reaching to half its first one's size.
 fn classes(problem: &Problem<'_>) -> Vec<Vec<usize>> {
     let max_kw = |group: usize| problem.groups[group].unit.max_kw;
     let mut groups: Vec<usize> = (0..problem.groups.len()).collect();
     groups.sort_by(|&a, &b| max_kw(b).total_cmp(&max_kw(a)));
     let mut classes: Vec<Vec<usize>> = Vec::new();
     for group in groups {
-        match classes.last_mut().filter(|class| max_kw(group) >= 0.01 * crate::tune!("ALIKE", 80) as f64 * max_kw(class[0])) {
+        match classes.last_mut().filter(|class| max_kw(group) >= 0.5 * max_kw(class[0])) {
             Some(class) => class.push(group),
             None => classes.push(vec![group]),
         }
     }
-    classes.retain(|class| class.len() >= crate::tune!("CLASS", 3));
+    classes.retain(|class| class.len() > 1);
     classes
 }

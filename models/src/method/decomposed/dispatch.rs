@@ -1,7 +1,8 @@
 //! With the commitment fixed, the whole horizon is one convex program.
 
 use super::cut::{Cut, Solved};
-use super::master::{Master, storage_columns, two_way_storage};
+use super::directions::{storage_columns, two_way_storage};
+use super::master::Master;
 use super::obstacle::Obstacle;
 use crate::conic::{self, Answer, Status};
 use crate::duality::Multipliers;
@@ -127,6 +128,11 @@ impl Dispatch {
         }
     }
 
+    /// Lets later dispatches start with the caps that this one has needed.
+    pub fn pass_on_caps(&self, master: &mut Master) {
+        self.capped.iter().for_each(|&step| master.steps[step].is_capped = true);
+    }
+
     /// The optimum of the formulation's convex relaxation.
     pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Result<Point, Obstacle> {
         let problem = monitor.problem;
@@ -167,6 +173,13 @@ impl Dispatch {
         let is_ray = answer.status != Status::Optimal;
         let found = cuts(problem, model, enclosure, &answer.x, &answer.multipliers).into_iter();
         self.cuts = found.filter_map(Cut::normalised).filter(|cut| is_ray || cut.value > -1e-4).collect();
+    }
+
+    /// The relaxation without caps, as the model for the next solves.
+    pub fn uncapped(&mut self, problem: &Problem<'_>) -> Option<Arc<Model>> {
+        let relaxation = problem.relaxation()?;
+        self.horizon = Horizon::new(problem, relaxation, &self.hint, &self.workers);
+        Some(relaxation.model.clone())
     }
 
     /// A local optimum of `minlp` near `relaxed`, by sweeps.

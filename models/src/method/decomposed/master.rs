@@ -1,6 +1,8 @@
 //! The master problem: a MILP on the devices, which knows the network only through cuts.
 
+use super::counts;
 use super::cut::Cut;
+use super::directions::{storage_columns, two_way_storage, waiting_directions};
 use super::own_lp::OwnLp;
 use super::step::Step;
 use super::witness::Witness;
@@ -8,7 +10,7 @@ use crate::backend::{Outcome, Session};
 use crate::error::Result;
 use crate::label::{Label, Name, Subject};
 use crate::method::tangents::Tangents;
-use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST, starts_outside};
+use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
 use crate::program::{Bounds, Program, Row};
 use crate::simplex::Simplex;
@@ -32,6 +34,7 @@ pub(super) struct Master {
     /// The columns of the generators' states in the schedule, in rising order.
     pub states: Vec<usize>,
     device_columns: usize,
+    /// The columns that count like units.
     counts: Vec<usize>,
     /// By step: each link's column and sign, the losses' column, and where cuts were last made.
     links: Vec<Vec<(usize, f64)>>,
@@ -56,7 +59,7 @@ impl Master {
             model.builder.program.integer[column] = false;
         }
         extend(&mut model);
-        let counts = if monitor.has_own_search() { super::counts::add(&mut model, problem) } else { Vec::new() };
+        let counts = if monitor.has_own_search() { counts::add(&mut model, problem) } else { Vec::new() };
         let b = &model.builder;
         let links = model.powers.iter().map(|powers| {
             powers.links(problem).iter().map(|link| (b.column(link.variable), link.sign)).collect()
@@ -85,7 +88,7 @@ impl Master {
                 .any(|grid| grid.import_min_kw.max(grid.export_min_kw) > 0.0),
             first_outage_step: problem.forecasts().count() * problem.case.steps,
             tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS)
-.capped(&mut model.builder.program),
+                .capped(&mut model.builder.program),
             session: Session::new(monitor.settings.solver)?,
             own_lp: None,
             steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
@@ -148,23 +151,15 @@ impl Master {
         self.workers.for_each(items, job)
     }
 
-    /// Its bounds, with the states held at those in `x`.
-    pub fn holding_states(&self, x: &[f64]) -> Bounds {
-        let mut bounds = self.program().bounds.clone();
-        self.states.iter().for_each(|&column| bounds.fix(column, x[column].round()));
-        bounds
-    }
-
     /// Columns of a lower rank tell more, so they are made whole first.
     pub fn rank(&self, column: usize) -> u8 {
         match self.program().labels[column] {
             // They follow from the states.
-            Label { name: Name::Start | Name::Stop, .. } => 3,
-            Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 2,
-            Label { name: Name::PastBend | Name::Charging, .. } => 2,
-            Label { step, .. } if step >= self.first_outage_step => 2,
-            Label { name: Name::UnitsOn, .. } => crate::tune!("CR", 0) as u8,
-            _ => 1,
+            Label { name: Name::Start | Name::Stop, .. } => 2,
+            Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 1,
+            Label { name: Name::PastBend | Name::Charging, .. } => 1,
+            Label { step, .. } if step >= self.first_outage_step => 1,
+            _ => 0,
         }
     }
 
@@ -294,7 +289,7 @@ impl Master {
         columns.len()
     }
 
-    /// The program with a binary for every battery and step.
+    /// The program with a binary for every battery and step, and whole counts.
     pub fn with_all_binaries(&self) -> Program {
         let mut program = self.program().clone();
         for columns in storage_columns(&self.model) {
@@ -303,43 +298,4 @@ impl Master {
         self.counts.iter().for_each(|&column| program.integer[column] = true);
         program
     }
-}
-
-/// The columns of one battery in one step.
-pub(super) struct StorageColumns {
-    pub charging: usize,
-    pub charge: usize,
-    pub discharge: usize,
-}
-
-impl StorageColumns {
-    pub fn net_charge(&self, x: &[f64]) -> f64 {
-        x[self.charge] - x[self.discharge]
-    }
-}
-
-pub(super) fn storage_columns(model: &Model) -> impl Iterator<Item = StorageColumns> {
-    let b = &model.builder;
-    model.storages.iter().enumerate().flat_map(move |(index, storage)| {
-        storage.charging.iter().zip(&model.powers).map(move |(&charging, powers)| StorageColumns {
-            charging: b.column(charging),
-            charge: b.column(powers.storages[index].taken),
-            discharge: b.column(powers.storages[index].supplied),
-        })
-    })
-}
-
-/// The batteries' binaries that do nothing but keep them from charging and discharging at once.
-pub(super) fn waiting_directions(problem: &Problem<'_>, model: &Model) -> Vec<usize> {
-    let mut columns = Vec::new();
-    for (index, states) in model.storages.iter().enumerate() {
-        let steps = states.charging.iter().zip(&problem.steps);
-        let plain = steps.filter(|(_, at)| !starts_outside(&at.case.storages[index]));
-        columns.extend(plain.map(|(&charging, _)| model.builder.column(charging)));
-    }
-    columns
-}
-
-pub(super) fn two_way_storage(model: &Model, x: &[f64]) -> impl Iterator<Item = StorageColumns> {
-    storage_columns(model).filter(|columns| x[columns.charge].min(x[columns.discharge]) > 1e-6)
 }

@@ -5,6 +5,7 @@ mod commitments;
 mod counts;
 mod cover;
 mod cut;
+mod directions;
 mod dispatch;
 mod fallback;
 mod master;
@@ -25,7 +26,7 @@ pub use step::solve_each_step;
 
 use super::{Conclusion, natural_end};
 use crate::ModelSize;
-use crate::backend::{End, Hosting};
+use crate::backend::End;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::record::News;
@@ -35,6 +36,9 @@ use obstacle::Obstacle;
 
 const INEXACT: &str = "the bound comes from a relaxation that may burn surplus power as losses, which no real \
                        network does; `--solver scip --method direct` can close the gap on small cases";
+
+/// Past this, the first commitment comes from one window after another.
+const MOST_STEPS_FOR_A_DIVE: usize = 200;
 
 /// Asks for a good schedule with little work, whatever gap that leaves.
 #[derive(Debug, Clone, Copy)]
@@ -68,7 +72,6 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Result<Conclu
 fn roll(state: &mut Decomposition, monitor: &mut Monitor<'_>) {
     if let Some(x) = windows::rolling::roll(&state.master, monitor) {
         monitor.reach(Stage::Rolling);
-        monitor.log(&format!("{:.2} rolled", monitor.clock.elapsed_s()));
         state.adopt(monitor, &x);
     }
 }
@@ -76,8 +79,7 @@ fn roll(state: &mut Decomposition, monitor: &mut Monitor<'_>) {
 fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
     let mut state = Decomposition::new(monitor)?;
     monitor.publish(News::Built);
-    monitor.log(&format!("{:.2} built", monitor.clock.elapsed_s()));
-    let is_long = monitor.problem.case.steps > crate::tune!("LONG", 200) && monitor.has_own_search();
+    let is_long = monitor.problem.case.steps > MOST_STEPS_FOR_A_DIVE && monitor.has_own_search();
     if is_long && monitor.problem.network().is_none() {
         roll(&mut state, monitor);
     }
@@ -89,17 +91,21 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
     }
     // On one bus the solver's own heuristics are quicker than a dive whose every LP starts afresh.
     let is_dive_worthwhile = monitor.problem.network().is_some() || monitor.has_own_search();
-    if is_dive_worthwhile && monitor.cost().is_none() && let Some(x) = root::dive(&mut state.master, monitor)? {
+    if is_dive_worthwhile
+        && monitor.cost().is_none()
+        && let Some(x) = root::dive(&mut state.master, monitor)?
+    {
         monitor.reach(Stage::Dive);
         state.dispatch(monitor, &x);
     }
-    monitor.log(&format!("{:.2} dived {:?}", monitor.clock.elapsed_s(), monitor.cost().map(|c| c * monitor.problem.cost_unit)));
     if let Some(quick) = monitor.quick {
         if monitor.has_own_search() {
             own_search::run_quickly(&mut state, monitor, quick)?;
         }
         if monitor.cost().is_some() {
-            return Ok(Ok(natural_end(monitor).unwrap_or(Conclusion::Open("the search was kept short".into()))));
+            return Ok(Ok(
+                natural_end(monitor).unwrap_or(Conclusion::Open("the search was kept short".into()))
+            ));
         }
         monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
     }
@@ -116,7 +122,6 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         (Err(obstacle), _) => Err(obstacle),
         // The relaxation is solved, but its optimum is no schedule.
         (Ok(_), Some(linearisation)) => {
-            monitor.reach(Stage::SurplusSearch);
             surplus::search(monitor, &state.master, linearisation)?;
             match natural_end(monitor) {
                 Some(conclusion) => Ok(conclusion),

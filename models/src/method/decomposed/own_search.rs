@@ -1,27 +1,31 @@
 //! Our own search of the master: the tree, the local search and the windows take turns, with
 //! twice the effort in each round. So a case takes little longer than the one that suits it needs.
 
+use super::Quick;
 use super::commitments::Decomposition;
 use super::tree::MasterTree;
 use super::windows::bound::Windows;
-use super::windows::improve::{Guide, Sweep};
-use super::Quick;
+use super::windows::improve::{Guide, Stretches};
 use crate::error::Result;
 use crate::monitor::Monitor;
 
-/// Past this the tree gets ever fewer nodes, since it must branch in every day.
+/// Past these the tree gets ever fewer nodes: in every round, since it must branch in every day, and
+/// in the first, since a good commitment comes first where nodes are dear.
 const MOST_STEPS_FOR_A_TREE: usize = 200;
+const MOST_COLUMNS_FOR_A_FIRST_TREE: usize = 2000;
+/// Past this even the root's cuts take seconds, and a wide gap may close without them.
+const MOST_STEPS_FOR_CUTS_FIRST: usize = 2000;
 const WIDEST_GUIDED_STRETCH: usize = 96;
+const FIRST_NODES: u64 = 200;
 
 /// Goes on until the solve is finished, or only the solver's own search is left to try.
 pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<()> {
     let times = monitor.problem.case.steps;
-    if times > 10 * MOST_STEPS_FOR_A_TREE {
-        // Even the root's cuts take seconds here, and a wide gap may close without them.
+    if times > MOST_STEPS_FOR_CUTS_FIRST {
         let root = state.master.program().bounds.clone();
         if let Some(x) = state.master.solve_lp(monitor, &root)?.x {
             let guide = Some(Guide { x: &x, reach: 0 });
-            Sweep { times, width: WIDEST_GUIDED_STRETCH, nodes: 10, guide }.run(state, monitor)?;
+            Stretches { times, width: WIDEST_GUIDED_STRETCH, nodes: 10, guide }.run(state, monitor)?;
         }
     }
     if monitor.is_finished() {
@@ -29,24 +33,26 @@ pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Resul
     }
     let (mut tree, root) = MasterTree::plant(state, monitor);
     let mut windows = Windows::new(root);
-    let mut nodes = crate::tune!("N0", 200) as u64;
-    for level in 0.. {
-        let share = (MOST_STEPS_FOR_A_TREE as f64 / times as f64).min(1.0).powi(2);
-        let tree_nodes = if level == 0 { crate::tune!("T0", 200) as u64 } else { nodes };
-        tree.grow(state, monitor, (share * tree_nodes as f64) as u64)?;
+    let mut nodes = FIRST_NODES;
+    for round in 0.. {
+        let (most, size) = match round {
+            0 => (MOST_COLUMNS_FOR_A_FIRST_TREE, tree.guide().len()),
+            _ => (MOST_STEPS_FOR_A_TREE, times),
+        };
+        let share = (most as f64 / size as f64).min(1.0).powi(2);
+        tree.grow(state, monitor, (share * nodes as f64) as u64)?;
         if tree.is_spent() || monitor.is_finished() {
             break;
         }
-        monitor.log(&format!("{:.2} tree {:.2} cost {:?}", monitor.clock.elapsed_s(), monitor.bound().unwrap_or(0.0) * monitor.problem.cost_unit, monitor.cost().map(|c| c * monitor.problem.cost_unit)));
-        let guide = Some(Guide { x: tree.guide(), reach: [0, 1, 3][level % 3] * crate::tune!("REACH", 1) });
-        Sweep { times, width: WIDEST_GUIDED_STRETCH, nodes: nodes / crate::tune!("RN", 2) as u64, guide }.run(state, monitor)?;
-        let width = 8 + 4 * level;
+        let guide = Some(Guide { x: tree.guide(), reach: [0, 1, 3][round % 3] });
+        Stretches { times, width: WIDEST_GUIDED_STRETCH, nodes: nodes / 2, guide }.run(state, monitor)?;
+        let width = 8 + 4 * round;
         if 3 * width <= times {
-            Sweep { times, width, nodes: nodes / 8, guide: None }.run(state, monitor)?;
+            Stretches { times, width, nodes: nodes / 8, guide: None }.run(state, monitor)?;
         }
-        for _ in 0..crate::tune!("WR", 2) {
-            windows.round(state, monitor, nodes)?;
-        }
+        // The second turn goes to the windows that the first has joined.
+        windows.round(state, monitor, nodes)?;
+        windows.round(state, monitor, nodes)?;
         nodes *= 2;
     }
     Ok(())
@@ -54,10 +60,10 @@ pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Resul
 
 /// Improves the first steps, and takes a few nodes of the tree.
 pub(super) fn run_quickly(state: &mut Decomposition, monitor: &mut Monitor<'_>, quick: Quick) -> Result<()> {
-    const MOST_SWEEPS: usize = 2;
-    let sweep = Sweep { times: quick.times, width: 8, nodes: 30, guide: None };
-    for _ in 0..MOST_SWEEPS {
-        if !sweep.run(state, monitor)? {
+    const MOST_PASSES: usize = 2;
+    let stretches = Stretches { times: quick.times, width: 8, nodes: 30, guide: None };
+    for _ in 0..MOST_PASSES {
+        if !stretches.run(state, monitor)? {
             break;
         }
     }

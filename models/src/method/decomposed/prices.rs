@@ -1,7 +1,7 @@
 //! Marginal prices for a schedule that came without usable ones, from a dispatch of its states.
 
+use super::directions::waiting_directions;
 use super::dispatch::Dispatch;
-use super::master::waiting_directions;
 use super::surplus::Linearisation;
 use crate::clock::Clock;
 use crate::label::Name;
@@ -41,11 +41,7 @@ pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
         point = dispatch.banded(monitor, &bands(&problem, schedule)).ok()?;
     }
     if problem.formulation == Formulation::Minlp && !point.inexact_steps(&problem).is_empty() {
-        Linearisation::at(&problem, &point).moved_to(&problem, schedule).descend(
-            monitor,
-            &mut dispatch,
-            &mut point,
-        );
+        Linearisation::at(&problem, &point).moved_to(&problem, schedule).descend(monitor, &mut dispatch);
     } else {
         point.offer(monitor);
     }

@@ -17,7 +17,7 @@ pub(super) fn cut(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<End>
         let Some(x) = outcome.x else { return Ok(outcome.end) };
         let cost = master.program().linear_cost(&x);
         let (rows, in_currency) = (master.program().rows.len(), cost * monitor.problem.cost_unit);
-        monitor.log(&format!("{:.2} The master's LP has {rows} rows, and costs {in_currency:.2}", monitor.clock.elapsed_s()));
+        monitor.log(&format!("The master's LP has {rows} rows, and costs {in_currency:.2}"));
         let enough = monitor.tolerance(cost).max(5e-4 * monitor.magnitude(cost));
         if cost - before < enough {
             break;
@@ -57,15 +57,7 @@ fn solve_with_tangents(master: &mut Master, monitor: &mut Monitor<'_>) -> Result
 
 /// Rounds the LP's solution up, a few columns at a time.
 pub(super) fn dive(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>> {
-    dive_within(master, monitor, master.program().bounds.clone())
-}
-
-/// The same within `bounds`.
-pub(super) fn dive_within(
-    master: &mut Master,
-    monitor: &mut Monitor<'_>,
-    mut bounds: Bounds,
-) -> Result<Option<Vec<f64>>> {
+    let mut bounds = master.program().bounds.clone();
     // One at a time, the grid's directions would take most of a window's work, or of a tree's dive.
     let is_hurried = monitor.quick.is_some() || monitor.problem.has_branches();
     let mut retreat: Option<Bounds> = None;

@@ -27,7 +27,7 @@ impl Schedules {
         }
     }
 
-    fn make_real(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, mut point: Point) {
+    fn make_real(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: Point) {
         if point.inexact_steps(monitor.problem).is_empty() && point.offer(monitor) {
             return;
         }
@@ -43,7 +43,7 @@ impl Schedules {
             }
             _ => {
                 monitor.reach(Stage::SurplusDescent);
-                linearisation.descend(monitor, dispatch, &mut point);
+                linearisation.descend(monitor, dispatch);
             }
         }
         if monitor.cost() != before || self.surplus.is_none() {

@@ -26,7 +26,7 @@ pub(super) struct Step {
     pub chords: Chords,
     pub iterations: u64,
     pub has_swept: bool,
-    /// Whether a cut has kept the master from burning power here.
+    /// Whether a dispatch has had to cap its currents.
     pub is_capped: bool,
     /// Where the last sweeps ended, and the next ones start.
     pub operation: Option<Operation>,
@@ -41,18 +41,34 @@ impl Step {
             None => (None, None),
         };
         // With power to spare, a shortfall elsewhere can hide behind the negative missing power.
-        let may_hide_shortfall = on_losses.as_ref().is_none_or(|cut| cut.value < -NOISE);
+        let may_hide_shortfall = on_losses.as_ref().is_none_or(|cut| {
+            let is_sound = penalty.is_some_and(|penalty| penalty <= NOISE);
+            cut.value < -NOISE && !(is_sound && self.is_surplus_idle(problem, links, -cut.value))
+        });
         let mut on_powers = None;
-        if penalty.is_some_and(|penalty| penalty > NOISE) && problem.takes_power() {
+        // Or the master may have paid for a broken limit with losses that do not exist.
+        let is_paid_for = on_losses.as_ref().is_some_and(|cut| cut.value < NOISE);
+        if is_paid_for && penalty.is_some_and(|penalty| penalty > NOISE) {
             let swept = self.clone().sweep(problem, links, false);
             on_powers = swept.and_then(|(cut, _)| cut.normalised()).filter(|cut| cut.value > NOISE / 10.0);
         }
         if on_powers.is_none() && may_hide_shortfall {
             on_powers = self.solve(problem, links, false, clock).filter(|cut| cut.value > NOISE / 10.0);
         }
-        let is_cap = |cut: &Cut| cut.price < 0.0 && problem.formulation == Formulation::Minlp;
-        self.is_capped |= on_powers.as_ref().is_some_and(is_cap);
         on_losses.into_iter().chain(on_powers).collect()
+    }
+
+    /// Whether the master could as well have curtailed the surplus, so that a cut against it would gain
+    /// nothing. If that is wrong, a dispatch will burn power here, and say so.
+    fn is_surplus_idle(&self, problem: &Problem<'_>, links: &[f64], surplus: f64) -> bool {
+        let Some(model) = problem.relaxation().map(|relaxation| &relaxation.model) else { return false };
+        let (at, powers) = (problem.steps[self.index], &model.powers[self.index]);
+        let own_links = powers.links(problem);
+        let of_plants =
+            own_links.iter().zip(links).filter(|link| powers.renewables.contains(&link.0.variable));
+        let is_paid_to_buy =
+            at.case.grid.iter().any(|grid| at.is_connected() && grid.buy_price.at(at.time) < 0.0);
+        !self.is_capped && !is_paid_to_buy && of_plants.map(|link| link.1).sum::<f64>() >= surplus
     }
 
     /// The cut by sweeps, with what the broken limits add to it. Returns `None` if the cone program

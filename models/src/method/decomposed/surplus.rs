@@ -14,6 +14,7 @@ use crate::label::{Name, Subject};
 use crate::model::{Chords, Model, Problem, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
 use crate::program::Row;
+use crate::stage::Stage;
 
 const FIRST_PENALTY: f64 = 0.1 * TYPICAL_STEP_COST;
 const LARGEST_PENALTY: f64 = 1e4 * TYPICAL_STEP_COST;
@@ -106,16 +107,18 @@ impl Linearisation {
 
     /// Moves towards a local optimum of the exact model, offering each real schedule on the way.
     /// Leaves the tangents at the best one.
-    pub fn descend(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: &mut Point) {
+    pub fn descend(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch) {
         let problem = monitor.problem;
+        // The price on the excess does the work of the caps, which would only slow each move.
+        let Some(model) = dispatch.uncapped(problem) else { return };
         let cost_before = monitor.cost();
         let mut best: Option<(f64, Self)> = None;
         for _ in 0..MOST_MOVES {
-            let answer = dispatch.solve(monitor, &point.model, &self.costs(problem, &point.model));
+            let answer = dispatch.solve(monitor, &model, &self.costs(problem, &model));
             if answer.status != Status::Optimal {
                 break;
             }
-            (point.x, point.multipliers) = (answer.x, answer.multipliers);
+            let point = &Point { model: model.clone(), x: answer.x, multipliers: answer.multipliers };
             self.flows = flows_at(problem, point);
             let inexact = point.inexact_steps(problem);
             for &step in &inexact {
@@ -158,16 +161,17 @@ pub(super) fn search(
     if !is_small && gap.is_some_and(|gap| gap < GAP_WORTH_A_LARGE_SEARCH) {
         return Ok(());
     }
+    monitor.reach(Stage::SurplusSearch);
     for round in 0..if is_small { MOST_COMMITMENTS } else { 2 } {
         let Some((master, x)) = propose(monitor, relaxation, &tangents_at, &tried)? else { break };
         let before = monitor.cost();
         let mut dispatch = Dispatch::new(&master, &x);
-        if let Ok(mut point) = dispatch.relaxed(monitor) {
+        if dispatch.relaxed(monitor).is_ok() {
             let reversed = (is_small && round == 0).then(|| tangents_at.with_reactive_flows_reversed());
             for mut local in [tangents_at.clone()].into_iter().chain(reversed) {
                 let so_far = monitor.cost();
                 local.penalties.iter_mut().for_each(|penalty| *penalty = penalty.min(FIRST_PENALTY));
-                local.descend(monitor, &mut dispatch, &mut point);
+                local.descend(monitor, &mut dispatch);
                 if monitor.cost() != so_far || so_far.is_none() {
                     tangents_at = local;
                 }

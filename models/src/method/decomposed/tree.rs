@@ -4,7 +4,7 @@
 
 use super::commitments::{Decomposition, Lesson};
 use super::search::is_worth_a_dispatch;
-use super::windows::bound::Root;
+use super::windows::shares::Root;
 use crate::error::Result;
 use crate::milp::{Node, Relaxation, Tree, Visit};
 use crate::monitor::Monitor;
@@ -33,20 +33,26 @@ impl MasterTree {
         let master = &mut state.master;
         let lp = master.simplex(monitor);
         let counted = Work { iterations: lp.pivots, ..Work::default() };
-        let mut relaxation = Relaxation::new(&master.with_all_binaries(), lp, master.ranks(), monitor.clock.clone());
-        relaxation.known = master.witness.as_ref().and_then(|witness| witness.known(monitor));
+        let mut relaxation =
+            Relaxation::new(&master.with_all_binaries(), lp, master.ranks(), monitor.clock.clone());
+        relaxation.known = master.witness.as_ref().map(|witness| witness.known());
         let mut tree = Tree::new(relaxation);
         tree.workers = master.workers.clone();
         while tree.cut_root(cutoff) && !monitor.is_finished() {
             let (x, bound) = (tree.relaxation.lp.x(), tree.bound());
             monitor.raise_bound(bound);
-            monitor.log(&format!("{:.2} round bound {:.2} rows {} piv {}", monitor.clock.elapsed_s(), bound * monitor.problem.cost_unit, tree.relaxation.lp.rows(), tree.relaxation.lp.pivots));
             let magnitude = monitor.magnitude(bound);
-            master.cut_costs(&x, (0.001 * crate::tune!("TANG", 30) as f64 * (cutoff - bound)).clamp(1e-5 * magnitude, 3e-4 * magnitude));
+            // The tangents need only be fine beside the gap that is left.
+            let tolerance = (0.03 * (cutoff - bound)).clamp(1e-5 * magnitude, 3e-4 * magnitude);
+            master.cut_costs(&x, tolerance);
             master.audit_rows(monitor);
             tree.relaxation.catch_up(master.program());
         }
-        let root = Root { x: tree.relaxation.lp.x(), rows: tree.relaxation.priced_rows() };
+        let root = Root {
+            x: tree.relaxation.lp.x(),
+            rows: tree.relaxation.priced_rows(),
+            ceiling: tree.relaxation.ceiling,
+        };
         let mut planted = Self { tree, guide: root.x.clone(), is_over: false, counted };
         planted.report(monitor, 0.0);
         (planted, root)
@@ -74,7 +80,9 @@ impl MasterTree {
                 Visit::Fractional(node, x) => {
                     self.guide = x;
                     let dived = self.tree.dive_and_split(&node, cutoff);
-                    if let Some(x) = dived.filter(|x| is_worth_a_dispatch(monitor, state.master.program().linear_cost(x))) {
+                    if let Some(x) =
+                        dived.filter(|x| is_worth_a_dispatch(monitor, state.master.program().linear_cost(x)))
+                    {
                         state.adopt(monitor, &x);
                     }
                 }
@@ -102,7 +110,13 @@ impl MasterTree {
 
     /// Tightens the master at a whole-number solution, and queues the node to be solved again.
     /// A leaf that cannot be tightened is left to the solver's own search.
-    fn visit_leaf(&mut self, state: &mut Decomposition, monitor: &mut Monitor<'_>, mut node: Node, x: &[f64]) -> Result<()> {
+    fn visit_leaf(
+        &mut self,
+        state: &mut Decomposition,
+        monitor: &mut Monitor<'_>,
+        mut node: Node,
+        x: &[f64],
+    ) -> Result<()> {
         const MOST_REFINEMENTS: u32 = 20;
         let tolerance = 0.1 * monitor.tolerance(node.bound);
         let master = &mut state.master;

@@ -1,18 +1,16 @@
 //! An audit's schedule as a solution of the master, which no row, node or bound may exclude.
 
-use crate::audit::Audit;
+use crate::audit::{Audit, Fault};
 use crate::backend::Session;
 use crate::error::Result;
+use crate::milp::{KNOWN_TOLERANCE, Known};
 use crate::model::Model;
 use crate::monitor::Monitor;
-use crate::program::{Bounds, Program, Row};
+use crate::program::{Program, Row};
 use crate::record::News;
 
-/// The schedule meets each rule only to its solver's tolerance, and a cut adds up many rules.
-const TOLERANCE: f64 = 2e-5;
-
 pub(super) struct Witness {
-    x: Vec<f64>,
+    known: Known,
     audited_rows: usize,
 }
 
@@ -31,7 +29,7 @@ impl Witness {
         let open_rows =
             master.rows.iter().filter(|row| row.terms.iter().any(|term| values[term.0].is_none()));
         let mut x = None;
-        for room in [0.0, 0.2 * TOLERANCE] {
+        for room in [0.0, 0.2 * KNOWN_TOLERANCE] {
             let widened = |row: &Row| Row { lower: row.lower - room, upper: row.upper + room, ..row.clone() };
             let rest = Program { rows: open_rows.clone().map(widened).collect(), ..master.clone() };
             x = monitor.run_lp(&mut Session::new(monitor.settings.solver)?, &rest, &bounds)?.x;
@@ -45,39 +43,25 @@ impl Witness {
             }
             return Ok(None);
         };
-        let witness = Self { x, audited_rows: 0 };
-        monitor.audit_bound(master.linear_cost(&witness.x), "the master's cost for it");
-        witness.audit_bounds(monitor, &master.bounds, "the master's bounds");
-        Ok(Some(witness))
+        monitor.audit_bound(master.linear_cost(&x), "the master's cost for it");
+        let cost = monitor.audited_cost().unwrap_or(f64::INFINITY);
+        let known = Known { x, cost, exclusion: None, deepens_cuts: monitor.has_fault(Fault::DeepCuts) };
+        if !known.is_within(&master.bounds) {
+            monitor.publish(News::Excluded("the master's bounds".into()));
+        }
+        Ok(Some(Self { known, audited_rows: 0 }))
     }
 
-    pub fn known(&self, monitor: &Monitor<'_>) -> Option<crate::milp::Known> {
-        Some(crate::milp::Known { x: self.x.clone(), cost: monitor.audited_cost()?, exclusion: None })
+    pub fn known(&self) -> Known {
+        self.known.clone()
     }
 
     /// Audits the rows that are new since the last call.
     pub fn audit_master(&mut self, monitor: &Monitor<'_>, master: &Program) {
-        self.audit_rows(monitor, &master.rows[self.audited_rows..], "a row of the master");
+        self.known.audit_rows(&master.rows[self.audited_rows..], "a row of the master");
         self.audited_rows = master.rows.len();
-    }
-
-    pub fn audit_rows(&self, monitor: &Monitor<'_>, rows: &[Row], what: &str) {
-        let scale = |row: &Row| row.terms.iter().fold(1.0, |scale: f64, term| scale.max(term.1.abs()));
-        if let Some(row) = rows.iter().find(|row| row.excess(&self.x) > TOLERANCE * scale(row)) {
-            monitor.publish(News::Excluded(format!("{what}, by {}: {row:?}", row.excess(&self.x))));
+        if let Some(what) = self.known.exclusion.take() {
+            monitor.publish(News::Excluded(what));
         }
-    }
-
-    pub fn audit_bounds(&self, monitor: &Monitor<'_>, bounds: &Bounds, what: &str) {
-        if !self.is_within(bounds) {
-            monitor.publish(News::Excluded(what.into()));
-        }
-    }
-
-    pub fn is_within(&self, bounds: &Bounds) -> bool {
-        let is_within = |(column, value): (usize, &f64)| {
-            (bounds.lower[column] - TOLERANCE..=bounds.upper[column] + TOLERANCE).contains(value)
-        };
-        self.x.iter().enumerate().all(is_within)
     }
 }

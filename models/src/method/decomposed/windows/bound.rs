@@ -3,9 +3,10 @@
 //! One tree has to go through every combination of the days' open questions. Windows only add
 //! their work up. Two that disagree about what they share are joined for the next round.
 
+use super::shares::{Root, Shares};
 use super::{Timeline, count_work, sorted};
+use crate::audit::Fault;
 use crate::clock::Clock;
-use crate::duality::least_product;
 use crate::error::Result;
 use crate::label::Name;
 use crate::method::decomposed::commitments::Decomposition;
@@ -16,18 +17,11 @@ use crate::record::News;
 use crate::stage::Stage;
 use std::ops::Range;
 
+/// On a shorter horizon one tree does better.
+const FEWEST_STEPS: usize = 41;
 /// The lengths that a window begins with.
 const SHORTEST: usize = 12;
 const LONGEST: usize = 28;
-/// A row that reaches further back than this, such as a stock's, is priced and belongs to no window.
-const LONGEST_ROW: usize = 48;
-
-/// The master's LP at its optimum.
-pub(in crate::method::decomposed) struct Root {
-    pub x: Vec<f64>,
-    /// The rows whose multiplier is not zero, and that multiplier, which is positive on a lower limit.
-    pub rows: Vec<(Row, f64)>,
-}
 
 pub(in crate::method::decomposed) struct Windows {
     root: Root,
@@ -42,50 +36,6 @@ struct Window {
     /// Whether it has nothing more to prove, or else whether it would rather begin and end otherwise.
     is_closed: bool,
     disagrees: [bool; 2],
-}
-
-/// The cost, split among the times so that the shares of any solution add up to at most its cost.
-struct Shares {
-    /// By time: each column with its factor. A column may come more than once.
-    at: Vec<Vec<(usize, f64)>>,
-    /// What belongs to no time, at its least.
-    constant: f64,
-}
-
-impl Timeline<'_> {
-    /// The time of a row's latest column, unless the row is too long to have one.
-    fn time_of_row(&self, row: &Row) -> Option<usize> {
-        let times = || row.terms.iter().filter_map(|term| self.time_of[term.0]);
-        times().max().filter(|&last| times().all(|time| last - time <= LONGEST_ROW))
-    }
-}
-
-impl Shares {
-    /// A row's time gets its terms times its multiplier, and a column's time what is left of its cost.
-    fn new(timeline: &Timeline<'_>, root: &Root) -> Self {
-        let program = &timeline.program;
-        let mut shares = Self { at: vec![Vec::new(); timeline.times()], constant: 0.0 };
-        let mut left = program.cost.clone();
-        for (row, multiplier) in &root.rows {
-            let limit = if *multiplier > 0.0 { row.lower } else { row.upper };
-            if !limit.is_finite() {
-                continue;
-            }
-            let terms = row.terms.iter().map(|&(column, factor)| (column, multiplier * factor));
-            terms.clone().for_each(|(column, share)| left[column] -= share);
-            match timeline.time_of_row(row) {
-                Some(time) => shares.at[time].extend(terms),
-                None => shares.constant += multiplier * limit,
-            }
-        }
-        for (column, share) in left.into_iter().enumerate() {
-            match timeline.time_of[column] {
-                Some(time) => shares.at[time].push((column, share)),
-                None => shares.constant += least_product(share, program.bounds.lower[column], program.bounds.upper[column]),
-            }
-        }
-        shares
-    }
 }
 
 /// What one round needs for any window.
@@ -113,7 +63,8 @@ impl Windows {
         let program = state.master.program();
         let mut doubts = vec![0.0; times + 3];
         for (column, label) in program.labels.iter().enumerate() {
-            let (time, apart) = (monitor.problem.steps[label.step].time, (root.x[column] - best[column]).abs());
+            let (time, apart) =
+                (monitor.problem.steps[label.step].time, (root.x[column] - best[column]).abs());
             let (lower, upper) = (program.bounds.lower[column], program.bounds.upper[column]);
             if label.name == Name::Energy && lower < upper {
                 // At a limit, a wide range of prices keeps the level where it is.
@@ -131,18 +82,24 @@ impl Windows {
             edges.extend(choices.min_by(|&a, &b| doubts[a].total_cmp(&doubts[b])));
         }
         edges.push(times);
-        let window = |edges: &[usize]| Window { times: edges[0]..edges[1], bound: f64::NEG_INFINITY, is_closed: false, disagrees: [false; 2] };
+        let window = |edges: &[usize]| Window {
+            times: edges[0]..edges[1],
+            bound: f64::NEG_INFINITY,
+            is_closed: false,
+            disagrees: [false; 2],
+        };
         self.windows = edges.windows(2).map(window).collect();
     }
 
     /// Whether they have all been joined, or have nothing more to prove.
     fn is_spent(&self) -> bool {
-        self.windows.len() == 1 || !self.windows.is_empty() && self.windows.iter().all(|window| window.is_closed)
+        self.windows.len() == 1
+            || !self.windows.is_empty() && self.windows.iter().all(|window| window.is_closed)
     }
 
     /// Searches each open window with so many nodes, raises the bound, and takes what they find.
     pub fn round(&mut self, state: &mut Decomposition, monitor: &mut Monitor<'_>, nodes: u64) -> Result<()> {
-        if monitor.problem.case.steps < crate::tune!("WMIN", 60) || self.is_spent() || monitor.is_finished() {
+        if monitor.problem.case.steps < FEWEST_STEPS || self.is_spent() || monitor.is_finished() {
             return Ok(());
         }
         let Some(mut best) = state.best_in_master(monitor)? else { return Ok(()) };
@@ -160,9 +117,13 @@ impl Windows {
             timeline.time_of_row(row).into_iter().for_each(|time| rows_at[time].push(index));
         }
         let round = Round {
-            shares: Shares::new(&timeline, &self.root),
+            shares: Shares::new(&timeline, &self.root, monitor.has_fault(Fault::UnpaidShares)),
             tolerance: 0.7 * monitor.tolerance(timeline.program.linear_cost(&best)) / timeline.times() as f64,
-            known: master.witness.as_ref().and_then(|witness| witness.known(monitor)),
+            known: master
+                .witness
+                .as_ref()
+                .map(|witness| witness.known())
+                .filter(|known| known.cost < self.root.ceiling),
             clock: monitor.clock.clone(),
             best: best.clone(),
             timeline,
@@ -181,8 +142,7 @@ impl Windows {
             }
         }
         let bound = constant + self.windows.iter().map(|window| window.bound).sum::<f64>();
-        monitor.log(&format!("{:.2} windows {:.2} {:?}", monitor.clock.elapsed_s(), bound * monitor.problem.cost_unit, self.windows.iter().take(30).map(|w| format!("{}{}{}{}", if w.disagrees[0] {"<"} else {""}, w.times.len(), if w.is_closed {"."} else {""}, if w.disagrees[1] {">"} else {""})).collect::<Vec<_>>().join(" ")));
-        monitor.raise_bound(bound);
+        monitor.raise_bound(bound.min(self.root.ceiling));
         if timeline.program.linear_cost(&best) < cost_before {
             state.adopt(monitor, &best);
         }
@@ -194,7 +154,11 @@ impl Windows {
     fn join(&mut self) {
         let mut may_join = false;
         for window in std::mem::take(&mut self.windows) {
-            match self.windows.last_mut().filter(|last| may_join && (last.disagrees[1] || window.disagrees[0])) {
+            match self
+                .windows
+                .last_mut()
+                .filter(|last| may_join && (last.disagrees[1] || window.disagrees[0]))
+            {
                 Some(last) => {
                     let (times, bound) = (last.times.start..window.times.end, last.bound + window.bound);
                     *last = Window { times, bound, is_closed: false, disagrees: [false; 2] };
@@ -232,22 +196,32 @@ impl Round<'_> {
         let mut task = timeline.task(&part, cutoff, tolerance, self.nodes);
         task.known = self.known.as_ref().map(|known| Known {
             x: part.columns.iter().map(|&column| known.x[column]).collect(),
-            cost: share_of(&known.x) - part.settled_cost + known.cost - timeline.program.linear_cost(&known.x),
+            cost: share_of(&known.x) - part.settled_cost + known.cost
+                - timeline.program.linear_cost(&known.x),
             exclusion: None,
+            deepens_cuts: false,
         });
-        let found = milp::solve(task, &self.clock);
-        window.bound = window.bound.max(found.bound.min(cutoff + tolerance - part.settled_cost) + part.settled_cost);
+        let found = milp::solve(task, timeline.workers, &self.clock);
+        window.bound =
+            window.bound.max(found.bound.min(cutoff + tolerance - part.settled_cost) + part.settled_cost);
         window.is_closed = found.is_complete && found.x.is_none();
         window.disagrees = [false; 2];
         let mut values = found.x.as_ref().map_or(Vec::new(), |solution| part.values(solution));
         for &(column, value) in &values {
-            let Some(time) = timeline.time_of[column].filter(|_| (value - self.best[column]).abs() > 1e-6) else { continue };
-            let mut rows = timeline.rows_of_column[column].iter().map(|entry| &timeline.program.rows[entry.0]);
-            let reaches_on = |row: &Row| row.label.name != Name::RootCut && timeline.time_of_row(row) >= Some(window.times.end);
+            let Some(time) = timeline.time_of[column].filter(|_| (value - self.best[column]).abs() > 1e-6)
+            else {
+                continue;
+            };
+            let mut rows =
+                timeline.rows_of_column[column].iter().map(|entry| &timeline.program.rows[entry.0]);
+            let reaches_on = |row: &Row| {
+                row.label.name != Name::RootCut && timeline.time_of_row(row) >= Some(window.times.end)
+            };
             window.disagrees[0] |= time < window.times.start;
             window.disagrees[1] |= rows.any(reaches_on);
         }
-        values.retain(|&(column, _)| timeline.time_of[column].is_some_and(|time| window.times.contains(&time)));
+        values
+            .retain(|&(column, _)| timeline.time_of[column].is_some_and(|time| window.times.contains(&time)));
         Some((found, values))
     }
 }

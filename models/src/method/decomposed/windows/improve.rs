@@ -3,6 +3,7 @@
 use super::{Timeline, count_work};
 use crate::clock::Clock;
 use crate::error::Result;
+use crate::label::Name;
 use crate::method::decomposed::commitments::Decomposition;
 use crate::milp::{self, Found, Part};
 use crate::monitor::Monitor;
@@ -14,7 +15,7 @@ const MARGIN: usize = 6;
 const LONGEST_OVERLAP: usize = 12;
 
 /// Where and how hard to look.
-pub(in crate::method::decomposed) struct Sweep<'a> {
+pub(in crate::method::decomposed) struct Stretches<'a> {
     /// The first steps, which it goes through in stretches of `width` that overlap.
     pub times: usize,
     pub width: usize,
@@ -33,7 +34,7 @@ pub(in crate::method::decomposed) struct Guide<'a> {
 /// A cheaper way through one stretch, as columns with their values.
 type Proposal = Vec<(usize, f64)>;
 
-impl Sweep<'_> {
+impl Stretches<'_> {
     /// Improves on the best commitment so far. Returns whether it found a cheaper one.
     pub fn run(&self, state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<bool> {
         if monitor.is_finished() {
@@ -43,7 +44,8 @@ impl Sweep<'_> {
         monitor.reach(Stage::LocalSearch);
         let timeline = Timeline::new(monitor.problem, &state.master, state.master.with_all_binaries());
         let cost_before = timeline.program.linear_cost(&x);
-        let least_gain = 0.1 * monitor.tolerance(cost_before).min(1e-3 * monitor.magnitude(cost_before))
+        let least_gain = 0.1
+            * monitor.tolerance(cost_before).min(1e-3 * monitor.magnitude(cost_before))
             * self.width.min(self.times) as f64
             / timeline.times() as f64;
         let overlap = (self.width / 2).min(LONGEST_OVERLAP);
@@ -66,7 +68,6 @@ impl Sweep<'_> {
         if gain > 0.0 {
             state.adopt(monitor, &x);
         }
-        monitor.log(&format!("{:.2} sweep {} {} gain {:.2} cost {:?}", monitor.clock.elapsed_s(), self.width, self.guide.is_some(), gain * monitor.problem.cost_unit, monitor.cost().map(|c| c * monitor.problem.cost_unit)));
         Ok(gain > 0.0)
     }
 
@@ -85,8 +86,11 @@ impl Sweep<'_> {
         let is_open = |state: usize| {
             let (time, unit) = (state / units, state % units);
             let differs_nearby = |guide: Guide<'_>| {
-                let mut nearby = time.saturating_sub(guide.reach)..timeline.times().min(time + guide.reach + 1);
-                nearby.any(|time| (guide.x[states[time * units + unit]] - x[states[time * units + unit]]).abs() > 1e-4)
+                let mut nearby =
+                    time.saturating_sub(guide.reach)..timeline.times().min(time + guide.reach + 1);
+                nearby.any(|time| {
+                    (guide.x[states[time * units + unit]] - x[states[time * units + unit]]).abs() > 1e-4
+                })
             };
             times.contains(&time) && self.guide.is_none_or(differs_nearby)
         };
@@ -95,7 +99,11 @@ impl Sweep<'_> {
         columns.retain(|&column| states.binary_search(&column).ok().is_none_or(is_open));
         let part = Part::new(timeline.restricted(&columns, &timeline.rows_of(&columns), x), &columns)?;
         let cost: f64 = columns.iter().map(|&column| timeline.program.cost[column] * x[column]).sum();
-        let found = milp::solve(timeline.task(&part, cost - least_gain, least_gain, self.nodes), clock);
+        let found = milp::solve(
+            timeline.task(&part, cost - least_gain, least_gain, self.nodes),
+            timeline.workers,
+            clock,
+        );
         let proposal = found.x.as_ref().map_or(Vec::new(), |solution| part.values(solution));
         Some((found, proposal))
     }
@@ -104,10 +112,13 @@ impl Sweep<'_> {
 /// Stretches can share a stock or a peak, so an earlier proposal may have spoilt this one.
 pub(super) fn apply(timeline: &Timeline<'_>, proposal: &Proposal, x: &mut [f64]) {
     const ROOM: f64 = 5e-7;
-    let before: Proposal = proposal.iter().map(|&(column, value)| (column, std::mem::replace(&mut x[column], value))).collect();
+    let before: Proposal =
+        proposal.iter().map(|&(column, value)| (column, std::mem::replace(&mut x[column], value))).collect();
     let columns: Vec<usize> = proposal.iter().map(|term| term.0).collect();
-    let gain: f64 = before.iter().map(|&(column, value)| timeline.program.cost[column] * (value - x[column])).sum();
-    if gain <= 0.0 || timeline.rows_of(&columns).into_iter().any(|row| timeline.program.rows[row].excess(x) > ROOM) {
+    let gain: f64 =
+        before.iter().map(|&(column, value)| timeline.program.cost[column] * (value - x[column])).sum();
+    let mut rows = timeline.rows_of(&columns).into_iter().map(|row| &timeline.program.rows[row]);
+    if gain <= 0.0 || rows.any(|row| row.label.name != Name::RootCut && row.excess(x) > ROOM) {
         before.into_iter().for_each(|(column, value)| x[column] = value);
     }
 }

@@ -3,6 +3,7 @@
 pub(super) mod bound;
 pub(super) mod improve;
 pub(super) mod rolling;
+pub(super) mod shares;
 
 use super::master::Master;
 use crate::label::Name;
@@ -10,12 +11,14 @@ use crate::milp::{self, Found, Part, Task};
 use crate::model::Problem;
 use crate::monitor::Monitor;
 use crate::program::Program;
+use crate::workers::Workers;
 use std::ops::Range;
 
 /// The master with every binary, and its columns and rows by their time.
 pub(super) struct Timeline<'a> {
     states: &'a [usize],
     ranks: Vec<u8>,
+    workers: &'a Workers,
     program: Program,
     /// `None` for a peak, which belongs to no one time.
     time_of: Vec<Option<usize>>,
@@ -32,7 +35,15 @@ impl<'a> Timeline<'a> {
             time.iter().for_each(|&time| columns_at[time].push(column));
             time_of.push(time);
         }
-        Self { rows_of_column: program.by_column(), states: &master.states, ranks: master.ranks(), program, time_of, columns_at }
+        Self {
+            rows_of_column: program.by_column(),
+            states: &master.states,
+            ranks: master.ranks(),
+            workers: &master.workers,
+            program,
+            time_of,
+            columns_at,
+        }
     }
 
     fn times(&self) -> usize {
@@ -59,7 +70,8 @@ impl<'a> Timeline<'a> {
         if !self.time_of.contains(&None) {
             return columns;
         }
-        let peaks = self.columns_of(&self.rows_of(&columns)).into_iter().filter(|&c| self.time_of[c].is_none());
+        let peaks =
+            self.columns_of(&self.rows_of(&columns)).into_iter().filter(|&c| self.time_of[c].is_none());
         sorted(peaks.chain(columns))
     }
 

@@ -24,12 +24,20 @@ pub(in crate::method::decomposed) fn roll(master: &Master, monitor: &mut Monitor
 }
 
 /// With what lies before `first` held at `x`, and without the rows that reach `end`.
-fn solve(timeline: &Timeline<'_>, monitor: &mut Monitor<'_>, first: usize, end: usize, x: &[f64]) -> Option<Vec<(usize, f64)>> {
+fn solve(
+    timeline: &Timeline<'_>,
+    monitor: &mut Monitor<'_>,
+    first: usize,
+    end: usize,
+    x: &[f64],
+) -> Option<Vec<(usize, f64)>> {
     let columns = timeline.with_peaks(timeline.columns_in(first..end));
     let mut rows = timeline.rows_of(&columns);
-    rows.retain(|&row| timeline.program.rows[row].terms.iter().all(|term| timeline.time_of[term.0] < Some(end)));
+    rows.retain(|&row| {
+        timeline.program.rows[row].terms.iter().all(|term| timeline.time_of[term.0] < Some(end))
+    });
     let part = Part::new(timeline.restricted(&columns, &rows, x), &columns)?;
-    let found = milp::solve(timeline.task(&part, f64::INFINITY, 0.0, 0), &monitor.clock);
+    let found = milp::solve(timeline.task(&part, f64::INFINITY, 0.0, 0), timeline.workers, &monitor.clock);
     count_work(monitor, &found);
     Some(part.values(&found.x?))
 }

@@ -1,0 +1,113 @@
+//! Both sides of each size at which our own search takes another path, against HiGHS on the whole model.
+
+use crate::support::{generated, has_reached, parse, settings};
+use mguc_instances::Case;
+use mguc_models::internal::{Fault, solve_audited};
+use mguc_models::{Formulation, Method, Settings, Solution, Status, solve};
+
+fn within(gap: f64) -> Settings {
+    let mut settings = settings(Formulation::Copperplate);
+    settings.gap = Some(gap);
+    settings
+}
+
+fn by_highs(case: &Case, gap: f64) -> Solution {
+    let mut direct = within(gap);
+    direct.method = Method::Direct;
+    solve(case, &direct).unwrap()
+}
+
+/// Our solve, audited with HiGHS's schedule. Neither bound may pass the other's cost.
+#[track_caller]
+fn audited(case: &Case, gap: f64) -> Solution {
+    let theirs = by_highs(case, gap);
+    let ours = solve_audited(case, &within(gap), theirs.schedule.as_ref().unwrap(), None).unwrap();
+    assert_eq!(ours.status, Status::Optimal);
+    assert!(ours.bound <= theirs.objective.map(|cost| cost + 1e-3));
+    assert!(theirs.bound <= ours.objective.map(|cost| cost + 1e-3));
+    assert!(!has_reached(&ours, "solver_search") && !has_reached(&ours, "whole_model"));
+    ours
+}
+
+/// An island with two diesels and a battery, whose every day leaves the LP a gap.
+fn island(steps: usize, min_up_h: usize) -> Case {
+    let load: Vec<f64> = (0..steps).map(|step| 0.4 + 0.6 * (step as f64 / 7.3).sin().powi(2)).collect();
+    parse(&format!(
+        "format = 1\nname = 'island'\nsteps = {steps}\n[demand]\nloads = [{{ p_kw = 100 }}]\nprofile = {load:?}\n\
+         [[generator]]\nname = 'A'\nmin_kw = 25\nmax_kw = 70\ncost_per_kwh = 0.2\ncost_per_h = 4\nstartup_cost = 3\n\
+         min_up_h = {min_up_h}\ninitial_on = false\n\
+         [[generator]]\nname = 'B'\nmin_kw = 15\nmax_kw = 45\ncost_per_kwh = 0.22\ncost_per_h = 3\nstartup_cost = 1\n\
+         initial_on = false\n\
+         [[storage]]\nname = 'S'\nmin_kwh = 0\nmax_kwh = 60\ninitial_kwh = 30\ncharge_max_kw = 25\n\
+         discharge_max_kw = 25\ncharge_efficiency = 0.93\ndischarge_efficiency = 0.93\n"
+    ))
+}
+
+#[test]
+fn horizons_with_and_without_windows() {
+    for (steps, has_windows) in [(40, false), (41, true)] {
+        assert_eq!(has_reached(&audited(&island(steps, 1), 1e-4), "windows"), has_windows);
+    }
+}
+
+#[test]
+fn rows_that_a_window_holds_and_rows_that_are_only_priced() {
+    // A window holds a row that reaches back 48 steps.
+    for min_up_h in [48, 49, 50] {
+        assert!(has_reached(&audited(&island(72, min_up_h), 1e-4), "windows"));
+    }
+}
+
+#[test]
+fn the_audit_catches_windows_that_count_a_cost_twice() {
+    let case = island(41, 1);
+    let known = by_highs(&case, 1e-4).schedule.unwrap();
+    let error = solve_audited(&case, &within(1e-4), &known, Some(Fault::UnpaidShares)).unwrap_err();
+    assert!(error.to_string().contains("excluded by the bound"), "{error}");
+}
+
+#[test]
+fn first_commitments_from_a_dive_and_from_one_window_after_another() {
+    for (steps, stage, other) in [(200, "dive", "rolling"), (201, "rolling", "dive")] {
+        let ours = audited(&generated(1, steps, 2, 1), 2e-3);
+        assert!(has_reached(&ours, stage) && !has_reached(&ours, other), "{:?}", ours.stages);
+    }
+}
+
+#[test]
+fn roots_with_and_without_blocks() {
+    for (steps, has_blocks) in [(479, false), (480, true)] {
+        assert_eq!(has_reached(&audited(&generated(1, steps, 2, 1), 1e-2), "blocks"), has_blocks);
+    }
+}
+
+#[test]
+fn a_wide_gap_closes_before_the_roots_cuts_on_a_very_long_horizon() {
+    for (steps, has_tree) in [(2000, true), (2001, false)] {
+        let ours = audited(&island(steps, 1), 0.03);
+        assert_eq!(has_reached(&ours, "own_tree"), has_tree, "{:?}", ours.stages);
+    }
+}
+
+#[test]
+fn solutions_that_are_dispatched_and_solutions_that_are_taken_as_they_are() {
+    // With its count the master has 13 columns a step, and up to 10,000 are dispatched.
+    for steps in [769, 770] {
+        let ours = audited(&island(steps, 1), 0.04);
+        assert_eq!(ours.size.variables, 12 * steps);
+        assert_eq!(ours.schedule.unwrap().marginal_prices.len(), steps);
+    }
+}
+
+#[test]
+fn threads_change_nothing_in_the_windows_the_stretches_or_the_blocks() {
+    for (case, gap, stage) in [(island(72, 1), 1e-4, "windows"), (island(500, 1), 0.01, "blocks")] {
+        let [alone, shared] = [1, 2].map(|threads| {
+            let mut settings = within(gap);
+            settings.threads = threads;
+            solve(&case, &settings).unwrap()
+        });
+        assert!(has_reached(&alone, stage) && has_reached(&alone, "local_search"), "{:?}", alone.stages);
+        assert!(alone.schedule == shared.schedule && alone.bound == shared.bound);
+    }
+}
