@@ -8,7 +8,7 @@ use mguc_instances::Case;
 /// A guard to leave out, so that a test can show that it is needed and that the audit notices.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
-    /// Gomory's cuts go a little deeper than they may.
+    /// The root's cuts go a little deeper than they may.
     DeepCuts,
     /// What the rows charge to their windows is not taken off the columns' costs.
     UnpaidShares,

@@ -75,7 +75,7 @@ impl<'a> Monitor<'a> {
 
     /// Whether mguc's own simplex method and tree go before the solver's.
     pub fn has_own_search(&self) -> bool {
-        self.settings.solver == Solver::Highs && !self.has_fault(Fault::FractionalStart)
+        self.settings.solver == Solver::Highs
     }
 
     pub fn has_fault(&self, fault: Fault) -> bool {

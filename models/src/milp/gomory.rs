@@ -8,9 +8,6 @@ use crate::simplex::{Scattered, Simplex, Term, dot};
 const LEAST_REMAINDER: f64 = 5e-3;
 /// Against a largest factor of 1. A smaller one is dropped, and the limit loosened for it.
 const SMALLEST_FACTOR: f64 = 1e-5;
-const LEAST_DEPTH: f64 = 1e-4;
-/// Between two cuts of one round.
-const LARGEST_COSINE: f64 = 0.9;
 /// A denser cut slows the pivots by more than it saves.
 const MOST_TERMS: usize = 100;
 
@@ -34,32 +31,14 @@ struct Distance {
 }
 
 impl Separator<'_> {
-    /// The deepest cuts for these fractional columns, no two of them nearly parallel.
+    /// A cut for each of these fractional columns that has one.
     pub fn cuts(&mut self, columns: &[usize]) -> Vec<Row> {
         let mut work = Scattered::new(self.x.len());
-        let mut found: Vec<(f64, f64, Row)> = Vec::new();
-        for &column in columns {
+        let cut = |&column: &usize| {
             let weights = self.lp.rows_defining(column);
-            let Some(row) = self.cut(&weights, &mut work) else { continue };
-            let length = row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
-            found.push((row.excess(self.x) / length, length, row));
-        }
-        found.retain(|cut| cut.0 > LEAST_DEPTH && cut.2.terms.len() <= MOST_TERMS);
-        found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut kept, mut kept_by_column) = (Vec::new(), vec![Vec::<Term>::new(); self.x.len()]);
-        let mut cosines = Scattered::new(found.len());
-        for (_, length, row) in found {
-            row.terms.iter().for_each(|term| cosines.add_multiple(&kept_by_column[term.0], term.1 / length));
-            let mut is_new = true;
-            cosines.drain(|_, cosine| is_new &= cosine < LARGEST_COSINE);
-            if is_new {
-                row.terms
-                    .iter()
-                    .for_each(|term| kept_by_column[term.0].push((kept.len() as u32, term.1 / length)));
-                kept.push(row);
-            }
-        }
-        kept
+            self.cut(&weights, &mut work).filter(|row| row.terms.len() <= MOST_TERMS)
+        };
+        columns.iter().filter_map(cut).collect()
     }
 
     /// The rows' weighted sum, as an equation on distances. Returns them, and what they add up to.

@@ -6,10 +6,12 @@ mod gomory;
 mod known;
 mod node;
 mod part;
+mod probing;
 mod propagate;
 mod pseudocosts;
 mod relaxation;
 mod rounding;
+mod selection;
 mod solve;
 #[cfg(all(test, feature = "highs"))]
 mod tests;

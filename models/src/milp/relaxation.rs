@@ -1,9 +1,9 @@
 //! A MILP's LP, within bounds that are narrowed and widened again.
 
-use super::Known;
 use super::gomory::Separator;
 use super::propagate::{Domain, Propagator};
 use super::rounding::Rounder;
+use super::{Known, probing, selection};
 use crate::clock::Clock;
 use crate::label::{Name, Subject};
 use crate::program::{Program, Row};
@@ -230,9 +230,13 @@ impl Relaxation {
         }
         let mut cuts = Separator { lp: &mut self.lp, is_integer: &self.is_integer, bounds: &bounds, x: &x }
             .cuts(&columns);
+        for &column in &columns {
+            cuts.extend(probing::cuts(&self.propagator, &self.is_integer, &mut self.domain, column, &x));
+        }
+        let mut cuts = selection::deepest(cuts, &x);
         if let Some(known) = self.known.as_mut().filter(|known| known.cost < self.ceiling) {
             cuts.iter_mut().filter(|_| known.deepens_cuts).for_each(|cut| cut.upper -= 0.01);
-            known.audit_rows(&cuts, "a Gomory cut");
+            known.audit_rows(&cuts, "a cut at the root");
         }
         self.drop_idle_cuts(patience);
         self.lp.add_rows(&cuts);

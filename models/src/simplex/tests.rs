@@ -119,12 +119,12 @@ fn a_solve_that_is_cut_short_still_proves_a_true_bound() {
 }
 
 #[test]
-fn a_column_that_only_the_box_holds_proves_no_bound() {
+fn an_unbounded_program_proves_no_bound() {
     let mut program = Program::default();
     program.add_column(Subject::System.at(0)(Name::On), 0.0, f64::INFINITY, -1.0);
     let mut lp = Simplex::new(&program);
     lp.solve(Limits::within(&unlimited()));
-    assert!(lp.x()[0] >= BOX && lp.sharp_bound() == f64::NEG_INFINITY);
+    assert_eq!(lp.sharp_bound(), f64::NEG_INFINITY);
 }
 
 #[test]

@@ -100,7 +100,7 @@ fn the_bands_close_on_the_papers_network_with_little_reactive_power() {
 #[test]
 fn the_audit_catches_each_fault_when_it_is_put_back() {
     for (name, fault, culprit) in [
-        ("root-cuts", Fault::DeepCuts, "a Gomory cut"),
+        ("root-cuts", Fault::DeepCuts, "a cut at the root"),
         ("negative-prices", Fault::FractionalStart, "the bound"),
     ] {
         let (case, mut direct) = (hard(name), Settings::default());

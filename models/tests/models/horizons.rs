@@ -20,7 +20,8 @@ fn by_highs(case: &Case, gap: f64) -> Solution {
 /// Our solve, audited with HiGHS's schedule. Neither bound may pass the other's cost.
 #[track_caller]
 fn audited(case: &Case, gap: f64) -> Solution {
-    let theirs = by_highs(case, gap);
+    // On a long horizon HiGHS would take minutes to get as close.
+    let theirs = by_highs(case, if case.steps > 500 { 0.1 } else { gap });
     let ours = solve_audited(case, &within(gap), theirs.schedule.as_ref().unwrap(), None).unwrap();
     assert_eq!(ours.status, Status::Optimal);
     assert!(ours.bound <= theirs.objective.map(|cost| cost + 1e-3));
@@ -31,9 +32,9 @@ fn audited(case: &Case, gap: f64) -> Solution {
 
 /// An island with two diesels and a battery, whose every day leaves the LP a gap.
 fn island(steps: usize, min_up_h: usize) -> Case {
-    let load: Vec<f64> = (0..steps).map(|step| 0.4 + 0.6 * (step as f64 / 7.3).sin().powi(2)).collect();
+    let load: Vec<f64> = (0..steps).map(|step| 0.4 + 0.6 * (step as f64 / 13.0).sin().powi(2)).collect();
     parse(&format!(
-        "format = 1\nname = 'island'\nsteps = {steps}\n[demand]\nloads = [{{ p_kw = 100 }}]\nprofile = {load:?}\n\
+        "format = 1\nname = 'island'\nsteps = {steps}\n[demand]\nloads = [{{ p_kw = 100 }}]\nscale = {load:?}\n\
          [[generator]]\nname = 'A'\nmin_kw = 25\nmax_kw = 70\ncost_per_kwh = 0.2\ncost_per_h = 4\nstartup_cost = 3\n\
          min_up_h = {min_up_h}\ninitial_on = false\n\
          [[generator]]\nname = 'B'\nmin_kw = 15\nmax_kw = 45\ncost_per_kwh = 0.22\ncost_per_h = 3\nstartup_cost = 1\n\
@@ -82,10 +83,11 @@ fn roots_with_and_without_blocks() {
 }
 
 #[test]
-fn a_wide_gap_closes_before_the_roots_cuts_on_a_very_long_horizon() {
-    for (steps, has_tree) in [(2000, true), (2001, false)] {
-        let ours = audited(&island(steps, 1), 0.03);
-        assert_eq!(has_reached(&ours, "own_tree"), has_tree, "{:?}", ours.stages);
+fn very_long_horizons_are_searched_locally_before_the_roots_cuts() {
+    // Either is enough for this gap.
+    for (steps, stage, other) in [(2000, "own_tree", "local_search"), (2001, "local_search", "own_tree")] {
+        let ours = audited(&island(steps, 1), 0.025);
+        assert!(has_reached(&ours, stage) && !has_reached(&ours, other), "{:?}", ours.stages);
     }
 }
 

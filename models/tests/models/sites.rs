@@ -1,6 +1,7 @@
 //! What real sites need, each with a cost worked out by hand.
 
-use crate::support::{assert_near, everywhere, parse, settings, small, solved};
+use crate::support::{assert_near, everywhere, parse, settings, small, small_file, solved};
+use mguc_instances::CaseFile;
 use mguc_models::{Commitment, Formulation, Status, solve};
 
 const GRID: &str = "[grid]\nbus = 'yard'\nimport_max_kw = 100\nexport_max_kw = 0\nbuy_price = [1, 3]\nsell_price = 0\nmax_kvar = 100\n";
@@ -56,16 +57,29 @@ fn each_feature_costs_what_it_should() {
 
 #[test]
 fn a_case_that_only_the_relaxation_can_meet_gets_no_schedule() {
-    let case = small(
-        "feeder",
-        "generator.G.min_kw = 600\ngenerator.G.must_run = true\nstorage.B.charge_max_kw = 0\nstorage.B.discharge_max_kw = 0",
-    );
-    assert_eq!(solved(&case, Formulation::Misocp).status, Status::Optimal);
-    let found = solved(&case, Formulation::Minlp);
-    // Only SCIP takes the exact model, and so can tell that no real schedule exists.
-    let status = if cfg!(feature = "scip") { Status::Infeasible } else { Status::NoSolution };
-    assert_eq!((found.status, found.objective), (status, None));
-    assert!(found.warnings.iter().chain(&found.reason).any(|text| text.contains("surplus")), "{found:?}");
+    // The caps on the currents rule out the surplus, unless many plants make them loose.
+    for (min_kw, plants, is_capped) in [(600, 0, true), (566, 25, false)] {
+        let plant = |number| {
+            format!(
+                "[[renewable]]\nname = 'W{number}'\nkind = 'wind'\nbus = 2\nmax_kw = 1\navailable = 1\nmax_kvar = 0\n"
+            )
+        };
+        let text = std::fs::read_to_string(small_file("feeder.toml")).unwrap()
+            + &(0..plants).map(plant).collect::<String>();
+        let overrides = format!(
+            "generator.G.min_kw = {min_kw}\ngenerator.G.must_run = true\nstorage.B.charge_max_kw = 0\nstorage.B.discharge_max_kw = 0"
+        );
+        let case = CaseFile::from_toml(&text).unwrap().scenario_with("base", &overrides).unwrap();
+        assert_eq!(solved(&case, Formulation::Misocp).status, Status::Optimal);
+        let found = solved(&case, Formulation::Minlp);
+        // Otherwise only SCIP takes the exact model, and so can tell that no real schedule exists.
+        let status =
+            if is_capped || cfg!(feature = "scip") { Status::Infeasible } else { Status::NoSolution };
+        assert_eq!((found.status, found.objective), (status, None));
+        let is_surplus_named =
+            found.warnings.iter().chain(&found.reason).any(|text| text.contains("surplus"));
+        assert_eq!(is_surplus_named, !is_capped, "{found:?}");
+    }
 }
 
 #[test]

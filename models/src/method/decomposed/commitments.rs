@@ -6,6 +6,7 @@ use super::dispatch::{Dispatch, FAINT_TIE_BREAKS};
 use super::master::Master;
 use super::obstacle::Obstacle;
 use super::schedules::Schedules;
+use crate::Formulation;
 use crate::audit::Fault;
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -134,7 +135,34 @@ impl Decomposition {
         let mut dispatch = Dispatch::new(&self.master, x);
         dispatch.tie_breaks = tie_breaks;
         let relaxed = dispatch.relaxed(monitor);
-        dispatch.pass_on_caps(&mut self.master);
+        self.learn(monitor, &mut dispatch, x);
+        let mut point = relaxed.inspect_err(|_| monitor.reach(Stage::RefusedCommitment))?;
+        self.schedules.make(monitor, &mut dispatch, &point);
+
+        // Caps make a dispatch slow and less exact, so they wait until burning power holds the gap open.
+        let mut burning = point.inexact_steps(monitor.problem);
+        let is_gap_open = monitor.closing_bound().is_none_or(|closing| point.cost() < closing);
+        if monitor.problem.formulation == Formulation::Minlp && !burning.is_empty() && is_gap_open {
+            let capped = dispatch.capped(monitor, &mut burning);
+            self.learn(monitor, &mut dispatch, x);
+            burning.iter().for_each(|&step| self.master.steps[step].is_capped = true);
+            match capped {
+                Ok(capped) if capped.cost() > point.cost() => {
+                    self.schedules.make(monitor, &mut dispatch, &capped);
+                    point = capped;
+                }
+                Err(Obstacle::NoDispatch) => return Err(Obstacle::NoDispatch),
+                _ => {}
+            }
+        }
+        let touching = self.master.touch_costs(&point.x);
+        self.note_relaxed(point.cost(), touching);
+        self.dispatch_s = self.dispatch_s.max(2.0 * (monitor.clock.elapsed_s() - started_s));
+        Ok(point.cost())
+    }
+
+    /// Gives the master the cuts of the dispatch at `x`, and the binaries that its batteries need.
+    fn learn(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, x: &[f64]) {
         for cut in std::mem::take(&mut dispatch.cuts) {
             self.master.add_cut(monitor.problem, cut);
         }
@@ -145,13 +173,6 @@ impl Decomposition {
         if binaries > 0 {
             monitor.reach(Stage::BatteryBinaries);
         }
-        let point = relaxed.inspect_err(|_| monitor.reach(Stage::RefusedCommitment))?;
-        let cost = point.cost();
-        let touching = self.master.touch_costs(&point.x);
-        self.note_relaxed(cost, touching);
-        self.schedules.make(monitor, &mut dispatch, point);
-        self.dispatch_s = self.dispatch_s.max(2.0 * (monitor.clock.elapsed_s() - started_s));
-        Ok(cost)
     }
 
     /// Works on the commitment in the master's solution `x`, by ever dearer means, until the master

@@ -21,6 +21,17 @@ struct Switch {
     most: f64,
 }
 
+impl Switch {
+    /// The one that loosens a rule in which the power has this factor.
+    fn limit(&self, factor: f64) -> f64 {
+        if factor < 0.0 { self.most } else { self.least }
+    }
+
+    fn is_fractional(&self, x: &[f64]) -> bool {
+        (x[self.on] - x[self.on].round()).abs() > 1e-6
+    }
+}
+
 /// `whole · x − slack ≤ upper`, where the columns of `whole` are integers and the slack is not negative.
 #[derive(Default)]
 struct Knapsack {
@@ -43,12 +54,22 @@ pub(super) fn cut(master: &mut Master, problem: &Problem<'_>, x: &[f64]) -> usiz
     for (step, rule) in rules(program) {
         let label = Subject::System.at(step)(Name::Cut);
         let as_row = |cut: Inequality| Row::at_most(label, cut.factors.into_iter().collect(), cut.upper);
-        let knapsack = Knapsack::of(&rule, program, &switches, x);
+        let knapsack = Knapsack::of(&rule, program, x, |column| switches.get(&column));
         let divisors = knapsack.whole.factors.values().map(|factor| factor.abs());
         let rounded = divisors.filter_map(|divisor| knapsack.rounded(divisor, program, x)).map(as_row);
         let deepest = rounded.max_by(|a, b| a.excess(x).total_cmp(&b.excess(x)));
-        cuts.extend(deepest.filter(|row| row.excess(x) > LEAST_VIOLATION));
+        cuts.extend(deepest);
+        // Each unit that is partly on is also rounded alone, with what the others give as its slack.
+        for (&power, &factor) in &rule.factors {
+            let Some(switch) = switches.get(&power).filter(|switch| switch.is_fractional(x)) else {
+                continue;
+            };
+            let alone = Knapsack::of(&rule, program, x, |column| (column == power).then_some(switch));
+            let divisor = (factor * switch.limit(factor)).abs();
+            cuts.extend(alone.rounded(divisor, program, x).map(as_row));
+        }
     }
+    cuts.retain(|row| row.excess(x) > LEAST_VIOLATION);
     let count = cuts.len();
     for row in cuts {
         master.add_row(row.label.step, row.terms, row.upper);
@@ -89,17 +110,20 @@ fn weighted(rows: &[(&Row, f64)]) -> Inequality {
 impl Knapsack {
     /// Measures each continuous column of `rule` from the bound that `x` is nearer to. A distance
     /// that helps to meet the rule joins the slack, and any other is dropped.
-    fn of(rule: &Inequality, program: &Program, switches: &BTreeMap<usize, Switch>, x: &[f64]) -> Self {
+    fn of<'a>(
+        rule: &Inequality,
+        program: &Program,
+        x: &[f64],
+        switch_of: impl Fn(usize) -> Option<&'a Switch>,
+    ) -> Self {
         let mut knapsack = Self::default();
         knapsack.whole.upper = rule.upper;
         for (&column, &factor) in &rule.factors {
             let (lower, upper) = (program.bounds.lower[column], program.bounds.upper[column]);
             if program.integer[column] {
                 knapsack.whole.add_term(column, factor);
-            } else if let Some(switch) = switches.get(&column) {
-                knapsack
-                    .whole
-                    .add_term(switch.on, factor * if factor < 0.0 { switch.most } else { switch.least });
+            } else if let Some(switch) = switch_of(column) {
+                knapsack.whole.add_term(switch.on, factor * switch.limit(factor));
             } else {
                 let is_nearer_upper = upper - x[column] < x[column] - lower;
                 let bound = if is_nearer_upper { upper } else { lower };

@@ -26,7 +26,7 @@ const VOLTAGE_TIE_BREAK: f64 = 1e-3;
 pub(super) const FAINT_TIE_BREAKS: f64 = 1e-3;
 const MOST_CHORD_ROUNDS: usize = 12;
 /// Caps in some steps may move the burning to others.
-const MOST_CAP_ROUNDS: usize = 3;
+const MOST_CAP_ROUNDS: usize = 2;
 
 /// A solved dispatch.
 pub(super) struct Point {
@@ -88,11 +88,11 @@ pub(super) fn cuts(
 pub(super) struct Dispatch {
     /// The fixed columns, with their values.
     decisions: Vec<(usize, f64)>,
+    /// How many of them it was given. The others are batteries' directions.
+    given: usize,
     /// The master's solution, which settles a battery's direction where the dispatch wants both.
     hint: Vec<f64>,
     chords: Vec<Chords>,
-    /// The steps whose currents are capped.
-    capped: Vec<usize>,
     workers: Workers,
     /// Made at the first solve, if sweeps can stand in for any network.
     horizon: Option<Horizon>,
@@ -106,20 +106,20 @@ pub(super) struct Dispatch {
 
 impl Dispatch {
     pub fn new(master: &Master, x: &[f64]) -> Self {
-        let decisions =
-            master.program().integer_columns().map(|column| (column, x[column].round())).collect();
+        // Only the devices' columns are the same in a dispatch.
+        let integers = master.program().integer_columns().filter(|&column| column < master.device_columns);
+        let decisions = integers.map(|column| (column, x[column].round())).collect();
         let chords = master.steps.iter().map(|step| step.chords.clone()).collect();
-        let capped = master.steps.iter().filter(|step| step.is_capped).map(|step| step.index).collect();
-        Self { capped, workers: master.workers.clone(), ..Self::holding(decisions, x.to_vec(), chords) }
+        Self { workers: master.workers.clone(), ..Self::holding(decisions, x.to_vec(), chords) }
     }
 
     pub fn holding(decisions: Vec<(usize, f64)>, hint: Vec<f64>, chords: Vec<Chords>) -> Self {
         let (workers, horizon) = (Workers::default(), None);
         Self {
+            given: decisions.len(),
             decisions,
             hint,
             chords,
-            capped: Vec::new(),
             workers,
             horizon,
             tie_breaks: 1.0,
@@ -128,45 +128,49 @@ impl Dispatch {
         }
     }
 
-    /// Lets later dispatches start with the caps that this one has needed.
-    pub fn pass_on_caps(&self, master: &mut Master) {
-        self.capped.iter().for_each(|&step| master.steps[step].is_capped = true);
-    }
-
     /// The optimum of the formulation's convex relaxation.
     pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Result<Point, Obstacle> {
         let problem = monitor.problem;
-        let Some(uncapped) = problem.relaxation() else {
+        let Some(relaxation) = problem.relaxation() else {
             let (model, answer) = self.with_exact_chords(monitor, true, |b, flows, chords| {
                 flows.add_relaxed_relation(b, problem, chords)
             })?;
             self.keep_cuts(problem, &model, &model.enclosure(), &answer);
             return point(model, answer);
         };
-        let decided = self.decisions.len();
-        for round in 1.. {
-            let mut relaxation = uncapped.clone();
-            if !self.capped.is_empty() {
-                monitor.reach(Stage::CappedCurrents);
-                relaxation = Arc::new(Relaxation::new(problem, &self.capped));
-            }
-            self.horizon = Horizon::new(problem, &relaxation, &self.hint, &self.workers);
-            let answer = self.solve(monitor, &relaxation.model, &[]);
-            if self.horizon.as_ref().is_some_and(Horizon::is_sweeping) {
-                monitor.reach(Stage::SweptDispatch);
-            }
-            let may_cap = problem.formulation == Formulation::Minlp && answer.status == Status::Optimal;
-            let mut burning =
-                if may_cap { relaxation.model.inexact_steps(problem, &answer.x) } else { Vec::new() };
-            burning.retain(|step| !self.capped.contains(step));
-            if burning.is_empty() || round == MOST_CAP_ROUNDS {
-                self.keep_cuts(problem, &relaxation.model, &relaxation.enclosure, &answer);
-                return point(relaxation.model.clone(), answer);
-            }
-            self.capped.extend(burning);
-            self.decisions.truncate(decided);
+        self.solve_relaxation(monitor, relaxation)
+    }
+
+    fn solve_relaxation(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        relaxation: &Arc<Relaxation>,
+    ) -> Result<Point, Obstacle> {
+        self.horizon = Horizon::new(monitor.problem, relaxation, &self.hint, &self.workers);
+        let answer = self.solve(monitor, &relaxation.model, &[]);
+        if self.horizon.as_ref().is_some_and(Horizon::is_sweeping) {
+            monitor.reach(Stage::SweptDispatch);
         }
-        unreachable!("the last round returns")
+        self.keep_cuts(monitor.problem, &relaxation.model, &relaxation.enclosure, &answer);
+        point(relaxation.model.clone(), answer)
+    }
+
+    /// The optimum of `minlp`'s relaxation with caps on the currents in these steps. Adds those that
+    /// burn power in their place.
+    pub fn capped(&mut self, monitor: &mut Monitor<'_>, steps: &mut Vec<usize>) -> Result<Point, Obstacle> {
+        monitor.reach(Stage::CappedCurrents);
+        let mut rounds = 0;
+        loop {
+            self.decisions.truncate(self.given);
+            let point = self.solve_relaxation(monitor, &Arc::new(Relaxation::new(monitor.problem, steps)))?;
+            let mut burning = point.inexact_steps(monitor.problem);
+            burning.retain(|step| !steps.contains(step));
+            rounds += 1;
+            if burning.is_empty() || rounds == MOST_CAP_ROUNDS {
+                return Ok(point);
+            }
+            steps.extend(burning);
+        }
     }
 
     fn keep_cuts(&mut self, problem: &Problem<'_>, model: &Model, enclosure: &Bounds, answer: &Answer) {

@@ -33,7 +33,7 @@ pub(super) struct Master {
     pub witness: Option<Witness>,
     /// The columns of the generators' states in the schedule, in rising order.
     pub states: Vec<usize>,
-    device_columns: usize,
+    pub device_columns: usize,
     /// The columns that count like units.
     counts: Vec<usize>,
     /// By step: each link's column and sign, the losses' column, and where cuts were last made.

@@ -26,6 +26,7 @@ pub use step::solve_each_step;
 
 use super::{Conclusion, natural_end};
 use crate::ModelSize;
+use crate::audit::Fault;
 use crate::backend::End;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
@@ -109,7 +110,7 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         }
         monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
     }
-    if monitor.has_own_search() {
+    if monitor.has_own_search() && !monitor.has_fault(Fault::FractionalStart) {
         own_search::run(&mut state, monitor)?;
     }
     let searched = search::run(&mut state, monitor)?;

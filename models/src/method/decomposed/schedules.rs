@@ -14,12 +14,12 @@ pub(super) struct Schedules {
 
 impl Schedules {
     /// Offers a schedule near `point`, if it could be the best.
-    pub fn make(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: Point) {
+    pub fn make(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: &Point) {
         if monitor.cost().is_some_and(|best| point.cost() >= best) {
             return;
         }
         if monitor.problem.has_bands() {
-            hold_to_bands(monitor, dispatch, &point);
+            hold_to_bands(monitor, dispatch, point);
         } else if monitor.problem.formulation == Formulation::Minlp {
             self.make_real(monitor, dispatch, point);
         } else {
@@ -27,13 +27,13 @@ impl Schedules {
         }
     }
 
-    fn make_real(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: Point) {
+    fn make_real(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch, point: &Point) {
         if point.inexact_steps(monitor.problem).is_empty() && point.offer(monitor) {
             return;
         }
         let (problem, before) = (monitor.problem, monitor.cost());
-        let mut linearisation = Linearisation::at(problem, &point);
-        let swept = dispatch.real(monitor, &point).filter(|real| real.offer(monitor));
+        let mut linearisation = Linearisation::at(problem, point);
+        let swept = dispatch.real(monitor, point).filter(|real| real.offer(monitor));
         if swept.is_some() {
             monitor.reach(Stage::SweptDescent);
         }
