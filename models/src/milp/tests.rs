@@ -58,7 +58,7 @@ fn no_cut_excludes_any_solution_and_the_search_finds_the_cheapest() {
 #[test]
 fn it_agrees_with_highs_and_never_excludes_its_solution() {
     let (mut nodes, mut caught) = (0, 0);
-    for seed in 0..150 {
+    for seed in 0..200 {
         let program = mixed_program(seed, 60, 0.6);
         let run = |nodes, known| solve(task(&program, nodes, known), &Workers::default(), &unlimited());
         let Some(x) = by_highs(&program).x else {

@@ -1,6 +1,6 @@
 //! The cases of `cases/hard`, each of which needs one of the method's guards or remedies.
 
-use crate::support::{built_in, settings, stored};
+use crate::support::{assert_near, built_in, has_reached, settings, stored};
 use mguc_instances::{Case, CaseFile};
 use mguc_models::internal::{Fault, solve_audited};
 use mguc_models::{Formulation, Method, Settings, Solution, Status, solve};
@@ -37,6 +37,9 @@ fn each_is_closed_at_its_known_cost() {
         ("undecided", 0, -47.80),
         ("island-week", 0, 7230.31),
         ("quarter-hours", 0, 5326.51),
+        ("free-surplus", 0, 181.88),
+        ("inexact-caps", 0, 658.62),
+        ("dear-shedding", 0, 100_013_204.11),
     ] {
         let found = solve(&hard(name), &seeded(seed)).unwrap();
         assert_closed_alone(&found);
@@ -128,6 +131,14 @@ fn the_search_for_a_real_schedule_also_switches_flexible_loads() {
     assert!(found.objective.unwrap() < 0.6381, "{:?}", found.objective);
 }
 
+#[test]
+fn the_search_for_a_real_schedule_keeps_its_counts_out_of_the_dispatch() {
+    // SCIP proves this cost on the whole model.
+    let found = solve(&hard("counted-units"), &seeded(0)).unwrap();
+    assert!(has_reached(&found, "surplus_search") && found.reason.unwrap().contains("relaxation"));
+    assert_near(found.objective.unwrap(), 13.3194, 1e-3);
+}
+
 #[cfg(feature = "cbc")]
 #[test]
 fn cbc_keeps_the_optimum_where_forecasts_share_their_states() {
@@ -136,10 +147,6 @@ fn cbc_keeps_the_optimum_where_forecasts_share_their_states() {
         let mut settings = crate::support::settings(mguc_models::Formulation::Copperplate);
         (settings.solver, settings.method, settings.seed) =
             (mguc_models::Solver::Cbc, mguc_models::Method::Direct, seed);
-        crate::support::assert_near(
-            mguc_models::solve(&case, &settings).unwrap().objective.unwrap(),
-            33.6713,
-            0.004,
-        );
+        assert_near(mguc_models::solve(&case, &settings).unwrap().objective.unwrap(), 33.6713, 0.004);
     }
 }

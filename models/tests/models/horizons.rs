@@ -47,7 +47,9 @@ fn island(steps: usize, min_up_h: usize) -> Case {
 #[test]
 fn horizons_with_and_without_windows() {
     for (steps, has_windows) in [(40, false), (41, true)] {
-        assert_eq!(has_reached(&audited(&island(steps, 1), 1e-4), "windows"), has_windows);
+        let ours = audited(&generated(1, steps, 5, 7), 1e-4);
+        assert!(has_reached(&ours, "local_search"), "the tree's first turn has closed the gap");
+        assert_eq!(has_reached(&ours, "windows"), has_windows);
     }
 }
 
@@ -61,7 +63,7 @@ fn rows_that_a_window_holds_and_rows_that_are_only_priced() {
 
 #[test]
 fn the_audit_catches_windows_that_count_a_cost_twice() {
-    let case = island(41, 1);
+    let case = generated(1, 41, 5, 7);
     let known = by_highs(&case, 1e-4).schedule.unwrap();
     let error = solve_audited(&case, &within(1e-4), &known, Some(Fault::UnpaidShares)).unwrap_err();
     assert!(error.to_string().contains("excluded by the bound"), "{error}");
@@ -103,7 +105,7 @@ fn solutions_that_are_dispatched_and_solutions_that_are_taken_as_they_are() {
 
 #[test]
 fn threads_change_nothing_in_the_windows_the_stretches_or_the_blocks() {
-    for (case, gap, stage) in [(island(72, 1), 1e-4, "windows"), (island(500, 1), 0.01, "blocks")] {
+    for (case, gap, stage) in [(generated(1, 41, 5, 7), 1e-4, "windows"), (island(500, 1), 0.01, "blocks")] {
         let [alone, shared] = [1, 2].map(|threads| {
             let mut settings = within(gap);
             settings.threads = threads;

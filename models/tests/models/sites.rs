@@ -1,6 +1,6 @@
 //! What real sites need, each with a cost worked out by hand.
 
-use crate::support::{assert_near, everywhere, parse, settings, small, small_file, solved};
+use crate::support::{assert_near, everywhere, parse, settings, small_file, solved};
 use mguc_instances::CaseFile;
 use mguc_models::{Commitment, Formulation, Status, solve};
 

@@ -77,22 +77,38 @@ impl Decomposition {
     pub fn dispatch(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) {
         let key = self.key(x);
         if !self.known.contains_key(&key) {
-            let cost = self.dispatch_with(monitor, x, 1.0);
+            let mut cost = self.dispatch_with(monitor, x, 1.0);
+            // Prices that span many powers of ten get the better of the cone solver, but not of a simplex method.
+            let mut priced = x.to_vec();
+            self.master.tangents.set_costs(&mut priced);
+            let own = self.master.program().linear_cost(&priced);
+            if monitor.cost().is_none_or(|best| own < best - 0.1 * monitor.tolerance(best)) {
+                cost = self.take_as_it_is(monitor, x).map_or(cost, Ok);
+            }
             self.known.insert(key, Knowledge { cost, evaluations: 0, is_polished: false, band_rounds: 0 });
         }
     }
 
     /// Like `dispatch`, for a solution with every binary whole. A large one on one bus is taken as it is.
     pub fn adopt(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) {
-        if monitor.problem.network().is_none() && x.len() > MOST_DISPATCHED_COLUMNS {
-            self.master.touch_costs(x);
-            if monitor.offer(self.master.model.schedule(monitor.problem, x)) {
-                let mut x = x.to_vec();
-                self.master.tangents.set_costs(&mut x);
-                return self.note_relaxed(self.master.program().linear_cost(&x), x);
-            }
+        if x.len() <= MOST_DISPATCHED_COLUMNS || self.take_as_it_is(monitor, x).is_none() {
+            self.dispatch(monitor, x);
         }
-        self.dispatch(monitor, x);
+    }
+
+    /// On one bus the master's solution is a schedule itself. Returns its cost, if the checker takes it.
+    fn take_as_it_is(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Option<f64> {
+        if monitor.problem.network().is_some()
+            || !monitor.offer(self.master.model.schedule(monitor.problem, x))
+        {
+            return None;
+        }
+        self.master.touch_costs(x);
+        let mut x = x.to_vec();
+        self.master.tangents.set_costs(&mut x);
+        let cost = self.master.program().linear_cost(&x);
+        self.note_relaxed(cost, x);
+        Some(cost)
     }
 
     fn note_relaxed(&mut self, cost: f64, x: Vec<f64>) {

@@ -40,6 +40,7 @@ impl MasterTree {
         tree.workers = master.workers.clone();
         while tree.cut_root(cutoff) && !monitor.is_finished() {
             let (x, bound) = (tree.relaxation.lp.x(), tree.bound());
+            pass_on_exclusion(&mut tree.relaxation, monitor);
             monitor.raise_bound(bound);
             let magnitude = monitor.magnitude(bound);
             // The tangents need only be fine beside the gap that is left.
@@ -100,9 +101,7 @@ impl MasterTree {
         monitor.work.nodes += self.tree.nodes - self.counted.nodes;
         monitor.work.iterations += relaxation.lp.pivots - self.counted.iterations;
         (self.counted.nodes, self.counted.iterations) = (self.tree.nodes, relaxation.lp.pivots);
-        if let Some(what) = relaxation.known.as_mut().and_then(|known| known.exclusion.take()) {
-            monitor.publish(News::Excluded(what));
-        }
+        pass_on_exclusion(relaxation, monitor);
         if monitor.bound().is_none_or(|known| bound >= known + share * monitor.tolerance(known)) {
             monitor.raise_bound(bound);
         }
@@ -135,5 +134,12 @@ impl MasterTree {
             Lesson::Stuck(_) => self.tree.set_aside(node.bound),
         }
         Ok(())
+    }
+}
+
+/// Under an audit. It goes before the bound, so that the cause is named and not its effect.
+fn pass_on_exclusion(relaxation: &mut Relaxation, monitor: &Monitor<'_>) {
+    if let Some(what) = relaxation.known.as_mut().and_then(|known| known.exclusion.take()) {
+        monitor.publish(News::Excluded(what));
     }
 }
