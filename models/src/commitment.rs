@@ -33,8 +33,15 @@ impl Commitment {
         let table =
             Arc::new(Table::open(path, &names.chain(["step", "hour", "device", "on"]).collect::<Vec<_>>())?);
         let scenario = table.find("scenario")?;
-        // Every forecast of a result has the same states.
-        let forecast = table.find("forecast")?.filter(|_| matches!(table.find("device"), Ok(Some(_))));
+        // Every forecast of a result has the same states. Another column of that name splits the steps.
+        let holds_every_step = |&forecast: &usize| {
+            let Ok(Some(device)) = table.find("device") else { return false };
+            let is_like_first = |&row: &usize| {
+                [forecast, device].iter().all(|&column| table.text(row, column) == table.text(0, column))
+            };
+            (0..table.rows()).filter(is_like_first).count() >= case.steps
+        };
+        let forecast = table.find("forecast")?.filter(holds_every_step);
         let is_wanted = |&row: &usize| {
             scenario.is_none_or(|column| table.name(row, column).is_ok_and(|name| name == case.scenario))
                 && forecast.is_none_or(|column| table.text(row, column) == table.text(0, column))

@@ -102,6 +102,8 @@ fn a_commitment_comes_from_a_schedule_or_a_table() {
         desk.run("solve feeder.toml --commitment never.csv", 3).stdout.contains("against the commitment")
     );
     desk.write("short.csv", "G\n1\n");
+    desk.write("noted.csv", "step,device,on,forecast\n1,G,1,400\n2,G,1,800\n3,G,1,560\n4,G,1,320\n");
+    assert_eq!(cost("solve feeder.toml --commitment noted.csv --json"), always_on);
     assert!(desk.run("solve feeder.toml --commitment short.csv", 2).stderr.contains("step 2"));
 }
 

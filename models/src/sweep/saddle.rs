@@ -72,10 +72,10 @@ impl Saddle<'_> {
                 substitute(&factor, &mut step);
                 let mut fastest: f64 = 0.0;
                 for ((own, change), step) in sides.iter().zip(&mut changes).zip(&step) {
-                    for side in 0..2 {
-                        let growth = SIGNS[side] * step / own.room[side];
+                    for (side, sign) in SIGNS.into_iter().enumerate() {
+                        let growth = sign * step / own.room[side];
                         change.push[side] = aim(own, change, side) - own.push[side] * (1.0 + growth);
-                        change.room[side] = SIGNS[side] * step;
+                        change.room[side] = sign * step;
                         fastest = fastest.max(-growth).max(-change.push[side] / own.push[side]);
                     }
                 }

@@ -142,9 +142,8 @@ impl<'a> Subproblem<'a> {
         let network = self.network;
         let from_ends = |ends: &[usize]| {
             let mut start = Operation::idle(network);
-            for control in 0..network.root_voltage() {
-                start.controls[control] =
-                    self.ranges[control].ends[ends[control]].clamp(-LONGEST_MOVE, LONGEST_MOVE);
+            for (control, &end) in ends[..network.root_voltage()].iter().enumerate() {
+                start.controls[control] = self.ranges[control].ends[end].clamp(-LONGEST_MOVE, LONGEST_MOVE);
             }
             let mut operation = Some(start);
             let penalty = self.solve(&mut operation, -1.0).map(|optimum| optimum.penalty);

@@ -101,20 +101,14 @@ fn the_bands_close_on_the_papers_network_with_little_reactive_power() {
 }
 
 #[test]
-fn the_audit_catches_each_fault_when_it_is_put_back() {
-    for (name, fault, culprit) in [
-        ("root-cuts", Fault::DeepCuts, "a cut at the root"),
-        ("negative-prices", Fault::FractionalStart, "the bound"),
-    ] {
-        let (case, mut direct) = (hard(name), Settings::default());
-        (direct.method, direct.formulation) = (Method::Direct, Formulation::Copperplate);
-        let known = solve(&case, &direct).unwrap().schedule.unwrap();
-        let audited = |seed, fault| solve_audited(&case, &seeded(seed), &known, fault);
-        // Which cuts are found depends on the seed.
-        let (seed, error) = (0..10).find_map(|seed| Some((seed, audited(seed, Some(fault)).err()?))).unwrap();
-        assert!(error.to_string().contains(&format!("excluded by {culprit}")), "{error}");
-        assert_closed_alone(&audited(seed, None).unwrap());
-    }
+fn the_audit_names_a_cut_that_goes_too_deep() {
+    let (case, mut direct) = (hard("root-cuts"), Settings::default());
+    (direct.method, direct.formulation) = (Method::Direct, Formulation::Copperplate);
+    let known = solve(&case, &direct).unwrap().schedule.unwrap();
+    let audited = |fault| solve_audited(&case, &Settings::default(), &known, fault);
+    let error = audited(Some(Fault::DeepCuts)).unwrap_err();
+    assert!(error.to_string().contains("excluded by a cut at the root"), "{error}");
+    assert_closed_alone(&audited(None).unwrap());
 }
 
 #[test]

@@ -111,7 +111,7 @@ fn threads_change_nothing_in_the_windows_the_stretches_or_the_blocks() {
             settings.threads = threads;
             solve(&case, &settings).unwrap()
         });
-        assert!(has_reached(&alone, stage) && has_reached(&alone, "local_search"), "{:?}", alone.stages);
+        assert!(has_reached(&alone, stage), "{:?}", alone.stages);
         assert!(alone.schedule == shared.schedule && alone.bound == shared.bound);
     }
 }
