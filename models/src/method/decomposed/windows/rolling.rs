@@ -4,40 +4,44 @@ use super::{Timeline, count_work};
 use crate::method::decomposed::master::Master;
 use crate::milp::{self, Part};
 use crate::monitor::Monitor;
+use std::ops::Range;
 
 /// Each window keeps so many steps, and sees so many more.
 const KEPT: usize = 60;
 const AHEAD: usize = 12;
+const NODES: u64 = 50;
 
-/// Returns `None` if a window has no solution, even when it is joined to the one before.
+/// Returns `None` if a window has no solution, even when it is joined to those before.
 pub(in crate::method::decomposed) fn roll(master: &Master, monitor: &mut Monitor<'_>) -> Option<Vec<f64>> {
     let timeline = Timeline::new(monitor.problem, master, master.with_all_binaries());
     let mut x = vec![0.0; timeline.program.columns()];
     let ahead = AHEAD.max(monitor.problem.steps_in(6.0)).min(KEPT);
     for first in (0..timeline.times()).step_by(KEPT) {
         let end = (first + KEPT + ahead).min(timeline.times());
-        let mut starts = [first, first.saturating_sub(2 * KEPT)].into_iter();
-        let values = starts.find_map(|first| solve(&timeline, monitor, first, end, &x))?;
+        // A dive mostly does. If not, the window is searched, and then with the two before it.
+        let mut tries = [(first, 0), (first, NODES), (first.saturating_sub(2 * KEPT), NODES)].into_iter();
+        let values = tries.find_map(|(first, nodes)| solve(&timeline, monitor, first..end, nodes, &x))?;
         values.into_iter().for_each(|(column, value)| x[column] = value);
     }
     Some(x)
 }
 
-/// With what lies before `first` held at `x`, and without the rows that reach `end`.
+/// With what lies before `times` held at `x`, and without the rows that reach past them.
 fn solve(
     timeline: &Timeline<'_>,
     monitor: &mut Monitor<'_>,
-    first: usize,
-    end: usize,
+    times: Range<usize>,
+    nodes: u64,
     x: &[f64],
 ) -> Option<Vec<(usize, f64)>> {
-    let columns = timeline.with_peaks(timeline.columns_in(first..end));
+    let columns = timeline.with_peaks(timeline.columns_in(times.clone()));
     let mut rows = timeline.rows_of(&columns);
     rows.retain(|&row| {
-        timeline.program.rows[row].terms.iter().all(|term| timeline.time_of[term.0] < Some(end))
+        timeline.program.rows[row].terms.iter().all(|term| timeline.time_of[term.0] < Some(times.end))
     });
     let part = Part::new(timeline.restricted(&columns, &rows, x), &columns)?;
-    let found = milp::solve(timeline.task(&part, f64::INFINITY, 0.0, 0), timeline.workers, &monitor.clock);
+    let found =
+        milp::solve(timeline.task(&part, f64::INFINITY, 0.0, nodes), timeline.workers, &monitor.clock);
     count_work(monitor, &found);
     Some(part.values(&found.x?))
 }
