@@ -54,7 +54,7 @@ fn the_paper_is_reproduced_in_an_empty_folder() {
     assert!(opening.contains("An MIQP model for microgrid") && opening.matches("<svg").count() == 1);
     assert!(opening.contains("0.8 for generators and 0.85 for renewables, fitted"), "{printed}");
     assert!(
-        opening.contains("within 13.5 kW in every hour, 7 of SC1&#x27;s states differ instead of 16"),
+        opening.contains("within 14.1 kW in every hour, 7 of SC1&#x27;s states differ instead of 16"),
         "{printed}"
     );
     let cell = |claim: &str, name| {

@@ -46,6 +46,8 @@ pub const FULL: Extent = Extent {
 };
 /// Small enough to tell the ten-unit optimum from its runner-up.
 const TEN_UNIT_GAP: f64 = 1e-6;
+/// The studies compare states hour by hour, and costs to within 0.1%, so their gap is half of that.
+const STUDY_GAP: f64 = 5e-4;
 /// A rough cost has this gap, or has had this share of the time limit.
 const ROUGH_GAP: f64 = 0.01;
 const ROUGH_SHARE: f64 = 0.08;
@@ -128,7 +130,9 @@ impl Runner<'_> {
                 self.solve(&format!("{what}{note}"), &cases[index], &settings(index), Detail::Whole)
             })
         };
-        let miqp = both("miqp", &|_| self.papers.clone());
+        let mut papers = self.papers.clone();
+        papers.gap.get_or_insert(STUDY_GAP);
+        let miqp = both("miqp", &|_| papers.clone());
         let minlp = both("minlp", &|_| self.exact.clone());
         let published_commitment = both("published commitment", &|index| {
             let states = published.scenarios()[index].commitment();
@@ -145,7 +149,7 @@ impl Runner<'_> {
                 .iter()
                 .flat_map(|s| self.extent.flow_segments.iter().map(move |r| (s, r)))
             {
-                let mut settings = self.papers.clone();
+                let mut settings = papers.clone();
                 (settings.voltage_steps, settings.flow_segments) = (s, r);
                 let solved = if (s, r) == (self.papers.voltage_steps, self.papers.flow_segments) {
                     miqp[scenario].clone()
