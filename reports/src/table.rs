@@ -1,8 +1,7 @@
 //! A table of text, as CSV, Markdown, LaTeX or plain columns. Users' text stays text in each.
 
 use crate::number::NONE;
-use mguc_instances::internal::guard_cell;
-use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
+use mguc_instances::internal::csv_text;
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
@@ -36,18 +35,8 @@ impl Table {
     }
 
     pub fn csv(&self) -> Vec<u8> {
-        // The header goes in as a row, since a data frame's column names may not repeat.
-        let column = |index: usize| {
-            let cells = [&self.header].into_iter().chain(&self.rows).map(|row| &row[index]);
-            let cells: Vec<Option<String>> =
-                cells.map(|cell| (cell != NONE && !cell.is_empty()).then(|| guard_cell(cell))).collect();
-            Column::new(index.to_string().into(), cells)
-        };
-        let mut bytes = Vec::new();
-        DataFrame::new(self.rows.len() + 1, (0..self.header.len()).map(column).collect())
-            .and_then(|mut frame| CsvWriter::new(&mut bytes).include_header(false).finish(&mut frame))
-            .expect("the columns are equally long");
-        bytes
+        let rows = [&self.header].into_iter().chain(&self.rows);
+        csv_text(rows.map(|row| row.iter().map(|cell| if cell == NONE { "" } else { cell }))).into_bytes()
     }
 
     pub fn markdown(&self) -> String {

@@ -1,9 +1,9 @@
 //! Rows as `results.csv` and `results.parquet`.
 
+use super::parquet_file;
 use super::row::{COLUMNS, Kind, Row};
 use mguc_instances::InputError;
-use mguc_instances::internal::{Range, Table, csv_text, guard_cell};
-use polars::prelude::*;
+use mguc_instances::internal::{Range, Table, csv_text};
 use serde_json::{Map, Value};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -11,45 +11,37 @@ use std::path::{Path, PathBuf};
 /// The columns up to `seconds`. A table may lack the others.
 const REQUIRED_COLUMNS: usize = 13;
 
-fn frame(objects: &[Value], text: impl Fn(&str) -> String) -> PolarsResult<DataFrame> {
-    let column = |&(name, kind): &(&str, Kind)| {
-        let cells = objects.iter().map(|object| &object[name]);
-        match kind {
-            Kind::Text => {
-                Column::new(name.into(), cells.map(|cell| cell.as_str().map(&text)).collect::<Vec<_>>())
-            }
-            Kind::Count => Column::new(name.into(), cells.map(Value::as_i64).collect::<Vec<_>>()),
-            Kind::Number => Column::new(name.into(), cells.map(Value::as_f64).collect::<Vec<_>>()),
-            Kind::Flag => Column::new(name.into(), cells.map(Value::as_bool).collect::<Vec<_>>()),
-        }
-    };
-    DataFrame::new(objects.len(), COLUMNS.iter().map(column).collect())
-}
-
 /// The names of the files that [`files`] gives.
 pub const FILE_NAMES: [&str; 2] = ["results.parquet", "results.csv"];
 
 pub fn files(rows: &[Row]) -> io::Result<crate::Files> {
     let objects: Vec<Value> = rows.iter().map(serde_json::to_value).collect::<Result<_, _>>()?;
-    let (mut csv, mut parquet) = (Vec::new(), Vec::new());
-    frame(&objects, guard_cell)
-        .and_then(|mut frame| CsvWriter::new(&mut csv).finish(&mut frame))
-        .map_err(io::Error::other)?;
-    frame(&objects, str::to_owned)
-        .and_then(|mut frame| ParquetWriter::new(&mut parquet).finish(&mut frame))
-        .map_err(io::Error::other)?;
-    Ok(FILE_NAMES.map(String::from).into_iter().zip([parquet, csv]).collect())
+    let parquet = parquet_file::write(&objects).map_err(io::Error::other)?;
+    let text = |cell: &Value| match cell {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    };
+    let header: Vec<String> = COLUMNS.iter().map(|column| column.0.to_owned()).collect();
+    let body = objects.iter().map(|object| COLUMNS.iter().map(|column| text(&object[column.0])).collect());
+    let csv = csv_text([header].into_iter().chain(body));
+    Ok(FILE_NAMES.map(String::from).into_iter().zip([parquet, csv.into_bytes()]).collect())
 }
 
-/// The rows of all `folders`, merged into one frame.
+/// The rows, and each column's name and kind.
+pub fn as_json(rows: &[Row]) -> Value {
+    serde_json::json!({ "columns": COLUMNS, "rows": rows })
+}
+
+/// The rows of all `folders`, one after the other.
 pub fn read(folders: &[impl AsRef<Path>]) -> Result<Vec<Row>, InputError> {
-    let mut merged = frame(&[], str::to_owned).expect("the columns are all empty");
+    let mut merged = Vec::new();
     for folder in folders.iter().map(AsRef::as_ref) {
-        let before = merged.height();
+        let before = merged.len();
         for path in tables_in(folder) {
-            merged.vstack_mut_owned(parse(&open(&path)?)?).expect("every frame has the same columns");
+            merged.extend(parse(&open(&path)?)?);
         }
-        if merged.height() == before {
+        if merged.len() == before {
             let fix = "give a folder that `mguc bench` has filled";
             return Err(InputError::new(
                 folder.join("results.csv").display(),
@@ -58,27 +50,7 @@ pub fn read(folders: &[impl AsRef<Path>]) -> Result<Vec<Row>, InputError> {
             ));
         }
     }
-    Ok(rows(&merged))
-}
-
-fn rows(frame: &DataFrame) -> Vec<Row> {
-    let mut objects = vec![Map::new(); frame.height()];
-    for column in frame.columns() {
-        for (object, cell) in objects.iter_mut().zip(column.as_materialized_series().rechunk().iter()) {
-            let value = match cell {
-                AnyValue::String(text) => text.into(),
-                AnyValue::Int64(count) => count.into(),
-                AnyValue::Float64(number) => number.into(),
-                AnyValue::Boolean(flag) => flag.into(),
-                _ => continue,
-            };
-            object.insert(column.name().to_string(), value);
-        }
-    }
-    objects
-        .into_iter()
-        .map(|object| serde_json::from_value(object.into()).expect("`parse` has tried it"))
-        .collect()
+    Ok(merged)
 }
 
 /// The table in `folder`, or else those in the folders directly inside it.
@@ -108,27 +80,18 @@ fn open(path: &Path) -> Result<Table, InputError> {
     if path.extension().is_some_and(|ending| ending == "csv") {
         return Table::open(path, &names);
     }
-    let as_text = || -> PolarsResult<String> {
-        let frame = ParquetReader::new(std::fs::File::open(path)?).finish()?;
-        let columns: Vec<Column> =
-            frame.columns().iter().map(|column| column.cast(&DataType::String)).collect::<Result<_, _>>()?;
-        let cells: Vec<&StringChunked> = columns.iter().map(Column::str).collect::<Result<_, _>>()?;
-        let body = (0..frame.height())
-            .map(|row| cells.iter().map(|cells| cells.get(row).unwrap_or("")).collect::<Vec<_>>());
-        Ok(csv_text([columns.iter().map(|column| column.name().as_str()).collect()].into_iter().chain(body)))
-    };
-    let text = as_text().map_err(|error| {
+    let rows = parquet_file::read(path).map_err(|error| {
         InputError::new(
             path.display(),
             format!("cannot read it as Parquet: {error}"),
             "run `mguc bench` again",
         )
     })?;
-    Table::from_text(text, path, &names)
+    Table::from_text(csv_text(rows), path, &names)
 }
 
-/// A frame with every column. The cells are read here, so that an error can name its line.
-fn parse(table: &Table) -> Result<DataFrame, InputError> {
+/// The cells are read here, so that an error can name its line.
+fn parse(table: &Table) -> Result<Vec<Row>, InputError> {
     let mut present = Vec::new();
     for (index, &(name, kind)) in COLUMNS.iter().enumerate() {
         let column = if index < REQUIRED_COLUMNS { Some(table.require(name)?) } else { table.find(name)? };
@@ -164,14 +127,9 @@ fn parse(table: &Table) -> Result<DataFrame, InputError> {
         if object.get("format").is_some_and(|format| *format != Row::FORMAT) {
             return Err(table.row_error(row, "its `format` is unknown to this mguc", "use a newer mguc"));
         }
-        let object = Value::from(object);
-        match <Row as serde::Deserialize>::deserialize(&object) {
-            Ok(_) => Ok(object),
-            Err(error) => {
-                Err(table.row_error(row, &error.to_string(), "correct the row, or run `mguc bench` again"))
-            }
-        }
+        serde_json::from_value(object.into()).map_err(|error| {
+            table.row_error(row, &error.to_string(), "correct the row, or run `mguc bench` again")
+        })
     };
-    let objects: Vec<Value> = (0..table.rows()).map(row).collect::<Result<_, _>>()?;
-    Ok(frame(&objects, str::to_owned).expect("the columns are equally long"))
+    (0..table.rows()).map(row).collect()
 }

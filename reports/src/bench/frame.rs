@@ -1,6 +1,6 @@
 //! Grouped summaries of a polars frame.
 
-use polars::prelude::{Column, DataFrame};
+use polars_core::prelude::{Column, DataFrame};
 
 #[derive(Clone, Copy)]
 pub(super) enum Summary {

@@ -8,13 +8,14 @@ mod history;
 mod known;
 mod measures;
 mod noise;
+mod parquet_file;
 mod ranking;
 mod report;
 mod row;
 mod slowdown;
 
 pub use compare::{Comparison, Measure, compare};
-pub use files::{FILE_NAMES, files, read};
+pub use files::{FILE_NAMES, as_json, files, read};
 pub use history::history;
 pub use report::{Report, report};
 pub use row::{Row, RunStatus, disputes, flag_disputed_bounds, lies_above};

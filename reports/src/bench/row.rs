@@ -21,7 +21,7 @@ pub enum RunStatus {
 }
 
 /// How a column is stored.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 pub(super) enum Kind {
     Text,
     Count,
