@@ -25,5 +25,6 @@ fn main() {
     let scip = std::env::var("MGUC_SCIP_LIB")
         .ok()
         .or(std::env::var("SCIPOPTDIR").ok().map(|folder| folder + "/lib"));
+    let scip = scip.filter(|_| std::env::var_os("CARGO_FEATURE_SCIP").is_some());
     scip.inspect(|folder| println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}"));
 }

@@ -31,6 +31,7 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<Exit> {
+    commands::for_python::tie_to_parent()?;
     let command = match Cli::try_parse() {
         Ok(cli) => cli.command,
         Err(usage) if usage.use_stderr() => usage.exit(),
@@ -49,6 +50,8 @@ fn run() -> Result<Exit> {
         Command::Record { library, results } => commands::instances::record::run(&library, &results),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::BenchTask { plan, task } => bench::slurm::run_task(&plan, task),
+        Command::BenchRows { dirs } => commands::for_python::bench_rows(&dirs),
+        Command::CopyResult { from, to } => commands::for_python::copy_result(&from, &to),
         Command::Report(arguments) => commands::results::report(&arguments),
         Command::Compare(arguments) => commands::results::compare(&arguments),
         Command::History(arguments) => commands::results::history(&arguments),

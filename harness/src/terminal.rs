@@ -2,7 +2,7 @@
 
 use crate::failure::{Failure, Result};
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
 use signal_hook::low_level;
 use std::io::Write;
 use std::sync::Arc;
@@ -27,6 +27,10 @@ pub fn stop_flag() -> std::io::Result<Arc<AtomicBool>> {
         };
         // SAFETY: atomics, reading the clock and `_exit` are all allowed in a signal handler.
         unsafe { low_level::register(signal, on_signal) }?;
+    }
+    if crate::commands::for_python::parent().is_some() {
+        // Python cannot tell whether Ctrl-C reached us too, so its request never counts as a second.
+        signal_hook::flag::register(SIGUSR1, stop.clone())?;
     }
     Ok(stop)
 }

@@ -17,6 +17,7 @@ pub enum Value {
 #[derive(Debug, Clone)]
 pub struct Node {
     pub value: Value,
+    /// 0 for a value from memory, whose `file` is then its path among the keys.
     pub line: usize,
     file: Arc<str>,
 }
@@ -128,6 +129,14 @@ impl Node {
         Ok(Self { value: converter.table(table.get_ref()), line: 1, file: converter.file })
     }
 
+    pub(crate) fn in_memory(value: Value, path: &str) -> Self {
+        Self { value, line: 0, file: path.into() }
+    }
+
+    pub(crate) fn is_in_memory(&self) -> bool {
+        self.line == 0
+    }
+
     pub fn error(&self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
         InputError::new(&self.file, cause, fix).at(self.line)
     }
@@ -137,7 +146,7 @@ impl Node {
     }
 
     pub(crate) fn place(&self) -> String {
-        format!("{}:{}", self.file, self.line)
+        if self.is_in_memory() { self.file.to_string() } else { format!("{}:{}", self.file, self.line) }
     }
 
     pub fn entries(&self) -> &[(String, Node)] {
@@ -288,7 +297,11 @@ impl<'a> Section<'a> {
             return Ok(());
         }
         let line = |key| self.get(key).map_or(0, |node| node.line);
-        let overridden_later = line(high.0) > line(low.0) + self.node.entries().len() || line(low.0) == 0;
+        let is_given = |key| self.get(key).is_some_and(Node::is_in_memory);
+        let overridden_later = !is_given(low.0)
+            && (is_given(high.0)
+                || line(high.0) > line(low.0) + self.node.entries().len()
+                || line(low.0) == 0);
         let cause = format!("`{}` ({}) is above `{}` ({})", low.0, low.1, high.0, high.1);
         let fix = format!("lower `{}` or raise `{}`", low.0, high.0);
         Err(self.error(if overridden_later { high.0 } else { low.0 }, cause, fix))

@@ -6,6 +6,7 @@ use std::fmt;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct InputError {
+    /// For a case in memory, the path of the key, such as `generator[0].max_kw`.
     pub file: String,
     /// The line of a text file or the row of a table, counted from 1.
     pub line: Option<usize>,
@@ -24,7 +25,8 @@ impl InputError {
     #[doc(hidden)]
     #[must_use]
     pub fn at(mut self, line: usize) -> Self {
-        self.line = Some(line);
+        // What comes from memory has the line 0.
+        self.line = Some(line).filter(|&line| line > 0);
         self
     }
 }

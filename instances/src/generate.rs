@@ -20,12 +20,15 @@ const PEAK_SHARE_OF_CAPACITY: f64 = 0.72;
 const FEEDER_STREAM: u64 = 100;
 const MAX_GENERATORS: usize = limits::DEVICES * 4 / 10;
 
-/// What to generate. The steps cover one day if there are 24, 48 or 96, and are hours otherwise.
+/// What [`CaseFile::generate`](crate::CaseFile::generate) makes. The same recipe gives the same case.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Recipe {
     pub buses: usize,
+    /// They cover one day if there are 24, 48 or 96, and are hours otherwise.
     pub steps: usize,
+    /// Renewables and batteries grow with them.
     pub generators: usize,
     pub seed: u64,
     /// Whether the network has a tap, charging, capacitors and buses with their own limits.
@@ -34,12 +37,17 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    pub fn new(buses: usize, steps: usize, generators: usize, seed: u64) -> Self {
+        Self { buses, steps, generators, seed, is_feeder: false }
+    }
+
+    /// The name of its case.
     pub fn name(&self) -> String {
         let kind = if self.is_feeder { "-feeder" } else { "" };
         format!("b{}-t{}-g{}-s{}{kind}", self.buses, self.steps, self.generators, self.seed)
     }
 
-    pub fn validate(&self) -> Result<()> {
+    fn validate(&self) -> Result<()> {
         let counts = [
             ("buses", self.buses, limits::BUSES),
             ("steps", self.steps, limits::STEPS),

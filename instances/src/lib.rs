@@ -18,6 +18,7 @@ mod forecasts;
 mod generate;
 mod import;
 mod inputs;
+mod keys;
 mod library;
 mod limits;
 mod output;
@@ -37,15 +38,18 @@ pub use case::{
 };
 pub use case_file::{CaseFile, Window};
 pub use error::InputError;
+pub use generate::Recipe;
 pub use series::Series;
 
 /// Shared by the mguc crates. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::case::{hashed_times, inputs};
-    pub use crate::case_file::{for_continuing, for_inspection, for_simulation};
+    pub use crate::case_file::{
+        HANDOVER_ENDING, for_continuing, for_inspection, for_simulation, open_handover,
+    };
     pub use crate::document::{Node, Range, Section, Value};
-    pub use crate::generate::{Recipe, generate};
+    pub use crate::generate::generate;
     pub use crate::import::pglib::is_instance as is_pglib_instance;
     pub use crate::import::{Imported, ImportedCase, import};
     pub use crate::inputs::{Inputs, Quantity, SeriesRead, TableRead, TimeRead};

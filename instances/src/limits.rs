@@ -11,6 +11,8 @@ pub const TABLE_CELLS: usize = 5_000_000;
 pub const SERIES_ROWS: usize = 550_000;
 pub const WORKBOOK_UNPACKED_BYTES: u64 = 48 * MIB;
 pub const IMPORT_BYTES: u64 = 128 * MIB;
+/// A case from Python, as text. It keeps a table's offsets within 32 bits.
+pub const HANDOVER_BYTES: u64 = 256 * MIB;
 /// Of a MATPOWER file, or of a pandapower network without its profiles.
 pub const NETWORK_BYTES: u64 = 16 * MIB;
 /// Of a pandapower file, outside the strings that hold its tables.

@@ -1,4 +1,4 @@
-//! Applies a scenario's overrides to a case's tree.
+//! Applies a scenario's overrides, or keys from memory, to a case's tree.
 
 use crate::document::{Node, Value};
 use crate::error::{Result, quoted, suggest};
@@ -18,14 +18,47 @@ pub(crate) fn apply(case: &mut Node, overrides: &Node) -> Result<()> {
         return Err(overrides.wrong_type("scenario", "a table, as in `[scenario.NAME]`"));
     }
     for (key, change) in overrides.entries() {
-        let key = key.as_str();
-        if ["format", "scenario", "scenario_name"].contains(&key) {
+        if ["format", "scenario", "scenario_name"].contains(&key.as_str()) {
             return Err(change.error(format!("a scenario cannot set `{key}`"), "remove it from the scenario"));
         }
-        match entry_mut(case, key) {
-            devices if DEVICE_SECTIONS.contains(&key) => change_devices(devices, key, change)?,
-            Some(section) if SECTIONS.contains(&key) => merge(section, key, change)?,
-            _ => set(case, key, change),
+        apply_one(case, key, change)?;
+    }
+    Ok(())
+}
+
+fn apply_one(case: &mut Node, key: &str, change: &Node) -> Result<()> {
+    match entry_mut(case, key) {
+        devices if DEVICE_SECTIONS.contains(&key) => change_devices(devices, key, change)?,
+        Some(section) if SECTIONS.contains(&key) => merge(section, key, change)?,
+        _ => set(case, key, change),
+    }
+    Ok(())
+}
+
+/// Like a scenario, but it may set any key, and list devices as a case does.
+pub(crate) fn lay_over(case: &mut Node, keys: &Node) -> Result<()> {
+    for (key, change) in keys.entries() {
+        let is_devices = DEVICE_SECTIONS.contains(&key.as_str());
+        match (entry_mut(case, key).map(|node| &mut node.value), &change.value) {
+            (Some(Value::List(devices)), Value::List(given)) if is_devices => {
+                add_devices(Arc::make_mut(devices), given)?;
+            }
+            (_, Value::List(_)) if is_devices => set(case, key, change),
+            _ => apply_one(case, key, change)?,
+        }
+    }
+    Ok(())
+}
+
+fn add_devices(devices: &mut Vec<Node>, given: &[Node]) -> Result<()> {
+    let name_of = |device: &Node| device.get("name")?.name("name").ok();
+    let mut names: Vec<Option<String>> = devices.iter().map(name_of).collect();
+    for device in given {
+        let name = name_of(device);
+        match names.iter().position(|known| known.is_some() && *known == name) {
+            // A name that is given twice is then added, and the reader refuses it.
+            Some(index) => merge(&mut devices[index], &names[index].take().unwrap_or_default(), device)?,
+            None => devices.push(device.clone()),
         }
     }
     Ok(())
@@ -61,10 +94,8 @@ fn merge(section: &mut Node, name: &str, changes: &Node) -> Result<()> {
     let is_changed = |key: &&str| changes.get(key).is_some();
     for [one, other] in ALTERNATIVES {
         for (chosen, dropped) in [(one, other), (other, one)] {
-            if let Value::Table(entries) = &mut section.value
-                && chosen.iter().any(is_changed)
-            {
-                Arc::make_mut(entries).retain(|(key, _)| !dropped.contains(&key.as_str()));
+            if chosen.iter().any(is_changed) {
+                dropped.iter().for_each(|key| remove(section, key));
             }
         }
     }
@@ -75,12 +106,18 @@ fn merge(section: &mut Node, name: &str, changes: &Node) -> Result<()> {
     Ok(())
 }
 
-fn entry_mut<'a>(table: &'a mut Node, key: &str) -> Option<&'a mut Node> {
+pub(crate) fn entry_mut<'a>(table: &'a mut Node, key: &str) -> Option<&'a mut Node> {
     let Value::Table(entries) = &mut table.value else { return None };
     Arc::make_mut(entries).iter_mut().find(|entry| entry.0 == key).map(|entry| &mut entry.1)
 }
 
-fn set(table: &mut Node, key: &str, value: &Node) {
+pub(crate) fn remove(table: &mut Node, key: &str) {
+    if let Value::Table(entries) = &mut table.value {
+        Arc::make_mut(entries).retain(|entry| entry.0 != key);
+    }
+}
+
+pub(crate) fn set(table: &mut Node, key: &str, value: &Node) {
     if let Some(old) = entry_mut(table, key) {
         *old = value.clone();
     } else if let Value::Table(entries) = &mut table.value

@@ -1,7 +1,7 @@
 //! Where a case's files come from: a folder, the program itself, or memory.
 
 use crate::error::{InputError, Result, suggest};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 type Files = &'static [(&'static str, &'static str)];
 
@@ -42,6 +42,7 @@ impl Source {
     /// What messages call the file `relative`.
     pub(crate) fn label(&self, relative: &str) -> String {
         match self {
+            _ if Path::new(relative).is_absolute() => relative.to_owned(),
             Self::Folder(folder) => folder.join(relative).display().to_string(),
             Self::BuiltIn { name, .. } => format!("{name}/{relative}"),
             Self::Memory(_) => relative.to_owned(),
@@ -50,15 +51,20 @@ impl Source {
 
     /// Where the file `relative` is, unless it is built in.
     pub(crate) fn path(&self, relative: &str) -> Option<PathBuf> {
-        let Self::Folder(folder) = self else { return None };
+        let Self::Folder(folder) = self else {
+            return Some(PathBuf::from(relative)).filter(|path| path.is_absolute());
+        };
         let path = folder.join(relative);
         // A case written on Windows separates folders with backslashes.
         Some(if path.exists() { path } else { folder.join(relative.replace('\\', "/")) })
     }
 
     pub(crate) fn read(&self, relative: &str, limit: u64) -> Result<Vec<u8>> {
+        if let Some(path) = self.path(relative) {
+            return crate::text::read_bytes(&path, limit);
+        }
         match self {
-            Self::Folder(_) => crate::text::read_bytes(&self.path(relative).unwrap_or_default(), limit),
+            Self::Folder(_) => unreachable!("a folder's files have paths"),
             Self::BuiltIn { files, .. } => match files.iter().find(|file| file.0 == relative) {
                 Some((_, text)) => Ok(text.as_bytes().to_vec()),
                 None => {

@@ -3,6 +3,7 @@
 use crate::{
     Check, Cost, Formulation, Hedging, Ledger, Method, Schedule, Settings, Simulation, Solver, Violation,
 };
+use mguc_instances::internal::inputs;
 use mguc_instances::{Case, Window};
 use serde::{Deserialize, Serialize};
 
@@ -69,6 +70,9 @@ pub struct Solution {
     pub case: String,
     pub scenario: String,
     pub window: Window,
+    /// The zone of the steps' times, if it is known.
+    #[serde(default)]
+    pub time_zone: Option<String>,
     pub input_hash: String,
     pub formulation: Formulation,
     #[serde(rename = "S")]
@@ -142,6 +146,7 @@ impl Solution {
             case: case.name.clone(),
             scenario: case.scenario.clone(),
             window: case.window.clone(),
+            time_zone: inputs(case).time_zone.clone(),
             input_hash: case.fingerprint(),
             formulation: settings.formulation,
             voltage_steps: is_miqp.then_some(settings.voltage_steps),

@@ -3,9 +3,9 @@
 use crate::failure::Result;
 use crate::output::{Output, text_files};
 use crate::terminal;
-use mguc_instances::InputError;
 use mguc_instances::internal::library::{self, Best, best_known};
-use mguc_instances::internal::{self, Node, Range, Recipe, Value, is_pglib_instance, limits, read_text};
+use mguc_instances::internal::{self, Node, Range, Value, is_pglib_instance, limits, read_text};
+use mguc_instances::{InputError, Recipe};
 use std::path::{Path, PathBuf};
 
 const PARTS: [&str; 6] = ["all", "one-bus", "network", "easy", "hard", "open"];
@@ -65,13 +65,9 @@ pub fn locate(entry: &Node, folder: &Path, out: &Path) -> Result<Vec<Located>> {
 fn generated(entry: &Node, out: &Path) -> Result<Located> {
     let section = entry.section("a generated case", &["buses", "steps", "generators", "seed", "feeder"])?;
     let count = |key| section.require(key)?.count(key, usize::from(key != "seed"), u32::MAX as usize);
-    let recipe = Recipe {
-        buses: count("buses")?,
-        steps: count("steps")?,
-        generators: count("generators")?,
-        seed: count("seed")? as u64,
-        is_feeder: section.number_or("feeder", Range::Flag, 0.0)? == 1.0,
-    };
+    let mut recipe =
+        Recipe::new(count("buses")?, count("steps")?, count("generators")?, count("seed")? as u64);
+    recipe.is_feeder = section.number_or("feeder", Range::Flag, 0.0)? == 1.0;
     let files = internal::generate(&recipe).map_err(|error| entry.error(error.cause, error.fix))?;
     let path = std::path::absolute(out.join("cases").join(recipe.name()))?;
     Output::open(&path, Vec::new())?.write(text_files(files), &[])?;

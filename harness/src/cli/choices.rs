@@ -4,7 +4,7 @@ use crate::failure::Result;
 use crate::terminal;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use mguc_instances::internal::for_continuing;
+use mguc_instances::internal::{HANDOVER_ENDING, for_continuing, open_handover};
 use mguc_instances::{Case, CaseFile, Window};
 use mguc_models::internal::start_from_result;
 use mguc_models::{Commitment, Formulation, Method, Settings, Solver};
@@ -38,7 +38,9 @@ impl CaseChoice {
     }
 
     pub fn file(&self) -> Result<CaseFile> {
-        Ok(CaseFile::open(&self.case)?.with_window(Window::new(self.from.clone(), self.to.clone())))
+        let is_from_python = self.case.extension().is_some_and(|ending| ending == HANDOVER_ENDING);
+        let file = if is_from_python { open_handover(&self.case) } else { CaseFile::open(&self.case) }?;
+        Ok(file.with_window(Window::new(self.from.clone(), self.to.clone())))
     }
 
     pub fn scenario_of(&self, file: &CaseFile) -> Result<Case> {

@@ -46,6 +46,10 @@ pub enum Command {
     Bench(Bench),
     #[command(hide = true)]
     BenchTask { plan: PathBuf, task: usize },
+    #[command(hide = true)]
+    BenchRows { dirs: Vec<PathBuf> },
+    #[command(hide = true)]
+    CopyResult { from: PathBuf, to: PathBuf },
     /// Compare solvers from benchmark results
     Report(Report),
     /// Find regressions between two benchmark results

@@ -2,8 +2,8 @@
 
 use crate::failure::{Exit, Result};
 use crate::{cli, terminal};
-use mguc_instances::InputError;
-use mguc_instances::internal::{self, Recipe, SITE_STARTERS, STARTER_FILES, library, write_atomically};
+use mguc_instances::internal::{self, SITE_STARTERS, STARTER_FILES, library, write_atomically};
+use mguc_instances::{InputError, Recipe};
 use std::path::Path;
 
 pub fn new(arguments: &cli::New) -> Result<Exit> {
@@ -23,11 +23,9 @@ pub fn new(arguments: &cli::New) -> Result<Exit> {
 
 pub fn generate(arguments: &cli::Generate) -> Result<Exit> {
     let &cli::Generate { buses, steps, generators, seed, feeder, ref folder } = arguments;
-    write_case(
-        &folder.out,
-        folder.force,
-        &internal::generate(&Recipe { buses, steps, generators, seed, is_feeder: feeder })?,
-    )
+    let mut recipe = Recipe::new(buses, steps, generators, seed);
+    recipe.is_feeder = feeder;
+    write_case(&folder.out, folder.force, &internal::generate(&recipe)?)
 }
 
 pub fn import(arguments: &cli::Import) -> Result<Exit> {

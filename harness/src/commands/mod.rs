@@ -4,6 +4,7 @@ pub mod about;
 pub mod cases;
 pub mod check;
 pub mod export;
+pub mod for_python;
 pub mod inspect;
 pub mod instances;
 pub mod powerflow;

@@ -1,10 +1,15 @@
 //! A case file with its scenarios.
 
+mod handover;
+mod made;
+
+pub use handover::{HANDOVER_ENDING, open_handover};
+
 use crate::document::{NAME_RULE, Node, Value, is_valid_name};
 use crate::error::{InputError, Result, quoted, suggest};
-use crate::import::pglib;
+use crate::import::{PLACEHOLDER_STEPS, Placeholders, pglib};
 use crate::limits::Size;
-use crate::read::{self, Files};
+use crate::read::{self, Files, GivenTables};
 use crate::source::Source;
 use crate::{Case, CaseData, forecasts, library, limits, scenario, text};
 use serde::{Deserialize, Serialize};
@@ -38,6 +43,8 @@ pub struct CaseFile {
     default_name: String,
     /// About the file as a whole.
     warnings: Vec<String>,
+    /// Only in an imported network.
+    placeholders: Option<Placeholders>,
     size: Size,
     is_continued: bool,
     files: Files,
@@ -118,7 +125,10 @@ impl CaseFile {
     }
 
     fn new(text: &str, label: String, source: Source) -> Result<Self> {
-        let root = Node::parse(text, &label)?;
+        Self::from_root(Node::parse(text, &label)?, label, source, GivenTables::new())
+    }
+
+    fn from_root(root: Node, label: String, source: Source, tables: GivenTables) -> Result<Self> {
         root.require_format_1()?;
         let default = root.get("scenario_name").map(|name| name.name("scenario_name")).transpose()?;
         let mut scenarios = vec![default.unwrap_or_else(|| "base".into())];
@@ -137,12 +147,13 @@ impl CaseFile {
             }
         }
         Ok(Self {
-            files: Files::new(source, &root),
+            files: Files::new(source, tables, &root),
             root,
             label,
             path: None,
             default_name: "case".into(),
             warnings: Vec::new(),
+            placeholders: None,
             size: limits::SOLVED,
             is_continued: false,
             window: Window::default(),
@@ -198,12 +209,14 @@ impl CaseFile {
             scenario: name,
             window,
             default_name: &self.default_name,
+            default_steps: self.placeholders.map(|_| PLACEHOLDER_STEPS),
             is_continued: self.is_continued,
             size,
         };
         let mut data = self.read(&root, &request).map_err(|error| self.in_scenario(name, error))?;
         data.inputs.paths.extend(self.path.clone());
-        data.warnings.splice(0..0, self.warnings.clone());
+        let placeholders = self.placeholders.and_then(|own| own.warning(&root));
+        data.warnings.splice(0..0, self.warnings.iter().cloned().chain(placeholders));
         Ok(Case(Arc::new(data)))
     }
 

@@ -2,6 +2,7 @@
 
 use super::feeder::{Calendar, Demand, Feeder, Profile, Shunt, tidy, toml_text};
 use super::line::Circuit;
+use super::placeholders::{PRICE, STEPS};
 use super::voltage_limits::VoltageLimits;
 use crate::output::csv_text;
 use crate::read::{BRANCH_COLUMNS, LIMIT_COLUMNS, LOAD_COLUMNS, SHUNT_COLUMNS};
@@ -9,13 +10,6 @@ use num_complex::Complex64;
 use std::collections::BTreeMap;
 
 type Table = Vec<Vec<String>>;
-
-const PLACEHOLDER_PRICE: &str = "0.1";
-
-pub(super) fn placeholders(feeder: &Feeder) -> String {
-    let load = if feeder.calendar.is_some() { "" } else { ", and the flat load in series.csv" };
-    format!("Placeholders to replace: the grid's limits, its price of {PLACEHOLDER_PRICE} per kWh{load}")
-}
 
 pub(super) fn usable_name(name: &str) -> String {
     let name: String = name.chars().filter(|c| !c.is_control()).take(100).collect();
@@ -148,7 +142,7 @@ fn loads(feeder: &Feeder) -> Table {
 
 fn series(feeder: &Feeder) -> String {
     let Some(Calendar { times, .. }) = feeder.calendar.as_deref() else {
-        let hours: String = (1..=24).map(|hour| format!("{hour},1,{PLACEHOLDER_PRICE}\n")).collect();
+        let hours: String = (1..=STEPS).map(|hour| format!("{hour},1,{PRICE}\n")).collect();
         return format!("step,load,price\n{hours}");
     };
     let of_loads = feeder.loads.iter().filter_map(|load| load.profile.as_deref());
@@ -157,7 +151,7 @@ fn series(feeder: &Feeder) -> String {
     let header = ["time", "price"].into_iter().chain(profiles.keys().copied()).map(String::from).collect();
     let rows = times.iter().enumerate().map(|(row, time)| {
         let values = profiles.values().map(|profile| profile.values[row].to_string());
-        [time.clone(), PLACEHOLDER_PRICE.to_owned()].into_iter().chain(values).collect::<Vec<_>>()
+        [time.clone(), PRICE.to_string()].into_iter().chain(values).collect::<Vec<_>>()
     });
     csv_text([header].into_iter().chain(rows))
 }

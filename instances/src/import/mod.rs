@@ -10,8 +10,11 @@ mod matpower;
 mod notes;
 mod pandapower;
 pub(crate) mod pglib;
+mod placeholders;
 mod radial;
 mod voltage_limits;
+
+pub(crate) use placeholders::{Placeholders, STEPS as PLACEHOLDER_STEPS};
 
 use crate::error::{InputError, Result, quoted};
 use crate::{CaseFile, limits, text};
@@ -33,6 +36,9 @@ pub struct ImportedCase {
     pub subfolder: String,
     /// (name, contents), starting with `case.toml`.
     pub files: Vec<(&'static str, String)>,
+    /// The bus of its substation. A pglib-uc instance has none, and no placeholders.
+    pub(crate) root_bus: String,
+    pub(crate) placeholders: Option<Placeholders>,
 }
 
 /// Reads a MATPOWER `.m` file, or pandapower's or pglib-uc's JSON, told apart by their contents.
@@ -44,7 +50,9 @@ pub fn import(path: &Path) -> Result<Imported> {
     if pglib::is_instance(&text) {
         let (case, notes) = pglib::convert(&text, &file, &stem)?;
         let files = vec![("case.toml", case)];
-        return Ok(Imported { cases: vec![ImportedCase { subfolder: String::new(), files }], notes });
+        let case =
+            ImportedCase { subfolder: String::new(), files, root_bus: String::new(), placeholders: None };
+        return Ok(Imported { cases: vec![case], notes });
     }
     let mut notes = notes::Notes::default();
     let network = if text.trim_start().starts_with('{') {
@@ -59,7 +67,8 @@ pub fn import(path: &Path) -> Result<Imported> {
     let voltage_limits: Vec<_> =
         feeders.iter().map(|feeder| voltage_limits::settle(feeder, &mut notes)).collect();
     let mut notes = notes.lines();
-    notes.push(case_text::placeholders(&feeders[0]));
+    let placeholders = |feeder: &feeder::Feeder| Placeholders { is_flat: feeder.calendar.is_none() };
+    notes.push(placeholders(&feeders[0]).note());
     notes.extend(likelier.map(|likelier| {
         format!(
             "The file is read as windows-1252, but looks like {}. If names are garbled, save it as UTF-8.",
@@ -74,7 +83,12 @@ pub fn import(path: &Path) -> Result<Imported> {
         let files = case_text::write(feeder, voltage_limits, &name, &notes);
         require_readable(&files, &file)?;
         let subfolder = if cases.is_empty() { String::new() } else { subfolder(root, &mut subfolders) };
-        cases.push(ImportedCase { subfolder, files });
+        cases.push(ImportedCase {
+            subfolder,
+            files,
+            root_bus: root.clone(),
+            placeholders: Some(placeholders(feeder)),
+        });
     }
     Ok(Imported { cases, notes })
 }

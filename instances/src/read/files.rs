@@ -8,13 +8,17 @@ use crate::source::Source;
 use crate::table::{Format, Table, header_key};
 use crate::time::released::TIME_COLUMNS;
 use crate::time::{Marks, TimeKeys};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// Tables that are in memory already, by the names that stand for them in the case.
+pub(crate) type GivenTables = HashMap<String, Arc<Table>>;
 
 #[derive(Debug)]
 pub(crate) struct Files {
     source: Source,
+    given: GivenTables,
     /// Every text in the case, as a header key: some of them name the series' columns.
     texts: HashSet<String>,
     cache: Mutex<Cache>,
@@ -62,10 +66,14 @@ fn collect_texts(node: &Node, texts: &mut HashSet<String>) {
 }
 
 impl Files {
-    pub(crate) fn new(source: Source, root: &Node) -> Self {
+    pub(crate) fn new(source: Source, given: GivenTables, root: &Node) -> Self {
         let mut texts = HashSet::new();
         collect_texts(root, &mut texts);
-        Self { source, texts, cache: Mutex::default() }
+        Self { source, given, texts, cache: Mutex::default() }
+    }
+
+    pub(crate) fn source(&self) -> &Source {
+        &self.source
     }
 
     fn cache(&self) -> MutexGuard<'_, Cache> {
@@ -97,6 +105,9 @@ impl Files {
         spec: &Spec,
         columns: &[&str],
     ) -> Result<Arc<Table>> {
+        if let Some(table) = spec.file.as_ref().and_then(|name| self.given.get(name)) {
+            return Ok(table.clone());
+        }
         let Spec { file, sheet, encoding, mark, .. } = spec.clone();
         let cache_key = (key, Spec { file, sheet, encoding, mark, ..Spec::default() });
         if let Some((_, table)) = self.cache().tables.iter().find(|entry| entry.0 == cache_key) {

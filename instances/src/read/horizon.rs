@@ -26,6 +26,7 @@ pub(super) struct Reader<'a> {
     pub plan: &'a Plan<'a>,
     pub window: &'a Window,
     pub most_steps: usize,
+    pub default_steps: Option<usize>,
 }
 
 impl Reader<'_> {
@@ -177,11 +178,12 @@ impl Reader<'_> {
     fn by_rows(&self, leader: Option<&SeriesTable>) -> Result<Horizon> {
         let top = self.top;
         let stated = top.get("steps").map(|node| node.count("steps", 1, self.most_steps)).transpose()?;
-        let Some(all_steps) = leader.map(|leader| leader.rows.len()).or(stated) else {
+        let rows = leader.map(|leader| leader.rows.len());
+        let Some(all_steps) = rows.or(stated).or(self.plan.longest_list).or(self.default_steps) else {
             return Err(top.error(
                 "steps",
                 "the number of steps is unknown",
-                "add `steps`, or a `series` table",
+                "add `steps`, a `series` table, or a list with a value for each step",
             ));
         };
         let row = |flag: &str, given: &Option<String>, default: usize| {

@@ -22,7 +22,7 @@ use crate::{CaseData, Window, limits, plausibility};
 pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
 pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
 use devices::{demand_charge, flexible_load, fuel, generator, grid, renewable, reserve, storage};
-pub(crate) use files::Files;
+pub(crate) use files::{Files, GivenTables};
 pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault, plain_bus_name};
 pub(crate) use plan::{VARYING_KEYS, VARYING_SECTIONS};
 use rows::TableReader;
@@ -63,6 +63,8 @@ pub(crate) struct Request<'a> {
     pub window: &'a Window,
     /// The name of a case that states none.
     pub default_name: &'a str,
+    /// The steps of a case in which nothing sets them.
+    pub default_steps: Option<usize>,
     pub size: limits::Size,
     /// Whether its start will come from an earlier result.
     pub is_continued: bool,
@@ -74,7 +76,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let own_end = |key| top.get(key).map(|node| node.name(key)).transpose();
     let own_window = Window::new(own_end("from")?, own_end("to")?);
     let window = if *request.window == Window::default() { &own_window } else { request.window };
-    let mut timeline = Timeline::read(&top, files, window, request.size.steps)?;
+    let mut timeline = Timeline::read(&top, files, window, request)?;
     let most_element_steps = request.size.element_steps;
     let tables = TableReader { files, format: timeline.format() };
     let mut warnings = Vec::new();

@@ -50,6 +50,8 @@ pub(super) struct Plan<'a> {
     pub specs: Vec<(Spec, &'a Node)>,
     /// The columns that values name, each with its file.
     pub columns: Vec<(Option<String>, ColumnName)>,
+    /// The most items of any value that is a list.
+    pub longest_list: Option<usize>,
 }
 
 /// The keys of a value that is written as a table.
@@ -80,6 +82,7 @@ impl<'a> Plan<'a> {
             format,
             specs: Vec::new(),
             columns: Vec::new(),
+            longest_list: None,
         };
         let mut values = Vec::new();
         varying_values(top.node, &mut values);
@@ -91,6 +94,10 @@ impl<'a> Plan<'a> {
                     let column = ColumnName::read(section.require("column")?, "column")?;
                     let Some((spec, _)) = plan.spec_of(&section)? else { continue };
                     (spec, column)
+                }
+                (Value::List(items), _) if !items.is_empty() => {
+                    plan.longest_list = plan.longest_list.max(Some(items.len()));
+                    continue;
                 }
                 _ => continue,
             };

@@ -1,5 +1,6 @@
 //! The values that vary, in any of their forms, and the record of where each came from.
 
+use super::Request;
 use super::column::{Column, Conversion};
 use super::files::Files;
 use super::horizon::{self, Horizon};
@@ -42,7 +43,7 @@ impl<'a> Timeline<'a> {
         top: &Section<'a>,
         files: &'a Files,
         window: &Window,
-        most_steps: usize,
+        request: &Request<'_>,
     ) -> Result<Self> {
         let plan = Plan::read(top)?;
         let open = |(spec, node): &(Spec, &Node)| {
@@ -50,8 +51,9 @@ impl<'a> Timeline<'a> {
             SeriesTable::open(files, &plan, spec, node)
         };
         let mut tables: Vec<SeriesTable> = plan.specs.iter().map(open).collect::<Result<_>>()?;
-        let mut horizon =
-            horizon::Reader { top, files, plan: &plan, window, most_steps }.read(&mut tables)?;
+        let (most_steps, default_steps) = (request.size.steps, request.default_steps);
+        let mut horizon = horizon::Reader { top, files, plan: &plan, window, most_steps, default_steps }
+            .read(&mut tables)?;
         let mut warnings = Vec::new();
         for table in &tables {
             warnings.extend_from_slice(table.table.warnings());

@@ -55,6 +55,11 @@ impl Table {
         self.is_inline
     }
 
+    /// Whether a program gave it, so that its header is on no line.
+    pub(crate) fn is_in_memory(&self) -> bool {
+        self.cells.line(0) == 0
+    }
+
     /// Doubts about how the file was read. Each names it.
     pub fn warnings(&self) -> &[String] {
         &self.warnings

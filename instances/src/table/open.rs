@@ -1,7 +1,7 @@
-//! From a file's bytes, or from rows in a case file, to a table.
+//! From a file's bytes, rows in a case file, or columns in memory, to a table.
 
 use super::body::Body;
-use super::cells::Cells;
+use super::cells::{Cells, too_many_cells};
 use super::head::Head;
 use super::{DecimalMark, Table, delimited, header_key, number, workbook};
 use crate::document::{Node, Value};
@@ -84,7 +84,7 @@ impl Table {
         }
         let mut cells = Cells::default();
         cells.push_whole_row(series.line, headers.iter().copied());
-        for row in rows {
+        for (row, number) in rows.iter().zip(1..) {
             let values: HashMap<&str, &Value> =
                 row.entries().iter().map(|(key, node)| (&key[..], &node.value)).collect();
             let text = |header: &&str| match values.get(header) {
@@ -95,14 +95,35 @@ impl Table {
                 None => String::new(),
             };
             cells.push_whole_row(
-                row.line,
+                if row.is_in_memory() { number } else { row.line },
                 headers.iter().map(text).collect::<Vec<_>>().iter().map(String::as_str),
             );
         }
-        let head = Head { row: Some(0), first_row: 1, width: headers.len(), matches: 0 };
+        Ok(Self { is_inline: true, ..Self::exact(series.file().to_owned(), cells, headers.len()) })
+    }
+
+    /// From headers with their cells. Its rows count from 1, below the header.
+    pub(crate) fn from_columns(label: String, columns: &[(String, Vec<String>)]) -> Result<Self> {
+        let rows = columns.iter().map(|column| column.1.len()).max().unwrap_or(0);
+        if rows * columns.len() > limits::TABLE_CELLS {
+            return Err(too_many_cells(&label));
+        }
+        let mut cells = Cells::default();
+        cells.push_whole_row(0, columns.iter().map(|column| column.0.as_str()));
+        for row in 0..rows {
+            cells.push_whole_row(
+                row + 1,
+                columns.iter().map(|column| column.1.get(row).map_or("", String::as_str)),
+            );
+        }
+        Ok(Self::exact(label, cells, columns.len()))
+    }
+
+    /// A table that a program made: a header, and then nothing but data with decimal points.
+    fn exact(file: String, cells: Cells, width: usize) -> Self {
+        let head = Head { row: Some(0), first_row: 1, width, matches: 0 };
         let body = Body::whole(&cells, &head);
-        let marks = vec![Some(DecimalMark::Point); head.width];
-        Ok(Self { is_inline: true, ..Self::new(series.file().to_owned(), cells, head, body, marks) })
+        Self::new(file, cells, head, body, vec![Some(DecimalMark::Point); width])
     }
 
     fn new(file: String, cells: Cells, head: Head, body: Body, marks: Vec<Option<DecimalMark>>) -> Self {

@@ -67,7 +67,11 @@ impl Axis {
         let placer = Placer { table: &table, marks: &marks };
         let mut warnings = marks.warnings.clone();
         let (spans, zone, zone_source) = if marks.reach == Reach::Full {
-            let placing = placer.best(own, default);
+            let mut placing = placer.best(own, default);
+            // A time index has both: offsets for the repeated hour, and the zone that they come from.
+            if let Some(own) = own.filter(|_| table.is_in_memory()) {
+                placing.zone = own.clone();
+            }
             if let Some(mark) = placing.skipped {
                 return Err(doubts::skipped_hour(&table, &marks, &mark, &placing.zone));
             }

@@ -5,6 +5,7 @@ mod exports;
 mod hashes;
 mod import;
 mod import_devices;
+mod in_memory;
 mod layouts;
 mod never_panics;
 mod operation;

@@ -123,19 +123,8 @@ pub fn built_in(name: &str, scenario: &str) -> Case {
 }
 
 pub fn generated(buses: usize, steps: usize, generators: usize, seed: u64) -> Case {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, text) in mguc_instances::internal::generate(&mguc_instances::internal::Recipe {
-        buses,
-        steps,
-        generators,
-        seed,
-        is_feeder: false,
-    })
-    .unwrap()
-    {
-        std::fs::write(folder.path().join(name), text).unwrap();
-    }
-    CaseFile::open(folder.path()).unwrap().default_scenario().unwrap()
+    let recipe = mguc_instances::Recipe::new(buses, steps, generators, seed);
+    CaseFile::generate(&recipe).unwrap().default_scenario().unwrap()
 }
 
 /// Three hours of 10 kW at a price of 1, with more keys under `[demand]` and more sections.

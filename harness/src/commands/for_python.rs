@@ -1,0 +1,56 @@
+//! What the Python package needs beyond the public commands. Both come in one wheel, so it may change.
+
+use super::solve;
+use crate::failure::{Exit, Failure, Result};
+use crate::output::{Files, Output};
+use crate::terminal;
+use mguc_instances::InputError;
+use mguc_instances::internal::{limits, read_bytes, require_complete};
+use mguc_models::Solution;
+use mguc_models::internal::SCHEDULE_FILES;
+use mguc_reports::internal::bench;
+use std::path::{Path, PathBuf};
+
+/// The process id of the interpreter that runs this program, if one does.
+pub fn parent() -> Option<u32> {
+    std::env::var("MGUC_PARENT").ok()?.parse().ok()
+}
+
+/// Makes sure that no solve outlives its interpreter, as when a notebook's kernel is restarted.
+pub fn tie_to_parent() -> Result<()> {
+    let Some(parent) = parent() else { return Ok(()) };
+    // SAFETY: a plain system call on this process.
+    #[cfg(target_os = "linux")]
+    unsafe {
+        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+    }
+    if std::os::unix::process::parent_id() != parent {
+        return Err(Failure::new("the interpreter that started mguc has ended"));
+    }
+    Ok(())
+}
+
+pub fn bench_rows(folders: &[PathBuf]) -> Result<Exit> {
+    terminal::print(&bench::as_json(&bench::read(folders)?).to_string())?;
+    Ok(Exit::Success)
+}
+
+/// Writes the result in `from` into `to`, as `solve --out` would have.
+pub fn copy_result(from: &Path, to: &Path) -> Result<Exit> {
+    require_complete(from)?;
+    let path = from.join("result.json");
+    serde_json::from_slice::<Solution>(&read_bytes(&path, limits::RESULT_BYTES)?)
+        .map_err(|error| format!("this is not a result: {error}"))
+        .and_then(|solution| if solution.format == 1 { Ok(()) } else { Err("its `format` is not 1".into()) })
+        .map_err(|cause| {
+            InputError::new(path.display(), cause, "give a folder that this mguc, or an older one, wrote")
+        })?;
+    let mut files = Files::new();
+    for name in SCHEDULE_FILES[1].into_iter().chain(solve::FILE_NAMES) {
+        if from.join(name).exists() {
+            files.push((name.to_owned(), read_bytes(&from.join(name), limits::RESULT_BYTES)?));
+        }
+    }
+    solve::save(&Output::open(to, Vec::new())?, files)?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,86 @@
+//! Cases that come from no case file: from keys in memory, from a network, or from a recipe.
+
+use super::CaseFile;
+use crate::document::{Node, Value};
+use crate::error::{InputError, Result};
+use crate::generate::{Recipe, generate};
+use crate::import::{self, Imported, ImportedCase, Placeholders};
+use crate::keys::{self, WHOLE};
+use crate::read::GivenTables;
+use crate::scenario;
+use crate::source::Source;
+use serde::Serialize;
+use std::path::{Path, PathBuf};
+
+impl CaseFile {
+    /// Builds a case from anything that serialises to a case file's keys. `format` may be left out.
+    ///
+    /// Tables that it names are read from the working directory. An error names the key, as in
+    /// `generator[0].max_kw`.
+    ///
+    /// ```
+    /// use mguc_instances::CaseFile;
+    /// use serde_json::json;
+    ///
+    /// let prices = vec![0.1, 0.3, 0.2];
+    /// let keys = json!({
+    ///     "demand": { "loads": [{ "p_kw": 10 }] },
+    ///     "grid": { "import_max_kw": 20, "export_max_kw": 0, "buy_price": prices, "sell_price": 0 },
+    /// });
+    /// assert_eq!(CaseFile::from_keys(&keys)?.default_scenario()?.steps, 3);
+    /// # Ok::<(), mguc_instances::InputError>(())
+    /// ```
+    pub fn from_keys(keys: &impl Serialize) -> Result<Self> {
+        Self::from_tree(keys::tree(keys)?, GivenTables::new())
+    }
+
+    /// Lays `keys`, as for [`CaseFile::from_keys`], over this case.
+    ///
+    /// A section keeps the keys that are not given. A device in a list is added, or else changes
+    /// the one of its name. Any other key is replaced.
+    pub fn with_keys(self, keys: &impl Serialize) -> Result<Self> {
+        self.with_tree(keys::tree(keys)?, GivenTables::new())
+    }
+
+    /// Imports a MATPOWER file, JSON from `pandapower.to_json`, or a pglib-uc instance: a case for each substation.
+    ///
+    /// Their warnings say what was left out, and which placeholders [`CaseFile::with_keys`] should replace.
+    pub fn import(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        let path = path.as_ref();
+        let imported = import::import(path)?;
+        imported.cases.iter().map(|case| Self::from_import(path, &imported, case)).collect()
+    }
+
+    /// Makes a random radial microgrid, the same as `mguc generate` writes.
+    pub fn generate(recipe: &Recipe) -> Result<Self> {
+        Self::in_memory(&generate(recipe)?)
+    }
+
+    pub(super) fn from_import(path: &Path, imported: &Imported, case: &ImportedCase) -> Result<Self> {
+        let label = path.display();
+        let file =
+            Self::new(&case.files[0].1, format!("{label}, as imported"), Source::Memory(case.files.clone()))?;
+        let notes = imported.notes.iter().filter(|note| !Placeholders::is_note(note));
+        let warnings = notes.map(|note| format!("{label}: {note}")).collect();
+        Ok(Self { path: Some(path.to_owned()), warnings, placeholders: case.placeholders, ..file })
+    }
+
+    pub(super) fn from_tree(mut root: Node, tables: GivenTables) -> Result<Self> {
+        if root.get("format").is_none() {
+            scenario::set(&mut root, "format", &Node::in_memory(Value::Number(1.0), "format"));
+        }
+        Self::from_root(root, WHOLE.into(), Source::Folder(PathBuf::new()), tables)
+    }
+
+    pub(super) fn with_tree(mut self, mut keys: Node, tables: GivenTables) -> Result<Self> {
+        keys::anchor_paths(&mut keys, &tables).map_err(|error| {
+            InputError::new(WHOLE, format!("a table's path is unusable: {error}"), "give it in full")
+        })?;
+        if let Some(placeholders) = self.placeholders {
+            placeholders.make_timeless(&mut self.root);
+        }
+        scenario::lay_over(&mut self.root, &keys)?;
+        let laid = Self::from_root(self.root, self.label.clone(), self.files.source().clone(), tables)?;
+        Ok(Self { root: laid.root, files: laid.files, scenarios: laid.scenarios, ..self })
+    }
+}
