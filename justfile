@@ -14,9 +14,14 @@ list:
 build:
     @scripts/cargo.sh build
 
-# Run the tests
+# Run the tests: Rust's, then Python's. With arguments, only the Rust tests that they pick
 test *arguments:
     scripts/cargo.sh test "$@"
+    @(($# > 0)) || just test-python
+
+# Run the Python tests against the wheel
+test-python *arguments: wheel
+    scripts/test-python.sh "$@"
 
 # Check formatting, lints and types
 lint:
@@ -110,3 +115,7 @@ test-slurm: dist
 # Pack the program and its solvers, in out/dist
 dist: build
     scripts/dist.sh
+
+# Pack the command and the Python package, with HiGHS, in out/dist
+wheel:
+    @scripts/wheel.sh

@@ -17,8 +17,9 @@ fi
 
 cargo "$1" "${cargo_options[@]}" "${@:2}"
 
-if [[ $1 == build ]] && ! cmp -s "$CARGO_TARGET_DIR/release/mguc" target/release/mguc; then
-  mkdir -p target/release
-  cp "$CARGO_TARGET_DIR/release/mguc" target/release/mguc.partial
-  mv target/release/mguc.partial target/release/mguc
+program=${MGUC_BUILD_TO:-target/release/mguc}
+if [[ $1 == build ]] && ! cmp -s "$CARGO_TARGET_DIR/release/mguc" "$program"; then
+  mkdir -p "$(dirname "$program")"
+  cp "$CARGO_TARGET_DIR/release/mguc" "$program.partial"
+  mv "$program.partial" "$program"
 fi

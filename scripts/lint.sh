@@ -8,10 +8,10 @@ cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 
 cargo fmt --all --check
-python=(scripts models/src/backend/python)
-ruff format --no-cache --check --line-length 100 "${python[@]}"
-ruff check --no-cache --line-length 100 "${python[@]}"
-python3 -m mypy --strict --ignore-missing-imports --cache-dir "$cache/mypy" "${python[@]}"
+typed=(scripts models/src/backend/python python/mguc python/mguc_program examples)
+ruff format --no-cache --check "${typed[@]}" python/tests
+ruff check --no-cache "${typed[@]}" python/tests
+python3 -m mypy --strict --ignore-missing-imports --cache-dir "$cache/mypy" "${typed[@]}"
 shellcheck --external-sources run .ci/run scripts/*.sh
 scripts/cargo.sh check
 scripts/cargo.sh clippy --all-targets -- --deny warnings

@@ -7,7 +7,6 @@ in one step, so the steps in which it does are counted.
 import math
 import os
 import time
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +17,7 @@ import highspy
 import numpy as np
 import pandas as pd
 import pypsa
+import tomllib
 
 IDLE_KW = 1e-6
 # Any other key is refused, so that a new rule in mguc is never dropped without a word.

@@ -5,13 +5,13 @@ import csv
 import json
 import math
 import subprocess
-import tomllib
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import pandapower
 import simbench
+import tomllib
 from pandapower_peer import TOLERANCE_PU, bus_names, run_power_flow
 
 TOLERANCE_KVA = 0.1

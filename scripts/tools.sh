@@ -11,10 +11,13 @@ say() { echo "run: $*" >&2; }
 has() { command -v "$1" >/dev/null; }
 is_root_with_apt() { [[ $EUID == 0 ]] && has apt-get; }
 
+# sudo may ask for a password, but only where someone can answer.
+may_sudo() { has sudo && { sudo -n true 2>/dev/null || { [[ -t 0 ]] && sudo -v; }; }; }
+
 install_packages() {
   local as_root=(env)
   [[ $EUID == 0 ]] || as_root=(sudo env)
-  if ! has apt-get || ! has "${as_root[0]}"; then
+  if ! has apt-get || { [[ $EUID != 0 ]] && ! may_sudo; }; then
     say "cannot install $*: that needs apt-get and root. Install the equivalent for your system."
     return 1
   fi
@@ -46,7 +49,7 @@ need_python() {
     say "installing scripts/$1-requirements.txt from PyPI into $folder"
     need_pip
     rm -rf "$folder.partial"
-    python3 -m pip install --quiet --disable-pip-version-check --target "$folder.partial" -r "scripts/$1-requirements.txt" >&2
+    python3 -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --target "$folder.partial" -r "scripts/$1-requirements.txt" >&2
     mv "$folder.partial" "$folder"
   fi
   export PYTHONPATH=$folder PATH="$folder/bin:$PATH"
@@ -64,8 +67,12 @@ use_cmake_wheel() {
 }
 
 use_libclang_wheel() {
-  need_wheel libclang 18.1.1
-  LIBCLANG_PATH=$(echo "$cache"/libclang-18.1.1/*.data/platlib/clang/native)
+  # pip's build of mguc brings one, and has no pip to fetch another.
+  LIBCLANG_PATH=${MGUC_SPARE_LIBCLANG:-}
+  if [[ -z $LIBCLANG_PATH ]]; then
+    need_wheel libclang 18.1.1
+    LIBCLANG_PATH=$(echo "$cache"/libclang-18.1.1/*.data/platlib/clang/native)
+  fi
   # The wheel has no headers of its own, such as stddef.h.
   BINDGEN_EXTRA_CLANG_ARGS="-isystem $(cc -print-file-name=include)"
   export LIBCLANG_PATH BINDGEN_EXTRA_CLANG_ARGS
@@ -75,26 +82,37 @@ has_libclang() {
   [[ -n ${LIBCLANG_PATH:-} || $(uname) == Darwin ]] || compgen -G '/usr/lib/llvm-*/lib/libclang.so' >/dev/null
 }
 
-# Sets `cargo_options` to build with every solver that could be installed.
-need_solvers() {
-  local features=highs,scip packages=()
+# What builds mguc with HiGHS.
+need_compilers() {
+  local packages=()
   has cargo || { say "Rust is missing: install it with rustup" && return 1; }
   has c++ || packages+=(g++)
   has make || packages+=(make)
-  if is_root_with_apt; then
+  if is_root_with_apt && [[ -z ${MGUC_SPARE_LIBCLANG:-} ]]; then
     has cmake || packages+=(cmake)
     has_libclang || packages+=(libclang-dev)
   fi
   [[ ${#packages[@]} == 0 ]] || install_packages "${packages[@]}"
   has cmake || use_cmake_wheel
   has_libclang || use_libclang_wheel
+  # HiGHS's many small files spend most of their time on headers, so cmake joins them in batches.
+  [[ -f $cache/unity.cmake ]] || echo 'set(CMAKE_UNITY_BUILD ON)' >"$cache/unity.cmake"
+  export CMAKE_TOOLCHAIN_FILE=${CMAKE_TOOLCHAIN_FILE:-$cache/unity.cmake}
+}
+
+# Sets `cargo_options` to build with every solver that could be installed. MGUC_SOLVERS=highs leaves out the others.
+need_solvers() {
+  local features=highs,scip
+  need_compilers
+  cargo_options=(--locked --workspace --profile release)
+  [[ ${MGUC_SOLVERS:-} == highs ]] && return
 
   if pkg-config --exists cbc 2>/dev/null || install_packages coinor-libcbc-dev pkg-config; then
     features+=,cbc
   else
     say "building without CBC"
   fi
-  cargo_options=(--locked --workspace --profile release --features "$features")
+  cargo_options+=(--features "$features")
   local scip=${SCIPOPTDIR:-$cache/scip-10.0.2}
   # Only mguc itself has the path built in; the tests need it from here.
   export LD_LIBRARY_PATH=$scip/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}

@@ -1,0 +1,33 @@
+"""Schedules a microgrid at least cost, with a proved bound and an independent AC check.
+
+>>> import mguc
+>>> result = mguc.solve("ieee33", scenario="SC2", gap=1e-3)
+>>> result.status
+'optimal'
+"""
+
+from importlib.metadata import version as _version
+
+from ._case import Case
+from ._commands import check, export, simulate, solve
+from ._errors import InputError, MgucError, MgucWarning, RunError
+from ._listings import instances, read_benchmark
+from ._result import Check, Result, read_result
+
+__version__ = _version("mguc")
+__all__ = [
+    "Case",
+    "Check",
+    "InputError",
+    "MgucError",
+    "MgucWarning",
+    "Result",
+    "RunError",
+    "check",
+    "export",
+    "instances",
+    "read_benchmark",
+    "read_result",
+    "simulate",
+    "solve",
+]

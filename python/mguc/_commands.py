@@ -1,0 +1,251 @@
+"""The commands that take a case. Their options are the flags of `mguc`, and None leaves its default."""
+
+import datetime
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from . import _frames
+from ._case import Case, hand_over
+from ._errors import refusal
+from ._program import FilePath, path_text, run, scratch
+from ._result import Check, Result, check_from_json, from_folder, write_as_edited
+
+Formulation = Literal["minlp", "misocp", "miqp", "lindistflow", "copperplate"]
+Solver = Literal["highs", "scip", "cbc", "cplex", "gurobi"]
+Method = Literal["decomposed", "direct"]
+# A time, or a step's number from 1.
+Moment = str | int | datetime.date
+Commitment = FilePath | Result | pd.DataFrame | Mapping[str, Any]
+
+# A schedule, proved infeasible, and a limit before any schedule.
+RESULT_CODES = (0, 3, 4)
+
+
+def solve(
+    case: Case,
+    *,
+    scenario: str | None = None,
+    from_: Moment | None = None,
+    to: Moment | None = None,
+    formulation: Formulation | None = None,
+    S: int | None = None,
+    R: int | None = None,
+    commitment: Commitment | None = None,
+    start_from: Result | FilePath | None = None,
+    compare_forecasts: bool = False,
+    solver: Solver | None = None,
+    method: Method | None = None,
+    gap: float | str | None = None,
+    time_limit: float | datetime.timedelta | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    verbose: bool = False,
+    out: FilePath | None = None,
+) -> Result:
+    """Finds the cheapest schedule.
+
+    Args:
+        case: A built-in name, a path, a dict with a case file's keys, or a pandapower network.
+        scenario: One of the case's scenarios.
+        from_: Start at this time, or at this step.
+        to: End before this time, or after this step.
+        formulation: How losses and voltages are modelled. The default, `minlp`, is exact.
+        S: For `miqp`, the voltage steps.
+        R: For `miqp`, the flow segments.
+        commitment: On/off states to fix: a result, or a column for each generator.
+        start_from: An earlier result, which gives the initial states, levels, fuel and peaks.
+        compare_forecasts: Also find what hedging is worth, as `data["hedging"]`.
+        solver: The wheel holds `highs`. `cplex` and `gurobi` need their Python packages.
+        method: Decompose the model by step, or hand it over whole.
+        gap: Stop at this relative gap, such as 0.01 or "1%".
+        time_limit: Stop after so many seconds, with the best schedule so far.
+        threads: The most threads to use.
+        seed: The solver's random seed.
+        verbose: Show the solver's log.
+        out: Also write the result's files here. After Ctrl-C they hold the best schedule so far.
+
+    Raises:
+        InputError: The case or an option is faulty. An infeasible case is a result, and no error.
+        RunError: The solver failed before any schedule.
+    """
+    with scratch() as folder:
+        options = {
+            "scenario": scenario,
+            "from": from_,
+            "to": to,
+            "formulation": formulation,
+            "S": S,
+            "R": R,
+            "commitment": _commitment(commitment, folder),
+            "start_from": _earlier(start_from, folder),
+            "compare_forecasts": bool(compare_forecasts),
+            "solver": solver,
+            "method": method,
+            "gap": gap,
+            "time_limit": time_limit,
+            "threads": threads,
+            "seed": seed,
+            "verbose": bool(verbose),
+        }
+        return _result_of("solve", case, options, out, folder)
+
+
+def simulate(
+    case: Case,
+    *,
+    horizon: str | datetime.timedelta | None = None,
+    advance: str | datetime.timedelta | None = None,
+    actual: str | None = None,
+    scenario: str | None = None,
+    from_: Moment | None = None,
+    to: Moment | None = None,
+    formulation: Formulation | None = None,
+    S: int | None = None,
+    R: int | None = None,
+    start_from: Result | FilePath | None = None,
+    solver: Solver | None = None,
+    method: Method | None = None,
+    gap: float | str | None = None,
+    time_limit: float | datetime.timedelta | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    verbose: bool = False,
+    out: FilePath | None = None,
+) -> Result:
+    """Solves a long case window after window, as an operator would. The result has no bound.
+
+    The other arguments are as for `solve`, with `gap` and `time_limit` for each window.
+
+    Args:
+        horizon: How far each window looks ahead, such as "48h", which is the default.
+        advance: How much of each window is kept: 24 hours, or the horizon if that is shorter.
+        actual: Commit on the case, but dispatch on this scenario: what really happened.
+        out: Also write the result's files here. After Ctrl-C the same call resumes there.
+    """
+    with scratch() as folder:
+        options = {
+            "horizon": horizon,
+            "advance": advance,
+            "actual": actual,
+            "scenario": scenario,
+            "from": from_,
+            "to": to,
+            "formulation": formulation,
+            "S": S,
+            "R": R,
+            "start_from": _earlier(start_from, folder),
+            "solver": solver,
+            "method": method,
+            "gap": gap,
+            "time_limit": time_limit,
+            "threads": threads,
+            "seed": seed,
+            "verbose": bool(verbose),
+        }
+        return _result_of("simulate", case, options, out, folder)
+
+
+def check(
+    case: Case,
+    schedule: Result | pd.DataFrame | FilePath,
+    *,
+    scenario: str | None = None,
+    from_: Moment | None = None,
+    to: Moment | None = None,
+) -> Check:
+    """Rechecks a schedule against the case's rules and an AC power flow. A failure is no error.
+
+    `schedule` is a result, with any changes that you made to its tables; or its folder; or a table
+    like `Result.schedule`, which states no losses and so fails on a network that has them.
+    A result gives the default scenario and window.
+    """
+    with scratch() as folder:
+        saved = folder / "result"
+        table = _frames.as_pandas(schedule)
+        if isinstance(schedule, Result):
+            write_as_edited(schedule, saved)
+        elif isinstance(table, pd.DataFrame):
+            saved.mkdir()
+            _frames.write_csv(_frames.with_named_index(table), saved / "schedule.csv")
+        else:
+            saved = Path(path_text(schedule, "schedule"))
+        options = {"scenario": scenario, "from": from_, "to": to, "json": True}
+        printed = run("check", [hand_over(case, folder), saved], options, folder, exit_codes=(0, 1))
+    return check_from_json(printed)
+
+
+def export(
+    case: Case,
+    out: FilePath,
+    *,
+    scenario: str | None = None,
+    from_: Moment | None = None,
+    to: Moment | None = None,
+    formulation: Formulation | None = None,
+    S: int | None = None,
+    R: int | None = None,
+    commitment: Commitment | None = None,
+    start_from: Result | FilePath | None = None,
+) -> Path:
+    """Writes the whole model to `out`, which ends in .mps or .lp. The rest is as for `solve`."""
+    path = path_text(out, "out")
+    with scratch() as folder:
+        options = {
+            "out": path,
+            "scenario": scenario,
+            "from": from_,
+            "to": to,
+            "formulation": formulation,
+            "S": S,
+            "R": R,
+            "commitment": _commitment(commitment, folder),
+            "start_from": _earlier(start_from, folder),
+        }
+        run("export", [hand_over(case, folder)], options, folder)
+    return Path(path)
+
+
+def _result_of(
+    command: str, case: Case, options: Mapping[str, object], out: FilePath | None, folder: Path
+) -> Result:
+    target = folder / "result" if out is None else Path(path_text(out, "out"))
+    printed = run(
+        command,
+        [hand_over(case, folder)],
+        {**options, "out": target, "json": True},
+        folder,
+        exit_codes=RESULT_CODES,
+        saves_when_stopped=out is not None,
+    )
+    return from_folder(target, printed)
+
+
+def _earlier(result: Result | FilePath | None, folder: Path) -> FilePath | None:
+    if isinstance(result, Result):
+        write_as_edited(result, folder / "start_from")
+        return folder / "start_from"
+    return None if result is None else path_text(result, "start_from")
+
+
+def _commitment(states: Commitment | None, folder: Path) -> FilePath | None:
+    table = states.schedule if isinstance(states, Result) else _frames.as_pandas(states)
+    if isinstance(table, Mapping):
+        try:
+            table = pd.DataFrame({name: _frames.as_pandas(on) for name, on in table.items()})
+        except ValueError as error:
+            raise refusal(
+                "commitment", str(error), "give each generator a state for each step"
+            ) from None
+    if not isinstance(table, pd.DataFrame):
+        return None if table is None else path_text(table, "commitment")
+    if (
+        table.index.names == [None]
+        and "step" not in table
+        and _frames.has_times(table.index, "commitment")
+    ):
+        table = table.rename_axis("time")
+    _frames.write_csv(_frames.with_named_index(table), folder / "commitment")
+    return folder / "commitment"

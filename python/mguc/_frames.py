@@ -1,0 +1,113 @@
+"""pandas' and polars' data, as the tables that the program reads."""
+
+import csv
+import datetime
+import math
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ._errors import refusal
+
+# Each header with its cells.
+Columns = list[tuple[str, list[str]]]
+# In CSV, such text has one more apostrophe, so that no spreadsheet runs it. A number has none.
+FORMULA = re.compile(r"'*(?![+-](?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$)[=+\-@\t\r]")
+
+
+def is_from(value: object, module: str, kind: str) -> bool:
+    """Whether it is a `module.kind`. A package that nobody has imported has made no value."""
+    return isinstance(value, getattr(sys.modules.get(module), kind, ()))
+
+
+def as_pandas(value: Any) -> Any:
+    """The same data in pandas, if it is polars' or xarray's. Any other value stays as it is."""
+    if is_from(value, "polars", "LazyFrame"):
+        value = value.collect()
+    # polars' own conversion needs pyarrow.
+    if is_from(value, "polars", "Series"):
+        return pd.Series(value.to_list(), name=value.name)
+    if is_from(value, "polars", "DataFrame"):
+        return pd.DataFrame(value.to_dict(as_series=False))
+    if is_from(value, "xarray", "DataArray"):
+        return value.to_series() if value.ndim else value.item()
+    return value
+
+
+def is_missing(value: Any) -> bool:
+    return pd.api.types.is_scalar(value) and bool(pd.isna(value))
+
+
+def has_times(index: pd.Index, place: str) -> bool:
+    """Whole numbers only count the rows. Any other labels are times, which the program then reads."""
+    if isinstance(index, pd.MultiIndex):
+        raise refusal(
+            place, "its index has several levels", "keep only the time, as with `droplevel`"
+        )
+    if not pd.api.types.is_integer_dtype(index.dtype):
+        return len(index) > 0
+    if not (index.is_monotonic_increasing and index.is_unique):
+        fix = "use `sort_index()`, or `to_numpy()` to take the values in their order"
+        raise refusal(place, "its index does not rise, so the order of the steps is unclear", fix)
+    return False
+
+
+def with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """A frame without a time index gets its one column of times as that, as polars' has to."""
+    timed = [
+        name
+        for name, column in frame.items()
+        if pd.api.types.infer_dtype(column) in ("datetime64", "datetime", "period")
+    ]
+    is_counted = pd.api.types.is_integer_dtype(frame.index.dtype)
+    return frame.set_index(timed[0]) if is_counted and len(timed) == 1 else frame
+
+
+def with_named_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """An index with a name, as after `set_index("bus")`, is a column like the others."""
+    names = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(level=names) if names else frame
+
+
+def zone_name(zone: datetime.tzinfo | None) -> str | None:
+    """None for a zone that is known only by the offsets of its times."""
+    if zone is datetime.timezone.utc:
+        return "UTC"
+    return getattr(zone, "key", None) or getattr(zone, "zone", None)
+
+
+def cells(values: "pd.Series[Any] | pd.Index[Any]") -> list[str]:
+    return [_cell(value) for value in values.tolist()]
+
+
+def columns(frame: pd.DataFrame) -> Columns:
+    return [(str(name), cells(column)) for name, column in frame.items()]
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    table = columns(frame)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, quoting=csv.QUOTE_ALL)
+        for row in zip(*([header, *column] for header, column in table)):
+            writer.writerow(f"'{cell}" if FORMULA.match(cell) else cell for cell in row)
+
+
+def unguarded(name: str) -> str:
+    """A name as it was before it went into a CSV file."""
+    return name[1:] if name.startswith("'") and FORMULA.match(name) else name
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        # pandas turns whole numbers, such as buses, into floats beside a gap.
+        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    if is_missing(value):
+        return ""
+    if isinstance(value, pd.Period):
+        value = value.start_time
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    return str(value)

@@ -1,0 +1,268 @@
+"""What a solve, a simulation and a check give."""
+
+import dataclasses
+import html
+import io
+import json
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, cast
+
+import pandas as pd
+
+from . import _frames
+from ._program import FilePath, path_text, run, scratch
+
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+
+HEADERS = {
+    "schedule": "step,device,kind,on,p_kw,q_kvar,energy_kwh",
+    "buses": "step,bus,voltage_pu",
+    "branches": "step,from,to,p_kw,q_kvar,loss_kw",
+}
+TABLES = [*HEADERS, *(f"outage-{name}" for name in HEADERS)]
+NAME_COLUMNS = ["device", "kind", "bus", "from", "to", "forecast"]
+FINDING_COLUMNS = ["step", "rule", "subject", "amount", "unit", "message", "forecast", "outage"]
+
+
+class Result:
+    """A schedule with its proof. Without one, `status` and `reason` say why, and the tables are empty."""
+
+    __module__ = "mguc"
+
+    data: dict[str, Any]
+    """All of `result.json`."""
+
+    def __init__(self, files: Mapping[str, bytes]) -> None:
+        """Use `solve`, `simulate` or `read_result`."""
+        self.data = json.loads(files["result.json"])
+        self._files = dict(files)
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    @property
+    def status(self) -> Status:
+        """`optimal` means that `gap` is proved to be within the one that was asked for."""
+        return cast(Status, self.data["status"])
+
+    @property
+    def reason(self) -> str | None:
+        """Why the status is not `optimal`."""
+        return cast(str | None, self.data["reason"])
+
+    @property
+    def objective(self) -> float | None:
+        """The schedule's true cost, recomputed by the checker."""
+        return cast(float | None, self.data["objective"])
+
+    @property
+    def bound(self) -> float | None:
+        """A proved lower bound on the cost."""
+        return cast(float | None, self.data["bound"])
+
+    @property
+    def gap(self) -> float | None:
+        """`(objective - bound) / max(abs(objective), 1)`."""
+        return cast(float | None, self.data["gap"])
+
+    @property
+    def seconds(self) -> float:
+        return cast(float, self.data["seconds"])
+
+    @property
+    def cost(self) -> dict[str, float] | None:
+        """The cost's parts, and its `total`."""
+        return cast(dict[str, float] | None, self.data["cost"])
+
+    @property
+    def check(self) -> dict[str, Any] | None:
+        """The checker's findings, with its verdicts `rules_ok` and `ac_ok`."""
+        return cast(dict[str, Any] | None, self.data["check"])
+
+    @property
+    def warnings(self) -> list[str]:
+        return cast(list[str], self.data["warnings"])
+
+    @property
+    def schedule(self) -> pd.DataFrame:
+        """A row for each step and device. Power is positive into the network."""
+        return self._table("schedule")
+
+    @property
+    def buses(self) -> pd.DataFrame:
+        """Voltages and marginal prices, in a row for each step and bus."""
+        return self._table("buses")
+
+    @property
+    def branches(self) -> pd.DataFrame:
+        """Flows and losses, in a row for each step and branch."""
+        return self._table("branches")
+
+    @property
+    def outage_schedule(self) -> pd.DataFrame:
+        """With `ride_through`, the dispatch of each outage."""
+        return self._table("outage-schedule")
+
+    @property
+    def outage_buses(self) -> pd.DataFrame:
+        return self._table("outage-buses")
+
+    @property
+    def outage_branches(self) -> pd.DataFrame:
+        return self._table("outage-branches")
+
+    @property
+    def power(self) -> pd.DataFrame:
+        """Each device's kW in a column, by time or else by step. With forecasts, by forecast first."""
+        schedule = self.schedule
+        outer = ["forecast"] if "forecast" in schedule else []
+        wide = schedule.pivot(index=[*outer, "step"], columns="device", values="p_kw")
+        # Local times may repeat, so only the steps can tell the rows apart.
+        rows = schedule.drop_duplicates([*outer, "step"])
+        wide = wide.reindex(
+            index=rows.set_index([*outer, "step"]).index, columns=schedule["device"].unique()
+        )
+        if "time" in rows:
+            wide.index = rows.set_index([*outer, "time"]).index
+        return wide
+
+    @cached_property
+    def infeasibility(self) -> pd.DataFrame:
+        """For an infeasible case, a row for each cause."""
+        return _findings(self.data["infeasibility"])
+
+    @cached_property
+    def trace(self) -> pd.DataFrame:
+        """The cost and the bound over the time of the solve."""
+        columns = ["seconds", "objective", "bound"]
+        return pd.DataFrame(self.data["trace"], columns=columns, dtype=float)
+
+    @property
+    def html(self) -> str:
+        """The result's page, which needs no other file."""
+        return self._files.get("index.html", b"").decode()
+
+    def save(self, folder: FilePath) -> Path:
+        """Writes the files of `mguc solve --out`, as they were solved. No file of yours is replaced."""
+        target = path_text(folder, "folder")
+        with scratch() as own:
+            for name, contents in self._files.items():
+                (own / name).write_bytes(contents)
+            run("copy-result", [own, target], {}, own)
+        return Path(target)
+
+    def __repr__(self) -> str:
+        figures = {"objective": self.objective, "bound": self.bound, "gap": self.gap}
+        parts = [f"{name} {value:.6g}" for name, value in figures.items() if value is not None]
+        text = ", ".join([self.status, *parts]) + (f"; {self.reason}" if self.reason else "")
+        return f"<mguc.Result for {self.data['case']}, {self.data['scenario']}: {text}>"
+
+    def _repr_html_(self) -> str | None:
+        # In a frame, the page's styles leave the notebook alone.
+        style = "width: 100%; height: 640px; border: 0; background: white"
+        frame = f'<iframe title="mguc result" sandbox style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+        return frame if self.html else None
+
+    def _table(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            header = HEADERS[name.removeprefix("outage-")].encode()
+            contents = self._files.get(f"{name}.csv", header)
+            self._tables[name] = _read_table(contents, self.data.get("time_zone"))
+        return self._tables[name]
+
+
+def write_as_edited(result: Result, folder: Path) -> None:
+    """Writes a result's files, with any changes that were made to its tables."""
+    folder.mkdir()
+    for name, contents in result._files.items():
+        (folder / name).write_bytes(contents)
+    for name, frame in result._tables.items():
+        if f"{name}.csv" in result._files:
+            _frames.write_csv(frame, folder / f"{name}.csv")
+
+
+def from_folder(folder: Path, printed: str | None = None) -> Result:
+    """`printed` is the run's own `result.json`. A folder that holds another has none of its files."""
+    paths = [folder / name for name in ("result.json", "index.html")]
+    files = {path.name: path.read_bytes() for path in paths if path.is_file()}
+    if printed is not None and files.get("result.json") != printed.encode():
+        return Result({"result.json": printed.encode()})
+    check = json.loads(files["result.json"])["check"]
+    for name in [] if not check else TABLES if check.get("outages") else HEADERS:
+        if (folder / f"{name}.csv").is_file():
+            files[f"{name}.csv"] = (folder / f"{name}.csv").read_bytes()
+    return Result(files)
+
+
+def read_result(folder: FilePath) -> Result:
+    """Reads what `mguc solve --out`, `mguc simulate` or `Result.save` wrote. `check` rechecks it."""
+    with scratch() as own:
+        run("copy-result", [path_text(folder, "folder"), own / "result"], {}, own)
+        return from_folder(own / "result")
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Check:
+    """The checker's verdict on a schedule. It is true if the schedule passed."""
+
+    __module__ = "mguc"
+
+    passed: bool
+    """Whether the rules hold, the stated cost is right and, for `minlp`, the AC check passes."""
+    rules_ok: bool
+    ac_ok: bool
+    objective: float
+    """The schedule's true cost."""
+    stated_objective: float | None
+    violations: pd.DataFrame = dataclasses.field(repr=False)
+    ac_findings: pd.DataFrame = dataclasses.field(repr=False)
+    data: dict[str, Any] = dataclasses.field(repr=False)
+    """All that `mguc check --json` prints."""
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+def check_from_json(printed: str) -> Check:
+    data = json.loads(printed)
+    return Check(
+        passed=data["passed"],
+        rules_ok=data["check"]["rules_ok"],
+        ac_ok=data["check"]["ac_ok"],
+        objective=data["objective"],
+        stated_objective=data["stated_objective"],
+        violations=_findings(data["check"]["violations"]),
+        ac_findings=_findings(data["check"]["ac_findings"]),
+        data=data,
+    )
+
+
+def _findings(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=FINDING_COLUMNS).astype({"step": "Int64", "outage": "Int64"})
+
+
+def _read_table(contents: bytes, zone: str | None) -> pd.DataFrame:
+    kinds: dict[str, Any] = defaultdict(lambda: float, step=int, outage=int, on="boolean", time=str)
+    kinds.update(dict.fromkeys(NAME_COLUMNS, str))
+    # Only an empty cell is missing: a bus may be named NA.
+    frame = pd.read_csv(io.BytesIO(contents), dtype=kinds, keep_default_na=False, na_values=[""])
+    for column in frame.columns.intersection(NAME_COLUMNS):
+        frame[column] = frame[column].map(_frames.unguarded, na_action="ignore")
+    if "time" in frame and len(frame):
+        frame["time"] = _times(frame["time"], zone)
+    return frame
+
+
+def _times(labels: "pd.Series[str]", zone: str | None) -> "pd.Series[Any]":
+    """Times of day, and those of a typical year, have no date, and stay text."""
+    if not re.match(r"\d{4}-", labels.iloc[0]):
+        return labels
+    offsets = {found for label in labels.unique() for found in re.findall(r"T.*(Z|[+-].*)$", label)}
+    if not offsets:
+        return pd.to_datetime(labels, format="ISO8601")
+    # A zone that is known only by its offsets has a name such as "UTC+01:00 and UTC+02:00".
+    if zone and not zone.startswith("UTC"):
+        return pd.to_datetime(labels, format="ISO8601", utc=True).dt.tz_convert(zone)
+    return pd.to_datetime(labels, format="ISO8601", utc=len(offsets) > 1)

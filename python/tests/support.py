@@ -1,0 +1,27 @@
+"""Small cases whose costs can be worked out by hand."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+COMMAND = Path(sys.executable).with_name("mguc")
+ENGINE = {
+    "name": "engine",
+    "min_kw": 5,
+    "max_kw": 20,
+    "cost_per_kwh": 0.25,
+    "initial_on": False,
+}
+
+
+def site(buy_price, **keys):
+    """A load of 10 kW, and a grid."""
+    grid = {"import_max_kw": 50, "export_max_kw": 0, "buy_price": buy_price, "sell_price": 0}
+    return {"demand": {"loads": [{"p_kw": 10}]}, "grid": grid, **keys}
+
+
+def command(*words):
+    """Runs the installed command, with no Rust and no checkout on its path."""
+    words = [COMMAND, *map(str, words)]
+    return subprocess.run(words, capture_output=True, text=True, env={"PATH": ""}, check=False)

@@ -1,0 +1,212 @@
+"""Every way to give a case means what the file would."""
+
+import datetime
+import json
+import random
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from support import ENGINE, command, site
+
+import mguc
+
+PRICES = [0.1, 0.3, 1.234, 0.2]
+HOURS = pd.date_range("2025-06-02", periods=4, freq="h")
+QUARTERS = pd.date_range("2025-06-02", periods=4, freq="15min")
+COST = 10 * sum(PRICES)
+
+
+@pytest.mark.parametrize(
+    "prices",
+    [
+        PRICES,
+        tuple(PRICES),
+        np.array(PRICES),
+        np.array(PRICES, dtype="float32"),
+        pd.Series(PRICES),
+        pd.Series(PRICES, index=range(7, 11), dtype="Float64"),
+        pd.DataFrame({"price": PRICES}),
+        pl.Series(PRICES),
+        {"column": np.array(PRICES) * 1000, "times": 0.001},
+    ],
+)
+def test_values_without_times_are_hours(prices):
+    result = mguc.solve(site(prices))
+    assert result.objective == pytest.approx(COST)
+    assert list(result.power.index) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    "prices",
+    [
+        pd.Series(PRICES, index=QUARTERS),
+        pd.Series(PRICES, index=QUARTERS, name="EUR/MWh").iloc[::-1],
+        pd.Series(PRICES, index=QUARTERS.astype(str)),
+        pd.Series(PRICES, index=QUARTERS.to_period()),
+        pd.DataFrame({"at": QUARTERS, "price": PRICES}),
+        pl.DataFrame({"price": PRICES, "at": list(QUARTERS.to_pydatetime())}),
+        {"times": 0.001, "column": pd.Series(PRICES, index=QUARTERS) * 1000},
+    ],
+)
+def test_a_time_index_sets_the_steps(prices):
+    result = mguc.solve(site(prices))
+    assert result.objective == pytest.approx(COST / 4)
+    assert result.power.index.equals(QUARTERS)
+
+
+def test_series_meet_by_their_times_and_not_their_order():
+    case = site(pd.Series(PRICES, index=HOURS.tz_localize("UTC")))
+    quarters = pd.date_range("2025-06-02 03:00", periods=8, freq="15min", tz="Europe/Berlin")
+    case["demand"]["scale"] = pd.Series([1] * 4 + [2] * 4, index=quarters)
+    result = mguc.solve(case)
+    assert result.objective == pytest.approx(10 * 0.3 + 20 * 1.234)
+    assert result.power.index.equals(quarters)
+
+
+@pytest.mark.parametrize(("day", "hours"), [("2025-03-30", 23), ("2025-10-26", 25)])
+def test_a_clock_change_keeps_its_hours_and_its_zone(day, hours):
+    index = pd.date_range(day, periods=hours, freq="h", tz="Europe/Berlin")
+    result = mguc.solve(site(pd.Series(0.1, index=index)))
+    assert result.objective == pytest.approx(hours)
+    assert result.power.index.equals(index) and str(result.power.index.tz) == "Europe/Berlin"
+
+
+def test_random_series_cost_their_sum():
+    draw = random.Random(1)
+    for _ in range(20):
+        minutes, steps = draw.choice([5, 30, 60, 360]), draw.randint(2, 60)
+        zone = draw.choice([None, "UTC", "America/New_York", "Australia/Lord_Howe"])
+        start = pd.Timestamp("2024-01-01") + pd.Timedelta(days=draw.randint(0, 365))
+        index = pd.date_range(start, periods=steps, freq=f"{minutes}min", tz=zone)
+        frame = pd.DataFrame({name: [draw.random() for _ in index] for name in "ab"}, index=index)
+        case = site(frame["a"])
+        case["demand"]["scale"] = frame["b"]
+        result = mguc.solve(case)
+        assert result.objective == pytest.approx(10 * frame["a"] @ frame["b"] * minutes / 60)
+        assert result.power.index.equals(index)
+
+
+def test_more_series_than_a_case_may_have_tables():
+    case = site(0.1)
+    case["demand"]["loads"] = [{"p_kw": 1, "profile": pd.Series(0.1, HOURS)} for _ in range(250)]
+    assert mguc.solve(case).objective == pytest.approx(4 * 25 * 0.1)
+
+
+def test_a_window_by_times():
+    case = site(pd.Series(PRICES, index=HOURS))
+    result = mguc.solve(case, from_=HOURS[1], to=datetime.datetime.fromisoformat("2025-06-02T03"))
+    assert result.objective == pytest.approx(3 + 12.34)
+
+
+def test_data_frames_hash_like_their_files():
+    command("new", "files", "--from", "ieee33")
+    tomllib = pytest.importorskip("tomllib")
+    case = tomllib.loads(Path("files/case.toml").read_text())
+    case["series"] = pd.read_csv("files/series.csv")
+    case["network"]["branches"] = pl.read_csv("files/branches.csv")
+    case["demand"]["loads"] = pd.read_csv("files/loads.csv").set_index("bus")
+    case["generator"] = pd.DataFrame(case["generator"]).set_index("name")
+    stated = json.loads(command("inspect", "ieee33", "--scenario=SC2", "--json").stdout)
+    result = mguc.solve(case, scenario="SC2", formulation="copperplate")
+    assert result.data["input_hash"] == stated["input_hash"]
+
+
+def test_keys_are_laid_over_a_base_and_name_files_in_the_working_folder():
+    command("new", "house", "--from", "house")
+    Path("series.csv").write_text("time,price\n" + "".join(f"{h}:00,0.3\n" for h in range(24)))
+    grid = {"buy_price": {"file": "series.csv", "column": "price"}, "sell_price": 0.08}
+    changed = mguc.solve({"base": Path("house"), "grid": grid})
+    assert changed.objective == pytest.approx(mguc.solve("house", scenario="flat-tariff").objective)
+
+
+def test_scenarios_and_forecasts_take_series():
+    prices = pd.Series(PRICES, index=HOURS)
+    forecasts = {
+        "usual": {"probability": 0.5},
+        "dear": {"probability": 0.5, "grid": {"buy_price": 3 * prices}},
+    }
+    scenarios = {"sure": {"forecast": {}, "demand": {"scale": pd.Series(4, index=HOURS)}}}
+    case = site(prices, forecast=forecasts, scenario=scenarios)
+    result = mguc.solve(case)
+    assert result.objective == pytest.approx(2 * COST)
+    assert result.power.loc["dear"].index.equals(HOURS)
+    assert mguc.solve(case, scenario="sure").objective == pytest.approx(4 * COST)
+
+
+def test_a_pandapower_network_as_it_is():
+    import pandapower
+    import pandapower.networks
+
+    net = pandapower.networks.case33bw()
+    with pytest.warns(mguc.MgucWarning) as warned:
+        result = mguc.solve(net)
+    assert any("`grid.buy_price` of 0.1" in str(own.message) for own in warned)
+    assert warned[0].filename == __file__
+    pandapower.runpp(net, numba=False)
+    assert result.objective == pytest.approx(24 * 100 * net.res_ext_grid["p_mw"].sum(), rel=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::mguc.MgucWarning")
+def test_one_of_several_substations_must_be_picked():
+    import pandapower
+
+    net = pandapower.create_empty_network()
+    for name, load_mw in [("north", 0.01), ("south", 0.03)]:
+        top, end = (pandapower.create_bus(net, 20, name=name + own) for own in ("", " end"))
+        pandapower.create_ext_grid(net, top)
+        pandapower.create_line(net, top, end, 0.01, "NA2XS2Y 1x95 RM/25 12/20 kV")
+        pandapower.create_load(net, end, load_mw)
+    with pytest.raises(mguc.InputError, match="2 substations, at the buses `north`, `south`"):
+        mguc.solve(net)
+    result = mguc.solve({"network": net, "substation": "south", "grid": {"buy_price": [1, 2]}})
+    assert result.objective == pytest.approx(90, rel=1e-4)
+
+
+LOOP = []
+LOOP.append(LOOP)
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        (site([0.1, np.nan]), "grid.buy_price[1]: `buy_price` is NaN"),
+        (site([0.1, None]), "grid.buy_price[1]: `buy_price` is NaN"),
+        (site(np.ma.array([0.1, 0.2], mask=[0, 1])), "grid.buy_price[1]"),
+        (site(pd.Series([1, 2, 3, None], index=HOURS)), "row 4, column `grid.buy_price`"),
+        (site(pd.Series(PRICES, index=HOURS).drop(HOURS[2])), "2025-06-02T02:00"),
+        (site(pd.Series(PRICES, index=list("abcd"))), "grid.buy_price"),
+        (site(pd.Series(PRICES).sort_values()), "its index does not rise"),
+        (site(pd.DataFrame({"a": PRICES, "b": PRICES}, index=HOURS)), "2 columns of values"),
+        (site(HOURS.to_numpy()), "cannot stand in a case"),
+        (site({0.1, 0.2}), "a set of this kind"),
+        (site(LOOP), "it holds itself"),
+        (site(0.1), "the number of steps is unknown"),
+        (site(PRICES, steps=3), "has 4 values, but the case has 3 steps"),
+        (site(PRICES, format=2), "format 2 is unknown"),
+        (site(PRICES, generator=[{**ENGINE, "max_kw": np.inf}]), "generator[0].max_kw: "),
+        (site(PRICES, generater=[ENGINE]), "did you mean `generator`?"),
+        (site(PRICES, substation="a"), "no imported network"),
+        (42, "case: it is a int"),
+    ],
+)
+def test_bad_input_names_its_place(case, words):
+    with pytest.raises(mguc.InputError) as raised:
+        mguc.solve(case)
+    assert words in str(raised.value) and "\n  fix: " in str(raised.value)
+
+
+@pytest.mark.parametrize(("case", "scenario"), [("iee33", "SC1"), ("ieee33", "SC3"), ("-x", "-y")])
+def test_an_error_is_the_commands_own(case, scenario):
+    with pytest.raises(ValueError) as raised:
+        mguc.solve(case, scenario=scenario)
+    assert (
+        command("solve", f"--scenario={scenario}", "--", case).stderr == f"error: {raised.value}\n"
+    )
+
+
+def test_a_bad_option_is_bad_input():
+    with pytest.raises(mguc.InputError, match="possible values: minlp"):
+        mguc.solve("ieee33", formulation="exact")

@@ -1,0 +1,142 @@
+"""Results, and the commands that take them."""
+
+import datetime
+import pickle
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import ENGINE, ROOT, command, site
+
+import mguc
+
+HOURS = pd.date_range("2025-06-02", periods=3, freq="h")
+CASE = site(pd.Series([0.1, 0.4, 0.2], index=HOURS), generator=[ENGINE])
+
+
+def test_a_result_has_the_commands_figures_and_tables():
+    result = mguc.solve("ieee33", scenario="SC2", gap=1e-3)
+    command("solve", "ieee33", "--scenario=SC2", "--gap=1e-3", "--out=own")
+    own = mguc.read_result("own")
+    assert result.status == "optimal" and result.bound <= result.objective == own.objective
+    assert result.check["ac_ok"] and len(result.buses) == 33 * 24
+    assert list(result.schedule["p_kw"]) == list(pd.read_csv("own/schedule.csv")["p_kw"])
+    assert result.branches.equals(own.branches)
+    assert pickle.loads(pickle.dumps(result)).power.equals(own.power)
+
+
+def test_a_schedule_by_hand():
+    result = mguc.solve(CASE)
+    assert result.objective == pytest.approx(1 + 2.5 + 2)
+    assert result.power.to_dict("list") == {"grid": [10, 0, 10], "engine": [0, 10, 0]}
+    assert list(result.schedule.query("kind == 'generator'")["on"]) == [False, True, False]
+
+
+def test_an_infeasible_case_is_a_result():
+    case = site([0.1, 0.1])
+    case["demand"]["scale"] = [1, 6]
+    result = mguc.solve(case)
+    assert (result.status, result.objective) == ("infeasible", None)
+    assert result.schedule.empty and result.power.empty
+    assert list(result.infeasibility["step"]) == [2]
+
+
+@pytest.mark.parametrize("name", ["NA", "007", "=1+1", "'=x", "'a", "-5", '"><script>é', "@a,b"])
+def test_names_stay_text(name):
+    case = site([0.4], generator=[{**ENGINE, "name": name}])
+    result = mguc.solve(case)
+    assert list(result.power) == ["grid", name]
+    assert mguc.check(case, result)
+    assert result._repr_html_().count("<") == 2 and "<script" not in result.html
+
+
+def test_check_sees_an_edit():
+    result = mguc.solve(CASE)
+    assert mguc.check(CASE, result).passed and mguc.check(CASE, result.schedule).passed
+    result.schedule.loc[0, "p_kw"] = 9
+    verdict = mguc.check(CASE, result)
+    assert not verdict and list(verdict.violations["step"]) == [1]
+
+
+def test_outages_are_read_and_checked():
+    case = {**CASE, "ride_through": {"hours": 1}}
+    result = mguc.solve(case)
+    assert set(result.outage_schedule["outage"]) == {1, 2, 3}
+    assert mguc.check(case, result.save("saved"))
+    assert mguc.solve(CASE, out="saved").outage_schedule.empty
+
+
+@pytest.mark.parametrize(
+    "states",
+    [{"engine": [1, 1, 0]}, pd.DataFrame({"engine": [False, True, True]}, index=HOURS[::-1])],
+)
+def test_a_commitment(states):
+    result = mguc.solve(CASE, commitment=states)
+    assert result.objective == pytest.approx(0.5 + 1.25 + 2.5 + 2)
+    assert mguc.solve(CASE, commitment=result).objective == pytest.approx(result.objective)
+
+
+def test_start_from_carries_the_state():
+    case = {**CASE, "generator": [{**ENGINE, "min_up_h": 2}]}
+    first = mguc.solve(case, to=HOURS[2], commitment={"engine": [0, 1]})
+    assert mguc.solve(case, from_=HOURS[2]).objective == pytest.approx(2)
+    assert mguc.solve(case, from_=HOURS[2], start_from=first).objective == pytest.approx(2.25)
+
+
+def test_a_folder_that_is_kept_does_not_pass_for_the_new_result():
+    mguc.solve(CASE, to=HOURS[2], out="day")
+    case = {**CASE, "demand": {"loads": [{"p_kw": 100}]}}
+    with pytest.warns(mguc.MgucWarning, match="stays as it is"):
+        result = mguc.solve(case, from_=HOURS[2], start_from="day", out="day")
+    assert result.status == "infeasible" and result.schedule.empty
+
+
+def test_save_loses_no_file():
+    result = mguc.solve(CASE)
+    Path("schedule.csv").write_text("mine")
+    with pytest.raises(mguc.InputError, match="mguc did not write"):
+        result.save(".")
+    assert Path("schedule.csv").read_text() == "mine"
+    assert mguc.read_result(result.save("new")).html == result.html
+
+
+def test_simulate():
+    index = pd.date_range("2025-06-02", periods=72, freq="h")
+    case = site(pd.Series([0.1, 0.4] * 36, index=index), generator=[ENGINE])
+    result = mguc.simulate(case, horizon=datetime.timedelta(hours=24), advance="12h")
+    assert result.objective == pytest.approx(36 * 3.5) and result.bound is None
+    assert result.data["simulation"]["windows"] == 6 and mguc.check(case, result)
+
+
+def test_export():
+    command("export", "ten-unit", "--out=own.lp")
+    assert mguc.export("ten-unit", "model.lp").read_text() == Path("own.lp").read_text()
+
+
+def test_stored_results_open():
+    stored = ROOT / "harness/tests/stored/format-1"
+    result = mguc.read_result(stored / "result")
+    assert result.status == "optimal" and len(result.power) > 0
+    assert mguc.check(stored / "case.toml", result)
+    assert list(mguc.read_benchmark(stored / "bench")["status"]) == ["optimal"]
+    with pytest.raises(mguc.InputError, match="result.json"):
+        mguc.read_result(stored)
+
+
+def test_benchmark_results_agree_with_polars_in_both_directions():
+    import polars as pl
+
+    Path("suite.toml").write_text('format = 1\nrepeats = 2\n[[runs]]\ncases = ["house-day"]\n')
+    assert command("bench", "suite.toml", "--out=runs").returncode == 0
+    rows = mguc.read_benchmark("runs")
+    assert list(rows["repeat"]) == [1, 2] and rows["rules_ok"].all()
+    assert rows["objective"][0] == pytest.approx(
+        mguc.instances()["best_cost"]["house-day"], rel=1e-4
+    )
+
+    theirs = pl.read_parquet("runs/results.parquet")
+    assert theirs.columns == list(rows) and list(theirs["seconds"]) == list(rows["seconds"])
+    Path("runs/results.csv").unlink()
+    for compression in ["zstd", "snappy", "gzip", "lz4", "brotli", "uncompressed"]:
+        theirs.write_parquet("runs/results.parquet", compression=compression)
+        assert mguc.read_benchmark("runs").equals(rows)
