@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from . import _frames
+from . import _frames, _times
 from ._case import Case, hand_over
 from ._errors import refusal
 from ._program import FilePath, path_text, run, scratch
@@ -168,8 +168,8 @@ def check(
         if isinstance(schedule, Result):
             write_as_edited(schedule, saved)
         elif isinstance(table, pd.DataFrame):
-            saved.mkdir()
-            _frames.write_csv(_frames.with_named_index(table), saved / "schedule.csv")
+            saved = folder / "schedule"
+            _frames.write_csv(_frames.with_named_index(table), saved)
         else:
             saved = Path(path_text(schedule, "schedule"))
         options = {"scenario": scenario, "from": from_, "to": to, "json": True}
@@ -234,18 +234,24 @@ def _commitment(states: Commitment | None, folder: Path) -> FilePath | None:
     table = states.schedule if isinstance(states, Result) else _frames.as_pandas(states)
     if isinstance(table, Mapping):
         try:
-            table = pd.DataFrame({name: _frames.as_pandas(on) for name, on in table.items()})
+            columns = {name: _frames.as_pandas(on) for name, on in table.items()}
+            # A list among them is in the order of the steps, and takes the series' index.
+            table = pd.DataFrame(
+                {
+                    name: on.sort_index() if isinstance(on, pd.Series) else on
+                    for name, on in columns.items()
+                }
+            )
         except ValueError as error:
             raise refusal(
                 "commitment", str(error), "give each generator a state for each step"
             ) from None
     if not isinstance(table, pd.DataFrame):
         return None if table is None else path_text(table, "commitment")
-    if (
-        table.index.names == [None]
-        and "step" not in table
-        and _frames.has_times(table.index, "commitment")
-    ):
-        table = table.rename_axis("time")
+    if table.index.names == [None] and not {"step", "hour", "time"} & set(table.columns):
+        if _times.is_counted(table.index):
+            _times.first_count(table.index, "commitment")
+        else:
+            table = table.rename_axis("time")
     _frames.write_csv(_frames.with_named_index(table), folder / "commitment")
     return folder / "commitment"

@@ -10,8 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from ._errors import refusal
-
 # Each header with its cells.
 Columns = list[tuple[str, list[str]]]
 # In CSV, such text has one more apostrophe, so that no spreadsheet runs it. A number has none.
@@ -24,12 +22,12 @@ def is_from(value: object, module: str, kind: str) -> bool:
 
 
 def as_pandas(value: Any) -> Any:
-    """The same data in pandas, if it is polars' or xarray's. Any other value stays as it is."""
+    """The same data in pandas or in a list, if it is polars' or xarray's. Any other value stays as it is."""
     if is_from(value, "polars", "LazyFrame"):
         value = value.collect()
     # polars' own conversion needs pyarrow.
     if is_from(value, "polars", "Series"):
-        return pd.Series(value.to_list(), name=value.name)
+        return value.to_list()
     if is_from(value, "polars", "DataFrame"):
         return pd.DataFrame(value.to_dict(as_series=False))
     if is_from(value, "xarray", "DataArray"):
@@ -41,42 +39,10 @@ def is_missing(value: Any) -> bool:
     return pd.api.types.is_scalar(value) and bool(pd.isna(value))
 
 
-def has_times(index: pd.Index, place: str) -> bool:
-    """Whole numbers only count the rows. Any other labels are times, which the program then reads."""
-    if isinstance(index, pd.MultiIndex):
-        raise refusal(
-            place, "its index has several levels", "keep only the time, as with `droplevel`"
-        )
-    if not pd.api.types.is_integer_dtype(index.dtype):
-        return len(index) > 0
-    if not (index.is_monotonic_increasing and index.is_unique):
-        fix = "use `sort_index()`, or `to_numpy()` to take the values in their order"
-        raise refusal(place, "its index does not rise, so the order of the steps is unclear", fix)
-    return False
-
-
-def with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """A frame without a time index gets its one column of times as that, as polars' has to."""
-    timed = [
-        name
-        for name, column in frame.items()
-        if pd.api.types.infer_dtype(column) in ("datetime64", "datetime", "period")
-    ]
-    is_counted = pd.api.types.is_integer_dtype(frame.index.dtype)
-    return frame.set_index(timed[0]) if is_counted and len(timed) == 1 else frame
-
-
 def with_named_index(frame: pd.DataFrame) -> pd.DataFrame:
     """An index with a name, as after `set_index("bus")`, is a column like the others."""
     names = [name for name in frame.index.names if name is not None and name not in frame.columns]
     return frame.reset_index(level=names) if names else frame
-
-
-def zone_name(zone: datetime.tzinfo | None) -> str | None:
-    """None for a zone that is known only by the offsets of its times."""
-    if zone is datetime.timezone.utc:
-        return "UTC"
-    return getattr(zone, "key", None) or getattr(zone, "zone", None)
 
 
 def cells(values: "pd.Series[Any] | pd.Index[Any]") -> list[str]:
@@ -101,6 +67,8 @@ def unguarded(name: str) -> str:
 
 
 def _cell(value: Any) -> str:
+    if pd.api.types.is_bool(value):
+        return str(int(value))
     if isinstance(value, float):
         # pandas turns whole numbers, such as buses, into floats beside a gap.
         return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")

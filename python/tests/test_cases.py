@@ -28,6 +28,8 @@ COST = 10 * sum(PRICES)
         np.array(PRICES, dtype="float32"),
         pd.Series(PRICES),
         pd.Series(PRICES, index=range(7, 11), dtype="Float64"),
+        pd.Series(PRICES, index=np.arange(4.0)),
+        pd.Series(PRICES, index=list("0123")),
         pd.DataFrame({"price": PRICES}),
         pl.Series(PRICES),
         {"column": np.array(PRICES) * 1000, "times": 0.001},
@@ -46,7 +48,9 @@ def test_values_without_times_are_hours(prices):
         pd.Series(PRICES, index=QUARTERS, name="EUR/MWh").iloc[::-1],
         pd.Series(PRICES, index=QUARTERS.astype(str)),
         pd.Series(PRICES, index=QUARTERS.to_period()),
+        pd.Series(PRICES, index=pd.interval_range(QUARTERS[0], periods=4, freq="15min")),
         pd.DataFrame({"at": QUARTERS, "price": PRICES}),
+        pd.DataFrame({"at": QUARTERS.astype(str), "price": PRICES}),
         pl.DataFrame({"price": PRICES, "at": list(QUARTERS.to_pydatetime())}),
         {"times": 0.001, "column": pd.Series(PRICES, index=QUARTERS) * 1000},
     ],
@@ -61,7 +65,8 @@ def test_series_meet_by_their_times_and_not_their_order():
     case = site(pd.Series(PRICES, index=HOURS.tz_localize("UTC")))
     quarters = pd.date_range("2025-06-02 03:00", periods=8, freq="15min", tz="Europe/Berlin")
     case["demand"]["scale"] = pd.Series([1] * 4 + [2] * 4, index=quarters)
-    result = mguc.solve(case)
+    with pytest.warns(mguc.MgucWarning, match="grid.buy_price: .* only what all series share"):
+        result = mguc.solve(case)
     assert result.objective == pytest.approx(10 * 0.3 + 20 * 1.234)
     assert result.power.index.equals(quarters)
 
@@ -72,6 +77,47 @@ def test_a_clock_change_keeps_its_hours_and_its_zone(day, hours):
     result = mguc.solve(site(pd.Series(0.1, index=index)))
     assert result.objective == pytest.approx(hours)
     assert result.power.index.equals(index) and str(result.power.index.tz) == "Europe/Berlin"
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "zone", "coarsen"),
+    [
+        ("2025-06-02", "2025-06-03", None, lambda own: own.resample("D").mean()),
+        ("2025-06-02", "2025-06-02 06:00", "UTC", lambda own: own.resample("6h").mean()),
+        ("2025-03-29", "2025-04-01", "Europe/Berlin", lambda own: own.resample("D").mean()),
+        ("2025-10-20", "2025-10-27", "Europe/Berlin", lambda own: own.resample("D").mean()),
+        ("2025-03-08", "2025-03-10", "America/New_York", lambda own: own.resample("D").mean()),
+        ("2025-01-01", "2025-04-01", "Europe/Berlin", lambda own: own.resample("MS").mean()),
+        ("2025-02-01", "2025-04-01", None, lambda own: own.resample("MS").mean().to_period()),
+    ],
+)
+def test_a_day_or_a_month_lasts_to_its_end(start, end, zone, coarsen):
+    hours = pd.date_range(start, end, freq="h", tz=zone, inclusive="left")
+    case = site(coarsen(pd.Series(0.1, index=hours)))
+    case["demand"]["scale"] = pd.Series(True, index=hours)
+    assert mguc.solve(case).objective == pytest.approx(len(hours))
+
+
+def test_counted_series_must_agree_and_are_doubted_beside_times():
+    case = site(pd.Series(PRICES))
+    case["demand"]["scale"] = pd.Series(1, index=range(2, 6))
+    with pytest.raises(mguc.InputError, match="starts at 0, and that of `demand.scale` at 2"):
+        mguc.solve(case)
+    case["demand"]["scale"] = pd.Series(1, index=HOURS)
+    with pytest.warns(mguc.MgucWarning, match="its first value is the first step's"):
+        assert mguc.solve(case).objective == pytest.approx(COST)
+
+
+def test_a_columns_number_is_its_position_in_the_frame():
+    frame = pd.DataFrame({"a": 1, "b": 2}, index=HOURS)
+    assert mguc.solve(site({"column": 2}, series=frame)).objective == pytest.approx(80)
+
+
+def test_rows_of_a_frame_as_devices_and_lengths_as_timedeltas():
+    engines = pd.DataFrame([{**ENGINE, "min_up_h": pd.Timedelta("1h"), "cost_per_h": np.nan}])
+    rows = [row for _, row in engines.iterrows()]
+    case = site([0.4, 0.1, 0.1], generator=rows, step_minutes=datetime.timedelta(minutes=30))
+    assert mguc.solve(case).objective == pytest.approx((2.5 + 1.75 + 1) / 2)
 
 
 def test_random_series_cost_their_sum():
@@ -149,6 +195,16 @@ def test_a_pandapower_network_as_it_is():
     assert result.objective == pytest.approx(24 * 100 * net.res_ext_grid["p_mw"].sum(), rel=1e-6)
 
 
+def test_names_that_are_other_buses_indexes_get_a_warning():
+    import pandapower.networks
+
+    net = pandapower.networks.case33bw()
+    net.bus["name"] = net.bus.index + 1
+    with pytest.warns(mguc.MgucWarning) as warned:
+        mguc.export(net, "model.lp", formulation="copperplate")
+    assert any("the indexes of other buses (32)" in str(own.message) for own in warned)
+
+
 @pytest.mark.filterwarnings("ignore::mguc.MgucWarning")
 def test_one_of_several_substations_must_be_picked():
     import pandapower
@@ -175,13 +231,21 @@ LOOP.append(LOOP)
         (site([0.1, np.nan]), "grid.buy_price[1]: `buy_price` is NaN"),
         (site([0.1, None]), "grid.buy_price[1]: `buy_price` is NaN"),
         (site(np.ma.array([0.1, 0.2], mask=[0, 1])), "grid.buy_price[1]"),
-        (site(pd.Series([1, 2, 3, None], index=HOURS)), "row 4, column `grid.buy_price`"),
+        (site(pd.Series([1, 2, 3, None], index=HOURS)), "`NaN at 2025-06-02T03:00:00`"),
         (site(pd.Series(PRICES, index=HOURS).drop(HOURS[2])), "2025-06-02T02:00"),
         (site(pd.Series(PRICES, index=list("abcd"))), "grid.buy_price"),
-        (site(pd.Series(PRICES).sort_values()), "its index does not rise"),
+        (site(pd.Series(PRICES).sort_values()), "do not count its rows"),
+        (site(pd.Series([1, None, 3]).dropna()), "do not count its rows"),
+        (site(pd.Series(PRICES, index=[0, 0.25, 0.5, 0.75])), "do not count its rows"),
+        (site(pd.Series(PRICES, index=range(20250602, 20250606))), "do not count its rows"),
+        (
+            site(pd.Series(1, pd.date_range("2025", periods=3, freq=pd.offsets.MonthEnd()))),
+            "last days",
+        ),
+        (site({"column": 2}, series=pd.DataFrame({1: 1, 2: 2}, index=HOURS)), "add_prefix"),
         (site(pd.DataFrame({"a": PRICES, "b": PRICES}, index=HOURS)), "2 columns of values"),
         (site(HOURS.to_numpy()), "cannot stand in a case"),
-        (site({0.1, 0.2}), "a set of this kind"),
+        (site({0.1, 0.2}), "of the type set"),
         (site(LOOP), "it holds itself"),
         (site(0.1), "the number of steps is unknown"),
         (site(PRICES, steps=3), "has 4 values, but the case has 3 steps"),
@@ -189,7 +253,7 @@ LOOP.append(LOOP)
         (site(PRICES, generator=[{**ENGINE, "max_kw": np.inf}]), "generator[0].max_kw: "),
         (site(PRICES, generater=[ENGINE]), "did you mean `generator`?"),
         (site(PRICES, substation="a"), "no imported network"),
-        (42, "case: it is a int"),
+        (42, "case: it is of the type int"),
     ],
 )
 def test_bad_input_names_its_place(case, words):

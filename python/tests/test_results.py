@@ -58,6 +58,19 @@ def test_check_sees_an_edit():
     assert not verdict and list(verdict.violations["step"]) == [1]
 
 
+def test_check_doubts_another_days_schedule():
+    schedule = mguc.solve(CASE).schedule
+    schedule["time"] += pd.Timedelta(days=1)
+    with pytest.warns(mguc.MgucWarning, match="starts at 2025-06-03T00:00:00, which is no step"):
+        mguc.check(CASE, schedule)
+
+
+def test_a_list_beside_a_reversed_series_of_states_keeps_its_order():
+    case = {**CASE, "generator": [ENGINE, {**ENGINE, "name": "spare"}]}
+    result = mguc.solve(case, commitment={"engine": pd.Series(0, HOURS)[::-1], "spare": [1, 0, 0]})
+    assert list(result.power["spare"]) == [5, 0, 0]
+
+
 def test_outages_are_read_and_checked():
     case = {**CASE, "ride_through": {"hours": 1}}
     result = mguc.solve(case)

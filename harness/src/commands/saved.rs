@@ -144,9 +144,20 @@ impl Saved {
             to,
         };
         let is_window_unknown = !has_window && claims.format.is_none();
-        let spanning = is_window_unknown.then(|| case_spanning(&choice, stated_span(&file)?)).flatten();
+        let span = is_window_unknown.then(|| stated_span(&file)).flatten();
+        let spanning = span.clone().and_then(|span| case_spanning(&choice, span));
+        let unmatched = span.filter(|_| spanning.is_none());
         let whole = claims.applied_to(spanning.map_or_else(|| open_case(&choice), Ok)?);
         terminal::warn(&whole.warnings);
+        if let Some(((stated, _), times)) =
+            unmatched.zip(whole.times.as_ref()).filter(|(span, times)| span.0 != times[0])
+        {
+            terminal::warn(&[format!(
+                "the schedule starts at {}, which is no step of the case, so it is checked by its steps from {}",
+                stated.escape_debug(),
+                times[0]
+            )]);
+        }
         if claims.input_hash.as_ref().is_some_and(|hash| *hash != whole.fingerprint()) {
             terminal::warn(&["the schedule was solved for other inputs than these".into()]);
         }

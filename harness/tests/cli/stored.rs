@@ -32,3 +32,19 @@ fn format_1_still_opens() {
     let current = keys(&desk.run(&format!("solve {folder}/case.toml --json"), 0).json(), "");
     assert!(keys(&serde_json::from_str(&stored).unwrap(), "").iter().all(|key| current.contains(key)));
 }
+
+#[test]
+fn parquet_of_format_1_opens_and_ours_holds_what_the_csv_does() {
+    let (desk, folder) = (Desk::new(), shlex::try_quote(FOLDER).unwrap());
+    let stored = desk.run(&format!("bench-rows {folder}/bench-parquet"), 0).json();
+    let row = &stored["rows"][0];
+    assert_eq!(row["objective"], 8.490109959579806);
+    assert!(row["case"] == "case.toml" && row["S"] == 3 && row["ac_ok"] == false && row["message"].is_null());
+
+    desk.run(&format!("bench {folder}/suite.toml --out new"), 0);
+    let from_csv = desk.run("bench-rows new", 0).json();
+    std::fs::remove_file(desk.path("new/results.csv")).unwrap();
+    assert_eq!(desk.run("bench-rows new", 0).json(), from_csv);
+    desk.write("new/results.parquet", "PAR1 and no more");
+    assert!(desk.run("report new", 2).stderr.contains("cannot read it as Parquet"));
+}

@@ -77,6 +77,10 @@ impl CaseFile {
             InputError::new(WHOLE, format!("a table's path is unusable: {error}"), "give it in full")
         })?;
         if let Some(placeholders) = self.placeholders {
+            if let Some(series) = keys.get("series").filter(|_| !placeholders.is_flat) {
+                let cause = "it would replace the network's own profiles";
+                return Err(series.error(cause, "remove it, and give each value its own series or `file`"));
+            }
             placeholders.make_timeless(&mut self.root);
         }
         scenario::lay_over(&mut self.root, &keys)?;

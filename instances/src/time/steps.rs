@@ -80,6 +80,9 @@ impl Steps {
         } else {
             picker.grid(&mut steps)?
         };
+        if from.is_none() && to.is_none() && !request.leader_is_series {
+            steps.warnings.extend(request.cut_series(&steps, extent_s));
+        }
         if times().any(|time| time.offset_s.is_none()) && request.zone.is_none() {
             steps.warnings.extend(leader.window_doubt());
         }
@@ -137,6 +140,19 @@ impl Request<'_> {
 
     fn error(&self, cause: String, fix: impl Into<String>) -> InputError {
         self.leader.table.header_error(cause, fix)
+    }
+
+    /// Files often cover more than is scheduled. Series in memory that do are more likely a slip.
+    fn cut_series(&self, steps: &Steps, (start_s, end_s): (i64, i64)) -> Option<String> {
+        let mut in_memory = self.axes().filter(|axis| axis.table.is_in_memory() && !axis.marks.repeats());
+        let cut = in_memory.find(|axis| axis.start_s() < start_s || axis.end_s() > end_s)?;
+        let [own_start, own_end, start, end] =
+            [cut.start_s(), cut.end_s(), start_s, end_s].map(|time_s| steps.label(time_s));
+        Some(format!(
+            "{}: it runs from {own_start} to {own_end}, but the steps cover only what all series share, \
+             from {start} to {end}; a window confirms that",
+            cut.table.file()
+        ))
     }
 
     fn end(&self, flag: &str, text: &str) -> Result<End> {

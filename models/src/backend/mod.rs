@@ -69,7 +69,7 @@ impl Solver {
         }
         COMPILED_IN.iter().find(|entry| entry.0 == self).map(|entry| entry.1).ok_or_else(|| {
             Error::Unsupported(format!(
-                "this build of mguc has no {self}\n  fix: run `./run build` in the source folder, which installs \
+                "this build of mguc has no {self}\n  fix: use `highs`; or run `./run build` in the source folder, which installs \
                  every solver, or build with `--features {self}` as docs/install.md describes"
             ))
         })

@@ -110,7 +110,7 @@ impl Row<'_> {
         let missing = || {
             self.error(
                 &format!("`{column}` holds no number"),
-                "fill it in, and save with pandapower 2 or later",
+                "fill it in; a file from before pandapower 2 must be saved again",
             )
         };
         self.optional(column).ok_or_else(missing)

@@ -136,6 +136,14 @@ impl Reader<'_> {
         if !use_names {
             self.notes.add("Names are missing or repeated, so the index is used", "bus");
         }
+        let indexes: HashSet<String> = frame.rows().map(|row| row.index()).collect();
+        for row in frame.rows().filter(|_| use_names) {
+            let name = row.text("name").unwrap_or_default();
+            if name != row.index() && indexes.contains(&name) {
+                let title = "Buses go by their names, and these names are the indexes of other buses";
+                self.notes.add(title, &name);
+            }
+        }
         for row in frame.rows() {
             let kv = row.number("vn_kv")?;
             let place = Place { bus: self.feeder.buses.len(), is_in_service: row.is("in_service"), kv };
