@@ -42,9 +42,7 @@ class Converter:
                 raise refusal(own_place, "this key is given twice", "remove one of them")
             value = _frames.as_pandas(given)
             if key == "column" and not np.isscalar(value):
-                if keys.get("file") is not None:
-                    raise refusal(place, "it has both a series and a `file`", "remove `file`")
-                of_column = self.tables.column(self._series(value, place), place)
+                of_column = self._column(value, keys, place)
             elif key == "series" and isinstance(value, pd.DataFrame | pd.Series):
                 converted[key] = self.tables.series(pd.DataFrame(value), own_place)
             elif key in TABLE_KEYS and isinstance(value, pd.DataFrame) and _is_flat(value):
@@ -79,6 +77,15 @@ class Converter:
         cause = f"this value of the type {type(value).__name__} cannot stand in a case"
         fix = "give a number, a flag, a text, a list, a dict, an array, a series or a data frame"
         raise refusal(place, cause, fix)
+
+    def _column(self, value: Any, beside: Mapping[Any, Any], place: str) -> dict[str, Any]:
+        if beside.get("file") is not None:
+            raise refusal(place, "it has both a series and a `file`", "remove `file`")
+        series = self._series(value, place)
+        if beside.get("stamps") == "end" and _times.has_ends(series.index, place):
+            cause = "its index says how long each row lasts, so `stamps` cannot move the rows"
+            raise refusal(place, cause, "remove `stamps`, and label each row by its start")
+        return self.tables.column(series, place)
 
     def _series(self, value: Any, place: str) -> "pd.Series[Any]":
         if isinstance(value, pd.DataFrame):

@@ -70,6 +70,10 @@ def cells(index: pd.Index, place: str) -> list[str]:
     ]
 
 
+def has_ends(index: pd.Index, place: str) -> bool:
+    return not is_counted(index) and any(" - " in cell for cell in cells(index, place))
+
+
 def zone_of(index: pd.Index) -> str | None:
     return zone_name(getattr(getattr(index, "left", index), "tz", None))
 
@@ -86,11 +90,11 @@ def _ends(index: pd.DatetimeIndex, place: str) -> pd.Index | None:
     if isinstance(index.freq, offsets.Week):
         advice = "`resample` labels a week by its end, which `to_period()` would say"
         warn(f"{place}: each week is taken to start at its time; {advice}")
-    length: Any = index.freq or pd.tseries.frequencies.to_offset(_inferred_freq(index) or "0s")
+    length: Any = index.freq or _calendar_length(index)
     if isinstance(length, PERIOD_ENDS):
         fix = 'say so with `to_period()`, or label them by their starts, as `resample("MS")` does'
         raise refusal(place, "its times are the last days of their periods", fix)
-    if length.n <= 0:
+    if length is None or length.n <= 0:
         return None
     if isinstance(length, offsets.Day):
         length = pd.DateOffset(days=length.n)
@@ -103,5 +107,16 @@ def _ends(index: pd.DatetimeIndex, place: str) -> pd.Index | None:
     return pd.DatetimeIndex([*index[1:], last])
 
 
-def _inferred_freq(index: pd.DatetimeIndex) -> str | None:
-    return pd.infer_freq(index) if len(index) >= 3 and not index.hasnans else None
+def _calendar_length(index: pd.DatetimeIndex) -> offsets.BaseOffset | None:
+    """The days or months between its midnights, if that is always the same."""
+    wall = index.tz_localize(None)
+    if len(wall) < 2 or wall.hasnans or not wall.equals(wall.normalize()):
+        return None
+    if wall.is_month_end.all():
+        return offsets.MonthEnd()
+    is_months = wall.is_month_start.all()
+    counts = wall.to_numpy().astype("datetime64[M]" if is_months else "datetime64[D]").astype(int)
+    gaps = np.unique(np.diff(counts))
+    if len(gaps) > 1:
+        return None
+    return offsets.MonthBegin(int(gaps[0])) if is_months else offsets.Day(int(gaps[0]))

@@ -30,6 +30,7 @@ COST = 10 * sum(PRICES)
         pd.Series(PRICES, index=range(7, 11), dtype="Float64"),
         pd.Series(PRICES, index=np.arange(4.0)),
         pd.Series(PRICES, index=list("0123")),
+        pd.Series(PRICES, index=range(999_996, 1_000_000)),
         pd.DataFrame({"price": PRICES}),
         pl.Series(PRICES),
         {"column": np.array(PRICES) * 1000, "times": 0.001},
@@ -52,6 +53,7 @@ def test_values_without_times_are_hours(prices):
         pd.DataFrame({"at": QUARTERS, "price": PRICES}),
         pd.DataFrame({"at": QUARTERS.astype(str), "price": PRICES}),
         pl.DataFrame({"price": PRICES, "at": list(QUARTERS.to_pydatetime())}),
+        {"column": pd.Series(PRICES, index=QUARTERS.shift(1)), "stamps": "end"},
         {"times": 0.001, "column": pd.Series(PRICES, index=QUARTERS) * 1000},
     ],
 )
@@ -91,9 +93,13 @@ def test_a_clock_change_keeps_its_hours_and_its_zone(day, hours):
         ("2025-02-01", "2025-04-01", None, lambda own: own.resample("MS").mean().to_period()),
     ],
 )
-def test_a_day_or_a_month_lasts_to_its_end(start, end, zone, coarsen):
+@pytest.mark.parametrize("keeps_freq", [True, False])
+def test_a_day_or_a_month_lasts_to_its_end(start, end, zone, coarsen, keeps_freq):
     hours = pd.date_range(start, end, freq="h", tz=zone, inclusive="left")
-    case = site(coarsen(pd.Series(0.1, index=hours)))
+    prices = coarsen(pd.Series(0.1, index=hours))
+    if not keeps_freq and len(prices) > 1:
+        prices.index = pd.Index(list(prices.index))
+    case = site(prices)
     case["demand"]["scale"] = pd.Series(True, index=hours)
     assert mguc.solve(case).objective == pytest.approx(len(hours))
 
@@ -195,6 +201,23 @@ def test_a_pandapower_network_as_it_is():
     assert result.objective == pytest.approx(24 * 100 * net.res_ext_grid["p_mw"].sum(), rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore::mguc.MgucWarning")
+def test_a_networks_own_profiles_set_the_steps_and_stay():
+    import pandapower
+
+    net = pandapower.create_empty_network()
+    top, end = pandapower.create_buses(net, 2, 20)
+    pandapower.create_ext_grid(net, top)
+    pandapower.create_line(net, top, end, 0.01, "NA2XS2Y 1x95 RM/25 12/20 kV")
+    pandapower.create_load(net, end, 0.01, profile="H0")
+    times = pd.date_range("2016-01-01", periods=96, freq="15min").strftime("%d.%m.%Y %H:%M")
+    net["profiles"] = {"load": pd.DataFrame({"time": times, "H0_pload": 0.5, "H0_qload": 0.0})}
+    result = mguc.solve({"network": net, "grid": {"buy_price": 1}})
+    assert len(result.power) == 96 and result.objective == pytest.approx(24 * 5, rel=1e-4)
+    with pytest.raises(mguc.InputError, match="would replace the network's own profiles"):
+        mguc.solve({"network": net, "series": pd.DataFrame({"price": PRICES})})
+
+
 def test_names_that_are_other_buses_indexes_get_a_warning():
     import pandapower.networks
 
@@ -237,7 +260,7 @@ LOOP.append(LOOP)
         (site(pd.Series(PRICES).sort_values()), "do not count its rows"),
         (site(pd.Series([1, None, 3]).dropna()), "do not count its rows"),
         (site(pd.Series(PRICES, index=[0, 0.25, 0.5, 0.75])), "do not count its rows"),
-        (site(pd.Series(PRICES, index=range(20250602, 20250606))), "do not count its rows"),
+        (site(pd.Series(PRICES, index=range(999_997, 1_000_001))), "do not count its rows"),
         (
             site(pd.Series(1, pd.date_range("2025", periods=3, freq=pd.offsets.MonthEnd()))),
             "last days",
@@ -246,6 +269,10 @@ LOOP.append(LOOP)
         (site(pd.DataFrame({"a": PRICES, "b": PRICES}, index=HOURS)), "2 columns of values"),
         (site(HOURS.to_numpy()), "cannot stand in a case"),
         (site({0.1, 0.2}), "of the type set"),
+        (
+            site({"column": pd.Series(1, pd.date_range("2025", periods=3)), "stamps": "end"}),
+            "`stamps`",
+        ),
         (site(LOOP), "it holds itself"),
         (site(0.1), "the number of steps is unknown"),
         (site(PRICES, steps=3), "has 4 values, but the case has 3 steps"),
