@@ -160,9 +160,11 @@ class Result:
         return f"<mguc.Result for {self.data['case']}, {self.data['scenario']}: {text}>"
 
     def _repr_html_(self) -> str | None:
-        # In a frame, the page's styles leave the notebook alone.
-        style = "width: 100%; height: 640px; border: 0; background: white"
-        frame = f'<iframe title="mguc result" sandbox style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+        # In a frame, the page's styles leave the notebook alone. Without a base of its own, its
+        # links would load the notebook's address.
+        page = html.escape(self.html.replace("<title>", '<base href="about:srcdoc"><title>', 1))
+        style = "width: 100%; height: 900px; border: 0; background: white"
+        frame = f'<iframe title="mguc result" sandbox style="{style}" srcdoc="{page}"></iframe>'
         return frame if self.html else None
 
     def _table(self, name: str) -> pd.DataFrame:

@@ -47,6 +47,7 @@ def test_names_stay_text(name):
     result = mguc.solve(case)
     assert list(result.power) == ["grid", name]
     assert mguc.check(case, result)
+    assert "about:srcdoc" in result._repr_html_()
     assert result._repr_html_().count("<") == 2 and "<script" not in result.html
 
 
