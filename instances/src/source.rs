@@ -59,12 +59,14 @@ impl Source {
         Some(if path.exists() { path } else { folder.join(relative.replace('\\', "/")) })
     }
 
+    fn read_from_disk(&self, relative: &str, limit: u64) -> Result<Vec<u8>> {
+        crate::text::read_bytes(&self.path(relative).unwrap_or_default(), limit)
+    }
+
     pub(crate) fn read(&self, relative: &str, limit: u64) -> Result<Vec<u8>> {
-        if let Some(path) = self.path(relative) {
-            return crate::text::read_bytes(&path, limit);
-        }
         match self {
-            Self::Folder(_) => unreachable!("a folder's files have paths"),
+            _ if Path::new(relative).is_absolute() => self.read_from_disk(relative, limit),
+            Self::Folder(_) => self.read_from_disk(relative, limit),
             Self::BuiltIn { files, .. } => match files.iter().find(|file| file.0 == relative) {
                 Some((_, text)) => Ok(text.as_bytes().to_vec()),
                 None => {

@@ -177,6 +177,18 @@ extern "C" fn request_stop(_signal: libc::c_int) {
     unsafe { &*STOP.load(Ordering::Relaxed) }.store(true, Ordering::Relaxed);
 }
 
+/// Has this process killed when the thread that started it ends. Returns false if `parent` is gone already.
+///
+/// It makes only system calls, so it may run between a fork and an exec.
+pub fn die_with_parent(parent: u32) -> bool {
+    // SAFETY: a plain system call on this process.
+    #[cfg(target_os = "linux")]
+    unsafe {
+        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+    }
+    std::os::unix::process::parent_id() == parent
+}
+
 fn run_child<M: Serialize, T: Serialize>(
     options: &Options<'_>,
     work: impl FnOnce(&dyn Fn(M)) -> T,
@@ -186,9 +198,7 @@ fn run_child<M: Serialize, T: Serialize>(
     STOP.store(std::ptr::from_ref(options.clock.stop_request()).cast_mut(), Ordering::Relaxed);
     // SAFETY: plain system calls on this process, with a handler that only sets a flag.
     unsafe {
-        #[cfg(target_os = "linux")]
-        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-        if std::os::unix::process::parent_id() != parent {
+        if !die_with_parent(parent) {
             libc::_exit(1);
         }
         libc::signal(libc::SIGINT, request_stop as extern "C" fn(libc::c_int) as libc::sighandler_t);

@@ -59,6 +59,7 @@ pub mod internal {
     pub use crate::backend::{LICENCE_REFUSAL, PYTHON_VARIABLE, solvers_under_test};
     pub use crate::check::power_flow::{PowerFlow, power_flow, shunts_kw};
     pub use crate::check::reserve::{Spinning, spinning};
+    pub use crate::isolate::die_with_parent;
     pub use crate::method::decomposed::solve_each_step;
     pub use crate::model::build_whole_model;
     pub use crate::operation::{

@@ -81,11 +81,11 @@ class Converter:
     def _column(self, value: Any, beside: Mapping[Any, Any], place: str) -> dict[str, Any]:
         if beside.get("file") is not None:
             raise refusal(place, "it has both a series and a `file`", "remove `file`")
-        series = self._series(value, place)
-        if beside.get("stamps") == "end" and _times.has_ends(series.index, place):
+        keys = self.tables.column(self._series(value, place), place)
+        if beside.get("stamps") == "end" and self.tables.has_ends(keys):
             cause = "its index says how long each row lasts, so `stamps` cannot move the rows"
             raise refusal(place, cause, "remove `stamps`, and label each row by its start")
-        return self.tables.column(series, place)
+        return keys
 
     def _series(self, value: Any, place: str) -> "pd.Series[Any]":
         if isinstance(value, pd.DataFrame):

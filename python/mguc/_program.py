@@ -81,7 +81,7 @@ def run(
 
 def _flags(options: Mapping[str, object]) -> Iterator[str]:
     for name, value in options.items():
-        flag = f"-{name}" if len(name) == 1 else "--" + name.rstrip("_").replace("_", "-")
+        flag = f"-{name}" if len(name) == 1 else "--" + name.replace("_", "-")
         if isinstance(value, bool) and name in ("json", "verbose", "compare_forecasts"):
             yield from [flag] * value
         elif isinstance(value, datetime.timedelta):

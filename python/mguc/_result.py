@@ -148,8 +148,7 @@ class Result:
         """Writes the files of `mguc solve --out`, as they were solved. No file of yours is replaced."""
         target = path_text(folder, "folder")
         with scratch() as own:
-            for name, contents in self._files.items():
-                (own / name).write_bytes(contents)
+            self._write_files(own)
             run("copy-result", [own, target], {}, own)
         return Path(target)
 
@@ -167,6 +166,10 @@ class Result:
         frame = f'<iframe title="mguc result" sandbox style="{style}" srcdoc="{page}"></iframe>'
         return frame if self.html else None
 
+    def _write_files(self, folder: Path) -> None:
+        for name, contents in self._files.items():
+            (folder / name).write_bytes(contents)
+
     def _table(self, name: str) -> pd.DataFrame:
         if name not in self._tables:
             header = HEADERS[name.removeprefix("outage-")].encode()
@@ -178,8 +181,7 @@ class Result:
 def write_as_edited(result: Result, folder: Path) -> None:
     """Writes a result's files, with any changes that were made to its tables."""
     folder.mkdir()
-    for name, contents in result._files.items():
-        (folder / name).write_bytes(contents)
+    result._write_files(folder)
     for name, frame in result._tables.items():
         if f"{name}.csv" in result._files:
             _frames.write_csv(frame, folder / f"{name}.csv")
@@ -192,7 +194,9 @@ def from_folder(folder: Path, printed: str | None = None) -> Result:
     if printed is not None and files.get("result.json") != printed.encode():
         return Result({"result.json": printed.encode()})
     check = json.loads(files["result.json"])["check"]
-    for name in [] if not check else TABLES if check.get("outages") else HEADERS:
+    if not check:
+        return Result(files)
+    for name in TABLES if check.get("outages") else HEADERS:
         if (folder / f"{name}.csv").is_file():
             files[f"{name}.csv"] = (folder / f"{name}.csv").read_bytes()
     return Result(files)

@@ -47,9 +47,8 @@ class Tables:
         if table["label"] != place:
             table["label"] = table["label"].removesuffix(" and others") + " and others"
         cells = _frames.cells(values)
-        if "time_column" in keys:
+        if times := self._time_cells(keys):
             # The program refuses this only within the window, and quotes it.
-            times = table["columns"][0][1]
             cells = [cell or f"NaN at {time}" for cell, time in zip(cells, times, strict=True)]
         table["columns"].append((place, cells))
         return {**keys, "column": len(table["columns"]), "energy": False}
@@ -61,15 +60,15 @@ class Tables:
                 cause = f"the label {label} of a column would pass for a value, or for a position"
                 raise refusal(place, cause, 'give the columns names, as with `add_prefix("load ")`')
         frame = _times.with_time_index(frame)
-        if (
-            _times.is_counted(frame.index)
-            and frame.shape[1] > frame.select_dtypes(["number", "bool"]).shape[1]
-        ):
-            # The program looks for the times among its texts, as in a file.
-            return {"file": self.add(place, _frames.columns(frame))}
-        if _times.is_counted(frame.index):
+        # Among texts the program looks for the times, as in a file, so their index says nothing.
+        has_texts = frame.shape[1] > frame.select_dtypes(["number", "bool"]).shape[1]
+        if _times.is_counted(frame.index) and not has_texts:
             self.note_counted(frame.index, place)
         return self._with_times(place, _frames.columns(frame), frame.index)
+
+    def has_ends(self, keys: dict[str, Any]) -> bool:
+        """Whether the times of the column that `keys` name are intervals."""
+        return any(" - " in cell for cell in self._time_cells(keys))
 
     def warn_of_a_mix(self) -> None:
         if self._counted and self._has_times:
@@ -77,6 +76,12 @@ class Tables:
                 f"{self._counted[0]}: its index has no times, so its first value is the first "
                 "step's; give it times, or confirm this with `to_numpy()`"
             )
+
+    def _time_cells(self, keys: dict[str, Any]) -> list[str]:
+        if "time_column" not in keys:
+            return []
+        columns: _frames.Columns = self.by_name[keys["file"]]["columns"]
+        return columns[int(keys["time_column"]) - 1][1]
 
     def _with_times(self, place: str, columns: _frames.Columns, index: pd.Index) -> dict[str, Any]:
         if _times.is_counted(index):

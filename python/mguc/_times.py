@@ -70,10 +70,6 @@ def cells(index: pd.Index, place: str) -> list[str]:
     ]
 
 
-def has_ends(index: pd.Index, place: str) -> bool:
-    return not is_counted(index) and any(" - " in cell for cell in cells(index, place))
-
-
 def zone_of(index: pd.Index) -> str | None:
     return zone_name(getattr(getattr(index, "left", index), "tz", None))
 
@@ -100,10 +96,11 @@ def _ends(index: pd.DatetimeIndex, place: str) -> pd.Index | None:
         length = pd.DateOffset(days=length.n)
     elif len(index) > 1 and not isinstance(length, PERIOD_STARTS):
         return None
-    last = index[-1].tz_localize(None) + length
-    last = last.tz_localize(index.tz, ambiguous=True, nonexistent="shift_forward")
     if isinstance(length, offsets.Tick):
         last = index[-1] + length
+    else:
+        on_the_wall = index[-1].tz_localize(None) + length
+        last = on_the_wall.tz_localize(index.tz, ambiguous=True, nonexistent="shift_forward")
     return pd.DatetimeIndex([*index[1:], last])
 
 

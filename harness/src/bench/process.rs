@@ -1,6 +1,7 @@
 //! Runs a command under a wall-clock limit and a memory cap, both enforced from outside.
 
 use crate::machine;
+use mguc_models::internal::die_with_parent;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -47,13 +48,7 @@ pub fn supervise(
     // that even SIGKILL on the harness leaves nothing running.
     unsafe {
         command.process_group(0).pre_exec(move || {
-            #[cfg(target_os = "linux")]
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-            if std::os::unix::process::parent_id() == harness {
-                Ok(())
-            } else {
-                Err(std::io::ErrorKind::Interrupted.into())
-            }
+            if die_with_parent(harness) { Ok(()) } else { Err(std::io::ErrorKind::Interrupted.into()) }
         });
     }
     let started = Instant::now();

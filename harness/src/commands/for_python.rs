@@ -7,7 +7,7 @@ use crate::terminal;
 use mguc_instances::InputError;
 use mguc_instances::internal::{limits, read_bytes, require_complete};
 use mguc_models::Solution;
-use mguc_models::internal::SCHEDULE_FILES;
+use mguc_models::internal::{SCHEDULE_FILES, die_with_parent};
 use mguc_reports::internal::bench;
 use std::path::{Path, PathBuf};
 
@@ -18,13 +18,9 @@ pub fn parent() -> Option<u32> {
 
 /// Makes sure that no solve outlives its interpreter, as when a notebook's kernel is restarted.
 pub fn tie_to_parent() -> Result<()> {
-    let Some(parent) = parent() else { return Ok(()) };
-    // SAFETY: a plain system call on this process.
-    #[cfg(target_os = "linux")]
-    unsafe {
-        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-    }
-    if std::os::unix::process::parent_id() != parent {
+    if let Some(parent) = parent()
+        && !die_with_parent(parent)
+    {
         return Err(Failure::new("the interpreter that started mguc has ended"));
     }
     Ok(())

@@ -149,8 +149,9 @@ impl Saved {
         let unmatched = span.filter(|_| spanning.is_none());
         let whole = claims.applied_to(spanning.map_or_else(|| open_case(&choice), Ok)?);
         terminal::warn(&whole.warnings);
-        if let Some(((stated, _), times)) =
-            unmatched.zip(whole.times.as_ref()).filter(|(span, times)| span.0 != times[0])
+        if let Some((stated, _)) = unmatched
+            && let Some(times) = &whole.times
+            && stated != times[0]
         {
             terminal::warn(&[format!(
                 "the schedule starts at {}, which is no step of the case, so it is checked by its steps from {}",

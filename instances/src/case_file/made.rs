@@ -57,12 +57,9 @@ impl CaseFile {
     }
 
     pub(super) fn from_import(path: &Path, imported: &Imported, case: &ImportedCase) -> Result<Self> {
-        let label = path.display();
-        let file =
-            Self::new(&case.files[0].1, format!("{label}, as imported"), Source::Memory(case.files.clone()))?;
         let notes = imported.notes.iter().filter(|note| !Placeholders::is_note(note));
-        let warnings = notes.map(|note| format!("{label}: {note}")).collect();
-        Ok(Self { path: Some(path.to_owned()), warnings, placeholders: case.placeholders, ..file })
+        let file = Self::converted(path, case.files.clone(), notes)?;
+        Ok(Self { placeholders: case.placeholders, ..file })
     }
 
     pub(super) fn from_tree(mut root: Node, tables: GivenTables) -> Result<Self> {

@@ -96,9 +96,20 @@ impl CaseFile {
         };
         let (case, notes) =
             pglib::convert(&text, label, &path.file_stem().unwrap_or_default().to_string_lossy())?;
-        let warnings = notes.iter().map(|note| format!("{label}: {note}")).collect();
-        let file = Self::new(&case, format!("{label}, as imported"), Source::Memory(Vec::new()))?;
-        Ok(Some(Self { path: Some(path.to_owned()), warnings, ..file }))
+        Self::converted(path, vec![("case.toml", case)], notes.iter()).map(Some)
+    }
+
+    /// Opens the `files` that `path` was converted to, which start with `case.toml`.
+    fn converted<'a>(
+        path: &Path,
+        files: Vec<(&'static str, String)>,
+        notes: impl Iterator<Item = &'a String>,
+    ) -> Result<Self> {
+        let label = path.display();
+        let warnings = notes.map(|note| format!("{label}: {note}")).collect();
+        let text = files[0].1.clone();
+        let file = Self::new(&text, format!("{label}, as imported"), Source::Memory(files))?;
+        Ok(Self { path: Some(path.to_owned()), warnings, ..file })
     }
 
     /// Opens an instance of the library, such as `ieee33`, even if a file has that name.

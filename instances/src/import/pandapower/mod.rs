@@ -128,21 +128,26 @@ impl Reader<'_> {
         *max_pu = max_pu.iter().copied().chain(stated_max).reduce(f64::min);
     }
 
-    fn buses(&mut self) -> Result<()> {
-        let frame = self.frame("bus")?;
-        let names = frame.rows().filter_map(|row| row.text("name")).filter(|name| is_valid_name(name));
-        let distinct: HashSet<String> = names.map(|name| plain_bus_name(&name).to_owned()).collect();
-        let use_names = distinct.len() == frame.rows().count();
-        if !use_names {
-            self.notes.add("Names are missing or repeated, so the index is used", "bus");
-        }
-        let indexes: HashSet<String> = frame.rows().map(|row| row.index()).collect();
-        for row in frame.rows().filter(|_| use_names) {
+    fn note_names_like_indexes(&mut self, buses: &Frame) {
+        let indexes: HashSet<String> = buses.rows().map(|row| row.index()).collect();
+        for row in buses.rows() {
             let name = row.text("name").unwrap_or_default();
             if name != row.index() && indexes.contains(&name) {
                 let title = "Buses go by their names, and these names are the indexes of other buses";
                 self.notes.add(title, &name);
             }
+        }
+    }
+
+    fn buses(&mut self) -> Result<()> {
+        let frame = self.frame("bus")?;
+        let names = frame.rows().filter_map(|row| row.text("name")).filter(|name| is_valid_name(name));
+        let distinct: HashSet<String> = names.map(|name| plain_bus_name(&name).to_owned()).collect();
+        let use_names = distinct.len() == frame.rows().count();
+        if use_names {
+            self.note_names_like_indexes(&frame);
+        } else {
+            self.notes.add("Names are missing or repeated, so the index is used", "bus");
         }
         for row in frame.rows() {
             let kv = row.number("vn_kv")?;

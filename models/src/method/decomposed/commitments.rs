@@ -79,11 +79,11 @@ impl Decomposition {
         if !self.known.contains_key(&key) {
             let mut cost = self.dispatch_with(monitor, x, 1.0);
             // Prices that span many powers of ten get the better of the cone solver, but not of a simplex method.
-            let mut priced = x.to_vec();
-            self.master.tangents.set_costs(&mut priced);
-            let own = self.master.program().linear_cost(&priced);
-            if monitor.cost().is_none_or(|best| own < best - 0.1 * monitor.tolerance(best)) {
-                cost = self.take_as_it_is(monitor, x).map_or(cost, Ok);
+            if monitor.problem.network().is_none() {
+                let (own, _) = self.priced(x);
+                if monitor.cost().is_none_or(|best| own < best - 0.1 * monitor.tolerance(best)) {
+                    cost = self.take_as_it_is(monitor, x).map_or(cost, Ok);
+                }
             }
             self.known.insert(key, Knowledge { cost, evaluations: 0, is_polished: false, band_rounds: 0 });
         }
@@ -104,11 +104,16 @@ impl Decomposition {
             return None;
         }
         self.master.touch_costs(x);
-        let mut x = x.to_vec();
-        self.master.tangents.set_costs(&mut x);
-        let cost = self.master.program().linear_cost(&x);
+        let (cost, x) = self.priced(x);
         self.note_relaxed(cost, x);
         Some(cost)
+    }
+
+    /// The cost of `x` with its squares at their true costs, and `x` with those.
+    fn priced(&self, x: &[f64]) -> (f64, Vec<f64>) {
+        let mut x = x.to_vec();
+        self.master.tangents.set_costs(&mut x);
+        (self.master.program().linear_cost(&x), x)
     }
 
     fn note_relaxed(&mut self, cost: f64, x: Vec<f64>) {
