@@ -9,6 +9,7 @@ mod commands;
 mod failure;
 mod machine;
 mod output;
+mod solver_choice;
 mod terminal;
 
 use clap::Parser;

@@ -11,7 +11,7 @@ use crate::program::{Bounds, Program};
 use crate::record::{News, Work};
 use crate::solution::relative_gap;
 use crate::stage::Stage;
-use crate::{Formulation, Schedule, Settings, Solver, check, isolate};
+use crate::{EngineUse, Formulation, Job, Schedule, Settings, Solver, check, isolate};
 
 pub(crate) struct Monitor<'a> {
     pub problem: &'a Problem<'a>,
@@ -19,6 +19,11 @@ pub(crate) struct Monitor<'a> {
     pub clock: Clock,
     pub target_gap: f64,
     pub quick: Option<Quick>,
+    /// Whether mguc's own simplex method and tree go before the solver's.
+    pub has_own_search: bool,
+    /// The solver whose search is under way, and what that search is for.
+    searcher: (Solver, Job),
+    announced: Vec<(Solver, Job)>,
     pub work: Work,
     pub audit: Option<&'a Audit>,
     /// Why the last schedule that was turned down failed its check.
@@ -46,6 +51,9 @@ impl<'a> Monitor<'a> {
             clock,
             target_gap: settings.target_gap(),
             quick: None,
+            has_own_search: settings.leading_solver() == Solver::Mguc,
+            searcher: (settings.leading_solver(), Job::Search),
+            announced: Vec::new(),
             work: Work::default(),
             audit: None,
             rejection: None,
@@ -73,9 +81,21 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    /// Whether mguc's own simplex method and tree go before the solver's.
-    pub fn has_own_search(&self) -> bool {
-        self.settings.solver == Solver::Highs
+    /// From now on, bounds and searches are those of `solver`.
+    pub fn hand_over(&mut self, solver: Solver, job: Job) {
+        self.searcher = (solver, job);
+    }
+
+    pub fn job(&self) -> Job {
+        self.searcher.1
+    }
+
+    /// Notes that `solver` runs.
+    pub fn announce(&mut self, solver: Solver, job: Job) {
+        if !self.announced.contains(&(solver, job)) {
+            self.announced.push((solver, job));
+            self.publish(News::Ran(EngineUse::of(solver, job)));
+        }
     }
 
     pub fn has_fault(&self, fault: Fault) -> bool {
@@ -158,7 +178,7 @@ impl<'a> Monitor<'a> {
         self.bound = Some(bound);
         self.withdraw_disproved_bound();
         if !self.is_disproved {
-            self.publish(News::Bound(Some(bound * self.problem.cost_unit), self.work));
+            self.publish(News::Bound(Some((bound * self.problem.cost_unit, self.searcher.0)), self.work));
         }
     }
 
@@ -209,6 +229,9 @@ impl<'a> Monitor<'a> {
         request: &Request<'_>,
         mut observe: impl FnMut(&mut Self, Event),
     ) -> Result<Outcome> {
+        if !request.clock.is_up() {
+            self.announce(session.solver, if request.relaxed { Job::LinearPrograms } else { self.job() });
+        }
         let outcome = session.solve(program, request, &mut |event| observe(self, event));
         self.has_crashed |= session.has_crashed;
         let outcome = outcome?;

@@ -199,6 +199,11 @@ impl Program {
 
     pub fn size(&self) -> ModelSize {
         let constraints = self.rows.len() + self.cones.len();
-        ModelSize { variables: self.columns(), binaries: self.integer_columns().count(), constraints }
+        ModelSize {
+            variables: self.columns(),
+            binaries: self.integer_columns().count(),
+            constraints,
+            quadratic_terms: self.squares.len() + self.cones.len(),
+        }
     }
 }

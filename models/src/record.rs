@@ -4,7 +4,7 @@ use crate::clock::Clock;
 use crate::method::Conclusion;
 use crate::solution::relative_gap;
 use crate::stage::Stage;
-use crate::{Check, ModelSize, Schedule, TracePoint, Violation};
+use crate::{Check, EngineUse, Job, ModelSize, Schedule, Solver, TracePoint, Violation};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -20,10 +20,11 @@ pub(crate) enum News {
     Size(ModelSize),
     Built,
     Reached(Stage),
+    Ran(EngineUse),
     /// The best so far, with its passed check.
     Schedule(Box<Schedule>, Box<Check>, Work),
-    /// In currency. `None` withdraws the last one.
-    Bound(Option<f64>, Work),
+    /// In currency, with the solver that proved it. `None` withdraws the last one.
+    Bound(Option<(f64, Solver)>, Work),
     Warning(String),
     Concluded(Conclusion, Work),
     Causes(Vec<Violation>),
@@ -39,6 +40,8 @@ pub(crate) struct Record {
     pub build_s: f64,
     pub best: Option<(Schedule, Check)>,
     pub bound: Option<f64>,
+    pub bound_from: Option<Solver>,
+    engines: BTreeSet<EngineUse>,
     pub work: Work,
     pub stages: BTreeSet<Stage>,
     pub trace: Vec<TracePoint>,
@@ -53,14 +56,21 @@ impl Record {
         let is_progress = matches!(news, News::Schedule(..) | News::Bound(..));
         match news {
             News::Size(size) => self.size = size,
+            News::Built if self.build_s > 0.0 => {}
             News::Built => self.build_s = clock.elapsed_s(),
+            News::Ran(mut engine) => {
+                if self.stages.contains(&Stage::Diagnosis) {
+                    engine.job = Job::Diagnosis;
+                }
+                self.engines.insert(engine);
+            }
             News::Reached(stage) => {
                 self.stages.insert(stage);
             }
             News::Schedule(schedule, check, work) => {
                 (self.best, self.work) = (Some((*schedule, *check)), work)
             }
-            News::Bound(bound, work) => (self.bound, self.work) = (bound, work),
+            News::Bound(bound, work) => ((self.bound, self.bound_from), self.work) = (bound.unzip(), work),
             News::Warning(warning) if self.warnings.contains(&warning) => {}
             News::Warning(warning) => self.warnings.push(warning),
             News::Concluded(conclusion, work) => (self.conclusion, self.work) = (Some(conclusion), work),
@@ -80,6 +90,12 @@ impl Record {
             on_progress(&point);
             self.extend_trace(point);
         }
+    }
+
+    pub fn engines(&self) -> Vec<EngineUse> {
+        let mut engines = self.engines.clone();
+        engines.extend((self.work.cone_iterations > 0).then(EngineUse::clarabel));
+        engines.into_iter().collect()
     }
 
     /// The cost and bound now.

@@ -105,6 +105,11 @@ impl Settings {
         self.gap.unwrap_or(if has_bands { 1e-3 } else { 1e-4 })
     }
 
+    /// The solver that is in charge. mguc's own search cannot take a whole model.
+    pub(crate) fn leading_solver(&self) -> Solver {
+        if self.method == Method::Direct { self.solver.external() } else { self.solver }
+    }
+
     /// Refuses values out of range, naming the command line's flag.
     pub fn validate(&self) -> Result<()> {
         let segments = limits::SEGMENTS;
@@ -149,11 +154,11 @@ impl Settings {
 
     /// Refuses a solver that is not there, or that cannot take the formulation whole.
     pub fn require_support(&self) -> Result<()> {
-        let Self { solver, formulation, .. } = self;
+        let (solver, formulation) = (self.leading_solver(), self.formulation);
         if solver.backend()?.quadratics >= formulation.quadratics() || self.method == Method::Decomposed {
             return Ok(());
         }
-        let rule = if *formulation == Formulation::Minlp { "nonconvex equalities" } else { "cones" };
+        let rule = if formulation == Formulation::Minlp { "nonconvex equalities" } else { "cones" };
         Err(Error::Unsupported(format!(
             "{solver} cannot solve {formulation} with `--method direct`: it takes no {rule}\n  \
              fix: use `--solver scip` or `--method decomposed`, or on one bus `--formulation copperplate`"

@@ -1,7 +1,7 @@
 //! The result of a solve. Serialised, it is `result.json`.
 
 use crate::{
-    Check, Cost, Formulation, Hedging, Ledger, Method, Schedule, Settings, Simulation, Solver, Violation,
+    Check, Cost, EngineUse, Formulation, Hedging, Ledger, Method, Schedule, Settings, Simulation, Solver, Violation,
 };
 use mguc_instances::internal::inputs;
 use mguc_instances::{Case, Window};
@@ -29,6 +29,9 @@ pub struct ModelSize {
     pub variables: usize,
     pub binaries: usize,
     pub constraints: usize,
+    /// Its quadratic costs and constraints. With none, the model is linear.
+    #[serde(default)]
+    pub quadratic_terms: usize,
 }
 
 /// The best cost and bound known at one moment.
@@ -79,8 +82,15 @@ pub struct Solution {
     pub voltage_steps: Option<u32>,
     #[serde(rename = "R")]
     pub flow_segments: Option<u32>,
+    /// The solver that was in charge. `engines` has all that ran.
     pub solver: Solver,
     pub solver_version: String,
+    /// Every engine that ran, fallbacks included.
+    #[serde(default)]
+    pub engines: Vec<EngineUse>,
+    /// The solver whose search proved `bound`.
+    #[serde(default)]
+    pub bound_from: Option<Solver>,
     pub method: Method,
     pub target_gap: f64,
     pub time_limit_s: Option<f64>,
@@ -151,8 +161,10 @@ impl Solution {
             formulation: settings.formulation,
             voltage_steps: is_miqp.then_some(settings.voltage_steps),
             flow_segments: is_miqp.then_some(settings.flow_segments),
-            solver: settings.solver,
-            solver_version: settings.solver.version().unwrap_or_default(),
+            solver: settings.leading_solver(),
+            solver_version: settings.leading_solver().version().unwrap_or_default(),
+            engines: Vec::new(),
+            bound_from: None,
             method: settings.method,
             target_gap: settings.target_gap(),
             time_limit_s: settings.time_limit_s,

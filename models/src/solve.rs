@@ -10,7 +10,7 @@ use crate::model::{self, Problem};
 use crate::monitor::Monitor;
 use crate::record::{News, Record};
 use crate::stage::Stage;
-use crate::{Method, Settings, Solution, Status, TracePoint, diagnosis};
+use crate::{EngineUse, Method, Settings, Solution, Status, TracePoint, diagnosis};
 use mguc_instances::Case;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -55,7 +55,8 @@ pub(crate) fn supervise(
     // Looking for a Python package is no part of the solve's time.
     settings.require_support()?;
     let clock = Clock::start(settings.time_limit_s, control.stop.clone());
-    let mut record = Record { warnings: case.warnings.clone(), ..Record::default() };
+    let mut record = Record::default();
+    record.warnings.clone_from(&case.warnings);
     if let Some(commitment) = &settings.commitment {
         commitment.validate(case)?;
         record.warnings.extend_from_slice(&commitment.warnings);
@@ -111,6 +112,7 @@ fn work(
         monitor.reach(Stage::Diagnosis);
         diagnosis::explain(case, settings, clock, publish);
     } else if let Some(prices) = method::decomposed::prices::find(&monitor) {
+        monitor.publish(News::Ran(EngineUse::clarabel()));
         monitor.reprice(prices);
     }
 }
@@ -150,10 +152,13 @@ fn report(
 ) -> Solution {
     let mut last = record.point(clock);
     last.bound = last.bound.filter(|_| status != Status::Infeasible);
+    let engines = record.engines();
     let mut trace = record.trace;
     trace.push(last);
     Solution {
         bound: last.bound,
+        bound_from: last.bound.and(record.bound_from),
+        engines,
         gap: last.gap(),
         seconds: last.seconds,
         build_seconds: record.build_s,

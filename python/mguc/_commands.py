@@ -14,7 +14,7 @@ from ._program import FilePath, path_text, run, scratch
 from ._result import Check, Result, check_from_json, from_folder, write_as_edited
 
 Formulation = Literal["minlp", "misocp", "miqp", "lindistflow", "copperplate"]
-Solver = Literal["highs", "scip", "cbc", "cplex", "gurobi"]
+Solver = Literal["mguc", "highs", "scip", "cbc", "cplex", "gurobi"]
 Method = Literal["decomposed", "direct"]
 # A time, or a step's number from 1.
 Moment = str | int | datetime.date
@@ -58,7 +58,8 @@ def solve(
         commitment: On/off states to fix: a result, or a column for each generator.
         start_from: An earlier result, which gives the initial states, levels, fuel and peaks.
         compare_forecasts: Also find what hedging is worth, as `data["hedging"]`.
-        solver: The wheel holds `highs`. `cplex` and `gurobi` need their Python packages.
+        solver: The wheel holds `mguc`, the default, and `highs`, the default of the direct method.
+            `cplex` and `gurobi` need their Python packages.
         method: Decompose the model by step, or hand it over whole.
         gap: Stop at this relative gap, such as 0.01 or "1%".
         time_limit: Stop after so many seconds, with the best schedule so far.

@@ -4,7 +4,7 @@ use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant}
 use crate::operation::{forecasts, outages, simulation, start};
 use mguc_instances::Case;
 use mguc_instances::internal::inputs;
-use mguc_models::{Check, DeviceKind, Formulation, Schedule, Solution, TracePoint};
+use mguc_models::{Check, DeviceKind, EngineUse, Formulation, Schedule, Solution, TracePoint};
 
 const MOST_DEVICES: usize = 30;
 const MOST_TABLES: usize = 12;
@@ -27,6 +27,21 @@ pub(crate) fn model_name(solution: &Solution) -> String {
         Some((s, r)) => format!("{} with S = {s} and R = {r}", solution.formulation),
         None => solution.formulation.to_string(),
     }
+}
+
+/// Such as "mguc 0.1.0 (search), clarabel (cone programs)".
+pub fn engines_in_words(engines: &[EngineUse]) -> String {
+    let mut described: Vec<(String, Vec<String>)> = Vec::new();
+    for engine in engines {
+        let name = engine.version.iter().fold(engine.name.clone(), |name, version| format!("{name} {version}"));
+        let job = engine.job.to_string().replace('_', " ");
+        match described.iter_mut().find(|entry| entry.0 == name) {
+            Some(entry) => entry.1.push(job),
+            None => described.push((name, vec![job])),
+        }
+    }
+    let parts: Vec<String> = described.iter().map(|(name, jobs)| format!("{name} ({})", jobs.join(", "))).collect();
+    if parts.is_empty() { "none".into() } else { parts.join(", ") }
 }
 
 /// A length of time without needless decimals.
@@ -109,6 +124,7 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
                 solution.solver, solution.solver_version, solution.method, solution.seconds
             ),
         ),
+        ("Engines", engines_in_words(&solution.engines)),
         (
             "Status",
             solution
@@ -119,11 +135,11 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     ]);
     facts.extend(solution.infeasibility.iter().map(|cause| ("Cause", cause.message.clone())));
     facts.extend(solution.check.iter().flat_map(|check| cost_facts(case, check)));
-    facts.extend(
-        solution
-            .bound
-            .map(|bound| ("Bound", format!("{}, gap {}", money(bound), or_none(solution.gap, percent)))),
-    );
+    if let Some(bound) = solution.bound {
+        let other_solver = solution.bound_from.filter(|&solver| solver != solution.solver);
+        let source = other_solver.map_or(String::new(), |solver| format!(", from {solver}"));
+        facts.push(("Bound", format!("{}, gap {}{source}", money(bound), or_none(solution.gap, percent))));
+    }
     facts.extend(solution.hedging.iter().flat_map(forecasts::hedging_facts));
     facts.extend(solution.check.iter().flat_map(|check| check_facts(case, check, solution.formulation)));
     facts

@@ -4,6 +4,7 @@ use super::process::{Ending, Usage, supervise};
 use super::suite::Run;
 use crate::failure::{Failure, Result};
 use crate::machine;
+use crate::solver_choice::require_support;
 use mguc_models::internal::{LICENCE_REFUSAL, PYTHON_VARIABLE};
 use mguc_models::{Settings, Solution};
 use mguc_reports::internal::bench::{Row, RunStatus};
@@ -20,7 +21,8 @@ pub fn hard_limit_s(run: &Run) -> f64 {
 pub fn execute(run: &Run, program_hash: &str, stop: &AtomicBool) -> Result<Option<Row>> {
     let settings = run.settings();
     let mut row = planned_row(run, &settings, program_hash);
-    if let Err(refusal) = settings.require_support() {
+    if let Err(refusal) = require_support(&settings) {
+        row.engines = Some(Row::NO_ENGINES.into());
         (row.status, row.message) =
             (RunStatus::Unsupported, refusal.to_string().lines().next().map(String::from));
         return Ok(Some(row));
@@ -99,6 +101,7 @@ fn planned_row(run: &Run, settings: &Settings, program_hash: &str) -> Row {
         commit: Some(machine::COMMIT.into()),
         program_hash: Some(program_hash.into()),
         solver_version: run.solver.version(),
+        engines: Some(Row::UNKNOWN_ENGINES.into()),
         cpu: Some(machine::cpu()),
         input_hash: Some(run.input_hash.clone()),
         ..Row::default()

@@ -2,6 +2,7 @@
 
 use super::cases::{self, Located};
 use crate::failure::Result;
+use crate::solver_choice::default_solver;
 use mguc_instances::internal::{Node, Range, Section, limits, read_text};
 use mguc_instances::{Case, CaseFile, InputError};
 use mguc_models::{Formulation, Method, Settings, Solver};
@@ -74,8 +75,7 @@ struct Block<'a> {
     cases: &'a [Node],
     scenarios: Vec<Option<&'a Node>>,
     models: Vec<(Formulation, Option<(u32, u32)>)>,
-    solvers: Vec<Solver>,
-    methods: Vec<Method>,
+    contenders: Vec<(Solver, Method)>,
     repeats: u32,
     limits: Limits,
 }
@@ -105,6 +105,16 @@ fn choices<T: VariantNames + std::str::FromStr + Default + PartialEq>(
         }
     }
     Ok(chosen)
+}
+
+/// Every solver with every method. Without `solvers`, each method has its default one.
+fn contenders(section: &Section<'_>) -> Input<Vec<(Solver, Method)>> {
+    let methods: Vec<Method> = choices(section, "methods")?;
+    if section.get("solvers").is_none() {
+        return Ok(methods.into_iter().map(|method| (default_solver(method), method)).collect());
+    }
+    let solvers: Vec<Solver> = choices(section, "solvers")?;
+    Ok(solvers.into_iter().flat_map(|solver| methods.iter().map(move |&method| (solver, method))).collect())
 }
 
 impl<'a> Block<'a> {
@@ -144,8 +154,7 @@ impl<'a> Block<'a> {
             scenarios: items(&section, "scenarios")?
                 .map_or(vec![None], |nodes| nodes.iter().map(Some).collect()),
             models,
-            solvers: choices(&section, "solvers")?,
-            methods: choices(&section, "methods")?,
+            contenders: contenders(&section)?,
             repeats: count("repeats", 1, limits::SUITE_RUNS, 1)? as u32,
             limits: Limits {
                 time_limit_s: number("time_limit_s", Range::Between(1e-3, 1e7))?.unwrap_or(60.0),
@@ -159,8 +168,7 @@ impl<'a> Block<'a> {
     }
 
     fn count(&self, cases: usize) -> usize {
-        let lengths =
-            [cases, self.scenarios.len(), self.models.len(), self.solvers.len(), self.methods.len()];
+        let lengths = [cases, self.scenarios.len(), self.models.len(), self.contenders.len()];
         lengths.into_iter().fold(self.repeats as usize, usize::saturating_mul)
     }
 }
@@ -222,11 +230,7 @@ impl Suite {
                 }
                 let (scenario, input_hash) = &opened[&key];
                 for &(formulation, linearisation) in &block.models {
-                    for (&solver, &method) in block
-                        .solvers
-                        .iter()
-                        .flat_map(|solver| block.methods.iter().map(move |method| (solver, method)))
-                    {
+                    for &(solver, method) in &block.contenders {
                         let run = |repeat| {
                             let (case, path, scenario, input_hash) =
                                 (case.clone(), path.clone(), scenario.clone(), input_hash.clone());

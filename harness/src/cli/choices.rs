@@ -1,6 +1,7 @@
 //! The flags that several commands share, and what they stand for.
 
 use crate::failure::Result;
+use crate::solver_choice::{default_solver, require_support};
 use crate::terminal;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -131,9 +132,9 @@ impl StartChoice {
 
 #[derive(Args)]
 pub struct SolverChoice {
-    /// The MILP solver
-    #[arg(long, default_value_t, value_parser = choice::<Solver>(), ignore_case = true)]
-    pub solver: Solver,
+    /// What searches for the commitment [default: mguc, or highs with --method direct]
+    #[arg(long, value_parser = choice::<Solver>(), ignore_case = true)]
+    pub solver: Option<Solver>,
     /// Decompose the model by step, or hand it over whole
     #[arg(long, default_value_t, value_parser = choice::<Method>(), ignore_case = true)]
     pub method: Method,
@@ -158,10 +159,11 @@ impl SolverChoice {
     ) -> Result<Settings> {
         /// From here on, a `--gap` without `%` is more likely a slip than meant.
         const SUSPICIOUS_GAP: f64 = 0.5;
-        (settings.solver, settings.method, settings.verbose) = (self.solver, self.method, self.verbose);
+        settings.solver = self.solver.unwrap_or(default_solver(self.method));
+        (settings.method, settings.verbose) = (self.method, self.verbose);
         (settings.gap, settings.time_limit_s) = (gap.map(|gap| gap.share), time_limit_s);
         (settings.threads, settings.seed) = (self.threads, self.seed);
-        settings.validate().and(settings.require_support())?;
+        settings.validate().and(require_support(&settings))?;
         if let Some(Gap { share, .. }) = gap.filter(|gap| !gap.is_percent && gap.share >= SUSPICIOUS_GAP) {
             terminal::warn(&[format!(
                 "--gap {share} accepts a gap of {}%; for {share}%, write --gap {share}%",

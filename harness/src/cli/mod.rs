@@ -209,6 +209,9 @@ pub struct Export {
     pub start: StartChoice,
     #[command(flatten)]
     pub model: ModelChoice,
+    /// Write the linear model that `--method direct` first gives HiGHS and CBC, with tangents for quadratic costs
+    #[arg(long)]
+    pub tangents: bool,
     /// Ends in .mps or .lp
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,

@@ -2,6 +2,7 @@
 
 use crate::cli::Cli;
 use crate::failure::{Exit, Result};
+use crate::solver_choice::require_support;
 use crate::terminal;
 use clap::CommandFactory;
 use mguc_models::{Formulation, Method, Settings, Solver};
@@ -10,7 +11,9 @@ use strum::VariantArray;
 
 pub fn solvers() -> Result<Exit> {
     let mut text = String::new();
-    for &solver in Solver::VARIANTS {
+    let mut solvers = Solver::VARIANTS.to_vec();
+    solvers.sort_by_key(|&solver| solver != Solver::default());
+    for solver in solvers {
         let mut settings = Settings::default();
         settings.solver = solver;
         if let Err(missing) = settings.require_support() {
@@ -21,13 +24,16 @@ pub fn solvers() -> Result<Exit> {
         for &method in Method::VARIANTS {
             let is_supported = |&&formulation: &&Formulation| {
                 (settings.method, settings.formulation) = (method, formulation);
-                settings.require_support().is_ok()
+                require_support(&settings).is_ok()
             };
             let names: Vec<String> =
                 Formulation::VARIANTS.iter().filter(is_supported).map(ToString::to_string).collect();
-            text += &format!("  {:<12}{}\n", format!("{method}:"), names.join(", "));
+            if !names.is_empty() {
+                text += &format!("  {:<12}{}\n", format!("{method}:"), names.join(", "));
+            }
         }
     }
+    text += "mguc is this program's own search, and the default. Where it cannot go on, HiGHS or SCIP takes over.\n";
     terminal::print(&(text + "The decomposed method also uses the built-in cone solver Clarabel.\n"))?;
     Ok(Exit::Success)
 }

@@ -22,7 +22,11 @@ pub fn run(arguments: &cli::Export) -> Result<Exit> {
     };
     let case = arguments.start.open(&arguments.case)?;
     terminal::warn(&case.warnings);
-    write_atomically(path, mguc_models::export(&case, &arguments.model.settings(&case)?, format)?)?;
+    let export = if arguments.tangents { mguc_models::export_with_tangents } else { mguc_models::export };
+    write_atomically(path, export(&case, &arguments.model.settings(&case)?, format)?)?;
+    if arguments.tangents {
+        terminal::note("note: where tangents stand in for quadratic terms, the model's optimum is only a lower bound");
+    }
     terminal::print(&format!("Wrote {}\n", path.display()))?;
     Ok(Exit::Success)
 }

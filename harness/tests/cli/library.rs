@@ -76,7 +76,7 @@ fn a_suite_takes_a_part_of_the_library_or_a_folder_of_pglib_instances() {
             .stderr
             .contains("notes.json is no pglib-uc instance")
     );
-    assert_eq!(desk.column("b/results.csv", "case"), ["it's/a \"day\".json"; 4]);
+    assert_eq!(desk.column("b/results.csv", "case"), ["it's/a \"day\".json"; 6]);
     assert_eq!(desk.column("b/results.csv", "status")[0], "optimal");
 }
 

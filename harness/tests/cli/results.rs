@@ -67,13 +67,13 @@ fn the_gate_takes_every_path_of_the_default_method() {
 fn the_report_opens_with_what_the_solver_and_the_method_each_change() {
     let desk = Desk::new();
     let report = |cases: u32| {
-        let mut table = HEADER.to_owned();
+        let mut table = HEADER.replace('\n', ",engines,quadratic_terms\n");
         for case in 1..=cases {
             // CBC is ahead of HiGHS on every other case, and SCIP always takes twice as long.
             for (solver, factor) in [("highs", 1.0), ("scip", 2.0), ("cbc", [0.5, 2.1][case as usize % 2])] {
                 for (method, seconds) in [("decomposed", factor), ("direct", 3.0 * factor)] {
                     table += &format!(
-                        "c{case},,miqp,,,{solver},{method},1,optimal,1,1,0,{},600,x\n",
+                        "c{case},,miqp,,,{solver},{method},1,optimal,1,1,0,{},600,x,unknown,0\n",
                         seconds * f64::from(case)
                     );
                 }
@@ -87,7 +87,7 @@ fn the_report_opens_with_what_the_solver_and_the_method_each_change() {
     let opening = report(8);
     for words in [
         "highs decomposed has 8 of 8 runs solved and a mean of 3.76 s. It is not clearly ahead of cbc decomposed.",
-        "With direct as the method, the cases do not tell cbc from highs, and scip takes 2.00 times as long as highs (2.00 to 2.00).",
+        "On equal models (direct; 8 cases), the cases do not tell cbc from highs, and scip takes 2.00 times as long as highs (2.00 to 2.00).",
         "With scip as the solver, direct takes 3.00 times as long as decomposed (3.00 to 3.00).",
     ] {
         assert!(opening.contains(words), "{opening}");

@@ -147,6 +147,14 @@ fn an_infeasible_program_is_called_so_and_highs_leaves_a_certificate() {
     }
 }
 
+#[test]
+fn reports_know_which_solvers_get_tangents() {
+    for solver in solvers_under_test() {
+        let takes_quadratics = solver.backend().unwrap().quadratics > super::Quadratics::None;
+        assert_ne!(super::gets_tangents(solver), takes_quadratics, "{solver}");
+    }
+}
+
 #[cfg(feature = "highs")]
 mod highs {
     use super::*;

@@ -26,14 +26,13 @@ use strum::{Display, EnumString, VariantArray, VariantNames};
 /// then still has time to check a last solution.
 const GRACE: Duration = Duration::from_millis(600);
 
-/// A MILP solver. Each open one has a cargo feature of its name.
+/// What searches for the commitment. HiGHS, SCIP and CBC each have a cargo feature of their name.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[derive(Display, EnumString, VariantArray, VariantNames)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 #[non_exhaustive]
 pub enum Solver {
-    #[default]
     Highs,
     Scip,
     Cbc,
@@ -41,6 +40,10 @@ pub enum Solver {
     Cplex,
     /// Found at run time, through the Python package `gurobipy`.
     Gurobi,
+    /// mguc's own search, which is part of the decomposed method. HiGHS takes over where it cannot
+    /// go on, and takes its place under [`Method::Direct`](crate::Method::Direct).
+    #[default]
+    Mguc,
 }
 
 const COMPILED_IN: &[(Solver, &Backend)] = &[
@@ -55,7 +58,13 @@ const COMPILED_IN: &[(Solver, &Backend)] = &[
 impl Solver {
     /// The solver's version, or `None` if this build or this machine lacks it.
     pub fn version(self) -> Option<String> {
-        self.backend().ok().map(|backend| (backend.version)())
+        let backend = self.backend().ok()?;
+        Some(if self == Self::Mguc { env!("CARGO_PKG_VERSION").into() } else { (backend.version)() })
+    }
+
+    /// The solver that takes the programs which are handed over.
+    pub(crate) fn external(self) -> Self {
+        if self == Self::Mguc { Self::Highs } else { self }
     }
 
     pub(crate) fn backend(self) -> Result<&'static Backend> {
@@ -63,17 +72,24 @@ impl Solver {
             Self::Cplex => Some(&python::CPLEX),
             Self::Gurobi => Some(&python::GUROBI),
             Self::Highs | Self::Scip | Self::Cbc => None,
+            Self::Mguc => return self.external().backend(),
         };
         if let Some(package) = package {
             return package.find().map(|_| &package.backend);
         }
         COMPILED_IN.iter().find(|entry| entry.0 == self).map(|entry| entry.1).ok_or_else(|| {
             Error::Unsupported(format!(
-                "this build of mguc has no {self}\n  fix: use `highs`; or run `./run build` in the source folder, which installs \
+                "this build of mguc has no {self}\n  fix: use `mguc` or `highs`; or run `./run build` in the source folder, which installs \
                  every solver, or build with `--features {self}` as docs/install.md describes"
             ))
         })
     }
+}
+
+/// Whether the direct method gives `solver` tangents in place of quadratic terms. Unlike a
+/// [`Backend`], this is known also for a solver that this build lacks.
+pub fn gets_tangents(solver: Solver) -> bool {
+    matches!(solver.external(), Solver::Highs | Solver::Cbc)
 }
 
 pub(crate) struct Backend {
@@ -201,6 +217,7 @@ impl Outcome {
 }
 
 /// The solvers that the tests run: those that `MGUC_TEST_SOLVERS` lists, or else all that are compiled in.
+/// mguc's own search is none of them, since it takes no program by itself.
 pub fn solvers_under_test() -> Vec<Solver> {
     match std::env::var("MGUC_TEST_SOLVERS") {
         Ok(names) => names.split(',').map(|name| name.parse().expect("it names solvers")).collect(),

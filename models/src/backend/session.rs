@@ -10,7 +10,7 @@ use crate::program::Program;
 const START_TOLERANCE: f64 = 9e-7;
 
 pub(crate) struct Session {
-    solver: Solver,
+    pub solver: Solver,
     engine: Box<dyn Engine>,
     is_isolated: bool,
     pub has_crashed: bool,
@@ -20,7 +20,7 @@ impl Session {
     pub fn new(solver: Solver) -> Result<Self> {
         let backend = solver.backend()?;
         Ok(Self {
-            solver,
+            solver: solver.external(),
             engine: (backend.engine)(),
             is_isolated: backend.hosting == Hosting::Forked,
             has_crashed: false,
@@ -29,7 +29,7 @@ impl Session {
 
     #[cfg(test)]
     pub fn with_engine(engine: impl Engine + 'static) -> Self {
-        Self { solver: Solver::default(), engine: Box::new(engine), is_isolated: false, has_crashed: false }
+        Self { solver: Solver::Highs, engine: Box::new(engine), is_isolated: false, has_crashed: false }
     }
 
     pub fn solve(

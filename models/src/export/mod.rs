@@ -4,8 +4,10 @@ mod lp;
 mod mps;
 
 use crate::Settings;
-use crate::error::Result;
+use crate::backend::Quadratics;
+use crate::error::{Error, Result};
 use crate::label::{Label, Name, Subject};
+use crate::method::tangents::{TANGENTS_IN_A_WHOLE_MODEL, Tangents};
 use crate::model::{Model, Problem};
 use crate::program::Program;
 use mguc_instances::Case;
@@ -23,14 +25,37 @@ pub enum ExportFormat {
 /// The text of the whole model. Its objective is the cost in the case's currency, and its
 /// variables are in per-unit on the base that its first lines state.
 pub fn export(case: &Case, settings: &Settings, format: ExportFormat) -> Result<String> {
+    let problem = validated(case, settings)?;
+    Ok(File::new(&problem, Model::whole(&problem)?.builder.program).text(format))
+}
+
+/// Like [`export`], for the linear model that the direct method first gives HiGHS and CBC. Tangents
+/// stand in for quadratic costs, and batteries have no kVA ratings yet. So its optimum is a lower bound.
+pub fn export_with_tangents(case: &Case, settings: &Settings, format: ExportFormat) -> Result<String> {
+    let problem = validated(case, settings)?;
+    if problem.formulation.quadratics() > Quadratics::None {
+        return Err(Error::Unsupported(format!(
+            "{} has no tangent model, since HiGHS and CBC cannot solve it whole\n  \
+             fix: use `--formulation miqp`, `lindistflow` or `copperplate`, or leave out `--tangents`",
+            problem.formulation
+        )));
+    }
+    let mut program = Model::whole(&problem)?.builder.program;
+    let (costs, ratings) = (program.squares.len(), program.cones.len());
+    Tangents::replacing_curves(&mut program, TANGENTS_IN_A_WHOLE_MODEL);
+    let mut file = File::new(&problem, program);
+    if costs + ratings > 0 {
+        file.comments.push(format!(
+            "A relaxation: tangents stand in for {costs} quadratic costs, and {ratings} kVA limits are left out."
+        ));
+    }
+    Ok(file.text(format))
+}
+
+fn validated<'a>(case: &'a Case, settings: &'a Settings) -> Result<Problem<'a>> {
     settings.validate()?;
     settings.commitment.iter().try_for_each(|commitment| commitment.validate(case))?;
-    let problem = Problem::new(case, settings);
-    let file = File::new(&problem, Model::whole(&problem)?.builder.program);
-    Ok(match format {
-        ExportFormat::Mps => mps::write(&file),
-        ExportFormat::Lp => lp::write(&file),
-    })
+    Ok(Problem::new(case, settings))
 }
 
 /// The program with names, its cones as rows, and its costs in currency.
@@ -88,6 +113,13 @@ impl Namer<'_> {
 }
 
 impl File {
+    fn text(&self, format: ExportFormat) -> String {
+        match format {
+            ExportFormat::Mps => mps::write(self),
+            ExportFormat::Lp => lp::write(self),
+        }
+    }
+
     fn new(problem: &Problem<'_>, mut program: Program) -> Self {
         let case = problem.case;
         program.cost.iter_mut().for_each(|cost| *cost *= problem.cost_unit);

@@ -1,7 +1,8 @@
 //! Hands the whole model to the solver, as the paper does.
 
-use super::tangents::{Tangents, is_within_cones};
+use super::tangents::{TANGENTS_IN_A_WHOLE_MODEL, Tangents, is_within_cones};
 use super::{Conclusion, natural_end};
+use crate::Job;
 use crate::backend::{End, Event, Quadratics, Request, Session, Solver};
 use crate::error::Result;
 use crate::model::{Model, Problem};
@@ -9,7 +10,6 @@ use crate::monitor::Monitor;
 use crate::program::Program;
 use crate::record::News;
 
-const FIRST_TANGENTS: usize = 12;
 const MOST_POLISHING_ROUNDS: usize = 40;
 /// Just above the solvers' own feasibility tolerance.
 const SMALLEST_CUT: f64 = 1.5e-6;
@@ -48,6 +48,8 @@ impl<'a> Whole<'a> {
     }
 
     pub fn solve(mut self, monitor: &mut Monitor<'_>) -> Result<Conclusion> {
+        let has_tangents = !self.takes_quadratics && self.model.builder.program.size().quadratic_terms > 0;
+        monitor.hand_over(self.session.solver, if has_tangents { Job::TangentModel } else { Job::WholeModel });
         let end = if self.takes_quadratics {
             self.solve_as_it_is(monitor)?
         } else {
@@ -110,7 +112,7 @@ impl<'a> Whole<'a> {
     /// Solves a MILP whose tangents are refined until the gap on the true cost closes.
     fn solve_with_tangents(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
         let mut program = self.model.builder.program.clone();
-        let tangents = Tangents::replacing_curves(&mut program, FIRST_TANGENTS);
+        let tangents = Tangents::replacing_curves(&mut program, TANGENTS_IN_A_WHOLE_MODEL);
         let mut start: Option<Vec<f64>> = None;
         let mut gap_share = if tangents.squares() == 0 { 0.95 } else { 0.7 };
         loop {

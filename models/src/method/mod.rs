@@ -37,7 +37,7 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Conclusion {
     });
     if monitor.is_disproved || conclusion == Conclusion::Infeasible && monitor.cost().is_some() {
         monitor.forget_bound();
-        let solver = monitor.settings.solver;
+        let solver = monitor.settings.leading_solver();
         return Conclusion::Failed(format!(
             "a checked schedule disproves the bound from {solver}; try another solver or seed"
         ));

@@ -3,6 +3,9 @@
 use crate::label::{Label, Name};
 use crate::program::{Ceiling, Cone, Program, Row, Square};
 
+/// How many tangents each square of a whole model begins with.
+pub(crate) const TANGENTS_IN_A_WHOLE_MODEL: usize = 12;
+
 pub(crate) struct Tangents {
     /// Each with the column that lies above its tangents.
     squares: Vec<(Square, usize)>,

@@ -66,6 +66,7 @@ pub(super) fn size(problem: &Problem<'_>) -> ModelSize {
         variables: senders * s + lines * (s + 2 * (r + 2)),
         binaries: senders * s,
         constraints: senders * (s.saturating_sub(1) + 2) + lines * (3 * s + 5),
+        quadratic_terms: 0,
     }
 }
 

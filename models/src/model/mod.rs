@@ -145,6 +145,7 @@ pub(crate) fn size(problem: &Problem<'_>) -> ModelSize {
         total.variables += size.variables * times;
         total.binaries += size.binaries * times;
         total.constraints += size.constraints * times;
+        total.quadratic_terms += size.quadratic_terms * times;
     };
     if problem.network().is_none() {
         add(ModelSize { constraints: 1, ..ModelSize::default() }, problem.steps.len());

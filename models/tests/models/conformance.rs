@@ -155,3 +155,12 @@ fn what_a_solver_cannot_take_is_refused() {
         matches!(solve(&small("feeder", ""), &direct), Err(Error::Unsupported(message)) if message.contains("--solver scip"))
     );
 }
+
+#[test]
+fn the_direct_method_runs_highs_where_no_solver_is_set() {
+    let mut direct = settings(Formulation::Copperplate);
+    direct.method = Method::Direct;
+    let found = solve(&small("ramps", ""), &direct).unwrap();
+    assert_eq!((found.solver, found.bound_from), (Solver::Highs, Some(Solver::Highs)));
+    assert_eq!(Some(found.solver_version), Solver::Highs.version());
+}

@@ -68,6 +68,27 @@ fn every_formulation_reads_back_with_its_cost() {
     }
 }
 
+#[cfg(feature = "highs")]
+#[test]
+fn the_tangent_model_is_linear_and_bounds_the_cost_from_just_below() {
+    let folder = tempfile::tempdir().unwrap();
+    let has_squares = |row: &crate::support::Expected| {
+        row.settings.formulation == Formulation::Copperplate
+            && row.case.generators.iter().any(|unit| unit.cost_per_kw2h > 0.0)
+    };
+    let rows: Vec<_> = expected().into_iter().chain(site_cases()).filter(has_squares).collect();
+    assert!(!rows.is_empty());
+    for row in rows {
+        for (format, file) in [(ExportFormat::Mps, "model.mps"), (ExportFormat::Lp, "model.lp")] {
+            let path = folder.path().join(file);
+            let text = mguc_models::export_with_tangents(&row.case, &row.settings, format).unwrap();
+            std::fs::write(&path, text).unwrap();
+            let (bound, cost) = (cost_in_highs(&path).unwrap(), row.cost.unwrap());
+            assert!((cost - 0.01 * cost.abs()..cost + 0.003).contains(&bound), "{}: {bound}", row.name);
+        }
+    }
+}
+
 #[test]
 fn names_say_what_they_stand_for() {
     let text = export(&small("feeder", ""), &settings(Formulation::Minlp), ExportFormat::Lp).unwrap();

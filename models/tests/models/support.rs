@@ -1,6 +1,6 @@
 use mguc_instances::{Case, CaseFile};
 use mguc_models::internal::{LICENCE_REFUSAL, solvers_under_test};
-use mguc_models::{Error, Formulation, Method, Settings, Solution, Status, solve};
+use mguc_models::{Error, Formulation, Method, Settings, Solution, Solver, Status, solve};
 use std::path::PathBuf;
 use strum::VariantArray;
 
@@ -43,12 +43,13 @@ pub fn everywhere(settings: &Settings) -> Vec<Settings> {
     let pairs = solvers_under_test()
         .into_iter()
         .flat_map(|solver| Method::VARIANTS.iter().map(move |&method| (solver, method)));
+    let own = solvers_under_test().contains(&Solver::Highs).then_some((Solver::Mguc, Method::Decomposed));
     let with = |pair| {
         let mut settings = settings.clone();
         (settings.solver, settings.method) = pair;
         settings
     };
-    pairs.map(with).filter(|settings| settings.require_support().is_ok()).collect()
+    own.into_iter().chain(pairs).map(with).filter(|settings| settings.require_support().is_ok()).collect()
 }
 
 /// Returns `None` if the model is too large for the free edition of CPLEX or Gurobi.

@@ -1,5 +1,6 @@
 //! Regressions between two sets of results.
 
+use super::engines::renaming_warning;
 use super::measures::{mean, median};
 use super::slowdown::{Times, slowdowns};
 use super::{Row, RunStatus, distinct, flag_disputed_bounds, group_by, machine_warning};
@@ -81,7 +82,7 @@ pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Compar
         caption += &format!(" REGRESSION: {finding}.");
     }
     caption += " Figures are medians over the repeats.";
-    let mut warnings = Vec::new();
+    let mut warnings: Vec<String> = renaming_warning(old.iter().chain(&new)).into_iter().collect();
     if measure == Measure::Time {
         warnings.extend(machine_warning(old.iter().chain(&new)));
         match slower.detectable {

@@ -2,7 +2,7 @@
 
 use super::ranking::{Ranking, Standing, interval, span};
 use crate::table::Table;
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 /// A bootstrap on fewer cases understates the uncertainty, so no difference is called clear.
 const FEWEST_CASES: usize = 8;
@@ -41,61 +41,84 @@ impl<'a> Contrast<'a> {
 
 /// What differs between two standings, while the other thing is held.
 #[derive(Clone, Copy)]
-pub(super) struct Factor {
-    name: &'static str,
-    held_name: &'static str,
-    varied: fn(&Standing) -> String,
-    held: fn(&Standing) -> String,
+pub(super) enum Factor {
+    Solver,
+    Method,
 }
 
-pub(super) const SOLVER: Factor =
-    Factor { name: "solver", held_name: "Method", varied: |s| s.solver.clone(), held: |s| s.method.clone() };
-pub(super) const METHOD: Factor =
-    Factor { name: "method", held_name: "Solver", varied: SOLVER.held, held: SOLVER.varied };
-
-/// For each value that is held, every other standing against the fastest.
-fn contrasts(ranking: &Ranking, factor: Factor) -> BTreeMap<String, Vec<Contrast<'_>>> {
-    let mut contrasts: BTreeMap<String, Vec<Contrast<'_>>> = BTreeMap::new();
-    for (place, slower) in
-        ranking.standings.iter().enumerate().filter(|_| ranking.cases > 0 && ranking.has_equal_terms)
-    {
-        let held = (factor.held)(slower);
-        if let Some(faster) = ranking.standings[..place].iter().find(|other| (factor.held)(other) == held) {
-            contrasts.entry(held).or_default().push(Contrast::new(ranking, faster, slower));
+impl Factor {
+    fn varied(self) -> fn(&Standing) -> String {
+        match self {
+            Self::Solver => |standing| standing.solver.clone(),
+            Self::Method => |standing| standing.method.clone(),
         }
     }
-    contrasts
+}
+
+/// Standings that differ in one factor, each against the fastest of them.
+struct Group<'a> {
+    held: String,
+    cases: usize,
+    contrasts: Vec<Contrast<'a>>,
+}
+
+impl<'a> Group<'a> {
+    /// `None` unless at least two standings of `ranking` belong to it, and can be compared.
+    fn new(held: &str, ranking: &'a Ranking, belongs: impl Fn(&Standing) -> bool) -> Option<Self> {
+        let mut standings = ranking.standings.iter().filter(|standing| belongs(standing));
+        let fastest = standings.next()?;
+        let contrasts: Vec<_> = standings.map(|slower| Contrast::new(ranking, fastest, slower)).collect();
+        let is_fair = ranking.cases > 0 && ranking.has_equal_terms;
+        (is_fair && !contrasts.is_empty()).then(|| Self { held: held.into(), cases: ranking.cases, contrasts })
+    }
+}
+
+fn groups(ranking: &Ranking, factor: Factor) -> Vec<Group<'_>> {
+    match factor {
+        Factor::Solver => {
+            let parts = ranking.on_equal_models.iter();
+            parts.filter_map(|(label, part)| Group::new(label, part, |_| true)).collect()
+        }
+        Factor::Method => {
+            let solvers: BTreeSet<&String> = ranking.standings.iter().map(|standing| &standing.solver).collect();
+            let of_solver = |solver: &String| Group::new(solver, ranking, |standing| standing.solver == *solver);
+            solvers.into_iter().filter_map(of_solver).collect()
+        }
+    }
 }
 
 pub(super) fn table(rankings: &[Ranking], factor: Factor) -> Table {
     let mut lines = Vec::new();
     for ranking in rankings {
-        for (held, contrasts) in contrasts(ranking, factor) {
+        for Group { held, cases, contrasts } in groups(ranking, factor) {
             lines.extend(contrasts.iter().map(|contrast| {
                 vec![
                     ranking.model.clone(),
                     held.clone(),
-                    (factor.varied)(contrast.faster),
-                    (factor.varied)(contrast.slower),
+                    factor.varied()(contrast.faster),
+                    factor.varied()(contrast.slower),
                     format!("{:.2}", contrast.ratio()),
                     span(contrast.interval, 2),
                     if contrast.is_clear { "yes" } else { "no" }.into(),
+                    cases.to_string(),
                 ]
             }));
         }
     }
-    let caption =
-        format!("What the {} alone changes: the ratio of the mean times, on the same cases.", factor.name);
+    let (name, held) = match factor {
+        Factor::Solver => ("solver", "Method"),
+        Factor::Method => ("method", "Solver"),
+    };
     Table::new(
-        caption,
-        ["Formulation", factor.held_name, "Fastest", "Other", "Ratio", "95% interval", "Clear"],
+        format!("What the {name} alone changes: the ratio of the mean times, on the same cases."),
+        ["Formulation", held, "Fastest", "Other", "Ratio", "95% interval", "Clear", "Cases"],
         lines,
     )
 }
 
 /// A paragraph on one ranking.
 pub(super) fn conclusion(ranking: &Ranking) -> String {
-    let Ranking { model, cases, has_equal_terms, standings } = ranking;
+    let Ranking { model, cases, has_equal_terms, standings, .. } = ranking;
     let first = &standings[0];
     let record =
         format!("{} of {} runs solved and a mean of {:.2} s", first.solved, first.runs, first.mean_s);
@@ -117,19 +140,22 @@ pub(super) fn conclusion(ranking: &Ranking) -> String {
     }
     let rivals = standings[1..].iter().filter(|other| !Contrast::new(ranking, first, other).is_clear);
     let lead = match rivals.map(Standing::name).collect::<Vec<_>>().join(" or ") {
-        rivals if rivals.is_empty() => "It is clearly ahead of all others".into(),
+        rivals if rivals.is_empty() => format!(
+            "It is clearly ahead of all others: {}",
+            Contrast::new(ranking, first, &standings[1]).clause(Standing::name)
+        ),
         rivals => format!("It is not clearly ahead of {rivals}"),
     };
     let mut text = format!("On {model}, over {cases} cases, {} has {record}. {lead}.", first.name());
-    for factor in [SOLVER, METHOD] {
-        for (held, contrasts) in contrasts(ranking, factor) {
+    for factor in [Factor::Solver, Factor::Method] {
+        for Group { held, cases, contrasts } in groups(ranking, factor) {
             let clauses: Vec<String> =
-                contrasts.iter().map(|contrast| contrast.clause(factor.varied)).collect();
-            text += &format!(
-                " With {held} as the {}, {}.",
-                factor.held_name.to_lowercase(),
-                clauses.join(", and ")
-            );
+                contrasts.iter().map(|contrast| contrast.clause(factor.varied())).collect();
+            let opening = match factor {
+                Factor::Solver => format!("On equal models ({held}; {cases} cases)"),
+                Factor::Method => format!("With {held} as the solver"),
+            };
+            text += &format!(" {opening}, {}.", clauses.join(", and "));
         }
     }
     text

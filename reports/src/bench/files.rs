@@ -127,7 +127,7 @@ fn parse(table: &Table) -> Result<Vec<Row>, InputError> {
         if object.get("format").is_some_and(|format| *format != Row::FORMAT) {
             return Err(table.row_error(row, "its `format` is unknown to this mguc", "use a newer mguc"));
         }
-        serde_json::from_value(object.into()).map_err(|error| {
+        serde_json::from_value(object.into()).map(super::engines::with_true_name).map_err(|error| {
             table.row_error(row, &error.to_string(), "correct the row, or run `mguc bench` again")
         })
     };

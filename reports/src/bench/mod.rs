@@ -2,6 +2,8 @@
 
 mod compare;
 mod contrast;
+mod engines;
+mod equal_models;
 mod files;
 mod frame;
 mod history;

@@ -34,6 +34,8 @@ pub(super) struct Ranking {
     pub has_equal_terms: bool,
     /// The fastest first.
     pub standings: Vec<Standing>,
+    /// Rankings of the runs among which only the solver differs, each with its label.
+    pub on_equal_models: Vec<(String, Ranking)>,
 }
 
 impl Standing {
@@ -124,7 +126,7 @@ pub(super) fn rank(
     };
     let mut standings: Vec<Standing> = (0..totals.height()).map(standing).collect();
     standings.sort_by(|a, b| a.mean_s.total_cmp(&b.mean_s));
-    Ranking { model: model.into(), cases: shared_cases, has_equal_terms: true, standings }
+    Ranking { model: model.into(), cases: shared_cases, has_equal_terms: true, standings, on_equal_models: Vec::new() }
 }
 
 /// Draws of the cases with replacement. The seed is fixed, so the same rows give the same report.

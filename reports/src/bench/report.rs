@@ -1,11 +1,12 @@
 //! The solver comparison.
 
+use super::contrast::Factor;
 use super::frame::{Frame, Summary, numbers, texts};
 use super::measures::{self, charged_s, mean};
 use super::ranking::{self, Ranking};
 use super::row::best_costs;
 use super::{
-    Row, RunStatus, contrast, disputes, distinct, flag_disputed_bounds, group_by, known, machine_warning,
+    Row, RunStatus, contrast, disputes, distinct, engines, equal_models, flag_disputed_bounds, group_by, known, machine_warning,
 };
 use crate::Files;
 use crate::chart::{Axis, Chart, Mark, Series};
@@ -38,6 +39,7 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
     let (unsupported, ran): (Vec<&Row>, Vec<&Row>) =
         rows.iter().partition(|row| row.status == RunStatus::Unsupported);
     warnings.extend(machine_warning(&rows));
+    warnings.extend(engines::renaming_warning(&rows));
     let odd = |row: &Row| {
         format!("{}: it is called optimal, but its time, cost or gap is missing or does not fit", row.name())
     };
@@ -50,6 +52,11 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
         let (rows, shared_cases) = on_common_problems(&model, rows, &mut warnings);
         let mut ranking = ranking::rank(&model, &rows, shared_cases, &best, shift_s);
         ranking.has_equal_terms = has_equal_terms(&rows);
+        let is_fair = shared_cases > 0 && ranking.has_equal_terms;
+        for part in equal_models::groups(&rows).into_iter().filter(|_| is_fair) {
+            let cases = group_by(part.rows.iter().copied(), Row::problem).len();
+            ranking.on_equal_models.push((part.label, ranking::rank(&model, &part.rows, cases, &best, shift_s)));
+        }
         if !ranking.has_equal_terms {
             warnings.push(format!(
                 "{model}: the solvers had different time limits or gaps, so their means do not compare"
@@ -73,12 +80,13 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
     );
     let ranking = ranking::table(&rankings, shift_s);
     page.table(ranking.clone());
-    let contrasts = [contrast::SOLVER, contrast::METHOD].map(|factor| contrast::table(&rankings, factor));
+    let contrasts = [Factor::Solver, Factor::Method].map(|factor| contrast::table(&rankings, factor));
     if contrasts.iter().any(|table| !table.rows.is_empty()) {
         page.heading("Solver and method apart");
         page.text(
-            "The direct method gives every solver the same model, and so compares the solvers alone. In the decomposed method \
-             only HiGHS has mguc's own search tree, which is part of its lead there.",
+            "Solvers are compared alone only where they got the same model. In the direct method, HiGHS and CBC get tangents \
+             in place of quadratic terms, so they meet the other solvers only on the cases whose model is known to be linear. \
+             mguc's own search is left out here, because it works inside the decomposition and is handed no model.",
         );
         contrasts.into_iter().filter(|table| !table.rows.is_empty()).for_each(|table| page.table(table));
     }
@@ -123,6 +131,7 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
         ),
         ("Time limit", listed(&|row| Some(format!("{} s", row.time_limit_s?)))),
         ("Solvers", listed(&|row| Some(format!("{} {}", row.solver, row.solver_version.as_ref()?)))),
+        ("Engines that ran", engines::names(&rows).join(", ")),
         ("Machine", listed(&|row| row.cpu.clone())),
         ("Commit", listed(&|row| row.commit.clone())),
     ]);
@@ -141,6 +150,8 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
 fn conclusions(rankings: &[Ranking], rows: &[&Row]) -> Vec<String> {
     let mut paragraphs: Vec<String> =
         rankings.iter().take(MOST_MODELS_DRAWN).map(contrast::conclusion).collect();
+    let fallbacks = engines::fallbacks(rows);
+    paragraphs.extend((!fallbacks.is_empty()).then(|| fallbacks.join(" ")));
     let count = |holds: fn(&Row) -> bool| rows.iter().filter(|row| holds(row)).count();
     match (count(|row| known::best_for(row).is_some()), count(|row| known::contradiction(row).is_some())) {
         _ if rows.is_empty() => paragraphs.push("Every run was unsupported.".into()),

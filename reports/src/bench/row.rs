@@ -85,6 +85,10 @@ row! {
     "format" Count format: Option<u64>,
     /// Separated by spaces.
     "stages" Text stages: Option<String>,
+    /// Each as `name:job`, separated by spaces. Only rows of earlier releases lack it.
+    "engines" Text engines: Option<String>,
+    "bound_from" Text bound_from: Option<String>,
+    "quadratic_terms" Count quadratic_terms: Option<u64>,
 }
 
 /// (seconds, objective, bound)
@@ -92,6 +96,9 @@ pub(super) type Moment = (f64, Option<f64>, Option<f64>);
 
 impl Row {
     pub const FORMAT: u64 = 1;
+    pub const NO_ENGINES: &str = "none";
+    /// For a run that ended without a result.
+    pub const UNKNOWN_ENGINES: &str = "unknown";
 
     #[must_use]
     pub fn with_solution(self, solution: &Solution) -> Self {
@@ -103,7 +110,13 @@ impl Row {
                 point.bound.map(|v| rounded(v, 8)),
             )
         };
+        let engines: Vec<String> =
+            solution.engines.iter().map(|engine| format!("{}:{}", engine.name, engine.job)).collect();
         Self {
+            engines: Some(if engines.is_empty() { Self::NO_ENGINES.into() } else { engines.join(" ") }),
+            bound_from: solution.bound_from.map(|solver| solver.to_string()),
+            // A solve that is stopped at once has not yet counted its model.
+            quadratic_terms: (solution.size.constraints > 0).then_some(solution.size.quadratic_terms as u64),
             status: match solution.status {
                 Status::Optimal => RunStatus::Optimal,
                 Status::Feasible => RunStatus::Feasible,

@@ -21,7 +21,7 @@ pub(super) fn solve(monitor: &mut Monitor<'_>, obstacle: &Obstacle, size: ModelS
     let has_cones = matches!(monitor.problem.formulation, Formulation::Minlp | Formulation::Misocp);
     let is_for_scip =
         *obstacle == Obstacle::NoRealSchedule || (has_cones && Solver::Scip.version().is_some());
-    let solver = if is_for_scip { Solver::Scip } else { monitor.settings.solver };
+    let solver = if is_for_scip { Solver::Scip } else { monitor.settings.solver.external() };
     if solver.version().is_none() {
         return Ok(Conclusion::Open(format!("{obstacle}. A build with {solver} would search further")));
     }

@@ -26,7 +26,7 @@ pub(super) struct Master {
     pub model: Model,
     pub tangents: Tangents,
     pub session: Session,
-    /// It solves the LPs if HiGHS is the solver, which then only steps in where it fails.
+    /// It solves the LPs of mguc's own search. The session steps in where it fails.
     own_lp: Option<OwnLp>,
     pub steps: Vec<Step>,
     pub cuts: Vec<Cut>,
@@ -59,7 +59,7 @@ impl Master {
             model.builder.program.integer[column] = false;
         }
         extend(&mut model);
-        let counts = if monitor.has_own_search() { counts::add(&mut model, problem) } else { Vec::new() };
+        let counts = if monitor.has_own_search { counts::add(&mut model, problem) } else { Vec::new() };
         let b = &model.builder;
         let links = model.powers.iter().map(|powers| {
             powers.links(problem).iter().map(|link| (b.column(link.variable), link.sign)).collect()
@@ -112,7 +112,7 @@ impl Master {
     pub fn solve_lp(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Result<Outcome> {
         self.audit_rows(monitor);
         let program = &self.model.builder.program;
-        if monitor.has_own_search() {
+        if monitor.has_own_search {
             let own_lp = self.own_lp.get_or_insert_with(|| OwnLp::new(monitor, program));
             if let Some(outcome) = own_lp.solve(monitor, program, bounds, &self.workers) {
                 return Ok(outcome);

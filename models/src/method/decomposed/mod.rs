@@ -25,13 +25,13 @@ mod witness;
 pub use step::solve_each_step;
 
 use super::{Conclusion, natural_end};
-use crate::ModelSize;
 use crate::audit::Fault;
 use crate::backend::End;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::record::News;
 use crate::stage::Stage;
+use crate::{ModelSize, Solver};
 use commitments::Decomposition;
 use obstacle::Obstacle;
 
@@ -80,7 +80,10 @@ fn roll(state: &mut Decomposition, monitor: &mut Monitor<'_>) {
 fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
     let mut state = Decomposition::new(monitor)?;
     monitor.publish(News::Built);
-    let is_long = monitor.problem.case.steps > MOST_STEPS_FOR_A_DIVE && monitor.has_own_search();
+    if monitor.has_own_search {
+        monitor.announce(Solver::Mguc, monitor.job());
+    }
+    let is_long = monitor.problem.case.steps > MOST_STEPS_FOR_A_DIVE && monitor.has_own_search;
     if is_long && monitor.problem.network().is_none() {
         roll(&mut state, monitor);
     }
@@ -91,7 +94,7 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         roll(&mut state, monitor);
     }
     // On one bus the solver's own heuristics are quicker than a dive whose every LP starts afresh.
-    let is_dive_worthwhile = monitor.problem.network().is_some() || monitor.has_own_search();
+    let is_dive_worthwhile = monitor.problem.network().is_some() || monitor.has_own_search;
     if is_dive_worthwhile
         && monitor.cost().is_none()
         && let Some(x) = root::dive(&mut state.master, monitor)?
@@ -100,7 +103,7 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         state.dispatch(monitor, &x);
     }
     if let Some(quick) = monitor.quick {
-        if monitor.has_own_search() {
+        if monitor.has_own_search {
             own_search::run_quickly(&mut state, monitor, quick)?;
         }
         if monitor.cost().is_some() {
@@ -110,7 +113,7 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         }
         monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
     }
-    if monitor.has_own_search() && !monitor.has_fault(Fault::FractionalStart) {
+    if monitor.has_own_search && !monitor.has_fault(Fault::FractionalStart) {
         own_search::run(&mut state, monitor)?;
     }
     let searched = search::run(&mut state, monitor)?;

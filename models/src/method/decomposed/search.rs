@@ -57,6 +57,7 @@ fn search_once(
     // Finding the batteries' binaries a few at a time would take a whole search for each few.
     let program = state.master.with_all_binaries();
     let mut session = Session::new(monitor.settings.solver)?;
+    monitor.hand_over(session.solver, monitor.job());
     // Its last solution needs time to become a schedule.
     let remaining_s = monitor.clock.remaining_s();
     let clock = monitor.clock.within(remaining_s - state.dispatch_s.min(remaining_s / 2.0));

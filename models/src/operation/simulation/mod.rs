@@ -12,10 +12,9 @@ pub use outcome::Simulation;
 pub use window::kept_case;
 
 use super::hedging::mean_case;
-use crate::backend::Hosting;
 use crate::check::outage::outage_length;
 use crate::error::{Error, Result};
-use crate::{DeviceKind, Method, Schedule, Settings, Solution};
+use crate::{DeviceKind, Schedule, Settings, Solution, Solver};
 use advance::{Advance, Effort};
 use mguc_instances::internal::{derive, limits};
 use mguc_instances::{Case, Generator, InputError, State};
@@ -112,8 +111,7 @@ impl<'a> Simulator<'a> {
             let hours = horizon_steps as f64 * planned.step_h;
             format!("--horizon is raised to {hours} h, since outages or the reserve reach past the steps that are kept")
         });
-        let can_be_quick =
-            settings.method == Method::Decomposed && settings.solver.backend()?.hosting == Hosting::Embedded;
+        let can_be_quick = settings.leading_solver() == Solver::Mguc;
         let happening = derive::without_forecasts(actual.unwrap_or(planned));
         Ok(Self {
             expected: (actual.is_some() || !planned.forecasts.is_empty()).then(|| mean_case(planned)),

@@ -1,0 +1,65 @@
+//! Which engines ran in a benchmark's rows, where that differs from the solver's name.
+
+use super::{Row, group_by};
+use mguc_models::{Job, Method, Solver};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// How `engines` begins in a row that was renamed.
+const RENAMED: &str = "unknown; stored as highs";
+
+/// Earlier releases ran mguc's own search under the name `highs`, and recorded no engines.
+pub(super) fn with_true_name(mut row: Row) -> Row {
+    let is_misnamed = row.engines.is_none()
+        && row.solver == Solver::Highs.to_string()
+        && row.method == Method::Decomposed.to_string();
+    if is_misnamed {
+        let version = row.solver_version.take().map_or(String::new(), |version| format!(" {version}"));
+        (row.solver, row.engines) = (Solver::Mguc.to_string(), Some(format!("{RENAMED}{version}")));
+    }
+    row
+}
+
+pub(super) fn renaming_warning<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Option<String> {
+    let is_renamed = |row: &&Row| row.engines.as_ref().is_some_and(|engines| engines.starts_with(RENAMED));
+    let count = rows.into_iter().filter(is_renamed).count();
+    (count > 0).then(|| {
+        format!(
+            "{count} rows say `highs` and `decomposed`, but an earlier release ran mguc's own search under \
+             that name, so they count as `mguc`"
+        )
+    })
+}
+
+/// Each engine of the run with its job.
+fn of(row: &Row) -> impl Iterator<Item = (&str, &str)> {
+    row.engines.iter().flat_map(|engines| engines.split(' ')).filter_map(|engine| engine.split_once(':'))
+}
+
+pub(super) fn names(rows: &[Row]) -> Vec<&str> {
+    let names: BTreeSet<&str> = rows.iter().flat_map(of).map(|engine| engine.0).collect();
+    if names.is_empty() { vec![Row::UNKNOWN_ENGINES] } else { names.into_iter().collect() }
+}
+
+/// A sentence for each contender in whose runs another solver searched too.
+pub(super) fn fallbacks(rows: &[&Row]) -> Vec<String> {
+    let searches = [Job::Search, Job::WholeModel, Job::TangentModel].map(|job| job.to_string());
+    let mut sentences = Vec::new();
+    for (contender, rows) in group_by(rows.iter().copied(), Row::contender) {
+        let mut runs_by_solver: BTreeMap<&str, usize> = BTreeMap::new();
+        for row in &rows {
+            let searched = of(row).filter(|(_, job)| searches.iter().any(|search| search == job));
+            let others: BTreeSet<&str> = searched.map(|engine| engine.0).filter(|&name| name != row.solver).collect();
+            for solver in others {
+                *runs_by_solver.entry(solver).or_default() += 1;
+            }
+        }
+        for (solver, runs) in runs_by_solver {
+            let bounds = rows.iter().filter(|row| row.bound_from.as_deref() == Some(solver)).count();
+            sentences.push(format!(
+                "In {runs} of the {} runs of {contender}, {solver} searched too, and it proved the final bound in {bounds}.",
+                rows.len()
+            ));
+        }
+    }
+    sentences
+}

@@ -1,0 +1,47 @@
+//! The runs among which only the solver differs.
+//!
+//! The direct method gives some solvers tangents where others get quadratic terms. mguc's own search
+//! works inside the decomposition, so it never gets the same model as a solver that is handed one.
+
+use super::{Row, distinct, group_by};
+use mguc_models::internal::gets_tangents;
+use mguc_models::{Method, Solver};
+
+/// Runs of one method, in which all solvers got the same model of each case.
+pub(super) struct EqualModels<'a> {
+    /// The method, and what the runs were narrowed to.
+    pub label: String,
+    pub rows: Vec<&'a Row>,
+}
+
+/// What the direct method makes of quadratic terms. A solver that is not ours is like no other.
+fn treatment(row: &Row) -> String {
+    match row.solver.parse::<Solver>() {
+        Ok(solver) if gets_tangents(solver) => "with tangents for quadratic terms".into(),
+        Ok(_) => "with quadratic terms as they are".into(),
+        Err(_) => format!("as {} takes it", row.solver),
+    }
+}
+
+/// `rows` are of one formulation.
+pub(super) fn groups<'a>(rows: &[&'a Row]) -> Vec<EqualModels<'a>> {
+    let linear = distinct(rows.iter().copied(), |row| (row.quadratic_terms == Some(0)).then(|| row.problem()));
+    let is_linear = |row: &&Row| linear.binary_search(&row.problem()).is_ok();
+    let handed_over = rows.iter().copied().filter(|row| row.solver != Solver::Mguc.to_string());
+    let mut groups = Vec::new();
+    for (method, rows) in group_by(handed_over, Row::method_and_threads) {
+        let by_treatment = group_by(rows.iter().copied(), treatment);
+        let is_direct = method.starts_with(&Method::Direct.to_string());
+        if !is_direct || by_treatment.len() == 1 || rows.iter().all(is_linear) {
+            groups.push(EqualModels { label: method, rows });
+            continue;
+        }
+        let rows = rows.into_iter().filter(is_linear).collect();
+        groups.push(EqualModels { label: format!("{method}, on the cases whose model is linear"), rows });
+        for (treatment, rows) in by_treatment {
+            groups.push(EqualModels { label: format!("{method}, {treatment}"), rows });
+        }
+    }
+    groups.retain(|group| distinct(group.rows.iter().copied(), |row| Some(row.solver.clone())).len() > 1);
+    groups
+}
