@@ -65,9 +65,9 @@ bench-pglib dir *arguments:
 refresh-library seconds +names: build
     scripts/refresh-library.sh "$@"
 
-# Fail if the work has grown past the committed baseline
+# Fail if the work has grown past the committed baseline, or a run beats the library's record
 gate: measure-work
-    {{ mguc }} compare --work benchmarks/baseline out/gate
+    {{ mguc }} compare --work --records benchmarks/baseline out/gate
 
 # Make the current work the baseline
 refresh-baseline: measure-work

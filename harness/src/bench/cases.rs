@@ -47,6 +47,10 @@ pub fn count(entry: &Node) -> Input<usize> {
 /// `folder` is the suite's. A generated case is written under `out`.
 pub fn locate(entry: &Node, folder: &Path, out: &Path) -> Result<Vec<Located>> {
     if let Some(names) = library_part(entry)? {
+        if names.is_empty() {
+            let empty = entry.error("the library has no instance of this class", "`mguc instances` lists the classes");
+            terminal::warn(&[empty.to_string()]);
+        }
         return Ok(names.into_iter().map(|name| Located { label: name.into(), path: name.into() }).collect());
     }
     if matches!(entry.value, Value::Table(_)) {

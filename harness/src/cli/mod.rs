@@ -270,6 +270,9 @@ pub struct Compare {
     /// Judge by iterations and instructions, which noise cannot move, instead of by time
     #[arg(long)]
     pub work: bool,
+    /// Also fail if a new run beats a cost or a bound that the instance library records
+    #[arg(long)]
+    pub records: bool,
 }
 
 #[derive(Args)]

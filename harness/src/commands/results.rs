@@ -1,6 +1,6 @@
 //! `report`, `compare` and `history`: the commands that read benchmark results.
 
-use crate::failure::{Exit, Result};
+use crate::failure::{Exit, Failure, Result};
 use crate::output::Output;
 use crate::{cli, terminal};
 use mguc_instances::InputError;
@@ -30,10 +30,17 @@ pub fn report(arguments: &cli::Report) -> Result<Exit> {
 
 pub fn compare(arguments: &cli::Compare) -> Result<Exit> {
     let measure = if arguments.work { Measure::Work } else { Measure::Time };
-    let comparison =
-        bench::compare(bench::read(&[&arguments.old_dir])?, bench::read(&[&arguments.new_dir])?, measure);
+    let (old, new) = (bench::read(&[&arguments.old_dir])?, bench::read(&[&arguments.new_dir])?);
+    let beaten = if arguments.records { bench::beaten_records(&new) } else { Vec::new() };
+    let comparison = bench::compare(old, new, measure);
     terminal::warn(&comparison.warnings);
     terminal::print(&comparison.markdown)?;
+    if !beaten.is_empty() {
+        return Err(Failure::new(format!(
+            "the library's records are out of date:\n  {}\n  fix: run `just refresh-library` on these instances",
+            beaten.join("\n  ")
+        )));
+    }
     Ok(if comparison.regressions == 0 { Exit::Success } else { Exit::Failure })
 }
 

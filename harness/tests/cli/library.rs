@@ -99,3 +99,33 @@ fn a_better_result_is_recorded_and_a_false_bound_is_not() {
     desk.run("solve feeder-6-day --formulation copperplate --out other", 0);
     assert!(desk.run("record library other", 2).stderr.contains("another problem"));
 }
+
+#[test]
+fn the_gate_fails_on_a_run_that_beats_a_record() {
+    let desk = Desk::new();
+    let listed = desk.run("instances --json", 0).json();
+    let open = listed.as_array().unwrap().iter().max_by_key(|entry| (1e6 * entry["gap"].as_f64().unwrap()) as u64);
+    let number = |key: &str| open.unwrap()[key].as_f64().unwrap();
+    let (name, cost, bound) = (open.unwrap()["name"].as_str().unwrap(), number("best_cost"), number("best_bound"));
+    let between = cost.midpoint(bound);
+    for (objective, bound, words) in
+        [(cost, bound, ""), (between, bound, "its cost of"), (cost, between, "its bound of")]
+    {
+        let header = "case,scenario,formulation,S,R,solver,method,repeat,status,objective,bound,gap,seconds";
+        desk.write("a/results.csv", &format!("{header}\n{name},,minlp,,,cplex,direct,1,feasible,{objective},{bound},1,1\n"));
+        desk.run("compare --work a a", 0);
+        let printed = desk.run("compare --work --records a a", i32::from(!words.is_empty()));
+        assert!(printed.stderr.contains(words), "{}", printed.stderr);
+    }
+}
+
+#[test]
+fn a_class_of_the_library_may_be_empty() {
+    let desk = Desk::new();
+    let listed = desk.run("instances --json", 0).json();
+    let hard = listed.as_array().unwrap().iter().filter(|entry| entry["difficulty"] == "hard").count();
+    desk.write("suite.toml", "format = 1\ntime_limit_s = 0.001\n[[runs]]\ncases = [{ library = 'hard' }]\n");
+    let printed = desk.run("bench suite.toml --out a", 0);
+    assert!(printed.stdout.starts_with(&format!("{hard} runs")));
+    assert_eq!(printed.stderr.contains("no instance of this class"), hard == 0);
+}

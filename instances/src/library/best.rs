@@ -49,6 +49,13 @@ impl Difficulty {
     }
 }
 
+/// Whether a bound contradicts a cost, or one value beats another by more than noise.
+pub fn lies_above(bound: f64, cost: f64) -> bool {
+    // Feasibility tolerances let a cost fall this far below the exact optimum.
+    const NOISE: f64 = 2e-5;
+    bound > cost + NOISE * cost.abs().max(1.0)
+}
+
 impl Best {
     /// The gap at which an instance counts as closed.
     pub const CLOSED_GAP: f64 = 1e-4;
@@ -67,6 +74,14 @@ impl Best {
 
     fn gap_to(&self, bound: f64) -> f64 {
         (self.cost - bound) / self.cost.abs().max(1.0)
+    }
+
+    /// The recorded bound that one from `solver` would improve on: the confirmed one, or the
+    /// solver's own if that is higher.
+    pub fn bound_beaten_by(&self, solver: &str, bound: f64) -> Option<f64> {
+        let own = self.bounds.get(solver).map(|proof| proof.bound);
+        let recorded = own.into_iter().chain(self.bound()).reduce(f64::max)?;
+        lies_above(bound, recorded).then_some(recorded)
     }
 
     /// Whether just one solver has closed it.
@@ -97,20 +112,17 @@ pub fn best_known() -> &'static BTreeMap<String, Best> {
 mod tests {
     use super::*;
 
+    /// At a cost of 100, with a bound from each of the solvers "0", "1" and so on.
+    fn recorded(seconds: Option<f64>, bounds: &[f64]) -> Best {
+        let proof = |&bound| Proof { bound, method: String::new(), version: String::new() };
+        let bounds = (0..).map(|solver| format!("{solver}")).zip(bounds.iter().map(proof)).collect();
+        Best { input_hash: String::new(), buses: 1, steps: 1, generators: 1, cost: 100.0, seconds, bounds }
+    }
+
     #[test]
     fn a_bound_counts_only_as_far_as_a_second_solver_has_come() {
         let best = |seconds, bounds: &[f64]| {
-            let proof = |&bound| Proof { bound, method: String::new(), version: String::new() };
-            let bounds = (0..).map(|solver| format!("{solver}")).zip(bounds.iter().map(proof)).collect();
-            let best = Best {
-                input_hash: String::new(),
-                buses: 1,
-                steps: 1,
-                generators: 1,
-                cost: 100.0,
-                seconds,
-                bounds,
-            };
+            let best = recorded(seconds, bounds);
             (best.bound(), best.difficulty())
         };
         assert_eq!(best(Some(1.0), &[100.0]), (None, Difficulty::Open));
@@ -118,5 +130,20 @@ mod tests {
         assert_eq!(best(Some(10.0), &[100.0, 99.995]), (Some(99.995), Difficulty::Easy));
         assert_eq!(best(Some(10.1), &[100.0, 99.995]), (Some(99.995), Difficulty::Hard));
         assert_eq!(best(None, &[100.001, 100.002]), (Some(100.0), Difficulty::Hard));
+    }
+
+    #[test]
+    fn a_bound_beats_the_record_if_it_raises_the_highest_or_the_confirmed_one() {
+        let best = recorded(None, &[95.0, 90.0, 80.0]);
+        for (solver, bound, beaten) in [
+            ("0", 94.0, None),
+            ("0", 95.001, None),
+            ("0", 95.01, Some(95.0)),
+            ("2", 89.0, None),
+            ("2", 91.0, Some(90.0)),
+            ("new", 91.0, Some(90.0)),
+        ] {
+            assert_eq!(best.bound_beaten_by(solver, bound), beaten, "{solver} {bound}");
+        }
     }
 }

@@ -4,7 +4,7 @@ mod best;
 mod recipe;
 mod series;
 
-pub use best::{Best, Difficulty, Proof, best_known};
+pub use best::{Best, Difficulty, Proof, best_known, lies_above};
 
 use crate::error::Result;
 use recipe::RECIPES;

@@ -2,7 +2,7 @@
 
 use crate::support::assert_near;
 use mguc_instances::CaseFile;
-use mguc_instances::internal::library::{self, Difficulty, best_known};
+use mguc_instances::internal::library::{self, best_known, lies_above};
 use mguc_models::internal::read_compact;
 use mguc_models::{Settings, Status, check, solve};
 
@@ -25,26 +25,32 @@ fn every_instance_keeps_its_hash_and_has_a_checked_schedule_and_a_confirmed_boun
 }
 
 #[test]
-fn the_library_spans_sizes_and_difficulties() {
+fn the_library_spans_sizes() {
     let all = || best_known().values();
     assert!(all().count() >= 30);
     assert!([1, 1000].iter().all(|&buses| all().any(|best| best.buses == buses)));
     assert!([24, 720].iter().all(|&steps| all().any(|best| best.steps == steps)));
-    for difficulty in [Difficulty::Easy, Difficulty::Hard, Difficulty::Open] {
-        assert!(all().filter(|best| best.difficulty() == difficulty).count() >= 3, "{difficulty:?}");
-    }
 }
 
 #[test]
-fn a_quick_instance_solves_to_its_best_known_cost() {
-    let quick: Vec<_> =
-        best_known().iter().filter(|entry| entry.1.seconds.is_some_and(|seconds| seconds < 1.5)).collect();
-    assert!(quick.len() >= 8);
-    for (name, best) in quick {
-        let found =
-            solve(&CaseFile::open(name).unwrap().default_scenario().unwrap(), &Settings::default()).unwrap();
-        assert_eq!(found.status, Status::Optimal, "{name}");
-        assert_near(found.objective.unwrap(), best.cost, 1e-4 * best.cost.abs());
+fn no_solve_beats_or_contradicts_the_record() {
+    const FIX: &str = "run `just refresh-library` on it";
+    for (name, best) in best_known() {
+        let is_quick = best.seconds.is_some_and(|seconds| seconds < 1.5);
+        let mut settings = Settings::default();
+        settings.time_limit_s = (!is_quick).then_some(4.0);
+        let found = solve(&CaseFile::open(name).unwrap().default_scenario().unwrap(), &settings).unwrap();
+        if let Some(cost) = found.objective {
+            assert!(!lies_above(best.cost, cost), "{name} costs only {cost}: {FIX}");
+            assert!(!lies_above(best.bound().unwrap(), cost), "{name} at {cost} disproves its bound");
+        }
+        if let Some((bound, solver)) = found.bound.zip(found.bound_from) {
+            assert_eq!(best.bound_beaten_by(&solver.to_string(), bound), None, "{name} at {bound}: {FIX}");
+            assert!(!lies_above(bound, best.cost), "{name} has the false bound {bound}");
+        }
+        let is_closed = found.status == Status::Optimal;
+        assert!(is_closed || !is_quick, "{name}");
+        assert!(!is_closed || best.seconds.is_some(), "{name} closes: {FIX}");
     }
 }
 

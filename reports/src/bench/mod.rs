@@ -19,8 +19,9 @@ mod slowdown;
 pub use compare::{Comparison, Measure, compare};
 pub use files::{FILE_NAMES, as_json, files, read};
 pub use history::history;
+pub use known::beaten_records;
 pub use report::{Report, report};
-pub use row::{Row, RunStatus, disputes, flag_disputed_bounds, lies_above};
+pub use row::{Row, RunStatus, disputes, flag_disputed_bounds};
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,5 +1,6 @@
 //! One run of a benchmark.
 
+use mguc_instances::internal::library::lies_above;
 use mguc_models::{Solution, Status};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
@@ -219,13 +220,6 @@ impl Row {
             self.seconds.map(|seconds| (seconds, self.objective, self.bound)).into_iter().collect()
         })
     }
-}
-
-/// Whether a bound contradicts a cost.
-pub fn lies_above(bound: f64, cost: f64) -> bool {
-    // Feasibility tolerances let a cost fall this far below the exact optimum.
-    const NOISE: f64 = 2e-5;
-    bound > cost + NOISE * cost.abs().max(1.0)
 }
 
 /// The least checked cost of each [`Row::problem`], in these rows or in the library.

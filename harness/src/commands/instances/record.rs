@@ -2,12 +2,11 @@
 
 use crate::failure::{Exit, Failure, Result};
 use crate::terminal;
-use mguc_instances::internal::library::{Best, Proof};
+use mguc_instances::internal::library::{Best, Proof, lies_above};
 use mguc_instances::internal::{limits, read_text, write_atomically};
 use mguc_instances::{Case, CaseFile, InputError};
-use mguc_models::internal::{Stage, read_compact, write_compact};
-use mguc_models::{Formulation, Method, Schedule, Solution, Solver, check};
-use mguc_reports::internal::bench::lies_above;
+use mguc_models::internal::{read_compact, write_compact};
+use mguc_models::{Formulation, Job, Method, Schedule, Solution, Solver, check};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -101,15 +100,15 @@ fn without_results(case: &Case) -> Best {
 }
 
 fn take_bound_and_time(best: &mut Best, solution: &Solution) {
-    let solver = solution.solver.to_string();
-    // After falling back, the bound may be SCIP's, whichever solver was asked.
-    let is_own = solution.solver == Solver::Scip || !solution.stages.contains(&Stage::WholeModel.to_string());
-    if let Some(bound) = solution.bound.filter(|_| is_own)
-        && best.bounds.get(&solver).is_none_or(|proof| bound > proof.bound)
+    // A result of an earlier release does not say whose bound it has, so only its schedule counts.
+    if let Some((bound, solver)) = solution.bound.zip(solution.bound_from)
+        && best.bounds.get(&solver.to_string()).is_none_or(|proof| bound > proof.bound)
     {
-        let proof =
-            Proof { bound, method: solution.method.to_string(), version: solution.solver_version.clone() };
-        best.bounds.insert(solver, proof);
+        let of_solver = || solution.engines.iter().filter(|engine| engine.name == solver.to_string());
+        let had_whole_model = of_solver().any(|engine| matches!(engine.job, Job::WholeModel | Job::TangentModel));
+        let method = if had_whole_model { Method::Direct } else { solution.method };
+        let version = of_solver().find_map(|engine| engine.version.clone()).unwrap_or_default();
+        best.bounds.insert(solver.to_string(), Proof { bound, method: method.to_string(), version });
     }
     let is_default = (solution.solver, solution.method) == (Solver::default(), Method::default());
     let closed = solution.trace.iter().find(|point| point.gap().is_some_and(|gap| gap <= Best::CLOSED_GAP));
