@@ -33,6 +33,7 @@ mod monitor;
 mod operation;
 mod program;
 mod record;
+mod scaling;
 mod schedule;
 mod settings;
 mod simplex;

@@ -10,6 +10,8 @@ pub(crate) struct Program {
     pub cost: Vec<f64>,
     pub integer: Vec<bool>,
     pub labels: Vec<Label>,
+    /// By column, the power of two in which solvers should measure it: see [`scaling`](crate::scaling).
+    pub units: Vec<f64>,
     pub rows: Vec<Row>,
     pub squares: Vec<Square>,
     pub cones: Vec<Cone>,
@@ -73,6 +75,10 @@ impl Row {
         terms.retain(|term| term.1 != 0.0);
         terms.sort_unstable_by_key(|term| term.0);
         Self { label, terms, lower: f64::NEG_INFINITY, upper }
+    }
+
+    pub fn widened(&self, room: f64) -> Self {
+        Self { lower: self.lower - room, upper: self.upper + room, ..self.clone() }
     }
 
     pub fn activity(&self, x: &[f64]) -> f64 {
@@ -150,7 +156,15 @@ impl Program {
         self.cost.push(cost);
         self.integer.push(false);
         self.labels.push(label);
+        self.units.push(1.0);
         self.columns() - 1
+    }
+
+    /// Adds a column with the label and the unit of `column` in `other`.
+    pub fn add_column_like(&mut self, other: &Self, column: usize, bounds: &Bounds, cost: f64) -> usize {
+        let added = self.add_column(other.labels[column], bounds.lower[column], bounds.upper[column], cost);
+        self.units[added] = other.units[column];
+        added
     }
 
     pub fn integer_columns(&self) -> impl Iterator<Item = usize> {

@@ -5,6 +5,7 @@ use crate::audit::Fault;
 use crate::error::{Error, Result};
 use crate::isolate::{self, Ending};
 use crate::program::Program;
+use crate::scaling::Scaling;
 
 /// Within every solver's own tolerance of 1e-6, past which HiGHS sets out to repair a start.
 const START_TOLERANCE: f64 = 9e-7;
@@ -41,6 +42,23 @@ impl Session {
         if request.clock.is_up() {
             return Ok(Outcome::default());
         }
+        let scaling = Scaling::of(program);
+        let (bounds, start) = (scaling.bounds(request.bounds), request.start.map(|start| scaling.point(start)));
+        let request = Request { bounds: &bounds, start: start.as_deref(), ..request.clone() };
+        let mut outcome = self.solve_scaled(&scaling.program(program), &request, &mut |event| match event {
+            Event::Solution(x) => observe(Event::Solution(scaling.unscaled_point(x))),
+            bound => observe(bound),
+        })?;
+        outcome.x = outcome.x.map(|x| scaling.unscaled_point(x));
+        Ok(outcome)
+    }
+
+    fn solve_scaled(
+        &mut self,
+        program: &Program,
+        request: &Request<'_>,
+        observe: &mut dyn FnMut(Event),
+    ) -> Result<Outcome> {
         if program.columns() == 0 {
             return Ok(without_columns(program));
         }
@@ -131,7 +149,7 @@ fn without_columns(program: &Program) -> Outcome {
     if program.rows.iter().all(|row| row.excess(&[]) <= 1e-9) {
         Outcome { end: End::Solved, x: Some(Vec::new()), bound: Some(0.0), ..Outcome::default() }
     } else {
-        Outcome { end: End::Infeasible, ..Outcome::default() }
+        Outcome { end: End::Infeasible, is_certified: true, ..Outcome::default() }
     }
 }
 

@@ -10,6 +10,7 @@ use crate::clock::Clock;
 use crate::duality::Multipliers;
 use crate::label::{Label, Name};
 use crate::program::{Bounds, Ceiling, Entry, Program};
+use crate::scaling::Scaling;
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 pub(crate) use part::Part;
@@ -52,6 +53,16 @@ pub(crate) struct Curvature {
 }
 
 impl Curvature {
+    fn scaled(&self, scaling: &Scaling) -> Self {
+        let units: Vec<f64> = self.columns.iter().map(|&column| scaling.unit(column)).collect();
+        let entry = |(index, entry): (usize, &f64)| entry * units[index / units.len()] * units[index % units.len()];
+        Self {
+            columns: self.columns.clone(),
+            centre: self.centre.iter().zip(&units).map(|(centre, unit)| centre / unit).collect(),
+            hessian: self.hessian.iter().enumerate().map(entry).collect(),
+        }
+    }
+
     /// Adds its slopes at `x`.
     fn add_slopes(&self, x: &[f64], slopes: &mut [f64]) {
         for (&column, row) in self.columns.iter().zip(self.hessian.chunks(self.columns.len().max(1))) {
@@ -186,6 +197,24 @@ pub(crate) fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Cl
 
 /// The same, with further convex costs.
 pub(crate) fn solve_curved(
+    program: &Program,
+    bounds: &Bounds,
+    cost: &[f64],
+    curvatures: &[Curvature],
+    clock: &Clock,
+) -> Answer {
+    let scaling = Scaling::of(program);
+    if scaling.is_identity() {
+        return solve_scaled(program, bounds, cost, curvatures, clock);
+    }
+    let curvatures: Vec<Curvature> = curvatures.iter().map(|curvature| curvature.scaled(&scaling)).collect();
+    let (scaled, bounds, cost) = (scaling.program(program), scaling.bounds(bounds), scaling.costs(cost));
+    let mut answer = solve_scaled(&scaled, &bounds, &cost, &curvatures, clock);
+    scaling.unscale_multipliers(program, &mut answer.multipliers);
+    Answer { x: scaling.unscaled_point(answer.x), ..answer }
+}
+
+fn solve_scaled(
     program: &Program,
     bounds: &Bounds,
     cost: &[f64],

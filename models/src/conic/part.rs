@@ -24,8 +24,7 @@ impl Part {
             kept.map(|is_kept| (0..is_kept.len()).filter(|&index| is_kept[index]).collect::<Vec<_>>());
         let (mut program, mut columns) = (Program::default(), vec![LEFT_OUT; whole.columns()]);
         for column in kept_columns {
-            let (lower, upper) = (bounds.lower[column], bounds.upper[column]);
-            columns[column] = program.add_column(whole.labels[column], lower, upper, cost[column]);
+            columns[column] = program.add_column_like(whole, column, bounds, cost[column]);
         }
         let moved = |terms: &[(usize, f64)]| terms.iter().map(|term| (columns[term.0], term.1)).collect();
         for row in rows.iter().map(|&row| &whole.rows[row]) {

@@ -162,7 +162,7 @@ impl<'a> Whole<'a> {
 /// Tangents let a solution understate its losses. The checker cannot tell that of `misocp`, and of
 /// `minlp` only past its AC tolerance, which can be worth more than the gap.
 fn meets_cones(model: &Model, x: &[f64]) -> bool {
-    is_within_cones(&model.builder.program.cones, x, SMALLEST_CUT)
+    is_within_cones(&model.builder.program, x, SMALLEST_CUT)
 }
 
 #[cfg(all(test, feature = "highs"))]

@@ -69,12 +69,9 @@ impl Tangents {
     /// Adds a tangent wherever `x` lies more than `tolerance` outside a cone. Returns their number.
     pub fn cut_cones(&self, program: &mut Program, x: &[f64], tolerance: f64) -> usize {
         let before = program.rows.len();
-        program.rows.extend(
-            self.cones
-                .iter()
-                .filter_map(|cone| cone_tangent(cone, x))
-                .filter(|row| row.excess(x) > tolerance),
-        );
+        let broken = |cone: &Cone| broken_tangent(cone, program.units[cone.active], x, tolerance);
+        let tangents: Vec<Row> = self.cones.iter().filter_map(broken).collect();
+        program.rows.extend(tangents);
         program.rows.len() - before
     }
 
@@ -95,8 +92,8 @@ impl Tangents {
     }
 }
 
-pub(crate) fn is_within_cones(cones: &[Cone], x: &[f64], tolerance: f64) -> bool {
-    cones.iter().filter_map(|cone| cone_tangent(cone, x)).all(|row| row.excess(x) <= tolerance)
+pub(crate) fn is_within_cones(program: &Program, x: &[f64], tolerance: f64) -> bool {
+    program.cones.iter().all(|cone| broken_tangent(cone, program.units[cone.active], x, tolerance).is_none())
 }
 
 /// The perspective tangent at `output`, raised where a start or stop holds the power below it.
@@ -114,10 +111,11 @@ fn square_tangent(label: Label, square: &Square, column: usize, output: f64) -> 
     Row::at_most(label, terms, 0.0)
 }
 
-fn cone_tangent(cone: &Cone, x: &[f64]) -> Option<Row> {
+/// The tangent that cuts `x` off, if `x` lies outside by more than `tolerance` of the cone's `unit`.
+fn broken_tangent(cone: &Cone, unit: f64, x: &[f64], tolerance: f64) -> Option<Row> {
     let (p, q) = (x[cone.active], x[cone.reactive]);
-    let magnitude = Some(p.hypot(q)).filter(|&magnitude| magnitude > 1e-7)?;
-    Some(match cone.ceiling {
+    let magnitude = Some(p.hypot(q)).filter(|&magnitude| magnitude > 1e-7 * unit)?;
+    let tangent = match cone.ceiling {
         Ceiling::Disc { radius } => Row::at_most(
             cone.label,
             vec![(cone.active, p / magnitude), (cone.reactive, q / magnitude)],
@@ -134,5 +132,6 @@ fn cone_tangent(cone: &Cone, x: &[f64]) -> Option<Row> {
             ];
             Row::at_most(cone.label, terms, slope * shift)
         }
-    })
+    };
+    (tangent.excess(x) > tolerance * unit).then_some(tangent)
 }

@@ -1,6 +1,7 @@
 //! For audits: a solution that no cut, bound or pruning may exclude.
 
 use crate::program::{Bounds, Row};
+use crate::scaling::Scaling;
 
 /// It meets each rule only to its solver's tolerance, and a cut adds up many rules.
 pub(crate) const TOLERANCE: f64 = 2e-5;
@@ -17,6 +18,10 @@ pub(crate) struct Known {
 }
 
 impl Known {
+    pub fn scaled(self, scaling: &Scaling) -> Self {
+        Self { x: scaling.point(&self.x).into(), ..self }
+    }
+
     pub fn exclude(&mut self, what: String) {
         self.exclusion.get_or_insert(what);
     }

@@ -24,8 +24,7 @@ pub(crate) fn restricted<'r>(
     let mut own = Program::default();
     let mut position = FnvHashMap::default();
     for &column in columns {
-        let (lower, upper) = (whole.bounds.lower[column], whole.bounds.upper[column]);
-        let index = own.add_column(whole.labels[column], lower, upper, whole.cost[column]);
+        let index = own.add_column_like(whole, column, &whole.bounds, whole.cost[column]);
         own.integer[index] = whole.integer[column];
         position.insert(column, index);
     }

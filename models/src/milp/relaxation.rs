@@ -7,6 +7,7 @@ use super::{Known, probing, selection};
 use crate::clock::Clock;
 use crate::label::{Name, Subject};
 use crate::program::{Program, Row};
+use crate::scaling::Scaling;
 use crate::simplex::{Basis, Limits, Proof, Simplex, Verdict};
 use std::sync::Arc;
 
@@ -75,9 +76,9 @@ impl Relaxation {
         }
     }
 
-    /// Takes the rows that the program has gained.
-    pub fn catch_up(&mut self, program: &Program) {
-        let rows = &program.rows[self.program_rows..];
+    /// Takes the rows that the program has gained. It was made from the program under `scaling`.
+    pub fn catch_up(&mut self, program: &Program, scaling: &Scaling) {
+        let rows = &scaling.rows(&program.rows[self.program_rows..]);
         self.lp.add_rows(rows);
         self.rounder.add_rows(rows);
         self.idle_rounds.resize(self.lp.rows(), None);

@@ -4,6 +4,7 @@ use super::{Known, Relaxation, Tree, Visit};
 use crate::clock::Clock;
 use crate::program::Program;
 use crate::record::Work;
+use crate::scaling::Scaling;
 use crate::simplex::Simplex;
 use crate::workers::Workers;
 
@@ -30,8 +31,10 @@ pub(crate) struct Found {
 
 pub(crate) fn solve(task: Task, workers: &Workers, clock: &Clock) -> Found {
     let Task { program, ranks, mut cutoff, least_gain, nodes, known } = task;
+    let scaling = Scaling::of(&program);
+    let program = scaling.program(&program);
     let mut relaxation = Relaxation::new(&program, Simplex::new(&program), ranks, clock.clone());
-    relaxation.known = known;
+    relaxation.known = known.map(|known| known.scaled(&scaling));
     let mut tree = Tree::new(relaxation);
     tree.workers = workers.clone();
     if nodes > 0 {
@@ -64,7 +67,7 @@ pub(crate) fn solve(task: Task, workers: &Workers, clock: &Clock) -> Found {
     let work = Work { nodes: tree.nodes, iterations: tree.relaxation.lp.pivots, cone_iterations: 0 };
     let bound = tree.bound();
     Found {
-        x: best,
+        x: best.map(|x| scaling.unscaled_point(x)),
         bound,
         is_complete,
         work,

@@ -1,15 +1,18 @@
 //! Collects good_lp variables and constraints, and lowers them to a [`Program`].
 
+use super::units::Units;
 use crate::label::Label;
 use crate::program::{Program, Row};
 use fnv::FnvHashMap;
 use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Variable, variable};
+use std::sync::Arc;
 
 #[derive(Default)]
 pub(crate) struct Builder {
     pub program: Program,
     /// Whether limits become rows, which a diagnosis can relax, and derived rules are left out.
     pub for_diagnosis: bool,
+    pub units: Arc<Units>,
     variables: ProblemVariables,
     columns: FnvHashMap<Variable, usize>,
 }
@@ -21,7 +24,9 @@ impl Builder {
 
     pub fn continuous(&mut self, label: Label, lower: f64, upper: f64) -> Variable {
         let added = self.variables.add(variable().min(lower).max(upper));
-        self.columns.insert(added, self.program.add_column(label, lower, upper, 0.0));
+        let column = self.program.add_column(label, lower, upper, 0.0);
+        self.program.units[column] = self.units.of(label);
+        self.columns.insert(added, column);
         added
     }
 

@@ -27,6 +27,7 @@ mod stated;
 mod storage;
 mod system;
 mod tree;
+mod units;
 
 pub(crate) use builder::Builder;
 pub(crate) use convex::Chords;
@@ -58,6 +59,7 @@ pub(crate) struct Model {
 impl Model {
     /// The devices, their costs and the reserve: all that links the steps.
     pub fn of_devices(mut builder: Builder, problem: &Problem<'_>) -> Self {
+        builder.units = problem.units.clone();
         let (b, case) = (&mut builder, problem.case);
         let mut powers: Vec<Powers> = Vec::new();
         for (step, at) in problem.steps.iter().enumerate() {

@@ -3,6 +3,7 @@
 use super::Relaxation;
 use super::lines::{self, Bus, Line};
 use super::tree::{self, Path, TreeStep};
+use super::units::Units;
 use crate::{Commitment, Formulation, Settings};
 use mguc_instances::{Case, Curve, Generator, Load, Network};
 use std::sync::{Arc, OnceLock};
@@ -19,6 +20,7 @@ pub(crate) struct Problem<'a> {
     pub flow_segments: usize,
     pub commitment: Option<&'a Commitment>,
     pub base_kw: f64,
+    pub units: Arc<Units>,
     /// The currency that one unit of the objective stands for.
     pub cost_unit: f64,
     pub groups: Vec<Group<'a>>,
@@ -61,6 +63,7 @@ impl<'a> Problem<'a> {
             flow_segments: settings.flow_segments as usize,
             commitment: settings.commitment.as_ref(),
             base_kw,
+            units: Arc::new(Units::new(case, base_kw)),
             cost_unit: base_kw
                 * case.step_h
                 * case.outcomes().map(|(p, case)| p * typical_price(case)).sum::<f64>()

@@ -81,8 +81,8 @@ impl<'a> Stated<'a> {
                 f64::from(can_buy && (!can_sell || grid.import_min_kw - kw <= grid.export_min_kw + kw))
             }
             (Name::Charging, Subject::Storage(index)) => {
-                let (storage, kwh, noise) =
-                    (&case.storages[index], device.energy_kwh[step], 3e-6 * problem.base_kw);
+                let (storage, kwh) = (&case.storages[index], device.energy_kwh[step]);
+                let noise = 3e-6 * problem.base_kw * problem.units.of(subject.at(step)(Name::Energy));
                 f64::from(
                     kwh < storage.min_kwh_at(time) - noise || kw < 0.0 && kwh <= storage.max_kwh + noise,
                 )

@@ -1,7 +1,7 @@
 //! Finds out what a commitment really costs, and teaches the master.
 
 use super::bands;
-use super::directions::{storage_columns, waiting_directions};
+use super::directions::{storage_columns, two_way_storage, waiting_directions};
 use super::dispatch::{Dispatch, FAINT_TIE_BREAKS};
 use super::master::Master;
 use super::obstacle::Obstacle;
@@ -98,7 +98,9 @@ impl Decomposition {
 
     /// On one bus the master's solution is a schedule itself. Returns its cost, if the checker takes it.
     fn take_as_it_is(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Option<f64> {
+        // The checker sees only a battery's net power, so a little of both directions could pass it.
         if monitor.problem.network().is_some()
+            || two_way_storage(&self.master.model, x).next().is_some()
             || !monitor.offer(self.master.model.schedule(monitor.problem, x))
         {
             return None;

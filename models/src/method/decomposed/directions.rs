@@ -7,6 +7,8 @@ pub(super) struct StorageColumns {
     pub charging: usize,
     pub charge: usize,
     pub discharge: usize,
+    /// A power up to this is the solvers' noise.
+    pub noise: f64,
 }
 
 impl StorageColumns {
@@ -22,6 +24,7 @@ pub(super) fn storage_columns(model: &Model) -> impl Iterator<Item = StorageColu
             charging: b.column(charging),
             charge: b.column(powers.storages[index].taken),
             discharge: b.column(powers.storages[index].supplied),
+            noise: 1e-6 * b.program.units[b.column(powers.storages[index].taken)],
         })
     })
 }
@@ -38,5 +41,5 @@ pub(super) fn waiting_directions(problem: &Problem<'_>, model: &Model) -> Vec<us
 }
 
 pub(super) fn two_way_storage(model: &Model, x: &[f64]) -> impl Iterator<Item = StorageColumns> {
-    storage_columns(model).filter(|columns| x[columns.charge].min(x[columns.discharge]) > 1e-6)
+    storage_columns(model).filter(|columns| x[columns.charge].min(x[columns.discharge]) > columns.noise)
 }

@@ -122,7 +122,7 @@ impl Master {
         monitor.run_lp(&mut self.session, program, bounds)
     }
 
-    /// A copy of our own LP, where its last solve has left it.
+    /// A copy of our own LP of the scaled program, where its last solve has left it.
     pub fn simplex(&mut self, monitor: &Monitor<'_>) -> Simplex {
         let program = &self.model.builder.program;
         self.own_lp.get_or_insert_with(|| OwnLp::new(monitor, program)).simplex(program).clone()

@@ -3,6 +3,7 @@
 use crate::backend::{End, Outcome};
 use crate::monitor::Monitor;
 use crate::program::{Bounds, Program};
+use crate::scaling::Scaling;
 use crate::simplex::{Blocks, Limits, Simplex, Verdict};
 use crate::stage::Stage;
 use crate::workers::Workers;
@@ -12,7 +13,9 @@ const FEWEST_BLOCKS: usize = 4;
 const STEPS_PER_BLOCK: usize = 120;
 
 pub(super) struct OwnLp {
+    /// It and the blocks hold the scaled program.
     simplex: Simplex,
+    scaling: Scaling,
     blocks: Option<Blocks>,
 }
 
@@ -21,15 +24,18 @@ impl OwnLp {
         let problem = monitor.problem;
         let block_of = |column: usize| problem.steps[program.labels[column].step].time / STEPS_PER_BLOCK;
         let is_long = problem.case.steps >= FEWEST_BLOCKS * STEPS_PER_BLOCK;
+        let scaling = Scaling::of(program);
+        let scaled = scaling.program(program);
         Self {
-            simplex: Simplex::seeded(program, monitor.settings.seed),
-            blocks: is_long.then(|| Blocks::new(program, block_of)),
+            simplex: Simplex::seeded(&scaled, monitor.settings.seed),
+            blocks: is_long.then(|| Blocks::new(&scaled, block_of)),
+            scaling,
         }
     }
 
     /// With all of the program's rows so far.
     pub fn simplex(&mut self, program: &Program) -> &mut Simplex {
-        self.simplex.add_rows(&program.rows[self.simplex.rows()..]);
+        self.simplex.add_rows(&self.scaling.rows(&program.rows[self.simplex.rows()..]));
         &mut self.simplex
     }
 
@@ -47,9 +53,10 @@ impl OwnLp {
         // A few new rows take fewer pivots than those between the blocks.
         let is_far = self.simplex.pivots == 0
             || program.rows.len() - self.simplex.rows() > monitor.problem.case.steps / 8;
-        self.simplex(program).set_all_bounds(bounds);
+        let scaled_bounds = self.scaling.bounds(bounds);
+        self.simplex(program).set_all_bounds(&scaled_bounds);
         if let Some(blocks) = self.blocks.as_mut().filter(|_| is_far && *bounds == program.bounds) {
-            let (basis, pivots) = blocks.basis(program, workers, &monitor.clock);
+            let (basis, pivots) = blocks.basis(&self.scaling.program(program), workers, &monitor.clock);
             self.simplex.set_basis(&basis);
             monitor.work.iterations += pivots;
             monitor.reach(Stage::Blocks);
@@ -59,13 +66,13 @@ impl OwnLp {
         monitor.work.iterations += self.simplex.pivots - before;
         match verdict {
             Verdict::Optimal => {
-                let (x, bound) = (self.simplex.x(), self.simplex.sharp_bound());
+                let (x, bound) = (self.scaling.unscaled_point(self.simplex.x()), self.simplex.sharp_bound());
                 let cost = program.linear_cost(&x);
                 let solved =
                     Outcome { end: End::Solved, x: Some(x), bound: Some(bound), ..Outcome::default() };
                 (cost - bound <= monitor.noise(cost)).then_some(solved)
             }
-            Verdict::Infeasible => Some(Outcome { end: End::Infeasible, ..Outcome::default() }),
+            Verdict::Infeasible => Some(Outcome { end: End::Infeasible, is_certified: true, ..Outcome::default() }),
             Verdict::Stopped => Some(Outcome::default()),
             Verdict::Failed => None,
         }

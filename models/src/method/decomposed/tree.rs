@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::milp::{Node, Relaxation, Tree, Visit};
 use crate::monitor::Monitor;
 use crate::record::{News, Work};
+use crate::scaling::Scaling;
 use crate::stage::Stage;
 
 const BROKEN_ROW: f64 = 2e-7;
@@ -16,7 +17,9 @@ const BROKEN_ROW: f64 = 2e-7;
 const MOST_NODES_TIMES_COLUMNS: usize = 100_000_000;
 
 pub(super) struct MasterTree {
+    /// It works on the scaled master.
     tree: Tree,
+    scaling: Scaling,
     /// The LP's solution at the node that was last split.
     guide: Vec<f64>,
     /// Whether no node is left below the cutoff.
@@ -33,13 +36,13 @@ impl MasterTree {
         let master = &mut state.master;
         let lp = master.simplex(monitor);
         let counted = Work { iterations: lp.pivots, ..Work::default() };
-        let mut relaxation =
-            Relaxation::new(&master.with_all_binaries(), lp, master.ranks(), monitor.clock.clone());
-        relaxation.known = master.witness.as_ref().map(|witness| witness.known());
+        let (scaling, program) = (Scaling::of(master.program()), master.with_all_binaries());
+        let mut relaxation = Relaxation::new(&scaling.program(&program), lp, master.ranks(), monitor.clock.clone());
+        relaxation.known = master.witness.as_ref().map(|witness| witness.known().scaled(&scaling));
         let mut tree = Tree::new(relaxation);
         tree.workers = master.workers.clone();
         while tree.cut_root(cutoff) && !monitor.is_finished() {
-            let (x, bound) = (tree.relaxation.lp.x(), tree.bound());
+            let (x, bound) = (scaling.unscaled_point(tree.relaxation.lp.x()), tree.bound());
             pass_on_exclusion(&mut tree.relaxation, monitor);
             monitor.raise_bound(bound);
             let magnitude = monitor.magnitude(bound);
@@ -47,14 +50,12 @@ impl MasterTree {
             let tolerance = (0.03 * (cutoff - bound)).clamp(1e-5 * magnitude, 3e-4 * magnitude);
             master.cut_costs(&x, tolerance);
             master.audit_rows(monitor);
-            tree.relaxation.catch_up(master.program());
+            tree.relaxation.catch_up(master.program(), &scaling);
         }
-        let root = Root {
-            x: tree.relaxation.lp.x(),
-            rows: tree.relaxation.priced_rows(),
-            ceiling: tree.relaxation.ceiling,
-        };
-        let mut planted = Self { tree, guide: root.x.clone(), is_over: false, counted };
+        let mut rows = tree.relaxation.priced_rows();
+        rows.iter_mut().for_each(|(row, _)| scaling.unscale_columns(row));
+        let root = Root { x: scaling.unscaled_point(tree.relaxation.lp.x()), rows, ceiling: tree.relaxation.ceiling };
+        let mut planted = Self { tree, scaling, guide: root.x.clone(), is_over: false, counted };
         planted.report(monitor, 0.0);
         (planted, root)
     }
@@ -73,21 +74,24 @@ impl MasterTree {
         let last_node = self.tree.nodes + nodes;
         while !self.is_spent() && !monitor.is_finished() && self.tree.nodes < last_node {
             state.master.audit_rows(monitor);
-            self.tree.relaxation.catch_up(state.master.program());
+            self.tree.relaxation.catch_up(state.master.program(), &self.scaling);
             let cutoff = state.cutoff(monitor).unwrap_or(f64::INFINITY);
             match self.tree.visit(cutoff) {
                 Visit::Over => self.is_over = true,
                 Visit::Pruned => {}
                 Visit::Fractional(node, x) => {
-                    self.guide = x;
-                    let dived = self.tree.dive_and_split(&node, cutoff);
+                    self.guide = self.scaling.unscaled_point(x);
+                    let dived = self.tree.dive_and_split(&node, cutoff).map(|x| self.scaling.unscaled_point(x));
                     if let Some(x) =
                         dived.filter(|x| is_worth_a_dispatch(monitor, state.master.program().linear_cost(x)))
                     {
                         state.adopt(monitor, &x);
                     }
                 }
-                Visit::Leaf(node, x) => self.visit_leaf(state, monitor, node, &x)?,
+                Visit::Leaf(node, x) => {
+                    let x = self.scaling.unscaled_point(x);
+                    self.visit_leaf(state, monitor, node, &x)?;
+                }
             }
             self.report(monitor, 0.05);
         }

@@ -8,6 +8,7 @@ use crate::model::Model;
 use crate::monitor::Monitor;
 use crate::program::{Program, Row};
 use crate::record::News;
+use crate::scaling::row_unit;
 
 pub(super) struct Witness {
     known: Known,
@@ -30,7 +31,7 @@ impl Witness {
             master.rows.iter().filter(|row| row.terms.iter().any(|term| values[term.0].is_none()));
         let mut x = None;
         for room in [0.0, 0.2 * KNOWN_TOLERANCE] {
-            let widened = |row: &Row| Row { lower: row.lower - room, upper: row.upper + room, ..row.clone() };
+            let widened = |row: &Row| row.widened(room * row_unit(row, &master.units));
             let rest = Program { rows: open_rows.clone().map(widened).collect(), ..master.clone() };
             x = monitor.run_lp(&mut Session::new(monitor.settings.solver)?, &rest, &bounds)?.x;
             if x.is_some() {
