@@ -2,6 +2,7 @@
 //! excludes it.
 
 use crate::error::{Error, Result};
+use crate::solve::supervise;
 use crate::{Check, Control, Schedule, Settings, Solution, check};
 use mguc_instances::Case;
 
@@ -21,6 +22,8 @@ pub(crate) struct Audit {
     /// In currency.
     pub cost: f64,
     pub fault: Option<Fault>,
+    /// Whether the windows run straight after the root, and end the solve.
+    pub is_for_windows: bool,
 }
 
 /// Like [`solve`](crate::solve), but an error if anything excludes `known`, which must be a schedule
@@ -31,13 +34,29 @@ pub fn solve_audited(
     known: &Schedule,
     fault: Option<Fault>,
 ) -> Result<Solution> {
-    let verdict = check(case, known)?;
-    if let Some(violation) = verdict.violations.first() {
-        return Err(Error::Solver(format!("the known schedule is not feasible: {}", violation.message)));
+    supervise(case, settings, &Control::default(), Some(&Audit::new(case, known, fault)?))
+}
+
+/// Like [`solve_audited`], for the bound from the time windows alone.
+pub fn audit_windows(
+    case: &Case,
+    settings: &Settings,
+    known: &Schedule,
+    fault: Option<Fault>,
+) -> Result<Solution> {
+    let audit = Audit { is_for_windows: true, ..Audit::new(case, known, fault)? };
+    supervise(case, settings, &Control::default(), Some(&audit))
+}
+
+impl Audit {
+    fn new(case: &Case, known: &Schedule, fault: Option<Fault>) -> Result<Self> {
+        let verdict = check(case, known)?;
+        if let Some(violation) = verdict.violations.first() {
+            return Err(Error::Solver(format!("the known schedule is not feasible: {}", violation.message)));
+        }
+        let cost = verdict.cost.total + worth_of_overload(case, known, &verdict);
+        Ok(Self { schedule: known.clone(), cost, fault, is_for_windows: false })
     }
-    let cost = verdict.cost.total + worth_of_overload(case, known, &verdict);
-    let audit = Audit { schedule: known.clone(), cost, fault };
-    crate::solve::supervise(case, settings, &Control::default(), Some(&audit))
 }
 
 /// What a real schedule may have saved by an overload that the check lets pass: that power in every

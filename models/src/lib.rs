@@ -58,7 +58,7 @@ pub use solve::{Control, solve, solve_with};
 /// Shared by the mguc crates. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::audit::{Fault, solve_audited, worth_of_overload};
+    pub use crate::audit::{Fault, audit_windows, solve_audited, worth_of_overload};
     pub use crate::backend::{LICENCE_REFUSAL, PYTHON_VARIABLE, gets_tangents, solvers_under_test};
     pub use crate::check::power_flow::{PowerFlow, power_flow, shunts_kw};
     pub use crate::check::reserve::{Spinning, spinning};

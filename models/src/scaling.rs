@@ -82,11 +82,18 @@ impl Scaling {
         if self.is_identity() {
             return Cow::Borrowed(bounds);
         }
-        Cow::Owned(Bounds { lower: self.point(&bounds.lower).into(), upper: self.point(&bounds.upper).into() })
+        Cow::Owned(Bounds {
+            lower: self.point(&bounds.lower).into(),
+            upper: self.point(&bounds.upper).into(),
+        })
     }
 
     pub fn costs<'a>(&self, costs: &'a [f64]) -> Cow<'a, [f64]> {
-        if self.is_identity() { Cow::Borrowed(costs) } else { Cow::Owned(self.unscaled_point(costs.to_vec())) }
+        if self.is_identity() {
+            Cow::Borrowed(costs)
+        } else {
+            Cow::Owned(self.unscaled_point(costs.to_vec()))
+        }
     }
 
     pub fn point<'a>(&self, x: &'a [f64]) -> Cow<'a, [f64]> {
@@ -138,7 +145,13 @@ mod tests {
             program.units[1] = program.units[0];
             let ceiling = Ceiling::Disc { radius: program.bounds.upper[0] };
             program.cones.push(Cone { label, active: 0, reactive: 1, ceiling, exact: false });
-            program.squares.push(Square { power: 2, on: 4, coefficient: 3.0, range: (0.0, 1.0), caps: Vec::new() });
+            program.squares.push(Square {
+                power: 2,
+                on: 4,
+                coefficient: 3.0,
+                range: (0.0, 1.0),
+                caps: Vec::new(),
+            });
             for first in 0..4 {
                 let terms = (first..first + 2).map(|column| (column, random.random_range(-2.0..2.0)));
                 program.rows.push(Row::at_most(label, terms.collect(), 1e-3));

@@ -1,7 +1,8 @@
 //! The result of a solve. Serialised, it is `result.json`.
 
 use crate::{
-    Check, Cost, EngineUse, Formulation, Hedging, Ledger, Method, Schedule, Settings, Simulation, Solver, Violation,
+    Check, Cost, EngineUse, Formulation, Hedging, Ledger, Method, Schedule, Settings, Simulation, Solver,
+    Violation,
 };
 use mguc_instances::internal::inputs;
 use mguc_instances::{Case, Window};

@@ -137,6 +137,9 @@ fn judge(
         Conclusion::Unsupported(message) => return Err(Error::Unsupported(message)),
         Conclusion::Failed(reason) if !has_schedule => return Err(Error::Solver(reason)),
         Conclusion::Failed(reason) | Conclusion::Open(reason) => reason,
+        Conclusion::CalledInfeasible(solver) => {
+            format!("{solver} calls the case infeasible, but that is not confirmed")
+        }
         _ if clock.is_interrupted() => "the solve was interrupted".into(),
         Conclusion::OutOfTime | Conclusion::Closed => "the time limit was reached".into(),
     };

@@ -4,7 +4,7 @@ use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant}
 use crate::operation::{forecasts, outages, simulation, start};
 use mguc_instances::Case;
 use mguc_instances::internal::inputs;
-use mguc_models::{Check, DeviceKind, EngineUse, Formulation, Schedule, Solution, TracePoint};
+use mguc_models::{Check, DeviceKind, EngineUse, Formulation, Schedule, Solution, Solver, TracePoint};
 
 const MOST_DEVICES: usize = 30;
 const MOST_TABLES: usize = 12;
@@ -29,18 +29,22 @@ pub(crate) fn model_name(solution: &Solution) -> String {
     }
 }
 
-/// Such as "mguc 0.1.0 (search), clarabel (cone programs)".
-pub fn engines_in_words(engines: &[EngineUse]) -> String {
+/// Such as "mguc 0.1.0 (search), clarabel (cone programs)". The `leading` solver comes first.
+pub fn engines_in_words(leading: Solver, engines: &[EngineUse]) -> String {
     let mut described: Vec<(String, Vec<String>)> = Vec::new();
+    let mut engines = engines.to_vec();
+    engines.sort_by_key(|engine| engine.name != leading.to_string());
     for engine in engines {
-        let name = engine.version.iter().fold(engine.name.clone(), |name, version| format!("{name} {version}"));
+        let name =
+            engine.version.iter().fold(engine.name.clone(), |name, version| format!("{name} {version}"));
         let job = engine.job.to_string().replace('_', " ");
         match described.iter_mut().find(|entry| entry.0 == name) {
             Some(entry) => entry.1.push(job),
             None => described.push((name, vec![job])),
         }
     }
-    let parts: Vec<String> = described.iter().map(|(name, jobs)| format!("{name} ({})", jobs.join(", "))).collect();
+    let parts: Vec<String> =
+        described.iter().map(|(name, jobs)| format!("{name} ({})", jobs.join(", "))).collect();
     if parts.is_empty() { "none".into() } else { parts.join(", ") }
 }
 
@@ -124,7 +128,7 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
                 solution.solver, solution.solver_version, solution.method, solution.seconds
             ),
         ),
-        ("Engines", engines_in_words(&solution.engines)),
+        ("Engines", engines_in_words(solution.solver, &solution.engines)),
         (
             "Status",
             solution

@@ -48,7 +48,8 @@ pub fn count(entry: &Node) -> Input<usize> {
 pub fn locate(entry: &Node, folder: &Path, out: &Path) -> Result<Vec<Located>> {
     if let Some(names) = library_part(entry)? {
         if names.is_empty() {
-            let empty = entry.error("the library has no instance of this class", "`mguc instances` lists the classes");
+            let empty = entry
+                .error("the library has no instance of this class", "`mguc instances` lists the classes");
             terminal::warn(&[empty.to_string()]);
         }
         return Ok(names.into_iter().map(|name| Located { label: name.into(), path: name.into() }).collect());

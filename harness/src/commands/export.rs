@@ -25,7 +25,9 @@ pub fn run(arguments: &cli::Export) -> Result<Exit> {
     let export = if arguments.tangents { mguc_models::export_with_tangents } else { mguc_models::export };
     write_atomically(path, export(&case, &arguments.model.settings(&case)?, format)?)?;
     if arguments.tangents {
-        terminal::note("note: where tangents stand in for quadratic terms, the model's optimum is only a lower bound");
+        terminal::note(
+            "note: where tangents stand in for quadratic terms, the model's optimum is only a lower bound",
+        );
     }
     terminal::print(&format!("Wrote {}\n", path.display()))?;
     Ok(Exit::Success)

@@ -5,7 +5,8 @@ use serde_json::Value;
 
 /// Each as `name:job`.
 fn engines(result: &Value) -> Vec<String> {
-    let text = |engine: &Value| format!("{}:{}", engine["name"].as_str().unwrap(), engine["job"].as_str().unwrap());
+    let text =
+        |engine: &Value| format!("{}:{}", engine["name"].as_str().unwrap(), engine["job"].as_str().unwrap());
     result["engines"].as_array().unwrap().iter().map(text).collect()
 }
 
@@ -36,7 +37,7 @@ fn a_solvers_name_says_who_searches() {
 #[test]
 fn a_fallback_is_named_in_the_result_the_summary_and_the_report() {
     let desk = Desk::new();
-    desk.copy("cases/hard/absorbing", "case");
+    desk.write("case", include_str!("../../../cases/small/feeder-negative-price.toml"));
     let flags = "--formulation miqp -S 3 -R 6";
     let found = desk.run(&format!("solve case {flags} --json"), 0).json();
     assert!(found["solver"] == "mguc" && found["bound_from"] == "highs", "{found}");
@@ -44,9 +45,13 @@ fn a_fallback_is_named_in_the_result_the_summary_and_the_report() {
     let summary = desk.run(&format!("solve case {flags}"), 0).stdout;
     assert!(summary.contains("(search), highs ") && summary.contains(", from highs"), "{summary}");
 
-    desk.write("suite.toml", "format = 1\n[[runs]]\ncases = ['case']\nformulations = ['miqp']\nS = [3]\nR = [6]");
+    desk.write(
+        "suite.toml",
+        "format = 1\n[[runs]]\ncases = ['case']\nformulations = ['miqp']\nS = [3]\nR = [6]",
+    );
     desk.run("bench suite.toml --out a", 0);
-    let words = "In 1 of the 1 runs of mguc decomposed, highs searched too, and it proved the final bound in 1.";
+    let words =
+        "In 1 of the 1 runs of mguc decomposed, highs searched too, and it proved the final bound in 1.";
     assert!(desk.run("report a", 0).stdout.contains(words));
 }
 
@@ -84,21 +89,24 @@ fn stored_rows_of_our_own_search_are_not_ranked_as_highs() {
 fn solvers_are_compared_alone_only_on_equal_models() {
     let desk = Desk::new();
     let opening = |linear_terms: &str| {
-        let mut table = "case,scenario,formulation,S,R,solver,method,repeat,status,objective,bound,gap,seconds,\
+        let mut table =
+            "case,scenario,formulation,S,R,solver,method,repeat,status,objective,bound,gap,seconds,\
                          time_limit_s,quadratic_terms\n"
-            .to_owned();
+                .to_owned();
         for case in 1..=20 {
             // SCIP takes twice as long as HiGHS on the same model, and ten times on one with squares.
             let (terms, scip_s) = if case <= 8 { (linear_terms, 2) } else { ("24", 10) };
             for (solver, seconds) in [("highs", 1), ("cbc", 3), ("scip", scip_s)] {
-                table += &format!("c{case},,copperplate,,,{solver},direct,1,optimal,1,1,0,{seconds},60,{terms}\n");
+                table +=
+                    &format!("c{case},,copperplate,,,{solver},direct,1,optimal,1,1,0,{seconds},60,{terms}\n");
             }
         }
         desk.write("a/results.csv", &table);
         desk.run("report a --shift 0", 0).stdout
     };
     let tangents = "(direct, with tangents for quadratic terms; 20 cases), cbc takes 3.00 times as long as highs (3.00 to 3.00).";
-    let linear = "(direct, on the cases whose model is linear; 8 cases), scip takes 2.00 times as long as highs";
+    let linear =
+        "(direct, on the cases whose model is linear; 8 cases), scip takes 2.00 times as long as highs";
     let known = opening("0");
     assert!(known.contains(tangents) && known.contains(linear), "{known}");
     let unknown = opening("");

@@ -104,15 +104,20 @@ fn a_better_result_is_recorded_and_a_false_bound_is_not() {
 fn the_gate_fails_on_a_run_that_beats_a_record() {
     let desk = Desk::new();
     let listed = desk.run("instances --json", 0).json();
-    let open = listed.as_array().unwrap().iter().max_by_key(|entry| (1e6 * entry["gap"].as_f64().unwrap()) as u64);
+    let open =
+        listed.as_array().unwrap().iter().max_by_key(|entry| (1e6 * entry["gap"].as_f64().unwrap()) as u64);
     let number = |key: &str| open.unwrap()[key].as_f64().unwrap();
-    let (name, cost, bound) = (open.unwrap()["name"].as_str().unwrap(), number("best_cost"), number("best_bound"));
+    let (name, cost, bound) =
+        (open.unwrap()["name"].as_str().unwrap(), number("best_cost"), number("best_bound"));
     let between = cost.midpoint(bound);
     for (objective, bound, words) in
         [(cost, bound, ""), (between, bound, "its cost of"), (cost, between, "its bound of")]
     {
         let header = "case,scenario,formulation,S,R,solver,method,repeat,status,objective,bound,gap,seconds";
-        desk.write("a/results.csv", &format!("{header}\n{name},,minlp,,,cplex,direct,1,feasible,{objective},{bound},1,1\n"));
+        desk.write(
+            "a/results.csv",
+            &format!("{header}\n{name},,minlp,,,cplex,direct,1,feasible,{objective},{bound},1,1\n"),
+        );
         desk.run("compare --work a a", 0);
         let printed = desk.run("compare --work --records a a", i32::from(!words.is_empty()));
         assert!(printed.stderr.contains(words), "{}", printed.stderr);

@@ -31,7 +31,9 @@ fn parameters(request: &Request<'_>) -> Vec<(&'static CStr, String)> {
         // Its default is CPU time.
         (c"timeMode", "elapsed".into()),
         (c"seconds", request.clock.remaining_s().min(1e9).to_string()),
-        (c"ratioGap", request.relative_gap.to_string()),
+        // It measures its gap against the larger of the cost's and the bound's size. Ours is against
+        // the cost's, which is the smaller where costs are negative.
+        (c"ratioGap", (request.relative_gap / (1.0 + request.relative_gap)).to_string()),
         (c"allowableGap", request.absolute_gap.to_string()),
         // Seed 0 means the time of day.
         (c"randomCbcSeed", (request.seed + 1).to_string()),

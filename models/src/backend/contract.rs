@@ -132,6 +132,23 @@ fn no_bound_passes_the_optimum_under_a_gap_a_start_a_cutoff_or_a_node_limit() {
 }
 
 #[test]
+fn a_wide_gap_gives_no_false_bound_where_costs_are_negative() {
+    for (seed, solver) in
+        (0..12).flat_map(|seed| solvers_under_test().into_iter().map(move |solver| (seed, solver)))
+    {
+        let mut plant = Plant::new(seed);
+        // A fixed income that leaves a small profit, so that the bound is far larger in size than the cost.
+        let (income, label) = (plant.optimum() + 0.3, plant.program.labels[0]);
+        plant.program.add_column(label, 1.0, 1.0, -income);
+        plant.solutions[0].push(1.0);
+        for relative_gap in [0.3, 0.9] {
+            let highest = plant.solve(solver, &Request { relative_gap, ..plant.request() }).1;
+            assert!(highest < plant.optimum() + 1e-5, "{solver}, seed {seed}: {highest}");
+        }
+    }
+}
+
+#[test]
 fn an_infeasible_program_is_called_so_and_highs_leaves_a_certificate() {
     let mut plant = Plant::new(0);
     let first_demand = &mut plant.program.rows[UNITS];

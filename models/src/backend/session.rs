@@ -43,12 +43,14 @@ impl Session {
             return Ok(Outcome::default());
         }
         let scaling = Scaling::of(program);
-        let (bounds, start) = (scaling.bounds(request.bounds), request.start.map(|start| scaling.point(start)));
+        let (bounds, start) =
+            (scaling.bounds(request.bounds), request.start.map(|start| scaling.point(start)));
         let request = Request { bounds: &bounds, start: start.as_deref(), ..request.clone() };
-        let mut outcome = self.solve_scaled(&scaling.program(program), &request, &mut |event| match event {
-            Event::Solution(x) => observe(Event::Solution(scaling.unscaled_point(x))),
-            bound => observe(bound),
-        })?;
+        let mut outcome =
+            self.solve_scaled(&scaling.program(program), &request, &mut |event| match event {
+                Event::Solution(x) => observe(Event::Solution(scaling.unscaled_point(x))),
+                bound => observe(bound),
+            })?;
         outcome.x = outcome.x.map(|x| scaling.unscaled_point(x));
         Ok(outcome)
     }

@@ -4,7 +4,7 @@ use super::Findings;
 use crate::{DeviceKind, Schedule};
 
 pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) {
-    let (case, tolerance) = (findings.case, findings.tolerance);
+    let (case, tolerance) = (findings.case, findings.tolerance.kw);
     for (load, device) in case.flexible_loads.iter().zip(schedule.of_kind(DeviceKind::Flexible)) {
         let (mut run_kwh, mut run_steps) = (0.0, 0);
         for (step, given_kw) in device.p_kw.iter().enumerate() {

@@ -25,7 +25,8 @@ pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) -> Vec<Fue
         for step in (0..case.steps).filter(|&step| device.on[step]) {
             let at = |kw: f64| case.step_h * height(&burner.curve, device.p_kw[step] + kw);
             burnt[burner.fuel][step] += at(0.0);
-            variances[burner.fuel] += ((at(findings.tolerance) - at(-findings.tolerance)) / 2.0).powi(2);
+            variances[burner.fuel] +=
+                ((at(findings.tolerance.kw) - at(-findings.tolerance.kw)) / 2.0).powi(2);
         }
     }
     let mut uses = Vec::new();

@@ -39,7 +39,9 @@ pub(crate) fn height(curve: &Curve, kw: f64) -> f64 {
 
 pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) {
     for (unit, device) in findings.case.generators.iter().zip(schedule.of_kind(DeviceKind::Generator)) {
-        rules(findings, unit, device);
+        findings.on_device(device, (reactive::size_kva(device, unit.max_kw), 0.0), |findings| {
+            rules(findings, unit, device)
+        });
         costs(findings, unit, device);
     }
 }
@@ -66,6 +68,10 @@ fn rules(findings: &mut Findings<'_>, unit: &Generator, device: &DeviceSchedule)
     let step_h = findings.case.step_h;
     let name = Some(unit.name.as_str());
     let mut before = (unit.initial_on, unit.initial_kw);
+    // What a ramp has gained so far counts too, or a little too much in each step would add up.
+    let (mut risen_kw, mut fallen_kw) = (0.0_f64, 0.0_f64);
+    let tolerance_kw = findings.tolerance.kw;
+    let unreported = |excess_kw: f64| if excess_kw > tolerance_kw { 0.0 } else { excess_kw.max(0.0) };
     for (step, (&on, &kw)) in device.on.iter().zip(&device.p_kw).enumerate() {
         let mut rule = |rule, excess, text| findings.at_most_zero(step, rule, name, excess, text);
         let (least_kw, most_kw) = if on { (unit.min_kw, unit.max_kw) } else { (0.0, 0.0) };
@@ -77,18 +83,13 @@ fn rules(findings: &mut Findings<'_>, unit: &Generator, device: &DeviceSchedule)
         );
         match (before.0, on) {
             (true, true) => {
-                rule(
-                    "ramp_up",
-                    (kw - before.1 - unit.ramp_up_kw_per_h * step_h, "kW"),
-                    "{name} ramps up by {} too much",
-                );
-                rule(
-                    "ramp_down",
-                    (before.1 - kw - unit.ramp_down_kw_per_h * step_h, "kW"),
-                    "{name} ramps down by {} too much",
-                );
+                risen_kw = unreported(risen_kw) + kw - before.1 - unit.ramp_up_kw_per_h * step_h;
+                fallen_kw = unreported(fallen_kw) + before.1 - kw - unit.ramp_down_kw_per_h * step_h;
+                rule("ramp_up", (risen_kw, "kW"), "{name} ramps up by {} too much");
+                rule("ramp_down", (fallen_kw, "kW"), "{name} ramps down by {} too much");
             }
             (false, true) => {
+                (risen_kw, fallen_kw) = (0.0, 0.0);
                 rule("startup_ramp", (kw - unit.startup_ramp_kw, "kW"), "{name} starts {} too high")
             }
             (true, false) => rule(

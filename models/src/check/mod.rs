@@ -18,6 +18,7 @@ mod renewable;
 pub(crate) mod reserve;
 mod storage;
 mod system;
+mod tolerance;
 mod violation;
 
 pub use cost::Cost;
@@ -28,10 +29,11 @@ pub(crate) use generator::height;
 pub(crate) use network::injections_kva;
 pub use violation::Violation;
 
-use crate::Schedule;
 use crate::error::Result;
+use crate::{DeviceSchedule, Schedule};
 use mguc_instances::{Case, InputError};
 use serde::{Deserialize, Serialize};
+use tolerance::Tolerance;
 
 /// The most violations that are listed.
 const LISTED: usize = 100;
@@ -102,13 +104,21 @@ impl Check {
 /// Collects broken rules, and costs.
 struct Findings<'a> {
     case: &'a Case,
-    /// In kW, kvar or kWh. It covers three decimals of rounding, and the solvers' 1e-6 per-unit.
-    tolerance: f64,
+    /// The site's, or that of the device that is being checked.
+    tolerance: Tolerance,
     violations: Vec<Violation>,
     cost: Cost,
 }
 
 impl Findings<'_> {
+    /// Runs `check` under the tolerance of a device that moves up to `kw` and holds up to `kwh`.
+    fn on_device(&mut self, device: &DeviceSchedule, (kw, kwh): (f64, f64), check: impl FnOnce(&mut Self)) {
+        let of_site = self.tolerance;
+        self.tolerance = of_site.of_device(device, kw, kwh);
+        check(self);
+        self.tolerance = of_site;
+    }
+
     /// Records a violation unless `excess` is within the tolerance. NaN is a violation.
     fn at_most_zero(
         &mut self,
@@ -118,7 +128,11 @@ impl Findings<'_> {
         excess: (f64, &str),
         text: &str,
     ) {
-        let tolerance = if excess.1 == "h" { 1e-6 } else { self.tolerance };
+        let tolerance = match excess.1 {
+            "h" => 1e-6,
+            "kWh" => self.tolerance.kwh,
+            _ => self.tolerance.kw,
+        };
         if excess.0 > tolerance || excess.0.is_nan() {
             self.record(Violation::new(self.case, step, rule, subject, excess, text));
         }
@@ -127,7 +141,7 @@ impl Findings<'_> {
     /// The same for a sum over the schedule's devices and branches, each of which brings its own rounding.
     fn sum_at_most_zero(&mut self, schedule: &Schedule, step: usize, rule: &str, excess_kw: f64, text: &str) {
         let terms = schedule.devices.len() + schedule.branches.first().map_or(0, Vec::len);
-        if excess_kw > self.tolerance * (terms as f64).sqrt() / 2.0 || excess_kw.is_nan() {
+        if excess_kw > self.tolerance.kw * (terms as f64).sqrt() / 2.0 || excess_kw.is_nan() {
             self.at_most_zero(step, rule, None, (excess_kw, "kW"), text);
         }
     }
@@ -170,8 +184,8 @@ pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
 
 /// One forecast or one outage. The tolerances grow with `scale_kw`.
 fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Check {
-    let mut findings =
-        Findings { case, tolerance: 0.003 + 3e-6 * scale_kw, violations: Vec::new(), cost: Cost::default() };
+    let tolerance = Tolerance::of_site(schedule, scale_kw, case.step_h);
+    let mut findings = Findings { case, tolerance, violations: Vec::new(), cost: Cost::default() };
     grid::check(&mut findings, schedule);
     generator::check(&mut findings, schedule);
     renewable::check(&mut findings, schedule);
@@ -183,7 +197,7 @@ fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Check {
     system::check(&mut findings, schedule);
     reserve::check(&mut findings, schedule);
     findings.cost.total = findings.cost.parts().map(|part| part.1).sum();
-    let ac = network::check(case, schedule, (1e-3 * scale_kw).min(0.1).max(findings.tolerance));
+    let ac = network::check(case, schedule, (1e-3 * scale_kw).min(0.1).max(tolerance.kw));
     let figure = |value: f64| ac.converged.then_some(value);
     Check {
         rules_ok: findings.violations.is_empty(),

@@ -4,6 +4,11 @@ use super::Findings;
 use crate::DeviceSchedule;
 use mguc_instances::ReactiveLimits;
 
+/// The size of a source of `max_kw`, which may give more reactive power than that.
+pub(super) fn size_kva(device: &DeviceSchedule, max_kw: f64) -> f64 {
+    device.q_kvar.iter().fold(max_kw, |size, kvar| size.max(kvar.abs()))
+}
+
 pub(super) fn check(
     findings: &mut Findings<'_>,
     step: usize,
@@ -18,7 +23,7 @@ pub(super) fn check(
         (limits.min_power_factor_absorbing, -limits.min_kvar)
     };
     // A low power factor magnifies the rounding of the active power.
-    let kw = device.p_kw[step].abs() + findings.tolerance / 3.0;
+    let kw = device.p_kw[step].abs() + findings.tolerance.kw / 3.0;
     let by_factor_kvar = power_factor.map_or(f64::INFINITY, |factor| kw * factor.acos().tan());
     let excess = kvar.abs() - if in_service { by_factor_kvar.min(rating_kvar) } else { 0.0 };
     findings.at_most_zero(

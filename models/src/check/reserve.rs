@@ -31,7 +31,8 @@ pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) {
             findings.sum_at_most_zero(schedule, step, "reserve", short_kw, "the reserve is {} short");
         }
         if let Some(reserve) = &case.spinning_reserve {
-            let Spinning { need_kw, spare_kw } = spinning(case, schedule, reserve, step, findings.tolerance);
+            let Spinning { need_kw, spare_kw } =
+                spinning(case, schedule, reserve, step, findings.tolerance.kwh);
             let text = "the spinning reserve is {} short";
             findings.sum_at_most_zero(schedule, step, "spinning_reserve", need_kw - spare_kw, text);
         }

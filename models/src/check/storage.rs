@@ -6,9 +6,13 @@ use mguc_instances::Storage;
 
 pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) {
     for (storage, device) in findings.case.storages.iter().zip(schedule.of_kind(DeviceKind::Storage)) {
-        balance(findings, storage, device);
-        limits(findings, storage, device);
-        final_level(findings, storage, device);
+        let rated_kw = storage.charge_max_kw.max(storage.discharge_max_kw);
+        let size_kw = rated_kw.min(storage.ceiling_kwh() / findings.case.step_h);
+        findings.on_device(device, (size_kw, storage.ceiling_kwh()), |findings| {
+            balance(findings, storage, device);
+            limits(findings, storage, device);
+            final_level(findings, storage, device);
+        });
         let discharged_kwh = findings.case.step_h * device.p_kw.iter().map(|kw| kw.max(0.0)).sum::<f64>();
         findings.cost.storage_wear += storage.wear_cost_per_kwh * discharged_kwh;
     }
@@ -21,13 +25,15 @@ fn balance(findings: &mut Findings<'_>, storage: &Storage, device: &DeviceSchedu
     // Errors below the tolerance in each step must not add up to free energy.
     let mut drift_kwh = 0.0;
     for (step, (&kw, &kwh)) in device.p_kw.iter().zip(&device.energy_kwh).enumerate() {
-        let drift_allowance_kwh = findings.tolerance * (step as f64).sqrt() * case.step_h.max(1.0);
         let stored_kw =
             if kw < 0.0 { -kw * storage.charge_efficiency } else { -kw / storage.discharge_efficiency };
         let error_kwh = kwh - before_kwh * kept - stored_kw * case.step_h;
-        drift_kwh += error_kwh;
-        let has_drifted = step + 1 == case.steps && f64::abs(drift_kwh) > drift_allowance_kwh;
-        let worst_kwh = if has_drifted { error_kwh.abs().max(drift_kwh.abs()) } else { error_kwh.abs() };
+        drift_kwh = drift_kwh * kept + error_kwh;
+        let mut worst_kwh = error_kwh.abs();
+        if f64::abs(drift_kwh) > findings.tolerance.kwh_over(step) {
+            worst_kwh = worst_kwh.max(drift_kwh.abs());
+            drift_kwh = 0.0;
+        }
         let text = "the level of {name} is {} from what its power gives";
         findings.at_most_zero(step, "storage_balance", Some(&storage.name), (worst_kwh, "kWh"), text);
         before_kwh = kwh;
@@ -35,7 +41,7 @@ fn balance(findings: &mut Findings<'_>, storage: &Storage, device: &DeviceSchedu
 }
 
 fn limits(findings: &mut Findings<'_>, storage: &Storage, device: &DeviceSchedule) {
-    let tolerance_kw = findings.tolerance;
+    let tolerance_kw = findings.tolerance.kw;
     for (step, (&kw, &kwh)) in device.p_kw.iter().zip(&device.energy_kwh).enumerate() {
         let mut rule =
             |rule, excess, text| findings.at_most_zero(step, rule, Some(&storage.name), excess, text);

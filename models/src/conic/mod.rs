@@ -55,7 +55,8 @@ pub(crate) struct Curvature {
 impl Curvature {
     fn scaled(&self, scaling: &Scaling) -> Self {
         let units: Vec<f64> = self.columns.iter().map(|&column| scaling.unit(column)).collect();
-        let entry = |(index, entry): (usize, &f64)| entry * units[index / units.len()] * units[index % units.len()];
+        let entry =
+            |(index, entry): (usize, &f64)| entry * units[index / units.len()] * units[index % units.len()];
         Self {
             columns: self.columns.clone(),
             centre: self.centre.iter().zip(&units).map(|(centre, unit)| centre / unit).collect(),

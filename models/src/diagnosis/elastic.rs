@@ -1,5 +1,6 @@
 //! The model with slack in some of its rules, solved for the least slack.
 
+use crate::EngineUse;
 use crate::backend::{End, Request, Session};
 use crate::conic::{self, Status};
 use crate::label::{Label, Name, Subject};
@@ -8,6 +9,7 @@ use crate::model::{Builder, Chords, Model, Problem};
 use crate::monitor::Monitor;
 use crate::program::{Program, Row};
 use crate::record::News;
+use crate::scaling::row_unit;
 use std::collections::BTreeMap;
 
 const MOST_NODES: u32 = 1000;
@@ -135,6 +137,7 @@ impl Elastic {
                     cost[self.model.builder.column(current)] += loss_price * line.impedance();
                 }
             }
+            monitor.publish(News::Ran(EngineUse::clarabel()));
             let answer = conic::solve(&program, &bounds, &cost, &monitor.clock);
             if answer.status != Status::Optimal {
                 return None;
@@ -174,7 +177,8 @@ impl Elastic {
                 let mut new_slack = || program.add_column(row.label, 0.0, f64::INFINITY, cost);
                 if row.label.name != Name::VoltageLimit {
                     let slack = new_slack();
-                    program.rows[index].terms.push((slack, -sign));
+                    // In the row's own unit, or a small device's slack would be lost in the tolerances.
+                    program.rows[index].terms.push((slack, -sign * row_unit(row, &rules.units)));
                     continue;
                 }
                 // What counts is the bus that lies furthest outside its limits. Each side needs
@@ -204,7 +208,7 @@ impl Elastic {
         let mut excesses = Vec::new();
         for row in &rules.rows {
             let is_priced = price_of(prices, row.label.name).is_some_and(|price| price > 0.0);
-            if is_priced && row.excess(x) > SMALLEST_EXCESS {
+            if is_priced && row.excess(x) > SMALLEST_EXCESS * row_unit(row, &rules.units) {
                 let limit = if row.activity(x) > row.upper { row.upper } else { row.lower };
                 excesses.push(Excess { label: row.label, amount: row.activity(x) - limit, limit });
             }

@@ -9,6 +9,7 @@ use crate::model::{Model, Problem};
 use crate::monitor::Monitor;
 use crate::program::Program;
 use crate::record::News;
+use crate::scaling::row_unit;
 
 const MOST_POLISHING_ROUNDS: usize = 40;
 /// Just above the solvers' own feasibility tolerance.
@@ -47,16 +48,28 @@ impl<'a> Whole<'a> {
         })
     }
 
+    /// With `room` in every rule on a continuous column, and without costs, so that any solution ends the search.
+    pub fn loosened(mut self, room: f64) -> Self {
+        let Program { rows, cost, squares, integer, units, .. } = &mut self.model.builder.program;
+        for row in rows.iter_mut().filter(|row| row.terms.iter().any(|term| !integer[term.0])) {
+            *row = row.widened(room * row_unit(row, units));
+        }
+        cost.fill(0.0);
+        squares.clear();
+        self
+    }
+
     pub fn solve(mut self, monitor: &mut Monitor<'_>) -> Result<Conclusion> {
         let has_tangents = !self.takes_quadratics && self.model.builder.program.size().quadratic_terms > 0;
-        monitor.hand_over(self.session.solver, if has_tangents { Job::TangentModel } else { Job::WholeModel });
+        monitor
+            .hand_over(self.session.solver, if has_tangents { Job::TangentModel } else { Job::WholeModel });
         let end = if self.takes_quadratics {
             self.solve_as_it_is(monitor)?
         } else {
             self.solve_with_tangents(monitor)?
         };
         Ok(match (end, natural_end(monitor)) {
-            (End::Infeasible, _) => Conclusion::Infeasible,
+            (End::Infeasible, _) => Conclusion::CalledInfeasible(self.session.solver),
             (_, Some(conclusion)) => conclusion,
             // A solver may stop a little before its time limit, so its word counts here and not the clock.
             (End::Limit, None) => Conclusion::OutOfTime,

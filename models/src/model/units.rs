@@ -43,11 +43,17 @@ impl Units {
             units(kw, storage.rating_kva.unwrap_or(kw), kwh)
         };
         let flexible_kw = case.flexible_loads.iter().map(|load| {
-            load.energy_kwh.filter(|&kwh| kwh > 0.0).map_or(load.max_kw, |kwh| load.max_kw.min(kwh / case.step_h))
+            load.energy_kwh
+                .filter(|&kwh| kwh > 0.0)
+                .map_or(load.max_kw, |kwh| load.max_kw.min(kwh / case.step_h))
         });
         Self {
             generators: case.generators.iter().map(|unit| of_source(unit.max_kw, &unit.reactive)).collect(),
-            renewables: case.renewables.iter().map(|plant| of_source(plant.max_kw, &plant.reactive)).collect(),
+            renewables: case
+                .renewables
+                .iter()
+                .map(|plant| of_source(plant.max_kw, &plant.reactive))
+                .collect(),
             storages: case.storages.iter().map(of_storage).collect(),
             flexible_loads: flexible_kw.map(|kw| units(kw, kw, kw)).collect(),
         }
@@ -63,7 +69,9 @@ impl Units {
             _ => None,
         };
         device.map_or(1.0, |device| match label.name {
-            Name::Power | Name::Piece | Name::Spare | Name::Charge | Name::Discharge | Name::Taken => device.active,
+            Name::Power | Name::Piece | Name::Spare | Name::Charge | Name::Discharge | Name::Taken => {
+                device.active
+            }
             Name::Reactive | Name::Throughput => device.reactive,
             Name::Energy | Name::FinalGain => device.energy,
             _ => 1.0,
@@ -80,6 +88,9 @@ fn storage_kw(storage: &Storage, step_h: f64) -> f64 {
 
 /// In either direction, at an output of `kw`.
 fn most_kvar(kw: f64, limits: &ReactiveLimits) -> f64 {
-    let side = |factor: Option<f64>, kvar: f64| factor.map_or(kvar, |factor| kvar.min(kw * reactive_per_active(factor)));
-    side(limits.min_power_factor, limits.max_kvar).max(side(limits.min_power_factor_absorbing, -limits.min_kvar))
+    let side = |factor: Option<f64>, kvar: f64| {
+        factor.map_or(kvar, |factor| kvar.min(kw * reactive_per_active(factor)))
+    };
+    side(limits.min_power_factor, limits.max_kvar)
+        .max(side(limits.min_power_factor_absorbing, -limits.min_kvar))
 }

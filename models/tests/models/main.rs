@@ -11,6 +11,7 @@ mod dice;
 mod differential;
 #[cfg(feature = "scip")]
 mod export;
+mod extremes;
 mod feeder_parts;
 mod feeders;
 mod forecasts;

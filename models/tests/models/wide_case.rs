@@ -1,5 +1,6 @@
 //! Random cases of the sizes that users have, with daily patterns, and each under some stress:
-//! 2 to 200 steps of 5 minutes to 4 hours, on 1 to 40 buses. Not all are feasible.
+//! 2 to 200 steps of 5 minutes to 4 hours, on 1 to 40 buses. Not all are feasible. The extreme and
+//! the long cases are variations on these.
 
 use crate::dice::Dice;
 use crate::feeder_parts::FeederParts;
@@ -19,10 +20,46 @@ struct Site {
     is_reactive_scarce: bool,
     /// Whether units that can hardly be turned down meet a jumpy load, with little grid and storage.
     is_lumpy: bool,
+    /// The chance that all load may be shed.
+    shedding_chance: f64,
 }
 
 pub fn toml(seed: u64) -> String {
+    case(&mut Site::new(seed))
+}
+
+/// With steps of a minute in most, and more devices whose sizes span seven orders of magnitude.
+pub fn extreme(seed: u64) -> String {
     let mut site = Site::new(seed);
+    site.step_h = site.dice.one_of(&[1.0, 1.0, 1.0, 5.0, 60.0]) / 60.0;
+    (site.dice.steps, site.dice.buses) = (site.dice.steps.min(20), site.dice.buses.min(4));
+    let site_kw = site.dice.one_of(&[0.5, 800.0, 20_000.0, 20_000.0, 1e6]);
+    site.dice.kw = site_kw;
+    let mut text = case(&mut site);
+    for number in 11..=site.dice.one_of(&[12, 13, 14]) {
+        let exponent = if number == 11 { -6.0 } else { site.dice.between(-6.0, 1.0) };
+        // A device of a watt still has three digits in a result's files.
+        site.dice.kw = (site_kw * 10_f64.powf(exponent)).max(0.01);
+        text += &match site.dice.one_of(&["storage", "storage", "generator", "renewable"]) {
+            "storage" => site.storage(number),
+            "generator" => site.generator(number, 1),
+            _ => site.renewable(number),
+        };
+    }
+    text
+}
+
+/// Long enough for the time windows, and with units that leave the LP a gap.
+pub fn long(seed: u64) -> String {
+    let mut site = Site::new(seed);
+    site.has_network = site.dice.chance(0.15);
+    site.dice.buses = if site.has_network { site.dice.count_between(2, 4) } else { 1 };
+    site.dice.steps = site.dice.count_between(41, 100);
+    (site.is_lumpy, site.shedding_chance) = (true, 1.0);
+    case(&mut site)
+}
+
+fn case(site: &mut Site) -> String {
     let (steps, minutes) = (site.dice.steps, (60.0 * site.step_h).round());
     let mut text = format!("format = 1\nname = 'wide'\nsteps = {steps}\nstep_minutes = {minutes}\n");
     text += &site.network_and_demand();
@@ -71,6 +108,7 @@ impl Site {
             first_hour: dice.between(0.0, 24.0),
             is_reactive_scarce: dice.chance(0.2),
             is_lumpy: dice.chance(0.25),
+            shedding_chance: 0.4,
             has_network,
             seed,
             dice,
@@ -120,7 +158,7 @@ impl Site {
         }
         let network = if self.has_network { self.network(loads_kw) } else { String::new() };
         let scale = self.daily(0.3, 1.0, 18.0);
-        let shedding = self.dice.maybe(0.4, "shed_price", 3.0 * price, 30.0 * price);
+        let shedding = self.dice.maybe(self.shedding_chance, "shed_price", 3.0 * price, 30.0 * price);
         format!("{network}[demand]\nloads = [{}]\nscale = {scale:?}\n{shedding}", loads.join(", "))
     }
 

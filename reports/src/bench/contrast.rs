@@ -69,7 +69,11 @@ impl<'a> Group<'a> {
         let fastest = standings.next()?;
         let contrasts: Vec<_> = standings.map(|slower| Contrast::new(ranking, fastest, slower)).collect();
         let is_fair = ranking.cases > 0 && ranking.has_equal_terms;
-        (is_fair && !contrasts.is_empty()).then(|| Self { held: held.into(), cases: ranking.cases, contrasts })
+        (is_fair && !contrasts.is_empty()).then(|| Self {
+            held: held.into(),
+            cases: ranking.cases,
+            contrasts,
+        })
     }
 }
 
@@ -80,8 +84,10 @@ fn groups(ranking: &Ranking, factor: Factor) -> Vec<Group<'_>> {
             parts.filter_map(|(label, part)| Group::new(label, part, |_| true)).collect()
         }
         Factor::Method => {
-            let solvers: BTreeSet<&String> = ranking.standings.iter().map(|standing| &standing.solver).collect();
-            let of_solver = |solver: &String| Group::new(solver, ranking, |standing| standing.solver == *solver);
+            let solvers: BTreeSet<&String> =
+                ranking.standings.iter().map(|standing| &standing.solver).collect();
+            let of_solver =
+                |solver: &String| Group::new(solver, ranking, |standing| standing.solver == *solver);
             solvers.into_iter().filter_map(of_solver).collect()
         }
     }

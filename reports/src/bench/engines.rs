@@ -48,7 +48,8 @@ pub(super) fn fallbacks(rows: &[&Row]) -> Vec<String> {
         let mut runs_by_solver: BTreeMap<&str, usize> = BTreeMap::new();
         for row in &rows {
             let searched = of(row).filter(|(_, job)| searches.iter().any(|search| search == job));
-            let others: BTreeSet<&str> = searched.map(|engine| engine.0).filter(|&name| name != row.solver).collect();
+            let others: BTreeSet<&str> =
+                searched.map(|engine| engine.0).filter(|&name| name != row.solver).collect();
             for solver in others {
                 *runs_by_solver.entry(solver).or_default() += 1;
             }

@@ -25,7 +25,8 @@ fn treatment(row: &Row) -> String {
 
 /// `rows` are of one formulation.
 pub(super) fn groups<'a>(rows: &[&'a Row]) -> Vec<EqualModels<'a>> {
-    let linear = distinct(rows.iter().copied(), |row| (row.quadratic_terms == Some(0)).then(|| row.problem()));
+    let linear =
+        distinct(rows.iter().copied(), |row| (row.quadratic_terms == Some(0)).then(|| row.problem()));
     let is_linear = |row: &&Row| linear.binary_search(&row.problem()).is_ok();
     let handed_over = rows.iter().copied().filter(|row| row.solver != Solver::Mguc.to_string());
     let mut groups = Vec::new();

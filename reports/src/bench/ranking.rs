@@ -126,7 +126,13 @@ pub(super) fn rank(
     };
     let mut standings: Vec<Standing> = (0..totals.height()).map(standing).collect();
     standings.sort_by(|a, b| a.mean_s.total_cmp(&b.mean_s));
-    Ranking { model: model.into(), cases: shared_cases, has_equal_terms: true, standings, on_equal_models: Vec::new() }
+    Ranking {
+        model: model.into(),
+        cases: shared_cases,
+        has_equal_terms: true,
+        standings,
+        on_equal_models: Vec::new(),
+    }
 }
 
 /// Draws of the cases with replacement. The seed is fixed, so the same rows give the same report.

@@ -6,7 +6,8 @@ use super::measures::{self, charged_s, mean};
 use super::ranking::{self, Ranking};
 use super::row::best_costs;
 use super::{
-    Row, RunStatus, contrast, disputes, distinct, engines, equal_models, flag_disputed_bounds, group_by, known, machine_warning,
+    Row, RunStatus, contrast, disputes, distinct, engines, equal_models, flag_disputed_bounds, group_by,
+    known, machine_warning,
 };
 use crate::Files;
 use crate::chart::{Axis, Chart, Mark, Series};
@@ -55,7 +56,9 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
         let is_fair = shared_cases > 0 && ranking.has_equal_terms;
         for part in equal_models::groups(&rows).into_iter().filter(|_| is_fair) {
             let cases = group_by(part.rows.iter().copied(), Row::problem).len();
-            ranking.on_equal_models.push((part.label, ranking::rank(&model, &part.rows, cases, &best, shift_s)));
+            ranking
+                .on_equal_models
+                .push((part.label, ranking::rank(&model, &part.rows, cases, &best, shift_s)));
         }
         if !ranking.has_equal_terms {
             warnings.push(format!(

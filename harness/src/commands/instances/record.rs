@@ -105,7 +105,8 @@ fn take_bound_and_time(best: &mut Best, solution: &Solution) {
         && best.bounds.get(&solver.to_string()).is_none_or(|proof| bound > proof.bound)
     {
         let of_solver = || solution.engines.iter().filter(|engine| engine.name == solver.to_string());
-        let had_whole_model = of_solver().any(|engine| matches!(engine.job, Job::WholeModel | Job::TangentModel));
+        let had_whole_model =
+            of_solver().any(|engine| matches!(engine.job, Job::WholeModel | Job::TangentModel));
         let method = if had_whole_model { Method::Direct } else { solution.method };
         let version = of_solver().find_map(|engine| engine.version.clone()).unwrap_or_default();
         best.bounds.insert(solver.to_string(), Proof { bound, method: method.to_string(), version });

@@ -274,7 +274,8 @@ impl Dispatch {
             };
             for columns in two_way_storage(model, &answer.x).filter(|columns| is_open(columns.charging)) {
                 let hinted = columns.net_charge(&self.hint);
-                let net_charge = if hinted.abs() > columns.noise { hinted } else { columns.net_charge(&answer.x) };
+                let net_charge =
+                    if hinted.abs() > columns.noise { hinted } else { columns.net_charge(&answer.x) };
                 self.decisions.push((columns.charging, f64::from(net_charge > 0.0)));
             }
             if self.decisions.len() == decided {

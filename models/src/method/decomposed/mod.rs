@@ -31,7 +31,7 @@ use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::record::News;
 use crate::stage::Stage;
-use crate::{ModelSize, Solver};
+use crate::{Job, ModelSize, Solver};
 use commitments::Decomposition;
 use obstacle::Obstacle;
 
@@ -61,13 +61,20 @@ type Progress = std::result::Result<Conclusion, Obstacle>;
 pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Result<Conclusion> {
     let obstacle = match decompose(monitor) {
         _ if monitor.is_disproved => Obstacle::Disproved,
-        Ok(Ok(Conclusion::Infeasible)) if monitor.cost().is_some() => Obstacle::Disproved,
+        Ok(Ok(conclusion)) if conclusion.denies_any_schedule() && monitor.cost().is_some() => {
+            Obstacle::Disproved
+        }
         Ok(Ok(conclusion)) => return Ok(conclusion),
         Ok(Err(obstacle)) => obstacle,
         Err(error) if monitor.has_crashed || matches!(error, Error::Unsupported(_)) => return Err(error),
         Err(error) => Obstacle::Solver(error.to_string()),
     };
     fallback::solve(monitor, &obstacle, size)
+}
+
+/// Whether mguc's own search proves that the case has no schedule.
+pub(super) fn proves_infeasible(monitor: &mut Monitor<'_>) -> bool {
+    matches!(decompose(monitor), Ok(Ok(Conclusion::Infeasible))) && monitor.cost().is_none()
 }
 
 fn roll(state: &mut Decomposition, monitor: &mut Monitor<'_>) {
@@ -87,8 +94,8 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
     if is_long && monitor.problem.network().is_none() {
         roll(&mut state, monitor);
     }
-    if root::cut(&mut state.master, monitor)? == End::Infeasible {
-        return Ok(Ok(Conclusion::Infeasible));
+    if let Some(infeasible) = root::cut(&mut state.master, monitor)? {
+        return Ok(Ok(infeasible));
     }
     if is_long && monitor.cost().is_none() {
         roll(&mut state, monitor);
@@ -113,8 +120,15 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         }
         monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
     }
-    if monitor.has_own_search && !monitor.has_fault(Fault::FractionalStart) {
-        own_search::run(&mut state, monitor)?;
+    if monitor.audit.is_some_and(|audit| audit.is_for_windows) {
+        own_search::run_windows_alone(&mut state, monitor)?;
+        return Ok(Ok(Conclusion::Open("only the windows were audited".into())));
+    }
+    let has_own_tree = monitor.has_own_search && !monitor.has_fault(Fault::FractionalStart);
+    let is_tree_empty = has_own_tree && own_search::run(&mut state, monitor)?;
+    // Our tree and one solver must agree. Here the solver has spoken already.
+    if is_tree_empty && monitor.job() == Job::Confirmation {
+        return Ok(Ok(Conclusion::Infeasible));
     }
     let searched = search::run(&mut state, monitor)?;
     if let Some(conclusion) = natural_end(monitor) {
@@ -122,7 +136,8 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
     }
     Ok(match (searched, state.schedules.surplus.take()) {
         (Ok(End::Limit), _) => Ok(Conclusion::OutOfTime),
-        (Ok(End::Infeasible), _) => Ok(Conclusion::Infeasible),
+        (Ok(End::Infeasible), _) if is_tree_empty => Ok(Conclusion::Infeasible),
+        (Ok(End::Infeasible), _) => Ok(Conclusion::CalledInfeasible(state.master.session.solver)),
         (Err(obstacle), _) => Err(obstacle),
         // The relaxation is solved, but its optimum is no schedule.
         (Ok(_), Some(linearisation)) => {

@@ -72,7 +72,9 @@ impl OwnLp {
                     Outcome { end: End::Solved, x: Some(x), bound: Some(bound), ..Outcome::default() };
                 (cost - bound <= monitor.noise(cost)).then_some(solved)
             }
-            Verdict::Infeasible => Some(Outcome { end: End::Infeasible, is_certified: true, ..Outcome::default() }),
+            Verdict::Infeasible => {
+                Some(Outcome { end: End::Infeasible, is_certified: true, ..Outcome::default() })
+            }
             Verdict::Stopped => Some(Outcome::default()),
             Verdict::Failed => None,
         }

@@ -19,7 +19,8 @@ const WIDEST_GUIDED_STRETCH: usize = 96;
 const FIRST_NODES: u64 = 200;
 
 /// Goes on until the solve is finished, or only the solver's own search is left to try.
-pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<()> {
+/// Returns whether the tree has proved the master infeasible.
+pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<bool> {
     let times = monitor.problem.case.steps;
     if times > MOST_STEPS_FOR_CUTS_FIRST {
         let root = state.master.program().bounds.clone();
@@ -29,7 +30,7 @@ pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Resul
         }
     }
     if monitor.is_finished() {
-        return Ok(());
+        return Ok(false);
     }
     let (mut tree, root) = MasterTree::plant(state, monitor);
     let mut windows = Windows::new(root);
@@ -55,7 +56,15 @@ pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Resul
         windows.round(state, monitor, nodes)?;
         nodes *= 2;
     }
-    Ok(())
+    Ok(tree.is_empty())
+}
+
+/// For audits: the root and two rounds of windows, without the tree that would often close the gap first.
+pub(super) fn run_windows_alone(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<()> {
+    const NODES: u64 = 30;
+    let mut windows = Windows::new(MasterTree::plant(state, monitor).1);
+    windows.round(state, monitor, NODES)?;
+    windows.round(state, monitor, NODES)
 }
 
 /// Improves the first steps, and takes a few nodes of the tree.

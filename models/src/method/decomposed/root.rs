@@ -4,17 +4,22 @@ use super::cover;
 use super::master::Master;
 use crate::backend::{End, Outcome};
 use crate::error::Result;
+use crate::method::Conclusion;
 use crate::monitor::Monitor;
 use crate::program::Bounds;
 use crate::stage::Stage;
 
-/// Adds cuts at the LP relaxation while they move the bound.
-pub(super) fn cut(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<End> {
+/// Adds cuts at the LP relaxation while they move the bound. Returns a conclusion if that LP is infeasible.
+pub(super) fn cut(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Option<Conclusion>> {
     const MOST_ROUNDS: usize = 30;
     let mut before = f64::NEG_INFINITY;
     for _ in 0..MOST_ROUNDS {
         let outcome = solve_with_tangents(master, monitor)?;
-        let Some(x) = outcome.x else { return Ok(outcome.end) };
+        let Some(x) = outcome.x else {
+            let on_its_word = Conclusion::CalledInfeasible(master.session.solver);
+            let conclusion = if outcome.is_certified { Conclusion::Infeasible } else { on_its_word };
+            return Ok((outcome.end == End::Infeasible).then_some(conclusion));
+        };
         let cost = master.program().linear_cost(&x);
         let (rows, in_currency) = (master.program().rows.len(), cost * monitor.problem.cost_unit);
         monitor.log(&format!("The master's LP has {rows} rows, and costs {in_currency:.2}"));
@@ -35,7 +40,7 @@ pub(super) fn cut(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<End>
         }
         before = cost;
     }
-    Ok(End::Solved)
+    Ok(None)
 }
 
 fn solve_with_tangents(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Outcome> {

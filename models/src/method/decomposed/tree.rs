@@ -37,7 +37,8 @@ impl MasterTree {
         let lp = master.simplex(monitor);
         let counted = Work { iterations: lp.pivots, ..Work::default() };
         let (scaling, program) = (Scaling::of(master.program()), master.with_all_binaries());
-        let mut relaxation = Relaxation::new(&scaling.program(&program), lp, master.ranks(), monitor.clock.clone());
+        let mut relaxation =
+            Relaxation::new(&scaling.program(&program), lp, master.ranks(), monitor.clock.clone());
         relaxation.known = master.witness.as_ref().map(|witness| witness.known().scaled(&scaling));
         let mut tree = Tree::new(relaxation);
         tree.workers = master.workers.clone();
@@ -54,7 +55,11 @@ impl MasterTree {
         }
         let mut rows = tree.relaxation.priced_rows();
         rows.iter_mut().for_each(|(row, _)| scaling.unscale_columns(row));
-        let root = Root { x: scaling.unscaled_point(tree.relaxation.lp.x()), rows, ceiling: tree.relaxation.ceiling };
+        let root = Root {
+            x: scaling.unscaled_point(tree.relaxation.lp.x()),
+            rows,
+            ceiling: tree.relaxation.ceiling,
+        };
         let mut planted = Self { tree, scaling, guide: root.x.clone(), is_over: false, counted };
         planted.report(monitor, 0.0);
         (planted, root)
@@ -69,6 +74,11 @@ impl MasterTree {
         self.is_over || self.tree.open_nodes() * self.guide.len() > MOST_NODES_TIMES_COLUMNS
     }
 
+    /// Whether every node has been proved infeasible.
+    pub fn is_empty(&self) -> bool {
+        self.tree.bound() == f64::INFINITY
+    }
+
     /// Raises the bound towards the cutoff, with up to so many nodes.
     pub fn grow(&mut self, state: &mut Decomposition, monitor: &mut Monitor<'_>, nodes: u64) -> Result<()> {
         let last_node = self.tree.nodes + nodes;
@@ -81,7 +91,8 @@ impl MasterTree {
                 Visit::Pruned => {}
                 Visit::Fractional(node, x) => {
                     self.guide = self.scaling.unscaled_point(x);
-                    let dived = self.tree.dive_and_split(&node, cutoff).map(|x| self.scaling.unscaled_point(x));
+                    let dived =
+                        self.tree.dive_and_split(&node, cutoff).map(|x| self.scaling.unscaled_point(x));
                     if let Some(x) =
                         dived.filter(|x| is_worth_a_dispatch(monitor, state.master.program().linear_cost(x)))
                     {

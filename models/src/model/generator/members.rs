@@ -33,7 +33,11 @@ pub(in crate::model) fn extract(solved: &Solved<'_>, schedule: &mut Schedule, fo
                     .map(|(count, time)| assign_in_outage(group, count, |member| units[member].on[time]))
                     .collect()
             }
-            None => assign_units(solved.problem, group, counts),
+            None => {
+                let starts = solved.model.generators[index].starts.iter();
+                let starts = starts.map(|&starts| solved.value(starts).round() as usize);
+                assign_units(solved.problem, group, counts.zip(starts))
+            }
         };
         for (step, (output, on)) in outputs().zip(states).enumerate() {
             let running: Vec<usize> = group.members.iter().zip(on).filter(|m| m.1).map(|m| *m.0).collect();
@@ -58,32 +62,33 @@ fn assign_in_outage(group: &Group<'_>, count: usize, is_scheduled: impl Fn(usize
     group.members.iter().map(|member| order.iter().take(count).any(|chosen| chosen == member)).collect()
 }
 
-/// Which members of a group run in each step, given how many do.
+/// Which members of a group run in each step, given how many run and how many of those start.
 ///
 /// The unit that has run longest stops. Of the units that have rested enough, the hot one
 /// closest to going cold starts, which leaves the most hot starts for later.
 fn assign_units(
     problem: &Problem<'_>,
     group: &Group<'_>,
-    counts: impl Iterator<Item = usize>,
+    counts: impl Iterator<Item = (usize, usize)>,
 ) -> Vec<Vec<bool>> {
     let (unit, tiers) = (group.unit, start_costs::tiers(group.unit));
     let mut on = vec![unit.initial_on; group.members.len()];
     let mut held_h = vec![unit.initial_h.min(f64::MAX); on.len()];
-    let states_for = |count: usize| {
-        let running = on.iter().filter(|&&on| on).count();
-        let starting = count > running;
-        let mut candidates: Vec<usize> = (0..on.len()).filter(|&member| on[member] != starting).collect();
+    let states_for = |(count, starts): (usize, usize)| {
+        let (mut running, mut resting): (Vec<usize>, Vec<usize>) =
+            (0..on.len()).partition(|&member| on[member]);
+        // One unit may take over from another, which keeps both hot. Without a hot start, that gains nothing.
+        let worthwhile = if tiers.is_empty() { 0 } else { starts.min(count).min(resting.len()) };
+        let starts = worthwhile.max(count.saturating_sub(running.len()));
+        let stops = running.len() + starts - count;
         let is_ready_and_hot = |member: usize| {
-            starting
-                && held_h[member] >= unit.min_down_h - 1e-9
-                && tiers.iter().all(|tier| tier.holds(held_h[member]))
+            held_h[member] >= unit.min_down_h - 1e-9 && tiers.iter().all(|tier| tier.holds(held_h[member]))
         };
-        candidates.sort_by(|&a, &b| {
-            is_ready_and_hot(b).cmp(&is_ready_and_hot(a)).then(held_h[b].total_cmp(&held_h[a]))
-        });
-        for &member in candidates.iter().take(count.abs_diff(running)) {
-            on[member] = starting;
+        let longest_first = |a: usize, b: usize| held_h[b].total_cmp(&held_h[a]);
+        running.sort_by(|&a, &b| longest_first(a, b));
+        resting.sort_by(|&a, &b| is_ready_and_hot(b).cmp(&is_ready_and_hot(a)).then(longest_first(a, b)));
+        for &member in running.iter().take(stops).chain(resting.iter().take(starts)) {
+            on[member] = !on[member];
             held_h[member] = 0.0;
         }
         held_h.iter_mut().for_each(|hours| *hours += problem.case.step_h);

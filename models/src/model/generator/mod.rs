@@ -44,6 +44,8 @@ pub(crate) struct GeneratorTerms {
     /// By step, in the fuel's units per hour. Empty if it burns none.
     pub burn: Vec<Expression>,
     pub bends: Vec<Bend>,
+    /// By time, how many units start.
+    pub starts: Vec<Variable>,
 }
 
 /// `on` is the state, if another step has declared it.
@@ -69,7 +71,7 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, index: usize, powers: 
     let [start, stop]: [Vec<Variable>; 2] = [Name::Start, Name::Stop].map(|name| {
         (0..problem.case.steps).map(|step| b.integer(subject.at(step)(name), group.count())).collect()
     });
-    let mut terms = GeneratorTerms::default();
+    let mut terms = GeneratorTerms { starts: start.clone(), ..GeneratorTerms::default() };
     for path in &problem.paths {
         let outputs = || powers[path.steps.clone()].iter().map(|powers| powers.groups[index]);
         let run = Run {

@@ -1,5 +1,7 @@
 //! The default method against SCIP on random cases. `just differential` runs thousands.
 
+mod windows;
+
 use crate::comparison::{Comparison, compare};
 use crate::random_case::RandomCase;
 use crate::site_parts::perhaps_added;
@@ -48,6 +50,14 @@ fn outcome(comparison: &Comparison) -> String {
     format!("ours {own}{}, SCIP {}", if has_fallen_back { " after falling back" } else { "" }, scip.status)
 }
 
+/// Keeps a case for a closer look, and prints how to solve it.
+fn save(family: &str, number: u64, text: &str, note: &str) {
+    let (path, settings) =
+        (format!("{}/{family}-{number}.toml", env!("CARGO_TARGET_TMPDIR")), settings_for(number));
+    std::fs::write(&path, text).unwrap();
+    println!("{path} --formulation {} -S 3 -R 6 --seed {}: {note}", settings.formulation, settings.seed);
+}
+
 /// Runs every case, and saves each one that fails or runs out of time.
 fn run(family: &str, numbers: Range<u64>, toml: fn(u64) -> String, is_too_dear: fn(&Comparison) -> bool) {
     let one = |number: u64| {
@@ -60,12 +70,7 @@ fn run(family: &str, numbers: Range<u64>, toml: fn(u64) -> String, is_too_dear: 
             });
         let is_notable = |outcome: &String| outcome.contains("time") || outcome.contains("back");
         if result.as_ref().map_or(true, is_notable) {
-            let path = format!("{}/{family}-{number}.toml", env!("CARGO_TARGET_TMPDIR"));
-            std::fs::write(&path, text).unwrap();
-            println!(
-                "{path} --formulation {} -S 3 -R 6 --seed {}: {result:?}",
-                settings.formulation, settings.seed
-            );
+            save(family, number, &text, &format!("{result:?}"));
         }
         result.unwrap_or("FAULT".into())
     };
@@ -92,6 +97,23 @@ fn small_cases_agree_with_scip() {
 #[test]
 fn wide_cases_agree_with_scip() {
     run("wide", numbers(WIDE_CASES), wide_case::toml, |_| false);
+}
+
+#[test]
+fn extreme_cases_agree_with_scip() {
+    run("extreme", numbers(40), wide_case::extreme, |_| false);
+}
+
+#[test]
+fn the_extreme_cases_that_always_run_span_seven_orders_of_magnitude_in_steps_of_a_minute() {
+    let span = |case: &Case| {
+        let units = case.generators.iter().map(|unit| unit.max_kw);
+        let sizes_kw: Vec<f64> =
+            units.chain(case.storages.iter().map(|storage| storage.charge_max_kw)).collect();
+        sizes_kw.iter().copied().fold(0.0, f64::max) / sizes_kw.iter().copied().fold(f64::INFINITY, f64::min)
+    };
+    let mut cases = (0..40).map(|number| parse(&wide_case::extreme(number)));
+    assert!(cases.any(|case| case.step_h < 0.02 && span(&case) >= 1e7));
 }
 
 #[test]

@@ -1,0 +1,125 @@
+//! A solver's "infeasible" is only reported once something else has confirmed it.
+
+use super::direct::Whole;
+use super::{Conclusion, decomposed};
+use crate::error::Result;
+use crate::model::{self, Problem};
+use crate::monitor::Monitor;
+use crate::record::News;
+use crate::{EngineUse, Job, ModelSize, Solver};
+
+/// mguc's own search gets this long, or five times what the solver took, but at most half of the time left.
+const OWN_SEARCH_S: f64 = 10.0;
+/// Twice the solvers' tolerance, so that a verdict which rests on that tolerance is not repeated.
+const LOOSENING: f64 = 2e-6;
+
+/// What to conclude, now that `claimant` has found no schedule.
+pub(super) fn settle(monitor: &mut Monitor<'_>, claimant: Solver, size: ModelSize) -> Result<Conclusion> {
+    monitor.forget_bound();
+    if !monitor.has_own_search {
+        monitor.has_own_search = true;
+        if own_search_proves_it(monitor) {
+            return Ok(Conclusion::Infeasible);
+        }
+        if monitor.cost().is_some() {
+            monitor.publish(News::Warning(format!(
+                "{claimant} wrongly called the case infeasible, so mguc's own search took over"
+            )));
+            monitor.hand_over(Solver::Mguc, Job::Search);
+            return decomposed::solve(monitor, size);
+        }
+    }
+    if model::fits_whole(size) && loosened_model_is_infeasible(monitor, claimant)? {
+        return Ok(Conclusion::Infeasible);
+    }
+    let cause = if monitor.clock.is_up() { "the time ran out before that was" } else { "that could not be" };
+    Ok(Conclusion::Open(format!("{claimant} calls the case infeasible, but {cause} confirmed")))
+}
+
+/// It ends at its first schedule, which the monitor then holds.
+fn own_search_proves_it(monitor: &mut Monitor<'_>) -> bool {
+    let (clock, target_gap) = (monitor.clock.clone(), monitor.target_gap);
+    let limit_s = OWN_SEARCH_S.max(5.0 * clock.elapsed_s()).min(clock.remaining_s() / 2.0);
+    (monitor.clock, monitor.target_gap) = (clock.within(limit_s), 1.0);
+    monitor.hand_over(Solver::Mguc, Job::Confirmation);
+    let is_proved = decomposed::proves_infeasible(monitor);
+    (monitor.clock, monitor.target_gap) = (clock, target_gap);
+    is_proved
+}
+
+/// The last resort, for what only a search of the whole model can rule out. SCIP takes every
+/// formulation, so it gives the second opinion if the build has it.
+fn loosened_model_is_infeasible(monitor: &Monitor<'_>, claimant: Solver) -> Result<bool> {
+    let solver = if Solver::Scip.version().is_some() { Solver::Scip } else { claimant };
+    if monitor.clock.is_up() {
+        return Ok(false);
+    }
+    monitor.publish(News::Ran(EngineUse::of(solver, Job::Confirmation)));
+    let unmerged = Problem::new(monitor.problem.case, monitor.settings);
+    // Its schedules and bounds are another model's, so nothing is published.
+    let mut apart = Monitor::new(&unmerged, monitor.settings, monitor.clock.clone(), &|_| {});
+    let verdict = Whole::new(&unmerged, solver)?.loosened(LOOSENING).solve(&mut apart)?;
+    Ok(matches!(verdict, Conclusion::CalledInfeasible(_)))
+}
+
+#[cfg(all(test, feature = "highs"))]
+mod tests {
+    use super::*;
+    use crate::clock::Clock;
+    use crate::{Formulation, Method, Settings};
+    use std::cell::RefCell;
+
+    /// What comes of HiGHS calling a case in `cases` infeasible: the conclusion, the cost and the warnings.
+    fn settled(
+        path: &str,
+        has_searched: bool,
+        limit_s: Option<f64>,
+    ) -> (Conclusion, Option<f64>, Vec<String>) {
+        let path = format!("{}/../cases/{path}", env!("CARGO_MANIFEST_DIR"));
+        let case = mguc_instances::CaseFile::open(path).unwrap().default_scenario().unwrap();
+        let settings =
+            Settings { formulation: Formulation::Copperplate, method: Method::Direct, ..Settings::default() };
+        let (problem, warnings) = (Problem::new(&case, &settings), RefCell::new(Vec::new()));
+        let publish = |news| {
+            if let News::Warning(warning) = news {
+                warnings.borrow_mut().push(warning);
+            }
+        };
+        let mut monitor =
+            Monitor::new(&problem, &settings, Clock::start(limit_s, Default::default()), &publish);
+        monitor.has_own_search = has_searched;
+        let conclusion = settle(&mut monitor, Solver::Highs, model::size(&problem)).unwrap();
+        (conclusion, monitor.cost().map(|cost| cost * problem.cost_unit), warnings.take())
+    }
+
+    #[test]
+    fn a_false_verdict_gives_way_to_a_schedule_and_a_warning() {
+        let (conclusion, cost, warnings) = settled("hard/root-cuts", false, None);
+        assert_eq!(conclusion, Conclusion::Closed);
+        assert!((cost.unwrap() - 437.12).abs() < 0.05, "{cost:?}");
+        assert!(warnings[0].starts_with("highs wrongly called the case infeasible"));
+    }
+
+    #[test]
+    fn a_true_verdict_is_confirmed_either_way() {
+        for has_searched in [false, true] {
+            assert_eq!(
+                settled("extremes/battery-burns-surplus.toml", has_searched, None).0,
+                Conclusion::Infeasible
+            );
+        }
+    }
+
+    #[test]
+    fn a_verdict_that_is_not_confirmed_is_not_reported() {
+        for (has_searched, limit_s, words) in
+            [(true, None, "could not be"), (false, Some(0.0), "the time ran out")]
+        {
+            let conclusion = settled("hard/root-cuts", has_searched, limit_s).0;
+            assert!(
+                matches!(&conclusion, Conclusion::Open(reason) if reason.contains(words)),
+                "{conclusion:?}"
+            );
+        }
+    }
+}
