@@ -1,4 +1,6 @@
 use crate::Desk;
+use mguc_instances::CaseFile;
+use mguc_instances::internal::{SITE_STARTERS, library};
 
 #[test]
 fn the_starter_case_solves_over_a_window_and_carries_its_times() {
@@ -12,6 +14,29 @@ fn the_starter_case_solves_over_a_window_and_carries_its_times() {
     );
     assert!(desk.read("morning/index.html").contains("07:00"));
     desk.run("check site morning", 0);
+}
+
+#[test]
+fn no_case_that_comes_with_mguc_has_a_warning() {
+    let desk = Desk::new();
+    desk.run("new copies/starter", 0);
+    let mut paths = vec![desk.path("copies/starter")];
+    for name in
+        SITE_STARTERS.map(|starter| starter.0).into_iter().chain(library::instances().map(|own| own.0))
+    {
+        desk.run(&format!("new copies/{name} --from {name}"), 0);
+        paths.push(desk.path("copies").join(name));
+    }
+    let copies = paths.iter().map(CaseFile::open);
+    for file in copies.chain(library::instances().map(|own| CaseFile::built_in(own.0))).map(Result::unwrap) {
+        let scenarios = file.scenario_names().iter().map(|name| file.scenario(name));
+        for case in scenarios.chain([file.default_scenario()]).map(Result::unwrap) {
+            assert!(case.warnings.is_empty(), "{} {}: {:?}", case.name, case.scenario, case.warnings);
+        }
+    }
+    for case in ["ten-unit", "ieee33", "ieee33 --scenario SC2"] {
+        assert_eq!(desk.run(&format!("solve {case} --gap 1%"), 0).stderr, "", "{case}");
+    }
 }
 
 #[test]

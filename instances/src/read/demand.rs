@@ -6,12 +6,14 @@ use super::rows::{Cell, TableReader};
 use super::timeline::Timeline;
 use crate::document::{Range, Section};
 use crate::error::Result;
-use crate::{Load, Series, limits};
+use crate::{CaseData, Load, Series, limits};
 use std::collections::HashMap;
 
 pub(crate) const COLUMNS: [&str; 5] = ["bus", "p_kw", "q_kvar", "profile", "shed_price"];
 /// If the loads and their scale both pass this, neither looks like a share.
 const BOTH_IN_KW: f64 = 10.0;
+/// Generators of up to this many times the peak load were sized for it.
+const LARGEST_FLEET_PER_PEAK: f64 = 4.0;
 
 /// The loads, and the scale that multiplies them all.
 pub(super) fn read(
@@ -79,16 +81,26 @@ pub(super) fn read(
             node.place()
         ));
     }
-    let nominal_kw: f64 = loads.iter().map(|load| load.p_kw).sum();
-    let most = scale.values().iter().copied().fold(0.0, f64::max);
-    if nominal_kw > BOTH_IN_KW && most > BOTH_IN_KW {
-        warnings.push(format!(
-            "{}: the loads' `p_kw` add up to {nominal_kw:.0} and are multiplied by a `scale` of up to {most:.0}; \
-             if `scale` is in kW, make `p_kw` shares that add up to 1",
-            node.place()
-        ));
-    }
     Ok((loads, scale))
+}
+
+/// Warns if the loads and their scale both look like kW, unless the generators are sized for the product.
+/// The grid's limit is no such evidence, since it is often just a large number.
+pub(super) fn scale_warning(top: &Section<'_>, case: &CaseData) -> Option<String> {
+    let nominal_kw: f64 = case.loads.iter().map(|load| load.p_kw).sum();
+    let most = case.load_scale.values().iter().copied().fold(0.0, f64::max);
+    if nominal_kw <= BOTH_IN_KW || most <= BOTH_IN_KW {
+        return None;
+    }
+    let fleet_kw: f64 = case.generators.iter().map(|unit| unit.max_kw).sum();
+    if (1.0..=LARGEST_FLEET_PER_PEAK).contains(&(fleet_kw / case.peak_load_kw())) {
+        return None;
+    }
+    Some(format!(
+        "{}: the loads' `p_kw` add up to {nominal_kw:.0} and are multiplied by a `scale` of up to {most:.0}; \
+         if `scale` is in kW, make `p_kw` shares that add up to 1",
+        top.get("demand")?.place()
+    ))
 }
 
 /// A share, or a flag for all or nothing.

@@ -145,6 +145,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         inputs,
     };
     demand_charge::require_months(&top, &data)?;
+    warnings.extend(demand::scale_warning(&top, &data));
     warnings.extend(plausibility::warnings(&data));
     data.warnings.extend(warnings);
     Ok(data)

@@ -48,10 +48,46 @@ fn likely_unit_mistakes_are_warned_of() {
     let warnings = |overrides| {
         CaseFile::open("ieee33").unwrap().scenario_with("SC1", overrides).unwrap().warnings.join("\n")
     };
-    assert!(warnings("").contains("`initial_kw` (100) is below") && warnings("").lines().count() == 1);
+    assert_eq!(warnings(""), "");
     assert!(warnings("renewable.WT.max_kw = 1").contains("in MW"));
     assert!(warnings("grid.buy_price = 55").contains("per MWh"));
     assert!(warnings("network.nominal_kv = 400").contains("per-unit"));
+}
+
+#[test]
+fn an_initial_output_below_the_minimum_is_warned_of_unless_the_unit_is_ramping_up() {
+    let warnings = |keys: &str| {
+        let text = format!(
+            "format = 1\nname = 'x'\nsteps = 2\nstep_minutes = 30\n[demand]\nloads = [{{ p_kw = 500 }}]\n[[generator]]\nname = 'G'\n\
+             min_kw = 300\nmax_kw = 800\ncost_per_kwh = 1\ninitial_on = true\n{keys}"
+        );
+        read(&[("case.toml", text.as_bytes())]).unwrap().warnings.concat()
+    };
+    assert_eq!(warnings("initial_kw = 100\nramp_up_kw_per_h = 400"), "");
+    for keys in [
+        "initial_kw = 100",
+        "initial_kw = 100\nramp_up_kw_per_h = 399",
+        "initial_kw = 80\nramp_up_kw_per_h = 600",
+        "initial_kw = 0.5\nramp_up_kw_per_h = 600",
+    ] {
+        assert!(warnings(keys).contains("is below `min_kw` (300)"), "{keys}");
+    }
+}
+
+#[test]
+fn a_scale_in_kw_is_warned_of_unless_the_generators_are_sized_for_the_product() {
+    let is_warned_of = |overrides| {
+        let case = CaseFile::open("ten-unit").unwrap().scenario_with("base", overrides).unwrap();
+        case.warnings.concat().contains("shares that add up to 1")
+    };
+    assert!(!is_warned_of(""));
+    // Too few generators, a boundless one, and a boundless grid.
+    assert!(is_warned_of("demand.scale = 15000"));
+    assert!(is_warned_of("generator.G1.max_kw = 1e8"));
+    assert!(is_warned_of(
+        "demand.scale = 15000\n\
+         grid = { import_max_kw = 2e7, export_max_kw = 0, buy_price = 0.02, sell_price = 0 }"
+    ));
 }
 
 #[test]

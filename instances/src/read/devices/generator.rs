@@ -116,7 +116,7 @@ fn cross_check(reader: &mut Reader<'_, '_>, section: &Section<'_>, unit: &Genera
             reader.warn(section, key, finding);
         }
     }
-    if unit.initial_on && unit.initial_kw < unit.min_kw {
+    if unit.initial_on && unit.initial_kw < unit.min_kw && !is_ramping_up(unit, reader.timeline.step_h) {
         reader.warn(
             section,
             "initial_kw",
@@ -132,6 +132,13 @@ fn cross_check(reader: &mut Reader<'_, '_>, section: &Section<'_>, unit: &Genera
         }
     }
     Ok(())
+}
+
+/// Whether an initial output below the minimum reads as a unit on its way up: it has a ramp limit that
+/// reaches the minimum in the first step, and the output is too high for a lost digit or a value in MW.
+fn is_ramping_up(unit: &Generator, step_h: f64) -> bool {
+    let reach_kw = unit.initial_kw + unit.ramp_up_kw_per_h * step_h;
+    reach_kw.is_finite() && reach_kw >= unit.min_kw && 10.0 * unit.initial_kw > unit.max_kw
 }
 
 fn burner(section: &Section<'_>, range_kw: [f64; 2], fuels: &[Fuel]) -> Result<Option<Burner>> {
