@@ -27,16 +27,58 @@ fn assert_complete_as(desk: &Desk, out: &str, mark: &str) {
     );
 }
 
+/// A small case in `other.toml`, which stands in for the paper's.
+fn write_two_scenarios(desk: &Desk) {
+    let scenario = "\n[scenario.SC2]\ngrid.connected = true\n";
+    desk.write(
+        "other.toml",
+        &(desk.read("feeder.toml").replace("format = 1", "format = 1\nscenario_name = 'SC1'") + scenario),
+    );
+}
+
 fn verdict(desk: &Desk, out: &str, claim: &str) -> (String, String) {
     let column = |name| desk.column(&format!("{out}/claims.csv"), name);
     let row = column("claim").iter().position(|text| text.starts_with(claim)).unwrap();
     (column("ours")[row].clone(), column("verdict")[row].clone())
 }
 
+/// The page from a heading to the next.
+fn section<'a>(page: &'a str, heading: &str) -> &'a str {
+    page.split("<h2").find(|section| section.contains(&format!(">{heading}</h2>"))).expect(heading)
+}
+
+/// Each kind of claim has its own table and its own count, and what differs says by how much.
+fn assert_kinds_are_apart(desk: &Desk, out: &str) {
+    let page = desk.read(&format!("{out}/index.html"));
+    let [kinds, verdicts, differences] =
+        ["kind", "verdict", "difference"].map(|name| desk.column(&format!("{out}/claims.csv"), name));
+    for (kind, heading) in [("main", "Main claims"), ("detail", "Details"), ("arithmetic", "Arithmetic")] {
+        let own: Vec<&String> =
+            kinds.iter().zip(&verdicts).filter(|row| row.0 == kind).map(|row| row.1).collect();
+        assert_eq!(section(&page, heading).matches("data-label=\"verdict\"").count(), own.len(), "{kind}");
+        let count = |verdict: &str| own.iter().filter(|own| **own == verdict).count();
+        let words = match kind {
+            "arithmetic" => {
+                [format!("passes {} of", count("reproduced")), format!("of {} checks", own.len())]
+            }
+            _ => [
+                format!("{} {},", own.len(), heading.to_lowercase()),
+                format!(" {} differ", count("differs")),
+            ],
+        };
+        let mut sentences = section(&page, "Findings").split(". ");
+        assert!(sentences.any(|sentence| words.iter().all(|words| sentence.contains(words))), "{words:?}");
+    }
+    for (verdict, difference) in verdicts.iter().zip(&differences) {
+        assert!(verdict != "differs" || difference.contains(|c: char| c.is_ascii_digit()), "{difference}");
+    }
+}
+
 #[test]
 fn the_paper_is_reproduced_in_an_empty_folder() {
     let desk = Desk::new();
-    let printed = desk.run("reproduce", 0).stdout;
+    let crate::Output { stdout: printed, stderr } = desk.run("reproduce", 0);
+    assert!(!stderr.contains("warning"), "{stderr}");
     assert!(["Table 1.", "Table 4.", "9563.40", "6481.50"].iter().all(|text| printed.contains(text)));
     assert_complete_as(&desk, "out/reproduce", "");
     let verdict = |claim| verdict(&desk, "out/reproduce", claim);
@@ -50,17 +92,26 @@ fn the_paper_is_reproduced_in_an_empty_folder() {
 
     assert_complete_as(&desk, "out/reproduce", "-fitted");
     let page = desk.read("out/reproduce/index.html");
-    let opening = &page[..page.find("<h2 id=\"Claims").unwrap()];
-    assert!(opening.contains("An MIQP model for microgrid") && opening.matches("<svg").count() == 1);
-    assert!(opening.contains("0.8 for generators and 0.85 for renewables, fitted"), "{printed}");
-    assert!(
-        opening.contains("within 14.1 kW in every hour, 7 of SC1&#x27;s states differ instead of 16"),
-        "{printed}"
-    );
+    let opening = section(&page, "Findings");
+    assert!(page[..page.find("<h2").unwrap()].contains("An MIQP model for microgrid"));
+    assert_eq!(opening.matches("<svg").count(), 1);
+    for words in [
+        "nearest to Table 3 with power factors of 0.8 for generators and 0.85 for renewables",
+        "within 14.1 kW of the table in every hour",
+        "in 7 of its on&#x2f;off states with the fit, and in 16 without it",
+    ] {
+        assert!(opening.contains(words), "{words}\n{printed}");
+    }
+    assert_kinds_are_apart(&desk, "out/reproduce");
     let cell = |claim: &str, name| {
         let column = |name| desk.column("out/reproduce/claims.csv", name);
         column(name)[column("claim").iter().position(|text| text.starts_with(claim)).unwrap()].clone()
     };
+    let (cost, at_limit) = ("The cost in SC1", "The hours in which SC1 buys at the limit");
+    assert_eq!([cost, at_limit].map(|claim| cell(claim, "kind")), ["main", "detail"]);
+    assert!(cell(cost, "difference").starts_with("7.") && cell(cost, "difference").ends_with("% lower"));
+    assert!(cell(at_limit, "difference").ends_with("against 1,000 kW"));
+    assert_eq!(cell("The commitment in SC1", "difference"), "16 of 72 states");
     assert_eq!(cell("The cost in SC1", "over the unprinted inputs"), "cannot be decided");
     // Half a percent less load reproduces it.
     assert_eq!(cell("Purchases in SC2", "over the unprinted inputs"), "cannot be decided");
@@ -78,13 +129,32 @@ fn the_paper_is_reproduced_in_an_empty_folder() {
 }
 
 #[test]
+fn the_page_says_what_is_ours_and_not_the_papers() {
+    let desk = Desk::new();
+    write_two_scenarios(&desk);
+    desk.run("reproduce --case other.toml --out a", 0);
+    let page = desk.read("a/index.html");
+    assert_eq!(
+        section(&page, "Departures from the printed equations").matches("data-label=\"Equations\"").count(),
+        7
+    );
+    // Both models were solved and timed, and that is still no test of the claim.
+    assert_eq!(desk.column("a/tables/times.csv", "Status"), ["optimal"; 4]);
+    assert_eq!(verdict(&desk, "a", "The MIQP is quicker"), (String::new(), "untested".into()));
+    let gaps = desk.column("a/tables/times.csv", "Gap asked (%)");
+    for (solve, gap) in ["SC1-miqp", "SC1-minlp", "SC2-miqp", "SC2-minlp"].into_iter().zip(gaps) {
+        let result: serde_json::Value =
+            serde_json::from_str(&desk.read(&format!("a/schedules/{solve}/result.json"))).unwrap();
+        assert!((gap.parse::<f64>().unwrap() - 100.0 * result["target_gap"].as_f64().unwrap()).abs() < 1e-9);
+    }
+    let released = "claim,published,ours,verdict,rule,inputs,over the unprinted inputs,\"ours, fitted\",\"verdict, fitted\",used by the fit,";
+    assert!(desk.read("a/claims.csv").starts_with(released));
+}
+
+#[test]
 fn an_infeasible_scenario_shows_as_such_and_the_rest_is_written() {
     let desk = Desk::new();
-    let scenario = "\n[scenario.SC2]\ngrid.connected = true\n";
-    desk.write(
-        "other.toml",
-        &(desk.read("feeder.toml").replace("format = 1", "format = 1\nscenario_name = 'SC1'") + scenario),
-    );
+    write_two_scenarios(&desk);
     desk.edit("other.toml", "\"G\"", "'<b>a_b%&'");
     desk.edit("other.toml", "max_kw = 600", "max_kw = 101");
     assert!(
@@ -95,6 +165,7 @@ fn an_infeasible_scenario_shows_as_such_and_the_rest_is_written() {
     assert_complete_as(&desk, "a", "");
     assert_eq!(verdict(&desk, "a", "The cost in SC1").1, "cannot be tested");
     assert_eq!(verdict(&desk, "a", "The cost in SC2").1, "differs");
+    assert_kinds_are_apart(&desk, "a");
     assert!(
         desk.read("a/tables/table-1.tex").contains("a\\_b\\%\\&")
             && !desk.read("a/index.html").contains("<b>")

@@ -1,6 +1,6 @@
 //! The paper against itself: checks that need no solve and no assumption.
 
-use super::ledger::{Basis, Claim, Ledger, hours_where};
+use super::ledger::{Basis, Claim, Kind, Ledger, hours_where, points};
 use super::published::{Published, SCENARIOS, Scenario};
 use crate::number::grouped;
 use mguc_instances::{Case, Generator, Storage};
@@ -9,11 +9,11 @@ use mguc_instances::{Case, Generator, Storage};
 const ROUNDING: f64 = 0.5;
 
 pub(super) fn claims(published: &Published, case: &Case) -> Vec<Claim> {
-    let mut ledger = Ledger::new(Basis::Printed);
+    let mut ledger = Ledger::new(Basis::Printed, Kind::Arithmetic);
     let [sc1, sc2] = published.scenarios();
     let esd1 = case.storages.iter().find(|storage| storage.name == "ESD1");
     let saving = 100.0 * (1.0 - sc2.cost / sc1.cost);
-    ledger.number(
+    ledger.percentage(
         "The two costs give the stated saving (%)",
         published.cost_saving_percent,
         Some(saving),
@@ -67,14 +67,23 @@ pub(super) fn claims(published: &Published, case: &Case) -> Vec<Claim> {
     let rural = &published.rural_system;
     let savings = || rural.metaheuristics.iter().map(|(_, cost)| 100.0 * (1.0 - rural.miqp_cost / cost));
     let range = |[least, most]: [f64; 2]| format!("{least:.2}–{most:.2}");
-    let ours = savings().reduce(f64::min).zip(savings().reduce(f64::max)).map(|ends| range(ends.into()));
-    let ours = ours.map(|ours| (ours.clone(), ours == range(rural.saving_percent)));
+    let ends = savings().reduce(f64::min).zip(savings().reduce(f64::max));
+    let ours =
+        ends.map(|ends| range(ends.into())).map(|ours| (ours.clone(), ours == range(rural.saving_percent)));
     ledger.judge(
         "Table 5 gives the stated saving over the metaheuristics (%)",
         range(rural.saving_percent),
         "equal when rounded",
         ours,
     );
+    ledger.differs_by(ends.map(|(least, most)| {
+        let [stated_least, stated_most] = rural.saving_percent;
+        format!(
+            "the least is {}, and the most is {}",
+            points(least - stated_least, 2),
+            points(most - stated_most, 2)
+        )
+    }));
     let total = |value: fn(&mguc_instances::Load) -> f64| Some(case.loads.iter().map(value).sum());
     ledger.number(
         "Table A2 adds up to the peak load (kW)",

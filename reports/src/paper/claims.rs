@@ -1,6 +1,6 @@
 //! The paper's statements about its schedules, against ours.
 
-use super::ledger::{Basis, Claim, Ledger, hours_where};
+use super::ledger::{Basis, Claim, Hourly, Kind, Ledger, Verdict, hours_where};
 use super::published::{Published, SCENARIOS, Scenario};
 use super::study::{Pair, Solved, Study};
 use crate::number::{grouped, ranges};
@@ -22,10 +22,14 @@ pub(super) fn differing_states(stated: &Scenario, ours: &Solved) -> Option<usize
     differences.sum()
 }
 
+/// What SC2 saves, in percent of SC1's cost.
+pub(super) fn saving_percent([sc1, sc2]: &Pair) -> Option<f64> {
+    sc1.cost().zip(sc2.cost()).filter(|costs| costs.0 > 0.0).map(|(sc1, sc2)| 100.0 * (1.0 - sc2 / sc1))
+}
+
 /// The claims that one pair of schedules settles.
 pub(super) fn on_schedules(published: &Published, pair: &Pair) -> Vec<Claim> {
-    let mut ledger = Ledger::new(Basis::Assumed);
-    let [sc1, sc2] = pair;
+    let mut ledger = Ledger::new(Basis::Assumed, Kind::Main);
     let scenarios = || {
         SCENARIOS
             .into_iter()
@@ -42,15 +46,15 @@ pub(super) fn on_schedules(published: &Published, pair: &Pair) -> Vec<Claim> {
             within_one_percent(stated.cost),
         );
     }
-    let saving =
-        sc1.cost().zip(sc2.cost()).filter(|costs| costs.0 > 0.0).map(|(sc1, sc2)| 100.0 * (1.0 - sc2 / sc1));
+    let saving = saving_percent(pair);
     ledger.judge(
         "Staying connected (SC2) is cheaper than SC1",
         "yes",
         "SC2 costs less",
         saving.map(|saving| (format!("{saving:.1}% less"), saving > 0.0)),
     );
-    ledger.number(
+    ledger.differs_by(saving.map(|saving| format!("SC2 costs {:.1}% more", saving.abs())));
+    ledger.percentage(
         "The saving of SC2 over SC1 (%)",
         published.cost_saving_percent,
         saving,
@@ -58,9 +62,13 @@ pub(super) fn on_schedules(published: &Published, pair: &Pair) -> Vec<Claim> {
         (1.0, "within 1 point"),
     );
     for (name, stated, ours) in scenarios() {
-        let ours = differing_states(stated, ours).map(|count| (format!("{count} states differ"), count == 0));
+        let count = differing_states(stated, ours);
+        let ours = count.map(|count| (format!("{count} states differ"), count == 0));
         ledger.judge(&format!("The commitment in {name}"), "Table 2", "every state the same", ours);
+        let states: usize = stated.commitment().map(|(_, on)| on.len()).sum();
+        ledger.differs_by(count.map(|count| format!("{count} of {states} states")));
     }
+    ledger.kind = Kind::Detail;
     for (name, stated, ours) in scenarios() {
         let bought_kwh =
             ours.device("grid").map(|grid| grid.p_kw.iter().map(|kw| kw.max(0.0) * ours.case.step_h).sum());
@@ -76,12 +84,17 @@ pub(super) fn on_schedules(published: &Published, pair: &Pair) -> Vec<Claim> {
     grid_hours(&mut ledger, published, pair);
     generation(&mut ledger, published, pair);
     storage(&mut ledger, published, pair);
+    voltages(&mut ledger, published, &pair[0]);
+    ledger.claims
+}
 
+fn voltages(ledger: &mut Ledger, published: &Published, sc1: &Solved) {
     let mean_pu = |hour: &usize| {
-        sc1.schedule()?.voltages_pu.get(hour.checked_sub(1)?).map(|buses| (buses.iter().sum::<f64>(), *hour))
+        let buses = sc1.schedule()?.voltages_pu.get(hour.checked_sub(1)?)?;
+        Some((buses.iter().sum::<f64>() / buses.len() as f64, *hour))
     };
     let means: Option<Vec<(f64, usize)>> = published.voltage_hours.iter().map(mean_pu).collect();
-    let ends = means.and_then(|mut means| {
+    let ends = means.clone().and_then(|mut means| {
         means.sort_by(|a, b| a.0.total_cmp(&b.0));
         Some((means.last()?.1, means.first()?.1))
     });
@@ -94,31 +107,37 @@ pub(super) fn on_schedules(published: &Published, pair: &Pair) -> Vec<Claim> {
         "the same order, by the mean over buses",
         ends.map(|ends| (show(ends), ends == stated)),
     );
-    ledger.claims
+    ledger.differs_by(means.map(|means| {
+        let means: Vec<String> =
+            means.iter().map(|(pu, hour)| format!("{pu:.4} pu in hour {hour}")).collect();
+        format!("our means are {}", means.join(", "))
+    }));
 }
 
-fn grid_hours(ledger: &mut Ledger, published: &Published, [sc1, sc2]: &Pair) {
-    let hours = |solved: &Solved, holds: &dyn Fn(f64) -> bool| {
-        solved.device("grid").map(|grid| hours_where(&grid.p_kw, holds))
-    };
+/// A column of the paper's tables in an hour, counted from 1.
+fn in_hour(stated: &Scenario, column: &str, hour: usize) -> Option<f64> {
+    stated.column(column).get(hour.checked_sub(1)?).copied()
+}
+
+fn grid_hours(ledger: &mut Ledger, published: &Published, pair: &Pair) {
+    let mut judge =
+        |text: &str, scenario: usize, hours: &[usize], holds: &dyn Fn(f64) -> bool, rule: &str| {
+            let theirs = |hour| in_hour(published.scenarios()[scenario], "grid_kw", hour);
+            let grid = pair[scenario].device("grid");
+            let hourly = grid.map(|grid| Hourly { ours: &grid.p_kw, published: &theirs, unit: "kW", holds });
+            ledger.hours_of(text, hours, hourly, rule);
+            ledger.last().is_used_by_fit = scenario == 0;
+        };
     let buying = hours_where(published.scenarios()[0].column("grid_kw"), |kw| kw > 0.0);
-    ledger.hours("SC1 buys in every connected hour", &buying, hours(sc1, &|kw| kw > ONE_UNIT), SAME_HOURS);
-    ledger.last().is_used_by_fit = true;
-    let at_limit =
-        sc1.case.grid.as_ref().and_then(|grid| hours(sc1, &|kw| kw > grid.import_max_kw - ONE_UNIT));
-    ledger.hours(
+    judge("SC1 buys in every connected hour", 0, &buying, &|kw| kw > ONE_UNIT, SAME_HOURS);
+    judge(
         "The hours in which SC1 buys at the limit",
+        0,
         &published.sc1_hours_at_import_limit,
-        at_limit,
+        &|kw| pair[0].case.grid.as_ref().is_some_and(|grid| kw > grid.import_max_kw - ONE_UNIT),
         "the same hours, within 1 kW of the limit",
     );
-    ledger.last().is_used_by_fit = true;
-    ledger.hours(
-        "The hours in which SC2 sells",
-        &published.sc2_selling_hours,
-        hours(sc2, &|kw| kw < -ONE_UNIT),
-        SAME_HOURS,
-    );
+    judge("The hours in which SC2 sells", 1, &published.sc2_selling_hours, &|kw| kw < -ONE_UNIT, SAME_HOURS);
 }
 
 fn generation(ledger: &mut Ledger, published: &Published, pair: &Pair) {
@@ -140,6 +159,7 @@ fn generation(ledger: &mut Ledger, published: &Published, pair: &Pair) {
     });
     let ours = above_kw.map(|kw| (format!("up to {} kW above", grouped(kw, 0)), kw <= ONE_UNIT));
     ledger.judge("In SC2 every running unit is at its minimum", "yes", "within 1 kW", ours);
+    ledger.last().kind = Kind::Main;
     let curtailed_kwh = |solved: &Solved| -> Option<f64> {
         let (case, schedule) = (&solved.case, solved.schedule()?);
         let plants = case.renewables.iter().filter_map(|plant| Some((plant, schedule.device(&plant.name)?)));
@@ -177,9 +197,20 @@ fn storage(ledger: &mut Ledger, published: &Published, [sc1, sc2]: &Pair) {
     for (name, stated) in [("ESD1", &published.sc1_esd1_full_hours), ("ESD2", &published.sc1_esd2_full_hours)]
     {
         let battery = sc1.case.storages.iter().find(|storage| storage.name == name).zip(sc1.device(name));
-        let full = battery
-            .map(|(storage, device)| hours_where(&device.energy_kwh, |kwh| kwh > storage.max_kwh - ONE_UNIT));
-        ledger.hours(&format!("The hours in which {name} is full in SC1"), stated, full, SAME_HOURS);
+        let max_kwh = battery.map_or(0.0, |(storage, _)| storage.max_kwh);
+        // Table 4 has ESD1's levels. Of ESD2 the paper says only when it is full.
+        let theirs = |hour| {
+            in_hour(published.scenarios()[0], &format!("{name}_kwh"), hour)
+                .or(stated.contains(&hour).then_some(max_kwh))
+        };
+        let holds = |kwh| kwh > max_kwh - ONE_UNIT;
+        let hourly = battery.map(|(_, device)| Hourly {
+            ours: &device.energy_kwh,
+            published: &theirs,
+            unit: "kWh",
+            holds: &holds,
+        });
+        ledger.hours_of(&format!("The hours in which {name} is full in SC1"), stated, hourly, SAME_HOURS);
     }
     let mean_load_kw = |sign: f64| {
         let steps =
@@ -199,21 +230,18 @@ fn storage(ledger: &mut Ledger, published: &Published, [sc1, sc2]: &Pair) {
         "the mean load is lower while charging than while discharging",
         ours,
     );
+    ledger.last().kind = Kind::Main;
+    ledger.differs_by(loads_kw.map(|(charging, discharging)| {
+        format!("the load is {:.0} kW higher while charging", charging - discharging)
+    }));
 }
 
 /// The claims on the method itself.
 pub(super) fn on_method(study: &Study) -> Vec<Claim> {
-    let mut ledger = Ledger::new(Basis::Assumed);
-    let seconds = |pair: &Pair| {
-        pair.iter()
-            .map(|solved| solved.solution().filter(|s| s.reason.is_none()).map(|s| s.seconds))
-            .sum::<Option<f64>>()
-    };
-    let ours = seconds(&study.miqp)
-        .zip(seconds(&study.minlp))
-        .map(|(miqp, minlp)| (format!("{miqp:.1} s against {minlp:.1} s"), miqp < 0.8 * minlp));
-    let rule = "at least 20% less time for both scenarios, decomposed, with a gap ten times as wide";
-    ledger.judge("The MIQP is quicker to solve than the MINLP", "no measurement", rule, ours);
+    let mut ledger = Ledger::new(Basis::Assumed, Kind::Main);
+    let rule = "none: it needs both models solved whole, and we solve them by a decomposition";
+    ledger.judge("The MIQP is quicker to solve than the MINLP", "no measurement", rule, None);
+    ledger.last().verdict = Verdict::Untested;
     ledger.basis = Basis::Printed;
     let rule = "none: its input data is in another paper";
     ledger.judge(

@@ -1,106 +1,124 @@
-//! The five sentences that open the report.
+//! The paragraphs that open the report.
 
-use super::claims::differing_states;
+use super::claims::{differing_states, saving_percent};
+use super::departures::DEPARTURES;
 use super::fit::distance;
-use super::ledger::{Verdict, tally};
-use super::sensitivity::{Range, pairs};
+use super::ledger::{Kind, Verdict, relative_difference};
+use super::published::SCENARIOS;
+use super::sensitivity::pairs;
 use super::study::{Evidence, Study};
-use super::verdicts::Judged;
-use crate::number::{grouped, money, or_none};
+use super::tally;
+use super::verdicts::{Judged, of_kind};
+use crate::number::{grouped, money};
 
-pub(super) fn sentences(evidence: &Evidence, on_results: &[Judged], on_arithmetic: &[Judged]) -> [String; 5] {
+pub(super) fn paragraphs(evidence: &Evidence, claims: &[Judged]) -> Vec<String> {
     let study = &evidence.study;
-    let published = study.published.scenarios().map(|scenario| money(scenario.cost));
-    let ours = study
-        .miqp
-        .each_ref()
-        .map(|solved| solved.cost().map_or(format!("nothing known ({})", solved.status()), money));
-    let in_range = |range| on_results.iter().filter(|judged| judged.range == range).count();
-    [
-        conclusion(evidence),
-        format!(
-            "Under our inputs, some assumed and some fitted to the paper, SC1 costs {} and SC2 {}, against the published {} and {}; of the paper's results, {}.",
-            ours[0],
-            ours[1],
-            published[0],
-            published[1],
-            tally(on_results.iter().map(|judged| &judged.claim)),
-        ),
-        power_factors(evidence),
-        fitted(evidence).unwrap_or("No pair of power factors could be fitted to Table 3.".into()),
-        format!(
-            "Over all the inputs that we tried, we find {} of its results to hold throughout and {} to differ throughout, and \
-             cannot decide {}; its own arithmetic passes {} of {} checks.",
-            in_range(Range::Holds),
-            in_range(Range::Differs),
-            in_range(Range::Undecided),
-            on_arithmetic.iter().filter(|judged| judged.claim.verdict == Verdict::Reproduced).count(),
-            on_arithmetic.len(),
-        ),
-    ]
+    let scenarios = "The paper schedules one day of a microgrid. The grid is connected for part of the day in scenario SC1, \
+                     and all day in SC2.";
+    let method = format!(
+        "We have not tested whether the paper's MIQP is quicker to solve than its MINLP. Our model departs from the printed \
+         equations in {} places, which the page lists.",
+        DEPARTURES.len()
+    );
+    let paragraphs = [
+        vec![Some(scenarios.into()), Some(cheaper_scenario(evidence)), saving(study)],
+        vec![Some(cost(study, 0)), Some(cost(study, 1))],
+        vec![Some(counts(claims, Kind::Main, "main claims"))],
+        vec![Some(counts(claims, Kind::Detail, "details")), Some(arithmetic(claims))],
+        vec![Some("The paper does not print its power factors.".into()), Some(power_factors(evidence))]
+            .into_iter()
+            .chain(fitted(evidence))
+            .collect(),
+        vec![Some(method)],
+    ];
+    paragraphs.map(|sentences| sentences.into_iter().flatten().collect::<Vec<String>>().join(" ")).into()
 }
 
-fn conclusion(evidence: &Evidence) -> String {
+fn cheaper_scenario(evidence: &Evidence) -> String {
     let costs: Vec<(f64, f64)> =
         pairs(evidence).filter_map(|[sc1, sc2]| sc1.cost().zip(sc2.cost())).collect();
-    let cheaper = costs.iter().filter(|(sc1, sc2)| sc2 < sc1).count();
-    let verdict = match costs.len() {
-        0 => "could not be tested".into(),
-        all if all == cheaper => {
-            format!(
-                "holds under all {all} sets of inputs that we solved both for, as SC2's wider choice suggests"
-            )
-        }
-        all => format!("holds under {cheaper} of the {all} sets of inputs that we solved both for"),
+    let share = match (costs.iter().filter(|(sc1, sc2)| sc2 < sc1).count(), costs.len()) {
+        (_, 0) => return "No set of inputs gave us a schedule for both, so we cannot compare them.".into(),
+        (cheaper, all) if cheaper == all && all > 1 => format!("all {all}"),
+        (cheaper, all) => format!("{cheaper} of {all}"),
     };
+    format!("SC2 is cheaper than SC1 under {share} sets of inputs for which we have both schedules.")
+}
+
+fn saving(study: &Study) -> Option<String> {
+    Some(format!(
+        "The saving is {:.1}% under our inputs, and {:.1}% in the paper.",
+        saving_percent(&study.miqp)?,
+        study.published.cost_saving_percent
+    ))
+}
+
+fn cost(study: &Study, scenario: usize) -> String {
+    let (name, ours) = (SCENARIOS[scenario], &study.miqp[scenario]);
+    let published = study.published.scenarios()[scenario].cost;
+    match ours.cost() {
+        Some(cost) => format!(
+            "{name} costs {} under our inputs and {} in the paper, so ours is {}.",
+            money(cost),
+            money(published),
+            relative_difference(published, cost, 2)
+        ),
+        None => format!("{name} has no schedule under our inputs ({}).", ours.status()),
+    }
+}
+
+fn counts(claims: &[Judged], kind: Kind, name: &str) -> String {
+    let claims = of_kind(claims, kind);
     format!(
-        "The paper's conclusion, that staying connected (SC2) is cheaper than islanding for part of the day (SC1), {verdict}."
+        "Of the paper's {} {name}, {}. When we vary the inputs that it does not print, {}.",
+        claims.len(),
+        tally::verdicts(claims.iter().map(|judged| &judged.claim)),
+        tally::ranges(claims.iter().map(|judged| judged.range)),
     )
+}
+
+fn arithmetic(claims: &[Judged]) -> String {
+    let checks = of_kind(claims, Kind::Arithmetic);
+    let passed = checks.iter().filter(|judged| judged.claim.verdict == Verdict::Reproduced).count();
+    format!("The paper's own arithmetic passes {passed} of {} checks.", checks.len())
 }
 
 fn power_factors(evidence: &Evidence) -> String {
     let solutions = || evidence.map.iter().filter_map(|point| point.solved.as_ref()?.solution());
-    let least = solutions().filter_map(|solution| solution.objective).reduce(f64::min);
-    let most = solutions().filter_map(|solution| solution.objective.and(solution.bound)).reduce(f64::max);
-    let Some((least, most)) = least.zip(most) else {
-        return "The paper does not print its power factors, and SC1 was solved under none that we tried."
-            .into();
+    let costs = || solutions().filter_map(|solution| solution.objective);
+    let Some((least, most)) = costs().reduce(f64::min).zip(costs().reduce(f64::max)) else {
+        return "We found no schedule for SC1 under any that we tried.".into();
     };
     let published = evidence.study.published.scenarios()[0].cost;
+    let is_passed = least < published
+        && solutions().any(|solution| solution.objective.is_some() && solution.bound > Some(published));
     // The dearest points lean on overstated losses, so their cost is not worth quoting.
-    let end = if most > published {
-        format!("beyond the published {}", grouped(published, 0))
+    let end = if is_passed {
+        format!("more than the published {}", grouped(published, 0))
     } else {
-        format!("{}, short of the published cost", grouped(most, 0))
+        grouped(most, 0)
     };
-    format!(
-        "The paper does not print its power factors, and they alone move SC1's cost from {} to {end}.",
-        grouped(least, 0)
-    )
+    format!("Changing them alone moves SC1's cost from {} to {end}.", grouped(least, 0))
 }
 
-fn fitted(evidence: &Evidence) -> Option<String> {
-    let fit = evidence.fit.as_ref()?;
-    let states = |study: &Study| {
-        or_none(
-            differing_states(study.published.scenarios()[0], &study.miqp[0]).map(|count| count as f64),
-            |count| grouped(count, 0),
-        )
+/// A sentence is `None` if a solve that it needs has no schedule.
+fn fitted(evidence: &Evidence) -> Vec<Option<String>> {
+    let Some(fit) = &evidence.fit else {
+        return vec![Some("No pair of power factors could be fitted to Table 3.".into())];
     };
-    let commitments = fit
-        .study
-        .published_commitment
-        .each_ref()
-        .map(|solved| or_none(solved.cost(), |cost| grouped(cost, 0)));
-    Some(format!(
-        "With {}, fitted to SC1's purchases in Table 3, those match within {:.1} kW in every hour, {} of SC1's states differ \
-         instead of {}, and SC1 costs {}, while the published commitments cost {} and {}.",
-        fit.factors,
-        distance(&fit.study.published, &fit.study.miqp[0])?.largest_kw,
-        states(&fit.study),
-        states(&evidence.study),
-        or_none(fit.study.miqp[0].cost(), |cost| grouped(cost, 0)),
-        commitments[0],
-        commitments[1],
-    ))
+    let (published, sc1) = (&fit.study.published, &fit.study.miqp[0]);
+    let states = |study: &Study| differing_states(published.scenarios()[0], &study.miqp[0]);
+    vec![
+        Some(format!("SC1's purchases come nearest to Table 3 with {}.", fit.factors)),
+        distance(published, sc1).zip(sc1.cost()).map(|(distance, cost)| {
+            format!(
+                "With that fit they are within {:.1} kW of the table in every hour, and SC1 costs {}.",
+                distance.largest_kw,
+                money(cost)
+            )
+        }),
+        states(&evidence.study).zip(states(&fit.study)).map(|(before, after)| {
+            format!("SC1 differs from the paper in {after} of its on/off states with the fit, and in {before} without it.")
+        }),
+    ]
 }

@@ -41,8 +41,8 @@ pub(super) fn reach(evidence: &Evidence) -> Option<String> {
         [&evidence.study, &evidence.fit.as_ref()?.study].map(|study| study.miqp[0].device("grid"));
     let changes_kw: Vec<f64> = before?.p_kw.iter().zip(&after?.p_kw).map(|(a, b)| (a - b).abs()).collect();
     Some(format!(
-        "The hours in which the fit moves SC1's purchases by more than {MOVED_KW} kW are: {}. The two factors rest on those \
-         hours alone. They show that the difference can come from unprinted inputs, and not that the paper used this pair.",
+        "The fit moves SC1's purchases by more than {MOVED_KW} kW in these hours: {}. The two factors rest on those hours \
+         alone. They show that unprinted inputs can cause the difference, and not that the paper used this pair.",
         ranges(&hours_where(&changes_kw, |kw| kw > MOVED_KW))
     ))
 }

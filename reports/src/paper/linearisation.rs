@@ -83,13 +83,13 @@ pub(super) fn table(study: &Study) -> Table {
         "Status",
     ];
     Table::new(
-        "The miqp over S and R. The row without them is the exact minlp. Loss and voltage errors are against the AC check.",
+        "The miqp over S and R. The row without them is the exact minlp. Loss and voltage errors are against the AC check. The times are those of our decomposition.",
         header,
         rows,
     )
 }
 
-/// For each scenario, the cheapest setting that is close enough to the exact cost.
+/// For each scenario, the smallest and the quickest setting that is close enough to the exact cost.
 pub(super) fn conclusions(study: &Study) -> Vec<String> {
     let conclusion = |scenario: usize| {
         let error = |point: &GridPoint| {
@@ -108,18 +108,17 @@ pub(super) fn conclusions(study: &Study) -> Vec<String> {
             );
         };
         format!(
-            "In {}, the cheapest setting within 0.1% of the exact cost is S = {}, R = {} by size ({} variables, {:.1} s, off by {}), \
-             and S = {}, R = {} by time ({:.1} s). The exact model takes {} s.",
+            "In {}, the smallest setting within 0.1% of the exact cost is S = {}, R = {}. It has {} variables, and its cost is off by {}. \
+             Of the settings within 0.1%, our decomposition is quickest on S = {}, R = {}, where it takes {:.1} s for a gap of {}.",
             SCENARIOS[scenario],
             point.voltage_steps,
             point.flow_segments,
             grouped(solution.size.variables as f64, 0),
-            solution.seconds,
             percent(*error),
             quickest.voltage_steps,
             quickest.flow_segments,
             quickest_solution.seconds,
-            or_none(seconds(&study.minlp[scenario]), |seconds| decimal(seconds, 1)),
+            or_none(quickest_solution.gap, percent),
         )
     };
     scenarios(study).into_iter().map(conclusion).collect()
@@ -162,7 +161,7 @@ pub(super) fn figures(study: &Study) -> Vec<Figure> {
         map("voltage", "The largest error in a voltage", &voltage_error_pu, &|pu| {
             format!("{} pu", significant(pu, 2))
         });
-        map("time", "The time to solve", &seconds, &|seconds| format!("{seconds:.1} s"));
+        map("time", "The time of our decomposition", &seconds, &|seconds| format!("{seconds:.1} s"));
 
         let dots = |(colour, &r): (usize, &u32)| {
             let solves =
@@ -185,7 +184,7 @@ pub(super) fn figures(study: &Study) -> Vec<Figure> {
                 .svg();
         figures.push(Figure::new(
             format!("study-{}-accuracy", name.to_lowercase()),
-            format!("Accuracy against time in {name}, with a dot for each S."),
+            format!("Accuracy against the time of our decomposition in {name}, with a dot for each S."),
             svg,
         ));
     }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod claims;
+mod departures;
 mod figures;
 mod findings;
 mod fit;
@@ -9,8 +10,10 @@ mod ledger;
 mod linearisation;
 mod published;
 mod sensitivity;
+mod speed;
 mod study;
 mod tables;
+mod tally;
 mod verdicts;
 
 pub use fit::best_fit;
@@ -21,7 +24,8 @@ use crate::Files;
 use crate::chart::{png, stamped};
 use crate::document::{Document, Figure};
 use crate::table::Table;
-use verdicts::Judged;
+use ledger::Kind;
+use verdicts::{Judged, of_kind};
 
 const CAVEAT: &str = "Some inputs appear only in the paper's figures, or nowhere. The built-in case fits them to the published results, or assumes \
                       them. So agreement is no independent confirmation, and disagreement is no proof that the paper is wrong.";
@@ -40,7 +44,7 @@ pub fn file_names() -> Vec<String> {
     let twice = |name: String| [format!("{name}{FITTED}"), name];
     let tables = ["1", "2", "3", "4", "5", "a1", "a2", "a3"].map(|number| format!("table-{number}"));
     let tables = tables.into_iter().chain(["costs", "study"].map(String::from)).flat_map(twice);
-    let tables = tables.chain(["sweep", "sweep-claims", "power-factors"].map(String::from));
+    let tables = tables.chain(["sweep", "sweep-claims", "power-factors", "times"].map(String::from));
     let studies = ["accuracy", "cost", "losses", "time", "voltage"];
     let studies = SCENARIOS
         .iter()
@@ -93,26 +97,52 @@ impl Writer {
         self.page.heading(if self.fitted.is_some() { format!("{text}, fitted") } else { text.into() });
     }
 
-    fn claims(&mut self, on_results: &[Judged], on_arithmetic: &[Judged]) {
-        self.heading("Claims");
+    fn claims(&mut self, claims: &[Judged]) {
+        let table = |caption: &str, kind| {
+            let columns = [
+                "claim",
+                "published",
+                "ours",
+                "difference",
+                "verdict",
+                "over the unprinted inputs",
+                "rule",
+                "inputs",
+            ];
+            verdicts::table(caption, &of_kind(claims, kind), &columns)
+        };
+        self.heading("Main claims");
         self.page.text(
-            "Beside each verdict stands what becomes of the claim over the inputs that the paper does not print. The range covers \
-             the power factors, buses, prices and load levels that we tried. The shapes of load, wind and sun stay as they were fitted, \
-             so other shapes may overturn a claim that differs throughout.",
+            "We count as main claims the paper's costs, its commitments, its two claims for the method, and what it concludes about \
+             generators and storage. Our values come from its MIQP, with S = 20 voltage steps and R = 20 flow segments.",
         );
-        self.page.table(verdicts::table(
-            "The paper's results against ours, from its model: miqp with S = R = 20. The last column is the least certain kind of input that a claim rests on.",
-            on_results,
-            &["claim", "published", "ours", "verdict", "over the unprinted inputs", "rule", "inputs"],
-        ));
-        self.page.table(verdicts::table(
-            "The paper against itself. These need no solve.",
-            on_arithmetic,
-            &["claim", "published", "ours", "verdict", "over the unprinted inputs", "rule", "inputs"],
-        ));
+        self.page.text(
+            "The column after the verdict says whether the verdict changes with the inputs that the paper does not print. We varied \
+             the power factors, the buses, the prices and the level of the load. We did not vary the shapes of load, wind and sun, so \
+             other shapes may overturn a claim that differs throughout. The last column names the least certain kind of input that \
+             a claim rests on.",
+        );
+        self.page.table(table("The paper's main claims against our results.", Kind::Main));
+        self.heading("Details");
+        self.page.text(
+            "These claims describe single hours and devices, or sums over them. Schedules of nearly the same cost can differ in \
+             such details, so they are counted apart from the main claims.",
+        );
+        self.page.table(table("The details of the paper's schedules against ours.", Kind::Detail));
+        self.heading("Arithmetic");
+        self.page.table(table("The paper against itself. These checks need no solve.", Kind::Arithmetic));
     }
 
-    fn power_factors(&mut self, evidence: &Evidence, on_results: &[Judged]) {
+    fn method(&mut self, study: &Study) {
+        self.heading("Departures from the printed equations");
+        self.page.text(departures::INTRODUCTION);
+        self.page.table(departures::table());
+        self.heading("Speed");
+        self.page.text(speed::WHY_UNTESTED);
+        self.table("times", speed::table(study));
+    }
+
+    fn power_factors(&mut self, evidence: &Evidence, claims: &[Judged]) {
         self.heading("The power factors");
         self.page.text(
             "A higher least power factor leaves a device less reactive power. The island then needs more generators on, until no \
@@ -122,19 +152,21 @@ impl Writer {
         fit::reach(evidence).into_iter().for_each(|text| self.page.text(text));
         self.figures(fit::maps(evidence));
         self.table("power-factors", fit::table(evidence));
-        if let Some(fit) = &evidence.fit {
-            let fitted = on_results.iter().filter_map(|judged| judged.fitted.as_ref());
+        let Some(fit) = &evidence.fit else { return };
+        for (kind, name) in [(Kind::Main, "main claims"), (Kind::Detail, "details")] {
+            let claims = of_kind(claims, kind);
             self.page.table(verdicts::table(
                 &format!(
-                    "The paper's results with fitted {}: {}. A claim that the fit used confirms nothing.",
+                    "The {name} with fitted {}. Of these, {}. A claim that the fit used confirms nothing.",
                     fit.factors,
-                    ledger::tally(fitted)
+                    tally::verdicts(claims.iter().filter_map(|judged| judged.fitted.as_ref()))
                 ),
-                on_results,
+                &claims,
                 &[
                     "claim",
                     "published",
                     "ours, fitted",
+                    "difference, fitted",
                     "verdict, fitted",
                     "used by the fit",
                     "over the unprinted inputs",
@@ -182,8 +214,8 @@ impl Writer {
 
 pub fn reproduction(evidence: &Evidence) -> Reproduction {
     let study = &evidence.study;
-    let (on_results, on_arithmetic) = (verdicts::on_results(evidence), verdicts::on_arithmetic(study));
-    let findings = findings::sentences(evidence, &on_results, &on_arithmetic);
+    let claims = verdicts::all(evidence);
+    let findings = findings::paragraphs(evidence, &claims);
     let mut troubles = troubles(study, "");
     troubles.extend(evidence.fit.iter().flat_map(|fit| self::troubles(&fit.study, ", fitted,")));
     let citation = &study.published.citation;
@@ -195,12 +227,13 @@ pub fn reproduction(evidence: &Evidence) -> Reproduction {
     let mut writer = Writer { page: Document::new(title), tables: Vec::new(), fitted: None };
     writer.page.facts([("Paper", citation.clone())]);
     writer.heading("Findings");
-    findings.iter().for_each(|sentence| writer.page.text(sentence));
+    findings.iter().for_each(|paragraph| writer.page.text(paragraph));
     writer.figures([fit::purchases(evidence)]);
     writer.page.warning(CAVEAT);
     troubles.iter().for_each(|trouble| writer.page.warning(trouble));
-    writer.claims(&on_results, &on_arithmetic);
-    writer.power_factors(evidence, &on_results);
+    writer.claims(&claims);
+    writer.method(study);
+    writer.power_factors(evidence, &claims);
     writer.heading("Other assumed inputs");
     writer.page.text("Each draw below moves the devices whose buses the paper does not give, changes the power factors and the load's level, and changes the shape and the mean of the price.");
     writer.table("sweep", sensitivity::variants(evidence));
@@ -214,20 +247,12 @@ pub fn reproduction(evidence: &Evidence) -> Reproduction {
     writer.page.facts(evidence.provenance.clone());
 
     let mut files = writer.files();
-    let claims = verdicts::table("", &[on_results, on_arithmetic].concat(), &verdicts::COLUMNS);
-    files.insert(0, ("claims.csv".into(), claims.csv()));
+    files.insert(0, ("claims.csv".into(), verdicts::table("", &claims, &verdicts::COLUMNS).csv()));
     let printed = ["table-1", "table-2", "table-3", "table-4", "costs", "costs-fitted"]
         .iter()
         .filter_map(|name| Some(writer.tables.iter().find(|table| table.0 == *name)?.1.plain()));
     let lines: Vec<String> = printed.chain(troubles).chain(findings).chain([CAVEAT.into()]).collect();
-    Reproduction {
-        files,
-        summary: lines.join(
-            "
-",
-        ) + "
-",
-    }
+    Reproduction { files, summary: lines.join("\n") + "\n" }
 }
 
 /// The main solves that did not end optimal.

@@ -1,6 +1,6 @@
 //! Why our costs differ from the published ones, and what survives other assumptions.
 
-use super::claims::on_schedules;
+use super::claims::{on_schedules, saving_percent};
 use super::ledger::{Claim, Verdict};
 use super::published::SCENARIOS;
 use super::study::{Evidence, Pair, Solved, Study};
@@ -47,10 +47,10 @@ pub(super) fn explanations(study: &Study) -> Vec<String> {
         let Some(best) = study.miqp[index].cost() else {
             return format!("In {name} we have no schedule to compare.");
         };
-        let whole = format!("In {name} the published cost less ours is {}.", money(published - best));
+        let whole = format!("In {name} the published cost minus ours is {}.", money(published - best));
         match fixed.cost() {
             Some(cost) => format!(
-                "{whole} Under our inputs the published commitment costs {}, so {} of that comes from the commitment, and {} from other inputs or another dispatch.",
+                "{whole} Under our inputs the published commitment costs {}. So {} of the difference comes from the commitment, and {} from other inputs or another dispatch.",
                 money(cost),
                 money(cost - best),
                 money(published - cost),
@@ -68,8 +68,7 @@ pub(super) fn variants(evidence: &Evidence) -> Table {
     let row = |variant: &super::study::Variant| {
         let costs =
             variant.pair.iter().map(|solved| solved.cost().map_or(solved.status(), |cost| decimal(cost, 2)));
-        let saving =
-            variant.pair[0].cost().zip(variant.pair[1].cost()).map(|(sc1, sc2)| 100.0 * (1.0 - sc2 / sc1));
+        let saving = saving_percent(&variant.pair);
         [variant.number.to_string(), variant.description.clone()]
             .into_iter()
             .chain(costs)
@@ -134,12 +133,12 @@ pub(super) fn robustness(evidence: &Evidence) -> Table {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::paper::ledger::{Basis, Ledger};
+    use crate::paper::ledger::{Basis, Kind, Ledger};
 
     #[test]
     fn a_number_that_moves_further_than_it_misses_is_not_said_to_differ_throughout() {
         let range = |ours: &[f64]| {
-            let mut ledger = Ledger::new(Basis::Assumed);
+            let mut ledger = Ledger::new(Basis::Assumed, Kind::Main);
             ours.iter().for_each(|&ours| ledger.number("", 100.0, Some(ours), 0, (1.0, "")));
             Range::of(&ledger.claims)
         };

@@ -1,6 +1,6 @@
 //! Each claim with its verdict, its verdict under the fit, and how far that verdict reaches.
 
-use super::ledger::{Basis, Claim};
+use super::ledger::{Basis, Claim, Kind};
 use super::sensitivity::{self, Range};
 use super::study::{Evidence, Study};
 use super::{arithmetic, claims};
@@ -14,7 +14,16 @@ pub(super) struct Judged {
     pub range: Range,
 }
 
-pub(super) fn on_results(evidence: &Evidence) -> Vec<Judged> {
+/// Every claim, in the order of `claims.csv`.
+pub(super) fn all(evidence: &Evidence) -> Vec<Judged> {
+    [on_results(evidence), on_arithmetic(&evidence.study)].concat()
+}
+
+pub(super) fn of_kind(claims: &[Judged], kind: Kind) -> Vec<Judged> {
+    claims.iter().filter(|judged| judged.claim.kind == kind).cloned().collect()
+}
+
+fn on_results(evidence: &Evidence) -> Vec<Judged> {
     let all = |study: &Study| {
         [claims::on_schedules(&study.published, &study.miqp), claims::on_method(study)].concat()
     };
@@ -29,7 +38,7 @@ pub(super) fn on_results(evidence: &Evidence) -> Vec<Judged> {
     all(&evidence.study).into_iter().enumerate().map(judged).collect()
 }
 
-pub(super) fn on_arithmetic(study: &Study) -> Vec<Judged> {
+fn on_arithmetic(study: &Study) -> Vec<Judged> {
     let judged = |claim: Claim| Judged {
         range: if claim.basis == Basis::Printed { Range::Printed } else { Range::Undecided },
         fitted: Some(claim.clone()),
@@ -38,8 +47,8 @@ pub(super) fn on_arithmetic(study: &Study) -> Vec<Judged> {
     arithmetic::claims(&study.published, &study.printed).into_iter().map(judged).collect()
 }
 
-/// The columns of `claims.csv`, in order.
-pub(super) const COLUMNS: [&str; 10] = [
+/// The columns of `claims.csv`, in order. A new one goes last, for programs that count them.
+pub(super) const COLUMNS: [&str; 13] = [
     "claim",
     "published",
     "ours",
@@ -50,6 +59,9 @@ pub(super) const COLUMNS: [&str; 10] = [
     "ours, fitted",
     "verdict, fitted",
     "used by the fit",
+    "kind",
+    "difference",
+    "difference, fitted",
 ];
 
 pub(super) fn table(caption: &str, claims: &[Judged], columns: &[&str]) -> Table {
@@ -65,6 +77,9 @@ pub(super) fn table(caption: &str, claims: &[Judged], columns: &[&str]) -> Table
             fitted.as_ref().map_or(NONE.into(), |fitted| fitted.ours.clone()),
             fitted.as_ref().map_or(NONE.into(), |fitted| fitted.verdict.to_string()),
             if claim.is_used_by_fit { "yes" } else { "no" }.into(),
+            claim.kind.to_string(),
+            claim.difference.clone(),
+            fitted.as_ref().map_or(NONE.into(), |fitted| fitted.difference.clone()),
         ];
         let cell = |name: &&str| Some(cells[COLUMNS.iter().position(|column| column == name)?].clone());
         columns.iter().filter_map(cell).collect()
