@@ -13,13 +13,14 @@ pub(super) fn claims(published: &Published, case: &Case) -> Vec<Claim> {
     let [sc1, sc2] = published.scenarios();
     let esd1 = case.storages.iter().find(|storage| storage.name == "ESD1");
     let saving = 100.0 * (1.0 - sc2.cost / sc1.cost);
-    ledger.percentage(
+    ledger.number(
         "The two costs give the stated saving (%)",
         published.cost_saving_percent,
         Some(saving),
         2,
         (0.05, "equal when rounded"),
     );
+    ledger.in_points(2);
     for (name, scenario) in SCENARIOS.into_iter().zip([sc1, sc2]) {
         let broken = scenario
             .commitment()

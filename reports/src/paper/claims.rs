@@ -54,13 +54,14 @@ pub(super) fn on_schedules(published: &Published, pair: &Pair) -> Vec<Claim> {
         saving.map(|saving| (format!("{saving:.1}% less"), saving > 0.0)),
     );
     ledger.differs_by(saving.map(|saving| format!("SC2 costs {:.1}% more", saving.abs())));
-    ledger.percentage(
+    ledger.number(
         "The saving of SC2 over SC1 (%)",
         published.cost_saving_percent,
         saving,
         1,
         (1.0, "within 1 point"),
     );
+    ledger.in_points(1);
     for (name, stated, ours) in scenarios() {
         let count = differing_states(stated, ours);
         let ours = count.map(|count| (format!("{count} states differ"), count == 0));

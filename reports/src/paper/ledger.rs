@@ -134,16 +134,8 @@ impl Ledger {
         claim.difference = ours.map_or(NONE.into(), |ours| relative_difference(published, ours, digits));
     }
 
-    /// A number in percent, whose difference is in points.
-    pub fn percentage(
-        &mut self,
-        text: &str,
-        published: f64,
-        ours: Option<f64>,
-        digits: usize,
-        tolerance: (f64, &str),
-    ) {
-        self.number(text, published, ours, digits, tolerance);
+    /// The last number is in percent, so its difference is in points.
+    pub fn in_points(&mut self, digits: usize) {
         let claim = self.last();
         claim.difference = claim.miss.map_or(NONE.into(), |miss| points(miss, digits));
     }
@@ -221,7 +213,8 @@ mod tests {
         {
             ledger.number("", published, ours, 0, (1.0, ""));
         }
-        ledger.percentage("", 32.2, Some(28.4), 1, (1.0, ""));
+        ledger.number("", 32.2, Some(28.4), 1, (1.0, ""));
+        ledger.in_points(1);
         ledger.hours("", &[2, 3, 4], Some(vec![4, 7]), "");
         for ours in [[1000.0, 997.55, 0.0], [600.0, 997.55, 0.0], [1000.0, 1000.0, 0.0]] {
             let hourly =
