@@ -37,17 +37,17 @@ fn a_solvers_name_says_who_searches() {
 #[test]
 fn a_fallback_is_named_in_the_result_the_summary_and_the_report() {
     let desk = Desk::new();
-    desk.write("case", include_str!("../../../cases/small/feeder-negative-price.toml"));
+    desk.write("case.toml", include_str!("../../../cases/small/feeder-negative-price.toml"));
     let flags = "--formulation miqp -S 3 -R 6";
-    let found = desk.run(&format!("solve case {flags} --json"), 0).json();
+    let found = desk.run(&format!("solve case.toml {flags} --json"), 0).json();
     assert!(found["solver"] == "mguc" && found["bound_from"] == "highs", "{found}");
     assert!(engines(&found).contains(&"clarabel:cone_programs".into()));
-    let summary = desk.run(&format!("solve case {flags}"), 0).stdout;
+    let summary = desk.run(&format!("solve case.toml {flags}"), 0).stdout;
     assert!(summary.contains("(search), highs ") && summary.contains(", from highs"), "{summary}");
 
     desk.write(
         "suite.toml",
-        "format = 1\n[[runs]]\ncases = ['case']\nformulations = ['miqp']\nS = [3]\nR = [6]",
+        "format = 1\n[[runs]]\ncases = ['case.toml']\nformulations = ['miqp']\nS = [3]\nR = [6]",
     );
     desk.run("bench suite.toml --out a", 0);
     let words =

@@ -2,7 +2,8 @@
 
 use super::Published;
 use mguc_instances::Case;
-use mguc_models::{DeviceSchedule, Schedule, Solution, Status};
+use mguc_models::internal::merge_engines;
+use mguc_models::{DeviceSchedule, EngineUse, Schedule, Solution, Status};
 
 /// One solve, which may have failed.
 #[derive(Clone)]
@@ -71,6 +72,27 @@ pub struct Evidence {
     pub map: Vec<MapPoint>,
     pub sweep: Vec<Variant>,
     pub provenance: Vec<(&'static str, String)>,
+}
+
+impl Study {
+    fn solves(&self) -> impl Iterator<Item = &Solved> {
+        let pairs = [&self.miqp, &self.minlp, &self.published_commitment].into_iter().flatten();
+        pairs.chain(self.grid.iter().map(|point| &point.solved)).chain([&self.ten_unit])
+    }
+}
+
+impl Evidence {
+    /// All that ran in any of its solves.
+    pub fn engines(&self) -> Vec<EngineUse> {
+        let studies = self.study.solves().chain(self.fit.iter().flat_map(|fit| fit.study.solves()));
+        let map = self.map.iter().flat_map(|point| &point.solved);
+        let sweep = self.sweep.iter().flat_map(|variant| &variant.pair);
+        let mut engines = Vec::new();
+        for solution in studies.chain(map).chain(sweep).filter_map(Solved::solution) {
+            merge_engines(&mut engines, &solution.engines);
+        }
+        engines
+    }
 }
 
 impl std::fmt::Display for PowerFactors {

@@ -13,6 +13,7 @@ use mguc_models::{Settings, Status};
 use mguc_reports::internal::paper::{
     Evidence, FITTED, Published, SCENARIOS, Solved, file_names, reproduction,
 };
+use mguc_reports::internal::summary::engines_in_words;
 
 pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
     let file = CaseFile::open(&arguments.case)?;
@@ -78,7 +79,8 @@ fn provenance(evidence: &Evidence, exact: &Settings, draws: u64, seed: u64) -> V
         ("Input hash", format!("SC1 {}", sc1.fingerprint())),
         ("Input hash", format!("SC2 {}", sc2.fingerprint())),
         ("Program", format!("mguc {}, commit {}", env!("CARGO_PKG_VERSION"), machine::COMMIT)),
-        ("Solvers", format!("{solver} {version} and Clarabel, {}, on one thread", exact.method)),
+        ("Solver", format!("{solver} {version}, {}, on one thread", exact.method)),
+        ("Engines", engines_in_words(solver, &evidence.engines())),
         ("Machine", machine::cpu()),
         ("Sweep", format!("{draws} draws from seed {seed}")),
     ]
