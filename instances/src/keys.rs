@@ -21,7 +21,7 @@ pub(crate) fn tree(keys: &impl Serialize) -> Result<Node> {
     Ok(node(&toml::Value::Table(table), ""))
 }
 
-fn node(value: &toml::Value, path: &str) -> Node {
+pub(crate) fn node(value: &toml::Value, path: &str) -> Node {
     let value = match value {
         toml::Value::String(text) => Value::Text(text.clone()),
         toml::Value::Integer(number) => Value::Number(*number as f64),

@@ -21,6 +21,7 @@ mod inputs;
 mod keys;
 mod library;
 mod limits;
+mod measured;
 mod output;
 mod plausibility;
 mod read;
@@ -44,7 +45,7 @@ pub use series::Series;
 /// Shared by the mguc crates. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::case::{hashed_times, inputs};
+    pub use crate::case::{Ration, hashed_times, inputs};
     pub use crate::case_file::{
         HANDOVER_ENDING, for_continuing, for_inspection, for_simulation, open_handover,
     };
@@ -53,6 +54,7 @@ pub mod internal {
     pub use crate::import::pglib::is_instance as is_pglib_instance;
     pub use crate::import::{Imported, ImportedCase, import};
     pub use crate::inputs::{Inputs, Quantity, SeriesRead, TableRead, TimeRead};
+    pub use crate::measured::Measured;
     pub use crate::output::{
         INCOMPLETE_PAGE, csv_text, decimal, guard_cell, require_complete, unguard_cell, write_atomically,
     };

@@ -44,7 +44,7 @@ mod sweep;
 mod workers;
 
 pub use backend::Solver;
-pub use check::{Check, Cost, ForecastCost, FuelUse, Peak, Violation, check};
+pub use check::{Check, Cost, ForecastCost, FuelUse, Peak, Shortfall, Violation, check};
 pub use commitment::Commitment;
 pub use engines::{EngineUse, Job};
 pub use error::Error;
@@ -67,8 +67,8 @@ pub mod internal {
     pub use crate::method::decomposed::solve_each_step;
     pub use crate::model::build_whole_model;
     pub use crate::operation::{
-        Ending, Journal, Lasting, Rolling, Simulator, hedging, kept_case, likeliest_forecast,
-        start_from_result, survival,
+        Ending, Journal, Lasting, Rolling, Simulator, hedging, kept_case, likeliest_forecast, started_case,
+        survival,
     };
     pub use crate::schedule::FILE_NAMES as SCHEDULE_FILES;
     pub use crate::schedule::compact::{read_compact, write_compact};

@@ -115,6 +115,7 @@ fn work(
         monitor.publish(News::Ran(EngineUse::clarabel()));
         monitor.reprice(prices);
     }
+    method::decomposed::fewer_starts::prefer(&mut monitor);
 }
 
 /// The status, and why it is not `Optimal`.

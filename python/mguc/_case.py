@@ -1,4 +1,4 @@
-"""Hands a case to the program."""
+"""Hands a case and its measured state to the program."""
 
 import json
 import os
@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ._errors import refusal
-from ._keys import Converter, is_network
+from ._keys import Converter, is_network, state_keys
 from ._program import path_text
 
 Case: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """A built-in name, a path, a dict with a case file's keys, or a pandapower network."""
+State: TypeAlias = str | os.PathLike[str] | Mapping[str, Mapping[str, Any]]
 
 
 def hand_over(case: Case, folder: Path) -> str:
@@ -44,4 +45,13 @@ def hand_over(case: Case, folder: Path) -> str:
     converter.tables.warn_of_a_mix()
     path = folder / "case.mguc-handover"
     path.write_text(json.dumps(handover, allow_nan=False), encoding="ascii")
+    return str(path)
+
+
+def hand_over_state(state: State | None, folder: Path) -> str | None:
+    """Gives the program's `--state`."""
+    if state is None or isinstance(state, str | os.PathLike):
+        return None if state is None else path_text(state, "state")
+    path = folder / "state.mguc-handover"
+    path.write_text(json.dumps(state_keys(state), allow_nan=False), encoding="ascii")
     return str(path)

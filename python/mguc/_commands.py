@@ -8,7 +8,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from . import _frames, _times
-from ._case import Case, hand_over
+from ._case import Case, State, hand_over, hand_over_state
 from ._errors import refusal
 from ._program import FilePath, path_text, run, scratch
 from ._result import Check, Result, check_from_json, from_folder, write_as_edited
@@ -35,6 +35,7 @@ def solve(
     R: int | None = None,
     commitment: Commitment | None = None,
     start_from: Result | FilePath | None = None,
+    state: State | None = None,
     compare_forecasts: bool = False,
     solver: Solver | None = None,
     method: Method | None = None,
@@ -57,6 +58,8 @@ def solve(
         R: For `miqp`, the flow segments.
         commitment: On/off states to fix: a result, or a column for each generator.
         start_from: An earlier result, which gives the initial states, levels, fuel and peaks.
+        state: Measured values by name, in place of the case's or those of `start_from`, as in
+            `{"battery": {"level_kwh": 40}, "vans": {"delivered_kwh": 510}}`. Or a file of them.
         compare_forecasts: Also find what hedging is worth, as `data["hedging"]`.
         solver: The wheel holds `mguc`, the default, and `highs`, the default of the direct method.
             `cplex` and `gurobi` need their Python packages.
@@ -82,6 +85,7 @@ def solve(
             "R": R,
             "commitment": _commitment(commitment, folder),
             "start_from": _earlier(start_from, folder),
+            "state": hand_over_state(state, folder),
             "compare_forecasts": bool(compare_forecasts),
             "solver": solver,
             "method": method,
@@ -107,6 +111,7 @@ def simulate(
     S: int | None = None,
     R: int | None = None,
     start_from: Result | FilePath | None = None,
+    state: State | None = None,
     solver: Solver | None = None,
     method: Method | None = None,
     gap: float | str | None = None,
@@ -138,6 +143,7 @@ def simulate(
             "S": S,
             "R": R,
             "start_from": _earlier(start_from, folder),
+            "state": hand_over_state(state, folder),
             "solver": solver,
             "method": method,
             "gap": gap,
@@ -190,6 +196,7 @@ def export(
     R: int | None = None,
     commitment: Commitment | None = None,
     start_from: Result | FilePath | None = None,
+    state: State | None = None,
 ) -> Path:
     """Writes the whole model to `out`, which ends in .mps or .lp. The rest is as for `solve`."""
     path = path_text(out, "out")
@@ -204,6 +211,7 @@ def export(
             "R": R,
             "commitment": _commitment(commitment, folder),
             "start_from": _earlier(start_from, folder),
+            "state": hand_over_state(state, folder),
         }
         run("export", [hand_over(case, folder)], options, folder)
     return Path(path)

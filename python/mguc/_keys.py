@@ -103,6 +103,25 @@ class Converter:
         return pd.Series(value)
 
 
+def state_keys(state: object, place: str = "state", depth: int = 0) -> dict[str, Any]:
+    """A measured state, whose values are single ones. None leaves a key out."""
+    if not isinstance(state, Mapping) or depth > DEEPEST:
+        cause = f"this value of the type {type(state).__name__} cannot stand in a state"
+        fix = 'give numbers and flags by name, as in `{"battery": {"level_kwh": 40}}`'
+        raise refusal(f"{place:.200}", cause, fix)
+    converted: dict[str, Any] = {}
+    for key, value in state.items():
+        own_place = f"{place}.{key}"
+        if str(key) in converted:
+            raise refusal(own_place, "this key is given twice", "remove one of them")
+        if isinstance(value, datetime.timedelta) and (unit := _unit_of(str(key))):
+            converted[str(key)] = value / unit
+        elif value is not None:
+            plain = _scalar(value, own_place)
+            converted[str(key)] = state_keys(value, own_place, depth + 1) if plain is None else plain
+    return converted
+
+
 def _scalar(value: Any, place: str) -> Any:
     """None if it is no single value."""
     if isinstance(value, bool | np.bool_):

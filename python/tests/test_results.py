@@ -154,3 +154,57 @@ def test_benchmark_results_agree_with_polars_in_both_directions():
     for compression in ["zstd", "snappy", "gzip", "lz4", "brotli", "uncompressed"]:
         theirs.write_parquet("runs/results.parquet", compression=compression)
         assert mguc.read_benchmark("runs").equals(rows)
+
+
+VAN = {"name": "van", "max_kw": 50, "energy_kwh": 100, "available": [1, 1, 1, 1, 0]}
+DEPOT = site([0.1, 0.2, 0.3, 0.4, 0.5], demand_charge=[{"price_per_kw": 0.001}], flexible_load=[VAN])
+DEPOT["grid"]["import_max_kw"] = 500
+
+
+def test_an_edited_schedule_counts_in_full():
+    plan = mguc.solve(DEPOT)
+    first = plan.schedule.step == 1
+    plan.schedule.loc[first & (plan.schedule.device == "van"), "p_kw"] = 0.0
+    plan.schedule.loc[first & (plan.schedule.device == "grid"), "p_kw"] = 300.0
+    again = mguc.solve(DEPOT, from_=2, start_from=plan)
+    assert -again.power.van.sum() == pytest.approx(100)
+    assert again.data["ledger"]["start"]["peaks_kw"] == {"1": 300}
+
+
+def test_replanning_makes_up_for_a_weak_charger():
+    case = {**DEPOT, "flexible_load": [{**VAN, "shortfall_price": 9}]}
+    plan, delivered_kwh = mguc.solve(case), 0.0
+    for step in (2, 3, 4):
+        delivered_kwh -= 0.85 * plan.power.van.iloc[0]
+        state = {"van": {"delivered_kwh": delivered_kwh}}
+        plan = mguc.solve(case, from_=step, start_from=plan, state=state)
+        assert delivered_kwh - plan.power.van.sum() == pytest.approx(100) and mguc.check(case, plan)
+    with pytest.warns(mguc.MgucWarning, match="van gets 40.00 kWh less"):
+        late = mguc.simulate(case, from_=4, state={"van": {"delivered_kwh": 10}})
+    assert late.cost["shortfall"] == pytest.approx(360)
+
+
+def test_a_state_is_the_same_from_a_dict_and_from_a_file():
+    case = {**CASE, "generator": [{**ENGINE, "min_up_h": 9}]}
+    Path("now.toml").write_text("[engine]\non = true\nfor_h = 1.5")
+    state = {"engine": {"on": True, "for_h": datetime.timedelta(minutes=90), "p_kw": None}}
+    own, filed = mguc.solve(case, state=state), mguc.solve(case, state=Path("now.toml"))
+    assert own.data["input_hash"] == filed.data["input_hash"] and own.power.engine.min() > 4.9
+    model = mguc.export(case, "own.lp", state=state).read_text()
+    assert model != mguc.export(case, "plain.lp").read_text()
+
+
+@pytest.mark.parametrize(
+    ("state", "message"),
+    [
+        ({"vans": {"delivered_kwh": 1}}, "state.vans: .* named `vans`"),
+        ({"van": {"delivered_kwh": float("nan")}}, "state.van.delivered_kwh: .* finite"),
+        ({"van": {"delivered_kwh": [1]}}, "state.van.delivered_kwh: .* list"),
+        ({"van": {"delivered_kwh": None}}, "state.van: .* no keys"),
+        ({}, "state: .* no value"),
+        (5, "state: .* int"),
+    ],
+)
+def test_a_faulty_state_names_its_place(state, message):
+    with pytest.raises(mguc.InputError, match=message):
+        mguc.solve(DEPOT, state=state)

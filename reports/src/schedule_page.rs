@@ -93,6 +93,7 @@ fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule, check: Op
         case,
         &busiest(schedule.of_kind(DeviceKind::Flexible), 2 * COLOURS),
     );
+    check.into_iter().for_each(|check| site_section::add_shortfalls(page, check));
     outages::add(page, case, schedule);
     site_section::add_reserve(page, case, schedule);
     if let Some(check) = check {

@@ -4,10 +4,11 @@ use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
 use crate::document::{Document, Figure};
 use crate::number::{NONE, grouped, money, significant};
 use crate::schedule_figures::{self as panels, over_steps, per_step};
+use crate::summary;
 use crate::table::Table;
 use mguc_instances::Case;
 use mguc_models::internal::{Spinning, spinning};
-use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule};
+use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule, Shortfall};
 
 /// More levels than these would hide the import that they are drawn over.
 const MOST_DRAWN_CHARGES: usize = 4;
@@ -27,6 +28,17 @@ pub(crate) fn add_flexible_loads(page: &mut Document, case: &Case, loads: &[&Dev
         panels::device_lines("Power taken (kW)", loads.iter().copied(), |load, step| -load.p_kw[step]);
     let caption = format!("When each flexible load runs.{cut}");
     page.figure(Figure::new("flexible-loads", caption, over_steps(case, vec![panel.with_height(340)])));
+}
+
+pub(crate) fn add_shortfalls(page: &mut Document, check: &Check) {
+    let row = |own: &Shortfall| {
+        vec![own.name.clone(), own.steps.len().to_string(), significant(own.short_kwh, 4), money(own.cost)]
+    };
+    let rows: Vec<_> = summary::shortfalls(check).map(row).collect();
+    if !rows.is_empty() {
+        let header = ["Load", "Runs that are short", "Shortfall (kWh)", "Cost"];
+        page.table(Table::new("The energy that flexible loads go without.", header, rows));
+    }
 }
 
 pub(crate) fn add_reserve(page: &mut Document, case: &Case, schedule: &Schedule) {

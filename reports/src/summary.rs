@@ -4,7 +4,9 @@ use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant}
 use crate::operation::{forecasts, outages, simulation, start};
 use mguc_instances::Case;
 use mguc_instances::internal::inputs;
-use mguc_models::{Check, DeviceKind, EngineUse, Formulation, Schedule, Solution, Solver, TracePoint};
+use mguc_models::{
+    Check, DeviceKind, EngineUse, Formulation, Schedule, Shortfall, Solution, Solver, TracePoint,
+};
 
 const MOST_DEVICES: usize = 30;
 const MOST_TABLES: usize = 12;
@@ -149,7 +151,35 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     facts
 }
 
-/// The cost with its parts, and the fuels and peaks that it pays for.
+/// The flexible loads that go without some of their energy in any run.
+pub(crate) fn shortfalls(check: &Check) -> impl Iterator<Item = &Shortfall> {
+    check.shortfalls.iter().filter(|own| !own.steps.is_empty())
+}
+
+fn shortfall_text(check: &Check, own: &Shortfall) -> String {
+    const MOST_STEP_CHARACTERS: usize = 60;
+    let runs = match own.steps.len() {
+        1 => "the run that ends with step".into(),
+        count => format!("the {count} runs that end with steps"),
+    };
+    format!(
+        "{} gets {} kWh less than its `energy_kwh`{}, in {runs} {}, for {}",
+        own.name,
+        significant(own.short_kwh, 4),
+        if check.forecasts.is_empty() { "" } else { " on average over the forecasts" },
+        crate::chart::shortened(&ranges(&own.steps), MOST_STEP_CHARACTERS),
+        money(own.cost)
+    )
+}
+
+/// For those who read neither the summary nor the page.
+pub fn shortfall_warnings(solution: &Solution) -> Vec<String> {
+    let of_check =
+        |check| shortfalls(check).map(move |own| format!("flexible load {}", shortfall_text(check, own)));
+    solution.check.iter().flat_map(of_check).collect()
+}
+
+/// The cost with its parts, and the shortfalls, fuels and peaks that it pays for.
 fn cost_facts(case: &Case, check: &Check) -> Facts {
     let is_visible = |part: &(&str, f64)| part.1.abs() >= 5e-5_f64.max(1e-7 * check.cost.total.abs());
     let parts: Vec<String> =
@@ -158,6 +188,10 @@ fn cost_facts(case: &Case, check: &Check) -> Facts {
     let expected = if check.forecasts.is_empty() { "" } else { " expected" };
     let mut facts = vec![("Cost", money(check.cost.total) + expected + &parts)];
     facts.extend(forecasts::facts(check));
+    facts.extend(shortfalls(check).take(MOST_TABLES).map(|own| ("Shortfall", shortfall_text(check, own))));
+    facts.extend(
+        shortfalls(check).nth(MOST_TABLES).map(|_| ("Shortfall", "and more, which --json lists".into())),
+    );
     for (fuel, used) in case.fuels.iter().zip(&check.fuels).take(MOST_TABLES) {
         let stock = if fuel.stock.is_finite() {
             format!(" of {}", significant(fuel.stock, 4))

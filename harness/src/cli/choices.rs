@@ -7,7 +7,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mguc_instances::internal::{HANDOVER_ENDING, for_continuing, open_handover};
 use mguc_instances::{Case, CaseFile, Window};
-use mguc_models::internal::start_from_result;
+use mguc_models::internal::started_case;
 use mguc_models::{Commitment, Formulation, Method, Settings, Solver};
 use std::path::{Path, PathBuf};
 use strum::VariantNames;
@@ -103,6 +103,9 @@ pub struct StartChoice {
     /// Take the initial states, levels, fuel and peaks from this earlier result
     #[arg(long, value_name = "DIR")]
     pub start_from: Option<PathBuf>,
+    /// Start from the measured values in this TOML file, in place of the case's or those of --start-from
+    #[arg(long, value_name = "FILE")]
+    pub state: Option<PathBuf>,
 }
 
 impl StartChoice {
@@ -118,7 +121,7 @@ impl StartChoice {
 
     pub fn file(&self, choice: &CaseChoice) -> Result<CaseFile> {
         let file = choice.file()?;
-        Ok(if self.start_from.is_some() { for_continuing(file) } else { file })
+        Ok(if self.start_from.is_some() || self.state.is_some() { for_continuing(file) } else { file })
     }
 
     pub fn open(&self, choice: &CaseChoice) -> Result<Case> {
@@ -126,7 +129,7 @@ impl StartChoice {
     }
 
     pub fn apply(&self, case: Case) -> Result<Case> {
-        Ok(self.start_from.as_ref().map_or(Ok(case.clone()), |folder| start_from_result(&case, folder))?)
+        Ok(started_case(case, self.start_from.as_deref(), self.state.as_deref())?)
     }
 }
 

@@ -42,6 +42,8 @@ pub struct Claims {
 struct Start {
     start: State,
     is_carried: bool,
+    #[serde(default)]
+    is_measured: bool,
 }
 
 #[derive(Deserialize)]
@@ -104,6 +106,7 @@ impl Claims {
         if let Some(ledger) = self.ledger.as_ref().filter(|ledger| ledger.is_carried) {
             let mut data = (*case).clone();
             derive::start_from(&mut data, &ledger.start);
+            data.derivation.is_start_measured = ledger.is_measured;
             case = derive::seal(data);
         }
         if self.simulation.is_some() { derive::without_forecasts(&case) } else { case }

@@ -7,7 +7,7 @@ use crate::{cli, terminal};
 use mguc_instances::internal::{for_simulation, inputs};
 use mguc_models::Status;
 use mguc_models::internal::{Rolling, Simulator};
-use mguc_reports::internal::simulation;
+use mguc_reports::internal::{simulation, summary};
 
 const USUAL_ADVANCE_H: f64 = 24.0;
 
@@ -25,7 +25,8 @@ pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
     let rolling = Rolling { horizon_h: arguments.horizon, advance_h };
     let mut simulator = Simulator::new(&planned, actual.as_ref(), &settings, rolling)?;
     let read = actual.iter().chain([&planned]).flat_map(|case| inputs(case).paths.clone());
-    let output = solve::open_output(&arguments.out, &planned, read.collect())?;
+    let output =
+        solve::open_output(&arguments.out, &planned, read.chain(arguments.start.state.clone()).collect())?;
     let mut warned = [planned.warnings.clone(), simulator.warnings.clone()].concat();
     let of_actual = actual.iter().flat_map(|case| &case.warnings);
     warned.extend(of_actual.filter(|warning| !planned.warnings.contains(warning)).cloned());
@@ -53,6 +54,7 @@ pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
 
     // What is done is kept, also after a solver's error.
     let (case, mut solution) = simulator.finish()?;
+    solution.warnings.extend(summary::shortfall_warnings(&solution));
     let late: Vec<String> =
         solution.warnings.iter().filter(|warning| !warned.contains(warning)).cloned().collect();
     terminal::warn(&late);

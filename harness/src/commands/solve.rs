@@ -22,7 +22,8 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
         let fix = "add `[forecast.NAME]` tables, or leave the flag out";
         return Err(InputError::new("--compare-forecasts", "the case has no forecasts", fix).into());
     }
-    let read = inputs(&case).paths.iter().chain(&arguments.model.commitment).cloned();
+    let read =
+        inputs(&case).paths.iter().chain(&arguments.model.commitment).chain(&arguments.start.state).cloned();
     let output =
         arguments.out.as_ref().map(|folder| open_output(folder, &case, read.collect())).transpose()?;
     terminal::warn(&case.warnings);
@@ -43,7 +44,8 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
         }
     }
     spinner.finish_and_clear();
-    let solution = solved?;
+    let mut solution = solved?;
+    solution.warnings.extend(summary::shortfall_warnings(&solution));
     terminal::warn(&solution.warnings[case.warnings.len()..]);
 
     let is_kept = |folder: &&PathBuf| solution.schedule.is_none() && arguments.start.is_in(folder);

@@ -28,9 +28,6 @@ pub fn run(arguments: &cli::Survival) -> Result<Exit> {
     if let Some(broken) = verdict.violations.iter().find(|own| own.rule != "ride_through") {
         warnings.push(format!("the schedule breaks the case's rules: {}", broken.message));
     }
-    if case.fuels.iter().any(|fuel| fuel.stock.is_finite()) {
-        warnings.push("an outage is not held to the fuels' `stock`".into());
-    }
     terminal::warn(&warnings);
 
     let most_steps = (arguments.up_to / case.step_h - 1e-9).ceil().max(1.0) as usize;

@@ -16,6 +16,7 @@ mod sites;
 mod slips;
 mod slurm;
 mod solve;
+mod state;
 mod stored;
 mod tutorial;
 

@@ -25,9 +25,35 @@ pub struct FlexibleLoad {
     #[doc(hidden)]
     #[serde(skip_serializing_if = "is_zero")]
     pub taken_after_kwh: f64,
+    /// Per kWh that a run gets less than `energy_kwh`. Without it, a run gets all of that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shortfall_price: Option<f64>,
+    /// For how long it stays on once it starts.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub min_run_h: f64,
+    #[serde(skip_serializing_if = "is_zero")]
+    pub start_cost: f64,
+    /// For how long it has been on before the first step, if it is on and its starts matter.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub running_h: Option<f64>,
+    /// In a part of a longer horizon: the steps after the last that `min_run_h` may reach into.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps_after: Option<usize>,
+    /// Whether the window is known to begin within a run.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_first_run_cut: bool,
 }
 
 impl FlexibleLoad {
+    /// Whether a start costs something, or binds it to stay on.
+    #[doc(hidden)]
+    pub fn has_start_rules(&self) -> bool {
+        self.min_run_h > 0.0 || self.start_cost > 0.0
+    }
+
     /// What it takes in one run of a case that has so many `steps`. `None` for a dump load.
     #[doc(hidden)]
     pub fn energy_in(&self, run: &Range<usize>, steps: usize) -> Option<f64> {

@@ -19,7 +19,7 @@ mod uncertainty;
 
 pub use demand_charge::DemandCharge;
 pub use flexible_load::FlexibleLoad;
-pub use fuel::Fuel;
+pub use fuel::{Fuel, Ration};
 pub use generator::{Burner, Curve, Generator, StartupCost};
 pub use grid::Grid;
 pub use load::Load;
@@ -104,6 +104,8 @@ pub struct Derivation {
     pub skipped_steps: usize,
     /// What has taken the place of its initial keys.
     pub start: Option<State>,
+    /// Whether that holds measured values.
+    pub is_start_measured: bool,
     /// Whether it stands for an outage, in which only what is not critical may be shed.
     pub is_outage: bool,
 }

@@ -17,6 +17,9 @@ pub struct State {
     pub month: Option<String>,
     /// What each flexible load has taken in the run that it is in.
     pub flexible_kwh: BTreeMap<String, f64>,
+    /// For how long each flexible load that is on has been on. The others are off.
+    #[serde(default)]
+    pub flexible_running_h: BTreeMap<String, f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

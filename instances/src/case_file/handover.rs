@@ -3,6 +3,7 @@
 //! Both come in one wheel, so the layout may change with any release.
 
 use super::CaseFile;
+use crate::document::Node;
 use crate::error::{InputError, Result, quoted, suggest};
 use crate::read::GivenTables;
 use crate::table::Table;
@@ -39,9 +40,8 @@ struct Frame {
 pub fn open_handover(path: &Path) -> Result<CaseFile> {
     let bytes = text::read_bytes(path, limits::HANDOVER_BYTES)
         .map_err(|error| InputError::new(keys::WHOLE, error.cause, error.fix))?;
-    let handover: Handover = serde_json::from_slice(&bytes).map_err(|error| {
-        InputError::new(keys::WHOLE, format!("it cannot be read: {error}"), "give plain keys and values")
-    })?;
+    let handover: Handover =
+        serde_json::from_slice(&bytes).map_err(|error| unreadable(keys::WHOLE, &error))?;
     let mut tables = GivenTables::new();
     for (name, frame) in handover.tables {
         tables.insert(name, Arc::new(Table::from_columns(frame.label, &frame.columns)?));
@@ -62,6 +62,17 @@ pub fn open_handover(path: &Path) -> Result<CaseFile> {
         (None, None, None) => return CaseFile::from_tree(tree, tables),
     };
     if has_keys { base.with_tree(tree, tables) } else { Ok(base) }
+}
+
+/// Other keys than a case's, from the file at `path`. Messages call them `place`.
+pub(crate) fn handed_over_keys(path: &Path, place: &str) -> Result<Node> {
+    let keys = serde_json::from_slice(&text::read_bytes(path, limits::HANDOVER_BYTES)?)
+        .map_err(|error| unreadable(place, &error))?;
+    Ok(keys::node(&untagged(keys), place))
+}
+
+fn unreadable(place: &str, error: &serde_json::Error) -> InputError {
+    InputError::new(place, format!("it cannot be read: {error}"), "give plain keys and values")
 }
 
 /// Solving only the first of several would pass a part of the network for the whole.

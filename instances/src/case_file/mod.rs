@@ -1,8 +1,11 @@
 //! A case file with its scenarios.
 
+mod cut_runs;
 mod handover;
 mod made;
 
+pub(crate) use cut_runs::is_about_first_run;
+pub(crate) use handover::handed_over_keys;
 pub use handover::{HANDOVER_ENDING, open_handover};
 
 use crate::document::{NAME_RULE, Node, Value, is_valid_name};
@@ -205,10 +208,15 @@ impl CaseFile {
 
     /// One scenario with further overrides, written like the body of a `[scenario.NAME]` table.
     pub fn scenario_with(&self, name: &str, overrides: &str) -> Result<Case> {
-        self.read_scenario(name, overrides, &self.window, self.size)
+        let mut data = self.read_scenario(name, overrides, &self.window, self.size)?;
+        let root = self.scenario_root(name, overrides)?;
+        cut_runs::note(&mut data, &root, |whole| {
+            read::case(whole, &self.files, &self.request(name, &Window::default(), limits::INSPECTED)).ok()
+        });
+        Ok(Case(Arc::new(data)))
     }
 
-    fn read_scenario(&self, name: &str, overrides: &str, window: &Window, size: Size) -> Result<Case> {
+    fn scenario_root(&self, name: &str, overrides: &str) -> Result<Node> {
         let mut root = self.root.clone();
         match self.root.get("scenario").and_then(|table| table.get(name)) {
             Some(changes) => scenario::apply(&mut root, changes)?,
@@ -216,19 +224,27 @@ impl CaseFile {
             None => return Err(self.unknown_scenario(name)),
         }
         scenario::apply(&mut root, &Node::parse(overrides, "overrides")?)?;
-        let request = read::Request {
+        Ok(root)
+    }
+
+    fn request<'a>(&'a self, name: &'a str, window: &'a Window, size: Size) -> read::Request<'a> {
+        read::Request {
             scenario: name,
             window,
             default_name: &self.default_name,
             default_steps: self.placeholders.map(|_| PLACEHOLDER_STEPS),
             is_continued: self.is_continued,
             size,
-        };
+        }
+    }
+
+    fn read_scenario(&self, name: &str, overrides: &str, window: &Window, size: Size) -> Result<CaseData> {
+        let (root, request) = (self.scenario_root(name, overrides)?, self.request(name, window, size));
         let mut data = self.read(&root, &request).map_err(|error| self.in_scenario(name, error))?;
         data.inputs.paths.extend(self.path.clone());
         let placeholders = self.placeholders.and_then(|own| own.warning(&root));
         data.warnings.splice(0..0, self.warnings.iter().cloned().chain(placeholders));
-        Ok(Case(Arc::new(data)))
+        Ok(data)
     }
 
     fn read(&self, root: &Node, request: &read::Request<'_>) -> Result<CaseData> {
@@ -263,7 +279,7 @@ pub fn for_inspection(file: CaseFile) -> CaseFile {
     CaseFile { size: limits::INSPECTED, ..file }
 }
 
-/// Lets the first run of a flexible load be too short for its energy, since an earlier result has begun it.
+/// Lets the first run of a flexible load be too short for its energy, since a state says what it has had.
 pub fn for_continuing(file: CaseFile) -> CaseFile {
     CaseFile { is_continued: true, ..file }
 }

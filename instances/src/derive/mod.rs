@@ -5,7 +5,7 @@
 mod start;
 mod values;
 
-pub use start::{initial_state, start_from};
+pub use start::{enter_first_month, initial_state, start_from};
 pub use values::{Blend, blend, differing_key};
 
 use crate::case::{Beginning, Derivation, Hashed};
@@ -72,11 +72,11 @@ pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
     data
 }
 
-/// Takes away all that running a generator costs and burns.
+/// Takes away all that running a generator costs, but for the price of its fuel.
 pub fn make_free(unit: &mut Generator) {
     (unit.cost_per_h, unit.cost_per_kwh, unit.cost_per_kw2h) = (0.0, 0.0, 0.0);
     (unit.startup_cost, unit.cold_startup_cost, unit.shutdown_cost) = (0.0, 0.0, 0.0);
-    (unit.varying_cost_per_kwh, unit.cost_curve, unit.burner) = (None, None, None);
+    (unit.varying_cost_per_kwh, unit.cost_curve) = (None, None);
     unit.startup_costs.clear();
 }
 

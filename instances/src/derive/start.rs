@@ -1,6 +1,7 @@
 //! A state in place of a case's initial keys.
 
 use super::seal;
+use crate::case_file::is_about_first_run;
 use crate::{CaseData, FlexibleLoad, State, Storage, UnitState};
 
 /// A result's files and a solver's tolerance leave a value this far from a limit that it is on.
@@ -29,13 +30,27 @@ pub fn initial_state(case: &CaseData) -> State {
     for load in case.flexible_loads.iter().filter(|load| load.energy_kwh.is_some()) {
         state.flexible_kwh.insert(load.name.clone(), load.taken_before_kwh);
     }
+    for load in &case.flexible_loads {
+        state.flexible_running_h.extend(load.running_h.map(|hours| (load.name.clone(), hours)));
+    }
     state
+}
+
+/// Makes the peaks of `state` those of the month in which `case` begins.
+pub fn enter_first_month(state: &mut State, case: &CaseData) {
+    if state.month.as_deref().zip(case.month(0)).is_some_and(|(then, now)| then != now) {
+        for charge in case.demand_charges.iter().filter(|charge| charge.monthly) {
+            state.peaks_kw.entry(charge.name.clone()).and_modify(|kw| *kw = 0.0);
+        }
+    }
+    state.month = case.month(0).map(str::to_owned);
 }
 
 /// Starts `data` and its forecasts from `state`. A device that this does not name keeps its keys.
 pub fn start_from(data: &mut CaseData, state: &State) {
     let burnt_before = initial_state(data).fuel_burnt;
-    let is_new_month = state.month.as_deref().zip(data.month(0)).is_some_and(|(then, now)| then != now);
+    let mut state = state.clone();
+    enter_first_month(&mut state, data);
     for unit in &mut data.generators {
         let Some(was) = state.generators.get(&unit.name) else { continue };
         unit.initial_on = was.on;
@@ -58,21 +73,23 @@ pub fn start_from(data: &mut CaseData, state: &State) {
     }
     for charge in &mut data.demand_charges {
         if let Some(&kw) = state.peaks_kw.get(&charge.name) {
-            charge.peak_so_far_kw = if charge.monthly && is_new_month { 0.0 } else { kw.max(0.0) };
+            charge.peak_so_far_kw = kw.max(0.0);
         }
     }
     for load in data.flexible_loads.iter_mut().filter(|load| load.available.is_set(0)) {
+        load.running_h = state.flexible_running_h.get(&load.name).copied().filter(|_| load.has_start_rules());
         if let Some(&kwh) = state.flexible_kwh.get(&load.name) {
+            data.warnings.retain(|warning| !is_about_first_run(warning, &load.name));
             let steps = (0..data.steps).take_while(|&step| load.available.is_set(step)).count();
             load.taken_before_kwh = snapped_energy(load, kwh.max(0.0), steps, data.step_h);
         }
     }
-    data.derivation.start = Some(state.clone());
     for forecast in &mut data.forecasts {
         let mut own = (*forecast.case).clone();
-        start_from(&mut own, state);
+        start_from(&mut own, &state);
         forecast.case = seal(own);
     }
+    data.derivation.start = Some(state);
 }
 
 /// Noise must not make a battery start outside its limits.
@@ -83,6 +100,9 @@ fn snapped_level(storage: &Storage, kwh: f64) -> f64 {
 
 /// Nor must it leave a rest that no number of the run's `steps` can take.
 fn snapped_energy(load: &FlexibleLoad, taken_kwh: f64, steps: usize, step_h: f64) -> f64 {
+    if taken_kwh == 0.0 {
+        return 0.0;
+    }
     let energy_kwh = load.energy_kwh.unwrap_or(0.0);
     let rest_kwh = (energy_kwh - taken_kwh).max(0.0);
     let nearest_in = |count: usize| {

@@ -84,6 +84,12 @@ fn nonsense_is_placed() {
         ("energy_kwh = 14", "energy_kwh = 16.1", "in steps 1 to 2 it can take only 16"),
         ("energy_kwh = 14", "energy_kwh = 9", "lower `min_kw`"),
         ("energy_kwh = 14", "energy_kwh = 5", "lower `min_kw`"),
+        ("energy_kwh = 14", "energy_kwh = 14\nmin_run_h = 3", "steps 1 to 2 are shorter than `min_run_h`"),
+        ("energy_kwh = 14", "energy_kwh = 8\nmin_run_h = 2", "12.000 kWh at `min_kw` within `min_run_h`"),
+        ("energy_kwh = 14", "shortfall_price = 1", "no meaning for a dump load"),
+        ("energy_kwh = 14", "shortfall_price = -1\nenergy_kwh = 14", "0 or more"),
+        ("min_kw = 6", "min_run_h = 1", "`min_run_h` has no meaning while `min_kw` is 0"),
+        ("min_kw = 6", "start_cost = 1", "`start_cost` has no meaning while `min_kw` is 0"),
         ("min_kw = 6", "min_kw = 9", "above `max_kw`"),
         ("name = 'EV'", "name = 'B'", "repeated"),
         ("[100, 40, 100, 100]", "[100, -40, 100, 100]", "0 or more"),
@@ -98,7 +104,7 @@ fn nonsense_is_placed() {
     {
         assert_refused(site_with(gone, ""), "case.toml", 18, &format!("lacks the key {words}"));
     }
-    for fitting in ["6", "8", "12", "16", "0"] {
+    for fitting in ["6", "8", "12", "16", "0", "17\nshortfall_price = 1"] {
         site_with("energy_kwh = 14", &format!("energy_kwh = {fitting}")).unwrap();
     }
 }
@@ -121,6 +127,7 @@ fn what_is_odd_is_warned_of() {
         ("[[10, 3], [50, 14]]", "[[10, 0.37], [50, 0.29]]", "is it per kWh"),
         ("initial_kwh = 15", "initial_kwh = 15\nfinal_value_per_kwh = 200", "per MWh"),
         ("share_of_load = 0.1", "share_of_load = 10", "percentage"),
+        ("energy_kwh = 14", "min_run_h = 3", "so it cannot start"),
         ("[1, 1, 0, 0]", "false", "takes nothing"),
         ("[[fuel]]", "[[fuel]]\nname = 'gas'\nprice = 1\n[[fuel]]", "`gas`: no generator"),
     ] {

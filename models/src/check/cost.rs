@@ -23,6 +23,11 @@ pub struct Cost {
     /// What the batteries' levels have lost in worth; negative if they end higher.
     #[serde(default)]
     pub stored_energy: f64,
+    /// For the energy that flexible loads go without.
+    #[serde(default)]
+    pub shortfall: f64,
+    #[serde(default)]
+    pub flexible_starts: f64,
 }
 
 impl Cost {
@@ -39,6 +44,8 @@ impl Cost {
             &mut self.fuel,
             &mut self.demand_charges,
             &mut self.stored_energy,
+            &mut self.shortfall,
+            &mut self.flexible_starts,
         ];
         for (own, (_, added)) in parts.into_iter().zip(other.parts()) {
             *own += weight * added;
@@ -59,6 +66,8 @@ impl Cost {
             ("fuel", self.fuel),
             ("demand charges", self.demand_charges),
             ("stored energy", self.stored_energy),
+            ("shortfall", self.shortfall),
+            ("flexible loads' starts", self.flexible_starts),
         ]
         .into_iter()
     }

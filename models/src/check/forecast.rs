@@ -32,6 +32,13 @@ pub(super) fn combine(case: &Case, schedule: &Schedule, verdicts: Vec<Check>) ->
         peak.peak_kw = expected(&|own| own.demand_charges[index].peak_kw);
         peak.cost = expected(&|own| own.demand_charges[index].cost);
     }
+    for (index, shortfall) in all.shortfalls.iter_mut().enumerate() {
+        shortfall.short_kwh = expected(&|own| own.shortfalls[index].short_kwh);
+        shortfall.cost = expected(&|own| own.shortfalls[index].cost);
+        shortfall.steps = verdicts.iter().flat_map(|own| &own.shortfalls[index].steps).copied().collect();
+        shortfall.steps.sort_unstable();
+        shortfall.steps.dedup();
+    }
     (all.violations, all.ac_findings, all.outages) = (Vec::new(), Vec::new(), 0);
     for ((forecast, own), mut verdict) in case.forecasts.iter().zip(schedule.forecasts()).zip(verdicts) {
         verdict.add_violations(departures(case, schedule, own));

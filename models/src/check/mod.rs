@@ -23,6 +23,7 @@ mod violation;
 
 pub use cost::Cost;
 pub use demand_charge::Peak;
+pub use flexible_load::Shortfall;
 pub use forecast::ForecastCost;
 pub use fuel::FuelUse;
 pub(crate) use generator::height;
@@ -69,6 +70,9 @@ pub struct Check {
     /// How many outages' dispatches were checked. They count in the verdicts, but in no sum.
     #[serde(default)]
     pub outages: usize,
+    /// One for each flexible load that has a `shortfall_price`.
+    #[serde(default)]
+    pub shortfalls: Vec<Shortfall>,
 }
 
 impl Check {
@@ -191,7 +195,7 @@ fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Check {
     renewable::check(&mut findings, schedule);
     storage::check(&mut findings, schedule);
     load::check(&mut findings, schedule);
-    flexible_load::check(&mut findings, schedule);
+    let shortfalls = flexible_load::check(&mut findings, schedule);
     let fuels = fuel::check(&mut findings, schedule);
     let demand_charges = demand_charge::check(&mut findings, schedule);
     system::check(&mut findings, schedule);
@@ -215,5 +219,6 @@ fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Check {
         demand_charges,
         forecasts: Vec::new(),
         outages: 0,
+        shortfalls,
     }
 }

@@ -1,6 +1,6 @@
 //! Outages. Each is checked as a short case of its own, which starts from the schedule's state.
 
-use super::{Check, Violation, check_steps};
+use super::{Check, Violation, check_steps, fuel};
 use crate::{DeviceKind, Schedule};
 use mguc_instances::internal::derive;
 use mguc_instances::{Case, FreeFinalLevel};
@@ -19,13 +19,21 @@ pub(crate) fn outage_steps(case: &Case) -> Vec<Range<usize>> {
     connected.map(|first| first..case.steps.min(first + length)).collect()
 }
 
-/// What holds in an outage during `steps` of a schedule, as a case in which nothing costs anything.
-pub(crate) fn outage_case(case: &Case, schedule: &Schedule, steps: Range<usize>) -> Case {
+/// Gives what holds in an outage during some steps of `schedule`, as a case in which nothing costs anything.
+pub(crate) fn outage_cases(case: &Case, schedule: &Schedule) -> impl Fn(Range<usize>) -> Case {
+    let stocks_left = fuel::stocks_left(case, schedule);
+    move |steps| outage_case(case, schedule, &stocks_left, steps)
+}
+
+fn outage_case(case: &Case, schedule: &Schedule, stocks_left: &[Vec<f64>], steps: Range<usize>) -> Case {
     let mut data = derive::part(case, steps.clone());
     data.derivation.is_outage = true;
     (data.ride_through, data.reserve, data.spinning_reserve) = (None, None, None);
-    (data.fuels, data.demand_charges) = (Vec::new(), Vec::new());
+    data.demand_charges.clear();
     let zero = || derive::constant(0.0);
+    for (fuel, left) in data.fuels.iter_mut().zip(stocks_left) {
+        (fuel.price, fuel.stock, fuel.ration) = (zero(), left[steps.start], None);
+    }
     if let Some(grid) = &mut data.grid {
         (grid.connected, grid.buy_price, grid.sell_price) = (zero(), zero(), zero());
     }
@@ -42,6 +50,7 @@ pub(crate) fn outage_case(case: &Case, schedule: &Schedule, steps: Range<usize>)
         (unit.available, unit.must_run) = (derive::flags(steps.len(), may_run), zero());
         (unit.min_up_h, unit.min_down_h, unit.shutdown_ramp_kw) = (0.0, 0.0, f64::INFINITY);
         derive::make_free(unit);
+        unit.burner.take_if(|burner| case.fuels[burner.fuel].stock.is_infinite());
     }
     for plant in &mut data.renewables {
         plant.min_available = None;
@@ -50,18 +59,25 @@ pub(crate) fn outage_case(case: &Case, schedule: &Schedule, steps: Range<usize>)
         storage.initial_kwh = before.map_or(storage.initial_kwh, |before| device.energy_kwh[before]);
         (storage.free_final_level, storage.wear_cost_per_kwh) = (Some(FreeFinalLevel::ANY), 0.0);
     }
-    for load in data.flexible_loads.iter_mut().filter(|load| load.energy_kwh.is_some()) {
-        load.available = zero();
+    for load in &mut data.flexible_loads {
+        (load.min_run_h, load.start_cost, load.running_h) = (0.0, 0.0, None);
+        if load.energy_kwh.is_some() {
+            load.available = zero();
+        }
     }
     derive::seal(data)
 }
 
 /// Adds what is found in each outage to the `verdict` on the schedule.
 pub(super) fn check(verdict: &mut Check, case: &Case, schedule: &Schedule, scale_kw: f64) {
+    if case.ride_through.is_none() {
+        return;
+    }
+    let outage_case = outage_cases(case, schedule);
     let mut given = schedule.outages.iter().peekable();
     for steps in outage_steps(case) {
         while given.next_if(|outage| outage.first_step < steps.start).is_some() {}
-        let own_case = outage_case(case, schedule, steps.clone());
+        let own_case = outage_case(steps.clone());
         let outage = given.next_if(|outage| outage.first_step == steps.start);
         let Some(outage) = outage.filter(|outage| outage.dispatch.fits(&own_case)) else {
             let (hours, text) =

@@ -24,11 +24,11 @@ type Kind = &'static [Name];
 
 /// Rules on how the devices are run. Where one of these suffices, the power is there, so that a
 /// shortage or a surplus is only the symptom.
-const OPERATING_RULES: [Kind; 12] = [
+const OPERATING_RULES: [Kind; 13] = [
     &[Name::FixedCommitment, Name::MustRun],
     &[Name::Reserve],
     &[Name::SpinningReserve],
-    &[Name::FuelStock],
+    FUEL_STOCK,
     &[Name::Uncurtailable],
     &[Name::RampUp, Name::RampDown],
     &[Name::MinUp, Name::MinDown],
@@ -36,8 +36,10 @@ const OPERATING_RULES: [Kind; 12] = [
     &[Name::GridMinimum],
     &[Name::FinalLevel],
     &[Name::FlexibleMinimum],
+    &[Name::MinRun],
     &[Name::FlexibleEnergy],
 ];
+const FUEL_STOCK: Kind = &[Name::FuelStock];
 const POWER: Kind = &[Name::PowerBalance];
 const REACTIVE_POWER: Kind = &[Name::ReactiveBalance];
 const STORAGE_LEVEL: Kind = &[Name::StorageLevel, Name::StorageRecovery, Name::SpareEnergy];
@@ -120,7 +122,7 @@ impl<'a> Level<'a> {
     fn find_causes(&mut self, own: &Level<'_>, found: &mut dyn FnMut(Vec<Excess>)) {
         let is_one_bus = self.monitor.problem.network().is_none();
         let (kinds, rules) = if is_one_bus && self.elastic.is_for_outages {
-            (vec![POWER], Vec::new())
+            (vec![FUEL_STOCK, POWER], Vec::new())
         } else if is_one_bus {
             ([&OPERATING_RULES[..], &[POWER], &EQUIPMENT].concat(), OPERATING_RULES.to_vec())
         } else {

@@ -6,6 +6,7 @@ use crate::label::{Name, Subject};
 use crate::model::{Problem, stock_unit};
 
 pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: &Excess) -> Violation {
+    let at = problem.steps[label.step];
     let power = amount.abs() * problem.base_kw;
     let hours = (amount.abs() * problem.case.step_h, "h");
     let root_excess = ((limit + amount).max(0.0).sqrt() - limit.sqrt()).abs();
@@ -55,7 +56,11 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
         (Name::FuelStock, Subject::Fuel(fuel)) => (
             "fuel_stock",
             (amount * stock_unit(problem.case, fuel), "units"),
-            "over all steps, the stock of {name} would be {} short",
+            if at.is_outage {
+                "the `stock` of {name} that is left would be {} short"
+            } else {
+                "over all steps, the stock of {name} would be {} short"
+            },
         ),
         (Name::Uncurtailable, _) => {
             ("min_available", (power, "kW"), "{name} would have to be curtailed {} below its `min_available`")
@@ -68,9 +73,12 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
             (power * problem.case.step_h, "kWh"),
             either(
                 "{name} would have taken {} more than its `energy_kwh`",
-                "{name} would have taken {} less than its `energy_kwh`",
+                "{name} would have taken {} less than its `energy_kwh`, which a `shortfall_price` would allow",
             ),
         ),
+        (Name::MinRun, _) => {
+            ("flexible_min_run", hours, "{name} would have to stop {} before its `min_run_h` is over")
+        }
         (Name::StorageRecovery, _) => {
             ("storage_level", (power, "kWh"), "storage {name} would be used {} outside its limits")
         }
@@ -132,7 +140,7 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
         ),
         _ => ("line_limit", (power, "kVA"), "the flow on branch {name} would be {} above its limit"),
     };
-    let (at, subject) = (problem.steps[label.step], label.subject.name(problem.case));
+    let subject = label.subject.name(problem.case);
     let path = &problem.paths[at.path];
     let text = if at.is_outage { text.replace("the load", "the critical load") } else { text.to_owned() };
     let mut cause = Violation::new(at.case, at.time, rule, subject.as_deref(), quantity, &text);

@@ -28,6 +28,7 @@ mod storage;
 mod system;
 mod tree;
 mod units;
+mod window_sums;
 
 pub(crate) use builder::Builder;
 pub(crate) use convex::Chords;

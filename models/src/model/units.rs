@@ -69,9 +69,13 @@ impl Units {
             _ => None,
         };
         device.map_or(1.0, |device| match label.name {
-            Name::Power | Name::Piece | Name::Spare | Name::Charge | Name::Discharge | Name::Taken => {
-                device.active
-            }
+            Name::Power
+            | Name::Piece
+            | Name::Spare
+            | Name::Charge
+            | Name::Discharge
+            | Name::Taken
+            | Name::Shortfall => device.active,
             Name::Reactive | Name::Throughput => device.reactive,
             Name::Energy | Name::FinalGain => device.energy,
             _ => 1.0,

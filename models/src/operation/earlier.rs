@@ -2,7 +2,7 @@
 
 use super::Ledger;
 use crate::{DeviceKind, DeviceSchedule};
-use mguc_instances::internal::{Range, Table, derive, limits, read_text, require_complete};
+use mguc_instances::internal::{Measured, Range, Table, derive, limits, read_text, require_complete};
 use mguc_instances::{Case, InputError, State, Window};
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -13,6 +13,8 @@ type Result<T> = std::result::Result<T, InputError>;
 const FIX: &str = "give the folder that `solve --out` or `simulate --out` wrote";
 const OLDER_RESULT: &str = "an older mguc wrote it, so only states, outputs and levels are carried; its steps are \
                             taken to be as long as the case's";
+const OLDER_LEDGER: &str = "an older mguc wrote it, so fuel, peaks and flexible loads' energy are carried as they were \
+                            solved, whatever schedule.csv now says, and flexible loads start off";
 
 #[derive(Deserialize)]
 struct Stated {
@@ -25,7 +27,7 @@ struct Stated {
     ledger: Option<Ledger>,
 }
 
-/// The generators and batteries of an earlier schedule.
+/// The devices of an earlier schedule that bear on the state.
 struct Course {
     devices: Vec<DeviceSchedule>,
     /// By step. Empty if there are none with a date.
@@ -33,17 +35,21 @@ struct Course {
     steps: usize,
 }
 
-/// `case` with the state that the result in `folder` has when the case begins. Doubts join its warnings.
-pub fn start_from_result(case: &Case, folder: &Path) -> Result<Case> {
+/// The state that the result in `folder` has when `case` begins, and the doubts on what is not `measured`.
+pub(super) fn state_at_start(
+    case: &Case,
+    folder: &Path,
+    measured: Option<&Measured>,
+) -> Result<(State, Vec<String>)> {
     let folder = if folder.is_file() { folder.parent().unwrap_or(folder) } else { folder };
     require_complete(folder)?;
     let stated = read_stated(&folder.join("result.json"))?;
     let forecast = stated.ledger.as_ref().and_then(|ledger| ledger.forecast.clone());
-    let course = Course::read(&folder.join("schedule.csv"), forecast.as_deref())?;
+    let mut course = Course::read(&folder.join("schedule.csv"), forecast.as_deref())?;
     let mut doubts = Vec::from_iter(
         forecast.map(|name| format!("its state is that of its most probable forecast, `{name}`")),
     );
-    let ledger = match stated.ledger {
+    let mut ledger = match stated.ledger {
         Some(ledger) => course.require_fit(ledger, folder)?,
         None => {
             doubts.push(OLDER_RESULT.into());
@@ -64,21 +70,29 @@ pub fn start_from_result(case: &Case, folder: &Path) -> Result<Case> {
     let steps = course.steps_before(case, &ledger, &stated.window, &mut doubts).map_err(|cause| {
         InputError::new(folder.display(), cause, "start the case where one of its steps ends, with --from")
     })?;
+    let has_sums =
+        [&ledger.fuel_burnt, &ledger.peaks_kw, &ledger.flexible_kwh].iter().any(|sums| !sums.is_empty());
+    match &ledger.tally {
+        Some(tally) => {
+            doubts.extend(tally.follow_edits(&ledger.start, &mut course.devices, steps));
+            doubts.extend(tally.uncounted(&course.devices, steps));
+        }
+        None => doubts.extend(has_sums.then(|| OLDER_LEDGER.into())),
+    }
+    ledger.add_up(&course.devices, course.steps);
     let month = steps.checked_sub(1).and_then(|last| ledger.times.get(last)?.get(..7));
     let mut state = ledger.state_after(steps, &course.devices, month);
     // A load without pauses needs its energy anew in each horizon.
     for load in
         case.flexible_loads.iter().filter(|load| (0..case.steps).all(|step| load.available.is_set(step)))
     {
-        if ledger.unbroken_loads.contains(&load.name) {
+        if ledger.unbroken_loads.contains(&load.name) && !load.is_first_run_cut {
             state.flexible_kwh.remove(&load.name);
         }
     }
-    doubts.extend(misfits(case, &state, folder)?);
-    let mut data = (**case).clone();
-    derive::start_from(&mut data, &state);
-    data.warnings.extend(doubts.into_iter().map(|doubt| format!("{}: {doubt}", folder.display())));
-    Ok(derive::seal(data))
+    let is_measured = |name: &str, key: &str| measured.is_some_and(|measured| measured.gives(name, key));
+    doubts.extend(misfits(case, &state, folder, is_measured)?);
+    Ok((state, doubts.into_iter().map(|doubt| format!("{}: {doubt}", folder.display())).collect()))
 }
 
 fn read_stated(path: &Path) -> Result<Stated> {
@@ -104,40 +118,48 @@ fn read_stated(path: &Path) -> Result<Stated> {
 }
 
 /// What the state cannot give the case. It is an error if it is of another site altogether.
-fn misfits(case: &Case, state: &State, folder: &Path) -> Result<Vec<String>> {
-    let units = case.generators.iter().map(|unit| (&unit.name, state.generators.contains_key(&unit.name)));
+fn misfits(
+    case: &Case,
+    state: &State,
+    folder: &Path,
+    is_measured: impl Fn(&str, &str) -> bool,
+) -> Result<Vec<String>> {
+    // Each name with its key in a measured state, and whether the result has it.
+    let units = case.generators.iter().map(|own| (&own.name, "on", state.generators.contains_key(&own.name)));
     let storages =
-        case.storages.iter().map(|storage| (&storage.name, state.levels_kwh.contains_key(&storage.name)));
-    let devices: Vec<(&String, bool)> = units.chain(storages).collect();
-    if !devices.is_empty() && devices.iter().all(|device| !device.1) {
+        case.storages.iter().map(|own| (&own.name, "level_kwh", state.levels_kwh.contains_key(&own.name)));
+    let devices: Vec<(&String, &str, bool)> = units.chain(storages).collect();
+    if !devices.is_empty() && devices.iter().all(|device| !device.2) {
         let cause = "it has none of the case's generators and batteries";
         return Err(InputError::new(folder.display(), cause, "start from a result for the same site"));
     }
-    let fuels = case.fuels.iter().map(|fuel| (&fuel.name, state.fuel_burnt.contains_key(&fuel.name)));
+    let fuels = case.fuels.iter().map(|own| (&own.name, "stock", state.fuel_burnt.contains_key(&own.name)));
     let charges =
-        case.demand_charges.iter().map(|charge| (&charge.name, state.peaks_kw.contains_key(&charge.name)));
-    let missing = devices.into_iter().chain(fuels).chain(charges).filter(|named| !named.1);
+        case.demand_charges.iter().map(|own| (&own.name, "peak_kw", state.peaks_kw.contains_key(&own.name)));
+    let missing =
+        devices.into_iter().chain(fuels).chain(charges).filter(|own| !own.2 && !is_measured(own.0, own.1));
     let mut doubts: Vec<String> =
-        missing.map(|(name, _)| format!("it has no `{name}`, which starts as the case says")).collect();
-    for unit in &case.generators {
+        missing.map(|(name, ..)| format!("it has no `{name}`, which starts as the case says")).collect();
+    for unit in case.generators.iter().filter(|unit| !is_measured(&unit.name, "p_kw")) {
         if let Some(was) = state.generators.get(&unit.name).filter(|was| was.p_kw > unit.max_kw + 1e-3) {
             doubts.push(format!("`{}` ran at {} kW, and starts from its `max_kw`", unit.name, was.p_kw));
         }
     }
-    for (name, was) in state.generators.iter().filter(|(_, was)| !was.on && was.p_kw > 1e-3) {
+    let off = state.generators.iter().filter(|(name, was)| !was.on && !is_measured(name, "on"));
+    for (name, was) in off.filter(|(_, was)| was.p_kw > 1e-3) {
         doubts.push(format!("`{name}` gives {} kW with `on` at 0, and is taken to be off", was.p_kw));
     }
     let is_new_month = state.month.is_some() && state.month.as_deref() != case.month(0);
-    for charge in
-        case.demand_charges.iter().filter(|own| is_new_month && own.monthly && own.peak_floor_kw == 0.0)
-    {
+    let afresh =
+        case.demand_charges.iter().filter(|own| is_new_month && own.monthly && own.peak_floor_kw == 0.0);
+    for charge in afresh.filter(|charge| !is_measured(&charge.name, "peak_kw")) {
         doubts.push(format!(
             "demand charge `{}` starts a new month at 0 kW. A short solve may then pay dearly to import nothing; \
              set its `peak_floor_kw` to the peak that you expect",
             charge.name
         ));
     }
-    for storage in &case.storages {
+    for storage in case.storages.iter().filter(|storage| !is_measured(&storage.name, "level_kwh")) {
         let limits_kwh = storage.min_kwh_at(0) - 1e-3..=storage.max_kwh + 1e-3;
         if let Some(kwh) = state.levels_kwh.get(&storage.name).filter(|kwh| !limits_kwh.contains(kwh)) {
             doubts.push(format!("`{}` starts at {kwh} kWh, outside its limits", storage.name));
@@ -185,16 +207,19 @@ impl Course {
                 rows.values().map(|&row| table.number(row, column, range)).collect::<Result<Vec<f64>>>()
             };
             let is_kind = |own: DeviceKind| table.text(rows[&1], kind).eq_ignore_ascii_case(&own.to_string());
-            let Some(kind) =
-                [DeviceKind::Generator, DeviceKind::Storage].into_iter().find(|&own| is_kind(own))
-            else {
-                continue;
-            };
+            let kinds = [DeviceKind::Generator, DeviceKind::Storage, DeviceKind::Grid, DeviceKind::Flexible];
+            let Some(kind) = kinds.into_iter().find(|&own| is_kind(own)) else { continue };
             let (states, energy_kwh) = match kind {
                 DeviceKind::Generator => (column(on, Range::Flag)?, Vec::new()),
-                _ => (Vec::new(), column(energy, Range::Any)?),
+                DeviceKind::Storage => (Vec::new(), column(energy, Range::Any)?),
+                _ => (Vec::new(), Vec::new()),
             };
             let (on, p_kw) = (states.iter().map(|&state| state == 1.0).collect(), column(power, Range::Any)?);
+            let feeds_in = |&(_, &kw): &(&usize, &f64)| kind == DeviceKind::Flexible && kw > 1e-3;
+            if let Some((&row, _)) = rows.values().zip(&p_kw).find(feeds_in) {
+                let fix = "write what it takes with a minus, since power is positive into the network";
+                return Err(table.cell_error(row, power, "a flexible load gives power", fix));
+            }
             devices.push(DeviceSchedule {
                 name: name.into(),
                 kind,
@@ -211,15 +236,20 @@ impl Course {
 
     /// Refuses a ledger with other steps, or with a device that would silently keep its first state.
     fn require_fit(&self, ledger: Ledger, folder: &Path) -> Result<Ledger> {
-        let mut names = ledger.start.generators.keys().chain(ledger.start.levels_kwh.keys());
-        let cause = match names.find(|&name| self.devices.iter().all(|device| device.name != *name)) {
+        let units = ledger.start.generators.keys().map(|name| (name, DeviceKind::Generator));
+        let mut needed = units.chain(ledger.start.levels_kwh.keys().map(|name| (name, DeviceKind::Storage)));
+        let missing = needed
+            .find(|&(name, kind)| !self.devices.iter().any(|own| own.name == *name && own.kind == kind));
+        let uncounted = ledger.tally.as_ref().and_then(|tally| tally.missing_device(&self.devices));
+        let cause = match (missing, uncounted) {
             _ if !ledger.covers(self.steps) => {
                 "its result.json and schedule.csv differ in their steps".into()
             }
-            Some(name) => {
+            (Some((name, _)), _) => {
                 format!("its schedule.csv has no generator or battery `{name}`, which result.json has")
             }
-            None => return Ok(ledger),
+            (_, Some(name)) => format!("its schedule.csv has no `{name}` of the kind that result.json has"),
+            (None, None) => return Ok(ledger),
         };
         Err(InputError::new(
             folder.display(),
@@ -232,7 +262,8 @@ impl Course {
     fn bare_ledger(&self, case: &Case) -> Ledger {
         let mut ledger = Ledger { step_h: case.step_h, times: self.times.clone(), ..Ledger::default() };
         ledger.start.generators = derive::initial_state(case).generators;
-        ledger.start.generators.retain(|name, _| self.devices.iter().any(|device| device.name == *name));
+        let is_unit = |name: &String| self.devices.iter().any(|own| own.name == *name && !own.on.is_empty());
+        ledger.start.generators.retain(|name, _| is_unit(name));
         ledger
     }
 

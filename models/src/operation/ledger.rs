@@ -1,14 +1,10 @@
 //! What a schedule adds up as it goes, so that a later horizon can start after any of its steps.
 
-use crate::check::height;
-use crate::{DeviceKind, DeviceSchedule, Schedule};
+use super::tally::{Running, Tally};
+use crate::{DeviceSchedule, Schedule};
 use mguc_instances::internal::{derive, inputs};
 use mguc_instances::{Case, State, UnitState};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-
-/// By name, the value at the end of each step.
-type Running = BTreeMap<String, Vec<f64>>;
 
 /// The part of the state that `schedule.csv` does not hold.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -16,8 +12,11 @@ type Running = BTreeMap<String, Vec<f64>>;
 pub struct Ledger {
     /// Before the first step.
     pub start: State,
-    /// Whether that came from an earlier result, and not from the case's keys.
+    /// Whether that came from an earlier result or from measured values, and not from the case's keys.
     pub is_carried: bool,
+    /// Whether it holds measured values.
+    #[serde(default)]
+    pub is_measured: bool,
     pub step_h: f64,
     /// The start of each step and the end of the last, if they have dates. A spreadsheet would
     /// respell those in `schedule.csv`.
@@ -29,6 +28,9 @@ pub struct Ledger {
     pub flexible_kwh: Running,
     /// The flexible loads whose run is just this horizon: they never pause, and bring nothing into it.
     pub unbroken_loads: Vec<String>,
+    /// Older results have none.
+    #[serde(default)]
+    pub(super) tally: Option<Tally>,
 }
 
 /// The index of the most probable forecast, and of equals the first.
@@ -38,24 +40,17 @@ pub fn likeliest_forecast(case: &Case) -> usize {
     (0..case.forecasts.len()).min_by(by_probability).unwrap_or(0)
 }
 
-fn running(steps: usize, mut value: f64, next: impl Fn(f64, usize) -> f64) -> Vec<f64> {
-    let mut values = Vec::new();
-    for step in 0..steps {
-        value = next(value, step);
-        values.push(value);
-    }
-    values
-}
-
 impl Ledger {
     pub(crate) fn new(case: &Case, schedule: &Schedule) -> Self {
-        let index = likeliest_forecast(case);
+        let (index, is_measured) = (likeliest_forecast(case), case.derivation.is_start_measured);
         let forecast = case.forecasts.get(index);
         let (case, schedule) =
             (forecast.map_or(case, |own| &own.case), schedule.forecasts().nth(index).unwrap_or(schedule));
         let mut ledger = Self {
             start: derive::initial_state(case),
             is_carried: case.derivation.start.is_some(),
+            is_measured,
+            tally: Some(Tally::new(case, schedule)),
             step_h: case.step_h,
             times: case
                 .times
@@ -68,49 +63,21 @@ impl Ledger {
             forecast: forecast.map(|own| own.name.clone()),
             ..Self::default()
         };
-        ledger.add_fuels(case, schedule);
-        ledger.add_peaks(case, schedule);
-        for (load, device) in case.flexible_loads.iter().zip(schedule.of_kind(DeviceKind::Flexible)) {
-            let Some(&before_kwh) = ledger.start.flexible_kwh.get(&load.name) else { continue };
-            let next = |kwh: f64, step| {
-                if load.available.is_set(step) { kwh - device.p_kw[step] * case.step_h } else { 0.0 }
-            };
-            if before_kwh == 0.0 && (0..case.steps).all(|step| load.available.is_set(step)) {
+        ledger.add_up(&schedule.devices, case.steps);
+        for load in case.flexible_loads.iter().filter(|load| load.energy_kwh.is_some()) {
+            if load.taken_before_kwh == 0.0 && (0..case.steps).all(|step| load.available.is_set(step)) {
                 ledger.unbroken_loads.push(load.name.clone());
             }
-            ledger.flexible_kwh.insert(load.name.clone(), running(case.steps, before_kwh, next));
         }
         ledger
     }
 
-    fn add_fuels(&mut self, case: &Case, schedule: &Schedule) {
-        for (index, fuel) in case.fuels.iter().enumerate() {
-            let units = case.generators.iter().zip(schedule.of_kind(DeviceKind::Generator));
-            let burners = units.filter_map(|(unit, device)| Some((unit.burner.as_ref()?, device)));
-            let burners: Vec<_> = burners.filter(|(burner, _)| burner.fuel == index).collect();
-            let next = |so_far: f64, step: usize| {
-                let running = burners.iter().filter(|(_, device)| device.on[step]);
-                so_far
-                    + case.step_h
-                        * running
-                            .map(|(burner, device)| height(&burner.curve, device.p_kw[step]))
-                            .sum::<f64>()
-            };
-            self.fuel_burnt
-                .insert(fuel.name.clone(), running(case.steps, self.start.fuel_burnt[&fuel.name], next));
-        }
-    }
-
-    fn add_peaks(&mut self, case: &Case, schedule: &Schedule) {
-        let grid = schedule.of_kind(DeviceKind::Grid).next();
-        for charge in &case.demand_charges {
-            let next = |peak_kw: f64, step: usize| {
-                let is_afresh = charge.monthly && step > 0 && case.month(step) != case.month(step - 1);
-                let import_kw =
-                    grid.filter(|_| charge.applies.is_set(step)).map_or(0.0, |grid| grid.p_kw[step]);
-                import_kw.max(if is_afresh { 0.0 } else { peak_kw })
-            };
-            self.peaks_kw.insert(charge.name.clone(), running(case.steps, charge.peak_so_far_kw, next));
+    /// Works out its sums from `devices`, which have so many `steps`. Without a tally they stay.
+    pub(super) fn add_up(&mut self, devices: &[DeviceSchedule], steps: usize) {
+        if let Some(tally) = &self.tally {
+            self.fuel_burnt = tally.fuel_burnt(&self.start, devices, steps);
+            self.peaks_kw = tally.peaks_kw(&self.start, devices, steps);
+            self.flexible_kwh = tally.flexible_kwh(&self.start, devices, steps);
         }
     }
 
@@ -137,6 +104,9 @@ impl Ledger {
             amounts
                 .extend(running.iter().filter_map(|(name, values)| Some((name.clone(), *values.get(last)?))));
         }
+        if let Some(tally) = &self.tally {
+            state.flexible_running_h = tally.running_h(&self.start, devices, steps);
+        }
         state.month = month.map(str::to_owned);
         state
     }
@@ -147,6 +117,7 @@ impl Ledger {
             [&self.fuel_burnt, &self.peaks_kw, &self.flexible_kwh].into_iter().flat_map(Running::values);
         self.step_h > 0.0
             && [0, steps + 1].contains(&self.times.len())
+            && self.tally.as_ref().is_none_or(|tally| tally.covers(steps))
             && lists.all(|values| values.len() == steps)
     }
 }

@@ -4,12 +4,14 @@ mod earlier;
 mod hedging;
 mod ledger;
 mod simulation;
+mod start;
 mod survival;
+mod tally;
 
-pub use earlier::start_from_result;
 pub use hedging::{Hedging, hedging};
 pub use ledger::{Ledger, likeliest_forecast};
 pub use simulation::{Journal, Month, Rolling, Simulation, Simulator, kept_case};
+pub use start::started_case;
 pub use survival::{Ending, Lasting, survival};
 
 use crate::Control;

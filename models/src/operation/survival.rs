@@ -1,7 +1,7 @@
 //! How long a schedule would carry its critical load, if the grid went in each step.
 
 use super::control;
-use crate::check::outage::outage_case;
+use crate::check::outage::outage_cases;
 use crate::error::{Error, Result};
 use crate::{Schedule, Settings, Status, solve_with};
 use mguc_instances::Case;
@@ -38,11 +38,11 @@ pub fn survival(
     stop: &Arc<AtomicBool>,
     on_step: &dyn Fn(usize, Lasting),
 ) -> Result<Vec<Lasting>> {
+    let outage_case = outage_cases(case, schedule);
     let mut found: Vec<Lasting> = Vec::new();
     for first in 0..case.steps {
         let control = control(stop, false);
-        let solve =
-            |steps: usize| solve_with(&outage_case(case, schedule, first..first + steps), settings, &control);
+        let solve = |steps: usize| solve_with(&outage_case(first..first + steps), settings, &control);
         let verdict = |steps: usize| match solve(steps) {
             Ok(solved) if solved.schedule.is_some() => Ok(None),
             Ok(solved) if solved.status == Status::Infeasible => Ok(Some(Ending::Fails)),

@@ -14,6 +14,7 @@ mod export;
 mod extremes;
 mod feeder_parts;
 mod feeders;
+mod flexible_loads;
 mod forecasts;
 mod hard;
 mod horizons;
@@ -28,6 +29,7 @@ mod simulation;
 mod site_parts;
 mod site_rules;
 mod sites;
+mod stocks;
 mod support;
 #[cfg(feature = "scip")]
 mod thresholds;

@@ -23,8 +23,7 @@ fn each_rule_of_an_outage_costs_what_it_should() {
     let large = quick.replace("min_kw = 5", "min_kw = 15");
     let running = UNIT.replace("initial_on = false", "initial_on = true\ninitial_kw = 10");
     let reserve = "[spinning_reserve]\nkw = 50\ncounts_import = true\n[reserve]\nshare_of_load = 4\ncounts_import = true";
-    let burner =
-        "fuel = 'oil'\nfuel_curve = [[5, 5], [20, 20]]\n[[fuel]]\nname = 'oil'\nprice = 1\nstock = 0";
+    let burner = "fuel = 'oil'\nfuel_curve = [[5, 5], [20, 20]]\n[[fuel]]\nname = 'oil'\nprice = 1\nstock = ";
     let plant = "[[renewable]]\nname = 'W'\nkind = 'wind'\nmax_kw = 12\navailable = 1\nmin_available = 1";
     for (demand, rest, cost) in [
         ("", String::new(), None),
@@ -33,10 +32,12 @@ fn each_rule_of_an_outage_costs_what_it_should() {
         ("", UNIT.into(), Some(45.0)),
         ("", quick.clone(), Some(30.0)),
         ("", format!("{quick}available = [1, 0, 1]"), None),
-        // Nothing that an outage does is paid, timed, counted as reserve or taken from a stock.
+        // Nothing that an outage does is paid, timed or counted as reserve.
         ("", format!("{quick}startup_cost = 99\nmin_down_h = 9\ninitial_h = 0"), Some(30.0)),
         ("", format!("{quick}{reserve}"), Some(30.0)),
-        ("", format!("{quick}{burner}"), Some(30.0)),
+        // Each needs 10 of the stock, and takes none from the others.
+        ("", format!("{quick}{burner}9.9"), None),
+        ("", format!("{quick}{burner}10"), Some(30.0)),
         ("", format!("{quick}startup_ramp_kw = 9"), None),
         ("critical = 0.9", format!("{quick}startup_ramp_kw = 9"), Some(30.0)),
         // It must give 8 kW in the first two hours to reach 10 kW in the next, and can then fall to 5.
@@ -54,6 +55,7 @@ fn each_rule_of_an_outage_costs_what_it_should() {
         // Only a dump load can take what is left over.
         ("", large.clone(), None),
         ("", format!("{large}{DUMP}"), Some(30.0)),
+        ("", format!("{large}{DUMP}min_kw = 1\nmin_run_h = 9\nstart_cost = 99"), Some(30.0)),
         ("", format!("{large}{DUMP}energy_kwh = 3"), None),
         ("", format!("{large}{DUMP}available = [1, 1, 0]"), None),
         ("", format!("{plant}\n{DUMP}energy_kwh = 6"), Some(0.0)),

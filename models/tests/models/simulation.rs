@@ -173,6 +173,59 @@ fn the_commitment_is_the_forecasts_and_the_dispatch_is_what_happened() {
     assert_near(found.objective.unwrap(), 80.0, 0.01);
 }
 
+/// It burns 2 an hour and 0.8 for each kWh, so 10 at its full output.
+fn burner(stock: f64) -> String {
+    UNIT.replace("cost_per_kwh = 2", "quick_start = true\nfuel = 'oil'\nfuel_curve = [[5, 6], [10, 10]]")
+        + &format!("[[fuel]]\nname = 'oil'\nprice = 0.5\nstock = {stock:?}\n")
+}
+
+#[test]
+fn a_stock_is_kept_for_the_steps_that_need_it_most() {
+    let large = |stock| burner(stock).replace("max_kw = 10", "max_kw = 20").replace("[10, 10]", "[20, 18]");
+    for (grid, rest, cost) in [
+        // Burnt in the first windows, it would cost 200.
+        ("buy_price = [1, 1, 1, 1, 9, 9]", burner(20.0), 40.0 + 10.0),
+        // The relaxation runs half a unit in the islanded hours, for 9 where it takes 10.
+        ("buy_price = [2, 1, 1, 1, 1, 1]\nconnected = [1, 1, 1, 1, 0, 0]", large(30.0), 30.0 + 15.0),
+        // Each outage needs 10, up to the last.
+        ("buy_price = [9, 8, 7, 1, 1, 0]", burner(20.0) + "[ride_through]\nhours = 1", 5.0 + 170.0),
+    ] {
+        let found =
+            simulated(&site(grid, &rest).default_scenario().unwrap(), None, &Settings::default(), [2, 1]);
+        assert_eq!(found.status, Status::Feasible, "{grid}: {found:?}");
+        assert_near(found.objective.unwrap(), cost, 0.01);
+        assert_eq!(found.simulation.unwrap().rationed_fuels, ["oil"]);
+    }
+}
+
+#[test]
+fn a_stock_that_suffices_is_not_rationed() {
+    let case = site("buy_price = [9, 9, 0, 0, 0, 0]", &burner(21.0)).default_scenario().unwrap();
+    let found = simulated(&case, None, &Settings::default(), [1, 1]);
+    assert_near(found.objective.unwrap(), 10.0, 0.01);
+    assert!(found.simulation.unwrap().rationed_fuels.is_empty());
+}
+
+#[test]
+fn a_flexible_load_keeps_its_rules_across_windows_and_months() {
+    let lengths = (1..=4).flat_map(|horizon| (1..=horizon).map(move |advance| [horizon, advance]));
+    for (lengths, min_run_h) in lengths.flat_map(|lengths| [1, 3, 4].map(|hours| (lengths, hours))) {
+        for (keys, short_kwh) in [("energy_kwh = 13", 0.0), ("energy_kwh = 22\nshortfall_price = 9", 2.0)] {
+            let rest = format!(
+                "[[flexible_load]]\nname = 'F'\nmin_kw = 3\nmax_kw = 4\navailable = [0, 1, 1, 1, 1, 1]\n\
+                 start_cost = 1\nmin_run_h = {min_run_h}\n{keys}"
+            );
+            let case = site("buy_price = [1, 1, 3, 1, 2, 1]", &rest).default_scenario().unwrap();
+            let found = simulated(&case, None, &Settings::default(), lengths);
+            assert_eq!(found.status, Status::Feasible, "{lengths:?} {rest}: {found:?}");
+            let months = found.simulation.unwrap().months;
+            assert_near(months[0].cost.total + months[1].cost.total, found.objective.unwrap(), 1e-3);
+            assert_near(months[0].shortfall_kwh, 0.0, 1e-3);
+            assert_near(months[1].shortfall_kwh, short_kwh, 1e-3);
+        }
+    }
+}
+
 /// `MGUC_SIMULATED_CASES` asks for more.
 #[test]
 fn random_cases_pass_the_check_as_a_whole_and_cost_no_less_than_their_bound() {

@@ -160,6 +160,7 @@ impl SiteParts {
     }
 
     fn flexible_loads(&mut self) -> String {
+        let mut rules = Dice { random: stream(self.seed, 11), ..self.dice };
         let (dice, mut text) = (&mut self.dice, String::new());
         for number in 1..=dice.one_of(&[0, 1, 1, 2]) {
             let is_dump = dice.chance(0.4);
@@ -173,6 +174,12 @@ impl SiteParts {
             let runs = available.split(|&is_set| !is_set).map(<[bool]>::len).filter(|&steps| steps > 0);
             let hours = self.step_h * dice.count_between(1, runs.min().unwrap_or(1)) as f64;
             text += &dice.maybe(if is_dump { 0.0 } else { 1.0 }, "energy_kwh", min * hours, max * hours);
+            let share = if is_dump { 0.0 } else { 0.4 };
+            text += &rules.maybe(share, "shortfall_price", 0.2 * dice.price, 3.0 * dice.price);
+            let share = if min > 0.0 { 0.5 } else { 0.0 };
+            text += &rules.maybe(share, "start_cost", 0.0, 0.5 * dice.price * max * self.step_h);
+            // The energy fits into these hours, so it also fits a shorter minimum.
+            text += &rules.maybe(share, "min_run_h", 0.3 * hours, hours);
             if self.has_network {
                 text += &(format!("bus = {}\n", dice.bus()) + &dice.maybe(0.5, "power_factor", 0.85, 1.0));
             }

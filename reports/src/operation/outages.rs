@@ -9,8 +9,22 @@ use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, Schedule};
 
 pub(crate) fn facts(case: &Case, check: &Check) -> Facts {
-    let text = |hours: f64| format!("{} of up to {hours} h, each with its dispatch checked", check.outages);
-    case.ride_through.iter().map(|rule| ("Outages", text(rule.hours))).collect()
+    let Some(rule) = &case.ride_through else { return Vec::new() };
+    let text = format!("{} of up to {} h, each with its dispatch checked", check.outages, rule.hours);
+    [text].into_iter().chain(fuel_rule(case)).map(|text| ("Outages", text)).collect()
+}
+
+/// What limits the fuel of an outage, if the case has any fuel.
+pub(super) fn fuel_rule(case: &Case) -> Option<String> {
+    const MOST_NAME_CHARACTERS: usize = 80;
+    let rules = [(true, "each burns at most what the schedule has left of"), (false, "no `stock` limits")];
+    let parts = rules.into_iter().filter_map(|(is_limited, rule)| {
+        let fuels = case.fuels.iter().filter(|fuel| fuel.stock.is_finite() == is_limited);
+        let names = fuels.map(|fuel| &fuel.name[..]).collect::<Vec<_>>().join(", ");
+        (!names.is_empty())
+            .then(|| format!("{rule} {}", crate::chart::shortened(&names, MOST_NAME_CHARACTERS)))
+    });
+    (!case.fuels.is_empty()).then(|| parts.collect::<Vec<_>>().join("; "))
 }
 
 pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule) {

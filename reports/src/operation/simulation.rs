@@ -28,6 +28,13 @@ pub(crate) fn facts(simulation: &Simulation) -> Facts {
     if let Some(scenario) = &simulation.planned_scenario {
         facts.push(("Windows", format!("planned on scenario {scenario} with any forecasts, and dispatched on the values of the one above")));
     }
+    if !simulation.rationed_fuels.is_empty() {
+        let names = crate::chart::shortened(&simulation.rationed_fuels.join(", "), MOST_WINDOW_CHARACTERS);
+        facts.push((
+            "Windows",
+            format!("{names} rationed, by an estimate that knows the planned values of every step"),
+        ));
+    }
     for (numbers, what) in [
         (&simulation.recommitted_windows, "planned anew, since the plan could not meet those values"),
         (&simulation.loosened_windows, "solved without the final levels, which could not be met"),
@@ -45,6 +52,8 @@ fn months_table(case: &Case, months: &[Month]) -> Table {
     let mut header = vec!["Month".to_owned(), "Cost".into()];
     header.extend(fuels.iter().map(|fuel| format!("Fuel: {}", fuel.name)));
     header.extend(["Starts", "Curtailed (kWh)", "Unserved (kWh)"].map(String::from));
+    let may_be_short = case.flexible_loads.iter().any(|load| load.shortfall_price.is_some());
+    header.extend(may_be_short.then(|| "Shortfall (kWh)".to_owned()));
     header.extend(case.grid.iter().map(|_| "Peak import (kW)".to_owned()));
     let digits = if case.peak_load_kw() < 100.0 { 1 } else { 0 };
     let row = |name: &str, months: &[Month]| {
@@ -56,6 +65,7 @@ fn months_table(case: &Case, months: &[Month]) -> Table {
             [sum(&|month| month.curtailed_kwh), sum(&|month| month.unserved_kwh)]
                 .map(|kwh| grouped(kwh, digits)),
         );
+        row.extend(may_be_short.then(|| grouped(sum(&|month| month.shortfall_kwh), digits)));
         let peak_kw = months.iter().map(|month| month.peak_import_kw).fold(0.0, f64::max);
         row.extend(case.grid.iter().map(|_| grouped(peak_kw, 1)));
         row

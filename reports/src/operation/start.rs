@@ -1,4 +1,4 @@
-//! A start that was taken from an earlier result.
+//! A start that was taken from an earlier result, or measured.
 
 use crate::number::grouped;
 use crate::summary::Facts;
@@ -10,7 +10,7 @@ pub(crate) fn facts(case: &Case) -> Facts {
     case.derivation.start.iter().map(|_| ("Start", carried_state(case))).collect()
 }
 
-/// What an earlier result has put in place of the case's initial keys.
+/// What has taken the place of the case's initial keys.
 fn carried_state(case: &Case) -> String {
     let amount = |value: f64| grouped(value, 2).trim_end_matches('0').trim_end_matches('.').to_owned();
     let mut parts = Vec::new();
@@ -34,11 +34,18 @@ fn carried_state(case: &Case) -> String {
     parts.extend(
         charges.map(|charge| format!("peak {} at {} kW", charge.name, amount(charge.peak_so_far_kw))),
     );
-    let begun = case.flexible_loads.iter().filter(|load| load.taken_before_kwh > 1e-3);
-    parts.extend(begun.map(|load| format!("{} with {} kWh taken", load.name, amount(load.taken_before_kwh))));
+    for load in &case.flexible_loads {
+        let on = load.running_h.map(|hours| format!(" on for {} h", amount(hours)));
+        let taken = (load.taken_before_kwh > 1e-3)
+            .then(|| format!(" with {} kWh taken", amount(load.taken_before_kwh)));
+        let state: String = on.into_iter().chain(taken).collect();
+        parts.extend((!state.is_empty()).then(|| format!("{}{state}", load.name)));
+    }
     if parts.len() > MOST_LISTED {
         parts.truncate(MOST_LISTED);
         parts.push("…".into());
     }
-    format!("from an earlier result: {}", parts.join(", "))
+    let source =
+        if case.derivation.is_start_measured { "with measured values" } else { "from an earlier result" };
+    format!("{source}: {}", parts.join(", "))
 }

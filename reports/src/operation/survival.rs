@@ -86,6 +86,7 @@ impl<'a> Survival<'a> {
             .map(|(count, what)| format!("{} {what}", grouped(*count as f64, 0)))
             .collect();
         facts.push(("Outages", counts.join(", ")));
+        facts.extend(super::outages::fuel_rule(self.case).map(|rule| ("Outages", rule)));
         facts
     }
 

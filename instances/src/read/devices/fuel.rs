@@ -12,6 +12,7 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<
     Ok(Fuel {
         price: reader.timeline.required(&section, &format!("fuel.{name}"), "price", Meaning::FuelPrice)?,
         stock: section.number_or("stock", NonNegative, f64::INFINITY)?,
+        ration: None,
         name,
     })
 }

@@ -8,6 +8,7 @@ mod cut;
 mod directions;
 mod dispatch;
 mod fallback;
+pub(crate) mod fewer_starts;
 mod master;
 mod obstacle;
 mod own_lp;

@@ -14,14 +14,15 @@ use mguc_instances::Case;
 pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
     let schedule = solve.best.as_ref()?;
     let problem = Problem::new(solve.problem.case, solve.settings);
-    let forecasts = || problem.forecasts().map(|path| path.case).zip(schedule.forecasts());
-    let is_undecided: Vec<bool> =
-        forecasts().flat_map(|(case, own)| undecided_trade(&problem, case, own)).collect();
-    if !schedule.marginal_prices.is_empty()
-        && !was_kept_from_trade(&problem, &schedule.prices(), &is_undecided)
-    {
-        return None;
-    }
+    let stand = !schedule.marginal_prices.is_empty()
+        && !was_kept_from_trade(&problem, &schedule.prices(), &undecided_trades(&problem, schedule));
+    if stand { None } else { redispatched(solve, schedule).map(|best| best.prices()) }
+}
+
+/// The best checked dispatch of the on/off choices in `schedule`, with its prices.
+pub(super) fn redispatched(solve: &Monitor<'_>, schedule: &Schedule) -> Option<Schedule> {
+    let problem = Problem::new(solve.problem.case, solve.settings);
+    let is_undecided = undecided_trades(&problem, schedule);
     let model = Model::of_devices(Builder::default(), &problem);
     let (program, values) = (&model.builder.program, model.stated_values(&problem, schedule));
     let waiting = waiting_directions(&problem, &model);
@@ -45,7 +46,7 @@ pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
     } else {
         point.offer(monitor);
     }
-    monitor.best.take().map(|best| best.prices())
+    monitor.best.take()
 }
 
 fn bands(problem: &Problem<'_>, schedule: &Schedule) -> Vec<Vec<usize>> {
@@ -55,6 +56,11 @@ fn bands(problem: &Problem<'_>, schedule: &Schedule) -> Vec<Vec<usize>> {
         .flat_map(|path| &path.voltages_pu)
         .map(|voltages| voltages.iter().enumerate().map(band).collect())
         .collect()
+}
+
+fn undecided_trades(problem: &Problem<'_>, schedule: &Schedule) -> Vec<bool> {
+    let forecasts = problem.forecasts().zip(schedule.forecasts());
+    forecasts.flat_map(|(path, own)| undecided_trade(problem, path.case, own)).collect()
 }
 
 /// By step, whether the grid is idle, and buying and selling at once would gain nothing.

@@ -24,12 +24,16 @@ pub(crate) struct Bend {
     pub at_kw: f64,
 }
 
-fn curves(unit: &Generator) -> [Option<&Curve>; 2] {
-    [unit.cost_curve.as_ref(), unit.burner.as_ref().map(|burner| &burner.curve)]
+/// Of cost and of fuel.
+type Curves<'a> = [Option<&'a Curve>; 2];
+
+/// Nothing costs anything in an outage, so only its fuel counts.
+fn curves(unit: &Generator, is_outage: bool) -> Curves<'_> {
+    [unit.cost_curve.as_ref().filter(|_| !is_outage), unit.burner.as_ref().map(|burner| &burner.curve)]
 }
 
-fn pieces(unit: &Generator) -> Vec<Piece> {
-    let mut edges_kw: Vec<f64> = curves(unit).into_iter().flatten().flatten().map(|point| point.0).collect();
+fn pieces(unit: &Generator, curves: Curves<'_>) -> Vec<Piece> {
+    let mut edges_kw: Vec<f64> = curves.into_iter().flatten().flatten().map(|point| point.0).collect();
     edges_kw.sort_by(f64::total_cmp);
     edges_kw.dedup_by(|next, kept| *next - *kept <= 1e-9 * unit.max_kw);
     let piece = |edges: &[f64]| {
@@ -37,18 +41,17 @@ fn pieces(unit: &Generator) -> Vec<Piece> {
             let end = curve.partition_point(|point| point.0 < edges[0].midpoint(edges[1]));
             (curve[end].1 - curve[end - 1].1) / (curve[end].0 - curve[end - 1].0)
         };
-        let [cost_per_kwh, fuel_per_kwh] = curves(unit).map(|curve| curve.map_or(0.0, slope));
+        let [cost_per_kwh, fuel_per_kwh] = curves.map(|curve| curve.map_or(0.0, slope));
         Piece { from_kw: edges[0], width_kw: edges[1] - edges[0], cost_per_kwh, fuel_per_kwh }
     };
     edges_kw.windows(2).map(piece).collect()
 }
 
-/// Whether `later` is cheaper than `earlier` in `step`, or takes less of a limited stock.
-fn pays_to_skip(case: &Case, unit: &Generator, step: usize, earlier: &Piece, later: &Piece) -> bool {
+/// Whether `later` takes less of a limited stock than `earlier`, or is cheaper in the step that is `paid` for.
+fn pays_to_skip(case: &Case, unit: &Generator, paid: Option<usize>, earlier: &Piece, later: &Piece) -> bool {
     let fuel = unit.burner.as_ref().map(|burner| &case.fuels[burner.fuel]);
-    let price = |piece: &Piece| {
-        piece.cost_per_kwh + fuel.map_or(0.0, |fuel| fuel.price.at(step)) * piece.fuel_per_kwh
-    };
+    let fuel_price = fuel.zip(paid).map_or(0.0, |(fuel, step)| fuel.price.at(step));
+    let price = |piece: &Piece| piece.cost_per_kwh + fuel_price * piece.fuel_per_kwh;
     // Points on one line give slopes that differ by their rounding.
     let falls = |from: f64, to: f64| to < from - 1e-9 * from.abs();
     let is_limited = fuel.is_some_and(|fuel| fuel.stock.is_finite());
@@ -57,20 +60,21 @@ fn pays_to_skip(case: &Case, unit: &Generator, step: usize, earlier: &Piece, lat
 
 /// Whether no step needs a binary.
 pub(super) fn are_convex(case: &Case, unit: &Generator) -> bool {
-    pieces(unit)
+    pieces(unit, curves(unit, false))
         .windows(2)
-        .all(|pair| (0..case.steps).all(|step| !pays_to_skip(case, unit, step, &pair[0], &pair[1])))
+        .all(|pair| (0..case.steps).all(|step| !pays_to_skip(case, unit, Some(step), &pair[0], &pair[1])))
 }
 
 /// Adds the curve's cost, and gives `terms` the fuel that is burnt.
 pub(super) fn add(b: &mut Builder, run: &Run<'_>, terms: &mut GeneratorTerms) {
     let (problem, unit) = (run.problem, run.unit);
     let is_limited = unit.burner.iter().any(|burner| problem.case.fuels[burner.fuel].stock.is_finite());
-    if curves(unit) == [None, None] || b.for_diagnosis && !is_limited {
+    let curves = curves(unit, run.path.is_outage);
+    if curves == [None, None] || (b.for_diagnosis || run.path.is_outage) && !is_limited {
         return;
     }
-    let pieces = pieces(unit);
-    let [cost_at_min, fuel_at_min] = curves(unit).map(|curve| curve.map_or(0.0, |curve| curve[0].1));
+    let pieces = pieces(unit, curves);
+    let [cost_at_min, fuel_at_min] = curves.map(|curve| curve.map_or(0.0, |curve| curve[0].1));
     for (step, &on) in run.on.iter().enumerate() {
         let (mut cost_per_h, mut burn) = (cost_at_min * on, fuel_at_min * on);
         for (piece, filled) in pieces.iter().zip(fill(b, run, step, &pieces, &mut terms.bends)) {
@@ -101,8 +105,9 @@ fn fill(
     // The pieces since the last binary, each with its width.
     let mut open: Vec<(Variable, f64)> = Vec::new();
     let mut last_bend = None;
+    let paid = (!run.path.is_outage).then_some(step);
     for (index, piece) in pieces.iter().enumerate() {
-        if index > 0 && pays_to_skip(run.path.case, unit, step, &pieces[index - 1], piece) {
+        if index > 0 && pays_to_skip(run.path.case, unit, paid, &pieces[index - 1], piece) {
             let is_passed = b.integer(run.label(Name::PastBend, step), 1.0);
             for (earlier, width) in open.drain(..) {
                 b.require(limit, constraint!(earlier >= width * is_passed));

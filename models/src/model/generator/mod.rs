@@ -5,18 +5,17 @@ mod members;
 mod outage;
 mod ramps;
 mod start_costs;
-mod window_sums;
 
 pub(crate) use curves::Bend;
 pub(super) use members::{can_merge, extract};
 
 use super::powers::Output;
+use super::window_sums::WindowSums;
 use super::{Builder, Group, Path, Powers, Problem};
 use crate::label::{Label, Name, Subject};
 use crate::program::Square;
 use good_lp::{Expression, Variable, constraint};
 use mguc_instances::Generator;
-use window_sums::WindowSums;
 
 /// One group's variables along one path, by their positions in it. `on`, `start` and `stop` count units.
 struct Run<'a> {
@@ -36,12 +35,13 @@ struct Run<'a> {
     spare: Vec<Variable>,
 }
 
-/// What one group means to the rules that join devices. The lists end with the last forecast's steps.
+/// What one group means to the rules that join devices.
 #[derive(Default)]
 pub(crate) struct GeneratorTerms {
-    /// By step, if there is a spinning reserve.
+    /// By step of the forecasts, if there is a spinning reserve.
     pub spare: Vec<Expression>,
-    /// By step, in the fuel's units per hour. Empty if it burns none.
+    /// By step, in the fuel's units per hour. Empty if it burns none. It has the outages' steps only
+    /// if the fuel has a stock.
     pub burn: Vec<Expression>,
     pub bends: Vec<Bend>,
     /// By time, how many units start.
@@ -87,7 +87,7 @@ pub(super) fn add(b: &mut Builder, problem: &Problem<'_>, index: usize, powers: 
             spare: Vec::new(),
         };
         if path.is_outage {
-            outage::add(b, run, |time| powers[path.scheduled(time)].groups[index].on);
+            outage::add(b, run, &mut terms, |time| powers[path.scheduled(time)].groups[index].on);
         } else {
             Run { start: start.clone(), stop: stop.clone(), ..run }.add_forecast(b, &mut terms);
         }
@@ -224,8 +224,9 @@ impl Run<'_> {
     fn minimum_times(&self, b: &mut Builder) {
         let (unit, count) = (self.unit, self.group.count());
         let (up, down) = (self.up_steps(), self.down_steps());
-        let starts = WindowSums::new(b, self, Name::StartsSoFar, &self.start, up);
-        let stops = WindowSums::new(b, self, Name::StopsSoFar, &self.stop, down);
+        let label = |name, step| self.label(name, step);
+        let starts = WindowSums::new(b, label, Name::StartsSoFar, &self.start, up);
+        let stops = WindowSums::new(b, label, Name::StopsSoFar, &self.stop, down);
         let (rule, minimum_h, state) = if unit.initial_on {
             (Name::MinUp, unit.min_up_h, count)
         } else {

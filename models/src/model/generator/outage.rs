@@ -1,12 +1,17 @@
 //! Generators in an outage: no costs and no minimum times, and only those that run or start quickly.
 
-use super::{Run, ramps};
+use super::{GeneratorTerms, Run, curves, ramps};
 use crate::label::Name;
 use crate::model::Builder;
 use good_lp::{Variable, constraint};
 
 /// `scheduled` gives the schedule's state at a time.
-pub(super) fn add(b: &mut Builder, mut run: Run<'_>, scheduled: impl Fn(usize) -> Variable) {
+pub(super) fn add(
+    b: &mut Builder,
+    mut run: Run<'_>,
+    terms: &mut GeneratorTerms,
+    scheduled: impl Fn(usize) -> Variable,
+) {
     let steps = 0..run.on.len();
     let has_ramps = ramps::can_bind(run.unit, run.problem.case.step_h);
     if has_ramps {
@@ -31,4 +36,5 @@ pub(super) fn add(b: &mut Builder, mut run: Run<'_>, scheduled: impl Fn(usize) -
         run.given_states(b, step);
         ramps::add(b, &run, step);
     }
+    curves::add(b, &run, terms);
 }

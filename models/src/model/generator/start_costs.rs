@@ -1,9 +1,9 @@
 //! What a start costs. Each is priced as the coldest, and refunded for each tier that it stays below.
 
 use super::Run;
-use super::window_sums::WindowSums;
 use crate::label::Name;
 use crate::model::Builder;
+use crate::model::window_sums::WindowSums;
 use good_lp::{Expression, Variable, constraint};
 use mguc_instances::Generator;
 use std::ops::Range;
@@ -77,7 +77,8 @@ impl Refund<'_> {
 
     fn add_for_one_unit(&self, b: &mut Builder) {
         let run = self.run;
-        let stops = WindowSums::new(b, run, Name::StopsSoFar, &run.stop, self.steps);
+        let stops =
+            WindowSums::new(b, |name, step| run.label(name, step), Name::StopsSoFar, &run.stop, self.steps);
         for (step, &start) in run.start.iter().enumerate() {
             let (hot, rule) = (self.hot_start(b, step), run.label(Name::HotStartLimit, step));
             let warming = stops.over(self.recent(step)) + f64::from(self.is_hot_from_before(step));

@@ -2,6 +2,7 @@
 
 use super::super::{Ledger, control};
 use super::Simulator;
+use super::rationing::Rationing;
 use super::window::{self, End, Window};
 use crate::check::outage::outage_length;
 use crate::error::Result;
@@ -24,6 +25,8 @@ pub(super) struct Advance {
     pub stays_on: Vec<bool>,
     pub is_loosened: bool,
     pub is_recommitted: bool,
+    /// Those of which it had to leave some for later.
+    pub rationed_fuels: Vec<String>,
     pub effort: Effort,
 }
 
@@ -76,11 +79,12 @@ impl Simulator<'_> {
     /// The next window's part, or else the solve that gave it no schedule.
     pub(super) fn solve_window(
         &self,
+        rationing: &Rationing,
+        mut effort: Effort,
         stop: &Arc<AtomicBool>,
     ) -> Result<std::result::Result<Advance, Box<Solution>>> {
-        let mut effort = Effort::default();
         let mut attempt = |explains: bool, case_of: &dyn Fn(&Window<'_>) -> Case| {
-            self.attempt(stop, explains, &mut effort, case_of)
+            self.attempt(rationing, stop, explains, &mut effort, case_of)
         };
         let plan = attempt(self.expected.is_none(), &|window| window.of(self.planned))?;
         let mut is_recommitted = false;
@@ -114,13 +118,20 @@ impl Simulator<'_> {
             stays_on: stays_on.collect(),
             is_loosened: end == End::Loose,
             is_recommitted,
+            rationed_fuels: case
+                .fuels
+                .iter()
+                .filter(|fuel| fuel.ration.is_some())
+                .map(|fuel| fuel.name.clone())
+                .collect(),
             effort,
         }))
     }
 
-    /// Solves the window with its usual end, and if that is infeasible with a loose one.
+    /// Solves the window with its usual end, and if that is infeasible with ever looser ones.
     fn attempt(
         &self,
+        rationing: &Rationing,
         stop: &Arc<AtomicBool>,
         explains: bool,
         effort: &mut Effort,
@@ -128,7 +139,13 @@ impl Simulator<'_> {
     ) -> Result<Attempt> {
         let (steps, held_on) = (self.next_steps(), self.held_on());
         let mut solve = |end: End, explains: bool| -> Result<Attempt> {
-            let case = case_of(&Window { steps: steps.clone(), state: &self.state, held_on: &held_on, end });
+            let case = case_of(&Window {
+                steps: steps.clone(),
+                state: &self.state,
+                held_on: &held_on,
+                rationing,
+                end,
+            });
             let solved = solve_with(
                 &case,
                 &self.settings,
@@ -138,12 +155,16 @@ impl Simulator<'_> {
             Ok(Attempt { case, solved, end })
         };
         let can_loosen = steps.end < self.actual.steps;
-        let usual = solve(End::Usual, explains && !can_loosen)?;
-        if can_loosen && usual.solved.status == Status::Infeasible {
-            solve(End::Loose, explains)
-        } else {
-            Ok(usual)
+        let mut last = solve(End::Usual, explains && !can_loosen)?;
+        let is_limited =
+            last.case.fuels.iter().any(|fuel| fuel.ration.is_some_and(|own| own.limit < fuel.stock));
+        if is_limited && last.solved.status == Status::Infeasible {
+            last = solve(End::Unrationed, false)?;
         }
+        if can_loosen && last.solved.status == Status::Infeasible {
+            last = solve(End::Loose, explains)?;
+        }
+        Ok(last)
     }
 
     /// Without a gap to prove, a window gets its share of a fixed amount of search.

@@ -1,9 +1,11 @@
 //! A rolling horizon: window after window, each from the state that the one before leaves.
 
 mod advance;
+mod flexible_share;
 mod journal;
 mod months;
 mod outcome;
+mod rationing;
 mod window;
 
 pub use journal::Journal;
@@ -13,11 +15,14 @@ pub use window::kept_case;
 
 use super::hedging::mean_case;
 use crate::check::outage::outage_length;
+use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::{DeviceKind, Schedule, Settings, Solution, Solver};
 use advance::{Advance, Effort};
 use mguc_instances::internal::{derive, limits};
 use mguc_instances::{Case, Generator, InputError, State};
+use rationing::Rationing;
+use std::collections::BTreeSet;
 use std::io;
 use std::ops::Range;
 use std::path::Path;
@@ -53,6 +58,9 @@ pub struct Simulator<'a> {
     /// Counted from 1.
     loosened_windows: Vec<usize>,
     recommitted_windows: Vec<usize>,
+    /// Worked out for the first window that is solved.
+    rationing: Option<Rationing>,
+    rationed_fuels: BTreeSet<String>,
     effort: Effort,
     /// The solve that gave a window no schedule.
     halt: Option<Box<Solution>>,
@@ -130,6 +138,8 @@ impl<'a> Simulator<'a> {
             stays_on: vec![false; planned.generators.len()],
             loosened_windows: Vec::new(),
             recommitted_windows: Vec::new(),
+            rationing: None,
+            rationed_fuels: BTreeSet::new(),
             effort: Effort::default(),
             halt: None,
             warnings: longer.into_iter().collect(),
@@ -159,7 +169,8 @@ impl<'a> Simulator<'a> {
     pub fn resume(&mut self, folder: &Path) -> io::Result<Journal> {
         let settings = Settings { time_limit_s: None, threads: 1, verbose: false, ..self.settings.clone() };
         let key = format!(
-            "{} {} {} {} {} {} {settings:?}",
+            "{} {} {} {} {} {} {} {settings:?}",
+            journal::LAYOUT,
             env!("CARGO_PKG_VERSION"),
             self.planned.fingerprint(),
             self.actual.fingerprint(),
@@ -172,7 +183,16 @@ impl<'a> Simulator<'a> {
 
     /// Solves the next window. Returns whether it has a schedule; if not, nothing more can be done.
     pub fn advance(&mut self, journal: &mut Journal, stop: &Arc<AtomicBool>) -> Result<bool> {
-        match self.solve_window(stop)? {
+        let (clock, mut effort) = (Clock::start(None, stop.clone()), Effort::default());
+        let rationing = self.rationing.take().unwrap_or_else(|| {
+            let rationing = self.plan_rations(&clock);
+            effort.seconds = clock.elapsed_s();
+            effort.warnings.extend(rationing.warning.map(str::to_owned));
+            rationing
+        });
+        let solved = self.solve_window(&rationing, effort, stop);
+        self.rationing = Some(rationing).filter(|_| !clock.is_interrupted());
+        match solved? {
             // A stop leaves a worse schedule than the same command will find when it is run again.
             _ if stop.load(Ordering::Relaxed) => Ok(false),
             Ok(advance) => {
@@ -189,6 +209,14 @@ impl<'a> Simulator<'a> {
         }
     }
 
+    fn plan_rations(&self, clock: &Clock) -> Rationing {
+        if self.horizon_steps == self.actual.steps {
+            // Every window reaches the case's end.
+            return Rationing::default();
+        }
+        Rationing::new(self.planned, self.expected.as_ref().unwrap_or(&self.actual), clock)
+    }
+
     fn take(&mut self, advance: Advance) {
         let number = self.windows_done() + 1;
         self.loosened_windows.extend(advance.is_loosened.then_some(number));
@@ -199,6 +227,7 @@ impl<'a> Simulator<'a> {
         }
         self.steps_done += advance.steps;
         (self.state, self.stays_on) = (advance.state, advance.stays_on);
+        self.rationed_fuels.extend(advance.rationed_fuels);
         self.effort.add(advance.effort);
     }
 

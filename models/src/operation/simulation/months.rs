@@ -1,6 +1,7 @@
 //! A long schedule, summed up by month.
 
 use super::super::Ledger;
+use super::window::leave_runs_open;
 use crate::error::Result;
 use crate::{Cost, DeviceKind, FuelUse, Peak, Schedule, check};
 use mguc_instances::Case;
@@ -25,6 +26,9 @@ pub struct Month {
     pub curtailed_kwh: f64,
     pub unserved_kwh: f64,
     pub peak_import_kw: f64,
+    /// What flexible loads went without, in the runs that end in it.
+    #[serde(default)]
+    pub shortfall_kwh: f64,
 }
 
 pub(super) fn months(case: &Case, schedule: &Schedule, ledger: &Ledger) -> Result<Vec<Month>> {
@@ -43,7 +47,9 @@ fn month(whole: &Case, schedule: &Schedule, ledger: &Ledger, steps: Range<usize>
     derive::start_from(&mut data, &ledger.state_after(steps.start, &schedule.devices, before));
     // Only the sums are wanted here. The rules are checked on the whole.
     data.ride_through = None;
-    let (case, own) = (derive::seal(data), schedule.part(steps.clone()));
+    let own = schedule.part(steps.clone());
+    leave_runs_open(&mut data, whole, steps.end, &own);
+    let case = derive::seal(data);
     let verdict = check(&case, &own)?;
     let kwh = |devices: &mut dyn Iterator<Item = &crate::DeviceSchedule>| {
         case.step_h * devices.flat_map(|device| &device.p_kw).sum::<f64>()
@@ -62,6 +68,7 @@ fn month(whole: &Case, schedule: &Schedule, ledger: &Ledger, steps: Range<usize>
         name: case.month(0).map_or_else(days, str::to_owned),
         steps: case.steps,
         cost: verdict.cost,
+        shortfall_kwh: verdict.shortfalls.iter().fold(0.0, |kwh, own| kwh + own.short_kwh),
         fuels: verdict.fuels,
         demand_charges: verdict.demand_charges,
         starts,

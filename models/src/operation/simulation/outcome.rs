@@ -30,6 +30,9 @@ pub struct Simulation {
     /// Those in which the planned commitment could not meet what happened.
     pub recommitted_windows: Vec<usize>,
     pub months: Vec<Month>,
+    /// The fuels of which windows had to leave some for later steps or outages.
+    #[serde(default)]
+    pub rationed_fuels: Vec<String>,
 }
 
 impl Simulator<'_> {
@@ -67,6 +70,7 @@ impl Simulator<'_> {
             loosened_windows: self.loosened_windows,
             recommitted_windows: self.recommitted_windows,
             months: months.unwrap_or_default(),
+            rationed_fuels: self.rationed_fuels.into_iter().collect(),
         });
         let work = self.effort.work;
         (solution.nodes, solution.iterations, solution.cone_iterations) =

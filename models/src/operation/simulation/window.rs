@@ -1,16 +1,20 @@
 //! One window of a long case, as a case of its own.
 
+use super::flexible_share::{self, Split};
+use super::rationing::Rationing;
 use crate::{DeviceKind, Schedule};
 use mguc_instances::internal::derive;
-use mguc_instances::{Case, CaseData, FlexibleLoad, FreeFinalLevel, State};
+use mguc_instances::{Case, CaseData, FreeFinalLevel, State};
 use std::ops::Range;
 
 /// What a window's end asks for, unless it is the case's own end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum End {
-    /// The case's final levels, and a flexible load's even share of a run that goes on.
+    /// The case's final levels, a flexible load's share of a run that goes on, and the fuel for later.
     Usual,
-    /// No final level, and no more of such a run than cannot wait.
+    /// The same, but it may burn that fuel.
+    Unrationed,
+    /// No final level either, and no more of such a run than cannot wait.
     Loose,
 }
 
@@ -19,6 +23,7 @@ pub(super) struct Window<'a> {
     pub state: &'a State,
     /// By generator, the first steps in which earlier windows count on it to run.
     pub held_on: &'a [Vec<bool>],
+    pub rationing: &'a Rationing,
     pub end: End,
 }
 
@@ -58,13 +63,14 @@ impl Window<'_> {
                 (count(&mut self.steps.clone().rev()), count(&mut (self.steps.end..whole.steps)));
             charge.later_share = after / (inside + after).max(1.0);
         }
-        for (load, own) in data.flexible_loads.iter_mut().zip(&whole.flexible_loads) {
+        for (index, fuel) in data.fuels.iter_mut().enumerate() {
+            fuel.ration = self.rationing.ration(index, fuel.stock, self.steps.end, self.end == End::Usual);
+        }
+        for (index, own) in whole.flexible_loads.iter().enumerate() {
             let inside = self.steps.clone().rev().take_while(|&step| own.available.is_set(step)).count();
             let after = (self.steps.end..whole.steps).take_while(|&step| own.available.is_set(step)).count();
-            let rest_kwh = load.energy_in(&(data.steps - inside..data.steps), data.steps);
-            if let Some(rest_kwh) = rest_kwh.filter(|_| inside > 0 && after > 0) {
-                load.taken_after_kwh =
-                    rest_kwh * later_share(load, rest_kwh / data.step_h, [inside, after], self.end);
+            if inside > 0 && after > 0 {
+                flexible_share::set(data, index, Split { inside, after }, self.end);
             }
         }
     }
@@ -75,20 +81,6 @@ fn free_final_levels(data: &mut CaseData) {
     for storage in &mut data.storages {
         storage.free_final_level.get_or_insert(FreeFinalLevel::ANY).min_kwh = 0.0;
     }
-}
-
-/// The share of a run's rest to leave for the steps after the window. The load runs evenly in some
-/// number of steps, so that both parts can be met within its limits.
-fn later_share(load: &FlexibleLoad, rest_kw_steps: f64, [inside, after]: [usize; 2], end: End) -> f64 {
-    let all = (inside + after) as f64;
-    let running = match end {
-        End::Usual if load.min_kw > 0.0 => (rest_kw_steps / load.min_kw + 1e-9).floor(),
-        End::Usual => all,
-        End::Loose => (rest_kw_steps / load.max_kw - 1e-9).ceil(),
-    };
-    let running = running.max(1.0).min(all);
-    let later = if end == End::Usual { (running * after as f64 / all).round() } else { running };
-    later.max(running - inside as f64).min(after as f64) / running
 }
 
 /// `case` with the states of `plan` in so many `steps`, as far as its own outages and duties allow.
@@ -112,12 +104,19 @@ pub fn kept_case(whole: &Case, steps: usize, schedule: Option<&Schedule>) -> Cas
     let mut data = derive::part(whole, 0..steps);
     data.warnings.clone_from(&whole.warnings);
     free_final_levels(&mut data);
-    let devices = schedule.into_iter().flat_map(|schedule| schedule.of_kind(DeviceKind::Flexible));
-    for ((load, own), device) in data.flexible_loads.iter_mut().zip(&whole.flexible_loads).zip(devices) {
-        let run = steps - (0..steps).rev().take_while(|&step| own.available.is_set(step)).count()..steps;
-        if let Some(kwh) = load.energy_in(&run, steps).filter(|_| own.available.is_set(steps)) {
-            load.taken_after_kwh = (kwh + data.step_h * device.p_kw[run].iter().sum::<f64>()).max(0.0);
+    schedule.into_iter().for_each(|schedule| leave_runs_open(&mut data, whole, steps, schedule));
+    derive::seal(data)
+}
+
+/// `part` has `schedule`, and ends before step `end` of `whole`. A run that goes on there lacks nothing yet.
+pub(super) fn leave_runs_open(part: &mut CaseData, whole: &Case, end: usize, schedule: &Schedule) {
+    let (steps, devices) = (part.steps, schedule.of_kind(DeviceKind::Flexible));
+    for ((load, own), device) in part.flexible_loads.iter_mut().zip(&whole.flexible_loads).zip(devices) {
+        let after = (end..whole.steps).take_while(|&step| own.available.is_set(step)).count();
+        let run = steps - (0..steps).rev().take_while(|&step| load.available.is_set(step)).count()..steps;
+        load.steps_after = Some(after);
+        if let Some(kwh) = load.energy_in(&run, steps).filter(|_| after > 0) {
+            load.taken_after_kwh = (kwh + part.step_h * device.p_kw[run].iter().sum::<f64>()).max(0.0);
         }
     }
-    derive::seal(data)
 }

@@ -1,8 +1,7 @@
 //! Sums of starts or stops over windows of steps.
 
-use super::Run;
-use crate::label::Name;
-use crate::model::Builder;
+use super::Builder;
+use crate::label::{Label, Name};
 use good_lp::{Expression, Variable, constraint};
 use std::ops::Range;
 
@@ -13,13 +12,20 @@ pub(super) struct WindowSums<'a> {
 }
 
 impl<'a> WindowSums<'a> {
-    pub fn new(b: &mut Builder, run: &Run<'_>, name: Name, events: &'a [Variable], width: usize) -> Self {
+    /// `label` takes a position among the `events`.
+    pub fn new(
+        b: &mut Builder,
+        label: impl Fn(Name, usize) -> Label,
+        name: Name,
+        events: &'a [Variable],
+        width: usize,
+    ) -> Self {
         const LONGEST_PLAIN_SUM: usize = 100;
         let mut totals: Vec<Variable> = Vec::new();
         for (step, &event) in events.iter().enumerate().filter(|_| width > LONGEST_PLAIN_SUM) {
-            let total = b.continuous(run.label(name, step), 0.0, f64::INFINITY);
+            let total = b.continuous(label(name, step), 0.0, f64::INFINITY);
             let before: Expression = totals.last().into_iter().sum();
-            b.require(run.label(Name::RunningTotal, step), constraint!(total == before + event));
+            b.require(label(Name::RunningTotal, step), constraint!(total == before + event));
             totals.push(total);
         }
         Self { events, totals }

@@ -1,0 +1,117 @@
+//! Breaks ties toward fewer starts of flexible loads, once the search is over. No bound rests on it.
+//!
+//! Between steps of one marginal price a load's energy moves at no cost. So the stretches in which it
+//! is on are slid together there, and the result is dispatched again.
+
+use super::prices::redispatched;
+use crate::monitor::Monitor;
+use crate::record::News;
+use crate::solution::relative_gap;
+use crate::{DeviceKind, Schedule, check};
+use mguc_instances::{Case, FlexibleLoad};
+use std::ops::Range;
+
+/// Each try is a dispatch of the whole horizon.
+const MOST_TRIES: usize = 8;
+/// Of a price. Tie-breaks in the dispatch move it by about a tenth of this.
+const SAME_PRICE: f64 = 1e-3;
+
+/// Gives the solve a schedule of the same cost with fewer starts, if it finds one. It is the solve's last step.
+pub(crate) fn prefer(monitor: &mut Monitor<'_>) {
+    let case = monitor.problem.case;
+    let loads = 0..case.flexible_loads.len();
+    // Loads that are moved at once may get in each other's way, so each also has a try of its own.
+    let alone = loads.clone().filter(|_| loads.len() > 1).map(|index| index..index + 1);
+    let mut tries = 0;
+    for moved in [loads.clone()].into_iter().chain(alone) {
+        let Some(proposal) = monitor.best.as_ref().and_then(|best| joined(case, best, moved)) else {
+            continue;
+        };
+        if tries == MOST_TRIES || monitor.clock.is_up() {
+            return;
+        }
+        tries += 1;
+        if let Some(schedule) = redispatched(monitor, &proposal) {
+            adopt_if_tied(monitor, schedule);
+        }
+    }
+}
+
+fn adopt_if_tied(monitor: &mut Monitor<'_>, schedule: Schedule) {
+    let (Ok(verdict), Some(best)) = (check(monitor.problem.case, &schedule), monitor.cost()) else { return };
+    let (cost, unit) = (verdict.cost.total, monitor.problem.cost_unit);
+    let closes = |bound: f64| relative_gap(cost, bound * unit) <= monitor.target_gap;
+    // A cheaper one is an offer like any other, which the bound is held against.
+    if cost / unit < best {
+        monitor.offer(schedule);
+    } else if cost / unit - best <= 1e-6 * monitor.magnitude(best)
+        && (!monitor.is_closed() || monitor.bound().is_some_and(closes))
+    {
+        monitor.best = Some(schedule.clone());
+        monitor.publish(News::Schedule(Box::new(schedule), Box::new(verdict), monitor.work));
+    }
+}
+
+/// `schedule` with those loads' stretches joined, and nothing else changed. `None` if none can be.
+fn joined(case: &Case, schedule: &Schedule, loads: Range<usize>) -> Option<Schedule> {
+    let switches = |index: usize| case.flexible_loads[index].min_kw > 0.0;
+    if !loads.clone().any(switches) {
+        return None;
+    }
+    let (mut forecasts, mut has_moved) = (Vec::new(), false);
+    for ((_, case), own) in case.outcomes().zip(schedule.forecasts()) {
+        let mut moved = Schedule { further_forecasts: Vec::new(), ..own.clone() };
+        let devices = case.flexible_loads.iter().zip(moved.of_kinds_mut(&[DeviceKind::Flexible]));
+        for (_, (load, device)) in devices.enumerate().filter(|own| loads.contains(&own.0) && switches(own.0))
+        {
+            let bus = if own.voltages_pu.is_empty() { 0 } else { load.bus };
+            let price = |step: usize| own.marginal_prices.get(step)?.get(bus).copied();
+            let prices: Vec<f64> = (0..case.steps).map(price).collect::<Option<_>>()?;
+            let noise = SAME_PRICE * prices.iter().map(|price| price.abs()).sum::<f64>() / case.steps as f64;
+            for run in load.available.runs(case.steps) {
+                let is_anchored = run.start == 0 && load.running_h.is_some();
+                let (p_kw, prices) = (&mut device.p_kw[run.clone()], &prices[run]);
+                let is_level = |steps: Range<usize>| {
+                    prices[steps.clone()].iter().all(|price| (price - prices[steps.start]).abs() <= noise)
+                };
+                has_moved |= slide(load, p_kw, is_anchored, is_level);
+            }
+        }
+        forecasts.push(moved);
+    }
+    has_moved.then(|| Schedule::of_forecasts(forecasts))
+}
+
+/// Slides each stretch of one run to its neighbour, over steps whose price `is_level`. If it `is_anchored`, one
+/// that begins with the run goes on from before, and stays. Returns whether any has moved.
+fn slide(
+    load: &FlexibleLoad,
+    p_kw: &mut [f64],
+    is_anchored: bool,
+    is_level: impl Fn(Range<usize>) -> bool,
+) -> bool {
+    let is_on = |kw: &f64| -kw > load.min_kw / 2.0;
+    let (mut stretches, mut first) = (Vec::new(), 0);
+    for alike in p_kw.chunk_by(|one, next| is_on(one) == is_on(next)) {
+        stretches.extend(is_on(&alike[0]).then_some(first..first + alike.len()));
+        first += alike.len();
+    }
+    let mut stretches = stretches.into_iter();
+    let Some(mut last) = stretches.next() else { return false };
+    let mut has_moved = false;
+    for next in stretches {
+        let pause = next.start - last.end;
+        last = if is_level(last.end..next.end) {
+            p_kw[last.end..next.end].rotate_left(pause);
+            last.start..next.end - pause
+        } else if is_level(last.start..next.start) && !(is_anchored && last.start == 0) {
+            p_kw[last.start..next.start].rotate_right(pause);
+            last.start + pause..next.end
+        } else {
+            last = next;
+            continue;
+        };
+        has_moved = true;
+    }
+    has_moved
+}
