@@ -118,7 +118,9 @@ def state_keys(state: object, place: str = "state", depth: int = 0) -> dict[str,
             converted[str(key)] = value / unit
         elif value is not None:
             plain = _scalar(value, own_place)
-            converted[str(key)] = state_keys(value, own_place, depth + 1) if plain is None else plain
+            converted[str(key)] = (
+                state_keys(value, own_place, depth + 1) if plain is None else plain
+            )
     return converted
 
 

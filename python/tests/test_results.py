@@ -157,7 +157,9 @@ def test_benchmark_results_agree_with_polars_in_both_directions():
 
 
 VAN = {"name": "van", "max_kw": 50, "energy_kwh": 100, "available": [1, 1, 1, 1, 0]}
-DEPOT = site([0.1, 0.2, 0.3, 0.4, 0.5], demand_charge=[{"price_per_kw": 0.001}], flexible_load=[VAN])
+DEPOT = site(
+    [0.1, 0.2, 0.3, 0.4, 0.5], demand_charge=[{"price_per_kw": 0.001}], flexible_load=[VAN]
+)
 DEPOT["grid"]["import_max_kw"] = 500
 
 

@@ -159,6 +159,7 @@ fn a_flexible_load_goes_on_with_its_run_unless_it_never_pauses() {
     // One hour could not hold the van's 9 kWh, but 8 are taken.
     let result = desk.run("solve . --from 5 --to 5 --start-from first --out second --json", 0);
     assert!(result.stderr.contains("starts a new month at 0 kW"), "{}", result.stderr);
+    assert!(result.stderr.contains("`pump` never pauses"), "{}", result.stderr);
     assert_eq!(desk.column("second/schedule.csv", "p_kw")[2..], ["-1.000000", "-3.000000"]);
     desk.run("check . second", 0);
 }

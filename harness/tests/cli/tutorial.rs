@@ -26,11 +26,9 @@ fn follow(desk: &Desk, page: &str, folder: &str) -> (String, usize) {
                 for line in lines.lines() {
                     let output = desk.run(line.strip_prefix("mguc ").unwrap(), 0);
                     let mut warnings = output.stderr.lines().filter(|line| line.contains("warning"));
-                    assert!(
-                        warnings.all(|line| line.contains("most probable forecast")),
-                        "{}",
-                        output.stderr
-                    );
+                    let explained = ["most probable forecast", "within a run of its available steps"];
+                    let is_explained = |line: &str| explained.iter().any(|words| line.contains(words));
+                    assert!(warnings.all(is_explained), "{}", output.stderr);
                     (printed, commands) = (printed + &output.stdout, commands + 1);
                 }
             }

@@ -77,7 +77,7 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
             ),
         ),
         (Name::MinRun, _) => {
-            ("flexible_min_run", hours, "{name} would have to stop {} before its `min_run_h` is over")
+            ("flexible_min_run", hours, "{name} would have to be off for {} within its `min_run_h`")
         }
         (Name::StorageRecovery, _) => {
             ("storage_level", (power, "kWh"), "storage {name} would be used {} outside its limits")

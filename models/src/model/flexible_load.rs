@@ -89,7 +89,11 @@ fn add_starts(
         let start = b.continuous(label(Name::FlexibleStart, position), 0.0, 1.0);
         b.add_cost(path.probability * load.start_cost / problem.cost_unit * start);
         b.require(label(Name::Transition, position), constraint!(start >= on - before));
-        if min_steps > run.len() - position + steps_after {
+        let lacking_steps = min_steps.saturating_sub(run.len() - position + steps_after);
+        if lacking_steps > 0 && b.for_diagnosis {
+            // Its slack then counts steps.
+            b.require(label(Name::MinRun, position), constraint!(lacking_steps as f64 * start <= 0.0));
+        } else if lacking_steps > 0 {
             b.limit(label(Name::MinRun, position), start, 0.0, 0.0);
         }
         starts.push(start);

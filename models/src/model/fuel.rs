@@ -59,7 +59,8 @@ pub(super) fn add(
     let total = so_far.last().map_or_else(|| by_time.iter().sum::<Expression>() / unit, |&last| last.into());
     let (last, limit) = (path.steps.end - 1, fuel.ration.map_or(fuel.stock, |ration| ration.limit));
     b.require(label(Name::FuelStock, last), constraint!(total.clone() <= limit / unit));
-    if let Some(Ration { allowance, excess_price, .. }) = fuel.ration.filter(|own| own.allowance < limit) {
+    let priced = fuel.ration.filter(|own| own.allowance < limit && !b.for_diagnosis);
+    if let Some(Ration { allowance, excess_price, .. }) = priced {
         let excess = b.continuous(label(Name::OverAllowance, last), 0.0, (limit - allowance) / unit);
         b.add_cost(path.probability * excess_price * unit / problem.cost_unit * excess);
         b.require(label(Name::FuelAllowance, last), constraint!(total <= allowance / unit + excess));

@@ -82,15 +82,22 @@ pub(super) fn state_at_start(
     ledger.add_up(&course.devices, course.steps);
     let month = steps.checked_sub(1).and_then(|last| ledger.times.get(last)?.get(..7));
     let mut state = ledger.state_after(steps, &course.devices, month);
+    let is_measured = |name: &str, key: &str| measured.is_some_and(|measured| measured.gives(name, key));
     // A load without pauses needs its energy anew in each horizon.
     for load in
         case.flexible_loads.iter().filter(|load| (0..case.steps).all(|step| load.available.is_set(step)))
     {
         if ledger.unbroken_loads.contains(&load.name) && !load.is_first_run_cut {
-            state.flexible_kwh.remove(&load.name);
+            let taken_kwh = state.flexible_kwh.remove(&load.name).unwrap_or(0.0);
+            if taken_kwh > 1e-3 && steps < course.steps && !is_measured(&load.name, "delivered_kwh") {
+                doubts.push(format!(
+                    "`{}` never pauses, so it needs its whole `energy_kwh` again. To count the {taken_kwh:.3} kWh \
+                     that it has taken, give them as `delivered_kwh` in --state",
+                    load.name
+                ));
+            }
         }
     }
-    let is_measured = |name: &str, key: &str| measured.is_some_and(|measured| measured.gives(name, key));
     doubts.extend(misfits(case, &state, folder, is_measured)?);
     Ok((state, doubts.into_iter().map(|doubt| format!("{}: {doubt}", folder.display())).collect()))
 }
