@@ -197,8 +197,13 @@ def export(
     commitment: Commitment | None = None,
     start_from: Result | FilePath | None = None,
     state: State | None = None,
+    tangents: bool = False,
 ) -> Path:
-    """Writes the whole model to `out`, which ends in .mps or .lp. The rest is as for `solve`."""
+    """Writes the whole model to `out`, which ends in .mps or .lp.
+
+    With `tangents` it is the linear model that the direct method first gives HiGHS and CBC, whose
+    optimum is only a lower bound. The rest is as for `solve`.
+    """
     path = path_text(out, "out")
     with scratch() as folder:
         options = {
@@ -212,6 +217,7 @@ def export(
             "commitment": _commitment(commitment, folder),
             "start_from": _earlier(start_from, folder),
             "state": hand_over_state(state, folder),
+            "tangents": bool(tangents),
         }
         run("export", [hand_over(case, folder)], options, folder)
     return Path(path)

@@ -125,6 +125,7 @@ def test_simulate():
 def test_export():
     command("export", "ten-unit", "--out=own.lp")
     assert mguc.export("ten-unit", "model.lp").read_text() == Path("own.lp").read_text()
+    assert "^2" not in mguc.export("ten-unit", "linear.lp", tangents=True).read_text()
 
 
 def test_stored_results_open():

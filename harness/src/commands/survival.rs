@@ -7,7 +7,8 @@ use crate::terminal::Progress;
 use crate::{cli, terminal};
 use mguc_instances::internal::inputs;
 use mguc_models::Settings;
-use mguc_models::internal::survival;
+use mguc_models::internal::{merge_engines, survival};
+use mguc_reports::internal::summary::engines_in_words;
 use mguc_reports::internal::survival::{FILE_NAMES, Survival};
 
 pub fn run(arguments: &cli::Survival) -> Result<Exit> {
@@ -32,10 +33,12 @@ pub fn run(arguments: &cli::Survival) -> Result<Exit> {
 
     let most_steps = (arguments.up_to / case.step_h - 1e-9).ceil().max(1.0) as usize;
     let progress = Progress::new(case.outcomes().count() * case.steps);
-    let mut lastings = Vec::new();
+    let (mut lastings, mut engines) = (Vec::new(), Vec::new());
     for ((_, own_case), own) in case.outcomes().zip(schedule.forecasts()) {
         let on_step = |step: usize, _| progress.finish_quietly(&format!("outage from step {}", step + 1));
-        lastings.push(survival((own_case, own), &settings, most_steps, &stop, &on_step)?);
+        let (found, used) = survival((own_case, own), &settings, most_steps, &stop, &on_step)?;
+        lastings.push(found);
+        merge_engines(&mut engines, &used);
     }
     drop(progress);
     let is_whole = lastings.iter().all(|own| own.len() == case.steps);
@@ -44,11 +47,13 @@ pub fn run(arguments: &cli::Survival) -> Result<Exit> {
         terminal::warn(&warnings[warnings.len() - 1..]);
     }
 
-    let found = Survival::new(&case, &lastings, warnings);
+    let found = Survival::new(&case, &lastings, engines_in_words(settings.solver, &engines), warnings);
     output.write(text_files(found.files()), &[])?;
     terminal::note(&format!("Wrote {}", folder.join("survival.html").display()));
     let as_json = || {
-        super::json(&serde_json::json!({ "format": 1, "steps": found.rows(), "warnings": found.warnings }))
+        super::json(
+            &serde_json::json!({ "format": 1, "steps": found.rows(), "engines": engines, "warnings": found.warnings }),
+        )
     };
     terminal::print(&if arguments.json { as_json() } else { found.text() })?;
     Ok(if is_whole { Exit::Success } else { Exit::NoSchedule })

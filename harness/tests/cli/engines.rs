@@ -121,3 +121,18 @@ fn the_tangent_model_is_exported_with_its_limit_stated() {
     assert!(model.contains("tangents stand in for 240 quadratic costs") && !model.contains("QMATRIX"));
     assert!(desk.run("export ieee33 --tangents --out model.lp", 2).stderr.contains("--formulation miqp"));
 }
+
+#[test]
+fn a_simulation_and_a_survival_name_the_engines_of_all_their_solves() {
+    let desk = Desk::new();
+    for solver in ["mguc", "highs"] {
+        let flags = format!("--solver {solver} --json");
+        let simulated =
+            desk.run(&format!("simulate village-day --horizon 12h --out {solver} {flags}"), 0).json();
+        let survived = desk.run(&format!("survival village-day {solver} --up-to 2h {flags}"), 0).json();
+        for found in [simulated, survived] {
+            assert!(engines(&found).iter().any(|engine| engine.starts_with(solver)), "{found}");
+            assert_eq!(engines(&found).contains(&"mguc:search".into()), solver == "mguc");
+        }
+    }
+}

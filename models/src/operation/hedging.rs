@@ -1,6 +1,7 @@
 //! What planning for several forecasts is worth, against their mean and against knowing the future.
 
 use super::control;
+use crate::engines::merge_engines;
 use crate::error::Result;
 use crate::{Commitment, DeviceKind, Settings, Solution, Status, solve_with};
 use mguc_instances::Case;
@@ -41,16 +42,17 @@ pub(super) fn mean_case(case: &Case) -> Case {
     derive::seal(data)
 }
 
-/// Takes two more solves, and one for each forecast. `solution` must be the one for `case`.
+/// Takes two more solves, and one for each forecast. `solution` must be the one for `case`, and gains their engines.
 pub fn hedging(
     case: &Case,
     settings: &Settings,
-    solution: &Solution,
+    solution: &mut Solution,
     stop: &Arc<AtomicBool>,
 ) -> Result<Hedging> {
     let mut notes = Vec::new();
     let mut solve = |case: &Case, settings: &Settings, what: &str| -> Result<Solution> {
         let solved = solve_with(case, settings, &control(stop, true))?;
+        merge_engines(&mut solution.engines, &solved.engines);
         let reason = solved.infeasibility.first().map(|cause| &cause.message).or(solved.reason.as_ref());
         let verdict = match solved.status {
             Status::Infeasible => "has no schedule",

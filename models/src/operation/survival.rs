@@ -2,6 +2,7 @@
 
 use super::control;
 use crate::check::outage::outage_cases;
+use crate::engines::{EngineUse, merge_engines};
 use crate::error::{Error, Result};
 use crate::{Schedule, Settings, Status, solve_with};
 use mguc_instances::Case;
@@ -31,18 +32,22 @@ pub struct Lasting {
 }
 
 /// For each step of one forecast's schedule, or for those before a stop. `on_step` hears of each.
+/// It also returns the engines that ran.
 pub fn survival(
     (case, schedule): (&Case, &Schedule),
     settings: &Settings,
     most_steps: usize,
     stop: &Arc<AtomicBool>,
     on_step: &dyn Fn(usize, Lasting),
-) -> Result<Vec<Lasting>> {
+) -> Result<(Vec<Lasting>, Vec<EngineUse>)> {
     let outage_case = outage_cases(case, schedule);
-    let mut found: Vec<Lasting> = Vec::new();
+    let (mut found, mut engines): (Vec<Lasting>, _) = (Vec::new(), Vec::new());
     for first in 0..case.steps {
         let control = control(stop, false);
-        let solve = |steps: usize| solve_with(&outage_case(first..first + steps), settings, &control);
+        let mut solve = |steps: usize| {
+            let solved = solve_with(&outage_case(first..first + steps), settings, &control);
+            solved.inspect(|solved| merge_engines(&mut engines, &solved.engines))
+        };
         let verdict = |steps: usize| match solve(steps) {
             Ok(solved) if solved.schedule.is_some() => Ok(None),
             Ok(solved) if solved.status == Status::Infeasible => Ok(Some(Ending::Fails)),
@@ -67,7 +72,7 @@ pub fn survival(
         on_step(first, lasting);
         found.push(lasting);
     }
-    Ok(found)
+    Ok((found, engines))
 }
 
 /// The most steps for which `verdict` gives no ending, found by doubling strides away from `guess`
@@ -75,7 +80,7 @@ pub fn survival(
 fn longest(
     guess: usize,
     most: Lasting,
-    verdict: impl Fn(usize) -> Result<Option<Ending>>,
+    mut verdict: impl FnMut(usize) -> Result<Option<Ending>>,
 ) -> Result<Lasting> {
     let (mut lasting, mut too_many) = (Lasting { steps: 0, ..most }, most.steps + 1);
     let (mut steps, mut stride) = (guess.clamp(1, most.steps), 1);

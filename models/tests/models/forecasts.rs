@@ -90,8 +90,8 @@ fn a_cause_names_its_forecast() {
 #[test]
 fn hedging_lies_between_the_mean_plan_and_foresight() {
     let compare = |case: &Case| {
-        let solution = solved(case, Formulation::Minlp);
-        hedging(case, &Settings::default(), &solution, &Default::default()).unwrap()
+        let mut solution = solved(case, Formulation::Minlp);
+        hedging(case, &Settings::default(), &mut solution, &Default::default()).unwrap()
     };
     // The mean of 40 kW needs no unit. The rare 130 kW then shed 30, at 1 more than power costs.
     let found = compare(&uncertain("shed_price = 2", UNIT, "demand.scale = [1, 13, 1]"));

@@ -159,7 +159,7 @@ fn an_outage_starts_from_the_schedule_and_gets_the_ac_check() {
 }
 
 fn lastings(case: &Case, schedule: &Schedule, settings: &Settings, most_steps: usize) -> Vec<Lasting> {
-    survival((case, schedule), settings, most_steps, &Default::default(), &|_, _| {}).unwrap()
+    survival((case, schedule), settings, most_steps, &Default::default(), &|_, _| {}).unwrap().0
 }
 
 #[test]

@@ -84,7 +84,7 @@ fn a_generator_lasts_as_long_as_the_fuel_that_is_left() {
     let case = tank(0.0, 20.0, "[1, 0, 0]", "", UNIT);
     let schedule = solved(&case, Formulation::Minlp).schedule.unwrap();
     let found =
-        survival((&case, &schedule), &Settings::default(), 9, &Default::default(), &|_, _| {}).unwrap();
+        survival((&case, &schedule), &Settings::default(), 9, &Default::default(), &|_, _| {}).unwrap().0;
     let expected = [(2, Ending::Fails), (1, Ending::Fails), (1, Ending::Horizon)];
     assert_eq!(found, expected.map(|(steps, ending)| Lasting { steps, ending }));
 }

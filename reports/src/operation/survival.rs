@@ -17,6 +17,8 @@ const MOST_LISTED_ROWS: usize = 400;
 pub struct Survival<'a> {
     case: &'a Case,
     rows: Vec<Row<'a>>,
+    /// In words.
+    engines: String,
     pub warnings: Vec<String>,
 }
 
@@ -45,7 +47,7 @@ impl Row<'_> {
 
 impl<'a> Survival<'a> {
     /// `lastings` are by forecast and step.
-    pub fn new(case: &'a Case, lastings: &[Vec<Lasting>], warnings: Vec<String>) -> Self {
+    pub fn new(case: &'a Case, lastings: &[Vec<Lasting>], engines: String, warnings: Vec<String>) -> Self {
         let mut rows = Vec::new();
         for (forecast, lastings) in lastings.iter().enumerate() {
             rows.extend(lastings.iter().enumerate().map(|(step, lasting)| Row {
@@ -56,7 +58,7 @@ impl<'a> Survival<'a> {
                 forecast: case.forecasts.get(forecast).map(|own| own.name.as_str()),
             }));
         }
-        Self { case, rows, warnings }
+        Self { case, rows, engines, warnings }
     }
 
     pub fn rows(&self) -> &[Row<'a>] {
@@ -65,6 +67,7 @@ impl<'a> Survival<'a> {
 
     fn facts(&self) -> Facts {
         let mut facts = summary::case_facts(self.case);
+        facts.push(("Engines", self.engines.clone()));
         let ending_in = |ending| self.rows.iter().filter(move |row| row.ending == ending);
         let shortest = ending_in(Ending::Fails).min_by(|a, b| a.hours.total_cmp(&b.hours));
         facts.push((

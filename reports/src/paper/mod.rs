@@ -218,6 +218,7 @@ pub fn reproduction(evidence: &Evidence) -> Reproduction {
     let findings = findings::paragraphs(evidence, &claims);
     let mut troubles = troubles(study, "");
     troubles.extend(evidence.fit.iter().flat_map(|fit| self::troubles(&fit.study, ", fitted,")));
+    troubles.extend(sensitivity::time_limit_warning(evidence));
     let citation = &study.published.citation;
     let title = citation
         .split('"')

@@ -7,6 +7,7 @@ use super::study::{Evidence, Pair, Solved, Study};
 use crate::number::{money, or_none};
 use crate::table::Table;
 use mguc_instances::internal::decimal;
+use mguc_models::{Solution, Status};
 
 /// What becomes of a claim over the inputs that the paper does not print.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
@@ -80,6 +81,22 @@ pub(super) fn variants(evidence: &Evidence) -> Table {
         ["Draw", "Inputs", "SC1", "SC2", "Saving (%)"],
         evidence.sweep.iter().map(row),
     )
+}
+
+/// Says so if the verdicts over the unprinted inputs rest on solves that were cut short.
+pub(super) fn time_limit_warning(evidence: &Evidence) -> Option<String> {
+    let is_cut_short = |solution: &&Solution| {
+        matches!(solution.status, Status::Feasible | Status::NoSolution)
+            && solution.time_limit_s.is_some_and(|limit_s| solution.seconds > 0.9 * limit_s)
+    };
+    let cut_short = evidence.samples().filter_map(Solved::solution).filter(is_cut_short).count();
+    (cut_short > 0).then(|| {
+        format!(
+            "{cut_short} of the {} solves under other inputs reached their time limit. A longer --time-limit can change \
+             the verdicts over the unprinted inputs, and the fit.",
+            evidence.samples().count()
+        )
+    })
 }
 
 /// The case, the fit and the draws.

@@ -82,13 +82,17 @@ impl Study {
 }
 
 impl Evidence {
+    /// The solves of the map and the draws.
+    pub(super) fn samples(&self) -> impl Iterator<Item = &Solved> {
+        let map = self.map.iter().flat_map(|point| &point.solved);
+        map.chain(self.sweep.iter().flat_map(|variant| &variant.pair))
+    }
+
     /// All that ran in any of its solves.
     pub fn engines(&self) -> Vec<EngineUse> {
         let studies = self.study.solves().chain(self.fit.iter().flat_map(|fit| fit.study.solves()));
-        let map = self.map.iter().flat_map(|point| &point.solved);
-        let sweep = self.sweep.iter().flat_map(|variant| &variant.pair);
         let mut engines = Vec::new();
-        for solution in studies.chain(map).chain(sweep).filter_map(Solved::solution) {
+        for solution in studies.chain(self.samples()).filter_map(Solved::solution) {
             merge_engines(&mut engines, &solution.engines);
         }
         engines

@@ -5,6 +5,7 @@ use super::Simulator;
 use super::rationing::Rationing;
 use super::window::{self, End, Window};
 use crate::check::outage::outage_length;
+use crate::engines::{EngineUse, merge_engines};
 use crate::error::Result;
 use crate::method::decomposed::Quick;
 use crate::record::Work;
@@ -35,6 +36,7 @@ pub(super) struct Advance {
 pub(super) struct Effort {
     pub seconds: f64,
     pub work: Work,
+    pub engines: Vec<EngineUse>,
     /// Infinite if a schedule had no bound.
     pub widest_gap: f64,
     pub warnings: Vec<String>,
@@ -46,6 +48,7 @@ impl Effort {
         self.work.nodes += other.work.nodes;
         self.work.iterations += other.work.iterations;
         self.work.cone_iterations += other.work.cone_iterations;
+        merge_engines(&mut self.engines, &other.engines);
         self.widest_gap = self.widest_gap.max(other.widest_gap);
         for warning in other.warnings {
             if self.warnings.len() < 5 && !self.warnings.contains(&warning) {
@@ -62,6 +65,7 @@ impl Effort {
                 iterations: solved.iterations,
                 cone_iterations: solved.cone_iterations,
             },
+            engines: solved.engines.clone(),
             widest_gap: solved.gap.unwrap_or(if solved.schedule.is_some() { f64::INFINITY } else { 0.0 }),
             warnings: solved.warnings.iter().map(|warning| format!("in a window, {warning}")).collect(),
         }

@@ -17,7 +17,7 @@ use super::hedging::mean_case;
 use crate::check::outage::outage_length;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
-use crate::{DeviceKind, Schedule, Settings, Solution, Solver};
+use crate::{DeviceKind, EngineUse, Schedule, Settings, Solution, Solver};
 use advance::{Advance, Effort};
 use mguc_instances::internal::{derive, limits};
 use mguc_instances::{Case, Generator, InputError, State};
@@ -187,6 +187,7 @@ impl<'a> Simulator<'a> {
         let rationing = self.rationing.take().unwrap_or_else(|| {
             let rationing = self.plan_rations(&clock);
             effort.seconds = clock.elapsed_s();
+            effort.engines.extend(rationing.has_reserves().then(EngineUse::clarabel));
             effort.warnings.extend(rationing.warning.map(str::to_owned));
             rationing
         });

@@ -2,6 +2,7 @@
 
 use super::months::{Month, months};
 use super::{Simulator, kept_case};
+use crate::engines::merge_engines;
 use crate::error::{Error, Result};
 use crate::{Formulation, Solution, Status, check};
 use mguc_instances::Case;
@@ -72,6 +73,8 @@ impl Simulator<'_> {
             months: months.unwrap_or_default(),
             rationed_fuels: self.rationed_fuels.into_iter().collect(),
         });
+        solution.engines = self.effort.engines;
+        merge_engines(&mut solution.engines, self.halt.as_ref().map_or(&[], |halt| &halt.engines));
         let work = self.effort.work;
         (solution.nodes, solution.iterations, solution.cone_iterations) =
             (work.nodes, work.iterations, work.cone_iterations);

@@ -79,6 +79,11 @@ impl Rationing {
         Self { reserves, outage_steps: outage_length(planned), warning: plan.err().map(|_| EVEN_SHARES) }
     }
 
+    /// Whether any stock can run out, so that the relaxation was needed.
+    pub fn has_reserves(&self) -> bool {
+        self.reserves.iter().any(Option::is_some)
+    }
+
     /// For a window that ends before step `end`, and begins with `stock` of this `fuel`. Unless it `is_firm`,
     /// the window may burn all of that.
     pub fn ration(&self, fuel: usize, stock: f64, end: usize, is_firm: bool) -> Option<Ration> {
