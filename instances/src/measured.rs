@@ -93,7 +93,7 @@ impl Measured {
                     Subject::Storage(storage) => reader.storage(storage)?,
                     Subject::FlexibleLoad(load) => reader.flexible_load(load)?,
                     Subject::Fuel(fuel) => reader.fuel(fuel, own_start.fuel_burnt[name])?,
-                    Subject::DemandCharge => reader.demand_charge()?,
+                    Subject::DemandCharge => reader.demand_charge(case)?,
                 }
             }
         }
@@ -172,6 +172,9 @@ impl Reader<'_> {
         }
         if p_kw.is_some_and(|kw| kw > unit.max_kw) {
             self.warn("p_kw", "`p_kw` is above `max_kw`, so it starts from that");
+        }
+        if on && p_kw.is_some_and(|kw| kw < unit.min_kw) {
+            self.warn("p_kw", "`p_kw` is below `min_kw`, and the unit is taken to be on");
         }
         let now = if on == was.on {
             UnitState { on, for_h: for_h.or(was.for_h), p_kw: p_kw.unwrap_or(was.p_kw) }
@@ -259,8 +262,16 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn demand_charge(&mut self) -> Result<()> {
-        self.state.peaks_kw.insert(self.name.to_owned(), self.section.number("peak_kw", NonNegative)?);
+    fn demand_charge(&mut self, case: &CaseData) -> Result<()> {
+        let kw = self.section.number("peak_kw", NonNegative)?;
+        // The limit may have been higher before these steps, so this is no error.
+        if case.grid.as_ref().is_some_and(|grid| kw > METER_MARGIN * grid.import_max_kw) {
+            self.warn(
+                "peak_kw",
+                &format!("`peak_kw` ({kw}) is above the grid's `import_max_kw`: is it in kW?"),
+            );
+        }
+        self.state.peaks_kw.insert(self.name.to_owned(), kw);
         Ok(())
     }
 }

@@ -139,6 +139,8 @@ fn a_doubtful_state_gets_a_warning() {
     let desk = site();
     for (flags, state, warning) in [
         ("", "B.level_kwh = 21", "outside its limits"),
+        ("", "'any time'.peak_kw = 300000", "is it in kW?"),
+        ("", "oil = { on = true, for_h = 0, p_kw = 0 }", "below `min_kw`"),
         ("", "van.delivered_kwh = 101", "takes no more"),
         ("--from 5", "van.delivered_kwh = 50", "counts towards no run"),
         ("", "oil = { on = true, for_h = 0, p_kw = 10.5 }", "above `max_kw`"),

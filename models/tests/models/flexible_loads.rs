@@ -9,7 +9,7 @@ const PRICES: [f64; 5] = [1.0, 5.0, 1.0, 3.0, 2.0];
 
 fn load(keys: &str) -> Case {
     parse(&format!(
-        "format = 1\ndemand.loads = [{{ p_kw = 0 }}]\n\
+        "format = 1\nsteps = 5\ndemand.loads = [{{ p_kw = 0 }}]\n\
          grid = {{ import_max_kw = 50, export_max_kw = 0, buy_price = {PRICES:?}, sell_price = 0 }}\n\
          [[flexible_load]]\nname = 'F'\nmax_kw = 2\n{keys}"
     ))

@@ -36,7 +36,7 @@ pub(super) struct Rationing {
 struct Reserve {
     /// The most that one outage needs.
     for_outages: Vec<f64>,
-    /// Empty if the schedule is not short of this fuel.
+    /// It ends where nothing more is held back.
     for_schedule: Vec<f64>,
     /// For burning the schedule's part early. Without one, that is not allowed.
     excess_price: Option<f64>,
@@ -75,6 +75,10 @@ impl Rationing {
                 Err(Unsolved) => vec![free[fuel] / expected.steps as f64; expected.steps],
             };
             reserve.for_schedule = from_each_step_on(by_step, |own, later| own + later);
+            // What is too little for one step of any unit would stay in the tank.
+            let points = burners(expected, fuel).flat_map(|unit| &unit.burner).flat_map(|own| &own.curve);
+            let least_per_h = points.map(|point| point.1).fold(f64::INFINITY, f64::min);
+            reserve.for_schedule.retain(|&amount| amount >= 0.999 * least_per_h * expected.step_h);
         }
         Self { reserves, outage_steps: outage_length(planned), warning: plan.err().map(|_| EVEN_SHARES) }
     }
@@ -116,10 +120,7 @@ impl Reserve {
             }
         }
         let for_outages = from_each_step_on(needs, f64::max);
-        let most_per_h = |unit: &Generator| {
-            unit.burner.iter().flat_map(|own| &own.curve).map(|own| own.1).fold(0.0, f64::max)
-        };
-        let most = burners(case, fuel).map(most_per_h).sum::<f64>() * case.step_h * case.steps as f64;
+        let most = stock_unit(case, fuel) * (burners(case, fuel).count() * case.steps) as f64;
         let can_run_out = case.fuels[fuel].stock < most + for_outages[0];
         can_run_out.then_some(Self { for_outages, for_schedule: Vec::new(), excess_price: None })
     }
