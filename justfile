@@ -10,7 +10,7 @@ tools := "source scripts/tools.sh"
 list:
     @just --list --unsorted
 
-# Build target/release/mguc with all three solvers
+# Build target/release/mguc with HiGHS, SCIP and CBC
 build:
     @scripts/cargo.sh build
 
