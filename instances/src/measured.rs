@@ -7,9 +7,6 @@ use crate::error::{InputError, Result, quoted, suggest};
 use crate::{CaseData, FlexibleLoad, Fuel, Generator, State, Storage, UnitState, derive, limits, text};
 use std::path::Path;
 
-/// A meter may read this many times a device's limit. More is a wrong unit, or another device's value.
-const METER_MARGIN: f64 = 1.1;
-
 pub struct Measured(Node);
 
 /// What a name stands for. A fuel or a charge may share its name with a device, since their keys differ.
@@ -45,6 +42,9 @@ fn subjects(case: &CaseData) -> Vec<(&str, Subject<'_>)> {
 }
 
 impl Measured {
+    /// A meter may read this many times a device's limit. More is a wrong unit, or another device's value.
+    pub const METER_MARGIN: f64 = 1.1;
+
     pub fn open(path: &Path) -> Result<Self> {
         let root = if path.extension().is_some_and(|ending| ending == HANDOVER_ENDING) {
             handed_over_keys(path, "state")?
@@ -113,6 +113,9 @@ fn unknown_name(name: &str, node: &Node, subjects: &[(&str, Subject<'_>)]) -> In
     let inner = node.entries().iter().find(|entry| subjects.iter().any(|own| own.0 == entry.0));
     let fix = match inner {
         Some((inner, _)) => format!("name the table {} alone, without its kind", quoted(inner)),
+        None if subjects.iter().any(|own| own.1.keys().contains(&name)) => {
+            format!("put `{name}` in a table with the name of its device, such as `[battery]`")
+        }
         None => suggest(name, subjects.iter().map(|own| own.0)),
     };
     node.error(cause, fix)
@@ -135,7 +138,7 @@ impl Reader<'_> {
     /// The value of `key`, which may pass the device's `limit` only by a meter's error.
     fn reading(&self, key: &str, (limit_key, limit): (&str, f64)) -> Result<Option<f64>> {
         match self.section.optional(key, NonNegative)? {
-            Some(value) if value > METER_MARGIN * limit => {
+            Some(value) if value > Measured::METER_MARGIN * limit => {
                 let cause = format!("`{key}` ({value}) is more than 10% above its `{limit_key}` ({limit})");
                 Err(self.section.error(
                     key,
@@ -265,7 +268,7 @@ impl Reader<'_> {
     fn demand_charge(&mut self, case: &CaseData) -> Result<()> {
         let kw = self.section.number("peak_kw", NonNegative)?;
         // The limit may have been higher before these steps, so this is no error.
-        if case.grid.as_ref().is_some_and(|grid| kw > METER_MARGIN * grid.import_max_kw) {
+        if case.grid.as_ref().is_some_and(|grid| kw > Measured::METER_MARGIN * grid.import_max_kw) {
             self.warn(
                 "peak_kw",
                 &format!("`peak_kw` ({kw}) is above the grid's `import_max_kw`: is it in kW?"),

@@ -1,6 +1,7 @@
 //! The entry point: validate, run the method in a child process, and report only what was checked.
 
 use crate::audit::Audit;
+use crate::check::imbalance_warning;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::isolate::{self, Ending};
@@ -79,6 +80,8 @@ pub(crate) fn supervise(
         return Err(Error::Solver(format!("the known schedule is excluded by {what}")));
     }
     let verdict = judge(case, settings, &record, conclusion, &clock)?;
+    let imbalance = record.best.as_ref().and_then(|(schedule, _)| imbalance_warning(case, schedule));
+    record.warnings.extend(imbalance);
     Ok(report(case, settings, record, verdict, &clock))
 }
 

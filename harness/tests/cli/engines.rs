@@ -20,7 +20,9 @@ fn a_solvers_name_says_who_searches() {
         ("--method direct", "highs", "highs:tangent_model"),
         ("--method direct --solver highs", "highs", "highs:tangent_model"),
     ] {
-        let found = desk.run(&format!("solve ten-unit --gap 1e-3 --json {flags}"), 0).json();
+        let found = desk
+            .run(&format!("solve ten-unit --formulation copperplate --gap 1e-3 --json {flags}"), 0)
+            .json();
         assert!(found["solver"] == solver && found["bound_from"] == solver, "{flags}: {found}");
         assert_eq!(engines(&found)[0], first);
         let has_own_tree = found["stages"].as_array().unwrap().contains(&"own_tree".into());

@@ -68,7 +68,7 @@ fn a_measured_state_is_the_start_of_every_command() {
         "[oil]\non = true\nfor_h = 1\np_kw = 7\nstock = 15\n[B]\nlevel_kwh = 0\n['any time']\npeak_kw = 300\n\
          [van]\ndelivered_kwh = 85\non = true\nfor_h = 2",
     );
-    let start = "with measured values: oil at 7 kW for 1 h, spare off, B at 0 kWh, 15 of oil left, \
+    let start = "partly or wholly measured: oil at 7 kW for 1 h, spare off, B at 0 kWh, 15 of oil left, \
                  peak any time at 300 kW, van on for 2 h with 85 kWh taken";
     for command in ["solve", "simulate --horizon 2h --advance 1h"] {
         let result = desk.run(&format!("{command} . --state now.toml --out out --json"), 0).json();
@@ -112,6 +112,7 @@ fn a_faulty_state_is_refused_with_its_place_and_its_fix() {
         ("\n[vans]\ndelivered_kwh = 1", 2, "demand charge named `vans`", "did you mean `van`?"),
         ("[storage.B]\nlevel_kwh = 1", 1, "named `storage`", "`B` alone"),
         ("[B]\nlevel_kw = 1", 2, "unknown key `level_kw` in the state of `B`", "`level_kwh`"),
+        ("level_kwh = 5", 1, "named `level_kwh`", "in a table"),
         ("B = 5", 1, "`B` has no keys", "`level_kwh`"),
         ("[B]\nlevel_kwh = -1", 2, "must be 0 or more", "make it"),
         ("[B]\nlevel_kwh = nan", 2, "a finite number", "make it"),
@@ -193,6 +194,13 @@ fn an_edited_schedule_counts_in_full() {
     for first in [2, 4] {
         let result = desk.run(&format!("solve . --from {first} --start-from first --json"), 0).json();
         assert_is(&result["ledger"]["start"]["levels_kwh"]["B"], 3.0);
+    }
+    for (kw, is_told) in [("-54", false), ("-56", true)] {
+        edit_first_step(&desk, &[("van", p_kw, kw)]);
+        assert_eq!(
+            desk.run("solve . --from 2 --start-from first", 0).stderr.contains("is it in kW?"),
+            is_told
+        );
     }
     edit_first_step(&desk, &[("van", p_kw, "42.5")]);
     assert!(desk.run("solve . --from 2 --start-from first", 2).stderr.contains("with a minus"));

@@ -28,6 +28,7 @@ pub use forecast::ForecastCost;
 pub use fuel::FuelUse;
 pub(crate) use generator::height;
 pub(crate) use network::injections_kva;
+pub(crate) use system::imbalance_warning;
 pub use violation::Violation;
 
 use crate::error::Result;

@@ -159,7 +159,8 @@ impl Elastic {
         for (index, row) in rules.rows.iter().enumerate() {
             let Some(price) = price_of(prices, row.label.name) else { continue };
             let at = problem.steps[row.label.step];
-            if self.is_for_outages && !at.is_outage {
+            // The schedule burns fuel to keep a unit ready for an outage, so its stock is an outage's rule too.
+            if self.is_for_outages && !at.is_outage && row.label.name != Name::FuelStock {
                 continue;
             }
             // Of equal choices, blame the latest step, which a battery can no longer carry, and the last bus.

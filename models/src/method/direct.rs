@@ -63,11 +63,17 @@ impl<'a> Whole<'a> {
         let has_tangents = !self.takes_quadratics && self.model.builder.program.size().quadratic_terms > 0;
         monitor
             .hand_over(self.session.solver, if has_tangents { Job::TangentModel } else { Job::WholeModel });
-        let end = if self.takes_quadratics {
-            self.solve_as_it_is(monitor)?
-        } else {
-            self.solve_with_tangents(monitor)?
-        };
+        let mut end = self.solve_once(monitor)?;
+        // Presolve can substitute a small device away through the balance, and then lose its rules.
+        if end == End::Solved
+            && natural_end(monitor).is_none()
+            && monitor.rejection.is_some()
+            && !self.is_careful
+        {
+            monitor.forget_bound();
+            self.is_careful = true;
+            end = self.solve_once(monitor)?;
+        }
         Ok(match (end, natural_end(monitor)) {
             (End::Infeasible, _) => Conclusion::CalledInfeasible(self.session.solver),
             (_, Some(conclusion)) => conclusion,
@@ -78,6 +84,10 @@ impl<'a> Whole<'a> {
                 None => "the solver calls its search complete, though its bound leaves a gap".into(),
             }),
         })
+    }
+
+    fn solve_once(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
+        if self.takes_quadratics { self.solve_as_it_is(monitor) } else { self.solve_with_tangents(monitor) }
     }
 
     /// Searches once, passing on each schedule and bound.

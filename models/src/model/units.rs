@@ -12,6 +12,8 @@ use mguc_instances::{Case, ReactiveLimits, Storage};
 const LEAST_SHARE: f64 = 1.0 / 128.0;
 /// Below this, a device's factor in the power balance would near the 1e-9 that solvers drop.
 const SMALLEST_UNIT: f64 = 1.0 / 16_777_216.0;
+/// In shorter steps, the site's unit would hold even a large battery's level far less closely than its power.
+const SHORT_STEP_H: f64 = 0.2;
 
 #[derive(Clone, Copy)]
 struct DeviceUnits {
@@ -39,7 +41,8 @@ impl Units {
         let of_storage = |storage: &Storage| {
             let kw = storage_kw(storage, case.step_h);
             // A full store must stay below the 100 units at which a proof calls a bound far.
-            let kwh = (kw * case.step_h).max(storage.ceiling_kwh() * LEAST_SHARE / 64.0);
+            let moved_kw = if case.step_h < SHORT_STEP_H { kw.min(base_kw * LEAST_SHARE) } else { kw };
+            let kwh = (moved_kw * case.step_h).max(storage.ceiling_kwh() * LEAST_SHARE / 64.0);
             units(kw, storage.rating_kva.unwrap_or(kw), kwh)
         };
         let flexible_kw = case.flexible_loads.iter().map(|load| {

@@ -70,6 +70,7 @@ pub(super) fn state_at_start(
     let steps = course.steps_before(case, &ledger, &stated.window, &mut doubts).map_err(|cause| {
         InputError::new(folder.display(), cause, "start the case where one of its steps ends, with --from")
     })?;
+    doubts.extend(powers_past_limits(case, &course.devices, steps));
     let has_sums =
         [&ledger.fuel_burnt, &ledger.peaks_kw, &ledger.flexible_kwh].iter().any(|sums| !sums.is_empty());
     match &ledger.tally {
@@ -124,6 +125,29 @@ fn read_stated(path: &Path) -> Result<Stated> {
     Ok(stated)
 }
 
+/// A meter's value in W, or in another device's row, would otherwise be counted without a word.
+fn powers_past_limits(case: &Case, devices: &[DeviceSchedule], steps: usize) -> Vec<String> {
+    let units = case.generators.iter().map(|own| (&own.name[..], DeviceKind::Generator, own.max_kw));
+    let loads = case.flexible_loads.iter().map(|own| (&own.name[..], DeviceKind::Flexible, own.max_kw));
+    let storages = case
+        .storages
+        .iter()
+        .map(|own| (&own.name[..], DeviceKind::Storage, own.charge_max_kw.max(own.discharge_max_kw)));
+    let grid =
+        case.grid.iter().map(|own| ("grid", DeviceKind::Grid, own.import_max_kw.max(own.export_max_kw)));
+    let doubt = |(name, kind, limit_kw): (&str, DeviceKind, f64)| {
+        let device = devices.iter().find(|own| own.name == name && own.kind == kind)?;
+        let step =
+            device.p_kw[..steps].iter().position(|kw| kw.abs() > Measured::METER_MARGIN * limit_kw + 1e-3)?;
+        Some(format!(
+            "`{name}` moves {} kW in step {}, over 10% above its limit of {limit_kw} kW in this case. That is counted: is it in kW?",
+            device.p_kw[step].abs(),
+            step + 1
+        ))
+    };
+    units.chain(loads).chain(storages).chain(grid).filter_map(doubt).collect()
+}
+
 /// What the state cannot give the case. It is an error if it is of another site altogether.
 fn misfits(
     case: &Case,
@@ -169,7 +193,15 @@ fn misfits(
     for storage in case.storages.iter().filter(|storage| !is_measured(&storage.name, "level_kwh")) {
         let limits_kwh = storage.min_kwh_at(0) - 1e-3..=storage.max_kwh + 1e-3;
         if let Some(kwh) = state.levels_kwh.get(&storage.name).filter(|kwh| !limits_kwh.contains(kwh)) {
-            doubts.push(format!("`{}` starts at {kwh} kWh, outside its limits", storage.name));
+            doubts.push(format!(
+                "`{}` {}",
+                storage.name,
+                if *kwh < 0.0 {
+                    format!("is at {kwh} kWh, so it starts empty")
+                } else {
+                    format!("starts at {kwh} kWh, outside its limits")
+                }
+            ));
         }
     }
     Ok(doubts)

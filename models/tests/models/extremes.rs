@@ -117,6 +117,27 @@ fn a_small_device_decides_feasibility_at_any_size_of_the_site() {
 }
 
 #[test]
+fn a_large_batterys_level_holds_on_both_sides_of_a_short_step() {
+    // In a minute it loses 1e-7 of the peak power's hour.
+    let large =
+        battery(2e5, "self_discharge_per_h = 0.002\n").replace("max_kwh = 400000.0", "max_kwh = 9000.0");
+    let large = large.replace("initial_kwh = 200000.0", "initial_kwh = 3000.0");
+    for minutes in [1, 10, 15] {
+        let case = site(8e5, 12, minutes, &(large.clone() + &battery(10.0, "").replace("'B'", "'C'")));
+        for settings in everywhere(&settings(Formulation::Copperplate)) {
+            let found = solve(&case, &settings).unwrap();
+            assert_eq!(
+                found.status,
+                Status::Optimal,
+                "{minutes} min on {} {}",
+                settings.solver,
+                settings.method
+            );
+        }
+    }
+}
+
+#[test]
 fn a_surplus_that_only_burning_could_take_is_infeasible_by_two_engines() {
     let case = stored("extremes/battery-burns-surplus.toml");
     let mut control = Control::default();

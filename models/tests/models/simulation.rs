@@ -199,6 +199,16 @@ fn a_stock_is_kept_for_the_steps_that_need_it_most() {
 }
 
 #[test]
+fn a_stock_is_kept_for_a_unit_that_must_run_to_be_ready() {
+    // Each hour at its minimum takes 6, and the last outage 4 more. That leaves 8 for the dear hours.
+    let rest = burner(48.0).replace("quick_start = true", "") + "[ride_through]\nhours = 1";
+    let case = site("buy_price = [9, 9, 9, 9, 0, 0]", &rest).default_scenario().unwrap();
+    let found = simulated(&case, None, &Settings::default(), [2, 1]);
+    assert_eq!(found.status, Status::Feasible, "{found:?}");
+    assert!(found.check.unwrap().fuels[0].burnt <= 44.0 + 1e-3);
+}
+
+#[test]
 fn a_stock_that_suffices_is_not_rationed() {
     let case = site("buy_price = [9, 9, 0, 0, 0, 0]", &burner(21.0)).default_scenario().unwrap();
     let found = simulated(&case, None, &Settings::default(), [1, 1]);

@@ -88,3 +88,11 @@ fn a_generator_lasts_as_long_as_the_fuel_that_is_left() {
     let expected = [(2, Ending::Fails), (1, Ending::Fails), (1, Ending::Horizon)];
     assert_eq!(found, expected.map(|(steps, ending)| Lasting { steps, ending }));
 }
+
+#[test]
+fn fuel_that_cannot_keep_a_unit_running_is_the_cause() {
+    // It must be on to serve an outage, and burns 4 in each hour in which it is.
+    let idling = UNIT.replace("quick_start = true", "").replace("[0, 0]", "[0, 4]");
+    let found = solved(&tank(1.0, 11.0, "0", "", &idling), Formulation::Minlp);
+    assert_eq!((found.status, &found.infeasibility[0].rule[..]), (Status::Infeasible, "fuel_stock"));
+}

@@ -33,11 +33,11 @@ pub fn extreme(seed: u64) -> String {
     let mut site = Site::new(seed);
     site.step_h = site.dice.one_of(&[1.0, 1.0, 1.0, 5.0, 60.0]) / 60.0;
     (site.dice.steps, site.dice.buses) = (site.dice.steps.min(20), site.dice.buses.min(4));
-    let site_kw = site.dice.one_of(&[0.5, 800.0, 20_000.0, 20_000.0, 1e6]);
+    let site_kw = site.dice.one_of(&[0.5, 800.0, 20_000.0, 1e6, 1e6]);
     site.dice.kw = site_kw;
     let mut text = case(&mut site);
     for number in 11..=site.dice.one_of(&[12, 13, 14]) {
-        let exponent = if number == 11 { -6.0 } else { site.dice.between(-6.0, 1.0) };
+        let exponent = if number == 11 { -7.0 } else { site.dice.between(-6.0, 1.0) };
         // A device of a watt still has three digits in a result's files.
         site.dice.kw = (site_kw * 10_f64.powf(exponent)).max(0.01);
         text += &match site.dice.one_of(&["storage", "storage", "generator", "renewable"]) {

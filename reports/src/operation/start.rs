@@ -45,7 +45,10 @@ fn carried_state(case: &Case) -> String {
         parts.truncate(MOST_LISTED);
         parts.push("…".into());
     }
-    let source =
-        if case.derivation.is_start_measured { "with measured values" } else { "from an earlier result" };
+    let source = if case.derivation.is_start_measured {
+        "partly or wholly measured"
+    } else {
+        "from an earlier result"
+    };
     format!("{source}: {}", parts.join(", "))
 }

@@ -36,6 +36,8 @@ pub(super) struct Rationing {
 struct Reserve {
     /// The most that one outage needs.
     for_outages: Vec<f64>,
+    /// What units burn that must already run when an outage begins. It ends with the horizon.
+    for_standby: Vec<f64>,
     /// It ends where nothing more is held back.
     for_schedule: Vec<f64>,
     /// For burning the schedule's part early. Without one, that is not allowed.
@@ -55,7 +57,9 @@ impl Rationing {
         let mut reserves: Vec<_> =
             (0..planned.fuels.len()).map(|fuel| Reserve::for_outages(planned, fuel)).collect();
         let stocks = || expected.fuels.iter().map(|fuel| fuel.stock);
-        let for_outages = reserves.iter().map(|own| own.as_ref().map_or(0.0, |own| own.for_outages[0]));
+        let for_outages = reserves
+            .iter()
+            .map(|own| own.as_ref().map_or(0.0, |own| own.for_outages[0] + own.for_standby[0]));
         let free: Vec<f64> = stocks().zip(for_outages).map(|(stock, need)| (stock - need).max(0.0)).collect();
         let mut plan =
             if reserves.iter().any(Option::is_some) { relax(expected, &free, clock) } else { Ok(None) };
@@ -93,7 +97,8 @@ impl Rationing {
     pub fn ration(&self, fuel: usize, stock: f64, end: usize, is_firm: bool) -> Option<Ration> {
         let reserve = self.reserves.get(fuel)?.as_ref()?;
         // The window's own outages are cut off by its end.
-        let beside_outages = (stock - reserve.for_outages[end.saturating_sub(self.outage_steps)]).max(0.0);
+        let for_outages = reserve.for_outages[end.saturating_sub(self.outage_steps)];
+        let beside_outages = (stock - for_outages - reserve.for_standby.get(end).unwrap_or(&0.0)).max(0.0);
         let allowance = (beside_outages - reserve.for_schedule.get(end).unwrap_or(&0.0)).max(0.0);
         let limit = if reserve.excess_price.is_some() { beside_outages } else { allowance };
         (allowance < stock).then_some(Ration {
@@ -107,22 +112,33 @@ impl Rationing {
 impl Reserve {
     /// `None` if the stock cannot run out.
     fn for_outages(case: &Case, fuel: usize) -> Option<Self> {
-        let mut needs = vec![0.0; case.steps];
+        let (mut needs, mut standby) = (vec![0.0; case.steps], vec![0.0; case.steps]);
         for (_, own) in case.outcomes().filter(|_| case.ride_through.is_some()) {
-            let in_step = |step: usize| {
-                let critical_kw = own.loads.iter().map(|load| load.critical * own.demand(load, step).0).sum();
-                burnt_for(own, fuel, step, lacking_kw(own, step, critical_kw))
+            let critical_kw = |step: usize| {
+                lacking_kw(
+                    own,
+                    step,
+                    own.loads.iter().map(|load| load.critical * own.demand(load, step).0).sum(),
+                )
             };
+            let in_step = |step: usize| burnt_for(own, fuel, step, critical_kw(step));
             let later = from_each_step_on((0..own.steps).map(in_step).collect(), |own, later| own + later);
             let length = outage_length(own);
             for (first, need) in needs.iter_mut().enumerate().filter(|(first, _)| own.is_connected(*first)) {
                 *need = f64::max(*need, later[first] - later.get(first + length).unwrap_or(&0.0));
+                standby[first] =
+                    f64::max(standby[first], burnt_on_standby(own, fuel, first, critical_kw(first)));
             }
         }
         let for_outages = from_each_step_on(needs, f64::max);
         let most = stock_unit(case, fuel) * (burners(case, fuel).count() * case.steps) as f64;
         let can_run_out = case.fuels[fuel].stock < most + for_outages[0];
-        can_run_out.then_some(Self { for_outages, for_schedule: Vec::new(), excess_price: None })
+        can_run_out.then_some(Self {
+            for_outages,
+            for_standby: from_each_step_on(standby, |own, later| own + later),
+            for_schedule: Vec::new(),
+            excess_price: None,
+        })
     }
 }
 
@@ -163,6 +179,25 @@ fn burnt_for(case: &Case, fuel: usize, step: usize, mut kw: f64) -> f64 {
             burnt += case.step_h * height(&burner.curve, kw);
             kw -= unit.max_kw;
         }
+    }
+    burnt
+}
+
+/// What units burn at their minimum in `step`, to be ready for what batteries and quick starts cannot give of `kw`.
+fn burnt_on_standby(case: &Case, fuel: usize, step: usize, mut kw: f64) -> f64 {
+    let outage_h = outage_length(case) as f64 * case.step_h;
+    for storage in &case.storages {
+        let usable_kwh = (storage.max_kwh - storage.min_kwh_at(step)) * storage.discharge_efficiency;
+        kw -= storage.discharge_max_kw.min(usable_kwh / outage_h);
+    }
+    let mut units: Vec<&Generator> = burners(case, fuel).filter(|unit| unit.available.is_set(step)).collect();
+    units.sort_by_key(|unit| !unit.quick_start);
+    let mut burnt = 0.0;
+    for unit in units {
+        if let Some(burner) = unit.burner.as_ref().filter(|_| !unit.quick_start && kw > 1e-3 * unit.max_kw) {
+            burnt += case.step_h * height(&burner.curve, unit.min_kw);
+        }
+        kw -= unit.max_kw;
     }
     burnt
 }

@@ -8,7 +8,7 @@ use crate::support::{has_reached, parse};
 use crate::wide_case;
 use mguc_instances::Case;
 use mguc_models::internal::{Fault, audit_windows};
-use mguc_models::{Control, Method, Schedule, Settings, solve_with};
+use mguc_models::{Control, Formulation, Method, Schedule, Settings, solve_with};
 use rayon::prelude::*;
 
 const CASES: u64 = 400;
@@ -27,6 +27,9 @@ fn known_schedule(case: &Case, settings: &Settings) -> Option<Schedule> {
         let mut other = settings.clone();
         (other.method, other.seed, other.gap, other.time_limit_s) =
             (method, settings.seed + 1, gap, Some(limit_s));
+        if method == Method::Direct {
+            other.formulation = Formulation::Copperplate;
+        }
         let found = solve_with(case, &other, &control).unwrap();
         found.objective.zip(found.schedule)
     };
