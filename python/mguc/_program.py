@@ -82,7 +82,7 @@ def run(
 def _flags(options: Mapping[str, object]) -> Iterator[str]:
     for name, value in options.items():
         flag = f"-{name}" if len(name) == 1 else "--" + name.replace("_", "-")
-        if isinstance(value, bool) and name in ("json", "verbose", "compare_forecasts"):
+        if isinstance(value, bool) and name in ("json", "verbose", "compare_forecasts", "tangents"):
             yield from [flag] * value
         elif isinstance(value, datetime.timedelta):
             seconds = value.total_seconds()
