@@ -1,7 +1,8 @@
 //! TOML as a tree that remembers its lines, read key by key with checked types and ranges.
 
-use crate::error::{InputError, Result, kilo_unit, quoted, suggest};
+use crate::error::{InputError, Result, quoted, suggest};
 use crate::limits;
+use crate::names::kilo_unit;
 use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 

@@ -12,6 +12,17 @@ pub struct InputError {
     pub line: Option<usize>,
     pub cause: String,
     pub fix: String,
+    kind: ErrorKind,
+}
+
+/// What callers may act on, so that none of them reads a message.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// A table starts after the steps do, or ends before them.
+    NotCovered,
+    /// A table holds several series, which a column tells apart.
+    SeveralSeries,
+    Other,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, InputError>;
@@ -19,7 +30,22 @@ pub(crate) type Result<T> = std::result::Result<T, InputError>;
 impl InputError {
     #[doc(hidden)]
     pub fn new(file: impl fmt::Display, cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { file: file.to_string(), line: None, cause: cause.into(), fix: fix.into() }
+        Self {
+            file: file.to_string(),
+            line: None,
+            cause: cause.into(),
+            fix: fix.into(),
+            kind: ErrorKind::Other,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
     }
 
     #[doc(hidden)]
@@ -65,18 +91,6 @@ pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
         Some(_) => format!("use one of {}", list(&known)),
         None => "there are none to choose from: remove it, or define it".into(),
     }
-}
-
-/// The unit of `wanted`, if `given` is the same name in MW or W, as `p_mw` is of `p_kw`.
-pub(crate) fn kilo_unit(given: &str, wanted: &str) -> Option<&'static str> {
-    let given = crate::table::header_key(given);
-    let wanted = crate::table::header_key(wanted);
-    let is_other = |unit: &&str| {
-        let lower = unit.to_lowercase();
-        let Some(name) = wanted.strip_suffix(&lower) else { return false };
-        ["m", ""].iter().any(|prefix| given == format!("{name}{prefix}{}", &lower[1..]))
-    };
-    ["kW", "kvar", "kVA", "kWh"].into_iter().find(is_other)
 }
 
 /// Names for a message, cut off after thirty.

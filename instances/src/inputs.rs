@@ -1,7 +1,8 @@
 //! What was read for a case, and from where. The summary and `mguc inspect` show it.
 
 use crate::Series;
-use crate::time::{DateOrder, Steps};
+use crate::steps::Steps;
+use crate::time::stamp::DateOrder;
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -70,7 +71,20 @@ pub struct SeriesRead {
     pub source: Option<(usize, String)>,
     /// Whether the column holds energy per row.
     pub is_energy: bool,
+    /// Whether that energy is the rise of a meter's register.
+    pub is_counter: bool,
     pub values: Series,
     /// What turns `values` into `quantity`.
     pub factor: f64,
+}
+
+impl SeriesRead {
+    /// How its column was read, to follow that column's name.
+    pub fn manner(&self) -> &'static str {
+        match (self.is_counter, self.is_energy) {
+            (true, _) => " as a counter",
+            (false, true) => " as energy",
+            (false, false) => "",
+        }
+    }
 }

@@ -18,29 +18,36 @@ mod forecasts;
 mod generate;
 mod import;
 mod inputs;
+mod intervals;
 mod keys;
 mod library;
 mod limits;
 mod measured;
+mod names;
 mod output;
 mod plausibility;
 mod read;
+mod rows_by_time;
 mod scenario;
 mod series;
 mod source;
+mod steps;
 mod table;
 mod text;
 mod time;
+mod tree_size;
+mod window;
 
 pub use case::{
     Branch, Burner, BusLimits, Case, CaseData, Curve, DemandCharge, FlexibleLoad, Forecast, FreeFinalLevel,
     Fuel, Generator, Grid, Load, Network, ReactiveLimits, Renewable, RenewableKind, Reserve, RideThrough,
     Shunt, SpinningReserve, StartupCost, State, Storage, UnitState,
 };
-pub use case_file::{CaseFile, Window};
+pub use case_file::CaseFile;
 pub use error::InputError;
 pub use generate::Recipe;
 pub use series::Series;
+pub use window::Window;
 
 /// Shared by the mguc crates. Not part of the stable API.
 #[doc(hidden)]
@@ -50,6 +57,7 @@ pub mod internal {
         HANDOVER_ENDING, for_continuing, for_inspection, for_simulation, open_handover,
     };
     pub use crate::document::{Node, Range, Section, Value};
+    pub use crate::error::ErrorKind;
     pub use crate::generate::generate;
     pub use crate::import::pglib::is_instance as is_pglib_instance;
     pub use crate::import::{Imported, ImportedCase, import};
@@ -58,10 +66,10 @@ pub mod internal {
     pub use crate::output::{
         INCOMPLETE_PAGE, csv_text, decimal, guard_cell, require_complete, unguard_cell, write_atomically,
     };
+    pub use crate::rows_by_time::rows_by_time;
     pub use crate::source::{SITE_STARTERS, STARTER_FILES, built_in_files};
     pub use crate::table::Table;
     pub use crate::text::{read_bytes, read_text};
-    pub use crate::time::rows_by_time;
 
     pub mod derive {
         pub use crate::derive::*;

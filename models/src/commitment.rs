@@ -1,6 +1,6 @@
 //! A given on/off pattern for some or all generators.
 
-use mguc_instances::internal::{Range, Table, hashed_times, require_complete, rows_by_time};
+use mguc_instances::internal::{ErrorKind, Range, Table, hashed_times, require_complete, rows_by_time};
 use mguc_instances::{Case, InputError};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -144,7 +144,7 @@ fn rows_of_steps(
         }
     }
     let timed = rows_by_time(table, rows, state_columns, case).map_err(|mut error| {
-        if error.cause.contains("does not cover") {
+        if error.kind() == ErrorKind::NotCovered {
             error.fix = "give a row for each of the case's times; to apply the rows in their order, remove their times".into();
         }
         error

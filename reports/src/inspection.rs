@@ -155,7 +155,7 @@ impl<'a> Inspection<'a> {
                 .unzip();
             let source = match file.as_ref().zip(column.as_ref()) {
                 Some((file, column)) => {
-                    format!("{file}, {column}{}", if read.is_energy { " as energy" } else { "" })
+                    format!("{file}, {column}{}", read.manner())
                 }
                 None => "a list in the case".into(),
             };

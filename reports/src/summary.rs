@@ -76,7 +76,7 @@ pub(crate) fn table_line(case: &Case, index: usize) -> String {
     let mut columns: Vec<String> = Vec::new();
     for read in &inputs.series {
         let Some((_, column)) = read.source.as_ref().filter(|source| source.0 == index) else { continue };
-        let column = format!("{column}{}", if read.is_energy { " as energy" } else { "" });
+        let column = format!("{column}{}", read.manner());
         if columns.len() <= MOST_COLUMNS && !columns.contains(&column) {
             columns.push(column);
         }

@@ -45,6 +45,9 @@ pub struct FlexibleLoad {
     #[doc(hidden)]
     #[serde(skip)]
     pub is_first_run_cut: bool,
+    /// The case's warning that it may, which a state answers.
+    #[serde(skip)]
+    pub(crate) first_run_warning: Option<String>,
 }
 
 impl FlexibleLoad {

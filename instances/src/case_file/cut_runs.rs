@@ -10,15 +10,6 @@ const LAST_RUN_FIX: &str = "End the window after that run, to let it use the lat
 /// All that says when a flexible load is available. The others could refuse a run outside the window.
 const AVAILABILITY_KEYS: [&str; 4] = ["name", "bus", "max_kw", "available"];
 
-fn opening(name: &str) -> String {
-    format!("flexible_load {}: the window", quoted(name))
-}
-
-/// Whether `warning` is the one that is answered by a state with what this load has had.
-pub(crate) fn is_about_first_run(warning: &str, name: &str) -> bool {
-    warning.starts_with(&opening(name)) && warning.ends_with(FIRST_RUN_FIX)
-}
-
 /// `case` was read from `root`. `read_whole` reads such a tree without a window, if it can.
 pub(super) fn note(case: &mut CaseData, root: &Node, read_whole: impl FnOnce(&Node) -> Option<CaseData>) {
     let has_window = case.window != Window::default() || root.get("from").or(root.get("to")).is_some();
@@ -47,13 +38,17 @@ pub(super) fn note(case: &mut CaseData, root: &Node, read_whole: impl FnOnce(&No
         load.is_first_run_cut = is_cut[0] && placed.is_some();
         let verbs = if placed.is_some() { ["begins", "ends"] } else { ["may begin", "may end"] };
         for edge in (0..2).filter(|&edge| is_cut[edge]) {
-            case.warnings.push(format!(
-                "{} {} within a run of its available steps, and the part inside is planned for the whole {} kWh. {}",
-                opening(&load.name),
+            let warning = format!(
+                "flexible_load {}: the window {} within a run of its available steps, and the part inside is planned for the whole {} kWh. {}",
+                quoted(&load.name),
                 verbs[edge],
                 load.energy_kwh.unwrap_or_default(),
                 [FIRST_RUN_FIX, LAST_RUN_FIX][edge]
-            ));
+            );
+            if edge == 0 {
+                load.first_run_warning = Some(warning.clone());
+            }
+            case.warnings.push(warning);
         }
     }
 }

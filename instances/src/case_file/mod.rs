@@ -4,7 +4,6 @@ mod cut_runs;
 mod handover;
 mod made;
 
-pub(crate) use cut_runs::is_about_first_run;
 pub(crate) use handover::handed_over_keys;
 pub use handover::{HANDOVER_ENDING, open_handover};
 
@@ -14,27 +13,9 @@ use crate::import::{PLACEHOLDER_STEPS, Placeholders, pglib};
 use crate::limits::Size;
 use crate::read::{self, Files, GivenTables};
 use crate::source::Source;
-use crate::{Case, CaseData, forecasts, library, limits, scenario, text};
-use serde::{Deserialize, Serialize};
+use crate::{Case, CaseData, Window, forecasts, library, limits, scenario, text};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-/// The part of a long series to schedule.
-///
-/// Each end is a time, such as `2025-03-30` or `2025-03-30T06:00`, or a step's number from 1.
-/// A time given as `to` is left out; a number is included.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Window {
-    pub from: Option<String>,
-    pub to: Option<String>,
-}
-
-impl Window {
-    pub fn new(from: Option<String>, to: Option<String>) -> Self {
-        Self { from, to }
-    }
-}
 
 /// A parsed case file. Each of its scenarios gives a [`Case`].
 #[derive(Debug)]

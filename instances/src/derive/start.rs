@@ -1,7 +1,6 @@
 //! A state in place of a case's initial keys.
 
 use super::seal;
-use crate::case_file::is_about_first_run;
 use crate::{CaseData, FlexibleLoad, State, Storage, UnitState};
 
 /// A result's files and a solver's tolerance leave a value this far from a limit that it is on.
@@ -79,7 +78,7 @@ pub fn start_from(data: &mut CaseData, state: &State) {
     for load in data.flexible_loads.iter_mut().filter(|load| load.available.is_set(0)) {
         load.running_h = state.flexible_running_h.get(&load.name).copied().filter(|_| load.has_start_rules());
         if let Some(&kwh) = state.flexible_kwh.get(&load.name) {
-            data.warnings.retain(|warning| !is_about_first_run(warning, &load.name));
+            data.warnings.retain(|warning| Some(warning) != load.first_run_warning.as_ref());
             let steps = (0..data.steps).take_while(|&step| load.available.is_set(step)).count();
             load.taken_before_kwh = snapped_energy(load, kwh.max(0.0), steps, data.step_h);
         }

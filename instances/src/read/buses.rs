@@ -1,6 +1,6 @@
 //! The network's `shunts`, and the `buses` that have their own voltage limits.
 
-use super::network::Buses;
+use super::bus_names::Buses;
 use super::rows::TableReader;
 use crate::document::{Range, Section};
 use crate::error::{Result, quoted};

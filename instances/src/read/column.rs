@@ -1,25 +1,21 @@
 //! A column's rows as one value per step.
 
+use super::conversion::Conversion;
 use super::meaning::Meaning;
+use super::register::{self, Register};
+use super::series_table::SeriesTable;
+use super::units::Units;
 use crate::document::{Node, Range};
 use crate::error::Result;
-use crate::table::{Table, header_key};
-use crate::time::{Cover, HOUR_S, duration_label};
-
-const UNIT_COLUMNS: [&str; 7] = ["unit", "units", "uom", "unitofmeasure", "einheit", "eenheid", "unidad"];
-
-/// What a value that is written as a table does to its column.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) struct Conversion {
-    pub times: Option<f64>,
-    pub plus: Option<f64>,
-    pub energy: Option<bool>,
-}
+use crate::steps::{Cover, Part};
+use crate::table::{Table, VALUE_HEADER};
+use crate::time::calendar::{DAY_S, HOUR_S};
 
 pub(super) struct Column<'a> {
-    pub table: &'a Table,
+    pub source: &'a SeriesTable,
     pub index: usize,
     pub cover: &'a Cover,
+    pub step_s: i64,
     pub meaning: Meaning,
     pub conversion: Conversion,
     /// The key and its value, if that is written as a table.
@@ -33,9 +29,24 @@ pub(super) struct Values {
 }
 
 impl Column<'_> {
+    fn table(&self) -> &Table {
+        &self.source.table
+    }
+
     pub(super) fn read(&self) -> Result<Values> {
-        let mut findings = Vec::new();
-        let is_energy = self.settle_energy(&mut findings);
+        let (table, mut findings) = (self.table(), Vec::new());
+        self.refuse_a_days_total()?;
+        let units = Units::new(table, self.index, self.cover, self.meaning, self.conversion);
+        let may_be_register = self.conversion.counter.is_none() && units.is_amount();
+        let rises =
+            may_be_register.then(|| register::doubt(self.source, self.index, units.names_energy())).flatten();
+        findings.extend(rises);
+        let is_energy = units.settle_energy(&mut findings);
+        if is_energy {
+            findings.extend(self.require_ends()?);
+        }
+        let mut register =
+            self.conversion.is_counter().then(|| Register::new(self.source, self.index)).transpose()?;
         let (mut values, mut parts, mut clipped_rows) = (Vec::new(), Vec::new(), 0);
         let mut mixed_steps = 0;
         let mut last: Option<((usize, i64), f64)> = None;
@@ -45,8 +56,11 @@ impl Column<'_> {
                 let value = match last {
                     Some((row, value)) if row == (part.row, part.row_s) => value,
                     _ => {
-                        let hours = if is_energy { part.row_s as f64 / HOUR_S as f64 } else { 1.0 };
-                        let (value, is_clipped) = self.value(part.row, hours, step)?;
+                        let (number, hours) = match &mut register {
+                            Some(register) => register.rise(part.row)?,
+                            None => self.cell(part, is_energy)?,
+                        };
+                        let (value, is_clipped) = self.converted(part.row, number, hours, step)?;
                         clipped_rows += usize::from(is_clipped);
                         value
                     }
@@ -55,8 +69,9 @@ impl Column<'_> {
                 parts.push((value, part.seconds));
             }
             mixed_steps += usize::from(parts.iter().any(|part| part.0 != parts[0].0));
-            values.push(self.meaning.combine(&parts));
+            values.push(self.keeping_energy(self.meaning.combine(&parts), rows));
         }
+        findings.extend(register.and_then(|register| register.finding()));
         if mixed_steps > 0 && matches!(self.meaning, Meaning::PowerLimit | Meaning::Level) {
             findings.push(format!(
                 "changes within {mixed_steps} of the steps, which hold only to its mean; shorten `step_minutes` to hold to each row"
@@ -65,74 +80,83 @@ impl Column<'_> {
         if clipped_rows > 0 {
             findings.push(format!("lies just outside 0 to 1 in {clipped_rows} of its rows, and is clipped"));
         }
-        let is_price = matches!(self.meaning, Meaning::Price | Meaning::Penalty);
-        if is_price && self.conversion.times.is_none() && self.header().contains("mwh") {
-            findings.push("is per MWh, but prices are per kWh; convert it with `times = 0.001`".into());
-        }
-        let in_mega = [(Meaning::PowerLimit, "mw", "MW"), (Meaning::Level, "mwh", "MWh")];
-        for (_, word, unit) in in_mega.into_iter().filter(|entry| entry.0 == self.meaning) {
-            if self.conversion.times.is_none()
-                && self.header().split(|c: char| !c.is_alphabetic()).any(|own| own == word)
-            {
-                findings.push(format!("is in {unit}; convert it with `times = 1000`"));
-            }
-        }
-        let name = self.table.column_name(self.index);
+        findings.extend(units.other_magnitude());
+        let name = table.column_name(self.index);
         let warnings =
-            findings.iter().map(|finding| format!("{}: the column {name} {finding}", self.table.file()));
+            findings.iter().map(|finding| format!("{}: the column {name} {finding}", table.file()));
         Ok(Values { values, is_energy, warnings: warnings.collect() })
     }
 
-    /// In lower case, with its unit from a row of units or from a column of them.
-    fn header(&self) -> String {
-        let column = self.table.headers().position(|header| UNIT_COLUMNS.contains(&&header_key(header)[..]));
-        let row = self.cover.steps().flatten().next().map(|part| part.row);
-        let unit = row.zip(column).map(|(row, column)| self.table.text(row, column));
-        // Beside several values, a unit with a slash is the price's.
-        let unit = unit.filter(|unit| unit.contains('/') != self.meaning.is_power()).unwrap_or("");
-        format!("{} {unit}", self.table.header_with_unit(self.index)).to_lowercase()
+    /// Beside intervals across, any other column stands in each of its day's intervals.
+    fn refuse_a_days_total(&self) -> Result<()> {
+        let table = self.table();
+        if !self.meaning.is_power() || table.unfolded().is_none_or(|own| own.value_column() == self.index) {
+            return Ok(());
+        }
+        let cause = format!(
+            "the column {} holds one value for each day, beside its intervals",
+            table.column_name(self.index)
+        );
+        Err(table.header_error(cause, format!("write `column = \"{VALUE_HEADER}\"` for the intervals")))
     }
 
-    /// Whether the rows hold energy. A header in kWh settles it only if nothing else may have converted it.
-    fn settle_energy(&self, findings: &mut Vec<String>) -> bool {
-        if let Some(is_energy) = self.conversion.energy {
-            return is_energy;
+    /// Energy needs both ends of its row. Gives the doubt about which of them a row's time is.
+    fn require_ends(&self) -> Result<Option<String>> {
+        let stamps = "set `stamps = \"end\"` if it is that since the row before, as on a bill";
+        if let Some(row) = self.cover.open_row {
+            let cause = "this last row has no end, so its energy gives no power";
+            return Err(self.table().cell_error(
+                row,
+                self.index,
+                cause,
+                format!("end the window at its time, or {stamps}"),
+            ));
         }
-        let header = self.header();
-        let words: Vec<&str> = header.split(|c: char| !c.is_alphabetic()).collect();
-        let unit = ["kwh", "mwh", "wh", "energy"]
-            .into_iter()
-            .find(|unit| words.iter().any(|word| word == unit || *unit == "kwh" && word.ends_with(unit)));
-        let is_power = ["wh/h", "/kwh", "/mwh", "perkwh", "permwh"]
-            .iter()
-            .any(|rate| header.replace(' ', "").contains(rate))
-            || words.iter().any(|word| ["kw", "mw", "w"].contains(word));
-        let row_s = self.cover.steps().flatten().map(|part| part.row_s).find(|&row_s| row_s != HOUR_S);
-        let (Some(unit), Some(row_s), true) = (unit, row_s, self.meaning.is_power() && !is_power) else {
-            return false;
-        };
-        let is_settled =
-            unit == "kwh" && self.meaning == Meaning::Load { is_kw: true } && self.conversion.times.is_none();
-        let length = duration_label(row_s);
-        findings.push(if is_settled {
-            format!("is in kWh, so each row is divided by its {length}; `energy = true` confirms that, and `energy = false` stops it")
-        } else {
-            format!("may hold energy per {length}, but is read as power; set `energy = true` or `energy = false`")
-        });
-        is_settled
+        let is_unclear =
+            self.source.axis.as_ref().is_some_and(|axis| axis.is_open_ended && axis.marks.are_starts_assumed);
+        Ok(is_unclear.then(|| {
+            format!(
+                "is taken as the energy until the next row, which `stamps = \"start\"` confirms; {stamps}"
+            )
+        }))
+    }
+
+    /// A step of whole days counts as 24 hours each, even where the clocks change.
+    fn keeping_energy(&self, value: f64, rows: &[Part]) -> f64 {
+        let share = rows.iter().map(|part| part.seconds).sum::<i64>() as f64 / self.step_s as f64;
+        match self.meaning {
+            _ if self.step_s % DAY_S != 0 => value,
+            Meaning::Load { .. } => value * share,
+            Meaning::Output { .. } => (value * share).min(1.0),
+            _ => value,
+        }
+    }
+
+    /// A row's number, and the hours to divide it by.
+    fn cell(&self, part: &Part, is_energy: bool) -> Result<(f64, f64)> {
+        let (table, Conversion { times, plus, blank, .. }) = (self.table(), self.conversion);
+        table.refuse_stray_cell(part.row)?;
+        let hours = if is_energy { part.row_s as f64 / HOUR_S as f64 } else { 1.0 };
+        let is_flag = self.meaning.range() == Range::Flag && times.is_none() && plus.is_none();
+        match (table.number(part.row, self.index, if is_flag { Range::Flag } else { Range::Any }), blank) {
+            (Err(_), Some(number)) if table.is_blank(part.row, self.index) => Ok((number, hours)),
+            (Err(mut error), None) if table.is_blank(part.row, self.index) => {
+                error.fix =
+                    "fill it in, or say what such cells stand for, as with `blank = 0` beside `column`"
+                        .into();
+                Err(error)
+            }
+            (number, _) => Ok((number?, hours)),
+        }
     }
 
     /// A row's value, and whether it was clipped.
-    fn value(&self, row: usize, hours: f64, step: usize) -> Result<(f64, bool)> {
+    fn converted(&self, row: usize, number: f64, hours: f64, step: usize) -> Result<(f64, bool)> {
         let range = self.meaning.range();
         let Conversion { times, plus, .. } = self.conversion;
-        let is_as_written = times.is_none() && plus.is_none() && hours == 1.0;
-        let raw = self.table.number(
-            row,
-            self.index,
-            if is_as_written && range == Range::Flag { range } else { Range::Any },
-        )?;
-        let mut value = raw / hours * times.unwrap_or(1.0);
+        let is_as_written =
+            times.is_none() && plus.is_none() && hours == 1.0 && !self.conversion.is_counter();
+        let mut value = number / hours * times.unwrap_or(1.0);
         if self.written.is_some() {
             // Fifteen digits undo the product's rounding error, so that 100 times 0.01 is 1.
             value = format!("{:.14e}", value + plus.unwrap_or(0.0)).parse().unwrap_or(f64::NAN);
@@ -153,7 +177,7 @@ impl Column<'_> {
                     ""
                 };
                 let cause = format!("the value is {value}, but must be {rule}");
-                Err(self.table.cell_error(row, self.index, &cause, range.fix(&rule) + in_kw))
+                Err(self.table().cell_error(row, self.index, &cause, range.fix(&rule) + in_kw))
             }
         }
     }

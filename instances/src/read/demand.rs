@@ -1,7 +1,7 @@
 //! The `[demand]` section.
 
+use super::bus_names::Buses;
 use super::meaning::Meaning;
-use super::network::Buses;
 use super::rows::{Cell, TableReader};
 use super::timeline::Timeline;
 use crate::document::{Range, Section};

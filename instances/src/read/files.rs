@@ -3,11 +3,12 @@
 use super::spec::Spec;
 use crate::document::{Node, Value};
 use crate::error::Result;
+use crate::intervals::released::TIME_COLUMNS;
+use crate::intervals::{Marks, TimeKeys, read_marks};
 use crate::limits;
+use crate::names::header_key;
 use crate::source::Source;
-use crate::table::{Format, Table, header_key};
-use crate::time::released::TIME_COLUMNS;
-use crate::time::{Marks, TimeKeys};
+use crate::table::{ColumnName, Format, Table};
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -24,13 +25,22 @@ pub(crate) struct Files {
     cache: Mutex<Cache>,
 }
 
-type MarksKey = (Spec, TimeKeys);
+/// With whether the table was unfolded.
+type MarksKey = (Spec, TimeKeys, bool);
 
 #[derive(Debug, Default)]
 struct Cache {
-    /// By the kind of table, and the keys that say how to read its cells.
-    tables: Vec<((&'static str, Spec), Arc<Table>)>,
+    tables: Vec<Opened>,
     marks: Vec<(MarksKey, Option<Arc<Marks>>)>,
+}
+
+#[derive(Debug)]
+struct Opened {
+    /// The kind of table, and the keys that say how to read its cells.
+    key: (&'static str, Spec),
+    /// The columns of values, and whether the time's are named. They decide if intervals across are unfolded.
+    wanted: (Vec<ColumnName>, bool),
+    table: Arc<Table>,
 }
 
 fn collect_texts(node: &Node, texts: &mut HashSet<String>) {
@@ -85,15 +95,15 @@ impl Files {
         self.cache()
             .tables
             .iter()
-            .filter_map(|((_, spec), _)| self.source.path(spec.file.as_ref()?))
+            .filter_map(|opened| self.source.path(opened.key.1.file.as_ref()?))
             .collect()
     }
 
-    /// The table of values that vary which `node` names.
-    pub(super) fn series(&self, node: &Node, spec: &Spec) -> Result<Arc<Table>> {
+    /// The table of values that vary which `node` names. The case reads these `values` from it.
+    pub(super) fn series(&self, node: &Node, spec: &Spec, values: &[ColumnName]) -> Result<Arc<Table>> {
         match &node.value {
             Value::List(rows) => Table::inline(node, rows).map(Arc::new),
-            _ => self.open(node, "series", spec, &TIME_COLUMNS),
+            _ => self.open_for(node, "series", spec, &TIME_COLUMNS, values),
         }
     }
 
@@ -105,13 +115,29 @@ impl Files {
         spec: &Spec,
         columns: &[&str],
     ) -> Result<Arc<Table>> {
+        self.open_for(node, key, spec, columns, &[])
+    }
+
+    fn open_for(
+        &self,
+        node: &Node,
+        key: &'static str,
+        spec: &Spec,
+        columns: &[&str],
+        values: &[ColumnName],
+    ) -> Result<Arc<Table>> {
         if let Some(table) = spec.file.as_ref().and_then(|name| self.given.get(name)) {
             return Ok(table.clone());
         }
         let Spec { file, sheet, encoding, mark, .. } = spec.clone();
         let cache_key = (key, Spec { file, sheet, encoding, mark, ..Spec::default() });
-        if let Some((_, table)) = self.cache().tables.iter().find(|entry| entry.0 == cache_key) {
-            return Ok(table.clone());
+        let names_time = spec.time_columns.is_some();
+        let wanted = (values.to_vec(), names_time);
+        let is_same = |own: &&Opened| {
+            own.key == cache_key && (own.wanted == wanted || !own.table.has_intervals_across())
+        };
+        if let Some(opened) = self.cache().tables.iter().find(is_same) {
+            return Ok(opened.table.clone());
         }
         let path = spec.file.as_deref().unwrap_or("");
         let naming_key = if node.get("file").is_some() { "file" } else { key };
@@ -124,9 +150,18 @@ impl Files {
             expected.extend(self.texts.iter().cloned());
         }
         let sheet = spec.sheet.as_deref();
-        let format = Format { expected, mark, encoding, sheet, is_series, cell_limit: limits::TABLE_CELLS };
+        let format = Format {
+            expected,
+            mark,
+            encoding,
+            sheet,
+            is_series,
+            cell_limit: limits::TABLE_CELLS,
+            values,
+            names_time,
+        };
         let table = Arc::new(Table::parse(&bytes, self.source.label(path), &format)?);
-        self.cache().tables.push((cache_key, table.clone()));
+        self.cache().tables.push(Opened { key: cache_key, wanted, table: table.clone() });
         Ok(table)
     }
 
@@ -138,11 +173,11 @@ impl Files {
         spec: &Spec,
         keys: &TimeKeys,
     ) -> Result<Option<Arc<Marks>>> {
-        let cache_key = (spec.clone(), keys.clone());
+        let cache_key = (spec.clone(), keys.clone(), table.unfolded().is_some());
         if let Some((_, marks)) = self.cache().marks.iter().find(|entry| entry.0 == cache_key) {
             return Ok(marks.clone());
         }
-        let marks = Marks::read(table, rows, keys)?.map(Arc::new);
+        let marks = read_marks(table, rows, keys)?.map(Arc::new);
         if !table.is_inline() {
             self.cache().marks.push((cache_key, marks.clone()));
         }

@@ -3,10 +3,13 @@
 use super::files::Files;
 use super::plan::{Plan, STEP_MINUTES};
 use super::series_table::SeriesTable;
-use crate::Window;
 use crate::document::Section;
-use crate::error::{InputError, Result, quoted};
-use crate::time::{Axis, Cover, Request, Steps, Zone, duration_label, released, untimed_doubt};
+use crate::error::{ErrorKind, InputError, Result, quoted};
+use crate::intervals::{Axis, Marks, released, untimed_doubt};
+use crate::steps::{self, Cover, Part, Request, Steps};
+use crate::time::calendar::duration_label;
+use crate::time::zone::Zone;
+use crate::window::Window;
 
 pub(super) struct Horizon {
     pub steps: usize,
@@ -32,11 +35,15 @@ pub(super) struct Reader<'a> {
 impl Reader<'_> {
     /// `tables` are those of the plan's specs, and get their times here.
     pub(super) fn read(&self, tables: &mut [SeriesTable]) -> Result<Horizon> {
-        let horizon = match self.by_found_times(tables) {
-            Err(error) if self.plan.is_plain() => {
-                self.by_released_times(&mut tables[0], &error).ok_or(error)?
+        let found = self.by_found_times(tables);
+        let misfit = || tables[0].axis.as_ref()?.refuse_misfits().err();
+        let fault = self.plan.is_plain().then(|| misfit().or(found.as_ref().err().cloned())).flatten();
+        let horizon = match fault.and_then(|fault| self.by_released_times(tables[0].clone(), &fault)) {
+            Some((horizon, table)) => {
+                tables[0] = table;
+                horizon
             }
-            found => found?,
+            None => found?,
         };
         let stated = self.top.get("steps").map(|node| node.count("steps", 1, self.most_steps)).transpose()?;
         if let Some(stated) = stated.filter(|&stated| stated != horizon.all_steps && stated != horizon.steps)
@@ -66,22 +73,27 @@ impl Reader<'_> {
 
     /// A case that opened while fewer times were found must still open. If the table's whole
     /// time is faulty, the part that was used then will do, provided that it gives the same step.
-    fn by_released_times(&self, table: &mut SeriesTable, error: &InputError) -> Option<Horizon> {
+    fn by_released_times(
+        &self,
+        mut table: SeriesTable,
+        error: &InputError,
+    ) -> Option<(Horizon, SeriesTable)> {
         let found = table.axis.take().map(|axis| axis.marks).or_else(|| table.first_marks());
         let columns = released::columns(&table.table);
         let is_same = found.as_ref().is_some_and(|marks| marks.columns == columns);
-        if is_same || error.cause.contains("a row per") {
+        if is_same || error.kind() == ErrorKind::SeveralSeries {
             return None;
         }
         let mut horizon = if columns.is_empty() {
-            self.by_rows(Some(table)).ok()?
+            self.by_rows(Some(&table)).ok()?
         } else {
             table.keys.columns = Some(columns);
-            self.by_found_times(std::slice::from_mut(table)).ok()?
+            let horizon = self.by_found_times(std::slice::from_mut(&mut table)).ok()?;
+            table.axis.as_ref().map_or(Ok(()), Axis::refuse_misfits).ok()?;
+            horizon
         };
-        let keeps_step = |marks: &crate::time::Marks| {
-            marks.are_dates || (marks.step_s as f64 - horizon.step_h * 3600.0).abs() < 1.0
-        };
+        let keeps_step =
+            |marks: &Marks| marks.are_dates || (marks.step_s as f64 - horizon.step_h * 3600.0).abs() < 1.0;
         if !found.is_none_or(|marks| keeps_step(&marks)) {
             return None;
         }
@@ -91,7 +103,7 @@ impl Reader<'_> {
             error.file, error.cause, error.fix
         );
         horizon.warnings = vec![warning];
-        Some(horizon)
+        Some((horizon, table))
     }
 
     /// Without a zone for the case, times that state none can only be compared with their like.
@@ -142,7 +154,7 @@ impl Reader<'_> {
         }
         let is_stated =
             self.plan.step_minutes.is_some() && (!self.plan.is_plain() || leader.has_mixed_rows());
-        let mut clock = Steps::pick(&Request {
+        let mut clock = steps::pick(&Request {
             leader,
             leader_is_series: self.plan.series.is_some(),
             others,
@@ -221,18 +233,41 @@ impl Reader<'_> {
 }
 
 impl Horizon {
-    /// The part of `items` that lies in the window, if there is one item for each step, or for each of all steps.
-    pub(super) fn window_of<'a, T>(&self, items: &'a [T]) -> Option<&'a [T]> {
-        match self.first {
-            Some(first) if items.len() == self.all_steps => items.get(first..first + self.steps),
-            _ => (items.len() == self.steps).then_some(items),
-        }
+    /// For a list of so many `items`, each step's item and how long that lasts. There must be one for each step, or for
+    /// each of all steps.
+    fn items_in_steps(&self, items: usize) -> Option<Vec<(usize, i64)>> {
+        let divided =
+            self.clock.as_ref().map(|clock| &clock.divided_rows).filter(|rows| rows.len() == self.steps);
+        let first = match (self.first, divided) {
+            (Some(first), _) if items == self.all_steps && first + self.steps <= items => first,
+            _ if items == self.steps => 0,
+            (_, Some(rows)) if items == self.all_steps => return Some(rows.clone()),
+            (_, Some(rows)) if items == rows[rows.len() - 1].0 + 1 - rows[0].0 => {
+                return Some(rows.iter().map(|&(index, row_s)| (index - rows[0].0, row_s)).collect());
+            }
+            _ => return None,
+        };
+        Some((first..first + self.steps).map(|index| (index, self.step_s())).collect())
+    }
+
+    /// Each step's item, if `items` has one for each step, or for each of all steps.
+    pub(super) fn window_of<'a, T>(&self, items: &'a [T]) -> Option<Vec<&'a T>> {
+        Some(self.items_in_steps(items.len())?.into_iter().map(|(index, _)| &items[index]).collect())
+    }
+
+    pub(super) fn step_s(&self) -> i64 {
+        (self.step_h * 3600.0).round().max(1.0) as i64
+    }
+
+    fn in_their_order(&self, rows: &[u32]) -> Option<Cover> {
+        let part =
+            |(index, row_s): (usize, i64)| Part { row: rows[index] as usize, seconds: self.step_s(), row_s };
+        Some(Cover::part_by_part(self.items_in_steps(rows.len())?.into_iter().map(part).collect()))
     }
 
     pub(super) fn cover(&self, table: &SeriesTable) -> Result<Cover> {
-        let step_s = (self.step_h * 3600.0).round().max(1.0) as i64;
         let file = table.table.file();
-        let (rows, warning) = match (&table.axis, &self.clock) {
+        let (mut cover, warning) = match (&table.axis, &self.clock) {
             (Some(axis), Some(clock)) => return Cover::new(axis, clock),
             (None, clock) => {
                 let so = format!(
@@ -240,30 +275,30 @@ impl Horizon {
                     table.rows.len(),
                     self.all_steps
                 );
-                let rows = self.window_of(&table.rows).ok_or_else(|| table.lacks_times(&so))?.to_vec();
-                (rows, clock.as_ref().map(|_| format!("{file}: no times are found in it, so each row is taken as a step; `time_column` names them")))
+                let cover = self.in_their_order(&table.rows).ok_or_else(|| table.lacks_times(&so))?;
+                (cover, clock.as_ref().map(|_| format!("{file}: no times are found in it, so each row is taken as a step; `time_column` names them")))
             }
             (Some(axis), None) => {
-                let rows = axis.even_rows().filter(|_| axis.marks.step_s == step_s);
-                let rows = rows.and_then(|rows| self.window_of(&rows).map(<[u32]>::to_vec)).ok_or_else(|| {
+                axis.refuse_misfits()?;
+                let rows = axis.even_rows().filter(|_| axis.marks.step_s == self.step_s());
+                let cover = rows.and_then(|rows| self.in_their_order(&rows)).ok_or_else(|| {
                     let cause = format!(
                         "its {} rows of {} cannot be matched to the {} steps of {}, because `series` has no times",
                         table.rows.len(),
                         duration_label(axis.marks.step_s),
                         self.all_steps,
-                        duration_label(step_s)
+                        duration_label(self.step_s())
                     );
                     table.table.header_error(cause, "give `series` a time column, or set `step_minutes` so that the rows agree")
                 })?;
                 (
-                    rows,
+                    cover,
                     Some(format!(
                         "{file}: `series` has no times, so this file's rows are taken in their order; `time_column` names them"
                     )),
                 )
             }
         };
-        let mut cover = Cover::row_by_row(&rows, step_s);
         cover.warnings.extend(warning);
         Ok(cover)
     }

@@ -1,7 +1,9 @@
 //! From a case's tree to a validated [`Case`].
 
+mod bus_names;
 mod buses;
 mod column;
+mod conversion;
 mod demand;
 mod devices;
 mod files;
@@ -9,22 +11,27 @@ mod horizon;
 mod meaning;
 mod network;
 mod plan;
+mod register;
+mod request;
 mod ride_through;
 mod rows;
 mod series_table;
 mod spec;
 mod timeline;
+mod units;
 
 use crate::case::{Derivation, Hashed};
 use crate::document::Node;
 use crate::error::Result;
-use crate::{CaseData, Window, limits, plausibility};
+use crate::{CaseData, Window, plausibility};
+pub(crate) use bus_names::plain_bus_name;
 pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
 pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
 use devices::{demand_charge, flexible_load, fuel, generator, grid, renewable, reserve, storage};
 pub(crate) use files::{Files, GivenTables};
-pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault, plain_bus_name};
+pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault};
 pub(crate) use plan::{VARYING_KEYS, VARYING_SECTIONS};
+pub(crate) use request::Request;
 use rows::TableReader;
 use timeline::Timeline;
 
@@ -56,19 +63,6 @@ const TOP_KEYS: [&str; 26] = [
     "forecast",
     "scenario",
 ];
-
-/// What a case is read for, besides its own keys.
-pub(crate) struct Request<'a> {
-    pub scenario: &'a str,
-    pub window: &'a Window,
-    /// The name of a case that states none.
-    pub default_name: &'a str,
-    /// The steps of a case in which nothing sets them.
-    pub default_steps: Option<usize>,
-    pub size: limits::Size,
-    /// Whether its start will come from an earlier result.
-    pub is_continued: bool,
-}
 
 pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<CaseData> {
     let top = root.section("the case", &TOP_KEYS)?;

@@ -1,10 +1,12 @@
 //! The tables that a case's values name, gathered before any is read.
 
-use super::spec::{ColumnName, Spec, TABLE_KEYS, flag, zone};
+use super::conversion::Conversion;
+use super::spec::{Spec, TABLE_KEYS, zone};
 use crate::document::{Node, Range, Section, Value};
 use crate::error::Result;
 use crate::limits;
-use crate::time::Zone;
+use crate::table::ColumnName;
+use crate::time::zone::Zone;
 
 pub(crate) const VARYING_KEYS: [&str; 16] = [
     "scale",
@@ -44,12 +46,12 @@ pub(super) struct Plan<'a> {
     pub step_minutes: Option<f64>,
     /// What the top of the case says for every table.
     format: Spec,
-    /// The spec of `series`, and its `energy`.
-    pub series: Option<(Spec, Option<bool>)>,
+    /// The spec of `series`, and what it says of its columns.
+    pub series: Option<(Spec, Conversion)>,
     /// The specs that values use, each with its first use. That which sets the steps of `series` leads.
     pub specs: Vec<(Spec, &'a Node)>,
     /// The columns that values name, each with its file.
-    pub columns: Vec<(Option<String>, ColumnName)>,
+    columns: Vec<(Option<String>, ColumnName)>,
     /// The most items of any value that is a list.
     pub longest_list: Option<usize>,
 }
@@ -115,27 +117,34 @@ impl<'a> Plan<'a> {
             // If every value reads this file in some other way, the first of them knows best.
             let position =
                 |is_it: &dyn Fn(&Spec) -> bool| plan.specs.iter().position(|known| is_it(&known.0));
-            let used =
-                position(&|known| known == spec).or_else(|| position(&|known| known.file == spec.file));
+            // A counter's intervals end at the last row, so it has one fewer than the other columns.
+            let used = position(&|known| known.file == spec.file && known.is_counter)
+                .or_else(|| position(&|known| known == spec))
+                .or_else(|| position(&|known| known.file == spec.file));
             let leader = used.map_or_else(|| spec.clone(), |index| plan.specs.remove(index).0);
             plan.specs.insert(0, (leader, node));
         }
         Ok(plan)
     }
 
+    /// The columns that values name in the file of `spec`.
+    pub(super) fn columns_of(&self, spec: &Spec) -> Vec<ColumnName> {
+        self.columns.iter().filter(|own| own.0 == spec.file).map(|own| own.1.clone()).collect()
+    }
+
     pub(super) fn format(&self) -> &Spec {
         &self.format
     }
 
-    /// A value's spec and the `energy` that it inherits. `None` if it has no table to read.
-    pub(super) fn spec_of(&self, section: &Section<'_>) -> Result<Option<(Spec, Option<bool>)>> {
+    /// A value's spec and the conversion that it inherits. `None` if it has no table to read.
+    pub(super) fn spec_of(&self, section: &Section<'_>) -> Result<Option<(Spec, Conversion)>> {
         let file = section.get("file").map(|node| node.text("file")).transpose()?;
-        let (inherited, energy) = match &self.series {
-            Some((spec, energy)) if file.is_none() || file == spec.file.as_deref() => (spec.clone(), *energy),
+        let (inherited, conversion) = match &self.series {
+            Some((spec, own)) if file.is_none() || file == spec.file.as_deref() => (spec.clone(), *own),
             _ if file.is_none() => return Ok(None),
-            _ => (self.format.clone(), None),
+            _ => (self.format.clone(), Conversion::default()),
         };
-        Ok(Some((inherited.with(section)?, energy)))
+        Ok(Some((inherited.with(section)?, conversion)))
     }
 
     /// Whether the case has one table and says nothing about its times, as in the first release.
@@ -147,13 +156,13 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn series(node: &Node, format: &Spec) -> Result<(Spec, Option<bool>)> {
+fn series(node: &Node, format: &Spec) -> Result<(Spec, Conversion)> {
     match &node.value {
-        Value::Text(file) => Ok((Spec { file: Some(file.clone()), ..format.clone() }, None)),
+        Value::Text(file) => Ok((Spec { file: Some(file.clone()), ..format.clone() }, Conversion::default())),
         Value::Table(_) => {
             let section = node.section("`series`", &TABLE_KEYS)?;
             section.require("file")?;
-            Ok((format.clone().with(&section)?, flag(&section, "energy")?))
+            Ok((format.clone().with(&section)?, Conversion::read(&section)?))
         }
         Value::List(rows) => match rows.iter().find(|row| !matches!(row.value, Value::Table(_))) {
             Some(Node { value: Value::Text(_), .. }) => Err(node.error(
@@ -162,7 +171,7 @@ fn series(node: &Node, format: &Spec) -> Result<(Spec, Option<bool>)> {
                  `buy_price = { file = \"price.csv\", column = \"price\" }`",
             )),
             Some(row) => Err(row.wrong_type("series", "a list of rows, each as `{ column = value, ... }`")),
-            None => Ok((format.clone(), None)),
+            None => Ok((format.clone(), Conversion::default())),
         },
         _ => Err(node.wrong_type("series", "the path of a CSV or .xlsx file, or a list of rows")),
     }

@@ -4,7 +4,8 @@ use super::files::Files;
 use super::spec::Spec;
 use crate::document::{Node, Range, Value};
 use crate::error::{InputError, Result, quoted};
-use crate::table::{Table, header_key};
+use crate::names::header_key;
+use crate::table::Table;
 use std::sync::Arc;
 
 pub(super) struct TableReader<'a> {

@@ -2,15 +2,18 @@
 
 use super::files::Files;
 use super::plan::Plan;
-use super::spec::{ColumnName, Spec};
+use super::spec::Spec;
 use crate::document::Node;
 use crate::error::{InputError, Result, list, quoted, suggest};
 use crate::inputs::{TableRead, TimeRead};
+use crate::intervals::{Axis, Marks, Spacing, TimeKeys, place, read_marks};
 use crate::limits;
-use crate::table::Table;
-use crate::time::{Axis, DATE_ORDERS, Marks, TimeKeys, Zone};
+use crate::table::{ColumnName, Table, VALUE_HEADER};
+use crate::time::stamp::DATE_ORDERS;
+use crate::time::zone::Zone;
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub(super) struct SeriesTable {
     pub spec: Spec,
     pub table: Arc<Table>,
@@ -20,17 +23,31 @@ pub(super) struct SeriesTable {
     pub axis: Option<Axis>,
 }
 
-/// The index of a column, or else the cause and the fix.
-pub(super) fn find_column(
-    table: &Table,
-    name: &ColumnName,
-) -> Result<std::result::Result<usize, (String, String)>> {
+/// What was looked for, or else the cause and the fix.
+type Found<T> = std::result::Result<T, (String, String)>;
+
+/// The index of a column of values, and a warning if it is a guess. Intervals across have no one header, so any name
+/// that the table lacks stands for them.
+pub(super) fn find_values(table: &Table, name: &ColumnName) -> Result<Found<(usize, Option<String>)>> {
+    Ok(match (find_column(table, name)?, table.unfolded(), name) {
+        (Err(_), Some(unfolded), ColumnName::Header(header)) => {
+            let warning = format!(
+                "{}: it has a day in each row, so {} stands for all of a day's intervals; `column = \"{VALUE_HEADER}\"` \
+                 confirms that",
+                table.file(),
+                quoted(header)
+            );
+            Ok((unfolded.value_column(), Some(warning)))
+        }
+        (found, ..) => found.map(|index| (index, None)),
+    })
+}
+
+fn find_column(table: &Table, name: &ColumnName) -> Result<Found<usize>> {
     Ok(match name {
-        ColumnName::Number(number) if *number <= table.width() => Ok(number - 1),
-        ColumnName::Number(number) => Err((
-            format!("{} has no column {number}", table.file()),
-            format!("count from 1 to {}", table.width()),
-        )),
+        ColumnName::Number(number) => table.numbered(*number).map_err(|last| {
+            (format!("{} has no column {number}", table.file()), format!("count from 1 to {last}"))
+        }),
         ColumnName::Header(header) => table.find(header)?.ok_or_else(|| {
             let (cause, fix) = table.lacks(header);
             (format!("the column {} is missing from {}{cause}", quoted(header), table.file()), fix)
@@ -41,11 +58,13 @@ pub(super) fn find_column(
 impl SeriesTable {
     /// Opens the table and keeps its rows, but does not yet read their times. `node` names it.
     pub(super) fn open(files: &Files, plan: &Plan<'_>, spec: &Spec, node: &Node) -> Result<Self> {
-        let table = files.series(node, spec)?;
+        let own_columns = plan.columns_of(spec);
+        let table = files.series(node, spec, &own_columns)?;
         let require = |key: &str, name: &ColumnName| {
             find_column(&table, name)?.map_err(|(cause, fix)| node.error(format!("`{key}`: {cause}"), fix))
         };
         let mut rows: Vec<u32> = (0..table.rows() as u32).collect();
+        let mut filtered = Vec::new();
         for (header, wanted) in &spec.filter {
             let number =
                 header.parse().ok().filter(|&number| number > 0 && matches!(table.find(header), Ok(None)));
@@ -53,6 +72,7 @@ impl SeriesTable {
                 "where",
                 &number.map_or_else(|| ColumnName::Header(header.clone()), ColumnName::Number),
             )?;
+            filtered.push(column);
             rows = matching_rows(&table, &rows, column, wanted)
                 .map_err(|(cause, fix)| node.error(cause, fix))?;
         }
@@ -60,18 +80,23 @@ impl SeriesTable {
             let fix = format!("give it one row per step, up to the limit of {}", limits::SERIES_ROWS);
             return Err(table.header_error(format!("the series has {} rows", rows.len()), fix));
         }
-        let own_columns = plan.columns.iter().filter(|(file, _)| *file == spec.file);
         let mut values: Vec<usize> =
-            own_columns.filter_map(|(_, name)| find_column(&table, name).ok()?.ok()).collect();
+            own_columns.iter().filter_map(|name| Some(find_values(&table, name).ok()?.ok()?.0)).collect();
         values.sort_unstable();
         values.dedup();
-        let time_columns = spec
-            .time_columns
-            .as_ref()
-            .map(|names| names.iter().map(|name| require("time_column", name)).collect());
+        let time_columns = |names: &Vec<ColumnName>| {
+            let mut columns: Vec<usize> =
+                names.iter().map(|name| require("time_column", name)).collect::<Result<_>>()?;
+            // The time of day stands in the headers, so no name can give it.
+            columns
+                .extend(table.unfolded().map(|own| own.time_column()).filter(|own| !columns.contains(own)));
+            Ok(columns)
+        };
         let keys = TimeKeys {
-            columns: time_columns.transpose()?,
+            columns: spec.time_columns.as_ref().map(time_columns).transpose()?,
             values,
+            filtered,
+            spacing: Spacing { is_irregular: spec.is_irregular, is_counter: spec.is_counter },
             order: spec.order,
             are_ends: spec.are_ends,
             typical_year: spec.typical_year,
@@ -85,11 +110,13 @@ impl SeriesTable {
     pub(super) fn place(&mut self, files: &Files, default: Option<&Zone>) -> Result<()> {
         let own = self.spec.time_zone.as_deref().and_then(Zone::parse);
         let marks = files.marks(&self.table, &self.rows, &self.spec, &self.keys)?;
-        self.axis =
-            marks.map(|marks| Axis::place(self.table.clone(), marks, own.as_ref(), default)).transpose()?;
+        self.axis = marks.map(|marks| place(self.table.clone(), marks, own.as_ref(), default)).transpose()?;
         let says_when = own.is_some() || self.spec.are_ends.is_some() || self.spec.typical_year == Some(true);
         if self.axis.is_none() && says_when {
             return Err(self.lacks_times("`time_zone`, `stamps` and `typical_year` need them"));
+        }
+        if self.axis.is_none() && self.keys.spacing != Spacing::default() {
+            return Err(self.lacks_times("`counter` and `irregular` need them"));
         }
         Ok(())
     }
@@ -98,12 +125,19 @@ impl SeriesTable {
     pub(super) fn first_marks(&self) -> Option<Arc<Marks>> {
         let keys = |order| TimeKeys { order: Some(order), ..self.keys.clone() };
         let read = |rows: usize, order| {
-            Marks::read(&self.table, &self.rows[..rows.min(self.rows.len())], &keys(order)).ok()?
+            read_marks(&self.table, &self.rows[..rows.min(self.rows.len())], &keys(order)).ok()?
         };
         [100, 10, 3, 2]
             .into_iter()
             .find_map(|rows| DATE_ORDERS.into_iter().find_map(|order| read(rows, order)))
             .map(Arc::new)
+    }
+
+    /// Its rows in order of time, if they have times.
+    pub(super) fn rows_in_order(&self) -> Vec<u32> {
+        self.axis
+            .as_ref()
+            .map_or_else(|| self.rows.clone(), |axis| axis.spans.iter().map(|span| span.row).collect())
     }
 
     pub(super) fn lacks_times(&self, so: &str) -> InputError {
@@ -143,12 +177,7 @@ impl SeriesTable {
 }
 
 /// The `rows` whose cell in `column` is one of `wanted`, or else the cause and the fix.
-fn matching_rows(
-    table: &Table,
-    rows: &[u32],
-    column: usize,
-    wanted: &[String],
-) -> std::result::Result<Vec<u32>, (String, String)> {
+fn matching_rows(table: &Table, rows: &[u32], column: usize, wanted: &[String]) -> Found<Vec<u32>> {
     let texts = table.distinct(column, rows.iter().map(|&row| row as usize));
     let mut kept = std::collections::HashSet::new();
     for wanted in wanted {

@@ -2,41 +2,28 @@
 
 use crate::document::{Node, Range, Section, Value};
 use crate::error::{Result, list};
-use crate::table::DecimalMark;
+use crate::table::{ColumnName, DecimalMark};
 use crate::text::named_encoding;
-use crate::time::{DateOrder, Zone};
+use crate::time::stamp::DateOrder;
+use crate::time::zone::Zone;
 use encoding_rs::Encoding;
 
-pub(super) const TABLE_KEYS: [&str; 11] = [
+pub(super) const TABLE_KEYS: [&str; 14] = [
     "file",
     "time_column",
     "time_zone",
     "stamps",
     "where",
     "energy",
+    "counter",
+    "blank",
+    "irregular",
     "typical_year",
     "sheet",
     "encoding",
     "decimal_mark",
     "date_order",
 ];
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) enum ColumnName {
-    Header(String),
-    /// From 1.
-    Number(usize),
-}
-
-impl ColumnName {
-    pub(super) fn read(node: &Node, key: &str) -> Result<Self> {
-        match &node.value {
-            Value::Text(header) => Ok(Self::Header(header.clone())),
-            Value::Number(_) => node.count(key, 1, 16_384).map(Self::Number),
-            _ => Err(node.wrong_type(key, "a header in quotes, or a column's number from 1")),
-        }
-    }
-}
 
 /// Two values with equal specs share one reading of their table.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -51,6 +38,8 @@ pub(super) struct Spec {
     pub time_zone: Option<String>,
     pub are_ends: Option<bool>,
     pub typical_year: Option<bool>,
+    pub is_irregular: bool,
+    pub is_counter: bool,
     /// Each header with the texts that it may hold.
     pub filter: Vec<(String, Vec<String>)>,
 }
@@ -133,6 +122,8 @@ impl Spec {
         spec.time_zone = text("time_zone")?.or(spec.time_zone);
         spec.are_ends = choice(section, "stamps", [("start", false), ("end", true)])?.or(spec.are_ends);
         spec.typical_year = flag(section, "typical_year")?.or(spec.typical_year);
+        spec.is_irregular = flag(section, "irregular")?.unwrap_or(spec.is_irregular);
+        spec.is_counter = flag(section, "counter")?.unwrap_or(spec.is_counter);
         if let Some(node) = section.get("where") {
             let own = filter(node)?;
             spec.filter.retain(|inherited| own.iter().all(|entry| entry.0 != inherited.0));

@@ -1,18 +1,21 @@
 //! The values that vary, in any of their forms, and the record of where each came from.
 
-use super::Request;
-use super::column::{Column, Conversion};
+use super::column::Column;
+use super::conversion::Conversion;
 use super::files::Files;
 use super::horizon::{self, Horizon};
 use super::meaning::Meaning;
 use super::plan::{Plan, value_section};
+use super::request::Request;
 use super::rows::Cell;
-use super::series_table::{SeriesTable, find_column};
-use super::spec::{ColumnName, Spec, flag};
+use super::series_table::{SeriesTable, find_values};
+use super::spec::Spec;
 use crate::document::{Node, Range, Section, Value};
 use crate::error::{InputError, Result, quoted};
 use crate::inputs::{Inputs, SeriesRead};
-use crate::time::{Cover, Steps, released};
+use crate::intervals::released;
+use crate::steps::{Cover, Steps};
+use crate::table::ColumnName;
 use crate::{Series, Window};
 use std::collections::{HashMap, HashSet};
 
@@ -57,7 +60,7 @@ impl<'a> Timeline<'a> {
         let mut warnings = Vec::new();
         for table in &tables {
             warnings.extend_from_slice(table.table.warnings());
-            warnings.extend(table.axis.iter().flat_map(|axis| axis.warnings.iter().cloned()));
+            warnings.extend(table.axis.iter().flat_map(|axis| axis.warnings(true)));
         }
         warnings.append(&mut horizon.warnings);
         Ok(Self {
@@ -200,13 +203,14 @@ impl<'a> Timeline<'a> {
             self.warnings.push(format!("{}: `{key}` lies just outside 0 to 1, and is clipped", node.place()));
         }
         let value = |item| clipped(item).map_or_else(|| item.number(key, meaning.range()), Ok);
-        let values = Series::varying(items.iter().map(value).collect::<Result<_>>()?);
+        let values = Series::varying(items.into_iter().map(value).collect::<Result<_>>()?);
         let (quantity, factor) = meaning.quantity();
         self.read.push(SeriesRead {
             name,
             quantity,
             source: None,
             is_energy: false,
+            is_counter: false,
             values: values.clone(),
             factor,
         });
@@ -214,29 +218,16 @@ impl<'a> Timeline<'a> {
     }
 
     fn column_of_series(&self, header: &str, meaning: Meaning) -> Named<'static> {
-        let (spec, energy) = self.plan.series.clone().unzip();
-        let conversion =
-            Conversion { energy: energy.flatten().filter(|_| meaning.is_power()), ..Conversion::default() };
+        let (spec, conversion) = self.plan.series.clone().unzip();
+        let conversion = conversion.unwrap_or_default().inherited_by(meaning);
         Named { spec, column: ColumnName::Header(header.to_owned()), conversion, written: None }
     }
 
     /// `{ file = "prices.csv", column = "price", times = 0.001, plus = 0.05 }`.
     fn written<'n>(&self, node: &'n Node, key: &'n str, meaning: Meaning) -> Result<Named<'n>> {
         let section = value_section(node, key)?;
-        let (spec, inherited_energy) = self.plan.spec_of(&section)?.unzip();
-        let energy = flag(&section, "energy")?;
-        if energy == Some(true) && !meaning.is_power() {
-            return Err(section.error(
-                "energy",
-                "only a load or a plant's output can be energy",
-                "remove `energy`",
-            ));
-        }
-        let conversion = Conversion {
-            times: section.optional("times", Range::Any)?,
-            plus: section.optional("plus", Range::Any)?,
-            energy: energy.or(inherited_energy.flatten().filter(|_| meaning.is_power())),
-        };
+        let (spec, inherited) = self.plan.spec_of(&section)?.unzip();
+        let conversion = Conversion::of_value(&section, inherited.unwrap_or_default(), meaning)?;
         Ok(Named {
             spec,
             column: ColumnName::read(section.require("column")?, "column")?,
@@ -263,7 +254,9 @@ impl<'a> Timeline<'a> {
         // A table of loads names columns of `series`, which the plan knows only as its leader.
         let table_index = self.tables.iter().position(|(table, _)| table.spec == *spec).unwrap_or(0);
         let (table, cover) = &mut self.tables[table_index];
-        let index = find_column(&table.table, &named.column)?.map_err(|(cause, fix)| error(cause, fix))?;
+        let (index, guess) =
+            find_values(&table.table, &named.column)?.map_err(|(cause, fix)| error(cause, fix))?;
+        self.warnings.extend(guess);
         let cache_key =
             format!("{table_index} {index} {meaning:?} {:?} {}", named.conversion, named.written.is_some());
         // Many loads share a few profiles, which are recorded once.
@@ -275,9 +268,10 @@ impl<'a> Timeline<'a> {
             None => cover.insert(self.horizon.cover(table)?),
         };
         let column = Column {
-            table: &table.table,
+            source: table,
             index,
             cover,
+            step_s: self.horizon.step_s(),
             meaning,
             conversion: named.conversion,
             written: named.written,
@@ -292,6 +286,7 @@ impl<'a> Timeline<'a> {
             quantity,
             source,
             is_energy: read.is_energy,
+            is_counter: named.conversion.is_counter(),
             values: values.clone(),
             factor,
         });

@@ -2,8 +2,9 @@
 
 use super::cells::Cells;
 use super::head::{Head, is_datum};
-use super::header_key;
-use crate::time::is_time;
+use super::number::{self, DecimalMark};
+use crate::names::header_key;
+use crate::time::spelling::is_time;
 
 /// The words for a sum come first.
 const TOTALS: [&str; 19] = [
@@ -33,13 +34,39 @@ const UNITS: [&str; 22] = [
     "units", "einheit", "degc", "deg", "hh", "yyyy", "percent",
 ];
 
+/// What a row that is no data was taken for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Skipped {
+    Units,
+    Total,
+    Header,
+    Note,
+    /// A note without words, such as a line of dashes.
+    Rule,
+}
+
+impl Skipped {
+    pub(super) fn is_note(self) -> bool {
+        matches!(self, Self::Note | Self::Rule)
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Units => "units",
+            Self::Total => "a total",
+            Self::Header => "the header again",
+            Self::Note | Self::Rule => "a note",
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Body {
     /// Rows of the cells.
     pub rows: Vec<u32>,
     pub units_row: Option<usize>,
-    /// The other rows, each with what it was taken for.
-    pub skipped: Vec<(usize, &'static str)>,
+    /// The other rows, by their lines in the file.
+    pub skipped: Vec<(usize, Skipped)>,
     /// Whether a time in each row vouches for what was skipped.
     pub is_timed: bool,
 }
@@ -56,6 +83,25 @@ fn is_units_row(cells: &Cells, row: usize, is_timed: bool) -> bool {
         && (is_timed || cells.row(row).any(is_unit))
 }
 
+/// Whether the row after `above` leaves its `key` column empty, and has one of their sums.
+fn is_unlabelled_total(cells: &Cells, above: std::ops::Range<usize>, key: usize) -> bool {
+    let row = above.end;
+    if above.len() < 2 || !cells.get(row, key).is_empty() || cells.row(row).any(is_time) {
+        return false;
+    }
+    let is_sum = |column: usize, mark: DecimalMark| {
+        let value = |row: usize| number::parse(cells.get(row, column), Some(mark)).ok();
+        value(row).is_some_and(|total| {
+            let sum: f64 = above.clone().filter_map(value).sum();
+            // The rows are rounded, and the total may be that of what they were before.
+            total != 0.0 && (sum - total).abs() <= 1e-3 * total.abs()
+        })
+    };
+    above.clone().all(|other| !cells.get(other, key).is_empty())
+        && (0..cells.width(row).min(200))
+            .any(|column| is_sum(column, DecimalMark::Point) || is_sum(column, DecimalMark::Comma))
+}
+
 impl Body {
     pub(super) fn whole(cells: &Cells, head: &Head) -> Self {
         Self { rows: (head.first_row as u32..cells.rows() as u32).collect(), ..Self::default() }
@@ -70,7 +116,7 @@ impl Body {
         let mut body = Self { is_timed: time_column.is_some(), ..Self::default() };
         while first < sample && is_units_row(cells, first, body.is_timed) {
             body.units_row.get_or_insert(first);
-            body.skipped.push((first, "units"));
+            body.skipped.push((cells.line(first), Skipped::Units));
             first += 1;
         }
         let has_time = |row| time_column.is_some_and(|column| is_time(cells.get(row, column)));
@@ -129,16 +175,26 @@ impl Body {
             }
         };
         let mut below = Vec::new();
-        while end > sample + 1 && (is_total(end - 1) || is_note(end - 1)) {
-            end -= 1;
-            below.push((end, if is_total(end) { "a total" } else { "a note" }));
+        while end > sample + 1 {
+            let row = end - 1;
+            let kind = if is_total(row) || is_unlabelled_total(cells, sample..row, time_column.unwrap_or(0)) {
+                Skipped::Total
+            } else if !is_note(row) {
+                break;
+            } else if cells.row(row).any(|cell| cell.contains(char::is_alphanumeric)) {
+                Skipped::Note
+            } else {
+                Skipped::Rule
+            };
+            below.push((cells.line(row), kind));
+            end = row;
         }
         let mut skipped = Vec::new();
         for row in first..end {
             if head.row.is_some_and(|header| cells.row(row).eq(cells.row(header))) && !is_datum(label(row)) {
-                skipped.push((row, "the header again"));
+                skipped.push((cells.line(row), Skipped::Header));
             } else if is_total(row) {
-                skipped.push((row, "a total"));
+                skipped.push((cells.line(row), Skipped::Total));
             } else {
                 body.rows.push(row as u32);
             }

@@ -1,15 +1,22 @@
 //! CSV and its relatives.
 
 use super::cells::{Cells, too_many_cells};
-use super::head::{Head, SEARCH_ROWS};
-use super::{DecimalMark, Format};
+use super::number::DecimalMark;
 use crate::error::{InputError, Result};
 
 /// The widest row that is read; a spreadsheet has no more columns either.
 const COLUMNS: usize = 16_384;
 
-/// The cells, and the decimal mark that the delimiter implies.
-pub(super) fn read(text: &str, file: &str, format: &Format<'_>) -> Result<(Cells, Option<DecimalMark>)> {
+/// How many rows each delimiter is tried on.
+const SAMPLE_ROWS: usize = 240;
+
+/// The cells, and the decimal mark that the delimiter implies. The delimiter is that of the greatest `fit`.
+pub(super) fn read<Fit: Ord>(
+    text: &str,
+    file: &str,
+    cell_limit: usize,
+    fit: impl Fn(&Cells) -> Fit,
+) -> Result<(Cells, Option<DecimalMark>)> {
     let is_delimiter = |b: &u8| b",;\t|".contains(b);
     if let Some(line) = text.lines().position(|line| line.bytes().filter(is_delimiter).count() > 2 * COLUMNS)
     {
@@ -17,18 +24,12 @@ pub(super) fn read(text: &str, file: &str, format: &Format<'_>) -> Result<(Cells
         return Err(InputError::new(file, cause, "put each step in a row of its own").at(line + 1));
     }
     let fit = |&delimiter: &u8| {
-        let sample = split(text, delimiter, |cells| cells.rows() >= SEARCH_ROWS + 40 || cells.len() > 50_000);
-        let head = Head::find(&sample, &format.expected, format.is_series);
-        let fits = (head.first_row..sample.rows()).all(|row| sample.width(row) <= head.width);
-        // Without a header, splitting at a decimal comma gives more columns, but cuts through the times.
-        let is_cut = |cell: &str| cell.contains([';', '\t', '|']);
-        let is_whole = head.row.is_some() || sample.rows() == 0 || !sample.row(head.first_row).any(is_cut);
-        (head.matches, is_whole, head.width, fits)
+        fit(&split(text, delimiter, |cells| cells.rows() >= SAMPLE_ROWS || cells.len() > 50_000))
     };
     // Of equals the last wins.
     let delimiter = b"|\t;,".iter().copied().max_by_key(fit).unwrap_or(b',');
-    let cells = split(text, delimiter, |cells| cells.len() > format.cell_limit);
-    if cells.len() > format.cell_limit {
+    let cells = split(text, delimiter, |cells| cells.len() > cell_limit);
+    if cells.len() > cell_limit {
         return Err(too_many_cells(file));
     }
     refuse_open_quote(&cells, text, file)?;

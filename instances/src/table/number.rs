@@ -22,6 +22,12 @@ pub(super) fn flag(text: &str) -> Option<bool> {
     }
 }
 
+/// Whether a cell says that it has no value.
+pub(super) fn is_blank(text: &str) -> bool {
+    const WORDS: [&str; 9] = ["nan", "-nan", "na", "n/a", "#n/a", "null", "none", "unavailable", "unknown"];
+    text.chars().all(|c| "-–—−".contains(c)) || WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
 /// The number that `text` is if its decimal mark is `mark`.
 fn reading(text: &str, mark: DecimalMark) -> Option<f64> {
     let is_currency = |c: char| "$€£¥".contains(c) || c.is_whitespace();

@@ -1,28 +1,20 @@
 //! From a file's bytes, rows in a case file, or columns in memory, to a table.
 
-use super::body::Body;
+use super::across::Across;
+use super::body::{Body, Skipped};
+use super::bytes::{self, Contents};
 use super::cells::{Cells, too_many_cells};
+use super::data::Table;
+use super::format::Format;
 use super::head::Head;
-use super::{DecimalMark, Table, delimited, header_key, number, workbook};
+use super::number::{self, DecimalMark};
+use super::{delimited, nem12, workbook};
 use crate::document::{Node, Value};
-use crate::error::{InputError, Result, quoted};
+use crate::error::{InputError, Result};
+use crate::names::header_key;
 use crate::{limits, text};
-use encoding_rs::Encoding;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
-
-/// How to read a table.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Format<'a> {
-    /// Header keys. The header is the row that holds most of them.
-    pub expected: HashSet<String>,
-    pub mark: Option<DecimalMark>,
-    pub encoding: Option<&'static Encoding>,
-    pub sheet: Option<&'a str>,
-    /// A series may lack a header, and have units, totals and notes around its rows.
-    pub is_series: bool,
-    pub cell_limit: usize,
-}
 
 impl Table {
     /// Reads one of mguc's own outputs, or a table like them, that has the given columns.
@@ -38,36 +30,59 @@ impl Table {
     }
 
     pub(crate) fn parse(bytes: &[u8], file: String, format: &Format<'_>) -> Result<Self> {
-        if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Err(InputError::new(
-                file,
-                "this is an old or encrypted workbook",
-                "save it as .xlsx or CSV",
-            ));
-        }
         let mut warnings = Vec::new();
-        let (cells, usual_mark) = if bytes.starts_with(b"PK\x03\x04") {
-            (workbook::read(bytes, &file, format, &mut warnings)?, None)
-        } else if format.sheet.is_some() {
-            return Err(InputError::new(file, "`sheet` is set, but this is no workbook", "remove `sheet`"));
-        } else {
-            read_text(bytes, &file, format, &mut warnings)?
+        let split = match bytes::contents(bytes, &file)? {
+            Contents::Workbook(bytes) => Split {
+                cells: workbook::read(&bytes, &file, format, matches, &mut warnings)?,
+                usual_mark: None,
+                encoding_warning: None,
+            },
+            Contents::Text(_) if format.sheet.is_some() => {
+                return Err(InputError::new(
+                    file,
+                    "`sheet` is set, but this is no workbook",
+                    "remove `sheet`",
+                ));
+            }
+            Contents::Text(bytes) => split_text(&bytes, &file, format)?,
         };
+        warnings.extend(split.encoding_warning.clone());
+        let cells = split.cells;
         if cells.rows() == 0 {
             return Err(InputError::new(file, "the table is empty", "add a header and its rows").at(1));
         }
-        let head = Head::find(&cells, &format.expected, format.is_series);
-        let body = if format.is_series { Body::of_series(&cells, &head) } else { Body::whole(&cells, &head) };
-        let marks = number::column_marks(&cells, &body.rows, head.width, format.mark, usual_mark);
+        let is_nem12 = format.is_series && nem12::is_nem12(&cells);
+        let across = (format.is_series && !is_nem12).then(|| Across::find(&cells)).flatten();
+        let has_intervals_across = across.is_some();
+        let long = match across {
+            Some(across) => {
+                let (is_wanted, doubt) = across.is_wanted(format);
+                warnings.extend(doubt.map(|doubt| format!("{file}: {doubt}")));
+                is_wanted.then(|| across.unfold(&file)).transpose()?
+            }
+            None => is_nem12.then(|| nem12::unfold(&cells, &file)).transpose()?,
+        };
+        let (cells, head, body, unfolded) = match long {
+            Some(long) => (long.cells, long.head, long.body, Some(long.unfolded)),
+            None => {
+                let head = Head::find(&cells, &format.expected, format.is_series);
+                let body = if format.is_series {
+                    Body::of_series(&cells, &head)
+                } else {
+                    Body::whole(&cells, &head)
+                };
+                (cells, head, body, None)
+            }
+        };
+        let marks = number::column_marks(&cells, &body.rows, head.width, format.mark, split.usual_mark);
         let mut table = Self::new(file, cells, head, body, marks);
         table.refuse_stray_rows(format.is_series)?;
-        let is_wordy_note = |&(row, kind): &(usize, &str)| {
-            kind == "a note" && table.cells.row(row).any(|cell| cell.contains(char::is_alphanumeric))
-        };
-        if !table.body.is_timed && table.body.skipped.iter().any(is_wordy_note) {
+        if !table.body.is_timed && table.body.skipped.iter().any(|row| row.1 == Skipped::Note) {
             warnings.extend(table.skipped().map(|skipped| format!("{}: skipped {skipped}", table.file)));
         }
-        table.warnings = warnings;
+        (table.unfolded, table.warnings, table.encoding_warning) =
+            (unfolded, warnings, split.encoding_warning);
+        table.has_intervals_across = has_intervals_across;
         Ok(table)
     }
 
@@ -99,7 +114,9 @@ impl Table {
                 headers.iter().map(text).collect::<Vec<_>>().iter().map(String::as_str),
             );
         }
-        Ok(Self { is_inline: true, ..Self::exact(series.file().to_owned(), cells, headers.len()) })
+        let mut table = Self::exact(series.file().to_owned(), cells, headers.len());
+        table.is_inline = true;
+        Ok(table)
     }
 
     /// From headers with their cells. Its rows count from 1, below the header.
@@ -126,49 +143,63 @@ impl Table {
         Self::new(file, cells, head, body, vec![Some(DecimalMark::Point); width])
     }
 
-    fn new(file: String, cells: Cells, head: Head, body: Body, marks: Vec<Option<DecimalMark>>) -> Self {
-        let mut columns_by_key: HashMap<String, Vec<usize>> = HashMap::new();
-        for (column, header) in head.row.iter().flat_map(|&row| cells.row(row)).enumerate() {
-            columns_by_key.entry(header_key(header)).or_default().push(column);
-        }
-        Self { file, cells, head, body, columns_by_key, marks, is_inline: false, warnings: Vec::new() }
-    }
-
+    /// A few such rows of a series are refused only once they are read, since a window may leave them out.
     fn refuse_stray_rows(&self, is_series: bool) -> Result<()> {
-        let width = self.head.width;
-        for (row, &cell_row) in self.body.rows.iter().enumerate() {
-            let mut cells = self.cells.row(cell_row as usize);
-            let first = cells.next().unwrap_or("").trim_end_matches(':');
-            if !is_series && ["total", "totals", "sum"].iter().any(|word| first.eq_ignore_ascii_case(word)) {
+        let rows = 0..self.rows();
+        if is_series {
+            let is_stray = |&row: &usize| self.cells.width(self.body.rows[row] as usize) > self.width();
+            let strays: Vec<usize> = rows.filter(is_stray).collect();
+            let are_few = 10 * strays.len() <= self.rows();
+            return if are_few { Ok(()) } else { self.refuse_stray_cell(strays[0]) };
+        }
+        for row in rows {
+            let first = self.text(row, 0).trim_end_matches(':');
+            if ["total", "totals", "sum"].iter().any(|word| first.eq_ignore_ascii_case(word)) {
                 return Err(self.row_error(row, "this row is a total, not data", "delete the row"));
             }
-            if let Some(extra) = cells.skip(width.saturating_sub(1)).find(|cell| !cell.is_empty()) {
-                let cause = format!("the cell {} lies beyond the header's {width} columns", quoted(extra));
-                let fix = "give every column a header, and put quotes around numbers that hold the delimiter";
-                return Err(self.row_error(row, &cause, fix));
-            }
+            self.refuse_stray_cell(row)?;
         }
         Ok(())
     }
 }
 
-/// The cells, and the decimal mark that the delimiter implies.
-fn read_text(
-    bytes: &[u8],
-    file: &str,
-    format: &Format<'_>,
-    warnings: &mut Vec<String>,
-) -> Result<(Cells, Option<DecimalMark>)> {
+struct Split {
+    cells: Cells,
+    /// The decimal mark that the delimiter implies.
+    usual_mark: Option<DecimalMark>,
+    encoding_warning: Option<String>,
+}
+
+/// How many of the expected columns the cells hold.
+fn matches(cells: &Cells, format: &Format<'_>) -> usize {
+    Head::find(cells, &format.expected, false).matches
+}
+
+/// Orders the ways of splitting a text by how much like a table they make it.
+fn fit(cells: &Cells, format: &Format<'_>) -> impl Ord + use<> {
+    let head = Head::find(cells, &format.expected, format.is_series);
+    let fits = (head.first_row..cells.rows()).all(|row| cells.width(row) <= head.width);
+    // Without a header, splitting at a decimal comma gives more columns, but cuts through the times.
+    let is_cut = |cell: &str| cell.contains([';', '\t', '|']);
+    let is_whole = head.row.is_some() || cells.rows() == 0 || !cells.row(head.first_row).any(is_cut);
+    let has_intervals = format.is_series && Across::find(cells).is_some_and(|across| across.has_header());
+    (has_intervals, head.matches, is_whole, head.width, fits)
+}
+
+fn split_text(bytes: &[u8], file: &str, format: &Format<'_>) -> Result<Split> {
+    let split = |text: &str| {
+        let (cells, usual_mark) = delimited::read(text, file, format.cell_limit, |cells| fit(cells, format))?;
+        Ok(Split { cells, usual_mark, encoding_warning: None })
+    };
     let decoded = text::decode(bytes, file, format.encoding)?;
-    let read = delimited::read(&decoded.text, file, format)?;
+    let read: Split = split(&decoded.text)?;
     let Some(likelier) = decoded.likelier else { return Ok(read) };
     // The case's own names for the columns settle the encoding.
-    let matches = |cells: &Cells| Head::find(cells, &format.expected, false).matches;
-    let other = text::decode(bytes, file, Some(likelier))
-        .and_then(|other| delimited::read(&other.text, file, format));
-    if let Some(other) = other.ok().filter(|other| matches(&other.0) > matches(&read.0)) {
+    let other = text::decode(bytes, file, Some(likelier)).and_then(|other| split(&other.text));
+    if let Some(other) =
+        other.ok().filter(|other| matches(&other.cells, format) > matches(&read.cells, format))
+    {
         return Ok(other);
     }
-    warnings.push(text::encoding_warning(file, likelier));
-    Ok(read)
+    Ok(Split { encoding_warning: Some(text::encoding_warning(file, likelier)), ..read })
 }

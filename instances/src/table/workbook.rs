@@ -1,27 +1,31 @@
 //! `.xlsx` workbooks. Unless `sheet` names one, the sheet that holds most of the expected columns is read.
 
-use super::Format;
 use super::cells::{Cells, too_many_cells};
-use super::head::Head;
+use super::format::Format;
 use crate::error::{InputError, Result, quoted, suggest};
-use crate::{limits, time};
+use crate::limits;
+use crate::time::calendar;
 use calamine::{DataRef, Reader, Xlsx};
 use std::collections::HashSet;
 use std::io::{Cursor, Read};
+
+type Matches = fn(&Cells, &Format<'_>) -> usize;
 
 fn damaged(file: &str, error: impl std::fmt::Display) -> InputError {
     InputError::new(file, format!("cannot read the workbook: {error}"), "save it again as .xlsx or CSV")
 }
 
+/// `matches` counts the expected columns of a sheet.
 pub(super) fn read(
     bytes: &[u8],
     file: &str,
     format: &Format<'_>,
+    matches: Matches,
     warnings: &mut Vec<String>,
 ) -> Result<Cells> {
     refuse_oversized(bytes, file)?;
     // calamine indexes into whatever the file declares, and can panic on a damaged one.
-    let sheet = std::panic::catch_unwind(|| best_sheet(bytes, file, format))
+    let sheet = std::panic::catch_unwind(|| best_sheet(bytes, file, format, matches))
         .unwrap_or_else(|_| Err(damaged(file, "its contents are damaged")))?;
     // Libraries that write workbooks store 0 for every formula.
     if sheet.formulas > 1 && sheet.formulas == sheet.formulas_at_zero {
@@ -40,7 +44,7 @@ struct Sheet {
     formulas_at_zero: usize,
 }
 
-fn best_sheet(bytes: &[u8], file: &str, format: &Format<'_>) -> Result<Sheet> {
+fn best_sheet(bytes: &[u8], file: &str, format: &Format<'_>, matches: Matches) -> Result<Sheet> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
     let mut best: Option<(usize, String, Sheet)> = None;
     let mut rival = None;
@@ -56,7 +60,7 @@ fn best_sheet(bytes: &[u8], file: &str, format: &Format<'_>) -> Result<Sheet> {
     }
     for name in names {
         let sheet = sheet(&mut workbook, &name, file)?;
-        let matches = Head::find(&sheet.cells, &format.expected, false).matches;
+        let matches = matches(&sheet.cells, format);
         match &best {
             Some((most, ..)) if matches < *most || matches == 0 => {}
             Some((most, ..)) if matches == *most => rival = Some(name),
@@ -160,7 +164,7 @@ fn time_text(time: &calamine::ExcelDateTime, column: usize, clock_columns: &mut 
     if (0.0..=1.0).contains(&days) || (0.0..1000.0).contains(&days) && clock_columns.contains(&column) {
         clock_columns.insert(column);
         let seconds = (days * 86_400.0).round() as i64;
-        let seconds = if seconds > time::DAY_S { seconds % time::DAY_S } else { seconds };
+        let seconds = if seconds > calendar::DAY_S { seconds % calendar::DAY_S } else { seconds };
         return format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
     }
     let rounded_s = || {
@@ -168,7 +172,7 @@ fn time_text(time: &calamine::ExcelDateTime, column: usize, clock_columns: &mut 
             (days > 0.0 && days < 3e6).then(|| time.to_ymd_hms_milli())?;
         let seconds =
             i64::from(hour) * 3600 + i64::from(minute) * 60 + i64::from(second) + i64::from(milli >= 500);
-        Some(time::wall_s(year.into(), month.into(), day.into())? + seconds)
+        Some(calendar::wall_s(year.into(), month.into(), day.into())? + seconds)
     };
-    rounded_s().map_or_else(|| days.to_string(), time::sheet_time)
+    rounded_s().map_or_else(|| days.to_string(), calendar::sheet_time)
 }

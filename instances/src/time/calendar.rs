@@ -6,7 +6,7 @@ use jiff::civil::{Date, DateTime, Weekday};
 pub(crate) const HOUR_S: i64 = 3600;
 pub(crate) const DAY_S: i64 = 24 * HOUR_S;
 /// The year of a date that states none. It is a leap year, so it has room for every date.
-pub(super) const ANY_YEAR: i64 = 2000;
+pub(crate) const ANY_YEAR: i64 = 2000;
 
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
@@ -16,30 +16,50 @@ pub(crate) fn wall_s(year: i64, month: i64, day: i64) -> Option<i64> {
     Some(date.duration_since(EPOCH.date()).as_secs())
 }
 
-pub(super) fn civil(wall_s: i64) -> DateTime {
+pub(crate) fn civil(wall_s: i64) -> DateTime {
     EPOCH.saturating_add(SignedDuration::from_secs(wall_s))
 }
 
-pub(super) fn year(wall_s: i64) -> i64 {
+pub(crate) fn year(wall_s: i64) -> i64 {
     civil(wall_s).year().into()
 }
 
-pub(super) fn of_day_s(wall_s: i64) -> i64 {
+pub(crate) fn of_day_s(wall_s: i64) -> i64 {
     wall_s.rem_euclid(DAY_S)
 }
 
-pub(super) fn midnight_s(wall_s: i64) -> i64 {
+pub(crate) fn midnight_s(wall_s: i64) -> i64 {
     wall_s - of_day_s(wall_s)
 }
 
 /// The same date and time in another year, unless it is a 29 February that the year lacks.
-pub(super) fn in_year(time_s: i64, year: i64) -> Option<i64> {
+pub(crate) fn in_year(time_s: i64, year: i64) -> Option<i64> {
     let time = civil(time_s);
     Some(wall_s(year, time.month().into(), time.day().into())? + of_day_s(time_s))
 }
 
+pub(crate) fn is_month_end(wall_s: i64) -> bool {
+    civil(wall_s + DAY_S).day() == 1
+}
+
+/// The same day and time so many months on. It is the month's last day if it lacks that day, or if `at_month_end`.
+pub(crate) fn add_months(time_s: i64, months: i64, at_month_end: bool) -> Option<i64> {
+    let date = civil(time_s).date().checked_add(jiff::Span::new().try_months(months).ok()?).ok()?;
+    let date = if at_month_end { date.last_of_month() } else { date };
+    Some(date.duration_since(EPOCH.date()).as_secs() + of_day_s(time_s))
+}
+
+/// The calendar months from one time to a later one, if they are whole.
+pub(crate) fn months_between(from_s: i64, to_s: i64) -> Option<i64> {
+    let [from, to] = [from_s, to_s].map(civil);
+    let months = 12 * (i64::from(to.year()) - i64::from(from.year())) + i64::from(to.month() - from.month());
+    let is_whole =
+        from.time() == to.time() && (from.day() == to.day() || is_month_end(from_s) && is_month_end(to_s));
+    (is_whole && months > 0).then_some(months)
+}
+
 /// How the clocks of Europe, North America, Australia or New Zealand change on a date.
-pub(super) struct UsualChange {
+pub(crate) struct UsualChange {
     pub by_s: i64,
     /// What the clock may show just after the change.
     pub hours_after: std::ops::RangeInclusive<i64>,
@@ -47,7 +67,7 @@ pub(super) struct UsualChange {
     pub hour_after: i64,
 }
 
-pub(super) fn usual_change(wall_s: i64) -> Option<UsualChange> {
+pub(crate) fn usual_change(wall_s: i64) -> Option<UsualChange> {
     let time = civil(wall_s);
     if time.weekday() != Weekday::Sunday {
         return None;
@@ -64,18 +84,18 @@ pub(super) fn usual_change(wall_s: i64) -> Option<UsualChange> {
 }
 
 /// The usual change of the clocks that may have led to this time.
-pub(super) fn usual_change_before_s(wall_s: i64) -> Option<i64> {
+pub(crate) fn usual_change_before_s(wall_s: i64) -> Option<i64> {
     let change = usual_change(wall_s)?;
     change.hours_after.contains(&(of_day_s(wall_s) / HOUR_S)).then_some(change.by_s)
 }
 
-pub(super) fn offset_label(offset_s: i64) -> String {
+pub(crate) fn offset_label(offset_s: i64) -> String {
     let sign = if offset_s < 0 { '-' } else { '+' };
     format!("{sign}{:02}:{:02}", offset_s.abs() / HOUR_S, offset_s.abs() / 60 % 60)
 }
 
 /// ISO 8601, with seconds only where there are any.
-pub(super) fn label(wall_s: i64, has_date: bool, offset_s: Option<i64>) -> String {
+pub(crate) fn label(wall_s: i64, has_date: bool, offset_s: Option<i64>) -> String {
     let time = civil(wall_s);
     let date = if has_date { format!("{}T", time.date()) } else { String::new() };
     let seconds = if time.second() == 0 { String::new() } else { format!(":{:02}", time.second()) };

@@ -7,7 +7,7 @@ const NO_BREAK_SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
 
 /// What one cell cannot show, but its column does.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Dialect {
+pub(crate) struct Dialect {
     pub order: DateOrder,
     /// Whether a bare number is a time: a spreadsheet's days, Unix time, or digits such as `2025061314`.
     pub has_numbers: bool,
@@ -17,7 +17,7 @@ pub(super) struct Dialect {
 
 /// A time, or an interval.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Written {
+pub(crate) struct Written {
     pub start: Stamp,
     pub end: Option<Stamp>,
 }
@@ -30,7 +30,7 @@ pub(crate) fn is_time(text: &str) -> bool {
     text.contains(is_digit) && DATE_ORDERS.into_iter().any(|order| reads(order, false) || reads(order, true))
 }
 
-pub(super) fn read(text: &str, dialect: Dialect) -> Option<Written> {
+pub(crate) fn read(text: &str, dialect: Dialect) -> Option<Written> {
     if text.len() > 100 {
         return None;
     }

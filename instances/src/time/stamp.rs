@@ -27,7 +27,7 @@ pub(crate) enum Reach {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Stamp {
+pub(crate) struct Stamp {
     pub day_s: i64,
     /// Since midnight. `24:00` is a whole day.
     pub clock_s: Option<i64>,
@@ -35,7 +35,7 @@ pub(super) struct Stamp {
     pub offset_s: Option<i64>,
 }
 
-pub(super) const MONTHS: [&str; 12] = [
+pub(crate) const MONTHS: [&str; 12] = [
     "january",
     "february",
     "march",
@@ -52,7 +52,7 @@ pub(super) const MONTHS: [&str; 12] = [
 const DAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// Spells out a time that was saved as a spreadsheet's days or as Unix seconds, from about 1990 to 2100.
-pub(super) fn from_serial(text: &str) -> Option<String> {
+pub(crate) fn from_serial(text: &str) -> Option<String> {
     const DAYS_BEFORE_1970: f64 = 25_569.0;
     let (seconds, zone) = match text.replace(',', ".").parse::<f64>().ok()? {
         // A few decimals of a day give the minute, but not the second.
@@ -64,7 +64,7 @@ pub(super) fn from_serial(text: &str) -> Option<String> {
 }
 
 impl Stamp {
-    pub(super) fn parse(text: &str, order: DateOrder) -> Option<Self> {
+    pub(crate) fn parse(text: &str, order: DateOrder) -> Option<Self> {
         if text.len() > 100 || !text.is_ascii() && !text.chars().all(|c| c.is_ascii() || c.is_whitespace()) {
             return None;
         }
@@ -89,17 +89,17 @@ impl Stamp {
         Some(Self { day_s: parse_date(date, order)?, clock_s, reach: Reach::Full, offset_s })
     }
 
-    pub(super) fn wall_s(&self) -> i64 {
+    pub(crate) fn wall_s(&self) -> i64 {
         self.day_s + self.clock_s.unwrap_or(0)
     }
 
     /// ISO 8601, with as much as the input gave.
-    pub(super) fn label(&self) -> String {
+    pub(crate) fn label(&self) -> String {
         calendar::label(self.wall_s(), self.reach != Reach::Day, self.offset_s)
     }
 }
 
-pub(super) fn is_digit(c: char) -> bool {
+pub(crate) fn is_digit(c: char) -> bool {
     c.is_ascii_digit()
 }
 
@@ -132,7 +132,7 @@ fn parse_clock(text: &str) -> Option<(i64, Option<i64>)> {
 }
 
 /// The offset from UTC that a word in lower case stands for, such as `cest` or `utc+1`.
-pub(super) fn parse_zone(zone: &str) -> Option<i64> {
+pub(crate) fn parse_zone(zone: &str) -> Option<i64> {
     // CST and IST are left out, because each names several zones.
     let offset_h = match zone {
         "z" | "utc" | "gmt" | "wet" => 0,
@@ -156,7 +156,7 @@ pub(super) fn parse_zone(zone: &str) -> Option<i64> {
 }
 
 /// Such as `+1`, `-0530` or `+05:30`.
-pub(super) fn parse_offset(text: &str) -> Option<i64> {
+pub(crate) fn parse_offset(text: &str) -> Option<i64> {
     let digits = text.strip_prefix(['+', '-'])?.replace(':', "");
     let (hours, minutes) =
         if digits.len() > 2 { digits.split_at(digits.len() - 2) } else { (&digits[..], "0") };

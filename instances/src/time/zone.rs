@@ -23,7 +23,7 @@ enum Rules {
 
 /// The instants at which a clock shows some time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Instants {
+pub(crate) enum Instants {
     /// The clock jumps over it. This is the instant by the clock before the jump.
     Skipped(i64),
     Once(i64),
@@ -58,12 +58,12 @@ impl Zone {
         TimeZoneDatabase::bundled().available().map(|name| name.to_string()).filter(is_alike).collect()
     }
 
-    pub(super) fn fixed(offset_s: i64) -> Self {
+    pub(crate) fn fixed(offset_s: i64) -> Self {
         Self::observed(vec![(0, offset_s)])
     }
 
     /// From (instant, offset) pairs in order of time. There must be one.
-    pub(super) fn observed(mut offsets: Vec<(i64, i64)>) -> Self {
+    pub(crate) fn observed(mut offsets: Vec<(i64, i64)>) -> Self {
         offsets.dedup_by_key(|pair| pair.1);
         let mut distinct: Vec<i64> = offsets.iter().map(|pair| pair.1).collect();
         distinct.sort_unstable();
@@ -77,7 +77,7 @@ impl Zone {
     }
 
     /// An unknown zone whose clock jumps to each given time, by the given seconds.
-    pub(super) fn floating(jumps: &[(i64, i64)]) -> Self {
+    pub(crate) fn floating(jumps: &[(i64, i64)]) -> Self {
         let mut offsets = vec![(i64::MIN, 0)];
         let mut offset_s = 0;
         for &(wall_after_s, by_s) in jumps {
@@ -96,7 +96,7 @@ impl Zone {
         !matches!(self.rules, Rules::Floating(_))
     }
 
-    pub(super) fn offset_s(&self, instant_s: i64) -> i64 {
+    pub(crate) fn offset_s(&self, instant_s: i64) -> i64 {
         match &self.rules {
             Rules::Named(zone) => {
                 let instant = Timestamp::from_second(instant_s).unwrap_or(Timestamp::MAX);
@@ -108,11 +108,11 @@ impl Zone {
         }
     }
 
-    pub(super) fn wall_s(&self, instant_s: i64) -> i64 {
+    pub(crate) fn wall_s(&self, instant_s: i64) -> i64 {
         instant_s + self.offset_s(instant_s)
     }
 
-    pub(super) fn instants(&self, wall_s: i64) -> Instants {
+    pub(crate) fn instants(&self, wall_s: i64) -> Instants {
         // No clock is a day from UTC, and none changes twice in two days.
         let [before, after] = [-DAY_S, DAY_S].map(|away_s| wall_s - self.offset_s(wall_s + away_s));
         if before == after {
@@ -127,7 +127,7 @@ impl Zone {
     }
 
     /// The first instant at which the clock has reached `wall_s`.
-    pub(super) fn instant_s(&self, wall_s: i64) -> i64 {
+    pub(crate) fn instant_s(&self, wall_s: i64) -> i64 {
         let (Instants::Skipped(instant_s) | Instants::Once(instant_s) | Instants::Twice(instant_s, _)) =
             self.instants(wall_s);
         instant_s

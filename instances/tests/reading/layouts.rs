@@ -1,15 +1,11 @@
 //! One table's time, wherever it stands, and the warnings where it is unclear.
 
-use crate::{assert_refused, loads_kw, with_series};
+use crate::{assert_refused, first_time, loads_kw, rows, with_series};
 use mguc_instances::{Case, Window};
 
 #[track_caller]
 fn read(top: &str, series: &str) -> Case {
     with_series(top, series, Window::default()).unwrap_or_else(|error| panic!("{series}\n{error}"))
-}
-
-fn rows(header: &str, rows: impl IntoIterator<Item = String>) -> String {
-    rows.into_iter().fold(format!("{header}\n"), |text, row| text + &row + "\n")
 }
 
 #[test]
@@ -47,7 +43,8 @@ fn every_layout_gives_the_same_half_hours() {
             "{series}: {:?}",
             case.times
         );
-        assert_eq!(case.warnings, [""; 0], "{series}");
+        let assumed: Vec<bool> = case.warnings.iter().map(|own| own.contains("read as power")).collect();
+        assert_eq!(assumed, if series.contains("kW") { vec![] } else { vec![true] }, "{series}");
     }
 }
 
@@ -140,7 +137,7 @@ fn a_change_of_resolution_needs_four_rows() {
             Window::default(),
         )
     };
-    assert_refused(with_quarters(4), "series.csv", 9, "shorter");
+    assert_refused(with_quarters(4), "series.csv", 9, "uneven");
     let case = with_quarters(5).unwrap();
     assert_eq!((case.steps, case.load_kw(7), case.load_kw(25)), (29, 60.0, 375.0));
 }
@@ -152,10 +149,6 @@ fn a_header_may_lie_up_to_200_rows_down() {
     };
     assert_eq!([39, 40, 199].map(|notes| below(notes).unwrap().step_h), [0.5; 3]);
     assert!(below(200).is_err());
-}
-
-fn first_time(case: &Case) -> &str {
-    &case.times.as_ref().unwrap()[0]
 }
 
 #[test]

@@ -1,18 +1,24 @@
 //! Reading cases, tables and networks.
 
+mod across;
+mod calendar;
 mod errors;
 mod exports;
 mod hashes;
 mod import;
 mod import_devices;
 mod in_memory;
+mod irregular;
 mod layouts;
+mod meters;
 mod never_panics;
 mod operation;
 mod several_files;
 mod sites;
+mod stages;
 mod tables;
 mod time;
+mod windows;
 
 use mguc_instances::{Case, CaseFile, InputError, Window};
 
@@ -48,6 +54,37 @@ fn with_series(top: &str, series: &str, window: Window) -> Result<Case, InputErr
         "{top}\nformat = 1\nname = 'x'\nseries = 'series.csv'\n[demand]\nloads = [{{ p_kw = 1 }}]\nscale = 'load'\n"
     );
     read_window(&[("case.toml", case.as_bytes()), ("series.csv", series.as_bytes())], window)
+}
+
+/// A case whose load is read from `meter.csv` with these `keys`.
+fn with_meter(top: &str, keys: &str, meter: impl AsRef<[u8]>) -> Result<Case, InputError> {
+    let case = format!(
+        "{top}\nformat = 1\n[demand]\nloads = [{{ p_kw = 1 }}]\nscale = {{ file = 'meter.csv', {keys} }}\n"
+    );
+    read(&[("case.toml", case.as_bytes()), ("meter.csv", meter.as_ref())])
+}
+
+fn rows(header: &str, rows: impl IntoIterator<Item = String>) -> String {
+    rows.into_iter().fold(format!("{header}\n"), |text, row| text + &row + "\n")
+}
+
+fn first_time(case: &Case) -> &str {
+    &case.times.as_ref().unwrap()[0]
+}
+
+/// The case's energy, and a part of each of its warnings.
+#[track_caller]
+fn assert_reads(result: Result<Case, InputError>, kwh: f64, warnings: &[&str]) -> Case {
+    let case = result.unwrap_or_else(|error| panic!("{error}"));
+    let found_kwh = case.step_h * loads_kw(&case).iter().sum::<f64>();
+    assert!((found_kwh - kwh).abs() <= 1e-9 * kwh.abs(), "{found_kwh} kWh in {} steps", case.steps);
+    let are_told = case.warnings.iter().zip(warnings).all(|(warning, words)| warning.contains(words));
+    assert!(are_told && case.warnings.len() == warnings.len(), "{:#?}", case.warnings);
+    case
+}
+
+fn buy_prices(case: &Case) -> Vec<f64> {
+    (0..case.steps).map(|step| case.grid.as_ref().unwrap().buy_price.at(step)).collect()
 }
 
 fn loads_kw(case: &Case) -> Vec<f64> {

@@ -67,6 +67,18 @@ proptest! {
     }
 
     #[test]
+    fn meters(layout in 0..4, keys in select(&["", ", counter = true", ", irregular = true, blank = 0", ", irregular = true, stamps = 'end', typical_year = true"][..]), damage in damage()) {
+        let table = match layout {
+            0 => crate::across::nem12("400,1,48,A\n"),
+            1 => crate::across::days("Date", 24, |hour| format!("{hour}:00")),
+            2 => "From,To,kWh\n2025-01-15,2025-02-12,3\n2025-02-13,2025-03-18,4\n2025-03-19,2025-04-14,5".into(),
+            _ => "id,time,kWh\na,2025-03-30 01:10,3\na,2025-03-30 01:45:07,4\na,2025-03-30 03:20,5\na,2025-03-30 05:00,7".into(),
+        };
+        let keys = format!("column = 3, energy = true{keys}");
+        prop_assert!(is_explained(&crate::with_meter("time_zone = 'Europe/Berlin'", &keys, damaged(table, &damage))));
+    }
+
+    #[test]
     fn sites(damage in damage()) {
         prop_assert!(is_explained(&crate::read(&[("case.toml", &damaged(crate::sites::SITE, &damage))])));
     }

@@ -43,6 +43,7 @@ pub(in crate::read) fn read(
         running_h: None,
         steps_after: None,
         is_first_run_cut: false,
+        first_run_warning: None,
     };
     section.ordered(("min_kw", load.min_kw), ("max_kw", load.max_kw))?;
     refuse_meaningless_keys(&section, &load)?;

@@ -11,7 +11,7 @@ pub(super) mod renewable;
 pub(super) mod reserve;
 pub(super) mod storage;
 
-use super::network::Buses;
+use super::bus_names::Buses;
 use super::timeline::Timeline;
 use crate::document::{Node, Section, Value};
 use crate::error::{Result, quoted};

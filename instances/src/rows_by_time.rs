@@ -1,28 +1,14 @@
 //! The rows of a table that comes with a case, such as a commitment, matched to its steps.
 
-use super::axis::Axis;
-use super::cover::Cover;
-use super::marks::{Marks, TimeKeys};
-use super::stamp::DATE_ORDERS;
 use crate::Case;
 use crate::error::Result;
+use crate::intervals::{TimeKeys, place, read_marks};
+use crate::steps::Cover;
 use crate::table::Table;
+use crate::time::stamp::DATE_ORDERS;
 use std::sync::Arc;
 
 type RowsOfSteps = Vec<Vec<usize>>;
-
-/// Such a table has no keys of its own, so its header must say what they would.
-fn without_keys(warning: String) -> String {
-    match warning.rsplit_once(';') {
-        Some((doubt, fix)) if fix.contains("`stamps") => {
-            format!("{doubt}; put `start` or `end` in the times' header")
-        }
-        Some((doubt, fix)) if fix.contains("own `time_zone`") => {
-            format!("{doubt}; name its zone in the times' header")
-        }
-        _ => warning,
-    }
-}
 
 /// The `rows` in each of the case's steps, and warnings about their times. `None` if they have
 /// no times. `values` are the columns that hold none.
@@ -39,11 +25,12 @@ pub fn rows_by_time(
     let read = |order| {
         let step_s = Some((case.step_h * 3600.0).round().max(1.0) as i64);
         let keys = TimeKeys { values: values.to_vec(), order, step_s, ..TimeKeys::default() };
-        let Some(marks) = Marks::read(table, &rows, &keys)? else { return Ok(None) };
+        let Some(marks) = read_marks(table, &rows, &keys)? else { return Ok(None) };
         // Times that state no zone are those that the case's outputs show.
-        let axis = Axis::place(table.clone(), Arc::new(marks), None, steps.map(|steps| &steps.zone))?;
+        let axis = place(table.clone(), Arc::new(marks), None, steps.map(|steps| &steps.zone))?;
         let in_order = || axis.spans.iter().map(|span| vec![span.row as usize]).collect();
         let Some(steps) = steps.filter(|steps| steps.can_match(&axis)) else {
+            axis.refuse_misfits()?;
             return Ok(Some((in_order(), Vec::new())));
         };
         if axis.zone.is_anchored() && !steps.zone.is_anchored() {
@@ -53,7 +40,7 @@ pub fn rows_by_time(
         let cover = Cover::new(&axis, steps)?;
         Ok(Some((
             cover.steps().map(|parts| parts.iter().map(|part| part.row).collect()).collect(),
-            axis.warnings.into_iter().map(without_keys).collect(),
+            axis.warnings(false).collect(),
         )))
     };
     // Where day and month may be either way round, the reading that fits the case's days is meant.

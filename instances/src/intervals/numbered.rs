@@ -1,23 +1,24 @@
 //! Times of day that are written as numbers: hours from 0 or from 1, periods, or `1430`.
 
-use super::calendar::{DAY_S, HOUR_S};
 use super::column::Column;
+use super::doubt::Doubt;
 use super::header::Unit;
-use super::marks::Mark;
+use super::mark::Mark;
+use crate::time::calendar::{DAY_S, HOUR_S};
 use std::collections::BTreeMap;
 
 /// The usual lengths of a period.
 const PERIODS_S: [i64; 6] = [3600, 1800, 900, 600, 300, 60];
 
-/// How a counter was read.
+/// How the numbers were read.
 #[derive(Default)]
 pub(super) struct Reading {
     /// Whether the marks are ends, where the numbers settle it.
     pub are_ends: Option<bool>,
-    pub doubt: Option<String>,
+    pub doubt: Option<Doubt>,
 }
 
-pub(super) struct Counter<'a> {
+pub(super) struct Numbered<'a> {
     pub whole: &'a Column,
     pub part: Option<&'a Column>,
     /// Each mark's two numbers.
@@ -28,7 +29,7 @@ pub(super) struct Counter<'a> {
     pub has_days: bool,
 }
 
-impl Counter<'_> {
+impl Numbered<'_> {
     /// Adds the time of day to marks that stand at midnight.
     pub(super) fn apply(&self, marks: &mut [Mark]) -> Reading {
         let (least, most) = range(self.numbers.iter().map(|pair| pair.0));
@@ -50,7 +51,7 @@ impl Counter<'_> {
             self.each(marks, |number, _| 60 * (number * unit_s as f64 / 60.0).round() as i64)
         } else if unit == Some(Unit::Minute) {
             self.each(marks, |minutes, _| 60 * minutes as i64)
-        } else if most >= 100.0 && !self.whole.is_counter() && self.numbers.iter().all(is_digital) {
+        } else if most >= 100.0 && !self.whole.runs_on() && self.numbers.iter().all(is_digital) {
             self.each(marks, |digits, _| digits as i64 / 100 * HOUR_S + digits as i64 % 100 * 60)
         } else if unit == Some(Unit::Hour) && (most <= 25.0 || !self.has_days) || unit.is_none() && fits_hours
         {
@@ -83,7 +84,8 @@ impl Counter<'_> {
         let are_ends = least == 1.0 || least > 0.0 && most >= 24.0;
         let doubt = (least > 0.0 && !has_whole_day && self.are_ends.is_none()).then(|| {
             let (first, other) = if are_ends { (1, "start") } else { (0, "end") };
-            format!("the hours are taken to count from {first}; if they do not, set `stamps = \"{other}\"`")
+            let fix = format!("if they do not, set `stamps = \"{other}\"`");
+            Doubt::of_stamps(format!("the hours are taken to count from {first}"), fix)
         });
         Reading { are_ends: Some(are_ends), doubt }
     }
@@ -137,7 +139,7 @@ impl Counter<'_> {
         }
         let doubt = settled_s.is_none().then(|| {
             let minutes = usual_s / 60;
-            format!("no day is whole, so each period is taken as {minutes} minutes; if it is not, set `step_minutes`")
+            format!("no day is whole, so each period is taken as {minutes} minutes; if it is not, set `step_minutes`").into()
         });
         Reading { are_ends: None, doubt }
     }

@@ -1,185 +1,32 @@
-//! The interval that each row of a table holds for.
+//! A table's marks as instants, in the zone that suits them best.
 
-use super::calendar::{self, DAY_S, HOUR_S, usual_change, usual_change_before_s};
-use super::doubts;
-use super::lengths::{self, Point};
-use super::marks::{Mark, Marks};
-use super::pattern;
-use super::stamp::Reach;
-use super::zone::{Instants, Zone};
-use crate::error::Result;
+use super::axis::{Point, ZoneSource};
+use super::mark::{Mark, Marks};
 use crate::table::Table;
+use crate::time::calendar::{self, DAY_S, HOUR_S, usual_change, usual_change_before_s};
+use crate::time::zone::{Instants, Zone};
 use std::collections::HashSet;
-use std::sync::Arc;
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Span {
-    pub start_s: i64,
-    pub end_s: i64,
-    pub row: u32,
-}
-
-/// Where an axis has its zone from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum ZoneSource {
-    Cells,
-    Key,
-    Header,
-    /// The case's zone, or that of the table that sets the steps.
-    Default,
-    Twin,
-    Unknown,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Axis {
-    pub table: Arc<Table>,
-    pub marks: Arc<Marks>,
-    /// In order of time; there is at least one. Those of times that repeat are on the wall's clock.
-    pub(super) spans: Vec<Span>,
-    pub zone: Zone,
-    pub(super) zone_source: ZoneSource,
-    /// Each names the table.
-    pub warnings: Vec<String>,
-}
 
 /// The marks as instants under one reading.
-struct Placing {
-    zone: Zone,
-    source: ZoneSource,
-    points: Vec<Point>,
-    /// The first mark with values at a time that the zone's clock skips.
-    skipped: Option<Mark>,
+pub(super) struct Placing {
+    pub zone: Zone,
+    pub source: ZoneSource,
+    pub points: Vec<Point>,
+    /// The marks with values at a time that the zone's clock skips. They are no points.
+    pub skipped: Vec<Mark>,
     /// A time that the clock shows twice, and the table only once.
-    given_once: Option<i64>,
-    jumps: Vec<(i64, i64)>,
+    pub given_once: Option<i64>,
+    pub jumps: Vec<(i64, i64)>,
     faults: usize,
 }
 
-impl Axis {
-    /// `own` is the zone that the case states for this table, and `default` that for any.
-    pub(crate) fn place(
-        table: Arc<Table>,
-        marks: Arc<Marks>,
-        own: Option<&Zone>,
-        default: Option<&Zone>,
-    ) -> Result<Self> {
-        let placer = Placer { table: &table, marks: &marks };
-        let mut warnings = marks.warnings.clone();
-        let (spans, zone, zone_source) = if marks.reach == Reach::Full {
-            let mut placing = placer.best(own, default);
-            // A time index has both: offsets for the repeated hour, and the zone that they come from.
-            if let Some(own) = own.filter(|_| table.is_in_memory()) {
-                placing.zone = own.clone();
-            }
-            if let Some(mark) = placing.skipped {
-                return Err(doubts::skipped_hour(&table, &marks, &mark, &placing.zone));
-            }
-            warnings.extend(doubts::clock_changes(&placing.jumps, placing.given_once, &placing.zone));
-            (
-                lengths::spans(&placing.points, marks.are_ends, marks.step_s, &placing.zone),
-                placing.zone,
-                placing.source,
-            )
-        } else {
-            let (zone, source) = placer.zone_of_pattern(own, default);
-            (pattern::spans(&marks), zone, source)
-        };
-        let mut axis = Self { table, marks, spans, zone, zone_source, warnings: Vec::new() };
-        warnings.extend(doubts::about_axis(&axis));
-        axis.warnings = warnings.iter().map(|warning| format!("{}: {warning}", axis.table.file())).collect();
-        Ok(axis)
-    }
-
-    pub(super) fn start_s(&self) -> i64 {
-        self.spans[0].start_s
-    }
-
-    pub(super) fn end_s(&self) -> i64 {
-        self.spans[self.spans.len() - 1].end_s
-    }
-
-    /// Orders tables by how well their rows would serve as steps: even, short, starting on the hour, and dated.
-    pub(crate) fn coarseness(&self) -> (bool, i64, bool, bool) {
-        let wall_s = if self.marks.repeats() { self.start_s() } else { self.zone.wall_s(self.start_s()) };
-        (self.is_irregular(), self.marks.step_s, wall_s % self.marks.step_s != 0, self.marks.repeats())
-    }
-
-    /// Whether its rows have no usual length, like the periods of a tariff.
-    pub(crate) fn is_irregular(&self) -> bool {
-        let usual = self.spans.iter().filter(|span| span.end_s - span.start_s == self.marks.step_s).count();
-        self.marks.list[0].length_s.is_some() && 2 * usual <= self.spans.len()
-    }
-
-    pub(crate) fn has_mixed_rows(&self) -> bool {
-        self.marks.step_s < DAY_S
-            && self.spans.iter().any(|span| span.end_s - span.start_s != self.marks.step_s)
-    }
-
-    /// The rows in order of time, if each starts where the one before ends.
-    pub(crate) fn even_rows(&self) -> Option<Vec<u32>> {
-        let is_even =
-            self.spans.windows(2).all(|pair| pair[0].end_s == pair[1].start_s) && !self.has_mixed_rows();
-        is_even.then(|| self.spans.iter().map(|span| span.row).collect())
-    }
-
-    /// An instant as this table would write it.
-    pub(super) fn label(&self, instant_s: i64) -> String {
-        let offset_s = self.zone.offset_s(instant_s);
-        calendar::label(
-            instant_s + offset_s,
-            self.marks.reach != Reach::Day,
-            self.zone.is_anchored().then_some(offset_s),
-        )
-    }
-
-    /// The start of the first row and the end of the last.
-    pub(crate) fn extent(&self) -> [String; 2] {
-        [self.start_s(), self.end_s()].map(|time_s| match self.marks.reach {
-            Reach::Full => self.label(time_s),
-            Reach::Year => calendar::label(time_s, true, None).replacen(|c: char| c.is_ascii_digit(), "", 4)
-                [1..]
-                .to_owned(),
-            Reach::Day if time_s == DAY_S => "24:00".to_owned(),
-            Reach::Day => calendar::label(time_s, false, None),
-        })
-    }
-
-    /// The zone, and where it is from.
-    pub(crate) fn zone_text(&self) -> String {
-        let source = match self.zone_source {
-            _ if !self.zone.is_anchored() => return "no zone stated".into(),
-            ZoneSource::Cells => "from the times",
-            ZoneSource::Key => "from its `time_zone`",
-            ZoneSource::Header => "as the table says",
-            ZoneSource::Twin => "from the other time column",
-            ZoneSource::Default | ZoneSource::Unknown => "the case's",
-        };
-        format!("{} ({source})", self.zone.name())
-    }
-
-    /// What a row's time means.
-    pub(crate) fn stamps_text(&self) -> &'static str {
-        if self.marks.are_ends { "end" } else { "start" }
-    }
-
-    /// What the times repeat with, if they do.
-    pub(crate) fn period_text(&self) -> Option<&'static str> {
-        match self.marks.reach {
-            Reach::Full => None,
-            Reach::Year => Some("year"),
-            Reach::Day => Some("day"),
-        }
-    }
-}
-
-struct Placer<'a> {
-    table: &'a Table,
-    marks: &'a Marks,
+pub(super) struct Placer<'a> {
+    pub table: &'a Table,
+    pub marks: &'a Marks,
 }
 
 impl Placer<'_> {
-    fn best(&self, own: Option<&Zone>, default: Option<&Zone>) -> Placing {
+    pub(super) fn best(&self, own: Option<&Zone>, default: Option<&Zone>) -> Placing {
         if let Some(placing) = self.by_offsets(|mark| mark.offset_s, ZoneSource::Cells) {
             return placing;
         }
@@ -204,7 +51,7 @@ impl Placer<'_> {
         other.unwrap_or(by_header)
     }
 
-    fn zone_of_pattern(&self, own: Option<&Zone>, default: Option<&Zone>) -> (Zone, ZoneSource) {
+    pub(super) fn zone_of_pattern(&self, own: Option<&Zone>, default: Option<&Zone>) -> (Zone, ZoneSource) {
         let list = &self.marks.list;
         // Offsets that change belong to one year's calendar, so another year needs the zone's name.
         let is_fixed = list.iter().all(|mark| mark.offset_s == list[0].offset_s);
@@ -234,8 +81,8 @@ impl Placer<'_> {
     fn placing(&self, zone: Zone, source: ZoneSource, mut points: Vec<Point>) -> Placing {
         points.sort_by_key(|point| point.at_s);
         let is_fault = |pair: &&[Point]| pair[1].at_s - pair[0].at_s != self.marks.step_s;
-        let faults = points.windows(2).filter(is_fault).count();
-        Placing { zone, source, points, skipped: None, given_once: None, jumps: Vec::new(), faults }
+        let faults = if self.is_irregular() { 0 } else { points.windows(2).filter(is_fault).count() };
+        Placing { zone, source, points, skipped: Vec::new(), given_once: None, jumps: Vec::new(), faults }
     }
 
     /// Where the clocks change, some write a row's end by the clock at its start and some by that at its end.
@@ -253,12 +100,19 @@ impl Placer<'_> {
     fn resolve(&self, zone: Zone, source: ZoneSource, back_s: i64) -> Placing {
         let mut points = Vec::with_capacity(self.marks.list.len());
         let (mut skipped, mut seen, mut seen_again) = (Vec::new(), HashSet::new(), HashSet::new());
+        // Irregular rows show no time twice, but fall back once the clocks have.
+        let (mut before_s, mut has_fallen_back) = (i64::MIN, false);
         for mark in &self.marks.list {
             let wall_s = mark.wall_s - back_s;
-            let at_s = match zone.instants(wall_s) {
+            let instants = zone.instants(wall_s);
+            has_fallen_back = self.is_irregular()
+                && matches!(instants, Instants::Twice(..))
+                && (wall_s < before_s || has_fallen_back && wall_s - before_s < HOUR_S);
+            before_s = wall_s;
+            let at_s = match instants {
                 _ if mark.is_elapsed => zone.instant_s(mark.wall_s) + mark.after_s - back_s,
                 Instants::Once(at_s) => at_s,
-                Instants::Twice(earlier_s, _) if seen.insert(wall_s) => earlier_s,
+                Instants::Twice(earlier_s, _) if seen.insert(wall_s) && !has_fallen_back => earlier_s,
                 Instants::Twice(_, later_s) => {
                     seen_again.insert(wall_s);
                     later_s
@@ -266,9 +120,9 @@ impl Placer<'_> {
                 // Where the clocks change at midnight, a date still has its row.
                 Instants::Skipped(at_s) if self.marks.step_s > HOUR_S => at_s,
                 Instants::Skipped(_) if self.is_blank(mark) => continue,
-                Instants::Skipped(at_s) => {
+                Instants::Skipped(_) => {
                     skipped.push(*mark);
-                    at_s
+                    continue;
                 }
             };
             points.push(Point { at_s: at_s + back_s, row: mark.row, length_s: mark.length_s });
@@ -277,14 +131,19 @@ impl Placer<'_> {
             skipped.push(self.marks.list[0]);
         }
         let mut placing = self.placing(zone, source, points);
-        placing.faults += skipped.len();
-        placing.skipped = skipped.first().copied();
+        // Each would also repeat the time of a later row.
+        placing.faults += 2 * skipped.len();
+        placing.skipped = skipped;
         placing.given_once = seen
             .difference(&seen_again)
             .min()
             .copied()
             .filter(|_| placing.faults > 0 && self.marks.step_s <= HOUR_S);
         placing
+    }
+
+    fn is_irregular(&self) -> bool {
+        self.marks.keys.spacing.is_irregular
     }
 
     fn is_blank(&self, mark: &Mark) -> bool {
@@ -294,7 +153,7 @@ impl Placer<'_> {
     /// Without a zone, a jump of an hour on a night when clocks usually change is taken as that.
     fn floating(&self) -> Placing {
         self.either_way(|back_s| {
-            let mut jumps = self.jumps(back_s);
+            let mut jumps = if self.is_irregular() { Vec::new() } else { self.jumps(back_s) };
             jumps.extend(self.jumps_in_counted_days());
             jumps.sort_unstable();
             jumps.dedup_by_key(|jump| calendar::midnight_s(jump.0));

@@ -1,7 +1,7 @@
 //! What a column's header says about its times.
 
-use super::stamp::{DateOrder, parse_zone};
-use super::zone::Zone;
+use crate::time::stamp::{DateOrder, parse_zone};
+use crate::time::zone::Zone;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Unit {

@@ -1,36 +1,54 @@
 //! What a table leaves unclear about its times. Each message names the key that settles it.
 
 use super::axis::{Axis, ZoneSource};
-use super::calendar::{self, DAY_S, HOUR_S, duration_label, of_day_s, offset_label};
-use super::column::Kind;
+use super::column::{Column, Kind};
+use super::doubt::Doubt;
 use super::header::{Header, Unit};
+use super::keys::TimeKeys;
 use super::layout::{Layout, sample_columns};
-use super::marks::{Mark, Marks, TimeKeys};
-use super::stamp::Reach;
-use super::zone::Zone;
+use super::lengths::{MONTH_S, usual_months};
+use super::mark::{Mark, Marks};
 use crate::error::InputError;
 use crate::table::Table;
+use crate::time::calendar::{self, DAY_S, HOUR_S, duration_label, of_day_s, offset_label};
+use crate::time::stamp::Reach;
+use crate::time::zone::Zone;
+
+const EITHER_STAMPS: &str = "set `stamps = \"end\"` or `stamps = \"start\"`";
 
 fn wall_label(wall_s: i64) -> String {
     calendar::label(wall_s, true, None)
 }
 
-pub(super) fn look_like_ends(marks: &[Mark], step_s: i64) -> Option<String> {
+pub(super) fn look_like_ends(marks: &[Mark], step_s: i64) -> Option<Doubt> {
     let [first, .., last] = marks else { return None };
     let fits = step_s < DAY_S && of_day_s(first.nominal_s()) == step_s && of_day_s(last.nominal_s()) == 0;
-    fits.then(|| {
-        "the times run from one step after midnight to midnight, so they may mark each row's end. They are \
-         read as starts; set `stamps = \"end\"` or `stamps = \"start\"`"
-            .to_owned()
-    })
+    let finding = "the times run from one step after midnight to midnight, so they may mark each row's end. They \
+                   are read as starts";
+    fits.then(|| Doubt::of_stamps(finding, EITHER_STAMPS))
 }
 
-pub(super) fn other_date(table: &Table, layout: &Layout<'_>) -> Option<String> {
+pub(super) fn month_ends() -> Doubt {
+    let finding =
+        "each date is a month's last day, so its row may stand for that month. They are read as starts";
+    Doubt::of_stamps(finding, EITHER_STAMPS)
+}
+
+pub(super) fn readings_at_ends() -> Doubt {
+    Doubt::of_stamps("its rows are intervals, and each reading is taken to be of its end", EITHER_STAMPS)
+}
+
+pub(super) fn replaced_rows(count: usize) -> Option<Doubt> {
+    (count > 0)
+        .then(|| format!("of rows with the same time only the last counts, which leaves out {count}").into())
+}
+
+pub(super) fn other_date(table: &Table, layout: &Layout<'_>) -> Option<Doubt> {
     let [own, other] =
         [layout.columns().first()?.index, layout.other_date?.index].map(|c| table.column_name(c));
     Some(format!(
         "the date columns {own} and {other} differ. {own} is used; `time_column` names the date and the time"
-    ))
+    ).into())
 }
 
 pub(super) fn skipped_hour(table: &Table, marks: &Marks, mark: &Mark, zone: &Zone) -> InputError {
@@ -42,7 +60,7 @@ pub(super) fn skipped_hour(table: &Table, marks: &Marks, mark: &Mark, zone: &Zon
     table.cell_error(mark.row as usize, marks.columns[0], &cause, fix)
 }
 
-pub(super) fn clock_changes(jumps: &[(i64, i64)], given_once: Option<i64>, zone: &Zone) -> Vec<String> {
+pub(super) fn clock_changes(jumps: &[(i64, i64)], given_once: Option<i64>, zone: &Zone) -> Vec<Doubt> {
     let jump = |&(after_s, by_s): &(i64, i64)| {
         let way = if by_s > 0 { "forward" } else { "back" };
         format!(
@@ -58,11 +76,15 @@ pub(super) fn clock_changes(jumps: &[(i64, i64)], given_once: Option<i64>, zone:
             zone.name()
         )
     });
-    jumps.iter().take(4).map(jump).chain(once).collect()
+    jumps.iter().take(4).map(jump).chain(once).map(Doubt::from).collect()
 }
 
-pub(super) fn about_axis(axis: &Axis) -> Vec<String> {
-    [twin(axis), inherited_zone(axis), resolution(axis)].into_iter().flatten().collect()
+pub(super) fn about_axis(axis: &Axis) -> Vec<Doubt> {
+    let plain = |doubt: Option<String>| doubt.map(Doubt::from);
+    [plain(twin(axis)), inherited_zone(axis), plain(resolution(axis)), plain(guessed_month(axis))]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// Two columns of times that no zone reconciles.
@@ -96,7 +118,7 @@ fn twin(axis: &Axis) -> Option<String> {
 }
 
 /// Signs that a table is not in the zone that it gets for stating none.
-fn inherited_zone(axis: &Axis) -> Option<String> {
+fn inherited_zone(axis: &Axis) -> Option<Doubt> {
     if axis.zone_source != ZoneSource::Default || !axis.zone.is_anchored() {
         return None;
     }
@@ -128,7 +150,7 @@ fn inherited_zone(axis: &Axis) -> Option<String> {
         }
         None => return None,
     };
-    Some(format!("{sign}, but they are read in the case's zone, {name}; give this file its own `time_zone`"))
+    Some(Doubt::of_zone(format!("{sign}, but they are read in the case's zone, {name}")))
 }
 
 fn has_summer_time(zone: &Zone) -> bool {
@@ -138,7 +160,7 @@ fn has_summer_time(zone: &Zone) -> bool {
 
 fn resolution(axis: &Axis) -> Option<String> {
     let step_s = axis.marks.step_s;
-    if step_s > HOUR_S || axis.marks.repeats() || axis.marks.list[0].length_s.is_some() {
+    if step_s > HOUR_S || axis.marks.repeats() || axis.marks.have_lengths() || axis.has_free_times() {
         return None;
     }
     let odd = axis.spans.iter().find(|span| span.end_s - span.start_s != step_s)?;
@@ -150,16 +172,34 @@ fn resolution(axis: &Axis) -> Option<String> {
     ))
 }
 
+/// Bills may happen to lie 28 to 31 days apart, but then no calendar says how long the outermost one lasts.
+fn guessed_month(axis: &Axis) -> Option<String> {
+    let marks = &axis.marks;
+    if !MONTH_S.contains(&marks.step_s) || marks.have_lengths() || marks.join_up() {
+        return None;
+    }
+    let (walls_s, gaps_s): (Vec<i64>, _) = (marks.list.iter().map(Mark::nominal_s).collect(), marks.gaps_s());
+    let is_uneven = gaps_s.iter().any(|gap_s| (gap_s - marks.step_s).abs() > HOUR_S);
+    let span = if marks.are_ends { axis.spans.first() } else { axis.spans.last() }?;
+    (is_uneven && usual_months(&walls_s, &Zone::fixed(0)).is_none()).then(|| {
+        format!(
+            "the rows are no calendar months, so the one from {} is taken to last {}; `irregular = true` stops that",
+            axis.label(span.start_s),
+            duration_label(span.length_s())
+        )
+    })
+}
+
 /// Why a table in which no time was found may have steps that are not hours.
 pub(crate) fn untimed_doubt(table: &Table, rows: &[u32], keys: &TimeKeys) -> Option<String> {
     let columns = sample_columns(table, rows, &TimeKeys { columns: None, ..keys.clone() });
-    let looks_timed = |column: &&super::column::Column| {
+    let looks_timed = |column: &&Column| {
         let first = table.text(rows[0] as usize, column.index);
         let is_timely = column.header.names_time() || column.header.unit().is_some();
         match (column.kind, column.header.unit()) {
-            (Kind::Number, Some(Unit::Hour)) => !column.is_counter() && !column.is_constant,
+            (Kind::Number, Some(Unit::Hour)) => !column.runs_on() && !column.is_constant,
             (Kind::Number, Some(Unit::Minute)) => !column.is_constant,
-            (Kind::Number, _) => is_timely && !column.is_constant && !column.is_counter(),
+            (Kind::Number, _) => is_timely && !column.is_constant && !column.runs_on(),
             (Kind::Other, _) => {
                 !keys.values.contains(&column.index)
                     && !column.is_constant

@@ -1,14 +1,15 @@
 //! Which columns of a table give the time.
 
-use super::calendar::DAY_S;
 use super::column::{Column, Kind};
 use super::header::{Header, Unit};
-use super::marks::TimeKeys;
+use super::keys::TimeKeys;
 use super::released::TIME_COLUMNS;
-use super::stamp::parse_zone;
-use super::zone::Zone;
 use crate::error::{Result, quoted};
-use crate::table::{Table, header_key};
+use crate::names::header_key;
+use crate::table::Table;
+use crate::time::calendar::DAY_S;
+use crate::time::stamp::parse_zone;
+use crate::time::zone::Zone;
 
 /// How many columns are searched, besides those with a header that speaks of time.
 const SEARCHED_COLUMNS: usize = 200;
@@ -32,7 +33,7 @@ pub(super) enum Within<'a> {
     Nothing,
     Clock(&'a Column),
     /// Hours or periods, perhaps with the minute or the interval within each hour.
-    Counter {
+    Numbered {
         whole: &'a Column,
         part: Option<&'a Column>,
     },
@@ -132,7 +133,7 @@ impl<'a> Layout<'a> {
         let within = match self.within {
             Within::Nothing => [None; 2],
             Within::Clock(column) => [Some(column), None],
-            Within::Counter { whole, part } => [Some(whole), part],
+            Within::Numbered { whole, part } => [Some(whole), part],
         };
         day.into_iter().chain(within).flatten().collect()
     }
@@ -220,18 +221,24 @@ impl<'a> Finder<'a, '_> {
             return Some(layout);
         }
         if day.is_some() || self.is_named() || self.counting(Unit::Minute).is_some() {
-            layout.within = self.counter(&layout, date_is_enough).unwrap_or(Within::Nothing);
+            layout.within = self.numbered(&layout, date_is_enough).unwrap_or(Within::Nothing);
         }
         match (layout.day, layout.within) {
             (Day::Unstated, Within::Nothing) => None,
-            (Day::Unstated, Within::Counter { part: None, .. }) if !self.is_named() => None,
+            (Day::Unstated, Within::Numbered { part: None, .. }) if !self.is_named() => None,
             (Day::Column(date), Within::Nothing)
                 if date.is_constant && date.times.len() > 1 && !self.is_sure(date) =>
             {
                 None
             }
+            (Day::Column(date), Within::Nothing) => Some(Layout { end: self.end_date(date), ..layout }),
             _ => Some(layout),
         }
+    }
+
+    fn end_date(&self, start: &Column) -> Option<&'a Column> {
+        let is_end = |other: &&Column| other.header.says_end() && !start.header.says_end();
+        self.ranked(Kind::Date).into_iter().find(is_end)
     }
 
     fn other_date(&self, used: &Column) -> Option<&'a Column> {
@@ -280,7 +287,7 @@ impl<'a> Finder<'a, '_> {
         })
     }
 
-    fn counter(&self, layout: &Layout<'a>, date_is_enough: bool) -> Option<Within<'a>> {
+    fn numbered(&self, layout: &Layout<'a>, date_is_enough: bool) -> Option<Within<'a>> {
         let taken = layout.columns();
         let is_free = |column: &&Column| {
             column.kind == Kind::Number && taken.iter().all(|own| own.index != column.index)
@@ -289,10 +296,10 @@ impl<'a> Finder<'a, '_> {
             (self.counting(Unit::Hour), self.counting(Unit::Minute), self.counting(Unit::Period));
         let period = period.filter(|period| !period.is_constant || period.numbers.len() == 1);
         if let Some(whole) = hour.filter(|hour| !date_is_enough || hour.numbers.len() <= 2) {
-            let part = minute
-                .or(period.filter(|period| period.holds_whole_numbers(0.0, 12.0) && !whole.is_counter()));
-            if part.is_some() || period.is_none() || whole.is_counter() {
-                return Some(Within::Counter { whole, part });
+            let part =
+                minute.or(period.filter(|period| period.holds_whole_numbers(0.0, 12.0) && !whole.runs_on()));
+            if part.is_some() || period.is_none() || whole.runs_on() {
+                return Some(Within::Numbered { whole, part });
             }
         }
         if date_is_enough {
@@ -312,17 +319,17 @@ impl<'a> Finder<'a, '_> {
                 (!part.is_constant || matches!(layout.day, Day::Parts { .. }))
                     && part.numbers.iter().all(|&m| m % 5.0 == 0.0 && m <= 60.0)
             };
-            Some(Within::Counter {
+            Some(Within::Numbered {
                 whole: whole.filter(|hour| {
                     hour.holds_whole_numbers(0.0, 24.0)
-                        && part.is_some_and(|part| part.is_constant == hour.is_counter())
+                        && part.is_some_and(|part| part.is_constant == hour.runs_on())
                 })?,
                 part: Some(part.filter(is_minute)?),
             })
         };
         let counted =
-            || free().filter(|column| column.is_counter()).min_by_key(|column| column.index < after_day);
-        let alone = |whole| Within::Counter { whole, part: None };
+            || free().filter(|column| column.runs_on()).min_by_key(|column| column.index < after_day);
+        let alone = |whole| Within::Numbered { whole, part: None };
         let named = || free().next().filter(|_| self.is_named());
         period
             .or(minute)

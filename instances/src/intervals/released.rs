@@ -4,8 +4,8 @@
 //! narrow rule below. Times are only labels, so the hash goes on using that column, however much
 //! more is found and understood. Do not widen this rule.
 
-use super::stamp::{DATE_ORDERS, DateOrder, Reach, Stamp, from_serial};
 use crate::table::Table;
+use crate::time::stamp::{DATE_ORDERS, DateOrder, Reach, Stamp, from_serial};
 
 pub(crate) const TIME_COLUMNS: [&str; 13] = [
     "time",

@@ -1,107 +1,47 @@
-//! Each row's time, as the table writes it.
+//! Reads each row's time from the columns that give it.
 
-use super::calendar::{self, ANY_YEAR, DAY_S, HOUR_S};
-use super::column::{self, Column};
-use super::counter::{self, Counter};
+use super::column::{self, Column, Kind};
+use super::doubt::Doubt;
 use super::doubts;
 use super::header::Unit;
+use super::keys::{Spacing, TimeKeys};
 use super::layout::{Day, Layout, Within, sample_columns};
 use super::lengths;
-use super::rows::{carry_offsets, count_days, mixes_years, move_closing_midnights, order_repeated_hours};
-use super::spelling::{self, Dialect, Written};
-use super::stamp::{DateOrder, Reach, Stamp, parse_zone};
-use super::zone::Zone;
+use super::mark::{Mark, Marks, Twin, Unreadable};
+use super::numbered::{self, Numbered};
+use super::rows;
 use crate::error::{InputError, Result, quoted};
 use crate::table::Table;
+use crate::time::calendar::{self, ANY_YEAR, DAY_S, HOUR_S};
+use crate::time::spelling::{self, Dialect, Written};
+use crate::time::stamp::{DateOrder, Reach, Stamp, parse_zone};
 
-/// What a case says about one table's times.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct TimeKeys {
-    /// From `time_column`.
-    pub columns: Option<Vec<usize>>,
-    /// The columns that the case reads as values.
-    pub values: Vec<usize>,
-    pub order: Option<DateOrder>,
-    /// From `stamps`.
-    pub are_ends: Option<bool>,
-    pub typical_year: Option<bool>,
-    pub has_zone: bool,
-    /// The length of a row where the table cannot show it.
-    pub step_s: Option<i64>,
-}
+/// So many rows with a slip in their time are left for the window to judge. More are a wrong reading.
+const MOST_UNREADABLE: usize = 1000;
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Mark {
-    pub row: u32,
-    pub wall_s: i64,
-    /// If `is_elapsed`, the mark lies `after_s` after the clock showed `wall_s`.
-    pub is_elapsed: bool,
-    pub after_s: i64,
-    pub offset_s: Option<i64>,
-    /// By the clock on the wall, if the row states its end.
-    pub length_s: Option<i64>,
-    /// How far the twin column's clock is ahead.
-    pub twin_ahead_s: Option<i64>,
-}
-
-impl Mark {
-    pub(super) fn nominal_s(&self) -> i64 {
-        self.wall_s + self.after_s
+/// `None` if `rows` hold no times.
+pub(crate) fn read_marks(table: &Table, rows: &[u32], keys: &TimeKeys) -> Result<Option<Marks>> {
+    if rows.is_empty() {
+        return Ok(None);
+    }
+    let columns = sample_columns(table, rows, keys);
+    let Some(layout) = Layout::find(table, rows, &columns, keys)? else { return Ok(None) };
+    let reader = Reader { table, rows, layout: &layout, keys };
+    match keys.order {
+        Some(order) => reader.read(order).map(Some),
+        None => reader.or_year_first(reader.read_in_either_order()).map(Some),
     }
 }
 
-/// A second column of times.
-#[derive(Debug)]
-pub(super) struct Twin {
-    pub name: String,
-    pub zone: Option<Zone>,
-    pub has_offsets: bool,
-}
-
-#[derive(Debug)]
-pub(crate) struct Marks {
-    /// In the table's order, or the reverse if that is newest first.
-    pub(super) list: Vec<Mark>,
-    pub(super) reach: Reach,
-    pub(super) are_ends: bool,
-    /// The most usual time between rows.
-    pub step_s: i64,
-    /// The order that the dates were read in, if it matters.
-    pub order: Option<DateOrder>,
-    /// The columns that give the time.
-    pub columns: Vec<usize>,
-    /// The columns that the case reads as values.
-    pub(super) values: Vec<usize>,
-    /// Whether the time columns give no time of day.
-    pub are_dates: bool,
-    pub(super) header_zone: Option<Zone>,
-    pub(super) twin: Option<Twin>,
-    pub(super) warnings: Vec<String>,
-}
-
-impl Marks {
-    /// `None` if `rows` hold no times.
-    pub(crate) fn read(table: &Table, rows: &[u32], keys: &TimeKeys) -> Result<Option<Self>> {
-        if rows.is_empty() {
-            return Ok(None);
-        }
-        let columns = sample_columns(table, rows, keys);
-        let Some(layout) = Layout::find(table, rows, &columns, keys)? else { return Ok(None) };
-        let reader = Reader { table, rows, layout: &layout, keys };
-        match keys.order {
-            Some(order) => reader.read(order).map(Some),
-            None => reader.or_year_first(reader.read_in_either_order()).map(Some),
-        }
-    }
-
-    pub(crate) fn is_one_row(&self) -> bool {
-        self.list.len() == 1
-    }
-
-    /// Whether the table's times name no year or no date, so that they repeat.
-    pub(crate) fn repeats(&self) -> bool {
-        self.reach != Reach::Full
-    }
+/// The rows whose times could be read, in the table's order.
+struct AsWritten {
+    list: Vec<Mark>,
+    /// Each mark's hour or period and its part, if the time of day is numbered.
+    numbers: Vec<(f64, f64)>,
+    reach: Reach,
+    /// Whether there is a 24:00 and no 0:00.
+    closes_days: bool,
+    unreadable: Vec<Unreadable>,
 }
 
 struct Reader<'a> {
@@ -116,6 +56,17 @@ fn leaps(marks: &Marks) -> bool {
     marks.list.windows(2).any(|pair| (pair[1].wall_s - pair[0].wall_s).abs() > 20 * DAY_S)
 }
 
+/// Of two readings of the same rows, one that fails on more of them is refused.
+fn unless_worse(reading: Result<Marks>, other: &Result<Marks>) -> Result<Marks> {
+    let mut marks = reading?;
+    match other {
+        Ok(other) if other.unreadable.len() < marks.unreadable.len() => {
+            Err(marks.unreadable.swap_remove(0).error)
+        }
+        _ => Ok(marks),
+    }
+}
+
 impl Reader<'_> {
     /// A date such as `25-06-13` may start with its year. That is rare, so the rows must speak for it.
     fn or_year_first(&self, usual: Result<Marks>) -> Result<Marks> {
@@ -125,9 +76,12 @@ impl Reader<'_> {
         if first.len() != 8 || !first.split(['-', '/', '.']).all(is_short) {
             return usual;
         }
-        let Some(year_first) = self.read(DateOrder::Ymd).ok().filter(|marks| !leaps(marks)) else {
+        let year_first = unless_worse(self.read(DateOrder::Ymd), &usual);
+        if year_first.as_ref().is_ok_and(leaps) {
             return usual;
-        };
+        }
+        let usual = unless_worse(usual, &year_first);
+        let Ok(year_first) = year_first else { return usual };
         let spans_days =
             |marks: &Marks| marks.list.iter().any(|mark| (mark.wall_s - marks.list[0].wall_s).abs() > DAY_S);
         match usual {
@@ -136,9 +90,9 @@ impl Reader<'_> {
                 let [own, other] =
                     [&marks, &year_first].map(|marks| calendar::civil(marks.list[0].wall_s).date());
                 if own.year() < 2020 && own < other || leaps(&marks) {
-                    marks.warnings.push(format!(
-                        "the first date is read as {own}; `date_order = \"ymd\"` makes it {other}"
-                    ));
+                    let doubt =
+                        format!("the first date is read as {own}; `date_order = \"ymd\"` makes it {other}");
+                    marks.doubts.push(doubt.into());
                 }
                 Ok(marks)
             }
@@ -152,7 +106,10 @@ impl Reader<'_> {
             Day::Column(date) if self.may_depend_on_order(date) => date,
             _ => return self.read(DateOrder::Dmy).map(|marks| Marks { order: None, ..marks }),
         };
-        let (mut day_first, month_first) = match (self.read(DateOrder::Dmy), self.read(DateOrder::Mdy)) {
+        let month_first = self.read(DateOrder::Mdy);
+        let day_first = unless_worse(self.read(DateOrder::Dmy), &month_first);
+        let month_first = unless_worse(month_first, &day_first);
+        let (mut day_first, month_first) = match (day_first, month_first) {
             (Ok(marks), Err(_)) | (Err(_), Ok(marks)) => return Ok(marks),
             (Err(one), Err(other)) => return Err(if one.line >= other.line { one } else { other }),
             (Ok(day_first), Ok(month_first)) => (day_first, month_first),
@@ -174,9 +131,8 @@ impl Reader<'_> {
         let cause = format!("the day/month order is ambiguous: this may be {one} or {other}");
         // Nearly all who write `03022025` put the day first.
         if self.table.text(row, date.index).chars().all(|c| c.is_ascii_digit()) {
-            day_first
-                .warnings
-                .push(format!("{cause}. It is read as {one}; `date_order = \"mdy\"` gives the other"));
+            let doubt = format!("{cause}. It is read as {one}; `date_order = \"mdy\"` gives the other");
+            day_first.doubts.push(doubt.into());
             return Ok(day_first);
         }
         let fix = "put `date_order = \"dmy\"` or `date_order = \"mdy\"` beside `file`, or at the top of the case file";
@@ -190,63 +146,106 @@ impl Reader<'_> {
         !self.rows.iter().all(|&row| is_iso(self.table.text(row as usize, date.index).as_bytes()))
     }
 
-    fn read(&self, order: DateOrder) -> Result<Marks> {
-        let mut list = Vec::with_capacity(self.rows.len());
-        let (mut reach, mut has_hour_0, mut has_hour_24) = (Reach::Full, false, false);
+    fn as_written(&self, order: DateOrder) -> Result<AsWritten> {
+        let mut read = AsWritten {
+            list: Vec::with_capacity(self.rows.len()),
+            numbers: Vec::new(),
+            reach: Reach::Full,
+            closes_days: false,
+            unreadable: Vec::new(),
+        };
+        let (mut has_hour_0, mut has_hour_24) = (false, false);
         for &row in self.rows {
-            let (mark, stamp) = self.mark(row, order)?;
-            if !list.is_empty() && stamp.reach != reach {
-                let cause = "only some of the times state a date or a year";
-                return Err(self.error(row, self.layout.columns()[0], cause, "write all of them in one way"));
-            }
-            reach = stamp.reach;
+            let own = self.mark(row, order).and_then(|(mark, stamp)| {
+                if !read.list.is_empty() && stamp.reach != read.reach {
+                    let cause = "only some of the times state a date or a year";
+                    return Err(self.error(
+                        row,
+                        self.layout.columns()[0],
+                        cause,
+                        "write all of them in one way",
+                    ));
+                }
+                Ok((mark, stamp, self.numbers(row)?))
+            });
+            let (mark, stamp, numbers) = match own {
+                Ok(own) => own,
+                Err(error) => {
+                    let above = read.list.last().map(|mark| mark.row);
+                    read.unreadable.push(Unreadable { error, neighbours: [above, None] });
+                    if read.unreadable.len() > MOST_UNREADABLE.min(self.rows.len() / 4) {
+                        return Err(read.unreadable.swap_remove(0).error);
+                    }
+                    continue;
+                }
+            };
+            let waiting = read.unreadable.iter_mut().rev().take_while(|own| own.neighbours[1].is_none());
+            waiting.for_each(|own| own.neighbours[1] = Some(row));
+            read.reach = stamp.reach;
             has_hour_0 |= stamp.clock_s == Some(0);
             has_hour_24 |= stamp.clock_s == Some(DAY_S);
-            list.push(mark);
+            read.list.push(mark);
+            read.numbers.extend(numbers);
         }
-        let columns = self.layout.columns();
+        read.closes_days = has_hour_24 && !has_hour_0;
+        Ok(read)
+    }
+
+    fn read(&self, order: DateOrder) -> Result<Marks> {
+        let AsWritten { mut list, mut numbers, mut reach, closes_days, unreadable } =
+            self.as_written(order)?;
+        let (columns, spacing) = (self.layout.columns(), self.keys.spacing);
         let header_says_end = columns.iter().any(|column| column.header.says_end());
         let header_says_start = columns.iter().any(|column| column.header.says_start());
         let stated_ends =
             self.keys.are_ends.or((header_says_end || header_says_start).then_some(header_says_end));
-        let mut found_ends = (has_hour_24 && !has_hour_0).then_some(true);
-        let mut warnings = Vec::from_iter(doubts::other_date(self.table, self.layout));
-        if let Within::Counter { whole, part } = self.layout.within {
-            let numbers =
-                |&row: &u32| Ok((self.number(row, whole)?, part.map_or(Ok(0.0), |p| self.number(row, p))?));
-            let mut numbers: Vec<_> = self.rows.iter().map(numbers).collect::<Result<_>>()?;
+        let mut found_ends = closes_days.then_some(true);
+        let mut doubts = Vec::from_iter(doubts::other_date(self.table, self.layout));
+        if let Within::Numbered { whole, part } = self.layout.within {
             if whole.header.unit() == Some(Unit::Hour) {
-                warnings.extend(counter::place_hour_25(&mut numbers));
+                doubts.extend(numbered::place_hour_25(&mut numbers).map(Doubt::from));
             }
             let has_days = reach != Reach::Day;
-            let counter =
-                Counter { whole, part, numbers, are_ends: stated_ends, step_s: self.keys.step_s, has_days };
-            let reading = counter.apply(&mut list);
+            let numbered =
+                Numbered { whole, part, numbers, are_ends: stated_ends, step_s: self.keys.step_s, has_days };
+            let reading = numbered.apply(&mut list);
             found_ends = reading.are_ends;
-            warnings.extend(reading.doubt);
+            doubts.extend(reading.doubt);
         }
         if reach == Reach::Day {
-            count_days(&mut list);
+            rows::count_days(&mut list);
         }
-        let is_typical = self.keys.typical_year.unwrap_or_else(|| mixes_years(&list));
-        if is_typical {
+        if self.keys.typical_year.unwrap_or_else(|| rows::mixes_years(&list)) {
             reach = reach.min(Reach::Year);
         }
-        let falling = list.windows(2).filter(|pair| pair[1].nominal_s() < pair[0].nominal_s()).count();
-        if 2 * falling >= list.len() {
-            list.reverse();
+        rows::put_oldest_first(&mut list);
+        if reach != Reach::Day && stated_ends != Some(false) && !spacing.is_irregular {
+            rows::move_closing_midnights(&mut list);
         }
-        if reach != Reach::Day && stated_ends != Some(false) {
-            move_closing_midnights(&mut list);
+        rows::order_repeated_hours(self.table, &mut list);
+        rows::carry_offsets(&mut list);
+        if !spacing.is_irregular {
+            rows::drop_jitter(&mut list);
         }
-        order_repeated_hours(self.table, &mut list);
-        carry_offsets(&mut list);
-        lengths::drop_jitter(&mut list);
+        rows::settle_end_dates(&mut list);
         let has_lengths = list.iter().all(|mark| mark.length_s.is_some());
-        let step_s = lengths::usual_step_s(&list).or(self.keys.step_s).unwrap_or(HOUR_S);
+        let are_dates =
+            matches!(self.layout.within, Within::Nothing) && columns[0].kind != Kind::DateAndClock;
         let settled_ends = if has_lengths { Some(false) } else { stated_ends.or(found_ends) };
-        if settled_ends.is_none() {
-            warnings.extend(doubts::look_like_ends(&list, step_s));
+        if are_dates && rows::are_month_ends(&list) {
+            match settled_ends {
+                Some(true) => list.iter_mut().for_each(|mark| mark.wall_s += DAY_S),
+                Some(false) => {}
+                None => doubts.extend((!spacing.is_counter).then(doubts::month_ends)),
+            }
+        }
+        if spacing.is_counter && has_lengths {
+            doubts.extend(self.keys.are_ends.is_none().then(doubts::readings_at_ends));
+            rows::make_instants(&mut list, self.keys.are_ends.unwrap_or(true));
+        }
+        let step_s = lengths::usual_step_s(&list, spacing).or(self.keys.step_s).unwrap_or(HOUR_S);
+        if settled_ends.is_none() && spacing == Spacing::default() {
+            doubts.extend(doubts::look_like_ends(&list, step_s));
         }
         Ok(Marks {
             list,
@@ -255,17 +254,23 @@ impl Reader<'_> {
             step_s,
             order: Some(order),
             columns: columns.iter().map(|column| column.index).collect(),
-            values: self.keys.values.clone(),
-            are_dates: matches!(self.layout.within, Within::Nothing)
-                && columns[0].kind != column::Kind::DateAndClock,
+            keys: self.keys.clone(),
+            are_dates,
+            are_starts_assumed: settled_ends.is_none(),
             header_zone: self.layout.stated_zone(self.table, self.rows),
             twin: self.layout.twin.map(|twin| Twin {
                 name: self.table.column_name(twin.index),
                 zone: twin.header.zone(),
                 has_offsets: twin.times[0].start.offset_s.is_some(),
             }),
-            warnings,
+            unreadable,
+            doubts,
         })
+    }
+
+    fn numbers(&self, row: u32) -> Result<Option<(f64, f64)>> {
+        let Within::Numbered { whole, part } = self.layout.within else { return Ok(None) };
+        Ok(Some((self.number(row, whole)?, part.map_or(Ok(0.0), |part| self.number(row, part))?)))
     }
 
     fn mark(&self, row: u32, order: DateOrder) -> Result<(Mark, Stamp)> {
@@ -286,7 +291,7 @@ impl Reader<'_> {
                 let clock = self.time(row, column, order)?;
                 (stamp.clock_s, stamp.offset_s, end) = (clock.start.clock_s, clock.start.offset_s, clock.end);
             }
-            Within::Counter { .. } => (stamp.clock_s, end) = (None, None),
+            Within::Numbered { .. } => (stamp.clock_s, end) = (None, None),
         }
         if let Some(column) = self.layout.end {
             end = self.time(row, column, order).ok().map(|time| time.start);
@@ -296,13 +301,17 @@ impl Reader<'_> {
                 stamp.offset_s.or_else(|| parse_zone(&self.table.text(row as usize, column).to_lowercase()));
         }
         let twin = self.layout.twin.and_then(|twin| self.time(row, twin, order).ok()).map(|time| time.start);
+        // A spreadsheet gives every date a midnight.
+        let is_date =
+            |end: &Stamp| end.clock_s.is_none() || self.layout.end.is_some_and(|own| own.kind == Kind::Date);
         let mark = Mark {
             row,
             wall_s: stamp.wall_s(),
             is_elapsed: false,
             after_s: 0,
             offset_s: stamp.offset_s,
-            length_s: end.and_then(|end| lengths::between_s(&stamp, &end)),
+            length_s: end.filter(|end| !is_date(end)).and_then(|end| lengths::between_s(&stamp, &end)),
+            end_day_s: end.filter(is_date).map(|end| end.day_s),
             // A twin that states its offsets is taken to UTC.
             twin_ahead_s: twin.map(|twin| twin.wall_s() - twin.offset_s.unwrap_or(0) - stamp.wall_s()),
         };

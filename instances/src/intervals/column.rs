@@ -1,10 +1,10 @@
 //! What a column holds, judged from a sample of its rows.
 
-use super::calendar::DAY_S;
 use super::header::{Header, Unit};
-use super::spelling::{self, Dialect, Written};
-use super::stamp::{DATE_ORDERS, DateOrder, Reach, is_digit};
 use crate::table::Table;
+use crate::time::calendar::DAY_S;
+use crate::time::spelling::{self, Dialect, Written};
+use crate::time::stamp::{DATE_ORDERS, DateOrder, Reach, is_digit};
 
 /// How many rows are sampled at each end of a table.
 const END_ROWS: usize = 60;
@@ -113,7 +113,7 @@ impl Column {
     }
 
     /// Whether most of its first rows count up or down by one.
-    pub(super) fn is_counter(&self) -> bool {
+    pub(super) fn runs_on(&self) -> bool {
         let first = &self.numbers[..self.numbers.len().min(END_ROWS)];
         let ones = first.windows(2).filter(|pair| (pair[1] - pair[0]).abs() == 1.0).count();
         self.could_count(Unit::Period) && 4 * ones >= 3 * first.len().saturating_sub(1).max(1)

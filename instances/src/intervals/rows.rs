@@ -1,8 +1,10 @@
 //! What the order of a table's rows, or a column beside the times, adds to the times as written.
 
-use super::calendar::{self, ANY_YEAR, DAY_S, HOUR_S, of_day_s};
-use super::marks::Mark;
-use crate::table::{Table, header_key};
+use super::lengths::mode;
+use super::mark::Mark;
+use crate::names::header_key;
+use crate::table::Table;
+use crate::time::calendar::{self, ANY_YEAR, DAY_S, HOUR_S, of_day_s};
 use std::collections::HashMap;
 
 /// Where every midnight follows the evening of its own date, it is that date's 24:00.
@@ -77,5 +79,69 @@ pub(super) fn carry_offsets(marks: &mut [Mark]) {
     for mark in marks {
         offset_s = mark.offset_s.or(offset_s);
         mark.offset_s = offset_s;
+    }
+}
+
+pub(super) fn put_oldest_first(marks: &mut [Mark]) {
+    let falling = marks.windows(2).filter(|pair| pair[1].nominal_s() < pair[0].nominal_s()).count();
+    if 2 * falling >= marks.len() {
+        marks.reverse();
+    }
+}
+
+/// A logger's clock is a few seconds off, now more and now less. Some end a day at 23:59.
+pub(super) fn drop_jitter(marks: &mut [Mark]) {
+    let to_minute = |time_s: i64| (time_s + 30).div_euclid(60) * 60;
+    let gaps_s = || marks.windows(2).map(|pair| (pair[1].wall_s - pair[0].wall_s).abs());
+    let usual_s = mode(gaps_s()).unwrap_or(0);
+    // Rows that keep a rhythm of 30 s or of 90 s mean their seconds.
+    let keep_rhythm = 2 * gaps_s().filter(|&gap_s| gap_s == usual_s).count() > gaps_s().count();
+    if keep_rhythm && usual_s < 300 && (usual_s - to_minute(usual_s)).abs() >= 10 {
+        return;
+    }
+    let step_s = mode(gaps_s().map(to_minute)).unwrap_or(0);
+    let second = |mark: &Mark| mark.wall_s.rem_euclid(60);
+    let jitters = marks.iter().any(|mark| second(mark) != second(&marks[0]));
+    let is_on_time = |mark: &Mark| mark.wall_s % 300 == 0;
+    let ends_days_early =
+        step_s >= 300 && 2 * marks.iter().filter(|mark| is_on_time(mark)).count() > marks.len();
+    let shift_s = if step_s >= 120 && marks.iter().all(|mark| second(mark) < 45) { -15 } else { 0 };
+    for mark in marks {
+        if jitters && step_s >= 60 {
+            mark.wall_s = to_minute(mark.wall_s + shift_s);
+        }
+        if ends_days_early && of_day_s(mark.wall_s) == DAY_S - 60 {
+            mark.wall_s += 60;
+        }
+    }
+}
+
+/// A bill's end date is its last day or the next bill's first, and the rows show which. Rows of a day need neither.
+pub(super) fn settle_end_dates(marks: &mut [Mark]) {
+    let ends_later = |mark: &Mark| mark.end_day_s.is_some_and(|end_s| end_s >= mark.wall_s);
+    if !marks.iter().all(ends_later) || marks.iter().all(|mark| mark.end_day_s <= Some(mark.wall_s + DAY_S)) {
+        return;
+    }
+    let meetings = |short_s: i64| {
+        marks.windows(2).filter(|pair| pair[0].end_day_s == Some(pair[1].wall_s - short_s)).count()
+    };
+    let Some(short_s) = [0, DAY_S].into_iter().find(|&short_s| 2 * meetings(short_s) >= marks.len()) else {
+        return;
+    };
+    for mark in marks {
+        mark.length_s = mark.end_day_s.map(|end_s| (end_s + short_s - mark.wall_s).max(DAY_S));
+    }
+}
+
+pub(super) fn are_month_ends(marks: &[Mark]) -> bool {
+    marks.first().zip(marks.last()).is_some_and(|(first, last)| first.wall_s != last.wall_s)
+        && marks.iter().all(|mark| calendar::is_month_end(mark.wall_s))
+}
+
+/// Makes each interval one instant: its end, or else its start.
+pub(super) fn make_instants(marks: &mut [Mark], at_ends: bool) {
+    for mark in marks {
+        let later_s = mark.length_s.take().filter(|_| at_ends).unwrap_or(0);
+        *(if mark.is_elapsed { &mut mark.after_s } else { &mut mark.wall_s }) += later_s;
     }
 }

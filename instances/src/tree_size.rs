@@ -1,0 +1,37 @@
+//! Holds a case's forecasts and outages to the size limits.
+
+use crate::CaseData;
+use crate::limits::Size;
+
+impl Size {
+    /// Why the tree of a case, whose outcomes have so many steps, is too large, and the fix.
+    pub fn complaint(self, case: &CaseData, outcomes: usize, steps: usize) -> Option<(String, &'static str)> {
+        let hours = case.ride_through.as_ref().map_or(0.0, |rule| rule.hours);
+        let length = ((hours / case.step_h - 1e-9).ceil() as usize).min(steps);
+        // Each step counts as connected. The horizon cuts the last outages short.
+        let in_outages = length * steps - length * length.saturating_sub(1) / 2;
+        let tree_steps = outcomes * (steps + in_outages);
+        let devices = case.generators.len() + case.renewables.len() + case.storages.len();
+        let buses = case.network.as_ref().map_or(1, |network| network.buses.len());
+        let elements = buses + case.loads.len() + devices + case.flexible_loads.len();
+        let excess = if tree_steps > self.tree_steps {
+            format!("more than the limit of {}", self.tree_steps)
+        } else if tree_steps > steps && tree_steps * elements > self.element_steps {
+            format!(
+                "which times {elements} buses, loads and devices is more than the limit of {}",
+                self.element_steps
+            )
+        } else {
+            return None;
+        };
+        let what = match (outcomes > 1, length > 0) {
+            (true, true) => format!("the {outcomes} forecasts and their outages"),
+            (true, false) => format!("the {outcomes} forecasts"),
+            (false, true) => "the schedule and its outages".into(),
+            (false, false) => "the case's times".into(),
+        };
+        let fix = "use fewer or longer steps, fewer forecasts or a shorter `[ride_through]`; `mguc simulate` takes \
+                   a long case window by window";
+        Some((format!("{what} make a tree of {tree_steps} steps, {excess}"), fix))
+    }
+}
