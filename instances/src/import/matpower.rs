@@ -4,7 +4,7 @@ use super::cost::Cost;
 use super::feeder::{Bus, Demand, Feeder, Shunt, Substation, tidy};
 use super::generator::Unit;
 use super::line::{Circuit, Line};
-use super::matlab::{self, Matrix, Workspace};
+use super::matlab::{self, Fields, Matrix};
 use super::notes::{Notes, rounded};
 use crate::error::{InputError, Result};
 use crate::limits;
@@ -13,16 +13,19 @@ use std::collections::{HashMap, HashSet};
 
 const REFERENCE_BUS: f64 = 3.0;
 const ISOLATED_BUS: f64 = 4.0;
+const BUS_TYPES: [f64; 4] = [1.0, 2.0, REFERENCE_BUS, ISOLATED_BUS];
 const PIECEWISE_COST: f64 = 1.0;
 const POLYNOMIAL_COST: f64 = 2.0;
 
 struct Reader<'a> {
     file: &'a str,
-    workspace: &'a Workspace,
+    fields: &'a Fields<'a>,
     notes: &'a mut Notes,
     feeder: Feeder,
     /// By bus number; `None` for an isolated bus.
     bus_index: HashMap<String, Option<usize>>,
+    /// The reference buses that have a generator in service.
+    held_buses: HashSet<usize>,
 }
 
 pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> {
@@ -30,27 +33,26 @@ pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> 
         let cause = format!("the file passes the limit of {} MiB", limits::NETWORK_BYTES >> 20);
         return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
     }
-    let workspace = matlab::run(text, file)?;
-    let mut reader =
-        Reader { file, workspace: &workspace, notes, feeder: Feeder::default(), bus_index: HashMap::new() };
-    let base_mva = reader.matrix(".baseMVA", 1)?.as_scalar().filter(|mva| *mva > 0.0);
+    let fields = matlab::run(text, file)?;
+    let mut reader = Reader {
+        file,
+        fields: &fields,
+        notes,
+        feeder: Feeder::default(),
+        bus_index: HashMap::new(),
+        held_buses: HashSet::new(),
+    };
+    let base_mva = reader.matrix("baseMVA", 1)?.as_scalar().filter(|mva| *mva > 0.0);
     let base_mva = base_mva
         .ok_or_else(|| InputError::new(file, "mpc.baseMVA is not a positive number", "correct it"))?;
     reader.buses()?;
     reader.branches(base_mva)?;
     reader.generators()?;
-    let is_read =
-        |name: &str| [".version", ".baseMVA", ".bus", ".branch", ".gen", ".gencost"].contains(&name);
-    let mut others: Vec<&String> = workspace
-        .values
-        .keys()
-        .chain(&workspace.unread)
-        .filter(|name| name.starts_with('.') && !is_read(name))
-        .collect();
-    others.sort();
-    for name in others {
-        let field = format!("mpc{name}");
-        match workspace.values.get(name).map(|matrix| matrix.rows().len()) {
+    reader.note_idle_references();
+    let is_read = |name: &str| ["version", "baseMVA", "bus", "branch", "gen", "gencost"].contains(&name);
+    for (name, value) in fields.iter().filter(|(name, _)| !is_read(name)) {
+        let field = format!("mpc.{name}");
+        match value.as_ref().map(|matrix| matrix.rows().len()) {
             Some(rows) => reader.notes.sized("Not modelled: other tables", &field, &format!("{rows} rows")),
             None => reader.notes.add("Not read: names and other text", &field),
         }
@@ -59,10 +61,19 @@ pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> 
 }
 
 impl<'a> Reader<'a> {
+    fn field(&self, name: &str) -> Option<&'a Matrix> {
+        self.fields.get(name)?.as_ref()
+    }
+
+    /// Whether the field is `[]`.
+    fn is_empty(&self, name: &str) -> bool {
+        self.field(name).is_some_and(|matrix| matrix.rows().len() == 0)
+    }
+
     fn matrix(&self, name: &str, columns: usize) -> Result<&'a Matrix> {
-        let matrix = self.workspace.values.get(name).filter(|matrix| matrix.columns >= columns);
+        let matrix = self.field(name).filter(|matrix| matrix.columns >= columns);
         matrix.ok_or_else(|| {
-            let cause = format!("mpc{name} is missing, or has fewer than {columns} columns");
+            let cause = format!("mpc.{name} is missing, or has fewer than {columns} columns");
             InputError::new(self.file, cause, "save the case in MATPOWER's format 2")
         })
     }
@@ -79,7 +90,7 @@ impl<'a> Reader<'a> {
     }
 
     fn buses(&mut self) -> Result<()> {
-        let matrix = self.matrix(".bus", 13)?;
+        let matrix = self.matrix("bus", 13)?;
         for (row, bus) in matrix.rows().enumerate() {
             let &[
                 number,
@@ -108,6 +119,10 @@ impl<'a> Reader<'a> {
                     format!("bus {name} is repeated"),
                     "number each bus once",
                 ));
+            }
+            if !BUS_TYPES.contains(&kind) {
+                let cause = format!("bus {name} has the type {kind}");
+                return Err(self.row_error(matrix, row, cause, "give it the type 1, 2, 3 or 4"));
             }
             if p_mw != 0.0 || q_mvar != 0.0 {
                 let (p_kw, q_kvar) = (p_mw * 1e3, q_mvar * 1e3);
@@ -142,7 +157,10 @@ impl<'a> Reader<'a> {
     }
 
     fn branches(&mut self, base_mva: f64) -> Result<()> {
-        let matrix = self.matrix(".branch", 11)?;
+        if self.is_empty("branch") {
+            return Ok(());
+        }
+        let matrix = self.matrix("branch", 11)?;
         for (row, branch) in matrix.rows().enumerate() {
             let &[from, to, r, x, b, rating_mva, _, _, ratio, shift_degrees, status, ref angles @ ..] =
                 branch
@@ -173,12 +191,11 @@ impl<'a> Reader<'a> {
     }
 
     fn generators(&mut self) -> Result<()> {
-        if self.workspace.values.get(".gen").is_none_or(|matrix| matrix.columns == 0) {
+        if !self.fields.contains_key("gen") || self.is_empty("gen") {
             return Ok(());
         }
-        let matrix = self.matrix(".gen", 10)?;
-        let costs: Vec<&[f64]> =
-            self.workspace.values.get(".gencost").map_or(Vec::new(), |costs| costs.rows().collect());
+        let matrix = self.matrix("gen", 10)?;
+        let costs: Vec<&[f64]> = self.field("gencost").map_or(Vec::new(), |costs| costs.rows().collect());
         let substation_at: HashMap<usize, usize> =
             self.feeder.substations.iter().map(|s| s.bus).zip(0..).collect();
         let mut grids = HashSet::new();
@@ -203,10 +220,15 @@ impl<'a> Reader<'a> {
                 set_mw,
                 set_pu: Some(set_pu),
             };
+            let substation = substation_at.get(&bus);
+            if let Some(&substation) = substation {
+                // Of several generators at a bus, MATPOWER takes the last one's voltage.
+                self.feeder.substations[substation].voltage_pu = set_pu;
+                self.held_buses.insert(bus);
+            }
             if min_mw < 0.0 && max_mw <= 0.0 {
                 self.dispatchable_load(&unit);
-            } else if let Some(&substation) = substation_at.get(&bus).filter(|_| grids.insert(bus)) {
-                self.feeder.substations[substation].voltage_pu = set_pu;
+            } else if substation.is_some() && grids.insert(bus) {
                 self.note_grid(&unit);
             } else {
                 let reactive_cost = costs.get(row + matrix.rows().len()).and_then(|row| cost(row));
@@ -219,6 +241,15 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
+    }
+
+    /// MATPOWER takes such a bus for a plain one, and another generator's bus for the reference.
+    fn note_idle_references(&mut self) {
+        for grid in self.feeder.substations.iter().filter(|grid| !self.held_buses.contains(&grid.bus)) {
+            let finding = "Reference buses without a generator in service, where a grid is placed although \
+                           MATPOWER has none; set `connected = false` for an island";
+            self.notes.sized(finding, &grid.label, &format!("{} pu", rounded(grid.voltage_pu)));
+        }
     }
 
     /// MATPOWER writes one as a generator with a negative range, at a fixed power factor.

@@ -1,5 +1,8 @@
 //! Networks written for these tests. `just check-import` compares real ones with pandapower.
 
+#[path = "import_matpower.rs"]
+mod matpower;
+
 use crate::{folder, read};
 use mguc_instances::internal::import;
 use mguc_instances::{Case, InputError};
