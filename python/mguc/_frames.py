@@ -22,7 +22,7 @@ def is_from(value: object, module: str, kind: str) -> bool:
 
 
 def as_pandas(value: Any) -> Any:
-    """The same data in pandas or in a list, if it is polars' or xarray's. Any other value stays as it is."""
+    """polars' and xarray's data in pandas or in a list, and times in pandas' own types."""
     if is_from(value, "polars", "LazyFrame"):
         value = value.collect()
     # polars' own conversion needs pyarrow.
@@ -32,7 +32,26 @@ def as_pandas(value: Any) -> Any:
         return pd.DataFrame(value.to_dict(as_series=False))
     if is_from(value, "xarray", "DataArray"):
         return value.to_series() if value.ndim else value.item()
+    if isinstance(value, pd.DataFrame):
+        kinds = {name: _own_time_type(dtype) for name, dtype in value.dtypes.items()}
+        if timed := {name: kind for name, kind in kinds.items() if kind is not None}:
+            value = value.astype(timed)
+    if isinstance(value, pd.DataFrame | pd.Series) and _own_time_type(value.index.dtype):
+        return value.set_axis(pd.Index(value.index.tolist(), name=value.index.name))
     return value
+
+
+def _own_time_type(dtype: Any) -> Any:
+    """pandas' own type for times that Arrow or a category holds, where they have no `tz`."""
+    if isinstance(dtype, pd.CategoricalDtype):
+        inner = dtype.categories.dtype
+        return inner if inner.kind == "M" else None
+    if not isinstance(dtype, pd.ArrowDtype) or dtype.kind not in "mM":
+        return None
+    arrow = dtype.pyarrow_dtype
+    if not hasattr(arrow, "tz"):
+        return object
+    return pd.DatetimeTZDtype(arrow.unit, arrow.tz) if arrow.tz else dtype.numpy_dtype
 
 
 def is_missing(value: Any) -> bool:

@@ -30,8 +30,18 @@ class Converter:
 
     def __init__(self) -> None:
         self.tables = Tables()
+        self._decimal_mark: object = None
 
     def mapping(self, keys: Mapping[Any, Any], place: str, depth: int) -> dict[str, Any]:
+        outer_mark = self._decimal_mark
+        if isinstance(keys.get("decimal_mark"), str):
+            self._decimal_mark = keys["decimal_mark"]
+        converted = self._entries(keys, place, depth)
+        self._decimal_mark = outer_mark
+        return converted
+
+    def _entries(self, keys: Mapping[Any, Any], place: str, depth: int) -> dict[str, Any]:
+        mark = self._decimal_mark
         converted: dict[str, Any] = {}
         of_column: dict[str, Any] = {}
         for key, given in keys.items():
@@ -44,10 +54,9 @@ class Converter:
             if key == "column" and not np.isscalar(value):
                 of_column = self._column(value, keys, place)
             elif key == "series" and isinstance(value, pd.DataFrame | pd.Series):
-                converted[key] = self.tables.series(pd.DataFrame(value), own_place)
+                converted[key] = self.tables.series(pd.DataFrame(value), own_place, mark)
             elif key in TABLE_KEYS and isinstance(value, pd.DataFrame) and _is_flat(value):
-                columns = _frames.columns(_frames.with_named_index(value))
-                converted[key] = self.tables.add(own_place, columns)
+                converted[key] = self.tables.rows(value, own_place, mark)
             elif isinstance(value, datetime.timedelta) and (unit := _unit_of(str(key))):
                 converted[key] = value / unit
             else:
@@ -67,7 +76,7 @@ class Converter:
         if isinstance(value, pd.DataFrame | pd.Series):
             value = self._series(value, place)
             if not _times.is_counted(value.index):
-                return self.tables.column(value, place)
+                return self.tables.column(value, place, self._decimal_mark)
             value = value.tolist()
         elif hasattr(value, "__array__") and np.asanyarray(value).dtype.kind in "biufOU":
             return self._value(np.asanyarray(value).tolist(), place, depth + 1)
@@ -81,7 +90,7 @@ class Converter:
     def _column(self, value: Any, beside: Mapping[Any, Any], place: str) -> dict[str, Any]:
         if beside.get("file") is not None:
             raise refusal(place, "it has both a series and a `file`", "remove `file`")
-        keys = self.tables.column(self._series(value, place), place)
+        keys = self.tables.column(self._series(value, place), place, self._decimal_mark)
         if beside.get("stamps") == "end" and self.tables.has_ends(keys):
             cause = "its index says how long each row lasts, so `stamps` cannot move the rows"
             raise refusal(place, cause, "remove `stamps`, and label each row by its start")

@@ -5,12 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from . import _frames, _times
+from . import _frames, _numbers, _times
 from ._errors import refusal, warn
+
+# The columns of a network's tables that hold names, even where those look like numbers.
+NAME_COLUMNS = ("bus", "from", "to", "profile")
 
 
 class Tables:
-    """`place` is a value's path among the keys, as the program names it."""
+    """`place` is a value's path among the keys, and `mark` the `decimal_mark` that applies there."""
 
     def __init__(self) -> None:
         self.by_name: dict[str, dict[str, Any]] = {}
@@ -20,7 +23,13 @@ class Tables:
         self._counted: tuple[str, float] | None = None
         self._has_times = False
 
-    def add(self, label: str, columns: _frames.Columns) -> str:
+    def rows(self, frame: pd.DataFrame, place: str, mark: object) -> str:
+        """A table of branches, loads or the like."""
+        return self._add(
+            place, _columns(_frames.with_named_index(frame), place, mark, NAME_COLUMNS)
+        )
+
+    def _add(self, label: str, columns: _frames.Columns) -> str:
         name = f"<table {len(self.by_name) + 1}>"
         self.by_name[name] = {"label": label, "columns": columns}
         return name
@@ -36,7 +45,7 @@ class Tables:
                 place, cause, "give both the same index, as with `reset_index(drop=True)`"
             )
 
-    def column(self, values: "pd.Series[Any]", place: str) -> dict[str, Any]:
+    def column(self, values: "pd.Series[Any]", place: str, mark: object) -> dict[str, Any]:
         """A value that names its column. Its header is `place`, so a series' own name says nothing."""
         index = values.index
         keys = next((own for known, own in self._shared if _is_same(known, index)), None)
@@ -46,14 +55,14 @@ class Tables:
         table = self.by_name[keys["file"]]
         if table["label"] != place:
             table["label"] = table["label"].removesuffix(" and others") + " and others"
-        cells = _frames.cells(values)
+        cells = _numbers.cells(values, mark, place)
         if times := self._time_cells(keys):
             # The program refuses this only within the window, and quotes it.
             cells = [cell or f"NaN at {time}" for cell, time in zip(cells, times, strict=True)]
         table["columns"].append((place, cells))
         return {**keys, "column": len(table["columns"]), "energy": False}
 
-    def series(self, frame: pd.DataFrame, place: str) -> dict[str, Any]:
+    def series(self, frame: pd.DataFrame, place: str, mark: object) -> dict[str, Any]:
         """The case's `series`, whose columns other values name."""
         for label in frame.columns:
             if re.fullmatch(r"[-+.\d]+", str(label)):
@@ -64,7 +73,7 @@ class Tables:
         has_texts = frame.shape[1] > frame.select_dtypes(["number", "bool"]).shape[1]
         if _times.is_counted(frame.index) and not has_texts:
             self.note_counted(frame.index, place)
-        return self._with_times(place, _frames.columns(frame), frame.index)
+        return self._with_times(place, _columns(frame, place, mark), frame.index)
 
     def has_ends(self, keys: dict[str, Any]) -> bool:
         """Whether the times of the column that `keys` name are intervals."""
@@ -85,13 +94,25 @@ class Tables:
 
     def _with_times(self, place: str, columns: _frames.Columns, index: pd.Index) -> dict[str, Any]:
         if _times.is_counted(index):
-            return {"file": self.add(place, columns)}
+            return {"file": self._add(place, columns)}
         self._has_times = True
         # The times come last, so that a column's number is its position in the frame.
         columns = [*columns, ("time index", _times.cells(index, place))]
-        keys = {"file": self.add(place, columns), "time_column": len(columns)}
+        keys = {"file": self._add(place, columns), "time_column": len(columns)}
         zone = _times.zone_of(index)
         return {**keys, "time_zone": zone} if zone else keys
+
+
+def _columns(
+    frame: pd.DataFrame, place: str, mark: object, name_columns: tuple[str, ...] = ()
+) -> _frames.Columns:
+    columns = []
+    for header, values in frame.items():
+        if str(header).strip().lower() in name_columns:
+            columns.append((str(header), _frames.cells(values)))
+        else:
+            columns.append((str(header), _numbers.cells(values, mark, f"{place}.{header}")))
+    return columns
 
 
 def _is_same(one: pd.Index, other: pd.Index) -> bool:

@@ -12,8 +12,17 @@ from ._errors import refusal, warn
 
 # No table has so many rows, so such a label is a time, as Unix's are.
 LARGEST_COUNT = 1_000_000
-PERIOD_STARTS = (offsets.MonthBegin, offsets.QuarterBegin, offsets.YearBegin)
-PERIOD_ENDS = (offsets.MonthEnd, offsets.QuarterEnd, offsets.YearEnd)
+PERIOD_STARTS = (
+    *(offsets.MonthBegin, offsets.QuarterBegin, offsets.YearBegin, offsets.SemiMonthBegin),
+    *(offsets.BMonthBegin, offsets.BQuarterBegin, offsets.BYearBegin, offsets.CBMonthBegin),
+)
+PERIOD_ENDS = (
+    *(offsets.MonthEnd, offsets.QuarterEnd, offsets.YearEnd, offsets.SemiMonthEnd),
+    *(offsets.BMonthEnd, offsets.BQuarterEnd, offsets.BYearEnd, offsets.CBMonthEnd),
+    *(offsets.LastWeekOfMonth, offsets.FY5253, offsets.FY5253Quarter),
+)
+# A month's last working day, even before holidays, is among so many last days.
+LAST_DAYS = 7
 TIME_KINDS = ("datetime64", "datetime", "date", "period")
 
 
@@ -54,6 +63,10 @@ def cells(index: pd.Index, place: str) -> list[str]:
     if isinstance(index, pd.TimedeltaIndex):
         fix = 'add the start to it, as in `pd.Timestamp("2025-06-02") + series.index`'
         raise refusal(place, "its index has lengths of time, and no times", fix)
+    if _marks_period_ends(index):
+        fix = 'say so with `to_period("M")` or the like, or label them by their starts, as '
+        fix += '`resample("MS")` does'
+        raise refusal(place, "its times are the last days of their periods", fix)
     starts = index
     ends: pd.Index | None = None
     if isinstance(index, pd.PeriodIndex):
@@ -81,15 +94,36 @@ def zone_name(zone: datetime.tzinfo | None) -> str | None:
     return getattr(zone, "key", None) or getattr(zone, "zone", None)
 
 
+def _marks_period_ends(index: pd.Index) -> bool:
+    """By its `freq`, or else by its dates, since a slice or a file loses the `freq`."""
+    if isinstance(index, pd.DatetimeIndex):
+        if index.freq is not None:
+            return isinstance(index.freq, PERIOD_ENDS)
+        wall = index.tz_localize(None)
+    elif index.inferred_type in ("date", "datetime", "string"):
+        # Without its offset, a time is that of the wall clock.
+        texts = [text[:19] for text in _frames.cells(index)]
+        wall = pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True))
+    else:
+        return False
+    if len(wall) < 2 or wall.hasnans or not (12 * wall.year + wall.month).is_unique:
+        return False
+    # `to_timestamp(how="end")` gives the last moment of a day.
+    if not np.isin(60 * wall.hour + wall.minute, [0, 24 * 60 - 1]).all():
+        return False
+    days_left = np.asarray(wall.days_in_month - wall.day)
+    is_last_friday = (np.asarray(wall.dayofweek) == 4) & (days_left <= 2)
+    # A period may well start on the 28th of each month.
+    is_late = bool(np.all(days_left < LAST_DAYS)) and len(set(wall.day)) > 1
+    return is_late or bool(np.all((days_left == 0) | is_last_friday))
+
+
 def _ends(index: pd.DatetimeIndex, place: str) -> pd.Index | None:
     """Days and months differ in length, and a single row has no neighbour to measure it by."""
     if isinstance(index.freq, offsets.Week):
         advice = "`resample` labels a week by its end, which `to_period()` would say"
         warn(f"{place}: each week is taken to start at its time; {advice}")
     length: Any = index.freq or _calendar_length(index)
-    if isinstance(length, PERIOD_ENDS):
-        fix = 'say so with `to_period()`, or label them by their starts, as `resample("MS")` does'
-        raise refusal(place, "its times are the last days of their periods", fix)
     if length is None or length.n <= 0:
         return None
     if isinstance(length, offsets.Day):
@@ -109,8 +143,6 @@ def _calendar_length(index: pd.DatetimeIndex) -> offsets.BaseOffset | None:
     wall = index.tz_localize(None)
     if len(wall) < 2 or wall.hasnans or not wall.equals(wall.normalize()):
         return None
-    if wall.is_month_end.all():
-        return offsets.MonthEnd()
     is_months = wall.is_month_start.all()
     counts = wall.to_numpy().astype("datetime64[M]" if is_months else "datetime64[D]").astype(int)
     gaps = np.unique(np.diff(counts))

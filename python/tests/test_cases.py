@@ -3,6 +3,7 @@
 import datetime
 import json
 import random
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -102,6 +103,85 @@ def test_a_day_or_a_month_lasts_to_its_end(start, end, zone, coarsen, keeps_freq
     case = site(prices)
     case["demand"]["scale"] = pd.Series(True, index=hours)
     assert mguc.solve(case).objective == pytest.approx(len(hours))
+
+
+@pytest.mark.parametrize(
+    ("values", "mark", "total"),
+    [
+        (["0,987", "1,234"], ",", 2.221),
+        (["0,987", "1,234"], None, 2.221),
+        (["2,000", " 1,234 €"], ",", 3.234),
+        (["2,000", "1,234"], ".", 3234),
+        (["1.000", 1.234], ",", 1001.234),
+        (["1.000", "2,5"], None, 1002.5),
+        (["1.000", "1.234"], None, 2.234),
+        (["1 000,125", "1.000,5"], ",", 2000.625),
+        ([1.234, 1.234], ",", 2.468),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::mguc.MgucWarning")
+def test_numbers_as_text_follow_the_decimal_mark(values, mark, total):
+    prices = pd.Series(values, HOURS[:2])
+    loads = pd.DataFrame({"p_kw": values})
+    grid = {**site([5, 5])["grid"], "import_max_kw": 5000}
+    for case in [
+        site(prices, decimal_mark=mark),
+        site(prices.astype("category"), decimal_mark=mark),
+        site({"column": prices, "decimal_mark": mark}),
+        site("price", series=prices.to_frame("price"), decimal_mark=mark),
+        {"demand": {"loads": loads}, "grid": grid, "decimal_mark": mark},
+    ]:
+        assert mguc.solve(case).objective == pytest.approx(10 * total)
+
+
+@pytest.mark.parametrize(
+    "freq", ["ME", "BME", "CBME", "BQE", "BYE", pd.offsets.LastWeekOfMonth(weekday=4)]
+)
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda index: index,
+        lambda index: pd.Index(list(index)),
+        lambda index: pd.Index(index.date),
+        lambda index: index.astype(str),
+        lambda index: index + pd.Timedelta("23:59:59"),
+        lambda index: pd.Index(index, dtype="timestamp[us, tz=Europe/Berlin][pyarrow]"),
+        lambda index: pd.Index(index.date, dtype="date32[pyarrow]"),
+    ],
+)
+def test_periods_that_are_labelled_by_their_ends_are_refused(freq, stored):
+    index = pd.date_range("2025", periods=6, freq=freq, tz="Europe/Berlin")
+    with pytest.raises(mguc.InputError, match="the last days of their periods"):
+        mguc.solve(site(pd.Series(0.1, stored(index))))
+
+
+def test_a_month_from_its_first_working_day_lasts_to_the_next():
+    months = pd.date_range("2025-01-01", periods=3, freq="BMS")
+    case = site(pd.Series([0.1, 0.2, 0.3], months))
+    case["demand"]["scale"] = pd.Series(1, pd.date_range("2025-03-02", periods=48, freq="h"))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", mguc.MgucWarning)
+        assert mguc.solve(case).objective == pytest.approx(240 * (0.2 + 0.3))
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda index: pd.Index(index, dtype="timestamp[us, tz=Europe/Berlin][pyarrow]"),
+        pd.CategoricalIndex,
+    ],
+)
+def test_a_zone_is_kept_however_the_times_are_stored(stored):
+    hours = HOURS.tz_localize("Europe/Berlin")
+    prices = pd.Series(PRICES, stored(hours), name="price")
+    for case in [
+        site(prices),
+        site(prices.reset_index()),
+        site("price", series=prices.to_frame()),
+        site("price", series=prices.reset_index()),
+    ]:
+        index = mguc.solve(case).power.index
+        assert list(index) == list(hours) and str(index.tz) == "Europe/Berlin"
 
 
 def test_counted_series_must_agree_and_are_doubted_beside_times():
@@ -273,6 +353,7 @@ LOOP.append(LOOP)
             site({"column": pd.Series(1, pd.date_range("2025", periods=3)), "stamps": "end"}),
             "`stamps`",
         ),
+        (site(pd.Series(["1,234", "2,345"], HOURS[:2])), "`1,234` is ambiguous"),
         (site(LOOP), "it holds itself"),
         (site(0.1), "the number of steps is unknown"),
         (site(PRICES, steps=3), "has 4 values, but the case has 3 steps"),
