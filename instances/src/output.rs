@@ -1,5 +1,6 @@
 //! Writing files: atomically, and so that users' text stays text.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -38,14 +39,35 @@ fn needs_guard(text: &str) -> bool {
     bare.starts_with(['=', '+', '-', '@', '\t', '\r']) && !bare.parse::<f64>().is_ok_and(f64::is_finite)
 }
 
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+/// A spreadsheet that splits rows at one of these starts a cell after it, whatever the quotes.
+const OTHER_DELIMITERS: [char; 2] = [';', '\t'];
+
+/// For the rest of a cell after such a delimiter. Even a number runs on into the next cell there.
+fn part_needs_guard(part: &str) -> bool {
+    part.trim_start_matches(['\'', '"']).starts_with(['=', '+', '-', '@'])
+}
+
+/// Puts an apostrophe before text that a spreadsheet would run as a formula, also within the cell.
 pub fn guard_cell(text: &str) -> String {
-    if needs_guard(text) { format!("'{text}") } else { text.to_owned() }
+    let mut guarded = String::with_capacity(text.len());
+    for (index, part) in text.split_inclusive(OTHER_DELIMITERS).enumerate() {
+        let is_formula = if index == 0 { needs_guard(text) } else { part_needs_guard(part) };
+        guarded.extend([if is_formula { "'" } else { "" }, part]);
+    }
+    guarded
 }
 
 /// Undoes [`guard_cell`].
-pub fn unguard_cell(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
+pub fn unguard_cell(text: &str) -> Cow<'_, str> {
+    let text = text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text);
+    if !text.contains(OTHER_DELIMITERS) {
+        return text.into();
+    }
+    let parts = text.split_inclusive(OTHER_DELIMITERS).enumerate();
+    let plain = parts.map(|(index, part)| {
+        part.strip_prefix('\'').filter(|rest| index > 0 && part_needs_guard(rest)).unwrap_or(part)
+    });
+    plain.collect::<String>().into()
 }
 
 /// Rows as CSV, with every cell guarded.

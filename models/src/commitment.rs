@@ -197,7 +197,7 @@ fn long_cells(table: &Table, case: &Case, rows: &[usize], device: usize) -> Resu
     for &row in rows {
         let name = table.name(row, device)?;
         if case.generators.iter().any(|unit| unit.name == name) {
-            cells.entry(name.to_owned()).or_insert((Vec::new(), on)).0.push(row);
+            cells.entry(name.into_owned()).or_insert((Vec::new(), on)).0.push(row);
         } else if !table.text(row, on).is_empty() {
             return Err(table.cell_error(
                 row,

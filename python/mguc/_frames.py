@@ -14,6 +14,8 @@ import pandas as pd
 Columns = list[tuple[str, list[str]]]
 # In CSV, such text has one more apostrophe, so that no spreadsheet runs it. A number has none.
 FORMULA = re.compile(r"'*(?![+-](?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$)[=+\-@\t\r]")
+# A spreadsheet may also start a cell after a semicolon or a tab, so such a part has one more too.
+INNER_FORMULA = r"(?=['\"]*[=+\-@])"
 
 
 def is_from(value: object, module: str, kind: str) -> bool:
@@ -51,7 +53,7 @@ def _own_time_type(dtype: Any) -> Any:
     arrow = dtype.pyarrow_dtype
     if not hasattr(arrow, "tz"):
         return object
-    return pd.DatetimeTZDtype(arrow.unit, arrow.tz) if arrow.tz else dtype.numpy_dtype
+    return pd.DatetimeTZDtype(arrow.unit, arrow.tz) if arrow.tz else f"datetime64[{arrow.unit}]"
 
 
 def is_missing(value: Any) -> bool:
@@ -77,11 +79,17 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_ALL)
         for row in zip(*([header, *column] for header, column in table)):
-            writer.writerow(f"'{cell}" if FORMULA.match(cell) else cell for cell in row)
+            writer.writerow(map(_guarded, row))
+
+
+def _guarded(cell: str) -> str:
+    cell = re.sub(rf"(?<=[;\t]){INNER_FORMULA}", "'", cell)
+    return f"'{cell}" if FORMULA.match(cell) else cell
 
 
 def unguarded(name: str) -> str:
     """A name as it was before it went into a CSV file."""
+    name = re.sub(rf"(?<=[;\t])'{INNER_FORMULA}", "", name)
     return name[1:] if name.startswith("'") and FORMULA.match(name) else name
 
 

@@ -41,7 +41,9 @@ def test_an_infeasible_case_is_a_result():
     assert list(result.infeasibility["step"]) == [2]
 
 
-@pytest.mark.parametrize("name", ["NA", "007", "=1+1", "'=x", "'a", "-5", '"><script>é', "@a,b"])
+@pytest.mark.parametrize(
+    "name", ["NA", "007", "=1+1", "'=x", "'a", "-5", '"><script>é', "@a,b", "x;=1;'-y"]
+)
 def test_names_stay_text(name):
     case = site([0.4], generator=[{**ENGINE, "name": name}])
     result = mguc.solve(case)
@@ -125,7 +127,8 @@ def test_simulate():
 def test_export():
     command("export", "ten-unit", "--out=own.lp")
     assert mguc.export("ten-unit", "model.lp").read_text() == Path("own.lp").read_text()
-    assert "^2" not in mguc.export("ten-unit", "linear.lp", tangents=True).read_text()
+    with pytest.warns(mguc.MgucWarning, match="only a lower bound"):
+        assert "^2" not in mguc.export("ten-unit", "linear.lp", tangents=True).read_text()
 
 
 def test_stored_results_open():

@@ -153,7 +153,7 @@ impl Cell<'_> {
     pub(super) fn name(&self) -> Result<String> {
         match self {
             Self::Inline(node, key) => node.name(key),
-            Self::File(table, row, column) => table.name(*row, *column).map(str::to_owned),
+            Self::File(table, row, column) => table.name(*row, *column).map(String::from),
         }
     }
 

@@ -9,6 +9,7 @@ use crate::document::{NAME_RULE, Range, is_valid_name};
 use crate::error::{InputError, Result, list, quoted, suggest};
 use crate::names::{header_key, kilo_unit};
 use crate::output::unguard_cell;
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 #[derive(Debug)]
@@ -268,10 +269,10 @@ impl Table {
         self.cell_error(row, column, "the cell's formula has no stored value", fix)
     }
 
-    pub fn name(&self, row: usize, column: usize) -> Result<&str> {
+    pub fn name(&self, row: usize, column: usize) -> Result<Cow<'_, str>> {
         match unguard_cell(self.text(row, column)) {
-            "" => Err(self.empty_cell_error(row, column, "fill it in")),
-            name if is_valid_name(name) => Ok(name),
+            name if name.is_empty() => Err(self.empty_cell_error(row, column, "fill it in")),
+            name if is_valid_name(&name) => Ok(name),
             _ => Err(self.cell_error(row, column, "this is no usable name", format!("make it {NAME_RULE}"))),
         }
     }

@@ -215,7 +215,7 @@ impl Course {
         let (step, name, kind, on, power, energy) = (step?, name?, kind?, on?, power?, energy?);
         let (time, forecast_column) = (table.find("time")?, table.find("forecast")?);
         let mut times = BTreeMap::new();
-        let mut rows: BTreeMap<&str, BTreeMap<usize, usize>> = BTreeMap::new();
+        let mut rows: BTreeMap<String, BTreeMap<usize, usize>> = BTreeMap::new();
         for row in 0..table.rows() {
             if forecast_column
                 .zip(forecast)
@@ -224,7 +224,7 @@ impl Course {
                 continue;
             }
             let number = table.number(row, step, Range::Positive)?;
-            let earlier = rows.entry(table.name(row, name)?).or_default().insert(number as usize, row);
+            let earlier = rows.entry(table.name(row, name)?.into()).or_default().insert(number as usize, row);
             if earlier.is_some() || number.fract() != 0.0 {
                 return Err(table.row_error(
                     row,
@@ -259,15 +259,7 @@ impl Course {
                 let fix = "write what it takes with a minus, since power is positive into the network";
                 return Err(table.cell_error(row, power, "a flexible load gives power", fix));
             }
-            devices.push(DeviceSchedule {
-                name: name.into(),
-                kind,
-                bus: 0,
-                on,
-                p_kw,
-                q_kvar: Vec::new(),
-                energy_kwh,
-            });
+            devices.push(DeviceSchedule { name, kind, bus: 0, on, p_kw, q_kvar: Vec::new(), energy_kwh });
         }
         let times = times.into_values().filter(|time| time.contains('T')).map(str::to_owned).collect();
         Ok(Self { devices, times, steps })

@@ -187,7 +187,7 @@ impl Schedule {
         let (name, kind, on, p, q, energy) = (name?, kind?, on?, p?, q?, energy?);
         let has_reactive: Vec<bool> = self.devices.iter().map(|device| !device.q_kvar.is_empty()).collect();
         for row in 0..table.rows() {
-            let (step, index) = roll.mark(row, table.name(row, name)?)?;
+            let (step, index) = roll.mark(row, &table.name(row, name)?)?;
             let device = &mut self.devices[index];
             if !table.text(row, kind).eq_ignore_ascii_case(&device.kind.to_string()) {
                 let cause = format!("the case's `{}` is of kind `{}`", device.name, device.kind);
@@ -221,7 +221,7 @@ impl Schedule {
         let mut roll = Roll::new(table, slots, network.buses.clone())?;
         let (name, voltage) = (table.require("bus")?, table.require("voltage_pu")?);
         for row in 0..table.rows() {
-            let (step, bus) = roll.mark(row, table.name(row, name)?)?;
+            let (step, bus) = roll.mark(row, &table.name(row, name)?)?;
             self.voltages_pu[step][bus] = table.number(row, voltage, Range::Positive)?;
         }
         roll.finish()
@@ -237,7 +237,7 @@ impl Schedule {
             ["from", "to", "p_kw", "q_kvar", "loss_kw"].map(|column| table.require(column));
         let (from, to, p, q, loss) = (from?, to?, p?, q?, loss?);
         for row in 0..table.rows() {
-            let (step, branch) = roll.mark(row, &key(table.name(row, from)?, table.name(row, to)?))?;
+            let (step, branch) = roll.mark(row, &key(&table.name(row, from)?, &table.name(row, to)?))?;
             let number = |column| table.number(row, column, Range::Any);
             self.branches[step][branch] =
                 BranchFlow { p_kw: number(p)?, q_kvar: number(q)?, loss_kw: number(loss)? };
