@@ -1,7 +1,7 @@
 //! Applies a scenario's overrides, or keys from memory, to a case's tree.
 
 use crate::document::{Node, Value};
-use crate::error::{Result, quoted, suggest};
+use crate::error::{InputError, Result, quoted, suggest};
 use std::sync::Arc;
 
 pub(crate) const DEVICE_SECTIONS: [&str; 6] =
@@ -50,8 +50,62 @@ pub(crate) fn lay_over(case: &mut Node, keys: &Node) -> Result<()> {
     Ok(())
 }
 
+/// A part of a case that keys from memory take out.
+#[derive(Debug)]
+pub(crate) enum Removal {
+    Top { key: String },
+    InSection { section: String, key: String },
+    Device { section: String, name: String },
+    InDevice { section: String, name: String, key: String },
+}
+
+impl Removal {
+    /// A key that is not there is no fault, since Python's `None` also stands for a key that is not given.
+    pub(crate) fn apply(&self, case: &mut Node) -> Result<()> {
+        match self {
+            Self::Top { key } => remove(case, key),
+            Self::InSection { section, key } => {
+                entry_mut(case, section).into_iter().for_each(|section| remove(section, key));
+            }
+            Self::InDevice { section, name, key } => {
+                if let Some(devices) = devices_mut(case, section)
+                    && let Some(index) = names_of(devices).iter().position(|known| known == name)
+                {
+                    remove(&mut devices[index], key);
+                }
+            }
+            Self::Device { section, name } => {
+                let mut none = Vec::new();
+                let devices = devices_mut(case, section).unwrap_or(&mut none);
+                let names = names_of(devices);
+                devices.remove(names.iter().position(|known| known == name).ok_or_else(|| {
+                    let fix = suggest(name, names.iter().map(String::as_str));
+                    InputError::new(section, format!("no {section} is named {}", quoted(name)), fix)
+                })?);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn devices_mut<'a>(case: &'a mut Node, section: &str) -> Option<&'a mut Vec<Node>> {
+    let Value::List(devices) = &mut entry_mut(case, section)?.value else { return None };
+    Some(Arc::make_mut(devices))
+}
+
+pub(crate) fn name_of(device: &Node) -> Option<String> {
+    device.get("name")?.name("name").ok()
+}
+
+/// A demand charge without a name goes by its number.
+fn names_of(devices: &[Node]) -> Vec<String> {
+    let name_of = |(device, number): (&Node, usize)| {
+        device.get("name").map_or(number.to_string(), |name| name.name("name").unwrap_or_default())
+    };
+    devices.iter().zip(1..).map(name_of).collect()
+}
+
 fn add_devices(devices: &mut Vec<Node>, given: &[Node]) -> Result<()> {
-    let name_of = |device: &Node| device.get("name")?.name("name").ok();
     let mut names: Vec<Option<String>> = devices.iter().map(name_of).collect();
     for device in given {
         let name = name_of(device);
@@ -72,11 +126,7 @@ fn change_devices(devices: Option<&mut Node>, kind: &str, changes: &Node) -> Res
         Some(Value::List(devices)) => Arc::make_mut(devices).as_mut_slice(),
         _ => &mut [],
     };
-    // A demand charge without a name goes by its number.
-    let name_of = |(device, number): (&Node, usize)| {
-        device.get("name").map_or(number.to_string(), |name| name.name("name").unwrap_or_default())
-    };
-    let names: Vec<String> = devices.iter().zip(1..).map(name_of).collect();
+    let names = names_of(devices);
     for (name, change) in changes.iter() {
         let Some(index) = names.iter().position(|known| known == name) else {
             let fix = suggest(name, names.iter().map(String::as_str));

@@ -19,7 +19,7 @@ fn voltages_are_pandapowers() {
     for ((file, bus), pu) in files.iter().zip(&buses).zip(&voltages) {
         expected.entry(file).or_default().insert(bus, pu.parse().unwrap());
     }
-    assert_eq!(expected.len(), 8);
+    assert_eq!(expected.len(), 9);
     for (file, theirs) in expected {
         let printed = desk.run(&format!("import nets/{file} --out {file}"), 0).stdout;
         let cases: Vec<&str> = printed.lines().filter_map(|line| line.rsplit(' ').next()).collect();

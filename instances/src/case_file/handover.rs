@@ -6,6 +6,7 @@ use super::CaseFile;
 use crate::document::Node;
 use crate::error::{InputError, Result, quoted, suggest};
 use crate::read::GivenTables;
+use crate::scenario::{self, DEVICE_SECTIONS, Removal};
 use crate::table::Table;
 use crate::{import, keys, limits, text};
 use serde::Deserialize;
@@ -21,6 +22,7 @@ const FLOAT_TAG: &str = "$float";
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Handover {
+    /// A null is Python's `None`: it leaves its key out, and takes it out of the case below.
     keys: serde_json::Map<String, Json>,
     /// By the name that stands in `keys` in place of a file's.
     tables: HashMap<String, Frame>,
@@ -47,6 +49,7 @@ pub fn open_handover(path: &Path) -> Result<CaseFile> {
         tables.insert(name, Arc::new(Table::from_columns(frame.label, &frame.columns)?));
     }
     let has_keys = !handover.keys.is_empty();
+    let removals = removals(&handover.keys);
     let tree = keys::tree(&untagged(Json::Object(handover.keys)))?;
     let base = match (handover.base, handover.network, handover.substation) {
         (None, Some(network), substation) => substation_of(&network, substation.as_deref())?,
@@ -61,7 +64,35 @@ pub fn open_handover(path: &Path) -> Result<CaseFile> {
         (Some(base), None, None) => CaseFile::open(base)?,
         (None, None, None) => return CaseFile::from_tree(tree, tables),
     };
-    if has_keys { base.with_tree(tree, tables) } else { Ok(base) }
+    if has_keys { base.with_tree(tree, &removals, tables) } else { Ok(base) }
+}
+
+fn removals(keys: &serde_json::Map<String, Json>) -> Vec<Removal> {
+    let nulls = |table: &Json| -> Vec<String> {
+        let entries = table.as_object().into_iter().flatten();
+        entries.filter(|entry| entry.1.is_null()).map(|entry| entry.0.clone()).collect()
+    };
+    let mut removals = Vec::new();
+    for (key, value) in keys.iter().filter(|entry| entry.0 != "format") {
+        let section = || key.clone();
+        if value.is_null() {
+            removals.push(Removal::Top { key: section() });
+        } else if !DEVICE_SECTIONS.contains(&key.as_str()) {
+            removals
+                .extend(nulls(value).into_iter().map(|key| Removal::InSection { section: section(), key }));
+        } else {
+            let by_name = value.as_object().into_iter().flatten().map(|(name, own)| (name.clone(), own));
+            let listed = value.as_array().into_iter().flatten().filter(|own| !nulls(own).is_empty());
+            let named = |own| Some((scenario::name_of(&keys::node(&untagged(Json::clone(own)), key))?, own));
+            for (name, device) in by_name.chain(listed.filter_map(named)) {
+                let of_key = |key| Removal::InDevice { section: section(), name: name.clone(), key };
+                removals.extend(nulls(device).into_iter().map(of_key));
+            }
+            removals
+                .extend(nulls(value).into_iter().map(|name| Removal::Device { section: section(), name }));
+        }
+    }
+    removals
 }
 
 /// Other keys than a case's, from the file at `path`. Messages call them `place`.
@@ -107,7 +138,10 @@ fn untagged(value: Json) -> toml::Value {
         Json::Array(items) => toml::Value::Array(items.into_iter().map(untagged).collect()),
         Json::Object(entries) => match entries.get(FLOAT_TAG).and_then(Json::as_str) {
             Some(text) => text.parse().unwrap_or(f64::NAN).into(),
-            None => toml::Value::Table(entries.into_iter().map(|(key, own)| (key, untagged(own))).collect()),
+            None => {
+                let given = entries.into_iter().filter(|entry| !entry.1.is_null());
+                toml::Value::Table(given.map(|(key, own)| (key, untagged(own))).collect())
+            }
         },
     }
 }

@@ -4,10 +4,10 @@ use super::CaseFile;
 use crate::document::{Node, Value};
 use crate::error::{InputError, Result};
 use crate::generate::{Recipe, generate};
-use crate::import::{self, Imported, ImportedCase, Placeholders};
+use crate::import::{self, Imported, ImportedCase};
 use crate::keys::{self, WHOLE};
 use crate::read::GivenTables;
-use crate::scenario;
+use crate::scenario::{self, Removal};
 use crate::source::Source;
 use serde::Serialize;
 use std::path::{Path, PathBuf};
@@ -39,7 +39,7 @@ impl CaseFile {
     /// A section keeps the keys that are not given. A device in a list is added, or else changes
     /// the one of its name. Any other key is replaced.
     pub fn with_keys(self, keys: &impl Serialize) -> Result<Self> {
-        self.with_tree(keys::tree(keys)?, GivenTables::new())
+        self.with_tree(keys::tree(keys)?, &[], GivenTables::new())
     }
 
     /// Imports a MATPOWER file, JSON from `pandapower.to_json`, or a pglib-uc instance: a case for each substation.
@@ -57,9 +57,9 @@ impl CaseFile {
     }
 
     pub(super) fn from_import(path: &Path, imported: &Imported, case: &ImportedCase) -> Result<Self> {
-        let notes = imported.notes.iter().filter(|note| !Placeholders::is_note(note));
-        let file = Self::converted(path, case.files.clone(), notes)?;
-        Ok(Self { placeholders: case.placeholders, ..file })
+        let file = Self::converted(path, case.files.clone(), imported.file_notes.iter())?;
+        let import_notes = Some(imported.notes_for(path, &file.root));
+        Ok(Self { placeholders: case.placeholders, import_notes, ..file })
     }
 
     pub(super) fn from_tree(mut root: Node, tables: GivenTables) -> Result<Self> {
@@ -69,7 +69,12 @@ impl CaseFile {
         Self::from_root(root, WHOLE.into(), Source::Folder(PathBuf::new()), tables)
     }
 
-    pub(super) fn with_tree(mut self, mut keys: Node, tables: GivenTables) -> Result<Self> {
+    pub(super) fn with_tree(
+        mut self,
+        mut keys: Node,
+        removals: &[Removal],
+        tables: GivenTables,
+    ) -> Result<Self> {
         keys::anchor_paths(&mut keys, &tables).map_err(|error| {
             InputError::new(WHOLE, format!("a table's path is unusable: {error}"), "give it in full")
         })?;
@@ -80,7 +85,11 @@ impl CaseFile {
             }
             placeholders.make_timeless(&mut self.root);
         }
+        removals.iter().try_for_each(|removal| removal.apply(&mut self.root))?;
         scenario::lay_over(&mut self.root, &keys)?;
+        if let Some(notes) = &self.import_notes {
+            notes.keep_uncurtailed(&mut self.root);
+        }
         let laid = Self::from_root(self.root, self.label.clone(), self.files.source().clone(), tables)?;
         Ok(Self { root: laid.root, files: laid.files, scenarios: laid.scenarios, ..self })
     }

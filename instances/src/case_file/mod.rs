@@ -9,7 +9,7 @@ pub use handover::{HANDOVER_ENDING, open_handover};
 
 use crate::document::{NAME_RULE, Node, Value, is_valid_name};
 use crate::error::{InputError, Result, quoted, suggest};
-use crate::import::{PLACEHOLDER_STEPS, Placeholders, pglib};
+use crate::import::{ImportNotes, PLACEHOLDER_STEPS, Placeholders, pglib};
 use crate::limits::Size;
 use crate::read::{self, Files, GivenTables};
 use crate::source::Source;
@@ -29,6 +29,7 @@ pub struct CaseFile {
     warnings: Vec<String>,
     /// Only in an imported network.
     placeholders: Option<Placeholders>,
+    import_notes: Option<ImportNotes>,
     size: Size,
     is_continued: bool,
     files: Files,
@@ -149,6 +150,7 @@ impl CaseFile {
             default_name: "case".into(),
             warnings: Vec::new(),
             placeholders: None,
+            import_notes: None,
             size: limits::SOLVED,
             is_continued: false,
             window: Window::default(),
@@ -224,7 +226,8 @@ impl CaseFile {
         let mut data = self.read(&root, &request).map_err(|error| self.in_scenario(name, error))?;
         data.inputs.paths.extend(self.path.clone());
         let placeholders = self.placeholders.and_then(|own| own.warning(&root));
-        data.warnings.splice(0..0, self.warnings.iter().cloned().chain(placeholders));
+        let notes = self.import_notes.iter().flat_map(|own| own.warnings(&root));
+        data.warnings.splice(0..0, notes.chain(self.warnings.iter().cloned()).chain(placeholders));
         Ok(data)
     }
 

@@ -1,6 +1,6 @@
 //! Writes an imported feeder as a case that solves as it is and invites editing.
 
-use super::feeder::{Calendar, Demand, Feeder, Profile, Shunt, tidy, toml_text};
+use super::feeder::{Calendar, Demand, Feeder, Keys, Profile, Shunt, kilo, reactive_keys, tidy, toml_text};
 use super::line::Circuit;
 use super::placeholders::{PRICE, STEPS};
 use super::voltage_limits::VoltageLimits;
@@ -27,44 +27,42 @@ pub(super) fn write(
     let root = feeder.root();
     let mut case: String = notes.iter().map(|note| format!("# {note}\n")).collect();
     case += &format!(
-        "format = 1\nname = {}\nseries = \"series.csv\" # one row per step\n{}\n\
-         [network]\nnominal_kv = {} # every impedance is referred to this voltage\n\
-         voltage_min_pu = {}\nvoltage_max_pu = {}\nbranches = \"branches.csv\"\n",
+        "format = 1\nname = {}\nseries = \"series.csv\" # one row per step\n{}",
         toml_text(&usable_name(name)),
         feeder.calendar.as_ref().map_or("", |calendar| &calendar.keys),
-        tidy(feeder.buses[root.bus].kv),
-        tidy(limits.common_pu[0]),
-        tidy(limits.common_pu[1]),
     );
-    let mut files = vec![
-        ("branches.csv", csv_text(branches)),
-        ("loads.csv", csv_text(loads(feeder))),
-        ("series.csv", series(feeder)),
-    ];
+    let mut files = vec![("loads.csv", names_table(loads(feeder))), ("series.csv", series(feeder))];
+    if !feeder.lines.is_empty() {
+        case += &format!(
+            "\n[network]\nnominal_kv = {} # every impedance is referred to this voltage\n\
+             voltage_min_pu = {}\nvoltage_max_pu = {}\nbranches = \"branches.csv\"\n",
+            tidy(feeder.buses[root.bus].kv),
+            tidy(limits.common_pu[0]),
+            tidy(limits.common_pu[1]),
+        );
+        files.insert(0, ("branches.csv", names_table(branches)));
+    }
     if !shunts.is_empty() {
         case += "shunts = \"shunts.csv\"\n";
         let row = |shunt: &Shunt| {
             let kva = shunt.taken_kva();
             vec![feeder.buses[shunt.bus].name.clone(), tidy(kva.re), tidy(kva.im)]
         };
-        files.push(("shunts.csv", csv_text(table(&SHUNT_COLUMNS, 3, shunts.iter().map(row)))));
+        files.push(("shunts.csv", names_table(table(&SHUNT_COLUMNS, 3, shunts.iter().map(row)))));
     }
     if !limits.exceptions_pu.is_empty() {
         case += "buses = \"buses.csv\" # those with limits of their own\n";
         let row = |&(bus, [min_pu, max_pu]): &(usize, [f64; 2])| {
             vec![feeder.buses[bus].name.clone(), tidy(min_pu), tidy(max_pu)]
         };
-        files.push(("buses.csv", csv_text(table(&LIMIT_COLUMNS, 3, limits.exceptions_pu.iter().map(row)))));
+        files
+            .push(("buses.csv", names_table(table(&LIMIT_COLUMNS, 3, limits.exceptions_pu.iter().map(row)))));
     }
-    let tie_kw = tidy((2.0 * site_kva(feeder)).ceil().clamp(1.0, 1e9));
     case += &format!(
-        "\n[demand]\nloads = \"loads.csv\"\n{}\n\
-         [grid]\nbus = {}\nvoltage_pu = {}\nimport_max_kw = {tie_kw}\nexport_max_kw = {tie_kw}\n\
-         max_kvar = {tie_kw}\nbuy_price = \"price\"\nsell_price = 0\n",
+        "\n[demand]\nloads = \"loads.csv\"\n{}\n[grid]\n",
         if feeder.calendar.is_some() { "" } else { "scale = \"load\"\n" },
-        toml_text(&feeder.buses[root.bus].name),
-        tidy(root.voltage_pu),
     );
+    case.extend(grid(feeder).iter().map(|(key, value)| format!("{key} = {value}\n")));
     for plant in &feeder.plants {
         let (name, bus) = (toml_text(&plant.name), toml_text(&feeder.buses[plant.bus].name));
         case += &format!("\n[[{}]]\nname = {name}\nbus = {bus}\n", plant.section);
@@ -72,6 +70,36 @@ pub(super) fn write(
     }
     files.insert(0, ("case.toml", case));
     files
+}
+
+fn grid(feeder: &Feeder) -> Keys {
+    let root = feeder.root();
+    let placeholder_mw = (2.0 * site_kva(feeder)).ceil().clamp(1.0, 1e9) / 1e3;
+    let mut keys = vec![
+        ("bus", toml_text(&feeder.buses[root.bus].name)),
+        ("voltage_pu", tidy(root.voltage_pu)),
+        ("import_max_kw", kilo(root.limits.import_mw.unwrap_or(placeholder_mw))),
+        ("export_max_kw", kilo(root.limits.export_mw.unwrap_or(placeholder_mw))),
+    ];
+    keys.extend(reactive_keys([
+        root.limits.min_mvar.unwrap_or(-placeholder_mw),
+        root.limits.max_mvar.unwrap_or(placeholder_mw),
+    ]));
+    keys.extend([("buy_price", toml_text("price")), ("sell_price", "0".into())]);
+    keys
+}
+
+/// A table whose first column holds buses. A row that starts with a word such as `Total` would be
+/// refused as a spreadsheet's sum, so then the third column, which holds numbers, goes first.
+fn names_table(mut rows: Table) -> String {
+    let is_like_a_sum = |row: &Vec<String>| {
+        let name = row[0].to_lowercase();
+        name.starts_with("total") || name.trim_end_matches(':') == "sum"
+    };
+    if rows.iter().any(is_like_a_sum) {
+        rows.iter_mut().for_each(|row| row[..3].rotate_right(1));
+    }
+    csv_text(rows)
 }
 
 /// All that the grid may have to supply or take, but for the losses in the impedances.

@@ -67,12 +67,13 @@ fn curve(cost: &Cost, low_mw: f64, high_mw: f64) -> Option<String> {
 pub(super) fn keys(cost: Option<&Cost>, range_mw: [f64; 2], name: &str, notes: &mut Notes) -> Keys {
     let [low_mw, high_mw] = range_mw.map(|mw| mw.min(1e6));
     if let Some(curve) = cost.and_then(|cost| curve(cost, low_mw, high_mw)) {
-        notes.add("Piecewise costs, kept as `cost_curve`", name);
+        notes.about("generator", &["cost_curve"]).add("Piecewise costs, kept as `cost_curve`", name);
         return vec![("cost_curve", curve)];
     }
     let [per_h, per_mwh, per_mw2h] = match cost {
         None => {
-            notes.summed("Generators without a cost, given 0.3 per kWh", name, high_mw * 1e3, "kW");
+            let finding = "Generators without a cost, given 0.3 per kWh";
+            notes.about("generator", &["cost_per_kwh"]).summed(finding, name, high_mw * 1e3, "kW");
             [0.0, 300.0, 0.0]
         }
         Some(Cost::Polynomial(terms))
@@ -84,7 +85,8 @@ pub(super) fn keys(cost: Option<&Cost>, range_mw: [f64; 2], name: &str, notes: &
             let distance = cost.distance_from_chord(low_mw, high_mw);
             if distance > 0.0 {
                 let size = format!("off by up to {} per hour", rounded(distance));
-                notes.sized("Cost curves, replaced by a line from the least output to the most", name, &size);
+                let finding = "Cost curves, replaced by a line from the least output to the most";
+                notes.about("generator", &["cost_per_kwh"]).sized(finding, name, &size);
             }
             let per_mwh = 1e3 * cost.per_kwh(low_mw, high_mw);
             [cost.at(low_mw) - per_mwh * low_mw, per_mwh, 0.0]

@@ -23,6 +23,8 @@ pub(super) struct Bus {
     pub kv: f64,
     pub min_pu: Option<f64>,
     pub max_pu: Option<f64>,
+    /// That of a three-winding transformer, where no voltage can be measured.
+    pub is_star_point: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -32,6 +34,16 @@ pub(super) struct Substation {
     pub voltage_pu: f64,
     /// Whether the file's own optimiser may move that voltage.
     pub is_controllable: bool,
+    pub limits: GridLimits,
+}
+
+/// Those that the file states. Placeholders stand for the others.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(super) struct GridLimits {
+    pub import_mw: Option<f64>,
+    pub export_mw: Option<f64>,
+    pub min_mvar: Option<f64>,
+    pub max_mvar: Option<f64>,
 }
 
 #[derive(Debug, Clone)]
@@ -112,6 +124,12 @@ pub(super) fn to_digits(value: f64, digits: usize) -> f64 {
 /// MW as kW for a case file. Files write "no limit" as infinity or as a huge number.
 pub(super) fn kilo(mega: f64) -> String {
     tidy((mega * 1e3).clamp(-1e9, 1e9))
+}
+
+/// `min_kvar` is left out where it is the default, so that a new `max_kvar` moves both ends.
+pub(super) fn reactive_keys([min_mvar, max_mvar]: [f64; 2]) -> Keys {
+    let least = (min_mvar != -max_mvar).then(|| ("min_kvar", kilo(min_mvar)));
+    least.into_iter().chain([("max_kvar", kilo(max_mvar))]).collect()
 }
 
 pub(super) fn toml_text(text: &str) -> String {

@@ -1,8 +1,8 @@
 //! MATPOWER cases in format 2.
 
 use super::cost::Cost;
-use super::feeder::{Bus, Demand, Feeder, Shunt, Substation, tidy};
-use super::generator::Unit;
+use super::feeder::{Bus, Demand, Feeder, GridLimits, Shunt, Substation, tidy};
+use super::generator::{Duty, Unit};
 use super::line::{Circuit, Line};
 use super::matlab::{self, Fields, Matrix};
 use super::notes::{Notes, rounded};
@@ -133,6 +133,7 @@ impl<'a> Reader<'a> {
             if kind == REFERENCE_BUS {
                 self.feeder.substations.push(Substation {
                     label: format!("bus {name}"),
+                    limits: GridLimits::default(),
                     bus: index,
                     voltage_pu,
                     is_controllable: min_pu < max_pu,
@@ -144,7 +145,13 @@ impl<'a> Reader<'a> {
                 }
             }
             let limit = |pu: f64| (pu.is_finite() && max_pu != 0.0).then_some(pu);
-            self.feeder.buses.push(Bus { name, kv, min_pu: limit(min_pu), max_pu: limit(max_pu) });
+            self.feeder.buses.push(Bus {
+                name,
+                kv,
+                min_pu: limit(min_pu),
+                max_pu: limit(max_pu),
+                is_star_point: false,
+            });
         }
         if self.feeder.substations.is_empty() {
             return Err(InputError::new(
@@ -217,6 +224,7 @@ impl<'a> Reader<'a> {
                 range_mw: [min_mw, max_mw],
                 range_mvar: [min_mvar, max_mvar],
                 cost: cost(cost_row),
+                duty: Duty::Scheduled,
                 set_mw,
                 set_pu: Some(set_pu),
             };
@@ -248,7 +256,11 @@ impl<'a> Reader<'a> {
         for grid in self.feeder.substations.iter().filter(|grid| !self.held_buses.contains(&grid.bus)) {
             let finding = "Reference buses without a generator in service, where a grid is placed although \
                            MATPOWER has none; set `connected = false` for an island";
-            self.notes.sized(finding, &grid.label, &format!("{} pu", rounded(grid.voltage_pu)));
+            self.notes.about("grid", &["connected"]).sized(
+                finding,
+                &grid.label,
+                &format!("{} pu", rounded(grid.voltage_pu)),
+            );
         }
     }
 
@@ -278,7 +290,11 @@ impl<'a> Reader<'a> {
         let price = unit.cost.as_ref().map(|cost| cost.per_kwh(0.0, unit.range_mw[1].min(1e6)));
         let price = price.map_or(String::new(), |price| format!(", {} per kWh", rounded(price)));
         let finding = "Generators at a reference bus, which became the grid without their limits and cost";
-        self.notes.sized(finding, &unit.name, &format!("{min_kw} to {max_kw} kW{price}"));
+        self.notes.about("grid", &["import_max_kw", "export_max_kw", "buy_price"]).sized(
+            finding,
+            &unit.name,
+            &format!("{min_kw} to {max_kw} kW{price}"),
+        );
     }
 
     /// `rest` holds the columns of `mpc.gen` from PC1 on.
@@ -294,7 +310,10 @@ impl<'a> Reader<'a> {
         let mut ramps_mw_per_h = ramps.filter_map(|(column, per_h)| Some(rest.get(column)? * per_h));
         if let Some(mw_per_h) = ramps_mw_per_h.find(|ramp| *ramp > 0.0 && ramp.is_finite()) {
             let size = format!("{} kW per hour", rounded(mw_per_h * 1e3));
-            self.notes.sized("Not modelled: ramps, which MATPOWER's own OPF ignores too", &unit.name, &size);
+            let finding = "Not modelled: ramps, which MATPOWER's own OPF ignores too";
+            self.notes
+                .about("generator", &["ramp_up_kw_per_h", "ramp_down_kw_per_h"])
+                .sized(finding, &unit.name, &size);
         }
         if let Some(per_h) = reactive_cost.map(|cost| cost.at(unit.range_mvar[1])).filter(|cost| *cost != 0.0)
         {

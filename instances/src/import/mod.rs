@@ -8,18 +8,22 @@ mod line;
 mod matlab;
 mod matpower;
 mod notes;
+mod overlay;
 mod pandapower;
 pub(crate) mod pglib;
 mod placeholders;
 mod radial;
 mod voltage_limits;
 
+pub(crate) use overlay::ImportNotes;
 pub(crate) use placeholders::{Placeholders, STEPS as PLACEHOLDER_STEPS};
 
+use crate::document::Node;
 use crate::error::{InputError, Result, quoted};
 use crate::{CaseFile, limits, text};
 use std::collections::HashSet;
 use std::path::Path;
+use std::sync::Arc;
 
 const CUT_IT_UP: &str = "save a part of the network with its own grid connection, as with pandapower's `select_subnet`, and import that";
 
@@ -28,6 +32,17 @@ const CUT_IT_UP: &str = "save a part of the network with its own grid connection
 pub struct Imported {
     pub cases: Vec<ImportedCase>,
     pub notes: Vec<String>,
+    /// Those of the notes that keys may settle.
+    findings: Arc<notes::Notes>,
+    /// Those that are about the file as a whole.
+    pub(crate) file_notes: Vec<String>,
+}
+
+impl Imported {
+    /// The findings, for the case whose keys are `root`.
+    pub(crate) fn notes_for(&self, path: &Path, root: &Node) -> ImportNotes {
+        ImportNotes { file: path.display().to_string(), notes: self.findings.clone(), imported: root.clone() }
+    }
 }
 
 #[derive(Debug)]
@@ -52,7 +67,12 @@ pub fn import(path: &Path) -> Result<Imported> {
         let files = vec![("case.toml", case)];
         let case =
             ImportedCase { subfolder: String::new(), files, root_bus: String::new(), placeholders: None };
-        return Ok(Imported { cases: vec![case], notes });
+        return Ok(Imported {
+            cases: vec![case],
+            file_notes: notes.clone(),
+            notes,
+            findings: Arc::default(),
+        });
     }
     let mut notes = notes::Notes::default();
     let network = if text.trim_start().starts_with('{') {
@@ -66,15 +86,20 @@ pub fn import(path: &Path) -> Result<Imported> {
     let feeders = radial::feeders(network, &file, &mut notes)?;
     let voltage_limits: Vec<_> =
         feeders.iter().map(|feeder| voltage_limits::settle(feeder, &mut notes)).collect();
-    let mut notes = notes.lines();
-    let placeholders = |feeder: &feeder::Feeder| Placeholders { is_flat: feeder.calendar.is_none() };
-    notes.push(placeholders(&feeders[0]).note());
-    notes.extend(likelier.map(|likelier| {
+    let findings = Arc::new(notes);
+    let mut notes = findings.lines(|_, _| false);
+    for note in feeders.iter().map(|feeder| Placeholders::of(feeder).note()) {
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+    let file_notes = Vec::from_iter(likelier.map(|likelier| {
         format!(
             "The file is read as windows-1252, but looks like {}. If names are garbled, save it as UTF-8.",
             likelier.name()
         )
     }));
+    notes.extend(file_notes.iter().cloned());
     let mut subfolders = HashSet::new();
     let mut cases = Vec::new();
     for (feeder, voltage_limits) in feeders.iter().zip(&voltage_limits) {
@@ -87,10 +112,10 @@ pub fn import(path: &Path) -> Result<Imported> {
             subfolder,
             files,
             root_bus: root.clone(),
-            placeholders: Some(placeholders(feeder)),
+            placeholders: Some(Placeholders::of(feeder)),
         });
     }
-    Ok(Imported { cases, notes })
+    Ok(Imported { cases, notes, findings, file_notes })
 }
 
 /// A name that any file system takes, and that differs from the `taken` ones in more than case.

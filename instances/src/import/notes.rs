@@ -1,4 +1,4 @@
-//! What an import leaves out or assumes, and how large it is.
+//! What an import leaves out or assumes, how large it is, and which keys would settle it.
 
 use super::feeder::to_digits;
 use crate::error::quoted;
@@ -7,15 +7,36 @@ use std::collections::BTreeMap;
 const MOST_LISTED: usize = 12;
 
 /// Findings, each with the elements that it concerns.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub(super) struct Notes(BTreeMap<&'static str, Finding>);
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 struct Finding {
-    /// Each as it is shown, with the amount by which the largest come first.
-    elements: Vec<(String, f64)>,
+    elements: Vec<Element>,
     /// The unit of the amounts, if they add up.
     unit: Option<&'static str>,
+}
+
+#[derive(Debug, Clone)]
+struct Element {
+    name: String,
+    size: Option<String>,
+    /// The largest come first.
+    amount: f64,
+    subject: Option<Subject>,
+}
+
+/// The keys of a case that a note is about. In a section of devices, they are those of the one that it names.
+#[derive(Debug, Clone)]
+pub(super) struct Subject {
+    pub section: &'static str,
+    pub keys: Vec<&'static str>,
+}
+
+/// The next note.
+pub(super) struct Entry<'a> {
+    notes: &'a mut Notes,
+    subject: Option<Subject>,
 }
 
 /// A number to four significant digits.
@@ -24,39 +45,74 @@ pub(super) fn rounded(value: f64) -> f64 {
 }
 
 impl Notes {
-    /// For what changes neither a cost nor a voltage.
+    /// For a note that no longer holds once all of `keys` are replaced, or their owner is removed.
+    pub(super) fn about(&mut self, section: &'static str, keys: &[&'static str]) -> Entry<'_> {
+        Entry { notes: self, subject: Some(Subject { section, keys: keys.to_vec() }) }
+    }
+
+    fn lasting(&mut self) -> Entry<'_> {
+        Entry { notes: self, subject: None }
+    }
+
     pub(super) fn add(&mut self, finding: &'static str, element: &str) {
-        self.0.entry(finding).or_default().elements.push((quoted(element), 0.0));
+        self.lasting().add(finding, element);
     }
 
-    /// With the element's size in words.
     pub(super) fn sized(&mut self, finding: &'static str, element: &str, size: &str) {
-        self.0.entry(finding).or_default().elements.push((format!("{} ({size})", quoted(element)), 0.0));
+        self.lasting().sized(finding, element, size);
     }
 
-    /// With an amount that adds up over the finding's elements.
     pub(super) fn summed(&mut self, finding: &'static str, element: &str, amount: f64, unit: &'static str) {
-        let finding = self.0.entry(finding).or_default();
-        finding.unit = Some(unit);
-        finding.elements.push((format!("{} ({} {unit})", quoted(element), rounded(amount)), amount));
+        self.lasting().summed(finding, element, amount, unit);
     }
 
-    pub(super) fn lines(self) -> Vec<String> {
-        self.0.into_iter().map(|(title, finding)| finding.line(title)).collect()
+    /// A line for each finding, without the elements that are settled. Those are asked for by their names.
+    pub(super) fn lines(&self, is_settled: impl Fn(&Subject, &str) -> bool) -> Vec<String> {
+        let is_open = |own: &&Element| own.subject.as_ref().is_none_or(|keys| !is_settled(keys, &own.name));
+        let line = |(title, finding): (&&str, &Finding)| {
+            let open: Vec<&Element> = finding.elements.iter().filter(is_open).collect();
+            (!open.is_empty()).then(|| line(title, open, finding.unit))
+        };
+        self.0.iter().filter_map(line).collect()
     }
 }
 
-impl Finding {
-    fn line(mut self, title: &str) -> String {
-        self.elements.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-        let count = self.elements.len();
-        let total = self.unit.filter(|_| count > 1).map_or(String::new(), |unit| {
-            format!(", {} {unit} in all", rounded(self.elements.iter().map(|element| element.1).sum()))
-        });
-        let mut shown: Vec<String> = self.elements.into_iter().take(MOST_LISTED).map(|e| e.0).collect();
-        if count > MOST_LISTED {
-            shown.push(format!("and {} more", count - MOST_LISTED));
-        }
-        format!("{title} ({count}{total}): {}", shown.join(", "))
+impl Entry<'_> {
+    /// For what changes neither a cost nor a voltage.
+    pub(super) fn add(self, finding: &'static str, element: &str) {
+        self.push(finding, element, None, 0.0);
     }
+
+    /// With the element's size in words.
+    pub(super) fn sized(self, finding: &'static str, element: &str, size: &str) {
+        self.push(finding, element, Some(size.to_owned()), 0.0);
+    }
+
+    /// With an amount that adds up over the finding's elements.
+    pub(super) fn summed(self, finding: &'static str, element: &str, amount: f64, unit: &'static str) {
+        self.notes.0.entry(finding).or_default().unit = Some(unit);
+        self.push(finding, element, Some(format!("{} {unit}", rounded(amount))), amount);
+    }
+
+    fn push(self, finding: &'static str, name: &str, size: Option<String>, amount: f64) {
+        let element = Element { name: name.to_owned(), size, amount, subject: self.subject };
+        self.notes.0.entry(finding).or_default().elements.push(element);
+    }
+}
+
+fn line(title: &str, mut elements: Vec<&Element>, unit: Option<&str>) -> String {
+    elements.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
+    let count = elements.len();
+    let total = unit.filter(|_| count > 1).map_or(String::new(), |unit| {
+        format!(", {} {unit} in all", rounded(elements.iter().map(|element| element.amount).sum()))
+    });
+    let in_words = |element: &&Element| match &element.size {
+        Some(size) => format!("{} ({size})", quoted(&element.name)),
+        None => quoted(&element.name),
+    };
+    let mut shown: Vec<String> = elements.iter().take(MOST_LISTED).map(in_words).collect();
+    if count > MOST_LISTED {
+        shown.push(format!("and {} more", count - MOST_LISTED));
+    }
+    format!("{title} ({count}{total}): {}", shown.join(", "))
 }

@@ -117,7 +117,7 @@ pub(crate) fn convert(text: &str, file: &str, name: &str) -> Result<(String, Vec
     for (name, plant) in instance.renewable_generators.iter().flat_map(|plants| &plants.0) {
         case += &writer.renewable(name, plant)?;
     }
-    let notes = writer.notes.lines();
+    let notes = writer.notes.lines(|_, _| false);
     let case = notes.iter().map(|note| format!("# {note}\n")).collect::<String>() + &case;
     super::require_readable(&[("case.toml", case.clone())], file)?;
     Ok((case, notes))

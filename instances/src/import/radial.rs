@@ -1,6 +1,6 @@
 //! From a network as it is read to one tree for each substation.
 
-use super::feeder::{Demand, Feeder, Plant, Shunt, Substation};
+use super::feeder::{Demand, Feeder, GridLimits, Plant, Shunt, Substation};
 use super::line::{Circuit, Line};
 use super::notes::{Notes, rounded};
 use crate::error::{InputError, Result, list, quoted};
@@ -57,9 +57,21 @@ pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Res
             let cause = format!("it has more substations than the limit of {}", limits::SUBSTATIONS);
             return Err(InputError::new(file, cause, super::CUT_IT_UP));
         }
-        let feeder = fed_by(&network, substation, &parts);
-        match require_tree(&feeder, file) {
-            Ok(()) => feeders.push(feeder),
+        let mut feeder = fed_by(&network, substation, &parts);
+        match require_tree(&feeder, network.buses.len(), file) {
+            Ok(()) => {
+                let grids = network.substations.iter().filter(|own| parts[own.bus] == parts[substation.bus]);
+                if grids.count() > 1 && substation.limits != GridLimits::default() {
+                    let finding =
+                        "Limits of a grid connection that now stands for several, replaced by placeholders";
+                    notes.about("grid", &["import_max_kw", "export_max_kw"]).add(finding, &substation.label);
+                    feeder.substations[0].limits = GridLimits::default();
+                }
+                if feeder.lines.is_empty() {
+                    fix_shunts(&mut feeder, notes);
+                }
+                feeders.push(feeder);
+            }
             Err(fault) => {
                 let load_kw = rounded(feeder.loads.iter().map(|load| load.p_kw).sum());
                 let size = format!("{load_kw} kW of load; {}", fault.cause);
@@ -77,15 +89,33 @@ pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Res
     Ok(feeders)
 }
 
+/// A case of one bus has no network to hold shunts, and its voltage is the grid's.
+fn fix_shunts(feeder: &mut Feeder, notes: &mut Notes) {
+    let squared_pu = feeder.root().voltage_pu.powi(2);
+    for shunt in feeder.shunts.drain(..).filter(|shunt| shunt.admittance_pu != Complex64::ZERO) {
+        let (bus, kva) = (shunt.bus, shunt.taken_kva() * squared_pu);
+        let finding = "Shunts of a network of one bus, kept as loads";
+        notes.about("demand", &["loads"]).summed(finding, &feeder.buses[bus].name, kva.re, "kW");
+        feeder.loads.push(Demand { bus, p_kw: kva.re, q_kvar: kva.im, ..Demand::default() });
+    }
+    let finding = "Networks of one bus, which have no `[network]`, and so no voltage and no reactive power";
+    notes.add(finding, &feeder.buses[0].name);
+}
+
 fn note_rating(Line { label, circuit, .. }: &Line, notes: &mut Notes) {
     const NOTED_SHARE: f64 = 0.01;
     let Some(limit_kva) = circuit.limit_kva else {
-        return notes.add("Unrated branches, given no limit; rate them before using miqp", label);
+        let finding = "Unrated branches, given no limit; rate them before using miqp";
+        return notes.about("network", &["branches"]).add(finding, label);
     };
     let share = 1e3 * circuit.ends_pu[0].norm().max(circuit.ends_pu[1].norm()) / limit_kva;
     if share > NOTED_SHARE {
         let finding = "Charging and magnetising currents that do not count against the rating";
-        notes.sized(finding, label, &format!("{}% of it", rounded(100.0 * share)));
+        notes.about("network", &["branches"]).sized(
+            finding,
+            label,
+            &format!("{}% of it", rounded(100.0 * share)),
+        );
     }
 }
 
@@ -170,7 +200,7 @@ fn fed_by(network: &Feeder, substation: &Substation, parts: &[usize]) -> Feeder 
     }
 }
 
-fn require_tree(feeder: &Feeder, file: &str) -> Result<()> {
+fn require_tree(feeder: &Feeder, buses_in_file: usize, file: &str) -> Result<()> {
     let fault = |cause: String, fix: &str| Err(InputError::new(file, cause, fix));
     for (count, limit, what) in [
         (feeder.buses.len(), limits::BUSES, "buses"),
@@ -196,7 +226,7 @@ fn require_tree(feeder: &Feeder, file: &str) -> Result<()> {
             return fault(cause, "correct its rated voltages and its tap, or its buses' voltages");
         }
     }
-    if feeder.lines.is_empty() {
+    if feeder.lines.is_empty() && buses_in_file > 1 && feeder.loads.is_empty() && feeder.plants.is_empty() {
         return fault(
             "no branch in service touches the grid's bus".into(),
             "check the switches and statuses",

@@ -6,6 +6,8 @@ use crate::limits::{HIGHEST_VOLTAGE_PU, LOWEST_VOLTAGE_PU};
 use std::collections::BTreeMap;
 
 const ASSUMED_PU: [f64; 2] = [0.9, 1.1];
+/// Too wide to bind, also beside a tap.
+const STAR_POINT_PU: [f64; 2] = [0.6, HIGHEST_VOLTAGE_PU];
 
 pub(super) struct VoltageLimits {
     pub common_pu: [f64; 2],
@@ -19,23 +21,33 @@ fn in_words([min_pu, max_pu]: [f64; 2]) -> String {
 
 pub(super) fn settle(feeder: &Feeder, notes: &mut Notes) -> VoltageLimits {
     let root = feeder.root();
-    let mut by_bus: Vec<Option<[f64; 2]>> = Vec::new();
-    for (index, bus) in feeder.buses.iter().enumerate() {
+    if feeder.lines.is_empty() {
+        return VoltageLimits { common_pu: ASSUMED_PU, exceptions_pu: Vec::new() };
+    }
+    let of_own = |(index, bus): (usize, &Bus)| {
         // Files pin the root's limits to its set voltage. An island needs room there.
         let is_pinned_root = index == root.bus && bus.min_pu.is_some() && bus.min_pu == bus.max_pu;
-        by_bus.push((!is_pinned_root).then(|| of_bus(bus, notes)));
-    }
+        (!is_pinned_root).then(|| of_bus(bus, &mut Notes::default(), &[]))
+    };
+    let mut by_bus: Vec<Option<[f64; 2]>> = feeder.buses.iter().enumerate().map(of_own).collect();
     let mut counts: BTreeMap<[u64; 2], usize> = BTreeMap::new();
-    for (_, limits_pu) in by_bus.iter().enumerate().filter(|(bus, _)| *bus != root.bus) {
+    let is_counted = |bus: usize| bus != root.bus && !feeder.buses[bus].is_star_point;
+    for (_, limits_pu) in by_bus.iter().enumerate().filter(|(bus, _)| is_counted(*bus)) {
         *counts.entry(limits_pu.unwrap_or(ASSUMED_PU).map(f64::to_bits)).or_default() += 1;
     }
     let commonest = counts.into_iter().max_by_key(|(_, count)| *count);
     let common_pu = commonest.map_or(ASSUMED_PU, |(bits, _)| bits.map(f64::from_bits));
+    // Only now is it known which keys hold each bus's limits, and so settle its notes.
+    for (bus, limits_pu) in feeder.buses.iter().zip(&by_bus).filter_map(|(bus, own)| Some((bus, (*own)?))) {
+        let keys: &[_] =
+            if limits_pu == common_pu { &["voltage_min_pu", "voltage_max_pu"] } else { &["buses"] };
+        of_bus(bus, notes, keys);
+    }
     let [min_pu, max_pu] = by_bus[root.bus].unwrap_or(common_pu);
     let widened_pu = [min_pu.min(root.voltage_pu), max_pu.max(root.voltage_pu)];
     if widened_pu != [min_pu, max_pu] {
         let size = format!("{}, from {}", in_words(widened_pu), in_words([min_pu, max_pu]));
-        notes.sized(
+        notes.about("grid", &["voltage_pu"]).sized(
             "Voltage limits widened to hold the grid's set voltage",
             &feeder.buses[root.bus].name,
             &size,
@@ -47,26 +59,34 @@ pub(super) fn settle(feeder: &Feeder, notes: &mut Notes) -> VoltageLimits {
         let finding =
             "The grid's voltage, held although the file lets it move; delete `voltage_pu` to free it";
         let size = format!("{} pu, within {}", rounded(root.voltage_pu), in_words(widened_pu));
-        notes.sized(finding, &root.label, &size);
+        notes.about("grid", &["voltage_pu"]).sized(finding, &root.label, &size);
     }
     if feeder.lines.iter().any(|line| line.circuit.limit_kva.is_some()) {
         let percent = rounded(100.0 * (common_pu[1] - 1.0).max(1.0 - common_pu[0]));
         let finding = "Ratings limit the current, and kW and kvar as well, so they are exact only at 1 pu";
-        notes.sized(finding, &root.label, &format!("off by up to {percent}% at the voltage limits"));
+        notes.about("network", &["branches"]).sized(
+            finding,
+            &root.label,
+            &format!("off by up to {percent}% at the voltage limits"),
+        );
     }
     VoltageLimits { common_pu, exceptions_pu }
 }
 
-fn of_bus(bus: &Bus, notes: &mut Notes) -> [f64; 2] {
+fn of_bus(bus: &Bus, notes: &mut Notes, keys: &[&'static str]) -> [f64; 2] {
+    if bus.is_star_point {
+        return STAR_POINT_PU;
+    }
     let stated_pu = match (bus.min_pu, bus.max_pu) {
         (Some(min_pu), Some(max_pu)) if min_pu < max_pu => [min_pu, max_pu],
         (Some(min_pu), Some(max_pu)) => {
             let finding = "Voltage limits that cross or leave no room, replaced by 0.9 to 1.1 pu";
-            notes.sized(finding, &bus.name, &in_words([min_pu, max_pu]));
+            notes.about("network", keys).sized(finding, &bus.name, &in_words([min_pu, max_pu]));
             ASSUMED_PU
         }
         (min_pu, max_pu) => {
-            notes.add("Buses that lack a voltage limit, given 0.9 pu below or 1.1 pu above", &bus.name);
+            let finding = "Buses that lack a voltage limit, given 0.9 pu below or 1.1 pu above";
+            notes.about("network", keys).add(finding, &bus.name);
             let [low_pu, high_pu] = ASSUMED_PU;
             // An assumed limit gives way to a stated one.
             let low_pu = if max_pu.is_some_and(|pu| pu <= low_pu) { LOWEST_VOLTAGE_PU } else { low_pu };
@@ -77,7 +97,8 @@ fn of_bus(bus: &Bus, notes: &mut Notes) -> [f64; 2] {
     let kept_pu = stated_pu.map(|pu| pu.clamp(LOWEST_VOLTAGE_PU, HIGHEST_VOLTAGE_PU));
     if kept_pu != stated_pu {
         let size = format!("{}, from {}", in_words(kept_pu), in_words(stated_pu));
-        notes.sized("Voltage limits narrowed to the range that a case allows", &bus.name, &size);
+        let finding = "Voltage limits narrowed to the range that a case allows";
+        notes.about("network", keys).sized(finding, &bus.name, &size);
     }
     kept_pu
 }

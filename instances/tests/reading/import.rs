@@ -2,6 +2,8 @@
 
 #[path = "import_matpower.rs"]
 mod matpower;
+#[path = "import_pandapower.rs"]
+mod pandapower;
 
 use crate::{folder, read};
 use mguc_instances::internal::import;

@@ -49,7 +49,7 @@ fn each_bus_keeps_its_own_limits() {
 fn solar_with_a_cost_is_a_solar_plant() {
     let (case, _) = case_of("solar-with-cost.json");
     let plant = &case.renewables[0];
-    assert_eq!((plant.kind, plant.max_kw, plant.available.at(0)), (RenewableKind::Solar, 1000.0, 0.3));
+    assert_eq!((plant.kind, plant.max_kw, plant.available.at(0)), (RenewableKind::Solar, 1000.0, 1.0));
     assert!(case.generators.is_empty());
 }
 

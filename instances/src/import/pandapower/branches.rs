@@ -1,9 +1,11 @@
 //! pandapower's switches, lines and impedances, and what becomes of a branch with an open end.
 
 use super::frame::{self, Row};
-use super::{Reader, others, transformer};
+use super::three_windings::{self, SIDES};
+use super::transformer::{Nameplate, TapTable};
+use super::{Place, Reader, others};
 use crate::error::{InputError, Result};
-use crate::import::feeder::Shunt;
+use crate::import::feeder::{Bus, Shunt};
 use crate::import::line::{Circuit, Line};
 use num_complex::Complex64;
 use std::collections::{HashMap, HashSet};
@@ -15,7 +17,6 @@ const DEFAULT_HZ: f64 = 50.0;
 
 /// Of a line's resistance per degree above 20 °C.
 const DEFAULT_ALPHA: f64 = 4e-3;
-const DEFAULT_SWITCH_R_OVER_X: f64 = 2.0;
 
 /// The switches at the ends of branches, each by its branch's label and its bus's index.
 #[derive(Default)]
@@ -31,12 +32,11 @@ fn rating_kva(kv: f64, ka: Option<f64>) -> Option<f64> {
 impl Reader<'_> {
     pub(super) fn branches(&mut self) -> Result<()> {
         let switches = self.switches()?;
-        let is_warm = *self.option("consider_line_temperature") == true;
-        let is_tee = self.option("trafo_model") != "pi";
         let hz = self.network.get("f_hz").map_or(Some(DEFAULT_HZ), frame::number);
         let hz =
             hz.ok_or_else(|| InputError::new(self.file, "`f_hz` holds no number", "set it to 50 or 60"))?;
-        let taps = transformer::TapTable::new(&self.frame("trafo_characteristic_table")?);
+        let tap_table = self.frame("trafo_characteristic_table")?;
+        let taps = TapTable::new(&tap_table);
         for (table, ends) in [
             ("line", ["from_bus", "to_bus"]),
             ("trafo", ["hv_bus", "lv_bus"]),
@@ -51,27 +51,75 @@ impl Reader<'_> {
                     continue;
                 }
                 let kv = places.map(|place| place.kv);
-                let mut circuit = match table {
-                    "line" => line(&row, kv[0], hz, is_warm)?,
-                    "trafo" => transformer::circuit(&row, kv, is_tee, &taps, self.notes)?,
+                let circuit = match table {
+                    "line" => line(&row, kv[0], hz, self.options.is_warm)?,
+                    "trafo" => Nameplate::read(&row, &taps, self.notes)?.circuit(kv, self.options.is_tee),
                     _ => self.impedance(&row)?,
-                }
-                .times(row.or("parallel", 1.0));
-                // pandapower fills a missing `max_loading_percent` with 0.
-                let loading = row.optional("max_loading_percent").filter(|percent| *percent > 0.0);
-                let share = row.or("df", 1.0) * loading.map_or(1.0, |percent| percent / 100.0);
-                circuit.limit_kva = circuit.limit_kva.map(|kva| kva * share).filter(|kva| *kva > 0.0);
-                let key = |end: usize| (row.label(), row.reference(ends[end]));
-                for (end, ratio) in [(0, circuit.ratio), (1, 1.0)] {
-                    let switch_kva = rating_kva(kv[end] * ratio, switches.ratings_ka.get(&key(end)).copied());
-                    circuit.limit_kva = circuit.limit_kva.into_iter().chain(switch_kva).reduce(f64::min);
-                }
-                let is_closed =
-                    [0, 1].map(|end| places[end].is_in_service && !switches.open.contains(&key(end)));
-                self.add_branch(&row, places.map(|place| place.bus), is_closed, circuit);
+                };
+                self.connect(&row, places, ends.map(Some), circuit.times(row.or("parallel", 1.0)), &switches);
             }
         }
+        let transformers = self.frame("trafo3w")?;
+        let mut names = self.feeder.buses.iter().map(|bus| bus.name.clone()).collect();
+        transformers.rows().try_for_each(|row| self.three_windings(&row, &taps, &switches, &mut names))
+    }
+
+    fn three_windings(
+        &mut self,
+        row: &Row<'_>,
+        taps: &TapTable<'_>,
+        switches: &EndSwitches,
+        bus_names: &mut HashSet<String>,
+    ) -> Result<()> {
+        let columns = SIDES.map(|side| format!("{side}_bus"));
+        let places =
+            [self.place(row, &columns[0])?, self.place(row, &columns[1])?, self.place(row, &columns[2])?];
+        if !row.is("in_service") {
+            self.note_out_of_service(row);
+            return Ok(());
+        }
+        let star = three_windings::star(row, places.map(|place| place.kv), &self.options, taps, self.notes)?;
+        let mut name = format!("{} star", row.label());
+        while !bus_names.insert(name.clone()) {
+            name.push('\'');
+        }
+        let point = Place { bus: self.feeder.buses.len(), is_in_service: true, kv: places[0].kv };
+        self.feeder.buses.push(Bus { name, kv: point.kv, min_pu: None, max_pu: None, is_star_point: true });
+        self.feeder.shunts.push(Shunt { bus: point.bus, admittance_pu: star.shunt_pu });
+        for (arm, circuit) in star.arms.into_iter().enumerate().filter(|own| places[own.0].is_in_service) {
+            let (mut ends, mut columns) = ([point, places[arm]], [None, Some(&columns[arm][..])]);
+            if arm == 0 {
+                ends.reverse();
+                columns.reverse();
+            }
+            self.connect(row, ends, columns, circuit, switches);
+        }
         Ok(())
+    }
+
+    /// Adds a branch as its switches leave it. `columns` name the buses of the ends that may have one.
+    fn connect(
+        &mut self,
+        row: &Row<'_>,
+        places: [Place; 2],
+        columns: [Option<&str>; 2],
+        mut circuit: Circuit,
+        switches: &EndSwitches,
+    ) {
+        // pandapower fills a missing `max_loading_percent` with 0.
+        let loading = row.optional("max_loading_percent").filter(|percent| *percent > 0.0);
+        let share = row.or("df", 1.0) * loading.map_or(1.0, |percent| percent / 100.0);
+        circuit.limit_kva = circuit.limit_kva.map(|kva| kva * share).filter(|kva| *kva > 0.0);
+        let keys = columns.map(|column| Some((row.label(), row.reference(column?))));
+        for (end, ratio) in [(0, circuit.ratio), (1, 1.0)] {
+            let switch_ka = keys[end].as_ref().and_then(|key| switches.ratings_ka.get(key)).copied();
+            let switch_kva = rating_kva(places[end].kv * ratio, switch_ka);
+            circuit.limit_kva = circuit.limit_kva.into_iter().chain(switch_kva).reduce(f64::min);
+        }
+        let is_open = keys.map(|key| key.is_some_and(|key| switches.open.contains(&key)));
+        let is_dropped = self.options.drops_open_branches && is_open.contains(&true);
+        let is_closed = [0, 1].map(|end| places[end].is_in_service && !is_open[end] && !is_dropped);
+        self.add_branch(row, places.map(|place| place.bus), is_closed, circuit);
     }
 
     fn add_branch(&mut self, row: &Row<'_>, buses: [usize; 2], is_closed: [bool; 2], circuit: Circuit) {
@@ -81,7 +129,9 @@ impl Reader<'_> {
         match is_closed.iter().position(|&is_closed| is_closed) {
             Some(_) if is_closed == [true; 2] => self.feeder.lines.push(Line { label, from, to, circuit }),
             Some(end) => {
-                self.notes.add("Branches behind one open switch, kept only as shunts", &label);
+                self.notes
+                    .about("network", &["shunts"])
+                    .add("Branches behind one open switch, kept only as shunts", &label);
                 self.feeder
                     .shunts
                     .push(Shunt { bus: buses[end], admittance_pu: circuit.with_far_end_open(end) });
@@ -92,12 +142,16 @@ impl Reader<'_> {
 
     fn switches(&mut self) -> Result<EndSwitches> {
         let mut switches = EndSwitches::default();
-        let r_over_x = self.option("switch_rx_ratio").as_f64().unwrap_or(DEFAULT_SWITCH_R_OVER_X);
+        let r_over_x = self.options.switch_r_over_x;
         for row in self.frame("switch")?.rows() {
             let end = |table: &str| (format!("{table} {}", row.reference("element")), row.reference("bus"));
             match (row.text("et").as_deref(), row.is("closed")) {
-                (Some(kind @ ("l" | "t")), is_closed) => {
-                    let end = end(if kind == "l" { "line" } else { "trafo" });
+                (Some(kind @ ("l" | "t" | "t3")), is_closed) => {
+                    let end = end(match kind {
+                        "l" => "line",
+                        "t" => "trafo",
+                        _ => "trafo3w",
+                    });
                     switches.ratings_ka.extend(row.optional("in_ka").map(|ka| (end.clone(), ka)));
                     switches.open.extend((!is_closed).then_some(end));
                 }

@@ -66,6 +66,13 @@ pub(super) fn number(value: &Value) -> Option<f64> {
     value.as_f64().or_else(|| value.as_str()?.trim().parse().ok().filter(|number: &f64| number.is_finite()))
 }
 
+/// A flag, also as a number or as numpy's.
+pub(super) fn flag(value: &Value) -> Option<bool> {
+    let value = value.get("_object").unwrap_or(value);
+    let in_words = || value.as_str()?.to_lowercase().parse().ok();
+    value.as_bool().or_else(in_words).or_else(|| Some(number(value)? != 0.0))
+}
+
 /// An index as text; pandas may store the same one as 3 or as 3.0.
 fn key(value: &Value) -> String {
     value.as_f64().map_or_else(|| value.to_string(), |number| number.to_string())
@@ -124,6 +131,10 @@ impl Row<'_> {
         }
     }
 
+    pub(super) fn flag(&self, column: &str) -> Option<bool> {
+        flag(self.cell(column))
+    }
+
     /// A flag that is false unless the file says otherwise.
     pub(super) fn is_set(&self, column: &str) -> bool {
         !self.cell(column).is_null() && self.is(column)
@@ -131,6 +142,6 @@ impl Row<'_> {
 
     /// A flag that is true unless the file says otherwise.
     pub(super) fn is(&self, column: &str) -> bool {
-        self.cell(column).as_bool().unwrap_or(self.optional(column) != Some(0.0))
+        self.flag(column).unwrap_or(true)
     }
 }

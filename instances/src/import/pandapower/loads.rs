@@ -2,9 +2,11 @@
 
 use super::frame::Row;
 use super::profiles::Use;
+use super::set_points::{limits, within};
 use super::{Reader, in_kilo, others};
 use crate::error::Result;
 use crate::import::feeder::{Demand, Profile, Shunt};
+use crate::import::notes::rounded;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -65,15 +67,46 @@ impl Reader<'_> {
         let shares = others::sizes(row, &VOLTAGE_SHARES);
         if !shares.is_empty() {
             let size = format!("{}, {shares}", in_kilo(p_mw, "kW"));
-            self.notes.sized("Not modelled: loads' dependence on voltage", &row.label(), &size);
-        }
-        if row.is_set("controllable") {
-            self.notes.summed("Controllable loads, kept fixed", &row.label(), p_mw * 1e3, "kW");
+            self.notes.about("demand", &["loads"]).sized(
+                "Not modelled: loads' dependence on voltage",
+                &row.label(),
+                &size,
+            );
         }
         let active = self.profiles.of(row, Use::ActiveLoad, self.notes);
+        if row.is_set("controllable") {
+            if active.is_none() && self.sheddable(row, bus, q_mvar) {
+                return Ok(());
+            }
+            self.notes.about("demand", &["loads"]).summed(
+                "Controllable loads, kept fixed",
+                &row.label(),
+                p_mw * 1e3,
+                "kW",
+            );
+        }
         let reactive = self.profiles.of(row, Use::ReactiveLoad, self.notes);
         self.profiled_demand(bus, (p_mw, active), (q_mvar, reactive));
         Ok(())
+    }
+
+    /// Returns whether the load has a range and a worth, which pandapower writes as a negative cost.
+    fn sheddable(&mut self, row: &Row<'_>, bus: usize, q_mvar: f64) -> bool {
+        let (min_mw, max_mw) = (row.or("min_p_mw", 0.0), row.or("max_p_mw", 0.0));
+        let Some(cost) = self.costs.get(&row.label()).filter(|_| min_mw < max_mw) else { return false };
+        let worth = -cost.per_kwh(min_mw, max_mw);
+        if worth <= 0.0 || cost.distance_from_chord(min_mw, max_mw) > 0.0 {
+            return false;
+        }
+        self.costs.remove(&row.label());
+        let q_mvar = within(q_mvar, limits(row, "q_mvar"));
+        let (p_kw, kvar) = ((max_mw - min_mw) * 1e3, in_kilo(q_mvar, "kvar"));
+        let size = format!("{} kW at {} per kWh, {kvar}", rounded(p_kw), rounded(worth));
+        let finding = "Controllable loads, which may be shed at their worth, with their reactive power fixed";
+        self.notes.about("demand", &["loads"]).sized(finding, &row.label(), &size);
+        self.fixed_demand(bus, min_mw, q_mvar);
+        self.feeder.loads.push(Demand { bus, p_kw, shed_price: Some(worth), ..Demand::default() });
+        true
     }
 
     fn motor(&mut self, row: &Row<'_>, bus: usize) -> Result<()> {
@@ -88,7 +121,12 @@ impl Reader<'_> {
         let factor = sign * row.or("scaling", 1.0);
         let sum = |columns: [&str; 3]| factor * columns.iter().map(|column| row.or(column, 0.0)).sum::<f64>();
         let (p_mw, q_mvar) = (sum(["p_a_mw", "p_b_mw", "p_c_mw"]), sum(["q_a_mvar", "q_b_mvar", "q_c_mvar"]));
-        self.notes.summed("Asymmetric elements, taken as balanced loads", &row.label(), p_mw * 1e3, "kW");
+        self.notes.about("demand", &["loads"]).summed(
+            "Asymmetric elements, taken as balanced loads",
+            &row.label(),
+            p_mw * 1e3,
+            "kW",
+        );
         self.fixed_demand(bus, p_mw, q_mvar);
     }
 

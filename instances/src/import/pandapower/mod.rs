@@ -1,26 +1,39 @@
 //! Networks saved with `pandapower.to_json`.
 
 mod branches;
+mod costs;
 mod devices;
 mod frame;
+mod json;
+mod kind;
 mod loads;
+mod options;
 mod others;
 mod profiles;
+mod renewable;
+mod set_points;
+mod storage;
+mod three_windings;
 mod transformer;
 
-use super::feeder::{Bus, Feeder, Substation};
+use super::cost::Cost;
+use super::feeder::{Bus, Feeder, GridLimits, Substation};
 use super::notes::{Notes, rounded};
 use crate::document::is_valid_name;
 use crate::error::{InputError, Result};
 use crate::limits;
 use crate::read::plain_bus_name;
 use frame::{Frame, Row};
+use json::parse;
+use options::Options;
 use profiles::Profiles;
 use serde_json::Value;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// pandapower fills a bus's missing limits with these.
 const NO_LIMITS_PU: [f64; 2] = [0.0, 2.0];
+/// Files write "no limit" as a huge number.
+const NO_LIMIT_MW: f64 = 1e6;
 const SAVE_AGAIN: &str = "save the network with pandapower.to_json";
 
 #[derive(Clone, Copy)]
@@ -38,6 +51,12 @@ struct Reader<'a> {
     /// By the bus's index in the file.
     places: HashMap<String, Place>,
     profiles: Profiles,
+    options: Options,
+    /// Those of active power that no element has taken yet, by their element's label.
+    costs: BTreeMap<String, Cost>,
+    has_costs: bool,
+    /// Whether the network is set up for `runopp`: it has a cost, or a controllable `sgen`, load or storage.
+    is_optimised: bool,
 }
 
 pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> {
@@ -61,37 +80,29 @@ pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> 
         return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
     }
     let profiles = Profiles::read(&network, file, notes)?;
-    let feeder = Feeder::default();
-    let mut reader = Reader { network: &network, file, notes, feeder, places: HashMap::new(), profiles };
+    let mut reader = Reader {
+        network: &network,
+        file,
+        options: Options::read(&network, notes),
+        notes,
+        feeder: Feeder::default(),
+        places: HashMap::new(),
+        profiles,
+        costs: BTreeMap::new(),
+        has_costs: false,
+        is_optimised: false,
+    };
+    reader.read_costs()?;
     reader.buses()?;
     reader.substations()?;
     reader.branches()?;
     reader.loads()?;
     reader.shunts()?;
     reader.devices()?;
+    reader.note_other_costs();
     reader.note_other_tables();
     reader.feeder.calendar = reader.profiles.calendar_if_used();
     Ok(reader.feeder)
-}
-
-fn parse(text: &str, file: &str) -> Result<Value> {
-    // The tables are strings within the JSON, and each is counted when it is read.
-    let (mut values, mut in_string, mut is_escaped) = (0, false, false);
-    for byte in text.bytes() {
-        in_string ^= byte == b'"' && !is_escaped;
-        is_escaped = byte == b'\\' && !is_escaped;
-        values += usize::from(byte == b',' && !in_string);
-    }
-    if values > limits::JSON_VALUES {
-        let cause = format!("outside its tables the file passes the limit of {} values", limits::JSON_VALUES);
-        return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
-    }
-    // Python writes `NaN` and `Infinity`, which JSON lacks.
-    let words = [": NaN", ": Infinity", ": -Infinity"];
-    let text = words.iter().fold(text.to_owned(), |text, word| text.replace(word, ": null"));
-    serde_json::from_str(&text).map_err(|error| {
-        InputError::new(file, format!("not valid JSON: {error}"), SAVE_AGAIN).at(error.line())
-    })
 }
 
 impl Reader<'_> {
@@ -111,6 +122,7 @@ impl Reader<'_> {
         let is_live = place.is_in_service && row.is("in_service");
         if !is_live {
             self.note_out_of_service(row);
+            self.costs.remove(&row.label());
         }
         Ok(is_live.then_some(place.bus))
     }
@@ -160,40 +172,61 @@ impl Reader<'_> {
                 kv,
                 min_pu: None,
                 max_pu: None,
+                is_star_point: false,
             });
             self.limit_voltage(&row, place.bus);
         }
         Ok(())
     }
 
-    fn add_substation(&mut self, row: &Row<'_>, bus: usize) {
+    fn add_substation(&mut self, row: &Row<'_>, bus: usize, limits: GridLimits) {
         let (voltage_pu, is_controllable) = (row.or("vm_pu", 1.0), row.is_set("controllable"));
-        self.feeder.substations.push(Substation { label: row.label(), bus, voltage_pu, is_controllable });
+        self.feeder.substations.push(Substation {
+            label: row.label(),
+            bus,
+            voltage_pu,
+            is_controllable,
+            limits,
+        });
     }
 
-    /// An option of the power flow that is saved with the network.
-    fn option(&self, name: &str) -> &Value {
-        &self.network["user_pf_options"][name]
+    /// A case's grid may always idle, so a range that leaves out 0 is widened.
+    fn grid_limits(&mut self, row: &Row<'_>) -> GridLimits {
+        let mut limit = |column, sign: f64, key| {
+            let stated = row.optional(column).filter(|mega| mega.abs() < NO_LIMIT_MW)?;
+            if sign * stated < 0.0 {
+                let finding = "The grid's limits, widened to let it idle";
+                self.notes.about("grid", &[key]).sized(finding, &row.label(), &others::sizes(row, &[column]));
+            }
+            Some((sign * stated).max(0.0))
+        };
+        GridLimits {
+            import_mw: limit("max_p_mw", 1.0, "import_max_kw"),
+            export_mw: limit("min_p_mw", -1.0, "export_max_kw"),
+            min_mvar: limit("min_q_mvar", -1.0, "min_kvar").map(|mvar| -mvar),
+            max_mvar: limit("max_q_mvar", 1.0, "max_kvar"),
+        }
     }
 
     fn substations(&mut self) -> Result<()> {
         for row in self.frame("ext_grid")?.rows() {
             let Some(bus) = self.live_bus(&row)? else { continue };
-            self.add_substation(&row, bus);
-            let limits = others::sizes(&row, &["min_p_mw", "max_p_mw", "min_q_mvar", "max_q_mvar"]);
-            if !limits.is_empty() {
-                self.notes.sized("The grid's limits, replaced by placeholders", &row.label(), &limits);
-            }
+            let limits = self.grid_limits(&row);
+            self.add_substation(&row, bus, limits);
         }
         // An island has a slack generator in place of a grid.
         let generators = self.frame("gen")?;
         let has_grid = !self.feeder.substations.is_empty();
         for row in generators.rows().filter(|row| !has_grid && row.is_set("slack") && row.is("in_service")) {
             let Some(bus) = self.live_bus(&row)? else { continue };
-            self.add_substation(&row, bus);
+            self.add_substation(&row, bus, GridLimits::default());
             let finding =
                 "Slack generators, beside which a grid is placed; set `connected = false` for an island";
-            self.notes.sized(finding, &row.label(), &format!("{} pu", rounded(row.or("vm_pu", 1.0))));
+            self.notes.about("grid", &["connected"]).sized(
+                finding,
+                &row.label(),
+                &format!("{} pu", rounded(row.or("vm_pu", 1.0))),
+            );
         }
         if self.feeder.substations.is_empty() {
             let fix = "add an ext_grid; for an island, set `connected = false` in the case afterwards";

@@ -5,7 +5,7 @@ use super::frame::Row;
 use crate::import::notes::rounded;
 
 /// Those that are read, and those that hold no part of the network.
-const KNOWN_TABLES: &str = "bus ext_grid switch line trafo impedance load motor asymmetric_load asymmetric_sgen ward \
+const KNOWN_TABLES: &str = "bus ext_grid switch line trafo trafo3w impedance load motor asymmetric_load asymmetric_sgen ward \
     xward shunt sgen gen storage poly_cost pwl_cost trafo_characteristic_table shunt_characteristic_table \
     measurement substation loadcases group";
 /// The endings of the columns that say how large an element is.

@@ -7,33 +7,20 @@ use crate::import::notes::{Notes, rounded};
 use num_complex::Complex64;
 use std::collections::HashMap;
 
-/// What `trafo_characteristic_table` gives for one position of a tap.
-#[derive(Clone, Copy)]
-struct TapStep {
-    factor: Complex64,
-    z_percent: Option<f64>,
-    r_percent: Option<f64>,
-}
+/// The rows of `trafo_characteristic_table`, by the characteristic and the tap's position.
+pub(super) struct TapTable<'a>(HashMap<(String, String), Row<'a>>);
 
-/// By the characteristic and the position.
-pub(super) struct TapTable(HashMap<(String, String), TapStep>);
-
-impl TapTable {
-    pub(super) fn new(frame: &Frame) -> Self {
-        let step = |row: Row<'_>| {
-            let factor =
-                Complex64::from_polar(row.or("voltage_ratio", 1.0), row.or("angle_deg", 0.0).to_radians());
-            let step = TapStep {
-                factor,
-                z_percent: row.optional("vk_percent"),
-                r_percent: row.optional("vkr_percent"),
-            };
-            ((row.reference("id_characteristic"), row.reference("step")), step)
-        };
-        Self(frame.rows().map(step).collect())
+impl<'a> TapTable<'a> {
+    pub(super) fn new(frame: &'a Frame) -> Self {
+        Self(
+            frame
+                .rows()
+                .map(|row| ((row.reference("id_characteristic"), row.reference("step")), row))
+                .collect(),
+        )
     }
 
-    fn step(&self, row: &Row<'_>) -> Result<Option<TapStep>> {
+    pub(super) fn step(&self, row: &Row<'_>) -> Result<Option<Row<'a>>> {
         if !row.is_set("tap_dependency_table") {
             return Ok(None);
         }
@@ -45,8 +32,12 @@ impl TapTable {
     }
 }
 
+pub(super) fn tabled_factor(step: &Row<'_>) -> Complex64 {
+    Complex64::from_polar(step.or("voltage_ratio", 1.0), step.or("angle_deg", 0.0).to_radians())
+}
+
 /// The factor by which the changer `tap` or `tap2` moves its side's rated voltage.
-fn tap_factor(row: &Row<'_>, tap: &str, notes: &mut Notes) -> Complex64 {
+pub(super) fn tap_factor(row: &Row<'_>, tap: &str, notes: &mut Notes) -> Complex64 {
     let column = |name: &str| format!("{tap}_{name}");
     let steps = row
         .optional(&column("pos"))
@@ -75,60 +66,84 @@ fn tap_factor(row: &Row<'_>, tap: &str, notes: &mut Notes) -> Complex64 {
     }
 }
 
-/// `bus_kv` is that of the high side, and then of the low.
-pub(super) fn circuit(
-    row: &Row<'_>,
-    bus_kv: [f64; 2],
-    is_tee: bool,
-    taps: &TapTable,
-    notes: &mut Notes,
-) -> Result<Circuit> {
-    let tabled = taps.step(row)?;
-    let winding_kv = [row.number("vn_hv_kv")?, row.number("vn_lv_kv")?];
-    let mut rated_kv = winding_kv.map(Complex64::from);
-    for tap in ["tap", "tap2"] {
-        let side = row.text(&format!("{tap}_side"));
-        if let Some(side) = ["hv", "lv"].iter().position(|name| side.as_deref() == Some(name)) {
-            rated_kv[side] *= match tabled {
-                Some(step) if tap == "tap" => step.factor,
-                _ => tap_factor(row, tap, notes),
-            };
+/// Each pair has the high side first.
+pub(super) struct Nameplate {
+    pub winding_kv: [f64; 2],
+    pub tap_factors: [Complex64; 2],
+    pub rated_mva: f64,
+    pub impedance_percent: Complex64,
+    /// The parts of the resistance and of the reactance that lie on the high side.
+    pub high_shares: [f64; 2],
+    pub iron_kw: f64,
+    pub no_load_percent: f64,
+    pub shift_degrees: f64,
+}
+
+/// At the rated voltage.
+pub(super) fn magnetising_pu(iron_kw: f64, no_load_percent: f64, rated_mva: f64) -> Complex64 {
+    let (iron_mw, no_load_mva) = (iron_kw / 1e3, no_load_percent / 100.0 * rated_mva);
+    Complex64::new(iron_mw, -(no_load_mva.powi(2) - iron_mw.powi(2)).max(0.0).sqrt())
+}
+
+impl Nameplate {
+    pub(super) fn read(row: &Row<'_>, taps: &TapTable<'_>, notes: &mut Notes) -> Result<Self> {
+        let tabled = taps.step(row)?;
+        note_spline(row, notes);
+        let mut tap_factors = [Complex64::ONE; 2];
+        for tap in ["tap", "tap2"] {
+            let side = row.text(&format!("{tap}_side"));
+            if let Some(side) = ["hv", "lv"].iter().position(|name| side.as_deref() == Some(name)) {
+                tap_factors[side] *= match tabled {
+                    Some(step) if tap == "tap" => tabled_factor(&step),
+                    _ => tap_factor(row, tap, notes),
+                };
+            }
+        }
+        let percent =
+            |column| tabled.and_then(|step| step.optional(column)).map_or_else(|| row.number(column), Ok);
+        let (z_percent, r_percent) = (percent("vk_percent")?, percent("vkr_percent")?);
+        let x_percent = (z_percent.powi(2) - r_percent.powi(2)).sqrt().copysign(z_percent);
+        Ok(Self {
+            winding_kv: [row.number("vn_hv_kv")?, row.number("vn_lv_kv")?],
+            tap_factors,
+            rated_mva: row.number("sn_mva")?,
+            impedance_percent: Complex64::new(r_percent, x_percent),
+            high_shares: ["leakage_resistance_ratio_hv", "leakage_reactance_ratio_hv"]
+                .map(|own| row.or(own, 0.5)),
+            iron_kw: row.or("pfe_kw", 0.0),
+            no_load_percent: row.or("i0_percent", 0.0),
+            shift_degrees: row.or("shift_degree", 0.0),
+        })
+    }
+
+    pub(super) fn circuit(&self, bus_kv: [f64; 2], is_tee: bool) -> Circuit {
+        let Self { winding_kv, rated_mva, high_shares, .. } = *self;
+        let rated_kv = [0, 1].map(|side| winding_kv[side] * self.tap_factors[side]);
+        let referral = (rated_kv[1].norm() / bus_kv[1]).powi(2);
+        let impedance_pu = self.impedance_percent / 100.0 / rated_mva * referral;
+        let high_arm_pu = Complex64::new(impedance_pu.re * high_shares[0], impedance_pu.im * high_shares[1]);
+        let magnetising_pu = magnetising_pu(self.iron_kw, self.no_load_percent, rated_mva) / referral;
+        let ratio = rated_kv[0] / rated_kv[1] / (bus_kv[0] / bus_kv[1]);
+        // Each winding has its rated current. The high side's is that of the impedance, over the ratio.
+        let rated_share = (ratio.norm() * bus_kv[0] / winding_kv[0]).min(bus_kv[1] / winding_kv[1]);
+        let circuit = if is_tee {
+            Circuit::from_tee([high_arm_pu, impedance_pu - high_arm_pu], magnetising_pu)
+        } else {
+            Circuit::new(impedance_pu, magnetising_pu, None)
+        };
+        Circuit {
+            ratio: if (ratio.norm() - 1.0).abs() < 1e-12 { 1.0 } else { ratio.norm() },
+            shift_degrees: self.shift_degrees + ratio.arg().to_degrees(),
+            limit_kva: Some(rated_mva * 1e3 * rated_share),
+            ..circuit
         }
     }
+}
+
+pub(super) fn note_spline(row: &Row<'_>, notes: &mut Notes) {
     if row.is_set("tap_dependent_impedance") {
-        let size = format!("{}% at its neutral", row.or("vk_percent", 0.0));
-        notes.sized(
-            "Not modelled: the change of an impedance with the tap, in pandapower 2's form",
-            &row.label(),
-            &size,
-        );
+        let size = format!("{}% at its neutral", row.or("vk_percent", row.or("vk_hv_percent", 0.0)));
+        let finding = "Not modelled: the change of an impedance with the tap, in pandapower 2's form";
+        notes.sized(finding, &row.label(), &size);
     }
-    let rated_mva = row.number("sn_mva")?;
-    let referral = (rated_kv[1].norm() / bus_kv[1]).powi(2);
-    let z_percent = tabled.and_then(|step| step.z_percent).map_or_else(|| row.number("vk_percent"), Ok)?;
-    let r_percent = tabled.and_then(|step| step.r_percent).map_or_else(|| row.number("vkr_percent"), Ok)?;
-    let x_percent = (z_percent.powi(2) - r_percent.powi(2)).sqrt().copysign(z_percent);
-    let impedance_pu = Complex64::new(r_percent, x_percent) / 100.0 / rated_mva * referral;
-    let high_arm_pu = Complex64::new(
-        impedance_pu.re * row.or("leakage_resistance_ratio_hv", 0.5),
-        impedance_pu.im * row.or("leakage_reactance_ratio_hv", 0.5),
-    );
-    let iron_mw = row.or("pfe_kw", 0.0) / 1e3;
-    let no_load_mva = row.or("i0_percent", 0.0) / 100.0 * rated_mva;
-    let magnetising_mvar = (no_load_mva.powi(2) - iron_mw.powi(2)).max(0.0).sqrt();
-    let magnetising_pu = Complex64::new(iron_mw, -magnetising_mvar) / referral;
-    let ratio = rated_kv[0] / rated_kv[1] / (bus_kv[0] / bus_kv[1]);
-    // Each winding has its rated current. The high side's is that of the impedance, over the ratio.
-    let rated_share = (ratio.norm() * bus_kv[0] / winding_kv[0]).min(bus_kv[1] / winding_kv[1]);
-    let circuit = if is_tee {
-        Circuit::from_tee([high_arm_pu, impedance_pu - high_arm_pu], magnetising_pu)
-    } else {
-        Circuit::new(impedance_pu, magnetising_pu, None)
-    };
-    Ok(Circuit {
-        ratio: if (ratio.norm() - 1.0).abs() < 1e-12 { 1.0 } else { ratio.norm() },
-        shift_degrees: row.or("shift_degree", 0.0) + ratio.arg().to_degrees(),
-        limit_kva: Some(rated_mva * 1e3 * rated_share),
-        ..circuit
-    })
 }
