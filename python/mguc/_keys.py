@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _frames, _times
+from . import _frames, _numbers, _times
 from ._errors import refusal
 from ._program import path_text
 from ._tables import Tables
@@ -47,13 +47,17 @@ class Converter:
         for key, given in keys.items():
             own_place = f"{place}.{key}" if place else str(key)
             if given is None:
+                # The program leaves the key out, and takes it out of a network or a base case.
+                converted.setdefault(str(key), None)
                 continue
-            if str(key) in converted:
+            if converted.get(str(key)) is not None:
                 raise refusal(own_place, "this key is given twice", "remove one of them")
             value = _frames.as_pandas(given)
             if key == "column" and not np.isscalar(value):
                 of_column = self._column(value, keys, place)
-            elif key == "series" and isinstance(value, pd.DataFrame | pd.Series):
+            elif key == "series" and (
+                isinstance(value, pd.DataFrame | pd.Series) or _numbers.are_in_rows(value)
+            ):
                 converted[key] = self.tables.series(pd.DataFrame(value), own_place, mark)
             elif key in TABLE_KEYS and isinstance(value, pd.DataFrame) and _is_flat(value):
                 converted[key] = self.tables.rows(value, own_place, mark)
@@ -62,7 +66,9 @@ class Converter:
             else:
                 converted[str(key)] = self._value(value, own_place, depth + 1)
         # The keys beside a `column`, such as `energy`, say how to read its values.
-        return {**of_column, **converted}
+        return converted | {
+            key: own for key, own in of_column.items() if converted.get(key) is None
+        }
 
     def _value(self, value: Any, place: str, depth: int) -> Any:
         if depth > DEEPEST:

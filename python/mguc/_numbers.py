@@ -5,6 +5,7 @@ whose mark is a comma is rewritten here.
 """
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -35,6 +36,14 @@ def cells(values: "pd.Series[Any]", mark: object, place: str) -> list[str]:
             cause += ": its separator may mark decimals or thousands"
             raise refusal(place, cause, 'give numbers, or set `decimal_mark` to "," or "."')
     return written
+
+
+def are_in_rows(rows: object) -> bool:
+    """Whether it is a list of dicts with a text that only a decimal mark can settle."""
+    if not isinstance(rows, list | tuple) or not all(isinstance(row, Mapping) for row in rows):
+        return False
+    texts = (cell for row in rows for cell in row.values() if isinstance(cell, str))
+    return any(_marks(text) == ".," for text in texts)
 
 
 def _marks(text: str) -> str:

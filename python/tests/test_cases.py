@@ -129,6 +129,7 @@ def test_numbers_as_text_follow_the_decimal_mark(values, mark, total):
         site(prices.astype("category"), decimal_mark=mark),
         site({"column": prices, "decimal_mark": mark}),
         site("price", series=prices.to_frame("price"), decimal_mark=mark),
+        site("price", series=[{"price": value} for value in values], decimal_mark=mark),
         {"demand": {"loads": loads}, "grid": grid, "decimal_mark": mark},
     ]:
         assert mguc.solve(case).objective == pytest.approx(10 * total)
