@@ -96,7 +96,7 @@ class Converter:
     def _column(self, value: Any, beside: Mapping[Any, Any], place: str) -> dict[str, Any]:
         if beside.get("file") is not None:
             raise refusal(place, "it has both a series and a `file`", "remove `file`")
-        keys = self.tables.column(self._series(value, place), place, self._decimal_mark)
+        keys = self.tables.column(self._series(value, place), place, self._decimal_mark, beside)
         if beside.get("stamps") == "end" and self.tables.has_ends(keys):
             cause = "its index says how long each row lasts, so `stamps` cannot move the rows"
             raise refusal(place, cause, "remove `stamps`, and label each row by its start")

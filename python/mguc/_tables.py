@@ -1,6 +1,7 @@
 """The tables that a case in memory names in place of files."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -45,22 +46,40 @@ class Tables:
                 place, cause, "give both the same index, as with `reset_index(drop=True)`"
             )
 
-    def column(self, values: "pd.Series[Any]", place: str, mark: object) -> dict[str, Any]:
-        """A value that names its column. Its header is `place`, so a series' own name says nothing."""
-        index = values.index
-        keys = next((own for known, own in self._shared if _is_same(known, index)), None)
-        if keys is None:
-            keys = self._with_times(place, [], index)
-            self._shared.append((index, keys))
+    def column(
+        self,
+        values: "pd.Series[Any]",
+        place: str,
+        mark: object,
+        beside: Mapping[Any, Any] | None = None,
+    ) -> dict[str, Any]:
+        """A value that names its column. Its header is `place`, so a series' own name says nothing.
+
+        `beside` are the keys that say how to read it.
+        """
+        index, beside = values.index, beside or {}
+        is_counter = bool(beside.get("counter"))
+        if is_counter or beside.get("irregular"):
+            keys = self._with_times(place, [], index, are_instants=True)
+        else:
+            keys = self._shared_table(index, place)
         table = self.by_name[keys["file"]]
         if table["label"] != place:
             table["label"] = table["label"].removesuffix(" and others") + " and others"
         cells = _numbers.cells(values, mark, place)
-        if times := self._time_cells(keys):
+        may_be_blank = is_counter or beside.get("blank") is not None
+        if (times := self._time_cells(keys)) and not may_be_blank:
             # The program refuses this only within the window, and quotes it.
             cells = [cell or f"NaN at {time}" for cell, time in zip(cells, times, strict=True)]
         table["columns"].append((place, cells))
-        return {**keys, "column": len(table["columns"]), "energy": False}
+        return {**keys, "column": len(table["columns"]), "energy": is_counter}
+
+    def _shared_table(self, index: pd.Index, place: str) -> dict[str, Any]:
+        keys = next((own for known, own in self._shared if _is_same(known, index)), None)
+        if keys is None:
+            keys = self._with_times(place, [], index)
+            self._shared.append((index, keys))
+        return keys
 
     def series(self, frame: pd.DataFrame, place: str, mark: object) -> dict[str, Any]:
         """The case's `series`, whose columns other values name."""
@@ -92,12 +111,14 @@ class Tables:
         columns: _frames.Columns = self.by_name[keys["file"]]["columns"]
         return columns[int(keys["time_column"]) - 1][1]
 
-    def _with_times(self, place: str, columns: _frames.Columns, index: pd.Index) -> dict[str, Any]:
+    def _with_times(
+        self, place: str, columns: _frames.Columns, index: pd.Index, *, are_instants: bool = False
+    ) -> dict[str, Any]:
         if _times.is_counted(index):
             return {"file": self._add(place, columns)}
         self._has_times = True
         # The times come last, so that a column's number is its position in the frame.
-        columns = [*columns, ("time index", _times.cells(index, place))]
+        columns = [*columns, ("time index", _times.cells(index, place, are_instants=are_instants))]
         keys = {"file": self._add(place, columns), "time_column": len(columns)}
         zone = _times.zone_of(index)
         return {**keys, "time_zone": zone} if zone else keys

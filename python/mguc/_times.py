@@ -55,7 +55,7 @@ def with_time_index(frame: pd.DataFrame, *, takes_text: bool = False) -> pd.Data
     return frame.set_index(timed[0]) if has_one and is_counted(frame.index) else frame
 
 
-def cells(index: pd.Index, place: str) -> list[str]:
+def cells(index: pd.Index, place: str, *, are_instants: bool = False) -> list[str]:
     """The start of each row, and its end where the starts alone do not tell it."""
     if isinstance(index, pd.MultiIndex):
         fix = "keep only the time, as with `droplevel`"
@@ -63,7 +63,7 @@ def cells(index: pd.Index, place: str) -> list[str]:
     if isinstance(index, pd.TimedeltaIndex):
         fix = 'add the start to it, as in `pd.Timestamp("2025-06-02") + series.index`'
         raise refusal(place, "its index has lengths of time, and no times", fix)
-    if _marks_period_ends(index):
+    if not are_instants and _marks_period_ends(index):
         fix = 'say so with `to_period("M")` or the like, or label them by their starts, as '
         fix += '`resample("MS")` does'
         raise refusal(place, "its times are the last days of their periods", fix)
@@ -73,7 +73,7 @@ def cells(index: pd.Index, place: str) -> list[str]:
         starts, ends = index.start_time, (index + 1).start_time
     elif isinstance(index, pd.IntervalIndex) and isinstance(index.left, pd.DatetimeIndex):
         starts, ends = index.left, index.right
-    elif isinstance(index, pd.DatetimeIndex):
+    elif isinstance(index, pd.DatetimeIndex) and not are_instants:
         ends = _ends(index, place)
     if ends is None:
         return _frames.cells(starts)

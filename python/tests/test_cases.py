@@ -383,3 +383,23 @@ def test_an_error_is_the_commands_own(case, scenario):
 def test_a_bad_option_is_bad_input():
     with pytest.raises(mguc.InputError, match="possible values: minlp"):
         mguc.solve("ieee33", formulation="exact")
+
+
+@pytest.mark.parametrize(
+    ("values", "index", "keys", "kwh"),
+    [
+        ([5, 7, None, 10], HOURS, {"counter": True, "irregular": True}, 5),
+        ([5, 29, 77], pd.date_range("2025-06-02", periods=3), {"counter": True}, 72),
+        ([5, None, 1, 1], HOURS, {"blank": 2}, 9),
+        (
+            [100, 280, 620],
+            pd.date_range("2025-01-31", periods=3, freq="ME"),
+            {"irregular": True, "energy": True, "stamps": "end"},
+            900,
+        ),
+    ],
+)
+def test_a_series_may_be_a_register_irregular_or_blank(values, index, keys, kwh):
+    load = {"p_kw": 1, "profile": {"column": pd.Series(values, index), **keys}}
+    result = mguc.solve(site(1, demand={"loads": [load]}, step_minutes=60))
+    assert result.objective == pytest.approx(kwh)

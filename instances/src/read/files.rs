@@ -102,7 +102,7 @@ impl Files {
     /// The table of values that vary which `node` names. The case reads these `values` from it.
     pub(super) fn series(&self, node: &Node, spec: &Spec, values: &[ColumnName]) -> Result<Arc<Table>> {
         match &node.value {
-            Value::List(rows) => Table::inline(node, rows).map(Arc::new),
+            Value::List(rows) => Table::inline(node, rows, spec.mark).map(Arc::new),
             _ => self.open_for(node, "series", spec, &TIME_COLUMNS, values),
         }
     }

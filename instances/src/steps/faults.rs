@@ -108,9 +108,8 @@ impl Faults<'_> {
     fn uneven(&self, before: &Span, row: &Span) -> InputError {
         let usual_s = self.axis.marks.step_s;
         let [own, usual] = [row.start_s - before.start_s, usual_s].map(duration_label);
-        let cause = format!(
-            "the times are uneven: this row is {own} after the one before, but another {usual}"
-        );
+        let cause =
+            format!("the times are uneven: this row is {own} after the one before, but another {usual}");
         self.error(row, &cause, format!("{IF_IRREGULAR}; otherwise correct the time"))
     }
 

@@ -87,7 +87,7 @@ impl Table {
     }
 
     /// The rows of a series that a case file holds itself, each as `{ column = value, ... }`.
-    pub(crate) fn inline(series: &Node, rows: &[Node]) -> Result<Self> {
+    pub(crate) fn inline(series: &Node, rows: &[Node], mark: Option<DecimalMark>) -> Result<Self> {
         let mut headers: Vec<&str> = Vec::new();
         let mut seen = HashSet::new();
         headers.extend(
@@ -103,6 +103,9 @@ impl Table {
             let values: HashMap<&str, &Value> =
                 row.entries().iter().map(|(key, node)| (&key[..], &node.value)).collect();
             let text = |header: &&str| match values.get(header) {
+                Some(Value::Number(number)) if mark == Some(DecimalMark::Comma) => {
+                    number.to_string().replace('.', ",")
+                }
                 Some(Value::Number(number)) => number.to_string(),
                 Some(Value::Flag(flag)) => flag.to_string(),
                 Some(Value::Text(text)) => text.clone(),
@@ -114,7 +117,8 @@ impl Table {
                 headers.iter().map(text).collect::<Vec<_>>().iter().map(String::as_str),
             );
         }
-        let mut table = Self::exact(series.file().to_owned(), cells, headers.len());
+        let mut table =
+            Self::exact(series.file().to_owned(), cells, headers.len(), mark.unwrap_or(DecimalMark::Point));
         table.is_inline = true;
         Ok(table)
     }
@@ -133,14 +137,14 @@ impl Table {
                 columns.iter().map(|column| column.1.get(row).map_or("", String::as_str)),
             );
         }
-        Ok(Self::exact(label, cells, columns.len()))
+        Ok(Self::exact(label, cells, columns.len(), DecimalMark::Point))
     }
 
-    /// A table that a program made: a header, and then nothing but data with decimal points.
-    fn exact(file: String, cells: Cells, width: usize) -> Self {
+    /// A table that a program made: a header, and then nothing but data.
+    fn exact(file: String, cells: Cells, width: usize, mark: DecimalMark) -> Self {
         let head = Head { row: Some(0), first_row: 1, width, matches: 0 };
         let body = Body::whole(&cells, &head);
-        Self::new(file, cells, head, body, vec![Some(DecimalMark::Point); width])
+        Self::new(file, cells, head, body, vec![Some(mark); width])
     }
 
     /// A few such rows of a series are refused only once they are read, since a window may leave them out.

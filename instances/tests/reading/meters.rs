@@ -127,3 +127,10 @@ fn a_table_may_be_packed_with_gzip() {
     let error = with_meter("", "column = 'kW'", &packed[..packed.len() - 9]).unwrap_err();
     assert!(error.cause.contains("cannot unpack"), "{error}");
 }
+
+#[test]
+fn text_in_the_cases_own_rows_follows_its_decimal_mark() {
+    let case = "format = 1\ndecimal_mark = ','\nseries = [{ kw = '1,234' }, { kw = 1.125 }]\n\
+                demand = { loads = [{ p_kw = 1 }], scale = 'kw' }";
+    assert_reads(read(&[("case.toml", case.as_bytes())]), 2.359, &[]);
+}
