@@ -11,7 +11,7 @@ use super::mark::{Mark, Marks};
 use crate::error::InputError;
 use crate::table::Table;
 use crate::time::calendar::{self, DAY_S, HOUR_S, duration_label, of_day_s, offset_label};
-use crate::time::stamp::Reach;
+use crate::time::stamp::{DateOrder, MONTHS, Reach};
 use crate::time::zone::Zone;
 
 const EITHER_STAMPS: &str = "set `stamps = \"end\"` or `stamps = \"start\"`";
@@ -32,6 +32,23 @@ pub(super) fn month_ends() -> Doubt {
     let finding =
         "each date is a month's last day, so its row may stand for that month. They are read as starts";
     Doubt::of_stamps(finding, EITHER_STAMPS)
+}
+
+pub(super) fn included_end_date() -> Doubt {
+    "its end date is taken as the row's last day; a time of day settles that".to_owned().into()
+}
+
+/// Twelve days of January, and the first days of twelve months, are written alike.
+pub(super) fn with_months_in_other_order(mut chosen: Marks, other: &Marks) -> Marks {
+    let is_first_of_month = |mark: &Mark| calendar::civil(mark.wall_s).day() == 1;
+    if other.are_dates && other.list.iter().all(is_first_of_month) {
+        let key = if other.order == Some(DateOrder::Mdy) { "mdy" } else { "dmy" };
+        let doubt = format!(
+            "the dates are read as days of January; if they are months, set `date_order = \"{key}\"`"
+        );
+        chosen.doubts.push(doubt.into());
+    }
+    chosen
 }
 
 pub(super) fn readings_at_ends() -> Doubt {
@@ -56,7 +73,7 @@ pub(super) fn skipped_hour(table: &Table, marks: &Marks, mark: &Mark, zone: &Zon
         if zone.is_anchored() { format!("in {}", zone.name()) } else { "by the case's other times".into() };
     let cause = format!("there is no {} {place}: the clocks go forward then", wall_label(mark.wall_s));
     let fix = "if this file keeps one offset all year, say so beside `file`, as in `time_zone = \"+01:00\"` or \
-               `\"UTC\"`; otherwise delete the rows of that hour";
+               `\"UTC\"`; otherwise empty the cells of that hour";
     table.cell_error(mark.row as usize, marks.columns[0], &cause, fix)
 }
 
@@ -81,10 +98,16 @@ pub(super) fn clock_changes(jumps: &[(i64, i64)], given_once: Option<i64>, zone:
 
 pub(super) fn about_axis(axis: &Axis) -> Vec<Doubt> {
     let plain = |doubt: Option<String>| doubt.map(Doubt::from);
-    [plain(twin(axis)), inherited_zone(axis), plain(resolution(axis)), plain(guessed_month(axis))]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        plain(twin(axis)),
+        inherited_zone(axis),
+        plain(resolution(axis)),
+        plain(guessed_month(axis)),
+        plain(year_as_day(axis)),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 /// Two columns of times that no zone reconciles.
@@ -172,6 +195,15 @@ fn resolution(axis: &Axis) -> Option<String> {
     ))
 }
 
+/// `Jan-25` is a day without a year, or a month with one.
+fn year_as_day(axis: &Axis) -> Option<String> {
+    let (marks, day) = (&axis.marks, |mark: &Mark| calendar::civil(mark.wall_s).day());
+    let (first, is_yearless) =
+        (day(&marks.list[0]), marks.reach == Reach::Year && marks.keys.typical_year.is_none());
+    (is_yearless && marks.are_dates && first > 15 && marks.list.len() > 2 && marks.list.iter().all(|mark| day(mark) == first))
+        .then(|| format!("each date is read as day {first} of its month; if {first} is the year, write it as in 20{first}-01"))
+}
+
 /// Bills may happen to lie 28 to 31 days apart, but then no calendar says how long the outermost one lasts.
 fn guessed_month(axis: &Axis) -> Option<String> {
     let marks = &axis.marks;
@@ -198,6 +230,9 @@ pub(crate) fn untimed_doubt(table: &Table, rows: &[u32], keys: &TimeKeys) -> Opt
         let is_timely = column.header.names_time() || column.header.unit().is_some();
         match (column.kind, column.header.unit()) {
             (Kind::Number, Some(Unit::Hour)) => !column.runs_on() && !column.is_constant,
+            (Kind::Number, Some(Unit::Day | Unit::Month)) => column.runs_on(),
+            (Kind::Other, _) if MONTHS.contains(&&first.to_lowercase()[..]) => !column.is_constant,
+            (Kind::Other, Some(Unit::Month)) => !column.is_constant,
             (Kind::Number, Some(Unit::Minute)) => !column.is_constant,
             (Kind::Number, _) => is_timely && !column.is_constant && !column.runs_on(),
             (Kind::Other, _) => {

@@ -30,7 +30,7 @@ const START_WORDS: &str =
 const END_WORDS: &str =
     "end ending ended ende eind he bis fin fine hasta until to tot til till slut slutt fim koniec loppu";
 /// Of a time that says when a row was made, and not when it holds.
-const RECORD_WORDS: &str = "publish creat updat modif issue load ingest export revis trade auction";
+const RECORD_WORDS: &str = "publish creat updat modif issue load ingest export revis trade auction invoice";
 
 pub(super) struct Header {
     lower: String,
@@ -93,6 +93,7 @@ impl Header {
 
     pub(super) fn is_of_the_record(&self) -> bool {
         self.has_part(RECORD_WORDS)
+            || self.has_word("bill due") && self.words.len() == 2 && self.has_word("date")
     }
 
     /// The order in a pattern such as `MM/DD/YYYY`.

@@ -119,8 +119,8 @@ impl Reader<'_> {
             return Ok(Marks { order: None, ..day_first });
         };
         match (leaps(&day_first), leaps(&month_first)) {
-            (false, true) => return Ok(day_first),
-            (true, false) => return Ok(month_first),
+            (false, true) => return Ok(doubts::with_months_in_other_order(day_first, &month_first)),
+            (true, false) => return Ok(doubts::with_months_in_other_order(month_first, &day_first)),
             _ => {}
         }
         if let Some(order) = date.header.date_order() {
@@ -227,7 +227,7 @@ impl Reader<'_> {
         if !spacing.is_irregular {
             rows::drop_jitter(&mut list);
         }
-        rows::settle_end_dates(&mut list);
+        doubts.extend(rows::settle_end_dates(&mut list).then(doubts::included_end_date));
         let has_lengths = list.iter().all(|mark| mark.length_s.is_some());
         let are_dates =
             matches!(self.layout.within, Within::Nothing) && columns[0].kind != Kind::DateAndClock;

@@ -88,7 +88,8 @@ impl Placer<'_> {
     /// Where the clocks change, some write a row's end by the clock at its start and some by that at its end.
     fn either_way(&self, place: impl Fn(i64) -> Placing) -> Placing {
         let at_the_mark = place(0);
-        let at_the_start = (self.marks.are_ends && at_the_mark.faults > 0).then(|| place(self.marks.step_s));
+        let at_the_start = (self.marks.are_ends && self.marks.step_s < DAY_S && at_the_mark.faults > 0)
+            .then(|| place(self.marks.step_s));
         at_the_start.filter(|other| other.faults < at_the_mark.faults).unwrap_or(at_the_mark)
     }
 
@@ -100,12 +101,12 @@ impl Placer<'_> {
     fn resolve(&self, zone: Zone, source: ZoneSource, back_s: i64) -> Placing {
         let mut points = Vec::with_capacity(self.marks.list.len());
         let (mut skipped, mut seen, mut seen_again) = (Vec::new(), HashSet::new(), HashSet::new());
-        // Irregular rows show no time twice, but fall back once the clocks have.
+        // Rows at any times show no time twice, but fall back once the clocks have.
         let (mut before_s, mut has_fallen_back) = (i64::MIN, false);
         for mark in &self.marks.list {
             let wall_s = mark.wall_s - back_s;
             let instants = zone.instants(wall_s);
-            has_fallen_back = self.is_irregular()
+            has_fallen_back = self.marks.join_up()
                 && matches!(instants, Instants::Twice(..))
                 && (wall_s < before_s || has_fallen_back && wall_s - before_s < HOUR_S);
             before_s = wall_s;
@@ -138,7 +139,7 @@ impl Placer<'_> {
             .difference(&seen_again)
             .min()
             .copied()
-            .filter(|_| placing.faults > 0 && self.marks.step_s <= HOUR_S);
+            .filter(|_| placing.faults > 0 && self.marks.step_s <= HOUR_S && !self.marks.join_up());
         placing
     }
 

@@ -117,20 +117,22 @@ pub(super) fn drop_jitter(marks: &mut [Mark]) {
 }
 
 /// A bill's end date is its last day or the next bill's first, and the rows show which. Rows of a day need neither.
-pub(super) fn settle_end_dates(marks: &mut [Mark]) {
+/// Returns whether it had to assume the last day, for a single row.
+pub(super) fn settle_end_dates(marks: &mut [Mark]) -> bool {
     let ends_later = |mark: &Mark| mark.end_day_s.is_some_and(|end_s| end_s >= mark.wall_s);
     if !marks.iter().all(ends_later) || marks.iter().all(|mark| mark.end_day_s <= Some(mark.wall_s + DAY_S)) {
-        return;
+        return false;
     }
     let meetings = |short_s: i64| {
         marks.windows(2).filter(|pair| pair[0].end_day_s == Some(pair[1].wall_s - short_s)).count()
     };
-    let Some(short_s) = [0, DAY_S].into_iter().find(|&short_s| 2 * meetings(short_s) >= marks.len()) else {
-        return;
-    };
+    let is_alone = marks.len() == 1;
+    let fits = |&short_s: &i64| is_alone || 2 * meetings(short_s) >= marks.len();
+    let Some(short_s) = [DAY_S, 0].into_iter().find(fits) else { return false };
     for mark in marks {
         mark.length_s = mark.end_day_s.map(|end_s| (end_s + short_s - mark.wall_s).max(DAY_S));
     }
+    is_alone
 }
 
 pub(super) fn are_month_ends(marks: &[Mark]) -> bool {

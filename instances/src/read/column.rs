@@ -9,7 +9,7 @@ use crate::document::{Node, Range};
 use crate::error::Result;
 use crate::steps::{Cover, Part};
 use crate::table::{Table, VALUE_HEADER};
-use crate::time::calendar::{DAY_S, HOUR_S};
+use crate::time::calendar::{DAY_S, HOUR_S, duration_label};
 
 pub(super) struct Column<'a> {
     pub source: &'a SeriesTable,
@@ -38,12 +38,20 @@ impl Column<'_> {
         self.refuse_a_days_total()?;
         let units = Units::new(table, self.index, self.cover, self.meaning, self.conversion);
         let may_be_register = self.conversion.counter.is_none() && units.is_amount();
-        let rises =
-            may_be_register.then(|| register::doubt(self.source, self.index, units.names_energy())).flatten();
+        let rises = may_be_register
+            .then(|| {
+                register::doubt(
+                    self.source,
+                    self.index,
+                    units.names_energy() && self.conversion.energy.is_none(),
+                )
+            })
+            .flatten();
         findings.extend(rises);
         let is_energy = units.settle_energy(&mut findings);
         if is_energy {
             findings.extend(self.require_ends()?);
+            findings.extend(self.misplaced_energy());
         }
         let mut register =
             self.conversion.is_counter().then(|| Register::new(self.source, self.index)).transpose()?;
@@ -71,7 +79,7 @@ impl Column<'_> {
             mixed_steps += usize::from(parts.iter().any(|part| part.0 != parts[0].0));
             values.push(self.keeping_energy(self.meaning.combine(&parts), rows));
         }
-        findings.extend(register.and_then(|register| register.finding()));
+        findings.extend(register.iter().flat_map(Register::findings));
         if mixed_steps > 0 && matches!(self.meaning, Meaning::PowerLimit | Meaning::Level) {
             findings.push(format!(
                 "changes within {mixed_steps} of the steps, which hold only to its mean; shorten `step_minutes` to hold to each row"
@@ -81,6 +89,7 @@ impl Column<'_> {
             findings.push(format!("lies just outside 0 to 1 in {clipped_rows} of its rows, and is clipped"));
         }
         findings.extend(units.other_magnitude());
+        findings.extend(units.several());
         let name = table.column_name(self.index);
         let warnings =
             findings.iter().map(|finding| format!("{}: the column {name} {finding}", table.file()));
@@ -90,7 +99,9 @@ impl Column<'_> {
     /// Beside intervals across, any other column stands in each of its day's intervals.
     fn refuse_a_days_total(&self) -> Result<()> {
         let table = self.table();
-        if !self.meaning.is_power() || table.unfolded().is_none_or(|own| own.value_column() == self.index) {
+        if !self.meaning.is_power()
+            || table.unfolded().is_none_or(|own| own.value_columns().contains(&self.index))
+        {
             return Ok(());
         }
         let cause = format!(
@@ -119,6 +130,39 @@ impl Column<'_> {
                 "is taken as the energy until the next row, which `stamps = \"start\"` confirms; {stamps}"
             )
         }))
+    }
+
+    /// Among irregular rows of energy, a missing row looks like a long one, and the outermost has no interval.
+    fn misplaced_energy(&self) -> Vec<String> {
+        let table = self.table();
+        let Some(axis) =
+            self.source.axis.as_ref().filter(|own| own.marks.join_up() && own.readings.is_empty())
+        else {
+            return Vec::new();
+        };
+        let (parts, usual_s) = (|| self.cover.steps().flatten(), axis.marks.step_s);
+        let longest = parts().max_by_key(|part| part.row_s).filter(|part| 4 * part.row_s > 7 * usual_s);
+        let spread = longest.map(|part| {
+            let [own, usual] = [part.row_s, usual_s].map(duration_label);
+            format!(
+                "has the energy of row {} spread over {own}, where {usual} is usual: are rows missing?",
+                table.line(part.row)
+            )
+        });
+        let (list, spans) = (&axis.marks.list, &axis.spans);
+        let (outermost, beside) = if axis.is_open_ended {
+            (list[list.len() - 1].row, spans.iter().rev().nth(1))
+        } else {
+            (list[0].row, spans.first())
+        };
+        let is_lost = !axis.marks.repeats()
+            && parts().any(|part| beside.is_some_and(|span| span.row as usize == part.row))
+            && table.number(outermost as usize, self.index, Range::Any).is_ok_and(|kwh| kwh != 0.0);
+        let lost = is_lost.then(|| {
+            let line = table.line(outermost as usize);
+            format!("has energy in row {line}, which is left out for want of its other end; an empty row at that time gives it")
+        });
+        spread.into_iter().chain(lost).collect()
     }
 
     /// A step of whole days counts as 24 hours each, even where the clocks change.

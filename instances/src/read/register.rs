@@ -19,6 +19,8 @@ pub(super) struct Register<'a> {
     step_s: Option<i64>,
     /// The longest time without a reading that was needed, with the row that ends it.
     longest_pause: (i64, usize),
+    /// A row whose 0 may stand for a missing reading.
+    leap_from_0: Option<usize>,
 }
 
 impl<'a> Register<'a> {
@@ -37,7 +39,7 @@ impl<'a> Register<'a> {
             readings_by.insert(point.row as usize, readings.len());
         }
         let step_s = (!axis.marks.keys.spacing.is_irregular).then_some(axis.marks.step_s);
-        Ok(Self { table, column, readings, readings_by, step_s, longest_pause: (0, 0) })
+        Ok(Self { table, column, readings, readings_by, step_s, longest_pause: (0, 0), leap_from_0: None })
     }
 
     /// The rise around the interval that starts with `row`, and the hours that it took.
@@ -53,11 +55,26 @@ impl<'a> Register<'a> {
         };
         let (before, after) = (self.reading(from)?, self.reading(to)?);
         if after < before {
-            let cause = format!("the counter falls from {before} to {after}, so it was reset or replaced");
-            let fix = format!(
-                "add {before} to the readings from here on if it started from 0, or pick a window beside this row with --from and --to"
-            );
+            let is_back = self
+                .readings
+                .get(next + 1)
+                .is_some_and(|&later| self.reading(later).is_ok_and(|own| own >= before));
+            let (cause, fix) = if is_back {
+                ("for this row alone", "empty the cell, and the rise over it is spread evenly".to_owned())
+            } else {
+                (
+                    "as if it was reset or replaced",
+                    format!(
+                        "add {before} to the readings from here on if it started from 0, or pick a window beside this row with --from and --to"
+                    ),
+                )
+            };
+            let cause = format!("the counter falls from {before} to {after}, {cause}");
             return Err(self.table.cell_error(to.row as usize, self.column, &cause, fix));
+        }
+        let next_rise = || Some(self.reading(*self.readings.get(next + 1)?).ok()? - after);
+        if before == 0.0 && next_rise().is_some_and(|rise| after > 100.0 * rise && rise > 0.0) {
+            self.leap_from_0 = Some(from.row as usize);
         }
         let seconds = to.at_s - from.at_s;
         self.longest_pause = self.longest_pause.max((seconds, to.row as usize));
@@ -72,7 +89,17 @@ impl<'a> Register<'a> {
         self.table.number(point.row as usize, self.column, Range::Any)
     }
 
-    pub(super) fn finding(&self) -> Option<String> {
+    pub(super) fn findings(&self) -> impl Iterator<Item = String> + use<> {
+        let leap = self.leap_from_0.map(|row| {
+            format!(
+                "leaps from 0 after row {}; if that 0 is a missing reading, delete its row",
+                self.table.line(row)
+            )
+        });
+        self.pause().into_iter().chain(leap)
+    }
+
+    fn pause(&self) -> Option<String> {
         let (seconds, row) = self.longest_pause;
         (2 * seconds > 3 * self.step_s?).then(|| {
             format!(
@@ -90,20 +117,21 @@ pub(super) fn doubt(source: &SeriesTable, column: usize, names_energy: bool) -> 
     let mut values =
         rows.iter().filter_map(|&row| source.table.number(row as usize, column, Range::Any).ok());
     let first = values.next()?;
-    let (mut before, mut rises, mut resets, mut largest_rise) = (first, 0, 0, 0.0_f64);
+    let (mut before, mut rises, mut falls, mut largest_rise) = (first, 0, 0, 0.0_f64);
     for value in values {
-        if value < before && value > before / 4.0 || value < 0.0 {
+        // A load shows within a few rows that it is none.
+        if falls > 100 + rises / 4 {
             return None;
         }
         rises += usize::from(value > before);
-        resets += usize::from(value < before);
+        falls += usize::from(value < before);
         largest_rise = largest_rise.max(value - before);
         before = value;
     }
     let is_far_from_0 = first >= 10.0 * largest_rise;
     let is_telling = rises >= 3 && (rises >= 11 || names_energy) || rises >= 2 && is_far_from_0;
-    let finding = if resets == 0 { "never falls" } else { "falls only to start anew" };
-    (is_telling && 8 * resets <= rises).then(|| {
+    let finding = if falls == 0 { "never falls" } else { "hardly ever falls" };
+    (is_telling && 8 * falls <= rises).then(|| {
         format!("{finding}, like a meter's register, but is not read as one; set `counter = true` or `counter = false`")
     })
 }

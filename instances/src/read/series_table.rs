@@ -30,6 +30,15 @@ type Found<T> = std::result::Result<T, (String, String)>;
 /// that the table lacks stands for them.
 pub(super) fn find_values(table: &Table, name: &ColumnName) -> Result<Found<(usize, Option<String>)>> {
     Ok(match (find_column(table, name)?, table.unfolded(), name) {
+        (Err(_), Some(unfolded), ColumnName::Header(header)) if unfolded.value_columns().len() > 1 => {
+            let names: Vec<&str> = unfolded.value_columns().map(|column| table.header(column)).collect();
+            let cause = format!(
+                "{} has several series across each day, and none is {}",
+                table.file(),
+                quoted(header)
+            );
+            Err((cause, format!("name one of {}", list(&names))))
+        }
         (Err(_), Some(unfolded), ColumnName::Header(header)) => {
             let warning = format!(
                 "{}: it has a day in each row, so {} stands for all of a day's intervals; `column = \"{VALUE_HEADER}\"` \
@@ -37,7 +46,7 @@ pub(super) fn find_values(table: &Table, name: &ColumnName) -> Result<Found<(usi
                 table.file(),
                 quoted(header)
             );
-            Ok((unfolded.value_column(), Some(warning)))
+            Ok((unfolded.value_columns().start, Some(warning)))
         }
         (found, ..) => found.map(|index| (index, None)),
     })

@@ -2,11 +2,14 @@
 
 use super::conversion::Conversion;
 use super::meaning::Meaning;
+use crate::error::list;
 use crate::names::header_key;
 use crate::steps::Cover;
 use crate::table::Table;
 use crate::time::calendar::{HOUR_S, duration_label};
+use std::collections::BTreeSet;
 
+const POWERS: [&str; 3] = ["kw", "mw", "w"];
 const UNIT_COLUMNS: [&str; 7] = ["unit", "units", "uom", "unitofmeasure", "einheit", "eenheid", "unidad"];
 
 pub(super) struct Units {
@@ -14,8 +17,10 @@ pub(super) struct Units {
     header: String,
     meaning: Meaning,
     conversion: Conversion,
-    /// The length of the first row that is no hour.
-    row_s: Option<i64>,
+    /// What a column of units says in the rows that are read, each once.
+    of_rows: Vec<String>,
+    /// How long the rows are, unless all are hours.
+    length: Option<String>,
     /// Whether the table is a file that something else has written.
     is_export: bool,
 }
@@ -29,15 +34,27 @@ impl Units {
         conversion: Conversion,
     ) -> Self {
         let of_units = table.headers().position(|header| UNIT_COLUMNS.contains(&&header_key(header)[..]));
-        let row = cover.steps().flatten().next().map(|part| part.row);
-        let unit = row.zip(of_units).map(|(row, column)| table.text(row, column));
+        let parts = || cover.steps().flatten();
+        let texts =
+            of_units.map(|column| table.distinct(column, parts().map(|part| part.row))).unwrap_or_default();
         // Beside several values, a unit with a slash is the price's.
-        let unit = unit.filter(|unit| unit.contains('/') != meaning.is_power()).unwrap_or("");
+        let is_own = |unit: &&&str| unit.contains('/') != meaning.is_power();
+        let unit = texts.first().filter(is_own).unwrap_or(&"");
+        let is_unit = |unit: &String| unit.ends_with("wh") || unit.ends_with('w');
+        let of_rows: BTreeSet<String> =
+            texts.iter().filter(is_own).map(|unit| unit.to_lowercase()).filter(is_unit).collect();
+        let lengths_s: BTreeSet<i64> = parts().map(|part| part.row_s).collect();
+        let length = match Vec::from_iter(lengths_s)[..] {
+            [HOUR_S] => None,
+            [length_s] => Some(duration_label(length_s)),
+            _ => Some("interval".to_owned()),
+        };
         Self {
             header: format!("{} {unit}", table.header_with_unit(column)).to_lowercase(),
             meaning,
             conversion,
-            row_s: cover.steps().flatten().map(|part| part.row_s).find(|&row_s| row_s != HOUR_S),
+            of_rows: Vec::from_iter(of_rows),
+            length,
             is_export: !table.is_in_memory() && !table.is_inline(),
         }
     }
@@ -56,10 +73,22 @@ impl Units {
             || self.meaning.is_power() && self.conversion.times.is_some()
     }
 
-    fn names_power(&self) -> bool {
+    fn names_rate(&self) -> bool {
         let joined = self.header.replace(' ', "");
         ["wh/h", "/kwh", "/mwh", "perkwh", "permwh"].iter().any(|rate| joined.contains(rate))
-            || ["kw", "mw", "w"].iter().any(|unit| self.has_word(unit))
+    }
+
+    fn names_power(&self) -> bool {
+        self.names_rate() || POWERS.iter().any(|unit| self.has_word(unit))
+    }
+
+    /// Also where it names a power too, or spells the unit apart, as in `kW·h`.
+    fn may_name_energy(&self) -> bool {
+        let words: Vec<&str> = self.words().filter(|word| !word.is_empty()).collect();
+        let is_apart = |pair: &[&str]| {
+            POWERS.contains(&pair[0]) && ["h", "hr", "hrs", "hour", "hours"].contains(&pair[1])
+        };
+        self.names_energy() || !self.names_rate() && (self.names_kwh() || words.windows(2).any(is_apart))
     }
 
     fn names_kwh(&self) -> bool {
@@ -78,7 +107,7 @@ impl Units {
         {
             return is_energy;
         }
-        let Some(length) = self.row_s.filter(|_| self.meaning.is_power()).map(duration_label) else {
+        let Some(length) = self.length.as_ref().filter(|_| self.meaning.is_power()) else {
             return false;
         };
         let is_the_load = self.meaning == Meaning::Load { is_kw: true } && self.conversion.times.is_none();
@@ -90,7 +119,7 @@ impl Units {
         }
         let names_any_power =
             self.names_power() || self.words().any(|word| word.ends_with("kw") || word.starts_with("watt"));
-        if self.names_energy() {
+        if self.may_name_energy() {
             findings.push(format!(
                 "may hold energy per {length}, but is read as power; set `energy = true` or `energy = false`"
             ));
@@ -100,6 +129,15 @@ impl Units {
             ));
         }
         false
+    }
+
+    pub(super) fn several(&self) -> Option<String> {
+        (self.of_rows.len() > 1).then(|| {
+            format!(
+                "has rows in {}, which are all read alike; convert them, or pick a window with one unit",
+                list(&self.of_rows)
+            )
+        })
     }
 
     /// A header in thousands or thousandths of what the value needs, where nothing converts it.

@@ -61,7 +61,8 @@ impl Faults<'_> {
                 .is_some_and(|s| (axis.start_s()..axis.end_s()).contains(&s)),
             Reach::Day => (axis.start_s()..axis.end_s()).contains(&own_s),
         };
-        let are_lengths_inferred = !axis.marks.have_lengths() && !axis.marks.join_up();
+        let are_lengths_inferred =
+            !axis.marks.have_lengths() && !axis.marks.join_up() && axis.table.unfolded().is_none();
         if let Some(after) = after.filter(|_| is_within) {
             let before = next.checked_sub(1).map(|before| &self.spans[before]);
             if let Some(before) =
@@ -70,7 +71,11 @@ impl Faults<'_> {
                 return self.uneven(before, after);
             }
             let fix = "add the missing rows, or pick a window beside it with --from and --to";
-            let fix = if are_lengths_inferred { format!("{fix}. Or, {IF_IRREGULAR}") } else { fix.into() };
+            let fix = if are_lengths_inferred {
+                format!("{fix}. If rows are only written when a value changes, set `irregular = true`")
+            } else {
+                fix.into()
+            };
             return self.error(after, &format!("there is a gap from {span}"), fix);
         }
         let is_far = (axis.end_s() - from_s).abs().min((axis.start_s() - from_s).abs()) > DAY_S;
@@ -126,6 +131,9 @@ impl Faults<'_> {
         let finding = format!("the time {} is a duplicate", self.steps.label(span.start_s));
         several_series(self.axis, [span.row, other.row], &finding).unwrap_or_else(|| {
             let fix = match marks.reach {
+                _ if self.axis.table.line(span.row as usize) == self.axis.table.line(other.row as usize) => {
+                    "give each interval one column, and leave those of a repeated hour empty on other days"
+                }
                 Reach::Year => "keep one year's rows, or remove `typical_year`",
                 _ if marks.are_dates => {
                     "add a column with the time of day or the hour, and name both in `time_column`"

@@ -164,7 +164,14 @@ impl Picker<'_> {
         let step_s = steps.step_s;
         if leader.has_free_times() && !keeps_to_rows && DAY_S % step_s.min(DAY_S) == 0 {
             // The first row comes at any time, but the steps start at a round one.
-            self.extent_s.0 += (-steps.zone.wall_s(self.extent_s.0)).rem_euclid(step_s.min(DAY_S));
+            let left_s = (-steps.zone.wall_s(self.extent_s.0)).rem_euclid(step_s.min(DAY_S));
+            self.extent_s.0 += left_s;
+            if left_s > 0 && self.from.is_none() {
+                let left = duration_label(left_s);
+                steps
+                    .warnings
+                    .push(format!("the first {left} are left out, so that the steps start at a round time"));
+            }
         }
         let (start_s, end_s) = self.extent_s;
         let clock = self.clock(steps).clone();

@@ -19,6 +19,8 @@ pub(super) fn own_extent_s(axis: &Axis, year: Option<i64>) -> (i64, i64) {
         if fits { stated } else { ANY_YEAR + i64::from(!has_leap_day) }
     });
     let moved = |time_s: i64| {
+        // The last row may reach into the next year.
+        let year = year + calendar::year(time_s) - ANY_YEAR;
         calendar::in_year(time_s, year).or_else(|| calendar::in_year(time_s - DAY_S, year)).unwrap_or(time_s)
     };
     (moved(axis.start_s()), moved(axis.end_s() - 1) + 1)

@@ -4,7 +4,7 @@ use super::body::Body;
 use super::cells::Cells;
 use super::format::{ColumnName, Format};
 use super::head::{Head, SEARCH_ROWS};
-use super::labels::{Kind, Label, Labels};
+use super::labels::{self, Kind, Label, Labels};
 use super::long::{Headers, Long, VALUE_HEADER};
 use super::number;
 use crate::error::{InputError, Result};
@@ -12,6 +12,7 @@ use crate::names::header_key;
 use crate::time::calendar;
 use crate::time::spelling::{self, Dialect};
 use crate::time::stamp::{DATE_ORDERS, Reach, Stamp};
+use std::ops::RangeInclusive;
 
 /// How many rows show what a column holds.
 const SAMPLE_ROWS: usize = 30;
@@ -22,7 +23,10 @@ pub(super) struct Across<'a> {
     /// The row of the labels.
     header: Option<usize>,
     first_row: usize,
-    labels: Labels,
+    /// The sets of labels that have numbers below them. There is at least one.
+    sets: Vec<Labels>,
+    /// From the first label's column to the last's, also those of flags.
+    labelled: RangeInclusive<usize>,
 }
 
 /// The readings of a cell as a date or a time, in either order.
@@ -43,18 +47,30 @@ fn is_value(cell: &str) -> bool {
 impl<'a> Across<'a> {
     pub(super) fn find(cells: &'a Cells) -> Option<Self> {
         let under = |row: usize| {
-            let labels = Labels::of_row(&cells.row(row).collect::<Vec<_>>())?;
-            Some(Self { cells, header: Some(row), first_row: row + 1, labels })
+            Self::new(cells, Some(row), row + 1, Labels::sets(&cells.row(row).collect::<Vec<_>>()))
         };
         // Three rows of numbers are data, and no header comes after them.
         let has_numbers =
             |row: usize| cells.row(row).filter(|cell| number::is_number(cell)).nth(20).is_some();
         let mut rows_of_numbers = 0;
-        let rows = (0..cells.rows().min(SEARCH_ROWS)).take_while(|&row| {
+        let mut rows = (0..cells.rows().min(SEARCH_ROWS)).take_while(|&row| {
             rows_of_numbers += usize::from(has_numbers(row));
             rows_of_numbers < 3
         });
-        rows.filter_map(under).find(Self::holds_days).or_else(|| Self::without_header(cells))
+        rows.find_map(under).or_else(|| Self::without_header(cells))
+    }
+
+    fn new(cells: &'a Cells, header: Option<usize>, first_row: usize, mut sets: Vec<Labels>) -> Option<Self> {
+        let last = sets.iter().map(|set| set.list[set.list.len() - 1].column).max()?;
+        let labelled = sets[0].list[0].column..=last;
+        let has_values = |set: &Labels, row: usize| {
+            let texts = || set.list.iter().map(|label| cells.get(row, label.column));
+            texts().any(number::is_number)
+                && 2 * texts().filter(|text| is_value(text)).count() > texts().count()
+        };
+        sets.retain(|set| (first_row..cells.rows()).take(SAMPLE_ROWS).any(|row| has_values(set, row)));
+        Some(Self { cells, header, first_row, sets, labelled })
+            .filter(|own| !own.sets.is_empty() && own.holds_days())
     }
 
     /// A date, and then as many numbers as a day has intervals.
@@ -67,7 +83,7 @@ impl<'a> Across<'a> {
         // Without a header, a 25th number may be an hour or the day's total.
         let labels =
             Labels::counted(first, count).filter(|labels| labels.list.iter().all(|label| !label.is_extra))?;
-        Some(Self { cells, header: None, first_row, labels }).filter(Self::holds_days)
+        Self::new(cells, None, first_row, vec![labels])
     }
 
     pub(super) fn has_header(&self) -> bool {
@@ -86,37 +102,32 @@ impl<'a> Across<'a> {
         self.header.map_or_else(|| self.cells.width(self.first_row), |row| self.cells.width(row))
     }
 
-    fn is_interval(&self, column: usize) -> bool {
-        self.labels.list.binary_search_by_key(&column, |label| label.column).is_ok()
+    /// The set that has this column.
+    fn set_of(&self, column: usize) -> Option<usize> {
+        self.sets.iter().position(|set| set.list.binary_search_by_key(&column, |label| label.column).is_ok())
     }
 
     /// The columns that hold for a whole day. Those between the intervals, such as flags, belong to one of them.
     fn day_columns(&self) -> Vec<usize> {
-        let list = &self.labels.list;
-        (0..list[0].column).chain(list[list.len() - 1].column + 1..self.width()).collect()
+        (0..self.width()).filter(|column| !self.labelled.contains(column)).collect()
     }
 
-    /// Whether there are numbers below the labels, and each row stands for a day.
+    /// Whether each row stands for a day.
     fn holds_days(&self) -> bool {
         let cells = self.cells;
-        let has_values = |row: usize| {
-            let texts = || self.labels.list.iter().map(|label| cells.get(row, label.column));
-            texts().any(number::is_number)
-                && 2 * texts().filter(|text| is_value(text)).count() > texts().count()
-        };
-        let before = || 0..self.labels.list[0].column;
+        let before = || 0..*self.labelled.start();
         let texts = |column: usize| self.sample().map(move |row| cells.get(row, column));
         let has_clock =
             |column: usize| texts(column).flat_map(stamps).any(|stamp| stamp.clock_s.unwrap_or(0) > 0);
         let is_data = |column: usize| self.header.is_some() && is_date(self.header(column));
-        if !self.sample().any(has_values) || before().any(is_data) {
+        if before().any(is_data) {
             return false;
         }
         let is_named = |words: &[&str], column: usize| words.contains(&&header_key(self.header(column))[..]);
         let has_day =
             before().any(|column| texts(column).any(is_date) || is_named(&["day", "dy", "doy"], column));
         let has_hour = |column: usize| has_clock(column) || is_named(&["hour", "hr", "he", "period"], column);
-        self.labels.kind == Kind::Times || has_day && !before().any(has_hour)
+        self.sets[0].kind == Kind::Times || has_day && !before().any(has_hour)
     }
 
     /// Whether the case means the intervals together, and the doubt if that cannot be told.
@@ -128,15 +139,15 @@ impl<'a> Across<'a> {
             }
         };
         let columns: Vec<Option<usize>> = format.values.iter().map(column).collect();
-        let is_of_day = |column: &Option<usize>| column.is_some_and(|column| !self.is_interval(column));
+        let is_of_day = |column: &Option<usize>| column.is_some_and(|column| self.set_of(column).is_none());
         if !columns.is_empty() && columns.iter().all(is_of_day) {
             return (false, None);
         }
-        if self.labels.kind == Kind::Times || columns.contains(&None) {
+        if self.sets[0].kind == Kind::Times || columns.contains(&None) {
             return (true, None);
         }
         // Numbered columns may be houses or buses as well, and then a case names several, or each by its header.
-        let count = self.labels.list.len();
+        let count = self.sets[0].list.len();
         let is_by_header = format.values.iter().any(|name| matches!(name, ColumnName::Header(_)));
         if columns.is_empty() || format.names_time || columns.iter().any(|column| *column != columns[0]) {
             (false, None)
@@ -162,14 +173,28 @@ impl<'a> Across<'a> {
         let top = self.header.unwrap_or(self.first_row);
         let mut title = Cells::default();
         (0..top).for_each(|row| title.push_row(cells.line(row), cells.row(row)));
+        let first = &self.sets[0];
+        let is_alike =
+            |set: &Labels| set.list.iter().map(|own| &own.text).eq(first.list.iter().map(|own| &own.text));
+        if !self.sets.iter().all(is_alike) {
+            let cause = "each row holds several series, and their intervals differ";
+            return Err(InputError::new(file, cause, "keep the columns of one of them").at(cells.line(top)));
+        }
+        let name = |set: &Labels| {
+            let words = labels::words(self.header(set.list[0].column));
+            if self.sets.len() == 1 || words.is_empty() { VALUE_HEADER.into() } else { words }
+        };
         let headers = Headers {
             line: cells.line(top),
             day: day_columns.iter().map(|&column| self.header(column)).collect(),
-            time: self.labels.header,
-            unit: self.unit(&body),
+            time: first.header,
+            values: self.sets.iter().map(|set| (name(set), self.unit(set, &body))).collect(),
         };
-        let places = (0..width).map(|column| day_columns.binary_search(&column).ok());
-        let mut long = Long::new(title, &headers, places);
+        let first_value = day_columns.len() + 1;
+        let place = |column| {
+            day_columns.binary_search(&column).unwrap_or(first_value + self.set_of(column).unwrap_or(0))
+        };
+        let mut long = Long::new(title, &headers, (0..width).map(place).collect());
         for row in body.rows.iter().map(|&row| row as usize) {
             let line = cells.line(row);
             if cells.width(row) > width {
@@ -182,36 +207,48 @@ impl<'a> Across<'a> {
                 return Err(InputError::new(file, cause, fix).at(line));
             }
             let day: Vec<&str> = day_columns.iter().map(|&column| cells.get(row, column)).collect();
-            for label in self.intervals_of(row, &day) {
-                if cells.lacks_value(line, label.column) {
-                    long.cells.note_uncalculated(line, long.unfolded.value_column());
+            for index in self.intervals_of(row, &day) {
+                let columns = || self.sets.iter().map(|set| set.list[index].column);
+                for (place, _) in (first_value..).zip(columns()).filter(|own| cells.lacks_value(line, own.1))
+                {
+                    long.cells.note_uncalculated(line, place);
                 }
-                long.push(line, &day, [&label.text, cells.get(row, label.column)], file)?;
+                let values: Vec<&str> = columns().map(|column| cells.get(row, column)).collect();
+                long.push(line, &day, &first.list[index].text, &values, file)?;
             }
         }
         long.body.skipped = body.skipped;
         Ok(long)
     }
 
-    /// The labels without those that a day leaves blank because it has no such hour.
-    fn intervals_of(&self, row: usize, day: &[&str]) -> Vec<&Label> {
-        let is_blank = |label: &Label| number::is_blank(self.cells.get(row, label.column));
-        let mut labels: Vec<&Label> =
-            self.labels.list.iter().filter(|label| !(label.is_extra && is_blank(label))).collect();
-        if let Kind::Numbers { usual } = self.labels.kind {
-            let mut dates = day.iter().flat_map(|cell| stamps(cell));
-            let is_short =
-                dates.any(|date| calendar::usual_change(date.day_s).is_some_and(|change| change.by_s > 0));
-            if is_short && labels.iter().rev().take_while(|label| is_blank(label)).count() == usual / 24 {
-                labels.truncate(labels.len() - usual / 24);
+    /// The positions of a day's labels, without those of hours that it lacks. A file that has columns for a 25th hour
+    /// follows the clocks, so there a 0 may stand for no value too.
+    fn intervals_of(&self, row: usize, day: &[&str]) -> Vec<usize> {
+        let Labels { list, kind, .. } = &self.sets[0];
+        let changes =
+            || day.iter().flat_map(|cell| stamps(cell)).filter_map(|date| calendar::usual_change(date.day_s));
+        let (is_short, is_long) = (changes().any(|own| own.by_s > 0), changes().any(|own| own.by_s < 0));
+        let is_padded = !is_long && list.iter().any(|label| label.is_extra);
+        let is_unused = |label: &Label| {
+            let text = self.cells.get(row, label.column);
+            number::is_blank(text) || is_padded && number::parse(text, None) == Ok(0.0)
+        };
+        let mut kept: Vec<usize> =
+            (0..list.len()).filter(|&index| !(list[index].is_extra && is_unused(&list[index]))).collect();
+        if let Kind::Numbers { usual } = kind {
+            let short = kept.len() - usual / 24;
+            let is_blank_elsewhere =
+                kept[..short].iter().any(|&index| number::is_blank(self.cells.get(row, list[index].column)));
+            if is_short && !is_blank_elsewhere && kept[short..].iter().all(|&index| is_unused(&list[index])) {
+                kept.truncate(short);
             }
         }
-        labels
+        kept
     }
 
     /// The one unit that the labels, the row below them, or else the title names.
-    fn unit(&self, body: &Body) -> &'static str {
-        let (cells, column) = (self.cells, self.labels.list[0].column);
+    fn unit(&self, set: &Labels, body: &Body) -> &'static str {
+        let (cells, column) = (self.cells, set.list[0].column);
         let units_row = body.units_row.map_or("", |row| cells.get(row, column));
         let title: Vec<&str> =
             (0..self.header.unwrap_or(self.first_row)).flat_map(|row| cells.row(row)).collect();

@@ -132,7 +132,7 @@ impl Table {
 
     /// Whether a row has a number outside the `ignored` columns. What a whole day shares does not count.
     pub(crate) fn has_numbers(&self, row: usize, ignored: &[usize]) -> bool {
-        let first = self.unfolded.as_ref().map_or(0, Unfolded::value_column);
+        let first = self.unfolded.as_ref().map_or(0, |own| own.value_columns().start);
         (first..self.width())
             .any(|column| !ignored.contains(&column) && number::is_number(self.text(row, column)))
     }
@@ -251,7 +251,8 @@ impl Table {
     }
 
     pub fn cell_error(&self, row: usize, column: usize, cause: &str, fix: impl Into<String>) -> InputError {
-        let name = match self.unfolded.as_ref().filter(|unfolded| unfolded.value_column() == column) {
+        let name = match self.unfolded.as_ref().filter(|unfolded| unfolded.value_columns().contains(&column))
+        {
             Some(unfolded) => quoted(self.text(row, unfolded.time_column())),
             None => self.column_name(column),
         };

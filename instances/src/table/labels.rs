@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, HashSet};
 pub(super) const DAY_COUNTS: [usize; 5] = [24, 48, 96, 144, 288];
 /// Fewer times than this may be a row's own, such as its start and its end.
 const LEAST_TIMES: usize = 4;
+const MOST_SETS: usize = 50;
 
 pub(super) struct Label {
     pub column: usize,
@@ -37,7 +38,29 @@ pub(super) struct Labels {
 }
 
 impl Labels {
-    pub(super) fn of_row(cells: &[&str]) -> Option<Self> {
+    /// Each set of labels in a header, from the left. A row may have several, such as imports beside exports or flags.
+    pub(super) fn sets(cells: &[&str]) -> Vec<Self> {
+        let mut by_words: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+        for (column, cell) in
+            cells.iter().enumerate().filter(|(_, cell)| cell.contains(|c: char| c.is_ascii_digit()))
+        {
+            by_words.entry(words(cell)).or_default().push(column);
+        }
+        let most = by_words.values().map(Vec::len).max().unwrap_or(0);
+        let of_columns = |columns: &Vec<usize>| {
+            let mut own = vec![""; cells.len()];
+            columns.iter().for_each(|&column| own[column] = cells[column]);
+            Self::of_row(&own)
+        };
+        let large =
+            by_words.values().filter(|columns| 2 * columns.len() > most && columns.len() >= LEAST_TIMES);
+        let mut sets: Vec<Self> = large.take(MOST_SETS).filter_map(of_columns).collect();
+        sets.sort_by_key(|set| set.list[0].column);
+        // In a single set, the label of a repeated hour may have words of its own.
+        if sets.len() > 1 { sets } else { Self::of_row(cells).into_iter().collect() }
+    }
+
+    fn of_row(cells: &[&str]) -> Option<Self> {
         Self::times(cells, clock).or_else(|| Self::digital_times(cells)).or_else(|| Self::numbers(cells))
     }
 
@@ -85,7 +108,6 @@ impl Labels {
             .then(|| Self::times(cells, |cell| Some((read(cell)?, None))))?
     }
 
-    /// Of several sets, such as `kWh1` beside `Flag1`, the first counts.
     fn numbers(cells: &[&str]) -> Option<Self> {
         let mut by_stem: BTreeMap<String, Vec<(usize, usize)>> = BTreeMap::new();
         for (column, cell) in cells.iter().enumerate() {
@@ -93,7 +115,20 @@ impl Labels {
                 by_stem.entry(stem).or_default().push((column, number));
             }
         }
-        by_stem.into_values().filter_map(Self::numbered).min_by_key(|labels| labels.list[0].column)
+        let with_repeated_hour = |mut numbers: Vec<(usize, usize)>| {
+            // One column among the hours that has no number, as in `HE2,DST,HE3`, repeats the hour before it.
+            let apart: Vec<usize> =
+                (1..numbers.len()).filter(|&at| numbers[at].0 > numbers[at - 1].0 + 1).collect();
+            if let ([at @ 1..=4], 24) = (&apart[..], numbers.len()) {
+                numbers.insert(*at, (numbers[at - 1].0 + 1, numbers[at - 1].1));
+            }
+            numbers
+        };
+        by_stem
+            .into_values()
+            .map(with_repeated_hour)
+            .filter_map(Self::numbered)
+            .min_by_key(|labels| labels.list[0].column)
     }
 
     /// From each column with its number.
@@ -117,6 +152,13 @@ impl Labels {
             header: if usual == 24 { "hour" } else { "period" },
         })
     }
+}
+
+/// What a label says besides its time or its number, in lower case.
+pub(super) fn words(cell: &str) -> String {
+    let cell = cell.to_lowercase();
+    let is_word = |word: &&str| !["", "am", "pm", "a", "b", "x"].contains(word);
+    cell.split(|c: char| !c.is_alphabetic()).filter(is_word).collect::<Vec<_>>().join(" ")
 }
 
 /// The start, and perhaps the end, of a label such as `kWh 00:30`, `1 AM` or `0-1`.

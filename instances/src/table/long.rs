@@ -5,14 +5,16 @@ use super::cells::{Cells, too_many_cells};
 use super::head::Head;
 use crate::error::Result;
 use crate::limits;
+use std::ops::Range;
 
-/// The header of the one column that all intervals become.
+/// The header of the column that all intervals become, if the file has one set of them.
 pub(crate) const VALUE_HEADER: &str = "value";
 
-/// The columns that hold for a whole day come first, then the time of day, and then the value.
+/// The columns that hold for a whole day come first, then the time of day, and then the values.
 #[derive(Debug)]
 pub(crate) struct Unfolded {
     day_columns: usize,
+    width: usize,
     /// What each column of the file became.
     pub(super) places: Vec<usize>,
 }
@@ -22,8 +24,9 @@ impl Unfolded {
         self.day_columns
     }
 
-    pub(crate) fn value_column(&self) -> usize {
-        self.day_columns + 1
+    /// One for each set of intervals.
+    pub(crate) fn value_columns(&self) -> Range<usize> {
+        self.day_columns + 1..self.width
     }
 }
 
@@ -38,29 +41,24 @@ pub(super) struct Headers<'a> {
     pub line: usize,
     pub day: Vec<&'a str>,
     pub time: &'a str,
-    /// Of the values, or empty.
-    pub unit: &'a str,
+    /// Each set's header, and its unit or nothing.
+    pub values: Vec<(String, &'a str)>,
 }
 
 impl Long {
-    /// `title` holds the rows above the header. `places` has each of the file's columns among the day's, or `None` for an interval.
-    pub(super) fn new(
-        title: Cells,
-        headers: &Headers<'_>,
-        places: impl Iterator<Item = Option<usize>>,
-    ) -> Self {
+    /// `title` holds the rows above the header. `places` has what each of the file's columns becomes.
+    pub(super) fn new(title: Cells, headers: &Headers<'_>, places: Vec<usize>) -> Self {
         let (mut cells, day_columns) = (title, headers.day.len());
-        let row = cells.rows();
-        cells.push_whole_row(headers.line, headers.day.iter().copied().chain([headers.time, VALUE_HEADER]));
-        cells.push_whole_row(headers.line, std::iter::repeat_n("", day_columns + 1).chain([headers.unit]));
+        let (row, width) = (cells.rows(), day_columns + 1 + headers.values.len());
+        let names = headers.values.iter().map(|value| &value.0[..]);
+        cells.push_whole_row(headers.line, headers.day.iter().copied().chain([headers.time]).chain(names));
+        let units = headers.values.iter().map(|value| value.1);
+        cells.push_whole_row(headers.line, std::iter::repeat_n("", day_columns + 1).chain(units));
         Self {
             cells,
-            head: Head { row: Some(row), first_row: row + 2, width: day_columns + 2, matches: 0 },
+            head: Head { row: Some(row), first_row: row + 2, width, matches: 0 },
             body: Body { units_row: Some(row + 1), is_timed: true, ..Body::default() },
-            unfolded: Unfolded {
-                day_columns,
-                places: places.map(|place| place.unwrap_or(day_columns + 1)).collect(),
-            },
+            unfolded: Unfolded { day_columns, width, places },
         }
     }
 
@@ -69,11 +67,12 @@ impl Long {
         &mut self,
         line: usize,
         day: &[&str],
-        [time, value]: [&str; 2],
+        time: &str,
+        values: &[&str],
         file: &str,
     ) -> Result<()> {
         self.body.rows.push(self.cells.rows() as u32);
-        self.cells.push_whole_row(line, day.iter().copied().chain([time, value]));
+        self.cells.push_whole_row(line, day.iter().chain([&time]).chain(values).copied());
         // Each row repeats its day's cells, so a small file can give a large table.
         if self.cells.len() > 2 * limits::TABLE_CELLS || self.cells.bytes() as u64 > 4 * limits::TABLE_BYTES {
             return Err(too_many_cells(file));

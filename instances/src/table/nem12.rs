@@ -7,7 +7,7 @@
 //! | 400, a part of that day | 2 and 3 its first and last interval, 4 their quality |
 
 use super::cells::Cells;
-use super::long::{Headers, Long, clock_text};
+use super::long::{Headers, Long, VALUE_HEADER, clock_text};
 use super::number;
 use crate::error::{InputError, Result, quoted};
 
@@ -27,10 +27,10 @@ pub(super) fn unfold(cells: &Cells, file: &str) -> Result<Long> {
         line: cells.line(0),
         day: vec!["nmi", "suffix", "unit", "date"],
         time: TIME_HEADER,
-        unit: "",
+        values: vec![(VALUE_HEADER.into(), "")],
     };
     let width = (0..cells.rows()).map(|row| cells.width(row)).max().unwrap_or(0);
-    let places = [Some(0), Some(3)].into_iter().chain(std::iter::repeat(None)).take(width);
+    let places = [0, 3].into_iter().chain(std::iter::repeat(headers.day.len() + 1)).take(width).collect();
     let mut long = Long::new(Cells::default(), &headers, places);
     let records = Records { cells, file };
     let mut channel = None;
@@ -43,7 +43,7 @@ pub(super) fn unfold(cells: &Cells, file: &str) -> Result<Long> {
                 for (index, value) in records.values(row, minutes)?.into_iter().enumerate() {
                     let [start, end] =
                         [index, index + 1].map(|index| clock_text((60 * index * minutes) as i64));
-                    long.push(cells.line(row), &day, [&format!("{start} - {end}"), value], file)?;
+                    long.push(cells.line(row), &day, &format!("{start} - {end}"), &[value], file)?;
                 }
             }
             ("300", None) => return Err(records.error(row, "this day has no 200 record above it".into())),
@@ -88,7 +88,7 @@ impl<'a> Records<'a> {
             return Err(self.error(day, cause));
         }
         if cells.get(day, 2 + count).starts_with('N') {
-            values.fill("");
+            values.fill("null");
         }
         for part in (day + 1..cells.rows()).take_while(|&row| cells.get(row, 0) == "400") {
             let [first, last] = [1, 2].map(|column| cells.get(part, column).parse::<usize>().ok());
@@ -98,7 +98,7 @@ impl<'a> Records<'a> {
                 self.error(part, format!("this record names no intervals from 1 to {count}"))
             })?;
             if cells.get(part, 3).starts_with('N') {
-                intervals.fill("");
+                intervals.fill("null");
             }
         }
         Ok(values)

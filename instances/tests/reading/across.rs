@@ -95,3 +95,44 @@ fn nem12_is_read_by_its_records() {
     assert_reads(with_meter("", &format!("{VALUE}, blank = 0"), &unmeasured), 35.0, &[]);
     assert_refused(with_meter("", VALUE, nem12("300,20250615,1,2,A\n")), "meter.csv", 5, "need 48");
 }
+
+#[test]
+fn several_series_across_go_by_their_words() {
+    let kinds = [("Export", "2"), ("Import", "1"), ("Quality", "A")];
+    let in_blocks: Vec<_> =
+        kinds.iter().flat_map(|kind| (1..=24).map(move |n| (format!("{} {n}", kind.0), kind.1))).collect();
+    let in_turns: Vec<_> =
+        (0..24).flat_map(|n| kinds.map(|kind| (format!("{n}:00 {}", kind.0), kind.1))).collect();
+    for columns in [in_blocks, in_turns] {
+        let (labels, cells): (Vec<String>, Vec<&str>) = columns.into_iter().unzip();
+        let table = format!("Date,{}\n2025-06-13,{}\n2025-06-14,{1}", labels.join(","), cells.join(","));
+        assert_reads(with_meter("", "column = 'Import'", &table), 48.0, &[]);
+        assert_reads(with_meter("", "column = 'export'", &table), 96.0, &[]);
+        assert_refused(with_meter("", VALUE, &table), "case.toml", 5, "one of `export`, `import`");
+    }
+}
+
+#[test]
+fn a_column_for_the_repeated_hour_may_hold_zeros_on_other_days() {
+    let hours =
+        |range: std::ops::RangeInclusive<u32>| range.map(|hour| format!(",HE{hour}")).collect::<String>();
+    let ones = |count| ",1".repeat(count);
+    for (table, kwh) in [
+        (format!("Date{}\n2025-03-29{},0\n2025-03-30{},0,0", hours(1..=25), ones(24), ones(23)), 47.0),
+        (
+            format!(
+                "Date{},DST{}\n2025-10-25,1,1,0{}\n2025-10-26{}",
+                hours(1..=2),
+                hours(3..=24),
+                ones(22),
+                ones(25)
+            ),
+            49.0,
+        ),
+    ] {
+        assert_eq!(
+            assert_reads(with_meter("time_zone = 'Europe/Berlin'", VALUE, table), kwh, &[]).steps as f64,
+            kwh
+        );
+    }
+}

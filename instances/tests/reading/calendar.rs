@@ -76,3 +76,33 @@ fn a_typical_month_keeps_its_energy_over_a_change_of_the_clocks() {
     let months = table(&["2025-02-01", "2025-03-01", "2025-04-01"]);
     assert_reads(read(&[("case.toml", case.as_bytes()), ("m.csv", months.as_bytes())]), 240.0, &[]);
 }
+
+#[test]
+fn months_that_end_over_a_change_of_the_clocks_are_whole() {
+    for (ends, days) in
+        [(["2025-01-31", "2025-02-28", "2025-03-31"], 90), (["2025-03-31", "2025-06-30", "2025-09-30"], 273)]
+    {
+        let case = with_meter(
+            &format!("{BERLIN}\nstep_minutes = 60"),
+            &format!("{ENERGY}, stamps = 'end'"),
+            table(&ends),
+        );
+        let case = assert_reads(case, 720.0, &[]);
+        assert_eq!((first_time(&case), case.steps), ("2025-01-01T00:00+01:00", 24 * days - 1));
+    }
+}
+
+#[test]
+fn months_that_may_pass_for_days_or_hours_are_told() {
+    for (series, warning) in [
+        (table(&["01/01/2025", "02/01/2025", "03/01/2025"]), "`date_order = \"mdy\"`"),
+        (table(&["Jan-25", "Feb-25", "Mar-25"]), "if 25 is the year"),
+        (table(&["January", "February", "March"]), "taken as an hour"),
+        ("Year,Month,kWh\n2025,1,5\n2025,2,4\n2025,3,5".into(), "taken as an hour"),
+    ] {
+        let warnings = with_meter("", "column = 'kWh', energy = true", &series).unwrap().warnings.join("\n");
+        let in_series =
+            with_series("", &series.replace("kWh", "load"), Window::default()).unwrap().warnings.join("\n");
+        assert!(warnings.contains(warning) && in_series.contains(warning), "{series}\n{warnings}");
+    }
+}

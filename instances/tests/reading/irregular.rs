@@ -35,7 +35,11 @@ fn each_row_holds_until_the_next() {
 fn steps_among_any_times_are_round() {
     let off = history(&[("00:01", 4.0), ("00:15", 4.0), ("00:31", 8.0), ("00:45", 8.0), ("01:00", 0.0)]);
     assert_refused(with_meter("", "column = 'kW'", &off), "meter.csv", 4, "`irregular = true`");
-    let case = assert_reads(with_meter("", KEYS, &off), 5.0 - 4.0 / 60.0, &["the steps are 15 min long"]);
+    let case = assert_reads(
+        with_meter("", KEYS, &off),
+        5.0 - 4.0 / 60.0,
+        &["the steps are 15 min long", "the first 14 min"],
+    );
     assert_eq!(first_time(&case), "2025-06-02T00:15");
     let twice = history(&[("00:00:00.100", 9.0), ("00:00:00.300", 2.0), ("00:30", 2.0), ("01:00", 2.0)]);
     assert_reads(with_meter("step_minutes = 60", KEYS, twice), 2.0, &["only the last counts"]);
@@ -115,8 +119,16 @@ fn a_bill_lasts_from_one_date_to_the_next() {
         "Bill Date,Usage\n09/24/2025,450\n08/26/2025,520\n07/25/2025,680\n06/25/2025,600\n05/22/2025,400";
     let billed = |top: &str, keys: &str| with_meter(top, &format!("column = 2, energy = true{keys}"), bills);
     assert_refused(billed("", ""), "meter.csv", 5, "this row is 34 d after the one before");
-    assert_reads(billed("", ", irregular = true, stamps = 'end'"), 2250.0, &["the steps are 1 d long"]);
-    assert_reads(billed("step_minutes = 1440", ", irregular = true"), 2200.0, &["as on a bill"]);
+    assert_reads(
+        billed("", ", irregular = true, stamps = 'end'"),
+        2250.0,
+        &["the steps are 1 d long", "energy in row 6"],
+    );
+    assert_reads(
+        billed("step_minutes = 1440", ", irregular = true"),
+        2200.0,
+        &["as on a bill", "energy in row 2"],
+    );
     assert_refused(billed("to = 2025-10-01", ", irregular = true"), "meter.csv", 2, "has no end");
     for ends in [["2025-02-12", "2025-03-18", "2025-04-14"], ["2025-02-13", "2025-03-19", "2025-04-15"]] {
         let row = |(start, end): (&str, &str)| format!("{start},{end},300");
@@ -128,6 +140,21 @@ fn a_bill_lasts_from_one_date_to_the_next() {
             90
         );
     }
+}
+
+#[test]
+fn a_bill_goes_by_its_own_period() {
+    let one = "From,To,kWh\n2025-01-14,2025-02-13,600";
+    assert_eq!(
+        assert_reads(with_meter("", "column = 3, energy = true", one), 600.0, &["last day"]).step_h,
+        744.0
+    );
+    let two = "Bill date,Service from,Service to,kWh\n2025-02-20,2025-01-14,2025-02-13,600\n2025-03-21,2025-02-14,2025-03-13,5";
+    let case = assert_reads(with_meter("step_minutes = 1440", "column = 4, energy = true", two), 605.0, &[]);
+    assert_eq!(first_time(&case), "2025-01-14T00:00");
+    let holed = history(&[("00:00", 1.0), ("00:15", 1.0), ("00:30", 1.0), ("01:45", 1.0), ("02:00", 0.0)]);
+    let keys = format!("{KEYS}, energy = true, stamps = 'start'");
+    assert_reads(with_meter("", &keys, holed), 4.0, &["row 4 spread over 75 min"]);
 }
 
 proptest! {

@@ -23,6 +23,8 @@ fn a_counters_rise_is_the_energy_between_its_rows() {
     assert_refused(counter(&["5", "6", "1", "2"], ""), "meter.csv", 4, "falls from 6 to 1");
     assert_refused(counter(&["", "6", "7"], ""), "meter.csv", 2, "no reading in or before");
     assert_refused(counter(&["5", "6", "-"], ""), "meter.csv", 3, "no reading after");
+    assert_refused(counter(&["5", "6", "0", "7"], ""), "meter.csv", 4, "empty the cell");
+    assert_reads(counter(&["0", "900", "901"], ""), 901.0, &["leaps from 0 after row 2"]);
     assert_refused(counter(&["5"], ""), "meter.csv", 1, "only one time");
     assert_refused(counter(&["5", "6"], ", blank = 0"), "case.toml", 5, "needs no `blank`");
     assert_refused(counter(&["5", "6"], ", energy = false"), "case.toml", 5, "always counts energy");
@@ -35,7 +37,7 @@ fn a_counter_may_be_newest_first_read_at_any_time_or_beside_a_price() {
     let case = assert_reads(
         with_meter("step_minutes = 60", "column = 2, counter = true", readings),
         25.0 / 3.0,
-        &["left out"],
+        &["the first 20 min", "the last 10 min"],
     );
     assert_eq!(loads_kw(&case)[0], 4.0);
     let intervals = "start,end,kWh\n2025-06-02 00:00,2025-06-02 01:00,7\n2025-06-02 01:00,2025-06-02 02:00,9";
@@ -67,7 +69,9 @@ fn a_load_that_never_falls_is_told_so() {
     let from_0 = |rows: u32| (0..rows).map(f64::from).collect::<Vec<_>>();
     assert!(is_told("", &[1200.0, 1200.5, 1201.0]) && is_told(", times = 0.001", &[1200.0, 1200.5, 1201.0]));
     assert!(is_told("", &from_0(12)) && !is_told("", &from_0(11)));
-    assert!(is_told("", &from_0(12).repeat(3)));
+    assert!(
+        is_told("", &from_0(12).repeat(3)) && is_told("", &[from_0(12), from_0(30)[10..].to_vec()].concat())
+    );
     assert!(!is_told(", counter = false", &from_0(12)));
     assert!(!is_told("", &[1200.0, 1200.5, 1201.0, 1200.9]) && !is_told("", &[7.0; 20]));
 }
@@ -80,6 +84,9 @@ fn the_unit_that_is_assumed_is_told() {
         ("Zużycie", ", energy = false", 4.0, &[]),
         ("Zużycie", ", times = 2", 8.0, &["read as power"]),
         ("LoadKW", "", 4.0, &[]),
+        ("Energia [kW·h]", "", 4.0, &["may hold energy"]),
+        ("KW_HRS", "", 4.0, &["may hold energy"]),
+        ("kWh of the 5 kW plant", "", 4.0, &["may hold energy"]),
         ("Load (MW)", "", 4.0, &["`times = 1000`"]),
         ("Load (W)", ", times = 0.001", 0.004, &[]),
         ("Wh", ", energy = true", 8.0, &["`times = 0.001`"]),
@@ -133,4 +140,22 @@ fn text_in_the_cases_own_rows_follows_its_decimal_mark() {
     let case = "format = 1\ndecimal_mark = ','\nseries = [{ kw = '1,234' }, { kw = 1.125 }]\n\
                 demand = { loads = [{ p_kw = 1 }], scale = 'kw' }";
     assert_reads(read(&[("case.toml", case.as_bytes())]), 2.359, &[]);
+}
+
+#[test]
+fn rows_in_several_units_are_told() {
+    assert_reads(
+        with_meter("", "column = 2, energy = true", meter("x,unit", &["1,kWh", "900,Wh"])),
+        901.0,
+        &["`kwh`, `wh`"],
+    );
+}
+
+#[test]
+fn a_register_whose_seconds_stray_runs_through_the_repeated_hour() {
+    let times = ["01:30:10", "02:00:40", "02:30:05", "02:00:02", "02:30:41", "03:00:03"];
+    let table = rows("time,kWh", (0..).zip(times).map(|(kwh, time)| format!("2025-10-26 {time},{kwh}")));
+    let case =
+        with_meter("time_zone = 'Europe/Berlin'\nstep_minutes = 30", "column = 2, counter = true", table);
+    assert_reads(case, 5.0, &[]);
 }
