@@ -21,7 +21,7 @@ fn each_table_gives_its_right_cost() {
     let day = "--from 2025-02-24 --to 2025-02-25";
     for (folder, flags, cost, warning) in [
         ("unnamed-index", "", 16.0, ""),
-        ("time-in-third-column", "", 16.0, ""),
+        ("time-in-third-column", "", 16.0, "read as power"),
         ("date-without-dots", "", 16.0, "date_order"),
         ("year-month-day", "", 16.0, ""),
         ("energy-per-row", "", 4.0, "`energy"),
@@ -30,7 +30,7 @@ fn each_table_gives_its_right_cost() {
         ("two-time-columns", "--from 2025-07-21 --to 2025-07-22", 320.0, "`time_zone`"),
         ("commitment-times", "--commitment newest-first.csv", 132.64, ""),
         ("commitment-times", "--commitment oldest-first.csv", 132.64, ""),
-        ("date-start-end", "", 16.0, ""),
+        ("date-start-end", "", 16.0, "read as power"),
         ("date-and-hour", day, 96.0, ""),
         ("unsorted", "", 30.0, ""),
         ("blank-spring-hour", "", 25.0, ""),
@@ -39,9 +39,33 @@ fn each_table_gives_its_right_cost() {
         ("just-below-zero", "", 10.0, "clipped"),
         ("negative-load", "", 1.25, "negative"),
         ("excel-past-midnight", "", 62.8125, ""),
+        ("daily-dst", "", 960.0, "1 h long"),
+        ("day-per-row", "", 7.2, "a day in each row"),
+        ("nem12", "", 14.4, ""),
+        ("half-minutes", "", 0.0833, ""),
+        ("unlabelled-total", "", 1.6, ""),
+        ("title-rows", "", 0.8, ""),
+        ("clock-outside-window", "", 0.8, "outside the window"),
     ] {
         let stderr = assert_cost(&desk(folder), &format!(". {flags}"), cost);
         assert!(stderr.contains(warning) && stderr.is_empty() == warning.is_empty(), "{folder}: {stderr}");
+    }
+}
+
+#[test]
+fn what_a_file_cannot_settle_names_the_key_that_does() {
+    for (folder, exit_code, key, cost) in [
+        ("meter-register", 0, "counter = true", 2.3),
+        ("daily-usage", 0, "energy = true", 12.0),
+        ("tariff-change-times", 2, "irregular = true", 5.4),
+        ("history-irregular", 2, "irregular = true", 0.66),
+        ("monthly-bills", 2, "irregular = true", 440.0),
+        ("night-nan", 2, "blank = 0", 1.2),
+    ] {
+        let desk = desk(folder);
+        assert!(desk.run("solve .", exit_code).stderr.contains(key), "{folder}");
+        desk.edit("case.toml", "column =", &format!("{key}, column ="));
+        assert_cost(&desk, ".", cost);
     }
 }
 

@@ -37,7 +37,7 @@ impl Column<'_> {
         let (table, mut findings) = (self.table(), Vec::new());
         self.refuse_a_days_total()?;
         let units = Units::new(table, self.index, self.cover, self.meaning, self.conversion);
-        let may_be_register = self.conversion.counter.is_none() && units.is_amount();
+        let may_be_register = self.conversion.counter.is_none() && units.is_amount;
         let rises = may_be_register
             .then(|| {
                 register::doubt(

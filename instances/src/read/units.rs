@@ -2,6 +2,7 @@
 
 use super::conversion::Conversion;
 use super::meaning::Meaning;
+use crate::document::Range;
 use crate::error::list;
 use crate::names::header_key;
 use crate::steps::Cover;
@@ -9,6 +10,8 @@ use crate::table::Table;
 use crate::time::calendar::{HOUR_S, duration_label};
 use std::collections::BTreeSet;
 
+/// A factor on loads may pass 1, but hardly this.
+const MOST_SHARE: f64 = 2.0;
 const POWERS: [&str; 3] = ["kw", "mw", "w"];
 const UNIT_COLUMNS: [&str; 7] = ["unit", "units", "uom", "unitofmeasure", "einheit", "eenheid", "unidad"];
 
@@ -21,6 +24,8 @@ pub(super) struct Units {
     of_rows: Vec<String>,
     /// How long the rows are, unless all are hours.
     length: Option<String>,
+    /// Whether the column holds powers or energies, and not shares of them.
+    pub is_amount: bool,
     /// Whether the table is a file that something else has written.
     is_export: bool,
 }
@@ -49,7 +54,20 @@ impl Units {
             [length_s] => Some(duration_label(length_s)),
             _ => Some("interval".to_owned()),
         };
+        let passes_shares = || {
+            parts().any(|part| table.number(part.row, column, Range::Any).is_ok_and(|own| own > MOST_SHARE))
+        };
+        let is_amount = match (meaning, conversion.times) {
+            (Meaning::Load { is_kw: true }, _) => true,
+            // `times` also scales shares, as in a forecast.
+            (Meaning::Output { max_kw }, Some(times)) => {
+                (times * max_kw - 1.0).abs() < 0.02 || passes_shares()
+            }
+            (Meaning::Load { .. }, Some(_)) => passes_shares(),
+            _ => false,
+        };
         Self {
+            is_amount,
             header: format!("{} {unit}", table.header_with_unit(column)).to_lowercase(),
             meaning,
             conversion,
@@ -65,12 +83,6 @@ impl Units {
 
     fn has_word(&self, word: &str) -> bool {
         self.words().any(|own| own == word)
-    }
-
-    /// Whether the column holds powers or energies, and not shares of them.
-    pub(super) fn is_amount(&self) -> bool {
-        self.meaning == Meaning::Load { is_kw: true }
-            || self.meaning.is_power() && self.conversion.times.is_some()
     }
 
     fn names_rate(&self) -> bool {
@@ -123,7 +135,7 @@ impl Units {
             findings.push(format!(
                 "may hold energy per {length}, but is read as power; set `energy = true` or `energy = false`"
             ));
-        } else if self.is_amount() && self.is_export && !names_any_power {
+        } else if self.is_amount && self.is_export && !names_any_power {
             findings.push(format!(
                 "names no unit, so it is read as power, and not as energy per {length}; set `energy = true` or `energy = false`"
             ));

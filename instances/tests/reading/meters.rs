@@ -159,3 +159,16 @@ fn a_register_whose_seconds_stray_runs_through_the_repeated_hour() {
         with_meter("time_zone = 'Europe/Berlin'\nstep_minutes = 30", "column = 2, counter = true", table);
     assert_reads(case, 5.0, &[]);
 }
+
+#[test]
+fn a_plants_column_is_doubted_only_if_it_holds_no_shares() {
+    for (cells, times, is_told) in
+        [(["0.5", "0.2"], 0.5, false), (["0.5", "0.2"], 0.25, true), (["3", "1"], 0.1, true)]
+    {
+        let top = format!(
+            "series = 'meter.csv'\nrenewable = [{{ name = 'pv', kind = 'solar', max_kw = 4, available = {{ column = 2, times = {times} }} }}]"
+        );
+        let case = with_meter(&top, "column = 2, energy = false", meter("pv", &cells)).unwrap();
+        assert_eq!(case.warnings.iter().any(|own| own.contains("names no unit")), is_told, "{times}");
+    }
+}
