@@ -7,6 +7,7 @@
 //! | 400, a part of that day | 2 and 3 its first and last interval, 4 their quality |
 
 use super::cells::Cells;
+use super::head::SEARCH_ROWS;
 use super::long::{Headers, Long, VALUE_HEADER, clock_text};
 use super::number;
 use crate::error::{InputError, Result, quoted};
@@ -15,16 +16,19 @@ use crate::error::{InputError, Result, quoted};
 const TIME_HEADER: &str = "time (UTC+10)";
 const DAY_MINUTES: usize = 1440;
 
-/// Portals often leave out the first record.
-pub(super) fn is_nem12(cells: &Cells) -> bool {
+/// The row of the first record, if these are NEM12's. Portals often leave out that of kind 100, or add a title.
+pub(super) fn first_record(cells: &Cells) -> Option<usize> {
     let starts = |row: usize, kind: &str| row < cells.rows() && cells.get(row, 0) == kind;
-    starts(0, "100") && cells.get(0, 1).eq_ignore_ascii_case("NEM12")
-        || starts(0, "200") && starts(1, "300") && cells.get(1, 1).len() == 8 && cells.width(1) > 24
+    let is_day = |row: usize| starts(row, "300") && cells.get(row, 1).len() == 8 && cells.width(row) > 24;
+    (0..cells.rows().min(SEARCH_ROWS)).find(|&row| {
+        starts(row, "100") && cells.get(row, 1).eq_ignore_ascii_case("NEM12")
+            || starts(row, "200") && is_day(row + 1)
+    })
 }
 
-pub(super) fn unfold(cells: &Cells, file: &str) -> Result<Long> {
+pub(super) fn unfold(cells: &Cells, first_record: usize, file: &str) -> Result<Long> {
     let headers = Headers {
-        line: cells.line(0),
+        line: cells.line(first_record),
         day: vec!["nmi", "suffix", "unit", "date"],
         time: TIME_HEADER,
         values: vec![(VALUE_HEADER.into(), "")],
@@ -34,7 +38,7 @@ pub(super) fn unfold(cells: &Cells, file: &str) -> Result<Long> {
     let mut long = Long::new(Cells::default(), &headers, places);
     let records = Records { cells, file };
     let mut channel = None;
-    for row in 0..cells.rows() {
+    for row in first_record..cells.rows() {
         match (cells.get(row, 0), channel) {
             ("200", _) => channel = Some((row, records.minutes(row)?)),
             ("300", Some((channel, minutes))) => {
@@ -78,7 +82,7 @@ impl<'a> Records<'a> {
     /// A day's values. Those of quality N are written as 0, but were not measured, so they are blank.
     fn values(&self, day: usize, minutes: usize) -> Result<Vec<&'a str>> {
         let (cells, count) = (self.cells, DAY_MINUTES / minutes);
-        let is_value = |cell: &&str| number::is_number(cell) || cell.is_empty();
+        let is_value = |cell: &&str| number::is_number(cell) || number::is_blank(cell);
         let mut values: Vec<&str> = cells.row(day).skip(2).take_while(is_value).collect();
         if values.len() != count {
             let cause = format!(

@@ -51,8 +51,8 @@ impl Table {
         if cells.rows() == 0 {
             return Err(InputError::new(file, "the table is empty", "add a header and its rows").at(1));
         }
-        let is_nem12 = format.is_series && nem12::is_nem12(&cells);
-        let across = (format.is_series && !is_nem12).then(|| Across::find(&cells)).flatten();
+        let first_record = format.is_series.then(|| nem12::first_record(&cells)).flatten();
+        let across = (format.is_series && first_record.is_none()).then(|| Across::find(&cells)).flatten();
         let has_intervals_across = across.is_some();
         let long = match across {
             Some(across) => {
@@ -60,7 +60,7 @@ impl Table {
                 warnings.extend(doubt.map(|doubt| format!("{file}: {doubt}")));
                 is_wanted.then(|| across.unfold(&file)).transpose()?
             }
-            None => is_nem12.then(|| nem12::unfold(&cells, &file)).transpose()?,
+            None => first_record.map(|row| nem12::unfold(&cells, row, &file)).transpose()?,
         };
         let (cells, head, body, unfolded) = match long {
             Some(long) => (long.cells, long.head, long.body, Some(long.unfolded)),

@@ -81,8 +81,9 @@ fn days_on_which_the_clocks_change_have_their_own_hours() {
 fn nem12_is_read_by_its_records() {
     let case = assert_reads(with_meter("", "column = 3, energy = true", nem12("")), 36.0, &[]);
     assert_eq!((case.steps, case.step_h), (96, 0.5));
-    let in_sydney = with_meter("time_zone = 'Australia/Perth'", VALUE, nem12("")).unwrap();
-    assert_eq!(first_time(&in_sydney), "2025-06-12T22:00+08:00");
+    assert_reads(with_meter("", VALUE, format!("Our meter\n{}", nem12(""))), 36.0, &[]);
+    let in_perth = with_meter("time_zone = 'Australia/Perth'", VALUE, nem12("")).unwrap();
+    assert_eq!(first_time(&in_perth), "2025-06-12T22:00+08:00");
 
     let exports = nem12(&format!(
         "200,61020,E1B1,B1,B1,N1,7,kWh,30,\n300,20250613,{},A\n300,20250614,{0},A\n",
