@@ -106,10 +106,15 @@ def _marks_period_ends(index: pd.Index) -> bool:
         wall = pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True))
     else:
         return False
-    if len(wall) < 2 or wall.hasnans or not (12 * wall.year + wall.month).is_unique:
+    if len(wall) < 2 or wall.hasnans:
         return False
     # `to_timestamp(how="end")` gives the last moment of a day.
     if not np.isin(60 * wall.hour + wall.minute, [0, 24 * 60 - 1]).all():
+        if getattr(index, "tz", None) is None:
+            return False
+        # Midnights that were converted to another zone lie some hours off.
+        wall = wall.round("D")
+    if not (12 * wall.year + wall.month).is_unique:
         return False
     days_left = np.asarray(wall.days_in_month - wall.day)
     is_last_friday = (np.asarray(wall.dayofweek) == 4) & (days_left <= 2)

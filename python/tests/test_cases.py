@@ -146,6 +146,12 @@ def test_numbers_as_text_follow_the_decimal_mark(values, mark, total):
         lambda index: pd.Index(index.date),
         lambda index: index.astype(str),
         lambda index: index + pd.Timedelta("23:59:59"),
+        lambda index: (
+            pd.Index(list(index))
+            .map(lambda time: time.tz_localize(None))
+            .tz_localize("Asia/Tokyo")
+            .tz_convert("UTC")
+        ),
         lambda index: pd.Index(index, dtype="timestamp[us, tz=Europe/Berlin][pyarrow]"),
         lambda index: pd.Index(index.date, dtype="date32[pyarrow]"),
     ],

@@ -33,14 +33,26 @@ impl Groups {
     }
 }
 
-/// The feeders, in the order of their substations. One that is no tree is left out, unless all are.
-pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Result<Vec<Feeder>> {
-    merge_parallel_lines(&mut network, notes);
+/// By bus, a number that all buses of its connected part share.
+fn parts(network: &Feeder) -> Vec<usize> {
     let mut groups = Groups::new(network.buses.len());
     for line in &network.lines {
         groups.join(line.from, line.to);
     }
-    let parts: Vec<usize> = (0..network.buses.len()).map(|bus| groups.of(bus)).collect();
+    (0..network.buses.len()).map(|bus| groups.of(bus)).collect()
+}
+
+/// By bus, whether any substation reaches it.
+pub(super) fn reached(network: &Feeder) -> Vec<bool> {
+    let parts = parts(network);
+    let fed: HashSet<usize> = network.substations.iter().map(|own| parts[own.bus]).collect();
+    parts.iter().map(|part| fed.contains(part)).collect()
+}
+
+/// The feeders, in the order of their substations. One that is no tree is left out, unless all are.
+pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Result<Vec<Feeder>> {
+    merge_parallel_lines(&mut network, notes);
+    let parts = parts(&network);
     let mut fed_parts = HashSet::new();
     let (mut feeders, mut first_fault) = (Vec::new(), None);
     for substation in &network.substations {

@@ -237,3 +237,12 @@ fn a_warning_goes_once_keys_have_settled_it() {
     }
     assert!(after.contains("given 0.3 per kWh (1): `two`"), "{after}");
 }
+
+#[test]
+fn a_device_that_is_left_out_is_not_said_to_be_kept() {
+    let buses = frame(&["name", "vn_kv"], json!([["grid", 20], ["end", 20], ["apart", 20]]));
+    for (bus, is_kept) in [(1, true), (2, false)] {
+        let notes = with(json!({ "bus": buses, "sgen": sgen(json!({ "bus": bus })) })).1;
+        assert_eq!(notes.contains("Kept as fixed loads"), is_kept, "{notes}");
+    }
+}

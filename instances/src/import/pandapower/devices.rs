@@ -10,6 +10,7 @@ use crate::error::{Result, quoted};
 use crate::import::cost::Cost;
 use crate::import::feeder::Plant;
 use crate::import::generator::{Duty, Unit};
+use crate::import::radial;
 use std::collections::HashSet;
 
 /// Of a generator's most kvar to its most kW: a power factor of 0.8.
@@ -26,10 +27,13 @@ fn free_name(row: &Row<'_>, taken: &mut HashSet<String>) -> String {
 impl Reader<'_> {
     pub(super) fn devices(&mut self) -> Result<()> {
         let mut taken = HashSet::from(["grid".to_owned()]);
+        let is_reached = radial::reached(&self.feeder);
         for table in ["gen", "sgen", "storage"] {
             for row in self.frame(table)?.rows() {
                 let Some(bus) = self.live_bus(&row)? else { continue };
                 let name = free_name(&row, &mut taken);
+                // A device that no substation reaches is left out later, and that is all there is to say of it.
+                let notes_before = (!is_reached[bus]).then(|| std::mem::take(self.notes));
                 if row.is_set("reactive_capability_curve") {
                     self.notes.add("Not modelled: capability curves", &row.label());
                 }
@@ -42,6 +46,9 @@ impl Reader<'_> {
                     Some(plant) => self.feeder.plants.push(plant),
                     None if table == "sgen" => self.fixed_output(&row, bus)?,
                     None => self.fixed_storage(&row, bus)?,
+                }
+                if let Some(notes) = notes_before {
+                    *self.notes = notes;
                 }
             }
         }

@@ -90,7 +90,7 @@ fn arms_percent_per_mva(
         let negative = arms[arm].re;
         arms.iter_mut().for_each(|other| other.re = (other.re + negative).max(0.0));
         let finding = "Three-winding transformers whose star has a negative resistance, moved into the other \
-                       arms, which lowers the losses between those";
+                       arms. The losses may then be over 10% too high or too low, and voltages 0.001 pu off";
         let size = format!("{}% in the {} arm", rounded(negative * rated_mva[arm]), SIDES[arm]);
         notes.sized(finding, &row.label(), &size);
     }
