@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
+use crate::error::{InputError, Result};
+
 /// What stands in for a result's page while its files are replaced.
 pub const INCOMPLETE_PAGE: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
     <title>Incomplete result</title>\n<h1>This result is incomplete</h1>\n\
@@ -11,11 +13,11 @@ pub const INCOMPLETE_PAGE: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<meta ch
     Run the same command again.</p>\n</html>\n";
 
 /// Refuses a folder whose writing was cut short.
-pub fn require_complete(folder: &Path) -> crate::error::Result<()> {
+pub fn require_complete(folder: &Path) -> Result<()> {
     let page = crate::text::read_bytes(&folder.join("index.html"), INCOMPLETE_PAGE.len() as u64);
     if page.is_ok_and(|page| page == INCOMPLETE_PAGE.as_bytes()) {
         let cause = "this result is incomplete: mguc was stopped while it wrote the folder";
-        return Err(crate::InputError::new(folder.display(), cause, "run the command that wrote it again"));
+        return Err(InputError::new(folder.display(), cause, "run the command that wrote it again"));
     }
     Ok(())
 }
