@@ -4,6 +4,9 @@ use super::cells::{Cells, too_many_cells};
 use super::number::DecimalMark;
 use crate::error::{InputError, Result};
 
+/// From the rarest to the most usual.
+const DELIMITERS: [u8; 4] = *b"|\t;,";
+
 /// The widest row that is read; a spreadsheet has no more columns either.
 const COLUMNS: usize = 16_384;
 
@@ -17,7 +20,7 @@ pub(super) fn read<Fit: Ord>(
     cell_limit: usize,
     fit: impl Fn(&Cells) -> Fit,
 ) -> Result<(Cells, Option<DecimalMark>)> {
-    let is_delimiter = |b: &u8| b",;\t|".contains(b);
+    let is_delimiter = |b: &u8| DELIMITERS.contains(b);
     if let Some(line) = text.lines().position(|line| line.bytes().filter(is_delimiter).count() > 2 * COLUMNS)
     {
         let cause = format!("the row has more than the limit of {COLUMNS} columns");
@@ -26,8 +29,11 @@ pub(super) fn read<Fit: Ord>(
     let fit = |&delimiter: &u8| {
         fit(&split(text, delimiter, |cells| cells.rows() >= SAMPLE_ROWS || cells.len() > 50_000))
     };
-    // Of equals the last wins.
-    let delimiter = b"|\t;,".iter().copied().max_by_key(fit).unwrap_or(b',');
+    // Of equals the last wins. Delimiters that the text lacks all split it alike, so one stands for them.
+    let is_absent = |delimiter: &u8| !text.as_bytes().contains(delimiter);
+    let last_absent = DELIMITERS.into_iter().rfind(is_absent);
+    let is_tried = |delimiter: &u8| Some(*delimiter) == last_absent || !is_absent(delimiter);
+    let delimiter = DELIMITERS.into_iter().filter(is_tried).max_by_key(fit).unwrap_or(b',');
     let cells = split(text, delimiter, |cells| cells.len() > cell_limit);
     if cells.len() > cell_limit {
         return Err(too_many_cells(file));

@@ -27,7 +27,8 @@ pub(crate) fn is_time(text: &str) -> bool {
     let reads = |order, has_dashed_intervals| {
         read(text, Dialect { order, has_numbers: false, has_dashed_intervals }).is_some()
     };
-    text.contains(is_digit) && DATE_ORDERS.into_iter().any(|order| reads(order, false) || reads(order, true))
+    let reads_in = |order| reads(order, false) || text.contains('-') && reads(order, true);
+    text.contains(is_digit) && DATE_ORDERS.into_iter().any(reads_in)
 }
 
 pub(crate) fn read(text: &str, dialect: Dialect) -> Option<Written> {
