@@ -146,12 +146,7 @@ def test_numbers_as_text_follow_the_decimal_mark(values, mark, total):
         lambda index: pd.Index(index.date),
         lambda index: index.astype(str),
         lambda index: index + pd.Timedelta("23:59:59"),
-        lambda index: (
-            pd.Index(list(index))
-            .map(lambda time: time.tz_localize(None))
-            .tz_localize("Asia/Tokyo")
-            .tz_convert("UTC")
-        ),
+        lambda index: index.tz_localize(None).tz_localize("Asia/Tokyo").tz_convert("UTC"),
         lambda index: pd.Index(index, dtype="timestamp[us, tz=Europe/Berlin][pyarrow]"),
         lambda index: pd.Index(index.date, dtype="date32[pyarrow]"),
     ],
@@ -398,7 +393,7 @@ def test_a_bad_option_is_bad_input():
         ([5, 29, 77], pd.date_range("2025-06-02", periods=3), {"counter": True}, 72),
         ([5, None, 1, 1], HOURS, {"blank": 2}, 9),
         (
-            [100, 280, 620],
+            [None, 280, 620],
             pd.date_range("2025-01-31", periods=3, freq="ME"),
             {"irregular": True, "energy": True, "stamps": "end"},
             900,
