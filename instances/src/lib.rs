@@ -70,6 +70,7 @@ pub mod internal {
     pub use crate::source::{SITE_STARTERS, STARTER_FILES, built_in_files};
     pub use crate::table::Table;
     pub use crate::text::{read_bytes, read_text};
+    pub use crate::time::calendar::whole_steps;
 
     pub mod derive {
         pub use crate::derive::*;

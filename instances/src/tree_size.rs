@@ -2,12 +2,13 @@
 
 use crate::CaseData;
 use crate::limits::Size;
+use crate::time::calendar::whole_steps;
 
 impl Size {
     /// Why the tree of a case, whose outcomes have so many steps, is too large, and the fix.
     pub fn complaint(self, case: &CaseData, outcomes: usize, steps: usize) -> Option<(String, &'static str)> {
         let hours = case.ride_through.as_ref().map_or(0.0, |rule| rule.hours);
-        let length = ((hours / case.step_h - 1e-9).ceil() as usize).min(steps);
+        let length = whole_steps(hours, case.step_h).min(steps);
         // Each step counts as connected. The horizon cuts the last outages short.
         let in_outages = length * steps - length * length.saturating_sub(1) / 2;
         let tree_steps = outcomes * (steps + in_outages);

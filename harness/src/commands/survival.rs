@@ -5,7 +5,7 @@ use crate::failure::{Exit, Result};
 use crate::output::{Output, text_files};
 use crate::terminal::Progress;
 use crate::{cli, terminal};
-use mguc_instances::internal::inputs;
+use mguc_instances::internal::{inputs, whole_steps};
 use mguc_models::Settings;
 use mguc_models::internal::{merge_engines, survival};
 use mguc_reports::internal::summary::engines_in_words;
@@ -31,7 +31,7 @@ pub fn run(arguments: &cli::Survival) -> Result<Exit> {
     }
     terminal::warn(&warnings);
 
-    let most_steps = (arguments.up_to / case.step_h - 1e-9).ceil().max(1.0) as usize;
+    let most_steps = whole_steps(arguments.up_to, case.step_h).max(1);
     let progress = Progress::new(case.outcomes().count() * case.steps);
     let (mut lastings, mut engines) = (Vec::new(), Vec::new());
     for ((_, own_case), own) in case.outcomes().zip(schedule.forecasts()) {

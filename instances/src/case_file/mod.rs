@@ -179,8 +179,9 @@ impl CaseFile {
     pub fn scenario(&self, name: &str) -> Result<Case> {
         // The chosen one comes last, so that its record of the files that were read is whole.
         for other in self.scenarios.iter().filter(|known| *known != name) {
+            let root = self.scenario_root(other, "")?;
             // It need not be small enough to solve, or have the times of this one's window.
-            let read = |window| self.read_scenario(other, "", window, limits::INSPECTED);
+            let read = |window| self.read_scenario(other, &root, window, limits::INSPECTED);
             match read(&self.window) {
                 Err(_) if self.window != Window::default() => read(&Window::default()),
                 read => read,
@@ -191,8 +192,8 @@ impl CaseFile {
 
     /// One scenario with further overrides, written like the body of a `[scenario.NAME]` table.
     pub fn scenario_with(&self, name: &str, overrides: &str) -> Result<Case> {
-        let mut data = self.read_scenario(name, overrides, &self.window, self.size)?;
         let root = self.scenario_root(name, overrides)?;
+        let mut data = self.read_scenario(name, &root, &self.window, self.size)?;
         cut_runs::note(&mut data, &root, |whole| {
             read::case(whole, &self.files, &self.request(name, &Window::default(), limits::INSPECTED)).ok()
         });
@@ -221,12 +222,12 @@ impl CaseFile {
         }
     }
 
-    fn read_scenario(&self, name: &str, overrides: &str, window: &Window, size: Size) -> Result<CaseData> {
-        let (root, request) = (self.scenario_root(name, overrides)?, self.request(name, window, size));
-        let mut data = self.read(&root, &request).map_err(|error| self.in_scenario(name, error))?;
+    fn read_scenario(&self, name: &str, root: &Node, window: &Window, size: Size) -> Result<CaseData> {
+        let request = self.request(name, window, size);
+        let mut data = self.read(root, &request).map_err(|error| self.in_scenario(name, error))?;
         data.inputs.paths.extend(self.path.clone());
-        let placeholders = self.placeholders.and_then(|own| own.warning(&root));
-        let notes = self.import_notes.iter().flat_map(|own| own.warnings(&root));
+        let placeholders = self.placeholders.and_then(|own| own.warning(root));
+        let notes = self.import_notes.iter().flat_map(|own| own.warnings(root));
         data.warnings.splice(0..0, notes.chain(self.warnings.iter().cloned()).chain(placeholders));
         Ok(data)
     }

@@ -40,10 +40,6 @@ fn is_date(cell: &str) -> bool {
     stamps(cell).any(|stamp| stamp.reach != Reach::Day && stamp.clock_s.unwrap_or(0) == 0)
 }
 
-fn is_value(cell: &str) -> bool {
-    number::is_number(cell) || number::is_blank(cell)
-}
-
 impl<'a> Across<'a> {
     pub(super) fn find(cells: &'a Cells) -> Option<Self> {
         let under = |row: usize| {
@@ -66,7 +62,7 @@ impl<'a> Across<'a> {
         let has_values = |set: &Labels, row: usize| {
             let texts = || set.list.iter().map(|label| cells.get(row, label.column));
             texts().any(number::is_number)
-                && 2 * texts().filter(|text| is_value(text)).count() > texts().count()
+                && 2 * texts().filter(|text| number::is_number_or_blank(text)).count() > texts().count()
         };
         sets.retain(|set| (first_row..cells.rows()).take(SAMPLE_ROWS).any(|row| has_values(set, row)));
         Some(Self { cells, header, first_row, sets, labelled })
@@ -79,7 +75,8 @@ impl<'a> Across<'a> {
         let first_row = Some(head.first_row).filter(|&row| head.row.is_none() && row < cells.rows())?;
         let date = cells.row(first_row).position(is_date)?;
         let first = date + 1 + cells.row(first_row).skip(date + 1).position(number::is_number)?;
-        let count = cells.row(first_row).skip(first).take_while(|cell| is_value(cell)).count();
+        let count =
+            cells.row(first_row).skip(first).take_while(|cell| number::is_number_or_blank(cell)).count();
         // Without a header, a 25th number may be an hour or the day's total.
         let labels =
             Labels::counted(first, count).filter(|labels| labels.list.iter().all(|label| !label.is_extra))?;

@@ -82,8 +82,8 @@ impl<'a> Records<'a> {
     /// A day's values. Those of quality N are written as 0, but were not measured, so they are blank.
     fn values(&self, day: usize, minutes: usize) -> Result<Vec<&'a str>> {
         let (cells, count) = (self.cells, DAY_MINUTES / minutes);
-        let is_value = |cell: &&str| number::is_number(cell) || number::is_blank(cell);
-        let mut values: Vec<&str> = cells.row(day).skip(2).take_while(is_value).collect();
+        let mut values: Vec<&str> =
+            cells.row(day).skip(2).take_while(|cell| number::is_number_or_blank(cell)).collect();
         if values.len() != count {
             let cause = format!(
                 "this day has {} values, but intervals of {minutes} minutes need {count}",

@@ -28,6 +28,10 @@ pub(super) fn is_blank(text: &str) -> bool {
     text.chars().all(|c| "-–—−".contains(c)) || WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
+pub(super) fn is_number_or_blank(text: &str) -> bool {
+    is_number(text) || is_blank(text)
+}
+
 /// The number that `text` is if its decimal mark is `mark`.
 fn reading(text: &str, mark: DecimalMark) -> Option<f64> {
     let is_currency = |c: char| "$€£¥".contains(c) || c.is_whitespace();

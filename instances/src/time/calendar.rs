@@ -109,6 +109,11 @@ pub(crate) fn sheet_time(wall_s: i64) -> String {
     format!("{} {}", time.date(), time.time())
 }
 
+/// The fewest steps that last `hours`. A rounding error in their ratio adds none.
+pub fn whole_steps(hours: f64, step_h: f64) -> usize {
+    (hours / step_h - 1e-9).ceil().max(0.0) as usize
+}
+
 /// Such as `15 min` or `1 h`.
 pub(crate) fn duration_label(seconds: i64) -> String {
     let units = [(DAY_S, "d"), (HOUR_S, "h"), (60, "min")];

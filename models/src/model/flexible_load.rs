@@ -7,6 +7,7 @@ use super::{Builder, Path, Powers, Problem, TreeStep};
 use crate::label::{Name, Subject};
 use crate::{DeviceKind, Schedule};
 use good_lp::{Expression, Variable, constraint};
+use mguc_instances::internal::whole_steps;
 
 /// What its own keys let it take in `step`. Only a dump load runs in an outage.
 pub(super) fn most_kw(problem: &Problem<'_>, index: usize, step: usize) -> f64 {
@@ -80,7 +81,7 @@ fn add_starts(
 ) {
     let (case, load) = (path.case, &path.case.flexible_loads[index]);
     let label = |name, position: usize| Subject::FlexibleLoad(index).at(run[position].0)(name);
-    let steps_in = |hours: f64| (hours / case.step_h - 1e-9).ceil().max(0.0) as usize;
+    let steps_in = |hours: f64| whole_steps(hours, case.step_h);
     let running_h = load.running_h.filter(|_| run[0].1 == 0);
     let steps_after = load.steps_after.filter(|_| run[run.len() - 1].1 + 1 == case.steps).unwrap_or(0);
     let min_steps = steps_in(load.min_run_h).max(1);

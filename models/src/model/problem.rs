@@ -5,6 +5,7 @@ use super::lines::{self, Bus, Line};
 use super::tree::{self, Path, TreeStep};
 use super::units::Units;
 use crate::{Commitment, Formulation, Settings};
+use mguc_instances::internal::whole_steps;
 use mguc_instances::{Case, Curve, Generator, Load, Network};
 use std::sync::{Arc, OnceLock};
 
@@ -211,7 +212,7 @@ impl<'a> Problem<'a> {
 }
 
 fn steps_in(case: &Case, hours: f64) -> usize {
-    (hours / case.step_h - 1e-9).ceil().clamp(0.0, case.steps as f64) as usize
+    whole_steps(hours, case.step_h).min(case.steps)
 }
 
 impl Group<'_> {

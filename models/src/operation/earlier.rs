@@ -267,11 +267,13 @@ impl Course {
 
     /// Refuses a ledger with other steps, or with a device that would silently keep its first state.
     fn require_fit(&self, ledger: Ledger, folder: &Path) -> Result<Ledger> {
-        let units = ledger.start.generators.keys().map(|name| (name, DeviceKind::Generator));
-        let mut needed = units.chain(ledger.start.levels_kwh.keys().map(|name| (name, DeviceKind::Storage)));
-        let missing = needed
-            .find(|&(name, kind)| !self.devices.iter().any(|own| own.name == *name && own.kind == kind));
-        let uncounted = ledger.tally.as_ref().and_then(|tally| tally.missing_device(&self.devices));
+        let is_missing = |&(name, kind): &(&str, DeviceKind)| {
+            !self.devices.iter().any(|own| own.name == name && own.kind == kind)
+        };
+        let units = ledger.start.generators.keys().map(|name| (&name[..], DeviceKind::Generator));
+        let storages = ledger.start.levels_kwh.keys().map(|name| (&name[..], DeviceKind::Storage));
+        let missing = units.chain(storages).find(is_missing);
+        let uncounted = ledger.tally.as_ref().and_then(|tally| tally.counted_devices().find(is_missing));
         let cause = match (missing, uncounted) {
             _ if !ledger.covers(self.steps) => {
                 "its result.json and schedule.csv differ in their steps".into()
@@ -279,7 +281,9 @@ impl Course {
             (Some((name, _)), _) => {
                 format!("its schedule.csv has no generator or battery `{name}`, which result.json has")
             }
-            (_, Some(name)) => format!("its schedule.csv has no `{name}` of the kind that result.json has"),
+            (_, Some((name, _))) => {
+                format!("its schedule.csv has no `{name}` of the kind that result.json has")
+            }
             (None, None) => return Ok(ledger),
         };
         Err(InputError::new(

@@ -121,13 +121,10 @@ impl Tally {
                 .all(|own| own.planned_kwh.len() == steps && own.discharge_efficiency > 0.0)
     }
 
-    /// A flexible load or the grid that it counts, and that is not among `devices`.
-    pub fn missing_device(&self, devices: &[DeviceSchedule]) -> Option<&str> {
+    /// The flexible loads and the grid whose powers it counts.
+    pub fn counted_devices(&self) -> impl Iterator<Item = (&str, DeviceKind)> {
         let loads = self.flexible_loads.keys().map(|name| (&name[..], DeviceKind::Flexible));
-        let mut needed = loads.chain((!self.charges.is_empty()).then_some(("grid", DeviceKind::Grid)));
-        let is_missing =
-            |&(name, kind): &(&str, _)| !devices.iter().any(|own| own.name == name && own.kind == kind);
-        needed.find(is_missing).map(|own| own.0)
+        loads.chain((!self.charges.is_empty()).then_some(("grid", DeviceKind::Grid)))
     }
 
     pub fn fuel_burnt(&self, start: &State, devices: &[DeviceSchedule], steps: usize) -> Running {

@@ -6,6 +6,7 @@ use crate::document::Range::NonNegative;
 use crate::document::{Node, Section};
 use crate::error::Result;
 use crate::read::meaning::Meaning;
+use crate::time::calendar::whole_steps;
 
 const KEYS: [&str; 10] = [
     "name",
@@ -49,7 +50,7 @@ pub(in crate::read) fn read(
     refuse_meaningless_keys(&section, &load)?;
     let (runs, step_h) = (load.available.runs(reader.timeline.steps), reader.timeline.step_h);
     let longest_run = runs.iter().map(|run| run.len()).max();
-    if !is_continued && longest_run.is_some_and(|steps| (steps as f64) < min_run_steps(&load, step_h)) {
+    if !is_continued && longest_run.is_some_and(|steps| steps < whole_steps(load.min_run_h, step_h)) {
         let finding = "`min_run_h` is longer than every run of its available steps, so it cannot start";
         reader.warn(&section, "min_run_h", finding.into());
     }
@@ -79,10 +80,6 @@ fn refuse_meaningless_keys(section: &Section<'_>, load: &FlexibleLoad) -> Result
     Ok(())
 }
 
-fn min_run_steps(load: &FlexibleLoad, step_h: f64) -> f64 {
-    (load.min_run_h / step_h - 1e-9).ceil()
-}
-
 /// Some number of the run's steps, each between the load's limits, must add up to the energy.
 fn require_fit(
     section: &Section<'_>,
@@ -92,7 +89,7 @@ fn require_fit(
     step_h: f64,
 ) -> Result<()> {
     let fewest_steps = (energy_kwh / (load.max_kw * step_h) * (1.0 - 1e-9)).ceil();
-    let (min_run_steps, first) = (min_run_steps(load, step_h), run.start + 1);
+    let (min_run_steps, first) = (whole_steps(load.min_run_h, step_h) as f64, run.start + 1);
     let kwh = |kw: f64, steps: f64| crate::output::decimal(kw * steps * step_h, 3);
     let (cause, fix) = if fewest_steps > run.len() as f64 {
         let most_kwh = kwh(load.max_kw, run.len() as f64);

@@ -24,12 +24,12 @@ pub(crate) fn prefer(monitor: &mut Monitor<'_>) {
     let alone = loads.clone().filter(|_| loads.len() > 1).map(|index| index..index + 1);
     let mut tries = 0;
     for moved in [loads.clone()].into_iter().chain(alone) {
-        let Some(proposal) = monitor.best.as_ref().and_then(|best| joined(case, best, moved)) else {
-            continue;
-        };
         if tries == MOST_TRIES || monitor.clock.is_up() {
             return;
         }
+        let Some(proposal) = monitor.best.as_ref().and_then(|best| joined(case, best, moved)) else {
+            continue;
+        };
         tries += 1;
         if let Some(schedule) = redispatched(monitor, &proposal) {
             adopt_if_tied(monitor, schedule);

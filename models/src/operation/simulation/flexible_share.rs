@@ -1,6 +1,7 @@
 //! How much of a flexible load's run a window leaves for the steps after it.
 
 use super::window::End;
+use mguc_instances::internal::whole_steps;
 use mguc_instances::{CaseData, FlexibleLoad};
 
 /// A run's steps within a window, and after it.
@@ -20,7 +21,7 @@ pub(super) fn set(window: &mut CaseData, index: usize, split: Split, end: End) {
     let (later, running) = if load.has_start_rules() {
         let running_h = load.running_h.filter(|_| split.inside == steps);
         let min_steps = [load.min_run_h, load.min_run_h - running_h.unwrap_or(0.0)]
-            .map(|hours| (hours / step_h - 1e-9).ceil().max(0.0) as usize);
+            .map(|hours| whole_steps(hours, step_h));
         let held_steps = if running_h.is_some() { min_steps[1] } else { 0 };
         let (later, running) = without_a_pause(load, rest_kwh / step_h, split, end, min_steps, held_steps);
         load.steps_after = Some(later);
