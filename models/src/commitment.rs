@@ -1,7 +1,10 @@
 //! A given on/off pattern for some or all generators.
 
-use mguc_instances::internal::{ErrorKind, Range, Table, hashed_times, require_complete, rows_by_time};
-use mguc_instances::{Case, InputError};
+use mguc_instances::document::Range;
+use mguc_instances::output::require_complete;
+use mguc_instances::rows_by_time;
+use mguc_instances::table::Table;
+use mguc_instances::{Case, ErrorKind, InputError};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
@@ -137,7 +140,7 @@ fn rows_of_steps(
         let is_own = |steps: &[Vec<usize>], times: &[String], time| {
             steps.iter().zip(times).all(|(rows, label)| table.text(rows[0], time) == label)
         };
-        match (numbered(step_column), hashed_times(case).zip(table.find("time")?)) {
+        match (numbered(step_column), case.hashed_times().zip(table.find("time")?)) {
             (steps, _) if case.times.is_none() => return steps,
             (Ok(steps), Some((times, time))) if is_own(&steps, times, time) => return Ok(steps),
             _ => {}

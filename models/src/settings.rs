@@ -3,8 +3,7 @@
 use crate::backend::Quadratics;
 use crate::error::{Error, Result};
 use crate::{Commitment, Solver};
-use mguc_instances::InputError;
-use mguc_instances::internal::limits;
+use mguc_instances::{InputError, limits};
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString, VariantArray, VariantNames};
 

@@ -4,7 +4,6 @@ use crate::{
     Check, Cost, EngineUse, Formulation, Hedging, Ledger, Method, Schedule, Settings, Simulation, Solver,
     Violation,
 };
-use mguc_instances::internal::inputs;
 use mguc_instances::{Case, Window};
 use serde::{Deserialize, Serialize};
 
@@ -157,7 +156,7 @@ impl Solution {
             case: case.name.clone(),
             scenario: case.scenario.clone(),
             window: case.window.clone(),
-            time_zone: inputs(case).time_zone.clone(),
+            time_zone: case.inputs().time_zone.clone(),
             input_hash: case.fingerprint(),
             formulation: settings.formulation,
             voltage_steps: is_miqp.then_some(settings.voltage_steps),

@@ -4,10 +4,11 @@ use crate::chart::{Axis, Mark, Panel, Series};
 use crate::document::{Document, Figure};
 use crate::number::{NONE, grouped, significant};
 use crate::schedule_figures::{over_steps, per_step};
-use crate::summary::{self, Facts};
+use crate::summary;
+use crate::summary::Facts;
 use crate::table::Table;
 use mguc_instances::Case;
-use mguc_instances::internal::{Quantity, TableRead, inputs};
+use mguc_instances::inputs::{Quantity, TableRead};
 use serde::Serialize;
 
 /// How many series are listed as text, and how many are plotted.
@@ -144,7 +145,7 @@ fn band(values: &[f64], stretch: usize) -> Series {
 
 impl<'a> Inspection<'a> {
     pub fn new(case: &'a Case) -> Self {
-        let inputs = inputs(case);
+        let inputs = case.inputs();
         let load_kw = per_step(case, |step| case.load_kw(step));
         let mut series = vec![Line::new(case, "total load", Quantity::Kw, "all loads".into(), load_kw)];
         for read in &inputs.series {

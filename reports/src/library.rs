@@ -2,7 +2,7 @@
 
 use crate::number::{grouped, money, or_none, percent};
 use crate::table::Table;
-use mguc_instances::internal::library::Best;
+use mguc_instances::library::Best;
 
 /// For a terminal. Each entry is a name, a summary and what is known.
 pub fn library_table(instances: &[(&str, &str, &Best)]) -> String {

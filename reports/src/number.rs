@@ -1,6 +1,6 @@
 //! Numbers as readers see them.
 
-use mguc_instances::internal::decimal;
+use mguc_instances::output::decimal;
 
 pub(crate) const NONE: &str = "–";
 

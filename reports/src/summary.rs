@@ -3,7 +3,6 @@
 use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant};
 use crate::operation::{forecasts, outages, simulation, start};
 use mguc_instances::Case;
-use mguc_instances::internal::inputs;
 use mguc_models::{
     Check, DeviceKind, EngineUse, Formulation, Schedule, Shortfall, Solution, Solver, TracePoint,
 };
@@ -60,7 +59,7 @@ fn minutes(minutes: f64) -> String {
 pub(crate) fn case_facts(case: &Case) -> Facts {
     let steps = format!("{} steps of {}", case.steps, minutes(case.step_h * 60.0));
     let mut facts = vec![("Case", format!("{}, scenario {}, {steps}", case.name, case.scenario))];
-    let inputs = inputs(case);
+    let inputs = case.inputs();
     if let Some((times, end)) = case.times.as_ref().zip(inputs.end.as_ref()) {
         let zone = inputs.time_zone.as_ref().map_or(String::new(), |zone| format!(", in {zone}"));
         facts.push(("Time", format!("{} to {end}{zone}", times[0])));
@@ -71,7 +70,7 @@ pub(crate) fn case_facts(case: &Case) -> Facts {
 
 /// Which columns were read from one of the case's tables, and how its times were.
 pub(crate) fn table_line(case: &Case, index: usize) -> String {
-    let inputs = inputs(case);
+    let inputs = case.inputs();
     let table = &inputs.tables[index];
     let mut columns: Vec<String> = Vec::new();
     for read in &inputs.series {
@@ -105,7 +104,7 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     let size = [solution.size.variables, solution.size.binaries, solution.size.constraints]
         .map(|count| grouped(count as f64, 0));
     let mut facts = case_facts(case);
-    let tables = inputs(case).tables.len();
+    let tables = case.inputs().tables.len();
     facts.extend((0..tables.min(MOST_TABLES)).map(|index| ("Series", table_line(case, index))));
     facts.extend((tables > MOST_TABLES).then(|| ("Series", "`mguc inspect` lists the others".into())));
     match &solution.simulation {

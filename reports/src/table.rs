@@ -1,7 +1,7 @@
 //! A table of text, as CSV, Markdown, LaTeX or plain columns. Users' text stays text in each.
 
 use crate::number::NONE;
-use mguc_instances::internal::csv_text;
+use mguc_instances::output::csv_text;
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]

@@ -3,9 +3,11 @@
 use crate::failure::Result;
 use crate::output::{Output, text_files};
 use crate::terminal;
-use mguc_instances::internal::library::{self, Best, best_known};
-use mguc_instances::internal::{self, Node, Range, Value, is_pglib_instance, limits, read_text};
-use mguc_instances::{InputError, Recipe};
+use mguc_instances::document::{Node, Range, Value};
+use mguc_instances::import::is_pglib_instance;
+use mguc_instances::library::{Best, best_known};
+use mguc_instances::text::read_text;
+use mguc_instances::{InputError, Recipe, library, limits};
 use std::path::{Path, PathBuf};
 
 const PARTS: [&str; 6] = ["all", "one-bus", "network", "easy", "hard", "open"];
@@ -73,7 +75,8 @@ fn generated(entry: &Node, out: &Path) -> Result<Located> {
     let mut recipe =
         Recipe::new(count("buses")?, count("steps")?, count("generators")?, count("seed")? as u64);
     recipe.is_feeder = section.number_or("feeder", Range::Flag, 0.0)? == 1.0;
-    let files = internal::generate(&recipe).map_err(|error| entry.error(error.cause, error.fix))?;
+    let files =
+        mguc_instances::generate::generate(&recipe).map_err(|error| entry.error(error.cause, error.fix))?;
     let path = std::path::absolute(out.join("cases").join(recipe.name()))?;
     Output::open(&path, Vec::new())?.write(text_files(files), &[])?;
     Ok(Located { label: recipe.name(), path })

@@ -7,7 +7,7 @@ use crate::machine;
 use crate::solver_choice::require_support;
 use mguc_models::internal::{LICENCE_REFUSAL, PYTHON_VARIABLE};
 use mguc_models::{Settings, Solution};
-use mguc_reports::internal::bench::{Row, RunStatus};
+use mguc_reports::bench::{Row, RunStatus};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::AtomicBool;

@@ -9,9 +9,9 @@ mod suite;
 
 use crate::failure::{Exit, Failure, Result};
 use crate::output::Output;
-use crate::terminal::{self, Progress};
-use crate::{cli, machine};
-use mguc_reports::internal::bench::{FILE_NAMES, disputes};
+use crate::terminal::Progress;
+use crate::{cli, machine, terminal};
+use mguc_reports::bench::{FILE_NAMES, disputes};
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -6,8 +6,9 @@
 use super::suite::Run;
 use crate::failure::{Failure, Result};
 use crate::output::Output;
-use mguc_instances::internal::write_atomically;
-use mguc_reports::internal::bench::{self, Row};
+use mguc_instances::output::write_atomically;
+use mguc_reports::bench;
+use mguc_reports::bench::Row;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::fs::{File, TryLockError};

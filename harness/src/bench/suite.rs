@@ -1,10 +1,12 @@
 //! Reads a suite, and expands it into runs.
 
-use super::cases::{self, Located};
+use super::cases;
+use super::cases::Located;
 use crate::failure::Result;
 use crate::solver_choice::default_solver;
-use mguc_instances::internal::{Node, Range, Section, limits, read_text};
-use mguc_instances::{Case, CaseFile, InputError};
+use mguc_instances::document::{Node, Range, Section};
+use mguc_instances::text::read_text;
+use mguc_instances::{Case, CaseFile, InputError, limits};
 use mguc_models::{Formulation, Method, Settings, Solver};
 use serde::{Deserialize, Serialize};
 use std::collections::{HashMap, HashSet};

@@ -5,7 +5,7 @@ use crate::solver_choice::{default_solver, require_support};
 use crate::terminal;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use mguc_instances::internal::{HANDOVER_ENDING, for_continuing, open_handover};
+use mguc_instances::case_file::{HANDOVER_ENDING, for_continuing, open_handover};
 use mguc_instances::{Case, CaseFile, Window};
 use mguc_models::internal::started_case;
 use mguc_models::{Commitment, Formulation, Method, Settings, Solver};

@@ -2,8 +2,9 @@
 
 use crate::failure::{Exit, Result};
 use crate::{cli, terminal};
-use mguc_instances::internal::{self, SITE_STARTERS, STARTER_FILES, library, write_atomically};
-use mguc_instances::{InputError, Recipe};
+use mguc_instances::output::write_atomically;
+use mguc_instances::source::{SITE_STARTERS, STARTER_FILES};
+use mguc_instances::{InputError, Recipe, library};
 use std::path::Path;
 
 pub fn new(arguments: &cli::New) -> Result<Exit> {
@@ -25,11 +26,11 @@ pub fn generate(arguments: &cli::Generate) -> Result<Exit> {
     let &cli::Generate { buses, steps, generators, seed, feeder, ref folder } = arguments;
     let mut recipe = Recipe::new(buses, steps, generators, seed);
     recipe.is_feeder = feeder;
-    write_case(&folder.out, folder.force, &internal::generate(&recipe)?)
+    write_case(&folder.out, folder.force, &mguc_instances::generate::generate(&recipe)?)
 }
 
 pub fn import(arguments: &cli::Import) -> Result<Exit> {
-    let imported = internal::import(&arguments.file)?;
+    let imported = mguc_instances::import::import(&arguments.file)?;
     imported.notes.iter().for_each(|note| terminal::note(&format!("note: {note}")));
     let cli::NewFolder { out, force } = &arguments.folder;
     let folder = |subfolder: &str| if subfolder.is_empty() { out.clone() } else { out.join(subfolder) };

@@ -4,7 +4,7 @@ use super::saved::Saved;
 use crate::failure::{Exit, Result};
 use crate::{cli, terminal};
 use mguc_models::Formulation;
-use mguc_reports::internal::summary;
+use mguc_reports::summary;
 
 pub fn run(arguments: &cli::Check) -> Result<Exit> {
     let Saved { case, schedule, claims, folder } = Saved::open(&arguments.case, &arguments.dir, true)?;

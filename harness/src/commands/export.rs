@@ -3,7 +3,7 @@
 use crate::failure::{Exit, Result};
 use crate::{cli, terminal};
 use mguc_instances::InputError;
-use mguc_instances::internal::write_atomically;
+use mguc_instances::output::write_atomically;
 use mguc_models::ExportFormat;
 
 pub fn run(arguments: &cli::Export) -> Result<Exit> {

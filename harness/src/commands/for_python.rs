@@ -4,11 +4,12 @@ use super::solve;
 use crate::failure::{Exit, Failure, Result};
 use crate::output::{Files, Output};
 use crate::terminal;
-use mguc_instances::InputError;
-use mguc_instances::internal::{limits, read_bytes, require_complete};
+use mguc_instances::output::require_complete;
+use mguc_instances::text::read_bytes;
+use mguc_instances::{InputError, limits};
 use mguc_models::Solution;
 use mguc_models::internal::{SCHEDULE_FILES, die_with_parent};
-use mguc_reports::internal::bench;
+use mguc_reports::bench;
 use std::path::{Path, PathBuf};
 
 /// The process id of the interpreter that runs this program, if one does.

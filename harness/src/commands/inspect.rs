@@ -4,9 +4,9 @@ use super::json;
 use crate::failure::{Exit, Result};
 use crate::output::Output;
 use crate::{cli, terminal};
-use mguc_instances::InputError;
-use mguc_instances::internal::{for_inspection, inputs, limits};
-use mguc_reports::internal::Inspection;
+use mguc_instances::case_file::for_inspection;
+use mguc_instances::{InputError, limits};
+use mguc_reports::Inspection;
 use std::path::Path;
 
 pub fn run(arguments: &cli::Inspect) -> Result<Exit> {
@@ -25,7 +25,7 @@ pub fn run(arguments: &cli::Inspect) -> Result<Exit> {
             )
             .into());
         }
-        let output = Output::open(folder, inputs(&case).paths.clone())?;
+        let output = Output::open(folder, case.inputs().paths.clone())?;
         output.write(vec![(name.to_string_lossy().into_owned(), inspection.page().into_bytes())], &[])?;
         terminal::note(&format!("Wrote {}", path.display()));
     }

@@ -4,8 +4,9 @@ use crate::failure::{Exit, Failure, Result};
 use crate::output::Output;
 use crate::{cli, terminal};
 use mguc_instances::InputError;
-use mguc_instances::internal::write_atomically;
-use mguc_reports::internal::bench::{self, Measure, Row};
+use mguc_instances::output::write_atomically;
+use mguc_reports::bench;
+use mguc_reports::bench::{Measure, Row};
 
 pub fn report(arguments: &cli::Report) -> Result<Exit> {
     if !(0.0..=1e6).contains(&arguments.shift) {

@@ -3,10 +3,12 @@
 use crate::cli::CaseChoice;
 use crate::failure::Result;
 use crate::terminal;
-use mguc_instances::internal::{
-    Range, Table, derive, for_continuing, for_inspection, for_simulation, limits, read_text, require_complete,
-};
-use mguc_instances::{Case, InputError, State, Window};
+use mguc_instances::case_file::{for_continuing, for_inspection, for_simulation};
+use mguc_instances::document::Range;
+use mguc_instances::output::require_complete;
+use mguc_instances::table::Table;
+use mguc_instances::text::read_text;
+use mguc_instances::{Case, InputError, State, Window, derive, limits};
 use mguc_models::internal::kept_case;
 use mguc_models::{Formulation, Schedule};
 use serde::Deserialize;

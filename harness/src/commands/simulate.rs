@@ -4,10 +4,10 @@ use super::{json, solve};
 use crate::failure::{Exit, Failure, Result};
 use crate::terminal::Progress;
 use crate::{cli, terminal};
-use mguc_instances::internal::{for_simulation, inputs};
+use mguc_instances::case_file::for_simulation;
 use mguc_models::Status;
 use mguc_models::internal::{Rolling, Simulator};
-use mguc_reports::internal::{simulation, summary};
+use mguc_reports::{simulation, summary};
 
 const USUAL_ADVANCE_H: f64 = 24.0;
 
@@ -24,7 +24,7 @@ pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
     let advance_h = arguments.advance.unwrap_or(USUAL_ADVANCE_H.min(arguments.horizon));
     let rolling = Rolling { horizon_h: arguments.horizon, advance_h };
     let mut simulator = Simulator::new(&planned, actual.as_ref(), &settings, rolling)?;
-    let read = actual.iter().chain([&planned]).flat_map(|case| inputs(case).paths.clone());
+    let read = actual.iter().chain([&planned]).flat_map(|case| case.inputs().paths.clone());
     let output =
         solve::open_output(&arguments.out, &planned, read.chain(arguments.start.state.clone()).collect())?;
     let mut warned = [planned.warnings.clone(), simulator.warnings.clone()].concat();

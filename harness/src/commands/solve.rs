@@ -4,11 +4,10 @@ use super::json;
 use crate::failure::{Exit, Result};
 use crate::output::{Files, Output, text_files};
 use crate::{cli, terminal};
-use mguc_instances::internal::inputs;
 use mguc_instances::{Case, InputError};
 use mguc_models::internal::{SCHEDULE_FILES, hedging};
 use mguc_models::{Control, Solution, Status, TracePoint, solve_with};
-use mguc_reports::internal::{simulation, summary, survival};
+use mguc_reports::{simulation, summary, survival};
 use std::path::{Path, PathBuf};
 
 pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", "result.json", "index.html"];
@@ -23,7 +22,7 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
         return Err(InputError::new("--compare-forecasts", "the case has no forecasts", fix).into());
     }
     let read =
-        inputs(&case).paths.iter().chain(&arguments.model.commitment).chain(&arguments.start.state).cloned();
+        case.inputs().paths.iter().chain(&arguments.model.commitment).chain(&arguments.start.state).cloned();
     let output =
         arguments.out.as_ref().map(|folder| open_output(folder, &case, read.collect())).transpose()?;
     terminal::warn(&case.warnings);

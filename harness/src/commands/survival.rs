@@ -5,11 +5,11 @@ use crate::failure::{Exit, Result};
 use crate::output::{Output, text_files};
 use crate::terminal::Progress;
 use crate::{cli, terminal};
-use mguc_instances::internal::{inputs, whole_steps};
+use mguc_instances::whole_steps;
 use mguc_models::Settings;
 use mguc_models::internal::{merge_engines, survival};
-use mguc_reports::internal::summary::engines_in_words;
-use mguc_reports::internal::survival::{FILE_NAMES, Survival};
+use mguc_reports::summary::engines_in_words;
+use mguc_reports::survival::{FILE_NAMES, Survival};
 
 pub fn run(arguments: &cli::Survival) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
@@ -20,7 +20,7 @@ pub fn run(arguments: &cli::Survival) -> Result<Exit> {
     settings.flow_segments = claims.flow_segments.unwrap_or(settings.flow_segments);
     let settings = arguments.solver.apply(settings, None, Some(arguments.time_limit))?;
     let folder = arguments.out.as_ref().unwrap_or(&folder);
-    let output = Output::open(folder, inputs(&case).paths.clone())?;
+    let output = Output::open(folder, case.inputs().paths.clone())?;
     output.reserve(FILE_NAMES)?;
 
     let mut warnings = Vec::new();

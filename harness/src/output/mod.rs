@@ -11,11 +11,12 @@ use crate::failure::{Failure, Result};
 use crate::terminal;
 use manifest::Manifest;
 use mguc_instances::InputError;
-use mguc_instances::internal::INCOMPLETE_PAGE;
+use mguc_instances::output::INCOMPLETE_PAGE;
 use origin::{Judge, Origin};
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 const STAGING: &str = ".mguc-staging";
 /// Keeps the outputs that are on no record.
@@ -199,7 +200,7 @@ impl Output {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use mguc_instances::internal::require_complete;
+    use mguc_instances::output::require_complete;
 
     const NAMES: [&str; 4] = ["schedule.csv", "figures/a.svg", "result.json", "index.html"];
 

@@ -1,7 +1,9 @@
 //! Who wrote a file that an output would replace.
 
 use super::manifest::Manifest;
-use mguc_instances::internal::{INCOMPLETE_PAGE, limits, read_bytes};
+use mguc_instances::limits;
+use mguc_instances::output::INCOMPLETE_PAGE;
+use mguc_instances::text::read_bytes;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 

@@ -1,6 +1,6 @@
 use crate::Desk;
-use mguc_instances::CaseFile;
-use mguc_instances::internal::{SITE_STARTERS, library};
+use mguc_instances::source::SITE_STARTERS;
+use mguc_instances::{CaseFile, library};
 
 #[test]
 fn the_starter_case_solves_over_a_window_and_carries_its_times() {

@@ -44,7 +44,7 @@ impl Desk {
     }
 
     fn write(&self, name: &str, text: &str) {
-        mguc_instances::internal::write_atomically(&self.path(name), text).unwrap();
+        mguc_instances::output::write_atomically(&self.path(name), text).unwrap();
     }
 
     /// Copies the files of one of the project's folders into `name`.
@@ -97,7 +97,7 @@ impl Desk {
 
     /// One column of a CSV file.
     fn column(&self, name: &str, column: &str) -> Vec<String> {
-        let table = mguc_instances::internal::Table::open(&self.path(name), &[column]).unwrap();
+        let table = mguc_instances::table::Table::open(&self.path(name), &[column]).unwrap();
         let column = table.require(column).unwrap();
         (0..table.rows()).map(|row| table.text(row, column).to_owned()).collect()
     }

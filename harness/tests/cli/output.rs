@@ -93,7 +93,7 @@ fn a_full_disk_leaves_the_old_result() {
 fn an_incomplete_result_is_refused_until_it_is_solved_again() {
     let desk = Desk::new();
     desk.run("solve feeder.toml --out a", 0);
-    desk.write("a/index.html", mguc_instances::internal::INCOMPLETE_PAGE);
+    desk.write("a/index.html", mguc_instances::output::INCOMPLETE_PAGE);
     for command in [
         "check feeder.toml a",
         "check feeder.toml a/schedule.csv",

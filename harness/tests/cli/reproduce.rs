@@ -11,7 +11,7 @@ fn assert_complete_as(desk: &Desk, out: &str, mark: &str) {
     }
     // A file that is not announced could be refused only after the solves.
     let record: serde_json::Value = serde_json::from_str(&desk.read(&format!("{out}/.mguc.json"))).unwrap();
-    let announced = mguc_reports::internal::paper::file_names();
+    let announced = mguc_reports::paper::file_names();
     for name in record["files"].as_object().unwrap().keys() {
         assert!(
             name.starts_with("schedules/") || name.ends_with(".old") || announced.contains(name),

@@ -118,16 +118,6 @@ pub(crate) struct Hashed {
     pub times: Option<Vec<String>>,
 }
 
-/// The times that the first release wrote into a schedule for this case.
-pub fn hashed_times(case: &Case) -> Option<&[String]> {
-    case.hashed.times.as_deref()
-}
-
-/// What was read for a case, and from where.
-pub fn inputs(case: &Case) -> &Inputs {
-    &case.inputs
-}
-
 /// The value of a key that is a plain number in the public types, and a series too if it varies.
 fn in_step(plain: f64, varying: &Option<Series>, step: usize) -> f64 {
     varying.as_ref().map_or(plain, |series| series.at(step))
@@ -138,6 +128,16 @@ fn is_zero(value: &f64) -> bool {
 }
 
 impl CaseData {
+    /// The times that the first release wrote into a schedule for this case.
+    pub fn hashed_times(&self) -> Option<&[String]> {
+        self.hashed.times.as_deref()
+    }
+
+    /// What was read for this case, and from where.
+    pub fn inputs(&self) -> &Inputs {
+        &self.inputs
+    }
+
     /// One load's demand in `step`, counted from 0, as (kW, kvar).
     pub fn demand(&self, load: &Load, step: usize) -> (f64, f64) {
         let scale = self.load_scale.at(step) * load.profile.at(step);

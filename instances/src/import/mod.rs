@@ -16,6 +16,7 @@ mod radial;
 mod voltage_limits;
 
 pub(crate) use overlay::ImportNotes;
+pub use pglib::is_instance as is_pglib_instance;
 pub(crate) use placeholders::{Placeholders, STEPS as PLACEHOLDER_STEPS};
 
 use crate::document::Node;

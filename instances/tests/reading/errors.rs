@@ -1,8 +1,8 @@
 //! Bad input names its file, its line and its cause.
 
 use crate::{assert_refused, ieee33_with, read};
-use mguc_instances::CaseFile;
-use mguc_instances::internal::{built_in_files, limits};
+use mguc_instances::source::built_in_files;
+use mguc_instances::{CaseFile, limits};
 
 #[test]
 fn each_fault_is_placed() {

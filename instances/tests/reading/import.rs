@@ -6,7 +6,7 @@ mod matpower;
 mod pandapower;
 
 use crate::{folder, read};
-use mguc_instances::internal::import;
+use mguc_instances::import::import;
 use mguc_instances::{Case, InputError};
 use serde_json::json;
 

@@ -2,7 +2,7 @@
 
 use super::{frame, imported};
 use crate::folder;
-use mguc_instances::{Case, CaseFile, RenewableKind, internal};
+use mguc_instances::{Case, CaseFile, RenewableKind};
 use serde_json::{Value, json};
 
 /// A table of one row.
@@ -213,7 +213,7 @@ fn odd_names_and_numbers_import() {
 
 #[test]
 fn no_part_of_a_name_is_a_formula_where_semicolons_split_it() {
-    let text = internal::csv_text([["1", "x;=1+1;y", "x;\"+1", "-1;@a\t-2", "a;b"]]);
+    let text = mguc_instances::output::csv_text([["1", "x;=1+1;y", "x;\"+1", "-1;@a\t-2", "a;b"]]);
     assert_eq!(text, "1,x;'=1+1;y,\"x;'\"\"+1\",'-1;'@a\t'-2,a;b\n");
 }
 

@@ -1,7 +1,7 @@
 //! Cases from keys, from a network and from a recipe are the cases that their files would be.
 
 use crate::{folder, loads_kw, read};
-use mguc_instances::{Case, CaseFile, InputError, Recipe, internal};
+use mguc_instances::{Case, CaseFile, InputError, Recipe};
 use serde_json::{Value, json};
 
 const NETWORK: &str = "mpc.baseMVA = 1;\nmpc.bus = [1 3 0 0 0 0 1 1 0 10 1 1.1 0.9; 2 1 0.1 0 0 0 1 1 0 10 1 1.1 0.9];\n\
@@ -21,7 +21,7 @@ fn over_ieee33(keys: &Value) -> Result<Case, InputError> {
 
 #[test]
 fn keys_hash_like_their_file() {
-    let text = internal::built_in_files("ten-unit").unwrap()[0].1;
+    let text = mguc_instances::source::built_in_files("ten-unit").unwrap()[0].1;
     let mut keys: toml::Table = text.parse().unwrap();
     keys.remove("format");
     let file = CaseFile::built_in("ten-unit").unwrap();
@@ -79,7 +79,10 @@ fn a_recipe_gives_the_case_that_generate_writes() {
     let mut recipe = Recipe::new(12, 48, 2, 7);
     recipe.is_feeder = true;
     let case = CaseFile::generate(&recipe).unwrap().default_scenario().unwrap();
-    assert_eq!(case.fingerprint(), from_files(&internal::generate(&recipe).unwrap()).fingerprint());
+    assert_eq!(
+        case.fingerprint(),
+        from_files(&mguc_instances::generate::generate(&recipe).unwrap()).fingerprint()
+    );
     assert!(CaseFile::generate(&Recipe::new(0, 24, 1, 1)).is_err());
 }
 
@@ -95,7 +98,7 @@ fn an_import_names_its_placeholders_until_keys_replace_them() {
     let bare = imported().default_scenario().unwrap();
     assert_eq!(
         bare.fingerprint(),
-        from_files(&internal::import(&path).unwrap().cases[0].files).fingerprint()
+        from_files(&mguc_instances::import::import(&path).unwrap().cases[0].files).fingerprint()
     );
     assert!(placeholders(&bare).unwrap().contains("buy_price"));
     assert_eq!(loads_kw(&with(json!({ "name": "other" }))), [100.0; 24]);

@@ -40,7 +40,7 @@ fn read(files: &[(&str, &[u8])]) -> Result<Case, InputError> {
 
 /// The built-in ieee33 with one file changed.
 fn ieee33_with(file: &str, change: impl Fn(&str) -> Vec<u8>) -> Result<Case, InputError> {
-    let files = mguc_instances::internal::built_in_files("ieee33").unwrap();
+    let files = mguc_instances::source::built_in_files("ieee33").unwrap();
     let changed: Vec<(&str, Vec<u8>)> = files
         .iter()
         .map(|&(name, text)| (name, if name == file { change(text) } else { text.into() }))

@@ -3,7 +3,8 @@
 use crate::import::{MATPOWER, imported, pandapower};
 use crate::{ieee33_with, with_series};
 use mguc_instances::Window;
-use mguc_instances::internal::{Table, csv_text};
+use mguc_instances::output::csv_text;
+use mguc_instances::table::Table;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;

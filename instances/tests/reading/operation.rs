@@ -2,8 +2,7 @@
 
 use crate::sites::SITE;
 use crate::{assert_refused, read};
-use mguc_instances::internal::limits;
-use mguc_instances::{Case, CaseFile, InputError};
+use mguc_instances::{Case, CaseFile, InputError, limits};
 
 fn site(rest: &str) -> Result<Case, InputError> {
     CaseFile::from_toml(&format!("{SITE}\n{rest}"))?.default_scenario()
@@ -26,7 +25,7 @@ fn a_forecast_has_the_cases_values_but_for_its_own() {
         case.forecasts.iter().map(|own| (&own.name[..], crate::loads_kw(&own.case))).collect();
     assert_eq!(loads, [("z", vec![1.0, 2.0]), ("b", vec![4.0, 6.0]), ("c", vec![2.0, 6.0])]);
     assert!((case.outcomes().map(|own| own.0).sum::<f64>() - 1.0).abs() < 1e-12);
-    assert!(mguc_instances::internal::inputs(&case).paths.iter().any(|path| path.ends_with("b.csv")));
+    assert!(case.inputs().paths.iter().any(|path| path.ends_with("b.csv")));
     let longer = read(&[files[0], files[1], ("b.csv", b"kw\n4\n6\n8\n")]);
     assert_refused(longer, "case.toml", 7, "the steps differ from the case's, in forecast `b`");
 }

@@ -1,8 +1,7 @@
 //! The keys for curves, fuel, charges, flexible loads and reserve.
 
 use crate::{assert_refused, read};
-use mguc_instances::internal::limits;
-use mguc_instances::{Case, CaseFile, InputError};
+use mguc_instances::{Case, CaseFile, InputError, limits};
 
 pub const SITE: &str = "format = 1
 steps = 4

@@ -2,8 +2,7 @@
 
 use super::{Check, Violation, check_steps, fuel};
 use crate::{DeviceKind, Schedule};
-use mguc_instances::internal::derive;
-use mguc_instances::{Case, FreeFinalLevel};
+use mguc_instances::{Case, FreeFinalLevel, derive};
 use std::ops::Range;
 
 /// How many steps an outage lasts, unless the horizon cuts it off. 0 without `[ride_through]`.

@@ -7,7 +7,7 @@ use super::{Builder, Path, Powers, Problem, TreeStep};
 use crate::label::{Name, Subject};
 use crate::{DeviceKind, Schedule};
 use good_lp::{Expression, Variable, constraint};
-use mguc_instances::internal::whole_steps;
+use mguc_instances::whole_steps;
 
 /// What its own keys let it take in `step`. Only a dump load runs in an outage.
 pub(super) fn most_kw(problem: &Problem<'_>, index: usize, step: usize) -> f64 {

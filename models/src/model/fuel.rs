@@ -4,8 +4,7 @@ use super::generator::GeneratorTerms;
 use super::{Builder, Model, Path, Problem};
 use crate::label::{Name, Subject};
 use good_lp::{Expression, IntoAffineExpression, Variable, constraint};
-use mguc_instances::Case;
-use mguc_instances::internal::Ration;
+use mguc_instances::{Case, Ration};
 
 /// The amount that 1 stands for in the rule on a stock: the most that one unit burns in a step.
 pub(crate) fn stock_unit(case: &Case, index: usize) -> f64 {

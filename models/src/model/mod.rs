@@ -45,8 +45,7 @@ pub(crate) use tree::{Path, TreeStep};
 use crate::error::Result;
 use crate::{Formulation, ModelSize, Settings};
 use good_lp::{Expression, Variable};
-use mguc_instances::internal::limits;
-use mguc_instances::{Case, InputError};
+use mguc_instances::{Case, InputError, limits};
 
 pub(crate) struct Model {
     pub builder: Builder,

@@ -1,12 +1,11 @@
 //! A case in the model's units, chosen so that coefficients lie near 1 at any scale.
 
-use super::Relaxation;
-use super::lines::{self, Bus, Line};
-use super::tree::{self, Path, TreeStep};
+use super::lines::{Bus, Line};
+use super::tree::{Path, TreeStep};
 use super::units::Units;
+use super::{Relaxation, lines, tree};
 use crate::{Commitment, Formulation, Settings};
-use mguc_instances::internal::whole_steps;
-use mguc_instances::{Case, Curve, Generator, Load, Network};
+use mguc_instances::{Case, Curve, Generator, Load, Network, whole_steps};
 use std::sync::{Arc, OnceLock};
 
 /// What the base power costs for one step at a typical price. Well above 1, so that the solvers'

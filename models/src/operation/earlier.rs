@@ -2,8 +2,11 @@
 
 use super::Ledger;
 use crate::{DeviceKind, DeviceSchedule};
-use mguc_instances::internal::{Measured, Range, Table, derive, limits, read_text, require_complete};
-use mguc_instances::{Case, InputError, State, Window};
+use mguc_instances::document::Range;
+use mguc_instances::output::require_complete;
+use mguc_instances::table::Table;
+use mguc_instances::text::read_text;
+use mguc_instances::{Case, InputError, Measured, State, Window, derive, limits};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::Path;

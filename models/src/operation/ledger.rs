@@ -2,8 +2,7 @@
 
 use super::tally::{Running, Tally};
 use crate::{DeviceSchedule, Schedule};
-use mguc_instances::internal::{derive, inputs};
-use mguc_instances::{Case, State, UnitState};
+use mguc_instances::{Case, State, UnitState, derive};
 use serde::{Deserialize, Serialize};
 
 /// The part of the state that `schedule.csv` does not hold.
@@ -56,7 +55,7 @@ impl Ledger {
                 .times
                 .iter()
                 .flatten()
-                .chain(&inputs(case).end)
+                .chain(&case.inputs().end)
                 .filter(|_| case.month(0).is_some())
                 .cloned()
                 .collect(),

@@ -1,8 +1,7 @@
 //! Starts a case from an earlier result, from measured values, or from those on top of that result.
 
 use super::earlier;
-use mguc_instances::internal::{Measured, derive};
-use mguc_instances::{Case, InputError, State};
+use mguc_instances::{Case, InputError, Measured, State, derive};
 use std::path::Path;
 
 /// `case` from the state of the result in the `earlier` folder, and of the `measured` file. Doubts join its warnings.

@@ -5,7 +5,9 @@
 use super::{BranchFlow, Schedule};
 use crate::check::injections_kva;
 use crate::check::power_flow::power_flow;
-use mguc_instances::internal::{Range, Table, csv_text, decimal};
+use mguc_instances::document::Range;
+use mguc_instances::output::{csv_text, decimal};
+use mguc_instances::table::Table;
 use mguc_instances::{Case, InputError};
 use std::path::Path;
 

@@ -2,7 +2,9 @@
 
 use super::slots::{FORECAST_COLUMN, OUTAGE_COLUMN, Roll, Slots};
 use super::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule};
-use mguc_instances::internal::{Range, Table, csv_text, decimal, require_complete};
+use mguc_instances::document::Range;
+use mguc_instances::output::{csv_text, decimal, require_complete};
+use mguc_instances::table::Table;
 use mguc_instances::{Case, InputError, Network};
 use std::path::Path;
 

@@ -1,7 +1,8 @@
 //! Which step of which forecast and outage a row of a result's files is for.
 
 use crate::check::outage::outage_steps;
-use mguc_instances::internal::{Range, Table};
+use mguc_instances::document::Range;
+use mguc_instances::table::Table;
 use mguc_instances::{Case, InputError};
 use std::collections::HashMap;
 

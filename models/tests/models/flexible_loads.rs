@@ -1,8 +1,7 @@
 //! Flexible loads' shortfalls, starts and minimum run times. The costs are worked out by hand.
 
 use crate::support::{assert_costs, assert_near, everywhere, parse, settings, solved, stored};
-use mguc_instances::internal::derive;
-use mguc_instances::{Case, State};
+use mguc_instances::{Case, State, derive};
 use mguc_models::{Formulation, Schedule, Status, check, solve};
 
 const PRICES: [f64; 5] = [1.0, 5.0, 1.0, 3.0, 2.0];

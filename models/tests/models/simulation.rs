@@ -4,7 +4,7 @@ use crate::site_parts::perhaps_added;
 use crate::support::{assert_near, parse, settings, solved};
 use crate::tree_parts::perhaps_branched;
 use crate::wide_case;
-use mguc_instances::internal::derive::without_forecasts;
+use mguc_instances::derive::without_forecasts;
 use mguc_instances::{Case, CaseFile};
 use mguc_models::internal::{Rolling, Simulator};
 use mguc_models::{DeviceKind, Formulation, Settings, Solution, Status, check, solve};

@@ -3,7 +3,9 @@
 use super::parquet_file;
 use super::row::{COLUMNS, Kind, Row};
 use mguc_instances::InputError;
-use mguc_instances::internal::{Range, Table, csv_text};
+use mguc_instances::document::Range;
+use mguc_instances::output::csv_text;
+use mguc_instances::table::Table;
 use serde_json::{Map, Value};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -102,7 +104,7 @@ fn parse(table: &Table) -> Result<Vec<Row>, InputError> {
         for &(name, kind, column) in present.iter().filter(|cell| !table.text(row, cell.2).is_empty()) {
             let text = table.text(row, column);
             let value = match kind {
-                Kind::Text => mguc_instances::internal::unguard_cell(text).into(),
+                Kind::Text => mguc_instances::output::unguard_cell(text).into(),
                 Kind::Count => text
                     .parse::<i64>()
                     .map_err(|_| table.cell_error(row, column, "this is not a whole number", "correct it"))?

@@ -2,7 +2,7 @@
 
 use super::Row;
 use crate::number::{grouped, money};
-use mguc_instances::internal::library::{Best, best_known, lies_above};
+use mguc_instances::library::{Best, best_known, lies_above};
 
 /// What the library knows of the problem that `row` solved.
 pub(super) fn best_for(row: &Row) -> Option<&'static Best> {

@@ -1,6 +1,6 @@
 //! One run of a benchmark.
 
-use mguc_instances::internal::library::lies_above;
+use mguc_instances::library::lies_above;
 use mguc_models::{Solution, Status};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;

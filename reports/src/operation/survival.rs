@@ -4,10 +4,11 @@ use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
 use crate::document::{Document, Figure};
 use crate::number::grouped;
 use crate::schedule_figures::over_steps;
-use crate::summary::{self, Facts};
+use crate::summary;
+use crate::summary::Facts;
 use crate::table::Table;
 use mguc_instances::Case;
-use mguc_instances::internal::{csv_text, decimal};
+use mguc_instances::output::{csv_text, decimal};
 use mguc_models::internal::{Ending, Lasting};
 use serde::Serialize;
 

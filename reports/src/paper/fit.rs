@@ -8,7 +8,7 @@ use crate::document::Figure;
 use crate::number::{grouped, or_none, ranges};
 use crate::schedule_figures::over_steps;
 use crate::table::Table;
-use mguc_instances::internal::decimal;
+use mguc_instances::output::decimal;
 
 const RENEWABLES_AXIS: &str = "The renewables' least power factor";
 

@@ -1,7 +1,7 @@
 //! A claim, and the rules that judge one.
 
 use crate::number::{NONE, grouped, percent, ranges};
-use mguc_instances::internal::decimal;
+use mguc_instances::output::decimal;
 use std::collections::BTreeSet;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]

@@ -6,7 +6,7 @@ use crate::chart::{Axis, BLACK_INDEX, Chart, Mark, Series, heat_map};
 use crate::document::Figure;
 use crate::number::{NONE, grouped, or_none, percent, significant};
 use crate::table::Table;
-use mguc_instances::internal::decimal;
+use mguc_instances::output::decimal;
 use std::collections::BTreeSet;
 
 const GOOD_ENOUGH: f64 = 1e-3;

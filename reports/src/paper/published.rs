@@ -1,7 +1,10 @@
 //! The paper's own values. They are data beside the case, and the only numbers that are stored.
 
-use mguc_instances::InputError;
-use mguc_instances::internal::{Range, Table, built_in_files, limits, read_text};
+use mguc_instances::document::Range;
+use mguc_instances::source::built_in_files;
+use mguc_instances::table::Table;
+use mguc_instances::text::read_text;
+use mguc_instances::{InputError, limits};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -6,7 +6,7 @@ use super::published::SCENARIOS;
 use super::study::{Evidence, Pair, Solved, Study};
 use crate::number::{money, or_none};
 use crate::table::Table;
-use mguc_instances::internal::decimal;
+use mguc_instances::output::decimal;
 use mguc_models::{Solution, Status};
 
 /// What becomes of a claim over the inputs that the paper does not print.

@@ -4,7 +4,7 @@ use super::published::SCENARIOS;
 use super::study::Study;
 use crate::number::or_none;
 use crate::table::Table;
-use mguc_instances::internal::decimal;
+use mguc_instances::output::decimal;
 use mguc_models::Solution;
 
 pub(super) const WHY_UNTESTED: &str = "The paper linearises its MINLP to save time, and reports no times. A test would give each model whole to one solver, as the \

@@ -4,7 +4,7 @@ use super::published::SCENARIOS;
 use super::study::{Solved, Study};
 use crate::number::{NONE, or_none};
 use crate::table::Table;
-use mguc_instances::internal::decimal;
+use mguc_instances::output::decimal;
 use mguc_instances::{Case, Generator};
 use mguc_models::DeviceSchedule;
 

@@ -5,10 +5,10 @@ pub mod record;
 use crate::failure::{Exit, Result};
 use crate::output::{Output, text_files};
 use crate::{cli, terminal};
-use mguc_instances::internal::library::{self, Best, best_known};
-use mguc_instances::{CaseFile, InputError};
+use mguc_instances::library::{Best, best_known};
+use mguc_instances::{CaseFile, InputError, library};
 use mguc_models::internal::read_compact;
-use mguc_reports::internal::library_table;
+use mguc_reports::library_table;
 use serde_json::{Value, json};
 use std::path::Path;
 

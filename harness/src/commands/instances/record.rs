@@ -2,9 +2,10 @@
 
 use crate::failure::{Exit, Failure, Result};
 use crate::terminal;
-use mguc_instances::internal::library::{Best, Proof, lies_above};
-use mguc_instances::internal::{limits, read_text, write_atomically};
-use mguc_instances::{Case, CaseFile, InputError};
+use mguc_instances::library::{Best, Proof, lies_above};
+use mguc_instances::output::write_atomically;
+use mguc_instances::text::read_text;
+use mguc_instances::{Case, CaseFile, InputError, limits};
 use mguc_models::internal::{read_compact, write_compact};
 use mguc_models::{Formulation, Job, Method, Schedule, Solution, Solver, check};
 use std::collections::BTreeMap;

@@ -8,12 +8,9 @@ use crate::failure::{Exit, Result};
 use crate::output::{Files, Output};
 use crate::{cli, machine, terminal};
 use mguc_instances::CaseFile;
-use mguc_instances::internal::inputs;
 use mguc_models::{Settings, Status};
-use mguc_reports::internal::paper::{
-    Evidence, FITTED, Published, SCENARIOS, Solved, file_names, reproduction,
-};
-use mguc_reports::internal::summary::engines_in_words;
+use mguc_reports::paper::{Evidence, FITTED, Published, SCENARIOS, Solved, file_names, reproduction};
+use mguc_reports::summary::engines_in_words;
 
 pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
     let file = CaseFile::open(&arguments.case)?;
@@ -27,7 +24,7 @@ pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
     let mut exact = Settings::default();
     exact.time_limit_s = Some(arguments.time_limit);
     exact.validate()?;
-    let output = Output::open(&arguments.out, inputs(&cases[1]).paths.clone())?;
+    let output = Output::open(&arguments.out, cases[1].inputs().paths.clone())?;
     let prefixes = ["miqp".into(), "minlp".into(), format!("miqp{FITTED}"), format!("minlp{FITTED}")]
         .map(|model| SCENARIOS.map(|scenario| format!("schedules/{scenario}-{model}/")))
         .concat();

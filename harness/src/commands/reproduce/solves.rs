@@ -2,10 +2,11 @@
 
 use super::sweep;
 use crate::failure::{Failure, Result};
-use crate::terminal::{self, Progress};
+use crate::terminal;
+use crate::terminal::Progress;
 use mguc_instances::{Case, CaseFile};
 use mguc_models::{Commitment, Control, Formulation, Settings, Status, TracePoint, solve_with};
-use mguc_reports::internal::paper::{
+use mguc_reports::paper::{
     Evidence, Fit, GridPoint, MapPoint, Pair, PowerFactors, Published, SCENARIOS, Solved, Study, Variant,
     best_fit,
 };

@@ -1,7 +1,7 @@
 //! Draws other values for the inputs that the paper does not give.
 
 use mguc_instances::Case;
-use mguc_reports::internal::paper::PowerFactors;
+use mguc_reports::paper::PowerFactors;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::f64::consts::TAU;

@@ -44,7 +44,7 @@ mod tests {
     use crate::Settings;
     use crate::clock::Clock;
     use mguc_instances::CaseFile;
-    use mguc_instances::internal::limits::WHOLE_MODEL_VARIABLES;
+    use mguc_instances::limits::WHOLE_MODEL_VARIABLES;
     use std::cell::RefCell;
 
     /// The conclusion, the cost and the warnings, for a model that is said to have so many variables.

@@ -1,17 +1,16 @@
 //! Solves one window, and keeps its first steps.
 
 use super::super::{Ledger, control};
-use super::Simulator;
 use super::rationing::Rationing;
-use super::window::{self, End, Window};
+use super::window::{End, Window};
+use super::{Simulator, window};
 use crate::check::outage::outage_length;
 use crate::engines::{EngineUse, merge_engines};
 use crate::error::Result;
 use crate::method::decomposed::Quick;
 use crate::record::Work;
 use crate::{Control, DeviceKind, Schedule, Solution, Status, solve_with};
-use mguc_instances::internal::derive;
-use mguc_instances::{Case, State};
+use mguc_instances::{Case, State, derive};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;

@@ -1,8 +1,7 @@
 //! How much of a flexible load's run a window leaves for the steps after it.
 
 use super::window::End;
-use mguc_instances::internal::whole_steps;
-use mguc_instances::{CaseData, FlexibleLoad};
+use mguc_instances::{CaseData, FlexibleLoad, whole_steps};
 
 /// A run's steps within a window, and after it.
 #[derive(Clone, Copy)]

@@ -4,8 +4,7 @@ use super::super::Ledger;
 use super::window::leave_runs_open;
 use crate::error::Result;
 use crate::{Cost, DeviceKind, FuelUse, Peak, Schedule, check};
-use mguc_instances::Case;
-use mguc_instances::internal::derive;
+use mguc_instances::{Case, derive};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 

@@ -6,12 +6,11 @@
 use crate::check::height;
 use crate::check::outage::outage_length;
 use crate::clock::Clock;
-use crate::conic::{self, Status};
+use crate::conic::Status;
 use crate::label::{Name, Subject};
 use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST, stock_unit};
-use crate::{Formulation, Settings};
-use mguc_instances::internal::{Ration, derive};
-use mguc_instances::{Case, Generator};
+use crate::{Formulation, Settings, conic};
+use mguc_instances::{Case, Generator, Ration, derive};
 
 /// Past this many steps times devices and loads, the relaxation takes minutes.
 const MOST_PLANNED_ELEMENT_STEPS: usize = 400_000;

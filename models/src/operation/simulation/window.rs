@@ -1,10 +1,10 @@
 //! One window of a long case, as a case of its own.
 
-use super::flexible_share::{self, Split};
+use super::flexible_share;
+use super::flexible_share::Split;
 use super::rationing::Rationing;
 use crate::{DeviceKind, Schedule};
-use mguc_instances::internal::derive;
-use mguc_instances::{Case, CaseData, FreeFinalLevel, State};
+use mguc_instances::{Case, CaseData, FreeFinalLevel, State, derive};
 use std::ops::Range;
 
 /// What a window's end asks for, unless it is the case's own end.
