@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Formats, lints and type checks for Rust, Python and shell.
+# Formats, lints and type checks for Rust, Python and shell, and the check for circular imports.
 set -euo pipefail
 # shellcheck source=scripts/tools.sh
 source scripts/tools.sh
@@ -13,5 +13,7 @@ ruff format --no-cache --check "${typed[@]}" python/tests
 ruff check --no-cache "${typed[@]}" python/tests
 python3 -m mypy --strict --ignore-missing-imports --cache-dir "$cache/mypy" "${typed[@]}"
 shellcheck --external-sources run .ci/run scripts/*.sh
+python3 -B scripts/test_import_cycles.py --quiet
+python3 scripts/import_cycles.py
 scripts/cargo.sh check
 scripts/cargo.sh clippy --all-targets -- --deny warnings
