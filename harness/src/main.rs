@@ -7,6 +7,7 @@ mod bench;
 mod cli;
 mod commands;
 mod failure;
+mod interpreter;
 mod machine;
 mod output;
 mod solver_choice;
@@ -32,7 +33,7 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<Exit> {
-    commands::for_python::tie_to_parent()?;
+    interpreter::tie_lifetime()?;
     let command = match Cli::try_parse() {
         Ok(cli) => cli.command,
         Err(usage) if usage.use_stderr() => usage.exit(),

@@ -28,7 +28,7 @@ pub fn stop_flag() -> std::io::Result<Arc<AtomicBool>> {
         // SAFETY: atomics, reading the clock and `_exit` are all allowed in a signal handler.
         unsafe { low_level::register(signal, on_signal) }?;
     }
-    if crate::commands::for_python::parent().is_some() {
+    if crate::interpreter::process_id().is_some() {
         // Python cannot tell whether Ctrl-C reached us too, so its request never counts as a second.
         signal_hook::flag::register(SIGUSR1, stop.clone())?;
     }

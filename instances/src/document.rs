@@ -1,4 +1,6 @@
 //! TOML as a tree that remembers its lines, read key by key with checked types and ranges.
+//!
+//! Where a method of [`Node`] takes a `key`, that is what its error calls the value.
 
 use crate::error::{InputError, Result, quoted, suggest};
 use crate::limits;
@@ -6,34 +8,49 @@ use crate::names::kilo_unit;
 use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 
+/// A TOML value.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub enum Value {
+    /// An integer or a float.
     Number(f64),
+    /// `true` or `false`.
     Flag(bool),
+    /// A string, or a date or time as text.
     Text(String),
+    /// An array.
     List(Arc<Vec<Node>>),
+    /// Keys with their values, in the order of the file.
     Table(Arc<Vec<(String, Node)>>),
 }
 
+/// A value with the file and the line that it came from.
 #[derive(Debug, Clone)]
 pub struct Node {
+    /// The value, not yet checked.
     pub value: Value,
     /// 0 for a value from memory, whose `file` is then its path among the keys.
-    pub line: usize,
+    pub(crate) line: usize,
     file: Arc<str>,
 }
 
 /// The numbers that a key takes. None takes NaN or infinity.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub enum Range {
+    /// Any number of magnitude up to 1e12.
     Any,
+    /// 0 or more.
     NonNegative,
+    /// Above 0.
     Positive,
     /// From 0 to 1.
     Share,
     /// Above 0, up to 1.
     Fraction,
+    /// 0 or 1, which may be written as `false` or `true`.
     Flag,
+    /// From the first number to the second, including both.
     Between(f64, f64),
 }
 
@@ -138,6 +155,7 @@ impl Node {
         self.line == 0
     }
 
+    /// An error at this value's line.
     pub fn error(&self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
         InputError::new(&self.file, cause, fix).at(self.line)
     }
@@ -150,14 +168,16 @@ impl Node {
         if self.is_in_memory() { self.file.to_string() } else { format!("{}:{}", self.file, self.line) }
     }
 
-    pub fn entries(&self) -> &[(String, Node)] {
+    pub(crate) fn entries(&self) -> &[(String, Node)] {
         if let Value::Table(entries) = &self.value { entries } else { &[] }
     }
 
+    /// The value of `key`, if this is a table that has it.
     pub fn get(&self, key: &str) -> Option<&Node> {
         self.entries().iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
     }
 
+    /// An error that says what this value is, and that it should be `wanted`.
     pub fn wrong_type(&self, key: &str, wanted: &str) -> InputError {
         let found = match &self.value {
             Value::Number(number) => format!("the number {number}"),
@@ -169,6 +189,7 @@ impl Node {
         self.error(format!("`{key}` is {found}"), format!("make it {wanted}"))
     }
 
+    /// This value as a number in `range`.
     pub fn number(&self, key: &str, range: Range) -> Result<f64> {
         let number = match self.value {
             Value::Number(number) => number,
@@ -184,6 +205,7 @@ impl Node {
         }
     }
 
+    /// This value as a whole number from `min` to `max`.
     pub fn count(&self, key: &str, min: usize, max: usize) -> Result<usize> {
         let number = self.number(key, Range::Any)?;
         let wanted = format!("a whole number from {min} to the limit of {max}");
@@ -193,6 +215,7 @@ impl Node {
         Ok(number as usize)
     }
 
+    /// This value as text.
     pub fn text(&self, key: &str) -> Result<&str> {
         if let Value::Text(text) = &self.value {
             Ok(text)
@@ -210,6 +233,7 @@ impl Node {
         if is_valid_name(&name) { Ok(name) } else { Err(self.wrong_type(key, NAME_RULE)) }
     }
 
+    /// This value as a list. If it is none, the error asks for `wanted`.
     pub fn list(&self, key: &str, wanted: &str) -> Result<&[Node]> {
         if let Value::List(items) = &self.value { Ok(items) } else { Err(self.wrong_type(key, wanted)) }
     }
@@ -260,35 +284,38 @@ pub(crate) fn is_valid_name(name: &str) -> bool {
 /// A table whose keys are all known.
 #[derive(Debug)]
 pub struct Section<'a> {
-    pub node: &'a Node,
-    pub title: String,
+    pub(crate) node: &'a Node,
+    pub(crate) title: String,
 }
 
 impl<'a> Section<'a> {
+    /// The value of `key`, if it is given.
     pub fn get(&self, key: &str) -> Option<&'a Node> {
         self.node.get(key)
     }
 
+    /// The value of `key`, or an error that asks for it.
     pub fn require(&self, key: &str) -> Result<&'a Node> {
         let missing =
             || self.node.error(format!("{} lacks the key `{key}`", self.title), format!("add `{key}`"));
         self.get(key).ok_or_else(missing)
     }
 
-    pub fn number(&self, key: &str, range: Range) -> Result<f64> {
+    pub(crate) fn number(&self, key: &str, range: Range) -> Result<f64> {
         self.require(key)?.number(key, range)
     }
 
-    pub fn optional(&self, key: &str, range: Range) -> Result<Option<f64>> {
+    pub(crate) fn optional(&self, key: &str, range: Range) -> Result<Option<f64>> {
         self.get(key).map(|node| node.number(key, range)).transpose()
     }
 
+    /// The number at `key`, which must be in `range`, or `default` if the key is left out.
     pub fn number_or(&self, key: &str, range: Range, default: f64) -> Result<f64> {
         Ok(self.optional(key, range)?.unwrap_or(default))
     }
 
     /// An error at `key`'s line, or at the section's if the key is left out.
-    pub fn error(&self, key: &str, cause: impl AsRef<str>, fix: impl Into<String>) -> InputError {
+    pub(crate) fn error(&self, key: &str, cause: impl AsRef<str>, fix: impl Into<String>) -> InputError {
         self.get(key).unwrap_or(self.node).error(format!("{}: {}", self.title, cause.as_ref()), fix)
     }
 

@@ -25,11 +25,13 @@ const MAX_GENERATORS: usize = limits::DEVICES * 4 / 10;
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Recipe {
+    /// The number of buses.
     pub buses: usize,
-    /// They cover one day if there are 24, 48 or 96, and are hours otherwise.
+    /// The number of steps. They cover one day if there are 24, 48 or 96, and are hours otherwise.
     pub steps: usize,
-    /// Renewables and batteries grow with them.
+    /// The number of generators. The renewables and batteries grow with it.
     pub generators: usize,
+    /// The seed of the random numbers.
     pub seed: u64,
     /// Whether the network has a tap, charging, capacitors and buses with their own limits.
     #[serde(default, rename = "feeder")]
@@ -37,6 +39,7 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// A recipe with `is_feeder` off.
     pub fn new(buses: usize, steps: usize, generators: usize, seed: u64) -> Self {
         Self { buses, steps, generators, seed, is_feeder: false }
     }

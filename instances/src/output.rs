@@ -50,7 +50,7 @@ fn part_needs_guard(part: &str) -> bool {
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula, also within the cell.
-pub fn guard_cell(text: &str) -> String {
+fn guard_cell(text: &str) -> String {
     let mut guarded = String::with_capacity(text.len());
     for (index, part) in text.split_inclusive(OTHER_DELIMITERS).enumerate() {
         let is_formula = if index == 0 { needs_guard(text) } else { part_needs_guard(part) };
@@ -59,7 +59,7 @@ pub fn guard_cell(text: &str) -> String {
     guarded
 }
 
-/// Undoes [`guard_cell`].
+/// Removes the apostrophes that [`csv_text`] put into a cell.
 pub fn unguard_cell(text: &str) -> Cow<'_, str> {
     let text = text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text);
     if !text.contains(OTHER_DELIMITERS) {
@@ -72,7 +72,7 @@ pub fn unguard_cell(text: &str) -> Cow<'_, str> {
     plain.collect::<String>().into()
 }
 
-/// Rows as CSV, with every cell guarded.
+/// Rows as CSV. Text that a spreadsheet would run as a formula gets an apostrophe before it.
 pub fn csv_text<R: IntoIterator<Item: AsRef<str>>>(rows: impl IntoIterator<Item = R>) -> String {
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     for row in rows {

@@ -12,6 +12,11 @@ fn as_slice<S: serde::Serializer>(values: &Arc<[f64]>, to: S) -> Result<S::Ok, S
     values[..].serialize(to)
 }
 
+/// The value in `step` of a key that the public types hold as a plain number, and also as a series if it varies.
+pub(crate) fn in_step(plain: f64, varying: &Option<Series>, step: usize) -> f64 {
+    varying.as_ref().map_or(plain, |series| series.at(step))
+}
+
 impl Series {
     pub(crate) fn constant(value: f64) -> Self {
         Self(Arc::new([value]))

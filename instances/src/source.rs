@@ -3,6 +3,7 @@
 use crate::error::{InputError, Result, suggest};
 use std::path::{Path, PathBuf};
 
+/// The files of a case, as (name, contents).
 type Files = &'static [(&'static str, &'static str)];
 
 macro_rules! embed {

@@ -5,7 +5,8 @@ use crate::limits::Size;
 use crate::time::calendar::whole_steps;
 
 impl Size {
-    /// Why the tree of a case, whose outcomes have so many steps, is too large, and the fix.
+    /// The cause and the fix, if the scenario tree of `case` passes these limits. The tree has `outcomes`
+    /// forecasts of `steps` steps each, and the outages that branch from them.
     pub fn complaint(self, case: &CaseData, outcomes: usize, steps: usize) -> Option<(String, &'static str)> {
         let hours = case.ride_through.as_ref().map_or(0.0, |rule| rule.hours);
         let length = whole_steps(hours, case.step_h).min(steps);

@@ -2,10 +2,10 @@
 
 use crate::chart::{Axis, Mark, Panel, Series};
 use crate::document::{Document, Figure};
+use crate::facts::{self, Facts};
 use crate::number::{NONE, grouped, significant};
 use crate::schedule_figures::{over_steps, per_step};
 use crate::summary;
-use crate::summary::Facts;
 use crate::table::Table;
 use mguc_instances::Case;
 use mguc_instances::inputs::{Quantity, TableRead};
@@ -73,26 +73,16 @@ impl Line {
         }
     }
 
-    fn unit(&self) -> &'static str {
-        match self.quantity {
-            Quantity::Price => "per kWh",
-            Quantity::FuelPrice => "per unit",
-            Quantity::Kw => "kW",
-            Quantity::Kwh => "kWh",
-            Quantity::Factor => "factor",
-            Quantity::Flag => "flag",
-        }
-    }
-
     fn cells(&self) -> Vec<String> {
         let total = match self.quantity {
-            Quantity::Price | Quantity::FuelPrice | Quantity::Kwh => NONE.into(),
             Quantity::Kw => format!("{} kWh", significant(self.total, 4)),
             Quantity::Factor => format!("{} kWh per kW", significant(self.total, 4)),
             Quantity::Flag => format!("{} h", significant(self.total, 3)),
+            // A sum of prices or levels means nothing.
+            _ => NONE.into(),
         };
         let [min, mean, max] = [self.min, self.mean, self.max].map(|value| significant(value, 4));
-        vec![self.name.clone(), self.source.clone(), self.unit().into(), min, mean, max, total]
+        vec![self.name.clone(), self.source.clone(), self.quantity.unit().into(), min, mean, max, total]
     }
 
     fn figure(&self, case: &Case, index: usize) -> Figure {
@@ -109,15 +99,7 @@ impl Line {
             caption += &format!(" The band spans the least and the most of every {stretch} steps.");
             band(&self.values, stretch)
         };
-        let label = match self.quantity {
-            Quantity::Price => "Price (per kWh)",
-            Quantity::FuelPrice => "Price (per unit of fuel)",
-            Quantity::Kw => "Power (kW)",
-            Quantity::Kwh => "Level (kWh)",
-            Quantity::Factor => "Factor",
-            Quantity::Flag => "Set (1) or not",
-        };
-        let panel = Panel::new(Axis::from_zero(label), vec![series]).with_height(340);
+        let panel = Panel::new(Axis::from_zero(self.quantity.label()), vec![series]).with_height(340);
         Figure::new(format!("series-{index}"), caption, over_steps(case, vec![panel]))
     }
 }
@@ -215,7 +197,7 @@ impl<'a> Inspection<'a> {
     }
 
     pub fn text(&self) -> String {
-        format!("{}\n{}", summary::lines(&self.facts()), self.table().plain())
+        format!("{}\n{}", facts::lines(&self.facts()), self.table().plain())
     }
 
     pub fn page(&self) -> String {

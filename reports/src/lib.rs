@@ -3,6 +3,7 @@
 pub mod bench;
 mod chart;
 mod document;
+mod facts;
 mod inspection;
 mod library;
 mod network_section;

@@ -1,7 +1,8 @@
 //! A solve or a check in a few lines of text.
 
+use crate::facts::{Facts, lines};
 use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant};
-use crate::operation::{forecasts, outages, simulation, start};
+use crate::operation::{forecasts, outages, start, windows};
 use mguc_instances::Case;
 use mguc_models::{
     Check, DeviceKind, EngineUse, Formulation, Schedule, Shortfall, Solution, Solver, TracePoint,
@@ -11,8 +12,6 @@ const MOST_DEVICES: usize = 30;
 const MOST_TABLES: usize = 12;
 const MOST_COLUMNS: usize = 8;
 const MOST_VIOLATIONS: usize = 20;
-
-pub(crate) type Facts = Vec<(&'static str, String)>;
 
 pub fn progress(point: &TracePoint) -> String {
     format!(
@@ -110,7 +109,7 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     match &solution.simulation {
         Some(simulation) => {
             facts.push(("Model", model_name(solution)));
-            facts.extend(simulation::facts(simulation));
+            facts.extend(windows::facts(simulation));
         }
         None => {
             let [variables, binaries, constraints] = size;
@@ -292,16 +291,6 @@ pub(crate) fn device_totals(case: &Case, schedule: &Schedule) -> Vec<[String; 4]
         ])
     };
     schedule.devices.iter().filter_map(totals).collect()
-}
-
-pub(crate) fn lines(facts: &Facts) -> String {
-    let mut before = "";
-    facts
-        .iter()
-        .map(|(name, text)| {
-            format!("{:<10}{text}\n", if std::mem::replace(&mut before, name) == *name { "" } else { name })
-        })
-        .collect()
 }
 
 pub fn solution(case: &Case, solution: &Solution) -> String {

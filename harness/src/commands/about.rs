@@ -2,6 +2,7 @@
 
 use crate::cli::Cli;
 use crate::failure::{Exit, Result};
+use crate::output::prepare_folder;
 use crate::solver_choice::require_support;
 use crate::terminal;
 use clap::CommandFactory;
@@ -47,8 +48,9 @@ pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
 
 pub fn man(folder: Option<&Path>) -> Result<Exit> {
     match folder {
-        Some(folder) => super::prepare_folder(folder)
-            .and_then(|()| Ok(clap_mangen::generate_to(Cli::command(), folder)?))?,
+        Some(folder) => {
+            prepare_folder(folder).and_then(|()| Ok(clap_mangen::generate_to(Cli::command(), folder)?))?
+        }
         None => clap_mangen::Man::new(Cli::command())
             .render(&mut std::io::stdout())
             .map_err(terminal::full_output)?,

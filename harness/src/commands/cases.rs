@@ -1,6 +1,7 @@
 //! `new`, `generate` and `import`: the commands that write a case.
 
 use crate::failure::{Exit, Result};
+use crate::output::prepare_folder;
 use crate::{cli, terminal};
 use mguc_instances::output::write_atomically;
 use mguc_instances::source::{SITE_STARTERS, STARTER_FILES};
@@ -66,7 +67,7 @@ fn write_case(folder: &Path, may_replace: bool, files: &[(&str, impl AsRef<[u8]>
 }
 
 fn save(folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
-    super::prepare_folder(folder)?;
+    prepare_folder(folder)?;
     // The case file comes last, so that it never names a table that is not there yet.
     files.iter().rev().try_for_each(|(name, contents)| write_atomically(&folder.join(name), contents))?;
     let case = folder.join("case.toml").display().to_string();

@@ -2,6 +2,7 @@
 
 use super::saved::Saved;
 use crate::failure::{Exit, Result};
+use crate::output::json;
 use crate::{cli, terminal};
 use mguc_models::Formulation;
 use mguc_reports::summary;
@@ -24,7 +25,7 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
         object["steps"] = case.steps.into();
         object["carried_start"] = serde_json::json!(case.derivation.start);
         object["check"] = serde_json::json!(check);
-        terminal::print(&super::json(&object))?;
+        terminal::print(&json(&object))?;
     } else {
         terminal::print(&summary::check(&case, &check, claims.formulation, misstated, passed))?;
     }

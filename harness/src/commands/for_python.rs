@@ -1,31 +1,16 @@
 //! What the Python package needs beyond the public commands. Both come in one wheel, so it may change.
 
 use super::solve;
-use crate::failure::{Exit, Failure, Result};
+use crate::failure::{Exit, Result};
 use crate::output::{Files, Output};
 use crate::terminal;
 use mguc_instances::output::require_complete;
 use mguc_instances::text::read_bytes;
 use mguc_instances::{InputError, limits};
 use mguc_models::Solution;
-use mguc_models::internal::{SCHEDULE_FILES, die_with_parent};
+use mguc_models::internal::SCHEDULE_FILES;
 use mguc_reports::bench;
 use std::path::{Path, PathBuf};
-
-/// The process id of the interpreter that runs this program, if one does.
-pub fn parent() -> Option<u32> {
-    std::env::var("MGUC_PARENT").ok()?.parse().ok()
-}
-
-/// Makes sure that no solve outlives its interpreter, as when a notebook's kernel is restarted.
-pub fn tie_to_parent() -> Result<()> {
-    if let Some(parent) = parent()
-        && !die_with_parent(parent)
-    {
-        return Err(Failure::new("the interpreter that started mguc has ended"));
-    }
-    Ok(())
-}
 
 pub fn bench_rows(folders: &[PathBuf]) -> Result<Exit> {
     terminal::print(&bench::as_json(&bench::read(folders)?).to_string())?;

@@ -1,8 +1,7 @@
 //! `inspect`: what a case's files say, before any solve.
 
-use super::json;
 use crate::failure::{Exit, Result};
-use crate::output::Output;
+use crate::output::{Output, json};
 use crate::{cli, terminal};
 use mguc_instances::case_file::for_inspection;
 use mguc_instances::{InputError, limits};

@@ -1,7 +1,8 @@
 //! `simulate`.
 
-use super::{json, solve};
+use super::solve;
 use crate::failure::{Exit, Failure, Result};
+use crate::output::json;
 use crate::terminal::Progress;
 use crate::{cli, terminal};
 use mguc_instances::case_file::for_simulation;

@@ -1,8 +1,7 @@
 //! `solve`.
 
-use super::json;
 use crate::failure::{Exit, Result};
-use crate::output::{Files, Output, text_files};
+use crate::output::{Files, Output, json, text_files};
 use crate::{cli, terminal};
 use mguc_instances::{Case, InputError};
 use mguc_models::internal::{SCHEDULE_FILES, hedging};

@@ -2,7 +2,7 @@
 
 use super::saved::Saved;
 use crate::failure::{Exit, Result};
-use crate::output::{Output, text_files};
+use crate::output::{Output, json, text_files};
 use crate::terminal::Progress;
 use crate::{cli, terminal};
 use mguc_instances::whole_steps;
@@ -51,7 +51,7 @@ pub fn run(arguments: &cli::Survival) -> Result<Exit> {
     output.write(text_files(found.files()), &[])?;
     terminal::note(&format!("Wrote {}", folder.join("survival.html").display()));
     let as_json = || {
-        super::json(
+        json(
             &serde_json::json!({ "format": 1, "steps": found.rows(), "engines": engines, "warnings": found.warnings }),
         )
     };

@@ -1,6 +1,6 @@
 //! The record of the files that mguc wrote into a folder.
 
-use super::Files;
+use super::files::{Files, json};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
@@ -48,6 +48,6 @@ impl Manifest {
     }
 
     pub(super) fn bytes(&self) -> Vec<u8> {
-        crate::commands::json(self).into_bytes()
+        json(self).into_bytes()
     }
 }

@@ -4,8 +4,11 @@
 //! that says "incomplete", the other files move into place, and the new pages come last. So a full
 //! disk leaves the old result, and a kill leaves the old one, the new one or that notice.
 
+mod files;
 mod manifest;
 mod origin;
+
+pub use files::{Files, json, text_files};
 
 use crate::failure::{Failure, Result};
 use crate::terminal;
@@ -22,11 +25,21 @@ const STAGING: &str = ".mguc-staging";
 /// Keeps the outputs that are on no record.
 const REPLACED: &str = ".mguc-replaced";
 
-/// Each file's path within the folder, and its contents.
-pub type Files = Vec<(String, Vec<u8>)>;
-
-pub fn text_files(files: impl IntoIterator<Item = (impl Into<String>, impl Into<Vec<u8>>)>) -> Files {
-    files.into_iter().map(|(name, contents)| (name.into(), contents.into())).collect()
+/// Makes sure that `folder` can be written before any long work starts.
+pub fn prepare_folder(folder: &Path) -> Result<()> {
+    if folder.is_file() {
+        let cause = "cannot write here: it is a file, and the output needs a folder";
+        return Err(InputError::new(folder.display(), cause, "choose another name").into());
+    }
+    let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+    let refuse = |error| {
+        InputError::new(
+            folder.display(),
+            format!("cannot write to this folder: {error}"),
+            "choose another folder",
+        )
+    };
+    Ok(probe.map(drop).map_err(refuse)?)
 }
 
 /// A file that is moved aside instead of being replaced.
@@ -45,7 +58,7 @@ impl Output {
     /// Makes sure that `folder` can be written, before any long work starts. None of `inputs` is ever replaced.
     pub fn open(folder: &Path, inputs: Vec<PathBuf>) -> Result<Self> {
         let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-        crate::commands::prepare_folder(folder)?;
+        prepare_folder(folder)?;
         Ok(Self { folder: folder.to_owned(), inputs })
     }
 

@@ -16,10 +16,10 @@ pub struct DemandCharge {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub monthly: bool,
     /// What every period has paid for in any case.
-    #[serde(skip_serializing_if = "super::is_zero")]
+    #[serde(skip_serializing_if = "super::hash::is_zero")]
     pub peak_floor_kw: f64,
     /// In a window of a longer case: the share of the last period's price that the steps after it bear.
     #[doc(hidden)]
-    #[serde(skip_serializing_if = "super::is_zero")]
+    #[serde(skip_serializing_if = "super::hash::is_zero")]
     pub later_share: f64,
 }

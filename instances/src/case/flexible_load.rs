@@ -1,6 +1,6 @@
 //! A load whose power the schedule chooses.
 
-use super::is_zero;
+use super::hash::is_zero;
 use crate::Series;
 use serde::Serialize;
 use std::ops::Range;

@@ -1,7 +1,8 @@
 //! A unit that is switched on and off.
 
-use super::{ReactiveLimits, in_step};
+use super::ReactiveLimits;
 use crate::Series;
+use crate::series::in_step;
 use serde::Serialize;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

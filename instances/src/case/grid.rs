@@ -1,7 +1,8 @@
 //! The tie to the main grid.
 
-use super::{ReactiveLimits, in_step};
+use super::ReactiveLimits;
 use crate::Series;
+use crate::series::in_step;
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]

@@ -1,6 +1,6 @@
 //! Buses, and the branches between them.
 
-use super::is_zero;
+use super::hash::is_zero;
 use serde::Serialize;
 
 /// A radial network.

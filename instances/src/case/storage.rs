@@ -1,7 +1,7 @@
 //! A battery.
 
-use super::in_step;
 use crate::Series;
+use crate::series::in_step;
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]

@@ -15,6 +15,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// The extension of the file in which the Python package hands a case to the program.
 pub const HANDOVER_ENDING: &str = "mguc-handover";
 /// The one key of an object that stands for NaN or infinity, which JSON lacks.
 const FLOAT_TAG: &str = "$float";
@@ -39,6 +40,7 @@ struct Frame {
     columns: Vec<(String, Vec<String>)>,
 }
 
+/// Opens a case that the Python package wrote. The file's layout may change with any release.
 pub fn open_handover(path: &Path) -> Result<CaseFile> {
     let bytes = text::read_bytes(path, limits::HANDOVER_BYTES)
         .map_err(|error| InputError::new(keys::WHOLE, error.cause, error.fix))?;

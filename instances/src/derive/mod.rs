@@ -14,15 +14,17 @@ use crate::{Case, CaseData, Generator, Series};
 use std::ops::Range;
 use std::sync::Arc;
 
+/// Makes a case of `data`. It is not validated again, so the caller must have kept it valid.
 pub fn seal(data: CaseData) -> Case {
     Case(Arc::new(data))
 }
 
-/// A flag for each of the steps.
+/// A series that is 1 in the steps for which `is_set` holds, and 0 in the others.
 pub fn flags(steps: usize, is_set: impl Fn(usize) -> bool) -> Series {
     Series::varying((0..steps).map(|step| f64::from(is_set(step))).collect())
 }
 
+/// A series with the same value in every step.
 pub fn constant(value: f64) -> Series {
     Series::constant(value)
 }
@@ -72,7 +74,7 @@ pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
     data
 }
 
-/// Takes away all that running a generator costs, but for the price of its fuel.
+/// Sets all of a generator's costs to 0, except the price of its fuel.
 pub fn make_free(unit: &mut Generator) {
     (unit.cost_per_h, unit.cost_per_kwh, unit.cost_per_kw2h) = (0.0, 0.0, 0.0);
     (unit.startup_cost, unit.cold_startup_cost, unit.shutdown_cost) = (0.0, 0.0, 0.0);
@@ -80,7 +82,8 @@ pub fn make_free(unit: &mut Generator) {
     unit.startup_costs.clear();
 }
 
-/// Raises each final level to the lowest one of the last step, which a part or a blend may have moved.
+/// Raises each storage's final level to the minimum level of the last step, which [`part`] or [`blend`] may
+/// have changed.
 pub fn raise_final_levels(data: &mut CaseData) {
     for storage in data.storages.iter_mut().filter(|storage| !storage.began_low()) {
         storage.final_kwh = storage.final_kwh.max(storage.min_kwh_at(data.steps - 1));

@@ -35,7 +35,8 @@ pub fn initial_state(case: &CaseData) -> State {
     state
 }
 
-/// Makes the peaks of `state` those of the month in which `case` begins.
+/// Moves `state` into the month in which `case` begins. In a new month, the peaks of monthly demand charges
+/// start at 0.
 pub fn enter_first_month(state: &mut State, case: &CaseData) {
     if state.month.as_deref().zip(case.month(0)).is_some_and(|(then, now)| then != now) {
         for charge in case.demand_charges.iter().filter(|charge| charge.monthly) {
@@ -45,7 +46,8 @@ pub fn enter_first_month(state: &mut State, case: &CaseData) {
     state.month = case.month(0).map(str::to_owned);
 }
 
-/// Starts `data` and its forecasts from `state`. A device that this does not name keeps its keys.
+/// Starts `data` and its forecasts from `state`. A device that `state` does not name keeps its initial
+/// keys.
 pub fn start_from(data: &mut CaseData, state: &State) {
     let burnt_before = initial_state(data).fuel_burnt;
     let mut state = state.clone();

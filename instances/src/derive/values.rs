@@ -2,13 +2,17 @@
 
 use crate::{CaseData, Series};
 
-/// What a value is, as far as a blend has to know.
+/// The kind of a value that is blended. It is exhaustive on purpose: a caller must say how to blend each
+/// kind.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Blend {
+    /// A number, such as a power or a price.
     Amount,
+    /// Any flag but the two below.
     Flag,
     /// A generator's `available`.
     MayRun,
+    /// A generator's `must_run`.
     MustRun,
 }
 
@@ -71,8 +75,8 @@ pub(super) fn settle(data: &mut CaseData) {
     }
 }
 
-/// The first of `cases`, with each value in each step made from all of theirs. They must have no
-/// [differing key](differing_key).
+/// A copy of the first of `cases`, in which each series that differs among them is combined. `value` gets
+/// the series' kind, the step and each case's value. The cases must have no [differing key](differing_key).
 pub fn blend(cases: &[&CaseData], value: impl Fn(Blend, usize, &[f64]) -> f64) -> CaseData {
     let own = |case: &CaseData| CaseData { forecasts: Vec::new(), ..case.clone() };
     let mut sources: Vec<CaseData> = cases.iter().map(|case| own(case)).collect();

@@ -2,6 +2,7 @@
 
 use super::cost::Cost;
 use super::feeder::{Bus, Demand, Feeder, GridLimits, Shunt, Substation, tidy};
+use super::fixes::IMPORT_A_PART;
 use super::generator::{Duty, Unit};
 use super::line::{Circuit, Line};
 use super::matlab::{self, Fields, Matrix};
@@ -31,7 +32,7 @@ struct Reader<'a> {
 pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> {
     if text.len() as u64 > limits::NETWORK_BYTES {
         let cause = format!("the file passes the limit of {} MiB", limits::NETWORK_BYTES >> 20);
-        return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
+        return Err(InputError::new(file, cause, IMPORT_A_PART));
     }
     let fields = matlab::run(text, file)?;
     let mut reader = Reader {

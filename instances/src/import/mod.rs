@@ -3,6 +3,7 @@
 mod case_text;
 mod cost;
 mod feeder;
+mod fixes;
 mod generator;
 mod line;
 mod matlab;
@@ -13,6 +14,7 @@ mod pandapower;
 pub(crate) mod pglib;
 mod placeholders;
 mod radial;
+mod readable;
 mod voltage_limits;
 
 pub(crate) use overlay::ImportNotes;
@@ -20,22 +22,24 @@ pub use pglib::is_instance as is_pglib_instance;
 pub(crate) use placeholders::{Placeholders, STEPS as PLACEHOLDER_STEPS};
 
 use crate::document::Node;
-use crate::error::{InputError, Result, quoted};
-use crate::{CaseFile, limits, text};
+use crate::error::{InputError, Result};
+use crate::{limits, text};
+use readable::require_readable;
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-const CUT_IT_UP: &str = "save a part of the network with its own grid connection, as with pandapower's `select_subnet`, and import that";
-
-/// A new case for each substation, and what they do not carry over.
+/// The result of an import.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Imported {
+    /// A case for each substation.
     pub cases: Vec<ImportedCase>,
+    /// What the cases leave out of the network, or state differently.
     pub notes: Vec<String>,
-    /// Those of the notes that keys may settle.
+    /// The notes that no longer apply once the user sets certain keys.
     findings: Arc<notes::Notes>,
-    /// Those that are about the file as a whole.
+    /// The notes about the file as a whole.
     pub(crate) file_notes: Vec<String>,
 }
 
@@ -46,11 +50,13 @@ impl Imported {
     }
 }
 
+/// The files of one imported case.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct ImportedCase {
     /// Where it belongs within the output folder. It is empty for the first case.
     pub subfolder: String,
-    /// (name, contents), starting with `case.toml`.
+    /// Its files as (name, contents), starting with `case.toml`.
     pub files: Vec<(&'static str, String)>,
     /// The bus of its substation. A pglib-uc instance has none, and no placeholders.
     pub(crate) root_bus: String,
@@ -128,23 +134,4 @@ fn subfolder(root: &str, taken: &mut HashSet<String>) -> String {
         taken.insert(name.clone());
     }
     name
-}
-
-/// An import never writes a case that mguc then refuses.
-fn require_readable(files: &[(&'static str, String)], file: &str) -> Result<()> {
-    CaseFile::in_memory(files).and_then(|case| case.default_scenario()).map(drop).map_err(|refusal| {
-        let text = files.iter().find(|(name, _)| *name == refusal.file).map(|(_, text)| text);
-        let lines: Vec<&str> =
-            text.iter().flat_map(|text| text.lines()).take(refusal.line.unwrap_or(0)).collect();
-        let mut place = lines.last().map_or(String::new(), |line| format!(", in {}", quoted(line)));
-        let section =
-            lines.iter().rposition(|line| line.starts_with('[')).map_or(&[][..], |start| &lines[start..]);
-        match section {
-            [_, name, ..] if name.starts_with("name = ") => place += &format!(" of {}", quoted(&name[7..])),
-            [title, ..] => place += &format!(" of {}", quoted(title)),
-            [] => {}
-        }
-        let cause = format!("it gives no valid case: {}{place}", refusal.cause);
-        InputError::new(file, cause, "correct that element's data, or take it out of service")
-    })
 }

@@ -116,3 +116,8 @@ fn line(title: &str, mut elements: Vec<&Element>, unit: Option<&str>) -> String 
     }
     format!("{title} ({count}{total}): {}", shown.join(", "))
 }
+
+/// A value in MW or Mvar, written in kW or kvar.
+pub(super) fn in_kilo(mega: f64, unit: &str) -> String {
+    format!("{} {unit}", rounded(mega * 1e3))
+}

@@ -94,6 +94,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Named<T> {
     }
 }
 
+/// Whether `text` looks like a pglib-uc instance. Nothing is validated.
 pub fn is_instance(text: &str) -> bool {
     ["\"thermal_generators\"", "\"time_periods\""].iter().any(|key| text.contains(key))
 }
@@ -119,7 +120,7 @@ pub(crate) fn convert(text: &str, file: &str, name: &str) -> Result<(String, Vec
     }
     let notes = writer.notes.lines(|_, _| false);
     let case = notes.iter().map(|note| format!("# {note}\n")).collect::<String>() + &case;
-    super::require_readable(&[("case.toml", case.clone())], file)?;
+    super::readable::require_readable(&[("case.toml", case.clone())], file)?;
     Ok((case, notes))
 }
 

@@ -1,6 +1,7 @@
 //! From a network as it is read to one tree for each substation.
 
 use super::feeder::{Demand, Feeder, GridLimits, Plant, Shunt, Substation};
+use super::fixes::IMPORT_A_PART;
 use super::line::{Circuit, Line};
 use super::notes::{Notes, rounded};
 use crate::error::{InputError, Result, list, quoted};
@@ -67,7 +68,7 @@ pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Res
         }
         if fed_parts.len() > limits::SUBSTATIONS {
             let cause = format!("it has more substations than the limit of {}", limits::SUBSTATIONS);
-            return Err(InputError::new(file, cause, super::CUT_IT_UP));
+            return Err(InputError::new(file, cause, IMPORT_A_PART));
         }
         let mut feeder = fed_by(&network, substation, &parts);
         match require_tree(&feeder, network.buses.len(), file) {
@@ -220,7 +221,7 @@ fn require_tree(feeder: &Feeder, buses_in_file: usize, file: &str) -> Result<()>
         (feeder.plants.len(), limits::DEVICES, "devices"),
     ] {
         if count > limit {
-            return fault(format!("its {count} {what} pass the limit of {limit}"), super::CUT_IT_UP);
+            return fault(format!("its {count} {what} pass the limit of {limit}"), IMPORT_A_PART);
         }
     }
     for Line { label, circuit, .. } in &feeder.lines {

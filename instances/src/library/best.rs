@@ -1,5 +1,6 @@
 //! What is known of each instance, as `library/best.toml` holds it.
 
+use crate::Case;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -7,39 +8,61 @@ use std::sync::LazyLock;
 /// The default method closes an easy instance within this time.
 const EASY_S: f64 = 10.0;
 
-/// For the default scenario and `minlp`.
+/// The best known cost and bounds of an instance, for its default scenario and the formulation `minlp`.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Best {
+    /// The case's [fingerprint](crate::CaseData::fingerprint).
     pub input_hash: String,
+    /// The number of buses, which is 1 without a network.
     pub buses: usize,
+    /// The number of steps.
     pub steps: usize,
+    /// The number of generators.
     pub generators: usize,
     /// The checker's cost of the stored schedule.
     pub cost: f64,
     /// The least time in which the default method has closed the gap.
     pub seconds: Option<f64>,
-    /// The highest bound of each solver.
+    /// The highest lower bound of each solver, by the solver's name.
     pub bounds: BTreeMap<String, Proof>,
 }
 
+/// A lower bound that one solver has proved.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Proof {
+    /// The lower bound on the cost.
     pub bound: f64,
+    /// The method of the solve that proved it.
     pub method: String,
+    /// The solver's version.
     pub version: String,
 }
 
+impl Proof {
+    /// The `bound` that this `version` of a solver proved with `method`.
+    pub fn new(bound: f64, method: String, version: String) -> Self {
+        Self { bound, method, version }
+    }
+}
+
+/// How hard it is to close the gap of an instance.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Difficulty {
+    /// Two solvers have closed it, and the default method takes at most 10 s.
     Easy,
+    /// Two solvers have closed it, but the default method has not done so within 10 s.
     Hard,
     /// No two solvers have closed it.
     Open,
 }
 
 impl Difficulty {
+    /// Its name in listings and in suites.
     pub fn name(self) -> &'static str {
         match self {
             Self::Easy => "easy",
@@ -49,7 +72,7 @@ impl Difficulty {
     }
 }
 
-/// Whether a bound contradicts a cost, or one value beats another by more than noise.
+/// Whether `bound` exceeds `cost` by more than the solvers' tolerances can explain.
 pub fn lies_above(bound: f64, cost: f64) -> bool {
     // Feasibility tolerances let a cost fall this far below the exact optimum.
     const NOISE: f64 = 2e-5;
@@ -60,6 +83,19 @@ impl Best {
     /// The gap at which an instance counts as closed.
     pub const CLOSED_GAP: f64 = 1e-4;
 
+    /// A record of `case` with no schedule and no bounds yet.
+    pub fn without_results(case: &Case) -> Self {
+        Self {
+            input_hash: case.fingerprint(),
+            buses: case.network.as_ref().map_or(1, |network| network.buses.len()),
+            steps: case.steps,
+            generators: case.generators.len(),
+            cost: f64::INFINITY,
+            seconds: None,
+            bounds: BTreeMap::new(),
+        }
+    }
+
     /// The highest bound that two solvers have both reached.
     pub fn bound(&self) -> Option<f64> {
         let mut bounds: Vec<f64> = self.bounds.values().map(|proof| proof.bound).collect();
@@ -68,6 +104,7 @@ impl Best {
         bounds.get(1).map(|bound| bound.min(self.cost))
     }
 
+    /// The relative gap between the cost and [`Best::bound`].
     pub fn gap(&self) -> Option<f64> {
         self.bound().map(|bound| self.gap_to(bound))
     }
@@ -89,6 +126,7 @@ impl Best {
         self.bounds.values().filter(|proof| self.gap_to(proof.bound) <= Self::CLOSED_GAP).count() == 1
     }
 
+    /// The instance's class, which follows from its gap and its time.
     pub fn difficulty(&self) -> Difficulty {
         if self.gap().is_none_or(|gap| gap > Self::CLOSED_GAP) {
             Difficulty::Open
@@ -100,7 +138,7 @@ impl Best {
     }
 }
 
-/// By the instance's name.
+/// The record of each instance, by the instance's name.
 pub fn best_known() -> &'static BTreeMap<String, Best> {
     static BEST: LazyLock<BTreeMap<String, Best>> = LazyLock::new(|| {
         toml::from_str(include_str!("../../library/best.toml")).expect("the library's records are valid")

@@ -16,11 +16,12 @@ pub fn instances() -> impl Iterator<Item = (&'static str, &'static str)> {
     RECIPES.iter().map(|(name, recipe)| (name.as_str(), recipe.summary.as_str()))
 }
 
+/// Whether the library has an instance of this name.
 pub fn contains(name: &str) -> bool {
     instances().any(|instance| instance.0 == name)
 }
 
-/// What to do about a name that the library lacks.
+/// The fix to propose for a name that the library lacks. It suggests a similar name, if there is one.
 pub fn advice(name: &str) -> String {
     let near = instances().find(|instance| strsim::osa_distance(instance.0, &name.to_lowercase()) <= 1);
     format!(
@@ -29,7 +30,7 @@ pub fn advice(name: &str) -> String {
     )
 }
 
-/// An instance's files as (name, contents), starting with `case.toml`.
+/// An instance's files as (name, contents), starting with `case.toml`. `None` if the name is unknown.
 pub fn files(name: &str) -> Option<Result<Vec<(&'static str, String)>>> {
     contains(name).then(|| recipe::files(name))
 }

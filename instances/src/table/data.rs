@@ -12,6 +12,7 @@ use crate::output::unguard_cell;
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
+/// A table from a CSV file or a workbook. Rows and columns count from 0, and the header is not a row.
 #[derive(Debug)]
 pub struct Table {
     pub(super) file: String,
@@ -59,6 +60,7 @@ impl Table {
         }
     }
 
+    /// The number of rows of data.
     pub fn rows(&self) -> usize {
         self.body.rows.len()
     }
@@ -80,11 +82,12 @@ impl Table {
         self.cells.line(0) == 0
     }
 
-    /// Doubts about how the file was read. Each names it.
+    /// Warnings about how the file was read. Each names the file.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
+    /// The header of each column.
     pub fn headers(&self) -> impl Iterator<Item = &str> {
         (0..self.width()).map(|column| self.header(column))
     }
@@ -161,12 +164,13 @@ impl Table {
         rows.map(|row| self.text(row, column)).filter(|text| seen.insert(*text)).collect()
     }
 
+    /// An error at the header's line.
     pub fn header_error(&self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
         InputError::new(&self.file, cause, fix)
             .at(self.cells.line(self.head.row.unwrap_or(self.head.first_row)))
     }
 
-    /// The column called `name`, if there is one.
+    /// The column called `name`, if there is one. It is an error if there are several.
     pub fn find(&self, name: &str) -> Result<Option<usize>> {
         let alike = self.columns_by_key.get(&header_key(name)).map_or(&[][..], Vec::as_slice);
         let header = |column: usize| self.header(column);
@@ -182,6 +186,7 @@ impl Table {
         }
     }
 
+    /// The column called `name`, or an error that asks for it.
     pub fn require(&self, name: &str) -> Result<usize> {
         self.find(name)?.ok_or_else(|| {
             let (cause, fix) = self.lacks(name);
@@ -245,11 +250,13 @@ impl Table {
         self.cells.line(self.body.rows[row] as usize)
     }
 
+    /// An error at a row's line.
     pub fn row_error(&self, row: usize, cause: &str, fix: impl Into<String>) -> InputError {
         let line = self.line(row);
         InputError::new(&self.file, format!("row {line}: {cause}"), fix).at(line)
     }
 
+    /// An error that names a cell's row and column.
     pub fn cell_error(&self, row: usize, column: usize, cause: &str, fix: impl Into<String>) -> InputError {
         let name = match self.unfolded.as_ref().filter(|unfolded| unfolded.value_columns().contains(&column))
         {
@@ -270,6 +277,7 @@ impl Table {
         self.cell_error(row, column, "the cell's formula has no stored value", fix)
     }
 
+    /// A cell as the name of something, such as a device or a bus.
     pub fn name(&self, row: usize, column: usize) -> Result<Cow<'_, str>> {
         match unguard_cell(self.text(row, column)) {
             name if name.is_empty() => Err(self.empty_cell_error(row, column, "fill it in")),
@@ -278,6 +286,7 @@ impl Table {
         }
     }
 
+    /// A cell as a number in `range`.
     pub fn number(&self, row: usize, column: usize, range: Range) -> Result<f64> {
         let text = self.text(row, column);
         let fail = |cause: &str, fix: &str| Err(self.cell_error(row, column, cause, fix));

@@ -1,4 +1,6 @@
-//! A table as people save it. These are the first stages of reading; `intervals` and `steps` follow.
+//! Reads tables from CSV files and workbooks, in the layouts in which people save them.
+//!
+//! These are the first stages of reading a series. The modules `intervals` and `steps` follow.
 //!
 //! | Stage | Files | Its job |
 //! |---|---|---|

@@ -101,7 +101,7 @@ fn what_is_past_a_limit_is_refused() {
     assert_eq!(read(&[("case.toml", case(limits::STEPS, 1).as_bytes())]).unwrap().steps, limits::STEPS);
     for text in [
         case(limits::STEPS + 1, 1),
-        case(1, limits::LOADS + 1),
+        case(1, 20_001),
         case(limits::STEPS, 300),
         "#".repeat(limits::TOML_BYTES as usize + 1),
     ] {

@@ -2,7 +2,7 @@
 
 use crate::sites::SITE;
 use crate::{assert_refused, read};
-use mguc_instances::{Case, CaseFile, InputError, limits};
+use mguc_instances::{Case, CaseFile, InputError};
 
 fn site(rest: &str) -> Result<Case, InputError> {
     CaseFile::from_toml(&format!("{SITE}\n{rest}"))?.default_scenario()
@@ -76,12 +76,10 @@ fn a_tree_past_a_limit_is_refused() {
         CaseFile::from_toml(&text).unwrap().default_scenario().map(drop).map_err(|error| error.cause)
     };
     assert_eq!(
-        (tree(1000, 1, 0, limits::FORECASTS), tree(25_000, 1, 1, 2), tree(1000, 999, 1, 0)),
+        (tree(1000, 1, 0, 100), tree(25_000, 1, 1, 2), tree(1000, 999, 1, 0)),
         (Ok(()), Ok(()), Ok(()))
     );
-    assert!(
-        tree(2, 1, 0, limits::FORECASTS + 1).unwrap_err().contains("101 forecasts are more than the limit")
-    );
+    assert!(tree(2, 1, 0, 101).unwrap_err().contains("101 forecasts are more than the limit"));
     assert!(
         tree(25_001, 1, 1, 2).unwrap_err().contains("a tree of 100004 steps, more than the limit of 100000")
     );

@@ -1,7 +1,7 @@
 //! The keys for curves, fuel, charges, flexible loads and reserve.
 
 use crate::{assert_refused, read};
-use mguc_instances::{Case, CaseFile, InputError, limits};
+use mguc_instances::{Case, CaseFile, InputError};
 
 pub const SITE: &str = "format = 1
 steps = 4
@@ -227,13 +227,11 @@ fn every_key_that_varies_may_have_a_file_of_its_own() {
 fn lists_are_read_up_to_their_limits() {
     let repeated = |count: usize, item: &dyn Fn(usize) -> String| (0..count).map(item).collect::<String>();
     for over in [0, 1] {
-        let last = limits::CURVE_POINTS + over - 1;
+        let last = 100 + over - 1;
         let points = repeated(last + 1, &|n| format!("[{}, 1],", 10.0 + 40.0 * n as f64 / last as f64));
-        let entries =
-            repeated(limits::STARTUP_COSTS + over - 1, &|n| format!("{{ after_h = {}, cost = 4 }},", n + 2));
-        let charges =
-            repeated(limits::DEMAND_CHARGES + over - 1, &|_| "[[demand_charge]]\nprice_per_kw = 1\n".into());
-        let fuels = repeated(limits::FUELS + over - 1, &|n| format!("[[fuel]]\nname = {n}\nprice = 1\n"));
+        let entries = repeated(20 + over - 1, &|n| format!("{{ after_h = {}, cost = 4 }},", n + 2));
+        let charges = repeated(200 + over - 1, &|_| "[[demand_charge]]\nprice_per_kw = 1\n".into());
+        let fuels = repeated(1000 + over - 1, &|n| format!("[[fuel]]\nname = {n}\nprice = 1\n"));
         for (good, long) in [
             ("[10, 1], [30, 2], [50, 4]", points),
             ("{ after_h = 5, cost = 4 }", entries),

@@ -1,6 +1,7 @@
 //! Reading is one pipeline, whose imports point one way.
+//!
+//! `scripts/import_cycles.py` rules out circles of files. This test also fixes the order of the stages.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// Each may import only those before it.
@@ -45,21 +46,5 @@ fn no_stage_imports_a_later_one() {
                 assert!(STAGES[..=index].contains(&&name[..]), "{file:?} imports {name}");
             }
         }
-    }
-}
-
-#[test]
-fn no_files_of_a_stage_import_each_other_in_a_circle() {
-    for stage in ["time", "table", "intervals", "steps", "read"] {
-        let name = |file: &Path| file.file_stem().unwrap().to_str().unwrap().to_owned();
-        let mut left: BTreeMap<_, _> =
-            files(stage).iter().map(|file| (name(file), imported(file, "super::"))).collect();
-        assert!(left.values().any(|names| !names.is_empty()), "no import of {stage} was found");
-        while let Some(leaf) =
-            left.iter().find(|(_, names)| !names.iter().any(|name| left.contains_key(name)))
-        {
-            left.remove(&leaf.0.clone());
-        }
-        assert!(left.is_empty(), "{left:#?}");
     }
 }

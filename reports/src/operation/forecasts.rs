@@ -3,9 +3,9 @@
 use super::{SOURCES, band, stored_kwh, total_kw};
 use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
 use crate::document::{Document, Figure};
+use crate::facts::Facts;
 use crate::number::{grouped, money, or_none, percent};
 use crate::schedule_figures::{over_steps, per_step};
-use crate::summary::Facts;
 use crate::table::Table;
 use mguc_instances::Case;
 use mguc_models::internal::likeliest_forecast;

@@ -5,6 +5,7 @@ pub(crate) mod outages;
 pub mod simulation;
 pub(crate) mod start;
 pub mod survival;
+pub(crate) mod windows;
 
 use crate::chart::{BLACK_INDEX, Mark, Series, stair};
 use mguc_models::{DeviceKind, Schedule};

@@ -3,8 +3,8 @@
 use super::{stacked_sources, stored_kwh, total_kw};
 use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
 use crate::document::{Document, Figure};
+use crate::facts::Facts;
 use crate::schedule_figures::{over_steps, per_step};
-use crate::summary::Facts;
 use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, Schedule};
 

@@ -3,12 +3,12 @@
 use super::{stacked_sources, stored_kwh, total_kw};
 use crate::chart::{Axis, BLACK_INDEX, Chart, Mark, Panel, Series};
 use crate::document::{Document, Figure};
-use crate::number::{grouped, money, or_none, percent, ranges, significant};
+use crate::number::{grouped, money, significant};
 use crate::schedule_figures::{self as panels, over_steps};
-use crate::summary::{self, Facts};
 use crate::table::Table;
+use crate::{facts, summary};
 use mguc_instances::Case;
-use mguc_models::{DeviceKind, Month, Schedule, Simulation, Solution};
+use mguc_models::{DeviceKind, Month, Schedule, Solution};
 use std::ops::Range;
 
 /// Up to this the dispatch is drawn step by step.
@@ -16,36 +16,6 @@ const MOST_DRAWN_STEPS: usize = 750;
 const MOST_DRAWN_PERIODS: usize = 125;
 const MOST_LISTED_FUELS: usize = 4;
 const MOST_LISTED_MONTHS: usize = 360;
-const MOST_WINDOW_CHARACTERS: usize = 80;
-
-pub(crate) fn facts(simulation: &Simulation) -> Facts {
-    let Simulation { horizon_h, advance_h, windows, windows_done, .. } = simulation;
-    let gap = or_none(simulation.widest_window_gap, percent);
-    let text = format!(
-        "{windows_done} of {windows} solved, each {horizon_h} h long with {advance_h} h kept; widest gap {gap}"
-    );
-    let mut facts = vec![("Windows", text)];
-    if let Some(scenario) = &simulation.planned_scenario {
-        facts.push(("Windows", format!("planned on scenario {scenario} with any forecasts, and dispatched on the values of the one above")));
-    }
-    if !simulation.rationed_fuels.is_empty() {
-        let names = crate::chart::shortened(&simulation.rationed_fuels.join(", "), MOST_WINDOW_CHARACTERS);
-        facts.push((
-            "Windows",
-            format!("{names} rationed, by an estimate that knows the planned values of every step"),
-        ));
-    }
-    for (numbers, what) in [
-        (&simulation.recommitted_windows, "planned anew, since the plan could not meet those values"),
-        (&simulation.loosened_windows, "solved without the final levels, which could not be met"),
-    ] {
-        if !numbers.is_empty() {
-            let listed = crate::chart::shortened(&ranges(numbers), MOST_WINDOW_CHARACTERS);
-            facts.push(("Windows", format!("{} {what}: no. {listed}", numbers.len())));
-        }
-    }
-    facts
-}
 
 fn months_table(case: &Case, months: &[Month]) -> Table {
     let fuels = &case.fuels[..case.fuels.len().min(MOST_LISTED_FUELS)];
@@ -93,7 +63,7 @@ fn months(solution: &Solution) -> &[Month] {
 
 /// `case` is the one that the schedule is for.
 pub fn summary(case: &Case, solution: &Solution) -> String {
-    let mut text = summary::lines(&summary::solution_facts(case, solution));
+    let mut text = facts::lines(&summary::solution_facts(case, solution));
     if !months(solution).is_empty() {
         text += &format!("\n{}", months_table(case, months(solution)).plain());
     }

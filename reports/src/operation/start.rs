@@ -1,7 +1,7 @@
 //! A start that was taken from an earlier result, or measured.
 
+use crate::facts::Facts;
 use crate::number::grouped;
-use crate::summary::Facts;
 use mguc_instances::Case;
 
 const MOST_LISTED: usize = 12;

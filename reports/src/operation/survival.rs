@@ -2,10 +2,10 @@
 
 use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
 use crate::document::{Document, Figure};
+use crate::facts::{self, Facts};
 use crate::number::grouped;
 use crate::schedule_figures::over_steps;
 use crate::summary;
-use crate::summary::Facts;
 use crate::table::Table;
 use mguc_instances::Case;
 use mguc_instances::output::{csv_text, decimal};
@@ -122,7 +122,7 @@ impl<'a> Survival<'a> {
 
     pub fn text(&self) -> String {
         let table = self.table().map_or("survival.csv lists the steps.\n".into(), |table| table.plain());
-        format!("{}\n{table}", summary::lines(&self.facts()))
+        format!("{}\n{table}", facts::lines(&self.facts()))
     }
 
     /// With several forecasts, the fewest hours of any.

@@ -3,7 +3,7 @@
 pub mod record;
 
 use crate::failure::{Exit, Result};
-use crate::output::{Output, text_files};
+use crate::output::{Output, json, text_files};
 use crate::{cli, terminal};
 use mguc_instances::library::{Best, best_known};
 use mguc_instances::{CaseFile, InputError, library};
@@ -34,7 +34,7 @@ pub fn run(arguments: &cli::Instances) -> Result<Exit> {
         ));
     }
     if arguments.json {
-        terminal::print(&super::json(&listed.iter().map(object).collect::<Vec<_>>()))?;
+        terminal::print(&json(&listed.iter().map(object).collect::<Vec<_>>()))?;
     } else {
         terminal::print(&library_table(&listed))?;
     }

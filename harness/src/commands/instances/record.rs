@@ -28,7 +28,7 @@ pub fn run(library: &Path, results: &[PathBuf]) -> Result<Exit> {
             return Err(Failure::new(format!("{} has changed; give the new recipe a new name", case.name)));
         }
         if let Some((text, cost)) = stored_form(case, solution, folder)? {
-            let best = known.entry(case.name.clone()).or_insert_with(|| without_results(case));
+            let best = known.entry(case.name.clone()).or_insert_with(|| Best::without_results(case));
             if cost + LEAST_GAIN * cost.abs() < best.cost {
                 best.cost = cost;
                 schedules.insert(&case.name, text);
@@ -88,18 +88,6 @@ fn stored_form(case: &Case, solution: &Solution, folder: &Path) -> Result<Option
     Ok(Some((text, verdict.cost.total)))
 }
 
-fn without_results(case: &Case) -> Best {
-    Best {
-        input_hash: case.fingerprint(),
-        buses: case.network.as_ref().map_or(1, |network| network.buses.len()),
-        steps: case.steps,
-        generators: case.generators.len(),
-        cost: f64::INFINITY,
-        seconds: None,
-        bounds: BTreeMap::new(),
-    }
-}
-
 fn take_bound_and_time(best: &mut Best, solution: &Solution) {
     // A result of an earlier release does not say whose bound it has, so only its schedule counts.
     if let Some((bound, solver)) = solution.bound.zip(solution.bound_from)
@@ -110,7 +98,7 @@ fn take_bound_and_time(best: &mut Best, solution: &Solution) {
             of_solver().any(|engine| matches!(engine.job, Job::WholeModel | Job::TangentModel));
         let method = if had_whole_model { Method::Direct } else { solution.method };
         let version = of_solver().find_map(|engine| engine.version.clone()).unwrap_or_default();
-        best.bounds.insert(solver.to_string(), Proof { bound, method: method.to_string(), version });
+        best.bounds.insert(solver.to_string(), Proof::new(bound, method.to_string(), version));
     }
     let is_default = (solution.solver, solution.method) == (Solver::default(), Method::default());
     let closed = solution.trace.iter().find(|point| point.gap().is_some_and(|gap| gap <= Best::CLOSED_GAP));

@@ -1,9 +1,10 @@
 //! pandapower's switches, lines and impedances, and what becomes of a branch with an open end.
 
 use super::frame::{self, Row};
+use super::others;
+use super::reader::{Place, Reader};
 use super::three_windings::{self, SIDES};
 use super::transformer::{Nameplate, TapTable};
-use super::{Place, Reader, others};
 use crate::error::{InputError, Result};
 use crate::import::feeder::{Bus, Shunt};
 use crate::import::line::{Circuit, Line};

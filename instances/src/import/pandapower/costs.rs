@@ -1,7 +1,8 @@
 //! pandapower's costs, and whether a network is set up for its optimal power flow.
 
 use super::frame::Row;
-use super::{Reader, others};
+use super::others;
+use super::reader::Reader;
 use crate::error::Result;
 use crate::import::cost::Cost;
 use crate::import::notes::rounded;

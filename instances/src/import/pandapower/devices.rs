@@ -1,15 +1,17 @@
 //! What each of pandapower's `gen`, `sgen` and `storage` becomes, and the generators among them.
 
+use super::costs;
 use super::frame::Row;
 use super::kind::{self, Kind};
 use super::profiles::Use;
+use super::reader::Reader;
 use super::set_points::{limits, within};
-use super::{Reader, costs, in_kilo};
 use crate::document::is_valid_name;
 use crate::error::{Result, quoted};
 use crate::import::cost::Cost;
 use crate::import::feeder::Plant;
 use crate::import::generator::{Duty, Unit};
+use crate::import::notes::in_kilo;
 use crate::import::radial;
 use std::collections::HashSet;
 

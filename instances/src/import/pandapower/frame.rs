@@ -1,6 +1,7 @@
 //! pandapower's tables: pandas data frames, stored as JSON within JSON.
 
 use crate::error::{InputError, Result};
+use crate::import::fixes::IMPORT_A_PART;
 use crate::limits;
 use serde::Deserialize;
 use serde_json::Value;
@@ -25,7 +26,7 @@ impl Frame {
                 if text.bytes().filter(|&b| b == b',').count() > limits::TABLE_CELLS =>
             {
                 let cause = format!("the table `{table}` passes the limit of {} cells", limits::TABLE_CELLS);
-                return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
+                return Err(InputError::new(file, cause, IMPORT_A_PART));
             }
             Some(Value::String(text)) => serde_json::from_str(text),
             Some(stored) => Self::deserialize(stored),

@@ -1,7 +1,7 @@
 //! The JSON that Python writes, which has words for the numbers that are not finite.
 
-use super::SAVE_AGAIN;
 use crate::error::{InputError, Result};
+use crate::import::fixes::{IMPORT_A_PART, SAVE_AGAIN};
 use crate::limits;
 use serde_json::Value;
 
@@ -27,7 +27,7 @@ pub(super) fn parse(text: &str, file: &str) -> Result<Value> {
     plain += &text[copied..];
     if values > limits::JSON_VALUES {
         let cause = format!("outside its tables the file passes the limit of {} values", limits::JSON_VALUES);
-        return Err(InputError::new(file, cause, crate::import::CUT_IT_UP));
+        return Err(InputError::new(file, cause, IMPORT_A_PART));
     }
     serde_json::from_str(&plain).map_err(|error| {
         InputError::new(file, format!("not valid JSON: {error}"), SAVE_AGAIN).at(error.line())

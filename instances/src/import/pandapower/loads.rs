@@ -1,12 +1,13 @@
 //! What takes or gives a fixed power in pandapower, and what takes power by the square of the voltage.
 
 use super::frame::Row;
+use super::others;
 use super::profiles::Use;
+use super::reader::Reader;
 use super::set_points::{limits, within};
-use super::{Reader, in_kilo, others};
 use crate::error::Result;
 use crate::import::feeder::{Demand, Profile, Shunt};
-use crate::import::notes::rounded;
+use crate::import::notes::{in_kilo, rounded};
 use std::collections::HashMap;
 use std::rc::Rc;
 

@@ -1,7 +1,7 @@
 //! The tables that an import does not read.
 
-use super::Reader;
 use super::frame::Row;
+use super::reader::Reader;
 use crate::import::notes::rounded;
 
 /// Those that are read, and those that hold no part of the network.

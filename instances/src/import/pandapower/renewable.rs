@@ -1,8 +1,8 @@
 //! An `sgen` that is a wind or a solar plant.
 
-use super::Reader;
 use super::frame::Row;
 use super::profiles::Use;
+use super::reader::Reader;
 use super::set_points::{Output, within};
 use crate::error::Result;
 use crate::import::feeder::{Keys, Plant, kilo, reactive_keys, tidy, toml_text};

@@ -1,7 +1,7 @@
 //! The power of an `sgen` that no optimiser moves, and when its limits cut it.
 
-use super::Reader;
 use super::frame::Row;
+use super::reader::Reader;
 use crate::error::Result;
 use crate::import::feeder::Profile;
 use crate::import::notes::rounded;

@@ -1,7 +1,7 @@
 //! pandapower's `storage`, as a battery.
 
-use super::Reader;
 use super::frame::Row;
+use super::reader::Reader;
 use crate::error::Result;
 use crate::import::feeder::{Plant, kilo, tidy};
 
