@@ -1,6 +1,6 @@
 //! The `mguc` command.
 
-// They panic when the stream is full: use `terminal` instead.
+// The print macros panic when the stream is full: use `terminal` instead.
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
 mod bench;

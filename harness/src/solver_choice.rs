@@ -14,7 +14,7 @@ pub fn require_support(settings: &Settings) -> Result<(), Error> {
         return settings.require_support();
     }
     Err(Error::Unsupported(
-        "mguc's own search is part of the decomposed method, and cannot take `--method direct`\n  \
+        "mguc's own search is part of the decomposed method, and does not support `--method direct`\n  \
          fix: leave out `--method direct`, or use `--solver highs`"
             .into(),
     ))

@@ -77,7 +77,7 @@ impl Progress {
         Self(shown(ProgressBar::new(items as u64), "[{bar:25}] {pos}/{len}, {eta} left  {wide_msg}"))
     }
 
-    /// With so many items `done` already.
+    /// A bar that starts with `done` items finished.
     pub fn resumed(done: usize, items: usize) -> Self {
         let progress = Self::new(items);
         progress.0.set_position(done as u64);

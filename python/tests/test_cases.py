@@ -307,7 +307,7 @@ def test_names_that_are_other_buses_indexes_get_a_warning():
     net.bus["name"] = net.bus.index + 1
     with pytest.warns(mguc.MgucWarning) as warned:
         mguc.export(net, "model.lp", formulation="copperplate")
-    assert any("the indexes of other buses (32)" in str(own.message) for own in warned)
+    assert any("the indexes of other buses (32 elements)" in str(own.message) for own in warned)
 
 
 @pytest.mark.filterwarnings("ignore::mguc.MgucWarning")

@@ -22,7 +22,7 @@ pub fn choice<
 pub struct CaseChoice {
     /// A case file, its folder, or a built-in name such as ieee33; `mguc instances` lists them
     pub case: PathBuf,
-    /// [default: the case without overrides]
+    /// The scenario to use [default: the case without overrides]
     #[arg(long, value_name = "NAME")]
     pub scenario: Option<String>,
     /// Start at this time, such as 2025-03-30, 2025-03-30T06:00 or 2025-03-30T06:00+02:00, or at this step
@@ -57,7 +57,7 @@ pub struct FormulationChoice {
     /// For miqp: binaries per bus, which cut the voltage range into S + 1 bands [default: 20]
     #[arg(short = 'S', value_name = "S", allow_negative_numbers = true)]
     pub voltage_steps: Option<u32>,
-    /// For miqp: segments per flow [default: 20]
+    /// For miqp: piecewise-linear segments per branch flow [default: 20]
     #[arg(short = 'R', value_name = "R", allow_negative_numbers = true)]
     pub flow_segments: Option<u32>,
 }
@@ -100,7 +100,7 @@ impl ModelChoice {
 
 #[derive(Args)]
 pub struct StartChoice {
-    /// Take the initial states, levels, fuel and peaks from this earlier result
+    /// Take the initial on/off states, storage levels, fuel burnt and demand peaks from this earlier result
     #[arg(long, value_name = "DIR")]
     pub start_from: Option<PathBuf>,
     /// Start from the measured values in this TOML file, in place of the case's or those of --start-from
@@ -135,13 +135,13 @@ impl StartChoice {
 
 #[derive(Args)]
 pub struct SolverChoice {
-    /// What searches for the commitment [default: mguc, or highs with --method direct]
+    /// The solver that searches for the commitment [default: mguc, or highs with --method direct]
     #[arg(long, value_parser = choice::<Solver>(), ignore_case = true)]
     pub solver: Option<Solver>,
-    /// Decompose the model by step, or hand it over whole
+    /// Decompose the model by step (Benders decomposition), or give the whole model to the solver
     #[arg(long, default_value_t, value_parser = choice::<Method>(), ignore_case = true)]
     pub method: Method,
-    /// The most threads to use
+    /// The maximum number of threads
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub threads: usize,
     /// The solver's random seed
@@ -160,7 +160,7 @@ impl SolverChoice {
         gap: Option<Gap>,
         time_limit_s: Option<f64>,
     ) -> Result<Settings> {
-        /// From here on, a `--gap` without `%` is more likely a slip than meant.
+        /// A `--gap` of this size or more, without `%`, is probably a mistake.
         const SUSPICIOUS_GAP: f64 = 0.5;
         settings.solver = self.solver.unwrap_or(default_solver(self.method));
         (settings.method, settings.verbose) = (self.method, self.verbose);

@@ -10,7 +10,7 @@ use mguc_models::Formulation;
 use std::path::PathBuf;
 
 const EXIT_CODES: &str = "Exit codes: 0 success, 1 a failure, 2 bad input, 3 proved infeasible, \
-                          4 a limit came before any schedule.";
+                          4 a limit was reached before any schedule was found.";
 
 /// Schedules a microgrid at least cost, with a proved bound and an independent AC check.
 #[derive(Parser)]
@@ -24,11 +24,11 @@ pub struct Cli {
 pub enum Command {
     /// Find the cheapest schedule
     Solve(Solve),
-    /// Solve a long case window after window, as an operator would
+    /// Solve a long case with a rolling horizon, one window after another, as an operator would
     Simulate(Simulate),
-    /// Find how long a saved schedule would last if the grid went, from each step
+    /// Find how long a saved schedule would survive a grid outage that begins in each step
     Survival(Survival),
-    /// Show what a case's files say, without solving
+    /// Show how a case's files are read, without solving
     Inspect(Inspect),
     /// Recheck a saved schedule
     Check(Check),
@@ -36,7 +36,7 @@ pub enum Command {
     Reproduce(Reproduce),
     /// Write the whole model as an MPS or LP file
     Export(Export),
-    /// List the solvers and what each can take
+    /// List the solvers, with the methods and formulations that each supports
     Solvers,
     /// List the built-in instances, with their best known costs and bounds
     Instances(Instances),
@@ -54,7 +54,7 @@ pub enum Command {
     Report(Report),
     /// Find regressions between two benchmark results
     Compare(Compare),
-    /// Plot the work in a series of benchmark results
+    /// Plot the solver's work over a series of benchmark results
     History(History),
     /// Make a random radial microgrid
     Generate(Generate),
@@ -108,10 +108,12 @@ pub struct Simulate {
     /// How far each window looks ahead, such as 48h, 2d or 90min
     #[arg(long, value_name = "TIME", default_value = "48h", allow_hyphen_values = true, value_parser = hours)]
     pub horizon: f64,
-    /// How much of each window is kept [default: 24h, or the horizon if that is shorter]
+    /// How much of each window's schedule is kept before the next window starts [default: 24h, or the
+    /// horizon if that is shorter]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = hours)]
     pub advance: Option<f64>,
-    /// Commit on the case, but dispatch on this scenario: what really happened
+    /// Decide the commitment on the case's values, but dispatch on this scenario, which stands for what
+    /// really happened
     #[arg(long, value_name = "SCENARIO")]
     pub actual: Option<String>,
     #[command(flatten)]
@@ -120,13 +122,15 @@ pub struct Simulate {
     pub formulation: FormulationChoice,
     #[command(flatten)]
     pub solver: SolverChoice,
-    /// Prove each window to this relative gap, such as 0.001 or 0.1% [default: a short search, and no proof]
+    /// Solve each window to this proved relative gap, such as 0.001 or 0.1% [default: a short search, and
+    /// no proof]
     #[arg(long, allow_negative_numbers = true, value_parser = gap)]
     pub gap: Option<Gap>,
-    /// The limit on each solve of a window, which then takes its best schedule
+    /// The time limit for each solve of a window, after which the best schedule so far is used
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
     pub time_limit: Option<f64>,
-    /// Write result.json, the schedule as CSV, and index.html here. The same command resumes there
+    /// Write result.json, the schedule as CSV, and index.html here. Running the same command again
+    /// resumes an interrupted simulation
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
     /// Print result.json instead of the summary
@@ -148,7 +152,7 @@ pub struct Survival {
     pub formulation: Option<Formulation>,
     #[command(flatten)]
     pub solver: SolverChoice,
-    /// The limit on each try of an outage, which is then undecided
+    /// The time limit for each solve of an outage, after which that outage counts as undecided
     #[arg(long, value_name = "SECONDS", default_value = "20", allow_negative_numbers = true, value_parser = seconds)]
     pub time_limit: f64,
     /// Write survival.csv, survival.svg and survival.html here [default: beside the schedule]
@@ -190,13 +194,13 @@ pub struct Reproduce {
     /// Where to write the report
     #[arg(long, value_name = "DIR", default_value = "out/reproduce")]
     pub out: PathBuf,
-    /// Run the whole sweep of inputs and the whole grid of S and R
+    /// Run the whole sensitivity study of the inputs, and every combination of S and R
     #[arg(long)]
     pub full: bool,
-    /// The seed of the sweep
+    /// The random seed of the sensitivity study
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
-    /// The limit on each solve
+    /// The time limit for each solve
     #[arg(long, value_name = "SECONDS", default_value_t = 60.0, allow_negative_numbers = true)]
     pub time_limit: f64,
 }
@@ -212,14 +216,14 @@ pub struct Export {
     /// Write the linear model that `--method direct` first gives HiGHS and CBC, with tangents for quadratic costs
     #[arg(long)]
     pub tangents: bool,
-    /// Ends in .mps or .lp
+    /// The file to write, ending in .mps or .lp
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,
 }
 
 #[derive(Args)]
 pub struct Instances {
-    /// [default: all]
+    /// The instances to list [default: all]
     #[arg(value_name = "NAME")]
     pub names: Vec<String>,
     /// Write each one's best known schedule into DIR/NAME
@@ -234,10 +238,10 @@ pub struct Instances {
 pub struct Bench {
     /// The suite's TOML file
     pub suite: PathBuf,
-    /// Where the rows are kept
+    /// The folder for the results, which have one row for each run
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
-    /// How many runs at once [default: 1, or with --slurm as many as it grants]
+    /// How many runs at once [default: 1, or with --slurm as many as Slurm grants]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
     /// Run every pglib-uc instance in this folder and below, in place of the suite's cases
@@ -256,7 +260,7 @@ pub struct Report {
     /// Folders that `bench` wrote. The report goes into the first
     #[arg(required = true, value_name = "DIR")]
     pub dirs: Vec<PathBuf>,
-    /// The shift of the geometric mean
+    /// The shift of the shifted geometric mean of the times
     #[arg(long, value_name = "SECONDS", default_value_t = 10.0, allow_negative_numbers = true)]
     pub shift: f64,
 }
@@ -267,7 +271,8 @@ pub struct Compare {
     pub old_dir: PathBuf,
     /// The results to judge
     pub new_dir: PathBuf,
-    /// Judge by iterations and instructions, which noise cannot move, instead of by time
+    /// Compare counts of iterations and instructions instead of times, so that the machine's load has no
+    /// effect
     #[arg(long)]
     pub work: bool,
     /// Also fail if a new run beats a cost or a bound that the instance library records
@@ -300,7 +305,7 @@ pub struct Generate {
     /// The number of buses
     #[arg(long, value_name = "N", default_value_t = 33)]
     pub buses: usize,
-    /// 24, 48 and 96 steps cover a day; any other number is hours
+    /// The number of steps; 24, 48 or 96 steps cover one day, and any other number gives hourly steps
     #[arg(long, value_name = "T", default_value_t = 24)]
     pub steps: usize,
     /// The number of generators; renewables and batteries grow with it
@@ -343,7 +348,7 @@ pub struct Powerflow {
     /// The step whose loads to use [default: the loads as listed, unscaled]
     #[arg(long, value_name = "N")]
     pub step: Option<usize>,
-    /// Let every renewable feed in all that it has in that step, without reactive power
+    /// Let every renewable feed in all its available power in that step, without reactive power
     #[arg(long, requires = "step")]
     pub renewables: bool,
 }

@@ -34,7 +34,8 @@ pub fn solvers() -> Result<Exit> {
             }
         }
     }
-    text += "mguc is this program's own search, and the default. Where it cannot go on, HiGHS or SCIP takes over.\n";
+    text += "mguc is this program's own branch-and-cut solver, and the default. Where it cannot continue, \
+        HiGHS or SCIP takes over.\n";
     terminal::print(&(text + "The decomposed method also uses the built-in cone solver Clarabel.\n"))?;
     Ok(Exit::Success)
 }

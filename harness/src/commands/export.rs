@@ -14,7 +14,7 @@ pub fn run(arguments: &cli::Export) -> Result<Exit> {
         _ => {
             return Err(InputError::new(
                 path.display(),
-                "the file's ending names no format",
+                "the file's extension is not that of a known format",
                 "end it in .mps or .lp",
             )
             .into());

@@ -52,7 +52,7 @@ pub fn history(arguments: &cli::History) -> Result<Exit> {
     let versions: Vec<(String, Vec<Row>)> = arguments.dirs.iter().map(named).collect::<Result<_>>()?;
     if std::fs::read(&arguments.out).is_ok_and(|present| !present.is_empty() && !present.starts_with(b"<svg"))
     {
-        let cause = "this file is no figure, and the output would replace it";
+        let cause = "this file is not a figure, and the output would replace it";
         return Err(
             InputError::new(arguments.out.display(), cause, "choose another --out, ending in .svg").into()
         );

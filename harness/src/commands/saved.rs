@@ -98,7 +98,8 @@ fn case_spanning(given: &CaseChoice, (first, steps): (String, usize)) -> Option<
 }
 
 fn open_case(choice: &CaseChoice) -> Result<Case> {
-    // The checker tells of a first run that cannot hold its energy.
+    // A flexible load's first run may be too short for its energy. The checker reports that, so it is not
+    // refused here.
     choice.scenario_of(&for_continuing(for_simulation(choice.file()?)))
 }
 
@@ -116,7 +117,8 @@ impl Claims {
 }
 
 impl Saved {
-    /// `path` is a result's folder or a schedule's file. What `given` leaves open, the result says.
+    /// `path` is a result's folder or a schedule's file. A scenario or window that `given` does not set
+    /// is taken from the result.
     pub fn open(given: &CaseChoice, path: &Path, reads_outages: bool) -> Result<Self> {
         let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
         require_complete(folder)?;
@@ -159,7 +161,8 @@ impl Saved {
             && stated != times[0]
         {
             terminal::warn(&[format!(
-                "the schedule starts at {}, which is no step of the case, so it is checked by its steps from {}",
+                "the schedule starts at {}, which is not the start of a step of the case, so its steps are \
+                    matched by number, starting at {}",
                 stated.escape_debug(),
                 times[0]
             )]);

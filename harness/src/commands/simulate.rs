@@ -18,7 +18,7 @@ pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
     let planned = arguments.start.apply(arguments.case.scenario_of(&file)?)?;
     let actual =
         arguments.actual.as_ref().map(|name| arguments.start.apply(file.scenario(name)?)).transpose()?;
-    // The tables that it holds are of no more use, and grow with the days.
+    // Its tables are no longer needed, and take much memory in a long simulation.
     drop(file);
     let settings =
         arguments.solver.apply(arguments.formulation.settings(), arguments.gap, arguments.time_limit)?;

@@ -86,7 +86,7 @@ pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<O
     Ok(output)
 }
 
-/// What was written for an earlier schedule, and is not replaced, is set aside.
+/// Writes a result. Files of an earlier result that it does not replace are renamed to `.old`.
 pub fn save(output: &Output, files: Files) -> Result<()> {
     let mut outdated = outdated(&files, "");
     let others = SCHEDULE_FILES[1].into_iter().chain(survival::FILE_NAMES);

@@ -19,7 +19,7 @@ fn hash(contents: &[u8]) -> String {
 }
 
 impl Manifest {
-    /// A folder without a sound record counts as one that an earlier release wrote.
+    /// A folder without a valid manifest counts as one that an earlier release wrote.
     pub(super) fn read(folder: &Path) -> Self {
         let bytes = std::fs::read(folder.join(NAME)).unwrap_or_default();
         serde_json::from_slice(&bytes).unwrap_or_default()

@@ -1,8 +1,9 @@
-//! A folder of results, which loses no file of the user's and never passes a mix for a whole.
+//! A folder of results, which never overwrites a user's file, and never presents files of two runs as one
+//! result.
 //!
-//! Every file is first written in full beside the folder's own. Then each page gives way to one
-//! that says "incomplete", the other files move into place, and the new pages come last. So a full
-//! disk leaves the old result, and a kill leaves the old one, the new one or that notice.
+//! Every file is first written in full to a staging folder. Then each HTML page is replaced by one that
+//! says "incomplete", the other files are moved into place, and the new pages come last. So a full disk
+//! leaves the old result. Killing the program leaves the old result, the new one, or that notice.
 
 mod files;
 mod manifest;
@@ -22,7 +23,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 const STAGING: &str = ".mguc-staging";
-/// Keeps the outputs that are on no record.
+/// The folder that keeps replaced outputs which the manifest does not list.
 const REPLACED: &str = ".mguc-replaced";
 
 /// Makes sure that `folder` can be written before any long work starts.
@@ -90,7 +91,8 @@ impl Output {
         .into())
     }
 
-    /// Writes `files`. The `outdated` ones must not pass for part of the new result, and get the ending `.old`.
+    /// Writes `files`. The `outdated` ones are renamed to `.old`, so that nobody takes them for part of
+    /// the new result.
     pub fn write(&self, files: Files, outdated: &[String]) -> Result<()> {
         // Two writers take turns. Some network file systems have no locks, and do without.
         let _lock = File::open(&self.folder).and_then(|folder| folder.lock().map(|()| folder));
@@ -105,7 +107,7 @@ impl Output {
         for edited in moves.iter().filter(|entry| entry.origin == Origin::Edited) {
             let [path, kept] =
                 [&edited.from, &edited.to].map(|name| self.folder.join(name).display().to_string());
-            terminal::warn(&[format!("{path} was not as mguc wrote it, so it is kept as {kept}")]);
+            terminal::warn(&[format!("{path} has changed since mguc wrote it, so it is kept as {kept}")]);
         }
         if moves.iter().any(|entry| entry.to.starts_with(REPLACED)) {
             let kept = self.folder.join(REPLACED).display().to_string();
@@ -116,7 +118,7 @@ impl Output {
         Ok(())
     }
 
-    /// The files to move aside, and the record that holds while the folder changes.
+    /// The files to move aside, and a manifest that is valid both before and after they are replaced.
     fn plan(&self, files: &Files, outdated: &[String]) -> Result<(Vec<Move>, Manifest)> {
         let recorded = Manifest::read(&self.folder);
         let judge = Judge::new(&self.folder, &self.inputs, &recorded);
@@ -159,7 +161,7 @@ impl Output {
         Ok((moves, manifest))
     }
 
-    /// Writes everything aside, and gives the renames that put it in place.
+    /// Writes everything to the staging folder, and returns the renames that put it in place.
     fn stage(
         &self,
         files: &Files,
@@ -200,7 +202,7 @@ impl Output {
             renames.push(stage(name, INCOMPLETE_PAGE.as_bytes())?);
         }
         renames.extend(moved(false));
-        // The outermost page vouches for the whole folder, and comes last among `files`.
+        // The top-level page shows that the whole folder is complete, so it comes last among `files`.
         for (name, contents) in others.into_iter().chain(pages) {
             renames.push(stage(name, contents)?);
         }

@@ -13,13 +13,14 @@ pub(super) enum Origin {
     Own,
     /// It has the form of mguc's output, but may hold someone's work.
     Edited,
-    /// It has that form and is on no record, so only its contents could say whether it was edited.
+    /// It has the form of mguc's output, but the manifest does not list it, so nothing shows whether it
+    /// was edited.
     Unrecorded,
     Foreign,
     Input,
 }
 
-/// The titles of the pages whose figures and tables bear no mark of their own.
+/// The titles of the reports whose figures and tables cannot be recognised by their contents.
 const REPORT_TITLES: [&str; 2] =
     ["<title>Solver comparison<", "<title>Reproducing a microgrid unit commitment paper<"];
 

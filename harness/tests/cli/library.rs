@@ -97,7 +97,7 @@ fn a_better_result_is_recorded_and_a_false_bound_is_not() {
     assert!(desk.run("record library fine", 1).stderr.contains("disproves the bound"));
     assert_eq!(desk.read("library/best.toml"), recorded);
     desk.run("solve feeder-6-day --formulation copperplate --out other", 0);
-    assert!(desk.run("record library other", 2).stderr.contains("another problem"));
+    assert!(desk.run("record library other", 2).stderr.contains("a different problem"));
 }
 
 #[test]

@@ -88,7 +88,12 @@ fn a_damaged_pglib_instance_is_refused_and_an_odd_one_is_noted() {
         ("\"ramp_down_limit\": 50.0", "\"ramp_down_limit\": 40.0", 0, "`peaker` (by up to 10 MW)"),
         ("\"name\": \"base\"", "\"fixed_cost\": 3", 0, "`fixed_cost`"),
         ("\"cost\": 700.0", "\"cost\": 1200.0", 0, "not convex"),
-        ("{\"lag\": 1, \"cost\": 100.0}", "{\"lag\": 2, \"cost\": 100.0}", 0, "before their first `lag`"),
+        (
+            "{\"lag\": 1, \"cost\": 100.0}",
+            "{\"lag\": 2, \"cost\": 100.0}",
+            0,
+            "sooner than their first `lag`",
+        ),
     ] {
         desk.write("x.json", PGLIB);
         desk.edit("x.json", good, bad);

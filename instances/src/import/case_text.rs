@@ -1,4 +1,4 @@
-//! Writes an imported feeder as a case that solves as it is and invites editing.
+//! Writes an imported feeder as a case that can be solved as it is, and is easy to edit.
 
 use super::feeder::{Calendar, Demand, Feeder, Keys, Profile, Shunt, kilo, reactive_keys, tidy, toml_text};
 use super::line::Circuit;
@@ -16,7 +16,7 @@ pub(super) fn usable_name(name: &str) -> String {
     if name.trim().is_empty() { "imported".into() } else { name }
 }
 
-/// (name, contents), starting with `case.toml`.
+/// The case's files as (name, contents), starting with `case.toml`.
 pub(super) fn write(
     feeder: &Feeder,
     limits: &VoltageLimits,
@@ -51,7 +51,7 @@ pub(super) fn write(
         files.push(("shunts.csv", names_table(table(&SHUNT_COLUMNS, 3, shunts.iter().map(row)))));
     }
     if !limits.exceptions_pu.is_empty() {
-        case += "buses = \"buses.csv\" # those with limits of their own\n";
+        case += "buses = \"buses.csv\" # the buses that have their own voltage limits\n";
         let row = |&(bus, [min_pu, max_pu]): &(usize, [f64; 2])| {
             vec![feeder.buses[bus].name.clone(), tidy(min_pu), tidy(max_pu)]
         };
@@ -102,7 +102,7 @@ fn names_table(mut rows: Table) -> String {
     csv_text(rows)
 }
 
-/// All that the grid may have to supply or take, but for the losses in the impedances.
+/// The most power that the grid may have to supply or absorb, ignoring the series losses.
 fn site_kva(feeder: &Feeder) -> f64 {
     let peak = |load: &Demand| load.profile.as_ref().map_or(1.0, |profile| profile.peak);
     let loads = feeder.loads.iter().map(|load| load.p_kw.hypot(load.q_kvar) * peak(load));
@@ -123,7 +123,7 @@ fn table(header: &[&str], required: usize, rows: impl Iterator<Item = Vec<String
     rows.into_iter().map(|row| used(row).collect()).collect()
 }
 
-/// A case's branch has the same admittance at both ends, so what differs goes to the buses.
+/// A branch in a case has the same shunt admittance at both ends. Any difference becomes bus shunts.
 fn branches_and_shunts(feeder: &Feeder) -> (Table, Vec<Shunt>) {
     let ohm_per_pu = feeder.buses[feeder.root().bus].kv.powi(2);
     let mut shunts = feeder.shunts.clone();

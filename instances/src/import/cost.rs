@@ -7,7 +7,7 @@ use crate::limits;
 pub(super) enum Cost {
     /// The coefficients, from the constant up.
     Polynomial(Vec<f64>),
-    /// (MW, cost per hour), in order. The outer pieces go on beyond them.
+    /// (MW, cost per hour), in order. The first and the last segment are extrapolated.
     Pieces(Vec<(f64, f64)>),
 }
 
@@ -25,7 +25,7 @@ impl Cost {
         }
     }
 
-    /// The mean cost of a further kWh between two outputs.
+    /// The mean marginal cost per kWh between two outputs.
     pub(super) fn per_kwh(&self, low_mw: f64, high_mw: f64) -> f64 {
         let high_mw = if high_mw > low_mw { high_mw } else { low_mw + 1e-3 };
         (self.at(high_mw) - self.at(low_mw)) / (high_mw - low_mw) / 1e3
@@ -46,7 +46,8 @@ impl Cost {
     }
 }
 
-/// The value of `cost_curve` for a cost in pieces, unless it is straight or has too many.
+/// The value of `cost_curve` for a piecewise-linear cost, unless that is a straight line or has too many
+/// points.
 fn curve(cost: &Cost, low_mw: f64, high_mw: f64) -> Option<String> {
     let Cost::Pieces(points) = cost else { return None };
     let narrowest_mw = 2e-6 * high_mw;
@@ -63,16 +64,19 @@ fn curve(cost: &Cost, low_mw: f64, high_mw: f64) -> Option<String> {
     is_usable.then(|| format!("[{}]", points.collect::<Vec<_>>().join(", ")))
 }
 
-/// A convex quadratic and a cost in pieces stay as they are. Any other becomes its chord over `range_mw`.
+/// The cost keys of a generator. A convex quadratic or piecewise-linear cost is kept. Any other is
+/// replaced by its chord over `range_mw`.
 pub(super) fn keys(cost: Option<&Cost>, range_mw: [f64; 2], name: &str, notes: &mut Notes) -> Keys {
     let [low_mw, high_mw] = range_mw.map(|mw| mw.min(1e6));
     if let Some(curve) = cost.and_then(|cost| curve(cost, low_mw, high_mw)) {
-        notes.about("generator", &["cost_curve"]).add("Piecewise costs, kept as `cost_curve`", name);
+        notes
+            .about("generator", &["cost_curve"])
+            .add("Piecewise-linear costs are kept as `cost_curve`", name);
         return vec![("cost_curve", curve)];
     }
     let [per_h, per_mwh, per_mw2h] = match cost {
         None => {
-            let finding = "Generators without a cost, given 0.3 per kWh";
+            let finding = "Generators without a cost are given a cost of 0.3 per kWh";
             notes.about("generator", &["cost_per_kwh"]).summed(finding, name, high_mw * 1e3, "kW");
             [0.0, 300.0, 0.0]
         }
@@ -85,7 +89,8 @@ pub(super) fn keys(cost: Option<&Cost>, range_mw: [f64; 2], name: &str, notes: &
             let distance = cost.distance_from_chord(low_mw, high_mw);
             if distance > 0.0 {
                 let size = format!("off by up to {} per hour", rounded(distance));
-                let finding = "Cost curves, replaced by a line from the least output to the most";
+                let finding = "Cost curves that a case cannot state are replaced by a straight line from \
+                    the minimum to the maximum output";
                 notes.about("generator", &["cost_per_kwh"]).sized(finding, name, &size);
             }
             let per_mwh = 1e3 * cost.per_kwh(low_mw, high_mw);

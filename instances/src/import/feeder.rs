@@ -23,7 +23,8 @@ pub(super) struct Bus {
     pub kv: f64,
     pub min_pu: Option<f64>,
     pub max_pu: Option<f64>,
-    /// That of a three-winding transformer, where no voltage can be measured.
+    /// Whether it is the internal star point of a three-winding transformer, where no voltage can be
+    /// measured.
     pub is_star_point: bool,
 }
 
@@ -37,7 +38,7 @@ pub(super) struct Substation {
     pub limits: GridLimits,
 }
 
-/// Those that the file states. Placeholders stand for the others.
+/// The grid's limits that the file states. The others get placeholder values.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) struct GridLimits {
     pub import_mw: Option<f64>,
@@ -67,7 +68,7 @@ pub(super) struct Plant {
     pub bus: usize,
     /// `generator`, `renewable` or `storage`.
     pub section: &'static str,
-    /// The most that it gives or takes.
+    /// The most power that it supplies or absorbs.
     pub size_kw: f64,
     pub keys: Keys,
     /// The profile that its keys name.
@@ -82,7 +83,7 @@ pub(super) type Keys = Vec<(&'static str, String)>;
 pub(super) struct Profile {
     pub name: String,
     pub values: Vec<f64>,
-    /// The largest size of a value, and at least 1.
+    /// The largest absolute value, or 1 if that is larger.
     pub peak: f64,
 }
 
@@ -101,7 +102,7 @@ impl Feeder {
 }
 
 impl Shunt {
-    /// One that takes this power at 1 pu.
+    /// A shunt that consumes this power at 1 pu.
     pub(super) fn taking(bus: usize, p_mw: f64, q_mvar: f64) -> Self {
         Self { bus, admittance_pu: Complex64::new(p_mw, -q_mvar) }
     }

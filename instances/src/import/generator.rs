@@ -35,19 +35,22 @@ impl Unit {
         ] {
             if stated != kept {
                 let [[a, b], [c, d]] = [kept, stated].map(|range| range.map(|mega| rounded(mega * 1e3)));
-                let size = format!("{a} to {b} {unit}, from {c} to {d}");
+                let size = format!("now {a} to {b} {unit}, was {c} to {d}");
                 let moved: Vec<_> =
                     (0..2).filter(|&end| stated[end] != kept[end]).map(|end| keys[end]).collect();
-                let finding = "Generators' ranges, changed to what a case allows";
+                let finding = "Generators' ranges are changed to what a case allows";
                 notes.about("generator", &moved).sized(finding, &name, &size);
             }
         }
         let voltage = self.set_pu.map_or(String::new(), |pu| format!(", {} pu", rounded(pu)));
         let size = format!("{} kW{voltage}", rounded(self.set_mw * 1e3));
         let (finding, settling): (_, &[_]) = match self.duty {
-            Duty::Scheduled => ("Generators' set points, which the schedule replaces", &[]),
+            Duty::Scheduled => {
+                ("Generators' set points are not kept, since the schedule decides their output", &[])
+            }
             Duty::Held => (
-                "Generators that are not `controllable`, held at their output but not at their voltage",
+                "Generators that are not `controllable` are held at their output, but do not control their \
+                    voltage",
                 &["min_kw", "max_kw"],
             ),
         };

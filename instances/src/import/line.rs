@@ -1,4 +1,4 @@
-//! A line or transformer as a two-port: an ideal ratio at `from`, and then a π.
+//! A line or transformer as a two-port: an ideal transformer at `from`, followed by a π model.
 
 use num_complex::Complex64;
 
@@ -17,7 +17,7 @@ pub(super) struct Circuit {
     /// The admittances to earth at the impedance's two ends.
     pub ends_pu: [Complex64; 2],
     pub ratio: f64,
-    /// It changes no flow in a tree, but does between parallel branches.
+    /// The phase shift. It changes no flow in a radial network, except between parallel branches.
     pub shift_degrees: f64,
     pub limit_kva: Option<f64>,
 }
@@ -28,7 +28,8 @@ impl Circuit {
         Self { impedance_pu, ends_pu: [charging_pu / 2.0; 2], ratio: 1.0, shift_degrees: 0.0, limit_kva }
     }
 
-    /// The π that equals a T, whose `arms_pu` meet at `magnetising_pu`.
+    /// The π model that is equivalent to a T model with the series impedances `arms_pu` and the shunt
+    /// admittance `magnetising_pu`.
     pub(super) fn from_tee(arms_pu: [Complex64; 2], magnetising_pu: Complex64) -> Self {
         let [near, far] = arms_pu;
         let impedance_pu = near + far + near * far * magnetising_pu;
@@ -39,7 +40,7 @@ impl Circuit {
         circuit
     }
 
-    /// `count` of them side by side.
+    /// The equivalent of `count` such circuits in parallel.
     pub(super) fn times(self, count: f64) -> Self {
         Self {
             impedance_pu: self.impedance_pu / count,
@@ -49,7 +50,7 @@ impl Circuit {
         }
     }
 
-    /// Whether it makes one bus of its ends, as a closed switch does.
+    /// Whether it joins its ends into one electrical node, as a closed switch does.
     pub(super) fn is_coupler(&self) -> bool {
         self.impedance_pu == Complex64::ZERO && self.ratio == 1.0
     }
@@ -84,8 +85,9 @@ impl Circuit {
         }
     }
 
-    /// The circuit with this one's ratio whose admittance matrix is the sum of both. Where the ratios
-    /// differ, the current that circles between them ends up in `ends_pu`. It is full when the first of the two is.
+    /// The equivalent of both circuits in parallel. It has this circuit's ratio, and the sum of their
+    /// admittance matrices. If the ratios differ, the circulating current is represented in `ends_pu`.
+    /// Its rating is the flow at which either circuit first reaches its own rating.
     pub(super) fn beside(&self, other: &Self) -> Self {
         let scale = self.ratio / other.ratio;
         let (own, added) = (self.impedance_pu.inv(), other.impedance_pu.inv());

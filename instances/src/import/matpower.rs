@@ -141,8 +141,10 @@ impl<'a> Reader<'a> {
                 });
                 if kv == 0.0 {
                     kv = 1.0;
-                    self.notes
-                        .add("Reference buses without a base voltage, so ohms are referred to 1 kV", &name);
+                    self.notes.add(
+                        "Reference buses have no base voltage, so impedances are referred to 1 kV",
+                        &name,
+                    );
                 }
             }
             let limit = |pu: f64| (pu.is_finite() && max_pu != 0.0).then_some(pu);
@@ -252,11 +254,12 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// MATPOWER takes such a bus for a plain one, and another generator's bus for the reference.
+    /// Notes the reference buses without a generator. MATPOWER treats those as PQ buses, and makes
+    /// another generator's bus the reference.
     fn note_idle_references(&mut self) {
         for grid in self.feeder.substations.iter().filter(|grid| !self.held_buses.contains(&grid.bus)) {
-            let finding = "Reference buses without a generator in service, where a grid is placed although \
-                           MATPOWER has none; set `connected = false` for an island";
+            let finding = "Reference buses without a generator in service get a grid connection, although \
+                MATPOWER has no source there; set `connected = false` for an island";
             self.notes.about("grid", &["connected"]).sized(
                 finding,
                 &grid.label,
@@ -265,7 +268,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// MATPOWER writes one as a generator with a negative range, at a fixed power factor.
+    /// MATPOWER writes a dispatchable load as a generator with a negative range, at a fixed power factor.
     fn dispatchable_load(&mut self, unit: &Unit) {
         let ([min_mw, max_mw], [min_mvar, max_mvar]) = (unit.range_mw, unit.range_mvar);
         let kvar_per_kw = if min_mvar == 0.0 { max_mvar } else { min_mvar } / min_mw;
@@ -278,7 +281,7 @@ impl<'a> Reader<'a> {
         };
         let size =
             format!("{} kW at {} per kWh{error}", rounded((max_mw - min_mw) * 1e3), rounded(shed_price));
-        self.notes.sized("Dispatchable loads, which became loads that may be shed", &unit.name, &size);
+        self.notes.sized("Dispatchable loads become loads that may be shed", &unit.name, &size);
         for (mw, shed_price) in [(-max_mw, None), (max_mw - min_mw, Some(shed_price))] {
             let (bus, p_kw) = (unit.bus, mw * 1e3);
             let load = Demand { bus, p_kw, q_kvar: p_kw * kvar_per_kw, shed_price, profile: None };
@@ -290,7 +293,8 @@ impl<'a> Reader<'a> {
         let [min_kw, max_kw] = unit.range_mw.map(|mw| rounded(mw * 1e3));
         let price = unit.cost.as_ref().map(|cost| cost.per_kwh(0.0, unit.range_mw[1].min(1e6)));
         let price = price.map_or(String::new(), |price| format!(", {} per kWh", rounded(price)));
-        let finding = "Generators at a reference bus, which became the grid without their limits and cost";
+        let finding = "Generators at a reference bus become the grid connection, and their limits and costs \
+            are not kept";
         self.notes.about("grid", &["import_max_kw", "export_max_kw", "buy_price"]).sized(
             finding,
             &unit.name,
@@ -318,7 +322,7 @@ impl<'a> Reader<'a> {
         }
         if let Some(per_h) = reactive_cost.map(|cost| cost.at(unit.range_mvar[1])).filter(|cost| *cost != 0.0)
         {
-            let size = format!("{} per hour at its most", rounded(per_h));
+            let size = format!("{} per hour at the maximum reactive power", rounded(per_h));
             self.notes.sized("Not modelled: costs of reactive power", &unit.name, &size);
         }
     }

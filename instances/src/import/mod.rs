@@ -125,7 +125,8 @@ pub fn import(path: &Path) -> Result<Imported> {
     Ok(Imported { cases, notes, findings, file_notes })
 }
 
-/// A name that any file system takes, and that differs from the `taken` ones in more than case.
+/// A name that any file system takes, and that differs from the `taken` ones even if upper and lower case
+/// are ignored.
 fn subfolder(root: &str, taken: &mut HashSet<String>) -> String {
     let words: Vec<&str> = root.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).collect();
     let mut name: String = format!("at-{}", words.join("-").to_lowercase()).chars().take(40).collect();

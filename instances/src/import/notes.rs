@@ -1,4 +1,4 @@
-//! What an import leaves out or assumes, how large it is, and which keys would settle it.
+//! What an import leaves out or assumes, how large it is, and which keys the user can set to resolve it.
 
 use super::feeder::to_digits;
 use crate::error::quoted;
@@ -26,14 +26,15 @@ struct Element {
     subject: Option<Subject>,
 }
 
-/// The keys of a case that a note is about. In a section of devices, they are those of the one that it names.
+/// The keys of a case that a note is about. In a section of devices, they are the keys of the device that
+/// the note names.
 #[derive(Debug, Clone)]
 pub(super) struct Subject {
     pub section: &'static str,
     pub keys: Vec<&'static str>,
 }
 
-/// The next note.
+/// A note that is about to be added.
 pub(super) struct Entry<'a> {
     notes: &'a mut Notes,
     subject: Option<Subject>,
@@ -45,7 +46,8 @@ pub(super) fn rounded(value: f64) -> f64 {
 }
 
 impl Notes {
-    /// For a note that no longer holds once all of `keys` are replaced, or their owner is removed.
+    /// Starts a note that no longer applies once the user replaces all of `keys`, or removes their device
+    /// or section.
     pub(super) fn about(&mut self, section: &'static str, keys: &[&'static str]) -> Entry<'_> {
         Entry { notes: self, subject: Some(Subject { section, keys: keys.to_vec() }) }
     }
@@ -66,7 +68,8 @@ impl Notes {
         self.lasting().summed(finding, element, amount, unit);
     }
 
-    /// A line for each finding, without the elements that are settled. Those are asked for by their names.
+    /// A line for each finding. It leaves out the elements for which `is_settled` holds, given their
+    /// subject and their name.
     pub(super) fn lines(&self, is_settled: impl Fn(&Subject, &str) -> bool) -> Vec<String> {
         let is_open = |own: &&Element| own.subject.as_ref().is_none_or(|keys| !is_settled(keys, &own.name));
         let line = |(title, finding): (&&str, &Finding)| {
@@ -78,17 +81,17 @@ impl Notes {
 }
 
 impl Entry<'_> {
-    /// For what changes neither a cost nor a voltage.
+    /// Adds an element without a size, for a finding that changes neither a cost nor a voltage.
     pub(super) fn add(self, finding: &'static str, element: &str) {
         self.push(finding, element, None, 0.0);
     }
 
-    /// With the element's size in words.
+    /// Adds an element with its size in words.
     pub(super) fn sized(self, finding: &'static str, element: &str, size: &str) {
         self.push(finding, element, Some(size.to_owned()), 0.0);
     }
 
-    /// With an amount that adds up over the finding's elements.
+    /// Adds an element with an amount, which is summed over the finding's elements.
     pub(super) fn summed(self, finding: &'static str, element: &str, amount: f64, unit: &'static str) {
         self.notes.0.entry(finding).or_default().unit = Some(unit);
         self.push(finding, element, Some(format!("{} {unit}", rounded(amount))), amount);
@@ -103,9 +106,10 @@ impl Entry<'_> {
 fn line(title: &str, mut elements: Vec<&Element>, unit: Option<&str>) -> String {
     elements.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
     let count = elements.len();
-    let total = unit.filter(|_| count > 1).map_or(String::new(), |unit| {
+    let total = unit.map_or(String::new(), |unit| {
         format!(", {} {unit} in all", rounded(elements.iter().map(|element| element.amount).sum()))
     });
+    let tally = if count > 1 { format!(" ({count} elements{total})") } else { String::new() };
     let in_words = |element: &&Element| match &element.size {
         Some(size) => format!("{} ({size})", quoted(&element.name)),
         None => quoted(&element.name),
@@ -114,7 +118,7 @@ fn line(title: &str, mut elements: Vec<&Element>, unit: Option<&str>) -> String 
     if count > MOST_LISTED {
         shown.push(format!("and {} more", count - MOST_LISTED));
     }
-    format!("{title} ({count}{total}): {}", shown.join(", "))
+    format!("{title}{tally}: {}", shown.join(", "))
 }
 
 /// A value in MW or Mvar, written in kW or kvar.

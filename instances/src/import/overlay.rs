@@ -1,4 +1,4 @@
-//! What keys from memory do to an imported case, beyond replacing its own.
+//! The side effects of keys that a program lays over an imported case, as `CaseFile::with_keys` does.
 
 use super::notes::{Notes, Subject};
 use crate::document::{Node, Value};
@@ -41,7 +41,7 @@ impl<'a> Owners<'a> {
 }
 
 impl ImportNotes {
-    /// Those that no key from memory has settled in `root`.
+    /// The notes that still apply, given the keys that were laid over the case in `root`.
     pub(crate) fn warnings(&self, root: &Node) -> Vec<String> {
         let (before, after) = (Owners::of(&self.imported), Owners::of(root));
         let is_settled = |Subject { section, keys }: &Subject, name: &str| {
@@ -77,7 +77,7 @@ impl ImportNotes {
     }
 }
 
-/// For the values that an import writes.
+/// Whether two values are equal. It handles only the kinds of value that an import writes.
 fn is_same(one: &Node, other: &Node) -> bool {
     match (&one.value, &other.value) {
         (Value::Number(one), Value::Number(other)) => one == other,

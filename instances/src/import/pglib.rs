@@ -138,7 +138,7 @@ fn list(items: impl Iterator<Item = String>) -> String {
 impl Writer<'_> {
     fn note_other_keys(&mut self, owner: &str, other: &OtherKeys) {
         for key in other.keys().filter(|key| *key != "name") {
-            self.notes.sized("Keys that pglib-uc does not define, left out", key, &format!("of {owner}"));
+            self.notes.sized("Keys that pglib-uc does not define are left out", key, &format!("of {owner}"));
         }
     }
 
@@ -154,7 +154,8 @@ impl Writer<'_> {
     fn system(&mut self, instance: &Instance, name: &str) -> Result<String> {
         self.note_other_keys("the instance", &instance.other);
         let mut text = format!(
-            "# From a pglib-uc instance. It gives no kinds, so a renewable is `solar` unless its name says wind.\n\
+            "# From a pglib-uc instance. It names no technologies, so a renewable is `solar` unless its \
+                name contains \"wind\".\n\
              format = 1\nname = {}\nsteps = {}\n\n[demand]\nloads = [{{ p_kw = 1 }}]\nscale = {}\n",
             toml_text(&super::case_text::usable_name(name)),
             self.steps,
@@ -193,7 +194,7 @@ impl Writer<'_> {
             ("startup_costs", list(unit.startup.iter().skip(1).map(entry))),
             ("ramp_up_kw_per_h", kilo(unit.ramp_up_limit)),
             ("ramp_down_kw_per_h", kilo(unit.ramp_down_limit)),
-            // Its ramps limit the output above the minimum, also at a start and a stop.
+            // pglib-uc's ramp limits apply to the output above the minimum, even at start-up and shutdown.
             ("startup_ramp_kw", kilo(unit.ramp_startup_limit.min(min_mw + unit.ramp_up_limit))),
             ("shutdown_ramp_kw", kilo(unit.ramp_shutdown_limit.min(min_mw + unit.ramp_down_limit))),
             ("min_up_h", tidy(unit.time_up_minimum)),
@@ -206,26 +207,28 @@ impl Writer<'_> {
         Ok(format!("\n[[generator]]\n{}", keys.map(|(key, value)| format!("{key} = {value}\n")).concat()))
     }
 
-    /// Data on which the benchmark's reference model costs something else.
+    /// Notes the data for which the benchmark's reference model gives a different cost.
     fn note_differences(&mut self, name: &str, unit: &Thermal) {
         if let [first, _, ..] = &unit.startup[..]
             && first.lag > unit.time_down_minimum.max(1.0)
         {
-            let finding = "Units that can start before their first `lag`, and then pay that entry's cost";
+            let finding =
+                "Units that can restart sooner than their first `lag` then pay that entry's start-up cost";
             self.notes.sized(finding, name, &format!("{} h", first.lag));
         }
         let from_ramp_mw = unit.power_output_minimum + unit.ramp_down_limit;
         let lost_mw = unit.ramp_shutdown_limit.min(unit.power_output_maximum) - from_ramp_mw;
         if self.has_reserves && unit.must_run == 0.0 && lost_mw > 1e-9 {
-            let finding = "Units that offer less reserve before a stop than in the reference model, since \
-                           `shutdown_ramp_kw` limits that too; the cost may be higher";
+            let finding = "Units offer less reserve before a shutdown than in the reference model, since \
+                `shutdown_ramp_kw` limits their reserve too; the cost may be higher";
             self.notes.sized(finding, name, &format!("by up to {} MW", rounded(lost_mw)));
         }
         let slope = |pair: &[Point]| (pair[1].cost - pair[0].cost) / (pair[1].mw - pair[0].mw);
         let slopes: Vec<f64> = unit.piecewise_production.windows(2).map(slope).collect();
         if slopes.windows(2).any(|pair| pair[1] < pair[0] - 1e-6 * pair[0].abs()) {
             self.notes.add(
-                "Costs that are not convex, kept as they are where the reference model cuts across",
+                "Costs that are not convex are kept as they are, whereas the reference model uses their \
+                    convex envelope",
                 name,
             );
         }

@@ -5,7 +5,7 @@ use crate::document::{Node, Value};
 use crate::scenario;
 
 pub(super) const PRICE: f64 = 0.1;
-/// Of the flat series.
+/// The number of steps of the flat placeholder series.
 pub(crate) const STEPS: usize = 24;
 const NOTE_START: &str = "Placeholders to replace: ";
 
@@ -24,7 +24,7 @@ impl Placeholders {
         Self { is_flat: feeder.calendar.is_none(), lacks_limits }
     }
 
-    /// For a case that is written as files.
+    /// The note that lists the placeholders, for a case that is written as files.
     pub(super) fn note(self) -> String {
         let load = if self.is_flat { ", and the flat load in series.csv" } else { "" };
         let limits = match self.lacks_limits {
@@ -52,7 +52,7 @@ impl Placeholders {
         }
     }
 
-    /// Names those that no key from memory has replaced in `root`.
+    /// A warning that names the placeholders that no overlaid key has replaced in `root`.
     pub(crate) fn warning(self, root: &Node) -> Option<String> {
         let is_left = |section, key| {
             root.get(section).and_then(|own| own.get(key)).is_some_and(|own| !own.is_in_memory())

@@ -1,4 +1,4 @@
-//! From a network as it is read to one tree for each substation.
+//! Splits an imported network into one radial feeder for each substation.
 
 use super::feeder::{Demand, Feeder, GridLimits, Plant, Shunt, Substation};
 use super::fixes::IMPORT_A_PART;
@@ -10,7 +10,7 @@ use crate::read::{Tree, TreeFault};
 use num_complex::Complex64;
 use std::collections::{HashMap, HashSet};
 
-/// Sets of buses that are joined.
+/// A union-find structure over the buses.
 struct Groups(Vec<usize>);
 
 impl Groups {
@@ -34,7 +34,7 @@ impl Groups {
     }
 }
 
-/// By bus, a number that all buses of its connected part share.
+/// For each bus, the number of its connected component.
 fn parts(network: &Feeder) -> Vec<usize> {
     let mut groups = Groups::new(network.buses.len());
     for line in &network.lines {
@@ -43,14 +43,15 @@ fn parts(network: &Feeder) -> Vec<usize> {
     (0..network.buses.len()).map(|bus| groups.of(bus)).collect()
 }
 
-/// By bus, whether any substation reaches it.
+/// For each bus, whether any substation reaches it.
 pub(super) fn reached(network: &Feeder) -> Vec<bool> {
     let parts = parts(network);
     let fed: HashSet<usize> = network.substations.iter().map(|own| parts[own.bus]).collect();
     parts.iter().map(|part| fed.contains(part)).collect()
 }
 
-/// The feeders, in the order of their substations. One that is no tree is left out, unless all are.
+/// The feeders, in the order of their substations. A feeder that is not a valid tree is left out with a
+/// note. If none is valid, that is an error.
 pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Result<Vec<Feeder>> {
     merge_parallel_lines(&mut network, notes);
     let parts = parts(&network);
@@ -60,7 +61,8 @@ pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Res
         if !fed_parts.insert(parts[substation.bus]) {
             let bus = quoted(&network.buses[substation.bus].name);
             notes.sized(
-                "Not modelled: further grid connections of one network, whose power the first now supplies",
+                "Not modelled: further grid connections of the same network. The first connection supplies \
+                    their power",
                 &substation.label,
                 &format!("{} pu at bus {bus}", rounded(substation.voltage_pu)),
             );
@@ -75,8 +77,8 @@ pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Res
             Ok(()) => {
                 let grids = network.substations.iter().filter(|own| parts[own.bus] == parts[substation.bus]);
                 if grids.count() > 1 && substation.limits != GridLimits::default() {
-                    let finding =
-                        "Limits of a grid connection that now stands for several, replaced by placeholders";
+                    let finding = "The limits of a grid connection that now stands for several are replaced by \
+                            placeholders";
                     notes.about("grid", &["import_max_kw", "export_max_kw"]).add(finding, &substation.label);
                     feeder.substations[0].limits = GridLimits::default();
                 }
@@ -88,7 +90,11 @@ pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Res
             Err(fault) => {
                 let load_kw = rounded(feeder.loads.iter().map(|load| load.p_kw).sum());
                 let size = format!("{load_kw} kW of load; {}", fault.cause);
-                notes.sized("Left out: substations that give no case", &substation.label, &size);
+                notes.sized(
+                    "Left out: substations whose network cannot be made into a case",
+                    &substation.label,
+                    &size,
+                );
                 first_fault.get_or_insert(fault);
             }
         }
@@ -107,27 +113,28 @@ fn fix_shunts(feeder: &mut Feeder, notes: &mut Notes) {
     let squared_pu = feeder.root().voltage_pu.powi(2);
     for shunt in feeder.shunts.drain(..).filter(|shunt| shunt.admittance_pu != Complex64::ZERO) {
         let (bus, kva) = (shunt.bus, shunt.taken_kva() * squared_pu);
-        let finding = "Shunts of a network of one bus, kept as loads";
+        let finding = "The shunts of a network with only one bus are kept as loads";
         notes.about("demand", &["loads"]).summed(finding, &feeder.buses[bus].name, kva.re, "kW");
         feeder.loads.push(Demand { bus, p_kw: kva.re, q_kvar: kva.im, ..Demand::default() });
     }
-    let finding = "Networks of one bus, which have no `[network]`, and so no voltage and no reactive power";
+    let finding =
+        "Networks with only one bus get no `[network]`, so their voltage and reactive power are not modelled";
     notes.add(finding, &feeder.buses[0].name);
 }
 
 fn note_rating(Line { label, circuit, .. }: &Line, notes: &mut Notes) {
     const NOTED_SHARE: f64 = 0.01;
     let Some(limit_kva) = circuit.limit_kva else {
-        let finding = "Unrated branches, given no limit; rate them before using miqp";
+        let finding = "Branches without a rating get no limit; give them one before using miqp";
         return notes.about("network", &["branches"]).add(finding, label);
     };
     let share = 1e3 * circuit.ends_pu[0].norm().max(circuit.ends_pu[1].norm()) / limit_kva;
     if share > NOTED_SHARE {
-        let finding = "Charging and magnetising currents that do not count against the rating";
+        let finding = "Charging and magnetising currents do not count against a branch's rating";
         notes.about("network", &["branches"]).sized(
             finding,
             label,
-            &format!("{}% of it", rounded(100.0 * share)),
+            &format!("{}% of the rating", rounded(100.0 * share)),
         );
     }
 }
@@ -147,7 +154,7 @@ fn merge_parallel_lines(network: &mut Feeder, notes: &mut Notes) {
         let (from, to) = (busbars.of(line.from), busbars.of(line.to));
         let has_impedance = line.circuit.impedance_pu != Complex64::ZERO;
         if is_spare || from == to && has_impedance {
-            notes.add("Branches whose ends closed switches join, kept only as shunts", &line.label);
+            notes.add("Branches that are bypassed by closed switches are kept only as shunts", &line.label);
             network.shunts.push(Shunt { bus: line.from, admittance_pu: line.circuit.with_ends_joined() });
             rerouted.extend(is_spare.then_some(from));
             continue;
@@ -163,7 +170,7 @@ fn merge_parallel_lines(network: &mut Feeder, notes: &mut Notes) {
         let other = if is_turned { line.circuit.turned() } else { line.circuit };
         let moved = [line.from, line.to].into_iter().filter(|bus| ![first.from, first.to].contains(bus));
         rerouted.extend(moved.map(|bus| busbars.of(bus)));
-        notes.add("Parallel branches, merged into one", &line.label);
+        notes.add("Parallel branches are merged into one", &line.label);
         note_circling(&first.circuit, &other, &line.label, notes);
         first.circuit = first.circuit.beside(&other);
     }
@@ -181,13 +188,14 @@ fn note_circling(first: &Circuit, other: &Circuit, label: &str, notes: &mut Note
     let apart_degrees = (other.shift_degrees - first.shift_degrees + 180.0).rem_euclid(360.0) - 180.0;
     if apart_degrees.abs() > 1e-9 {
         let circling_kva = 2e3 * (apart_degrees.abs().to_radians() / 2.0).sin() / loop_pu;
-        let finding = "Not modelled: the power that circles between parallel branches of unlike phase shifts";
+        let finding =
+            "Not modelled: the power that circulates between parallel branches with different phase shifts";
         notes.summed(finding, label, circling_kva, "kVA");
     }
     if other.ratio != first.ratio {
         let circling_kva = 1e3 * (1.0 / other.ratio - 1.0 / first.ratio).abs() / loop_pu;
-        let finding =
-            "Power that circles between unlike taps, kept as shunts but not counted against the rating";
+        let finding = "The power that circulates between parallel branches with different taps is kept as shunts, but \
+                does not count against the rating";
         notes.summed(finding, label, circling_kva, "kVA");
     }
 }

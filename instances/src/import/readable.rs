@@ -17,7 +17,7 @@ pub(super) fn require_readable(files: &[(&'static str, String)], file: &str) -> 
             [title, ..] => place += &format!(" of {}", quoted(title)),
             [] => {}
         }
-        let cause = format!("it gives no valid case: {}{place}", refusal.cause);
+        let cause = format!("it cannot be made into a valid case: {}{place}", refusal.cause);
         InputError::new(file, cause, "correct that element's data, or take it out of service")
     })
 }

@@ -6,7 +6,7 @@ use crate::limits::{HIGHEST_VOLTAGE_PU, LOWEST_VOLTAGE_PU};
 use std::collections::BTreeMap;
 
 const ASSUMED_PU: [f64; 2] = [0.9, 1.1];
-/// Too wide to bind, also beside a tap.
+/// The limits of a transformer's star point. They are too wide to bind, even next to a tap changer.
 const STAR_POINT_PU: [f64; 2] = [0.6, HIGHEST_VOLTAGE_PU];
 
 pub(super) struct VoltageLimits {
@@ -25,7 +25,8 @@ pub(super) fn settle(feeder: &Feeder, notes: &mut Notes) -> VoltageLimits {
         return VoltageLimits { common_pu: ASSUMED_PU, exceptions_pu: Vec::new() };
     }
     let of_own = |(index, bus): (usize, &Bus)| {
-        // Files pin the root's limits to its set voltage. An island needs room there.
+        // Files often set both limits of the root to its set voltage. Those are dropped, since the
+        // voltage must be free to move when islanded.
         let is_pinned_root = index == root.bus && bus.min_pu.is_some() && bus.min_pu == bus.max_pu;
         (!is_pinned_root).then(|| of_bus(bus, &mut Notes::default(), &[]))
     };
@@ -37,7 +38,7 @@ pub(super) fn settle(feeder: &Feeder, notes: &mut Notes) -> VoltageLimits {
     }
     let commonest = counts.into_iter().max_by_key(|(_, count)| *count);
     let common_pu = commonest.map_or(ASSUMED_PU, |(bits, _)| bits.map(f64::from_bits));
-    // Only now is it known which keys hold each bus's limits, and so settle its notes.
+    // Only now is it known which keys hold each bus's limits, and so which keys resolve its notes.
     for (bus, limits_pu) in feeder.buses.iter().zip(&by_bus).filter_map(|(bus, own)| Some((bus, (*own)?))) {
         let keys: &[_] =
             if limits_pu == common_pu { &["voltage_min_pu", "voltage_max_pu"] } else { &["buses"] };
@@ -46,9 +47,9 @@ pub(super) fn settle(feeder: &Feeder, notes: &mut Notes) -> VoltageLimits {
     let [min_pu, max_pu] = by_bus[root.bus].unwrap_or(common_pu);
     let widened_pu = [min_pu.min(root.voltage_pu), max_pu.max(root.voltage_pu)];
     if widened_pu != [min_pu, max_pu] {
-        let size = format!("{}, from {}", in_words(widened_pu), in_words([min_pu, max_pu]));
+        let size = format!("now {}, was {}", in_words(widened_pu), in_words([min_pu, max_pu]));
         notes.about("grid", &["voltage_pu"]).sized(
-            "Voltage limits widened to hold the grid's set voltage",
+            "Voltage limits are widened to include the grid's set voltage",
             &feeder.buses[root.bus].name,
             &size,
         );
@@ -56,18 +57,19 @@ pub(super) fn settle(feeder: &Feeder, notes: &mut Notes) -> VoltageLimits {
     by_bus[root.bus] = Some(widened_pu);
     let exceptions_pu = by_bus.into_iter().flatten().enumerate().filter(|bus| bus.1 != common_pu).collect();
     if root.is_controllable {
-        let finding =
-            "The grid's voltage, held although the file lets it move; delete `voltage_pu` to free it";
+        let finding = "The grid's voltage is held fixed, although the file lets it vary; delete `voltage_pu` to free \
+                it";
         let size = format!("{} pu, within {}", rounded(root.voltage_pu), in_words(widened_pu));
         notes.about("grid", &["voltage_pu"]).sized(finding, &root.label, &size);
     }
     if feeder.lines.iter().any(|line| line.circuit.limit_kva.is_some()) {
         let percent = rounded(100.0 * (common_pu[1] - 1.0).max(1.0 - common_pu[0]));
-        let finding = "Ratings limit the current, and kW and kvar as well, so they are exact only at 1 pu";
+        let finding = "Each branch's rating is converted at 1 pu and applied as a limit on its current, its \
+            kW and its kvar, so it is exact only at that voltage";
         notes.about("network", &["branches"]).sized(
             finding,
             &root.label,
-            &format!("off by up to {percent}% at the voltage limits"),
+            &format!("the ratings in its feeder are off by up to {percent}% at the voltage limits"),
         );
     }
     VoltageLimits { common_pu, exceptions_pu }
@@ -80,12 +82,14 @@ fn of_bus(bus: &Bus, notes: &mut Notes, keys: &[&'static str]) -> [f64; 2] {
     let stated_pu = match (bus.min_pu, bus.max_pu) {
         (Some(min_pu), Some(max_pu)) if min_pu < max_pu => [min_pu, max_pu],
         (Some(min_pu), Some(max_pu)) => {
-            let finding = "Voltage limits that cross or leave no room, replaced by 0.9 to 1.1 pu";
+            let finding =
+                "Voltage limits whose minimum is not below their maximum are replaced by 0.9 to 1.1 pu";
             notes.about("network", keys).sized(finding, &bus.name, &in_words([min_pu, max_pu]));
             ASSUMED_PU
         }
         (min_pu, max_pu) => {
-            let finding = "Buses that lack a voltage limit, given 0.9 pu below or 1.1 pu above";
+            let finding =
+                "Buses that lack a voltage limit are given a minimum of 0.9 pu or a maximum of 1.1 pu";
             notes.about("network", keys).add(finding, &bus.name);
             let [low_pu, high_pu] = ASSUMED_PU;
             // An assumed limit gives way to a stated one.
@@ -96,8 +100,8 @@ fn of_bus(bus: &Bus, notes: &mut Notes, keys: &[&'static str]) -> [f64; 2] {
     };
     let kept_pu = stated_pu.map(|pu| pu.clamp(LOWEST_VOLTAGE_PU, HIGHEST_VOLTAGE_PU));
     if kept_pu != stated_pu {
-        let size = format!("{}, from {}", in_words(kept_pu), in_words(stated_pu));
-        let finding = "Voltage limits narrowed to the range that a case allows";
+        let size = format!("now {}, was {}", in_words(kept_pu), in_words(stated_pu));
+        let finding = "Voltage limits are narrowed to the range that a case allows";
         notes.about("network", keys).sized(finding, &bus.name, &size);
     }
     kept_pu

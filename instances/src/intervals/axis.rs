@@ -23,7 +23,7 @@ impl Span {
     }
 }
 
-/// A row's mark as an instant.
+/// A row's timestamp as an instant.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Point {
     pub at_s: i64,
@@ -31,7 +31,7 @@ pub(crate) struct Point {
     pub length_s: Option<i64>,
 }
 
-/// A row that has no place in time. It stops a case only if it may lie in the window.
+/// A row whose time is unreadable or does not exist. It is an error only if the row may lie in the window.
 #[derive(Debug, Clone)]
 pub(crate) struct Misfit {
     pub error: InputError,
@@ -39,7 +39,7 @@ pub(crate) struct Misfit {
     pub within_s: Range<i64>,
 }
 
-/// Where an axis has its zone from.
+/// Where a table's time zone came from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ZoneSource {
     Cells,
@@ -55,7 +55,8 @@ pub(crate) enum ZoneSource {
 pub(crate) struct Axis {
     pub table: Arc<Table>,
     pub marks: Arc<Marks>,
-    /// In order of time; there is at least one. Those of times that repeat are on the wall's clock.
+    /// The rows' intervals in order of time. There is at least one. In a typical day or year they are in
+    /// wall-clock time.
     pub spans: Vec<Span>,
     /// Whether the last span has no length, because its row holds from then on.
     pub is_open_ended: bool,
@@ -88,7 +89,7 @@ impl Axis {
         self.has_free_times() || self.marks.have_lengths() && 2 * usual <= self.spans.len()
     }
 
-    /// Whether its times keep to no grid, so that its rows cannot be steps.
+    /// Whether its times follow no regular spacing, so that its rows cannot be steps.
     pub(crate) fn has_free_times(&self) -> bool {
         let is_off_grid = |span: &Span| span.length_s() % self.marks.step_s != 0;
         let spacing = self.marks.keys.spacing;
@@ -106,7 +107,7 @@ impl Axis {
         is_even.then(|| self.spans.iter().map(|span| span.row).collect())
     }
 
-    /// For a use that has no window, so that every row counts.
+    /// Fails if any row has no valid time. It is for uses without a window, where every row counts.
     pub(crate) fn refuse_misfits(&self) -> Result<(), InputError> {
         self.misfits.first().map_or(Ok(()), |misfit| Err(misfit.error.clone()))
     }
@@ -150,12 +151,12 @@ impl Axis {
         format!("{} ({source})", self.zone.name())
     }
 
-    /// What a row's time means.
+    /// Which end of its interval a row's timestamp marks.
     pub(crate) fn stamps_text(&self) -> &'static str {
         if self.marks.are_ends { "end" } else { "start" }
     }
 
-    /// What the times repeat with, if they do.
+    /// The period with which the times repeat, if they do.
     pub(crate) fn period_text(&self) -> Option<&'static str> {
         match self.marks.reach {
             Reach::Full => None,

@@ -25,7 +25,7 @@ pub(super) struct Column {
     pub dialect: Dialect,
     /// The times of the first rows.
     pub times: Vec<Written>,
-    /// The sample's numbers, the first rows' first.
+    /// The sample's numbers, starting with those of the first rows.
     pub numbers: Vec<f64>,
     /// Whether every row of the sample holds the same text.
     pub is_constant: bool,
@@ -68,7 +68,8 @@ impl Column {
         let is_text = cells.iter().any(|cell| spelling::is_time(cell));
         let is_dateless_text =
             |time: &Written| time.start.clock_s.is_none() && time.start.reach != Reach::Full;
-        // Under no telling header, only their rhythm sets times apart from readings and names such as `1-2`.
+        // If the header does not suggest a time, only regular spacing tells times from readings and from
+        // names such as `1-2`.
         let is_plausible = is_timely || is_text && !times.iter().all(is_dateless_text) || has_rhythm(&times);
         let numbers: Vec<f64> = cells.iter().filter_map(|cell| number(cell)).collect();
         let kind = if 2 * times.len() >= cells.len() && is_plausible {
@@ -119,7 +120,7 @@ impl Column {
         self.could_count(Unit::Period) && 4 * ones >= 3 * first.len().saturating_sub(1).max(1)
     }
 
-    /// Whether two of its first rows in a row hold the same time.
+    /// Whether two consecutive rows among its first hold the same time.
     pub(super) fn repeats(&self) -> bool {
         self.times.windows(2).any(|pair| pair[0].start == pair[1].start)
     }
@@ -154,7 +155,8 @@ fn has_rhythm(times: &[Written]) -> bool {
     is_step && 4 * gaps_s.iter().filter(|&&other_s| other_s == gap_s).count() >= 3 * gaps_s.len()
 }
 
-/// An offset from UTC hardly ever changes, while the end of one interval starts the next.
+/// Whether `13:00-14:00` is an interval here, and not a time with an offset. An offset from UTC hardly
+/// ever changes, while the end of one interval starts the next.
 fn has_dashed_intervals(cells: &[&str]) -> bool {
     let is_clock = |text: &str| {
         text.len() <= 8 && text.starts_with(is_digit) && text.chars().all(|c| is_digit(c) || c == ':')

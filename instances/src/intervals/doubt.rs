@@ -3,7 +3,7 @@
 #[derive(Debug, Clone)]
 pub(crate) struct Doubt {
     finding: String,
-    /// The key that settles it, and what a header can say in its place.
+    /// Two fixes: the key that resolves it, and what to write in the header where no key can be set.
     fixes: Option<(String, &'static str)>,
 }
 

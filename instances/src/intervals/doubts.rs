@@ -1,4 +1,4 @@
-//! What a table leaves unclear about its times. Each message names the key that settles it.
+//! The warnings about ambiguous times in a table. Each names the key that resolves the ambiguity.
 
 use super::axis::{Axis, ZoneSource};
 use super::column::{Column, Kind};
@@ -35,7 +35,9 @@ pub(super) fn month_ends() -> Doubt {
 }
 
 pub(super) fn included_end_date() -> Doubt {
-    "its end date is taken as the row's last day; a time of day settles that".to_owned().into()
+    "the end date is read as the last day that the row includes; add a time of day to make that clear"
+        .to_owned()
+        .into()
 }
 
 /// Twelve days of January, and the first days of twelve months, are written alike.
@@ -52,25 +54,37 @@ pub(super) fn with_months_in_other_order(mut chosen: Marks, other: &Marks) -> Ma
 }
 
 pub(super) fn readings_at_ends() -> Doubt {
-    Doubt::of_stamps("its rows are intervals, and each reading is taken to be of its end", EITHER_STAMPS)
+    Doubt::of_stamps(
+        "the rows are intervals, and each meter reading is assumed to be from the end of its interval",
+        EITHER_STAMPS,
+    )
 }
 
 pub(super) fn replaced_rows(count: usize) -> Option<Doubt> {
-    (count > 0)
-        .then(|| format!("of rows with the same time only the last counts, which leaves out {count}").into())
+    (count > 0).then(|| {
+        format!(
+            "where several rows have the same time, only the last is used; this leaves out \
+            {count} of the rows"
+        )
+        .into()
+    })
 }
 
 pub(super) fn other_date(table: &Table, layout: &Layout<'_>) -> Option<Doubt> {
     let [own, other] =
         [layout.columns().first()?.index, layout.other_date?.index].map(|c| table.column_name(c));
     Some(format!(
-        "the date columns {own} and {other} differ. {own} is used; `time_column` names the date and the time"
+        "the date columns {own} and {other} differ. {own} is used; to choose, name the date and the time in \
+            `time_column`"
     ).into())
 }
 
 pub(super) fn skipped_hour(table: &Table, marks: &Marks, mark: &Mark, zone: &Zone) -> InputError {
-    let place =
-        if zone.is_anchored() { format!("in {}", zone.name()) } else { "by the case's other times".into() };
+    let place = if zone.is_anchored() {
+        format!("in {}", zone.name())
+    } else {
+        "in the time zone of the case's other tables".into()
+    };
     let cause = format!("there is no {} {place}: the clocks go forward then", wall_label(mark.wall_s));
     let fix = "if this file keeps one offset all year, say so beside `file`, as in `time_zone = \"+01:00\"` or \
                `\"UTC\"`; otherwise empty the cells of that hour";
@@ -81,7 +95,8 @@ pub(super) fn clock_changes(jumps: &[(i64, i64)], given_once: Option<i64>, zone:
     let jump = |&(after_s, by_s): &(i64, i64)| {
         let way = if by_s > 0 { "forward" } else { "back" };
         format!(
-            "the times jump at {}: read as the clocks going {way} an hour; `time_zone` settles it",
+            "the times jump at {}, which is read as the clocks going {way} an hour; set `time_zone` to \
+                confirm that",
             wall_label(after_s)
         )
     };
@@ -110,7 +125,7 @@ pub(super) fn about_axis(axis: &Axis) -> Vec<Doubt> {
     .collect()
 }
 
-/// Two columns of times that no zone reconciles.
+/// The warning about two columns of times whose difference no time zone explains.
 fn twin(axis: &Axis) -> Option<String> {
     let twin = axis.marks.twin.as_ref().filter(|_| axis.zone_source != ZoneSource::Twin)?;
     let list = &axis.marks.list;
@@ -121,7 +136,7 @@ fn twin(axis: &Axis) -> Option<String> {
         match (&twin.zone, axis.zone.is_anchored()) {
             (_, true) if twin.has_offsets => twin_offset_s != 0,
             (Some(zone), true) => twin_offset_s != zone.offset_s(mark.wall_s - offset_s),
-            // Beside times of a known zone, any clock is some place's local time.
+            // If the first column's zone is known, the second may be in any valid local time.
             (None, true) if axis.zone_source != ZoneSource::Default => {
                 twin_offset_s % 900 != 0 || twin_offset_s.abs() > 14 * HOUR_S
             }
@@ -140,7 +155,7 @@ fn twin(axis: &Axis) -> Option<String> {
     ))
 }
 
-/// Signs that a table is not in the zone that it gets for stating none.
+/// The warning for a table that states no time zone, and shows signs of not being in the case's.
 fn inherited_zone(axis: &Axis) -> Option<Doubt> {
     if axis.zone_source != ZoneSource::Default || !axis.zone.is_anchored() {
         return None;
@@ -166,10 +181,10 @@ fn inherited_zone(axis: &Axis) -> Option<Doubt> {
             "the times are written as PVGIS writes them, in UTC".to_owned()
         }
         None if notes.has_word("utc ut gmt lst timezone zone") && !table.notes_above().contains(name) => {
-            "the lines above the header speak of a time zone".to_owned()
+            "the lines above the header mention a time zone".to_owned()
         }
         None if axis.marks.reach == Reach::Year && has_summer_time(&axis.zone) => {
-            "a typical year mostly keeps standard time or UTC all year".to_owned()
+            "the times of a typical year are usually in standard time or UTC all year".to_owned()
         }
         None => return None,
     };
@@ -215,7 +230,8 @@ fn guessed_month(axis: &Axis) -> Option<String> {
     let span = if marks.are_ends { axis.spans.first() } else { axis.spans.last() }?;
     (is_uneven && usual_months(&walls_s, &Zone::fixed(0)).is_none()).then(|| {
         format!(
-            "the rows are no calendar months, so the one from {} is taken to last {}; `irregular = true` stops that",
+            "the rows are not calendar months, so the row from {} is assumed to last {}; set `irregular = \
+                true` to avoid that assumption",
             axis.label(span.start_s),
             duration_label(span.length_s())
         )
@@ -246,7 +262,7 @@ pub(crate) fn untimed_doubt(table: &Table, rows: &[u32], keys: &TimeKeys) -> Opt
     };
     if let Some(column) = columns.iter().find(looks_timed) {
         return Some(format!(
-            "the column {} looks like a time, but gives no step",
+            "the column {} looks like a time, but no step length can be read from it",
             table.column_name(column.index)
         ));
     }

@@ -29,7 +29,7 @@ const START_WORDS: &str =
     "start starting begin beginning beginn anfang von from van début debut inicio hb fra från";
 const END_WORDS: &str =
     "end ending ended ende eind he bis fin fine hasta until to tot til till slut slutt fim koniec loppu";
-/// Of a time that says when a row was made, and not when it holds.
+/// Words in the header of a time that says when a row was recorded, and not when it applies.
 const RECORD_WORDS: &str = "publish creat updat modif issue load ingest export revis trade auction invoice";
 
 pub(super) struct Header {
@@ -139,7 +139,7 @@ impl Header {
         Some(Zone::fixed(parse_zone(&offset.replace(' ', "")).unwrap_or(0)))
     }
 
-    /// A word such as `EST`, with its offset. People write it for the summer's time too.
+    /// A word such as `EST`, with its offset. People often write it even when they mean daylight saving time.
     pub(super) fn abbreviation(&self) -> Option<(String, i64)> {
         let words = self.words.iter().filter(|word| word.len() > 2 && *word != "west");
         words.into_iter().find_map(|word| Some((word.to_uppercase(), parse_zone(word)?)))

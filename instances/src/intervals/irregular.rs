@@ -2,8 +2,9 @@
 
 use super::axis::{Point, Span};
 
-/// Of rows at one time the last stands, since states can change twice within a second. If most times have several
-/// rows, the table holds several series, and all stay so that it is refused.
+/// Keeps only the last of several rows with the same time, since a state can change twice within a
+/// second. Returns how many were dropped. If most times have several rows, the table holds several
+/// series, and all rows are kept so that it is refused later.
 pub(super) fn drop_replaced(points: &mut Vec<Point>) -> usize {
     let (rows, times) = (points.len(), points.chunk_by(|one, other| one.at_s == other.at_s).count());
     if 2 * rows < 3 * times {

@@ -8,7 +8,7 @@ pub(crate) struct TimeKeys {
     pub columns: Option<Vec<usize>>,
     /// The columns that the case reads as values.
     pub values: Vec<usize>,
-    /// Those that `where` picks the rows by.
+    /// The columns by which `where` selects the rows.
     pub filtered: Vec<usize>,
     pub order: Option<DateOrder>,
     /// From `stamps`.

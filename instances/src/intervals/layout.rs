@@ -29,7 +29,7 @@ pub(super) enum Day<'a> {
 
 #[derive(Clone, Copy)]
 pub(super) enum Within<'a> {
-    /// The day's column says it all.
+    /// The day's column gives the whole time.
     Nothing,
     Clock(&'a Column),
     /// Hours or periods, perhaps with the minute or the interval within each hour.
@@ -159,13 +159,13 @@ impl<'a> Finder<'a, '_> {
         TIME_COLUMNS.iter().position(|usual| header_key(usual) == key).unwrap_or(TIME_COLUMNS.len())
     }
 
-    /// The columns of a kind, the likeliest to hold each row's start first.
+    /// The columns of a kind, starting with the one that most likely holds each row's start.
     fn ranked(&self, kind: Kind) -> Vec<&'a Column> {
         let mut found: Vec<&Column> = self.columns.iter().filter(|column| column.kind == kind).collect();
         found.sort_by_key(|column| {
             let header = &column.header;
             let is_anchored = column.times[0].start.offset_s.is_some() || header.zone().is_some();
-            // Given a zone, a column that states its own is safest, and then the one that it describes.
+            // If the case sets a zone, prefer a column that states its own zone, and then one of local times.
             let suits_zone = match self.keys.has_zone {
                 true => (!is_anchored, !header.has_word("local")),
                 false => (false, false),
@@ -206,7 +206,7 @@ impl<'a> Finder<'a, '_> {
             offsets: None,
         };
         let clocks = self.ranked(Kind::Clock);
-        // Sunrise or a duration is a clock too, but does not advance row by row.
+        // A sunrise or a duration looks like a time of day too, but does not advance row by row.
         let is_clock_of_rows =
             |clock: &&&Column| self.is_sure(clock) || !clock.is_constant || clock.times.len() == 1;
         let date_is_enough =
@@ -351,7 +351,7 @@ impl<'a> Finder<'a, '_> {
     }
 }
 
-/// The column of starts, and that of ends if `first` and one of `all` frame each row.
+/// The column of starts, and that of ends if `first` and one of `all` give each row's start and end.
 fn interval<'a>(first: &'a Column, all: &[&'a Column]) -> (&'a Column, Option<&'a Column>) {
     let zone_name = |column: &Column| column.header.zone().map(|zone| zone.name().to_owned());
     let others =
@@ -368,7 +368,7 @@ fn interval<'a>(first: &'a Column, all: &[&'a Column]) -> (&'a Column, Option<&'
 }
 
 fn ends_where_next_starts(start: &Column, end: &Column) -> bool {
-    // A local time an hour ahead of its twin looks just like the end of an hourly row.
+    // A local time an hour ahead of the other time column looks just like the end of an hourly row.
     if start.header.has_word("local") != end.header.has_word("local") {
         return false;
     }

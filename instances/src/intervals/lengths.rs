@@ -34,7 +34,7 @@ pub(super) fn between_s(start: &Stamp, end: &Stamp) -> Option<i64> {
     (length_s > 0).then_some(length_s)
 }
 
-/// The value that occurs most, and of equals the least.
+/// The most frequent positive value. Ties go to the smallest.
 pub(super) fn mode(values: impl Iterator<Item = i64>) -> Option<i64> {
     let mut counts = BTreeMap::new();
     for value in values {
@@ -66,7 +66,7 @@ pub(super) fn usual_months(times_s: &[i64], zone: &Zone) -> Option<i64> {
     mode(all.into_iter())
 }
 
-/// By gap between `times_s`, its length if one row fills it, and `None` if rows are missing there.
+/// For each gap between `times_s`, its length if one row fills it, and `None` if rows are missing there.
 fn filled_gaps_s(times_s: &[i64], step_s: i64, months: Option<i64>, zone: &Zone) -> Vec<Option<i64>> {
     let gaps_s: Vec<i64> = times_s.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let mut filled_s = Vec::with_capacity(gaps_s.len());
@@ -120,7 +120,7 @@ pub(super) fn spans(points: &[Point], are_ends: bool, step_s: i64, zone: &Zone) 
             _ => times_s[gap + 1] - times_s[gap],
         }
     };
-    // A stated interval over a change of the clocks is an hour off.
+    // A stated interval that spans a daylight saving change is an hour off, and is corrected here.
     let stated_s = |index: usize, length_s: i64| {
         let at_s = times_s[index];
         match times_s.get(index + 1).map(|next_s| next_s - at_s) {

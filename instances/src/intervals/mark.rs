@@ -1,4 +1,4 @@
-//! The rows' times as a table writes them, before a zone makes instants of them.
+//! The rows' times as a table writes them, before a time zone turns them into instants.
 
 use super::doubt::Doubt;
 use super::keys::TimeKeys;
@@ -14,11 +14,11 @@ pub(crate) struct Mark {
     pub is_elapsed: bool,
     pub after_s: i64,
     pub offset_s: Option<i64>,
-    /// By the clock on the wall, if the row states its end.
+    /// The row's length in wall-clock time, if it states its end.
     pub length_s: Option<i64>,
-    /// If it states only the date of its end, which may or may not lie within it.
+    /// The end date, if the row gives its end without a time of day. That day may or may not be included.
     pub end_day_s: Option<i64>,
-    /// How far the twin column's clock is ahead.
+    /// How far the second column of times is ahead, if there is one.
     pub twin_ahead_s: Option<i64>,
 }
 

@@ -16,7 +16,8 @@ use crate::time::calendar::{self, ANY_YEAR, DAY_S, HOUR_S};
 use crate::time::spelling::{self, Dialect, Written};
 use crate::time::stamp::{DateOrder, Reach, Stamp, parse_zone};
 
-/// So many rows with a slip in their time are left for the window to judge. More are a wrong reading.
+/// Up to this many rows may have an unreadable time, which matters only if they lie in the window. More
+/// suggest that the format was misjudged.
 const MOST_UNREADABLE: usize = 1000;
 
 /// `None` if `rows` hold no times.
@@ -51,12 +52,12 @@ struct Reader<'a> {
     keys: &'a TimeKeys,
 }
 
-/// Read in the wrong order, the next day lies a month or a year away.
+/// Whether consecutive rows jump by weeks, as they do when dates are read in the wrong order.
 fn leaps(marks: &Marks) -> bool {
     marks.list.windows(2).any(|pair| (pair[1].wall_s - pair[0].wall_s).abs() > 20 * DAY_S)
 }
 
-/// Of two readings of the same rows, one that fails on more of them is refused.
+/// Refuses `reading` if it fails on more rows than the `other` reading of the same rows.
 fn unless_worse(reading: Result<Marks>, other: &Result<Marks>) -> Result<Marks> {
     let mut marks = reading?;
     match other {
@@ -68,7 +69,8 @@ fn unless_worse(reading: Result<Marks>, other: &Result<Marks>) -> Result<Marks> 
 }
 
 impl Reader<'_> {
-    /// A date such as `25-06-13` may start with its year. That is rare, so the rows must speak for it.
+    /// A date such as `25-06-13` may start with its year. That is rare, so it is only chosen if the rows
+    /// fit it better.
     fn or_year_first(&self, usual: Result<Marks>) -> Result<Marks> {
         let Day::Column(date) = self.layout.day else { return usual };
         let first = date.text(self.table, self.rows[0]).split([' ', 'T']).next().unwrap_or("");
@@ -139,7 +141,7 @@ impl Reader<'_> {
         Err(self.table.cell_error(row, date.index, &cause, fix))
     }
 
-    /// Spares a long table of ISO dates its second reading.
+    /// False for ISO dates, which saves reading a long table twice.
     fn may_depend_on_order(&self, date: &Column) -> bool {
         let is_iso =
             |text: &[u8]| text.len() > 4 && text[..4].iter().all(u8::is_ascii_digit) && text[4] == b'-';
@@ -312,7 +314,7 @@ impl Reader<'_> {
             offset_s: stamp.offset_s,
             length_s: end.filter(|end| !is_date(end)).and_then(|end| lengths::between_s(&stamp, &end)),
             end_day_s: end.filter(is_date).map(|end| end.day_s),
-            // A twin that states its offsets is taken to UTC.
+            // A second time column that states its offsets is converted to UTC.
             twin_ahead_s: twin.map(|twin| twin.wall_s() - twin.offset_s.unwrap_or(0) - stamp.wall_s()),
         };
         Ok((mark, stamp))

@@ -1,5 +1,13 @@
 //! From a table's rows to the interval of time that each holds for. `steps` is the next stage.
 //!
+//! The code uses these terms:
+//!
+//! - A *mark* is a row's timestamp as the table writes it, before any time zone is applied.
+//! - An *axis* is a table with the interval of each row, and a *span* is one such interval.
+//! - A *twin* is a second column of timestamps, such as local time beside UTC.
+//! - A *pattern* is a typical day or year, whose times repeat.
+//! - A *doubt* is a warning about something ambiguous, and a *misfit* is a row without a valid time.
+//!
 //! | Files | Their job |
 //! |---|---|
 //! | `keys`, `header`, `column`, `layout` | Which columns give the time |

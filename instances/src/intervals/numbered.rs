@@ -13,7 +13,7 @@ const PERIODS_S: [i64; 6] = [3600, 1800, 900, 600, 300, 60];
 /// How the numbers were read.
 #[derive(Default)]
 pub(super) struct Reading {
-    /// Whether the marks are ends, where the numbers settle it.
+    /// Whether the timestamps mark the ends of intervals, if the numbers show that.
     pub are_ends: Option<bool>,
     pub doubt: Option<Doubt>,
 }
@@ -139,7 +139,11 @@ impl Numbered<'_> {
         }
         let doubt = settled_s.is_none().then(|| {
             let minutes = usual_s / 60;
-            format!("no day is whole, so each period is taken as {minutes} minutes; if it is not, set `step_minutes`").into()
+            format!(
+                "no day is complete, so each period is assumed to last {minutes} minutes; if that is \
+                wrong, set `step_minutes`"
+            )
+            .into()
         });
         Reading { are_ends: None, doubt }
     }
@@ -171,8 +175,9 @@ fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.fold((f64::INFINITY, 0.0), |(least, most), value| (least.min(value), most.max(value)))
 }
 
-/// Some markets number the hours by the clock, and call the repeated one 25. Where its rows stand
-/// after the hour that it repeats, they get that number. Returns a doubt where they may belong there.
+/// Some markets number the hours by the clock, and call the repeated one 25. If its rows directly follow
+/// the hour that it repeats, they get that hour's number. Returns a warning if they are elsewhere, but
+/// may be the repeated hour.
 pub(super) fn place_hour_25(numbers: &mut [(f64, f64)]) -> Option<String> {
     let mut hours: Vec<f64> = numbers.iter().map(|pair| pair.0).collect();
     hours.dedup();
@@ -185,7 +190,8 @@ pub(super) fn place_hour_25(numbers: &mut [(f64, f64)]) -> Option<String> {
     let skips_an_hour =
         hours.windows(2).any(|pair| (pair[0] - pair[1]).abs() == 2.0 && pair[0] + pair[1] <= 6.0);
     (skips_an_hour && hours.contains(&25.0)).then(|| {
-        "hour 25 is read as its day's last, but another day skips an hour's number. If 25 is the repeated hour, \
+        "hour 25 is read as the last hour of its day, but another day skips an hour's number. If 25 is the \
+            repeated hour, \
          move its rows to just after the hour that it repeats"
             .to_owned()
     })

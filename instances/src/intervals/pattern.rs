@@ -7,7 +7,7 @@ use crate::time::calendar::{self, ANY_YEAR, DAY_S};
 use crate::time::stamp::Reach;
 use crate::time::zone::Zone;
 
-/// The marks on the wall's clock, in order of their own time.
+/// The timestamps in wall-clock time, sorted.
 pub(super) fn points(marks: &Marks) -> Vec<Point> {
     let point = |mark: &Mark| Point { at_s: mark.nominal_s(), row: mark.row, length_s: mark.length_s };
     let mut points: Vec<Point> = marks.list.iter().map(point).collect();
@@ -15,7 +15,7 @@ pub(super) fn points(marks: &Marks) -> Vec<Point> {
     points
 }
 
-/// The rows' intervals on the wall's clock, within [`ANY_YEAR`] or from 1970-01-01.
+/// The rows' intervals in wall-clock time, within [`ANY_YEAR`] or from 1970-01-01.
 pub(super) fn spans(marks: &Marks, points: &[Point]) -> Vec<Span> {
     if marks.keys.spacing.is_counter {
         let moved = |span: Span| {

@@ -1,4 +1,4 @@
-//! From a table's marks to its axis.
+//! Turns a table's timestamps into the interval of each row.
 
 use super::axis::{Axis, Misfit, Point, Span};
 use super::mark::{Mark, Marks, Unreadable};
@@ -11,7 +11,7 @@ use crate::time::zone::Zone;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-/// `own` is the zone that the case states for this table, and `default` that for any.
+/// `own` is the zone that the case states for this table, and `default` is the zone for all its tables.
 pub(crate) fn place(
     table: Arc<Table>,
     marks: Arc<Marks>,
@@ -56,7 +56,7 @@ pub(crate) fn place(
         spans.push(Span { start_s: last.at_s, end_s: last.at_s, row: last.row });
     }
     if spans.is_empty() {
-        let cause = "its intervals lie between its times, but it has only one time";
+        let cause = "each interval runs from one row's time to the next, but the table has only one time";
         return Err(table.header_error(cause, "add a row with another time"));
     }
     misfits.extend(between_neighbours(&marks, &points));

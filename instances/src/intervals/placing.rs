@@ -1,4 +1,4 @@
-//! A table's marks as instants, in the zone that suits them best.
+//! Turns a table's timestamps into instants, in the time zone that fits them best.
 
 use super::axis::{Point, ZoneSource};
 use super::mark::{Mark, Marks};
@@ -7,12 +7,12 @@ use crate::time::calendar::{self, DAY_S, HOUR_S, usual_change, usual_change_befo
 use crate::time::zone::{Instants, Zone};
 use std::collections::HashSet;
 
-/// The marks as instants under one reading.
+/// The timestamps as instants, under one assumption about their time zone.
 pub(super) struct Placing {
     pub zone: Zone,
     pub source: ZoneSource,
     pub points: Vec<Point>,
-    /// The marks with values at a time that the zone's clock skips. They are no points.
+    /// The rows with values at a time that daylight saving skips. They are not among `points`.
     pub skipped: Vec<Mark>,
     /// A time that the clock shows twice, and the table only once.
     pub given_once: Option<i64>,
@@ -46,7 +46,7 @@ impl Placer<'_> {
         };
         let Some(zone) = &self.marks.header_zone else { return otherwise() };
         let by_header = self.in_zone(zone, ZoneSource::Header);
-        // A header may be wrong, but a change of the clocks in the rows is not.
+        // A header may name the wrong zone, so a daylight saving change in the rows overrules it.
         let other = (by_header.faults > 0).then(otherwise).filter(|other| other.faults < by_header.faults);
         other.unwrap_or(by_header)
     }
@@ -101,7 +101,7 @@ impl Placer<'_> {
     fn resolve(&self, zone: Zone, source: ZoneSource, back_s: i64) -> Placing {
         let mut points = Vec::with_capacity(self.marks.list.len());
         let (mut skipped, mut seen, mut seen_again) = (Vec::new(), HashSet::new(), HashSet::new());
-        // Rows at any times show no time twice, but fall back once the clocks have.
+        // Irregular rows repeat no timestamp, but their times jump backwards when the clocks go back.
         let (mut before_s, mut has_fallen_back) = (i64::MIN, false);
         for mark in &self.marks.list {
             let wall_s = mark.wall_s - back_s;
@@ -165,7 +165,8 @@ impl Placer<'_> {
         })
     }
 
-    /// Each as the time on the clock after it, and the seconds that it adds.
+    /// The daylight saving changes in the rows, each as the wall-clock time after it and the seconds that
+    /// it adds.
     fn jumps(&self, back_s: i64) -> Vec<(i64, i64)> {
         let step_s = self.marks.step_s;
         let is_skipped = |mark: &Mark| {

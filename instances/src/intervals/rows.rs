@@ -22,7 +22,7 @@ pub(super) fn move_closing_midnights(marks: &mut [Mark]) {
     }
 }
 
-/// Puts the two passes of a repeated hour in order, by a second time column or by a flag.
+/// Puts the two occurrences of a repeated hour in order, by a second time column or by a flag.
 pub(super) fn order_repeated_hours(table: &Table, marks: &mut [Mark]) {
     let is_flag =
         |header: &str| ["dstflag", "isdst", "dst", "repeatedhourflag"].contains(&&header_key(header)[..]);
@@ -37,7 +37,7 @@ pub(super) fn order_repeated_hours(table: &Table, marks: &mut [Mark]) {
     let mut first_at: HashMap<i64, usize> = HashMap::new();
     let earlier = |(index, mark): (usize, &Mark)| Some((first_at.insert(mark.nominal_s(), index)?, index));
     let pairs: Vec<(usize, usize)> = marks.iter().enumerate().filter_map(earlier).collect();
-    // Some flag only the second pass, and some all of the summer, which the first pass ends.
+    // Some files flag only the second occurrence. Others flag all of summer time, which ends with the first.
     let flags_second_pass = marks.iter().filter(|mark| is_flagged(mark)).count() <= pairs.len();
     let lateness = |mark: &Mark| (mark.twin_ahead_s, is_flagged(mark) == flags_second_pass);
     for (first, second) in pairs {
@@ -89,12 +89,12 @@ pub(super) fn put_oldest_first(marks: &mut [Mark]) {
     }
 }
 
-/// A logger's clock is a few seconds off, now more and now less. Some end a day at 23:59.
+/// Rounds away the few seconds by which a logger's timestamps jitter. Some loggers also end a day at 23:59.
 pub(super) fn drop_jitter(marks: &mut [Mark]) {
     let to_minute = |time_s: i64| (time_s + 30).div_euclid(60) * 60;
     let gaps_s = || marks.windows(2).map(|pair| (pair[1].wall_s - pair[0].wall_s).abs());
     let usual_s = mode(gaps_s()).unwrap_or(0);
-    // Rows that keep a rhythm of 30 s or of 90 s mean their seconds.
+    // If the rows are regularly 30 s or 90 s apart, their seconds are not jitter.
     let keep_rhythm = 2 * gaps_s().filter(|&gap_s| gap_s == usual_s).count() > gaps_s().count();
     if keep_rhythm && usual_s < 300 && (usual_s - to_minute(usual_s)).abs() >= 10 {
         return;
@@ -116,8 +116,8 @@ pub(super) fn drop_jitter(marks: &mut [Mark]) {
     }
 }
 
-/// A bill's end date is its last day or the next bill's first, and the rows show which. Rows of a day need neither.
-/// Returns whether it had to assume the last day, for a single row.
+/// A bill's end date is its last day or the next bill's first, and the rows show which. Rows of a single
+/// day are left as they are. Returns whether it had to assume the last day, for a single row.
 pub(super) fn settle_end_dates(marks: &mut [Mark]) -> bool {
     let ends_later = |mark: &Mark| mark.end_day_s.is_some_and(|end_s| end_s >= mark.wall_s);
     if !marks.iter().all(ends_later) || marks.iter().all(|mark| mark.end_day_s <= Some(mark.wall_s + DAY_S)) {

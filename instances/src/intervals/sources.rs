@@ -37,7 +37,8 @@ fn refusal(table: &Table, marks: &Marks, row: u32, key: usize, finding: &str) ->
         .of_kind(ErrorKind::SeveralSeries)
 }
 
-/// The error for two `rows` of one time, if a column tells them apart. It has about as many names as a time has rows.
+/// The error for two `rows` of one time, if a column tells them apart. Such a column has about as many
+/// distinct names as there are rows per time.
 pub(crate) fn several_series(axis: &Axis, rows: [u32; 2], finding: &str) -> Option<InputError> {
     let (table, [row, other]) = (&*axis.table, rows.map(|row| row as usize));
     let spans = &axis.spans[..axis.spans.len().min(SAMPLE_ROWS)];
@@ -53,8 +54,9 @@ pub(crate) fn several_series(axis: &Axis, rows: [u32; 2], finding: &str) -> Opti
     Some(refusal(table, &axis.marks, rows[1], key, finding))
 }
 
-/// Rows that come at any times have no duplicates to give several sources away. It is an error if the times start
-/// anew wherever a column's name changes, and a doubt if names take turns that each have several values.
+/// Detects several sources among irregular rows, where no duplicate times reveal them. It is an error if
+/// the times restart wherever the name in a column changes. It is a warning if names alternate and each
+/// has several values.
 pub(super) fn mixed_rows(table: &Table, marks: &Marks) -> Result<Option<Doubt>> {
     let mut doubt = None;
     for key in other_columns(table, marks).filter(|key| !marks.keys.filtered.contains(key)) {
@@ -67,7 +69,7 @@ pub(super) fn mixed_rows(table: &Table, marks: &Marks) -> Result<Option<Doubt>> 
         }
         let falls = changes().filter(|pair| pair[1].nominal_s() <= pair[0].nominal_s()).count();
         if changes().count() < names.len() && 2 * falls >= names.len() {
-            return Err(refusal(table, marks, first_change[1].row, key, "the times start anew"));
+            return Err(refusal(table, marks, first_change[1].row, key, "the times start again"));
         }
         let are_words = names.iter().all(|name| !name.is_empty() && !is_number(name));
         if doubt.is_none()
@@ -76,8 +78,10 @@ pub(super) fn mixed_rows(table: &Table, marks: &Marks) -> Result<Option<Doubt>> 
             && !labels_values(table, marks, key)
         {
             let (column, fix) = (table.column_name(key), keep_one(table, key, &names));
-            doubt =
-                Some(format!("the rows of every {column} are read as one series; {fix}, or list all there"));
+            doubt = Some(format!(
+                "the rows of every {column} are read as one series; {fix}, or list all of them \
+                    in `where` to confirm that"
+            ));
         }
     }
     Ok(doubt.map(Doubt::from))

@@ -87,7 +87,8 @@ impl Cover {
                 let last = &mut spans.to_mut()[axis.spans.len() - 1];
                 (last.end_s, self.open_row) = (to_s, Some(last.row as usize));
                 self.warnings.push(format!(
-                    "{file}: its last row, of {}, is taken to hold until the steps end; a later row confirms that",
+                    "{file}: its last row, of {}, is assumed to hold until the last step ends; add a later \
+                        row to confirm that",
                     steps.label(last.start_s)
                 ));
             }

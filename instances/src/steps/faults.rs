@@ -8,7 +8,8 @@ use crate::time::stamp::Reach;
 
 const IF_IRREGULAR: &str = "if each row holds until the next, put `irregular = true` beside `file`";
 
-/// Refuses a row without a place in time that may lie in the window. Gives the warning about any others.
+/// Refuses a row without a valid time if it may lie in the window. Returns a warning about any other such
+/// rows.
 pub(super) fn misfits(axis: &Axis, steps: &Steps) -> Result<Option<String>> {
     let window_s = &steps.depend_on_s;
     for misfit in &axis.misfits {
@@ -70,7 +71,7 @@ impl Faults<'_> {
             {
                 return self.uneven(before, after);
             }
-            let fix = "add the missing rows, or pick a window beside it with --from and --to";
+            let fix = "add the missing rows, or pick a window that avoids the gap with --from and --to";
             let fix = if are_lengths_inferred {
                 format!("{fix}. If rows are only written when a value changes, set `irregular = true`")
             } else {
@@ -96,7 +97,7 @@ impl Faults<'_> {
         axis.table.header_error(cause, fix).of_kind(ErrorKind::NotCovered)
     }
 
-    /// Whether the table keeps a rhythm, and whole rows of it fit between these two.
+    /// Whether the table's rows are regularly spaced, and a whole number of them would fit between these two.
     fn lacks_whole_rows(&self, before: &Span, after: &Span) -> bool {
         let (zone, step_s) = (&self.axis.zone, self.axis.marks.step_s);
         let [from_s, to_s] = [before.end_s, after.start_s].map(|time_s| zone.wall_s(time_s));
@@ -113,8 +114,10 @@ impl Faults<'_> {
     fn uneven(&self, before: &Span, row: &Span) -> InputError {
         let usual_s = self.axis.marks.step_s;
         let [own, usual] = [row.start_s - before.start_s, usual_s].map(duration_label);
-        let cause =
-            format!("the times are uneven: this row is {own} after the one before, but another {usual}");
+        let cause = format!(
+            "the times are uneven: this row is {own} after the one before, but other rows are \
+                {usual} apart"
+        );
         self.error(row, &cause, format!("{IF_IRREGULAR}; otherwise correct the time"))
     }
 

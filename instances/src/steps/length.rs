@@ -3,7 +3,7 @@
 use crate::intervals::Span;
 use crate::time::calendar::{DAY_S, HOUR_S, duration_label};
 
-/// For rows at any times.
+/// The step lengths to choose from for irregular rows.
 const ROUND_LENGTHS_S: [i64; 6] = [300, 600, 900, 1800, HOUR_S, DAY_S];
 
 /// The longest step that divides every row. It is 0 without rows.
@@ -15,7 +15,8 @@ fn common_divisor(one: i64, other: i64) -> i64 {
     if other == 0 { one } else { common_divisor(other, one % other) }
 }
 
-/// A round length near `usual_s`, if the `common_s` of rows at any times is too short to be meant.
+/// A round length near `usual_s`, if the common divisor `common_s` of irregular rows is too short to be
+/// the intended step.
 pub(super) fn round_s(common_s: i64, usual_s: i64) -> Option<i64> {
     let distance = |length_s: &i64| (*length_s as f64 / usual_s as f64).ln().abs();
     let nearest_s =

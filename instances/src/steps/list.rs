@@ -17,11 +17,12 @@ pub(crate) struct Steps {
     pub(super) has_dates: bool,
     /// How many steps there are without a window.
     pub all: usize,
-    /// Where the window starts among them, if it keeps to them.
+    /// The index of the window's first step among them, if the window is aligned with them.
     pub first: Option<usize>,
-    /// If the leader's rows are unequal and so divided: by step, its row among all, and that row's length.
+    /// If the table that sets the steps has unequal rows, they are divided into steps. This then holds
+    /// the index and the length of each step's row.
     pub divided_rows: Vec<(usize, i64)>,
-    /// Where a row that has no place in time would change the steps.
+    /// The span in which a row without a valid time could change the steps.
     pub(super) depend_on_s: Range<i64>,
     pub warnings: Vec<String>,
 }

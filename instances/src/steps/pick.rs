@@ -52,7 +52,8 @@ pub(crate) fn pick(request: &Request<'_>) -> Result<Steps> {
     if times().any(|time| time.offset_s.is_none()) && request.zone.is_none() {
         steps.warnings.extend(window_doubt(leader));
     }
-    // An end that is not given lies wherever the rows end, and a step's number counts every row before it.
+    // An end of the window that is not given depends on the outermost row. An end given as a step's
+    // number depends on every row before it.
     let is_counted = [from, to].iter().any(|end| matches!(end, Some(End::Step(_))));
     let earliest_s = if is_counted { i64::MIN } else { from_s - i64::from(from.is_none()) };
     steps.depend_on_s = earliest_s..to_s + i64::from(to.is_none());
@@ -122,7 +123,8 @@ impl Picker<'_> {
         self.request.error("--from and --to leave no step".into(), fix)
     }
 
-    /// The window among the leader's rows. An end inside a row moves on to the next.
+    /// The window, when each row of the leading table is a step. An end that falls inside a row moves to
+    /// the start of the next.
     fn rows(&self, steps: &mut Steps) -> Result<(i64, i64)> {
         let spans = &self.request.leader.spans;
         steps.all = spans.len();
@@ -141,7 +143,10 @@ impl Picker<'_> {
         let to_s = last_row.end_s.max(wanted_s.1);
         if (from_s, to_s) != wanted_s {
             let [from, to] = [from_s, to_s].map(|time_s| steps.label(time_s));
-            steps.warnings.push(format!("the window is moved to whole rows, from {from} to {to}; with `step_minutes` it stays as given"));
+            steps.warnings.push(format!(
+                "the window is moved to whole rows, from {from} to {to}; set \
+                `step_minutes` to keep it as given"
+            ));
         }
         let usual_s = std::mem::replace(&mut steps.step_s, length::common_s(rows.iter()));
         let is_row_by_row = (to_s - from_s + steps.step_s / 2) / steps.step_s == rows.len() as i64;
@@ -157,7 +162,7 @@ impl Picker<'_> {
         Ok((from_s, to_s))
     }
 
-    /// The window among steps of one length.
+    /// The window, when the steps have one length that need not match the rows.
     fn grid(&mut self, steps: &mut Steps) -> Result<(i64, i64)> {
         let leader = self.request.leader;
         let keeps_to_rows = self.request.step_s.is_none() && self.choose_length(steps);
@@ -212,7 +217,7 @@ impl Picker<'_> {
         round_s.is_none()
     }
 
-    /// The clock by which steps of whole days run.
+    /// The time zone whose calendar days are the steps, if the steps are whole days.
     fn clock<'s>(&'s self, steps: &'s Steps) -> &'s Zone {
         let leader = self.request.leader;
         if leader.marks.step_s % DAY_S == 0 && !leader.marks.repeats() { &leader.zone } else { &steps.zone }
@@ -242,8 +247,9 @@ impl Picker<'_> {
         }
         if let Some(odd) = steps.bounds_s.windows(2).find(|pair| pair[1] - pair[0] != step_s) {
             steps.warnings.push(format!(
-                "the step from {} lasts {}, but counts as {step}. Loads and plants from a table keep their energy \
-                 in it; with `step_minutes = 60` everything does",
+                "the step from {} lasts {}, but is modelled as {step}. Loads and plants that come from a \
+                    table still have the right energy in that step; set `step_minutes = 60` to make \
+                    everything else exact too",
                 steps.label(odd[0]),
                 duration_label(odd[1] - odd[0])
             ));
@@ -251,7 +257,7 @@ impl Picker<'_> {
         let left_s = to_s - steps.bounds_s[steps.len()];
         if left_s > 0 {
             steps.warnings.push(format!(
-                "the last {} make no whole step of {step}, and are left out",
+                "the last {} do not fill a whole step of {step}, and are left out",
                 duration_label(left_s)
             ));
         }

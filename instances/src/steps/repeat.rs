@@ -7,7 +7,7 @@ use crate::time::calendar::{self, ANY_YEAR, DAY_S, HOUR_S, midnight_s};
 use crate::time::stamp::Reach;
 use crate::time::zone::Zone;
 
-/// The table's own time, on the wall's clock, moved to `year` if it is a typical year.
+/// The span that the table covers, in wall-clock time, moved to `year` if it is a typical year.
 pub(super) fn own_extent_s(axis: &Axis, year: Option<i64>) -> (i64, i64) {
     if axis.marks.reach != Reach::Year {
         return (axis.start_s(), axis.end_s());

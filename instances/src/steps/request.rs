@@ -11,7 +11,7 @@ use crate::time::zone::Zone;
 use crate::window::Window;
 
 pub(crate) struct Request<'a> {
-    /// The table of `series`, or else the finest one.
+    /// The leading table, which sets the steps: that of `series`, or else the one with the shortest rows.
     pub leader: &'a Axis,
     pub leader_is_series: bool,
     pub others: &'a [&'a Axis],
@@ -38,7 +38,8 @@ impl Request<'_> {
         self.leader.table.header_error(cause, fix)
     }
 
-    /// Files often cover more than is scheduled. Series in memory that do are more likely a slip.
+    /// Files often cover more than is scheduled. For a series in memory that is more likely a mistake, so
+    /// it gets a warning.
     pub(super) fn cut_series(&self, steps: &Steps, (start_s, end_s): (i64, i64)) -> Option<String> {
         let mut in_memory = self.axes().filter(|axis| axis.table.is_in_memory() && !axis.marks.repeats());
         let cut = in_memory
@@ -47,7 +48,7 @@ impl Request<'_> {
             [cut.start_s(), cut.end_s(), start_s, end_s].map(|time_s| steps.label(time_s));
         Some(format!(
             "{}: it runs from {own_start} to {own_end}, but the steps cover only what all series share, \
-             from {start} to {end}; a window confirms that",
+             from {start} to {end}; give a window to confirm that",
             cut.table.file()
         ))
     }
@@ -73,14 +74,15 @@ impl Request<'_> {
         })
     }
 
-    /// The time that there are values for. `wanted` gives times that repeat their year or their date.
+    /// The span for which there are values. A typical year or day is placed in the year or on the date of
+    /// `wanted`.
     pub(super) fn extent_s(&self, steps: &Steps, wanted: Option<Stamp>) -> Result<(i64, i64)> {
         let leader = self.leader;
         if self.leader_is_series && !leader.marks.repeats() {
             return Ok((leader.start_s(), leader.end_s()));
         }
         let dated = || self.axes().filter(|axis| !axis.marks.repeats());
-        // A last row that holds on ends nothing, unless nothing else does.
+        // A table whose last row holds indefinitely sets the end only if no other table does.
         let closed = dated().filter(|axis| !axis.is_open_ended);
         let early = closed.min_by_key(|axis| axis.end_s()).or_else(|| dated().next());
         if let Some((late, early)) = dated().max_by_key(|axis| axis.start_s()).zip(early) {
@@ -108,17 +110,18 @@ impl Request<'_> {
     }
 }
 
-/// A window without an offset may be meant on either of two clocks.
+/// The warning for a window without an offset, if the table has time columns in two zones.
 pub(super) fn window_doubt(axis: &Axis) -> Option<String> {
     let twin = axis.marks.twin.as_ref().filter(|_| axis.zone.is_anchored())?;
     let mark = &axis.marks.list[0];
     let ahead_s = mark.twin_ahead_s? + if twin.has_offsets { mark.offset_s.unwrap_or(0) } else { 0 };
     let own = axis.table.column_name(axis.marks.columns[0]);
     (ahead_s != 0 || twin.has_offsets && axis.zone.name() == "UTC").then(|| {
-            format!(
-                "{}: --from and --to are read on the clock of {own}, not that of {}; set `time_zone`, or give them an offset",
-                axis.table.file(),
-                twin.name
-            )
-        })
+        format!(
+            "{}: --from and --to are read in the time zone of the column {own}, not in that of {}; set \
+                    `time_zone`, or give them an offset",
+            axis.table.file(),
+            twin.name
+        )
+    })
 }

@@ -104,7 +104,8 @@ impl<'a> Across<'a> {
         self.sets.iter().position(|set| set.list.binary_search_by_key(&column, |label| label.column).is_ok())
     }
 
-    /// The columns that hold for a whole day. Those between the intervals, such as flags, belong to one of them.
+    /// The columns that apply to a whole day. Columns between the intervals, such as flags, belong to an
+    /// interval instead.
     fn day_columns(&self) -> Vec<usize> {
         (0..self.width()).filter(|column| !self.labelled.contains(column)).collect()
     }
@@ -127,7 +128,7 @@ impl<'a> Across<'a> {
         self.sets[0].kind == Kind::Times || has_day && !before().any(has_hour)
     }
 
-    /// Whether the case means the intervals together, and the doubt if that cannot be told.
+    /// Whether the case wants the interval columns read as one series, and a warning if that is ambiguous.
     pub(super) fn is_wanted(&self, format: &Format<'_>) -> (bool, Option<String>) {
         let column = |name: &ColumnName| match name {
             ColumnName::Number(number) => Some(number - 1),
@@ -150,7 +151,8 @@ impl<'a> Across<'a> {
             (false, None)
         } else if is_by_header {
             let doubt = format!(
-                "one of {count} numbered columns is taken for the whole day. If they are the day's intervals, write \
+                "one of {count} numbered columns is read as the value for the whole day. If they are the \
+                    day's intervals, write \
                  `column = \"{VALUE_HEADER}\"`; if not, name the date with `time_column`"
             );
             (false, Some(doubt))
@@ -218,8 +220,8 @@ impl<'a> Across<'a> {
         Ok(long)
     }
 
-    /// The positions of a day's labels, without those of hours that it lacks. A file that has columns for a 25th hour
-    /// follows the clocks, so there a 0 may stand for no value too.
+    /// The positions of a day's labels, without those of hours that it lacks. A file with columns for a
+    /// 25th hour follows daylight saving, so a 0 in an hour that the day lacks also means no value.
     fn intervals_of(&self, row: usize, day: &[&str]) -> Vec<usize> {
         let Labels { list, kind, .. } = &self.sets[0];
         let changes =

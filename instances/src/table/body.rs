@@ -34,7 +34,7 @@ const UNITS: [&str; 22] = [
     "units", "einheit", "degc", "deg", "hh", "yyyy", "percent",
 ];
 
-/// What a row that is no data was taken for.
+/// What a skipped row was recognised as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Skipped {
     Units,
@@ -67,7 +67,7 @@ pub(super) struct Body {
     pub units_row: Option<usize>,
     /// The other rows, by their lines in the file.
     pub skipped: Vec<(usize, Skipped)>,
-    /// Whether a time in each row vouches for what was skipped.
+    /// Whether each row of data has a time, which makes it safe to skip the others without a warning.
     pub is_timed: bool,
 }
 
@@ -155,7 +155,7 @@ impl Body {
             let is_wordy = !label.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
                 || label.starts_with("--");
             match time_column {
-                // A row as wide as the others may be data with a slip in its time.
+                // A row as wide as the others may be data with a typo in its time.
                 Some(column) => {
                     let is_slip = cells.get(row, column).is_empty()
                         || cells.get(row, column).starts_with(|c: char| c.is_ascii_digit());

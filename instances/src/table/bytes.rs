@@ -10,7 +10,7 @@ pub(super) enum Contents<'a> {
     Workbook(Cow<'a, [u8]>),
 }
 
-/// Goes by the first bytes, since a file's ending often lies.
+/// Decides by the first bytes, since a file's extension is often wrong.
 pub(super) fn contents<'a>(bytes: &'a [u8], file: &str) -> Result<Contents<'a>> {
     let bytes =
         if bytes.starts_with(b"\x1f\x8b") { Cow::Owned(gunzip(bytes, file)?) } else { Cow::Borrowed(bytes) };

@@ -117,7 +117,7 @@ impl Table {
         rows.flat_map(|row| self.cells.row(row)).take(500).collect::<Vec<_>>().join(" ")
     }
 
-    /// The rows below the header that are no data, in words.
+    /// The rows below the header that were skipped, in words.
     pub(crate) fn skipped(&self) -> Option<String> {
         let skipped = &self.body.skipped;
         let run = |run: &[(usize, Skipped)]| match run {
@@ -236,7 +236,7 @@ impl Table {
         number::is_blank(self.text(row, column)) && !self.cells.lacks_value(self.line(row), column)
     }
 
-    /// Refuses a row with more cells than the header, since its cells may have slipped.
+    /// Refuses a row with more cells than the header, since its cells may have shifted.
     pub(crate) fn refuse_stray_cell(&self, row: usize) -> Result<()> {
         let (cell_row, width) = (self.body.rows[row] as usize, self.width());
         let mut beyond = (width..self.cells.width(cell_row)).map(|column| self.cells.get(cell_row, column));
@@ -282,7 +282,9 @@ impl Table {
         match unguard_cell(self.text(row, column)) {
             name if name.is_empty() => Err(self.empty_cell_error(row, column, "fill it in")),
             name if is_valid_name(&name) => Ok(name),
-            _ => Err(self.cell_error(row, column, "this is no usable name", format!("make it {NAME_RULE}"))),
+            _ => {
+                Err(self.cell_error(row, column, "this is not a usable name", format!("make it {NAME_RULE}")))
+            }
         }
     }
 

@@ -29,7 +29,7 @@ pub(super) fn read<Fit: Ord>(
     let fit = |&delimiter: &u8| {
         fit(&split(text, delimiter, |cells| cells.rows() >= SAMPLE_ROWS || cells.len() > 50_000))
     };
-    // Of equals the last wins. Delimiters that the text lacks all split it alike, so one stands for them.
+    // Ties go to the last. Delimiters that the text lacks all split it alike, so one stands for them.
     let is_absent = |delimiter: &u8| !text.as_bytes().contains(delimiter);
     let last_absent = DELIMITERS.into_iter().rfind(is_absent);
     let is_tried = |delimiter: &u8| Some(*delimiter) == last_absent || !is_absent(delimiter);

@@ -57,7 +57,8 @@ impl Head {
         is_title.then(|| Self::above_data(cells)).flatten().filter(is_below_title).unwrap_or(by_words)
     }
 
-    /// The row above the first rows that look like data, if it has their width and does not.
+    /// The row above the first rows that look like data, if it is as wide as they are and does not look
+    /// like data itself.
     fn above_data(cells: &Cells) -> Option<Self> {
         let rows = cells.rows().min(SEARCH_ROWS);
         let has_data = |row: usize| cells.row(row).take(SHAPE_COLUMNS).any(is_datum);

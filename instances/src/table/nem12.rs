@@ -12,7 +12,7 @@ use super::long::{Headers, Long, VALUE_HEADER, clock_text};
 use super::number;
 use crate::error::{InputError, Result, quoted};
 
-/// The market's clock keeps no summer time.
+/// The market's time has no daylight saving.
 const TIME_HEADER: &str = "time (UTC+10)";
 const DAY_MINUTES: usize = 1440;
 
@@ -53,7 +53,7 @@ pub(super) fn unfold(cells: &Cells, first_record: usize, file: &str) -> Result<L
             ("300", None) => return Err(records.error(row, "this day has no 200 record above it".into())),
             ("100" | "400" | "500" | "900", _) => {}
             (kind, _) => {
-                return Err(records.error(row, format!("{} is no kind of NEM12 record", quoted(kind))));
+                return Err(records.error(row, format!("{} is not a kind of NEM12 record", quoted(kind))));
             }
         }
     }
@@ -75,7 +75,7 @@ impl<'a> Records<'a> {
         let text = self.cells.get(channel, 8);
         let minutes = text.parse().ok().filter(|&minutes| minutes > 0 && DAY_MINUTES.is_multiple_of(minutes));
         minutes.ok_or_else(|| {
-            self.error(channel, format!("the ninth cell, {}, is no interval in minutes", quoted(text)))
+            self.error(channel, format!("the ninth cell, {}, is not an interval in minutes", quoted(text)))
         })
     }
 

@@ -40,7 +40,7 @@ impl Table {
             Contents::Text(_) if format.sheet.is_some() => {
                 return Err(InputError::new(
                     file,
-                    "`sheet` is set, but this is no workbook",
+                    "`sheet` is set, but this is not a workbook",
                     "remove `sheet`",
                 ));
             }
@@ -147,7 +147,8 @@ impl Table {
         Self::new(file, cells, head, body, vec![Some(mark); width])
     }
 
-    /// A few such rows of a series are refused only once they are read, since a window may leave them out.
+    /// Refuses totals, and rows with more cells than the header. In a series, a few rows with too many
+    /// cells are refused only once they are read, since a window may leave them out.
     fn refuse_stray_rows(&self, is_series: bool) -> Result<()> {
         let rows = 0..self.rows();
         if is_series {

@@ -81,7 +81,8 @@ fn best_sheet(bytes: &[u8], file: &str, format: &Format<'_>, matches: Matches) -
     }
 }
 
-/// Unpacks into nothing, because the sizes that an archive declares may be false.
+/// Measures the size by unpacking and discarding the contents, because the sizes that an archive declares
+/// may be false.
 fn refuse_oversized(bytes: &[u8], file: &str) -> Result<()> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
     let mut room = limits::WORKBOOK_UNPACKED_BYTES;

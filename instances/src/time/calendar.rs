@@ -58,7 +58,7 @@ pub(crate) fn months_between(from_s: i64, to_s: i64) -> Option<i64> {
     (is_whole && months > 0).then_some(months)
 }
 
-/// How the clocks of Europe, North America, Australia or New Zealand change on a date.
+/// A daylight saving change of Europe, North America, Australia or New Zealand.
 pub(crate) struct UsualChange {
     pub by_s: i64,
     /// What the clock may show just after the change.

@@ -1,11 +1,11 @@
-//! The time in a cell, in any spelling. A rare one is first respelt as a usual one.
+//! The time in a cell, in any spelling. A rare spelling is first rewritten as a usual one.
 
 use super::calendar::{self, ANY_YEAR, HOUR_S};
 use super::stamp::{DATE_ORDERS, DateOrder, MONTHS, Reach, Stamp, from_serial, is_digit};
 
 const NO_BREAK_SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
 
-/// What one cell cannot show, but its column does.
+/// How a column writes its times, which a single cell cannot show.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Dialect {
     pub order: DateOrder,
@@ -22,7 +22,7 @@ pub(crate) struct Written {
     pub end: Option<Stamp>,
 }
 
-/// Whether a cell holds a time that is no bare number.
+/// Whether a cell holds a time, other than a bare number.
 pub(crate) fn is_time(text: &str) -> bool {
     let reads = |order, has_dashed_intervals| {
         read(text, Dialect { order, has_numbers: false, has_dashed_intervals }).is_some()
@@ -127,7 +127,7 @@ const FOREIGN_MONTHS: [&[&str]; 12] = [
     &["dec", "dez", "déc", "dic"],
 ];
 
-/// In lower case, with English months and without the marks that say nothing.
+/// In lower case, with English months and without the words and signs that carry no information.
 fn respell(text: &str) -> String {
     let text = text.split('[').next().unwrap_or(text).to_lowercase();
     let text = text.replace(['年', '月'], "-").replace(['日', '_'], " ").replace(" - ", " ");
@@ -138,7 +138,8 @@ fn respell(text: &str) -> String {
         let month = FOREIGN_MONTHS.iter().position(|starts| starts.iter().any(|s| word.starts_with(s)));
         spelt += match (month, word) {
             (Some(month), _) => MONTHS[month],
-            // The order of the rows tells the two passes of a repeated hour apart, and `time_zone` the zone.
+            // The order of the rows tells the two occurrences of a repeated hour apart, and `time_zone`
+            // gives the zone.
             (None, "uhr" | "de" | "dst" | "a" | "b" | "cst" | "cdt" | "ist" | "lst") => "",
             (None, _) => word,
         };

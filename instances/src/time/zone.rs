@@ -1,4 +1,4 @@
-//! Time zones: what the clock on the wall shows at an instant, and back.
+//! Time zones: conversions between instants and wall-clock time.
 
 use super::calendar::{self, DAY_S};
 use super::stamp::parse_zone;

@@ -59,7 +59,7 @@ fn one_interval_is_never_taken_for_the_day_without_a_word() {
     assert_reads(
         with_meter("", "column = 'H2', energy = true", &numbered),
         5.0,
-        &["taken for the whole day"],
+        &["read as the value for the whole day"],
     );
     assert_reads(with_meter("", "column = 'H2', energy = true, time_column = 1", &numbered), 5.0, &[]);
     let headless = timed.split_once('\n').unwrap().1;

@@ -25,7 +25,7 @@ fn a_day_has_its_own_hours_wherever_it_stands() {
             hours
         );
         let in_days = with_meter(&format!("{BERLIN}\nstep_minutes = 1440"), ENERGY, table(days));
-        assert_eq!(assert_reads(in_days, kwh, &["counts as 1 d"]).steps, days.len());
+        assert_eq!(assert_reads(in_days, kwh, &["modelled as 1 d"]).steps, days.len());
     }
     let beside = with_meter(
         &format!("{BERLIN}\nfrom = 2025-03-31"),
@@ -61,7 +61,7 @@ fn the_outermost_month_has_its_own_days() {
     }
     for (dates, warning) in [
         (["2025-01-31", "2025-02-28", "2025-03-31"], "a month's last day"),
-        (["2025-01-14", "2025-02-12", "2025-03-14"], "no calendar months"),
+        (["2025-01-14", "2025-02-12", "2025-03-14"], "not calendar months"),
     ] {
         assert_reads(with_meter("step_minutes = 1440", ENERGY, table(&dates)), 720.0, &[warning]);
     }

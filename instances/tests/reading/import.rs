@@ -76,7 +76,7 @@ fn matpower_code_is_run() {
     assert_eq!(branches(&case), [[0.5, 0.25, f64::INFINITY], [1.0, 0.5, 2000.0]]);
     assert_eq!(case.load_kw(0), 190.0);
     assert!(
-        ["0 to 10000 kW", "out of service", "Parallel", "Unrated"]
+        ["0 to 10000 kW", "out of service", "Parallel", "without a rating"]
             .iter()
             .all(|finding| notes.contains(finding)),
         "{notes}"
@@ -97,7 +97,7 @@ fn pandapower_impedances_are_referred_to_the_grids_voltage() {
     assert_eq!(branches(&case), [[30.0, 40.0, 400.0], [125.0, 50.0, 138.6]]);
     assert_eq!((case.load_kw(0), case.grid.as_ref().unwrap().voltage_pu), (25.0, Some(1.02)));
     assert!(
-        ["open switch", "out of service", "`dcline 0` (p_mw 0.25)"]
+        ["open at one end", "out of service", "`dcline 0` (p_mw 0.25)"]
             .iter()
             .all(|finding| notes.contains(finding)),
         "{notes}"

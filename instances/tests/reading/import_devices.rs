@@ -36,13 +36,13 @@ fn each_bus_keeps_its_own_limits() {
     assert_eq!(limits_pu(&case_of("one-bus-limit.json").0), [(0.995, 1.005), (0.9, 1.1), (0.9, 1.1)]);
     let (case, notes) = case_of("wide-limits.m");
     assert_eq!(limits_pu(&case)[1], (0.5, 1.4));
-    assert!(notes.contains("0.5 to 1.4 pu, from 0.5 to 1.5 pu"), "{notes}");
+    assert!(notes.contains("now 0.5 to 1.4 pu, was 0.5 to 1.5 pu"), "{notes}");
     let buses = json!([["MV", 20, 0.9, 1.0], ["LV", 0.4, 1.12, null], ["farm", 0.4, 1.0, 0.8]]);
     let (case, notes) =
         with_tables(json!({ "bus": frame(&["name", "vn_kv", "min_vm_pu", "max_vm_pu"], buses) }));
     assert_eq!(limits_pu(&case), [(1.12, 1.4), (0.9, 1.1), (0.9, 1.02)]);
     assert_eq!(case.network.as_ref().unwrap().buses, ["LV", "farm", "MV"]);
-    assert!(notes.contains("widened") && notes.contains("cross"), "{notes}");
+    assert!(notes.contains("widened") && notes.contains("not below their maximum"), "{notes}");
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn loads_of_every_kind_stay() {
 fn a_battery_can_charge() {
     let (case, notes) = case_of("battery-without-limits.json");
     assert_eq!((case.storages[0].charge_max_kw, case.storages[0].discharge_max_kw), (20.0, 20.0));
-    assert!(notes.contains("given their rating for it (1): `storage 0` (20 kW)"), "{notes}");
+    assert!(notes.contains("given their rating as that limit: `storage 0` (20 kW)"), "{notes}");
 }
 
 #[test]

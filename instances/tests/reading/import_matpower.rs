@@ -153,7 +153,7 @@ fn the_last_generator_in_service_sets_the_grids_voltage() {
 fn a_grid_in_place_of_no_generator_gets_a_note() {
     for code in ["mpc.gen(1, GEN_STATUS) = 0;", "mpc.gen = [];"] {
         let (_, notes) = with_code(code).unwrap();
-        assert!(notes.contains("for an island (1): `bus 1` (1 pu)"), "{notes}");
+        assert!(notes.contains("for an island: `bus 1` (1 pu)"), "{notes}");
     }
 }
 

@@ -231,11 +231,12 @@ fn a_warning_goes_once_keys_have_settled_it() {
         "renewable": [{ "name": "roof", "available": 0.5 }],
     });
     let [before, after] = [json!({}), keys].map(|keys| overlaid(tables.clone(), keys).warnings.join("\n"));
-    for words in ["costs of other elements", "lack a voltage limit", "`available` is flat", "0.3 per kWh (2"]
+    for words in
+        ["costs of other elements", "lack a voltage limit", "a constant `available`", "0.3 per kWh (2"]
     {
         assert!(before.contains(words) && !after.contains(words), "{words}: {after}");
     }
-    assert!(after.contains("given 0.3 per kWh (1): `two`"), "{after}");
+    assert!(after.contains("a cost of 0.3 per kWh: `two`"), "{after}");
 }
 
 #[test]

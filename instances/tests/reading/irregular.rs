@@ -26,7 +26,7 @@ fn each_row_holds_until_the_next() {
     assert_reads(
         with_meter("step_minutes = 60\nto = '2025-06-02T04:00'", KEYS, &table),
         5.3,
-        &["taken to hold"],
+        &["assumed to hold"],
     );
     assert_reads(with_meter("step_minutes = 60", &format!("{KEYS}, stamps = 'end'"), &table), 3.4, &[]);
 }
@@ -42,7 +42,7 @@ fn steps_among_any_times_are_round() {
     );
     assert_eq!(first_time(&case), "2025-06-02T00:15");
     let twice = history(&[("00:00:00.100", 9.0), ("00:00:00.300", 2.0), ("00:30", 2.0), ("01:00", 2.0)]);
-    assert_reads(with_meter("step_minutes = 60", KEYS, twice), 2.0, &["only the last counts"]);
+    assert_reads(with_meter("step_minutes = 60", KEYS, twice), 2.0, &["only the last is used"]);
 }
 
 #[test]

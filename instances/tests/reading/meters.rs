@@ -41,7 +41,11 @@ fn a_counter_may_be_newest_first_read_at_any_time_or_beside_a_price() {
     );
     assert_eq!(loads_kw(&case)[0], 4.0);
     let intervals = "start,end,kWh\n2025-06-02 00:00,2025-06-02 01:00,7\n2025-06-02 01:00,2025-06-02 02:00,9";
-    let case = assert_reads(with_meter("", "column = 3, counter = true", intervals), 2.0, &["of its end"]);
+    let case = assert_reads(
+        with_meter("", "column = 3, counter = true", intervals),
+        2.0,
+        &["the end of its interval"],
+    );
     assert_eq!(crate::first_time(&case), "2025-06-02T01:00");
 
     let table = meter("kWh,price", &["10,1", "11,2", "13,3"]);

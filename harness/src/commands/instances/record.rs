@@ -20,7 +20,7 @@ pub fn run(library: &Path, results: &[PathBuf]) -> Result<Exit> {
         .map_err(|error| InputError::new(path.display(), error.message(), "restore it from git"))?;
     let mut solved =
         results.iter().map(|folder| Ok((read_result(folder)?, folder))).collect::<Result<Vec<_>>>()?;
-    // A bound is recorded beside a cost.
+    // A bound can only be recorded once there is a cost, so results with a schedule come first.
     solved.sort_by_key(|((_, solution), _)| solution.objective.is_none());
     let mut schedules = BTreeMap::new();
     for ((case, solution), folder) in &solved {
@@ -62,14 +62,18 @@ pub fn run(library: &Path, results: &[PathBuf]) -> Result<Exit> {
 fn read_result(folder: &Path) -> Result<(Case, Solution)> {
     let path = folder.join("result.json");
     let refuse = |cause: String| {
-        InputError::new(path.display(), cause, "solve an instance by its name, as minlp and with free states")
+        InputError::new(
+            path.display(),
+            cause,
+            "solve an instance by its name, as minlp and without --commitment",
+        )
     };
     let solution: Solution = serde_json::from_str(&read_text(&path, limits::RESULT_BYTES)?)
         .map_err(|error| refuse(error.to_string()))?;
     let case = CaseFile::built_in(&solution.case)?.default_scenario()?;
     let is_same_model = solution.formulation == Formulation::Minlp || case.network.is_none();
     if !is_same_model || solution.fixed_commitment || solution.input_hash != case.fingerprint() {
-        return Err(refuse("this result is for another problem than the library's".into()).into());
+        return Err(refuse("this result is for a different problem from the library's".into()).into());
     }
     Ok((case, solution))
 }

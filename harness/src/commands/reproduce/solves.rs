@@ -20,10 +20,10 @@ pub struct Extent {
     voltage_steps: &'static [u32],
     flow_segments: &'static [u32],
     pub draws: u64,
-    /// The map's power factors, rising to where the built-in island is infeasible.
+    /// The power factors of the cost map. They rise to where the built-in island is infeasible.
     generator_factors: &'static [f64],
     renewable_factors: &'static [f64],
-    /// Whether to cut short the points at the map's edge, which are slow to close.
+    /// Whether to stop early at the edge of the map, where the gap is slow to close.
     is_hurried: bool,
 }
 
@@ -49,10 +49,10 @@ pub const FULL: Extent = Extent {
 const TEN_UNIT_GAP: f64 = 1e-6;
 /// The studies compare states hour by hour, and costs to within 0.1%, so their gap is half of that.
 const STUDY_GAP: f64 = 5e-4;
-/// A rough cost has this gap, or has had this share of the time limit.
+/// A rough solve stops at this gap, or after the share `ROUGH_SHARE` of the time limit.
 const ROUGH_GAP: f64 = 0.01;
 const ROUGH_SHARE: f64 = 0.08;
-/// Of the time limit, for any point of a hurried map.
+/// The share of the time limit that each point of the map gets, if `is_hurried`.
 const HURRIED_SHARE: f64 = 0.4;
 
 struct Runner<'a> {
@@ -68,13 +68,13 @@ struct Runner<'a> {
 #[derive(Clone, Copy, PartialEq)]
 enum Detail {
     Whole,
-    /// Neither its time nor a cause of infeasibility.
+    /// Only the schedule is reported, and neither the time nor a cause of infeasibility.
     ScheduleOnly,
-    /// The same, and a rough cost will do once it is proved to lie above this one.
+    /// Like `ScheduleOnly`, but a rough cost is enough once the bound is above this cost.
     RoughAbove(f64),
 }
 
-/// Works on the items on every core, which only solves that are not timed may do.
+/// Works on the items in parallel on every core. Use it only for solves whose time is not reported.
 fn on_all_cores<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
     let (queue, done) = (Mutex::new(items.iter().enumerate()), Mutex::new(Vec::new()));
     let next = || queue.lock().ok()?.next();
@@ -197,8 +197,8 @@ impl Runner<'_> {
         Ok(on_all_cores(&rows, solve_row).into_iter().flatten().collect())
     }
 
-    /// The draws stay on the cheap side of SC1's published cost, so the claims on both scenarios also get
-    /// `beyond`, a point of the map past it.
+    /// The random draws all cost less than SC1's published cost. So the claims about both scenarios are
+    /// also tested at `beyond`, a point of the map that costs more.
     fn sweep(
         &self,
         file: &CaseFile,
@@ -236,7 +236,7 @@ fn with_overrides(file: &CaseFile, [first, second]: [String; 2]) -> Result<[Case
     Ok([file.scenario_with(SCENARIOS[0], &first)?, file.scenario_with(SCENARIOS[1], &second)?])
 }
 
-/// Not a file of that name in the working folder.
+/// The built-in case, even if the working folder has a file of that name.
 fn built_in(name: &str) -> Result<Case> {
     Ok(CaseFile::built_in(name)?.default_scenario()?)
 }

@@ -11,7 +11,8 @@ const PLACED: [&str; 2] = ["CG1", "ESD2"];
 /// From below the grid's inferred value to about where an island runs short of reactive power.
 const POWER_FACTORS: std::ops::Range<f64> = 0.5..0.86;
 const LARGEST_PRICE_SWING: f64 = 0.4;
-/// Shares by which the mean price and the load move. Any four draws in a row have every pair of directions.
+/// Shares by which the mean price and the load move. Any four consecutive draws cover all four
+/// combinations of up and down.
 const PRICE_SHIFTS: std::ops::Range<f64> = 0.1..0.4;
 const LOAD_SHIFTS: std::ops::Range<f64> = 0.005..0.02;
 

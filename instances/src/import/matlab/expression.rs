@@ -1,4 +1,4 @@
-//! Works out MATLAB's expressions: arithmetic, ranges, brackets and subscripts.
+//! Evaluates MATLAB's expressions: arithmetic, ranges, brackets and subscripts.
 
 use super::matrix::{Matrix, Outcome, Pick};
 use super::tokens::{Kind, Tokens};
@@ -33,7 +33,7 @@ pub(super) fn function(name: &str) -> Option<fn(f64) -> f64> {
     })
 }
 
-/// MATLAB goes on with a complex number where `f64` gives NaN.
+/// MATLAB continues with a complex number where `f64` gives NaN.
 fn require_real(result: Matrix, operands: &[&Matrix]) -> Outcome<Matrix> {
     let has_nan = |matrix: &Matrix| matrix.cells.iter().any(|cell| cell.is_nan());
     if has_nan(&result) && !operands.iter().copied().any(has_nan) {
@@ -119,9 +119,9 @@ impl<'a> Evaluator<'a> {
         let second = self.sum()?;
         let (step, last) =
             if self.tokens.eat(":") { (second, self.sum()?) } else { (Matrix::scalar(1.0), second) };
-        // The end of any other range hangs on MATLAB's rounding.
+        // The end of any other range depends on MATLAB's rounding.
         let whole = |bound: Matrix| {
-            bound.as_scalar().filter(|n| n.fract() == 0.0).ok_or("a range must be of whole numbers")
+            bound.as_scalar().filter(|n| n.fract() == 0.0).ok_or("a range must consist of whole numbers")
         };
         let (first, step, last) = (whole(first)?, whole(step)?, whole(last)?);
         let count = if step == 0.0 { 0 } else { (((last - first) / step).floor() + 1.0) as usize };

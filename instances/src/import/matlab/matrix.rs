@@ -53,7 +53,7 @@ impl Matrix {
         Self { columns: self.rows().len(), cells, lines: Vec::new() }
     }
 
-    /// Cell by cell, where a single number stands for a matrix of it.
+    /// Applies an operation element by element. A scalar is broadcast to the other side's shape.
     pub(super) fn combined(&self, right: &Self, apply: impl Fn(f64, f64) -> f64) -> Outcome<Self> {
         let shaped = if self.cells.len() == 1 { right } else { self };
         if right.cells.len() != 1 && shaped.shape() != right.shape() {

@@ -136,7 +136,8 @@ impl<'a> Program<'a> {
         Ok(output)
     }
 
-    /// No statement that is understood calls a function, so it never runs. Without an `end` it fills the file.
+    /// Skips a local function. No supported statement calls one, so it never runs. Without an `end` it
+    /// extends to the end of the file.
     fn skip_function(&mut self) -> Outcome<()> {
         let tokens = &mut self.code.tokens;
         let (mut open_blocks, mut open_brackets) = (0_usize, 0_usize);

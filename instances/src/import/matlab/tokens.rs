@@ -21,7 +21,7 @@ pub(super) struct Token<'a> {
     pub is_spaced: bool,
 }
 
-/// A copy goes on by itself, and so looks ahead.
+/// A clone advances independently, which is how the parser looks ahead.
 #[derive(Clone, Copy)]
 pub(super) struct Tokens<'a> {
     pub next: Token<'a>,

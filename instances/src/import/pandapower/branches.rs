@@ -16,7 +16,7 @@ use std::f64::consts::TAU;
 const UNRATED_KA: f64 = 100.0;
 const DEFAULT_HZ: f64 = 50.0;
 
-/// Of a line's resistance per degree above 20 °C.
+/// The temperature coefficient of a line's resistance, per degree above 20 °C.
 const DEFAULT_ALPHA: f64 = 4e-3;
 
 /// The switches at the ends of branches, each by its branch's label and its bus's index.
@@ -98,7 +98,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Adds a branch as its switches leave it. `columns` name the buses of the ends that may have one.
+    /// Adds a branch, taking its switches into account. `columns` name the bus of each end that may have
+    /// a switch.
     fn connect(
         &mut self,
         row: &Row<'_>,
@@ -132,7 +133,7 @@ impl Reader<'_> {
             Some(end) => {
                 self.notes
                     .about("network", &["shunts"])
-                    .add("Branches behind one open switch, kept only as shunts", &label);
+                    .add("Branches that are open at one end are kept only as shunts", &label);
                 self.feeder
                     .shunts
                     .push(Shunt { bus: buses[end], admittance_pu: circuit.with_far_end_open(end) });
@@ -160,8 +161,8 @@ impl Reader<'_> {
                 (Some("b"), true) => {
                     let (from, to) = (self.place(&row, "bus")?, self.place(&row, "element")?);
                     if from.kv != to.kv {
-                        let finding =
-                            "Closed switches between buses of unlike voltage, taken as ideal transformers";
+                        let finding = "Closed switches between buses of different nominal voltages are treated as \
+                                ideal transformers";
                         self.notes.sized(finding, &row.label(), &format!("{} and {} kV", from.kv, to.kv));
                     }
                     let x_pu = row.or("z_ohm", 0.0) / from.kv.powi(2) / r_over_x.hypot(1.0);

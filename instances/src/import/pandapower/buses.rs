@@ -26,7 +26,8 @@ impl Reader<'_> {
         for row in buses.rows() {
             let name = row.text("name").unwrap_or_default();
             if name != row.index() && indexes.contains(&name) {
-                let title = "Buses go by their names, and these names are the indexes of other buses";
+                let title = "Buses are identified by name, and these names could be mistaken for the \
+                    indexes of other buses";
                 self.notes.add(title, &name);
             }
         }

@@ -8,7 +8,8 @@ use crate::import::cost::Cost;
 use crate::import::notes::rounded;
 use std::collections::BTreeMap;
 
-/// pandapower gives each piece as its two outputs and its cost per MWh, which the first also has from 0.
+/// pandapower gives each segment as its two outputs and its cost per MWh. The first segment's slope also
+/// applies from 0 MW.
 fn pieces(row: &Row<'_>) -> Option<Cost> {
     let mut points: Vec<(f64, f64)> = Vec::new();
     for piece in row.cell("points").as_array()? {

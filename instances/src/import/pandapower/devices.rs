@@ -15,7 +15,7 @@ use crate::import::notes::in_kilo;
 use crate::import::radial;
 use std::collections::HashSet;
 
-/// Of a generator's most kvar to its most kW: a power factor of 0.8.
+/// The assumed ratio of a generator's maximum kvar to its maximum kW, which is a power factor of 0.8.
 const ASSUMED_REACTIVE_SHARE: f64 = 0.75;
 
 /// The row's name, unless it is unusable or `taken`; then its label.
@@ -34,7 +34,8 @@ impl Reader<'_> {
             for row in self.frame(table)?.rows() {
                 let Some(bus) = self.live_bus(&row)? else { continue };
                 let name = free_name(&row, &mut taken);
-                // A device that no substation reaches is left out later, and that is all there is to say of it.
+                // A device that no substation reaches is left out later with a note, so its other notes
+                // are dropped.
                 let notes_before = (!is_reached[bus]).then(|| std::mem::take(self.notes));
                 if row.is_set("reactive_capability_curve") {
                     self.notes.add("Not modelled: capability curves", &row.label());
@@ -57,7 +58,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Unlike an `sgen`, it is controllable unless the file says otherwise. A slack has no set point to hold.
+    /// Reads a `gen`. Unlike an `sgen`, it is controllable unless the file says otherwise. A slack
+    /// generator has no set point to hold.
     fn voltage_holder(&mut self, row: &Row<'_>, name: String, bus: usize) -> Result<Plant> {
         let is_held = !row.is("controllable") && !row.is_set("slack");
         let cost = self.costs.remove(&row.label());
@@ -71,15 +73,16 @@ impl Reader<'_> {
         let may_give = is_controllable || row.or("p_mw", 0.0) * row.or("scaling", 1.0) >= 0.0;
         match kind::of(row) {
             Kind::Stated(kind) if may_give => return self.renewable(row, name, bus, kind).map(Some),
-            // A name is too little to make a unit free that has a cost.
+            // A renewable has no cost, so a name alone must not turn a unit with a cost into one.
             Kind::Guessed(kind) if may_give && !has_cost => {
-                let finding = "Taken for renewables by their names, for want of a `type`";
+                let finding = "`sgen`s whose `type` names no technology are treated as renewables because \
+                    of their names";
                 self.notes.about("renewable", &["kind"]).sized(finding, &name, kind);
                 return self.renewable(row, name, bus, kind).map(Some);
             }
             Kind::Overruled => {
-                let finding =
-                    "Not taken for renewables despite their names, since their `type` is neither PV nor WP";
+                let finding = "`sgen`s are not treated as renewables despite their names, since their `type` is \
+                        neither PV nor WP";
                 self.notes.sized(finding, &name, &quoted(&row.text("type").unwrap_or_default()));
             }
             _ => {}
@@ -89,7 +92,7 @@ impl Reader<'_> {
         }
         let mut cost = self.costs.remove(&row.label());
         if cost.is_none() && self.has_costs {
-            let finding = "Controllable `sgen`s without a cost, which are free as in `runopp`";
+            let finding = "Controllable `sgen`s without a cost run at no cost, as in `runopp`";
             self.notes.about("generator", &["cost_per_kwh"]).add(finding, &name);
             cost = Some(Cost::Polynomial(Vec::new()));
         }
@@ -100,7 +103,7 @@ impl Reader<'_> {
         let profile = self.profiles.of(row, Use::Output, self.notes);
         let output = self.set_output(row, profile)?;
         let (p_mw, q_mvar) = (-row.or("scaling", 1.0) * output.mw, -self.set_mvar(row));
-        let finding = "Kept as fixed loads: `sgen`s that are not `controllable`, wind or solar";
+        let finding = "Kept as fixed loads: `sgen`s that are neither `controllable` nor wind or solar plants";
         self.notes.about("demand", &["loads"]).summed(finding, &row.label(), p_mw * 1e3, "kW");
         self.profiled_demand(bus, (p_mw, output.profile), (q_mvar, None));
         Ok(())
@@ -137,7 +140,7 @@ impl Reader<'_> {
         if !lacking.is_empty() {
             let size =
                 format!("{}, {}", in_kilo(max_mw, "kW"), in_kilo(row.or("max_q_mvar", assumed_mvar), "kvar"));
-            let finding = "Generators that lack a limit, given one from their rating or output";
+            let finding = "Generators that lack a limit are given one from their rating or output";
             self.notes.about("generator", &lacking).sized(finding, &name, &size);
         }
         if duty == Duty::Held && set_mw < 0.0 {

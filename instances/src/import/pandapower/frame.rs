@@ -61,13 +61,13 @@ pub(super) struct Row<'a> {
     cells: &'a [Value],
 }
 
-/// A number, also as text or as numpy's, which pandapower wraps.
+/// A number, which may be stored as text, or as a numpy value that pandapower has wrapped.
 pub(super) fn number(value: &Value) -> Option<f64> {
     let value = value.get("_object").unwrap_or(value);
     value.as_f64().or_else(|| value.as_str()?.trim().parse().ok().filter(|number: &f64| number.is_finite()))
 }
 
-/// A flag, also as a number or as numpy's.
+/// A flag, which may be stored as text, as a number or as a wrapped numpy value.
 pub(super) fn flag(value: &Value) -> Option<bool> {
     let value = value.get("_object").unwrap_or(value);
     let in_words = || value.as_str()?.to_lowercase().parse().ok();

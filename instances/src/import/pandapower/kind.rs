@@ -25,7 +25,7 @@ fn kind_in(words: &[String]) -> Option<&'static str> {
     words.iter().find_map(of_word).map(|own| own.1).filter(|_| !is_mixed)
 }
 
-/// What a row's texts say: each is `wind` or `solar`.
+/// What a row's `type`, `profile` and `name` say about its technology. The text is `wind` or `solar`.
 pub(super) enum Kind {
     Stated(&'static str),
     /// Only the name says so.

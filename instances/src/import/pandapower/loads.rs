@@ -1,4 +1,4 @@
-//! What takes or gives a fixed power in pandapower, and what takes power by the square of the voltage.
+//! pandapower's constant-power elements, such as loads and motors, and its constant-impedance shunts.
 
 use super::frame::Row;
 use super::others;
@@ -41,7 +41,8 @@ impl Reader<'_> {
         self.feeder.loads.push(Demand { bus, p_kw: p_mw * 1e3, q_kvar: q_mvar * 1e3, ..Demand::default() });
     }
 
-    /// A case's load has one profile, so with any the two parts are loads of their own.
+    /// A load in a case has only one profile. So if there is any profile, the active and the reactive
+    /// power become separate loads.
     pub(super) fn profiled_demand(
         &mut self,
         bus: usize,
@@ -80,7 +81,7 @@ impl Reader<'_> {
                 return Ok(());
             }
             self.notes.about("demand", &["loads"]).summed(
-                "Controllable loads, kept fixed",
+                "Controllable loads are kept fixed",
                 &row.label(),
                 p_mw * 1e3,
                 "kW",
@@ -91,7 +92,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Returns whether the load has a range and a worth, which pandapower writes as a negative cost.
+    /// Adds a load that may be shed, if it has a range and a constant value per kWh, which pandapower
+    /// writes as a negative cost. Returns whether it did.
     fn sheddable(&mut self, row: &Row<'_>, bus: usize, q_mvar: f64) -> bool {
         let (min_mw, max_mw) = (row.or("min_p_mw", 0.0), row.or("max_p_mw", 0.0));
         let Some(cost) = self.costs.get(&row.label()).filter(|_| min_mw < max_mw) else { return false };
@@ -103,7 +105,8 @@ impl Reader<'_> {
         let q_mvar = within(q_mvar, limits(row, "q_mvar"));
         let (p_kw, kvar) = ((max_mw - min_mw) * 1e3, in_kilo(q_mvar, "kvar"));
         let size = format!("{} kW at {} per kWh, {kvar}", rounded(p_kw), rounded(worth));
-        let finding = "Controllable loads, which may be shed at their worth, with their reactive power fixed";
+        let finding = "Controllable loads may be shed at a price equal to their value, but their reactive \
+            power is fixed";
         self.notes.about("demand", &["loads"]).sized(finding, &row.label(), &size);
         self.fixed_demand(bus, min_mw, q_mvar);
         self.feeder.loads.push(Demand { bus, p_kw, shed_price: Some(worth), ..Demand::default() });
@@ -123,7 +126,7 @@ impl Reader<'_> {
         let sum = |columns: [&str; 3]| factor * columns.iter().map(|column| row.or(column, 0.0)).sum::<f64>();
         let (p_mw, q_mvar) = (sum(["p_a_mw", "p_b_mw", "p_c_mw"]), sum(["q_a_mvar", "q_b_mvar", "q_c_mvar"]));
         self.notes.about("demand", &["loads"]).summed(
-            "Asymmetric elements, taken as balanced loads",
+            "Asymmetric elements are treated as balanced loads",
             &row.label(),
             p_mw * 1e3,
             "kW",

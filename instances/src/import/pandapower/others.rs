@@ -4,7 +4,7 @@ use super::frame::Row;
 use super::reader::Reader;
 use crate::import::notes::rounded;
 
-/// Those that are read, and those that hold no part of the network.
+/// The tables that are read, and those that describe no part of the network.
 const KNOWN_TABLES: &str = "bus ext_grid switch line trafo trafo3w impedance load motor asymmetric_load asymmetric_sgen ward \
     xward shunt sgen gen storage poly_cost pwl_cost trafo_characteristic_table shunt_characteristic_table \
     measurement substation loadcases group";

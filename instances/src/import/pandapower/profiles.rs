@@ -94,7 +94,7 @@ impl Profiles {
         let least = values.iter().copied().fold(0.0, f64::min);
         if purpose == Use::Renewable && least < 0.0 {
             let size = format!("down to {} of the output", rounded(least));
-            notes.sized("Renewables' profiles whose negative values became 0", &header, &size);
+            notes.sized("Negative values in the profiles of renewables are set to 0", &header, &size);
             values.iter_mut().for_each(|value| *value = value.max(0.0));
         }
         let peak = values.iter().fold(1.0, |peak, value| value.abs().max(peak));

@@ -26,7 +26,7 @@ pub(super) struct Reader<'a> {
     pub places: HashMap<String, Place>,
     pub profiles: Profiles,
     pub options: Options,
-    /// Those of active power that no element has taken yet, by their element's label.
+    /// The costs of active power that are not yet assigned to an element, by their element's label.
     pub costs: BTreeMap<String, Cost>,
     pub has_costs: bool,
     /// Whether the network is set up for `runopp`: it has a cost, or a controllable `sgen`, load or storage.

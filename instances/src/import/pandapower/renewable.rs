@@ -24,9 +24,9 @@ impl Reader<'_> {
             Some(profile) => format!("{{ column = {}, times = {} }}", toml_text(&profile.name), tidy(share)),
             None => {
                 let finding = if row.is_set("controllable") && row.optional("max_p_mw").is_some() {
-                    "Renewables whose `available` is flat, at their `max_p_mw`"
+                    "Renewables without a profile get a constant `available`, equal to their `max_p_mw`"
                 } else {
-                    "Renewables whose `available` is flat, at their present output"
+                    "Renewables without a profile get a constant `available`, equal to their present output"
                 };
                 self.notes.about(SECTION, &["available"]).summed(finding, &name, output_mw * 1e3, "kW");
                 tidy(share)
@@ -46,15 +46,15 @@ impl Reader<'_> {
                 note.summed(finding, &name, min_mw * 1e3, "kW");
             }
             _ if self.is_optimised => {
-                let finding = "Renewables that are not `controllable`, held at their output as by `runopp`; \
+                let finding = "Renewables that are not `controllable` are held at their output, as in `runopp`; \
                                remove `min_available` to let them be curtailed";
                 note.summed(finding, &name, output_mw * 1e3, "kW");
                 keys.push(("min_available", available));
             }
             // pandapower writes this flag by default, and only `runopp` reads it.
             Some(false) => {
-                let finding = "Renewables that may be curtailed although they are not `controllable`, since \
-                               the network is not set up for `runopp`; `min_available` holds them";
+                let finding = "Renewables may be curtailed although they are not `controllable`, since the \
+                    network is not set up for `runopp`; set `min_available` to prevent that";
                 note.summed(finding, &name, output_mw * 1e3, "kW");
             }
             None => {}
@@ -63,7 +63,8 @@ impl Reader<'_> {
         Ok(Plant { name, bus, section: SECTION, size_kw: max_mw * 1e3, keys, profile })
     }
 
-    /// With the factor on it. For `runopp`, a controllable plant's `p_mw` is only where the search starts.
+    /// The plant's available output, and the factor that scales it. For `runopp`, a controllable plant's
+    /// `p_mw` is only where the search starts.
     fn most_output(&mut self, row: &Row<'_>) -> Result<(Output, f64)> {
         let profile = self.profiles.of(row, Use::Renewable, self.notes);
         let scaling = row.or("scaling", 1.0);
@@ -80,13 +81,14 @@ impl Reader<'_> {
         Ok((output.cut_to([0.0, max_mw], row).unwrap_or(output), 1.0))
     }
 
-    /// A case's range holds 0, so the part that the plant must give is a load.
+    /// A reactive range in a case must include 0, so any reactive power that the plant must supply
+    /// becomes a fixed load.
     fn reactive_power(&mut self, row: &Row<'_>, name: &str, bus: usize) -> Keys {
         let range_mvar = row.optional("min_q_mvar").zip(row.optional("max_q_mvar"));
         let range_mvar = range_mvar.filter(|(min, max)| row.is_set("controllable") && min <= max);
         let fixed_mvar = range_mvar.map_or_else(|| self.set_mvar(row), |range| within(0.0, range.into()));
         if fixed_mvar != 0.0 {
-            let finding = "Renewables' reactive power, kept as fixed loads";
+            let finding = "The reactive power of renewables is kept as fixed loads";
             self.notes.about("demand", &["loads"]).summed(finding, name, -fixed_mvar * 1e3, "kvar");
             self.fixed_demand(bus, 0.0, -fixed_mvar);
         }

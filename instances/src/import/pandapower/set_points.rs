@@ -1,4 +1,4 @@
-//! The power of an `sgen` that no optimiser moves, and when its limits cut it.
+//! The set points of an `sgen` that is not controllable, and when they are clipped to its limits.
 
 use super::frame::Row;
 use super::reader::Reader;
@@ -7,7 +7,7 @@ use crate::import::feeder::Profile;
 use crate::import::notes::rounded;
 use std::rc::Rc;
 
-/// Before `scaling`, which pandapower applies after the limits.
+/// An active power before `scaling`, which pandapower applies after the limits.
 #[derive(Clone)]
 pub(super) struct Output {
     pub mw: f64,
@@ -19,13 +19,14 @@ pub(super) fn limits(row: &Row<'_>, column: &str) -> [f64; 2] {
     [row.or(&format!("min_{column}"), f64::NEG_INFINITY), row.or(&format!("max_{column}"), f64::INFINITY)]
 }
 
-/// Unlike `clamp`, it takes limits that cross.
+/// Unlike `clamp`, it does not panic if the minimum is above the maximum.
 pub(super) fn within(value: f64, [least, most]: [f64; 2]) -> f64 {
     value.max(least).min(most)
 }
 
 impl Output {
-    /// `None` if it never leaves the limits. A profile that is cut becomes the row's own.
+    /// The output clipped to the limits, or `None` if it never leaves them. A clipped profile becomes a
+    /// new profile for this row alone.
     pub(super) fn cut_to(&self, limits_mw: [f64; 2], row: &Row<'_>) -> Option<Self> {
         let shares = self.profile.as_ref().map_or(&[1.0][..], |profile| &profile.values);
         let stated_mw = || shares.iter().map(|share| share * self.mw);
@@ -53,7 +54,7 @@ impl Reader<'_> {
         Ok(if is_enforced { cut } else { stated })
     }
 
-    /// After `scaling`.
+    /// The reactive set point, after `scaling`.
     pub(super) fn set_mvar(&mut self, row: &Row<'_>) -> f64 {
         let (stated_mvar, limits_mvar) = (row.or("q_mvar", 0.0), limits(row, "q_mvar"));
         let cut_mvar = within(stated_mvar, limits_mvar);
@@ -66,9 +67,10 @@ impl Reader<'_> {
 
     fn note_limits(&mut self, row: &Row<'_>, is_enforced: bool, stated: f64, limits: [f64; 2], unit: &str) {
         let finding = if is_enforced {
-            "Set points cut to their limits, as by `runopp`, `enforce_p_lims` or `enforce_q_lims`"
+            "Set points are clipped to their limits, as by `runopp`, `enforce_p_lims` or `enforce_q_lims`"
         } else {
-            "Set points outside their limits, kept as by `runpp` without `enforce_p_lims` and `enforce_q_lims`"
+            "Set points outside their limits are kept, as by `runpp` without `enforce_p_lims` and \
+                `enforce_q_lims`"
         };
         let [stated, least, most] = [stated, limits[0], limits[1]].map(|mega| rounded(mega * 1e3));
         self.notes.sized(finding, &row.label(), &format!("{stated} {unit}, limited from {least} to {most}"));

@@ -27,7 +27,8 @@ impl Reader<'_> {
             [0, 1].map(|end| if is_kept(end) { stated_mw[end].max(0.0) } else { rated_mw });
         let assumed: Vec<_> = (0..2).filter(|&end| !is_kept(end)).map(|end| directions[end].1).collect();
         if !assumed.is_empty() {
-            let finding = "Batteries that could not both charge and discharge, given their rating for it";
+            let finding = "Batteries without a limit above 0 for charging or for discharging are given \
+                their rating as that limit";
             self.notes.about(SECTION, &assumed).summed(finding, &name, rated_mw * 1e3, "kW");
         }
         if let Some(end) = (0..2).find(|&end| is_kept(end) && stated_mw[end] < 0.0) {
@@ -39,21 +40,28 @@ impl Reader<'_> {
             row.optional("efficiency_percent").map(|value| if value > 1.0 { value / 100.0 } else { value });
         let efficiency = stated.filter(|share| (0.01..=1.0).contains(share)).unwrap_or_else(|| {
             let note = self.notes.about(SECTION, &["charge_efficiency", "discharge_efficiency"]);
-            note.summed("Batteries given efficiencies of 0.95", &name, max_mwh * 1e3, "kWh");
+            note.summed(
+                "Batteries without a usable efficiency are given 0.95 for charging and for discharging",
+                &name,
+                max_mwh * 1e3,
+                "kWh",
+            );
             ASSUMED_EFFICIENCY
         });
         let set_kw = row.number("p_mw")? * row.or("scaling", 1.0) * 1e3;
         let finding = if self.is_optimised && !row.is_set("controllable") {
-            "Batteries that are not `controllable`, scheduled all the same, since none holds its set point for long"
+            "Batteries are scheduled although they are not `controllable`, since a battery cannot hold its \
+                set point for long"
         } else {
-            "Batteries' set points and profiles, which the schedule replaces"
+            "Batteries' set points and profiles are not kept, since the schedule decides their power"
         };
         self.notes.about(SECTION, &[]).summed(finding, &name, set_kw, "kW");
         self.note_reactive_range(row, &name, SECTION, "rating_kva");
         let stated_mwh = max_mwh * row.or("soc_percent", 50.0) / 100.0;
         let initial_mwh = stated_mwh.clamp(min_mwh, max_mwh);
         if initial_mwh != stated_mwh || row.optional("soc_percent").is_none() {
-            let finding = "Batteries whose level is missing or outside its limits, given one within them";
+            let finding =
+                "Batteries whose level is missing or outside its limits are given a level within them";
             self.notes.about(SECTION, &["initial_kwh"]).summed(finding, &name, initial_mwh * 1e3, "kWh");
         }
         let mut keys = vec![

@@ -22,12 +22,12 @@ impl Reader<'_> {
         });
     }
 
-    /// A case's grid may always idle, so a range that leaves out 0 is widened.
+    /// The grid of a case may always exchange no power, so a range that excludes 0 is widened.
     fn grid_limits(&mut self, row: &Row<'_>) -> GridLimits {
         let mut limit = |column, sign: f64, key| {
             let stated = row.optional(column).filter(|mega| mega.abs() < NO_LIMIT_MW)?;
             if sign * stated < 0.0 {
-                let finding = "The grid's limits, widened to let it idle";
+                let finding = "The grid's limits are widened to include an exchange of 0";
                 self.notes.about("grid", &[key]).sized(finding, &row.label(), &others::sizes(row, &[column]));
             }
             Some((sign * stated).max(0.0))
@@ -53,7 +53,7 @@ impl Reader<'_> {
             let Some(bus) = self.live_bus(&row)? else { continue };
             self.add_substation(&row, bus, GridLimits::default());
             let finding =
-                "Slack generators, beside which a grid is placed; set `connected = false` for an island";
+                "Slack generators get a grid connection at their bus; set `connected = false` for an island";
             self.notes.about("grid", &["connected"]).sized(
                 finding,
                 &row.label(),

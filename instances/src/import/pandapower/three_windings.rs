@@ -48,7 +48,7 @@ pub(super) fn star(
             shift_degrees: row.or(&format!("shift_{}_degree", SIDES[arm]), 0.0),
         };
         let mut circuit = plate.circuit([bus_kv[0], bus_kv[arm]], options.is_tee);
-        // The T leaves a trace below 0 in an arm without resistance.
+        // Converting the T model leaves a slightly negative resistance in an arm that has none.
         if plate.impedance_percent.re == 0.0 {
             circuit.impedance_pu.re = 0.0;
         }
@@ -89,15 +89,16 @@ fn arms_percent_per_mva(
     if let Some(arm) = (0..3).find(|&arm| arms[arm].re < 0.0) {
         let negative = arms[arm].re;
         arms.iter_mut().for_each(|other| other.re = (other.re + negative).max(0.0));
-        let finding = "Three-winding transformers whose star has a negative resistance, moved into the other \
-                       arms. The losses may then be over 10% too high or too low, and voltages 0.001 pu off";
+        let finding = "A negative resistance in the star equivalent of a three-winding transformer is moved \
+            into the other arms. The losses may then be over 10% too high or too low, and voltages 0.001 pu \
+            off";
         let size = format!("{}% in the {} arm", rounded(negative * rated_mva[arm]), SIDES[arm]);
         notes.sized(finding, &row.label(), &size);
     }
     Ok(arms)
 }
 
-/// On the rated voltages of an arm's two ends.
+/// The factors by which the tap scales the rated voltages at an arm's two ends.
 fn tap_factors(row: &Row<'_>, tabled: Option<Row<'_>>, arm: usize, notes: &mut Notes) -> [Complex64; 2] {
     let mut factors = [Complex64::ONE; 2];
     if row.text("tap_side").as_deref() != Some(SIDES[arm]) {
@@ -110,7 +111,7 @@ fn tap_factors(row: &Row<'_>, tabled: Option<Row<'_>>, arm: usize, notes: &mut N
     } else if tabled.is_some() || row.optional("tap_step_degree").is_some() {
         factors[1 - bus_end] = factor.inv();
     } else if factor != Complex64::ONE {
-        let finding = "Taps at a star point without a `tap_step_degree`, ignored as pandapower ignores them";
+        let finding = "Taps at a star point without a `tap_step_degree` are ignored, as in pandapower";
         notes.sized(finding, &row.label(), &format!("{}%", rounded((factor.norm() - 1.0) * 100.0)));
     }
     factors

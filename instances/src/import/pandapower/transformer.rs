@@ -1,4 +1,4 @@
-//! pandapower's two-winding transformer: a T behind a ratio, with up to two tap changers.
+//! pandapower's two-winding transformer: an ideal transformer and a T model, with up to two tap changers.
 
 use super::frame::{Frame, Row};
 use crate::error::Result;
@@ -58,7 +58,7 @@ pub(super) fn tap_factor(row: &Row<'_>, tap: &str, notes: &mut Notes) -> Complex
         "Ideal" => Complex64::cis(2.0 * (change / 2.0).clamp(-1.0, 1.0).asin()),
         _ => {
             if change != 0.0 {
-                let finding = "Taps without a changer's type, ignored as pandapower ignores them";
+                let finding = "Taps without a tap changer type are ignored, as in pandapower";
                 notes.sized(finding, &row.label(), &format!("{}%", rounded(change * 100.0)));
             }
             Complex64::ONE
@@ -79,7 +79,7 @@ pub(super) struct Nameplate {
     pub shift_degrees: f64,
 }
 
-/// At the rated voltage.
+/// The magnetising admittance at the rated voltage.
 pub(super) fn magnetising_pu(iron_kw: f64, no_load_percent: f64, rated_mva: f64) -> Complex64 {
     let (iron_mw, no_load_mva) = (iron_kw / 1e3, no_load_percent / 100.0 * rated_mva);
     Complex64::new(iron_mw, -(no_load_mva.powi(2) - iron_mw.powi(2)).max(0.0).sqrt())
@@ -124,7 +124,8 @@ impl Nameplate {
         let high_arm_pu = Complex64::new(impedance_pu.re * high_shares[0], impedance_pu.im * high_shares[1]);
         let magnetising_pu = magnetising_pu(self.iron_kw, self.no_load_percent, rated_mva) / referral;
         let ratio = rated_kv[0] / rated_kv[1] / (bus_kv[0] / bus_kv[1]);
-        // Each winding has its rated current. The high side's is that of the impedance, over the ratio.
+        // Each winding has its rated current. The current on the high side is the current in the
+        // impedance divided by the ratio.
         let rated_share = (ratio.norm() * bus_kv[0] / winding_kv[0]).min(bus_kv[1] / winding_kv[1]);
         let circuit = if is_tee {
             Circuit::from_tee([high_arm_pu, impedance_pu - high_arm_pu], magnetising_pu)
@@ -142,7 +143,7 @@ impl Nameplate {
 
 pub(super) fn note_spline(row: &Row<'_>, notes: &mut Notes) {
     if row.is_set("tap_dependent_impedance") {
-        let size = format!("{}% at its neutral", row.or("vk_percent", row.or("vk_hv_percent", 0.0)));
+        let size = format!("{}% at the neutral tap", row.or("vk_percent", row.or("vk_hv_percent", 0.0)));
         let finding = "Not modelled: the change of an impedance with the tap, in pandapower 2's form";
         notes.sized(finding, &row.label(), &size);
     }
