@@ -8,7 +8,7 @@ cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 
 cargo fmt --all --check
-typed=(scripts models/src/backend/python python/mguc python/mguc_program examples)
+typed=(scripts models/backends/src/python python/mguc python/mguc_program examples)
 ruff format --no-cache --check "${typed[@]}" python/tests
 ruff check --no-cache "${typed[@]}" python/tests
 python3 -m mypy --strict --ignore-missing-imports --cache-dir "$cache/mypy" "${typed[@]}"

@@ -2,7 +2,8 @@
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use mguc_instances::CaseFile;
-use mguc_models::internal::{Complex64, build_whole_model, power_flow, solve_each_step};
+use mguc_models::benchmarks::{build_whole_model, solve_each_step};
+use mguc_models::power_flow::{Complex64, power_flow};
 use mguc_models::{Formulation, Settings, solve};
 
 fn parts(criterion: &mut Criterion) {
@@ -22,7 +23,8 @@ fn parts(criterion: &mut Criterion) {
     criterion.bench_function("build the whole miqp", |bencher| {
         bencher.iter(|| build_whole_model(&case, &linearised).unwrap())
     });
-    criterion.bench_function("24 subproblems", |bencher| bencher.iter(|| solve_each_step(&case, &exact)));
+    criterion
+        .bench_function("24 subproblems", |bencher| bencher.iter(|| solve_each_step(&case, &exact).unwrap()));
     criterion.bench_function("power flow", |bencher| {
         bencher.iter(|| power_flow(network, &injections_kva, 1.0).unwrap())
     });

@@ -1,7 +1,7 @@
 //! The Python interpreter that started this program, if one did.
 
 use crate::failure::{Failure, Result};
-use mguc_models::internal::die_with_parent;
+use mguc_backends::isolate::die_with_parent;
 
 /// `None` unless the Python package started this program.
 pub fn process_id() -> Option<u32> {

@@ -1,30 +1,14 @@
-//! A test mode: given a feasible schedule, the solve fails at the first cut, bound or pruning that
+//! Audits a solve: given a feasible schedule, the solve fails at the first cut, bound or pruning that
 //! excludes it.
 
-use crate::error::{Error, Result};
+use crate::known::Audit;
 use crate::solve::supervise;
 use crate::{Check, Control, Schedule, Settings, Solution, check};
 use mguc_instances::Case;
+use mguc_schedule::{Error, Result};
 
-/// A guard to leave out, so that a test can show that it is needed and that the audit notices.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Fault {
-    /// The root's cuts go a little deeper than they may.
-    DeepCuts,
-    /// What the rows charge to their windows is not taken off the columns' costs.
-    UnpaidShares,
-    /// The solver searches on its own, from a start that may be fractional in a battery's binary.
-    FractionalStart,
-}
-
-pub(crate) struct Audit {
-    pub schedule: Schedule,
-    /// In currency.
-    pub cost: f64,
-    pub fault: Option<Fault>,
-    /// Whether the windows run straight after the root, and end the solve.
-    pub is_for_windows: bool,
-}
+pub use crate::known::Fault;
+pub use mguc_backends::solvers_under_test;
 
 /// Like [`solve`](crate::solve), but an error if anything excludes `known`, which must be a schedule
 /// of the same formulation.

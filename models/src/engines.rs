@@ -1,6 +1,6 @@
 //! Which engines took part in a solve, and for what.
 
-use crate::Solver;
+use crate::{Settings, Solver};
 use serde::{Deserialize, Serialize};
 
 /// What an engine was run for.
@@ -28,15 +28,15 @@ pub enum Job {
 #[non_exhaustive]
 pub struct EngineUse {
     pub job: Job,
-    /// A [`Solver`]'s name, or `clarabel`.
+    /// A [`Solver`]'s name, the name that a custom one gives itself, or `clarabel`.
     pub name: String,
     /// Clarabel reports none.
     pub version: Option<String>,
 }
 
 impl EngineUse {
-    pub(crate) fn of(solver: Solver, job: Job) -> Self {
-        Self { job, name: solver.to_string(), version: solver.version() }
+    pub(crate) fn of(settings: &Settings, solver: Solver, job: Job) -> Self {
+        Self { job, name: settings.name_of(solver), version: settings.version_of(solver) }
     }
 
     pub(crate) fn clarabel() -> Self {

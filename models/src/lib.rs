@@ -12,67 +12,40 @@
 //! println!("{:?} with a gap of {:?}", solution.objective, solution.gap);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! [`extend`] has what a program needs to add a device, a network formulation or a solver of its own.
 
-mod audit;
-mod backend;
-mod check;
-mod clock;
-mod commitment;
-mod conic;
+pub mod audit;
+pub mod benchmarks;
+pub mod compact;
+mod conclusion;
 mod diagnosis;
-mod duality;
 mod engines;
-mod error;
 mod export;
-mod isolate;
-mod label;
+pub mod extend;
+mod known;
 mod method;
-mod milp;
-mod model;
 mod monitor;
-mod operation;
-mod program;
+pub mod operation;
+mod quick;
 mod record;
-mod scaling;
-mod schedule;
 mod settings;
-mod simplex;
 mod solution;
 mod solve;
 mod stage;
 mod sweep;
-mod workers;
 
-pub use backend::Solver;
-pub use check::{Check, Cost, ForecastCost, FuelUse, Peak, Shortfall, Violation, check};
-pub use commitment::Commitment;
-pub use engines::{EngineUse, Job};
-pub use error::Error;
+pub use engines::{EngineUse, Job, merge_engines};
 pub use export::{ExportFormat, export, export_with_tangents};
+pub use mguc_backends::{LICENCE_REFUSAL, PYTHON_VARIABLE, Solver};
+pub use mguc_check::{
+    Check, Cost, ForecastCost, FuelUse, Peak, Shortfall, Spinning, Violation, check, power_flow, spinning,
+};
+pub use mguc_model::Formulation;
+pub use mguc_program::ModelSize;
+pub use mguc_schedule::{BranchFlow, Commitment, DeviceKind, DeviceSchedule, Error, Outage, Schedule};
 pub use operation::{Hedging, Ledger, Month, Simulation};
-pub use schedule::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule};
-pub use settings::{Formulation, Method, Settings};
-pub use solution::{ModelSize, Solution, Status, TracePoint};
+pub use settings::{Method, Settings};
+pub use solution::{Solution, Status, TracePoint, relative_gap};
 pub use solve::{Control, solve, solve_with};
-
-/// Shared by the mguc crates. Not part of the stable API.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::audit::{Fault, audit_windows, solve_audited, worth_of_overload};
-    pub use crate::backend::{LICENCE_REFUSAL, PYTHON_VARIABLE, gets_tangents, solvers_under_test};
-    pub use crate::check::power_flow::{PowerFlow, power_flow, shunts_kw};
-    pub use crate::check::reserve::{Spinning, spinning};
-    pub use crate::engines::merge_engines;
-    pub use crate::isolate::die_with_parent;
-    pub use crate::method::decomposed::solve_each_step;
-    pub use crate::model::build_whole_model;
-    pub use crate::operation::{
-        Ending, Journal, Lasting, Rolling, Simulator, hedging, kept_case, likeliest_forecast, started_case,
-        survival,
-    };
-    pub use crate::schedule::FILE_NAMES as SCHEDULE_FILES;
-    pub use crate::schedule::compact::{read_compact, write_compact};
-    pub use crate::solution::relative_gap;
-    pub use crate::stage::Stage;
-    pub use num_complex::Complex64;
-}
+pub use stage::Stage;

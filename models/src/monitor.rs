@@ -1,17 +1,19 @@
 //! The state of one solve that every method shares: the best checked cost, the bound, the work
 //! done and the clock. Costs are in the model's units unless a name says otherwise.
 
-use crate::audit::{Audit, Fault};
-use crate::backend::{Event, Outcome, Request, Session};
-use crate::clock::Clock;
-use crate::error::Result;
-use crate::method::decomposed::Quick;
-use crate::model::{Problem, TYPICAL_STEP_COST};
-use crate::program::{Bounds, Program};
-use crate::record::{News, Work};
+use crate::conclusion::Conclusion;
+use crate::known::{Audit, Fault};
+use crate::quick::Quick;
+use crate::record::News;
+use crate::settings::solver_error;
 use crate::solution::relative_gap;
 use crate::stage::Stage;
-use crate::{EngineUse, Formulation, Job, Schedule, Settings, Solver, check, isolate};
+use crate::{EngineUse, Job, Schedule, Settings, Solver, check};
+use mguc_backends::{Session, isolate};
+use mguc_model::{Problem, TYPICAL_STEP_COST};
+use mguc_program::solver::{Event, Outcome, Request};
+use mguc_program::{Bounds, Clock, Program, Work};
+use mguc_schedule::Result;
 
 pub(crate) struct Monitor<'a> {
     pub problem: &'a Problem<'a>,
@@ -94,7 +96,7 @@ impl<'a> Monitor<'a> {
     pub fn announce(&mut self, solver: Solver, job: Job) {
         if !self.announced.contains(&(solver, job)) {
             self.announced.push((solver, job));
-            self.publish(News::Ran(EngineUse::of(solver, job)));
+            self.publish(News::Ran(EngineUse::of(self.settings, solver, job)));
         }
     }
 
@@ -140,6 +142,19 @@ impl<'a> Monitor<'a> {
         self.cost().zip(self.bound).is_some_and(|(cost, bound)| cost - bound <= self.noise(cost))
     }
 
+    /// The conclusion, if the gap is closed, the time is up, or only noise is left.
+    pub fn natural_end(&self) -> Option<Conclusion> {
+        if self.is_closed() {
+            Some(Conclusion::Closed)
+        } else if self.clock.is_up() {
+            Some(Conclusion::OutOfTime)
+        } else if self.is_within_noise() {
+            Some(Conclusion::Open("the solvers' tolerances allow no smaller gap".into()))
+        } else {
+            None
+        }
+    }
+
     pub fn is_finished(&self) -> bool {
         self.is_closed() || self.is_disproved || self.clock.is_up()
     }
@@ -147,7 +162,7 @@ impl<'a> Monitor<'a> {
     /// Checks a schedule, and keeps it if it is the best. Returns whether it passed.
     pub fn offer(&mut self, schedule: Schedule) -> bool {
         let verdict = check(self.problem.case, &schedule).expect("the model's schedule fits its case");
-        let must_be_real = self.problem.formulation == Formulation::Minlp;
+        let must_be_real = self.problem.is_exact();
         let ac_fault = verdict.ac_findings.first().filter(|_| must_be_real);
         if let Some(fault) = verdict.violations.first().or(ac_fault) {
             self.rejection = Some(fault.message.clone());
@@ -211,14 +226,15 @@ impl<'a> Monitor<'a> {
     /// A request for one thread that stops at `share` of the requested gap.
     pub fn request<'r>(&self, bounds: &'r Bounds, share: f64) -> Request<'r> {
         let gap = share * self.target_gap;
-        Request {
-            relative_gap: gap,
-            absolute_gap: gap / self.problem.cost_unit,
-            seed: self.settings.seed,
-            verbose: self.settings.verbose,
-            fault: self.audit.and_then(|audit| audit.fault),
-            ..Request::new(bounds, self.clock.clone())
-        }
+        let mut request = Request::new(bounds, self.clock.clone());
+        (request.relative_gap, request.absolute_gap) = (gap, gap / self.problem.cost_unit);
+        (request.seed, request.verbose) = (self.settings.seed, self.settings.verbose);
+        request
+    }
+
+    /// Starts the chosen solver for one new program.
+    pub fn session(&self) -> Result<Session> {
+        self.settings.session(self.settings.solver)
     }
 
     /// Solves and counts the work. `observe` may offer schedules and raise the bound meanwhile.
@@ -232,15 +248,16 @@ impl<'a> Monitor<'a> {
         if !request.clock.is_up() {
             self.announce(session.solver, if request.relaxed { Job::LinearPrograms } else { self.job() });
         }
+        session.passes_any_start = self.has_fault(Fault::FractionalStart);
         let outcome = session.solve(program, request, &mut |event| observe(self, event));
         self.has_crashed |= session.has_crashed;
-        let outcome = outcome?;
+        let outcome = outcome.map_err(solver_error)?;
         self.work.nodes += outcome.nodes;
         self.work.iterations += outcome.iterations;
         Ok(outcome)
     }
 
     pub fn run_lp(&mut self, session: &mut Session, program: &Program, bounds: &Bounds) -> Result<Outcome> {
-        self.run(session, program, &Request { relaxed: true, ..self.request(bounds, 0.0) }, |_, _| {})
+        self.run(session, program, &self.request(bounds, 0.0).with(|own| own.relaxed = true), |_, _| {})
     }
 }

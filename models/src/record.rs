@@ -1,19 +1,12 @@
 //! What a solve has reported so far. It lives in the caller's process, so it outlasts a crash.
 
-use crate::clock::Clock;
-use crate::method::Conclusion;
+use crate::conclusion::Conclusion;
 use crate::solution::relative_gap;
 use crate::stage::Stage;
 use crate::{Check, EngineUse, Job, ModelSize, Schedule, Solver, TracePoint, Violation};
+use mguc_program::{Clock, Work};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
-
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-pub(crate) struct Work {
-    pub nodes: u64,
-    pub iterations: u64,
-    pub cone_iterations: u64,
-}
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum News {

@@ -1,42 +1,14 @@
 //! What to solve, and how.
 
-use crate::backend::Quadratics;
-use crate::error::{Error, Result};
-use crate::{Commitment, Solver};
-use mguc_instances::{InputError, limits};
+use crate::{Commitment, Formulation, Solver};
+use mguc_backends::Session;
+use mguc_instances::{Case, InputError, limits};
+use mguc_model::{NetworkModel, Options, Problem, quadratics};
+use mguc_program::solver::{Backend, SolverError};
+use mguc_schedule::{Error, Result};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 use strum::{Display, EnumString, VariantArray, VariantNames};
-
-/// How a branch's current is tied to its flows.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[derive(Display, EnumString, VariantArray, VariantNames)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-#[non_exhaustive]
-pub enum Formulation {
-    /// Exact AC power flow.
-    #[default]
-    Minlp,
-    /// The convex relaxation of `Minlp`.
-    Misocp,
-    /// The paper's linearisation.
-    Miqp,
-    /// Voltages without losses.
-    Lindistflow,
-    /// One bus, without reactive power.
-    Copperplate,
-}
-
-impl Formulation {
-    /// What a solver must take to solve it whole. Tangents stand in for costs and ratings.
-    pub(crate) fn quadratics(self) -> Quadratics {
-        match self {
-            Self::Minlp => Quadratics::Any,
-            Self::Misocp => Quadratics::Convex,
-            Self::Miqp | Self::Lindistflow | Self::Copperplate => Quadratics::None,
-        }
-    }
-}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[derive(Display, EnumString, VariantArray, VariantNames)]
@@ -73,6 +45,9 @@ pub struct Settings {
     pub verbose: bool,
     /// On/off states to hold fixed.
     pub commitment: Option<Commitment>,
+    /// Behind [`Formulation::Custom`] and [`Solver::Custom`].
+    pub(crate) network_model: Option<Arc<dyn NetworkModel>>,
+    pub(crate) backend: Option<Arc<dyn Backend>>,
 }
 
 impl Default for Settings {
@@ -89,6 +64,8 @@ impl Default for Settings {
             seed: 0,
             verbose: false,
             commitment: None,
+            network_model: None,
+            backend: None,
         }
     }
 }
@@ -98,6 +75,54 @@ const MAX_THREADS: usize = 1024;
 const MAX_SEED: u32 = 2_000_000_000;
 
 impl Settings {
+    /// With a network formulation of your own. `formulation` becomes [`Formulation::Custom`].
+    #[must_use]
+    pub fn with_network_model(self, model: impl NetworkModel + 'static) -> Self {
+        Self { formulation: Formulation::Custom, network_model: Some(Arc::new(model)), ..self }
+    }
+
+    /// With a solver of your own. `solver` becomes [`Solver::Custom`].
+    #[must_use]
+    pub fn with_solver(self, backend: impl Backend + 'static) -> Self {
+        Self { solver: Solver::Custom, backend: Some(Arc::new(backend)), ..self }
+    }
+
+    /// `case` in the model's units. The settings must have been validated.
+    pub(crate) fn problem<'a>(&'a self, case: &'a Case) -> Problem<'a> {
+        let options = Options {
+            formulation: self.formulation,
+            network_model: self.network_model.as_deref(),
+            voltage_steps: self.voltage_steps as usize,
+            flow_segments: self.flow_segments as usize,
+            commitment: self.commitment.as_ref(),
+        };
+        Problem::new(case, options)
+    }
+
+    fn backend(&self, solver: Solver) -> Result<&(dyn Backend + 'static)> {
+        match &self.backend {
+            Some(backend) if solver == Solver::Custom => Ok(backend.as_ref()),
+            _ => solver.backend().map_err(solver_error),
+        }
+    }
+
+    /// Starts `solver` for one new program.
+    pub(crate) fn session(&self, solver: Solver) -> Result<Session> {
+        Ok(Session::of(solver, self.backend(solver)?))
+    }
+
+    /// What results and messages call `solver`.
+    pub(crate) fn name_of(&self, solver: Solver) -> String {
+        let custom = self.backend.as_ref().filter(|_| solver == Solver::Custom);
+        custom.map_or_else(|| solver.to_string(), |backend| backend.name().to_owned())
+    }
+
+    /// `None` if this build or this machine lacks `solver`.
+    pub(crate) fn version_of(&self, solver: Solver) -> Option<String> {
+        let custom = self.backend.as_ref().filter(|_| solver == Solver::Custom);
+        custom.map(|backend| backend.version()).or_else(|| solver.version())
+    }
+
     /// The gap that applies, with the default filled in.
     pub fn target_gap(&self) -> f64 {
         let has_bands = self.formulation == Formulation::Miqp && self.voltage_steps > 0;
@@ -111,6 +136,10 @@ impl Settings {
 
     /// Refuses values out of range, naming the command line's flag.
     pub fn validate(&self) -> Result<()> {
+        if self.formulation == Formulation::Custom && self.network_model.is_none() {
+            let fix = "choose a built-in formulation, or in Rust call `Settings::with_network_model`";
+            return Err(InputError::new("--formulation", "no custom formulation was given", fix).into());
+        }
         let segments = limits::SEGMENTS;
         let limit_s = self.time_limit_s.unwrap_or(1.0);
         let rules = [
@@ -154,13 +183,22 @@ impl Settings {
     /// Refuses a solver that is not there, or that cannot take the formulation whole.
     pub fn require_support(&self) -> Result<()> {
         let (solver, formulation) = (self.leading_solver(), self.formulation);
-        if solver.backend()?.quadratics >= formulation.quadratics() || self.method == Method::Decomposed {
+        if self.backend(solver)?.quadratics() >= quadratics(formulation) || self.method == Method::Decomposed
+        {
             return Ok(());
         }
+        let solver = self.name_of(solver);
         let rule = if formulation == Formulation::Minlp { "nonconvex equalities" } else { "cones" };
         Err(Error::Unsupported(format!(
             "{solver} cannot solve {formulation} with `--method direct`: it takes no {rule}\n  \
              fix: use `--solver scip` or `--method decomposed`, or on one bus `--formulation copperplate`"
         )))
+    }
+}
+
+pub(crate) fn solver_error(error: SolverError) -> Error {
+    match error {
+        SolverError::Unsupported(message) => Error::Unsupported(message),
+        failed => Error::Solver(failed.to_string()),
     }
 }

@@ -1,8 +1,8 @@
 //! The result of a solve. Serialised, it is `result.json`.
 
 use crate::{
-    Check, Cost, EngineUse, Formulation, Hedging, Ledger, Method, Schedule, Settings, Simulation, Solver,
-    Violation,
+    Check, Cost, EngineUse, Formulation, Hedging, Ledger, Method, ModelSize, Schedule, Settings, Simulation,
+    Solver, Violation,
 };
 use mguc_instances::{Case, Window};
 use serde::{Deserialize, Serialize};
@@ -22,18 +22,6 @@ pub enum Status {
     NoSolution,
 }
 
-/// The size of the whole model, whichever method solved it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct ModelSize {
-    pub variables: usize,
-    pub binaries: usize,
-    pub constraints: usize,
-    /// Its quadratic costs and constraints. With none, the model is linear.
-    #[serde(default)]
-    pub quadratic_terms: usize,
-}
-
 /// The best cost and bound known at one moment.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -49,6 +37,7 @@ impl TracePoint {
     }
 }
 
+/// `(objective - bound) / max(|objective|, 1)`.
 pub fn relative_gap(objective: f64, bound: f64) -> f64 {
     (objective - bound) / objective.abs().max(1.0)
 }
@@ -78,12 +67,18 @@ pub struct Solution {
     pub time_zone: Option<String>,
     pub input_hash: String,
     pub formulation: Formulation,
+    /// The name that a [custom](Formulation::Custom) formulation gives itself.
+    #[serde(default)]
+    pub custom_formulation: Option<String>,
     #[serde(rename = "S")]
     pub voltage_steps: Option<u32>,
     #[serde(rename = "R")]
     pub flow_segments: Option<u32>,
     /// The solver that was in charge. `engines` has all that ran.
     pub solver: Solver,
+    /// The name that a [custom](Solver::Custom) solver gives itself.
+    #[serde(default)]
+    pub custom_solver: Option<String>,
     pub solver_version: String,
     /// Every engine that ran, fallbacks included.
     #[serde(default)]
@@ -134,6 +129,18 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// The formulation's name, which for a custom one is followed by `(custom)`.
+    pub fn formulation_name(&self) -> String {
+        self.custom_formulation
+            .as_ref()
+            .map_or(self.formulation.to_string(), |name| format!("{name} (custom)"))
+    }
+
+    /// The same for the solver that was in charge.
+    pub fn solver_name(&self) -> String {
+        self.custom_solver.as_ref().map_or(self.solver.to_string(), |name| format!("{name} (custom)"))
+    }
+
     /// With a checked schedule or none, and nothing yet on the bound or the work.
     pub(crate) fn new(
         case: &Case,
@@ -159,10 +166,16 @@ impl Solution {
             time_zone: case.inputs().time_zone.clone(),
             input_hash: case.fingerprint(),
             formulation: settings.formulation,
+            custom_formulation: settings
+                .network_model
+                .as_ref()
+                .filter(|_| settings.formulation == Formulation::Custom)
+                .map(|own| own.name()),
             voltage_steps: is_miqp.then_some(settings.voltage_steps),
             flow_segments: is_miqp.then_some(settings.flow_segments),
             solver: settings.leading_solver(),
-            solver_version: settings.leading_solver().version().unwrap_or_default(),
+            custom_solver: (settings.solver == Solver::Custom).then(|| settings.name_of(Solver::Custom)),
+            solver_version: settings.version_of(settings.leading_solver()).unwrap_or_default(),
             engines: Vec::new(),
             bound_from: None,
             method: settings.method,

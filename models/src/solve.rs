@@ -1,18 +1,19 @@
 //! The entry point: validate, run the method in a child process, and report only what was checked.
 
-use crate::audit::Audit;
-use crate::check::imbalance_warning;
-use crate::clock::Clock;
-use crate::error::{Error, Result};
-use crate::isolate::{self, Ending};
-use crate::method::decomposed::Quick;
-use crate::method::{self, Conclusion};
-use crate::model::{self, Problem};
+use crate::conclusion::Conclusion;
+use crate::known::Audit;
 use crate::monitor::Monitor;
+use crate::quick::Quick;
 use crate::record::{News, Record};
 use crate::stage::Stage;
-use crate::{EngineUse, Method, Settings, Solution, Status, TracePoint, diagnosis};
+use crate::{EngineUse, Method, Settings, Solution, Status, TracePoint, diagnosis, method};
+use mguc_backends::isolate::{self, Ending};
+use mguc_check::imbalance_warning;
 use mguc_instances::Case;
+use mguc_model as model;
+use mguc_program::Clock;
+use mguc_schedule::{Error, Result};
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -30,7 +31,17 @@ pub struct Control<'a> {
     pub on_progress: Option<&'a dyn Fn(&TracePoint)>,
     /// Whether to leave out the search for what makes a case infeasible, which can take seconds.
     pub skips_diagnosis: bool,
+    /// Whether to work in the caller's process, as for a debugger. A limit may then be overrun by a solver that
+    /// does not look at the clock, and a solver's crash ends the caller.
+    pub runs_in_process: bool,
     pub(crate) quick: Option<Quick>,
+}
+
+impl Control<'static> {
+    /// For a solve without progress reports. Only if it `explains` is an infeasible case diagnosed.
+    pub(crate) fn quiet(stop: &Arc<AtomicBool>, explains: bool) -> Self {
+        Self { stop: stop.clone(), skips_diagnosis: !explains, ..Self::default() }
+    }
 }
 
 /// Solves `case`. Infeasibility and limits are a [`Status`], not an error.
@@ -60,18 +71,22 @@ pub(crate) fn supervise(
     record.warnings.clone_from(&case.warnings);
     if let Some(commitment) = &settings.commitment {
         commitment.validate(case)?;
-        record.warnings.extend_from_slice(&commitment.warnings);
+        record.warnings.extend_from_slice(commitment.warnings());
         for name in commitment.unnamed(case) {
             record.warnings.push(format!("the commitment leaves `{name}` free"));
         }
     }
-    let ending = isolate::run(
-        &isolate::Options { clock: &clock, grace: GRACE, verbose: settings.verbose },
-        |publish| work(case, settings, &clock, audit, control, publish),
-        |news| record.note(news, &clock, control.on_progress.unwrap_or(&|_| {})),
-    );
-    let ending =
-        ending.map_err(|error| Error::Solver(format!("cannot run the solver's process: {error}")))?;
+    let work = |publish: &dyn Fn(News)| work(case, settings, &clock, audit, control, publish);
+    let note = |news| record.note(news, &clock, control.on_progress.unwrap_or(&|_| {}));
+    let ending = if control.runs_in_process {
+        let note = RefCell::new(note);
+        work(&|news| note.borrow_mut()(news));
+        Ending::Returned(())
+    } else {
+        let options = isolate::Options { clock: &clock, grace: GRACE, verbose: settings.verbose };
+        isolate::run(&options, work, note)
+            .map_err(|error| Error::Solver(format!("cannot run the solver's process: {error}")))?
+    };
     let conclusion = record.conclusion.take().unwrap_or_else(|| match ending {
         Ending::Crashed(how) => Conclusion::Failed(format!("the solver failed: {how}")),
         Ending::Stopped | Ending::Returned(()) => Conclusion::OutOfTime,
@@ -94,7 +109,7 @@ fn work(
     control: &Control<'_>,
     publish: &dyn Fn(News),
 ) {
-    let mut problem = Problem::new(case, settings);
+    let mut problem = settings.problem(case);
     let size = model::size(&problem);
     publish(News::Size(size));
     if settings.method == Method::Decomposed {
@@ -142,7 +157,7 @@ fn judge(
         Conclusion::Failed(reason) if !has_schedule => return Err(Error::Solver(reason)),
         Conclusion::Failed(reason) | Conclusion::Open(reason) => reason,
         Conclusion::CalledInfeasible(solver) => {
-            format!("{solver} calls the case infeasible, but that is not confirmed")
+            format!("{} calls the case infeasible, but that is not confirmed", settings.name_of(solver))
         }
         _ if clock.is_interrupted() => "the solve was interrupted".into(),
         Conclusion::OutOfTime | Conclusion::Closed => "the time limit was reached".into(),

@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+/// A part of the method. Its name in a result may change with the method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[derive(strum::Display, strum::VariantArray)]
 #[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
 pub enum Stage {
     MergedUnits,
     NetworkCuts,

@@ -3,12 +3,11 @@
 use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
 use crate::document::{Document, Figure};
 use crate::number::{NONE, grouped, money, significant};
-use crate::schedule_figures::{self as panels, over_steps, per_step};
-use crate::summary;
+use crate::schedule_figures::{over_steps, per_step};
 use crate::table::Table;
+use crate::{schedule_figures as panels, summary};
 use mguc_instances::Case;
-use mguc_models::internal::{Spinning, spinning};
-use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule, Shortfall};
+use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule, Shortfall, Spinning, spinning};
 
 /// More levels than these would hide the import that they are drawn over.
 const MOST_DRAWN_CHARGES: usize = 4;

@@ -1,7 +1,7 @@
 //! Runs a command under a wall-clock limit and a memory cap, both enforced from outside.
 
 use crate::machine;
-use mguc_models::internal::die_with_parent;
+use mguc_backends::isolate::die_with_parent;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};

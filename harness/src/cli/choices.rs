@@ -7,7 +7,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mguc_instances::case_file::{HANDOVER_ENDING, for_continuing, open_handover};
 use mguc_instances::{Case, CaseFile, Window};
-use mguc_models::internal::started_case;
+use mguc_models::operation::started_case;
 use mguc_models::{Commitment, Formulation, Method, Settings, Solver};
 use std::path::{Path, PathBuf};
 use strum::VariantNames;

@@ -4,7 +4,7 @@ use crate::failure::{Exit, Failure, Result};
 use crate::{cli, terminal};
 use mguc_instances::InputError;
 use mguc_instances::output::{csv_text, decimal};
-use mguc_models::internal::{Complex64, power_flow, shunts_kw};
+use mguc_models::power_flow::{Complex64, power_flow, shunts_kw};
 
 pub fn run(arguments: &cli::Powerflow) -> Result<Exit> {
     let case = arguments.case.open()?;

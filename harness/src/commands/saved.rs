@@ -9,7 +9,7 @@ use mguc_instances::output::require_complete;
 use mguc_instances::table::Table;
 use mguc_instances::text::read_text;
 use mguc_instances::{Case, InputError, State, Window, derive, limits};
-use mguc_models::internal::kept_case;
+use mguc_models::operation::kept_case;
 use mguc_models::{Formulation, Schedule};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};

@@ -1,13 +1,13 @@
 //! `simulate`.
 
 use super::solve;
+use crate::cli;
 use crate::failure::{Exit, Failure, Result};
 use crate::output::json;
-use crate::terminal::Progress;
-use crate::{cli, terminal};
+use crate::terminal::{self, Progress};
 use mguc_instances::case_file::for_simulation;
 use mguc_models::Status;
-use mguc_models::internal::{Rolling, Simulator};
+use mguc_models::operation::{Rolling, Simulator};
 use mguc_reports::{simulation, summary};
 
 const USUAL_ADVANCE_H: f64 = 24.0;

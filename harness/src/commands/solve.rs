@@ -4,8 +4,8 @@ use crate::failure::{Exit, Result};
 use crate::output::{Files, Output, json, text_files};
 use crate::{cli, terminal};
 use mguc_instances::{Case, InputError};
-use mguc_models::internal::{SCHEDULE_FILES, hedging};
-use mguc_models::{Control, Solution, Status, TracePoint, solve_with};
+use mguc_models::operation::hedging;
+use mguc_models::{Control, Schedule, Solution, Status, TracePoint, solve_with};
 use mguc_reports::{simulation, summary, survival};
 use std::path::{Path, PathBuf};
 
@@ -82,14 +82,14 @@ pub fn exit(status: Status) -> Exit {
 pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<Output> {
     let output = Output::open(folder, inputs)?;
     output.reserve(FILE_NAMES)?;
-    output.reserve(SCHEDULE_FILES[1].iter().filter(|_| case.ride_through.is_some()))?;
+    output.reserve(Schedule::FILE_NAMES[1].iter().filter(|_| case.ride_through.is_some()))?;
     Ok(output)
 }
 
 /// Writes a result. Files of an earlier result that it does not replace are renamed to `.old`.
 pub fn save(output: &Output, files: Files) -> Result<()> {
     let mut outdated = outdated(&files, "");
-    let others = SCHEDULE_FILES[1].into_iter().chain(survival::FILE_NAMES);
+    let others = Schedule::FILE_NAMES[1].into_iter().chain(survival::FILE_NAMES);
     let left = others.filter(|name| files.iter().all(|file| file.0 != *name) && output.has_written(name));
     outdated.extend(left.map(str::to_owned));
     output.write(files, &outdated)

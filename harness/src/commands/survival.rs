@@ -1,13 +1,13 @@
 //! `survival`.
 
 use super::saved::Saved;
+use crate::cli;
 use crate::failure::{Exit, Result};
 use crate::output::{Output, json, text_files};
-use crate::terminal::Progress;
-use crate::{cli, terminal};
+use crate::terminal::{self, Progress};
 use mguc_instances::whole_steps;
-use mguc_models::Settings;
-use mguc_models::internal::{merge_engines, survival};
+use mguc_models::operation::survival;
+use mguc_models::{Settings, merge_engines};
 use mguc_reports::summary::engines_in_words;
 use mguc_reports::survival::{FILE_NAMES, Survival};
 

@@ -122,5 +122,5 @@ fn eventually(what: &str, mut has_happened: impl FnMut() -> bool) {
 }
 
 fn solvers() -> impl Iterator<Item = mguc_models::Solver> {
-    mguc_models::internal::solvers_under_test().into_iter()
+    mguc_models::audit::solvers_under_test().into_iter()
 }

@@ -55,7 +55,7 @@ fn the_gate_takes_every_path_of_the_default_method() {
     let desk = Desk::new();
     desk.copy("benchmarks/baseline", "baseline");
     let stages = desk.column("baseline/results.csv", "stages").join(" ");
-    for stage in <mguc_models::internal::Stage as strum::VariantArray>::VARIANTS {
+    for stage in <mguc_models::Stage as strum::VariantArray>::VARIANTS {
         assert!(
             stages.split(' ').any(|name| name == stage.to_string()),
             "no run of the gate reaches {stage}"

@@ -1,15 +1,14 @@
 //! The model with slack in some of its rules, solved for the least slack.
 
 use crate::EngineUse;
-use crate::backend::{End, Request, Session};
-use crate::conic::{self, Status};
-use crate::label::{Label, Name, Subject};
-use crate::method::tangents::Tangents;
-use crate::model::{Builder, Chords, Model, Problem};
 use crate::monitor::Monitor;
-use crate::program::{Program, Row};
 use crate::record::News;
-use crate::scaling::row_unit;
+use mguc_backends::conic::{self, Status};
+use mguc_model::{Builder, Chords, Labelled, Model, Problem, Subject, names};
+use mguc_program::scaling::row_unit;
+use mguc_program::solver::End;
+use mguc_program::tangents::Tangents;
+use mguc_program::{Label, Name, Program, Row};
 use std::collections::BTreeMap;
 
 const MOST_NODES: u32 = 1000;
@@ -22,6 +21,36 @@ pub(super) const CUT_SHORT: &str =
     "the search for the cause ran out of time, so it may be incomplete or inexact";
 /// Just above the solvers' own tolerance.
 const SMALLEST_EXCESS: f64 = 2e-6;
+
+/// The order in which the violations of one step are listed.
+const LISTED_ORDER: &[Name] = &[
+    names::MIN_OUTPUT,
+    names::RAMP_UP,
+    names::RAMP_DOWN,
+    names::MIN_UP,
+    names::MIN_DOWN,
+    names::OUTAGE,
+    names::MUST_RUN,
+    names::FIXED_COMMITMENT,
+    names::FUEL_STOCK,
+    names::UNCURTAILABLE,
+    names::FLEXIBLE_MINIMUM,
+    names::FLEXIBLE_ENERGY,
+    names::MIN_RUN,
+    names::GRID_MINIMUM,
+    names::STORAGE_LEVEL,
+    names::STORAGE_RECOVERY,
+    names::FINAL_LEVEL,
+    names::RESERVE,
+    names::SPINNING_RESERVE,
+    names::SPARE_ENERGY,
+    names::POWER_BALANCE,
+    names::REACTIVE_BALANCE,
+    names::VOLTAGE_LIMIT,
+    names::GRID_VOLTAGE,
+    names::FLOW_LIMIT,
+    names::CURRENT_LIMIT,
+];
 
 /// By how much a row gives: positive above its upper limit, negative below its lower one.
 #[derive(Debug, Clone, Copy)]
@@ -59,7 +88,7 @@ pub(super) struct Elastic {
 
 impl Elastic {
     pub fn new(monitor: &Monitor<'_>, is_for_outages: bool) -> Self {
-        let (problem, chords) = (monitor.problem, Chords::all(monitor.problem));
+        let (problem, chords) = (monitor.problem, Chords::all(&monitor.problem.lines));
         let model = Model::of_devices(Builder::for_diagnosis(), problem)
             .with_networks(problem, |b, flows| flows.add_relaxed_relation(b, problem, &chords));
         Self { model, is_for_outages }
@@ -70,19 +99,14 @@ impl Elastic {
     pub fn search(&self, monitor: &mut Monitor<'_>, prices: &Prices, goal: Goal) -> Option<Relief> {
         let mut program = self.with_slack(monitor, prices)?;
         let tangents = Tangents::replacing_curves(&mut program, 2);
-        let mut session = Session::new(monitor.settings.solver).ok()?;
+        let mut session = monitor.session().ok()?;
         let mut found: Option<Relief> = None;
         for (relaxed, share) in [(true, 1.0), (false, SEARCH_SHARE)] {
             let clock = monitor.clock.within(share * monitor.clock.remaining_s());
             for _ in 0..MOST_TANGENT_ROUNDS {
-                let request = Request {
-                    relaxed,
-                    relative_gap: 1e-2,
-                    absolute_gap: 1e-7,
-                    node_limit: Some(MOST_NODES),
-                    clock: clock.clone(),
-                    ..monitor.request(&program.bounds, 0.0)
-                };
+                let mut request = monitor.request(&program.bounds, 0.0);
+                (request.relaxed, request.relative_gap, request.absolute_gap) = (relaxed, 1e-2, 1e-7);
+                (request.node_limit, request.clock) = (Some(MOST_NODES), clock.clone());
                 let outcome = monitor.run(&mut session, &program, &request, |_, _| {}).ok()?;
                 if clock.is_up() {
                     monitor.publish(News::Warning(CUT_SHORT.into()));
@@ -111,7 +135,7 @@ impl Elastic {
         // States that were found without losses may sell where the losses make the site buy.
         let labels = &self.model.builder.program.labels;
         let mut but_trade = states.to_vec();
-        but_trade.retain(|&(column, _)| labels[column].subject != Subject::Grid);
+        but_trade.retain(|&(column, _)| labels[column].subject() != Subject::Grid);
         self.dispatch_holding(monitor, prices, states).or_else(|| {
             (but_trade.len() < states.len()).then(|| self.dispatch_holding(monitor, prices, &but_trade))?
         })
@@ -143,7 +167,7 @@ impl Elastic {
                 return None;
             }
             let x = answer.x;
-            let must_be_real = monitor.problem.formulation == crate::Formulation::Minlp;
+            let must_be_real = monitor.problem.is_exact();
             if !must_be_real || self.model.inexact_steps(monitor.problem, &x).is_empty() {
                 return Some(self.relief(prices, &x));
             }
@@ -154,29 +178,29 @@ impl Elastic {
     /// Returns `None` if the model has none of the rules.
     fn with_slack(&self, monitor: &Monitor<'_>, prices: &Prices) -> Option<Program> {
         let (rules, problem) = (&self.model.builder.program, monitor.problem);
-        let mut program = Program { cost: vec![0.0; rules.columns()], squares: Vec::new(), ..rules.clone() };
+        let mut program = rules.with_linear_cost(vec![0.0; rules.columns()]);
         let mut voltage_slacks = BTreeMap::new();
         for (index, row) in rules.rows.iter().enumerate() {
             let Some(price) = price_of(prices, row.label.name) else { continue };
             let at = problem.steps[row.label.step];
             // The schedule burns fuel to keep a unit ready for an outage, so its stock is an outage's rule too.
-            if self.is_for_outages && !at.is_outage && row.label.name != Name::FuelStock {
+            if self.is_for_outages && !at.is_outage && row.label.name != names::FUEL_STOCK {
                 continue;
             }
             // Of equal choices, blame the latest step, which a battery can no longer carry, and the last bus.
             let lateness = at.time as f64 / problem.case.steps as f64;
-            let place = match row.label.subject {
+            let place = match row.label.subject() {
                 Subject::Bus(bus) => bus as f64 / (problem.lines.len() + 1) as f64,
                 _ => 1.0,
             };
             let cost = price * (1.0 + 1e-3 * (2.0 - lateness - place));
             for (side, sign, limit) in [(0, 1.0, row.upper), (1, -1.0, row.lower)] {
-                let is_voltage_ceiling = row.label.name == Name::VoltageLimit && side == 0;
+                let is_voltage_ceiling = row.label.name == names::VOLTAGE_LIMIT && side == 0;
                 if limit.is_infinite() || (price == 0.0 && is_voltage_ceiling) {
                     continue;
                 }
                 let mut new_slack = || program.add_column(row.label, 0.0, f64::INFINITY, cost);
-                if row.label.name != Name::VoltageLimit {
+                if row.label.name != names::VOLTAGE_LIMIT {
                     let slack = new_slack();
                     // In the row's own unit, or a small device's slack would be lost in the tolerances.
                     program.rows[index].terms.push((slack, -sign * row_unit(row, &rules.units)));
@@ -197,7 +221,7 @@ impl Elastic {
                 program.rows.push(Row::at_most(row.label, terms, sign * limit));
             }
         }
-        if price_of(prices, Name::VoltageLimit).is_some() {
+        if price_of(prices, names::VOLTAGE_LIMIT).is_some() {
             widen_implied_limits(&mut program, problem);
         }
         prefer_even_reactive_slack(&mut program, rules.columns());
@@ -214,7 +238,8 @@ impl Elastic {
                 excesses.push(Excess { label: row.label, amount: row.activity(x) - limit, limit });
             }
         }
-        let order = |excess: &Excess| (excess.label.step, excess.label.name as u8);
+        let place = |name| LISTED_ORDER.iter().position(|&listed| listed == name);
+        let order = |excess: &Excess| (excess.label.step, place(excess.label.name));
         excesses.sort_by(|a, b| order(a).cmp(&order(b)).then(b.amount.abs().total_cmp(&a.amount.abs())));
         let snapped = |value: f64| if (value - value.round()).abs() < 1e-5 { value.round() } else { value };
         Relief {
@@ -229,11 +254,11 @@ impl Elastic {
 fn widen_implied_limits(program: &mut Program, problem: &Problem<'_>) {
     let Some(network) = problem.network() else { return };
     for row in &mut program.rows {
-        let Subject::Branch(branch) = row.label.subject else { continue };
+        let Subject::Branch(branch) = row.label.subject() else { continue };
         let factor = (problem.pu(network.branches[branch].limit_kva) / problem.lines[branch].limit).min(2.0);
         match row.label.name {
-            Name::FlowLimit => (row.lower, row.upper) = (factor * row.lower, factor * row.upper),
-            Name::CurrentLimit => row.upper *= factor * factor,
+            names::FLOW_LIMIT => (row.lower, row.upper) = (factor * row.lower, factor * row.upper),
+            names::CURRENT_LIMIT => row.upper *= factor * factor,
             _ => {}
         }
     }
@@ -243,13 +268,13 @@ fn widen_implied_limits(program: &mut Program, problem: &Problem<'_>) {
 /// them from heaping it up, so that the amounts say how large a source would do.
 fn prefer_even_reactive_slack(program: &mut Program, first_slack: usize) {
     let mut by_step: BTreeMap<usize, Vec<(usize, f64)>> = BTreeMap::new();
-    let slacks =
-        (first_slack..program.columns()).filter(|&slack| program.labels[slack].name == Name::ReactiveBalance);
+    let slacks = (first_slack..program.columns())
+        .filter(|&slack| program.labels[slack].name == names::REACTIVE_BALANCE);
     for slack in slacks {
         by_step.entry(program.labels[slack].step).or_default().push((slack, 1.0));
     }
     let Some(any) = by_step.values().next().map(|terms| terms[0].0) else { return };
-    let label = Subject::System.at(0)(Name::Slack);
+    let label = Subject::System.at(0)(names::SLACK);
     let worst = program.add_column(label, 0.0, f64::INFINITY, 0.1 * program.cost[any]);
     for mut terms in by_step.into_values() {
         terms.push((worst, -1.0));

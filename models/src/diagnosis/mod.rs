@@ -7,14 +7,13 @@ mod elastic;
 mod listing;
 mod words;
 
-use crate::clock::Clock;
-use crate::label::{Name, Subject};
-use crate::model::Problem;
 use crate::monitor::Monitor;
 use crate::record::News;
 use crate::{Formulation, Settings, Violation};
 use elastic::{Elastic, Excess, Goal, Prices, Relief};
 use mguc_instances::Case;
+use mguc_model::{Labelled, Subject, names};
+use mguc_program::{Clock, Name};
 
 const MOST_SECONDS: f64 = 30.0;
 /// What missing power costs beside a rule that merely keeps it from being used.
@@ -25,27 +24,27 @@ type Kind = &'static [Name];
 /// Rules on how the devices are run. Where one of these suffices, the power is there, so that a
 /// shortage or a surplus is only the symptom.
 const OPERATING_RULES: [Kind; 13] = [
-    &[Name::FixedCommitment, Name::MustRun],
-    &[Name::Reserve],
-    &[Name::SpinningReserve],
+    &[names::FIXED_COMMITMENT, names::MUST_RUN],
+    &[names::RESERVE],
+    &[names::SPINNING_RESERVE],
     FUEL_STOCK,
-    &[Name::Uncurtailable],
-    &[Name::RampUp, Name::RampDown],
-    &[Name::MinUp, Name::MinDown],
-    &[Name::MinOutput],
-    &[Name::GridMinimum],
-    &[Name::FinalLevel],
-    &[Name::FlexibleMinimum],
-    &[Name::MinRun],
-    &[Name::FlexibleEnergy],
+    &[names::UNCURTAILABLE],
+    &[names::RAMP_UP, names::RAMP_DOWN],
+    &[names::MIN_UP, names::MIN_DOWN],
+    &[names::MIN_OUTPUT],
+    &[names::GRID_MINIMUM],
+    &[names::FINAL_LEVEL],
+    &[names::FLEXIBLE_MINIMUM],
+    &[names::MIN_RUN],
+    &[names::FLEXIBLE_ENERGY],
 ];
-const FUEL_STOCK: Kind = &[Name::FuelStock];
-const POWER: Kind = &[Name::PowerBalance];
-const REACTIVE_POWER: Kind = &[Name::ReactiveBalance];
-const STORAGE_LEVEL: Kind = &[Name::StorageLevel, Name::StorageRecovery, Name::SpareEnergy];
-const EQUIPMENT: [Kind; 2] = [&[Name::Outage], STORAGE_LEVEL];
+const FUEL_STOCK: Kind = &[names::FUEL_STOCK];
+const POWER: Kind = &[names::POWER_BALANCE];
+const REACTIVE_POWER: Kind = &[names::REACTIVE_BALANCE];
+const STORAGE_LEVEL: Kind = &[names::STORAGE_LEVEL, names::STORAGE_RECOVERY, names::SPARE_ENERGY];
+const EQUIPMENT: [Kind; 2] = [&[names::OUTAGE], STORAGE_LEVEL];
 const NETWORK_LIMITS: [Kind; 3] =
-    [&[Name::VoltageLimit], &[Name::FlowLimit, Name::CurrentLimit], &[Name::GridVoltage]];
+    [&[names::VOLTAGE_LIMIT], &[names::FLOW_LIMIT, names::CURRENT_LIMIT], &[names::GRID_VOLTAGE]];
 
 /// Publishes the causes, the one to act on first, each time that the list grows.
 pub(crate) fn explain(case: &Case, settings: &Settings, clock: &Clock, publish: &dyn Fn(News)) {
@@ -66,12 +65,12 @@ fn explain_in(
     publish: &dyn Fn(News),
 ) -> bool {
     let own_settings = Settings { verbose: false, ..settings.clone() };
-    let own_problem = Problem::new(case, &own_settings).with_elastic_limits();
+    let own_problem = own_settings.problem(case).with_elastic_limits();
     let own = Level::new(Monitor::new(&own_problem, &own_settings, clock.clone(), publish), is_for_outages);
     let mut causes: Vec<Violation> = Vec::new();
     for formulation in [Formulation::Copperplate, Formulation::Lindistflow, own_problem.formulation] {
         let settings = Settings { formulation, ..own_settings.clone() };
-        let problem = Problem::new(case, &settings).with_elastic_limits();
+        let problem = settings.problem(case).with_elastic_limits();
         let mut level = Level::new(Monitor::new(&problem, &settings, clock.clone(), publish), is_for_outages);
         level.find_causes(&own, &mut |excesses| {
             let first = causes.len();
@@ -200,7 +199,7 @@ impl<'a> Level<'a> {
         let found = with_limits.or_else(|| may_lift_limits.then(|| excesses_in(own, &unlimited(prices)))?);
         let mut excesses = one_per_step(found.unwrap_or_else(|| relief.excesses.clone()));
         for excess in excesses.iter_mut().filter(|excess| is_placeless(excess)) {
-            excess.label.subject = Subject::System;
+            excess.label.owner = Subject::System.owner();
         }
         excesses
     }
@@ -224,7 +223,7 @@ fn is_balance(excess: &Excess) -> bool {
 }
 
 fn is_balance_rule(name: Name) -> bool {
-    matches!(name, Name::PowerBalance | Name::ReactiveBalance)
+    matches!(name, names::POWER_BALANCE | names::REACTIVE_BALANCE)
 }
 
 fn is_same_rule(one: &Excess, other: &Excess) -> bool {
@@ -234,7 +233,7 @@ fn is_same_rule(one: &Excess, other: &Excess) -> bool {
 /// Of the buses, keeps the largest excess of each rule and step. A balance's gets the sum.
 fn one_per_step(mut excesses: Vec<Excess>) -> Vec<Excess> {
     excesses.dedup_by(|next, kept| {
-        let is_at_bus = matches!(kept.label.subject, Subject::Bus(_));
+        let is_at_bus = matches!(kept.label.subject(), Subject::Bus(_));
         let is_repeat = is_at_bus && is_same_rule(next, kept);
         if is_repeat && is_balance(kept) && next.amount * kept.amount > 0.0 {
             kept.amount += next.amount;

@@ -2,8 +2,7 @@
 
 use super::elastic::Excess;
 use crate::Violation;
-use crate::label::{Name, Subject};
-use crate::model::{Problem, stock_unit};
+use mguc_model::{Labelled, Problem, Subject, names, stock_unit};
 
 pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: &Excess) -> Violation {
     let at = problem.steps[label.step];
@@ -18,11 +17,11 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
         voltage_text(either("above its limit", "below its limit")),
         voltage_text("from the grid's `voltage_pu`"),
     ];
-    let (rule, quantity, text) = match (label.name, label.subject) {
-        (Name::PowerBalance, Subject::System) if problem.takes_power() && amount < 0.0 => {
+    let (rule, quantity, text) = match (label.name, label.subject()) {
+        (names::POWER_BALANCE, Subject::System) if problem.takes_power() && amount < 0.0 => {
             ("power", (power, "kW"), "the supply is {} short of the load and the losses")
         }
-        (Name::PowerBalance, Subject::System) => (
+        (names::POWER_BALANCE, Subject::System) => (
             "power",
             (power, "kW"),
             either(
@@ -30,7 +29,7 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
                 "the supply is {} short of the load",
             ),
         ),
-        (Name::PowerBalance, _) => (
+        (names::POWER_BALANCE, _) => (
             "power",
             (power, "kW"),
             either(
@@ -38,12 +37,12 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
                 "the supply is {} short of the load and the losses, at bus {name}",
             ),
         ),
-        (Name::ReactiveBalance, Subject::System) => (
+        (names::REACTIVE_BALANCE, Subject::System) => (
             "reactive_power",
             (power, "kvar"),
             either("{} of reactive power cannot be absorbed", "reactive power is {} short"),
         ),
-        (Name::ReactiveBalance, _) => (
+        (names::REACTIVE_BALANCE, _) => (
             "reactive_power",
             (power, "kvar"),
             either(
@@ -51,9 +50,11 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
                 "reactive power is {} short, at bus {name}",
             ),
         ),
-        (Name::Reserve, _) => ("reserve", (power, "kW"), "the reserve is {} short"),
-        (Name::SpinningReserve, _) => ("spinning_reserve", (power, "kW"), "the spinning reserve is {} short"),
-        (Name::FuelStock, Subject::Fuel(fuel)) => (
+        (names::RESERVE, _) => ("reserve", (power, "kW"), "the reserve is {} short"),
+        (names::SPINNING_RESERVE, _) => {
+            ("spinning_reserve", (power, "kW"), "the spinning reserve is {} short")
+        }
+        (names::FUEL_STOCK, Subject::Fuel(fuel)) => (
             "fuel_stock",
             (amount * stock_unit(problem.case, fuel), "units"),
             if at.is_outage {
@@ -62,13 +63,13 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
                 "over all steps, the stock of {name} would be {} short"
             },
         ),
-        (Name::Uncurtailable, _) => {
+        (names::UNCURTAILABLE, _) => {
             ("min_available", (power, "kW"), "{name} would have to be curtailed {} below its `min_available`")
         }
-        (Name::FlexibleMinimum, _) => {
+        (names::FLEXIBLE_MINIMUM, _) => {
             ("flexible_power", (power, "kW"), "{name} would have to take {} less than its `min_kw`")
         }
-        (Name::FlexibleEnergy, _) => (
+        (names::FLEXIBLE_ENERGY, _) => (
             "flexible_energy",
             (power * problem.case.step_h, "kWh"),
             either(
@@ -76,35 +77,37 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
                 "{name} would have taken {} less than its `energy_kwh`, which a `shortfall_price` would allow",
             ),
         ),
-        (Name::MinRun, _) => {
+        (names::MIN_RUN, _) => {
             ("flexible_min_run", hours, "{name} would have to be off for {} within its `min_run_h`")
         }
-        (Name::StorageRecovery, _) => {
+        (names::STORAGE_RECOVERY, _) => {
             ("storage_level", (power, "kWh"), "storage {name} would be used {} outside its limits")
         }
-        (Name::SpareEnergy, _) => (
+        (names::SPARE_ENERGY, _) => (
             "storage_level",
             (power, "kWh"),
             "storage {name} would fall {} below its minimum level, if its reserve were called",
         ),
-        (Name::MinOutput, _) => {
+        (names::MIN_OUTPUT, _) => {
             ("min_output", (power, "kW"), "{name} would have to run {} below its `min_kw`")
         }
-        (Name::RampUp, _) => {
+        (names::RAMP_UP, _) => {
             ("ramp_up", (power, "kW"), "{name} would have to ramp up by {} more than it can")
         }
-        (Name::RampDown, _) => {
+        (names::RAMP_DOWN, _) => {
             ("ramp_down", (power, "kW"), "{name} would have to ramp down by {} more than it can")
         }
-        (Name::MinUp, _) => {
+        (names::MIN_UP, _) => {
             ("min_up_time", hours, "{name} would have to be off for {} within its minimum up time")
         }
-        (Name::MinDown, _) => {
+        (names::MIN_DOWN, _) => {
             ("min_down_time", hours, "{name} would have to run for {} within its minimum down time")
         }
-        (Name::Outage, _) => ("outage", hours, "{name} would have to run for {} of its outage"),
-        (Name::MustRun, _) => ("must_run", hours, "{name} would have to be off for {} in which it must run"),
-        (Name::FixedCommitment, _) => (
+        (names::OUTAGE, _) => ("outage", hours, "{name} would have to run for {} of its outage"),
+        (names::MUST_RUN, _) => {
+            ("must_run", hours, "{name} would have to be off for {} in which it must run")
+        }
+        (names::FIXED_COMMITMENT, _) => (
             "commitment",
             hours,
             either(
@@ -112,7 +115,7 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
                 "{name} would have to be off for {}, against the commitment",
             ),
         ),
-        (Name::StorageLevel, _) => (
+        (names::STORAGE_LEVEL, _) => (
             "storage_level",
             (power, "kWh"),
             either(
@@ -120,7 +123,7 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
                 "storage {name} would fall {} below its minimum level",
             ),
         ),
-        (Name::FinalLevel, _) => (
+        (names::FINAL_LEVEL, _) => (
             "final_level",
             (power, "kWh"),
             either(
@@ -128,19 +131,19 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
                 "storage {name} would end {} below its final level",
             ),
         ),
-        (Name::GridMinimum, _) => {
+        (names::GRID_MINIMUM, _) => {
             ("grid_minimum", (power, "kW"), "the exchange with the grid would be {} below its minimum")
         }
-        (Name::VoltageLimit, _) => ("voltage", (root_excess, "pu"), voltage_texts[0].as_str()),
-        (Name::GridVoltage, _) => ("voltage", (root_excess, "pu"), voltage_texts[1].as_str()),
-        (Name::CurrentLimit, _) => (
+        (names::VOLTAGE_LIMIT, _) => ("voltage", (root_excess, "pu"), voltage_texts[0].as_str()),
+        (names::GRID_VOLTAGE, _) => ("voltage", (root_excess, "pu"), voltage_texts[1].as_str()),
+        (names::CURRENT_LIMIT, _) => (
             "line_limit",
             (root_excess * problem.base_kw, "kVA"),
             "the current on branch {name} would be {} above its limit",
         ),
         _ => ("line_limit", (power, "kVA"), "the flow on branch {name} would be {} above its limit"),
     };
-    let subject = label.subject.name(problem.case);
+    let subject = label.subject().name(problem.case);
     let path = &problem.paths[at.path];
     let text = if at.is_outage { text.replace("the load", "the critical load") } else { text.to_owned() };
     let mut cause = Violation::new(at.case, at.time, rule, subject.as_deref(), quantity, &text);

@@ -1,12 +1,13 @@
 //! A solver's "infeasible" is only reported once something else has confirmed it.
 
+use super::decomposed;
 use super::direct::Whole;
-use super::{Conclusion, decomposed};
-use crate::error::Result;
-use crate::model::{self, Problem};
+use crate::conclusion::Conclusion;
 use crate::monitor::Monitor;
 use crate::record::News;
 use crate::{EngineUse, Job, ModelSize, Solver};
+use mguc_model as model;
+use mguc_schedule::Result;
 
 /// mguc's own search gets this long, or five times what the solver took, but at most half of the time left.
 const OWN_SEARCH_S: f64 = 10.0;
@@ -16,14 +17,15 @@ const LOOSENING: f64 = 2e-6;
 /// What to conclude, now that `claimant` has found no schedule.
 pub(super) fn settle(monitor: &mut Monitor<'_>, claimant: Solver, size: ModelSize) -> Result<Conclusion> {
     monitor.forget_bound();
-    if !monitor.has_own_search {
+    let name = monitor.settings.name_of(claimant);
+    if !monitor.has_own_search && !monitor.problem.has_foreign_integers {
         monitor.has_own_search = true;
         if own_search_proves_it(monitor) {
             return Ok(Conclusion::Infeasible);
         }
         if monitor.cost().is_some() {
             monitor.publish(News::Warning(format!(
-                "{claimant} wrongly called the case infeasible, so mguc's own search took over"
+                "{name} wrongly called the case infeasible, so mguc's own search took over"
             )));
             monitor.hand_over(Solver::Mguc, Job::Search);
             return decomposed::solve(monitor, size);
@@ -33,7 +35,7 @@ pub(super) fn settle(monitor: &mut Monitor<'_>, claimant: Solver, size: ModelSiz
         return Ok(Conclusion::Infeasible);
     }
     let cause = if monitor.clock.is_up() { "the time ran out before that was" } else { "that could not be" };
-    Ok(Conclusion::Open(format!("{claimant} calls the case infeasible, but {cause} confirmed")))
+    Ok(Conclusion::Open(format!("{name} calls the case infeasible, but {cause} confirmed")))
 }
 
 /// It ends at its first schedule, which the monitor then holds.
@@ -54,19 +56,20 @@ fn loosened_model_is_infeasible(monitor: &Monitor<'_>, claimant: Solver) -> Resu
     if monitor.clock.is_up() {
         return Ok(false);
     }
-    monitor.publish(News::Ran(EngineUse::of(solver, Job::Confirmation)));
-    let unmerged = Problem::new(monitor.problem.case, monitor.settings);
+    monitor.publish(News::Ran(EngineUse::of(monitor.settings, solver, Job::Confirmation)));
+    let unmerged = monitor.settings.problem(monitor.problem.case);
     // Its schedules and bounds are another model's, so nothing is published.
     let mut apart = Monitor::new(&unmerged, monitor.settings, monitor.clock.clone(), &|_| {});
-    let verdict = Whole::new(&unmerged, solver)?.loosened(LOOSENING).solve(&mut apart)?;
+    let verdict =
+        Whole::new(&unmerged, monitor.settings.session(solver)?)?.loosened(LOOSENING).solve(&mut apart)?;
     Ok(matches!(verdict, Conclusion::CalledInfeasible(_)))
 }
 
 #[cfg(all(test, feature = "highs"))]
 mod tests {
     use super::*;
-    use crate::clock::Clock;
     use crate::{Formulation, Method, Settings};
+    use mguc_program::Clock;
     use std::cell::RefCell;
 
     /// What comes of HiGHS calling a case in `cases` infeasible: the conclusion, the cost and the warnings.
@@ -79,7 +82,7 @@ mod tests {
         let case = mguc_instances::CaseFile::open(path).unwrap().default_scenario().unwrap();
         let settings =
             Settings { formulation: Formulation::Copperplate, method: Method::Direct, ..Settings::default() };
-        let (problem, warnings) = (Problem::new(&case, &settings), RefCell::new(Vec::new()));
+        let (problem, warnings) = (settings.problem(&case), RefCell::new(Vec::new()));
         let publish = |news| {
             if let News::Warning(warning) = news {
                 warnings.borrow_mut().push(warning);

@@ -1,15 +1,16 @@
 //! Hands the whole model to the solver, as the paper does.
 
-use super::tangents::{TANGENTS_IN_A_WHOLE_MODEL, Tangents, is_within_cones};
-use super::{Conclusion, natural_end};
 use crate::Job;
-use crate::backend::{End, Event, Quadratics, Request, Session, Solver};
-use crate::error::Result;
-use crate::model::{Model, Problem};
+use crate::conclusion::Conclusion;
 use crate::monitor::Monitor;
-use crate::program::Program;
 use crate::record::News;
-use crate::scaling::row_unit;
+use mguc_backends::Session;
+use mguc_model::{Model, Problem};
+use mguc_program::Program;
+use mguc_program::scaling::row_unit;
+use mguc_program::solver::{End, Event, Quadratics};
+use mguc_program::tangents::{TANGENTS_IN_A_WHOLE_MODEL, Tangents, is_within_cones};
+use mguc_schedule::Result;
 
 const MOST_POLISHING_ROUNDS: usize = 40;
 /// Just above the solvers' own feasibility tolerance.
@@ -17,7 +18,7 @@ const SMALLEST_CUT: f64 = 1.5e-6;
 
 pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
     let settings = monitor.settings;
-    let mut whole = Whole::new(monitor.problem, settings.solver)?;
+    let mut whole = Whole::new(monitor.problem, monitor.session()?)?;
     whole.threads = settings.threads;
     monitor.publish(News::Built);
     whole.solve(monitor)
@@ -36,13 +37,12 @@ pub(super) struct Whole<'a> {
 }
 
 impl<'a> Whole<'a> {
-    pub fn new(problem: &'a Problem<'a>, solver: Solver) -> Result<Self> {
+    pub fn new(problem: &'a Problem<'a>, session: Session) -> Result<Self> {
         Ok(Self {
             problem,
             model: Model::whole(problem)?,
-            session: Session::new(solver)?,
-            takes_quadratics: solver.backend()?.quadratics
-                >= problem.formulation.quadratics().max(Quadratics::Convex),
+            takes_quadratics: session.quadratics >= problem.quadratics.max(Quadratics::Convex),
+            session,
             threads: 1,
             is_careful: false,
         })
@@ -66,7 +66,7 @@ impl<'a> Whole<'a> {
         let mut end = self.solve_once(monitor)?;
         // Presolve can substitute a small device away through the balance, and then lose its rules.
         if end == End::Solved
-            && natural_end(monitor).is_none()
+            && monitor.natural_end().is_none()
             && monitor.rejection.is_some()
             && !self.is_careful
         {
@@ -74,7 +74,7 @@ impl<'a> Whole<'a> {
             self.is_careful = true;
             end = self.solve_once(monitor)?;
         }
-        Ok(match (end, natural_end(monitor)) {
+        Ok(match (end, monitor.natural_end()) {
             (End::Infeasible, _) => Conclusion::CalledInfeasible(self.session.solver),
             (_, Some(conclusion)) => conclusion,
             // A solver may stop a little before its time limit, so its word counts here and not the clock.
@@ -98,13 +98,9 @@ impl<'a> Whole<'a> {
         gap_share: f64,
         start: Option<&[f64]>,
     ) -> Result<(End, Option<Vec<f64>>)> {
-        let request = Request {
-            threads: self.threads,
-            is_careful: self.is_careful,
-            cutoff: monitor.closing_bound(),
-            start,
-            ..monitor.request(&program.bounds, gap_share)
-        };
+        let mut request = monitor.request(&program.bounds, gap_share);
+        (request.threads, request.is_careful) = (self.threads, self.is_careful);
+        (request.cutoff, request.start) = (monitor.closing_bound(), start);
         let take_note = |monitor: &mut Monitor<'_>, event| match event {
             Event::Solution(x) if self.takes_quadratics || meets_cones(&self.model, &x) => {
                 monitor.offer(self.model.schedule(self.problem, &x));
@@ -126,7 +122,7 @@ impl<'a> Whole<'a> {
         let program = self.model.builder.program.clone();
         // Its gap is on its own objective, which may lie a feasibility tolerance below the true cost.
         let (end, _) = self.search(monitor, &program, 0.95, None)?;
-        if end != End::Solved || natural_end(monitor).is_some() {
+        if end != End::Solved || monitor.natural_end().is_some() {
             return Ok(end);
         }
         Ok(self.search(monitor, &program, 0.1, None)?.0)
@@ -191,15 +187,22 @@ fn meets_cones(model: &Model, x: &[f64]) -> bool {
 #[cfg(all(test, feature = "highs"))]
 mod tests {
     use super::*;
-    use crate::backend::{Engine, Outcome};
-    use crate::clock::Clock;
+    use crate::Solver;
     use crate::{Formulation, Settings};
+    use mguc_program::Clock;
+    use mguc_program::solver::{MipSolver, Outcome};
+    use mguc_program::solver::{Request, SolverError};
 
     struct StopsEarly;
 
-    impl Engine for StopsEarly {
-        fn solve(&mut self, _: &Program, _: &Request<'_>, _: &mut dyn FnMut(Event)) -> Result<Outcome> {
-            Ok(Outcome { end: End::Limit, ..Outcome::default() })
+    impl MipSolver for StopsEarly {
+        fn solve(
+            &mut self,
+            _: &Program,
+            _: &Request<'_>,
+            _: &mut dyn FnMut(Event),
+        ) -> std::result::Result<Outcome, SolverError> {
+            Ok(Outcome::new(End::Limit, None, None))
         }
     }
 
@@ -209,10 +212,13 @@ mod tests {
         let case = mguc_instances::CaseFile::open(path).unwrap().default_scenario().unwrap();
         for formulation in [Formulation::Minlp, Formulation::Misocp] {
             let settings = Settings { formulation, ..Settings::default() };
-            let problem = Problem::new(&case, &settings);
+            let problem = settings.problem(&case);
             let mut monitor =
                 Monitor::new(&problem, &settings, Clock::start(None, Default::default()), &|_| {});
-            let conclusion = Whole::new(&problem, Solver::Highs).unwrap().solve(&mut monitor).unwrap();
+            let conclusion = Whole::new(&problem, Session::new(Solver::Highs).unwrap())
+                .unwrap()
+                .solve(&mut monitor)
+                .unwrap();
             // Without losses it is 3,924.89. The solver's tolerance on the cones is worth about 2.
             let cost = monitor.cost().unwrap() * problem.cost_unit;
             assert!(
@@ -226,11 +232,10 @@ mod tests {
     fn a_solver_that_stops_before_its_limit_is_out_of_time_and_has_not_failed() {
         let case = mguc_instances::CaseFile::built_in("ten-unit").unwrap().default_scenario().unwrap();
         let settings = Settings { formulation: Formulation::Copperplate, ..Settings::default() };
-        let problem = Problem::new(&case, &settings);
+        let problem = settings.problem(&case);
         let clock = Clock::start(Some(1e6), Default::default());
         let mut monitor = Monitor::new(&problem, &settings, clock, &|_| {});
-        let mut whole = Whole::new(&problem, settings.solver).unwrap();
-        whole.session = Session::with_engine(StopsEarly);
+        let whole = Whole::new(&problem, Session::with_engine(Box::new(StopsEarly))).unwrap();
         assert_eq!(whole.solve(&mut monitor).unwrap(), Conclusion::OutOfTime);
     }
 }

@@ -262,7 +262,9 @@ impl Course {
                 let fix = "write what it takes with a minus, since power is positive into the network";
                 return Err(table.cell_error(row, power, "a flexible load gives power", fix));
             }
-            devices.push(DeviceSchedule { name, kind, bus: 0, on, p_kw, q_kvar: Vec::new(), energy_kwh });
+            let mut device = DeviceSchedule::new(name, kind, 0, p_kw);
+            (device.on, device.energy_kwh) = (on, energy_kwh);
+            devices.push(device);
         }
         let times = times.into_values().filter(|time| time.contains('T')).map(str::to_owned).collect();
         Ok(Self { devices, times, steps })

@@ -1,31 +1,12 @@
 //! What planning for several forecasts is worth, against their mean and against knowing the future.
 
-use super::control;
 use crate::engines::merge_engines;
-use crate::error::Result;
-use crate::{Commitment, DeviceKind, Settings, Solution, Status, solve_with};
-use mguc_instances::derive::Blend;
-use mguc_instances::{Case, derive};
-use serde::{Deserialize, Serialize};
+use crate::{Commitment, Control, DeviceKind, Hedging, Settings, Solution, Status, solve_with};
+use mguc_instances::Case;
+use mguc_instances::derive::{self, Blend};
+use mguc_schedule::Result;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-
-/// Each cost is an expected one, of checked schedules. What is unknown is `None`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Hedging {
-    /// With the commitment that is best for the mean forecast.
-    pub mean_plan_cost: Option<f64>,
-    /// That cost, less the schedule's.
-    pub hedging_saving: Option<f64>,
-    /// With a commitment of its own for each forecast.
-    pub foresight_cost: Option<f64>,
-    pub foresight_bound: Option<f64>,
-    /// The schedule's cost, less that one.
-    pub foresight_saving: Option<f64>,
-    /// Why a figure is missing, or is not proved to be within the gap.
-    pub notes: Vec<String>,
-}
 
 /// The case with the forecasts' mean values. A generator keeps the duties and outages of every
 /// forecast, and any other flag is set if that is more likely than not.
@@ -51,7 +32,7 @@ pub fn hedging(
 ) -> Result<Hedging> {
     let mut notes = Vec::new();
     let mut solve = |case: &Case, settings: &Settings, what: &str| -> Result<Solution> {
-        let solved = solve_with(case, settings, &control(stop, true))?;
+        let solved = solve_with(case, settings, &Control::quiet(stop, true))?;
         merge_engines(&mut solution.engines, &solved.engines);
         let reason = solved.infeasibility.first().map(|cause| &cause.message).or(solved.reason.as_ref());
         let verdict = match solved.status {

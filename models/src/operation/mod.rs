@@ -5,20 +5,13 @@ mod hedging;
 mod ledger;
 mod simulation;
 mod start;
+mod summaries;
 mod survival;
 mod tally;
 
-pub use hedging::{Hedging, hedging};
+pub use hedging::hedging;
 pub use ledger::{Ledger, likeliest_forecast};
-pub use simulation::{Journal, Month, Rolling, Simulation, Simulator, kept_case};
+pub use simulation::{Journal, Rolling, Simulator, kept_case};
 pub use start::started_case;
+pub use summaries::{Hedging, Month, Simulation};
 pub use survival::{Ending, Lasting, survival};
-
-use crate::Control;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
-/// For a solve without progress reports. Only if it `explains` is an infeasible case diagnosed.
-fn control(stop: &Arc<AtomicBool>, explains: bool) -> Control<'static> {
-    Control { stop: stop.clone(), skips_diagnosis: !explains, ..Control::default() }
-}

@@ -1,11 +1,10 @@
 //! How long a schedule would carry its critical load, if the grid went in each step.
 
-use super::control;
-use crate::check::outage::outage_cases;
 use crate::engines::{EngineUse, merge_engines};
-use crate::error::{Error, Result};
-use crate::{Schedule, Settings, Status, solve_with};
+use crate::{Control, Schedule, Settings, Status, solve_with};
+use mguc_check::outage_cases;
 use mguc_instances::Case;
+use mguc_schedule::{Error, Result};
 use serde::Serialize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -43,7 +42,7 @@ pub fn survival(
     let outage_case = outage_cases(case, schedule);
     let (mut found, mut engines): (Vec<Lasting>, _) = (Vec::new(), Vec::new());
     for first in 0..case.steps {
-        let control = control(stop, false);
+        let control = Control::quiet(stop, false);
         let mut solve = |steps: usize| {
             let solved = solve_with(&outage_case(first..first + steps), settings, &control);
             solved.inspect(|solved| merge_engines(&mut engines, &solved.engines))

@@ -1,8 +1,8 @@
 //! How a ledger's sums follow from a schedule. A result holds this, so that an edited schedule can be
 //! added up again without its case.
 
-use crate::check::height;
 use crate::{DeviceKind, DeviceSchedule, Schedule};
+use mguc_check::height;
 use mguc_instances::{Case, Curve, State};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

@@ -1,7 +1,7 @@
 //! The branch flows that follow from a step's controls, by backward and forward sweeps.
 
-use super::{Network, Pair, dot};
-use crate::model::Problem;
+use super::network::{Network, Pair, dot};
+use mguc_model::Problem;
 
 const MOST_SWEEPS: usize = 60;
 /// Of a squared voltage.

@@ -1,15 +1,12 @@
 //! The whole horizon by sequential quadratic programming: the devices' rules as they are, and each
 //! step's network to second order in its controls.
 
-use super::Network;
+use super::network::Network;
 use super::stand_in::{Aim, StandIn};
 use super::subproblem::Subproblem;
-use crate::clock::Clock;
-use crate::conic::{self, Answer, Curvature, Part, Presolved, Status};
-use crate::label::Name;
-use crate::model::{Problem, Relaxation, TYPICAL_STEP_COST};
-use crate::program::Bounds;
-use crate::workers::Workers;
+use mguc_backends::conic::{self, Answer, Curvature, Part, Status};
+use mguc_model::{Problem, Relaxation, TYPICAL_STEP_COST, names};
+use mguc_program::{Bounds, Clock, Presolved, Workers};
 use std::sync::Arc;
 
 pub(crate) struct Horizon {
@@ -160,7 +157,7 @@ impl Horizon {
         for layout in self.steps.iter().filter_map(|step| layouts[step.index].as_ref()) {
             let flows = &model.flows[layout.step];
             for column in flows.columns.clone() {
-                columns[column] = program.labels[column].name == Name::Throughput;
+                columns[column] = program.labels[column].name == names::THROUGHPUT;
             }
             rows[flows.rows.clone()].fill(false);
             cones[flows.cones.clone()].fill(false);

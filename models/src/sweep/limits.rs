@@ -1,7 +1,7 @@
 //! The few of a step's limits on voltages, flows and currents that are worth watching.
 
-use super::Network;
 use super::flow::States;
+use super::network::Network;
 
 /// Of each kind at a time. Neighbours mostly stand and fall together.
 const MOST_ADDED: usize = 4;

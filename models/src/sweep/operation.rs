@@ -2,10 +2,10 @@
 
 use super::flow::{self, States};
 use super::limits::Limit;
+use super::network::{Network, Pair, dot};
 use super::tangent::{Tangent, Worth};
-use super::{Network, Pair, dot};
-use crate::duality::Multipliers;
-use crate::label::{Name, Subject};
+use mguc_model::{Labelled, Subject, names};
+use mguc_program::duality::Multipliers;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Operation {
@@ -106,16 +106,16 @@ impl Operation {
             Some([1.0 + squared, 1.0 - squared, -2.0 * ratio[0], -2.0 * ratio[1]].map(|part| price * part))
         };
         let rows =
-            program.rows[flows.rows.clone()].iter().map(|row| match (row.label.name, row.label.subject) {
-                (Name::PowerBalance, Subject::Bus(bus)) => -worth.prices[bus][0],
-                (Name::ReactiveBalance, Subject::Bus(bus)) => -worth.prices[bus][1],
-                (Name::VoltageDrop, Subject::Branch(index)) => worth.drops[index],
-                (Name::Ratio, Subject::Branch(index)) => {
+            program.rows[flows.rows.clone()].iter().map(|row| match (row.label.name, row.label.subject()) {
+                (names::POWER_BALANCE, Subject::Bus(bus)) => -worth.prices[bus][0],
+                (names::REACTIVE_BALANCE, Subject::Bus(bus)) => -worth.prices[bus][1],
+                (names::VOLTAGE_DROP, Subject::Branch(index)) => worth.drops[index],
+                (names::RATIO, Subject::Branch(index)) => {
                     cone(index).map_or(0.0, |weights| (weights[0] - weights[1]) / 2.0) - worth.drops[index]
                 }
                 _ => 0.0,
             });
-        let cones = program.cones[flows.cones.clone()].iter().map(|own| match own.label.subject {
+        let cones = program.cones[flows.cones.clone()].iter().map(|own| match own.label.subject() {
             Subject::Branch(index) => cone(index).unwrap_or_default(),
             _ => [0.0; 4],
         });

@@ -1,13 +1,12 @@
 //! What stands in for one step's network in the horizon's quadratic program.
 
-use super::Network;
 use super::limits::watch;
+use super::network::Network;
 use super::operation::{Expansion, Operation};
 use super::tangent::{Tangent, Worth};
-use crate::conic::{Answer, Curvature, Part, Presolved};
-use crate::label::{Name, Subject};
-use crate::model::TYPICAL_STEP_COST;
-use crate::program::Row;
+use mguc_backends::conic::{Answer, Curvature, Part};
+use mguc_model::{Subject, TYPICAL_STEP_COST};
+use mguc_program::{Name, Presolved, Row};
 
 /// After so many programs, a step that has not settled is written out, or its moves are damped.
 const PATIENT_ROUNDS: usize = 8;
@@ -91,7 +90,7 @@ impl StandIn {
         for (index, (value, slopes)) in self.expansion.rules.iter().enumerate() {
             let at_centre: f64 = slopes.iter().zip(&centre).map(|(slope, value)| slope * value).sum();
             let terms = columns.iter().copied().zip(slopes.iter().copied()).collect();
-            let mut row = Row::at_most(Subject::System.at(self.index)(Name::Cut), terms, at_centre - value);
+            let mut row = Row::at_most(Subject::System.at(self.index)(Name::CUT), terms, at_centre - value);
             if index < self.operation.missing.len() {
                 row.lower = row.upper;
             }

@@ -2,13 +2,13 @@
 
 use super::flow::States;
 use super::limits::watch;
+use super::network::{Network, dot};
 use super::operation::Operation;
 use super::saddle::Saddle;
 use super::tangent::{Tangent, Worth};
-use super::{Network, dot};
-use crate::duality::{Multipliers, least_product};
-use crate::label::Name;
-use crate::program::Ceiling;
+use mguc_model::names;
+use mguc_program::ConeLimit;
+use mguc_program::duality::{Multipliers, least_product};
 
 /// The most that a broken limit may add to the price of a device's power, against 1 for missing power.
 const PENALTY: f64 = 10.0;
@@ -81,11 +81,11 @@ impl<'a> Subproblem<'a> {
             for &(link, factor) in of_links {
                 room -= factor * subproblem.link(link)?;
             }
-            if rule.label.name == Name::InverterRating {
-                let &cone = layout.device_cones.iter().find(|&&cone| program.cones[cone].active == column)?;
-                let Ceiling::Disc { radius } = program.cones[cone].ceiling else { return None };
+            if rule.label.name == names::INVERTER_RATING {
+                let &cone = layout.device_cones.iter().find(|&&cone| program.cones[cone].x == column)?;
+                let ConeLimit::Disc { radius } = program.cones[cone].limit else { return None };
                 let most = (radius.powi(2) - room.powi(2)).max(0.0).sqrt();
-                let range = &mut subproblem.ranges[control_of(program.cones[cone].reactive)?];
+                let range = &mut subproblem.ranges[control_of(program.cones[cone].y)?];
                 range.ends = [-most, most];
                 range.inverter = Some(Inverter { row, cone, throughput: room, radius });
                 continue;

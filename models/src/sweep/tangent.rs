@@ -4,7 +4,7 @@
 //! of all equations.
 
 use super::flow::{Parts, States};
-use super::{Network, Pair, dot};
+use super::network::{Network, Pair, dot};
 
 pub(super) struct Tangent<'a> {
     network: Network<'a>,

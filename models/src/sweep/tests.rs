@@ -1,12 +1,11 @@
 //! The sweeps against the cone program, and the caps against the sweeps' real flows.
 
 use super::*;
-use crate::clock::Clock;
-use crate::conic::{self, Part, Status};
-use crate::label::{Name, Subject};
-use crate::workers::Workers;
 use crate::{Formulation, Settings};
+use mguc_backends::conic::{self, Part, Status};
 use mguc_instances::{Case, CaseFile};
+use mguc_model::{Labelled, Relaxation, Subject, names};
+use mguc_program::{Clock, Workers};
 use rand::{Rng, SeedableRng};
 
 /// Between them they have islands, ratios, shunts, flexible loads and scarce reactive power.
@@ -27,14 +26,18 @@ fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
         let runs = [0, 1, usize::MAX].map(|resting| (Formulation::Misocp, resting));
         for (formulation, resting) in runs.into_iter().chain([(Formulation::Lindistflow, 0)]) {
             let (case, settings) = (case(name), Settings { formulation, ..Settings::default() });
-            let problem = Problem::new(&case, &settings);
+            let problem = settings.problem(&case);
             let relaxation = problem.relaxation().unwrap();
-            let program = &Program { squares: Vec::new(), ..relaxation.model.builder.program.clone() };
+            let program = &relaxation
+                .model
+                .builder
+                .program
+                .with_linear_cost(relaxation.model.builder.program.cost.clone());
             // Without the squares the states may be fractional, which suits any ramps.
             let mut bounds = program.bounds.clone();
             for (column, label) in program.labels.iter().enumerate() {
-                let is_resting = matches!(label.subject, Subject::Generator(unit) if unit < resting);
-                if label.name == Name::On && is_resting && label.step > 6 {
+                let is_resting = matches!(label.subject(), Subject::Generator(unit) if unit < resting);
+                if label.name == names::ON && is_resting && label.step > 6 {
                     bounds.upper[column] = 0.0;
                 }
             }
@@ -97,12 +100,13 @@ fn no_cap_excludes_a_real_flow() {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
     for name in CASES {
         let (case, settings) = (case(name), Settings::default());
-        let (problem, mut tested) = (Problem::new(&case, &settings), 0);
+        let (problem, mut tested) = (settings.problem(&case), 0);
         for step in 0..case.steps {
             let network = Network::of(&problem, problem.relaxation().unwrap(), step).unwrap();
             // Up to the caps, both have the same columns.
             let capped = Relaxation::new(&problem, &[step]);
-            let program = &Program { squares: Vec::new(), ..capped.model.builder.program.clone() };
+            let program =
+                &capped.model.builder.program.with_linear_cost(capped.model.builder.program.cost.clone());
             for (links, operation) in (0..20).filter_map(|_| real_point(network, &mut random)) {
                 let (layout, mut bounds) = (network.layout, program.bounds.clone());
                 let controls = layout.controls.iter().map(|control| control.column).zip(operation.controls);
@@ -111,7 +115,7 @@ fn no_cap_excludes_a_real_flow() {
                     bounds.fix(column, value);
                 }
                 let rows: Vec<bool> =
-                    program.rows.iter().map(|row| row.label.name == Name::CurrentCap).collect();
+                    program.rows.iter().map(|row| row.label.name == names::CURRENT_CAP).collect();
                 let columns: Vec<bool> = program.labels.iter().map(|label| label.step == step).collect();
                 let caps = Part::new(program, &bounds, &program.cost, [&columns, &rows, &[]]).program;
                 let answer = conic::solve(&caps, &caps.bounds, &vec![0.0; caps.columns()], &unlimited());

@@ -1,7 +1,7 @@
 //! One case, solved by the default method under an audit, against SCIP on the whole model.
 
 use mguc_instances::Case;
-use mguc_models::internal::{solve_audited, worth_of_overload};
+use mguc_models::audit::{solve_audited, worth_of_overload};
 use mguc_models::{Formulation, Method, Settings, Solution, Solver, Status, solve};
 
 const REFERENCE_LIMIT_S: f64 = 2.0;

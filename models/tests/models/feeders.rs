@@ -94,7 +94,7 @@ fn a_voltage_is_given_with_the_losses_that_turn_selling_into_buying() {
     // The capacitor's current loses more than the 1 kW that the bus has to spare.
     let network = "shunts = [{ bus = 'b', p_kw = -101, q_kvar = -200 }]\nbuses = [{ bus = 'b', voltage_max_pu = 0.95 }]";
     let case = line("from = 'a', to = 'b', r_ohm = 0.5, x_ohm = 0", network);
-    let flow = mguc_models::internal::power_flow(
+    let flow = mguc_models::power_flow::power_flow(
         case.network.as_ref().unwrap(),
         &[0.0.into(), (-100.0).into()],
         1.0,

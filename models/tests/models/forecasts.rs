@@ -2,7 +2,7 @@
 
 use crate::support::{assert_costs, assert_near, solved, three_hours};
 use mguc_instances::Case;
-use mguc_models::internal::hedging;
+use mguc_models::operation::hedging;
 use mguc_models::{Formulation, Settings, check};
 
 /// It costs 4 for each hour that it is on, and its power as much as the grid's.

@@ -2,7 +2,7 @@
 
 use crate::support::{assert_near, built_in, has_reached, settings, stored};
 use mguc_instances::{Case, CaseFile};
-use mguc_models::internal::{Fault, solve_audited};
+use mguc_models::audit::{Fault, solve_audited};
 use mguc_models::{Formulation, Method, Settings, Solution, Status, solve};
 
 /// The known costs have two decimals.

@@ -2,7 +2,7 @@
 
 use crate::support::{generated, has_reached, parse, settings};
 use mguc_instances::Case;
-use mguc_models::internal::{Fault, solve_audited};
+use mguc_models::audit::{Fault, solve_audited};
 use mguc_models::{Formulation, Method, Settings, Solution, Status, solve};
 
 fn within(gap: f64) -> Settings {

@@ -1,9 +1,9 @@
 //! The instance library, against what is stored about it.
 
 use crate::support::assert_near;
-use mguc_instances::library::{best_known, lies_above};
-use mguc_instances::{CaseFile, library};
-use mguc_models::internal::read_compact;
+use mguc_instances::CaseFile;
+use mguc_instances::library::{self, best_known, lies_above};
+use mguc_models::compact::read_compact;
 use mguc_models::{Settings, Status, check, solve};
 
 #[test]

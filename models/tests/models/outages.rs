@@ -2,7 +2,7 @@
 
 use crate::support::{assert_costs, assert_near, operation_cases, settings, solved, stored, three_hours};
 use mguc_instances::{Case, CaseFile};
-use mguc_models::internal::{Ending, Lasting, survival};
+use mguc_models::operation::{Ending, Lasting, survival};
 use mguc_models::{Formulation, Schedule, Settings, check};
 
 /// While it runs at its minimum, an hour costs 5 more.

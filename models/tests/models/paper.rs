@@ -2,7 +2,8 @@
 
 use crate::support::{assert_near, built_in, generated, small_file, solved};
 use mguc_instances::CaseFile;
-use mguc_models::internal::{Complex64, build_whole_model, power_flow};
+use mguc_models::benchmarks::build_whole_model;
+use mguc_models::power_flow::{Complex64, power_flow};
 use mguc_models::{Formulation, Settings, Status, solve};
 use strum::VariantArray;
 

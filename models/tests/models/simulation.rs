@@ -6,7 +6,7 @@ use crate::tree_parts::perhaps_branched;
 use crate::wide_case;
 use mguc_instances::derive::without_forecasts;
 use mguc_instances::{Case, CaseFile};
-use mguc_models::internal::{Rolling, Simulator};
+use mguc_models::operation::{Rolling, Simulator};
 use mguc_models::{DeviceKind, Formulation, Settings, Solution, Status, check, solve};
 use rayon::prelude::*;
 

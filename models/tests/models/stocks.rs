@@ -2,7 +2,7 @@
 
 use crate::support::{assert_costs, assert_near, parse, solved, stored};
 use mguc_instances::Case;
-use mguc_models::internal::{Ending, Lasting, survival};
+use mguc_models::operation::{Ending, Lasting, survival};
 use mguc_models::{Formulation, Settings, Status, check};
 
 /// It burns 1 for each kWh, which then costs half of the grid's price.

@@ -1,6 +1,6 @@
 use mguc_instances::{Case, CaseFile};
-use mguc_models::internal::{LICENCE_REFUSAL, solvers_under_test};
-use mguc_models::{Error, Formulation, Method, Settings, Solution, Solver, Status, solve};
+use mguc_models::audit::solvers_under_test;
+use mguc_models::{Error, Formulation, LICENCE_REFUSAL, Method, Settings, Solution, Solver, Status, solve};
 use std::path::PathBuf;
 use strum::VariantArray;
 

@@ -4,7 +4,7 @@
 use crate::comparison::compare;
 use crate::support::{assert_near, has_reached, parse, settings, solved};
 use mguc_instances::Case;
-use mguc_models::internal::{Complex64, power_flow};
+use mguc_models::power_flow::{Complex64, power_flow};
 use mguc_models::{Formulation, Settings, Status};
 
 /// In place of the comparison's short limit, so that a slow machine closes the gap too.

@@ -162,7 +162,7 @@ fn wrong_cost(old: &[&Row], new: &[&Row]) -> Option<String> {
             && row
                 .objective
                 .zip(best_old)
-                .is_some_and(|(cost, best)| mguc_models::internal::relative_gap(cost, best) > gap);
+                .is_some_and(|(cost, best)| mguc_models::relative_gap(cost, best) > gap);
         (is_too_low || is_too_high || best_old.is_some_and(|cost| row.is_disproved_by(cost))).then(|| {
             let shown = |value: Option<f64>| value.map_or(NONE.into(), money);
             format!(

@@ -4,7 +4,6 @@
 //! works inside the decomposition, so it never gets the same model as a solver that is handed one.
 
 use super::{Row, distinct, group_by};
-use mguc_models::internal::gets_tangents;
 use mguc_models::{Method, Solver};
 
 /// Runs of one method, in which all solvers got the same model of each case.
@@ -17,7 +16,7 @@ pub(super) struct EqualModels<'a> {
 /// What the direct method makes of quadratic terms. A solver that is not ours is like no other.
 fn treatment(row: &Row) -> String {
     match row.solver.parse::<Solver>() {
-        Ok(solver) if gets_tangents(solver) => "with tangents for quadratic terms".into(),
+        Ok(solver) if Solver::gets_tangents(solver) => "with tangents for quadratic terms".into(),
         Ok(_) => "with quadratic terms as they are".into(),
         Err(_) => format!("as {} takes it", row.solver),
     }

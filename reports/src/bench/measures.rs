@@ -48,7 +48,7 @@ pub(super) fn gaps_at(row: &Row, times_s: &[f64]) -> Vec<f64> {
     let gap = |&time_s: &f64| match moments[..moments.partition_point(|moment| moment.0 <= time_s)].last() {
         _ if row.status == super::RunStatus::Infeasible && row.is_solved() && time_s >= charged_s(row) => 0.0,
         Some(&(_, Some(cost), Some(bound))) if row.bound_disputed != Some(true) => {
-            mguc_models::internal::relative_gap(cost, bound).clamp(0.0, 1.0)
+            mguc_models::relative_gap(cost, bound).clamp(0.0, 1.0)
         }
         _ => 1.0,
     };

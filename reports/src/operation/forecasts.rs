@@ -8,7 +8,7 @@ use crate::number::{grouped, money, or_none, percent};
 use crate::schedule_figures::{over_steps, per_step};
 use crate::table::Table;
 use mguc_instances::Case;
-use mguc_models::internal::likeliest_forecast;
+use mguc_models::operation::likeliest_forecast;
 use mguc_models::{Check, DeviceKind, Hedging, Schedule};
 
 const MOST_IN_A_SUMMARY: usize = 12;

@@ -9,7 +9,7 @@ use crate::summary;
 use crate::table::Table;
 use mguc_instances::Case;
 use mguc_instances::output::{csv_text, decimal};
-use mguc_models::internal::{Ending, Lasting};
+use mguc_models::operation::{Ending, Lasting};
 use serde::Serialize;
 
 /// Past this, only survival.csv lists the steps.

@@ -2,8 +2,7 @@
 
 use super::Published;
 use mguc_instances::Case;
-use mguc_models::internal::merge_engines;
-use mguc_models::{DeviceSchedule, EngineUse, Schedule, Solution, Status};
+use mguc_models::{DeviceSchedule, EngineUse, Schedule, Solution, Status, merge_engines};
 
 /// One solve, which may have failed.
 #[derive(Clone)]

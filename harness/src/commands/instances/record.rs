@@ -6,7 +6,7 @@ use mguc_instances::library::{Best, Proof, lies_above};
 use mguc_instances::output::write_atomically;
 use mguc_instances::text::read_text;
 use mguc_instances::{Case, CaseFile, InputError, limits};
-use mguc_models::internal::{read_compact, write_compact};
+use mguc_models::compact::{read_compact, write_compact};
 use mguc_models::{Formulation, Job, Method, Schedule, Solution, Solver, check};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

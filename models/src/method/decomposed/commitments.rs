@@ -1,17 +1,15 @@
 //! Finds out what a commitment really costs, and teaches the master.
 
 use super::bands;
-use super::directions::{storage_columns, two_way_storage, waiting_directions};
 use super::dispatch::{Dispatch, FAINT_TIE_BREAKS};
 use super::master::Master;
 use super::obstacle::Obstacle;
 use super::schedules::Schedules;
-use crate::Formulation;
-use crate::audit::Fault;
-use crate::error::Result;
+use crate::known::Fault;
 use crate::monitor::Monitor;
-use crate::program::Bounds;
 use crate::stage::Stage;
+use mguc_program::Bounds;
+use mguc_schedule::Result;
 use std::collections::HashMap;
 
 /// Past this a dispatch takes seconds, and on one bus it gains little over the master's own solution.
@@ -25,7 +23,7 @@ pub(super) struct Decomposition {
     /// The time to allow for making a schedule.
     pub dispatch_s: f64,
     /// By the values of the integer columns.
-    known: HashMap<Vec<i16>, Knowledge>,
+    known: HashMap<Vec<i32>, Knowledge>,
 }
 
 /// How far the work on one commitment has gone.
@@ -69,8 +67,8 @@ impl Decomposition {
         Some(closing.filter(|&closing| closing < relaxed - finest).unwrap_or(nearly_relaxed))
     }
 
-    fn key(&self, x: &[f64]) -> Vec<i16> {
-        self.master.program().integer_columns().map(|column| x[column].round() as i16).collect()
+    fn key(&self, x: &[f64]) -> Vec<i32> {
+        self.master.program().integer_columns().map(|column| x[column].round() as i32).collect()
     }
 
     /// Makes a schedule and cuts from the commitment in `x`, unless that has been done.
@@ -100,7 +98,7 @@ impl Decomposition {
     fn take_as_it_is(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Option<f64> {
         // The checker sees only a battery's net power, so a little of both directions could pass it.
         if monitor.problem.network().is_some()
-            || two_way_storage(&self.master.model, x).next().is_some()
+            || self.master.model.two_way(x).next().is_some()
             || !monitor.offer(self.master.model.schedule(monitor.problem, x))
         {
             return None;
@@ -135,14 +133,11 @@ impl Decomposition {
         }
         let mut fixed = self.master.program().bounds_fixing_integers(best);
         let is_left_fractional = monitor.has_fault(Fault::FractionalStart);
-        let waiting = waiting_directions(monitor.problem, &self.master.model);
-        for columns in
-            storage_columns(&self.master.model).filter(|c| waiting.binary_search(&c.charging).is_ok())
-        {
+        for columns in self.master.model.directions.iter().filter(|direction| direction.is_lazy) {
             if is_left_fractional {
-                (fixed.lower[columns.charging], fixed.upper[columns.charging]) = (0.0, 1.0);
+                (fixed.lower[columns.binary], fixed.upper[columns.binary]) = (0.0, 1.0);
             } else {
-                fixed.fix(columns.charging, f64::from(columns.net_charge(best) > 0.0));
+                fixed.fix(columns.binary, f64::from(columns.net_taken(best) > 0.0));
             }
         }
         Ok(self.master.solve_lp(monitor, &fixed)?.x)
@@ -165,7 +160,7 @@ impl Decomposition {
         // Caps make a dispatch slow and less exact, so they wait until burning power holds the gap open.
         let mut burning = point.inexact_steps(monitor.problem);
         let is_gap_open = monitor.closing_bound().is_none_or(|closing| point.cost() < closing);
-        if monitor.problem.formulation == Formulation::Minlp && !burning.is_empty() && is_gap_open {
+        if monitor.problem.is_exact() && !burning.is_empty() && is_gap_open {
             let capped = dispatch.capped(monitor, &mut burning);
             self.learn(monitor, &mut dispatch, x);
             burning.iter().for_each(|&step| self.master.steps[step].is_capped = true);

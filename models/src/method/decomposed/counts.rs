@@ -2,9 +2,8 @@
 //!
 //! Branching on one such unit only hands its fraction to the next. Their count has no such way out.
 
-use crate::label::{Name, Subject};
-use crate::model::{Model, Problem};
 use good_lp::{Expression, constraint};
+use mguc_model::{Model, Problem, Subject, names};
 
 /// Adds them, as continuous columns that the states make whole. Returns them.
 pub(super) fn add(model: &mut Model, problem: &Problem<'_>) -> Vec<usize> {
@@ -12,7 +11,7 @@ pub(super) fn add(model: &mut Model, problem: &Problem<'_>) -> Vec<usize> {
     for class in classes(problem) {
         let units: f64 = class.iter().map(|&group| problem.groups[group].count()).sum();
         for powers in &model.powers[..problem.case.steps] {
-            let label = Subject::System.at(powers.step)(Name::UnitsOn);
+            let label = Subject::System.at(powers.step)(names::UNITS_ON);
             let count = b.continuous(label, 0.0, units);
             let on: Expression = class.iter().map(|&group| powers.groups[group].on).sum();
             b.require(label, constraint!(count == on));

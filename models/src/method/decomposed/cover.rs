@@ -4,10 +4,9 @@
 //! these few rows it costs far less than a solver's general search for cuts.
 
 use super::master::Master;
-use crate::duality::Inequality;
-use crate::label::{Name, Subject};
-use crate::model::Problem;
-use crate::program::{Program, Row};
+use mguc_model::{Problem, Subject, names};
+use mguc_program::duality::Inequality;
+use mguc_program::{Name, Program, Row};
 use std::collections::BTreeMap;
 
 const LEAST_VIOLATION: f64 = 1e-4;
@@ -52,7 +51,7 @@ pub(super) fn cut(master: &mut Master, problem: &Problem<'_>, x: &[f64]) -> usiz
     }
     let mut cuts = Vec::new();
     for (step, rule) in rules(program) {
-        let label = Subject::System.at(step)(Name::Cut);
+        let label = Subject::System.at(step)(Name::CUT);
         let as_row = |cut: Inequality| Row::at_most(label, cut.factors.into_iter().collect(), cut.upper);
         let knapsack = Knapsack::of(&rule, program, x, |column| switches.get(&column));
         let divisors = knapsack.whole.factors.values().map(|factor| factor.abs());
@@ -80,10 +79,10 @@ pub(super) fn cut(master: &mut Master, problem: &Problem<'_>, x: &[f64]) -> usiz
 /// By step: supply covers the load, each reserve is kept, and the headroom that both leave.
 fn rules(program: &Program) -> Vec<(usize, Inequality)> {
     let rows_named = |name: Name| program.rows.iter().filter(move |row| row.label.name == name);
-    let reserves: [BTreeMap<usize, &Row>; 2] = [Name::Reserve, Name::SpinningReserve]
+    let reserves: [BTreeMap<usize, &Row>; 2] = [names::RESERVE, names::SPINNING_RESERVE]
         .map(|name| rows_named(name).map(|row| (row.label.step, row)).collect());
     let mut rules = Vec::new();
-    for balance in rows_named(Name::PowerBalance) {
+    for balance in rows_named(names::POWER_BALANCE) {
         let step = balance.label.step;
         rules.push((step, weighted(&[(balance, -1.0)])));
         for &reserve in reserves.iter().filter_map(|by_step| by_step.get(&step)) {

@@ -1,13 +1,12 @@
 //! What one step's network asks of the devices' powers, as a weighted sum of its rules.
 
-use crate::duality::{Inequality, Multipliers, add_up, least_product};
-use crate::label::{Name, Subject};
-use crate::model::{Builder, Flows, Powers, Problem};
-use crate::program::Bounds;
+use mguc_model::{Builder, Flows, Powers, Problem, Subject, names};
+use mguc_program::Bounds;
+use mguc_program::duality::{Inequality, Multipliers, add_up, least_product};
 
 /// `constant + slopes · links ≤ 0`, which every feasible schedule meets.
 #[derive(Debug, Clone)]
-pub(super) struct Cut {
+pub(crate) struct Cut {
     pub step: usize,
     pub slopes: Vec<f64>,
     pub constant: f64,
@@ -18,7 +17,7 @@ pub(super) struct Cut {
 }
 
 /// One step of a solved program.
-pub(super) struct Solved<'a> {
+pub(crate) struct Solved<'a> {
     pub builder: &'a Builder,
     pub powers: &'a Powers,
     pub flows: &'a Flows,
@@ -43,14 +42,14 @@ impl Cut {
             None => others.add_term(column, factor),
         };
         let upper = add_up(rows.iter().zip(&multipliers.rows), cones.iter().zip(&multipliers.cones), add);
-        let links = solved.powers.links(problem).into_iter().map(|link| builder.column(link.variable));
+        let links = solved.powers.links.iter().map(|link| builder.column(link.variable));
         let slopes: Vec<f64> = links.map(|column| others.factors.remove(&column).unwrap_or(0.0)).collect();
         let mut constant = -upper;
         for (column, factor) in flows.columns.clone().zip(own).chain(others.factors) {
             constant += least_product(factor, enclosure.lower[column], enclosure.upper[column]);
         }
         let value = constant + slopes.iter().zip(solved.links).map(|(slope, link)| slope * link).sum::<f64>();
-        let root_balance = Subject::Bus(problem.network()?.root).at(flows.step)(Name::PowerBalance);
+        let root_balance = Subject::Bus(problem.network()?.root).at(flows.step)(names::POWER_BALANCE);
         let price = -multipliers.rows[rows.iter().position(|row| row.label == root_balance)?];
         value.is_finite().then_some(Self { step: flows.step, slopes, constant, value, price })
     }

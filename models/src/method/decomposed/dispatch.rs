@@ -1,26 +1,23 @@
 //! With the commitment fixed, the whole horizon is one convex program.
 
 use super::cut::{Cut, Solved};
-use super::directions::{storage_columns, two_way_storage};
 use super::master::Master;
 use super::obstacle::Obstacle;
-use crate::conic::{self, Answer, Status};
-use crate::duality::Multipliers;
-use crate::model::{Bands, Builder, Chords, Flows, Model, Problem, Relaxation, TYPICAL_STEP_COST};
+use crate::Schedule;
 use crate::monitor::Monitor;
-use crate::program::Bounds;
 use crate::stage::Stage;
 use crate::sweep::Horizon;
-use crate::workers::Workers;
-use crate::{Formulation, Schedule};
+use mguc_backends::conic::{self, Answer, Status};
+use mguc_model::{Builder, Chords, Flows, Model, Problem, Relaxation, TYPICAL_STEP_COST};
+use mguc_program::duality::Multipliers;
+use mguc_program::{Bounds, Workers};
 use std::sync::Arc;
 
 /// Tie-breaks, as shares of a typical price. Where power is free they pick the solution that
 /// invents no losses, does not cycle a battery, and curtails before it dumps. The reported cost
 /// leaves them out.
 const CURRENT_TIE_BREAK: f64 = 1e-4;
-const STORAGE_TIE_BREAK: f64 = 2e-5;
-const DUMPING_TIE_BREAK: f64 = 2e-5;
+const WASTE_TIE_BREAK: f64 = 2e-5;
 const VOLTAGE_TIE_BREAK: f64 = 1e-3;
 /// What is left of them where the multipliers have to be those of the true cost.
 pub(super) const FAINT_TIE_BREAKS: f64 = 1e-3;
@@ -58,7 +55,7 @@ impl Point {
     /// Each step's band at each bus, if its voltage were `margin` bands lower.
     pub fn bands(&self, problem: &Problem<'_>, margin: f64) -> Vec<Vec<usize>> {
         let band = |(bus, &voltage)| {
-            let bands = Bands::of(problem, bus);
+            let bands = problem.bands(bus);
             bands.holding(self.x[self.model.builder.column(voltage)] - margin * bands.width)
         };
         self.model.flows.iter().map(|flows| flows.voltage.iter().enumerate().map(band).collect()).collect()
@@ -77,8 +74,7 @@ pub(super) fn cuts(
     let builder = &model.builder;
     let cut = |flows: &Flows| {
         let powers = &model.powers[flows.step];
-        let links: &Vec<f64> =
-            &powers.links(problem).iter().map(|link| x[builder.column(link.variable)]).collect();
+        let links: &Vec<f64> = &powers.links.iter().map(|link| x[builder.column(link.variable)]).collect();
         let multipliers = &multipliers.of(flows.rows.clone(), flows.cones.clone());
         Cut::of(problem, &Solved { builder, powers, flows, links, multipliers, enclosure })
     };
@@ -227,14 +223,14 @@ impl Dispatch {
             let mut is_exact = true;
             for (chords, flows) in self.chords.iter_mut().zip(&model.flows) {
                 if answer.status == Status::Optimal
-                    && !chords.cover(&model.builder, problem, flows, &answer.x)
+                    && !chords.cover(&model.builder, &problem.lines, flows, &answer.x)
                 {
-                    chords.widen(Chords::around(&model.builder, problem, flows, &answer.x));
+                    chords.widen(Chords::around(&model.builder, &problem.lines, flows, &answer.x));
                     is_exact = false;
                 }
             }
             let is_near = || {
-                let shortfall = |flows| Chords::shortfall(&model.builder, problem, flows, &answer.x);
+                let shortfall = |flows| Chords::shortfall(&model.builder, &problem.lines, flows, &answer.x);
                 let tolerance = monitor.tolerance(model.builder.program.linear_cost(&answer.x));
                 TYPICAL_STEP_COST * model.flows.iter().map(shortfall).sum::<f64>()
                     <= 0.05 * self.tie_breaks * tolerance
@@ -272,11 +268,11 @@ impl Dispatch {
             let is_open = |column: usize| {
                 answer.status == Status::Optimal && bounds.lower[column] < bounds.upper[column]
             };
-            for columns in two_way_storage(model, &answer.x).filter(|columns| is_open(columns.charging)) {
-                let hinted = columns.net_charge(&self.hint);
+            for columns in model.two_way(&answer.x).filter(|columns| is_open(columns.binary)) {
+                let hinted = columns.net_taken(&self.hint);
                 let net_charge =
-                    if hinted.abs() > columns.noise { hinted } else { columns.net_charge(&answer.x) };
-                self.decisions.push((columns.charging, f64::from(net_charge > 0.0)));
+                    if hinted.abs() > columns.noise { hinted } else { columns.net_taken(&answer.x) };
+                self.decisions.push((columns.binary, f64::from(net_charge > 0.0)));
             }
             if self.decisions.len() == decided {
                 return answer;
@@ -294,11 +290,10 @@ impl Dispatch {
             self.tie_breaks * TYPICAL_STEP_COST * path.probability * share
         };
         let mut cost = b.program.cost.clone();
-        for columns in storage_columns(model) {
-            cost[columns.discharge] += STORAGE_TIE_BREAK * price_in(b.program.labels[columns.discharge].step);
-        }
-        for &taken in model.powers.iter().flat_map(|powers| &powers.flexible_loads) {
-            cost[b.column(taken)] += DUMPING_TIE_BREAK * price_in(b.program.labels[b.column(taken)].step);
+        for powers in &model.powers {
+            for link in powers.links.iter().filter(|link| link.can_waste) {
+                cost[b.column(link.variable)] += WASTE_TIE_BREAK * price_in(powers.step);
+            }
         }
         for flows in &model.flows {
             let price = price_in(flows.step);
@@ -306,7 +301,7 @@ impl Dispatch {
                 cost[b.column(current)] += CURRENT_TIE_BREAK * price * line.impedance();
             }
             // `miqp`'s relaxation hardly cares how high the voltages are, but its bands will.
-            for &voltage in flows.voltage.iter().filter(|_| problem.formulation == Formulation::Miqp) {
+            for &voltage in flows.voltage.iter().filter(|_| problem.has_chords()) {
                 cost[b.column(voltage)] -= VOLTAGE_TIE_BREAK * price / flows.voltage.len() as f64;
             }
         }

@@ -1,39 +1,41 @@
 //! Where the decomposition cannot go on, the whole model takes over with the time that is left.
 
 use super::obstacle::Obstacle;
-use crate::error::Result;
+use crate::conclusion::Conclusion;
 use crate::method::direct::Whole;
-use crate::method::{Conclusion, natural_end};
-use crate::model::{self, Problem};
 use crate::monitor::Monitor;
 use crate::record::News;
 use crate::stage::Stage;
-use crate::{Formulation, ModelSize, Solver};
+use crate::{ModelSize, Solver};
+use mguc_model as model;
+use mguc_program::solver::Quadratics;
+use mguc_schedule::Result;
 
 pub(super) fn solve(monitor: &mut Monitor<'_>, obstacle: &Obstacle, size: ModelSize) -> Result<Conclusion> {
     if *obstacle == Obstacle::Disproved {
         monitor.forget_bound();
     }
-    if let Some(conclusion) = natural_end(monitor) {
+    if let Some(conclusion) = monitor.natural_end() {
         return Ok(conclusion);
     }
     // Tangents close in on cones slowly, and give only the relaxation of the exact model.
-    let has_cones = matches!(monitor.problem.formulation, Formulation::Minlp | Formulation::Misocp);
+    let has_cones = monitor.problem.quadratics > Quadratics::None;
     let is_for_scip =
         *obstacle == Obstacle::NoRealSchedule || (has_cones && Solver::Scip.version().is_some());
     let solver = if is_for_scip { Solver::Scip } else { monitor.settings.solver.external() };
-    if solver.version().is_none() {
+    if monitor.settings.version_of(solver).is_none() {
         return Ok(Conclusion::Open(format!("{obstacle}. A build with {solver} would search further")));
     }
     if !model::fits_whole(size) {
         return Ok(Conclusion::Open(format!("{obstacle}, and the model is too large to solve whole")));
     }
+    let name = monitor.settings.name_of(solver);
     let warning =
-        format!("the decomposition could not go on, so {solver} was given the whole model: {obstacle}");
+        format!("the decomposition could not go on, so {name} was given the whole model: {obstacle}");
     monitor.publish(News::Warning(warning));
     monitor.reach(Stage::WholeModel);
-    let unmerged = Problem::new(monitor.problem.case, monitor.settings);
-    let mut whole = Whole::new(&unmerged, solver)?;
+    let unmerged = monitor.settings.problem(monitor.problem.case);
+    let mut whole = Whole::new(&unmerged, monitor.settings.session(solver)?)?;
     whole.is_careful = matches!(obstacle, Obstacle::Disproved | Obstacle::Solver(_));
     whole.solve(monitor)
 }
@@ -41,10 +43,10 @@ pub(super) fn solve(monitor: &mut Monitor<'_>, obstacle: &Obstacle, size: ModelS
 #[cfg(all(test, feature = "highs"))]
 mod tests {
     use super::*;
-    use crate::Settings;
-    use crate::clock::Clock;
+    use crate::{Formulation, Settings};
     use mguc_instances::CaseFile;
     use mguc_instances::limits::WHOLE_MODEL_VARIABLES;
+    use mguc_program::Clock;
     use std::cell::RefCell;
 
     /// The conclusion, the cost and the warnings, for a model that is said to have so many variables.
@@ -52,7 +54,7 @@ mod tests {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../cases/hard/root-cuts");
         let case = CaseFile::open(path).unwrap().default_scenario().unwrap();
         let settings = Settings { formulation: Formulation::Copperplate, ..Settings::default() };
-        let (problem, warnings) = (Problem::new(&case, &settings), RefCell::new(Vec::new()));
+        let (problem, warnings) = (settings.problem(&case), RefCell::new(Vec::new()));
         let publish = |news| {
             if let News::Warning(warning) = news {
                 warnings.borrow_mut().push(warning);
@@ -62,8 +64,7 @@ mod tests {
         if *obstacle == Obstacle::Disproved {
             monitor.raise_bound(1e9);
         }
-        let conclusion =
-            solve(&mut monitor, obstacle, ModelSize { variables, ..Default::default() }).unwrap();
+        let conclusion = solve(&mut monitor, obstacle, ModelSize::linear(variables, 0, 0)).unwrap();
         (conclusion, monitor.cost().map(|cost| cost * problem.cost_unit), warnings.take())
     }
 

@@ -60,7 +60,8 @@ fn joined(case: &Case, schedule: &Schedule, loads: Range<usize>) -> Option<Sched
     }
     let (mut forecasts, mut has_moved) = (Vec::new(), false);
     for ((_, case), own) in case.outcomes().zip(schedule.forecasts()) {
-        let mut moved = Schedule { further_forecasts: Vec::new(), ..own.clone() };
+        let mut moved = own.clone();
+        moved.further_forecasts.clear();
         let devices = case.flexible_loads.iter().zip(moved.of_kinds_mut(&[DeviceKind::Flexible]));
         for (_, (load, device)) in devices.enumerate().filter(|own| loads.contains(&own.0) && switches(own.0))
         {

@@ -2,20 +2,18 @@
 
 use super::counts;
 use super::cut::Cut;
-use super::directions::{storage_columns, two_way_storage, waiting_directions};
 use super::own_lp::OwnLp;
 use super::step::Step;
 use super::witness::Witness;
-use crate::backend::{Outcome, Session};
-use crate::error::Result;
-use crate::label::{Label, Name, Subject};
-use crate::method::tangents::Tangents;
-use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
-use crate::program::{Bounds, Program, Row};
-use crate::simplex::Simplex;
 use crate::stage::Stage;
-use crate::workers::Workers;
+use mguc_backends::Session;
+use mguc_milp::simplex::Simplex;
+use mguc_model::{Builder, Model, Problem, Subject, TYPICAL_STEP_COST, names};
+use mguc_program::solver::Outcome;
+use mguc_program::tangents::Tangents;
+use mguc_program::{Bounds, Label, Name, Program, Row, Workers};
+use mguc_schedule::Result;
 
 const FIRST_TANGENTS: usize = 4;
 /// Just above the solvers' own feasibility tolerance for LPs.
@@ -55,15 +53,16 @@ impl Master {
         let device_columns = model.builder.program.columns();
         let losses: Vec<_> = steps.clone().map(|step| model.add_one_bus_balance(problem, step)).collect();
         // Batteries rarely want both directions at once, so their binaries wait until one does.
-        for column in waiting_directions(problem, &model) {
+        for column in model.lazy_binaries() {
             model.builder.program.integer[column] = false;
         }
         extend(&mut model);
         let counts = if monitor.has_own_search { counts::add(&mut model, problem) } else { Vec::new() };
         let b = &model.builder;
-        let links = model.powers.iter().map(|powers| {
-            powers.links(problem).iter().map(|link| (b.column(link.variable), link.sign)).collect()
-        });
+        let links = model
+            .powers
+            .iter()
+            .map(|powers| powers.links.iter().map(|link| (b.column(link.variable), link.sign)).collect());
         let threads = monitor.settings.threads;
         Ok(Self {
             links: links.collect(),
@@ -89,7 +88,7 @@ impl Master {
             first_outage_step: problem.forecasts().count() * problem.case.steps,
             tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS)
                 .capped(&mut model.builder.program),
-            session: Session::new(monitor.settings.solver)?,
+            session: monitor.session()?,
             own_lp: None,
             steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
             cuts: Vec::new(),
@@ -153,14 +152,11 @@ impl Master {
 
     /// Columns of a lower rank tell more, so they are made whole first.
     pub fn rank(&self, column: usize) -> u8 {
-        match self.program().labels[column] {
-            // They follow from the states.
-            Label { name: Name::Start | Name::Stop, .. } => 2,
-            Label { name: Name::Buying, step, .. } if !self.is_trading_both_ways_paid[step] => 1,
-            Label { name: Name::PastBend | Name::Charging, .. } => 1,
-            Label { step, .. } if step >= self.first_outage_step => 1,
-            _ => 0,
+        let Label { name, step, .. } = self.program().labels[column];
+        if name == names::BUYING && self.is_trading_both_ways_paid[step] {
+            return 0;
         }
+        name.rank.max(u8::from(step >= self.first_outage_step))
     }
 
     pub fn ranks(&self) -> Vec<u8> {
@@ -183,7 +179,8 @@ impl Master {
     /// nothing by trading both ways.
     pub fn trade_direction(&self, column: usize, x: &[f64]) -> Option<f64> {
         let Label { name, step, .. } = self.program().labels[column];
-        let is_plain = name == Name::Buying && !self.is_trading_both_ways_paid[step] && !self.has_least_trade;
+        let is_plain =
+            name == names::BUYING && !self.is_trading_both_ways_paid[step] && !self.has_least_trade;
         let grid = self.model.powers[step].grid.filter(|_| is_plain)?;
         let [bought, sold] = [grid.supplied, grid.taken].map(|power| x[self.model.builder.column(power)]);
         Some(f64::from(bought >= sold))
@@ -274,14 +271,14 @@ impl Master {
         let reach: f64 = terms.iter().map(largest).sum();
         let can_bind = reach > upper + SMALLEST_CUT;
         if can_bind {
-            self.program_mut().rows.push(Row::at_most(Subject::System.at(step)(Name::Cut), terms, upper));
+            self.program_mut().rows.push(Row::at_most(Subject::System.at(step)(Name::CUT), terms, upper));
         }
         can_bind
     }
 
     /// Gives a binary to each battery and step that `x` both charges and discharges. Returns their number.
     pub fn forbid_two_way_storage(&mut self, x: &[f64]) -> usize {
-        let mut columns: Vec<usize> = two_way_storage(&self.model, x).map(|found| found.charging).collect();
+        let mut columns: Vec<usize> = self.model.two_way(x).map(|found| found.binary).collect();
         columns.retain(|&column| !self.program().integer[column]);
         for &column in &columns {
             self.program_mut().integer[column] = true;
@@ -292,8 +289,8 @@ impl Master {
     /// The program with a binary for every battery and step, and whole counts.
     pub fn with_all_binaries(&self) -> Program {
         let mut program = self.program().clone();
-        for columns in storage_columns(&self.model) {
-            program.integer[columns.charging] = true;
+        for columns in self.model.directions.iter() {
+            program.integer[columns.binary] = true;
         }
         self.counts.iter().for_each(|&column| program.integer[column] = true);
         program

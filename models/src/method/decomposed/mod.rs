@@ -5,7 +5,6 @@ mod commitments;
 mod counts;
 mod cover;
 mod cut;
-mod directions;
 mod dispatch;
 mod fallback;
 pub(crate) mod fewer_starts;
@@ -23,17 +22,18 @@ mod tree;
 mod windows;
 mod witness;
 
-pub use step::solve_each_step;
+pub(crate) use step::Step;
 
-use super::{Conclusion, natural_end};
-use crate::audit::Fault;
-use crate::backend::End;
-use crate::error::{Error, Result};
+use crate::conclusion::Conclusion;
+use crate::known::Fault;
 use crate::monitor::Monitor;
+use crate::quick::Quick;
 use crate::record::News;
 use crate::stage::Stage;
 use crate::{Job, ModelSize, Solver};
 use commitments::Decomposition;
+use mguc_program::solver::End;
+use mguc_schedule::{Error, Result};
 use obstacle::Obstacle;
 
 const INEXACT: &str = "the bound comes from a relaxation that may burn surplus power as losses, which no real \
@@ -41,20 +41,6 @@ const INEXACT: &str = "the bound comes from a relaxation that may burn surplus p
 
 /// Past this, the first commitment comes from one window after another.
 const MOST_STEPS_FOR_A_DIVE: usize = 200;
-
-/// Asks for a good schedule with little work, whatever gap that leaves.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Quick {
-    /// The first steps, whose states are worth improving.
-    pub times: usize,
-    /// Of the tree.
-    pub nodes: u64,
-}
-
-impl Quick {
-    /// Where the usual search stops, if the quick one has found no schedule.
-    const FALLBACK_GAP: f64 = 0.02;
-}
 
 /// A conclusion, or what keeps the decomposition from one.
 type Progress = std::result::Result<Conclusion, Obstacle>;
@@ -115,9 +101,9 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
             own_search::run_quickly(&mut state, monitor, quick)?;
         }
         if monitor.cost().is_some() {
-            return Ok(Ok(
-                natural_end(monitor).unwrap_or(Conclusion::Open("the search was kept short".into()))
-            ));
+            return Ok(Ok(monitor
+                .natural_end()
+                .unwrap_or(Conclusion::Open("the search was kept short".into()))));
         }
         monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
     }
@@ -132,7 +118,7 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         return Ok(Ok(Conclusion::Infeasible));
     }
     let searched = search::run(&mut state, monitor)?;
-    if let Some(conclusion) = natural_end(monitor) {
+    if let Some(conclusion) = monitor.natural_end() {
         return Ok(Ok(conclusion));
     }
     Ok(match (searched, state.schedules.surplus.take()) {
@@ -143,7 +129,7 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
         // The relaxation is solved, but its optimum is no schedule.
         (Ok(_), Some(linearisation)) => {
             surplus::search(monitor, &state.master, linearisation)?;
-            match natural_end(monitor) {
+            match monitor.natural_end() {
                 Some(conclusion) => Ok(conclusion),
                 None if monitor.cost().is_some() => Ok(Conclusion::Open(INEXACT.into())),
                 None => Err(Obstacle::NoRealSchedule),

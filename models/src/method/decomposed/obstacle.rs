@@ -1,6 +1,6 @@
 //! Why the decomposition cannot go on.
 
-use clarabel::solver::SolverStatus;
+use mguc_backends::conic::SolverStatus;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(super) enum Obstacle {

@@ -1,12 +1,11 @@
 //! The master's LP in our own simplex method.
 
-use crate::backend::{End, Outcome};
 use crate::monitor::Monitor;
-use crate::program::{Bounds, Program};
-use crate::scaling::Scaling;
-use crate::simplex::{Blocks, Limits, Simplex, Verdict};
 use crate::stage::Stage;
-use crate::workers::Workers;
+use mguc_milp::simplex::{Blocks, Limits, Simplex, Verdict};
+use mguc_program::scaling::Scaling;
+use mguc_program::solver::{End, Outcome};
+use mguc_program::{Bounds, Program, Workers};
 
 /// From so many blocks on, each solve of the root begins with them.
 const FEWEST_BLOCKS: usize = 4;
@@ -68,13 +67,10 @@ impl OwnLp {
             Verdict::Optimal => {
                 let (x, bound) = (self.scaling.unscaled_point(self.simplex.x()), self.simplex.sharp_bound());
                 let cost = program.linear_cost(&x);
-                let solved =
-                    Outcome { end: End::Solved, x: Some(x), bound: Some(bound), ..Outcome::default() };
+                let solved = Outcome::new(End::Solved, Some(x), Some(bound));
                 (cost - bound <= monitor.noise(cost)).then_some(solved)
             }
-            Verdict::Infeasible => {
-                Some(Outcome { end: End::Infeasible, is_certified: true, ..Outcome::default() })
-            }
+            Verdict::Infeasible => Some(Outcome::certified_infeasible()),
             Verdict::Stopped => Some(Outcome::default()),
             Verdict::Failed => None,
         }

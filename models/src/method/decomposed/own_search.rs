@@ -1,13 +1,13 @@
 //! Our own search of the master: the tree, the local search and the windows take turns, with
 //! twice the effort in each round. So a case takes little longer than the one that suits it needs.
 
-use super::Quick;
 use super::commitments::Decomposition;
 use super::tree::MasterTree;
 use super::windows::bound::Windows;
 use super::windows::improve::{Guide, Stretches};
-use crate::error::Result;
 use crate::monitor::Monitor;
+use crate::quick::Quick;
+use mguc_schedule::Result;
 
 /// Past these the tree gets ever fewer nodes: in every round, since it must branch in every day, and
 /// in the first, since a good commitment comes first where nodes are dear.

@@ -1,19 +1,17 @@
 //! Marginal prices for a schedule that came without usable ones, from a dispatch of its states.
 
-use super::directions::waiting_directions;
 use super::dispatch::Dispatch;
 use super::surplus::Linearisation;
-use crate::clock::Clock;
-use crate::label::Name;
-use crate::model::{Bands, Builder, Chords, Model, Problem};
 use crate::monitor::Monitor;
-use crate::{DeviceKind, Formulation, Schedule};
+use crate::{DeviceKind, Schedule};
 use mguc_instances::Case;
+use mguc_model::{Builder, Chords, Model, Problem, names};
+use mguc_program::Clock;
 
 /// Returns `None` if the schedule's own prices stand, or if the dispatch fails.
 pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
     let schedule = solve.best.as_ref()?;
-    let problem = Problem::new(solve.problem.case, solve.settings);
+    let problem = solve.settings.problem(solve.problem.case);
     let stand = !schedule.marginal_prices.is_empty()
         && !was_kept_from_trade(&problem, &schedule.prices(), &undecided_trades(&problem, schedule));
     if stand { None } else { redispatched(solve, schedule).map(|best| best.prices()) }
@@ -21,14 +19,18 @@ pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
 
 /// The best checked dispatch of the on/off choices in `schedule`, with its prices.
 pub(super) fn redispatched(solve: &Monitor<'_>, schedule: &Schedule) -> Option<Schedule> {
-    let problem = Problem::new(solve.problem.case, solve.settings);
+    let problem = solve.settings.problem(solve.problem.case);
+    if problem.has_foreign_integers {
+        // A convex dispatch would be a schedule of another formulation.
+        return None;
+    }
     let is_undecided = undecided_trades(&problem, schedule);
     let model = Model::of_devices(Builder::default(), &problem);
     let (program, values) = (&model.builder.program, model.stated_values(&problem, schedule));
-    let waiting = waiting_directions(&problem, &model);
+    let waiting = model.lazy_binaries();
     let is_held = |&column: &usize| {
         let label = program.labels[column];
-        waiting.binary_search(&column).is_err() && !(label.name == Name::Buying && is_undecided[label.step])
+        waiting.binary_search(&column).is_err() && !(label.name == names::BUYING && is_undecided[label.step])
     };
     let hint: Vec<f64> = values.into_iter().map(Option::unwrap_or_default).collect();
     let decisions = program.integer_columns().filter(is_held).map(|column| (column, hint[column])).collect();
@@ -41,7 +43,7 @@ pub(super) fn redispatched(solve: &Monitor<'_>, schedule: &Schedule) -> Option<S
     if problem.has_bands() {
         point = dispatch.banded(monitor, &bands(&problem, schedule)).ok()?;
     }
-    if problem.formulation == Formulation::Minlp && !point.inexact_steps(&problem).is_empty() {
+    if problem.is_exact() && !point.inexact_steps(&problem).is_empty() {
         Linearisation::at(&problem, &point).moved_to(&problem, schedule).descend(monitor, &mut dispatch);
     } else {
         point.offer(monitor);
@@ -50,7 +52,7 @@ pub(super) fn redispatched(solve: &Monitor<'_>, schedule: &Schedule) -> Option<S
 }
 
 fn bands(problem: &Problem<'_>, schedule: &Schedule) -> Vec<Vec<usize>> {
-    let band = |(bus, pu): (usize, &f64)| Bands::of(problem, bus).holding(pu * pu);
+    let band = |(bus, pu): (usize, &f64)| problem.bands(bus).holding(pu * pu);
     schedule
         .paths()
         .flat_map(|path| &path.voltages_pu)

@@ -2,12 +2,12 @@
 
 use super::cover;
 use super::master::Master;
-use crate::backend::{End, Outcome};
-use crate::error::Result;
-use crate::method::Conclusion;
+use crate::conclusion::Conclusion;
 use crate::monitor::Monitor;
-use crate::program::Bounds;
 use crate::stage::Stage;
+use mguc_program::Bounds;
+use mguc_program::solver::{End, Outcome};
+use mguc_schedule::Result;
 
 /// Adds cuts at the LP relaxation while they move the bound. Returns a conclusion if that LP is infeasible.
 pub(super) fn cut(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Option<Conclusion>> {

@@ -2,7 +2,6 @@
 
 use super::dispatch::{Dispatch, Point};
 use super::surplus::{Linearisation, is_small};
-use crate::Formulation;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
 
@@ -20,7 +19,7 @@ impl Schedules {
         }
         if monitor.problem.has_bands() {
             hold_to_bands(monitor, dispatch, point);
-        } else if monitor.problem.formulation == Formulation::Minlp {
+        } else if monitor.problem.is_exact() {
             self.make_real(monitor, dispatch, point);
         } else {
             point.offer(monitor);

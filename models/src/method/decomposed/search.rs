@@ -2,10 +2,10 @@
 
 use super::commitments::{Decomposition, Lesson};
 use super::obstacle::Obstacle;
-use crate::backend::{End, Event, Outcome, Request, Session};
-use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
+use mguc_program::solver::{End, Event, Outcome};
+use mguc_schedule::Result;
 
 /// Solves the master until no commitment lies below the cutoff.
 pub(super) fn run(
@@ -56,13 +56,13 @@ fn search_once(
     state.master.audit_rows(monitor);
     // Finding the batteries' binaries a few at a time would take a whole search for each few.
     let program = state.master.with_all_binaries();
-    let mut session = Session::new(monitor.settings.solver)?;
+    let mut session = monitor.session()?;
     monitor.hand_over(session.solver, monitor.job());
     // Its last solution needs time to become a schedule.
     let remaining_s = monitor.clock.remaining_s();
     let clock = monitor.clock.within(remaining_s - state.dispatch_s.min(remaining_s / 2.0));
-    let request =
-        Request { cutoff, start: start.as_deref(), clock, ..monitor.request(&program.bounds, gap_share) };
+    let mut request = monitor.request(&program.bounds, gap_share);
+    (request.cutoff, request.start, request.clock) = (cutoff, start.as_deref(), clock);
     monitor.run(&mut session, &program, &request, |monitor, event| match event {
         Event::Bound(bound) => monitor.raise_bound(bound),
         Event::Solution(x) if is_worth_a_dispatch(monitor, program.linear_cost(&x)) => {

@@ -1,14 +1,12 @@
 //! One step's network, given the devices' powers: a convex subproblem that yields a cut.
 
 use super::cut::{Cut, Solved};
-use crate::clock::Clock;
-use crate::conic::{self, Status};
-use crate::duality::enclose;
-use crate::label::{Name, Subject};
-use crate::model::{Builder, Chords, Flows, Injections, Powers, Problem, Relaxation};
 use crate::sweep::{Network, Operation, Subproblem};
-use crate::{Formulation, Settings};
 use good_lp::{Expression, Variable};
+use mguc_backends::conic::{self, Status};
+use mguc_model::{Builder, Chords, Flows, Injections, Labelled, Powers, Problem, Relaxation, Subject, names};
+use mguc_program::duality::enclose;
+use mguc_program::{Clock, Role};
 use std::collections::BTreeSet;
 
 /// What power that appears or vanishes at a device's bus costs, against 1 for missing power.
@@ -21,7 +19,7 @@ const SHORTFALL_SHARE: f64 = 0.2;
 const NOISE: f64 = 1e-6;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Step {
+pub(crate) struct Step {
     pub index: usize,
     pub chords: Chords,
     pub iterations: u64,
@@ -63,9 +61,8 @@ impl Step {
     fn is_surplus_idle(&self, problem: &Problem<'_>, links: &[f64], surplus: f64) -> bool {
         let Some(model) = problem.relaxation().map(|relaxation| &relaxation.model) else { return false };
         let (at, powers) = (problem.steps[self.index], &model.powers[self.index]);
-        let own_links = powers.links(problem);
         let of_plants =
-            own_links.iter().zip(links).filter(|link| powers.renewables.contains(&link.0.variable));
+            powers.links.iter().zip(links).filter(|link| matches!(link.0.subject, Subject::Renewable(_)));
         let is_paid_to_buy =
             at.case.grid.iter().any(|grid| at.is_connected() && grid.buy_price.at(at.time) < 0.0);
         !self.is_capped && !is_paid_to_buy && of_plants.map(|link| link.1).sum::<f64>() >= surplus
@@ -97,20 +94,20 @@ impl Step {
         while !clock.is_up() {
             let (b, powers, flows) = self.build(problem, has_missing_power);
             let mut bounds = b.program.bounds.clone();
-            for (link, &value) in powers.links(problem).iter().zip(values) {
+            for (link, &value) in powers.links.iter().zip(values) {
                 bounds.fix(b.column(link.variable), value);
             }
             let answer = conic::solve(&b.program, &bounds, &b.program.cost, clock);
             self.iterations += answer.iterations;
             let may_move = answer.status == Status::Optimal && moves < MOST_CHORD_MOVES;
-            if may_move && !self.chords.cover(&b, problem, &flows, &answer.x) {
+            if may_move && !self.chords.cover(&b, &problem.lines, &flows, &answer.x) {
                 if moves == 0 {
                     self.chords = Chords::default();
                 }
-                self.chords.widen(Chords::around(&b, problem, &flows, &answer.x));
+                self.chords.widen(Chords::around(&b, &problem.lines, &flows, &answer.x));
                 moves += 1;
                 // A cut that is deep anyway need not wait for the chords.
-                let shortfall = Chords::shortfall(&b, problem, &flows, &answer.x);
+                let shortfall = Chords::shortfall(&b, &problem.lines, &flows, &answer.x);
                 if shortfall > 1e-9 + SHORTFALL_SHARE * b.program.linear_cost(&answer.x).max(0.0) {
                     continue;
                 }
@@ -118,7 +115,7 @@ impl Step {
             // A feasible schedule needs no slack.
             let mut enclosure = b.program.bounds.clone();
             for (column, label) in b.program.labels.iter().enumerate() {
-                if matches!(label.name, Name::Slack | Name::Missing) {
+                if label.name.role == Role::Slack {
                     enclosure.fix(column, 0.0);
                 }
             }
@@ -136,8 +133,8 @@ impl Step {
         let mut b = Builder::default();
         let powers = Powers::new(&mut b, problem, self.index);
         let mut extra = Injections::none(problem);
-        let slack = |subject: Subject| subject.at(self.index)(Name::Slack);
-        for bus in powers.links(problem).iter().map(|link| link.bus).collect::<BTreeSet<_>>() {
+        let slack = |subject: Subject| subject.at(self.index)(names::SLACK);
+        for bus in powers.links.iter().map(|link| link.bus).collect::<BTreeSet<_>>() {
             for injection in [&mut extra.active[bus], &mut extra.reactive[bus]] {
                 let [more, less]: [Variable; 2] =
                     [(); 2].map(|()| b.continuous(slack(Subject::Bus(bus)), 0.0, f64::INFINITY));
@@ -146,21 +143,21 @@ impl Step {
             }
         }
         if let Some(network) = problem.network().filter(|_| has_missing_power) {
-            let missing = b.free(Subject::System.at(self.index)(Name::Missing));
+            let missing = b.free(Subject::System.at(self.index)(names::MISSING));
             extra.active[network.root] += missing;
             b.add_cost(Expression::from(missing));
         }
         let mut flows = Flows::related(&mut b, problem, self.index, &powers, extra, |b, flows| {
             flows.add_relaxed_relation(b, problem, &self.chords)
         });
-        if !has_missing_power && problem.formulation == Formulation::Minlp {
+        if !has_missing_power && problem.is_exact() {
             flows.cap_currents(&mut b, problem, &powers);
         }
         // At a full inverter the reactive power's slope is infinite, which would make a useless cut.
         for row in flows.rows.clone() {
             let label = b.program.rows[row].label;
-            if label.name == Name::InverterRating {
-                let column = b.program.add_column(slack(label.subject), 0.0, f64::INFINITY, SLACK_PENALTY);
+            if label.name == names::INVERTER_RATING {
+                let column = b.program.add_column(slack(label.subject()), 0.0, f64::INFINITY, SLACK_PENALTY);
                 b.program.rows[row].terms.push((column, 1.0));
             }
         }
@@ -168,29 +165,16 @@ impl Step {
     }
 }
 
-/// Solves every step's subproblem with the devices at half power, for benchmarks. Returns the
-/// number of cuts.
-pub fn solve_each_step(case: &mguc_instances::Case, settings: &Settings) -> usize {
-    let (problem, clock) = (Problem::new(case, settings), Clock::start(None, Default::default()));
-    let cuts = |index| {
-        let mut b = Builder::default();
-        let links = Powers::new(&mut b, &problem, index).links(&problem);
-        let values: Vec<f64> =
-            links.iter().map(|link| b.program.bounds.upper[b.column(link.variable)] / 2.0).collect();
-        Step { index, ..Default::default() }.cuts(&problem, &values, &clock).len()
-    };
-    (0..problem.steps.len()).filter(|_| problem.network().is_some()).map(cuts).sum()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Settings;
     use mguc_instances::CaseFile;
     use rand::{Rng, SeedableRng};
 
     fn random_links(problem: &Problem<'_>, step: usize, random: &mut impl Rng) -> Vec<f64> {
         let mut b = Builder::default();
-        let links = Powers::new(&mut b, problem, step).links(problem);
+        let links = Powers::new(&mut b, problem, step).links;
         let most = links.iter().map(|link| b.program.bounds.upper[b.column(link.variable)]);
         most.map(|most| most * random.random_range(-0.1..0.6_f64).max(0.0)).collect()
     }
@@ -201,7 +185,7 @@ mod tests {
         let (settings, clock) = (Settings::default(), Clock::start(None, Default::default()));
         for name in ["ieee33", "ieee33-reactive", "feeder-100-day", "feeder-15-site"] {
             let case = CaseFile::open(name).unwrap().default_scenario().unwrap();
-            let (problem, mut compared) = (Problem::new(&case, &settings), 0);
+            let (problem, mut compared) = (settings.problem(&case), 0);
             for index in (0..case.steps).cycle().take(72) {
                 let (mut step, links) =
                     (Step { index, ..Step::default() }, random_links(&problem, index, &mut random));

@@ -7,14 +7,12 @@
 use super::dispatch::{Dispatch, Point};
 use super::master::Master;
 use crate::Schedule;
-use crate::backend::Request;
-use crate::conic::Status;
-use crate::error::Result;
-use crate::label::{Name, Subject};
-use crate::model::{Chords, Model, Problem, TYPICAL_STEP_COST};
 use crate::monitor::Monitor;
-use crate::program::Row;
 use crate::stage::Stage;
+use mguc_backends::conic::Status;
+use mguc_model::{Chords, Model, Problem, Subject, TYPICAL_STEP_COST, names};
+use mguc_program::{Name, Role, Row};
+use mguc_schedule::Result;
 
 const FIRST_PENALTY: f64 = 0.1 * TYPICAL_STEP_COST;
 const LARGEST_PENALTY: f64 = 1e4 * TYPICAL_STEP_COST;
@@ -39,7 +37,7 @@ pub(super) fn is_small(problem: &Problem<'_>) -> bool {
 
 fn flows_at(problem: &Problem<'_>, point: &Point) -> Vec<Vec<[f64; 3]>> {
     let value = |variable| point.x[point.model.builder.column(variable)];
-    let step = |flows: &crate::model::Flows| {
+    let step = |flows: &mguc_model::Flows| {
         (0..problem.lines.len())
             .map(|i| [flows.active[i], flows.reactive[i], flows.sending[i]].map(value))
             .collect()
@@ -234,13 +232,10 @@ fn propose(
         }
     }
     let cutoff = monitor.cost().map(|cost| cost + BENEFIT_OF_DOUBT * monitor.magnitude(cost));
-    let request = Request {
-        cutoff,
-        node_limit: Some(SEARCH_NODES),
-        // A first schedule is worth more than a good one.
-        relative_gap: if cutoff.is_some() { 5e-4 } else { 0.2 },
-        ..monitor.request(&bounds, 1.0)
-    };
+    let mut request = monitor.request(&bounds, 1.0);
+    (request.cutoff, request.node_limit) = (cutoff, Some(SEARCH_NODES));
+    // A first schedule is worth more than a good one.
+    request.relative_gap = if cutoff.is_some() { 5e-4 } else { 0.2 };
     let outcome = monitor.run(&mut master.session, &master.model.builder.program, &request, |_, _| {})?;
     Ok(outcome.x.map(|x| (master, x)))
 }
@@ -251,8 +246,8 @@ fn other_than(problem: &Problem<'_>, master: &Master, x: &[f64]) -> Row {
     let has_two_ways =
         problem.case.grid.as_ref().is_some_and(|grid| grid.import_max_kw > 0.0 && grid.export_max_kw > 0.0);
     let is_decision = |column: &usize| {
-        matches!(program.labels[*column].name, Name::On | Name::Taking)
-            || has_two_ways && program.labels[*column].name == Name::Buying
+        matches!(program.labels[*column].name.role, Role::Commitment | Role::Switch)
+            || has_two_ways && program.labels[*column].name == names::BUYING
     };
     let (mut terms, mut upper) = (Vec::new(), -1.0);
     for column in program.integer_columns().filter(is_decision) {
@@ -264,5 +259,5 @@ fn other_than(problem: &Problem<'_>, master: &Master, x: &[f64]) -> Row {
             upper += x[column].round();
         }
     }
-    Row::at_most(Subject::System.at(0)(Name::Cut), terms, upper)
+    Row::at_most(Subject::System.at(0)(Name::CUT), terms, upper)
 }

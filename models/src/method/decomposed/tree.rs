@@ -5,12 +5,13 @@
 use super::commitments::{Decomposition, Lesson};
 use super::search::is_worth_a_dispatch;
 use super::windows::shares::Root;
-use crate::error::Result;
-use crate::milp::{Node, Relaxation, Tree, Visit};
 use crate::monitor::Monitor;
-use crate::record::{News, Work};
-use crate::scaling::Scaling;
+use crate::record::News;
 use crate::stage::Stage;
+use mguc_milp::{Node, Relaxation, Tree, Visit};
+use mguc_program::Work;
+use mguc_program::scaling::Scaling;
+use mguc_schedule::Result;
 
 const BROKEN_ROW: f64 = 2e-7;
 /// Each open node holds a basis, with four bytes for each column.

@@ -1,14 +1,13 @@
 //! An audit's schedule as a solution of the master, which no row, node or bound may exclude.
 
-use crate::audit::{Audit, Fault};
-use crate::backend::Session;
-use crate::error::Result;
-use crate::milp::{KNOWN_TOLERANCE, Known};
-use crate::model::Model;
+use crate::known::{Audit, Fault};
 use crate::monitor::Monitor;
-use crate::program::{Program, Row};
 use crate::record::News;
-use crate::scaling::row_unit;
+use mguc_milp::{KNOWN_TOLERANCE, Known};
+use mguc_model::Model;
+use mguc_program::scaling::row_unit;
+use mguc_program::{Program, Row};
+use mguc_schedule::Result;
 
 pub(super) struct Witness {
     known: Known,
@@ -32,8 +31,9 @@ impl Witness {
         let mut x = None;
         for room in [0.0, 0.2 * KNOWN_TOLERANCE] {
             let widened = |row: &Row| row.widened(room * row_unit(row, &master.units));
-            let rest = Program { rows: open_rows.clone().map(widened).collect(), ..master.clone() };
-            x = monitor.run_lp(&mut Session::new(monitor.settings.solver)?, &rest, &bounds)?.x;
+            let mut rest = master.clone();
+            rest.rows = open_rows.clone().map(widened).collect();
+            x = monitor.run_lp(&mut monitor.session()?, &rest, &bounds)?.x;
             if x.is_some() {
                 break;
             }

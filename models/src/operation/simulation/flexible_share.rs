@@ -1,6 +1,6 @@
 //! How much of a flexible load's run a window leaves for the steps after it.
 
-use super::window::End;
+use super::window_end::End;
 use mguc_instances::{CaseData, FlexibleLoad, whole_steps};
 
 /// A run's steps within a window, and after it.

@@ -1,6 +1,6 @@
 //! The finished windows of a simulation on disk, so that it goes on after a kill.
 
-use super::Advance;
+use super::advance::Advance;
 use std::fs::{self, File, TryLockError};
 use std::hash::Hasher;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};

@@ -2,33 +2,13 @@
 
 use super::super::Ledger;
 use super::window::leave_runs_open;
-use crate::error::Result;
-use crate::{Cost, DeviceKind, FuelUse, Peak, Schedule, check};
+use crate::{DeviceKind, Month, Schedule, check};
 use mguc_instances::{Case, derive};
-use serde::{Deserialize, Serialize};
+use mguc_schedule::Result;
 use std::ops::Range;
 
 /// What stands in for a month where the steps have no dates.
 const PERIOD_H: f64 = 30.0 * 24.0;
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Month {
-    /// As in `2025-06`, or `days 1–30` without dates.
-    pub name: String,
-    pub steps: usize,
-    /// The months' costs add up to the whole.
-    pub cost: Cost,
-    pub fuels: Vec<FuelUse>,
-    pub demand_charges: Vec<Peak>,
-    pub starts: usize,
-    pub curtailed_kwh: f64,
-    pub unserved_kwh: f64,
-    pub peak_import_kw: f64,
-    /// What flexible loads went without, in the runs that end in it.
-    #[serde(default)]
-    pub shortfall_kwh: f64,
-}
 
 pub(super) fn months(case: &Case, schedule: &Schedule, ledger: &Ledger) -> Result<Vec<Month>> {
     let period = |step: usize| (step as f64 * case.step_h / PERIOD_H + 1e-9) as usize;

@@ -1,40 +1,13 @@
 //! A simulation's result: one schedule, checked as a whole, without a bound.
 
-use super::months::{Month, months};
+use super::months::months;
 use super::{Simulator, kept_case};
 use crate::engines::merge_engines;
-use crate::error::{Error, Result};
-use crate::{Formulation, Solution, Status, check};
+use crate::{Formulation, Simulation, Solution, Status, check};
 use mguc_instances::Case;
-use serde::{Deserialize, Serialize};
+use mguc_schedule::{Error, Result};
 
 const NO_BOUND: &str = "windows were solved one after another, which proves no bound on the whole";
-
-/// How a schedule was put together from windows.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Simulation {
-    pub horizon_h: f64,
-    pub advance_h: f64,
-    pub windows: usize,
-    pub windows_done: usize,
-    /// Of the case.
-    pub steps: usize,
-    /// Of the schedule. If they are fewer, the case's rules on its end do not apply to it.
-    pub steps_done: usize,
-    /// The scenario that the commitment was made for, if it was dispatched on other values.
-    pub planned_scenario: Option<String>,
-    /// The widest gap that any window was left with. It says nothing about the whole.
-    pub widest_window_gap: Option<f64>,
-    /// The windows, counted from 1, that could not meet the case's rules on its end.
-    pub loosened_windows: Vec<usize>,
-    /// Those in which the planned commitment could not meet what happened.
-    pub recommitted_windows: Vec<usize>,
-    pub months: Vec<Month>,
-    /// The fuels of which windows had to leave some for later steps or outages.
-    #[serde(default)]
-    pub rationed_fuels: Vec<String>,
-}
 
 impl Simulator<'_> {
     /// The result so far, and the case that its schedule is for.

@@ -3,14 +3,13 @@
 //! The convex relaxation of the whole horizon on one bus says when the fuel is best burnt, and its dual
 //! multiplier what a unit of it is worth. The outages' need is estimated from the loads alone.
 
-use crate::check::height;
-use crate::check::outage::outage_length;
-use crate::clock::Clock;
-use crate::conic::Status;
-use crate::label::{Name, Subject};
-use crate::model::{Builder, Model, Problem, TYPICAL_STEP_COST, stock_unit};
-use crate::{Formulation, Settings, conic};
+use crate::{Formulation, Settings};
+use mguc_backends::conic::{self, Status};
+use mguc_check::height;
 use mguc_instances::{Case, Generator, Ration, derive};
+use mguc_model::{Builder, Labelled, Model, Subject, TYPICAL_STEP_COST, names, stock_unit};
+use mguc_program::Clock;
+use mguc_schedule::outage_length;
 
 /// Past this many steps times devices and loads, the relaxation takes minutes.
 const MOST_PLANNED_ELEMENT_STEPS: usize = 400_000;
@@ -237,7 +236,7 @@ fn relax(case: &Case, stocks: &[f64], clock: &Clock) -> Result<Option<Vec<Planne
     data.fuels.iter_mut().zip(stocks).for_each(|(fuel, &stock)| fuel.stock = stock);
     let case = derive::seal(data);
     let settings = Settings { formulation: Formulation::Copperplate, ..Settings::default() };
-    let problem = Problem::new(&case, &settings).merging_identical_units();
+    let problem = settings.problem(&case).merging_identical_units();
     let model = Model::of_devices(Builder::default(), &problem).with_networks(&problem, |_, _| {});
     let program = &model.builder.program;
     // An interior-point method spreads the fuel evenly over the steps in which it is worth the same.
@@ -248,8 +247,8 @@ fn relax(case: &Case, stocks: &[f64], clock: &Clock) -> Result<Option<Vec<Planne
         Status::Stalled(_) | Status::OutOfTime => return Err(Unsolved),
     }
     let planned = |fuel: usize| {
-        let is_stock = |label: crate::label::Label| {
-            (label.name, label.subject) == (Name::FuelStock, Subject::Fuel(fuel))
+        let is_stock = |label: mguc_program::Label| {
+            (label.name, label.subject()) == (names::FUEL_STOCK, Subject::Fuel(fuel))
         };
         let row = program.rows.iter().position(|row| is_stock(row.label));
         let multiplier = row.map_or(0.0, |row| answer.multipliers.rows[row].clamp(0.0, HIGHEST_MULTIPLIER));

@@ -1,22 +1,11 @@
 //! One window of a long case, as a case of its own.
 
-use super::flexible_share;
-use super::flexible_share::Split;
+use super::flexible_share::{self, Split};
 use super::rationing::Rationing;
+use super::window_end::End;
 use crate::{DeviceKind, Schedule};
 use mguc_instances::{Case, CaseData, FreeFinalLevel, State, derive};
 use std::ops::Range;
-
-/// What a window's end asks for, unless it is the case's own end.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum End {
-    /// The case's final levels, a flexible load's share of a run that goes on, and the fuel for later.
-    Usual,
-    /// The same, but it may burn that fuel.
-    Unrationed,
-    /// No final level either, and no more of such a run than cannot wait.
-    Loose,
-}
 
 pub(super) struct Window<'a> {
     pub steps: Range<usize>,

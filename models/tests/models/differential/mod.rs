@@ -9,7 +9,7 @@ use crate::support::{parse, settings};
 use crate::tree_parts::perhaps_branched;
 use crate::wide_case;
 use mguc_instances::Case;
-use mguc_models::internal::{Fault, solve_audited};
+use mguc_models::audit::{Fault, solve_audited};
 use mguc_models::{Formulation, Settings, Status, solve};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};

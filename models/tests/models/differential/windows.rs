@@ -7,7 +7,7 @@ use crate::site_parts::perhaps_added;
 use crate::support::{has_reached, parse};
 use crate::wide_case;
 use mguc_instances::Case;
-use mguc_models::internal::{Fault, audit_windows};
+use mguc_models::audit::{Fault, audit_windows};
 use mguc_models::{Control, Formulation, Method, Schedule, Settings, solve_with};
 use rayon::prelude::*;
 

@@ -1,12 +1,11 @@
 //! What a departure from a dispatch costs within one step, by the dispatch's multipliers.
 
-use crate::duality::Inequality;
-use crate::label::{Name, Subject};
 use crate::method::decomposed::cut::Cut;
 use crate::method::decomposed::dispatch::Point;
 use crate::method::decomposed::master::Master;
-use crate::model::Problem;
-use crate::program::{Row, Square};
+use mguc_model::{Problem, Subject, names};
+use mguc_program::duality::Inequality;
+use mguc_program::{Row, Square};
 
 /// The sum of the squares' costs, less the left side of `cut`.
 ///
@@ -41,8 +40,10 @@ impl Margin {
         let mut multipliers = point.multipliers.clone();
         for (index, row) in program.rows.iter().enumerate() {
             match row.label.name {
-                Name::MinOutput | Name::MaxOutput | Name::Reserve => rows_of_step[row.label.step].push(index),
-                Name::RampTrajectory | Name::GridMaximum | Name::StorageDirection => {
+                names::MIN_OUTPUT | names::MAX_OUTPUT | names::RESERVE => {
+                    rows_of_step[row.label.step].push(index)
+                }
+                names::RAMP_TRAJECTORY | names::GRID_MAXIMUM | names::STORAGE_DIRECTION => {
                     multipliers.rows[index] = 0.0
                 }
                 _ => {}
@@ -50,14 +51,14 @@ impl Margin {
         }
         let (rows, cones) = (0..program.rows.len(), 0..program.cones.len());
         multipliers.add_up(program, rows, cones, |column, factor| bound_prices[column] += factor);
-        let margin = |cut: Cut| Self::new(problem, point, &rows_of_step[cut.step], &bound_prices, cut);
+        let margin = |cut: Cut| Self::new(point, &rows_of_step[cut.step], &bound_prices, cut);
         cuts.into_iter().map(margin).collect()
     }
 
-    fn new(problem: &Problem<'_>, point: &Point, rows: &[usize], bound_prices: &[f64], mut cut: Cut) -> Self {
+    fn new(point: &Point, rows: &[usize], bound_prices: &[f64], mut cut: Cut) -> Self {
         let (b, x) = (&point.model.builder, &point.x);
         let program = &b.program;
-        let links = point.model.powers[cut.step].links(problem);
+        let links = &point.model.powers[cut.step].links;
         let links: Vec<usize> = links.iter().map(|link| b.column(link.variable)).collect();
         let mut sum = Inequality::default();
         for &row in rows {
@@ -74,9 +75,9 @@ impl Margin {
         }
         let mut squares = Vec::new();
         for square in
-            program.squares.iter().filter(|square| links.contains(&square.power) && x[square.on] > 0.5)
+            program.squares.iter().filter(|square| links.contains(&square.column) && x[square.count] > 0.5)
         {
-            let output = x[square.power] / x[square.on];
+            let output = x[square.column] / x[square.count];
             for (column, factor) in square.tangent(output) {
                 sum.add_term(column, factor);
             }
@@ -117,7 +118,7 @@ fn pattern(point: &Point, step: usize) -> Vec<State> {
             states.push(State { column, value, holds: (column, value) });
         }
     }
-    let buying = Subject::Grid.at(step)(Name::Buying);
+    let buying = Subject::Grid.at(step)(names::BUYING);
     if let Some((grid, column)) = powers.grid.zip(b.program.labels.iter().position(|&label| label == buying))
     {
         let value = point.x[column].round();

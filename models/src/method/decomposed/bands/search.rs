@@ -1,13 +1,13 @@
 //! A branch-and-bound search over one step's voltage bands, for the least margin that they allow.
 
 use super::margin::Margin;
-use crate::clock::Clock;
-use crate::conic::{self, Answer, Status};
-use crate::duality::enclose;
-use crate::label::{Name, Subject};
 use crate::method::decomposed::dispatch::Point;
-use crate::model::{Bands, Builder, Chords, Flows, Injections, Powers, Problem, TYPICAL_STEP_COST};
-use crate::program::{Bounds, Row};
+use mguc_backends::conic::{self, Answer, Status};
+use mguc_model::{
+    Bands, Builder, Chords, Flows, Injections, Powers, Problem, Subject, TYPICAL_STEP_COST, names,
+};
+use mguc_program::duality::enclose;
+use mguc_program::{Bounds, Clock, Name, Row};
 use std::ops::{Range, RangeInclusive};
 
 /// Where a square's tangents touch, on either side of the dispatch, as shares of the unit's range.
@@ -49,11 +49,11 @@ impl<'a> StepSearch<'a> {
     pub fn new(problem: &'a Problem<'a>, clock: &'a Clock, point: &Point, margin: Margin) -> Self {
         let flows = &point.model.flows[margin.cut.step];
         Self {
-            chords: Chords::around(&point.model.builder, problem, flows, &point.x),
+            chords: Chords::around(&point.model.builder, &problem.lines, flows, &point.x),
             best_margin: f64::INFINITY,
             best_bands: None,
             iterations: 0,
-            bands: (0..problem.buses.len()).map(|bus| Bands::of(problem, bus)).collect(),
+            bands: (0..problem.buses.len()).map(|bus| problem.bands(bus)).collect(),
             solves: 0,
             open: Vec::new(),
             margin,
@@ -136,7 +136,7 @@ impl<'a> StepSearch<'a> {
         let mut relaxation = self.relaxation(&node.ranges);
         let program = &mut relaxation.b.program;
         let terms = program.cost.iter().map(|cost| cost / TYPICAL_STEP_COST).enumerate().collect();
-        let label = Subject::System.at(self.margin.cut.step)(Name::Cut);
+        let label = Subject::System.at(self.margin.cut.step)(Name::CUT);
         program.rows.push(Row::at_most(label, terms, (goal + self.margin.cut.constant) / TYPICAL_STEP_COST));
 
         let mut ranges = node.ranges.clone();
@@ -171,11 +171,11 @@ impl<'a> StepSearch<'a> {
             let is_optimal = answer.status == Status::Optimal;
             if !is_optimal
                 || moves == MOST_CHORD_MOVES
-                || self.chords.cover(b, self.problem, flows, &answer.x)
+                || self.chords.cover(b, &self.problem.lines, flows, &answer.x)
             {
                 return (relaxation, answer);
             }
-            self.chords.widen(Chords::around(b, self.problem, flows, &answer.x));
+            self.chords.widen(Chords::around(b, &self.problem.lines, flows, &answer.x));
             moves += 1;
         }
     }
@@ -195,7 +195,7 @@ impl<'a> StepSearch<'a> {
                 let (lowest, highest) =
                     (self.bands[bus].lower_edge(*range.start()), self.bands[bus].lower_edge(range.end() + 1));
                 b.limit(
-                    Subject::Bus(bus).at(flows.step)(Name::BandEdge),
+                    Subject::Bus(bus).at(flows.step)(names::BAND_EDGE),
                     flows.voltage[bus],
                     lowest,
                     highest,
@@ -209,7 +209,7 @@ impl<'a> StepSearch<'a> {
         let mut b = Builder::default();
         let powers = Powers::new(&mut b, problem, step);
         let flows = Flows::related(&mut b, problem, step, &powers, Injections::none(problem), relate);
-        let links: Vec<usize> = powers.links(problem).iter().map(|link| b.column(link.variable)).collect();
+        let links: Vec<usize> = powers.links.iter().map(|link| b.column(link.variable)).collect();
         let own = |column: usize| {
             links[margin.links.iter().position(|&link| link == column).expect("it is a link")]
         };
@@ -225,8 +225,8 @@ impl<'a> StepSearch<'a> {
             program.rows.push(Row { lower: row.lower, ..Row::at_most(row.label, terms, row.upper) });
         }
         for (square, output) in &margin.squares {
-            let (label, (least, most)) = (Subject::System.at(step)(Name::FuelSquared), square.range);
-            let dearest = square.coefficient * most * program.bounds.upper[own(square.power)];
+            let (label, (least, most)) = (Subject::System.at(step)(names::FUEL_SQUARED), square.range);
+            let dearest = square.coefficient * most * program.bounds.upper[own(square.column)];
             let above = program.add_column(label, 0.0, dearest, 1.0);
             let offsets = TANGENT_OFFSETS.iter().flat_map(|offset| [-offset, *offset]).chain([0.0]);
             for touching in offsets.map(|offset| output + offset * (most - least)) {

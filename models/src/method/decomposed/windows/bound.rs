@@ -5,16 +5,15 @@
 
 use super::shares::{Root, Shares};
 use super::{Timeline, count_work, sorted};
-use crate::audit::Fault;
-use crate::clock::Clock;
-use crate::error::Result;
-use crate::label::Name;
+use crate::known::Fault;
 use crate::method::decomposed::commitments::Decomposition;
-use crate::milp::{self, Found, Known, Part};
 use crate::monitor::Monitor;
-use crate::program::Row;
 use crate::record::News;
 use crate::stage::Stage;
+use mguc_milp as milp;
+use mguc_milp::{Found, Known, Part};
+use mguc_program::{Clock, Role, Row};
+use mguc_schedule::Result;
 use std::ops::Range;
 
 /// On a shorter horizon one tree does better.
@@ -66,11 +65,11 @@ impl Windows {
             let (time, apart) =
                 (monitor.problem.steps[label.step].time, (root.x[column] - best[column]).abs());
             let (lower, upper) = (program.bounds.lower[column], program.bounds.upper[column]);
-            if label.name == Name::Energy && lower < upper {
+            if label.name.role == Role::Level && lower < upper {
                 // At a limit, a wide range of prices keeps the level where it is.
                 let is_inside = (best[column] - lower).min(upper - best[column]) > 1e-6;
                 doubts[time + 1] += 3.0 * apart / (upper - lower) + if is_inside { 0.5 } else { 0.0 };
-            } else if label.name == Name::On {
+            } else if label.name.role == Role::Commitment {
                 for (edge, weight) in (time.saturating_sub(1)..).zip([0.3, 1.0, 1.0, 0.3]) {
                     doubts[edge] += weight * apart;
                 }
@@ -109,7 +108,7 @@ impl Windows {
         monitor.reach(Stage::Windows);
         let master = &state.master;
         let mut program = master.with_all_binaries();
-        let cuts = self.root.rows.iter().filter(|row| row.0.label.name == Name::RootCut);
+        let cuts = self.root.rows.iter().filter(|row| row.0.label.name.role == Role::RootCut);
         program.rows.extend(cuts.map(|row| row.0.clone()));
         let timeline = Timeline::new(monitor.problem, master, program);
         let mut rows_at = vec![Vec::new(); timeline.times()];
@@ -215,7 +214,7 @@ impl Round<'_> {
             let mut rows =
                 timeline.rows_of_column[column].iter().map(|entry| &timeline.program.rows[entry.0]);
             let reaches_on = |row: &Row| {
-                row.label.name != Name::RootCut && timeline.time_of_row(row) >= Some(window.times.end)
+                row.label.name.role != Role::RootCut && timeline.time_of_row(row) >= Some(window.times.end)
             };
             window.disagrees[0] |= time < window.times.start;
             window.disagrees[1] |= rows.any(reaches_on);

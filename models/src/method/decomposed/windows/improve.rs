@@ -1,13 +1,13 @@
 //! Looks for a better commitment near the best one, with most of it held. No bound rests on this.
 
 use super::{Timeline, count_work};
-use crate::clock::Clock;
-use crate::error::Result;
-use crate::label::Name;
 use crate::method::decomposed::commitments::Decomposition;
-use crate::milp::{self, Found, Part};
 use crate::monitor::Monitor;
 use crate::stage::Stage;
+use mguc_milp as milp;
+use mguc_milp::{Found, Part};
+use mguc_program::{Clock, Role};
+use mguc_schedule::Result;
 use std::ops::Range;
 
 /// The steps on either side of a stretch in which the powers and levels may follow.
@@ -118,7 +118,7 @@ pub(super) fn apply(timeline: &Timeline<'_>, proposal: &Proposal, x: &mut [f64])
     let gain: f64 =
         before.iter().map(|&(column, value)| timeline.program.cost[column] * (value - x[column])).sum();
     let mut rows = timeline.rows_of(&columns).into_iter().map(|row| &timeline.program.rows[row]);
-    if gain <= 0.0 || rows.any(|row| row.label.name != Name::RootCut && row.excess(x) > ROOM) {
+    if gain <= 0.0 || rows.any(|row| row.label.name.role != Role::RootCut && row.excess(x) > ROOM) {
         before.into_iter().for_each(|(column, value)| x[column] = value);
     }
 }

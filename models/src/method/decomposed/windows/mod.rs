@@ -6,12 +6,11 @@ pub(super) mod rolling;
 pub(super) mod shares;
 
 use super::master::Master;
-use crate::label::Name;
-use crate::milp::{self, Found, Part, Task};
-use crate::model::Problem;
 use crate::monitor::Monitor;
-use crate::program::Program;
-use crate::workers::Workers;
+use mguc_milp as milp;
+use mguc_milp::{Found, Part, Task};
+use mguc_model::Problem;
+use mguc_program::{Program, Role, Workers};
 use std::ops::Range;
 
 /// The master with every binary, and its columns and rows by their time.
@@ -31,7 +30,7 @@ impl<'a> Timeline<'a> {
         let mut columns_at = vec![Vec::new(); problem.case.steps];
         let mut time_of = Vec::new();
         for (column, label) in program.labels.iter().enumerate() {
-            let time = (label.name != Name::NewPeak).then(|| problem.steps[label.step].time);
+            let time = (label.name.role != Role::Timeless).then(|| problem.steps[label.step].time);
             time.iter().for_each(|&time| columns_at[time].push(column));
             time_of.push(time);
         }

@@ -2,8 +2,9 @@
 
 use super::{Timeline, count_work};
 use crate::method::decomposed::master::Master;
-use crate::milp::{self, Part};
 use crate::monitor::Monitor;
+use mguc_milp as milp;
+use mguc_milp::Part;
 use std::ops::Range;
 
 /// Each window keeps so many steps, and sees so many more.

@@ -1,8 +1,8 @@
 //! Splits the master's cost among the times, by the multipliers of its LP.
 
 use super::Timeline;
-use crate::duality::least_product;
-use crate::program::Row;
+use mguc_program::Row;
+use mguc_program::duality::least_product;
 
 /// A row that reaches further back than this, such as a stock's, is priced and belongs to no window.
 const LONGEST_ROW: usize = 48;

@@ -1,0 +1,179 @@
+//! CPLEX and Gurobi, through their Python packages. They are looked for at run time.
+
+mod process;
+
+pub use process::PYTHON_VARIABLE;
+
+use crate::built_in::{BuiltIn, GRACE, Result};
+use mguc_program::Program;
+use mguc_program::solver::{End, Event, MipSolver, Outcome, Quadratics, Request, SolverError};
+use process::{Answer, Process, Reply};
+use serde::Serialize;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+/// Every refusal by a licence holds these words, by which `bench` knows it.
+pub const LICENCE_REFUSAL: &str = "licence refuses this model";
+
+const POLL: Duration = Duration::from_millis(20);
+const LONGEST_START: Duration = Duration::from_secs(60);
+const INFINITY: f64 = 1e20;
+
+pub(super) struct Package {
+    /// On PyPI.
+    name: &'static str,
+    script: &'static str,
+    pub backend: BuiltIn,
+    /// The version, or why it cannot be loaded.
+    found: OnceLock<std::result::Result<String, String>>,
+}
+
+pub(super) static CPLEX: Package = Package {
+    name: "cplex",
+    script: include_str!("with_cplex.py"),
+    backend: BuiltIn {
+        name: "cplex",
+        version: || CPLEX.find().unwrap_or_default(),
+        quadratics: Quadratics::Convex,
+        needs_own_process: false,
+        start: || Box::new(Python { package: &CPLEX, process: None }),
+    },
+    found: OnceLock::new(),
+};
+
+pub(super) static GUROBI: Package = Package {
+    name: "gurobipy",
+    script: include_str!("with_gurobi.py"),
+    backend: BuiltIn {
+        name: "gurobi",
+        version: || GUROBI.find().unwrap_or_default(),
+        quadratics: Quadratics::Any,
+        needs_own_process: false,
+        start: || Box::new(Python { package: &GUROBI, process: None }),
+    },
+    found: OnceLock::new(),
+};
+
+impl Package {
+    /// The solver's version.
+    pub fn find(&self) -> Result<String> {
+        let look = || match Process::start(self.script, false).map(|process| process.receive(LONGEST_START)) {
+            Ok(Some(Reply::Ready(version))) => Ok(version),
+            Ok(Some(Reply::Failed(cause))) => Err(cause),
+            Ok(_) => Err("it does not answer".into()),
+            Err(error) => Err(error.to_string()),
+        };
+        self.found.get_or_init(look).clone().map_err(|cause| {
+            let (solver, name) = (self.backend.name, self.name);
+            SolverError::Unsupported(format!(
+                "{solver} was not found through {}: {cause}\n  \
+                 fix: run `pip install {name}`, or set {PYTHON_VARIABLE} to a Python that has it",
+                process::interpreter().display()
+            ))
+        })
+    }
+}
+
+type Terms = Vec<(usize, f64)>;
+/// Linear terms, products of two columns, their limit, and whether that is met exactly.
+type Cone = (Terms, Vec<(usize, usize, f64)>, f64, bool);
+
+/// A program and its request, for `bridge.py`. JSON has no infinity, so 1e20 stands for it.
+#[derive(Serialize)]
+struct Job<'a> {
+    cost: &'a [f64],
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    integer: Vec<bool>,
+    rows: Vec<(&'a Terms, f64, f64)>,
+    squares: Terms,
+    cones: Vec<Cone>,
+    relative_gap: f64,
+    absolute_gap: f64,
+    cutoff: Option<f64>,
+    start: Option<&'a [f64]>,
+    is_careful: bool,
+    node_limit: Option<u32>,
+    threads: usize,
+    seed: u32,
+    verbose: bool,
+    seconds: f64,
+}
+
+fn job(program: &Program, request: &Request<'_>) -> String {
+    let finite = |value: f64| value.clamp(-INFINITY, INFINITY);
+    let cone = |cone: &mguc_program::Cone| {
+        let (terms, products, limit) = cone.as_quadratic();
+        (terms, products, limit, cone.exact)
+    };
+    let job = Job {
+        cost: &program.cost,
+        lower: request.bounds.lower.iter().copied().map(finite).collect(),
+        upper: request.bounds.upper.iter().copied().map(finite).collect(),
+        integer: program.integer.iter().map(|&is_integer| is_integer && !request.relaxed).collect(),
+        rows: program.rows.iter().map(|row| (&row.terms, finite(row.lower), finite(row.upper))).collect(),
+        squares: program.squares.iter().map(|square| (square.column, square.coefficient)).collect(),
+        cones: program.cones.iter().map(cone).collect(),
+        relative_gap: request.relative_gap,
+        absolute_gap: request.absolute_gap,
+        cutoff: request.cutoff.filter(|_| !request.is_lp(program)),
+        start: request.start,
+        is_careful: request.is_careful,
+        node_limit: request.node_limit,
+        threads: request.threads,
+        seed: request.seed,
+        verbose: request.verbose && !request.relaxed,
+        seconds: request.clock.remaining_s().clamp(0.0, 1e9),
+    };
+    serde_json::to_string(&job).expect("plain data serialises")
+}
+
+struct Python {
+    package: &'static Package,
+    /// It is kept between solves, since its start takes longer than a small LP.
+    process: Option<Process>,
+}
+
+impl MipSolver for Python {
+    fn solve(
+        &mut self,
+        program: &Program,
+        request: &Request<'_>,
+        observe: &mut dyn FnMut(Event),
+    ) -> Result<Outcome> {
+        let lost = |error| SolverError::Failed(format!("cannot reach its Python process: {error}"));
+        let mut process = match self.process.take() {
+            Some(process) => process,
+            None => Process::start(self.package.script, request.verbose).map_err(lost)?,
+        };
+        process.send(&job(program, request)).map_err(lost)?;
+        let (mut so_far, mut overdue_since) = (Outcome::default(), None);
+        loop {
+            match process.receive(POLL) {
+                None | Some(Reply::Ready(_)) => {}
+                Some(Reply::Event(event)) => {
+                    so_far.note(&event);
+                    observe(event);
+                }
+                Some(Reply::Done(Answer { end, x, bound, nodes, iterations })) => {
+                    self.process = Some(process);
+                    let is_cut_off = end == End::Infeasible && !request.is_lp(program);
+                    let end = if is_cut_off { request.end_without_solution() } else { end };
+                    return Ok(Outcome::new(end, x, bound).with_work(nodes, iterations));
+                }
+                Some(Reply::Refused(message)) => {
+                    return Err(SolverError::Unsupported(format!(
+                        "{}'s {LICENCE_REFUSAL}: {message}\n  fix: use a full licence, a smaller case or another solver",
+                        self.package.backend.name
+                    )));
+                }
+                Some(Reply::Failed(message)) => return Err(SolverError::Failed(message)),
+            }
+            let is_overdue =
+                request.clock.is_up() && overdue_since.get_or_insert_with(Instant::now).elapsed() > GRACE;
+            if is_overdue {
+                return Ok(so_far);
+            }
+        }
+    }
+}

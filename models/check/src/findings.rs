@@ -1,0 +1,73 @@
+//! Collects the violations and the costs of one forecast or outage.
+
+use crate::tolerance::Tolerance;
+use crate::{Cost, Violation};
+use mguc_instances::Case;
+use mguc_schedule::{DeviceSchedule, Schedule};
+
+/// The most violations that are listed.
+pub(crate) const LISTED: usize = 100;
+
+/// What has been found so far.
+pub(crate) struct Findings<'a> {
+    pub case: &'a Case,
+    /// The site's, or that of the device that is being checked.
+    pub tolerance: Tolerance,
+    pub violations: Vec<Violation>,
+    pub cost: Cost,
+}
+
+impl Findings<'_> {
+    /// Runs `check` under the tolerance of a device that moves up to `kw` and holds up to `kwh`.
+    pub fn on_device(
+        &mut self,
+        device: &DeviceSchedule,
+        (kw, kwh): (f64, f64),
+        check: impl FnOnce(&mut Self),
+    ) {
+        let of_site = self.tolerance;
+        self.tolerance = of_site.of_device(device, kw, kwh);
+        check(self);
+        self.tolerance = of_site;
+    }
+
+    /// Records a violation unless `excess` is within the tolerance. NaN is a violation.
+    pub fn at_most_zero(
+        &mut self,
+        step: usize,
+        rule: &str,
+        subject: Option<&str>,
+        excess: (f64, &str),
+        text: &str,
+    ) {
+        let tolerance = match excess.1 {
+            "h" => 1e-6,
+            "kWh" => self.tolerance.kwh,
+            _ => self.tolerance.kw,
+        };
+        if excess.0 > tolerance || excess.0.is_nan() {
+            self.record(Violation::new(self.case, step, rule, subject, excess, text));
+        }
+    }
+
+    /// The same for a sum over the schedule's devices and branches, each of which brings its own rounding.
+    pub fn sum_at_most_zero(
+        &mut self,
+        schedule: &Schedule,
+        step: usize,
+        rule: &str,
+        excess_kw: f64,
+        text: &str,
+    ) {
+        let terms = schedule.devices.len() + schedule.branches.first().map_or(0, Vec::len);
+        if excess_kw > self.tolerance.kw * (terms as f64).sqrt() / 2.0 || excess_kw.is_nan() {
+            self.at_most_zero(step, rule, None, (excess_kw, "kW"), text);
+        }
+    }
+
+    pub fn record(&mut self, violation: Violation) {
+        if self.violations.len() < LISTED {
+            self.violations.push(violation);
+        }
+    }
+}

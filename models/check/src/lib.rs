@@ -1,0 +1,42 @@
+//! Rechecks a schedule from its case alone. This crate cannot see the model, so each constraint is written
+//! here a second time.
+//!
+//! Each kind of device has a file of its name, whose `check` tests its constraints and adds up its cost.
+
+#![forbid(unsafe_code)]
+
+mod cost;
+mod demand_charge;
+mod findings;
+mod flexible_load;
+mod forecast;
+mod fuel;
+mod generator;
+mod grid;
+mod load;
+mod network;
+mod outage;
+pub mod power_flow;
+mod reactive;
+mod renewable;
+mod reserve;
+mod steps;
+mod storage;
+mod system;
+mod tolerance;
+mod verdict;
+mod violation;
+mod whole;
+
+pub use cost::{Cost, ForecastCost};
+pub use demand_charge::Peak;
+pub use flexible_load::Shortfall;
+pub use fuel::FuelUse;
+pub use generator::height;
+pub use network::injections_kva;
+pub use outage::outage_cases;
+pub use reserve::{Spinning, spinning};
+pub use system::imbalance_warning;
+pub use verdict::Check;
+pub use violation::Violation;
+pub use whole::check;

@@ -1,0 +1,27 @@
+//! Checks a whole schedule: every forecast, and every outage in each.
+
+use crate::steps::check_steps;
+use crate::{Check, forecast, outage};
+use mguc_instances::Case;
+use mguc_schedule::{Result, Schedule};
+
+/// Rechecks every rule and the cost, and runs an exact AC power flow for each step, in every
+/// forecast and every outage.
+pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
+    schedule.require_fit(case)?;
+    let devices = schedule.paths().flat_map(|path| &path.devices);
+    let powers = devices.flat_map(|device| &device.p_kw).map(|kw| kw.abs());
+    let peak_kw = case.outcomes().map(|(_, own)| own.peak_load_kw()).fold(0.0, f64::max);
+    let scale_kw = powers.fold(peak_kw, f64::max).min(10.0 * peak_kw.max(1000.0));
+    let mut verdicts = Vec::new();
+    for ((_, case), schedule) in case.outcomes().zip(schedule.forecasts()) {
+        let mut verdict = check_steps(case, schedule, scale_kw);
+        outage::check(&mut verdict, case, schedule, scale_kw);
+        verdicts.push(verdict);
+    }
+    Ok(if case.forecasts.is_empty() {
+        verdicts.remove(0)
+    } else {
+        forecast::combine(case, schedule, verdicts)
+    })
+}

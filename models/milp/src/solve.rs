@@ -1,0 +1,73 @@
+//! Solves a small MILP from start to end.
+
+use super::{Known, Relaxation, Tree, Visit};
+use crate::simplex::Simplex;
+use mguc_program::scaling::Scaling;
+use mguc_program::{Clock, Program, Work, Workers};
+
+pub struct Task {
+    pub program: Program,
+    /// By column. Lower ranks are made whole first.
+    pub ranks: Vec<u8>,
+    /// Only solutions below this are wanted, each cheaper than the last by `least_gain`.
+    pub cutoff: f64,
+    pub least_gain: f64,
+    /// With none, it only dives.
+    pub nodes: u64,
+    pub known: Option<Known>,
+}
+
+pub struct Found {
+    pub x: Option<Vec<f64>>,
+    pub bound: f64,
+    /// Whether the search ended before its nodes did.
+    pub is_complete: bool,
+    pub work: Work,
+    pub exclusion: Option<String>,
+}
+
+pub fn solve(task: Task, workers: &Workers, clock: &Clock) -> Found {
+    let Task { program, ranks, mut cutoff, least_gain, nodes, known } = task;
+    let scaling = Scaling::of(&program);
+    let program = scaling.program(&program);
+    let mut relaxation = Relaxation::new(&program, Simplex::new(&program), ranks, clock.clone());
+    relaxation.known = known.map(|known| known.scaled(&scaling));
+    let mut tree = Tree::new(relaxation);
+    tree.workers = workers.clone();
+    if nodes > 0 {
+        while tree.cut_root(cutoff) {}
+    }
+    let (mut best, mut is_complete) = (None, false);
+    while !is_complete && !clock.is_up() {
+        let found = match tree.visit(cutoff) {
+            Visit::Over => {
+                is_complete = true;
+                None
+            }
+            Visit::Pruned => None,
+            Visit::Fractional(node, _) if tree.nodes >= nodes => {
+                best = tree.dive(cutoff).or(best);
+                tree.put_back(node);
+                break;
+            }
+            Visit::Fractional(node, _) => tree.dive_and_split(&node, cutoff),
+            Visit::Leaf(node, x) => {
+                tree.set_aside(node.bound);
+                Some(x)
+            }
+        };
+        if let Some(x) = found.filter(|x| program.linear_cost(x) < cutoff) {
+            cutoff = program.linear_cost(&x) - least_gain;
+            best = Some(x);
+        }
+    }
+    let work = Work { nodes: tree.nodes, iterations: tree.relaxation.lp.pivots, cone_iterations: 0 };
+    let bound = tree.bound();
+    Found {
+        x: best.map(|x| scaling.unscaled_point(x)),
+        bound,
+        is_complete,
+        work,
+        exclusion: tree.relaxation.known.and_then(|known| known.exclusion),
+    }
+}

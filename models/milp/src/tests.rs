@@ -1,0 +1,102 @@
+//! Our branch and cut against enumeration and HiGHS, on seeded random programs.
+
+use super::*;
+use crate::simplex::Simplex;
+use crate::simplex::tests::{by_highs, random_program, unlimited};
+use mguc_program::{Program, Workers};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+fn mixed_program(seed: u64, columns: usize, whole_share: f64) -> Program {
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    let mut program = random_program(random, columns, 2 * columns / 3).0;
+    program.integer.fill_with(|| random.random_bool(whole_share));
+    program
+}
+
+fn task(program: &Program, nodes: u64, known: Option<Known>) -> Task {
+    let ranks = (0..program.columns()).map(|column| (column % 2) as u8).collect();
+    Task { program: program.clone(), ranks, cutoff: f64::INFINITY, least_gain: 1e-4, nodes, known }
+}
+
+/// Every solution of a program whose columns are all integers.
+fn enumerated(program: &Program) -> Vec<Vec<f64>> {
+    let mut points = vec![Vec::new()];
+    for (&lower, &upper) in program.bounds.lower.iter().zip(&program.bounds.upper) {
+        let longer = |point: Vec<f64>| {
+            (lower as i32..=upper as i32).map(move |value| [&point[..], &[value.into()]].concat())
+        };
+        points = points.into_iter().flat_map(longer).collect();
+    }
+    points.retain(|x| program.is_solved_by(x, &program.bounds, 1e-9));
+    points
+}
+
+#[test]
+fn no_cut_excludes_any_solution_and_the_search_finds_the_cheapest() {
+    let mut cuts = 0;
+    for seed in 0..400 {
+        let program = mixed_program(seed, 9, 1.0);
+        let solutions = enumerated(&program);
+        let mut tree = Tree::new(Relaxation::new(&program, Simplex::new(&program), vec![0; 9], unlimited()));
+        while tree.cut_root(f64::INFINITY) {
+            let lp = &tree.relaxation.lp;
+            for (terms, _, upper) in (program.rows.len()..lp.rows()).map(|row| lp.row(row)) {
+                assert!(solutions.iter().all(|x| crate::simplex::dot(terms, x) <= upper), "seed {seed}");
+                cuts += 1;
+            }
+        }
+        let optimum = solutions.iter().map(|x| program.linear_cost(x)).fold(f64::INFINITY, f64::min);
+        let found = solve(task(&program, u64::MAX, None), &Workers::default(), &unlimited());
+        assert_eq!(found.x.is_none(), solutions.is_empty(), "seed {seed}");
+        assert!((optimum - 1e-3..=optimum + 1e-9).contains(&found.bound), "seed {seed}");
+    }
+    assert!(cuts > 300, "{cuts}");
+}
+
+#[test]
+fn it_agrees_with_highs_and_never_excludes_its_solution() {
+    let (mut nodes, mut caught) = (0, 0);
+    for seed in 0..200 {
+        let program = mixed_program(seed, 60, 0.6);
+        let run = |nodes, known| solve(task(&program, nodes, known), &Workers::default(), &unlimited());
+        let Some(x) = by_highs(&program).x else {
+            assert_eq!(run(u64::MAX, None).bound, f64::INFINITY, "seed {seed}");
+            continue;
+        };
+        let optimum = program.linear_cost(&x);
+        let known = Known { x, cost: optimum + 1e-5, exclusion: None, deepens_cuts: false };
+        let found = run(u64::MAX, Some(known.clone()));
+        assert_eq!((found.exclusion, found.is_complete), (None, true), "seed {seed}");
+        let ours = found.x.unwrap();
+        assert!(program.is_solved_by(&ours, &program.bounds, 2e-6), "seed {seed}");
+        assert!(program.linear_cost(&ours) < optimum + 1e-3, "seed {seed}");
+        for bound in [found.bound, run(0, None).bound, run(4, None).bound] {
+            assert!(bound < optimum + 1e-5, "seed {seed}");
+        }
+        nodes += found.work.nodes;
+        caught += usize::from(run(1, Some(Known { deepens_cuts: true, ..known })).exclusion.is_some());
+    }
+    assert!(nodes > 300 && caught > 30, "{nodes} nodes, {caught} caught");
+}
+
+#[test]
+fn a_second_thread_changes_nothing() {
+    for seed in 0..30 {
+        let program = mixed_program(seed, 90, 0.8);
+        let [alone, shared] = [1, 2].map(|threads| {
+            let ranks = vec![0; program.columns()];
+            let mut tree = Tree::new(Relaxation::new(&program, Simplex::new(&program), ranks, unlimited()));
+            tree.workers = Workers::new(threads);
+            for _ in 0..20 {
+                // As if the children were dear enough to share.
+                tree.recent_pivots = u64::MAX;
+                if let Visit::Fractional(node, _) = tree.visit(f64::INFINITY) {
+                    tree.split(&node, f64::INFINITY);
+                }
+            }
+            (tree.bound(), tree.nodes, tree.relaxation.lp.pivots, tree.relaxation.lp.x())
+        });
+        assert_eq!(alone, shared, "seed {seed}");
+    }
+}

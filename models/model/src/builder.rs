@@ -1,0 +1,77 @@
+//! Collects good_lp variables and constraints, and lowers them to a [`Program`].
+
+use crate::units::Units;
+use fnv::FnvHashMap;
+use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Variable, variable};
+use mguc_program::{Label, Program, Row};
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Builder {
+    pub program: Program,
+    /// Whether limits become rows, which a diagnosis can relax, and derived constraints are left out.
+    pub for_diagnosis: bool,
+    pub units: Arc<Units>,
+    variables: ProblemVariables,
+    columns: FnvHashMap<Variable, usize>,
+}
+
+impl Builder {
+    pub fn for_diagnosis() -> Self {
+        Self { for_diagnosis: true, ..Self::default() }
+    }
+
+    pub fn continuous(&mut self, label: Label, lower: f64, upper: f64) -> Variable {
+        let added = self.variables.add(variable().min(lower).max(upper));
+        let column = self.program.add_column(label, lower, upper, 0.0);
+        self.program.units[column] = self.units.of(label);
+        self.columns.insert(added, column);
+        added
+    }
+
+    pub fn free(&mut self, label: Label) -> Variable {
+        self.continuous(label, f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    /// A whole number from 0 to `upper`.
+    pub fn integer(&mut self, label: Label, upper: f64) -> Variable {
+        let added = self.continuous(label, 0.0, upper);
+        let column = self.column(added);
+        self.program.integer[column] = true;
+        added
+    }
+
+    pub fn column(&self, variable: Variable) -> usize {
+        self.columns[&variable]
+    }
+
+    pub fn require(&mut self, label: Label, constraint: Constraint) {
+        let expression = constraint.expression();
+        let terms = expression.linear_coefficients().map(|(v, factor)| (self.column(v), factor)).collect();
+        let mut row = Row::at_most(label, terms, -expression.constant());
+        if constraint.is_equality() {
+            row.lower = row.upper;
+        }
+        self.program.rows.push(row);
+    }
+
+    /// A constraint on one variable.
+    pub fn limit(&mut self, label: Label, variable: Variable, lower: f64, upper: f64) {
+        let column = self.column(variable);
+        let bounds = &mut self.program.bounds;
+        let narrowed = (bounds.lower[column].max(lower), bounds.upper[column].min(upper));
+        // Solvers refuse crossed bounds as bad input, but prove crossed rows infeasible.
+        if self.for_diagnosis || narrowed.0 > narrowed.1 {
+            self.program.rows.push(Row { label, terms: vec![(column, 1.0)], lower, upper });
+        } else {
+            (bounds.lower[column], bounds.upper[column]) = narrowed;
+        }
+    }
+
+    pub fn add_cost(&mut self, cost: Expression) {
+        for (variable, factor) in cost.linear_coefficients() {
+            let column = self.column(variable);
+            self.program.cost[column] += factor;
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! What a fuel costs, and its stock.
+
+use crate::component::Component;
+use crate::model::GeneratorTerms;
+use crate::{Builder, Model, Path, Problem, Subject, names};
+use good_lp::{Expression, IntoAffineExpression, Variable, constraint};
+use mguc_instances::{Case, Ration};
+
+pub(super) struct Fuels;
+
+impl Component for Fuels {
+    fn add(&self, model: &mut Model, problem: &Problem<'_>) {
+        for path in problem.forecasts() {
+            for index in 0..problem.case.fuels.len() {
+                add(&mut model.builder, problem, path, index, &model.generators);
+            }
+        }
+    }
+}
+
+/// The amount that 1 stands for in the rule on a stock: the most that one unit burns in a step.
+pub fn stock_unit(case: &Case, index: usize) -> f64 {
+    let burners = case.generators.iter().flat_map(|unit| &unit.burner).filter(|burner| burner.fuel == index);
+    let most_per_h = burners.flat_map(|burner| &burner.curve).map(|point| point.1).fold(0.0, f64::max);
+    if most_per_h > 0.0 { most_per_h * case.step_h } else { 1.0 }
+}
+
+/// What the generators burn of one fuel in `step`, in its own units.
+fn burnt_in(problem: &Problem<'_>, generators: &[GeneratorTerms], index: usize, step: usize) -> Expression {
+    let groups = problem.groups.iter().zip(generators);
+    let burners = groups.filter(|(group, _)| group.unit.burner.as_ref().is_some_and(|own| own.fuel == index));
+    problem.case.step_h * burners.filter_map(|(_, terms)| terms.burn.get(step)).sum::<Expression>()
+}
+
+/// The cost in one forecast, and the stock in it and in its outages.
+fn add(b: &mut Builder, problem: &Problem<'_>, path: &Path<'_>, index: usize, generators: &[GeneratorTerms]) {
+    let (case, fuel) = (path.case, &path.case.fuels[index]);
+    let burnt_in = |step| burnt_in(problem, generators, index, step);
+    let by_time: Vec<Expression> = path.steps.clone().map(burnt_in).collect();
+    for (time, burnt) in by_time.iter().enumerate() {
+        b.add_cost(path.probability * fuel.price.at(time) / problem.cost_unit * burnt.clone());
+    }
+    if fuel.stock.is_infinite() || by_time.iter().all(|burnt| *burnt == Expression::default()) {
+        return;
+    }
+    let (label, unit) = (|name, step| Subject::Fuel(index).at(step)(name), stock_unit(case, index));
+    let outages = problem.paths.iter().filter(|own| own.is_outage && own.forecast == path.forecast);
+    // An outage starts from a running total, so that its rule holds only its own steps.
+    let mut so_far: Vec<Variable> = Vec::new();
+    if outages.clone().next().is_some() {
+        let most = if b.for_diagnosis { f64::INFINITY } else { fuel.stock / unit };
+        for (step, burnt) in path.steps.clone().zip(&by_time) {
+            let total = b.continuous(label(names::BURNT_SO_FAR, step), 0.0, most);
+            let before: Expression = so_far.last().into_iter().sum();
+            b.require(label(names::RUNNING_TOTAL, step), constraint!(total >= before + burnt.clone() / unit));
+            so_far.push(total);
+        }
+    }
+    for outage in outages {
+        let before: Expression = so_far[..outage.first_time].last().into_iter().sum();
+        let burnt = before + outage.steps.clone().map(burnt_in).sum::<Expression>() / unit;
+        b.require(label(names::FUEL_STOCK, outage.steps.end - 1), constraint!(burnt <= fuel.stock / unit));
+    }
+    let total = so_far.last().map_or_else(|| by_time.iter().sum::<Expression>() / unit, |&last| last.into());
+    let (last, limit) = (path.steps.end - 1, fuel.ration.map_or(fuel.stock, |ration| ration.limit));
+    b.require(label(names::FUEL_STOCK, last), constraint!(total.clone() <= limit / unit));
+    let priced = fuel.ration.filter(|own| own.allowance < limit && !b.for_diagnosis);
+    if let Some(Ration { allowance, excess_price, .. }) = priced {
+        let excess = b.continuous(label(names::OVER_ALLOWANCE, last), 0.0, (limit - allowance) / unit);
+        b.add_cost(path.probability * excess_price * unit / problem.cost_unit * excess);
+        b.require(label(names::FUEL_ALLOWANCE, last), constraint!(total <= allowance / unit + excess));
+    }
+}
+
+impl Model {
+    /// What the solution `x` burns of one fuel in `step`, in its own units.
+    pub fn burnt(&self, problem: &Problem<'_>, index: usize, step: usize, x: &[f64]) -> f64 {
+        let terms = burnt_in(problem, &self.generators, index, step).linear_coefficients();
+        terms.map(|(variable, factor)| factor * x[self.builder.column(variable)]).sum()
+    }
+}

@@ -1,0 +1,30 @@
+//! The list of components. Its order is that of the rows in an exported file.
+
+use super::demand_charge::DemandCharges;
+use super::flexible_load::FlexibleLoads;
+use super::fuel::Fuels;
+use super::generator::Generators;
+use super::grid::Grid;
+use super::load::Shedding;
+use super::renewable::Renewables;
+use super::reserve::{Reserve, SpinningReserve};
+use super::storage::Storages;
+use crate::component::Component;
+
+/// A component may use what those before it have added.
+pub(crate) const ALL: &[&dyn Component] = &[
+    &Grid,
+    &Reserve,
+    &Generators,
+    &Renewables,
+    &Storages,
+    &Shedding,
+    &FlexibleLoads,
+    &Fuels,
+    &DemandCharges,
+    &SpinningReserve,
+];
+
+/// Those that declare powers, in the order of their columns.
+pub(crate) const WITH_POWERS: &[&dyn Component] =
+    &[&Grid, &Renewables, &Storages, &Shedding, &Generators, &FlexibleLoads];

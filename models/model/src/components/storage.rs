@@ -1,0 +1,218 @@
+//! Batteries.
+
+use crate::component::Component;
+use crate::powers::{Exchange, ReactivePower};
+use crate::solved::Solved;
+use crate::stated::Stated;
+use crate::units::Rating;
+use crate::{Builder, Direction, Labelled, Link, Model, Powers, Problem, Subject, TreeStep, names};
+use good_lp::{Expression, Variable, constraint};
+use mguc_instances::{Case, Storage};
+use mguc_program::{Cone, ConeLimit, Label, Name};
+use mguc_schedule::{DeviceKind, Schedule};
+
+pub(super) struct Storages;
+
+impl Component for Storages {
+    fn ratings(&self, case: &Case) -> Vec<Rating> {
+        let mut ratings = Vec::new();
+        for (index, storage) in case.storages.iter().enumerate() {
+            let rated_kw = storage.charge_max_kw.max(storage.discharge_max_kw);
+            // The most that it can move for a whole step.
+            let filling_kw = storage.ceiling_kwh() / (storage.charge_efficiency * case.step_h);
+            let size_kw = rated_kw.min(filling_kw).min(storage.rating_kva.unwrap_or(f64::INFINITY));
+            ratings.push(Rating {
+                most_kva: storage.rating_kva.unwrap_or(rated_kw),
+                two_way_kw: rated_kw,
+                typical_kw: storage.discharge_max_kw.min(storage.max_kwh / case.step_h),
+                size_kvar: storage.rating_kva.unwrap_or(size_kw),
+                capacity_kwh: storage.ceiling_kwh(),
+                ..Rating::new(Subject::Storage(index), storage.bus, size_kw)
+            });
+        }
+        ratings
+    }
+
+    /// [21, 22]
+    fn declare(&self, b: &mut Builder, problem: &Problem<'_>, powers: &mut Powers, _: Option<&Powers>) {
+        for (index, storage) in problem.case.storages.iter().enumerate() {
+            let (subject, (charge_kw, discharge_kw)) = (Subject::Storage(index), power_limits_kw(storage));
+            let label = subject.at(powers.step);
+            let supplied = b.continuous(label(names::DISCHARGE), 0.0, problem.pu(discharge_kw));
+            let taken = b.continuous(label(names::CHARGE), 0.0, problem.pu(charge_kw));
+            powers.links.push(Link { can_waste: true, ..Link::new(subject, storage.bus, supplied, 1.0) });
+            powers.links.push(Link::new(subject, storage.bus, taken, -1.0));
+        }
+    }
+
+    /// A battery's active and reactive power share its inverter's rating [34–37]. Without one it has no reactive power.
+    fn declare_reactive(
+        &self,
+        b: &mut Builder,
+        problem: &Problem<'_>,
+        powers: &Powers,
+    ) -> Vec<ReactivePower> {
+        let mut declared = Vec::new();
+        for (index, storage) in problem.case.storages.iter().enumerate() {
+            let Some(radius) = storage.rating_kva.map(|kva| problem.pu(kva)) else { continue };
+            let subject = Subject::Storage(index);
+            let (label, power) = (subject.at(powers.step), powers.exchange(subject));
+            let variable = b.continuous(label(names::REACTIVE), -radius, radius);
+            let throughput = b.continuous(label(names::THROUGHPUT), 0.0, f64::INFINITY);
+            b.require(label(names::INVERTER_RATING), constraint!(throughput == power.supplied + power.taken));
+            let (x, y, limit) = (b.column(throughput), b.column(variable), ConeLimit::Disc { radius });
+            b.program.cones.push(Cone { label: label(names::INVERTER_RATING), x, y, limit, exact: false });
+            declared.push(ReactivePower { variable, subject, bus: storage.bus });
+        }
+        declared
+    }
+
+    fn add(&self, model: &mut Model, problem: &Problem<'_>) {
+        (0..problem.case.storages.len()).for_each(|index| add(model, problem, index));
+    }
+
+    fn extract(&self, solved: &Solved<'_>, schedule: &mut Schedule) {
+        for (index, device) in schedule.of_kinds_mut(&[DeviceKind::Storage]).enumerate() {
+            let levels = solved.quantity(Subject::Storage(index), names::ENERGY);
+            device.energy_kwh = levels.map(|level| level * solved.problem.base_kw).collect();
+        }
+    }
+
+    fn stated_value(&self, stated: &Stated<'_>, label: Label) -> Option<f64> {
+        let subject @ Subject::Storage(index) = label.subject() else { return None };
+        let (problem, storage) = (stated.problem, &stated.path.case.storages[index]);
+        let (kw, kwh) = (stated.kw(subject)?, stated.device(subject)?.energy_kwh[stated.position]);
+        match label.name {
+            names::ENERGY => Some(problem.pu(kwh)),
+            names::CHARGING => {
+                let noise = 3e-6 * problem.base_kw * problem.units.of(Label { name: names::ENERGY, ..label });
+                let is_low = kwh < storage.min_kwh_at(stated.time()) - noise;
+                Some(f64::from(is_low || kw < 0.0 && kwh <= storage.max_kwh + noise))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The most it can charge and discharge, given its inverter.
+fn power_limits_kw(storage: &Storage) -> (f64, f64) {
+    let rating_kva = storage.rating_kva.unwrap_or(f64::INFINITY);
+    (storage.charge_max_kw.min(rating_kva), storage.discharge_max_kw.min(rating_kva))
+}
+
+/// If so, its direction also decides which limit on the level holds.
+fn starts_outside(storage: &Storage) -> bool {
+    storage.began_low() || storage.ceiling_kwh() > storage.max_kwh
+}
+
+/// One battery in one step.
+struct Step<'a> {
+    problem: &'a Problem<'a>,
+    storage: &'a Storage,
+    index: usize,
+    step: usize,
+    at: TreeStep<'a>,
+    power: Exchange,
+    energy: Variable,
+    charging: Variable,
+}
+
+/// The level and its limits, one direction at a time, and the wear [21–27].
+fn add(model: &mut Model, problem: &Problem<'_>, index: usize) {
+    let (b, subject) = (&mut model.builder, Subject::Storage(index));
+    let mut levels: Vec<Variable> = Vec::new();
+    for path in &problem.paths {
+        let storage = &path.case.storages[index];
+        let initial = Expression::from(problem.pu(storage.initial_kwh));
+        let mut before = path.parent().map_or(initial, |parent| levels[parent].into());
+        for step in path.steps.clone() {
+            let (label, power) = (subject.at(step), model.powers[step].exchange(subject));
+            let energy = b.free(label(names::ENERGY));
+            let charging = b.integer(label(names::CHARGING), 1.0);
+            let now =
+                Step { problem, storage, index, step, at: problem.steps[step], power, energy, charging };
+            now.balance(b, before);
+            if step + 1 == path.steps.end && !path.is_outage {
+                now.final_level(b);
+            }
+            now.level_limits(b);
+            now.one_direction(b);
+            b.add_cost(problem.expected_price(step, storage.wear_cost_per_kwh) * power.supplied);
+            if let Some(spare) = now.offer(b) {
+                model.offers[step] += spare;
+            }
+            model.directions.push(Direction::new(b, charging, power, !starts_outside(storage)));
+            levels.push(energy);
+            before = energy.into();
+        }
+    }
+    model.quantities.insert((subject, names::ENERGY), levels);
+}
+
+impl Step<'_> {
+    fn label(&self, name: Name) -> Label {
+        Subject::Storage(self.index).at(self.step)(name)
+    }
+
+    fn balance(&self, b: &mut Builder, before: Expression) {
+        let (storage, step_h) = (self.storage, self.problem.case.step_h);
+        let kept = (1.0 - storage.self_discharge_per_h).powf(step_h);
+        let gain = step_h * storage.charge_efficiency * self.power.taken
+            - step_h / storage.discharge_efficiency * self.power.supplied;
+        b.require(self.label(names::STORAGE_BALANCE), constraint!(self.energy == kept * before + gain));
+    }
+
+    fn final_level(&self, b: &mut Builder) {
+        let (problem, storage) = (self.problem, self.storage);
+        let Some(free) = &storage.free_final_level else {
+            let level = problem.pu(storage.final_kwh);
+            return b.limit(self.label(names::FINAL_LEVEL), self.energy, level, level);
+        };
+        b.limit(self.label(names::FINAL_LEVEL), self.energy, problem.pu(free.min_kwh), f64::INFINITY);
+        if free.value_per_kwh != 0.0 && !b.for_diagnosis {
+            // A column of its own, since the objective has no constant.
+            let [initial, top] = [storage.initial_kwh, storage.ceiling_kwh()].map(|kwh| problem.pu(kwh));
+            let gain = b.continuous(self.label(names::FINAL_GAIN), -initial, (top - initial).max(0.0));
+            b.require(self.label(names::STORAGE_BALANCE), constraint!(gain == self.energy - initial));
+            b.add_cost(-self.at.weight * free.value_per_kwh * problem.base_kw / problem.cost_unit * gain);
+        }
+    }
+
+    /// A battery that starts outside a limit is held to it only in steps that move it towards that side.
+    fn level_limits(&self, b: &mut Builder) {
+        let (storage, recovery) = (self.storage, self.label(names::STORAGE_RECOVERY));
+        let [min, max, top] = [storage.min_kwh_at(self.at.time), storage.max_kwh, storage.ceiling_kwh()]
+            .map(|kwh| self.problem.pu(kwh));
+        let lowest = if storage.began_low() { 0.0 } else { min };
+        b.limit(self.label(names::STORAGE_LEVEL), self.energy, lowest, top);
+        if storage.began_low() {
+            b.require(recovery, constraint!(self.energy >= min * (1.0 - self.charging)));
+        } else if top > max {
+            b.require(recovery, constraint!(self.energy <= top - (top - max) * self.charging));
+        }
+    }
+
+    fn one_direction(&self, b: &mut Builder) {
+        let (charge_kw, discharge_kw) = power_limits_kw(self.storage);
+        let (rule, Exchange { supplied, taken }) = (self.label(names::STORAGE_DIRECTION), self.power);
+        b.require(rule, constraint!(taken <= self.problem.pu(charge_kw) * self.charging));
+        b.require(rule, constraint!(supplied <= self.problem.pu(discharge_kw) * (1.0 - self.charging)));
+    }
+
+    /// Spinning reserve, within its power and for as long as its level would last.
+    fn offer(&self, b: &mut Builder) -> Option<Variable> {
+        let (problem, storage) = (self.problem, self.storage);
+        let reserve =
+            problem.case.spinning_reserve.as_ref().filter(|_| !storage.began_low() && !self.at.is_outage)?;
+        let (charge_kw, discharge_kw) = power_limits_kw(storage);
+        let spare = b.continuous(self.label(names::SPARE), 0.0, problem.pu(charge_kw + discharge_kw));
+        let room = problem.pu(discharge_kw) - self.power.supplied + self.power.taken;
+        b.require(self.label(names::SPARE_POWER), constraint!(spare <= room));
+        let left = self.energy - reserve.duration_h / storage.discharge_efficiency * spare;
+        b.require(
+            self.label(names::SPARE_ENERGY),
+            constraint!(left >= problem.pu(storage.min_kwh_at(self.at.time))),
+        );
+        Some(spare)
+    }
+}

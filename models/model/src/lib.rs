@@ -1,0 +1,43 @@
+//! The one model definition. Numbers in brackets are the paper's equations.
+//!
+//! Each kind of device is a component, and each formulation a [`NetworkModel`]. [`Model`] joins them
+//! into one sparse program.
+
+#![forbid(unsafe_code)]
+
+mod assemble;
+mod builder;
+mod component;
+mod components;
+mod extract;
+mod formulation;
+mod layout;
+mod model;
+pub mod names;
+mod network;
+mod powers;
+mod prices;
+mod problem;
+mod relaxation;
+mod setup;
+mod solved;
+mod stated;
+mod subject;
+mod tree;
+mod typical_price;
+mod units;
+mod warm_start;
+mod whole;
+
+pub use builder::Builder;
+pub use components::stock_unit;
+pub use formulation::{Formulation, quadratics};
+pub use layout::{Control, Layout, Relaxation};
+pub use model::{Direction, Model};
+pub use network::{Bands, BranchVariables, Chords, Flows, Injections, Line, NetworkModel, NetworkStep};
+pub use powers::{Link, Powers};
+pub use problem::{Group, Problem, TYPICAL_STEP_COST};
+pub use setup::Options;
+pub use subject::{Labelled, Subject};
+pub use tree::{Path, TreeStep};
+pub use whole::{fits_whole, size, too_large};

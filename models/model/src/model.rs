@@ -1,0 +1,92 @@
+//! A program, with the variables by which the components and the methods know its columns.
+
+use crate::powers::Exchange;
+use crate::{Builder, Flows, Powers, Subject};
+use fnv::FnvHashMap;
+use good_lp::{Expression, Variable};
+use mguc_program::duality::enclose;
+use mguc_program::{Bounds, Name};
+
+#[derive(Default)]
+pub struct Model {
+    pub builder: Builder,
+    /// By step.
+    pub powers: Vec<Powers>,
+    /// The steps whose network is written out.
+    pub flows: Vec<Flows>,
+    /// In the order of their columns.
+    pub directions: Vec<Direction>,
+    /// By group.
+    pub(crate) generators: Vec<GeneratorTerms>,
+    /// By step, the spinning reserve that the devices offer. Empty if the case asks for none.
+    pub(crate) offers: Vec<Expression>,
+    /// A device's variables of one name, by step.
+    pub(crate) quantities: FnvHashMap<(Subject, Name), Vec<Variable>>,
+}
+
+/// The binary that keeps a device from taking and supplying power in the same step, with their columns.
+#[derive(Clone, Copy)]
+pub struct Direction {
+    /// 1 while the device takes power.
+    pub binary: usize,
+    pub taken: usize,
+    pub supplied: usize,
+    /// A power up to this is the solvers' noise.
+    pub noise: f64,
+    /// Whether the binary does nothing else, so that a search may leave it continuous until a solution needs it.
+    pub is_lazy: bool,
+}
+
+/// What one group means to the rules that join devices.
+#[derive(Default)]
+pub(crate) struct GeneratorTerms {
+    /// By step of the forecasts, if there is a spinning reserve. They move to the model's `offers`.
+    pub spare: Vec<Expression>,
+    /// By step, in the fuel's units per hour. Empty if it burns none. It has the outages' steps only
+    /// if the fuel has a stock.
+    pub burn: Vec<Expression>,
+    pub bends: Vec<Bend>,
+    /// By time, how many units start.
+    pub starts: Vec<Variable>,
+}
+
+/// A binary that is set where the output lies past `at_kw`.
+pub(crate) struct Bend {
+    pub is_passed: Variable,
+    pub at_kw: f64,
+}
+
+impl Direction {
+    pub(crate) fn new(b: &Builder, binary: Variable, power: Exchange, is_lazy: bool) -> Self {
+        let [binary, taken, supplied] =
+            [binary, power.taken, power.supplied].map(|variable| b.column(variable));
+        Self { binary, taken, supplied, noise: 1e-6 * b.program.units[taken], is_lazy }
+    }
+
+    pub fn net_taken(&self, x: &[f64]) -> f64 {
+        x[self.taken] - x[self.supplied]
+    }
+}
+
+impl Model {
+    /// The columns of the lazy direction binaries, in rising order.
+    pub fn lazy_binaries(&self) -> Vec<usize> {
+        self.directions
+            .iter()
+            .filter(|direction| direction.is_lazy)
+            .map(|direction| direction.binary)
+            .collect()
+    }
+
+    /// Where `x` has a device take and supply power at once.
+    pub fn two_way(&self, x: &[f64]) -> impl Iterator<Item = &Direction> {
+        self.directions.iter().filter(|own| x[own.taken].min(x[own.supplied]) > own.noise)
+    }
+
+    /// Bounds that the columns meet in every feasible schedule.
+    pub fn enclosure(&self) -> Bounds {
+        let mut enclosure = self.builder.program.bounds.clone();
+        enclose(&self.builder.program, &mut enclosure);
+        enclosure
+    }
+}

@@ -1,0 +1,107 @@
+//! The names of the built-in columns and rows, with their annotations for the search.
+
+use mguc_program::{Name, Role};
+
+/// The branching rank of a binary that the commitment mostly settles.
+const LATER: u8 = 1;
+/// The rank of one that the commitment settles fully.
+const FOLLOWS: u8 = 2;
+
+// Variables
+pub const ON: Name = Name::new("on").with_role(Role::Commitment);
+pub const START: Name = Name::new("start").with_rank(FOLLOWS);
+pub const STOP: Name = Name::new("stop").with_rank(FOLLOWS);
+pub const HOT_START: Name = Name::new("hot_start");
+pub const STARTS_SO_FAR: Name = Name::new("starts_so_far");
+pub const STOPS_SO_FAR: Name = Name::new("stops_so_far");
+pub const POWER: Name = Name::new("power");
+pub const REACTIVE: Name = Name::new("reactive");
+pub const BUY: Name = Name::new("buy");
+pub const SELL: Name = Name::new("sell");
+pub const BUYING: Name = Name::new("buying").with_rank(LATER);
+pub const CHARGE: Name = Name::new("charge");
+pub const DISCHARGE: Name = Name::new("discharge");
+pub const CHARGING: Name = Name::new("charging").with_rank(LATER);
+pub const THROUGHPUT: Name = Name::new("throughput");
+pub const ENERGY: Name = Name::new("energy").with_role(Role::Level);
+pub const FINAL_GAIN: Name = Name::new("final_gain");
+pub const SHED: Name = Name::new("shed");
+pub const TAKEN: Name = Name::new("taken");
+pub const TAKING: Name = Name::new("taking").with_role(Role::Switch);
+pub const FLEXIBLE_START: Name = Name::new("flexible_start");
+pub const SHORTFALL: Name = Name::new("shortfall");
+pub const BURNT_SO_FAR: Name = Name::new("burnt_so_far");
+pub const OVER_ALLOWANCE: Name = Name::new("over_allowance");
+pub const PIECE: Name = Name::new("piece");
+pub const PAST_BEND: Name = Name::new("past_bend").with_rank(LATER);
+pub const SPARE: Name = Name::new("spare");
+pub const NEW_PEAK: Name = Name::new("new_peak").with_role(Role::Timeless);
+pub const UNITS_ON: Name = Name::new("units_on");
+pub const LOSSES: Name = Name::new("losses");
+pub const MISSING: Name = Name::new("missing").with_role(Role::Slack);
+pub const SLACK: Name = Name::new("slack").with_role(Role::Slack);
+pub const FUEL_SQUARED: Name = Name::new("fuel_squared").with_role(Role::Epigraph);
+pub const VOLTAGE_SQUARED: Name = Name::new("voltage_squared");
+pub const TAPPED_VOLTAGE: Name = Name::new("tapped_voltage");
+pub const CURRENT_SQUARED: Name = Name::new("current_squared");
+pub const ACTIVE_FLOW: Name = Name::new("active_flow");
+pub const REACTIVE_FLOW: Name = Name::new("reactive_flow");
+pub const FLOW_FORWARD: Name = Name::new("flow_forward");
+pub const FLOW_BACKWARD: Name = Name::new("flow_backward");
+pub const FLOW_SEGMENT: Name = Name::new("flow_segment");
+pub const FLOW_SQUARED: Name = Name::new("flow_squared");
+pub const BAND: Name = Name::new("band");
+pub const BAND_CORRECTION: Name = Name::new("band_correction");
+
+// Constraints
+pub const TRANSITION: Name = Name::new("transition");
+pub const RUNNING_TOTAL: Name = Name::new("running_total");
+pub const MIN_OUTPUT: Name = Name::new("min_output");
+pub const MAX_OUTPUT: Name = Name::new("max_output");
+pub const RAMP_UP: Name = Name::new("ramp_up");
+pub const RAMP_DOWN: Name = Name::new("ramp_down");
+pub const RAMP_TRAJECTORY: Name = Name::new("ramp_trajectory");
+pub const MIN_UP: Name = Name::new("min_up");
+pub const MIN_DOWN: Name = Name::new("min_down");
+pub const OUTAGE: Name = Name::new("outage");
+pub const MUST_RUN: Name = Name::new("must_run");
+pub const FIXED_COMMITMENT: Name = Name::new("fixed_commitment");
+pub const SLOW_START: Name = Name::new("slow_start");
+pub const HOT_START_LIMIT: Name = Name::new("hot_start_limit");
+pub const PIECE_SUM: Name = Name::new("piece_sum");
+pub const PIECE_LIMIT: Name = Name::new("piece_limit");
+pub const FUEL_STOCK: Name = Name::new("fuel_stock");
+pub const FUEL_ALLOWANCE: Name = Name::new("fuel_allowance");
+pub const UNCURTAILABLE: Name = Name::new("uncurtailable");
+pub const FLEXIBLE_MINIMUM: Name = Name::new("flexible_minimum");
+pub const FLEXIBLE_MAXIMUM: Name = Name::new("flexible_maximum");
+pub const FLEXIBLE_ENERGY: Name = Name::new("flexible_energy");
+pub const MIN_RUN: Name = Name::new("min_run");
+pub const PEAK: Name = Name::new("peak");
+pub const GRID_MINIMUM: Name = Name::new("grid_minimum");
+pub const GRID_MAXIMUM: Name = Name::new("grid_maximum");
+pub const STORAGE_BALANCE: Name = Name::new("storage_balance");
+pub const STORAGE_DIRECTION: Name = Name::new("storage_direction");
+pub const STORAGE_LEVEL: Name = Name::new("storage_level");
+pub const STORAGE_RECOVERY: Name = Name::new("storage_recovery");
+pub const FINAL_LEVEL: Name = Name::new("final_level");
+pub const INVERTER_RATING: Name = Name::new("inverter_rating");
+pub const REACTIVE_LIMIT: Name = Name::new("reactive_limit");
+pub const RESERVE: Name = Name::new("reserve");
+pub const SPINNING_RESERVE: Name = Name::new("spinning_reserve");
+pub const SPARE_POWER: Name = Name::new("spare_power");
+pub const SPARE_ENERGY: Name = Name::new("spare_energy");
+pub const POWER_BALANCE: Name = Name::new("power_balance");
+pub const REACTIVE_BALANCE: Name = Name::new("reactive_balance");
+pub const RATIO: Name = Name::new("ratio");
+pub const VOLTAGE_DROP: Name = Name::new("voltage_drop");
+pub const VOLTAGE_LIMIT: Name = Name::new("voltage_limit");
+pub const GRID_VOLTAGE: Name = Name::new("grid_voltage");
+pub const FLOW_LIMIT: Name = Name::new("flow_limit");
+pub const CURRENT_LIMIT: Name = Name::new("current_limit");
+pub const BRANCH_CURRENT: Name = Name::new("branch_current");
+pub const CURRENT_CAP: Name = Name::new("current_cap");
+pub const FLOW_SPLIT: Name = Name::new("flow_split");
+pub const BAND_ORDER: Name = Name::new("band_order");
+pub const BAND_EDGE: Name = Name::new("band_edge");
+pub const BAND_PRODUCT: Name = Name::new("band_product");

@@ -1,0 +1,22 @@
+//! The variables of one step's network.
+
+use crate::powers::ReactivePower;
+use good_lp::Variable;
+use std::ops::Range;
+
+/// `voltage` and `current` are squared magnitudes, and the flows enter the impedances.
+pub struct Flows {
+    pub step: usize,
+    pub(crate) devices: Vec<ReactivePower>,
+    pub voltage: Vec<Variable>,
+    /// The voltage at the near end of each impedance: its bus's, unless a ratio lies between.
+    pub sending: Vec<Variable>,
+    pub active: Vec<Variable>,
+    pub reactive: Vec<Variable>,
+    /// Empty if the formulation has no losses.
+    pub current: Vec<Variable>,
+    /// Where its columns and rows stand in the program.
+    pub columns: Range<usize>,
+    pub rows: Range<usize>,
+    pub cones: Range<usize>,
+}

@@ -1,0 +1,125 @@
+//! Works out a [`Problem`] from a case and the components' ratings.
+
+use crate::formulation::quadratics;
+use crate::network::{self, lines};
+use crate::problem::steps_in;
+use crate::typical_price::typical_price;
+use crate::units::{Rating, Units};
+use crate::{Formulation, Group, NetworkModel, Problem, TYPICAL_STEP_COST, components, tree};
+use mguc_instances::{Case, Generator, Load};
+use mguc_program::solver::Quadratics;
+use mguc_schedule::Commitment;
+use std::sync::{Arc, OnceLock};
+
+/// The settings that the model depends on.
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    pub formulation: Formulation,
+    /// It must be given for [`Formulation::Custom`], and is not used otherwise.
+    pub network_model: Option<&'a dyn NetworkModel>,
+    pub voltage_steps: usize,
+    pub flow_segments: usize,
+    pub commitment: Option<&'a Commitment>,
+}
+
+impl Options<'_> {
+    /// With the paper's S and R, and a free commitment.
+    pub fn of(formulation: Formulation) -> Self {
+        Self { formulation, network_model: None, voltage_steps: 20, flow_segments: 20, commitment: None }
+    }
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(case: &'a Case, options: Options<'a>) -> Self {
+        let formulation = if case.network.is_some() { options.formulation } else { Formulation::Copperplate };
+        let network_model = network::built_in(formulation).or(options.network_model);
+        let base_kw = case.outcomes().map(|(_, case)| base_kw(case)).fold(0.0, f64::max);
+        let outage_h = case.ride_through.as_ref().map_or(0.0, |rule| rule.hours);
+        let paths = tree::paths(case, steps_in(case, outage_h).max(usize::from(outage_h > 0.0)));
+        let (steps, ratings) = (tree::steps(&paths), ratings(case));
+        let loads_where = |holds: fn(&Load) -> bool| {
+            (0..case.loads.len()).filter(|&load| holds(&case.loads[load])).collect()
+        };
+        let network = case.network.as_ref().filter(|_| formulation != Formulation::Copperplate);
+        let buses = network.map_or(Vec::new(), |network| lines::buses(network, base_kw));
+        let lines = network.map_or(Vec::new(), |network| {
+            let linearisation = (options.voltage_steps, options.flow_segments);
+            lines::lines(case, network, (&buses, &ratings), (formulation, linearisation), base_kw)
+        });
+        let price = case.outcomes().map(|(probability, case)| probability * typical_price(case)).sum::<f64>();
+        let units = case.generators.iter().zip(0..);
+        let intake_kw = |at| components::ALL.iter().map(|component| component.most_intake_kw(at)).sum();
+        let mut problem = Self {
+            case,
+            formulation,
+            network_model: network_model.expect("a custom formulation comes with its model"),
+            quadratics: quadratics(formulation),
+            has_foreign_integers: false,
+            voltage_steps: options.voltage_steps,
+            flow_segments: options.flow_segments,
+            commitment: options.commitment,
+            base_kw,
+            units: Arc::new(Units::new(&ratings, base_kw, case.step_h)),
+            cost_unit: base_kw * case.step_h * price / TYPICAL_STEP_COST,
+            groups: units.map(|(unit, index)| Group { unit, members: vec![index] }).collect(),
+            two_way_kw: ratings.iter().map(|rating| rating.two_way_kw).sum(),
+            source_kw: ratings.iter().map(|rating| rating.source_kw).sum(),
+            intake_kw: steps.iter().map(intake_kw).collect(),
+            steps,
+            paths,
+            sheddable: [
+                loads_where(|load| load.shed_price.is_some()),
+                loads_where(|load| load.critical < 1.0),
+            ],
+            lines,
+            buses,
+            has_elastic_limits: false,
+            relaxation: OnceLock::new(),
+        };
+        if formulation == Formulation::Custom && problem.network().is_some() {
+            // What it needs of a solver is read from what it writes, which is alike in every step.
+            let relation = problem.size_of_relation();
+            problem.has_foreign_integers = relation.binaries > 0;
+            if relation.quadratic_terms > 0 {
+                problem.quadratics = Quadratics::Convex;
+            }
+        }
+        problem
+    }
+
+    /// Merges identical generators where that is exact, which removes their symmetry.
+    pub fn merging_identical_units(mut self) -> Self {
+        let mut merged: Vec<Group<'a>> = Vec::new();
+        for group in std::mem::take(&mut self.groups) {
+            let cases = || self.forecasts().map(|path| path.case);
+            let can_merge = self.commitment.is_none()
+                && cases().all(|case| components::can_merge(case, group.unit_in(case)));
+            let mut renamed: Vec<Generator> = cases().map(|case| group.unit_in(case).clone()).collect();
+            let twin = merged.iter_mut().filter(|_| can_merge).find(|other| {
+                renamed.iter_mut().zip(cases()).all(|(unit, case)| {
+                    unit.name.clone_from(&other.unit.name);
+                    unit == other.unit_in(case)
+                })
+            });
+            match twin {
+                Some(twin) => twin.members.extend(group.members),
+                None => merged.push(group),
+            }
+        }
+        self.groups = merged;
+        self
+    }
+}
+
+fn ratings(case: &Case) -> Vec<Rating> {
+    components::ALL.iter().flat_map(|component| component.ratings(case)).collect()
+}
+
+fn base_kw(case: &Case) -> f64 {
+    let largest_kw = ratings(case).iter().map(|rating| rating.typical_kw).fold(0.0, f64::max);
+    // A device written as "practically unlimited" must not push the load below the tolerances.
+    match case.peak_load_kw() {
+        peak_kw if peak_kw > 0.0 => largest_kw.clamp(peak_kw, 10.0 * peak_kw),
+        _ => largest_kw.max(1.0),
+    }
+}

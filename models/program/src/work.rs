@@ -1,0 +1,10 @@
+//! The work of a solve, in counts that do not depend on the machine.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Work {
+    pub nodes: u64,
+    pub iterations: u64,
+    pub cone_iterations: u64,
+}

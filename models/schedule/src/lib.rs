@@ -1,0 +1,16 @@
+//! A microgrid's schedule and its CSV files: all that the model and the checker share.
+
+#![forbid(unsafe_code)]
+
+mod commitment;
+mod error;
+mod files;
+mod outages;
+mod parts;
+mod schedule;
+mod slots;
+
+pub use commitment::Commitment;
+pub use error::{Error, Result};
+pub use outages::{outage_length, outage_steps};
+pub use schedule::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule};

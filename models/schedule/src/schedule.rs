@@ -1,0 +1,226 @@
+//! A schedule: what every device does in every step, and the network's state.
+
+use mguc_instances::{Case, InputError, Load, RenewableKind};
+use serde::{Deserialize, Serialize};
+
+/// Each list over steps counts from 0. Power is positive into the network.
+///
+/// For a case with forecasts, its own lists are those of the first: see [`Schedule::forecasts`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// The grid, then the generators, renewables, batteries, shed loads and flexible loads, in the case's order.
+    pub devices: Vec<DeviceSchedule>,
+    /// By step and bus. Empty for a schedule without a network.
+    pub voltages_pu: Vec<Vec<f64>>,
+    /// By step and branch. Empty for a schedule without a network.
+    pub branches: Vec<Vec<BranchFlow>>,
+    /// What one more kWh of load would cost with the commitment fixed, by step and bus. A schedule
+    /// without a network has one for each step. Empty if they are not known.
+    pub marginal_prices: Vec<Vec<f64>>,
+    /// Under `[ride_through]`, one for each connected step, in their order.
+    pub outages: Vec<Outage>,
+    /// The schedules of the case's forecasts after the first.
+    pub further_forecasts: Vec<Schedule>,
+}
+
+/// How the microgrid rides through one outage.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outage {
+    /// The step with which it begins, counted from 0.
+    pub first_step: usize,
+    /// Its steps count from that one. The loads that it may shed are those that are not wholly critical.
+    pub dispatch: Schedule,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum DeviceKind {
+    Grid,
+    Generator,
+    Wind,
+    Solar,
+    Storage,
+    /// The unserved part of a load.
+    Shed,
+    /// A flexible load or a dump load.
+    Flexible,
+}
+
+impl DeviceKind {
+    const RENEWABLES: [Self; 2] = [Self::Wind, Self::Solar];
+}
+
+/// A list that does not apply to the device is empty.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DeviceSchedule {
+    pub name: String,
+    pub kind: DeviceKind,
+    /// The index of its bus in the case's network.
+    pub bus: usize,
+    pub on: Vec<bool>,
+    pub p_kw: Vec<f64>,
+    pub q_kvar: Vec<f64>,
+    /// The level at each step's end.
+    pub energy_kwh: Vec<f64>,
+}
+
+/// At the bus nearer the root. The loss is that of the impedance and of `g_us`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BranchFlow {
+    pub p_kw: f64,
+    pub q_kvar: f64,
+    pub loss_kw: f64,
+}
+
+impl Outage {
+    pub fn new(first_step: usize, dispatch: Schedule) -> Self {
+        Self { first_step, dispatch }
+    }
+}
+
+impl BranchFlow {
+    pub fn new(p_kw: f64, q_kvar: f64, loss_kw: f64) -> Self {
+        Self { p_kw, q_kvar, loss_kw }
+    }
+}
+
+impl DeviceSchedule {
+    /// With its active power, and no other list.
+    pub fn new(name: String, kind: DeviceKind, bus: usize, p_kw: Vec<f64>) -> Self {
+        Self { name, kind, bus, on: Vec::new(), p_kw, q_kvar: Vec::new(), energy_kwh: Vec::new() }
+    }
+
+    /// Sets its power in `step`. The reactive power is left out if the device has none.
+    pub fn set(&mut self, step: usize, p_kw: f64, q_kvar: Option<f64>) {
+        self.p_kw[step] = p_kw;
+        if let Some((cell, q_kvar)) = self.q_kvar.get_mut(step).zip(q_kvar) {
+            *cell = q_kvar;
+        }
+    }
+
+    /// The reactive power in `step`, or 0 if it has none.
+    pub fn reactive_kvar(&self, step: usize) -> f64 {
+        self.q_kvar.get(step).copied().unwrap_or(0.0)
+    }
+}
+
+impl Schedule {
+    /// The case's devices, all at zero.
+    pub fn idle(case: &Case, has_network: bool) -> Self {
+        Self::idle_for(case, case.steps, false, has_network)
+    }
+
+    /// The same for so many steps, of an outage or not.
+    pub fn idle_for(case: &Case, steps: usize, is_outage: bool, has_network: bool) -> Self {
+        let steps_if = |applies: bool| if applies { steps } else { 0 };
+        let device = |name: &str, kind, bus, has_reactive: bool| DeviceSchedule {
+            name: name.to_owned(),
+            kind,
+            bus,
+            on: vec![false; steps_if(kind == DeviceKind::Generator)],
+            p_kw: vec![0.0; steps],
+            q_kvar: vec![0.0; steps_if(has_network && has_reactive)],
+            energy_kwh: vec![0.0; steps_if(kind == DeviceKind::Storage)],
+        };
+        let kind = |kind| if kind == RenewableKind::Wind { DeviceKind::Wind } else { DeviceKind::Solar };
+        let may_shed = |load: &&Load| if is_outage { load.critical < 1.0 } else { load.shed_price.is_some() };
+        let sheddable = case.loads.iter().filter(may_shed);
+        let mut devices: Vec<_> =
+            case.grid.iter().map(|grid| device("grid", DeviceKind::Grid, grid.bus, true)).collect();
+        devices.extend(
+            case.generators.iter().map(|unit| device(&unit.name, DeviceKind::Generator, unit.bus, true)),
+        );
+        devices.extend(
+            case.renewables.iter().map(|plant| device(&plant.name, kind(plant.kind), plant.bus, true)),
+        );
+        devices.extend(
+            case.storages.iter().map(|s| device(&s.name, DeviceKind::Storage, s.bus, s.rating_kva.is_some())),
+        );
+        devices.extend(sheddable.map(|load| device(&load.shed_name, DeviceKind::Shed, load.bus, true)));
+        devices.extend(
+            case.flexible_loads.iter().map(|load| device(&load.name, DeviceKind::Flexible, load.bus, true)),
+        );
+        let (buses, branches) = case.network.as_ref().map_or((0, 0), |n| (n.buses.len(), n.branches.len()));
+        Self {
+            devices,
+            voltages_pu: vec![vec![0.0; buses]; steps_if(has_network)],
+            branches: vec![vec![BranchFlow::default(); branches]; steps_if(has_network)],
+            marginal_prices: Vec::new(),
+            outages: Vec::new(),
+            further_forecasts: Vec::new(),
+        }
+    }
+
+    pub fn device(&self, name: &str) -> Option<&DeviceSchedule> {
+        self.devices.iter().find(|device| device.name == name)
+    }
+
+    pub fn of_kind(&self, kind: DeviceKind) -> impl Iterator<Item = &DeviceSchedule> {
+        self.devices.iter().filter(move |device| device.kind == kind)
+    }
+
+    /// The wind and solar plants.
+    pub fn renewables(&self) -> impl Iterator<Item = &DeviceSchedule> {
+        self.devices.iter().filter(|device| DeviceKind::RENEWABLES.contains(&device.kind))
+    }
+
+    /// The devices of these kinds, to be changed.
+    pub fn of_kinds_mut(&mut self, kinds: &[DeviceKind]) -> impl Iterator<Item = &mut DeviceSchedule> {
+        self.devices.iter_mut().filter(|device| kinds.contains(&device.kind))
+    }
+
+    /// The expected marginal price of each step at the root bus, or on the one bus.
+    pub fn root_prices(&self, case: &Case) -> Option<Vec<f64>> {
+        let network = case.network.as_ref().filter(|_| !self.voltages_pu.is_empty());
+        let root = network.map_or(0, |network| network.root);
+        let expected = |step: usize| {
+            let forecasts = case.outcomes().zip(self.forecasts());
+            forecasts
+                .map(|((probability, _), own)| Some(probability * own.marginal_prices.get(step)?.get(root)?))
+                .sum()
+        };
+        (0..case.steps).map(expected).collect()
+    }
+
+    /// The losses that the schedule states for `step`.
+    pub fn losses_kw(&self, step: usize) -> f64 {
+        self.branches.get(step).map_or(0.0, |flows| flows.iter().map(|flow| flow.loss_kw).sum())
+    }
+
+    /// Whether it has the forecasts, devices, steps, buses and branches of `case`. Its outages may
+    /// have any number of steps.
+    pub fn fits(&self, case: &Case) -> bool {
+        let has_network = case.network.is_some() && !self.voltages_pu.is_empty();
+        let has_shape = |schedule: &Self, steps: usize, is_outage: bool| {
+            schedule.shape() == Self::idle_for(case, steps, is_outage, has_network).shape()
+                && schedule.devices.iter().all(|d| [0, steps].contains(&d.q_kvar.len()))
+        };
+        let outage_fits = |outage: &Outage| has_shape(&outage.dispatch, outage.dispatch.steps(), true);
+        self.forecasts().count() == case.outcomes().count()
+            && self
+                .forecasts()
+                .all(|own| has_shape(own, case.steps, false) && own.outages.iter().all(outage_fits))
+    }
+
+    /// Refuses a schedule that does not [fit](Self::fits) `case`.
+    pub fn require_fit(&self, case: &Case) -> Result<(), InputError> {
+        if self.fits(case) {
+            return Ok(());
+        }
+        let cause = "the schedule's devices, steps, buses or forecasts differ from the case's";
+        Err(InputError::new(&case.name, cause, "use the case that it was solved for"))
+    }
+
+    fn shape(&self) -> impl PartialEq + use<> {
+        let device = |d: &DeviceSchedule| {
+            (d.name.clone(), d.kind, d.bus, d.on.len(), d.p_kw.len(), d.energy_kwh.len())
+        };
+        let widths = self.voltages_pu.iter().map(Vec::len).chain(self.branches.iter().map(Vec::len));
+        (self.devices.iter().map(device).collect::<Vec<_>>(), widths.collect::<Vec<_>>())
+    }
+}
