@@ -159,6 +159,24 @@ def test_benchmark_results_agree_with_polars_in_both_directions():
         theirs.write_parquet("runs/results.parquet", compression=compression)
         assert mguc.read_benchmark("runs").equals(rows)
 
+    retyped = theirs.with_columns(
+        pl.col("solver").cast(pl.Categorical),
+        pl.col("repeat").cast(pl.Int8),
+        pl.col("nodes").cast(pl.Float64),
+        message=None,
+        added=datetime.date(2025, 6, 2),
+    )
+    retyped.write_parquet("runs/results.parquet")
+    assert mguc.read_benchmark("runs").equals(rows)
+    for bad, complaint in [
+        (theirs.with_columns(seconds=pl.Series([1.0, -1.0])), "row 2, column `seconds`"),
+        (theirs.with_columns(seconds=datetime.timedelta(1)), "`seconds` holds neither"),
+        (theirs.drop("status"), "`status` is missing"),
+    ]:
+        bad.write_parquet("runs/results.parquet")
+        with pytest.raises(mguc.InputError, match=f"results.parquet: .*{complaint}"):
+            mguc.read_benchmark("runs")
+
 
 VAN = {"name": "van", "max_kw": 50, "energy_kwh": 100, "available": [1, 1, 1, 1, 0]}
 DEPOT = site(

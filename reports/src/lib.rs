@@ -1,5 +1,7 @@
 //! Turns results into tables, figures and pages.
 
+#![forbid(unsafe_code)]
+
 pub mod bench;
 mod chart;
 mod document;

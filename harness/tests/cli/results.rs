@@ -150,3 +150,24 @@ fn a_report_merges_folders_and_distrusts_a_disproved_bound() {
     assert_eq!(desk.column("a/ranking.csv", "Mean (s)"), ["30.00", "60.00"]);
     assert!(!desk.read("a/index.html").contains("<b>") && !desk.read("a/report.md").contains("<b>"));
 }
+
+#[test]
+fn results_that_a_spreadsheet_saved_still_open_and_a_bad_cell_is_named() {
+    let desk = Desk::new();
+    results(&desk, "a", "x", &[("highs", "optimal,100.5,100.5,0", 1.25); 2]);
+    let (plain, rows) = (desk.read("a/results.csv"), desk.run("bench-rows a", 0).json());
+    let german = plain.replace(',', ";").replace('.', ",").replace('\n', "\r\n");
+    desk.write("a/results.csv", &format!("\u{feff}{german}"));
+    assert_eq!(desk.run("bench-rows a", 0).json(), rows);
+    for (cells, complaint) in [
+        ("2.5,optimal,100.5,100.5,0,1.25", "column `repeat`: this is not a whole number"),
+        (",optimal,100.5,100.5,0,1.25", "column `repeat`: the cell is empty"),
+        ("2,best,100.5,100.5,0,1.25", "column `status`: this is not the status of a run"),
+        ("2,optimal,cheap,100.5,0,1.25", "column `objective`: `cheap` is not a number"),
+        ("2,optimal,100.5,100.5,0,-1", "column `seconds`: this time is negative"),
+    ] {
+        desk.write("a/results.csv", &plain.replace("2,optimal,100.5,100.5,0,1.25", cells));
+        let error = desk.run("report a", 2).stderr;
+        assert!(error.contains(&format!("results.csv:3: row 3, {complaint}\n  fix: ")), "{error}");
+    }
+}

@@ -48,3 +48,22 @@ fn parquet_of_format_1_opens_and_ours_holds_what_the_csv_does() {
     desk.write("new/results.parquet", "PAR1 and no more");
     assert!(desk.run("report new", 2).stderr.contains("cannot read it as Parquet"));
 }
+
+#[test]
+fn the_baseline_is_written_back_byte_for_byte_and_a_solve_can_be_forked_afterwards() {
+    use mguc_reports::bench;
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../benchmarks/baseline");
+    let rows = bench::read(&[folder]).unwrap();
+    let [(name, parquet), (_, csv)] = bench::files(&rows).unwrap().try_into().unwrap();
+    let stored = std::fs::read_to_string(format!("{folder}/results.csv")).unwrap();
+    assert_eq!(String::from_utf8(csv).unwrap(), stored);
+    let desk = Desk::new();
+    std::fs::write(desk.path(&name), parquet).unwrap();
+    assert_eq!(bench::read(&[desk.path("")]).unwrap(), rows);
+
+    // polars' threads now run in this process, and are missing in the child that solves.
+    let case = mguc_instances::CaseFile::open(desk.path("feeder.toml")).unwrap().default_scenario().unwrap();
+    let mut settings = mguc_models::Settings::default();
+    settings.threads = 2;
+    assert_eq!(mguc_models::solve(&case, &settings).unwrap().status, mguc_models::Status::Optimal);
+}

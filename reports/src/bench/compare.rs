@@ -1,11 +1,15 @@
 //! Regressions between two sets of results.
 
 use super::engines::renaming_warning;
-use super::measures::{mean, median};
+use super::frame::{Frame, numbers, texts};
+use super::grouping::{distinct, group_by, machine_warning};
+use super::measures::mean;
+use super::row::{Row, RunStatus};
 use super::slowdown::{Times, slowdowns};
-use super::{Row, RunStatus, distinct, flag_disputed_bounds, group_by, machine_warning};
+use super::validity::flag_disputed_bounds;
 use crate::number::{NONE, grouped, money, or_none, significant};
 use crate::table::Table;
+use std::collections::HashMap;
 
 /// The slowdown that a comparison of times should be able to find.
 const WORTH_FINDING: f64 = 1.5;
@@ -34,10 +38,26 @@ fn instructions(row: &Row) -> Option<f64> {
     row.instructions.map(|count| count as f64)
 }
 
+/// An old and a new run are compared if they have the same name, target gap and time limit.
+fn key(row: &Row) -> (String, Option<u64>, Option<u64>) {
+    (row.name(), row.target_gap.map(f64::to_bits), row.time_limit_s.map(f64::to_bits))
+}
+
+/// The figures of each run's repeats, by the debug form of its [`key`].
+fn figures_by_run(rows: &[Row]) -> HashMap<String, Frame> {
+    let figures = Frame::new(vec![
+        texts("run", rows, |row| format!("{:?}", key(row))),
+        numbers("cost", rows, |row| row.objective),
+        numbers("iterations", rows, iterations),
+        numbers("instructions", rows, instructions),
+        numbers("seconds", rows, |row| row.seconds),
+    ]);
+    figures.groups(&["run"]).into_iter().map(|repeats| (repeats.key("run").to_owned(), repeats)).collect()
+}
+
 pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Comparison {
     flag_disputed_bounds(&mut old);
     flag_disputed_bounds(&mut new);
-    let key = |row: &Row| (row.name(), row.target_gap.map(f64::to_bits), row.time_limit_s.map(f64::to_bits));
     let (before, after) = (group_by(&old, key), group_by(&new, key));
     let keys: Vec<_> = before.keys().chain(after.keys().filter(|key| !before.contains_key(key))).collect();
     let sides = |key| [&before, &after].map(|groups| groups.get(key).map_or(&[][..], Vec::as_slice));
@@ -52,20 +72,21 @@ pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Compar
         }
     }
     let regressions = faults.iter().flatten().count();
+    let figures = [figures_by_run(&old), figures_by_run(&new)];
     let mut lines = Vec::new();
     for (&key, fault) in keys.iter().zip(faults) {
-        let [old, new] = sides(key);
-        let both = |value: fn(&Row) -> Option<f64>, show: &dyn Fn(f64) -> String| {
-            [old, new].map(|rows| or_none(median(rows.iter().filter_map(|row| value(row))), show))
+        let repeats = figures.each_ref().map(|side| side.get(&format!("{key:?}")));
+        let both = |column: &str, show: &dyn Fn(f64) -> String| {
+            repeats.map(|side| or_none(side.and_then(|repeats| repeats.median(column)), show))
         };
         let mut cells = vec![key.0.clone()];
-        cells.extend(both(|row| row.objective, &money));
-        cells.extend(both(iterations, &|count| grouped(count, 0)));
+        cells.extend(both("cost", &money));
+        cells.extend(both("iterations", &|count| grouped(count, 0)));
         cells.extend(match measure {
-            Measure::Time => both(|row| row.seconds, &|seconds| significant(seconds, 3)),
-            Measure::Work => both(instructions, &|count| grouped(count / 1e6, 0)),
+            Measure::Time => both("seconds", &|seconds| significant(seconds, 3)),
+            Measure::Work => both("instructions", &|count| grouped(count / 1e6, 0)),
         });
-        cells.push(fault.map_or(if old.is_empty() { "new" } else { "ok" }.into(), |fault| {
+        cells.push(fault.map_or(if before.contains_key(key) { "ok" } else { "new" }.into(), |fault| {
             format!("REGRESSION: {fault}")
         }));
         lines.push(cells);

@@ -1,6 +1,7 @@
 //! Which engines ran in a benchmark's rows, where that differs from the solver's name.
 
-use super::{Row, group_by};
+use super::grouping::group_by;
+use super::row::Row;
 use mguc_models::{Job, Method, Solver};
 use std::collections::{BTreeMap, BTreeSet};
 

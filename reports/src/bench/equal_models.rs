@@ -3,7 +3,8 @@
 //! The direct method gives some solvers tangents where others get quadratic terms. mguc's own search
 //! works inside the decomposition, so it never gets the same model as a solver that is handed one.
 
-use super::{Row, distinct, group_by};
+use super::grouping::{distinct, group_by};
+use super::row::Row;
 use mguc_models::{Method, Solver};
 
 /// Runs of one method, in which all solvers got the same model of each case.

@@ -1,37 +1,39 @@
 //! How the work has changed over a series of results.
 
-use super::measures::median;
-use super::{Row, distinct};
+use super::frame::{Frame, numbers, texts};
+use super::row::Row;
 use crate::chart::{Axis, COLOURS, Chart, Mark, Panel, Series};
 
 /// An SVG of each run's counts and time, relative to its first. `versions` are (label, rows), oldest first.
 pub fn history(versions: &[(String, Vec<Row>)]) -> String {
-    let names = distinct(versions.iter().flat_map(|version| &version.1), |row| Some(row.name()));
-    let panel = |label: &str, value: fn(&Row) -> Option<f64>| {
-        let line = |(index, name): (usize, &String)| {
-            let at = |rows: &[Row]| {
-                median(rows.iter().filter(|row| row.name() == *name).filter_map(value))
-                    .filter(|&value| value > 0.0)
-            };
-            let points: Vec<(f64, f64)> = (1..)
-                .zip(versions)
-                .filter_map(|(x, version)| Some((f64::from(x), at(&version.1)?)))
-                .collect();
+    let rows: Vec<(f64, &Row)> = (1..)
+        .zip(versions)
+        .flat_map(|(number, version)| version.1.iter().map(move |row| (f64::from(number), row)))
+        .collect();
+    let runs = Frame::new(vec![
+        texts("run", &rows, |(_, row)| row.name()),
+        numbers("version", &rows, |&(number, _)| Some(number)),
+        numbers("iterations", &rows, |(_, row)| row.iterations.map(|count| count as f64)),
+        numbers("instructions", &rows, |(_, row)| row.instructions.map(|count| count as f64)),
+        // A run whose instructions are counted is slowed down by valgrind.
+        numbers("seconds", &rows, |(_, row)| row.seconds.filter(|_| row.instructions.is_none())),
+    ])
+    .groups(&["run"]);
+    let panel = |label: &str, column: &str| {
+        let point = |repeats: &Frame| repeats.min("version").zip(repeats.median(column).filter(|&y| y > 0.0));
+        let line = |(index, run): (usize, &Frame)| {
+            let points: Vec<(f64, f64)> = run.groups(&["version"]).iter().filter_map(point).collect();
             let first = points.first()?.1;
-            Some(Series::new(
-                name,
-                Mark::LineWithDots,
-                index,
-                points.iter().map(|&(x, value)| (x, 100.0 * value / first)),
-            ))
+            let percentages = points.iter().map(|&(x, value)| (x, 100.0 * value / first));
+            Some(Series::new(run.key("run"), Mark::LineWithDots, index, percentages))
         };
-        Panel::new(Axis::new(label), names.iter().take(2 * COLOURS).enumerate().filter_map(line).collect())
+        Panel::new(Axis::new(label), runs.iter().take(2 * COLOURS).enumerate().filter_map(line).collect())
             .with_height(400)
     };
     let panels = [
-        panel("Iterations (% of first)", |row| row.iterations.map(|count| count as f64)),
-        panel("Instructions (% of first)", |row| row.instructions.map(|count| count as f64)),
-        panel("Time (% of first)", |row| row.seconds.filter(|_| row.instructions.is_none())),
+        panel("Iterations (% of first)", "iterations"),
+        panel("Instructions (% of first)", "instructions"),
+        panel("Time (% of first)", "seconds"),
     ];
     let labels: Vec<String> = versions.iter().map(|version| version.0.clone()).collect();
     Chart {

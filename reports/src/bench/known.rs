@@ -1,7 +1,7 @@
 //! Runs against the library's best known values.
 
-use super::Row;
-use crate::number::{grouped, money};
+use super::row::Row;
+use crate::number::grouped;
 use mguc_instances::library::{Best, best_known, lies_above};
 
 /// What the library knows of the problem that `row` solved.
@@ -35,31 +35,4 @@ pub(super) fn contradiction(row: &Row) -> Option<String> {
     let (cost, bound) = row.objective.zip(best.bound())?;
     is_too_cheap(row)
         .then(|| format!("its cost of {} contradicts the best known bound of {}", exact(cost), exact(bound)))
-}
-
-/// Says so if the run has a cheaper schedule or a higher bound than the library, and contradicts nothing.
-pub(super) fn improvement(row: &Row) -> Option<String> {
-    let best = best_for(row).filter(|_| contradiction(row).is_none())?;
-    cheaper_schedule(row, best).or_else(|| higher_bound(row, best))
-}
-
-/// A line for each run that improves on the library.
-pub fn beaten_records(rows: &[Row]) -> Vec<String> {
-    super::distinct(rows, |row| Some(format!("{}: {}", row.name(), improvement(row)?)))
-}
-
-fn higher_bound(row: &Row, best: &Best) -> Option<String> {
-    let bound = row.bound.filter(|_| row.bound_disputed != Some(true))?;
-    let recorded = best.bound_beaten_by(row.bound_from.as_ref().unwrap_or(&row.solver), bound)?;
-    Some(format!("its bound of {} improves on the recorded {}", grouped(bound, 4), grouped(recorded, 4)))
-}
-
-fn cheaper_schedule(row: &Row, best: &Best) -> Option<String> {
-    let cost = row.checked_cost().filter(|&cost| lies_above(best.cost, cost))?;
-    let mut text = format!("its cost of {} improves on the best known {}", money(cost), money(best.cost));
-    for (solver, proof) in best.bounds.iter().filter(|entry| lies_above(entry.1.bound, cost)) {
-        text +=
-            &format!(", and disproves the bound of {} that {solver} alone had reached", money(proof.bound));
-    }
-    Some(text)
 }

@@ -1,6 +1,6 @@
 //! The statistics of a solver comparison. `docs/benchmarks.md` defines each.
 
-use super::Row;
+use super::row::{Row, RunStatus};
 use std::collections::{BTreeMap, HashMap};
 
 /// Timers cannot tell shorter runs apart.
@@ -46,7 +46,7 @@ pub(super) fn primal_integral_s(row: &Row, best: Option<f64>) -> f64 {
 pub(super) fn gaps_at(row: &Row, times_s: &[f64]) -> Vec<f64> {
     let moments = row.moments();
     let gap = |&time_s: &f64| match moments[..moments.partition_point(|moment| moment.0 <= time_s)].last() {
-        _ if row.status == super::RunStatus::Infeasible && row.is_solved() && time_s >= charged_s(row) => 0.0,
+        _ if row.status == RunStatus::Infeasible && row.is_solved() && time_s >= charged_s(row) => 0.0,
         Some(&(_, Some(cost), Some(bound))) if row.bound_disputed != Some(true) => {
             mguc_models::relative_gap(cost, bound).clamp(0.0, 1.0)
         }
@@ -81,7 +81,7 @@ pub(super) fn performance_ratios<'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bench::{RunStatus, group_by};
+    use crate::bench::grouping::group_by;
 
     fn run(case: &str, solver: &str, status: RunStatus, seconds: f64) -> Row {
         Row {

@@ -1,8 +1,8 @@
 //! Ranks the solvers on each formulation, with intervals from resampling the cases.
 
-use super::Row;
-use super::frame::{Frame, Summary, numbers, texts};
+use super::frame::{Frame, numbers, texts};
 use super::measures::{charged_s, mean, median, primal_integral_s};
+use super::row::Row;
 use crate::number::{NONE, or_none};
 use crate::table::Table;
 use rand::{Rng, SeedableRng};
@@ -52,31 +52,24 @@ pub(super) fn interval(values: impl IntoIterator<Item = f64>) -> Option<(f64, f6
     Some((*values.get(tail)?, values[values.len() - 1 - tail]))
 }
 
-/// A row for each solver, method and case, over its repeats.
-fn by_case(rows: &[&Row], best: &HashMap<String, f64>, shift_s: f64) -> Frame {
-    let runs = Frame::new(vec![
+/// The figures of each run that a ranking needs.
+fn figures(rows: &[&Row], best: &HashMap<String, f64>, shift_s: f64) -> Frame {
+    Frame::new(vec![
         texts("solver", rows, |row| row.solver.clone()),
         texts("method", rows, |row| row.method_and_threads()),
         texts("problem", rows, |row| row.problem()),
-        numbers("run", rows, |_| Some(1.0)),
         numbers("solved", rows, |row| Some(row.is_solved().into())),
         numbers("charged_s", rows, |row| Some(charged_s(row))),
-        numbers("log", rows, |row| Some((charged_s(row) + shift_s).ln())),
+        numbers("shifted_log", rows, |row| Some((charged_s(row) + shift_s).ln())),
         numbers("integral_s", rows, |row| Some(primal_integral_s(row, best.get(&row.problem()).copied()))),
         numbers("memory_mb", rows, |row| row.peak_memory_mb),
-    ]);
-    runs.summarise(
-        &["solver", "method", "problem"],
-        &[
-            ("runs", Summary::Sum, "run"),
-            ("solved", Summary::Sum, "solved"),
-            ("log", Summary::Mean, "log"),
-            ("integral_s", Summary::Sum, "integral_s"),
-            ("memory_mb", Summary::Max, "memory_mb"),
-            ("fastest_s", Summary::Min, "charged_s"),
-            ("slowest_s", Summary::Max, "charged_s"),
-        ],
-    )
+    ])
+}
+
+/// The slowest repeat's time over the fastest's, if there are several and at least one is solved.
+fn seed_spread(repeats: &Frame) -> Option<f64> {
+    let spread = repeats.max("charged_s")? / repeats.min("charged_s")?;
+    (repeats.count() > 1 && repeats.sum("solved") > 0.0).then_some(spread)
 }
 
 /// `rows` are of one formulation. `shared_cases` is how many cases they cover, if every solver ran them all.
@@ -87,44 +80,26 @@ pub(super) fn rank(
     best: &HashMap<String, f64>,
     shift_s: f64,
 ) -> Ranking {
-    let cases = by_case(rows, best, shift_s);
-    let totals = cases.summarise(
-        &["solver", "method"],
-        &[
-            ("runs", Summary::Sum, "runs"),
-            ("solved", Summary::Sum, "solved"),
-            ("log", Summary::Mean, "log"),
-            ("integral_s", Summary::Sum, "integral_s"),
-            ("memory_mb", Summary::Max, "memory_mb"),
-        ],
-    );
     let resamples = resamples(shared_cases);
-    let standing = |row: usize| {
-        let [solver, method] = ["solver", "method"].map(|key| totals.text(key, row));
-        let own: Vec<usize> = (0..cases.height())
-            .filter(|&case| cases.text("solver", case) == solver && cases.text("method", case) == method)
-            .collect();
-        let logs: Vec<f64> = own.iter().filter_map(|&case| cases.number("log", case)).collect();
+    let standing = |runs: &Frame| {
+        let cases = runs.groups(&["problem"]);
+        let logs: Vec<f64> = cases.iter().filter_map(|repeats| repeats.mean("shifted_log")).collect();
         let unshifted = |log: Option<f64>| log.map_or(0.0, |log| log.exp() - shift_s);
         let resampled = |drawn: &Vec<usize>| unshifted(mean(drawn.iter().map(|&case| logs[case])));
-        let spread = |&case: &usize| {
-            let is_telling = cases.number("runs", case)? > 1.0 && cases.number("solved", case)? > 0.0;
-            Some(cases.number("slowest_s", case)? / cases.number("fastest_s", case)?).filter(|_| is_telling)
-        };
-        let [runs, solved] = ["runs", "solved"].map(|count| totals.number(count, row).unwrap_or(0.0));
         Standing {
-            solver: solver.into(),
-            method: method.into(),
-            solved: solved as usize,
-            runs: runs as usize,
-            mean_s: unshifted(totals.number("log", row)),
+            solver: runs.key("solver").into(),
+            method: runs.key("method").into(),
+            solved: runs.sum("solved") as usize,
+            runs: runs.count(),
+            mean_s: unshifted(mean(logs.iter().copied())),
             resampled_s: resamples.iter().map(resampled).collect(),
-            integral_s: totals.number("integral_s", row).map(|sum_s| sum_s / runs),
-            memory_mb: totals.number("memory_mb", row),
-            seed_spread: median(own.iter().filter_map(spread)),
+            integral_s: runs.mean("integral_s"),
+            memory_mb: runs.max("memory_mb"),
+            seed_spread: median(cases.iter().filter_map(seed_spread)),
         }
     };
-    let mut standings: Vec<Standing> = (0..totals.height()).map(standing).collect();
+    let contenders = figures(rows, best, shift_s).groups(&["solver", "method"]);
+    let mut standings: Vec<Standing> = contenders.iter().map(standing).collect();
     standings.sort_by(|a, b| a.mean_s.total_cmp(&b.mean_s));
     Ranking {
         model: model.into(),
@@ -193,7 +168,7 @@ pub(super) fn span(interval: Option<(f64, f64)>, digits: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bench::RunStatus;
+    use crate::bench::row::RunStatus;
 
     fn run(case: usize, status: RunStatus, seconds: f64) -> Row {
         Row {

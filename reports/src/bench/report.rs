@@ -1,14 +1,13 @@
 //! The solver comparison.
 
 use super::contrast::Factor;
-use super::frame::{Frame, Summary, numbers, texts};
+use super::frame::{Frame, numbers, texts};
+use super::grouping::{distinct, group_by, machine_warning};
 use super::measures::{self, charged_s, mean};
 use super::ranking::{self, Ranking};
-use super::row::best_costs;
-use super::{
-    Row, RunStatus, contrast, disputes, distinct, engines, equal_models, flag_disputed_bounds, group_by,
-    known, machine_warning,
-};
+use super::row::{Row, RunStatus};
+use super::validity::{best_costs, disputes, flag_disputed_bounds, improvement};
+use super::{contrast, engines, equal_models, known};
 use crate::Files;
 use crate::chart::{Axis, Chart, Mark, Series};
 use crate::document::{Document, Figure};
@@ -94,7 +93,7 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
         contrasts.into_iter().filter(|table| !table.rows.is_empty()).for_each(|table| page.table(table));
     }
     let findings = distinct(ran.iter().copied(), |row| {
-        Some(format!("{}: {}", row.name(), known::contradiction(row).or_else(|| known::improvement(row))?))
+        Some(format!("{}: {}", row.name(), known::contradiction(row).or_else(|| improvement(row))?))
     });
     if !findings.is_empty() {
         page.heading("Best known values");
@@ -285,44 +284,35 @@ fn gap_over_time(contenders: &Contenders<'_>, colour: impl Fn(&str) -> usize) ->
 }
 
 fn runs(rows: &[&Row]) -> Table {
-    let key = |row: &Row| [row.instance(), row.model(), row.contender(), row.problem()];
-    let keys = ["case", "model", "contender", "problem"];
-    let mut columns: Vec<_> =
-        (0..).zip(keys).map(|(part, name)| texts(name, rows, |row| key(row)[part].clone())).collect();
-    columns.extend([
+    let groups = Frame::new(vec![
+        texts("case", rows, |row| row.instance()),
+        texts("model", rows, |row| row.model()),
+        texts("contender", rows, |row| row.contender()),
+        texts("problem", rows, |row| row.problem()),
+        texts("status", rows, |row| row.status.to_string()),
         numbers("cost", rows, |row| row.checked_cost()),
         numbers("gap", rows, |row| row.gap),
         numbers("seconds", rows, |row| row.seconds),
         numbers("memory_mb", rows, |row| row.peak_memory_mb),
-    ]);
-    let groups = Frame::new(columns).summarise(
-        &keys,
-        &[
-            ("cost", Summary::Min, "cost"),
-            ("gap", Summary::Max, "gap"),
-            ("fastest_s", Summary::Min, "seconds"),
-            ("median_s", Summary::Median, "seconds"),
-            ("slowest_s", Summary::Max, "seconds"),
-            ("memory_mb", Summary::Max, "memory_mb"),
-        ],
-    );
-    let repeats = group_by(rows.iter().copied(), key);
-    let line = |group: usize| {
-        let key = keys.map(|name| groups.text(name, group).to_owned());
-        let mut cells = key[..3].to_vec();
-        cells.push(distinct(repeats[&key].iter().copied(), |row| Some(row.status.to_string())).join(", "));
-        cells.extend([
-            or_none(groups.number("cost", group), money),
-            or_none(groups.number("gap", group), percent),
-        ]);
-        let times = ["fastest_s", "median_s", "slowest_s"];
-        cells
-            .extend(times.map(|time| or_none(groups.number(time, group), |seconds| significant(seconds, 3))));
-        cells.push(or_none(groups.number("memory_mb", group), |mb| grouped(mb, 0)));
-        cells
+    ])
+    .groups(&["case", "model", "contender", "problem"]);
+    let time = |seconds| or_none(seconds, |seconds| significant(seconds, 3));
+    let line = |repeats: &Frame| {
+        vec![
+            repeats.key("case").into(),
+            repeats.key("model").into(),
+            repeats.key("contender").into(),
+            repeats.distinct("status").join(", "),
+            or_none(repeats.min("cost"), money),
+            or_none(repeats.max("gap"), percent),
+            time(repeats.min("seconds")),
+            time(repeats.median("seconds")),
+            time(repeats.max("seconds")),
+            or_none(repeats.max("memory_mb"), |mb| grouped(mb, 0)),
+        ]
     };
-    let cut = if groups.height() > MOST_LISTED {
-        format!(" The first {MOST_LISTED} of {} are shown.", groups.height())
+    let cut = if groups.len() > MOST_LISTED {
+        format!(" The first {MOST_LISTED} of {} are shown.", groups.len())
     } else {
         String::new()
     };
@@ -338,9 +328,5 @@ fn runs(rows: &[&Row]) -> Table {
         "Slowest (s)",
         "Memory (MB)",
     ];
-    Table::new(
-        format!("Each case over its seeds.{cut}"),
-        header,
-        (0..groups.height().min(MOST_LISTED)).map(line),
-    )
+    Table::new(format!("Each case over its seeds.{cut}"), header, groups.iter().take(MOST_LISTED).map(line))
 }

@@ -3,9 +3,19 @@
 use mguc_instances::library::lies_above;
 use mguc_models::{Solution, Status};
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::VariantNames
+)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum RunStatus {
@@ -187,20 +197,9 @@ impl Row {
         self.rules_ok == Some(false) || self.formulation == "minlp" && self.ac_ok == Some(false)
     }
 
-    pub(super) fn checked_cost(&self) -> Option<f64> {
-        self.objective.filter(|_| !self.has_failed_check() && !super::known::is_too_cheap(self))
-    }
-
     /// Whether a schedule of this cost would prove the run's bound, or its infeasibility, wrong.
     pub(super) fn is_disproved_by(&self, cost: f64) -> bool {
         self.status == RunStatus::Infeasible || self.bound.is_some_and(|bound| lies_above(bound, cost))
-    }
-
-    pub(super) fn is_solved(&self) -> bool {
-        matches!(self.status, RunStatus::Optimal | RunStatus::Infeasible)
-            && self.bound_disputed != Some(true)
-            && !self.has_failed_check()
-            && !super::known::is_too_cheap(self)
     }
 
     /// Whether it is called optimal beside figures that `bench` never writes with that status.
@@ -219,37 +218,5 @@ impl Row {
         traced.unwrap_or_else(|| {
             self.seconds.map(|seconds| (seconds, self.objective, self.bound)).into_iter().collect()
         })
-    }
-}
-
-/// The least checked cost of each [`Row::problem`], in these rows or in the library.
-pub(super) fn best_costs(rows: &[Row]) -> HashMap<String, f64> {
-    let mut best: HashMap<String, f64> = HashMap::new();
-    for row in rows {
-        for cost in
-            [row.checked_cost(), super::known::best_for(row).map(|known| known.cost)].into_iter().flatten()
-        {
-            best.entry(row.problem()).and_modify(|best| *best = best.min(cost)).or_insert(cost);
-        }
-    }
-    best
-}
-
-/// A warning for each run that another run or the library contradicts.
-pub fn disputes(rows: &[Row]) -> Vec<String> {
-    super::distinct(rows, |row| {
-        let by_another = || {
-            (row.bound_disputed == Some(true))
-                .then(|| "another run's checked cost disproves its bound".into())
-        };
-        Some(format!("{}: {}", row.name(), super::known::contradiction(row).or_else(by_another)?))
-    })
-}
-
-pub fn flag_disputed_bounds(rows: &mut [Row]) {
-    let best = best_costs(rows);
-    for row in rows {
-        let is_disproved = best.get(&row.problem()).is_some_and(|&cost| row.is_disproved_by(cost));
-        row.bound_disputed = Some(is_disproved || row.bound_disputed == Some(true));
     }
 }
