@@ -96,7 +96,7 @@ pub fn pglib_instances(folder: &Path) -> Result<Vec<Located>> {
             let label = file.strip_prefix(folder).unwrap_or(&file).display().to_string();
             instances.push(Located { label, path: std::path::absolute(&file)? });
         } else {
-            terminal::warn(&[format!("{} is no pglib-uc instance, and is left out", file.display())]);
+            terminal::warn(&[format!("{} is not a pglib-uc instance, and is left out", file.display())]);
         }
     }
     if instances.is_empty() {

@@ -48,11 +48,12 @@ pub fn execute(run: &Run, program_hash: &str, stop: &AtomicBool) -> Result<Optio
     (row.status, row.message) = match (ending, serde_json::from_str::<Solution>(&read("stdout"))) {
         (Ending::Stopped, _) => return Ok(None),
         (Ending::TimedOut, _) => {
-            (RunStatus::Timeout, Some("it overran its time limit, and was killed".into()))
+            (RunStatus::Timeout, Some("it exceeded its time limit, and was killed".into()))
         }
-        (Ending::OutOfMemory, _) => {
-            (RunStatus::OutOfMemory, Some(format!("it passed the cap of {} MB", run.limits.memory_mb)))
-        }
+        (Ending::OutOfMemory, _) => (
+            RunStatus::OutOfMemory,
+            Some(format!("it exceeded its memory limit of {} MB", run.limits.memory_mb)),
+        ),
         (Ending::Exited(_), Ok(solution)) if solution.input_hash != run.input_hash => return Err(changed()),
         (Ending::Exited(_), Ok(solution)) => return Ok(Some(row.with_solution(&solution))),
         (Ending::Exited(2), _) if complaint().is_some_and(|line| line.contains(LICENCE_REFUSAL)) => {

@@ -1,4 +1,4 @@
-//! Runs a command under a wall-clock limit and a memory cap, both enforced from outside.
+//! Runs a command under a wall-clock limit and a memory limit, both enforced from outside.
 
 use crate::machine;
 use mguc_backends::isolate::die_with_parent;

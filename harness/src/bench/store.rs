@@ -1,7 +1,7 @@
 //! A results folder: one file per finished run, and the tables collected from them.
 //!
 //! A run's file is written in one step and named by a hash of the run, its case and the program.
-//! So a kill loses only the runs in progress, and no change is served from an old row.
+//! So a kill loses only the runs in progress, and an old row is never reused after a change.
 
 use super::suite::Run;
 use crate::failure::{Failure, Result};

@@ -62,7 +62,7 @@ impl Run {
         open(&self.path, Some(&self.scenario)).is_ok_and(|case| case.fingerprint() == self.input_hash)
     }
 
-    /// What tells it from every other run.
+    /// A text that no other run has.
     pub fn identity(&self) -> String {
         serde_json::to_string(&Self { path: PathBuf::new(), ..self.clone() }).expect("plain data serialises")
     }

@@ -52,8 +52,7 @@ fn a_fallback_is_named_in_the_result_the_summary_and_the_report() {
         "format = 1\n[[runs]]\ncases = ['case.toml']\nformulations = ['miqp']\nS = [3]\nR = [6]",
     );
     desk.run("bench suite.toml --out a", 0);
-    let words =
-        "In 1 of the 1 runs of mguc decomposed, highs searched too, and it proved the final bound in 1.";
+    let words = "In 1 of the 1 runs of mguc decomposed, highs also searched for a solution. It proved the final lower bound in 1 of the runs.";
     assert!(desk.run("report a", 0).stdout.contains(words));
 }
 
@@ -106,7 +105,7 @@ fn solvers_are_compared_alone_only_on_equal_models() {
         desk.write("a/results.csv", &table);
         desk.run("report a --shift 0", 0).stdout
     };
-    let tangents = "(direct, with tangents for quadratic terms; 20 cases), cbc takes 3.00 times as long as highs (3.00 to 3.00).";
+    let tangents = "(direct, with tangents for quadratic terms; 20 cases), cbc takes 3.00 times as long as highs (95% interval 3.00 to 3.00).";
     let linear =
         "(direct, on the cases whose model is linear; 8 cases), scip takes 2.00 times as long as highs";
     let known = opening("0");

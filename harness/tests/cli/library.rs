@@ -74,7 +74,7 @@ fn a_suite_takes_a_part_of_the_library_or_a_folder_of_pglib_instances() {
     assert!(
         desk.run("bench suite.toml --out b --pglib uc", 0)
             .stderr
-            .contains("notes.json is no pglib-uc instance")
+            .contains("notes.json is not a pglib-uc instance")
     );
     assert_eq!(desk.column("b/results.csv", "case"), ["it's/a \"day\".json"; 6]);
     assert_eq!(desk.column("b/results.csv", "status")[0], "optimal");

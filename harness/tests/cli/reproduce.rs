@@ -23,7 +23,7 @@ fn assert_complete_as(desk: &Desk, out: &str, mark: &str) {
         !page.contains("src=")
             && !page.contains("<link")
             && !page.contains("NaN")
-            && page.contains("no independent confirmation")
+            && page.contains("not an independent confirmation")
     );
 }
 
@@ -96,9 +96,9 @@ fn the_paper_is_reproduced_in_an_empty_folder() {
     assert!(page[..page.find("<h2").unwrap()].contains("An MIQP model for microgrid"));
     assert_eq!(opening.matches("<svg").count(), 1);
     for words in [
-        "nearest to Table 3 with power factors of 0.8 for generators and 0.85 for renewables",
+        "match Table 3 best with power factors of 0.8 for generators and 0.85 for renewables",
         "within 14.1 kW of the table in every hour",
-        "in 7 of its on&#x2f;off states with the fit, and in 16 without it",
+        "in 7 on&#x2f;off states with the fit, and in 16 without it",
     ] {
         assert!(opening.contains(words), "{words}\n{printed}");
     }
@@ -160,7 +160,7 @@ fn an_infeasible_scenario_shows_as_such_and_the_rest_is_written() {
     assert!(
         desk.run("reproduce --case other.toml --out a", 3)
             .stdout
-            .contains("SC1 as miqp ended infeasible: step 3")
+            .contains("SC1 as miqp ended with status infeasible: step 3")
     );
     assert_complete_as(&desk, "a", "");
     assert_eq!(verdict(&desk, "a", "The cost in SC1").1, "cannot be tested");

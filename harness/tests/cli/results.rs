@@ -83,12 +83,12 @@ fn the_report_opens_with_what_the_solver_and_the_method_each_change() {
         desk.run("report a --shift 0", 0);
         desk.read("a/report.md").split("## Ranking").next().unwrap().to_owned()
     };
-    assert!(report(7).contains("A ranking needs 8 cases"));
+    assert!(report(7).contains("needs at least 8 cases"));
     let opening = report(8);
     for words in [
-        "highs decomposed has 8 of 8 runs solved and a mean of 3.76 s. It is not clearly ahead of cbc decomposed.",
-        "On equal models (direct; 8 cases), the cases do not tell cbc from highs, and scip takes 2.00 times as long as highs (2.00 to 2.00).",
-        "With scip as the solver, direct takes 3.00 times as long as decomposed (3.00 to 3.00).",
+        "highs decomposed has 8 of 8 runs solved and a mean time of 3.76 s. It is not significantly faster than cbc decomposed.",
+        "Given the same model (direct; 8 cases), cbc does not differ significantly from highs, and scip takes 2.00 times as long as highs (95% interval 2.00 to 2.00).",
+        "With scip as the solver, direct takes 3.00 times as long as decomposed (95% interval 3.00 to 3.00).",
     ] {
         assert!(opening.contains(words), "{opening}");
     }
@@ -100,8 +100,8 @@ fn the_report_opens_with_what_the_solver_and_the_method_each_change() {
     desk.edit("a/results.csv", "cbc,direct,1,optimal,1,1,0,3,600", "cbc,direct,1,optimal,,1,0,3,600");
     desk.edit("a/results.csv", "highs,direct,1,optimal,1,1,0,3,600", "highs,direct,1,optimal,1,1,0,3,10");
     let printed = desk.run("report a", 0);
-    assert!(printed.stdout.contains("different time limits or gaps, so they cannot be ranked"));
-    assert!(printed.stderr.contains("cbc direct: it is called optimal, but"));
+    assert!(printed.stdout.contains("different time limits or target gaps, so they cannot be ranked"));
+    assert!(printed.stderr.contains("cbc direct: its status is optimal, but"));
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::table::Table;
 use std::collections::HashMap;
 
 /// The slowdown that a comparison of times should be able to find.
-const WORTH_FINDING: f64 = 1.5;
+const SLOWDOWN_TO_DETECT: f64 = 1.5;
 const MORE_ITERATIONS_BY: f64 = 1.1;
 const NOISE_ITERATIONS: f64 = 20.0;
 const MORE_INSTRUCTIONS_BY: f64 = 1.05;
@@ -107,11 +107,18 @@ pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Compar
     if measure == Measure::Time {
         warnings.extend(machine_warning(old.iter().chain(&new)));
         match slower.detectable {
-            Some(ratio) if ratio > WORTH_FINDING + 0.005 => warnings.push(format!(
-                "the noise hides a slowdown of one run by less than {ratio:.2} times; add repeats, or use --work"
+            Some(ratio) if ratio > SLOWDOWN_TO_DETECT + 0.005 => warnings.push(format!(
+                "timing noise hides any slowdown of a single run by a factor below {ratio:.2}; add repeats, \
+                 or use --work"
             )),
-            Some(ratio) => caption += &format!(" A typical run is marked from {ratio:.2} times its old time."),
-            None => warnings.push("these runs are too few or too short to measure the noise; add repeats, or use --work".into()),
+            Some(ratio) => {
+                caption += &format!(" A typical run is flagged if it takes {ratio:.2} times its old time.");
+            }
+            None => warnings.push(
+                "these runs are too few or too short to estimate the timing noise; add repeats, or use \
+                 --work"
+                    .into(),
+            ),
         }
     }
     let regressions = regressions + usize::from(slower.suite.is_some());
@@ -124,8 +131,8 @@ fn is_out_of_time(row: &Row) -> bool {
         && row.seconds.zip(row.time_limit_s).is_some_and(|(seconds, limit_s)| seconds > 0.9 * limit_s)
 }
 
-/// Whether `new` gets less often to a goal, which a run reaches at `reached_s`. A goal that took over
-/// half the time limit is missed by noise alone.
+/// Whether the new runs reach a goal less often than the old ones. `reached_s` is when a run reached it.
+/// If that took over half the time limit, timing noise alone can make a new run miss it.
 fn has_lost(old: &[&Row], new: &[&Row], reached_s: fn(&Row) -> Option<f64>) -> bool {
     let is_early = |row: &Row, seconds: f64| row.time_limit_s.is_none_or(|limit_s| seconds <= limit_s / 2.0);
     let may_be_noise = new.iter().all(|row| reached_s(row).is_some() || is_out_of_time(row));
@@ -160,7 +167,7 @@ fn fault([old, new]: [&[&Row]; 2], measure: Measure) -> Option<String> {
     } else if new.is_empty() {
         Some("it is missing, or ran with another gap or time limit".into())
     } else if hashes(old) != hashes(new) && !hashes(old).is_empty() && !hashes(new).is_empty() {
-        Some("the case has changed, so the runs do not compare".into())
+        Some("the case has changed, so the runs are not comparable".into())
     } else if let Some(fault) = wrong_cost(old, new) {
         Some(fault)
     } else if has_lost(old, new, solved_s) || has_lost(old, new, scheduled_s) {

@@ -1,27 +1,28 @@
-//! Tells the solver's part from the method's, and says what a reader should conclude.
+//! Separates the effect of the solver from that of the method, and says what a reader should conclude.
 
 use super::ranking::{Ranking, Standing, interval, span};
 use crate::table::Table;
 use std::collections::BTreeSet;
 
-/// A bootstrap on fewer cases understates the uncertainty, so no difference is called clear.
+/// A bootstrap on fewer cases understates the uncertainty, so no difference is called significant.
 const FEWEST_CASES: usize = 8;
 
 /// Two standings on the same cases.
 struct Contrast<'a> {
     faster: &'a Standing,
     slower: &'a Standing,
-    /// Of the slower one's mean over the faster one's.
+    /// The 95% confidence interval of the slower mean divided by the faster.
     interval: Option<(f64, f64)>,
-    is_clear: bool,
+    is_significant: bool,
 }
 
 impl<'a> Contrast<'a> {
     fn new(ranking: &Ranking, faster: &'a Standing, slower: &'a Standing) -> Self {
         let interval =
             interval(slower.resampled_s.iter().zip(&faster.resampled_s).map(|(slow, fast)| slow / fast));
-        let is_clear = ranking.cases >= FEWEST_CASES && interval.is_some_and(|(low, _)| low > 1.0 + 1e-9);
-        Self { faster, slower, interval, is_clear }
+        let is_significant =
+            ranking.cases >= FEWEST_CASES && interval.is_some_and(|(low, _)| low > 1.0 + 1e-9);
+        Self { faster, slower, interval, is_significant }
     }
 
     fn ratio(&self) -> f64 {
@@ -30,16 +31,19 @@ impl<'a> Contrast<'a> {
 
     fn clause(&self, name: fn(&Standing) -> String) -> String {
         let (faster, slower) = (name(self.faster), name(self.slower));
-        if self.is_clear {
+        if self.is_significant {
             let (low, high) = self.interval.unwrap_or_default();
-            format!("{slower} takes {:.2} times as long as {faster} ({low:.2} to {high:.2})", self.ratio())
+            format!(
+                "{slower} takes {:.2} times as long as {faster} (95% interval {low:.2} to {high:.2})",
+                self.ratio()
+            )
         } else {
-            format!("the cases do not tell {slower} from {faster}")
+            format!("{slower} does not differ significantly from {faster}")
         }
     }
 }
 
-/// What differs between two standings, while the other thing is held.
+/// What differs between two standings, while the other factor is held fixed.
 #[derive(Clone, Copy)]
 pub(super) enum Factor {
     Solver,
@@ -68,7 +72,7 @@ impl<'a> Group<'a> {
         let mut standings = ranking.standings.iter().filter(|standing| belongs(standing));
         let fastest = standings.next()?;
         let contrasts: Vec<_> = standings.map(|slower| Contrast::new(ranking, fastest, slower)).collect();
-        let is_fair = ranking.cases > 0 && ranking.has_equal_terms;
+        let is_fair = ranking.cases > 0 && ranking.has_equal_limits;
         (is_fair && !contrasts.is_empty()).then(|| Self {
             held: held.into(),
             cases: ranking.cases,
@@ -105,7 +109,7 @@ pub(super) fn table(rankings: &[Ranking], factor: Factor) -> Table {
                     factor.varied()(contrast.slower),
                     format!("{:.2}", contrast.ratio()),
                     span(contrast.interval, 2),
-                    if contrast.is_clear { "yes" } else { "no" }.into(),
+                    if contrast.is_significant { "yes" } else { "no" }.into(),
                     cases.to_string(),
                 ]
             }));
@@ -116,7 +120,9 @@ pub(super) fn table(rankings: &[Ranking], factor: Factor) -> Table {
         Factor::Method => ("method", "Solver"),
     };
     Table::new(
-        format!("What the {name} alone changes: the ratio of the mean times, on the same cases."),
+        format!(
+            "The effect of the {name}: the ratio of the mean times on the same cases. A difference is clear (significant) if its interval lies above 1, on at least {FEWEST_CASES} cases."
+        ),
         ["Formulation", held, "Fastest", "Other", "Ratio", "95% interval", "Clear", "Cases"],
         lines,
     )
@@ -124,33 +130,34 @@ pub(super) fn table(rankings: &[Ranking], factor: Factor) -> Table {
 
 /// A paragraph on one ranking.
 pub(super) fn conclusion(ranking: &Ranking) -> String {
-    let Ranking { model, cases, has_equal_terms, standings, .. } = ranking;
+    let Ranking { model, cases, has_equal_limits, standings, .. } = ranking;
     let first = &standings[0];
     let record =
-        format!("{} of {} runs solved and a mean of {:.2} s", first.solved, first.runs, first.mean_s);
+        format!("{} of {} runs solved and a mean time of {:.2} s", first.solved, first.runs, first.mean_s);
     if standings.len() == 1 {
         return format!("On {model} only {} ran, with {record}.", first.name());
     } else if *cases == 0 {
-        return format!("On {model} the solvers share no case, so they cannot be ranked.");
-    } else if !has_equal_terms {
+        return format!("On {model} the solvers have no case in common, so they cannot be ranked.");
+    } else if !has_equal_limits {
         return format!(
-            "On {model} the solvers had different time limits or gaps, so they cannot be ranked."
+            "On {model} the solvers had different time limits or target gaps, so they cannot be ranked."
         );
     } else if standings.iter().all(|standing| standing.solved == 0) {
         return format!("On {model} no run was solved, so the solvers cannot be ranked.");
     } else if *cases < FEWEST_CASES {
         return format!(
-            "On {model}, {} has {record}, and no other is faster. A ranking needs {FEWEST_CASES} cases to say more, and this has {cases}.",
+            "On {model}, {} has {record}, and no other is faster. A test of significance needs at least \
+             {FEWEST_CASES} cases, and this ranking has {cases}.",
             first.name()
         );
     }
-    let rivals = standings[1..].iter().filter(|other| !Contrast::new(ranking, first, other).is_clear);
+    let rivals = standings[1..].iter().filter(|other| !Contrast::new(ranking, first, other).is_significant);
     let lead = match rivals.map(Standing::name).collect::<Vec<_>>().join(" or ") {
         rivals if rivals.is_empty() => format!(
-            "It is clearly ahead of all others: {}",
+            "It is significantly faster than all others: {}",
             Contrast::new(ranking, first, &standings[1]).clause(Standing::name)
         ),
-        rivals => format!("It is not clearly ahead of {rivals}"),
+        rivals => format!("It is not significantly faster than {rivals}"),
     };
     let mut text = format!("On {model}, over {cases} cases, {} has {record}. {lead}.", first.name());
     for factor in [Factor::Solver, Factor::Method] {
@@ -158,7 +165,7 @@ pub(super) fn conclusion(ranking: &Ranking) -> String {
             let clauses: Vec<String> =
                 contrasts.iter().map(|contrast| contrast.clause(factor.varied())).collect();
             let opening = match factor {
-                Factor::Solver => format!("On equal models ({held}; {cases} cases)"),
+                Factor::Solver => format!("Given the same model ({held}; {cases} cases)"),
                 Factor::Method => format!("With {held} as the solver"),
             };
             text += &format!(" {opening}, {}.", clauses.join(", and "));

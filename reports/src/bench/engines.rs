@@ -25,8 +25,8 @@ pub(super) fn renaming_warning<'a>(rows: impl IntoIterator<Item = &'a Row>) -> O
     let count = rows.into_iter().filter(is_renamed).count();
     (count > 0).then(|| {
         format!(
-            "{count} rows say `highs` and `decomposed`, but an earlier release ran mguc's own search under \
-             that name, so they count as `mguc`"
+            "{count} rows have the solver `highs` and the method `decomposed`. An earlier release ran \
+             mguc's own search under that name, so they count as `mguc`"
         )
     })
 }
@@ -58,7 +58,8 @@ pub(super) fn fallbacks(rows: &[&Row]) -> Vec<String> {
         for (solver, runs) in runs_by_solver {
             let bounds = rows.iter().filter(|row| row.bound_from.as_deref() == Some(solver)).count();
             sentences.push(format!(
-                "In {runs} of the {} runs of {contender}, {solver} searched too, and it proved the final bound in {bounds}.",
+                "In {runs} of the {} runs of {contender}, {solver} also searched for a solution. It proved \
+                 the final lower bound in {bounds} of the runs.",
                 rows.len()
             ));
         }

@@ -1,7 +1,7 @@
 //! The runs among which only the solver differs.
 //!
 //! The direct method gives some solvers tangents where others get quadratic terms. mguc's own search
-//! works inside the decomposition, so it never gets the same model as a solver that is handed one.
+//! works inside the decomposition, so it never gets the same model as another solver.
 
 use super::grouping::{distinct, group_by};
 use super::row::Row;
@@ -14,11 +14,11 @@ pub(super) struct EqualModels<'a> {
     pub rows: Vec<&'a Row>,
 }
 
-/// What the direct method makes of quadratic terms. A solver that is not ours is like no other.
+/// How the direct method gives quadratic terms to the solver. An unknown solver is a group of its own.
 fn treatment(row: &Row) -> String {
     match row.solver.parse::<Solver>() {
-        Ok(solver) if Solver::gets_tangents(solver) => "with tangents for quadratic terms".into(),
-        Ok(_) => "with quadratic terms as they are".into(),
+        Ok(solver) if solver.gets_tangents() => "with tangents for quadratic terms".into(),
+        Ok(_) => "with exact quadratic terms".into(),
         Err(_) => format!("as {} takes it", row.solver),
     }
 }

@@ -14,8 +14,8 @@ pub(super) fn best_for(row: &Row) -> Option<&'static Best> {
     (row.formulation == "minlp" || best.buses == 1).then_some(best)
 }
 
-/// Such a cost is trusted no further until someone has found out who is wrong.
-pub(super) fn is_too_cheap(row: &Row) -> bool {
+/// Whether the cost lies below the best known lower bound. One of the two must then be wrong.
+pub(super) fn is_below_known_bound(row: &Row) -> bool {
     best_for(row)
         .and_then(Best::bound)
         .zip(row.objective)
@@ -33,6 +33,6 @@ pub(super) fn contradiction(row: &Row) -> Option<String> {
         return Some(format!("{claim} contradicts the best known cost of {}", exact(best.cost)));
     }
     let (cost, bound) = row.objective.zip(best.bound())?;
-    is_too_cheap(row)
+    is_below_known_bound(row)
         .then(|| format!("its cost of {} contradicts the best known bound of {}", exact(cost), exact(bound)))
 }

@@ -26,8 +26,8 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     Some((values.get(values.len().checked_sub(1)? / 2)? + values[values.len() / 2]) / 2.0)
 }
 
-/// Berthold's primal integral, in seconds: the area under the best cost's distance from `best`,
-/// which is 1 while there is no schedule.
+/// Berthold's primal integral, in seconds: the integral of the incumbent's relative distance from `best`,
+/// which is 1 while there is no incumbent.
 pub(super) fn primal_integral_s(row: &Row, best: Option<f64>) -> f64 {
     let distance = |cost: Option<f64>| match cost.zip(best) {
         Some((cost, best)) => ((cost - best).abs() / cost.abs().max(best.abs()).max(1e-9)).min(1.0),

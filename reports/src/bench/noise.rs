@@ -4,12 +4,12 @@ use super::measures::{mean, median};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::gamma::digamma;
 
-/// From so many runs on, they show the noise and the machine's drift among themselves.
+/// With at least this many runs, the noise and the machine's drift are also estimated across runs.
 pub(super) const MANY_RUNS: usize = 8;
 /// Where all runs are equally noisy, the suite's variance counts for so many degrees of freedom
 /// beside a run's own. That still lets one stalled repeat widen its own run's margin.
 const POOLED_WEIGHT: f64 = 4.0;
-/// Timers and written results resolve no more.
+/// The resolution of the timers and of the written results.
 const LEAST_VARIANCE: f64 = 1e-6;
 
 /// The logarithms of one run's ratios of new to old time.
@@ -35,7 +35,7 @@ impl Sample {
     }
 }
 
-/// The value that Student's t passes with this chance.
+/// The one-sided critical value of Student's t at the significance level `chance`.
 pub(super) fn critical(chance: f64, freedom: f64) -> f64 {
     StudentsT::new(0.0, 1.0, freedom).map_or(f64::INFINITY, |t| t.inverse_cdf(1.0 - chance))
 }

@@ -1,4 +1,4 @@
-//! Ranks the solvers on each formulation, with intervals from resampling the cases.
+//! Ranks the solvers on each formulation, with confidence intervals from a bootstrap over the cases.
 
 use super::frame::{Frame, numbers, texts};
 use super::measures::{charged_s, mean, median, primal_integral_s};
@@ -19,7 +19,7 @@ pub(super) struct Standing {
     pub runs: usize,
     /// The shifted geometric mean. Each case weighs the same, however many repeats it has.
     pub mean_s: f64,
-    /// The same on each resample, which all standings of a ranking share. Empty if there is none.
+    /// That mean on each bootstrap sample. All standings of a ranking use the same samples, if there are any.
     pub resampled_s: Vec<f64>,
     integral_s: Option<f64>,
     memory_mb: Option<f64>,
@@ -31,7 +31,7 @@ pub(super) struct Ranking {
     /// How many cases all standings share.
     pub cases: usize,
     /// Whether they had the same time limits and gaps.
-    pub has_equal_terms: bool,
+    pub has_equal_limits: bool,
     /// The fastest first.
     pub standings: Vec<Standing>,
     /// Rankings of the runs among which only the solver differs, each with its label.
@@ -104,13 +104,13 @@ pub(super) fn rank(
     Ranking {
         model: model.into(),
         cases: shared_cases,
-        has_equal_terms: true,
+        has_equal_limits: true,
         standings,
         on_equal_models: Vec::new(),
     }
 }
 
-/// Draws of the cases with replacement. The seed is fixed, so the same rows give the same report.
+/// Bootstrap samples: draws of the cases with replacement. The seed is fixed, so the same rows give the same report.
 fn resamples(cases: usize) -> Vec<Vec<usize>> {
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let count = if cases > 1 { RESAMPLES } else { 0 };

@@ -15,7 +15,7 @@ use crate::number::{NONE, grouped, money, or_none, percent, significant};
 use crate::table::Table;
 use std::collections::BTreeMap;
 
-/// Past these a page is no longer read; `results.csv` has the rest.
+/// A longer page would be unreadable. `results.csv` has all the runs.
 const MOST_MODELS_DRAWN: usize = 30;
 const MOST_LISTED: usize = 500;
 const MOST_WARNINGS: usize = 20;
@@ -40,28 +40,34 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
         rows.iter().partition(|row| row.status == RunStatus::Unsupported);
     warnings.extend(machine_warning(&rows));
     warnings.extend(engines::renaming_warning(&rows));
-    let odd = |row: &Row| {
-        format!("{}: it is called optimal, but its time, cost or gap is missing or does not fit", row.name())
+    let inconsistency = |row: &Row| {
+        format!(
+            "{}: its status is optimal, but its time or cost is missing, or its time or gap is over the limit",
+            row.name()
+        )
     };
     warnings.extend(
-        distinct(&rows, |row| row.is_inconsistent().then(|| odd(row))).into_iter().take(MOST_WARNINGS),
+        distinct(&rows, |row| row.is_inconsistent().then(|| inconsistency(row)))
+            .into_iter()
+            .take(MOST_WARNINGS),
     );
     warnings.extend(disputes(&rows).into_iter().take(MOST_WARNINGS));
     let (mut models, mut rankings) = (Vec::new(), Vec::new());
     for (model, rows) in group_by(ran.iter().copied(), Row::model) {
         let (rows, shared_cases) = on_common_problems(&model, rows, &mut warnings);
         let mut ranking = ranking::rank(&model, &rows, shared_cases, &best, shift_s);
-        ranking.has_equal_terms = has_equal_terms(&rows);
-        let is_fair = shared_cases > 0 && ranking.has_equal_terms;
+        ranking.has_equal_limits = has_equal_limits(&rows);
+        let is_fair = shared_cases > 0 && ranking.has_equal_limits;
         for part in equal_models::groups(&rows).into_iter().filter(|_| is_fair) {
             let cases = group_by(part.rows.iter().copied(), Row::problem).len();
             ranking
                 .on_equal_models
                 .push((part.label, ranking::rank(&model, &part.rows, cases, &best, shift_s)));
         }
-        if !ranking.has_equal_terms {
+        if !ranking.has_equal_limits {
             warnings.push(format!(
-                "{model}: the solvers had different time limits or gaps, so their means do not compare"
+                "{model}: the solvers had different time limits or target gaps, so their mean times are not \
+                 comparable"
             ));
         }
         rankings.push(ranking);
@@ -75,20 +81,24 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
     warnings.iter().for_each(|warning| page.warning(warning));
     page.heading("Ranking");
     page.text(
-        "A run is solved when it proves its gap, or infeasibility, its schedule passes the check, and its bound is not disproved. An \
-         unsolved run counts as its time limit, so a ratio understates how far an often unsolved solver lags. The primal integral is the \
-         mean time spent far from the best known cost. The spread is the slowest seed's time over the fastest's. The intervals come \
-         from resampling the cases.",
+        "A run counts as solved if it reaches its target gap or proves infeasibility, its schedule passes \
+         the check, and no checked cost contradicts its lower bound. An unsolved run counts with its time \
+         limit, so the ratios understate the lag of a solver that often fails. The primal integral is the \
+         incumbent's relative distance from the best known cost, integrated over time and averaged over the \
+         runs. The seed spread is the time of the slowest seed divided by that of the fastest. The \
+         confidence intervals come from a bootstrap over the cases.",
     );
     let ranking = ranking::table(&rankings, shift_s);
     page.table(ranking.clone());
     let contrasts = [Factor::Solver, Factor::Method].map(|factor| contrast::table(&rankings, factor));
     if contrasts.iter().any(|table| !table.rows.is_empty()) {
-        page.heading("Solver and method apart");
+        page.heading("Effects of the solver and of the method");
         page.text(
-            "Solvers are compared alone only where they got the same model. In the direct method, HiGHS and CBC get tangents \
-             in place of quadratic terms, so they meet the other solvers only on the cases whose model is known to be linear. \
-             mguc's own search is left out here, because it works inside the decomposition and is handed no model.",
+            "To isolate the effect of the solver, two solvers are compared only where they were given the \
+             same model. In the direct method, HiGHS and CBC get tangents (an outer approximation) in place \
+             of quadratic terms, so they are compared with the other solvers only on the cases whose model \
+             is known to be linear. mguc's own branch-and-cut search is left out here, because it is part \
+             of the decomposition and is not given a model as the other solvers are.",
         );
         contrasts.into_iter().filter(|table| !table.rows.is_empty()).for_each(|table| page.table(table));
     }
@@ -105,15 +115,17 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
         let colour = |name: &str| colours.iter().position(|known| known == name).unwrap_or(0);
         page.heading(model);
         let caption = format!(
-            "Performance profile on {model}: the share of runs solved within a factor of the fastest."
+            "Performance profile on {model}: the share of runs solved within a given multiple of the \
+             fastest solver's time."
         );
         page.figure(Figure::new(
             format!("profile-{number}"),
             caption,
             performance_profile(contenders, colour),
         ));
-        let caption =
-            format!("The gap over time on {model}, as the mean over runs. It is 100% without a schedule.");
+        let caption = format!(
+            "The mean optimality gap over time on {model}. A run without an incumbent counts as 100%."
+        );
         page.figure(Figure::new(format!("gap-{number}"), caption, gap_over_time(contenders, colour)));
     }
     page.heading("Runs");
@@ -178,7 +190,7 @@ fn drop_copies(rows: &mut Vec<Row>) -> Option<String> {
 }
 
 /// Whether every contender had the same time limits and gaps on each problem.
-fn has_equal_terms(rows: &[&Row]) -> bool {
+fn has_equal_limits(rows: &[&Row]) -> bool {
     let terms = |rows: &Vec<&Row>| {
         distinct(rows.iter().copied(), |row| Some(format!("{:?} {:?}", row.time_limit_s, row.target_gap)))
     };
@@ -198,7 +210,7 @@ fn name_versions_apart(rows: &mut [Row]) {
     }
 }
 
-/// Keeps the problems that every contender ran, since a mean over other problems says nothing, and counts them.
+/// Keeps the problems that every contender ran, and counts them. Means over different problems are not comparable.
 fn on_common_problems<'a>(
     model: &str,
     rows: Vec<&'a Row>,
@@ -210,7 +222,9 @@ fn on_common_problems<'a>(
         |rows: &&Vec<&Row>| distinct(rows.iter().copied(), |row| Some(row.contender())).len() == contenders;
     let common: Vec<&Vec<&Row>> = problems.values().filter(is_common).collect();
     if common.is_empty() {
-        warnings.push(format!("{model}: the solvers share no case, so their means do not compare"));
+        warnings.push(format!(
+            "{model}: the solvers have no case in common, so their mean times are not comparable"
+        ));
         return (rows, 0);
     } else if common.len() < problems.len() {
         warnings.push(format!(
@@ -328,5 +342,9 @@ fn runs(rows: &[&Row]) -> Table {
         "Slowest (s)",
         "Memory (MB)",
     ];
-    Table::new(format!("Each case over its seeds.{cut}"), header, groups.iter().take(MOST_LISTED).map(line))
+    Table::new(
+        format!("The results of each case, summarised over its seeds.{cut}"),
+        header,
+        groups.iter().take(MOST_LISTED).map(line),
+    )
 }

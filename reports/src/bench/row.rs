@@ -202,7 +202,7 @@ impl Row {
         self.status == RunStatus::Infeasible || self.bound.is_some_and(|bound| lies_above(bound, cost))
     }
 
-    /// Whether it is called optimal beside figures that `bench` never writes with that status.
+    /// Whether the status is optimal, but the figures are ones that `bench` never writes with that status.
     pub(super) fn is_inconsistent(&self) -> bool {
         let is_late = self
             .seconds

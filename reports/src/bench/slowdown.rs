@@ -1,4 +1,4 @@
-//! Tells slowdowns from noise, over a whole suite at once. `docs/benchmarks.md` gives the rule.
+//! Tests for slowdowns beyond timing noise, over a whole suite at once. `docs/benchmarks.md` gives the rule.
 
 use super::measures::{mean, median};
 use super::noise::{Noise, Sample, critical};
@@ -9,7 +9,7 @@ const SLOWER_BY: f64 = 1.25;
 const NOISE_S: f64 = 0.1;
 /// For a run without repeats.
 const SLOWER_BY_UNREPEATED: f64 = 1.5;
-/// The chances that noise marks any run at all, the suite's mean, or a part of the suite.
+/// The significance levels: the chances that noise flags any single run, the suite's mean, or a part of it.
 const RUNS_FALSE_ALARM: f64 = 0.024;
 const MEAN_FALSE_ALARM: f64 = 0.009;
 const PART_FALSE_ALARM: f64 = 0.016;
@@ -63,8 +63,11 @@ fn slower_part(runs: &[Timed], drift: f64) -> Option<String> {
     let slower = runs.iter().filter(is_slower).count() as u64;
     let faster = runs.iter().filter(|run| run.sample.mean < drift - SLOWER_BY.ln()).count() as u64;
     let chance = Binomial::new(0.5, slower + faster).ok()?.sf(slower.checked_sub(1)?);
-    (chance < PART_FALSE_ALARM)
-        .then(|| format!("{slower} runs are over {SLOWER_BY} times slower, and only {faster} as much faster"))
+    (chance < PART_FALSE_ALARM).then(|| {
+        format!(
+            "{slower} runs are over {SLOWER_BY} times slower, and only {faster} are faster by that factor"
+        )
+    })
 }
 
 pub(super) fn slowdowns(all: &[Times]) -> Slowdowns {
@@ -73,7 +76,7 @@ pub(super) fn slowdowns(all: &[Times]) -> Slowdowns {
     let mut drift = noise.drift.clamp(-SLOWER_BY.ln(), SLOWER_BY.ln());
     let suite = slower_mean(&runs).or_else(|| slower_part(&runs, drift));
     if suite.is_some() {
-        // The alarm stands anyway, and what the runs share is no longer the machine's.
+        // The suite is flagged anyway, so a change that all runs share is no longer put down to the machine.
         noise.ignore_other_runs();
         drift = drift.min(0.0);
     }

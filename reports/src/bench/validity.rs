@@ -1,7 +1,7 @@
 //! Which costs and bounds can be trusted, and which of them improve on the library's.
 
 use super::grouping::distinct;
-use super::known::{best_for, contradiction, is_too_cheap};
+use super::known::{best_for, contradiction, is_below_known_bound};
 use super::row::{Row, RunStatus};
 use crate::number::{grouped, money};
 use mguc_instances::library::{Best, lies_above};
@@ -10,14 +10,14 @@ use std::collections::HashMap;
 impl Row {
     /// The cost, unless the schedule failed the check or the cost lies below the best known bound.
     pub(super) fn checked_cost(&self) -> Option<f64> {
-        self.objective.filter(|_| !self.has_failed_check() && !is_too_cheap(self))
+        self.objective.filter(|_| !self.has_failed_check() && !is_below_known_bound(self))
     }
 
     pub(super) fn is_solved(&self) -> bool {
         matches!(self.status, RunStatus::Optimal | RunStatus::Infeasible)
             && self.bound_disputed != Some(true)
             && !self.has_failed_check()
-            && !is_too_cheap(self)
+            && !is_below_known_bound(self)
     }
 }
 
@@ -72,8 +72,7 @@ fn cheaper_schedule(row: &Row, best: &Best) -> Option<String> {
     let cost = row.checked_cost().filter(|&cost| lies_above(best.cost, cost))?;
     let mut text = format!("its cost of {} improves on the best known {}", money(cost), money(best.cost));
     for (solver, proof) in best.bounds.iter().filter(|entry| lies_above(entry.1.bound, cost)) {
-        text +=
-            &format!(", and disproves the bound of {} that {solver} alone had reached", money(proof.bound));
+        text += &format!(", and disproves the bound of {} that only {solver} had proved", money(proof.bound));
     }
     Some(text)
 }

@@ -1,5 +1,6 @@
 //! Axes with round ticks.
 
+use super::canvas::shortened;
 use crate::number::grouped;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
@@ -7,9 +8,9 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 pub(crate) struct Axis {
     pub label: String,
     pub is_log: bool,
-    /// Values that it must show, besides the data.
+    /// Values that the axis must show, besides the data.
     pub includes: Vec<f64>,
-    /// With these, it runs exactly over `includes`.
+    /// If ticks are given here, the axis spans exactly the values in `includes`.
     pub ticks: Option<Vec<(f64, String)>>,
 }
 
@@ -31,7 +32,7 @@ impl Axis {
         let ticks = (1..)
             .zip(names)
             .step_by(names.len().div_ceil(most).max(1))
-            .map(|(at, name)| (f64::from(at), super::shortened(name, 14)));
+            .map(|(at, name)| (f64::from(at), shortened(name, 14)));
         Self {
             includes: vec![0.5, names.len().max(1) as f64 + 0.5],
             ticks: Some(ticks.collect()),

@@ -1,7 +1,8 @@
 //! A grid of values, each written in its cell.
 
+use super::axis::Axis;
 use super::canvas::{self, INK, SHADE, WIDTH};
-use super::{Axis, X_AXIS_HEIGHT, frame, left_margin};
+use super::plot::{X_AXIS_HEIGHT, frame, left_margin};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
@@ -11,7 +12,7 @@ fn shade(share: f64) -> RGBColor {
     RGBColor(mix(240.0, 8.0), mix(247.0, 64.0), mix(255.0, 129.0))
 }
 
-/// `cell(column, row)` gives the value and its text. Darker is larger in size, on a log scale.
+/// `cell(column, row)` gives the value and its text. The colour darkens with the logarithm of the magnitude.
 pub(crate) fn heat_map(
     (x_label, columns): (&str, &[String]),
     (y_label, rows): (&str, &[String]),

@@ -1,8 +1,8 @@
 //! The network in one step: buses coloured by voltage, and branches by loading.
 
-use super::canvas::{self, Area, Drawn, INK, WIDTH};
+use super::canvas::{self, Area, Drawn, INK, WIDTH, shortened};
 use super::one_line::{Diagram, MARGIN};
-use super::{shortened, tree_layout};
+use super::tree_layout;
 use crate::network_use::Snapshot;
 use mguc_instances::{Case, Network};
 use plotters::prelude::*;
@@ -26,7 +26,7 @@ const LOADING_COLOURS: [RGBColor; 5] = [
 ];
 const UNRATED: RGBColor = RGBColor(150, 150, 150);
 const LEGEND_HEIGHT: i32 = 150;
-/// Past these, names and devices no longer fit.
+/// In a larger network, names and devices no longer fit.
 const MOST_NAMED_BUSES: usize = 70;
 const MOST_NAMED_DEPTH: usize = 22;
 const MOST_NAMED_DEVICES: usize = 24;
@@ -164,7 +164,7 @@ fn flags(area: &Area<'_>, network: &Network, snapshot: &Snapshot, points: &[Poin
     Ok(())
 }
 
-/// plotters cannot write a `<title>`, so each goes on an unseen circle over its bus.
+/// plotters cannot write a `<title>`, so each goes on an invisible circle over its bus.
 fn tooltips(network: &Network, snapshot: &Snapshot, points: &[Point], radius: i32) -> String {
     let mut fed_at = vec![None; points.len()];
     for (branch, &loading) in network.branches.iter().zip(&snapshot.loadings) {

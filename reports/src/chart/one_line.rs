@@ -1,7 +1,7 @@
 //! A one-line diagram, laid out from the case.
 
-use super::canvas::{self, Area, Drawn, INK, WIDTH, colour};
-use super::{shortened, tree_layout};
+use super::canvas::{self, Area, Drawn, INK, WIDTH, colour, notice, shortened};
+use super::tree_layout;
 use mguc_instances::{Case, Network};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -86,7 +86,7 @@ fn ending(name: &str, most: usize) -> String {
 }
 
 pub(crate) fn one_line_diagram(case: &Case) -> String {
-    let Some(network) = &case.network else { return super::notice("The case has no network.") };
+    let Some(network) = &case.network else { return notice("The case has no network.") };
     let diagram = Diagram::new(case, network, 0);
     canvas::svg(diagram.size, |area| {
         for branch in &network.branches {

@@ -1,4 +1,4 @@
-//! The paper against itself: checks that need no solve and no assumption.
+//! Checks of the paper's internal consistency, which need no solve and no assumption.
 
 use super::ledger::{Basis, Claim, Kind, Ledger, hours_where, points};
 use super::published::{Published, SCENARIOS, Scenario};
@@ -22,15 +22,16 @@ pub(super) fn claims(published: &Published, case: &Case) -> Vec<Claim> {
     );
     ledger.in_points(2);
     for (name, scenario) in SCENARIOS.into_iter().zip([sc1, sc2]) {
-        let broken = scenario
+        let violations = scenario
             .commitment()
             .map(|(unit, on)| Some(early_switches(case.generators.iter().find(|g| g.name == unit)?, &on)));
-        let broken = broken.sum::<Option<usize>>().map(|count| (format!("{count} broken"), count == 0));
+        let violations =
+            violations.sum::<Option<usize>>().map(|count| (format!("{count} violated"), count == 0));
         ledger.judge(
             &format!("Table 2 keeps the minimum up and down times in {name}"),
             "all kept",
-            "none broken, counting the hours before the day",
-            broken,
+            "no violation, counting the hours before the day",
+            violations,
         );
         let residual = esd1.and_then(|storage| storage_residual(storage, scenario));
         ledger.judge(
@@ -142,11 +143,11 @@ fn text_against_tables(ledger: &mut Ledger, published: &Published, case: &Case) 
         Some(selling),
         RULE,
     );
-    let resting = hours_where(sc2.column("CG1_on"), |on| on == 0.0);
+    let off_hours = hours_where(sc2.column("CG1_on"), |on| on == 0.0);
     ledger.hours(
         "Table 2 has CG1 resting in the stated hours of SC2",
         &published.sc2_cg1_resting_hours,
-        Some(resting),
+        Some(off_hours),
         RULE,
     );
     let esd1 = case.storages.iter().find(|storage| storage.name == "ESD1");

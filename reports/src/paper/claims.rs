@@ -27,7 +27,7 @@ pub(super) fn saving_percent([sc1, sc2]: &Pair) -> Option<f64> {
     sc1.cost().zip(sc2.cost()).filter(|costs| costs.0 > 0.0).map(|(sc1, sc2)| 100.0 * (1.0 - sc2 / sc1))
 }
 
-/// The claims that one pair of schedules settles.
+/// The claims that one pair of schedules can test.
 pub(super) fn on_schedules(published: &Published, pair: &Pair) -> Vec<Claim> {
     let mut ledger = Ledger::new(Basis::Assumed, Kind::Main);
     let scenarios = || {
@@ -240,7 +240,7 @@ fn storage(ledger: &mut Ledger, published: &Published, [sc1, sc2]: &Pair) {
 /// The claims on the method itself.
 pub(super) fn on_method(study: &Study) -> Vec<Claim> {
     let mut ledger = Ledger::new(Basis::Assumed, Kind::Main);
-    let rule = "none: it needs both models solved whole, and we solve them by a decomposition";
+    let rule = "none: a test must solve both models directly, and we solve them by decomposition";
     ledger.judge("The MIQP is quicker to solve than the MINLP", "no measurement", rule, None);
     ledger.last().verdict = Verdict::Untested;
     ledger.basis = Basis::Printed;

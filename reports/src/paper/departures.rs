@@ -6,14 +6,14 @@ use crate::table::Table;
 pub(super) const DEPARTURES: [[&str; 4]; 7] = [
     [
         "1",
-        "The grid's cost and revenue stand inside the sum over the generators.",
+        "The grid's cost and revenue appear inside the sum over the generators.",
         "They count once in each hour.",
         "As printed, each purchase would be paid for once per generator.",
     ],
     [
         "7",
-        "A battery adds its charge less its discharge to the reserve.",
-        "It adds its discharge less its charge.",
+        "A battery adds its charge minus its discharge to the reserve.",
+        "It adds its discharge minus its charge.",
         "As printed, a charging battery would count as supply, and a discharging one as load.",
     ],
     [
@@ -24,7 +24,7 @@ pub(super) const DEPARTURES: [[&str; 4]; 7] = [
     ],
     [
         "29",
-        "Reactive power that is bought counts as load. Equations 38–42 restate the network for the MIQP without this balance.",
+        "Reactive power that is bought counts as load. Equations 38–42 restate the network for the MIQP without this reactive power balance.",
         "Reactive power that is bought counts as supply. The MIQP keeps the balance.",
         "Equation 28 counts active power that is bought as supply. Without the balance, no source would have to meet the reactive load.",
     ],
@@ -42,13 +42,13 @@ pub(super) const DEPARTURES: [[&str; 4]; 7] = [
     ],
     [
         "56, 57",
-        "A segment's width limits P and Q, written with a segment's index.",
-        "It limits the segments ΔP and ΔQ.",
-        "No other equation has such a P or Q, and the segments would have no limit.",
+        "The segment width bounds P and Q, which are written with a segment index.",
+        "It bounds the segment variables ΔP and ΔQ.",
+        "No other equation has such a P or Q, and the segment variables would be unbounded.",
     ],
 ];
 
-pub(super) const INTRODUCTION: &str = "We take these for misprints, and every result on this page comes from the corrected equations. We have not \
+pub(super) const INTRODUCTION: &str = "We consider these to be misprints, and every result on this page comes from the corrected equations. We have not \
                                        seen the authors' code, so we do not know which form they solved.";
 
 pub(super) fn table() -> Table {

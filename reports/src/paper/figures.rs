@@ -17,15 +17,15 @@ pub(super) fn all(study: &Study) -> Vec<Figure> {
     let states = panels::commitment(&states_beside_published(study, 0, |_| true, |name| name.into()));
     let figures = [
         (
-            "The network and its devices. The paper's text places only CG1 and ESD2.",
+            "The network and its devices. The paper's text gives the buses of CG1 and ESD2 only.",
             Some(one_line_diagram(case)),
         ),
         (
-            "The price of energy. The built-in shape is assumed, and its level inferred.",
+            "The price of energy. In the built-in case, its shape is assumed and its level is inferred.",
             Some(over_steps(case, vec![panels::prices(case)])),
         ),
         (
-            "Load, wind and solar as shares of their maxima. The built-in ones are inferred.",
+            "Load, wind and solar as shares of their maxima. In the built-in case, these profiles are inferred.",
             Some(profiles(case)),
         ),
         (
@@ -38,12 +38,13 @@ pub(super) fn all(study: &Study) -> Vec<Figure> {
                 .map(|panel| over_steps(case, vec![panel])),
         ),
         ("Exchange with the grid in SC1. Import is positive.", grid_exchange(study)),
-        ("ESD1's power and level in SC1. Charging is positive.", battery(study, "ESD1")),
-        ("ESD2's power and level in SC1. Charging is positive.", battery(study, "ESD2")),
+        ("ESD1's power and stored energy in SC1. Charging is positive.", battery(study, "ESD1")),
+        ("ESD2's power and stored energy in SC1. Charging is positive.", battery(study, "ESD2")),
         ("Voltage by bus in SC1.", voltage_by_bus(study)),
         ("Voltage by hour in SC1.", voltage_by_hour(study)),
         (
-            "CG1's output in both scenarios, and its states beside the paper's. The shading is SC1's.",
+            "CG1's output in both scenarios, and its states beside the paper's. The shading marks the hours \
+             in which SC1 is islanded.",
             first_generator(study),
         ),
     ];

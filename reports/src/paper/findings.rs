@@ -16,8 +16,8 @@ pub(super) fn paragraphs(evidence: &Evidence, claims: &[Judged]) -> Vec<String> 
     let scenarios = "The paper schedules one day of a microgrid. The grid is connected for part of the day in scenario SC1, \
                      and all day in SC2.";
     let method = format!(
-        "We have not tested whether the paper's MIQP is quicker to solve than its MINLP. Our model departs from the printed \
-         equations in {} places, which the page lists.",
+        "We have not tested whether the paper's MIQP is quicker to solve than its MINLP. Our model departs \
+         from the printed equations in {} places, which the report lists.",
         DEPARTURES.len()
     );
     let paragraphs = [
@@ -38,11 +38,14 @@ fn cheaper_scenario(evidence: &Evidence) -> String {
     let costs: Vec<(f64, f64)> =
         pairs(evidence).filter_map(|[sc1, sc2]| sc1.cost().zip(sc2.cost())).collect();
     let share = match (costs.iter().filter(|(sc1, sc2)| sc2 < sc1).count(), costs.len()) {
-        (_, 0) => return "No set of inputs gave us a schedule for both, so we cannot compare them.".into(),
+        (_, 0) => {
+            return "No set of inputs gave a schedule for both scenarios, so we cannot compare their costs."
+                .into();
+        }
         (cheaper, all) if cheaper == all && all > 1 => format!("all {all}"),
         (cheaper, all) => format!("{cheaper} of {all}"),
     };
-    format!("SC2 is cheaper than SC1 under {share} sets of inputs for which we have both schedules.")
+    format!("SC2 is cheaper than SC1 under {share} sets of inputs that gave a schedule for both.")
 }
 
 fn saving(study: &Study) -> Option<String> {
@@ -73,32 +76,32 @@ fn counts(claims: &[Judged], kind: Kind, name: &str) -> String {
         "Of the paper's {} {name}, {}. When we vary the inputs that it does not print, {}.",
         claims.len(),
         tally::verdicts(claims.iter().map(|judged| &judged.claim)),
-        tally::ranges(claims.iter().map(|judged| judged.range)),
+        tally::sensitivities(claims.iter().map(|judged| judged.sensitivity)),
     )
 }
 
 fn arithmetic(claims: &[Judged]) -> String {
     let checks = of_kind(claims, Kind::Arithmetic);
     let passed = checks.iter().filter(|judged| judged.claim.verdict == Verdict::Reproduced).count();
-    format!("The paper's own arithmetic passes {passed} of {} checks.", checks.len())
+    format!("The paper passes {passed} of {} checks of its internal consistency.", checks.len())
 }
 
 fn power_factors(evidence: &Evidence) -> String {
     let solutions = || evidence.map.iter().filter_map(|point| point.solved.as_ref()?.solution());
     let costs = || solutions().filter_map(|solution| solution.objective);
     let Some((least, most)) = costs().reduce(f64::min).zip(costs().reduce(f64::max)) else {
-        return "We found no schedule for SC1 under any that we tried.".into();
+        return "We found no schedule for SC1 under any power factors that we tried.".into();
     };
     let published = evidence.study.published.scenarios()[0].cost;
-    let is_passed = least < published
+    let exceeds_published = least < published
         && solutions().any(|solution| solution.objective.is_some() && solution.bound > Some(published));
-    // The dearest points lean on overstated losses, so their cost is not worth quoting.
-    let end = if is_passed {
+    // The most expensive points are feasible only through overstated losses, so their cost is not quoted.
+    let end = if exceeds_published {
         format!("more than the published {}", grouped(published, 0))
     } else {
         grouped(most, 0)
     };
-    format!("Changing them alone moves SC1's cost from {} to {end}.", grouped(least, 0))
+    format!("When only the power factors change, SC1's cost ranges from {} to {end}.", grouped(least, 0))
 }
 
 /// A sentence is `None` if a solve that it needs has no schedule.
@@ -109,7 +112,7 @@ fn fitted(evidence: &Evidence) -> Vec<Option<String>> {
     let (published, sc1) = (&fit.study.published, &fit.study.miqp[0]);
     let states = |study: &Study| differing_states(published.scenarios()[0], &study.miqp[0]);
     vec![
-        Some(format!("SC1's purchases come nearest to Table 3 with {}.", fit.factors)),
+        Some(format!("SC1's purchases match Table 3 best with {}.", fit.factors)),
         distance(published, sc1).zip(sc1.cost()).map(|(distance, cost)| {
             format!(
                 "With that fit they are within {:.1} kW of the table in every hour, and SC1 costs {}.",
@@ -118,7 +121,10 @@ fn fitted(evidence: &Evidence) -> Vec<Option<String>> {
             )
         }),
         states(&evidence.study).zip(states(&fit.study)).map(|(before, after)| {
-            format!("SC1 differs from the paper in {after} of its on/off states with the fit, and in {before} without it.")
+            format!(
+                "SC1's commitment differs from the paper's in {after} on/off states with the fit, and in \
+                 {before} without it."
+            )
         }),
     ]
 }

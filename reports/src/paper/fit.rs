@@ -10,7 +10,7 @@ use crate::schedule_figures::over_steps;
 use crate::table::Table;
 use mguc_instances::output::decimal;
 
-const RENEWABLES_AXIS: &str = "The renewables' least power factor";
+const RENEWABLES_AXIS: &str = "Renewables' minimum power factor";
 
 /// How far a schedule's hourly exchange with the grid lies from Table 3's for SC1.
 pub(super) struct Distance {
@@ -35,14 +35,15 @@ pub fn best_fit<'a>(published: &Published, map: &'a [MapPoint]) -> Option<&'a Ma
 }
 
 /// How much evidence the fit rests on.
-pub(super) fn reach(evidence: &Evidence) -> Option<String> {
+pub(super) fn caveat(evidence: &Evidence) -> Option<String> {
     const MOVED_KW: f64 = 25.0;
     let [before, after] =
         [&evidence.study, &evidence.fit.as_ref()?.study].map(|study| study.miqp[0].device("grid"));
     let changes_kw: Vec<f64> = before?.p_kw.iter().zip(&after?.p_kw).map(|(a, b)| (a - b).abs()).collect();
     Some(format!(
-        "The fit moves SC1's purchases by more than {MOVED_KW} kW in these hours: {}. The two factors rest on those hours \
-         alone. They show that unprinted inputs can cause the difference, and not that the paper used this pair.",
+        "The fit changes SC1's purchases by more than {MOVED_KW} kW in these hours: {}. Those hours alone \
+         determine the two fitted factors. The fit shows that inputs which the paper does not print can \
+         explain the difference. It does not show that the paper used these factors.",
         ranges(&hours_where(&changes_kw, |kw| kw > MOVED_KW))
     ))
 }
@@ -63,7 +64,8 @@ pub(super) fn table(evidence: &Evidence) -> Table {
         cells.into_iter().chain([point.status()]).collect()
     };
     Table::new(
-        "SC1 as miqp over the least power factors, and how far its exchange with the grid lies from Table 3.",
+        "SC1 solved as the MIQP for each pair of minimum power factors, with the deviation of its exchange \
+         with the grid from Table 3.",
         [
             "Generators",
             "Renewables",
@@ -100,17 +102,19 @@ pub(super) fn maps(evidence: &Evidence) -> [Figure; 2] {
             (value, value.map_or(status, |value| grouped(value, 0) + mark))
         };
         let caption = format!(
-            "{what} over the least power factors. Darker is larger, and the steps are uneven. A star marks a solve that was ended before its gap closed; the table has its bound."
+            "{what} for each pair of minimum power factors. Darker cells hold larger values, and the \
+             factors are not evenly spaced. A star marks a solve that stopped before it reached its target \
+             gap; the table gives its lower bound."
         );
         let svg =
-            heat_map((RENEWABLES_AXIS, &labels(&columns)), ("The generators' factor", &labels(&rows)), cell);
+            heat_map((RENEWABLES_AXIS, &labels(&columns)), ("Generators' factor", &labels(&rows)), cell);
         Figure::new(name, caption, stamped(&svg, stamp))
     };
     [
         draw("power-factors-cost", "SC1's cost", "Cost (* gap open)", &Solved::cost),
         draw(
             "power-factors-distance",
-            "SC1's distance from Table 3, as the root mean square in kW over all hours,",
+            "SC1's RMS deviation from Table 3, in kW over all hours,",
             "RMS in kW (* gap open)",
             &|solved| Some(distance(&evidence.study.published, solved)?.root_mean_square_kw),
         ),
@@ -132,6 +136,6 @@ pub(super) fn purchases(evidence: &Evidence) -> Figure {
         series.push(Series::new("paper", Mark::Rings, BLACK_INDEX, (1..).map(f64::from).zip(theirs)));
         over_steps(&sc1.case, vec![Panel::new(Axis::from_zero("Purchases (kW)"), series)])
     };
-    let caption = "SC1's purchases from the grid. The fit chose the two power factors to match these very points, so it is no confirmation.";
+    let caption = "SC1's purchases from the grid. The two power factors were fitted to these published points, so the match is not a confirmation.";
     Figure::new("findings", caption, svg)
 }

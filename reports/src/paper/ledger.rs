@@ -22,7 +22,7 @@ pub(super) enum Kind {
     /// A cost, a commitment, a claim for the method, or what the paper concludes of generators and storage.
     Main,
     Detail,
-    /// The paper against itself.
+    /// A check of the paper's internal consistency.
     Arithmetic,
 }
 
@@ -46,8 +46,8 @@ pub(super) struct Claim {
     pub verdict: Verdict,
     pub basis: Basis,
     pub kind: Kind,
-    /// For a number: ours less the published one.
-    pub miss: Option<f64>,
+    /// For a number: our value minus the published one.
+    pub deviation: Option<f64>,
     pub is_used_by_fit: bool,
 }
 
@@ -96,7 +96,7 @@ impl Ledger {
             verdict,
             basis: self.basis,
             kind: self.kind,
-            miss: None,
+            deviation: None,
             is_used_by_fit: false,
         });
     }
@@ -130,14 +130,14 @@ impl Ledger {
             ours.map(|ours| (show(ours), (ours - published).abs() <= tolerance.0)),
         );
         let claim = self.last();
-        claim.miss = ours.map(|ours| ours - published);
+        claim.deviation = ours.map(|ours| ours - published);
         claim.difference = ours.map_or(NONE.into(), |ours| relative_difference(published, ours, digits));
     }
 
     /// The last number is in percent, so its difference is in points.
     pub fn in_points(&mut self, digits: usize) {
         let claim = self.last();
-        claim.difference = claim.miss.map_or(NONE.into(), |miss| points(miss, digits));
+        claim.difference = claim.deviation.map_or(NONE.into(), |deviation| points(deviation, digits));
     }
 
     pub fn hours(&mut self, text: &str, published: &[usize], ours: Option<Vec<usize>>, rule: &str) {
@@ -149,7 +149,7 @@ impl Ledger {
         }));
     }
 
-    /// Like [`Self::hours`], and the difference says how far off the worst hour is: a list of hours hides a near miss.
+    /// Like [`Self::hours`], but the difference also gives both values in the hour that deviates most.
     pub fn hours_of(&mut self, text: &str, published: &[usize], hourly: Option<Hourly<'_>>, rule: &str) {
         let Some(Hourly { ours, published: theirs, unit, holds }) = hourly else {
             return self.hours(text, published, None, rule);
@@ -176,24 +176,28 @@ fn unshared(first: &[usize], second: &[usize]) -> Vec<usize> {
     first.symmetric_difference(&second).map(|hour| **hour).collect()
 }
 
-/// `size` with the direction of `miss`, unless that rounds to nothing.
-fn directed(size: &str, miss: f64, digits: usize) -> String {
-    if decimal(miss, digits) == decimal(0.0, digits) {
+/// `size` with the direction of `deviation`, unless that rounds to nothing.
+fn directed(size: &str, deviation: f64, digits: usize) -> String {
+    if decimal(deviation, digits) == decimal(0.0, digits) {
         return "the same".into();
     }
-    format!("{size} {}", if miss < 0.0 { "lower" } else { "higher" })
+    format!("{size} {}", if deviation < 0.0 { "lower" } else { "higher" })
 }
 
 /// Such as `7.48% lower`. Against a published 0 it is the amount itself.
 pub(super) fn relative_difference(published: f64, ours: f64, digits: usize) -> String {
-    let miss = ours - published;
-    let size = if published == 0.0 { grouped(miss.abs(), digits) } else { percent((miss / published).abs()) };
-    directed(&size, miss, digits)
+    let deviation = ours - published;
+    let size = if published == 0.0 {
+        grouped(deviation.abs(), digits)
+    } else {
+        percent((deviation / published).abs())
+    };
+    directed(&size, deviation, digits)
 }
 
 /// Such as `3.8 points lower`.
-pub(super) fn points(miss: f64, digits: usize) -> String {
-    directed(&format!("{} points", decimal(miss.abs(), digits)), miss, digits)
+pub(super) fn points(deviation: f64, digits: usize) -> String {
+    directed(&format!("{} points", decimal(deviation.abs(), digits)), deviation, digits)
 }
 
 /// The hours, from 1, whose values meet `holds`.

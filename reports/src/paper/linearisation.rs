@@ -9,15 +9,15 @@ use crate::table::Table;
 use mguc_instances::output::decimal;
 use std::collections::BTreeSet;
 
-const GOOD_ENOUGH: f64 = 1e-3;
+const COST_TOLERANCE: f64 = 1e-3;
 
-/// The cost's error against the exact optimum, as a share.
+/// The relative error of the cost against the MINLP's optimum.
 fn cost_error(study: &Study, scenario: usize, solved: &Solved) -> Option<f64> {
     let exact = study.minlp[scenario].cost()?;
     Some((solved.cost()? - exact) / exact.abs().max(1.0))
 }
 
-/// The stated losses' error against the AC power flow's, as a share.
+/// The relative error of the model's losses against those of the AC power flow.
 fn loss_error(solved: &Solved) -> Option<f64> {
     let check = solved.solution()?.check.as_ref()?;
     check.ac_losses_kwh.filter(|&kwh| kwh > 0.0).map(|kwh| check.stated_losses_kwh / kwh - 1.0)
@@ -83,7 +83,9 @@ pub(super) fn table(study: &Study) -> Table {
         "Status",
     ];
     Table::new(
-        "The miqp over S and R. The row without them is the exact minlp. Loss and voltage errors are against the AC check. The times are those of our decomposition.",
+        "The MIQP for each number of voltage steps S and flow segments R. The row without S and R is the \
+         exact MINLP. Loss and voltage errors are measured against an AC power flow. The times are those of \
+         our decomposition.",
         header,
         rows,
     )
@@ -93,7 +95,7 @@ pub(super) fn table(study: &Study) -> Table {
 pub(super) fn conclusions(study: &Study) -> Vec<String> {
     let conclusion = |scenario: usize| {
         let error = |point: &GridPoint| {
-            cost_error(study, scenario, &point.solved).filter(|error| error.abs() <= GOOD_ENOUGH)
+            cost_error(study, scenario, &point.solved).filter(|error| error.abs() <= COST_TOLERANCE)
         };
         let close: Vec<_> = points(study, scenario)
             .filter_map(|point| Some((point, point.solved.solution()?, error(point)?)))
@@ -103,13 +105,15 @@ pub(super) fn conclusions(study: &Study) -> Vec<String> {
         let Some(((point, solution, error), (quickest, quickest_solution, _))) = smallest.zip(quickest)
         else {
             return format!(
-                "In {}, no setting that was tried is shown to lie within 0.1% of the exact cost.",
+                "In {}, none of the settings that we tried is shown to be within 0.1% of the exact cost.",
                 SCENARIOS[scenario]
             );
         };
         format!(
-            "In {}, the smallest setting within 0.1% of the exact cost is S = {}, R = {}. It has {} variables, and its cost is off by {}. \
-             Of the settings within 0.1%, our decomposition is quickest on S = {}, R = {}, where it takes {:.1} s for a gap of {}.",
+            "In {}, the smallest setting within 0.1% of the exact cost is S = {}, R = {}. It has {} \
+             variables, and its cost error is {}. \
+             Of the settings within 0.1%, our decomposition is fastest with S = {}, R = {}, where it takes \
+             {:.1} s to reach a gap of {}.",
             SCENARIOS[scenario],
             point.voltage_steps,
             point.flow_segments,
@@ -147,18 +151,18 @@ pub(super) fn figures(study: &Study) -> Vec<Figure> {
                 heat_map(("Flow segments R", &labels(&all_r)), ("Voltage steps S", &labels(&all_s)), cell);
             figures.push(Figure::new(
                 format!("study-{}-{file}", name.to_lowercase()),
-                format!("{what} in {name}. Darker is larger."),
+                format!("{what} in {name}. Darker cells hold larger magnitudes."),
                 svg,
             ));
         };
         map(
             "cost",
-            "The cost's error against the exact optimum",
+            "The cost error against the MINLP's optimum",
             &|solved| cost_error(study, scenario, solved),
             &percent,
         );
-        map("losses", "The stated losses' error against the AC check", &loss_error, &percent);
-        map("voltage", "The largest error in a voltage", &voltage_error_pu, &|pu| {
+        map("losses", "The error of the model's losses against an AC power flow", &loss_error, &percent);
+        map("voltage", "The largest voltage error", &voltage_error_pu, &|pu| {
             format!("{} pu", significant(pu, 2))
         });
         map("time", "The time of our decomposition", &seconds, &|seconds| format!("{seconds:.1} s"));
@@ -176,12 +180,11 @@ pub(super) fn figures(study: &Study) -> Vec<Figure> {
             series.iter().flat_map(|series| &series.points).map(|point| point.1).fold(1.0, f64::max);
         series.extend(
             seconds(&study.minlp[scenario]).map(|at| {
-                Series::new("minlp's time", Mark::Dashed, BLACK_INDEX, [(at, 0.01), (at, highest)])
+                Series::new("MINLP's time", Mark::Dashed, BLACK_INDEX, [(at, 0.01), (at, highest)])
             }),
         );
         let svg =
-            Chart::single(Axis::from_zero("Time (s)"), Axis::log("Size of the cost's error (%)"), series)
-                .svg();
+            Chart::single(Axis::from_zero("Time (s)"), Axis::log("Absolute cost error (%)"), series).svg();
         figures.push(Figure::new(
             format!("study-{}-accuracy", name.to_lowercase()),
             format!("Accuracy against the time of our decomposition in {name}, with a dot for each S."),

@@ -1,4 +1,4 @@
-//! Why our costs differ from the published ones, and what survives other assumptions.
+//! Why our costs differ from the published ones, and which verdicts hold under other assumptions.
 
 use super::claims::{on_schedules, saving_percent};
 use super::ledger::{Claim, Verdict};
@@ -11,7 +11,7 @@ use mguc_models::{Solution, Status};
 
 /// What becomes of a claim over the inputs that the paper does not print.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
-pub(super) enum Range {
+pub(super) enum Sensitivity {
     #[strum(serialize = "holds throughout")]
     Holds,
     #[strum(serialize = "differs throughout")]
@@ -22,14 +22,14 @@ pub(super) enum Range {
     Printed,
 }
 
-impl Range {
+impl Sensitivity {
     /// `samples` are one claim under each set of inputs that tests it.
     pub fn of(samples: &[Claim]) -> Self {
         let are_all = |verdict| samples.len() > 1 && samples.iter().all(|claim| claim.verdict == verdict);
-        // A number that moves further than it misses may well be hit by inputs that were not tried.
-        let misses = || samples.iter().filter_map(|claim| claim.miss);
-        let spread = misses().fold(f64::MIN, f64::max) - misses().fold(f64::MAX, f64::min);
-        let is_out_of_reach = misses().all(|miss| miss.abs() > spread);
+        // If a value varies by more than its deviation, untried inputs may well reproduce it.
+        let deviations = || samples.iter().filter_map(|claim| claim.deviation);
+        let spread = deviations().fold(f64::MIN, f64::max) - deviations().fold(f64::MAX, f64::min);
+        let is_out_of_reach = deviations().all(|deviation| deviation.abs() > spread);
         if are_all(Verdict::Reproduced) {
             Self::Holds
         } else if are_all(Verdict::Differs) && is_out_of_reach {
@@ -51,13 +51,14 @@ pub(super) fn explanations(study: &Study) -> Vec<String> {
         let whole = format!("In {name} the published cost minus ours is {}.", money(published - best));
         match fixed.cost() {
             Some(cost) => format!(
-                "{whole} Under our inputs the published commitment costs {}. So {} of the difference comes from the commitment, and {} from other inputs or another dispatch.",
+                "{whole} Under our inputs the published commitment costs {}. So {} of the difference comes \
+                 from the commitment, and {} from other inputs or another dispatch.",
                 money(cost),
                 money(cost - best),
                 money(published - cost),
             ),
             None => format!(
-                "{whole} The published commitment has no schedule under our inputs ({}).",
+                "{whole} We found no dispatch for the published commitment under our inputs ({}).",
                 fixed.trouble().unwrap_or_default()
             ),
         }
@@ -92,8 +93,8 @@ pub(super) fn time_limit_warning(evidence: &Evidence) -> Option<String> {
     let cut_short = evidence.samples().filter_map(Solved::solution).filter(is_cut_short).count();
     (cut_short > 0).then(|| {
         format!(
-            "{cut_short} of the {} solves under other inputs reached their time limit. A longer --time-limit can change \
-             the verdicts over the unprinted inputs, and the fit.",
+            "{cut_short} of the {} solves in the sensitivity analysis reached their time limit. A longer \
+             --time-limit can change the fit, and the verdicts in the column “over the unprinted inputs”.",
             evidence.samples().count()
         )
     })
@@ -132,16 +133,17 @@ pub(super) fn samples(evidence: &Evidence) -> Vec<Vec<Claim>> {
 pub(super) fn robustness(evidence: &Evidence) -> Table {
     let row = |(claim, samples): (Claim, Vec<Claim>)| {
         let reproduced = samples.iter().filter(|claim| claim.verdict == Verdict::Reproduced).count();
-        let conclusion = match Range::of(&samples) {
+        let conclusion = match Sensitivity::of(&samples) {
             _ if samples.is_empty() => "not tested".into(),
-            Range::Undecided => "depends on the assumptions".into(),
-            range => range.to_string(),
+            Sensitivity::Undecided => "depends on the assumptions".into(),
+            sensitivity => sensitivity.to_string(),
         };
         vec![claim.text, format!("{reproduced}/{}", samples.len()), conclusion]
     };
     let claims = on_schedules(&evidence.study.published, &evidence.study.miqp);
     Table::new(
-        "Each claim over the case, the fit, the draws and, for SC1 alone, the map of power factors.",
+        "How often each claim is reproduced under the case's own inputs, the fit and the random draws. \
+         Claims on SC1 alone are also tested on the map of power factors.",
         ["Claim", "Reproduced", "Conclusion"],
         claims.into_iter().zip(samples(evidence)).map(row),
     )
@@ -153,16 +155,16 @@ mod tests {
     use crate::paper::ledger::{Basis, Kind, Ledger};
 
     #[test]
-    fn a_number_that_moves_further_than_it_misses_is_not_said_to_differ_throughout() {
-        let range = |ours: &[f64]| {
+    fn a_value_that_varies_by_more_than_it_deviates_is_not_said_to_differ_throughout() {
+        let sensitivity = |ours: &[f64]| {
             let mut ledger = Ledger::new(Basis::Assumed, Kind::Main);
             ours.iter().for_each(|&ours| ledger.number("", 100.0, Some(ours), 0, (1.0, "")));
-            Range::of(&ledger.claims)
+            Sensitivity::of(&ledger.claims)
         };
-        assert_eq!(range(&[99.5, 100.5]), Range::Holds);
-        assert_eq!(range(&[80.0, 85.0]), Range::Differs);
+        assert_eq!(sensitivity(&[99.5, 100.5]), Sensitivity::Holds);
+        assert_eq!(sensitivity(&[80.0, 85.0]), Sensitivity::Differs);
         for ours in [&[90.0, 110.0][..], &[80.0, 95.0], &[90.0, 100.0], &[90.0], &[]] {
-            assert_eq!(range(ours), Range::Undecided, "{ours:?}");
+            assert_eq!(sensitivity(ours), Sensitivity::Undecided, "{ours:?}");
         }
     }
 }

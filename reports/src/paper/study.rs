@@ -1,6 +1,6 @@
 //! Everything that `mguc reproduce` solves.
 
-use super::Published;
+use super::published::Published;
 use mguc_instances::Case;
 use mguc_models::{DeviceSchedule, EngineUse, Schedule, Solution, Status, merge_engines};
 
@@ -14,7 +14,7 @@ pub struct Solved {
 /// SC1 and SC2.
 pub type Pair = [Solved; 2];
 
-/// `miqp` at one setting.
+/// The MIQP at one setting of S and R.
 pub struct GridPoint {
     pub scenario: usize,
     pub voltage_steps: u32,
@@ -24,7 +24,7 @@ pub struct GridPoint {
 
 /// The case with other assumed inputs.
 pub struct Variant {
-    /// Of its draw, or 0 if it was chosen.
+    /// The number of its random draw, or 0 if its inputs were chosen and not drawn.
     pub number: u64,
     /// The point of the map that it was chosen from.
     pub map_point: Option<PowerFactors>,
@@ -44,7 +44,7 @@ pub struct Study {
     pub ten_unit: Solved,
 }
 
-/// The least power factors, which the paper does not print.
+/// The minimum power factors, which the paper does not print.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct PowerFactors {
     pub generators: f64,
@@ -54,7 +54,7 @@ pub struct PowerFactors {
 /// SC1 under one pair of power factors.
 pub struct MapPoint {
     pub factors: PowerFactors,
-    /// `None` if lower factors, which allow more, are already infeasible.
+    /// `None` if the case is already infeasible at lower factors, which allow more reactive power.
     pub solved: Option<Solved>,
 }
 
@@ -87,7 +87,7 @@ impl Evidence {
         map.chain(self.sweep.iter().flat_map(|variant| &variant.pair))
     }
 
-    /// All that ran in any of its solves.
+    /// The engines that ran in any of its solves.
     pub fn engines(&self) -> Vec<EngineUse> {
         let studies = self.study.solves().chain(self.fit.iter().flat_map(|fit| fit.study.solves()));
         let mut engines = Vec::new();

@@ -115,7 +115,7 @@ fn first_battery(study: &Study) -> Table {
     });
     hourly(
         study,
-        "Table 4. ESD1's charge (in, kW), discharge (out, kW) and level (kWh)",
+        "Table 4. ESD1's charge (in, kW), discharge (out, kW) and stored energy (level, kWh)",
         2,
         &quantities.collect::<Vec<_>>(),
     )
@@ -174,7 +174,7 @@ fn generators(case: &Case) -> Table {
     let rows = [row("Bus", &|unit| bus_name(case, unit.bus))]
         .into_iter()
         .chain(parameters.map(|(title, value)| row(title, &|unit| limit(value(unit)))))
-        .chain([row("Least power factor (not printed)", &|unit| {
+        .chain([row("Minimum power factor (not printed)", &|unit| {
             or_none(unit.reactive.min_power_factor, limit)
         })]);
     Table::new("Table A1. Generators, as solved.", row("Parameter", &|unit| unit.name.clone()), rows)
@@ -236,7 +236,7 @@ pub(super) fn costs(study: &Study) -> Table {
         }
     }
     Table::new(
-        "Costs. The miqp has S = R = 20.",
+        "The published costs and ours. The MIQP has S = R = 20.",
         ["Scenario", "Schedule", "Cost", "Proved bound", "Against published (%)", "Status"],
         rows,
     )

@@ -1,7 +1,7 @@
 //! Counts of claims, in words.
 
 use super::ledger::{Claim, Verdict};
-use super::sensitivity::Range;
+use super::sensitivity::Sensitivity;
 
 /// Such as `9 are reproduced, 1 differs and 1 is untested`.
 pub(super) fn verdicts<'a>(claims: impl Iterator<Item = &'a Claim>) -> String {
@@ -15,13 +15,13 @@ pub(super) fn verdicts<'a>(claims: impl Iterator<Item = &'a Claim>) -> String {
 }
 
 /// Such as `1 holds throughout and 8 cannot be decided`.
-pub(super) fn ranges(ranges: impl Iterator<Item = Range>) -> String {
+pub(super) fn sensitivities(sensitivities: impl Iterator<Item = Sensitivity>) -> String {
     let words = [
-        (Range::Holds, "holds throughout", "hold throughout"),
-        (Range::Differs, "differs throughout", "differ throughout"),
-        (Range::Undecided, "cannot be decided", "cannot be decided"),
+        (Sensitivity::Holds, "holds throughout", "hold throughout"),
+        (Sensitivity::Differs, "differs throughout", "differ throughout"),
+        (Sensitivity::Undecided, "cannot be decided", "cannot be decided"),
     ];
-    counted(&ranges.collect::<Vec<_>>(), &words)
+    counted(&sensitivities.collect::<Vec<_>>(), &words)
 }
 
 /// `words` has each value with its singular and its plural. A value that never occurs is left out.
@@ -38,13 +38,13 @@ fn counted<T: PartialEq>(values: &[T], words: &[(T, &str, &str)]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::Range::{Differs, Holds, Undecided};
+    use super::Sensitivity::{Differs, Holds, Undecided};
 
     #[test]
     fn counts_agree_with_their_verbs() {
-        assert_eq!(super::ranges([Holds].into_iter()), "1 holds throughout");
+        assert_eq!(super::sensitivities([Holds].into_iter()), "1 holds throughout");
         assert_eq!(
-            super::ranges([Undecided, Holds, Differs, Holds].into_iter()),
+            super::sensitivities([Undecided, Holds, Differs, Holds].into_iter()),
             "2 hold throughout, 1 differs throughout and 1 cannot be decided"
         );
     }

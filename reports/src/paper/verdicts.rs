@@ -1,7 +1,7 @@
-//! Each claim with its verdict, its verdict under the fit, and how far that verdict reaches.
+//! Each claim with its verdict, its verdict under the fit, and its sensitivity to the unprinted inputs.
 
 use super::ledger::{Basis, Claim, Kind};
-use super::sensitivity::{self, Range};
+use super::sensitivity::{self, Sensitivity};
 use super::study::{Evidence, Study};
 use super::{arithmetic, claims};
 use crate::number::NONE;
@@ -11,7 +11,7 @@ use crate::table::Table;
 pub(super) struct Judged {
     pub claim: Claim,
     pub fitted: Option<Claim>,
-    pub range: Range,
+    pub sensitivity: Sensitivity,
 }
 
 /// Every claim, in the order of `claims.csv`.
@@ -32,15 +32,19 @@ fn on_results(evidence: &Evidence) -> Vec<Judged> {
     let judged = |(index, claim): (usize, Claim)| Judged {
         claim,
         fitted: fitted.as_ref().map(|claims| claims[index].clone()),
-        // The claims on the method are not swept.
-        range: samples.get(index).map_or(Range::Undecided, |samples| Range::of(samples)),
+        // The sensitivity analysis leaves out the claims about the method.
+        sensitivity: samples.get(index).map_or(Sensitivity::Undecided, |samples| Sensitivity::of(samples)),
     };
     all(&evidence.study).into_iter().enumerate().map(judged).collect()
 }
 
 fn on_arithmetic(study: &Study) -> Vec<Judged> {
     let judged = |claim: Claim| Judged {
-        range: if claim.basis == Basis::Printed { Range::Printed } else { Range::Undecided },
+        sensitivity: if claim.basis == Basis::Printed {
+            Sensitivity::Printed
+        } else {
+            Sensitivity::Undecided
+        },
         fitted: Some(claim.clone()),
         claim,
     };
@@ -65,7 +69,7 @@ pub(super) const COLUMNS: [&str; 13] = [
 ];
 
 pub(super) fn table(caption: &str, claims: &[Judged], columns: &[&str]) -> Table {
-    let row = |Judged { claim, fitted, range }: &Judged| {
+    let row = |Judged { claim, fitted, sensitivity }: &Judged| {
         let cells = [
             claim.text.clone(),
             claim.published.clone(),
@@ -73,7 +77,7 @@ pub(super) fn table(caption: &str, claims: &[Judged], columns: &[&str]) -> Table
             claim.verdict.to_string(),
             claim.rule.clone(),
             claim.basis.to_string(),
-            range.to_string(),
+            sensitivity.to_string(),
             fitted.as_ref().map_or(NONE.into(), |fitted| fitted.ours.clone()),
             fitted.as_ref().map_or(NONE.into(), |fitted| fitted.verdict.to_string()),
             if claim.is_used_by_fit { "yes" } else { "no" }.into(),

@@ -18,7 +18,7 @@ use std::time::Duration;
 
 /// Slurm's default MaxArraySize. A larger suite gives each task several runs.
 const MOST_TASKS: usize = 1000;
-/// For the task around a run. The run's own cap then strikes first, and leaves a row that says so.
+/// Extra memory for the task around a run, so that the run reaches its own limit first and its row says so.
 const TASK_MB: f64 = 256.0;
 
 #[derive(Serialize, Deserialize)]
