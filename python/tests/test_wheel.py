@@ -21,8 +21,12 @@ def test_the_package_is_the_installed_one_and_typed():
     assert command("--version").stdout == f"mguc {mguc.__version__}\n"
 
 
-def test_the_program_is_lean_and_needs_only_the_runtimes():
-    assert Path(mguc_program.PATH).stat().st_size <= 50_000_000
+def test_the_wheel_stays_under_40_mb():
+    (wheel,) = (ROOT / "out/dist").glob("mguc-*.whl")
+    assert wheel.stat().st_size < 40_000_000
+
+
+def test_the_program_needs_only_the_runtimes():
     linked = subprocess.check_output(["ldd", mguc_program.PATH], text=True)
     libraries = set(re.findall(r"lib([\w+]+)\.so\S* =>", linked))
     assert {"c"} <= libraries <= {"c", "m", "dl", "rt", "pthread", "gcc_s", "stdc++", "z"}

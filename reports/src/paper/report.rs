@@ -112,8 +112,7 @@ impl Writer {
         self.heading("Details");
         self.page.text(
             "These claims describe single hours and devices, or sums over them. Schedules of nearly the \
-             same cost can differ in \
-             such details, so they are counted apart from the main claims.",
+             same cost can differ in such details, so they are counted separately from the main claims.",
         );
         self.page.table(table("The details of the paper's schedules against ours.", Kind::Detail));
         self.heading("Arithmetic");
