@@ -50,7 +50,7 @@ fn part_needs_guard(part: &str) -> bool {
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula, also within the cell.
-fn guard_cell(text: &str) -> String {
+pub fn guard_cell(text: &str) -> String {
     let mut guarded = String::with_capacity(text.len());
     for (index, part) in text.split_inclusive(OTHER_DELIMITERS).enumerate() {
         let is_formula = if index == 0 { needs_guard(text) } else { part_needs_guard(part) };

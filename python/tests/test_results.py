@@ -143,6 +143,7 @@ def test_stored_results_open():
 
 def test_benchmark_results_agree_with_polars_in_both_directions():
     import polars as pl
+    import pyarrow.parquet as pq
 
     Path("suite.toml").write_text('format = 1\nrepeats = 2\n[[runs]]\ncases = ["house-day"]\n')
     assert command("bench", "suite.toml", "--out=runs").returncode == 0
@@ -152,6 +153,8 @@ def test_benchmark_results_agree_with_polars_in_both_directions():
         mguc.instances()["best_cost"]["house-day"], rel=1e-4
     )
 
+    types = {str(kind) for kind in pq.read_schema("runs/results.parquet").types}
+    assert types == {"string", "int64", "double", "bool"}
     theirs = pl.read_parquet("runs/results.parquet")
     assert theirs.columns == list(rows) and list(theirs["seconds"]) == list(rows["seconds"])
     Path("runs/results.csv").unlink()

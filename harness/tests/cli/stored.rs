@@ -67,3 +67,23 @@ fn the_baseline_is_written_back_byte_for_byte_and_a_solve_can_be_forked_afterwar
     settings.threads = 2;
     assert_eq!(mguc_models::solve(&case, &settings).unwrap().status, mguc_models::Status::Optimal);
 }
+
+#[test]
+fn a_damaged_parquet_file_never_shows_a_panic() {
+    let desk = Desk::new();
+    let stored = std::fs::read(format!("{FOLDER}/bench-parquet/results.parquet")).unwrap();
+    let mut refused = 0;
+    for at in (0..stored.len()).step_by(stored.len() / 300) {
+        let mut bytes = stored.clone();
+        bytes[at] ^= 0x12;
+        std::fs::write(desk.path("results.parquet"), bytes).unwrap();
+        let output = desk.command("bench-rows .").output().unwrap();
+        let error = String::from_utf8_lossy(&output.stderr);
+        if !output.status.success() {
+            assert_eq!(output.status.code(), Some(2), "{at}: {error}");
+            assert!(error.starts_with("error: ./results.") && error.contains("fix: "), "{at}: {error}");
+            refused += 1;
+        }
+    }
+    assert!(refused > 30, "{refused}");
+}

@@ -95,13 +95,3 @@ fn parse_cell(name: &str, kind: Kind, text: &str) -> Result<Value, (&'static str
 pub(super) fn finite(text: &str) -> Option<f64> {
     text.parse::<f64>().ok().filter(|number| number.is_finite())
 }
-
-/// Runs one of polars' readers. They panic on some damaged files, which becomes an error here.
-pub(super) fn read_guarded<T>(
-    read: impl FnOnce() -> PolarsResult<T> + std::panic::UnwindSafe,
-) -> Result<T, String> {
-    match std::panic::catch_unwind(read) {
-        Ok(outcome) => outcome.map_err(|error| error.to_string()),
-        Err(_) => Err("it is damaged".into()),
-    }
-}

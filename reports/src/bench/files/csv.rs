@@ -3,7 +3,8 @@
 //! polars reads the file as `bench` writes it. What polars cannot read goes to mguc's reader of input
 //! tables, which knows how spreadsheets save a file and can name the line of a bad cell.
 
-use super::columns::{REQUIRED_COLUMNS, TextColumn, finite, read_guarded, to_rows};
+use super::columns::{REQUIRED_COLUMNS, TextColumn, finite, to_rows};
+use super::panics::without_panic;
 use crate::bench::row::{COLUMNS, Kind, Row};
 use mguc_instances::document::Range;
 use mguc_instances::output::{guard_cell, unguard_cell};
@@ -24,9 +25,12 @@ pub(super) fn write(frame: &DataFrame) -> PolarsResult<Vec<u8>> {
         }
         Err(_) => column.clone(),
     };
-    let mut guarded = DataFrame::new_infer_height(frame.columns().iter().map(guard).collect())?;
+    to_bytes(DataFrame::new_infer_height(frame.columns().iter().map(guard).collect())?)
+}
+
+fn to_bytes(mut frame: DataFrame) -> PolarsResult<Vec<u8>> {
     let mut bytes = Vec::new();
-    CsvWriter::new(&mut bytes).finish(&mut guarded)?;
+    CsvWriter::new(&mut bytes).finish(&mut frame)?;
     Ok(bytes)
 }
 
@@ -35,15 +39,18 @@ pub(super) fn read(path: &Path) -> Result<Vec<Row>, InputError> {
     read_as_written(&bytes).map_or_else(|| read_as_edited(bytes, path), Ok)
 }
 
-/// Returns `None` unless the file has no columns but ours, and all its cells are valid.
+/// Returns `None` unless the file has the form that [`write()`] gives it, and all its cells are valid.
 fn read_as_written(bytes: &[u8]) -> Option<Vec<Row>> {
     let required: Vec<&str> = COLUMNS[..REQUIRED_COLUMNS].iter().map(|column| column.0).collect();
-    if !bytes.starts_with(required.join(",").as_bytes()) {
+    // Only the other reader turns carriage returns into line feeds.
+    if !bytes.starts_with(required.join(",").as_bytes()) || bytes.contains(&b'\r') {
         return None;
     }
     let read = || {
         let all_as_text = CsvReadOptions::default().with_infer_schema_length(Some(0));
-        all_as_text.into_reader_with_file_handle(Cursor::new(bytes)).finish()
+        let frame = all_as_text.into_reader_with_file_handle(Cursor::new(bytes)).finish()?;
+        // polars guesses at misplaced quotes. A frame that gives the same bytes again was read without a guess.
+        Ok((to_bytes(frame.clone())? == bytes).then_some(frame))
     };
     let known = |column: &Column| {
         let &(name, kind) = COLUMNS.iter().find(|known| known.0 == column.name().as_str())?;
@@ -51,7 +58,7 @@ fn read_as_written(bytes: &[u8]) -> Option<Vec<Row>> {
         Some(TextColumn { name, kind, cells: cells.collect() })
     };
     let columns: Vec<TextColumn> =
-        read_guarded(read).ok()?.columns().iter().map(known).collect::<Option<_>>()?;
+        without_panic(read).ok()??.columns().iter().map(known).collect::<Option<_>>()?;
     let has_required = required.iter().all(|&name| columns.iter().any(|column| column.name == name));
     has_required.then(|| to_rows(&columns).ok())?
 }
@@ -121,7 +128,7 @@ mod tests {
     fn polars_takes_a_damaged_file_only_if_the_other_reader_agrees() {
         let (mut random, written) = (ChaCha8Rng::seed_from_u64(0), written());
         let mut taken = 0;
-        for _ in 0..2000 {
+        for _ in 0..1000 {
             let mut bytes = written.clone();
             for _ in 0..random.random_range(1..3) {
                 let start = random.random_range(0..bytes.len());

@@ -5,6 +5,7 @@
 
 mod columns;
 mod csv;
+mod panics;
 mod parquet;
 
 use super::row::{COLUMNS, Row};
@@ -18,7 +19,7 @@ use std::path::{Path, PathBuf};
 pub const FILE_NAMES: [&str; 2] = ["results.parquet", "results.csv"];
 
 pub fn files(rows: &[Row]) -> io::Result<crate::Files> {
-    let write = |frame: DataFrame| Ok([parquet::write(frame.clone())?, csv::write(&frame)?]);
+    let write = |frame: DataFrame| Ok([parquet::write(&frame)?, csv::write(&frame)?]);
     let contents = columns::to_frame(rows).and_then(write).map_err(io::Error::other)?;
     Ok(FILE_NAMES.map(String::from).into_iter().zip(contents).collect())
 }

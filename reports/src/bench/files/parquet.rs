@@ -1,18 +1,24 @@
 //! `results.parquet`.
 
-use super::columns::{BadCell, REQUIRED_COLUMNS, TextColumn, read_guarded, to_rows};
+use super::columns::{BadCell, REQUIRED_COLUMNS, TextColumn, to_rows};
+use super::panics::without_panic;
 use crate::bench::row::{COLUMNS, Kind, Row};
 use mguc_instances::text::read_bytes;
 use mguc_instances::{InputError, limits};
 use polars_core::prelude::{ArrowDataType, ArrowField, DataFrame, DataType, PolarsResult};
-use polars_io::prelude::{ParquetReader, ParquetWriter, SerReader};
+use polars_io::prelude::{ParallelStrategy, ParquetReader, ParquetWriter, SerReader};
 use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(super) fn write(mut frame: DataFrame) -> PolarsResult<Vec<u8>> {
+pub(super) fn write(frame: &DataFrame) -> PolarsResult<Vec<u8>> {
     let mut bytes = Vec::new();
-    ParquetWriter::new(&mut bytes).finish(&mut frame)?;
+    let mut batches = ParquetWriter::new(&mut bytes).batched(frame.schema())?;
+    batches.write_batch(frame)?;
+    // `finish` would note polars' Arrow types in the file, and pyarrow would then read each text column
+    // as `string_view` in place of `string`.
+    batches.get_writer().lock().expect("no other thread has the writer").end(Some(Vec::new()))?;
+    drop(batches);
     Ok(bytes)
 }
 
@@ -21,7 +27,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Row>, InputError> {
     let error = |cause: String, fix: &str| InputError::new(path.display(), cause, fix);
     let unreadable = |cause| error(format!("cannot read it as Parquet: {cause}"), "run `mguc bench` again");
     let bytes = read_bytes(path, limits::RESULT_BYTES)?;
-    let schema = read_guarded(|| open(&bytes)?.schema()).map_err(unreadable)?;
+    let schema = without_panic(|| open(&bytes)?.schema()).map_err(unreadable)?;
     let mut found = Vec::new();
     for (index, &(name, kind)) in COLUMNS.iter().enumerate() {
         let in_other_case = || schema.iter_values().find(|field| field.name.eq_ignore_ascii_case(name));
@@ -38,7 +44,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Row>, InputError> {
             None => {}
         }
     }
-    let columns = read_guarded(|| read_as_text(&bytes, &found)).map_err(unreadable)?;
+    let columns = without_panic(|| read_as_text(&bytes, &found)).map_err(unreadable)?;
     to_rows(&columns).map_err(|BadCell { row, column, cause, fix }| {
         error(format!("row {}, column `{column}`: {cause}", row + 1), &fix)
     })
@@ -64,7 +70,8 @@ fn is_plain(field: &ArrowField) -> bool {
 /// Each of `columns` is its name in the file, our name for it, and its kind.
 fn read_as_text(bytes: &[u8], columns: &[(String, &'static str, Kind)]) -> PolarsResult<Vec<TextColumn>> {
     let stored_names = columns.iter().map(|column| column.0.clone()).collect();
-    let frame = open(bytes)?.with_columns(Some(stored_names)).set_rechunk(true).finish()?;
+    let reader = open(bytes)?.with_columns(Some(stored_names)).read_parallel(ParallelStrategy::None);
+    let frame = reader.set_rechunk(true).finish()?;
     // The reader does not check that the columns of a damaged file are equally long. This does.
     let frame = DataFrame::new_infer_height(frame.columns().to_vec())?;
     let as_text = |&(ref stored_name, name, kind): &(String, &'static str, Kind)| {
