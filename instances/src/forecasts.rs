@@ -1,6 +1,7 @@
 //! `[forecast.NAME]`: the case once more for each, with other values.
 
 use crate::derive::{differing_key, seal};
+use crate::device::DeviceType;
 use crate::document::{NAME_RULE, Node, Range, Value, is_valid_name};
 use crate::error::{Result, quoted};
 use crate::inputs::SeriesRead;
@@ -61,10 +62,10 @@ impl Listed<'_> {
     pub(crate) fn add_to(
         &self,
         case: &mut CaseData,
-        root: &Node,
+        (root, types): (&Node, &[DeviceType]),
         read: impl Fn(&Node) -> Result<CaseData>,
     ) -> Result<()> {
-        let mut own = self.read(case, root, read).map_err(|mut error| {
+        let mut own = self.read(case, (root, types), read).map_err(|mut error| {
             error.cause += &format!(", in forecast {}", quoted(self.name));
             error
         })?;
@@ -82,7 +83,7 @@ impl Listed<'_> {
     fn read(
         &self,
         case: &CaseData,
-        root: &Node,
+        (root, types): (&Node, &[DeviceType]),
         read: impl Fn(&Node) -> Result<CaseData>,
     ) -> Result<CaseData> {
         let (mut root, mut overrides) = (root.clone(), self.node.clone());
@@ -90,9 +91,9 @@ impl Listed<'_> {
             Arc::make_mut(entries).retain(|entry| entry.0 != "probability");
         }
         for (key, change) in overrides.entries().iter().filter(|entry| entry.0 != "series") {
-            refuse_fixed_keys(key, change)?;
+            refuse_fixed_keys(key, change, types)?;
         }
-        scenario::apply(&mut root, &overrides)?;
+        scenario::apply(&mut root, &overrides, types)?;
         let own = read(&root)?;
         let (cause, fix) = match differing_key(case, &own).as_deref() {
             None => return Ok(own),
@@ -132,18 +133,22 @@ impl Listed<'_> {
 }
 
 /// Refuses a change that leads to no value that may vary. `loads` is judged once it has been read.
-fn refuse_fixed_keys(section: &str, change: &Node) -> Result<()> {
+fn refuse_fixed_keys(section: &str, change: &Node, types: &[DeviceType]) -> Result<()> {
+    let schema = types.iter().map(DeviceType::schema).find(|schema| schema.section == section);
     let refuse =
         |key: &str, node: &Node| Err(node.error(format!("a forecast cannot set `{key}`"), ONLY_VALUES));
-    if !VARYING_SECTIONS.contains(&section) {
+    if schema.is_none() && !VARYING_SECTIONS.contains(&section) {
         return refuse(section, change);
     }
-    let tables: Vec<&Node> = if scenario::DEVICE_SECTIONS.contains(&section) {
+    let tables: Vec<&Node> = if scenario::lists_devices(section, types) {
         change.entries().iter().map(|device| &device.1).collect()
     } else {
         vec![change]
     };
-    let is_fixed = |key: &str| key != "loads" && !VARYING_KEYS.contains(&key);
+    let is_fixed = |key: &str| match schema {
+        Some(schema) => !schema.may_vary(key),
+        None => key != "loads" && !VARYING_KEYS.contains(&key),
+    };
     let fixed = tables.into_iter().flat_map(Node::entries).find(|entry| is_fixed(&entry.0));
     fixed.map_or(Ok(()), |(key, node)| refuse(key, node))
 }

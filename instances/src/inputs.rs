@@ -77,6 +77,8 @@ pub enum Quantity {
     Factor,
     /// 1 or 0.
     Flag,
+    /// Any number, in the unit that its key names.
+    Number,
 }
 
 impl Quantity {
@@ -89,6 +91,7 @@ impl Quantity {
             Self::Kwh => "kWh",
             Self::Factor => "factor",
             Self::Flag => "flag",
+            Self::Number => "as its key",
         }
     }
 
@@ -100,6 +103,7 @@ impl Quantity {
             Self::Kw => "Power (kW)",
             Self::Kwh => "Level (kWh)",
             Self::Factor => "Factor",
+            Self::Number => "Value, in the unit of its key",
             Self::Flag => "Set (1) or not",
         }
     }

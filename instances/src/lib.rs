@@ -12,6 +12,7 @@
 mod case;
 pub mod case_file;
 pub mod derive;
+pub mod device;
 pub mod document;
 mod error;
 mod forecasts;

@@ -1,7 +1,8 @@
 //! The measured state of a site: a table for each device, fuel or demand charge, by its name.
 
 use crate::case_file::{HANDOVER_ENDING, handed_over_keys};
-use crate::document::Range::{Flag, NonNegative};
+use crate::device::{Device, KeyError};
+use crate::document::Range::{Any, Flag, NonNegative};
 use crate::document::{Node, Section, Value};
 use crate::error::{InputError, Result, quoted, suggest};
 use crate::{CaseData, FlexibleLoad, Fuel, Generator, State, Storage, UnitState, derive, limits, text};
@@ -15,18 +16,20 @@ enum Subject<'a> {
     Generator(&'a Generator),
     Storage(&'a Storage),
     FlexibleLoad(&'a FlexibleLoad),
+    Other(&'a Device),
     Fuel(&'a Fuel),
     DemandCharge,
 }
 
 impl Subject<'_> {
-    fn keys(self) -> &'static [&'static str] {
+    fn keys(self) -> Vec<&'static str> {
         match self {
-            Self::Generator(_) => &["on", "for_h", "p_kw"],
-            Self::Storage(_) => &["level_kwh"],
-            Self::FlexibleLoad(_) => &["delivered_kwh", "on", "for_h"],
-            Self::Fuel(_) => &["stock"],
-            Self::DemandCharge => &["peak_kw"],
+            Self::Generator(_) => vec!["on", "for_h", "p_kw"],
+            Self::Storage(_) => vec!["level_kwh"],
+            Self::FlexibleLoad(_) => vec!["delivered_kwh", "on", "for_h"],
+            Self::Other(device) => device.schema().carried.iter().map(|carried| carried.0).collect(),
+            Self::Fuel(_) => vec!["stock"],
+            Self::DemandCharge => vec!["peak_kw"],
         }
     }
 }
@@ -36,6 +39,8 @@ fn subjects(case: &CaseData) -> Vec<(&str, Subject<'_>)> {
     all.extend(case.generators.iter().map(|unit| (&unit.name[..], Subject::Generator(unit))));
     all.extend(case.storages.iter().map(|storage| (&storage.name[..], Subject::Storage(storage))));
     all.extend(case.flexible_loads.iter().map(|load| (&load.name[..], Subject::FlexibleLoad(load))));
+    let stateful = case.other_devices.iter().filter(|device| !device.schema().carried.is_empty());
+    all.extend(stateful.map(|device| (&device.name[..], Subject::Other(device))));
     all.extend(case.fuels.iter().map(|fuel| (&fuel.name[..], Subject::Fuel(fuel))));
     all.extend(case.demand_charges.iter().map(|charge| (&charge.name[..], Subject::DemandCharge)));
     all
@@ -79,7 +84,7 @@ impl Measured {
         let mut warnings = Vec::new();
         for (name, node) in self.tables() {
             let named = || subjects.iter().filter(|own| own.0 == name).map(|own| own.1);
-            let keys: Vec<&str> = named().flat_map(Subject::keys).copied().collect();
+            let keys: Vec<&str> = named().flat_map(Subject::keys).collect();
             let Some(first_key) = keys.first() else { return Err(unknown_name(name, node, &subjects)) };
             if node.entries().is_empty() {
                 let fix = format!("give its values in a table of that name, with keys such as `{first_key}`");
@@ -92,6 +97,7 @@ impl Measured {
                     Subject::Generator(unit) => reader.generator(unit, own_start.generators[name])?,
                     Subject::Storage(storage) => reader.storage(storage)?,
                     Subject::FlexibleLoad(load) => reader.flexible_load(load)?,
+                    Subject::Other(device) => reader.other(device)?,
                     Subject::Fuel(fuel) => reader.fuel(fuel, own_start.fuel_burnt[name])?,
                     Subject::DemandCharge => reader.demand_charge(case)?,
                 }
@@ -247,6 +253,39 @@ impl Reader<'_> {
             );
         }
         self.state.flexible_kwh.insert(self.name.to_owned(), kwh);
+        Ok(())
+    }
+
+    /// Each carried quantity takes the numbers that its initial key does.
+    fn other(&mut self, device: &Device) -> Result<()> {
+        let schema = device.schema();
+        for &(quantity, key) in schema.carried {
+            let range = schema.key(key).map_or(Any, |key| key.range);
+            let Some(value) = self.section.optional(quantity, range)? else { continue };
+            if value.fract() != 0.0
+                && schema.quantities.iter().any(|own| own.name == quantity && own.is_integer)
+            {
+                return Err(self.section.error(
+                    quantity,
+                    format!("`{quantity}` is {value}"),
+                    "make it a whole number",
+                ));
+            }
+            let mut started = device.clone();
+            started.start_from(|own| (own == quantity).then_some(value));
+            if let Err(KeyError { cause, fix, .. }) = (schema.validate)(started.at(0)) {
+                return Err(self.section.error(
+                    quantity,
+                    format!("with `{quantity}` as `{key}`, {cause}"),
+                    fix,
+                ));
+            }
+            self.state
+                .other_devices
+                .entry(self.name.to_owned())
+                .or_default()
+                .insert(quantity.to_owned(), value);
+        }
         Ok(())
     }
 

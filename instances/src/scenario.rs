@@ -1,5 +1,6 @@
 //! Applies a scenario's overrides, or keys from memory, to a case's tree.
 
+use crate::device::DeviceType;
 use crate::document::{Node, Value};
 use crate::error::{InputError, Result, quoted, suggest};
 use std::sync::Arc;
@@ -13,7 +14,7 @@ const ALTERNATIVES: [[&[&str]; 2]; 2] = [
     [&["startup_costs"], &["cold_startup_cost", "cold_after_h"]],
 ];
 
-pub(crate) fn apply(case: &mut Node, overrides: &Node) -> Result<()> {
+pub(crate) fn apply(case: &mut Node, overrides: &Node, types: &[DeviceType]) -> Result<()> {
     if !matches!(overrides.value, Value::Table(_)) {
         return Err(overrides.wrong_type("scenario", "a table, as in `[scenario.NAME]`"));
     }
@@ -21,14 +22,19 @@ pub(crate) fn apply(case: &mut Node, overrides: &Node) -> Result<()> {
         if ["format", "scenario", "scenario_name"].contains(&key.as_str()) {
             return Err(change.error(format!("a scenario cannot set `{key}`"), "remove it from the scenario"));
         }
-        apply_one(case, key, change)?;
+        apply_one(case, key, change, types)?;
     }
     Ok(())
 }
 
-fn apply_one(case: &mut Node, key: &str, change: &Node) -> Result<()> {
+/// Whether `section` is a list whose entries go by their names.
+pub(crate) fn lists_devices(section: &str, types: &[DeviceType]) -> bool {
+    DEVICE_SECTIONS.contains(&section) || types.iter().any(|own| own.schema().section == section)
+}
+
+fn apply_one(case: &mut Node, key: &str, change: &Node, types: &[DeviceType]) -> Result<()> {
     match entry_mut(case, key) {
-        devices if DEVICE_SECTIONS.contains(&key) => change_devices(devices, key, change)?,
+        devices if lists_devices(key, types) => change_devices(devices, key, change)?,
         Some(section) if SECTIONS.contains(&key) => merge(section, key, change)?,
         _ => set(case, key, change),
     }
@@ -36,15 +42,15 @@ fn apply_one(case: &mut Node, key: &str, change: &Node) -> Result<()> {
 }
 
 /// Like a scenario, but it may set any key, and list devices as a case does.
-pub(crate) fn lay_over(case: &mut Node, keys: &Node) -> Result<()> {
+pub(crate) fn lay_over(case: &mut Node, keys: &Node, types: &[DeviceType]) -> Result<()> {
     for (key, change) in keys.entries() {
-        let is_devices = DEVICE_SECTIONS.contains(&key.as_str());
+        let is_devices = lists_devices(key, types);
         match (entry_mut(case, key).map(|node| &mut node.value), &change.value) {
             (Some(Value::List(devices)), Value::List(given)) if is_devices => {
                 add_devices(Arc::make_mut(devices), given)?;
             }
             (_, Value::List(_)) if is_devices => set(case, key, change),
-            _ => apply_one(case, key, change)?,
+            _ => apply_one(case, key, change, types)?,
         }
     }
     Ok(())

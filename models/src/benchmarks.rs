@@ -9,13 +9,13 @@ use mguc_schedule::Result;
 
 /// Builds the whole model, and counts it.
 pub fn build_whole_model(case: &Case, settings: &Settings) -> Result<ModelSize> {
-    settings.validate()?;
+    settings.validate_for(case)?;
     Ok(Model::whole(&settings.problem(case))?.builder.program.size())
 }
 
 /// Solves every step's Benders subproblem with the devices at half power. Returns the number of cuts.
 pub fn solve_each_step(case: &Case, settings: &Settings) -> Result<usize> {
-    settings.validate()?;
+    settings.validate_for(case)?;
     let (problem, clock) = (settings.problem(case), Clock::start(None, Default::default()));
     let cuts = |index| {
         let mut b = Builder::default();

@@ -25,9 +25,10 @@ pub fn write_compact(case: &Case, schedule: &Schedule) -> String {
     let mut columns: Vec<(String, Vec<String>)> = Vec::new();
     for device in &schedule.devices {
         let states: Vec<f64> = device.on.iter().map(|&on| f64::from(on)).collect();
+        let quantities = device.quantities.iter().map(|(name, values)| (name.as_str(), values));
         let lists =
             [("on", &states), ("kw", &device.p_kw), ("kvar", &device.q_kvar), ("kwh", &device.energy_kwh)];
-        for (unit, values) in lists.into_iter().filter(|list| !list.1.is_empty()) {
+        for (unit, values) in lists.into_iter().filter(|list| !list.1.is_empty()).chain(quantities) {
             let cells = values.iter().map(|&value| short(value, decimals));
             columns.push((format!("{}_{unit}", device.name), cells.collect()));
         }
@@ -58,7 +59,8 @@ pub fn read_compact(case: &Case, text: &str) -> Result<Schedule, InputError> {
             device.on = values(&format!("{}_on", device.name))?.iter().map(|&on| on == 1.0).collect();
         }
         let lists = [("kw", &mut device.p_kw), ("kvar", &mut device.q_kvar), ("kwh", &mut device.energy_kwh)];
-        for (unit, list) in lists.into_iter().filter(|list| !list.1.is_empty()) {
+        let quantities = device.quantities.iter_mut().map(|(name, values)| (name.as_str(), values));
+        for (unit, list) in lists.into_iter().filter(|list| !list.1.is_empty()).chain(quantities) {
             *list = values(&format!("{}_{unit}", device.name))?;
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::Settings;
 use mguc_instances::Case;
-use mguc_model::{Labelled, Model, Problem, Subject, names};
+use mguc_model::{Labelled, Model, Problem, Subject, names, quantity_unit};
 use mguc_program::file::{self, NamedProgram};
 use mguc_program::solver::Quadratics;
 use mguc_program::tangents::{TANGENTS_IN_A_WHOLE_MODEL, Tangents};
@@ -50,8 +50,7 @@ pub fn export_with_tangents(case: &Case, settings: &Settings, format: ExportForm
 }
 
 fn validated<'a>(case: &'a Case, settings: &'a Settings) -> Result<Problem<'a>> {
-    settings.validate()?;
-    settings.commitment.iter().try_for_each(|commitment| commitment.validate(case))?;
+    settings.validate_for(case)?;
     Ok(settings.problem(case))
 }
 
@@ -123,5 +122,11 @@ fn named(problem: &Problem<'_>, mut program: Program) -> NamedProgram {
             problem.base_kw
         ),
     ];
+    for (index, device) in case.other_devices.iter().enumerate() {
+        for quantity in device.schema().quantities.iter().filter(|quantity| !quantity.is_integer) {
+            let unit = quantity_unit(case, index, quantity);
+            named.comments.push(format!("{}_{} is in units of {unit}.", quantity.name, plain(&device.name)));
+        }
+    }
     named
 }

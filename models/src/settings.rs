@@ -87,7 +87,15 @@ impl Settings {
         Self { solver: Solver::Custom, backend: Some(Arc::new(backend)), ..self }
     }
 
-    /// `case` in the model's units. The settings must have been validated.
+    /// Refuses what would keep the model of `case` from being built or checked.
+    pub(crate) fn validate_for(&self, case: &Case) -> Result<()> {
+        self.validate()?;
+        self.commitment.iter().try_for_each(|commitment| commitment.validate(case))?;
+        mguc_model::require_models(case)?;
+        Ok(mguc_check::require_rules(case)?)
+    }
+
+    /// `case` in the model's units. The settings must have been [validated](Self::validate_for) for it.
     pub(crate) fn problem<'a>(&'a self, case: &'a Case) -> Problem<'a> {
         let options = Options {
             formulation: self.formulation,

@@ -63,14 +63,13 @@ pub(crate) fn supervise(
     control: &Control<'_>,
     audit: Option<&Audit>,
 ) -> Result<Solution> {
-    settings.validate()?;
+    settings.validate_for(case)?;
     // Looking for a Python package is no part of the solve's time.
     settings.require_support()?;
     let clock = Clock::start(settings.time_limit_s, control.stop.clone());
     let mut record = Record::default();
     record.warnings.clone_from(&case.warnings);
     if let Some(commitment) = &settings.commitment {
-        commitment.validate(case)?;
         record.warnings.extend_from_slice(commitment.warnings());
         for name in commitment.unnamed(case) {
             record.warnings.push(format!("the commitment leaves `{name}` free"));

@@ -12,6 +12,7 @@ mod network_section;
 mod network_use;
 mod number;
 mod operation;
+mod other_devices;
 pub mod paper;
 mod schedule_figures;
 mod schedule_page;

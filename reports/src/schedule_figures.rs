@@ -95,7 +95,7 @@ pub(crate) fn dispatch(case: &Case, schedule: &Schedule) -> Panel {
         let is_merged = device.kind == DeviceKind::Shed
             || !is_alone
                 && (is_crowded || schedule.devices.len() >= COLOURS && device.kind != DeviceKind::Generator);
-        let name = if is_merged { format!("all {}", device.kind) } else { device.name.clone() };
+        let name = if is_merged { format!("all {}", device.kind_name()) } else { device.name.clone() };
         match layers.iter_mut().find(|layer| layer.0 == name) {
             Some(layer) => layer.1.iter_mut().zip(&device.p_kw).for_each(|(total, kw)| *total += kw),
             None => layers.push((name, device.p_kw.clone())),

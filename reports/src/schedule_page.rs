@@ -3,9 +3,9 @@
 use crate::chart::COLOURS;
 use crate::document::{Document, Figure};
 use crate::operation::{forecasts, outages};
-use crate::schedule_figures::{self as panels, over_steps};
+use crate::schedule_figures::over_steps;
 use crate::table::Table;
-use crate::{network_section, site_section, summary};
+use crate::{network_section, other_devices, schedule_figures as panels, site_section, summary};
 use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule, Solution};
 use std::collections::HashSet;
@@ -50,7 +50,9 @@ fn busiest<'a>(
 
 fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule, check: Option<&Check>) {
     page.heading("Dispatch");
-    let sinks = if case.flexible_loads.is_empty() {
+    let sinks = if !case.other_devices.is_empty() {
+        "export, charging and all else that takes power"
+    } else if case.flexible_loads.is_empty() {
         "charging and export"
     } else {
         "charging, export and flexible loads"
@@ -94,6 +96,7 @@ fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule, check: Op
         &busiest(schedule.of_kind(DeviceKind::Flexible), 2 * COLOURS),
     );
     check.into_iter().for_each(|check| site_section::add_shortfalls(page, check));
+    other_devices::add(page, case, &busiest(schedule.of_kind(DeviceKind::Other), 2 * COLOURS));
     outages::add(page, case, schedule);
     site_section::add_reserve(page, case, schedule);
     if let Some(check) = check {

@@ -25,7 +25,7 @@ pub fn progress(point: &TracePoint) -> String {
 pub(crate) fn model_name(solution: &Solution) -> String {
     match solution.voltage_steps.zip(solution.flow_segments) {
         Some((s, r)) => format!("{} with S = {s} and R = {r}", solution.formulation),
-        None => solution.formulation.to_string(),
+        None => solution.formulation_name(),
     }
 }
 
@@ -125,7 +125,10 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
             "Solver",
             format!(
                 "{} {}, {}, {:.2} s",
-                solution.solver, solution.solver_version, solution.method, solution.seconds
+                solution.solver_name(),
+                solution.solver_version,
+                solution.method,
+                solution.seconds
             ),
         ),
         ("Engines", engines_in_words(solution.solver, &solution.engines)),
@@ -225,6 +228,7 @@ fn check_facts(case: &Case, check: &Check, formulation: Formulation) -> Facts {
     let verdict = match (check.ac_ok, formulation) {
         (true, _) => "passed".into(),
         (false, Formulation::Minlp) => "FAILED".into(),
+        (false, Formulation::Custom) => "a real network differs from the custom formulation".into(),
         (false, _) => format!("a real network differs from {formulation}"),
     };
     let figure = |value: Option<f64>, digits| or_none(value, |value| grouped(value, digits));
@@ -272,6 +276,7 @@ pub(crate) fn device_totals(case: &Case, schedule: &Schedule) -> Vec<[String; 4]
             DeviceKind::Flexible => {
                 format!("runs in steps: {}", steps_where(&|step| device.p_kw[step] < -1e-3))
             }
+            DeviceKind::Other => device.kind_name(),
             _ => case.renewables.iter().find(|plant| plant.name == device.name).map_or(
                 String::new(),
                 |plant| {
@@ -282,7 +287,10 @@ pub(crate) fn device_totals(case: &Case, schedule: &Schedule) -> Vec<[String; 4]
                 },
             ),
         };
-        let can_take = matches!(device.kind, DeviceKind::Grid | DeviceKind::Storage | DeviceKind::Flexible);
+        let can_take = matches!(
+            device.kind,
+            DeviceKind::Grid | DeviceKind::Storage | DeviceKind::Flexible | DeviceKind::Other
+        );
         Some([
             device.name.clone(),
             if device.kind == DeviceKind::Flexible { NONE.into() } else { grouped(kwh(1.0), digits) },

@@ -4,6 +4,7 @@ use super::{
     DemandCharge, FlexibleLoad, Fuel, Generator, Grid, Load, Network, Renewable, Reserve, RideThrough,
     SpinningReserve, State, Storage,
 };
+use crate::device::Device;
 use crate::inputs::Inputs;
 use crate::{Series, Window};
 use serde::Serialize;
@@ -54,6 +55,9 @@ pub struct CaseData {
     pub storages: Vec<Storage>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub flexible_loads: Vec<FlexibleLoad>,
+    /// The devices of the types that a schema describes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub other_devices: Vec<Device>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub fuels: Vec<Fuel>,
     #[serde(skip_serializing_if = "Vec::is_empty")]

@@ -20,6 +20,9 @@ pub struct State {
     /// For how long each flexible load that is on has been on. The others are off.
     #[serde(default)]
     pub flexible_running_h: BTreeMap<String, f64>,
+    /// The carried quantities of each device that a schema describes.
+    #[serde(default)]
+    pub other_devices: BTreeMap<String, BTreeMap<String, f64>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -3,6 +3,7 @@
 //! Both come in one wheel, so the layout may change with any release.
 
 use super::CaseFile;
+use crate::device::BUILT_IN;
 use crate::document::Node;
 use crate::error::{InputError, Result, quoted, suggest};
 use crate::read::GivenTables;
@@ -79,7 +80,7 @@ fn removals(keys: &serde_json::Map<String, Json>) -> Vec<Removal> {
         let section = || key.clone();
         if value.is_null() {
             removals.push(Removal::Top { key: section() });
-        } else if !DEVICE_SECTIONS.contains(&key.as_str()) {
+        } else if !DEVICE_SECTIONS.contains(&key.as_str()) && BUILT_IN.iter().all(|own| own.section != key) {
             removals
                 .extend(nulls(value).into_iter().map(|key| Removal::InSection { section: section(), key }));
         } else {

@@ -86,7 +86,7 @@ impl CaseFile {
             placeholders.make_timeless(&mut self.root);
         }
         removals.iter().try_for_each(|removal| removal.apply(&mut self.root))?;
-        scenario::lay_over(&mut self.root, &keys)?;
+        scenario::lay_over(&mut self.root, &keys, &self.device_types)?;
         if let Some(notes) = &self.import_notes {
             notes.keep_uncurtailed(&mut self.root);
         }

@@ -1,13 +1,14 @@
 //! A parsed case file, and how each of its scenarios becomes a case.
 
 use super::cut_runs;
+use crate::device::{BUILT_IN, DeviceType};
 use crate::document::{NAME_RULE, Node, Value, is_valid_name};
 use crate::error::{InputError, Result, quoted, suggest};
 use crate::import::{ImportNotes, PLACEHOLDER_STEPS, Placeholders};
-use crate::limits::Size;
+use crate::limits::{self, Size};
 use crate::read::{self, Files, GivenTables};
 use crate::source::Source;
-use crate::{Case, CaseData, Window, forecasts, limits, scenario, text};
+use crate::{Case, CaseData, Window, forecasts, scenario, text};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -29,6 +30,7 @@ pub struct CaseFile {
     pub(super) files: Files,
     pub(super) window: Window,
     pub(super) scenarios: Vec<String>,
+    pub(super) device_types: Vec<DeviceType>,
 }
 
 impl CaseFile {
@@ -61,7 +63,8 @@ impl CaseFile {
                 scenarios.push(name.clone());
             }
         }
-        Ok(Self {
+        let file = Self {
+            device_types: Vec::new(),
             files: Files::new(source, tables, &root),
             root,
             label,
@@ -74,7 +77,24 @@ impl CaseFile {
             is_continued: false,
             window: Window::default(),
             scenarios,
-        })
+        };
+        BUILT_IN.iter().try_fold(file, |file, schema| file.with_device_type(DeviceType::new(schema)))
+    }
+
+    /// Lets the file list devices of a type of your own. Call it before [`with_keys`](Self::with_keys), if those keys
+    /// have such devices.
+    pub fn with_device_type(mut self, device_type: DeviceType) -> Result<Self> {
+        let (schema, sections) =
+            (device_type.schema(), self.device_types.iter().map(|own| own.schema().section));
+        if let Some(fault) = schema.fault(&read::TOP_KEYS.into_iter().chain(sections).collect::<Vec<_>>()) {
+            return Err(InputError::new(
+                format!("the schema of {device_type:?}"),
+                fault,
+                "correct the schema",
+            ));
+        }
+        self.device_types.push(device_type);
+        Ok(self)
     }
 
     /// Limits every scenario to a part of the series.
@@ -122,11 +142,11 @@ impl CaseFile {
     fn scenario_root(&self, name: &str, overrides: &str) -> Result<Node> {
         let mut root = self.root.clone();
         match self.root.get("scenario").and_then(|table| table.get(name)) {
-            Some(changes) => scenario::apply(&mut root, changes)?,
+            Some(changes) => scenario::apply(&mut root, changes, &self.device_types)?,
             None if name == self.scenarios[0] => {}
             None => return Err(self.unknown_scenario(name)),
         }
-        scenario::apply(&mut root, &Node::parse(overrides, "overrides")?)?;
+        scenario::apply(&mut root, &Node::parse(overrides, "overrides")?, &self.device_types)?;
         Ok(root)
     }
 
@@ -137,6 +157,7 @@ impl CaseFile {
             default_name: &self.default_name,
             default_steps: self.placeholders.map(|_| PLACEHOLDER_STEPS),
             is_continued: self.is_continued,
+            device_types: &self.device_types,
             size,
         }
     }
@@ -159,7 +180,7 @@ impl CaseFile {
             return Err(root.get("ride_through").or(root.get("forecast")).unwrap_or(root).error(cause, fix));
         }
         for forecast in &listed {
-            forecast.add_to(&mut data, root, read)?;
+            forecast.add_to(&mut data, (root, &self.device_types), read)?;
         }
         Ok(data)
     }

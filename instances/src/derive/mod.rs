@@ -49,6 +49,7 @@ pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
         renewables: case.renewables.clone(),
         storages: case.storages.clone(),
         flexible_loads: case.flexible_loads.clone(),
+        other_devices: case.other_devices.clone(),
         fuels: case.fuels.clone(),
         demand_charges: case.demand_charges.clone(),
         spinning_reserve: case.spinning_reserve.clone(),

@@ -32,6 +32,10 @@ pub fn initial_state(case: &CaseData) -> State {
     for load in &case.flexible_loads {
         state.flexible_running_h.extend(load.running_h.map(|hours| (load.name.clone(), hours)));
     }
+    for device in case.other_devices.iter().filter(|device| !device.schema().carried.is_empty()) {
+        let values = device.initial_values().map(|(quantity, value)| (quantity.to_owned(), value));
+        state.other_devices.insert(device.name.clone(), values.collect());
+    }
     state
 }
 
@@ -83,6 +87,11 @@ pub fn start_from(data: &mut CaseData, state: &State) {
             data.warnings.retain(|warning| Some(warning) != load.first_run_warning.as_ref());
             let steps = (0..data.steps).take_while(|&step| load.available.is_set(step)).count();
             load.taken_before_kwh = snapped_energy(load, kwh.max(0.0), steps, data.step_h);
+        }
+    }
+    for device in &mut data.other_devices {
+        if let Some(values) = state.other_devices.get(&device.name) {
+            device.start_from(|quantity| values.get(quantity).copied());
         }
     }
     for forecast in &mut data.forecasts {

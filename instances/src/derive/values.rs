@@ -1,5 +1,6 @@
 //! Every value of a case that may vary, as one list.
 
+use crate::device::{Device, Varying};
 use crate::{CaseData, Series};
 
 /// The kind of a value that is blended. It is exhaustive on purpose: a caller must say how to blend each
@@ -47,6 +48,9 @@ pub(super) fn all(data: &mut CaseData) -> Vec<(Blend, &mut Series)> {
     }
     values.extend(data.storages.iter_mut().map(|s| opened(s.min_kwh, &mut s.varying_min_kwh)));
     values.extend(data.flexible_loads.iter_mut().map(|load| (Blend::Flag, &mut load.available)));
+    for (varying, series) in data.other_devices.iter_mut().flat_map(Device::varying_mut) {
+        values.push((if varying == Varying::Flag { Blend::Flag } else { Blend::Amount }, series));
+    }
     values.extend(data.fuels.iter_mut().map(|fuel| (Blend::Amount, &mut fuel.price)));
     values.extend(data.demand_charges.iter_mut().map(|charge| (Blend::Flag, &mut charge.applies)));
     values.extend(data.spinning_reserve.as_mut().map(|reserve| (Blend::Amount, &mut reserve.kw)));

@@ -27,7 +27,7 @@ use crate::{CaseData, Window, plausibility};
 pub(crate) use bus_names::plain_bus_name;
 pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
 pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
-use devices::{demand_charge, flexible_load, fuel, generator, grid, renewable, reserve, storage};
+use devices::{demand_charge, flexible_load, fuel, generator, grid, other, renewable, reserve, storage};
 pub(crate) use files::{Files, GivenTables};
 pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault};
 pub(crate) use plan::{VARYING_KEYS, VARYING_SECTIONS};
@@ -35,7 +35,7 @@ pub(crate) use request::Request;
 use rows::TableReader;
 use timeline::Timeline;
 
-const TOP_KEYS: [&str; 26] = [
+pub(crate) const TOP_KEYS: [&str; 26] = [
     "format",
     "name",
     "scenario_name",
@@ -65,7 +65,8 @@ const TOP_KEYS: [&str; 26] = [
 ];
 
 pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<CaseData> {
-    let top = root.section("the case", &TOP_KEYS)?;
+    let sections = request.device_types.iter().map(|own| own.schema().section);
+    let top = root.section("the case", &TOP_KEYS.into_iter().chain(sections).collect::<Vec<_>>())?;
     let name = top.get("name").map(|name| name.name("name")).transpose()?;
     let own_end = |key| top.get(key).map(|node| node.name(key)).transpose();
     let own_window = Window::new(own_end("from")?, own_end("to")?);
@@ -77,7 +78,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let (network, buses) = network::read(&top, &tables, &mut warnings)?;
     let (loads, load_scale) =
         demand::read(&top, &tables, &mut timeline, &buses, most_element_steps, &mut warnings)?;
-    let device_count = devices::count(&top)?;
+    let device_count = devices::count(&top, request.device_types)?;
     let elements = network.as_ref().map_or(1, |network| network.buses.len()) + loads.len() + device_count;
     if elements * timeline.steps > most_element_steps {
         let cause = format!(
@@ -101,6 +102,12 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let flexible_loads = reader.each(&top, "flexible_load", |reader, node| {
         flexible_load::read(reader, node, request.is_continued)
     })?;
+    let mut other_devices = Vec::new();
+    for device_type in request.device_types {
+        let section = device_type.schema().section;
+        other_devices
+            .extend(reader.each(&top, section, |reader, node| other::read(reader, node, device_type))?);
+    }
     let mut number = 0;
     let demand_charges = reader.each(&top, "demand_charge", |reader, node| {
         number += 1;
@@ -128,6 +135,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         renewables,
         storages,
         flexible_loads,
+        other_devices,
         fuels,
         demand_charges,
         spinning_reserve,

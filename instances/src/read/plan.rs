@@ -2,6 +2,7 @@
 
 use super::conversion::Conversion;
 use super::spec::{Spec, TABLE_KEYS, zone};
+use crate::device::DeviceType;
 use crate::document::{Node, Range, Section, Value};
 use crate::error::Result;
 use crate::limits;
@@ -75,7 +76,7 @@ fn varying_values<'n>(node: &'n Node, found: &mut Vec<(&'n str, &'n Node)>) {
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn read(top: &Section<'a>) -> Result<Self> {
+    pub(super) fn read(top: &Section<'a>, device_types: &[DeviceType]) -> Result<Self> {
         let format = Spec::default().with_format(top)?;
         let mut plan = Self {
             zone: top.get("time_zone").map(zone).transpose()?,
@@ -88,6 +89,13 @@ impl<'a> Plan<'a> {
         };
         let mut values = Vec::new();
         varying_values(top.node, &mut values);
+        for schema in device_types.iter().map(DeviceType::schema) {
+            if let Some(Value::List(devices)) = top.get(schema.section).map(|node| &node.value) {
+                let entries =
+                    devices.iter().flat_map(Node::entries).filter(|entry| schema.may_vary(&entry.0));
+                values.extend(entries.map(|(key, node)| (key.as_str(), node)));
+            }
+        }
         for (key, node) in values {
             let (spec, column) = match (&node.value, &plan.series) {
                 (Value::Text(header), Some((spec, _))) => (spec.clone(), ColumnName::Header(header.clone())),

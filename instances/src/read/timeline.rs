@@ -48,7 +48,7 @@ impl<'a> Timeline<'a> {
         window: &Window,
         request: &Request<'_>,
     ) -> Result<Self> {
-        let plan = Plan::read(top)?;
+        let plan = Plan::read(top, request.device_types)?;
         let open = |(spec, node): &(Spec, &Node)| {
             let node = if spec.file.is_none() { top.require("series")? } else { node };
             SeriesTable::open(files, &plan, spec, node)

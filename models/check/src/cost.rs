@@ -28,6 +28,9 @@ pub struct Cost {
     pub shortfall: f64,
     #[serde(default)]
     pub flexible_starts: f64,
+    /// Of the devices that a schema describes.
+    #[serde(default)]
+    pub other_devices: f64,
 }
 
 impl Cost {
@@ -46,6 +49,7 @@ impl Cost {
             &mut self.stored_energy,
             &mut self.shortfall,
             &mut self.flexible_starts,
+            &mut self.other_devices,
         ];
         for (own, (_, added)) in parts.into_iter().zip(other.parts()) {
             *own += weight * added;
@@ -68,6 +72,7 @@ impl Cost {
             ("stored energy", self.stored_energy),
             ("shortfall", self.shortfall),
             ("flexible loads' starts", self.flexible_starts),
+            ("other devices", self.other_devices),
         ]
         .into_iter()
     }

@@ -52,6 +52,10 @@ fn outage_case(case: &Case, schedule: &Schedule, stocks_left: &[Vec<f64>], steps
             load.available = zero();
         }
     }
+    for (device, scheduled) in data.other_devices.iter_mut().zip(schedule.of_kind(DeviceKind::Other)) {
+        device.start_from(|quantity| Some(scheduled.quantity(quantity)?[before?]));
+        device.has_final_step = false;
+    }
     derive::seal(data)
 }
 

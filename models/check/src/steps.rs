@@ -3,8 +3,8 @@
 use crate::findings::Findings;
 use crate::tolerance::Tolerance;
 use crate::{
-    Check, Cost, demand_charge, flexible_load, fuel, generator, grid, load, network, renewable, reserve,
-    storage, system,
+    Check, Cost, demand_charge, flexible_load, fuel, generator, grid, load, network, other, renewable,
+    reserve, storage, system,
 };
 use mguc_instances::Case;
 use mguc_schedule::Schedule;
@@ -19,6 +19,7 @@ pub(crate) fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Ch
     storage::check(&mut findings, schedule);
     load::check(&mut findings, schedule);
     let shortfalls = flexible_load::check(&mut findings, schedule);
+    other::check(&mut findings, schedule);
     let fuels = fuel::check(&mut findings, schedule);
     let demand_charges = demand_charge::check(&mut findings, schedule);
     system::check(&mut findings, schedule);

@@ -54,3 +54,8 @@ fn resolution<'a>(values: impl Iterator<Item = &'a f64> + Clone) -> f64 {
     let is_rounded_to = |&place: &f64| values.clone().all(|&value| is_multiple(value, place));
     [1e-3, 1e-4, 1e-5].into_iter().find(is_rounded_to).unwrap_or(1e-6)
 }
+
+/// The same for all of one device's values.
+pub(crate) fn resolution_of(device: &DeviceSchedule) -> f64 {
+    resolution(values(device).chain(device.quantities.values().flatten()))
+}

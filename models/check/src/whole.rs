@@ -1,7 +1,7 @@
 //! Checks a whole schedule: every forecast, and every outage in each.
 
 use crate::steps::check_steps;
-use crate::{Check, forecast, outage};
+use crate::{Check, forecast, other, outage};
 use mguc_instances::Case;
 use mguc_schedule::{Result, Schedule};
 
@@ -9,6 +9,7 @@ use mguc_schedule::{Result, Schedule};
 /// forecast and every outage.
 pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
     schedule.require_fit(case)?;
+    other::require_rules(case)?;
     let devices = schedule.paths().flat_map(|path| &path.devices);
     let powers = devices.flat_map(|device| &device.p_kw).map(|kw| kw.abs());
     let peak_kw = case.outcomes().map(|(_, own)| own.peak_load_kw()).fold(0.0, f64::max);

@@ -12,8 +12,17 @@ pub struct Builder {
     /// Whether limits become rows, which a diagnosis can relax, and derived constraints are left out.
     pub for_diagnosis: bool,
     pub units: Arc<Units>,
+    /// By row, for those that were written in a user's own units.
+    pub row_scales: FnvHashMap<usize, RowScale>,
     variables: ProblemVariables,
     columns: FnvHashMap<Variable, usize>,
+}
+
+/// What 1 in a scaled row stands for.
+#[derive(Debug, Clone, Copy)]
+pub struct RowScale {
+    pub amount: f64,
+    pub unit: &'static str,
 }
 
 impl Builder {

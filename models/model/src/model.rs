@@ -22,6 +22,8 @@ pub struct Model {
     pub(crate) offers: Vec<Expression>,
     /// A device's variables of one name, by step.
     pub(crate) quantities: FnvHashMap<(Subject, Name), Vec<Variable>>,
+    /// For those of a schema, the amount that 1 stands for.
+    pub(crate) quantity_units: FnvHashMap<(Subject, Name), f64>,
 }
 
 /// The binary that keeps a device from taking and supplying power in the same step, with their columns.

@@ -52,8 +52,12 @@ pub const FLOW_SEGMENT: Name = Name::new("flow_segment");
 pub const FLOW_SQUARED: Name = Name::new("flow_squared");
 pub const BAND: Name = Name::new("band");
 pub const BAND_CORRECTION: Name = Name::new("band_correction");
+/// A column that is fixed at 1.
+pub const ONE: Name = Name::new("one");
 
 // Constraints
+/// Stands for all the constraints that the models of the other devices have named.
+pub const OF_OTHER_DEVICES: Name = Name::new("of_other_devices");
 pub const TRANSITION: Name = Name::new("transition");
 pub const RUNNING_TOTAL: Name = Name::new("running_total");
 pub const MIN_OUTPUT: Name = Name::new("min_output");

@@ -93,6 +93,7 @@ impl<'a> Problem<'a> {
             Subject::Storage(index) => Some(storages + index),
             Subject::Load(index) => Some(shed + sheddable.binary_search(&index).ok()?),
             Subject::FlexibleLoad(index) => Some(flexible_loads + index),
+            Subject::Device(index) => Some(flexible_loads + case.flexible_loads.len() + index),
             _ => None,
         }
     }

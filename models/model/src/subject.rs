@@ -14,6 +14,8 @@ pub enum Subject {
     Renewable(usize),
     Load(usize),
     FlexibleLoad(usize),
+    /// Among the other devices, which a schema describes.
+    Device(usize),
     Fuel(usize),
     DemandCharge(usize),
     Bus(usize),
@@ -39,6 +41,7 @@ impl Labelled for Label {
             8 => Subject::DemandCharge(index),
             9 => Subject::Bus(index),
             10 => Subject::Branch(index),
+            11 => Subject::Device(index),
             _ => Subject::System,
         }
     }
@@ -59,6 +62,7 @@ impl Subject {
             Self::DemandCharge(index) => (8, index),
             Self::Bus(index) => (9, index),
             Self::Branch(index) => (10, index),
+            Self::Device(index) => (11, index),
         };
         Owner { kind, index: index as u32 }
     }
@@ -80,6 +84,7 @@ impl Subject {
             Self::Storage(index) => Some(case.storages[index].name.clone()),
             Self::Load(index) => Some(case.loads[index].shed_name.clone()),
             Self::FlexibleLoad(index) => Some(case.flexible_loads[index].name.clone()),
+            Self::Device(index) => Some(case.other_devices[index].name.clone()),
             Self::Fuel(index) => Some(case.fuels[index].name.clone()),
             Self::DemandCharge(index) => Some(case.demand_charges[index].name.clone()),
             Self::Bus(index) => network.map(|network| network.buses[index].clone()),

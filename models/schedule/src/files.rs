@@ -63,12 +63,23 @@ fn by_step(
     csv_text::<Vec<String>>([header].into_iter().chain(body))
 }
 
-fn device_rows(schedule: &Schedule, step: usize) -> Vec<Vec<String>> {
+/// The quantities of the case's schemas, each once.
+fn quantity_columns(case: &Case) -> Vec<&'static str> {
+    let mut columns = Vec::new();
+    for quantity in case.other_devices.iter().flat_map(|device| device.schema().quantities) {
+        columns.extend((!columns.contains(&quantity.name)).then_some(quantity.name));
+    }
+    columns
+}
+
+fn device_rows(schedule: &Schedule, step: usize, quantities: &[&str]) -> Vec<Vec<String>> {
     let optional = |values: &Vec<f64>| values.get(step).copied().map(power).unwrap_or_default();
     let row = |device: &DeviceSchedule| {
         let on = device.on.get(step).map(|&on| u8::from(on).to_string()).unwrap_or_default();
         let [p, q, energy] = [&device.p_kw, &device.q_kvar, &device.energy_kwh].map(optional);
-        vec![device.name.clone(), device.kind.to_string(), on, p, q, energy]
+        let own =
+            quantities.iter().map(|&name| device.quantities.get(name).map(optional).unwrap_or_default());
+        [device.name.clone(), device.kind_name(), on, p, q, energy].into_iter().chain(own).collect()
     };
     schedule.devices.iter().map(row).collect()
 }
@@ -98,9 +109,10 @@ fn branch_rows(case: &Case, schedule: &Schedule, step: usize) -> Vec<Vec<String>
 }
 
 fn tables(case: &Case, parts: &[Part<'_>], has_prices: bool) -> [String; 3] {
+    let quantities = quantity_columns(case);
     let price_column: &[&str] = if has_prices { &[PRICE_COLUMN] } else { &[] };
     [
-        by_step(case, parts, &DEVICE_COLUMNS, &[], device_rows),
+        by_step(case, parts, &DEVICE_COLUMNS, &quantities, |part, step| device_rows(part, step, &quantities)),
         by_step(case, parts, &BUS_COLUMNS, price_column, |part, step| bus_rows(case, part, step, has_prices)),
         by_step(case, parts, &BRANCH_COLUMNS, &[], |part, step| branch_rows(case, part, step)),
     ]
@@ -194,8 +206,8 @@ impl Schedule {
         for row in 0..table.rows() {
             let (step, index) = roll.mark(row, &table.name(row, name)?)?;
             let device = &mut self.devices[index];
-            if !table.text(row, kind).eq_ignore_ascii_case(&device.kind.to_string()) {
-                let cause = format!("the case's `{}` is of kind `{}`", device.name, device.kind);
+            if !table.text(row, kind).eq_ignore_ascii_case(&device.kind_name()) {
+                let cause = format!("the case's `{}` is of kind `{}`", device.name, device.kind_name());
                 return Err(table.cell_error(
                     row,
                     kind,
@@ -213,6 +225,9 @@ impl Schedule {
                 device.q_kvar = vec![0.0; slots.count];
             }
             device.set(step, table.number(row, p, Range::Any)?, q_kvar);
+            for (quantity, values) in &mut device.quantities {
+                values[step] = table.number(row, table.require(quantity)?, Range::Any)?;
+            }
             match device.kind {
                 DeviceKind::Generator => device.on[step] = table.number(row, on, Range::Flag)? == 1.0,
                 DeviceKind::Storage => device.energy_kwh[step] = table.number(row, energy, Range::Any)?,

@@ -53,6 +53,12 @@ impl Schedule {
             p_kw: cut(&device.p_kw, &steps),
             q_kvar: cut(&device.q_kvar, &steps),
             energy_kwh: cut(&device.energy_kwh, &steps),
+            section: device.section.clone(),
+            quantities: device
+                .quantities
+                .iter()
+                .map(|(name, values)| (name.clone(), cut(values, &steps)))
+                .collect(),
             ..*device
         };
         let outages = self.outages.iter().filter(|outage| steps.contains(&outage.first_step));
@@ -84,6 +90,9 @@ impl Schedule {
             device.p_kw.extend(later.p_kw);
             device.q_kvar.extend(later.q_kvar);
             device.energy_kwh.extend(later.energy_kwh);
+            for (values, later) in device.quantities.values_mut().zip(later.quantities.into_values()) {
+                values.extend(later);
+            }
         }
         self.voltages_pu.extend(later.voltages_pu);
         self.branches.extend(later.branches);

@@ -1,7 +1,9 @@
 //! A schedule: what every device does in every step, and the network's state.
 
+use mguc_instances::device::POWER;
 use mguc_instances::{Case, InputError, Load, RenewableKind};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// Each list over steps counts from 0. Power is positive into the network.
 ///
@@ -9,7 +11,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Schedule {
-    /// The grid, then the generators, renewables, batteries, shed loads and flexible loads, in the case's order.
+    /// The grid, then the generators, renewables, batteries, shed loads, flexible loads and other devices, in the case's order.
     pub devices: Vec<DeviceSchedule>,
     /// By step and bus. Empty for a schedule without a network.
     pub voltages_pu: Vec<Vec<f64>>,
@@ -47,6 +49,8 @@ pub enum DeviceKind {
     Shed,
     /// A flexible load or a dump load.
     Flexible,
+    /// A device of a type that a schema describes.
+    Other,
 }
 
 impl DeviceKind {
@@ -66,6 +70,12 @@ pub struct DeviceSchedule {
     pub q_kvar: Vec<f64>,
     /// The level at each step's end.
     pub energy_kwh: Vec<f64>,
+    /// For [`DeviceKind::Other`], the section of its schema.
+    #[serde(default)]
+    pub section: Option<String>,
+    /// The quantities of its schema, by name.
+    #[serde(default)]
+    pub quantities: BTreeMap<String, Vec<f64>>,
 }
 
 /// At the bus nearer the root. The loss is that of the impedance and of `g_us`.
@@ -92,7 +102,17 @@ impl BranchFlow {
 impl DeviceSchedule {
     /// With its active power, and no other list.
     pub fn new(name: String, kind: DeviceKind, bus: usize, p_kw: Vec<f64>) -> Self {
-        Self { name, kind, bus, on: Vec::new(), p_kw, q_kvar: Vec::new(), energy_kwh: Vec::new() }
+        Self {
+            name,
+            kind,
+            bus,
+            on: Vec::new(),
+            p_kw,
+            q_kvar: Vec::new(),
+            energy_kwh: Vec::new(),
+            section: None,
+            quantities: BTreeMap::new(),
+        }
     }
 
     /// Sets its power in `step`. The reactive power is left out if the device has none.
@@ -101,6 +121,16 @@ impl DeviceSchedule {
         if let Some((cell, q_kvar)) = self.q_kvar.get_mut(step).zip(q_kvar) {
             *cell = q_kvar;
         }
+    }
+
+    /// Its `kind` in `schedule.csv`.
+    pub fn kind_name(&self) -> String {
+        self.section.clone().unwrap_or_else(|| self.kind.to_string())
+    }
+
+    /// The values of `p_kw`, or of a quantity of its schema.
+    pub fn quantity(&self, name: &str) -> Option<&[f64]> {
+        if name == POWER { Some(&self.p_kw) } else { self.quantities.get(name).map(Vec::as_slice) }
     }
 
     /// The reactive power in `step`, or 0 if it has none.
@@ -119,13 +149,10 @@ impl Schedule {
     pub fn idle_for(case: &Case, steps: usize, is_outage: bool, has_network: bool) -> Self {
         let steps_if = |applies: bool| if applies { steps } else { 0 };
         let device = |name: &str, kind, bus, has_reactive: bool| DeviceSchedule {
-            name: name.to_owned(),
-            kind,
-            bus,
             on: vec![false; steps_if(kind == DeviceKind::Generator)],
-            p_kw: vec![0.0; steps],
             q_kvar: vec![0.0; steps_if(has_network && has_reactive)],
             energy_kwh: vec![0.0; steps_if(kind == DeviceKind::Storage)],
+            ..DeviceSchedule::new(name.to_owned(), kind, bus, vec![0.0; steps])
         };
         let kind = |kind| if kind == RenewableKind::Wind { DeviceKind::Wind } else { DeviceKind::Solar };
         let may_shed = |load: &&Load| if is_outage { load.critical < 1.0 } else { load.shed_price.is_some() };
@@ -145,6 +172,16 @@ impl Schedule {
         devices.extend(
             case.flexible_loads.iter().map(|load| device(&load.name, DeviceKind::Flexible, load.bus, true)),
         );
+        for other in &case.other_devices {
+            let (schema, own) = (other.schema(), device(&other.name, DeviceKind::Other, other.bus, true));
+            let quantities =
+                schema.quantities.iter().map(|quantity| (quantity.name.to_owned(), vec![0.0; steps]));
+            devices.push(DeviceSchedule {
+                section: Some(schema.section.into()),
+                quantities: quantities.collect(),
+                ..own
+            });
+        }
         let (buses, branches) = case.network.as_ref().map_or((0, 0), |n| (n.buses.len(), n.branches.len()));
         Self {
             devices,
@@ -218,7 +255,18 @@ impl Schedule {
 
     fn shape(&self) -> impl PartialEq + use<> {
         let device = |d: &DeviceSchedule| {
-            (d.name.clone(), d.kind, d.bus, d.on.len(), d.p_kw.len(), d.energy_kwh.len())
+            let quantities: Vec<_> =
+                d.quantities.iter().map(|(name, values)| (name.clone(), values.len())).collect();
+            (
+                d.name.clone(),
+                d.kind,
+                d.section.clone(),
+                d.bus,
+                d.on.len(),
+                d.p_kw.len(),
+                d.energy_kwh.len(),
+                quantities,
+            )
         };
         let widths = self.voltages_pu.iter().map(Vec::len).chain(self.branches.iter().map(Vec::len));
         (self.devices.iter().map(device).collect::<Vec<_>>(), widths.collect::<Vec<_>>())

@@ -4,7 +4,7 @@ use crate::EngineUse;
 use crate::monitor::Monitor;
 use crate::record::News;
 use mguc_backends::conic::{self, Status};
-use mguc_model::{Builder, Chords, Labelled, Model, Problem, Subject, names};
+use mguc_model::{Builder, Chords, Labelled, Model, Problem, RowScale, Subject, names};
 use mguc_program::scaling::row_unit;
 use mguc_program::solver::End;
 use mguc_program::tangents::Tangents;
@@ -58,6 +58,13 @@ pub(super) struct Excess {
     pub label: Label,
     pub amount: f64,
     pub limit: f64,
+    /// For a row that was written in a user's own units.
+    pub scale: Option<RowScale>,
+}
+
+/// The name by which a row is relaxed, together with the others of its class.
+pub(super) fn class_of(label: Label) -> Name {
+    if matches!(label.subject(), Subject::Device(_)) { names::OF_OTHER_DEVICES } else { label.name }
 }
 
 /// Rules that may give, each with the price of its slack. A price of 0 lifts a rule.
@@ -181,7 +188,7 @@ impl Elastic {
         let mut program = rules.with_linear_cost(vec![0.0; rules.columns()]);
         let mut voltage_slacks = BTreeMap::new();
         for (index, row) in rules.rows.iter().enumerate() {
-            let Some(price) = price_of(prices, row.label.name) else { continue };
+            let Some(price) = price_of(prices, class_of(row.label)) else { continue };
             let at = problem.steps[row.label.step];
             // The schedule burns fuel to keep a unit ready for an outage, so its stock is an outage's rule too.
             if self.is_for_outages && !at.is_outage && row.label.name != names::FUEL_STOCK {
@@ -231,11 +238,12 @@ impl Elastic {
     fn relief(&self, prices: &Prices, x: &[f64]) -> Relief {
         let rules = &self.model.builder.program;
         let mut excesses = Vec::new();
-        for row in &rules.rows {
-            let is_priced = price_of(prices, row.label.name).is_some_and(|price| price > 0.0);
+        for (index, row) in rules.rows.iter().enumerate() {
+            let is_priced = price_of(prices, class_of(row.label)).is_some_and(|price| price > 0.0);
             if is_priced && row.excess(x) > SMALLEST_EXCESS * row_unit(row, &rules.units) {
                 let limit = if row.activity(x) > row.upper { row.upper } else { row.lower };
-                excesses.push(Excess { label: row.label, amount: row.activity(x) - limit, limit });
+                let scale = self.model.builder.row_scales.get(&index).copied();
+                excesses.push(Excess { label: row.label, amount: row.activity(x) - limit, limit, scale });
             }
         }
         let place = |name| LISTED_ORDER.iter().position(|&listed| listed == name);

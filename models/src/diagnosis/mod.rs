@@ -23,7 +23,7 @@ type Kind = &'static [Name];
 
 /// Rules on how the devices are run. Where one of these suffices, the power is there, so that a
 /// shortage or a surplus is only the symptom.
-const OPERATING_RULES: [Kind; 13] = [
+const OPERATING_RULES: [Kind; 14] = [
     &[names::FIXED_COMMITMENT, names::MUST_RUN],
     &[names::RESERVE],
     &[names::SPINNING_RESERVE],
@@ -37,6 +37,7 @@ const OPERATING_RULES: [Kind; 13] = [
     &[names::FLEXIBLE_MINIMUM],
     &[names::MIN_RUN],
     &[names::FLEXIBLE_ENERGY],
+    &[names::OF_OTHER_DEVICES],
 ];
 const FUEL_STOCK: Kind = &[names::FUEL_STOCK];
 const POWER: Kind = &[names::POWER_BALANCE];
@@ -165,7 +166,9 @@ impl<'a> Level<'a> {
         let imbalance = |relief: &Relief| {
             relief.excesses.iter().filter(|e| is_balance(e)).map(|e| e.amount.abs()).sum::<f64>()
         };
-        rules.retain(|kind| relief.excesses.iter().any(|excess| kind.contains(&excess.label.name)));
+        rules.retain(|kind| {
+            relief.excesses.iter().any(|excess| kind.contains(&elastic::class_of(excess.label)))
+        });
         for index in (0..rules.len()).rev() {
             let fewer = [&rules[..index], &rules[index + 1..]].concat();
             let other = self.search(&with_last_resorts(&fewer));

@@ -4,7 +4,7 @@ use super::elastic::Excess;
 use crate::Violation;
 use mguc_model::{Labelled, Problem, Subject, names, stock_unit};
 
-pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: &Excess) -> Violation {
+pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit, scale }: &Excess) -> Violation {
     let at = problem.steps[label.step];
     let power = amount.abs() * problem.base_kw;
     let hours = (amount.abs() * problem.case.step_h, "h");
@@ -17,7 +17,13 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
         voltage_text(either("above its limit", "below its limit")),
         voltage_text("from the grid's `voltage_pu`"),
     ];
+    let own_text = format!("{{name}} would have to violate `{}` by {{}}", label.name.text);
     let (rule, quantity, text) = match (label.name, label.subject()) {
+        (name, Subject::Device(_)) => {
+            let quantity =
+                scale.map_or((amount.abs(), "units"), |scale| (amount.abs() * scale.amount, scale.unit));
+            (name.text, quantity, own_text.as_str())
+        }
         (names::POWER_BALANCE, Subject::System) if problem.takes_power() && amount < 0.0 => {
             ("power", (power, "kW"), "the supply is {} short of the load and the losses")
         }
@@ -151,7 +157,12 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit }: 
         cause.place_in_outage(at.case, path.first_time);
     }
     // The minimum times are written once, for all forecasts.
-    if let Some(forecast) = problem.case.forecasts.get(path.forecast).filter(|_| !rule.ends_with("_time")) {
+    if let Some(forecast) = problem
+        .case
+        .forecasts
+        .get(path.forecast)
+        .filter(|_| !matches!(label.name, names::MIN_UP | names::MIN_DOWN))
+    {
         cause.place_in_forecast(&forecast.name);
     }
     cause

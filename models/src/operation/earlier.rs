@@ -2,6 +2,7 @@
 
 use super::Ledger;
 use crate::{DeviceKind, DeviceSchedule};
+use mguc_instances::device::POWER;
 use mguc_instances::document::Range;
 use mguc_instances::output::require_complete;
 use mguc_instances::table::Table;
@@ -48,7 +49,8 @@ pub(super) fn state_at_start(
     require_complete(folder)?;
     let stated = read_stated(&folder.join("result.json"))?;
     let forecast = stated.ledger.as_ref().and_then(|ledger| ledger.forecast.clone());
-    let mut course = Course::read(&folder.join("schedule.csv"), forecast.as_deref())?;
+    let carried = stated.ledger.as_ref().map(|ledger| ledger.start.other_devices.clone()).unwrap_or_default();
+    let mut course = Course::read(&folder.join("schedule.csv"), forecast.as_deref(), &carried)?;
     let mut doubts = Vec::from_iter(
         forecast.map(|name| format!("its state is that of its most probable forecast, `{name}`")),
     );
@@ -174,6 +176,14 @@ fn misfits(
         devices.into_iter().chain(fuels).chain(charges).filter(|own| !own.2 && !is_measured(own.0, own.1));
     let mut doubts: Vec<String> =
         missing.map(|(name, ..)| format!("it has no `{name}`, which starts as the case says")).collect();
+    for device in &case.other_devices {
+        let (name, carried) = (&device.name, state.other_devices.get(&device.name));
+        for (quantity, _) in device.initial_values() {
+            if !carried.is_some_and(|own| own.contains_key(quantity)) && !is_measured(name, quantity) {
+                doubts.push(format!("it has no `{quantity}` of `{name}`, which starts as the case says"));
+            }
+        }
+    }
     for unit in case.generators.iter().filter(|unit| !is_measured(&unit.name, "p_kw")) {
         if let Some(was) = state.generators.get(&unit.name).filter(|was| was.p_kw > unit.max_kw + 1e-3) {
             doubts.push(format!("`{}` ran at {} kW, and starts from its `max_kw`", unit.name, was.p_kw));
@@ -211,7 +221,12 @@ fn misfits(
 }
 
 impl Course {
-    fn read(path: &Path, forecast: Option<&str>) -> Result<Self> {
+    /// `carried` names the other devices that have a state, each with its quantities.
+    fn read(
+        path: &Path,
+        forecast: Option<&str>,
+        carried: &BTreeMap<String, BTreeMap<String, f64>>,
+    ) -> Result<Self> {
         let table = Table::open(path, &["step", "device", "kind"])?;
         let [step, name, kind, on, power, energy] =
             ["step", "device", "kind", "on", "p_kw", "energy_kwh"].map(|column| table.require(column));
@@ -248,6 +263,14 @@ impl Course {
             let column = |column, range| {
                 rows.values().map(|&row| table.number(row, column, range)).collect::<Result<Vec<f64>>>()
             };
+            if let Some(quantities) = carried.get(&name) {
+                let mut device = DeviceSchedule::new(name, DeviceKind::Other, 0, column(power, Range::Any)?);
+                for quantity in quantities.keys().filter(|&quantity| quantity != POWER) {
+                    device.quantities.insert(quantity.clone(), column(table.require(quantity)?, Range::Any)?);
+                }
+                devices.push(device);
+                continue;
+            }
             let is_kind = |own: DeviceKind| table.text(rows[&1], kind).eq_ignore_ascii_case(&own.to_string());
             let kinds = [DeviceKind::Generator, DeviceKind::Storage, DeviceKind::Grid, DeviceKind::Flexible];
             let Some(kind) = kinds.into_iter().find(|&own| is_kind(own)) else { continue };
@@ -278,7 +301,9 @@ impl Course {
         let units = ledger.start.generators.keys().map(|name| (&name[..], DeviceKind::Generator));
         let storages = ledger.start.levels_kwh.keys().map(|name| (&name[..], DeviceKind::Storage));
         let missing = units.chain(storages).find(is_missing);
-        let uncounted = ledger.tally.as_ref().and_then(|tally| tally.counted_devices().find(is_missing));
+        let others = ledger.start.other_devices.keys().map(|name| (&name[..], DeviceKind::Other));
+        let uncounted =
+            ledger.tally.iter().flat_map(|tally| tally.counted_devices()).chain(others).find(is_missing);
         let cause = match (missing, uncounted) {
             _ if !ledger.covers(self.steps) => {
                 "its result.json and schedule.csv differ in their steps".into()

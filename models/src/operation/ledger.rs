@@ -93,6 +93,9 @@ impl Ledger {
                 let unit = UnitState::new(on, before_h + held_steps as f64 * self.step_h, device.p_kw[last]);
                 state.generators.insert(device.name.clone(), unit);
             }
+            for (quantity, value) in state.other_devices.get_mut(&device.name).into_iter().flatten() {
+                *value = device.quantity(quantity).map_or(*value, |values| values[last]);
+            }
             state.levels_kwh.extend(device.energy_kwh.get(last).map(|&kwh| (device.name.clone(), kwh)));
         }
         for (amounts, running) in [

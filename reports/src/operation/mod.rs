@@ -11,13 +11,14 @@ use crate::chart::{BLACK_INDEX, Mark, Series, stair};
 use mguc_models::{DeviceKind, Schedule};
 
 /// The kinds of device as readers group them.
-const SOURCES: [(&str, &[DeviceKind]); 6] = [
+const SOURCES: [(&str, &[DeviceKind]); 7] = [
     ("grid", &[DeviceKind::Grid]),
     ("generators", &[DeviceKind::Generator]),
     ("renewables", &[DeviceKind::Wind, DeviceKind::Solar]),
     ("batteries", &[DeviceKind::Storage]),
     ("unserved", &[DeviceKind::Shed]),
     ("flexible loads", &[DeviceKind::Flexible]),
+    ("other devices", &[DeviceKind::Other]),
 ];
 
 fn total_kw(schedule: &Schedule, kinds: &[DeviceKind], step: usize) -> f64 {

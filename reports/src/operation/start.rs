@@ -41,6 +41,13 @@ fn carried_state(case: &Case) -> String {
         let state: String = on.into_iter().chain(taken).collect();
         parts.extend((!state.is_empty()).then(|| format!("{}{state}", load.name)));
     }
+    for device in &case.other_devices {
+        parts.extend(
+            device
+                .initial_values()
+                .map(|(quantity, value)| format!("{} with {quantity} at {}", device.name, amount(value))),
+        );
+    }
     if parts.len() > MOST_LISTED {
         parts.truncate(MOST_LISTED);
         parts.push("…".into());

@@ -6,6 +6,7 @@ pub(super) mod flexible_load;
 pub(super) mod fuel;
 pub(super) mod generator;
 pub(super) mod grid;
+pub(super) mod other;
 mod reactive;
 pub(super) mod renewable;
 pub(super) mod reserve;
@@ -13,6 +14,7 @@ pub(super) mod storage;
 
 use super::bus_names::Buses;
 use super::timeline::Timeline;
+use crate::device::DeviceType;
 use crate::document::{Node, Section, Value};
 use crate::error::{Result, quoted};
 use crate::{Load, limits};
@@ -26,9 +28,9 @@ fn nodes<'a>(top: &Section<'a>, kind: &str) -> Result<&'a [Node]> {
 }
 
 /// How many elements these add to each step, within the limits. A curve adds one for each bend.
-pub(super) fn count(top: &Section<'_>) -> Result<usize> {
+pub(super) fn count(top: &Section<'_>, device_types: &[DeviceType]) -> Result<usize> {
     let mut count = 0;
-    for kind in DEVICES {
+    for kind in DEVICES.into_iter().chain(device_types.iter().map(|own| own.schema().section)) {
         count += nodes(top, kind)?.len();
         if count > limits::DEVICES {
             let cause = format!("there are more devices than the limit of {}", limits::DEVICES);
@@ -51,6 +53,9 @@ pub(super) fn count(top: &Section<'_>) -> Result<usize> {
     }
     Ok(count)
 }
+
+/// The kinds that have no rows in a schedule, and so need not differ from a device in name.
+const WITH_OWN_NAMES: [&str; 2] = ["fuel", "demand_charge"];
 
 pub(super) struct Reader<'a, 't> {
     timeline: &'a mut Timeline<'t>,
@@ -97,7 +102,7 @@ impl<'a, 't> Reader<'a, 't> {
     /// Refuses a name that is taken, and puts it into the section's messages.
     fn claim(&mut self, section: &mut Section<'_>, kind: &'static str, name: &str) -> Result<()> {
         let (among, remark) =
-            if DEVICES.contains(&kind) { ("device", "; `grid` is taken") } else { (kind, "") };
+            if WITH_OWN_NAMES.contains(&kind) { (kind, "") } else { ("device", "; `grid` is taken") };
         if !self.taken_names.insert((among, name.to_owned())) {
             let cause = format!("the name {} is repeated", quoted(name));
             return Err(section.error("name", cause, format!("give each {among} a name of its own{remark}")));

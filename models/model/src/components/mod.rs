@@ -6,6 +6,7 @@ mod fuel;
 mod generator;
 mod grid;
 mod load;
+mod other;
 mod reactive;
 mod registry;
 mod renewable;
@@ -15,5 +16,6 @@ mod window_sums;
 
 pub use fuel::stock_unit;
 pub(crate) use generator::can_merge;
+pub use other::{quantity_unit, require_models};
 pub(crate) use registry::{ALL, WITH_POWERS};
 pub(crate) use reserve::need_per_load;

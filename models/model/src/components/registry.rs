@@ -6,6 +6,7 @@ use super::fuel::Fuels;
 use super::generator::Generators;
 use super::grid::Grid;
 use super::load::Shedding;
+use super::other::OtherDevices;
 use super::renewable::Renewables;
 use super::reserve::{Reserve, SpinningReserve};
 use super::storage::Storages;
@@ -20,6 +21,7 @@ pub(crate) const ALL: &[&dyn Component] = &[
     &Storages,
     &Shedding,
     &FlexibleLoads,
+    &OtherDevices,
     &Fuels,
     &DemandCharges,
     &SpinningReserve,
@@ -27,4 +29,4 @@ pub(crate) const ALL: &[&dyn Component] = &[
 
 /// Those that declare powers, in the order of their columns.
 pub(crate) const WITH_POWERS: &[&dyn Component] =
-    &[&Grid, &Renewables, &Storages, &Shedding, &Generators, &FlexibleLoads];
+    &[&Grid, &Renewables, &Storages, &Shedding, &Generators, &FlexibleLoads, &OtherDevices];

@@ -226,8 +226,11 @@ struct Unsolved;
 /// By fuel, the optimum of the relaxation with these `stocks` and no outages. `None` if it is infeasible.
 fn relax(case: &Case, stocks: &[f64], clock: &Clock) -> Result<Option<Vec<Planned>>, Unsolved> {
     let sheddable = case.loads.iter().filter(|load| load.shed_price.is_some()).count();
-    let devices =
-        case.generators.len() + case.renewables.len() + case.storages.len() + case.flexible_loads.len();
+    let devices = case.generators.len()
+        + case.renewables.len()
+        + case.storages.len()
+        + case.flexible_loads.len()
+        + case.other_devices.len();
     if (1 + devices + sheddable) * case.steps > MOST_PLANNED_ELEMENT_STEPS {
         return Err(Unsolved);
     }

@@ -74,6 +74,9 @@ impl<'a> Simulator<'a> {
         rolling: Rolling,
     ) -> Result<Self> {
         settings.validate().and(settings.require_support())?;
+        for case in actual.into_iter().chain([planned]) {
+            mguc_model::require_models(case)?;
+        }
         if rolling.advance_h > rolling.horizon_h {
             let cause =
                 format!("{} h is longer than the horizon of {} h", rolling.advance_h, rolling.horizon_h);

@@ -70,6 +70,9 @@ fn free_final_levels(data: &mut CaseData) {
     for storage in &mut data.storages {
         storage.free_final_level.get_or_insert(FreeFinalLevel::ANY).min_kwh = 0.0;
     }
+    for device in &mut data.other_devices {
+        device.has_final_step = false;
+    }
 }
 
 /// `case` with the states of `plan` in so many `steps`, as far as its own outages and duties allow.

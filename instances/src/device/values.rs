@@ -1,0 +1,21 @@
+//! One device's keys in one step.
+
+use crate::Series;
+use std::collections::BTreeMap;
+
+/// The values of one device's keys in one step.
+#[derive(Debug, Clone, Copy)]
+pub struct Values<'a> {
+    pub(super) series: &'a BTreeMap<&'static str, Series>,
+    pub(super) step: usize,
+}
+
+impl Values<'_> {
+    /// The value of `key`. A flag is 1 or 0.
+    ///
+    /// # Panics
+    /// If the schema has no such key.
+    pub fn get(&self, key: &str) -> f64 {
+        self.series.get(key).unwrap_or_else(|| panic!("the device's schema has no key `{key}`")).at(self.step)
+    }
+}
