@@ -1,6 +1,6 @@
 //! Single parts of a solve, for timing them alone.
 
-use crate::method::decomposed::Step;
+use crate::method::decomposed::Subproblem;
 use crate::{ModelSize, Settings};
 use mguc_instances::Case;
 use mguc_model::{Builder, Model, Powers};
@@ -22,7 +22,7 @@ pub fn solve_each_step(case: &Case, settings: &Settings) -> Result<usize> {
         let links = Powers::new(&mut b, &problem, index).links;
         let values: Vec<f64> =
             links.iter().map(|link| b.program.bounds.upper[b.column(link.variable)] / 2.0).collect();
-        Step { index, ..Default::default() }.cuts(&problem, &values, &clock).len()
+        Subproblem { index, ..Default::default() }.cuts(&problem, &values, &clock).len()
     };
     Ok((0..problem.steps.len()).filter(|_| problem.network().is_some()).map(cuts).sum())
 }

@@ -7,17 +7,17 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Conclusion {
     Closed,
-    /// Proved by our own arithmetic, or confirmed.
+    /// Proved by a Farkas certificate that mguc has checked, or confirmed by a second search.
     Infeasible,
-    /// On this solver's word alone.
+    /// This solver says so, and nothing has confirmed it.
     CalledInfeasible(Solver),
-    /// Or asked to stop.
+    /// The time limit was reached, or the solve was interrupted.
     OutOfTime,
     /// The whole model is past the size limit.
     TooLarge,
     /// The method cannot close the gap, for this reason.
     Open(String),
-    /// A solver let it down, in this way.
+    /// A solver failed, for this reason.
     Failed(String),
     /// The solver's licence does not cover the model.
     Unsupported(String),

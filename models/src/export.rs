@@ -4,8 +4,8 @@ use crate::Settings;
 use mguc_instances::Case;
 use mguc_model::{Labelled, Model, Problem, Subject, names, quantity_unit};
 use mguc_program::file::{self, NamedProgram};
+use mguc_program::outer_approximation::{OuterApproximation, TANGENTS_IN_A_WHOLE_MODEL};
 use mguc_program::solver::Quadratics;
-use mguc_program::tangents::{TANGENTS_IN_A_WHOLE_MODEL, Tangents};
 use mguc_program::{Label, Program};
 use mguc_schedule::{Error, Result};
 use std::collections::HashMap;
@@ -39,7 +39,7 @@ pub fn export_with_tangents(case: &Case, settings: &Settings, format: ExportForm
     }
     let mut program = Model::whole(&problem)?.builder.program;
     let (costs, ratings) = (program.squares.len(), program.cones.len());
-    Tangents::replacing_curves(&mut program, TANGENTS_IN_A_WHOLE_MODEL);
+    OuterApproximation::linearise(&mut program, TANGENTS_IN_A_WHOLE_MODEL);
     let mut file = named(&problem, program);
     if costs + ratings > 0 {
         file.comments.push(format!(

@@ -6,7 +6,7 @@ pub use mguc_instances::device::{DeviceType, Key, KeyError, POWER, Quantity, Sch
 pub use mguc_instances::document::Range;
 pub use mguc_model::{BranchVariables, DeviceModel, DeviceStep, NetworkModel, NetworkStep};
 pub use mguc_program::solver::{Backend, End, Event, MipSolver, Outcome, Quadratics, Request, SolverError};
-pub use mguc_program::{Bounds, Clock, Cone, ConeLimit, Program, Row, Square};
+pub use mguc_program::{Bounds, Clock, Cone, ConeKind, Program, QuadraticCost, Row};
 
 /// A type of device, for [`CaseFile::with_device_type`](mguc_instances::CaseFile::with_device_type). It has three
 /// parts: the `schema` by which it is read and written, its `model`, and the checker's independent `rule`.

@@ -1,16 +1,17 @@
-//! A feasible schedule that an audit holds a solve against.
+//! The known feasible schedule of an audit, like SCIP's debug solution, and the faults that a test can
+//! inject.
 
 use crate::Schedule;
 
-/// A guard to leave out, so that a test can show that it is needed and that the audit notices.
+/// A fault to inject, so that a test can show that the audit detects it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Fault {
-    /// The root's cuts go a little deeper than they may.
+    /// The root's cuts are slightly too deep to be valid.
     DeepCuts,
-    /// What the rows charge to their windows is not taken off the columns' costs.
+    /// The Lagrangian decomposition counts a cost twice: once for a row, and again for its columns.
     UnpaidShares,
-    /// The solver searches on its own, from a start that may be fractional in a battery's binary.
+    /// The general solver searches, from a MIP start whose charging binaries may be fractional.
     FractionalStart,
 }
 
@@ -19,6 +20,6 @@ pub(crate) struct Audit {
     /// In currency.
     pub cost: f64,
     pub fault: Option<Fault>,
-    /// Whether the windows run straight after the root, and end the solve.
+    /// Whether the Lagrangian decomposition runs directly after the root, and ends the solve.
     pub is_for_windows: bool,
 }

@@ -17,15 +17,18 @@
 
 pub mod audit;
 pub mod benchmarks;
+mod budget;
 pub mod compact;
 mod conclusion;
 mod diagnosis;
 mod engines;
 mod export;
 pub mod extend;
+mod incumbent;
 mod known;
 mod method;
 mod monitor;
+mod observer;
 pub mod operation;
 mod quick;
 mod record;

@@ -1,43 +1,30 @@
-//! The state of one solve that every method shares: the best checked cost, the bound, the work
-//! done and the clock. Costs are in the model's units unless a name says otherwise.
+//! The state of one solve that every method shares: its [`Incumbent`], its [`Budget`] and its [`Observer`].
+//! The methods here are those that need more than one of them. Costs are in the model's units.
 
+use crate::budget::Budget;
 use crate::conclusion::Conclusion;
-use crate::known::{Audit, Fault};
-use crate::quick::Quick;
+use crate::incumbent::Incumbent;
+use crate::known::Fault;
+use crate::observer::Observer;
 use crate::record::News;
 use crate::settings::solver_error;
-use crate::solution::relative_gap;
-use crate::stage::Stage;
-use crate::{EngineUse, Job, Schedule, Settings, Solver, check};
-use mguc_backends::{Session, isolate};
-use mguc_model::{Problem, TYPICAL_STEP_COST};
+use crate::{Job, Schedule, Settings, Solver};
+use mguc_backends::Session;
+use mguc_model::Problem;
 use mguc_program::solver::{Event, Outcome, Request};
-use mguc_program::{Bounds, Clock, Program, Work};
+use mguc_program::{Bounds, Clock, Program};
 use mguc_schedule::Result;
 
 pub(crate) struct Monitor<'a> {
     pub problem: &'a Problem<'a>,
     pub settings: &'a Settings,
-    pub clock: Clock,
-    pub target_gap: f64,
-    pub quick: Option<Quick>,
-    /// Whether mguc's own simplex method and tree go before the solver's.
+    pub incumbent: Incumbent<'a>,
+    pub budget: Budget,
+    pub observer: Observer<'a>,
+    /// Whether mguc's own simplex method and tree run before the general solver's.
     pub has_own_search: bool,
-    /// The solver whose search is under way, and what that search is for.
-    searcher: (Solver, Job),
-    announced: Vec<(Solver, Job)>,
-    pub work: Work,
-    pub audit: Option<&'a Audit>,
-    /// Why the last schedule that was turned down failed its check.
-    pub rejection: Option<String>,
-    /// Whether a checked schedule has cost less than a bound. That bound is then withdrawn.
-    pub is_disproved: bool,
     /// Whether a solver's own process has died.
     pub has_crashed: bool,
-    pub best: Option<Schedule>,
-    cost_in_currency: Option<f64>,
-    bound: Option<f64>,
-    publish: &'a dyn Fn(News),
 }
 
 impl<'a> Monitor<'a> {
@@ -50,105 +37,35 @@ impl<'a> Monitor<'a> {
         Self {
             problem,
             settings,
-            clock,
-            target_gap: settings.target_gap(),
-            quick: None,
+            incumbent: Incumbent::new(problem),
+            budget: Budget::new(clock, settings.target_gap()),
+            observer: Observer::new(settings, publish),
             has_own_search: settings.leading_solver() == Solver::Mguc,
-            searcher: (settings.leading_solver(), Job::Search),
-            announced: Vec::new(),
-            work: Work::default(),
-            audit: None,
-            rejection: None,
-            is_disproved: false,
             has_crashed: false,
-            best: None,
-            cost_in_currency: None,
-            bound: None,
-            publish,
         }
     }
 
-    pub fn publish(&self, news: News) {
-        (self.publish)(news);
-    }
-
-    pub fn reach(&self, stage: Stage) {
-        self.publish(News::Reached(stage));
-    }
-
-    /// Adds a line to the solvers' log, if that is shown.
-    pub fn log(&self, line: &str) {
-        if self.settings.verbose {
-            isolate::log(format!("{line}\n").as_bytes());
-        }
-    }
-
-    /// From now on, bounds and searches are those of `solver`.
-    pub fn hand_over(&mut self, solver: Solver, job: Job) {
-        self.searcher = (solver, job);
-    }
-
-    pub fn job(&self) -> Job {
-        self.searcher.1
-    }
-
-    /// Notes that `solver` runs.
-    pub fn announce(&mut self, solver: Solver, job: Job) {
-        if !self.announced.contains(&(solver, job)) {
-            self.announced.push((solver, job));
-            self.publish(News::Ran(EngineUse::of(self.settings, solver, job)));
-        }
-    }
-
-    pub fn has_fault(&self, fault: Fault) -> bool {
-        self.audit.is_some_and(|audit| audit.fault == Some(fault))
-    }
-
-    pub fn cost(&self) -> Option<f64> {
-        self.cost_in_currency.map(|cost| cost / self.problem.cost_unit)
-    }
-
-    pub fn bound(&self) -> Option<f64> {
-        self.bound
-    }
-
-    /// The difference in cost that the requested gap allows near `cost`.
+    /// The absolute gap that the target gap allows near `cost`.
     pub fn tolerance(&self, cost: f64) -> f64 {
-        self.target_gap * self.magnitude(cost)
+        self.budget.target_gap * self.incumbent.magnitude(cost)
     }
 
-    /// A bound that would close the gap, with a little room for rounding.
+    /// A bound that would close the gap, with a small allowance for rounding.
     pub fn closing_bound(&self) -> Option<f64> {
-        self.cost().map(|cost| cost - 0.98 * self.tolerance(cost))
-    }
-
-    /// What a gap near `cost` is relative to.
-    pub fn magnitude(&self, cost: f64) -> f64 {
-        cost.abs().max(1.0 / self.problem.cost_unit)
-    }
-
-    /// What the solvers' tolerance of 1e-6 in each step's rules can be worth near `cost`.
-    pub fn noise(&self, cost: f64) -> f64 {
-        1e-6 * (TYPICAL_STEP_COST * self.problem.case.steps as f64 + cost.abs())
+        self.incumbent.cost().map(|cost| cost - 0.98 * self.tolerance(cost))
     }
 
     pub fn is_closed(&self) -> bool {
-        self.cost_in_currency.zip(self.bound).is_some_and(|(cost, bound)| {
-            relative_gap(cost, bound * self.problem.cost_unit) <= self.target_gap
-        })
+        self.incumbent.is_within_gap(self.budget.target_gap)
     }
 
-    pub fn is_within_noise(&self) -> bool {
-        self.cost().zip(self.bound).is_some_and(|(cost, bound)| cost - bound <= self.noise(cost))
-    }
-
-    /// The conclusion, if the gap is closed, the time is up, or only noise is left.
-    pub fn natural_end(&self) -> Option<Conclusion> {
+    /// The conclusion, if the gap is closed, the time is up, or the gap is within the solvers' tolerances.
+    pub fn termination(&self) -> Option<Conclusion> {
         if self.is_closed() {
             Some(Conclusion::Closed)
-        } else if self.clock.is_up() {
+        } else if self.budget.clock.is_up() {
             Some(Conclusion::OutOfTime)
-        } else if self.is_within_noise() {
+        } else if self.incumbent.is_within_noise() {
             Some(Conclusion::Open("the solvers' tolerances allow no smaller gap".into()))
         } else {
             None
@@ -156,77 +73,66 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.is_closed() || self.is_disproved || self.clock.is_up()
+        self.is_closed() || self.incumbent.is_bound_disproved || self.budget.clock.is_up()
     }
 
-    /// Checks a schedule, and keeps it if it is the best. Returns whether it passed.
+    /// Checks a schedule, and makes it the incumbent if it is cheaper. Returns whether it passed the check.
     pub fn offer(&mut self, schedule: Schedule) -> bool {
-        let verdict = check(self.problem.case, &schedule).expect("the model's schedule fits its case");
-        let must_be_real = self.problem.is_exact();
-        let ac_fault = verdict.ac_findings.first().filter(|_| must_be_real);
-        if let Some(fault) = verdict.violations.first().or(ac_fault) {
-            self.rejection = Some(fault.message.clone());
-            return false;
-        }
-        if self.cost_in_currency.is_none_or(|best| verdict.cost.total < best) {
-            self.cost_in_currency = Some(verdict.cost.total);
-            self.withdraw_disproved_bound();
-            self.best = Some(schedule.clone());
-            self.publish(News::Schedule(Box::new(schedule), Box::new(verdict), self.work));
+        let Some(verdict) = self.incumbent.check(&schedule) else { return false };
+        if self.incumbent.improve(&schedule, &verdict) {
+            if self.incumbent.withdraw_disproved_bound() {
+                self.publish_bound();
+            }
+            self.observer.publish(News::Schedule(Box::new(schedule), Box::new(verdict), self.budget.work));
         }
         true
     }
 
-    /// Gives the best schedule other marginal prices.
+    /// Replaces the incumbent's marginal prices.
     pub fn reprice(&mut self, prices: Vec<Vec<f64>>) {
-        if let Some(best) = &mut self.best {
-            best.set_prices(prices.clone());
-            self.publish(News::Prices(prices));
+        if let Some(schedule) = &mut self.incumbent.schedule {
+            schedule.set_prices(prices.clone());
+            self.observer.publish(News::Prices(prices));
         }
     }
 
     pub fn raise_bound(&mut self, bound: f64) {
-        if self.is_disproved || !bound.is_finite() || self.bound.is_some_and(|known| bound <= known) {
-            return;
-        }
-        self.audit_bound(bound, "the bound");
-        self.bound = Some(bound);
-        self.withdraw_disproved_bound();
-        if !self.is_disproved {
-            self.publish(News::Bound(Some((bound * self.problem.cost_unit, self.searcher.0)), self.work));
-        }
-    }
-
-    fn withdraw_disproved_bound(&mut self) {
-        if self.cost().zip(self.bound).is_some_and(|(cost, bound)| bound - cost > 10.0 * self.noise(cost)) {
-            self.forget_bound();
-            self.is_disproved = true;
+        if self.incumbent.raise_bound(bound) {
+            self.audit_bound(bound, "the bound");
+            self.incumbent.withdraw_disproved_bound();
+            self.publish_bound();
         }
     }
 
     /// Starts again without a bound.
     pub fn forget_bound(&mut self) {
-        (self.is_disproved, self.bound) = (false, None);
-        self.publish(News::Bound(None, self.work));
+        self.incumbent.forget_bound();
+        self.publish_bound();
     }
 
-    /// The cost of the audit's schedule, plus what its tolerances may have saved.
+    fn publish_bound(&self) {
+        let bound =
+            self.incumbent.bound().map(|bound| (bound * self.problem.cost_unit, self.observer.solver()));
+        self.observer.publish(News::Bound(bound, self.budget.work));
+    }
+
+    /// The cost of the audit's known schedule, plus what the tolerances may have saved it.
     pub fn audited_cost(&self) -> Option<f64> {
-        let cost = self.audit?.cost / self.problem.cost_unit;
-        Some(cost + 10.0 * self.noise(cost))
+        let cost = self.observer.audit?.cost / self.problem.cost_unit;
+        Some(cost + 10.0 * self.incumbent.noise(cost))
     }
 
-    /// Under an audit, fails if `bound` lies above the cost of its schedule.
+    /// Fails the audit, if there is one, when `bound` lies above the cost of the known schedule.
     pub fn audit_bound(&self, bound: f64, what: &str) {
         if self.audited_cost().is_some_and(|cost| bound > cost) {
-            self.publish(News::Excluded(format!("{what} of {}", bound * self.problem.cost_unit)));
+            self.observer.publish(News::Excluded(format!("{what} of {}", bound * self.problem.cost_unit)));
         }
     }
 
-    /// A request for one thread that stops at `share` of the requested gap.
+    /// A request for one thread that stops at `share` of the target gap.
     pub fn request<'r>(&self, bounds: &'r Bounds, share: f64) -> Request<'r> {
-        let gap = share * self.target_gap;
-        let mut request = Request::new(bounds, self.clock.clone());
+        let gap = share * self.budget.target_gap;
+        let mut request = Request::new(bounds, self.budget.clock.clone());
         (request.relative_gap, request.absolute_gap) = (gap, gap / self.problem.cost_unit);
         (request.seed, request.verbose) = (self.settings.seed, self.settings.verbose);
         request
@@ -246,14 +152,14 @@ impl<'a> Monitor<'a> {
         mut observe: impl FnMut(&mut Self, Event),
     ) -> Result<Outcome> {
         if !request.clock.is_up() {
-            self.announce(session.solver, if request.relaxed { Job::LinearPrograms } else { self.job() });
+            let job = if request.relaxed { Job::LinearPrograms } else { self.observer.job() };
+            self.observer.announce(session.solver, job);
         }
-        session.passes_any_start = self.has_fault(Fault::FractionalStart);
+        session.passes_any_start = self.observer.has_fault(Fault::FractionalStart);
         let outcome = session.solve(program, request, &mut |event| observe(self, event));
         self.has_crashed |= session.has_crashed;
         let outcome = outcome.map_err(solver_error)?;
-        self.work.nodes += outcome.nodes;
-        self.work.iterations += outcome.iterations;
+        self.budget.count(outcome.nodes, outcome.iterations);
         Ok(outcome)
     }
 

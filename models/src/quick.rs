@@ -1,15 +1,15 @@
-//! A request for a short search.
+//! The quick search: primal heuristics and a few nodes, for the windows of a simulation.
 
 /// Asks for a good schedule with little work, whatever gap that leaves.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Quick {
-    /// The first steps, whose states are worth improving.
+    /// The number of time steps, from the first, that the local search covers.
     pub times: usize,
-    /// Of the tree.
+    /// The node limit of the branch-and-cut tree.
     pub nodes: u64,
 }
 
 impl Quick {
-    /// Where the usual search stops, if the quick one has found no schedule.
+    /// The target gap of the usual search, which follows if the quick one finds no schedule.
     pub const FALLBACK_GAP: f64 = 0.02;
 }

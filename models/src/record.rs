@@ -14,16 +14,16 @@ pub(crate) enum News {
     Built,
     Reached(Stage),
     Ran(EngineUse),
-    /// The best so far, with its passed check.
+    /// A new incumbent, with its passed check.
     Schedule(Box<Schedule>, Box<Check>, Work),
     /// In currency, with the solver that proved it. `None` withdraws the last one.
     Bound(Option<(f64, Solver)>, Work),
     Warning(String),
     Concluded(Conclusion, Work),
     Causes(Vec<Violation>),
-    /// For the best schedule, in place of its own.
+    /// Marginal prices that replace the incumbent's.
     Prices(Vec<Vec<f64>>),
-    /// What has excluded the audit's schedule.
+    /// The cut, bound or pruning that has excluded the audit's known schedule.
     Excluded(String),
 }
 
@@ -98,7 +98,7 @@ impl Record {
         TracePoint { seconds: clock.elapsed_s(), objective, bound }
     }
 
-    /// Keeps every new cost, and a bound once it has closed 2% of the gap.
+    /// Keeps every new incumbent, but a new bound only once it has closed 2% of the gap.
     fn extend_trace(&mut self, point: TracePoint) {
         if point.bound.is_none() {
             for earlier in &mut self.trace {

@@ -115,21 +115,21 @@ fn work(
         problem = problem.merging_identical_units();
     }
     let mut monitor = Monitor::new(&problem, settings, clock.clone(), publish);
-    (monitor.audit, monitor.quick) = (audit, control.quick);
+    (monitor.observer.audit, monitor.budget.quick) = (audit, control.quick);
     if problem.groups.len() < case.generators.len() {
-        monitor.reach(Stage::MergedUnits);
+        monitor.observer.reach(Stage::MergedUnits);
     }
     let conclusion = method::solve(&mut monitor, size);
     let is_infeasible = conclusion == Conclusion::Infeasible;
     if is_infeasible {
         monitor.audit_bound(f64::INFINITY, "a verdict of infeasibility, or a bound");
     }
-    publish(News::Concluded(conclusion, monitor.work));
+    publish(News::Concluded(conclusion, monitor.budget.work));
     if is_infeasible && !control.skips_diagnosis {
-        monitor.reach(Stage::Diagnosis);
+        monitor.observer.reach(Stage::Diagnosis);
         diagnosis::explain(case, settings, clock, publish);
     } else if let Some(prices) = method::decomposed::prices::find(&monitor) {
-        monitor.publish(News::Ran(EngineUse::clarabel()));
+        monitor.observer.publish(News::Ran(EngineUse::clarabel()));
         monitor.reprice(prices);
     }
     method::decomposed::fewer_starts::prefer(&mut monitor);

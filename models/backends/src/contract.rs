@@ -99,7 +99,7 @@ impl Plant {
         let mut observe = |event| match event {
             Event::Bound(bound) => highest = highest.max(bound),
             Event::Solution(x) => {
-                assert!(request.relaxed || self.program.is_solved_by(&x, request.bounds, 1e-5))
+                assert!(request.relaxed || self.program.is_feasible(&x, request.bounds, 1e-5))
             }
         };
         let outcome = session.solve(&self.program, request, &mut observe).unwrap();

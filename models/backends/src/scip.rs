@@ -172,7 +172,7 @@ impl Instance<'_> {
                 self.add_row(
                     &self.resolve(&terms),
                     &products,
-                    if cone.exact { upper } else { -INFINITY },
+                    if cone.is_equality { upper } else { -INFINITY },
                     upper,
                 )?;
             }

@@ -84,7 +84,7 @@ impl Session {
             return Ok(without_columns(program));
         }
         let is_usable = |start: &&[f64]| {
-            self.passes_any_start || program.is_solved_by(start, request.bounds, START_TOLERANCE)
+            self.passes_any_start || program.is_feasible(start, request.bounds, START_TOLERANCE)
         };
         let request = request.clone().with(|own| own.start = own.start.filter(is_usable));
         let first = self.attempt(program, &request, observe);
@@ -174,7 +174,7 @@ fn is_doubtful(outcome: &Outcome, request: &Request<'_>) -> bool {
 }
 
 fn without_columns(program: &Program) -> Outcome {
-    if program.rows.iter().all(|row| row.excess(&[]) <= 1e-9) {
+    if program.rows.iter().all(|row| row.violation(&[]) <= 1e-9) {
         Outcome::new(End::Solved, Some(Vec::new()), Some(0.0))
     } else {
         Outcome::certified_infeasible()

@@ -75,7 +75,7 @@ impl Tree {
         let (own, saved) = (&mut self.relaxation, &self.saved);
         let pivots_before = own.lp.pivots;
         let is_shared =
-            self.workers.are_several() && self.recent_pivots >= PIVOTS_WORTH_A_THREAD && own.known.is_none();
+            self.workers.is_parallel() && self.recent_pivots >= PIVOTS_WORTH_A_THREAD && own.known.is_none();
         let children = if is_shared {
             let twin = twin.get_or_insert_with(|| own.clone());
             twin.lp.pivots = 0;

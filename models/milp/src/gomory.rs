@@ -108,7 +108,7 @@ impl Separator<'_> {
         terms.retain(|&(column, factor)| {
             let is_kept = least[column] < most[column] && factor.abs() > SMALLEST_FACTOR * largest;
             if !is_kept {
-                upper -= mguc_program::duality::least_product(factor, least[column], most[column]);
+                upper -= mguc_program::duality::term_minimum(factor, least[column], most[column]);
             }
             is_kept
         });

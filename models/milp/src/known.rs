@@ -28,8 +28,8 @@ impl Known {
 
     pub fn audit_rows(&mut self, rows: &[Row], what: &str) {
         let scale = |row: &Row| row.terms.iter().fold(1.0, |scale: f64, term| scale.max(term.1.abs()));
-        if let Some(row) = rows.iter().find(|row| row.excess(&self.x) > TOLERANCE * scale(row)) {
-            self.exclude(format!("{what}, by {}: {row:?}", row.excess(&self.x)));
+        if let Some(row) = rows.iter().find(|row| row.violation(&self.x) > TOLERANCE * scale(row)) {
+            self.exclude(format!("{what}, by {}: {row:?}", row.violation(&self.x)));
         }
     }
 

@@ -22,7 +22,7 @@ pub struct Relaxation {
     pub(super) integers: Vec<usize>,
     is_integer: Vec<bool>,
     /// By column. Lower ranks are made whole first.
-    ranks: Vec<u8>,
+    priorities: Vec<u8>,
     propagator: Arc<Propagator>,
     rounder: Rounder,
     /// By row of the LP: if it is one of our cuts, for how many rounds it has had room.
@@ -51,7 +51,7 @@ impl Solved {
 
 impl Relaxation {
     /// `lp` must hold the program's rows.
-    pub fn new(program: &Program, mut lp: Simplex, ranks: Vec<u8>, clock: Clock) -> Self {
+    pub fn new(program: &Program, mut lp: Simplex, priorities: Vec<u8>, clock: Clock) -> Self {
         lp.set_all_bounds(&program.bounds);
         let rules = program
             .rows
@@ -69,7 +69,7 @@ impl Relaxation {
             program_rows: program.rows.len(),
             overstatement: 0.0,
             lp,
-            ranks,
+            priorities,
             clock,
         }
     }
@@ -211,8 +211,8 @@ impl Relaxation {
 
     /// Leaves those of the lowest rank.
     pub(super) fn keep_foremost(&self, columns: &mut Vec<usize>) {
-        let first = columns.iter().map(|&column| self.ranks[column]).min();
-        columns.retain(|&column| Some(self.ranks[column]) == first);
+        let first = columns.iter().map(|&column| self.priorities[column]).min();
+        columns.retain(|&column| Some(self.priorities[column]) == first);
     }
 
     /// At the root: adds cuts that its solution breaks, and deletes those that have had room for

@@ -10,7 +10,7 @@ const LARGEST_COSINE: f64 = 0.9;
 pub(super) fn deepest(cuts: Vec<Row>, x: &[f64]) -> Vec<Row> {
     let measured = |row: Row| {
         let length = row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
-        (row.excess(x) / length, length, row)
+        (row.violation(x) / length, length, row)
     };
     let mut found: Vec<_> = cuts.into_iter().map(measured).filter(|cut| cut.0 > LEAST_DEPTH).collect();
     found.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -8,7 +8,7 @@ use mguc_program::{Clock, Program, Work, Workers};
 pub struct Task {
     pub program: Program,
     /// By column. Lower ranks are made whole first.
-    pub ranks: Vec<u8>,
+    pub priorities: Vec<u8>,
     /// Only solutions below this are wanted, each cheaper than the last by `least_gain`.
     pub cutoff: f64,
     pub least_gain: f64,
@@ -27,10 +27,10 @@ pub struct Found {
 }
 
 pub fn solve(task: Task, workers: &Workers, clock: &Clock) -> Found {
-    let Task { program, ranks, mut cutoff, least_gain, nodes, known } = task;
+    let Task { program, priorities, mut cutoff, least_gain, nodes, known } = task;
     let scaling = Scaling::of(&program);
     let program = scaling.program(&program);
-    let mut relaxation = Relaxation::new(&program, Simplex::new(&program), ranks, clock.clone());
+    let mut relaxation = Relaxation::new(&program, Simplex::new(&program), priorities, clock.clone());
     relaxation.known = known.map(|known| known.scaled(&scaling));
     let mut tree = Tree::new(relaxation);
     tree.workers = workers.clone();

@@ -15,8 +15,8 @@ fn mixed_program(seed: u64, columns: usize, whole_share: f64) -> Program {
 }
 
 fn task(program: &Program, nodes: u64, known: Option<Known>) -> Task {
-    let ranks = (0..program.columns()).map(|column| (column % 2) as u8).collect();
-    Task { program: program.clone(), ranks, cutoff: f64::INFINITY, least_gain: 1e-4, nodes, known }
+    let priorities = (0..program.columns()).map(|column| (column % 2) as u8).collect();
+    Task { program: program.clone(), priorities, cutoff: f64::INFINITY, least_gain: 1e-4, nodes, known }
 }
 
 /// Every solution of a program whose columns are all integers.
@@ -28,7 +28,7 @@ fn enumerated(program: &Program) -> Vec<Vec<f64>> {
         };
         points = points.into_iter().flat_map(longer).collect();
     }
-    points.retain(|x| program.is_solved_by(x, &program.bounds, 1e-9));
+    points.retain(|x| program.is_feasible(x, &program.bounds, 1e-9));
     points
 }
 
@@ -69,7 +69,7 @@ fn it_agrees_with_highs_and_never_excludes_its_solution() {
         let found = run(u64::MAX, Some(known.clone()));
         assert_eq!((found.exclusion, found.is_complete), (None, true), "seed {seed}");
         let ours = found.x.unwrap();
-        assert!(program.is_solved_by(&ours, &program.bounds, 2e-6), "seed {seed}");
+        assert!(program.is_feasible(&ours, &program.bounds, 2e-6), "seed {seed}");
         assert!(program.linear_cost(&ours) < optimum + 1e-3, "seed {seed}");
         for bound in [found.bound, run(0, None).bound, run(4, None).bound] {
             assert!(bound < optimum + 1e-5, "seed {seed}");
@@ -85,8 +85,9 @@ fn a_second_thread_changes_nothing() {
     for seed in 0..30 {
         let program = mixed_program(seed, 90, 0.8);
         let [alone, shared] = [1, 2].map(|threads| {
-            let ranks = vec![0; program.columns()];
-            let mut tree = Tree::new(Relaxation::new(&program, Simplex::new(&program), ranks, unlimited()));
+            let priorities = vec![0; program.columns()];
+            let mut tree =
+                Tree::new(Relaxation::new(&program, Simplex::new(&program), priorities, unlimited()));
             tree.workers = Workers::new(threads);
             for _ in 0..20 {
                 // As if the children were dear enough to share.

@@ -85,7 +85,7 @@ impl DeviceStep<'_> {
         self.b.require(label, constraint);
         let mut row = self.b.program.rows.pop().expect("it has just been added");
         if row.terms.is_empty() {
-            if row.excess(&[]) <= 1e-9 {
+            if row.violation(&[]) <= 1e-9 {
                 return;
             }
             // Solvers differ on a row without terms, so a column that is fixed at 1 carries the violation.

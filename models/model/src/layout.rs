@@ -8,7 +8,7 @@ use std::sync::Arc;
 pub struct Relaxation {
     pub model: Arc<Model>,
     /// Bounds that the columns meet in every feasible schedule.
-    pub enclosure: Bounds,
+    pub implied_bounds: Bounds,
     /// By step. `None` where sweeps cannot stand in for the step's rules.
     pub layouts: Vec<Option<Layout>>,
 }

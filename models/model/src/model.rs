@@ -4,7 +4,7 @@ use crate::powers::Exchange;
 use crate::{Builder, Flows, Powers, Subject};
 use fnv::FnvHashMap;
 use good_lp::{Expression, Variable};
-use mguc_program::duality::enclose;
+use mguc_program::duality::add_implied_bounds;
 use mguc_program::{Bounds, Name};
 
 #[derive(Default)]
@@ -86,9 +86,9 @@ impl Model {
     }
 
     /// Bounds that the columns meet in every feasible schedule.
-    pub fn enclosure(&self) -> Bounds {
-        let mut enclosure = self.builder.program.bounds.clone();
-        enclose(&self.builder.program, &mut enclosure);
-        enclosure
+    pub fn implied_bounds(&self) -> Bounds {
+        let mut implied_bounds = self.builder.program.bounds.clone();
+        add_implied_bounds(&self.builder.program, &mut implied_bounds);
+        implied_bounds
     }
 }

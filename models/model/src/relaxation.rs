@@ -36,7 +36,7 @@ impl Relaxation {
                 flows.cap_currents(b, problem, powers);
             }
         }
-        Self { enclosure: model.enclosure(), model: Arc::new(model), layouts }
+        Self { implied_bounds: model.implied_bounds(), model: Arc::new(model), layouts }
     }
 }
 

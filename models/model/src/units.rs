@@ -6,7 +6,7 @@
 use crate::{Labelled, Subject, names};
 use fnv::FnvHashMap;
 use mguc_program::Label;
-use mguc_program::scaling::unit_above;
+use mguc_program::scaling::scale_above;
 
 /// A device is at least half this share of its unit. A solver's 1e-6 is then at most 0.03% of it.
 pub(crate) const LEAST_SHARE: f64 = 1.0 / 128.0;
@@ -70,7 +70,7 @@ impl Units {
             // A full store must stay below the 100 units at which a proof calls a bound far.
             let kwh = (moved_kw * step_h).max(rating.capacity_kwh * LEAST_SHARE / 64.0);
             let [active, reactive, energy] = [kw, rating.size_kvar, kwh]
-                .map(|size| unit_above(size / base_kw / LEAST_SHARE).max(SMALLEST_UNIT));
+                .map(|size| scale_above(size / base_kw / LEAST_SHARE).max(SMALLEST_UNIT));
             (rating.subject, DeviceUnits { active, reactive, energy })
         };
         Self(ratings.iter().map(units).collect())

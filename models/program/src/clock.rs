@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+/// The time limit of a solve, and its stop request. A clone shares the start and the stop request.
 #[derive(Debug, Clone)]
 pub struct Clock {
     start: Instant,
@@ -12,23 +13,27 @@ pub struct Clock {
 }
 
 impl Clock {
+    /// Starts now. Setting `stop` interrupts the solve.
     pub fn start(limit_s: Option<f64>, stop: Arc<AtomicBool>) -> Self {
         Self { start: Instant::now(), limit_s: limit_s.unwrap_or(f64::INFINITY), stop }
     }
 
+    /// The seconds since the start.
     pub fn elapsed_s(&self) -> f64 {
         self.start.elapsed().as_secs_f64()
     }
 
-    /// Infinite without a limit.
+    /// The seconds until the limit. Without a limit they are infinite.
     pub fn remaining_s(&self) -> f64 {
         (self.limit_s - self.elapsed_s()).max(0.0)
     }
 
+    /// Whether a stop has been requested.
     pub fn is_interrupted(&self) -> bool {
         self.stop.load(Ordering::Relaxed)
     }
 
+    /// Whether the work should end, because of the limit or a stop request.
     pub fn is_up(&self) -> bool {
         self.is_interrupted() || self.remaining_s() == 0.0
     }
@@ -38,10 +43,12 @@ impl Clock {
         Self { limit_s: self.limit_s.min(self.elapsed_s() + seconds), ..self.clone() }
     }
 
+    /// Requests a stop of the whole solve.
     pub fn interrupt(&self) {
         self.stop.store(true, Ordering::Relaxed);
     }
 
+    /// The flag that requests a stop, for a solver's callback.
     pub fn stop_request(&self) -> &AtomicBool {
         &self.stop
     }

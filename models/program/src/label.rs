@@ -21,8 +21,8 @@ pub struct Owner {
 #[non_exhaustive]
 pub struct Name {
     pub role: Role,
-    /// The branching priority of an integer column. Those of the lowest rank are branched on first.
-    pub rank: u8,
+    /// The branching priority of an integer column. Priority 0 is branched on first.
+    pub priority: u8,
     /// As it is written in an exported file.
     pub text: &'static str,
 }
@@ -45,7 +45,7 @@ pub enum Role {
     LazilyBounded,
     /// A column that keeps a subproblem feasible, and is 0 in every solution of the model.
     Slack,
-    /// The column above a square's tangents, or the row of one such tangent.
+    /// The epigraph variable of a quadratic cost, or one of its perspective cuts.
     Epigraph,
     /// A row that was derived from the constraints.
     Cut,
@@ -60,7 +60,7 @@ impl Name {
     pub const ROOT_CUT: Self = Self::new("root_cut").with_role(Role::RootCut);
 
     pub const fn new(text: &'static str) -> Self {
-        Self { text, role: Role::Plain, rank: 0 }
+        Self { text, role: Role::Plain, priority: 0 }
     }
 
     /// For a name that a user gives. It equals no built-in name, whatever its text.
@@ -74,8 +74,8 @@ impl Name {
     }
 
     #[must_use]
-    pub const fn with_rank(self, rank: u8) -> Self {
-        Self { rank, ..self }
+    pub const fn with_priority(self, priority: u8) -> Self {
+        Self { priority, ..self }
     }
 }
 

@@ -1,15 +1,16 @@
-//! Turns rows with one free column into bounds.
+//! Presolve of singleton rows: a row with one free column becomes a bound, and dual postsolve restores its
+//! multiplier.
 //!
-//! An idle generator's reactive limits pin its `q` from both sides. An interior-point method then
-//! returns huge multipliers that cancel, and the cut built from them says nothing about running
-//! the generator. Recovering those multipliers here gives the smallest ones.
+//! An idle generator's reactive limits fix its `q` from both sides. An interior-point method then returns
+//! huge multipliers that cancel, and their Benders cut says nothing about running the generator. Postsolve
+//! gives the smallest multipliers instead.
 
 use crate::duality::Multipliers;
 use crate::{Bounds, Program};
 
 const MOST_PASSES: usize = 10;
 const FIXED_WIDTH: f64 = 1e-10;
-const FEASIBILITY: f64 = 1e-7;
+const FEASIBILITY_TOLERANCE: f64 = 1e-7;
 
 pub struct Presolved {
     pub bounds: Bounds,
@@ -20,7 +21,7 @@ pub struct Presolved {
     fixed_by_rows: Vec<usize>,
 }
 
-/// A row that cannot hold, and the sign of the side that fails.
+/// An infeasible row, and the sign of its violated side.
 type Conflict = (usize, f64);
 
 impl Presolved {
@@ -35,7 +36,7 @@ impl Presolved {
         for _ in 0..MOST_PASSES {
             let fixed_before = presolved.fixed_by_rows.len();
             for row in 0..program.rows.len() {
-                if let Err(conflict) = presolved.absorb(program, row) {
+                if let Err(conflict) = presolved.presolve_row(program, row) {
                     return (presolved, Some(conflict));
                 }
             }
@@ -55,7 +56,7 @@ impl Presolved {
         (0..self.sources.len()).filter(|&column| self.fixed_value(column).is_none())
     }
 
-    fn absorb(&mut self, program: &Program, index: usize) -> Result<(), Conflict> {
+    fn presolve_row(&mut self, program: &Program, index: usize) -> Result<(), Conflict> {
         let row = &program.rows[index];
         let mut free = row.terms.iter().copied().filter(|term| self.fixed_value(term.0).is_none());
         let (first, second) = (free.next(), free.next());
@@ -63,19 +64,22 @@ impl Presolved {
             return Ok(());
         }
         self.is_row_kept[index] = false;
-        let constant: f64 =
-            row.terms.iter().filter_map(|&(column, factor)| Some(factor * self.fixed_value(column)?)).sum();
-        let reach = first.map_or([0.0; 2], |(column, factor)| {
-            [factor * self.bounds.lower[column], factor * self.bounds.upper[column]]
+        let constant: f64 = row
+            .terms
+            .iter()
+            .filter_map(|&(column, coefficient)| Some(coefficient * self.fixed_value(column)?))
+            .sum();
+        let activity_range = first.map_or([0.0; 2], |(column, coefficient)| {
+            [coefficient * self.bounds.lower[column], coefficient * self.bounds.upper[column]]
         });
-        if constant + reach[0].min(reach[1]) > row.upper + FEASIBILITY {
+        if constant + activity_range[0].min(activity_range[1]) > row.upper + FEASIBILITY_TOLERANCE {
             return Err((index, 1.0));
         }
-        if constant + reach[0].max(reach[1]) < row.lower - FEASIBILITY {
+        if constant + activity_range[0].max(activity_range[1]) < row.lower - FEASIBILITY_TOLERANCE {
             return Err((index, -1.0));
         }
-        let Some((column, factor)) = first else { return Ok(()) };
-        let ends = [(row.lower - constant) / factor, (row.upper - constant) / factor];
+        let Some((column, coefficient)) = first else { return Ok(()) };
+        let ends = [(row.lower - constant) / coefficient, (row.upper - constant) / coefficient];
         let (least, most) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
         let (lower, upper) = (&mut self.bounds.lower[column], &mut self.bounds.upper[column]);
         if least > *lower {
@@ -90,21 +94,23 @@ impl Presolved {
         Ok(())
     }
 
-    /// Passes each column's reduced cost on to the row that bounds it. `slopes` are the objective's.
-    pub fn restore_multipliers(&self, program: &Program, slopes: Vec<f64>, multipliers: &mut Multipliers) {
-        let mut reduced_costs = slopes;
+    /// Dual postsolve: moves each column's reduced cost to the row that gave its bound. `gradient` is the
+    /// objective's.
+    pub fn restore_multipliers(&self, program: &Program, gradient: Vec<f64>, multipliers: &mut Multipliers) {
+        let mut reduced_costs = gradient;
         let (rows, cones) = (0..program.rows.len(), 0..program.cones.len());
-        multipliers.add_up(program, rows, cones, |column, factor| reduced_costs[column] += factor);
+        multipliers
+            .aggregate(program, rows, cones, |column, coefficient| reduced_costs[column] += coefficient);
         for column in self.free_columns().chain(self.fixed_by_rows.iter().rev().copied()) {
             let Some(source) = self.sources[column][usize::from(reduced_costs[column] < 0.0)] else {
                 continue;
             };
             let terms = &program.rows[source].terms;
-            let own_factor = terms.iter().find(|term| term.0 == column).map_or(1.0, |term| term.1);
-            let multiplier = -reduced_costs[column] / own_factor;
+            let own_coefficient = terms.iter().find(|term| term.0 == column).map_or(1.0, |term| term.1);
+            let multiplier = -reduced_costs[column] / own_coefficient;
             multipliers.rows[source] += multiplier;
-            for &(other, factor) in terms {
-                reduced_costs[other] += multiplier * factor;
+            for &(other, coefficient) in terms {
+                reduced_costs[other] += multiplier * coefficient;
             }
         }
     }

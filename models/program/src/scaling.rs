@@ -1,34 +1,34 @@
 //! Scales a program, so that a small device's columns and rows stay far above a solver's tolerances.
 //!
-//! Each column is measured in its own unit, and each row in that of its largest term. All units are
-//! powers of two, so scaling rounds nothing: the scaled program has exactly the same solutions.
+//! Each column has its own scale factor, and each row takes that of its largest term. All factors are powers
+//! of two, so scaling adds no rounding error: the scaled program has exactly the same solutions.
 
 use crate::duality::Multipliers;
-use crate::{Bounds, ConeLimit, Program, Row};
+use crate::{Bounds, ConeKind, Program, Row};
 use std::borrow::Cow;
 
-/// The units of a program's columns. Empty if all are 1, and then nothing is copied.
+/// The scale factors of a program's columns. Empty if all are 1, and then nothing is copied.
 #[derive(Clone, Default)]
 pub struct Scaling(Vec<f64>);
 
 /// The least power of two that is at least `size`, but no more than 1.
-pub fn unit_above(size: f64) -> f64 {
+pub fn scale_above(size: f64) -> f64 {
     size.log2().ceil().exp2().min(1.0)
 }
 
-/// The unit of a row whose columns have these `units`.
-pub fn row_unit(row: &Row, units: &[f64]) -> f64 {
-    let (mut least_unit, mut largest_term) = (1.0_f64, 0.0_f64);
-    for &(column, factor) in &row.terms {
-        least_unit = least_unit.min(units[column]);
-        largest_term = largest_term.max(factor.abs() * units[column]);
+/// The scale factor of a row whose columns have these `scales`.
+pub fn row_scale(row: &Row, scales: &[f64]) -> f64 {
+    let (mut least_scale, mut largest_term) = (1.0_f64, 0.0_f64);
+    for &(column, coefficient) in &row.terms {
+        least_scale = least_scale.min(scales[column]);
+        largest_term = largest_term.max(coefficient.abs() * scales[column]);
     }
-    if least_unit == 1.0 { 1.0 } else { unit_above(largest_term).max(least_unit) }
+    if least_scale == 1.0 { 1.0 } else { scale_above(largest_term).max(least_scale) }
 }
 
 impl Scaling {
     pub fn of(program: &Program) -> Self {
-        let is_needed = program.units.iter().any(|&unit| unit != 1.0);
+        let is_needed = program.units.iter().any(|&scale| scale != 1.0);
         Self(if is_needed { program.units.clone() } else { Vec::new() })
     }
 
@@ -36,7 +36,7 @@ impl Scaling {
         self.0.is_empty()
     }
 
-    pub fn unit(&self, column: usize) -> f64 {
+    pub fn scale(&self, column: usize) -> f64 {
         self.0.get(column).copied().unwrap_or(1.0)
     }
 
@@ -55,14 +55,15 @@ impl Scaling {
             cones: program.cones.clone(),
         };
         for square in &mut scaled.squares {
-            let unit = self.0[square.column];
-            square.coefficient *= unit * unit;
-            square.range = (square.range.0 / unit, square.range.1 / unit);
-            square.caps.iter_mut().for_each(|cap| cap.1 /= unit);
+            let scale = self.0[square.column];
+            square.coefficient *= scale * scale;
+            square.range = (square.range.0 / scale, square.range.1 / scale);
+            square.caps.iter_mut().for_each(|cap| cap.1 /= scale);
         }
         for cone in &mut scaled.cones {
-            // A disc's two columns share their unit, and the columns of a product are never scaled.
-            if let ConeLimit::Disc { radius } = &mut cone.limit {
+            // With a fixed radius, both columns have the same scale. The columns of a rotated cone are never
+            // scaled.
+            if let ConeKind::FixedRadius { radius } = &mut cone.kind {
                 *radius /= self.0[cone.x];
             }
         }
@@ -71,9 +72,15 @@ impl Scaling {
 
     pub fn rows<'a>(&self, rows: &'a [Row]) -> Cow<'a, [Row]> {
         let scaled = |row: &Row| {
-            let unit = row_unit(row, &self.0);
-            let terms = row.terms.iter().map(|&(column, factor)| (column, factor * self.0[column] / unit));
-            Row { label: row.label, terms: terms.collect(), lower: row.lower / unit, upper: row.upper / unit }
+            let scale = row_scale(row, &self.0);
+            let terms =
+                row.terms.iter().map(|&(column, coefficient)| (column, coefficient * self.0[column] / scale));
+            Row {
+                label: row.label,
+                terms: terms.collect(),
+                lower: row.lower / scale,
+                upper: row.upper / scale,
+            }
         };
         if self.is_identity() { Cow::Borrowed(rows) } else { rows.iter().map(scaled).collect() }
     }
@@ -97,18 +104,18 @@ impl Scaling {
     }
 
     pub fn point<'a>(&self, x: &'a [f64]) -> Cow<'a, [f64]> {
-        let scaled = x.iter().zip(&self.0).map(|(value, unit)| value / unit);
+        let scaled = x.iter().zip(&self.0).map(|(value, scale)| value / scale);
         if self.is_identity() { Cow::Borrowed(x) } else { scaled.collect() }
     }
 
     pub fn unscaled_point(&self, mut x: Vec<f64>) -> Vec<f64> {
-        x.iter_mut().zip(&self.0).for_each(|(value, unit)| *value *= unit);
+        x.iter_mut().zip(&self.0).for_each(|(value, scale)| *value *= scale);
         x
     }
 
-    /// Puts a scaled row on the program's own columns. Its limits, and so its multiplier, stay.
+    /// Rewrites a scaled row in the unscaled columns. Its sides, and so its multiplier, stay the same.
     pub fn unscale_columns(&self, row: &mut Row) {
-        row.terms.iter_mut().for_each(|(column, factor)| *factor /= self.unit(*column));
+        row.terms.iter_mut().for_each(|(column, coefficient)| *coefficient /= self.scale(*column));
     }
 
     /// Turns the scaled program's multipliers into those of `program`.
@@ -116,11 +123,11 @@ impl Scaling {
         if self.is_identity() {
             return;
         }
-        for (weight, row) in multipliers.rows.iter_mut().zip(&program.rows) {
-            *weight /= row_unit(row, &self.0);
+        for (multiplier, row) in multipliers.rows.iter_mut().zip(&program.rows) {
+            *multiplier /= row_scale(row, &self.0);
         }
-        for (weights, cone) in multipliers.cones.iter_mut().zip(&program.cones) {
-            *weights = weights.map(|weight| weight / self.0[cone.x]);
+        for (duals, cone) in multipliers.cones.iter_mut().zip(&program.cones) {
+            *duals = duals.map(|multiplier| multiplier / self.0[cone.x]);
         }
     }
 }
@@ -128,7 +135,7 @@ impl Scaling {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Cone, Label, Square};
+    use crate::{Cone, Label, QuadraticCost};
     use rand::{Rng, SeedableRng};
 
     #[test]
@@ -139,12 +146,12 @@ mod tests {
             for column in 0..5 {
                 let size = 10_f64.powf(random.random_range(-7.0..0.0));
                 program.add_column(label, -size, size, random.random_range(1e2..1e3));
-                program.units[column] = if column < 4 { unit_above(size) } else { 1.0 };
+                program.units[column] = if column < 4 { scale_above(size) } else { 1.0 };
             }
             program.units[1] = program.units[0];
-            let limit = ConeLimit::Disc { radius: program.bounds.upper[0] };
-            program.cones.push(Cone { label, x: 0, y: 1, limit, exact: false });
-            program.squares.push(Square {
+            let kind = ConeKind::FixedRadius { radius: program.bounds.upper[0] };
+            program.cones.push(Cone { label, x: 0, y: 1, kind, is_equality: false });
+            program.squares.push(QuadraticCost {
                 name: label.name,
                 column: 2,
                 count: 4,
@@ -164,13 +171,13 @@ mod tests {
             assert_eq!(scaled.linear_cost(&y), program.linear_cost(&x));
             assert_eq!(scaled.squares[0].cost(&y), program.squares[0].cost(&x));
             for (row, scaled) in program.rows.iter().zip(&scaled.rows) {
-                assert_eq!(scaled.excess(&y) * row_unit(row, &program.units), row.excess(&x));
+                assert_eq!(scaled.violation(&y) * row_scale(row, &program.units), row.violation(&x));
             }
             let rows = (0..4).map(|_| random.random()).collect();
-            let mut weights = Multipliers { rows, cones: vec![[1.0, random.random(), random.random(), 0.0]] };
-            let bound = weights.lower_bound(&scaled, &scaled.bounds, &scaled.cost);
-            scaling.unscale_multipliers(&program, &mut weights);
-            assert_eq!(weights.lower_bound(&program, &program.bounds, &program.cost), bound);
+            let mut duals = Multipliers { rows, cones: vec![[1.0, random.random(), random.random(), 0.0]] };
+            let bound = duals.lower_bound(&scaled, &scaled.bounds, &scaled.cost);
+            scaling.unscale_multipliers(&program, &mut duals);
+            assert_eq!(duals.lower_bound(&program, &program.bounds, &program.cost), bound);
         }
     }
 }

@@ -13,7 +13,7 @@ impl Workers {
         Self((threads > 1).then(pool).flatten().map(Arc::new))
     }
 
-    pub fn are_several(&self) -> bool {
+    pub fn is_parallel(&self) -> bool {
         self.0.is_some()
     }
 

@@ -5,9 +5,9 @@ use crate::monitor::Monitor;
 use crate::record::News;
 use mguc_backends::conic::{self, Status};
 use mguc_model::{Builder, Chords, Labelled, Model, Problem, RowScale, Subject, names};
-use mguc_program::scaling::row_unit;
+use mguc_program::outer_approximation::OuterApproximation;
+use mguc_program::scaling::row_scale;
 use mguc_program::solver::End;
-use mguc_program::tangents::Tangents;
 use mguc_program::{Label, Name, Program, Row};
 use std::collections::BTreeMap;
 
@@ -105,22 +105,22 @@ impl Elastic {
     /// in its time, units may run in part.
     pub fn search(&self, monitor: &mut Monitor<'_>, prices: &Prices, goal: Goal) -> Option<Relief> {
         let mut program = self.with_slack(monitor, prices)?;
-        let tangents = Tangents::replacing_curves(&mut program, 2);
+        let tangents = OuterApproximation::linearise(&mut program, 2);
         let mut session = monitor.session().ok()?;
         let mut found: Option<Relief> = None;
         for (relaxed, share) in [(true, 1.0), (false, SEARCH_SHARE)] {
-            let clock = monitor.clock.within(share * monitor.clock.remaining_s());
+            let clock = monitor.budget.clock.within(share * monitor.budget.clock.remaining_s());
             for _ in 0..MOST_TANGENT_ROUNDS {
                 let mut request = monitor.request(&program.bounds, 0.0);
                 (request.relaxed, request.relative_gap, request.absolute_gap) = (relaxed, 1e-2, 1e-7);
                 (request.node_limit, request.clock) = (Some(MOST_NODES), clock.clone());
                 let outcome = monitor.run(&mut session, &program, &request, |_, _| {}).ok()?;
                 if clock.is_up() {
-                    monitor.publish(News::Warning(CUT_SHORT.into()));
+                    monitor.observer.publish(News::Warning(CUT_SHORT.into()));
                 }
                 let Some(x) = outcome.x else { return found.filter(|_| outcome.end == End::Limit) };
                 found = Some(self.relief(prices, &x));
-                if tangents.cut_cones(&mut program, &x, 1e-5) == 0 {
+                if tangents.separate_cones(&mut program, &x, 1e-5) == 0 {
                     break;
                 }
             }
@@ -168,8 +168,8 @@ impl Elastic {
                     cost[self.model.builder.column(current)] += loss_price * line.impedance();
                 }
             }
-            monitor.publish(News::Ran(EngineUse::clarabel()));
-            let answer = conic::solve(&program, &bounds, &cost, &monitor.clock);
+            monitor.observer.publish(News::Ran(EngineUse::clarabel()));
+            let answer = conic::solve(&program, &bounds, &cost, &monitor.budget.clock);
             if answer.status != Status::Optimal {
                 return None;
             }
@@ -210,7 +210,7 @@ impl Elastic {
                 if row.label.name != names::VOLTAGE_LIMIT {
                     let slack = new_slack();
                     // In the row's own unit, or a small device's slack would be lost in the tolerances.
-                    program.rows[index].terms.push((slack, -sign * row_unit(row, &rules.units)));
+                    program.rows[index].terms.push((slack, -sign * row_scale(row, &rules.units)));
                     continue;
                 }
                 // What counts is the bus that lies furthest outside its limits. Each side needs
@@ -240,7 +240,7 @@ impl Elastic {
         let mut excesses = Vec::new();
         for (index, row) in rules.rows.iter().enumerate() {
             let is_priced = price_of(prices, class_of(row.label)).is_some_and(|price| price > 0.0);
-            if is_priced && row.excess(x) > SMALLEST_EXCESS * row_unit(row, &rules.units) {
+            if is_priced && row.violation(x) > SMALLEST_EXCESS * row_scale(row, &rules.units) {
                 let limit = if row.activity(x) > row.upper { row.upper } else { row.lower };
                 let scale = self.model.builder.row_scales.get(&index).copied();
                 excesses.push(Excess { label: row.label, amount: row.activity(x) - limit, limit, scale });

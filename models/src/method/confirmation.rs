@@ -1,7 +1,7 @@
-//! A solver's "infeasible" is only reported once something else has confirmed it.
+//! Confirms a solver's verdict of infeasibility by an independent search, before it is reported.
 
 use super::decomposed;
-use super::direct::Whole;
+use super::direct::WholeModel;
 use crate::conclusion::Conclusion;
 use crate::monitor::Monitor;
 use crate::record::News;
@@ -11,11 +11,11 @@ use mguc_schedule::Result;
 
 /// mguc's own search gets this long, or five times what the solver took, but at most half of the time left.
 const OWN_SEARCH_S: f64 = 10.0;
-/// Twice the solvers' tolerance, so that a verdict which rests on that tolerance is not repeated.
-const LOOSENING: f64 = 2e-6;
+/// Twice the solvers' feasibility tolerance, so that a verdict which rests on that tolerance is not repeated.
+const CONSTRAINT_RELAXATION: f64 = 2e-6;
 
-/// What to conclude, now that `claimant` has found no schedule.
-pub(super) fn settle(monitor: &mut Monitor<'_>, claimant: Solver, size: ModelSize) -> Result<Conclusion> {
+/// Tries to confirm that the case is infeasible, as `claimant` says.
+pub(super) fn confirm(monitor: &mut Monitor<'_>, claimant: Solver, size: ModelSize) -> Result<Conclusion> {
     monitor.forget_bound();
     let name = monitor.settings.name_of(claimant);
     if !monitor.has_own_search && !monitor.problem.has_foreign_integers {
@@ -23,45 +23,47 @@ pub(super) fn settle(monitor: &mut Monitor<'_>, claimant: Solver, size: ModelSiz
         if own_search_proves_it(monitor) {
             return Ok(Conclusion::Infeasible);
         }
-        if monitor.cost().is_some() {
-            monitor.publish(News::Warning(format!(
+        if monitor.incumbent.cost().is_some() {
+            monitor.observer.publish(News::Warning(format!(
                 "{name} wrongly called the case infeasible, so mguc's own search took over"
             )));
-            monitor.hand_over(Solver::Mguc, Job::Search);
+            monitor.observer.hand_over(Solver::Mguc, Job::Search);
             return decomposed::solve(monitor, size);
         }
     }
-    if model::fits_whole(size) && loosened_model_is_infeasible(monitor, claimant)? {
+    if model::fits_whole(size) && relaxed_model_is_infeasible(monitor, claimant)? {
         return Ok(Conclusion::Infeasible);
     }
-    let cause = if monitor.clock.is_up() { "the time ran out before that was" } else { "that could not be" };
+    let cause =
+        if monitor.budget.clock.is_up() { "the time ran out before that was" } else { "that could not be" };
     Ok(Conclusion::Open(format!("{name} calls the case infeasible, but {cause} confirmed")))
 }
 
-/// It ends at its first schedule, which the monitor then holds.
+/// Whether mguc's own search proves the case infeasible. It stops at its first incumbent.
 fn own_search_proves_it(monitor: &mut Monitor<'_>) -> bool {
-    let (clock, target_gap) = (monitor.clock.clone(), monitor.target_gap);
+    let (clock, target_gap) = (monitor.budget.clock.clone(), monitor.budget.target_gap);
     let limit_s = OWN_SEARCH_S.max(5.0 * clock.elapsed_s()).min(clock.remaining_s() / 2.0);
-    (monitor.clock, monitor.target_gap) = (clock.within(limit_s), 1.0);
-    monitor.hand_over(Solver::Mguc, Job::Confirmation);
+    (monitor.budget.clock, monitor.budget.target_gap) = (clock.within(limit_s), 1.0);
+    monitor.observer.hand_over(Solver::Mguc, Job::Confirmation);
     let is_proved = decomposed::proves_infeasible(monitor);
-    (monitor.clock, monitor.target_gap) = (clock, target_gap);
+    (monitor.budget.clock, monitor.budget.target_gap) = (clock, target_gap);
     is_proved
 }
 
 /// The last resort, for what only a search of the whole model can rule out. SCIP takes every
 /// formulation, so it gives the second opinion if the build has it.
-fn loosened_model_is_infeasible(monitor: &Monitor<'_>, claimant: Solver) -> Result<bool> {
+fn relaxed_model_is_infeasible(monitor: &Monitor<'_>, claimant: Solver) -> Result<bool> {
     let solver = if Solver::Scip.version().is_some() { Solver::Scip } else { claimant };
-    if monitor.clock.is_up() {
+    if monitor.budget.clock.is_up() {
         return Ok(false);
     }
-    monitor.publish(News::Ran(EngineUse::of(monitor.settings, solver, Job::Confirmation)));
-    let unmerged = monitor.settings.problem(monitor.problem.case);
-    // Its schedules and bounds are another model's, so nothing is published.
-    let mut apart = Monitor::new(&unmerged, monitor.settings, monitor.clock.clone(), &|_| {});
-    let verdict =
-        Whole::new(&unmerged, monitor.settings.session(solver)?)?.loosened(LOOSENING).solve(&mut apart)?;
+    monitor.observer.publish(News::Ran(EngineUse::of(monitor.settings, solver, Job::Confirmation)));
+    let unaggregated = monitor.settings.problem(monitor.problem.case);
+    // Its schedules and bounds belong to the relaxed model, so nothing is published.
+    let mut silent = Monitor::new(&unaggregated, monitor.settings, monitor.budget.clock.clone(), &|_| {});
+    let verdict = WholeModel::new(&unaggregated, monitor.settings.session(solver)?)?
+        .with_relaxed_constraints(CONSTRAINT_RELAXATION)
+        .solve(&mut silent)?;
     Ok(matches!(verdict, Conclusion::CalledInfeasible(_)))
 }
 
@@ -73,7 +75,7 @@ mod tests {
     use std::cell::RefCell;
 
     /// What comes of HiGHS calling a case in `cases` infeasible: the conclusion, the cost and the warnings.
-    fn settled(
+    fn confirmed(
         path: &str,
         has_searched: bool,
         limit_s: Option<f64>,
@@ -91,13 +93,13 @@ mod tests {
         let mut monitor =
             Monitor::new(&problem, &settings, Clock::start(limit_s, Default::default()), &publish);
         monitor.has_own_search = has_searched;
-        let conclusion = settle(&mut monitor, Solver::Highs, model::size(&problem)).unwrap();
-        (conclusion, monitor.cost().map(|cost| cost * problem.cost_unit), warnings.take())
+        let conclusion = confirm(&mut monitor, Solver::Highs, model::size(&problem)).unwrap();
+        (conclusion, monitor.incumbent.cost().map(|cost| cost * problem.cost_unit), warnings.take())
     }
 
     #[test]
     fn a_false_verdict_gives_way_to_a_schedule_and_a_warning() {
-        let (conclusion, cost, warnings) = settled("hard/root-cuts", false, None);
+        let (conclusion, cost, warnings) = confirmed("hard/root-cuts", false, None);
         assert_eq!(conclusion, Conclusion::Closed);
         assert!((cost.unwrap() - 437.12).abs() < 0.05, "{cost:?}");
         assert!(warnings[0].starts_with("highs wrongly called the case infeasible"));
@@ -107,7 +109,7 @@ mod tests {
     fn a_true_verdict_is_confirmed_either_way() {
         for has_searched in [false, true] {
             assert_eq!(
-                settled("extremes/battery-burns-surplus.toml", has_searched, None).0,
+                confirmed("extremes/battery-burns-surplus.toml", has_searched, None).0,
                 Conclusion::Infeasible
             );
         }
@@ -118,7 +120,7 @@ mod tests {
         for (has_searched, limit_s, words) in
             [(true, None, "could not be"), (false, Some(0.0), "the time ran out")]
         {
-            let conclusion = settled("hard/root-cuts", has_searched, limit_s).0;
+            let conclusion = confirmed("hard/root-cuts", has_searched, limit_s).0;
             assert!(
                 matches!(&conclusion, Conclusion::Open(reason) if reason.contains(words)),
                 "{conclusion:?}"

@@ -1,4 +1,5 @@
-//! Hands the whole model to the solver, as the paper does.
+//! The direct method: one solver gets the whole model, as in the paper. If the solver takes no quadratic
+//! terms, it gets an outer approximation that is refined until the gap closes.
 
 use crate::Job;
 use crate::conclusion::Conclusion;
@@ -7,26 +8,27 @@ use crate::record::News;
 use mguc_backends::Session;
 use mguc_model::{Model, Problem};
 use mguc_program::Program;
-use mguc_program::scaling::row_unit;
+use mguc_program::outer_approximation::{OuterApproximation, TANGENTS_IN_A_WHOLE_MODEL, is_within_cones};
+use mguc_program::scaling::row_scale;
 use mguc_program::solver::{End, Event, Quadratics};
-use mguc_program::tangents::{TANGENTS_IN_A_WHOLE_MODEL, Tangents, is_within_cones};
 use mguc_schedule::Result;
 
-const MOST_POLISHING_ROUNDS: usize = 40;
+const MOST_REFINEMENT_ROUNDS: usize = 40;
 /// Just above the solvers' own feasibility tolerance.
-const SMALLEST_CUT: f64 = 1.5e-6;
+const LEAST_VIOLATION: f64 = 1.5e-6;
 
 pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
     let settings = monitor.settings;
-    let mut whole = Whole::new(monitor.problem, monitor.session()?)?;
+    let mut whole = WholeModel::new(monitor.problem, monitor.session()?)?;
     whole.threads = settings.threads;
-    monitor.publish(News::Built);
+    monitor.observer.publish(News::Built);
     whole.solve(monitor)
 }
 
 /// The whole model in one solver.
-pub(super) struct Whole<'a> {
-    /// Its generators must not be merged: a solver's square knows no count of units.
+pub(super) struct WholeModel<'a> {
+    /// Its generators must not be aggregated, because a solver's quadratic cost cannot depend on a count of
+    /// units.
     problem: &'a Problem<'a>,
     model: Model,
     session: Session,
@@ -36,7 +38,7 @@ pub(super) struct Whole<'a> {
     pub is_careful: bool,
 }
 
-impl<'a> Whole<'a> {
+impl<'a> WholeModel<'a> {
     pub fn new(problem: &'a Problem<'a>, session: Session) -> Result<Self> {
         Ok(Self {
             problem,
@@ -48,11 +50,12 @@ impl<'a> Whole<'a> {
         })
     }
 
-    /// With `room` in every rule on a continuous column, and without costs, so that any solution ends the search.
-    pub fn loosened(mut self, room: f64) -> Self {
+    /// Relaxes every constraint on a continuous variable by `slack`, and drops the objective, so that any
+    /// solution ends the search.
+    pub fn with_relaxed_constraints(mut self, slack: f64) -> Self {
         let Program { rows, cost, squares, integer, units, .. } = &mut self.model.builder.program;
         for row in rows.iter_mut().filter(|row| row.terms.iter().any(|term| !integer[term.0])) {
-            *row = row.widened(room * row_unit(row, units));
+            *row = row.relaxed(slack * row_scale(row, units));
         }
         cost.fill(0.0);
         squares.clear();
@@ -62,24 +65,25 @@ impl<'a> Whole<'a> {
     pub fn solve(mut self, monitor: &mut Monitor<'_>) -> Result<Conclusion> {
         let has_tangents = !self.takes_quadratics && self.model.builder.program.size().quadratic_terms > 0;
         monitor
+            .observer
             .hand_over(self.session.solver, if has_tangents { Job::TangentModel } else { Job::WholeModel });
         let mut end = self.solve_once(monitor)?;
-        // Presolve can substitute a small device away through the balance, and then lose its rules.
+        // Presolve can eliminate a small device through the power balance, and then violate its constraints.
         if end == End::Solved
-            && monitor.natural_end().is_none()
-            && monitor.rejection.is_some()
+            && monitor.termination().is_none()
+            && monitor.incumbent.rejection.is_some()
             && !self.is_careful
         {
             monitor.forget_bound();
             self.is_careful = true;
             end = self.solve_once(monitor)?;
         }
-        Ok(match (end, monitor.natural_end()) {
+        Ok(match (end, monitor.termination()) {
             (End::Infeasible, _) => Conclusion::CalledInfeasible(self.session.solver),
             (_, Some(conclusion)) => conclusion,
-            // A solver may stop a little before its time limit, so its word counts here and not the clock.
+            // A solver may stop just before its time limit, so its status decides and not the clock.
             (End::Limit, None) => Conclusion::OutOfTime,
-            (End::Solved | End::CutOff, None) => Conclusion::Failed(match &monitor.rejection {
+            (End::Solved | End::CutOff, None) => Conclusion::Failed(match &monitor.incumbent.rejection {
                 Some(fault) => format!("the solver's best schedule fails the check: {fault}"),
                 None => "the solver calls its search complete, though its bound leaves a gap".into(),
             }),
@@ -87,7 +91,11 @@ impl<'a> Whole<'a> {
     }
 
     fn solve_once(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
-        if self.takes_quadratics { self.solve_as_it_is(monitor) } else { self.solve_with_tangents(monitor) }
+        if self.takes_quadratics {
+            self.solve_with_quadratics(monitor)
+        } else {
+            self.solve_by_outer_approximation(monitor)
+        }
     }
 
     /// Searches once, passing on each schedule and bound.
@@ -96,21 +104,21 @@ impl<'a> Whole<'a> {
         monitor: &mut Monitor<'_>,
         program: &Program,
         gap_share: f64,
-        start: Option<&[f64]>,
+        mip_start: Option<&[f64]>,
     ) -> Result<(End, Option<Vec<f64>>)> {
         let mut request = monitor.request(&program.bounds, gap_share);
         (request.threads, request.is_careful) = (self.threads, self.is_careful);
-        (request.cutoff, request.start) = (monitor.closing_bound(), start);
-        let take_note = |monitor: &mut Monitor<'_>, event| match event {
-            Event::Solution(x) if self.takes_quadratics || meets_cones(&self.model, &x) => {
+        (request.cutoff, request.start) = (monitor.closing_bound(), mip_start);
+        let on_event = |monitor: &mut Monitor<'_>, event| match event {
+            Event::Solution(x) if self.takes_quadratics || satisfies_cones(&self.model, &x) => {
                 monitor.offer(self.model.schedule(self.problem, &x));
             }
             Event::Solution(_) => {}
             Event::Bound(bound) => monitor.raise_bound(bound),
         };
-        let outcome = monitor.run(&mut self.session, program, &request, take_note)?;
+        let outcome = monitor.run(&mut self.session, program, &request, on_event)?;
         if let Some(x) = &outcome.x {
-            take_note(monitor, Event::Solution(x.clone()));
+            on_event(monitor, Event::Solution(x.clone()));
         }
         if let Some(bound) = outcome.bound {
             monitor.raise_bound(bound);
@@ -118,27 +126,28 @@ impl<'a> Whole<'a> {
         Ok((outcome.end, outcome.x))
     }
 
-    fn solve_as_it_is(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
+    fn solve_with_quadratics(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
         let program = self.model.builder.program.clone();
-        // Its gap is on its own objective, which may lie a feasibility tolerance below the true cost.
+        // The solver's objective may lie below the true cost by its feasibility tolerance, so ask for a
+        // smaller gap.
         let (end, _) = self.search(monitor, &program, 0.95, None)?;
-        if end != End::Solved || monitor.natural_end().is_some() {
+        if end != End::Solved || monitor.termination().is_some() {
             return Ok(end);
         }
         Ok(self.search(monitor, &program, 0.1, None)?.0)
     }
 
-    /// Solves a MILP whose tangents are refined until the gap on the true cost closes.
-    fn solve_with_tangents(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
+    /// Solves a MILP whose outer approximation is refined until the gap on the true cost closes.
+    fn solve_by_outer_approximation(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
         let mut program = self.model.builder.program.clone();
-        let tangents = Tangents::replacing_curves(&mut program, TANGENTS_IN_A_WHOLE_MODEL);
-        let mut start: Option<Vec<f64>> = None;
-        let mut gap_share = if tangents.squares() == 0 { 0.95 } else { 0.7 };
+        let outer_approximation = OuterApproximation::linearise(&mut program, TANGENTS_IN_A_WHOLE_MODEL);
+        let mut mip_start: Option<Vec<f64>> = None;
+        let mut gap_share = if outer_approximation.quadratic_costs() == 0 { 0.95 } else { 0.7 };
         loop {
-            let (end, x) = self.search(monitor, &program, gap_share, start.as_deref())?;
+            let (end, x) = self.search(monitor, &program, gap_share, mip_start.as_deref())?;
             let Some(x) = x else { return Ok(end) };
             let rows = program.rows.len();
-            start = self.polish(monitor, &mut program, &tangents, x)?;
+            mip_start = self.refine(monitor, &mut program, &outer_approximation, x)?;
             let has_stalled = program.rows.len() == rows;
             if monitor.is_finished() || end == End::Limit || (has_stalled && gap_share < 0.1) {
                 return Ok(end);
@@ -149,22 +158,23 @@ impl<'a> Whole<'a> {
         }
     }
 
-    /// Refines the tangents with the integers held, offering each schedule. Returns the last one.
-    fn polish(
+    /// Refines the outer approximation with the integers fixed, and offers each schedule. Returns the last
+    /// solution as the next MIP start.
+    fn refine(
         &mut self,
         monitor: &mut Monitor<'_>,
         program: &mut Program,
-        tangents: &Tangents,
+        outer_approximation: &OuterApproximation,
         mut x: Vec<f64>,
     ) -> Result<Option<Vec<f64>>> {
         let fixed = program.bounds_fixing_integers(&x);
-        for _ in 0..MOST_POLISHING_ROUNDS {
+        for _ in 0..MOST_REFINEMENT_ROUNDS {
             let is_checked =
-                meets_cones(&self.model, &x) && monitor.offer(self.model.schedule(self.problem, &x));
-            let tolerance =
-                0.1 * monitor.tolerance(program.linear_cost(&x)) / tangents.squares().max(1) as f64;
-            let added = tangents.cut_squares(program, &x, tolerance.max(SMALLEST_CUT))
-                + tangents.cut_cones(program, &x, SMALLEST_CUT);
+                satisfies_cones(&self.model, &x) && monitor.offer(self.model.schedule(self.problem, &x));
+            let tolerance = 0.1 * monitor.tolerance(program.linear_cost(&x))
+                / outer_approximation.quadratic_costs().max(1) as f64;
+            let added = outer_approximation.separate_costs(program, &x, tolerance.max(LEAST_VIOLATION))
+                + outer_approximation.separate_cones(program, &x, LEAST_VIOLATION);
             if is_checked && (added == 0 || monitor.is_closed()) {
                 break;
             }
@@ -173,15 +183,15 @@ impl<'a> Whole<'a> {
                 _ => break,
             }
         }
-        tangents.set_costs(&mut x);
-        Ok(meets_cones(&self.model, &x).then_some(x))
+        outer_approximation.set_epigraphs(&mut x);
+        Ok(satisfies_cones(&self.model, &x).then_some(x))
     }
 }
 
-/// Tangents let a solution understate its losses. The checker cannot tell that of `misocp`, and of
-/// `minlp` only past its AC tolerance, which can be worth more than the gap.
-fn meets_cones(model: &Model, x: &[f64]) -> bool {
-    is_within_cones(&model.builder.program, x, SMALLEST_CUT)
+/// An outer approximation lets a solution understate its losses. The checker cannot detect that in `misocp`.
+/// In `minlp` it does so only beyond its AC tolerance, which can be worth more than the gap.
+fn satisfies_cones(model: &Model, x: &[f64]) -> bool {
+    is_within_cones(&model.builder.program, x, LEAST_VIOLATION)
 }
 
 #[cfg(all(test, feature = "highs"))]
@@ -215,12 +225,12 @@ mod tests {
             let problem = settings.problem(&case);
             let mut monitor =
                 Monitor::new(&problem, &settings, Clock::start(None, Default::default()), &|_| {});
-            let conclusion = Whole::new(&problem, Session::new(Solver::Highs).unwrap())
+            let conclusion = WholeModel::new(&problem, Session::new(Solver::Highs).unwrap())
                 .unwrap()
                 .solve(&mut monitor)
                 .unwrap();
             // Without losses it is 3,924.89. The solver's tolerance on the cones is worth about 2.
-            let cost = monitor.cost().unwrap() * problem.cost_unit;
+            let cost = monitor.incumbent.cost().unwrap() * problem.cost_unit;
             assert!(
                 conclusion == Conclusion::Closed && (cost - 3965.24).abs() < 4.0,
                 "{conclusion:?} {cost}"
@@ -235,7 +245,7 @@ mod tests {
         let problem = settings.problem(&case);
         let clock = Clock::start(Some(1e6), Default::default());
         let mut monitor = Monitor::new(&problem, &settings, clock, &|_| {});
-        let whole = Whole::new(&problem, Session::with_engine(Box::new(StopsEarly))).unwrap();
+        let whole = WholeModel::new(&problem, Session::with_engine(Box::new(StopsEarly))).unwrap();
         assert_eq!(whole.solve(&mut monitor).unwrap(), Conclusion::OutOfTime);
     }
 }

@@ -1,4 +1,4 @@
-//! The ways to solve the model.
+//! The two solution methods: Benders decomposition, and the whole model in one solver.
 
 mod confirmation;
 pub(crate) mod decomposed;
@@ -19,8 +19,8 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Conclusion {
         Method::Direct => direct::solve(monitor),
     };
     let concluded = match concluded {
-        Ok(Conclusion::CalledInfeasible(solver)) if monitor.cost().is_none() => {
-            confirmation::settle(monitor, solver, size)
+        Ok(Conclusion::CalledInfeasible(solver)) if monitor.incumbent.cost().is_none() => {
+            confirmation::confirm(monitor, solver, size)
         }
         other => other,
     };
@@ -28,7 +28,9 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Conclusion {
         Error::Unsupported(message) => Conclusion::Unsupported(message),
         _ => Conclusion::Failed(error.to_string()),
     });
-    if monitor.is_disproved || conclusion.denies_any_schedule() && monitor.cost().is_some() {
+    if monitor.incumbent.is_bound_disproved
+        || conclusion.denies_any_schedule() && monitor.incumbent.cost().is_some()
+    {
         monitor.forget_bound();
         let solver = monitor.settings.name_of(monitor.settings.leading_solver());
         return Conclusion::Failed(format!(

@@ -3,7 +3,7 @@
 
 use super::network::Network;
 use super::stand_in::{Aim, StandIn};
-use super::subproblem::Subproblem;
+use super::subproblem::ReducedSubproblem;
 use mguc_backends::conic::{self, Answer, Curvature, Part, Status};
 use mguc_model::{Problem, Relaxation, TYPICAL_STEP_COST, names};
 use mguc_program::{Bounds, Clock, Presolved, Workers};
@@ -65,7 +65,7 @@ impl Horizon {
         let start = |&mut step: &mut usize| {
             let network = Network::of(problem, &self.relaxation, step)?;
             let links: Vec<f64> = network.layout.links.iter().map(|&link| hint[link].max(0.0)).collect();
-            let subproblem = Subproblem::new(network, &links)
+            let subproblem = ReducedSubproblem::new(network, &links)
                 .filter(|_| network.layout.controls.len() <= most_controls)?;
             let mut operation = if burning.contains(&step) { subproblem.most_wasteful() } else { None };
             if operation.is_none() {
@@ -117,13 +117,15 @@ impl Horizon {
                     self.workers.for_each(&mut self.steps, |step| step.take_ray(network(step), &found));
                 }
                 Status::Stalled(_) => break,
-                Status::OutOfTime => return Answer { iterations, ..part.widened(program, &found) },
+                Status::OutOfTime => return Answer { iterations, ..part.relaxed(program, &found) },
             }
-            let mut answer = Answer { iterations, ..part.widened(program, &found) };
+            let mut answer = Answer { iterations, ..part.relaxed(program, &found) };
             self.steps.iter().for_each(|step| step.fill_in(network(step), &mut answer));
             if answer.status == Status::Optimal
                 || aim == Aim::Real
-                || answer.multipliers.prove_infeasible(program, &bounds.within(&relaxation.enclosure))
+                || answer
+                    .multipliers
+                    .is_farkas_certificate(program, &bounds.within(&relaxation.implied_bounds))
             {
                 return answer;
             }

@@ -19,7 +19,7 @@ pub(super) struct Limit {
 }
 
 impl Limit {
-    pub fn excess(&self, states: &States) -> f64 {
+    pub fn violation(&self, states: &States) -> f64 {
         self.sign * states.values[self.state] - self.most
     }
 }
@@ -48,7 +48,8 @@ pub(super) fn watch(
             let state = first_voltage + bus;
             Limit { state, sign, most: sign * side[state], weight: 0.0 }
         };
-        let excess: Vec<f64> = (0..network.problem.buses.len()).map(|bus| at(bus).excess(states)).collect();
+        let excess: Vec<f64> =
+            (0..network.problem.buses.len()).map(|bus| at(bus).violation(states)).collect();
         let mut is_peak: Vec<bool> = excess.iter().map(|&excess| excess > -NEAR_VOLTAGE).collect();
         for line in &network.problem.lines {
             is_peak[if excess[line.to] > excess[line.from] { line.from } else { line.to }] = false;
@@ -59,10 +60,10 @@ pub(super) fn watch(
     }
     for kind in &mut kinds {
         kind.retain(|new| !watched.iter().any(|old| (old.state, old.sign) == (new.state, new.sign)));
-        kind.sort_by(|a, b| b.excess(states).total_cmp(&a.excess(states)));
+        kind.sort_by(|a, b| b.violation(states).total_cmp(&a.violation(states)));
         kind.truncate(MOST_ADDED);
     }
-    let is_any_broken = kinds.iter().flatten().any(|limit| limit.excess(states) > tolerance);
+    let is_any_broken = kinds.iter().flatten().any(|limit| limit.violation(states) > tolerance);
     if is_any_broken || looks_ahead {
         watched.extend(kinds.into_iter().flatten());
     }

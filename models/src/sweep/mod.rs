@@ -17,4 +17,4 @@ mod tests;
 pub(crate) use horizon::Horizon;
 pub(crate) use network::Network;
 pub(crate) use operation::Operation;
-pub(crate) use subproblem::Subproblem;
+pub(crate) use subproblem::ReducedSubproblem;

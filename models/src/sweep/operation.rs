@@ -69,7 +69,7 @@ impl Operation {
         free: &[usize],
     ) -> Expansion {
         let values =
-            self.missing.into_iter().chain(self.watched.iter().map(|limit| limit.excess(&self.states)));
+            self.missing.into_iter().chain(self.watched.iter().map(|limit| limit.violation(&self.states)));
         let mut expansion = Expansion {
             hessian: vec![0.0; free.len() * free.len()],
             costs: Vec::new(),

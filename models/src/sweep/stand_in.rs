@@ -141,7 +141,7 @@ impl StandIn {
         let own = &mut self.operation;
         let is_feasible = !watch(network, &own.states, &mut own.watched, FEASIBILITY, false)
             && own.missing.iter().all(|missing| missing.abs() <= FEASIBILITY)
-            && own.watched.iter().all(|limit| limit.excess(&own.states) <= FEASIBILITY);
+            && own.watched.iter().all(|limit| limit.violation(&own.states) <= FEASIBILITY);
         let is_settled = is_feasible && (has_true_prices || aim == Aim::Real && round > PATIENT_ROUNDS);
         let most_rounds = PATIENT_ROUNDS + if aim == Aim::Real { MOST_DAMPED_ROUNDS } else { 0 };
         self.has_failed = !is_settled && round >= most_rounds;

@@ -7,8 +7,8 @@ use super::operation::Operation;
 use super::saddle::Saddle;
 use super::tangent::{Tangent, Worth};
 use mguc_model::names;
-use mguc_program::ConeLimit;
-use mguc_program::duality::{Multipliers, least_product};
+use mguc_program::ConeKind;
+use mguc_program::duality::{Multipliers, term_minimum};
 
 /// The most that a broken limit may add to the price of a device's power, against 1 for missing power.
 const PENALTY: f64 = 10.0;
@@ -24,7 +24,7 @@ const NOTHING: f64 = 1e-9;
 /// How far a cut's value may stay below the optimum: by a power, plus a share of that optimum.
 const SHORTFALL: (f64, f64) = (2e-8, 1e-3);
 
-pub(crate) struct Subproblem<'a> {
+pub(crate) struct ReducedSubproblem<'a> {
     network: Network<'a>,
     links: &'a [f64],
     /// By control.
@@ -56,12 +56,13 @@ struct Inverter {
     radius: f64,
 }
 
-impl<'a> Subproblem<'a> {
+impl<'a> ReducedSubproblem<'a> {
     /// Returns `None` if a device's reactive limits contradict each other at `links`.
     pub fn new(network: Network<'a>, links: &'a [f64]) -> Option<Self> {
-        let (layout, program, enclosure) = (network.layout, network.program(), &network.relaxation.enclosure);
+        let (layout, program, implied_bounds) =
+            (network.layout, network.program(), &network.relaxation.implied_bounds);
         let range = |column: usize| Range {
-            ends: [enclosure.lower[column], enclosure.upper[column]],
+            ends: [implied_bounds.lower[column], implied_bounds.upper[column]],
             rows: [None; 2],
             inverter: None,
         };
@@ -83,7 +84,7 @@ impl<'a> Subproblem<'a> {
             }
             if rule.label.name == names::INVERTER_RATING {
                 let &cone = layout.device_cones.iter().find(|&&cone| program.cones[cone].x == column)?;
-                let ConeLimit::Disc { radius } = program.cones[cone].limit else { return None };
+                let ConeKind::FixedRadius { radius } = program.cones[cone].kind else { return None };
                 let most = (radius.powi(2) - room.powi(2)).max(0.0).sqrt();
                 let range = &mut subproblem.ranges[control_of(program.cones[cone].y)?];
                 range.ends = [-most, most];
@@ -225,12 +226,12 @@ impl<'a> Subproblem<'a> {
         let mut penalty = PENALTY * own.missing[1].abs();
         let mut proved = dot(own.root_prices, own.missing);
         for (limit, most) in own.watched.iter().zip(penalties) {
-            penalty += most * limit.excess(&own.states).max(0.0);
-            proved += limit.weight * limit.excess(&own.states);
+            penalty += most * limit.violation(&own.states).max(0.0);
+            proved += limit.weight * limit.violation(&own.states);
         }
         for (control, (range, value)) in self.ranges.iter().zip(&own.controls).enumerate() {
             let [least, most] = range.ends.map(|end| end - value);
-            proved += least_product(worth.slope(network, control), least, most);
+            proved += term_minimum(worth.slope(network, control), least, most);
         }
         let objective = own.root_prices[0] * own.missing[0] + penalty;
         let allowed = SHORTFALL.0 + SHORTFALL.1 * objective.abs().min(own.missing[0].abs().max(penalty));

@@ -56,11 +56,14 @@ fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
                 continue;
             }
             let cost = program.linear_cost(&theirs.x);
-            let bound =
-                ours.multipliers.lower_bound(program, &bounds.within(&relaxation.enclosure), &program.cost);
+            let bound = ours.multipliers.lower_bound(
+                program,
+                &bounds.within(&relaxation.implied_bounds),
+                &program.cost,
+            );
             assert!((program.linear_cost(&ours.x) - cost).abs() < 1e-6 * cost, "{name}");
             assert!((bound - cost).abs() < 1e-5 * cost, "{name}: {bound} {cost}");
-            assert!(program.rows.iter().all(|row| row.excess(&ours.x) < 1e-6), "{name}");
+            assert!(program.rows.iter().all(|row| row.violation(&ours.x) < 1e-6), "{name}");
             swept += usize::from(horizon.is_sweeping());
         }
     }
@@ -80,14 +83,14 @@ fn real_point(network: Network<'_>, random: &mut impl Rng) -> Option<(Vec<f64>, 
         links[link(output.power)] = on * problem.pu(unit.min_kw + share() * (unit.max_kw - unit.min_kw));
     }
     let [bought, sold] = [powers.grid?.supplied, powers.grid?.taken].map(link);
-    let mut operation = Subproblem::new(network, &links)?.most_wasteful();
+    let mut operation = ReducedSubproblem::new(network, &links)?.most_wasteful();
     for _ in 0..30 {
         let net = links[bought] - links[sold] + operation.as_ref()?.missing[0];
         (links[bought], links[sold]) = (net.max(0.0), (-net).max(0.0));
         if [bought, sold].iter().any(|&link| links[link] > bounds.upper[layout.links[link]]) {
             return None;
         }
-        let penalty = Subproblem::new(network, &links)?.solve(&mut operation, -1.0)?.penalty;
+        let penalty = ReducedSubproblem::new(network, &links)?.solve(&mut operation, -1.0)?.penalty;
         if penalty < 1e-7 && operation.as_ref()?.missing[0].abs() < 1e-9 {
             return Some((links, operation?));
         }

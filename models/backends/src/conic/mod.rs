@@ -11,7 +11,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
 use mguc_program::duality::Multipliers;
 use mguc_program::scaling::Scaling;
-use mguc_program::{Bounds, Clock, ConeLimit, Entry, Presolved, Program, Role};
+use mguc_program::{Bounds, Clock, ConeEntry, ConeKind, Presolved, Program, Role};
 pub use part::Part;
 
 /// Bounds beyond this many times the base power are left out, since they ruin the scaling.
@@ -28,7 +28,7 @@ pub struct Curvature {
 
 impl Curvature {
     fn scaled(&self, scaling: &Scaling) -> Self {
-        let units: Vec<f64> = self.columns.iter().map(|&column| scaling.unit(column)).collect();
+        let units: Vec<f64> = self.columns.iter().map(|&column| scaling.scale(column)).collect();
         let entry =
             |(index, entry): (usize, &f64)| entry * units[index / units.len()] * units[index % units.len()];
         Self {
@@ -74,7 +74,7 @@ fn hessian(
 
 /// The rules as Clarabel takes them: entries that are zero, then not negative, then in cones.
 struct Form {
-    entries: Vec<Entry>,
+    entries: Vec<ConeEntry>,
     cones: Vec<SupportedConeT<f64>>,
     /// For each entry before the cones': its row and that row's sign in it, unless it is a bound.
     sources: Vec<Option<(usize, f64)>>,
@@ -87,7 +87,7 @@ impl Form {
         let mut add = |terms: &[(usize, f64)], lower: f64, upper: f64, row: Option<usize>| {
             let side = |sign: f64, constant: f64| {
                 let terms = terms.iter().map(|&(column, factor)| (column, sign * factor)).collect();
-                (Entry { terms, constant }, row.map(|row| (row, sign)))
+                (ConeEntry { terms, constant }, row.map(|row| (row, sign)))
             };
             if lower == upper {
                 equal.push(side(1.0, upper));
@@ -104,7 +104,7 @@ impl Form {
         }
         let mut lower = presolved.bounds.lower.clone();
         for cone in &program.cones {
-            if let ConeLimit::Product { left, .. } = cone.limit
+            if let ConeKind::Rotated { left, .. } = cone.kind
                 && lower[left] <= 0.0
             {
                 // The cone implies it.
@@ -259,7 +259,7 @@ fn solve_scaled(
         answer.multipliers = form.multipliers(program, &found.z);
         let mut slopes = no_cost();
         if answer.status != Status::Infeasible {
-            slopes = program.slopes(cost, &answer.x);
+            slopes = program.gradient(cost, &answer.x);
             curvatures.iter().for_each(|curvature| curvature.add_slopes(&answer.x, &mut slopes));
         }
         presolved.restore_multipliers(program, slopes, &mut answer.multipliers);
@@ -311,8 +311,8 @@ mod tests {
         let (mut program, label) = (Program::default(), Label::default());
         let [x, y] = [1.0, 0.0].map(|cost| program.add_column(label, -2.0, 2.0, cost));
         program.rows.push(Row::at_most(label, vec![(x, -1.0), (y, -1.0)], -least_sum));
-        let limit = ConeLimit::Disc { radius: 1.0 };
-        program.cones.push(Cone { label, x, y, limit, exact: false });
+        let limit = ConeKind::FixedRadius { radius: 1.0 };
+        program.cones.push(Cone { label, x, y, kind: limit, is_equality: false });
         let answer = solve(&program, &program.bounds, &program.cost, &Clock::start(None, Default::default()));
         (program, answer)
     }
@@ -334,8 +334,8 @@ mod tests {
             let reactive = program.add_column(lazy, -1.0, 1.0, 0.0);
             let current = program.add_column(label, 0.0, most_current, 0.0);
             let voltage = program.add_column(label, 0.9, 1.0, 0.0);
-            let limit = ConeLimit::Product { left: current, right: voltage, shift: 0.0 };
-            program.cones.push(Cone { label, x: active, y: reactive, limit, exact: false });
+            let limit = ConeKind::Rotated { left: current, right: voltage, shift: 0.0 };
+            program.cones.push(Cone { label, x: active, y: reactive, kind: limit, is_equality: false });
             let answer =
                 solve(&program, &program.bounds, &program.cost, &Clock::start(None, Default::default()));
             assert!((answer.x[active] - least_flow).abs() < 1e-6, "{:?}", answer.x);
@@ -347,7 +347,7 @@ mod tests {
         for (least_sum, is_infeasible) in [(1.415, true), (1.414, false)] {
             let (program, answer) = in_disc(least_sum);
             assert_eq!(answer.status == Status::Infeasible, is_infeasible);
-            assert_eq!(answer.multipliers.prove_infeasible(&program, &program.bounds), is_infeasible);
+            assert_eq!(answer.multipliers.is_farkas_certificate(&program, &program.bounds), is_infeasible);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Answer;
 use mguc_program::duality::Multipliers;
-use mguc_program::{Bounds, Cone, ConeLimit, Program, Row, Square};
+use mguc_program::{Bounds, Cone, ConeKind, Program, QuadraticCost, Row};
 
 const LEFT_OUT: usize = usize::MAX;
 
@@ -32,17 +32,17 @@ impl Part {
         }
         for square in &whole.squares {
             let (column, count) = (columns[square.column], columns[square.count]);
-            program.squares.push(Square { column, count, caps: moved(&square.caps), ..*square });
+            program.squares.push(QuadraticCost { column, count, caps: moved(&square.caps), ..*square });
         }
         for cone in cones.iter().map(|&cone| &whole.cones[cone]) {
-            let limit = match cone.limit {
-                ConeLimit::Product { left, right, shift } => {
-                    ConeLimit::Product { left: columns[left], right: columns[right], shift }
+            let kind = match cone.kind {
+                ConeKind::Rotated { left, right, shift } => {
+                    ConeKind::Rotated { left: columns[left], right: columns[right], shift }
                 }
-                disc => disc,
+                fixed_radius => fixed_radius,
             };
             let (x, y) = (columns[cone.x], columns[cone.y]);
-            program.cones.push(Cone { x, y, limit, ..*cone });
+            program.cones.push(Cone { x, y, kind, ..*cone });
         }
         Self { program, columns, rows, cones }
     }
@@ -52,7 +52,7 @@ impl Part {
     }
 
     /// An answer for the part as one for the whole, with zeros for all that was left out.
-    pub fn widened(&self, whole: &Program, answer: &Answer) -> Answer {
+    pub fn relaxed(&self, whole: &Program, answer: &Answer) -> Answer {
         let x = self.columns.iter().map(|&column| answer.x.get(column).copied().unwrap_or(0.0)).collect();
         let mut multipliers = Multipliers::zeros(whole);
         for (&row, &weight) in self.rows.iter().zip(&answer.multipliers.rows) {

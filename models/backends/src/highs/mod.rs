@@ -79,7 +79,7 @@ impl Highs {
             }
             End::Infeasible => {
                 outcome.is_certified = raw::dual_ray(&solved, program.rows.len())
-                    .is_some_and(|ray| multipliers(&ray).prove_infeasible(program, request.bounds));
+                    .is_some_and(|ray| multipliers(&ray).is_farkas_certificate(program, request.bounds));
             }
             End::CutOff | End::Limit => {}
         }

@@ -104,7 +104,7 @@ fn job(program: &Program, request: &Request<'_>) -> String {
     let finite = |value: f64| value.clamp(-INFINITY, INFINITY);
     let cone = |cone: &mguc_program::Cone| {
         let (terms, products, limit) = cone.as_quadratic();
-        (terms, products, limit, cone.exact)
+        (terms, products, limit, cone.is_equality)
     };
     let job = Job {
         cost: &program.cost,

@@ -2,7 +2,7 @@
 
 use super::sparse::Term;
 use super::state::{BOX, Simplex};
-use mguc_program::duality::least_product;
+use mguc_program::duality::term_minimum;
 
 /// Every solution within the bounds costs at least `bound`, plus each variable's reduced cost
 /// times its distance from the bound that this favours.
@@ -54,7 +54,7 @@ impl Simplex {
         for (&factor, rule) in reduced_costs.iter().zip(&self.state.rules) {
             let lower = if rule.lower > -BOX { rule.lower } else { f64::NEG_INFINITY };
             let upper = if rule.upper < BOX { rule.upper } else { f64::INFINITY };
-            bound += least_product(factor, lower, upper);
+            bound += term_minimum(factor, lower, upper);
         }
         Proof { bound: if bound.is_nan() { f64::NEG_INFINITY } else { bound }, reduced_costs }
     }

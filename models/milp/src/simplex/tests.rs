@@ -65,7 +65,7 @@ fn agrees(lp: &mut Simplex, program: &Program, seed: u64) -> bool {
     };
     let optimum = program.linear_cost(&x);
     assert_eq!(verdict, Verdict::Optimal, "seed {seed}");
-    assert!(program.is_solved_by(&lp.x(), &program.bounds, 1e-6), "seed {seed}");
+    assert!(program.is_feasible(&lp.x(), &program.bounds, 1e-6), "seed {seed}");
     assert!((program.linear_cost(&lp.x()) - optimum).abs() < 1e-4, "seed {seed}");
     assert!((optimum - 1e-4..optimum + 1e-6).contains(&lp.sharp_bound()), "seed {seed}");
     true

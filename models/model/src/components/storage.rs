@@ -8,7 +8,7 @@ use crate::units::Rating;
 use crate::{Builder, Direction, Labelled, Link, Model, Powers, Problem, Subject, TreeStep, names};
 use good_lp::{Expression, Variable, constraint};
 use mguc_instances::{Case, Storage};
-use mguc_program::{Cone, ConeLimit, Label, Name};
+use mguc_program::{Cone, ConeKind, Label, Name};
 use mguc_schedule::{DeviceKind, Schedule};
 
 pub(super) struct Storages;
@@ -60,8 +60,14 @@ impl Component for Storages {
             let variable = b.continuous(label(names::REACTIVE), -radius, radius);
             let throughput = b.continuous(label(names::THROUGHPUT), 0.0, f64::INFINITY);
             b.require(label(names::INVERTER_RATING), constraint!(throughput == power.supplied + power.taken));
-            let (x, y, limit) = (b.column(throughput), b.column(variable), ConeLimit::Disc { radius });
-            b.program.cones.push(Cone { label: label(names::INVERTER_RATING), x, y, limit, exact: false });
+            let (x, y, kind) = (b.column(throughput), b.column(variable), ConeKind::FixedRadius { radius });
+            b.program.cones.push(Cone {
+                label: label(names::INVERTER_RATING),
+                x,
+                y,
+                kind,
+                is_equality: false,
+            });
             declared.push(ReactivePower { variable, subject, bus: storage.bus });
         }
         declared

@@ -2,7 +2,7 @@
 
 use crate::{Builder, Chords, Flows, Line, Subject, names};
 use good_lp::{Constraint, Variable};
-use mguc_program::{Cone, ConeLimit, Name};
+use mguc_program::{Cone, ConeKind, Name};
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 
@@ -121,8 +121,8 @@ impl NetworkStep<'_> {
             label,
             x,
             y,
-            limit: ConeLimit::Product { left, right, shift },
-            exact,
+            kind: ConeKind::Rotated { left, right, shift },
+            is_equality: exact,
         });
     }
 }

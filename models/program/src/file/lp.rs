@@ -8,17 +8,17 @@ const TERMS_PER_LINE: usize = 4;
 /// The text of the file.
 pub fn write(file: &NamedProgram) -> String {
     let (program, columns) = (&file.program, &file.columns);
-    let signed = |factor: f64, what: &str| {
-        format!("{} {} {what}", if factor < 0.0 { '-' } else { '+' }, number(factor.abs()))
+    let signed = |coefficient: f64, what: &str| {
+        format!("{} {} {what}", if coefficient < 0.0 { '-' } else { '+' }, number(coefficient.abs()))
     };
     let sum = |terms: &[(usize, f64)], products: &[(usize, usize, f64)]| {
         let mut parts: Vec<String> =
-            terms.iter().map(|&(column, factor)| signed(factor, &columns[column])).collect();
+            terms.iter().map(|&(column, coefficient)| signed(coefficient, &columns[column])).collect();
         if !products.is_empty() {
             parts.push("+ [".into());
-            parts.extend(products.iter().map(|&(left, right, factor)| match left == right {
-                true => signed(factor, &format!("{} ^2", columns[left])),
-                false => signed(factor, &format!("{} * {}", columns[left], columns[right])),
+            parts.extend(products.iter().map(|&(left, right, coefficient)| match left == right {
+                true => signed(coefficient, &format!("{} ^2", columns[left])),
+                false => signed(coefficient, &format!("{} * {}", columns[left], columns[right])),
             }));
             parts.push("]".into());
         } else if terms.is_empty() {
@@ -43,12 +43,7 @@ pub fn write(file: &NamedProgram) -> String {
     ]);
     for row in &file.rows {
         let sense = if row.is_equality { "=" } else { "<=" };
-        lines.push(format!(
-            " {}: {} {sense} {}",
-            row.name,
-            sum(&row.terms, &row.products),
-            number(row.limit)
-        ));
+        lines.push(format!(" {}: {} {sense} {}", row.name, sum(&row.terms, &row.products), number(row.rhs)));
     }
     lines.push("Bounds".into());
     for ((name, &lower), &upper) in columns.iter().zip(&program.bounds.lower).zip(&program.bounds.upper) {

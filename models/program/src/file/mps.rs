@@ -13,7 +13,7 @@ pub fn write(file: &NamedProgram) -> String {
 
     let mut entries = vec![Vec::new(); columns.len()];
     for row in &file.rows {
-        row.terms.iter().for_each(|&(column, factor)| entries[column].push((&row.name, factor)));
+        row.terms.iter().for_each(|&(column, coefficient)| entries[column].push((&row.name, coefficient)));
     }
     lines.push("COLUMNS".into());
     for (column, name) in columns.iter().enumerate() {
@@ -24,7 +24,9 @@ pub fn write(file: &NamedProgram) -> String {
             lines.push(format!("    {name}  cost  {}", number(program.cost[column])));
         }
         lines.extend(
-            entries[column].iter().map(|(row, factor)| format!("    {name}  {row}  {}", number(*factor))),
+            entries[column]
+                .iter()
+                .map(|(row, coefficient)| format!("    {name}  {row}  {}", number(*coefficient))),
         );
         lines.extend(marker("INTEND"));
     }
@@ -32,8 +34,8 @@ pub fn write(file: &NamedProgram) -> String {
     lines.extend(
         file.rows
             .iter()
-            .filter(|row| row.limit != 0.0)
-            .map(|row| format!("    limits  {}  {}", row.name, number(row.limit))),
+            .filter(|row| row.rhs != 0.0)
+            .map(|row| format!("    limits  {}  {}", row.name, number(row.rhs))),
     );
 
     lines.push("BOUNDS".into());
@@ -48,8 +50,8 @@ pub fn write(file: &NamedProgram) -> String {
     }
 
     // The objective is half of xᵀQx; a constraint is all of it, with Q symmetric.
-    let entry = |left: usize, right: usize, factor: f64| {
-        format!("    {}  {}  {}", columns[left], columns[right], number(factor))
+    let entry = |left: usize, right: usize, coefficient: f64| {
+        format!("    {}  {}  {}", columns[left], columns[right], number(coefficient))
     };
     lines.extend((!program.squares.is_empty()).then(|| "QMATRIX".into()));
     lines.extend(
@@ -57,10 +59,11 @@ pub fn write(file: &NamedProgram) -> String {
     );
     for row in file.rows.iter().filter(|row| !row.products.is_empty()) {
         lines.push(format!("QCMATRIX   {}", row.name));
-        for &(left, right, factor) in &row.products {
+        for &(left, right, coefficient) in &row.products {
             match left == right {
-                true => lines.push(entry(left, right, factor)),
-                false => lines.extend([entry(left, right, factor / 2.0), entry(right, left, factor / 2.0)]),
+                true => lines.push(entry(left, right, coefficient)),
+                false => lines
+                    .extend([entry(left, right, coefficient / 2.0), entry(right, left, coefficient / 2.0)]),
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::{Label, Program};
 
-/// Its ranges are split into two rows each, and its cones are rows too.
+/// A ranged row is split into two rows, and each cone becomes a quadratic row.
 pub struct NamedProgram {
     pub(super) name: String,
     /// The first lines of the file.
@@ -12,13 +12,13 @@ pub struct NamedProgram {
     pub(super) rows: Vec<NamedRow>,
 }
 
-/// `terms + products`, equal to or at most `limit`.
+/// `terms + products`, equal to or at most `rhs`.
 pub(super) struct NamedRow {
     pub(super) name: String,
     pub(super) terms: Vec<(usize, f64)>,
     pub(super) products: Vec<(usize, usize, f64)>,
     pub(super) is_equality: bool,
-    pub(super) limit: f64,
+    pub(super) rhs: f64,
 }
 
 /// The shortest text that reads back as the same number.
@@ -33,29 +33,30 @@ impl NamedProgram {
         let mut rows = Vec::new();
         for row in std::mem::take(&mut program.rows) {
             let is_equality = row.lower == row.upper;
-            for (sign, limit) in [(1.0, row.upper), (-1.0, -row.lower)]
+            for (sign, rhs) in [(1.0, row.upper), (-1.0, -row.lower)]
                 .into_iter()
                 .take(2 - usize::from(is_equality))
                 .filter(|side| side.1.is_finite())
             {
-                let terms = row.terms.iter().map(|&(column, factor)| (column, sign * factor)).collect();
+                let terms =
+                    row.terms.iter().map(|&(column, coefficient)| (column, sign * coefficient)).collect();
                 rows.push(NamedRow {
                     name: name_of("r_", row.label),
                     terms,
                     products: Vec::new(),
                     is_equality,
-                    limit,
+                    rhs,
                 });
             }
         }
         for cone in &program.cones {
-            let (terms, products, limit) = cone.as_quadratic();
+            let (terms, products, rhs) = cone.as_quadratic();
             rows.push(NamedRow {
                 name: name_of("r_", cone.label),
                 terms,
                 products,
-                is_equality: cone.exact,
-                limit,
+                is_equality: cone.is_equality,
+                rhs,
             });
         }
         Self { name, comments: Vec::new(), program, columns, rows }

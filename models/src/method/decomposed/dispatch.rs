@@ -1,8 +1,8 @@
-//! With the commitment fixed, the whole horizon is one convex program.
+//! Economic dispatch: with the commitment fixed, the whole horizon is one convex program.
 
-use super::cut::{Cut, Solved};
+use super::benders_cut::{BendersCut, SolvedStep};
+use super::fallback_reason::FallbackReason;
 use super::master::Master;
-use super::obstacle::Obstacle;
 use crate::Schedule;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
@@ -13,26 +13,26 @@ use mguc_program::duality::Multipliers;
 use mguc_program::{Bounds, Workers};
 use std::sync::Arc;
 
-/// Tie-breaks, as shares of a typical price. Where power is free they pick the solution that
-/// invents no losses, does not cycle a battery, and curtails before it dumps. The reported cost
-/// leaves them out.
+/// Tie-breaking costs, as shares of a typical price. Where power is free, they select the solution that has
+/// no fictitious losses, does not cycle a battery, and curtails before it dumps. The reported cost leaves
+/// them out.
 const CURRENT_TIE_BREAK: f64 = 1e-4;
 const WASTE_TIE_BREAK: f64 = 2e-5;
 const VOLTAGE_TIE_BREAK: f64 = 1e-3;
-/// What is left of them where the multipliers have to be those of the true cost.
-pub(super) const FAINT_TIE_BREAKS: f64 = 1e-3;
+/// The factor on the tie-breaking costs where the multipliers must be those of the true cost.
+pub(super) const REDUCED_TIE_BREAKS: f64 = 1e-3;
 const MOST_CHORD_ROUNDS: usize = 12;
-/// Caps in some steps may move the burning to others.
+/// Caps in some steps may make other steps inexact.
 const MOST_CAP_ROUNDS: usize = 2;
 
 /// A solved dispatch.
-pub(super) struct Point {
+pub(super) struct DispatchSolution {
     pub model: Arc<Model>,
     pub x: Vec<f64>,
     pub multipliers: Multipliers,
 }
 
-impl Point {
+impl DispatchSolution {
     pub fn cost(&self) -> f64 {
         let program = &self.model.builder.program;
         program.linear_cost(&self.x) + program.squares.iter().map(|square| square.cost(&self.x)).sum::<f64>()
@@ -62,58 +62,59 @@ impl Point {
     }
 }
 
-/// Each step's cut from a dispatch's multipliers. Together they tell the master all that the
-/// dispatch knows: what this commitment costs, or that it is infeasible.
+/// Each step's Benders cut from a dispatch's multipliers. Together they raise the master's cost for this
+/// commitment to the dispatch's, or cut it off as infeasible.
 pub(super) fn cuts(
     problem: &Problem<'_>,
     model: &Model,
-    enclosure: &Bounds,
+    implied_bounds: &Bounds,
     x: &[f64],
     multipliers: &Multipliers,
-) -> Vec<Cut> {
+) -> Vec<BendersCut> {
     let builder = &model.builder;
     let cut = |flows: &Flows| {
         let powers = &model.powers[flows.step];
         let links: &Vec<f64> = &powers.links.iter().map(|link| x[builder.column(link.variable)]).collect();
         let multipliers = &multipliers.of(flows.rows.clone(), flows.cones.clone());
-        Cut::of(problem, &Solved { builder, powers, flows, links, multipliers, enclosure })
+        BendersCut::of(problem, &SolvedStep { builder, powers, flows, links, multipliers, implied_bounds })
     };
     model.flows.iter().filter_map(cut).collect()
 }
 
 pub(super) struct Dispatch {
     /// The fixed columns, with their values.
-    decisions: Vec<(usize, f64)>,
-    /// How many of them it was given. The others are batteries' directions.
+    fixed: Vec<(usize, f64)>,
+    /// How many of `fixed` came from the caller. The others are charging binaries.
     given: usize,
-    /// The master's solution, which settles a battery's direction where the dispatch wants both.
+    /// The master's solution, which decides a charging binary where the dispatch charges and discharges at
+    /// once.
     hint: Vec<f64>,
     chords: Vec<Chords>,
     workers: Workers,
-    /// Made at the first solve, if sweeps can stand in for any network.
+    /// The SQP dispatch. It is made at the first solve, if sweeps can solve any step's network.
     horizon: Option<Horizon>,
-    /// What the tie-breaks are multiplied by.
+    /// The factor on the tie-breaking costs.
     pub tie_breaks: f64,
-    /// The first solution in which a battery wanted both directions.
+    /// The first solution with simultaneous charge and discharge.
     pub two_way: Option<Vec<f64>>,
-    /// From the relaxation's last solve.
-    pub cuts: Vec<Cut>,
+    /// The Benders cuts from the last solve of the relaxation.
+    pub cuts: Vec<BendersCut>,
 }
 
 impl Dispatch {
     pub fn new(master: &Master, x: &[f64]) -> Self {
         // Only the devices' columns are the same in a dispatch.
         let integers = master.program().integer_columns().filter(|&column| column < master.device_columns);
-        let decisions = integers.map(|column| (column, x[column].round())).collect();
-        let chords = master.steps.iter().map(|step| step.chords.clone()).collect();
-        Self { workers: master.workers.clone(), ..Self::holding(decisions, x.to_vec(), chords) }
+        let fixed = integers.map(|column| (column, x[column].round())).collect();
+        let chords = master.subproblems.iter().map(|subproblem| subproblem.chords.clone()).collect();
+        Self { workers: master.workers.clone(), ..Self::with_fixed(fixed, x.to_vec(), chords) }
     }
 
-    pub fn holding(decisions: Vec<(usize, f64)>, hint: Vec<f64>, chords: Vec<Chords>) -> Self {
+    pub fn with_fixed(fixed: Vec<(usize, f64)>, hint: Vec<f64>, chords: Vec<Chords>) -> Self {
         let (workers, horizon) = (Workers::default(), None);
         Self {
-            given: decisions.len(),
-            decisions,
+            given: fixed.len(),
+            fixed,
             hint,
             chords,
             workers,
@@ -125,14 +126,14 @@ impl Dispatch {
     }
 
     /// The optimum of the formulation's convex relaxation.
-    pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Result<Point, Obstacle> {
+    pub fn relaxed(&mut self, monitor: &mut Monitor<'_>) -> Result<DispatchSolution, FallbackReason> {
         let problem = monitor.problem;
         let Some(relaxation) = problem.relaxation() else {
             let (model, answer) = self.with_exact_chords(monitor, true, |b, flows, chords| {
                 flows.add_relaxed_relation(b, problem, chords)
             })?;
-            self.keep_cuts(problem, &model, &model.enclosure(), &answer);
-            return point(model, answer);
+            self.keep_cuts(problem, &model, &model.implied_bounds(), &answer);
+            return solution_of(model, answer);
         };
         self.solve_relaxation(monitor, relaxation)
     }
@@ -141,38 +142,46 @@ impl Dispatch {
         &mut self,
         monitor: &mut Monitor<'_>,
         relaxation: &Arc<Relaxation>,
-    ) -> Result<Point, Obstacle> {
+    ) -> Result<DispatchSolution, FallbackReason> {
         self.horizon = Horizon::new(monitor.problem, relaxation, &self.hint, &self.workers);
         let answer = self.solve(monitor, &relaxation.model, &[]);
         if self.horizon.as_ref().is_some_and(Horizon::is_sweeping) {
-            monitor.reach(Stage::SweptDispatch);
+            monitor.observer.reach(Stage::SweptDispatch);
         }
-        self.keep_cuts(monitor.problem, &relaxation.model, &relaxation.enclosure, &answer);
-        point(relaxation.model.clone(), answer)
+        self.keep_cuts(monitor.problem, &relaxation.model, &relaxation.implied_bounds, &answer);
+        solution_of(relaxation.model.clone(), answer)
     }
 
-    /// The optimum of `minlp`'s relaxation with caps on the currents in these steps. Adds those that
-    /// burn power in their place.
-    pub fn capped(&mut self, monitor: &mut Monitor<'_>, steps: &mut Vec<usize>) -> Result<Point, Obstacle> {
-        monitor.reach(Stage::CappedCurrents);
+    /// The optimum of `minlp`'s relaxation with caps on the currents in `steps`. Steps that then become
+    /// inexact are added to `steps`.
+    pub fn capped(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        steps: &mut Vec<usize>,
+    ) -> Result<DispatchSolution, FallbackReason> {
+        monitor.observer.reach(Stage::CappedCurrents);
         let mut rounds = 0;
         loop {
-            self.decisions.truncate(self.given);
-            let point = self.solve_relaxation(monitor, &Arc::new(Relaxation::new(monitor.problem, steps)))?;
-            let mut burning = point.inexact_steps(monitor.problem);
-            burning.retain(|step| !steps.contains(step));
+            self.fixed.truncate(self.given);
+            let solution =
+                self.solve_relaxation(monitor, &Arc::new(Relaxation::new(monitor.problem, steps)))?;
+            let mut inexact = solution.inexact_steps(monitor.problem);
+            inexact.retain(|step| !steps.contains(step));
             rounds += 1;
-            if burning.is_empty() || rounds == MOST_CAP_ROUNDS {
-                return Ok(point);
+            if inexact.is_empty() || rounds == MOST_CAP_ROUNDS {
+                return Ok(solution);
             }
-            steps.extend(burning);
+            steps.extend(inexact);
         }
     }
 
-    fn keep_cuts(&mut self, problem: &Problem<'_>, model: &Model, enclosure: &Bounds, answer: &Answer) {
-        let is_ray = answer.status != Status::Optimal;
-        let found = cuts(problem, model, enclosure, &answer.x, &answer.multipliers).into_iter();
-        self.cuts = found.filter_map(Cut::normalised).filter(|cut| is_ray || cut.value > -1e-4).collect();
+    fn keep_cuts(&mut self, problem: &Problem<'_>, model: &Model, implied_bounds: &Bounds, answer: &Answer) {
+        let is_dual_ray = answer.status != Status::Optimal;
+        let found = cuts(problem, model, implied_bounds, &answer.x, &answer.multipliers).into_iter();
+        self.cuts = found
+            .filter_map(BendersCut::normalised)
+            .filter(|cut| is_dual_ray || cut.violation > -1e-4)
+            .collect();
     }
 
     /// The relaxation without caps, as the model for the next solves.
@@ -182,40 +191,48 @@ impl Dispatch {
         Some(relaxation.model.clone())
     }
 
-    /// A local optimum of `minlp` near `relaxed`, by sweeps.
-    pub fn real(&mut self, monitor: &mut Monitor<'_>, relaxed: &Point) -> Option<Point> {
-        let (problem, mut burning) = (monitor.problem, relaxed.inexact_steps(monitor.problem));
+    /// An AC-feasible local optimum of `minlp` near `relaxed`, by SQP on the sweeps.
+    pub fn ac_feasible(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        relaxed: &DispatchSolution,
+    ) -> Option<DispatchSolution> {
+        let (problem, mut inexact) = (monitor.problem, relaxed.inexact_steps(monitor.problem));
         let relaxation = problem.relaxation()?;
-        burning.retain(|&step| problem.steps[step].weight > 0.0);
-        let horizon = Horizon::real(problem, relaxation, &relaxed.x, &burning, &self.workers)?;
-        let (kept, decided) = (self.horizon.replace(horizon), self.decisions.len());
+        inexact.retain(|&step| problem.steps[step].weight > 0.0);
+        let horizon = Horizon::real(problem, relaxation, &relaxed.x, &inexact, &self.workers)?;
+        let (kept, fixed_before) = (self.horizon.replace(horizon), self.fixed.len());
         let answer = self.solve(monitor, &relaxation.model, &[]);
         self.horizon = kept;
-        self.decisions.truncate(decided);
-        point(relaxation.model.clone(), answer).ok()
+        self.fixed.truncate(fixed_before);
+        solution_of(relaxation.model.clone(), answer).ok()
     }
 
-    /// A solution of `miqp`, with each bus held to its band in each step.
-    pub fn banded(&mut self, monitor: &mut Monitor<'_>, band_at: &[Vec<usize>]) -> Result<Point, Obstacle> {
+    /// A solution of `miqp`, with each bus fixed to its voltage band in each step.
+    pub fn banded(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        band_at: &[Vec<usize>],
+    ) -> Result<DispatchSolution, FallbackReason> {
         let problem = monitor.problem;
         let (model, answer) = self.with_exact_chords(monitor, false, |b, flows, chords| {
             flows.add_banded_relation(b, problem, chords, &band_at[flows.step])
         })?;
-        point(model, answer)
+        solution_of(model, answer)
     }
 
-    /// Solves until every flow lies on a chord that was written, or there is no optimum. A relaxation
-    /// may stop once the other chords would add next to nothing.
+    /// Adds chords until every flow lies on one, or there is no optimum. A relaxation may stop earlier, once
+    /// the missing chords would hardly change its cost.
     fn with_exact_chords(
         &mut self,
         monitor: &mut Monitor<'_>,
         is_relaxed: bool,
         relate: impl Fn(&mut Builder, &Flows, &Chords),
-    ) -> Result<(Arc<Model>, Answer), Obstacle> {
+    ) -> Result<(Arc<Model>, Answer), FallbackReason> {
         let problem = monitor.problem;
         for _ in 0..MOST_CHORD_ROUNDS {
-            if monitor.clock.is_up() {
-                return Err(Obstacle::OutOfTime);
+            if monitor.budget.clock.is_up() {
+                return Err(FallbackReason::OutOfTime);
             }
             let model = Model::of_devices(Builder::default(), problem)
                 .with_networks(problem, |b, flows| relate(b, flows, &self.chords[flows.step]));
@@ -239,10 +256,11 @@ impl Dispatch {
                 return Ok((Arc::new(model), answer));
             }
         }
-        Err(Obstacle::UnsettledChords)
+        Err(FallbackReason::ChordsNotConverged)
     }
 
-    /// Solves `model` with `extra_costs`, fixing a battery's direction wherever it wants both.
+    /// Solves `model` with `extra_costs`. Wherever a battery charges and discharges at once, it fixes the
+    /// charging binary and solves again.
     pub fn solve(
         &mut self,
         monitor: &mut Monitor<'_>,
@@ -256,25 +274,25 @@ impl Dispatch {
         }
         loop {
             let mut bounds = program.bounds.clone();
-            for &(column, value) in &self.decisions {
+            for &(column, value) in &self.fixed {
                 bounds.fix(column, value);
             }
             let answer = match &mut self.horizon {
-                Some(horizon) => horizon.solve(monitor.problem, &bounds, &cost, &monitor.clock),
-                None => conic::solve(program, &bounds, &cost, &monitor.clock),
+                Some(horizon) => horizon.solve(monitor.problem, &bounds, &cost, &monitor.budget.clock),
+                None => conic::solve(program, &bounds, &cost, &monitor.budget.clock),
             };
-            monitor.work.cone_iterations += answer.iterations;
-            let decided = self.decisions.len();
-            let is_open = |column: usize| {
+            monitor.budget.work.cone_iterations += answer.iterations;
+            let fixed_before = self.fixed.len();
+            let is_free = |column: usize| {
                 answer.status == Status::Optimal && bounds.lower[column] < bounds.upper[column]
             };
-            for columns in model.two_way(&answer.x).filter(|columns| is_open(columns.binary)) {
+            for columns in model.two_way(&answer.x).filter(|columns| is_free(columns.binary)) {
                 let hinted = columns.net_taken(&self.hint);
                 let net_charge =
                     if hinted.abs() > columns.noise { hinted } else { columns.net_taken(&answer.x) };
-                self.decisions.push((columns.binary, f64::from(net_charge > 0.0)));
+                self.fixed.push((columns.binary, f64::from(net_charge > 0.0)));
             }
-            if self.decisions.len() == decided {
+            if self.fixed.len() == fixed_before {
                 return answer;
             }
             self.two_way.get_or_insert(answer.x);
@@ -300,7 +318,7 @@ impl Dispatch {
             for (&current, line) in flows.current.iter().zip(&problem.lines) {
                 cost[b.column(current)] += CURRENT_TIE_BREAK * price * line.impedance();
             }
-            // `miqp`'s relaxation hardly cares how high the voltages are, but its bands will.
+            // `miqp`'s relaxation is nearly indifferent to the voltages, but higher bands have lower losses.
             for &voltage in flows.voltage.iter().filter(|_| problem.has_chords()) {
                 cost[b.column(voltage)] -= VOLTAGE_TIE_BREAK * price / flows.voltage.len() as f64;
             }
@@ -309,11 +327,11 @@ impl Dispatch {
     }
 }
 
-fn point(model: Arc<Model>, answer: Answer) -> Result<Point, Obstacle> {
+fn solution_of(model: Arc<Model>, answer: Answer) -> Result<DispatchSolution, FallbackReason> {
     match answer.status {
-        Status::Optimal => Ok(Point { model, x: answer.x, multipliers: answer.multipliers }),
-        Status::Infeasible => Err(Obstacle::NoDispatch),
-        Status::Stalled(status) => Err(Obstacle::ConeSolver(status)),
-        Status::OutOfTime => Err(Obstacle::OutOfTime),
+        Status::Optimal => Ok(DispatchSolution { model, x: answer.x, multipliers: answer.multipliers }),
+        Status::Infeasible => Err(FallbackReason::NoDispatch),
+        Status::Stalled(status) => Err(FallbackReason::ConeSolver(status)),
+        Status::OutOfTime => Err(FallbackReason::OutOfTime),
     }
 }

@@ -1,7 +1,8 @@
-//! Breaks ties toward fewer starts of flexible loads, once the search is over. No bound rests on it.
+//! A heuristic that breaks ties toward fewer starts of flexible loads, after the search. No bound depends on
+//! it.
 //!
-//! Between steps of one marginal price a load's energy moves at no cost. So the stretches in which it
-//! is on are slid together there, and the result is dispatched again.
+//! Moving a load's energy between steps with the same marginal price costs nothing. So the load's on-periods
+//! are slid together across such steps, and the result is dispatched again.
 
 use super::prices::redispatched;
 use crate::monitor::Monitor;
@@ -13,10 +14,11 @@ use std::ops::Range;
 
 /// Each try is a dispatch of the whole horizon.
 const MOST_TRIES: usize = 8;
-/// Of a price. Tie-breaks in the dispatch move it by about a tenth of this.
+/// A share of the mean price. The dispatch's tie-breaking costs move a price by about a tenth of this.
 const SAME_PRICE: f64 = 1e-3;
 
-/// Gives the solve a schedule of the same cost with fewer starts, if it finds one. It is the solve's last step.
+/// Replaces the incumbent by a schedule of the same cost with fewer starts, if it finds one. It must run
+/// last.
 pub(crate) fn prefer(monitor: &mut Monitor<'_>) {
     let case = monitor.problem.case;
     let loads = 0..case.flexible_loads.len();
@@ -24,10 +26,11 @@ pub(crate) fn prefer(monitor: &mut Monitor<'_>) {
     let alone = loads.clone().filter(|_| loads.len() > 1).map(|index| index..index + 1);
     let mut tries = 0;
     for moved in [loads.clone()].into_iter().chain(alone) {
-        if tries == MOST_TRIES || monitor.clock.is_up() {
+        if tries == MOST_TRIES || monitor.budget.clock.is_up() {
             return;
         }
-        let Some(proposal) = monitor.best.as_ref().and_then(|best| joined(case, best, moved)) else {
+        let Some(proposal) = monitor.incumbent.schedule.as_ref().and_then(|best| joined(case, best, moved))
+        else {
             continue;
         };
         tries += 1;
@@ -38,21 +41,24 @@ pub(crate) fn prefer(monitor: &mut Monitor<'_>) {
 }
 
 fn adopt_if_tied(monitor: &mut Monitor<'_>, schedule: Schedule) {
-    let (Ok(verdict), Some(best)) = (check(monitor.problem.case, &schedule), monitor.cost()) else { return };
+    let (Ok(verdict), Some(best)) = (check(monitor.problem.case, &schedule), monitor.incumbent.cost()) else {
+        return;
+    };
     let (cost, unit) = (verdict.cost.total, monitor.problem.cost_unit);
-    let closes = |bound: f64| relative_gap(cost, bound * unit) <= monitor.target_gap;
-    // A cheaper one is an offer like any other, which the bound is held against.
+    let closes = |bound: f64| relative_gap(cost, bound * unit) <= monitor.budget.target_gap;
+    // A cheaper schedule is offered as usual, so that it is also tested against the bound.
     if cost / unit < best {
         monitor.offer(schedule);
-    } else if cost / unit - best <= 1e-6 * monitor.magnitude(best)
-        && (!monitor.is_closed() || monitor.bound().is_some_and(closes))
+    } else if cost / unit - best <= 1e-6 * monitor.incumbent.magnitude(best)
+        && (!monitor.is_closed() || monitor.incumbent.bound().is_some_and(closes))
     {
-        monitor.best = Some(schedule.clone());
-        monitor.publish(News::Schedule(Box::new(schedule), Box::new(verdict), monitor.work));
+        monitor.incumbent.schedule = Some(schedule.clone());
+        monitor.observer.publish(News::Schedule(Box::new(schedule), Box::new(verdict), monitor.budget.work));
     }
 }
 
-/// `schedule` with those loads' stretches joined, and nothing else changed. `None` if none can be.
+/// `schedule` with those loads' on-periods joined, and nothing else changed. Returns `None` if none can be
+/// joined.
 fn joined(case: &Case, schedule: &Schedule, loads: Range<usize>) -> Option<Schedule> {
     let switches = |index: usize| case.flexible_loads[index].min_kw > 0.0;
     if !loads.clone().any(switches) {
@@ -83,8 +89,8 @@ fn joined(case: &Case, schedule: &Schedule, loads: Range<usize>) -> Option<Sched
     has_moved.then(|| Schedule::of_forecasts(forecasts))
 }
 
-/// Slides each stretch of one run to its neighbour, over steps whose price `is_level`. If it `is_anchored`, one
-/// that begins with the run goes on from before, and stays. Returns whether any has moved.
+/// Slides each on-period of one run to its neighbour, across steps whose price `is_level`. If `is_anchored`,
+/// an on-period at the start of the run continues an earlier one, and stays. Returns whether any has moved.
 fn slide(
     load: &FlexibleLoad,
     p_kw: &mut [f64],
@@ -92,15 +98,15 @@ fn slide(
     is_level: impl Fn(Range<usize>) -> bool,
 ) -> bool {
     let is_on = |kw: &f64| -kw > load.min_kw / 2.0;
-    let (mut stretches, mut first) = (Vec::new(), 0);
+    let (mut on_periods, mut first) = (Vec::new(), 0);
     for alike in p_kw.chunk_by(|one, next| is_on(one) == is_on(next)) {
-        stretches.extend(is_on(&alike[0]).then_some(first..first + alike.len()));
+        on_periods.extend(is_on(&alike[0]).then_some(first..first + alike.len()));
         first += alike.len();
     }
-    let mut stretches = stretches.into_iter();
-    let Some(mut last) = stretches.next() else { return false };
+    let mut on_periods = on_periods.into_iter();
+    let Some(mut last) = on_periods.next() else { return false };
     let mut has_moved = false;
-    for next in stretches {
+    for next in on_periods {
         let pause = next.start - last.end;
         last = if is_level(last.end..next.end) {
             p_kw[last.end..next.end].rotate_left(pause);

@@ -1,40 +1,42 @@
-//! The master problem: a MILP on the devices, which knows the network only through cuts.
+//! The Benders master problem: a MILP in the devices' variables, which sees the network only through cuts.
 
-use super::counts;
-use super::cut::Cut;
+use super::benders_cut::BendersCut;
+use super::master_audit::MasterAudit;
 use super::own_lp::OwnLp;
-use super::step::Step;
-use super::witness::Witness;
+use super::subproblem::Subproblem;
+use super::unit_counts;
 use crate::monitor::Monitor;
+use crate::observer::Observer;
 use crate::stage::Stage;
 use mguc_backends::Session;
 use mguc_milp::simplex::Simplex;
 use mguc_model::{Builder, Model, Problem, Subject, TYPICAL_STEP_COST, names};
+use mguc_program::outer_approximation::OuterApproximation;
 use mguc_program::solver::Outcome;
-use mguc_program::tangents::Tangents;
 use mguc_program::{Bounds, Label, Name, Program, Row, Workers};
 use mguc_schedule::Result;
 
 const FIRST_TANGENTS: usize = 4;
 /// Just above the solvers' own feasibility tolerance for LPs.
-const SMALLEST_CUT: f64 = 2e-7;
+const LEAST_VIOLATION: f64 = 2e-7;
 
 pub(super) struct Master {
     /// Its first columns are those of `Model::of_devices`, as in every other model.
     pub model: Model,
-    pub tangents: Tangents,
+    pub outer_approximation: OuterApproximation,
     pub session: Session,
-    /// It solves the LPs of mguc's own search. The session steps in where it fails.
+    /// Solves the LPs of mguc's own search. The session takes over where it fails.
     own_lp: Option<OwnLp>,
-    pub steps: Vec<Step>,
-    pub cuts: Vec<Cut>,
-    pub witness: Option<Witness>,
+    pub subproblems: Vec<Subproblem>,
+    pub cuts: Vec<BendersCut>,
+    pub audit: Option<MasterAudit>,
     /// The columns of the generators' states in the schedule, in rising order.
     pub states: Vec<usize>,
     pub device_columns: usize,
-    /// The columns that count like units.
-    counts: Vec<usize>,
-    /// By step: each link's column and sign, the losses' column, and where cuts were last made.
+    /// The unit-count columns.
+    unit_counts: Vec<usize>,
+    /// By step: each linking variable's column and sign, the loss variable's column, and the last point of
+    /// separation.
     links: Vec<Vec<(usize, f64)>>,
     losses: Vec<Option<usize>>,
     last_cut_at: Vec<Vec<f64>>,
@@ -45,19 +47,21 @@ pub(super) struct Master {
 }
 
 impl Master {
-    /// `extend` may write out more of the model.
+    /// `extend` may add more of the model.
     pub fn new(monitor: &Monitor<'_>, extend: impl FnOnce(&mut Model)) -> Result<Self> {
         let problem = monitor.problem;
         let steps = 0..problem.steps.len();
         let mut model = Model::of_devices(Builder::default(), problem);
         let device_columns = model.builder.program.columns();
         let losses: Vec<_> = steps.clone().map(|step| model.add_one_bus_balance(problem, step)).collect();
-        // Batteries rarely want both directions at once, so their binaries wait until one does.
+        // Simultaneous charge and discharge is rare, so a charging binary is only made integral once that
+        // occurs.
         for column in model.lazy_binaries() {
             model.builder.program.integer[column] = false;
         }
         extend(&mut model);
-        let counts = if monitor.has_own_search { counts::add(&mut model, problem) } else { Vec::new() };
+        let unit_counts =
+            if monitor.has_own_search { unit_counts::add(&mut model, problem) } else { Vec::new() };
         let b = &model.builder;
         let links = model
             .powers
@@ -86,15 +90,15 @@ impl Master {
                 .iter()
                 .any(|grid| grid.import_min_kw.max(grid.export_min_kw) > 0.0),
             first_outage_step: problem.forecasts().count() * problem.case.steps,
-            tangents: Tangents::replacing_curves(&mut model.builder.program, FIRST_TANGENTS)
-                .capped(&mut model.builder.program),
+            outer_approximation: OuterApproximation::linearise(&mut model.builder.program, FIRST_TANGENTS)
+                .with_bounded_epigraphs(&mut model.builder.program),
             session: monitor.session()?,
             own_lp: None,
-            steps: steps.map(|index| Step { index, ..Step::default() }).collect(),
+            subproblems: steps.map(|index| Subproblem { index, ..Subproblem::default() }).collect(),
             cuts: Vec::new(),
-            witness: None,
+            audit: None,
             device_columns,
-            counts,
+            unit_counts,
             workers: Workers::new(threads),
             model,
         })
@@ -109,35 +113,37 @@ impl Master {
     }
 
     pub fn solve_lp(&mut self, monitor: &mut Monitor<'_>, bounds: &Bounds) -> Result<Outcome> {
-        self.audit_rows(monitor);
+        self.audit_rows(&monitor.observer);
         let program = &self.model.builder.program;
         if monitor.has_own_search {
             let own_lp = self.own_lp.get_or_insert_with(|| OwnLp::new(monitor, program));
             if let Some(outcome) = own_lp.solve(monitor, program, bounds, &self.workers) {
                 return Ok(outcome);
             }
-            monitor.log("Our simplex method could not prove its verdict, so the solver takes this LP");
+            monitor
+                .observer
+                .log("Our simplex method could not prove its verdict, so the solver takes this LP");
         }
         monitor.run_lp(&mut self.session, program, bounds)
     }
 
-    /// A copy of our own LP of the scaled program, where its last solve has left it.
+    /// A copy of our simplex solver, on the scaled program and with the basis of its last solve.
     pub fn simplex(&mut self, monitor: &Monitor<'_>) -> Simplex {
         let program = &self.model.builder.program;
         self.own_lp.get_or_insert_with(|| OwnLp::new(monitor, program)).simplex(program).clone()
     }
 
-    /// Under an audit, holds every row from now on against its schedule.
-    pub fn take_witness(&mut self, monitor: &mut Monitor<'_>) -> Result<()> {
-        if let Some(audit) = monitor.audit {
-            self.witness = Witness::new(monitor, audit, &self.model)?;
+    /// Under an audit, checks every later row against the known solution.
+    pub fn start_audit(&mut self, monitor: &mut Monitor<'_>) -> Result<()> {
+        if let Some(audit) = monitor.observer.audit {
+            self.audit = MasterAudit::new(monitor, audit, &self.model)?;
         }
         Ok(())
     }
 
-    pub fn audit_rows(&mut self, monitor: &Monitor<'_>) {
-        if let Some(witness) = &mut self.witness {
-            witness.audit_master(monitor, &self.model.builder.program);
+    pub fn audit_rows(&mut self, observer: &Observer<'_>) {
+        if let Some(audit) = &mut self.audit {
+            audit.audit_rows(observer, &self.model.builder.program);
         }
     }
 
@@ -150,33 +156,33 @@ impl Master {
         self.workers.for_each(items, job)
     }
 
-    /// Columns of a lower rank tell more, so they are made whole first.
-    pub fn rank(&self, column: usize) -> u8 {
+    /// The branching priority of a column. Priority 0 is branched on first.
+    pub fn priority(&self, column: usize) -> u8 {
         let Label { name, step, .. } = self.program().labels[column];
         if name == names::BUYING && self.is_trading_both_ways_paid[step] {
             return 0;
         }
-        name.rank.max(u8::from(step >= self.first_outage_step))
+        name.priority.max(u8::from(step >= self.first_outage_step))
     }
 
-    pub fn ranks(&self) -> Vec<u8> {
-        (0..self.program().columns()).map(|column| self.rank(column)).collect()
+    pub fn priorities(&self) -> Vec<u8> {
+        (0..self.program().columns()).map(|column| self.priority(column)).collect()
     }
 
-    /// The fractional integer columns of the lowest rank that has any.
+    /// The fractional integer columns of the first priority that has any.
     pub fn fractional(&self, x: &[f64]) -> Vec<usize> {
-        let (program, rank) = (self.program(), |column| self.rank(column));
+        let (program, priority) = (self.program(), |column| self.priority(column));
         let mut columns: Vec<usize> = program
             .integer_columns()
             .filter(|&column| (x[column] - x[column].round()).abs() > 1e-6)
             .collect();
-        let first = columns.iter().map(|&column| rank(column)).min();
-        columns.retain(|&column| Some(rank(column)) == first);
+        let first = columns.iter().map(|&column| priority(column)).min();
+        columns.retain(|&column| Some(priority(column)) == first);
         columns
     }
 
-    /// The value that fits the net trade in `x`, if `column` is the grid's direction and gains
-    /// nothing by trading both ways.
+    /// The value that matches the net trade in `x`, if `column` is a trade-direction binary and buying and
+    /// selling at once gains nothing.
     pub fn trade_direction(&self, column: usize, x: &[f64]) -> Option<f64> {
         let Label { name, step, .. } = self.program().labels[column];
         let is_plain =
@@ -186,32 +192,37 @@ impl Master {
         Some(f64::from(bought >= sold))
     }
 
-    /// Adds tangents where `x` understates the fuel cost. All of them together leave out less
-    /// than `tolerance`. Returns their number.
-    pub fn cut_costs(&mut self, x: &[f64], tolerance: f64) -> usize {
-        let each = (tolerance / self.tangents.squares().max(1) as f64).max(SMALLEST_CUT);
+    /// Refines the outer approximation at `x`, until it understates the cost by less than `tolerance` in
+    /// total. Returns the number of cuts.
+    pub fn refine_outer_approximation(&mut self, x: &[f64], tolerance: f64) -> usize {
+        let each =
+            (tolerance / self.outer_approximation.quadratic_costs().max(1) as f64).max(LEAST_VIOLATION);
         let program = &mut self.model.builder.program;
-        self.tangents.cut_squares(program, x, each) + self.tangents.cut_cones(program, x, 1e-5)
+        self.outer_approximation.separate_costs(program, x, each)
+            + self.outer_approximation.separate_cones(program, x, 1e-5)
     }
 
-    /// Adds the tangents that touch at a dispatch's solution. Returns its devices' part, on our columns.
-    pub fn touch_costs(&mut self, dispatch: &[f64]) -> Vec<f64> {
+    /// Adds perspective cuts at a dispatch's solution. Returns its devices' part, in the master's columns.
+    pub fn add_perspective_cuts_at(&mut self, dispatch: &[f64]) -> Vec<f64> {
         let mut x = dispatch[..self.device_columns].to_vec();
         x.resize(self.program().columns(), 0.0);
-        self.tangents.cut_squares(&mut self.model.builder.program, &x, 0.0);
+        self.outer_approximation.separate_costs(&mut self.model.builder.program, &x, 0.0);
         x
     }
 
-    /// Adds the network's cuts that `x` breaks by more than its share of `tolerance`. Returns their number.
-    pub fn cut_network(&mut self, monitor: &mut Monitor<'_>, x: &[f64], tolerance: f64) -> usize {
-        let least_value = (tolerance / (TYPICAL_STEP_COST * self.steps.len() as f64)).max(SMALLEST_CUT);
-        let (problem, clock) = (monitor.problem, &monitor.clock);
+    /// Adds the Benders cuts that `x` violates by more than their share of `tolerance`. Returns their number.
+    pub fn add_benders_cuts(&mut self, monitor: &mut Monitor<'_>, x: &[f64], tolerance: f64) -> usize {
+        let least_violation =
+            (tolerance / (TYPICAL_STEP_COST * self.subproblems.len() as f64)).max(LEAST_VIOLATION);
+        let (problem, clock) = (monitor.problem, &monitor.budget.clock);
         if problem.network().is_none() {
             return 0;
         }
         let bounds = &self.model.builder.program.bounds;
         let mut work = Vec::new();
-        for ((step, links), last) in self.steps.iter_mut().zip(&self.links).zip(&mut self.last_cut_at) {
+        for ((subproblem, links), last) in
+            self.subproblems.iter_mut().zip(&self.links).zip(&mut self.last_cut_at)
+        {
             let snapped = |column: usize| {
                 let value = x[column].max(bounds.lower[column].min(0.0));
                 if value.abs() < 1e-8 { 0.0 } else { value.min(bounds.upper[column]) }
@@ -219,65 +230,67 @@ impl Master {
             let values: Vec<f64> = links.iter().map(|link| snapped(link.0)).collect();
             if last.is_empty() || values.iter().zip(&*last).any(|(now, before)| (now - before).abs() > 1e-8) {
                 last.clone_from(&values);
-                work.push((step, values));
+                work.push((subproblem, values));
             }
         }
-        let cuts = self.workers.for_each(&mut work, |(step, values)| step.cuts(problem, values, clock));
-        for step in &mut self.steps {
-            monitor.work.cone_iterations += std::mem::take(&mut step.iterations);
+        let cuts =
+            self.workers.for_each(&mut work, |(subproblem, values)| subproblem.cuts(problem, values, clock));
+        for subproblem in &mut self.subproblems {
+            monitor.budget.work.cone_iterations += std::mem::take(&mut subproblem.iterations);
         }
-        if self.steps.iter().any(|step| step.has_swept) {
-            monitor.reach(Stage::SweptCuts);
+        if self.subproblems.iter().any(|subproblem| subproblem.has_swept) {
+            monitor.observer.reach(Stage::SweptCuts);
         }
         let before = self.cuts.len();
-        for cut in cuts.into_iter().flatten().filter(|cut| cut.value > least_value) {
+        for cut in cuts.into_iter().flatten().filter(|cut| cut.violation > least_violation) {
             self.add_cut(problem, cut);
         }
         self.cuts.len() - before
     }
 
-    pub fn add_cut(&mut self, problem: &Problem<'_>, cut: Cut) {
-        let (terms, upper) = self.beside_balance(problem, &cut);
+    pub fn add_cut(&mut self, problem: &Problem<'_>, cut: BendersCut) {
+        let (terms, upper) = self.minus_balance(problem, &cut);
         if self.add_row(cut.step, terms, upper) {
             self.cuts.push(cut);
         }
     }
 
-    /// A cut as `terms ≤ limit`. Raw cuts are all nearly the power balance, times the price at the
-    /// root. Taking that away leaves what differs.
-    pub fn beside_balance(&self, problem: &Problem<'_>, cut: &Cut) -> (Vec<(usize, f64)>, f64) {
-        let links = self.links[cut.step].iter().zip(&cut.slopes);
+    /// The cut as `terms ≤ rhs`, after subtracting the power balance times the price at the root. Without
+    /// that, all cuts would be nearly parallel to the balance.
+    pub fn minus_balance(&self, problem: &Problem<'_>, cut: &BendersCut) -> (Vec<(usize, f64)>, f64) {
+        let links = self.links[cut.step].iter().zip(&cut.coefficients);
         let mut terms: Vec<_> =
-            links.map(|(&(column, sign), slope)| (column, slope + cut.price * sign)).collect();
+            links.map(|(&(column, sign), coefficient)| (column, coefficient + cut.price * sign)).collect();
         terms.extend(self.losses[cut.step].map(|column| (column, -cut.price)));
         (terms, cut.price * problem.pu(problem.steps[cut.step].load_kw()) - cut.constant)
     }
 
-    /// Adds `terms ≤ upper`. Returns whether it says anything.
+    /// Adds `terms ≤ upper`, unless the bounds make it redundant. Returns whether it was added.
     pub fn add_row(&mut self, step: usize, mut terms: Vec<(usize, f64)>, mut upper: f64) -> bool {
         let Bounds { lower: least, upper: most } = &self.program().bounds;
-        // Solvers drop tiny factors without allowing for them.
-        terms.retain(|&(column, factor)| {
-            let is_tiny = factor.abs() <= 1e-7 && most[column] < 1e2 && least[column] > -1e2;
+        // Solvers drop tiny coefficients without relaxing the right-hand side.
+        terms.retain(|&(column, coefficient)| {
+            let is_tiny = coefficient.abs() <= 1e-7 && most[column] < 1e2 && least[column] > -1e2;
             if is_tiny {
-                upper -= factor * if factor < 0.0 { most[column] } else { least[column].min(0.0) };
+                upper -= coefficient * if coefficient < 0.0 { most[column] } else { least[column].min(0.0) };
             }
             !is_tiny
         });
-        // Only the losses can be negative, where a shunt gives power, and what an outage sheds.
-        let largest = |&(column, factor): &(usize, f64)| {
-            factor * if factor > 0.0 { most[column] } else { least[column].min(0.0) }
+        // Only two kinds of variable can be negative: the losses, where a shunt supplies power, and an
+        // outage's shedding.
+        let largest = |&(column, coefficient): &(usize, f64)| {
+            coefficient * if coefficient > 0.0 { most[column] } else { least[column].min(0.0) }
         };
-        let reach: f64 = terms.iter().map(largest).sum();
-        let can_bind = reach > upper + SMALLEST_CUT;
+        let max_activity: f64 = terms.iter().map(largest).sum();
+        let can_bind = max_activity > upper + LEAST_VIOLATION;
         if can_bind {
             self.program_mut().rows.push(Row::at_most(Subject::System.at(step)(Name::CUT), terms, upper));
         }
         can_bind
     }
 
-    /// Gives a binary to each battery and step that `x` both charges and discharges. Returns their number.
-    pub fn forbid_two_way_storage(&mut self, x: &[f64]) -> usize {
+    /// Makes the charging binary integral wherever `x` charges and discharges at once. Returns their number.
+    pub fn enforce_charging_binaries(&mut self, x: &[f64]) -> usize {
         let mut columns: Vec<usize> = self.model.two_way(x).map(|found| found.binary).collect();
         columns.retain(|&column| !self.program().integer[column]);
         for &column in &columns {
@@ -286,13 +299,13 @@ impl Master {
         columns.len()
     }
 
-    /// The program with a binary for every battery and step, and whole counts.
+    /// The program with every charging binary and unit count integral.
     pub fn with_all_binaries(&self) -> Program {
         let mut program = self.program().clone();
         for columns in self.model.directions.iter() {
             program.integer[columns.binary] = true;
         }
-        self.counts.iter().for_each(|&column| program.integer[column] = true);
+        self.unit_counts.iter().for_each(|&column| program.integer[column] = true);
         program
     }
 }

@@ -1,28 +1,29 @@
-//! The decomposed method. `docs/method.md` explains it, and why its bound is valid.
+//! The decomposed method, a generalised Benders decomposition. `docs/method.md` explains it, and why its
+//! bound is valid.
 
 mod bands;
+mod benders_cut;
 mod commitments;
-mod counts;
-mod cover;
-mod cut;
+mod convex_concave;
 mod dispatch;
 mod fallback;
+mod fallback_reason;
 pub(crate) mod fewer_starts;
 mod master;
-mod obstacle;
+mod master_audit;
+mod mir;
 mod own_lp;
 mod own_search;
 pub(crate) mod prices;
+mod recovery;
 mod root;
-mod schedules;
-mod search;
-mod step;
-mod surplus;
+mod solver_search;
+mod subproblem;
 mod tree;
+mod unit_counts;
 mod windows;
-mod witness;
 
-pub(crate) use step::Step;
+pub(crate) use subproblem::Subproblem;
 
 use crate::conclusion::Conclusion;
 use crate::known::Fault;
@@ -32,109 +33,114 @@ use crate::record::News;
 use crate::stage::Stage;
 use crate::{Job, ModelSize, Solver};
 use commitments::Decomposition;
+use fallback_reason::FallbackReason;
 use mguc_program::solver::End;
 use mguc_schedule::{Error, Result};
-use obstacle::Obstacle;
 
-const INEXACT: &str = "the bound comes from a relaxation that may burn surplus power as losses, which no real \
-                       network does; `--solver scip --method direct` can close the gap on small cases";
+const INEXACT: &str = "the bound comes from a relaxation that is inexact here: the SOC relaxation may \
+                       dissipate surplus power in losses that no real network has; \
+                       `--solver scip --method direct` can close the gap on small cases";
 
-/// Past this, the first commitment comes from one window after another.
+/// With more steps, the first commitment comes from the rolling horizon.
 const MOST_STEPS_FOR_A_DIVE: usize = 200;
 
-/// A conclusion, or what keeps the decomposition from one.
-type Progress = std::result::Result<Conclusion, Obstacle>;
+/// A conclusion, or the reason to fall back on the whole model.
+type Ending = std::result::Result<Conclusion, FallbackReason>;
 
 pub(crate) fn solve(monitor: &mut Monitor<'_>, size: ModelSize) -> Result<Conclusion> {
-    let obstacle = match decompose(monitor) {
-        _ if monitor.is_disproved => Obstacle::Disproved,
-        Ok(Ok(conclusion)) if conclusion.denies_any_schedule() && monitor.cost().is_some() => {
-            Obstacle::Disproved
+    let reason = match decompose(monitor) {
+        _ if monitor.incumbent.is_bound_disproved => FallbackReason::Disproved,
+        Ok(Ok(conclusion)) if conclusion.denies_any_schedule() && monitor.incumbent.cost().is_some() => {
+            FallbackReason::Disproved
         }
         Ok(Ok(conclusion)) => return Ok(conclusion),
-        Ok(Err(obstacle)) => obstacle,
+        Ok(Err(reason)) => reason,
         Err(error) if monitor.has_crashed || matches!(error, Error::Unsupported(_)) => return Err(error),
-        Err(error) => Obstacle::Solver(error.to_string()),
+        Err(error) => FallbackReason::Solver(error.to_string()),
     };
-    fallback::solve(monitor, &obstacle, size)
+    fallback::solve(monitor, &reason, size)
 }
 
 /// Whether mguc's own search proves that the case has no schedule.
 pub(super) fn proves_infeasible(monitor: &mut Monitor<'_>) -> bool {
-    matches!(decompose(monitor), Ok(Ok(Conclusion::Infeasible))) && monitor.cost().is_none()
+    matches!(decompose(monitor), Ok(Ok(Conclusion::Infeasible))) && monitor.incumbent.cost().is_none()
 }
 
-fn roll(state: &mut Decomposition, monitor: &mut Monitor<'_>) {
-    if let Some(x) = windows::rolling::roll(&state.master, monitor) {
-        monitor.reach(Stage::Rolling);
+fn run_rolling_horizon(state: &mut Decomposition, monitor: &mut Monitor<'_>) {
+    if let Some(x) = windows::rolling_horizon::solve(&state.master, monitor) {
+        monitor.observer.reach(Stage::Rolling);
         state.adopt(monitor, &x);
     }
 }
 
-fn decompose(monitor: &mut Monitor<'_>) -> Result<Progress> {
+fn decompose(monitor: &mut Monitor<'_>) -> Result<Ending> {
     let mut state = Decomposition::new(monitor)?;
-    monitor.publish(News::Built);
+    monitor.observer.publish(News::Built);
     if monitor.has_own_search {
-        monitor.announce(Solver::Mguc, monitor.job());
+        monitor.observer.announce(Solver::Mguc, monitor.observer.job());
     }
     let is_long = monitor.problem.case.steps > MOST_STEPS_FOR_A_DIVE && monitor.has_own_search;
     if is_long && monitor.problem.network().is_none() {
-        roll(&mut state, monitor);
+        run_rolling_horizon(&mut state, monitor);
     }
-    if let Some(infeasible) = root::cut(&mut state.master, monitor)? {
+    if let Some(infeasible) = root::add_cuts(&mut state.master, monitor)? {
         return Ok(Ok(infeasible));
     }
-    if is_long && monitor.cost().is_none() {
-        roll(&mut state, monitor);
+    if is_long && monitor.incumbent.cost().is_none() {
+        run_rolling_horizon(&mut state, monitor);
     }
-    // On one bus the solver's own heuristics are quicker than a dive whose every LP starts afresh.
+    // On one bus a general solver's own heuristics are faster than a dive whose LPs have no warm start.
     let is_dive_worthwhile = monitor.problem.network().is_some() || monitor.has_own_search;
     if is_dive_worthwhile
-        && monitor.cost().is_none()
+        && monitor.incumbent.cost().is_none()
         && let Some(x) = root::dive(&mut state.master, monitor)?
     {
-        monitor.reach(Stage::Dive);
+        monitor.observer.reach(Stage::Dive);
         state.dispatch(monitor, &x);
     }
-    if let Some(quick) = monitor.quick {
+    if let Some(quick) = monitor.budget.quick {
         if monitor.has_own_search {
             own_search::run_quickly(&mut state, monitor, quick)?;
         }
-        if monitor.cost().is_some() {
+        if monitor.incumbent.cost().is_some() {
             return Ok(Ok(monitor
-                .natural_end()
+                .termination()
                 .unwrap_or(Conclusion::Open("the search was kept short".into()))));
         }
-        monitor.target_gap = monitor.target_gap.max(Quick::FALLBACK_GAP);
+        monitor.budget.target_gap = monitor.budget.target_gap.max(Quick::FALLBACK_GAP);
     }
-    if monitor.audit.is_some_and(|audit| audit.is_for_windows) {
+    if monitor.observer.audit.is_some_and(|audit| audit.is_for_windows) {
         own_search::run_windows_alone(&mut state, monitor)?;
         return Ok(Ok(Conclusion::Open("only the windows were audited".into())));
     }
-    let has_own_tree = monitor.has_own_search && !monitor.has_fault(Fault::FractionalStart);
-    let is_tree_empty = has_own_tree && own_search::run(&mut state, monitor)?;
-    // Our tree and one solver must agree. Here the solver has spoken already.
-    if is_tree_empty && monitor.job() == Job::Confirmation {
+    let has_own_tree = monitor.has_own_search && !monitor.observer.has_fault(Fault::FractionalStart);
+    let is_tree_infeasible = has_own_tree && own_search::run(&mut state, monitor)?;
+    // Our tree and a general solver must agree. In a confirmation, the solver has already done so.
+    if is_tree_infeasible && monitor.observer.job() == Job::Confirmation {
         return Ok(Ok(Conclusion::Infeasible));
     }
-    let searched = search::run(&mut state, monitor)?;
-    if let Some(conclusion) = monitor.natural_end() {
+    let searched = solver_search::run(&mut state, monitor)?;
+    if let Some(conclusion) = monitor.termination() {
         return Ok(Ok(conclusion));
     }
-    Ok(match (searched, state.schedules.surplus.take()) {
+    Ok(match (searched, state.recovery.linearisation.take()) {
         (Ok(End::Limit), _) => Ok(Conclusion::OutOfTime),
-        (Ok(End::Infeasible), _) if is_tree_empty => Ok(Conclusion::Infeasible),
+        (Ok(End::Infeasible), _) if is_tree_infeasible => Ok(Conclusion::Infeasible),
         (Ok(End::Infeasible), _) => Ok(Conclusion::CalledInfeasible(state.master.session.solver)),
-        (Err(obstacle), _) => Err(obstacle),
-        // The relaxation is solved, but its optimum is no schedule.
+        (Err(reason), _) => Err(reason),
+        // The SOC relaxation is solved, but it is inexact at its optimum.
         (Ok(_), Some(linearisation)) => {
-            surplus::search(monitor, &state.master, linearisation)?;
-            match monitor.natural_end() {
+            convex_concave::search_commitments(monitor, &state.master, linearisation)?;
+            match monitor.termination() {
                 Some(conclusion) => Ok(conclusion),
-                None if monitor.cost().is_some() => Ok(Conclusion::Open(INEXACT.into())),
-                None => Err(Obstacle::NoRealSchedule),
+                None if monitor.incumbent.cost().is_some() => Ok(Conclusion::Open(INEXACT.into())),
+                None => Err(FallbackReason::NoAcFeasibleSchedule),
             }
         }
-        (Ok(_), None) => Err(monitor.rejection.take().map_or(Obstacle::WeakCuts, Obstacle::Rejected)),
+        (Ok(_), None) => Err(monitor
+            .incumbent
+            .rejection
+            .take()
+            .map_or(FallbackReason::StalledCuts, FallbackReason::Rejected)),
     })
 }

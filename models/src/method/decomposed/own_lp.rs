@@ -1,4 +1,4 @@
-//! The master's LP in our own simplex method.
+//! Solves the master's LP relaxation with mguc's own dual simplex method.
 
 use crate::monitor::Monitor;
 use crate::stage::Stage;
@@ -7,12 +7,12 @@ use mguc_program::scaling::Scaling;
 use mguc_program::solver::{End, Outcome};
 use mguc_program::{Bounds, Program, Workers};
 
-/// From so many blocks on, each solve of the root begins with them.
+/// With at least this many blocks, the root LP is warm-started from their bases.
 const FEWEST_BLOCKS: usize = 4;
 const STEPS_PER_BLOCK: usize = 120;
 
 pub(super) struct OwnLp {
-    /// It and the blocks hold the scaled program.
+    /// Both `simplex` and `blocks` hold the scaled program.
     simplex: Simplex,
     scaling: Scaling,
     blocks: Option<Blocks>,
@@ -32,13 +32,13 @@ impl OwnLp {
         }
     }
 
-    /// With all of the program's rows so far.
+    /// The solver, after adding the rows that are new in `program`.
     pub fn simplex(&mut self, program: &Program) -> &mut Simplex {
         self.simplex.add_rows(&self.scaling.rows(&program.rows[self.simplex.rows()..]));
         &mut self.simplex
     }
 
-    /// Returns `None` unless it proves its verdict.
+    /// Returns `None` unless the result is proved by a dual bound or a Farkas certificate.
     pub fn solve(
         &mut self,
         monitor: &mut Monitor<'_>,
@@ -46,29 +46,30 @@ impl OwnLp {
         bounds: &Bounds,
         workers: &Workers,
     ) -> Option<Outcome> {
-        if monitor.clock.is_up() {
+        if monitor.budget.clock.is_up() {
             return Some(Outcome::default());
         }
-        // A few new rows take fewer pivots than those between the blocks.
+        // After only a few new rows, the last basis is a better warm start than the blocks' bases.
         let is_far = self.simplex.pivots == 0
             || program.rows.len() - self.simplex.rows() > monitor.problem.case.steps / 8;
         let scaled_bounds = self.scaling.bounds(bounds);
         self.simplex(program).set_all_bounds(&scaled_bounds);
         if let Some(blocks) = self.blocks.as_mut().filter(|_| is_far && *bounds == program.bounds) {
-            let (basis, pivots) = blocks.basis(&self.scaling.program(program), workers, &monitor.clock);
+            let (basis, pivots) =
+                blocks.basis(&self.scaling.program(program), workers, &monitor.budget.clock);
             self.simplex.set_basis(&basis);
-            monitor.work.iterations += pivots;
-            monitor.reach(Stage::Blocks);
+            monitor.budget.work.iterations += pivots;
+            monitor.observer.reach(Stage::Blocks);
         }
         let before = self.simplex.pivots;
-        let verdict = self.simplex.solve(Limits::within(&monitor.clock));
-        monitor.work.iterations += self.simplex.pivots - before;
+        let verdict = self.simplex.solve(Limits::within(&monitor.budget.clock));
+        monitor.budget.work.iterations += self.simplex.pivots - before;
         match verdict {
             Verdict::Optimal => {
                 let (x, bound) = (self.scaling.unscaled_point(self.simplex.x()), self.simplex.sharp_bound());
                 let cost = program.linear_cost(&x);
                 let solved = Outcome::new(End::Solved, Some(x), Some(bound));
-                (cost - bound <= monitor.noise(cost)).then_some(solved)
+                (cost - bound <= monitor.incumbent.noise(cost)).then_some(solved)
             }
             Verdict::Infeasible => Some(Outcome::certified_infeasible()),
             Verdict::Stopped => Some(Outcome::default()),

@@ -1,20 +1,20 @@
-//! Marginal prices for a schedule that came without usable ones, from a dispatch of its states.
+//! Marginal prices for a schedule that has no usable ones, from a dispatch with its commitment fixed.
 
+use super::convex_concave::Linearisation;
 use super::dispatch::Dispatch;
-use super::surplus::Linearisation;
 use crate::monitor::Monitor;
 use crate::{DeviceKind, Schedule};
 use mguc_instances::Case;
 use mguc_model::{Builder, Chords, Model, Problem, names};
 use mguc_program::Clock;
 
-/// Returns `None` if the schedule's own prices stand, or if the dispatch fails.
+/// New prices for the incumbent. Returns `None` if its own prices are usable, or if the dispatch fails.
 pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
-    let schedule = solve.best.as_ref()?;
+    let schedule = solve.incumbent.schedule.as_ref()?;
     let problem = solve.settings.problem(solve.problem.case);
-    let stand = !schedule.marginal_prices.is_empty()
+    let are_usable = !schedule.marginal_prices.is_empty()
         && !was_kept_from_trade(&problem, &schedule.prices(), &undecided_trades(&problem, schedule));
-    if stand { None } else { redispatched(solve, schedule).map(|best| best.prices()) }
+    if are_usable { None } else { redispatched(solve, schedule).map(|best| best.prices()) }
 }
 
 /// The best checked dispatch of the on/off choices in `schedule`, with its prices.
@@ -27,28 +27,28 @@ pub(super) fn redispatched(solve: &Monitor<'_>, schedule: &Schedule) -> Option<S
     let is_undecided = undecided_trades(&problem, schedule);
     let model = Model::of_devices(Builder::default(), &problem);
     let (program, values) = (&model.builder.program, model.stated_values(&problem, schedule));
-    let waiting = model.lazy_binaries();
-    let is_held = |&column: &usize| {
+    let lazy = model.lazy_binaries();
+    let is_fixed = |&column: &usize| {
         let label = program.labels[column];
-        waiting.binary_search(&column).is_err() && !(label.name == names::BUYING && is_undecided[label.step])
+        lazy.binary_search(&column).is_err() && !(label.name == names::BUYING && is_undecided[label.step])
     };
     let hint: Vec<f64> = values.into_iter().map(Option::unwrap_or_default).collect();
-    let decisions = program.integer_columns().filter(is_held).map(|column| (column, hint[column])).collect();
-    let mut dispatch = Dispatch::holding(decisions, hint, vec![Chords::default(); problem.steps.len()]);
+    let fixed = program.integer_columns().filter(is_fixed).map(|column| (column, hint[column])).collect();
+    let mut dispatch = Dispatch::with_fixed(fixed, hint, vec![Chords::default(); problem.steps.len()]);
 
     // The solve's time may be up. Its process is then ended after a short grace, with or without prices.
     let monitor =
         &mut Monitor::new(&problem, solve.settings, Clock::start(None, Default::default()), &|_| {});
-    let mut point = dispatch.relaxed(monitor).ok()?;
+    let mut solution = dispatch.relaxed(monitor).ok()?;
     if problem.has_bands() {
-        point = dispatch.banded(monitor, &bands(&problem, schedule)).ok()?;
+        solution = dispatch.banded(monitor, &bands(&problem, schedule)).ok()?;
     }
-    if problem.is_exact() && !point.inexact_steps(&problem).is_empty() {
-        Linearisation::at(&problem, &point).moved_to(&problem, schedule).descend(monitor, &mut dispatch);
+    if problem.is_exact() && !solution.inexact_steps(&problem).is_empty() {
+        Linearisation::at(&problem, &solution).moved_to(&problem, schedule).iterate(monitor, &mut dispatch);
     } else {
-        point.offer(monitor);
+        solution.offer(monitor);
     }
-    monitor.best.take()
+    monitor.incumbent.schedule.take()
 }
 
 fn bands(problem: &Problem<'_>, schedule: &Schedule) -> Vec<Vec<usize>> {
@@ -81,7 +81,7 @@ fn undecided_trade(problem: &Problem<'_>, case: &Case, schedule: &Schedule) -> V
     (0..case.steps).map(is_undecided).collect()
 }
 
-/// Whether a price says that an idle grid would trade, had its direction not been held.
+/// Whether a price shows that an idle grid would trade if its trade-direction binary were not fixed.
 fn was_kept_from_trade(problem: &Problem<'_>, prices: &[Vec<f64>], is_undecided: &[bool]) -> bool {
     let mut steps = problem.steps.iter().zip(prices).zip(is_undecided).filter(|step| *step.1);
     steps.any(|((at, prices), _)| {

@@ -1,11 +1,13 @@
-//! One branch-and-cut tree on the master, which learns from the network at its leaves.
+//! Branch-and-Benders-cut: a single tree on the master, which adds Benders cuts at its integer-feasible
+//! nodes.
 //!
-//! A MILP solver would have to start again after every such lesson.
+//! A general MILP solver would have to restart after each of those cuts.
 
-use super::commitments::{Decomposition, Lesson};
-use super::search::is_worth_a_dispatch;
-use super::windows::shares::Root;
+use super::commitments::{Decomposition, Evaluation};
+use super::solver_search::is_worth_a_dispatch;
+use super::windows::cost_split::Root;
 use crate::monitor::Monitor;
+use crate::observer::Observer;
 use crate::record::News;
 use crate::stage::Stage;
 use mguc_milp::{Node, Relaxation, Tree, Visit};
@@ -13,7 +15,7 @@ use mguc_program::Work;
 use mguc_program::scaling::Scaling;
 use mguc_schedule::Result;
 
-const BROKEN_ROW: f64 = 2e-7;
+const FEASIBILITY_TOLERANCE: f64 = 2e-7;
 /// Each open node holds a basis, with four bytes for each column.
 const MOST_NODES_TIMES_COLUMNS: usize = 100_000_000;
 
@@ -21,37 +23,41 @@ pub(super) struct MasterTree {
     /// It works on the scaled master.
     tree: Tree,
     scaling: Scaling,
-    /// The LP's solution at the node that was last split.
-    guide: Vec<f64>,
+    /// The LP solution of the node that was last branched on, for RINS.
+    lp_solution: Vec<f64>,
     /// Whether no node is left below the cutoff.
     is_over: bool,
-    /// What the monitor has been told.
+    /// The work that has already been added to the budget.
     counted: Work,
 }
 
 impl MasterTree {
-    /// Cuts the root.
-    pub fn plant(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> (Self, Root) {
-        monitor.reach(Stage::OwnTree);
+    /// Solves the root, with rounds of cuts.
+    pub fn solve_root(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> (Self, Root) {
+        monitor.observer.reach(Stage::OwnTree);
         let cutoff = state.cutoff(monitor).unwrap_or(f64::INFINITY);
         let master = &mut state.master;
         let lp = master.simplex(monitor);
         let counted = Work { iterations: lp.pivots, ..Work::default() };
         let (scaling, program) = (Scaling::of(master.program()), master.with_all_binaries());
-        let mut relaxation =
-            Relaxation::new(&scaling.program(&program), lp, master.ranks(), monitor.clock.clone());
-        relaxation.known = master.witness.as_ref().map(|witness| witness.known().scaled(&scaling));
+        let mut relaxation = Relaxation::new(
+            &scaling.program(&program),
+            lp,
+            master.priorities(),
+            monitor.budget.clock.clone(),
+        );
+        relaxation.known = master.audit.as_ref().map(|audit| audit.known().scaled(&scaling));
         let mut tree = Tree::new(relaxation);
         tree.workers = master.workers.clone();
         while tree.cut_root(cutoff) && !monitor.is_finished() {
             let (x, bound) = (scaling.unscaled_point(tree.relaxation.lp.x()), tree.bound());
-            pass_on_exclusion(&mut tree.relaxation, monitor);
+            report_exclusion(&mut tree.relaxation, &monitor.observer);
             monitor.raise_bound(bound);
-            let magnitude = monitor.magnitude(bound);
-            // The tangents need only be fine beside the gap that is left.
+            let magnitude = monitor.incumbent.magnitude(bound);
+            // The outer approximation need only be accurate relative to the remaining gap.
             let tolerance = (0.03 * (cutoff - bound)).clamp(1e-5 * magnitude, 3e-4 * magnitude);
-            master.cut_costs(&x, tolerance);
-            master.audit_rows(monitor);
+            master.refine_outer_approximation(&x, tolerance);
+            master.audit_rows(&monitor.observer);
             tree.relaxation.catch_up(master.program(), &scaling);
         }
         let mut rows = tree.relaxation.priced_rows();
@@ -59,39 +65,44 @@ impl MasterTree {
         let root = Root {
             x: scaling.unscaled_point(tree.relaxation.lp.x()),
             rows,
-            ceiling: tree.relaxation.ceiling,
+            pruned_bound: tree.relaxation.ceiling,
         };
-        let mut planted = Self { tree, scaling, guide: root.x.clone(), is_over: false, counted };
-        planted.report(monitor, 0.0);
-        (planted, root)
+        let mut master_tree = Self { tree, scaling, lp_solution: root.x.clone(), is_over: false, counted };
+        master_tree.report(monitor, 0.0);
+        (master_tree, root)
     }
 
-    pub fn guide(&self) -> &[f64] {
-        &self.guide
+    pub fn lp_solution(&self) -> &[f64] {
+        &self.lp_solution
     }
 
-    /// Whether it can do no more, or would outgrow the memory.
-    pub fn is_spent(&self) -> bool {
-        self.is_over || self.tree.open_nodes() * self.guide.len() > MOST_NODES_TIMES_COLUMNS
+    /// Whether no node is left, or the open nodes would outgrow the memory.
+    pub fn is_exhausted(&self) -> bool {
+        self.is_over || self.tree.open_nodes() * self.lp_solution.len() > MOST_NODES_TIMES_COLUMNS
     }
 
     /// Whether every node has been proved infeasible.
-    pub fn is_empty(&self) -> bool {
+    pub fn is_infeasible(&self) -> bool {
         self.tree.bound() == f64::INFINITY
     }
 
-    /// Raises the bound towards the cutoff, with up to so many nodes.
-    pub fn grow(&mut self, state: &mut Decomposition, monitor: &mut Monitor<'_>, nodes: u64) -> Result<()> {
+    /// Processes up to `nodes` nodes, to raise the bound towards the cutoff.
+    pub fn process_nodes(
+        &mut self,
+        state: &mut Decomposition,
+        monitor: &mut Monitor<'_>,
+        nodes: u64,
+    ) -> Result<()> {
         let last_node = self.tree.nodes + nodes;
-        while !self.is_spent() && !monitor.is_finished() && self.tree.nodes < last_node {
-            state.master.audit_rows(monitor);
+        while !self.is_exhausted() && !monitor.is_finished() && self.tree.nodes < last_node {
+            state.master.audit_rows(&monitor.observer);
             self.tree.relaxation.catch_up(state.master.program(), &self.scaling);
             let cutoff = state.cutoff(monitor).unwrap_or(f64::INFINITY);
             match self.tree.visit(cutoff) {
                 Visit::Over => self.is_over = true,
                 Visit::Pruned => {}
                 Visit::Fractional(node, x) => {
-                    self.guide = self.scaling.unscaled_point(x);
+                    self.lp_solution = self.scaling.unscaled_point(x);
                     let dived =
                         self.tree.dive_and_split(&node, cutoff).map(|x| self.scaling.unscaled_point(x));
                     if let Some(x) =
@@ -102,7 +113,7 @@ impl MasterTree {
                 }
                 Visit::Leaf(node, x) => {
                     let x = self.scaling.unscaled_point(x);
-                    self.visit_leaf(state, monitor, node, &x)?;
+                    self.visit_integer_node(state, monitor, node, &x)?;
                 }
             }
             self.report(monitor, 0.05);
@@ -111,21 +122,22 @@ impl MasterTree {
         Ok(())
     }
 
-    /// Passes on the work, and the bound if it has risen by `share` of the gap that was asked for.
+    /// Reports the work, and also the bound if it has risen by `share` of the target gap.
     fn report(&mut self, monitor: &mut Monitor<'_>, share: f64) {
         let (bound, relaxation) = (self.tree.bound(), &mut self.tree.relaxation);
-        monitor.work.nodes += self.tree.nodes - self.counted.nodes;
-        monitor.work.iterations += relaxation.lp.pivots - self.counted.iterations;
+        monitor
+            .budget
+            .count(self.tree.nodes - self.counted.nodes, relaxation.lp.pivots - self.counted.iterations);
         (self.counted.nodes, self.counted.iterations) = (self.tree.nodes, relaxation.lp.pivots);
-        pass_on_exclusion(relaxation, monitor);
-        if monitor.bound().is_none_or(|known| bound >= known + share * monitor.tolerance(known)) {
+        report_exclusion(relaxation, &monitor.observer);
+        if monitor.incumbent.bound().is_none_or(|known| bound >= known + share * monitor.tolerance(known)) {
             monitor.raise_bound(bound);
         }
     }
 
-    /// Tightens the master at a whole-number solution, and queues the node to be solved again.
-    /// A leaf that cannot be tightened is left to the solver's own search.
-    fn visit_leaf(
+    /// Adds cuts at an integer-feasible node, and requeues it. If no cut separates its solution, the node is
+    /// pruned with its bound, and left to the general solver.
+    fn visit_integer_node(
         &mut self,
         state: &mut Decomposition,
         monitor: &mut Monitor<'_>,
@@ -135,27 +147,28 @@ impl MasterTree {
         const MOST_REFINEMENTS: u32 = 20;
         let tolerance = 0.1 * monitor.tolerance(node.bound);
         let master = &mut state.master;
-        master.cut_costs(x, tolerance);
+        master.refine_outer_approximation(x, tolerance);
         node.refinements += 1;
-        let is_broken = master.program().rows.iter().any(|row| row.excess(x) > BROKEN_ROW);
-        if is_broken && node.refinements <= MOST_REFINEMENTS {
+        let is_violated = master.program().rows.iter().any(|row| row.violation(x) > FEASIBILITY_TOLERANCE);
+        if is_violated && node.refinements <= MOST_REFINEMENTS {
             self.tree.put_back(node);
             return Ok(());
         }
         node.visits += 1;
-        // Cuts alone often rule a commitment out, for less than a dispatch.
-        let is_cut = node.visits == 1 && master.cut_network(monitor, x, tolerance) > 0;
-        match if is_cut { Lesson::Learnt } else { state.evaluate(monitor, x)? } {
-            Lesson::Learnt => self.tree.put_back(node),
-            Lesson::Stuck(_) => self.tree.set_aside(node.bound),
+        // The subproblems' cuts alone often cut a commitment off, and cost less than a dispatch.
+        let is_cut = node.visits == 1 && master.add_benders_cuts(monitor, x, tolerance) > 0;
+        match if is_cut { Evaluation::Progress } else { state.evaluate(monitor, x)? } {
+            Evaluation::Progress => self.tree.put_back(node),
+            Evaluation::Stalled(_) => self.tree.set_aside(node.bound),
         }
         Ok(())
     }
 }
 
-/// Under an audit. It goes before the bound, so that the cause is named and not its effect.
-fn pass_on_exclusion(relaxation: &mut Relaxation, monitor: &Monitor<'_>) {
+/// Reports what has excluded an audit's known solution. Call it before raising the bound, so that the audit
+/// names the cause and not its effect.
+fn report_exclusion(relaxation: &mut Relaxation, observer: &Observer<'_>) {
     if let Some(what) = relaxation.known.as_mut().and_then(|known| known.exclusion.take()) {
-        monitor.publish(News::Excluded(what));
+        observer.publish(News::Excluded(what));
     }
 }

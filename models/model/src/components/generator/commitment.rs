@@ -6,7 +6,7 @@ use crate::components::window_sums::WindowSums;
 use crate::model::GeneratorTerms;
 use crate::{Builder, names};
 use good_lp::{Expression, constraint};
-use mguc_program::Square;
+use mguc_program::QuadraticCost;
 
 impl Run<'_> {
     /// The rules on the states alone are written with the first forecast, for all of them.
@@ -75,7 +75,7 @@ impl Run<'_> {
         b.add_cost(weight * (running + unit.shutdown_cost * self.stop[step]) / problem.cost_unit);
         b.add_cost(weight * problem.energy_price(unit.cost_per_kwh_at(step)) * self.power[step]);
         if unit.cost_per_kw2h > 0.0 {
-            let square = Square {
+            let square = QuadraticCost {
                 name: names::FUEL_SQUARED,
                 column: b.column(self.power[step]),
                 count: b.column(self.on[step]),

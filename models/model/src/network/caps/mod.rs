@@ -85,7 +85,7 @@ impl Side {
             row.add_term(control.column, 2.0 * (c - most) * control.gives[self.kind]);
         }
         let label = Label { name: names::CURRENT_CAP, ..program.labels[square] };
-        program.rows.push(Row::at_most(label, row.factors.into_iter().collect(), row.upper));
+        program.rows.push(Row::at_most(label, row.coefficients.into_iter().collect(), row.upper));
     }
 }
 

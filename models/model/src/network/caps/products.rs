@@ -141,7 +141,7 @@ impl Products {
             for (factor, other_end) in [(first, b), (second, a)] {
                 factor.terms.iter().for_each(|&(own, share)| row.add_term(own, -sign * other_end * share));
             }
-            program.rows.push(Row::at_most(self.label, row.factors.into_iter().collect(), row.upper));
+            program.rows.push(Row::at_most(self.label, row.coefficients.into_iter().collect(), row.upper));
         }
         column
     }

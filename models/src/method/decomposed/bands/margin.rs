@@ -1,43 +1,44 @@
-//! What a departure from a dispatch costs within one step, by the dispatch's multipliers.
+//! A step's margin: the multiplier-weighted slack of its constraints, which prices a departure from a
+//! dispatch.
 
-use crate::method::decomposed::cut::Cut;
-use crate::method::decomposed::dispatch::Point;
+use crate::method::decomposed::benders_cut::BendersCut;
+use crate::method::decomposed::dispatch::DispatchSolution;
 use crate::method::decomposed::master::Master;
 use mguc_model::{Problem, Subject, names};
 use mguc_program::duality::Inequality;
-use mguc_program::{Row, Square};
+use mguc_program::{QuadraticCost, Row};
 
-/// The sum of the squares' costs, less the left side of `cut`.
+/// The sum of the quadratic costs, minus the left-hand side of `cut`.
 ///
-/// It adds up slacks of the step's rules, each times its multiplier, and each square's excess over
-/// its tangent. So no schedule has a margin below zero, and the dispatch has none above.
+/// This equals the slacks of the step's constraints, each times its multiplier, plus each quadratic cost's
+/// excess over its tangent. So it is non-negative in every schedule, and zero at the dispatch.
 pub(super) struct Margin {
-    pub cut: Cut,
-    /// The squares of the running generators, each with one unit's output in the dispatch.
-    pub squares: Vec<(Square, f64)>,
-    /// The links' columns, which are the same in the dispatch and the master.
+    pub cut: BendersCut,
+    /// The quadratic costs of the running generators, each with one unit's output in the dispatch.
+    pub squares: Vec<(QuadraticCost, f64)>,
+    /// The columns of the linking variables, which are the same in the dispatch and the master.
     pub links: Vec<usize>,
-    /// The devices' rules that hold only links.
+    /// The devices' constraints that contain only linking variables.
     pub rows: Vec<Row>,
-    pub pattern: Vec<State>,
+    pub assignment: Vec<State>,
 }
 
 /// An integer column at one of its bounds.
 pub(super) struct State {
     pub column: usize,
     pub value: f64,
-    /// The link that this holds, and at what value.
-    pub holds: (usize, f64),
+    /// The linking variable that this state fixes, and its value.
+    pub fixes: (usize, f64),
 }
 
 impl Margin {
-    /// One for each of `cuts`, which must be as the dispatch's multipliers give them.
-    pub fn of_each(problem: &Problem<'_>, point: &Point, cuts: Vec<Cut>) -> Vec<Self> {
-        let program = &point.model.builder.program;
+    /// One margin for each of `cuts`, which must not have been normalised.
+    pub fn of_each(problem: &Problem<'_>, solution: &DispatchSolution, cuts: Vec<BendersCut>) -> Vec<Self> {
+        let program = &solution.model.builder.program;
         let mut rows_of_step = vec![Vec::new(); problem.steps.len()];
-        // What each column's own bounds are worth, together with the rows that only switch them.
-        let mut bound_prices = program.slopes(&program.cost, &point.x);
-        let mut multipliers = point.multipliers.clone();
+        // The multipliers of the variable bounds, including the rows that only switch such a bound.
+        let mut reduced_costs = program.gradient(&program.cost, &solution.x);
+        let mut multipliers = solution.multipliers.clone();
         for (index, row) in program.rows.iter().enumerate() {
             match row.label.name {
                 names::MIN_OUTPUT | names::MAX_OUTPUT | names::RESERVE => {
@@ -50,27 +51,29 @@ impl Margin {
             }
         }
         let (rows, cones) = (0..program.rows.len(), 0..program.cones.len());
-        multipliers.add_up(program, rows, cones, |column, factor| bound_prices[column] += factor);
-        let margin = |cut: Cut| Self::new(point, &rows_of_step[cut.step], &bound_prices, cut);
+        multipliers
+            .aggregate(program, rows, cones, |column, coefficient| reduced_costs[column] += coefficient);
+        let margin = |cut: BendersCut| Self::new(solution, &rows_of_step[cut.step], &reduced_costs, cut);
         cuts.into_iter().map(margin).collect()
     }
 
-    fn new(point: &Point, rows: &[usize], bound_prices: &[f64], mut cut: Cut) -> Self {
-        let (b, x) = (&point.model.builder, &point.x);
+    fn new(solution: &DispatchSolution, rows: &[usize], reduced_costs: &[f64], mut cut: BendersCut) -> Self {
+        let (b, x) = (&solution.model.builder, &solution.x);
         let program = &b.program;
-        let links = &point.model.powers[cut.step].links;
+        let links = &solution.model.powers[cut.step].links;
         let links: Vec<usize> = links.iter().map(|link| b.column(link.variable)).collect();
         let mut sum = Inequality::default();
         for &row in rows {
-            let add = |column, factor| sum.add_term(column, factor);
-            sum.upper += point.multipliers.add_up(program, row..row + 1, 0..0, add);
+            let add = |column, coefficient| sum.add_term(column, coefficient);
+            sum.upper += solution.multipliers.aggregate(program, row..row + 1, 0..0, add);
         }
         for &column in links.iter().filter(|&&column| !program.integer[column]) {
-            let price = bound_prices[column];
-            let bound = if price > 0.0 { program.bounds.lower[column] } else { program.bounds.upper[column] };
+            let reduced_cost = reduced_costs[column];
+            let bound =
+                if reduced_cost > 0.0 { program.bounds.lower[column] } else { program.bounds.upper[column] };
             if (x[column] - bound).abs() < 1e-5 {
-                sum.add_term(column, -price);
-                sum.upper -= price * bound;
+                sum.add_term(column, -reduced_cost);
+                sum.upper -= reduced_cost * bound;
             }
         }
         let mut squares = Vec::new();
@@ -78,52 +81,52 @@ impl Margin {
             program.squares.iter().filter(|square| links.contains(&square.column) && x[square.count] > 0.5)
         {
             let output = x[square.column] / x[square.count];
-            for (column, factor) in square.tangent(output) {
-                sum.add_term(column, factor);
+            for (column, coefficient) in square.tangent(output) {
+                sum.add_term(column, coefficient);
             }
             squares.push((square.clone(), output));
         }
         cut.constant -= sum.upper;
-        for (slope, &column) in cut.slopes.iter_mut().zip(&links) {
-            *slope += sum.factor(column);
+        for (coefficient, &column) in cut.coefficients.iter_mut().zip(&links) {
+            *coefficient += sum.coefficient(column);
         }
         let rows = rows.iter().map(|&row| program.rows[row].clone()).collect();
-        Self { pattern: pattern(point, cut.step), cut, squares, links, rows }
+        Self { assignment: assignment(solution, cut.step), cut, squares, links, rows }
     }
 
-    /// Tells the master that the margin is at least `least` wherever the step has this pattern.
-    /// Each state that differs takes `least` away again.
-    pub fn require(&self, master: &mut Master, problem: &Problem<'_>, least: f64) {
-        let (terms, upper) = master.beside_balance(problem, &self.cut);
-        let mut row = Inequality { factors: terms.into_iter().collect(), upper: upper - least };
+    /// Adds the integer cut `margin ≥ least · (1 − d)`, where d counts the states that differ from the
+    /// assignment.
+    pub fn add_integer_cut(&self, master: &mut Master, problem: &Problem<'_>, least: f64) {
+        let (terms, upper) = master.minus_balance(problem, &self.cut);
+        let mut row = Inequality { coefficients: terms.into_iter().collect(), upper: upper - least };
         for (square, _) in &self.squares {
-            row.add_term(master.tangents.column_above(square), -1.0);
+            row.add_term(master.outer_approximation.epigraph_column(square), -1.0);
         }
-        for state in &self.pattern {
+        for state in &self.assignment {
             row.add_term(state.column, if state.value == 0.0 { -least } else { least });
             row.upper += least * state.value;
         }
-        master.add_row(self.cut.step, row.factors.into_iter().collect(), row.upper);
+        master.add_row(self.cut.step, row.coefficients.into_iter().collect(), row.upper);
     }
 }
 
-/// The generators' states and the grid's direction. A group that runs in part is left out, since
-/// one row cannot say that its count has moved either way.
-fn pattern(point: &Point, step: usize) -> Vec<State> {
-    let (b, powers) = (&point.model.builder, &point.model.powers[step]);
+/// The step's binary assignment: the generators' states and the trade direction. A partly running group is
+/// left out, because one row cannot express that its count has either risen or fallen.
+fn assignment(solution: &DispatchSolution, step: usize) -> Vec<State> {
+    let (b, powers) = (&solution.model.builder, &solution.model.powers[step]);
     let mut states = Vec::new();
     for column in powers.groups.iter().map(|output| b.column(output.on)) {
-        let value = point.x[column].round();
+        let value = solution.x[column].round();
         if value == 0.0 || value == b.program.bounds.upper[column] {
-            states.push(State { column, value, holds: (column, value) });
+            states.push(State { column, value, fixes: (column, value) });
         }
     }
     let buying = Subject::Grid.at(step)(names::BUYING);
     if let Some((grid, column)) = powers.grid.zip(b.program.labels.iter().position(|&label| label == buying))
     {
-        let value = point.x[column].round();
+        let value = solution.x[column].round();
         let idle = if value == 0.0 { grid.supplied } else { grid.taken };
-        states.push(State { column, value, holds: (b.column(idle), 0.0) });
+        states.push(State { column, value, fixes: (b.column(idle), 0.0) });
     }
     states
 }

@@ -1,18 +1,18 @@
 //! A branch-and-bound search over one step's voltage bands, for the least margin that they allow.
 
 use super::margin::Margin;
-use crate::method::decomposed::dispatch::Point;
+use crate::method::decomposed::dispatch::DispatchSolution;
 use mguc_backends::conic::{self, Answer, Status};
 use mguc_model::{
     Bands, Builder, Chords, Flows, Injections, Powers, Problem, Subject, TYPICAL_STEP_COST, names,
 };
-use mguc_program::duality::enclose;
+use mguc_program::duality::add_implied_bounds;
 use mguc_program::{Bounds, Clock, Name, Row};
 use std::ops::{Range, RangeInclusive};
 
-/// Where a square's tangents touch, on either side of the dispatch, as shares of the unit's range.
+/// The points of the perspective cuts on either side of the dispatch, as shares of the unit's range.
 const TANGENT_OFFSETS: [f64; 7] = [0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.64];
-const MOST_CHORD_MOVES: usize = 3;
+const MOST_CHORD_ROUNDS: usize = 3;
 
 pub(super) struct StepSearch<'a> {
     pub margin: Margin,
@@ -42,14 +42,19 @@ struct Node {
 struct Relaxation {
     b: Builder,
     flows: Flows,
-    enclosure: Bounds,
+    implied_bounds: Bounds,
 }
 
 impl<'a> StepSearch<'a> {
-    pub fn new(problem: &'a Problem<'a>, clock: &'a Clock, point: &Point, margin: Margin) -> Self {
-        let flows = &point.model.flows[margin.cut.step];
+    pub fn new(
+        problem: &'a Problem<'a>,
+        clock: &'a Clock,
+        solution: &DispatchSolution,
+        margin: Margin,
+    ) -> Self {
+        let flows = &solution.model.flows[margin.cut.step];
         Self {
-            chords: Chords::around(&point.model.builder, &problem.lines, flows, &point.x),
+            chords: Chords::around(&solution.model.builder, &problem.lines, flows, &solution.x),
             best_margin: f64::INFINITY,
             best_bands: None,
             iterations: 0,
@@ -69,26 +74,26 @@ impl<'a> StepSearch<'a> {
         self.open.push(root);
     }
 
-    /// Raises the bound on the margin towards `share` of the best one, as long as that goal lies
-    /// within `worthwhile`. Returns the bound.
+    /// Raises the bound on the margin towards `share` of the best margin, as long as that target lies within
+    /// `worthwhile`. Returns the bound.
     pub fn prove(&mut self, share: f64, worthwhile: Range<f64>, most_solves: usize) -> f64 {
         loop {
-            let goal = (share * self.best_margin).min(worthwhile.end);
+            let target = (share * self.best_margin).min(worthwhile.end);
             self.open.sort_by(|a, b| b.bound.total_cmp(&a.bound));
-            // Whatever has been ruled out lies above an earlier goal, and the goal only falls.
-            let Some(node) = self.open.pop() else { return goal };
-            let is_over = goal < worthwhile.start || self.solves >= most_solves || self.clock.is_up();
-            if node.bound >= goal || is_over {
-                return node.bound.min(goal);
+            // Every pruned node lies above an earlier target, and the target only falls.
+            let Some(node) = self.open.pop() else { return target };
+            let is_over = target < worthwhile.start || self.solves >= most_solves || self.clock.is_up();
+            if node.bound >= target || is_over {
+                return node.bound.min(target);
             }
-            let Some(ranges) = self.narrowed(&node, goal) else { continue };
-            let children = if ranges != node.ranges { vec![ranges] } else { split(&node) };
+            let Some(ranges) = self.tightened(&node, target) else { continue };
+            let children = if ranges != node.ranges { vec![ranges] } else { branch(&node) };
             if children.is_empty() {
                 return node.bound;
             }
             for ranges in children {
                 let child = self.node(ranges, node.bound);
-                if child.bound < goal {
+                if child.bound < target {
                     self.try_bands_of(&child);
                 }
                 self.open.push(child);
@@ -115,32 +120,36 @@ impl<'a> StepSearch<'a> {
         Node { ranges, bound: bound.max(parent_bound), buses }
     }
 
-    /// Holds each bus to its band in the node's relaxation, which gives a solution if it is feasible.
+    /// Fixes each bus to its band in the node's relaxation, which gives a solution if it is feasible.
     fn try_bands_of(&mut self, node: &Node) {
         if node.buses.is_empty() {
             return;
         }
         let band_at: Vec<usize> = node.buses.iter().map(|bus| bus.0).collect();
-        let (held, answer) = self.least_margin(|search| {
+        let (fixed, answer) = self.least_margin(|search| {
             search.build(|b, flows| flows.add_banded_relation(b, search.problem, &search.chords, &band_at))
         });
-        let margin = held.b.program.linear_cost(&answer.x) - self.margin.cut.constant;
+        let margin = fixed.b.program.linear_cost(&answer.x) - self.margin.cut.constant;
         if answer.status == Status::Optimal && margin < self.best_margin {
             (self.best_margin, self.best_bands) = (margin, Some(band_at));
         }
     }
 
-    /// The node's ranges, without the bands that no voltage reaches at a margin below `goal`.
-    /// Returns `None` if nothing is left.
-    fn narrowed(&mut self, node: &Node, goal: f64) -> Option<Vec<RangeInclusive<usize>>> {
+    /// Optimisation-based bound tightening: drops the bands that no voltage reaches at a margin below
+    /// `target`. Returns `None` if a bus has no band left.
+    fn tightened(&mut self, node: &Node, target: f64) -> Option<Vec<RangeInclusive<usize>>> {
         let mut relaxation = self.relaxation(&node.ranges);
         let program = &mut relaxation.b.program;
         let terms = program.cost.iter().map(|cost| cost / TYPICAL_STEP_COST).enumerate().collect();
         let label = Subject::System.at(self.margin.cut.step)(Name::CUT);
-        program.rows.push(Row::at_most(label, terms, (goal + self.margin.cut.constant) / TYPICAL_STEP_COST));
+        program.rows.push(Row::at_most(
+            label,
+            terms,
+            (target + self.margin.cut.constant) / TYPICAL_STEP_COST,
+        ));
 
         let mut ranges = node.ranges.clone();
-        let mut pending = worth_narrowing(node);
+        let mut pending = worth_tightening(node);
         while let Some(bus) = pending.pop() {
             let column_of = |bus: usize| relaxation.b.column(relaxation.flows.voltage[bus]);
             let mut cost = vec![0.0; relaxation.b.program.columns()];
@@ -161,22 +170,22 @@ impl<'a> StepSearch<'a> {
         Some(ranges)
     }
 
-    /// Solves what `build` gives, with more chords until they lie under the flows.
+    /// Solves the program from `build`, and adds chords until every flow lies on one.
     fn least_margin(&mut self, build: impl Fn(&Self) -> Relaxation) -> (Relaxation, Answer) {
-        let mut moves = 0;
+        let mut rounds = 0;
         loop {
             let relaxation = build(self);
             let (b, flows) = (&relaxation.b, &relaxation.flows);
             let answer = self.solve(&relaxation, &b.program.cost);
             let is_optimal = answer.status == Status::Optimal;
             if !is_optimal
-                || moves == MOST_CHORD_MOVES
+                || rounds == MOST_CHORD_ROUNDS
                 || self.chords.cover(b, &self.problem.lines, flows, &answer.x)
             {
                 return (relaxation, answer);
             }
             self.chords.widen(Chords::around(b, &self.problem.lines, flows, &answer.x));
-            moves += 1;
+            rounds += 1;
         }
     }
 
@@ -214,44 +223,46 @@ impl<'a> StepSearch<'a> {
             links[margin.links.iter().position(|&link| link == column).expect("it is a link")]
         };
         let program = &mut b.program;
-        for (&link, slope) in links.iter().zip(&margin.cut.slopes) {
-            program.cost[link] = -slope;
+        for (&link, coefficient) in links.iter().zip(&margin.cut.coefficients) {
+            program.cost[link] = -coefficient;
         }
-        for state in &margin.pattern {
-            program.bounds.fix(own(state.holds.0), state.holds.1);
+        for state in &margin.assignment {
+            program.bounds.fix(own(state.fixes.0), state.fixes.1);
         }
         for row in &margin.rows {
-            let terms = row.terms.iter().map(|&(column, factor)| (own(column), factor)).collect();
+            let terms = row.terms.iter().map(|&(column, coefficient)| (own(column), coefficient)).collect();
             program.rows.push(Row { lower: row.lower, ..Row::at_most(row.label, terms, row.upper) });
         }
         for (square, output) in &margin.squares {
             let (label, (least, most)) = (Subject::System.at(step)(names::FUEL_SQUARED), square.range);
-            let dearest = square.coefficient * most * program.bounds.upper[own(square.column)];
-            let above = program.add_column(label, 0.0, dearest, 1.0);
+            let highest_cost = square.coefficient * most * program.bounds.upper[own(square.column)];
+            let epigraph = program.add_column(label, 0.0, highest_cost, 1.0);
             let offsets = TANGENT_OFFSETS.iter().flat_map(|offset| [-offset, *offset]).chain([0.0]);
-            for touching in offsets.map(|offset| output + offset * (most - least)) {
-                let terms = square.tangent(touching).map(|(column, factor)| (own(column), factor));
-                program.rows.push(Row::at_most(label, [&terms[..], &[(above, -1.0)]].concat(), 0.0));
+            for at in offsets.map(|offset| output + offset * (most - least)) {
+                let terms = square.tangent(at).map(|(column, coefficient)| (own(column), coefficient));
+                program.rows.push(Row::at_most(label, [&terms[..], &[(epigraph, -1.0)]].concat(), 0.0));
             }
         }
-        let mut enclosure = program.bounds.clone();
-        enclose(program, &mut enclosure);
-        Relaxation { b, flows, enclosure }
+        let mut implied_bounds = program.bounds.clone();
+        add_implied_bounds(program, &mut implied_bounds);
+        Relaxation { b, flows, implied_bounds }
     }
 }
 
 impl Relaxation {
     fn lower_bound(&self, answer: &Answer, cost: &[f64]) -> f64 {
         let (program, multipliers) = (&self.b.program, &answer.multipliers);
-        if answer.status == Status::Infeasible && multipliers.prove_infeasible(program, &self.enclosure) {
+        if answer.status == Status::Infeasible
+            && multipliers.is_farkas_certificate(program, &self.implied_bounds)
+        {
             return f64::INFINITY;
         }
-        multipliers.lower_bound(program, &self.enclosure, cost)
+        multipliers.lower_bound(program, &self.implied_bounds, cost)
     }
 }
 
-/// The buses that account for nearly all that the relaxation gains, with the weightiest last.
-fn worth_narrowing(node: &Node) -> Vec<usize> {
+/// The buses that account for nearly all that the relaxation gains, with the largest gain last.
+fn worth_tightening(node: &Node) -> Vec<usize> {
     let gain = |bus: usize| node.buses[bus].1;
     let mut buses: Vec<usize> = (0..node.buses.len()).collect();
     buses.sort_by(|&a, &b| gain(a).total_cmp(&gain(b)));
@@ -263,9 +274,9 @@ fn worth_narrowing(node: &Node) -> Vec<usize> {
     buses
 }
 
-/// The ranges on either side of the band at the bus that gains the most, if any gains.
-fn split(node: &Node) -> Vec<Vec<RangeInclusive<usize>>> {
-    let Some(&bus) = worth_narrowing(node).last() else { return Vec::new() };
+/// Branches on the bus with the largest gain, if any has one: the ranges up to its band, and above it.
+fn branch(node: &Node) -> Vec<Vec<RangeInclusive<usize>>> {
+    let Some(&bus) = worth_tightening(node).last() else { return Vec::new() };
     let (band, (start, end)) = (node.buses[bus].0, node.ranges[bus].clone().into_inner());
     let with = |range| {
         let mut ranges = node.ranges.clone();

@@ -1,22 +1,21 @@
-//! The master in pieces that are solved on their own, on all threads.
+//! Sub-MIPs of the master over ranges of time steps, which are solved in parallel.
 
-pub(super) mod bound;
-pub(super) mod improve;
-pub(super) mod rolling;
-pub(super) mod shares;
+pub(super) mod cost_split;
+pub(super) mod lagrangian;
+pub(super) mod local_search;
+pub(super) mod rolling_horizon;
 
 use super::master::Master;
-use crate::monitor::Monitor;
 use mguc_milp as milp;
-use mguc_milp::{Found, Part, Task};
+use mguc_milp::{Part, Task};
 use mguc_model::Problem;
 use mguc_program::{Program, Role, Workers};
 use std::ops::Range;
 
-/// The master with every binary, and its columns and rows by their time.
+/// The master with every binary integral, and its columns indexed by time.
 pub(super) struct Timeline<'a> {
     states: &'a [usize],
-    ranks: Vec<u8>,
+    priorities: Vec<u8>,
     workers: &'a Workers,
     program: Program,
     /// `None` for a peak, which belongs to no one time.
@@ -37,7 +36,7 @@ impl<'a> Timeline<'a> {
         Self {
             rows_of_column: program.by_column(),
             states: &master.states,
-            ranks: master.ranks(),
+            priorities: master.priorities(),
             workers: &master.workers,
             program,
             time_of,
@@ -49,12 +48,12 @@ impl<'a> Timeline<'a> {
         self.columns_at.len()
     }
 
-    /// Rising.
+    /// The columns of these times, in ascending order.
     fn columns_in(&self, times: Range<usize>) -> Vec<usize> {
         sorted(self.columns_at[times].iter().flatten().copied())
     }
 
-    /// The rows that hold any of these columns, rising.
+    /// The rows that contain any of these columns, in ascending order.
     fn rows_of(&self, columns: &[usize]) -> Vec<usize> {
         sorted(columns.iter().flat_map(|&column| &self.rows_of_column[column]).map(|entry| entry.0))
     }
@@ -78,11 +77,12 @@ impl<'a> Timeline<'a> {
         milp::restricted(&self.program, columns, rows.iter().map(|&row| &self.program.rows[row]), x)
     }
 
-    /// A search of `part` for a cost below `cutoff`, with its settled columns counted in.
+    /// A search of `part` for a cost below `cutoff`, which includes the cost of the columns that presolve has
+    /// fixed.
     fn task(&self, part: &Part, cutoff: f64, least_gain: f64, nodes: u64) -> Task {
         Task {
             program: part.program.clone(),
-            ranks: part.columns.iter().map(|&column| self.ranks[column]).collect(),
+            priorities: part.columns.iter().map(|&column| self.priorities[column]).collect(),
             cutoff: cutoff - part.settled_cost,
             least_gain,
             nodes,
@@ -96,9 +96,4 @@ fn sorted(indices: impl Iterator<Item = usize>) -> Vec<usize> {
     indices.sort_unstable();
     indices.dedup();
     indices
-}
-
-fn count_work(monitor: &mut Monitor<'_>, found: &Found) {
-    monitor.work.nodes += found.work.nodes;
-    monitor.work.iterations += found.work.iterations;
 }

@@ -1,7 +1,7 @@
-//! The solver's own search of the master, begun again after each lesson.
+//! A general solver's branch and bound on the master, restarted after each round of Benders cuts.
 
-use super::commitments::{Decomposition, Lesson};
-use super::obstacle::Obstacle;
+use super::commitments::{Decomposition, Evaluation};
+use super::fallback_reason::FallbackReason;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
 use mguc_program::solver::{End, Event, Outcome};
@@ -11,11 +11,11 @@ use mguc_schedule::Result;
 pub(super) fn run(
     state: &mut Decomposition,
     monitor: &mut Monitor<'_>,
-) -> Result<std::result::Result<End, Obstacle>> {
+) -> Result<std::result::Result<End, FallbackReason>> {
     let mut gap_share = 0.5;
     while !monitor.is_finished() {
         let cutoff = state.cutoff(monitor);
-        if cutoff.zip(monitor.bound()).is_some_and(|(cutoff, bound)| bound >= cutoff) {
+        if cutoff.zip(monitor.incumbent.bound()).is_some_and(|(cutoff, bound)| bound >= cutoff) {
             break;
         }
         let outcome = search_once(state, monitor, cutoff, gap_share)?;
@@ -33,13 +33,13 @@ pub(super) fn run(
                 return Ok(Ok(End::Limit));
             }
             (_, Some(x)) => {
-                if let Lesson::Stuck(obstacle) = state.evaluate(monitor, &x)? {
-                    return Ok(Err(obstacle));
+                if let Evaluation::Stalled(reason) = state.evaluate(monitor, &x)? {
+                    return Ok(Err(reason));
                 }
             }
             // Unless it reached the cutoff, it stopped at its own gap.
             (_, None) if gap_share > 0.01 => gap_share /= 5.0,
-            (_, None) => return Ok(Err(Obstacle::WeakCuts)),
+            (_, None) => return Ok(Err(FallbackReason::StalledCuts)),
         }
     }
     Ok(Ok(End::Solved))
@@ -51,18 +51,18 @@ fn search_once(
     cutoff: Option<f64>,
     gap_share: f64,
 ) -> Result<Outcome> {
-    monitor.reach(Stage::SolverSearch);
-    let start = state.best_in_master(monitor)?;
-    state.master.audit_rows(monitor);
-    // Finding the batteries' binaries a few at a time would take a whole search for each few.
+    monitor.observer.reach(Stage::SolverSearch);
+    let mip_start = state.incumbent_in_master(monitor)?;
+    state.master.audit_rows(&monitor.observer);
+    // Making the charging binaries integral lazily would take a restart for every few of them.
     let program = state.master.with_all_binaries();
     let mut session = monitor.session()?;
-    monitor.hand_over(session.solver, monitor.job());
-    // Its last solution needs time to become a schedule.
-    let remaining_s = monitor.clock.remaining_s();
-    let clock = monitor.clock.within(remaining_s - state.dispatch_s.min(remaining_s / 2.0));
+    monitor.observer.hand_over(session.solver, monitor.observer.job());
+    // Leave time to dispatch the last solution.
+    let remaining_s = monitor.budget.clock.remaining_s();
+    let clock = monitor.budget.clock.within(remaining_s - state.dispatch_s.min(remaining_s / 2.0));
     let mut request = monitor.request(&program.bounds, gap_share);
-    (request.cutoff, request.start, request.clock) = (cutoff, start.as_deref(), clock);
+    (request.cutoff, request.start, request.clock) = (cutoff, mip_start.as_deref(), clock);
     monitor.run(&mut session, &program, &request, |monitor, event| match event {
         Event::Bound(bound) => monitor.raise_bound(bound),
         Event::Solution(x) if is_worth_a_dispatch(monitor, program.linear_cost(&x)) => {
@@ -72,9 +72,9 @@ fn search_once(
     })
 }
 
-/// Whether a solution met during a search promises enough to become a schedule at once, so that a
-/// stop finds a good one.
+/// Whether a solution found during a search is promising enough to dispatch at once, so that an interrupted
+/// solve has a good incumbent.
 pub(super) fn is_worth_a_dispatch(monitor: &Monitor<'_>, promised: f64) -> bool {
-    let Some((cost, bound)) = monitor.cost().zip(monitor.bound()) else { return true };
+    let Some((cost, bound)) = monitor.incumbent.cost().zip(monitor.incumbent.bound()) else { return true };
     cost - promised > (0.5 * (cost - bound)).max(10.0 * monitor.tolerance(cost)) && !monitor.is_finished()
 }

@@ -1,64 +1,68 @@
-//! One step's network, given the devices' powers: a convex subproblem that yields a cut.
+//! The Benders subproblem: the convex relaxation of one step's network, at given powers of the devices.
 
-use super::cut::{Cut, Solved};
-use crate::sweep::{Network, Operation, Subproblem};
+use super::benders_cut::{BendersCut, SolvedStep};
+use crate::sweep::{Network, Operation, ReducedSubproblem};
 use good_lp::{Expression, Variable};
 use mguc_backends::conic::{self, Status};
 use mguc_model::{Builder, Chords, Flows, Injections, Labelled, Powers, Problem, Relaxation, Subject, names};
-use mguc_program::duality::enclose;
+use mguc_program::duality::add_implied_bounds;
 use mguc_program::{Clock, Role};
 use std::collections::BTreeSet;
 
-/// What power that appears or vanishes at a device's bus costs, against 1 for missing power.
-/// Any positive value gives valid cuts; above the marginal losses it is used only when needed.
+/// The cost of a slack at a device's bus, relative to 1 for missing power. Any positive value gives valid
+/// cuts. Above the marginal losses, a slack is used only when needed.
 const SLACK_PENALTY: f64 = 10.0;
-const MOST_CHORD_MOVES: usize = 3;
-/// The share of a cut's depth that missing chords may cost.
+const MOST_CHORD_ROUNDS: usize = 3;
+/// The share of a cut's violation that may be lost to missing chords.
 const SHORTFALL_SHARE: f64 = 0.2;
-/// A power that is no more than the solvers' tolerance.
+/// A power within the solvers' tolerance.
 const NOISE: f64 = 1e-6;
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Step {
+pub(crate) struct Subproblem {
     pub index: usize,
     pub chords: Chords,
     pub iterations: u64,
     pub has_swept: bool,
     /// Whether a dispatch has had to cap its currents.
     pub is_capped: bool,
-    /// Where the last sweeps ended, and the next ones start.
+    /// The operating point of the last sweeps, which warm-starts the next ones.
     pub operation: Option<Operation>,
 }
 
-impl Step {
-    /// Cuts at the given values of the step's links.
-    pub fn cuts(&mut self, problem: &Problem<'_>, links: &[f64], clock: &Clock) -> Vec<Cut> {
-        let (on_losses, penalty) = match self.sweep(problem, links, true) {
+impl Subproblem {
+    /// Returns up to two Benders cuts at these values of the linking variables: a loss cut, which bounds the
+    /// master's loss variable, and a pure feasibility cut.
+    pub fn cuts(&mut self, problem: &Problem<'_>, links: &[f64], clock: &Clock) -> Vec<BendersCut> {
+        let (loss_cut, penalty) = match self.sweep(problem, links, true) {
             Some((cut, penalty)) => (Some(cut), Some(penalty)),
             None if problem.takes_power() => (self.solve(problem, links, true, clock), None),
             None => (None, None),
         };
-        // With power to spare, a shortfall elsewhere can hide behind the negative missing power.
-        let may_hide_shortfall = on_losses.as_ref().is_none_or(|cut| {
-            let is_sound = penalty.is_some_and(|penalty| penalty <= NOISE);
-            cut.value < -NOISE && !(is_sound && self.is_surplus_idle(problem, links, -cut.value))
+        // With surplus power the missing power is negative, and can hide a violation elsewhere.
+        let may_hide_violation = loss_cut.as_ref().is_none_or(|cut| {
+            let is_within_limits = penalty.is_some_and(|penalty| penalty <= NOISE);
+            cut.violation < -NOISE
+                && !(is_within_limits && self.can_curtail_surplus(problem, links, -cut.violation))
         });
-        let mut on_powers = None;
-        // Or the master may have paid for a broken limit with losses that do not exist.
-        let is_paid_for = on_losses.as_ref().is_some_and(|cut| cut.value < NOISE);
-        if is_paid_for && penalty.is_some_and(|penalty| penalty > NOISE) {
+        let mut feasibility_cut = None;
+        // Or the master may have offset the penalty of a violated limit with losses that do not exist.
+        let is_loss_cut_satisfied = loss_cut.as_ref().is_some_and(|cut| cut.violation < NOISE);
+        if is_loss_cut_satisfied && penalty.is_some_and(|penalty| penalty > NOISE) {
             let swept = self.clone().sweep(problem, links, false);
-            on_powers = swept.and_then(|(cut, _)| cut.normalised()).filter(|cut| cut.value > NOISE / 10.0);
+            feasibility_cut =
+                swept.and_then(|(cut, _)| cut.normalised()).filter(|cut| cut.violation > NOISE / 10.0);
         }
-        if on_powers.is_none() && may_hide_shortfall {
-            on_powers = self.solve(problem, links, false, clock).filter(|cut| cut.value > NOISE / 10.0);
+        if feasibility_cut.is_none() && may_hide_violation {
+            feasibility_cut =
+                self.solve(problem, links, false, clock).filter(|cut| cut.violation > NOISE / 10.0);
         }
-        on_losses.into_iter().chain(on_powers).collect()
+        loss_cut.into_iter().chain(feasibility_cut).collect()
     }
 
-    /// Whether the master could as well have curtailed the surplus, so that a cut against it would gain
-    /// nothing. If that is wrong, a dispatch will burn power here, and say so.
-    fn is_surplus_idle(&self, problem: &Problem<'_>, links: &[f64], surplus: f64) -> bool {
+    /// Whether the master could just as well curtail the surplus, so that a cut against it would gain
+    /// nothing. If that is wrong, a dispatch will show this step to be inexact.
+    fn can_curtail_surplus(&self, problem: &Problem<'_>, links: &[f64], surplus: f64) -> bool {
         let Some(model) = problem.relaxation().map(|relaxation| &relaxation.model) else { return false };
         let (at, powers) = (problem.steps[self.index], &model.powers[self.index]);
         let of_plants =
@@ -68,16 +72,22 @@ impl Step {
         !self.is_capped && !is_paid_to_buy && of_plants.map(|link| link.1).sum::<f64>() >= surplus
     }
 
-    /// The cut by sweeps, with what the broken limits add to it. Returns `None` if the cone program
-    /// could give a better one.
-    fn sweep(&mut self, problem: &Problem<'_>, links: &[f64], has_missing_power: bool) -> Option<(Cut, f64)> {
+    /// The cut from the sweeps, and the penalty of the violated limits. Returns `None` if the conic program
+    /// could give a deeper cut.
+    fn sweep(
+        &mut self,
+        problem: &Problem<'_>,
+        links: &[f64],
+        has_missing_power: bool,
+    ) -> Option<(BendersCut, f64)> {
         let relaxation = problem.relaxation()?;
-        let subproblem = Subproblem::new(Network::of(problem, relaxation, self.index)?, links)?;
+        let subproblem = ReducedSubproblem::new(Network::of(problem, relaxation, self.index)?, links)?;
         let optimum = subproblem.solve(&mut self.operation, f64::from(has_missing_power))?;
-        let Relaxation { model, enclosure, .. } = &**relaxation;
+        let Relaxation { model, implied_bounds, .. } = &**relaxation;
         let (builder, powers, flows) = (&model.builder, &model.powers[self.index], &model.flows[self.index]);
-        let solved = Solved { builder, powers, flows, links, multipliers: &optimum.multipliers, enclosure };
-        let cut = Cut::of(problem, &solved).filter(|cut| cut.value >= optimum.least_value)?;
+        let solved =
+            SolvedStep { builder, powers, flows, links, multipliers: &optimum.multipliers, implied_bounds };
+        let cut = BendersCut::of(problem, &solved).filter(|cut| cut.violation >= optimum.least_value)?;
         self.has_swept = true;
         Some((cut, optimum.penalty))
     }
@@ -89,8 +99,8 @@ impl Step {
         values: &[f64],
         has_missing_power: bool,
         clock: &Clock,
-    ) -> Option<Cut> {
-        let mut moves = 0;
+    ) -> Option<BendersCut> {
+        let mut rounds = 0;
         while !clock.is_up() {
             let (b, powers, flows) = self.build(problem, has_missing_power);
             let mut bounds = b.program.bounds.clone();
@@ -99,31 +109,31 @@ impl Step {
             }
             let answer = conic::solve(&b.program, &bounds, &b.program.cost, clock);
             self.iterations += answer.iterations;
-            let may_move = answer.status == Status::Optimal && moves < MOST_CHORD_MOVES;
-            if may_move && !self.chords.cover(&b, &problem.lines, &flows, &answer.x) {
-                if moves == 0 {
+            let may_refine = answer.status == Status::Optimal && rounds < MOST_CHORD_ROUNDS;
+            if may_refine && !self.chords.cover(&b, &problem.lines, &flows, &answer.x) {
+                if rounds == 0 {
                     self.chords = Chords::default();
                 }
                 self.chords.widen(Chords::around(&b, &problem.lines, &flows, &answer.x));
-                moves += 1;
-                // A cut that is deep anyway need not wait for the chords.
+                rounds += 1;
+                // A cut that is already deep need not wait for more chords.
                 let shortfall = Chords::shortfall(&b, &problem.lines, &flows, &answer.x);
                 if shortfall > 1e-9 + SHORTFALL_SHARE * b.program.linear_cost(&answer.x).max(0.0) {
                     continue;
                 }
             }
             // A feasible schedule needs no slack.
-            let mut enclosure = b.program.bounds.clone();
+            let mut implied_bounds = b.program.bounds.clone();
             for (column, label) in b.program.labels.iter().enumerate() {
                 if label.name.role == Role::Slack {
-                    enclosure.fix(column, 0.0);
+                    implied_bounds.fix(column, 0.0);
                 }
             }
-            enclose(&b.program, &mut enclosure);
+            add_implied_bounds(&b.program, &mut implied_bounds);
             let multipliers = &answer.multipliers.of(flows.rows.clone(), flows.cones.clone());
-            let (builder, powers, flows, enclosure) = (&b, &powers, &flows, &enclosure);
-            let solved = Solved { builder, powers, flows, links: values, multipliers, enclosure };
-            let cut = Cut::of(problem, &solved)?;
+            let (builder, powers, flows, implied_bounds) = (&b, &powers, &flows, &implied_bounds);
+            let solved = SolvedStep { builder, powers, flows, links: values, multipliers, implied_bounds };
+            let cut = BendersCut::of(problem, &solved)?;
             return if answer.status == Status::Optimal { Some(cut) } else { cut.normalised() };
         }
         None
@@ -153,7 +163,8 @@ impl Step {
         if !has_missing_power && problem.is_exact() {
             flows.cap_currents(&mut b, problem, &powers);
         }
-        // At a full inverter the reactive power's slope is infinite, which would make a useless cut.
+        // At an inverter's rating, the derivative of its reactive limit is infinite. A slack keeps the cut
+        // useful.
         for row in flows.rows.clone() {
             let label = b.program.rows[row].label;
             if label.name == names::INVERTER_RATING {
@@ -180,24 +191,29 @@ mod tests {
     }
 
     #[test]
-    fn a_swept_cut_is_as_deep_as_the_cone_programs() {
+    fn a_cut_from_sweeps_is_as_deep_as_the_conic_programs() {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
         let (settings, clock) = (Settings::default(), Clock::start(None, Default::default()));
         for name in ["ieee33", "ieee33-reactive", "feeder-100-day", "feeder-15-site"] {
             let case = CaseFile::open(name).unwrap().default_scenario().unwrap();
             let (problem, mut compared) = (settings.problem(&case), 0);
             for index in (0..case.steps).cycle().take(72) {
-                let (mut step, links) =
-                    (Step { index, ..Step::default() }, random_links(&problem, index, &mut random));
+                let (mut step, links) = (
+                    Subproblem { index, ..Subproblem::default() },
+                    random_links(&problem, index, &mut random),
+                );
                 let Some((swept, penalty)) = step.sweep(&problem, &links, true) else { continue };
-                // The two price a broken limit differently.
+                // The two methods penalise a violated limit differently.
                 if penalty < NOISE {
                     let solved = step.solve(&problem, &links, true, &clock).unwrap();
-                    let allowed = NOISE + 2e-3 * solved.value.abs();
-                    assert!((swept.value - solved.value).abs() < allowed, "{name}: {swept:?} {solved:?}");
+                    let allowed = NOISE + 2e-3 * solved.violation.abs();
+                    assert!(
+                        (swept.violation - solved.violation).abs() < allowed,
+                        "{name}: {swept:?} {solved:?}"
+                    );
                     compared += 1;
                 } else {
-                    assert!(step.solve(&problem, &links, false, &clock).unwrap().value > 0.0, "{name}");
+                    assert!(step.solve(&problem, &links, false, &clock).unwrap().violation > 0.0, "{name}");
                 }
             }
             assert!(compared >= 8, "{name}: {compared}");

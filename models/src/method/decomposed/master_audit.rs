@@ -1,20 +1,21 @@
-//! An audit's schedule as a solution of the master, which no row, node or bound may exclude.
+//! Audits the master against a known feasible solution, which no row, node or bound may exclude.
 
 use crate::known::{Audit, Fault};
 use crate::monitor::Monitor;
+use crate::observer::Observer;
 use crate::record::News;
 use mguc_milp::{KNOWN_TOLERANCE, Known};
 use mguc_model::Model;
-use mguc_program::scaling::row_unit;
+use mguc_program::scaling::row_scale;
 use mguc_program::{Program, Row};
 use mguc_schedule::Result;
 
-pub(super) struct Witness {
+pub(super) struct MasterAudit {
     known: Known,
     audited_rows: usize,
 }
 
-impl Witness {
+impl MasterAudit {
     /// `master` must not have any cuts yet.
     pub fn new(monitor: &mut Monitor<'_>, audit: &Audit, master: &Model) -> Result<Option<Self>> {
         let (values, master) =
@@ -29,26 +30,29 @@ impl Witness {
         let open_rows =
             master.rows.iter().filter(|row| row.terms.iter().any(|term| values[term.0].is_none()));
         let mut x = None;
-        for room in [0.0, 0.2 * KNOWN_TOLERANCE] {
-            let widened = |row: &Row| row.widened(room * row_unit(row, &master.units));
+        for slack in [0.0, 0.2 * KNOWN_TOLERANCE] {
+            let relaxed = |row: &Row| row.relaxed(slack * row_scale(row, &master.units));
             let mut rest = master.clone();
-            rest.rows = open_rows.clone().map(widened).collect();
+            rest.rows = open_rows.clone().map(relaxed).collect();
             x = monitor.run_lp(&mut monitor.session()?, &rest, &bounds)?.x;
             if x.is_some() {
                 break;
             }
         }
         let Some(x) = x else {
-            if !monitor.clock.is_up() {
-                monitor.publish(News::Excluded("the rules on starts, curves, stocks or reserves".into()));
+            if !monitor.budget.clock.is_up() {
+                monitor
+                    .observer
+                    .publish(News::Excluded("the constraints on starts, curves, stocks or reserves".into()));
             }
             return Ok(None);
         };
         monitor.audit_bound(master.linear_cost(&x), "the master's cost for it");
         let cost = monitor.audited_cost().unwrap_or(f64::INFINITY);
-        let known = Known { x, cost, exclusion: None, deepens_cuts: monitor.has_fault(Fault::DeepCuts) };
+        let known =
+            Known { x, cost, exclusion: None, deepens_cuts: monitor.observer.has_fault(Fault::DeepCuts) };
         if !known.is_within(&master.bounds) {
-            monitor.publish(News::Excluded("the master's bounds".into()));
+            monitor.observer.publish(News::Excluded("the master's bounds".into()));
         }
         Ok(Some(Self { known, audited_rows: 0 }))
     }
@@ -58,11 +62,11 @@ impl Witness {
     }
 
     /// Audits the rows that are new since the last call.
-    pub fn audit_master(&mut self, monitor: &Monitor<'_>, master: &Program) {
+    pub fn audit_rows(&mut self, observer: &Observer<'_>, master: &Program) {
         self.known.audit_rows(&master.rows[self.audited_rows..], "a row of the master");
         self.audited_rows = master.rows.len();
         if let Some(what) = self.known.exclusion.take() {
-            monitor.publish(News::Excluded(what));
+            observer.publish(News::Excluded(what));
         }
     }
 }

@@ -1,10 +1,11 @@
-//! A bound from windows that are solved apart, with a price on all that they share.
+//! Lagrangian decomposition in time: a bound from windows that are solved separately, with the multipliers
+//! fixed at those of the root LP.
 //!
-//! One tree has to go through every combination of the days' open questions. Windows only add
-//! their work up. Two that disagree about what they share are joined for the next round.
+//! The size of one tree multiplies over the days, while the windows' work only adds up. Neighbours that
+//! disagree about their shared variables are merged for the next round.
 
-use super::shares::{Root, Shares};
-use super::{Timeline, count_work, sorted};
+use super::cost_split::{CostSplit, Root};
+use super::{Timeline, sorted};
 use crate::known::Fault;
 use crate::method::decomposed::commitments::Decomposition;
 use crate::monitor::Monitor;
@@ -18,7 +19,7 @@ use std::ops::Range;
 
 /// On a shorter horizon one tree does better.
 const FEWEST_STEPS: usize = 41;
-/// The lengths that a window begins with.
+/// The range of a window's initial length.
 const SHORTEST: usize = 12;
 const LONGEST: usize = 28;
 
@@ -30,21 +31,23 @@ pub(in crate::method::decomposed) struct Windows {
 #[derive(Clone)]
 struct Window {
     times: Range<usize>,
-    /// On its share of the cost.
+    /// A lower bound on its part of the cost.
     bound: f64,
-    /// Whether it has nothing more to prove, or else whether it would rather begin and end otherwise.
+    /// Whether its search is complete, and found nothing cheaper than the incumbent.
     is_closed: bool,
+    /// Whether its solution differs from the incumbent in what it shares with the previous and the next
+    /// window.
     disagrees: [bool; 2],
 }
 
 /// What one round needs for any window.
 struct Round<'a> {
     timeline: Timeline<'a>,
-    shares: Shares,
+    cost_split: CostSplit,
     rows_at: Vec<Vec<usize>>,
-    /// The best commitment, as a solution of the master.
-    best: Vec<f64>,
-    /// What each step may leave open.
+    /// The incumbent, as a solution of the master.
+    incumbent_x: Vec<f64>,
+    /// The absolute gap allowed per step.
     tolerance: f64,
     nodes: u64,
     known: Option<Known>,
@@ -56,29 +59,30 @@ impl Windows {
         Self { root, windows: Vec::new() }
     }
 
-    /// Cuts the horizon where the LP and the best commitment are most at one.
-    fn divide(&mut self, state: &Decomposition, monitor: &Monitor<'_>, best: &[f64]) {
+    /// Divides the horizon where the LP solution and the incumbent agree best.
+    fn divide(&mut self, state: &Decomposition, monitor: &Monitor<'_>, incumbent_x: &[f64]) {
         let (times, root) = (monitor.problem.case.steps, &self.root);
         let program = state.master.program();
-        let mut doubts = vec![0.0; times + 3];
+        let mut disagreement = vec![0.0; times + 3];
         for (column, label) in program.labels.iter().enumerate() {
-            let (time, apart) =
-                (monitor.problem.steps[label.step].time, (root.x[column] - best[column]).abs());
+            let (time, difference) =
+                (monitor.problem.steps[label.step].time, (root.x[column] - incumbent_x[column]).abs());
             let (lower, upper) = (program.bounds.lower[column], program.bounds.upper[column]);
             if label.name.role == Role::Level && lower < upper {
-                // At a limit, a wide range of prices keeps the level where it is.
-                let is_inside = (best[column] - lower).min(upper - best[column]) > 1e-6;
-                doubts[time + 1] += 3.0 * apart / (upper - lower) + if is_inside { 0.5 } else { 0.0 };
+                // A level at one of its bounds stays there for a wide range of multipliers.
+                let is_inside = (incumbent_x[column] - lower).min(upper - incumbent_x[column]) > 1e-6;
+                disagreement[time + 1] +=
+                    3.0 * difference / (upper - lower) + if is_inside { 0.5 } else { 0.0 };
             } else if label.name.role == Role::Commitment {
                 for (edge, weight) in (time.saturating_sub(1)..).zip([0.3, 1.0, 1.0, 0.3]) {
-                    doubts[edge] += weight * apart;
+                    disagreement[edge] += weight * difference;
                 }
             }
         }
         let mut edges = vec![0];
         while let Some(&last) = edges.last().filter(|&&last| times - last > LONGEST) {
             let choices = (last + SHORTEST..=(last + LONGEST).min(times - SHORTEST / 2)).rev();
-            edges.extend(choices.min_by(|&a, &b| doubts[a].total_cmp(&doubts[b])));
+            edges.extend(choices.min_by(|&a, &b| disagreement[a].total_cmp(&disagreement[b])));
         }
         edges.push(times);
         let window = |edges: &[usize]| Window {
@@ -90,22 +94,22 @@ impl Windows {
         self.windows = edges.windows(2).map(window).collect();
     }
 
-    /// Whether they have all been joined, or have nothing more to prove.
-    fn is_spent(&self) -> bool {
+    /// Whether the windows have all been merged into one, or are all closed.
+    fn is_exhausted(&self) -> bool {
         self.windows.len() == 1
             || !self.windows.is_empty() && self.windows.iter().all(|window| window.is_closed)
     }
 
-    /// Searches each open window with so many nodes, raises the bound, and takes what they find.
+    /// Searches each open window with up to `nodes` nodes, raises the bound, and adopts any improvement.
     pub fn round(&mut self, state: &mut Decomposition, monitor: &mut Monitor<'_>, nodes: u64) -> Result<()> {
-        if monitor.problem.case.steps < FEWEST_STEPS || self.is_spent() || monitor.is_finished() {
+        if monitor.problem.case.steps < FEWEST_STEPS || self.is_exhausted() || monitor.is_finished() {
             return Ok(());
         }
-        let Some(mut best) = state.best_in_master(monitor)? else { return Ok(()) };
+        let Some(mut incumbent_x) = state.incumbent_in_master(monitor)? else { return Ok(()) };
         if self.windows.is_empty() {
-            self.divide(state, monitor, &best);
+            self.divide(state, monitor, &incumbent_x);
         }
-        monitor.reach(Stage::Windows);
+        monitor.observer.reach(Stage::Windows);
         let master = &state.master;
         let mut program = master.with_all_binaries();
         let cuts = self.root.rows.iter().filter(|row| row.0.label.name.role == Role::RootCut);
@@ -116,56 +120,61 @@ impl Windows {
             timeline.time_of_row(row).into_iter().for_each(|time| rows_at[time].push(index));
         }
         let round = Round {
-            shares: Shares::new(&timeline, &self.root, monitor.has_fault(Fault::UnpaidShares)),
-            tolerance: 0.7 * monitor.tolerance(timeline.program.linear_cost(&best)) / timeline.times() as f64,
+            cost_split: CostSplit::new(
+                &timeline,
+                &self.root,
+                monitor.observer.has_fault(Fault::UnpaidShares),
+            ),
+            tolerance: 0.7 * monitor.tolerance(timeline.program.linear_cost(&incumbent_x))
+                / timeline.times() as f64,
             known: master
-                .witness
+                .audit
                 .as_ref()
-                .map(|witness| witness.known())
-                .filter(|known| known.cost < self.root.ceiling),
-            clock: monitor.clock.clone(),
-            best: best.clone(),
+                .map(|audit| audit.known())
+                .filter(|known| known.cost < self.root.pruned_bound),
+            clock: monitor.budget.clock.clone(),
+            incumbent_x: incumbent_x.clone(),
             timeline,
             rows_at,
             nodes,
         };
         let searched = master.for_each(&mut self.windows, |window| round.search(window));
-        let constant = round.shares.constant;
+        let constant = round.cost_split.constant;
         let Round { timeline, .. } = round;
-        let cost_before = timeline.program.linear_cost(&best);
+        let cost_before = timeline.program.linear_cost(&incumbent_x);
         for (found, proposal) in searched.into_iter().flatten() {
-            count_work(monitor, &found);
-            super::improve::apply(&timeline, &proposal, &mut best);
+            monitor.budget.count(found.work.nodes, found.work.iterations);
+            super::local_search::apply(&timeline, &proposal, &mut incumbent_x);
             if let Some(what) = found.exclusion {
-                monitor.publish(News::Excluded(format!("in a window, {what}")));
+                monitor.observer.publish(News::Excluded(format!("in a window, {what}")));
             }
         }
         let bound = constant + self.windows.iter().map(|window| window.bound).sum::<f64>();
-        monitor.raise_bound(bound.min(self.root.ceiling));
-        if timeline.program.linear_cost(&best) < cost_before {
-            state.adopt(monitor, &best);
+        monitor.raise_bound(bound.min(self.root.pruned_bound));
+        if timeline.program.linear_cost(&incumbent_x) < cost_before {
+            state.adopt(monitor, &incumbent_x);
         }
-        self.join();
+        self.merge();
         Ok(())
     }
 
-    /// Joins pairs that disagree. The sum of their bounds holds for the joined window too.
-    fn join(&mut self) {
-        let mut may_join = false;
+    /// Merges neighbours that disagree. The sum of their bounds is a bound for the merged window.
+    fn merge(&mut self) {
+        let mut may_merge = false;
         for window in std::mem::take(&mut self.windows) {
             match self
                 .windows
                 .last_mut()
-                .filter(|last| may_join && (last.disagrees[1] || window.disagrees[0]))
+                .filter(|last| may_merge && (last.disagrees[1] || window.disagrees[0]))
             {
                 Some(last) => {
                     let (times, bound) = (last.times.start..window.times.end, last.bound + window.bound);
                     *last = Window { times, bound, is_closed: false, disagrees: [false; 2] };
-                    may_join = false;
+                    may_merge = false;
                 }
                 None => {
                     self.windows.push(window);
-                    may_join = true;
+                    may_merge = true;
                 }
             }
         }
@@ -179,10 +188,10 @@ impl Round<'_> {
             return None;
         }
         let timeline = &self.timeline;
-        let shares = || self.shares.at[window.times.clone()].iter().flatten();
+        let shares = || self.cost_split.at[window.times.clone()].iter().flatten();
         let rows = sorted(self.rows_at[window.times.clone()].iter().flatten().copied());
         let columns = sorted(timeline.columns_of(&rows).into_iter().chain(shares().map(|share| share.0)));
-        let mut program = timeline.restricted(&columns, &rows, &self.best);
+        let mut program = timeline.restricted(&columns, &rows, &self.incumbent_x);
         program.cost.fill(0.0);
         for (column, share) in shares() {
             program.cost[columns.binary_search(column).expect("it has been listed")] += share;
@@ -190,7 +199,7 @@ impl Round<'_> {
         program.cost.iter_mut().filter(|cost| cost.abs() < 1e-11).for_each(|cost| *cost = 0.0);
         let share_of = |x: &[f64]| shares().map(|&(column, share)| share * x[column]).sum::<f64>();
         let tolerance = self.tolerance * window.times.len() as f64;
-        let cutoff = share_of(&self.best) - tolerance;
+        let cutoff = share_of(&self.incumbent_x) - tolerance;
         let part = Part::new(program, &columns)?;
         let mut task = timeline.task(&part, cutoff, tolerance, self.nodes);
         task.known = self.known.as_ref().map(|known| Known {
@@ -207,17 +216,18 @@ impl Round<'_> {
         window.disagrees = [false; 2];
         let mut values = found.x.as_ref().map_or(Vec::new(), |solution| part.values(solution));
         for &(column, value) in &values {
-            let Some(time) = timeline.time_of[column].filter(|_| (value - self.best[column]).abs() > 1e-6)
+            let Some(time) =
+                timeline.time_of[column].filter(|_| (value - self.incumbent_x[column]).abs() > 1e-6)
             else {
                 continue;
             };
             let mut rows =
                 timeline.rows_of_column[column].iter().map(|entry| &timeline.program.rows[entry.0]);
-            let reaches_on = |row: &Row| {
+            let reaches_next_window = |row: &Row| {
                 row.label.name.role != Role::RootCut && timeline.time_of_row(row) >= Some(window.times.end)
             };
             window.disagrees[0] |= time < window.times.start;
-            window.disagrees[1] |= rows.any(reaches_on);
+            window.disagrees[1] |= rows.any(reaches_next_window);
         }
         values
             .retain(|&(column, _)| timeline.time_of[column].is_some_and(|time| window.times.contains(&time)));

@@ -1,11 +1,11 @@
-//! Columns that count how many units of about one size are on, for the tree to branch on.
+//! Unit-count variables for branching: how many generators of similar size are on.
 //!
-//! Branching on one such unit only hands its fraction to the next. Their count has no such way out.
+//! Branching on one such unit only moves its fractional value to the next. Branching on their count does not.
 
 use good_lp::{Expression, constraint};
 use mguc_model::{Model, Problem, Subject, names};
 
-/// Adds them, as continuous columns that the states make whole. Returns them.
+/// Adds the counts and returns their columns. They are continuous, but integral whenever the states are.
 pub(super) fn add(model: &mut Model, problem: &Problem<'_>) -> Vec<usize> {
     let (b, mut columns) = (&mut model.builder, Vec::new());
     for class in classes(problem) {
@@ -21,7 +21,7 @@ pub(super) fn add(model: &mut Model, problem: &Problem<'_>) -> Vec<usize> {
     columns
 }
 
-/// The groups, from the largest unit down, each class reaching to half its first one's size.
+/// Sorts the groups into classes, from the largest unit down. A class spans a factor of two in size.
 fn classes(problem: &Problem<'_>) -> Vec<Vec<usize>> {
     let max_kw = |group: usize| problem.groups[group].unit.max_kw;
     let mut groups: Vec<usize> = (0..problem.groups.len()).collect();

@@ -1,10 +1,12 @@
-//! Real schedules for `minlp` where the relaxation burns power in losses that do not exist.
+//! The penalty convex–concave procedure: AC-feasible schedules for `minlp` where the SOC relaxation is
+//! inexact.
 //!
-//! The true current `(P² + Q²)/w` is convex, so its tangent at any point lies below it. Pricing
-//! the current's excess over that tangent keeps the program convex, and the excess is zero only
-//! on the true curve. Moving the tangent to each solution is the penalty convex–concave procedure.
+//! The true squared current `(P² + Q²)/w` is convex, so its tangent at any point lies below it. A penalty on
+//! the current's excess over that tangent keeps the program convex, and the excess is zero only where the
+//! cone is tight. Each iteration moves the tangent to the last solution, and raises the penalty in the
+//! inexact steps.
 
-use super::dispatch::{Dispatch, Point};
+use super::dispatch::{Dispatch, DispatchSolution};
 use super::master::Master;
 use crate::Schedule;
 use crate::monitor::Monitor;
@@ -16,45 +18,45 @@ use mguc_schedule::Result;
 
 const FIRST_PENALTY: f64 = 0.1 * TYPICAL_STEP_COST;
 const LARGEST_PENALTY: f64 = 1e4 * TYPICAL_STEP_COST;
-const MOST_MOVES: usize = 60;
+const MOST_ITERATIONS: usize = 60;
 const MOST_COMMITMENTS: usize = 12;
 const MOST_BRANCH_STEPS_SEARCHED_WIDELY: usize = 200;
-/// The search can gain no more than the gap, and costs more than all the rest.
+/// The search can gain no more than the gap, and takes longer than the rest of the solve.
 const GAP_WORTH_A_LARGE_SEARCH: f64 = 1e-3;
 const SEARCH_NODES: u32 = 500;
 
-/// Where the tangents touch, as (P, Q, w) by step and branch, and each step's price on the excess.
+/// The point of linearisation, as (P, Q, w) by step and branch, and each step's penalty on the excess.
 #[derive(Clone)]
 pub(super) struct Linearisation {
     flows: Vec<Vec<[f64; 3]>>,
     penalties: Vec<f64>,
 }
 
-/// Whether the case is small enough for every means to be tried.
+/// Whether the case is small enough to try every heuristic.
 pub(super) fn is_small(problem: &Problem<'_>) -> bool {
     problem.steps.len() * problem.lines.len() <= MOST_BRANCH_STEPS_SEARCHED_WIDELY
 }
 
-fn flows_at(problem: &Problem<'_>, point: &Point) -> Vec<Vec<[f64; 3]>> {
-    let value = |variable| point.x[point.model.builder.column(variable)];
+fn flows_at(problem: &Problem<'_>, solution: &DispatchSolution) -> Vec<Vec<[f64; 3]>> {
+    let value = |variable| solution.x[solution.model.builder.column(variable)];
     let step = |flows: &mguc_model::Flows| {
         (0..problem.lines.len())
             .map(|i| [flows.active[i], flows.reactive[i], flows.sending[i]].map(value))
             .collect()
     };
-    point.model.flows.iter().map(step).collect()
+    solution.model.flows.iter().map(step).collect()
 }
 
 impl Linearisation {
-    pub fn at(problem: &Problem<'_>, point: &Point) -> Self {
+    pub fn at(problem: &Problem<'_>, solution: &DispatchSolution) -> Self {
         let mut penalties = vec![0.0; problem.steps.len()];
-        for step in point.inexact_steps(problem) {
+        for step in solution.inexact_steps(problem) {
             penalties[step] = FIRST_PENALTY;
         }
-        Self { flows: flows_at(problem, point), penalties }
+        Self { flows: flows_at(problem, solution), penalties }
     }
 
-    /// The same prices, with the tangents at a schedule's flows.
+    /// The same penalties, linearised at a schedule's flows.
     pub fn moved_to(mut self, problem: &Problem<'_>, schedule: &Schedule) -> Self {
         let steps = schedule.paths().flat_map(|path| path.branches.iter().zip(&path.voltages_pu));
         for (own, (stated, voltages_pu)) in self.flows.iter_mut().zip(steps) {
@@ -70,12 +72,12 @@ impl Linearisation {
         self
     }
 
-    /// The price on each current's excess over its tangent, as costs on `model`'s columns.
+    /// The penalty on each current's excess over its tangent, as costs on `model`'s columns.
     fn costs(&self, problem: &Problem<'_>, model: &Model) -> Vec<(usize, f64)> {
         let mut costs = Vec::new();
         for flows in &model.flows {
             for (index, (line, &[p, q, w])) in problem.lines.iter().zip(&self.flows[flows.step]).enumerate() {
-                let weight = self.penalties[flows.step] * line.impedance();
+                let penalty = self.penalties[flows.step] * line.impedance();
                 let excess = [
                     (flows.current[index], 1.0),
                     (flows.active[index], -2.0 * p / w),
@@ -83,56 +85,60 @@ impl Linearisation {
                     (flows.sending[index], (p * p + q * q) / (w * w)),
                 ];
                 costs.extend(
-                    excess.map(|(variable, factor)| (model.builder.column(variable), weight * factor)),
+                    excess.map(|(variable, coefficient)| {
+                        (model.builder.column(variable), penalty * coefficient)
+                    }),
                 );
             }
         }
         costs
     }
 
-    /// Reactive power loses as much either way, and a descent never crosses from one way to the other.
+    /// A second starting point. Reactive flow causes the same losses in either direction, and the procedure
+    /// never reverses it.
     fn with_reactive_flows_reversed(&self) -> Self {
         let mut reversed = self.clone();
-        for step in self.surplus_steps() {
+        for step in self.penalised_steps() {
             reversed.flows[step].iter_mut().for_each(|[_, reactive, _]| *reactive = -*reactive);
         }
         reversed
     }
 
-    fn surplus_steps(&self) -> impl Iterator<Item = usize> {
+    fn penalised_steps(&self) -> impl Iterator<Item = usize> {
         (0..self.penalties.len()).filter(|&step| self.penalties[step] > 0.0)
     }
 
-    /// Moves towards a local optimum of the exact model, offering each real schedule on the way.
-    /// Leaves the tangents at the best one.
-    pub fn descend(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch) {
+    /// Iterates towards a local optimum of the exact model, and offers each AC-feasible schedule on the way.
+    /// Ends linearised at the best one.
+    pub fn iterate(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch) {
         let problem = monitor.problem;
-        // The price on the excess does the work of the caps, which would only slow each move.
+        // The penalty does the work of the caps, which would only slow each iteration.
         let Some(model) = dispatch.uncapped(problem) else { return };
-        let cost_before = monitor.cost();
+        let cost_before = monitor.incumbent.cost();
         let mut best: Option<(f64, Self)> = None;
-        for _ in 0..MOST_MOVES {
+        for _ in 0..MOST_ITERATIONS {
             let answer = dispatch.solve(monitor, &model, &self.costs(problem, &model));
             if answer.status != Status::Optimal {
                 break;
             }
-            let point = &Point { model: model.clone(), x: answer.x, multipliers: answer.multipliers };
-            self.flows = flows_at(problem, point);
-            let inexact = point.inexact_steps(problem);
+            let solution =
+                &DispatchSolution { model: model.clone(), x: answer.x, multipliers: answer.multipliers };
+            self.flows = flows_at(problem, solution);
+            let inexact = solution.inexact_steps(problem);
             for &step in &inexact {
                 self.penalties[step] = (2.0 * self.penalties[step]).max(FIRST_PENALTY);
             }
-            if inexact.is_empty() && point.offer(monitor) {
-                let gain = best.as_ref().map_or(f64::INFINITY, |best| best.0 - point.cost());
+            if inexact.is_empty() && solution.offer(monitor) {
+                let gain = best.as_ref().map_or(f64::INFINITY, |best| best.0 - solution.cost());
                 if gain > 0.0 {
-                    best = Some((point.cost(), self.clone()));
+                    best = Some((solution.cost(), self.clone()));
                 }
-                let is_settled = gain < 2e-5 * monitor.magnitude(point.cost());
-                if is_settled && monitor.cost() != cost_before {
-                    // The penalty is in the multipliers until the tangents have caught up with the flows.
-                    monitor.reprice(point.schedule(problem).prices());
+                let has_converged = gain < 2e-5 * monitor.incumbent.magnitude(solution.cost());
+                if has_converged && monitor.incumbent.cost() != cost_before {
+                    // The penalty distorts the multipliers until the linearisation has converged.
+                    monitor.reprice(solution.schedule(problem).prices());
                 }
-                if is_settled || gain.is_finite() && monitor.is_closed() {
+                if has_converged || gain.is_finite() && monitor.is_closed() {
                     break;
                 }
             } else if inexact.is_empty() || self.penalties.iter().any(|&penalty| penalty > LARGEST_PENALTY) {
@@ -145,41 +151,44 @@ impl Linearisation {
     }
 }
 
-/// Looks for a commitment that suits the real network better than the relaxation's does.
-pub(super) fn search(
+/// Looks for a commitment whose AC-feasible schedule is cheaper than that of the relaxation's commitment.
+pub(super) fn search_commitments(
     monitor: &mut Monitor<'_>,
     relaxation: &Master,
-    mut tangents_at: Linearisation,
+    mut linearisation: Linearisation,
 ) -> Result<()> {
     let problem = monitor.problem;
-    let mut tried: Vec<Row> = Vec::new();
+    let mut no_good_cuts: Vec<Row> = Vec::new();
     let is_small = is_small(problem);
-    let gap =
-        monitor.cost().zip(monitor.bound()).map(|(cost, bound)| (cost - bound) / monitor.magnitude(cost));
+    let gap = monitor
+        .incumbent
+        .cost()
+        .zip(monitor.incumbent.bound())
+        .map(|(cost, bound)| (cost - bound) / monitor.incumbent.magnitude(cost));
     if !is_small && gap.is_some_and(|gap| gap < GAP_WORTH_A_LARGE_SEARCH) {
         return Ok(());
     }
-    monitor.reach(Stage::SurplusSearch);
+    monitor.observer.reach(Stage::SurplusSearch);
     for round in 0..if is_small { MOST_COMMITMENTS } else { 2 } {
-        let Some((master, x)) = propose(monitor, relaxation, &tangents_at, &tried)? else { break };
-        let before = monitor.cost();
+        let Some((master, x)) = propose(monitor, relaxation, &linearisation, &no_good_cuts)? else { break };
+        let before = monitor.incumbent.cost();
         let mut dispatch = Dispatch::new(&master, &x);
         if dispatch.relaxed(monitor).is_ok() {
-            let reversed = (is_small && round == 0).then(|| tangents_at.with_reactive_flows_reversed());
-            for mut local in [tangents_at.clone()].into_iter().chain(reversed) {
-                let so_far = monitor.cost();
+            let reversed = (is_small && round == 0).then(|| linearisation.with_reactive_flows_reversed());
+            for mut local in [linearisation.clone()].into_iter().chain(reversed) {
+                let so_far = monitor.incumbent.cost();
                 local.penalties.iter_mut().for_each(|penalty| *penalty = penalty.min(FIRST_PENALTY));
-                local.descend(monitor, &mut dispatch);
-                if monitor.cost() != so_far || so_far.is_none() {
-                    tangents_at = local;
+                local.iterate(monitor, &mut dispatch);
+                if monitor.incumbent.cost() != so_far || so_far.is_none() {
+                    linearisation = local;
                 }
             }
         }
-        let has_gained = monitor
-            .cost()
-            .is_some_and(|now| before.is_none_or(|before| before - now > 1e-4 * monitor.magnitude(now)));
+        let has_gained = monitor.incumbent.cost().is_some_and(|now| {
+            before.is_none_or(|before| before - now > 1e-4 * monitor.incumbent.magnitude(now))
+        });
         if !has_gained {
-            tried.push(other_than(problem, &master, &x));
+            no_good_cuts.push(no_good_cut(problem, &master, &x));
         }
         if monitor.is_finished() {
             break;
@@ -188,19 +197,20 @@ pub(super) fn search(
     Ok(())
 }
 
-/// The master, with the network and its priced excess written out in the steps with a surplus.
+/// Solves a master that has the full network and the penalty in the inexact steps. Returns it with its
+/// solution.
 fn propose(
     monitor: &mut Monitor<'_>,
     relaxation: &Master,
     at: &Linearisation,
-    tried: &[Row],
+    no_good_cuts: &[Row],
 ) -> Result<Option<(Master, Vec<f64>)>> {
     const CUT_ROUNDS: usize = 8;
-    /// The price on the excess overstates what a distant commitment costs.
-    const BENEFIT_OF_DOUBT: f64 = 0.1;
+    /// The penalty overstates the cost of a distant commitment, so the cutoff is raised by this share.
+    const CUTOFF_ALLOWANCE: f64 = 0.1;
     let problem = monitor.problem;
     let mut master = Master::new(monitor, |model| {
-        for step in at.surplus_steps() {
+        for step in at.penalised_steps() {
             model.add_network(problem, step, |b, flows| {
                 flows.add_relaxed_relation(b, problem, &Chords::default())
             });
@@ -211,47 +221,53 @@ fn propose(
     })?;
     *master.program_mut() = master.with_all_binaries();
     relaxation.cuts.iter().for_each(|cut| master.add_cut(problem, cut.clone()));
-    master.program_mut().rows.extend_from_slice(tried);
-    // Without its own tangent a current could fall below it, and earn the penalty.
-    let mut touching = vec![0.0; master.program().columns()];
+    master.program_mut().rows.extend_from_slice(no_good_cuts);
+    // Without a cut at the point of linearisation, a current could fall below its tangent and make the
+    // penalty negative.
+    let mut at_linearisation = vec![0.0; master.program().columns()];
     for flows in &master.model.flows {
         for (index, values) in at.flows[flows.step].iter().enumerate() {
             let variables = [flows.active[index], flows.reactive[index], flows.sending[index]];
-            variables
-                .iter()
-                .zip(values)
-                .for_each(|(&variable, &value)| touching[master.model.builder.column(variable)] = value);
+            variables.iter().zip(values).for_each(|(&variable, &value)| {
+                at_linearisation[master.model.builder.column(variable)] = value
+            });
         }
     }
-    master.tangents.cut_cones(&mut master.model.builder.program, &touching, 0.0);
+    master.outer_approximation.separate_cones(&mut master.model.builder.program, &at_linearisation, 0.0);
     let bounds = master.program().bounds.clone();
     for _ in 0..CUT_ROUNDS {
         let Some(x) = master.solve_lp(monitor, &bounds)?.x else { return Ok(None) };
-        if master.cut_costs(&x, 1e-3 * monitor.magnitude(master.program().linear_cost(&x))) == 0 {
+        if master.refine_outer_approximation(
+            &x,
+            1e-3 * monitor.incumbent.magnitude(master.program().linear_cost(&x)),
+        ) == 0
+        {
             break;
         }
     }
-    let cutoff = monitor.cost().map(|cost| cost + BENEFIT_OF_DOUBT * monitor.magnitude(cost));
+    let cutoff =
+        monitor.incumbent.cost().map(|cost| cost + CUTOFF_ALLOWANCE * monitor.incumbent.magnitude(cost));
     let mut request = monitor.request(&bounds, 1.0);
     (request.cutoff, request.node_limit) = (cutoff, Some(SEARCH_NODES));
-    // A first schedule is worth more than a good one.
+    // Without an incumbent, finding one soon matters more than its cost.
     request.relative_gap = if cutoff.is_some() { 5e-4 } else { 0.2 };
     let outcome = monitor.run(&mut master.session, &master.model.builder.program, &request, |_, _| {})?;
     Ok(outcome.x.map(|x| (master, x)))
 }
 
-/// A row that forbids the generators' and flexible loads' states and the grid's directions in `x`.
-fn other_than(problem: &Problem<'_>, master: &Master, x: &[f64]) -> Row {
+/// A no-good cut on the states of the generators and flexible loads, and on the trade-direction binaries, in
+/// `x`.
+fn no_good_cut(problem: &Problem<'_>, master: &Master, x: &[f64]) -> Row {
     let program = master.program();
-    let has_two_ways =
+    let can_buy_and_sell =
         problem.case.grid.as_ref().is_some_and(|grid| grid.import_max_kw > 0.0 && grid.export_max_kw > 0.0);
     let is_decision = |column: &usize| {
         matches!(program.labels[*column].name.role, Role::Commitment | Role::Switch)
-            || has_two_ways && program.labels[*column].name == names::BUYING
+            || can_buy_and_sell && program.labels[*column].name == names::BUYING
     };
     let (mut terms, mut upper) = (Vec::new(), -1.0);
     for column in program.integer_columns().filter(is_decision) {
-        // A group that runs in part could move either way, which one row cannot say.
+        // The count of a partly running group could rise or fall, which one row cannot express.
         if x[column] < 0.5 {
             terms.push((column, -1.0));
         } else if x[column] > program.bounds.upper[column] - 0.5 {
