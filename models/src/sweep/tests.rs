@@ -44,15 +44,15 @@ fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
             let mut linear = Relaxation::new(&problem, &[]);
             std::sync::Arc::get_mut(&mut linear.model).unwrap().builder.program.squares.clear();
             let hint = vec![0.0; program.columns()];
-            let Some(mut horizon) = Horizon::new(&problem, &linear.into(), &hint, &Workers::new(2)) else {
+            let Some(mut sqp) = SqpDispatch::new(&problem, &linear.into(), &hint, &Workers::new(2)) else {
                 continue;
             };
 
-            let ours = horizon.solve(&problem, &bounds, &program.cost, &unlimited());
+            let ours = sqp.solve(&problem, &bounds, &program.cost, &unlimited());
             let theirs = conic::solve(program, &bounds, &program.cost, &unlimited());
             assert_eq!(ours.status, theirs.status, "{name}");
             if ours.status == Status::Infeasible {
-                infeasible += usize::from(horizon.is_sweeping());
+                infeasible += usize::from(sqp.is_sweeping());
                 continue;
             }
             let cost = program.linear_cost(&theirs.x);
@@ -64,7 +64,7 @@ fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
             assert!((program.linear_cost(&ours.x) - cost).abs() < 1e-6 * cost, "{name}");
             assert!((bound - cost).abs() < 1e-5 * cost, "{name}: {bound} {cost}");
             assert!(program.rows.iter().all(|row| row.violation(&ours.x) < 1e-6), "{name}");
-            swept += usize::from(horizon.is_sweeping());
+            swept += usize::from(sqp.is_sweeping());
         }
     }
     assert!(swept >= 5 && infeasible >= 1, "{swept} {infeasible}");

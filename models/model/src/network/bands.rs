@@ -23,7 +23,7 @@ impl Bands {
     }
 
     /// A voltage on an edge, or within a solver's tolerance below it, gets the higher band.
-    pub fn holding(&self, voltage: f64) -> usize {
+    pub fn containing(&self, voltage: f64) -> usize {
         (((voltage + 1e-7 - self.lowest) / self.width) as usize).min(self.top)
     }
 }

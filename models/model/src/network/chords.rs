@@ -27,7 +27,7 @@ impl Chords {
     }
 
     /// Whether every flow in `x` lies on a chord that was written, so that f is exact there.
-    pub fn cover(&self, b: &Builder, lines: &[Line], flows: &Flows, x: &[f64]) -> bool {
+    pub fn are_exact_at(&self, b: &Builder, lines: &[Line], flows: &Flows, x: &[f64]) -> bool {
         let mut pairs = self.0.iter().zip(chords_under(b, lines, flows, x));
         segments(lines) == 0
             || !self.0.is_empty()
@@ -51,7 +51,7 @@ impl Chords {
         sum
     }
 
-    pub fn widen(&mut self, other: Self) {
+    pub fn extend(&mut self, other: Self) {
         if self.0.is_empty() {
             *self = other;
             return;

@@ -6,7 +6,7 @@ use super::master::Master;
 use crate::Schedule;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
-use crate::sweep::Horizon;
+use crate::sweep::SqpDispatch;
 use mguc_backends::conic::{self, Answer, Status};
 use mguc_model::{Builder, Chords, Flows, Model, Problem, Relaxation, TYPICAL_STEP_COST};
 use mguc_program::duality::Multipliers;
@@ -56,7 +56,7 @@ impl DispatchSolution {
     pub fn bands(&self, problem: &Problem<'_>, margin: f64) -> Vec<Vec<usize>> {
         let band = |(bus, &voltage)| {
             let bands = problem.bands(bus);
-            bands.holding(self.x[self.model.builder.column(voltage)] - margin * bands.width)
+            bands.containing(self.x[self.model.builder.column(voltage)] - margin * bands.width)
         };
         self.model.flows.iter().map(|flows| flows.voltage.iter().enumerate().map(band).collect()).collect()
     }
@@ -92,7 +92,7 @@ pub(super) struct Dispatch {
     chords: Vec<Chords>,
     workers: Workers,
     /// The SQP dispatch. It is made at the first solve, if sweeps can solve any step's network.
-    horizon: Option<Horizon>,
+    sqp: Option<SqpDispatch>,
     /// The factor on the tie-breaking costs.
     pub tie_breaks: f64,
     /// The first solution with simultaneous charge and discharge.
@@ -111,14 +111,14 @@ impl Dispatch {
     }
 
     pub fn with_fixed(fixed: Vec<(usize, f64)>, hint: Vec<f64>, chords: Vec<Chords>) -> Self {
-        let (workers, horizon) = (Workers::default(), None);
+        let (workers, sqp) = (Workers::default(), None);
         Self {
             given: fixed.len(),
             fixed,
             hint,
             chords,
             workers,
-            horizon,
+            sqp,
             tie_breaks: 1.0,
             two_way: None,
             cuts: Vec::new(),
@@ -143,9 +143,9 @@ impl Dispatch {
         monitor: &mut Monitor<'_>,
         relaxation: &Arc<Relaxation>,
     ) -> Result<DispatchSolution, FallbackReason> {
-        self.horizon = Horizon::new(monitor.problem, relaxation, &self.hint, &self.workers);
+        self.sqp = SqpDispatch::new(monitor.problem, relaxation, &self.hint, &self.workers);
         let answer = self.solve(monitor, &relaxation.model, &[]);
-        if self.horizon.as_ref().is_some_and(Horizon::is_sweeping) {
+        if self.sqp.as_ref().is_some_and(SqpDispatch::is_sweeping) {
             monitor.observer.reach(Stage::SweptDispatch);
         }
         self.keep_cuts(monitor.problem, &relaxation.model, &relaxation.implied_bounds, &answer);
@@ -187,7 +187,7 @@ impl Dispatch {
     /// The relaxation without caps, as the model for the next solves.
     pub fn uncapped(&mut self, problem: &Problem<'_>) -> Option<Arc<Model>> {
         let relaxation = problem.relaxation()?;
-        self.horizon = Horizon::new(problem, relaxation, &self.hint, &self.workers);
+        self.sqp = SqpDispatch::new(problem, relaxation, &self.hint, &self.workers);
         Some(relaxation.model.clone())
     }
 
@@ -200,10 +200,10 @@ impl Dispatch {
         let (problem, mut inexact) = (monitor.problem, relaxed.inexact_steps(monitor.problem));
         let relaxation = problem.relaxation()?;
         inexact.retain(|&step| problem.steps[step].weight > 0.0);
-        let horizon = Horizon::real(problem, relaxation, &relaxed.x, &inexact, &self.workers)?;
-        let (kept, fixed_before) = (self.horizon.replace(horizon), self.fixed.len());
+        let sqp = SqpDispatch::ac_feasible(problem, relaxation, &relaxed.x, &inexact, &self.workers)?;
+        let (kept, fixed_before) = (self.sqp.replace(sqp), self.fixed.len());
         let answer = self.solve(monitor, &relaxation.model, &[]);
-        self.horizon = kept;
+        self.sqp = kept;
         self.fixed.truncate(fixed_before);
         solution_of(relaxation.model.clone(), answer).ok()
     }
@@ -240,9 +240,9 @@ impl Dispatch {
             let mut is_exact = true;
             for (chords, flows) in self.chords.iter_mut().zip(&model.flows) {
                 if answer.status == Status::Optimal
-                    && !chords.cover(&model.builder, &problem.lines, flows, &answer.x)
+                    && !chords.are_exact_at(&model.builder, &problem.lines, flows, &answer.x)
                 {
-                    chords.widen(Chords::around(&model.builder, &problem.lines, flows, &answer.x));
+                    chords.extend(Chords::around(&model.builder, &problem.lines, flows, &answer.x));
                     is_exact = false;
                 }
             }
@@ -277,8 +277,8 @@ impl Dispatch {
             for &(column, value) in &self.fixed {
                 bounds.fix(column, value);
             }
-            let answer = match &mut self.horizon {
-                Some(horizon) => horizon.solve(monitor.problem, &bounds, &cost, &monitor.budget.clock),
+            let answer = match &mut self.sqp {
+                Some(sqp) => sqp.solve(monitor.problem, &bounds, &cost, &monitor.budget.clock),
                 None => conic::solve(program, &bounds, &cost, &monitor.budget.clock),
             };
             monitor.budget.work.cone_iterations += answer.iterations;

@@ -52,7 +52,7 @@ pub(super) fn redispatched(solve: &Monitor<'_>, schedule: &Schedule) -> Option<S
 }
 
 fn bands(problem: &Problem<'_>, schedule: &Schedule) -> Vec<Vec<usize>> {
-    let band = |(bus, pu): (usize, &f64)| problem.bands(bus).holding(pu * pu);
+    let band = |(bus, pu): (usize, &f64)| problem.bands(bus).containing(pu * pu);
     schedule
         .paths()
         .flat_map(|path| &path.voltages_pu)

@@ -110,11 +110,11 @@ impl Subproblem {
             let answer = conic::solve(&b.program, &bounds, &b.program.cost, clock);
             self.iterations += answer.iterations;
             let may_refine = answer.status == Status::Optimal && rounds < MOST_CHORD_ROUNDS;
-            if may_refine && !self.chords.cover(&b, &problem.lines, &flows, &answer.x) {
+            if may_refine && !self.chords.are_exact_at(&b, &problem.lines, &flows, &answer.x) {
                 if rounds == 0 {
                     self.chords = Chords::default();
                 }
-                self.chords.widen(Chords::around(&b, &problem.lines, &flows, &answer.x));
+                self.chords.extend(Chords::around(&b, &problem.lines, &flows, &answer.x));
                 rounds += 1;
                 // A cut that is already deep need not wait for more chords.
                 let shortfall = Chords::shortfall(&b, &problem.lines, &flows, &answer.x);

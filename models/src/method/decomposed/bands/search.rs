@@ -108,7 +108,7 @@ impl<'a> StepSearch<'a> {
         let mut buses = Vec::new();
         if answer.status == Status::Optimal {
             for ((&voltage, range), bands) in flows.voltage.iter().zip(&ranges).zip(&self.bands) {
-                let band = bands.holding(answer.x[b.column(voltage)]);
+                let band = bands.containing(answer.x[b.column(voltage)]);
                 buses.push((band.clamp(*range.start(), *range.end()), 0.0));
             }
             for (&current, line) in flows.current.iter().zip(&self.problem.lines) {
@@ -160,10 +160,10 @@ impl<'a> StepSearch<'a> {
             if highest < self.bands[bus].lower_edge(start) - 1e-7 {
                 return None;
             }
-            ranges[bus] = start..=self.bands[bus].holding(highest).clamp(start, end);
+            ranges[bus] = start..=self.bands[bus].containing(highest).clamp(start, end);
             if answer.status == Status::Optimal {
                 pending.retain(|&other| {
-                    self.bands[other].holding(answer.x[column_of(other)]) < *ranges[other].end()
+                    self.bands[other].containing(answer.x[column_of(other)]) < *ranges[other].end()
                 });
             }
         }
@@ -180,11 +180,11 @@ impl<'a> StepSearch<'a> {
             let is_optimal = answer.status == Status::Optimal;
             if !is_optimal
                 || rounds == MOST_CHORD_ROUNDS
-                || self.chords.cover(b, &self.problem.lines, flows, &answer.x)
+                || self.chords.are_exact_at(b, &self.problem.lines, flows, &answer.x)
             {
                 return (relaxation, answer);
             }
-            self.chords.widen(Chords::around(b, &self.problem.lines, flows, &answer.x));
+            self.chords.extend(Chords::around(b, &self.problem.lines, flows, &answer.x));
             rounds += 1;
         }
     }

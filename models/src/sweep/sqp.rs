@@ -9,7 +9,7 @@ use mguc_model::{Problem, Relaxation, TYPICAL_STEP_COST, names};
 use mguc_program::{Bounds, Clock, Presolved, Workers};
 use std::sync::Arc;
 
-pub(crate) struct Horizon {
+pub(crate) struct SqpDispatch {
     relaxation: Arc<Relaxation>,
     aim: Aim,
     workers: Workers,
@@ -17,7 +17,7 @@ pub(crate) struct Horizon {
     steps: Vec<StandIn>,
 }
 
-impl Horizon {
+impl SqpDispatch {
     /// Seeks the relaxation's optimum from the powers in `hint`. Returns `None` if too few steps gain by sweeps.
     pub fn new(
         problem: &Problem<'_>,
@@ -37,7 +37,7 @@ impl Horizon {
     }
 
     /// Seeks a local optimum of the real network, where losses pay in the `burning` steps.
-    pub fn real(
+    pub fn ac_feasible(
         problem: &Problem<'_>,
         relaxation: &Arc<Relaxation>,
         hint: &[f64],
