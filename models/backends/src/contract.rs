@@ -109,7 +109,7 @@ impl Plant {
 }
 
 #[test]
-fn no_bound_passes_the_optimum_under_a_gap_a_start_a_cutoff_or_a_node_limit() {
+fn no_bound_passes_the_optimum_under_a_gap_a_start_a_cutoff_or_a_limit_on_work() {
     for (seed, solver) in
         (0..12).flat_map(|seed| solvers_under_test().into_iter().map(move |solver| (seed, solver)))
     {
@@ -122,6 +122,7 @@ fn no_bound_passes_the_optimum_under_a_gap_a_start_a_cutoff_or_a_node_limit() {
             (plant.request().with(|own| own.cutoff = Some(optimum - 0.01)), optimum - 0.01),
             (plant.request().with(|own| own.cutoff = Some(optimum + 0.01)), optimum),
             (plant.request().with(|own| own.node_limit = Some(1)), 0.0),
+            (plant.request().with(|own| own.iteration_limit = Some(1)), f64::NEG_INFINITY),
             (plant.request().with(|own| own.relaxed = true), 0.0),
         ] {
             let (outcome, highest) = plant.solve(solver, &request);
@@ -131,6 +132,37 @@ fn no_bound_passes_the_optimum_under_a_gap_a_start_a_cutoff_or_a_node_limit() {
                 "{solver}, seed {seed}: {highest}"
             );
         }
+    }
+}
+
+#[test]
+fn highs_and_scip_stop_at_an_iteration_limit_and_always_at_the_same_point() {
+    for solver in solvers_under_test().into_iter().filter(|&it| matches!(it, Solver::Highs | Solver::Scip)) {
+        let is_stopped = |plant: &Plant| {
+            let request = plant.request().with(|own| own.iteration_limit = Some(10));
+            let [first, second] = [(); 2].map(|()| plant.solve(solver, &request).0);
+            assert_eq!(
+                (first.iterations, first.bound, &first.x),
+                (second.iterations, second.bound, &second.x)
+            );
+            assert!(first.end == End::Solved || first.iterations >= 10, "{solver}: {first:?}");
+            first.end == End::Limit
+        };
+        assert_ne!((0..6).map(Plant::new).filter(is_stopped).count(), 0, "{solver}");
+    }
+}
+
+#[test]
+#[cfg(feature = "scip")]
+fn a_number_that_scip_refuses_is_an_error_and_not_a_crash() {
+    let spoilers: [fn(&mut Program); 2] =
+        [|program| program.cost[0] = 1e30, |program| program.rows[0].terms[0].1 = f64::INFINITY];
+    for spoil in spoilers {
+        let mut plant = Plant::new(0);
+        spoil(&mut plant.program);
+        let mut session = Session::new(Solver::Scip).unwrap();
+        let error = session.solve(&plant.program, &plant.request(), &mut |_| {}).unwrap_err();
+        assert!(error.to_string().contains("refused the model") && !session.has_crashed, "{error}");
     }
 }
 

@@ -81,6 +81,8 @@ pub struct Request<'a> {
     /// Whether this is a second opinion, to be given without presolve.
     pub is_careful: bool,
     pub node_limit: Option<u32>,
+    /// On the simplex iterations of a search. A solver may overrun it, or obey only the node limit.
+    pub iteration_limit: Option<u64>,
     pub threads: usize,
     pub seed: u32,
     pub verbose: bool,
@@ -99,6 +101,7 @@ impl<'a> Request<'a> {
             start: None,
             is_careful: false,
             node_limit: None,
+            iteration_limit: None,
             threads: 1,
             seed: 0,
             verbose: false,
@@ -116,6 +119,19 @@ impl<'a> Request<'a> {
     /// Whether the call has no integer column to branch on.
     pub fn is_lp(&self, program: &Program) -> bool {
         self.relaxed || !program.integer.contains(&true)
+    }
+
+    /// Allows at most `work` nodes, and as many simplex iterations.
+    pub fn limit_work(&mut self, work: u64) {
+        // The solvers take a C `int`.
+        let nodes = work.min(i32::MAX as u64) as u32;
+        self.node_limit = Some(self.node_limit.map_or(nodes, |limit| limit.min(nodes)));
+        self.iteration_limit = Some(self.iteration_limit.map_or(work, |limit| limit.min(work)));
+    }
+
+    /// Whether a search that has taken so many simplex iterations should stop.
+    pub fn is_out_of_iterations(&self, iterations: u64) -> bool {
+        self.iteration_limit.is_some_and(|limit| iterations >= limit)
     }
 
     /// For a solver that says "infeasible" also when nothing lies below the cutoff.
@@ -139,7 +155,7 @@ pub enum End {
     Infeasible,
     /// The bound reached the cutoff. The program may have no solution at all.
     CutOff,
-    /// The time or the nodes ran out.
+    /// The time, the nodes or the iterations ran out.
     #[default]
     Limit,
 }

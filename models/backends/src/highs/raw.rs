@@ -117,7 +117,11 @@ unsafe extern "C" fn watch(
             }
             ON_MIP_INTERRUPT => {
                 watcher.see_bound((*from).mip_dual_bound);
-                (*to).user_interrupt = (watcher.request.clock.is_up() || watcher.is_past_cutoff()).into();
+                // HiGHS's own iteration limit is for LPs only.
+                let iterations = (*from).mip_total_lp_iterations.max(0) as u64;
+                let is_spent =
+                    watcher.request.clock.is_up() || watcher.request.is_out_of_iterations(iterations);
+                (*to).user_interrupt = (is_spent || watcher.is_past_cutoff()).into();
             }
             ON_SIMPLEX_INTERRUPT => (*to).user_interrupt = watcher.request.clock.is_up().into(),
             _ => {}
