@@ -23,6 +23,11 @@ test *arguments:
 test-python *arguments: wheel
     scripts/test-python.sh "$@"
 
+# Run examples/rust/NAME.rs
+example name:
+    @scripts/cargo.sh build --bins --example "$1"
+    @{{ tools }}; need_solvers; "$CARGO_TARGET_DIR/release/examples/$1"
+
 # Check formatting, lints and types
 lint:
     scripts/lint.sh

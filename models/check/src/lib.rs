@@ -7,6 +7,7 @@
 
 mod cost;
 mod demand_charge;
+mod devices;
 mod findings;
 mod flexible_load;
 mod forecast;

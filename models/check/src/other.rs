@@ -1,14 +1,12 @@
 //! The devices that a schema describes, each by the rule of its type.
 
+use crate::devices::BUILT_IN;
 use crate::findings::Findings;
 use crate::rule::{CheckedStep, Rule, Size};
 use crate::tolerance::resolution_of;
 use mguc_instances::device::Device;
 use mguc_instances::{Case, InputError};
 use mguc_schedule::{DeviceKind, DeviceSchedule, Schedule};
-
-/// The rule for each built-in schema, by its section.
-const BUILT_IN: &[(&str, &dyn Rule)] = &[];
 
 fn rule_of(device: &Device) -> Option<&dyn Rule> {
     let attached = device.device_type.attachment::<Box<dyn Rule>>().map(Box::as_ref);

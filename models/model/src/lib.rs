@@ -10,6 +10,7 @@ mod builder;
 mod component;
 mod components;
 mod device_model;
+mod devices;
 mod extract;
 mod formulation;
 mod layout;

@@ -11,6 +11,7 @@ mod dice;
 mod differential;
 #[cfg(feature = "scip")]
 mod export;
+mod extensions;
 mod extremes;
 mod feeder_parts;
 mod feeders;

@@ -2,6 +2,7 @@
 
 use crate::component::Component;
 use crate::device_model::{Columns, DeviceModel, DeviceStep};
+use crate::devices::BUILT_IN;
 use crate::powers::reactive_per_active;
 use crate::solved::Solved;
 use crate::stated::Stated;
@@ -11,9 +12,6 @@ use mguc_instances::device::{Device, POWER, Quantity};
 use mguc_instances::{Case, InputError};
 use mguc_program::{Label, Name, Role};
 use mguc_schedule::{DeviceKind, Schedule};
-
-/// The model for each built-in schema, by its section.
-const BUILT_IN: &[(&str, &dyn DeviceModel)] = &[];
 
 pub(super) struct OtherDevices;
 

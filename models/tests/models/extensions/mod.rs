@@ -1,0 +1,7 @@
+//! Devices, formulations and solvers that are added from outside, against the built-in ones that they imitate.
+
+mod battery;
+mod devices;
+mod formulations;
+mod schemas;
+mod solvers;
