@@ -64,7 +64,9 @@ def test_check_sees_an_edit():
 def test_check_doubts_another_days_schedule():
     schedule = mguc.solve(CASE).schedule
     schedule["time"] += pd.Timedelta(days=1)
-    with pytest.warns(mguc.MgucWarning, match="starts at 2025-06-03T00:00:00, which is not the start of a step"):
+    with pytest.warns(
+        mguc.MgucWarning, match="starts at 2025-06-03T00:00:00, which is not the start of a step"
+    ):
         mguc.check(CASE, schedule)
 
 

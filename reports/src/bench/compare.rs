@@ -112,7 +112,8 @@ pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Compar
                  or use --work"
             )),
             Some(ratio) => {
-                caption += &format!(" A typical run is flagged if it takes {ratio:.2} times its old time.");
+                caption +=
+                    &format!(" A typical run is flagged if it takes at least {ratio:.2} times its old time.");
             }
             None => warnings.push(
                 "these runs are too few or too short to estimate the timing noise; add repeats, or use \

@@ -28,11 +28,18 @@ pub(super) fn read(path: &Path) -> Result<Vec<Row>, InputError> {
     let unreadable = |cause| error(format!("cannot read it as Parquet: {cause}"), "run `mguc bench` again");
     let bytes = read_bytes(path, limits::RESULT_BYTES)?;
     let schema = without_panic(|| open(&bytes)?.schema()).map_err(unreadable)?;
+    // Parquet stores a duration as a plain count of some unit. Only the writer's note tells it from a number.
+    let noted = without_panic(|| ParquetReader::new(Cursor::new(&bytes)).schema()).unwrap_or_default();
+    let is_duration = |field: &ArrowField| {
+        noted.get(&field.name).is_some_and(|noted| matches!(noted.dtype, ArrowDataType::Duration(_)))
+    };
     let mut found = Vec::new();
     for (index, &(name, kind)) in COLUMNS.iter().enumerate() {
         let in_other_case = || schema.iter_values().find(|field| field.name.eq_ignore_ascii_case(name));
         match schema.get(name).or_else(in_other_case) {
-            Some(field) if is_plain(field) => found.push((field.name.to_string(), name, kind)),
+            Some(field) if is_plain(field) && !is_duration(field) => {
+                found.push((field.name.to_string(), name, kind))
+            }
             Some(_) => {
                 let cause = format!("the column `{name}` holds neither text, numbers nor booleans");
                 return Err(error(cause, "convert the column back, or run `mguc bench` again"));
