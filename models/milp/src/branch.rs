@@ -1,4 +1,5 @@
-//! Splits a node: chooses the column, and solves both children.
+//! Reliability branching with a threshold of one: strong branching evaluates a column that has no pseudocosts
+//! yet, and pseudocosts score the others.
 
 use super::node::Node;
 use super::pseudocosts::Branching;
@@ -6,108 +7,113 @@ use super::relaxation::{Relaxation, Solved};
 use super::tree::Tree;
 use crate::simplex::State;
 
-/// So many columns in a row are tried without beating the best, before the rest go untried.
-const MOST_VAIN_TRIES: usize = 8;
-/// From here on, copying the LP for a second thread costs less than it saves.
+/// Strong branching stops after this many columns in a row have not beaten the best score.
+const LOOKAHEAD: usize = 8;
+/// From this many pivots, copying the LP for a second thread costs less than it saves.
 const PIVOTS_WORTH_A_THREAD: u64 = 200;
 
 impl Tree {
-    /// Splits the node that the LP is at, on the column whose two ways promise the most. One that
-    /// has no history is tried.
-    pub(super) fn split(&mut self, node: &Node, cutoff: f64) {
+    /// Branches on the node that the LP is at, on the column with the best product score, and queues both
+    /// children.
+    pub(super) fn branch(&mut self, node: &Node, cutoff: f64) {
         let (x, mut columns) = self.relaxation.fractional();
-        self.relaxation.keep_foremost(&mut columns);
+        self.relaxation.keep_first_priority(&mut columns);
         self.relaxation.lp.save(&mut self.saved);
-        // A rise that takes a node out of the search counts for no more than one that nearly does.
+        // A gain that prunes a child counts no more than one that nearly does.
         let largest = (cutoff - self.bound().min(node.bound)).clamp(1e-9, 0.01 * node.bound.abs().max(100.0));
-        // A way that gains nothing must not wipe out what the other one gains.
+        // A direction without a gain must not cancel the other's gain in the product.
         let floor = 0.02 * largest;
-        let score = |rises: [f64; 2]| rises.iter().map(|rise| rise.min(largest) + floor).product::<f64>();
-        // Those without a history come first, the most fractional of them foremost.
-        let promise = |column: usize| {
-            let ways @ [down, up] = Branching::both_ways(column, x[column]);
-            let rises = self.pseudocosts.estimate(down).zip(self.pseudocosts.estimate(up));
-            (rises.is_none(), rises.map_or(down.distance * up.distance, |rises| score(rises.into())), ways)
+        let score = |gains: [f64; 2]| gains.iter().map(|gain| gain.min(largest) + floor).product::<f64>();
+        // Columns without pseudocosts come first, starting with the most fractional.
+        let rate = |column: usize| {
+            let directions @ [down, up] = Branching::both_directions(column, x[column]);
+            let gains = self.pseudocosts.estimate(down).zip(self.pseudocosts.estimate(up));
+            (
+                gains.is_none(),
+                gains.map_or(down.distance * up.distance, |gains| score(gains.into())),
+                directions,
+            )
         };
-        let mut candidates: Vec<_> = columns.into_iter().map(promise).collect();
+        let mut candidates: Vec<_> = columns.into_iter().map(rate).collect();
         candidates.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
 
-        let (mut best_score, mut best_ways, mut best_children) = (0.0, candidates[0].2, None);
-        let (mut twin, mut vain_tries) = (None, 0);
-        for (is_new, estimate, ways) in candidates {
-            if is_new && vain_tries == MOST_VAIN_TRIES {
+        let (mut best_score, mut best_directions, mut best_children) = (0.0, candidates[0].2, None);
+        let (mut twin, mut failed_tries) = (None, 0);
+        for (is_unreliable, estimate, directions) in candidates {
+            if is_unreliable && failed_tries == LOOKAHEAD {
                 continue;
             }
-            let children = is_new.then(|| self.children(node, ways, cutoff, largest, &mut twin));
+            let children = is_unreliable.then(|| self.children(node, directions, cutoff, largest, &mut twin));
             let own_score = match &children {
                 None => estimate,
                 Some(children) if children.iter().any(|child| child.basis.is_none()) => f64::INFINITY,
                 Some(children) => score(children.each_ref().map(|child| child.bound - node.bound)),
             };
-            vain_tries += usize::from(is_new);
+            failed_tries += usize::from(is_unreliable);
             if own_score > best_score {
-                (best_score, best_ways, best_children) = (own_score, ways, children);
-                vain_tries = 0;
+                (best_score, best_directions, best_children) = (own_score, directions, children);
+                failed_tries = 0;
             }
-            if !is_new || best_score.is_infinite() || self.relaxation.clock.is_up() {
+            if !is_unreliable || best_score.is_infinite() || self.relaxation.clock.is_up() {
                 break;
             }
         }
         for child in
-            best_children.unwrap_or_else(|| self.children(node, best_ways, cutoff, largest, &mut twin))
+            best_children.unwrap_or_else(|| self.children(node, best_directions, cutoff, largest, &mut twin))
         {
             match child.basis {
-                Some(_) => self.put_back(child),
-                None => self.set_aside(child.bound),
+                Some(_) => self.requeue(child),
+                None => self.prune(child.bound),
             }
         }
     }
 
-    /// A child's solve leaves no trace in its LP, so a `twin` of that gives the very same result.
+    /// Solves both children. Each solve restores its LP, so a `twin` on a second thread gives exactly the
+    /// same result.
     fn children(
         &mut self,
         parent: &Node,
-        ways: [Branching; 2],
+        directions: [Branching; 2],
         cutoff: f64,
-        largest_rise: f64,
+        largest_gain: f64,
         twin: &mut Option<Relaxation>,
     ) -> [Node; 2] {
         let (own, saved) = (&mut self.relaxation, &self.saved);
         let pivots_before = own.lp.pivots;
-        let is_shared =
+        let is_parallel =
             self.workers.is_parallel() && self.recent_pivots >= PIVOTS_WORTH_A_THREAD && own.known.is_none();
-        let children = if is_shared {
+        let children = if is_parallel {
             let twin = twin.get_or_insert_with(|| own.clone());
             twin.lp.pivots = 0;
             let children = self.workers.both(
-                || own.child(parent, ways[0], cutoff, saved),
-                || twin.child(parent, ways[1], cutoff, saved),
+                || own.child(parent, directions[0], cutoff, saved),
+                || twin.child(parent, directions[1], cutoff, saved),
             );
             own.lp.pivots += twin.lp.pivots;
             children
         } else {
-            ways.map(|way| own.child(parent, way, cutoff, saved))
+            directions.map(|direction| own.child(parent, direction, cutoff, saved))
         };
         self.recent_pivots = own.lp.pivots - pivots_before;
         self.nodes += 2;
-        for (way, child) in ways.into_iter().zip(&children) {
-            let rise = if child.basis.is_some() { child.bound - parent.bound } else { largest_rise };
-            self.pseudocosts.record(way, rise.min(largest_rise));
+        for (direction, child) in directions.into_iter().zip(&children) {
+            let gain = if child.basis.is_some() { child.bound - parent.bound } else { largest_gain };
+            self.pseudocosts.record(direction, gain.min(largest_gain));
         }
         children
     }
 }
 
 impl Relaxation {
-    /// Solved with the rows that are watched. It has no basis if it is pruned.
-    fn child(&mut self, parent: &Node, way: Branching, cutoff: f64, at_parent: &State) -> Node {
+    /// Solves a child with the monitored rows only. A pruned child has no basis.
+    fn child(&mut self, parent: &Node, direction: Branching, cutoff: f64, at_parent: &State) -> Node {
         let kept = self.domain.trail.len();
         let mut child = Node { bound: f64::INFINITY, ..Node::default() };
-        if self.round_away(way) {
+        if self.apply_branching(direction) {
             let solved = self.solve(cutoff, false);
             child.bound = parent.bound.max(solved.bound());
             if !matches!(solved, Solved::Pruned(_)) {
-                (child.narrowed, child.basis) = (self.narrowed(), Some(self.lp.basis()));
+                (child.bound_changes, child.basis) = (self.bound_changes(), Some(self.lp.basis()));
             }
         }
         self.domain.undo(kept);
@@ -115,11 +121,11 @@ impl Relaxation {
         child
     }
 
-    pub(super) fn round_away(&mut self, way: Branching) -> bool {
-        if way.is_up {
-            self.narrow(way.column, way.whole, f64::INFINITY)
+    pub(super) fn apply_branching(&mut self, direction: Branching) -> bool {
+        if direction.is_up {
+            self.tighten(direction.column, direction.target, f64::INFINITY)
         } else {
-            self.narrow(way.column, f64::NEG_INFINITY, way.whole)
+            self.tighten(direction.column, f64::NEG_INFINITY, direction.target)
         }
     }
 }

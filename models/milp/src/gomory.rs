@@ -1,32 +1,33 @@
-//! Gomory's mixed-integer cuts. The simplex method only proposes the weights of each one's rows.
+//! Gomory mixed-integer cuts. The simplex method only proposes the row multipliers, and each cut is valid for
+//! any.
 
 use crate::simplex::{Scattered, Simplex, Term, dot};
 use mguc_program::{Bounds, Label, Name, Row};
 
-/// A remainder nearer than this to a whole number would magnify rounding errors.
-const LEAST_REMAINDER: f64 = 5e-3;
-/// Against a largest factor of 1. A smaller one is dropped, and the limit loosened for it.
-const SMALLEST_FACTOR: f64 = 1e-5;
+/// A fractional part closer than this to 0 or 1 would magnify rounding errors.
+const LEAST_FRACTIONAL_PART: f64 = 5e-3;
+/// Relative to the largest coefficient. A smaller one is dropped, and the right-hand side is relaxed for it.
+const SMALLEST_COEFFICIENT: f64 = 1e-5;
 /// A denser cut slows the pivots by more than it saves.
 const MOST_TERMS: usize = 100;
 
 pub(super) struct Separator<'a> {
     pub lp: &'a mut Simplex,
     pub is_integer: &'a [bool],
-    /// They hold in the whole tree.
+    /// Globally valid bounds.
     pub bounds: &'a Bounds,
     pub x: &'a [f64],
 }
 
-/// A quantity that is never negative: `sign` times a column's or a row's distance from `origin`.
+/// A non-negative variable: `sign` times a column's or a row's distance from its bound `origin`.
 struct Distance {
     index: usize,
     is_row: bool,
     origin: f64,
     sign: f64,
-    is_whole: bool,
-    /// In the equation.
-    factor: f64,
+    is_integral: bool,
+    /// Its coefficient in the tableau row.
+    coefficient: f64,
 }
 
 impl Separator<'_> {
@@ -34,81 +35,95 @@ impl Separator<'_> {
     pub fn cuts(&mut self, columns: &[usize]) -> Vec<Row> {
         let mut work = Scattered::new(self.x.len());
         let cut = |&column: &usize| {
-            let weights = self.lp.rows_defining(column);
-            self.cut(&weights, &mut work).filter(|row| row.terms.len() <= MOST_TERMS)
+            let multipliers = self.lp.tableau_multipliers(column);
+            self.cut(&multipliers, &mut work).filter(|row| row.terms.len() <= MOST_TERMS)
         };
         columns.iter().filter_map(cut).collect()
     }
 
-    /// The rows' weighted sum, as an equation on distances. Returns them, and what they add up to.
-    fn equation(&self, weights: &[Term], work: &mut Scattered) -> (Vec<Distance>, f64) {
-        let (mut distances, mut total) = (Vec::new(), 0.0);
-        let mut measure = |index, is_row, factor: f64, value: f64, (lower, upper): (f64, f64), is_whole| {
-            let (origin, sign) = if value - lower <= upper - value { (lower, 1.0) } else { (upper, -1.0) };
-            total -= factor * origin;
-            if lower < upper {
-                let is_whole = is_whole && origin.fract() == 0.0;
-                distances.push(Distance { index, is_row, origin, sign, is_whole, factor: factor * sign });
-            }
-        };
-        for &(row, weight) in weights.iter().filter(|term| term.1.abs() > 1e-9) {
+    /// The tableau row: the rows' linear combination, as an equation in distances. Returns those and its
+    /// right-hand side.
+    fn tableau_row(&self, multipliers: &[Term], work: &mut Scattered) -> (Vec<Distance>, f64) {
+        let (mut distances, mut rhs) = (Vec::new(), 0.0);
+        let mut measure =
+            |index, is_row, coefficient: f64, value: f64, (lower, upper): (f64, f64), is_integral| {
+                let (origin, sign) =
+                    if value - lower <= upper - value { (lower, 1.0) } else { (upper, -1.0) };
+                rhs -= coefficient * origin;
+                if lower < upper {
+                    let is_integral = is_integral && origin.fract() == 0.0;
+                    distances.push(Distance {
+                        index,
+                        is_row,
+                        origin,
+                        sign,
+                        is_integral,
+                        coefficient: coefficient * sign,
+                    });
+                }
+            };
+        for &(row, multiplier) in multipliers.iter().filter(|term| term.1.abs() > 1e-9) {
             let (terms, lower, upper) = self.lp.row(row as usize);
-            work.add_multiple(terms, weight);
-            let is_whole = terms.iter().all(|term| self.is_integer[term.0 as usize] && term.1.fract() == 0.0);
-            measure(row as usize, true, -weight, dot(terms, self.x), (lower, upper), is_whole);
+            work.add_multiple(terms, multiplier);
+            let is_integral =
+                terms.iter().all(|term| self.is_integer[term.0 as usize] && term.1.fract() == 0.0);
+            measure(row as usize, true, -multiplier, dot(terms, self.x), (lower, upper), is_integral);
         }
-        work.drain(|column, factor| {
+        work.drain(|column, coefficient| {
             let range = (self.bounds.lower[column], self.bounds.upper[column]);
-            // What is left of a cancelled column is covered by the room that each cut is given.
-            if factor.abs() > 1e-12 {
-                measure(column, false, factor, self.x[column], range, self.is_integer[column]);
+            // The residue of a cancelled column is covered by each cut's `SAFETY_MARGIN`.
+            if coefficient.abs() > 1e-12 {
+                measure(column, false, coefficient, self.x[column], range, self.is_integer[column]);
             }
         });
-        (distances, total)
+        (distances, rhs)
     }
 
-    fn cut(&self, weights: &[Term], work: &mut Scattered) -> Option<Row> {
-        const ROOM: f64 = 1e-7;
-        if weights.iter().any(|term| term.1.abs() > 1e4) || weights.len() > 3 * MOST_TERMS {
+    fn cut(&self, multipliers: &[Term], work: &mut Scattered) -> Option<Row> {
+        const SAFETY_MARGIN: f64 = 1e-7;
+        if multipliers.iter().any(|term| term.1.abs() > 1e4) || multipliers.len() > 3 * MOST_TERMS {
             return None;
         }
-        let (distances, total) = self.equation(weights, work);
-        let remainder = total - total.floor();
-        if !(LEAST_REMAINDER..1.0 - LEAST_REMAINDER).contains(&remainder) {
+        let (distances, rhs) = self.tableau_row(multipliers, work);
+        let fractional_part = rhs - rhs.floor();
+        if !(LEAST_FRACTIONAL_PART..1.0 - LEAST_FRACTIONAL_PART).contains(&fractional_part) {
             return None;
         }
-        // The distances, each times its share, add up to at least 1. That is written as `≤ upper`.
-        let mut upper = ROOM - 1.0;
+        // The cut says that a weighted sum of the distances is at least 1. It is written as `≤ upper`.
+        let mut upper = SAFETY_MARGIN - 1.0;
         for distance in distances {
-            let (above, below) = if distance.is_whole {
-                (distance.factor - distance.factor.floor(), distance.factor.ceil() - distance.factor)
-            } else if distance.factor > 0.0 {
-                (distance.factor, f64::INFINITY)
+            let (above, below) = if distance.is_integral {
+                (
+                    distance.coefficient - distance.coefficient.floor(),
+                    distance.coefficient.ceil() - distance.coefficient,
+                )
+            } else if distance.coefficient > 0.0 {
+                (distance.coefficient, f64::INFINITY)
             } else {
-                (f64::INFINITY, -distance.factor)
+                (f64::INFINITY, -distance.coefficient)
             };
-            let factor = -distance.sign * (above / remainder).min(below / (1.0 - remainder));
-            upper += factor * distance.origin;
+            let coefficient = -distance.sign * (above / fractional_part).min(below / (1.0 - fractional_part));
+            upper += coefficient * distance.origin;
             if distance.is_row {
-                work.add_multiple(self.lp.row(distance.index).0, factor);
+                work.add_multiple(self.lp.row(distance.index).0, coefficient);
             } else {
-                work.add(distance.index, factor);
+                work.add(distance.index, coefficient);
             }
         }
         let mut terms = Vec::new();
-        work.drain(|column, factor| terms.push((column, factor)));
-        self.tidied(terms, upper)
+        work.drain(|column, coefficient| terms.push((column, coefficient)));
+        self.cleaned(terms, upper)
     }
 
-    /// With a largest factor of 1, and without tiny factors or fixed columns.
-    fn tidied(&self, mut terms: Vec<(usize, f64)>, mut upper: f64) -> Option<Row> {
+    /// Scales the cut to a largest coefficient of 1, and removes tiny coefficients and fixed columns.
+    fn cleaned(&self, mut terms: Vec<(usize, f64)>, mut upper: f64) -> Option<Row> {
         let Bounds { lower: least, upper: most } = self.bounds;
         let free = terms.iter().filter(|term| least[term.0] < most[term.0]);
         let largest = free.fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
-        terms.retain(|&(column, factor)| {
-            let is_kept = least[column] < most[column] && factor.abs() > SMALLEST_FACTOR * largest;
+        terms.retain(|&(column, coefficient)| {
+            let is_kept = least[column] < most[column] && coefficient.abs() > SMALLEST_COEFFICIENT * largest;
             if !is_kept {
-                upper -= mguc_program::duality::term_minimum(factor, least[column], most[column]);
+                upper -= mguc_program::duality::term_minimum(coefficient, least[column], most[column]);
             }
             is_kept
         });

@@ -1,23 +1,25 @@
-//! For audits: a solution that no cut, bound or pruning may exclude.
+//! A known feasible solution, like SCIP's debug solution. An audit fails if a cut, a bound or a pruning
+//! excludes it.
 
 use mguc_program::scaling::Scaling;
 use mguc_program::{Bounds, Row};
 
-/// It meets each rule only to its solver's tolerance, and a cut adds up many rules.
+/// The solution satisfies each constraint only to its solver's tolerance, and a cut combines many
+/// constraints.
 pub const TOLERANCE: f64 = 2e-5;
 
 #[derive(Clone)]
-pub struct Known {
+pub struct KnownSolution {
     pub x: Vec<f64>,
-    /// With what its tolerances may have saved.
+    /// Its cost, plus what the tolerances may have saved it.
     pub cost: f64,
     /// The first thing that excluded it.
     pub exclusion: Option<String>,
-    /// To show that the audit notices.
+    /// Injects a fault, to show that the audit detects invalid cuts.
     pub deepens_cuts: bool,
 }
 
-impl Known {
+impl KnownSolution {
     pub fn scaled(self, scaling: &Scaling) -> Self {
         Self { x: scaling.point(&self.x).into(), ..self }
     }

@@ -8,7 +8,6 @@ mod dive;
 mod gomory;
 mod known;
 mod node;
-mod part;
 mod probing;
 mod propagate;
 mod pseudocosts;
@@ -17,13 +16,14 @@ mod rounding;
 mod selection;
 pub mod simplex;
 mod solve;
+mod sub_mip;
 #[cfg(test)]
 mod tests;
 mod tree;
 
-pub use known::{Known, TOLERANCE as KNOWN_TOLERANCE};
+pub use known::{KnownSolution, TOLERANCE as KNOWN_TOLERANCE};
 pub use node::Node;
-pub use part::{Part, restricted};
 pub use relaxation::Relaxation;
 pub use solve::{Found, Task, solve};
+pub use sub_mip::{SubMip, restricted};
 pub use tree::{Tree, Visit};

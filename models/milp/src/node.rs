@@ -1,4 +1,5 @@
-//! A node of the tree. The one with the least bound is the greatest, and of equals the newest.
+//! A node of the tree. Nodes are ordered for best-bound selection: the least bound is the greatest, and then
+//! the newest.
 
 use crate::simplex::Basis;
 use std::cmp::Ordering;
@@ -6,11 +7,11 @@ use std::cmp::Ordering;
 #[derive(Default)]
 pub struct Node {
     pub bound: f64,
-    /// As a leaf: how often it was refined at all, and how often with the network's help.
+    /// While it is integer-feasible: how often the caller has refined it, and how often with Benders cuts.
     pub refinements: u32,
     pub visits: u32,
     /// The integer columns whose bounds differ from the root's, with those bounds.
-    pub(super) narrowed: Vec<(u32, f32, f32)>,
+    pub(super) bound_changes: Vec<(u32, f32, f32)>,
     pub(super) basis: Option<Basis>,
     pub(super) order: u64,
 }

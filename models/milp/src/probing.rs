@@ -1,13 +1,14 @@
-//! Cuts from trying a binary both ways: each column lies between the bounds that the two imply.
+//! Implied-bound cuts from probing: a binary is fixed to each value in turn, and every other column is
+//! bounded by the interpolation of the two propagated bounds.
 
 use super::propagate::{Domain, Propagator};
 use mguc_program::{Label, Name, Row};
 use std::collections::BTreeMap;
 
-/// A smaller difference between the two ways would make a factor that is mostly rounding error.
+/// A smaller difference between the two bounds would give a coefficient that is mostly rounding error.
 const LEAST_DIFFERENCE: f64 = 1e-4;
 
-/// The cuts on `binary` that `x` breaks. The domain is left as it was.
+/// The cuts on `binary` that `x` violates. The domain is left as it was.
 pub(super) fn cuts(
     propagator: &Propagator,
     is_integer: &[bool],
@@ -20,29 +21,29 @@ pub(super) fn cuts(
     if high - low != 1.0 {
         return Vec::new();
     }
-    // By column and way, its lower and its upper bound.
+    // By column and value of the binary: the implied lower and upper bound.
     let mut implied = BTreeMap::new();
-    for (way, (value, sign)) in [(low, -1.0), (high, 1.0)].into_iter().enumerate() {
+    for (probe, (value, sign)) in [(low, -1.0), (high, 1.0)].into_iter().enumerate() {
         let kept = domain.trail.len();
-        domain.narrow(binary, value, value);
-        let is_possible = propagator.tighten(is_integer, domain, kept);
+        domain.tighten(binary, value, value);
+        let is_feasible = propagator.propagate(is_integer, domain, kept);
         for &(column, lower, upper) in &domain.trail[kept + 1..] {
             let now = [domain.bounds.lower[column], domain.bounds.upper[column]];
-            implied.entry(column).or_insert([[lower, upper]; 2])[way] = now;
+            implied.entry(column).or_insert([[lower, upper]; 2])[probe] = now;
         }
         domain.undo(kept);
-        if !is_possible {
+        if !is_feasible {
             return vec![Row::at_most(label, vec![(binary, sign)], sign * value - 1.0)];
         }
     }
     let mut cuts = Vec::new();
     for (column, [at_low, at_high]) in implied {
         for (end, sign) in [(0, -1.0), (1, 1.0)] {
-            // `sign · column` is at most the line through its two limits.
-            let (first, rise) = (sign * at_low[end], sign * (at_high[end] - at_low[end]));
-            let is_broken = sign * x[column] > first + rise * (x[binary] - low);
-            if is_broken && (LEAST_DIFFERENCE..1.0 / LEAST_DIFFERENCE).contains(&rise.abs()) {
-                cuts.push(Row::at_most(label, vec![(column, sign), (binary, -rise)], first - rise * low));
+            // `sign · column` is at most the line through its two implied bounds.
+            let (first, slope) = (sign * at_low[end], sign * (at_high[end] - at_low[end]));
+            let is_violated = sign * x[column] > first + slope * (x[binary] - low);
+            if is_violated && (LEAST_DIFFERENCE..1.0 / LEAST_DIFFERENCE).contains(&slope.abs()) {
+                cuts.push(Row::at_most(label, vec![(column, sign), (binary, -slope)], first - slope * low));
             }
         }
     }

@@ -1,22 +1,22 @@
-//! What branching on each column has gained so far.
+//! Pseudocosts: the bound gains that branching on each column has given so far.
 
 #[derive(Clone, Copy)]
 pub(super) struct Branching {
     pub column: usize,
     pub is_up: bool,
-    /// The whole number that it goes to, and how far that is.
-    pub whole: f64,
+    /// The integer that the column is rounded to, and its distance from the LP value.
+    pub target: f64,
     pub distance: f64,
 }
 
 impl Branching {
     /// Down, then up.
-    pub fn both_ways(column: usize, value: f64) -> [Self; 2] {
-        [(false, value.floor()), (true, value.ceil())].map(|(is_up, whole)| Self {
+    pub fn both_directions(column: usize, value: f64) -> [Self; 2] {
+        [(false, value.floor()), (true, value.ceil())].map(|(is_up, target)| Self {
             column,
             is_up,
-            whole,
-            distance: (whole - value).abs(),
+            target,
+            distance: (target - value).abs(),
         })
     }
 }
@@ -27,7 +27,7 @@ struct Mean {
     weight: f64,
 }
 
-/// The recent mean rise in the bound per unit of rounding, by column and direction.
+/// The exponentially weighted mean of the bound gain per unit of rounding, by column and direction.
 pub(super) struct Pseudocosts(Vec<[Mean; 2]>);
 
 impl Pseudocosts {
@@ -35,11 +35,11 @@ impl Pseudocosts {
         Self(vec![Default::default(); columns])
     }
 
-    pub fn record(&mut self, branching: Branching, rise: f64) {
-        const MEMORY: f64 = 0.7;
+    pub fn record(&mut self, branching: Branching, gain: f64) {
+        const DECAY: f64 = 0.7;
         let mean = &mut self.0[branching.column][usize::from(branching.is_up)];
-        mean.sum = MEMORY * mean.sum + rise.max(0.0) / branching.distance.max(0.05);
-        mean.weight = MEMORY * mean.weight + 1.0;
+        mean.sum = DECAY * mean.sum + gain.max(0.0) / branching.distance.max(0.05);
+        mean.weight = DECAY * mean.weight + 1.0;
     }
 
     pub fn estimate(&self, branching: Branching) -> Option<f64> {

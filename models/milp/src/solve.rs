@@ -1,26 +1,26 @@
-//! Solves a small MILP from start to end.
+//! Solves a small MILP by branch and cut, from start to end.
 
-use super::{Known, Relaxation, Tree, Visit};
+use super::{KnownSolution, Relaxation, Tree, Visit};
 use crate::simplex::Simplex;
 use mguc_program::scaling::Scaling;
 use mguc_program::{Clock, Program, Work, Workers};
 
 pub struct Task {
     pub program: Program,
-    /// By column. Lower ranks are made whole first.
+    /// The branching priority of each column. Priority 0 is branched on first.
     pub priorities: Vec<u8>,
     /// Only solutions below this are wanted, each cheaper than the last by `least_gain`.
     pub cutoff: f64,
     pub least_gain: f64,
-    /// With none, it only dives.
+    /// The node limit. With 0, the search only dives.
     pub nodes: u64,
-    pub known: Option<Known>,
+    pub known: Option<KnownSolution>,
 }
 
 pub struct Found {
     pub x: Option<Vec<f64>>,
     pub bound: f64,
-    /// Whether the search ended before its nodes did.
+    /// Whether the search ended before its node limit.
     pub is_complete: bool,
     pub work: Work,
     pub exclusion: Option<String>,
@@ -40,19 +40,19 @@ pub fn solve(task: Task, workers: &Workers, clock: &Clock) -> Found {
     let (mut best, mut is_complete) = (None, false);
     while !is_complete && !clock.is_up() {
         let found = match tree.visit(cutoff) {
-            Visit::Over => {
+            Visit::Exhausted => {
                 is_complete = true;
                 None
             }
             Visit::Pruned => None,
             Visit::Fractional(node, _) if tree.nodes >= nodes => {
                 best = tree.dive(cutoff).or(best);
-                tree.put_back(node);
+                tree.requeue(node);
                 break;
             }
-            Visit::Fractional(node, _) => tree.dive_and_split(&node, cutoff),
-            Visit::Leaf(node, x) => {
-                tree.set_aside(node.bound);
+            Visit::Fractional(node, _) => tree.dive_and_branch(&node, cutoff),
+            Visit::IntegerFeasible(node, x) => {
+                tree.prune(node.bound);
                 Some(x)
             }
         };

@@ -7,14 +7,14 @@ use mguc_program::{Program, Workers};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-fn mixed_program(seed: u64, columns: usize, whole_share: f64) -> Program {
+fn mixed_program(seed: u64, columns: usize, integer_share: f64) -> Program {
     let random = &mut ChaCha8Rng::seed_from_u64(seed);
     let mut program = random_program(random, columns, 2 * columns / 3).0;
-    program.integer.fill_with(|| random.random_bool(whole_share));
+    program.integer.fill_with(|| random.random_bool(integer_share));
     program
 }
 
-fn task(program: &Program, nodes: u64, known: Option<Known>) -> Task {
+fn task(program: &Program, nodes: u64, known: Option<KnownSolution>) -> Task {
     let priorities = (0..program.columns()).map(|column| (column % 2) as u8).collect();
     Task { program: program.clone(), priorities, cutoff: f64::INFINITY, least_gain: 1e-4, nodes, known }
 }
@@ -65,7 +65,7 @@ fn it_agrees_with_highs_and_never_excludes_its_solution() {
             continue;
         };
         let optimum = program.linear_cost(&x);
-        let known = Known { x, cost: optimum + 1e-5, exclusion: None, deepens_cuts: false };
+        let known = KnownSolution { x, cost: optimum + 1e-5, exclusion: None, deepens_cuts: false };
         let found = run(u64::MAX, Some(known.clone()));
         assert_eq!((found.exclusion, found.is_complete), (None, true), "seed {seed}");
         let ours = found.x.unwrap();
@@ -75,7 +75,8 @@ fn it_agrees_with_highs_and_never_excludes_its_solution() {
             assert!(bound < optimum + 1e-5, "seed {seed}");
         }
         nodes += found.work.nodes;
-        caught += usize::from(run(1, Some(Known { deepens_cuts: true, ..known })).exclusion.is_some());
+        caught +=
+            usize::from(run(1, Some(KnownSolution { deepens_cuts: true, ..known })).exclusion.is_some());
     }
     assert!(nodes > 300 && caught > 30, "{nodes} nodes, {caught} caught");
 }
@@ -90,10 +91,10 @@ fn a_second_thread_changes_nothing() {
                 Tree::new(Relaxation::new(&program, Simplex::new(&program), priorities, unlimited()));
             tree.workers = Workers::new(threads);
             for _ in 0..20 {
-                // As if the children were dear enough to share.
+                // As if the children took enough pivots to be worth a second thread.
                 tree.recent_pivots = u64::MAX;
                 if let Visit::Fractional(node, _) = tree.visit(f64::INFINITY) {
-                    tree.split(&node, f64::INFINITY);
+                    tree.branch(&node, f64::INFINITY);
                 }
             }
             (tree.bound(), tree.nodes, tree.relaxation.lp.pivots, tree.relaxation.lp.x())

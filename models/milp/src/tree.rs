@@ -1,19 +1,21 @@
-//! Branch and bound, best bound first. Its user takes one node at a time, and decides about the leaves.
+//! Best-bound branch and bound. The caller processes one node at a time, and handles the integer-feasible
+//! ones.
 
 use super::node::Node;
 use super::pseudocosts::Pseudocosts;
 use super::relaxation::{Relaxation, Solved};
-use crate::simplex::{Proof, State};
+use crate::simplex::{DualBound, State};
 use mguc_program::Workers;
 use std::collections::BinaryHeap;
 
-/// The cuts end when three rounds have gained less than this share of all that they have gained.
+/// The root's cut rounds end when the last three have gained less than this share of the total gain.
 const STALLED_SHARE: f64 = 0.03;
 const MOST_ROUNDS: usize = 30;
-/// How long a cut that has room is kept, and how long such a row is watched.
-const MOST_IDLE_ROUNDS: u8 = 2;
+/// The age limit of an inactive cut, in rounds.
+const CUT_AGE_LIMIT: u8 = 2;
+/// A row that stays inactive for this many pivots is no longer monitored.
 const MOST_IDLE_PIVOTS: u64 = 1000;
-const SPLITS_BETWEEN_DIVES: u64 = 100;
+const BRANCHINGS_BETWEEN_DIVES: u64 = 100;
 
 pub struct Tree {
     pub relaxation: Relaxation,
@@ -22,111 +24,113 @@ pub struct Tree {
     pub(super) pseudocosts: Pseudocosts,
     pub(super) saved: State,
     queue: BinaryHeap<Node>,
-    /// What the root's LP proves, and the cutoff to which its bounds have been narrowed.
-    root_proof: Option<(Proof, f64)>,
+    /// The root's dual bound, and the cutoff of the last reduced-cost fixing with it.
+    root_dual_bound: Option<(DualBound, f64)>,
     /// The root's bound after each round of cuts.
     rounds: Vec<f64>,
     visits: u64,
-    splits: u64,
-    /// What the last two children took together.
+    branchings: u64,
+    /// The pivots that the last two children took together.
     pub(super) recent_pivots: u64,
 }
 
 pub enum Visit {
     /// No node lies below the cutoff.
-    Over,
+    Exhausted,
     Pruned,
-    /// The LP is at this node, whose solution it comes with. It must be split.
+    /// The LP is at this node, and this is its solution. The caller must branch on it.
     Fractional(Node, Vec<f64>),
-    /// It must be put back or set aside.
-    Leaf(Node, Vec<f64>),
+    /// An integer-feasible node. The caller must requeue or prune it.
+    IntegerFeasible(Node, Vec<f64>),
 }
 
 impl Tree {
     pub fn new(mut relaxation: Relaxation) -> Self {
-        let is_possible = relaxation.tighten_root();
+        let is_feasible = relaxation.tighten_root();
         Self {
             nodes: 0,
             workers: Default::default(),
             pseudocosts: Pseudocosts::new(relaxation.lp.variables()),
             saved: State::default(),
-            queue: is_possible
+            queue: is_feasible
                 .then(|| Node { bound: f64::NEG_INFINITY, ..Node::default() })
                 .into_iter()
                 .collect(),
-            root_proof: None,
+            root_dual_bound: None,
             rounds: Vec::new(),
             visits: 0,
-            splits: 0,
+            branchings: 0,
             recent_pivots: 0,
             relaxation,
         }
     }
 
-    /// On the cost of every solution, while no node is out.
+    /// A lower bound on every solution. It is valid only while the caller holds no node.
     pub fn bound(&self) -> f64 {
-        self.queue.peek().map_or(f64::INFINITY, |node| node.bound).min(self.relaxation.ceiling)
+        self.queue.peek().map_or(f64::INFINITY, |node| node.bound).min(self.relaxation.pruned_bound)
     }
 
     pub fn open_nodes(&self) -> usize {
         self.queue.len()
     }
 
-    pub fn put_back(&mut self, mut node: Node) {
+    pub fn requeue(&mut self, mut node: Node) {
         node.order = self.nodes;
         self.queue.push(node);
     }
 
-    pub fn set_aside(&mut self, bound: f64) {
-        self.relaxation.ceiling = self.relaxation.ceiling.min(bound);
+    /// Records the bound of a node that is dropped without being proved infeasible.
+    pub fn prune(&mut self, bound: f64) {
+        self.relaxation.pruned_bound = self.relaxation.pruned_bound.min(bound);
     }
 
-    /// Before any branching: solves the root's LP. Returns its bound, unless that leaves nothing to search.
+    /// Solves the root's LP, before any branching. Returns its bound, unless the root is pruned.
     pub fn solve_root(&mut self, cutoff: f64) -> Option<f64> {
         let mut root = self.queue.pop()?;
         let solved = self.relaxation.solve(cutoff, true);
-        let Solved::Optimal(proof) = solved else {
-            self.set_aside(root.bound.max(solved.bound()));
+        let Solved::Optimal(dual_bound) = solved else {
+            self.prune(root.bound.max(solved.bound()));
             return None;
         };
-        root.bound = root.bound.max(proof.bound);
+        root.bound = root.bound.max(dual_bound.bound);
         root.basis = None;
-        self.root_proof = Some((proof, f64::INFINITY));
-        self.narrow_root(cutoff);
+        self.root_dual_bound = Some((dual_bound, f64::INFINITY));
+        self.fix_at_root(cutoff);
         let bound = root.bound;
         self.queue.push(root);
         Some(bound)
     }
 
-    /// Before any branching: one round of cuts. Returns whether another is worth trying.
+    /// One round of cuts, before any branching. Returns whether another is worth trying.
     pub fn cut_root(&mut self, cutoff: f64) -> bool {
         let Some(bound) = self.solve_root(cutoff) else { return false };
         self.rounds.push(bound);
-        let recent_rise = bound - self.rounds.iter().rev().nth(3).unwrap_or(&f64::NEG_INFINITY);
-        let has_stalled = recent_rise < STALLED_SHARE * (bound - self.rounds[0]);
+        let recent_gain = bound - self.rounds.iter().rev().nth(3).unwrap_or(&f64::NEG_INFINITY);
+        let has_stalled = recent_gain < STALLED_SHARE * (bound - self.rounds[0]);
         let goes_on =
-            !has_stalled && self.rounds.len() <= MOST_ROUNDS && self.relaxation.cut(MOST_IDLE_ROUNDS) > 0;
+            !has_stalled && self.rounds.len() <= MOST_ROUNDS && self.relaxation.separate(CUT_AGE_LIMIT) > 0;
         if !goes_on {
-            self.relaxation.drop_idle_cuts(0);
+            self.relaxation.drop_aged_cuts(0);
         }
-        self.relaxation.lp.forget_idle_rows(MOST_IDLE_PIVOTS);
+        self.relaxation.lp.unmonitor_idle_rows(MOST_IDLE_PIVOTS);
         goes_on
     }
 
-    /// Splits the node that the LP is at, and now and then dives from it first.
-    pub fn dive_and_split(&mut self, node: &Node, cutoff: f64) -> Option<Vec<f64>> {
-        let is_due = self.splits.is_multiple_of(SPLITS_BETWEEN_DIVES);
-        self.splits += 1;
+    /// Branches on the node that the LP is at. At regular intervals it dives first, and returns any solution
+    /// found.
+    pub fn dive_and_branch(&mut self, node: &Node, cutoff: f64) -> Option<Vec<f64>> {
+        let is_due = self.branchings.is_multiple_of(BRANCHINGS_BETWEEN_DIVES);
+        self.branchings += 1;
         let found = if is_due { self.dive(cutoff) } else { None };
-        self.split(node, cutoff);
+        self.branch(node, cutoff);
         found
     }
 
-    /// Each lower cutoff lets the root's reduced costs fix more columns for good.
-    fn narrow_root(&mut self, cutoff: f64) {
-        if let Some((proof, applied)) = self.root_proof.as_mut().filter(|root| cutoff < root.1) {
-            self.relaxation.widen(0);
-            self.relaxation.fix_by_reduced_costs(proof, cutoff);
+    /// Each lower cutoff lets the root's reduced costs fix more columns globally.
+    fn fix_at_root(&mut self, cutoff: f64) {
+        if let Some((dual_bound, applied)) = self.root_dual_bound.as_mut().filter(|root| cutoff < root.1) {
+            self.relaxation.backtrack(0);
+            self.relaxation.fix_by_reduced_costs(dual_bound, cutoff);
             self.relaxation.domain.trail.clear();
             *applied = cutoff;
         }
@@ -135,33 +139,33 @@ impl Tree {
     pub fn visit(&mut self, cutoff: f64) -> Visit {
         const VISITS_BETWEEN_CLEAN_UPS: u64 = 50;
         if self.bound() >= cutoff
-            || self.queue.peek().is_none_or(|node| node.bound >= self.relaxation.ceiling)
+            || self.queue.peek().is_none_or(|node| node.bound >= self.relaxation.pruned_bound)
         {
-            return Visit::Over;
+            return Visit::Exhausted;
         }
         let mut node = self.queue.pop().expect("it has just been looked at");
-        self.narrow_root(cutoff);
+        self.fix_at_root(cutoff);
         self.visits += 1;
         if self.visits.is_multiple_of(VISITS_BETWEEN_CLEAN_UPS) {
-            self.relaxation.lp.forget_idle_rows(MOST_IDLE_PIVOTS);
+            self.relaxation.lp.unmonitor_idle_rows(MOST_IDLE_PIVOTS);
         }
-        if !self.relaxation.go_to(&node.narrowed, node.basis.as_ref()) {
+        if !self.relaxation.load_node(&node.bound_changes, node.basis.as_ref()) {
             return Visit::Pruned;
         }
         let solved = self.relaxation.solve(cutoff, true);
         node.bound = node.bound.max(solved.bound());
-        let Solved::Optimal(proof) = solved else {
-            self.set_aside(node.bound);
+        let Solved::Optimal(dual_bound) = solved else {
+            self.prune(node.bound);
             return Visit::Pruned;
         };
-        self.relaxation.fix_by_reduced_costs(&proof, cutoff);
+        self.relaxation.fix_by_reduced_costs(&dual_bound, cutoff);
         let (x, fractional) = self.relaxation.fractional();
         if !fractional.is_empty() {
             return Visit::Fractional(node, x);
         }
-        node.bound = node.bound.max(self.relaxation.lp.sharp_bound());
+        node.bound = node.bound.max(self.relaxation.lp.best_dual_bound());
         self.relaxation.audit_bound(node.bound);
         node.basis = Some(self.relaxation.lp.basis());
-        Visit::Leaf(node, x)
+        Visit::IntegerFeasible(node, x)
     }
 }

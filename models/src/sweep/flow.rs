@@ -1,13 +1,14 @@
-//! The branch flows that follow from a step's controls, by backward and forward sweeps.
+//! The power flow of a radial network by backward/forward sweeps: the states that follow from a step's
+//! controls.
 
 use super::network::{Network, Pair, dot};
 use mguc_model::Problem;
 
 const MOST_SWEEPS: usize = 60;
-/// Of a squared voltage.
-const SETTLED: f64 = 1e-12;
+/// The sweeps have converged once no squared voltage changes by this much.
+const CONVERGENCE_TOLERANCE: f64 = 1e-12;
 
-/// A number for each of a step's states, in the order of their columns.
+/// A value for each of a step's state variables, in the order of their columns.
 #[derive(Debug, Clone, Default)]
 pub(super) struct States {
     pub values: Vec<f64>,
@@ -49,9 +50,9 @@ impl States {
     }
 }
 
-/// Sweeps from the voltages in `states` until they settle. Returns the power that is missing at
-/// the root, or `None` if the network cannot carry the controls.
-pub(super) fn settle(network: Network<'_>, controls: &[f64], states: &mut States) -> Option<Pair> {
+/// Sweeps from the voltages in `states` until they converge. Returns the power that is missing at the root,
+/// or `None` if the network cannot carry the controls.
+pub(super) fn solve_power_flow(network: Network<'_>, controls: &[f64], states: &mut States) -> Option<Pair> {
     let (problem, root) = (network.problem, network.root());
     let mut demand = network.layout.loads.clone();
     for (control, value) in network.layout.controls.iter().zip(controls) {
@@ -76,16 +77,16 @@ pub(super) fn settle(network: Network<'_>, controls: &[f64], states: &mut States
             drawn[line.from][0] += sent[0];
             drawn[line.from][1] += sent[1];
         }
-        let mut has_settled = true;
+        let mut has_converged = true;
         for (index, line) in problem.lines.iter().enumerate() {
             let impedance = [line.r, line.x];
             let drop = 2.0 * dot(impedance, [active[index], reactive[index]])
                 - dot(impedance, impedance) * current.get(index).unwrap_or(&0.0);
             let at_end = (line.from_scale * voltage[line.from] - drop) * line.to_scale.recip();
-            has_settled &= (at_end - voltage[line.to]).abs() < SETTLED;
+            has_converged &= (at_end - voltage[line.to]).abs() < CONVERGENCE_TOLERANCE;
             voltage[line.to] = at_end;
         }
-        if has_settled {
+        if has_converged {
             return voltage.iter().all(|&voltage| voltage > 0.0).then_some(drawn[root]);
         }
     }

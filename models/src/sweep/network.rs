@@ -12,7 +12,7 @@ pub(crate) struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    /// Returns `None` if sweeps cannot stand in for the step's rules.
+    /// Returns `None` if the step has constraints that sweeps cannot handle.
     pub fn of(problem: &'a Problem<'a>, relaxation: &'a Relaxation, step: usize) -> Option<Self> {
         Some(Self { problem, relaxation, layout: relaxation.layouts.get(step)?.as_ref()? })
     }
@@ -29,7 +29,7 @@ impl<'a> Network<'a> {
         self.layout.controls[self.root_voltage()].bus
     }
 
-    /// Its index among the controls.
+    /// The index of the root's voltage among the controls.
     pub(super) fn root_voltage(&self) -> usize {
         self.layout.controls.len() - 1
     }

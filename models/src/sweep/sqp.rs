@@ -1,10 +1,10 @@
-//! The whole horizon by sequential quadratic programming: the devices' rules as they are, and each
-//! step's network to second order in its controls.
+//! The dispatch of the whole horizon by sequential quadratic programming (SQP). The devices' constraints stay
+//! as they are, and each step's network is replaced by a quadratic model in its controls.
 
 use super::network::Network;
-use super::stand_in::{Aim, StandIn};
+use super::step_model::{Aim, StepModel};
 use super::subproblem::ReducedSubproblem;
-use mguc_backends::conic::{self, Answer, Curvature, Part, Status};
+use mguc_backends::conic::{self, Answer, Part, QuadraticTerm, Status};
 use mguc_model::{Problem, Relaxation, TYPICAL_STEP_COST, names};
 use mguc_program::{Bounds, Clock, Presolved, Workers};
 use std::sync::Arc;
@@ -13,8 +13,8 @@ pub(crate) struct SqpDispatch {
     relaxation: Arc<Relaxation>,
     aim: Aim,
     workers: Workers,
-    /// For the steps that are swept. All others are written out, cones and all.
-    steps: Vec<StandIn>,
+    /// The models of the steps that are solved by sweeps. Every other step keeps its full conic model.
+    steps: Vec<StepModel>,
 }
 
 impl SqpDispatch {
@@ -25,7 +25,7 @@ impl SqpDispatch {
         hint: &[f64],
         workers: &Workers,
     ) -> Option<Self> {
-        // The controls are tied to each other densely, and the branches sparsely.
+        // The Hessian in the controls is dense, while the conic model is sparse in the branches.
         let most_controls = (25 * problem.lines.len()).isqrt();
         let empty = Self {
             relaxation: relaxation.clone(),
@@ -36,30 +36,32 @@ impl SqpDispatch {
         Some(empty.started(problem, hint, &[], most_controls)).filter(Self::is_sweeping)
     }
 
-    /// Seeks a local optimum of the real network, where losses pay in the `burning` steps.
+    /// Seeks an AC-feasible local optimum. The `inexact` steps, where losses pay, start from their highest
+    /// losses.
     pub fn ac_feasible(
         problem: &Problem<'_>,
         relaxation: &Arc<Relaxation>,
         hint: &[f64],
-        burning: &[usize],
+        inexact: &[usize],
         workers: &Workers,
     ) -> Option<Self> {
         const MOST_CONTROLS: usize = 100;
         let empty = Self {
             relaxation: relaxation.clone(),
-            aim: Aim::Real,
+            aim: Aim::AcFeasible,
             workers: workers.clone(),
             steps: Vec::new(),
         };
-        Some(empty.started(problem, hint, burning, MOST_CONTROLS)).filter(Self::is_sweeping)
+        Some(empty.started(problem, hint, inexact, MOST_CONTROLS)).filter(Self::is_sweeping)
     }
 
-    /// With each step at its own optimum for the hinted powers, and its multipliers at a typical price.
+    /// Starts each step at its own optimum for the hinted powers, with its multipliers scaled to a typical
+    /// price.
     fn started(
         mut self,
         problem: &Problem<'_>,
         hint: &[f64],
-        burning: &[usize],
+        inexact: &[usize],
         most_controls: usize,
     ) -> Self {
         let start = |&mut step: &mut usize| {
@@ -67,75 +69,80 @@ impl SqpDispatch {
             let links: Vec<f64> = network.layout.links.iter().map(|&link| hint[link].max(0.0)).collect();
             let subproblem = ReducedSubproblem::new(network, &links)
                 .filter(|_| network.layout.controls.len() <= most_controls)?;
-            let mut operation = if burning.contains(&step) { subproblem.most_wasteful() } else { None };
-            if operation.is_none() {
-                subproblem.solve(&mut operation, 1.0);
+            let mut operating_point =
+                if inexact.contains(&step) { subproblem.maximise_losses() } else { None };
+            if operating_point.is_none() {
+                subproblem.solve(&mut operating_point, 1.0);
             }
-            Some(StandIn::new(step, operation?, TYPICAL_STEP_COST * problem.steps[step].weight))
+            Some(StepModel::new(step, operating_point?, TYPICAL_STEP_COST * problem.steps[step].weight))
         };
         let mut steps: Vec<usize> = (0..self.relaxation.layouts.len()).collect();
         self.steps = self.workers.for_each(&mut steps, start).into_iter().flatten().collect();
         self
     }
 
-    /// Whether sweeps stand in for enough networks. Otherwise one cone program is quicker than several rounds.
+    /// Whether enough steps are solved by sweeps. Otherwise one conic program is faster than several SQP
+    /// iterations.
     pub fn is_sweeping(&self) -> bool {
         let all = self.relaxation.layouts.len();
-        if self.aim == Aim::Real { self.steps.len() == all } else { 4 * self.steps.len() > 3 * all }
+        if self.aim == Aim::AcFeasible { self.steps.len() == all } else { 4 * self.steps.len() > 3 * all }
     }
 
     /// Answers as [`conic::solve`] does for the relaxation's program.
     pub fn solve(&mut self, problem: &Problem<'_>, bounds: &Bounds, cost: &[f64], clock: &Clock) -> Answer {
         let relaxation = &*self.relaxation.clone();
         let (program, aim) = (&relaxation.model.builder.program, self.aim);
-        let network = |step: &StandIn| Network::of(problem, relaxation, step.index).expect("it is swept");
-        let (mut iterations, mut round) = (0, 0);
+        let network = |step: &StepModel| Network::of(problem, relaxation, step.index).expect("it is swept");
+        let (mut iterations, mut iteration) = (0, 0);
         while self.is_sweeping() {
             let mut part = self.part(bounds, cost);
             let fixed = Presolved::new(&part.program, &part.program.bounds).0;
-            round += 1;
-            self.workers
-                .for_each(&mut self.steps, |step| step.expand(network(step), &part, &fixed, cost, round));
+            iteration += 1;
+            self.workers.for_each(&mut self.steps, |step| {
+                step.build_quadratic_model(network(step), &part, &fixed, cost, iteration)
+            });
             if self.drop_failures() {
                 continue;
             }
-            let curvatures: Vec<Curvature> =
+            let quadratic_terms: Vec<QuadraticTerm> =
                 self.steps.iter_mut().map(|step| step.add_to(network(step), &mut part)).collect();
-            let small = &part.program;
-            let found = conic::solve_curved(small, &small.bounds, &small.cost, &curvatures, clock);
+            let qp = &part.program;
+            let found = conic::solve_with_quadratic_terms(qp, &qp.bounds, &qp.cost, &quadratic_terms, clock);
             iterations += found.iterations;
             match found.status {
                 Status::Optimal => {
-                    let follow =
-                        |step: &mut StandIn| step.follow(network(step), &part, &found, cost, (aim, round));
-                    if self.workers.for_each(&mut self.steps, follow).contains(&false) {
+                    let move_to = |step: &mut StepModel| {
+                        step.move_to(network(step), &part, &found, cost, (aim, iteration))
+                    };
+                    if self.workers.for_each(&mut self.steps, move_to).contains(&false) {
                         self.drop_failures();
                         continue;
                     }
                 }
                 Status::Infeasible => {
-                    self.workers.for_each(&mut self.steps, |step| step.take_ray(network(step), &found));
+                    self.workers.for_each(&mut self.steps, |step| step.take_dual_ray(network(step), &found));
                 }
                 Status::Stalled(_) => break,
-                Status::OutOfTime => return Answer { iterations, ..part.relaxed(program, &found) },
+                Status::OutOfTime => return Answer { iterations, ..part.in_whole(program, &found) },
             }
-            let mut answer = Answer { iterations, ..part.relaxed(program, &found) };
+            let mut answer = Answer { iterations, ..part.in_whole(program, &found) };
             self.steps.iter().for_each(|step| step.fill_in(network(step), &mut answer));
             if answer.status == Status::Optimal
-                || aim == Aim::Real
+                || aim == Aim::AcFeasible
                 || answer
                     .multipliers
                     .is_farkas_certificate(program, &bounds.within(&relaxation.implied_bounds))
             {
                 return answer;
             }
-            // The relaxation may get by, if it burns power where the ray asks for that.
-            let gain = |step: &StandIn| step.gain_by_burning(network(step));
+            // The ray is no Farkas certificate, so an inexact solution may exist. The steps that could gain
+            // from one get their conic model back.
+            let gain = |step: &StepModel| step.gain_from_inexactness(network(step));
             let most = self.steps.iter().map(gain).fold(0.0, f64::max);
             self.steps.retain(|step| gain(step) < 1e-3 * most);
         }
         self.steps.clear();
-        let answer = if aim == Aim::Real {
+        let answer = if aim == Aim::AcFeasible {
             Answer::unsolved(program)
         } else {
             conic::solve(program, bounds, cost, clock)
@@ -143,7 +150,7 @@ impl SqpDispatch {
         Answer { iterations: iterations + answer.iterations, ..answer }
     }
 
-    /// Writes out the steps whose sweeps have failed. Returns whether there are any.
+    /// Gives the steps whose sweeps have failed their conic model back. Returns whether there are any.
     fn drop_failures(&mut self) -> bool {
         let before = self.steps.len();
         self.steps.retain(|step| !step.has_failed);

@@ -1,4 +1,4 @@
-//! The sweeps against the cone program, and the caps against the sweeps' real flows.
+//! The sweeps against the conic program, and the caps against the sweeps' AC-feasible flows.
 
 use super::*;
 use crate::{Formulation, Settings};
@@ -20,7 +20,7 @@ fn unlimited() -> Clock {
 }
 
 #[test]
-fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
+fn an_sqp_dispatch_has_the_conic_programs_cost_and_proves_it() {
     let (mut swept, mut infeasible) = (0, 0);
     for name in CASES {
         let runs = [0, 1, usize::MAX].map(|resting| (Formulation::Misocp, resting));
@@ -33,7 +33,7 @@ fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
                 .builder
                 .program
                 .with_linear_cost(relaxation.model.builder.program.cost.clone());
-            // Without the squares the states may be fractional, which suits any ramps.
+            // Without the quadratic costs the states may be fractional, which suits any ramps.
             let mut bounds = program.bounds.clone();
             for (column, label) in program.labels.iter().enumerate() {
                 let is_resting = matches!(label.subject(), Subject::Generator(unit) if unit < resting);
@@ -70,8 +70,9 @@ fn a_swept_dispatch_has_the_cone_programs_cost_and_proves_it() {
     assert!(swept >= 5 && infeasible >= 1, "{swept} {infeasible}");
 }
 
-/// Random links with whole states, and an operation that balances them with the grid's import.
-fn real_point(network: Network<'_>, random: &mut impl Rng) -> Option<(Vec<f64>, Operation)> {
+/// Random linking variables with integral states, and an operating point that balances them with the grid's
+/// import.
+fn ac_feasible_point(network: Network<'_>, random: &mut impl Rng) -> Option<(Vec<f64>, OperatingPoint)> {
     let (problem, layout, model) = (network.problem, network.layout, &network.relaxation.model);
     let (powers, bounds) = (&model.powers[layout.step], &network.program().bounds);
     let link = |variable| layout.link(model.builder.column(variable)).unwrap();
@@ -83,23 +84,23 @@ fn real_point(network: Network<'_>, random: &mut impl Rng) -> Option<(Vec<f64>, 
         links[link(output.power)] = on * problem.pu(unit.min_kw + share() * (unit.max_kw - unit.min_kw));
     }
     let [bought, sold] = [powers.grid?.supplied, powers.grid?.taken].map(link);
-    let mut operation = ReducedSubproblem::new(network, &links)?.most_wasteful();
+    let mut operating_point = ReducedSubproblem::new(network, &links)?.maximise_losses();
     for _ in 0..30 {
-        let net = links[bought] - links[sold] + operation.as_ref()?.missing[0];
+        let net = links[bought] - links[sold] + operating_point.as_ref()?.missing[0];
         (links[bought], links[sold]) = (net.max(0.0), (-net).max(0.0));
         if [bought, sold].iter().any(|&link| links[link] > bounds.upper[layout.links[link]]) {
             return None;
         }
-        let penalty = ReducedSubproblem::new(network, &links)?.solve(&mut operation, -1.0)?.penalty;
-        if penalty < 1e-7 && operation.as_ref()?.missing[0].abs() < 1e-9 {
-            return Some((links, operation?));
+        let penalty = ReducedSubproblem::new(network, &links)?.solve(&mut operating_point, -1.0)?.penalty;
+        if penalty < 1e-7 && operating_point.as_ref()?.missing[0].abs() < 1e-9 {
+            return Some((links, operating_point?));
         }
     }
     None
 }
 
 #[test]
-fn no_cap_excludes_a_real_flow() {
+fn no_cap_excludes_an_ac_feasible_flow() {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
     for name in CASES {
         let (case, settings) = (case(name), Settings::default());
@@ -110,10 +111,11 @@ fn no_cap_excludes_a_real_flow() {
             let capped = Relaxation::new(&problem, &[step]);
             let program =
                 &capped.model.builder.program.with_linear_cost(capped.model.builder.program.cost.clone());
-            for (links, operation) in (0..20).filter_map(|_| real_point(network, &mut random)) {
+            for (links, operating_point) in (0..20).filter_map(|_| ac_feasible_point(network, &mut random)) {
                 let (layout, mut bounds) = (network.layout, program.bounds.clone());
-                let controls = layout.controls.iter().map(|control| control.column).zip(operation.controls);
-                let states = layout.states.clone().zip(operation.states.values);
+                let controls =
+                    layout.controls.iter().map(|control| control.column).zip(operating_point.controls);
+                let states = layout.states.clone().zip(operating_point.states.values);
                 for (column, value) in layout.links.iter().copied().zip(links).chain(controls).chain(states) {
                     bounds.fix(column, value);
                 }

@@ -1,4 +1,4 @@
-//! What a cone program's solve gives back.
+//! The result of solving a conic program.
 
 pub use clarabel::solver::SolverStatus;
 use mguc_program::Program;
@@ -7,9 +7,9 @@ use mguc_program::duality::Multipliers;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Status {
     Optimal,
-    /// The multipliers are meant to show it.
+    /// The multipliers are a dual ray, which the caller may verify as a Farkas certificate.
     Infeasible,
-    /// It stopped short of either, so `x` and the multipliers are only its last ones.
+    /// The solver stopped without either result, so `x` and the multipliers are its last iterate.
     Stalled(SolverStatus),
     OutOfTime,
 }

@@ -1,6 +1,6 @@
-//! Solves a program without integers as a cone program, with Clarabel.
+//! Solves a program without integers as a second-order cone program, with the interior-point solver Clarabel.
 //!
-//! Nothing rests on its verdict. A point goes to the checker, and multipliers go to
+//! No result depends on its verdict. A solution goes to the checker, and multipliers go to
 //! [`duality`](mguc_program::duality), where wrong ones can only give a weak cut.
 
 mod answer;
@@ -14,43 +14,44 @@ use mguc_program::scaling::Scaling;
 use mguc_program::{Bounds, Clock, ConeEntry, ConeKind, Presolved, Program, Role};
 pub use part::Part;
 
-/// Bounds beyond this many times the base power are left out, since they ruin the scaling.
-/// Callers check what they accept, and a bound from fewer rules is still a bound.
+/// Bounds beyond this many times the base power are left out, since they ruin the scaling. That only relaxes
+/// the program, and callers check the solutions that they accept.
 const LARGEST_BOUND: f64 = 1e5;
 
-/// The cost `½ (x − centre)·hessian·(x − centre)`.
-pub struct Curvature {
+/// A dense quadratic term of the objective: `½ (x − centre)·hessian·(x − centre)`.
+pub struct QuadraticTerm {
     pub columns: Vec<usize>,
     pub centre: Vec<f64>,
     /// By rows.
     pub hessian: Vec<f64>,
 }
 
-impl Curvature {
+impl QuadraticTerm {
     fn scaled(&self, scaling: &Scaling) -> Self {
-        let units: Vec<f64> = self.columns.iter().map(|&column| scaling.scale(column)).collect();
-        let entry =
-            |(index, entry): (usize, &f64)| entry * units[index / units.len()] * units[index % units.len()];
+        let scales: Vec<f64> = self.columns.iter().map(|&column| scaling.scale(column)).collect();
+        let entry = |(index, entry): (usize, &f64)| {
+            entry * scales[index / scales.len()] * scales[index % scales.len()]
+        };
         Self {
             columns: self.columns.clone(),
-            centre: self.centre.iter().zip(&units).map(|(centre, unit)| centre / unit).collect(),
+            centre: self.centre.iter().zip(&scales).map(|(centre, scale)| centre / scale).collect(),
             hessian: self.hessian.iter().enumerate().map(entry).collect(),
         }
     }
 
-    /// Adds its slopes at `x`.
-    fn add_slopes(&self, x: &[f64], slopes: &mut [f64]) {
+    /// Adds its gradient at `x`.
+    fn add_gradient(&self, x: &[f64], gradient: &mut [f64]) {
         for (&column, row) in self.columns.iter().zip(self.hessian.chunks(self.columns.len().max(1))) {
-            let moves = self.columns.iter().zip(&self.centre).map(|(&other, centre)| x[other] - centre);
-            slopes[column] += row.iter().zip(moves).map(|(entry, change)| entry * change).sum::<f64>();
+            let offsets = self.columns.iter().zip(&self.centre).map(|(&other, centre)| x[other] - centre);
+            gradient[column] += row.iter().zip(offsets).map(|(entry, change)| entry * change).sum::<f64>();
         }
     }
 }
 
-/// The upper triangle of the objective's second derivatives, on the columns that have a `position`.
+/// The upper triangle of the objective's Hessian, on the columns that have a `position`.
 fn hessian(
     program: &Program,
-    curvatures: &[Curvature],
+    quadratic_terms: &[QuadraticTerm],
     position: &[Option<usize>],
     x: &[f64],
     width: usize,
@@ -64,7 +65,7 @@ fn hessian(
         }
     };
     program.squares.iter().for_each(|square| add(square.column, square.column, square.curvature(x)));
-    for Curvature { columns, hessian, .. } in curvatures {
+    for QuadraticTerm { columns, hessian, .. } in quadratic_terms {
         for (index, &entry) in hessian.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
             add(columns[index / columns.len()], columns[index % columns.len()], entry);
         }
@@ -72,30 +73,31 @@ fn hessian(
     CscMatrix::new_from_triplets(width, width, rows, columns, entries)
 }
 
-/// The rules as Clarabel takes them: entries that are zero, then not negative, then in cones.
-struct Form {
+/// The constraints in Clarabel's standard form: the zero cone, the non-negative cone, and then the
+/// second-order cones.
+struct StandardForm {
     entries: Vec<ConeEntry>,
     cones: Vec<SupportedConeT<f64>>,
     /// For each entry before the cones': its row and that row's sign in it, unless it is a bound.
     sources: Vec<Option<(usize, f64)>>,
 }
 
-impl Form {
+impl StandardForm {
     /// Without the bounds of the columns that are `left_out`.
     fn new(program: &Program, presolved: &Presolved, left_out: &[bool]) -> Self {
-        let (mut equal, mut signed) = (Vec::new(), Vec::new());
+        let (mut equalities, mut inequalities) = (Vec::new(), Vec::new());
         let mut add = |terms: &[(usize, f64)], lower: f64, upper: f64, row: Option<usize>| {
             let side = |sign: f64, constant: f64| {
-                let terms = terms.iter().map(|&(column, factor)| (column, sign * factor)).collect();
+                let terms = terms.iter().map(|&(column, coefficient)| (column, sign * coefficient)).collect();
                 (ConeEntry { terms, constant }, row.map(|row| (row, sign)))
             };
             if lower == upper {
-                equal.push(side(1.0, upper));
+                equalities.push(side(1.0, upper));
                 return;
             }
-            for (sign, limit) in [(1.0, upper), (-1.0, -lower)] {
-                if limit < LARGEST_BOUND {
-                    signed.push(side(sign, limit));
+            for (sign, rhs) in [(1.0, upper), (-1.0, -lower)] {
+                if rhs < LARGEST_BOUND {
+                    inequalities.push(side(sign, rhs));
                 }
             }
         };
@@ -114,9 +116,11 @@ impl Form {
         for column in presolved.free_columns().filter(|&column| !left_out[column]) {
             add(&[(column, 1.0)], lower[column], presolved.bounds.upper[column], None);
         }
-        let mut cones =
-            vec![SupportedConeT::ZeroConeT(equal.len()), SupportedConeT::NonnegativeConeT(signed.len())];
-        let (mut entries, sources): (Vec<_>, Vec<_>) = equal.into_iter().chain(signed).unzip();
+        let mut cones = vec![
+            SupportedConeT::ZeroConeT(equalities.len()),
+            SupportedConeT::NonnegativeConeT(inequalities.len()),
+        ];
+        let (mut entries, sources): (Vec<_>, Vec<_>) = equalities.into_iter().chain(inequalities).unzip();
         for cone in &program.cones {
             let own = cone.entries();
             cones.push(SupportedConeT::SecondOrderConeT(own.len()));
@@ -127,21 +131,21 @@ impl Form {
 
     /// The matrix on the columns that have a `position`, and the constants with the others at `x`.
     fn arrays(&self, position: &[Option<usize>], x: &[f64], width: usize) -> (CscMatrix<f64>, Vec<f64>) {
-        let (mut rows, mut columns, mut factors) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut rows, mut columns, mut coefficients) = (Vec::new(), Vec::new(), Vec::new());
         let mut constants: Vec<f64> = self.entries.iter().map(|entry| entry.constant).collect();
         for (row, entry) in self.entries.iter().enumerate() {
-            for &(column, factor) in &entry.terms {
+            for &(column, coefficient) in &entry.terms {
                 match position[column] {
                     Some(index) => {
                         rows.push(row);
                         columns.push(index);
-                        factors.push(factor);
+                        coefficients.push(coefficient);
                     }
-                    None => constants[row] -= factor * x[column],
+                    None => constants[row] -= coefficient * x[column],
                 }
             }
         }
-        (CscMatrix::new_from_triplets(self.entries.len(), width, rows, columns, factors), constants)
+        (CscMatrix::new_from_triplets(self.entries.len(), width, rows, columns, coefficients), constants)
     }
 
     fn multipliers(&self, program: &Program, duals: &[f64]) -> Multipliers {
@@ -154,9 +158,9 @@ impl Form {
         }
         for cone in &self.cones {
             if let SupportedConeT::SecondOrderConeT(size) = *cone {
-                let mut weights = [0.0; 4];
-                weights[..size].copy_from_slice(&of_cones[..size]);
-                multipliers.cones.push(weights);
+                let mut of_cone = [0.0; 4];
+                of_cone[..size].copy_from_slice(&of_cones[..size]);
+                multipliers.cones.push(of_cone);
                 of_cones = &of_cones[size..];
             }
         }
@@ -164,27 +168,28 @@ impl Form {
     }
 }
 
-/// Minimises `cost·x` plus the squares, whose `on` columns must be fixed. Every cone is taken as
+/// Minimises `cost · x` plus the quadratic costs, whose `count` columns must be fixed. Every cone is taken as
 /// an inequality.
 pub fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Clock) -> Answer {
-    solve_curved(program, bounds, cost, &[], clock)
+    solve_with_quadratic_terms(program, bounds, cost, &[], clock)
 }
 
-/// The same, with further convex costs.
-pub fn solve_curved(
+/// Like [`solve`], with further convex quadratic terms.
+pub fn solve_with_quadratic_terms(
     program: &Program,
     bounds: &Bounds,
     cost: &[f64],
-    curvatures: &[Curvature],
+    quadratic_terms: &[QuadraticTerm],
     clock: &Clock,
 ) -> Answer {
     let scaling = Scaling::of(program);
     if scaling.is_identity() {
-        return solve_scaled(program, bounds, cost, curvatures, clock);
+        return solve_scaled(program, bounds, cost, quadratic_terms, clock);
     }
-    let curvatures: Vec<Curvature> = curvatures.iter().map(|curvature| curvature.scaled(&scaling)).collect();
+    let quadratic_terms: Vec<QuadraticTerm> =
+        quadratic_terms.iter().map(|term| term.scaled(&scaling)).collect();
     let (scaled, bounds, cost) = (scaling.program(program), scaling.bounds(bounds), scaling.costs(cost));
-    let mut answer = solve_scaled(&scaled, &bounds, &cost, &curvatures, clock);
+    let mut answer = solve_scaled(&scaled, &bounds, &cost, &quadratic_terms, clock);
     scaling.unscale_multipliers(program, &mut answer.multipliers);
     Answer { x: scaling.unscaled_point(answer.x), ..answer }
 }
@@ -193,7 +198,7 @@ fn solve_scaled(
     program: &Program,
     bounds: &Bounds,
     cost: &[f64],
-    curvatures: &[Curvature],
+    quadratic_terms: &[QuadraticTerm],
     clock: &Clock,
 ) -> Answer {
     let no_cost = || vec![0.0; program.columns()];
@@ -218,11 +223,11 @@ fn solve_scaled(
     }
     // One spare column keeps the matrices from being empty.
     let width = free.len().max(1);
-    let hessian = hessian(program, curvatures, &position, &answer.x, width);
+    let hessian = hessian(program, quadratic_terms, &position, &answer.x, width);
     let mut at_zero = cost.to_vec();
-    curvatures.iter().for_each(|curvature| curvature.add_slopes(&answer.x, &mut at_zero));
-    let mut slopes: Vec<f64> = free.iter().map(|&column| at_zero[column]).collect();
-    slopes.resize(width, 0.0);
+    quadratic_terms.iter().for_each(|term| term.add_gradient(&answer.x, &mut at_zero));
+    let mut gradient: Vec<f64> = free.iter().map(|&column| at_zero[column]).collect();
+    gradient.resize(width, 0.0);
 
     // Lazy bounds are left out until one of them is violated.
     let mut left_out: Vec<bool> =
@@ -233,17 +238,17 @@ fn solve_scaled(
             answer.status = Status::OutOfTime;
             break;
         }
-        let form = Form::new(program, &presolved, &left_out);
+        let form = StandardForm::new(program, &presolved, &left_out);
         let (matrix, constants) = form.arrays(&position, &answer.x, width);
         let settings = settings(is_careful, width);
         let Ok(mut solver) =
-            DefaultSolver::new(&hessian, &slopes, &matrix, &constants, &form.cones, settings)
+            DefaultSolver::new(&hessian, &gradient, &matrix, &constants, &form.cones, settings)
         else {
             answer.status = Status::Stalled(SolverStatus::Unsolved);
             break;
         };
-        let watched = clock.clone();
-        solver.set_termination_callback(move |_: &DefaultInfo<f64>| watched.is_up());
+        let deadline = clock.clone();
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| deadline.is_up());
         solver.solve();
         let found = &solver.solution;
         answer.iterations += u64::from(found.iterations);
@@ -257,18 +262,18 @@ fn solve_scaled(
             answer.x[column] = value;
         }
         answer.multipliers = form.multipliers(program, &found.z);
-        let mut slopes = no_cost();
+        let mut gradient = no_cost();
         if answer.status != Status::Infeasible {
-            slopes = program.gradient(cost, &answer.x);
-            curvatures.iter().for_each(|curvature| curvature.add_slopes(&answer.x, &mut slopes));
+            gradient = program.gradient(cost, &answer.x);
+            quadratic_terms.iter().for_each(|term| term.add_gradient(&answer.x, &mut gradient));
         }
-        presolved.restore_multipliers(program, slopes, &mut answer.multipliers);
-        let is_broken = |&column: &usize| {
+        presolved.restore_multipliers(program, gradient, &mut answer.multipliers);
+        let is_violated = |&column: &usize| {
             let Bounds { lower, upper } = &presolved.bounds;
             left_out[column] && !(lower[column] - 1e-9..=upper[column] + 1e-9).contains(&answer.x[column])
         };
         let is_over = match answer.status {
-            Status::Optimal => !free.iter().any(is_broken),
+            Status::Optimal => !free.iter().any(is_violated),
             _ => is_careful || found.status == SolverStatus::PrimalInfeasible,
         };
         if is_over {
@@ -281,14 +286,14 @@ fn solve_scaled(
 }
 
 fn settings(is_careful: bool, columns: usize) -> DefaultSettings<f64> {
-    /// Refining each linear solve costs a third of the time, and smaller programs converge without.
+    /// Iterative refinement costs a third of the time, and smaller programs converge without it.
     const MOST_UNREFINED_COLUMNS: usize = 20_000;
     DefaultSettings {
         verbose: false,
         tol_gap_abs: 1e-9,
         tol_gap_rel: 1e-9,
         tol_feas: 1e-9,
-        // What it may call almost solved.
+        // The tolerances of `AlmostSolved`.
         reduced_tol_gap_abs: 1e-6,
         reduced_tol_gap_rel: 1e-6,
         reduced_tol_feas: 1e-7,
@@ -311,8 +316,8 @@ mod tests {
         let (mut program, label) = (Program::default(), Label::default());
         let [x, y] = [1.0, 0.0].map(|cost| program.add_column(label, -2.0, 2.0, cost));
         program.rows.push(Row::at_most(label, vec![(x, -1.0), (y, -1.0)], -least_sum));
-        let limit = ConeKind::FixedRadius { radius: 1.0 };
-        program.cones.push(Cone { label, x, y, kind: limit, is_equality: false });
+        let kind = ConeKind::FixedRadius { radius: 1.0 };
+        program.cones.push(Cone { label, x, y, kind, is_equality: false });
         let answer = solve(&program, &program.bounds, &program.cost, &Clock::start(None, Default::default()));
         (program, answer)
     }
@@ -334,8 +339,8 @@ mod tests {
             let reactive = program.add_column(lazy, -1.0, 1.0, 0.0);
             let current = program.add_column(label, 0.0, most_current, 0.0);
             let voltage = program.add_column(label, 0.9, 1.0, 0.0);
-            let limit = ConeKind::Rotated { left: current, right: voltage, shift: 0.0 };
-            program.cones.push(Cone { label, x: active, y: reactive, kind: limit, is_equality: false });
+            let kind = ConeKind::Rotated { left: current, right: voltage, shift: 0.0 };
+            program.cones.push(Cone { label, x: active, y: reactive, kind, is_equality: false });
             let answer =
                 solve(&program, &program.bounds, &program.cost, &Clock::start(None, Default::default()));
             assert!((answer.x[active] - least_flow).abs() < 1e-6, "{:?}", answer.x);

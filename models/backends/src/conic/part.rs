@@ -1,4 +1,4 @@
-//! Some of a program's columns and rules, as a program of their own.
+//! A subset of a program's columns and constraints, as a program of its own.
 
 use super::Answer;
 use mguc_program::duality::Multipliers;
@@ -17,8 +17,8 @@ pub struct Part {
 }
 
 impl Part {
-    /// `kept` says which columns, rows and cones stay. The squares all do, and no rule that stays may
-    /// have a column that does not.
+    /// `kept` says which columns, rows and cones stay. All quadratic costs stay, and no constraint that stays
+    /// may contain a column that does not.
     pub fn new(whole: &Program, bounds: &Bounds, cost: &[f64], kept: [&[bool]; 3]) -> Self {
         let [kept_columns, rows, cones] =
             kept.map(|is_kept| (0..is_kept.len()).filter(|&index| is_kept[index]).collect::<Vec<_>>());
@@ -52,14 +52,14 @@ impl Part {
     }
 
     /// An answer for the part as one for the whole, with zeros for all that was left out.
-    pub fn relaxed(&self, whole: &Program, answer: &Answer) -> Answer {
+    pub fn in_whole(&self, whole: &Program, answer: &Answer) -> Answer {
         let x = self.columns.iter().map(|&column| answer.x.get(column).copied().unwrap_or(0.0)).collect();
         let mut multipliers = Multipliers::zeros(whole);
-        for (&row, &weight) in self.rows.iter().zip(&answer.multipliers.rows) {
-            multipliers.rows[row] = weight;
+        for (&row, &multiplier) in self.rows.iter().zip(&answer.multipliers.rows) {
+            multipliers.rows[row] = multiplier;
         }
-        for (&cone, &weights) in self.cones.iter().zip(&answer.multipliers.cones) {
-            multipliers.cones[cone] = weights;
+        for (&cone, &of_cone) in self.cones.iter().zip(&answer.multipliers.cones) {
+            multipliers.cones[cone] = of_cone;
         }
         Answer { x, multipliers, ..*answer }
     }

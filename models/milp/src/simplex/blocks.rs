@@ -1,7 +1,7 @@
-//! A start for a long LP, from its blocks solved apart.
+//! A warm start for a long LP, from the bases of its blocks, which are solved separately.
 //!
-//! Without the rows that join them, the blocks' optimal bases together are optimal for the whole.
-//! Only those rows are then left to mend, and pivots in a block cost a tenth of those in the whole.
+//! Without the linking rows, the blocks' optimal bases together are optimal for the whole LP. Only those rows
+//! are then violated, and a pivot in a block costs a tenth of one in the whole LP.
 
 use super::state::{Basis, Limits, Simplex};
 use mguc_program::{Clock, Program, Row, Workers};
@@ -16,8 +16,8 @@ pub struct Blocks {
 
 struct Block {
     lp: Simplex,
-    /// Its columns and then its rows, as rules of the whole.
-    rules: Vec<u32>,
+    /// The index in the whole LP of each of its constraints: its columns, and then its rows.
+    constraints: Vec<u32>,
 }
 
 impl Blocks {
@@ -34,8 +34,10 @@ impl Blocks {
             ));
             parts[block].1.push(column as u32);
         }
-        let blocks =
-            parts.into_iter().map(|(part, rules)| Block { lp: Simplex::new(&part), rules }).collect();
+        let blocks = parts
+            .into_iter()
+            .map(|(part, constraints)| Block { lp: Simplex::new(&part), constraints })
+            .collect();
         Self { blocks, homes, rows: 0 }
     }
 
@@ -44,18 +46,21 @@ impl Blocks {
         for (index, row) in program.rows.iter().enumerate().skip(self.rows) {
             let Some(block) = row.terms.first().map(|term| self.homes[term.0].0) else { continue };
             if row.terms.iter().all(|term| self.homes[term.0].0 == block) {
-                let terms =
-                    row.terms.iter().map(|&(column, factor)| (self.homes[column].1, factor)).collect();
+                let terms = row
+                    .terms
+                    .iter()
+                    .map(|&(column, coefficient)| (self.homes[column].1, coefficient))
+                    .collect();
                 self.blocks[block].lp.add_rows(&[Row { terms, ..*row }]);
-                self.blocks[block].rules.push((program.columns() + index) as u32);
+                self.blocks[block].constraints.push((program.columns() + index) as u32);
             }
         }
         self.rows = program.rows.len();
-        let solved = workers.for_each(&mut self.blocks, |Block { lp, rules }| {
+        let solved = workers.for_each(&mut self.blocks, |Block { lp, constraints }| {
             let before = lp.pivots;
             // Any basis that it ends with will do.
             lp.solve(Limits::within(clock));
-            let in_whole = |signed: &u32| 2 * rules[*signed as usize / 2] + signed % 2;
+            let in_whole = |signed: &u32| 2 * constraints[*signed as usize / 2] + signed % 2;
             (lp.basis().0.iter().map(in_whole).collect::<Vec<u32>>(), lp.pivots - before)
         });
         let pivots = solved.iter().map(|block| block.1).sum();

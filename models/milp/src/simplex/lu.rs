@@ -1,4 +1,5 @@
-//! Factorises a basis: the matrix whose columns are the gradients of the tight rules.
+//! Sparse LU factorisation of a basis, whose columns are the gradients of the active constraints. It takes
+//! singletons first, and then uses threshold pivoting with a Markowitz-style order.
 //!
 //! Pivots are numbered in their order, and both triangles are kept in that numbering.
 
@@ -11,7 +12,7 @@ const SINGULAR: f64 = 1e-9;
 
 #[derive(Default)]
 pub(super) struct Lu {
-    /// By variable, and the other way round.
+    /// The pivot of each variable, and the variable of each pivot.
     pub pivot_of: Vec<u32>,
     pub variable_of: Vec<u32>,
     pub inverse_diagonal: Vec<f64>,
@@ -23,40 +24,40 @@ pub(super) struct Lu {
     pub has_lower: [Marks; 2],
 }
 
-/// What is left to eliminate. Its counts ignore fill, so they only guide the order.
-struct Remainder {
+/// The active submatrix. Its counts ignore fill-in, so they only guide the order.
+struct ActiveSubmatrix {
     columns: Lists,
     by_variable: Lists,
     column_counts: Vec<u32>,
     variable_counts: Vec<u32>,
     /// Columns by their count, with the longest together. An entry may be stale.
     buckets: [Vec<u32>; 24],
-    lone_variables: Vec<u32>,
+    singleton_variables: Vec<u32>,
 }
 
-impl Remainder {
+impl ActiveSubmatrix {
     fn new(columns: Lists, pivot_of: &[u32]) -> Self {
         let by_variable = columns.transposed(pivot_of.len());
-        let mut remainder = Self {
+        let mut submatrix = Self {
             column_counts: vec![0; columns.len()],
             variable_counts: vec![0; pivot_of.len()],
             buckets: Default::default(),
-            lone_variables: Vec::new(),
+            singleton_variables: Vec::new(),
             columns,
             by_variable,
         };
         for variable in (0..pivot_of.len()).filter(|&variable| pivot_of[variable] == NONE) {
-            let holders = remainder.by_variable.get(variable);
-            holders.iter().for_each(|term| remainder.column_counts[term.0 as usize] += 1);
-            remainder.variable_counts[variable] = holders.len() as u32;
+            let holders = submatrix.by_variable.get(variable);
+            holders.iter().for_each(|term| submatrix.column_counts[term.0 as usize] += 1);
+            submatrix.variable_counts[variable] = holders.len() as u32;
             if holders.len() == 1 {
-                remainder.lone_variables.push(variable as u32);
+                submatrix.singleton_variables.push(variable as u32);
             }
         }
-        for (column, &count) in remainder.column_counts.iter().enumerate().rev() {
-            remainder.buckets[(count as usize).min(23)].push(column as u32);
+        for (column, &count) in submatrix.column_counts.iter().enumerate().rev() {
+            submatrix.buckets[(count as usize).min(23)].push(column as u32);
         }
-        remainder
+        submatrix
     }
 
     fn pop(&mut self, counts: std::ops::Range<usize>) -> Option<usize> {
@@ -70,12 +71,13 @@ impl Remainder {
         None
     }
 
-    /// A column with one variable left, or the only column of some variable, makes no fill.
+    /// Singletons come first, because they cause no fill-in: a column with one variable left, or a variable's
+    /// only column.
     fn next_column(&mut self, pivot_of: &[u32]) -> Option<usize> {
         if let Some(column) = self.pop(1..2) {
             return Some(column);
         }
-        while let Some(variable) = self.lone_variables.pop() {
+        while let Some(variable) = self.singleton_variables.pop() {
             let mut holders = self.by_variable.get(variable as usize).iter().map(|term| term.0 as usize);
             let open = holders.find(|&column| self.column_counts[column] != NONE);
             if open.is_some() && pivot_of[variable as usize] == NONE {
@@ -91,7 +93,7 @@ impl Remainder {
             if pivot_of[variable as usize] == NONE {
                 self.variable_counts[variable as usize] -= 1;
                 if self.variable_counts[variable as usize] == 1 {
-                    self.lone_variables.push(variable);
+                    self.singleton_variables.push(variable);
                 }
             }
         }
@@ -111,37 +113,40 @@ impl Remainder {
 }
 
 impl Lu {
-    /// `tight` lists rules: a variable's own bounds, or else `variables` plus the index of a row.
-    /// Returns the rule of each pivot. Bounds stand in for rules that depend on the others.
-    pub fn new(variables: usize, rows: &Lists, tight: impl Iterator<Item = usize>) -> (Self, Vec<u32>) {
+    /// `active` lists constraints: a variable's own bounds, or else `variables` plus the index of a row.
+    /// Returns the constraint of each pivot. If the basis is singular, bounds replace the dependent
+    /// constraints.
+    pub fn new(variables: usize, rows: &Lists, active: impl Iterator<Item = usize>) -> (Self, Vec<u32>) {
         let mut lu = Self { pivot_of: vec![NONE; variables], ..Self::default() };
-        let (mut rules, mut row_rules, mut columns) =
+        let (mut constraints, mut row_constraints, mut columns) =
             (Vec::with_capacity(variables), Vec::new(), Lists::default());
-        for rule in tight {
-            if rule < variables {
-                lu.close_pivot(rule, 1.0);
-                rules.push(rule as u32);
+        for constraint in active {
+            if constraint < variables {
+                lu.close_pivot(constraint, 1.0);
+                constraints.push(constraint as u32);
             } else {
-                rows.get(rule - variables).iter().for_each(|term| columns.push(term.0 as usize, term.1));
+                rows.get(constraint - variables)
+                    .iter()
+                    .for_each(|term| columns.push(term.0 as usize, term.1));
                 columns.close();
-                row_rules.push(rule as u32);
+                row_constraints.push(constraint as u32);
             }
         }
-        lu.bounds = rules.len();
-        let mut remainder = Remainder::new(columns, &lu.pivot_of);
+        lu.bounds = constraints.len();
+        let mut submatrix = ActiveSubmatrix::new(columns, &lu.pivot_of);
         // A column's entries: by pivot where its variable has one, and else by variable.
-        let (mut settled, mut open) = (Scattered::new(variables), Scattered::new(variables));
+        let (mut pivoted, mut open) = (Scattered::new(variables), Scattered::new(variables));
         let mut candidates = Vec::new();
-        while let Some(column) = remainder.next_column(&lu.pivot_of) {
-            remainder.remove_column(column, &lu.pivot_of);
-            if !lu.split(remainder.columns.get(column), &mut candidates) {
-                lu.eliminate(remainder.columns.get(column), &mut settled, &mut open);
+        while let Some(column) = submatrix.next_column(&lu.pivot_of) {
+            submatrix.remove_column(column, &lu.pivot_of);
+            if !lu.split(submatrix.columns.get(column), &mut candidates) {
+                lu.eliminate(submatrix.columns.get(column), &mut pivoted, &mut open);
                 open.drain_into(&mut candidates);
             }
             let largest = candidates.iter().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
             let stable = candidates.iter().filter(|term| term.1.abs() >= (THRESHOLD * largest).max(SINGULAR));
             let Some(&(variable, pivot)) =
-                stable.min_by_key(|term| remainder.variable_counts[term.0 as usize])
+                stable.min_by_key(|term| submatrix.variable_counts[term.0 as usize])
             else {
                 lu.upper[0].truncate(lu.variable_of.len());
                 continue;
@@ -150,31 +155,31 @@ impl Lu {
                 lu.lower[0].push(other as usize, value / pivot);
             }
             lu.close_pivot(variable as usize, pivot);
-            rules.push(row_rules[column]);
-            remainder.remove_variable(variable as usize);
+            constraints.push(row_constraints[column]);
+            submatrix.remove_variable(variable as usize);
         }
         for variable in 0..variables {
             if lu.pivot_of[variable] == NONE {
                 lu.close_pivot(variable, 1.0);
-                rules.push(variable as u32);
+                constraints.push(variable as u32);
             }
         }
         lu.lower[0].renumber(&lu.pivot_of);
         lu.lower[1] = lu.lower[0].transposed(variables);
         lu.upper[1] = lu.upper[0].transposed(variables);
         lu.has_lower = lu.lower.each_ref().map(Lists::occupied);
-        (lu, rules)
+        (lu, constraints)
     }
 
-    /// Most columns meet no pivot that passes anything on. Their entries go to the upper triangle or
-    /// to `open` as they are. Returns whether this is one.
+    /// Most columns need no elimination, and their entries go straight to the upper triangle or to `open`.
+    /// Returns whether this column is such a one.
     fn split(&mut self, column: &[(u32, f64)], open: &mut Vec<(u32, f64)>) -> bool {
         open.clear();
-        for &(variable, factor) in column {
+        for &(variable, coefficient) in column {
             match self.pivot_of[variable as usize] {
-                NONE => open.push((variable, factor)),
+                NONE => open.push((variable, coefficient)),
                 pivot if self.lower[0].get(pivot as usize).is_empty() => {
-                    self.upper[0].push(pivot as usize, factor)
+                    self.upper[0].push(pivot as usize, coefficient)
                 }
                 _ => {
                     self.upper[0].truncate(self.variable_of.len());
@@ -186,25 +191,25 @@ impl Lu {
     }
 
     /// Applies the pivots so far to a column. That gives its part of the upper triangle, and `open`.
-    fn eliminate(&mut self, column: &[(u32, f64)], settled: &mut Scattered, open: &mut Scattered) {
+    fn eliminate(&mut self, column: &[(u32, f64)], pivoted: &mut Scattered, open: &mut Scattered) {
         let [lower, upper] = [&mut self.lower[0], &mut self.upper[0]];
-        let mut scatter = |settled: &mut Scattered, terms: &[(u32, f64)], times: f64| {
-            for &(variable, factor) in terms {
+        let mut scatter = |pivoted: &mut Scattered, terms: &[(u32, f64)], times: f64| {
+            for &(variable, coefficient) in terms {
                 match self.pivot_of[variable as usize] {
-                    NONE => open.add(variable as usize, times * factor),
-                    pivot => settled.add(pivot as usize, times * factor),
+                    NONE => open.add(variable as usize, times * coefficient),
+                    pivot => pivoted.add(pivot as usize, times * coefficient),
                 }
             }
         };
-        scatter(settled, column, 1.0);
+        scatter(pivoted, column, 1.0);
         let pivots = column.iter().map(|term| self.pivot_of[term.0 as usize] as usize);
         let mut from = pivots.min().unwrap_or(0);
-        while let Some(pivot) = settled.marks.next(from) {
+        while let Some(pivot) = pivoted.marks.next(from) {
             from = pivot + 1;
-            let value = settled.take(pivot);
+            let value = pivoted.take(pivot);
             if value.abs() > NEGLIGIBLE {
                 upper.push(pivot, value);
-                scatter(settled, lower.get(pivot), -value);
+                scatter(pivoted, lower.get(pivot), -value);
             }
         }
     }

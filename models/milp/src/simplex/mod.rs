@@ -1,25 +1,27 @@
-//! A dual simplex method for solving one LP many thousand times, a few pivots each.
+//! A dual simplex method in active-set form, for solving one LP many thousand times with a few pivots each.
 //!
-//! A *rule* is a variable's bounds or a row, numbered in that order. A basis is as many tight rules as
-//! there are variables, so rows come and go without touching it. Only the rows that some solution has
-//! broken are *watched* from pivot to pivot; the others are looked at once those hold.
+//! A *constraint* is a variable's bounds or a row, numbered in that order. The basis is a set of as many
+//! active constraints as there are variables, so adding or removing an inactive row does not change it. Rows
+//! are activated lazily: the pivots *monitor* only those that some solution has violated, and the others are
+//! checked afterwards.
 //!
-//! Nothing rests on its arithmetic: bounds and infeasibility are [proved](proof) from its multipliers.
+//! No bound depends on its accuracy: [dual bounds and Farkas certificates](dual_bound) are recomputed from
+//! its multipliers.
 
 mod basis;
 mod blocks;
+mod dual_bound;
 mod inverse;
+mod lazy_rows;
 mod lu;
 mod pivot;
-mod proof;
 mod solver;
 mod sparse;
 mod state;
 #[cfg(test)]
 pub(crate) mod tests;
-mod watch;
 
 pub use blocks::Blocks;
-pub use proof::Proof;
+pub use dual_bound::DualBound;
 pub(crate) use sparse::{Lists, Scattered, Term, dot};
 pub use state::{Basis, Limits, Simplex, State, Verdict};

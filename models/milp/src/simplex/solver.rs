@@ -2,7 +2,7 @@
 
 use super::lu::NONE;
 use super::sparse::{Lists, Term};
-use super::state::{BOX, Limits, Rule, Scratch, Simplex, State, Verdict, side_for};
+use super::state::{ARTIFICIAL_BOUND, Constraint, Limits, Scratch, Simplex, State, Verdict, side_for};
 use mguc_program::{Bounds, Program, Row};
 
 impl Simplex {
@@ -10,32 +10,32 @@ impl Simplex {
         Self::seeded(program, 0)
     }
 
-    /// The seed decides among solutions that cost the same.
+    /// The seed sets the cost perturbation, which decides among solutions of equal cost.
     pub fn seeded(program: &Program, seed: u32) -> Self {
         let variables = program.columns();
         let Bounds { lower, upper } = &program.bounds;
-        let rule = |variable: usize| Rule {
-            lower: lower[variable].max(upper[variable].min(0.0) - BOX),
-            upper: upper[variable].min(lower[variable].max(0.0) + BOX),
+        let constraint = |variable: usize| Constraint {
+            lower: lower[variable].max(upper[variable].min(0.0) - ARTIFICIAL_BOUND),
+            upper: upper[variable].min(lower[variable].max(0.0) + ARTIFICIAL_BOUND),
             value: 0.0,
             weight: 1.0,
-            place: NONE,
+            position: NONE,
         };
         let mut simplex = Self {
             pivots: 0,
-            state: State { rules: (0..variables).map(rule).collect(), ..State::default() },
+            state: State { constraints: (0..variables).map(constraint).collect(), ..State::default() },
             cost: program.cost.clone(),
             perturbed_cost: perturbed(program, seed),
             rows: Lists::default(),
-            watched: Vec::new(),
-            watched_by_variable: vec![Vec::new(); variables],
-            is_watched: Vec::new(),
-            last_tight: Vec::new(),
+            monitored: Vec::new(),
+            monitored_by_variable: vec![Vec::new(); variables],
+            is_monitored: Vec::new(),
+            last_active: Vec::new(),
             pending: Vec::new(),
             scratch: Scratch::new(variables),
         };
         simplex.add_rows(&program.rows);
-        simplex.start_afresh();
+        simplex.reset_to_slack_basis();
         simplex
     }
 
@@ -47,45 +47,46 @@ impl Simplex {
         self.rows.len()
     }
 
-    /// A row's terms and limits.
+    /// A row's terms, and its lower and upper side.
     pub fn row(&self, row: usize) -> (&[Term], f64, f64) {
-        let rule = &self.state.rules[self.variables() + row];
-        (self.rows.get(row), rule.lower, rule.upper)
+        let constraint = &self.state.constraints[self.variables() + row];
+        (self.rows.get(row), constraint.lower, constraint.upper)
     }
 
     pub fn add_rows(&mut self, rows: &[Row]) {
         for row in rows {
-            row.terms.iter().for_each(|&(column, factor)| self.rows.push(column, factor));
+            row.terms.iter().for_each(|&(column, coefficient)| self.rows.push(column, coefficient));
             self.rows.close();
             let (lower, upper) = (row.lower, row.upper);
-            self.state.rules.push(Rule { lower, upper, value: 0.0, weight: 1.0, place: NONE });
+            self.state.constraints.push(Constraint { lower, upper, value: 0.0, weight: 1.0, position: NONE });
         }
-        self.is_watched.resize(self.rows.len(), false);
-        self.last_tight.resize(self.rows.len(), self.pivots);
-        self.state.broken.grow(self.state.rules.len());
-        self.scratch.changes.grow(self.state.rules.len());
+        self.is_monitored.resize(self.rows.len(), false);
+        self.last_active.resize(self.rows.len(), self.pivots);
+        self.state.violated.grow(self.state.constraints.len());
+        self.scratch.changes.grow(self.state.constraints.len());
     }
 
     pub fn bounds(&self, variable: usize) -> (f64, f64) {
-        (self.state.rules[variable].lower, self.state.rules[variable].upper)
+        (self.state.constraints[variable].lower, self.state.constraints[variable].upper)
     }
 
     pub fn set_bounds(&mut self, variable: usize, lower: f64, upper: f64) {
         let state = &mut self.state;
-        let rule = &mut state.rules[variable];
-        let boxed = (lower.max(upper.min(0.0) - BOX), upper.min(lower.max(0.0) + BOX));
-        if boxed == (rule.lower, rule.upper) {
+        let constraint = &mut state.constraints[variable];
+        let boxed =
+            (lower.max(upper.min(0.0) - ARTIFICIAL_BOUND), upper.min(lower.max(0.0) + ARTIFICIAL_BOUND));
+        if boxed == (constraint.lower, constraint.upper) {
             return;
         }
-        let before = *rule;
-        (rule.lower, rule.upper) = boxed;
-        state.broken.set(variable, rule.is_broken());
-        if rule.place != NONE {
-            let place = rule.place as usize;
-            let side = side_for(state.multipliers[place], state.sides[place]);
-            let change = rule.limit(side) - before.limit(state.sides[place]);
-            self.pending.extend((change != 0.0).then_some((rule.place, change)));
-            state.sides[place] = side;
+        let before = *constraint;
+        (constraint.lower, constraint.upper) = boxed;
+        state.violated.set(variable, constraint.is_violated());
+        if constraint.position != NONE {
+            let position = constraint.position as usize;
+            let side = side_for(state.multipliers[position], state.sides[position]);
+            let change = constraint.bound(side) - before.bound(state.sides[position]);
+            self.pending.extend((change != 0.0).then_some((constraint.position, change)));
+            state.sides[position] = side;
         }
     }
 
@@ -96,37 +97,42 @@ impl Simplex {
     }
 
     pub fn x(&self) -> Vec<f64> {
-        self.state.rules[..self.variables()].iter().map(|rule| rule.value).collect()
+        self.state.constraints[..self.variables()].iter().map(|constraint| constraint.value).collect()
     }
 
-    /// The cost of `x`, as the pivots see it. It is no bound.
+    /// The perturbed cost of `x`. It is not a valid bound.
     pub fn objective(&self) -> f64 {
         self.state.objective
     }
 
-    pub fn is_tight(&self, row: usize) -> bool {
-        self.state.rules[self.variables() + row].place != NONE
+    pub fn is_active(&self, row: usize) -> bool {
+        self.state.constraints[self.variables() + row].position != NONE
     }
 
-    /// The rows, with weights, whose sum leaves `variable` with no variable but those at a bound.
-    pub fn rows_defining(&mut self, variable: usize) -> Vec<Term> {
-        let mut weights = Vec::new();
-        self.state.inverse.weigh([(variable as u32, 1.0)].into_iter(), &mut self.scratch.work, &mut weights);
-        self.on_rows(weights.into_iter())
+    /// The row multipliers that give the tableau row of `variable`.
+    pub fn tableau_multipliers(&mut self, variable: usize) -> Vec<Term> {
+        let mut multipliers = Vec::new();
+        self.state.inverse.solve_multipliers(
+            [(variable as u32, 1.0)].into_iter(),
+            &mut self.scratch.work,
+            &mut multipliers,
+        );
+        self.on_rows(multipliers.into_iter())
     }
 
-    /// Of weights by place, those of rows.
-    pub(super) fn on_rows(&self, weights: impl Iterator<Item = Term>) -> Vec<Term> {
-        let row_at = |place: u32| self.state.tight[place as usize].checked_sub(self.variables() as u32);
-        weights.filter_map(|(place, weight)| Some((row_at(place)?, weight))).collect()
+    /// Keeps the multipliers of rows, and indexes them by row in place of basis position.
+    pub(super) fn on_rows(&self, multipliers: impl Iterator<Item = Term>) -> Vec<Term> {
+        let row_at =
+            |position: u32| self.state.active[position as usize].checked_sub(self.variables() as u32);
+        multipliers.filter_map(|(position, multiplier)| Some((row_at(position)?, multiplier))).collect()
     }
 
     pub fn solve(&mut self, limits: Limits<'_>) -> Verdict {
-        if self.watched.is_empty() && limits.is_complete {
-            // From a cold start most rows will be needed, and meeting them batch by batch takes longer.
-            self.follow_pending();
+        if self.monitored.is_empty() && limits.is_complete {
+            // From a cold start most rows will be needed, and activating them in batches takes longer.
+            self.apply_pending();
             for row in 0..self.rows() {
-                self.watch(row);
+                self.monitor(row);
                 self.evaluate(row);
             }
         }
@@ -134,18 +140,19 @@ impl Simplex {
         if verdict != Verdict::Failed {
             return verdict;
         }
-        self.start_afresh();
+        self.reset_to_slack_basis();
         self.iterate(limits)
     }
 
     fn iterate(&mut self, limits: Limits<'_>) -> Verdict {
-        const PIVOTS_PER_RULE: u64 = 20;
+        const PIVOTS_PER_CONSTRAINT: u64 = 20;
         let first_pivot = self.pivots;
         self.scratch.first_compared = 0;
-        self.follow_pending();
+        self.apply_pending();
         loop {
             let done = self.pivots - first_pivot;
-            if done > 1000 + PIVOTS_PER_RULE * self.state.rules.len() as u64 || !self.objective().is_finite()
+            if done > 1000 + PIVOTS_PER_CONSTRAINT * self.state.constraints.len() as u64
+                || !self.objective().is_finite()
             {
                 return Verdict::Failed;
             }
@@ -153,11 +160,11 @@ impl Simplex {
             if self.objective() > limits.cutoff || is_late {
                 return Verdict::Stopped;
             }
-            if self.state.inverse.is_worn() {
-                self.refresh();
+            if self.state.inverse.needs_refactorisation() {
+                self.refactorise();
             }
-            let Some(entering) = self.most_broken() else {
-                if limits.is_complete && self.watch_broken_rows() > 0 {
+            let Some(entering) = self.choose_entering() else {
+                if limits.is_complete && self.monitor_violated_rows() > 0 {
                     continue;
                 }
                 return Verdict::Optimal;
@@ -165,24 +172,24 @@ impl Simplex {
             match self.pivot(entering) {
                 Ok(left) => {
                     if let Some(row) = left.checked_sub(self.variables()).filter(|_| limits.is_complete) {
-                        self.last_tight[row] = self.pivots;
+                        self.last_active[row] = self.pivots;
                     }
                 }
-                Err(Verdict::Failed) if self.state.inverse.exchanges() > 0 => self.refresh(),
+                Err(Verdict::Failed) if self.state.inverse.updates() > 0 => self.refactorise(),
                 Err(verdict) => return verdict,
             }
         }
     }
 }
 
-/// The cost with a trace added to each variable, since ties would make the pivots stall.
+/// Cost perturbation, which keeps dual degeneracy from stalling the pivots.
 fn perturbed(program: &Program, seed: u32) -> Vec<f64> {
-    const TRACE: f64 = 5e-6;
+    const PERTURBATION: f64 = 5e-6;
     let perturb = |(variable, &cost): (usize, &f64)| {
         let scatter = 1.0 + ((variable as f64 + f64::from(seed)) * 0.618_033_988_749_895).fract();
-        // A proof charges the trace over the variable's range.
+        // The dual bound loses up to the perturbation times the variable's range.
         let range = program.bounds.upper[variable] - program.bounds.lower[variable];
-        cost + TRACE * scatter / range.max(1.0)
+        cost + PERTURBATION * scatter / range.max(1.0)
     };
     program.cost.iter().enumerate().map(perturb).collect()
 }

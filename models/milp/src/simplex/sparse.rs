@@ -3,7 +3,7 @@
 /// A value up to this size is rounding error.
 pub(super) const NEGLIGIBLE: f64 = 1e-13;
 
-/// An index and a factor.
+/// An index and a coefficient.
 pub type Term = (u32, f64);
 
 /// Lists of terms, end to end in one allocation.
@@ -35,8 +35,8 @@ impl Lists {
 
     /// Adds to the list that `close` will end.
     #[inline]
-    pub fn push(&mut self, index: usize, factor: f64) {
-        self.terms.push((index as u32, factor));
+    pub fn push(&mut self, index: usize, coefficient: f64) {
+        self.terms.push((index as u32, coefficient));
     }
 
     #[inline]
@@ -74,9 +74,9 @@ impl Lists {
         }
         let mut terms = vec![(0, 0.0); self.terms.len()];
         for list in 0..self.len() {
-            for &(index, factor) in self.get(list) {
+            for &(index, coefficient) in self.get(list) {
                 let next = &mut starts[index as usize + 1];
-                terms[*next as usize] = (list as u32, factor);
+                terms[*next as usize] = (list as u32, coefficient);
                 *next += 1;
             }
         }
@@ -87,7 +87,7 @@ impl Lists {
 
 #[inline]
 pub fn dot(terms: &[Term], values: &[f64]) -> f64 {
-    terms.iter().map(|&(index, factor)| factor * values[index as usize]).sum()
+    terms.iter().map(|&(index, coefficient)| coefficient * values[index as usize]).sum()
 }
 
 /// A set of indices, a bit each. Going through it skips 64 absent ones at a time.
@@ -161,7 +161,7 @@ fn previous_bit(end: usize, bits_of: impl Fn(usize) -> u64) -> Option<usize> {
     Some(word * 64 + 63 - bits.leading_zeros() as usize)
 }
 
-/// A dense vector that knows where it may not be zero.
+/// A dense vector with the pattern of its non-zeros.
 #[derive(Clone, Default)]
 pub struct Scattered {
     pub values: Vec<f64>,
@@ -188,8 +188,8 @@ impl Scattered {
 
     #[inline]
     pub fn add_multiple(&mut self, terms: &[Term], times: f64) {
-        for &(index, factor) in terms {
-            self.add(index as usize, times * factor);
+        for &(index, coefficient) in terms {
+            self.add(index as usize, times * coefficient);
         }
     }
 
@@ -220,7 +220,7 @@ impl Scattered {
         }
     }
 
-    /// Hands out its entries in rising order, and is left zero.
+    /// Passes its entries to `take` in ascending order, and becomes zero.
     #[inline]
     pub fn drain(&mut self, mut take: impl FnMut(usize, f64)) {
         for (word, bits) in self.marks.0.iter_mut().enumerate() {
@@ -236,7 +236,7 @@ impl Scattered {
         }
     }
 
-    /// Like `copy_into`, and is left zero.
+    /// Like `copy_into`, but it becomes zero.
     pub fn drain_into(&mut self, terms: &mut Vec<Term>) {
         terms.clear();
         self.drain(|index, value| {

@@ -5,27 +5,28 @@ use super::lu::NONE;
 use super::sparse::{Lists, Marks, Scattered, Term};
 use mguc_program::Clock;
 
-/// By how much a rule may be broken.
-pub(super) const FEASIBILITY: f64 = 5e-8;
+/// The primal feasibility tolerance.
+pub(super) const PRIMAL_TOLERANCE: f64 = 5e-8;
 
-/// Stands in for a missing bound on a variable. Proofs use the true one.
-pub(super) const BOX: f64 = 1e5;
+/// Replaces an infinite bound on a variable. Dual bounds use the true one.
+pub(super) const ARTIFICIAL_BOUND: f64 = 1e5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
     Optimal,
-    /// Proved.
+    /// Proved by a Farkas certificate.
     Infeasible,
     /// The cost passed the cutoff, or the time ran out. The multipliers still give a bound.
     Stopped,
-    /// Rounding errors got the better of it.
+    /// It ran into numerical trouble.
     Failed,
 }
 
 #[derive(Clone, Copy)]
 pub struct Limits<'a> {
     pub cutoff: f64,
-    /// Whether the rows that are not watched must hold too. If not, the solve changes only the `State`.
+    /// Whether the rows that are not monitored must be satisfied too. If not, the solve changes only the
+    /// `State`.
     pub is_complete: bool,
     pub clock: &'a Clock,
 }
@@ -36,7 +37,7 @@ impl<'a> Limits<'a> {
     }
 }
 
-/// The tight rules, each as twice its number, plus 1 if it is at its upper limit.
+/// The active constraints, each as twice its index, plus 1 if it is at its upper bound.
 #[derive(Clone)]
 pub struct Basis(pub(super) Box<[u32]>);
 
@@ -44,42 +45,44 @@ pub struct Basis(pub(super) Box<[u32]>);
 #[derive(Clone, Default)]
 pub struct State {
     pub(super) inverse: Inverse,
-    /// By place in the basis: the rule, its multiplier, and 1 at its lower limit or -1 at its upper one.
-    pub(super) tight: Vec<u32>,
+    /// By basis position: the constraint, its multiplier, and its side, which is 1 for lower and -1 for
+    /// upper.
+    pub(super) active: Vec<u32>,
     pub(super) multipliers: Vec<f64>,
     pub(super) sides: Vec<f64>,
-    /// By rule.
-    pub(super) rules: Vec<Rule>,
-    pub(super) broken: Marks,
-    /// With the perturbation, and with the shifts that keep each multiplier on its side.
+    /// The variables' bounds, and then the rows.
+    pub(super) constraints: Vec<Constraint>,
+    pub(super) violated: Marks,
+    /// The perturbed cost, with the shifts that keep the basis dual feasible.
     pub(super) cost: Vec<f64>,
     pub(super) objective: f64,
-    /// How many rows were watched.
-    pub(super) watched: usize,
+    /// How many rows were monitored when the state was saved.
+    pub(super) monitored: usize,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Rule {
+pub(super) struct Constraint {
     pub(super) lower: f64,
     pub(super) upper: f64,
-    /// Stale for a row that is not watched.
+    /// Its activity, which is stale for a row that is not monitored.
     pub(super) value: f64,
-    /// Devex's estimate of the squared length of its edge.
+    /// Its Devex weight, which estimates the squared length of its edge.
     pub(super) weight: f32,
-    pub(super) place: u32,
+    /// Its position in the basis, or `NONE` if it is inactive.
+    pub(super) position: u32,
 }
 
-impl Rule {
-    pub(super) fn breach(&self) -> f64 {
+impl Constraint {
+    pub(super) fn violation(&self) -> f64 {
         (self.lower - self.value).max(self.value - self.upper)
     }
 
-    pub(super) fn limit(&self, side: f64) -> f64 {
+    pub(super) fn bound(&self, side: f64) -> f64 {
         if side > 0.0 { self.lower } else { self.upper }
     }
 
-    pub(super) fn is_broken(&self) -> bool {
-        self.breach() > FEASIBILITY && self.place == NONE
+    pub(super) fn is_violated(&self) -> bool {
+        self.violation() > PRIMAL_TOLERANCE && self.position == NONE
     }
 }
 
@@ -90,28 +93,33 @@ pub struct Simplex {
     pub(super) cost: Vec<f64>,
     pub(super) perturbed_cost: Vec<f64>,
     pub(super) rows: Lists,
-    /// The watched rows in the order that they came, and their terms by variable, as rule and factor.
-    pub(super) watched: Vec<u32>,
-    pub(super) watched_by_variable: Vec<Vec<Term>>,
-    pub(super) is_watched: Vec<bool>,
-    /// By row, the count of pivots when it was last tight.
-    pub(super) last_tight: Vec<u64>,
-    /// Changes of the tight rules' limits, by place, that the values have yet to follow.
+    /// The monitored rows in the order of their activation, and their terms by variable, as constraint and
+    /// coefficient.
+    pub(super) monitored: Vec<u32>,
+    pub(super) monitored_by_variable: Vec<Vec<Term>>,
+    pub(super) is_monitored: Vec<bool>,
+    /// By row, the pivot count when it was last active.
+    pub(super) last_active: Vec<u64>,
+    /// Changes of the active constraints' bounds, by basis position, that have not yet been applied to the
+    /// values.
     pub(super) pending: Vec<Term>,
     pub(super) scratch: Scratch,
 }
 
-/// How far a multiplier may stray to the wrong side, for the sake of a larger pivot.
-pub(super) const OPTIMALITY: f64 = 1e-7;
+/// The dual feasibility tolerance: how far a multiplier may have the wrong sign, for the sake of a larger
+/// pivot.
+pub(super) const DUAL_TOLERANCE: f64 = 1e-7;
 
 #[derive(Clone, Default)]
 pub(super) struct Scratch {
     pub work: Work,
-    /// By rule, and zero between uses.
+    /// The primal step of each constraint's activity. It is zero between uses.
     pub changes: Scattered,
-    pub weights: Vec<Term>,
-    pub moves: Vec<Term>,
-    pub(super) candidates: Vec<Candidate>,
+    /// The result of the last `solve_multipliers`, by basis position.
+    pub dual_step: Vec<Term>,
+    /// The result of the last `solve_primal_step`, by variable.
+    pub primal_step: Vec<Term>,
+    pub(super) breakpoints: Vec<Breakpoint>,
     pub(super) flips: Vec<u32>,
     pub first_compared: usize,
 }
@@ -122,19 +130,20 @@ impl Scratch {
     }
 }
 
-/// A tight rule whose multiplier falls towards zero as the entering one grows.
+/// A breakpoint of the ratio test: an active constraint whose multiplier falls to zero as the entering one
+/// grows.
 #[derive(Clone, Copy)]
-pub(super) struct Candidate {
-    pub(super) place: u32,
-    /// The entering multiplier at which it gets there, and the one at which it has strayed too far.
+pub(super) struct Breakpoint {
+    pub(super) position: u32,
+    /// The dual step at which it reaches zero, and the one at which it exceeds the dual tolerance.
     pub(super) at_zero: f64,
     pub(super) at_most: f64,
     pub(super) rate: f64,
-    /// How much of the breach it mends by going over to its other limit.
-    pub(super) relief: f64,
+    /// By how much a flip to its other bound reduces the entering constraint's violation.
+    pub(super) flip_gain: f64,
 }
 
-/// The side that a multiplier asks for. One that is nearly zero leaves it as it is.
+/// The side that a multiplier's sign selects. A multiplier near zero keeps the present side.
 pub(super) fn side_for(multiplier: f64, side: f64) -> f64 {
-    if multiplier * side < -OPTIMALITY { -side } else { side }
+    if multiplier * side < -DUAL_TOLERANCE { -side } else { side }
 }

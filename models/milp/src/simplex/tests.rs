@@ -11,8 +11,8 @@ pub fn unlimited() -> Clock {
     Clock::start(None, Default::default())
 }
 
-/// Whole and half factors make many ties. Each row reaches over eight neighbouring columns, and
-/// nearly all hold at `near`.
+/// Integer and half-integer coefficients make the LP degenerate. Each row spans eight neighbouring columns,
+/// and `near` satisfies nearly all rows.
 fn random_row(random: &mut ChaCha8Rng, near: &[f64]) -> Row {
     let first = random.random_range(0..near.len());
     let mut terms = Vec::new();
@@ -37,7 +37,7 @@ fn random_row(random: &mut ChaCha8Rng, near: &[f64]) -> Row {
     row
 }
 
-/// With a whole-numbered point that it was drawn around.
+/// Also returns the integer point that the program was drawn around.
 pub fn random_program(random: &mut ChaCha8Rng, columns: usize, rows: usize) -> (Program, Vec<f64>) {
     let (mut program, mut near) = (Program::default(), Vec::new());
     for _ in 0..columns {
@@ -67,7 +67,7 @@ fn agrees(lp: &mut Simplex, program: &Program, seed: u64) -> bool {
     assert_eq!(verdict, Verdict::Optimal, "seed {seed}");
     assert!(program.is_feasible(&lp.x(), &program.bounds, 1e-6), "seed {seed}");
     assert!((program.linear_cost(&lp.x()) - optimum).abs() < 1e-4, "seed {seed}");
-    assert!((optimum - 1e-4..optimum + 1e-6).contains(&lp.sharp_bound()), "seed {seed}");
+    assert!((optimum - 1e-4..optimum + 1e-6).contains(&lp.best_dual_bound()), "seed {seed}");
     true
 }
 
@@ -88,12 +88,12 @@ fn it_agrees_with_highs_while_bounds_and_rows_come_and_go() {
                 }
                 1 => {
                     let is_kept: Vec<bool> =
-                        (0..lp.rows()).map(|row| lp.is_tight(row) || random.random()).collect();
+                        (0..lp.rows()).map(|row| lp.is_active(row) || random.random()).collect();
                     lp.retain_rows(&is_kept);
                     let mut is_kept = is_kept.into_iter();
                     program.rows.retain(|_| is_kept.next().unwrap());
                 }
-                2 => lp.forget_idle_rows(0),
+                2 => lp.unmonitor_idle_rows(0),
                 _ => program.bounds = widest.clone(),
             }
             let column = random.random_range(0..columns);
@@ -112,7 +112,7 @@ fn a_solve_that_is_cut_short_still_proves_a_true_bound() {
         let Some(optimum) = by_highs(&program).x.map(|x| program.linear_cost(&x)) else { continue };
         let (mut lp, clock) = (Simplex::new(&program), unlimited());
         let verdict = lp.solve(Limits { cutoff: optimum - 3.0, ..Limits::within(&clock) });
-        assert!((optimum - 3.01..optimum + 1e-6).contains(&lp.proof().bound), "seed {seed}");
+        assert!((optimum - 3.01..optimum + 1e-6).contains(&lp.dual_bound().bound), "seed {seed}");
         stopped += usize::from(verdict == Verdict::Stopped);
     }
     assert!(stopped > 30, "{stopped}");
@@ -124,7 +124,7 @@ fn an_unbounded_program_proves_no_bound() {
     program.add_column(Label::default(), 0.0, f64::INFINITY, -1.0);
     let mut lp = Simplex::new(&program);
     lp.solve(Limits::within(&unlimited()));
-    assert_eq!(lp.sharp_bound(), f64::NEG_INFINITY);
+    assert_eq!(lp.best_dual_bound(), f64::NEG_INFINITY);
 }
 
 #[test]

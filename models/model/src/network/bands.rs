@@ -9,7 +9,7 @@ pub struct Bands {
 }
 
 impl Bands {
-    /// Cuts the range from `lowest` to `highest` with so many `steps`.
+    /// Divides the range from `lowest` to `highest` into `steps + 1` bands.
     pub(crate) fn new(lowest: f64, highest: f64, steps: usize) -> Self {
         Self { lowest, width: (highest - lowest) / (steps + 1) as f64, top: steps }
     }

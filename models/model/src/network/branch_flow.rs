@@ -1,4 +1,4 @@
-//! One step of the radial network, as branch flows [28–33].
+//! The branch flow (DistFlow) model of one step of the radial network [28–33].
 
 use crate::{Builder, Flows, Powers, Problem, Subject, TreeStep, components, names};
 use good_lp::{Expression, Variable, constraint};
@@ -70,14 +70,14 @@ impl Flows {
             rows: 0..0,
             cones: 0..0,
         };
-        flows.sending = flows.past_ratios(b, problem);
+        flows.sending = flows.sending_voltages(b, problem);
         flows.balances(b, problem, powers, extra);
         flows.voltage_drops(b, problem);
         flows.limits(b, problem);
         flows
     }
 
-    fn past_ratios(&self, b: &mut Builder, problem: &Problem<'_>) -> Vec<Variable> {
+    fn sending_voltages(&self, b: &mut Builder, problem: &Problem<'_>) -> Vec<Variable> {
         let mut sending = Vec::new();
         for (index, line) in problem.lines.iter().enumerate() {
             let (label, at_bus) = (Subject::Branch(index).at(self.step), self.voltage[line.from]);
@@ -158,8 +158,13 @@ impl Flows {
             );
         }
         let grid = problem.case.grid.as_ref().filter(|_| problem.steps[self.step].is_connected());
-        if let Some((bus, held)) = grid.and_then(|grid| Some((grid.bus, grid.voltage_pu?.powi(2)))) {
-            b.limit(Subject::Bus(bus).at(self.step)(names::GRID_VOLTAGE), self.voltage[bus], held, held);
+        if let Some((bus, setpoint)) = grid.and_then(|grid| Some((grid.bus, grid.voltage_pu?.powi(2)))) {
+            b.limit(
+                Subject::Bus(bus).at(self.step)(names::GRID_VOLTAGE),
+                self.voltage[bus],
+                setpoint,
+                setpoint,
+            );
         }
         for (index, line) in problem.lines.iter().enumerate() {
             let label = Subject::Branch(index).at(self.step);

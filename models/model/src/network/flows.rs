@@ -9,13 +9,14 @@ pub struct Flows {
     pub step: usize,
     pub(crate) devices: Vec<ReactivePower>,
     pub voltage: Vec<Variable>,
-    /// The voltage at the near end of each impedance: its bus's, unless a ratio lies between.
+    /// The voltage at the sending end of each impedance. It is the bus's, unless a transformer ratio lies
+    /// between.
     pub sending: Vec<Variable>,
     pub active: Vec<Variable>,
     pub reactive: Vec<Variable>,
     /// Empty if the formulation has no losses.
     pub current: Vec<Variable>,
-    /// Where its columns and rows stand in the program.
+    /// The ranges of its columns, rows and cones in the program.
     pub columns: Range<usize>,
     pub rows: Range<usize>,
     pub cones: Range<usize>,

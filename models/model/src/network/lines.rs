@@ -1,4 +1,4 @@
-//! The network in per-unit: its branches, what each bus draws by its voltage, and how much can flow.
+//! The network in per-unit: its branches, its shunts, and the implied bounds on its flows.
 
 use crate::units::Rating;
 use crate::{Bands, Formulation};
@@ -11,7 +11,7 @@ pub struct Line {
     pub r: f64,
     pub x: f64,
     pub limit: f64,
-    /// The squared voltage that the impedance sees at each end, over that of the bus.
+    /// The ratio of the squared voltage at each end of the impedance to that of its bus.
     pub from_scale: f64,
     pub to_scale: f64,
     /// What each end of the impedance draws to ground.
@@ -80,13 +80,16 @@ pub(crate) fn lines(
     base_kw: f64,
 ) -> Vec<Line> {
     let base_ohm = 1000.0 * network.nominal_kv.powi(2) / base_kw;
-    let line = |(branch, reach_kva): (&Branch, f64)| {
-        // No real flow exceeds the reach, so it may stand in for a rating. It must not replace
-        // one in the approximate formulations, whose segments and invented losses depend on it.
+    let line = |(branch, implied_limit_kva): (&Branch, f64)| {
+        // No AC-feasible flow exceeds the implied bound, so it may replace a rating. In the approximate
+        // formulations it must not, because their segments and fictitious losses depend on the rating.
         let is_replaced = branch.limit_kva.is_infinite()
             || matches!(formulation, Formulation::Minlp | Formulation::Lindistflow);
-        let limit_kva =
-            if is_replaced { branch.limit_kva.min(reach_kva.max(1e-3 * base_kw)) } else { branch.limit_kva };
+        let limit_kva = if is_replaced {
+            branch.limit_kva.min(implied_limit_kva.max(1e-3 * base_kw))
+        } else {
+            branch.limit_kva
+        };
         Line {
             from: branch.from,
             to: branch.to,
@@ -100,7 +103,7 @@ pub(crate) fn lines(
             segments: if formulation == Formulation::Miqp { flow_segments } else { 0 },
         }
     };
-    network.branches.iter().zip(reach_kva(case, network, buses, ratings, base_kw)).map(line).collect()
+    network.branches.iter().zip(implied_limit_kva(case, network, buses, ratings, base_kw)).map(line).collect()
 }
 
 /// The most apparent power that the loads and devices at each bus can take or give.
@@ -116,23 +119,29 @@ fn devices_kva(case: &Case, ratings: &[Rating], buses: usize) -> Vec<f64> {
     kva
 }
 
-/// For each branch, a bound on its flow and its current: all that lies beyond it, with devices at
-/// full power and the lowest voltage of any bus, shunts at their highest, and every ratio that
-/// raises the current.
-fn reach_kva(case: &Case, network: &Network, buses: &[Bus], ratings: &[Rating], base_kw: f64) -> Vec<f64> {
+/// For each branch, an implied bound on its flow and its current. It sums everything downstream: devices at
+/// full power and the lowest voltage of any bus, shunts at their highest, and every ratio that raises the
+/// current.
+fn implied_limit_kva(
+    case: &Case,
+    network: &Network,
+    buses: &[Bus],
+    ratings: &[Rating],
+    base_kw: f64,
+) -> Vec<f64> {
     let limits_pu = |bus| network.voltage_limits_pu(bus);
     let lowest_pu = (0..buses.len()).map(|bus| limits_pu(bus).0).fold(1.0, f64::min);
-    let mut beyond_kva = devices_kva(case, ratings, buses.len());
-    for (kva, bus) in beyond_kva.iter_mut().zip(buses) {
+    let mut downstream_kva = devices_kva(case, ratings, buses.len());
+    for (kva, bus) in downstream_kva.iter_mut().zip(buses) {
         *kva += base_kw * bus.shunt.active.hypot(bus.shunt.reactive) * bus.highest.max(1.0);
     }
     for branch in network.branches.iter().rev() {
-        beyond_kva[branch.from] +=
-            beyond_kva[branch.to] * branch.to_ratio.max(1.0) / branch.from_ratio.min(1.0);
+        downstream_kva[branch.from] +=
+            downstream_kva[branch.to] * branch.to_ratio.max(1.0) / branch.from_ratio.min(1.0);
     }
-    let reach = |branch: &Branch| {
+    let implied_limit = |branch: &Branch| {
         let margin = 1.001 * (limits_pu(branch.from).1 / branch.from_ratio).max(1.0) / lowest_pu;
-        beyond_kva[branch.to] * branch.to_ratio.max(1.0) * margin
+        downstream_kva[branch.to] * branch.to_ratio.max(1.0) * margin
     };
-    network.branches.iter().map(reach).collect()
+    network.branches.iter().map(implied_limit).collect()
 }

@@ -40,19 +40,19 @@ impl NetworkModel for Miqp {
     }
 }
 
-/// A convex constraint that every solution meets in which no line is fed from above its `highest` band.
+/// A convex relaxation, for the solutions in which no line's sending voltage lies above its `highest` band.
 pub(super) fn add_relation_below(
     step: &mut NetworkStep<'_>,
     chords: &Chords,
     highest: impl Fn(&Line) -> usize,
 ) {
-    // w̃ lies neither above that band's middle, nor half a band above the voltage.
+    // w̃ is at most that band's middle, and at most half a band above the voltage.
     step.add_cones(|line| line.bands.width / 2.0, false);
     add_chords(step, chords, |line| line.bands.middle(highest(line)));
 }
 
-/// A convex constraint whose solutions all meet `miqp`, given each bus's band. A voltage may rise
-/// above its band, since that only loosens the constraint.
+/// A convex restriction of `miqp`, given each bus's band. A voltage may rise above its band, since that only
+/// relaxes the constraint.
 pub(super) fn add_banded_relation(step: &mut NetworkStep<'_>, chords: &Chords, band_at: &[usize]) {
     for line in step.lines {
         let label = Subject::Bus(line.from).at(step.flows.step)(names::BAND_EDGE);
@@ -104,7 +104,7 @@ fn band_binaries(b: &mut Builder, bands: Bands, flows: &Flows, bus: usize) -> Ve
     binaries
 }
 
-/// The product of a current and a binary.
+/// The product of a current and a binary, linearised exactly by its McCormick envelope.
 fn current_if_set(
     b: &mut Builder,
     label: impl Fn(Name) -> Label,

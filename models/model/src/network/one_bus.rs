@@ -1,9 +1,9 @@
-//! The balance of a step whose network is not written out.
+//! The power balance of a step that has no network model: on one bus, or in the Benders master.
 
 use crate::{Builder, Powers, Problem, Subject, names};
 use good_lp::{Expression, Variable, constraint};
 
-/// Supply meets load, and the losses if the formulation has any, with what shunts take. Returns the losses.
+/// Supply equals load, plus a loss variable if the branches or shunts consume power. Returns that variable.
 pub fn one_bus_balance(
     b: &mut Builder,
     problem: &Problem<'_>,

@@ -8,19 +8,19 @@ impl Flows {
         NetworkStep { b, flows: self, lines: &problem.lines }
     }
 
-    /// As the formulation says.
+    /// Adds the formulation's own relation.
     pub fn add_relation(&self, b: &mut Builder, problem: &Problem<'_>) {
         problem.network_model.relate(&mut self.in_progress(b, problem));
     }
 
-    /// A convex form that every solution of the formulation meets.
+    /// Adds a convex relaxation of the formulation.
     pub fn add_relaxed_relation(&self, b: &mut Builder, problem: &Problem<'_>, chords: &Chords) {
         let first = b.program.columns();
         problem.network_model.relax(&mut self.in_progress(b, problem), chords);
         b.program.integer[first..].fill(false);
     }
 
-    /// A convex form that every solution of `miqp` meets in which no bus lies above its `highest` band.
+    /// Adds a convex relaxation of `miqp`, for the solutions in which no bus lies above its `highest` band.
     pub fn add_relation_below(
         &self,
         b: &mut Builder,
@@ -31,7 +31,7 @@ impl Flows {
         miqp::add_relation_below(&mut self.in_progress(b, problem), chords, |line| highest(line.from));
     }
 
-    /// A convex form whose solutions all meet `miqp`, given each bus's band.
+    /// Adds a convex restriction of `miqp`, with each bus fixed to a band.
     pub fn add_banded_relation(
         &self,
         b: &mut Builder,

@@ -4,14 +4,14 @@ use crate::known::{Audit, Fault};
 use crate::monitor::Monitor;
 use crate::observer::Observer;
 use crate::record::News;
-use mguc_milp::{KNOWN_TOLERANCE, Known};
+use mguc_milp::{KNOWN_TOLERANCE, KnownSolution};
 use mguc_model::Model;
 use mguc_program::scaling::row_scale;
 use mguc_program::{Program, Row};
 use mguc_schedule::Result;
 
 pub(super) struct MasterAudit {
-    known: Known,
+    known: KnownSolution,
     audited_rows: usize,
 }
 
@@ -49,15 +49,19 @@ impl MasterAudit {
         };
         monitor.audit_bound(master.linear_cost(&x), "the master's cost for it");
         let cost = monitor.audited_cost().unwrap_or(f64::INFINITY);
-        let known =
-            Known { x, cost, exclusion: None, deepens_cuts: monitor.observer.has_fault(Fault::DeepCuts) };
+        let known = KnownSolution {
+            x,
+            cost,
+            exclusion: None,
+            deepens_cuts: monitor.observer.has_fault(Fault::DeepCuts),
+        };
         if !known.is_within(&master.bounds) {
             monitor.observer.publish(News::Excluded("the master's bounds".into()));
         }
         Ok(Some(Self { known, audited_rows: 0 }))
     }
 
-    pub fn known(&self) -> Known {
+    pub fn known(&self) -> KnownSolution {
         self.known.clone()
     }
 

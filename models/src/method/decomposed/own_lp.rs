@@ -66,7 +66,8 @@ impl OwnLp {
         monitor.budget.work.iterations += self.simplex.pivots - before;
         match verdict {
             Verdict::Optimal => {
-                let (x, bound) = (self.scaling.unscaled_point(self.simplex.x()), self.simplex.sharp_bound());
+                let (x, bound) =
+                    (self.scaling.unscaled_point(self.simplex.x()), self.simplex.best_dual_bound());
                 let cost = program.linear_cost(&x);
                 let solved = Outcome::new(End::Solved, Some(x), Some(bound));
                 (cost - bound <= monitor.incumbent.noise(cost)).then_some(solved)

@@ -1,7 +1,7 @@
 //! The Benders subproblem: the convex relaxation of one step's network, at given powers of the devices.
 
 use super::benders_cut::{BendersCut, SolvedStep};
-use crate::sweep::{Network, Operation, ReducedSubproblem};
+use crate::sweep::{Network, OperatingPoint, ReducedSubproblem};
 use good_lp::{Expression, Variable};
 use mguc_backends::conic::{self, Status};
 use mguc_model::{Builder, Chords, Flows, Injections, Labelled, Powers, Problem, Relaxation, Subject, names};
@@ -27,7 +27,7 @@ pub(crate) struct Subproblem {
     /// Whether a dispatch has had to cap its currents.
     pub is_capped: bool,
     /// The operating point of the last sweeps, which warm-starts the next ones.
-    pub operation: Option<Operation>,
+    pub operating_point: Option<OperatingPoint>,
 }
 
 impl Subproblem {
@@ -82,12 +82,12 @@ impl Subproblem {
     ) -> Option<(BendersCut, f64)> {
         let relaxation = problem.relaxation()?;
         let subproblem = ReducedSubproblem::new(Network::of(problem, relaxation, self.index)?, links)?;
-        let optimum = subproblem.solve(&mut self.operation, f64::from(has_missing_power))?;
+        let optimum = subproblem.solve(&mut self.operating_point, f64::from(has_missing_power))?;
         let Relaxation { model, implied_bounds, .. } = &**relaxation;
         let (builder, powers, flows) = (&model.builder, &model.powers[self.index], &model.flows[self.index]);
         let solved =
             SolvedStep { builder, powers, flows, links, multipliers: &optimum.multipliers, implied_bounds };
-        let cut = BendersCut::of(problem, &solved).filter(|cut| cut.violation >= optimum.least_value)?;
+        let cut = BendersCut::of(problem, &solved).filter(|cut| cut.violation >= optimum.least_violation)?;
         self.has_swept = true;
         Some((cut, optimum.penalty))
     }

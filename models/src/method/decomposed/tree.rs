@@ -58,14 +58,14 @@ impl MasterTree {
             let tolerance = (0.03 * (cutoff - bound)).clamp(1e-5 * magnitude, 3e-4 * magnitude);
             master.refine_outer_approximation(&x, tolerance);
             master.audit_rows(&monitor.observer);
-            tree.relaxation.catch_up(master.program(), &scaling);
+            tree.relaxation.add_new_rows(master.program(), &scaling);
         }
-        let mut rows = tree.relaxation.priced_rows();
+        let mut rows = tree.relaxation.rows_with_multipliers();
         rows.iter_mut().for_each(|(row, _)| scaling.unscale_columns(row));
         let root = Root {
             x: scaling.unscaled_point(tree.relaxation.lp.x()),
             rows,
-            pruned_bound: tree.relaxation.ceiling,
+            pruned_bound: tree.relaxation.pruned_bound,
         };
         let mut master_tree = Self { tree, scaling, lp_solution: root.x.clone(), is_over: false, counted };
         master_tree.report(monitor, 0.0);
@@ -96,22 +96,22 @@ impl MasterTree {
         let last_node = self.tree.nodes + nodes;
         while !self.is_exhausted() && !monitor.is_finished() && self.tree.nodes < last_node {
             state.master.audit_rows(&monitor.observer);
-            self.tree.relaxation.catch_up(state.master.program(), &self.scaling);
+            self.tree.relaxation.add_new_rows(state.master.program(), &self.scaling);
             let cutoff = state.cutoff(monitor).unwrap_or(f64::INFINITY);
             match self.tree.visit(cutoff) {
-                Visit::Over => self.is_over = true,
+                Visit::Exhausted => self.is_over = true,
                 Visit::Pruned => {}
                 Visit::Fractional(node, x) => {
                     self.lp_solution = self.scaling.unscaled_point(x);
                     let dived =
-                        self.tree.dive_and_split(&node, cutoff).map(|x| self.scaling.unscaled_point(x));
+                        self.tree.dive_and_branch(&node, cutoff).map(|x| self.scaling.unscaled_point(x));
                     if let Some(x) =
                         dived.filter(|x| is_worth_a_dispatch(monitor, state.master.program().linear_cost(x)))
                     {
                         state.adopt(monitor, &x);
                     }
                 }
-                Visit::Leaf(node, x) => {
+                Visit::IntegerFeasible(node, x) => {
                     let x = self.scaling.unscaled_point(x);
                     self.visit_integer_node(state, monitor, node, &x)?;
                 }
@@ -151,15 +151,15 @@ impl MasterTree {
         node.refinements += 1;
         let is_violated = master.program().rows.iter().any(|row| row.violation(x) > FEASIBILITY_TOLERANCE);
         if is_violated && node.refinements <= MOST_REFINEMENTS {
-            self.tree.put_back(node);
+            self.tree.requeue(node);
             return Ok(());
         }
         node.visits += 1;
         // The subproblems' cuts alone often cut a commitment off, and cost less than a dispatch.
         let is_cut = node.visits == 1 && master.add_benders_cuts(monitor, x, tolerance) > 0;
         match if is_cut { Evaluation::Progress } else { state.evaluate(monitor, x)? } {
-            Evaluation::Progress => self.tree.put_back(node),
-            Evaluation::Stalled(_) => self.tree.set_aside(node.bound),
+            Evaluation::Progress => self.tree.requeue(node),
+            Evaluation::Stalled(_) => self.tree.prune(node.bound),
         }
         Ok(())
     }

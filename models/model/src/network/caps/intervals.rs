@@ -1,12 +1,12 @@
-//! Where one step's flows lie in any real schedule, by interval arithmetic along the tree.
+//! Bounds on one step's flows in any AC-feasible schedule, by interval arithmetic along the tree.
 
 use crate::{Layout, Problem};
 use mguc_program::Program;
 
-/// Each pass starts from the currents that the last one has left possible.
+/// Each pass starts from the previous pass's intervals of the currents.
 const PASSES: usize = 6;
 
-/// The least and the most.
+/// A lower and an upper bound.
 type Interval = [f64; 2];
 
 pub(super) struct Intervals {
@@ -14,8 +14,8 @@ pub(super) struct Intervals {
     pub flows: Vec<[Interval; 2]>,
     /// By bus.
     pub lowest_voltages: Vec<f64>,
-    /// By branch, beyond it and on the root's side, active and reactive: the least that the loads,
-    /// shunts and impedances there take. The branch's own impedance lies beyond.
+    /// By branch, downstream and upstream, active and reactive: the least that the loads, shunts and
+    /// impedances on that side consume. The branch's own impedance counts as downstream.
     pub least_demands: Vec<[[f64; 2]; 2]>,
 }
 
@@ -31,8 +31,8 @@ fn times(factor: f64, [least, most]: Interval) -> Interval {
     }
 }
 
-/// Two intervals that do not meet mean that no schedule exists, and then any bound holds.
-fn narrow(own: &mut Interval, other: Interval) {
+/// Intersects `own` with `other`. If they are disjoint, no schedule exists, and so any bound is valid.
+fn intersect(own: &mut Interval, other: Interval) {
     *own = other.map(|end| end.max(own[0]).min(own[1]));
 }
 
@@ -65,18 +65,18 @@ impl Intervals {
             for (index, line) in lines.iter().enumerate().rev() {
                 for (kind, impedance) in [line.r, line.x].into_iter().enumerate() {
                     let drawn = sum(net_demands[line.to][kind], onward[line.to][kind]);
-                    narrow(&mut flows[index][kind], sum(drawn, times(impedance, currents[index])));
+                    intersect(&mut flows[index][kind], sum(drawn, times(impedance, currents[index])));
                     onward[line.from][kind] = sum(onward[line.from][kind], flows[index][kind]);
                 }
             }
-            // By bus, what its feeder brings.
+            // By bus, the power that arrives from upstream.
             let mut fed = vec![[[0.0; 2]; 2]; problem.buses.len()];
             for (index, line) in lines.iter().enumerate() {
                 let own = &mut flows[index];
                 for kind in 0..2 {
                     let siblings = [0, 1].map(|end| onward[line.from][kind][end] - own[kind][end]);
                     let taken = sum(net_demands[line.from][kind], siblings);
-                    narrow(&mut own[kind], sum(fed[line.from][kind], times(-1.0, taken)));
+                    intersect(&mut own[kind], sum(fed[line.from][kind], times(-1.0, taken)));
                 }
                 let sending = line.from_scale * lowest_voltages[line.from];
                 let squares: f64 = own.iter().map(|[least, most]| least.powi(2).max(most.powi(2))).sum();
@@ -97,17 +97,17 @@ fn least_demands(
     demands: &[[Interval; 2]],
     currents: &[Interval],
 ) -> Vec<[[f64; 2]; 2]> {
-    let mut beyond: Vec<[f64; 2]> = demands.iter().map(|demand| demand.map(|own| own[0])).collect();
+    let mut downstream: Vec<[f64; 2]> = demands.iter().map(|demand| demand.map(|own| own[0])).collect();
     for (line, &current) in problem.lines.iter().zip(currents).rev() {
         for (kind, impedance) in [line.r, line.x].into_iter().enumerate() {
-            beyond[line.to][kind] += times(impedance, current)[0];
-            beyond[line.from][kind] += beyond[line.to][kind];
+            downstream[line.to][kind] += times(impedance, current)[0];
+            downstream[line.from][kind] += downstream[line.to][kind];
         }
     }
-    let all = problem.network().map_or([0.0; 2], |network| beyond[network.root]);
+    let all = problem.network().map_or([0.0; 2], |network| downstream[network.root]);
     problem
         .lines
         .iter()
-        .map(|line| [beyond[line.to], [0, 1].map(|kind| all[kind] - beyond[line.to][kind])])
+        .map(|line| [downstream[line.to], [0, 1].map(|kind| all[kind] - downstream[line.to][kind])])
         .collect()
 }

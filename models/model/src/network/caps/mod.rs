@@ -1,30 +1,32 @@
-//! Caps on one step's currents, which keep `minlp`'s relaxation from burning much power.
+//! Caps: valid upper bounds on one step's squared currents, which tighten an inexact SOC relaxation of
+//! `minlp`.
 //!
-//! In a real network `current · voltage = active² + reactive²`, so whatever lies above the two
-//! squares caps the current. `docs/network.md` has the argument.
+//! In a real network `current · voltage = active² + reactive²`, so any overestimator of the two squares
+//! bounds the current. `docs/network.md` has the argument.
 
 mod intervals;
-mod products;
+mod mccormick;
 
 use crate::{Builder, Flows, Layout, Powers, Problem, Subject, names};
 use intervals::Intervals;
+use mccormick::McCormick;
 use mguc_program::duality::Inequality;
 use mguc_program::{Label, Program, Row};
-use products::Products;
 
-/// Keeps a cap and its cone apart where the flows are as good as known.
-const ROOM: f64 = 1e-4;
+/// Relaxes each cap, so that a gap to its cone remains where the flows are nearly fixed.
+const SAFETY_MARGIN: f64 = 1e-4;
 
 impl Flows {
-    /// Adds rules that every schedule of `minlp` meets. It must be the last thing that `b` has built.
+    /// Adds inequalities that every schedule of `minlp` satisfies. These flows must be the last thing that
+    /// `b` has built.
     pub fn cap_currents(&mut self, b: &mut Builder, problem: &Problem<'_>, powers: &Powers) {
         let Some(layout) = Layout::new(b, problem, powers, self) else { return };
         let intervals = Intervals::new(&b.program, problem, &layout);
-        let mut products = Products::new(b, problem, powers, &layout);
-        let beyond = controls_beyond(problem, &layout);
+        let mut products = McCormick::new(b, problem, powers, &layout);
+        let downstream = controls_downstream(problem, &layout);
         for (index, line) in problem.lines.iter().enumerate() {
             let label = Subject::Branch(index).at(self.step);
-            let lowest = (1.0 - ROOM) * line.from_scale * intervals.lowest_voltages[line.from];
+            let lowest = (1.0 - SAFETY_MARGIN) * line.from_scale * intervals.lowest_voltages[line.from];
             let mut cap = vec![(b.column(self.current[index]), lowest)];
             for (kind, flow) in [self.active[index], self.reactive[index]].into_iter().enumerate() {
                 let (flow, [least, most]) = (b.column(flow), intervals.flows[index][kind]);
@@ -34,24 +36,24 @@ impl Flows {
                 cap.push((square, -1.0));
                 let secant = vec![(square, 1.0), (flow, -(least + most))];
                 program.rows.push(Row::at_most(label(names::CURRENT_CAP), secant, -least * most));
-                // The active power on the root's side is only ever the rest of the balance.
-                for is_beyond in [true, false].into_iter().take(1 + kind) {
+                // Upstream, the active power is only the rest of the balance, so that side adds nothing.
+                for is_downstream in [true, false].into_iter().take(1 + kind) {
                     let side = Side {
                         controls: (0..layout.controls.len())
-                            .filter(|&control| beyond[index].contains(&control) == is_beyond)
+                            .filter(|&control| downstream[index].contains(&control) == is_downstream)
                             .filter(|&control| layout.controls[control].gives[kind] != 0.0)
                             .collect(),
                         kind,
-                        inflow: (flow, if is_beyond { 1.0 } else { -1.0 }),
-                        most_inflow: if is_beyond { most } else { -least },
-                        least_demand: intervals.least_demands[index][usize::from(!is_beyond)][kind],
+                        inflow: (flow, if is_downstream { 1.0 } else { -1.0 }),
+                        most_inflow: if is_downstream { most } else { -least },
+                        least_demand: intervals.least_demands[index][usize::from(!is_downstream)][kind],
                     };
-                    if let Some(products) = products.as_mut().filter(|_| !beyond[index].is_empty()) {
+                    if let Some(products) = products.as_mut().filter(|_| !downstream[index].is_empty()) {
                         side.cap(program, &layout, products, square);
                     }
                 }
             }
-            b.program.rows.push(Row::at_most(label(names::CURRENT_CAP), cap, ROOM * ROOM));
+            b.program.rows.push(Row::at_most(label(names::CURRENT_CAP), cap, SAFETY_MARGIN * SAFETY_MARGIN));
         }
         self.columns.end = b.program.columns();
         self.rows.end = b.program.rows.len();
@@ -65,21 +67,22 @@ struct Side {
     /// The flow into it, as a column and a sign.
     inflow: (usize, f64),
     most_inflow: f64,
-    /// What its loads, shunts and branches take at the least.
+    /// The least that its loads, shunts and branches consume.
     least_demand: f64,
 }
 
 impl Side {
     /// With `s` for what its devices supply and `c` for the least demand, the inflow is `c − s + e`
     /// for some `e ≥ 0`. So its square is at most `c² − 2 c s + s² + 2 e · most_inflow`.
-    fn cap(&self, program: &mut Program, layout: &Layout, products: &mut Products, square: usize) {
-        let Some(above_square) = products.above_square(program, layout, &self.controls, self.kind) else {
+    fn cap(&self, program: &mut Program, layout: &Layout, products: &mut McCormick, square: usize) {
+        let Some(overestimator) = products.overestimate_square(program, layout, &self.controls, self.kind)
+        else {
             return;
         };
         let (c, most) = (self.least_demand, self.most_inflow);
         let mut row = Inequality { upper: c * c - 2.0 * most * c, ..Inequality::default() };
         row.add_term(square, 1.0);
-        row.add_term(above_square, -1.0);
+        row.add_term(overestimator, -1.0);
         row.add_term(self.inflow.0, -2.0 * most * self.inflow.1);
         for control in self.controls.iter().map(|&control| layout.controls[control]) {
             row.add_term(control.column, 2.0 * (c - most) * control.gives[self.kind]);
@@ -89,8 +92,8 @@ impl Side {
     }
 }
 
-/// By branch, the devices' controls that lie beyond it.
-fn controls_beyond(problem: &Problem<'_>, layout: &Layout) -> Vec<Vec<usize>> {
+/// By branch, the devices' controls that lie downstream of it.
+fn controls_downstream(problem: &Problem<'_>, layout: &Layout) -> Vec<Vec<usize>> {
     let mut at_bus = vec![Vec::new(); problem.buses.len()];
     for (index, control) in layout.controls.iter().enumerate() {
         at_bus[control.bus].push(index);

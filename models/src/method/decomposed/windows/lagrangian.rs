@@ -12,7 +12,7 @@ use crate::monitor::Monitor;
 use crate::record::News;
 use crate::stage::Stage;
 use mguc_milp as milp;
-use mguc_milp::{Found, Known, Part};
+use mguc_milp::{Found, KnownSolution, SubMip};
 use mguc_program::{Clock, Role, Row};
 use mguc_schedule::Result;
 use std::ops::Range;
@@ -50,7 +50,7 @@ struct Round<'a> {
     /// The absolute gap allowed per step.
     tolerance: f64,
     nodes: u64,
-    known: Option<Known>,
+    known: Option<KnownSolution>,
     clock: Clock,
 }
 
@@ -200,21 +200,21 @@ impl Round<'_> {
         let share_of = |x: &[f64]| shares().map(|&(column, share)| share * x[column]).sum::<f64>();
         let tolerance = self.tolerance * window.times.len() as f64;
         let cutoff = share_of(&self.incumbent_x) - tolerance;
-        let part = Part::new(program, &columns)?;
-        let mut task = timeline.task(&part, cutoff, tolerance, self.nodes);
-        task.known = self.known.as_ref().map(|known| Known {
-            x: part.columns.iter().map(|&column| known.x[column]).collect(),
-            cost: share_of(&known.x) - part.settled_cost + known.cost
+        let sub_mip = SubMip::new(program, &columns)?;
+        let mut task = timeline.task(&sub_mip, cutoff, tolerance, self.nodes);
+        task.known = self.known.as_ref().map(|known| KnownSolution {
+            x: sub_mip.columns.iter().map(|&column| known.x[column]).collect(),
+            cost: share_of(&known.x) - sub_mip.fixed_cost + known.cost
                 - timeline.program.linear_cost(&known.x),
             exclusion: None,
             deepens_cuts: false,
         });
         let found = milp::solve(task, timeline.workers, &self.clock);
         window.bound =
-            window.bound.max(found.bound.min(cutoff + tolerance - part.settled_cost) + part.settled_cost);
+            window.bound.max(found.bound.min(cutoff + tolerance - sub_mip.fixed_cost) + sub_mip.fixed_cost);
         window.is_closed = found.is_complete && found.x.is_none();
         window.disagrees = [false; 2];
-        let mut values = found.x.as_ref().map_or(Vec::new(), |solution| part.values(solution));
+        let mut values = found.x.as_ref().map_or(Vec::new(), |solution| sub_mip.values(solution));
         for &(column, value) in &values {
             let Some(time) =
                 timeline.time_of[column].filter(|_| (value - self.incumbent_x[column]).abs() > 1e-6)

@@ -6,7 +6,7 @@ use crate::method::decomposed::commitments::Decomposition;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
 use mguc_milp as milp;
-use mguc_milp::{Found, Part};
+use mguc_milp::{Found, SubMip};
 use mguc_program::{Clock, Role};
 use mguc_schedule::Result;
 use std::ops::Range;
@@ -98,14 +98,14 @@ impl LocalSearch<'_> {
         let moving = times.start.saturating_sub(MARGIN)..timeline.times().min(times.end + MARGIN);
         let mut columns = timeline.with_peaks(timeline.columns_in(moving));
         columns.retain(|&column| states.binary_search(&column).ok().is_none_or(is_free));
-        let part = Part::new(timeline.restricted(&columns, &timeline.rows_of(&columns), x), &columns)?;
+        let sub_mip = SubMip::new(timeline.restricted(&columns, &timeline.rows_of(&columns), x), &columns)?;
         let cost: f64 = columns.iter().map(|&column| timeline.program.cost[column] * x[column]).sum();
         let found = milp::solve(
-            timeline.task(&part, cost - least_gain, least_gain, self.nodes),
+            timeline.task(&sub_mip, cost - least_gain, least_gain, self.nodes),
             timeline.workers,
             clock,
         );
-        let proposal = found.x.as_ref().map_or(Vec::new(), |solution| part.values(solution));
+        let proposal = found.x.as_ref().map_or(Vec::new(), |solution| sub_mip.values(solution));
         Some((found, proposal))
     }
 }

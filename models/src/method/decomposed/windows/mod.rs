@@ -7,7 +7,7 @@ pub(super) mod rolling_horizon;
 
 use super::master::Master;
 use mguc_milp as milp;
-use mguc_milp::{Part, Task};
+use mguc_milp::{SubMip, Task};
 use mguc_model::Problem;
 use mguc_program::{Program, Role, Workers};
 use std::ops::Range;
@@ -77,13 +77,13 @@ impl<'a> Timeline<'a> {
         milp::restricted(&self.program, columns, rows.iter().map(|&row| &self.program.rows[row]), x)
     }
 
-    /// A search of `part` for a cost below `cutoff`, which includes the cost of the columns that presolve has
+    /// A search of `sub_mip` for a cost below `cutoff`, which includes the cost of the columns that presolve has
     /// fixed.
-    fn task(&self, part: &Part, cutoff: f64, least_gain: f64, nodes: u64) -> Task {
+    fn task(&self, sub_mip: &SubMip, cutoff: f64, least_gain: f64, nodes: u64) -> Task {
         Task {
-            program: part.program.clone(),
-            priorities: part.columns.iter().map(|&column| self.priorities[column]).collect(),
-            cutoff: cutoff - part.settled_cost,
+            program: sub_mip.program.clone(),
+            priorities: sub_mip.columns.iter().map(|&column| self.priorities[column]).collect(),
+            cutoff: cutoff - sub_mip.fixed_cost,
             least_gain,
             nodes,
             known: None,

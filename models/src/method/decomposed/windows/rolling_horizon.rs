@@ -6,7 +6,7 @@ use crate::budget::Budget;
 use crate::method::decomposed::master::Master;
 use crate::monitor::Monitor;
 use mguc_milp as milp;
-use mguc_milp::Part;
+use mguc_milp::SubMip;
 use std::ops::Range;
 
 /// The steps that each window keeps, and the least number that it looks further ahead.
@@ -45,8 +45,9 @@ fn solve_window(
     rows.retain(|&row| {
         timeline.program.rows[row].terms.iter().all(|term| timeline.time_of[term.0] < Some(times.end))
     });
-    let part = Part::new(timeline.restricted(&columns, &rows, x), &columns)?;
-    let found = milp::solve(timeline.task(&part, f64::INFINITY, 0.0, nodes), timeline.workers, &budget.clock);
+    let sub_mip = SubMip::new(timeline.restricted(&columns, &rows, x), &columns)?;
+    let found =
+        milp::solve(timeline.task(&sub_mip, f64::INFINITY, 0.0, nodes), timeline.workers, &budget.clock);
     budget.count(found.work.nodes, found.work.iterations);
-    Some(part.values(&found.x?))
+    Some(sub_mip.values(&found.x?))
 }

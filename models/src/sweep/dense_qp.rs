@@ -1,51 +1,53 @@
-//! A small dense quadratic program whose rules may be broken at a price, by an interior-point method.
+//! A small dense quadratic program with soft constraints, solved by a primal-dual interior-point method with
+//! Mehrotra's predictor–corrector.
 
 const MOST_ITERATIONS: usize = 40;
 const CLOSED_GAP: f64 = 1e-11;
 /// The share of the way to the nearest bound that a step goes.
 const STEP_SHARE: f64 = 0.995;
 
-/// The least over `d` of the most over `y` of `slopes·d + ½ d·hessian·d + Σ y (value + rule·d)`.
-pub(super) struct Saddle<'a> {
+/// The saddle-point problem `min_d max_y gradient·d + ½ d·hessian·d + Σ y (value + constraint·d)`. The bounds
+/// on each multiplier `y` are its constraint's penalties.
+pub(super) struct DenseQp<'a> {
     /// Positive definite, by rows.
     pub hessian: &'a [f64],
-    pub slopes: &'a [f64],
-    pub rules: &'a [(f64, Vec<f64>)],
-    /// Of each `d`, and then of each `y`. None is empty or endless.
+    pub gradient: &'a [f64],
+    pub constraints: &'a [(f64, Vec<f64>)],
+    /// The bounds of each `d`, and then of each `y`. All are finite, with the lower below the upper.
     pub ranges: &'a [[f64; 2]],
 }
 
-/// For one unknown and each of its two bounds.
+/// The slack and the multiplier of each of one unknown's two bounds.
 #[derive(Clone, Copy, Default)]
 struct Sides {
-    room: [f64; 2],
-    push: [f64; 2],
+    slack: [f64; 2],
+    multiplier: [f64; 2],
 }
 
 const SIGNS: [f64; 2] = [1.0, -1.0];
 
-impl Saddle<'_> {
+impl DenseQp<'_> {
     /// Returns `d` and then `y`, or `None` if the arithmetic breaks down.
     pub fn solve(&self) -> Option<Vec<f64>> {
-        let (moves, size) = (self.slopes.len(), self.ranges.len());
-        let (matrix, constants) = self.gradient();
-        // The gradient's sign for an unknown that wants to fall.
-        let sense = |index: usize| if index < moves { 1.0 } else { -1.0 };
+        let (primals, size) = (self.gradient.len(), self.ranges.len());
+        let (matrix, constants) = self.kkt_system();
+        // The sign of the objective for each unknown: `d` minimises, and `y` maximises.
+        let sense = |index: usize| if index < primals { 1.0 } else { -1.0 };
         let mut z: Vec<f64> = self.ranges.iter().map(|[lower, upper]| 0.5 * (lower + upper)).collect();
-        let force = |z: &[f64], index: usize| {
+        let derivative = |z: &[f64], index: usize| {
             let row = &matrix[index * size..][..size];
             sense(index) * (constants[index] + row.iter().zip(z).map(|(a, b)| a * b).sum::<f64>())
         };
         let half = |index: usize| 0.5 * (self.ranges[index][1] - self.ranges[index][0]);
-        let spread = 1e-9 + (0..size).map(|i| force(&z, i).abs() * half(i)).sum::<f64>() / size as f64;
+        let spread = 1e-9 + (0..size).map(|i| derivative(&z, i).abs() * half(i)).sum::<f64>() / size as f64;
         let start = |index: usize| Sides {
-            room: [half(index); 2],
-            push: SIGNS.map(|sign| (sign * force(&z, index)).max(0.0) + spread / half(index)),
+            slack: [half(index); 2],
+            multiplier: SIGNS.map(|sign| (sign * derivative(&z, index)).max(0.0) + spread / half(index)),
         };
         let mut sides: Vec<Sides> = (0..size).map(start).collect();
 
         let mut factor = matrix.clone();
-        let (mut forces, mut step) = (vec![0.0; size], vec![0.0; size]);
+        let (mut derivatives, mut step) = (vec![0.0; size], vec![0.0; size]);
         let mut changes = vec![Sides::default(); size];
         for _ in 0..MOST_ITERATIONS {
             let gap = gap_after(&sides, &changes, 0.0);
@@ -55,63 +57,73 @@ impl Saddle<'_> {
             factor.copy_from_slice(&matrix);
             for (index, own) in sides.iter().enumerate() {
                 factor[index * size + index] +=
-                    sense(index) * (own.push[0] / own.room[0] + own.push[1] / own.room[1]);
-                forces[index] = force(&z, index);
+                    sense(index) * (own.multiplier[0] / own.slack[0] + own.multiplier[1] / own.slack[1]);
+                derivatives[index] = derivative(&z, index);
             }
             factorise(&mut factor, size);
             // Mehrotra's predictor, and then its corrector.
             let (mut target, mut length) = (0.0, 0.0);
             changes.fill(Sides::default());
             for _ in 0..2 {
-                let aim = |own: &Sides, change: &Sides, side: usize| {
-                    (target - change.room[side] * change.push[side]) / own.room[side]
+                let centred = |own: &Sides, change: &Sides, side: usize| {
+                    (target - change.slack[side] * change.multiplier[side]) / own.slack[side]
                 };
                 for (index, (own, change)) in sides.iter().zip(&changes).enumerate() {
-                    step[index] = sense(index) * (aim(own, change, 0) - aim(own, change, 1) - forces[index]);
+                    step[index] = sense(index)
+                        * (centred(own, change, 0) - centred(own, change, 1) - derivatives[index]);
                 }
                 substitute(&factor, &mut step);
                 let mut fastest: f64 = 0.0;
                 for ((own, change), step) in sides.iter().zip(&mut changes).zip(&step) {
                     for (side, sign) in SIGNS.into_iter().enumerate() {
-                        let growth = sign * step / own.room[side];
-                        change.push[side] = aim(own, change, side) - own.push[side] * (1.0 + growth);
-                        change.room[side] = sign * step;
-                        fastest = fastest.max(-growth).max(-change.push[side] / own.push[side]);
+                        let growth = sign * step / own.slack[side];
+                        change.multiplier[side] =
+                            centred(own, change, side) - own.multiplier[side] * (1.0 + growth);
+                        change.slack[side] = sign * step;
+                        fastest = fastest.max(-growth).max(-change.multiplier[side] / own.multiplier[side]);
                     }
                 }
                 length = (STEP_SHARE / fastest).min(1.0);
                 target = (gap_after(&sides, &changes, length) / gap).powi(3) * gap / (2 * size) as f64;
             }
             for ((own, change), z) in sides.iter_mut().zip(&changes).zip(&mut z) {
-                *z += length * change.room[0];
+                *z += length * change.slack[0];
                 for side in 0..2 {
-                    own.room[side] += length * change.room[side];
-                    own.push[side] += length * change.push[side];
+                    own.slack[side] += length * change.slack[side];
+                    own.multiplier[side] += length * change.multiplier[side];
                 }
             }
         }
         z.iter().all(|value| value.is_finite()).then_some(z)
     }
 
-    /// The gradient in `d` and `y`, as a symmetric matrix and constants.
-    fn gradient(&self) -> (Vec<f64>, Vec<f64>) {
-        let (moves, size) = (self.slopes.len(), self.ranges.len());
+    /// The KKT system: the gradient in `d` and `y`, as a symmetric matrix and constants.
+    fn kkt_system(&self) -> (Vec<f64>, Vec<f64>) {
+        let (primals, size) = (self.gradient.len(), self.ranges.len());
         let mut matrix = vec![0.0; size * size];
-        for row in 0..moves {
-            matrix[row * size..][..moves].copy_from_slice(&self.hessian[row * moves..][..moves]);
+        for row in 0..primals {
+            matrix[row * size..][..primals].copy_from_slice(&self.hessian[row * primals..][..primals]);
         }
-        for (row, (_, slopes)) in (moves..).zip(self.rules) {
-            for (column, &slope) in slopes.iter().enumerate() {
-                (matrix[row * size + column], matrix[column * size + row]) = (slope, slope);
+        for (row, (_, gradient)) in (primals..).zip(self.constraints) {
+            for (column, &coefficient) in gradient.iter().enumerate() {
+                (matrix[row * size + column], matrix[column * size + row]) = (coefficient, coefficient);
             }
         }
-        (matrix, self.slopes.iter().copied().chain(self.rules.iter().map(|rule| rule.0)).collect())
+        (
+            matrix,
+            self.gradient
+                .iter()
+                .copied()
+                .chain(self.constraints.iter().map(|constraint| constraint.0))
+                .collect(),
+        )
     }
 }
 
 fn gap_after(sides: &[Sides], changes: &[Sides], length: f64) -> f64 {
     let product = |own: &Sides, change: &Sides, side: usize| {
-        (own.room[side] + length * change.room[side]) * (own.push[side] + length * change.push[side])
+        (own.slack[side] + length * change.slack[side])
+            * (own.multiplier[side] + length * change.multiplier[side])
     };
     sides.iter().zip(changes).map(|(own, change)| product(own, change, 0) + product(own, change, 1)).sum()
 }

@@ -1,19 +1,19 @@
-//! A program on some of another's columns, with the others held.
+//! Sub-MIPs: a program restricted to some of its columns, with the others fixed.
 
 use fnv::FnvHashMap;
 use mguc_program::{Presolved, Program, Row};
 
-pub struct Part {
+pub struct SubMip {
     pub program: Program,
-    /// In the whole program, rising.
+    /// Its columns in the whole program, in ascending order.
     pub columns: Vec<usize>,
-    /// Those that its rows leave no choice, with their values.
-    settled: Vec<(usize, f64)>,
-    /// What they cost.
-    pub settled_cost: f64,
+    /// The columns that presolve has fixed, with their values.
+    fixed: Vec<(usize, f64)>,
+    /// The cost of the columns that presolve has fixed.
+    pub fixed_cost: f64,
 }
 
-/// `whole` on these rising `columns`, with the others at `x`.
+/// The restriction of `whole` to `columns`, which must be ascending, with the others fixed at `x`.
 pub fn restricted<'r>(
     whole: &Program,
     columns: &[usize],
@@ -28,27 +28,33 @@ pub fn restricted<'r>(
         position.insert(column, index);
     }
     for row in rows {
-        let (mut terms, mut held) = (Vec::new(), 0.0);
-        for &(column, factor) in &row.terms {
+        let (mut terms, mut constant) = (Vec::new(), 0.0);
+        for &(column, coefficient) in &row.terms {
             match position.get(&column) {
-                Some(&index) => terms.push((index, factor)),
-                None => held += factor * x[column],
+                Some(&index) => terms.push((index, coefficient)),
+                None => constant += coefficient * x[column],
             }
         }
-        own.rows.push(Row { label: row.label, terms, lower: row.lower - held, upper: row.upper - held });
+        own.rows.push(Row {
+            label: row.label,
+            terms,
+            lower: row.lower - constant,
+            upper: row.upper - constant,
+        });
     }
     own
 }
 
-impl Part {
-    /// Reduces `program`, whose columns are `columns` of the whole one. Returns `None` if it is infeasible.
+impl SubMip {
+    /// Presolves `program`, whose columns are `columns` of the whole one. Returns `None` if it is infeasible.
     pub fn new(mut program: Program, columns: &[usize]) -> Option<Self> {
-        const WHOLE: f64 = 1e-6;
+        const INTEGRALITY_TOLERANCE: f64 = 1e-6;
         let (presolved, None) = Presolved::new(&program, &program.bounds) else { return None };
         program.bounds.clone_from(&presolved.bounds);
         for column in (0..columns.len()).filter(|&column| program.integer[column]) {
             let (lower, upper) = (&mut program.bounds.lower[column], &mut program.bounds.upper[column]);
-            (*lower, *upper) = ((*lower - WHOLE).ceil(), (*upper + WHOLE).floor());
+            (*lower, *upper) =
+                ((*lower - INTEGRALITY_TOLERANCE).ceil(), (*upper + INTEGRALITY_TOLERANCE).floor());
             if lower > upper {
                 return None;
             }
@@ -58,10 +64,10 @@ impl Part {
         let free: Vec<usize> = presolved.free_columns().collect();
         let kept = program.rows.iter().zip(&presolved.is_row_kept).filter(|row| *row.1).map(|row| row.0);
         Some(Self {
-            settled: (0..columns.len())
+            fixed: (0..columns.len())
                 .filter_map(|own| Some((columns[own], presolved.fixed_value(own)?)))
                 .collect(),
-            settled_cost: program.linear_cost(&values),
+            fixed_cost: program.linear_cost(&values),
             columns: free.iter().map(|&own| columns[own]).collect(),
             program: restricted(&program, &free, kept, &values),
         })
@@ -69,11 +75,6 @@ impl Part {
 
     /// Each of its columns in the whole program, with its value in this solution.
     pub fn values(&self, solution: &[f64]) -> Vec<(usize, f64)> {
-        self.columns
-            .iter()
-            .copied()
-            .zip(solution.iter().copied())
-            .chain(self.settled.iter().copied())
-            .collect()
+        self.columns.iter().copied().zip(solution.iter().copied()).chain(self.fixed.iter().copied()).collect()
     }
 }

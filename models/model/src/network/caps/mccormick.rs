@@ -1,14 +1,14 @@
-//! Columns that lie above the square of what some devices supply, by McCormick's inequalities.
+//! Overestimators of the square of what some devices supply, from the McCormick envelopes of its products.
 //!
-//! Those are exact where one factor is at a bound, so a unit that is off or at its minimum, or a
-//! plant at its full output, adds nothing but its true share.
+//! An envelope is exact where one factor is at a bound. So a unit that is off or at its minimum, or a plant
+//! at its full output, adds no error.
 
 use crate::{Builder, Layout, Powers, Problem, Subject, names};
 use mguc_program::duality::Inequality;
 use mguc_program::{Label, Program, Row};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The products grow with the square of this.
+/// The number of products grows with the square of this.
 const MOST_FACTORS: usize = 24;
 
 /// `constant + terms · x`, which lies within `range`.
@@ -18,19 +18,20 @@ struct Factor {
     range: [f64; 2],
 }
 
-pub(super) struct Products {
+pub(super) struct McCormick {
     label: Label,
-    /// One for each link, and then the number 1. A generator's is its power above the minimum.
+    /// One for each linking variable, and then the constant 1. A generator's factor is its power above the
+    /// minimum.
     factors: Vec<Factor>,
-    /// By link, as a sum of factors.
+    /// Each linking variable, as a sum of factors.
     links: Vec<Vec<(usize, f64)>>,
-    /// The column of the product of two factors, and the sides from which rows hold it.
+    /// The column of the product of two factors, and the sides of its envelope that have been written.
     products: BTreeMap<[usize; 2], usize>,
-    held: BTreeSet<([usize; 2], bool)>,
+    envelopes: BTreeSet<([usize; 2], bool)>,
     squares: BTreeMap<(Vec<usize>, usize), Option<usize>>,
 }
 
-impl Products {
+impl McCormick {
     /// Returns `None` if there are too many links.
     pub fn new(b: &Builder, problem: &Problem<'_>, powers: &Powers, layout: &Layout) -> Option<Self> {
         let bounds = &b.program.bounds;
@@ -51,13 +52,13 @@ impl Products {
         let varying = factors.iter().filter(|factor| factor.range != [0.0; 2]).count();
         factors.push(Factor { terms: Vec::new(), constant: 1.0, range: [1.0; 2] });
         let label = Subject::System.at(layout.step)(names::CURRENT_CAP);
-        let (products, held, squares) = Default::default();
-        (varying <= MOST_FACTORS).then_some(Self { label, factors, links, products, held, squares })
+        let (products, envelopes, squares) = Default::default();
+        (varying <= MOST_FACTORS).then_some(Self { label, factors, links, products, envelopes, squares })
     }
 
-    /// A column that may be as large as the square of what `controls` supply, and little larger.
-    /// Returns `None` if one of them has no limit.
-    pub fn above_square(
+    /// A column that overestimates the square of what `controls` supply. Returns `None` if one of them is
+    /// unbounded.
+    pub fn overestimate_square(
         &mut self,
         program: &mut Program,
         layout: &Layout,
@@ -66,14 +67,14 @@ impl Products {
     ) -> Option<usize> {
         let key = (controls.to_vec(), kind);
         if !self.squares.contains_key(&key) {
-            let weights = self.at_least_as_large(program, layout, controls, kind);
-            let column = weights.map(|weights| self.add_square(program, &weights));
+            let coefficients = self.at_least_as_large(program, layout, controls, kind);
+            let column = coefficients.map(|coefficients| self.add_square(program, &coefficients));
             self.squares.insert(key.clone(), column);
         }
         self.squares[&key]
     }
 
-    /// The weights of a sum of factors that is at least as large in magnitude as that supply.
+    /// The coefficients of a sum of factors that is at least as large in magnitude as that supply.
     fn at_least_as_large(
         &self,
         program: &Program,
@@ -93,34 +94,35 @@ impl Products {
                 }
             }
         }
-        let mut weights = vec![0.0; self.factors.len()];
-        weights[self.links.len()] = sum[self.links.len()];
+        let mut coefficients = vec![0.0; self.factors.len()];
+        coefficients[self.links.len()] = sum[self.links.len()];
         for (parts, sum) in self.links.iter().zip(sum) {
-            parts.iter().for_each(|&(factor, share)| weights[factor] += share * sum);
+            parts.iter().for_each(|&(factor, share)| coefficients[factor] += share * sum);
         }
-        Some(weights)
+        Some(coefficients)
     }
 
-    fn add_square(&mut self, program: &mut Program, weights: &[f64]) -> usize {
-        let is_used = |&index: &usize| weights[index] != 0.0 && self.factors[index].range != [0.0; 2];
-        let used: Vec<usize> = (0..weights.len()).filter(is_used).collect();
+    fn add_square(&mut self, program: &mut Program, coefficients: &[f64]) -> usize {
+        let is_used = |&index: &usize| coefficients[index] != 0.0 && self.factors[index].range != [0.0; 2];
+        let used: Vec<usize> = (0..coefficients.len()).filter(is_used).collect();
         let largest = |&index: &usize| {
             let [least, most] = self.factors[index].range;
-            weights[index].abs() * most.max(-least)
+            coefficients[index].abs() * most.max(-least)
         };
         let square = program.add_column(self.label, 0.0, used.iter().map(largest).sum::<f64>().powi(2), 0.0);
         let mut terms = vec![(square, 1.0)];
         for (position, &first) in used.iter().enumerate() {
             for &second in &used[position..] {
-                let weight = weights[first] * weights[second] * if first == second { 1.0 } else { 2.0 };
-                terms.push((self.product(program, [first, second], weight > 0.0), -weight));
+                let coefficient =
+                    coefficients[first] * coefficients[second] * if first == second { 1.0 } else { 2.0 };
+                terms.push((self.product(program, [first, second], coefficient > 0.0), -coefficient));
             }
         }
         program.rows.push(Row::at_most(self.label, terms, 0.0));
         square
     }
 
-    /// The column of a product, held from above or from below.
+    /// The column of a product, bounded from above or from below by its McCormick envelope.
     fn product(&mut self, program: &mut Program, pair: [usize; 2], is_from_above: bool) -> usize {
         let [first, second] = pair.map(|index| &self.factors[index]);
         let column = *self.products.entry(pair).or_insert_with(|| {
@@ -128,7 +130,7 @@ impl Products {
             let least = corners.iter().copied().fold(f64::INFINITY, f64::min);
             program.add_column(self.label, least, corners.into_iter().fold(least, f64::max), 0.0)
         });
-        if !self.held.insert((pair, is_from_above)) {
+        if !self.envelopes.insert((pair, is_from_above)) {
             return column;
         }
         // (first − a)(second − b) is not positive at opposite ends of the ranges, and not negative at like ones.
@@ -147,27 +149,29 @@ impl Products {
     }
 }
 
-/// Weights of the links, and then a constant, whose sum is at least the magnitude of `column`.
+/// Coefficients of the linking variables, and then a constant, whose sum is at least the magnitude of
+/// `column`.
 fn magnitude(program: &Program, layout: &Layout, column: usize) -> Option<Vec<f64>> {
     let constant = layout.links.len();
-    let mut weights = vec![0.0; constant + 1];
+    let mut coefficients = vec![0.0; constant + 1];
     if let Some(link) = layout.link(column) {
-        weights[link] = 1.0;
-        weights[constant] = -2.0 * program.bounds.lower[column].min(0.0);
-        return Some(weights);
+        coefficients[link] = 1.0;
+        coefficients[constant] = -2.0 * program.bounds.lower[column].min(0.0);
+        return Some(coefficients);
     }
     for sign in [1.0, -1.0] {
         let Some((row, _)) = layout.tightest_limit(program, column, sign) else {
             let bound = if sign > 0.0 { program.bounds.upper[column] } else { -program.bounds.lower[column] };
-            weights[constant] = weights[constant].max(bound);
+            coefficients[constant] = coefficients[constant].max(bound);
             continue;
         };
-        // The larger of each two weights will do for both sides, since these links are not negative.
-        weights[constant] = weights[constant].max(row.upper);
-        for &(other, factor) in row.terms.iter().filter(|term| term.0 != column) {
+        // The larger of the two sides' coefficients is valid for both, since these linking variables are
+        // non-negative.
+        coefficients[constant] = coefficients[constant].max(row.upper);
+        for &(other, coefficient) in row.terms.iter().filter(|term| term.0 != column) {
             let link = layout.link(other)?;
-            weights[link] = weights[link].max(-factor);
+            coefficients[link] = coefficients[link].max(-coefficient);
         }
     }
-    weights[constant].is_finite().then_some(weights)
+    coefficients[constant].is_finite().then_some(coefficients)
 }
