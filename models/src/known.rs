@@ -1,5 +1,5 @@
-//! The known feasible schedule of an audit, like SCIP's debug solution, and the faults that a test can
-//! inject.
+//! The known feasible schedule of an audit, like SCIP's debug solution,
+//! and the faults that a test can inject.
 
 use crate::Schedule;
 

@@ -13,8 +13,7 @@ const LOOKAHEAD: usize = 8;
 const PIVOTS_WORTH_A_THREAD: u64 = 200;
 
 impl Tree {
-    /// Branches on the node that the LP is at, on the column with the best product score, and queues both
-    /// children.
+    /// Branches on the column with the best product score at the LP's node, and queues both children.
     pub(super) fn branch(&mut self, node: &Node, cutoff: f64) {
         let (x, mut columns) = self.relaxation.fractional();
         self.relaxation.keep_first_priority(&mut columns);
@@ -68,8 +67,8 @@ impl Tree {
         }
     }
 
-    /// Solves both children. Each solve restores its LP, so a `twin` on a second thread gives exactly the
-    /// same result.
+    /// Solves both children. Each solve restores its LP,
+    /// so a `twin` on a second thread gives exactly the same result.
     fn children(
         &mut self,
         parent: &Node,

@@ -1,5 +1,4 @@
-//! Gomory mixed-integer cuts. The simplex method only proposes the row multipliers, and each cut is valid for
-//! any.
+//! Gomory mixed-integer cuts. The simplex method only proposes their row multipliers.
 
 use crate::simplex::{Scattered, Simplex, Term, dot};
 use mguc_program::{Bounds, Label, Name, Row};

@@ -1,11 +1,10 @@
-//! A known feasible solution, like SCIP's debug solution. An audit fails if a cut, a bound or a pruning
-//! excludes it.
+//! A known feasible solution, like SCIP's debug solution.
+//! An audit fails if a cut, a bound or a pruning excludes it.
 
 use mguc_program::scaling::Scaling;
 use mguc_program::{Bounds, Row};
 
-/// The solution satisfies each constraint only to its solver's tolerance, and a cut combines many
-/// constraints.
+/// The solution is feasible only to its solver's tolerance, and a cut combines many constraints.
 pub const TOLERANCE: f64 = 2e-5;
 
 #[derive(Clone)]

@@ -1,5 +1,5 @@
-//! A node of the tree. Nodes are ordered for best-bound selection: the least bound is the greatest, and then
-//! the newest.
+//! A node of the tree. Nodes are ordered for best-bound selection: the least bound is the greatest,
+//! and then the newest.
 
 use crate::simplex::Basis;
 use std::cmp::Ordering;

@@ -84,8 +84,7 @@ impl Relaxation {
         self.program_rows = program.rows.len();
     }
 
-    /// Propagates all rows, and makes the result the root's domain. Returns `false` if that proves
-    /// infeasibility.
+    /// Propagates all rows into the root's domain. Returns `false` if that proves infeasibility.
     pub(super) fn tighten_root(&mut self) -> bool {
         let is_feasible = self.audited("propagation at the root", |this| {
             this.propagator.propagate_all(&this.is_integer, &mut this.domain)
@@ -182,8 +181,7 @@ impl Relaxation {
         solved
     }
 
-    /// Reduced-cost fixing: prunes the values of each integer column that would take the bound past the
-    /// cutoff.
+    /// Reduced-cost fixing: prunes the integer values that would take the bound past the cutoff.
     pub(super) fn fix_by_reduced_costs(&mut self, dual_bound: &DualBound, cutoff: f64) {
         let first = self.domain.trail.len();
         self.audited("fixing by reduced costs", |this| {
@@ -225,8 +223,8 @@ impl Relaxation {
         columns.retain(|&column| Some(self.priorities[column]) == first);
     }
 
-    /// One round at the root: adds violated cuts, and deletes those older than `age_limit`. Returns the
-    /// number added.
+    /// One round at the root: adds violated cuts, and deletes those older than `age_limit`.
+    /// Returns the number added.
     pub fn separate(&mut self, age_limit: u8) -> usize {
         let (x, columns) = (self.lp.x(), self.fractional().1);
         let mut bounds = self.domain.bounds.clone();
@@ -288,8 +286,8 @@ impl Relaxation {
         }
     }
 
-    /// Runs `tighten`, which returns whether the domain is still feasible, and audits that the known solution
-    /// stays in it.
+    /// Runs `tighten`, which returns whether the domain is still feasible,
+    /// and audits that the known solution stays in it.
     fn audited(&mut self, what: &str, tighten: impl FnOnce(&mut Self) -> bool) -> bool {
         let contained_known = self.contains_known();
         let is_feasible = tighten(self);

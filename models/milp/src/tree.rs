@@ -1,5 +1,5 @@
-//! Best-bound branch and bound. The caller processes one node at a time, and handles the integer-feasible
-//! ones.
+//! Best-bound branch and bound. The caller processes one node at a time,
+//! and handles the integer-feasible ones.
 
 use super::node::Node;
 use super::pseudocosts::Pseudocosts;
@@ -116,8 +116,7 @@ impl Tree {
         goes_on
     }
 
-    /// Branches on the node that the LP is at. At regular intervals it dives first, and returns any solution
-    /// found.
+    /// Branches on the LP's node. At regular intervals it dives first, and returns any solution found.
     pub fn dive_and_branch(&mut self, node: &Node, cutoff: f64) -> Option<Vec<f64>> {
         let is_due = self.branchings.is_multiple_of(BRANCHINGS_BETWEEN_DIVES);
         self.branchings += 1;

@@ -1,5 +1,4 @@
-//! Weak duality: turns a solver's dual multipliers into valid inequalities, dual bounds and Farkas
-//! certificates.
+//! Valid inequalities, dual bounds and Farkas certificates from a solver's dual multipliers.
 //!
 //! A linear combination of constraints is valid for any multipliers. So wrong multipliers give a weak result,
 //! and never a false one.
@@ -65,8 +64,7 @@ impl Multipliers {
         if bound.is_nan() { f64::NEG_INFINITY } else { bound }
     }
 
-    /// Whether the multipliers are a Farkas certificate: no point within `bounds` satisfies their
-    /// combination.
+    /// Whether this is a Farkas certificate: no point within `bounds` satisfies the combination.
     pub fn is_farkas_certificate(&self, program: &Program, bounds: &Bounds) -> bool {
         let multipliers = self.rows.iter().chain(self.cones.iter().flatten());
         let largest = multipliers.fold(0.0, |largest: f64, multiplier| largest.max(multiplier.abs()));
@@ -87,8 +85,7 @@ impl Inequality {
     }
 }
 
-/// Aggregates constraints: passes each term of the linear combination to `add`, and returns its right-hand
-/// side.
+/// Passes each term of the constraints' linear combination to `add`, and returns its right-hand side.
 pub fn aggregate<'a>(
     rows: impl Iterator<Item = (&'a Row, &'a f64)>,
     cones: impl Iterator<Item = (&'a Cone, &'a [f64; 4])>,
@@ -105,8 +102,7 @@ pub fn aggregate<'a>(
         }
     }
     for (cone, multipliers) in cones {
-        // The multipliers must lie in the dual cone, which is the cone itself, so the first is raised if
-        // needed.
+        // The multipliers must lie in the cone, which is self-dual, so the first is raised if needed.
         let first = multipliers[0]
             .max(multipliers[1..].iter().map(|multiplier| multiplier * multiplier).sum::<f64>().sqrt());
         let on_legs = match cone.kind {

@@ -1,5 +1,5 @@
-//! Presolve of singleton rows: a row with one free column becomes a bound, and dual postsolve restores its
-//! multiplier.
+//! Presolve of singleton rows: a row with one free column becomes a bound,
+//! and dual postsolve restores its multiplier.
 //!
 //! An idle generator's reactive limits fix its `q` from both sides. An interior-point method then returns
 //! huge multipliers that cancel, and their Benders cut says nothing about running the generator. Postsolve
@@ -94,8 +94,8 @@ impl Presolved {
         Ok(())
     }
 
-    /// Dual postsolve: moves each column's reduced cost to the row that gave its bound. `gradient` is the
-    /// objective's.
+    /// Dual postsolve: moves each column's reduced cost to the row that gave its bound.
+    /// `gradient` is the objective's.
     pub fn restore_multipliers(&self, program: &Program, gradient: Vec<f64>, multipliers: &mut Multipliers) {
         let mut reduced_costs = gradient;
         let (rows, cones) = (0..program.rows.len(), 0..program.cones.len());

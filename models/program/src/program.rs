@@ -58,8 +58,7 @@ pub struct QuadraticCost {
     pub caps: Vec<(usize, f64)>,
 }
 
-/// A second-order cone constraint on the columns `x` and `y`. Its `kind` gives the right-hand side of `x² +
-/// y² ≤ …`.
+/// The second-order cone constraint `x² + y² ≤ …` on two columns. Its `kind` gives the right-hand side.
 #[derive(Debug, Clone)]
 pub struct Cone {
     pub label: Label,
@@ -118,8 +117,8 @@ impl QuadraticCost {
         self.coefficient * x[self.column].powi(2) / x[self.count].round().max(1.0)
     }
 
-    /// The terms of the perspective cut at an output of `share` per unit. They underestimate the cost for any
-    /// count.
+    /// The terms of the perspective cut at an output of `share` per unit.
+    /// They underestimate the cost for any count.
     pub fn tangent(&self, share: f64) -> [(usize, f64); 2] {
         [(self.column, 2.0 * self.coefficient * share), (self.count, -self.coefficient * share.powi(2))]
     }
@@ -155,8 +154,7 @@ impl Cone {
         entries
     }
 
-    /// The cone as a quadratic constraint: its linear terms, its products of two columns, and its right-hand
-    /// side.
+    /// As a quadratic constraint: its linear terms, its products of two columns, and its right-hand side.
     pub fn as_quadratic(&self) -> Quadratic {
         let mut products = vec![(self.x, self.x, 1.0), (self.y, self.y, 1.0)];
         match self.kind {
@@ -210,8 +208,8 @@ impl Program {
         bounds
     }
 
-    /// Whether `x` satisfies the rows, `bounds` and integrality, to within `tolerance`. It does not test the
-    /// cones.
+    /// Whether `x` satisfies the rows, `bounds` and integrality, to within `tolerance`.
+    /// It does not test the cones.
     pub fn is_feasible(&self, x: &[f64], bounds: &Bounds, tolerance: f64) -> bool {
         let is_within = |column: usize| {
             (bounds.lower[column] - tolerance..=bounds.upper[column] + tolerance).contains(&x[column])

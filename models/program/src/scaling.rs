@@ -61,8 +61,7 @@ impl Scaling {
             square.caps.iter_mut().for_each(|cap| cap.1 /= scale);
         }
         for cone in &mut scaled.cones {
-            // With a fixed radius, both columns have the same scale. The columns of a rotated cone are never
-            // scaled.
+            // With a fixed radius, both columns have the same scale. A rotated cone is never scaled.
             if let ConeKind::FixedRadius { radius } = &mut cone.kind {
                 *radius /= self.0[cone.x];
             }

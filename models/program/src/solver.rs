@@ -12,7 +12,7 @@ pub trait Backend: Send + Sync + RefUnwindSafe {
 
     fn version(&self) -> String;
 
-    /// The squares and cones that it takes. Tangents replace the others.
+    /// The quadratic costs and cones that it takes. An outer approximation replaces the others.
     fn quadratics(&self) -> Quadratics {
         Quadratics::None
     }
@@ -55,7 +55,7 @@ pub enum SolverError {
     Failed(String),
 }
 
-/// Which of a program's squares and cones a solver takes.
+/// Which of a program's quadratic costs and cones a solver takes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Quadratics {
     /// It is only given linear programs.
@@ -76,7 +76,7 @@ pub struct Request<'a> {
     pub absolute_gap: f64,
     /// Only solutions below this objective are wanted.
     pub cutoff: Option<f64>,
-    /// A solution to begin with. It is left out unless it meets every constraint.
+    /// A MIP start. It is left out unless it satisfies every constraint.
     pub start: Option<&'a [f64]>,
     /// Whether this is a second opinion, to be given without presolve.
     pub is_careful: bool,

@@ -27,8 +27,8 @@ pub(crate) fn solve(monitor: &mut Monitor<'_>) -> Result<Conclusion> {
 
 /// The whole model in one solver.
 pub(super) struct WholeModel<'a> {
-    /// Its generators must not be aggregated, because a solver's quadratic cost cannot depend on a count of
-    /// units.
+    /// Its generators must not be aggregated,
+    /// because a solver's quadratic cost cannot depend on a count of units.
     problem: &'a Problem<'a>,
     model: Model,
     session: Session,
@@ -128,8 +128,8 @@ impl<'a> WholeModel<'a> {
 
     fn solve_with_quadratics(&mut self, monitor: &mut Monitor<'_>) -> Result<End> {
         let program = self.model.builder.program.clone();
-        // The solver's objective may lie below the true cost by its feasibility tolerance, so ask for a
-        // smaller gap.
+        // The solver's objective may lie below the true cost by its feasibility tolerance,
+        // so ask for a smaller gap.
         let (end, _) = self.search(monitor, &program, 0.95, None)?;
         if end != End::Solved || monitor.termination().is_some() {
             return Ok(end);

@@ -1,5 +1,5 @@
-//! The power flow of a radial network by backward/forward sweeps: the states that follow from a step's
-//! controls.
+//! The power flow of a radial network by backward/forward sweeps:
+//! the states that follow from a step's controls.
 
 use super::network::{Network, Pair, dot};
 use mguc_model::Problem;

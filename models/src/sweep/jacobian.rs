@@ -151,8 +151,8 @@ impl<'a> Jacobian<'a> {
         branches.map(|(price, branch)| (2.0 * price.max(0.0) * branch.per_voltage).sqrt()).collect()
     }
 
-    /// One control's column of the Hessian's factor. The dot product of two such columns is their entry of
-    /// the Hessian.
+    /// One control's column of the Hessian's factor.
+    /// The dot product of two such columns is their entry of the Hessian.
     pub fn hessian_factor(&self, hessian_weights: &[f64], derivatives: &States) -> Vec<Pair> {
         let derivatives = derivatives.parts();
         let branches = self.network.problem.lines.iter().zip(&self.branches).zip(hessian_weights).enumerate();

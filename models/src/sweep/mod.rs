@@ -1,8 +1,8 @@
 //! Solves the network's convex relaxation in the reduced space of its controls, by backward/forward sweeps.
 //! `docs/network.md` explains it.
 //!
-//! Like [`conic`](mguc_backends::conic), it only proposes a point and multipliers for the model's own
-//! constraints.
+//! Like [`conic`](mguc_backends::conic), it only proposes a point and multipliers for the
+//! model's own constraints.
 
 mod dense_qp;
 mod flow;

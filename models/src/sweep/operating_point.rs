@@ -1,5 +1,5 @@
-//! The operating point of one step's network: its controls, its power flow, and the multipliers of its
-//! limits.
+//! The operating point of one step's network: its controls, its power flow,
+//! and the multipliers of its limits.
 
 use super::flow::{self, States};
 use super::jacobian::{Adjoint, Jacobian};

@@ -36,8 +36,8 @@ impl SqpDispatch {
         Some(empty.started(problem, hint, &[], most_controls)).filter(Self::is_sweeping)
     }
 
-    /// Seeks an AC-feasible local optimum. The `inexact` steps, where losses pay, start from their highest
-    /// losses.
+    /// Seeks an AC-feasible local optimum. The `inexact` steps, where losses pay,
+    /// start from their highest losses.
     pub fn ac_feasible(
         problem: &Problem<'_>,
         relaxation: &Arc<Relaxation>,
@@ -55,8 +55,8 @@ impl SqpDispatch {
         Some(empty.started(problem, hint, inexact, MOST_CONTROLS)).filter(Self::is_sweeping)
     }
 
-    /// Starts each step at its own optimum for the hinted powers, with its multipliers scaled to a typical
-    /// price.
+    /// Starts each step at its own optimum for the hinted powers,
+    /// with its multipliers scaled to a typical price.
     fn started(
         mut self,
         problem: &Problem<'_>,
@@ -81,8 +81,8 @@ impl SqpDispatch {
         self
     }
 
-    /// Whether enough steps are solved by sweeps. Otherwise one conic program is faster than several SQP
-    /// iterations.
+    /// Whether enough steps are solved by sweeps.
+    /// Otherwise one conic program is faster than several SQP iterations.
     pub fn is_sweeping(&self) -> bool {
         let all = self.relaxation.layouts.len();
         if self.aim == Aim::AcFeasible { self.steps.len() == all } else { 4 * self.steps.len() > 3 * all }

@@ -8,8 +8,8 @@ use mguc_backends::conic::{Answer, Part, QuadraticTerm};
 use mguc_model::{Subject, TYPICAL_STEP_COST};
 use mguc_program::{Name, Presolved, Row};
 
-/// After this many iterations without convergence, a step gets its conic model back, or its Hessian is
-/// damped.
+/// After this many iterations without convergence, a step gets its conic model back,
+/// or its Hessian is damped.
 const MOST_PLAIN_ITERATIONS: usize = 8;
 const MOST_DAMPED_ITERATIONS: usize = 8;
 /// The tolerance on a balance or a limit.
@@ -140,10 +140,10 @@ impl StepModel {
         cost: &[f64],
         (aim, iteration): (Aim, usize),
     ) -> bool {
-        let mut steps = Vec::new();
+        let mut newton_step = Vec::new();
         for &control in &self.free {
             let value = found.x[part.column(network.layout.controls[control].column)];
-            steps.push(value - std::mem::replace(&mut self.operating_point.controls[control], value));
+            newton_step.push(value - std::mem::replace(&mut self.operating_point.controls[control], value));
         }
         self.has_failed = true;
         if self.operating_point.solve_power_flow(network).is_none() {
@@ -153,7 +153,8 @@ impl StepModel {
         if aim == Aim::Relaxed && self.gain_from_inexactness(network) > PRICE_TOLERANCE {
             return false;
         }
-        let is_stationary = self.is_stationary(network, &steps, &found.multipliers.rows[self.first_row..]);
+        let is_stationary =
+            self.is_stationary(network, &newton_step, &found.multipliers.rows[self.first_row..]);
         let own = &mut self.operating_point;
         let is_feasible =
             !extend_working_set(network, &own.states, &mut own.working_set, FEASIBILITY_TOLERANCE, false)
@@ -167,8 +168,8 @@ impl StepModel {
         has_converged
     }
 
-    /// Whether the Lagrangian's gradient after `steps` is the one that the quadratic model predicted.
-    fn is_stationary(&self, network: Network<'_>, steps: &[f64], duals: &[f64]) -> bool {
+    /// Whether the Lagrangian's gradient after `newton_step` is the one that the quadratic model predicted.
+    fn is_stationary(&self, network: Network<'_>, newton_step: &[f64], duals: &[f64]) -> bool {
         let QuadraticModel { hessian, costs, constraints } = &self.quadratic_model;
         self.free.iter().enumerate().all(|(position, &control)| {
             let by_constraints: f64 = constraints
@@ -176,10 +177,10 @@ impl StepModel {
                 .zip(duals)
                 .map(|(constraint, multiplier)| multiplier * constraint.1[position])
                 .sum();
-            let by_steps: f64 =
-                steps.iter().zip(&hessian[position * steps.len()..]).map(|(a, b)| a * b).sum();
+            let by_hessian: f64 =
+                newton_step.iter().zip(&hessian[position * newton_step.len()..]).map(|(a, b)| a * b).sum();
             let error =
-                self.adjoint.derivative(network, control) - (costs[position] + by_constraints + by_steps);
+                self.adjoint.derivative(network, control) - (costs[position] + by_constraints + by_hessian);
             error.abs() <= PRICE_TOLERANCE.max(1e-6 * duals[0].abs())
         })
     }

@@ -203,13 +203,13 @@ impl<'a> ReducedSubproblem<'a> {
         quadratic_model.damp(DAMPING);
         let gradient: Vec<f64> =
             quadratic_model.constraints[0].1.iter().map(|slope| own.root_prices[0] * slope).collect();
-        let steps = free.iter().map(|&control| {
+        let step_bounds = free.iter().map(|&control| {
             self.ranges[control]
                 .ends
                 .map(|end| (end - own.controls[control]).clamp(-LONGEST_STEP, LONGEST_STEP))
         });
-        let duals = [[-PENALTY, PENALTY]].into_iter().chain(penalties.iter().map(|&most| [0.0, most]));
-        let ranges: Vec<[f64; 2]> = steps.chain(duals).collect();
+        let dual_bounds = [[-PENALTY, PENALTY]].into_iter().chain(penalties.iter().map(|&most| [0.0, most]));
+        let ranges: Vec<[f64; 2]> = step_bounds.chain(dual_bounds).collect();
         let qp = DenseQp {
             hessian: &quadratic_model.hessian,
             gradient: &gradient,
@@ -217,8 +217,8 @@ impl<'a> ReducedSubproblem<'a> {
             ranges: &ranges,
         };
         let solution = qp.solve()?;
-        let (steps, duals) = solution.split_at(free.len());
-        free.iter().zip(steps).for_each(|(&control, change)| own.controls[control] += change);
+        let (newton_step, duals) = solution.split_at(free.len());
+        free.iter().zip(newton_step).for_each(|(&control, change)| own.controls[control] += change);
         own.root_prices[1] = duals[0];
         own.working_set
             .iter_mut()
@@ -253,8 +253,8 @@ impl<'a> ReducedSubproblem<'a> {
                 multipliers.rows[row - flows.rows.start] = price.abs();
             }
             let Some(Inverter { row, cone, throughput, radius }) = range.inverter else { continue };
-            // At an inverter's rating, the derivative of its reactive limit is infinite. Capping it keeps the
-            // cut useful.
+            // At an inverter's rating, the derivative of its reactive limit is infinite.
+            // Capping it keeps the cut useful.
             let slope = if throughput > radius + TOLERANCE {
                 PENALTY
             } else {

@@ -70,8 +70,8 @@ fn an_sqp_dispatch_has_the_conic_programs_cost_and_proves_it() {
     assert!(swept >= 5 && infeasible >= 1, "{swept} {infeasible}");
 }
 
-/// Random linking variables with integral states, and an operating point that balances them with the grid's
-/// import.
+/// Random linking variables with integral states,
+/// and an operating point that balances them with the grid's import.
 fn ac_feasible_point(network: Network<'_>, random: &mut impl Rng) -> Option<(Vec<f64>, OperatingPoint)> {
     let (problem, layout, model) = (network.problem, network.layout, &network.relaxation.model);
     let (powers, bounds) = (&model.powers[layout.step], &network.program().bounds);

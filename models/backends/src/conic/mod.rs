@@ -168,8 +168,8 @@ impl StandardForm {
     }
 }
 
-/// Minimises `cost · x` plus the quadratic costs, whose `count` columns must be fixed. Every cone is taken as
-/// an inequality.
+/// Minimises `cost · x` plus the quadratic costs, whose `count` columns must be fixed.
+/// Every cone is taken as an inequality.
 pub fn solve(program: &Program, bounds: &Bounds, cost: &[f64], clock: &Clock) -> Answer {
     solve_with_quadratic_terms(program, bounds, cost, &[], clock)
 }

@@ -126,8 +126,8 @@ impl Inverse {
         });
     }
 
-    /// Solves for the step of the variables that changes the active constraints by `changes`, given by basis
-    /// position.
+    /// Solves for the step of the variables that changes the active constraints by `changes`,
+    /// given by basis position.
     pub fn solve_primal_step(&self, changes: &[Term], work: &mut Work, primal_step: &mut Vec<Term>) {
         let (lu, vector, size) = (&*self.lu, &mut work.vector, self.pivot_at.len());
         for &(position, change) in changes {

@@ -71,8 +71,8 @@ impl ActiveSubmatrix {
         None
     }
 
-    /// Singletons come first, because they cause no fill-in: a column with one variable left, or a variable's
-    /// only column.
+    /// Singletons come first, because they cause no fill-in: a column with one variable left,
+    /// or a variable's only column.
     fn next_column(&mut self, pivot_of: &[u32]) -> Option<usize> {
         if let Some(column) = self.pop(1..2) {
             return Some(column);

@@ -53,8 +53,7 @@ impl Simplex {
         let position = leaving.position as usize;
         let pivot = leaving.rate * side * self.state.sides[position];
 
-        // The pivot element comes from both solves. If the two values differ, the factorisation has lost
-        // accuracy.
+        // Both solves give the pivot element. If they differ, the factorisation has lost accuracy.
         self.state.inverse.solve_primal_step(
             &[(leaving.position, 1.0)],
             &mut self.scratch.work,

@@ -5,7 +5,7 @@ use super::lu::NONE;
 use super::sparse::{Lists, Marks, Scattered, Term};
 use mguc_program::Clock;
 
-/// The primal feasibility tolerance.
+/// By how much a constraint may be violated.
 pub(super) const PRIMAL_TOLERANCE: f64 = 5e-8;
 
 /// Replaces an infinite bound on a variable. Dual bounds use the true one.
@@ -25,8 +25,8 @@ pub enum Verdict {
 #[derive(Clone, Copy)]
 pub struct Limits<'a> {
     pub cutoff: f64,
-    /// Whether the rows that are not monitored must be satisfied too. If not, the solve changes only the
-    /// `State`.
+    /// Whether the rows that are not monitored must be satisfied too.
+    /// If not, the solve changes only the `State`.
     pub is_complete: bool,
     pub clock: &'a Clock,
 }
@@ -45,8 +45,7 @@ pub struct Basis(pub(super) Box<[u32]>);
 #[derive(Clone, Default)]
 pub struct State {
     pub(super) inverse: Inverse,
-    /// By basis position: the constraint, its multiplier, and its side, which is 1 for lower and -1 for
-    /// upper.
+    /// By basis position: the constraint, its multiplier, and its side (1 for lower, -1 for upper).
     pub(super) active: Vec<u32>,
     pub(super) multipliers: Vec<f64>,
     pub(super) sides: Vec<f64>,
@@ -93,21 +92,19 @@ pub struct Simplex {
     pub(super) cost: Vec<f64>,
     pub(super) perturbed_cost: Vec<f64>,
     pub(super) rows: Lists,
-    /// The monitored rows in the order of their activation, and their terms by variable, as constraint and
-    /// coefficient.
+    /// The monitored rows in the order of their activation, and their terms by variable,
+    /// as constraint and coefficient.
     pub(super) monitored: Vec<u32>,
     pub(super) monitored_by_variable: Vec<Vec<Term>>,
     pub(super) is_monitored: Vec<bool>,
     /// By row, the pivot count when it was last active.
     pub(super) last_active: Vec<u64>,
-    /// Changes of the active constraints' bounds, by basis position, that have not yet been applied to the
-    /// values.
+    /// By basis position, the changes of active bounds that the values do not yet reflect.
     pub(super) pending: Vec<Term>,
     pub(super) scratch: Scratch,
 }
 
-/// The dual feasibility tolerance: how far a multiplier may have the wrong sign, for the sake of a larger
-/// pivot.
+/// How far a multiplier may have the wrong sign, for the sake of a larger pivot.
 pub(super) const DUAL_TOLERANCE: f64 = 1e-7;
 
 #[derive(Clone, Default)]
@@ -130,8 +127,8 @@ impl Scratch {
     }
 }
 
-/// A breakpoint of the ratio test: an active constraint whose multiplier falls to zero as the entering one
-/// grows.
+/// A breakpoint of the ratio test: an active constraint whose multiplier falls to zero as
+/// the entering one grows.
 #[derive(Clone, Copy)]
 pub(super) struct Breakpoint {
     pub(super) position: u32,

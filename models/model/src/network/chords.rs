@@ -1,8 +1,8 @@
 //! Lazy generation of the chords of `miqp`'s piecewise-linear squares, for its convex forms.
 //!
-//! The segments of `miqp` may fill in any order, so its equality allows exactly the currents with `current ·
-//! w̃ ≥ f(active) + f(reactive)`, where f is the piecewise-linear square. A chord is the line of one segment
-//! of f. Only the chords near the flows are written.
+//! The segments of `miqp` may fill in any order, so its equality allows exactly the currents with
+//! `current · w̃ ≥ f(active) + f(reactive)`, where f is the piecewise-linear square.
+//! A chord is the line of one segment of f. Only the chords near the flows are written.
 
 use crate::{Builder, Flows, Line};
 use good_lp::Variable;

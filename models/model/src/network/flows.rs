@@ -9,8 +9,8 @@ pub struct Flows {
     pub step: usize,
     pub(crate) devices: Vec<ReactivePower>,
     pub voltage: Vec<Variable>,
-    /// The voltage at the sending end of each impedance. It is the bus's, unless a transformer ratio lies
-    /// between.
+    /// The voltage at the sending end of each impedance.
+    /// It is the bus's, unless a transformer ratio lies between.
     pub sending: Vec<Variable>,
     pub active: Vec<Variable>,
     pub reactive: Vec<Variable>,

@@ -119,9 +119,9 @@ fn devices_kva(case: &Case, ratings: &[Rating], buses: usize) -> Vec<f64> {
     kva
 }
 
-/// For each branch, an implied bound on its flow and its current. It sums everything downstream: devices at
-/// full power and the lowest voltage of any bus, shunts at their highest, and every ratio that raises the
-/// current.
+/// For each branch, an implied bound on its flow and its current.
+/// It sums everything downstream: devices at full power and the lowest voltage of any bus, shunts at their
+/// highest, and every ratio that raises the current.
 fn implied_limit_kva(
     case: &Case,
     network: &Network,

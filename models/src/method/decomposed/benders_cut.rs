@@ -1,5 +1,4 @@
-//! Benders cuts. Each is a linear combination of one step's network constraints, in the linking variables
-//! alone.
+//! Benders cuts: linear combinations of one step's network constraints, in the linking variables.
 
 use mguc_model::{Builder, Flows, Powers, Problem, Subject, names};
 use mguc_program::Bounds;

@@ -1,5 +1,4 @@
-//! Evaluates a commitment: dispatches it for its true cost, and adds the resulting Benders cuts to the
-//! master.
+//! Evaluates a commitment: a dispatch gives its true cost, and Benders cuts for the master.
 
 use super::bands;
 use super::dispatch::{Dispatch, REDUCED_TIE_BREAKS};
@@ -91,8 +90,8 @@ impl Decomposition {
         }
     }
 
-    /// Like `dispatch`, for a solution whose binaries are all integral. A large one on one bus skips the
-    /// dispatch.
+    /// Like `dispatch`, for a solution whose binaries are all integral.
+    /// A large one on one bus skips the dispatch.
     pub fn adopt(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) {
         if x.len() <= MOST_DISPATCHED_COLUMNS || self.offer_master_solution(monitor, x).is_none() {
             self.dispatch(monitor, x);
@@ -101,8 +100,7 @@ impl Decomposition {
 
     /// On one bus the master's solution is a schedule itself. Returns its cost, if the checker takes it.
     fn offer_master_solution(&mut self, monitor: &mut Monitor<'_>, x: &[f64]) -> Option<f64> {
-        // The checker sees only a battery's net power, so it could miss a little simultaneous charge and
-        // discharge.
+        // The checker sees only a battery's net power, so it could miss simultaneous charge and discharge.
         if monitor.problem.network().is_some()
             || self.master.model.two_way(x).next().is_some()
             || !monitor.offer(self.master.model.schedule(monitor.problem, x))
@@ -163,8 +161,8 @@ impl Decomposition {
         let mut solution = relaxed.inspect_err(|_| monitor.observer.reach(Stage::RefusedCommitment))?;
         self.recovery.make(monitor, &mut dispatch, &solution);
 
-        // Caps make a dispatch slow and less accurate, so they wait until an inexact relaxation keeps the gap
-        // open.
+        // Caps make a dispatch slow and less accurate,
+        // so they wait until an inexact relaxation keeps the gap open.
         let mut inexact = solution.inexact_steps(monitor.problem);
         let is_gap_open = monitor.closing_bound().is_none_or(|closing| solution.cost() < closing);
         if monitor.problem.is_exact() && !inexact.is_empty() && is_gap_open {

@@ -1,10 +1,10 @@
-//! The penalty convex–concave procedure: AC-feasible schedules for `minlp` where the SOC relaxation is
-//! inexact.
+//! The penalty convex–concave procedure: AC-feasible schedules for `minlp` where the SOC
+//! relaxation is inexact.
 //!
-//! The true squared current `(P² + Q²)/w` is convex, so its tangent at any point lies below it. A penalty on
-//! the current's excess over that tangent keeps the program convex, and the excess is zero only where the
-//! cone is tight. Each iteration moves the tangent to the last solution, and raises the penalty in the
-//! inexact steps.
+//! The true squared current `(P² + Q²)/w` is convex, so its tangent at any point lies below it.
+//! A penalty on the current's excess over that tangent keeps the program convex, and the excess is zero only
+//! where the relaxation is exact. Each iteration moves the tangent to the last solution, and raises the
+//! penalty in the inexact steps.
 
 use super::dispatch::{Dispatch, DispatchSolution};
 use super::master::Master;
@@ -197,8 +197,8 @@ pub(super) fn search_commitments(
     Ok(())
 }
 
-/// Solves a master that has the full network and the penalty in the inexact steps. Returns it with its
-/// solution.
+/// Solves a master that has the full network and the penalty in the inexact steps.
+/// Returns it with its solution.
 fn propose(
     monitor: &mut Monitor<'_>,
     relaxation: &Master,
@@ -255,8 +255,8 @@ fn propose(
     Ok(outcome.x.map(|x| (master, x)))
 }
 
-/// A no-good cut on the states of the generators and flexible loads, and on the trade-direction binaries, in
-/// `x`.
+/// A no-good cut on the states of the generators and flexible loads,
+/// and on the trade-direction binaries, in `x`.
 fn no_good_cut(problem: &Problem<'_>, master: &Master, x: &[f64]) -> Row {
     let program = master.program();
     let can_buy_and_sell =

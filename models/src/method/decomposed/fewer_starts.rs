@@ -1,5 +1,5 @@
-//! A heuristic that breaks ties toward fewer starts of flexible loads, after the search. No bound depends on
-//! it.
+//! A heuristic that breaks ties toward fewer starts of flexible loads, after the search.
+//! No bound depends on it.
 //!
 //! Moving a load's energy between steps with the same marginal price costs nothing. So the load's on-periods
 //! are slid together across such steps, and the result is dispatched again.
@@ -17,8 +17,8 @@ const MOST_TRIES: usize = 8;
 /// A share of the mean price. The dispatch's tie-breaking costs move a price by about a tenth of this.
 const SAME_PRICE: f64 = 1e-3;
 
-/// Replaces the incumbent by a schedule of the same cost with fewer starts, if it finds one. It must run
-/// last.
+/// Replaces the incumbent by a schedule of the same cost with fewer starts, if it finds one.
+/// It must run last.
 pub(crate) fn prefer(monitor: &mut Monitor<'_>) {
     let case = monitor.problem.case;
     let loads = 0..case.flexible_loads.len();
@@ -57,8 +57,8 @@ fn adopt_if_tied(monitor: &mut Monitor<'_>, schedule: Schedule) {
     }
 }
 
-/// `schedule` with those loads' on-periods joined, and nothing else changed. Returns `None` if none can be
-/// joined.
+/// `schedule` with those loads' on-periods joined, and nothing else changed.
+/// Returns `None` if none can be joined.
 fn joined(case: &Case, schedule: &Schedule, loads: Range<usize>) -> Option<Schedule> {
     let switches = |index: usize| case.flexible_loads[index].min_kw > 0.0;
     if !loads.clone().any(switches) {

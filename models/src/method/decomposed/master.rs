@@ -30,13 +30,13 @@ pub(super) struct Master {
     pub subproblems: Vec<Subproblem>,
     pub cuts: Vec<BendersCut>,
     pub audit: Option<MasterAudit>,
-    /// The columns of the generators' states in the schedule, in rising order.
+    /// The columns of the generators' states in the schedule, in ascending order.
     pub states: Vec<usize>,
     pub device_columns: usize,
     /// The unit-count columns.
     unit_counts: Vec<usize>,
-    /// By step: each linking variable's column and sign, the loss variable's column, and the last point of
-    /// separation.
+    /// By step: each linking variable's column and sign, the loss variable's column,
+    /// and the last point of separation.
     links: Vec<Vec<(usize, f64)>>,
     losses: Vec<Option<usize>>,
     last_cut_at: Vec<Vec<f64>>,
@@ -54,8 +54,7 @@ impl Master {
         let mut model = Model::of_devices(Builder::default(), problem);
         let device_columns = model.builder.program.columns();
         let losses: Vec<_> = steps.clone().map(|step| model.add_one_bus_balance(problem, step)).collect();
-        // Simultaneous charge and discharge is rare, so a charging binary is only made integral once that
-        // occurs.
+        // A charging binary is only made integral once its battery charges and discharges at once.
         for column in model.lazy_binaries() {
             model.builder.program.integer[column] = false;
         }

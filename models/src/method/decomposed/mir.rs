@@ -31,8 +31,8 @@ impl VariableBound {
     }
 }
 
-/// The base inequality `integral · x − slack ≤ upper`, with integer columns in `integral` and a non-negative
-/// slack.
+/// The base inequality `integral · x − slack ≤ upper`,
+/// with integer columns in `integral` and a non-negative slack.
 #[derive(Default)]
 struct BaseInequality {
     integral: Inequality,
@@ -79,8 +79,8 @@ pub(super) fn add_cuts(master: &mut Master, problem: &Problem<'_>, x: &[f64]) ->
     count
 }
 
-/// The constraints to round, by step: the power balance, each reserve, and the sum of the balance and a
-/// reserve.
+/// The constraints to round, by step: the power balance, each reserve,
+/// and the sum of the balance and a reserve.
 fn constraints(program: &Program) -> Vec<(usize, Inequality)> {
     let rows_named = |name: Name| program.rows.iter().filter(move |row| row.label.name == name);
     let reserves: [BTreeMap<usize, &Row>; 2] = [names::RESERVE, names::SPINNING_RESERVE]

@@ -1,5 +1,5 @@
-//! The decomposed method, a generalised Benders decomposition. `docs/method.md` explains it, and why its
-//! bound is valid.
+//! The decomposed method, a generalised Benders decomposition.
+//! `docs/method.md` explains it, and why its bound is valid.
 
 mod bands;
 mod benders_cut;

@@ -1,6 +1,6 @@
 //! mguc's own search of the master. Branch and cut, the local search and the Lagrangian decomposition take
-//! turns, and their node budgets double in each round. So a case takes little longer than with the best of
-//! them alone.
+//! turns, and their node budgets double in each round.
+//! So a case takes little longer than with the best of them alone.
 
 use super::commitments::Decomposition;
 use super::tree::MasterTree;
@@ -10,9 +10,9 @@ use crate::monitor::Monitor;
 use crate::quick::Quick;
 use mguc_schedule::Result;
 
-/// Above these sizes the tree's node budget shrinks. With many steps it shrinks in every round, because the
-/// tree must branch in every day. With many columns it shrinks in the first, because a good incumbent matters
-/// more.
+/// Above these sizes the tree's node budget shrinks.
+/// With many steps it shrinks in every round, because the tree must branch in every day. With many columns it
+/// shrinks in the first, because a good incumbent matters more.
 const MOST_STEPS_FOR_A_TREE: usize = 200;
 const MOST_COLUMNS_FOR_A_FIRST_TREE: usize = 2000;
 /// With more steps RINS runs first: the root cuts take seconds, and a wide gap may close without them.

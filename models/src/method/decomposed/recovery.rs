@@ -1,5 +1,5 @@
-//! Feasibility recovery: turns the optimum of a commitment's convex relaxation into a schedule of the
-//! formulation.
+//! Feasibility recovery: turns the optimum of a commitment's convex relaxation into a
+//! schedule of the formulation.
 
 use super::convex_concave::{Linearisation, is_small};
 use super::dispatch::{Dispatch, DispatchSolution};

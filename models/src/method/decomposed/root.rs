@@ -63,8 +63,8 @@ fn solve_and_refine(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Ou
 /// Dives by rounding the LP solution up, a few columns at a time, with one level of backtracking.
 pub(super) fn dive(master: &mut Master, monitor: &mut Monitor<'_>) -> Result<Option<Vec<f64>>> {
     let mut bounds = master.program().bounds.clone();
-    // Fixed one at a time, the trade-direction binaries would take most of a quick search, or of a scenario
-    // tree's dive.
+    // Fixed one at a time, the trade-direction binaries would take most of a quick search,
+    // or of a scenario tree's dive.
     let is_hurried = monitor.budget.quick.is_some() || monitor.problem.has_branches();
     let mut backtrack: Option<Bounds> = None;
     loop {

@@ -163,8 +163,8 @@ impl Subproblem {
         if !has_missing_power && problem.is_exact() {
             flows.cap_currents(&mut b, problem, &powers);
         }
-        // At an inverter's rating, the derivative of its reactive limit is infinite. A slack keeps the cut
-        // useful.
+        // At an inverter's rating, the derivative of its reactive limit is infinite.
+        // A slack keeps the cut useful.
         for row in flows.rows.clone() {
             let label = b.program.rows[row].label;
             if label.name == names::INVERTER_RATING {

@@ -1,5 +1,5 @@
-//! Branch-and-Benders-cut: a single tree on the master, which adds Benders cuts at its integer-feasible
-//! nodes.
+//! Branch-and-Benders-cut: a single tree on the master,
+//! which adds Benders cuts at its integer-feasible nodes.
 //!
 //! A general MILP solver would have to restart after each of those cuts.
 

@@ -20,8 +20,8 @@ struct Factor {
 
 pub(super) struct McCormick {
     label: Label,
-    /// One for each linking variable, and then the constant 1. A generator's factor is its power above the
-    /// minimum.
+    /// One for each linking variable, and then the constant 1.
+    /// A generator's factor is its power above the minimum.
     factors: Vec<Factor>,
     /// Each linking variable, as a sum of factors.
     links: Vec<Vec<(usize, f64)>>,
@@ -56,8 +56,8 @@ impl McCormick {
         (varying <= MOST_FACTORS).then_some(Self { label, factors, links, products, envelopes, squares })
     }
 
-    /// A column that overestimates the square of what `controls` supply. Returns `None` if one of them is
-    /// unbounded.
+    /// A column that overestimates the square of what `controls` supply.
+    /// Returns `None` if one of them is unbounded.
     pub fn overestimate_square(
         &mut self,
         program: &mut Program,
@@ -149,8 +149,8 @@ impl McCormick {
     }
 }
 
-/// Coefficients of the linking variables, and then a constant, whose sum is at least the magnitude of
-/// `column`.
+/// Coefficients of the linking variables, and then a constant,
+/// whose sum is at least the magnitude of `column`.
 fn magnitude(program: &Program, layout: &Layout, column: usize) -> Option<Vec<f64>> {
     let constant = layout.links.len();
     let mut coefficients = vec![0.0; constant + 1];
@@ -165,8 +165,8 @@ fn magnitude(program: &Program, layout: &Layout, column: usize) -> Option<Vec<f6
             coefficients[constant] = coefficients[constant].max(bound);
             continue;
         };
-        // The larger of the two sides' coefficients is valid for both, since these linking variables are
-        // non-negative.
+        // The larger of the two sides' coefficients is valid for both,
+        // since these linking variables are non-negative.
         coefficients[constant] = coefficients[constant].max(row.upper);
         for &(other, coefficient) in row.terms.iter().filter(|term| term.0 != column) {
             let link = layout.link(other)?;

@@ -1,5 +1,5 @@
-//! Caps: valid upper bounds on one step's squared currents, which tighten an inexact SOC relaxation of
-//! `minlp`.
+//! Caps: valid upper bounds on one step's squared currents,
+//! which tighten an inexact SOC relaxation of `minlp`.
 //!
 //! In a real network `current · voltage = active² + reactive²`, so any overestimator of the two squares
 //! bounds the current. `docs/network.md` has the argument.
@@ -17,8 +17,8 @@ use mguc_program::{Label, Program, Row};
 const SAFETY_MARGIN: f64 = 1e-4;
 
 impl Flows {
-    /// Adds inequalities that every schedule of `minlp` satisfies. These flows must be the last thing that
-    /// `b` has built.
+    /// Adds inequalities that every schedule of `minlp` satisfies.
+    /// These flows must be the last thing that `b` has built.
     pub fn cap_currents(&mut self, b: &mut Builder, problem: &Problem<'_>, powers: &Powers) {
         let Some(layout) = Layout::new(b, problem, powers, self) else { return };
         let intervals = Intervals::new(&b.program, problem, &layout);

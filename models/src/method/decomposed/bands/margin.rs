@@ -1,5 +1,5 @@
-//! A step's margin: the multiplier-weighted slack of its constraints, which prices a departure from a
-//! dispatch.
+//! A step's margin: the multiplier-weighted slack of its constraints,
+//! which prices a departure from a dispatch.
 
 use crate::method::decomposed::benders_cut::BendersCut;
 use crate::method::decomposed::dispatch::DispatchSolution;
@@ -94,8 +94,8 @@ impl Margin {
         Self { assignment: assignment(solution, cut.step), cut, squares, links, rows }
     }
 
-    /// Adds the integer cut `margin ≥ least · (1 − d)`, where d counts the states that differ from the
-    /// assignment.
+    /// Adds the integer cut `margin ≥ least · (1 − d)`,
+    /// where d counts the states that differ from the assignment.
     pub fn add_integer_cut(&self, master: &mut Master, problem: &Problem<'_>, least: f64) {
         let (terms, upper) = master.minus_balance(problem, &self.cut);
         let mut row = Inequality { coefficients: terms.into_iter().collect(), upper: upper - least };

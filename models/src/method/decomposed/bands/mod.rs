@@ -1,8 +1,8 @@
 //! Integer cuts that close the gap which `miqp`'s voltage bands leave at one commitment.
 //!
 //! The relaxation puts every voltage in the top band. A branch and bound over one step's bands finds what
-//! that saves, with the rest of the horizon priced by the dispatch's multipliers. The result is a cut on that
-//! step's states.
+//! that saves, with the rest of the horizon priced by the dispatch's multipliers.
+//! The result is a cut on that step's states.
 
 mod margin;
 mod search;
@@ -45,8 +45,8 @@ pub(super) fn tighten(master: &mut Master, monitor: &mut Monitor<'_>, x: &[f64],
         Some(closing) => closing - solution.cost(),
         None => 0.01 * monitor.incumbent.magnitude(solution.cost()) * effort as f64,
     };
-    // Each step proves the same share of its best margin, because the last part of a proof is the most
-    // expensive.
+    // Each step proves the same share of its best margin,
+    // because the last part of a proof is the most expensive.
     let available: f64 = searches.iter().map(|search| search.best_margin.min(needed)).sum();
     let share = (1.1 * needed / available + 0.1 + 0.2 * f64::from(round)).min(0.99);
     let solves = FIRST_SOLVES_PER_BUS * (problem.lines.len() + 1) * effort;

@@ -34,8 +34,8 @@ impl Timeline<'_> {
 }
 
 impl CostSplit {
-    /// Each row's terms, times its multiplier, go to the row's time. Each column's reduced cost goes to the
-    /// column's time.
+    /// Each row's terms, times its multiplier, go to the row's time.
+    /// Each column's reduced cost goes to the column's time.
     pub fn new(timeline: &Timeline<'_>, root: &Root, is_faulty: bool) -> Self {
         let program = &timeline.program;
         let mut split = Self { at: vec![Vec::new(); timeline.times()], constant: 0.0 };

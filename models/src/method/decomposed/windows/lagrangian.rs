@@ -35,8 +35,8 @@ struct Window {
     bound: f64,
     /// Whether its search is complete, and found nothing cheaper than the incumbent.
     is_closed: bool,
-    /// Whether its solution differs from the incumbent in what it shares with the previous and the next
-    /// window.
+    /// Whether its solution differs from the incumbent in what it shares with the previous
+    /// and the next window.
     disagrees: [bool; 2],
 }
 

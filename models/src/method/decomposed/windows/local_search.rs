@@ -25,8 +25,8 @@ pub(in crate::method::decomposed) struct LocalSearch<'a> {
     pub rins: Option<Rins<'a>>,
 }
 
-/// The LP solution for RINS. A unit's state stays fixed unless it differs from the incumbent within `reach`
-/// steps.
+/// The LP solution for RINS. A unit's state stays fixed unless it differs from the incumbent
+/// within `reach` steps.
 #[derive(Clone, Copy)]
 pub(in crate::method::decomposed) struct Rins<'a> {
     pub x: &'a [f64],

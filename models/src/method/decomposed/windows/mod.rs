@@ -77,8 +77,8 @@ impl<'a> Timeline<'a> {
         milp::restricted(&self.program, columns, rows.iter().map(|&row| &self.program.rows[row]), x)
     }
 
-    /// A search of `sub_mip` for a cost below `cutoff`, which includes the cost of the columns that presolve has
-    /// fixed.
+    /// A search of `sub_mip` for a cost below `cutoff`,
+    /// which includes the cost of the columns that presolve has fixed.
     fn task(&self, sub_mip: &SubMip, cutoff: f64, least_gain: f64, nodes: u64) -> Task {
         Task {
             program: sub_mip.program.clone(),

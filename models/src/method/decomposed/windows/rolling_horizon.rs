@@ -1,5 +1,5 @@
-//! A rolling-horizon heuristic: the first commitment of a long horizon, one window at a time. No bound
-//! depends on it.
+//! A rolling-horizon heuristic: the first commitment of a long horizon, one window at a time.
+//! No bound depends on it.
 
 use super::Timeline;
 use crate::budget::Budget;
@@ -22,8 +22,7 @@ pub(in crate::method::decomposed) fn solve(master: &Master, monitor: &mut Monito
     let budget = &mut monitor.budget;
     for first in (0..timeline.times()).step_by(KEPT) {
         let end = (first + KEPT + ahead).min(timeline.times());
-        // A dive usually suffices. Otherwise the window is searched, first alone and then with the two before
-        // it.
+        // A dive usually suffices. If not, the window is searched alone, and then with the two before it.
         let mut tries = [(first, 0), (first, NODES), (first.saturating_sub(2 * KEPT), NODES)].into_iter();
         let values =
             tries.find_map(|(first, nodes)| solve_window(&timeline, budget, first..end, nodes, &x))?;
