@@ -51,7 +51,8 @@ impl Chords {
         sum
     }
 
-    pub fn extend(&mut self, other: Self) {
+    /// Widens each range to include the chords of `other`.
+    pub fn include(&mut self, other: Self) {
         if self.0.is_empty() {
             *self = other;
             return;

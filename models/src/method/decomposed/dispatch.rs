@@ -242,7 +242,7 @@ impl Dispatch {
                 if answer.status == Status::Optimal
                     && !chords.are_exact_at(&model.builder, &problem.lines, flows, &answer.x)
                 {
-                    chords.extend(Chords::around(&model.builder, &problem.lines, flows, &answer.x));
+                    chords.include(Chords::around(&model.builder, &problem.lines, flows, &answer.x));
                     is_exact = false;
                 }
             }

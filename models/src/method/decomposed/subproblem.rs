@@ -114,7 +114,7 @@ impl Subproblem {
                 if rounds == 0 {
                     self.chords = Chords::default();
                 }
-                self.chords.extend(Chords::around(&b, &problem.lines, &flows, &answer.x));
+                self.chords.include(Chords::around(&b, &problem.lines, &flows, &answer.x));
                 rounds += 1;
                 // A cut that is already deep need not wait for more chords.
                 let shortfall = Chords::shortfall(&b, &problem.lines, &flows, &answer.x);

@@ -184,7 +184,7 @@ impl<'a> StepSearch<'a> {
             {
                 return (relaxation, answer);
             }
-            self.chords.extend(Chords::around(b, &self.problem.lines, flows, &answer.x));
+            self.chords.include(Chords::around(b, &self.problem.lines, flows, &answer.x));
             rounds += 1;
         }
     }
