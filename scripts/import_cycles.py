@@ -314,8 +314,10 @@ def mentions(scope: Scope) -> Iterator[tuple[Meanings, Mention]]:
 def crate_graph(folder: Path) -> Graph:
     source = folder / "src"
     roots = [*source.glob("lib.rs"), *source.glob("main.rs"), *source.glob("bin/*.rs")]
+    # In a package of examples, each file is a program of its own.
+    roots = roots or list(folder.glob("*.rs"))
     if not roots:
-        sys.exit(f"{folder} is neither a crate with src/lib.rs or src/main.rs nor a Python package")
+        sys.exit(f"{folder} is neither a Rust crate nor a Python package")
     scopes: list[Scope] = []
     for root in roots:
         FileReader(Scope(root, None), root.parent, scopes)

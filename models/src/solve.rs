@@ -149,7 +149,7 @@ fn judge(
     let has_schedule = record.best.is_some();
     let reason = match conclusion {
         Conclusion::Infeasible => {
-            return Ok((Status::Infeasible, Some("no schedule meets every rule".into())));
+            return Ok((Status::Infeasible, Some("no schedule meets every constraint".into())));
         }
         Conclusion::TooLarge => return Err(model::too_large(case, record.size).into()),
         Conclusion::Unsupported(message) => return Err(Error::Unsupported(message)),

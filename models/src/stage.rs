@@ -8,35 +8,48 @@ use serde::{Deserialize, Serialize};
 #[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
 pub enum Stage {
+    /// Identical generators were aggregated.
     MergedUnits,
+    /// Benders cuts were added at the root.
     NetworkCuts,
-    /// Sweeps stood in for a network's cone program: in a step's subproblem, and in a dispatch.
+    /// Backward/forward sweeps replaced the cone program of a step's subproblem.
     SweptCuts,
+    /// They replaced it in a dispatch.
     SweptDispatch,
+    /// Mixed-integer rounding cuts were added on the balance and the reserves.
     Covers,
+    /// A dive found a first commitment.
     Dive,
+    /// RINS or fix-and-optimise searched near the incumbent.
     LocalSearch,
+    /// mguc's own branch-and-cut ran.
     OwnTree,
-    /// A long LP was started from its blocks.
+    /// A long LP was warm-started from the bases of its blocks.
     Blocks,
-    /// A first commitment came from one window after another.
+    /// A rolling horizon found a first commitment.
     Rolling,
-    /// Windows were solved apart for a bound.
+    /// A Lagrangian decomposition in time gave a bound.
     Windows,
+    /// Another solver searched the master problem.
     SolverSearch,
-    /// A battery got its binary late, since it charged and discharged at once.
+    /// A battery's charging binary was made integral, since it charged and discharged at once.
     BatteryBinaries,
     /// A commitment had no dispatch.
     RefusedCommitment,
-    /// A commitment was dispatched again with faint tie-breaks.
+    /// A commitment was dispatched again with reduced tie-breaking costs.
     Polish,
+    /// Integer cuts were added for the voltage bands.
     BandCuts,
-    /// A dispatch capped the currents of steps that would burn power.
+    /// A dispatch capped the currents of the steps in which the SOC relaxation is inexact.
     CappedCurrents,
-    /// Sweeps looked for a real schedule where the relaxation burns power.
+    /// Sweeps recovered an AC-feasible schedule from an inexact relaxation.
     SweptDescent,
+    /// The penalty convex–concave procedure was tried for that.
     SurplusDescent,
+    /// It was tried on other commitments too.
     SurplusSearch,
+    /// The decomposition fell back to the whole model.
     WholeModel,
+    /// The cause of infeasibility was sought.
     Diagnosis,
 }

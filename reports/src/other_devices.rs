@@ -29,10 +29,10 @@ fn add_type(page: &mut Document, case: &Case, schema: &Schema, devices: &[&Devic
         };
         panels::device_lines(quantity, devices.iter().copied(), value).with_height(260)
     };
-    page.heading(&format!("Devices of type {section}"));
+    page.heading(format!("Devices of type {section}"));
     let caption = format!("Each quantity of the type {section}. {POWER} is positive into the network.{cut}");
     page.figure(Figure::new(
-        &format!("devices-{section}"),
+        format!("devices-{section}"),
         caption,
         over_steps(case, quantities().map(panel).collect()),
     ));

@@ -113,7 +113,7 @@ impl DeviceStep<'_> {
         if self.is_outage() {
             return;
         }
-        let constant = (&cost).constant();
+        let constant = cost.constant();
         if constant != 0.0 {
             // The objective has no constant of its own.
             cost.add_mul(constant, self.one());
