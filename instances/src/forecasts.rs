@@ -104,6 +104,14 @@ impl Listed<'_> {
             Some("shed_price") => {
                 ("only one of the forecast and the case may shed a load".into(), "give both a `shed_price`")
             }
+            Some("emissions") => (
+                "only the forecast says what is emitted".into(),
+                "give the case a `co2_kg_per_kwh` too, or an `[emissions]` section",
+            ),
+            Some(key @ ("sum" | "min" | "max")) => (
+                format!("a constraint's `{key}` differs from the case's in more than values that may vary"),
+                "change only coefficients that the case has, and limits that it has over a step",
+            ),
             Some(key) => (format!("`{key}` differs from the case's"), ONLY_VALUES),
         };
         Err(self.node.error(cause, fix))
@@ -147,7 +155,7 @@ fn refuse_fixed_keys(section: &str, change: &Node, types: &[DeviceType]) -> Resu
     };
     let is_fixed = |key: &str| match schema {
         Some(schema) => !schema.may_vary(key),
-        None => key != "loads" && !VARYING_KEYS.contains(&key),
+        None => key != "loads" && key != "sum" && !VARYING_KEYS.contains(&key),
     };
     let fixed = tables.into_iter().flat_map(Node::entries).find(|entry| is_fixed(&entry.0));
     fixed.map_or(Ok(()), |(key, node)| refuse(key, node))

@@ -33,6 +33,7 @@ mod scenario;
 mod series;
 pub mod source;
 mod steps;
+mod sum_keys;
 pub mod table;
 pub mod text;
 mod time;
@@ -40,9 +41,10 @@ mod tree_size;
 mod window;
 
 pub use case::{
-    Branch, Burner, BusLimits, Case, CaseData, Curve, DemandCharge, FlexibleLoad, Forecast, FreeFinalLevel,
-    Fuel, Generator, Grid, Load, Network, Ration, ReactiveLimits, Renewable, RenewableKind, Reserve,
-    RideThrough, Shunt, SpinningReserve, StartupCost, State, Storage, UnitState,
+    Allowance, Branch, Burner, BusLimits, Case, CaseData, Constraint, Curve, DemandCharge, Emissions,
+    FlexibleLoad, Forecast, FreeFinalLevel, Fuel, Generator, Grid, Load, Network, Period, PeriodState,
+    Ration, ReactiveLimits, Renewable, RenewableKind, Reserve, RideThrough, Shunt, SpinningReserve,
+    StartupCost, State, Storage, Term, TermQuantity, UnitState,
 };
 pub use case_file::CaseFile;
 pub use error::{ErrorKind, InputError};

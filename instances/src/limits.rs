@@ -35,10 +35,13 @@ pub const STEPS: usize = 40_000;
 pub(crate) const DEVICES: usize = 1_000;
 pub(crate) const FUELS: usize = 1_000;
 pub(crate) const DEMAND_CHARGES: usize = 200;
+pub(crate) const CONSTRAINTS: usize = 1_000;
+/// Of all constraints together.
+pub(crate) const CONSTRAINT_TERMS: usize = 10_000;
 pub(crate) const CURVE_POINTS: usize = 100;
 /// Of one generator.
 pub(crate) const STARTUP_COSTS: usize = 20;
-/// Steps times the sum of buses, loads, devices, fuels, demand charges and the bends of curves.
+/// Steps times the sum of buses, loads, devices, fuels, demand charges, constraints' terms and the bends of curves.
 pub(crate) const ELEMENT_STEPS: usize = 2_000_000;
 /// The steps of all forecasts and of all their outages together.
 pub(crate) const TREE_STEPS: usize = 100_000;

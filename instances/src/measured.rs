@@ -1,16 +1,19 @@
-//! The measured state of a site: a table for each device, fuel or demand charge, by its name.
+//! The measured state of a site: a table for each device, fuel, demand charge or constraint, by its name.
 
 use crate::case_file::{HANDOVER_ENDING, handed_over_keys};
 use crate::device::{Device, KeyError};
 use crate::document::Range::{Any, Flag, NonNegative};
 use crate::document::{Node, Section, Value};
 use crate::error::{InputError, Result, quoted, suggest};
-use crate::{CaseData, FlexibleLoad, Fuel, Generator, State, Storage, UnitState, derive, limits, text};
+use crate::{
+    CaseData, FlexibleLoad, Fuel, Generator, Period, PeriodState, State, Storage, UnitState, derive, limits,
+    text,
+};
 use std::path::Path;
 
 pub struct Measured(Node);
 
-/// What a name stands for. A fuel or a charge may share its name with a device, since their keys differ.
+/// What a name stands for. A fuel, a charge or a constraint may share its name with a device, since their keys differ.
 #[derive(Clone, Copy)]
 enum Subject<'a> {
     Generator(&'a Generator),
@@ -19,6 +22,7 @@ enum Subject<'a> {
     Other(&'a Device),
     Fuel(&'a Fuel),
     DemandCharge,
+    Constraint,
 }
 
 impl Subject<'_> {
@@ -30,6 +34,7 @@ impl Subject<'_> {
             Self::Other(device) => device.schema().carried.iter().map(|carried| carried.0).collect(),
             Self::Fuel(_) => vec!["stock"],
             Self::DemandCharge => vec!["peak_kw"],
+            Self::Constraint => vec!["used"],
         }
     }
 }
@@ -43,6 +48,8 @@ fn subjects(case: &CaseData) -> Vec<(&str, Subject<'_>)> {
     all.extend(stateful.map(|device| (&device.name[..], Subject::Other(device))));
     all.extend(case.fuels.iter().map(|fuel| (&fuel.name[..], Subject::Fuel(fuel))));
     all.extend(case.demand_charges.iter().map(|charge| (&charge.name[..], Subject::DemandCharge)));
+    let with_periods = case.constraints.iter().filter(|constraint| constraint.over != Period::Step);
+    all.extend(with_periods.map(|constraint| (&constraint.name[..], Subject::Constraint)));
     all
 }
 
@@ -100,6 +107,7 @@ impl Measured {
                     Subject::Other(device) => reader.other(device)?,
                     Subject::Fuel(fuel) => reader.fuel(fuel, own_start.fuel_burnt[name])?,
                     Subject::DemandCharge => reader.demand_charge(case)?,
+                    Subject::Constraint => reader.constraint(own_start.constraints[name])?,
                 }
             }
         }
@@ -113,7 +121,8 @@ fn is_table(node: &Node) -> bool {
 
 fn unknown_name(name: &str, node: &Node, subjects: &[(&str, Subject<'_>)]) -> InputError {
     let cause = format!(
-        "the case has no generator, battery, flexible load, fuel or demand charge named {}",
+        "the case has no generator, battery, flexible load, fuel or demand charge named {}, and no such constraint over a \
+         day, a month or the horizon",
         quoted(name)
     );
     let inner = node.entries().iter().find(|entry| subjects.iter().any(|own| own.0 == entry.0));
@@ -301,6 +310,14 @@ impl Reader<'_> {
             ));
         }
         self.state.fuel_burnt.insert(self.name.to_owned(), fuel.stock + burnt_before - left);
+        Ok(())
+    }
+
+    fn constraint(&mut self, own_start: PeriodState) -> Result<()> {
+        let used = self.section.number("used", Any)?;
+        let was = self.state.constraints.get(self.name).filter(|was| was.over == own_start.over);
+        let now = PeriodState { used, ..was.copied().unwrap_or(own_start) };
+        self.state.constraints.insert(self.name.to_owned(), now);
         Ok(())
     }
 

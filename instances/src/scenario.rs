@@ -3,11 +3,13 @@
 use crate::device::DeviceType;
 use crate::document::{Node, Value};
 use crate::error::{InputError, Result, quoted, suggest};
+use crate::{limits, sum_keys};
+use std::collections::HashMap;
 use std::sync::Arc;
 
-pub(crate) const DEVICE_SECTIONS: [&str; 6] =
-    ["generator", "renewable", "storage", "flexible_load", "fuel", "demand_charge"];
-const SECTIONS: [&str; 5] = ["network", "demand", "reserve", "spinning_reserve", "grid"];
+pub(crate) const DEVICE_SECTIONS: [&str; 7] =
+    ["generator", "renewable", "storage", "flexible_load", "fuel", "demand_charge", "constraint"];
+const SECTIONS: [&str; 6] = ["network", "demand", "reserve", "spinning_reserve", "grid", "emissions"];
 /// Two ways to say one thing. An override in one way takes the place of the other.
 const ALTERNATIVES: [[&[&str]; 2]; 2] = [
     [&["final_kwh"], &["final_min_kwh", "final_value_per_kwh"]],
@@ -59,10 +61,27 @@ pub(crate) fn lay_over(case: &mut Node, keys: &Node, types: &[DeviceType]) -> Re
 /// A part of a case that keys from memory take out.
 #[derive(Debug)]
 pub(crate) enum Removal {
-    Top { key: String },
-    InSection { section: String, key: String },
-    Device { section: String, name: String },
-    InDevice { section: String, name: String, key: String },
+    Top {
+        key: String,
+    },
+    InSection {
+        section: String,
+        key: String,
+    },
+    Device {
+        section: String,
+        name: String,
+    },
+    InDevice {
+        section: String,
+        name: String,
+        key: String,
+    },
+    /// The terms of a constraint whose keys are `key`, or begin with it.
+    Terms {
+        name: String,
+        key: String,
+    },
 }
 
 impl Removal {
@@ -78,6 +97,16 @@ impl Removal {
                     && let Some(index) = names_of(devices).iter().position(|known| known == name)
                 {
                     remove(&mut devices[index], key);
+                }
+            }
+            Self::Terms { name, key } => {
+                if let Some(constraints) = devices_mut(case, "constraint")
+                    && let Some(index) = names_of(constraints).iter().position(|known| known == name)
+                    && let Some(sum) = entry_mut(&mut constraints[index], "sum")
+                {
+                    let is_meant =
+                        |own: &str| own == key || own.rsplit_once('.').is_some_and(|own| own.0 == key);
+                    sum_keys::edit(sum, |terms| terms.retain(|term| !is_meant(&term.0)));
                 }
             }
             Self::Device { section, name } => {
@@ -157,9 +186,26 @@ fn merge(section: &mut Node, name: &str, changes: &Node) -> Result<()> {
     }
     // A section has a few dozen keys, so the reader refuses one among the first hundred.
     for (key, value) in changes.entries().iter().take(100) {
-        set(section, key, value);
+        match entry_mut(section, key) {
+            Some(sum) if key == "sum" && matches!(value.value, Value::Table(_)) => merge_terms(sum, value),
+            _ => set(section, key, value),
+        }
     }
     Ok(())
+}
+
+/// A constraint's `sum` keeps the terms that are not given.
+fn merge_terms(sum: &mut Node, changes: &Node) {
+    sum_keys::edit(sum, |terms| {
+        let mut places: HashMap<String, usize> = terms.iter().map(|term| term.0.clone()).zip(0..).collect();
+        // The reader refuses more than the limit, and a term that is given twice.
+        for (key, node) in sum_keys::coefficients(changes).into_iter().take(limits::CONSTRAINT_TERMS + 1) {
+            match places.remove(&key) {
+                Some(place) => terms[place].1 = node.clone(),
+                None => terms.push((key, node.clone())),
+            }
+        }
+    });
 }
 
 pub(crate) fn entry_mut<'a>(table: &'a mut Node, key: &str) -> Option<&'a mut Node> {

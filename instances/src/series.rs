@@ -47,11 +47,13 @@ impl Series {
         &self.0
     }
 
-    pub(crate) fn lowest(&self) -> f64 {
+    #[doc(hidden)]
+    pub fn lowest(&self) -> f64 {
         self.0.iter().copied().fold(f64::INFINITY, f64::min)
     }
 
-    pub(crate) fn highest(&self) -> f64 {
+    #[doc(hidden)]
+    pub fn highest(&self) -> f64 {
         self.0.iter().copied().fold(f64::NEG_INFINITY, f64::max)
     }
 

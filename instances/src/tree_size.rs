@@ -15,8 +15,10 @@ impl Size {
         let tree_steps = outcomes * (steps + in_outages);
         let devices = case.generators.len() + case.renewables.len() + case.storages.len();
         let buses = case.network.as_ref().map_or(1, |network| network.buses.len());
+        let own = case.constraints.iter().filter(|constraint| !constraint.is_co2_cap);
+        let terms: usize = own.map(|constraint| constraint.sum.len()).sum();
         let elements =
-            buses + case.loads.len() + devices + case.flexible_loads.len() + case.other_devices.len();
+            buses + case.loads.len() + devices + case.flexible_loads.len() + case.other_devices.len() + terms;
         let excess = if tree_steps > self.tree_steps {
             format!("more than the limit of {}", self.tree_steps)
         } else if tree_steps > steps && tree_steps * elements > self.element_steps {

@@ -42,7 +42,8 @@ pub use engines::{EngineUse, Job, merge_engines};
 pub use export::{ExportFormat, export, export_with_tangents};
 pub use mguc_backends::{LICENCE_REFUSAL, PYTHON_VARIABLE, Solver};
 pub use mguc_check::{
-    Check, Cost, ForecastCost, FuelUse, Peak, Shortfall, Spinning, Violation, check, power_flow, spinning,
+    Check, ConstraintSum, Cost, ForecastCost, FuelUse, Peak, Shortfall, Spinning, Violation, check,
+    power_flow, spinning,
 };
 pub use mguc_model::Formulation;
 pub use mguc_program::ModelSize;

@@ -1,8 +1,8 @@
 //! A whole case: its steps, network, devices and forecasts.
 
 use super::{
-    DemandCharge, FlexibleLoad, Fuel, Generator, Grid, Load, Network, Renewable, Reserve, RideThrough,
-    SpinningReserve, State, Storage,
+    Constraint, DemandCharge, Emissions, FlexibleLoad, Fuel, Generator, Grid, Load, Network, Renewable,
+    Reserve, RideThrough, SpinningReserve, State, Storage,
 };
 use crate::device::Device;
 use crate::inputs::Inputs;
@@ -66,6 +66,12 @@ pub struct CaseData {
     pub spinning_reserve: Option<SpinningReserve>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ride_through: Option<RideThrough>,
+    /// The user's own, and then the cap on the emissions.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub constraints: Vec<Constraint>,
+    /// `None` if the case says nothing of CO2.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub emissions: Option<Emissions>,
     /// If there are any, a schedule meets their values, and not the case's own.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub forecasts: Vec<Forecast>,

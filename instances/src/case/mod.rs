@@ -3,6 +3,7 @@
 //! The hash is that of these types as JSON. So a field for a key that came after the first release
 //! is left out while a case does not use it.
 
+mod constraint;
 mod data;
 mod demand_charge;
 mod flexible_load;
@@ -12,6 +13,7 @@ mod grid;
 mod hash;
 mod load;
 mod network;
+mod periods;
 mod reactive;
 mod renewable;
 mod reserve;
@@ -19,6 +21,7 @@ mod ride_through;
 mod state;
 mod storage;
 
+pub use constraint::{Allowance, Constraint, Emissions, Period, Term, TermQuantity};
 pub use data::{Case, CaseData, Forecast};
 pub(crate) use data::{Derivation, Hashed};
 pub use demand_charge::DemandCharge;
@@ -28,10 +31,11 @@ pub use generator::{Burner, Curve, Generator, StartupCost};
 pub use grid::Grid;
 pub use load::Load;
 pub use network::{Branch, BusLimits, Network, Shunt};
+pub use periods::hours_into_day;
 pub use reactive::ReactiveLimits;
 pub use renewable::{Renewable, RenewableKind};
 pub use reserve::{Reserve, SpinningReserve};
 pub use ride_through::RideThrough;
-pub use state::{State, UnitState};
+pub use state::{PeriodState, State, UnitState};
 pub(crate) use storage::Beginning;
 pub use storage::{FreeFinalLevel, Storage};

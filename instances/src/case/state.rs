@@ -1,5 +1,6 @@
 //! What one horizon hands on to the next.
 
+use super::constraint::Period;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -23,6 +24,20 @@ pub struct State {
     /// The carried quantities of each device that a schema describes.
     #[serde(default)]
     pub other_devices: BTreeMap<String, BTreeMap<String, f64>>,
+    /// By constraint, for those whose sum runs over more than a step.
+    #[serde(default)]
+    pub constraints: BTreeMap<String, PeriodState>,
+}
+
+/// How far the period has come that the next step lies in.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PeriodState {
+    pub over: Period,
+    /// The constraint's sum so far.
+    pub used: f64,
+    /// The hours of the day that have passed. They count only where the steps have no dates.
+    pub elapsed_h: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

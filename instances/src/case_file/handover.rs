@@ -85,17 +85,30 @@ fn removals(keys: &serde_json::Map<String, Json>) -> Vec<Removal> {
                 .extend(nulls(value).into_iter().map(|key| Removal::InSection { section: section(), key }));
         } else {
             let by_name = value.as_object().into_iter().flatten().map(|(name, own)| (name.clone(), own));
-            let listed = value.as_array().into_iter().flatten().filter(|own| !nulls(own).is_empty());
+            let listed = value.as_array().into_iter().flatten();
+            let listed = listed.filter(|own| !nulls(own).is_empty() || !null_terms(&own["sum"]).is_empty());
             let named = |own| Some((scenario::name_of(&keys::node(&untagged(Json::clone(own)), key))?, own));
             for (name, device) in by_name.chain(listed.filter_map(named)) {
                 let of_key = |key| Removal::InDevice { section: section(), name: name.clone(), key };
                 removals.extend(nulls(device).into_iter().map(of_key));
+                let terms = null_terms(&device["sum"]).into_iter();
+                removals.extend(terms.map(|key| Removal::Terms { name: name.clone(), key }));
             }
             removals
                 .extend(nulls(value).into_iter().map(|name| Removal::Device { section: section(), name }));
         }
     }
     removals
+}
+
+/// The keys in a constraint's `sum` that are null, as in `G1` or `G1.on`.
+fn null_terms(sum: &Json) -> Vec<String> {
+    let mut keys = Vec::new();
+    for (key, value) in sum.as_object().into_iter().flatten() {
+        keys.extend(value.is_null().then(|| key.clone()));
+        keys.extend(null_terms(value).into_iter().map(|inner| format!("{key}.{inner}")));
+    }
+    keys
 }
 
 /// Other keys than a case's, from the file at `path`. Messages call them `place`.

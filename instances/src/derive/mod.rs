@@ -5,6 +5,7 @@
 mod start;
 mod values;
 
+pub use crate::case::hours_into_day;
 pub use start::{enter_first_month, initial_state, start_from};
 pub use values::{Blend, blend, differing_key};
 
@@ -54,6 +55,8 @@ pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
         demand_charges: case.demand_charges.clone(),
         spinning_reserve: case.spinning_reserve.clone(),
         ride_through: case.ride_through.clone(),
+        constraints: case.constraints.clone(),
+        emissions: case.emissions.clone(),
         forecasts: Vec::new(),
         derivation: Derivation {
             skipped_steps: case.derivation.skipped_steps + steps.start,
@@ -67,6 +70,9 @@ pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
     for storage in &mut data.storages {
         storage.beginning =
             Some(Beginning { is_low: storage.began_low(), ceiling_kwh: storage.ceiling_kwh() });
+    }
+    for constraint in data.constraints.iter_mut().filter(|constraint| case.counts_days(constraint)) {
+        constraint.elapsed_h = hours_into_day(constraint.elapsed_h + steps.start as f64 * case.step_h);
     }
     for (_, series) in values::all(&mut data) {
         *series = series.part(steps.clone());

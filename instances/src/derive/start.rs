@@ -1,7 +1,7 @@
 //! A state in place of a case's initial keys.
 
 use super::seal;
-use crate::{CaseData, FlexibleLoad, State, Storage, UnitState};
+use crate::{CaseData, Constraint, FlexibleLoad, Period, PeriodState, State, Storage, UnitState};
 
 /// A result's files and a solver's tolerance leave a value this far from a limit that it is on.
 fn noise(size: f64) -> f64 {
@@ -35,6 +35,10 @@ pub fn initial_state(case: &CaseData) -> State {
     for device in case.other_devices.iter().filter(|device| !device.schema().carried.is_empty()) {
         let values = device.initial_values().map(|(quantity, value)| (quantity.to_owned(), value));
         state.other_devices.insert(device.name.clone(), values.collect());
+    }
+    for own in case.constraints.iter().filter(|constraint| constraint.over != Period::Step) {
+        let period = PeriodState { over: own.over, used: own.used_before, elapsed_h: own.elapsed_h };
+        state.constraints.insert(own.name.clone(), period);
     }
     state
 }
@@ -94,12 +98,27 @@ pub fn start_from(data: &mut CaseData, state: &State) {
             device.start_from(|quantity| values.get(quantity).copied());
         }
     }
+    let has_dates = data.month(0).is_some();
+    for constraint in &mut data.constraints {
+        if let Some(was) = state.constraints.get(&constraint.name).filter(|was| was.over == constraint.over) {
+            constraint.used_before = snapped_sum(constraint, was.used);
+            constraint.elapsed_h = if has_dates || was.over != Period::Day { 0.0 } else { was.elapsed_h };
+        }
+    }
     for forecast in &mut data.forecasts {
         let mut own = (*forecast.case).clone();
         start_from(&mut own, &state);
         forecast.case = seal(own);
     }
     data.derivation.start = Some(state);
+}
+
+/// Noise must not put a sum past a limit that it has only reached.
+fn snapped_sum(constraint: &Constraint, used: f64) -> f64 {
+    let (min, max) = constraint.limits_at(0);
+    let within = used.clamp(min, max);
+    let largest = constraint.sum.iter().map(|term| term.coefficient.at(0).abs()).fold(0.0, f64::max);
+    if (used - within).abs() < largest * noise(within.abs() / largest) { within } else { used }
 }
 
 /// Noise must not make a battery start outside its limits.

@@ -1,7 +1,7 @@
 //! Every value of a case that may vary, as one list.
 
 use crate::device::{Device, Varying};
-use crate::{CaseData, Series};
+use crate::{CaseData, Period, Series};
 
 /// The kind of a value that is blended. It is exhaustive on purpose: a caller must say how to blend each
 /// kind.
@@ -54,6 +54,15 @@ pub(super) fn all(data: &mut CaseData) -> Vec<(Blend, &mut Series)> {
     values.extend(data.fuels.iter_mut().map(|fuel| (Blend::Amount, &mut fuel.price)));
     values.extend(data.demand_charges.iter_mut().map(|charge| (Blend::Flag, &mut charge.applies)));
     values.extend(data.spinning_reserve.as_mut().map(|reserve| (Blend::Amount, &mut reserve.kw)));
+    for constraint in &mut data.constraints {
+        values.extend(constraint.sum.iter_mut().map(|term| (Blend::Amount, &mut term.coefficient)));
+        if constraint.over == Period::Step {
+            values
+                .extend(constraint.min.iter_mut().chain(&mut constraint.max).map(|own| (Blend::Amount, own)));
+        }
+    }
+    let emitted = data.emissions.iter_mut().flat_map(|emissions| &mut emissions.sum);
+    values.extend(emitted.map(|term| (Blend::Amount, &mut term.coefficient)));
     values
 }
 

@@ -27,6 +27,8 @@ pub(super) enum Meaning {
     },
     /// Any number, in the unit that its key names.
     Number,
+    /// The same, if it cannot be negative.
+    Amount,
     /// A flag that must hold for the whole of a step.
     Permit,
     /// A flag that holds for a step if it does for any part of it.
@@ -37,7 +39,7 @@ impl Meaning {
     pub(super) fn range(self) -> Range {
         match self {
             Self::Price | Self::FuelPrice | Self::Number | Self::Load { .. } => Range::Any,
-            Self::Penalty | Self::PowerLimit | Self::Level => Range::NonNegative,
+            Self::Penalty | Self::PowerLimit | Self::Level | Self::Amount => Range::NonNegative,
             Self::Output { .. } => Range::Share,
             Self::Permit | Self::Demand => Range::Flag,
         }
@@ -77,7 +79,7 @@ impl Meaning {
         match self {
             Self::Price | Self::Penalty => (Quantity::Price, 1.0),
             Self::FuelPrice => (Quantity::FuelPrice, 1.0),
-            Self::Number => (Quantity::Number, 1.0),
+            Self::Number | Self::Amount => (Quantity::Number, 1.0),
             Self::Level => (Quantity::Kwh, 1.0),
             Self::Load { is_kw: true } | Self::PowerLimit => (Quantity::Kw, 1.0),
             Self::Load { is_kw: false } => (Quantity::Factor, 1.0),

@@ -27,7 +27,10 @@ use crate::{CaseData, Window, plausibility};
 pub(crate) use bus_names::plain_bus_name;
 pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
 pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
-use devices::{demand_charge, flexible_load, fuel, generator, grid, other, renewable, reserve, storage};
+use devices::{
+    constraint, demand_charge, emissions, flexible_load, fuel, generator, grid, other, renewable, reserve,
+    storage,
+};
 pub(crate) use files::{Files, GivenTables};
 pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault};
 pub(crate) use plan::{VARYING_KEYS, VARYING_SECTIONS};
@@ -35,7 +38,7 @@ pub(crate) use request::Request;
 use rows::TableReader;
 use timeline::Timeline;
 
-pub(crate) const TOP_KEYS: [&str; 26] = [
+pub(crate) const TOP_KEYS: [&str; 28] = [
     "format",
     "name",
     "scenario_name",
@@ -60,6 +63,8 @@ pub(crate) const TOP_KEYS: [&str; 26] = [
     "fuel",
     "demand_charge",
     "ride_through",
+    "constraint",
+    "emissions",
     "forecast",
     "scenario",
 ];
@@ -115,6 +120,18 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     })?;
     let spinning_reserve =
         top.get("spinning_reserve").map(|node| reserve::read_spinning(reader, node)).transpose()?;
+    let owners = constraint::Owners {
+        has_grid: grid.is_some(),
+        generators: &generators,
+        renewables: &renewables,
+        storages: &storages,
+        flexible_loads: &flexible_loads,
+        other_devices: &other_devices,
+        fuels: &fuels,
+    };
+    let mut constraints =
+        reader.each(&top, "constraint", |reader, node| constraint::read(reader, node, &owners))?;
+    let emissions = emissions::read(reader, &top, &generators, &fuels, &mut constraints)?;
     let ride_through = ride_through::read(&top, &loads, grid.as_ref(), &mut warnings)?;
     let (steps, step_h, times) = (timeline.steps, timeline.step_h, timeline.times());
     let hashed = Hashed { name: name.clone().unwrap_or_default(), times: timeline.hashed_times()? };
@@ -140,6 +157,8 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         demand_charges,
         spinning_reserve,
         ride_through,
+        constraints,
+        emissions,
         forecasts: Vec::new(),
         derivation: Derivation::default(),
         warnings: series_warnings,
@@ -147,6 +166,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         inputs,
     };
     demand_charge::require_months(&top, &data)?;
+    constraint::require_months(&top, &data)?;
     warnings.extend(demand::scale_warning(&top, &data));
     warnings.extend(plausibility::warnings(&data));
     data.warnings.extend(warnings);

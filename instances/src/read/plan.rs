@@ -5,11 +5,11 @@ use super::spec::{Spec, TABLE_KEYS, zone};
 use crate::device::DeviceType;
 use crate::document::{Node, Range, Section, Value};
 use crate::error::Result;
-use crate::limits;
 use crate::table::ColumnName;
 use crate::time::zone::Zone;
+use crate::{limits, sum_keys};
 
-pub(crate) const VARYING_KEYS: [&str; 16] = [
+pub(crate) const VARYING_KEYS: [&str; 19] = [
     "scale",
     "profile",
     "shed_price",
@@ -26,9 +26,12 @@ pub(crate) const VARYING_KEYS: [&str; 16] = [
     "price",
     "applies",
     "kw",
+    "co2_kg_per_kwh",
+    "min",
+    "max",
 ];
 /// Those that have any of these keys.
-pub(crate) const VARYING_SECTIONS: [&str; 10] = [
+pub(crate) const VARYING_SECTIONS: [&str; 11] = [
     "demand",
     "loads",
     "grid",
@@ -39,6 +42,7 @@ pub(crate) const VARYING_SECTIONS: [&str; 10] = [
     "fuel",
     "demand_charge",
     "spinning_reserve",
+    "constraint",
 ];
 pub(super) const STEP_MINUTES: Range = Range::Between(0.01, 44_640.0);
 
@@ -70,6 +74,7 @@ fn varying_values<'n>(node: &'n Node, found: &mut Vec<(&'n str, &'n Node)>) {
         match key.as_str() {
             key if VARYING_KEYS.contains(&key) => found.push((key, value)),
             key if VARYING_SECTIONS.contains(&key) => varying_values(value, found),
+            "sum" => found.extend(sum_keys::coefficients(value).into_iter().map(|term| ("sum", term.1))),
             _ => {}
         }
     }

@@ -31,6 +31,9 @@ pub struct Cost {
     /// Of the devices that a schema describes.
     #[serde(default)]
     pub other_devices: f64,
+    /// The price on the CO2.
+    #[serde(default)]
+    pub emissions: f64,
 }
 
 impl Cost {
@@ -50,6 +53,7 @@ impl Cost {
             &mut self.shortfall,
             &mut self.flexible_starts,
             &mut self.other_devices,
+            &mut self.emissions,
         ];
         for (own, (_, added)) in parts.into_iter().zip(other.parts()) {
             *own += weight * added;
@@ -73,6 +77,7 @@ impl Cost {
             ("shortfall", self.shortfall),
             ("flexible loads' starts", self.flexible_starts),
             ("other devices", self.other_devices),
+            ("emissions", self.emissions),
         ]
         .into_iter()
     }

@@ -29,6 +29,15 @@ pub(super) fn combine(case: &Case, schedule: &Schedule, verdicts: Vec<Check>) ->
         shortfall.steps.sort_unstable();
         shortfall.steps.dedup();
     }
+    all.co2_kg = all.co2_kg.map(|_| expected(&|own| own.co2_kg.unwrap_or(0.0)));
+    for (index, tightest) in all.constraints.iter_mut().enumerate() {
+        for (forecast, own) in case.forecasts.iter().zip(&verdicts) {
+            if tightest.forecast.is_none() || own.constraints[index].is_tighter_than(tightest) {
+                *tightest = own.constraints[index].clone();
+                tightest.forecast = Some(forecast.name.clone());
+            }
+        }
+    }
     (all.violations, all.ac_findings, all.outages) = (Vec::new(), Vec::new(), 0);
     for ((forecast, own), mut verdict) in case.forecasts.iter().zip(schedule.forecasts()).zip(verdicts) {
         verdict.add_violations(departures(case, schedule, own));

@@ -3,6 +3,7 @@
 use crate::Violation;
 use crate::findings::Findings;
 use crate::generator::height;
+use crate::tolerance::Tolerance;
 use mguc_instances::Case;
 use mguc_schedule::{DeviceKind, Schedule};
 use serde::{Deserialize, Serialize};
@@ -21,7 +22,7 @@ pub struct FuelUse {
 const NOISE: f64 = 3e-6;
 
 /// By fuel and step, what the schedule burns.
-fn burnt(case: &Case, schedule: &Schedule) -> Vec<Vec<f64>> {
+pub(super) fn burnt(case: &Case, schedule: &Schedule) -> Vec<Vec<f64>> {
     let mut burnt = vec![vec![0.0; case.steps]; case.fuels.len()];
     for (unit, device) in case.generators.iter().zip(schedule.of_kind(DeviceKind::Generator)) {
         let Some(burner) = &unit.burner else { continue };
@@ -45,18 +46,23 @@ pub(super) fn stocks_left(case: &Case, schedule: &Schedule) -> Vec<Vec<f64>> {
     case.fuels.iter().zip(burnt(case, schedule)).map(|(fuel, by_step)| left(fuel.stock, by_step)).collect()
 }
 
-pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) -> Vec<FuelUse> {
-    let case = findings.case;
-    // For each fuel, the sum of the squares of what the tolerance on each output can burn.
-    let mut variances = vec![0.0; case.fuels.len()];
+/// The sum, over all steps and burners of one `fuel`, of the squares of what the tolerance on each output can burn.
+pub(super) fn variance(case: &Case, schedule: &Schedule, site: Tolerance, fuel: usize) -> f64 {
+    let mut variance = 0.0;
     for (unit, device) in case.generators.iter().zip(schedule.of_kind(DeviceKind::Generator)) {
-        let Some(burner) = &unit.burner else { continue };
-        let tolerance_kw = findings.tolerance.of_device(device, unit.max_kw, 0.0).kw;
+        let Some(burner) = unit.burner.as_ref().filter(|burner| burner.fuel == fuel) else { continue };
+        let tolerance_kw = site.of_device(device, unit.max_kw, 0.0).kw;
         for step in (0..case.steps).filter(|&step| device.on[step]) {
             let at = |kw: f64| case.step_h * height(&burner.curve, device.p_kw[step] + kw);
-            variances[burner.fuel] += ((at(tolerance_kw) - at(-tolerance_kw)) / 2.0).powi(2);
+            variance += ((at(tolerance_kw) - at(-tolerance_kw)) / 2.0).powi(2);
         }
     }
+    variance
+}
+
+pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) -> Vec<FuelUse> {
+    let (case, site) = (findings.case, findings.tolerance);
+    let variances = (0..case.fuels.len()).map(|fuel| variance(case, schedule, site, fuel));
     let mut uses = Vec::new();
     for ((fuel, by_step), variance) in case.fuels.iter().zip(burnt(case, schedule)).zip(variances) {
         let total: f64 = by_step.iter().sum();

@@ -5,9 +5,11 @@
 
 #![forbid(unsafe_code)]
 
+mod constraint;
 mod cost;
 mod demand_charge;
 mod devices;
+mod emissions;
 mod findings;
 mod flexible_load;
 mod forecast;
@@ -26,11 +28,13 @@ mod rule;
 mod steps;
 mod storage;
 mod system;
+mod terms;
 mod tolerance;
 mod verdict;
 mod violation;
 mod whole;
 
+pub use constraint::{ConstraintSum, constraint_sums, excess_text};
 pub use cost::{Cost, ForecastCost};
 pub use demand_charge::Peak;
 pub use flexible_load::Shortfall;
@@ -42,6 +46,7 @@ pub use outage::outage_cases;
 pub use reserve::{Spinning, spinning};
 pub use rule::{CheckedStep, Rule, Size};
 pub use system::imbalance_warning;
+pub use terms::device_quantity;
 pub use verdict::Check;
 pub use violation::Violation;
 pub use whole::check;

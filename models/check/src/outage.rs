@@ -17,6 +17,7 @@ fn outage_case(case: &Case, schedule: &Schedule, stocks_left: &[Vec<f64>], steps
     data.derivation.is_outage = true;
     (data.ride_through, data.reserve, data.spinning_reserve) = (None, None, None);
     data.demand_charges.clear();
+    (data.constraints, data.emissions) = (Vec::new(), None);
     let zero = || derive::constant(0.0);
     for (fuel, left) in data.fuels.iter_mut().zip(stocks_left) {
         (fuel.price, fuel.stock, fuel.ration) = (zero(), left[steps.start], None);

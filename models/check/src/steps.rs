@@ -3,8 +3,8 @@
 use crate::findings::Findings;
 use crate::tolerance::Tolerance;
 use crate::{
-    Check, Cost, demand_charge, flexible_load, fuel, generator, grid, load, network, other, renewable,
-    reserve, storage, system,
+    Check, Cost, constraint, demand_charge, emissions, flexible_load, fuel, generator, grid, load, network,
+    other, renewable, reserve, storage, system,
 };
 use mguc_instances::Case;
 use mguc_schedule::Schedule;
@@ -24,7 +24,9 @@ pub(crate) fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Ch
     let demand_charges = demand_charge::check(&mut findings, schedule);
     system::check(&mut findings, schedule);
     reserve::check(&mut findings, schedule);
-    findings.cost.total = findings.cost.parts().map(|part| part.1).sum();
+    let co2_kg = emissions::check(&mut findings, schedule);
+    let (constraints, excess_cost) = constraint::check(&mut findings, schedule);
+    findings.cost.total = findings.cost.parts().map(|part| part.1).sum::<f64>() + excess_cost;
     let ac = network::check(case, schedule, (1e-3 * scale_kw).min(0.1).max(tolerance.kw));
     let figure = |value: f64| ac.converged.then_some(value);
     Check {
@@ -44,5 +46,7 @@ pub(crate) fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Ch
         forecasts: Vec::new(),
         outages: 0,
         shortfalls,
+        constraints,
+        co2_kg,
     }
 }

@@ -1,7 +1,7 @@
 //! The checker's verdict.
 
 use crate::findings::LISTED;
-use crate::{Cost, ForecastCost, FuelUse, Peak, Shortfall, Violation};
+use crate::{ConstraintSum, Cost, ForecastCost, FuelUse, Peak, Shortfall, Violation};
 use serde::{Deserialize, Serialize};
 
 /// The checker's verdicts. The AC figures are the largest over all steps, and are `None` if the
@@ -38,6 +38,12 @@ pub struct Check {
     /// One for each flexible load that has a `shortfall_price`.
     #[serde(default)]
     pub shortfalls: Vec<Shortfall>,
+    /// For each constraint, the period with the least slack, in any forecast.
+    #[serde(default)]
+    pub constraints: Vec<ConstraintSum>,
+    /// `None` if the case says nothing of CO2.
+    #[serde(default)]
+    pub co2_kg: Option<f64>,
 }
 
 impl Check {

@@ -58,6 +58,9 @@ pub const ONE: Name = Name::new("one");
 // Constraints
 /// Stands for all the constraints that the models of the other devices have named.
 pub const OF_OTHER_DEVICES: Name = Name::new("of_other_devices");
+/// A `[[constraint]]`, or the cap on the emissions.
+pub const CONSTRAINT: Name = Name::new("constraint");
+pub const CONSTRAINT_ALLOWANCE: Name = Name::new("constraint_allowance");
 pub const TRANSITION: Name = Name::new("transition");
 pub const RUNNING_TOTAL: Name = Name::new("running_total");
 pub const MIN_OUTPUT: Name = Name::new("min_output");

@@ -39,6 +39,8 @@ pub struct Problem<'a> {
     pub lines: Vec<Line>,
     /// Whether the network's limits may give, so that they bound nothing else.
     pub(crate) has_elastic_limits: bool,
+    /// Whether the user's constraints get a little room, so that their multipliers say what more room saves.
+    pub(crate) has_loosened_constraints: bool,
     /// The sums of the devices' ratings.
     pub(crate) two_way_kw: f64,
     pub(crate) source_kw: f64,
@@ -57,6 +59,10 @@ pub struct Group<'a> {
 impl<'a> Problem<'a> {
     pub fn with_elastic_limits(self) -> Self {
         Self { has_elastic_limits: true, ..self }
+    }
+
+    pub fn with_loosened_constraints(self) -> Self {
+        Self { has_loosened_constraints: true, ..self }
     }
 
     pub fn forecasts(&self) -> impl Iterator<Item = &Path<'a>> {

@@ -1,6 +1,7 @@
 //! Works out a [`Problem`] from a case and the components' ratings.
 
 use crate::formulation::quadratics;
+use crate::incentives::{are_alike, terms_by_generator};
 use crate::network::{self, lines};
 use crate::problem::steps_in;
 use crate::typical_price::typical_price;
@@ -74,6 +75,7 @@ impl<'a> Problem<'a> {
             lines,
             buses,
             has_elastic_limits: false,
+            has_loosened_constraints: false,
             relaxation: OnceLock::new(),
         };
         if formulation == Formulation::Custom && problem.network().is_some() {
@@ -90,16 +92,18 @@ impl<'a> Problem<'a> {
     /// Merges identical generators where that is exact, which removes their symmetry.
     pub fn merging_identical_units(mut self) -> Self {
         let mut merged: Vec<Group<'a>> = Vec::new();
+        let terms: Vec<_> = self.case.outcomes().map(|(_, case)| terms_by_generator(case)).collect();
         for group in std::mem::take(&mut self.groups) {
+            let first = group.members[0];
             let cases = || self.forecasts().map(|path| path.case);
-            let can_merge = self.commitment.is_none()
-                && cases().all(|case| components::can_merge(case, group.unit_in(case)));
+            let can_merge =
+                self.commitment.is_none() && cases().all(|case| components::can_merge(case, first));
             let mut renamed: Vec<Generator> = cases().map(|case| group.unit_in(case).clone()).collect();
             let twin = merged.iter_mut().filter(|_| can_merge).find(|other| {
                 renamed.iter_mut().zip(cases()).all(|(unit, case)| {
                     unit.name.clone_from(&other.unit.name);
                     unit == other.unit_in(case)
-                })
+                }) && terms.iter().all(|own| are_alike(&own[first], &own[other.members[0]]))
             });
             match twin {
                 Some(twin) => twin.members.extend(group.members),

@@ -18,6 +18,7 @@ pub enum Subject {
     Device(usize),
     Fuel(usize),
     DemandCharge(usize),
+    Constraint(usize),
     Bus(usize),
     Branch(usize),
 }
@@ -42,6 +43,7 @@ impl Labelled for Label {
             9 => Subject::Bus(index),
             10 => Subject::Branch(index),
             11 => Subject::Device(index),
+            12 => Subject::Constraint(index),
             _ => Subject::System,
         }
     }
@@ -63,6 +65,7 @@ impl Subject {
             Self::Bus(index) => (9, index),
             Self::Branch(index) => (10, index),
             Self::Device(index) => (11, index),
+            Self::Constraint(index) => (12, index),
         };
         Owner { kind, index: index as u32 }
     }
@@ -87,6 +90,7 @@ impl Subject {
             Self::Device(index) => Some(case.other_devices[index].name.clone()),
             Self::Fuel(index) => Some(case.fuels[index].name.clone()),
             Self::DemandCharge(index) => Some(case.demand_charges[index].name.clone()),
+            Self::Constraint(index) => Some(case.constraints[index].name.clone()),
             Self::Bus(index) => network.map(|network| network.buses[index].clone()),
             Self::Branch(index) => network.map(|network| network.branch_name(&network.branches[index])),
         }

@@ -24,6 +24,7 @@ const SMALLEST_EXCESS: f64 = 2e-6;
 
 /// The order in which the violations of one step are listed.
 const LISTED_ORDER: &[Name] = &[
+    names::CONSTRAINT,
     names::MIN_OUTPUT,
     names::RAMP_UP,
     names::RAMP_DOWN,
@@ -91,6 +92,8 @@ pub(super) struct Elastic {
     model: Model,
     /// Whether only the rules within outages may give.
     pub is_for_outages: bool,
+    /// The user's constraints among these may not give.
+    pub held: Vec<Subject>,
 }
 
 impl Elastic {
@@ -98,7 +101,7 @@ impl Elastic {
         let (problem, chords) = (monitor.problem, Chords::all(&monitor.problem.lines));
         let model = Model::of_devices(Builder::for_diagnosis(), problem)
             .with_networks(problem, |b, flows| flows.add_relaxed_relation(b, problem, &chords));
-        Self { model, is_for_outages }
+        Self { model, is_for_outages, held: Vec::new() }
     }
 
     /// The least slack that makes the model feasible, if any does. If the search finds no solution
@@ -191,7 +194,11 @@ impl Elastic {
             let Some(price) = price_of(prices, class_of(row.label)) else { continue };
             let at = problem.steps[row.label.step];
             // The schedule burns fuel to keep a unit ready for an outage, so its stock is an outage's rule too.
-            if self.is_for_outages && !at.is_outage && row.label.name != names::FUEL_STOCK {
+            // A user's constraint can keep it from being ready as well.
+            let bears_on_outages =
+                at.is_outage || matches!(row.label.name, names::FUEL_STOCK | names::CONSTRAINT);
+            let is_held = row.label.name == names::CONSTRAINT && self.held.contains(&row.label.subject());
+            if self.is_for_outages && !bears_on_outages || is_held {
                 continue;
             }
             // Of equal choices, blame the latest step, which a battery can no longer carry, and the last bus.

@@ -19,11 +19,14 @@ const MOST_SECONDS: f64 = 30.0;
 /// What missing power costs beside a rule that merely keeps it from being used.
 const LAST_RESORT: f64 = 1000.0;
 
+const MOST_CONSTRAINT_SEARCHES: usize = 4;
+
 type Kind = &'static [Name];
 
 /// Rules on how the devices are run. Where one of these suffices, the power is there, so that a
 /// shortage or a surplus is only the symptom.
-const OPERATING_RULES: [Kind; 14] = [
+const OPERATING_RULES: [Kind; 15] = [
+    CONSTRAINT,
     &[names::FIXED_COMMITMENT, names::MUST_RUN],
     &[names::RESERVE],
     &[names::SPINNING_RESERVE],
@@ -39,6 +42,7 @@ const OPERATING_RULES: [Kind; 14] = [
     &[names::FLEXIBLE_ENERGY],
     &[names::OF_OTHER_DEVICES],
 ];
+const CONSTRAINT: Kind = &[names::CONSTRAINT];
 const FUEL_STOCK: Kind = &[names::FUEL_STOCK];
 const POWER: Kind = &[names::POWER_BALANCE];
 const REACTIVE_POWER: Kind = &[names::REACTIVE_BALANCE];
@@ -122,7 +126,7 @@ impl<'a> Level<'a> {
     fn find_causes(&mut self, own: &Level<'_>, found: &mut dyn FnMut(Vec<Excess>)) {
         let is_one_bus = self.monitor.problem.network().is_none();
         let (kinds, rules) = if is_one_bus && self.elastic.is_for_outages {
-            (vec![FUEL_STOCK, POWER], Vec::new())
+            (vec![CONSTRAINT, FUEL_STOCK, POWER], Vec::new())
         } else if is_one_bus {
             ([&OPERATING_RULES[..], &[POWER], &EQUIPMENT].concat(), OPERATING_RULES.to_vec())
         } else {
@@ -141,14 +145,20 @@ impl<'a> Level<'a> {
         let mut is_explained = false;
         for kind in lacking.into_iter().chain(kinds.into_iter().filter(|&kind| Some(kind) != lacking)) {
             let prices = priced(&[kind], 1.0);
-            let Some(relief) = self.search(&prices).filter(|relief| !relief.excesses.is_empty()) else {
-                continue;
-            };
-            let excesses = self.true_amounts(own, &prices, relief);
-            if !excesses.is_empty() {
-                is_explained = true;
-                found(excesses);
+            // Of constraints that contradict each other, each would suffice alone. So those that have been
+            // named are held, and the search goes on among the rest.
+            for _ in 0..if kind == CONSTRAINT { MOST_CONSTRAINT_SEARCHES } else { 1 } {
+                let Some(relief) = self.search(&prices).filter(|relief| !relief.excesses.is_empty()) else {
+                    break;
+                };
+                self.elastic.held.extend(relief.excesses.iter().map(|excess| excess.label.subject()));
+                let excesses = self.true_amounts(own, &prices, relief);
+                if !excesses.is_empty() {
+                    is_explained = true;
+                    found(excesses);
+                }
             }
+            self.elastic.held.clear();
         }
         if !is_explained && let Some((prices, relief)) = self.fewest(rules) {
             let mut excesses = self.true_amounts(own, &prices, relief);

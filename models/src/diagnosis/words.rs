@@ -2,6 +2,7 @@
 
 use super::elastic::Excess;
 use crate::Violation;
+use mguc_check::excess_text;
 use mguc_model::{Labelled, Problem, Subject, names, stock_unit};
 
 pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit, scale }: &Excess) -> Violation {
@@ -18,7 +19,20 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit, sc
         voltage_text("from the grid's `voltage_pu`"),
     ];
     let own_text = format!("{{name}} would have to violate `{}` by {{}}", label.name.text);
+    let constraint_text;
     let (rule, quantity, text) = match (label.name, label.subject()) {
+        (_, Subject::Constraint(index)) => {
+            let constraint = &at.case.constraints[index];
+            let is_unfinished = constraint.allowance.is_some() && at.time + 1 == at.case.steps;
+            let remark = if is_unfinished { ", whatever the steps after this window do" } else { "" };
+            constraint_text = excess_text(constraint, amount > 0.0, "would be") + remark;
+            let quantity = (amount.abs() * scale.map_or(1.0, |scale| scale.amount), constraint.unit);
+            (
+                if constraint.is_co2_cap { "emissions" } else { "constraint" },
+                quantity,
+                constraint_text.as_str(),
+            )
+        }
         (name, Subject::Device(_)) => {
             let quantity =
                 scale.map_or((amount.abs(), "units"), |scale| (amount.abs() * scale.amount, scale.unit));

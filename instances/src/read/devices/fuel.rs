@@ -8,7 +8,7 @@ use crate::read::meaning::Meaning;
 use crate::{Fuel, Generator};
 
 pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<Fuel> {
-    let (section, name) = reader.named(node, "fuel", &["name", "price", "stock"])?;
+    let (section, name) = reader.named(node, "fuel", &["name", "price", "stock", "co2_kg_per_unit"])?;
     Ok(Fuel {
         price: reader.timeline.required(&section, &format!("fuel.{name}"), "price", Meaning::FuelPrice)?,
         stock: section.number_or("stock", NonNegative, f64::INFINITY)?,

@@ -7,7 +7,7 @@ use crate::error::{Result, quoted, suggest};
 use crate::read::meaning::Meaning;
 use crate::{Burner, Fuel, Generator, StartupCost, limits};
 
-const KEYS: [&str; 27] = [
+const KEYS: [&str; 28] = [
     "name",
     "bus",
     "min_kw",
@@ -35,6 +35,7 @@ const KEYS: [&str; 27] = [
     "available",
     "must_run",
     "quick_start",
+    "co2_kg_per_kwh",
 ];
 
 pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[Fuel]) -> Result<Generator> {

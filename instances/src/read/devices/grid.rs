@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::read::meaning::Meaning;
 use crate::{Grid, Network};
 
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
     "bus",
     "import_max_kw",
     "export_max_kw",
@@ -17,6 +17,7 @@ const KEYS: [&str; 9] = [
     "sell_price",
     "connected",
     "voltage_pu",
+    "co2_kg_per_kwh",
 ];
 
 pub(in crate::read) fn read(

@@ -1,7 +1,9 @@
-//! The devices, and the fuels, charges and reserves that go with them: a file for each.
+//! The devices, and the fuels, charges, reserves and constraints that go with them: a file for each.
 
+pub(super) mod constraint;
 mod curve;
 pub(super) mod demand_charge;
+pub(super) mod emissions;
 pub(super) mod flexible_load;
 pub(super) mod fuel;
 pub(super) mod generator;
@@ -17,7 +19,7 @@ use super::timeline::Timeline;
 use crate::device::DeviceType;
 use crate::document::{Node, Section, Value};
 use crate::error::{Result, quoted};
-use crate::{Load, limits};
+use crate::{Load, limits, sum_keys};
 use std::collections::HashSet;
 
 /// The kinds that have rows in a schedule, and so share their names.
@@ -27,7 +29,8 @@ fn nodes<'a>(top: &Section<'a>, kind: &str) -> Result<&'a [Node]> {
     top.get(kind).map_or(Ok(&[]), |node| node.list(kind, &format!("a list: start each with `[[{kind}]]`")))
 }
 
-/// How many elements these add to each step, within the limits. A curve adds one for each bend.
+/// How many elements these add to each step, within the limits. A curve adds one for each bend, and a
+/// constraint one for each term.
 pub(super) fn count(top: &Section<'_>, device_types: &[DeviceType]) -> Result<usize> {
     let mut count = 0;
     for kind in DEVICES.into_iter().chain(device_types.iter().map(|own| own.schema().section)) {
@@ -44,6 +47,17 @@ pub(super) fn count(top: &Section<'_>, device_types: &[DeviceType]) -> Result<us
             return Err(top.error(kind, cause, "merge those that are alike"));
         }
     }
+    if nodes(top, "constraint")?.len() > limits::CONSTRAINTS {
+        let cause = format!("there are more of `[[constraint]]` than the limit of {}", limits::CONSTRAINTS);
+        return Err(top.error("constraint", cause, "merge those that differ only in their steps"));
+    }
+    let sums = nodes(top, "constraint")?.iter().filter_map(|constraint| constraint.get("sum"));
+    let terms: usize = sums.map(|sum| sum_keys::coefficients(sum).len()).sum();
+    if terms > limits::CONSTRAINT_TERMS {
+        let cause = format!("the constraints have more terms than the limit of {}", limits::CONSTRAINT_TERMS);
+        return Err(top.error("constraint", cause, "merge those that differ only in their steps"));
+    }
+    count += terms;
     for unit in nodes(top, "generator")? {
         for (key, in_a_plain_unit) in [("cost_curve", 2), ("fuel_curve", 2), ("startup_costs", 1)] {
             if let Some(Value::List(entries)) = unit.get(key).map(|node| &node.value) {
@@ -55,7 +69,7 @@ pub(super) fn count(top: &Section<'_>, device_types: &[DeviceType]) -> Result<us
 }
 
 /// The kinds that have no rows in a schedule, and so need not differ from a device in name.
-const WITH_OWN_NAMES: [&str; 2] = ["fuel", "demand_charge"];
+const WITH_OWN_NAMES: [&str; 3] = ["fuel", "demand_charge", "constraint"];
 
 pub(super) struct Reader<'a, 't> {
     timeline: &'a mut Timeline<'t>,

@@ -26,7 +26,12 @@ pub fn stock_unit(case: &Case, index: usize) -> f64 {
 }
 
 /// What the generators burn of one fuel in `step`, in its own units.
-fn burnt_in(problem: &Problem<'_>, generators: &[GeneratorTerms], index: usize, step: usize) -> Expression {
+pub(super) fn burnt_in(
+    problem: &Problem<'_>,
+    generators: &[GeneratorTerms],
+    index: usize,
+    step: usize,
+) -> Expression {
     let groups = problem.groups.iter().zip(generators);
     let burners = groups.filter(|(group, _)| group.unit.burner.as_ref().is_some_and(|own| own.fuel == index));
     problem.case.step_h * burners.filter_map(|(_, terms)| terms.burn.get(step)).sum::<Expression>()

@@ -1,6 +1,8 @@
 //! The components, a file for each.
 
+mod constraint;
 mod demand_charge;
+mod emissions;
 mod flexible_load;
 mod fuel;
 mod generator;
@@ -12,10 +14,13 @@ mod registry;
 mod renewable;
 mod reserve;
 mod storage;
+mod terms;
 mod window_sums;
 
+pub use constraint::has_shadow_price;
 pub use fuel::stock_unit;
 pub(crate) use generator::can_merge;
 pub use other::{quantity_unit, require_models};
 pub(crate) use registry::{ALL, WITH_POWERS};
 pub(crate) use reserve::need_per_load;
+pub use terms::term_range;

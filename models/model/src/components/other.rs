@@ -8,6 +8,7 @@ use crate::solved::Solved;
 use crate::stated::Stated;
 use crate::units::{LEAST_SHARE, Rating};
 use crate::{Builder, Labelled, Link, Model, Powers, Problem, Subject, names};
+use good_lp::Expression;
 use mguc_instances::device::{Device, POWER, Quantity};
 use mguc_instances::{Case, InputError};
 use mguc_program::{Label, Name, Role};
@@ -68,6 +69,27 @@ pub fn require_models(case: &Case) -> Result<(), InputError> {
         }
     }
     Ok(())
+}
+
+/// The least and the most of one quantity at `time`.
+pub(super) fn bounds_at(device: &Device, quantity: &str, time: usize) -> (f64, f64) {
+    model_of(device).bounds(device.at(time), quantity)
+}
+
+/// `p_kw`, or a quantity of the schema, in `step` and in its own unit.
+pub(super) fn quantity_in(
+    model: &Model,
+    problem: &Problem<'_>,
+    index: usize,
+    name: &str,
+    step: usize,
+) -> Expression {
+    let (subject, device) = (Subject::Device(index), &problem.case.other_devices[index]);
+    let Some(quantity) = device.schema().quantities.iter().find(|quantity| quantity.name == name) else {
+        return problem.base_kw * model.powers[step].power(subject);
+    };
+    let key = (subject, name_of(device, quantity));
+    model.quantity_units[&key] * model.quantities[&key][step]
 }
 
 fn name_of(device: &Device, quantity: &Quantity) -> Name {

@@ -1,6 +1,8 @@
 //! The list of components. Its order is that of the rows in an exported file.
 
+use super::constraint::Constraints;
 use super::demand_charge::DemandCharges;
+use super::emissions::Emissions;
 use super::flexible_load::FlexibleLoads;
 use super::fuel::Fuels;
 use super::generator::Generators;
@@ -25,6 +27,8 @@ pub(crate) const ALL: &[&dyn Component] = &[
     &Fuels,
     &DemandCharges,
     &SpinningReserve,
+    &Emissions,
+    &Constraints,
 ];
 
 /// Those that declare powers, in the order of their columns.

@@ -1,13 +1,14 @@
 //! Batteries.
 
 use crate::component::Component;
+use crate::incentives::incentive;
 use crate::powers::{Exchange, ReactivePower};
 use crate::solved::Solved;
 use crate::stated::Stated;
 use crate::units::Rating;
 use crate::{Builder, Direction, Labelled, Link, Model, Powers, Problem, Subject, TreeStep, names};
 use good_lp::{Expression, Variable, constraint};
-use mguc_instances::{Case, Storage};
+use mguc_instances::{Case, Storage, TermQuantity};
 use mguc_program::{Cone, ConeKind, Label, Name};
 use mguc_schedule::{DeviceKind, Schedule};
 
@@ -127,6 +128,11 @@ struct Step<'a> {
 fn add(model: &mut Model, problem: &Problem<'_>, index: usize) {
     let (b, subject) = (&mut model.builder, Subject::Storage(index));
     let mut levels: Vec<Variable> = Vec::new();
+    // Where a constraint asks for more of either power, doing both at once would be the rule.
+    let is_two_way_rewarded = problem.forecasts().any(|path| {
+        let powers = [TermQuantity::ChargeKw, TermQuantity::DischargeKw];
+        powers.iter().any(|quantity| incentive(path.case, quantity, index).for_more)
+    });
     for path in &problem.paths {
         let storage = &path.case.storages[index];
         let initial = Expression::from(problem.pu(storage.initial_kwh));
@@ -147,7 +153,8 @@ fn add(model: &mut Model, problem: &Problem<'_>, index: usize) {
             if let Some(spare) = now.offer(b) {
                 model.offers[step] += spare;
             }
-            model.directions.push(Direction::new(b, charging, power, !starts_outside(storage)));
+            let is_lazy = !starts_outside(storage) && (path.is_outage || !is_two_way_rewarded);
+            model.directions.push(Direction::new(b, charging, power, is_lazy));
             levels.push(energy);
             before = energy.into();
         }

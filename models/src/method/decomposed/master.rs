@@ -10,7 +10,7 @@ use crate::observer::Observer;
 use crate::stage::Stage;
 use mguc_backends::Session;
 use mguc_milp::simplex::Simplex;
-use mguc_model::{Builder, Model, Problem, Subject, TYPICAL_STEP_COST, names};
+use mguc_model::{Builder, Model, Problem, Subject, TYPICAL_STEP_COST, names, rewards_two_way_trade};
 use mguc_program::outer_approximation::OuterApproximation;
 use mguc_program::solver::Outcome;
 use mguc_program::{Bounds, Label, Name, Program, Row, Workers};
@@ -81,6 +81,7 @@ impl Master {
                 .iter()
                 .map(|at| {
                     at.case.grid.iter().any(|grid| grid.sell_price.at(at.time) > grid.buy_price.at(at.time))
+                        || !at.is_outage && rewards_two_way_trade(at.case, at.time)
                 })
                 .collect(),
             has_least_trade: problem

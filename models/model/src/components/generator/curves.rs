@@ -5,10 +5,11 @@
 
 use super::ramps;
 use super::run::Run;
+use crate::incentives::{Incentive, incentive};
 use crate::model::{Bend, GeneratorTerms};
 use crate::{Builder, names};
 use good_lp::{Expression, Variable, constraint};
-use mguc_instances::{Case, Curve, Generator};
+use mguc_instances::{Case, Curve, Generator, Series, Term, TermQuantity};
 
 /// A range of output on which both curves are straight.
 struct Piece {
@@ -41,37 +42,74 @@ fn pieces(unit: &Generator, curves: Curves<'_>) -> Vec<Piece> {
     edges_kw.windows(2).map(piece).collect()
 }
 
-/// Whether `later` takes less of a limited stock than `earlier`, or is cheaper in the step that is `paid` for.
-fn pays_to_skip(case: &Case, unit: &Generator, paid: Option<usize>, earlier: &Piece, later: &Piece) -> bool {
-    let fuel = unit.burner.as_ref().map(|burner| &case.fuels[burner.fuel]);
-    let fuel_price = fuel.zip(paid).map_or(0.0, |(fuel, step)| fuel.price.at(step));
-    let price = |piece: &Piece| piece.cost_per_kwh + fuel_price * piece.fuel_per_kwh;
-    // Points on one line give slopes that differ by their rounding.
-    let falls = |from: f64, to: f64| to < from - 1e-9 * from.abs();
-    let is_limited = fuel.is_some_and(|fuel| fuel.stock.is_finite());
-    falls(price(earlier), price(later)) || is_limited && falls(earlier.fuel_per_kwh, later.fuel_per_kwh)
+/// All that makes it matter how much fuel a unit burns, in one forecast or outage.
+#[derive(Default)]
+struct FuelWorth<'a> {
+    /// `None` in an outage, where nothing is paid for.
+    price: Option<&'a Series>,
+    /// Per unit of the fuel.
+    co2_price: f64,
+    incentive: Incentive,
+}
+
+impl<'a> FuelWorth<'a> {
+    fn new(case: &'a Case, unit: &Generator, is_outage: bool) -> Self {
+        let Some(index) = unit.burner.as_ref().map(|burner| burner.fuel) else { return Self::default() };
+        let mut worth = Self::default();
+        if !is_outage {
+            worth.price = Some(&case.fuels[index].price);
+            worth.incentive = incentive(case, &TermQuantity::Burnt, index);
+            if let Some(emissions) = &case.emissions {
+                let own = emissions.sum.iter().filter(|term| is_burnt(term, index));
+                worth.co2_price =
+                    emissions.price_per_kg * own.map(|term| term.coefficient.at(0)).sum::<f64>();
+            }
+        }
+        worth.incentive.for_less |= case.fuels[index].stock.is_finite();
+        worth
+    }
+
+    /// Whether `later` is cheaper than `earlier` in `step`, or helps to meet a stock or a constraint.
+    fn pays_to_skip(&self, step: usize, earlier: &Piece, later: &Piece) -> bool {
+        let fuel_price = self.price.map_or(0.0, |price| price.at(step)) + self.co2_price;
+        let price = |piece: &Piece| piece.cost_per_kwh + fuel_price * piece.fuel_per_kwh;
+        // Points on one line give slopes that differ by their rounding.
+        let falls = |from: f64, to: f64| to < from - 1e-9 * from.abs();
+        falls(price(earlier), price(later))
+            || self.incentive.for_less && falls(earlier.fuel_per_kwh, later.fuel_per_kwh)
+            || self.incentive.for_more && falls(later.fuel_per_kwh, earlier.fuel_per_kwh)
+    }
+}
+
+fn is_burnt(term: &Term, fuel: usize) -> bool {
+    term.quantity == TermQuantity::Burnt && term.index == fuel
 }
 
 /// Whether no step needs a binary.
 pub(super) fn are_convex(case: &Case, unit: &Generator) -> bool {
+    let worth = FuelWorth::new(case, unit, false);
     pieces(unit, curves(unit, false))
         .windows(2)
-        .all(|pair| (0..case.steps).all(|step| !pays_to_skip(case, unit, Some(step), &pair[0], &pair[1])))
+        .all(|pair| (0..case.steps).all(|step| !worth.pays_to_skip(step, &pair[0], &pair[1])))
 }
 
 /// Adds the curve's cost, and gives `terms` the fuel that is burnt.
 pub(super) fn add(b: &mut Builder, run: &Run<'_>, terms: &mut GeneratorTerms) {
     let (problem, unit) = (run.problem, run.unit);
-    let is_limited = unit.burner.iter().any(|burner| problem.case.fuels[burner.fuel].stock.is_finite());
+    let is_limited = unit.burner.iter().any(|burner| {
+        let mut terms = problem.case.constraints.iter().flat_map(|constraint| &constraint.sum);
+        problem.case.fuels[burner.fuel].stock.is_finite()
+            || !run.path.is_outage && terms.any(|term| is_burnt(term, burner.fuel))
+    });
     let curves = curves(unit, run.path.is_outage);
     if curves == [None, None] || (b.for_diagnosis || run.path.is_outage) && !is_limited {
         return;
     }
-    let pieces = pieces(unit, curves);
+    let (pieces, worth) = (pieces(unit, curves), FuelWorth::new(run.path.case, unit, run.path.is_outage));
     let [cost_at_min, fuel_at_min] = curves.map(|curve| curve.map_or(0.0, |curve| curve[0].1));
     for (step, &on) in run.on.iter().enumerate() {
         let (mut cost_per_h, mut burn) = (cost_at_min * on, fuel_at_min * on);
-        for (piece, filled) in pieces.iter().zip(fill(b, run, step, &pieces, &mut terms.bends)) {
+        for (piece, filled) in pieces.iter().zip(fill(b, run, step, &pieces, &worth, &mut terms.bends)) {
             cost_per_h.add_mul(piece.cost_per_kwh * problem.base_kw, filled.clone());
             burn.add_mul(piece.fuel_per_kwh * problem.base_kw, filled);
         }
@@ -86,6 +124,7 @@ fn fill(
     run: &Run<'_>,
     step: usize,
     pieces: &[Piece],
+    worth: &FuelWorth<'_>,
     bends: &mut Vec<Bend>,
 ) -> Vec<Expression> {
     let (problem, unit) = (run.problem, run.unit);
@@ -99,9 +138,8 @@ fn fill(
     // The pieces since the last binary, each with its width.
     let mut open: Vec<(Variable, f64)> = Vec::new();
     let mut last_bend = None;
-    let paid = (!run.path.is_outage).then_some(step);
     for (index, piece) in pieces.iter().enumerate() {
-        if index > 0 && pays_to_skip(run.path.case, unit, paid, &pieces[index - 1], piece) {
+        if index > 0 && worth.pays_to_skip(step, &pieces[index - 1], piece) {
             let is_passed = b.integer(run.label(names::PAST_BEND, step), 1.0);
             for (earlier, width) in open.drain(..) {
                 b.require(limit, constraint!(earlier >= width * is_passed));

@@ -1,0 +1,188 @@
+//! The user's own constraints: a row for each period of each forecast, and its shadow price.
+
+use crate::builder::RowScale;
+use crate::component::Component;
+use crate::{Builder, Labelled, Model, Path, Problem, Subject, names};
+use good_lp::{Expression, IntoAffineExpression};
+use mguc_instances::{Allowance, Case, Constraint, Term, TermQuantity};
+use mguc_program::duality::Multipliers;
+use mguc_program::{Label, Program, Row};
+
+/// A row's largest coefficient is at most this, however small its other terms are.
+const LARGEST_COEFFICIENT: f64 = 1_048_576.0;
+/// In a scaled row. A limit this near a whole number is taken to be that number.
+const INTEGRALITY_TOLERANCE: f64 = 1e-6;
+/// By how much a scaled row is loosened for its shadow price. Far above the conic solver's tolerance.
+const LOOSENING: f64 = 2e-4;
+
+pub(super) struct Constraints;
+
+impl Component for Constraints {
+    fn add(&self, model: &mut Model, problem: &Problem<'_>) {
+        for path in problem.forecasts() {
+            for index in 0..problem.case.constraints.len() {
+                add(model, problem, path, index);
+            }
+        }
+    }
+}
+
+fn add(model: &mut Model, problem: &Problem<'_>, path: &Path<'_>, index: usize) {
+    let (case, constraint) = (path.case, &path.case.constraints[index]);
+    for times in case.periods(constraint) {
+        let steps = path.steps.start + times.start..path.steps.start + times.end;
+        let label = Subject::Constraint(index).at(steps.end - 1);
+        let sum: Expression = steps.map(|step| model.sum_of(problem, &constraint.sum, step)).sum();
+        let b = &mut model.builder;
+        let terms: Vec<_> = sum.linear_coefficients().map(|(own, factor)| (b.column(own), factor)).collect();
+        let used = if times.start == 0 { constraint.used_before } else { 0.0 };
+        // A rounding error must not be all that is left of a limit.
+        let rest = |limit: f64| if (limit - used).abs() <= 1e-12 * used.abs() { 0.0 } else { limit - used };
+        let row = |name, (least, most): (f64, f64)| Row {
+            lower: rest(least),
+            ..Row::at_most(label(name), terms.clone(), rest(most))
+        };
+        let allowance = constraint.allowance.filter(|_| times.end == case.steps);
+        let limits = allowance.map_or(constraint.limits_at(times.start), |own| own.limits);
+        require(b, row(names::CONSTRAINT, limits), constraint.unit, problem.has_loosened_constraints);
+        if let Some(Allowance { share, excess_price, .. }) = allowance.filter(|_| !b.for_diagnosis) {
+            let price = path.probability * excess_price / problem.cost_unit;
+            price_excess(b, row(names::CONSTRAINT_ALLOWANCE, share), price);
+        }
+    }
+}
+
+/// The least and the most activity of `row` within the columns' bounds.
+fn activity_range(program: &Program, row: &Row) -> (f64, f64) {
+    row.terms.iter().fold((0.0, 0.0), |(least, most), &(column, coefficient)| {
+        let ends = [program.bounds.lower[column], program.bounds.upper[column]].map(|end| coefficient * end);
+        (least + ends[0].min(ends[1]), most + ends[0].max(ends[1]))
+    })
+}
+
+/// Adds `row`, which is in the user's units, unless the columns' bounds already imply it.
+fn require(b: &mut Builder, mut row: Row, unit: &'static str, is_loosened: bool) {
+    // A limit that is written as "practically none" would spoil the solvers' scaling.
+    let (least, most) = activity_range(&b.program, &row);
+    if row.lower <= least {
+        row.lower = f64::NEG_INFINITY;
+    }
+    if row.upper >= most {
+        row.upper = f64::INFINITY;
+    }
+    if row.lower.is_infinite() && row.upper.is_infinite() {
+        return;
+    }
+    if row.terms.is_empty() {
+        // Solvers differ on a row without terms, so a column that is fixed at 1 carries the violation.
+        let size = row.lower.max(-row.upper);
+        let one = b.continuous(Label { name: names::ONE, ..row.label }, 1.0, 1.0);
+        row.terms.push((b.column(one), size));
+        (row.lower, row.upper) = (row.lower + size, row.upper + size);
+    }
+    if !b.for_diagnosis {
+        tighten_big_m(&b.program, &mut row, (least, most));
+    }
+    let amount = scale(&b.program, &mut row);
+    let is_whole = |&(column, own): &(usize, f64)| b.program.integer[column] && own.fract() == 0.0;
+    if row.terms.iter().all(is_whole) {
+        let rounded =
+            ((row.lower - INTEGRALITY_TOLERANCE).ceil(), (row.upper + INTEGRALITY_TOLERANCE).floor());
+        // Solvers refuse crossed limits as bad input.
+        if rounded.0 <= rounded.1 && !b.for_diagnosis {
+            (row.lower, row.upper) = rounded;
+        }
+    } else if is_loosened {
+        (row.lower, row.upper) = (row.lower - LOOSENING, row.upper + LOOSENING);
+    }
+    b.row_scales.insert(b.program.rows.len(), RowScale { amount, unit });
+    b.program.rows.push(row);
+}
+
+/// Coefficient tightening. Where one value of a binary lifts a row with one limit, its coefficient is cut to
+/// twice what that takes. A user's "big M" would otherwise let the binary's tolerance pass real power.
+fn tighten_big_m(program: &Program, row: &mut Row, (least, most): (f64, f64)) {
+    let (sign, limit, extreme) = match (row.lower.is_finite(), row.upper.is_finite()) {
+        (false, true) => (1.0, &mut row.upper, most),
+        (true, false) => (-1.0, &mut row.lower, least),
+        _ => return,
+    };
+    let enough = 2.0 * sign * (extreme - *limit);
+    for (column, coefficient) in &mut row.terms {
+        let bounds = (program.bounds.lower[*column], program.bounds.upper[*column]);
+        if program.integer[*column] && bounds == (0.0, 1.0) && coefficient.abs() > enough {
+            let tightened = enough.copysign(*coefficient);
+            if sign * *coefficient > 0.0 {
+                *limit -= *coefficient - tightened;
+            }
+            *coefficient = tightened;
+        }
+    }
+}
+
+/// Divides `row` so that the solvers' tolerance applies to its largest continuous term, or else to its
+/// smallest integer one. Returns the amount that 1 then stands for.
+fn scale(program: &Program, row: &mut Row) -> f64 {
+    let sizes = |is_integer: bool| {
+        let own = row.terms.iter().filter(move |term| program.integer[term.0] == is_integer);
+        own.map(|&(column, coefficient)| coefficient.abs() * program.units[column])
+    };
+    let continuous = sizes(false).reduce(f64::max).map(|size| size.log2().floor().exp2());
+    let amount = continuous.or(sizes(true).reduce(f64::min)).unwrap_or(1.0);
+    let amount = sizes(true).fold(amount, |amount, size| amount.max(size / LARGEST_COEFFICIENT));
+    row.terms.iter_mut().for_each(|term| term.1 /= amount);
+    (row.lower, row.upper) = (row.lower / amount, row.upper / amount);
+    amount
+}
+
+/// Makes each unit by which the sum lies outside the limits of `row` cost `price`.
+fn price_excess(b: &mut Builder, mut row: Row, price: f64) {
+    let amount = scale(&b.program, &mut row);
+    let (least, most) = activity_range(&b.program, &row);
+    for (sign, limit, room) in [(1.0, row.upper, most - row.upper), (-1.0, row.lower, row.lower - least)] {
+        if room > 0.0 && price > 0.0 {
+            let excess = b.continuous(Label { name: names::OVER_ALLOWANCE, ..row.label }, 0.0, room);
+            b.add_cost(price * amount * excess);
+            let terms = row.terms.iter().map(|&(column, coefficient)| (column, sign * coefficient));
+            let terms = terms.chain([(b.column(excess), -1.0)]).collect();
+            b.program.rows.push(Row::at_most(row.label, terms, sign * limit));
+        }
+    }
+}
+
+/// Whether it has a term that is still free once the integer columns are fixed.
+pub fn has_shadow_price(case: &Case, constraint: &Constraint) -> bool {
+    let is_continuous = |term: &Term| match &term.quantity {
+        TermQuantity::On | TermQuantity::Starts => false,
+        TermQuantity::Other(name) => {
+            let mut quantities = case.other_devices[term.index].schema().quantities.iter();
+            !quantities.any(|quantity| quantity.name == name && quantity.is_integer)
+        }
+        _ => true,
+    };
+    constraint.sum.iter().any(|term| !term.is_zero() && is_continuous(term))
+}
+
+impl Model {
+    /// What one more unit of room would save, for each row of a constraint that binds at `x`. Each comes with
+    /// the constraint's index and its period's last step, and is given that its forecast comes true.
+    pub fn shadow_prices(
+        &self,
+        problem: &Problem<'_>,
+        x: &[f64],
+        multipliers: &Multipliers,
+    ) -> Vec<(usize, usize, f64)> {
+        let mut prices = Vec::new();
+        for (index, (row, multiplier)) in self.builder.program.rows.iter().zip(&multipliers.rows).enumerate()
+        {
+            if let (names::CONSTRAINT, Subject::Constraint(constraint)) =
+                (row.label.name, row.label.subject())
+                && row.violation(x) > -LOOSENING / 2.0
+            {
+                let amount = self.builder.row_scales[&index].amount * problem.steps[row.label.step].weight;
+                prices.push((constraint, row.label.step, multiplier.abs() * problem.cost_unit / amount));
+            }
+        }
+        prices
+    }
+}
