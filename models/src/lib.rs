@@ -20,6 +20,7 @@ pub mod benchmarks;
 mod budget;
 pub mod compact;
 mod conclusion;
+mod constraint_result;
 mod diagnosis;
 mod engines;
 mod export;
@@ -38,12 +39,13 @@ mod solve;
 mod stage;
 mod sweep;
 
+pub use constraint_result::ConstraintResult;
 pub use engines::{EngineUse, Job, merge_engines};
 pub use export::{ExportFormat, export, export_with_tangents};
 pub use mguc_backends::{LICENCE_REFUSAL, PYTHON_VARIABLE, Solver};
 pub use mguc_check::{
     Check, ConstraintSum, Cost, ForecastCost, FuelUse, Peak, Shortfall, Spinning, Violation, check,
-    power_flow, spinning,
+    constraint_sums, power_flow, spinning,
 };
 pub use mguc_model::Formulation;
 pub use mguc_program::ModelSize;

@@ -23,6 +23,8 @@ pub(crate) enum News {
     Causes(Vec<Violation>),
     /// Marginal prices that replace the incumbent's.
     Prices(Vec<Vec<f64>>),
+    /// For the last incumbent: a constraint's index, the model's step that ends a period, and the price.
+    ShadowPrices(Vec<(usize, usize, f64)>),
     /// The cut, bound or pruning that has excluded the audit's known schedule.
     Excluded(String),
 }
@@ -41,6 +43,7 @@ pub(crate) struct Record {
     pub warnings: Vec<String>,
     pub conclusion: Option<Conclusion>,
     pub causes: Vec<Violation>,
+    pub shadow_prices: Option<Vec<(usize, usize, f64)>>,
     pub exclusion: Option<String>,
 }
 
@@ -73,6 +76,7 @@ impl Record {
                     schedule.set_prices(prices);
                 }
             }
+            News::ShadowPrices(prices) => self.shadow_prices = Some(prices),
             News::Excluded(what) => {
                 self.exclusion.get_or_insert(what);
                 clock.interrupt();

@@ -1,8 +1,8 @@
 //! The result of a solve. Serialised, it is `result.json`.
 
 use crate::{
-    Check, Cost, EngineUse, Formulation, Hedging, Ledger, Method, ModelSize, Schedule, Settings, Simulation,
-    Solver, Violation,
+    Check, ConstraintResult, Cost, EngineUse, Formulation, Hedging, Ledger, Method, ModelSize, Schedule,
+    Settings, Simulation, Solver, Violation, constraint_result,
 };
 use mguc_instances::{Case, Window};
 use serde::{Deserialize, Serialize};
@@ -114,6 +114,12 @@ pub struct Solution {
     /// By step, at the root bus: see [`Schedule::marginal_prices`].
     #[serde(default)]
     pub marginal_prices: Option<Vec<f64>>,
+    /// The slack and the shadow price of each of the case's constraints.
+    #[serde(default)]
+    pub constraints: Vec<ConstraintResult>,
+    /// `None` if the case says nothing of CO2. With forecasts, it is the expected value.
+    #[serde(default)]
+    pub co2_kg: Option<f64>,
     /// What a later solve needs to start from this one.
     #[serde(default)]
     pub ledger: Option<Ledger>,
@@ -191,6 +197,8 @@ impl Solution {
             cone_iterations: 0,
             stages: Vec::new(),
             cost: check.as_ref().map(|check| check.cost),
+            constraints: check.as_ref().map_or(Vec::new(), |check| constraint_result::results(case, check)),
+            co2_kg: check.as_ref().and_then(|check| check.co2_kg),
             check,
             reason: None,
             infeasibility: Vec::new(),

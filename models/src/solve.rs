@@ -6,7 +6,9 @@ use crate::monitor::Monitor;
 use crate::quick::Quick;
 use crate::record::{News, Record};
 use crate::stage::Stage;
-use crate::{EngineUse, Method, Settings, Solution, Status, TracePoint, diagnosis, method};
+use crate::{
+    EngineUse, Method, Settings, Solution, Status, TracePoint, constraint_result, diagnosis, method,
+};
 use mguc_backends::isolate::{self, Ending};
 use mguc_check::imbalance_warning;
 use mguc_instances::Case;
@@ -35,12 +37,13 @@ pub struct Control<'a> {
     /// does not look at the clock, and a solver's crash ends the caller.
     pub runs_in_process: bool,
     pub(crate) quick: Option<Quick>,
+    pub(crate) skips_shadow_prices: bool,
 }
 
 impl Control<'static> {
-    /// For a solve without progress reports. Only if it `explains` is an infeasible case diagnosed.
+    /// For a solve without progress reports or shadow prices. Only if it `explains` is an infeasible case diagnosed.
     pub(crate) fn quiet(stop: &Arc<AtomicBool>, explains: bool) -> Self {
-        Self { stop: stop.clone(), skips_diagnosis: !explains, ..Self::default() }
+        Self { stop: stop.clone(), skips_diagnosis: !explains, skips_shadow_prices: true, ..Self::default() }
     }
 }
 
@@ -133,6 +136,12 @@ fn work(
         monitor.reprice(prices);
     }
     method::decomposed::fewer_starts::prefer(&mut monitor);
+    if !control.skips_shadow_prices
+        && let Some(prices) = method::decomposed::prices::shadow_prices(&monitor)
+    {
+        monitor.observer.publish(News::Ran(EngineUse::clarabel()));
+        publish(News::ShadowPrices(prices));
+    }
 }
 
 /// The status, and why it is not `Optimal`.
@@ -176,7 +185,7 @@ fn report(
     let engines = record.engines();
     let mut trace = record.trace;
     trace.push(last);
-    Solution {
+    let mut solution = Solution {
         bound: last.bound,
         bound_from: last.bound.and(record.bound_from),
         engines,
@@ -198,5 +207,9 @@ fn report(
         warnings: record.warnings,
         trace,
         ..Solution::new(case, settings, status, record.best)
+    };
+    if let Some(prices) = &record.shadow_prices {
+        constraint_result::set_shadow_prices(&mut solution.constraints, case, prices);
     }
+    solution
 }

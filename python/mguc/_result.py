@@ -24,7 +24,9 @@ HEADERS = {
     "branches": "step,from,to,p_kw,q_kvar,loss_kw",
 }
 TABLES = [*HEADERS, *(f"outage-{name}" for name in HEADERS)]
-NAME_COLUMNS = ["device", "kind", "bus", "from", "to", "forecast"]
+PERIODS_HEADER = b"constraint,first_step,last_step,sum,min,max,slack,shadow_price"
+CONSTRAINT_COLUMNS = ["name", "over", "unit", "slack", "shadow_price", "shadow_price_note"]
+NAME_COLUMNS = ["device", "kind", "bus", "from", "to", "forecast", "constraint"]
 FINDING_COLUMNS = ["step", "rule", "subject", "amount", "unit", "message", "forecast", "outage"]
 
 
@@ -82,6 +84,11 @@ class Result:
         return cast(dict[str, Any] | None, self.data["check"])
 
     @property
+    def co2_kg(self) -> float | None:
+        """What the schedule emits. None if the case says nothing of CO2."""
+        return cast(float | None, self.data.get("co2_kg"))
+
+    @property
     def warnings(self) -> list[str]:
         return cast(list[str], self.data["warnings"])
 
@@ -127,6 +134,18 @@ class Result:
         if "time" in rows:
             wide.index = rows.set_index([*outer, "time"]).index
         return wide
+
+    @cached_property
+    def constraints(self) -> pd.DataFrame:
+        """Each constraint's least slack and its shadow price, by name. A cap on CO2 is `emissions`."""
+        frame = pd.DataFrame(self.data.get("constraints", []), columns=CONSTRAINT_COLUMNS)
+        return frame.astype({"slack": float, "shadow_price": float}).set_index("name")
+
+    @cached_property
+    def constraint_periods(self) -> pd.DataFrame:
+        """The sum, the slack and the shadow price, in a row for each constraint and period."""
+        contents = self._files.get("constraints.csv", PERIODS_HEADER)
+        return _read_table(contents, self.data.get("time_zone"))
 
     @cached_property
     def infeasibility(self) -> pd.DataFrame:
@@ -196,7 +215,8 @@ def from_folder(folder: Path, printed: str | None = None) -> Result:
     check = json.loads(files["result.json"])["check"]
     if not check:
         return Result(files)
-    for name in TABLES if check.get("outages") else HEADERS:
+    tables = TABLES if check.get("outages") else list(HEADERS)
+    for name in [*tables, "constraints"] if check.get("constraints") else tables:
         if (folder / f"{name}.csv").is_file():
             files[f"{name}.csv"] = (folder / f"{name}.csv").read_bytes()
     return Result(files)
@@ -251,7 +271,7 @@ def _findings(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 def _read_table(contents: bytes, zone: str | None) -> pd.DataFrame:
     kinds: dict[str, Any] = defaultdict(lambda: float, step=int, outage=int, on="boolean", time=str)
-    kinds.update(dict.fromkeys(NAME_COLUMNS, str))
+    kinds.update(dict.fromkeys(NAME_COLUMNS, str), first_step=int, last_step=int)
     # Only an empty cell is missing: a bus may be named NA.
     frame = pd.read_csv(io.BytesIO(contents), dtype=kinds, keep_default_na=False, na_values=[""])
     for column in frame.columns.intersection(NAME_COLUMNS):

@@ -4,6 +4,7 @@
 
 pub mod bench;
 mod chart;
+pub mod constraints;
 mod document;
 mod facts;
 mod inspection;

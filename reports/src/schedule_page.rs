@@ -5,7 +5,7 @@ use crate::document::{Document, Figure};
 use crate::operation::{forecasts, outages};
 use crate::schedule_figures::over_steps;
 use crate::table::Table;
-use crate::{network_section, other_devices, schedule_figures as panels, site_section, summary};
+use crate::{constraints, network_section, other_devices, schedule_figures as panels, site_section, summary};
 use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule, Solution};
 use std::collections::HashSet;
@@ -18,6 +18,7 @@ pub fn schedule_page(case: &Case, solution: &Solution) -> String {
     page.facts(summary::solution_facts(case, solution));
     solution.warnings.iter().for_each(|warning| page.warning(warning));
     if let Some(schedule) = solution.schedule.as_ref().filter(|_| solution.input_hash == case.fingerprint()) {
+        constraints::add(&mut page, case, solution);
         match forecasts::likeliest(case, schedule) {
             (Some(name), own_case, own) => {
                 solution.check.iter().for_each(|check| forecasts::add(&mut page, case, schedule, check));

@@ -1,5 +1,6 @@
 //! A solve or a check in a few lines of text.
 
+use crate::constraints;
 use crate::facts::{Facts, lines};
 use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant};
 use crate::operation::{forecasts, outages, start, windows};
@@ -147,6 +148,9 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
         let source = other_solver.map_or(String::new(), |solver| format!(", from {solver}"));
         facts.push(("Bound", format!("{}, gap {}{source}", money(bound), or_none(solution.gap, percent))));
     }
+    facts.extend(
+        solution.check.iter().flat_map(|check| constraints::facts(case, check, &solution.constraints)),
+    );
     facts.extend(solution.hedging.iter().flat_map(forecasts::hedging_facts));
     facts.extend(solution.check.iter().flat_map(|check| check_facts(case, check, solution.formulation)));
     facts
@@ -334,6 +338,7 @@ pub fn check(
     facts.extend(
         misstated.map(|stated| ("Cost", format!("WRONG in result.json, which states {}", money(stated)))),
     );
+    facts.extend(constraints::facts(case, check, &[]));
     facts.extend(check_facts(case, check, formulation));
     facts.push(("Verdict", if passed { "passed" } else { "FAILED" }.into()));
     lines(&facts)

@@ -122,7 +122,7 @@ impl Saved {
     pub fn open(given: &CaseChoice, path: &Path, reads_outages: bool) -> Result<Self> {
         let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
         require_complete(folder)?;
-        let is_of_result = ["result.json", "index.html", "buses.csv", "branches.csv"]
+        let is_of_result = ["result.json", "index.html", "buses.csv", "branches.csv", "constraints.csv"]
             .iter()
             .any(|name| path.ends_with(name));
         let schedule_path = if path.is_file() && !is_of_result { path } else { folder };

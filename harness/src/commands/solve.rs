@@ -6,7 +6,7 @@ use crate::{cli, terminal};
 use mguc_instances::{Case, InputError};
 use mguc_models::operation::hedging;
 use mguc_models::{Control, Schedule, Solution, Status, TracePoint, solve_with};
-use mguc_reports::{simulation, summary, survival};
+use mguc_reports::{constraints, simulation, summary, survival};
 use std::path::{Path, PathBuf};
 
 pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", "result.json", "index.html"];
@@ -83,13 +83,15 @@ pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<O
     let output = Output::open(folder, inputs)?;
     output.reserve(FILE_NAMES)?;
     output.reserve(Schedule::FILE_NAMES[1].iter().filter(|_| case.ride_through.is_some()))?;
+    output.reserve([constraints::FILE_NAME].iter().filter(|_| !case.constraints.is_empty()))?;
     Ok(output)
 }
 
 /// Writes a result. Files of an earlier result that it does not replace are renamed to `.old`.
 pub fn save(output: &Output, files: Files) -> Result<()> {
     let mut outdated = outdated(&files, "");
-    let others = Schedule::FILE_NAMES[1].into_iter().chain(survival::FILE_NAMES);
+    let others =
+        Schedule::FILE_NAMES[1].into_iter().chain([constraints::FILE_NAME]).chain(survival::FILE_NAMES);
     let left = others.filter(|name| files.iter().all(|file| file.0 != *name) && output.has_written(name));
     outdated.extend(left.map(str::to_owned));
     output.write(files, &outdated)
@@ -102,7 +104,8 @@ pub fn files(case: &Case, solution: &Solution) -> Result<Files> {
     };
     let schedule = solution.schedule.as_ref().map(|schedule| schedule.to_files(case)).transpose()?;
     let rest = [("result.json", json(solution)), ("index.html", page)];
-    Ok(text_files(schedule.into_iter().flatten().chain(rest)))
+    let sums = constraints::csv(case, solution).map(|text| (constraints::FILE_NAME, text));
+    Ok(text_files(schedule.into_iter().flatten().chain(sums).chain(rest)))
 }
 
 /// The names of a result, after `prefix`, that `files` lack. An earlier schedule there must not

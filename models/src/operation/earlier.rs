@@ -7,9 +7,9 @@ use mguc_instances::document::Range;
 use mguc_instances::output::require_complete;
 use mguc_instances::table::Table;
 use mguc_instances::text::read_text;
-use mguc_instances::{Case, InputError, Measured, State, Window, derive, limits};
+use mguc_instances::{Case, InputError, Measured, Period, State, Window, derive, limits};
 use serde::Deserialize;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 type Result<T> = std::result::Result<T, InputError>;
@@ -49,7 +49,7 @@ pub(super) fn state_at_start(
     require_complete(folder)?;
     let stated = read_stated(&folder.join("result.json"))?;
     let forecast = stated.ledger.as_ref().and_then(|ledger| ledger.forecast.clone());
-    let carried = stated.ledger.as_ref().map(|ledger| ledger.start.other_devices.clone()).unwrap_or_default();
+    let carried = stated.ledger.as_ref().map(Ledger::other_devices).unwrap_or_default();
     let mut course = Course::read(&folder.join("schedule.csv"), forecast.as_deref(), &carried)?;
     let mut doubts = Vec::from_iter(
         forecast.map(|name| format!("its state is that of its most probable forecast, `{name}`")),
@@ -104,6 +104,8 @@ pub(super) fn state_at_start(
             }
         }
     }
+    let rest_h = (course.steps - steps) as f64 * ledger.step_h;
+    doubts.extend(restart_periods(case, &mut state, rest_h, is_measured));
     doubts.extend(misfits(case, &state, folder, is_measured)?);
     Ok((state, doubts.into_iter().map(|doubt| format!("{}: {doubt}", folder.display())).collect()))
 }
@@ -151,6 +153,40 @@ fn powers_past_limits(case: &Case, devices: &[DeviceSchedule], steps: usize) -> 
         ))
     };
     units.chain(loads).chain(storages).chain(grid).filter_map(doubt).collect()
+}
+
+/// Takes out of `state` the constraints' sums that the case does not continue, and returns the doubts. The
+/// earlier horizon has `rest_h` to go. Only a case that plans just that rest again is the same horizon.
+fn restart_periods(
+    case: &Case,
+    state: &mut State,
+    rest_h: f64,
+    is_measured: impl Fn(&str, &str) -> bool,
+) -> Vec<String> {
+    let is_other_horizon = rest_h > 0.0 && (rest_h - case.steps as f64 * case.step_h).abs() > 1e-6;
+    let mut doubts = Vec::new();
+    for constraint in case.constraints.iter().filter(|constraint| constraint.over != Period::Step) {
+        let (name, over) = (&constraint.name, constraint.over);
+        let doubt = match state.constraints.get(name).filter(|was| was.over == over).copied() {
+            None => Some(format!(
+                "it has no constraint `{name}` over the {}, so that sum starts at 0",
+                over.name()
+            )),
+            Some(was) if over == Period::Horizon && is_other_horizon => {
+                state.constraints.remove(name);
+                (was.used != 0.0).then(|| {
+                    format!(
+                        "the case has a horizon of its own, so the sum of `{name}` starts at 0. To count the {:.3} \
+                         so far, give that as `used` in --state",
+                        was.used
+                    )
+                })
+            }
+            Some(_) => None,
+        };
+        doubts.extend(doubt.filter(|_| !is_measured(name, "used")));
+    }
+    doubts
 }
 
 /// What the state cannot give the case. It is an error if it is of another site altogether.
@@ -221,11 +257,11 @@ fn misfits(
 }
 
 impl Course {
-    /// `carried` names the other devices that have a state, each with its quantities.
+    /// `carried` names the other devices that bear on the state, each with its quantities.
     fn read(
         path: &Path,
         forecast: Option<&str>,
-        carried: &BTreeMap<String, BTreeMap<String, f64>>,
+        carried: &BTreeMap<String, BTreeSet<String>>,
     ) -> Result<Self> {
         let table = Table::open(path, &["step", "device", "kind"])?;
         let [step, name, kind, on, power, energy] =
@@ -265,7 +301,7 @@ impl Course {
             };
             if let Some(quantities) = carried.get(&name) {
                 let mut device = DeviceSchedule::new(name, DeviceKind::Other, 0, column(power, Range::Any)?);
-                for quantity in quantities.keys().filter(|&quantity| quantity != POWER) {
+                for quantity in quantities.iter().filter(|&quantity| quantity != POWER) {
                     device.quantities.insert(quantity.clone(), column(table.require(quantity)?, Range::Any)?);
                 }
                 devices.push(device);

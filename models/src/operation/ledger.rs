@@ -1,9 +1,10 @@
 //! What a schedule adds up as it goes, so that a later horizon can start after any of its steps.
 
 use super::tally::{Running, Tally};
-use crate::{DeviceSchedule, Schedule};
+use crate::{DeviceKind, DeviceSchedule, Schedule};
 use mguc_instances::{Case, State, UnitState, derive};
 use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The part of the state that `schedule.csv` does not hold.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -108,9 +109,28 @@ impl Ledger {
         }
         if let Some(tally) = &self.tally {
             state.flexible_running_h = tally.running_h(&self.start, devices, steps);
+            for (name, period) in &mut state.constraints {
+                if let Some(own) = tally.constraints.get(name) {
+                    own.advance(period, (steps, self.step_h), &self.start, devices, &self.fuel_burnt);
+                }
+            }
         }
         state.month = month.map(str::to_owned);
         state
+    }
+
+    /// The devices that only a schema or a constraint makes part of the state, each with the quantities that count.
+    pub(super) fn other_devices(&self) -> BTreeMap<String, BTreeSet<String>> {
+        let carried = self.start.other_devices.iter();
+        let mut devices: BTreeMap<_, BTreeSet<_>> =
+            carried.map(|(name, values)| (name.clone(), values.keys().cloned().collect())).collect();
+        let sums = self.tally.iter().flat_map(|tally| tally.constraints.values());
+        for (name, kind, quantity) in sums.flat_map(|sum| sum.counted_devices()) {
+            if kind == DeviceKind::Other {
+                devices.entry(name.to_owned()).or_default().extend(quantity.map(str::to_owned));
+            }
+        }
+        devices
     }
 
     /// Whether it has a value for each of so many steps.

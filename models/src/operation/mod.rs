@@ -3,6 +3,7 @@
 mod earlier;
 mod hedging;
 mod ledger;
+mod period_tally;
 mod simulation;
 mod start;
 mod summaries;

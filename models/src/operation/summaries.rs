@@ -44,6 +44,9 @@ pub struct Simulation {
     /// The fuels of which windows had to leave some for later steps or outages.
     #[serde(default)]
     pub rationed_fuels: Vec<String>,
+    /// The constraints whose limits were shared among the windows.
+    #[serde(default)]
+    pub rationed_constraints: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -63,4 +66,7 @@ pub struct Month {
     /// What flexible loads went without, in the runs that end in it.
     #[serde(default)]
     pub shortfall_kwh: f64,
+    /// `None` if the case says nothing of CO2.
+    #[serde(default)]
+    pub co2_kg: Option<f64>,
 }

@@ -1,9 +1,10 @@
 //! How a ledger's sums follow from a schedule. A result holds this, so that an edited schedule can be
 //! added up again without its case.
 
+use super::period_tally::PeriodTally;
 use crate::{DeviceKind, DeviceSchedule, Schedule};
 use mguc_check::height;
-use mguc_instances::{Case, Curve, State};
+use mguc_instances::{Case, Curve, Period, State};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -22,6 +23,8 @@ pub(super) struct Tally {
     charges: BTreeMap<String, Charge>,
     flexible_loads: BTreeMap<String, Flexible>,
     storages: BTreeMap<String, Battery>,
+    #[serde(default)]
+    pub constraints: BTreeMap<String, PeriodTally>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -103,28 +106,33 @@ impl Tally {
                 };
                 (storage.name.clone(), battery)
             });
+        let constraints = case.constraints.iter().filter(|constraint| constraint.over != Period::Step);
         Self {
             step_h: case.step_h,
             burners: burners.collect(),
             charges: charges.collect(),
             flexible_loads: flexible_loads.collect(),
             storages: storages.collect(),
+            constraints: constraints.map(|own| (own.name.clone(), PeriodTally::new(case, own))).collect(),
         }
     }
 
     /// Whether a file's tally can be used on a schedule of so many `steps`.
     pub fn covers(&self, steps: usize) -> bool {
         self.burners.values().all(|burner| !burner.curve.is_empty())
+            && self.constraints.values().all(|own| own.covers(steps))
             && self
                 .storages
                 .values()
                 .all(|own| own.planned_kwh.len() == steps && own.discharge_efficiency > 0.0)
     }
 
-    /// The flexible loads and the grid whose powers it counts.
+    /// The flexible loads and the grid whose powers it counts, and the devices in a constraint's sum.
     pub fn counted_devices(&self) -> impl Iterator<Item = (&str, DeviceKind)> {
         let loads = self.flexible_loads.keys().map(|name| (&name[..], DeviceKind::Flexible));
-        loads.chain((!self.charges.is_empty()).then_some(("grid", DeviceKind::Grid)))
+        let in_sums =
+            self.constraints.values().flat_map(PeriodTally::counted_devices).map(|own| (own.0, own.1));
+        loads.chain((!self.charges.is_empty()).then_some(("grid", DeviceKind::Grid))).chain(in_sums)
     }
 
     pub fn fuel_burnt(&self, start: &State, devices: &[DeviceSchedule], steps: usize) -> Running {

@@ -6,7 +6,7 @@ use crate::document::{Document, Figure};
 use crate::number::{grouped, money, significant};
 use crate::schedule_figures::{self as panels, over_steps};
 use crate::table::Table;
-use crate::{facts, summary};
+use crate::{constraints, facts, summary};
 use mguc_instances::Case;
 use mguc_models::{DeviceKind, Month, Schedule, Solution};
 use std::ops::Range;
@@ -21,6 +21,7 @@ fn months_table(case: &Case, months: &[Month]) -> Table {
     let fuels = &case.fuels[..case.fuels.len().min(MOST_LISTED_FUELS)];
     let mut header = vec!["Month".to_owned(), "Cost".into()];
     header.extend(fuels.iter().map(|fuel| format!("Fuel: {}", fuel.name)));
+    header.extend(case.emissions.iter().map(|_| "CO2 (kg)".to_owned()));
     header.extend(["Starts", "Curtailed (kWh)", "Unserved (kWh)"].map(String::from));
     let may_be_short = case.flexible_loads.iter().any(|load| load.shortfall_price.is_some());
     header.extend(may_be_short.then(|| "Shortfall (kWh)".to_owned()));
@@ -30,6 +31,7 @@ fn months_table(case: &Case, months: &[Month]) -> Table {
         let sum = |value: &dyn Fn(&Month) -> f64| months.iter().map(value).sum::<f64>();
         let mut row = vec![name.to_owned(), money(sum(&|month| month.cost.total))];
         row.extend((0..fuels.len()).map(|index| significant(sum(&|month| month.fuels[index].burnt), 3)));
+        row.extend(case.emissions.iter().map(|_| significant(sum(&|month| month.co2_kg.unwrap_or(0.0)), 3)));
         row.push(grouped(sum(&|month| month.starts as f64), 0));
         row.extend(
             [sum(&|month| month.curtailed_kwh), sum(&|month| month.unserved_kwh)]
@@ -93,6 +95,7 @@ pub fn page(case: &Case, solution: &Solution) -> String {
             Chart { x: Axis::of_items("Month", &names, 6), panels: vec![panel], islanded: Vec::new() };
         page.figure(Figure::new("months", "Each month's cost.", chart.svg()));
     }
+    constraints::add(&mut page, case, solution);
     page.heading("Dispatch");
     if case.steps <= MOST_DRAWN_STEPS {
         let mut drawn = vec![panels::dispatch(case, schedule)];

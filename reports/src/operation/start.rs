@@ -1,7 +1,7 @@
 //! A start that was taken from an earlier result, or measured.
 
 use crate::facts::Facts;
-use crate::number::grouped;
+use crate::number::{grouped, significant};
 use mguc_instances::Case;
 
 const MOST_LISTED: usize = 12;
@@ -48,6 +48,8 @@ fn carried_state(case: &Case) -> String {
                 .map(|(quantity, value)| format!("{} with {quantity} at {}", device.name, amount(value))),
         );
     }
+    let begun = case.constraints.iter().filter(|constraint| constraint.used_before != 0.0);
+    parts.extend(begun.map(|own| format!("{} at {} so far", own.name, significant(own.used_before, 4))));
     if parts.len() > MOST_LISTED {
         parts.truncate(MOST_LISTED);
         parts.push("…".into());

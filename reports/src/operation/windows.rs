@@ -16,8 +16,9 @@ pub(crate) fn facts(simulation: &Simulation) -> Facts {
     if let Some(scenario) = &simulation.planned_scenario {
         facts.push(("Windows", format!("planned on scenario {scenario} with any forecasts, and dispatched on the values of the one above")));
     }
-    if !simulation.rationed_fuels.is_empty() {
-        let names = crate::chart::shortened(&simulation.rationed_fuels.join(", "), MOST_WINDOW_CHARACTERS);
+    let rationed = [&simulation.rationed_fuels[..], &simulation.rationed_constraints].concat();
+    if !rationed.is_empty() {
+        let names = crate::chart::shortened(&rationed.join(", "), MOST_WINDOW_CHARACTERS);
         facts.push((
             "Windows",
             format!("{names} rationed, by an estimate that knows the planned values of every step"),

@@ -4,7 +4,7 @@ use crate::builder::RowScale;
 use crate::component::Component;
 use crate::{Builder, Labelled, Model, Path, Problem, Subject, names};
 use good_lp::{Expression, IntoAffineExpression};
-use mguc_instances::{Allowance, Case, Constraint, Term, TermQuantity};
+use mguc_instances::{Allowance, Case, Term, TermQuantity};
 use mguc_program::duality::Multipliers;
 use mguc_program::{Label, Program, Row};
 
@@ -150,8 +150,8 @@ fn price_excess(b: &mut Builder, mut row: Row, price: f64) {
     }
 }
 
-/// Whether it has a term that is still free once the integer columns are fixed.
-pub fn has_shadow_price(case: &Case, constraint: &Constraint) -> bool {
+/// Whether the constraint with this `index` has a term that is still free once the integer columns are fixed.
+pub fn has_shadow_price(case: &Case, index: usize) -> bool {
     let is_continuous = |term: &Term| match &term.quantity {
         TermQuantity::On | TermQuantity::Starts => false,
         TermQuantity::Other(name) => {
@@ -160,7 +160,8 @@ pub fn has_shadow_price(case: &Case, constraint: &Constraint) -> bool {
         }
         _ => true,
     };
-    constraint.sum.iter().any(|term| !term.is_zero() && is_continuous(term))
+    let mut terms = case.outcomes().flat_map(|(_, own)| &own.constraints[index].sum);
+    case.constraints[index].is_co2_cap || terms.any(|term| !term.is_zero() && is_continuous(term))
 }
 
 impl Model {

@@ -108,6 +108,35 @@ impl Linearisation {
         (0..self.penalties.len()).filter(|&step| self.penalties[step] > 0.0)
     }
 
+    /// Iterates until the cost of an exact solution settles, so that the penalty no longer distorts the
+    /// multipliers. It offers no schedule.
+    pub fn converged(
+        mut self,
+        monitor: &mut Monitor<'_>,
+        dispatch: &mut Dispatch,
+    ) -> Option<DispatchSolution> {
+        let problem = monitor.problem;
+        let (model, mut cost_before) = (dispatch.uncapped(problem)?, f64::INFINITY);
+        for _ in 0..MOST_ITERATIONS {
+            let answer = dispatch.solve(monitor, &model, &self.costs(problem, &model));
+            if answer.status != Status::Optimal {
+                return None;
+            }
+            let solution =
+                DispatchSolution { model: model.clone(), x: answer.x, multipliers: answer.multipliers };
+            self.flows = flows_at(problem, &solution);
+            let (inexact, cost) = (solution.inexact_steps(problem), solution.cost());
+            if inexact.is_empty() && (cost_before - cost).abs() < 2e-5 * monitor.incumbent.magnitude(cost) {
+                return Some(solution);
+            }
+            for &step in &inexact {
+                self.penalties[step] = (2.0 * self.penalties[step]).clamp(FIRST_PENALTY, LARGEST_PENALTY);
+            }
+            cost_before = cost;
+        }
+        None
+    }
+
     /// Iterates towards a local optimum of the exact model, and offers each AC-feasible schedule on the way.
     /// Ends linearised at the best one.
     pub fn iterate(&mut self, monitor: &mut Monitor<'_>, dispatch: &mut Dispatch) {

@@ -18,7 +18,7 @@ const MOST_TRIES: usize = 8;
 const SAME_PRICE: f64 = 1e-3;
 
 /// Replaces the incumbent by a schedule of the same cost with fewer starts, if it finds one.
-/// It must run last.
+/// No search may follow it.
 pub(crate) fn prefer(monitor: &mut Monitor<'_>) {
     let case = monitor.problem.case;
     let loads = 0..case.flexible_loads.len();

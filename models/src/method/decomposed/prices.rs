@@ -1,11 +1,12 @@
-//! Marginal prices for a schedule that has no usable ones, from a dispatch with its commitment fixed.
+//! Marginal prices for a schedule that has no usable ones, and the constraints' shadow prices. Both come from
+//! a dispatch with its commitment fixed.
 
 use super::convex_concave::Linearisation;
-use super::dispatch::Dispatch;
+use super::dispatch::{Dispatch, DispatchSolution};
 use crate::monitor::Monitor;
 use crate::{DeviceKind, Schedule};
 use mguc_instances::Case;
-use mguc_model::{Builder, Chords, Model, Problem, names};
+use mguc_model::{Builder, Chords, Model, Problem, has_shadow_price, names, rewards_two_way_trade};
 use mguc_program::Clock;
 
 /// New prices for the incumbent. Returns `None` if its own prices are usable, or if the dispatch fails.
@@ -17,16 +18,54 @@ pub(crate) fn find(solve: &Monitor<'_>) -> Option<Vec<Vec<f64>>> {
     if are_usable { None } else { redispatched(solve, schedule).map(|best| best.prices()) }
 }
 
+/// The shadow prices of the user's constraints, as [`Model::shadow_prices`] gives them. Returns `None` if no
+/// constraint has one, or if the dispatch fails.
+///
+/// Where a limit holds a power at its own bound, any large multiplier is optimal. So the limits are loosened
+/// a little, which leaves the one that says what more room would save.
+pub(crate) fn shadow_prices(solve: &Monitor<'_>) -> Option<Vec<(usize, usize, f64)>> {
+    let (case, schedule) = (solve.problem.case, solve.incumbent.schedule.as_ref()?);
+    if !(0..case.constraints.len()).any(|index| has_shadow_price(case, index)) {
+        return None;
+    }
+    let problem = solve.settings.problem(case).with_loosened_constraints();
+    let monitor = &mut unlimited_monitor(&problem, solve);
+    let (mut dispatch, mut solution) = convex_dispatch(monitor, schedule)?;
+    if problem.is_exact() && !solution.inexact_steps(&problem).is_empty() {
+        let linearisation = Linearisation::at(&problem, &solution).moved_to(&problem, schedule);
+        solution = linearisation.converged(monitor, &mut dispatch)?;
+    }
+    Some(solution.model.shadow_prices(&problem, &solution.x, &solution.multipliers))
+}
+
 /// The best checked dispatch of the on/off choices in `schedule`, with its prices.
 pub(super) fn redispatched(solve: &Monitor<'_>, schedule: &Schedule) -> Option<Schedule> {
     let problem = solve.settings.problem(solve.problem.case);
+    let monitor = &mut unlimited_monitor(&problem, solve);
+    let (mut dispatch, solution) = convex_dispatch(monitor, schedule)?;
+    if problem.is_exact() && !solution.inexact_steps(&problem).is_empty() {
+        Linearisation::at(&problem, &solution).moved_to(&problem, schedule).iterate(monitor, &mut dispatch);
+    } else {
+        solution.offer(monitor);
+    }
+    monitor.incumbent.schedule.take()
+}
+
+/// The solve's time may be up. Its process is then ended after a short grace, with or without prices.
+fn unlimited_monitor<'a>(problem: &'a Problem<'a>, solve: &Monitor<'a>) -> Monitor<'a> {
+    Monitor::new(problem, solve.settings, Clock::start(None, Default::default()), &|_| {})
+}
+
+/// The optimum with the on/off choices in `schedule`. For `minlp` it is that of the convex relaxation.
+fn convex_dispatch(monitor: &mut Monitor<'_>, schedule: &Schedule) -> Option<(Dispatch, DispatchSolution)> {
+    let problem = monitor.problem;
     if problem.has_foreign_integers {
         // A convex dispatch would be a schedule of another formulation.
         return None;
     }
-    let is_undecided = undecided_trades(&problem, schedule);
-    let model = Model::of_devices(Builder::default(), &problem);
-    let (program, values) = (&model.builder.program, model.stated_values(&problem, schedule));
+    let is_undecided = undecided_trades(problem, schedule);
+    let model = Model::of_devices(Builder::default(), problem);
+    let (program, values) = (&model.builder.program, model.stated_values(problem, schedule));
     let lazy = model.lazy_binaries();
     let is_fixed = |&column: &usize| {
         let label = program.labels[column];
@@ -35,20 +74,11 @@ pub(super) fn redispatched(solve: &Monitor<'_>, schedule: &Schedule) -> Option<S
     let hint: Vec<f64> = values.into_iter().map(Option::unwrap_or_default).collect();
     let fixed = program.integer_columns().filter(is_fixed).map(|column| (column, hint[column])).collect();
     let mut dispatch = Dispatch::with_fixed(fixed, hint, vec![Chords::default(); problem.steps.len()]);
-
-    // The solve's time may be up. Its process is then ended after a short grace, with or without prices.
-    let monitor =
-        &mut Monitor::new(&problem, solve.settings, Clock::start(None, Default::default()), &|_| {});
     let mut solution = dispatch.relaxed(monitor).ok()?;
     if problem.has_bands() {
-        solution = dispatch.banded(monitor, &bands(&problem, schedule)).ok()?;
+        solution = dispatch.banded(monitor, &bands(problem, schedule)).ok()?;
     }
-    if problem.is_exact() && !solution.inexact_steps(&problem).is_empty() {
-        Linearisation::at(&problem, &solution).moved_to(&problem, schedule).iterate(monitor, &mut dispatch);
-    } else {
-        solution.offer(monitor);
-    }
-    monitor.incumbent.schedule.take()
+    Some((dispatch, solution))
 }
 
 fn bands(problem: &Problem<'_>, schedule: &Schedule) -> Vec<Vec<usize>> {
@@ -76,7 +106,10 @@ fn undecided_trade(problem: &Problem<'_>, case: &Case, schedule: &Schedule) -> V
     let is_plain = grid.import_min_kw == 0.0 && grid.export_min_kw == 0.0 && !earns_reactive_power;
     let is_undecided = |step: usize| {
         let is_idle = case.is_connected(step) && problem.pu(device.p_kw[step].abs()) < 1e-6;
-        is_plain && is_idle && grid.sell_price.at(step) <= grid.buy_price.at(step)
+        is_plain
+            && is_idle
+            && grid.sell_price.at(step) <= grid.buy_price.at(step)
+            && !rewards_two_way_trade(case, step)
     };
     (0..case.steps).map(is_undecided).collect()
 }
@@ -86,6 +119,10 @@ fn was_kept_from_trade(problem: &Problem<'_>, prices: &[Vec<f64>], is_undecided:
     let mut steps = problem.steps.iter().zip(prices).zip(is_undecided).filter(|step| *step.1);
     steps.any(|((at, prices), _)| {
         let Some(grid) = &at.case.grid else { return false };
+        if at.case.constraints.iter().flat_map(|own| &own.sum).any(|term| term.owner == "grid") {
+            // A constraint's multiplier moves the price at which the grid would trade.
+            return true;
+        }
         let price = prices[if problem.network().is_some() { grid.bus } else { 0 }];
         let would_buy = grid.import_max_kw_at(at.time) > 0.0 && price > grid.buy_price.at(at.time);
         would_buy || grid.export_max_kw_at(at.time) > 0.0 && price < grid.sell_price.at(at.time)

@@ -18,6 +18,7 @@ pub(super) struct Advance {
     pub is_recommitted: bool,
     /// Those of which it had to leave some for later.
     pub rationed_fuels: Vec<String>,
+    pub rationed_constraints: Vec<String>,
     pub effort: Effort,
 }
 

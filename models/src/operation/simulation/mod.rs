@@ -1,12 +1,14 @@
 //! A rolling horizon: window after window, each from the state that the one before leaves.
 
 mod advance;
+mod allowances;
 mod flexible_share;
 mod journal;
 mod months;
 mod next_window;
 mod outcome;
 mod rationing;
+mod relaxation;
 mod simulator;
 mod window;
 mod window_end;

@@ -48,6 +48,7 @@ fn month(whole: &Case, schedule: &Schedule, ledger: &Ledger, steps: Range<usize>
         steps: case.steps,
         cost: verdict.cost,
         shortfall_kwh: verdict.shortfalls.iter().fold(0.0, |kwh, own| kwh + own.short_kwh),
+        co2_kg: verdict.co2_kg,
         fuels: verdict.fuels,
         demand_charges: verdict.demand_charges,
         starts,

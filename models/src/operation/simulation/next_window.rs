@@ -2,6 +2,7 @@
 
 use super::super::Ledger;
 use super::advance::{Advance, Effort};
+use super::allowances::Allowances;
 use super::rationing::Rationing;
 use super::simulator::stop_limits_reserve;
 use super::window::{self, Window};
@@ -30,8 +31,11 @@ impl Simulator<'_> {
         let rationing = self.rationing.take().unwrap_or_else(|| {
             let rationing = self.plan_rations(&clock);
             effort.seconds = clock.elapsed_s();
-            effort.engines.extend(rationing.has_reserves().then(EngineUse::clarabel));
-            effort.warnings.extend(rationing.warning.map(str::to_owned));
+            let was_planned = rationing.has_reserves() || rationing.allowances.has_plans();
+            effort.engines.extend(was_planned.then(EngineUse::clarabel));
+            effort
+                .warnings
+                .extend(rationing.warning.into_iter().chain(rationing.allowances.warning).map(str::to_owned));
             rationing
         });
         let solved = self.solve_window(&rationing, effort, stop);
@@ -58,7 +62,10 @@ impl Simulator<'_> {
             // Every window reaches the case's end.
             return Rationing::default();
         }
-        Rationing::new(self.planned, self.expected.as_ref().unwrap_or(&self.actual), clock)
+        let expected = self.expected.as_ref().unwrap_or(&self.actual);
+        let possible: Vec<&Case> = self.planned.outcomes().map(|own| own.1).chain([&self.actual]).collect();
+        let ends: Vec<usize> = (self.horizon_steps..self.actual.steps).step_by(self.advance_steps).collect();
+        Rationing::new(self.planned, expected, Allowances::new(expected, &possible, &ends, clock), clock)
     }
 
     /// The next window's part, or else the solve that gave it no schedule.
@@ -106,6 +113,12 @@ impl Simulator<'_> {
                 .iter()
                 .filter(|fuel| fuel.ration.is_some())
                 .map(|fuel| fuel.name.clone())
+                .collect(),
+            rationed_constraints: case
+                .constraints
+                .iter()
+                .filter(|constraint| constraint.allowance.is_some())
+                .map(|constraint| constraint.name.clone())
                 .collect(),
             effort,
         }))

@@ -2,6 +2,7 @@
 
 use super::months::months;
 use super::{Simulator, kept_case};
+use crate::constraint_result::IN_A_SIMULATION;
 use crate::engines::merge_engines;
 use crate::{Formulation, Simulation, Solution, Status, check};
 use mguc_instances::Case;
@@ -45,7 +46,11 @@ impl Simulator<'_> {
             recommitted_windows: self.recommitted_windows,
             months: months.unwrap_or_default(),
             rationed_fuels: self.rationed_fuels.into_iter().collect(),
+            rationed_constraints: self.rationed_constraints.into_iter().collect(),
         });
+        for constraint in &mut solution.constraints {
+            constraint.shadow_price_note = IN_A_SIMULATION.into();
+        }
         solution.engines = self.effort.engines;
         merge_engines(&mut solution.engines, self.halt.as_ref().map_or(&[], |halt| &halt.engines));
         let work = self.effort.work;

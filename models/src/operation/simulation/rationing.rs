@@ -3,22 +3,19 @@
 //! The convex relaxation of the whole horizon on one bus says when the fuel is best burnt, and its dual
 //! multiplier what a unit of it is worth. The outages' need is estimated from the loads alone.
 
-use crate::{Formulation, Settings};
+use super::allowances::Allowances;
+use super::relaxation::{self, with_losses};
 use mguc_backends::conic::{self, Status};
 use mguc_check::height;
-use mguc_instances::{Case, Generator, Ration, derive};
-use mguc_model::{Builder, Labelled, Model, Subject, TYPICAL_STEP_COST, names, stock_unit};
+use mguc_instances::{Case, Generator, Ration};
+use mguc_model::{Labelled, Subject, TYPICAL_STEP_COST, names, stock_unit};
 use mguc_program::Clock;
 use mguc_schedule::outage_length;
 
-/// Past this many steps times devices and loads, the relaxation takes minutes.
-const MOST_PLANNED_ELEMENT_STEPS: usize = 400_000;
 /// Above 1, so that a window burns the later steps' fuel only where it gains clearly more than they would.
 const EXCESS_PRICE_FACTOR: f64 = 2.0;
 /// An empty stock has no highest multiplier. This is in the model's units.
 const HIGHEST_MULTIPLIER: f64 = 1e4 * TYPICAL_STEP_COST;
-/// What a load is multiplied by, for the losses of a network.
-const WITH_LOSSES: f64 = 1.05;
 const EVEN_SHARES: &str = "the horizon could not be planned as a whole, so each window gets an even share of each \
                            fuel's stock, wherever the fuel would be worth the most";
 
@@ -28,6 +25,8 @@ pub(super) struct Rationing {
     reserves: Vec<Option<Reserve>>,
     outage_steps: usize,
     pub warning: Option<&'static str>,
+    /// The same for the constraints.
+    pub allowances: Allowances,
 }
 
 /// What to leave of one stock. Each list is by step, for the steps from that one on.
@@ -51,7 +50,7 @@ struct Planned {
 
 impl Rationing {
     /// The outages are those of each forecast of `planned`, and the rest is planned for `expected`.
-    pub fn new(planned: &Case, expected: &Case, clock: &Clock) -> Self {
+    pub fn new(planned: &Case, expected: &Case, allowances: Allowances, clock: &Clock) -> Self {
         let mut reserves: Vec<_> =
             (0..planned.fuels.len()).map(|fuel| Reserve::for_outages(planned, fuel)).collect();
         let stocks = || expected.fuels.iter().map(|fuel| fuel.stock);
@@ -82,7 +81,12 @@ impl Rationing {
             let least_per_h = points.map(|point| point.1).fold(f64::INFINITY, f64::min);
             reserve.for_schedule.retain(|&amount| amount >= 0.999 * least_per_h * expected.step_h);
         }
-        Self { reserves, outage_steps: outage_length(planned), warning: plan.err().map(|_| EVEN_SHARES) }
+        Self {
+            reserves,
+            outage_steps: outage_length(planned),
+            warning: plan.err().map(|_| EVEN_SHARES),
+            allowances,
+        }
     }
 
     /// Whether any stock can run out, so that the relaxation was needed.
@@ -165,10 +169,6 @@ fn lacking_kw(case: &Case, step: usize, load_kw: f64) -> f64 {
     with_losses(case, load_kw) - units.map(|unit| unit.max_kw).chain(plants).sum::<f64>()
 }
 
-fn with_losses(case: &Case, kw: f64) -> f64 {
-    if case.network.is_some() { WITH_LOSSES * kw } else { kw }
-}
-
 /// What whole units burn in `step` to give `kw`, taken in the case's order.
 fn burnt_for(case: &Case, fuel: usize, step: usize, mut kw: f64) -> f64 {
     let mut burnt = 0.0;
@@ -225,22 +225,15 @@ struct Unsolved;
 
 /// By fuel, the optimum of the relaxation with these `stocks` and no outages. `None` if it is infeasible.
 fn relax(case: &Case, stocks: &[f64], clock: &Clock) -> Result<Option<Vec<Planned>>, Unsolved> {
-    let sheddable = case.loads.iter().filter(|load| load.shed_price.is_some()).count();
-    let devices = case.generators.len()
-        + case.renewables.len()
-        + case.storages.len()
-        + case.flexible_loads.len()
-        + case.other_devices.len();
-    if (1 + devices + sheddable) * case.steps > MOST_PLANNED_ELEMENT_STEPS {
+    if !relaxation::is_small_enough(case) {
         return Err(Unsolved);
     }
-    let mut data = (**case).clone();
-    data.ride_through = None;
-    data.fuels.iter_mut().zip(stocks).for_each(|(fuel, &stock)| fuel.stock = stock);
-    let case = derive::seal(data);
-    let settings = Settings { formulation: Formulation::Copperplate, ..Settings::default() };
+    let case = relaxation::without_outages(case, |data| {
+        data.fuels.iter_mut().zip(stocks).for_each(|(fuel, &stock)| fuel.stock = stock);
+    });
+    let settings = relaxation::settings();
     let problem = settings.problem(&case).merging_identical_units();
-    let model = Model::of_devices(Builder::default(), &problem).with_networks(&problem, |_, _| {});
+    let model = relaxation::model(&problem);
     let program = &model.builder.program;
     // An interior-point method spreads the fuel evenly over the steps in which it is worth the same.
     let answer = conic::solve(program, &program.bounds, &program.cost, clock);

@@ -45,6 +45,7 @@ pub struct Simulator<'a> {
     /// Worked out for the first window that is solved.
     pub(super) rationing: Option<Rationing>,
     pub(super) rationed_fuels: BTreeSet<String>,
+    pub(super) rationed_constraints: BTreeSet<String>,
     pub(super) effort: Effort,
     /// The solve that gave a window no schedule.
     pub(super) halt: Option<Box<Solution>>,
@@ -127,6 +128,7 @@ impl<'a> Simulator<'a> {
             recommitted_windows: Vec::new(),
             rationing: None,
             rationed_fuels: BTreeSet::new(),
+            rationed_constraints: BTreeSet::new(),
             effort: Effort::default(),
             halt: None,
             warnings: longer.into_iter().collect(),
@@ -181,6 +183,7 @@ impl<'a> Simulator<'a> {
         self.steps_done += advance.steps;
         (self.state, self.stays_on) = (advance.state, advance.stays_on);
         self.rationed_fuels.extend(advance.rationed_fuels);
+        self.rationed_constraints.extend(advance.rationed_constraints);
         self.effort.add(advance.effort);
     }
 

@@ -1,5 +1,6 @@
 //! One window of a long case, as a case of its own.
 
+use super::allowances::leave_periods_open;
 use super::flexible_share::{self, Split};
 use super::rationing::Rationing;
 use super::window_end::End;
@@ -55,6 +56,9 @@ impl Window<'_> {
         for (index, fuel) in data.fuels.iter_mut().enumerate() {
             fuel.ration = self.rationing.ration(index, fuel.stock, self.steps.end, self.end == End::Usual);
         }
+        for (index, constraint) in data.constraints.iter_mut().enumerate() {
+            constraint.allowance = self.rationing.allowances.allowance(index, constraint, &self.steps);
+        }
         for (index, own) in whole.flexible_loads.iter().enumerate() {
             let inside = self.steps.clone().rev().take_while(|&step| own.available.is_set(step)).count();
             let after = (self.steps.end..whole.steps).take_while(|&step| own.available.is_set(step)).count();
@@ -96,6 +100,7 @@ pub fn kept_case(whole: &Case, steps: usize, schedule: Option<&Schedule>) -> Cas
     let mut data = derive::part(whole, 0..steps);
     data.warnings.clone_from(&whole.warnings);
     free_final_levels(&mut data);
+    leave_periods_open(&mut data, whole, steps);
     schedule.into_iter().for_each(|schedule| leave_runs_open(&mut data, whole, steps, schedule));
     derive::seal(data)
 }
