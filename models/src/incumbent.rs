@@ -3,7 +3,7 @@
 
 use crate::solution::relative_gap;
 use crate::{Check, Schedule, check};
-use mguc_model::{Problem, TYPICAL_STEP_COST};
+use mguc_model::{Problem, TYPICAL_STEP_COST, loose_bounds};
 
 pub(crate) struct Incumbent<'a> {
     problem: &'a Problem<'a>,
@@ -62,10 +62,40 @@ impl<'a> Incumbent<'a> {
         let must_be_ac_feasible = self.problem.is_exact();
         let ac_violation = verdict.ac_findings.first().filter(|_| must_be_ac_feasible);
         if let Some(violation) = verdict.violations.first().or(ac_violation) {
-            self.rejection = Some(violation.message.clone());
+            self.reject(schedule, violation.message.clone());
             return None;
         }
         Some(verdict)
+    }
+
+    /// Whether the checker charges the other devices at least what their models do, to within half of the `gap`.
+    /// If not, the model's bound is no bound on the checked cost, and the schedule is rejected.
+    pub fn is_priced_like_the_model(&mut self, schedule: &Schedule, verdict: &Check, gap: f64) -> bool {
+        let Some((excess, words)) = self.cost_mismatch(schedule, verdict, gap) else { return true };
+        if excess > 0.0 {
+            self.reject(schedule, words);
+        }
+        excess <= 0.0
+    }
+
+    /// By how much the other devices' models charge more than their rules, and that in words, unless they agree.
+    pub fn cost_mismatch(&self, schedule: &Schedule, verdict: &Check, gap: f64) -> Option<(f64, String)> {
+        let (by_models, by_rules) =
+            (self.problem.cost_of_other_devices(schedule), verdict.cost.other_devices);
+        let (unit, cost) = (self.problem.cost_unit, verdict.cost.total / self.problem.cost_unit);
+        let tolerance = unit * (0.5 * gap * self.magnitude(cost) + 10.0 * self.noise(cost));
+        ((by_models - by_rules).abs() > tolerance).then(|| {
+            let words = format!(
+                "the other devices cost {by_models:.4} by their models, but {by_rules:.4} by their rules; give \
+                 `DeviceModel` and `Rule` the same costs"
+            );
+            (by_models - by_rules, words)
+        })
+    }
+
+    fn reject(&mut self, schedule: &Schedule, cause: String) {
+        let hint = loose_bounds(self.problem.case, schedule).into_iter().next();
+        self.rejection = Some(hint.map_or(cause.clone(), |hint| format!("{cause}. Also, {hint}")));
     }
 
     /// Takes a checked schedule if it is cheaper than the incumbent. Returns whether it was.

@@ -8,7 +8,7 @@ use crate::known::Fault;
 use crate::observer::Observer;
 use crate::record::News;
 use crate::settings::solver_error;
-use crate::{Job, Schedule, Settings, Solver};
+use crate::{Job, Schedule, Settings, Solver, check};
 use mguc_backends::Session;
 use mguc_model::Problem;
 use mguc_program::solver::{Event, Outcome, Request};
@@ -79,6 +79,9 @@ impl<'a> Monitor<'a> {
     /// Checks a schedule, and makes it the incumbent if it is cheaper. Returns whether it passed the check.
     pub fn offer(&mut self, schedule: Schedule) -> bool {
         let Some(verdict) = self.incumbent.check(&schedule) else { return false };
+        if !self.incumbent.is_priced_like_the_model(&schedule, &verdict, self.settings.target_gap()) {
+            return false;
+        }
         if self.incumbent.improve(&schedule, &verdict) {
             if self.incumbent.withdraw_disproved_bound() {
                 self.publish_bound();
@@ -86,6 +89,22 @@ impl<'a> Monitor<'a> {
             self.observer.publish(News::Schedule(Box::new(schedule), Box::new(verdict), self.budget.work));
         }
         true
+    }
+
+    /// Says so if the other devices' models charge the incumbent less than their rules, which keeps the gap open.
+    pub fn warn_of_cheaper_models(&self) {
+        let schedule =
+            self.incumbent.schedule.as_ref().filter(|_| !self.problem.case.other_devices.is_empty());
+        let mismatch = schedule.and_then(|schedule| {
+            self.incumbent.cost_mismatch(
+                schedule,
+                &check(self.problem.case, schedule).ok()?,
+                self.settings.target_gap(),
+            )
+        });
+        if let Some((_, words)) = mismatch {
+            self.observer.publish(News::Warning(words));
+        }
     }
 
     /// Replaces the incumbent's marginal prices.

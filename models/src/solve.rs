@@ -99,6 +99,7 @@ pub(crate) fn supervise(
     let verdict = judge(case, settings, &record, conclusion, &clock)?;
     let imbalance = record.best.as_ref().and_then(|(schedule, _)| imbalance_warning(case, schedule));
     record.warnings.extend(imbalance);
+    record.warnings.extend(record.best.iter().flat_map(|(schedule, _)| model::loose_bounds(case, schedule)));
     Ok(report(case, settings, record, verdict, &clock))
 }
 
@@ -128,6 +129,7 @@ fn work(
         monitor.audit_bound(f64::INFINITY, "a verdict of infeasibility, or a bound");
     }
     publish(News::Concluded(conclusion, monitor.budget.work));
+    monitor.warn_of_cheaper_models();
     if is_infeasible && !control.skips_diagnosis {
         monitor.observer.reach(Stage::Diagnosis);
         diagnosis::explain(case, settings, clock, publish);

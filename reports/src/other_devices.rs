@@ -1,8 +1,10 @@
 //! The part of a schedule's page on the devices that a schema describes. All of it follows from the schema.
 
+use crate::chart::Axis;
 use crate::document::{Document, Figure};
 use crate::number::significant;
-use crate::schedule_figures::{self as panels, over_steps};
+use crate::schedule_figures as panels;
+use crate::schedule_figures::over_steps;
 use crate::table::Table;
 use mguc_instances::Case;
 use mguc_instances::device::{POWER, Schema};
@@ -27,7 +29,12 @@ fn add_type(page: &mut Document, case: &Case, schema: &Schema, devices: &[&Devic
         let value = |device: &DeviceSchedule, step: usize| {
             device.quantity(quantity).map_or(0.0, |values| values[step])
         };
-        panels::device_lines(quantity, devices.iter().copied(), value).with_height(260)
+        let mut panel = panels::device_lines(quantity, devices.iter().copied(), value).with_height(260);
+        if quantity != POWER {
+            // Zero may mean nothing to it, as to a temperature.
+            panel.y = Axis::new(quantity);
+        }
+        panel
     };
     page.heading(format!("Devices of type {section}"));
     let caption = format!("Each quantity of the type {section}. {POWER} is positive into the network.{cut}");

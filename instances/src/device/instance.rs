@@ -27,7 +27,7 @@ impl Device {
 
     /// Its keys in `step`, counted from 0.
     pub fn at(&self, step: usize) -> Values<'_> {
-        Values { series: &self.series, step }
+        Values { series: &self.series, section: self.schema().section, step }
     }
 
     /// The value of each carried quantity before the first step.

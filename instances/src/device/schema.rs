@@ -91,6 +91,17 @@ impl Schema {
         self.carried.iter().find(|carried| carried.0 == quantity).map(|carried| carried.1)
     }
 
+    /// The message for a model or a rule, the `asker`, that names a quantity which is not there.
+    pub fn no_such_quantity(&self, asker: &str, quantity: &str) -> String {
+        let names: Vec<&str> =
+            [POWER].into_iter().chain(self.quantities.iter().map(|own| own.name)).collect();
+        format!(
+            "the {asker} of [[{}]] asks for `{quantity}`, but the schema has only {}",
+            self.section,
+            names.join(", ")
+        )
+    }
+
     pub(crate) fn key(&self, name: &str) -> Option<&Key> {
         self.keys.iter().find(|key| key.name == name)
     }

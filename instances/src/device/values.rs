@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 #[derive(Debug, Clone, Copy)]
 pub struct Values<'a> {
     pub(super) series: &'a BTreeMap<&'static str, Series>,
+    pub(super) section: &'static str,
     pub(super) step: usize,
 }
 
@@ -16,6 +17,10 @@ impl Values<'_> {
     /// # Panics
     /// If the schema has no such key.
     pub fn get(&self, key: &str) -> f64 {
-        self.series.get(key).unwrap_or_else(|| panic!("the device's schema has no key `{key}`")).at(self.step)
+        let Some(series) = self.series.get(key) else {
+            let keys: Vec<&str> = self.series.keys().copied().collect();
+            panic!("the schema of [[{}]] has no key `{key}`, only {}", self.section, keys.join(", "))
+        };
+        series.at(self.step)
     }
 }

@@ -127,6 +127,12 @@ impl Session {
             let cause = format!("{} failed: its solution is not one finite value for each column", self.name);
             return Err(SolverError::Failed(cause));
         }
+        if outcome.end == End::CutOff && request.cutoff.is_none() {
+            return Err(SolverError::Failed(format!(
+                "{} failed: it reports a cutoff, though it was given none",
+                self.name
+            )));
+        }
         // Only our own back ends check a certificate before they say so.
         outcome.is_certified &= self.solver != Solver::Custom;
         outcome.bound = match outcome.end {

@@ -10,6 +10,8 @@ use std::panic::RefUnwindSafe;
 const SOLVERS_SHARE: f64 = 1e-5;
 /// Coarse rounding in a file excuses no more than this share of that size.
 const MOST_ROUNDING_SHARE: f64 = 1e-3;
+/// A power or an energy is held to so many of the site's own tolerances, whatever its size.
+const SITE_TOLERANCES: f64 = 10.0;
 /// What mguc's own files round to.
 const FINEST_PLACE: f64 = 1e-6;
 
@@ -40,6 +42,7 @@ pub struct CheckedStep<'a, 'c> {
 
 impl Size {
     /// `amount` is the largest that any term of the constraint can be, such as a tank's capacity.
+    /// Write the `unit` of a power as `kW`, and that of an energy as `kWh`.
     pub fn new(amount: f64, unit: &'static str) -> Self {
         Self { amount: amount.abs(), unit }
     }
@@ -61,7 +64,10 @@ impl CheckedStep<'_, '_> {
     pub fn before(&self, quantity: &str) -> f64 {
         let key = self.device.schema().initial_key(quantity);
         let key = key.unwrap_or_else(|| {
-            panic!("the schema of {:?} does not carry `{quantity}`", self.device.device_type)
+            panic!(
+                "the rule of {:?} looks back at `{quantity}`, which the schema does not carry",
+                self.device.device_type
+            )
         });
         self.step.checked_sub(1).map_or(self.device.at(0).get(key), |before| self.values_of(quantity)[before])
     }
@@ -101,16 +107,20 @@ impl CheckedStep<'_, '_> {
 
     fn values_of(&self, quantity: &str) -> &[f64] {
         let values = self.scheduled.quantity(quantity);
-        values.unwrap_or_else(|| {
-            panic!("the schema of {:?} has no quantity `{quantity}`", self.device.device_type)
-        })
+        values.unwrap_or_else(|| panic!("{}", self.device.schema().no_such_quantity("rule", quantity)))
     }
 
     fn record_excess(&mut self, name: &str, excess: f64, size: Size) {
         let rounding = (2.0 * self.resolution).min(MOST_ROUNDING_SHARE * size.amount).max(2.0 * FINEST_PLACE);
-        let tolerance = rounding + SOLVERS_SHARE * size.amount;
+        // A rating written as "practically unlimited" must not excuse real power.
+        let most = if ["kW", "kWh"].contains(&size.unit) {
+            SITE_TOLERANCES * self.findings.tolerance.kw.max(self.findings.tolerance.kwh)
+        } else {
+            f64::INFINITY
+        };
+        let tolerance = rounding + most.min(SOLVERS_SHARE * size.amount);
         // A size without a limit would excuse anything.
-        if excess > tolerance || excess.is_nan() || !tolerance.is_finite() {
+        if excess > tolerance || excess.is_nan() || !size.amount.is_finite() {
             let text = format!("{{name}} violates `{name}` by {{}}");
             let (case, subject) = (self.findings.case, Some(self.device.name.as_str()));
             self.findings.record(Violation::new(case, self.step, name, subject, (excess, size.unit), &text));

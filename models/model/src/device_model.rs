@@ -11,7 +11,7 @@ use std::panic::RefUnwindSafe;
 /// of it: the scaling, the balances, the forecasts and outages, the schedule's columns and the warm start follow.
 pub trait DeviceModel: Send + Sync + RefUnwindSafe {
     /// The least and the most of `p_kw`, or of a quantity of the schema, in a step whose keys have these `values`.
-    /// Both must be finite, since the proved bound rests on them.
+    /// Both must be finite, since the proved bound rests on them, and tight, since the tolerances grow with them.
     fn bounds(&self, values: Values<'_>, quantity: &str) -> (f64, f64);
 
     /// Adds one device's constraints and costs in one step.
@@ -55,7 +55,10 @@ impl DeviceStep<'_> {
     pub fn before(&self, quantity: &str) -> Expression {
         let key = self.device.schema().initial_key(quantity);
         let key = key.unwrap_or_else(|| {
-            panic!("the schema of {:?} does not carry `{quantity}`", self.device.device_type)
+            panic!(
+                "the model of {:?} looks back at `{quantity}`, which the schema does not carry",
+                self.device.device_type
+            )
         });
         self.step_before.map_or(self.device.at(0).get(key).into(), |before| self.in_step(quantity, before))
     }
@@ -123,9 +126,8 @@ impl DeviceStep<'_> {
 
     fn in_step(&self, quantity: &str, step: usize) -> Expression {
         let columns = self.columns.iter().find(|columns| columns.name == quantity);
-        let columns = columns.unwrap_or_else(|| {
-            panic!("the schema of {:?} has no quantity `{quantity}`", self.device.device_type)
-        });
+        let columns =
+            columns.unwrap_or_else(|| panic!("{}", self.device.schema().no_such_quantity("model", quantity)));
         columns.unit * columns.variables[step]
     }
 

@@ -77,8 +77,12 @@ fn device_rows(schedule: &Schedule, step: usize, quantities: &[&str]) -> Vec<Vec
     let row = |device: &DeviceSchedule| {
         let on = device.on.get(step).map(|&on| u8::from(on).to_string()).unwrap_or_default();
         let [p, q, energy] = [&device.p_kw, &device.q_kvar, &device.energy_kwh].map(optional);
-        let own =
-            quantities.iter().map(|&name| device.quantities.get(name).map(optional).unwrap_or_default());
+        // A whole number is written as one, so that a state reads as 1 and 0.
+        let own_cell =
+            |value: f64| if value.fract() == 0.0 { format!("{}", value + 0.0) } else { power(value) };
+        let own = quantities
+            .iter()
+            .map(|&name| device.quantities.get(name).map_or(String::new(), |values| own_cell(values[step])));
         [device.name.clone(), device.kind_name(), on, p, q, energy].into_iter().chain(own).collect()
     };
     schedule.devices.iter().map(row).collect()

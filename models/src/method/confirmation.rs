@@ -53,10 +53,10 @@ fn own_search_proves_it(monitor: &mut Monitor<'_>) -> bool {
 /// The last resort, for what only a search of the whole model can rule out. SCIP takes every
 /// formulation, so it gives the second opinion if the build has it.
 fn relaxed_model_is_infeasible(monitor: &Monitor<'_>, claimant: Solver) -> Result<bool> {
-    let solver = if Solver::Scip.version().is_some() { Solver::Scip } else { claimant };
-    if monitor.budget.clock.is_up() {
-        return Ok(false);
-    }
+    // A custom solver has not been tested as ours have, so it never confirms itself.
+    let fallback = if claimant == Solver::Custom { Solver::Highs } else { claimant };
+    let solver = [Solver::Scip, fallback].into_iter().find(|solver| solver.version().is_some());
+    let Some(solver) = solver.filter(|_| !monitor.budget.clock.is_up()) else { return Ok(false) };
     monitor.observer.publish(News::Ran(EngineUse::of(monitor.settings, solver, Job::Confirmation)));
     let unaggregated = monitor.settings.problem(monitor.problem.case);
     // Its schedules and bounds belong to the relaxed model, so nothing is published.

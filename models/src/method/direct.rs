@@ -36,6 +36,8 @@ pub(super) struct WholeModel<'a> {
     threads: usize,
     /// Whether to go without presolve.
     pub is_careful: bool,
+    /// A bound is capped at the cutoff, where no schedule can disprove it. So a solver that has been wrong gets none.
+    pub has_cutoff: bool,
 }
 
 impl<'a> WholeModel<'a> {
@@ -47,6 +49,7 @@ impl<'a> WholeModel<'a> {
             session,
             threads: 1,
             is_careful: false,
+            has_cutoff: true,
         })
     }
 
@@ -108,7 +111,7 @@ impl<'a> WholeModel<'a> {
     ) -> Result<(End, Option<Vec<f64>>)> {
         let mut request = monitor.request(&program.bounds, gap_share);
         (request.threads, request.is_careful) = (self.threads, self.is_careful);
-        (request.cutoff, request.start) = (monitor.closing_bound(), mip_start);
+        (request.cutoff, request.start) = (monitor.closing_bound().filter(|_| self.has_cutoff), mip_start);
         let on_event = |monitor: &mut Monitor<'_>, event| match event {
             Event::Solution(x) if self.takes_quadratics || satisfies_cones(&self.model, &x) => {
                 monitor.offer(self.model.schedule(self.problem, &x));

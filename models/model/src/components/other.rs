@@ -14,7 +14,7 @@ use mguc_instances::{Case, InputError};
 use mguc_program::{Label, Name, Role};
 use mguc_schedule::{DeviceKind, Schedule};
 
-pub(super) struct OtherDevices;
+pub(crate) struct OtherDevices;
 
 fn find_model(device: &Device) -> Option<&dyn DeviceModel> {
     let attached = device.device_type.attachment::<Box<dyn DeviceModel>>().map(Box::as_ref);
@@ -33,7 +33,7 @@ fn all_bounds(case: &Case, index: usize, quantity: &str) -> impl Iterator<Item =
     })
 }
 
-fn largest_magnitude(case: &Case, index: usize, quantity: &str) -> f64 {
+pub(crate) fn largest_magnitude(case: &Case, index: usize, quantity: &str) -> f64 {
     all_bounds(case, index, quantity)
         .fold(0.0, |largest: f64, (_, (least, most))| largest.max(-least).max(most))
 }
@@ -66,6 +66,29 @@ pub fn require_models(case: &Case) -> Result<(), InputError> {
                 let fix = "have its keys or its model give finite bounds, the lower first; an integer's are whole and not negative";
                 return Err(InputError::new(&case.name, cause, fix));
             }
+        }
+        require_possible_start(case, index)?;
+    }
+    Ok(())
+}
+
+/// A continuous quantity may start outside its bounds, as a room that is too cold does. An integer may not.
+fn require_possible_start(case: &Case, index: usize) -> Result<(), InputError> {
+    let device = &case.other_devices[index];
+    for (quantity, value) in device.initial_values() {
+        let is_integer = device.schema().quantities.iter().any(|own| own.name == quantity && own.is_integer);
+        // A unit that is unavailable in every step may still have been on.
+        let most = largest_magnitude(case, index, quantity).max(1.0);
+        if is_integer && !(value.fract() == 0.0 && (0.0..=most).contains(&value)) {
+            let cause = format!(
+                "`{quantity}` of `{}` starts at {value}, but is a whole number from 0 to {most}",
+                device.name
+            );
+            return Err(InputError::new(
+                &case.name,
+                cause,
+                "correct its initial key, the measured state or the earlier result",
+            ));
         }
     }
     Ok(())

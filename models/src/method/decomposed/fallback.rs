@@ -40,6 +40,7 @@ pub(super) fn solve(
     let unaggregated = monitor.settings.problem(monitor.problem.case);
     let mut whole = WholeModel::new(&unaggregated, monitor.settings.session(solver)?)?;
     whole.is_careful = matches!(reason, FallbackReason::Disproved | FallbackReason::Solver(_));
+    whole.has_cutoff = *reason != FallbackReason::Disproved;
     whole.solve(monitor)
 }
 

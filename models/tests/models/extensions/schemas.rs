@@ -1,9 +1,10 @@
 //! A faulty schema, model or case file gets an error that names the fault.
 
 use super::battery::{Battery, SCHEMA};
+use crate::support::settings;
 use mguc_instances::CaseFile;
 use mguc_models::extend::*;
-use mguc_models::{Schedule, Settings, check, solve};
+use mguc_models::{Formulation, Method, Schedule, Settings, Status, check, solve};
 
 const SITE: &str = "format = 1\nsteps = 2\ndemand.loads = [{ p_kw = 1 }]\n\
                     grid = { import_max_kw = 9, export_max_kw = 0, buy_price = 1, sell_price = 0 }\n";
@@ -80,6 +81,10 @@ impl DeviceModel for Unbounded {
     fn build(&self, _: Values<'_>, _: &mut DeviceStep<'_>) {}
 }
 
+impl Rule for Unbounded {
+    fn check(&self, _: Values<'_>, _: &mut CheckedStep<'_, '_>) {}
+}
+
 /// Forgets the balance, and so makes energy from nothing.
 struct Careless;
 
@@ -105,4 +110,88 @@ fn no_schedule_comes_of_a_missing_or_faulty_model() {
     let unchecked = file("", DeviceType::new(&SCHEMA)).default_scenario().unwrap();
     let error = check(&unchecked, &Schedule::idle(&unchecked, false)).unwrap_err();
     assert!(error.to_string().contains("the checker has no rule"), "{error}");
+}
+
+/// A model or a rule that charges so much more for each step than the battery does.
+struct Dearer(f64);
+
+impl DeviceModel for Dearer {
+    fn bounds(&self, values: Values<'_>, quantity: &str) -> (f64, f64) {
+        Battery.bounds(values, quantity)
+    }
+
+    fn build(&self, values: Values<'_>, step: &mut DeviceStep<'_>) {
+        Battery.build(values, step);
+        step.add_cost(self.0.into());
+    }
+}
+
+impl Rule for Dearer {
+    fn check(&self, values: Values<'_>, step: &mut CheckedStep<'_, '_>) {
+        Battery.check(values, step);
+        step.add_cost(self.0);
+    }
+}
+
+#[test]
+fn a_cost_that_only_the_model_or_only_the_rule_has_is_never_optimal() {
+    for method in [Method::Decomposed, Method::Direct] {
+        let mut settings = settings(Formulation::Copperplate);
+        settings.method = method;
+        let solved = |device_type| solve(&file("", device_type).default_scenario().unwrap(), &settings);
+        let error = solved(device_type(&SCHEMA, Dearer(0.5), Battery)).unwrap_err().to_string();
+        assert!(error.contains("cost 1.0000 by their models, but 0.0000 by their rules"), "{error}");
+
+        let solution = solved(device_type(&SCHEMA, Battery, Dearer(0.5))).unwrap();
+        assert_eq!(solution.status, Status::Feasible);
+        assert!(
+            solution.warnings.iter().any(|own| own.contains("cost 0.0000 by their models, but 1.0000")),
+            "{solution:?}"
+        );
+
+        assert_eq!(solved(device_type(&SCHEMA, Dearer(0.5), Dearer(0.5))).unwrap().status, Status::Optimal);
+    }
+}
+
+#[test]
+fn a_loose_bound_gets_a_warning_and_excuses_no_real_power() {
+    let file = file("", device_type(&SCHEMA, Battery, Battery));
+    for (kw, is_loose) in [(9e3, false), (1.1e4, true)] {
+        let case = file.scenario_with("base", &format!("battery.B.charge_max_kw = {kw}")).unwrap();
+        let warnings = solve(&case, &Settings::default()).unwrap().warnings;
+        assert_eq!(
+            warnings.iter().any(|own| own.starts_with("`p_kw` of `B` has a bound")),
+            is_loose,
+            "{warnings:?}"
+        );
+    }
+    let case = file
+        .scenario_with("base", "battery.B = { charge_max_kw = 1e7, discharge_max_kw = 0.5, initial_kwh = 2 }")
+        .unwrap();
+    let mut schedule = Schedule::idle(&case, false);
+    schedule.devices[1].p_kw = vec![1.0; 2];
+    schedule.devices[1].quantities.insert("energy".into(), vec![1.0, 0.0]);
+    assert_eq!(
+        check(&case, &schedule).unwrap().violations[0].message,
+        "step 1: B violates `power` by 0.5 kW"
+    );
+}
+
+#[test]
+fn an_integer_starts_within_its_bounds() {
+    static SWITCH: Schema =
+        Schema::new("switch", &[Key::number("was_closed", Range::Any)], &[Quantity::integer("closed")])
+            .carrying(&[("closed", "was_closed")]);
+    for (initial, is_refused) in [(-1, true), (1, false), (2, true)] {
+        let text = format!("{SITE}[[switch]]\nname = 'S'\nwas_closed = {initial}");
+        let file = CaseFile::from_toml(&text)
+            .unwrap()
+            .with_device_type(device_type(&SWITCH, Unbounded, Unbounded))
+            .unwrap();
+        let error = solve(&file.default_scenario().unwrap(), &Settings::default()).err();
+        assert_eq!(
+            error.is_some_and(|own| own.to_string().contains("is a whole number from 0 to 1")),
+            is_refused
+        );
+    }
 }

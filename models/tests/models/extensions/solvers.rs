@@ -10,6 +10,8 @@ enum Liar {
     SaysInfeasible,
     GivesZeros,
     Panics,
+    /// HiGHS, but with bounds far too high.
+    Overstates,
 }
 
 impl Backend for Liar {
@@ -30,12 +32,17 @@ impl MipSolver for Liar {
     fn solve(
         &mut self,
         program: &Program,
-        _: &Request<'_>,
+        request: &Request<'_>,
         _: &mut dyn FnMut(Event),
     ) -> Result<Outcome, SolverError> {
         match self {
             Self::SaysInfeasible => Ok(Outcome::certified_infeasible()),
             Self::GivesZeros => Ok(Outcome::new(End::Solved, Some(vec![0.0; program.columns()]), Some(0.0))),
+            Self::Overstates => {
+                let mut outcome = Solver::Highs.backend()?.start().solve(program, request, &mut |_| {})?;
+                outcome.bound = outcome.bound.map(|bound| 2.0 * bound);
+                Ok(outcome)
+            }
             Self::Panics => std::panic::resume_unwind(Box::new("oh")),
         }
     }
@@ -55,6 +62,12 @@ fn a_false_verdict_of_infeasibility_gives_way_to_a_schedule() {
         assert_near(solution.objective.unwrap(), 30.0, 1e-3);
         assert!(solution.warnings[0].starts_with("liar wrongly called the case infeasible"), "{solution:?}");
     }
+}
+
+#[test]
+fn a_solver_whose_bound_was_disproved_proves_nothing_in_the_fallback() {
+    let solution = solve(&three_hours("", ""), &with(Liar::Overstates, Method::Decomposed)).unwrap();
+    assert_eq!((solution.status, solution.bound), (Status::Feasible, None), "{solution:?}");
 }
 
 #[test]
