@@ -3,6 +3,7 @@
 mod bench;
 mod cases;
 mod commercial;
+mod constraints;
 mod engines;
 mod import;
 mod library;

@@ -2,6 +2,7 @@
 
 mod across;
 mod calendar;
+mod constraints;
 mod errors;
 mod exports;
 mod hashes;

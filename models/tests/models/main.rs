@@ -5,6 +5,7 @@ mod checker;
 mod commercial;
 mod comparison;
 mod conformance;
+mod constraints;
 mod diagnosis;
 mod dice;
 #[cfg(feature = "scip")]
