@@ -11,7 +11,7 @@ pub(crate) enum Conclusion {
     Infeasible,
     /// This solver says so, and nothing has confirmed it.
     CalledInfeasible(Solver),
-    /// The time limit was reached, or the solve was interrupted.
+    /// The time limit or the work limit was reached, or the solve was interrupted.
     OutOfTime,
     /// The whole model is past the size limit.
     TooLarge,

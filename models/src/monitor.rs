@@ -38,7 +38,7 @@ impl<'a> Monitor<'a> {
             problem,
             settings,
             incumbent: Incumbent::new(problem),
-            budget: Budget::new(clock, settings.target_gap()),
+            budget: Budget::new(clock, settings.target_gap(), settings.work_limit),
             observer: Observer::new(settings, publish),
             has_own_search: settings.leading_solver() == Solver::Mguc,
             has_crashed: false,
@@ -59,11 +59,11 @@ impl<'a> Monitor<'a> {
         self.incumbent.is_within_gap(self.budget.target_gap)
     }
 
-    /// The conclusion, if the gap is closed, the time is up, or the gap is within the solvers' tolerances.
+    /// The conclusion, if the gap is closed, the budget is spent, or the gap is within the solvers' tolerances.
     pub fn termination(&self) -> Option<Conclusion> {
         if self.is_closed() {
             Some(Conclusion::Closed)
-        } else if self.budget.clock.is_up() {
+        } else if self.budget.is_spent() {
             Some(Conclusion::OutOfTime)
         } else if self.incumbent.is_within_noise() {
             Some(Conclusion::Open("the solvers' tolerances allow no smaller gap".into()))
@@ -73,7 +73,7 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.is_closed() || self.incumbent.is_bound_disproved || self.budget.clock.is_up()
+        self.is_closed() || self.incumbent.is_bound_disproved || self.budget.is_spent()
     }
 
     /// Checks a schedule, and makes it the incumbent if it is cheaper. Returns whether it passed the check.
@@ -170,12 +170,19 @@ impl<'a> Monitor<'a> {
         request: &Request<'_>,
         mut observe: impl FnMut(&mut Self, Event),
     ) -> Result<Outcome> {
+        let mut request = request.clone();
+        // An LP runs to its end, because the last solution of a search may need it to become a schedule.
+        match self.budget.work_left().filter(|_| !request.is_lp(program)) {
+            Some(0) => return Ok(Outcome::default()),
+            Some(left) => request.limit_work(left),
+            None => {}
+        }
         if !request.clock.is_up() {
             let job = if request.relaxed { Job::LinearPrograms } else { self.observer.job() };
             self.observer.announce(session.solver, job);
         }
         session.passes_any_start = self.observer.has_fault(Fault::FractionalStart);
-        let outcome = session.solve(program, request, &mut |event| observe(self, event));
+        let outcome = session.solve(program, &request, &mut |event| observe(self, event));
         self.has_crashed |= session.has_crashed;
         let outcome = outcome.map_err(solver_error)?;
         self.budget.count(outcome.nodes, outcome.iterations);

@@ -38,6 +38,11 @@ pub struct Settings {
     pub gap: Option<f64>,
     /// In wall-clock seconds, building included.
     pub time_limit_s: Option<f64>,
+    /// On the sum of a solution's `nodes`, `iterations` and `cone_iterations`. Unlike a time limit, it ends a solve
+    /// at the same point under any load. It is checked between the steps of a search, so a solve may overrun it,
+    /// and the root relaxation and the first dive always finish. The confirmation and the diagnosis of
+    /// infeasibility then have no time limits of their own, and each of their models gets this much work again.
+    pub work_limit: Option<u64>,
     /// The most threads to use.
     pub threads: usize,
     pub seed: u32,
@@ -60,6 +65,7 @@ impl Default for Settings {
             method: Method::default(),
             gap: None,
             time_limit_s: None,
+            work_limit: None,
             threads: 1,
             seed: 0,
             verbose: false,
@@ -135,6 +141,11 @@ impl Settings {
     pub fn target_gap(&self) -> f64 {
         let has_bands = self.formulation == Formulation::Miqp && self.voltage_steps > 0;
         self.gap.unwrap_or(if has_bands { 1e-3 } else { 1e-4 })
+    }
+
+    /// The time for a part of the solve that usually gets `seconds`. A work limit takes the place of that.
+    pub(crate) fn allowance_s(&self, seconds: f64) -> f64 {
+        if self.work_limit.is_some() { f64::INFINITY } else { seconds }
     }
 
     /// The solver that is in charge. mguc's own search cannot take a whole model.

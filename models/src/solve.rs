@@ -158,6 +158,10 @@ fn judge(
         return Ok((Status::Optimal, None));
     }
     let has_schedule = record.best.is_some();
+    // A solver may stop at its node limit, yet report less work than that.
+    let is_out_of_work = settings
+        .work_limit
+        .is_some_and(|limit| record.work.total() >= limit || settings.time_limit_s.is_none());
     let reason = match conclusion {
         Conclusion::Infeasible => {
             return Ok((Status::Infeasible, Some("no schedule meets every constraint".into())));
@@ -170,6 +174,7 @@ fn judge(
             format!("{} calls the case infeasible, but that is not confirmed", settings.name_of(solver))
         }
         _ if clock.is_interrupted() => "the solve was interrupted".into(),
+        _ if is_out_of_work => "the work limit was reached".into(),
         Conclusion::OutOfTime | Conclusion::Closed => "the time limit was reached".into(),
     };
     Ok((if has_schedule { Status::Feasible } else { Status::NoSolution }, Some(reason)))

@@ -8,3 +8,10 @@ pub struct Work {
     pub iterations: u64,
     pub cone_iterations: u64,
 }
+
+impl Work {
+    /// What a work limit counts.
+    pub fn total(self) -> u64 {
+        self.nodes + self.iterations + self.cone_iterations
+    }
+}

@@ -19,6 +19,8 @@ const SEARCH_SHARE: f64 = 0.2;
 const MOST_RISE_PU: f64 = 0.1;
 pub(super) const CUT_SHORT: &str =
     "the search for the cause ran out of time, so it may be incomplete or inexact";
+const OUT_OF_WORK: &str =
+    "the search for the cause reached the work limit, so it may be incomplete or inexact";
 /// Just above the solvers' own tolerance.
 const SMALLEST_EXCESS: f64 = 2e-6;
 
@@ -120,6 +122,8 @@ impl Elastic {
                 let outcome = monitor.run(&mut session, &program, &request, |_, _| {}).ok()?;
                 if clock.is_up() {
                     monitor.observer.publish(News::Warning(CUT_SHORT.into()));
+                } else if outcome.end == End::Limit && monitor.budget.work_left() == Some(0) {
+                    monitor.observer.publish(News::Warning(OUT_OF_WORK.into()));
                 }
                 let Some(x) = outcome.x else { return found.filter(|_| outcome.end == End::Limit) };
                 found = Some(self.relief(prices, &x));

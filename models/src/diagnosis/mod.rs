@@ -53,7 +53,7 @@ const NETWORK_LIMITS: [Kind; 3] =
 
 /// Publishes the causes, the one to act on first, each time that the list grows.
 pub(crate) fn explain(case: &Case, settings: &Settings, clock: &Clock, publish: &dyn Fn(News)) {
-    let clock = clock.within(MOST_SECONDS);
+    let clock = clock.within(settings.allowance_s(MOST_SECONDS));
     // If the case has a schedule but for its outages, they are the cause.
     let is_explained = case.ride_through.is_some() && explain_in(true, case, settings, &clock, publish);
     if !is_explained {

@@ -42,7 +42,11 @@ pub(super) fn confirm(monitor: &mut Monitor<'_>, claimant: Solver, size: ModelSi
 /// Whether mguc's own search proves the case infeasible. It stops at its first incumbent.
 fn own_search_proves_it(monitor: &mut Monitor<'_>) -> bool {
     let (clock, target_gap) = (monitor.budget.clock.clone(), monitor.budget.target_gap);
-    let limit_s = OWN_SEARCH_S.max(5.0 * clock.elapsed_s()).min(clock.remaining_s() / 2.0);
+    let limit_s = monitor
+        .settings
+        .allowance_s(OWN_SEARCH_S)
+        .max(5.0 * clock.elapsed_s())
+        .min(clock.remaining_s() / 2.0);
     (monitor.budget.clock, monitor.budget.target_gap) = (clock.within(limit_s), 1.0);
     monitor.observer.hand_over(Solver::Mguc, Job::Confirmation);
     let is_proved = decomposed::proves_infeasible(monitor);

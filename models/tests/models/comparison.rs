@@ -1,11 +1,15 @@
 //! One case, solved by the default method under an audit, against SCIP on the whole model.
+//!
+//! The limits are on work and not on time, so a busy machine compares as much as an idle one.
 
+use crate::support::OUT_OF_WORK;
 use mguc_instances::Case;
 use mguc_models::audit::{solve_audited, worth_of_overload};
-use mguc_models::{Formulation, Method, Settings, Solution, Solver, Status, solve};
+use mguc_models::{Control, Formulation, Method, Settings, Solution, Solver, Status, solve, solve_with};
 
-const REFERENCE_LIMIT_S: f64 = 2.0;
-const OWN_LIMIT_S: f64 = 10.0;
+const SCIPS_WORK: u64 = 12_000;
+const NEXT_SEEDS_WORK: u64 = 40_000;
+const OWN_WORK: u64 = 200_000;
 
 pub struct Comparison {
     pub ours: Solution,
@@ -14,17 +18,19 @@ pub struct Comparison {
 
 /// Fails on an error, and at the first cut, bound or pruning that excludes a known schedule.
 pub fn compare(case: &Case, settings: &Settings) -> Result<Comparison, String> {
-    let mut direct = settings.clone();
-    (direct.solver, direct.method, direct.time_limit_s) =
-        (Solver::Scip, Method::Direct, Some(REFERENCE_LIMIT_S));
-    let scip = solve(case, &direct).map_err(|error| format!("SCIP: {error}"))?;
+    // The references' causes of infeasibility are not compared.
+    let (mut direct, mut control) = (settings.clone(), Control::default());
+    control.skips_diagnosis = true;
+    (direct.solver, direct.method, direct.work_limit) = (Solver::Scip, Method::Direct, Some(SCIPS_WORK));
+    let scip = solve_with(case, &direct, &control).map_err(|error| format!("SCIP: {error}"))?;
     let mut settings = settings.clone();
-    settings.time_limit_s.get_or_insert(OWN_LIMIT_S);
+    settings.work_limit.get_or_insert(OWN_WORK);
     let mut known = scip.schedule.clone();
     if known.is_none() && scip.status != Status::Infeasible {
         let mut other = settings.clone();
-        (other.seed, other.time_limit_s) = (settings.seed + 1, Some(REFERENCE_LIMIT_S));
-        known = solve(case, &other).map_err(|error| format!("with the next seed: {error}"))?.schedule;
+        (other.seed, other.work_limit) = (settings.seed + 1, Some(NEXT_SEEDS_WORK));
+        let found = solve_with(case, &other, &control);
+        known = found.map_err(|error| format!("with the next seed: {error}"))?.schedule;
     }
     let ours = match &known {
         Some(known) => solve_audited(case, &settings, known, None),
@@ -41,9 +47,9 @@ pub fn compare(case: &Case, settings: &Settings) -> Result<Comparison, String> {
 }
 
 impl Comparison {
-    pub fn is_out_of_time(&self) -> bool {
-        self.ours.time_limit_s.is_some_and(|limit_s| self.ours.seconds > 0.5 * limit_s)
-            && self.ours.reason.as_deref() == Some("the time limit was reached")
+    pub fn is_out_of_work(&self) -> bool {
+        let Solution { nodes, iterations, cone_iterations, reason, .. } = &self.ours;
+        nodes + iterations + cone_iterations >= OWN_WORK && reason.as_deref() == Some(OUT_OF_WORK)
     }
 
     /// The gap that `docs/method.md` describes, where burning power would pay.
@@ -72,7 +78,6 @@ impl Comparison {
             .map(|(schedule, verdict)| verdict.cost.total + worth_of_overload(case, schedule, verdict));
         let must_be_real = ours.formulation == Formulation::Minlp;
         let is_settled = matches!(ours.status, Status::Optimal | Status::Infeasible);
-        let had_time_to_explain = ours.time_limit_s.is_none_or(|limit_s| ours.seconds < 0.5 * limit_s);
         let faults = [
             ("our bound is invalid", is_above(ours.bound, scips_cost)),
             ("our cost is below SCIP's bound", is_above(scip.bound, ours.objective)),
@@ -82,11 +87,8 @@ impl Comparison {
                 "the check failed",
                 ours.check.iter().any(|check| !check.rules_ok || must_be_real && !check.ac_ok),
             ),
-            ("we stopped early", !is_settled && !self.is_out_of_time() && !self.has_surplus_gap()),
-            (
-                "no cause is given",
-                ours.status == Status::Infeasible && ours.infeasibility.is_empty() && had_time_to_explain,
-            ),
+            ("we stopped early", !is_settled && !self.is_out_of_work() && !self.has_surplus_gap()),
+            ("no cause is given", ours.status == Status::Infeasible && ours.infeasibility.is_empty()),
         ];
         faults.into_iter().find(|fault| fault.1).map(|fault| fault.0)
     }

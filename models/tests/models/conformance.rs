@@ -1,9 +1,14 @@
 //! What every solver and method must do alike.
 
 use crate::support::{
-    built_in, everywhere, expected, generated, operation_cases, settings, small, solve_if_licensed,
+    OUT_OF_WORK, built_in, everywhere, expected, generated, operation_cases, settings, small,
+    solve_if_licensed,
 };
-use mguc_models::{Control, Error, Formulation, Method, Solver, Status, TracePoint, solve, solve_with};
+use mguc_instances::CaseFile;
+use mguc_instances::library::best_known;
+use mguc_models::{
+    Control, Error, Formulation, Method, Solution, Solver, Status, TracePoint, solve, solve_with,
+};
 use std::sync::atomic::Ordering;
 
 /// `expected.csv` has three decimals.
@@ -78,6 +83,39 @@ fn a_solver_that_is_cut_short_claims_nothing_false() {
         );
         assert_eq!(found.objective.is_some(), found.check.is_some_and(|check| check.rules_ok));
     }
+}
+
+fn work(found: &Solution) -> u64 {
+    found.nodes + found.iterations + found.cone_iterations
+}
+
+#[test]
+fn a_work_limit_stops_a_search_and_is_named_as_the_reason() {
+    let (name, mut limited) = ("village-week", settings(Formulation::Copperplate));
+    let (case, best) = (CaseFile::open(name).unwrap().default_scenario().unwrap(), &best_known()[name]);
+    // With a time limit too, the reason has to follow from the work that was counted.
+    (limited.work_limit, limited.time_limit_s) = (Some(0), Some(1e6));
+    for mut settings in everywhere(&limited) {
+        let Some(before_search) = solve_if_licensed(&case, &settings) else { continue };
+        let limit = work(&before_search) + 5;
+        settings.work_limit = Some(limit);
+        let Some(found) = solve_if_licensed(&case, &settings) else { continue };
+        assert_eq!(found.reason.as_deref(), Some(OUT_OF_WORK), "{settings:?}");
+        assert!(work(&found) >= limit && found.bound.is_none_or(|bound| bound <= best.cost), "{settings:?}");
+    }
+}
+
+#[test]
+fn a_work_limit_ends_at_the_same_point_on_any_number_of_threads() {
+    let case = CaseFile::open("village-week").unwrap().default_scenario().unwrap();
+    let [first, second] = [1, 3].map(|threads| {
+        let mut settings = settings(Formulation::Copperplate);
+        (settings.work_limit, settings.threads) = (Some(20_000), threads);
+        let found = solve(&case, &settings).unwrap();
+        assert_eq!((found.status, found.reason.as_deref()), (Status::Feasible, Some(OUT_OF_WORK)));
+        (work(&found), found.objective, found.bound)
+    });
+    assert_eq!(first, second);
 }
 
 #[test]

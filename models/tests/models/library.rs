@@ -35,10 +35,11 @@ fn the_library_spans_sizes() {
 #[test]
 fn no_solve_beats_or_contradicts_the_record() {
     const FIX: &str = "run `just refresh-library` on it";
+    let mut closed = 0;
     for (name, best) in best_known() {
         let is_quick = best.seconds.is_some_and(|seconds| seconds < 1.5);
         let mut settings = Settings::default();
-        settings.time_limit_s = (!is_quick).then_some(4.0);
+        settings.work_limit = (!is_quick).then_some(150_000);
         let found = solve(&CaseFile::open(name).unwrap().default_scenario().unwrap(), &settings).unwrap();
         if let Some(cost) = found.objective {
             assert!(!lies_above(best.cost, cost), "{name} costs only {cost}: {FIX}");
@@ -48,10 +49,13 @@ fn no_solve_beats_or_contradicts_the_record() {
             assert_eq!(best.bound_beaten_by(&solver.to_string(), bound), None, "{name} at {bound}: {FIX}");
             assert!(!lies_above(bound, best.cost), "{name} has the false bound {bound}");
         }
+        assert!(found.objective.is_some() && found.bound.is_some(), "{name} gives too little to compare");
         let is_closed = found.status == Status::Optimal;
         assert!(is_closed || !is_quick, "{name}");
         assert!(!is_closed || best.seconds.is_some(), "{name} closes: {FIX}");
+        closed += usize::from(is_closed);
     }
+    assert!(closed >= 28, "only {closed} instances close");
 }
 
 #[test]

@@ -239,7 +239,8 @@ fn a_flexible_load_keeps_its_rules_across_windows_and_months() {
 /// `MGUC_SIMULATED_CASES` asks for more.
 #[test]
 fn random_cases_pass_the_check_as_a_whole_and_cost_no_less_than_their_bound() {
-    let count = std::env::var("MGUC_SIMULATED_CASES").map_or(120, |count| count.parse().unwrap());
+    let asked: Option<u64> = std::env::var("MGUC_SIMULATED_CASES").ok().map(|count| count.parse().unwrap());
+    let (count, least_finished) = asked.map_or((120, 23), |count| (count, count / 12 + 1));
     let is_finished = |number: u64| {
         let case = parse(&perhaps_branched(number, perhaps_added(number, wide_case::toml(number))));
         let buses = case.network.as_ref().map_or(1, |network| network.buses.len());
@@ -247,7 +248,7 @@ fn random_cases_pass_the_check_as_a_whole_and_cost_no_less_than_their_bound() {
             return false;
         }
         let mut settings = settings(Formulation::Minlp);
-        settings.time_limit_s = Some(5.0);
+        settings.work_limit = Some(100_000);
         let advance = 1 + number as usize % 4;
         let simulate = || simulated(&case, None, &settings, [advance + number as usize % 5, advance]);
         let found = std::panic::catch_unwind(std::panic::AssertUnwindSafe(simulate))
@@ -271,5 +272,7 @@ fn random_cases_pass_the_check_as_a_whole_and_cost_no_less_than_their_bound() {
         assert_near(months.iter().map(|month| month.cost.total).sum(), cost, 1e-6 * turnover);
         schedule.of_kind(DeviceKind::Generator).count() > 0
     };
-    assert!((0..count).into_par_iter().filter(|&number| is_finished(number)).count() as u64 > count / 12);
+    let finished = (0..count).into_par_iter().filter(|&number| is_finished(number)).count() as u64;
+    println!("{finished} of {count} cases were simulated to their end");
+    assert!(finished >= least_finished);
 }

@@ -4,6 +4,8 @@ use mguc_models::{Error, Formulation, LICENCE_REFUSAL, Method, Settings, Solutio
 use std::path::PathBuf;
 use strum::VariantArray;
 
+pub const OUT_OF_WORK: &str = "the work limit was reached";
+
 pub fn small_file(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../cases/small").join(name)
 }

@@ -7,10 +7,10 @@ use mguc_instances::Case;
 use mguc_models::power_flow::{Complex64, power_flow};
 use mguc_models::{Formulation, Settings, Status};
 
-/// In place of the comparison's short limit, so that a slow machine closes the gap too.
+/// In place of the comparison's work limit, so that the gap closes.
 fn unhurried(formulation: Formulation) -> Settings {
     let mut settings = settings(formulation);
-    settings.time_limit_s = Some(3600.0);
+    settings.work_limit = Some(u64::MAX);
     settings
 }
 

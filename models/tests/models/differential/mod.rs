@@ -24,13 +24,30 @@ const FORMULATIONS: [Formulation; 6] = [
     Formulation::Lindistflow,
 ];
 const WIDE_CASES: u64 = 60;
-const AGREED: &str = "ours optimal, SCIP optimal";
+const CASES_VARIABLE: &str = "MGUC_DIFFERENTIAL_CASES";
+
+/// How much a family's cases compare. The same seeds give the same counts under any load. The least counts
+/// leave room for one case to turn, since another processor may round differently.
+#[derive(Debug, Default)]
+struct Strength {
+    /// Both solves are optimal.
+    optima: usize,
+    /// SCIP gives a schedule or proves that there is none.
+    references: usize,
+    /// Our solve ends within its work limit.
+    finished: usize,
+}
 
 /// The cases that `MGUC_DIFFERENTIAL_CASES` asks for, as a count or as `first..end`.
 fn numbers(by_default: u64) -> Range<u64> {
-    let Ok(asked) = std::env::var("MGUC_DIFFERENTIAL_CASES") else { return 0..by_default };
+    let Ok(asked) = std::env::var(CASES_VARIABLE) else { return 0..by_default };
     let (first, end) = asked.split_once("..").unwrap_or(("0", &asked));
     first.parse().unwrap()..end.parse().unwrap()
+}
+
+/// Whether the cases are those that always run, whose counts are known.
+fn are_the_usual_cases() -> bool {
+    std::env::var_os(CASES_VARIABLE).is_none()
 }
 
 fn settings_for(number: u64) -> Settings {
@@ -42,7 +59,7 @@ fn settings_for(number: u64) -> Settings {
 fn outcome(comparison: &Comparison) -> String {
     let Comparison { ours, scip } = comparison;
     let own = match () {
-        _ if comparison.is_out_of_time() => "out of time".into(),
+        _ if comparison.is_out_of_work() => "out of work".into(),
         _ if comparison.has_surplus_gap() => "open by surplus".into(),
         _ => ours.status.to_string(),
     };
@@ -58,30 +75,44 @@ fn save(family: &str, number: u64, text: &str, note: &str) {
     println!("{path} --formulation {} -S 3 -R 6 --seed {}: {note}", settings.formulation, settings.seed);
 }
 
-/// Runs every case, and saves each one that fails or runs out of time.
-fn run(family: &str, numbers: Range<u64>, toml: fn(u64) -> String, is_too_dear: fn(&Comparison) -> bool) {
+/// Runs every case, and saves each one that fails or runs out of work. The usual cases must reach `least`.
+fn run(
+    family: &str,
+    numbers: Range<u64>,
+    toml: fn(u64) -> String,
+    is_too_dear: fn(&Comparison) -> bool,
+    least: Strength,
+) {
     let one = |number: u64| {
         let (text, settings) =
             (perhaps_branched(number, perhaps_added(number, toml(number))), settings_for(number));
         let result =
             compare(&parse(&text), &settings).and_then(|comparison| match is_too_dear(&comparison) {
                 true => Err(format!("our cost is too high, by a share of {}", comparison.excess())),
-                false => Ok(outcome(&comparison)),
+                false => Ok(comparison),
             });
-        let is_notable = |outcome: &String| outcome.contains("time") || outcome.contains("back");
-        if result.as_ref().map_or(true, is_notable) {
-            save(family, number, &text, &format!("{result:?}"));
+        let note = result.as_ref().map_or_else(String::clone, outcome);
+        if result.is_err() || note.contains("out of work") || note.contains("falling back") {
+            save(family, number, &text, &note);
         }
-        result.unwrap_or("FAULT".into())
+        result.ok()
     };
-    let outcomes: Vec<String> = numbers.par_bridge().map(one).collect();
-    let mut tally = BTreeMap::new();
-    for outcome in &outcomes {
-        *tally.entry(outcome.as_str()).or_insert(0) += 1;
+    let comparisons: Vec<Option<Comparison>> = numbers.par_bridge().map(one).collect();
+    let (mut tally, mut found) = (BTreeMap::new(), Strength::default());
+    for comparison in &comparisons {
+        *tally.entry(comparison.as_ref().map_or("FAULT".into(), outcome)).or_insert(0) += 1;
+        let Some(comparison @ Comparison { ours, scip }) = comparison else { continue };
+        found.optima += usize::from(ours.status == Status::Optimal && scip.status == Status::Optimal);
+        found.references += usize::from(scip.status != Status::NoSolution);
+        found.finished += usize::from(!comparison.is_out_of_work());
     }
-    println!("{family} cases: {tally:#?}");
+    println!("{family} cases: {tally:#?}\n{found:?}");
     assert!(!tally.contains_key("FAULT"));
-    assert!(tally[AGREED] > outcomes.len() / 3, "too few cases have a schedule");
+    assert!(found.optima > comparisons.len() / 3, "too few cases have a schedule");
+    let is_as_strong = found.optima >= least.optima
+        && found.references >= least.references
+        && found.finished >= least.finished;
+    assert!(is_as_strong || !are_the_usual_cases(), "{found:?} falls short of {least:?}");
 }
 
 #[test]
@@ -91,17 +122,20 @@ fn small_cases_agree_with_scip() {
         comparison.excess() > 0.005
             || comparison.ours.status == Status::NoSolution && comparison.scip.objective.is_some()
     };
-    run("small", numbers(24), |number| RandomCase::with_feeder_parts(number).toml(), is_too_dear);
+    let least = Strength { optima: 16, references: 24, finished: 24 };
+    run("small", numbers(24), |number| RandomCase::with_feeder_parts(number).toml(), is_too_dear, least);
 }
 
 #[test]
 fn wide_cases_agree_with_scip() {
-    run("wide", numbers(WIDE_CASES), wide_case::toml, |_| false);
+    let least = Strength { optima: 38, references: 56, finished: 56 };
+    run("wide", numbers(WIDE_CASES), wide_case::toml, |_| false, least);
 }
 
 #[test]
 fn extreme_cases_agree_with_scip() {
-    run("extreme", numbers(40), wide_case::extreme, |_| false);
+    let least = Strength { optima: 23, references: 39, finished: 38 };
+    run("extreme", numbers(40), wide_case::extreme, |_| false, least);
 }
 
 #[test]
@@ -151,7 +185,7 @@ fn the_wide_cases_reach_each_fault_when_it_is_put_back() {
         let cases = (0..3000).map(|number| parse(&wide_case::toml(number)));
         let mut sites = cases.filter(|case| case.network.is_none() && steps.contains(&case.steps));
         let mut settings = Settings::default();
-        settings.time_limit_s = Some(2.0);
+        settings.work_limit = Some(30_000);
         let is_caught = sites.any(|case| {
             let Some(known) = solve(&case, &settings).unwrap().schedule else { return false };
             let audited = solve_audited(&case, &settings, &known, Some(fault));

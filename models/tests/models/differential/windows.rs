@@ -2,7 +2,7 @@
 //!
 //! In a whole solve the tree often closes the gap first, so here the windows run straight after the root.
 
-use super::{numbers, save, settings_for};
+use super::{are_the_usual_cases, numbers, save, settings_for};
 use crate::site_parts::perhaps_added;
 use crate::support::{has_reached, parse};
 use crate::wide_case;
@@ -12,7 +12,9 @@ use mguc_models::{Control, Formulation, Method, Schedule, Settings, solve_with};
 use rayon::prelude::*;
 
 const CASES: u64 = 400;
-const REFERENCE_LIMIT_S: f64 = 0.4;
+const OWN_WORK: u64 = 15_000;
+const HIGHS_WORK: u64 = 1000;
+const LEAST_REACHED: usize = 291;
 
 fn toml(number: u64) -> String {
     perhaps_added(number, wide_case::long(number))
@@ -23,20 +25,20 @@ fn toml(number: u64) -> String {
 fn known_schedule(case: &Case, settings: &Settings) -> Option<Schedule> {
     let mut control = Control::default();
     control.skips_diagnosis = true;
-    let solved = |method, gap, limit_s| {
+    let solved = |method, gap, work| {
         let mut other = settings.clone();
-        (other.method, other.seed, other.gap, other.time_limit_s) =
-            (method, settings.seed + 1, gap, Some(limit_s));
+        (other.method, other.seed, other.gap, other.work_limit) =
+            (method, settings.seed + 1, gap, Some(work));
         if method == Method::Direct {
             other.formulation = Formulation::Copperplate;
         }
         let found = solve_with(case, &other, &control).unwrap();
         found.objective.zip(found.schedule)
     };
-    let own = solved(Method::Decomposed, None, REFERENCE_LIMIT_S);
-    // On a busy machine, a first schedule may need longer.
-    let own = own.or_else(|| solved(Method::Decomposed, Some(1.0), 10.0))?;
-    let whole = case.network.is_none().then(|| solved(Method::Direct, None, REFERENCE_LIMIT_S)).flatten();
+    let own = solved(Method::Decomposed, None, OWN_WORK);
+    // A first schedule may need more.
+    let own = own.or_else(|| solved(Method::Decomposed, Some(1.0), 10 * OWN_WORK))?;
+    let whole = case.network.is_none().then(|| solved(Method::Direct, None, HIGHS_WORK)).flatten();
     Some(whole.filter(|whole| whole.0 < own.0).unwrap_or(own).1)
 }
 
@@ -44,7 +46,8 @@ fn known_schedule(case: &Case, settings: &Settings) -> Option<Schedule> {
 fn audited(number: u64, fault: Option<Fault>) -> Result<bool, String> {
     let (case, mut settings) = (parse(&toml(number)), settings_for(number));
     let Some(known) = known_schedule(&case, &settings) else { return Ok(false) };
-    (settings.gap, settings.time_limit_s) = (Some(1e-6), Some(10.0));
+    // The two rounds of windows have node limits of their own.
+    settings.gap = Some(1e-6);
     let found = audit_windows(&case, &settings, &known, fault).map_err(|error| error.to_string())?;
     Ok(has_reached(&found, "windows"))
 }
@@ -56,7 +59,8 @@ fn no_window_excludes_a_known_schedule() {
     let reached = outcomes.iter().filter(|outcome| **outcome == Ok(true)).count();
     println!("{reached} of {} long cases reached the windows", outcomes.len());
     assert!(outcomes.iter().all(Result::is_ok));
-    assert!(2 * reached >= outcomes.len(), "too few cases reach the windows");
+    let least = if are_the_usual_cases() { LEAST_REACHED } else { outcomes.len().div_ceil(2) };
+    assert!(reached >= least, "too few cases reach the windows");
 }
 
 #[test]
