@@ -14,6 +14,10 @@ list:
 build:
     @scripts/cargo.sh build
 
+# Run the lints and the fast Rust tests, on an incremental build
+quick:
+    @scripts/quick.sh
+
 # Run the tests: Rust's, then Python's. With arguments, only the Rust tests that they pick
 test *arguments:
     scripts/cargo.sh test "$@"

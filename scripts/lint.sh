@@ -15,5 +15,4 @@ python3 -m mypy --strict --ignore-missing-imports --cache-dir "$cache/mypy" "${t
 shellcheck --external-sources run .ci/run scripts/*.sh
 python3 -B scripts/test_import_cycles.py --quiet
 python3 scripts/import_cycles.py
-scripts/cargo.sh check
-scripts/cargo.sh clippy --all-targets -- --deny warnings
+scripts/cargo.sh clippy --config scripts/quick.toml --all-targets -- --deny warnings
