@@ -36,6 +36,10 @@ example name:
 lint:
     scripts/lint.sh
 
+# Run the compiler's type check on the source, as the release build sees it
+typecheck:
+    scripts/cargo.sh check
+
 # Regenerate the paper's tables and figures, in out/reproduce
 reproduce *arguments: build
     {{ mguc }} reproduce "$@"

@@ -1,9 +1,9 @@
-//! The two rules on spare power.
+//! The two constraints on spare power.
 
 use crate::Series;
 use serde::Serialize;
 
-/// The paper's rule, on the capacity that runs.
+/// The paper's constraint, on the capacity that runs.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Reserve {

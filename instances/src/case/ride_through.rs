@@ -7,6 +7,6 @@ use serde::Serialize;
 #[non_exhaustive]
 pub struct RideThrough {
     pub hours: f64,
-    /// The loads' critical shares, which enter the hash only where this rule gives them a cost.
+    /// The loads' critical shares, which enter the hash only where this constraint gives them a cost.
     pub(crate) critical: Vec<f64>,
 }

@@ -72,7 +72,7 @@ impl Model {
         // A third of what the checker allows.
         let tolerance = (0.03 / problem.base_kw).clamp(1e-6, 1e-5);
         let value = |variable: Variable| x[self.builder.column(variable)];
-        let invented = |flows: &Flows| {
+        let excess_losses = |flows: &Flows| {
             let mut sum = 0.0;
             for (index, (&current, line)) in flows.current.iter().zip(&problem.lines).enumerate() {
                 let [p, q, w] = [flows.active[index], flows.reactive[index], flows.sending[index]].map(value);
@@ -80,6 +80,6 @@ impl Model {
             }
             sum
         };
-        self.flows.iter().filter(|flows| invented(flows) > tolerance).map(|flows| flows.step).collect()
+        self.flows.iter().filter(|flows| excess_losses(flows) > tolerance).map(|flows| flows.step).collect()
     }
 }

@@ -9,7 +9,7 @@ pub struct Relaxation {
     pub model: Arc<Model>,
     /// Bounds that the columns meet in every feasible schedule.
     pub implied_bounds: Bounds,
-    /// By step. `None` where sweeps cannot stand in for the step's rules.
+    /// By step. `None` where sweeps cannot stand in for the step's constraints.
     pub layouts: Vec<Option<Layout>>,
 }
 
@@ -24,7 +24,7 @@ pub struct Layout {
     /// By bus, active and reactive.
     pub loads: Vec<[f64; 2]>,
     pub links: Vec<usize>,
-    /// The rules on the devices' reactive power. All others are the network's own.
+    /// The constraints on the devices' reactive power. All others are the network's own.
     pub device_rows: Vec<usize>,
     pub device_cones: Vec<usize>,
 }

@@ -39,7 +39,7 @@ pub struct Direction {
     pub is_lazy: bool,
 }
 
-/// What one group means to the rules that join devices.
+/// What one group means to the constraints that join devices.
 #[derive(Default)]
 pub(crate) struct GeneratorTerms {
     /// By step of the forecasts, if there is a spinning reserve. They move to the model's `offers`.

@@ -41,7 +41,7 @@ impl Relaxation {
 }
 
 impl Layout {
-    /// Returns `None` if the step has rules of another kind. Slacks are not counted as controls.
+    /// Returns `None` if the step has constraints of another kind. Slacks are not counted as controls.
     pub(crate) fn new(b: &Builder, problem: &Problem<'_>, powers: &Powers, flows: &Flows) -> Option<Self> {
         let (program, root, links) = (&b.program, problem.network()?.root, &powers.links);
         let mut layout = Self {

@@ -1,4 +1,4 @@
-//! The model with slack in some of its rules, solved for the least slack.
+//! The model with slack in some of its constraints, solved for the least slack.
 
 use crate::EngineUse;
 use crate::monitor::Monitor;
@@ -70,7 +70,7 @@ pub(super) fn class_of(label: Label) -> Name {
     if matches!(label.subject(), Subject::Device(_)) { names::OF_OTHER_DEVICES } else { label.name }
 }
 
-/// Rules that may give, each with the price of its slack. A price of 0 lifts a rule.
+/// Constraints that may give, each with the price of its slack. A price of 0 lifts a constraint.
 pub(super) type Prices = Vec<(Name, f64)>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,7 +83,7 @@ pub(super) enum Goal {
 /// A solution of the model with slack.
 #[derive(Clone)]
 pub(super) struct Relief {
-    /// By step and rule, the largest first. Slack that is free is left out.
+    /// By step and constraint, the largest first. Slack that is free is left out.
     pub excesses: Vec<Excess>,
     /// The values of the devices' integer columns, which are the same in every formulation.
     pub states: Vec<(usize, f64)>,
@@ -92,7 +92,7 @@ pub(super) struct Relief {
 /// A formulation's convex relaxation, with every limit as a row.
 pub(super) struct Elastic {
     model: Model,
-    /// Whether only the rules within outages may give.
+    /// Whether only the constraints within outages may give.
     pub is_for_outages: bool,
     /// The user's constraints among these may not give.
     pub held: Vec<Subject>,
@@ -161,14 +161,14 @@ impl Elastic {
         prices: &Prices,
         states: &[(usize, f64)],
     ) -> Option<Relief> {
-        /// Enough to make burning power dearer than any slack that it saves.
-        const AGAINST_BURNING: f64 = 3.0;
+        /// Enough to make the excess losses of an inexact relaxation dearer than any slack that they save.
+        const AGAINST_EXCESS_LOSSES: f64 = 3.0;
         let program = self.with_slack(monitor, prices)?;
         let mut bounds = program.bounds.clone();
         for &(column, value) in states {
             bounds.fix(column, value);
         }
-        for loss_price in [1e-4, AGAINST_BURNING] {
+        for loss_price in [1e-4, AGAINST_EXCESS_LOSSES] {
             let mut cost = program.cost.clone();
             for flows in &self.model.flows {
                 for (&current, line) in flows.current.iter().zip(&monitor.problem.lines) {
@@ -189,7 +189,7 @@ impl Elastic {
         None
     }
 
-    /// Returns `None` if the model has none of the rules.
+    /// Returns `None` if the model has none of the constraints.
     fn with_slack(&self, monitor: &Monitor<'_>, prices: &Prices) -> Option<Program> {
         let (rules, problem) = (&self.model.builder.program, monitor.problem);
         let mut program = rules.with_linear_cost(vec![0.0; rules.columns()]);
@@ -197,7 +197,7 @@ impl Elastic {
         for (index, row) in rules.rows.iter().enumerate() {
             let Some(price) = price_of(prices, class_of(row.label)) else { continue };
             let at = problem.steps[row.label.step];
-            // The schedule burns fuel to keep a unit ready for an outage, so its stock is an outage's rule too.
+            // The schedule burns fuel to keep a unit ready for an outage, so its stock is an outage's constraint too.
             // A user's constraint can keep it from being ready as well.
             let bears_on_outages =
                 at.is_outage || matches!(row.label.name, names::FUEL_STOCK | names::CONSTRAINT);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const MOST_LISTED: usize = 10;
 
-/// Keeps the worst step of each rule and subject, then the earliest others, all in their order.
+/// Keeps the worst step of each constraint and subject, then the earliest others, all in their order.
 /// The last one says how many are left out.
 pub(super) fn shortened(causes: impl Iterator<Item = Violation>) -> Vec<Violation> {
     // A branch's flow and its current break the same rating.

@@ -1,4 +1,4 @@
-//! Says why a case is infeasible, by finding the least by which its rules would have to give.
+//! Says why a case is infeasible, by finding the least by which its constraints would have to give.
 //!
 //! It starts on one bus and adds the network only if that is feasible, so that the cause is told
 //! in the simplest terms. The amounts are then worked out in the case's own formulation.
@@ -16,14 +16,14 @@ use mguc_model::{Labelled, Subject, names};
 use mguc_program::{Clock, Name};
 
 const MOST_SECONDS: f64 = 30.0;
-/// What missing power costs beside a rule that merely keeps it from being used.
+/// What missing power costs beside a constraint that merely keeps it from being used.
 const LAST_RESORT: f64 = 1000.0;
 
 const MOST_CONSTRAINT_SEARCHES: usize = 4;
 
 type Kind = &'static [Name];
 
-/// Rules on how the devices are run. Where one of these suffices, the power is there, so that a
+/// Constraints on how the devices are run. Where one of these suffices, the power is there, so that a
 /// shortage or a surplus is only the symptom.
 const OPERATING_RULES: [Kind; 15] = [
     CONSTRAINT,
@@ -116,13 +116,13 @@ impl<'a> Level<'a> {
         self.elastic.search(&mut self.monitor, prices, Goal::LeastExcess)
     }
 
-    /// Whether the rules would suffice if they gave, and would have to.
+    /// Whether the constraints would suffice if they gave, and would have to.
     fn needs_slack(&mut self, prices: &Prices) -> bool {
         let relief = self.elastic.search(&mut self.monitor, prices, Goal::AnyExcess);
         relief.is_some_and(|relief| !relief.excesses.is_empty())
     }
 
-    /// Hands `found` each kind of rule that would suffice alone, or else a few that do together.
+    /// Hands `found` each kind of constraint that would suffice alone, or else a few that do together.
     fn find_causes(&mut self, own: &Level<'_>, found: &mut dyn FnMut(Vec<Excess>)) {
         let is_one_bus = self.monitor.problem.network().is_none();
         let (kinds, rules) = if is_one_bus && self.elastic.is_for_outages {
@@ -189,7 +189,7 @@ impl<'a> Level<'a> {
         Some((with_last_resorts(&rules), relief))
     }
 
-    /// The excesses of `relief` in the case's `own` formulation, one for each rule and step.
+    /// The excesses of `relief` in the case's `own` formulation, one for each constraint and step.
     /// A cause that was found on one bus is not blamed for the network's limits.
     fn true_amounts(&self, own: &Level<'_>, prices: &Prices, relief: Relief) -> Vec<Excess> {
         if own.monitor.problem.network().is_none() {
@@ -243,7 +243,7 @@ fn is_same_rule(one: &Excess, other: &Excess) -> bool {
     (one.label.step, one.label.name) == (other.label.step, other.label.name)
 }
 
-/// Of the buses, keeps the largest excess of each rule and step. A balance's gets the sum.
+/// Of the buses, keeps the largest excess of each constraint and step. A balance's gets the sum.
 fn one_per_step(mut excesses: Vec<Excess>) -> Vec<Excess> {
     excesses.dedup_by(|next, kept| {
         let is_at_bus = matches!(kept.label.subject(), Subject::Bus(_));

@@ -30,13 +30,13 @@ pub struct Simulation {
     pub windows_done: usize,
     /// Of the case.
     pub steps: usize,
-    /// Of the schedule. If they are fewer, the case's rules on its end do not apply to it.
+    /// Of the schedule. If they are fewer, the case's constraints on its end do not apply to it.
     pub steps_done: usize,
     /// The scenario that the commitment was made for, if it was dispatched on other values.
     pub planned_scenario: Option<String>,
     /// The widest gap that any window was left with. It says nothing about the whole.
     pub widest_window_gap: Option<f64>,
-    /// The windows, counted from 1, that could not meet the case's rules on its end.
+    /// The windows, counted from 1, that could not meet the case's constraints on its end.
     pub loosened_windows: Vec<usize>,
     /// Those in which the planned commitment could not meet what happened.
     pub recommitted_windows: Vec<usize>,

@@ -52,7 +52,7 @@ impl Comparison {
         nodes + iterations + cone_iterations >= OWN_WORK && reason.as_deref() == Some(OUT_OF_WORK)
     }
 
-    /// The gap that `docs/method.md` describes, where burning power would pay.
+    /// The gap that `docs/method.md` describes, where excess losses would pay and the relaxation is inexact.
     pub fn has_surplus_gap(&self) -> bool {
         self.ours.formulation == Formulation::Minlp
             && self.ours.reason.iter().any(|reason| reason.starts_with("the bound comes from a relaxation"))

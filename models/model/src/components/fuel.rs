@@ -18,7 +18,7 @@ impl Component for Fuels {
     }
 }
 
-/// The amount that 1 stands for in the rule on a stock: the most that one unit burns in a step.
+/// The amount that 1 stands for in the constraint on a stock: the most that one unit burns in a step.
 pub fn stock_unit(case: &Case, index: usize) -> f64 {
     let burners = case.generators.iter().flat_map(|unit| &unit.burner).filter(|burner| burner.fuel == index);
     let most_per_h = burners.flat_map(|burner| &burner.curve).map(|point| point.1).fold(0.0, f64::max);
@@ -50,7 +50,7 @@ fn add(b: &mut Builder, problem: &Problem<'_>, path: &Path<'_>, index: usize, ge
     }
     let (label, unit) = (|name, step| Subject::Fuel(index).at(step)(name), stock_unit(case, index));
     let outages = problem.paths.iter().filter(|own| own.is_outage && own.forecast == path.forecast);
-    // An outage starts from a running total, so that its rule holds only its own steps.
+    // An outage starts from a running total, so that its constraint holds only its own steps.
     let mut so_far: Vec<Variable> = Vec::new();
     if outages.clone().next().is_some() {
         let most = if b.for_diagnosis { f64::INFINITY } else { fuel.stock / unit };

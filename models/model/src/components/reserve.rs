@@ -29,7 +29,7 @@ fn served(problem: &Problem<'_>, step: usize, powers: &Powers) -> Expression {
         - powers.supply_of(|subject| matches!(subject, Subject::Load(_)))
 }
 
-/// What each kW of load adds to the need of the rule with this name.
+/// What each kW of load adds to the need of the constraint with this name.
 pub(crate) fn need_per_load(case: &Case, rule: Name) -> Option<f64> {
     match rule {
         names::RESERVE => Some(1.0 + case.reserve.as_ref()?.share_of_load),

@@ -128,7 +128,7 @@ struct Step<'a> {
 fn add(model: &mut Model, problem: &Problem<'_>, index: usize) {
     let (b, subject) = (&mut model.builder, Subject::Storage(index));
     let mut levels: Vec<Variable> = Vec::new();
-    // Where a constraint asks for more of either power, doing both at once would be the rule.
+    // Where a constraint asks for more of either power, doing both at once would pay.
     let is_two_way_rewarded = problem.forecasts().any(|path| {
         let powers = [TermQuantity::ChargeKw, TermQuantity::DischargeKw];
         powers.iter().any(|quantity| incentive(path.case, quantity, index).for_more)

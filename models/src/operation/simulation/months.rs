@@ -24,7 +24,7 @@ fn month(whole: &Case, schedule: &Schedule, ledger: &Ledger, steps: Range<usize>
     let before = steps.start.checked_sub(1).and_then(|step| whole.month(step));
     let mut data = derive::part(whole, steps.clone());
     derive::start_from(&mut data, &ledger.state_after(steps.start, &schedule.devices, before));
-    // Only the sums are wanted here. The rules are checked on the whole.
+    // Only the sums are wanted here. The constraints are checked on the whole.
     data.ride_through = None;
     let own = schedule.part(steps.clone());
     leave_runs_open(&mut data, whole, steps.end, &own);

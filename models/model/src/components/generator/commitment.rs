@@ -9,7 +9,7 @@ use good_lp::{Expression, constraint};
 use mguc_program::QuadraticCost;
 
 impl Run<'_> {
-    /// The rules on the states alone are written with the first forecast, for all of them.
+    /// The constraints on the states alone are written with the first forecast, for all of them.
     pub fn add_forecast(mut self, b: &mut Builder, terms: &mut GeneratorTerms) {
         let (case, is_first) = (self.path.case, self.path.forecast == 0);
         if case.spinning_reserve.is_some() && ramps::can_bind(self.unit, case.step_h) {
@@ -90,7 +90,7 @@ impl Run<'_> {
         }
     }
 
-    /// [13–16], in the form of Rajan and Takriti, which is the convex hull of these rules.
+    /// [13–16], in the form of Rajan and Takriti, which is the convex hull of these constraints.
     fn minimum_times(&self, b: &mut Builder) {
         let (unit, count) = (self.unit, self.group.count());
         let (up, down) = (self.up_steps(), self.down_steps());

@@ -33,7 +33,7 @@ impl Ramps {
     }
 }
 
-/// [9, 10]. For whole-number states these say the same as the printed rules.
+/// [9, 10]. For whole-number states these say the same as the printed constraints.
 pub(super) fn add(b: &mut Builder, run: &Run<'_>, step: usize) {
     let Some(ramps) = Ramps::of(run) else { return };
     let (unit, problem) = (run.unit, run.problem);

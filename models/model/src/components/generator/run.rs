@@ -20,7 +20,7 @@ pub(super) struct Run<'a> {
     /// Empty in an outage, unless a ramp can bind.
     pub start: Vec<Variable>,
     pub stop: Vec<Variable>,
-    /// Its offer of spinning reserve. Empty unless there is such a rule, and a ramp can limit the offer.
+    /// Its offer of spinning reserve. Empty unless there is such a constraint, and a ramp can limit the offer.
     pub spare: Vec<Variable>,
 }
 
