@@ -24,7 +24,9 @@ def test_a_result_has_each_slack_and_shadow_price_and_the_co2():
     assert pd.isna(result.constraints.loc["starts", "shadow_price"])
     first = result.constraint_periods.iloc[0]
     assert list(first[["constraint", "last_step", "sum", "time"]]) == ["=cap", 3, 15, HOURS[0]]
-    assert mguc.read_result(result.save("saved")).constraint_periods.equals(result.constraint_periods)
+    assert mguc.read_result(result.save("saved")).constraint_periods.equals(
+        result.constraint_periods
+    )
 
 
 def test_a_result_without_constraints_has_empty_tables():

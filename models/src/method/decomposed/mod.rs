@@ -34,6 +34,7 @@ use crate::stage::Stage;
 use crate::{Job, ModelSize, Solver};
 use commitments::Decomposition;
 use fallback_reason::FallbackReason;
+use mguc_instances::Period;
 use mguc_program::solver::End;
 use mguc_schedule::{Error, Result};
 
@@ -66,8 +67,8 @@ pub(super) fn proves_infeasible(monitor: &mut Monitor<'_>) -> bool {
     matches!(decompose(monitor), Ok(Ok(Conclusion::Infeasible))) && monitor.incumbent.cost().is_none()
 }
 
-fn run_rolling_horizon(state: &mut Decomposition, monitor: &mut Monitor<'_>) {
-    if let Some(x) = windows::rolling_horizon::solve(&state.master, monitor) {
+fn run_rolling_horizon(state: &mut Decomposition, monitor: &mut Monitor<'_>, plan: Option<Vec<f64>>) {
+    if let Some(x) = windows::rolling_horizon::solve(&state.master, monitor, plan) {
         monitor.observer.reach(Stage::Rolling);
         state.adopt(monitor, &x);
     }
@@ -80,14 +81,19 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Ending> {
         monitor.observer.announce(Solver::Mguc, monitor.observer.job());
     }
     let is_long = monitor.problem.case.steps > MOST_STEPS_FOR_A_DIVE && monitor.has_own_search;
-    if is_long && monitor.problem.network().is_none() {
-        run_rolling_horizon(&mut state, monitor);
+    // A user's constraint over many steps needs the root LP, which shares its limits among the windows.
+    let needs_plan =
+        monitor.problem.case.constraints.iter().any(|constraint| constraint.over != Period::Step);
+    if is_long && monitor.problem.network().is_none() && !needs_plan {
+        run_rolling_horizon(&mut state, monitor, None);
     }
     if let Some(infeasible) = root::add_cuts(&mut state.master, monitor)? {
         return Ok(Ok(infeasible));
     }
     if is_long && monitor.incumbent.cost().is_none() {
-        run_rolling_horizon(&mut state, monitor);
+        let bounds = state.master.program().bounds.clone();
+        let plan = if needs_plan { state.master.solve_lp(monitor, &bounds)?.x } else { None };
+        run_rolling_horizon(&mut state, monitor, plan);
     }
     // On one bus a general solver's own heuristics are faster than a dive whose LPs have no warm start.
     let is_dive_worthwhile = monitor.problem.network().is_some() || monitor.has_own_search;

@@ -228,3 +228,16 @@ fn an_outage_knows_no_constraint_and_no_price_on_co2() {
     );
     assert_costs(&site(&unit, "G.on = 1", "max = 0"), Some(960.0), "the generator runs only in outages");
 }
+
+#[test]
+fn the_rolling_heuristic_of_a_long_horizon_keeps_a_cap_for_the_steps_that_need_it() {
+    // Only the last step needs the generator, but it would pay in every other one.
+    let limits_kw: Vec<u32> = (0..240).map(|step| if step == 239 { 0 } else { 100 }).collect();
+    let long = SITE
+        .replace("[1, 3, 1, 3]", "3")
+        .replace("import_max_kw = 100", &format!("import_max_kw = {limits_kw:?}"));
+    let case = parse(&format!("{long}{UNIT}{}", rule("rule", "G.kwh = 1", "max = 1200; over = 'horizon'")));
+    let found = solved(&case, Formulation::Copperplate);
+    assert!(found.stages.iter().any(|stage| stage == "rolling"), "{:?}", found.stages);
+    assert_near(found.objective.unwrap(), 240.0 * 360.0 - 1200.0, 9.0);
+}
