@@ -40,7 +40,10 @@ impl Violation {
         text: &str,
     ) -> Self {
         let digits = (3.0 - amount.abs().log10().floor()).clamp(0.0, 6.0) as usize;
-        let rounded = format!("{amount:.digits$}").parse().unwrap_or(amount);
+        let rounded: f64 = format!("{amount:.digits$}").parse().unwrap_or(amount);
+        // A constraint with tiny coefficients is violated by a tiny amount, which must not read as 0.
+        let rounded =
+            if rounded == 0.0 && amount != 0.0 { format!("{amount:.3e}") } else { rounded.to_string() };
         let (number, place) = named(case, step);
         let is_islanded = case.grid.is_some() && !case.is_connected(step) && !case.derivation.is_outage;
         let mode = if is_islanded { ", while islanded" } else { "" };

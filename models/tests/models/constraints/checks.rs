@@ -98,6 +98,8 @@ fn an_infeasible_case_names_the_constraint_and_by_how_much_it_would_have_to_give
     let cause = &causes(&site(&devices(), "oil.burnt = 1e-6", "min = [0, 0, 40e-6, 0]"))[0];
     assert_eq!((cause.step, cause.subject.as_deref()), (3, Some("rule")));
     assert_near(cause.amount, 4e-6, 1e-9);
+    let cause = &causes(&site(UNIT, "G.on = 1e-9", "min = 3e-9"))[0];
+    assert!(cause.message.ends_with("would be 2.000e-9 units below its `min`"), "{}", cause.message);
 }
 
 #[test]
