@@ -54,8 +54,8 @@ def solve(
         from_: Start at this time, or at this step.
         to: End before this time, or after this step.
         formulation: How losses and voltages are modelled. The default, `minlp`, is exact.
-        S: For `miqp`, the voltage steps.
-        R: For `miqp`, the flow segments.
+        S: For `miqp`, the binaries per bus, which cut the voltage range into S + 1 bands.
+        R: For `miqp`, the piecewise-linear segments per branch flow.
         commitment: On/off states to fix: a result, or a column for each generator.
         start_from: An earlier result, which gives the initial states, levels, fuel and peaks.
         state: Measured values by name, in place of the case's or those of `start_from`, as in
@@ -63,16 +63,16 @@ def solve(
         compare_forecasts: Also find what hedging is worth, as `data["hedging"]`.
         solver: The wheel holds `mguc`, the default, and `highs`, the default of the direct method.
             `cplex` and `gurobi` need their Python packages.
-        method: Decompose the model by step, or hand it over whole.
+        method: Decompose the model by step (Benders), or give the whole model to the solver.
         gap: Stop at this relative gap, such as 0.01 or "1%".
         time_limit: Stop after so many seconds, with the best schedule so far.
-        threads: The most threads to use.
+        threads: The maximum number of threads.
         seed: The solver's random seed.
         verbose: Show the solver's log.
         out: Also write the result's files here. After Ctrl-C they hold the best schedule so far.
 
     Raises:
-        InputError: The case or an option is faulty. An infeasible case is a result, and no error.
+        InputError: The case or an option is faulty. An infeasible case is a result, not an error.
         RunError: The solver failed before any schedule.
     """
     with scratch() as folder:
@@ -163,7 +163,7 @@ def check(
     from_: Moment | None = None,
     to: Moment | None = None,
 ) -> Check:
-    """Rechecks a schedule against the case's rules and an AC power flow. A failure is no error.
+    """Rechecks a schedule against the case's rules and an AC power flow. A failure is not an error.
 
     `schedule` is a result, with any changes that you made to its tables; or its folder; or a table
     like `Result.schedule`, which states no losses and so fails on a network that has them.
