@@ -43,8 +43,8 @@ mod window;
 pub use case::{
     Allowance, Branch, Burner, BusLimits, Case, CaseData, Constraint, Curve, DemandCharge, Emissions,
     FlexibleLoad, Forecast, FreeFinalLevel, Fuel, Generator, Grid, Load, Network, Period, PeriodState,
-    Ration, ReactiveLimits, Renewable, RenewableKind, Reserve, RideThrough, Shunt, SpinningReserve,
-    StartupCost, State, Storage, Term, TermQuantity, UnitState,
+    Ration, ReactiveLimits, Renewable, RenewableKind, Reserve, RideThrough, Shunt, SoftLimits,
+    SpinningReserve, StartupCost, State, Storage, Term, TermQuantity, UnitState,
 };
 pub use case_file::CaseFile;
 pub use error::{ErrorKind, InputError};

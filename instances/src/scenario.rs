@@ -85,7 +85,8 @@ pub(crate) enum Removal {
 }
 
 impl Removal {
-    /// A key that is not there is no fault, since Python's `None` also stands for a key that is not given.
+    /// A key that is not there is no fault, since Python's `None` also stands for a key that is not given. A
+    /// device or a term that is not there is probably misspelt.
     pub(crate) fn apply(&self, case: &mut Node) -> Result<()> {
         match self {
             Self::Top { key } => remove(case, key),
@@ -106,6 +107,13 @@ impl Removal {
                 {
                     let is_meant =
                         |own: &str| own == key || own.rsplit_once('.').is_some_and(|own| own.0 == key);
+                    let known: Vec<String> =
+                        sum_keys::coefficients(sum).into_iter().map(|term| term.0).collect();
+                    if !known.iter().any(|own| is_meant(own)) {
+                        let cause = format!("its `sum` has no term {} to remove", quoted(key));
+                        let fix = suggest(key, known.iter().map(String::as_str));
+                        return Err(InputError::new(format!("constraint.{name}"), cause, fix));
+                    }
                     sum_keys::edit(sum, |terms| terms.retain(|term| !is_meant(&term.0)));
                 }
             }

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 const MEANING: &str =
-    "the cost that one more unit of room in every period would save, with the commitment fixed";
-const ONLY_INTEGERS: &str = "it counts only whole numbers, which a fixed commitment leaves no choice in";
+    "the most that one more unit of room in every period would save, with the commitment fixed";
+const ONLY_INTEGERS: &str =
+    "the constraint counts only whole numbers, and these are fixed with the commitment";
 const NOT_WORKED_OUT: &str = "the dispatch that gives it was not solved";
 pub(crate) const IN_A_SIMULATION: &str = "a simulation's windows give none for the whole horizon";
 
@@ -48,7 +49,8 @@ pub(crate) fn results(case: &Case, check: &Check) -> Vec<ConstraintResult> {
             name: constraint.name.clone(),
             over: constraint.over,
             unit: if units.iter().all(|unit| *unit == units[0]) { units[0] } else { "units" }.into(),
-            slack: tightest.slack,
+            // A schedule that passes the check is past a limit only by noise.
+            slack: tightest.slack.map(|slack| if check.rules_ok { slack.max(0.0) } else { slack }),
             shadow_price: None,
             shadow_price_note: note.into(),
             binding: None,

@@ -61,6 +61,8 @@ class Converter:
                 converted[key] = self.tables.series(pd.DataFrame(value), own_place, mark)
             elif key in TABLE_KEYS and isinstance(value, pd.DataFrame) and _is_flat(value):
                 converted[key] = self.tables.rows(value, own_place, mark)
+            elif key == "sum" and isinstance(value, Mapping | pd.Series):
+                converted[key] = self._value(_terms(value, own_place), own_place, depth + 1)
             elif isinstance(value, datetime.timedelta) and (unit := _unit_of(str(key))):
                 converted[key] = value / unit
             else:
@@ -137,6 +139,17 @@ def state_keys(state: object, place: str = "state", depth: int = 0) -> dict[str,
                 state_keys(value, own_place, depth + 1) if plain is None else plain
             )
     return converted
+
+
+def _terms(given: "Mapping[Any, Any] | pd.Series[Any]", place: str) -> dict[str, Any]:
+    """A constraint's coefficients by their keys. A pair such as `("G1", "on")` means `G1.on`."""
+    terms: dict[str, Any] = {}
+    for key, coefficient in given.items():
+        name = ".".join(map(str, key)) if isinstance(key, tuple) else str(key)
+        if name in terms:
+            raise refusal(f"{place}.{name}", "this key is given twice", "remove one of them")
+        terms[name] = coefficient
+    return terms
 
 
 def _scalar(value: Any, place: str) -> Any:

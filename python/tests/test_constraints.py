@@ -62,3 +62,17 @@ def test_keys_change_and_remove_the_terms_of_a_base():
 def test_an_unknown_device_is_refused_with_the_nearest():
     with pytest.raises(mguc.InputError, match="did you mean `engine`"):
         mguc.solve(CASE | {"constraint": [CAP | {"sum": {"engin": {"kwh": 1}}}]})
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+@pytest.mark.parametrize("key", ["engine.kwh", ("engine", "kwh")])
+def test_a_sum_may_be_a_series_and_have_pairs_as_keys(kind, key):
+    result = mguc.solve(CASE | {"constraint": [CAP | {"sum": kind({key: 1})}]})
+    assert result.power["engine"].sum() == pytest.approx(15, abs=1e-3)
+    assert result.constraints.loc["=cap", "slack"] >= 0
+
+
+def test_removing_a_term_that_is_not_there_is_refused():
+    changes = {"rule 2": {"sum": {"grid.buy_kw": None}}}
+    with pytest.raises(mguc.InputError, match="did you mean `grid.buy_kwh`"):
+        mguc.solve({"base": ROOT / "cases/constraints/constraint-3.toml", "constraint": changes})

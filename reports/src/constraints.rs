@@ -20,7 +20,7 @@ const MOST_ON_PAGE: usize = 200;
 const MOST_DRAWN: usize = 6;
 const MOST_DRAWN_PERIODS: usize = 750;
 const MOST_NAME_CHARACTERS: usize = 40;
-const MEANING: &str = "A shadow price is the cost that one more unit of room in every period would save, with the \
+const MEANING: &str = "A shadow price is the most that one more unit of room in every period would save, with the \
                        commitment fixed.";
 
 /// The decimals that show so many `digits` of a sum, or of its largest coefficient. The rest is noise.
@@ -77,6 +77,9 @@ pub(crate) fn facts(case: &Case, check: &Check, results: &[ConstraintResult]) ->
         };
         if let Some(price) = result.and_then(|result| result.shadow_price) {
             text += &format!("; shadow price {} per {}", price_text(price), singular(unit));
+            if constraint.over != Period::Horizon {
+                text += &format!(", summed over all {}s", constraint.over.name());
+            }
         }
         facts.push(("Limit", text));
     }

@@ -36,7 +36,9 @@ fn a_result_gives_the_slack_the_shadow_price_and_the_co2() {
     let summary = desk.run("solve site.toml --out plan", 0).stdout;
     assert!(summary.contains("CO2       60.00 kg"), "{summary}");
     assert!(
-        summary.contains("cap: least slack 0 kWh, in steps 1–2; shadow price 2.000 per kWh"),
+        summary.contains(
+            "cap: least slack 0 kWh, in steps 1–2; shadow price 2.000 per kWh, summed over all days"
+        ),
         "{summary}"
     );
     assert!(summary.contains("with the commitment fixed"));
@@ -104,6 +106,19 @@ fn a_horizon_goes_on_only_if_its_rest_is_planned_again() {
 
     desk.edit("site.toml", "'horizon'", "'day'");
     assert!(used(&desk, "--start-from plan --from 2").1.contains("no constraint `cap` over the day"));
+}
+
+#[test]
+fn a_sum_of_other_terms_does_not_go_on() {
+    let desk = desk("day", true);
+    desk.run("solve site.toml --to 1 --out first", 0);
+    assert_eq!(used(&desk, "--start-from first --from 2"), (120.0, String::new()));
+    desk.edit("site.toml", "G.kwh = 1", "G.kwh = 2");
+    let (sum, warnings) = used(&desk, "--start-from first --from 2");
+    assert!(sum == 120.0 && warnings.contains("`cap` has other coefficients"), "{warnings}");
+    desk.edit("site.toml", "G.kwh = 2", "G.kwh = 0, G.hours = 1");
+    let (sum, warnings) = used(&desk, "--start-from first --from 2");
+    assert!(sum == 0.0 && warnings.contains("`cap` has other terms"), "{warnings}");
 }
 
 #[test]

@@ -81,11 +81,21 @@ pub enum Period {
 
 /// What takes the place of the limits in a period that goes on after the last step. Each pair is a least and
 /// a most, and may be infinite.
+#[doc(hidden)]
 #[derive(Debug, Clone, Copy, Serialize)]
 pub struct Allowance {
     pub limits: (f64, f64),
-    /// Each unit by which the sum lies outside this range costs `excess_price`.
-    pub share: (f64, f64),
+    /// The window's share of the limits.
+    pub share: SoftLimits,
+    /// What leaves the later steps as much as they are estimated to need.
+    pub safe: SoftLimits,
+}
+
+/// Each unit by which a sum lies outside `range` costs `excess_price`.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct SoftLimits {
+    pub range: (f64, f64),
     pub excess_price: f64,
 }
 

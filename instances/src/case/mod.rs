@@ -21,7 +21,7 @@ mod ride_through;
 mod state;
 mod storage;
 
-pub use constraint::{Allowance, Constraint, Emissions, Period, Term, TermQuantity};
+pub use constraint::{Allowance, Constraint, Emissions, Period, SoftLimits, Term, TermQuantity};
 pub use data::{Case, CaseData, Forecast};
 pub(crate) use data::{Derivation, Hashed};
 pub use demand_charge::DemandCharge;

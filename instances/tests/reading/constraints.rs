@@ -29,11 +29,19 @@ fn a_slip_in_a_sum_is_refused_with_the_nearest_name() {
         ("{ diesel.on = 1, 'diesel.on' = 2 }", "`diesel.on` is given twice"),
         ("{ diesel.on = [1, 2] }", "has 2 values, but the case has 3 steps"),
         ("{ diesel.on = nan }", "a finite number"),
+        ("{ diesel = {}, PV.1.kw = 1 }", "`diesel` names no quantity"),
         ("{}", "`sum` has no terms"),
         ("'diesel.on + 1'", "a table of terms"),
     ] {
         assert_refused(with_sum(sum, "max = 1"), "case.toml", 8, words);
     }
+}
+
+#[test]
+fn an_import_or_an_export_suggests_the_grids_own_words() {
+    let grid = "max = 1\n[grid]\nimport_max_kw = 1\nexport_max_kw = 1\nbuy_price = 1\nsell_price = 0";
+    assert_refused(with_sum("{ grid.import_kwh = 1 }", grid), "case.toml", 8, "did you mean `buy_kwh`?");
+    assert_refused(with_sum("{ grid.export_kw = 1 }", grid), "case.toml", 8, "did you mean `sell_kw`?");
 }
 
 #[test]
@@ -76,6 +84,11 @@ fn likely_mistakes_get_a_warning() {
         |text: String| CaseFile::from_toml(&text).unwrap().default_scenario().unwrap().warnings.concat();
     assert!(warnings(format!("{SITE}emissions.max_kg = 1")).contains("so it has no effect"));
     assert!(warnings(SITE.replace("min_kw", "co2_kg_per_kwh = 700, min_kw")).contains("is it in g per kWh?"));
+    let burner =
+        SITE.replace("min_kw", "co2_kg_per_kwh = 1, fuel = 'oil', fuel_curve = [[0, 0], [9, 3]], min_kw");
+    let with_fuel =
+        |kg: u8| format!("{burner}fuel = [{{ name = 'oil', price = 1, co2_kg_per_unit = {kg} }}]");
+    assert!(warnings(with_fuel(3)).contains("is its CO2 given twice?") && warnings(with_fuel(0)).is_empty());
     let summed = "step_minutes = 15\nconstraint = [{ name = 'a', sum.diesel.kw = 1, max = 1, over = 'day' }]";
     assert!(warnings(format!("{SITE}{summed}")).contains("do you mean kWh?"));
 }

@@ -125,9 +125,10 @@ pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) -> (Vec<Co
             }
         }
         if let Some((allowance, last)) = constraint.allowance.zip(periods.last()) {
-            let (least, most) = allowance.share;
-            excess_cost +=
-                allowance.excess_price * ((least - last.sum).max(0.0) + (last.sum - most).max(0.0));
+            for soft in [allowance.share, allowance.safe] {
+                let (least, most) = soft.range;
+                excess_cost += soft.excess_price * ((least - last.sum).max(0.0) + (last.sum - most).max(0.0));
+            }
         }
         tightest.extend(
             periods.into_iter().reduce(|best, own| if own.is_tighter_than(&best) { own } else { best }),

@@ -31,6 +31,7 @@ pub const TAKING: Name = Name::new("taking").with_role(Role::Switch);
 pub const FLEXIBLE_START: Name = Name::new("flexible_start");
 pub const SHORTFALL: Name = Name::new("shortfall");
 pub const BURNT_SO_FAR: Name = Name::new("burnt_so_far");
+pub const OVER_SAFE_RANGE: Name = Name::new("over_safe_range");
 pub const OVER_ALLOWANCE: Name = Name::new("over_allowance");
 pub const PIECE: Name = Name::new("piece");
 pub const PAST_BEND: Name = Name::new("past_bend").with_priority(LATER);
@@ -60,6 +61,7 @@ pub const ONE: Name = Name::new("one");
 pub const OF_OTHER_DEVICES: Name = Name::new("of_other_devices");
 /// A `[[constraint]]`, or the cap on the emissions.
 pub const CONSTRAINT: Name = Name::new("constraint");
+pub const CONSTRAINT_SAFE_RANGE: Name = Name::new("constraint_safe_range");
 pub const CONSTRAINT_ALLOWANCE: Name = Name::new("constraint_allowance");
 pub const TRANSITION: Name = Name::new("transition");
 pub const RUNNING_TOTAL: Name = Name::new("running_total");

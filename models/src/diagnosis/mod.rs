@@ -138,12 +138,33 @@ impl<'a> Level<'a> {
         if !self.needs_slack(&with_last_resorts(&rules)) {
             return;
         }
-        // What is lacking with no limit on the network is the whole system's, and comes first.
+        // A cap or a stock that suffices on one bus may not cover the losses. A shortage is then its symptom.
+        let mut is_explained = !is_one_bus && self.find_sufficient(&[CONSTRAINT, FUEL_STOCK], own, found);
+        // What is lacking with no limit on the network is the whole system's, and comes before those limits.
         let lacks_everywhere =
             |&kind: &Kind| !is_one_bus && self.needs_slack(&unlimited(&priced(&[kind], 1.0)));
         let lacking = [REACTIVE_POWER, POWER].into_iter().find(lacks_everywhere);
+        let kinds: Vec<Kind> =
+            lacking.into_iter().chain(kinds.into_iter().filter(|&kind| Some(kind) != lacking)).collect();
+        is_explained |= self.find_sufficient(&kinds, own, found);
+        if !is_explained && let Some((prices, relief)) = self.fewest(rules) {
+            let mut excesses = self.true_amounts(own, &prices, relief);
+            excesses.sort_by_key(|excess| !is_balance(excess));
+            if !excesses.is_empty() {
+                found(excesses);
+            }
+        }
+    }
+
+    /// Hands `found` each of the `kinds` that would suffice alone, and returns whether there was one.
+    fn find_sufficient(
+        &mut self,
+        kinds: &[Kind],
+        own: &Level<'_>,
+        found: &mut dyn FnMut(Vec<Excess>),
+    ) -> bool {
         let mut is_explained = false;
-        for kind in lacking.into_iter().chain(kinds.into_iter().filter(|&kind| Some(kind) != lacking)) {
+        for &kind in kinds {
             let prices = priced(&[kind], 1.0);
             // Of constraints that contradict each other, each would suffice alone. So those that have been
             // named are held, and the search goes on among the rest.
@@ -160,13 +181,7 @@ impl<'a> Level<'a> {
             }
             self.elastic.held.clear();
         }
-        if !is_explained && let Some((prices, relief)) = self.fewest(rules) {
-            let mut excesses = self.true_amounts(own, &prices, relief);
-            excesses.sort_by_key(|excess| !is_balance(excess));
-            if !excesses.is_empty() {
-                found(excesses);
-            }
-        }
+        is_explained
     }
 
     /// Restores each of `rules` that the others can do without, the last first, as long as no more

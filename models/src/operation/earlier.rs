@@ -1,6 +1,7 @@
 //! Starts a case where an earlier result stands. It needs that result's files, but not its case.
 
 use super::Ledger;
+use super::period_tally::Change;
 use crate::{DeviceKind, DeviceSchedule};
 use mguc_instances::device::POWER;
 use mguc_instances::document::Range;
@@ -105,7 +106,7 @@ pub(super) fn state_at_start(
         }
     }
     let rest_h = (course.steps - steps) as f64 * ledger.step_h;
-    doubts.extend(restart_periods(case, &mut state, rest_h, is_measured));
+    doubts.extend(restart_periods(case, &ledger, &mut state, rest_h, is_measured));
     doubts.extend(misfits(case, &state, folder, is_measured)?);
     Ok((state, doubts.into_iter().map(|doubt| format!("{}: {doubt}", folder.display())).collect()))
 }
@@ -159,6 +160,7 @@ fn powers_past_limits(case: &Case, devices: &[DeviceSchedule], steps: usize) -> 
 /// earlier horizon has `rest_h` to go. Only a case that plans just that rest again is the same horizon.
 fn restart_periods(
     case: &Case,
+    ledger: &Ledger,
     state: &mut State,
     rest_h: f64,
     is_measured: impl Fn(&str, &str) -> bool,
@@ -182,7 +184,24 @@ fn restart_periods(
                     )
                 })
             }
-            Some(_) => None,
+            Some(was) if was.used == 0.0 => None,
+            Some(was) => {
+                match ledger.tally.as_ref().and_then(|own| own.constraints.get(name)?.change_to(constraint)) {
+                    Some(Change::Terms) => {
+                        state.constraints.entry(name.clone()).and_modify(|period| period.used = 0.0);
+                        Some(format!(
+                            "its constraint `{name}` has other terms, so that sum starts at 0. To count what the \
+                         period has used, give that as `used` in --state"
+                        ))
+                    }
+                    Some(Change::Coefficients) => Some(format!(
+                        "its constraint `{name}` has other coefficients, by which the sum so far is {:.3}. To start \
+                     from another sum, give that as `used` in --state",
+                        was.used
+                    )),
+                    None => None,
+                }
+            }
         };
         doubts.extend(doubt.filter(|_| !is_measured(name, "used")));
     }

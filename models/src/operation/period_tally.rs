@@ -11,6 +11,30 @@ pub(super) struct PeriodTally {
     terms: Vec<CountedTerm>,
     /// The steps with which a new period begins, counted from 0. The one after the last may be among them.
     resets: Vec<usize>,
+    /// What the sum stands for, so that a later case can tell whether it counts the same.
+    definition: Definition,
+}
+
+/// Each term's coefficient, by its owner and quantity. It is `None` if it varies.
+type Definition = BTreeMap<String, Option<f64>>;
+
+/// How a later constraint of the same name differs from the earlier one.
+pub(super) enum Change {
+    Terms,
+    Coefficients,
+}
+
+/// The CO2 is in kg whatever emits it, so it has no terms here.
+fn definition(constraint: &Constraint) -> Definition {
+    let mut definition = Definition::new();
+    for term in constraint.sum.iter().filter(|_| !constraint.is_co2_cap) {
+        let constant =
+            (term.coefficient.lowest() == term.coefficient.highest()).then(|| term.coefficient.at(0));
+        let quantity = serde_json::to_string(&term.quantity).expect("plain data serialises");
+        let hours = if term.is_times_hours { " times hours" } else { "" };
+        definition.insert(format!("{} {}{hours}", term.owner, quantity.trim_matches('"')), constant);
+    }
+    definition
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -31,7 +55,18 @@ impl PeriodTally {
         Self {
             terms: constraint.sum.iter().filter(|term| !term.is_zero()).map(counted).collect(),
             resets: (1..=case.steps).filter(|&step| !case.continues_period(constraint, step)).collect(),
+            definition: definition(constraint),
         }
+    }
+
+    /// `None` if `later` counts the same, as far as that can be told: coefficients that vary are not compared.
+    pub fn change_to(&self, later: &Constraint) -> Option<Change> {
+        let later = definition(later);
+        if !self.definition.keys().eq(later.keys()) {
+            return Some(Change::Terms);
+        }
+        let differs = |(was, now): (&Option<f64>, &Option<f64>)| was.is_some() && now.is_some() && was != now;
+        self.definition.values().zip(later.values()).any(differs).then_some(Change::Coefficients)
     }
 
     /// Whether a file's tally can be used on a schedule of so many `steps`.

@@ -112,7 +112,9 @@ impl Owners<'_> {
             (format!("{} names no quantity", quoted(key)), format!("use one of {}", list(&of_key)))
         } else if !known.is_empty() {
             let cause = format!("{} has no quantity {}", quoted(owner), quoted(quantity));
-            (cause, suggest(quantity, known.iter().map(|own| own.1.0)))
+            // The grid's keys say `import` and `export`, so these are likely guesses.
+            let meant = quantity.replace("import", "buy").replace("export", "sell");
+            (cause, suggest(&meant, known.iter().map(|own| own.1.0)))
         } else if owner == "grid" {
             ("the case has no `[grid]`".into(), "add one, or remove the term".into())
         } else {
@@ -186,6 +188,10 @@ fn terms(
     if !matches!(sum.value, Value::Table(_)) {
         return Err(sum.wrong_type("sum", SUM_FORM));
     }
+    if let Some((key, node)) = sum.entries().iter().find(|entry| is_empty_table(&entry.1)) {
+        let cause = format!("{}: {} names no quantity", section.title, quoted(key));
+        return Err(node.error(cause, "give it a quantity and a coefficient, or remove it"));
+    }
     let (mut terms, mut keys, mut units) = (Vec::new(), HashSet::new(), Vec::new());
     for (key, node) in sum_keys::coefficients(sum) {
         let error = |(cause, fix): (String, String)| node.error(format!("{}: {cause}", section.title), fix);
@@ -207,6 +213,10 @@ fn terms(
         [unit] => Ok((terms, unit)),
         _ => Ok((terms, NO_UNIT)),
     }
+}
+
+fn is_empty_table(node: &Node) -> bool {
+    matches!(node.value, Value::Table(_)) && node.entries().is_empty()
 }
 
 fn limit(

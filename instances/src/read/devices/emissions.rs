@@ -41,7 +41,14 @@ pub(in crate::read) fn read(
     }
     for (index, (node, unit)) in unit_nodes.iter().zip(generators).enumerate() {
         let title = format!("generator {}", quoted(&unit.name));
-        let factor = per_kwh(reader, node, title, &format!("generator.{}", unit.name))?;
+        let factor = per_kwh(reader, node, title.clone(), &format!("generator.{}", unit.name))?;
+        let fuel = unit.burner.as_ref().and_then(|burner| fuel_nodes[burner.fuel].get(PER_UNIT));
+        if factor.highest() > 0.0
+            && fuel.is_some_and(|own| own.number(PER_UNIT, NonNegative).is_ok_and(|kg| kg > 0.0))
+        {
+            let finding = format!("its fuel has a `{PER_UNIT}` too, and both count: is its CO2 given twice?");
+            reader.warn(&Section { node, title }, PER_KWH, finding);
+        }
         sum.push(term(&unit.name, index, TermQuantity::GeneratorKw, factor));
     }
     for (index, (node, fuel)) in fuel_nodes.iter().zip(fuels).enumerate() {

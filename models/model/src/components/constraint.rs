@@ -6,7 +6,7 @@ use crate::{Builder, Labelled, Model, Path, Problem, Subject, names};
 use good_lp::{Expression, IntoAffineExpression};
 use mguc_instances::{Allowance, Case, Term, TermQuantity};
 use mguc_program::duality::Multipliers;
-use mguc_program::{Label, Program, Row};
+use mguc_program::{Label, Name, Program, Row};
 
 /// A row's largest coefficient is at most this, however small its other terms are.
 const LARGEST_COEFFICIENT: f64 = 1_048_576.0;
@@ -45,9 +45,14 @@ fn add(model: &mut Model, problem: &Problem<'_>, path: &Path<'_>, index: usize) 
         let allowance = constraint.allowance.filter(|_| times.end == case.steps);
         let limits = allowance.map_or(constraint.limits_at(times.start), |own| own.limits);
         require(b, row(names::CONSTRAINT, limits), constraint.unit, problem.has_loosened_constraints);
-        if let Some(Allowance { share, excess_price, .. }) = allowance.filter(|_| !b.for_diagnosis) {
-            let price = path.probability * excess_price / problem.cost_unit;
-            price_excess(b, row(names::CONSTRAINT_ALLOWANCE, share), price);
+        if let Some(Allowance { share, safe, .. }) = allowance.filter(|_| !b.for_diagnosis) {
+            for (soft, name, excess_name) in [
+                (share, names::CONSTRAINT_ALLOWANCE, names::OVER_ALLOWANCE),
+                (safe, names::CONSTRAINT_SAFE_RANGE, names::OVER_SAFE_RANGE),
+            ] {
+                let price = path.probability * soft.excess_price / problem.cost_unit;
+                price_excess(b, row(name, soft.range), excess_name, price);
+            }
         }
     }
 }
@@ -136,12 +141,12 @@ fn scale(program: &Program, row: &mut Row) -> f64 {
 }
 
 /// Makes each unit by which the sum lies outside the limits of `row` cost `price`.
-fn price_excess(b: &mut Builder, mut row: Row, price: f64) {
+fn price_excess(b: &mut Builder, mut row: Row, excess_name: Name, price: f64) {
     let amount = scale(&b.program, &mut row);
     let (least, most) = activity_range(&b.program, &row);
     for (sign, limit, room) in [(1.0, row.upper, most - row.upper), (-1.0, row.lower, row.lower - least)] {
         if room > 0.0 && price > 0.0 {
-            let excess = b.continuous(Label { name: names::OVER_ALLOWANCE, ..row.label }, 0.0, room);
+            let excess = b.continuous(Label { name: excess_name, ..row.label }, 0.0, room);
             b.add_cost(price * amount * excess);
             let terms = row.terms.iter().map(|&(column, coefficient)| (column, sign * coefficient));
             let terms = terms.chain([(b.column(excess), -1.0)]).collect();

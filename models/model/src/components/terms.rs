@@ -20,10 +20,10 @@ impl Model {
         sum
     }
 
-    /// The value of that sum in the solution `x`.
-    pub fn value_of(&self, problem: &Problem<'_>, terms: &[Term], step: usize, x: &[f64]) -> f64 {
-        let columns = self.sum_of(problem, terms, step).linear_coefficients();
-        columns.map(|(variable, factor)| factor * x[self.builder.column(variable)]).sum()
+    /// That sum as columns of the program, each with its coefficient.
+    pub fn columns_of(&self, problem: &Problem<'_>, terms: &[Term], step: usize) -> Vec<(usize, f64)> {
+        let variables = self.sum_of(problem, terms, step).linear_coefficients();
+        variables.map(|(variable, factor)| (self.builder.column(variable), factor)).collect()
     }
 
     /// `None` if the term adds nothing. Merged generators have the same terms, so the first stands for all.

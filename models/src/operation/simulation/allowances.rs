@@ -3,21 +3,24 @@
 //!
 //! The convex relaxation of the whole horizon on one bus says what each step should add to the sum, and its
 //! dual multiplier what a unit is worth. A window gets its steps' part of that plan, and its share of what the
-//! plan leaves over. It pays for going beyond that, and may never put the limit out of the later steps' reach.
+//! plan leaves over. It pays for going beyond that, and far more for taking what the later steps need to serve
+//! their load. It may never put the limit out of reach of the later steps' devices.
 
-use super::relaxation::{self, with_losses};
-use crate::Settings;
-use mguc_backends::conic::{self, Status};
+use super::{planned_sums, relaxation};
+use crate::Schedule;
+use mguc_check::constraint_sums;
 use mguc_instances::device::POWER;
-use mguc_instances::{Allowance, Case, CaseData, Constraint, Term, TermQuantity};
-use mguc_model::{Model, Problem, Subject, TYPICAL_STEP_COST, names, term_range};
-use mguc_program::{Clock, Row};
+use mguc_instances::{Allowance, Case, CaseData, Constraint, SoftLimits, Term, TermQuantity};
+use mguc_model::{TYPICAL_STEP_COST, has_shadow_price, term_range};
+use mguc_program::Clock;
 use std::ops::Range;
 
 /// Above 1, so that a window takes the later steps' part only where it gains clearly more than they would.
 const EXCESS_PRICE_FACTOR: f64 = 2.0;
 /// Times the usual price. A limit that leaves no room at all has no highest multiplier.
 const HIGHEST_WORTH: f64 = 1e3;
+/// Added to the later steps' need, so that the solvers' tolerances cannot use it up.
+const NEED_MARGIN: f64 = 1e-3;
 const EVEN_SHARES: &str = "the horizon could not be planned as a whole, so each window gets an even share of each \
                            constraint's limits, wherever they would be worth the most";
 
@@ -43,8 +46,12 @@ struct Plan {
 #[derive(Clone, Copy, Default)]
 struct Sums {
     planned: f64,
+    /// By the devices' own limits.
     least: f64,
     most: f64,
+    /// Estimates of the same that also count the load that must be served.
+    least_serving: f64,
+    most_serving: f64,
 }
 
 impl Allowances {
@@ -57,14 +64,19 @@ impl Allowances {
         }
         let case = relaxation::without_outages(expected, |_| {});
         let settings = relaxation::settings();
-        let solved = relaxation::is_small_enough(&case)
-            .then(|| solve(&case, &settings, true, clock).or_else(|| solve(&case, &settings, false, clock)))
-            .flatten();
+        let solve = |has_whole_units| planned_sums::plan(&case, &settings, has_whole_units, &is_cut, clock);
+        let solved =
+            relaxation::is_small_enough(&case).then(|| solve(true).or_else(|| solve(false))).flatten();
         let problem = settings.problem(&case);
         let price_per_kwh = TYPICAL_STEP_COST / problem.energy_price(1.0);
         let plan = |(index, constraint): (usize, &Constraint)| {
             is_cut(constraint).then(|| {
                 let periods = case.periods(constraint);
+                let own_sums = solved.as_ref().map(|solved| &solved.sums[index]);
+                // A margin on a sum of whole numbers would take away a whole one.
+                let is_continuous = has_shadow_price(&case, index);
+                let margin =
+                    if is_continuous { relaxation::with_losses(&case, 1.0) - 1.0 + NEED_MARGIN } else { 0.0 };
                 let mut later = vec![Sums::default(); case.steps];
                 for period in &periods {
                     let mut sums = Sums::default();
@@ -72,7 +84,13 @@ impl Allowances {
                         let ranges = possible.iter().map(|own| sum_range(own, &own.constraints[index], step));
                         let (least, most) =
                             ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
-                        sums.planned += solved.as_ref().map_or(0.0, |solved| solved.sums[index][step]);
+                        let lowest =
+                            own_sums.and_then(|own| own.lowest.as_ref()).map_or(least, |own| own[step]);
+                        let highest =
+                            own_sums.and_then(|own| own.highest.as_ref()).map_or(most, |own| own[step]);
+                        sums.planned += own_sums.map_or(0.0, |own| own.cheapest[step]);
+                        sums.least_serving += lowest + margin * lowest.abs().min(lowest - least);
+                        sums.most_serving += highest - margin * highest.abs().min(most - highest);
                         (sums.least, sums.most) = (sums.least + least, sums.most + most);
                         later[step] = sums;
                     }
@@ -121,10 +139,30 @@ impl Allowances {
         let worth = plan.worths[number].min(HIGHEST_WORTH * plan.usual_price);
         Some(Allowance {
             limits: (min - after.most, max - after.least),
-            share: (share(min), share(max)),
-            excess_price: plan.usual_price.max(EXCESS_PRICE_FACTOR * worth),
+            share: SoftLimits {
+                range: (share(min), share(max)),
+                excess_price: plan.usual_price.max(EXCESS_PRICE_FACTOR * worth),
+            },
+            safe: SoftLimits {
+                range: (min - after.most_serving, max - after.least_serving),
+                excess_price: HIGHEST_WORTH * plan.usual_price,
+            },
         })
     }
+}
+
+/// Whether a window's `schedule` takes some of what the later steps are estimated to need.
+pub(super) fn leaves_safe_range(window: &Case, schedule: &Schedule) -> bool {
+    for ((_, case), own) in window.outcomes().zip(schedule.forecasts()) {
+        for (constraint, periods) in case.constraints.iter().zip(constraint_sums(case, own)) {
+            let Some((allowance, last)) = constraint.allowance.zip(periods.last()) else { continue };
+            let ((least, most), noise) = (allowance.safe.range, 1e-7 * last.sum.abs().max(1.0));
+            if last.sum < least - noise || last.sum > most + noise {
+                return true;
+            }
+        }
+    }
+    false
 }
 
 /// `part` ends before step `end` of `whole`. A period that goes on there keeps only a limit that the later
@@ -136,7 +174,8 @@ pub(super) fn leave_periods_open(part: &mut CaseData, whole: &Case, end: usize) 
         let Some((least, most)) = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { continue };
         let ((min, max), any) = (own.limits_at(0), (f64::NEG_INFINITY, f64::INFINITY));
         let limits = (if most > 0.0 { any.0 } else { min }, if least < 0.0 { any.1 } else { max });
-        constraint.allowance = Some(Allowance { limits, share: any, excess_price: 0.0 });
+        let free = SoftLimits { range: any, excess_price: 0.0 };
+        constraint.allowance = Some(Allowance { limits, share: free, safe: free });
     }
 }
 
@@ -170,63 +209,4 @@ fn kwh_per_unit(case: &Case, constraint: &Constraint) -> f64 {
         kwh / (factor * size(&term.quantity))
     };
     constraint.sum.iter().map(of_term).filter(|kwh| kwh.is_normal()).reduce(f64::min).unwrap_or(0.0)
-}
-
-/// The relaxation's optimum.
-struct Solved {
-    /// By constraint and step.
-    sums: Vec<Vec<f64>>,
-    /// As [`Model::shadow_prices`] gives them.
-    worths: Vec<(usize, usize, f64)>,
-}
-
-/// `None` if the relaxation is infeasible, or its solve stopped short.
-fn solve(case: &Case, settings: &Settings, has_whole_units: bool, clock: &Clock) -> Option<Solved> {
-    let problem = settings.problem(case).merging_identical_units().with_loosened_constraints();
-    let mut model = relaxation::model(&problem);
-    if has_whole_units {
-        (0..case.steps).for_each(|step| require_whole_units(&mut model, &problem, step));
-    }
-    let program = &model.builder.program;
-    let answer = conic::solve(program, &program.bounds, &program.cost, clock);
-    let sums = |constraint: &Constraint| {
-        (0..case.steps).map(|step| model.value_of(&problem, &constraint.sum, step, &answer.x)).collect()
-    };
-    (answer.status == Status::Optimal).then(|| Solved {
-        sums: case.constraints.iter().map(sums).collect(),
-        worths: model.shadow_prices(&problem, &answer.x, &answer.multipliers),
-    })
-}
-
-/// The relaxation runs units in part, and so plans too few hours, starts and fuel. Where the load cannot be
-/// served without generators, these cover inequalities ask for as many as it takes.
-fn require_whole_units(model: &mut Model, problem: &Problem<'_>, step: usize) {
-    let case = problem.case;
-    let most_kw = |quantity: TermQuantity, owners: usize| {
-        (0..owners).map(|index| term_range(case, &quantity, index, step).1).sum::<f64>()
-    };
-    let lacking_kw = with_losses(case, case.load_kw(step))
-        - most_kw(TermQuantity::BuyKw, 1)
-        - most_kw(TermQuantity::RenewableKw, case.renewables.len())
-        - most_kw(TermQuantity::DischargeKw, case.storages.len())
-        - most_kw(TermQuantity::Other(POWER.into()), case.other_devices.len());
-    let groups = problem.groups.iter().zip(&model.powers[step].groups);
-    let groups: Vec<_> =
-        groups.filter(|own| own.0.unit.max_kw > 0.0 && own.0.unit.available.is_set(step)).collect();
-    let capacity_kw: f64 = groups.iter().map(|(group, _)| group.count() * group.unit.max_kw).sum();
-    let largest_kw = groups.iter().map(|(group, _)| group.unit.max_kw).fold(0.0, f64::max);
-    let (lacking_kw, b) = (lacking_kw.min(capacity_kw), &mut model.builder);
-    let mut covers = vec![(groups.iter().map(|own| own.1.on).collect::<Vec<_>>(), lacking_kw / largest_kw)];
-    for (group, output) in &groups {
-        let others_kw = capacity_kw - group.count() * group.unit.max_kw;
-        covers.push((vec![output.on], (lacking_kw - others_kw) / group.unit.max_kw));
-    }
-    for (states, count) in covers.into_iter().filter(|cover| lacking_kw > 0.0 && cover.1 > 1e-6) {
-        let terms = states.iter().map(|&on| (b.column(on), -1.0)).collect();
-        b.program.rows.push(Row::at_most(
-            Subject::System.at(step)(names::UNITS_ON),
-            terms,
-            -(count - 1e-6).ceil(),
-        ));
-    }
 }

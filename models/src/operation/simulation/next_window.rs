@@ -2,7 +2,8 @@
 
 use super::super::Ledger;
 use super::advance::{Advance, Effort};
-use super::allowances::Allowances;
+use super::allowances::{Allowances, leaves_safe_range};
+
 use super::rationing::Rationing;
 use super::simulator::stop_limits_reserve;
 use super::window::{self, Window};
@@ -10,7 +11,7 @@ use super::window_end::End;
 use super::{Journal, Simulator};
 use crate::engines::EngineUse;
 use crate::quick::Quick;
-use crate::{Control, DeviceKind, Error, Schedule, Solution, Status, solve_with};
+use crate::{Control, DeviceKind, Error, Schedule, Settings, Solution, Status, solve_with};
 use mguc_instances::{Case, derive};
 use mguc_program::Clock;
 use mguc_schedule::{Result, outage_length};
@@ -23,6 +24,9 @@ struct Attempt {
     solved: Solution,
     end: End,
 }
+
+/// The gap of the second search, for a window whose quick search took what the later steps need.
+const SAFE_RANGE_GAP: f64 = 0.01;
 
 impl Simulator<'_> {
     /// Solves the next window. Returns whether it has a schedule; if not, nothing more can be done.
@@ -142,11 +146,18 @@ impl Simulator<'_> {
                 rationing,
                 end,
             });
-            let solved = solve_with(
-                &case,
-                &self.settings,
-                &Control { quick: self.quick(case.steps), ..Control::quiet(stop, explains) },
-            )?;
+            let quick = self.quick(case.steps);
+            let mut solved =
+                solve_with(&case, &self.settings, &Control { quick, ..Control::quiet(stop, explains) })?;
+            // A quick search may round a unit up into what the later steps need, whatever that costs.
+            if quick.is_some() && solved.schedule.as_ref().is_some_and(|own| leaves_safe_range(&case, own)) {
+                let settings = Settings { gap: Some(SAFE_RANGE_GAP), ..self.settings.clone() };
+                let mut other = solve_with(&case, &settings, &Control::quiet(stop, explains))?;
+                if other.objective.is_some_and(|cost| Some(cost) < solved.objective) {
+                    std::mem::swap(&mut solved, &mut other);
+                }
+                effort.add(Effort { widest_gap: 0.0, ..Effort::of(&other) });
+            }
             effort.add(Effort::of(&solved));
             Ok(Attempt { case, solved, end })
         };

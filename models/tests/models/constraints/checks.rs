@@ -123,3 +123,22 @@ fn a_constraint_that_keeps_a_unit_from_standing_by_is_named() {
         causes(&site(&format!("{UNIT}[ride_through]\nhours = 12"), "G.on = 1", "max = [1, 1, 0, 1]"));
     assert_eq!((causes[0].step, causes[0].subject.as_deref()), (3, Some("rule")));
 }
+
+#[test]
+fn a_cap_or_a_stock_that_does_not_cover_the_losses_is_named_first() {
+    // The load takes 1,000 kWh, and the line loses 1% of that.
+    let site = "format = 1\nsteps = 1\ndemand.loads = [{ bus = 2, p_kw = 1000 }]\n\
+                network = { nominal_kv = 10, voltage_min_pu = 0.9, voltage_max_pu = 1, branches = [{ from = 1, to = 2, r_ohm = 1, x_ohm = 0, limit_kva = 5000 }] }\n\
+                [[generator]]\nname = 'G'\nbus = 1\nmin_kw = 0\nmax_kw = 2000\nmax_kvar = 100\ninitial_on = true\n";
+    for (rest, expected) in [
+        ("cost_per_kwh = 1\nco2_kg_per_kwh = 1\n[emissions]\nmax_kg = 1002", "emissions"),
+        (
+            "fuel = 'oil'\nfuel_curve = [[0, 0], [2000, 2000]]\n[[fuel]]\nname = 'oil'\nprice = 1\nstock = 1002",
+            "fuel_stock",
+        ),
+    ] {
+        let causes = solved(&parse(&format!("{site}{rest}")), Formulation::Minlp).infeasibility;
+        assert_eq!(causes[0].rule, expected, "{causes:?}");
+        assert_near(causes[0].amount, 8.2, 0.1);
+    }
+}

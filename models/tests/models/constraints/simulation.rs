@@ -152,3 +152,23 @@ fn random_cases_pass_the_check_as_a_whole_and_cost_no_less_than_their_bound() {
     };
     assert!((0..count).into_par_iter().filter(|&number| is_finished(number)).count() as u64 > count / 4);
 }
+
+/// The generator is cheap and dirty, and the load cannot do without 3 kg in each hour. The cap leaves the
+/// last days nothing beyond that, so a window that takes a gram too much would end the simulation. So many
+/// windows get the shortest search.
+#[test]
+fn a_window_leaves_the_co2_that_the_later_load_cannot_do_without() {
+    let prices: Vec<f64> = (0..120).map(|hour| 3.0 - 0.012 * f64::from(hour) + f64::from(hour % 3)).collect();
+    for extra_kg in [1.5, 11.0, 37.0, 151.0] {
+        let case = parse(&format!(
+            "format = 1\ndemand.loads = [{{ p_kw = 10 }}]\nemissions.max_kg = {}\n\
+             grid = {{ import_max_kw = 20, export_max_kw = 0, buy_price = {prices:?}, sell_price = 0, co2_kg_per_kwh = 0.3 }}\n\
+             {UNIT}startup_cost = 2\nco2_kg_per_kwh = 0.7",
+            360.0 + extra_kg
+        ));
+        let best = solved(&case, Formulation::Copperplate).objective.unwrap();
+        let found = simulated(&case, None, [8, 4], usize::MAX);
+        assert_eq!(found.status, Status::Feasible, "{extra_kg}: {:?}", found.infeasibility);
+        assert!(found.objective.unwrap() <= 1.01 * best, "{extra_kg}: {:?} for {best}", found.objective);
+    }
+}
