@@ -1,5 +1,6 @@
 //! Collects good_lp variables and constraints, and lowers them to a [`Program`].
 
+use crate::names;
 use crate::units::Units;
 use fnv::FnvHashMap;
 use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Variable, variable};
@@ -23,6 +24,11 @@ pub struct Builder {
 pub struct RowScale {
     pub amount: f64,
     pub unit: &'static str,
+}
+
+pub(crate) fn divide(row: &mut Row, amount: f64) {
+    row.terms.iter_mut().for_each(|term| term.1 /= amount);
+    (row.lower, row.upper) = (row.lower / amount, row.upper / amount);
 }
 
 impl Builder {
@@ -54,13 +60,36 @@ impl Builder {
         self.columns[&variable]
     }
 
-    pub fn require(&mut self, label: Label, constraint: Constraint) {
+    /// The columns of `expression`, each with its coefficient.
+    pub(crate) fn terms(&self, expression: &Expression) -> Vec<(usize, f64)> {
+        expression.linear_coefficients().map(|(variable, factor)| (self.column(variable), factor)).collect()
+    }
+
+    /// `constraint` as a row, which is not added yet.
+    pub(crate) fn row(&self, label: Label, constraint: &Constraint) -> Row {
         let expression = constraint.expression();
-        let terms = expression.linear_coefficients().map(|(v, factor)| (self.column(v), factor)).collect();
-        let mut row = Row::at_most(label, terms, -expression.constant());
+        let mut row = Row::at_most(label, self.terms(expression), -expression.constant());
         if constraint.is_equality() {
             row.lower = row.upper;
         }
+        row
+    }
+
+    pub fn require(&mut self, label: Label, constraint: Constraint) {
+        self.program.rows.push(self.row(label, &constraint));
+    }
+
+    /// Solvers differ on a row without terms, so this gives `row` a column that is fixed at 1, and that
+    /// carries its violation.
+    pub(crate) fn add_fixed_term(&mut self, row: &mut Row, coefficient: f64) {
+        let one = self.continuous(Label { name: names::ONE, ..row.label }, 1.0, 1.0);
+        row.terms.push((self.column(one), coefficient));
+        (row.lower, row.upper) = (row.lower + coefficient, row.upper + coefficient);
+    }
+
+    /// Adds a row that has been divided by `scale.amount`.
+    pub(crate) fn add_scaled(&mut self, row: Row, scale: RowScale) {
+        self.row_scales.insert(self.program.rows.len(), scale);
         self.program.rows.push(row);
     }
 

@@ -1,6 +1,6 @@
 //! The model's side of a device that a schema describes.
 
-use crate::builder::RowScale;
+use crate::builder::{RowScale, divide};
 use crate::{Builder, Problem, Subject, names};
 use good_lp::{Constraint, Expression, IntoAffineExpression, Variable};
 use mguc_instances::device::{Device, Values};
@@ -85,26 +85,20 @@ impl DeviceStep<'_> {
     pub fn require(&mut self, name: &'static str, unit: &'static str, constraint: Constraint) {
         self.require_finite(name, constraint.expression());
         let label = self.subject.at(self.step)(Name::custom(name));
-        self.b.require(label, constraint);
-        let mut row = self.b.program.rows.pop().expect("it has just been added");
+        let mut row = self.b.row(label, &constraint);
         if row.terms.is_empty() {
             if row.violation(&[]) <= 1e-9 {
                 return;
             }
-            // Solvers differ on a row without terms, so a column that is fixed at 1 carries the violation.
-            let one = self.one();
-            row.terms.push((self.b.column(one), 1.0));
-            (row.lower, row.upper) = (row.lower + 1.0, row.upper + 1.0);
+            self.b.add_fixed_term(&mut row, 1.0);
         }
         // The largest term becomes about 1, where the solvers' tolerances are meant to apply.
-        let program = &mut self.b.program;
+        let program = &self.b.program;
         let largest =
             row.terms.iter().map(|&(column, own)| own.abs() * program.units[column]).fold(0.0, f64::max);
         let amount = largest.log2().floor().exp2();
-        row.terms.iter_mut().for_each(|term| term.1 /= amount);
-        (row.lower, row.upper) = (row.lower / amount, row.upper / amount);
-        self.b.row_scales.insert(program.rows.len(), RowScale { amount, unit });
-        program.rows.push(row);
+        divide(&mut row, amount);
+        self.b.add_scaled(row, RowScale { amount, unit });
     }
 
     /// Adds a linear cost, in the case's currency.
@@ -119,7 +113,8 @@ impl DeviceStep<'_> {
         let constant = cost.constant();
         if constant != 0.0 {
             // The objective has no constant of its own.
-            cost.add_mul(constant, self.one());
+            let one = self.b.continuous(self.subject.at(self.step)(names::ONE), 1.0, 1.0);
+            cost.add_mul(constant, one);
         }
         self.b.add_cost(self.problem.steps[self.step].weight / self.problem.cost_unit * cost);
     }
@@ -129,10 +124,6 @@ impl DeviceStep<'_> {
         let columns =
             columns.unwrap_or_else(|| panic!("{}", self.device.schema().no_such_quantity("model", quantity)));
         columns.unit * columns.variables[step]
-    }
-
-    fn one(&mut self) -> Variable {
-        self.b.continuous(self.subject.at(self.step)(names::ONE), 1.0, 1.0)
     }
 
     fn require_finite(&self, name: &str, expression: &Expression) {

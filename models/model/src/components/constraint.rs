@@ -1,9 +1,9 @@
 //! The user's own constraints: a row for each period of each forecast, and its shadow price.
 
-use crate::builder::RowScale;
+use crate::builder::{RowScale, divide};
 use crate::component::Component;
 use crate::{Builder, Labelled, Model, Path, Problem, Subject, names};
-use good_lp::{Expression, IntoAffineExpression};
+use good_lp::Expression;
 use mguc_instances::{Allowance, Case, Term, TermQuantity};
 use mguc_program::duality::Multipliers;
 use mguc_program::{Label, Name, Program, Row};
@@ -34,7 +34,7 @@ fn add(model: &mut Model, problem: &Problem<'_>, path: &Path<'_>, index: usize) 
         let label = Subject::Constraint(index).at(steps.end - 1);
         let sum: Expression = steps.map(|step| model.sum_of(problem, &constraint.sum, step)).sum();
         let b = &mut model.builder;
-        let terms: Vec<_> = sum.linear_coefficients().map(|(own, factor)| (b.column(own), factor)).collect();
+        let terms = b.terms(&sum);
         let used = if times.start == 0 { constraint.used_before } else { 0.0 };
         // A rounding error must not be all that is left of a limit.
         let rest = |limit: f64| if (limit - used).abs() <= 1e-12 * used.abs() { 0.0 } else { limit - used };
@@ -79,11 +79,8 @@ fn require(b: &mut Builder, mut row: Row, unit: &'static str, is_loosened: bool)
         return;
     }
     if row.terms.is_empty() {
-        // Solvers differ on a row without terms, so a column that is fixed at 1 carries the violation.
         let size = row.lower.max(-row.upper);
-        let one = b.continuous(Label { name: names::ONE, ..row.label }, 1.0, 1.0);
-        row.terms.push((b.column(one), size));
-        (row.lower, row.upper) = (row.lower + size, row.upper + size);
+        b.add_fixed_term(&mut row, size);
     }
     if !b.for_diagnosis {
         tighten_big_m(&b.program, &mut row, (least, most));
@@ -100,8 +97,7 @@ fn require(b: &mut Builder, mut row: Row, unit: &'static str, is_loosened: bool)
     } else if is_loosened {
         (row.lower, row.upper) = (row.lower - LOOSENING, row.upper + LOOSENING);
     }
-    b.row_scales.insert(b.program.rows.len(), RowScale { amount, unit });
-    b.program.rows.push(row);
+    b.add_scaled(row, RowScale { amount, unit });
 }
 
 /// Coefficient tightening. Where one value of a binary lifts a row with one limit, its coefficient is cut to
@@ -135,8 +131,7 @@ fn scale(program: &Program, row: &mut Row) -> f64 {
     let continuous = sizes(false).reduce(f64::max).map(|size| size.log2().floor().exp2());
     let amount = continuous.or(sizes(true).reduce(f64::min)).unwrap_or(1.0);
     let amount = sizes(true).fold(amount, |amount, size| amount.max(size / LARGEST_COEFFICIENT));
-    row.terms.iter_mut().for_each(|term| term.1 /= amount);
-    (row.lower, row.upper) = (row.lower / amount, row.upper / amount);
+    divide(row, amount);
     amount
 }
 

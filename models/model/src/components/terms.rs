@@ -2,7 +2,7 @@
 
 use super::{fuel, other};
 use crate::{Model, Problem, Subject, names};
-use good_lp::{Expression, IntoAffineExpression};
+use good_lp::Expression;
 use mguc_instances::{Case, Term, TermQuantity};
 
 impl Model {
@@ -22,8 +22,7 @@ impl Model {
 
     /// That sum as columns of the program, each with its coefficient.
     pub fn columns_of(&self, problem: &Problem<'_>, terms: &[Term], step: usize) -> Vec<(usize, f64)> {
-        let variables = self.sum_of(problem, terms, step).linear_coefficients();
-        variables.map(|(variable, factor)| (self.builder.column(variable), factor)).collect()
+        self.builder.terms(&self.sum_of(problem, terms, step))
     }
 
     /// `None` if the term adds nothing. Merged generators have the same terms, so the first stands for all.

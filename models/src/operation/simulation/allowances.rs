@@ -6,7 +6,8 @@
 //! plan leaves over. It pays for going beyond that, and far more for taking what the later steps need to serve
 //! their load. It may never put the limit out of reach of the later steps' devices.
 
-use super::{planned_sums, relaxation};
+use super::planned_sums::{self, StepSums};
+use super::relaxation;
 use crate::Schedule;
 use mguc_check::constraint_sums;
 use mguc_instances::device::POWER;
@@ -73,28 +74,7 @@ impl Allowances {
             is_cut(constraint).then(|| {
                 let periods = case.periods(constraint);
                 let own_sums = solved.as_ref().map(|solved| &solved.sums[index]);
-                // A margin on a sum of whole numbers would take away a whole one.
-                let is_continuous = has_shadow_price(&case, index);
-                let margin =
-                    if is_continuous { relaxation::with_losses(&case, 1.0) - 1.0 + NEED_MARGIN } else { 0.0 };
-                let mut later = vec![Sums::default(); case.steps];
-                for period in &periods {
-                    let mut sums = Sums::default();
-                    for step in period.clone().rev() {
-                        let ranges = possible.iter().map(|own| sum_range(own, &own.constraints[index], step));
-                        let (least, most) =
-                            ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
-                        let lowest =
-                            own_sums.and_then(|own| own.lowest.as_ref()).map_or(least, |own| own[step]);
-                        let highest =
-                            own_sums.and_then(|own| own.highest.as_ref()).map_or(most, |own| own[step]);
-                        sums.planned += own_sums.map_or(0.0, |own| own.cheapest[step]);
-                        sums.least_serving += lowest + margin * lowest.abs().min(lowest - least);
-                        sums.most_serving += highest - margin * highest.abs().min(most - highest);
-                        (sums.least, sums.most) = (sums.least + least, sums.most + most);
-                        later[step] = sums;
-                    }
-                }
+                let later = later_sums(&case, possible, index, &periods, own_sums);
                 let mut worths = vec![0.0; periods.len()];
                 for &(_, step, worth) in
                     solved.iter().flat_map(|own| &own.worths).filter(|own| own.0 == index)
@@ -149,6 +129,35 @@ impl Allowances {
             },
         })
     }
+}
+
+/// [`Plan::later`] for the constraint with this `index`, whose planned sums are `own_sums`.
+fn later_sums(
+    case: &Case,
+    possible: &[&Case],
+    index: usize,
+    periods: &[Range<usize>],
+    own_sums: Option<&StepSums>,
+) -> Vec<Sums> {
+    // A margin on a sum of whole numbers would take away a whole one.
+    let is_continuous = has_shadow_price(case, index);
+    let margin = if is_continuous { relaxation::with_losses(case, 1.0) - 1.0 + NEED_MARGIN } else { 0.0 };
+    let mut later = vec![Sums::default(); case.steps];
+    for period in periods {
+        let mut sums = Sums::default();
+        for step in period.clone().rev() {
+            let ranges = possible.iter().map(|own| sum_range(own, &own.constraints[index], step));
+            let (least, most) = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+            let lowest = own_sums.and_then(|own| own.lowest.as_ref()).map_or(least, |own| own[step]);
+            let highest = own_sums.and_then(|own| own.highest.as_ref()).map_or(most, |own| own[step]);
+            sums.planned += own_sums.map_or(0.0, |own| own.cheapest[step]);
+            sums.least_serving += lowest + margin * lowest.abs().min(lowest - least);
+            sums.most_serving += highest - margin * highest.abs().min(most - highest);
+            (sums.least, sums.most) = (sums.least + least, sums.most + most);
+            later[step] = sums;
+        }
+    }
+    later
 }
 
 /// Whether a window's `schedule` takes some of what the later steps are estimated to need.

@@ -3,7 +3,6 @@
 use super::super::Ledger;
 use super::advance::{Advance, Effort};
 use super::allowances::{Allowances, leaves_safe_range};
-
 use super::rationing::Rationing;
 use super::simulator::stop_limits_reserve;
 use super::window::{self, Window};
