@@ -18,6 +18,7 @@
 pub mod audit;
 pub mod benchmarks;
 mod budget;
+mod certificate;
 pub mod compact;
 mod conclusion;
 mod constraint_result;
@@ -43,6 +44,7 @@ mod solver_options;
 mod stage;
 mod sweep;
 
+pub use certificate::Certificate;
 pub use constraint_result::ConstraintResult;
 pub use engines::{EngineUse, Job, merge_engines};
 pub use export::{ExportFormat, export, export_with_tangents};
@@ -54,6 +56,7 @@ pub use mguc_check::{
 pub use mguc_model::{CommitmentForm, Formulation, RampingForm, StartupForm};
 pub use mguc_program::ModelSize;
 pub use mguc_schedule::{BranchFlow, Commitment, DeviceKind, DeviceSchedule, Error, Outage, Schedule};
+pub use mguc_verify::{Refusal, Verification, verify, verify_file};
 pub use operation::{Hedging, Ledger, Month, Simulation};
 pub use settings::{Method, Settings};
 pub use solution::{Solution, Status, TracePoint, relative_gap};

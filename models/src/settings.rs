@@ -57,6 +57,9 @@ pub struct Settings {
     pub solver_options: BTreeMap<String, String>,
     /// Whether to solve the continuous relaxation after the search, for [`Solution::lp_bound`](crate::Solution).
     pub wants_lp_bound: bool,
+    /// Whether to prove the bound after the search, for [`Solution::certificate`](crate::Solution). The search then
+    /// gets at most half of the time limit.
+    pub wants_certificate: bool,
     /// The most threads to use.
     pub threads: usize,
     pub seed: u32,
@@ -86,6 +89,7 @@ impl Default for Settings {
             node_limit: None,
             solver_options: BTreeMap::new(),
             wants_lp_bound: false,
+            wants_certificate: false,
             threads: 1,
             seed: 0,
             verbose: false,

@@ -1,8 +1,8 @@
 //! The result of a solve. Serialised, it is `result.json`.
 
 use crate::{
-    Check, ConstraintResult, Cost, EngineUse, Formulation, Hedging, Ledger, Method, ModelSize, Schedule,
-    Settings, Simulation, Solver, Violation, constraint_result,
+    Certificate, Check, ConstraintResult, Cost, EngineUse, Formulation, Hedging, Ledger, Method, ModelSize,
+    Schedule, Settings, Simulation, Solver, Violation, constraint_result,
 };
 use mguc_instances::{Case, Window};
 use mguc_model::{CommitmentForm, RampingForm, StartupForm, UnitForms};
@@ -64,6 +64,9 @@ pub struct Solution {
     /// The bound when the search had finished its root node, after cuts and before any branching.
     #[serde(default)]
     pub root_bound: Option<f64>,
+    /// The proof of `bound`, or of the status `Infeasible`. It takes [`Settings::wants_certificate`].
+    #[serde(default)]
+    pub certificate: Option<Certificate>,
     pub seconds: f64,
     pub build_seconds: f64,
     pub solve_seconds: f64,
@@ -189,6 +192,7 @@ impl Solution {
             gap: None,
             lp_bound: None,
             root_bound: None,
+            certificate: None,
             seconds: 0.0,
             build_seconds: 0.0,
             solve_seconds: 0.0,
