@@ -57,6 +57,7 @@ pub use mguc_model::{CommitmentForm, Formulation, RampingForm, StartupForm};
 pub use mguc_program::ModelSize;
 pub use mguc_schedule::{BranchFlow, Commitment, DeviceKind, DeviceSchedule, Error, Outage, Schedule};
 pub use mguc_verify::{Refusal, Verification, verify, verify_file};
+pub use mguc_vipr as vipr;
 pub use operation::{Hedging, Ledger, Month, Simulation};
 pub use settings::{Method, Settings};
 pub use solution::{Solution, Status, TracePoint, relative_gap};
