@@ -87,6 +87,10 @@ refresh-library seconds +names: build
 time-library +names: build
     scripts/time-library.sh "$@"
 
+# Certify instances of the library, by default all, and record each bound that the verifier accepts
+verify-library seconds *names: build
+    scripts/verify-library.sh "$@"
+
 # Write the library as MPS files with their best known values, in out/library-mps
 export-library: build
     {{ mguc }} instances --mps out/library-mps

@@ -46,6 +46,7 @@ fn run() -> Result<Exit> {
         Command::Survival(arguments) => commands::survival::run(&arguments),
         Command::Inspect(arguments) => commands::inspect::run(&arguments),
         Command::Check(arguments) => commands::check::run(&arguments),
+        Command::Verify(arguments) => commands::verify::run(&arguments),
         Command::Reproduce(arguments) => commands::reproduce::run(&arguments),
         Command::Export(arguments) => commands::export::run(&arguments),
         Command::Solvers => commands::about::solvers(),

@@ -16,9 +16,35 @@ pub(crate) fn grouped(value: f64, digits: usize) -> String {
     text
 }
 
+fn money_digits(value: f64) -> usize {
+    if (5e-5..1.0).contains(&value.abs()) { 4 } else { 2 }
+}
+
 /// Two decimals, or four for a small sum.
 pub(crate) fn money(value: f64) -> String {
-    grouped(value, if (5e-5..1.0).contains(&value.abs()) { 4 } else { 2 })
+    grouped(value, money_digits(value))
+}
+
+/// The largest number with so many decimals that is at most `value`.
+pub(crate) fn rounded_down(value: f64, digits: usize) -> f64 {
+    let nearest: f64 = decimal(value, digits).parse().unwrap_or(value);
+    if nearest > value { nearest - 0.1_f64.powi(digits as i32) } else { nearest }
+}
+
+/// Like [`money`], but rounded down, so that a proved lower bound stays one.
+pub(crate) fn money_down(value: f64) -> String {
+    let digits = money_digits(value);
+    grouped(rounded_down(value, digits), digits)
+}
+
+/// Like [`percent`], but rounded up, so that a proved gap stays one.
+pub(crate) fn percent_up(share: f64) -> String {
+    if share <= 0.0 {
+        return "0%".into();
+    }
+    let (value, figures) = (100.0 * share, if share < 0.01 { 2.0 } else { 3.0 });
+    let digits = (figures - 1.0 - value.log10().floor()).clamp(0.0, 8.0) as usize;
+    format!("{}%", grouped(-rounded_down(-value, digits), digits))
 }
 
 /// With `digits` significant digits, but every digit before the point.
@@ -57,5 +83,12 @@ mod tests {
         assert_eq!(percent(9.8e-5), "0.0098%");
         assert_eq!(percent(0.322), "32.2%");
         assert_eq!(ranges(&[2, 3, 4, 6, 8, 9]), "2–4, 6, 8–9");
+    }
+
+    #[test]
+    fn a_proved_figure_is_never_rounded_in_its_favour() {
+        let bounds = [999.999, 1000.0, 0.29, 0.123_49, -0.000_001, -5.001];
+        assert_eq!(bounds.map(money_down), ["999.99", "1,000.00", "0.2900", "0.1234", "-0.01", "-5.01"]);
+        assert_eq!([9.81e-5, 0.5, 1e-15, 0.0].map(percent_up), ["0.0099%", "50.0%", "0.00000001%", "0%"]);
     }
 }

@@ -2,11 +2,12 @@
 
 use crate::constraints;
 use crate::facts::{Facts, lines};
-use crate::number::{NONE, grouped, money, or_none, percent, ranges, significant};
+use crate::number::{NONE, grouped, money, money_down, or_none, percent, percent_up, ranges, significant};
 use crate::operation::{forecasts, outages, start, windows};
 use mguc_instances::Case;
 use mguc_models::{
-    Check, DeviceKind, EngineUse, Formulation, Schedule, Shortfall, Solution, Solver, TracePoint,
+    Certificate, Check, DeviceKind, EngineUse, Formulation, Schedule, Shortfall, Solution, Solver,
+    TracePoint, Verification,
 };
 
 const MOST_DEVICES: usize = 30;
@@ -153,8 +154,13 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     if let Some(bound) = solution.bound {
         let other_solver = solution.bound_from.filter(|&solver| solver != solution.solver);
         let source = other_solver.map_or(String::new(), |solver| format!(", from {solver}"));
-        facts.push(("Bound", format!("{}, gap {}{source}", money(bound), or_none(solution.gap, percent))));
+        let text = match solution.certificate {
+            Some(_) => proved_bound(bound, solution.gap),
+            None => format!("{}, gap {}{source}", money(bound), or_none(solution.gap, percent)),
+        };
+        facts.push(("Bound", text));
     }
+    facts.extend(solution.certificate.iter().flat_map(certificate_facts));
     if let Some(lp_bound) = solution.lp_bound {
         let at_root = solution.root_bound.map(|bound| format!(", and {} after the root node", money(bound)));
         facts.push(("LP bound", money(lp_bound) + &at_root.unwrap_or_default()));
@@ -165,6 +171,30 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     facts.extend(solution.hedging.iter().flat_map(forecasts::hedging_facts));
     facts.extend(solution.check.iter().flat_map(|check| check_facts(case, check, solution.formulation)));
     facts
+}
+
+fn proved_bound(bound: f64, gap: Option<f64>) -> String {
+    format!("{}, gap {}", money_down(bound), or_none(gap, percent_up))
+}
+
+/// A solve does not run the verifier, so none of these may call the proof verified.
+fn certificate_facts(certificate: &Certificate) -> Facts {
+    /// A smaller share of the bound is lost to rounding alone.
+    const NOTICEABLE: f64 = 1e-5;
+    let subject = if certificate.bound.is_some() { "this bound" } else { "the infeasibility" };
+    let text = format!(
+        "{} is a certificate of {subject}, made in {:.2} s; recheck it with `mguc verify CASE DIR`",
+        Certificate::FILE_NAME,
+        certificate.seconds
+    );
+    let is_higher = |&(search, proved): &(f64, f64)| {
+        search - proved > NOTICEABLE * proved.abs().max(1.0) && money_down(search) != money_down(proved)
+    };
+    let higher = certificate.search_bound.zip(certificate.bound).filter(is_higher);
+    let higher = higher.map(|(search, _)| {
+        format!("the search reached a bound of {}, which has no certificate", money_down(search))
+    });
+    [text].into_iter().chain(higher).map(|text| ("Proof", text)).collect()
 }
 
 /// The flexible loads that go without some of their energy in any run.
@@ -333,6 +363,39 @@ pub fn solution(case: &Case, solution: &Solution) -> String {
         text.push('\n');
     }
     text
+}
+
+/// What `verification` has shown, and for which part of `case` and which model it holds.
+pub fn verification(case: &Case, verification: &Verification) -> String {
+    let mut facts = case_facts(case);
+    let ends = [("from", &case.window.from), ("to", &case.window.to)];
+    let ends: Vec<String> = ends
+        .iter()
+        .filter_map(|(word, end)| Some(format!("{word} {}", end.as_ref()?.escape_debug())))
+        .collect();
+    facts.push((
+        "Window",
+        if ends.is_empty() { "the whole case".into() } else { format!("only {}", ends.join(" ")) },
+    ));
+    let formulation = verification.formulation;
+    facts.push((
+        "Model",
+        match verification.voltage_steps.zip(verification.flow_segments) {
+            Some((s, r)) => format!("{formulation} with S = {s} and R = {r}"),
+            None => formulation.to_string(),
+        },
+    ));
+    facts.extend(verification.check.iter().flat_map(|check| cost_facts(case, check)));
+    facts.extend(verification.bound.map(|bound| ("Bound", proved_bound(bound, verification.gap))));
+    facts.extend(verification.check.iter().flat_map(|check| check_facts(case, check, formulation)));
+    facts.push(("Proof", format!("every step holds, of {}", grouped(verification.proof_steps as f64, 0))));
+    let verdict = match (verification.bound, verification.objective) {
+        (None, _) => format!("verified: the case is infeasible as {formulation}"),
+        (Some(_), None) => format!("verified: the bound, for {formulation}; the result has no schedule"),
+        (Some(_), Some(_)) => format!("verified: the schedule and the bound, for {formulation}"),
+    };
+    facts.push(("Verdict", verdict));
+    lines(&facts)
 }
 
 /// `misstated` is the cost in `result.json`, if it differs from the schedule's.

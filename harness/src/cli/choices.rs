@@ -40,10 +40,18 @@ impl CaseChoice {
         self.scenario_of(&self.file()?)
     }
 
+    pub fn window(&self) -> Window {
+        Window::new(self.from.clone(), self.to.clone())
+    }
+
+    pub fn has_window(&self) -> bool {
+        self.from.is_some() || self.to.is_some()
+    }
+
     pub fn file(&self) -> Result<CaseFile> {
         let is_from_python = self.case.extension().is_some_and(|ending| ending == HANDOVER_ENDING);
         let file = if is_from_python { open_handover(&self.case) } else { CaseFile::open(&self.case) }?;
-        Ok(file.with_window(Window::new(self.from.clone(), self.to.clone())))
+        Ok(file.with_window(self.window()))
     }
 
     pub fn scenario_of(&self, file: &CaseFile) -> Result<Case> {
@@ -133,9 +141,13 @@ impl StartChoice {
             .is_ok_and(|folder| earlier == folder || earlier.is_file() && earlier.parent() == Some(&folder))
     }
 
+    pub fn is_given(&self) -> bool {
+        self.start_from.is_some() || self.state.is_some()
+    }
+
     pub fn file(&self, choice: &CaseChoice) -> Result<CaseFile> {
         let file = choice.file()?;
-        Ok(if self.start_from.is_some() || self.state.is_some() { for_continuing(file) } else { file })
+        Ok(if self.is_given() { for_continuing(file) } else { file })
     }
 
     pub fn open(&self, choice: &CaseChoice) -> Result<Case> {

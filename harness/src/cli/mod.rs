@@ -32,6 +32,8 @@ pub enum Command {
     Inspect(Inspect),
     /// Recheck a saved schedule
     Check(Check),
+    /// Recheck a saved schedule and the proof of its bound, which `solve --certificate` wrote
+    Verify(Verify),
     /// Regenerate the paper's tables and figures, and judge its claims
     Reproduce(Reproduce),
     /// Write the whole model as an MPS or LP file
@@ -106,6 +108,9 @@ pub struct Solve {
     /// After the search, also solve the whole model's continuous relaxation, for its bound
     #[arg(long)]
     pub lp_bound: bool,
+    /// Also write a proof of the bound into --out, for `mguc verify`. The bound and the gap are then the proof's
+    #[arg(long)]
+    pub certificate: bool,
     /// With forecasts: also find what planning on their mean would cost, and what perfect foresight would save
     #[arg(long)]
     pub compare_forecasts: bool,
@@ -198,6 +203,22 @@ pub struct Check {
     /// The folder that `solve --out` wrote, or a schedule.csv. A result.json beside it gives the default scenario and window
     pub dir: PathBuf,
     /// Print the verdicts as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    #[command(flatten)]
+    pub case: CaseChoice,
+    /// The folder that `solve --certificate --out` wrote. Its result.json gives the default scenario, window and start
+    pub dir: PathBuf,
+    #[command(flatten)]
+    pub start: StartChoice,
+    /// Once it is verified, also write the proof to this new file in the VIPR format, if the model is linear
+    #[arg(long, value_name = "FILE")]
+    pub vipr: Option<PathBuf>,
+    /// Print the verdict as JSON
     #[arg(long)]
     pub json: bool,
 }

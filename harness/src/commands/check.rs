@@ -15,9 +15,7 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
                       copy them from its result too";
         terminal::warn(&[advice.into()]);
     }
-    // The files round power to 1e-6 kW; one saved with three decimals still passes.
-    let misstated =
-        claims.objective.filter(|stated| (stated - check.cost.total).abs() > 0.005 + 1e-5 * stated.abs());
+    let misstated = claims.misstated_cost(check.cost.total);
     let passed =
         check.rules_ok && (check.ac_ok || claims.formulation != Formulation::Minlp) && misstated.is_none();
     if arguments.json {

@@ -1,6 +1,6 @@
 //! What the Python package needs beyond the public commands. Both come in one wheel, so it may change.
 
-use super::solve;
+use super::{certificate_files, solve};
 use crate::failure::{Exit, Result};
 use crate::output::{Files, Output};
 use crate::terminal;
@@ -20,9 +20,11 @@ pub fn bench_rows(folders: &[PathBuf]) -> Result<Exit> {
 pub fn copy_result(from: &Path, to: &Path) -> Result<Exit> {
     require_complete(from)?;
     let path = from.join("result.json");
-    serde_json::from_slice::<Solution>(&read_bytes(&path, limits::RESULT_BYTES)?)
+    let solution = serde_json::from_slice::<Solution>(&read_bytes(&path, limits::RESULT_BYTES)?)
         .map_err(|error| format!("this is not a result: {error}"))
-        .and_then(|solution| if solution.format == 1 { Ok(()) } else { Err("its `format` is not 1".into()) })
+        .and_then(
+            |solution| if solution.format == 1 { Ok(solution) } else { Err("its `format` is not 1".into()) },
+        )
         .map_err(|cause| {
             InputError::new(path.display(), cause, "give a folder that this mguc, or an older one, wrote")
         })?;
@@ -30,6 +32,11 @@ pub fn copy_result(from: &Path, to: &Path) -> Result<Exit> {
     for name in Schedule::FILE_NAMES[1].into_iter().chain([constraints::FILE_NAME]).chain(solve::FILE_NAMES) {
         if from.join(name).exists() {
             files.push((name.to_owned(), read_bytes(&from.join(name), limits::RESULT_BYTES)?));
+        }
+    }
+    for name in certificate_files::NAMES.into_iter().filter(|_| solution.certificate.is_some()) {
+        if from.join(name).exists() {
+            files.push((name.to_owned(), read_bytes(&from.join(name), 4 * limits::RESULT_BYTES)?));
         }
     }
     solve::save(&Output::open(to, Vec::new())?, files)?;

@@ -2,7 +2,9 @@
 
 pub mod about;
 pub mod cases;
+mod certificate_files;
 pub mod check;
+mod claims;
 pub mod export;
 pub mod for_python;
 pub mod heuristic;
@@ -15,3 +17,4 @@ mod saved;
 pub mod simulate;
 pub mod solve;
 pub mod survival;
+pub mod verify;

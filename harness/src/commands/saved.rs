@@ -1,5 +1,6 @@
 //! A saved schedule, with the case that it was solved for.
 
+use super::claims::Claims;
 use crate::cli::CaseChoice;
 use crate::failure::Result;
 use crate::terminal;
@@ -7,11 +8,9 @@ use mguc_instances::case_file::{for_continuing, for_inspection, for_simulation};
 use mguc_instances::document::Range;
 use mguc_instances::output::require_complete;
 use mguc_instances::table::Table;
-use mguc_instances::text::read_text;
-use mguc_instances::{Case, InputError, State, Window, derive, limits};
+use mguc_instances::{Case, InputError, derive};
+use mguc_models::Schedule;
 use mguc_models::operation::kept_case;
-use mguc_models::{Formulation, Schedule};
-use serde::Deserialize;
 use std::path::{Path, PathBuf};
 
 pub struct Saved {
@@ -19,63 +18,6 @@ pub struct Saved {
     pub schedule: Schedule,
     pub claims: Claims,
     pub folder: PathBuf,
-}
-
-/// What `result.json` claims about the schedule beside it.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-pub struct Claims {
-    format: Option<u32>,
-    status: Option<String>,
-    scenario: Option<String>,
-    window: Window,
-    pub formulation: Formulation,
-    #[serde(rename = "S")]
-    pub voltage_steps: Option<u32>,
-    #[serde(rename = "R")]
-    pub flow_segments: Option<u32>,
-    pub objective: Option<f64>,
-    input_hash: Option<String>,
-    ledger: Option<Start>,
-    simulation: Option<Progress>,
-}
-
-#[derive(Deserialize)]
-struct Start {
-    start: State,
-    is_carried: bool,
-    #[serde(default)]
-    is_measured: bool,
-}
-
-#[derive(Deserialize)]
-struct Progress {
-    steps: usize,
-    steps_done: usize,
-}
-
-fn read_claims(path: &Path) -> Result<Claims> {
-    if !path.exists() {
-        return Ok(Claims::default());
-    }
-    let damaged = |error: serde_json::Error| {
-        InputError::new(
-            path.display(),
-            format!("this is not a result: {error}"),
-            "solve again, or remove the file to check the schedule alone",
-        )
-        .at(error.line())
-    };
-    let claims: Claims = serde_json::from_str(&read_text(path, limits::RESULT_BYTES)?).map_err(damaged)?;
-    match claims.format {
-        Some(1) => Ok(claims),
-        _ => Err(InputError::new(
-            path.display(),
-            "its `format` is not 1",
-            "use the mguc that wrote it, or a newer one",
-        )
-        .into()),
-    }
 }
 
 /// The first time that a schedule's file states, and its number of steps.
@@ -103,19 +45,6 @@ fn open_case(choice: &CaseChoice) -> Result<Case> {
     choice.scenario_of(&for_continuing(for_simulation(choice.file()?)))
 }
 
-impl Claims {
-    /// `case` as the command that wrote the result saw it.
-    fn applied_to(&self, mut case: Case) -> Case {
-        if let Some(ledger) = self.ledger.as_ref().filter(|ledger| ledger.is_carried) {
-            let mut data = (*case).clone();
-            derive::start_from(&mut data, &ledger.start);
-            data.derivation.is_start_measured = ledger.is_measured;
-            case = derive::seal(data);
-        }
-        if self.simulation.is_some() { derive::without_forecasts(&case) } else { case }
-    }
-}
-
 impl Saved {
     /// `path` is a result's folder or a schedule's file. A scenario or window that `given` does not set
     /// is taken from the result.
@@ -126,7 +55,7 @@ impl Saved {
             .iter()
             .any(|name| path.ends_with(name));
         let schedule_path = if path.is_file() && !is_of_result { path } else { folder };
-        let mut claims = read_claims(&folder.join("result.json"))?;
+        let mut claims = Claims::read(&folder.join("result.json"))?;
         if schedule_path.is_file() && !schedule_path.ends_with("schedule.csv") {
             // The cost that is stated there is another schedule's.
             claims.objective = None;
@@ -138,19 +67,8 @@ impl Saved {
             let cause = format!("this result holds no schedule: its status is `{}`", status.escape_debug());
             return Err(InputError::new(folder.display(), cause, "check a result that has one").into());
         }
-        let has_window = given.from.is_some() || given.to.is_some();
-        let (from, to) = if has_window {
-            (given.from.clone(), given.to.clone())
-        } else {
-            (claims.window.from.clone(), claims.window.to.clone())
-        };
-        let choice = CaseChoice {
-            case: given.case.clone(),
-            scenario: given.scenario.clone().or(claims.scenario.clone()),
-            from,
-            to,
-        };
-        let is_window_unknown = !has_window && claims.format.is_none();
+        let choice = claims.completing(given);
+        let is_window_unknown = !given.has_window() && claims.format.is_none();
         let span = is_window_unknown.then(|| stated_span(&file)).flatten();
         let spanning = span.clone().and_then(|span| case_spanning(&choice, span));
         let unmatched = span.filter(|_| spanning.is_none());

@@ -1,5 +1,6 @@
 //! `solve`.
 
+use super::certificate_files;
 use crate::failure::{Exit, Result};
 use crate::output::{Files, Output, json, text_files};
 use crate::{cli, terminal};
@@ -13,9 +14,14 @@ pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", 
 
 pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
+    if arguments.certificate && arguments.out.is_none() {
+        let cause = "the certificate is a file, and there is no folder to write it to";
+        return Err(InputError::new("--certificate", cause, "add --out DIR").into());
+    }
     let case = arguments.start.open(&arguments.case)?;
-    let mut settings =
-        arguments.solver.apply(arguments.model.settings(&case)?, arguments.gap, arguments.time_limit)?;
+    let mut settings = arguments.model.settings(&case)?;
+    settings.wants_certificate = arguments.certificate;
+    let mut settings = arguments.solver.apply(settings, arguments.gap, arguments.time_limit)?;
     settings.wants_lp_bound = arguments.lp_bound;
     if arguments.compare_forecasts && case.forecasts.is_empty() {
         let fix = "add `[forecast.NAME]` tables, or leave the flag out";
@@ -25,6 +31,9 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
         case.inputs().paths.iter().chain(&arguments.model.commitment).chain(&arguments.start.state).cloned();
     let output =
         arguments.out.as_ref().map(|folder| open_output(folder, &case, read.collect())).transpose()?;
+    if let Some(output) = output.as_ref().filter(|_| arguments.certificate) {
+        output.reserve(certificate_files::NAMES)?;
+    }
     terminal::warn(&case.warnings);
 
     let spinner = if settings.verbose { indicatif::ProgressBar::hidden() } else { terminal::spinner() };
@@ -51,17 +60,49 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let kept = arguments.out.as_ref().filter(is_kept);
     kept.into_iter().for_each(|folder| note_kept(folder));
     let output = output.filter(|_| kept.is_none());
+    if kept.is_some() && solution.certificate.take().is_some() {
+        terminal::warn(&["the certificate is not saved; solve again with another --out".into()]);
+    }
 
     // Saving comes first, so that a closed pipe cannot lose the files.
-    let saved = output.as_ref().map(|output| save(output, files(&case, &solution)?)).transpose();
+    let mut is_vipr_too_large = false;
+    let saved = output.as_ref().map_or(Ok(()), |output| {
+        let mut files = files(&case, &solution)?;
+        is_vipr_too_large = certificate_files::add_vipr(&mut files, &case, &solution);
+        save(output, files)
+    });
     let printed =
         terminal::print(&if arguments.json { json(&solution) } else { summary::solution(&case, &solution) });
     saved?;
     if let Some(folder) = arguments.out.as_ref().filter(|_| output.is_some()) {
         terminal::note(&format!("Wrote {}", folder.join("index.html").display()));
+        if solution.certificate.is_some() {
+            let command = verify_command(arguments, folder, &solution);
+            terminal::note(&format!("Recheck its certificate with: {command}"));
+            if is_vipr_too_large {
+                terminal::note(&format!(
+                    "The proof is too large to write as VIPR unasked. To write it: {command} --vipr FILE"
+                ));
+            }
+        }
     }
     printed?;
     Ok(exit(solution.status))
+}
+
+fn verify_command(arguments: &cli::Solve, folder: &Path, solution: &Solution) -> String {
+    let word = |path: &Path| {
+        let text = path.to_string_lossy();
+        shlex::try_quote(&text).map_or_else(|_| text.to_string(), String::from)
+    };
+    let mut command = format!("mguc verify {} {}", word(&arguments.case.case), word(folder));
+    // Only a result with a schedule records its start.
+    for (flag, path) in [("--start-from", &arguments.start.start_from), ("--state", &arguments.start.state)] {
+        command.extend(
+            path.iter().filter(|_| solution.ledger.is_none()).map(|path| format!(" {flag} {}", word(path))),
+        );
+    }
+    command
 }
 
 pub fn note_kept(folder: &Path) {
@@ -91,8 +132,11 @@ pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<O
 /// Writes a result. Files of an earlier result that it does not replace are renamed to `.old`.
 pub fn save(output: &Output, files: Files) -> Result<()> {
     let mut outdated = outdated(&files, "");
-    let others =
-        Schedule::FILE_NAMES[1].into_iter().chain([constraints::FILE_NAME]).chain(survival::FILE_NAMES);
+    let others = Schedule::FILE_NAMES[1]
+        .into_iter()
+        .chain([constraints::FILE_NAME])
+        .chain(survival::FILE_NAMES)
+        .chain(certificate_files::NAMES);
     let left = others.filter(|name| files.iter().all(|file| file.0 != *name) && output.has_written(name));
     outdated.extend(left.map(str::to_owned));
     output.write(files, &outdated)
@@ -106,7 +150,9 @@ pub fn files(case: &Case, solution: &Solution) -> Result<Files> {
     let schedule = solution.schedule.as_ref().map(|schedule| schedule.to_files(case)).transpose()?;
     let rest = [("result.json", json(solution)), ("index.html", page)];
     let sums = constraints::csv(case, solution).map(|text| (constraints::FILE_NAME, text));
-    Ok(text_files(schedule.into_iter().flatten().chain(sums).chain(rest)))
+    Ok(text_files(
+        schedule.into_iter().flatten().chain(sums).chain(certificate_files::own_file(solution)).chain(rest),
+    ))
 }
 
 /// The names of a result, after `prefix`, that `files` lack. An earlier schedule there must not

@@ -28,6 +28,10 @@ pub struct Best {
     pub cost: f64,
     /// The least time in which the default method has closed the gap.
     pub seconds: Option<f64>,
+    /// The highest lower bound whose certificate the verifier has accepted. It is at most `cost`, and may lie above or
+    /// below [`Best::bound`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub verified_bound: Option<f64>,
     /// The highest lower bound of each solver, by the solver's name.
     pub bounds: BTreeMap<String, Proof>,
     /// Each solver's longest run that did not close the gap, by the solver's name.
@@ -119,6 +123,7 @@ impl Best {
             generators: case.generators.len(),
             cost: f64::INFINITY,
             seconds: None,
+            verified_bound: None,
             bounds: BTreeMap::new(),
             unclosed: BTreeMap::new(),
             closed: BTreeMap::new(),
@@ -136,6 +141,11 @@ impl Best {
     /// The relative gap between the cost and [`Best::bound`].
     pub fn gap(&self) -> Option<f64> {
         self.bound().map(|bound| self.gap_to(bound))
+    }
+
+    /// The relative gap between the cost and [`Best::verified_bound`].
+    pub fn verified_gap(&self) -> Option<f64> {
+        self.verified_bound.map(|bound| self.gap_to(bound))
     }
 
     fn gap_to(&self, bound: f64) -> f64 {
@@ -198,6 +208,7 @@ mod tests {
             generators: 1,
             cost: 100.0,
             seconds,
+            verified_bound: None,
             bounds,
             unclosed: BTreeMap::new(),
             closed: BTreeMap::new(),

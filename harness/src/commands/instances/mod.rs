@@ -3,6 +3,7 @@
 mod mps;
 pub mod record;
 
+use super::certificate_files;
 use crate::failure::{Exit, Result};
 use crate::output::{Output, json, text_files};
 use crate::{cli, terminal};
@@ -61,6 +62,8 @@ fn object(&(name, summary, best): &(&str, &str, &Best)) -> Value {
         "best_cost": best.cost,
         "best_bound": best.bound(),
         "gap": best.gap(),
+        "verified_bound": best.verified_bound,
+        "verified_gap": best.verified_gap(),
         "bounds": best.bounds,
         "over_a_minute": best.takes_over_a_minute(),
         "unclosed": best.unclosed,
@@ -73,6 +76,9 @@ fn write_best_schedule(name: &str, folder: &Path) -> Result<()> {
     let case = CaseFile::built_in(name)?.default_scenario()?;
     let schedule = read_compact(&case, library::stored_schedule(name).unwrap_or_default())?;
     // A result.json that is there describes another schedule.
-    let outdated = ["result.json", "index.html"].map(String::from);
-    Output::open(folder, Vec::new())?.write(text_files(schedule.to_files(&case)?), &outdated)
+    let output = Output::open(folder, Vec::new())?;
+    let certificates = certificate_files::NAMES.into_iter().filter(|name| output.has_written(name));
+    let outdated: Vec<String> =
+        ["result.json", "index.html"].into_iter().chain(certificates).map(String::from).collect();
+    output.write(text_files(schedule.to_files(&case)?), &outdated)
 }

@@ -1,5 +1,6 @@
 //! `record`: takes better schedules and bounds from results into the library's source folder.
 
+use crate::commands::verify;
 use crate::failure::{Exit, Failure, Result};
 use crate::terminal;
 use mguc_instances::library::{Best, Proof, TimedRun, lies_above};
@@ -7,7 +8,7 @@ use mguc_instances::output::write_atomically;
 use mguc_instances::text::read_text;
 use mguc_instances::{Case, CaseFile, InputError, limits};
 use mguc_models::compact::{read_compact, write_compact};
-use mguc_models::{Formulation, Job, Method, Schedule, Settings, Solution, Solver, check};
+use mguc_models::{Certificate, Formulation, Job, Method, Schedule, Settings, Solution, Solver, check};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -34,12 +35,26 @@ pub fn run(library: &Path, results: &[PathBuf]) -> Result<Exit> {
                 schedules.insert(&case.name, text);
             }
         }
-        if let Some(best) = known.get_mut(&case.name) {
-            take_bound(best, solution);
-            take_time(best, solution);
+        let verified = verified_bound(case, solution, folder)?;
+        match (known.get_mut(&case.name), verified) {
+            // A certificate's bound is no solver's own, and its time is not that of a search.
+            (Some(best), Some(bound)) => take_verified_bound(best, bound, &case.name),
+            (Some(best), None) => {
+                take_bound(best, solution);
+                take_time(best, solution);
+            }
+            (None, _) => {}
         }
     }
-    for (name, best) in &known {
+    for (name, best) in &mut known {
+        if let Some(bound) = best.verified_bound.filter(|&bound| lies_above(bound, best.cost)) {
+            return Err(Failure::new(format!(
+                "{name}: a schedule of {} lies below the verified bound of {bound}, so nothing was recorded",
+                best.cost
+            )));
+        }
+        // The checker's tolerances let a cost lie just below the exact optimum.
+        best.verified_bound = best.verified_bound.map(|bound| bound.min(best.cost));
         if let Some((solver, proof)) = best.bounds.iter().find(|entry| lies_above(entry.1.bound, best.cost)) {
             return Err(Failure::new(format!(
                 "{name}: a schedule of {} disproves the bound of {} from {solver}, so nothing was recorded",
@@ -91,6 +106,31 @@ fn stored_form(case: &Case, solution: &Solution, folder: &Path) -> Result<Option
         return Ok(None);
     }
     Ok(Some((text, verdict.cost.total)))
+}
+
+/// `None` if the result has no certificate. One that the verifier refuses is an error.
+fn verified_bound(case: &Case, solution: &Solution, folder: &Path) -> Result<Option<f64>> {
+    if solution.certificate.is_none() && !folder.join(Certificate::FILE_NAME).exists() {
+        return Ok(None);
+    }
+    // The certificate must be for the result's formulation, which `read_result` has accepted.
+    let verification = verify::folder::claims(folder)
+        .and_then(|claims| verify::folder::verify(case, folder, &claims))
+        .map_err(|refusal| Failure::new(format!("nothing was recorded: {refusal}")))?;
+    verification.bound.map(Some).ok_or_else(|| {
+        Failure::new(format!(
+            "{}: it proves {} infeasible, so nothing was recorded",
+            folder.display(),
+            case.name
+        ))
+    })
+}
+
+fn take_verified_bound(best: &mut Best, bound: f64, name: &str) {
+    let higher = best.verified_bound.filter(|&recorded| recorded > bound);
+    let remark = higher.map_or(String::new(), |recorded| format!(", but the recorded {recorded} is higher"));
+    terminal::note(&format!("{name}: verified a bound of {bound}{remark}"));
+    best.verified_bound = higher.or(Some(bound));
 }
 
 fn take_bound(best: &mut Best, solution: &Solution) {
