@@ -47,6 +47,7 @@ fn planned_row(run: &Run, program_hash: &str) -> Row {
         target_gap: Some(settings.target_gap()),
         time_limit_s: settings.time_limit_s,
         node_limit: run.limits.node_limit,
+        certificate: settings.wants_certificate.then_some(true),
         memory_limit_mb: Some(run.limits.memory_mb),
         commit: Some(machine::COMMIT.into()),
         program_hash: Some(program_hash.into()),

@@ -11,13 +11,16 @@ pub mod slurm;
 mod solver_run;
 mod store;
 mod suite;
+mod verification;
 
 use crate::failure::{Exit, Failure, Result};
 use crate::output::Output;
 use crate::terminal::Progress;
 use crate::{cli, machine, terminal};
 use lock::Lock;
-use mguc_reports::bench::{FILE_NAMES, Row, busy_machine_warning, disputes};
+use mguc_reports::bench::{
+    FILE_NAMES, Row, busy_machine_warning, disputes, missing_certificates, refused_certificates,
+};
 use run::{Contender, Run};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
@@ -58,6 +61,7 @@ pub fn run(arguments: &cli::Bench) -> Result<Exit> {
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     rows.iter().for_each(|row| *counts.entry(row.status.to_string()).or_default() += 1);
     terminal::warn(&disputes(&rows));
+    terminal::warn(&missing_certificates(&rows));
     terminal::warn(&other_versions(&runs, &rows));
     terminal::warn(busy_machine_warning(&rows).as_slice());
     let counts: Vec<String> = counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
@@ -67,7 +71,9 @@ pub fn run(arguments: &cli::Bench) -> Result<Exit> {
         counts.join(", "),
         arguments.out.join("results.csv").display()
     ))?;
-    Ok(Exit::Success)
+    let refused = refused_certificates(&rows);
+    refused.iter().for_each(|refusal| terminal::note(&format!("error: {refusal}")));
+    Ok(if refused.is_empty() { Exit::Success } else { Exit::Failure })
 }
 
 /// A warning for each solver whose version on a compute node was not the one here.

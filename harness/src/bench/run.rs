@@ -76,6 +76,9 @@ pub struct Limits {
     pub first_seed: u32,
     pub count_instructions: bool,
     pub wants_lp_bound: bool,
+    /// Left out if false, so that a plain run keeps the identity that it had before this field.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub wants_certificate: bool,
 }
 
 impl SolverSetup {
@@ -120,6 +123,7 @@ impl Run {
             (settings.solver, settings.method) = (own.solver, own.method);
             settings.solver_options.clone_from(&own.options);
             (settings.node_limit, settings.wants_lp_bound) = (limits.node_limit, limits.wants_lp_bound);
+            settings.wants_certificate = limits.wants_certificate;
         }
         settings
     }

@@ -2,6 +2,7 @@
 
 use super::process::{Ending, Supervision};
 use super::run::{Limits, Run};
+use super::verification;
 use crate::failure::{Failure, Result};
 use crate::machine;
 use crate::solver_choice::require_support;
@@ -11,9 +12,20 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::AtomicBool;
 
-/// When the run is killed. The LP bound has a time limit of its own.
+/// For writing a result with its certificate, which no other run does.
+const SAVING_S: f64 = 30.0;
+/// Where that result goes, within the run's scratch folder.
+const RESULT_FOLDER: &str = "result";
+
+/// The most time that [`run`] may take.
 pub fn longest_s(limits: &Limits) -> f64 {
-    limits.hard_limit_s() * if limits.wants_lp_bound { 2.0 } else { 1.0 }
+    longest_solve_s(limits) + if limits.wants_certificate { verification::limit_s(limits) } else { 0.0 }
+}
+
+/// When the solve is killed. The LP bound has a time limit of its own.
+fn longest_solve_s(limits: &Limits) -> f64 {
+    let solving_s = limits.hard_limit_s() * if limits.wants_lp_bound { 2.0 } else { 1.0 };
+    solving_s + if limits.wants_certificate { SAVING_S } else { 0.0 }
 }
 
 /// Completes the planned `row`. Returns `None` if `stop` was set meanwhile.
@@ -26,7 +38,7 @@ pub fn run(run: &Run, mut row: Row, stop: &AtomicBool) -> Result<Option<Row>> {
         return Ok(Some(row));
     }
     let scratch = tempfile::tempdir()?;
-    let supervision = Supervision::new(longest_s(&run.limits), run.limits.memory_mb, stop);
+    let supervision = Supervision::new(longest_solve_s(&run.limits), run.limits.memory_mb, stop);
     let usage = supervision.run(command(run, &settings, scratch.path())?, |_| {}).map_err(|error| {
         Failure::new(format!("cannot start a run: {error}; `count_instructions` needs valgrind"))
     })?;
@@ -46,6 +58,12 @@ pub fn run(run: &Run, mut row: Row, stop: &AtomicBool) -> Result<Option<Row>> {
         (Ending::OutOfMemory, _) => (RunStatus::OutOfMemory, Some(cause)),
         (Ending::Exited(_), Ok(solution)) if solution.input_hash != run.input_hash => {
             return Err(run.case_has_changed());
+        }
+        // The solve prints its result even if it could not save it.
+        (Ending::Exited(1 | 2), Ok(_)) if settings.wants_certificate => (RunStatus::Error, complaint()),
+        (Ending::Exited(_), Ok(solution)) if settings.wants_certificate => {
+            let folder = scratch.path().join(RESULT_FOLDER);
+            return verification::add(run, row.with_solution(&solution), &solution, &folder, stop);
         }
         (Ending::Exited(_), Ok(solution)) => return Ok(Some(row.with_solution(&solution))),
         (Ending::Exited(2), _) if complaint().is_some_and(|line| line.contains(LICENCE_REFUSAL)) => {
@@ -85,7 +103,11 @@ fn command(run: &Run, settings: &Settings, scratch: &Path) -> std::io::Result<Co
     } else {
         std::os::unix::process::CommandExt::arg0(&mut command, "mguc");
     }
-    command.args(["solve", "--json"]).args(flags(run, settings)).arg("--").arg(&run.path);
+    command.args(["solve", "--json"]).args(flags(run, settings));
+    if settings.wants_certificate {
+        command.args(["--certificate", "--out"]).arg(scratch.join(RESULT_FOLDER));
+    }
+    command.arg("--").arg(&run.path);
     let file = |name: &str| std::fs::File::create(scratch.join(name));
     command.stdin(Stdio::null()).stdout(file("stdout")?).stderr(file("stderr")?);
     Ok(command)

@@ -234,3 +234,35 @@ fn a_paper_gets_labelled_tables_pdf_figures_and_the_machine() {
         assert!(std::fs::read(desk.path(&format!("a/figures/{name}-1.pdf"))).unwrap().starts_with(b"%PDF"));
     }
 }
+
+#[test]
+fn a_certifying_run_is_ranked_apart_and_is_solved_only_once_verified() {
+    let certifying = |case, seconds, verified: Option<bool>| Row {
+        certificate: Some(true),
+        verified,
+        verified_bound: verified.filter(|&is_verified| is_verified).map(|_| 99.999),
+        seconds: Some(seconds),
+        verify_seconds: verified.map(|_| seconds / 2.0),
+        ..solver(case)
+    };
+    let runs = [
+        certifying(1, 20.0, Some(true)),
+        certifying(2, 45.0, Some(true)),
+        certifying(3, 1.0, Some(false)),
+        certifying(4, 1.0, None),
+    ];
+    let page = report(&Desk::new(), (1..=4).map(solver).chain(runs));
+    assert_says(
+        &page,
+        &[
+            "Of the 4 runs of highs direct, certifying, 2 have a verified certificate",
+            "Certifying takes 1.50 times as long as the plain solve, as a geometric mean over the 2 of 4 cases",
+            "Verifying takes 0.500 times as long as certifying",
+            "| c2 | copperplate | highs direct, certifying | 1/1 | 99.99 |",
+            "| 2/4 |",
+            "**Warning:** c3, copperplate, highs direct, certifying: its certificate is not verified",
+            "**Warning:** c4, copperplate, highs direct, certifying: it made no certificate",
+        ],
+    );
+    assert!(!report(&Desk::new(), [solver(1)]).contains("Certificates"));
+}

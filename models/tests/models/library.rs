@@ -11,7 +11,7 @@ const FIRST_INSTANCES: usize = 34;
 /// The instances that came with the split.
 const SPLIT_INSTANCES: usize = 29;
 /// These suites report on the whole library. Every other suite may be used for tuning.
-const REPORTING_SUITES: [&str; 2] = ["solvers.toml", "solvers-full.toml"];
+const REPORTING_SUITES: [&str; 3] = ["certificates.toml", "solvers.toml", "solvers-full.toml"];
 
 fn names() -> impl Iterator<Item = &'static str> {
     library::instances().map(|instance| instance.0)

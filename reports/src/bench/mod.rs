@@ -3,6 +3,7 @@
 mod bootstrap;
 mod busy;
 mod case_set;
+mod certificates;
 mod compare;
 mod conclusions;
 mod contest;
@@ -34,6 +35,7 @@ mod validity;
 mod work;
 
 pub use busy::busy_machine_warning;
+pub use certificates::{missing_certificates, refused_certificates};
 pub use compare::{Comparison, Measure, compare};
 pub use files::{FILE_NAMES, as_json, files, read};
 pub use history::history;

@@ -18,6 +18,7 @@ impl Row {
         self.entrant.is_none()
             && !self.is_program()
             && self.node_limit.is_none()
+            && !self.is_certifying()
             && self.unit_forms().is_empty()
     }
 }

@@ -8,8 +8,8 @@ use super::grouping::{distinct, group_by, machine_warning};
 use super::row::{Row, RunStatus};
 use super::validity::{best_costs, disputes, flag_disputed_bounds, improvement};
 use super::{
-    busy, conclusions, contrast, engines, entrants, figures, forms, known, names, provenance, quality,
-    ranking, ranking_file, runs,
+    busy, certificates, conclusions, contrast, engines, entrants, figures, forms, known, names, provenance,
+    quality, ranking, ranking_file, runs,
 };
 use crate::Files;
 use crate::chart::pdf;
@@ -38,9 +38,10 @@ pub fn is_figure_or_table(name: &str) -> bool {
     let stem = sets.iter().find_map(|set| stem.strip_suffix(set.key())?.strip_suffix('-')).unwrap_or(stem);
     match stem.split_once('/') {
         Some(("figures", "profile" | "gap" | "quality")) => matches!(ending, "svg" | "pdf"),
-        Some(("tables", "time" | "quality" | "entrants" | "solver-effect" | "method-effect" | "forms")) => {
-            ending == "tex"
-        }
+        Some((
+            "tables",
+            "time" | "quality" | "entrants" | "solver-effect" | "method-effect" | "forms" | "certificates",
+        )) => ending == "tex",
         _ => false,
     }
 }
@@ -57,7 +58,8 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
     warnings.extend(results.overall.iter().flat_map(Contest::warnings));
     let busy_warning = busy::warning(&rows);
     let described = [results.test_part(), &results.overall].map(|all| all.iter().take(MOST_MODELS_DRAWN));
-    let conclusions = conclusions::paragraphs(described.into_iter().flatten(), &results.ran);
+    let mut conclusions = conclusions::paragraphs(described.into_iter().flatten(), &results.ran);
+    conclusions.extend(certificates::conclusions(&results.ran));
 
     let mut writer = Writer { page: Document::new("Solver comparison"), files: Vec::new() };
     writer.page.facts(machine);
@@ -69,6 +71,7 @@ pub fn report(mut rows: Vec<Row>, shift_s: f64) -> Report {
     writer.entrants(&results);
     writer.effects(&results);
     writer.forms(&results);
+    writer.certificates(&results);
     writer.findings(&results);
     writer.figures(&results);
     writer.page.heading("Provenance");
@@ -105,7 +108,9 @@ fn doubts(rows: &[Row]) -> Vec<String> {
     // One program's many false claims must not crowd out a solver's.
     let (programs, solvers): (Vec<Row>, Vec<Row>) = rows.iter().cloned().partition(Row::is_program);
     let inconsistent = distinct(rows, |row| row.is_inconsistent().then(|| inconsistency(row)));
-    for mut alike in [inconsistent, disputes(&solvers), disputes(&programs)] {
+    let (refused, missing) =
+        (certificates::refused_certificates(rows), certificates::missing_certificates(rows));
+    for mut alike in [refused, missing, inconsistent, disputes(&solvers), disputes(&programs)] {
         if alike.len() > MOST_WARNINGS + 1 {
             let left_out = alike.split_off(MOST_WARNINGS).len();
             alike.push(format!("there are {left_out} more warnings like the last"));
@@ -230,7 +235,7 @@ impl Writer {
              of quadratic terms, so they are compared with the other solvers only on the cases whose model \
              is known to be linear. mguc's own branch-and-cut search is left out here, because it is part \
              of the decomposition and is not given a model as the other solvers are. Entrants, other unit \
-             forms and runs with a node limit of their own are left out too.",
+             forms, certifying runs and runs with a node limit of their own are left out too.",
         );
         self.table("solver-effect", solver);
         self.table("method-effect", method);
@@ -241,6 +246,14 @@ impl Writer {
         if !table.rows.is_empty() {
             self.page.heading("Bounds and unit forms");
             self.table("forms", table);
+        }
+    }
+
+    fn certificates(&mut self, results: &Results<'_>) {
+        let table = certificates::table(&results.ran);
+        if !table.rows.is_empty() {
+            self.page.heading("Certificates");
+            self.table("certificates", table);
         }
     }
 

@@ -120,6 +120,18 @@ row! {
     "dispatch_seconds" Number dispatch_seconds: Option<f64>,
     /// The folder that keeps a program's answer and its output, relative to the results.
     "answer" Text answer: Option<String>,
+    /// True if the run was asked for a certificate, and otherwise empty.
+    "certificate" Flag certificate: Option<bool>,
+    /// Whether the verifier accepted the certificate. Empty if none was made.
+    "verified" Flag verified: Option<bool>,
+    /// Empty for a verified proof of infeasibility too.
+    "verified_bound" Number verified_bound: Option<f64>,
+    /// The part of `seconds` that making the proof took.
+    "proof_seconds" Number proof_seconds: Option<f64>,
+    /// The wall-clock time of `mguc verify`. It is no part of `seconds`.
+    "verify_seconds" Number verify_seconds: Option<f64>,
+    "verify_memory_mb" Number verify_memory_mb: Option<f64>,
+    "certificate_mb" Number certificate_mb: Option<f64>,
 }
 
 /// (seconds, objective, bound)
@@ -229,7 +241,11 @@ impl Row {
             (Some(entrant), _) => entrant.clone(),
         }];
         words.extend(self.unit_forms());
-        words.join(" ")
+        words.join(" ") + if self.is_certifying() { ", certifying" } else { "" }
+    }
+
+    pub(super) fn is_certifying(&self) -> bool {
+        self.certificate == Some(true)
     }
 
     /// The same for all repeats.

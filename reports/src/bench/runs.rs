@@ -16,6 +16,8 @@ fn status(row: &Row) -> String {
         " (bound disproved)"
     } else if row.is_program() && row.status == RunStatus::Optimal {
         " (own claim)"
+    } else if row.is_certifying() && row.verified != Some(true) {
+        " (not verified)"
     } else {
         ""
     };

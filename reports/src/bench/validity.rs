@@ -16,6 +16,7 @@ impl Row {
     pub(super) fn is_solved(&self) -> bool {
         matches!(self.status, RunStatus::Optimal | RunStatus::Infeasible)
             && self.bound_disputed != Some(true)
+            && (!self.is_certifying() || self.verified == Some(true))
             && !self.has_failed_check()
             && !is_below_known_bound(self)
     }

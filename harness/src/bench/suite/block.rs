@@ -10,7 +10,7 @@ use mguc_models::{CommitmentForm, Formulation, Method, RampingForm, Settings, So
 use std::collections::BTreeSet;
 
 /// They may stand at the top of the suite too.
-pub const LIMIT_KEYS: [&str; 9] = [
+pub const LIMIT_KEYS: [&str; 10] = [
     "time_limit_s",
     "gap",
     "node_limit",
@@ -20,6 +20,7 @@ pub const LIMIT_KEYS: [&str; 9] = [
     "seed",
     "count_instructions",
     "lp_bound",
+    "certificate",
 ];
 const LIST_KEYS: [&str; 8] =
     ["cases", "scenarios", "formulations", "solvers", "methods", "entrants", "S", "R"];
@@ -52,6 +53,15 @@ impl<'a> Block<'a> {
             section.require("cases")?;
         }
         let (least_s, most_s) = TIME_LIMITS_S;
+        let contenders = contenders(&section, entrants)?;
+        let wants_certificate = number("certificate", Range::Flag)? == Some(1.0);
+        let program = contenders.iter().find(|contender| matches!(contender, Contender::Program(_)));
+        if let Some((node, program)) = setting("certificate").zip(program).filter(|_| wants_certificate) {
+            return Err(node.error(
+                format!("`{}` is a program, and only a built-in solver writes a certificate", program.name()),
+                "give it a [[runs]] block of its own, with `certificate = false`",
+            ));
+        }
         Ok(Self {
             table: node,
             cases: items(&section, "cases")?.filter(|_| needs_cases).unwrap_or_default(),
@@ -59,7 +69,7 @@ impl<'a> Block<'a> {
                 .map_or(vec![None], |nodes| nodes.iter().map(Some).collect()),
             networks: networks(&section)?,
             unit_forms: unit_forms(&section)?,
-            contenders: contenders(&section, entrants)?,
+            contenders,
             repeats: count("repeats", 1, limits::SUITE_RUNS)?.unwrap_or(1) as u32,
             limits: Limits {
                 time_limit_s: number("time_limit_s", Range::Between(least_s, most_s))?.unwrap_or(60.0),
@@ -70,6 +80,7 @@ impl<'a> Block<'a> {
                 first_seed: count("seed", 0, 1_000_000_000)?.unwrap_or(0) as u32,
                 count_instructions: number("count_instructions", Range::Flag)? == Some(1.0),
                 wants_lp_bound: number("lp_bound", Range::Flag)?.map_or(has_forms, |flag| flag == 1.0),
+                wants_certificate,
             },
         })
     }
