@@ -17,9 +17,11 @@ mod study;
 mod tables;
 mod tally;
 mod verdicts;
+mod verified;
 
 pub use fit::best_fit;
 pub use published::{Published, SCENARIOS};
-pub use report::{FITTED, Reproduction, file_names, reproduction, reproduction_with};
+pub use report::{FITTED, Reproduction, file_names, reproduction, reproduction_with, verified_reproduction};
 pub use stand_ins::{Runs, StandIn};
 pub use study::{Evidence, Fit, GridPoint, MapPoint, Pair, PowerFactors, Solved, Study, Variant};
+pub use verified::Verified;

@@ -5,6 +5,7 @@ use super::published::SCENARIOS;
 use super::stand_ins::{self, StandIn};
 use super::study::{Evidence, PowerFactors, Study};
 use super::verdicts::{Judged, of_kind};
+use super::verified::{self, Verified};
 use super::{departures, figures, findings, fit, linearisation, sensitivity, speed, tables, tally, verdicts};
 use crate::Files;
 use crate::chart::{pdf, png, stamped};
@@ -30,7 +31,8 @@ pub fn file_names() -> Vec<String> {
     let tables = ["1", "2", "3", "4", "5", "a1", "a2", "a3"].map(|number| format!("table-{number}"));
     let tables = tables.into_iter().chain(["costs", "study"].map(String::from)).flat_map(twice);
     let tables = tables.chain(
-        ["sweep", "sweep-claims", "power-factors", "times", "stand-ins", "stand-in-runs"].map(String::from),
+        ["sweep", "sweep-claims", "power-factors", "times", "stand-ins", "stand-in-runs", "verified"]
+            .map(String::from),
     );
     let studies = ["accuracy", "cost", "losses", "time", "voltage"];
     let studies = SCENARIOS
@@ -136,6 +138,14 @@ impl Writer {
         self.table("times", speed::table(study));
     }
 
+    fn verified(&mut self, all: &[Verified]) {
+        if !all.is_empty() {
+            self.heading("Verified costs");
+            self.page.text(verified::INTRODUCTION);
+            self.table("verified", verified::table(all));
+        }
+    }
+
     fn stand_ins(&mut self, study: &Study, stand_ins: &[StandIn]) {
         if stand_ins.is_empty() {
             return;
@@ -232,12 +242,23 @@ pub fn reproduction(evidence: &Evidence) -> Reproduction {
 
 /// The report, with a section on the heuristics if there are any stand-ins for Table 5.
 pub fn reproduction_with(evidence: &Evidence, stand_ins: &[StandIn]) -> Reproduction {
+    verified_reproduction(evidence, stand_ins, &[])
+}
+
+/// The same, with a section on the main costs that were held against certificates.
+pub fn verified_reproduction(
+    evidence: &Evidence,
+    stand_ins: &[StandIn],
+    verified: &[Verified],
+) -> Reproduction {
     let study = &evidence.study;
     let claims = verdicts::all(evidence);
     let mut findings = findings::paragraphs(evidence, &claims);
+    findings.extend(verified::finding(verified));
     findings.extend(stand_ins::finding(&study.published, stand_ins));
     let mut troubles = troubles(study, "");
     troubles.extend(evidence.fit.iter().flat_map(|fit| self::troubles(&fit.study, ", fitted,")));
+    troubles.extend(verified::troubles(verified));
     troubles.extend(sensitivity::time_limit_warning(evidence));
     let citation = &study.published.citation;
     let title = citation
@@ -253,6 +274,7 @@ pub fn reproduction_with(evidence: &Evidence, stand_ins: &[StandIn]) -> Reproduc
     writer.page.warning(CAVEAT);
     troubles.iter().for_each(|trouble| writer.page.warning(trouble));
     writer.claims(&claims);
+    writer.verified(verified);
     writer.method(study);
     writer.stand_ins(study, stand_ins);
     writer.power_factors(evidence, &claims);
@@ -273,9 +295,10 @@ pub fn reproduction_with(evidence: &Evidence, stand_ins: &[StandIn]) -> Reproduc
 
     let mut files = writer.files();
     files.insert(0, ("claims.csv".into(), verdicts::table("", &claims, &verdicts::COLUMNS).csv()));
-    let printed = ["table-1", "table-2", "table-3", "table-4", "costs", "costs-fitted", "stand-ins"]
-        .iter()
-        .filter_map(|name| Some(writer.tables.iter().find(|table| table.0 == *name)?.1.plain()));
+    let printed =
+        ["table-1", "table-2", "table-3", "table-4", "costs", "costs-fitted", "verified", "stand-ins"]
+            .iter()
+            .filter_map(|name| Some(writer.tables.iter().find(|table| table.0 == *name)?.1.plain()));
     let lines: Vec<String> = printed.chain(troubles).chain(findings).chain([CAVEAT.into()]).collect();
     Reproduction { files, summary: lines.join("\n") + "\n" }
 }

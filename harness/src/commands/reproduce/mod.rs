@@ -1,16 +1,19 @@
 //! `reproduce`.
 
+mod certified;
 mod solves;
 mod stand_ins;
 mod sweep;
 
 use super::solve;
-use crate::failure::{Exit, Result};
+use crate::failure::{Exit, Failure, Result};
 use crate::output::{Files, Output};
 use crate::{cli, machine, terminal};
 use mguc_instances::CaseFile;
-use mguc_models::{Settings, Status};
-use mguc_reports::paper::{Evidence, FITTED, Published, SCENARIOS, Solved, file_names, reproduction_with};
+use mguc_models::{Certificate, Settings, Status};
+use mguc_reports::paper::{
+    Evidence, FITTED, Published, SCENARIOS, Solved, file_names, verified_reproduction,
+};
 use mguc_reports::summary::engines_in_words;
 
 pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
@@ -31,16 +34,19 @@ pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
         .concat();
     let schedules =
         prefixes.iter().flat_map(|prefix| solve::FILE_NAMES.map(|name| format!("{prefix}{name}")));
-    output.reserve(schedules.chain(file_names()))?;
+    let certified_names = certified_names();
+    output.reserve(schedules.chain(certified_names.clone()).chain(file_names()))?;
     terminal::warn(&cases[0].warnings);
 
     let extent = if arguments.full { solves::FULL } else { solves::QUICK };
-    let (mut evidence, stand_ins) =
+    let (mut evidence, stand_ins, certified) =
         solves::solve_all(&file, &cases, &published, &exact, &extent, arguments.seed)?;
     evidence.provenance = provenance(&evidence, &exact, extent.draws, arguments.seed);
-    let report = reproduction_with(&evidence, &stand_ins);
+    let (verified, certified_files): (Vec<_>, Vec<Files>) =
+        certified.iter().map(certified::Certified::verify).collect::<Result<_>>()?;
+    let report = verified_reproduction(&evidence, &stand_ins, &verified);
     let studies = [&evidence.study].into_iter().chain(evidence.fit.as_ref().map(|fit| &fit.study));
-    let mut files = Files::new();
+    let mut files: Files = certified_files.into_iter().flatten().collect();
     for (prefix, solved) in
         prefixes.iter().zip(studies.flat_map(|study| study.miqp.iter().chain(&study.minlp)))
     {
@@ -52,7 +58,12 @@ pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
     let mut outdated: Vec<String> =
         prefixes.iter().flat_map(|prefix| solve::outdated(&files, prefix)).collect();
     files.extend(report.files);
-    outdated.extend(file_names().into_iter().filter(|name| files.iter().all(|file| file.0 != *name)));
+    outdated.extend(
+        file_names()
+            .into_iter()
+            .chain(certified_names)
+            .filter(|name| files.iter().all(|file| file.0 != *name)),
+    );
     output.write(files, &outdated)?;
     terminal::note(&format!("Wrote {}", arguments.out.join("index.html").display()));
     terminal::print(&report.summary)?;
@@ -62,7 +73,22 @@ pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
         Ok(_) => Some(Exit::NoSchedule),
         Err(_) => Some(Exit::Failure),
     };
+    // A certificate that is missing is a matter of time, but one that is refused is a fault.
+    if let Some(folder) =
+        verified.iter().filter(|own| own.outcome.is_err()).find_map(|own| own.folder.as_ref())
+    {
+        let folder = arguments.out.join(folder);
+        return Err(Failure::new(format!("the verifier refuses {}; the report says why", folder.display())));
+    }
     Ok(evidence.study.miqp.iter().find_map(exit).unwrap_or(Exit::Success))
+}
+
+/// Every file that the certified results may have.
+fn certified_names() -> Vec<String> {
+    let folders =
+        certified::FORMULATIONS.map(|model| SCENARIOS.map(|scenario| certified::folder(scenario, model)));
+    let names = || solve::FILE_NAMES.into_iter().chain([Certificate::FILE_NAME]);
+    folders.concat().iter().flat_map(|folder| names().map(move |name| format!("{folder}/{name}"))).collect()
 }
 
 fn provenance(evidence: &Evidence, exact: &Settings, draws: u64, seed: u64) -> Vec<(&'static str, String)> {

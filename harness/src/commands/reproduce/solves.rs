@@ -1,5 +1,6 @@
 //! Every solve that the report on the paper needs.
 
+use super::certified::{self, Certified};
 use super::{stand_ins, sweep};
 use crate::failure::{Failure, Result};
 use crate::terminal;
@@ -190,6 +191,21 @@ impl Runner<'_> {
         Ok(Study { published, printed, miqp, minlp, published_commitment, grid, ten_unit })
     }
 
+    /// Solves each main model again, for a certificate, and to the formulation's default gap.
+    fn certify(&self, study: &Study) -> Vec<Certified> {
+        let models = certified::FORMULATIONS.into_iter().zip([&study.miqp, &study.minlp]);
+        let solves: Vec<_> = models
+            .flat_map(|(formulation, pair)| [0, 1].map(|index| (formulation, SCENARIOS[index], &pair[index])))
+            .collect();
+        on_all_cores(&solves, |&(formulation, scenario, plain)| {
+            let mut settings = self.exact.clone();
+            (settings.formulation, settings.wants_certificate) = (formulation, true);
+            let what = format!("{formulation} with a certificate");
+            let certifying = self.solve(&what, &plain.case, &settings, Detail::ScheduleOnly);
+            Certified { formulation, scenario, plain: plain.clone(), certifying }
+        })
+    }
+
     fn map(&self, file: &CaseFile, sc1: &Case, published_cost: f64) -> Result<Vec<MapPoint>> {
         let mut rows = Vec::new();
         for &generators in self.extent.generator_factors {
@@ -267,7 +283,7 @@ fn built_in(name: &str) -> Result<Case> {
     Ok(CaseFile::built_in(name)?.default_scenario()?)
 }
 
-/// The evidence, without its provenance, and the stand-ins for Table 5.
+/// The evidence without its provenance, the stand-ins for Table 5, and the main solves with their certificates.
 pub fn solve_all(
     file: &CaseFile,
     cases: &[Case; 2],
@@ -275,11 +291,12 @@ pub fn solve_all(
     exact: &Settings,
     extent: &Extent,
     seed: u64,
-) -> Result<(Evidence, Vec<StandIn>)> {
+) -> Result<(Evidence, Vec<StandIn>, Vec<Certified>)> {
     let grid = extent.voltage_steps.len() * extent.flow_segments.len() - 1;
     let in_studies: usize = extent.scenarios.iter().map(|scenarios| 6 + scenarios * grid).sum();
     let solves = stand_ins::COUNT * (1 + stand_ins::HEURISTICS.len())
         + in_studies
+        + certified::FORMULATIONS.len() * SCENARIOS.len()
         + extent.generator_factors.len() * extent.renewable_factors.len()
         + 2 * extent.draws as usize
         + 1;
@@ -316,8 +333,9 @@ pub fn solve_all(
     let with_costs = map.iter().filter_map(|point| Some((point.solved.as_ref()?.cost()?, point)));
     let beyond = with_costs.filter(|point| point.0 > published_cost).min_by(|a, b| a.0.total_cmp(&b.0));
     let sweep = runner.sweep(file, cases, seed, beyond.map(|point| point.1))?;
+    let certified = runner.certify(&study);
     if runner.stop.load(Ordering::Relaxed) {
         return Err(Failure::new("interrupted; no report was written"));
     }
-    Ok((Evidence { study, fit, map, sweep, provenance: Vec::new() }, stand_ins))
+    Ok((Evidence { study, fit, map, sweep, provenance: Vec::new() }, stand_ins, certified))
 }
