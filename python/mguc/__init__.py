@@ -9,10 +9,11 @@
 from importlib.metadata import version as _version
 
 from ._case import Case
-from ._commands import check, export, simulate, solve
+from ._commands import check, export, simulate, solve, verify
 from ._errors import InputError, MgucError, MgucWarning, RunError
 from ._listings import instances, read_benchmark
 from ._result import Check, Result, read_result
+from ._verification import Verification
 
 __version__ = _version("mguc")
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "MgucWarning",
     "Result",
     "RunError",
+    "Verification",
     "check",
     "export",
     "instances",
@@ -30,4 +32,5 @@ __all__ = [
     "read_result",
     "simulate",
     "solve",
+    "verify",
 ]

@@ -1,6 +1,8 @@
 """The commands that take a case. Their options are the flags of `mguc`, and None leaves its default."""
 
 import datetime
+import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
@@ -12,6 +14,7 @@ from ._case import Case, State, hand_over, hand_over_state
 from ._errors import refusal
 from ._program import FilePath, Repeated, path_text, run, scratch
 from ._result import Check, Result, check_from_json, from_folder, write_as_edited
+from ._verification import Verification, verification_from_json
 
 Formulation = Literal["minlp", "misocp", "miqp", "lindistflow", "copperplate"]
 CommitmentForm = Literal["rajan-takriti-2005", "dillon-1978", "takriti-2000", "carrion-arroyo-2006"]
@@ -55,6 +58,7 @@ def solve(
     state: State | None = None,
     compare_forecasts: bool = False,
     lp_bound: bool = False,
+    certificate: bool = False,
     solver: Solver | None = None,
     method: Method | None = None,
     gap: float | str | None = None,
@@ -85,6 +89,7 @@ def solve(
             `{"battery": {"level_kwh": 40}, "vans": {"delivered_kwh": 510}}`. Or a file of them.
         compare_forecasts: Also find what hedging is worth, as `data["hedging"]`.
         lp_bound: Also solve the whole model's continuous relaxation, for `Result.lp_bound`.
+        certificate: Also make a proof of the bound, for `verify`. The bound is then the proof's.
         solver: The wheel holds `mguc`, the default, and `highs`, the default of the direct method.
             `cplex` and `gurobi` need their Python packages.
         method: Decompose the model by step (Benders), or give the whole model to the solver.
@@ -117,6 +122,7 @@ def solve(
             "state": hand_over_state(state, folder),
             "compare_forecasts": bool(compare_forecasts),
             "lp_bound": bool(lp_bound),
+            "certificate": bool(certificate),
             "solver": solver,
             "method": method,
             "gap": gap,
@@ -224,6 +230,45 @@ def check(
         options = {"scenario": scenario, "from": from_, "to": to, "json": True}
         printed = run("check", [hand_over(case, folder), saved], options, folder, exit_codes=(0, 1))
     return check_from_json(printed)
+
+
+def verify(
+    case: Case,
+    result: Result | FilePath,
+    *,
+    scenario: str | None = None,
+    from_: Moment | None = None,
+    to: Moment | None = None,
+    start_from: Result | FilePath | None = None,
+    state: State | None = None,
+    vipr: FilePath | None = None,
+) -> Verification:
+    """Rechecks a schedule and the proof of its bound, in exact arithmetic. A failure is not an error.
+
+    `result` comes from `solve(case, certificate=True)`, with any changes that you made to its
+    tables; or it is its folder. It gives the default scenario, window and start.
+    With `vipr`, a verified proof for a linear model is also written to that new file, as VIPR.
+    """
+    with scratch() as folder:
+        saved = folder / "result"
+        if isinstance(result, Result):
+            write_as_edited(result, saved)
+        else:
+            saved = Path(path_text(result, "result"))
+        options = {
+            "scenario": scenario,
+            "from": from_,
+            "to": to,
+            "start_from": _earlier(start_from, folder),
+            "state": hand_over_state(state, folder),
+            "vipr": None if vipr is None else path_text(vipr, "vipr"),
+            "json": True,
+        }
+        operands = [hand_over(case, folder), str(saved)]
+        printed = run("verify", operands, options, folder, exit_codes=(0, 1))
+    # The files of the call are gone by the time that anyone reads of them.
+    gone = json.dumps(f"{folder}{os.sep}", ensure_ascii=False)[1:-1]
+    return verification_from_json(printed.replace(gone, ""))
 
 
 def export(

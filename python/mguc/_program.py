@@ -23,7 +23,7 @@ SAVING_S = 10
 # A message runs on over its indented lines.
 MESSAGE = re.compile(r"^(error|warning|note): (.*(?:\n[ \t].*)*)", re.MULTILINE)
 # The flags that take no value.
-SWITCHES = ("json", "verbose", "compare_forecasts", "lp_bound", "tangents")
+SWITCHES = ("json", "verbose", "compare_forecasts", "lp_bound", "certificate", "tangents")
 
 
 class Repeated(list[str]):

@@ -24,6 +24,7 @@ HEADERS = {
     "branches": "step,from,to,p_kw,q_kvar,loss_kw",
 }
 TABLES = [*HEADERS, *(f"outage-{name}" for name in HEADERS)]
+CERTIFICATE_FILES = ["certificate.txt", "certificate.vipr"]
 PERIODS_HEADER = b"constraint,first_step,last_step,sum,min,max,slack,shadow_price"
 CONSTRAINT_COLUMNS = ["name", "over", "unit", "slack", "shadow_price", "shadow_price_note"]
 NAME_COLUMNS = ["device", "kind", "bus", "from", "to", "forecast", "constraint"]
@@ -63,6 +64,12 @@ class Result:
     def bound(self) -> float | None:
         """A proved lower bound on the cost."""
         return cast(float | None, self.data["bound"])
+
+    @property
+    def certificate(self) -> str | None:
+        """With `certificate=True`, the text of the bound's proof. Only `verify` rechecks it."""
+        contents = self._files.get("certificate.txt")
+        return None if contents is None else contents.decode()
 
     @property
     def root_bound(self) -> float | None:
@@ -222,7 +229,11 @@ def from_folder(folder: Path, printed: str | None = None) -> Result:
     files = {path.name: path.read_bytes() for path in paths if path.is_file()}
     if printed is not None and files.get("result.json") != printed.encode():
         return Result({"result.json": printed.encode()})
-    check = json.loads(files["result.json"])["check"]
+    data = json.loads(files["result.json"])
+    for name in CERTIFICATE_FILES if data.get("certificate") else []:
+        if (folder / name).is_file():
+            files[name] = (folder / name).read_bytes()
+    check = data["check"]
     if not check:
         return Result(files)
     tables = TABLES if check.get("outages") else list(HEADERS)
