@@ -198,6 +198,15 @@ impl Settings {
             let fix = "choose a built-in formulation, or in Rust call `Settings::with_network_model`";
             return Err(InputError::new("--formulation", "no custom formulation was given", fix).into());
         }
+        if self.wants_certificate && self.commitment.is_some() {
+            let cause =
+                "a certificate bounds the cost of every schedule, but `--commitment` allows only some";
+            return Err(InputError::new("--certificate", cause, "leave out one of the two").into());
+        }
+        if self.wants_certificate && self.formulation == Formulation::Custom {
+            let cause = "the verifier cannot build a custom formulation";
+            return Err(InputError::new("--certificate", cause, "choose a built-in formulation").into());
+        }
         let segments = limits::SEGMENTS;
         let limit_s = self.time_limit_s.unwrap_or(1.0);
         let rules = [

@@ -8,7 +8,8 @@ use crate::quick::Quick;
 use crate::record::{News, Record};
 use crate::stage::Stage;
 use crate::{
-    EngineUse, Method, Settings, Solution, Status, TracePoint, constraint_result, diagnosis, lp_bound, method,
+    EngineUse, Method, Settings, Solution, Status, TracePoint, certificate, constraint_result, diagnosis,
+    lp_bound, method,
 };
 use mguc_backends::isolate::{self, Ending};
 use mguc_check::imbalance_warning;
@@ -40,10 +41,11 @@ pub struct Control<'a> {
     pub(crate) quick: Option<Quick>,
     pub(crate) skips_shadow_prices: bool,
     pub(crate) skips_lp_bound: bool,
+    pub(crate) skips_certificate: bool,
 }
 
 impl Control<'static> {
-    /// For a solve without progress reports, shadow prices or an LP bound. Only if it `explains` is an infeasible
+    /// For a solve without progress reports, shadow prices, an LP bound or a certificate. Only if it `explains` is an infeasible
     /// case diagnosed.
     pub(crate) fn quiet(stop: &Arc<AtomicBool>, explains: bool) -> Self {
         Self {
@@ -51,6 +53,7 @@ impl Control<'static> {
             skips_diagnosis: !explains,
             skips_shadow_prices: true,
             skips_lp_bound: true,
+            skips_certificate: true,
             ..Self::default()
         }
     }
@@ -81,7 +84,10 @@ pub(crate) fn supervise(
     }
     // Looking for a Python package is no part of the solve's time.
     settings.require_support()?;
-    let clock = Clock::start(settings.time_limit_s, control.stop.clone());
+    let whole_clock = Clock::start(settings.time_limit_s, control.stop.clone());
+    let is_certifying = settings.wants_certificate && !control.skips_certificate;
+    let search_share = if is_certifying { certificate::SEARCH_SHARE } else { 1.0 };
+    let clock = whole_clock.within(search_share * whole_clock.remaining_s());
     let mut record = Record::default();
     record.warnings.clone_from(&case.warnings);
     if let Some(commitment) = &settings.commitment {
@@ -113,6 +119,9 @@ pub(crate) fn supervise(
     record.warnings.extend(imbalance);
     record.warnings.extend(record.best.iter().flat_map(|(schedule, _)| model::loose_bounds(case, schedule)));
     let mut solution = report(case, settings, record, verdict, &clock);
+    if is_certifying {
+        certificate::add(&mut solution, case, settings, &whole_clock, control.runs_in_process);
+    }
     if settings.wants_lp_bound && !control.skips_lp_bound && solution.status != Status::Infeasible {
         match find_lp_bound(case, settings, control) {
             Ok(bound) => solution.lp_bound = Some(bound),

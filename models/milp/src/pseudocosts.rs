@@ -1,7 +1,7 @@
 //! Pseudocosts: the bound gains that branching on each column has given so far.
 
 #[derive(Clone, Copy)]
-pub(super) struct Branching {
+pub struct Branching {
     pub column: usize,
     pub is_up: bool,
     /// The integer that the column is rounded to, and its distance from the LP value.
@@ -30,7 +30,7 @@ struct Mean {
 
 /// The exponentially weighted mean of the bound gain per unit of rounding, by column and direction.
 #[derive(Clone)]
-pub(super) struct Pseudocosts(Vec<[Mean; 2]>);
+pub struct Pseudocosts(Vec<[Mean; 2]>);
 
 impl Pseudocosts {
     pub fn new(columns: usize) -> Self {

@@ -4,7 +4,7 @@ use crate::simplex::{Lists, dot};
 use mguc_program::{Program, Row};
 
 #[derive(Clone)]
-pub(super) struct SimpleRounding {
+pub struct SimpleRounding {
     rows: Lists,
     sides: Vec<(f64, f64)>,
     /// By column, its rows. `None` if it has a cost.

@@ -7,7 +7,7 @@ const LEAST_EFFICACY: f64 = 1e-4;
 const LARGEST_COSINE: f64 = 0.9;
 
 /// The cuts with the highest efficacy at `x`, of which no two are nearly parallel.
-pub(super) fn select(cuts: Vec<Row>, x: &[f64]) -> Vec<Row> {
+pub fn select(cuts: Vec<Row>, x: &[f64]) -> Vec<Row> {
     let measured = |row: Row| {
         let norm = row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
         (row.violation(x) / norm, norm, row)

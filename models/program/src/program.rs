@@ -202,6 +202,16 @@ impl Program {
         added
     }
 
+    /// Keeps the first so many columns. No row may contain a later one.
+    pub fn truncate_columns(&mut self, columns: usize) {
+        self.bounds.lower.truncate(columns);
+        self.bounds.upper.truncate(columns);
+        self.cost.truncate(columns);
+        self.integer.truncate(columns);
+        self.labels.truncate(columns);
+        self.units.truncate(columns);
+    }
+
     /// The same constraints, with the linear objective `cost` and no quadratic costs.
     pub fn with_linear_cost(&self, cost: Vec<f64>) -> Self {
         Self { cost, squares: Vec::new(), ..self.clone() }

@@ -126,6 +126,21 @@ impl Schedule {
     /// Every file that [`Schedule::to_files`] may give: the devices, buses and branches of the schedule, and of its outages.
     pub const FILE_NAMES: [[&str; 3]; 2] = FILE_NAMES;
 
+    /// With the devices' values as its files round them, which changes the cost in its last digits.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn as_saved(&self) -> Self {
+        let mut devices = self.devices.clone();
+        for device in &mut devices {
+            let lists = [&mut device.p_kw, &mut device.q_kvar, &mut device.energy_kwh];
+            for value in lists.into_iter().chain(device.quantities.values_mut()).flatten() {
+                *value = power(*value).parse().unwrap_or(*value);
+            }
+        }
+        let further_forecasts = self.further_forecasts.iter().map(Self::as_saved).collect();
+        Self { devices, further_forecasts, ..self.clone() }
+    }
+
     /// The CSV files as (name, contents): three, and those of any outages.
     pub fn to_files(&self, case: &Case) -> std::result::Result<Vec<(&'static str, String)>, crate::Error> {
         self.require_fit(case)?;

@@ -26,14 +26,26 @@ impl Simplex {
     /// The better of two bounds: from the current multipliers, and from the basis's multipliers for the
     /// unperturbed cost.
     pub fn best_dual_bound(&mut self) -> f64 {
+        self.best_multipliers().0.bound
+    }
+
+    /// That bound, with its multipliers by row.
+    pub fn best_multipliers(&mut self) -> (DualBound, Vec<Term>) {
         let mut multipliers = Vec::new();
         self.state.inverse.solve_multipliers(
             (0..).zip(self.cost.iter().copied()),
             &mut self.scratch.work,
             &mut multipliers,
         );
-        let unperturbed = self.bound_from(self.cost.clone(), &self.on_rows(multipliers.into_iter()));
-        unperturbed.bound.max(self.dual_bound().bound)
+        let [unperturbed, current] = [self.on_rows(multipliers.into_iter()), self.row_multipliers()]
+            .map(|own| (self.bound_from(self.cost.clone(), &own), own));
+        if unperturbed.0.bound >= current.0.bound { unperturbed } else { current }
+    }
+
+    /// The Farkas certificate by row, straight after a solve has found the LP infeasible.
+    pub fn farkas_multipliers(&self) -> Vec<Term> {
+        let (violated, side) = self.scratch.last_unmet;
+        self.ray(violated, side)
     }
 
     /// Whether the last multipliers form a Farkas certificate, with `side` of the `violated` constraint.

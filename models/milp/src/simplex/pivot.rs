@@ -44,6 +44,7 @@ impl Simplex {
             &mut self.scratch.dual_step,
         );
         let Some(leaving) = self.ratio_test(side, constraint.violation()) else {
+            self.scratch.last_unmet = (entering, side);
             return Err(if self.proves_infeasible(entering, side) {
                 Verdict::Infeasible
             } else {

@@ -141,6 +141,8 @@ pub(super) struct Scratch {
     pub(super) breakpoints: Vec<Breakpoint>,
     pub(super) flips: Vec<u32>,
     pub first_compared: usize,
+    /// The last constraint that no pivot could satisfy, and its violated side.
+    pub last_unmet: (usize, f64),
 }
 
 impl Scratch {

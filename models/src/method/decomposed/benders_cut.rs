@@ -14,6 +14,8 @@ pub(crate) struct BendersCut {
     pub violation: f64,
     /// The dual multiplier of the root bus's balance, which is the price of power there.
     pub price: f64,
+    /// Those of the step's rows and cones that gave it, in any positive multiple. Kept only for a certificate.
+    pub multipliers: Option<Multipliers>,
 }
 
 /// One step of a solved program.
@@ -59,7 +61,15 @@ impl BendersCut {
                 .sum::<f64>();
         let root_balance = Subject::Bus(problem.network()?.root).at(flows.step)(names::POWER_BALANCE);
         let price = -multipliers.rows[rows.iter().position(|row| row.label == root_balance)?];
-        violation.is_finite().then_some(Self { step: flows.step, coefficients, constant, violation, price })
+        let step = flows.step;
+        violation.is_finite().then_some(Self {
+            step,
+            coefficients,
+            constant,
+            violation,
+            price,
+            multipliers: None,
+        })
     }
 
     /// Scales the cut so that no coefficient exceeds 1, and its violation is roughly a power. Returns `None`

@@ -15,7 +15,7 @@ const MOST_STEPS: usize = 200;
 const MOST_STEPS_PER_GROUP: usize = 4;
 
 /// Whether the master begins with the relaxation.
-pub(super) fn is_large(problem: &Problem<'_>) -> bool {
+pub(crate) fn is_large(problem: &Problem<'_>) -> bool {
     let (groups, steps) = (problem.groups.len(), problem.steps.len());
     suits(problem, steps) && groups * steps >= FEWEST_STATES
 }
@@ -32,7 +32,7 @@ fn suits(problem: &Problem<'_>, steps: usize) -> bool {
 }
 
 /// Each step's balance at a typical price, and its reserves at none. They are prices of the scaled rows.
-pub(super) fn first_prices(problem: &Problem<'_>, program: &Program) -> Vec<Price> {
+pub(crate) fn first_prices(problem: &Problem<'_>, program: &Program) -> Vec<Price> {
     let mut prices = Vec::new();
     for (index, row) in program.rows.iter().enumerate() {
         let value = match row.label.name {

@@ -10,7 +10,9 @@ use crate::observer::Observer;
 use crate::stage::Stage;
 use mguc_backends::Session;
 use mguc_milp::simplex::{Pattern, Simplex};
-use mguc_model::{Builder, Model, Problem, Subject, TYPICAL_STEP_COST, names, rewards_two_way_trade};
+use mguc_model::{
+    Builder, Model, Problem, Subject, TYPICAL_STEP_COST, TreeStep, names, rewards_two_way_trade,
+};
 use mguc_program::outer_approximation::OuterApproximation;
 use mguc_program::solver::Outcome;
 use mguc_program::{Bounds, Label, Name, Program, Row, Workers};
@@ -77,14 +79,7 @@ impl Master {
                 .collect(),
             losses: losses.into_iter().map(|losses| losses.map(|variable| b.column(variable))).collect(),
             last_cut_at: vec![Vec::new(); steps.len()],
-            is_trading_both_ways_paid: problem
-                .steps
-                .iter()
-                .map(|at| {
-                    at.case.grid.iter().any(|grid| grid.sell_price.at(at.time) > grid.buy_price.at(at.time))
-                        || !at.is_outage && rewards_two_way_trade(at.case, at.time)
-                })
-                .collect(),
+            is_trading_both_ways_paid: problem.steps.iter().map(is_two_way_trade_paid).collect(),
             has_least_trade: problem
                 .case
                 .grid
@@ -328,6 +323,12 @@ impl Master {
         self.unit_counts.iter().for_each(|&column| program.integer[column] = true);
         program
     }
+}
+
+/// Whether buying and selling at once would pay in this step, so that its direction is worth branching on.
+pub(crate) fn is_two_way_trade_paid(at: &TreeStep<'_>) -> bool {
+    at.case.grid.iter().any(|grid| grid.sell_price.at(at.time) > grid.buy_price.at(at.time))
+        || !at.is_outage && rewards_two_way_trade(at.case, at.time)
 }
 
 pub(super) fn is_fractional(value: f64) -> bool {

@@ -10,7 +10,7 @@ mod fallback;
 mod fallback_reason;
 pub(crate) mod fewer_starts;
 mod first_schedules;
-mod fleet;
+pub(crate) mod fleet;
 mod master;
 mod master_audit;
 mod mir;
@@ -22,10 +22,13 @@ mod root;
 mod solver_search;
 mod subproblem;
 mod tree;
-mod unit_counts;
+pub(crate) mod unit_counts;
 mod windows;
 
+pub(crate) use master::is_two_way_trade_paid;
+pub(crate) use own_lp::start_from_blocks;
 pub(crate) use subproblem::Subproblem;
+pub(crate) use windows::division;
 
 use crate::conclusion::Conclusion;
 use crate::known::Fault;

@@ -4,9 +4,10 @@ use super::fleet;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
 use mguc_milp::simplex::{Blocks, Keys, Lagrangian, Limits, Pattern, Simplex, Verdict};
+use mguc_model::Problem;
 use mguc_program::scaling::Scaling;
 use mguc_program::solver::{End, Outcome};
-use mguc_program::{Bounds, Program, Role, Workers};
+use mguc_program::{Bounds, Clock, Program, Role, Workers};
 use std::ops::RangeInclusive;
 
 /// With at least this many blocks, the root LP is warm-started from their bases.
@@ -119,24 +120,35 @@ impl OwnLp {
         if let Some(lagrangian) = self.lagrangian.take() {
             return lagrangian.start(&mut self.simplex, clock);
         }
-        let steps_per_block = steps_per_block(problem.case.steps, program.columns());
-        if problem.case.steps < FEWEST_BLOCKS * steps_per_block {
-            return;
+        if start_from_blocks(&mut self.simplex, &self.scaling.program(program), problem, workers, clock) {
+            monitor.observer.reach(Stage::Blocks);
         }
-        let is_peak = |column: usize| program.labels[column].name.role == Role::Timeless;
-        let time_of = |column: usize| problem.steps[program.labels[column].step].time;
-        let block_of =
-            |column: usize| if is_peak(column) { 0 } else { 1 + time_of(column) / steps_per_block };
-        let scaled = self.scaling.program(program);
-        let mut blocks = Blocks::new(&scaled, block_of);
-        blocks.solve_in_turn(&scaled, workers, clock);
-        self.simplex.set_basis(&blocks.basis());
-        self.simplex.pivots += blocks.pivots();
-        drop(blocks);
-        monitor.observer.reach(Stage::Blocks);
-        let peaks = (0..program.columns()).filter(|&column| is_peak(column));
-        self.simplex.lower_in_stages(&Vec::from_iter(peaks), PEAK_STAGES, clock);
     }
+}
+
+/// Gives the LP of the `scaled` program a basis from blocks of steps. Returns whether it is long enough for that.
+pub(crate) fn start_from_blocks(
+    simplex: &mut Simplex,
+    scaled: &Program,
+    problem: &Problem<'_>,
+    workers: &Workers,
+    clock: &Clock,
+) -> bool {
+    let steps_per_block = steps_per_block(problem.case.steps, scaled.columns());
+    if problem.case.steps < FEWEST_BLOCKS * steps_per_block {
+        return false;
+    }
+    let is_peak = |column: usize| scaled.labels[column].name.role == Role::Timeless;
+    let time_of = |column: usize| problem.steps[scaled.labels[column].step].time;
+    let block_of = |column: usize| if is_peak(column) { 0 } else { 1 + time_of(column) / steps_per_block };
+    let mut blocks = Blocks::new(scaled, block_of);
+    blocks.solve_in_turn(scaled, workers, clock);
+    simplex.set_basis(&blocks.basis());
+    simplex.pivots += blocks.pivots();
+    drop(blocks);
+    let peaks = (0..scaled.columns()).filter(|&column| is_peak(column));
+    simplex.lower_in_stages(&Vec::from_iter(peaks), PEAK_STAGES, clock);
+    true
 }
 
 fn steps_per_block(steps: usize, columns: usize) -> usize {

@@ -26,6 +26,8 @@ pub(crate) struct Subproblem {
     pub has_swept: bool,
     /// Whether a dispatch has had to cap its currents.
     pub is_capped: bool,
+    /// Whether its cuts keep their multipliers, and use no caps, which a certificate cannot derive.
+    pub is_for_certificate: bool,
     /// The operating point of the last sweeps, which warm-starts the next ones.
     pub operating_point: Option<OperatingPoint>,
 }
@@ -60,6 +62,11 @@ impl Subproblem {
         loss_cut.into_iter().chain(feasibility_cut).collect()
     }
 
+    fn cut(&self, problem: &Problem<'_>, solved: &SolvedStep<'_>) -> Option<BendersCut> {
+        let multipliers = self.is_for_certificate.then(|| solved.multipliers.clone());
+        Some(BendersCut { multipliers, ..BendersCut::of(problem, solved)? })
+    }
+
     /// Whether the master could just as well curtail the surplus, so that a cut against it would gain
     /// nothing. If that is wrong, a dispatch will show this step to be inexact.
     fn can_curtail_surplus(&self, problem: &Problem<'_>, links: &[f64], surplus: f64) -> bool {
@@ -87,7 +94,7 @@ impl Subproblem {
         let (builder, powers, flows) = (&model.builder, &model.powers[self.index], &model.flows[self.index]);
         let solved =
             SolvedStep { builder, powers, flows, links, multipliers: &optimum.multipliers, implied_bounds };
-        let cut = BendersCut::of(problem, &solved).filter(|cut| cut.violation >= optimum.least_violation)?;
+        let cut = self.cut(problem, &solved).filter(|cut| cut.violation >= optimum.least_violation)?;
         self.has_swept = true;
         Some((cut, optimum.penalty))
     }
@@ -133,7 +140,7 @@ impl Subproblem {
             let multipliers = &answer.multipliers.of(flows.rows.clone(), flows.cones.clone());
             let (builder, powers, flows, implied_bounds) = (&b, &powers, &flows, &implied_bounds);
             let solved = SolvedStep { builder, powers, flows, links: values, multipliers, implied_bounds };
-            let cut = BendersCut::of(problem, &solved)?;
+            let cut = self.cut(problem, &solved)?;
             return if answer.status == Status::Optimal { Some(cut) } else { cut.normalised() };
         }
         None
@@ -160,7 +167,7 @@ impl Subproblem {
         let mut flows = Flows::related(&mut b, problem, self.index, &powers, extra, |b, flows| {
             flows.add_relaxed_relation(b, problem, &self.chords)
         });
-        if !has_missing_power && problem.is_exact() {
+        if !has_missing_power && problem.is_exact() && !self.is_for_certificate {
             flows.cap_currents(&mut b, problem, &powers);
         }
         // At an inverter's rating, the derivative of its reactive limit is infinite.

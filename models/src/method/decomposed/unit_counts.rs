@@ -22,7 +22,7 @@ pub(super) fn add(model: &mut Model, problem: &Problem<'_>) -> Vec<usize> {
 }
 
 /// Sorts the groups into classes, from the largest unit down. A class spans a factor of two in size.
-fn classes(problem: &Problem<'_>) -> Vec<Vec<usize>> {
+pub(crate) fn classes(problem: &Problem<'_>) -> Vec<Vec<usize>> {
     let max_kw = |group: usize| problem.groups[group].unit.max_kw;
     let mut groups: Vec<usize> = (0..problem.groups.len()).collect();
     groups.sort_by(|&a, &b| max_kw(b).total_cmp(&max_kw(a)));

@@ -1,12 +1,9 @@
 //! The objectives of the Lagrangian subproblems: the master's cost, split among the time steps by the root
 //! LP's multipliers.
 
-use super::Timeline;
+use super::{Timeline, division};
 use mguc_program::Row;
 use mguc_program::duality::term_minimum;
-
-/// A row that spans more steps, such as a fuel stock's, is only dualised and belongs to no window.
-const LONGEST_ROW: usize = 48;
 
 /// The master's LP at its optimum.
 pub(in crate::method::decomposed) struct Root {
@@ -28,8 +25,7 @@ pub(super) struct CostSplit {
 impl Timeline<'_> {
     /// The time of a row's latest column, unless the row is too long to have one.
     pub(super) fn time_of_row(&self, row: &Row) -> Option<usize> {
-        let times = || row.terms.iter().filter_map(|term| self.time_of[term.0]);
-        times().max().filter(|&last| times().all(|time| last - time <= LONGEST_ROW))
+        division::time_of_row(row.terms.iter().filter_map(|term| self.time_of[term.0]))
     }
 }
 

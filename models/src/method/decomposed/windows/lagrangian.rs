@@ -5,6 +5,7 @@
 //! disagree about their shared variables are merged for the next round.
 
 use super::cost_split::{CostSplit, Root};
+use super::division::{self, FEWEST_STEPS};
 use super::{Timeline, sorted};
 use crate::known::Fault;
 use crate::method::decomposed::commitments::Decomposition;
@@ -16,12 +17,6 @@ use mguc_milp::{Found, KnownSolution, SubMip};
 use mguc_program::{Clock, Role, Row};
 use mguc_schedule::Result;
 use std::ops::Range;
-
-/// On a shorter horizon one tree does better.
-const FEWEST_STEPS: usize = 41;
-/// The range of a window's initial length.
-const SHORTEST: usize = 12;
-const LONGEST: usize = 28;
 
 pub(in crate::method::decomposed) struct Windows {
     root: Root,
@@ -61,37 +56,10 @@ impl Windows {
 
     /// Divides the horizon where the LP solution and the incumbent agree best.
     fn divide(&mut self, state: &Decomposition, monitor: &Monitor<'_>, incumbent_x: &[f64]) {
-        let (times, root) = (monitor.problem.case.steps, &self.root);
-        let program = state.master.program();
-        let mut disagreement = vec![0.0; times + 3];
-        for (column, label) in program.labels.iter().enumerate() {
-            let (time, difference) =
-                (monitor.problem.steps[label.step].time, (root.x[column] - incumbent_x[column]).abs());
-            let (lower, upper) = (program.bounds.lower[column], program.bounds.upper[column]);
-            if label.name.role == Role::Level && lower < upper {
-                // A level at one of its bounds stays there for a wide range of multipliers.
-                let is_inside = (incumbent_x[column] - lower).min(upper - incumbent_x[column]) > 1e-6;
-                disagreement[time + 1] +=
-                    3.0 * difference / (upper - lower) + if is_inside { 0.5 } else { 0.0 };
-            } else if label.name.role == Role::Commitment {
-                for (edge, weight) in (time.saturating_sub(1)..).zip([0.3, 1.0, 1.0, 0.3]) {
-                    disagreement[edge] += weight * difference;
-                }
-            }
-        }
-        let mut edges = vec![0];
-        while let Some(&last) = edges.last().filter(|&&last| times - last > LONGEST) {
-            let choices = (last + SHORTEST..=(last + LONGEST).min(times - SHORTEST / 2)).rev();
-            edges.extend(choices.min_by(|&a, &b| disagreement[a].total_cmp(&disagreement[b])));
-        }
-        edges.push(times);
-        let window = |edges: &[usize]| Window {
-            times: edges[0]..edges[1],
-            bound: f64::NEG_INFINITY,
-            is_closed: false,
-            disagrees: [false; 2],
-        };
-        self.windows = edges.windows(2).map(window).collect();
+        let window =
+            |times| Window { times, bound: f64::NEG_INFINITY, is_closed: false, disagrees: [false; 2] };
+        let ranges = division::divide(monitor.problem, state.master.program(), &self.root.x, incumbent_x);
+        self.windows = ranges.into_iter().map(window).collect();
     }
 
     /// Whether the windows have all been merged into one, or are all closed.

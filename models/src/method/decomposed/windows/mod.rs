@@ -1,6 +1,7 @@
 //! Sub-MIPs of the master over ranges of time steps, which are solved in parallel.
 
 pub(super) mod cost_split;
+pub(crate) mod division;
 pub(super) mod lagrangian;
 pub(super) mod local_search;
 pub(super) mod rolling_horizon;
@@ -12,7 +13,7 @@ use mguc_milp as milp;
 use mguc_milp::simplex::{Keys, Pattern};
 use mguc_milp::{Controls, Start, SubMip, Task};
 use mguc_model::Problem;
-use mguc_program::{Program, Role, Workers};
+use mguc_program::{Program, Workers};
 use std::ops::Range;
 
 /// The master with every binary integral, and its columns indexed by time.
@@ -38,7 +39,7 @@ impl<'a> Timeline<'a> {
         let mut columns_at = vec![Vec::new(); problem.case.steps];
         let mut time_of = Vec::new();
         for (column, label) in program.labels.iter().enumerate() {
-            let time = (label.name.role != Role::Timeless).then(|| problem.steps[label.step].time);
+            let time = division::time_of_column(problem, *label);
             time.iter().for_each(|&time| columns_at[time].push(column));
             time_of.push(time);
         }

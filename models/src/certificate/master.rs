@@ -1,0 +1,102 @@
+//! The proof's master problem: the devices' constraints, and the variables that are defined for the search.
+
+use crate::Schedule;
+use crate::method::decomposed::{is_two_way_trade_paid, unit_counts};
+use mguc_milp::simplex::Simplex;
+use mguc_model::{Labelled, Model, Problem, Subject, names};
+use mguc_program::{Label, Program};
+use mguc_prove::{Ledger, Lp, Pairs, Task, merged};
+
+pub(super) struct Master<'a> {
+    pub problem: &'a Problem<'a>,
+    /// The whole model, whose columns and rows are the ledger's first.
+    pub model: &'a Model,
+    pub constraints: Vec<usize>,
+    /// By step, the constraint that sets the supply equal to the load plus any losses.
+    pub balances: Vec<usize>,
+    /// By step. Empty without a network.
+    pub losses: Vec<usize>,
+}
+
+impl<'a> Master<'a> {
+    pub fn new(ledger: &mut Ledger, problem: &'a Problem<'a>, model: &'a Model) -> Self {
+        let rows = &model.builder.program.rows;
+        let device_rows = 0..model.flows.first().map_or(rows.len(), |flows| flows.rows.start);
+        let balances =
+            device_rows.clone().filter(|&row| rows[row].label.name == names::POWER_BALANCE).collect();
+        let mut master =
+            Self { problem, model, constraints: device_rows.collect(), balances, losses: Vec::new() };
+        ledger.derive_missing_bounds();
+        (0..model.flows.len()).for_each(|step| master.define_losses(ledger, step));
+        master.define_unit_counts(ledger);
+        master
+    }
+
+    /// An LP on some of its constraints, and on cuts.
+    pub fn lp(
+        &self,
+        ledger: &Ledger,
+        objective: &[(usize, f64)],
+        constraints: &[usize],
+        start: impl FnOnce(&Program, &mut Simplex),
+    ) -> Lp {
+        let priority = &|label| self.priority(label);
+        Lp::new(ledger, &Task { objective, cost_unit: self.problem.cost_unit, constraints, priority }, start)
+    }
+
+    /// The variables that a step's network shares with the master.
+    pub fn links(&self, step: usize) -> impl Iterator<Item = usize> {
+        self.model.powers[step].links.iter().map(|link| self.model.builder.column(link.variable))
+    }
+
+    /// The devices' integer variables, with their values in `schedule`.
+    pub fn integer_values(&self, schedule: &Schedule) -> Pairs {
+        let (program, values) =
+            (&self.model.builder.program, self.model.stated_values(self.problem, schedule));
+        program.integer_columns().filter_map(|column| Some((column, values[column]?))).collect()
+    }
+
+    fn priority(&self, label: Label) -> u8 {
+        let at = &self.problem.steps[label.step];
+        if label.name == names::BUYING && is_two_way_trade_paid(at) {
+            0
+        } else {
+            label.name.priority.max(at.is_outage.into())
+        }
+    }
+
+    /// The losses are the supply less the load. The sum of the buses' balances gives their bounds.
+    fn define_losses(&mut self, ledger: &mut Ledger, step: usize) {
+        let signs = self.model.powers[step].links.iter().map(|link| link.sign);
+        let (label, load) =
+            (Subject::System.at(step)(names::POWER_BALANCE), self.problem.steps[step].load_kw());
+        let supply = merged(self.links(step).zip(signs).collect());
+        let (losses, balance) = ledger.define(label, -self.problem.pu(load), supply);
+        let is_balance = |&row: &usize| {
+            let label = self.model.builder.program.rows[row].label;
+            label.name == names::POWER_BALANCE && matches!(label.subject(), Subject::Bus(_))
+        };
+        for sign in [1.0, -1.0] {
+            let of_buses = self.model.flows[step].rows.clone().filter(is_balance).map(|row| (row, sign));
+            ledger.derive_bound(losses, sign, of_buses.chain([(balance, -sign)]).collect());
+        }
+        self.constraints.push(balance);
+        self.balances.push(balance);
+        self.losses.push(losses);
+    }
+
+    fn define_unit_counts(&mut self, ledger: &mut Ledger) {
+        for class in unit_counts::classes(self.problem) {
+            for powers in &self.model.powers[..self.problem.case.steps] {
+                let states =
+                    class.iter().map(|&group| (self.model.builder.column(powers.groups[group].on), 1.0));
+                let (count, sum) =
+                    ledger.define(Subject::System.at(powers.step)(names::UNITS_ON), 0.0, states.collect());
+                for sign in [1.0, -1.0] {
+                    ledger.derive_bound(count, sign, vec![(sum, -sign)]);
+                }
+                self.constraints.push(sum);
+            }
+        }
+    }
+}

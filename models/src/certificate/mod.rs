@@ -1,0 +1,122 @@
+//! Proves a solve's bound after its search, in a second search that writes down each of its steps.
+//! `docs/certificates.md` describes it.
+
+mod benders;
+mod cuts;
+mod master;
+mod perspective;
+mod proved;
+mod prover;
+mod rounding;
+mod step_lp;
+mod windows;
+
+pub use proved::Certificate;
+
+use crate::{Settings, Solution, Status, TracePoint, check, relative_gap};
+use mguc_backends::isolate::{self, Ending};
+use mguc_instances::Case;
+use mguc_program::Clock;
+use prover::{Aim, Proof};
+use std::time::Duration;
+
+/// The share of a time limit that the search gets.
+pub(crate) const SEARCH_SHARE: f64 = 0.5;
+/// The proof's search ends after this share of its time, so that the rest is left for writing.
+const PROVING_SHARE: f64 = 0.9;
+/// Without a time limit the proof gets this many times the search's time, and at least so many seconds.
+const TIMES_THE_SEARCH: f64 = 20.0;
+const LEAST_S: f64 = 60.0;
+/// How long the writing may go on after the time limit or a stop, before it is killed.
+const GRACE: Duration = Duration::from_secs(10);
+/// The proof aims a little inside the requested gap, so that rounding cannot take it outside.
+const GAP_SHARE: f64 = 0.99;
+
+/// Proves a bound, and makes it the solution's. `clock` is that of the whole solve.
+pub(crate) fn add(
+    solution: &mut Solution,
+    case: &Case,
+    settings: &Settings,
+    clock: &Clock,
+    runs_in_process: bool,
+) {
+    let search_s = clock.elapsed_s();
+    let allowed_s = match settings.time_limit_s {
+        Some(_) => PROVING_SHARE * clock.remaining_s(),
+        None => settings.allowance_s(LEAST_S.max(TIMES_THE_SEARCH * search_s)),
+    };
+    let own_clock = clock.within(allowed_s);
+    let aim = aim(solution, case, settings);
+    let prove = |_: &dyn Fn(())| prover::prove(case, settings, solution.schedule.as_ref(), aim, &own_clock);
+    let ending = if clock.is_interrupted() {
+        Ok(Ending::Stopped)
+    } else if runs_in_process {
+        Ok(Ending::Returned(prove(&|()| {})))
+    } else {
+        isolate::run(
+            &isolate::Options { clock: &own_clock, grace: GRACE, verbose: settings.verbose },
+            prove,
+            |()| {},
+        )
+    };
+    let proof = match ending {
+        Ok(Ending::Returned(proof)) => proof,
+        Ok(Ending::Stopped) if clock.is_interrupted() => Err("the solve was interrupted".into()),
+        Ok(Ending::Stopped) => Err("the time limit was reached".into()),
+        Ok(Ending::Crashed(how)) => Err(how),
+        Err(error) => Err(format!("cannot run its process: {error}")),
+    };
+    solution.seconds = clock.elapsed_s();
+    solution.solve_seconds = solution.seconds - solution.build_seconds;
+    match proof {
+        Ok(proof) => adopt(solution, proof, solution.seconds - search_s),
+        Err(cause) => {
+            let what = if solution.status == Status::Infeasible { "the verdict" } else { "the bound" };
+            solution
+                .warnings
+                .push(format!("there is no certificate, so {what} is the search's alone: {cause}"));
+        }
+    }
+}
+
+fn aim(solution: &Solution, case: &Case, settings: &Settings) -> Aim {
+    let Some((cost, schedule)) = solution.objective.zip(solution.schedule.as_ref()) else {
+        let is_infeasible = solution.status == Status::Infeasible;
+        let bound = solution.bound.unwrap_or(f64::INFINITY);
+        return Aim { bound, tolerance: 1e-4 * bound.abs().min(1.0), most: f64::INFINITY, is_infeasible };
+    };
+    // No bound may lie above the cost, which the verifier takes from the files.
+    let most = check(case, &schedule.as_saved()).map_or(cost, |saved| saved.cost.total.min(cost));
+    let tolerance = settings.target_gap().max(1e-9) * cost.abs().max(1.0);
+    let closing = cost - GAP_SHARE * tolerance;
+    let bound = if solution.status == Status::Optimal {
+        closing
+    } else {
+        solution.bound.unwrap_or(closing).min(closing)
+    };
+    Aim { bound, tolerance, most, is_infeasible: false }
+}
+
+fn adopt(solution: &mut Solution, proof: Proof, seconds: f64) {
+    let Proof { bound, text, shortfall, work } = proof;
+    solution.certificate = Some(Certificate { bound, search_bound: solution.bound, seconds, text });
+    solution.nodes += work.nodes;
+    solution.iterations += work.iterations;
+    solution.cone_iterations += work.cone_iterations;
+    // What the search had reached on the way counts only as far as it is proved.
+    let proved_part = |own: Option<f64>| own.zip(bound).map(|(own, proved)| own.min(proved));
+    solution.root_bound = proved_part(solution.root_bound);
+    solution.trace.iter_mut().for_each(|point| point.bound = proved_part(point.bound));
+    solution.trace.push(TracePoint { seconds: solution.seconds, objective: solution.objective, bound });
+    (solution.bound, solution.bound_from) = (bound, bound.map(|_| crate::Solver::Mguc));
+    solution.gap = solution.objective.zip(bound).map(|(cost, bound)| relative_gap(cost, bound));
+    if bound.is_none() && solution.status != Status::Infeasible {
+        (solution.status, solution.reason) =
+            (Status::Infeasible, Some("no schedule meets every constraint".into()));
+    } else if solution.gap.is_some_and(|gap| gap <= solution.target_gap) {
+        (solution.status, solution.reason) = (Status::Optimal, None);
+    } else if solution.status == Status::Optimal {
+        let reason = format!("the search closed the gap, but its certificate does not: {shortfall}");
+        (solution.status, solution.reason) = (Status::Feasible, Some(reason));
+    }
+}
