@@ -2,6 +2,7 @@
 //! such numbers. No rule of a proof divides.
 
 use dashu_int::IBig;
+use dashu_int::ops::BitTest;
 use std::cmp::Ordering;
 use std::ops::{AddAssign, Mul, Neg, Sub};
 
@@ -47,7 +48,11 @@ impl Exact {
 
     /// A nearby `f64`, for messages only.
     pub fn roughly(&self) -> f64 {
-        self.mantissa.to_f64().value() * f64::from(self.exponent).exp2()
+        // The mantissa or the power alone may be out of range, though their product is not.
+        let excess = self.mantissa.bit_len().saturating_sub(64);
+        let exponent = self.exponent + excess as i32;
+        let power = |exponent: i32| f64::from(exponent.clamp(-1000, 1000)).exp2();
+        (&self.mantissa >> excess).to_f64().value() * power(exponent / 2) * power(exponent - exponent / 2)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::plain::{Constraint, Variable};
 
-/// Limits on what a proof may keep at one time, beyond the model. They hold its memory to about a gigabyte.
+/// Limits on what a proof may keep at one time, beyond the model.
 const MOST_TERMS: usize = 30_000_000;
 const MOST_ENTRIES: usize = 10_000_000;
 
@@ -49,12 +49,14 @@ impl Knowledge {
         (variable.lower, variable.upper) = (variable.lower.max(lower), variable.upper.min(upper));
     }
 
-    pub fn require_room(&self) -> Result<(), String> {
-        let entries = self.trail.len() + self.constraints.len() - self.model_rows;
-        if self.derived_terms > MOST_TERMS || entries > MOST_ENTRIES {
-            return Err(format!(
-                "the proof keeps over {MOST_TERMS} terms, or over {MOST_ENTRIES} constraints and bounds, at one time"
-            ));
+    /// The open claims keep these terms, and these entries in their sums.
+    pub fn require_room(&self, open_terms: usize, open_entries: usize) -> Result<(), String> {
+        if self.derived_terms + open_terms > MOST_TERMS {
+            return Err(format!("the proof keeps over {MOST_TERMS} terms at one time"));
+        }
+        if self.trail.len() + self.constraints.len() - self.model_rows + open_entries > MOST_ENTRIES {
+            let what = "constraints, bounds, multipliers and residuals";
+            return Err(format!("the proof keeps over {MOST_ENTRIES} {what} at one time"));
         }
         Ok(())
     }

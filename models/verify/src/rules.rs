@@ -9,7 +9,7 @@ use crate::sum::Sum;
 use crate::syntax::{Pairs, Reader, Step};
 use std::io::BufRead;
 
-const MOST_OPEN_CLAIMS: usize = 8;
+pub const MOST_OPEN_CLAIMS: usize = 8;
 const INFINITY: f64 = f64::INFINITY;
 
 /// Checks that the steps prove `objective ≥ bound`, or without a bound that `plain` has no solution.
@@ -114,7 +114,9 @@ impl Proof {
             }
             Step::End => return Err("the proof ends, but a claim or a case is still open".into()),
         }
-        self.known.require_room()
+        // The first claim is the model's objective, and so is no part of the proof.
+        let terms = self.claims.iter().skip(1).map(|claim| claim.terms.len()).sum();
+        self.known.require_room(terms, self.claims.iter().map(|claim| claim.sum.entries()).sum())
     }
 
     fn open(&mut self, terms: Pairs, upper: f64) {

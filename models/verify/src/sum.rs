@@ -40,6 +40,11 @@ impl Sum {
         sum
     }
 
+    /// How many multipliers and residuals it keeps.
+    pub fn entries(&self) -> usize {
+        self.multipliers.len() + self.residuals.len()
+    }
+
     pub fn set_multiplier(&mut self, known: &Knowledge, index: usize, multiplier: f64) -> Result<(), String> {
         let constraint = known.constraint(index)?;
         let on_side = |multiplier: f64| {

@@ -34,7 +34,7 @@ pub struct Header {
     pub bound: Option<f64>,
 }
 
-/// One line of a proof. `docs/certificates.md` says what each means.
+/// One line of a proof. `docs/certificate-format.md` says what each means.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Step {
     Define { constant: f64, terms: Pairs },
@@ -90,10 +90,14 @@ impl<R: BufRead> Reader<R> {
 
     pub fn step(&mut self) -> Result<Step, Refusal> {
         let step = self.parse(MOST_LINE_BYTES, step)?;
-        if step == Step::End && !self.source.fill_buf().is_ok_and(|rest| rest.is_empty()) {
-            return Err(Refusal::new(self.line + 1, "something follows `end`"));
+        if step != Step::End {
+            return Ok(step);
         }
-        Ok(step)
+        match (&mut self.source).bytes().next() {
+            None => Ok(step),
+            Some(Ok(_)) => Err(Refusal::new(self.line + 1, "something follows `end`")),
+            Some(Err(error)) => Err(Refusal::new(self.line + 1, format!("it cannot be read: {error}"))),
+        }
     }
 
     /// Reads the next line, all of whose words `parse` must take.
