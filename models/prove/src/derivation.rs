@@ -1,10 +1,7 @@
 //! The proof of one claim.
 
+use crate::terms::Pairs;
 use mguc_program::{ConeKind, Label, Program, Row};
-
-/// Variables with their coefficients, or constraints with their multipliers. A positive multiplier takes a
-/// constraint's upper side.
-pub type Pairs = Vec<(usize, f64)>;
 
 const FIRST_LOCAL: usize = usize::MAX / 2;
 /// Covers the rounding in the few operations that place a tangent.

@@ -1,7 +1,8 @@
 //! All that has been derived from the model so far, each part with its derivation.
 
-use crate::derivation::{Derivation, Lemma, Pairs, Restriction, Step, resolve};
+use crate::derivation::{Derivation, Lemma, Restriction, Step, resolve};
 use crate::sum::Sum;
+use crate::terms::{Pairs, negated};
 use mguc_program::{Label, Program, Row};
 
 pub struct Ledger {
@@ -300,8 +301,4 @@ impl Ledger {
     fn set_range(&mut self, variable: usize, (lower, upper): (f64, f64)) {
         (self.program.bounds.lower[variable], self.program.bounds.upper[variable]) = (lower, upper);
     }
-}
-
-pub(crate) fn negated(terms: &[(usize, f64)]) -> Pairs {
-    terms.iter().map(|&(variable, coefficient)| (variable, -coefficient)).collect()
 }

@@ -9,17 +9,23 @@
 mod derivation;
 mod ledger;
 mod lp;
+mod probing;
+mod propagation;
 mod root;
 mod search;
 mod separator;
+mod shaving;
 mod split_cut;
 mod sum;
+mod terms;
 mod text;
 mod tree;
 
-pub use derivation::{Derivation, Lemma, Pairs, Restriction, Step, local};
+pub use derivation::{Derivation, Lemma, Restriction, Step, local};
 pub use ledger::Ledger;
 pub use lp::{Lp, Task};
 pub use search::Search;
 pub use separator::{Point, Separator};
-pub use split_cut::{Candidate, Equalities, merged, split_cut};
+pub use shaving::{Leaf, Shaving};
+pub use split_cut::{Candidate, Equalities, split_cut};
+pub use terms::{Pairs, merged, negated};

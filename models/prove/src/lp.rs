@@ -1,12 +1,13 @@
 //! An LP on some of the ledger's variables and constraints. It is scaled inside, and unscaled outside.
 
-use crate::derivation::{Pairs, Restriction};
+use crate::derivation::Restriction;
 use crate::ledger::Ledger;
+use crate::terms::Pairs;
 use fnv::FnvHashMap;
 use mguc_milp::SimpleRounding;
 use mguc_milp::simplex::{DualBound, Limits, Simplex, Verdict};
 use mguc_program::scaling::row_scale;
-use mguc_program::{Clock, Label, Program, Row};
+use mguc_program::{Clock, Program, Row};
 
 const INTEGRALITY_TOLERANCE: f64 = 1e-6;
 
@@ -17,7 +18,7 @@ pub struct Task<'a> {
     pub cost_unit: f64,
     pub constraints: &'a [usize],
     /// The branching priority of an integer variable. Priority 0 is branched on first.
-    pub priority: &'a dyn Fn(Label) -> u8,
+    pub priority: &'a dyn Fn(usize) -> u8,
 }
 
 pub struct Lp {
@@ -94,10 +95,7 @@ impl Lp {
         start(&program, &mut simplex);
         Self {
             units: variables.iter().map(|&variable| whole.units[variable]).collect(),
-            integers: program
-                .integer_columns()
-                .map(|own| (own, (task.priority)(program.labels[own])))
-                .collect(),
+            integers: program.integer_columns().map(|own| (own, (task.priority)(variables[own]))).collect(),
             rounding: SimpleRounding::new(&program),
             perturbation_gap: 0.0,
             simplex,
@@ -131,6 +129,20 @@ impl Lp {
     pub fn solution(&self) -> impl Iterator<Item = (usize, f64)> {
         let values = self.simplex.x().into_iter().zip(&self.units).map(|(value, unit)| value * unit);
         self.variables.iter().copied().zip(values)
+    }
+
+    /// In the last solution.
+    pub fn value(&self, variable: usize) -> f64 {
+        let column = self.column(variable);
+        self.simplex.value(column) * self.units[column]
+    }
+
+    /// The last solution's multipliers, which bound the negated objective, and each variable's reduced cost.
+    pub fn duals(&self, ledger: &Ledger) -> (Pairs, Pairs) {
+        let by_column = self.simplex.dual_bound().reduced_costs.into_iter().zip(&self.units);
+        let reduced_costs =
+            self.variables.iter().copied().zip(by_column.map(|(own, unit)| own * self.cost_unit / unit));
+        (self.on_objective(ledger, &self.simplex.row_multipliers()), reduced_costs.collect())
     }
 
     pub fn has(&self, variable: usize) -> bool {

@@ -1,10 +1,13 @@
 //! The root of a search: rounds of cuts on its LP.
 
-use crate::derivation::{Pairs, Step};
+use crate::derivation::Step;
 use crate::ledger::Ledger;
 use crate::lp::{Care, Dual, Lp, Solved};
+use crate::probing;
+use crate::propagation::Propagation;
 use crate::separator::{Point, Separator};
-use crate::split_cut::{Equalities, split_cut};
+use crate::split_cut::{Candidate, Equalities, split_cut};
+use crate::terms::Pairs;
 use mguc_milp::select_cuts;
 use mguc_program::{Clock, Label, Name, Role, Row};
 
@@ -57,6 +60,7 @@ pub(crate) struct Rounds<'a> {
 impl Rounds<'_> {
     /// Reduced costs may fix variables for the whole proof only if the LP has the ledger's objective.
     pub fn run(&mut self, has_whole_objective: bool) {
+        let mut propagation = Propagation::new(self.ledger, self.lp);
         let mut before = f64::NEG_INFINITY;
         for _ in 0..MOST_ROUNDS {
             let Some(dual) = self.solve() else { return };
@@ -77,7 +81,7 @@ impl Rounds<'_> {
             if recent_gain <= STALLED_SHARE * (dual.bound - bounds[0]) || bounds.len() > MOST_ROUNDS {
                 return self.drop_aged_cuts(&mut ages, 0);
             }
-            let cuts = gomory_cuts(self.ledger, self.lp);
+            let cuts = general_cuts(self.ledger, self.lp, &mut propagation);
             self.drop_aged_cuts(&mut ages, CUT_AGE_LIMIT);
             if self.separate(Point::Fractional, dual.bound) + self.lp.add(self.ledger, &cuts) == 0 {
                 return;
@@ -117,33 +121,41 @@ impl Rounds<'_> {
     }
 }
 
-/// Claims the best cuts from the tableau's rows of the fractional columns.
-fn gomory_cuts(ledger: &mut Ledger, lp: &mut Lp) -> Vec<usize> {
+/// Claims the best Gomory cuts and probing cuts of the fractional columns.
+fn general_cuts(ledger: &mut Ledger, lp: &mut Lp, propagation: &mut Propagation) -> Vec<usize> {
     let mut x = vec![0.0; ledger.program().columns()];
     lp.solution().for_each(|(variable, value)| x[variable] = value);
-    let (mut candidates, mut scaled) = (Vec::new(), Vec::new());
+    let mut candidates = Vec::new();
     for (column, ..) in lp.fractional() {
-        let mut by_row = lp.simplex.tableau_multipliers(column);
-        by_row.retain(|own| own.1.abs() > 1e-9);
-        if by_row.len() > 3 * MOST_TERMS || by_row.iter().any(|own| own.1.abs() > 1e4) {
-            continue;
-        }
-        let unscaled =
-            |(row, multiplier): (u32, f64)| (lp.rows[row as usize].0, multiplier / lp.rows[row as usize].1);
-        let multipliers: Pairs = by_row.into_iter().map(unscaled).collect();
-        let Some(cut) = split_cut(ledger, &multipliers, Equalities::Kept, &x) else { continue };
-        if cut.row.terms.len() <= MOST_TERMS {
-            let in_lp =
-                |&(variable, own): &(usize, f64)| (lp.column(variable), own * lp.units[lp.column(variable)]);
-            // The label says which candidate a selected row is.
-            let label = Label { step: candidates.len(), ..Label::default() };
-            scaled.push(Row::at_most(label, cut.row.terms.iter().map(in_lp).collect(), cut.row.upper));
-            candidates.push(Some(cut));
-        }
+        candidates.extend(gomory_cut(ledger, lp, column, &x));
+        candidates.extend(probing::cuts(propagation, ledger, lp.variables[column], &x));
     }
-    let selected =
-        select_cuts(scaled, &lp.simplex.x()).into_iter().filter_map(|row| candidates[row.label.step].take());
-    selected
-        .filter_map(|cut| ledger.claim(Label::named(Name::ROOT_CUT), cut.row.terms, cut.derivation))
-        .collect()
+    let in_lp = |(index, cut): (usize, &Candidate)| {
+        let term =
+            |&(variable, own): &(usize, f64)| (lp.column(variable), own * lp.units[lp.column(variable)]);
+        // The label says which candidate a selected row is.
+        Row::at_most(
+            Label { step: index, ..Label::default() },
+            cut.row.terms.iter().map(term).collect(),
+            cut.row.upper,
+        )
+    };
+    let selected = select_cuts(candidates.iter().enumerate().map(in_lp).collect(), &lp.simplex.x());
+    let claim = |row: Row| {
+        let Candidate { row, derivation } = &mut candidates[row.label.step];
+        ledger.claim(Label::named(Name::ROOT_CUT), std::mem::take(&mut row.terms), std::mem::take(derivation))
+    };
+    selected.into_iter().filter_map(claim).collect()
+}
+
+fn gomory_cut(ledger: &mut Ledger, lp: &mut Lp, column: usize, x: &[f64]) -> Option<Candidate> {
+    let mut by_row = lp.simplex.tableau_multipliers(column);
+    by_row.retain(|own| own.1.abs() > 1e-9);
+    if by_row.len() > 3 * MOST_TERMS || by_row.iter().any(|own| own.1.abs() > 1e4) {
+        return None;
+    }
+    let unscaled =
+        |(row, multiplier): (u32, f64)| (lp.rows[row as usize].0, multiplier / lp.rows[row as usize].1);
+    let multipliers: Pairs = by_row.into_iter().map(unscaled).collect();
+    split_cut(ledger, &multipliers, Equalities::Kept, x).filter(|cut| cut.row.terms.len() <= MOST_TERMS)
 }

@@ -1,11 +1,12 @@
 //! Best-bound branch and cut, which looks for no solution. It only raises its bound towards a cutoff, and can be
 //! stopped and continued at any node.
 
-use crate::derivation::{Derivation, Pairs, Restriction, Step};
-use crate::ledger::{Ledger, negated};
+use crate::derivation::{Derivation, Restriction, Step};
+use crate::ledger::Ledger;
 use crate::lp::{Care, Dual, Lp, Solved};
 use crate::root::{Root, Rounds};
 use crate::separator::{Point, Separator};
+use crate::terms::{Pairs, negated};
 use crate::tree::{self, Node, Tree};
 use mguc_milp::simplex::{Basis, State};
 use mguc_milp::{Branching, Pseudocosts};

@@ -5,8 +5,9 @@
 //! integer distance. With `g = a − π`, the integer `V = Σ π d` satisfies `Σ g d = b − V`. Either `V ≤ ⌊b⌋`, and then
 //! `Σ g d / f ≥ 1`, or else `Σ g d / (f − 1) ≥ 1`. The cut takes the larger coefficient of each d.
 
-use crate::derivation::{Derivation, Lemma, Pairs, Restriction, Step, local};
+use crate::derivation::{Derivation, Lemma, Restriction, Step, local};
 use crate::ledger::Ledger;
+use crate::terms::{Pairs, merged};
 use mguc_program::duality::term_minimum;
 use mguc_program::{Label, Row};
 
@@ -168,20 +169,6 @@ impl Form {
             self.terms.push((distance.index, factor));
         }
     }
-}
-
-/// Each variable once and in order, without those that cancel.
-pub fn merged(mut terms: Pairs) -> Pairs {
-    terms.sort_unstable_by_key(|term| term.0);
-    terms.dedup_by(|next, kept| {
-        let is_same = next.0 == kept.0;
-        if is_same {
-            kept.1 += next.1;
-        }
-        is_same
-    });
-    terms.retain(|term| term.1 != 0.0);
-    terms
 }
 
 /// `terms · x ≤ upper` without its fixed variables and its tiny terms, and the number that it was divided by.

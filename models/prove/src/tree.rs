@@ -2,9 +2,10 @@
 //!
 //! A node keeps only the multipliers in which it differs from its parent, and those are few.
 
-use crate::derivation::{Pairs, Restriction, Step};
+use crate::derivation::{Restriction, Step};
 use crate::ledger::Ledger;
 use crate::lp::Lp;
+use crate::terms::Pairs;
 
 /// Multipliers are rounded to this many parts of 1. That shortens the text, and hides the noise of a new factorisation.
 const GRID: f64 = 1e8;

@@ -1,6 +1,8 @@
 //! Chooses which of the model's own cuts to look for at a solution of the master.
 
+use super::bands;
 use super::benders::Networks;
+use super::margin::Margin;
 use super::master::Master;
 use super::perspective::{self, Output};
 use super::rounding::Rounding;
@@ -13,6 +15,7 @@ use std::ops::Range;
 const NEGLECTED_SHARE: f64 = 0.05;
 /// The same at a node that nothing else can raise.
 const LAST_NEGLECTED_SHARE: f64 = 0.002;
+const MOST_IDLE_BAND_ROUNDS: u32 = 4;
 /// Just above the simplex method's own tolerance.
 pub(super) const LEAST_VIOLATION: f64 = 1e-7;
 
@@ -28,6 +31,10 @@ pub(super) struct Cuts<'a> {
     tolerance: f64,
     /// By variable. Only those of the last LP are current.
     x: Vec<f64>,
+    /// At the last round of cuts on the bands, and how many such rounds in a row have gained little.
+    last_shortfall: f64,
+    idle_band_rounds: u32,
+    clock: &'a Clock,
 }
 
 impl<'a> Cuts<'a> {
@@ -38,8 +45,11 @@ impl<'a> Cuts<'a> {
             rounding: Rounding::new(master),
             networks: Networks::new(master, clock),
             x: vec![0.0; ledger.program().columns()],
+            last_shortfall: f64::INFINITY,
+            idle_band_rounds: 0,
             master,
             tolerance,
+            clock,
         }
     }
 
@@ -62,6 +72,20 @@ impl<'a> Cuts<'a> {
         cuts
     }
 
+    /// Returns none once a few rounds in a row have not brought a node's bound much nearer to the cutoff.
+    fn band_cuts(&mut self, ledger: &mut Ledger, lp: &Lp, shortfall: f64) -> Vec<usize> {
+        let has_gained = shortfall < 0.8 * self.last_shortfall || shortfall > 1.01 * self.last_shortfall;
+        self.idle_band_rounds = if has_gained { 0 } else { self.idle_band_rounds + 1 };
+        self.last_shortfall = shortfall;
+        if self.idle_band_rounds >= MOST_IDLE_BAND_ROUNDS {
+            return Vec::new();
+        }
+        let margins = Margin::of_each(ledger, self.master, lp, &self.x, &Vec::from_iter(self.steps()));
+        // A proof of infeasibility needs an infinite margin, and gets one in stages.
+        let needed = shortfall.min(TYPICAL_STEP_COST * self.master.problem.cost_unit);
+        bands::cuts(ledger, self.master, margins, &self.outputs, (&self.x, needed), self.clock)
+    }
+
     fn steps(&self) -> impl Iterator<Item = usize> + use<'a> {
         let (steps, times) = (&self.master.problem.steps, self.times.clone());
         (0..steps.len()).filter(move |&step| times.contains(&steps[step].time))
@@ -80,6 +104,9 @@ impl Separator for Cuts<'_> {
         }
         if point == Point::Integral && cuts.is_empty() {
             cuts = self.convex_cuts(ledger, lp, LAST_NEGLECTED_SHARE * self.tolerance, true);
+        }
+        if point == Point::Integral && cuts.is_empty() && self.master.problem.has_bands() {
+            cuts = self.band_cuts(ledger, lp, shortfall);
         }
         cuts
     }

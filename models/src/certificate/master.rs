@@ -14,21 +14,35 @@ pub(super) struct Master<'a> {
     pub constraints: Vec<usize>,
     /// By step, the constraint that sets the supply equal to the load plus any losses.
     pub balances: Vec<usize>,
-    /// By step. Empty without a network.
-    pub losses: Vec<usize>,
+    /// By generator, whether another is identical to it.
+    has_twin: Vec<bool>,
 }
 
 impl<'a> Master<'a> {
-    pub fn new(ledger: &mut Ledger, problem: &'a Problem<'a>, model: &'a Model) -> Self {
+    /// `twins` are the groups of identical generators.
+    pub fn new(
+        ledger: &mut Ledger,
+        problem: &'a Problem<'a>,
+        model: &'a Model,
+        twins: &[Vec<usize>],
+    ) -> Self {
         let rows = &model.builder.program.rows;
         let device_rows = 0..model.flows.first().map_or(rows.len(), |flows| flows.rows.start);
         let balances =
             device_rows.clone().filter(|&row| rows[row].label.name == names::POWER_BALANCE).collect();
-        let mut master =
-            Self { problem, model, constraints: device_rows.collect(), balances, losses: Vec::new() };
+        let mut master = Self {
+            problem,
+            model,
+            constraints: device_rows.collect(),
+            balances,
+            has_twin: vec![false; problem.groups.len()],
+        };
         ledger.derive_missing_bounds();
         (0..model.flows.len()).for_each(|step| master.define_losses(ledger, step));
-        master.define_unit_counts(ledger);
+        let mut classes = unit_counts::classes(problem);
+        classes.retain(|class| !twins.contains(class));
+        classes.iter().chain(twins).for_each(|class| master.define_unit_counts(ledger, class));
+        twins.iter().flatten().for_each(|&unit| master.has_twin[unit] = true);
         master
     }
 
@@ -40,7 +54,7 @@ impl<'a> Master<'a> {
         constraints: &[usize],
         start: impl FnOnce(&Program, &mut Simplex),
     ) -> Lp {
-        let priority = &|label| self.priority(label);
+        let priority = &|variable| self.priority(ledger.program().labels[variable]);
         Lp::new(ledger, &Task { objective, cost_unit: self.problem.cost_unit, constraints, priority }, start)
     }
 
@@ -59,10 +73,11 @@ impl<'a> Master<'a> {
     fn priority(&self, label: Label) -> u8 {
         let at = &self.problem.steps[label.step];
         if label.name == names::BUYING && is_two_way_trade_paid(at) {
-            0
-        } else {
-            label.name.priority.max(at.is_outage.into())
+            return 0;
         }
+        // Branching on one of several identical units only swaps it for another, so their counts come first.
+        let is_twin = matches!(label.subject(), Subject::Generator(unit) if self.has_twin[unit]);
+        label.name.priority.max(at.is_outage.into()) + if is_twin { 3 } else { 0 }
     }
 
     /// The losses are the supply less the load. The sum of the buses' balances gives their bounds.
@@ -82,21 +97,18 @@ impl<'a> Master<'a> {
         }
         self.constraints.push(balance);
         self.balances.push(balance);
-        self.losses.push(losses);
     }
 
-    fn define_unit_counts(&mut self, ledger: &mut Ledger) {
-        for class in unit_counts::classes(self.problem) {
-            for powers in &self.model.powers[..self.problem.case.steps] {
-                let states =
-                    class.iter().map(|&group| (self.model.builder.column(powers.groups[group].on), 1.0));
-                let (count, sum) =
-                    ledger.define(Subject::System.at(powers.step)(names::UNITS_ON), 0.0, states.collect());
-                for sign in [1.0, -1.0] {
-                    ledger.derive_bound(count, sign, vec![(sum, -sign)]);
-                }
-                self.constraints.push(sum);
+    /// How many of these generators are on, in each step of the schedule.
+    fn define_unit_counts(&mut self, ledger: &mut Ledger, units: &[usize]) {
+        for powers in &self.model.powers[..self.problem.case.steps] {
+            let states = units.iter().map(|&unit| (self.model.builder.column(powers.groups[unit].on), 1.0));
+            let (count, sum) =
+                ledger.define(Subject::System.at(powers.step)(names::UNITS_ON), 0.0, states.collect());
+            for sign in [1.0, -1.0] {
+                ledger.derive_bound(count, sign, vec![(sum, -sign)]);
             }
+            self.constraints.push(sum);
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Proves a solve's bound after its search, in a second search that writes down each of its steps.
 //! `docs/certificates.md` describes it.
 
+mod bands;
 mod benders;
 mod cuts;
+mod margin;
 mod master;
 mod perspective;
 mod proved;

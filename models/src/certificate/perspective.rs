@@ -89,6 +89,18 @@ impl Output {
         let derivation = cut.derivation(square, index);
         ledger.claim(row.label, row.terms, derivation)
     }
+
+    /// The cut whose point lies beside the output in `x`, by this share of the unit's range.
+    pub fn cut_beside(&self, ledger: &mut Ledger, x: &[f64], offset: f64) -> Option<usize> {
+        let index = self.square?;
+        let (square, variable) = (&ledger.program().squares[index], ledger.square_variable(index));
+        let t = x[self.power] + offset * (square.range.1 - square.range.0);
+        let cut = Cut { t, limit: *self.limits.first()?, caps: Vec::new() };
+        let (terms, derivation) = (cut.terms(square, variable), cut.derivation(square, index));
+        (square.range.0..=square.range.1)
+            .contains(&t)
+            .then(|| ledger.claim(ledger.program().labels[variable], terms, derivation))?
+    }
 }
 
 impl Cut {

@@ -93,7 +93,9 @@ fn prove_model(
         None => Arc::new(Model::whole(problem).map_err(|error| error.to_string())?),
     };
     let mut ledger = Ledger::new(model.builder.program.clone(), problem.cost_unit);
-    let master = Master::new(&mut ledger, problem, &model);
+    let groups = settings.problem(problem.case).merging_identical_units().groups.into_iter();
+    let twins: Vec<_> = groups.map(|group| group.members).filter(|members| members.len() > 1).collect();
+    let master = Master::new(&mut ledger, problem, &model, &twins);
     let mut cuts = Cuts::new(&ledger, &master, aim.tolerance, clock);
     let workers = Workers::new(settings.threads);
     let start = |scaled: &Program, simplex: &mut Simplex| start(simplex, scaled, problem, &workers, clock);

@@ -127,6 +127,10 @@ impl Simplex {
         self.state.constraints[..self.variables()].iter().map(|constraint| constraint.value).collect()
     }
 
+    pub fn value(&self, variable: usize) -> f64 {
+        self.state.constraints[variable].value
+    }
+
     /// The perturbed cost of `x`. It is not a valid bound.
     pub fn objective(&self) -> f64 {
         self.state.objective
