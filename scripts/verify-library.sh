@@ -2,8 +2,8 @@
 # verify-library.sh SECONDS [NAME...] certifies instances, by default all, and records each bound that the verifier accepts.
 set -euo pipefail
 mguc=target/release/mguc seconds=$1
-listed=$("$mguc" instances --json "${@:2}" | python3 -c 'import json, sys; print(*(row["name"] for row in json.load(sys.stdin)))')
-read -ra names <<<"$listed"
+listed=$("$mguc" instances --json "${@:2}")
+read -ra names < <(python3 -c 'import json, sys; print(*(row["name"] for row in json.load(sys.stdin)))' <<<"$listed")
 failed=() uncertified=()
 for name in "${names[@]}"; do
   out=out/library/$name/certified code=0

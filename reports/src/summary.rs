@@ -388,7 +388,10 @@ pub fn verification(case: &Case, verification: &Verification) -> String {
     facts.extend(verification.check.iter().flat_map(|check| cost_facts(case, check)));
     facts.extend(verification.bound.map(|bound| ("Bound", proved_bound(bound, verification.gap))));
     facts.extend(verification.check.iter().flat_map(|check| check_facts(case, check, formulation)));
-    facts.push(("Proof", format!("every step holds, of {}", grouped(verification.proof_steps as f64, 0))));
+    facts.push((
+        "Proof",
+        format!("every step holds ({} in all)", grouped(verification.proof_steps as f64, 0)),
+    ));
     let verdict = match (verification.bound, verification.objective) {
         (None, _) => format!("verified: the case is infeasible as {formulation}"),
         (Some(_), None) => format!("verified: the bound, for {formulation}; the result has no schedule"),

@@ -81,7 +81,7 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
             terminal::note(&format!("Recheck its certificate with: {command}"));
             if is_vipr_too_large {
                 terminal::note(&format!(
-                    "The proof is too large to write as VIPR unasked. To write it: {command} --vipr FILE"
+                    "The proof is large, so it was not also written as VIPR. For that, run: {command} --vipr FILE"
                 ));
             }
         }

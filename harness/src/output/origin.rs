@@ -51,9 +51,7 @@ fn has_own_form(name: &str, contents: &[u8]) -> bool {
         "branches.csv" | "outage-branches.csv" => starts("step,from,to,p_kw,q_kvar,loss_kw"),
         "constraints.csv" => starts("constraint,first_step,last_step,sum,min,max,slack,shadow_price"),
         "certificate.txt" => starts("mguc-certificate "),
-        "certificate.vipr" => {
-            text.lines().find(|line| !line.starts_with('%')).is_some_and(|line| line.starts_with("VER "))
-        }
+        "certificate.vipr" => starts("VER 1.0\nVAR ") && text.lines().nth(2) == Some("x0"),
         "survival.csv" => starts("step,hours,ending"),
         "survival.svg" => starts("<svg") && has_all(&["Hours survived"]),
         "result.json" => starts("{") && has_all(&["\"format\"", "\"input_hash\"", "\"formulation\""]),

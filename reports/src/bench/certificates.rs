@@ -156,7 +156,8 @@ fn conclusion(label: &str, cases: &[Repeats<'_>]) -> String {
     let ratios: Vec<f64> = cases.iter().filter_map(Repeats::verifying_ratio).collect();
     if let Some(ratio) = geometric_mean(&ratios) {
         text += &format!(
-            " Verifying takes {ratio} times as long as certifying, as a geometric mean, and longer in {} of {} cases.",
+            " Verifying takes {ratio} times as long as certifying, as a geometric mean, and longer in {} of {} cases. \
+             Only the verifier's time includes starting a process and reading the case.",
             ratios.iter().filter(|&&ratio| ratio > 1.0).count(),
             ratios.len()
         );

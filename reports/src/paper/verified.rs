@@ -79,7 +79,8 @@ pub(super) fn finding(all: &[Verified]) -> Option<String> {
         }
     };
     Some(format!(
-        "{count} verified by a certificate, in exact arithmetic. The gap to the verified lower bound is {}.",
+        "{count} verified: the schedule passes its check, and a certificate proves a lower bound in exact \
+         arithmetic. The gap to that bound is {}.",
         gaps.join(", ")
     ))
 }
@@ -87,4 +88,17 @@ pub(super) fn finding(all: &[Verified]) -> Option<String> {
 pub(super) fn troubles(all: &[Verified]) -> impl Iterator<Item = String> {
     all.iter()
         .filter_map(|own| Some(format!("{} is not verified: {}", own.name(), own.outcome.as_ref().err()?)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cost_without_a_certificate_is_plainly_not_verified() {
+        let all = [Verified::new("SC1".into(), Formulation::Miqp, None, Err("it was too large".into()))];
+        assert_eq!(table(&all).rows, [["SC1", "miqp", NONE, NONE, NONE, "not verified", NONE]]);
+        assert!(finding(&all).is_some_and(|text| text.starts_with("None of our")));
+        assert_eq!(troubles(&all).collect::<Vec<_>>(), ["SC1 as miqp is not verified: it was too large"]);
+    }
 }

@@ -51,20 +51,20 @@ impl Certified {
         let failed = |error: &String| format!("the solve failed: {error}");
         let mut joined = self.plain.outcome.as_ref().map_err(failed)?.clone();
         let certifying = self.certifying.outcome.as_ref().map_err(failed)?;
-        if certifying.certificate.is_none() {
+        let Some(certificate) = &certifying.certificate else {
             let cause = certifying.warnings.iter().find(|warning| warning.contains("certificate"));
             return Err(cause.map_or("no certificate was made".into(), String::clone));
-        }
-        let Some(cost) = joined.objective else { return Ok(certifying.clone()) };
-        joined.certificate.clone_from(&certifying.certificate);
+        };
+        joined.certificate = Some(certificate.clone());
         (joined.bound, joined.bound_from, joined.root_bound) =
-            (certifying.bound, certifying.bound_from, None);
-        (joined.gap, joined.target_gap) =
-            (joined.bound.map(|bound| relative_gap(cost, bound)), certifying.target_gap);
-        (joined.status, joined.reason) = if joined.gap.is_some_and(|gap| gap <= joined.target_gap) {
-            (Status::Optimal, None)
-        } else {
-            (Status::Feasible, Some("the certificate does not reach the target gap".into()))
+            (certificate.bound, certifying.bound_from, None);
+        joined.gap = joined.objective.zip(joined.bound).map(|(cost, bound)| relative_gap(cost, bound));
+        joined.target_gap = certifying.target_gap;
+        (joined.status, joined.reason) = match (joined.bound, joined.gap) {
+            (None, _) => (Status::Infeasible, certifying.reason.clone()),
+            (_, None) => (Status::NoSolution, joined.reason),
+            (_, Some(gap)) if gap <= joined.target_gap => (Status::Optimal, None),
+            _ => (Status::Feasible, Some("the certificate does not reach the target gap".into())),
         };
         Ok(joined)
     }

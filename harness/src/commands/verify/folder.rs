@@ -18,6 +18,11 @@ pub fn claims(folder: &Path) -> Result<Claims, InputError> {
         let fix = "give the folder that `mguc solve --certificate --out` wrote";
         return Err(InputError::new(folder.display(), "there is no such folder", fix));
     }
+    // Reading a pipe could wait for ever.
+    let files = ["result.json", "index.html"].iter().chain(Schedule::FILE_NAMES.as_flattened());
+    if let Some(path) = files.map(|name| folder.join(name)).find(|path| path.exists() && !path.is_file()) {
+        return Err(InputError::new(path.display(), "it is not a regular file", SOLVE_AGAIN));
+    }
     require_complete(folder)?;
     let path = folder.join("result.json");
     let claims = Claims::read(&path)?;
