@@ -2,6 +2,7 @@
 
 mod bench;
 mod cases;
+mod certificates;
 mod commercial;
 mod constraints;
 mod engines;
@@ -23,6 +24,7 @@ mod solve;
 mod state;
 mod stored;
 mod tutorial;
+mod verify;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -41,6 +43,26 @@ impl Desk {
         desk.write("feeder.toml", include_str!("../../../cases/small/feeder.toml"));
         desk.write("short.toml", include_str!("../../../cases/small/short-of-power.toml"));
         desk
+    }
+
+    /// With `site.toml`, whose model is linear. It buys for 1 and 2, and runs its engine for 2.50 in between.
+    fn with_site() -> Self {
+        let desk = Self::new();
+        desk.write(
+            "site.toml",
+            "format = 1\nsteps = 3\n[demand]\nloads = [{ p_kw = 10 }]\n\
+             [grid]\nimport_max_kw = 50\nexport_max_kw = 0\nbuy_price = [0.1, 0.4, 0.2]\nsell_price = 0\n\
+             [[generator]]\nname = 'G'\nmin_kw = 5\nmax_kw = 20\ncost_per_kwh = 0.25\ninitial_on = false\n\
+             [scenario.dear]\ngrid.buy_price = 1\n",
+        );
+        desk
+    }
+
+    /// Sets these fields of a JSON file.
+    fn edit_json(&self, name: &str, changes: &serde_json::Value) {
+        let mut object: serde_json::Value = serde_json::from_str(&self.read(name)).unwrap();
+        object.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+        self.write(name, &object.to_string());
     }
 
     fn path(&self, name: &str) -> PathBuf {

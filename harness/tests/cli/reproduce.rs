@@ -74,6 +74,23 @@ fn assert_kinds_are_apart(desk: &Desk, out: &str) {
     }
 }
 
+/// The verified costs are those of the plain solves, and anyone can verify them again.
+fn assert_verified(desk: &Desk, case: &str, out: &str) {
+    let column = |name| desk.column(&format!("{out}/tables/verified.csv"), name);
+    assert_eq!(column("Verdict"), ["verified"; 4]);
+    let page = desk.read(&format!("{out}/index.html"));
+    assert!(section(&page, "Findings").contains("All 4 of our main costs are verified"));
+    for (folder, shown) in column("Folder").iter().zip(column("Verified bound")) {
+        let verdict = desk.run(&format!("verify {case} {out}/{folder} --json"), 0).json();
+        let plain = desk.read(&format!("{out}/{}/result.json", folder.strip_suffix("-certified").unwrap()));
+        let plain: serde_json::Value = serde_json::from_str(&plain).unwrap();
+        assert!(plain["certificate"].is_null());
+        assert!((verdict["objective"].as_f64().unwrap() - plain["objective"].as_f64().unwrap()).abs() < 1e-3);
+        let rounded_by = verdict["bound"].as_f64().unwrap() - shown.replace(',', "").parse::<f64>().unwrap();
+        assert!((0.0..0.01).contains(&rounded_by) && section(&page, "Verified costs").contains(&shown));
+    }
+}
+
 #[test]
 fn the_paper_is_reproduced_in_an_empty_folder() {
     let desk = Desk::new();
@@ -89,6 +106,8 @@ fn the_paper_is_reproduced_in_an_empty_folder() {
     assert_eq!(verdict("The MIQP's cost on the rural system").1, "cannot be tested");
     assert!(desk.read("out/reproduce/tables/table-5.csv").contains("563937.69"));
     desk.run("check ieee33 out/reproduce/schedules/SC2-minlp", 0);
+
+    assert_verified(&desk, "ieee33", "out/reproduce");
 
     assert_complete_as(&desk, "out/reproduce", "-fitted");
     let page = desk.read("out/reproduce/index.html");
@@ -150,6 +169,7 @@ fn the_page_says_what_is_ours_and_not_the_papers() {
     let released = "claim,published,ours,verdict,rule,inputs,over the unprinted inputs,\"ours, fitted\",\"verdict, fitted\",used by the fit,";
     assert!(desk.read("a/claims.csv").starts_with(released));
     assert_stand_ins_are_labelled_and_add_up(&desk, "a");
+    assert_verified(&desk, "other.toml", "a");
 }
 
 fn assert_stand_ins_are_labelled_and_add_up(desk: &Desk, out: &str) {
@@ -197,6 +217,7 @@ fn an_infeasible_scenario_shows_as_such_and_the_rest_is_written() {
     assert_eq!(verdict(&desk, "a", "The cost in SC1").1, "cannot be tested");
     assert_eq!(verdict(&desk, "a", "The cost in SC2").1, "differs");
     assert_kinds_are_apart(&desk, "a");
+    assert_eq!(desk.column("a/tables/verified.csv", "Verdict")[..2], ["verified as infeasible", "verified"]);
     assert!(
         desk.read("a/tables/table-1.tex").contains("a\\_b\\%\\&")
             && !desk.read("a/index.html").contains("<b>")
