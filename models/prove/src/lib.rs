@@ -18,6 +18,8 @@ mod shaving;
 mod split_cut;
 mod sum;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tree;
 

@@ -149,10 +149,6 @@ impl Lp {
         self.columns.contains_key(&variable)
     }
 
-    pub fn pivots(&self) -> u64 {
-        self.simplex.pivots
-    }
-
     pub(crate) fn column(&self, variable: usize) -> usize {
         self.columns[&variable]
     }

@@ -33,13 +33,9 @@ pub(crate) fn cuts(
                     implied.entry((own.variable, own.sign > 0.0)).or_default()[case] = Some(index);
                 }
             }
-            Err(conflict) => {
+            Err(absurdity) => {
                 let (sign, upper) = if assumption.is_at_most { (-1.0, -high) } else { (1.0, low) };
-                let steps = [
-                    vec![Step::Case(assumption)],
-                    propagation.steps(ledger, conflict, 1.0),
-                    vec![Step::Sum(Vec::new())],
-                ];
+                let steps = [vec![Step::Case(assumption)], absurdity, vec![Step::Sum(Vec::new())]];
                 return vec![candidate(vec![(binary, sign)], upper, steps.concat())];
             }
         }

@@ -6,9 +6,10 @@ use crate::lp::Lp;
 use crate::terms::{Pairs, merged};
 use mguc_program::{Role, Row};
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 /// In a variable's unit.
-const TOLERANCE: f64 = 1e-6;
+const TOLERANCE: f64 = 1e-5;
 /// A continuous variable's range must shrink by this share.
 const WORTHWHILE_SHARE: f64 = 0.05;
 /// For one assumption. Without one, it is so many for each variable too.
@@ -20,12 +21,16 @@ pub(crate) struct Inference {
     pub variable: usize,
     pub sign: f64,
     pub most: f64,
-    /// The constraint that gives it, with its multiplier. `None` for an assumption.
-    reason: Option<(usize, f64)>,
-    /// The earlier inferences that the constraint was combined with, each with its multiplier.
-    premises: Vec<(usize, f64)>,
+    /// `None` for an assumption.
+    reason: Option<Reason>,
     /// The inference on the same bound that it has replaced.
     replaced: Option<usize>,
+}
+
+/// One constraint and some earlier inferences, each with its multiplier.
+pub(crate) struct Reason {
+    constraint: (usize, f64),
+    premises: Pairs,
 }
 
 pub(crate) struct Propagation {
@@ -37,10 +42,6 @@ pub(crate) struct Propagation {
     constraints: Vec<Pairs>,
     /// So many hold without an assumption. The ledger has those that are on integer variables.
     global: usize,
-}
-
-fn end(sign: f64) -> usize {
-    usize::from(sign < 0.0)
 }
 
 impl Propagation {
@@ -55,19 +56,16 @@ impl Propagation {
         for &row in &rows {
             program.rows[row].terms.iter().for_each(|term| this.constraints[term.0].push((row, term.1)));
         }
-        let most = MOST_INFERENCES + INFERENCES_PER_VARIABLE * lp.variables.len();
-        let mut sides = rows.into_iter().flat_map(|row| [(row, 1.0), (row, -1.0)]);
         // A conflict is left for the LP or the tree to find.
-        let _ = sides
-            .try_for_each(|side| this.infer_from(ledger, side))
-            .and_then(|()| this.propagate(ledger, 0, most));
-        this.inferences.pop_if(|last| last.sign == 0.0);
-        for index in 0..this.inferences.len() {
-            let Inference { variable, sign, .. } = this.inferences[index];
-            if ledger.program().integer[variable] {
-                let multipliers = this.combination(ledger, index, &mut BTreeSet::new());
-                ledger.derive_bound(variable, sign, multipliers);
-                lp.release(ledger, variable);
+        let mut sides = rows.into_iter().flat_map(|row| [(row, 1.0), (row, -1.0)]);
+        if sides.try_for_each(|side| this.infer_from(ledger, side)).is_ok() {
+            let _ = this.propagate(ledger, 0..MOST_INFERENCES + INFERENCES_PER_VARIABLE * lp.variables.len());
+        }
+        for Inference { variable, sign, reason, .. } in &this.inferences {
+            if let Some(reason) = reason.as_ref().filter(|_| ledger.program().integer[*variable]) {
+                let multipliers = this.combination(ledger, reason, &mut BTreeSet::new());
+                ledger.derive_bound(*variable, *sign, multipliers);
+                lp.release(ledger, *variable);
             }
         }
         this.global = this.inferences.len();
@@ -78,27 +76,28 @@ impl Propagation {
     pub fn most(&self, ledger: &Ledger, variable: usize, sign: f64) -> f64 {
         let (lower, upper) = ledger.range(variable);
         let own = if sign > 0.0 { upper } else { -lower };
-        self.current[variable][end(sign)].map_or(own, |index| own.min(self.inferences[index].most))
+        self.source(variable, sign).map_or(own, |index| own.min(self.inferences[index].most))
     }
 
     /// The inference that gives that bound, unless the ledger does.
     pub fn source(&self, variable: usize, sign: f64) -> Option<usize> {
-        self.current[variable][end(sign)]
+        self.current[variable][usize::from(sign < 0.0)]
     }
 
-    /// Propagates an assumption, and withdraws it again. Returns the inferences that followed, or the conflict.
-    pub fn probe(
-        &mut self,
-        ledger: &Ledger,
-        assumption: Restriction,
-    ) -> Result<std::ops::Range<usize>, usize> {
+    /// Propagates an assumption, and withdraws it again. Returns the inferences that followed, or else the steps
+    /// that show the assumption to be absurd.
+    pub fn probe(&mut self, ledger: &Ledger, assumption: Restriction) -> Result<Range<usize>, Vec<Step>> {
         let (first, sign) = (self.inferences.len(), if assumption.is_at_most { 1.0 } else { -1.0 });
-        self.push(assumption.variable, sign, sign * f64::from(assumption.value), None, Vec::new());
-        let outcome = self.propagate(ledger, first, first + MOST_INFERENCES);
-        for inference in self.inferences[first..].iter().rev().filter(|own| own.sign != 0.0) {
-            self.current[inference.variable][end(inference.sign)] = inference.replaced;
+        self.push(assumption.variable, sign, sign * f64::from(assumption.value), None);
+        let outcome = self.propagate(ledger, first..first + MOST_INFERENCES);
+        for inference in self.inferences[first..].iter().rev() {
+            self.current[inference.variable][usize::from(inference.sign < 0.0)] = inference.replaced;
         }
-        outcome.map(|()| first + 1..self.inferences.len()).map_err(|()| self.inferences.len() - 1)
+        outcome.map(|()| first + 1..self.inferences.len()).map_err(|conflict| {
+            let mut needed = BTreeSet::new();
+            let last = Step::Absurd(self.combination(ledger, &conflict, &mut needed));
+            self.with_roundings(ledger, needed, last)
+        })
     }
 
     /// Forgets what the probes have inferred.
@@ -106,124 +105,109 @@ impl Propagation {
         self.inferences.truncate(self.global);
     }
 
-    /// The steps that close a case with this inference's assumption: a `sum` that gives its bound times `factor`,
-    /// or for a conflict an `absurd`. Each integer bound on the way comes from an absurd case of its own.
+    /// The steps that prove an inference, times `factor`, under its assumption.
     pub fn steps(&self, ledger: &Ledger, index: usize, factor: f64) -> Vec<Step> {
-        let is_rounded = |index: usize| {
-            self.inferences[index].sign != 0.0 && ledger.program().integer[self.inferences[index].variable]
-        };
-        let mut needed = BTreeSet::new();
-        let last = if is_rounded(index) {
-            needed.insert(index);
-            Vec::new()
-        } else {
-            self.combination(ledger, index, &mut needed)
-        };
-        let mut steps = vec![match self.inferences[index].sign {
-            0.0 => Step::Absurd(last),
-            _ => Step::Sum(last.into_iter().map(|(constraint, own)| (constraint, factor * own)).collect()),
-        }];
-        while let Some(index) = needed.pop_last().filter(|&index| index >= self.global) {
-            let Inference { variable, sign, most, reason, .. } = self.inferences[index];
-            if reason.is_some() {
-                let rounded = Restriction { variable, is_at_most: sign > 0.0, value: (sign * most) as i32 };
-                steps.push(Step::Absurd(self.combination(ledger, index, &mut needed)));
-                steps.push(Step::Case(rounded.opposite()));
+        let (inference, mut needed) = (&self.inferences[index], BTreeSet::new());
+        let mut multipliers = match &inference.reason {
+            Some(reason) if !ledger.program().integer[inference.variable] => {
+                self.combination(ledger, reason, &mut needed)
             }
-        }
-        steps.reverse();
-        steps
+            _ => {
+                needed.insert(index);
+                Vec::new()
+            }
+        };
+        multipliers.iter_mut().for_each(|own| own.1 *= factor);
+        self.with_roundings(ledger, needed, Step::Sum(multipliers))
     }
 
-    /// The multipliers that give an inference before it is rounded. The integer bounds that they need join `needed`.
-    fn combination(&self, ledger: &Ledger, index: usize, needed: &mut BTreeSet<usize>) -> Pairs {
-        let (mut weights, mut multipliers) = (BTreeMap::from([(index, 1.0)]), Vec::new());
-        while let Some((index, weight)) = weights.pop_last() {
-            let inference = &self.inferences[index];
-            multipliers.extend(inference.reason.map(|(constraint, own)| (constraint, weight * own)));
-            for &(premise, own) in &inference.premises {
+    /// `last`, after an absurd case for each integer bound that is `needed`, and for those that these need.
+    fn with_roundings(&self, ledger: &Ledger, mut needed: BTreeSet<usize>, last: Step) -> Vec<Step> {
+        let mut backwards = vec![last];
+        while let Some(index) = needed.pop_last().filter(|&index| index >= self.global) {
+            if let Inference { variable, sign, most, reason: Some(ref reason), .. } = self.inferences[index] {
+                let rounded = Restriction { variable, is_at_most: sign > 0.0, value: (sign * most) as i32 };
+                backwards.push(Step::Absurd(self.combination(ledger, reason, &mut needed)));
+                backwards.push(Step::Case(rounded.opposite()));
+            }
+        }
+        backwards.into_iter().rev().collect()
+    }
+
+    /// A reason as multipliers of constraints alone. The integer bounds that it relies on join `needed`.
+    fn combination(&self, ledger: &Ledger, reason: &Reason, needed: &mut BTreeSet<usize>) -> Pairs {
+        let (mut weights, mut multipliers) = (BTreeMap::new(), Vec::new());
+        let mut next = Some((reason, 1.0));
+        while let Some((Reason { constraint, premises }, weight)) = next {
+            multipliers.push((constraint.0, weight * constraint.1));
+            for &(premise, own) in premises {
                 if ledger.program().integer[self.inferences[premise].variable] {
                     needed.insert(premise);
                 } else {
-                    *weights.entry(premise).or_default() += weight * own;
+                    *weights.entry(premise).or_insert(0.0) += weight * own;
                 }
             }
+            next = weights
+                .pop_last()
+                .and_then(|(index, own)| Some((self.inferences[index].reason.as_ref()?, own)));
         }
         merged(multipliers)
     }
 
-    /// Follows the inferences from `first` on, until there are `most`. A conflict is then the last, with a sign of 0.
-    fn propagate(&mut self, ledger: &Ledger, first: usize, most: usize) -> Result<(), ()> {
-        let mut next = first;
-        while next < self.inferences.len() && self.inferences.len() < most {
+    /// Follows the inferences from the start of `room`, until there are none or it is full. A conflict is an error.
+    fn propagate(&mut self, ledger: &Ledger, room: Range<usize>) -> Result<(), Reason> {
+        let mut next = room.start;
+        while next < self.inferences.len() && self.inferences.len() < room.end {
             let Inference { variable, sign, .. } = self.inferences[next];
             for index in 0..self.constraints[variable].len() {
-                // The side that this bound leaves less slack on
                 let (constraint, coefficient) = self.constraints[variable][index];
-                self.infer_from(ledger, (constraint, -sign * coefficient.signum()))?;
+                let side_with_less_slack = -sign * coefficient.signum();
+                self.infer_from(ledger, (constraint, side_with_less_slack))?;
             }
             next += 1;
         }
         Ok(())
     }
 
-    fn infer_from(&mut self, ledger: &Ledger, (constraint, side): (usize, f64)) -> Result<(), ()> {
+    /// `side` is 1 for the constraint's upper side, and −1 for its lower side.
+    fn infer_from(&mut self, ledger: &Ledger, (constraint, side): (usize, f64)) -> Result<(), Reason> {
         let (program, row) = (ledger.program(), &ledger.program().rows[constraint]);
         let rhs = if side > 0.0 { row.upper } else { -row.lower };
-        // The bound at which a term is least
-        let near = |coefficient: f64| -(side * coefficient).signum();
-        let least = |this: &Self, &(variable, own): &(usize, f64)| {
-            -own.abs() * this.most(ledger, variable, near(own))
-        };
-        let slack = if rhs.is_finite() {
-            rhs - row.terms.iter().map(|term| least(self, term)).sum::<f64>()
-        } else {
-            rhs
-        };
-        if !slack.is_finite() {
+        if rhs.is_infinite() {
             return Ok(());
         }
-        let premises = |this: &Self, except: Option<usize>, divisor: f64| {
-            let others = row.terms.iter().filter(|term| Some(term.0) != except);
-            others
-                .filter_map(|&(variable, own)| Some((this.source(variable, near(own))?, own.abs() / divisor)))
-                .collect()
+        let sign_where_least = |coefficient: f64| -(side * coefficient).signum();
+        let least =
+            |&(variable, own): &(usize, f64)| -own.abs() * self.most(ledger, variable, sign_where_least(own));
+        let slack = rhs - row.terms.iter().map(least).sum::<f64>();
+        let reason = |this: &Self, except: Option<usize>, divisor: f64| {
+            let premise = |&(variable, own): &(usize, f64)| {
+                Some((this.source(variable, sign_where_least(own))?, own.abs() / divisor))
+            };
+            let premises =
+                row.terms.iter().filter(|term| Some(term.0) != except).filter_map(premise).collect();
+            Reason { constraint: (constraint, side / divisor), premises }
         };
         if slack < -TOLERANCE {
-            self.push(0, 0.0, slack, Some((constraint, side)), premises(self, None, 1.0));
-            return Err(());
+            return Err(reason(self, None, 1.0));
         }
-        for &(variable, coefficient) in row.terms.iter().filter(|_| slack >= -1e-12) {
-            let sign = -near(coefficient);
+        for &(variable, coefficient) in row.terms.iter().filter(|_| slack.is_finite()) {
+            let (sign, tolerance) = (-sign_where_least(coefficient), TOLERANCE * program.units[variable]);
             let (origin, before) = (-self.most(ledger, variable, -sign), self.most(ledger, variable, sign));
-            let (most_move, tolerance) =
-                (slack / coefficient.abs(), 10.0 * TOLERANCE * program.units[variable]);
-            let (most_move, share) = if program.integer[variable] {
-                ((most_move + tolerance).floor(), 0.0)
-            } else {
-                (most_move, WORTHWHILE_SHARE)
+            let (most_move, share) = match slack / coefficient.abs() {
+                own if program.integer[variable] => ((own + tolerance).floor(), 0.0),
+                own => (own, WORTHWHILE_SHARE),
             };
             if most_move >= -tolerance && most_move < (1.0 - share) * (before - origin) - tolerance {
-                let (reason, premises) = (
-                    (constraint, side / coefficient.abs()),
-                    premises(self, Some(variable), coefficient.abs()),
-                );
-                self.push(variable, sign, origin + most_move, Some(reason), premises);
+                let reason = reason(self, Some(variable), coefficient.abs());
+                self.push(variable, sign, origin + most_move, Some(reason));
             }
         }
         Ok(())
     }
 
-    fn push(
-        &mut self,
-        variable: usize,
-        sign: f64,
-        most: f64,
-        reason: Option<(usize, f64)>,
-        premises: Vec<(usize, f64)>,
-    ) {
-        let replaced =
-            if sign == 0.0 { None } else { self.current[variable][end(sign)].replace(self.inferences.len()) };
-        self.inferences.push(Inference { variable, sign, most, reason, premises, replaced });
+    fn push(&mut self, variable: usize, sign: f64, most: f64, reason: Option<Reason>) {
+        let replaced = self.current[variable][usize::from(sign < 0.0)].replace(self.inferences.len());
+        self.inferences.push(Inference { variable, sign, most, reason, replaced });
     }
 }

@@ -10,7 +10,7 @@ use crate::terms::{Pairs, negated};
 use crate::tree::{self, Node, Tree};
 use mguc_milp::simplex::{Basis, State};
 use mguc_milp::{Branching, Pseudocosts};
-use mguc_program::{Clock, Label, Name};
+use mguc_program::{Clock, Label, Name, Work};
 use std::collections::BTreeMap;
 
 /// Strong branching stops after this many columns in a row have not beaten the best score.
@@ -38,7 +38,7 @@ pub struct Search {
     saved: State,
     visits: u64,
     /// The children that have been solved, those of strong branching included.
-    pub nodes: u64,
+    nodes: u64,
     /// The multipliers that the tree keeps.
     kept_multipliers: usize,
 }
@@ -139,6 +139,11 @@ impl Search {
         self.lp.solution().filter(|_| self.is_stuck)
     }
 
+    pub fn add_work(&self, work: &mut Work) {
+        work.nodes += self.nodes;
+        work.iterations += self.lp.simplex.pivots;
+    }
+
     /// About how much memory its tree takes.
     pub fn bytes(&self) -> usize {
         4 * self.open.len() * self.lp.variables.len()
@@ -165,7 +170,7 @@ impl Search {
 
     /// Works until it is finished, the time is up, or it has solved about so many more `nodes`.
     pub fn process(&mut self, ledger: &mut Ledger, separator: &mut dyn Separator, nodes: u64) {
-        let last = self.nodes + nodes;
+        let last = self.nodes.saturating_add(nodes);
         while self.nodes < last && !self.is_finished() && !self.clock.is_up() {
             let Some(((_, index), basis)) = self.open.pop_first() else { return };
             if !self.visit(ledger, separator, index.0, basis) {

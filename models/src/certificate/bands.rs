@@ -3,10 +3,11 @@
 //! The LP relaxation gives every bus the top band. Shaving excludes the bands that a bus cannot reach at a small
 //! [margin](super::margin), which raises the losses, and with them the least margin.
 
+use super::band_rows::BandRows;
 use super::margin::Margin;
 use super::master::Master;
 use super::perspective::Output;
-use mguc_model::{Labelled, Subject, names};
+use mguc_model::Subject;
 use mguc_program::{Clock, Name};
 use mguc_prove::{Leaf, Ledger, Lp, Restriction, Shaving, Task};
 
@@ -22,7 +23,7 @@ const LEAST_PROGRESS: f64 = 0.3;
 const MOST_PASSES: usize = 12;
 /// The buses that make up this share of the relaxation's gain are not shaved.
 const NEGLECTED_GAIN: f64 = 0.03;
-/// Cuts that give less than this share of what is needed are not worth another round.
+/// Steps whose estimates add up to less than this share of what is needed are not worth the shaving.
 const LEAST_USEFUL_SHARE: f64 = 0.2;
 
 /// Claims cuts that together raise the cost of `x` by up to `needed`, which is in currency.
@@ -39,25 +40,18 @@ pub(super) fn cuts(
         let outputs = &outputs[margin.step];
         searches.extend(StepSearch::new(ledger, master, margin, outputs, x, clock));
     }
-    let estimates: Vec<f64> =
-        searches.iter_mut().map(|search| search.estimate(ledger).min(SURPLUS * needed)).collect();
+    let estimates: Vec<f64> = searches
+        .iter_mut()
+        .map(|search| search.estimate(ledger).unwrap_or(0.0).min(SURPLUS * needed))
+        .collect();
     let available: f64 = estimates.iter().sum();
     if available < LEAST_USEFUL_SHARE * needed {
         return Vec::new();
     }
     let share = (SURPLUS * needed / available).min(MOST_SHARE);
     let negligible = 0.02 * needed / searches.len() as f64;
-    let (mut cuts, mut proved) = (Vec::new(), 0.0);
-    for (search, estimate) in searches.into_iter().zip(estimates).filter(|own| share * own.1 > negligible) {
-        if let Some((cut, margin)) = search.claim(ledger, share * estimate, clock) {
-            cuts.push(cut);
-            proved += margin;
-        }
-    }
-    if std::env::var("PROVE_LOG").is_ok() {
-        eprintln!("{:.2} bands needed {needed} available {available} proved {proved}", clock.elapsed_s());
-    }
-    cuts
+    let worthwhile = searches.into_iter().zip(estimates).filter(|own| share * own.1 > negligible);
+    worthwhile.filter_map(|(search, estimate)| search.claim(ledger, share * estimate, clock)).collect()
 }
 
 struct StepSearch<'a> {
@@ -66,8 +60,8 @@ struct StepSearch<'a> {
     shaving: Shaving<'a>,
     /// Of the solutions that are left.
     leaf: Leaf,
-    /// By bus, the binaries of the bands that it may still reach. Binary k is set from band k + 1 on.
-    binaries: Vec<Vec<usize>>,
+    /// It keeps only the binaries of the bands that each bus may still reach.
+    rows: BandRows,
 }
 
 impl<'a> StepSearch<'a> {
@@ -79,18 +73,19 @@ impl<'a> StepSearch<'a> {
         x: &[f64],
         clock: &'a Clock,
     ) -> Option<Self> {
-        let (flows, mut constraints) = (&master.model.flows[margin.step], margin.constraints.clone());
-        constraints.extend(flows.rows.clone());
+        let rows = BandRows::new(master, margin.step);
+        let mut constraints = [&margin.constraints[..], &rows.others].concat();
+        for (branch, line) in master.problem.lines.iter().enumerate() {
+            constraints.push(rows.least_current(ledger, master, branch, line.bands.top)?);
+        }
+        for (bus, binaries) in rows.binaries.iter().enumerate() {
+            for k in 0..binaries.len() {
+                constraints.push(rows.least_voltage(ledger, master, bus, k)?);
+            }
+        }
         for output in outputs.iter().filter(|output| x[output.on] > 0.5) {
             for offset in TANGENT_OFFSETS.into_iter().flat_map(|offset| [-offset, offset]) {
                 constraints.extend(output.cut_beside(ledger, x, offset));
-            }
-        }
-        let mut binaries = vec![Vec::new(); master.problem.buses.len()];
-        for variable in flows.columns.clone() {
-            let label = ledger.program().labels[variable];
-            if let (names::BAND, Subject::Bus(bus)) = (label.name, label.subject()) {
-                binaries[bus].push(variable);
             }
         }
         let cost_unit = COST_UNIT_SHARE * master.problem.cost_unit;
@@ -99,19 +94,30 @@ impl<'a> StepSearch<'a> {
         let lp = Lp::new(ledger, &task, |_, _| {});
         let states = margin.states.iter().copied().filter(|state| lp.has(state.variable)).collect();
         let mut shaving = Shaving::new(lp, states, clock);
-        Some(Self { leaf: shaving.solve(ledger)?, master, margin, shaving, binaries })
+        Some(Self { leaf: shaving.solve(ledger)?, master, margin, shaving, rows })
     }
 
     /// About the least margin: that with no bus above the band which holds its voltage.
-    fn estimate(&mut self, ledger: &mut Ledger) -> f64 {
-        let above = |(bus, band, _): (usize, usize, f64)| Restriction::at_most(self.binaries[bus][band], 0.0);
-        let restrictions: Vec<Restriction> = self.buses_by_gain().into_iter().map(above).collect();
-        let leaf = self.shaving.probe(ledger, &restrictions, f64::INFINITY);
-        leaf.map_or(0.0, |leaf| (leaf.bound - self.margin.least).max(0.0))
+    fn estimate(&mut self, ledger: &mut Ledger) -> Option<f64> {
+        let mut restrictions = Vec::new();
+        for (bus, band, _) in self.buses_by_gain() {
+            restrictions.push(Restriction::at_most(self.rows.binaries[bus][band], 0.0));
+            self.add_least_currents(ledger, bus, band);
+        }
+        self.leaf = self.shaving.solve(ledger)?;
+        Some((self.shaving.probe(ledger, &restrictions, f64::INFINITY)?.bound - self.margin.least).max(0.0))
     }
 
-    /// Raises the bound on the margin towards `target`. Returns the cut, and the margin that it proves.
-    fn claim(mut self, ledger: &mut Ledger, target: f64, clock: &Clock) -> Option<(usize, f64)> {
+    /// Gives the LP what follows for a bus's branches while its binary k is not set.
+    fn add_least_currents(&mut self, ledger: &mut Ledger, bus: usize, k: usize) {
+        let branches = self.master.problem.lines.iter().enumerate().filter(|own| own.1.from == bus);
+        let cuts: Vec<usize> =
+            branches.filter_map(|own| self.rows.least_current(ledger, self.master, own.0, k)).collect();
+        self.shaving.lp.add(ledger, &cuts);
+    }
+
+    /// Raises the bound on the margin towards `target`. Returns the cut.
+    fn claim(mut self, ledger: &mut Ledger, target: f64, clock: &Clock) -> Option<usize> {
         let mut cutoff = self.margin.least + target;
         for _ in 0..MOST_PASSES {
             let distance = cutoff - self.leaf.bound;
@@ -132,16 +138,16 @@ impl<'a> StepSearch<'a> {
         let proved =
             Some(self.leaf.bound.min(cutoff) - self.margin.least).filter(|&own| own > 0.05 * target)?;
         let (terms, derivation) = self.margin.integer_cut(proved, self.shaving.into_steps(self.leaf));
-        Some((ledger.claim(Subject::System.at(self.margin.step)(Name::CUT), terms, derivation)?, proved))
+        ledger.claim(Subject::System.at(self.margin.step)(Name::CUT), terms, derivation)
     }
 
     /// Excludes as many of the bands above `band` as bisection can.
     fn shave(&mut self, ledger: &mut Ledger, bus: usize, band: usize, cutoff: f64) -> Option<()> {
-        let (mut reachable, mut excluded, mut best) = (band, self.binaries[bus].len(), None);
+        let (mut reachable, mut excluded, mut best) = (band, self.rows.binaries[bus].len(), None);
         // Most buses cannot be shaved, which a try of the top band shows at once.
         let mut binary = excluded - 1;
         while reachable < excluded {
-            let case = Restriction::at_least(self.binaries[bus][binary], 1.0);
+            let case = Restriction::at_least(self.rows.binaries[bus][binary], 1.0);
             match self.shaving.probe(ledger, &[case], cutoff).filter(|leaf| leaf.bound >= cutoff) {
                 Some(leaf) => (excluded, best) = (binary, Some((case, leaf))),
                 None => reachable = binary + 1,
@@ -149,8 +155,9 @@ impl<'a> StepSearch<'a> {
             binary = reachable.midpoint(excluded);
         }
         if let Some((case, leaf)) = best {
-            self.binaries[bus].truncate(excluded);
+            self.rows.binaries[bus].truncate(excluded);
             self.shaving.exclude(case, leaf);
+            self.add_least_currents(ledger, bus, excluded);
             self.leaf = self.shaving.solve(ledger)?;
         }
         Some(())
@@ -166,7 +173,7 @@ impl<'a> StepSearch<'a> {
         let mut buses: Vec<_> = (0..problem.buses.len()).map(|bus| (bus, band(bus), 0.0)).collect();
         for (line, &current) in problem.lines.iter().zip(&flows.current) {
             let (_, band, gain) = &mut buses[line.from];
-            *gain += self.binaries[line.from].len().saturating_sub(*band) as f64
+            *gain += self.rows.binaries[line.from].len().saturating_sub(*band) as f64
                 * line.impedance()
                 * value(current);
         }

@@ -1,7 +1,6 @@
 //! Benders cuts, each derived as a combination of one step's rows and of tangents to its cones.
 
-use super::cuts::LEAST_VIOLATION;
-use super::master::Master;
+use super::master::{LEAST_VIOLATION, Master};
 use super::step_lp::StepLps;
 use crate::method::decomposed::Subproblem;
 use mguc_model::{Subject, names};
@@ -40,7 +39,7 @@ impl<'a> Networks<'a> {
         self.subproblems.iter().map(|subproblem| subproblem.iterations).sum()
     }
 
-    /// The cuts that `x` violates by more than `least_power`. The last try also tests a surplus of power.
+    /// The cuts that `x` violates by more than `least_power`. The last try always looks for a feasibility cut too.
     pub fn cuts(
         &mut self,
         ledger: &mut Ledger,
@@ -68,9 +67,11 @@ impl<'a> Networks<'a> {
             Vec::from_iter(self.step_lps.solve(self.master, step, &links, self.clock))
         } else {
             let subproblem = &mut self.subproblems[step];
-            subproblem.is_capped = is_last_try;
-            let cuts = subproblem.cuts(problem, &links, self.clock).into_iter();
-            cuts.filter_map(|cut| Some((cut.violation, cut.multipliers?))).collect()
+            let mut cuts = subproblem.cuts(problem, &links, self.clock);
+            if is_last_try {
+                cuts.extend(subproblem.feasibility_cut(problem, &links, self.clock));
+            }
+            cuts.into_iter().filter_map(|cut| Some((cut.violation, cut.multipliers?))).collect()
         };
         let violation = proposals.iter().map(|proposal| proposal.0).fold(0.0, f64::max);
         if violation <= least_power {

@@ -3,7 +3,7 @@
 use super::bands;
 use super::benders::Networks;
 use super::margin::Margin;
-use super::master::Master;
+use super::master::{LEAST_VIOLATION, Master};
 use super::perspective::{self, Output};
 use super::rounding::Rounding;
 use mguc_model::TYPICAL_STEP_COST;
@@ -16,8 +16,6 @@ const NEGLECTED_SHARE: f64 = 0.05;
 /// The same at a node that nothing else can raise.
 const LAST_NEGLECTED_SHARE: f64 = 0.002;
 const MOST_IDLE_BAND_ROUNDS: u32 = 4;
-/// Just above the simplex method's own tolerance.
-pub(super) const LEAST_VIOLATION: f64 = 1e-7;
 
 pub(super) struct Cuts<'a> {
     /// Only the steps at these times get cuts.

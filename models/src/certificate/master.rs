@@ -7,6 +7,11 @@ use mguc_model::{Labelled, Model, Problem, Subject, names};
 use mguc_program::{Label, Program};
 use mguc_prove::{Ledger, Lp, Pairs, Task, merged};
 
+/// Just above the simplex method's own tolerance.
+pub(super) const LEAST_VIOLATION: f64 = 1e-7;
+/// The number of the model's own branching priorities.
+const PRIORITIES: u8 = 3;
+
 pub(super) struct Master<'a> {
     pub problem: &'a Problem<'a>,
     /// The whole model, whose columns and rows are the ledger's first.
@@ -77,7 +82,8 @@ impl<'a> Master<'a> {
         }
         // Branching on one of several identical units only swaps it for another, so their counts come first.
         let is_twin = matches!(label.subject(), Subject::Generator(unit) if self.has_twin[unit]);
-        label.name.priority.max(at.is_outage.into()) + if is_twin { 3 } else { 0 }
+        let delay = if is_twin || label.name == names::BAND { PRIORITIES } else { 0 };
+        label.name.priority.max(at.is_outage.into()) + delay
     }
 
     /// The losses are the supply less the load. The sum of the buses' balances gives their bounds.

@@ -1,6 +1,8 @@
 //! Proves a solve's bound after its search, in a second search that writes down each of its steps.
 //! `docs/certificates.md` describes it.
 
+mod aim;
+mod band_rows;
 mod bands;
 mod benders;
 mod cuts;
@@ -11,15 +13,18 @@ mod proved;
 mod prover;
 mod rounding;
 mod step_lp;
+mod turns;
+mod whole;
 mod windows;
 
 pub use proved::Certificate;
 
-use crate::{Settings, Solution, Status, TracePoint, check, relative_gap};
+use crate::{Settings, Solution, Status, TracePoint, relative_gap};
+use aim::Aim;
 use mguc_backends::isolate::{self, Ending};
 use mguc_instances::Case;
 use mguc_program::Clock;
-use prover::{Aim, Proof};
+use prover::Proof;
 use std::time::Duration;
 
 /// The share of a time limit that the search gets.
@@ -31,8 +36,6 @@ const TIMES_THE_SEARCH: f64 = 20.0;
 const LEAST_S: f64 = 60.0;
 /// How long the writing may go on after the time limit or a stop, before it is killed.
 const GRACE: Duration = Duration::from_secs(10);
-/// The proof aims a little inside the requested gap, so that rounding cannot take it outside.
-const GAP_SHARE: f64 = 0.99;
 
 /// Proves a bound, and makes it the solution's. `clock` is that of the whole solve.
 pub(crate) fn add(
@@ -48,7 +51,7 @@ pub(crate) fn add(
         None => settings.allowance_s(LEAST_S.max(TIMES_THE_SEARCH * search_s)),
     };
     let own_clock = clock.within(allowed_s);
-    let aim = aim(solution, case, settings);
+    let aim = Aim::after(solution, case, settings);
     let prove = |_: &dyn Fn(())| prover::prove(case, settings, solution.schedule.as_ref(), aim, &own_clock);
     let ending = if clock.is_interrupted() {
         Ok(Ending::Stopped)
@@ -79,24 +82,6 @@ pub(crate) fn add(
                 .push(format!("there is no certificate, so {what} is the search's alone: {cause}"));
         }
     }
-}
-
-fn aim(solution: &Solution, case: &Case, settings: &Settings) -> Aim {
-    let Some((cost, schedule)) = solution.objective.zip(solution.schedule.as_ref()) else {
-        let is_infeasible = solution.status == Status::Infeasible;
-        let bound = solution.bound.unwrap_or(f64::INFINITY);
-        return Aim { bound, tolerance: 1e-4 * bound.abs().min(1.0), most: f64::INFINITY, is_infeasible };
-    };
-    // No bound may lie above the cost, which the verifier takes from the files.
-    let most = check(case, &schedule.as_saved()).map_or(cost, |saved| saved.cost.total.min(cost));
-    let tolerance = settings.target_gap().max(1e-9) * cost.abs().max(1.0);
-    let closing = cost - GAP_SHARE * tolerance;
-    let bound = if solution.status == Status::Optimal {
-        closing
-    } else {
-        solution.bound.unwrap_or(closing).min(closing)
-    };
-    Aim { bound, tolerance, most, is_infeasible: false }
 }
 
 fn adopt(solution: &mut Solution, proof: Proof, seconds: f64) {

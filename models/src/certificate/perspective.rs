@@ -1,7 +1,6 @@
 //! Perspective cuts on a generator's squared output, each derived by cases from plain tangents.
 
-use super::cuts::LEAST_VIOLATION;
-use super::master::Master;
+use super::master::{LEAST_VIOLATION, Master};
 use fnv::FnvHashMap;
 use mguc_model::names;
 use mguc_program::{QuadraticCost, Row};

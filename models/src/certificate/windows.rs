@@ -4,9 +4,9 @@
 //! The root LP's multipliers split the cost. Each constraint, times its multiplier, goes to the time of its latest
 //! variable, and each variable's residual to that variable's time.
 
+use super::aim::Aim;
 use super::cuts::Cuts;
 use super::master::Master;
-use super::prover::Aim;
 use crate::method::decomposed::division;
 use mguc_program::duality::term_minimum;
 use mguc_program::{Clock, Work};
@@ -101,9 +101,13 @@ impl Windows {
             || self.windows.iter().all(|own| own.search.as_ref().is_some_and(Search::is_finished))
     }
 
+    pub fn count(&self) -> u64 {
+        self.windows.len() as u64
+    }
+
     pub fn work(&self) -> Work {
         let mut work = self.earlier_work;
-        self.searches().for_each(|search| add_work(&mut work, search));
+        self.searches().for_each(|search| search.add_work(&mut work));
         work
     }
 
@@ -135,29 +139,6 @@ impl Windows {
                 search
             });
             search.process(ledger, cuts, nodes);
-        }
-        if std::env::var("PROVE_LOG").is_ok() {
-            for w in &windows {
-                if let Some(s) = &w.search {
-                    eprint!(
-                        "{:?} n{} {}{:?} {:.2}; ",
-                        w.times,
-                        s.nodes,
-                        if s.is_stuck() {
-                            "stuck"
-                        } else if s.is_finished() {
-                            "done"
-                        } else {
-                            "open"
-                        },
-                        self.disagreement(w),
-                        (self.at_incumbent(&self.part(&w.times)) - w.bound())
-                            / self.room_per_step
-                            / self.parts.len() as f64
-                    );
-                }
-            }
-            eprintln!();
         }
         self.merge(ledger, windows);
     }
@@ -218,7 +199,7 @@ impl Windows {
     /// Ends a window's search, and claims its bound if that is the best so far.
     fn settle(&mut self, ledger: &mut Ledger, window: &mut Window) {
         let Some(search) = window.search.take() else { return };
-        add_work(&mut self.earlier_work, &search);
+        search.add_work(&mut self.earlier_work);
         if search.bound() > window.claimed_bound
             && let Some(claim) = search.claim(ledger, &self.part(&window.times))
         {
@@ -269,9 +250,4 @@ impl Window {
     fn bound(&self) -> f64 {
         self.search.iter().map(Search::bound).fold(self.claimed_bound, f64::max)
     }
-}
-
-fn add_work(work: &mut Work, search: &Search) {
-    work.nodes += search.nodes;
-    work.iterations += search.lp.pivots();
 }

@@ -25,6 +25,7 @@ mod library;
 mod outages;
 mod paper;
 mod prices;
+mod proofs;
 mod properties;
 mod random_case;
 mod search_controls;

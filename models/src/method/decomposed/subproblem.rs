@@ -56,10 +56,19 @@ impl Subproblem {
                 swept.and_then(|(cut, _)| cut.normalised()).filter(|cut| cut.violation > NOISE / 10.0);
         }
         if feasibility_cut.is_none() && may_hide_violation {
-            feasibility_cut =
-                self.solve(problem, links, false, clock).filter(|cut| cut.violation > NOISE / 10.0);
+            feasibility_cut = self.feasibility_cut(problem, links, clock);
         }
         loss_cut.into_iter().chain(feasibility_cut).collect()
+    }
+
+    /// From the conic program that minimises the violations alone.
+    pub fn feasibility_cut(
+        &mut self,
+        problem: &Problem<'_>,
+        links: &[f64],
+        clock: &Clock,
+    ) -> Option<BendersCut> {
+        self.solve(problem, links, false, clock).filter(|cut| cut.violation > NOISE / 10.0)
     }
 
     fn cut(&self, problem: &Problem<'_>, solved: &SolvedStep<'_>) -> Option<BendersCut> {

@@ -5,7 +5,7 @@ mod costs;
 #[cfg(feature = "scip")]
 mod differential;
 mod prices;
-mod random;
+pub mod random;
 mod simulation;
 
 use crate::support::parse;
