@@ -34,6 +34,12 @@ fn a_claim_ends_with_the_case_that_it_was_proved_in() {
 }
 
 #[test]
+fn an_inner_claims_sum_loses_the_bounds_of_its_closed_case() {
+    let steps = "claim -3 1:-1; case 0 >= 3; claim -3 1:-1; sum 0:-1; sum; adjust; sum";
+    assert_refused(&plain(), Some(0.0), steps, 6, "falls short");
+}
+
+#[test]
 fn the_bound_of_a_square_ends_with_its_case() {
     let squares = vec![Square { variable: 1, base: 0 }];
     let plain = Plain { squares, ..linear(&[integer(0.0, 5.0), real(0.0, INFINITY)], &[(1, -1.0)], &[]) };

@@ -164,6 +164,8 @@ fn a_sum_takes_the_side_that_its_sign_selects() {
     assert_proves_exactly(&plain(1.0), 0.5, "sum 0:-0.25");
     assert_proves_exactly(&plain(-1.0), -0.75, "sum 0:0.25");
     assert_proves_exactly(&plain(-1.0), -0.75, "sum 0:-7 0:0.25");
+    // In floating point, the change from the first multiplier to the second would be rounded.
+    assert_proves_exactly(&plain(-1.0), -0.75, "sum 0:1e-30 0:0.25");
     assert_refused(&plain(-1.0), Some(-9.0), &format!("sum 0:{}", 0.25_f64.next_down()), 1, "no upper bound");
     assert_refused(&plain(-1.0), Some(-9.0), &format!("sum 0:{}", 0.25_f64.next_up()), 1, "no lower bound");
     assert_refused(&example(), Some(-9.0), "sum 0:5e-324", 1, "upper side of constraint 0");
