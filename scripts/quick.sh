@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 # A test is left out if its name contains one of these. Add a new test here if it takes over two seconds.
 slow_modules=(
   bench::process:: conformance:: differential:: fleets:: hard:: horizons:: library:: never_panics:: paper:: properties::
-  outages::tests:: reproduce:: sweep::tests:: thresholds:: tutorial:: unit_forms::
+  limits::large_proofs outages::tests:: proofs:: reproduce:: sweep::tests:: thresholds:: tutorial:: unit_forms::
 )
 slow_tests=(
   bench::a_killed_bench bench::only_what_changed cases::no_case_that_comes contract::a_wide_gap contract::highs::
