@@ -3,6 +3,9 @@
 use crate::Solver;
 use serde::{Deserialize, Serialize};
 
+/// The reason that a result gives for [`Conclusion::OutOfTime`].
+pub(crate) const OUT_OF_TIME: &str = "the time limit was reached";
+
 /// How a method ended. The monitor holds the cost and the bound.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Conclusion {

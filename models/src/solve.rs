@@ -1,6 +1,6 @@
 //! The entry point: validate, run the method in a child process, and report only what was checked.
 
-use crate::conclusion::Conclusion;
+use crate::conclusion::{Conclusion, OUT_OF_TIME};
 use crate::known::Audit;
 use crate::method::outages::lazy;
 use crate::monitor::Monitor;
@@ -259,7 +259,7 @@ fn judge(
         _ if clock.is_interrupted() => "the solve was interrupted".into(),
         Conclusion::OutOfNodes => "the node limit was reached".into(),
         _ if is_out_of_work => "the work limit was reached".into(),
-        Conclusion::OutOfTime | Conclusion::Closed => "the time limit was reached".into(),
+        Conclusion::OutOfTime | Conclusion::Closed => OUT_OF_TIME.into(),
     };
     Ok((if has_schedule { Status::Feasible } else { Status::NoSolution }, Some(reason)))
 }

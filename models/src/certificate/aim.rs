@@ -37,4 +37,9 @@ impl Aim {
             is_infeasible: solution.status == Status::Infeasible,
         }
     }
+
+    /// Whether `bound` lies at the aim, but for the rounding of its multipliers.
+    pub fn is_reached_by(&self, bound: f64) -> bool {
+        bound >= self.bound - (1.0 - GAP_SHARE) * self.tolerance
+    }
 }

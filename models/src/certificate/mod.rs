@@ -19,6 +19,7 @@ mod windows;
 
 pub use proved::Certificate;
 
+use crate::conclusion::OUT_OF_TIME;
 use crate::{Settings, Solution, Status, TracePoint, relative_gap};
 use aim::Aim;
 use mguc_backends::isolate::{self, Ending};
@@ -67,14 +68,14 @@ pub(crate) fn add(
     let proof = match ending {
         Ok(Ending::Returned(proof)) => proof,
         Ok(Ending::Stopped) if clock.is_interrupted() => Err("the solve was interrupted".into()),
-        Ok(Ending::Stopped) => Err("the time limit was reached".into()),
+        Ok(Ending::Stopped) => Err(OUT_OF_TIME.into()),
         Ok(Ending::Crashed(how)) => Err(how),
         Err(error) => Err(format!("cannot run its process: {error}")),
     };
     solution.seconds = clock.elapsed_s();
     solution.solve_seconds = solution.seconds - solution.build_seconds;
     match proof {
-        Ok(proof) => adopt(solution, proof, solution.seconds - search_s),
+        Ok(proof) => adopt(solution, proof, aim, solution.seconds - search_s),
         Err(cause) => {
             let what = if solution.status == Status::Infeasible { "the verdict" } else { "the bound" };
             solution
@@ -84,7 +85,7 @@ pub(crate) fn add(
     }
 }
 
-fn adopt(solution: &mut Solution, proof: Proof, seconds: f64) {
+fn adopt(solution: &mut Solution, proof: Proof, aim: Aim, seconds: f64) {
     let Proof { bound, text, shortfall, work } = proof;
     solution.certificate = Some(Certificate { bound, search_bound: solution.bound, seconds, text });
     solution.nodes += work.nodes;
@@ -105,5 +106,12 @@ fn adopt(solution: &mut Solution, proof: Proof, seconds: f64) {
     } else if solution.status == Status::Optimal {
         let reason = format!("the search closed the gap, but its certificate does not: {shortfall}");
         (solution.status, solution.reason) = (Status::Feasible, Some(reason));
+    } else if let Some(reason) = solution.reason.as_mut().filter(|_| solution.status != Status::Infeasible) {
+        if reason == OUT_OF_TIME {
+            *reason = "the search reached its half of the time limit".into();
+        }
+        if bound.is_some_and(|bound| !aim.is_reached_by(bound)) {
+            *reason += &format!("; the certificate ends earlier: {shortfall}");
+        }
     }
 }

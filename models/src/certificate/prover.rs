@@ -50,7 +50,7 @@ pub(super) fn prove(
     let height = |proof: &Result<Proof, String>| {
         proof.as_ref().map_or(f64::NEG_INFINITY, |own| own.bound.unwrap_or(f64::INFINITY))
     };
-    if !has_room || height(&first) >= aim.bound - 0.01 * aim.tolerance {
+    if !has_room || aim.is_reached_by(height(&first)) {
         return first;
     }
     let second = prove_model(&settings.problem(case), settings, true, schedule, aim, clock);

@@ -18,6 +18,9 @@ const MOST_BYTES: usize = 600 << 20;
 /// The most nodes in one turn, so that the memory is looked at often enough.
 const MOST_NODES: u64 = 6400;
 
+/// The LPs' tolerances can cost a bound this share, which no other search would win back.
+const NOISE: f64 = 3e-6;
+
 pub(super) struct Turns<'a> {
     search: Search,
     /// The search of the master, once that of the whole model has taken its place.
@@ -111,7 +114,9 @@ impl<'a> Turns<'a> {
             return self.search.process(ledger, &mut WithTangents(cuts), nodes);
         }
         self.search.process(ledger, cuts, nodes);
+        let is_noise = self.aim.bound - self.search.bound() < NOISE * self.search.bound().abs();
         if self.search.is_stuck()
+            && !is_noise
             && let Some(constraints) = whole::constraints(self.master, &self.search.lp)
         {
             let lp = self.master.lp(ledger, &ledger.objective, &constraints, |_, _| {});

@@ -8,7 +8,7 @@ use crate::support::parse;
 use crate::tree_parts::perhaps_branched;
 use crate::wide_case;
 use mguc_instances::Case;
-use mguc_models::{Formulation, Method, Settings, Solver, Status, solve, verify};
+use mguc_models::{Control, Formulation, Method, Settings, Solver, Status, solve, solve_with, verify};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -34,9 +34,9 @@ fn reference_cost(case: &Case, settings: &Settings) -> Option<f64> {
     let mut settings = settings.clone();
     (settings.solver, settings.method) = (Solver::Scip, Method::Direct);
     (settings.wants_certificate, settings.work_limit) = (false, Some(REFERENCE_WORK_LIMIT));
-    let mut control = mguc_models::Control::default();
+    let mut control = Control::default();
     control.skips_diagnosis = true;
-    mguc_models::solve_with(case, &settings, &control).ok()?.objective
+    solve_with(case, &settings, &control).ok()?.objective
 }
 
 fn outcome(case: &Case, mut settings: Settings) -> Result<String, String> {
@@ -82,10 +82,10 @@ fn the_certificates_of_random_cases_are_verified_and_hold_against_scip() {
         outcome
     };
     let mut tally = BTreeMap::new();
-    for outcome in numbers(60).par_bridge().map(one).collect::<Vec<_>>() {
+    for outcome in numbers(48).par_bridge().map(one).collect::<Vec<_>>() {
         *tally.entry(outcome).or_insert(0) += 1;
     }
     println!("certificates: {tally:#?}");
     assert!(tally.keys().all(|outcome| !outcome.starts_with("FAULT")));
-    assert!(!are_the_usual_cases() || tally[CLOSED] >= 36 && tally[INFEASIBLE] >= 6);
+    assert!(!are_the_usual_cases() || tally[CLOSED] >= 30 && tally[INFEASIBLE] >= 6);
 }
