@@ -56,13 +56,7 @@ fn the_baseline_is_written_back_byte_for_byte_and_a_solve_can_be_forked_afterwar
     let rows = bench::read(&[folder]).unwrap();
     let [(name, parquet), (_, csv)] = bench::files(&rows).unwrap().try_into().unwrap();
     let stored = std::fs::read_to_string(format!("{folder}/results.csv")).unwrap();
-    // Columns that are newer than the baseline follow its own, and are empty.
-    let csv = String::from_utf8(csv).unwrap();
-    assert_eq!(csv.lines().count(), stored.lines().count());
-    for (number, (written, stored)) in csv.lines().zip(stored.lines()).enumerate() {
-        let added = written.strip_prefix(stored).expect(written);
-        assert!(number == 0 || added.chars().all(|c| c == ','), "{written}");
-    }
+    assert_eq!(String::from_utf8(csv).unwrap(), stored);
     let desk = Desk::new();
     std::fs::write(desk.path(&name), parquet).unwrap();
     assert_eq!(bench::read(&[desk.path("")]).unwrap(), rows);

@@ -60,7 +60,7 @@ impl Ledger {
             objective.push((variable, square.coefficient * cost_unit));
             entries.push(Entry::SquareBound { square: index, upper });
         }
-        let (sum, contradiction) = Default::default();
+        let (sum, contradiction) = (Sum::new(&program), Sum::new(&program));
         let pruned_bound = f64::INFINITY;
         Self { program, model_columns, model_rows, objective, entries, pruned_bound, sum, contradiction }
     }

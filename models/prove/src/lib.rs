@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+mod branch;
 mod derivation;
 mod ledger;
 mod lp;

@@ -12,6 +12,8 @@ use std::ops::Range;
 const TOLERANCE: f64 = 1e-5;
 /// A continuous variable's range must shrink by this share.
 const WORTHWHILE_SHARE: f64 = 0.05;
+/// A longer row, such as a fuel stock's, takes long to visit and seldom gives a bound.
+const MOST_TERMS: usize = 200;
 /// For one assumption. Without one, it is so many for each variable too.
 const MOST_INFERENCES: usize = 1000;
 const INFERENCES_PER_VARIABLE: usize = 4;
@@ -52,7 +54,10 @@ impl Propagation {
             (vec![[None; 2]; program.columns()], vec![Vec::new(); program.columns()]);
         let mut this = Self { inferences: Vec::new(), current, constraints, global: 0 };
         let is_cut = |row: &Row| matches!(row.label.name.role, Role::Cut | Role::RootCut | Role::Epigraph);
-        let rows: Vec<usize> = lp.constraints().filter(|&own| !is_cut(&program.rows[own])).collect();
+        let rows: Vec<usize> = lp
+            .constraints()
+            .filter(|&own| !is_cut(&program.rows[own]) && program.rows[own].terms.len() <= MOST_TERMS)
+            .collect();
         for &row in &rows {
             program.rows[row].terms.iter().for_each(|term| this.constraints[term.0].push((row, term.1)));
         }

@@ -81,7 +81,7 @@ impl Rounds<'_> {
             if recent_gain <= STALLED_SHARE * (dual.bound - bounds[0]) || bounds.len() > MOST_ROUNDS {
                 return self.drop_aged_cuts(&mut ages, 0);
             }
-            let cuts = general_cuts(self.ledger, self.lp, &mut propagation);
+            let cuts = general_cuts(self.ledger, self.lp, &mut propagation, self.clock);
             self.drop_aged_cuts(&mut ages, CUT_AGE_LIMIT);
             if self.separate(Point::Fractional, dual.bound) + self.lp.add(self.ledger, &cuts) == 0 {
                 return;
@@ -122,11 +122,16 @@ impl Rounds<'_> {
 }
 
 /// Claims the best Gomory cuts and probing cuts of the fractional columns.
-fn general_cuts(ledger: &mut Ledger, lp: &mut Lp, propagation: &mut Propagation) -> Vec<usize> {
+fn general_cuts(
+    ledger: &mut Ledger,
+    lp: &mut Lp,
+    propagation: &mut Propagation,
+    clock: &Clock,
+) -> Vec<usize> {
     let mut x = vec![0.0; ledger.program().columns()];
     lp.solution().for_each(|(variable, value)| x[variable] = value);
     let mut candidates = Vec::new();
-    for (column, ..) in lp.fractional() {
+    for (column, ..) in lp.fractional().into_iter().take_while(|_| !clock.is_up()) {
         candidates.extend(gomory_cut(ledger, lp, column, &x));
         candidates.extend(probing::cuts(propagation, ledger, lp.variables[column], &x));
     }

@@ -8,43 +8,46 @@ use crate::root::{Root, Rounds};
 use crate::separator::{Point, Separator};
 use crate::terms::{Pairs, negated};
 use crate::tree::{self, Node, Tree};
+use mguc_milp::Pseudocosts;
 use mguc_milp::simplex::{Basis, State};
-use mguc_milp::{Branching, Pseudocosts};
 use mguc_program::{Clock, Label, Name, Work};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-/// Strong branching stops after this many columns in a row have not beaten the best score.
-const LOOKAHEAD: usize = 8;
 /// At an integral node.
 const MOST_CUT_ROUNDS: usize = 200;
+/// The search plunges into a child that has gained less than this share of its parent's distance to the cutoff.
+/// So it crosses a plateau, and finds the solution that ends it.
+const PLATEAU_SHARE: f64 = 0.01;
+/// The cost perturbation can hold the bounds on a plateau this share below the cost of its solution.
+const PLATEAU_DEPTH: f64 = 5e-6;
 const VISITS_BETWEEN_CLEAN_UPS: u64 = 50;
 /// A row that stays inactive for this many pivots is no longer monitored.
 const MOST_IDLE_PIVOTS: u64 = 1000;
 
 pub struct Search {
     pub lp: Lp,
-    /// The bound that is wanted.
-    cutoff: f64,
-    clock: Clock,
+    /// The bound that is wanted, or else the highest that is possible.
+    pub(crate) cutoff: f64,
+    pub(crate) clock: Clock,
     root: Root,
-    tree: Tree,
+    pub(crate) tree: Tree,
     /// The leaves below the cutoff, by their bounds and then from the newest.
-    open: BTreeMap<(i64, std::cmp::Reverse<usize>), Option<Basis>>,
-    /// Whether the lowest leaf can be neither cut off nor branched on, so that the bound cannot rise.
-    is_stuck: bool,
+    pub(crate) open: BTreeMap<(i64, Reverse<usize>), Option<Basis>>,
+    /// The cheapest solution of a leaf that could be neither cut off nor branched on. The cutoff lies just below it.
+    solution: Option<Pairs>,
+    /// The child to visit next, whatever its bound.
+    plunge: Option<usize>,
     /// The restrictions that the LP has.
-    loaded: Vec<Restriction>,
-    pseudocosts: Pseudocosts,
-    saved: State,
+    pub(crate) loaded: Vec<Restriction>,
+    pub(crate) pseudocosts: Pseudocosts,
+    pub(crate) saved: State,
     visits: u64,
     /// The children that have been solved, those of strong branching included.
-    nodes: u64,
+    pub(crate) nodes: u64,
     /// The multipliers that the tree keeps.
-    kept_multipliers: usize,
+    pub(crate) kept_multipliers: usize,
 }
-
-/// A solved child, with its basis unless it is pruned.
-type Child = (Node, Option<Basis>);
 
 impl Search {
     pub fn new(lp: Lp, cutoff: f64, clock: Clock) -> Self {
@@ -53,7 +56,8 @@ impl Search {
             root: Root { bound, step: Step::Sum(Vec::new()) },
             tree: Tree { nodes: vec![Node { bound, ..Node::default() }] },
             open: BTreeMap::from([(rank(bound, 0), None)]),
-            is_stuck: false,
+            solution: None,
+            plunge: None,
             loaded: Vec::new(),
             pseudocosts: Pseudocosts::new(lp.variables.len()),
             saved: State::default(),
@@ -126,17 +130,21 @@ impl Search {
 
     /// Whether its bound has reached the cutoff, or cannot rise.
     pub fn is_finished(&self) -> bool {
-        self.is_stuck || self.bound() >= self.cutoff
+        self.bound() >= self.cutoff
     }
 
-    /// Whether the LP is at a node that no cut and no branch can raise, and has that node's solution.
+    /// Whether it has finished below the wanted bound, at a leaf that no cut and no branch can raise.
     pub fn is_stuck(&self) -> bool {
-        self.is_stuck
+        self.solution.is_some() && self.is_finished()
     }
 
-    /// That solution, or nothing if it is not stuck.
-    pub fn cheapest_solution(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.lp.solution().filter(|_| self.is_stuck)
+    /// The solution of the cheapest such leaf so far. It is empty if there is none.
+    pub fn cheapest_solution(&self) -> &[(usize, f64)] {
+        self.solution.as_deref().unwrap_or_default()
+    }
+
+    pub fn nodes(&self) -> u64 {
+        self.nodes
     }
 
     pub fn add_work(&self, work: &mut Work) {
@@ -151,15 +159,16 @@ impl Search {
             + size_of::<Node>() * self.tree.nodes.len()
     }
 
-    /// The proofs of its bound, with the best first. The root's is the fallback.
+    /// The proofs of its bound: that of its tree, if it has begun one, and that of its root.
     pub fn proofs(&self, ledger: &Ledger) -> Vec<Vec<Step>> {
-        let by_tree = (self.tree_bound() > self.root.bound).then(|| self.tree.steps(ledger, &self.lp));
+        let by_tree = (self.visits > 0).then(|| self.tree.steps(ledger, &self.lp));
         by_tree.into_iter().chain([vec![self.root.step.clone()]]).collect()
     }
 
     /// Claims its bound on `objective`, which must be the LP's, as the constraint `−objective ≤ −bound`.
     pub fn claim(&self, ledger: &mut Ledger, objective: &[(usize, f64)]) -> Option<usize> {
-        self.proofs(ledger).into_iter().find_map(|steps| {
+        let skipped = usize::from(self.visits > 0 && self.tree_bound() < self.root.bound);
+        self.proofs(ledger).into_iter().skip(skipped).find_map(|steps| {
             ledger.claim(
                 Label::named(Name::CUT),
                 negated(objective),
@@ -172,16 +181,31 @@ impl Search {
     pub fn process(&mut self, ledger: &mut Ledger, separator: &mut dyn Separator, nodes: u64) {
         let last = self.nodes.saturating_add(nodes);
         while self.nodes < last && !self.is_finished() && !self.clock.is_up() {
-            let Some(((_, index), basis)) = self.open.pop_first() else { return };
-            if !self.visit(ledger, separator, index.0, basis) {
-                self.open.insert(rank(self.tree.nodes[index.0].bound, index.0), None);
-                self.is_stuck = !self.clock.is_up();
+            let plunged = self
+                .plunge
+                .take()
+                .and_then(|own| self.open.remove_entry(&rank(self.tree.nodes[own].bound, own)));
+            let Some(((_, Reverse(index)), basis)) = plunged.or_else(|| self.open.pop_first()) else {
+                return;
+            };
+            let is_settled = self.visit(ledger, separator, index, basis);
+            let Node { bound, children, .. } = self.tree.nodes[index];
+            let magnitude = bound.abs().max(self.lp.cost_unit());
+            if is_settled {
+                let plateau = bound + PLATEAU_SHARE * (self.cutoff - bound).min(0.001 * magnitude);
+                self.plunge =
+                    children.into_iter().flatten().find(|&child| self.tree.nodes[child].bound < plateau);
+            } else if self.clock.is_up() {
+                self.open.insert(rank(bound, index), None);
+            } else {
+                self.cutoff = self.cutoff.min(bound - PLATEAU_DEPTH * magnitude);
+                self.solution = Some(self.lp.solution().collect());
             }
         }
     }
 
     fn tree_bound(&self) -> f64 {
-        self.open.keys().next().map_or(self.cutoff, |key| self.tree.nodes[key.1.0].bound)
+        self.open.keys().next().map_or(self.cutoff, |key| self.tree.nodes[key.1.0].bound.min(self.cutoff))
     }
 
     /// Returns whether the node was closed or branched on.
@@ -251,106 +275,10 @@ impl Search {
         }
         self.loaded.iter().for_each(|&own| self.lp.restrict(own));
     }
-
-    /// Reliability branching with a threshold of one, among the columns of the first priority.
-    fn branch(
-        &mut self,
-        ledger: &mut Ledger,
-        index: usize,
-        fractional: Vec<(usize, f64, u8)>,
-        multipliers: &[f64],
-    ) {
-        self.lp.simplex.save(&mut self.saved);
-        let (bound, unit) = (self.tree.nodes[index].bound, self.lp.cost_unit());
-        let largest_gain = (self.cutoff - bound).clamp(1e-9 * unit, 0.01 * bound.abs().max(100.0 * unit));
-        let score =
-            |gains: [f64; 2]| gains.iter().map(|gain| (gain / largest_gain).min(1.0) + 0.02).product::<f64>();
-        let first_priority = fractional.iter().map(|own| own.2).min();
-        let (mut best, mut untried) = (None::<(f64, [Branching; 2], Option<[Child; 2]>)>, Vec::new());
-        for (column, value, _) in fractional.into_iter().filter(|own| Some(own.2) == first_priority) {
-            let directions = Branching::both_directions(column, value);
-            match directions.map(|own| self.pseudocosts.estimate(own)) {
-                [Some(down), Some(up)] if best.as_ref().is_none_or(|best| score([down, up]) > best.0) => {
-                    best = Some((score([down, up]), directions, None));
-                }
-                [Some(_), Some(_)] => {}
-                _ => untried.push(directions),
-            }
-        }
-        untried.sort_by(|a, b| (b[0].distance * b[1].distance).total_cmp(&(a[0].distance * a[1].distance)));
-        let mut failed_tries = 0;
-        for directions in untried {
-            let children = directions.map(|own| self.child(ledger, index, own, multipliers, largest_gain));
-            let is_pruning = children.iter().any(|child| child.1.is_none());
-            let own = if is_pruning {
-                f64::INFINITY
-            } else {
-                score(children.each_ref().map(|child| child.0.bound - bound))
-            };
-            failed_tries += 1;
-            if best.as_ref().is_none_or(|best| own > best.0) {
-                (best, failed_tries) = (Some((own, directions, Some(children))), 0);
-            }
-            if is_pruning || failed_tries == LOOKAHEAD || self.clock.is_up() {
-                break;
-            }
-        }
-        let (_, directions, children) = best.expect("there is a fractional column");
-        let children = children.unwrap_or_else(|| {
-            directions.map(|own| self.child(ledger, index, own, multipliers, largest_gain))
-        });
-        self.tree.nodes[index].children = Some(children.map(|(node, basis)| {
-            let child = self.tree.nodes.len();
-            self.open.extend(basis.map(|basis| (rank(node.bound, child), Some(basis))));
-            self.tree.nodes.push(node);
-            child
-        }));
-    }
-
-    /// Solves one child of the LP's node, whose `multipliers` are by row, and goes back to that node.
-    fn child(
-        &mut self,
-        ledger: &mut Ledger,
-        parent: usize,
-        direction: Branching,
-        multipliers: &[f64],
-        largest_gain: f64,
-    ) -> Child {
-        let (variable, parent_bound) = (self.lp.variables[direction.column], self.tree.nodes[parent].bound);
-        let restriction = if direction.is_up {
-            Restriction::at_least(variable, direction.target)
-        } else {
-            Restriction::at_most(variable, direction.target)
-        };
-        let mut node = Node {
-            parent: Some(parent),
-            restriction: Some(restriction),
-            bound: parent_bound,
-            ..Node::default()
-        };
-        self.lp.restrict(restriction);
-        self.loaded.push(restriction);
-        match self.lp.solve(ledger, self.cutoff, Care::Quick, &self.clock) {
-            Solved::Infeasible(ray) if ledger.is_absurd(&ray, &self.loaded) => {
-                (node.bound, node.ray) = (f64::INFINITY, Some(ray))
-            }
-            Solved::Bounded(dual) if dual.bound > parent_bound => {
-                (node.bound, node.changes) = (dual.bound, tree::changes(multipliers, &dual.multipliers));
-            }
-            _ => {}
-        }
-        let basis = (node.bound < self.cutoff).then(|| self.lp.simplex.basis());
-        self.loaded.pop();
-        self.lp.simplex.restore(&self.saved);
-        self.pseudocosts.record(direction, (node.bound - parent_bound).min(largest_gain));
-        self.nodes += 1;
-        self.kept_multipliers += node.changes.len();
-        (node, basis)
-    }
 }
 
 /// Sorts as the bounds do, and then the newest node first.
-fn rank(bound: f64, node: usize) -> (i64, std::cmp::Reverse<usize>) {
+pub(crate) fn rank(bound: f64, node: usize) -> (i64, Reverse<usize>) {
     let bits = bound.to_bits() as i64;
-    (if bits < 0 { bits ^ i64::MAX } else { bits }, std::cmp::Reverse(node))
+    (if bits < 0 { bits ^ i64::MAX } else { bits }, Reverse(node))
 }

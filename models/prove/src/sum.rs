@@ -1,13 +1,19 @@
 //! The number that the verifier will get from a combination of constraints, in floating point and with a bound on
 //! the rounding error.
 
-use mguc_program::{Bounds, Program};
+use mguc_program::{Bounds, Program, Row};
 
 /// Several times the relative error of one operation, so that a last digit of the model may differ too.
 const ROUNDING: f64 = 1e-15;
 
+/// The format widens the model's rows by 1e-12 of their size, in which no value counts as more than 1e4.
+const WIDENING: f64 = 1.01e-12;
+const LARGEST_VALUE: f64 = 1e4;
+
 #[derive(Default)]
 pub(crate) struct Sum {
+    /// By row of the model: at least what the verifier adds to its sides.
+    widenings: Vec<f64>,
     /// By constraint and by variable. Only those that are listed as used are not zero.
     multipliers: Vec<f64>,
     residuals: Vec<Residual>,
@@ -29,6 +35,11 @@ struct Residual {
 }
 
 impl Sum {
+    /// `model` must not have any derived constraint or bound yet.
+    pub fn new(model: &Program) -> Self {
+        Self { widenings: model.rows.iter().map(|row| widening(model, row)).collect(), ..Self::default() }
+    }
+
     /// Starts an upper bound on `form`, with every multiplier at zero.
     pub fn reset(&mut self, program: &Program, form: &[(usize, f64)]) {
         self.used_constraints.drain(..).for_each(|index| self.multipliers[index] = 0.0);
@@ -49,7 +60,9 @@ impl Sum {
             self.used_constraints.push(index);
         }
         for (multiplier, sign) in [(before, -1.0), (multiplier, 1.0)].into_iter().filter(|own| own.0 != 0.0) {
-            self.add_to_total(sign * multiplier * if multiplier > 0.0 { row.upper } else { row.lower });
+            let widening = self.widenings.get(index).copied().unwrap_or(0.0);
+            let side = if multiplier > 0.0 { row.upper + widening } else { row.lower - widening };
+            self.add_to_total(sign * multiplier * side);
             for &(variable, coefficient) in &row.terms {
                 self.add_to_residual(variable, -sign * multiplier, coefficient);
             }
@@ -111,4 +124,16 @@ impl Sum {
         }
         self.note_change(variable);
     }
+}
+
+fn widening(model: &Program, row: &Row) -> f64 {
+    let largest =
+        |ends: [f64; 2]| ends.into_iter().filter(|end| end.is_finite()).map(f64::abs).fold(0.0, f64::max);
+    let has_whole_sides = [row.lower, row.upper].iter().all(|side| side.is_infinite() || side.fract() == 0.0);
+    if has_whole_sides && row.terms.iter().all(|term| model.integer[term.0] && term.1.fract() == 0.0) {
+        return 0.0;
+    }
+    let value = |variable: usize| largest([model.bounds.lower[variable], model.bounds.upper[variable]]);
+    let terms = row.terms.iter().map(|term| term.1.abs() * value(term.0).clamp(1.0, LARGEST_VALUE));
+    WIDENING * (1.0 + largest([row.lower, row.upper]) + terms.sum::<f64>())
 }

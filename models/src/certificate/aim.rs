@@ -1,5 +1,6 @@
 //! What a certificate sets out to prove.
 
+use crate::conclusion::OUT_OF_TIME;
 use crate::{Settings, Solution, Status, check};
 use mguc_instances::Case;
 
@@ -21,12 +22,13 @@ pub(super) struct Aim {
 }
 
 impl Aim {
-    /// The requested gap if the search has closed it, and otherwise the bound that the search has reached.
+    /// The requested gap if the search has closed it or ran out of time, and otherwise the bound that the search has reached.
     pub fn after(solution: &Solution, case: &Case, settings: &Settings) -> Self {
         let magnitude = solution.objective.or(solution.bound).map_or(1.0, |cost| cost.abs().max(1.0));
         let tolerance = settings.target_gap().max(LEAST_GAP) * magnitude;
         let closing = solution.objective.map_or(f64::INFINITY, |cost| cost - GAP_SHARE * tolerance);
-        let reached = solution.bound.filter(|_| solution.status != Status::Optimal);
+        let may_go_on = solution.status == Status::Optimal || solution.reason.as_deref() == Some(OUT_OF_TIME);
+        let reached = solution.bound.filter(|_| !may_go_on);
         // The verifier refuses a bound above the cost, which it takes from the files.
         let saved = solution.schedule.as_ref().and_then(|own| check(case, &own.as_saved()).ok());
         let costs = solution.objective.into_iter().chain(saved.map(|check| check.cost.total));

@@ -46,7 +46,15 @@ impl<'a> Master<'a> {
         (0..model.flows.len()).for_each(|step| master.define_losses(ledger, step));
         let mut classes = unit_counts::classes(problem);
         classes.retain(|class| !twins.contains(class));
-        classes.iter().chain(twins).for_each(|class| master.define_unit_counts(ledger, class));
+        // The forecasts share their states, but each outage has its own.
+        let scheduled = || 0..problem.case.steps;
+        let in_outages = || (0..problem.steps.len()).filter(|&step| problem.steps[step].is_outage);
+        for units in &classes {
+            scheduled().for_each(|step| master.define_unit_count(ledger, units, step));
+        }
+        for units in twins {
+            scheduled().chain(in_outages()).for_each(|step| master.define_unit_count(ledger, units, step));
+        }
         twins.iter().flatten().for_each(|&unit| master.has_twin[unit] = true);
         master
     }
@@ -105,16 +113,15 @@ impl<'a> Master<'a> {
         self.balances.push(balance);
     }
 
-    /// How many of these generators are on, in each step of the schedule.
-    fn define_unit_counts(&mut self, ledger: &mut Ledger, units: &[usize]) {
-        for powers in &self.model.powers[..self.problem.case.steps] {
-            let states = units.iter().map(|&unit| (self.model.builder.column(powers.groups[unit].on), 1.0));
-            let (count, sum) =
-                ledger.define(Subject::System.at(powers.step)(names::UNITS_ON), 0.0, states.collect());
-            for sign in [1.0, -1.0] {
-                ledger.derive_bound(count, sign, vec![(sum, -sign)]);
-            }
-            self.constraints.push(sum);
+    /// How many of these generators are on in `step`.
+    fn define_unit_count(&mut self, ledger: &mut Ledger, units: &[usize], step: usize) {
+        let states = units
+            .iter()
+            .map(|&unit| (self.model.builder.column(self.model.powers[step].groups[unit].on), 1.0));
+        let (count, sum) = ledger.define(Subject::System.at(step)(names::UNITS_ON), 0.0, states.collect());
+        for sign in [1.0, -1.0] {
+            ledger.derive_bound(count, sign, vec![(sum, -sign)]);
         }
+        self.constraints.push(sum);
     }
 }

@@ -20,6 +20,7 @@ mod windows;
 pub use proved::Certificate;
 
 use crate::conclusion::OUT_OF_TIME;
+use crate::method::decomposed;
 use crate::{Settings, Solution, Status, TracePoint, relative_gap};
 use aim::Aim;
 use mguc_backends::isolate::{self, Ending};
@@ -108,10 +109,14 @@ fn adopt(solution: &mut Solution, proof: Proof, aim: Aim, seconds: f64) {
         (solution.status, solution.reason) = (Status::Feasible, Some(reason));
     } else if let Some(reason) = solution.reason.as_mut().filter(|_| solution.status != Status::Infeasible) {
         if reason == OUT_OF_TIME {
-            *reason = "the search reached its half of the time limit".into();
-        }
-        if bound.is_some_and(|bound| !aim.is_reached_by(bound)) {
-            *reason += &format!("; the certificate ends earlier: {shortfall}");
+            *reason = format!(
+                "the search reached its half of the time limit, and the certificate leaves a gap: {shortfall}"
+            );
+        } else if reason == decomposed::INEXACT {
+            // No other solver can close a certified gap, as the search's reason suggests.
+            *reason = format!("the certificate leaves a gap: {}", turns::INEXACT);
+        } else if bound.is_some_and(|bound| !aim.is_reached_by(bound)) {
+            *reason = format!("the certificate ends below the search's bound: {shortfall}");
         }
     }
 }

@@ -21,6 +21,9 @@ const MOST_NODES: u64 = 6400;
 /// The LPs' tolerances can cost a bound this share, which no other search would win back.
 const NOISE: f64 = 3e-6;
 
+pub(super) const INEXACT: &str =
+    "it proves only the SOC relaxation, which is inexact here or could not be solved accurately enough";
+
 pub(super) struct Turns<'a> {
     search: Search,
     /// The search of the master, once that of the whole model has taken its place.
@@ -143,17 +146,20 @@ impl<'a> Turns<'a> {
         let bound = self.windows.iter().map(Windows::bound).fold(self.tree_bound(), f64::max);
         let bytes = self.searches().map(Search::bytes).chain(self.windows.iter().map(Windows::bytes));
         let problem = self.master.problem;
+        let is_stuck = self.search.is_stuck()
+            || self.stalled.is_some() && self.search.nodes() >= whole::most_nodes(problem);
         let stuck = if problem.is_exact() {
-            "it proves only the SOC relaxation, which is inexact here or could not be solved accurately enough"
+            INEXACT
         } else {
             "none of the cuts that it can derive raises its bound further"
         };
         let is_out_of_work = self.settings.work_limit.is_some_and(|limit| self.work().total() >= limit);
         let reasons = [
             (bound >= self.aim.bound, "the gap is below the accuracy of its multipliers"),
-            (self.search.is_stuck(), stuck),
+            (is_stuck, stuck),
+            // At its time limit the process is asked to stop too, so the time comes first.
+            (self.clock.remaining_s() == 0.0, "its time ran out; give a longer `--time-limit`"),
             (self.clock.is_interrupted(), "the solve was interrupted"),
-            (self.clock.is_up(), "its time ran out; give a longer `--time-limit`"),
             (is_out_of_work, "the work limit was reached"),
             (self.nodes_left() == 0, "the node limit was reached"),
             (bytes.sum::<usize>() > MOST_BYTES, "its tree has reached the limit on memory"),

@@ -3,6 +3,7 @@
 
 use super::cuts::Cuts;
 use super::master::{LEAST_VIOLATION, Master};
+use mguc_model::Problem;
 use mguc_program::{Label, Name, Program};
 use mguc_prove::{Derivation, Ledger, Lemma, Lp, Point, Separator, Step, local};
 
@@ -14,6 +15,11 @@ pub(super) fn constraints(master: &Master<'_>, lp: &Lp) -> Option<Vec<usize>> {
     let (flows, variables) = (&master.model.flows, master.model.builder.program.columns());
     let all = lp.constraints().chain(flows.iter().flat_map(|own| own.rows.clone()));
     (!flows.is_empty() && variables <= MOST_VARIABLES).then(|| all.collect())
+}
+
+/// Only the bands need a large tree. Elsewhere a stall mostly means that the relaxation has a cheaper solution.
+pub(super) fn most_nodes(problem: &Problem<'_>) -> u64 {
+    if problem.has_bands() { 20_000 } else { 500 }
 }
 
 /// Adds tangents to the cones, beside the master's own cuts.

@@ -208,10 +208,12 @@ impl Windows {
     }
 
     /// Whether the window's cheapest solution differs from the incumbent in what it shares with the previous and
-    /// the next window. Only a search that is stuck has such a solution.
+    /// the next window.
     fn disagreement(&self, window: &Window) -> [bool; 2] {
         let mut disagrees = [false; 2];
-        for (variable, value) in window.search.iter().flat_map(Search::cheapest_solution) {
+        for &(variable, value) in
+            window.search.iter().filter(|own| own.is_stuck()).flat_map(Search::cheapest_solution)
+        {
             if let Some(time) =
                 self.time_of[variable].filter(|_| (value - self.incumbent_x[variable]).abs() > 1e-6)
             {

@@ -75,19 +75,26 @@ fn the_papers_four_costs_are_certified_to_their_gaps() {
     }
 }
 
-/// Without its cuts on the bands, its probing cuts or its windows, each of these stays open at this limit.
+/// Without the cuts on the bands the first stays at 0.24%, and without the probing cuts the second stays at 0.3%.
 #[test]
-fn voltage_bands_probing_and_time_windows_each_close_a_case() {
+fn cuts_on_the_voltage_bands_and_probing_cuts_each_close_a_case() {
     let mut banded = limited(500_000);
     banded.formulation = Formulation::Miqp;
-    for (case, settings) in [
-        (instance("ieee33-reactive"), banded),
-        (stored("hard/island-week"), limited(100_000)),
-        (instance("feeder-33-week"), limited(300_000)),
-    ] {
+    for (case, settings) in
+        [(instance("ieee33-reactive"), banded), (stored("hard/island-week"), limited(100_000))]
+    {
         let solution = certified(&case, &settings);
         assert_eq!(solution.status, Status::Optimal, "{}: {:?}", case.name, solution.reason);
     }
+}
+
+#[test]
+fn the_proof_of_a_long_horizon_ends_with_the_sum_of_its_windows() {
+    let solution = certified(&instance("feeder-33-week"), &limited(300_000));
+    assert_eq!(solution.status, Status::Optimal, "{:?}", solution.reason);
+    let last_step = text(&solution).lines().nth_back(1).unwrap();
+    let claims = last_step.strip_prefix("sum ").unwrap().split(' ').collect::<Vec<_>>();
+    assert!(claims.len() >= 3 && claims.iter().all(|claim| claim.ends_with(":1")), "{last_step}");
 }
 
 #[test]
@@ -130,6 +137,36 @@ fn a_fixed_commitment_is_refused() {
     settings.wants_certificate = true;
     settings.commitment = Some(Commitment::default().with(&case.generators[0].name, vec![true; case.steps]));
     assert!(solve(&case, &settings).unwrap_err().to_string().contains("`--commitment` allows only some"));
+}
+
+/// Two units on an island, for one step.
+fn two_units(first_kw: u32, second_kw: u32, load_kw: f64) -> Case {
+    let unit = |name: &str, kw: u32| {
+        format!(
+            "[[generator]]\nname = '{name}'\nmin_kw = 0\nmax_kw = {kw}\ncost_per_kwh = 0.2\ninitial_on = true\n"
+        )
+    };
+    let units = unit("A", first_kw) + &unit("B", second_kw);
+    parse(&format!("format = 1\nsteps = 1\n[demand]\nloads = [{{ p_kw = {load_kw:?} }}]\n{units}"))
+}
+
+/// In per-unit, the sizes of many such pairs add up to a last digit less than their load.
+#[test]
+fn rounding_in_the_model_never_lets_a_proof_exclude_a_schedule_that_meets_a_limit_exactly() {
+    let mut short_pairs = 0;
+    for (first_kw, second_kw) in
+        (1..=12).flat_map(|first| (1..=first).map(move |second| (10 * first, 10 * second)))
+    {
+        let total_kw = f64::from(first_kw + second_kw);
+        // Subtracting the larger share is exact.
+        short_pairs += usize::from(f64::from(second_kw) / total_kw < 1.0 - f64::from(first_kw) / total_kw);
+        let overloaded = certified(&two_units(first_kw, second_kw, total_kw + 1.0), &Settings::default());
+        assert_eq!(overloaded.status, Status::Infeasible);
+        let refusal = verify(&two_units(first_kw, second_kw, total_kw), None, text(&overloaded).as_bytes())
+            .unwrap_err();
+        assert!(refusal.cause.contains("no contradiction"), "{refusal}");
+    }
+    assert!(short_pairs >= 10, "{short_pairs}");
 }
 
 /// A week in which a battery must hold `hours` of the load, if it is critical.

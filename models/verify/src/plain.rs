@@ -1,4 +1,4 @@
-//! The plain model, which a proof starts from: the whole model in the default forms, as `mguc export` writes it.
+//! The plain model, which a proof starts from: the whole model in the default forms, with its rows a hair wider.
 //! It has no cuts, no merged units and no fixed commitment.
 
 use crate::syntax::{Choice, Pairs};
@@ -6,6 +6,11 @@ use mguc_instances::{Case, derive};
 use mguc_model::{Model, Options, Problem};
 use mguc_program::{ConeKind, Program};
 use std::sync::Arc;
+
+/// By this share of its size, each row is widened. It is about ten thousand times the rounding of one operation.
+const WIDENING: f64 = 1e-12;
+/// In per-unit. A wider bound stands for "no limit", and no schedule comes near it.
+const LARGEST_VALUE: f64 = 1e4;
 
 /// Minimise `objective · x`. The variables are the model's columns, and then one for each square.
 #[derive(Debug, Clone, Default)]
@@ -47,6 +52,27 @@ pub enum Cone {
 pub struct Square {
     pub variable: usize,
     pub base: usize,
+}
+
+impl Constraint {
+    /// The model's numbers have been rounded, so a schedule that meets a limit exactly may miss its row by a last
+    /// digit. A proof could then exclude that schedule, however much cheaper it is than the next. So each side
+    /// gives way by far more than that rounding. A row of whole numbers alone needs no room.
+    fn widen(&mut self, variables: &[Variable]) {
+        let finite = |number: f64| if number.is_finite() { number.abs() } else { 0.0 };
+        let is_whole = |number: f64| finite(number).fract() == 0.0;
+        let is_integer = |term: &(usize, f64)| variables[term.0].is_integer && is_whole(term.1);
+        if self.terms.iter().all(is_integer) && is_whole(self.lower) && is_whole(self.upper) {
+            return;
+        }
+        let mut size = 1.0;
+        for &(variable, coefficient) in &self.terms {
+            let Variable { lower, upper, .. } = variables[variable];
+            size += coefficient.abs() * finite(lower).max(finite(upper)).clamp(1.0, LARGEST_VALUE);
+        }
+        self.lower -= WIDENING * (size + finite(self.lower));
+        self.upper += WIDENING * (size + finite(self.upper));
+    }
 }
 
 impl Plain {
@@ -99,7 +125,9 @@ impl Plain {
             });
         }
         for row in program.rows {
-            plain.rows.push(Constraint { terms: row.terms, lower: row.lower, upper: row.upper });
+            let mut row = Constraint { terms: row.terms, lower: row.lower, upper: row.upper };
+            row.widen(&plain.variables);
+            plain.rows.push(row);
         }
         Ok(plain)
     }

@@ -56,7 +56,7 @@ pub fn verify(
     let objective = check.as_ref().map(|check| check.cost.total);
     // The checker has tolerances and a proof has none, so this can happen without a fault in either.
     if let Some(cost) = objective.filter(|&cost| bound.is_none_or(|bound| bound > cost)) {
-        let claim = bound.map_or("that there is none".into(), |bound| format!("a bound of {bound}"));
+        let claim = bound.map_or("that there is none".into(), |bound| format!("a bound of {bound:?}"));
         let cause = format!("the checker accepts a schedule that costs {cost}, but the proof claims {claim}");
         return Err(Refusal::new(5, cause));
     }

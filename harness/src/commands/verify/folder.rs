@@ -37,7 +37,8 @@ pub fn claims(folder: &Path) -> Result<Claims, InputError> {
 pub fn verify(case: &Case, folder: &Path, claims: &Claims) -> Result<Verification, InputError> {
     let (certificate, schedule_file) = (folder.join(Certificate::FILE_NAME), folder.join("schedule.csv"));
     if !certificate.exists() {
-        return Err(InputError::new(certificate.display(), "the result has no certificate", SOLVE_AGAIN));
+        let fix = format!("{SOLVE_AGAIN}; if you did, the warnings in result.json say why none was made");
+        return Err(InputError::new(certificate.display(), "the result has no certificate", fix));
     }
     let fix = if claims.input_hash.as_ref().is_some_and(|hash| *hash != case.fingerprint()) {
         format!(

@@ -34,19 +34,25 @@ fn bound(claims: &Claims, verified: &Verification) -> Option<String> {
     let proved = verified.bound?;
     let mut bounds = claims.bound.into_iter().chain(claims.certificate.as_ref().and_then(|own| own.bound));
     let stated = bounds.find(|&stated| stated > proved + NOISE * proved.abs().max(1.0))?;
-    Some(format!("it states a bound of {stated}, but the certificate proves only {proved}"))
+    Some(format!("it states a bound of {stated}, but the certificate proves only {proved:?}"))
 }
 
 fn status(claims: &Claims, verified: &Verification) -> Option<String> {
     match claims.status.as_deref()? {
         "infeasible" => {
             let proved = verified.bound?;
-            Some(format!("its status is `infeasible`, but the certificate proves only a bound of {proved}"))
+            Some(format!("its status is `infeasible`, but the certificate proves only a bound of {proved:?}"))
         }
         status @ ("optimal" | "feasible") if verified.objective.is_none() => {
             Some(format!("its status is `{status}`, but there is no schedule"))
         }
-        _ => None,
+        "optimal" if claims.target_gap.is_none() => {
+            Some("its status is `optimal`, but it states no `target_gap`".into())
+        }
+        "optimal" | "feasible" | "no_solution" => None,
+        other => {
+            Some(format!("`{}` is no status", other.chars().take(40).collect::<String>().escape_debug()))
+        }
     }
 }
 

@@ -41,7 +41,7 @@ use fallback_reason::FallbackReason;
 use mguc_program::solver::End;
 use mguc_schedule::{Error, Result};
 
-const INEXACT: &str = "the bound comes from a relaxation that is inexact here: the SOC relaxation may \
+pub(crate) const INEXACT: &str = "the bound comes from a relaxation that is inexact here: the SOC relaxation may \
                        dissipate surplus power in losses that no real network has; \
                        `--solver scip --method direct` can close the gap on small cases";
 
