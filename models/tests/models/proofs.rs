@@ -50,13 +50,13 @@ fn each_certified_bound_lies_just_below_the_independent_optimum() {
             infeasible += 1;
             continue;
         };
-        // The table has four decimals.
-        assert!(bound <= cost + 1e-4 + 1e-6 * cost.abs(), "{name}: {bound}");
+        // The tables are rounded to three decimals.
+        assert!(bound <= cost + 5e-4 + 1e-6 * cost.abs(), "{name}: {bound}");
         let can_be_inexact = settings.formulation == Formulation::Minlp && case.network.is_some();
         assert!(solution.status == Status::Optimal || can_be_inexact, "{name}: {:?}", solution.reason);
         closed += usize::from(solution.status == Status::Optimal);
     }
-    assert!(closed >= 40 && infeasible >= 2, "{closed} and {infeasible}");
+    assert!(closed >= 46 && infeasible == 1, "{closed} and {infeasible}");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use mguc_instances::{Case, CaseFile};
 use mguc_vipr::{Error, write};
 use std::io::{self, BufRead, BufReader, Read};
 
-const HEADER: &str = "mguc-certificate 1\nformulation copperplate\noutages all\nmodel 3 3 0 0\nbound 10\n";
+const HEADER: &str = "mguc-certificate 1\nformulation copperplate\noutages all\nmodel 3 3 0 0\nbound 9.5\n";
 const STEPS: &str = "sum 2:-10\nend\n";
 
 fn case() -> Case {
@@ -24,7 +24,10 @@ fn written(certificate: impl BufRead, most_bytes: u64) -> Result<String, Error> 
 fn a_certificate_is_translated_from_any_stream() {
     let text = [HEADER, &"round 2\n".repeat(5_000), STEPS].concat();
     let vipr = written(text.as_bytes(), u64::MAX).unwrap();
-    assert!(vipr.ends_with("RTP range 10 inf\nSOL 0\nDER 1\nD9 G 10 OBJ { lin 2 2 10 8 10 } -1\n"), "{vipr}");
+    assert!(
+        vipr.ends_with("RTP range 19/2 inf\nSOL 0\nDER 1\nD10 G 19/2 OBJ { lin 2 2 10 8 10 } -1\n"),
+        "{vipr}"
+    );
     assert_eq!(written(BufReader::with_capacity(1, text.as_bytes()), vipr.len() as u64).unwrap(), vipr);
     assert!(matches!(written(text.as_bytes(), vipr.len() as u64 - 1), Err(Error::TooLarge)));
 }

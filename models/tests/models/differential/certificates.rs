@@ -87,5 +87,5 @@ fn the_certificates_of_random_cases_are_verified_and_hold_against_scip() {
     }
     println!("certificates: {tally:#?}");
     assert!(tally.keys().all(|outcome| !outcome.starts_with("FAULT")));
-    assert!(!are_the_usual_cases() || tally[CLOSED] >= 30 && tally[INFEASIBLE] >= 6);
+    assert!(!are_the_usual_cases() || tally[CLOSED] >= 28 && tally[INFEASIBLE] >= 12);
 }

@@ -5,8 +5,9 @@ use mguc_schedule::Schedule;
 use mguc_verify::{Refusal, Verification, verify, verify_file};
 
 const HEADER: &str = "mguc-certificate 1\nformulation copperplate\noutages all\nmodel 3 3 0 0\n";
-/// Row 2 is the balance of power, in units of the load.
-const BOUND: &str = "bound 10\nsum 2:-10\nend\n";
+/// Row 2 is the balance of power, in units of the load. Its widening keeps the bound just below the cost of 10.
+const BOUND: &str = "bound 9.999999999\nsum 2:-10\nend\n";
+const PROVED: Option<f64> = Some(9.999_999_999);
 const INFEASIBLE: &str = "infeasible\nabsurd 2:-1\nend\n";
 
 fn importing(p_kw: f64) -> Schedule {
@@ -28,13 +29,16 @@ fn assert_says(result: Result<Verification, Refusal>, words: &str) {
 #[test]
 fn the_gap_lies_between_the_checked_cost_and_the_proved_bound() {
     let found = verified(2.0, 100.0, Some(10.0), BOUND).unwrap();
-    assert_eq!(
-        (found.objective, found.bound, found.gap, found.proof_steps),
-        (Some(20.0), Some(10.0), Some(0.5), 1)
-    );
-    assert_eq!(verified(1.0, 100.0, Some(10.0), BOUND).unwrap().gap, Some(0.0));
+    assert_eq!((found.objective, found.bound, found.proof_steps), (Some(20.0), PROVED, 1));
+    assert!((found.gap.unwrap() - (0.5 + 5e-11)).abs() < 1e-15);
+    assert!((verified(1.0, 100.0, Some(10.0), BOUND).unwrap().gap.unwrap() - 1e-10).abs() < 1e-15);
     let alone = verified(1.0, 100.0, None, BOUND).unwrap();
-    assert_eq!((alone.objective, alone.bound, alone.gap), (None, Some(10.0), None));
+    assert_eq!((alone.objective, alone.bound, alone.gap), (None, PROVED, None));
+}
+
+#[test]
+fn the_widened_rows_do_not_prove_the_cost_itself() {
+    assert_says(verified(1.0, 100.0, None, "bound 10\nsum 2:-10\nend\n"), "the sum falls short");
 }
 
 #[test]
@@ -52,7 +56,10 @@ fn a_schedule_that_breaks_a_rule_is_refused() {
 #[test]
 fn a_claim_that_contradicts_an_accepted_schedule_is_refused() {
     // Both schedules are within the checker's tolerance.
-    assert_says(verified(1.0, 100.0, Some(10.0 - 1e-9), BOUND), "but the proof claims a bound of 10");
+    assert_says(
+        verified(1.0, 100.0, Some(10.0 - 1e-8), BOUND),
+        "but the proof claims a bound of 9.999999999",
+    );
     assert_says(
         verified(1.0, 10.0 - 1e-9, Some(10.0), INFEASIBLE),
         "but the proof claims that there is none",
@@ -82,5 +89,5 @@ fn a_file_without_its_end_is_refused_before_any_step() {
     assert_says(verify_file(&case, None, folder.path()), "not a regular file");
     assert_says(with(String::new()), "not a certificate");
     assert_says(with(format!("{HEADER}bound 11\nsum 2:-10\n")), "its last line is not `end`");
-    assert_eq!(with([HEADER, BOUND].concat().replace('\n', "\r\n")).unwrap().bound, Some(10.0));
+    assert_eq!(with([HEADER, BOUND].concat().replace('\n', "\r\n")).unwrap().bound, PROVED);
 }
