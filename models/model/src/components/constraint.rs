@@ -12,6 +12,10 @@ use mguc_program::{Label, Name, Program, Row};
 const LARGEST_COEFFICIENT: f64 = 1_048_576.0;
 /// In a scaled row. A limit this near a whole number is taken to be that number.
 const INTEGRALITY_TOLERANCE: f64 = 1e-6;
+/// The most that rounding can have changed a sum that is carried in from earlier steps, as a share of it.
+const CARRIED_ERROR: f64 = 1e-12;
+/// More than the operations that lie between the case's numbers and one term of a row.
+const OPERATIONS_PER_TERM: usize = 8;
 /// By how much a scaled row is loosened for its shadow price. Far above the conic solver's tolerance.
 const LOOSENING: f64 = 2e-4;
 
@@ -36,11 +40,9 @@ fn add(model: &mut Model, problem: &Problem<'_>, path: &Path<'_>, index: usize) 
         let b = &mut model.builder;
         let terms = b.terms(&sum);
         let used = if times.start == 0 { constraint.used_before } else { 0.0 };
-        // A rounding error must not be all that is left of a limit.
-        let rest = |limit: f64| if (limit - used).abs() <= 1e-12 * used.abs() { 0.0 } else { limit - used };
-        let row = |name, (least, most): (f64, f64)| Row {
-            lower: rest(least),
-            ..Row::at_most(label(name), terms.clone(), rest(most))
+        let row = |name, limits| {
+            let (lower, upper) = rest_of(limits, used);
+            Row { lower, ..Row::at_most(label(name), terms.clone(), upper) }
         };
         let allowance = constraint.allowance.filter(|_| times.end == case.steps);
         let limits = allowance.map_or(constraint.limits_at(times.start), |own| own.limits);
@@ -57,14 +59,48 @@ fn add(model: &mut Model, problem: &Problem<'_>, path: &Path<'_>, index: usize) 
     }
 }
 
+/// What the limits leave once `used` is taken off. A rounding error must neither narrow them, nor be all that
+/// is left of one. An equation stays one.
+fn rest_of((least, most): (f64, f64), used: f64) -> (f64, f64) {
+    let error = CARRIED_ERROR * used.abs();
+    let room = if least < most { error } else { 0.0 };
+    let rest = |limit: f64, room: f64| if (limit - used).abs() <= error { 0.0 } else { limit - used + room };
+    (rest(least, -room), rest(most, room))
+}
+
+/// How far a row's sum can pass one of its limits, within the columns' bounds.
+#[derive(Clone, Copy)]
+struct Overshoot {
+    amount: f64,
+    /// The most that rounding can have changed `amount`.
+    error: f64,
+}
+
+impl Overshoot {
+    /// `sign` is 1 for an upper limit, and -1 for a lower one.
+    fn of(program: &Program, terms: &[(usize, f64)], sign: f64, limit: f64) -> Self {
+        let finite_size = |number: f64| if number.is_finite() { number.abs() } else { 0.0 };
+        let (mut extreme, mut size) = (0.0, finite_size(limit));
+        for &(column, coefficient) in terms {
+            let bounds = if sign * coefficient > 0.0 { &program.bounds.upper } else { &program.bounds.lower };
+            extreme += coefficient * bounds[column];
+            size += finite_size(coefficient * bounds[column]);
+        }
+        let operations = (terms.len() + OPERATIONS_PER_TERM) as f64;
+        Self { amount: sign * (extreme - limit), error: operations * f64::EPSILON * size }
+    }
+}
+
 /// Adds `row`, which is in the user's units, unless the columns' bounds already imply it.
 fn require(b: &mut Builder, mut row: Row, unit: &'static str, is_loosened: bool) {
-    // A limit that is written as "practically none" would spoil the solvers' scaling.
-    let (least, most) = b.program.bounds.activity_range(&row.terms);
-    if row.lower <= least {
+    let below = Overshoot::of(&b.program, &row.terms, -1.0, row.lower);
+    let above = Overshoot::of(&b.program, &row.terms, 1.0, row.upper);
+    // A limit that is written as "practically none" would spoil the solvers' scaling. And where only rounding
+    // passes a limit, as in 0.1 + 0.2 ≤ 0.3, the steps below would magnify that to a whole unit.
+    if below.amount <= below.error {
         row.lower = f64::NEG_INFINITY;
     }
-    if row.upper >= most {
+    if above.amount <= above.error {
         row.upper = f64::INFINITY;
     }
     if row.lower.is_infinite() && row.upper.is_infinite() {
@@ -75,13 +111,13 @@ fn require(b: &mut Builder, mut row: Row, unit: &'static str, is_loosened: bool)
         b.add_fixed_term(&mut row, size);
     }
     if !b.for_diagnosis {
-        tighten_big_m(&b.program, &mut row, (least, most));
+        tighten_big_m(&b.program, &mut row, below, above);
     }
     let amount = scale(&b.program, &mut row);
     let is_whole = |&(column, own): &(usize, f64)| b.program.integer[column] && own.fract() == 0.0;
     if row.terms.iter().all(is_whole) {
-        let rounded =
-            ((row.lower - INTEGRALITY_TOLERANCE).ceil(), (row.upper + INTEGRALITY_TOLERANCE).floor());
+        let tolerance = |side: Overshoot| INTEGRALITY_TOLERANCE + side.error / amount;
+        let rounded = ((row.lower - tolerance(below)).ceil(), (row.upper + tolerance(above)).floor());
         // Solvers refuse crossed limits as bad input.
         if rounded.0 <= rounded.1 && !b.for_diagnosis {
             (row.lower, row.upper) = rounded;
@@ -94,13 +130,13 @@ fn require(b: &mut Builder, mut row: Row, unit: &'static str, is_loosened: bool)
 
 /// Coefficient tightening. Where one value of a binary lifts a row with one limit, its coefficient is cut to
 /// twice what that takes. A user's "big M" would otherwise let the binary's tolerance pass real power.
-fn tighten_big_m(program: &Program, row: &mut Row, (least, most): (f64, f64)) {
-    let (sign, limit, extreme) = match (row.lower.is_finite(), row.upper.is_finite()) {
-        (false, true) => (1.0, &mut row.upper, most),
-        (true, false) => (-1.0, &mut row.lower, least),
+fn tighten_big_m(program: &Program, row: &mut Row, below: Overshoot, above: Overshoot) {
+    let (sign, limit, overshoot) = match (row.lower.is_finite(), row.upper.is_finite()) {
+        (false, true) => (1.0, &mut row.upper, above),
+        (true, false) => (-1.0, &mut row.lower, below),
         _ => return,
     };
-    let enough = 2.0 * sign * (extreme - *limit);
+    let (enough, given_limit) = (2.0 * overshoot.amount, *limit);
     for (column, coefficient) in &mut row.terms {
         let bounds = (program.bounds.lower[*column], program.bounds.upper[*column]);
         if program.integer[*column] && bounds == (0.0, 1.0) && coefficient.abs() > enough {
@@ -110,6 +146,10 @@ fn tighten_big_m(program: &Program, row: &mut Row, (least, most): (f64, f64)) {
             }
             *coefficient = tightened;
         }
+    }
+    // What is left of the limit may be far smaller than the numbers whose rounding it carries.
+    if *limit != given_limit {
+        *limit += sign * overshoot.error;
     }
 }
 

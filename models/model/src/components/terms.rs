@@ -2,19 +2,34 @@
 
 use super::{fuel, other};
 use crate::{Model, Problem, Subject, names};
-use good_lp::Expression;
+use good_lp::{Expression, IntoAffineExpression};
 use mguc_instances::{Case, Term, TermQuantity};
+use std::collections::HashMap;
+
+/// Terms cancel if their sum is at most this share of their sizes.
+const CANCELLED_SHARE: f64 = 1e-12;
 
 impl Model {
     /// The sum of `terms` in one step of a forecast, in the user's units.
     pub(super) fn sum_of(&self, problem: &Problem<'_>, terms: &[Term], step: usize) -> Expression {
-        let (mut sum, time) = (Expression::default(), problem.steps[step].time);
+        let time = problem.steps[step].time;
+        let (mut sum, mut sizes) = (Expression::default(), Expression::default());
         for term in terms {
             let factor = term.factor(time, problem.case.step_h);
             if factor != 0.0
                 && let Some(quantity) = self.quantity_of(problem, term, step)
             {
-                sum.add_mul(factor, quantity);
+                for (variable, coefficient) in quantity.linear_coefficients() {
+                    sum.add_mul(factor * coefficient, variable);
+                    sizes.add_mul((factor * coefficient).abs(), variable);
+                }
+            }
+        }
+        // Scaling would turn what rounding leaves of such terms into a real coefficient.
+        let sizes: HashMap<_, _> = sizes.linear_coefficients().collect();
+        for (variable, coefficient) in sum.clone().linear_coefficients() {
+            if coefficient.abs() <= CANCELLED_SHARE * sizes[&variable] {
+                sum.add_mul(-coefficient, variable);
             }
         }
         sum

@@ -4,6 +4,7 @@ mod checks;
 mod costs;
 #[cfg(feature = "scip")]
 mod differential;
+mod exact_limits;
 mod prices;
 pub mod random;
 mod simulation;
