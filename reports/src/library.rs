@@ -23,7 +23,7 @@ pub fn library_table(instances: &[(&str, &str, &Best)]) -> String {
     };
     Table::new(
         "Solve one with `mguc solve NAME`. Two solvers have reached each best bound; a star means that one alone has closed the gap. \
-         Only the verified bound has had its certificate rechecked. Over 1 min: no solver has closed it in a minute.",
+         Only the verified bound has had its certificate rechecked. Over 1 min: no solver has closed it in a minute, not counting runs with a certificate.",
         ["Name", "Part", "Buses", "Steps", "Best cost", "Best bound", "Gap", "Verified bound", "Verified gap", "Class", "Over 1 min", "What it is"],
         instances.iter().map(row),
     )
