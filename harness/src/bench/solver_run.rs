@@ -44,7 +44,7 @@ pub fn run(run: &Run, mut row: Row, stop: &AtomicBool) -> Result<Option<Row>> {
     })?;
     let read = |name: &str| std::fs::read_to_string(scratch.path().join(name)).unwrap_or_default();
     usage.fill(&mut row);
-    row.instructions = counted_instructions(scratch.path());
+    row.instructions = counted_instructions(scratch.path(), settings.wants_certificate);
     let complaint = || {
         read("stderr")
             .lines()
@@ -81,14 +81,16 @@ pub fn run(run: &Run, mut row: Row, stop: &AtomicBool) -> Result<Option<Row>> {
 }
 
 /// Valgrind writes a file for each process. A forked one's count starts at its parent's, so the
-/// largest is that of the solve, with all that led up to it.
-fn counted_instructions(scratch: &Path) -> Option<u64> {
+/// largest is that of the solve, with all that led up to it. A proof runs in a process beside the search's,
+/// so only a sum takes in both.
+fn counted_instructions(scratch: &Path, has_proof: bool) -> Option<u64> {
     let count = |text: String| {
         text.lines().find_map(|line| line.strip_prefix("summary: ")?.split(' ').next()?.parse().ok())
     };
     let files = std::fs::read_dir(scratch).ok()?.flatten();
     let files = files.filter(|file| file.file_name().to_string_lossy().starts_with("counts."));
-    files.filter_map(|file| count(std::fs::read_to_string(file.path()).ok()?)).max()
+    let counts = files.filter_map(|file| count(std::fs::read_to_string(file.path()).ok()?));
+    if has_proof { counts.reduce(|sum: u64, own| sum + own) } else { counts.max() }
 }
 
 /// It starts in the working folder, so that relative paths in the environment keep their meaning.
@@ -134,4 +136,21 @@ fn flags(run: &Run, settings: &Settings) -> Vec<String> {
     flags.extend(settings.node_limit.map(|nodes| format!("--node-limit={nodes}")));
     flags.extend(settings.wants_lp_bound.then(|| "--lp-bound".into()));
     flags
+}
+
+#[cfg(test)]
+mod tests {
+    use super::counted_instructions;
+
+    #[test]
+    fn a_proof_that_is_shorter_than_the_search_is_still_counted() {
+        let scratch = tempfile::tempdir().unwrap();
+        assert_eq!(counted_instructions(scratch.path(), true), None);
+        for (process, count) in [10, 500, 200].into_iter().enumerate() {
+            let text = format!("events: Ir\nsummary: {count}\n");
+            std::fs::write(scratch.path().join(format!("counts.{process}")), text).unwrap();
+        }
+        assert_eq!(counted_instructions(scratch.path(), false), Some(500));
+        assert_eq!(counted_instructions(scratch.path(), true), Some(710));
+    }
 }
