@@ -1,27 +1,13 @@
 //! What `solve` certifies. The verifier's own tests are in `certificates` and in its crate.
 
 use crate::support::{
-    Expected, built_in, expected, operation_cases, parse, settings, site_cases, small, stored,
+    Expected, built_in, certified, expected, operation_cases, parse, settings, site_cases, small, stored,
 };
 use mguc_instances::{Case, CaseFile};
 use mguc_models::{
     Commitment, CommitmentForm, Formulation, Method, RampingForm, Settings, Solution, Solver, Status, solve,
     verify,
 };
-
-/// Solves with a certificate, which the verifier must accept with the result's own bound.
-#[track_caller]
-fn certified(case: &Case, settings: &Settings) -> Solution {
-    let mut settings = settings.clone();
-    settings.wants_certificate = true;
-    let solution = solve(case, &settings).unwrap();
-    let certificate = solution.certificate.as_ref().unwrap_or_else(|| panic!("{:?}", solution.warnings));
-    let verified = verify(case, solution.schedule.as_ref(), certificate.text.as_bytes()).unwrap();
-    assert_eq!((verified.bound, verified.gap), (solution.bound, solution.gap));
-    assert_eq!(certificate.bound, solution.bound);
-    assert!(solution.trace.iter().all(|point| point.bound <= solution.bound));
-    solution
-}
 
 fn text(solution: &Solution) -> &str {
     &solution.certificate.as_ref().unwrap().text

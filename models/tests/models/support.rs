@@ -157,3 +157,18 @@ pub fn assert_costs(case: &Case, cost: Option<f64>, context: &str) {
         assert!(is_right, "{context} should cost {cost:?}: {found:?}");
     }
 }
+
+/// Solves with a certificate, which the verifier must accept with the result's own bound.
+#[track_caller]
+pub fn certified(case: &Case, settings: &Settings) -> Solution {
+    let mut settings = settings.clone();
+    settings.wants_certificate = true;
+    let solution = solve(case, &settings).unwrap();
+    let certificate = solution.certificate.as_ref().unwrap_or_else(|| panic!("{:?}", solution.warnings));
+    let verified =
+        mguc_models::verify(case, solution.schedule.as_ref(), certificate.text.as_bytes()).unwrap();
+    assert_eq!((verified.bound, verified.gap), (solution.bound, solution.gap));
+    assert_eq!(certificate.bound, solution.bound);
+    assert!(solution.trace.iter().all(|point| point.bound <= solution.bound));
+    solution
+}

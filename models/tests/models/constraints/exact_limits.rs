@@ -1,9 +1,9 @@
 //! Limits that the best schedule meets exactly in decimals, but may miss in floating point.
 
 use super::rule;
-use crate::support::{assert_costs, parse};
+use crate::support::{assert_costs, certified, parse};
 use mguc_instances::{Case, derive};
-use mguc_models::{Settings, Status, solve, verify};
+use mguc_models::{Settings, Status, verify};
 
 /// An island whose load needs all of both units, which costs 300 an hour. `rest` follows the second unit's keys.
 fn island(steps: usize, step_minutes: usize, rest: &str) -> Case {
@@ -19,12 +19,10 @@ fn island(steps: usize, step_minutes: usize, rest: &str) -> Case {
 /// The default method finds `cost` and proves it, and the proof that `tighter` is infeasible fails on `exact`.
 #[track_caller]
 fn assert_just_feasible(exact: &Case, cost: f64, tighter: &Case, context: &str) {
-    let mut settings = Settings::default();
-    settings.wants_certificate = true;
-    let found = solve(exact, &settings).unwrap();
+    let found = certified(exact, &Settings::default());
     assert_eq!(found.status, Status::Optimal, "{context}");
     assert!((found.objective.unwrap() - cost).abs() < 1e-3, "{context}: {:?}", found.objective);
-    let refuted = solve(tighter, &settings).unwrap();
+    let refuted = certified(tighter, &Settings::default());
     assert_eq!(refuted.status, Status::Infeasible, "{context}");
     assert!(verify(exact, None, refuted.certificate.unwrap().text.as_bytes()).is_err(), "{context}");
 }
