@@ -13,7 +13,7 @@ impl Model {
     /// The sum of `terms` in one step of a forecast, in the user's units.
     pub(super) fn sum_of(&self, problem: &Problem<'_>, terms: &[Term], step: usize) -> Expression {
         let time = problem.steps[step].time;
-        let (mut sum, mut sizes) = (Expression::default(), Expression::default());
+        let (mut sum, mut sizes) = (Expression::default(), HashMap::new());
         for term in terms {
             let factor = term.factor(time, problem.case.step_h);
             if factor != 0.0
@@ -21,16 +21,17 @@ impl Model {
             {
                 for (variable, coefficient) in quantity.linear_coefficients() {
                     sum.add_mul(factor * coefficient, variable);
-                    sizes.add_mul((factor * coefficient).abs(), variable);
+                    *sizes.entry(variable).or_insert(0.0) += (factor * coefficient).abs();
                 }
             }
         }
-        // Scaling would turn what rounding leaves of such terms into a real coefficient.
-        let sizes: HashMap<_, _> = sizes.linear_coefficients().collect();
-        for (variable, coefficient) in sum.clone().linear_coefficients() {
-            if coefficient.abs() <= CANCELLED_SHARE * sizes[&variable] {
-                sum.add_mul(-coefficient, variable);
-            }
+        // Where terms cancel, scaling would turn what rounding leaves of them into a real coefficient.
+        let residues: Vec<_> = (&sum)
+            .linear_coefficients()
+            .filter(|(variable, coefficient)| coefficient.abs() <= CANCELLED_SHARE * sizes[variable])
+            .collect();
+        for (variable, residue) in residues {
+            sum.add_mul(-residue, variable);
         }
         sum
     }
