@@ -2,7 +2,9 @@
 
 #![forbid(unsafe_code)]
 
+pub mod appraisal;
 pub mod bench;
+pub mod bill;
 mod chart;
 pub mod constraints;
 mod document;

@@ -1,5 +1,6 @@
 //! The command line, as its users and their programs see it.
 
+mod appraise;
 mod bench;
 mod cases;
 mod certificates;
@@ -12,17 +13,21 @@ mod import;
 mod library;
 mod operation;
 mod output;
+mod pages;
 mod report;
 mod reproduce;
 mod results;
+mod rules;
 mod series;
 mod simulate;
 mod sites;
+mod sizing;
 mod slips;
 mod slurm;
 mod solve;
 mod state;
 mod stored;
+mod tariffs;
 mod tutorial;
 mod verify;
 

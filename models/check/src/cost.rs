@@ -34,6 +34,12 @@ pub struct Cost {
     /// The price on the CO2.
     #[serde(default)]
     pub emissions: f64,
+    /// A tariff's fixed charges, and what its minimum charges add.
+    #[serde(default)]
+    pub fixed_charges: f64,
+    /// The horizon's share of the yearly cost of what is built.
+    #[serde(default)]
+    pub investment: f64,
 }
 
 impl Cost {
@@ -54,6 +60,8 @@ impl Cost {
             &mut self.flexible_starts,
             &mut self.other_devices,
             &mut self.emissions,
+            &mut self.fixed_charges,
+            &mut self.investment,
         ];
         for (own, (_, added)) in parts.into_iter().zip(other.parts()) {
             *own += weight * added;
@@ -78,6 +86,8 @@ impl Cost {
             ("flexible loads' starts", self.flexible_starts),
             ("other devices", self.other_devices),
             ("emissions", self.emissions),
+            ("fixed charges", self.fixed_charges),
+            ("investment", self.investment),
         ]
         .into_iter()
     }

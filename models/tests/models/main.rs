@@ -29,14 +29,17 @@ mod prices;
 mod proofs;
 mod properties;
 mod random_case;
+mod rules;
 mod search_controls;
 #[cfg(feature = "scip")]
 mod simulation;
 mod site_parts;
 mod site_rules;
 mod sites;
+mod sizing;
 mod stocks;
 mod support;
+mod tariffs;
 #[cfg(feature = "scip")]
 mod thresholds;
 #[cfg(feature = "scip")]

@@ -1,0 +1,1 @@
+//! `simulate` under the rules that sites use today.

@@ -1,0 +1,1 @@
+//! Load following and cycle charging.

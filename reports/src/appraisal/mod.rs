@@ -1,0 +1,1 @@
+//! The comparison of designs with a baseline.

@@ -1,0 +1,1 @@
+//! The bill under a tariff.
