@@ -23,6 +23,7 @@ mod schedule_page;
 mod site_section;
 pub mod summary;
 mod table;
+mod units;
 
 pub use inspection::Inspection;
 pub use library::library_table;

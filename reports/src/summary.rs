@@ -4,6 +4,7 @@ use crate::constraints;
 use crate::facts::{Facts, lines};
 use crate::number::{NONE, grouped, money, money_down, or_none, percent, percent_up, ranges, significant};
 use crate::operation::{forecasts, outages, start, windows};
+use crate::units::{amount, fuel_amount};
 use mguc_instances::Case;
 use mguc_models::{
     Certificate, Check, DeviceKind, EngineUse, Formulation, Schedule, Shortfall, Solution, Solver,
@@ -232,7 +233,7 @@ fn cost_facts(case: &Case, check: &Check) -> Facts {
         check.cost.parts().filter(is_visible).map(|(name, cost)| format!("{name} {}", money(cost))).collect();
     let parts = if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) };
     let expected = if check.forecasts.is_empty() { "" } else { " expected" };
-    let mut facts = vec![("Cost", money(check.cost.total) + expected + &parts)];
+    let mut facts = vec![("Cost", amount(case, check.cost.total) + expected + &parts)];
     facts.extend(forecasts::facts(check));
     facts.extend(shortfalls(check).take(MOST_TABLES).map(|own| ("Shortfall", shortfall_text(check, own))));
     facts.extend(
@@ -240,11 +241,14 @@ fn cost_facts(case: &Case, check: &Check) -> Facts {
     );
     for (fuel, used) in case.fuels.iter().zip(&check.fuels).take(MOST_TABLES) {
         let stock = if fuel.stock.is_finite() {
-            format!(" of {}", significant(fuel.stock, 4))
+            format!(" of {}", fuel_amount(fuel, fuel.stock))
         } else {
             String::new()
         };
-        facts.push(("Fuel", format!("{}: {}{stock} burnt{expected}", fuel.name, significant(used.burnt, 4))));
+        facts.push((
+            "Fuel",
+            format!("{}: {}{stock} burnt{expected}", fuel.name, fuel_amount(fuel, used.burnt)),
+        ));
     }
     for (charge, peak) in case.demand_charges.iter().zip(&check.demand_charges).take(MOST_TABLES) {
         let has_months = charge.monthly && case.month(0) != case.month(case.steps - 1);

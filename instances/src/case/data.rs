@@ -39,6 +39,9 @@ impl Case {
 pub struct CaseData {
     pub name: String,
     pub scenario: String,
+    /// What reports write beside money, such as `EUR` or `$`. It changes no result.
+    #[serde(skip)]
+    pub currency: Option<String>,
     pub steps: usize,
     pub step_h: f64,
     /// The start of each step in ISO 8601, if the tables have times.

@@ -8,6 +8,9 @@ use serde::Serialize;
 #[non_exhaustive]
 pub struct Fuel {
     pub name: String,
+    /// What reports write beside its amounts, such as `L`. It changes no result.
+    #[serde(skip)]
+    pub unit: Option<String>,
     pub price: Series,
     /// The most that the horizon may burn. An outage burns at most what is left when it begins.
     pub stock: f64,

@@ -38,6 +38,7 @@ pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
     let mut data = CaseData {
         name: case.name.clone(),
         scenario: case.scenario.clone(),
+        currency: case.currency.clone(),
         steps: steps.len(),
         step_h: case.step_h,
         window: case.window.clone(),

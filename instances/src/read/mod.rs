@@ -8,6 +8,7 @@ mod demand;
 mod devices;
 mod files;
 mod horizon;
+mod label;
 mod meaning;
 mod network;
 mod plan;
@@ -38,10 +39,11 @@ pub(crate) use request::Request;
 use rows::TableReader;
 use timeline::Timeline;
 
-pub(crate) const TOP_KEYS: [&str; 28] = [
+pub(crate) const TOP_KEYS: [&str; 29] = [
     "format",
     "name",
     "scenario_name",
+    "currency",
     "step_minutes",
     "steps",
     "series",
@@ -139,6 +141,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let mut data = CaseData {
         name: name.unwrap_or_else(|| request.default_name.to_owned()),
         scenario: request.scenario.to_owned(),
+        currency: label::read(&top, "currency", "EUR")?,
         steps,
         step_h,
         times,

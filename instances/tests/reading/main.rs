@@ -11,6 +11,7 @@ mod import_devices;
 mod in_memory;
 mod inline;
 mod irregular;
+mod labels;
 mod layouts;
 mod meters;
 mod never_panics;

@@ -6,6 +6,7 @@ use crate::document::{Document, Figure};
 use crate::number::{grouped, money, significant};
 use crate::schedule_figures::{self as panels, over_steps};
 use crate::table::Table;
+use crate::units::{labelled, money_label};
 use crate::{constraints, facts, summary};
 use mguc_instances::Case;
 use mguc_models::{DeviceKind, Month, Schedule, Solution};
@@ -19,8 +20,8 @@ const MOST_LISTED_MONTHS: usize = 360;
 
 fn months_table(case: &Case, months: &[Month]) -> Table {
     let fuels = &case.fuels[..case.fuels.len().min(MOST_LISTED_FUELS)];
-    let mut header = vec!["Month".to_owned(), "Cost".into()];
-    header.extend(fuels.iter().map(|fuel| format!("Fuel: {}", fuel.name)));
+    let mut header = vec!["Month".to_owned(), money_label(case, "Cost")];
+    header.extend(fuels.iter().map(|fuel| labelled(&format!("Fuel: {}", fuel.name), fuel.unit.as_deref())));
     header.extend(case.emissions.iter().map(|_| "CO2 (kg)".to_owned()));
     header.extend(["Starts", "Curtailed (kWh)", "Unserved (kWh)"].map(String::from));
     let may_be_short = case.flexible_loads.iter().any(|load| load.shortfall_price.is_some());

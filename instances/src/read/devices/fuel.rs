@@ -4,12 +4,15 @@ use super::{Reader, nodes};
 use crate::document::Range::NonNegative;
 use crate::document::{Node, Section};
 use crate::error::{Result, quoted};
+use crate::read::label;
 use crate::read::meaning::Meaning;
 use crate::{Fuel, Generator};
 
 pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<Fuel> {
-    let (section, name) = reader.named(node, "fuel", &["name", "price", "stock", "co2_kg_per_unit"])?;
+    let (section, name) =
+        reader.named(node, "fuel", &["name", "unit", "price", "stock", "co2_kg_per_unit"])?;
     Ok(Fuel {
+        unit: label::read(&section, "unit", "L")?,
         price: reader.timeline.required(&section, &format!("fuel.{name}"), "price", Meaning::FuelPrice)?,
         stock: section.number_or("stock", NonNegative, f64::INFINITY)?,
         ration: None,
