@@ -46,6 +46,7 @@ pub use case::{
     Ration, ReactiveLimits, Renewable, RenewableKind, Reserve, RideThrough, Shunt, SoftLimits,
     SpinningReserve, StartupCost, State, Storage, Term, TermQuantity, UnitState,
 };
+pub use case::{Candidate, CandidateIndex, Finance, Invest, Size};
 pub use case_file::CaseFile;
 pub use error::{ErrorKind, InputError};
 pub use generate::Recipe;

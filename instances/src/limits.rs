@@ -74,3 +74,7 @@ pub(crate) const SIMULATED: Size = Size { steps: 110_000, tree_steps: 1_000_000,
 /// The limits of a case that is only read.
 pub(crate) const INSPECTED: Size =
     Size { steps: SERIES_ROWS, tree_steps: usize::MAX, element_steps: 110_000_000 };
+
+/// The sizes that a candidate's `step_kw` or `step_kwh` may allow.
+pub const SIZE_STEPS: usize = 1_000_000;
+pub const SHORTEST_LIFETIME_YEARS: f64 = 0.001;

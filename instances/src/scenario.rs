@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 pub(crate) const DEVICE_SECTIONS: [&str; 7] =
     ["generator", "renewable", "storage", "flexible_load", "fuel", "demand_charge", "constraint"];
-const SECTIONS: [&str; 6] = ["network", "demand", "reserve", "spinning_reserve", "grid", "emissions"];
+const SECTIONS: [&str; 7] =
+    ["network", "demand", "reserve", "spinning_reserve", "grid", "emissions", "finance"];
 /// Two ways to say one thing. An override in one way takes the place of the other.
 const ALTERNATIVES: [[&[&str]; 2]; 2] = [
     [&["final_kwh"], &["final_min_kwh", "final_value_per_kwh"]],
@@ -192,10 +193,14 @@ fn merge(section: &mut Node, name: &str, changes: &Node) -> Result<()> {
             }
         }
     }
+    let is_table = |node: &Node| matches!(node.value, Value::Table(_));
     // A section has a few dozen keys, so the reader refuses one among the first hundred.
     for (key, value) in changes.entries().iter().take(100) {
         match entry_mut(section, key) {
             Some(sum) if key == "sum" && matches!(value.value, Value::Table(_)) => merge_terms(sum, value),
+            Some(invest) if key == "invest" && is_table(invest) && is_table(value) => {
+                merge(invest, key, value)?
+            }
             _ => set(section, key, value),
         }
     }

@@ -1,8 +1,8 @@
 //! The result of a solve. Serialised, it is `result.json`.
 
 use crate::{
-    Certificate, Check, ConstraintResult, Cost, EngineUse, Formulation, Hedging, Ledger, Method, ModelSize,
-    Schedule, Settings, Simulation, Solver, Violation, constraint_result,
+    Certificate, Check, ConstraintResult, Cost, Design, EngineUse, Formulation, Hedging, Ledger, Method,
+    ModelSize, Schedule, Settings, Simulation, Solver, Violation, constraint_result,
 };
 use mguc_instances::{Case, Window};
 use mguc_model::{CommitmentForm, RampingForm, StartupForm, UnitForms};
@@ -142,6 +142,9 @@ pub struct Solution {
     /// `None` if the case says nothing of CO2. With forecasts, it is the expected value.
     #[serde(default)]
     pub co2_kg: Option<f64>,
+    /// What is built, if the case has candidates.
+    #[serde(default)]
+    pub design: Option<Design>,
     /// What a later solve needs to start from this one.
     #[serde(default)]
     pub ledger: Option<Ledger>,
@@ -235,13 +238,14 @@ impl Solution {
             cost: check.as_ref().map(|check| check.cost),
             constraints: check.as_ref().map_or(Vec::new(), |check| constraint_result::results(case, check)),
             co2_kg: check.as_ref().and_then(|check| check.co2_kg),
+            design: check.as_ref().and_then(|check| check.design.clone()),
             check,
             reason: None,
             infeasibility: Vec::new(),
             warnings: Vec::new(),
             trace: Vec::new(),
             marginal_prices: schedule.as_ref().and_then(|schedule| schedule.root_prices(case)),
-            ledger: schedule.as_ref().map(|schedule| Ledger::new(case, schedule)),
+            ledger: schedule.as_ref().map(|schedule| Ledger::new(&case.built(&schedule.sizes), schedule)),
             hedging: None,
             simulation: None,
             schedule,

@@ -8,8 +8,8 @@ use crate::quick::Quick;
 use crate::record::{News, Record};
 use crate::stage::Stage;
 use crate::{
-    EngineUse, Method, Settings, Solution, Status, TracePoint, certificate, constraint_result, diagnosis,
-    lp_bound, method,
+    Design, EngineUse, Method, Settings, Solution, Status, TracePoint, certificate, constraint_result,
+    diagnosis, lp_bound, method,
 };
 use mguc_backends::isolate::{self, Ending};
 use mguc_check::imbalance_warning;
@@ -115,8 +115,10 @@ pub(crate) fn supervise(
         return Err(Error::Solver(format!("the known schedule is excluded by {what}")));
     }
     let verdict = judge(case, settings, &record, conclusion, &clock)?;
-    let imbalance = record.best.as_ref().and_then(|(schedule, _)| imbalance_warning(case, schedule));
-    record.warnings.extend(imbalance);
+    if let Some((schedule, check)) = &record.best {
+        record.warnings.extend(imbalance_warning(&case.built(&schedule.sizes), schedule));
+        record.warnings.extend(check.design.iter().flat_map(Design::warnings));
+    }
     record.warnings.extend(record.best.iter().flat_map(|(schedule, _)| model::loose_bounds(case, schedule)));
     let mut solution = report(case, settings, record, verdict, &clock);
     if is_certifying {

@@ -29,7 +29,12 @@ pub fn copy_result(from: &Path, to: &Path) -> Result<Exit> {
             InputError::new(path.display(), cause, "give a folder that this mguc, or an older one, wrote")
         })?;
     let mut files = Files::new();
-    for name in Schedule::FILE_NAMES[1].into_iter().chain([constraints::FILE_NAME]).chain(solve::FILE_NAMES) {
+    for name in Schedule::FILE_NAMES[1]
+        .into_iter()
+        .chain([constraints::FILE_NAME])
+        .chain(solve::DESIGN_FILE_NAMES)
+        .chain(solve::FILE_NAMES)
+    {
         if from.join(name).exists() {
             files.push((name.to_owned(), read_bytes(&from.join(name), limits::RESULT_BYTES)?));
         }

@@ -31,6 +31,7 @@ pub fn run(arguments: &cli::Heuristic) -> Result<Exit> {
         error
     };
     let case = CaseFile::from_keys(&task.case).and_then(|file| file.default_scenario()).map_err(in_task)?;
+    case.require_fixed_sizes("a built-in heuristic")?;
     let mut options = Options::default();
     options.seed = task.seed.unwrap_or_default();
     options.ignores_network = task.formulation.as_deref() == Some("copperplate");

@@ -4,6 +4,7 @@ use super::certificate_files;
 use crate::failure::{Exit, Result};
 use crate::output::{Files, Output, json, text_files};
 use crate::{cli, terminal};
+use mguc_instances::case_file::BUILT_FILE_NAMES;
 use mguc_instances::{Case, InputError};
 use mguc_models::operation::hedging;
 use mguc_models::{Control, Schedule, Solution, Status, TracePoint, solve_with};
@@ -11,6 +12,9 @@ use mguc_reports::{constraints, simulation, summary, survival};
 use std::path::{Path, PathBuf};
 
 pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", "result.json", "index.html"];
+/// What the result of a case with candidates has too.
+pub const DESIGN_FILE_NAMES: [&str; 3] =
+    [Schedule::SIZES_FILE_NAME, BUILT_FILE_NAMES[0], BUILT_FILE_NAMES[1]];
 
 pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
@@ -18,7 +22,10 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
         let cause = "the certificate is a file, and there is no folder to write it to";
         return Err(InputError::new("--certificate", cause, "add --out DIR").into());
     }
-    let case = arguments.start.open(&arguments.case)?;
+    let file = arguments.start.file(&arguments.case)?;
+    let case = arguments.start.apply(arguments.case.scenario_of(&file)?)?;
+    // Its tables take much memory, and only a design is written out as a case again.
+    let file = Some(file).filter(|_| case.has_candidates());
     let mut settings = arguments.model.settings(&case)?;
     settings.wants_certificate = arguments.certificate;
     let mut settings = arguments.solver.apply(settings, arguments.gap, arguments.time_limit)?;
@@ -68,6 +75,9 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let mut is_vipr_too_large = false;
     let saved = output.as_ref().map_or(Ok(()), |output| {
         let mut files = files(&case, &solution)?;
+        if let Some((file, schedule)) = file.as_ref().zip(solution.schedule.as_ref()) {
+            files.splice(0..0, text_files(file.built_files(&case.scenario, &schedule.sizes)?));
+        }
         is_vipr_too_large = certificate_files::add_vipr(&mut files, &case, &solution);
         save(output, files)
     });
@@ -126,6 +136,7 @@ pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<O
     output.reserve(FILE_NAMES)?;
     output.reserve(Schedule::FILE_NAMES[1].iter().filter(|_| case.ride_through.is_some()))?;
     output.reserve([constraints::FILE_NAME].iter().filter(|_| !case.constraints.is_empty()))?;
+    output.reserve(DESIGN_FILE_NAMES.iter().filter(|_| case.has_candidates()))?;
     Ok(output)
 }
 
@@ -135,6 +146,7 @@ pub fn save(output: &Output, files: Files) -> Result<()> {
     let others = Schedule::FILE_NAMES[1]
         .into_iter()
         .chain([constraints::FILE_NAME])
+        .chain(DESIGN_FILE_NAMES)
         .chain(survival::FILE_NAMES)
         .chain(certificate_files::NAMES);
     let left = others.filter(|name| files.iter().all(|file| file.0 != *name) && output.has_written(name));

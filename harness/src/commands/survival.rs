@@ -31,6 +31,7 @@ pub fn run(arguments: &cli::Survival) -> Result<Exit> {
     }
     terminal::warn(&warnings);
 
+    let case = case.built(&schedule.sizes);
     let most_steps = whole_steps(arguments.up_to, case.step_h).max(1);
     let progress = Progress::new(case.outcomes().count() * case.steps);
     let (mut lastings, mut engines) = (Vec::new(), Vec::new());

@@ -1,8 +1,8 @@
 //! A whole case: its steps, network, devices and forecasts.
 
 use super::{
-    Constraint, DemandCharge, Emissions, FlexibleLoad, Fuel, Generator, Grid, Load, Network, Renewable,
-    Reserve, RideThrough, SpinningReserve, State, Storage,
+    Constraint, DemandCharge, Emissions, Finance, FlexibleLoad, Fuel, Generator, Grid, Load, Network,
+    Renewable, Reserve, RideThrough, SpinningReserve, State, Storage,
 };
 use crate::device::Device;
 use crate::inputs::Inputs;
@@ -75,6 +75,9 @@ pub struct CaseData {
     /// `None` if the case says nothing of CO2.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub emissions: Option<Emissions>,
+    /// A case with candidates has it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub finance: Option<Finance>,
     /// If there are any, a schedule meets their values, and not the case's own.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub forecasts: Vec<Forecast>,

@@ -3,6 +3,7 @@
 //! The hash is that of these types as JSON. So a field for a key that came after the first release
 //! is left out while a case does not use it.
 
+mod candidate;
 mod constraint;
 mod data;
 mod demand_charge;
@@ -11,6 +12,7 @@ mod fuel;
 mod generator;
 mod grid;
 mod hash;
+mod invest;
 mod load;
 mod network;
 mod periods;
@@ -21,6 +23,8 @@ mod ride_through;
 mod state;
 mod storage;
 
+pub(crate) use candidate::resized;
+pub use candidate::{Candidate, CandidateIndex};
 pub use constraint::{Allowance, Constraint, Emissions, Period, SoftLimits, Term, TermQuantity};
 pub use data::{Case, CaseData, Forecast};
 pub(crate) use data::{Derivation, Hashed};
@@ -29,6 +33,7 @@ pub use flexible_load::FlexibleLoad;
 pub use fuel::{Fuel, Ration};
 pub use generator::{Burner, Curve, Generator, StartupCost};
 pub use grid::Grid;
+pub use invest::{Finance, Invest, Size};
 pub use load::Load;
 pub use network::{Branch, BusLimits, Network, Shunt};
 pub use periods::hours_into_day;

@@ -1,6 +1,6 @@
 //! A wind or solar plant.
 
-use super::ReactiveLimits;
+use super::{Invest, ReactiveLimits};
 use crate::Series;
 use serde::Serialize;
 
@@ -24,6 +24,9 @@ pub struct Renewable {
     /// The share of `max_kw` that cannot be curtailed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub min_available: Option<Series>,
+    /// It is set for a candidate, which may or may not be built.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub invest: Option<Invest>,
 }
 
 impl RenewableKind {

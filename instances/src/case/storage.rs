@@ -1,5 +1,6 @@
 //! A battery.
 
+use super::Invest;
 use crate::Series;
 use crate::series::in_step;
 use serde::Serialize;
@@ -33,6 +34,9 @@ pub struct Storage {
     /// In a part of a longer horizon: how that one began.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) beginning: Option<Beginning>,
+    /// It is set for a candidate, which may or may not be built.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub invest: Option<Invest>,
 }
 
 #[derive(Debug, Clone, Copy, Serialize)]

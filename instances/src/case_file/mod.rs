@@ -1,5 +1,6 @@
 //! A case file with its scenarios, and the other ways in which mguc's commands open one.
 
+mod built;
 mod cut_runs;
 mod handover;
 mod inline;
@@ -7,6 +8,7 @@ mod made;
 mod open;
 mod parsed;
 
+pub use built::BUILT_FILE_NAMES;
 pub(crate) use handover::handed_over_keys;
 pub use handover::{HANDOVER_ENDING, open_handover};
 pub use parsed::{CaseFile, for_continuing, for_inspection, for_simulation};

@@ -58,6 +58,7 @@ pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
         ride_through: case.ride_through.clone(),
         constraints: case.constraints.clone(),
         emissions: case.emissions.clone(),
+        finance: case.finance,
         forecasts: Vec::new(),
         derivation: Derivation {
             skipped_steps: case.derivation.skipped_steps + steps.start,

@@ -29,8 +29,8 @@ pub(crate) use bus_names::plain_bus_name;
 pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
 pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
 use devices::{
-    constraint, demand_charge, emissions, flexible_load, fuel, generator, grid, other, renewable, reserve,
-    storage,
+    constraint, demand_charge, emissions, flexible_load, fuel, generator, grid, invest, other, renewable,
+    reserve, storage,
 };
 pub(crate) use files::{Files, GivenTables};
 pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault};
@@ -39,7 +39,7 @@ pub(crate) use request::Request;
 use rows::TableReader;
 use timeline::Timeline;
 
-pub(crate) const TOP_KEYS: [&str; 29] = [
+pub(crate) const TOP_KEYS: [&str; 30] = [
     "format",
     "name",
     "scenario_name",
@@ -67,6 +67,7 @@ pub(crate) const TOP_KEYS: [&str; 29] = [
     "ride_through",
     "constraint",
     "emissions",
+    "finance",
     "forecast",
     "scenario",
 ];
@@ -162,6 +163,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         ride_through,
         constraints,
         emissions,
+        finance: invest::finance(&top)?,
         forecasts: Vec::new(),
         derivation: Derivation::default(),
         warnings: series_warnings,
@@ -170,6 +172,8 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     };
     demand_charge::require_months(&top, &data)?;
     constraint::require_months(&top, &data)?;
+    invest::require_finance(&top, &data)?;
+    warnings.extend(invest::short_horizon_warning(&data));
     warnings.extend(demand::scale_warning(&top, &data));
     warnings.extend(plausibility::warnings(&data));
     data.warnings.extend(warnings);

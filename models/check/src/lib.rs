@@ -8,6 +8,7 @@
 mod constraint;
 mod cost;
 mod demand_charge;
+mod design;
 mod devices;
 mod emissions;
 mod findings;
@@ -37,6 +38,7 @@ mod whole;
 pub use constraint::{ConstraintSum, constraint_sums, excess_text};
 pub use cost::{Cost, ForecastCost};
 pub use demand_charge::Peak;
+pub use design::{BuiltDevice, Design};
 pub use flexible_load::Shortfall;
 pub use fuel::FuelUse;
 pub use generator::height;

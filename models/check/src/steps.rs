@@ -48,5 +48,6 @@ pub(crate) fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Ch
         shortfalls,
         constraints,
         co2_kg,
+        design: None,
     }
 }

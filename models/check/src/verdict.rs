@@ -1,7 +1,7 @@
 //! The checker's verdict.
 
 use crate::findings::LISTED;
-use crate::{ConstraintSum, Cost, ForecastCost, FuelUse, Peak, Shortfall, Violation};
+use crate::{ConstraintSum, Cost, Design, ForecastCost, FuelUse, Peak, Shortfall, Violation};
 use serde::{Deserialize, Serialize};
 
 /// The checker's verdicts. The AC figures are the largest over all steps, and are `None` if the
@@ -41,6 +41,9 @@ pub struct Check {
     /// For each constraint, the period with the least slack, in any forecast.
     #[serde(default)]
     pub constraints: Vec<ConstraintSum>,
+    /// `None` if the case has no candidates.
+    #[serde(default)]
+    pub design: Option<Design>,
     /// `None` if the case says nothing of CO2.
     #[serde(default)]
     pub co2_kg: Option<f64>,

@@ -24,6 +24,7 @@ mod prices;
 mod problem;
 mod relaxation;
 mod setup;
+mod sizes;
 mod solved;
 mod stated;
 mod subject;

@@ -1,6 +1,7 @@
 //! A program, with the variables by which the components and the methods know its columns.
 
 use crate::powers::Exchange;
+use crate::sizes::{Share, Sizes};
 use crate::{Builder, Flows, Powers, Subject};
 use fnv::FnvHashMap;
 use good_lp::{Expression, Variable};
@@ -16,6 +17,8 @@ pub struct Model {
     pub flows: Vec<Flows>,
     /// In the order of their columns.
     pub directions: Vec<Direction>,
+    /// By candidate.
+    pub(crate) sizes: Vec<Sizes>,
     /// By group.
     pub(crate) generators: Vec<GeneratorTerms>,
     /// By step, the spinning reserve that the devices offer. Empty if the case asks for none.
@@ -71,6 +74,24 @@ impl Direction {
 }
 
 impl Model {
+    /// The shares of a device's power and of its energy that are there.
+    pub(crate) fn shares(&self, subject: Subject) -> [Share; 2] {
+        let sizes = self.sizes.iter().find(|sizes| sizes.subject == subject);
+        [Share(sizes.and_then(|own| own.power)), Share(sizes.and_then(|own| own.energy))]
+    }
+
+    /// The columns that say what is built, in rising order.
+    pub fn size_columns(&self) -> Vec<usize> {
+        let mut variables = Vec::new();
+        for sizes in &self.sizes {
+            variables.extend(sizes.is_built);
+            for extent in sizes.power.iter().chain(&sizes.energy) {
+                variables.extend([extent.size].into_iter().chain(extent.modules));
+            }
+        }
+        variables.into_iter().map(|variable| self.builder.column(variable)).collect()
+    }
+
     /// The columns of the lazy direction binaries, in rising order.
     pub fn lazy_binaries(&self) -> Vec<usize> {
         self.directions

@@ -40,6 +40,15 @@ pub const PIECE: Name = Name::new("piece");
 pub const PAST_BEND: Name = Name::new("past_bend").with_priority(LATER);
 pub const SPARE: Name = Name::new("spare");
 pub const NEW_PEAK: Name = Name::new("new_peak").with_role(Role::Timeless);
+pub const BUILT: Name = Name::new("built").with_role(Role::Timeless);
+pub const BUILT_POWER: Name = Name::new("built_power").with_role(Role::Timeless);
+pub const BUILT_ENERGY: Name = Name::new("built_energy").with_role(Role::Timeless);
+pub const POWER_MODULES: Name = Name::new("power_modules").with_role(Role::Timeless);
+pub const ENERGY_MODULES: Name = Name::new("energy_modules").with_role(Role::Timeless);
+/// One step's copy of the share of a candidate's power that is built, for the network to see.
+pub const BUILT_SHARE: Name = Name::new("built_share");
+/// Two copies of a candidate's rating, whose product is the square of a cone's radius.
+pub const RATING_SIDES: [Name; 2] = [Name::new("rating_left"), Name::new("rating_right")];
 pub const UNITS_ON: Name = Name::new("units_on");
 pub const LOSSES: Name = Name::new("losses");
 pub const MISSING: Name = Name::new("missing").with_role(Role::Slack);
@@ -91,6 +100,9 @@ pub const FLEXIBLE_MINIMUM: Name = Name::new("flexible_minimum");
 pub const FLEXIBLE_MAXIMUM: Name = Name::new("flexible_maximum");
 pub const FLEXIBLE_ENERGY: Name = Name::new("flexible_energy");
 pub const MIN_RUN: Name = Name::new("min_run");
+pub const SIZE: Name = Name::new("size");
+pub const WITHIN_SIZE: Name = Name::new("within_size");
+pub const BUILT_RATING: Name = Name::new("built_rating");
 pub const PEAK: Name = Name::new("peak");
 pub const GRID_MINIMUM: Name = Name::new("grid_minimum");
 pub const GRID_MAXIMUM: Name = Name::new("grid_maximum");

@@ -1,6 +1,7 @@
 //! One column of a model beside a given schedule, as the components read them.
 
 use crate::{Model, Path, Problem, Subject};
+use mguc_instances::{Candidate, Size};
 use mguc_schedule::{DeviceSchedule, Schedule};
 
 pub(crate) struct Stated<'a> {
@@ -12,6 +13,9 @@ pub(crate) struct Stated<'a> {
     pub schedule: &'a Schedule,
     /// The step, counted from the path's first.
     pub position: usize,
+    /// The case's candidates, and what the schedule builds of each.
+    pub candidates: &'a [Candidate],
+    pub sizes: &'a [Size],
 }
 
 impl Stated<'_> {

@@ -85,9 +85,11 @@ impl Units {
             | names::CHARGE
             | names::DISCHARGE
             | names::TAKEN
-            | names::SHORTFALL => device.active,
+            | names::SHORTFALL
+            | names::BUILT_POWER => device.active,
             names::REACTIVE | names::THROUGHPUT => device.reactive,
-            names::ENERGY | names::FINAL_GAIN => device.energy,
+            name if names::RATING_SIDES.contains(&name) => device.reactive,
+            names::ENERGY | names::FINAL_GAIN | names::BUILT_ENERGY => device.energy,
             _ => 1.0,
         })
     }

@@ -9,11 +9,13 @@ impl Model {
     /// Every integer column has a value. Those without one follow from the others, or are the network's.
     pub fn stated_values(&self, problem: &Problem<'_>, schedule: &Schedule) -> Vec<Option<f64>> {
         let schedules: Vec<&Schedule> = schedule.paths().collect();
+        let (candidates, sizes) = (&problem.case.candidates(), &schedule.sizes);
         let value = |(column, &label): (usize, &Label)| {
             let index = problem.steps[label.step].path;
             let (path, schedule) = (&problem.paths[index], schedules[index]);
             let position = label.step - path.steps.start;
-            let stated = &Stated { model: self, problem, column, path, schedule, position };
+            let stated =
+                &Stated { model: self, problem, column, path, schedule, position, candidates, sizes };
             if label.name == names::LOSSES && label.subject() == Subject::System {
                 return Some(losses(stated));
             }

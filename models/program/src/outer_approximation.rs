@@ -125,7 +125,7 @@ fn separating_tangent(cone: &Cone, scale: f64, x: &[f64], tolerance: f64) -> Opt
             Row::at_most(cone.label, vec![(cone.x, p / magnitude), (cone.y, q / magnitude)], radius)
         }
         ConeKind::Rotated { left, right, shift } => {
-            let w = (x[right] + shift).max(1e-2);
+            let w = (x[right] + shift).max(magnitude.min(1e-2));
             let slope = (magnitude / w).powi(2);
             let terms = vec![(cone.x, 2.0 * p / w), (cone.y, 2.0 * q / w), (right, -slope), (left, -1.0)];
             Row::at_most(cone.label, terms, slope * shift)

@@ -61,7 +61,7 @@ impl Scaling {
             square.caps.iter_mut().for_each(|cap| cap.1 /= scale);
         }
         for cone in &mut scaled.cones {
-            // With a fixed radius, both columns have the same scale. A rotated cone is never scaled.
+            // All columns of a cone have the same scale, and a rotated cone with a shift is never scaled.
             if let ConeKind::FixedRadius { radius } = &mut cone.kind {
                 *radius /= self.0[cone.x];
             }

@@ -1,7 +1,7 @@
 //! A schedule as `schedule.csv`, `buses.csv` and `branches.csv`, and its outages as three more.
 
 use super::slots::{FORECAST_COLUMN, OUTAGE_COLUMN, Roll, Slots};
-use super::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule};
+use super::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule, sizes_file};
 use mguc_instances::document::Range;
 use mguc_instances::output::{csv_text, decimal, require_complete};
 use mguc_instances::table::Table;
@@ -123,8 +123,18 @@ fn tables(case: &Case, parts: &[Part<'_>], has_prices: bool) -> [String; 3] {
 }
 
 impl Schedule {
-    /// Every file that [`Schedule::to_files`] may give: the devices, buses and branches of the schedule, and of its outages.
+    /// The files of the devices, buses and branches of the schedule, and of its outages.
     pub const FILE_NAMES: [[&str; 3]; 2] = FILE_NAMES;
+
+    /// The file of the sizes, which a case with candidates has too.
+    pub const SIZES_FILE_NAME: &str = sizes_file::FILE_NAME;
+
+    /// Every file that [`Schedule::to_files`] may give.
+    #[doc(hidden)]
+    pub const ALL_FILE_NAMES: [&str; 7] = {
+        let [[devices, buses, branches], outages] = FILE_NAMES;
+        [devices, buses, branches, outages[0], outages[1], outages[2], sizes_file::FILE_NAME]
+    };
 
     /// With the devices' values as its files round them, which changes the cost in its last digits.
     #[doc(hidden)]
@@ -141,7 +151,7 @@ impl Schedule {
         Self { devices, further_forecasts, ..self.clone() }
     }
 
-    /// The CSV files as (name, contents): three, and those of any outages.
+    /// The CSV files as (name, contents): three, and those of any outages and sizes.
     pub fn to_files(&self, case: &Case) -> std::result::Result<Vec<(&'static str, String)>, crate::Error> {
         self.require_fit(case)?;
         let (mut forecasts, mut outages) = (Vec::new(), Vec::new());
@@ -159,6 +169,9 @@ impl Schedule {
         if !outages.is_empty() {
             let count = if self.voltages_pu.is_empty() { 1 } else { 3 };
             files.extend(FILE_NAMES[1].into_iter().zip(tables(case, &outages, false)).take(count));
+        }
+        if case.has_candidates() {
+            files.push((sizes_file::FILE_NAME, sizes_file::text(&self.sizes)));
         }
         Ok(files)
     }
@@ -194,7 +207,7 @@ impl Schedule {
                     .push(Outage { first_step: section.steps.start, dispatch });
             }
         }
-        Ok(Self::of_forecasts(forecasts))
+        Ok(Self { sizes: sizes_file::read(case, folder)?, ..Self::of_forecasts(forecasts) })
     }
 
     /// It takes the tables, so that each is freed before the next is opened.

@@ -8,6 +8,7 @@ mod files;
 mod outages;
 mod parts;
 mod schedule;
+mod sizes_file;
 mod slots;
 
 pub use commitment::Commitment;

@@ -71,6 +71,7 @@ impl Schedule {
                 .map(|outage| Outage { first_step: outage.first_step - steps.start, ..outage.clone() })
                 .collect(),
             further_forecasts: Vec::new(),
+            sizes: self.sizes.clone(),
         }
     }
 

@@ -1,7 +1,7 @@
 //! A schedule: what every device does in every step, and the network's state.
 
 use mguc_instances::device::POWER;
-use mguc_instances::{Case, InputError, Load, RenewableKind};
+use mguc_instances::{Candidate, Case, InputError, Load, RenewableKind, Size};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -24,6 +24,9 @@ pub struct Schedule {
     pub outages: Vec<Outage>,
     /// The schedules of the case's forecasts after the first.
     pub further_forecasts: Vec<Schedule>,
+    /// What is built of each of the case's candidates, in their order. Its outages and further forecasts have none.
+    #[serde(default)]
+    pub sizes: Vec<Size>,
 }
 
 /// How the microgrid rides through one outage.
@@ -142,7 +145,8 @@ impl DeviceSchedule {
 impl Schedule {
     /// The case's devices, all at zero.
     pub fn idle(case: &Case, has_network: bool) -> Self {
-        Self::idle_for(case, case.steps, false, has_network)
+        let sizes = case.candidates().iter().map(Candidate::unbuilt).collect();
+        Self { sizes, ..Self::idle_for(case, case.steps, false, has_network) }
     }
 
     /// The same for so many steps, of an outage or not.
@@ -190,6 +194,7 @@ impl Schedule {
             marginal_prices: Vec::new(),
             outages: Vec::new(),
             further_forecasts: Vec::new(),
+            sizes: Vec::new(),
         }
     }
 
@@ -229,8 +234,8 @@ impl Schedule {
         self.branches.get(step).map_or(0.0, |flows| flows.iter().map(|flow| flow.loss_kw).sum())
     }
 
-    /// Whether it has the forecasts, devices, steps, buses and branches of `case`. Its outages may
-    /// have any number of steps.
+    /// Whether it has the forecasts, devices, steps, buses and branches of `case`, and a size for each
+    /// candidate. Its outages may have any number of steps.
     pub fn fits(&self, case: &Case) -> bool {
         let has_network = case.network.is_some() && !self.voltages_pu.is_empty();
         let has_shape = |schedule: &Self, steps: usize, is_outage: bool| {
@@ -238,7 +243,14 @@ impl Schedule {
                 && schedule.devices.iter().all(|d| [0, steps].contains(&d.q_kvar.len()))
         };
         let outage_fits = |outage: &Outage| has_shape(&outage.dispatch, outage.dispatch.steps(), true);
+        let is_of = |size: &Size, own: &Candidate| {
+            size.device == own.largest.device && size.kwh.is_some() == own.largest.kwh.is_some()
+        };
         self.forecasts().count() == case.outcomes().count()
+            && case
+                .candidates()
+                .iter()
+                .all(|own| self.sizes.iter().filter(|size| is_of(size, own)).count() == 1)
             && self
                 .forecasts()
                 .all(|own| has_shape(own, case.steps, false) && own.outages.iter().all(outage_fits))

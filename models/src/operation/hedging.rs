@@ -44,11 +44,14 @@ pub fn hedging(
         Ok(solved)
     };
     let mut mean_plan_cost = None;
-    if let Some(plan) = solve(&mean_case(case), settings, "the mean forecast")?.schedule {
+    let mean = solve(&mean_case(case), settings, "the mean forecast")?;
+    if let Some(plan) = &mean.schedule {
         let units = plan.of_kind(DeviceKind::Generator);
         let commitment = units.fold(Commitment::default(), |all, unit| all.with(&unit.name, unit.on.clone()));
         let held = Settings { commitment: Some(commitment), ..settings.clone() };
-        mean_plan_cost = solve(case, &held, "the mean forecast's commitment")?.objective;
+        // The plan has chosen the sizes too.
+        let cost = solve(&case.built(&plan.sizes), &held, "the mean forecast's commitment")?.objective;
+        mean_plan_cost = cost.map(|cost| cost + mean.cost.map_or(0.0, |own| own.investment));
     }
     let (mut foresight_cost, mut foresight_bound) = (Some(0.0), Some(0.0));
     let hedged_costs = solution.check.iter().flat_map(|check| &check.forecasts);

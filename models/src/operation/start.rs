@@ -6,6 +6,9 @@ use std::path::Path;
 
 /// `case` from the state of the result in the `earlier` folder, and of the `measured` file. Doubts join its warnings.
 pub fn started_case(case: Case, earlier: Option<&Path>, measured: Option<&Path>) -> Result<Case, InputError> {
+    if earlier.or(measured).is_some() {
+        case.require_fixed_sizes(if earlier.is_some() { "--start-from" } else { "--state" })?;
+    }
     let measured = measured.map(Measured::open).transpose()?;
     let (mut state, mut warnings) = match earlier {
         Some(folder) => earlier::state_at_start(&case, folder, measured.as_ref())?,

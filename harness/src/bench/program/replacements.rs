@@ -30,7 +30,7 @@ impl Kind {
         match self {
             Self::Commitment => &["commitment.csv"],
             Self::Solution => &["solution.sol"],
-            Self::Schedule => Schedule::FILE_NAMES.as_flattened(),
+            Self::Schedule => &Schedule::ALL_FILE_NAMES,
             Self::Report => &["report.json"],
         }
     }

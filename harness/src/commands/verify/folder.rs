@@ -19,7 +19,7 @@ pub fn claims(folder: &Path) -> Result<Claims, InputError> {
         return Err(InputError::new(folder.display(), "there is no such folder", fix));
     }
     // Reading a pipe could wait for ever.
-    let files = ["result.json", "index.html"].iter().chain(Schedule::FILE_NAMES.as_flattened());
+    let files = ["result.json", "index.html"].iter().chain(&Schedule::ALL_FILE_NAMES);
     if let Some(path) = files.map(|name| folder.join(name)).find(|path| path.exists() && !path.is_file()) {
         return Err(InputError::new(path.display(), "it is not a regular file", SOLVE_AGAIN));
     }

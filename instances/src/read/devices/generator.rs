@@ -1,13 +1,13 @@
 //! `[[generator]]`.
 
-use super::{Reader, curve, reactive};
+use super::{Reader, curve, invest, reactive};
 use crate::document::Range::{Any, Flag, NonNegative};
 use crate::document::{Node, Section, Value};
 use crate::error::{Result, quoted, suggest};
 use crate::read::meaning::Meaning;
 use crate::{Burner, Fuel, Generator, StartupCost, limits};
 
-const KEYS: [&str; 28] = [
+const KEYS: [&str; 29] = [
     "name",
     "bus",
     "min_kw",
@@ -36,6 +36,7 @@ const KEYS: [&str; 28] = [
     "must_run",
     "quick_start",
     "co2_kg_per_kwh",
+    "invest",
 ];
 
 pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[Fuel]) -> Result<Generator> {
@@ -50,7 +51,10 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[F
         return Err(node.wrong_type("startup_cost", "a number, or call the list `startup_costs`"));
     }
     let startup_cost = or_zero("startup_cost")?;
-    let initial_on = section.number("initial_on", Flag)? == 1.0;
+    if invest::given(&section).is_none() {
+        section.require("initial_on")?;
+    }
+    let initial_on = section.number_or("initial_on", Flag, 0.0)? == 1.0;
     let owner = format!("generator.{name}");
     let max_kw = section.number("max_kw", NonNegative)?;
     section.ordered(("min_kw", min_kw), ("max_kw", max_kw))?;
@@ -89,9 +93,10 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[F
         must_run: reader.timeline.or(&section, &owner, "must_run", Meaning::Demand, 0.0)?,
         quick_start: section.number_or("quick_start", Flag, 0.0)? == 1.0,
         reactive: reactive::read(reader, &section)?,
+        invest: None,
     };
     cross_check(reader, &section, &generator)?;
-    Ok(generator)
+    Ok(Generator { invest: invest::of_generator(reader, &section, &generator)?, ..generator })
 }
 
 fn cross_check(reader: &mut Reader<'_, '_>, section: &Section<'_>, unit: &Generator) -> Result<()> {

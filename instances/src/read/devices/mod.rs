@@ -8,6 +8,7 @@ pub(super) mod flexible_load;
 pub(super) mod fuel;
 pub(super) mod generator;
 pub(super) mod grid;
+pub(super) mod invest;
 pub(super) mod other;
 mod reactive;
 pub(super) mod renewable;

@@ -1,13 +1,13 @@
 //! `[[renewable]]`.
 
-use super::{Reader, reactive};
+use super::{Reader, invest, reactive};
 use crate::document::Node;
 use crate::document::Range::NonNegative;
 use crate::error::Result;
 use crate::read::meaning::Meaning;
 use crate::{Renewable, RenewableKind};
 
-const KEYS: [&str; 6] = ["name", "kind", "bus", "max_kw", "available", "min_available"];
+const KEYS: [&str; 7] = ["name", "kind", "bus", "max_kw", "available", "min_available", "invest"];
 
 pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<Renewable> {
     let (section, name) = reader.named(node, "renewable", &[&KEYS[..], &reactive::KEYS].concat())?;
@@ -26,6 +26,7 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<
         available: reader.timeline.required(&section, &owner, "available", share)?,
         min_available: reader.timeline.optional(&section, &owner, "min_available", share)?,
         reactive: reactive::read(reader, &section)?,
+        invest: invest::of_renewable(reader, &section)?,
     };
     let Some(least) = &plant.min_available else { return Ok(plant) };
     let Some(step) =

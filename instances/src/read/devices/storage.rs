@@ -1,13 +1,13 @@
 //! `[[storage]]`.
 
-use super::{Reader, reactive};
+use super::{Reader, invest, reactive};
 use crate::document::Range::{Any, NonNegative, Positive, Share};
 use crate::document::{Node, Section, Value};
 use crate::error::Result;
 use crate::read::meaning::Meaning;
 use crate::{FreeFinalLevel, Storage};
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "name",
     "bus",
     "min_kwh",
@@ -23,6 +23,7 @@ const KEYS: [&str; 15] = [
     "self_discharge_per_h",
     "wear_cost_per_kwh",
     "rating_kva",
+    "invest",
 ];
 
 pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<Storage> {
@@ -58,9 +59,10 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<
         wear_cost_per_kwh: section.number_or("wear_cost_per_kwh", NonNegative, 0.0)?,
         beginning: None,
         rating_kva: section.optional("rating_kva", Positive)?,
+        invest: None,
     };
     cross_check(reader, &section, &storage)?;
-    Ok(storage)
+    Ok(Storage { invest: invest::of_storage(reader, &section, &storage)?, ..storage })
 }
 
 fn free_final_level(section: &Section<'_>) -> Result<Option<FreeFinalLevel>> {

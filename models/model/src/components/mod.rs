@@ -1,5 +1,6 @@
 //! The components, a file for each.
 
+mod candidate;
 mod constraint;
 mod demand_charge;
 mod emissions;

@@ -1,5 +1,6 @@
 //! The list of components. Its order is that of the rows in an exported file.
 
+use super::candidate::Candidates;
 use super::constraint::Constraints;
 use super::demand_charge::DemandCharges;
 use super::emissions::Emissions;
@@ -18,6 +19,7 @@ use crate::component::Component;
 pub(crate) const ALL: &[&dyn Component] = &[
     &Grid,
     &Reserve,
+    &Candidates,
     &Generators,
     &Renewables,
     &Storages,

@@ -3,6 +3,7 @@
 use crate::component::Component;
 use crate::incentives::incentive;
 use crate::powers::{Exchange, ReactivePower};
+use crate::sizes::{Share, declare_seen_share};
 use crate::solved::Solved;
 use crate::stated::Stated;
 use crate::units::Rating;
@@ -43,6 +44,10 @@ impl Component for Storages {
             let taken = b.continuous(label(names::CHARGE), 0.0, problem.pu(charge_kw));
             powers.links.push(Link { can_waste: true, ..Link::new(subject, storage.bus, supplied, 1.0) });
             powers.links.push(Link::new(subject, storage.bus, taken, -1.0));
+            if storage.invest.is_some() && storage.rating_kva.is_some() {
+                let share = declare_seen_share(b, problem, subject, powers.step);
+                powers.links.extend(share.map(|share| Link::new(subject, storage.bus, share, 0.0)));
+            }
         }
     }
 
@@ -61,7 +66,11 @@ impl Component for Storages {
             let variable = b.continuous(label(names::REACTIVE), -radius, radius);
             let throughput = b.continuous(label(names::THROUGHPUT), 0.0, f64::INFINITY);
             b.require(label(names::INVERTER_RATING), constraint!(throughput == power.supplied + power.taken));
-            let (x, y, kind) = (b.column(throughput), b.column(variable), ConeKind::FixedRadius { radius });
+            let (x, y) = (b.column(throughput), b.column(variable));
+            let kind = match powers.links_of(subject).get(2) {
+                Some(share) => built_rating(b, label, (radius, share.variable), variable),
+                None => ConeKind::FixedRadius { radius },
+            };
             b.program.cones.push(Cone {
                 label: label(names::INVERTER_RATING),
                 x,
@@ -93,12 +102,31 @@ impl Component for Storages {
             names::ENERGY => Some(problem.pu(kwh)),
             names::CHARGING => {
                 let noise = 3e-6 * problem.base_kw * problem.units.of(Label { name: names::ENERGY, ..label });
-                let is_low = kwh < storage.min_kwh_at(stated.time()) - noise;
-                Some(f64::from(is_low || kw < 0.0 && kwh <= storage.max_kwh + noise))
+                let built_kwh =
+                    stated.sizes.iter().find(|size| size.device == storage.name).and_then(|size| size.kwh);
+                let share = built_kwh.map_or(1.0, |kwh| if kwh > 0.0 { kwh / storage.max_kwh } else { 0.0 });
+                let is_low = kwh < share * storage.min_kwh_at(stated.time()) - noise;
+                Some(f64::from(is_low || kw < 0.0 && kwh <= share * storage.max_kwh + noise))
             }
             _ => None,
         }
     }
+}
+
+/// The cone of a candidate's inverter, whose radius is a `share` of the `largest`.
+fn built_rating(
+    b: &mut Builder,
+    label: impl Fn(Name) -> Label,
+    (largest, share): (f64, Variable),
+    reactive: Variable,
+) -> ConeKind {
+    let [left, right] = names::RATING_SIDES.map(|name| b.continuous(label(name), 0.0, largest));
+    b.require(label(names::INVERTER_RATING), constraint!(largest * share - left == 0));
+    b.require(label(names::BUILT_RATING), constraint!(left == right));
+    // The cone implies these, but tangents approach its tip only slowly.
+    b.require(label(names::BUILT_RATING), constraint!(reactive <= left));
+    b.require(label(names::BUILT_RATING), constraint!(-reactive <= left));
+    ConeKind::Rotated { left: b.column(left), right: b.column(right), shift: 0.0 }
 }
 
 /// The most it can charge and discharge, given its inverter.
@@ -122,11 +150,15 @@ struct Step<'a> {
     power: Exchange,
     energy: Variable,
     charging: Variable,
+    power_share: Share,
+    energy_share: Share,
 }
 
 /// The level and its limits, one direction at a time, and the wear [21–27].
 fn add(model: &mut Model, problem: &Problem<'_>, index: usize) {
-    let (b, subject) = (&mut model.builder, Subject::Storage(index));
+    let subject = Subject::Storage(index);
+    let [power_share, energy_share] = model.shares(subject);
+    let b = &mut model.builder;
     let mut levels: Vec<Variable> = Vec::new();
     // Where a constraint asks for more of either power, doing both at once would pay.
     let is_two_way_rewarded = problem.forecasts().any(|path| {
@@ -135,14 +167,25 @@ fn add(model: &mut Model, problem: &Problem<'_>, index: usize) {
     });
     for path in &problem.paths {
         let storage = &path.case.storages[index];
-        let initial = Expression::from(problem.pu(storage.initial_kwh));
+        let initial = energy_share.of(problem.pu(storage.initial_kwh));
         let mut before = path.parent().map_or(initial, |parent| levels[parent].into());
         for step in path.steps.clone() {
             let (label, power) = (subject.at(step), model.powers[step].exchange(subject));
             let energy = b.free(label(names::ENERGY));
             let charging = b.integer(label(names::CHARGING), 1.0);
-            let now =
-                Step { problem, storage, index, step, at: problem.steps[step], power, energy, charging };
+            let at = problem.steps[step];
+            let now = Step {
+                problem,
+                storage,
+                index,
+                step,
+                at,
+                power,
+                energy,
+                charging,
+                power_share,
+                energy_share,
+            };
             now.balance(b, before);
             if step + 1 == path.steps.end && !path.is_outage {
                 now.final_level(b);
@@ -176,17 +219,20 @@ impl Step<'_> {
     }
 
     fn final_level(&self, b: &mut Builder) {
-        let (problem, storage) = (self.problem, self.storage);
+        let (problem, storage, share) = (self.problem, self.storage, self.energy_share);
         let Some(free) = &storage.free_final_level else {
             let level = problem.pu(storage.final_kwh);
-            return b.limit(self.label(names::FINAL_LEVEL), self.energy, level, level);
+            return share.limit(b, self.label(names::FINAL_LEVEL), self.energy, level, level);
         };
-        b.limit(self.label(names::FINAL_LEVEL), self.energy, problem.pu(free.min_kwh), f64::INFINITY);
+        share.limit(b, self.label(names::FINAL_LEVEL), self.energy, problem.pu(free.min_kwh), f64::INFINITY);
         if free.value_per_kwh != 0.0 && !b.for_diagnosis {
             // A column of its own, since the objective has no constant.
             let [initial, top] = [storage.initial_kwh, storage.ceiling_kwh()].map(|kwh| problem.pu(kwh));
             let gain = b.continuous(self.label(names::FINAL_GAIN), -initial, (top - initial).max(0.0));
-            b.require(self.label(names::STORAGE_BALANCE), constraint!(gain == self.energy - initial));
+            b.require(
+                self.label(names::STORAGE_BALANCE),
+                constraint!(gain == self.energy - share.of(initial)),
+            );
             b.add_cost(-self.at.weight * free.value_per_kwh * problem.base_kw / problem.cost_unit * gain);
         }
     }
@@ -197,11 +243,14 @@ impl Step<'_> {
         let [min, max, top] = [storage.min_kwh_at(self.at.time), storage.max_kwh, storage.ceiling_kwh()]
             .map(|kwh| self.problem.pu(kwh));
         let lowest = if storage.began_low() { 0.0 } else { min };
-        b.limit(self.label(names::STORAGE_LEVEL), self.energy, lowest, top);
+        let share = self.energy_share;
+        share.limit(b, self.label(names::STORAGE_LEVEL), self.energy, lowest, top);
         if storage.began_low() {
-            b.require(recovery, constraint!(self.energy >= min * (1.0 - self.charging)));
+            b.require(recovery, constraint!(self.energy >= share.of(min) - min * self.charging));
         } else if top > max {
-            b.require(recovery, constraint!(self.energy <= top - (top - max) * self.charging));
+            // For a candidate that does not charge, this is at least its share of `top`.
+            let ceiling = if share.0.is_some() { share.of(max) + (top - max) } else { top.into() };
+            b.require(recovery, constraint!(self.energy <= ceiling - (top - max) * self.charging));
         }
     }
 
@@ -210,6 +259,14 @@ impl Step<'_> {
         let (rule, Exchange { supplied, taken }) = (self.label(names::STORAGE_DIRECTION), self.power);
         b.require(rule, constraint!(taken <= self.problem.pu(charge_kw) * self.charging));
         b.require(rule, constraint!(supplied <= self.problem.pu(discharge_kw) * (1.0 - self.charging)));
+        let most_kw = charge_kw.max(discharge_kw);
+        if self.power_share.0.is_some() && most_kw > 0.0 {
+            // Only one of the two is in use, so their shares of their limits add up to at most what is built.
+            let used = |power: Variable, limit_kw: f64| if limit_kw > 0.0 { most_kw / limit_kw } else { 0.0 } * power;
+            let (used, built) =
+                (used(taken, charge_kw) + used(supplied, discharge_kw), self.problem.pu(most_kw));
+            b.require(self.label(names::WITHIN_SIZE), constraint!(used <= self.power_share.of(built)));
+        }
     }
 
     /// Spinning reserve, within its power and for as long as its level would last.
@@ -219,12 +276,12 @@ impl Step<'_> {
             problem.case.spinning_reserve.as_ref().filter(|_| !storage.began_low() && !self.at.is_outage)?;
         let (charge_kw, discharge_kw) = power_limits_kw(storage);
         let spare = b.continuous(self.label(names::SPARE), 0.0, problem.pu(charge_kw + discharge_kw));
-        let room = problem.pu(discharge_kw) - self.power.supplied + self.power.taken;
+        let room = self.power_share.of(problem.pu(discharge_kw)) - self.power.supplied + self.power.taken;
         b.require(self.label(names::SPARE_POWER), constraint!(spare <= room));
         let left = self.energy - reserve.duration_h / storage.discharge_efficiency * spare;
         b.require(
             self.label(names::SPARE_ENERGY),
-            constraint!(left >= problem.pu(storage.min_kwh_at(self.at.time))),
+            constraint!(left >= self.energy_share.of(problem.pu(storage.min_kwh_at(self.at.time)))),
         );
         Some(spare)
     }

@@ -14,7 +14,9 @@ use mguc_program::Clock;
 pub(crate) fn find(solve: &Monitor<'_>) -> Option<Schedule> {
     let schedule = solve.incumbent.schedule.as_ref()?;
     let problem = solve.settings.problem(solve.problem.case);
+    // The search's dispatches leave the sizes free, so their prices include what a larger size would cost.
     let are_usable = !schedule.marginal_prices.is_empty()
+        && schedule.sizes.is_empty()
         && !was_kept_from_trade(&problem, &schedule.prices(), &undecided_trades(&problem, schedule));
     if are_usable { None } else { redispatched(solve, schedule) }
 }
@@ -57,7 +59,7 @@ fn unlimited_monitor<'a>(problem: &'a Problem<'a>, solve: &Monitor<'a>) -> Monit
     Monitor::new(problem, solve.settings, Clock::start(None, Default::default()), &|_| {})
 }
 
-/// The optimum with the on/off choices in `schedule`. For `minlp` it is that of the convex relaxation.
+/// The optimum with the on/off choices and the sizes in `schedule`. For `minlp` it is that of the convex relaxation.
 fn convex_dispatch(monitor: &mut Monitor<'_>, schedule: &Schedule) -> Option<(Dispatch, DispatchSolution)> {
     let problem = monitor.problem;
     if problem.has_foreign_integers {
@@ -73,7 +75,13 @@ fn convex_dispatch(monitor: &mut Monitor<'_>, schedule: &Schedule) -> Option<(Di
         lazy.binary_search(&column).is_err() && !(label.name == names::BUYING && is_undecided[label.step])
     };
     let hint: Vec<f64> = values.into_iter().map(Option::unwrap_or_default).collect();
-    let fixed = program.integer_columns().filter(is_fixed).map(|column| (column, hint[column])).collect();
+    let sizes = model.size_columns().into_iter().filter(|&column| !program.integer[column]);
+    let fixed = program
+        .integer_columns()
+        .filter(is_fixed)
+        .chain(sizes)
+        .map(|column| (column, hint[column]))
+        .collect();
     let mut dispatch = Dispatch::with_fixed(fixed, hint, vec![Chords::default(); problem.steps.len()]);
     let mut solution = dispatch.relaxed(monitor).ok()?;
     if problem.has_bands() {

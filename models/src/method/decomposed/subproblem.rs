@@ -85,7 +85,9 @@ impl Subproblem {
             powers.links.iter().zip(links).filter(|link| matches!(link.0.subject, Subject::Renewable(_)));
         let is_paid_to_buy =
             at.case.grid.iter().any(|grid| at.is_connected() && grid.buy_price.at(at.time) < 0.0);
-        !self.is_capped && !is_paid_to_buy && of_plants.map(|link| link.1).sum::<f64>() >= surplus
+        !self.is_capped
+            && !is_paid_to_buy
+            && of_plants.map(|link| link.0.sign * link.1).sum::<f64>() >= surplus
     }
 
     /// The cut from the sweeps, and the penalty of the violated limits. Returns `None` if the conic program

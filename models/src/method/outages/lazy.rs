@@ -221,7 +221,7 @@ fn outages_per_round(case: &Case) -> usize {
 
 /// `schedule` with a dispatch for every outage, or else the first steps of some outages for which none was found.
 fn complete(monitor: &mut Monitor<'_>, mut schedule: Schedule) -> Result<Schedule, Vec<usize>> {
-    let case = monitor.problem.case;
+    let case = &monitor.problem.case.built(&schedule.sizes);
     let most_failures = outages_per_round(case);
     let further = std::mem::take(&mut schedule.further_forecasts);
     let (mut forecasts, mut failed) = (Vec::from_iter([schedule].into_iter().chain(further)), Vec::new());

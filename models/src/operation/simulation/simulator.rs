@@ -76,6 +76,7 @@ impl<'a> Simulator<'a> {
     ) -> Result<Self> {
         settings.validate().and(settings.require_support())?;
         for case in actual.into_iter().chain([planned]) {
+            case.require_fixed_sizes("a simulation")?;
             mguc_model::require_models(case)?;
         }
         if rolling.advance_h > rolling.horizon_h {

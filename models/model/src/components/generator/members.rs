@@ -16,6 +16,7 @@ pub(crate) fn can_merge(case: &Case, index: usize, forms: UnitForms) -> bool {
     minimum_times::holds_for_a_group(forms.commitment, case, unit)
         && start_costs::holds_for_a_group(forms.startup, case, unit)
         && !are_starts_wanted
+        && unit.invest.is_none()
         && !ramps::can_bind(unit, case.step_h)
         && curves::are_convex(case, unit)
 }

@@ -21,7 +21,7 @@ use crate::solved::Solved;
 use crate::stated::Stated;
 use crate::units::Rating;
 use crate::{Builder, Group, Labelled, Link, Model, Powers, Problem, Subject, UnitForms, names};
-use good_lp::Variable;
+use good_lp::{Variable, constraint};
 use mguc_instances::{Case, Generator};
 use mguc_program::Label;
 use mguc_schedule::Schedule;
@@ -85,6 +85,7 @@ impl Component for Generators {
                 *offer += spare;
             }
             model.generators.push(terms);
+            run_only_if_built(model, problem, index);
         }
     }
 
@@ -122,6 +123,19 @@ impl Component for Generators {
             }
         };
         group.members.iter().map(of_member).sum()
+    }
+}
+
+fn run_only_if_built(model: &mut Model, problem: &Problem<'_>, index: usize) {
+    let subject = problem.groups[index].subject();
+    let sizes = model.sizes.iter().find(|sizes| sizes.subject == subject);
+    let Some(is_built) = sizes.and_then(|sizes| sizes.is_built) else { return };
+    // The other forecasts have the states of the first.
+    for path in problem.paths.iter().filter(|path| path.is_outage || path.forecast == 0) {
+        for step in path.steps.clone() {
+            let on = model.powers[step].groups[index].on;
+            model.builder.require(subject.at(step)(names::WITHIN_SIZE), constraint!(on <= is_built));
+        }
     }
 }
 

@@ -1,0 +1,72 @@
+//! The variables that say how much of a candidate is built.
+
+use crate::{Builder, Problem, Subject, names};
+use good_lp::{Expression, Variable, constraint};
+use mguc_program::Label;
+
+/// One candidate's variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Sizes {
+    pub subject: Subject,
+    /// The binary for building anything. A device that is not a generator has one only if that costs something.
+    pub is_built: Option<Variable>,
+    /// A generator has neither.
+    pub power: Option<Extent>,
+    pub energy: Option<Extent>,
+}
+
+/// A size in per-unit, or in per-unit hours.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub size: Variable,
+    /// The size of the device as it is written.
+    pub largest: f64,
+    /// How many steps of `step_kw` or `step_kwh` the size has.
+    pub modules: Option<Variable>,
+}
+
+/// The share of a device's power or energy that is there.
+#[derive(Clone, Copy)]
+pub(crate) struct Share(pub Option<Extent>);
+
+impl Share {
+    /// That share of an `amount` that holds for the device as it is written.
+    pub fn of(self, amount: f64) -> Expression {
+        match self.0 {
+            None => amount.into(),
+            Some(extent) if extent.largest > 0.0 && amount != 0.0 => amount / extent.largest * extent.size,
+            Some(_) => Expression::default(),
+        }
+    }
+
+    /// Holds `variable` within that share of two limits, neither of which is negative.
+    pub fn limit(self, b: &mut Builder, label: Label, variable: Variable, lower: f64, upper: f64) {
+        if self.0.is_none() {
+            return b.limit(label, variable, lower, upper);
+        }
+        // A diagnosis would count one excess twice.
+        if !b.for_diagnosis {
+            b.limit(label, variable, 0.0, upper);
+        }
+        if lower == upper {
+            return b.require(label, constraint!(variable == self.of(lower)));
+        }
+        if lower > 0.0 || b.for_diagnosis {
+            b.require(label, constraint!(variable >= self.of(lower)));
+        }
+        if upper.is_finite() && (upper > 0.0 || b.for_diagnosis) {
+            b.require(label, constraint!(variable <= self.of(upper)));
+        }
+    }
+}
+
+/// Declares one step's copy of a candidate's share. It is a link without power, by which the network sees the
+/// reactive limits change.
+pub(crate) fn declare_seen_share(
+    b: &mut Builder,
+    problem: &Problem<'_>,
+    subject: Subject,
+    step: usize,
+) -> Option<Variable> {
+    problem.network().map(|_| b.continuous(subject.at(step)(names::BUILT_SHARE), 0.0, 1.0))
+}
