@@ -2,12 +2,42 @@
 
 use super::choices::{CaseChoice, FormulationChoice, Gap, SolverChoice, StartChoice, gap, hours, seconds};
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mguc_models::operation::OperatingRule;
 use std::path::PathBuf;
+
+/// The flags that say how windows are solved. A rule has no windows and no solver.
+const OF_WINDOWS: [&str; 17] = [
+    "horizon",
+    "advance",
+    "actual",
+    "gap",
+    "time_limit",
+    "solver",
+    "method",
+    "options",
+    "node_limit",
+    "threads",
+    "seed",
+    "verbose",
+    "voltage_steps",
+    "flow_segments",
+    "commitment_form",
+    "ramping_form",
+    "startup_form",
+];
 
 #[derive(Args)]
 pub struct Simulate {
     #[command(flatten)]
     pub case: CaseChoice,
+    /// Run a dispatch rule that decides each step without foresight, as a baseline, and solve no windows
+    #[arg(long, ignore_case = true, conflicts_with_all = OF_WINDOWS, value_parser = rule())]
+    pub rule: Option<OperatingRule>,
+    /// For cycle-charging: the state of charge up to which a battery is charged before it discharges again,
+    /// as a share of max_kwh such as 0.8 or 80% [default: 80%]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true, value_parser = share)]
+    pub set_point: Option<f64>,
     /// How far each window looks ahead, such as 48h, 2d or 90min
     #[arg(long, value_name = "TIME", default_value = "48h", allow_hyphen_values = true, value_parser = hours)]
     pub horizon: f64,
@@ -39,4 +69,13 @@ pub struct Simulate {
     /// Print result.json instead of the summary
     #[arg(long)]
     pub json: bool,
+}
+
+fn rule() -> impl TypedValueParser<Value = OperatingRule> {
+    PossibleValuesParser::new(["load-following", "cycle-charging"])
+        .try_map(|name| name.parse::<OperatingRule>())
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    gap(text).map(|given| given.share).map_err(|_| "give a share such as 0.8, or 80%")
 }

@@ -15,6 +15,13 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
                       copy them from its result too";
         terminal::warn(&[advice.into()]);
     }
+    let frees_final_levels = claims.is_of_rule() && !case.storages.is_empty();
+    if frees_final_levels {
+        terminal::warn(&[
+            "result.json says that a rule made this schedule, so the batteries' final levels are not checked"
+                .into(),
+        ]);
+    }
     let misstated = claims.misstated_cost(check.cost.total);
     let passed =
         check.rules_ok && (check.ac_ok || claims.formulation != Formulation::Minlp) && misstated.is_none();
@@ -22,6 +29,7 @@ pub fn run(arguments: &cli::Check) -> Result<Exit> {
         let mut object = serde_json::json!({ "format": 1, "passed": passed, "objective": check.cost.total, "stated_objective": claims.objective });
         object["steps"] = case.steps.into();
         object["carried_start"] = serde_json::json!(case.derivation.start);
+        object["final_levels_freed"] = frees_final_levels.into();
         object["check"] = serde_json::json!(check);
         terminal::print(&json(&object))?;
     } else {

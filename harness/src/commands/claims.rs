@@ -5,6 +5,7 @@ use mguc_instances::text::read_text;
 use mguc_instances::{Case, InputError, State, Window, derive, limits};
 use mguc_models::Formulation;
 use serde::Deserialize;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 #[derive(Default, Deserialize)]
@@ -28,6 +29,7 @@ pub struct Claims {
     pub input_hash: Option<String>,
     ledger: Option<Start>,
     pub simulation: Option<Progress>,
+    solver_options: BTreeMap<String, String>,
 }
 
 #[derive(Deserialize)]
@@ -85,6 +87,11 @@ impl Claims {
     /// Whether the result began from a state other than the case's own.
     pub fn has_carried_start(&self) -> bool {
         self.ledger.as_ref().is_some_and(|ledger| ledger.is_carried)
+    }
+
+    /// Whether a dispatch rule made the schedule.
+    pub fn is_of_rule(&self) -> bool {
+        self.simulation.is_some() && self.solver_options.contains_key("rule")
     }
 
     /// `case` as the command that wrote the result saw it.

@@ -10,7 +10,7 @@ use mguc_instances::output::require_complete;
 use mguc_instances::table::Table;
 use mguc_instances::{Case, InputError, derive};
 use mguc_models::Schedule;
-use mguc_models::operation::kept_case;
+use mguc_models::operation::{kept_case, operated_case};
 use std::path::{Path, PathBuf};
 
 pub struct Saved {
@@ -88,6 +88,7 @@ impl Saved {
         if claims.input_hash.as_ref().is_some_and(|hash| *hash != whole.fingerprint()) {
             terminal::warn(&["the schedule was solved for other inputs than these".into()]);
         }
+        let whole = if claims.is_of_rule() { operated_case(&whole) } else { whole };
         let unfinished = claims.simulation.as_ref().filter(|own| (1..own.steps).contains(&own.steps_done));
         let steps = unfinished.map_or(whole.steps, |own| own.steps_done);
         if steps < whole.steps {

@@ -3,16 +3,45 @@
 use super::solve;
 use crate::cli;
 use crate::failure::{Exit, Failure, Result};
-use crate::output::json;
+use crate::output::{Output, json};
 use crate::terminal::{self, Progress};
 use mguc_instances::case_file::for_simulation;
-use mguc_models::Status;
-use mguc_models::operation::{Rolling, Simulator};
+use mguc_instances::{Case, InputError};
+use mguc_models::operation::{OperatingRule, Rolling, Simulator, operate};
+use mguc_models::{Solution, Status};
 use mguc_reports::{simulation, summary};
 
 const USUAL_ADVANCE_H: f64 = 24.0;
 
 pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
+    match (arguments.rule, arguments.set_point) {
+        (None, None) => by_windows(arguments),
+        (Some(rule), None) => by_rule(arguments, rule),
+        (Some(OperatingRule::CycleCharging { .. }), Some(set_point)) => {
+            by_rule(arguments, OperatingRule::CycleCharging { set_point })
+        }
+        (_, Some(_)) => {
+            let fix = "use --rule cycle-charging, or leave the flag out";
+            Err(InputError::new("--set-point", "only cycle charging has a set point", fix).into())
+        }
+    }
+}
+
+fn by_rule(arguments: &cli::Simulate, rule: OperatingRule) -> Result<Exit> {
+    let file = for_simulation(arguments.start.file(&arguments.case)?);
+    let whole = arguments.start.apply(arguments.case.scenario_of(&file)?)?;
+    drop(file);
+    let (case, mut solution) = operate(&whole, rule, &arguments.formulation.settings())?;
+    let read = whole.inputs().paths.iter().chain(&arguments.start.state).cloned();
+    let output = solve::open_output(&arguments.out, &whole, read.collect())?;
+    solution.warnings.extend(summary::shortfall_warnings(&solution));
+    terminal::warn(&solution.warnings);
+    save(arguments, &output, &case, &solution)?;
+    print(arguments, &case, &solution)?;
+    Ok(solve::exit(solution.status))
+}
+
+fn by_windows(arguments: &cli::Simulate) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
     let file = for_simulation(arguments.start.file(&arguments.case)?);
     let planned = arguments.start.apply(arguments.case.scenario_of(&file)?)?;
@@ -60,17 +89,25 @@ pub fn run(arguments: &cli::Simulate) -> Result<Exit> {
         solution.warnings.iter().filter(|warning| !warned.contains(warning)).cloned().collect();
     terminal::warn(&late);
     solution.warnings = [warned, late].concat();
-    let is_whole = solution.status == Status::Feasible;
-    if is_whole || !arguments.start.is_in(&arguments.out) {
-        solve::save(&output, solve::files(&case, &solution)?)?;
+    save(arguments, &output, &case, &solution)?;
+    if solution.status == Status::Feasible {
+        journal.discard();
+    }
+    print(arguments, &case, &solution)?;
+    advanced?;
+    Ok(solve::exit(solution.status))
+}
+
+fn save(arguments: &cli::Simulate, output: &Output, case: &Case, solution: &Solution) -> Result<()> {
+    if solution.status == Status::Feasible || !arguments.start.is_in(&arguments.out) {
+        solve::save(output, solve::files(case, solution)?)?;
         terminal::note(&format!("Wrote {}", arguments.out.join("index.html").display()));
     } else {
         solve::note_kept(&arguments.out);
     }
-    if is_whole {
-        journal.discard();
-    }
-    terminal::print(&if arguments.json { json(&solution) } else { simulation::summary(&case, &solution) })?;
-    advanced?;
-    Ok(solve::exit(solution.status))
+    Ok(())
+}
+
+fn print(arguments: &cli::Simulate, case: &Case, solution: &Solution) -> Result<()> {
+    terminal::print(&if arguments.json { json(solution) } else { simulation::summary(case, solution) })
 }

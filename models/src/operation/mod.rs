@@ -1,9 +1,10 @@
-//! Running a microgrid from day to day. All of it solves ordinary cases, derived from the user's.
+//! Running a microgrid from day to day: by solving ordinary cases that are derived from the user's, or by a rule.
 
 mod earlier;
 mod hedging;
 mod ledger;
 mod period_tally;
+mod rules;
 mod simulation;
 mod start;
 mod summaries;
@@ -12,6 +13,7 @@ mod tally;
 
 pub use hedging::hedging;
 pub use ledger::{Ledger, likeliest_forecast};
+pub use rules::{OperatingRule, operate, operated_case};
 pub use simulation::{Journal, Rolling, Simulator, kept_case};
 pub use start::started_case;
 pub use summaries::{Hedging, Month, Simulation};

@@ -7,6 +7,9 @@ use mguc_models::Simulation;
 const MOST_WINDOW_CHARACTERS: usize = 80;
 
 pub(crate) fn facts(simulation: &Simulation) -> Facts {
+    if simulation.windows == 0 {
+        return vec![("Dispatch", "by a rule, one step at a time and without foresight".into())];
+    }
     let Simulation { horizon_h, advance_h, windows, windows_done, .. } = simulation;
     let gap = or_none(simulation.widest_window_gap, percent);
     let text = format!(
