@@ -1,6 +1,7 @@
 //! A case file with its scenarios, and the other ways in which mguc's commands open one.
 
 mod built;
+mod changed;
 mod cut_runs;
 mod handover;
 mod inline;
@@ -9,6 +10,7 @@ mod open;
 mod parsed;
 
 pub use built::BUILT_FILE_NAMES;
+pub use changed::{Change, KeyChange};
 pub(crate) use handover::handed_over_keys;
 pub use handover::{HANDOVER_ENDING, open_handover};
 pub use parsed::{CaseFile, for_continuing, for_inspection, for_simulation};
