@@ -1,8 +1,10 @@
 //! The command line. Its flags and outputs are a contract: add to it, but change nothing.
 
+mod appraise;
 mod choices;
 mod simulate;
 
+pub use appraise::Appraise;
 pub use choices::CaseChoice;
 pub use simulate::Simulate;
 
@@ -30,6 +32,8 @@ pub enum Command {
     Simulate(Simulate),
     /// Find how long a saved schedule would survive a grid outage that begins in each step
     Survival(Survival),
+    /// Compare designs or scenarios with a baseline as an investment, in a report for a client
+    Appraise(Appraise),
     /// Show how a case's files are read, without solving
     Inspect(Inspect),
     /// Recheck a saved schedule
@@ -56,6 +60,8 @@ pub enum Command {
     BenchRows { dirs: Vec<PathBuf> },
     #[command(hide = true)]
     CopyResult { from: PathBuf, to: PathBuf },
+    #[command(hide = true)]
+    CopyAppraisal { from: PathBuf, to: PathBuf },
     /// Answer a benchmark's task with a built-in heuristic, as an outside entrant would
     Heuristic(Heuristic),
     /// Compare solvers from benchmark results
@@ -357,7 +363,8 @@ pub struct Import {
 pub struct New {
     /// The folder for case.toml and its tables
     pub dir: PathBuf,
-    /// Start from a kind of site (island, commercial, house), or from a built-in case such as ieee33
+    /// Start from a kind of site (island, commercial, house), from a year with candidates to size (sizing),
+    /// or from a built-in case such as ieee33
     #[arg(long, value_name = "CASE")]
     pub from: Option<String>,
     /// Replace files that are already there

@@ -1,5 +1,6 @@
 //! `new`, `generate` and `import`: the commands that write a case.
 
+use super::sizing_starter;
 use crate::failure::{Exit, Result};
 use crate::output::prepare_folder;
 use crate::{cli, terminal};
@@ -8,16 +9,27 @@ use mguc_instances::source::{SITE_STARTERS, STARTER_FILES};
 use mguc_instances::{InputError, Recipe, library};
 use std::path::Path;
 
+/// What to do next with a case: the verb, the command and its flags.
+type Next = [&'static str; 3];
+const SOLVING: Next = ["Solve", "solve", ""];
+const APPRAISING: Next = ["Appraise", "appraise", " --out report"];
+
 pub fn new(arguments: &cli::New) -> Result<Exit> {
     let cli::New { dir, from, force } = arguments;
     let Some(name) = from else { return write_case(dir, *force, STARTER_FILES) };
     if let Some((_, files)) = SITE_STARTERS.iter().find(|starter| starter.0 == name) {
         return write_case(dir, *force, files);
     }
+    if name == sizing_starter::NAME {
+        return write_case_for(APPRAISING, dir, *force, &sizing_starter::files());
+    }
     let Some(files) = library::files(name) else {
         let cause = format!("no starter or built-in case is named `{}`", name.escape_debug());
         let starters = SITE_STARTERS.map(|starter| starter.0).join(", ");
-        let fix = format!("use one of {starters}, ieee33, ten-unit, or another that `mguc instances` lists");
+        let fix = format!(
+            "use one of {}, {starters}, ieee33, ten-unit, or another that `mguc instances` lists",
+            sizing_starter::NAME
+        );
         return Err(InputError::new("--from", cause, fix).into());
     };
     write_case(dir, *force, &files?)
@@ -39,7 +51,7 @@ pub fn import(arguments: &cli::Import) -> Result<Exit> {
         refuse_to_replace(&folder(&case.subfolder), &case.files)?;
     }
     for case in &imported.cases {
-        save(&folder(&case.subfolder), &case.files)?;
+        save(SOLVING, &folder(&case.subfolder), &case.files)?;
     }
     Ok(Exit::Success)
 }
@@ -60,19 +72,28 @@ fn refuse_to_replace(folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Resul
 }
 
 fn write_case(folder: &Path, may_replace: bool, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
+    write_case_for(SOLVING, folder, may_replace, files)
+}
+
+fn write_case_for(
+    next: Next,
+    folder: &Path,
+    may_replace: bool,
+    files: &[(&str, impl AsRef<[u8]>)],
+) -> Result<Exit> {
     if !may_replace {
         refuse_to_replace(folder, files)?;
     }
-    save(folder, files)
+    save(next, folder, files)
 }
 
-fn save(folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
+fn save([verb, command, flags]: Next, folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
     prepare_folder(folder)?;
     // The case file comes last, so that it never names a table that is not there yet.
     files.iter().rev().try_for_each(|(name, contents)| write_atomically(&folder.join(name), contents))?;
     let case = folder.join("case.toml").display().to_string();
     terminal::print(&format!(
-        "Wrote {case}. Solve it with: mguc solve {}\n",
+        "Wrote {case}. {verb} it with: mguc {command} {}{flags}\n",
         shlex::try_quote(&case).unwrap_or_default()
     ))?;
     Ok(Exit::Success)

@@ -1,6 +1,7 @@
 //! One module per command, or per family of small ones.
 
 pub mod about;
+pub mod appraise;
 pub mod cases;
 mod certificate_files;
 pub mod check;
@@ -15,6 +16,7 @@ pub mod reproduce;
 pub mod results;
 mod saved;
 pub mod simulate;
+mod sizing_starter;
 pub mod solve;
 pub mod survival;
 pub mod verify;

@@ -1,0 +1,129 @@
+//! What a reader must know before trusting the answer.
+
+use super::differences::LOAD;
+use super::lineup::bills_per_year;
+use super::study::{Outcome, Study};
+use super::words::{listed, named, quantity, rate, sum, trimmed};
+use super::year::{YEAR_H, horizon_h};
+use crate::number::percent_up;
+use mguc_models::Status;
+
+/// The share of an energy or a cost below which a difference is not worth a word.
+const SLIGHT: f64 = 1e-4;
+
+fn of_horizon(study: &Study) -> Vec<String> {
+    let hours = horizon_h(study.case());
+    let (times, mut caveats) = (YEAR_H / hours, Vec::new());
+    let cases = || study.options.iter().map(|own| &own.case);
+    if (hours - YEAR_H).abs() > 1e-6 {
+        let length = if hours < 48.0 { (hours, "hours") } else { (hours / 24.0, "days") };
+        let season =
+            if times > 1.05 { " They are only as good as this period is typical of the year." } else { "" };
+        caveats.push(format!(
+            "The data cover {} {}, not a year of 8,760 hours. All yearly figures are those of this period times {}.{season}",
+            trimmed(length.0, 2),
+            length.1,
+            trimmed(times, 3)
+        ));
+    }
+    let has_own_period = cases().any(|case| case.demand_charges.iter().any(|own| !own.monthly));
+    if has_own_period {
+        let count =
+            if (times - 1.0).abs() < 0.05 { "once".into() } else { format!("{} times", trimmed(times, 1)) };
+        caveats.push(format!(
+            "A demand charge that is not monthly is paid once in the period, and so {count} in a year. Its price must suit that."
+        ));
+    }
+    if let Some(bills) = cases().filter_map(bills_per_year).find(|bills| (bills - 12.0).abs() > 0.5) {
+        caveats.push(format!(
+            "The period pays monthly charges as often as {} times a year, not 12.",
+            trimmed(bills, 1)
+        ));
+    }
+    if cases().any(|case| case.currency.is_none()) && cases().any(|case| case.currency.is_some()) {
+        caveats.push("Not every case names its currency. All are taken to have the same.".into());
+    }
+    caveats
+}
+
+fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
+    let (name, mut caveats) = (named(&option.name), Vec::new());
+    let differences = |needs_capital: bool| {
+        let own = option.differences.iter().filter(|own| own.needs_capital == needs_capital);
+        Some(listed(own.map(|own| own.what.clone()))).filter(|text| !text.is_empty())
+    };
+    let Some(year) = &option.year else { return caveats };
+    if let Some(what) = differences(true).filter(|_| option.capital.is_none()) {
+        caveats.push(format!(
+            "{name} differs from the baseline in {what}, and no capital cost is given for that."
+        ));
+    }
+    if let Some(what) = differences(false) {
+        caveats.push(format!(
+            "{name} differs from the baseline in {what}. Its figures include the effect of that."
+        ));
+    }
+    let at_limit = listed(option.bought().filter(|own| own.is_at_limit).filter_map(|own| own.device.clone()));
+    if !at_limit.is_empty() {
+        caveats.push(format!("{name} builds as much of {at_limit} as the case allows. More might pay."));
+    }
+    if option.status == Some(Status::Feasible) && option.rule.is_none() {
+        let gap =
+            option.gap.map_or("without a bound".into(), |gap| format!("at a gap of {}", percent_up(gap)));
+        caveats.push(format!("The search for {name} stopped early, {gap}. The ranges allow for that."));
+    }
+    if let Some(share) = option.set_point {
+        caveats.push(format!(
+            "The rule of {name} charges the batteries to {} before it uses them.",
+            rate(share)
+        ));
+    }
+    if !option.passes_ac_check {
+        caveats.push(format!(
+            "The schedule of {name} fails the exact AC power flow, so its network is only approximate."
+        ));
+    }
+    let Some(before) = &study.baseline().year else { return caveats };
+    let wanted_kwh = [year, before].map(|own| own.served_kwh + own.shed_kwh);
+    if option.differences.iter().any(|own| own.what == LOAD) {
+        let [own, other] = wanted_kwh.map(quantity);
+        caveats.push(format!(
+            "{name} has another load than the baseline: {own} kWh a year, against {other} kWh."
+        ));
+    }
+    let unserved = before.unserved_cost - year.unserved_cost;
+    if unserved.abs() > (SLIGHT * before.operating_cost.abs()).max(1.0) {
+        caveats.push(format!(
+            "The figures of {name} count {} a year {} for unserved load than the baseline’s. That is a value which \
+             the case puts on it, and not cash.",
+            sum(study.case(), unserved.abs()),
+            if unserved > 0.0 { "less" } else { "more" }
+        ));
+    }
+    let stored_kwh = year.unpriced_stored_kwh - before.unpriced_stored_kwh;
+    if stored_kwh.abs() > 10.0 * SLIGHT * wanted_kwh[0].abs() {
+        caveats.push(format!(
+            "{name} leaves {} energy in its batteries than the baseline, by {} kWh a year when scaled. No cost \
+             counts that energy, so the ranges are widened by the most that it may be worth.",
+            if stored_kwh > 0.0 { "more" } else { "less" },
+            quantity(stored_kwh.abs())
+        ));
+    }
+    caveats
+}
+
+pub(super) fn caveats(study: &Study) -> Vec<String> {
+    let mut caveats = of_horizon(study);
+    caveats.extend(study.options.iter().flat_map(|own| of_option(study, own)));
+    if study.options.iter().any(|own| !own.case.forecasts.is_empty()) {
+        caveats.push(
+            "The figures are expected values over the forecasts. Survival is that of the worst one.".into(),
+        );
+    }
+    caveats.push(
+        "Optimised operation knows the load, the weather and the prices in advance. A real controller does not, \
+         and will do somewhat worse."
+            .into(),
+    );
+    caveats
+}

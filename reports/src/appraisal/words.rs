@@ -1,0 +1,84 @@
+//! An appraisal's figures as a client reads them.
+
+use super::comparison::Estimate;
+use super::finance::Purchase;
+use crate::number::{grouped, significant};
+use crate::units::in_currency;
+use mguc_instances::Case;
+
+/// In whole units of the currency.
+pub(super) fn sum(case: &Case, value: f64) -> String {
+    in_currency(case, &grouped(value, 0))
+}
+
+/// Such as `$10 to $12`. It is rounded outwards, so that it stays proved.
+pub(super) fn range(case: &Case, estimate: &Estimate) -> String {
+    // A cent of rounding noise must not make a range of an exact figure.
+    const NOISE: f64 = 0.01;
+    match (estimate.least, estimate.most) {
+        (Some(least), Some(most)) if most - least < NOISE => sum(case, estimate.value),
+        (Some(least), Some(most)) => format!("{} to {}", sum(case, least.floor()), sum(case, most.ceil())),
+        (Some(least), None) => format!("at least {}", sum(case, least.floor())),
+        (None, Some(most)) => format!("at most {}", sum(case, most.ceil())),
+        (None, None) => "an unknown amount".into(),
+    }
+}
+
+/// The same figure as a loss.
+pub(super) fn negated(estimate: &Estimate) -> Estimate {
+    let minus = |limit: Option<f64>| limit.map(|own| -own);
+    Estimate { value: -estimate.value, least: minus(estimate.most), most: minus(estimate.least) }
+}
+
+/// With up to `digits` decimals, and no needless ones.
+pub(super) fn trimmed(value: f64, digits: usize) -> String {
+    let text = grouped(value, digits);
+    if digits == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
+}
+
+/// An energy, a size or a count.
+pub(super) fn quantity(value: f64) -> String {
+    trimmed(value, if value.abs() < 100.0 { 1 } else { 0 })
+}
+
+pub(super) fn years(value: f64) -> String {
+    let number = trimmed(value, 1);
+    format!("{number} year{}", if number == "1" { "" } else { "s" })
+}
+
+pub(super) fn share(value: f64) -> String {
+    format!("{}%", grouped(100.0 * value, 1))
+}
+
+pub(super) fn rate(value: f64) -> String {
+    format!("{}%", trimmed(100.0 * value, 3))
+}
+
+pub(super) fn price(case: &Case, value: f64) -> String {
+    in_currency(case, &significant(value, 3))
+}
+
+/// Such as `100 kW, 300 kWh`.
+pub(super) fn size(purchase: &Purchase) -> String {
+    let parts = [(purchase.kw, "kW"), (purchase.kwh, "kWh")];
+    let parts = parts.into_iter().filter_map(|(value, unit)| Some(format!("{} {unit}", quantity(value?))));
+    parts.collect::<Vec<_>>().join(", ")
+}
+
+/// Such as `a, b and c`.
+pub(super) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items: Vec<String> = items.into_iter().collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}
+
+/// An option's name within a sentence.
+pub(super) fn named(name: &str) -> String {
+    format!("“{name}”")
+}
+
+/// A message of the command as a sentence, without its marks for keys.
+pub(super) fn sentence(message: &str) -> String {
+    let text = message.replace('`', "").split_whitespace().collect::<Vec<_>>().join(" ");
+    format!("{}.", text.trim_end_matches('.'))
+}

@@ -1,0 +1,168 @@
+//! A schedule's costs and energies, scaled to a year. With forecasts they are expected values.
+
+use mguc_instances::{Case, Generator};
+use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule};
+use serde::Serialize;
+
+pub(super) const YEAR_H: f64 = 8760.0;
+
+pub(super) fn horizon_h(case: &Case) -> f64 {
+    case.steps as f64 * case.step_h
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct Year {
+    /// Every cost of the schedule but the investment. It is the sum of the next four.
+    pub operating_cost: f64,
+    pub bill: f64,
+    /// Their fuel, running costs, starts and stops.
+    pub generator_cost: f64,
+    /// The price put on energy that loads go without.
+    pub unserved_cost: f64,
+    pub other_cost: f64,
+    pub served_kwh: f64,
+    pub shed_kwh: f64,
+    pub bought_kwh: f64,
+    pub sold_kwh: f64,
+    pub renewable_kwh: f64,
+    pub renewable_share: Option<f64>,
+    pub co2_kg: Option<f64>,
+    pub fuels: Vec<FuelYear>,
+    pub generators: Vec<GeneratorYear>,
+    /// What the batteries gain over the horizon, and no cost counts. It is negative if they end lower.
+    pub unpriced_stored_kwh: f64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct FuelYear {
+    pub name: String,
+    pub unit: Option<String>,
+    pub burnt: f64,
+    pub cost: f64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct GeneratorYear {
+    pub name: String,
+    pub run_hours: f64,
+    pub starts: f64,
+    pub kwh: f64,
+}
+
+/// Sums over the forecasts of a schedule.
+struct Sums<'a> {
+    case: &'a Case,
+    schedule: &'a Schedule,
+}
+
+impl Sums<'_> {
+    fn per_year(&self, in_horizon: impl Fn(&Case, &Schedule) -> f64) -> f64 {
+        let outcomes = self.case.outcomes().zip(self.schedule.forecasts());
+        let expected = outcomes.fold(0.0, |sum, ((chance, case), own)| sum + chance * in_horizon(case, own));
+        expected * YEAR_H / horizon_h(self.case)
+    }
+
+    /// What these devices feed in, or with a `sign` of -1 what they take.
+    fn kwh(&self, sign: f64, counts: impl Fn(&DeviceSchedule) -> bool) -> f64 {
+        self.per_year(|case, own| {
+            let powers = own.devices.iter().filter(|device| counts(device)).flat_map(|device| &device.p_kw);
+            case.step_h * powers.map(|kw| (sign * kw).max(0.0)).sum::<f64>()
+        })
+    }
+
+    fn generator(&self, unit: &Generator) -> GeneratorYear {
+        let is_own =
+            |device: &DeviceSchedule| device.kind == DeviceKind::Generator && device.name == unit.name;
+        let count = |counts: fn(bool, bool) -> bool| {
+            self.per_year(|_, own| {
+                let on = own.devices.iter().filter(|device| is_own(device)).flat_map(|device| &device.on);
+                let before = [&unit.initial_on].into_iter().chain(on.clone());
+                before.zip(on).filter(|&(&was_on, &is_on)| counts(was_on, is_on)).count() as f64
+            })
+        };
+        GeneratorYear {
+            name: unit.name.clone(),
+            run_hours: self.case.step_h * count(|_, is_on| is_on),
+            starts: count(|was_on, is_on| is_on && !was_on),
+            kwh: self.kwh(1.0, is_own),
+        }
+    }
+}
+
+fn unpriced_stored_kwh(case: &Case, schedule: &Schedule) -> f64 {
+    let batteries = case.storages.iter().zip(schedule.of_kind(DeviceKind::Storage));
+    batteries
+        .filter(|(own, _)| own.free_final_level.as_ref().is_none_or(|level| level.value_per_kwh == 0.0))
+        .filter_map(|(own, device)| Some(device.energy_kwh.last()? - own.initial_kwh))
+        .sum()
+}
+
+/// The highest price of the grid, or the highest cost of a generator at full output.
+pub(super) fn dearest_price_per_kwh(case: &Case) -> f64 {
+    let of_unit = |case: &Case, unit: &Generator| {
+        let at_full = |curve: &[(f64, f64)]| curve.last().map_or(0.0, |point| point.1);
+        let fuel = unit
+            .burner
+            .as_ref()
+            .map_or(0.0, |own| at_full(&own.curve) * case.fuels[own.fuel].price.highest());
+        let per_h = unit.cost_per_h + unit.cost_curve.as_deref().map_or(0.0, at_full) + fuel;
+        unit.cost_per_kwh + unit.cost_per_kw2h * unit.max_kw + per_h / unit.max_kw
+    };
+    let prices = case.outcomes().flat_map(|(_, own)| {
+        let units =
+            own.generators.iter().filter(|unit| unit.max_kw > 0.0).map(move |unit| of_unit(own, unit));
+        units.chain(own.grid.iter().map(|grid| grid.buy_price.highest()))
+    });
+    prices.fold(0.0, f64::max)
+}
+
+impl Year {
+    /// `case` has its devices at the sizes that were built.
+    pub fn new(case: &Case, schedule: &Schedule, check: &Check) -> Self {
+        let (sums, scale, cost) = (Sums { case, schedule }, YEAR_H / horizon_h(case), check.cost);
+        let of_kinds = |sign, kinds: &[DeviceKind]| sums.kwh(sign, |device| kinds.contains(&device.kind));
+        let shed_kwh = of_kinds(1.0, &[DeviceKind::Shed]);
+        let sold_kwh = of_kinds(-1.0, &[DeviceKind::Grid]);
+        let renewable_kwh = of_kinds(1.0, &[DeviceKind::Solar, DeviceKind::Wind]);
+        let other_kwh = of_kinds(1.0, &[DeviceKind::Grid, DeviceKind::Generator, DeviceKind::Other]);
+        let load_kwh =
+            sums.per_year(|own, _| own.step_h * (0..own.steps).map(|step| own.load_kw(step)).sum::<f64>());
+        // A flexible load without an energy to deliver is a dump load, which serves nobody.
+        let flexible_kwh = sums.kwh(-1.0, |device| {
+            case.flexible_loads.iter().any(|load| load.name == device.name && load.energy_kwh.is_some())
+        });
+        let kept_kwh = renewable_kwh + other_kwh - sold_kwh;
+
+        let operating_cost = scale * (cost.total - cost.investment);
+        let bill = scale * (cost.purchases + cost.sales + cost.demand_charges + cost.fixed_charges);
+        let generator_cost = scale * (cost.fuel + cost.generation + cost.startup + cost.shutdown);
+        let unserved_cost = scale * (cost.shedding + cost.shortfall);
+        let fuels = case.fuels.iter().zip(&check.fuels).map(|(fuel, used)| FuelYear {
+            name: fuel.name.clone(),
+            unit: fuel.unit.clone(),
+            burnt: scale * used.burnt,
+            cost: scale * used.cost,
+        });
+        // A candidate that is not built is never available.
+        let is_there =
+            |index: usize| case.outcomes().any(|(_, own)| own.generators[index].available.highest() > 0.0);
+        let units = case.generators.iter().enumerate().filter(|own| is_there(own.0)).map(|own| own.1);
+        Self {
+            operating_cost,
+            bill,
+            generator_cost,
+            unserved_cost,
+            other_cost: operating_cost - bill - generator_cost - unserved_cost,
+            served_kwh: load_kwh + flexible_kwh - shed_kwh,
+            shed_kwh,
+            bought_kwh: of_kinds(1.0, &[DeviceKind::Grid]),
+            sold_kwh,
+            renewable_kwh,
+            renewable_share: (kept_kwh > 1e-6).then(|| (renewable_kwh - sold_kwh).max(0.0) / kept_kwh),
+            co2_kg: check.co2_kg.map(|kg| scale * kg),
+            fuels: fuels.collect(),
+            generators: units.map(|unit| sums.generator(unit)).collect(),
+            unpriced_stored_kwh: sums.per_year(unpriced_stored_kwh),
+        }
+    }
+}
