@@ -8,6 +8,7 @@
 
 from importlib.metadata import version as _version
 
+from ._appraisal import Appraisal, appraise
 from ._case import Case
 from ._commands import check, export, simulate, solve, verify
 from ._errors import InputError, MgucError, MgucWarning, RunError
@@ -17,6 +18,7 @@ from ._verification import Verification
 
 __version__ = _version("mguc")
 __all__ = [
+    "Appraisal",
     "Case",
     "Check",
     "InputError",
@@ -25,6 +27,7 @@ __all__ = [
     "Result",
     "RunError",
     "Verification",
+    "appraise",
     "check",
     "export",
     "instances",
