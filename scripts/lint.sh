@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Formats, lints and type checks for Rust, Python and shell, and the check for circular imports.
+# Formats, lints and type checks for Rust, Python, JavaScript and shell, and the check for circular imports.
 set -euo pipefail
 # shellcheck source=scripts/tools.sh
 source scripts/tools.sh
 need_python lint
+need_npm @biomejs/biome@2.6.12 typescript@7.1.2
 cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 
@@ -12,6 +13,7 @@ typed=(scripts models/backends/src/python python/mguc python/mguc_program exampl
 ruff format --no-cache --check "${typed[@]}" python/tests
 ruff check --no-cache "${typed[@]}" python/tests
 python3 -m mypy --strict --ignore-missing-imports --cache-dir "$cache/mypy" "${typed[@]}"
+(cd reports && biome check --error-on-warnings && tsc)
 shellcheck --external-sources run .ci/run scripts/*.sh
 python3 -B scripts/test_import_cycles.py --quiet
 python3 scripts/import_cycles.py

@@ -1,12 +1,14 @@
 //! The user's constraints and the CO2: in the summary, on the page, and as `constraints.csv`.
 
-use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series, shortened};
-use crate::document::{Document, Figure};
+use crate::chart::{Axis, BLACK_INDEX, shortened};
+use crate::document::Document;
 use crate::facts::Facts;
-use crate::number::{NONE, grouped, or_none, significant};
+use crate::number::{NONE, grouped, or_none, significant, trimmed};
 use crate::operation::forecasts;
-use crate::schedule_figures::over_steps;
+use crate::strip::{Strip, Style, Track};
 use crate::table::Table;
+use crate::timeline;
+use crate::units::money_label;
 use mguc_instances::output::{csv_text, decimal};
 use mguc_instances::{Case, Constraint, Period};
 use mguc_models::{Check, ConstraintResult, ConstraintSum, Solution, constraint_sums};
@@ -18,7 +20,6 @@ const COLUMNS: [&str; 8] =
 const MOST_IN_SUMMARY: usize = 12;
 const MOST_ON_PAGE: usize = 200;
 const MOST_DRAWN: usize = 6;
-const MOST_DRAWN_PERIODS: usize = 750;
 const MOST_NAME_CHARACTERS: usize = 40;
 const MEANING: &str = "A shadow price is the most that one more unit of room in every period would save, with the \
                        commitment fixed.";
@@ -29,10 +30,6 @@ fn decimals(case: &Case, constraint: &Constraint, sum: f64, digits: f64) -> usiz
         constraint.sum.iter().map(|term| term.coefficient.highest().max(-term.coefficient.lowest()));
     let size = factors.fold(sum.abs(), |size, factor| size.max(factor * case.step_h.min(1.0)));
     if size > 0.0 { (digits - 1.0 - size.log10().floor()).clamp(0.0, 30.0) as usize } else { 0 }
-}
-
-fn trimmed(number: String) -> String {
-    if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.').into() } else { number }
 }
 
 /// A price of any size, to so many `digits`.
@@ -124,42 +121,42 @@ pub(crate) fn add(page: &mut Document, case: &Case, solution: &Solution) {
     let caption = format!(
         "Each constraint in the period where it has the least slack.{cut} {FILE_NAME} has every period.{meaning}"
     );
-    let header = ["Constraint", "Over", "Tightest in", "Unit", "Sum", "Min", "Max", "Slack", "Shadow price"];
+    let price = money_label(case, "Shadow price");
+    let header = ["Constraint", "Over", "Tightest in", "Unit", "Sum", "Min", "Max", "Slack", &price];
     page.table(Table::new(caption, header, rows.take(MOST_ON_PAGE)));
 
     let (forecast, own_case, own) = forecasts::likeliest(case, schedule);
     let mut drawn = constraint_sums(own_case, own);
-    drawn.retain(|periods| (2..=MOST_DRAWN_PERIODS).contains(&periods.len()));
+    drawn.retain(|periods| periods.len() > 1);
     if !drawn.is_empty() {
         let mut caption = "Each period's sum, and its limits.".to_owned();
         caption
             .extend(forecast.map(|name| format!(" They are those of the most probable forecast, {name}.")));
         caption
             .extend((drawn.len() > MOST_DRAWN).then(|| format!(" Only the first {MOST_DRAWN} are drawn.")));
-        let panels = drawn.iter().take(MOST_DRAWN).map(|periods| panel(periods)).collect();
-        page.figure(Figure::new("constraints", caption, over_steps(case, panels)));
+        let strips: Vec<_> = drawn.iter().take(MOST_DRAWN).map(|periods| strip(case, periods)).collect();
+        timeline::add(page, case, "constraints", &caption, &strips);
     }
 }
 
-fn panel(periods: &[ConstraintSum]) -> Panel {
+fn strip(case: &Case, periods: &[ConstraintSum]) -> Strip {
     // A limit that is written as "practically none" would flatten the sum.
     let reach = 100.0 * periods.iter().map(|period| period.sum.abs()).fold(1.0, f64::max);
-    let line = |name, mark, colour, value: fn(&ConstraintSum) -> Option<f64>| {
-        let mut points = Vec::new();
+    let line = |name, style, colour, value: fn(&ConstraintSum) -> Option<f64>| {
+        let mut heights = vec![f64::NAN; case.steps];
         for period in periods {
             let height = value(period).filter(|height| height.abs() <= reach)?;
-            points
-                .extend([(period.first_step as f64 - 0.5, height), (period.last_step as f64 + 0.5, height)]);
+            heights[period.first_step - 1..period.last_step].fill(height);
         }
-        Some(Series::new(name, mark, colour, points))
+        Some(Track::new(name, style, colour, heights))
     };
     let lines = [
-        line("sum", Mark::Line, 0, |period| Some(period.sum)),
-        line("max", Mark::Dashed, BLACK_INDEX, |period| period.max),
-        line("min", Mark::Dashed, 1, |period| period.min),
+        line("sum", Style::Line, 0, |period| Some(period.sum)),
+        line("max", Style::Dashed, BLACK_INDEX, |period| period.max),
+        line("min", Style::Dashed, 1, |period| period.min),
     ];
     let axis = Axis::from_zero(&shortened(&periods[0].name, MOST_NAME_CHARACTERS));
-    Panel::new(axis, lines.into_iter().flatten().collect()).with_height(300)
+    Strip::new(axis, 300, lines.into_iter().flatten().collect())
 }
 
 /// The text of [`FILE_NAME`]: a row for each constraint, period and forecast. `None` if there are none.

@@ -2,16 +2,22 @@
 
 #![forbid(unsafe_code)]
 
+mod answer;
 pub mod appraisal;
 pub mod bench;
 pub mod bill;
 mod chart;
+mod clock;
 pub mod constraints;
+mod day_map;
+mod device_sections;
+mod device_totals;
 mod document;
 mod facts;
 mod inspection;
 mod latex;
 mod library;
+mod months;
 mod network_section;
 mod network_use;
 mod number;
@@ -21,9 +27,13 @@ pub mod paper;
 mod schedule_figures;
 mod schedule_page;
 mod site_section;
+mod sources;
+mod strip;
 pub mod summary;
 mod table;
+mod timeline;
 mod units;
+mod wording;
 
 pub use inspection::Inspection;
 pub use library::library_table;

@@ -24,6 +24,7 @@ pub(crate) struct Binding {
     pub place: String,
     pub value: String,
     pub steps: Vec<usize>,
+    is_at_root: bool,
 }
 
 impl Snapshot {
@@ -49,12 +50,19 @@ impl Snapshot {
         }
     }
 
-    /// The step in which the worst loading and the worst voltage together come nearest to their limits.
-    pub fn most_stressed(network: &Network, schedule: &Schedule) -> Option<Self> {
-        let snapshots = (0..schedule.voltages_pu.len()).map(|step| Self::new(network, schedule, step));
-        snapshots.reduce(
-            |worst, next| if next.stress(network) > worst.stress(network) + 1e-6 { next } else { worst },
-        )
+    /// The step in which the most limits bind. Among equals, it is the one in which the worst loading and the worst
+    /// voltage together come nearest to their limits.
+    pub fn most_stressed(network: &Network, schedule: &Schedule, bindings: &[Binding]) -> Option<Self> {
+        // Those of the feeder come before those at its root, since only they show in its diagram.
+        let mut counts = vec![[0, 0]; schedule.voltages_pu.len()];
+        for binding in bindings {
+            binding.steps.iter().for_each(|&step| counts[step][usize::from(binding.is_at_root)] += 1);
+        }
+        let most = counts.iter().max()?;
+        let steps = (0..counts.len()).filter(|&step| counts[step] == *most);
+        steps.map(|step| Self::new(network, schedule, step)).reduce(|worst, next| {
+            if next.stress(network) > worst.stress(network) + 1e-6 { next } else { worst }
+        })
     }
 
     fn stress(&self, network: &Network) -> f64 {
@@ -101,7 +109,7 @@ pub(crate) fn binding_limits(case: &Case, network: &Network, schedule: &Schedule
     for (branch, steps) in network.branches.iter().zip(at_rating) {
         let (place, value) =
             (format!("branch {}", network.branch_name(branch)), format!("{:.1} kVA", branch.limit_kva));
-        found.push(Binding { limit: "Rating", place, value, steps });
+        found.push(Binding { limit: "Rating", place, value, steps, is_at_root: false });
     }
     for (bus, [low, high]) in at_voltage.into_iter().enumerate() {
         let (min_pu, max_pu) = network.voltage_limits_pu(bus);
@@ -111,6 +119,7 @@ pub(crate) fn binding_limits(case: &Case, network: &Network, schedule: &Schedule
                 place: format!("bus {}", network.buses[bus]),
                 value: format!("{pu} pu"),
                 steps,
+                is_at_root: bus == network.root,
             });
         }
     }
@@ -132,6 +141,7 @@ fn grid_limits(case: &Case, schedule: &Schedule) -> Vec<Binding> {
     let binding = |(limit, values, most, unit): (&'static str, &Vec<f64>, Vec<f64>, &str)| Binding {
         limit,
         place: "the grid".into(),
+        is_at_root: true,
         value: if most.iter().all(|&other| other == most[0]) {
             format!("{:.1} {unit}", most[0].abs())
         } else {

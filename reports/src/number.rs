@@ -16,6 +16,11 @@ pub(crate) fn grouped(value: f64, digits: usize) -> String {
     text
 }
 
+/// Without the zeros that end its decimals.
+pub(crate) fn trimmed(number: String) -> String {
+    if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.').into() } else { number }
+}
+
 fn money_digits(value: f64) -> usize {
     if (5e-5..1.0).contains(&value.abs()) { 4 } else { 2 }
 }

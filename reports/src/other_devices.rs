@@ -1,11 +1,11 @@
 //! The part of a schedule's page on the devices that a schema describes. All of it follows from the schema.
 
 use crate::chart::Axis;
-use crate::document::{Document, Figure};
+use crate::document::Document;
 use crate::number::significant;
 use crate::schedule_figures as panels;
-use crate::schedule_figures::over_steps;
 use crate::table::Table;
+use crate::timeline;
 use mguc_instances::Case;
 use mguc_instances::device::{POWER, Schema};
 use mguc_models::DeviceSchedule;
@@ -29,7 +29,7 @@ fn add_type(page: &mut Document, case: &Case, schema: &Schema, devices: &[&Devic
         let value = |device: &DeviceSchedule, step: usize| {
             device.quantity(quantity).map_or(0.0, |values| values[step])
         };
-        let mut panel = panels::device_lines(quantity, devices.iter().copied(), value).with_height(260);
+        let mut panel = panels::device_lines((quantity, 260), devices.iter().copied(), value);
         if quantity != POWER {
             // Zero may mean nothing to it, as to a temperature.
             panel.y = Axis::new(quantity);
@@ -38,11 +38,8 @@ fn add_type(page: &mut Document, case: &Case, schema: &Schema, devices: &[&Devic
     };
     page.heading(format!("Devices of type {section}"));
     let caption = format!("Each quantity of the type {section}. {POWER} is positive into the network.{cut}");
-    page.figure(Figure::new(
-        format!("devices-{section}"),
-        caption,
-        over_steps(case, quantities().map(panel).collect()),
-    ));
+    let strips: Vec<_> = quantities().map(panel).collect();
+    timeline::add(page, case, &format!("devices-{section}"), &caption, &strips);
 
     let mut rows = Vec::new();
     for device in devices {

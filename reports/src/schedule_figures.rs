@@ -1,11 +1,13 @@
 //! The panels that a schedule's page and the paper's figures are made of.
 
-use crate::chart::{Axis, BLACK_INDEX, COLOURS, Chart, Mark, Panel, Series, stair};
+use crate::chart::{Axis, BLACK_INDEX, COLOURS, Chart, Mark, Panel, Series};
+use crate::strip::{Strip, Style, Track};
+use crate::units::price_label;
 use mguc_instances::Case;
-use mguc_models::{DeviceKind, DeviceSchedule, Schedule};
+use mguc_models::DeviceSchedule;
 
 /// Steps are centred on their numbers, and times mark their starts.
-fn step_axis(case: &Case) -> Axis {
+pub(crate) fn step_axis(case: &Case) -> Axis {
     let numbers: Vec<String> = (1..=case.steps).map(|step| step.to_string()).collect();
     let axis = Axis::of_items(
         if case.step_h == 1.0 { "Hour" } else { "Step" },
@@ -39,21 +41,21 @@ fn step_axis(case: &Case) -> Axis {
 }
 
 /// The ranges of x in which `holds`.
-fn spans(steps: usize, holds: impl Fn(usize) -> bool) -> Vec<(f64, f64)> {
+pub(crate) fn spans(steps: usize, holds: impl Fn(usize) -> bool) -> Vec<(f64, f64)> {
     let held: Vec<usize> = (0..steps).filter(|&step| holds(step)).collect();
     held.chunk_by(|a, b| a + 1 == *b)
         .map(|run| (run[0] as f64 + 0.5, run[run.len() - 1] as f64 + 1.5))
         .collect()
 }
 
+/// A site that never has a grid does not count as islanded.
+pub(crate) fn is_islanded(case: &Case, step: usize) -> bool {
+    case.grid.is_some() && !case.is_connected(step)
+}
+
 /// Panels over the case's steps, with the islanded ones shaded.
 pub(crate) fn over_steps(case: &Case, panels: Vec<Panel>) -> String {
-    Chart {
-        x: step_axis(case),
-        panels,
-        islanded: spans(case.steps, |step| case.grid.is_some() && !case.is_connected(step)),
-    }
-    .svg()
+    Chart { x: step_axis(case), panels, islanded: spans(case.steps, |step| is_islanded(case, step)) }.svg()
 }
 
 /// What a caption adds if its figure leaves devices out.
@@ -69,108 +71,40 @@ pub(crate) fn per_step(case: &Case, value: impl Fn(usize) -> f64) -> Vec<f64> {
     (0..case.steps).map(value).collect()
 }
 
-pub(crate) fn prices(case: &Case) -> Panel {
-    let mut series = Vec::new();
+pub(crate) fn prices(case: &Case, height: i32) -> Strip {
+    let mut tracks = Vec::new();
     if let Some(grid) = &case.grid {
         let (buy, sell) =
             (per_step(case, |step| grid.buy_price.at(step)), per_step(case, |step| grid.sell_price.at(step)));
-        series.push(Series::stepped(
-            if buy == sell { "buying and selling" } else { "buying" },
-            Mark::Line,
-            0,
-            buy.clone(),
-        ));
-        series.extend((buy != sell).then(|| Series::stepped("selling", Mark::Dashed, 1, sell)));
+        tracks.push(Track::line(if buy == sell { "buying and selling" } else { "buying" }, 0, buy.clone()));
+        tracks.extend((buy != sell).then(|| Track::new("selling", Style::Dashed, 1, sell)));
     }
-    Panel::new(Axis::from_zero("Price (per kWh)"), series)
-}
-
-/// Every source stacked above zero and every sink below, with the load as a line.
-pub(crate) fn dispatch(case: &Case, schedule: &Schedule) -> Panel {
-    let is_crowded =
-        schedule.devices.iter().filter(|device| device.kind != DeviceKind::Shed).count() >= COLOURS + 2;
-    let mut layers: Vec<(String, Vec<f64>)> = Vec::new();
-    for device in schedule.devices.iter().filter(|device| device.p_kw.iter().any(|kw| kw.abs() > 1e-3)) {
-        let is_alone = schedule.of_kind(device.kind).count() == 1;
-        let is_merged = device.kind == DeviceKind::Shed
-            || !is_alone
-                && (is_crowded || schedule.devices.len() >= COLOURS && device.kind != DeviceKind::Generator);
-        let name = if is_merged { format!("all {}", device.kind_name()) } else { device.name.clone() };
-        match layers.iter_mut().find(|layer| layer.0 == name) {
-            Some(layer) => layer.1.iter_mut().zip(&device.p_kw).for_each(|(total, kw)| *total += kw),
-            None => layers.push((name, device.p_kw.clone())),
-        }
-    }
-    let mut series = Vec::new();
-    for is_supply in [true, false] {
-        let mut floor = vec![0.0; case.steps];
-        for (index, (name, kw)) in layers.iter().enumerate() {
-            let ceiling: Vec<f64> = floor
-                .iter()
-                .zip(kw)
-                .map(|(floor, kw)| floor + if is_supply { kw.max(0.0) } else { kw.min(0.0) })
-                .collect();
-            let outline = stair(ceiling.clone()).into_iter().chain(stair(floor).into_iter().rev());
-            series.push(Series::new(
-                if is_supply { name } else { "" },
-                Mark::Fill,
-                index % BLACK_INDEX,
-                outline,
-            ));
-            floor = ceiling;
-        }
-    }
-    series.push(Series::stepped("load", Mark::Line, BLACK_INDEX, per_step(case, |step| case.load_kw(step))));
-    Panel::new(Axis::from_zero("Active power (kW)"), series).with_height(600)
-}
-
-/// A bar wherever a row is on. Each row is (name, colour, states).
-pub(crate) fn commitment(rows: &[(String, usize, Vec<bool>)]) -> Panel {
-    const MOST_NAMES: usize = 40;
-    let names: Vec<String> = rows.iter().rev().map(|row| row.0.clone()).collect();
-    let bars = |((_, colour, on), y): (&(String, usize, Vec<bool>), i32)| {
-        let corners = spans(on.len(), |step| on[step])
-            .into_iter()
-            .flat_map(|(from, to)| [(from, f64::from(y) - 0.3), (to, f64::from(y) + 0.3)]);
-        Series::new("", Mark::Boxes, *colour, corners)
-    };
-    let series = rows.iter().rev().zip(1..).map(bars).collect();
-    Panel::new(Axis::of_items("On", &names, MOST_NAMES), series)
-        .with_height(20 + 44 * rows.len().clamp(2, MOST_NAMES) as i32)
+    Strip::new(Axis::from_zero(&price_label(case, "Price")), height, tracks)
 }
 
 /// One stepped line per device.
 pub(crate) fn device_lines<'a>(
-    label: &str,
+    (label, height): (&str, i32),
     devices: impl Iterator<Item = &'a DeviceSchedule>,
     value: impl Fn(&DeviceSchedule, usize) -> f64,
-) -> Panel {
+) -> Strip {
     let line = |(index, device): (usize, &DeviceSchedule)| {
-        Series::stepped(
-            &device.name,
-            Mark::Line,
-            index,
-            (0..device.p_kw.len()).map(|step| value(device, step)),
-        )
+        Track::line(&device.name, index, (0..device.p_kw.len()).map(|step| value(device, step)))
     };
-    Panel::new(Axis::from_zero(label), devices.take(2 * COLOURS).enumerate().map(line).collect())
+    Strip::new(Axis::from_zero(label), height, devices.take(2 * COLOURS).enumerate().map(line).collect())
 }
 
 /// The power and the level of the given batteries.
-pub(crate) fn storage(case: &Case, batteries: &[&DeviceSchedule]) -> Vec<Panel> {
+pub(crate) fn storage(case: &Case, batteries: &[&DeviceSchedule]) -> [Strip; 2] {
     let level = |(index, device): (usize, &&DeviceSchedule)| {
-        let initial_kwh = case
-            .storages
-            .iter()
-            .filter(|storage| storage.name == device.name)
-            .map(|storage| storage.initial_kwh);
-        let levels = (0..).zip(initial_kwh.chain(device.energy_kwh.iter().copied()));
-        Series::new("", Mark::Line, index, levels.map(|(step, kwh)| (f64::from(step) + 0.5, kwh)))
+        let storage = case.storages.iter().find(|storage| storage.name == device.name);
+        Track::level(&device.name, index, storage.map(|own| own.initial_kwh), device.energy_kwh.clone())
     };
     let levels = batteries.iter().take(2 * COLOURS).enumerate().map(level).collect();
-    let power =
-        device_lines("Charging power (kW)", batteries.iter().copied(), |device, step| -device.p_kw[step]);
-    vec![power.with_height(380), Panel::new(Axis::from_zero("Level (kWh)"), levels).with_height(340)]
+    [
+        device_lines(("Charging power (kW)", 380), batteries.iter().copied(), |own, step| -own.p_kw[step]),
+        Strip::new(Axis::from_zero("Level (kWh)"), 340, levels).without_legend(),
+    ]
 }
 
 /// Voltages, with the limits as dashed lines from 0.5 to `last + 0.5`.

@@ -1,111 +1,112 @@
-//! One schedule's page.
+//! One schedule's page, from a solve or a simulation: the answer, then the details, and the solver last.
 
-use crate::chart::COLOURS;
-use crate::document::{Document, Figure};
-use crate::operation::{forecasts, outages};
-use crate::schedule_figures::over_steps;
-use crate::table::Table;
-use crate::{constraints, network_section, other_devices, schedule_figures as panels, site_section, summary};
+use crate::day_map::DayMaps;
+use crate::document::Document;
+use crate::months::Months;
+use crate::operation::{forecasts, month_sums, stored_kwh};
+use crate::schedule_figures::per_step;
+use crate::sources::{Source, sources};
+use crate::units::price_label;
+use crate::wording::Wording;
+use crate::{answer, constraints, device_sections, network_section, site_section, summary};
 use mguc_instances::Case;
-use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule, Solution};
-use std::collections::HashSet;
+use mguc_models::{Check, DeviceKind, Schedule, Solution};
 
-const MOST_LISTED_DEVICES: usize = 40;
+/// The labels of the summary's lines that the page has already given in its own words.
+const GIVEN_ABOVE: [&str; 6] = ["Cause", "Cost", "Fuel", "CO2", "Forecast", "Hedging"];
 
 /// A self-contained HTML page on `solution`, which must come from `case`.
 pub fn schedule_page(case: &Case, solution: &Solution) -> String {
-    let mut page = Document::new(format!("Schedule for {}, scenario {}", case.name, case.scenario));
-    page.facts(summary::solution_facts(case, solution));
-    solution.warnings.iter().for_each(|warning| page.warning(warning));
-    if let Some(schedule) = solution.schedule.as_ref().filter(|_| solution.input_hash == case.fingerprint()) {
+    let kind = if solution.simulation.is_some() { "Simulation of" } else { "Schedule for" };
+    let mut page = Document::new(format!("{kind} {}, scenario {}", case.name, case.scenario));
+    let wording = Wording::new(case);
+    answer::add_alerts(&mut page, case, solution, &wording);
+    // A simulation's hash is that of the whole case, of which `case` is the part that was kept.
+    let is_of_case = solution.simulation.is_some() || solution.input_hash == case.fingerprint();
+    let shown = solution.schedule.as_ref().zip(solution.check.as_ref()).filter(|_| is_of_case);
+    if let Some((schedule, check)) = shown {
+        answer::add(&mut page, case, solution, (schedule, check), &wording);
+        page.contents();
+        // The sections that belong to the answer come here, before those on how the site is run.
+        forecasts::add(&mut page, case, schedule, check);
+        page.facts(wording.facts(solution.hedging.iter().flat_map(forecasts::hedging_facts).collect()));
         constraints::add(&mut page, case, solution);
-        match forecasts::likeliest(case, schedule) {
-            (Some(name), own_case, own) => {
-                solution.check.iter().for_each(|check| forecasts::add(&mut page, case, schedule, check));
-                page.text(format!(
-                    "The rest of this page is for the most probable forecast, {name}. The files have all."
-                ));
-                let mut alone = own.clone();
-                alone.further_forecasts.clear();
-                add_schedule(&mut page, own_case, &alone, mguc_models::check(own_case, &alone).ok().as_ref());
-            }
-            (None, ..) => add_schedule(&mut page, case, schedule, solution.check.as_ref()),
-        }
+        add_likeliest(&mut page, case, solution, schedule, check);
     }
+    let mut facts = summary::solution_facts(case, solution);
+    facts.retain(|fact| !GIVEN_ABOVE.contains(&fact.0) || shown.is_none() && fact.0 != "Cause");
+    page.heading("Solver details");
+    page.facts(wording.facts(facts));
     page.html()
 }
 
-/// The `most` devices that move the most energy, in their own order.
-fn busiest<'a>(
-    devices: impl IntoIterator<Item = &'a DeviceSchedule>,
-    most: usize,
-) -> Vec<&'a DeviceSchedule> {
-    let moved = |device: &DeviceSchedule| device.p_kw.iter().map(|kw| kw.abs()).sum::<f64>();
-    let mut ranked: Vec<_> =
-        devices.into_iter().enumerate().map(|(index, device)| (moved(device), index, device)).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-    ranked.truncate(most);
-    ranked.sort_by_key(|entry| entry.1);
-    ranked.into_iter().map(|entry| entry.2).collect()
+fn add_likeliest(page: &mut Document, case: &Case, solution: &Solution, schedule: &Schedule, check: &Check) {
+    let (Some(name), own_case, own) = forecasts::likeliest(case, schedule) else {
+        return add_operation(page, case, solution, schedule, Some(check));
+    };
+    page.text(format!("The sections below are for the most probable forecast, {name}. The files have all."));
+    let mut alone = own.clone();
+    alone.further_forecasts.clear();
+    add_operation(page, own_case, solution, &alone, mguc_models::check(own_case, &alone).ok().as_ref());
 }
 
-fn add_schedule(page: &mut Document, case: &Case, schedule: &Schedule, check: Option<&Check>) {
-    page.heading("Dispatch");
-    let sinks = if !case.other_devices.is_empty() {
-        "export, charging and all else that takes power"
-    } else if case.flexible_loads.is_empty() {
-        "charging and export"
-    } else {
-        "charging, export and flexible loads"
-    };
-    let caption = format!("Sources above zero; {sinks} below.");
-    page.figure(Figure::new("dispatch", caption, over_steps(case, vec![panels::dispatch(case, schedule)])));
-    let listed: HashSet<&str> =
-        busiest(&schedule.devices, MOST_LISTED_DEVICES).iter().map(|d| &d.name[..]).collect();
-    let mut totals = summary::device_totals(case, schedule);
-    let mut caption = "Energy by device.".to_owned();
-    if totals.len() > MOST_LISTED_DEVICES {
-        caption += &format!(" Of {}, those that move the most; schedule.csv has all.", totals.len());
-        totals.retain(|row| listed.contains(&row[0][..]));
+fn add_operation(
+    page: &mut Document,
+    case: &Case,
+    solution: &Solution,
+    schedule: &Schedule,
+    check: Option<&Check>,
+) {
+    let sources = sources(schedule);
+    let months = Months::new(case, &sources);
+    if months.is_some() || solution.simulation.is_some() {
+        page.heading("By month");
     }
-    let header = ["Device", "Gives (kWh)", "Takes (kWh)", "Remark"];
-    page.table(Table::new(caption, header, totals.into_iter().map(Vec::from)));
-
-    let states: Vec<_> =
-        schedule.of_kind(DeviceKind::Generator).map(|unit| (unit.name.clone(), 0, unit.on.clone())).collect();
-    if !states.is_empty() {
-        page.heading("Commitment");
-        page.figure(Figure::new(
-            "commitment",
-            "When each generator runs.",
-            over_steps(case, vec![panels::commitment(&states)]),
-        ));
+    months.iter().for_each(|months| months.add_energy(page));
+    match &solution.simulation {
+        Some(simulation) => month_sums::add(page, case, &simulation.months, months.as_ref()),
+        None => months.iter().for_each(|months| months.add_use(page, schedule)),
     }
-    let batteries = busiest(schedule.of_kind(DeviceKind::Storage), 2 * COLOURS);
-    if !batteries.is_empty() {
-        page.heading("Storage");
-        let cut = panels::shown_of(batteries.len(), case.storages.len());
-        page.figure(Figure::new(
-            "storage",
-            format!("The batteries' power and level.{cut}"),
-            over_steps(case, panels::storage(case, &batteries)),
-        ));
-    }
-    site_section::add_flexible_loads(
-        page,
-        case,
-        &busiest(schedule.of_kind(DeviceKind::Flexible), 2 * COLOURS),
-    );
-    check.into_iter().for_each(|check| site_section::add_shortfalls(page, check));
-    other_devices::add(page, case, &busiest(schedule.of_kind(DeviceKind::Other), 2 * COLOURS));
-    outages::add(page, case, schedule);
+    add_day_maps(page, case, schedule, &sources);
+    device_sections::add(page, case, schedule, &sources, check);
     site_section::add_reserve(page, case, schedule);
     if let Some(check) = check {
         site_section::add_fuels(page, case, check);
         site_section::add_demand_charges(page, case, schedule, check);
     }
-    site_section::add_prices(page, case, schedule);
+    site_section::add_prices(page, case, schedule, solution.simulation.is_none());
     if let Some(network) = &case.network {
         network_section::add(page, case, network, schedule);
     }
+}
+
+fn add_day_maps(page: &mut Document, case: &Case, schedule: &Schedule, sources: &[Source]) {
+    let Some(mut maps) = DayMaps::new(case) else { return };
+    maps.add("Load (kW)", &per_step(case, |step| case.load_kw(step)));
+    for source in sources {
+        let (sign, meaning) = match source.kind {
+            DeviceKind::Grid => (1.0, "kW bought; negative if sold"),
+            DeviceKind::Storage => (1.0, "kW given; negative if charging"),
+            DeviceKind::Flexible => (-1.0, "kW taken"),
+            _ => (1.0, "kW"),
+        };
+        maps.add(
+            &format!("{} ({meaning})", crate::chart::shortened(&source.name, 40)),
+            &per_step(case, |step| sign * source.p_kw[step]),
+        );
+    }
+    maps.add("Stored energy (kWh)", &per_step(case, |step| stored_kwh(schedule, step)));
+    let units_on = |step: usize| schedule.of_kind(DeviceKind::Generator).filter(|unit| unit.on[step]).count();
+    maps.add("Generators on", &per_step(case, |step| units_on(step) as f64));
+    if let Some(grid) = &case.grid {
+        maps.add_without_spikes(
+            &price_label(case, "Buying price"),
+            &per_step(case, |step| grid.buy_price.at(step)),
+        );
+    }
+    let root = case.network.as_ref().map_or(0, |network| network.root);
+    let at_root = |buses: &Vec<f64>| buses.get(root).or(buses.first()).copied().unwrap_or(f64::NAN);
+    let prices: Vec<f64> = schedule.marginal_prices.iter().map(at_root).collect();
+    maps.add_without_spikes(&price_label(case, "Marginal price"), &prices);
+    maps.add_to(page);
 }

@@ -1,11 +1,13 @@
 //! The parts of a schedule's page on flexible loads, reserve, fuel, demand charges and prices.
 
-use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
-use crate::document::{Document, Figure};
+use crate::chart::{Axis, BLACK_INDEX};
+use crate::document::Document;
 use crate::number::{NONE, grouped, money, significant};
-use crate::schedule_figures::{over_steps, per_step};
+use crate::schedule_figures::per_step;
+use crate::strip::{Strip, Style, Track};
 use crate::table::Table;
-use crate::{schedule_figures as panels, summary};
+use crate::units::{labelled, money_label, price_label};
+use crate::{schedule_figures as panels, summary, timeline};
 use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule, Shortfall, Spinning, spinning};
 
@@ -23,19 +25,18 @@ pub(crate) fn add_flexible_loads(page: &mut Document, case: &Case, loads: &[&Dev
     }
     page.heading("Flexible loads");
     let cut = panels::shown_of(loads.len(), case.flexible_loads.len());
-    let panel =
-        panels::device_lines("Power taken (kW)", loads.iter().copied(), |load, step| -load.p_kw[step]);
-    let caption = format!("When each flexible load runs.{cut}");
-    page.figure(Figure::new("flexible-loads", caption, over_steps(case, vec![panel.with_height(340)])));
+    let strip =
+        panels::device_lines(("Power taken (kW)", 340), loads.iter().copied(), |load, step| -load.p_kw[step]);
+    timeline::add(page, case, "flexible-loads", &format!("When each flexible load runs.{cut}"), &[strip]);
 }
 
-pub(crate) fn add_shortfalls(page: &mut Document, check: &Check) {
+pub(crate) fn add_shortfalls(page: &mut Document, case: &Case, check: &Check) {
     let row = |own: &Shortfall| {
         vec![own.name.clone(), own.steps.len().to_string(), significant(own.short_kwh, 4), money(own.cost)]
     };
     let rows: Vec<_> = summary::shortfalls(check).map(row).collect();
     if !rows.is_empty() {
-        let header = ["Load", "Runs that are short", "Shortfall (kWh)", "Cost"];
+        let header = ["Load", "Runs that are short", "Shortfall (kWh)", &money_label(case, "Cost")];
         page.table(Table::new("The energy that flexible loads go without.", header, rows));
     }
 }
@@ -44,16 +45,13 @@ pub(crate) fn add_reserve(page: &mut Document, case: &Case, schedule: &Schedule)
     let Some(reserve) = &case.spinning_reserve else { return };
     let steps: Vec<Spinning> =
         (0..case.steps).map(|step| spinning(case, schedule, reserve, step, 0.0)).collect();
-    let series = vec![
-        Series::stepped("could be delivered", Mark::Line, 0, steps.iter().map(|step| step.spare_kw)),
-        Series::stepped("needed", Mark::Dashed, BLACK_INDEX, steps.iter().map(|step| step.need_kw)),
+    let tracks = vec![
+        Track::line("could be delivered", 0, steps.iter().map(|step| step.spare_kw)),
+        Track::new("needed", Style::Dashed, BLACK_INDEX, steps.iter().map(|step| step.need_kw)),
     ];
     page.heading("Spinning reserve");
-    page.figure(Figure::new(
-        "spinning-reserve",
-        "The spare power, and what the rule asks for.",
-        over_steps(case, vec![Panel::new(Axis::from_zero("Power (kW)"), series).with_height(340)]),
-    ));
+    let strip = Strip::new(Axis::from_zero("Power (kW)"), 340, tracks);
+    timeline::add(page, case, "spinning-reserve", "The spare power, and what the rule asks for.", &[strip]);
 }
 
 pub(crate) fn add_fuels(page: &mut Document, case: &Case, check: &Check) {
@@ -65,10 +63,17 @@ pub(crate) fn add_fuels(page: &mut Document, case: &Case, check: &Check) {
         let if_limited =
             |amount: f64| if fuel.stock.is_finite() { grouped(amount.max(0.0), digits) } else { NONE.into() };
         let [stock, left] = [fuel.stock, fuel.stock - used.burnt].map(if_limited);
-        vec![fuel.name.clone(), grouped(used.burnt, digits), stock, left, money(used.cost)]
+        vec![
+            labelled(&fuel.name, fuel.unit.as_deref()),
+            grouped(used.burnt, digits),
+            stock,
+            left,
+            money(used.cost),
+        ]
     });
     page.heading("Fuel");
-    page.table(Table::new("Each fuel, in its own units.", ["Fuel", "Burnt", "Stock", "Left", "Cost"], rows));
+    let header = ["Fuel", "Burnt", "Stock", "Left", &money_label(case, "Cost")];
+    page.table(Table::new("Each fuel, in its own units.", header, rows));
 }
 
 pub(crate) fn add_demand_charges(page: &mut Document, case: &Case, schedule: &Schedule, check: &Check) {
@@ -77,8 +82,7 @@ pub(crate) fn add_demand_charges(page: &mut Document, case: &Case, schedule: &Sc
         return;
     };
     let charges = || case.demand_charges.iter().zip(&check.demand_charges);
-    let mut series =
-        vec![Series::stepped("import", Mark::Line, BLACK_INDEX, grid.p_kw.iter().map(|kw| kw.max(0.0)))];
+    let mut tracks = vec![Track::line("import", BLACK_INDEX, grid.p_kw.iter().map(|kw| kw.max(0.0)))];
     for (colour, charge) in case.demand_charges.iter().take(MOST_DRAWN_CHARGES).enumerate() {
         let period = |step: usize| case.month(step).filter(|_| charge.monthly);
         let steps: Vec<usize> = (0..case.steps).filter(|&step| charge.applies.is_set(step)).collect();
@@ -86,19 +90,12 @@ pub(crate) fn add_demand_charges(page: &mut Document, case: &Case, schedule: &Sc
             let so_far_kw = if period(own[0]) == period(0) { charge.peak_so_far_kw } else { 0.0 };
             own.iter().map(|&step| grid.p_kw[step]).fold(so_far_kw.max(charge.peak_floor_kw), f64::max)
         };
-        let runs = steps.chunk_by(|&one, &next| period(one) == period(next)).flat_map(|own| {
+        let mut levels_kw = vec![f64::NAN; case.steps];
+        for own in steps.chunk_by(|&one, &next| period(one) == period(next)) {
             let paid_kw = paid_up_to(own);
-            own.chunk_by(|one, next| one + 1 == *next).map(move |run| (run[0]..run[0] + run.len(), paid_kw))
-        });
-        for (index, (run, paid_kw)) in runs.enumerate() {
-            let name = if index == 0 { format!("charge {}", charge.name) } else { String::new() };
-            series.push(Series::new(
-                &name,
-                Mark::Dashed,
-                colour,
-                [run.start, run.end].map(|edge| (edge as f64 + 0.5, paid_kw)),
-            ));
+            own.iter().for_each(|&step| levels_kw[step] = paid_kw);
         }
+        tracks.push(Track::new(&format!("charge {}", charge.name), Style::Dashed, colour, levels_kw));
     }
     page.heading("Demand charges");
     let cut = if charges().len() > MOST_DRAWN_CHARGES {
@@ -106,62 +103,61 @@ pub(crate) fn add_demand_charges(page: &mut Document, case: &Case, schedule: &Sc
     } else {
         String::new()
     };
-    page.figure(Figure::new(
-        "demand-charges",
-        format!("The import, and the peak that each charge is paid up to, where it applies.{cut}"),
-        over_steps(case, vec![Panel::new(Axis::from_zero("Power (kW)"), series).with_height(380)]),
-    ));
+    let caption = format!("The import, and the peak that each charge is paid up to, where it applies.{cut}");
+    let strip = Strip::new(Axis::from_zero("Power (kW)"), 380, tracks);
+    timeline::add(page, case, "demand-charges", &caption, &[strip]);
     let rows = charges().map(|(charge, peak)| {
         let [peak_kw, so_far_kw] =
             [peak.peak_kw, charge.peak_so_far_kw.max(charge.peak_floor_kw)].map(|kw| grouped(kw, 2));
         vec![charge.name.clone(), peak_kw, so_far_kw, significant(charge.price_per_kw, 4), money(peak.cost)]
     });
-    let header = ["Charge", "Peak (kW)", "Peak so far (kW)", "Price per kW", "Cost"];
+    let [price, cost] = ["Price per kW", "Cost"].map(|name| money_label(case, name));
+    let header = ["Charge", "Peak (kW)", "Peak so far (kW)", &price, &cost];
     page.table(Table::new("What each charge costs.", header, rows));
 }
 
-pub(crate) fn add_prices(page: &mut Document, case: &Case, schedule: &Schedule) {
-    page.heading("Prices");
-    if case.grid.is_some() {
-        let panel = panels::prices(case).with_height(340);
-        page.figure(Figure::new("prices", "The grid's prices.", over_steps(case, vec![panel])));
-    }
+/// `is_solve` says whether marginal prices were to be expected.
+pub(crate) fn add_prices(page: &mut Document, case: &Case, schedule: &Schedule, is_solve: bool) {
     let prices = &schedule.marginal_prices;
-    if prices.len() != case.steps || prices.iter().any(Vec::is_empty) {
-        page.text("The marginal prices are not known: the solve ended before they were worked out.");
+    let is_known = prices.len() == case.steps && !prices.iter().any(Vec::is_empty);
+    if is_solve || is_known || case.grid.is_some() {
+        page.heading("Prices");
+    }
+    if case.grid.is_some() {
+        timeline::add(page, case, "prices", "The grid's prices.", &[panels::prices(case, 340)]);
+    }
+    if !is_known {
+        if is_solve {
+            page.text("The marginal prices are not known: the solve ended before they were worked out.");
+        }
         return;
     }
     let line = |name, colour, pick: fn(f64, f64) -> f64| {
         let extreme = |step: usize| prices[step].iter().copied().fold(prices[step][0], pick);
-        Series::stepped(name, Mark::Line, colour, per_step(case, extreme))
+        Track::line(name, colour, per_step(case, extreme))
     };
-    let (series, remark) = match prices[0].len() {
+    let (tracks, remark) = match prices[0].len() {
         1 => (vec![line("", 0, f64::min)], ""),
         _ => (
             vec![line("dearest bus", 1, f64::max), line("cheapest bus", 0, f64::min)],
             " buses.csv has every bus.",
         ),
     };
-    page.figure(Figure::new(
-        "marginal-prices",
-        format!("What one more kWh of load would cost, with the commitment fixed.{remark}"),
-        over_steps(
-            case,
-            vec![Panel::new(Axis::from_zero("Marginal price (per kWh)"), series).with_height(380)],
-        ),
-    ));
+    let caption = format!("What one more kWh of load would cost, with the commitment fixed.{remark}");
+    let strip = Strip::new(Axis::from_zero(&price_label(case, "Marginal price")), 440, tracks);
+    timeline::add(page, case, "marginal-prices", &caption, &[strip]);
     if let Some(network) = case.network.as_ref().filter(|network| network.buses.len() == prices[0].len()) {
-        page.table(prices_by_bus(&network.buses, prices));
+        page.table(prices_by_bus(case, &network.buses, prices));
     }
 }
 
-fn prices_by_bus(buses: &[String], prices: &[Vec<f64>]) -> Table {
+fn prices_by_bus(case: &Case, buses: &[String], prices: &[Vec<f64>]) -> Table {
     const MOST_LISTED: usize = 12;
     let at_bus = |bus: usize| prices.iter().map(move |step| step[bus]);
     let mut means: Vec<(usize, f64)> =
         (0..buses.len()).map(|bus| (bus, at_bus(bus).sum::<f64>() / prices.len() as f64)).collect();
     means.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let mut caption = "The marginal price per kWh by bus, the dearest first.".to_owned();
+    let mut caption = price_label(case, "The marginal price") + " by bus, the dearest first.";
     if means.len() > MOST_LISTED {
         caption += &format!(" Of {}, the {} at each end.", means.len(), MOST_LISTED / 2);
         means.drain(MOST_LISTED / 2..means.len() - MOST_LISTED / 2);

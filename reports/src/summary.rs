@@ -1,20 +1,20 @@
 //! A solve or a check in a few lines of text.
 
 use crate::constraints;
+use crate::device_totals::device_totals;
 use crate::facts::{Facts, lines};
-use crate::number::{NONE, grouped, money, money_down, or_none, percent, percent_up, ranges, significant};
+use crate::number::{grouped, money, money_down, or_none, percent, percent_up, ranges, significant};
 use crate::operation::{forecasts, outages, start, windows};
 use crate::units::{amount, fuel_amount};
 use mguc_instances::Case;
 use mguc_models::{
-    Certificate, Check, DeviceKind, EngineUse, Formulation, Schedule, Shortfall, Solution, Solver,
-    TracePoint, Verification,
+    Certificate, Check, Cost, EngineUse, Formulation, Shortfall, Solution, Solver, TracePoint, Verification,
 };
 
 const MOST_DEVICES: usize = 30;
 const MOST_TABLES: usize = 12;
 const MOST_COLUMNS: usize = 8;
-const MOST_VIOLATIONS: usize = 20;
+pub(crate) const MOST_VIOLATIONS: usize = 20;
 
 pub fn progress(point: &TracePoint) -> String {
     format!(
@@ -56,7 +56,7 @@ pub fn engines_in_words(leading: Solver, engines: &[EngineUse]) -> String {
 }
 
 /// A length of time without needless decimals.
-fn minutes(minutes: f64) -> String {
+pub(crate) fn minutes(minutes: f64) -> String {
     let text = grouped(minutes, 3);
     format!("{} min", text.trim_end_matches('0').trim_end_matches('.'))
 }
@@ -226,11 +226,15 @@ pub fn shortfall_warnings(solution: &Solution) -> Vec<String> {
     solution.check.iter().flat_map(of_check).collect()
 }
 
+/// The parts that are more than a solver's noise.
+pub(crate) fn visible_parts(cost: &Cost) -> impl Iterator<Item = (&'static str, f64)> {
+    cost.parts().filter(|part| part.1.abs() >= 5e-5_f64.max(1e-7 * cost.total.abs()))
+}
+
 /// The cost with its parts, and the shortfalls, fuels and peaks that it pays for.
 fn cost_facts(case: &Case, check: &Check) -> Facts {
-    let is_visible = |part: &(&str, f64)| part.1.abs() >= 5e-5_f64.max(1e-7 * check.cost.total.abs());
     let parts: Vec<String> =
-        check.cost.parts().filter(is_visible).map(|(name, cost)| format!("{name} {}", money(cost))).collect();
+        visible_parts(&check.cost).map(|(name, cost)| format!("{name} {}", money(cost))).collect();
     let parts = if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) };
     let expected = if check.forecasts.is_empty() { "" } else { " expected" };
     let mut facts = vec![("Cost", amount(case, check.cost.total) + expected + &parts)];
@@ -305,58 +309,13 @@ fn check_facts(case: &Case, check: &Check, formulation: Formulation) -> Facts {
     facts
 }
 
-/// Each device's name, energy given and taken, and a remark.
-pub(crate) fn device_totals(case: &Case, schedule: &Schedule) -> Vec<[String; 4]> {
-    let digits = if case.peak_load_kw() < 100.0 { 2 } else { 0 };
-    let totals = |device: &mguc_models::DeviceSchedule| {
-        let kwh = |sign: f64| device.p_kw.iter().map(|kw| (sign * kw).max(0.0) * case.step_h).sum::<f64>();
-        let steps_where = |holds: &dyn Fn(usize) -> bool| {
-            ranges(&(1..=case.steps).filter(|step| holds(step - 1)).collect::<Vec<_>>())
-        };
-        let remark = match device.kind {
-            DeviceKind::Generator => format!("on in steps: {}", steps_where(&|step| device.on[step])),
-            DeviceKind::Grid => {
-                format!("islanded in steps: {}", steps_where(&|step| !case.is_connected(step)))
-            }
-            DeviceKind::Shed if kwh(1.0) < 1e-3 => return None,
-            DeviceKind::Shed => {
-                format!("load shed in steps: {}", steps_where(&|step| device.p_kw[step] > 1e-3))
-            }
-            DeviceKind::Flexible => {
-                format!("runs in steps: {}", steps_where(&|step| device.p_kw[step] < -1e-3))
-            }
-            DeviceKind::Other => device.kind_name(),
-            _ => case.renewables.iter().find(|plant| plant.name == device.name).map_or(
-                String::new(),
-                |plant| {
-                    let available_kwh: f64 = (0..case.steps)
-                        .map(|step| plant.max_kw * plant.available.at(step) * case.step_h)
-                        .sum();
-                    format!("curtailed: {} kWh", grouped(available_kwh - kwh(1.0), digits))
-                },
-            ),
-        };
-        let can_take = matches!(
-            device.kind,
-            DeviceKind::Grid | DeviceKind::Storage | DeviceKind::Flexible | DeviceKind::Other
-        );
-        Some([
-            device.name.clone(),
-            if device.kind == DeviceKind::Flexible { NONE.into() } else { grouped(kwh(1.0), digits) },
-            if can_take { grouped(kwh(-1.0), digits) } else { NONE.into() },
-            remark,
-        ])
-    };
-    schedule.devices.iter().filter_map(totals).collect()
-}
-
 pub fn solution(case: &Case, solution: &Solution) -> String {
     let mut text = lines(&solution_facts(case, solution));
     if let Some(schedule) = &solution.schedule {
         let (forecast, case, schedule) = forecasts::likeliest(case, schedule);
         text.extend(forecast.map(|name| format!("\nIn the most probable forecast, {name}:")));
         let mut rows = vec![["Device", "Gives kWh", "Takes kWh", ""].map(String::from)];
-        rows.extend(device_totals(case, schedule));
+        rows.extend(device_totals(case, schedule).into_iter().map(|row| row.1));
         let width = rows.iter().map(|row| row[0].chars().count()).max().unwrap_or(0);
         for [name, gives, takes, remark] in rows.iter().take(1 + MOST_DEVICES) {
             text += format!("\n{name:<width$} {gives:>12} {takes:>12}  {remark}").trim_end();

@@ -25,6 +25,12 @@ pub(crate) fn money_label(case: &CaseData, name: &str) -> String {
     labelled(name, case.currency.as_deref())
 }
 
+/// Such as `Price (EUR per kWh)`.
+pub(crate) fn price_label(case: &CaseData, name: &str) -> String {
+    let currency = case.currency.as_ref().map_or(String::new(), |currency| format!("{currency} "));
+    format!("{name} ({currency}per kWh)")
+}
+
 /// Such as `Diesel (L)`.
 pub(crate) fn labelled(name: &str, unit: Option<&str>) -> String {
     unit.map_or(name.to_owned(), |unit| format!("{name} ({unit})"))

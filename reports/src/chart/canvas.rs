@@ -34,6 +34,25 @@ pub(super) fn colour(index: usize) -> RGBColor {
     PALETTE[index % COLOURS]
 }
 
+pub(super) fn css(RGBColor(red, green, blue): RGBColor) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+pub(crate) fn css_colour(index: usize) -> String {
+    css(colour(index))
+}
+
+/// The colour at `share` of the way through `colours`.
+pub(super) fn blend(colours: &[RGBColor; 5], share: f64) -> RGBColor {
+    let position = 4.0 * share.clamp(0.0, 1.0);
+    let index = (position as usize).min(3);
+    let (from, to) = (colours[index], colours[index + 1]);
+    let mix = |a: u8, b: u8| {
+        (f64::from(a) + (f64::from(b) - f64::from(a)) * (position - index as f64)).round() as u8
+    };
+    RGBColor(mix(from.0, to.0), mix(from.1, to.1), mix(from.2, to.2))
+}
+
 pub(super) fn font(colour: RGBColor) -> TextStyle<'static> {
     ("sans-serif", 32).into_font().color(&colour)
 }

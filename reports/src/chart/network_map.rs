@@ -1,6 +1,6 @@
 //! The network in one step: buses coloured by voltage, and branches by loading.
 
-use super::canvas::{self, Area, Drawn, INK, WIDTH, shortened};
+use super::canvas::{self, Area, Drawn, INK, WIDTH, blend, shortened};
 use super::one_line::{Diagram, MARGIN};
 use super::tree_layout;
 use crate::network_use::Snapshot;
@@ -75,17 +75,6 @@ fn packed(places: &[(usize, usize)]) -> (Vec<Point>, Point, i32) {
     (places.iter().map(point).collect(), (WIDTH, top + down * rows as i32 + 70), radius)
 }
 
-/// The colour at `share` of the way through `colours`.
-fn blend(colours: &[RGBColor; 5], share: f64) -> RGBColor {
-    let position = 4.0 * share.clamp(0.0, 1.0);
-    let index = (position as usize).min(3);
-    let (from, to) = (colours[index], colours[index + 1]);
-    let mix = |a: u8, b: u8| {
-        (f64::from(a) + (f64::from(b) - f64::from(a)) * (position - index as f64)).round() as u8
-    };
-    RGBColor(mix(from.0, to.0), mix(from.1, to.1), mix(from.2, to.2))
-}
-
 fn stroke(loading: Option<f64>, radius: i32) -> ShapeStyle {
     loading.map_or(UNRATED.stroke_width(2), |share| {
         let width = 3.0 + f64::from(radius - 2) * share.clamp(0.0, 1.0);
@@ -149,7 +138,7 @@ fn legend(area: &Area<'_>, network: &Network, marks_devices: bool) -> Drawn {
 fn flags(area: &Area<'_>, network: &Network, snapshot: &Snapshot, points: &[Point], is_named: bool) -> Drawn {
     let [lowest, highest] = snapshot.extreme_buses().map(|bus| points[bus]);
     // A named bus has its devices above it and its name to the lower right.
-    let beside = if is_named { (0, 66) } else { (-40, -40) };
+    let beside = if is_named { (-14, 50) } else { (-40, -40) };
     let mut flags = vec![("L", lowest, beside), ("H", highest, beside)];
     flags.extend(snapshot.most_loaded().map(|(index, _)| {
         let (from, to) = (points[network.branches[index].from], points[network.branches[index].to]);

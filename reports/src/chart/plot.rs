@@ -20,6 +20,8 @@ pub(crate) enum Mark {
     Distinct,
     /// The points are a polygon.
     Fill,
+    /// A pale polygon, through which others show.
+    Shade,
     /// The points are pairs of opposite corners.
     Boxes,
 }
@@ -151,7 +153,7 @@ fn draw_entry(area: &Area<'_>, &(series, (x, y)): &Entry<'_>) -> Drawn {
             style::marker(area, (x + LONG_SAMPLE / 2, y), index, style::ink(index), 100)?;
         }
         Mark::Rings => area.draw(&Circle::new((x + SAMPLE / 2, y), 9, ink.stroke_width(3)))?,
-        Mark::Line | Mark::Dashed => {}
+        Mark::Line | Mark::Dashed | Mark::Shade => {}
     }
     canvas::write(
         area,
@@ -219,6 +221,7 @@ fn draw_series(whole: &Area<'_>, plot: &mut Plot<'_, '_>, series: &Series) -> Dr
         Mark::Dashed => plot.draw_series(DashedLineSeries::new(points, 14, 8, ink.stroke_width(4)))?,
         Mark::Rings => plot.draw_series(points.map(|point| Circle::new(point, 9, ink.stroke_width(3))))?,
         Mark::Fill => plot.draw_series([Polygon::new(series.points.clone(), ink.filled())])?,
+        Mark::Shade => plot.draw_series([Polygon::new(series.points.clone(), ink.mix(0.22).filled())])?,
         Mark::Boxes => plot.draw_series(
             series
                 .points

@@ -1,12 +1,15 @@
 //! The spread between the forecasts, and what planning for them is worth.
 
-use super::{SOURCES, band, stored_kwh, total_kw};
-use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
-use crate::document::{Document, Figure};
+use super::{stored_kwh, total_kw};
+use crate::chart::{Axis, BLACK_INDEX};
+use crate::document::Document;
 use crate::facts::Facts;
 use crate::number::{grouped, money, or_none, percent};
-use crate::schedule_figures::{over_steps, per_step};
+use crate::schedule_figures::per_step;
+use crate::strip::{Strip, Track};
 use crate::table::Table;
+use crate::timeline;
+use crate::units::money_label;
 use mguc_instances::Case;
 use mguc_models::operation::likeliest_forecast;
 use mguc_models::{Check, DeviceKind, Hedging, Schedule};
@@ -62,6 +65,9 @@ pub(crate) fn hedging_facts(hedging: &Hedging) -> Facts {
 }
 
 pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, check: &Check) {
+    if case.forecasts.is_empty() {
+        return;
+    }
     let forecasts = || case.outcomes().zip(schedule.forecasts());
     let spread = |label: &str, value: &dyn Fn(&Case, &Schedule, usize) -> f64| {
         let values = |step: usize| forecasts().map(move |((p, case), own)| (p, value(case, own, step)));
@@ -71,26 +77,23 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, check: 
         let expected = per_step(case, |step| values(step).map(|(p, value)| p * value).sum());
         let (lowest, highest) = (extreme(f64::min), extreme(f64::max));
         let is_idle = lowest.iter().chain(&highest).all(|value| value.abs() < 1e-2);
-        let series = vec![
-            band("all forecasts", 5, lowest, highest),
-            Series::stepped("expected", Mark::Line, BLACK_INDEX, expected),
+        let tracks = vec![
+            Track::band("all forecasts", 5, lowest, highest),
+            Track::line("expected", BLACK_INDEX, expected),
         ];
-        (!is_idle).then(|| Panel::new(Axis::from_zero(label), series).with_height(300))
+        (!is_idle).then(|| Strip::new(Axis::from_zero(label), 300, tracks))
     };
-    let power =
-        |label: &str, source: usize| spread(label, &|_, own, step| total_kw(own, SOURCES[source].1, step));
-    let panels = [
+    let power = |label: &str, kinds: &[DeviceKind]| spread(label, &|_, own, step| total_kw(own, kinds, step));
+    let strips = [
         spread("Load (kW)", &|case, _, step| case.load_kw(step)),
-        power("Renewables (kW)", 2),
-        power("Generators (kW)", 1),
-        power("Import (kW)", 0),
+        power("Renewables (kW)", &[DeviceKind::Wind, DeviceKind::Solar]),
+        power("Generators (kW)", &[DeviceKind::Generator]),
+        power("Import (kW)", &[DeviceKind::Grid]),
         spread("Stored (kWh)", &|_, own, step| stored_kwh(own, step)),
-        power("Unserved (kW)", 4),
+        power("Unserved (kW)", &[DeviceKind::Shed]),
     ];
-    let mut panels: Vec<Panel> = panels.into_iter().flatten().collect();
-    for series in panels.iter_mut().skip(1).flat_map(|panel| &mut panel.series) {
-        series.name.clear();
-    }
+    let mut strips: Vec<Strip> = strips.into_iter().flatten().collect();
+    strips.iter_mut().skip(1).for_each(|strip| strip.has_legend = false);
     page.heading("Forecasts");
     let row = |(((_, case), own), stated): (((f64, &Case), &Schedule), &mguc_models::ForecastCost)| {
         let kwh = |kw: &dyn Fn(usize) -> f64| grouped(case.step_h * (0..case.steps).map(kw).sum::<f64>(), 0);
@@ -107,14 +110,11 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, check: 
             kwh(&|step| total_kw(own, &[DeviceKind::Shed], step)),
         ]
     };
-    let header = ["Forecast", "Probability", "Cost", "Against expected", "Load (kWh)", "Unserved (kWh)"];
+    let cost = money_label(case, "Cost");
+    let header = ["Forecast", "Probability", &cost, "Against expected", "Load (kWh)", "Unserved (kWh)"];
     let caption = "What the one commitment costs if each forecast comes true.";
     page.table(Table::new(caption, header, forecasts().zip(&check.forecasts).map(row)));
-    if !panels.is_empty() {
-        page.figure(Figure::new(
-            "spread",
-            "The range over the forecasts in each step.",
-            over_steps(case, panels),
-        ));
+    if !strips.is_empty() {
+        timeline::add(page, case, "spread", "The range over the forecasts in each step.", &strips);
     }
 }

@@ -1,12 +1,15 @@
 //! The hours that a schedule would last without the grid, as a table and a figure.
 
 use crate::chart::{Axis, BLACK_INDEX, Mark, Panel, Series};
-use crate::document::{Document, Figure};
+use crate::day_map::DayMaps;
+use crate::document::{Document, Figure, Tile};
 use crate::facts::{self, Facts};
 use crate::number::grouped;
 use crate::schedule_figures::over_steps;
-use crate::summary;
+use crate::strip::{Strip, Style, Track};
 use crate::table::Table;
+use crate::wording::Wording;
+use crate::{clock, summary, timeline};
 use mguc_instances::Case;
 use mguc_instances::output::{csv_text, decimal};
 use mguc_models::operation::{Ending, Lasting};
@@ -14,6 +17,9 @@ use serde::Serialize;
 
 /// Past this, only survival.csv lists the steps.
 const MOST_LISTED_ROWS: usize = 400;
+
+/// The two kinds of outage in a chart, each as its name, its colour and whether it ends in failure.
+const KINDS: [(&str, usize, bool); 2] = [("then it fails", 1, true), ("at least", 0, false)];
 
 pub struct Survival<'a> {
     case: &'a Case,
@@ -66,14 +72,21 @@ impl<'a> Survival<'a> {
         &self.rows
     }
 
+    fn ending_in(&self, ending: Ending) -> impl Iterator<Item = &Row<'a>> {
+        self.rows.iter().filter(move |row| row.ending == ending)
+    }
+
+    /// Of the outages that end in failure.
+    fn shortest(&self) -> Option<&Row<'a>> {
+        self.ending_in(Ending::Fails).min_by(|a, b| a.hours.total_cmp(&b.hours))
+    }
+
     fn facts(&self) -> Facts {
         let mut facts = summary::case_facts(self.case);
         facts.push(("Engines", self.engines.clone()));
-        let ending_in = |ending| self.rows.iter().filter(move |row| row.ending == ending);
-        let shortest = ending_in(Ending::Fails).min_by(|a, b| a.hours.total_cmp(&b.hours));
         facts.push((
             "Shortest",
-            shortest.map_or("no outage is known to fail".into(), |row| {
+            self.shortest().map_or("no outage is known to fail".into(), |row| {
                 format!("{} h, from {}", hours(row.hours), row.place())
             }),
         ));
@@ -83,7 +96,7 @@ impl<'a> Survival<'a> {
             (Ending::UpTo, "reach --up-to"),
             (Ending::Undecided, "are undecided"),
         ];
-        let counts = counts.map(|(ending, what)| (ending_in(ending).count(), what));
+        let counts = counts.map(|(ending, what)| (self.ending_in(ending).count(), what));
         let counts: Vec<String> = counts
             .iter()
             .filter(|own| own.0 > 0)
@@ -125,16 +138,21 @@ impl<'a> Survival<'a> {
         format!("{}\n{table}", facts::lines(&self.facts()))
     }
 
-    /// With several forecasts, the fewest hours of any.
-    fn figure(&self) -> String {
-        let mut least: Vec<Option<&Row<'_>>> = vec![None; self.case.steps];
+    /// By step, the row with the fewest hours in any forecast.
+    fn least(&self) -> Vec<Option<&Row<'a>>> {
+        let mut least: Vec<Option<&Row<'a>>> = vec![None; self.case.steps];
         for row in &self.rows {
             if least[row.step - 1].is_none_or(|known| row.hours < known.hours) {
                 least[row.step - 1] = Some(row);
             }
         }
+        least
+    }
+
+    fn figure(&self) -> String {
+        let least = self.least();
         let mut series = Vec::new();
-        for (name, colour, is_failing) in [("then it fails", 1, true), ("at least", 0, false)] {
+        for (name, colour, is_failing) in KINDS {
             let own = least.iter().flatten().filter(|row| (row.ending == Ending::Fails) == is_failing);
             let half = if self.case.steps > 100 { 0.5 } else { 0.42 };
             let bars: Vec<_> = own
@@ -163,20 +181,82 @@ impl<'a> Survival<'a> {
             cells.into_iter().chain(row.time.into_iter().chain(row.forecast).map(str::to_owned)).collect()
         };
         let csv = csv_text::<Vec<String>>([header].into_iter().chain(self.rows.iter().map(row)));
-        let mut page =
-            Document::new(format!("Survival of {}, scenario {}", self.case.name, self.case.scenario));
-        page.facts(self.facts());
-        self.warnings.iter().for_each(|warning| page.warning(warning));
         let svg = self.figure();
-        let worst = if self.case.forecasts.is_empty() { "" } else { ", in the worst forecast" };
+        let page = self.page(&svg);
+        FILE_NAMES.into_iter().zip([csv, svg, page]).collect()
+    }
+
+    fn tiles(&self) -> Vec<Tile> {
+        let count = |ending| grouped(self.ending_in(ending).count() as f64, 0);
+        let tried = format!("of {} tried, one from each step", grouped(self.rows.len() as f64, 0));
+        let mut tiles = Vec::from_iter(self.shortest().map(|row| {
+            Tile::new(
+                "Shortest time to failure",
+                format!("{} h", hours(row.hours)),
+                format!("from {}", row.place()),
+            )
+        }));
+        tiles.push(Tile::new("Outages that end in failure", count(Ending::Fails), tried));
+        if self.ending_in(Ending::Undecided).next().is_some() {
+            let note = "they may fail, or last longer than shown";
+            tiles.push(Tile::new("Undecided outages", count(Ending::Undecided), note).alarming());
+        }
+        tiles
+    }
+
+    /// Lines, since a long case's bars would hide its shortest ones.
+    fn add_long_figures(&self, page: &mut Document, caption: &str) {
+        let least = self.least();
+        let hours_where = |counts: &dyn Fn(&Row<'_>) -> bool| -> Vec<f64> {
+            least.iter().map(|row| row.filter(|row| counts(row)).map_or(f64::NAN, |row| row.hours)).collect()
+        };
+        let line = |(name, colour, fails): (&str, usize, bool)| {
+            Track::line(name, colour, hours_where(&|row| (row.ending == Ending::Fails) == fails))
+        };
+        let mut tracks = Vec::from(KINDS.map(line));
+        tracks.retain(|track| track.values.iter().any(|hours| !hours.is_nan()));
+        if let Some(rule) = &self.case.ride_through {
+            tracks.push(Track::new(
+                "required",
+                Style::Dashed,
+                BLACK_INDEX,
+                vec![rule.hours; self.case.steps],
+            ));
+        }
+        let strip = Strip::new(Axis::from_zero("Hours survived"), 480, tracks);
+        timeline::add(page, self.case, "survival", caption, &[strip]);
+        if let Some(mut maps) = DayMaps::new(self.case) {
+            maps.add("Hours survived at least, by the outage's start", &hours_where(&|_| true));
+            maps.add_to(page);
+        }
+    }
+
+    fn page(&self, svg: &str) -> String {
+        let (case, wording) = (self.case, Wording::new(self.case));
+        let mut page = Document::new(format!("Survival of {}, scenario {}", case.name, case.scenario));
+        self.warnings.iter().for_each(|warning| page.warning(wording.plain(warning)));
+        page.tiles(self.tiles());
+        let (outages, mut details): (Facts, Facts) =
+            wording.facts(self.facts()).into_iter().partition(|fact| fact.0 == "Outages");
+        details.retain(|fact| fact.0 != "Shortest");
+        page.facts(outages);
+        page.contents();
+        let worst = if case.forecasts.is_empty() { "" } else { ", in the worst forecast" };
         let caption =
             format!("How long the critical load is served, if the grid goes as each step begins{worst}.");
-        page.figure(Figure::new("survival", caption, svg.clone()));
+        page.heading("Hours survived");
+        if clock::is_long(case) {
+            self.add_long_figures(&mut page, &caption);
+        } else {
+            page.figure(Figure::new("survival", caption, svg.into()));
+        }
         match self.table() {
             Some(table) => page.table(table),
             None => page.text("survival.csv lists the steps."),
         }
-        FILE_NAMES.into_iter().zip([csv, svg, page.html()]).collect()
+        page.heading("Solver details");
+        page.facts(details);
+        page.html()
     }
 }
 

@@ -4,6 +4,7 @@ use super::study::{Solved, Study};
 use crate::chart::{Axis, BLACK_INDEX, Chart, Mark, Panel, Series, notice, one_line_diagram};
 use crate::document::Figure;
 use crate::schedule_figures::{self as panels, over_steps, per_step};
+use crate::strip::Strip;
 use mguc_instances::Case;
 use mguc_models::{DeviceKind, DeviceSchedule};
 
@@ -11,10 +12,12 @@ pub(super) fn all(study: &Study) -> Vec<Figure> {
     let sc1 = &study.miqp[0];
     let case = &sc1.case;
     let generators = |label, value: fn(&DeviceSchedule, usize) -> f64| {
-        Some(panels::device_lines(label, sc1.schedule()?.of_kind(DeviceKind::Generator), value).for_print())
+        let units = sc1.schedule()?.of_kind(DeviceKind::Generator);
+        Some(panels::device_lines((label, 480), units, value).by_step().for_print())
     };
     let active = generators("Active power (kW)", |unit, step| unit.p_kw[step]);
-    let states = panels::commitment(&states_beside_published(study, 0, |_| true, |name| name.into()));
+    let states =
+        Strip::of_rows("On", &states_beside_published(study, 0, |_| true, |name| name.into())).by_step();
     let figures = [
         (
             "The network and its devices. The paper's text gives the buses of CG1 and ESD2 only.",
@@ -22,7 +25,7 @@ pub(super) fn all(study: &Study) -> Vec<Figure> {
         ),
         (
             "The price of energy. In the built-in case, its shape is assumed and its level is inferred.",
-            Some(over_steps(case, vec![panels::prices(case)])),
+            Some(over_steps(case, vec![panels::prices(case, 480).by_step()])),
         ),
         (
             "Load, wind and solar as shares of their maxima. In the built-in case, these profiles are inferred.",
@@ -131,7 +134,7 @@ fn grid_exchange(study: &Study) -> Option<String> {
 
 fn battery(study: &Study, name: &str) -> Option<String> {
     let case = &study.miqp[0].case;
-    let mut panels = panels::storage(case, &[study.miqp[0].device(name)?]);
+    let mut panels = panels::storage(case, &[study.miqp[0].device(name)?]).map(|strip| strip.by_step());
     let column =
         |what: &str| study.published.scenarios()[0].column(&format!("{name}_{what}")).iter().copied();
     panels[0].series.extend(published(
@@ -141,7 +144,7 @@ fn battery(study: &Study, name: &str) -> Option<String> {
         column("charge_kw").zip(column("discharge_kw")).map(|(charge, discharge)| charge - discharge),
     ));
     panels[1].series.extend(published(case, "", 0.5, column("kwh")));
-    Some(over_steps(case, panels))
+    Some(over_steps(case, panels.into()))
 }
 
 fn voltage_by_bus(study: &Study) -> Option<String> {
@@ -206,7 +209,10 @@ fn first_generator(study: &Study) -> Option<String> {
     (!series.is_empty()).then(|| {
         over_steps(
             &study.miqp[0].case,
-            vec![Panel::new(Axis::from_zero("Active power (kW)"), series), panels::commitment(&states)],
+            vec![
+                Panel::new(Axis::from_zero("Active power (kW)"), series),
+                Strip::of_rows("On", &states).by_step(),
+            ],
         )
     })
 }
