@@ -49,11 +49,11 @@ pub use constraint_result::ConstraintResult;
 pub use engines::{EngineUse, Job, merge_engines};
 pub use export::{ExportFormat, export, export_with_tangents};
 pub use mguc_backends::{LICENCE_REFUSAL, PYTHON_VARIABLE, Solver};
-pub use mguc_check::{BuiltDevice, Design};
 pub use mguc_check::{
-    Check, ConstraintSum, Cost, ForecastCost, FuelUse, Peak, Shortfall, Spinning, Violation, check,
-    constraint_sums, power_flow, spinning,
+    Bill, BillItem, BillItemKind, BillMonth, Check, ConstraintSum, Cost, ForecastCost, FuelUse, Peak,
+    Shortfall, Spinning, Violation, check, constraint_sums, power_flow, spinning,
 };
+pub use mguc_check::{BuiltDevice, Design};
 pub use mguc_model::{CommitmentForm, Formulation, RampingForm, StartupForm};
 pub use mguc_program::ModelSize;
 pub use mguc_schedule::{BranchFlow, Commitment, DeviceKind, DeviceSchedule, Error, Outage, Schedule};

@@ -8,7 +8,7 @@ use mguc_instances::case_file::BUILT_FILE_NAMES;
 use mguc_instances::{Case, InputError};
 use mguc_models::operation::hedging;
 use mguc_models::{Control, Schedule, Solution, Status, TracePoint, solve_with};
-use mguc_reports::{constraints, simulation, summary, survival};
+use mguc_reports::{bill, constraints, simulation, summary, survival};
 use std::path::{Path, PathBuf};
 
 pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", "result.json", "index.html"];
@@ -137,6 +137,7 @@ pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<O
     output.reserve(Schedule::FILE_NAMES[1].iter().filter(|_| case.ride_through.is_some()))?;
     output.reserve([constraints::FILE_NAME].iter().filter(|_| !case.constraints.is_empty()))?;
     output.reserve(DESIGN_FILE_NAMES.iter().filter(|_| case.has_candidates()))?;
+    output.reserve(case.tariff().map(|_| bill::FILE_NAME))?;
     Ok(output)
 }
 
@@ -145,7 +146,7 @@ pub fn save(output: &Output, files: Files) -> Result<()> {
     let mut outdated = outdated(&files, "");
     let others = Schedule::FILE_NAMES[1]
         .into_iter()
-        .chain([constraints::FILE_NAME])
+        .chain([constraints::FILE_NAME, bill::FILE_NAME])
         .chain(DESIGN_FILE_NAMES)
         .chain(survival::FILE_NAMES)
         .chain(certificate_files::NAMES);
@@ -162,6 +163,8 @@ pub fn files(case: &Case, solution: &Solution) -> Result<Files> {
     let schedule = solution.schedule.as_ref().map(|schedule| schedule.to_files(case)).transpose()?;
     let rest = [("result.json", json(solution)), ("index.html", page)];
     let sums = constraints::csv(case, solution).map(|text| (constraints::FILE_NAME, text));
+    let billed = solution.check.as_ref().and_then(|check| check.bill.as_ref());
+    let sums = sums.into_iter().chain(billed.map(|own| (bill::FILE_NAME, bill::csv(own))));
     Ok(text_files(
         schedule.into_iter().flatten().chain(sums).chain(certificate_files::own_file(solution)).chain(rest),
     ))

@@ -3,6 +3,7 @@
 use super::ReactiveLimits;
 use crate::Series;
 use crate::series::in_step;
+use crate::tariff::Tariff;
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
@@ -20,6 +21,10 @@ pub struct Grid {
     pub connected: Series,
     pub voltage_pu: Option<f64>,
     pub reactive: ReactiveLimits,
+    /// What is billed beyond `buy_price` and `sell_price`, which then hold the first tier's prices.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tariff: Option<Box<Tariff>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) varying_import_max_kw: Option<Series>,
     #[serde(skip_serializing_if = "Option::is_none")]

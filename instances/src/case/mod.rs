@@ -3,6 +3,7 @@
 //! The hash is that of these types as JSON. So a field for a key that came after the first release
 //! is left out while a case does not use it.
 
+mod billing;
 mod candidate;
 mod constraint;
 mod data;

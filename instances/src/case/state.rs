@@ -1,6 +1,7 @@
 //! What one horizon hands on to the next.
 
 use super::constraint::Period;
+use crate::tariff::BillSoFar;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -27,6 +28,9 @@ pub struct State {
     /// By constraint, for those whose sum runs over more than a step.
     #[serde(default)]
     pub constraints: BTreeMap<String, PeriodState>,
+    /// `None` without a tariff.
+    #[serde(default)]
+    pub bill: Option<BillSoFar>,
 }
 
 /// How far the period has come that the next step lies in.

@@ -4,7 +4,7 @@ use super::CaseFile;
 use crate::document::{Node, Value};
 use crate::error::Result;
 use crate::read::plain_bus_name;
-use crate::{Branch, CaseData, Load, Network, Series, forecasts, scenario, sum_keys};
+use crate::{Branch, CaseData, Load, Network, Series, forecasts, read_tariff, scenario, sum_keys};
 use serde_json::{Map, Value as Json, json};
 use std::collections::HashMap;
 
@@ -20,10 +20,11 @@ impl CaseFile {
     /// to their defaults stay out.
     pub fn inline_keys(&self, scenario: &str) -> Result<Json> {
         let (case, root) = (self.scenario(scenario)?, self.scenario_root(scenario, "")?);
-        let mut keys = inline(&root, &case);
+        let standalone = |root: &Node| read_tariff::standalone(root, self.files.source());
+        let mut keys = inline(&standalone(&root)?, &case);
         let mut overrides = Map::new();
         for (listed, forecast) in forecasts::list(&root)?.iter().zip(&case.forecasts) {
-            let own = inline(&listed.applied_to(&root, &self.device_types)?, &forecast.case);
+            let own = inline(&standalone(&listed.applied_to(&root, &self.device_types)?)?, &forecast.case);
             let mut changes = changes(&keys, &own);
             changes.insert("probability".into(), forecast.probability.into());
             overrides.insert(forecast.name.clone(), changes.into());

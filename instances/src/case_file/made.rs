@@ -75,7 +75,7 @@ impl CaseFile {
         removals: &[Removal],
         tables: GivenTables,
     ) -> Result<Self> {
-        keys::anchor_paths(&mut keys, &tables).map_err(|error| {
+        keys::anchor_paths(&mut keys, &tables).and_then(|()| anchor_tariff(&mut keys)).map_err(|error| {
             InputError::new(WHOLE, format!("a table's path is unusable: {error}"), "give it in full")
         })?;
         if let Some(placeholders) = self.placeholders {
@@ -93,4 +93,13 @@ impl CaseFile {
         let laid = Self::from_root(self.root, self.label.clone(), self.files.source().clone(), tables)?;
         Ok(Self { root: laid.root, files: laid.files, scenarios: laid.scenarios, ..self })
     }
+}
+
+/// Makes the path of a tariff's file absolute, like those of the tables.
+fn anchor_tariff(keys: &mut Node) -> std::io::Result<()> {
+    let tariff = scenario::entry_mut(keys, "grid").and_then(|grid| scenario::entry_mut(grid, "tariff"));
+    if let Some(Value::Text(path)) = tariff.map(|node| &mut node.value) {
+        *path = std::path::absolute(&path)?.to_string_lossy().into_owned();
+    }
+    Ok(())
 }

@@ -8,7 +8,7 @@ use crate::import::{ImportNotes, PLACEHOLDER_STEPS, Placeholders};
 use crate::limits::{self, Size};
 use crate::read::{self, Files, GivenTables};
 use crate::source::Source;
-use crate::{Case, CaseData, Window, forecasts, scenario, text};
+use crate::{Case, CaseData, Window, forecasts, read_tariff, scenario, text};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -173,7 +173,11 @@ impl CaseFile {
     }
 
     fn read(&self, root: &Node, request: &read::Request<'_>) -> Result<CaseData> {
-        let read = |root: &Node| read::case(root, &self.files, request);
+        let read = |root: &Node| {
+            let mut data = read::case(root, &self.files, request)?;
+            read_tariff::attach(&mut data, root, self.files.source())?;
+            Ok(data)
+        };
         let listed = forecasts::list(root)?;
         let mut data = read(root)?;
         if let Some((cause, fix)) = request.size.complaint_on_reading(&data, listed.len().max(1)) {

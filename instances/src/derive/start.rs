@@ -26,6 +26,7 @@ pub fn initial_state(case: &CaseData) -> State {
     for charge in &case.demand_charges {
         state.peaks_kw.insert(charge.name.clone(), charge.peak_so_far_kw);
     }
+    state.bill = case.tariff().map(|tariff| tariff.so_far.clone());
     for load in case.flexible_loads.iter().filter(|load| load.energy_kwh.is_some()) {
         state.flexible_kwh.insert(load.name.clone(), load.taken_before_kwh);
     }
@@ -84,6 +85,9 @@ pub fn start_from(data: &mut CaseData, state: &State) {
         if let Some(&kw) = state.peaks_kw.get(&charge.name) {
             charge.peak_so_far_kw = kw.max(0.0);
         }
+    }
+    if let Some((tariff, bill)) = data.tariff_mut().zip(state.bill.as_ref()) {
+        tariff.so_far.clone_from(bill);
     }
     for load in data.flexible_loads.iter_mut().filter(|load| load.available.is_set(0)) {
         load.running_h = state.flexible_running_h.get(&load.name).copied().filter(|_| load.has_start_rules());

@@ -1,6 +1,6 @@
 //! Forecasts: one commitment for all, and the expected cost.
 
-use crate::{Check, Cost, ForecastCost, Violation};
+use crate::{Bill, Check, Cost, ForecastCost, Violation};
 use mguc_instances::Case;
 use mguc_schedule::{DeviceKind, Schedule};
 
@@ -29,6 +29,9 @@ pub(super) fn combine(case: &Case, schedule: &Schedule, verdicts: Vec<Check>) ->
         shortfall.steps.sort_unstable();
         shortfall.steps.dedup();
     }
+    let bills = case.forecasts.iter().zip(&verdicts);
+    all.bill =
+        Bill::expected(bills.filter_map(|(forecast, own)| Some((forecast.probability, own.bill.as_ref()?))));
     all.co2_kg = all.co2_kg.map(|_| expected(&|own| own.co2_kg.unwrap_or(0.0)));
     for (index, tightest) in all.constraints.iter_mut().enumerate() {
         for (forecast, own) in case.forecasts.iter().zip(&verdicts) {

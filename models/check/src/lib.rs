@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bill;
 mod constraint;
 mod cost;
 mod demand_charge;
@@ -29,12 +30,14 @@ mod rule;
 mod steps;
 mod storage;
 mod system;
+mod tariff;
 mod terms;
 mod tolerance;
 mod verdict;
 mod violation;
 mod whole;
 
+pub use bill::{Bill, BillItem, BillItemKind, BillMonth};
 pub use constraint::{ConstraintSum, constraint_sums, excess_text};
 pub use cost::{Cost, ForecastCost};
 pub use demand_charge::Peak;
@@ -48,6 +51,7 @@ pub use outage::outage_cases;
 pub use reserve::{Spinning, spinning};
 pub use rule::{CheckedStep, Rule, Size};
 pub use system::imbalance_warning;
+pub use tariff::{Metered, bill};
 pub use terms::device_quantity;
 pub use verdict::Check;
 pub use violation::Violation;

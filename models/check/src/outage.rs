@@ -24,6 +24,7 @@ fn outage_case(case: &Case, schedule: &Schedule, stocks_left: &[Vec<f64>], steps
     }
     if let Some(grid) = &mut data.grid {
         (grid.connected, grid.buy_price, grid.sell_price) = (zero(), zero(), zero());
+        grid.tariff = None;
     }
     for load in &mut data.loads {
         load.shed_price = (load.critical < 1.0).then(zero);

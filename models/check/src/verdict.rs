@@ -1,7 +1,7 @@
 //! The checker's verdict.
 
 use crate::findings::LISTED;
-use crate::{ConstraintSum, Cost, Design, ForecastCost, FuelUse, Peak, Shortfall, Violation};
+use crate::{Bill, ConstraintSum, Cost, Design, ForecastCost, FuelUse, Peak, Shortfall, Violation};
 use serde::{Deserialize, Serialize};
 
 /// The checker's verdicts. The AC figures are the largest over all steps, and are `None` if the
@@ -47,6 +47,9 @@ pub struct Check {
     /// `None` if the case says nothing of CO2.
     #[serde(default)]
     pub co2_kg: Option<f64>,
+    /// `None` if the case has no tariff.
+    #[serde(default)]
+    pub bill: Option<Bill>,
 }
 
 impl Check {

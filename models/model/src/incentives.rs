@@ -1,7 +1,8 @@
 //! Which way the user's constraints push a quantity. Several shortcuts of the model are exact only as long as
 //! nothing gains from more of a quantity, or from less.
 
-use mguc_instances::{Case, Term, TermQuantity};
+use mguc_instances::tariff::Tariff;
+use mguc_instances::{Case, Grid, Term, TermQuantity};
 
 /// Whether a change of one quantity, in some step, can help to meet some constraint.
 #[derive(Clone, Copy, Default)]
@@ -24,14 +25,20 @@ pub(crate) fn incentive(case: &Case, quantity: &TermQuantity, index: usize) -> I
     found
 }
 
-/// Whether buying and selling at once, at `time` of one forecast's `case`, would help to meet a constraint.
+/// Whether buying and selling at once, at `time` of one forecast's `case`, would help to meet a constraint, or
+/// would pay at the price of a tariff's cheapest tier.
 pub fn rewards_two_way_trade(case: &Case, time: usize) -> bool {
     let is_trade = |term: &&Term| matches!(term.quantity, TermQuantity::BuyKw | TermQuantity::SellKw);
-    case.constraints.iter().any(|constraint| {
-        let gain: f64 =
-            constraint.sum.iter().filter(is_trade).map(|term| term.factor(time, case.step_h)).sum();
-        gain > 0.0 && constraint.min.is_some() || gain < 0.0 && constraint.max.is_some()
-    })
+    let pays = |(grid, tariff): (&Grid, &Tariff)| {
+        tariff.net_metering.is_none()
+            && grid.buy_price.at(time) - tariff.deepest_discount() < grid.sell_price.at(time)
+    };
+    case.grid.as_ref().zip(case.tariff()).is_some_and(pays)
+        || case.constraints.iter().any(|constraint| {
+            let gain: f64 =
+                constraint.sum.iter().filter(is_trade).map(|term| term.factor(time, case.step_h)).sum();
+            gain > 0.0 && constraint.min.is_some() || gain < 0.0 && constraint.max.is_some()
+        })
 }
 
 /// By generator, its terms in each constraint and in the emissions. Units are identical only if these are.

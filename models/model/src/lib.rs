@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+mod amount;
 mod assemble;
 mod builder;
 mod component;

@@ -1,5 +1,6 @@
 //! A program, with the variables by which the components and the methods know its columns.
 
+use crate::amount::Definition;
 use crate::powers::Exchange;
 use crate::sizes::{Share, Sizes};
 use crate::{Builder, Flows, Powers, Subject};
@@ -19,6 +20,8 @@ pub struct Model {
     pub directions: Vec<Direction>,
     /// By candidate.
     pub(crate) sizes: Vec<Sizes>,
+    /// Of the columns of a tariff's bill, in their order.
+    pub(crate) definitions: Vec<Definition>,
     /// By group.
     pub(crate) generators: Vec<GeneratorTerms>,
     /// By step, the spinning reserve that the devices offer. Empty if the case asks for none.

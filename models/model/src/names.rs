@@ -49,6 +49,12 @@ pub const ENERGY_MODULES: Name = Name::new("energy_modules").with_role(Role::Tim
 pub const BUILT_SHARE: Name = Name::new("built_share");
 /// Two copies of a candidate's rating, whose product is the square of a cone's radius.
 pub const RATING_SIDES: [Name; 2] = [Name::new("rating_left"), Name::new("rating_right")];
+pub const BILLING_DEMAND: Name = Name::new("billing_demand").with_role(Role::Timeless);
+pub const BILL_SUM: Name = Name::new("bill_sum").with_role(Role::Timeless);
+pub const BILL_EXCESS: Name = Name::new("bill_excess").with_role(Role::Timeless);
+pub const BILL_PAST_LIMIT: Name = Name::new("bill_past_limit").with_role(Role::Timeless);
+/// A column that is fixed at 1, and costs what no schedule can change of a bill.
+pub const BILL_CONSTANT: Name = Name::new("bill_constant").with_role(Role::Timeless);
 pub const UNITS_ON: Name = Name::new("units_on");
 pub const LOSSES: Name = Name::new("losses");
 pub const MISSING: Name = Name::new("missing").with_role(Role::Slack);
@@ -104,6 +110,9 @@ pub const SIZE: Name = Name::new("size");
 pub const WITHIN_SIZE: Name = Name::new("within_size");
 pub const BUILT_RATING: Name = Name::new("built_rating");
 pub const PEAK: Name = Name::new("peak");
+pub const BILL_TOTAL: Name = Name::new("bill_total");
+pub const BILL_MAXIMUM: Name = Name::new("bill_maximum");
+pub const BILL_SIDE: Name = Name::new("bill_side");
 pub const GRID_MINIMUM: Name = Name::new("grid_minimum");
 pub const GRID_MAXIMUM: Name = Name::new("grid_maximum");
 pub const STORAGE_BALANCE: Name = Name::new("storage_balance");

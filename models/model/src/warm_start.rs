@@ -1,5 +1,6 @@
 //! The values that a schedule gives a model's columns.
 
+use crate::amount::state_binaries;
 use crate::stated::Stated;
 use crate::{Labelled, Model, Problem, Subject, components, names};
 use mguc_program::Label;
@@ -22,7 +23,9 @@ impl Model {
             let own = components::ALL.iter().find_map(|component| component.stated_value(stated, label));
             own.or_else(|| self.link_value(stated, label))
         };
-        self.builder.program.labels.iter().enumerate().map(value).collect()
+        let mut values: Vec<_> = self.builder.program.labels.iter().enumerate().map(value).collect();
+        state_binaries(&self.builder, &self.definitions, &mut values);
+        values
     }
 
     /// A link that cannot be negative holds only the power that goes its own way.

@@ -1,7 +1,7 @@
 //! Starts a case where an earlier result stands. It needs that result's files, but not its case.
 
-use super::Ledger;
 use super::period_tally::Change;
+use super::{Ledger, bill_tally};
 use crate::{DeviceKind, DeviceSchedule};
 use mguc_instances::device::POWER;
 use mguc_instances::document::Range;
@@ -107,6 +107,7 @@ pub(super) fn state_at_start(
     }
     let rest_h = (course.steps - steps) as f64 * ledger.step_h;
     doubts.extend(restart_periods(case, &ledger, &mut state, rest_h, is_measured));
+    doubts.extend(bill_tally::doubt(ledger.bill(), case));
     doubts.extend(misfits(case, &state, folder, is_measured)?);
     Ok((state, doubts.into_iter().map(|doubt| format!("{}: {doubt}", folder.display())).collect()))
 }

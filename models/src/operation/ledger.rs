@@ -1,5 +1,6 @@
 //! What a schedule adds up as it goes, so that a later horizon can start after any of its steps.
 
+use super::bill_tally::BillTally;
 use super::tally::{Running, Tally};
 use crate::{DeviceKind, DeviceSchedule, Schedule};
 use mguc_instances::{Case, State, UnitState, derive};
@@ -109,6 +110,9 @@ impl Ledger {
         }
         if let Some(tally) = &self.tally {
             state.flexible_running_h = tally.running_h(&self.start, devices, steps);
+            if let Some(bill) = &tally.bill {
+                state.bill = bill.after(&self.times[..=steps], self.step_h, devices);
+            }
             for (name, period) in &mut state.constraints {
                 if let Some(own) = tally.constraints.get(name) {
                     own.advance(period, (steps, self.step_h), &self.start, devices, &self.fuel_burnt);
@@ -133,6 +137,10 @@ impl Ledger {
         devices
     }
 
+    pub(super) fn bill(&self) -> Option<&BillTally> {
+        self.tally.as_ref()?.bill.as_ref()
+    }
+
     /// Whether it has a value for each of so many steps.
     pub(super) fn covers(&self, steps: usize) -> bool {
         let mut lists =
@@ -140,6 +148,7 @@ impl Ledger {
         self.step_h > 0.0
             && [0, steps + 1].contains(&self.times.len())
             && self.tally.as_ref().is_none_or(|tally| tally.covers(steps))
+            && self.bill().is_none_or(|bill| self.times.len() == steps + 1 && bill.covers(&self.times))
             && lists.all(|values| values.len() == steps)
     }
 }

@@ -1,5 +1,6 @@
 //! Running a microgrid from day to day: by solving ordinary cases that are derived from the user's, or by a rule.
 
+mod bill_tally;
 mod earlier;
 mod hedging;
 mod ledger;

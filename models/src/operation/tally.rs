@@ -1,6 +1,7 @@
 //! How a ledger's sums follow from a schedule. A result holds this, so that an edited schedule can be
 //! added up again without its case.
 
+use super::bill_tally::BillTally;
 use super::period_tally::PeriodTally;
 use crate::{DeviceKind, DeviceSchedule, Schedule};
 use mguc_check::height;
@@ -25,6 +26,8 @@ pub(super) struct Tally {
     storages: BTreeMap<String, Battery>,
     #[serde(default)]
     pub constraints: BTreeMap<String, PeriodTally>,
+    #[serde(default)]
+    pub bill: Option<BillTally>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -114,6 +117,7 @@ impl Tally {
             flexible_loads: flexible_loads.collect(),
             storages: storages.collect(),
             constraints: constraints.map(|own| (own.name.clone(), PeriodTally::new(case, own))).collect(),
+            bill: BillTally::new(case),
         }
     }
 
@@ -132,7 +136,8 @@ impl Tally {
         let loads = self.flexible_loads.keys().map(|name| (&name[..], DeviceKind::Flexible));
         let in_sums =
             self.constraints.values().flat_map(PeriodTally::counted_devices).map(|own| (own.0, own.1));
-        loads.chain((!self.charges.is_empty()).then_some(("grid", DeviceKind::Grid))).chain(in_sums)
+        let counts_grid = !self.charges.is_empty() || self.bill.is_some();
+        loads.chain(counts_grid.then_some(("grid", DeviceKind::Grid))).chain(in_sums)
     }
 
     pub fn fuel_burnt(&self, start: &State, devices: &[DeviceSchedule], steps: usize) -> Running {

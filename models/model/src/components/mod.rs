@@ -15,6 +15,7 @@ mod registry;
 mod renewable;
 mod reserve;
 mod storage;
+mod tariff;
 mod terms;
 mod window_sums;
 

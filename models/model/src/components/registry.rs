@@ -13,6 +13,7 @@ use super::other::OtherDevices;
 use super::renewable::Renewables;
 use super::reserve::{Reserve, SpinningReserve};
 use super::storage::Storages;
+use super::tariff::Tariffs;
 use crate::component::Component;
 
 /// A component may use what those before it have added.
@@ -28,6 +29,7 @@ pub(crate) const ALL: &[&dyn Component] = &[
     &OtherDevices,
     &Fuels,
     &DemandCharges,
+    &Tariffs,
     &SpinningReserve,
     &Emissions,
     &Constraints,

@@ -128,8 +128,9 @@ fn was_kept_from_trade(problem: &Problem<'_>, prices: &[Vec<f64>], is_undecided:
     let mut steps = problem.steps.iter().zip(prices).zip(is_undecided).filter(|step| *step.1);
     steps.any(|((at, prices), _)| {
         let Some(grid) = &at.case.grid else { return false };
-        if at.case.constraints.iter().flat_map(|own| &own.sum).any(|term| term.owner == "grid") {
-            // A constraint's multiplier moves the price at which the grid would trade.
+        let is_in_sum = at.case.constraints.iter().flat_map(|own| &own.sum).any(|term| term.owner == "grid");
+        if is_in_sum || at.case.tariff().is_some_and(|tariff| tariff.moves_energy_prices()) {
+            // The multiplier of a constraint or of a bill's sum moves the price at which the grid would trade.
             return true;
         }
         let price = prices[if problem.network().is_some() { grid.bus } else { 0 }];

@@ -7,6 +7,7 @@ mod journal;
 mod months;
 mod next_window;
 mod outcome;
+mod outlook;
 mod planned_sums;
 mod rationing;
 mod relaxation;

@@ -2,6 +2,7 @@
 
 use super::allowances::leave_periods_open;
 use super::flexible_share::{self, Split};
+use super::outlook;
 use super::rationing::Rationing;
 use super::window_end::End;
 use crate::{DeviceKind, Schedule};
@@ -53,6 +54,7 @@ impl Window<'_> {
                 (count(&mut self.steps.clone().rev()), count(&mut (self.steps.end..whole.steps)));
             charge.later_share = after / (inside + after).max(1.0);
         }
+        outlook::set(data, whole, self.steps.end);
         for (index, fuel) in data.fuels.iter_mut().enumerate() {
             fuel.ration = self.rationing.ration(index, fuel.stock, self.steps.end, self.end == End::Usual);
         }

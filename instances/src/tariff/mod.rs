@@ -1,0 +1,16 @@
+//! A validated tariff: its rules, its calendar, and how far its bill has come.
+
+mod months;
+mod rules;
+mod so_far;
+mod when;
+
+pub use months::BillingMonth;
+pub(crate) use months::wall_time;
+pub use rules::{
+    DemandRate, EnergyPeriod, EnergyTier, Limit, MonthRules, NetMetering, Outlook, Periodic, Ratchet, Tariff,
+    TierGroup,
+};
+pub use so_far::BillSoFar;
+pub(crate) use so_far::MOST_PAST_MONTHS;
+pub(crate) use when::{DAY_MINUTES, Moment, Span, When};
