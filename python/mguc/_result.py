@@ -27,6 +27,7 @@ TABLES = [*HEADERS, *(f"outage-{name}" for name in HEADERS)]
 CERTIFICATE_FILES = ["certificate.txt", "certificate.vipr"]
 PERIODS_HEADER = b"constraint,first_step,last_step,sum,min,max,slack,shadow_price"
 CONSTRAINT_COLUMNS = ["name", "over", "unit", "slack", "shadow_price", "shadow_price_note"]
+BILL_COLUMNS = ["month", "kind", "item", "quantity", "amount"]
 NAME_COLUMNS = ["device", "kind", "bus", "from", "to", "forecast", "constraint"]
 FINDING_COLUMNS = ["step", "rule", "subject", "amount", "unit", "message", "forecast", "outage"]
 
@@ -163,6 +164,17 @@ class Result:
         """The sum, the slack and the shadow price, in a row for each constraint and period."""
         contents = self._files.get("constraints.csv", PERIODS_HEADER)
         return _read_table(contents, self.data.get("time_zone"))
+
+    @cached_property
+    def bill(self) -> pd.DataFrame:
+        """With a tariff, a row for each month and item. A credit is negative."""
+        months = ((self.check or {}).get("bill") or {}).get("months", [])
+        rows = [
+            [month["month"], item["kind"], item["name"], item["quantity"], item["amount"]]
+            for month in months
+            for item in month["items"]
+        ]
+        return pd.DataFrame(rows, columns=BILL_COLUMNS).astype({"quantity": float, "amount": float})
 
     @cached_property
     def infeasibility(self) -> pd.DataFrame:
