@@ -53,8 +53,6 @@ pub const BILLING_DEMAND: Name = Name::new("billing_demand").with_role(Role::Tim
 pub const BILL_SUM: Name = Name::new("bill_sum").with_role(Role::Timeless);
 pub const BILL_EXCESS: Name = Name::new("bill_excess").with_role(Role::Timeless);
 pub const BILL_PAST_LIMIT: Name = Name::new("bill_past_limit").with_role(Role::Timeless);
-/// A column that is fixed at 1, and costs what no schedule can change of a bill.
-pub const BILL_CONSTANT: Name = Name::new("bill_constant").with_role(Role::Timeless);
 pub const UNITS_ON: Name = Name::new("units_on");
 pub const LOSSES: Name = Name::new("losses");
 pub const MISSING: Name = Name::new("missing").with_role(Role::Slack);

@@ -31,7 +31,7 @@ impl Component for Tariffs {
             model.builder.add_cost(cost);
         }
         if constant != 0.0 {
-            let one = model.builder.continuous(Subject::Grid.at(0)(names::BILL_CONSTANT), 1.0, 1.0);
+            let one = model.builder.continuous(Subject::Grid.at(0)(names::ONE), 1.0, 1.0);
             model.builder.add_cost(constant * one);
         }
     }

@@ -55,11 +55,12 @@ pub(super) fn after_the_root(state: &mut Decomposition, monitor: &mut Monitor<'_
     Ok(())
 }
 
-/// Whether a window must know from the root LP what the later ones need: their share of a user's constraint, or the
-/// fuel for their outages.
+/// Whether a window must know from the root LP what the later ones need: their share of a user's constraint or
+/// of a bill's energy, or the fuel for their outages.
 fn needs_plan(case: &Case) -> bool {
     let has_stock = case.fuels.iter().any(|fuel| fuel.stock.is_finite());
     case.ride_through.is_some() && has_stock
+        || case.tariff().is_some_and(|tariff| tariff.moves_energy_prices())
         || case.constraints.iter().any(|constraint| constraint.over != Period::Step)
 }
 

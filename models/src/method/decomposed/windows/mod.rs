@@ -1,5 +1,6 @@
 //! Sub-MIPs of the master over ranges of time steps, which are solved in parallel.
 
+mod bill_groups;
 pub(super) mod cost_split;
 pub(crate) mod division;
 pub(super) mod lagrangian;
@@ -30,6 +31,8 @@ pub(super) struct Timeline<'a> {
     /// `None` for a peak, which belongs to no one time.
     time_of: Vec<Option<usize>>,
     has_peaks: bool,
+    /// The columns of a tariff's bill, in groups that no row joins.
+    bill_groups: Vec<Vec<usize>>,
     columns_at: Vec<Vec<usize>>,
     rows_of_column: Vec<Vec<(usize, f64)>>,
 }
@@ -45,6 +48,7 @@ impl<'a> Timeline<'a> {
         }
         Self {
             rows_of_column: program.by_column(),
+            bill_groups: bill_groups::of(problem, &program),
             states: &master.states,
             priorities: master.priorities(),
             workers: &master.workers,
@@ -77,14 +81,16 @@ impl<'a> Timeline<'a> {
         sorted(rows.iter().flat_map(|&row| &self.program.rows[row].terms).map(|term| term.0))
     }
 
-    /// `columns`, with the peaks that they count towards.
+    /// `columns`, with the peaks and the parts of a bill that they count towards.
     fn with_peaks(&self, columns: Vec<usize>) -> Vec<usize> {
         if !self.has_peaks {
             return columns;
         }
-        let peaks =
-            self.columns_of(&self.rows_of(&columns)).into_iter().filter(|&c| self.time_of[c].is_none());
-        sorted(peaks.chain(columns))
+        let mut peaks = self.columns_of(&self.rows_of(&columns));
+        peaks.retain(|&column| self.time_of[column].is_none());
+        let is_touched = |group: &&Vec<usize>| group.iter().any(|column| peaks.binary_search(column).is_ok());
+        let billed = self.bill_groups.iter().filter(is_touched).flatten();
+        sorted(billed.chain(&peaks).copied().chain(columns))
     }
 
     fn restricted(&self, columns: &[usize], rows: &[usize], x: &[f64]) -> Program {
