@@ -32,6 +32,7 @@ StartupForm = Literal[
 ]
 Solver = Literal["mguc", "highs", "scip", "cbc", "cplex", "gurobi"]
 Method = Literal["decomposed", "direct"]
+Rule = Literal["load-following", "cycle-charging"]
 # A time, or a step's number from 1.
 Moment = str | int | datetime.date
 Options = Mapping[str, str | bool | int | float]
@@ -139,6 +140,8 @@ def solve(
 def simulate(
     case: Case,
     *,
+    rule: Rule | None = None,
+    set_point: float | str | None = None,
     horizon: str | datetime.timedelta | None = None,
     advance: str | datetime.timedelta | None = None,
     actual: str | None = None,
@@ -169,6 +172,10 @@ def simulate(
     The other arguments are as for `solve`, with the gap and the limits for each window.
 
     Args:
+        rule: Run this dispatch rule step by step, as a baseline, and solve no windows. If it cannot
+            serve a step, the status is `no_solution` and the cost is that of the steps before.
+        set_point: For `cycle-charging`, the share of `max_kwh` that a battery is charged to before it
+            discharges again, such as 0.8 or "80%", which is the default.
         horizon: How far each window looks ahead, such as "48h", which is the default.
         advance: How much of each window is kept: 24 hours, or the horizon if that is shorter.
         actual: Commit on the case, but dispatch on this scenario: what really happened.
@@ -176,6 +183,8 @@ def simulate(
     """
     with scratch() as folder:
         flags = {
+            "rule": rule,
+            "set_point": set_point,
             "horizon": horizon,
             "advance": advance,
             "actual": actual,

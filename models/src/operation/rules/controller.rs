@@ -128,7 +128,9 @@ impl<'a> Controller<'a> {
             Some(found) => found,
             None if earlier.is_some() => return self.decide(network_kva, None),
             None if is_cut_short => {
-                return Err(format!("it found no adequate combination of generators in {MOST_NODES} tries"));
+                return Err(format!(
+                    "its search found no adequate combination of generators in {MOST_NODES} nodes"
+                ));
             }
             None => return Err(self.why_not(&self.offers(&merit, &barred, false), &needs, &merit)),
         };
@@ -196,15 +198,15 @@ impl<'a> Controller<'a> {
         }
         let ranges_kw = offers.iter().map(|offer| span(offer.iter().map(Mode::range_kw)));
         let (least_kw, most_kw) = ranges_kw.fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
-        let is_met = |count: usize| {
-            let mut fewer = needs.clone();
-            fewer.list.truncate(count);
-            cheapest(offers, &fewer, merit.highest()).settings.is_some()
-        };
+        let is_met = |fewer: Needs<'_>| cheapest(offers, &fewer, merit.highest()).settings.is_some();
         let supply_kw = needs.supply_kw();
-        let cause = match (0..needs.list.len()).rfind(|&count| count > 0 && is_met(count)) {
+        let cause = match (1..needs.list.len()).rfind(|&row| is_met(needs.only(0..row))) {
             Some(row) => {
-                format!("no combination that serves the load also meets {}", needs.name(needs.list[row].kind))
+                let others = if is_met(needs.only([0, row])) { " within the other limits" } else { "" };
+                format!(
+                    "no combination that serves the load{others} also meets {}",
+                    needs.name(needs.list[row].kind)
+                )
             }
             None if most_kw < supply_kw => format!("the supply is {:.3} kW short", supply_kw - most_kw),
             None if least_kw > supply_kw => {

@@ -115,16 +115,14 @@ impl<'a> Unit<'a> {
             return None;
         }
         // Of combinations that cost the same, the rule takes the one with less running, and fewer starts.
-        let mut fixed_per_h = merit.ranked(0.0, Rank::Export) * unit.max_kw;
-        if !self.is_on {
-            fixed_per_h +=
-                fixed_per_h + merit.start_cost_per_h(self.start_cost() + unit.shutdown_cost, unit.min_up_h);
-        }
+        let tie_per_h = merit.tie() * unit.max_kw;
+        let start_per_h = merit.start_cost_per_h(self.start_cost() + unit.shutdown_cost, unit.min_up_h);
+        let fixed_per_h = tie_per_h + if self.is_on { 0.0 } else { tie_per_h + start_per_h };
         let burnt = |kw: f64| unit.burner.as_ref().map_or(0.0, |burner| step_h * height(&burner.curve, kw));
         let point = |kw: f64| {
-            let cost_per_h = merit.running_cost_per_h(self.index, kw) + merit.ranked(0.0, Rank::Source) * kw;
+            let cost_per_h =
+                merit.running_cost_per_h(self.index, kw) + merit.ranked(0.0, Rank::Source) * kw + fixed_per_h;
             let (spinning_kw, capacity_kw) = (top_kw - kw, unit.max_kw);
-            let cost_per_h = cost_per_h + fixed_per_h;
             Point { kw, cost_per_h, spinning_kw, capacity_kw, burnt: burnt(kw), ..Point::default() }
                 .within(&unit.reactive)
         };

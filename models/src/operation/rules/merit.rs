@@ -57,9 +57,14 @@ impl<'a> Merit<'a> {
         URGENT_TIMES * self.dearest
     }
 
+    /// A price that only breaks a tie.
+    pub fn tie(&self) -> f64 {
+        RANK_SHARE * self.dearest
+    }
+
     /// `price`, moved just enough to break a tie.
     pub fn ranked(&self, price: f64, rank: Rank) -> f64 {
-        price + f64::from(rank as i8) * RANK_SHARE * self.dearest
+        price + f64::from(rank as i8) * self.tie()
     }
 
     /// What the CO2 costs for one kWh, or for one unit of fuel.

@@ -9,6 +9,8 @@ use mguc_instances::{Case, Period, Term, TermQuantity};
 pub(super) enum Kind {
     Balance,
     Spinning,
+    /// The sum of those two, which tells early in a search that too few units run.
+    Headroom,
     Capacity,
     GivenKvar,
     AbsorbedKvar,
@@ -21,11 +23,22 @@ pub(super) enum Kind {
 #[derive(Clone, Copy)]
 pub(super) struct Need {
     pub kind: Kind,
+    /// In multiples of `unit`.
     pub limits: (f64, f64),
+    /// About what one kW adds to the sum, so that one tolerance suits all needs.
+    unit: f64,
+}
+
+impl Need {
+    /// `sizes` are what one kW adds in each term.
+    fn new(kind: Kind, (least, most): (f64, f64), sizes: impl IntoIterator<Item = f64>) -> Self {
+        let unit =
+            sizes.into_iter().map(f64::abs).filter(|size| size.is_normal()).reduce(f64::min).unwrap_or(1.0);
+        Self { kind, limits: (least / unit, most / unit), unit }
+    }
 }
 
 /// The needs of one step, of which the first is the power balance.
-#[derive(Clone)]
 pub(super) struct Needs<'a> {
     case: &'a Case,
     step: usize,
@@ -42,27 +55,33 @@ impl<'a> Needs<'a> {
         stocks: &[f64],
         network_kva: Option<Complex64>,
     ) -> Self {
-        let at_least = |kind, least| Need { kind, limits: (least, f64::INFINITY) };
-        let at_most = |kind, most| Need { kind, limits: (f64::NEG_INFINITY, most) };
+        let at_least = |kind, least| Need::new(kind, (least, f64::INFINITY), []);
         let load_kw = case.load_kw(step);
         let supply_kw = load_kw + network_kva.map_or(0.0, |kva| kva.re);
-        let mut list = vec![Need { kind: Kind::Balance, limits: (supply_kw, supply_kw) }];
+        let mut list = vec![Need::new(Kind::Balance, (supply_kw, supply_kw), [])];
         let spinning_kw =
             case.spinning_reserve.as_ref().map(|own| own.kw.at(step) + own.share_of_load * load_kw);
         list.extend(spinning_kw.map(|kw| at_least(Kind::Spinning, kw)));
+        list.extend(spinning_kw.map(|kw| at_least(Kind::Headroom, supply_kw + kw)));
         list.extend(
             case.reserve.iter().map(|own| at_least(Kind::Capacity, (1.0 + own.share_of_load) * load_kw)),
         );
         if let Some(network_kva) = network_kva {
             let kvar = load_kvar(case, step) + network_kva.im;
-            list.extend([at_least(Kind::GivenKvar, kvar), at_most(Kind::AbsorbedKvar, kvar)]);
+            list.extend([
+                at_least(Kind::GivenKvar, kvar),
+                Need::new(Kind::AbsorbedKvar, (f64::NEG_INFINITY, kvar), []),
+            ]);
         }
-        let limited = stocks.iter().enumerate().filter(|(_, stock)| stock.is_finite());
-        list.extend(limited.map(|(fuel, &stock)| at_most(Kind::Stock(fuel), stock)));
-        let own_step = case.constraints.iter().enumerate().filter(|(_, own)| own.over == Period::Step);
-        list.extend(
-            own_step.map(|(index, own)| Need { kind: Kind::Constraint(index), limits: own.limits_at(step) }),
-        );
+        for (fuel, &stock) in stocks.iter().enumerate().filter(|(_, stock)| stock.is_finite()) {
+            let burners = case.generators.iter().flat_map(|unit| &unit.burner).filter(|own| own.fuel == fuel);
+            let sizes = burners.flat_map(|own| own.curve.last()).map(|(kw, per_h)| case.step_h * per_h / kw);
+            list.push(Need::new(Kind::Stock(fuel), (f64::NEG_INFINITY, stock), sizes));
+        }
+        for (index, own) in case.constraints.iter().enumerate().filter(|(_, own)| own.over == Period::Step) {
+            let sizes = own.sum.iter().map(|term| term.factor(step, case.step_h));
+            list.push(Need::new(Kind::Constraint(index), own.limits_at(step), sizes));
+        }
         Self { case, step, devices, list }
     }
 
@@ -72,9 +91,10 @@ impl<'a> Needs<'a> {
 
     /// What a device adds to each sum at one of the points of a `mode`.
     pub fn shares(&self, device: usize, mode: &Mode, point: &Point) -> impl Iterator<Item = f64> {
-        self.list.iter().map(move |need| match need.kind {
+        let share = move |kind| match kind {
             Kind::Balance => point.kw,
             Kind::Spinning => point.spinning_kw,
+            Kind::Headroom => point.kw + point.spinning_kw,
             Kind::Capacity => point.capacity_kw,
             Kind::GivenKvar => point.most_kvar,
             Kind::AbsorbedKvar => point.least_kvar,
@@ -85,7 +105,8 @@ impl<'a> Needs<'a> {
                 };
                 self.case.constraints[index].sum.iter().map(value).sum()
             }
-        })
+        };
+        self.list.iter().map(move |need| share(need.kind) / need.unit)
     }
 
     fn burns(&self, device: usize, fuel: usize) -> bool {
@@ -106,11 +127,16 @@ impl<'a> Needs<'a> {
         }
     }
 
+    /// Only the needs with these indices.
+    pub fn only(&self, rows: impl IntoIterator<Item = usize>) -> Self {
+        Self { list: rows.into_iter().map(|row| self.list[row]).collect(), ..*self }
+    }
+
     /// A need as the object of "meet".
     pub fn name(&self, kind: Kind) -> String {
         match kind {
             Kind::Balance => "the load".into(),
-            Kind::Spinning => "`[spinning_reserve]`".into(),
+            Kind::Spinning | Kind::Headroom => "`[spinning_reserve]`".into(),
             Kind::Capacity => "`[reserve]`".into(),
             Kind::GivenKvar | Kind::AbsorbedKvar => "the demand for reactive power".into(),
             Kind::Stock(fuel) => format!("what is left of the `stock` of `{}`", self.case.fuels[fuel].name),

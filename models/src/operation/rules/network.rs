@@ -105,10 +105,14 @@ fn voltage_room_pu(network: &Network, flow: &PowerFlow) -> (f64, f64) {
     )
 }
 
-/// The smallest change of the root's voltage that brings the others within their limits, or nearest to them.
+/// The change that brings the root's voltage as near to 1 pu as the limits of all buses allow.
 fn shift_pu(network: &Network, flow: &PowerFlow) -> f64 {
     let (least_pu, most_pu) = voltage_room_pu(network, flow);
-    if least_pu <= most_pu { 0.0_f64.clamp(least_pu, most_pu) } else { least_pu.midpoint(most_pu) }
+    if least_pu <= most_pu {
+        (1.0 - flow.voltages_pu[network.root]).clamp(least_pu, most_pu)
+    } else {
+        least_pu.midpoint(most_pu)
+    }
 }
 
 fn is_within_limits(network: &Network, flow: &PowerFlow) -> bool {

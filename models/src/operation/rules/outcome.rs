@@ -38,11 +38,7 @@ pub fn operate(case: &Case, rule: OperatingRule, settings: &Settings) -> Result<
     {
         None => (Status::Feasible, format!("the rule {rule} decided each step, which proves no bound")),
         Some(halt) => {
-            let kept = if steps_done > 0 {
-                format!(". The first {steps_done} steps are kept")
-            } else {
-                String::new()
-            };
+            let kept = if steps_done > 0 { ". The cost is only that of the steps before" } else { "" };
             (Status::NoSolution, format!("the rule {rule} {halt}. The case may still have a schedule{kept}"))
         }
     };

@@ -9,6 +9,7 @@ pub(super) fn require_support(
     rule: OperatingRule,
     settings: &Settings,
 ) -> Result<(), InputError> {
+    case.require_fixed_sizes("a simulation")?;
     if let Some(set_point) = rule.set_point().filter(|share| !(0.0..=1.0).contains(share)) {
         let cause = format!("{set_point} is not a share of `max_kwh`");
         return Err(InputError::new("--set-point", cause, "give a share from 0 to 1, such as 0.8 or 80%"));
