@@ -4,6 +4,7 @@ use crate::chart::css_colour;
 use crate::clock::length_in_words;
 use crate::document::{Bar, Document, Tile};
 use crate::facts::Facts;
+use crate::months::MOST_LISTED_FUELS;
 use crate::number::{grouped, money_down, percent, percent_up, significant};
 use crate::sources::{energy_kwh, kind_in_words, kwh_digits};
 use crate::summary::{MOST_VIOLATIONS, visible_parts};
@@ -12,7 +13,6 @@ use crate::wording::Wording;
 use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, DeviceSchedule, Formulation, Schedule, Solution, Status};
 
-const MOST_FUELS: usize = 4;
 /// The kinds of device that bring energy in. A battery only returns what it took.
 const SUPPLIES: [DeviceKind; 5] =
     [DeviceKind::Solar, DeviceKind::Wind, DeviceKind::Generator, DeviceKind::Grid, DeviceKind::Other];
@@ -164,9 +164,13 @@ fn tiles(energies: &Energies<'_>, check: &Check) -> Vec<Tile> {
             "own solar and wind less exports, of all energy used on site",
         ));
     }
-    for (fuel, used) in case.fuels.iter().zip(&check.fuels).take(MOST_FUELS) {
+    for (fuel, used) in case.fuels.iter().zip(&check.fuels).take(MOST_LISTED_FUELS) {
         let note = format!("for {}", amount(case, used.cost));
         tiles.push(Tile::new(format!("Fuel: {}", fuel.name), fuel_amount(fuel, used.burnt), note));
+    }
+    if case.fuels.len() > MOST_LISTED_FUELS {
+        let more = (case.fuels.len() - MOST_LISTED_FUELS).to_string();
+        tiles.push(Tile::new("Other fuels", more, "more in the section Fuel"));
     }
     tiles.extend(check.co2_kg.map(|kg| Tile::new("CO2", format!("{} kg", significant(kg, 4)), "")));
     tiles

@@ -102,7 +102,7 @@ impl<'a> Months<'a> {
         page.table(self.table("Each month's energy, in kWh.", &columns));
     }
 
-    /// The fuel, the CO2 and the peak. A simulation has these in its own table.
+    /// The fuel, the CO2 and the peak. A simulation by windows has these in its own table.
     pub fn add_use(&self, page: &mut Document, schedule: &Schedule) {
         let case = self.case;
         let has_sums = !case.fuels.is_empty() || case.emissions.is_some();
@@ -174,4 +174,18 @@ fn checked(case: &Case, schedule: &Schedule, steps: Range<usize>) -> Option<Chec
     data.ride_through = None;
     part.outages.clear();
     mguc_models::check(&derive::seal(data), &part).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::clock::tests::case_with;
+
+    #[test]
+    fn too_many_months_are_not_listed() {
+        let is_listed = |months| {
+            Months::new(&case_with(&format!("steps = {months}\nstep_minutes = 43200")), &[]).is_some()
+        };
+        assert_eq!([MOST_LISTED_MONTHS, MOST_LISTED_MONTHS + 1].map(is_listed), [true, false]);
+    }
 }

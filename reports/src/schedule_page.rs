@@ -59,12 +59,13 @@ fn add_operation(
 ) {
     let sources = sources(schedule);
     let months = Months::new(case, &sources);
-    if months.is_some() || solution.simulation.is_some() {
+    let sums = solution.simulation.as_ref().map(|own| &own.months).filter(|sums| !sums.is_empty());
+    if months.is_some() || sums.is_some() {
         page.heading("By month");
     }
     months.iter().for_each(|months| months.add_energy(page));
-    match &solution.simulation {
-        Some(simulation) => month_sums::add(page, case, &simulation.months, months.as_ref()),
+    match sums {
+        Some(sums) => month_sums::add(page, case, sums, months.as_ref()),
         None => months.iter().for_each(|months| months.add_use(page, schedule)),
     }
     add_day_maps(page, case, schedule, &sources);

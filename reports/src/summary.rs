@@ -147,6 +147,10 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
                 .map_or(solution.status.to_string(), |reason| format!("{}: {reason}", solution.status)),
         ),
     ]);
+    if solution.simulation.as_ref().is_some_and(|own| own.windows == 0) {
+        // An operating rule runs no solver.
+        facts.retain(|fact| !["Solver", "Engines"].contains(&fact.0));
+    }
     let options: Vec<String> =
         solution.solver_options.iter().map(|(name, value)| format!("{name}={value}")).collect();
     facts.extend((!options.is_empty()).then(|| ("Options", options.join(", "))));

@@ -171,6 +171,37 @@ fn more_than_a_month_is_summed_by_month() {
 }
 
 #[test]
+fn a_rule_has_months_too_and_names_no_solver() {
+    let page = site("", 745).page_of("simulate . --rule load-following", 0);
+    assert_in_order(&page, &["the rule load-following decided each step", "What each month uses"]);
+    assert!(!page.contains("Each month's cost") && !page.contains("|Solver|"), "{page}");
+}
+
+#[test]
+fn long_lists_are_cut_and_say_so() {
+    for (fuels, units, is_cut) in [(4, 40, false), (5, 41, true)] {
+        let desk = Desk::new();
+        let fuel = |number| format!("[[fuel]]\nname = 'F{number}'\nprice = 1\n");
+        let unit = |number| {
+            format!(
+                "[[generator]]\nname = 'G{number}'\nmin_kw = 1\nmax_kw = 1\nmust_run = true\ninitial_on = true\n\
+                 fuel = 'F{}'\nfuel_curve = [[1, 1]]\n",
+                number % fuels
+            )
+        };
+        let devices: String = (0..fuels).map(fuel).chain((0..units).map(unit)).collect();
+        let top =
+            format!("format = 1\nsteps = 201\nstep_minutes = 240\ndemand.loads = [{{ p_kw = {units} }}]");
+        desk.write("case.toml", &format!("{top}\n{devices}"));
+        let page = desk.page_of("solve .", 0);
+        for note in ["more in the section Fuel", "Only the first fuels", "runs. Only the 40"] {
+            assert_eq!(page.contains(note), is_cut, "{note}");
+        }
+        assert!(page.contains("Fuel: F3") && !page.contains("Fuel: F4"));
+    }
+}
+
+#[test]
 fn a_long_page_stands_alone_and_keeps_names_as_text() {
     let desk = site("currency = '<b>'", 800);
     desk.edit("case.toml", "'G'", "'</script><b>\"'");

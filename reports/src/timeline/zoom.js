@@ -305,7 +305,7 @@ class Chart {
     this.readout = Object.assign(element("div", "readout"), { hidden: true });
     const named = this.strips.flatMap((strip) => strip.tracks).filter((own) => own.name && own.style !== "row");
     const entries = [...new Map(named.map((own) => [own.name, swatch(own.colour, own.name)])).values()];
-    if (this.islanded.includes(1)) entries.push(swatch(ISLANDED, "islanded"));
+    if (this.islanded.includes(1)) entries.push(swatch(ISLANDED, "islanded, at least in part"));
     const tools = element("div", "tools", ...view.buttons(), this.status);
     const plot = element("div", "plot", this.canvas, this.cursor, this.readout);
     figure.prepend(element("div", "live", tools, element("div", "legend", ...entries), plot));
