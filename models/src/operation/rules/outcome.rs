@@ -139,6 +139,11 @@ fn warnings(case: &Case, solution: &Solution, cut_short_steps: usize) -> Vec<Str
     if !case.demand_charges.is_empty() {
         warnings.push("a rule does not shave peaks, but its cost includes the demand charges".into());
     }
+    if case.tariff().is_some() {
+        warnings.push(
+            "of a tariff, a rule sees only the first tier's prices, but its cost is the whole bill".into(),
+        );
+    }
     if cut_short_steps > 0 {
         warnings.push(format!(
             "in {cut_short_steps} steps the generators had too many combinations, so the rule may have missed \

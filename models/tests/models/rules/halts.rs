@@ -109,3 +109,14 @@ fn a_rule_is_read_from_its_name() {
     }
     assert!("peak-shaving".parse::<OperatingRule>().unwrap_err().fix.contains("load-following"));
 }
+
+#[test]
+fn a_rule_sees_a_tariffs_first_tier_and_pays_for_the_others() {
+    let tariff = "series = [{ time = '2025-07-01T00:00', kw = 30 }, { time = '2025-07-01T01:00', kw = 30 }]\n\
+                  demand.loads = [{ p_kw = 1, profile = 'kw' }]\n\
+                  [grid]\nimport_max_kw = 100\nexport_max_kw = 0\nsell_price = 0\n\
+                  tariff.energy.tiers = [{ price = 0.1, up_to_kwh = 40 }, { price = 1 }]\n";
+    let solution = run(FOLLOWING, &format!("format = 1\n{tariff}{ENGINE}"));
+    assert_near(solution.objective.unwrap(), 0.1 * 40.0 + 20.0, 1e-6);
+    assert!(solution.warnings.iter().any(|warning| warning.contains("first tier")));
+}
