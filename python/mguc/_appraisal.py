@@ -146,6 +146,7 @@ def appraise(
     scenarios: str | Sequence[str] | None = None,
     baseline: str | None = None,
     baseline_rule: Rule | None = None,
+    set_point: float | str | None = None,
     capital: Mapping[str, Purchase | list[Purchase]] | None = None,
     discount_rate: float | str | None = None,
     project_life: int | None = None,
@@ -175,6 +176,7 @@ def appraise(
             candidates, or else every other scenario.
         baseline: The scenario of the baseline, which builds no candidate.
         baseline_rule: Run the baseline by this rule, and show apart what better operation saves.
+        set_point: For cycle charging, the share of `max_kwh` to charge to. The default is 80%.
         capital: What an alternative pays for equipment that has no `invest`, by its name, as in
             `{"big": (120_000, 12)}` for an amount and a lifetime. A third number is the yearly
             upkeep as a share, and a list gives several purchases.
@@ -196,6 +198,7 @@ def appraise(
             "scenario": Repeated([scenarios] if isinstance(scenarios, str) else scenarios or []),
             "baseline": baseline,
             "baseline_rule": baseline_rule,
+            "set_point": set_point,
             "capital": _capital_words(capital),
             "discount_rate": discount_rate,
             "project_life": project_life,

@@ -2,10 +2,11 @@ import datetime
 import math
 from pathlib import Path
 
-import mguc
 import pandas as pd
 import pytest
 from support import site
+
+import mguc
 
 pytestmark = pytest.mark.filterwarnings("ignore::mguc.MgucWarning")
 

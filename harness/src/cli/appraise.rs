@@ -3,6 +3,7 @@
 use super::choices::{CaseChoice, FormulationChoice, Gap, SolverChoice, gap, hours, seconds};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mguc_instances::InputError;
 use mguc_instances::case_file::Change;
 use mguc_models::operation::OperatingRule;
 use mguc_reports::appraisal::{LIFETIME_YEARS, Purchase};
@@ -27,7 +28,10 @@ pub struct Appraise {
     pub baseline: Option<String>,
     /// Run the baseline by this rule, and show apart what better operation saves
     #[arg(long, value_name = "RULE", value_parser = rule(), ignore_case = true)]
-    pub baseline_rule: Option<OperatingRule>,
+    baseline_rule: Option<OperatingRule>,
+    /// For cycle-charging: the share of max_kwh to which the batteries are charged [default: 80%]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true, value_parser = gap)]
+    set_point: Option<Gap>,
     /// What an alternative pays for equipment that has no `invest`, such as big=120000:12:2% for its capital, its
     /// lifetime and its yearly upkeep; may be repeated
     #[arg(long, value_name = "NAME=AMOUNT:YEARS[:UPKEEP]", value_parser = capital)]
@@ -83,6 +87,20 @@ pub struct SweepChoice {
 }
 
 impl Appraise {
+    /// The rule that runs the baseline, with its set point.
+    pub fn rule(&self) -> Result<Option<OperatingRule>, InputError> {
+        match (self.baseline_rule, self.set_point) {
+            (rule, None) => Ok(rule),
+            (Some(OperatingRule::CycleCharging { .. }), Some(given)) => {
+                Ok(Some(OperatingRule::CycleCharging { set_point: given.share }))
+            }
+            _ => {
+                let fix = "add --baseline-rule cycle-charging, or leave the flag out";
+                Err(InputError::new("--set-point", "only cycle charging has a set point", fix))
+            }
+        }
+    }
+
     /// One of the cases, in the window that the flags give.
     pub fn case_choice(&self, path: &Path) -> CaseChoice {
         CaseChoice { case: path.to_owned(), scenario: None, from: self.from.clone(), to: self.to.clone() }

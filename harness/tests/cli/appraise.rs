@@ -244,6 +244,9 @@ fn better_operation_is_shown_apart_from_the_investment() {
     let page = desk.read("report/index.html");
     assert!(page.contains("what the investment itself brings") && page.contains("Fuel burnt, gas (m³)"));
 
+    let found = appraise(&desk, "depot.toml --baseline-rule cycle-charging --set-point 50%", 0);
+    assert_says(&found["caveats"], "a set point of 50%");
+
     // The steps that a failing rule has served must not pass for a cheap year.
     desk.edit("depot.toml", "import_max_kw = 200", "import_max_kw = [200, 0]");
     let found = appraise(&desk, "depot.toml --baseline-rule load-following", 4);
@@ -292,6 +295,7 @@ fn further_cases_are_compared_only_on_the_same_terms() {
 fn bad_flags_are_refused_before_any_solve() {
     let desk = desk_with(CANDIDATE);
     desk.write("plain.toml", &format!("{SITE}max_kw = 1"));
+    desk.run("new depot --from commercial", 0);
     desk.run("new store --from sizing", 0);
     for (arguments, words) in [
         ("plain.toml", "nothing to compare"),
@@ -301,12 +305,14 @@ fn bad_flags_are_refused_before_any_solve() {
         ("farm.toml --capital big=120,000:12", "thousands separators"),
         ("farm.toml --capital big=120000", "NAME=AMOUNT:YEARS"),
         ("farm.toml --discount-rate 6", "such as 0.06 or 6%"),
+        ("farm.toml --set-point 50%", "only cycle charging"),
         ("farm.toml --project-life 0", "from 1 to 100"),
         ("farm.toml --sweep grid.buy_price=1,x2", "either factors"),
         ("farm.toml --sweep grid.buy_price=nan", "KEY=V1,V2"),
         ("farm.toml --sweep renewable.rof.max_kw=1", "did you mean `roof`?"),
         ("farm.toml --sweep renewable.roof.invest.per_kw=1,-1", "0 or more"),
-        ("store --from 2025-06-02 --to 2025-06-09", "would pay 52 monthly bills"),
+        ("store --from 2025-06-02 --to 2025-06-09", "would pay 52 bills"),
+        ("depot --baseline no-battery", "would pay 365 bills"),
     ] {
         assert_says(&desk.run(&format!("appraise {arguments} --out report"), 2).stderr, words);
     }

@@ -70,13 +70,12 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
     if option.status == Some(Status::Feasible) && option.rule.is_none() {
         let gap =
             option.gap.map_or("without a bound".into(), |gap| format!("at a gap of {}", percent_up(gap)));
-        caveats.push(format!("The search for {name} stopped early, {gap}. The ranges allow for that."));
+        caveats.push(format!("The search for {name} stopped early, {gap}. Something cheaper may exist, and the ranges allow for that."));
     }
-    if let Some(share) = option.set_point {
-        caveats.push(format!(
-            "The rule of {name} charges the batteries to {} before it uses them.",
-            rate(share)
-        ));
+    if let Some(share) =
+        option.set_point.filter(|_| option.case.storages.iter().any(|own| own.invest.is_none()))
+    {
+        caveats.push(format!("{name} has a set point of {} for its batteries.", rate(share)));
     }
     if !option.passes_ac_check {
         caveats.push(format!(
@@ -119,6 +118,10 @@ pub(super) fn caveats(study: &Study) -> Vec<String> {
         caveats.push(
             "The figures are expected values over the forecasts. Survival is that of the worst one.".into(),
         );
+    }
+    if study.optimised().is_some() {
+        caveats
+            .push("What better operation saves is before the cost of the controller that it needs.".into());
     }
     caveats.push(
         "Optimised operation knows the load, the weather and the prices in advance. A real controller does not, \

@@ -74,17 +74,19 @@ impl Choice {
         Ok(())
     }
 
-    /// A part of a month pays a whole month's demand charge, which scaling to a year would multiply.
+    /// A few days pay a whole bill's demand charge, which scaling to a year would multiply.
     fn require_whole_bills(&self) -> Result<(), InputError> {
-        let bills = bills_per_year(&self.case).unwrap_or(0.0);
+        let horizons = (!self.case.demand_charges.is_empty()).then(|| YEAR_H / horizon_h(&self.case));
+        let bills = bills_per_year(&self.case).or(horizons).unwrap_or(0.0);
         if bills <= MOST_BILLS_PER_YEAR {
             return Ok(());
         }
         let cause = format!(
-            "its steps pay for months that they cover only in part, so a year of them would pay {} monthly bills",
+            "its steps pay the charges of a month that they cover only in part, so a year of them would pay {} \
+             bills",
             grouped(bills, 0)
         );
-        Err(self.refusal(cause, "appraise a year, or whole calendar months with --from and --to"))
+        Err(self.refusal(cause, "appraise a year, or at least whole calendar months"))
     }
 }
 

@@ -231,7 +231,13 @@ pub(super) fn sweep(sweep: &Sweep, subject: &str, proposal: usize) -> Grid {
     let header = [subject].into_iter().chain(devices.iter().copied()).chain(figures).chain(["Verdict"]);
     let caption = rows().next().map_or(String::new(), |(point, own)| {
         let other = point.study.yardstick(own).0;
-        format!("{} against {}, both solved anew at each value.", named(&own.name), named(&other.name))
+        let is_stated = own.bought().any(|purchase| purchase.device.is_none());
+        let stated = if is_stated { " Its stated capital stays the same." } else { "" };
+        format!(
+            "{} against {}, both solved anew at each value.{stated}",
+            named(&own.name),
+            named(&other.name)
+        )
     });
     let mut grid = Grid::new(caption, header);
     for (point, option) in rows() {

@@ -61,7 +61,7 @@ pub fn sources(arguments: &Appraise) -> Result<Vec<Source>> {
         (false, true) => parts.push(format!("{chosen}, nothing built")),
         (_, false) => parts.push(chosen.clone()),
     }
-    parts.extend(arguments.baseline_rule.map(|rule| rule.to_string().replace('-', " ")));
+    parts.extend(arguments.rule()?.map(|rule| rule.to_string().replace('-', " ")));
     let mut sources = vec![Source { name: parts.join(", "), ..of_scenario(chosen) }];
 
     let named: Vec<&String> =
@@ -82,7 +82,7 @@ pub fn sources(arguments: &Appraise) -> Result<Vec<Source>> {
     for path in &arguments.others {
         sources.push(of_other_case(arguments, path)?);
     }
-    if sources.len() == 1 && arguments.baseline_rule.is_none() {
+    if sources.len() == 1 && arguments.rule()?.is_none() {
         let cause = "there is nothing to compare: the case has no candidates and no other scenario";
         let fix =
             "give a device `invest`, add a `[scenario.NAME]`, name a further case, or add --baseline-rule";

@@ -81,7 +81,7 @@ impl Planner<'_> {
             designs.push(case.has_candidates().then(|| (file, source.scenario.clone())));
             choices.push(Choice::new(source.name.clone(), case, source.stated.clone()));
         }
-        let rule = self.arguments.baseline_rule;
+        let rule = self.arguments.rule()?;
         if rule.is_some() {
             designs.insert(1, designs[0].clone());
         }
