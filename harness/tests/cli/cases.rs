@@ -21,8 +21,11 @@ fn no_case_that_comes_with_mguc_has_a_warning() {
     let desk = Desk::new();
     desk.run("new copies/starter", 0);
     let mut paths = vec![desk.path("copies/starter")];
-    for name in
-        SITE_STARTERS.map(|starter| starter.0).into_iter().chain(library::instances().map(|own| own.0))
+    for name in SITE_STARTERS
+        .map(|starter| starter.0)
+        .into_iter()
+        .chain(["sizing"])
+        .chain(library::instances().map(|own| own.0))
     {
         desk.run(&format!("new copies/{name} --from {name}"), 0);
         paths.push(desk.path("copies").join(name));

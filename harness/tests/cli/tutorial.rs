@@ -1,4 +1,4 @@
-//! The tutorial and the guide, followed word for word.
+//! The tutorials and the guide, followed word for word.
 
 use crate::Desk;
 
@@ -26,7 +26,12 @@ fn follow(desk: &Desk, page: &str, folder: &str) -> (String, usize) {
                 for line in lines.lines() {
                     let output = desk.run(line.strip_prefix("mguc ").unwrap(), 0);
                     let mut warnings = output.stderr.lines().filter(|line| line.contains("warning"));
-                    let explained = ["most probable forecast", "within a run of its available steps"];
+                    let explained = [
+                        "most probable forecast",
+                        "within a run of its available steps",
+                        "too short to stand for a year",
+                        "has reached a limit on its size",
+                    ];
                     let is_explained = |line: &str| explained.iter().any(|words| line.contains(words));
                     assert!(warnings.all(is_explained), "{}", output.stderr);
                     (printed, commands) = (printed + &output.stdout, commands + 1);
@@ -60,6 +65,29 @@ fn the_tutorial_runs_and_prints_what_it_shows() {
         printed.contains("islanded in steps: 73–88") && printed.contains("AC check  passed"),
         "{printed}"
     );
+}
+
+/// The first appraisal solves the year. To keep the test short, the later ones solve only a month of it.
+#[test]
+fn the_sizing_tutorial_runs_and_its_answer_lies_in_the_proved_range() {
+    let (desk, page) = (Desk::new(), include_str!("../../../docs/sizing-tutorial.md"));
+    let month = "mguc appraise store --from 2025-04-01 --to 2025-05-01 --s";
+    let (_, commands) = follow(&desk, &page.replace("mguc appraise store --s", month), "store");
+    assert_eq!(commands, 6);
+    let column = |folder: &str, name| desk.column(&format!("store/{folder}/tables/options.csv"), name);
+    let figure = |name| column("report", name)[1].parse::<f64>().unwrap();
+    let stated = page.split("a net present value of about $").nth(1).unwrap().split(' ').next().unwrap();
+    let stated: f64 = stated.replace(',', "").parse().unwrap();
+    // The page rounds it to thousands.
+    assert!((figure("npv_least") - 500.0..figure("npv_most") + 500.0).contains(&stated), "{stated}");
+    let result = desk.read("store/report/runs/2-best-design/result.json");
+    let billed =
+        serde_json::from_str::<serde_json::Value>(&result).unwrap()["check"]["bill"]["total"].as_f64();
+    assert!((figure("bill") - billed.unwrap()).abs() < 0.01, "{billed:?}");
+    for folder in ["designs", "offer"] {
+        assert_eq!(column(folder, "verdict"), ["", "saves", "saves"]);
+    }
+    assert_eq!(desk.read("store/sweeps/index.html").matches("<h2>Sensitivity to").count(), 2);
 }
 
 #[test]

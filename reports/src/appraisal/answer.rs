@@ -2,7 +2,8 @@
 
 use super::comparison::{Comparison, Verdict};
 use super::study::{Outcome, Study};
-use super::words::{listed, named, negated, range, sentence, size, sum, years};
+use super::words::{listed, named, negated, range, size, sum, years};
+use crate::wording::Wording;
 use mguc_instances::Case;
 
 /// Such as `solar (200 kW) and battery (50 kW, 100 kWh)`.
@@ -57,7 +58,10 @@ fn without_figures(option: &Outcome) -> String {
         (true, Some(_)) => "fails",
         (false, _) => "has no schedule",
     };
-    let reason = option.reason.as_ref().map_or(".".into(), |reason| format!(": {}", sentence(reason)));
+    let reason = option
+        .reason
+        .as_ref()
+        .map_or(".".into(), |reason| format!(": {}", Wording::new(&option.case).sentence(reason)));
     format!("{} {what}{reason}", named(&option.name))
 }
 

@@ -82,6 +82,19 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
             "The schedule of {name} fails the exact AC power flow, so its network is only approximate."
         ));
     }
+    if let Some(bill) = &option.bill {
+        if !bill.not_modelled.is_empty() {
+            caveats.push(format!(
+                "The bill of {name} leaves out or simplifies parts of its tariff, which the solver details list."
+            ));
+        }
+        if bill.credits_left_kwh > 0.5 {
+            let kwh = quantity(bill.credits_left_kwh);
+            caveats.push(format!(
+                "{name} ends the period with {kwh} kWh of net metering credits, which get no value."
+            ));
+        }
+    }
     let Some(before) = &study.baseline().year else { return caveats };
     let wanted_kwh = [year, before].map(|own| own.served_kwh + own.shed_kwh);
     if option.differences.iter().any(|own| own.what == LOAD) {

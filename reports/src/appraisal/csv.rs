@@ -2,6 +2,7 @@
 
 use super::study::{Outcome, Study};
 use super::whole::Appraisal;
+use crate::number::trimmed;
 use mguc_instances::output::{csv_text, decimal};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -66,9 +67,7 @@ fn cell(value: Option<&Value>) -> String {
     match value {
         Some(Value::String(text)) => text.clone(),
         Some(Value::Bool(flag)) => flag.to_string(),
-        Some(Value::Number(number)) => {
-            decimal(number.as_f64().unwrap_or_default(), 8).trim_end_matches('0').trim_end_matches('.').into()
-        }
+        Some(Value::Number(number)) => trimmed(decimal(number.as_f64().unwrap_or_default(), 8)),
         _ => String::new(),
     }
 }
@@ -113,7 +112,7 @@ impl Source<'_> {
     }
 }
 
-fn options<'a>(study: &'a Study, first: Vec<String>) -> impl Iterator<Item = (Vec<String>, &'a Outcome)> {
+fn options(study: &Study, first: Vec<String>) -> impl Iterator<Item = (Vec<String>, &Outcome)> {
     study.options.iter().map(move |own| (first.iter().cloned().chain([own.name.clone()]).collect(), own))
 }
 

@@ -82,7 +82,7 @@ impl Choice {
             return Ok(());
         }
         let cause = format!(
-            "its steps pay the charges of a month that they cover only in part, so a year of them would pay {} \
+            "its steps are billed as for a whole month, which they cover only in part, so a year of them would pay {} \
              bills",
             grouped(bills, 0)
         );
@@ -92,7 +92,11 @@ impl Choice {
 
 /// How many monthly bills a year of such horizons pays, if anything is charged by the month.
 pub(super) fn bills_per_year(case: &Case) -> Option<f64> {
-    let is_monthly = case.demand_charges.iter().any(|own| own.monthly);
+    // A tariff's other charges are for each kWh, or are prorated.
+    let has_monthly_rules = case.tariff().is_some_and(|own| {
+        !own.demand.is_empty() || own.months.iter().any(|month| !month.tier_groups.is_empty())
+    });
+    let is_monthly = has_monthly_rules || case.demand_charges.iter().any(|own| own.monthly);
     let months = 1 + (1..case.steps).filter(|&step| case.month(step) != case.month(step - 1)).count();
     is_monthly.then(|| months as f64 * YEAR_H / horizon_h(case))
 }

@@ -4,12 +4,12 @@ use super::comparison::Verdict;
 use super::grid::{Cell, Grid};
 use super::study::{Outcome, Study};
 use super::whole::{Appraisal, Sweep};
-use super::words::{named, rate, sentence, sum, years};
+use super::words::{named, rate, sum, years};
 use super::{answer, caveats, figures, method, sheets};
 use crate::document::Figure;
+use crate::wording::Wording;
 use mguc_instances::Case;
 use serde::Serialize;
-use std::path::PathBuf;
 
 #[derive(Serialize)]
 #[serde(tag = "kind", content = "value", rename_all = "lowercase")]
@@ -103,14 +103,9 @@ fn sweep_parts(study: &Study, sweep: &Sweep) -> Vec<Part> {
     (0..study.proposals().len()).flat_map(of_proposal).collect()
 }
 
-/// The case's warnings, without the folders of its files.
 fn doubts(case: &Case) -> impl Iterator<Item = String> {
-    case.warnings.iter().map(|warning| {
-        let shorten = |text: String, path: &PathBuf| {
-            text.replace(&*path.to_string_lossy(), &path.file_name().unwrap_or_default().to_string_lossy())
-        };
-        sentence(&case.inputs().paths.iter().fold(warning.clone(), shorten))
-    })
+    let wording = Wording::new(case);
+    case.warnings.iter().map(move |warning| wording.sentence(warning))
 }
 
 fn solver_details(Appraisal { study, sweeps }: &Appraisal) -> Vec<Part> {

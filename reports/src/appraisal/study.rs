@@ -9,7 +9,7 @@ use super::run::Run;
 use super::year::{YEAR_H, Year, dearest_price_per_kwh, horizon_h};
 use crate::summary::model_name;
 use mguc_instances::Case;
-use mguc_models::{Solution, Status};
+use mguc_models::{Bill, Solution, Status};
 use serde::Serialize;
 
 #[derive(Clone, Serialize)]
@@ -58,6 +58,8 @@ pub(super) struct Outcome {
     pub solved_by: Option<String>,
     #[serde(skip)]
     pub passes_ac_check: bool,
+    #[serde(skip)]
+    pub bill: Option<Bill>,
 }
 
 fn built(solution: &Solution) -> impl Iterator<Item = Purchase> {
@@ -114,6 +116,7 @@ impl Outcome {
                     own.seconds
                 )
             }),
+            bill: solution.and_then(|own| own.check.as_ref()?.bill.clone()),
             passes_ac_check: solution.and_then(|own| own.check.as_ref()).is_none_or(|check| check.ac_ok),
         };
         let Some(solution @ Solution { schedule: Some(schedule), check: Some(check), .. }) =

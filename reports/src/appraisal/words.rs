@@ -2,7 +2,7 @@
 
 use super::comparison::Estimate;
 use super::finance::Purchase;
-use crate::number::{grouped, significant};
+use crate::number::{self, grouped, significant};
 use crate::units::in_currency;
 use mguc_instances::Case;
 
@@ -32,8 +32,7 @@ pub(super) fn negated(estimate: &Estimate) -> Estimate {
 
 /// With up to `digits` decimals, and no needless ones.
 pub(super) fn trimmed(value: f64, digits: usize) -> String {
-    let text = grouped(value, digits);
-    if digits == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').into() }
+    number::trimmed(grouped(value, digits))
 }
 
 /// An energy, a size or a count.
@@ -75,10 +74,4 @@ pub(super) fn listed(items: impl IntoIterator<Item = String>) -> String {
 /// An option's name within a sentence.
 pub(super) fn named(name: &str) -> String {
     format!("“{name}”")
-}
-
-/// A message of the command as a sentence, without its marks for keys.
-pub(super) fn sentence(message: &str) -> String {
-    let text = message.replace('`', "").split_whitespace().collect::<Vec<_>>().join(" ");
-    format!("{}.", text.trim_end_matches('.'))
 }
