@@ -8,7 +8,7 @@ use mguc_instances::output::require_complete;
 use mguc_instances::text::read_bytes;
 use mguc_instances::{InputError, limits};
 use mguc_models::{Schedule, Solution};
-use mguc_reports::{bench, constraints};
+use mguc_reports::{bench, bill, constraints};
 use std::path::{Path, PathBuf};
 
 pub fn bench_rows(folders: &[PathBuf]) -> Result<Exit> {
@@ -31,7 +31,7 @@ pub fn copy_result(from: &Path, to: &Path) -> Result<Exit> {
     let mut files = Files::new();
     for name in Schedule::FILE_NAMES[1]
         .into_iter()
-        .chain([constraints::FILE_NAME])
+        .chain([constraints::FILE_NAME, bill::FILE_NAME])
         .chain(solve::DESIGN_FILE_NAMES)
         .chain(solve::FILE_NAMES)
     {

@@ -51,7 +51,7 @@ pub(super) fn present_values(study: &Study) -> Option<Figure> {
     let end = f64::from(study.project_years.filter(|_| !series.is_empty())?);
     series.insert(0, Series::new("", Mark::Dashed, BLACK_INDEX, [(0.0, 0.0), (end, 0.0)]));
     let y = Axis::from_zero(&money_label(study.case(), "Present value so far"));
-    let against = study.optimised().map_or("the baseline", |own| &own.name);
+    let against = study.optimised().map_or("the baseline".into(), |own| named(&own.name));
     let caption = format!(
         "The discounted cash flows against {against}, added up, as solved. A line has paid back once it stays above \
          zero, and it ends at the net present value. A dip is a replacement."

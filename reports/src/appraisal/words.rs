@@ -17,7 +17,11 @@ pub(super) fn range(case: &Case, estimate: &Estimate) -> String {
     const NOISE: f64 = 0.01;
     match (estimate.least, estimate.most) {
         (Some(least), Some(most)) if most - least < NOISE => sum(case, estimate.value),
-        (Some(least), Some(most)) => format!("{} to {}", sum(case, least.floor()), sum(case, most.ceil())),
+        (Some(least), Some(most)) => {
+            // A currency that follows its number is written only once.
+            let (bare, first) = (grouped(least.floor(), 0), sum(case, least.floor()));
+            format!("{} to {}", if first.starts_with(&bare) { bare } else { first }, sum(case, most.ceil()))
+        }
         (Some(least), None) => format!("at least {}", sum(case, least.floor())),
         (None, Some(most)) => format!("at most {}", sum(case, most.ceil())),
         (None, None) => "an unknown amount".into(),
@@ -74,4 +78,21 @@ pub(super) fn listed(items: impl IntoIterator<Item = String>) -> String {
 /// An option's name within a sentence.
 pub(super) fn named(name: &str) -> String {
     format!("“{name}”")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use mguc_instances::CaseFile;
+
+    #[test]
+    fn a_range_is_rounded_outwards() {
+        let estimate = Estimate { value: 0.0, least: Some(-1000.2), most: Some(7.1) };
+        for (currency, text) in [("$", "-$1,001 to $8"), ("AUD", "-1,001 to 8 AUD")] {
+            let toml =
+                format!("format = 1\nsteps = 1\ncurrency = '{currency}'\ndemand.loads = [{{ p_kw = 1 }}]");
+            let case = CaseFile::from_toml(&toml).unwrap().default_scenario().unwrap();
+            assert_eq!(range(&case, &estimate), text);
+        }
+    }
 }
