@@ -12,7 +12,8 @@ pub(super) struct Hours {
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(super) struct Endurance {
-    pub shortest: Hours,
+    /// Of the outages that may fail. `None` if each lasts as long as it was tried.
+    pub shortest: Option<Hours>,
     pub median: Hours,
 }
 
@@ -28,12 +29,12 @@ impl Endurance {
         let mut lastings: Vec<Lasting> = (0..by_forecast.first()?.len()).filter_map(worst).collect();
         lastings.sort_by_key(order);
         // An outage that only the end of the horizon cuts short says nothing against the site.
-        let shortest = lastings.iter().find(|own| own.ending != Ending::Horizon).or(lastings.last())?;
-        let median = lastings[(lastings.len() - 1) / 2];
+        let shortest = lastings.iter().find(|own| matches!(own.ending, Ending::Fails | Ending::Undecided));
+        let median = lastings[lastings.len().checked_sub(1)? / 2];
         let failed = lastings.iter().filter(|own| own.ending == Ending::Fails && own.steps <= median.steps);
         let hours = |lasting: &Lasting, is_exact| Hours { hours: lasting.steps as f64 * step_h, is_exact };
         Some(Self {
-            shortest: hours(shortest, shortest.ending == Ending::Fails),
+            shortest: shortest.map(|own| hours(own, own.ending == Ending::Fails)),
             median: hours(&median, 2 * failed.count() >= lastings.len()),
         })
     }
@@ -44,17 +45,18 @@ mod tests {
     use super::*;
     use Ending::{Fails, Horizon, UpTo};
 
-    fn summed_up(by_forecast: &[&[(usize, Ending)]]) -> [(f64, bool); 2] {
+    /// The shortest, if there is one, and the median.
+    fn summed_up(by_forecast: &[&[(usize, Ending)]]) -> Vec<(f64, bool)> {
         let own =
             |all: &&[(usize, Ending)]| all.iter().map(|&(steps, ending)| Lasting { steps, ending }).collect();
         let found = Endurance::new(&by_forecast.iter().map(own).collect::<Vec<_>>(), 0.5).unwrap();
-        [found.shortest, found.median].map(|own| (own.hours, own.is_exact))
+        found.shortest.into_iter().chain([found.median]).map(|own| (own.hours, own.is_exact)).collect()
     }
 
     #[test]
     fn the_end_of_the_horizon_is_no_failure() {
         assert_eq!(summed_up(&[&[(4, Fails), (3, Fails), (1, Horizon)]]), [(1.5, true), (1.5, false)]);
-        assert_eq!(summed_up(&[&[(3, Horizon), (2, Horizon), (1, Horizon)]]), [(1.5, false), (1.0, false)]);
+        assert_eq!(summed_up(&[&[(3, Horizon), (2, Horizon), (1, Horizon)]]), [(1.0, false)]);
         assert_eq!(summed_up(&[&[(0, Fails), (0, Fails), (1, Horizon)]]), [(0.0, true), (0.0, true)]);
     }
 

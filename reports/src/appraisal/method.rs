@@ -61,7 +61,7 @@ const RENEWABLE_SHARE: (&str, &str) = (
 const SURVIVAL: (&str, &str) = (
     "Survival",
     "How long the critical load is served if the grid fails as a step begins, with the batteries and the fuel as the \
-     schedule has them then. The median and the shortest are over all steps. “At least” means that no longer outage \
+     schedule has them then. The median is over all steps. “At least” means that no longer outage \
      was tried or decided, or that the period ended.",
 );
 

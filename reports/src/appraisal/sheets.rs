@@ -170,7 +170,8 @@ pub(super) fn operation(study: &Study) -> Grid {
     }
     let survivals = || options.iter().map(|own| own.survival.as_ref());
     grid.row("Survival of an outage, median", survivals().map(|own| Some(hours(own?.median))));
-    grid.row("Survival of an outage, shortest", survivals().map(|own| Some(hours(own?.shortest))));
+    let shortest = survivals().map(|own| Some(own?.shortest.map_or("none fails".into(), hours)));
+    grid.row("Shortest survival of an outage that fails", shortest);
     grid
 }
 
