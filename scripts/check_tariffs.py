@@ -56,7 +56,9 @@ def write_site(folder: Path, seed: int, rate: Rate) -> None:
         sun = max(0, math.sin(math.pi * (time.hour - 6) / 12)) * (0.25 + 0.75 * summer)
         rows.append(f"{time:%Y-%m-%dT%H:%M},{load_kw:.3f},{sun * rng.uniform(0.5, 1):.4f}")
     (folder / "series.csv").write_text("\n".join(rows))
-    (folder / "rate.json").write_text(json.dumps({"items": [rate.fields]} if seed % 2 else rate.fields))
+    (folder / "rate.json").write_text(
+        json.dumps({"items": [rate.fields]} if seed % 2 else rate.fields)
+    )
     has_battery = seed % 5 == 0 and steps_per_hour == 1
     rate.features |= {"a battery"} if has_battery else set()
     rate.features |= {"quarter-hours"} if steps_per_hour > 1 else set()
@@ -91,13 +93,17 @@ def sam_rates(rate: Rate, steps: int) -> dict[str, Any]:
         # The converter skips `demandratchetpercentage`, and leaves out the month's own peak.
         share = rate.fields.get("lookbackpercent") or rate.fields["demandratchetpercentage"][0]
         counted = rate.fields.get("lookbackmonths", [True] * 12)
+        # SAM looks one month too far into the year before, so it is given those peaks a month early.
+        past_kw = [
+            kw * own for kw, own in zip(rate.keys["past_peaks_kw"], counted[1:], strict=True)
+        ]
         rates |= {
             "ur_enable_billing_demand": 1,
             "ur_billing_demand_minimum": 0,
             "ur_billing_demand_lookback_period": rate.fields.get("lookbackrange", 11),
             "ur_billing_demand_lookback_percentages": [[100 * share * own, 1] for own in counted],
             "ur_dc_billing_demand_periods": [[1, 1]],
-            "ur_yearzero_usage_peaks": [0, *rate.keys["past_peaks_kw"]],
+            "ur_yearzero_usage_peaks": [*past_kw, 0],
         }
     return rates
 
@@ -105,7 +111,9 @@ def sam_rates(rate: Rate, steps: int) -> dict[str, Any]:
 def sam_bills(rate: Rate, import_kw: list[float]) -> list[float]:
     model = Utilityrate5.new()
     model.ElectricityRates.assign(sam_rates(rate, len(import_kw)) | {"rate_escalation": [0]})
-    model.Lifetime.assign({"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0})
+    model.Lifetime.assign(
+        {"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0}
+    )
     model.Load.load = [max(kw, 0) for kw in import_kw]
     model.SystemOutput.assign({"gen": [max(-kw, 0) for kw in import_kw], "degradation": [0]})
     model.execute(0)
@@ -129,7 +137,9 @@ def largest_difference(mguc: str, seed: int, rate: Rate) -> float:
             sys.exit(f"seed {seed}: {done.stderr}{done.stdout}")
         bill = json.loads((folder / "out/result.json").read_text())["check"]["bill"]
         with (folder / "out/schedule.csv").open(newline="") as file:
-            import_kw = [float(row["p_kw"]) for row in csv.DictReader(file) if row["kind"] == "grid"]
+            import_kw = [
+                float(row["p_kw"]) for row in csv.DictReader(file) if row["kind"] == "grid"
+            ]
     items = [item for month in bill["months"] for item in month["items"] if item["amount"] != 0]
     rate.features |= {f"paid: {item['name']}" for item in items if item["kind"] == "minimum"}
     rate.features |= {"paid: surplus at the true-up" for item in items if "true-up" in item["name"]}
@@ -147,7 +157,9 @@ def main() -> None:
         differences.append(largest_difference(mguc, seed, rate))
         features.update(rate.features)
         if differences[-1] >= HALF_A_CENT:
-            print(f"seed {seed} differs by {differences[-1]:.4f}: {sorted(rate.features)}", flush=True)
+            print(
+                f"seed {seed} differs by {differences[-1]:.4f}: {sorted(rate.features)}", flush=True
+            )
     for feature, rates in sorted(features.items()):
         print(f"{rates:4} {feature}")
     agreeing = sum(difference < HALF_A_CENT for difference in differences)

@@ -87,22 +87,27 @@ def _add_energy(made: Rate, rng: random.Random, kind: str) -> None:
             made.features.add("payment at the true-up")
 
 
-def _demand_tiers(made: Rate, rng: random.Random) -> list[Tier]:
-    price = round(rng.uniform(4, 20), 2)
+def _demand_structure(made: Rate, rng: random.Random, periods: int) -> list[list[Tier]]:
+    # SAM needs the same limits in all the periods of a month.
     kind, factor = rng.choice([("none", 1), ("rising", 1.4), ("falling", 0.6)])
+    limit_kw = rng.randint(30, 110)
     made.features.add(f"demand tiers: {kind}")
-    first = [] if kind == "none" else [{"rate": price, "max": rng.randint(30, 110)}]
-    return [*first, {"rate": factor * price, "adj": 0.25}]
+    structure = []
+    for _ in range(periods):
+        price = round(rng.uniform(4, 20), 2)
+        first = [] if kind == "none" else [{"rate": price, "max": limit_kw}]
+        structure.append([*first, {"rate": factor * price, "adj": 0.25}])
+    return structure
 
 
 def _add_demand(made: Rate, rng: random.Random) -> None:
     kind = rng.choice(["none", "flat", "timed", "flat and timed", "ratchet", "ratchet"])
     made.features.add(f"demand: {kind}")
     if kind not in ("none", "timed"):
-        made.fields["flatdemandstructure"] = [_demand_tiers(made, rng) for _ in range(2)]
+        made.fields["flatdemandstructure"] = _demand_structure(made, rng, 2)
         made.fields["flatdemandmonths"] = [int(month in SUMMER) for month in range(12)]
     if "timed" in kind:
-        made.fields["demandratestructure"] = [_demand_tiers(made, rng) for _ in range(4)]
+        made.fields["demandratestructure"] = _demand_structure(made, rng, 4)
         made.fields |= _schedules("demand", 2, range(rng.randint(8, 16), 21))
     if kind == "ratchet":
         share = round(rng.uniform(0.7, 1), 2)
@@ -116,8 +121,10 @@ def _add_demand(made: Rate, rng: random.Random) -> None:
         made.fields[field_name] = fields
         if field_name != "demandratchetpercentage":
             made.fields["lookbackpercent"] = share
-        # SAM looks one month further into the year before, so the peaks of that year rise.
-        made.keys["past_peaks_kw"] = sorted(rng.randint(60, 150) for _ in range(11))
+        # From February. SAM is given them a month early, where the summer's first would not count.
+        made.keys["past_peaks_kw"] = [
+            rng.randint(60, 150) * (own != SUMMER[0]) for own in range(1, 12)
+        ]
         made.features.add(f"ratchet: {field_name}")
 
 

@@ -249,7 +249,7 @@ def from_folder(folder: Path, printed: str | None = None) -> Result:
     if not check:
         return Result(files)
     tables = TABLES if check.get("outages") else list(HEADERS)
-    for name in [*tables, "constraints"] if check.get("constraints") else tables:
+    for name in [*tables, *(own for own in ("constraints", "bill") if check.get(own))]:
         if (folder / f"{name}.csv").is_file():
             files[f"{name}.csv"] = (folder / f"{name}.csv").read_bytes()
     return Result(files)

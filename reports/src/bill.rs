@@ -4,6 +4,7 @@ use crate::document::Document;
 use crate::facts::Facts;
 use crate::number::{grouped, money, or_none};
 use crate::table::Table;
+use crate::units::{amount, money_label};
 use mguc_instances::Case;
 use mguc_instances::output::{csv_text, decimal};
 use mguc_models::{Bill, BillItem, BillItemKind, BillMonth, Check};
@@ -51,7 +52,8 @@ pub(crate) fn facts(case: &Case, check: &Check) -> Facts {
         .collect();
     let expected = if case.forecasts.is_empty() { "" } else { " expected" };
     let parts = if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) };
-    let mut facts = vec![("Bill", format!("{}{expected} under {}{parts}", money(bill.total), bill.tariff))];
+    let mut facts =
+        vec![("Bill", format!("{}{expected} under {}{parts}", amount(case, bill.total), bill.tariff))];
     facts.extend(
         (!bill.not_modelled.is_empty())
             .then(|| ("Bill", "it leaves out or simplifies parts of the rate; see the warnings".into())),
@@ -65,9 +67,13 @@ pub(crate) fn add(page: &mut Document, case: &Case, check: &Check) {
     let Some(bill) = &check.bill else { return };
     page.heading("The bill");
     let verb = if case.forecasts.is_empty() { "charges" } else { "is expected to charge" };
-    page.text(format!("Under {}, the utility {verb} {} for these steps.", bill.tariff, money(bill.total)));
-    page.table(by_month(bill));
-    page.table(by_item(bill));
+    page.text(format!(
+        "Under {}, the utility {verb} {} for these steps.",
+        bill.tariff,
+        amount(case, bill.total)
+    ));
+    page.table(by_month(case, bill));
+    page.table(by_item(case, bill));
     if bill.months.iter().any(is_partial) {
         page.text(
             "For a part of a month, fixed and minimum charges are prorated. Demand charges and the limits of tiers are \
@@ -85,7 +91,7 @@ pub(crate) fn add(page: &mut Document, case: &Case, check: &Check) {
     }
 }
 
-fn by_month(bill: &Bill) -> Table {
+fn by_month(case: &Case, bill: &Bill) -> Table {
     let row = |name: String, months: &[BillMonth]| {
         let sum = |value: &dyn Fn(&BillMonth) -> f64| months.iter().map(value).sum::<f64>();
         let peak_kw = months.iter().map(|month| month.peak_kw).fold(0.0, f64::max);
@@ -103,10 +109,10 @@ fn by_month(bill: &Bill) -> Table {
     let total = (bill.months.len() > 1).then(|| row("All".into(), &bill.months));
     let header = ["Month", "Bought (kWh)", "Sold (kWh)", "Peak (kW)"].into_iter();
     let header = header.chain(used_kinds(bill).map(|kind| kind.1)).chain(["Total"]);
-    Table::new("The bill by month", header, bill.months.iter().map(of_month).chain(total))
+    Table::new(money_label(case, "The bill by month"), header, bill.months.iter().map(of_month).chain(total))
 }
 
-fn by_item(bill: &Bill) -> Table {
+fn by_item(case: &Case, bill: &Bill) -> Table {
     let mut sums: Vec<BillItem> = Vec::new();
     for item in bill.months.iter().flat_map(|month| &month.items) {
         match sums.iter_mut().find(|sum| (sum.kind, &sum.name) == (item.kind, &item.name)) {
@@ -125,7 +131,7 @@ fn by_item(bill: &Bill) -> Table {
             vec![name.into(), sum.name.clone(), quantity, unit.into(), grouped(sum.amount, 2)]
         })
     });
-    Table::new("The bill by item", ["Kind", "Item", "Quantity", "Unit", "Amount"], rows)
+    Table::new(money_label(case, "The bill by item"), ["Kind", "Item", "Quantity", "Unit", "Amount"], rows)
 }
 
 #[cfg(test)]

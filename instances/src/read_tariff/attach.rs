@@ -158,6 +158,11 @@ fn rate_doubts(
     } else if tariff.ratchet.is_some() && tariff.demand.is_empty() && !has_tiers_per_kw {
         doubts.push("the ratchet has no demand charge to apply to".into());
     }
+    if tariff.ratchet.as_ref().is_some_and(|own| own.share > 0.0) && section.get("past_peaks_kw").is_none() {
+        let doubt = "the ratchet knows no peak before the first step, unless an earlier result gives them. State them as \
+                     `past_peaks_kw`";
+        doubts.push(doubt.into());
+    }
     if case.grid.as_ref().is_some_and(|grid| grid.export_max_kw > 0.0) {
         doubts.extend(export_doubts(found, section, sell_prices, months));
         let is_hourly =

@@ -19,7 +19,7 @@ const MARKS: [&str; 6] = [
     "error",
 ];
 const KW_PER_HP: f64 = 0.7457;
-/// SAM writes 1e38 for a tier without a limit.
+/// Some programs write 1e38 for a tier without a limit, and others 0.
 const NO_LIMIT: f64 = 1e12;
 
 pub(super) struct Translated {
@@ -110,6 +110,7 @@ struct Tier<'a> {
     node: &'a Node,
     /// With its `adj`.
     price: f64,
+    is_priced: bool,
     max: Option<f64>,
     /// In lower case.
     unit: Option<String>,
@@ -138,21 +139,19 @@ impl<'a> Rate<'a> {
 
     fn tier(&mut self, node: &'a Node, structure: &str) -> Result<Tier<'a>> {
         let mut fields = Fields::of(node, "a tier")?;
-        let is_unlimited = |max: &&Node| matches!(max.value, Value::Number(max) if max >= NO_LIMIT);
+        let is_unlimited =
+            |max: &&Node| matches!(max.value, Value::Number(max) if max == 0.0 || max >= NO_LIMIT);
         let max = fields.take("max").filter(|max| !is_unlimited(max)).map(|max| max.number("max", Positive));
         let (rate, adj) = (fields.number("rate", Any)?, fields.number("adj", Any)?);
         let is_energy = structure == "energyratestructure";
         let tier = Tier {
             node,
             price: rate.unwrap_or(0.0) + adj.unwrap_or(0.0),
+            is_priced: rate.or(adj).is_some(),
             max: max.transpose()?,
             unit: fields.lower_text("unit")?,
             sell: if is_energy { fields.number("sell", Any)? } else { None },
         };
-        if is_energy && rate.or(adj).is_none() && tier.unit.as_ref().is_none_or(|unit| !unit.contains("/kw"))
-        {
-            self.notes.push(format!("a tier of `{structure}` has no `rate`, so its energy is free"));
-        }
         self.notes.extend(
             fields
                 .left()
@@ -204,7 +203,7 @@ impl<'a> Rate<'a> {
             if when.is_empty() {
                 continue;
             }
-            let mut written = energy_tiers(tiers)?;
+            let mut written = energy_tiers(tiers, &mut self.notes)?;
             self.open_end("energyratestructure", written.last_mut());
             let mut period = json!({ "name": format!("period {number}"), "when": when, "tiers": written });
             if let Some(sell) = tiers.iter().find_map(|tier| tier.sell) {
@@ -361,7 +360,7 @@ fn given<'k>(entries: impl IntoIterator<Item = (&'k str, Option<f64>)>) -> Map<S
 }
 
 /// A tier in kWh per kW that tiers in kWh follow, and that has no price, is the heading of their block.
-fn energy_tiers(tiers: &[Tier<'_>]) -> Result<Vec<Map<String, Json>>> {
+fn energy_tiers(tiers: &[Tier<'_>], notes: &mut Vec<String>) -> Result<Vec<Map<String, Json>>> {
     let mut keys = Vec::new();
     for tier in tiers {
         keys.push(match tier.unit.as_deref() {
@@ -386,6 +385,9 @@ fn energy_tiers(tiers: &[Tier<'_>]) -> Result<Vec<Map<String, Json>>> {
             if is_heading {
                 continue;
             }
+        }
+        if !tier.is_priced {
+            notes.push("a tier of `energyratestructure` has no `rate`, so its energy is free".into());
         }
         written.push(given([("price", Some(tier.price)), (keys[index], tier.max)].into_iter().chain(block)));
     }

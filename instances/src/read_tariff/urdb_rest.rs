@@ -4,7 +4,7 @@ use crate::document::{Node, Range, Value};
 use crate::error::{Result, list, quoted};
 
 /// These describe the rate, or only say how to read another field.
-const WITHOUT_MONEY: [&str; 38] = [
+const WITHOUT_MONEY: [&str; 39] = [
     "label",
     "uri",
     "approved",
@@ -43,6 +43,7 @@ const WITHOUT_MONEY: [&str; 38] = [
     "energyweekendschedule",
     "coincidentrateunit",
     "coincidentrateschedule",
+    "coincidentschedule",
 ];
 const KNOWN: [(&str, &str); 3] = [
     ("coincidentratestructure", "the charge on the demand at the utility's own peak"),

@@ -20,6 +20,7 @@ mod several_files;
 mod sites;
 mod stages;
 mod tables;
+mod tariffs;
 mod time;
 mod windows;
 
