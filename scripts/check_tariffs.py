@@ -28,7 +28,7 @@ from PySAM.UtilityRateTools import URDBv8_to_ElectricityRates
 from seeded_rates import Rate
 
 # SAM's year has 365 days and begins on a Monday.
-START = datetime.datetime(2018, 1, 1)  # noqa: DTZ001
+START = datetime.datetime(2018, 1, 1)
 HALF_A_CENT = 0.005
 SELL_PRICE = 0.035
 BATTERY = """

@@ -28,6 +28,8 @@ pub(crate) fn attach(case: &mut CaseData, root: &Node, source: &Source) -> Resul
         [rate_doubts(case, &found, &plain, &months)?, clock_doubts(case, root, &plain.tariff)].concat();
     plain.tariff.not_modelled.extend(doubts);
     case.warnings.extend(plain.tariff.not_modelled.iter().map(|doubt| format!("{}: {doubt}", found.place)));
+    // The dates decide the bill, so all of them belong in the hash.
+    case.hashed.times.clone_from(&case.times);
     case.inputs.paths.extend(found.path.clone());
 
     let has_prices = plain.section.get("energy").is_some();

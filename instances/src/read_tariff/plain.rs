@@ -157,18 +157,8 @@ fn periodic(section: &Section<'_>, kind: &str, range: Range) -> Result<Periodic>
     Ok(Periodic { per_day: per("day")?, per_month: per("month")?, per_year: per("year")? })
 }
 
-/// A list of one number for each month.
-pub(super) fn by_month(node: &Node, key: &str, range: Range) -> Result<[f64; 12]> {
-    let wanted = "a list of 12 numbers, from January";
-    let numbers: Vec<f64> =
-        node.list(key, wanted)?.iter().map(|own| own.number(key, range)).collect::<Result<_>>()?;
-    let miscount =
-        |own: Vec<f64>| node.error(format!("`{key}` has {} values", own.len()), format!("make it {wanted}"));
-    numbers.try_into().map_err(miscount)
-}
-
 fn adders(section: &Section<'_>) -> Result<[f64; 12]> {
-    section.get("monthly_adders").map_or(Ok([0.0; 12]), |node| by_month(node, "monthly_adders", Any))
+    section.get("monthly_adders").map_or(Ok([0.0; 12]), |node| times::by_month(node, "monthly_adders", Any))
 }
 
 fn past_peaks_kw(section: &Section<'_>) -> Result<Vec<f64>> {

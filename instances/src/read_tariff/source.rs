@@ -137,3 +137,16 @@ pub(crate) fn standalone(root: &Node, source: &Source) -> Result<Node> {
     scenario::remove(&mut root, "demand_charge");
     Ok(root)
 }
+
+/// Warns if `root` replaces the tariff of `base` by keys that look like a change to it.
+pub(crate) fn replacement_warning(base: &Node, root: &Node) -> Option<String> {
+    let [old, new] = [base, root].map(|own| own.get("grid").filter(|grid| is_given(grid))?.get("tariff"));
+    let (old, new) = (old?, new?);
+    let is_whole = ["name", "file", "energy"].iter().any(|key| new.get(key).is_some()) || urdb::is_rate(new);
+    (matches!(new.value, Value::Table(_)) && !is_whole && new.place() != old.place()).then(|| {
+        format!(
+            "{}: these keys replace the case's whole tariff. Repeat those that are to stay; a `name` ends this warning",
+            new.place()
+        )
+    })
+}

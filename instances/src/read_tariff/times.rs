@@ -1,6 +1,6 @@
 //! A tariff's keys for times: `when`, lists of months, and `holidays`.
 
-use crate::document::{Node, Section, Value};
+use crate::document::{self, Node, Section, Value};
 use crate::error::{Result, quoted, suggest};
 use crate::tariff::{DAY_MINUTES, Span, When};
 use jiff::civil::Date;
@@ -65,6 +65,16 @@ pub(super) fn months(section: &Section<'_>) -> Result<[bool; 12]> {
         months[month.count("months", 1, 12)? - 1] = true;
     }
     Ok(months)
+}
+
+/// A list of one number for each month.
+pub(super) fn by_month(node: &Node, key: &str, range: document::Range) -> Result<[f64; 12]> {
+    let wanted = "a list of 12 numbers, from January";
+    let numbers: Vec<f64> =
+        node.list(key, wanted)?.iter().map(|own| own.number(key, range)).collect::<Result<_>>()?;
+    let miscount =
+        |own: Vec<f64>| node.error(format!("`{key}` has {} values", own.len()), format!("make it {wanted}"));
+    numbers.try_into().map_err(miscount)
 }
 
 fn weekdays(section: &Section<'_>) -> Result<[bool; 7]> {

@@ -1,6 +1,6 @@
 //! Puts a rate of OpenEI's Utility Rate Database into a tariff's plain keys.
 
-use super::plain::by_month;
+use super::times::by_month;
 use super::urdb_rest::{self, Fields};
 use crate::document::Range::{Any, Flag, NonNegative, Positive, Share};
 use crate::document::{Node, Value};

@@ -166,6 +166,27 @@ fn what_is_not_modelled_is_named() {
 }
 
 #[test]
+fn a_scenario_replaces_the_whole_tariff() {
+    let grid = "buy_price = 1\nsell_price = 0\ntariff.demand.price_per_kw = 5\n[scenario.other]\ngrid.tariff.fixed_per_day = 1";
+    let folder =
+        folder(&[("case.toml", case_text("", grid).as_bytes()), ("series.csv", series().as_bytes())]);
+    let file = CaseFile::open(folder.path()).unwrap();
+    assert_eq!(file.default_scenario().unwrap().warnings, [""; 0]);
+    assert!(file.scenario("other").unwrap().tariff().unwrap().demand.is_empty());
+    assert_warns(file.scenario("other"), "replace the case's whole tariff");
+}
+
+#[test]
+fn keys_say_what_the_first_month_has_bought() {
+    let keys = "energy.tiers = [{ price = 1, up_to_kwh = 9 }, { price = 2 }]\nbought_so_far_kwh = 7";
+    let case = plain(keys).unwrap();
+    let so_far = &case.tariff().unwrap().so_far;
+    assert_eq!((&so_far.month[..], so_far.energy_kwh["period 1"]), ("2025-05", 7.0));
+    let netted = with_rate("", &format!("exports = 'net_metering'\n[grid.tariff]\n{keys}"), "");
+    assert_error(netted, "the bill counts the energy of each period");
+}
+
+#[test]
 fn a_faulty_rate_is_refused_at_its_field() {
     let only = |tiers: Value| json!({ "energyratestructure": [tiers, [{ "rate": 1 }], [{ "rate": 1 }]] });
     for (changes, words) in [
