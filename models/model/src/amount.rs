@@ -22,6 +22,13 @@ impl Amount {
         Self { expression: variable.into(), least: bounds.lower[column], most: bounds.upper[column] } * factor
     }
 
+    /// With what else is known of its range. Where the two contradict each other there is no schedule, and the
+    /// constraints show that.
+    pub fn narrowed(self, least: f64, most: f64) -> Self {
+        let (least, most) = (self.least.max(least), self.most.min(most));
+        if least <= most { self.within(least, most) } else { self }
+    }
+
     fn within(self, least: f64, most: f64) -> Self {
         if least < most { Self { least, most, ..self } } else { least.into() }
     }

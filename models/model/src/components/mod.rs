@@ -17,6 +17,7 @@ mod reserve;
 mod storage;
 mod tariff;
 mod terms;
+mod trade;
 mod window_sums;
 
 pub use constraint::has_shadow_price;

@@ -2,6 +2,7 @@
 //!
 //! The bill never falls with a peak, a rising tier's energy or a minimum charge, so epigraphs are exact for those.
 
+use super::trade;
 use crate::amount::{Amount, Formula, Incentive};
 use crate::component::Component;
 use crate::{Model, Path, Powers, Problem, Subject, TYPICAL_STEP_COST, names};
@@ -122,19 +123,21 @@ impl Bill<'_> {
 
     /// The sum over some `times` of the kWh bought and sold, each times its factor.
     fn traded(&self, times: impl Iterator<Item = usize>, factors: impl Fn(usize) -> [f64; 2]) -> Amount {
-        let (b, kwh) = (&*self.formula.b, self.problem.base_kw * self.problem.case.step_h);
         let of_time = |time: usize| {
-            let (grid, [buy, sell]) = (self.powers[self.path.scheduled(time)].grid?, factors(time));
-            Some(Amount::of(b, grid.supplied, kwh * buy) + Amount::of(b, grid.taken, kwh * sell))
+            let [bought_kw, sold_kw] = self.traded_kw(time)?;
+            let [buy, sell] = factors(time).map(|factor| factor * self.problem.case.step_h);
+            Some(bought_kw * buy + sold_kw * sell)
         };
         times.filter_map(of_time).sum()
     }
 
+    fn traded_kw(&self, time: usize) -> Option<[Amount; 2]> {
+        trade::traded_kw(self.formula.b, self.problem, &self.powers[self.path.scheduled(time)])
+    }
+
     fn peak_kw(&mut self, times: impl Iterator<Item = usize>, so_far_kw: f64) -> Amount {
-        let (b, base_kw) = (&*self.formula.b, self.problem.base_kw);
-        let steps = times.map(|time| self.path.scheduled(time));
-        let imports =
-            steps.filter_map(|step| Some((step, Amount::of(b, self.powers[step].grid?.supplied, base_kw))));
+        let import = |time| self.traded_kw(time).map(|[bought_kw, _]| (self.path.scheduled(time), bought_kw));
+        let (imports, base_kw) = (times.filter_map(import), self.problem.base_kw);
         self.formula.highest(names::NEW_PEAK, so_far_kw, imports.collect(), base_kw)
     }
 
@@ -237,7 +240,14 @@ impl Bill<'_> {
             let periods = || group.periods.iter().copied();
             let before_kwh: f64 =
                 periods().map(|own| stated(&month.before.energy_kwh, &tariff.energy[own].name)).sum();
-            let kwh = self.formula.total(periods().map(|own| energy_kwh[own].clone()).sum(), month.unit_kwh);
+            let mut kwh: Amount = periods().map(|own| energy_kwh[own].clone()).sum();
+            if group.counts_all && tariff.net_metering.is_none() {
+                let times = month.calendar.steps.clone();
+                let least_kwh =
+                    trade::least_net_kwh(self.formula.b, self.problem, self.path, self.powers, times);
+                kwh = kwh.narrowed(before_kwh + least_kwh, f64::INFINITY);
+            }
+            let kwh = self.formula.total(kwh, month.unit_kwh);
             for tier in group.tiers.iter().filter(|tier| tier.added_price != 0.0) {
                 let added_kwh = self.above(month, tier, kwh.clone(), billing_kw)
                     - self.above(month, tier, before_kwh.into(), paid_kw);

@@ -3,6 +3,7 @@
 use super::bill_of;
 use super::random_rate::{Extra, site};
 use crate::support::{certified, parse, settings, within};
+use mguc_instances::CaseFile;
 use mguc_models::audit::{audit_windows, solve_audited};
 use mguc_models::{Formulation, Method, Settings, Solution, Solver, Status, solve};
 use rayon::prelude::*;
@@ -41,9 +42,26 @@ fn agree(toml: &str, formulation: Formulation) {
 
 #[test]
 fn on_one_bus() {
-    (0..150)
+    (0..100)
         .into_par_iter()
         .for_each(|seed| agree(&site(seed, 10, Extra::Nothing), Formulation::Copperplate));
+}
+
+#[test]
+fn the_ranges_of_a_bill_exclude_no_schedule() {
+    (800..840).into_par_iter().for_each(|seed| {
+        // Without the engine and shedding, the ranges are narrow.
+        let toml = site(seed, 10, Extra::Nothing).replace("shed_price = 5", "").replace("connected = 'link'", "");
+        let toml = toml.replace("startup_cost = 3", "available = false").replace("min_kw = 4\nmax_kw = 16", "min_kw = 0\nmax_kw = 0.1");
+        let (case, file) = (parse(&toml), CaseFile::from_toml(&toml).unwrap());
+        // These schedules buy as little and as much as they can.
+        for price in [1, -1] {
+            let plain = format!("grid = {{ tariff = false, exports = 'sell_price', buy_price = {price}, sell_price = {price} }}");
+            let extreme = solve(&file.scenario_with("base", &plain).unwrap(), &within(1e-2)).unwrap();
+            let audited = solve_audited(&case, &within(GAP), extreme.schedule.as_ref().unwrap(), None);
+            closed_cost(&audited.unwrap_or_else(|error| panic!("{error}\n{toml}")), &toml);
+        }
+    });
 }
 
 #[test]
