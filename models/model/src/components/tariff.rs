@@ -28,7 +28,7 @@ impl Component for Tariffs {
             let formula = Formula { b: &mut model.builder, definitions: &mut model.definitions, step: 0 };
             let bill = Bill { formula, problem, path, powers: &model.powers, tariff };
             let cost = bill.beyond_step_prices(&months).expression * (path.probability / problem.cost_unit);
-            constant += (&cost).constant();
+            constant += cost.constant();
             model.builder.add_cost(cost);
         }
         if constant != 0.0 {
