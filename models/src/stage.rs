@@ -60,4 +60,8 @@ pub enum Stage {
     LazyOutages,
     /// The simplex method left out the many columns that were too dear to use.
     Sifting,
+    /// A long LP with candidates was solved by Benders decomposition on the sizes.
+    SizePlanes,
+    /// Each window of the Lagrangian decomposition had its own priced copy of the sizes.
+    PricedSizes,
 }

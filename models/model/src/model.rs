@@ -109,6 +109,13 @@ impl Model {
         self.directions.iter().filter(|own| x[own.taken].min(x[own.supplied]) > own.noise)
     }
 
+    /// Sets each lazy direction binary in `x` to the way that its device goes.
+    pub fn round_directions(&self, x: &mut [f64]) {
+        for direction in self.directions.iter().filter(|direction| direction.is_lazy) {
+            x[direction.binary] = f64::from(direction.net_taken(x) > 0.0);
+        }
+    }
+
     /// Bounds that the columns meet in every feasible schedule.
     pub fn implied_bounds(&self) -> Bounds {
         let mut implied_bounds = self.builder.program.bounds.clone();

@@ -1,6 +1,6 @@
 //! The variables that say how much of a candidate is built.
 
-use crate::{Builder, Problem, Subject, names};
+use crate::{Builder, Subject};
 use good_lp::{Expression, Variable, constraint};
 use mguc_program::Label;
 
@@ -58,15 +58,4 @@ impl Share {
             b.require(label, constraint!(variable <= self.of(upper)));
         }
     }
-}
-
-/// Declares one step's copy of a candidate's share. It is a link without power, by which the network sees the
-/// reactive limits change.
-pub(crate) fn declare_seen_share(
-    b: &mut Builder,
-    problem: &Problem<'_>,
-    subject: Subject,
-    step: usize,
-) -> Option<Variable> {
-    problem.network().map(|_| b.continuous(subject.at(step)(names::BUILT_SHARE), 0.0, 1.0))
 }

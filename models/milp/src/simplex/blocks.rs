@@ -8,7 +8,7 @@ use super::pattern::Keys;
 use super::sparse::Term;
 use super::state::{Basis, Limits, Simplex, Verdict};
 use fnv::FnvHashMap;
-use mguc_program::{Clock, Program, Row, Workers};
+use mguc_program::{Clock, Program, Role, Row, Workers};
 
 pub struct Blocks {
     pub(super) blocks: Vec<Block>,
@@ -36,11 +36,21 @@ impl Blocks {
             ));
             parts[block].1.push(column as u32);
         }
+        // A fixed column of no one step, such as a size, is a constant in every block.
+        let is_held = |column: usize| {
+            program.labels[column].name.role == Role::Timeless
+                && program.bounds.lower[column] == program.bounds.upper[column]
+        };
         for (index, row) in program.rows.iter().enumerate() {
-            let Some(block) = row.terms.first().map(|term| homes[term.0].0) else { continue };
-            if row.terms.iter().all(|term| homes[term.0].0 == block) {
-                let terms = row.terms.iter().map(|&(column, coefficient)| (homes[column].1, coefficient));
-                parts[block].0.rows.push(Row { terms: terms.collect(), ..*row });
+            let own_terms = || row.terms.iter().filter(|term| !is_held(term.0));
+            let Some(block) = own_terms().next().map(|term| homes[term.0].0) else { continue };
+            if own_terms().all(|term| homes[term.0].0 == block) {
+                let held = row.terms.iter().filter(|term| is_held(term.0));
+                let constant: f64 = held.map(|term| term.1 * program.bounds.lower[term.0]).sum();
+                let terms =
+                    own_terms().map(|&(column, coefficient)| (homes[column].1, coefficient)).collect();
+                let (lower, upper) = (row.lower - constant, row.upper - constant);
+                parts[block].0.rows.push(Row { label: row.label, terms, lower, upper });
                 parts[block].1.push((program.columns() + index) as u32);
             }
         }

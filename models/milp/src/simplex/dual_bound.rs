@@ -48,6 +48,11 @@ impl Simplex {
         self.ray(violated, side)
     }
 
+    /// What that certificate proves: for any solution, its bound with the reduced costs' terms is at most 0.
+    pub fn farkas_bound(&self) -> DualBound {
+        self.bound_from(vec![0.0; self.variables()], &self.farkas_multipliers())
+    }
+
     /// Whether the last multipliers form a Farkas certificate, with `side` of the `violated` constraint.
     pub(super) fn proves_infeasible(&self, violated: usize, side: f64) -> bool {
         let ray = self.ray(violated, side);

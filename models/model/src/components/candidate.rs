@@ -36,24 +36,28 @@ impl Component for Candidates {
 
     fn extract(&self, solved: &Solved<'_>, schedule: &mut Schedule) {
         if solved.path.steps.start == 0 {
-            schedule.sizes = solved.model.built_sizes(solved.problem, solved.x);
+            schedule.sizes = solved.model.built_sizes(solved.problem, |column| solved.x[column]);
         }
     }
 
     fn stated_value(&self, stated: &Stated<'_>, label: Label) -> Option<f64> {
         let is_own = label.name.role == mguc_program::Role::Timeless || label.name == names::BUILT_SHARE;
         let index = stated.model.sizes.iter().position(|own| is_own && own.subject == label.subject())?;
-        let (size, problem) = (stated.sizes.get(index)?, stated.problem);
-        let Candidate { invest, largest, .. } = &stated.candidates[index];
-        match label.name {
-            names::BUILT => Some(f64::from(size.is_built())),
-            names::BUILT_POWER => Some(problem.pu(size.kw)),
-            names::BUILT_ENERGY => Some(problem.pu(size.kwh?)),
-            names::POWER_MODULES => Some((size.kw / invest.step_kw?).round()),
-            names::ENERGY_MODULES => Some((size.kwh? / invest.step_kwh?).round()),
-            names::BUILT_SHARE => Some(if largest.kw > 0.0 { size.kw / largest.kw } else { 0.0 }),
-            _ => None,
-        }
+        value_at(stated.problem, &stated.candidates[index], stated.sizes.get(index)?, label.name)
+    }
+}
+
+/// The value of a candidate's column of this `name`, if it has this `size`.
+fn value_at(problem: &Problem<'_>, candidate: &Candidate, size: &Size, name: Name) -> Option<f64> {
+    let Candidate { invest, largest, .. } = candidate;
+    match name {
+        names::BUILT => Some(f64::from(size.is_built())),
+        names::BUILT_POWER => Some(problem.pu(size.kw)),
+        names::BUILT_ENERGY => Some(problem.pu(size.kwh?)),
+        names::POWER_MODULES => Some((size.kw / invest.step_kw?).round()),
+        names::ENERGY_MODULES => Some((size.kwh? / invest.step_kwh?).round()),
+        names::BUILT_SHARE => Some(if largest.kw > 0.0 { size.kw / largest.kw } else { 0.0 }),
+        _ => None,
     }
 }
 
@@ -112,10 +116,28 @@ fn most_modules(most: f64, step: f64) -> f64 {
 }
 
 impl Model {
-    /// What `x` builds, with its integer columns rounded.
-    pub fn built_sizes(&self, problem: &Problem<'_>, x: &[f64]) -> Vec<Size> {
+    /// The values of the [size columns](Self::size_columns) for a design that can be built, near `point`.
+    pub fn nearest_design(&self, problem: &Problem<'_>, point: &[f64]) -> Vec<f64> {
+        let columns = self.size_columns();
+        let sizes = self.built_sizes(problem, |column| point[columns.partition_point(|&own| own < column)]);
+        self.design_point(problem, &sizes)
+    }
+
+    /// The values of the [size columns](Self::size_columns) at these `sizes`.
+    pub fn design_point(&self, problem: &Problem<'_>, sizes: &[Size]) -> Vec<f64> {
+        let candidates = problem.case.candidates();
+        let value = |column: usize| {
+            let label = self.builder.program.labels[column];
+            let index = self.sizes.iter().position(|own| own.subject == label.subject())?;
+            value_at(problem, &candidates[index], &sizes[index], label.name)
+        };
+        self.size_columns().into_iter().map(|column| value(column).unwrap_or_default()).collect()
+    }
+
+    /// What the columns build at these values, with the integer ones rounded.
+    fn built_sizes(&self, problem: &Problem<'_>, value_of: impl Fn(usize) -> f64) -> Vec<Size> {
         let b = &self.builder;
-        let value = |variable: Variable| x[b.column(variable)];
+        let value = |variable: Variable| value_of(b.column(variable));
         let size_of = |(candidate, sizes): (Candidate, &Sizes)| {
             let (invest, largest) = (&candidate.invest, &candidate.largest);
             if sizes.is_built.is_some_and(|is_built| value(is_built) < 0.5) {

@@ -3,7 +3,7 @@
 use crate::powers::{ReactivePower, reactive_per_active};
 use crate::units::Rating;
 use crate::{Builder, Problem, Subject, names};
-use good_lp::{Expression, constraint};
+use good_lp::{Expression, Variable, constraint};
 use mguc_instances::ReactiveLimits;
 
 /// Declares the reactive power of a source that moves `power`, and of which `on` units run.
@@ -43,4 +43,15 @@ pub(super) fn source_rating(subject: Subject, bus: usize, max_kw: f64, limits: &
         size_kvar: most_kvar.max(max_kw),
         ..Rating::new(subject, bus, max_kw)
     }
+}
+
+/// Declares one step's copy of a candidate's share. It is a link without power, by which the network sees the
+/// reactive limits change.
+pub(super) fn declare_seen_share(
+    b: &mut Builder,
+    problem: &Problem<'_>,
+    subject: Subject,
+    step: usize,
+) -> Option<Variable> {
+    problem.network().map(|_| b.continuous(subject.at(step)(names::BUILT_SHARE), 0.0, 1.0))
 }

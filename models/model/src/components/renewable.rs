@@ -3,7 +3,6 @@
 use super::reactive;
 use crate::component::Component;
 use crate::powers::ReactivePower;
-use crate::sizes::declare_seen_share;
 use crate::units::Rating;
 use crate::{Builder, Link, Model, Powers, Problem, Subject, TreeStep, names};
 use good_lp::constraint;
@@ -34,7 +33,7 @@ impl Component for Renewables {
             powers.links.push(Link::new(subject, plant.bus, power, 1.0));
             let has_kvar_limit = plant.reactive.max_kvar.is_finite() || plant.reactive.min_kvar.is_finite();
             if plant.invest.is_some() && has_kvar_limit {
-                let share = declare_seen_share(b, problem, subject, powers.step);
+                let share = reactive::declare_seen_share(b, problem, subject, powers.step);
                 powers.links.extend(share.map(|share| Link::new(subject, plant.bus, share, 0.0)));
             }
         }

@@ -1,9 +1,10 @@
 //! Batteries.
 
+use super::reactive::declare_seen_share;
 use crate::component::Component;
 use crate::incentives::incentive;
 use crate::powers::{Exchange, ReactivePower};
-use crate::sizes::{Share, declare_seen_share};
+use crate::sizes::Share;
 use crate::solved::Solved;
 use crate::stated::Stated;
 use crate::units::Rating;

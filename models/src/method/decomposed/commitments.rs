@@ -67,6 +67,12 @@ impl Decomposition {
         Some(closing.filter(|&closing| closing < relaxed - finest).unwrap_or(nearly_relaxed))
     }
 
+    /// The values of the size columns at the incumbent of the relaxation.
+    pub fn incumbent_design(&self) -> Option<Vec<f64>> {
+        let (_, x) = self.relaxed_incumbent.as_ref()?;
+        Some(self.master.model.size_columns().into_iter().map(|column| x[column]).collect())
+    }
+
     fn key(&self, x: &[f64]) -> Vec<i32> {
         self.master.program().integer_columns().map(|column| x[column].round() as i32).collect()
     }

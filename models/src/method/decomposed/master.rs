@@ -2,7 +2,7 @@
 
 use super::benders_cut::BendersCut;
 use super::master_audit::MasterAudit;
-use super::own_lp::{Accuracy, OwnLp};
+use super::own_lp::{Accuracy, OwnLp, Probe};
 use super::subproblem::Subproblem;
 use super::unit_counts;
 use crate::monitor::Monitor;
@@ -130,6 +130,37 @@ impl Master {
                 .log("Our simplex method could not prove its verdict, so the solver takes this LP");
         }
         monitor.run_lp(&mut self.session, program, bounds)
+    }
+
+    /// Fixes the columns that say what is built, until they are [released](Self::release_sizes).
+    pub fn hold_sizes(&mut self, point: &[f64]) {
+        for (column, &value) in self.model.size_columns().into_iter().zip(point) {
+            self.program_mut().bounds.fix(column, value);
+        }
+    }
+
+    /// Gives those columns these bounds.
+    pub fn release_sizes(&mut self, range: &Bounds) {
+        for (index, column) in self.model.size_columns().into_iter().enumerate() {
+            let bounds = &mut self.program_mut().bounds;
+            (bounds.lower[column], bounds.upper[column]) = (range.lower[index], range.upper[index]);
+        }
+    }
+
+    /// Does `job`, which may change bounds and solve LPs, and then goes back to the present bounds and basis.
+    pub fn aside<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> T {
+        let kept = (self.program().bounds.clone(), self.own_lp.as_ref().map(OwnLp::started_copy));
+        let result = job(self);
+        (self.program_mut().bounds, self.own_lp) = kept;
+        result
+    }
+
+    /// See [`OwnLp::probe`]. The sizes must be held.
+    pub fn probe(&mut self, monitor: &mut Monitor<'_>) -> Option<Probe> {
+        self.audit_rows(&monitor.observer);
+        let program = &self.model.builder.program;
+        let own_lp = self.own_lp.get_or_insert_with(|| OwnLp::new(monitor, program));
+        own_lp.probe(monitor, program, &self.model.size_columns(), &self.workers)
     }
 
     /// A copy of our simplex solver, on the scaled program and with the basis of its last solve.

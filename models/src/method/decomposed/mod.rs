@@ -16,9 +16,11 @@ mod master_audit;
 mod mir;
 mod own_lp;
 mod own_search;
+mod plane;
 pub(crate) mod prices;
 mod recovery;
 mod root;
+mod sizing;
 mod solver_search;
 mod subproblem;
 mod tree;
@@ -73,11 +75,22 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Ending> {
     if monitor.has_own_search {
         monitor.observer.announce(Solver::Mguc, monitor.observer.job());
     }
-    first_schedules::before_the_root(&mut state, monitor);
+    if sizing::is_wanted(monitor) {
+        sizing::run(&mut state, monitor)?;
+        if let Some(conclusion) = monitor.termination() {
+            return Ok(Ok(conclusion));
+        }
+    }
+    let needs_schedule = monitor.incumbent.cost().is_none() || !sizing::is_wanted(monitor);
+    if needs_schedule {
+        first_schedules::before_the_root(&mut state, monitor);
+    }
     if let Some(infeasible) = root::add_cuts(&mut state.master, monitor)? {
         return Ok(Ok(infeasible));
     }
-    first_schedules::after_the_root(&mut state, monitor)?;
+    if needs_schedule {
+        first_schedules::after_the_root(&mut state, monitor)?;
+    }
     if let Some(quick) = monitor.budget.quick {
         if monitor.has_own_search {
             own_search::run_quickly(&mut state, monitor, quick)?;

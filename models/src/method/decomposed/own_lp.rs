@@ -1,6 +1,7 @@
 //! Solves the master's LP relaxation with mguc's own dual simplex method.
 
 use super::fleet;
+use super::plane::Plane;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
 use mguc_milp::simplex::{Blocks, Keys, Lagrangian, Limits, Pattern, Simplex, Verdict};
@@ -30,6 +31,15 @@ pub(super) enum Accuracy {
     Rough,
 }
 
+/// What the LP at one design proves for all designs.
+pub(super) struct Probe {
+    /// If the LP has a solution, no design costs less than this. If not, this is at most 0 at any that has one.
+    pub plane: Plane,
+    /// The multipliers of the scaled rows that give the plane.
+    pub multipliers: Vec<(u32, f64)>,
+    pub x: Option<Vec<f64>>,
+}
+
 pub(super) struct OwnLp {
     /// It holds the scaled program.
     simplex: Simplex,
@@ -44,6 +54,16 @@ impl OwnLp {
         let scaling = Scaling::of(program);
         let simplex = Simplex::seeded(&scaling.program(program), monitor.settings.seed);
         Self { simplex, scaling, is_started: false, lagrangian: None }
+    }
+
+    /// A copy of one whose first solve is over.
+    pub fn started_copy(&self) -> Self {
+        Self {
+            simplex: self.simplex.clone(),
+            scaling: self.scaling.clone(),
+            is_started: true,
+            lagrangian: None,
+        }
     }
 
     /// The solver, after adding the rows that are new in `program`.
@@ -84,15 +104,8 @@ impl OwnLp {
         if monitor.budget.clock.is_up() {
             return Some(Outcome::default());
         }
-        let before = self.simplex(program).pivots;
-        let is_first = !std::mem::replace(&mut self.is_started, true);
-        if is_first {
-            self.start(monitor, program, workers);
-        }
-        self.simplex.set_all_bounds(&self.scaling.bounds(bounds));
-        let verdict = self.simplex.solve(Limits::within(&monitor.budget.clock));
-        monitor.budget.work.iterations += self.simplex.pivots - before;
-        match verdict {
+        let is_first = !self.is_started;
+        match self.run(monitor, program, bounds, workers) {
             Verdict::Optimal => {
                 if is_first {
                     self.simplex.sift(&program.integer);
@@ -112,6 +125,49 @@ impl OwnLp {
             Verdict::Stopped => Some(Outcome::default()),
             Verdict::Failed => None,
         }
+    }
+
+    /// Solves the LP, whose `held` columns are fixed. Returns how its bound moves with them, and its solution if it
+    /// has one.
+    pub fn probe(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        program: &Program,
+        held: &[usize],
+        workers: &Workers,
+    ) -> Option<Probe> {
+        let ((proof, multipliers), x) = match self.run(monitor, program, &program.bounds, workers) {
+            Verdict::Optimal => {
+                (self.simplex.best_multipliers(), Some(self.scaling.unscaled_point(self.simplex.x())))
+            }
+            Verdict::Infeasible => ((self.simplex.farkas_bound(), self.simplex.farkas_multipliers()), None),
+            Verdict::Stopped | Verdict::Failed => return None,
+        };
+        let slopes =
+            Vec::from_iter(held.iter().map(|&own| proof.reduced_costs[own] / self.scaling.scale(own)));
+        let point = Vec::from_iter(held.iter().map(|&own| program.bounds.lower[own]));
+        proof.bound.is_finite().then(|| Probe {
+            plane: Plane::through(&point, proof.bound, slopes),
+            multipliers,
+            x,
+        })
+    }
+
+    fn run(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        program: &Program,
+        bounds: &Bounds,
+        workers: &Workers,
+    ) -> Verdict {
+        let before = self.simplex(program).pivots;
+        if !std::mem::replace(&mut self.is_started, true) {
+            self.start(monitor, program, workers);
+        }
+        self.simplex.set_all_bounds(&self.scaling.bounds(bounds));
+        let verdict = self.simplex.solve(Limits::within(&monitor.budget.clock));
+        monitor.budget.work.iterations += self.simplex.pivots - before;
+        verdict
     }
 
     /// Finds a basis near the optimum of a wide or a long LP. The bounds are still the program's.
@@ -146,7 +202,8 @@ pub(crate) fn start_from_blocks(
     simplex.set_basis(&blocks.basis());
     simplex.pivots += blocks.pivots();
     drop(blocks);
-    let peaks = (0..scaled.columns()).filter(|&column| is_peak(column));
+    let is_free = |column: usize| scaled.bounds.lower[column] < scaled.bounds.upper[column];
+    let peaks = (0..scaled.columns()).filter(|&column| is_peak(column) && is_free(column));
     simplex.lower_in_stages(&Vec::from_iter(peaks), PEAK_STAGES, clock);
     true
 }

@@ -18,6 +18,8 @@ pub(in crate::method::decomposed) struct Root {
 pub(super) struct CostSplit {
     /// By time: each column with its coefficient. A column may occur more than once.
     pub at: Vec<Vec<(usize, f64)>>,
+    /// By time, the least that its share can be by the multipliers alone.
+    pub least_at: Vec<f64>,
     /// The minimum of the terms that belong to no time.
     pub constant: f64,
 }
@@ -34,7 +36,11 @@ impl CostSplit {
     /// Each column's reduced cost goes to the column's time.
     pub fn new(timeline: &Timeline<'_>, root: &Root, is_faulty: bool) -> Self {
         let program = &timeline.program;
-        let mut split = Self { at: vec![Vec::new(); timeline.times()], constant: 0.0 };
+        let mut split = Self {
+            at: vec![Vec::new(); timeline.times()],
+            least_at: vec![0.0; timeline.times()],
+            constant: 0.0,
+        };
         let mut reduced_costs = program.cost.clone();
         for (row, multiplier) in &root.rows {
             let side = if *multiplier > 0.0 { row.lower } else { row.upper };
@@ -44,17 +50,21 @@ impl CostSplit {
             let terms = row.terms.iter().map(|&(column, coefficient)| (column, multiplier * coefficient));
             terms.clone().filter(|_| !is_faulty).for_each(|(column, share)| reduced_costs[column] -= share);
             match timeline.time_of_row(row) {
-                Some(time) => split.at[time].extend(terms),
+                Some(time) => {
+                    split.at[time].extend(terms);
+                    split.least_at[time] += multiplier * side;
+                }
                 None => split.constant += multiplier * side,
             }
         }
         for (column, share) in reduced_costs.into_iter().enumerate() {
+            let least = term_minimum(share, program.bounds.lower[column], program.bounds.upper[column]);
             match timeline.time_of[column] {
-                Some(time) => split.at[time].push((column, share)),
-                None => {
-                    split.constant +=
-                        term_minimum(share, program.bounds.lower[column], program.bounds.upper[column])
+                Some(time) => {
+                    split.at[time].push((column, share));
+                    split.least_at[time] += least;
                 }
+                None => split.constant += least,
             }
         }
         split

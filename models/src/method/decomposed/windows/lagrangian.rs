@@ -18,6 +18,9 @@ use mguc_program::{Clock, Role, Row};
 use mguc_schedule::Result;
 use std::ops::Range;
 
+/// The bound is raised after so many windows, so that a long round can end as soon as the gap is closed.
+const WINDOWS_PER_BOUND: usize = 32;
+
 pub(in crate::method::decomposed) struct Windows {
     root: Root,
     windows: Vec<Window>,
@@ -108,20 +111,28 @@ impl Windows {
             rows_at,
             nodes,
         };
-        let searched = master.for_each(&mut self.windows, |window| round.search(window));
-        let constant = round.cost_split.constant;
-        let Round { timeline, .. } = round;
-        let cost_before = timeline.program.linear_cost(&incumbent_x);
-        for (found, proposal) in searched.into_iter().flatten() {
-            monitor.budget.count(found.work.nodes, found.work.iterations);
-            super::local_search::apply(&timeline, &proposal, &mut incumbent_x);
-            if let Some(what) = found.exclusion {
-                monitor.observer.publish(News::Excluded(format!("in a window, {what}")));
+        for window in &mut self.windows {
+            window.bound = window.bound.max(round.cost_split.least_at[window.times.clone()].iter().sum());
+        }
+        let cost_before = round.timeline.program.linear_cost(&incumbent_x);
+        for first in (0..self.windows.len()).step_by(WINDOWS_PER_BOUND) {
+            let batch = first..self.windows.len().min(first + WINDOWS_PER_BOUND);
+            let searched = master.for_each(&mut self.windows[batch], |window| round.search(window));
+            for (found, proposal) in searched.into_iter().flatten() {
+                monitor.budget.count(found.work.nodes, found.work.iterations);
+                super::local_search::apply(&round.timeline, &proposal, &mut incumbent_x);
+                if let Some(what) = found.exclusion {
+                    monitor.observer.publish(News::Excluded(format!("in a window, {what}")));
+                }
+            }
+            let bound =
+                round.cost_split.constant + self.windows.iter().map(|window| window.bound).sum::<f64>();
+            monitor.raise_bound(bound.min(self.root.pruned_bound));
+            if monitor.is_closed() || bound >= self.root.pruned_bound {
+                break;
             }
         }
-        let bound = constant + self.windows.iter().map(|window| window.bound).sum::<f64>();
-        monitor.raise_bound(bound.min(self.root.pruned_bound));
-        if timeline.program.linear_cost(&incumbent_x) < cost_before {
+        if round.timeline.program.linear_cost(&incumbent_x) < cost_before {
             state.adopt(monitor, &incumbent_x);
         }
         self.merge();

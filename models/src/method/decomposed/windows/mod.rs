@@ -14,7 +14,7 @@ use mguc_milp as milp;
 use mguc_milp::simplex::{Keys, Pattern};
 use mguc_milp::{Controls, Start, SubMip, Task};
 use mguc_model::Problem;
-use mguc_program::{Program, Workers};
+use mguc_program::{Bounds, Program, Workers};
 use std::ops::Range;
 
 /// The master with every binary integral, and its columns indexed by time.
@@ -81,13 +81,14 @@ impl<'a> Timeline<'a> {
         sorted(rows.iter().flat_map(|&row| &self.program.rows[row].terms).map(|term| term.0))
     }
 
-    /// `columns`, with the peaks and the parts of a bill that they count towards.
+    /// `columns`, with the peaks and the parts of a bill that they count towards. A size that is held stays out.
     fn with_peaks(&self, columns: Vec<usize>) -> Vec<usize> {
         if !self.has_peaks {
             return columns;
         }
+        let Bounds { lower, upper } = &self.program.bounds;
         let mut peaks = self.columns_of(&self.rows_of(&columns));
-        peaks.retain(|&column| self.time_of[column].is_none());
+        peaks.retain(|&column| self.time_of[column].is_none() && lower[column] < upper[column]);
         let is_touched = |group: &&Vec<usize>| group.iter().any(|column| peaks.binary_search(column).is_ok());
         let billed = self.bill_groups.iter().filter(is_touched).flatten();
         sorted(billed.chain(&peaks).copied().chain(columns))

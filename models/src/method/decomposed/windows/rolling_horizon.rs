@@ -14,6 +14,13 @@ use std::ops::Range;
 const KEPT: usize = 72;
 const AHEAD: usize = 12;
 const NODES: u64 = 50;
+/// The steps that a window keeps where no longer one has given a solution.
+const FEWEST_KEPT: usize = 12;
+/// The nodes for improving on a dive.
+const SECOND_NODES: u64 = 20;
+/// With candidates, a window's dive may cost this share of the plan's mean cost more than its LP. A poor dive can
+/// raise a peak or a size that the whole horizon then pays for, and no local search brings that down again.
+const ALLOWED_EXCESS: f64 = 0.05;
 /// Its dives are hastier than the tree's.
 const COLUMNS_PER_ROUNDING: usize = 8;
 /// A store must stay so full that this share of its charging power would still bring it to its final level.
@@ -37,9 +44,11 @@ struct Rolling<'a> {
     x: Vec<f64>,
     /// The basis of the last window, from which the next starts if there is no plan.
     pattern: Option<Pattern>,
+    /// A window is searched if its dive ends further above its LP than this.
+    allowed_excess_per_step: f64,
 }
 
-/// Returns `None` if a window has no solution, even when it is merged with the two before it.
+/// Returns `None` if a window has no solution, even when it is merged with the two before it, or split up.
 ///
 /// A `plan` is a solution of the LP. With one, each window leaves the later steps what they need in it, if it can.
 pub(in crate::method::decomposed) fn solve(
@@ -52,26 +61,54 @@ pub(in crate::method::decomposed) fn solve(
     let outlooks = [Outlook::Plan, Outlook::PlannedSums, Outlook::SlowRefill, Outlook::Anything];
     let outlooks = &outlooks[if plan.is_some() { 0 } else { 2 }..];
     let x = plan.unwrap_or_else(|| vec![0.0; timeline.program.columns()]);
-    let mut rolling = Rolling { timeline, x, pattern: None };
+    let mean_cost = timeline.program.linear_cost(&x).abs() / times as f64;
+    let has_candidates = monitor.problem.case.has_candidates();
+    let allowed_excess_per_step = if has_candidates { ALLOWED_EXCESS * mean_cost } else { f64::INFINITY };
+    let mut rolling = Rolling { timeline, x, pattern: None, allowed_excess_per_step };
     for first in (0..times).step_by(KEPT) {
-        let (kept_end, end) = (times.min(first + KEPT), times.min(first + KEPT + ahead));
-        // A dive usually suffices. If not, the window is searched alone, and then with the two before it.
-        let alone = outlooks.iter().flat_map(|&outlook| [0, NODES].map(|nodes| (first, outlook, nodes)));
-        let mut tries = alone.chain([(first.saturating_sub(2 * KEPT), Outlook::Anything, NODES)]);
-        tries.find_map(|(first, outlook, nodes)| {
-            rolling.solve_window(monitor, first..kept_end, end, outlook, nodes)
-        })?;
+        let kept = first..times.min(first + KEPT);
+        let with_earlier = first.saturating_sub(2 * KEPT)..kept.end;
+        rolling
+            .extend(monitor, kept.clone(), ahead, outlooks)
+            .or_else(|| rolling.solve_window(monitor, with_earlier, ahead, Outlook::Anything, NODES))
+            .or_else(|| rolling.extend_in_short_windows(monitor, kept, ahead, outlooks))?;
     }
     Some(rolling.x)
 }
 
 impl Rolling<'_> {
-    /// Solves the steps from the first of `kept` to `end`, and takes the values of those that are kept.
+    /// Tries each outlook in turn. A dive usually suffices, and if not, the window is searched.
+    fn extend(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        kept: Range<usize>,
+        ahead: usize,
+        outlooks: &[Outlook],
+    ) -> Option<()> {
+        let mut tries = outlooks.iter().flat_map(|&outlook| [(outlook, 0), (outlook, NODES)]);
+        tries.find_map(|(outlook, nodes)| self.solve_window(monitor, kept.clone(), ahead, outlook, nodes))
+    }
+
+    /// A dive has fewer ways to go wrong in a short window. The first begins among the steps that are already kept.
+    fn extend_in_short_windows(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        kept: Range<usize>,
+        ahead: usize,
+        outlooks: &[Outlook],
+    ) -> Option<()> {
+        let mut firsts = (kept.start.saturating_sub(FEWEST_KEPT)..kept.end).step_by(FEWEST_KEPT);
+        firsts.try_for_each(|first| {
+            self.extend(monitor, first..kept.end.min(first + FEWEST_KEPT), ahead, outlooks)
+        })
+    }
+
+    /// Solves the steps that are `kept` with so many more `ahead`, and takes their values.
     fn solve_window(
         &mut self,
         monitor: &mut Monitor<'_>,
         kept: Range<usize>,
-        end: usize,
+        ahead: usize,
         outlook: Outlook,
         nodes: u64,
     ) -> Option<()> {
@@ -79,6 +116,7 @@ impl Rolling<'_> {
             return None;
         }
         let timeline = &self.timeline;
+        let end = timeline.times().min(kept.end + ahead);
         let columns = timeline.with_peaks(timeline.columns_in(kept.start..end));
         let mut program = self.program(&columns, end, outlook);
         if outlook == Outlook::SlowRefill {
@@ -98,9 +136,17 @@ impl Rolling<'_> {
         }
         let found = milp::solve(task, timeline.workers, &monitor.budget.clock);
         monitor.budget.count(found.work.nodes, found.work.iterations);
-        let values = sub_mip.values(&found.x?);
+        let mut solution = found.x?;
         self.pattern = keys.map(|keys| keys.pattern(&found.basis));
-        values.into_iter().for_each(|(column, value)| self.x[column] = value);
+        let cost = sub_mip.program.linear_cost(&solution);
+        let allowed_excess = self.allowed_excess_per_step * kept.len() as f64;
+        if nodes == 0 && cost - found.bound > allowed_excess {
+            let task = Task { controls, ..timeline.task(&sub_mip, cost, 0.1 * allowed_excess, SECOND_NODES) };
+            let better = milp::solve(task, timeline.workers, &monitor.budget.clock);
+            monitor.budget.count(better.work.nodes, better.work.iterations);
+            solution = better.x.unwrap_or(solution);
+        }
+        sub_mip.values(&solution).into_iter().for_each(|(column, value)| self.x[column] = value);
         Some(())
     }
 

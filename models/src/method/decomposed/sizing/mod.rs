@@ -1,0 +1,150 @@
+//! The search of a long case with candidates. `docs/sizing.md` explains it, and why its bounds are valid.
+//!
+//! Sizes link every step. So each LP and each heuristic holds them fixed, and only the envelope lets them move.
+
+mod descent;
+mod envelope;
+mod polish;
+mod priced_windows;
+
+use super::commitments::Decomposition;
+use super::master::is_fractional;
+use super::mir;
+use super::windows::local_search::{LocalSearch, Rins};
+use super::windows::rolling_horizon;
+use crate::monitor::Monitor;
+use crate::stage::Stage;
+use descent::{Descent, Planned};
+use mguc_schedule::Result;
+
+/// With no more steps, the sizes are ordinary columns of the master.
+const MOST_STEPS_WITH_FREE_SIZES: usize = 200;
+/// With no more steps the tree is quick enough to take over after `FEWEST_ROUNDS`.
+const MOST_STEPS_FOR_A_TREE: usize = 2000;
+const FEWEST_ROUNDS: usize = 2;
+/// On a longer horizon it takes over when three rounds together close less than this share of the gap.
+const LEAST_PROGRESS: f64 = 0.02;
+const RINS_WIDTH: usize = 96;
+const FIRST_NODES: u64 = 10;
+
+pub(super) fn is_wanted(monitor: &Monitor<'_>) -> bool {
+    let case = monitor.problem.case;
+    monitor.has_own_search
+        && monitor.switches.has_heuristics
+        && case.steps > MOST_STEPS_WITH_FREE_SIZES
+        && case.has_candidates()
+}
+
+/// Goes on until the solve is finished, or the search with free sizes should take over.
+pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<()> {
+    monitor.observer.reach(Stage::SizePlanes);
+    let mut descent = Descent::new(&state.master, monitor.problem);
+    let searched = search(state, monitor, &mut descent);
+    state.master.release_sizes(descent.envelope.range());
+    searched
+}
+
+fn search(state: &mut Decomposition, monitor: &mut Monitor<'_>, descent: &mut Descent) -> Result<()> {
+    let Some(root) = solve_root(state, monitor, descent) else { return Ok(()) };
+    first_schedule(state, monitor, descent, &root);
+    let mut gaps = Vec::new();
+    for round in 0.. {
+        polish::run(state, monitor, descent.envelope.range());
+        let Some(gap) = monitor.incumbent.gap().filter(|_| monitor.termination().is_none()) else { break };
+        let has_stalled =
+            gaps.iter().rev().nth(2).is_some_and(|before| gap > (1.0 - LEAST_PROGRESS) * before);
+        if has_stalled || round == FEWEST_ROUNDS && monitor.problem.case.steps <= MOST_STEPS_FOR_A_TREE {
+            break;
+        }
+        gaps.push(gap);
+        let nodes = FIRST_NODES << round.min(16);
+        improve(state, monitor, descent, round, nodes)?;
+        // The windows take longer than RINS, and their box shrinks with the gap.
+        if round > 0 {
+            priced_windows::run(state, monitor, &descent.envelope, &root, nodes)?;
+        }
+    }
+    Ok(())
+}
+
+/// Adds cuts to the LP until its bound stalls. It leaves at least half of the time for finding a schedule.
+fn solve_root(
+    state: &mut Decomposition,
+    monitor: &mut Monitor<'_>,
+    descent: &mut Descent,
+) -> Option<Planned> {
+    const MOST_ROUNDS: usize = 30;
+    let (master, clock) = (&mut state.master, monitor.budget.clock.clone());
+    let turn = clock.within(0.5 * clock.remaining_s());
+    let guess = descent.first_guess();
+    let mut best = descent.minimise(master, monitor, &guess, &turn)?;
+    for _ in 0..MOST_ROUNDS {
+        let least_progress = monitor.tolerance(best.cost).min(1e-3 * monitor.incumbent.magnitude(best.cost));
+        if turn.is_up() || monitor.is_finished() {
+            break;
+        }
+        let cuts = master.refine_outer_approximation(&best.x, 0.1 * least_progress)
+            + if monitor.switches.has_cuts { mir::add_cuts(master, monitor.problem, &best.x) } else { 0 }
+            + master.add_benders_cuts(monitor, &best.x, 0.1 * least_progress);
+        if cuts == 0 {
+            break;
+        }
+        let before = best.cost;
+        best = descent.minimise(master, monitor, &best.point, &turn)?;
+        if best.cost - before < least_progress {
+            break;
+        }
+    }
+    Some(best)
+}
+
+/// Follows the plan at the LP's design. Whole states may need more than that design, so larger ones come next.
+fn first_schedule(
+    state: &mut Decomposition,
+    monitor: &mut Monitor<'_>,
+    descent: &mut Descent,
+    root: &Planned,
+) {
+    let largest = descent.envelope.range().upper.clone();
+    for share in [0.0, 0.1, 1.0] {
+        let point = root.point.iter().zip(&largest).map(|(own, most)| own + share * (most - own));
+        let Some(Planned { mut x, .. }) = descent.plan(&mut state.master, monitor, &Vec::from_iter(point))
+        else {
+            continue;
+        };
+        let master = &state.master;
+        let is_whole = master.model.two_way(&x).next().is_none() && {
+            master.model.round_directions(&mut x);
+            !master.program().integer_columns().any(|column| is_fractional(x[column]))
+        };
+        if is_whole {
+            state.adopt(monitor, &x);
+        } else if let Some(x) = rolling_horizon::solve(master, monitor, Some(x)) {
+            monitor.observer.reach(Stage::Rolling);
+            state.adopt(monitor, &x);
+        }
+        if state.relaxed_incumbent.is_some() {
+            return;
+        }
+    }
+}
+
+/// RINS at the incumbent's design, and from the third round on the local search too.
+fn improve(
+    state: &mut Decomposition,
+    monitor: &mut Monitor<'_>,
+    descent: &mut Descent,
+    round: usize,
+    nodes: u64,
+) -> Result<()> {
+    let Some(point) = state.incumbent_design() else { return Ok(()) };
+    let Some(planned) = descent.plan(&mut state.master, monitor, &point) else { return Ok(()) };
+    state.master.hold_sizes(&point);
+    let (times, rins) =
+        (monitor.problem.case.steps, Some(Rins { x: &planned.x, reach: [0, 1, 3][round % 3] }));
+    LocalSearch { times, width: RINS_WIDTH, nodes, rins }.run(state, monitor)?;
+    if round >= 2 && state.incumbent_design() == Some(point) {
+        LocalSearch { times, width: 4 * round, nodes: nodes / 2, rins: None }.run(state, monitor)?;
+    }
+    Ok(())
+}
