@@ -4,8 +4,8 @@ use crate::cli::CaseChoice;
 use mguc_instances::text::read_text;
 use mguc_instances::{Case, InputError, State, Window, derive, limits};
 use mguc_models::Formulation;
+use mguc_models::operation::RuleRun;
 use serde::Deserialize;
-use std::collections::BTreeMap;
 use std::path::Path;
 
 #[derive(Default, Deserialize)]
@@ -29,7 +29,6 @@ pub struct Claims {
     pub input_hash: Option<String>,
     ledger: Option<Start>,
     pub simulation: Option<Progress>,
-    solver_options: BTreeMap<String, String>,
 }
 
 #[derive(Deserialize)]
@@ -49,6 +48,8 @@ struct Start {
 pub struct Progress {
     pub steps: usize,
     pub steps_done: usize,
+    #[serde(default)]
+    rule: Option<RuleRun>,
 }
 
 impl Claims {
@@ -91,7 +92,7 @@ impl Claims {
 
     /// Whether a dispatch rule made the schedule.
     pub fn is_of_rule(&self) -> bool {
-        self.simulation.is_some() && self.solver_options.contains_key("rule")
+        self.simulation.as_ref().is_some_and(|own| own.rule.is_some())
     }
 
     /// `case` as the command that wrote the result saw it.

@@ -34,7 +34,12 @@ fn a_rules_result_names_it_has_no_bound_and_passes_the_check() {
     }
     let result: serde_json::Value = serde_json::from_str(&desk.read("out/result.json")).unwrap();
     assert_eq!(json!([result["status"], result["bound"], result["gap"]]), json!(["feasible", null, null]));
-    assert_eq!(result["solver_options"], json!({ "rule": "cycle-charging", "set_point": "0.8" }));
+    let stored = json!([{ "name": "B", "initial_kwh": 0.0, "final_kwh": 30.0 }]);
+    assert_eq!(
+        result["simulation"]["rule"],
+        json!({ "name": "cycle-charging", "set_point": 0.8, "stored": stored })
+    );
+    assert_eq!(result["simulation"]["months"][0]["cost"], result["cost"]);
 
     let checked = desk.run("check . out --json", 0);
     assert!(

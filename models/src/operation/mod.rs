@@ -17,5 +17,5 @@ pub use ledger::{Ledger, likeliest_forecast};
 pub use rules::{OperatingRule, operate, operated_case};
 pub use simulation::{Journal, Rolling, Simulator, kept_case};
 pub use start::started_case;
-pub use summaries::{Hedging, Month, Simulation};
+pub use summaries::{Hedging, Month, RuleRun, Simulation, StoredEnergy};
 pub use survival::{Ending, Lasting, survival};

@@ -20,7 +20,7 @@ pub struct Hedging {
     pub notes: Vec<String>,
 }
 
-/// How a schedule was put together from windows.
+/// How a schedule was put together from windows, or by a rule.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Simulation {
@@ -47,6 +47,28 @@ pub struct Simulation {
     /// The constraints whose limits were shared among the windows.
     #[serde(default)]
     pub rationed_constraints: Vec<String>,
+    /// Set if a dispatch rule made the schedule. There are then no windows.
+    #[serde(default)]
+    pub rule: Option<RuleRun>,
+}
+
+/// The dispatch rule that ran.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RuleRun {
+    pub name: String,
+    pub set_point: Option<f64>,
+    /// A rule leaves the final levels free.
+    pub stored: Vec<StoredEnergy>,
+}
+
+/// A battery's level before the first step, and after the last one that was served.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StoredEnergy {
+    pub name: String,
+    pub initial_kwh: f64,
+    pub final_kwh: f64,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

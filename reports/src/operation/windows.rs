@@ -1,14 +1,15 @@
-//! The facts about a simulation's windows.
+//! The facts about a simulation's windows, or about its rule.
 
 use crate::facts::Facts;
-use crate::number::{or_none, percent, ranges};
+use crate::number::{grouped, or_none, percent, ranges};
 use mguc_models::Simulation;
+use mguc_models::operation::RuleRun;
 
 const MOST_WINDOW_CHARACTERS: usize = 80;
 
 pub(crate) fn facts(simulation: &Simulation) -> Facts {
-    if simulation.windows == 0 {
-        return vec![("Dispatch", "by a rule, one step at a time and without foresight".into())];
+    if let Some(rule) = &simulation.rule {
+        return rule_facts(rule);
     }
     let Simulation { horizon_h, advance_h, windows, windows_done, .. } = simulation;
     let gap = or_none(simulation.widest_window_gap, percent);
@@ -35,6 +36,27 @@ pub(crate) fn facts(simulation: &Simulation) -> Facts {
             let listed = crate::chart::shortened(&ranges(numbers), MOST_WINDOW_CHARACTERS);
             facts.push(("Windows", format!("{} {what}: no. {listed}", numbers.len())));
         }
+    }
+    facts
+}
+
+fn rule_facts(rule: &RuleRun) -> Facts {
+    let set_point =
+        rule.set_point.map_or(String::new(), |share| format!(" to a set point of {}", percent(share)));
+    let mut facts = vec![(
+        "Dispatch",
+        format!("by the rule {}{set_point}, step by step and without foresight", rule.name),
+    )];
+    if !rule.stored.is_empty() {
+        let (before_kwh, after_kwh) =
+            rule.stored.iter().fold((0.0, 0.0), |sum, own| (sum.0 + own.initial_kwh, sum.1 + own.final_kwh));
+        let [before, after] = [before_kwh, after_kwh].map(|kwh| grouped(kwh, 1));
+        facts.push((
+            "Stored",
+            format!(
+                "{before} kWh at the start and {after} kWh at the end; a rule leaves the final level free"
+            ),
+        ));
     }
     facts
 }

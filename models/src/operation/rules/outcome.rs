@@ -3,9 +3,10 @@
 use super::controller::Controller;
 use super::rule::OperatingRule;
 use super::{network, refusals};
-use crate::operation::kept_case;
+use crate::operation::simulation::months;
+use crate::operation::{RuleRun, StoredEnergy, kept_case};
 use crate::{Check, Formulation, Schedule, Settings, Simulation, Solution, Status, Violation, check};
-use mguc_instances::{Case, FreeFinalLevel, derive};
+use mguc_instances::{Case, FreeFinalLevel, Storage, derive};
 use mguc_schedule::Result;
 use std::time::Instant;
 
@@ -45,6 +46,13 @@ pub fn operate(case: &Case, rule: OperatingRule, settings: &Settings) -> Result<
     let (own_case, best) = kept.map_or((whole, None), |kept| (kept.case, Some((kept.schedule, kept.check))));
     let settings = Settings { formulation: settings.formulation, ..Settings::default() };
     let mut solution = Solution::new(&own_case, &settings, status, best);
+    let summed = solution.schedule.as_ref().zip(solution.ledger.as_ref());
+    let months = summed.map(|(schedule, ledger)| months(&own_case, schedule, ledger)).transpose()?;
+    let stored = stored(case, solution.schedule.as_ref());
+    solution.warnings = [case.warnings.clone(), warnings(case, run.cut_short_steps)].concat();
+    if status == Status::Feasible {
+        solution.warnings.extend(case.storages.iter().zip(&stored).filter_map(missed_level));
+    }
     solution.simulation = Some(Simulation {
         horizon_h: case.step_h,
         advance_h: case.step_h,
@@ -56,17 +64,15 @@ pub fn operate(case: &Case, rule: OperatingRule, settings: &Settings) -> Result<
         widest_window_gap: None,
         loosened_windows: Vec::new(),
         recommitted_windows: Vec::new(),
-        months: Vec::new(),
+        months: months.unwrap_or_default(),
+        rule: Some(RuleRun { name: rule.to_string(), set_point: rule.set_point(), stored }),
         rationed_fuels: Vec::new(),
         rationed_constraints: Vec::new(),
     });
-    solution.solver_options.insert("rule".into(), rule.to_string());
-    solution.solver_options.extend(rule.set_point().map(|share| ("set_point".into(), share.to_string())));
     for constraint in &mut solution.constraints {
         constraint.shadow_price_note = "a rule optimises nothing over time".into();
     }
     (solution.reason, solution.input_hash) = (Some(reason), derive::without_forecasts(case).fingerprint());
-    solution.warnings = [case.warnings.clone(), warnings(case, &solution, run.cut_short_steps)].concat();
     solution.seconds = began.elapsed().as_secs_f64();
     solution.solve_seconds = solution.seconds;
     Ok((own_case, solution))
@@ -131,7 +137,7 @@ fn checked(whole: &Case, run: &Run, formulation: Formulation) -> Result<(Option<
 }
 
 /// What a reader must know before comparing the cost with that of a solve.
-fn warnings(case: &Case, solution: &Solution, cut_short_steps: usize) -> Vec<String> {
+fn warnings(case: &Case, cut_short_steps: usize) -> Vec<String> {
     let mut warnings = Vec::new();
     if !case.forecasts.is_empty() {
         warnings.push("a rule uses no forecasts, so it ran on the case's own values".into());
@@ -150,20 +156,27 @@ fn warnings(case: &Case, solution: &Solution, cut_short_steps: usize) -> Vec<Str
              the cheapest"
         ));
     }
-    for storage in &case.storages {
-        let device = solution.schedule.as_ref().and_then(|schedule| schedule.device(&storage.name));
-        let Some(&kwh) = device.and_then(|device| device.energy_kwh.get(case.steps - 1)) else { continue };
-        let (key, asked_kwh) = match &storage.free_final_level {
-            Some(free) => ("final_min_kwh", free.min_kwh.max(kwh)),
-            None => ("final_kwh", storage.final_kwh),
-        };
-        if (kwh - asked_kwh).abs() > 1e-3 {
-            warnings.push(format!(
-                "a rule cannot aim at a final level: `{}` goes from {:.3} to {kwh:.3} kWh, and its `{key}` is \
-                 {asked_kwh:.3}",
-                storage.name, storage.initial_kwh
-            ));
-        }
-    }
     warnings
+}
+
+fn stored(case: &Case, schedule: Option<&Schedule>) -> Vec<StoredEnergy> {
+    let of = |storage: &Storage| {
+        let final_kwh = *schedule?.device(&storage.name)?.energy_kwh.last()?;
+        Some(StoredEnergy { name: storage.name.clone(), initial_kwh: storage.initial_kwh, final_kwh })
+    };
+    case.storages.iter().filter_map(of).collect()
+}
+
+fn missed_level((storage, stored): (&Storage, &StoredEnergy)) -> Option<String> {
+    let StoredEnergy { name, initial_kwh, final_kwh } = stored;
+    let (key, asked_kwh) = match &storage.free_final_level {
+        Some(free) => ("final_min_kwh", free.min_kwh.max(*final_kwh)),
+        None => ("final_kwh", storage.final_kwh),
+    };
+    ((final_kwh - asked_kwh).abs() > 1e-3).then(|| {
+        format!(
+            "a rule cannot aim at a final level: `{name}` goes from {initial_kwh:.3} to {final_kwh:.3} kWh, and \
+             its `{key}` is {asked_kwh:.3}"
+        )
+    })
 }

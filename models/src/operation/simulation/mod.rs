@@ -16,5 +16,6 @@ mod window;
 mod window_end;
 
 pub use journal::Journal;
+pub(super) use months::months;
 pub use simulator::{Rolling, Simulator};
 pub use window::kept_case;

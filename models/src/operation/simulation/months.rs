@@ -10,7 +10,7 @@ use std::ops::Range;
 /// What stands in for a month where the steps have no dates.
 const PERIOD_H: f64 = 30.0 * 24.0;
 
-pub(super) fn months(case: &Case, schedule: &Schedule, ledger: &Ledger) -> Result<Vec<Month>> {
+pub(in crate::operation) fn months(case: &Case, schedule: &Schedule, ledger: &Ledger) -> Result<Vec<Month>> {
     let period = |step: usize| (step as f64 * case.step_h / PERIOD_H + 1e-9) as usize;
     let is_same = |&one: &usize, &next: &usize| match case.month(one) {
         Some(month) => case.month(next) == Some(month),

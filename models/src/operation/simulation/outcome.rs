@@ -45,6 +45,7 @@ impl Simulator<'_> {
             loosened_windows: self.loosened_windows,
             recommitted_windows: self.recommitted_windows,
             months: months.unwrap_or_default(),
+            rule: None,
             rationed_fuels: self.rationed_fuels.into_iter().collect(),
             rationed_constraints: self.rationed_constraints.into_iter().collect(),
         });
