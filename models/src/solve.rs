@@ -249,7 +249,8 @@ fn judge(
         .is_some_and(|limit| record.work.total() >= limit || settings.time_limit_s.is_none());
     let reason = match conclusion {
         Conclusion::Infeasible => {
-            return Ok((Status::Infeasible, Some("no schedule meets every constraint".into())));
+            let sizes = if case.has_candidates() { ", whatever is built within the limits" } else { "" };
+            return Ok((Status::Infeasible, Some(format!("no schedule meets every constraint{sizes}"))));
         }
         Conclusion::TooLarge => return Err(model::too_large(case, record.size).into()),
         Conclusion::Unsupported(message) => return Err(Error::Unsupported(message)),

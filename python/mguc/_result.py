@@ -25,6 +25,11 @@ HEADERS = {
 }
 TABLES = [*HEADERS, *(f"outage-{name}" for name in HEADERS)]
 CERTIFICATE_FILES = ["certificate.txt", "certificate.vipr"]
+FILES_OF_A_CHECKS_PART = {
+    "design": ["sizes.csv", "built.toml", "built-series.csv"],
+    "bill": ["bill.csv"],
+}
+DESIGN_AMOUNTS = ["kw", "kwh", "capital", "lifetime_years", "upkeep_per_year", "cost_per_year"]
 PERIODS_HEADER = b"constraint,first_step,last_step,sum,min,max,slack,shadow_price"
 CONSTRAINT_COLUMNS = ["name", "over", "unit", "slack", "shadow_price", "shadow_price_note"]
 BILL_COLUMNS = ["month", "kind", "item", "quantity", "amount"]
@@ -166,6 +171,13 @@ class Result:
         return _read_table(contents, self.data.get("time_zone"))
 
     @cached_property
+    def design(self) -> pd.DataFrame:
+        """What is built of each candidate and what it costs, by name. `save` writes it as a case."""
+        devices = (self.data.get("design") or {}).get("devices", [])
+        frame = pd.DataFrame(devices, columns=["name", "kind", *DESIGN_AMOUNTS, "is_at_limit"])
+        return frame.astype(dict.fromkeys(DESIGN_AMOUNTS, float)).set_index("name")
+
+    @cached_property
     def bill(self) -> pd.DataFrame:
         """With a tariff, a row for each month and item. A credit is negative."""
         months = ((self.check or {}).get("bill") or {}).get("months", [])
@@ -252,6 +264,10 @@ def from_folder(folder: Path, printed: str | None = None) -> Result:
     for name in [*tables, *(own for own in ("constraints", "bill") if check.get(own))]:
         if (folder / f"{name}.csv").is_file():
             files[f"{name}.csv"] = (folder / f"{name}.csv").read_bytes()
+    for part, names in FILES_OF_A_CHECKS_PART.items():
+        for name in names if check.get(part) else []:
+            if (folder / name).is_file():
+                files[name] = (folder / name).read_bytes()
     return Result(files)
 
 

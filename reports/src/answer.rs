@@ -2,6 +2,7 @@
 
 use crate::chart::css_colour;
 use crate::clock::length_in_words;
+use crate::design;
 use crate::document::{Bar, Document, Tile};
 use crate::facts::Facts;
 use crate::months::MOST_LISTED_FUELS;
@@ -146,10 +147,11 @@ fn tiles(energies: &Energies<'_>, check: &Check) -> Vec<Tile> {
     let sold_kwh = energies.sold_kwh();
     let sold =
         if sold_kwh > 1e-2 { format!("and {} sold to the grid", kwh(sold_kwh)) } else { String::new() };
-    let mut tiles = vec![
+    let mut tiles = check.design.as_ref().map_or(Vec::new(), |own| design::tiles(case, own));
+    tiles.extend([
         Tile::new(cost, amount(case, check.cost.total), format!("over {}{gain}", length_in_words(case))),
         Tile::new("Load served", kwh(energies.served_kwh()), sold),
-    ];
+    ]);
     let shortfall_kwh = crate::summary::shortfalls(check).map(|own| own.short_kwh).sum::<f64>();
     let unserved_kwh = energies.given_kwh(&[DeviceKind::Shed]) + shortfall_kwh;
     if unserved_kwh > 1e-2 {
@@ -205,6 +207,9 @@ fn checked(case: &Case, check: &Check) -> String {
 /// What narrows the schedules that a proof speaks of, as words to follow "no schedule".
 fn conditions(case: &Case, solution: &Solution) -> String {
     let mut words = String::new();
+    if case.has_candidates() {
+        words += " with any sizes that the case allows";
+    }
     if solution.fixed_commitment {
         words += " with the generators on and off as given";
     }

@@ -44,7 +44,6 @@ fn used_kinds(bill: &Bill) -> impl Iterator<Item = (BillItemKind, &'static str)>
 }
 
 /// The bill in one line, and a second if anything is not modelled.
-#[cfg_attr(not(test), expect(dead_code))]
 pub(crate) fn facts(case: &Case, check: &Check) -> Facts {
     let Some(bill) = &check.bill else { return Facts::new() };
     let parts: Vec<String> = used_kinds(bill)
@@ -62,7 +61,6 @@ pub(crate) fn facts(case: &Case, check: &Check) -> Facts {
 }
 
 /// A section with the bill by month and by item.
-#[cfg_attr(not(test), expect(dead_code))]
 pub(crate) fn add(page: &mut Document, case: &Case, check: &Check) {
     let Some(bill) = &check.bill else { return };
     page.heading("The bill");

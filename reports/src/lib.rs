@@ -10,6 +10,7 @@ mod chart;
 mod clock;
 pub mod constraints;
 mod day_map;
+mod design;
 mod device_sections;
 mod device_totals;
 mod document;

@@ -8,12 +8,13 @@ use crate::schedule_figures::per_step;
 use crate::sources::{Source, sources};
 use crate::units::price_label;
 use crate::wording::Wording;
-use crate::{answer, constraints, device_sections, network_section, site_section, summary};
+use crate::{answer, bill, constraints, design, device_sections, network_section, site_section, summary};
 use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, Schedule, Solution};
 
 /// The labels of the summary's lines that the page has already given in its own words.
-const GIVEN_ABOVE: [&str; 6] = ["Cause", "Cost", "Fuel", "CO2", "Forecast", "Hedging"];
+const GIVEN_ABOVE: [&str; 9] =
+    ["Cause", "Build", "Capital", "Cost", "Bill", "Fuel", "CO2", "Forecast", "Hedging"];
 
 /// A self-contained HTML page on `solution`, which must come from `case`.
 pub fn schedule_page(case: &Case, solution: &Solution) -> String {
@@ -27,11 +28,12 @@ pub fn schedule_page(case: &Case, solution: &Solution) -> String {
     if let Some((schedule, check)) = shown {
         answer::add(&mut page, case, solution, (schedule, check), &wording);
         page.contents();
-        // The sections that belong to the answer come here, before those on how the site is run.
+        check.design.iter().for_each(|own| design::add(&mut page, case, own));
+        bill::add(&mut page, case, check);
         forecasts::add(&mut page, case, schedule, check);
         page.facts(wording.facts(solution.hedging.iter().flat_map(forecasts::hedging_facts).collect()));
         constraints::add(&mut page, case, solution);
-        add_likeliest(&mut page, case, solution, schedule, check);
+        add_likeliest(&mut page, &case.built(&schedule.sizes), solution, schedule, check);
     }
     let mut facts = summary::solution_facts(case, solution);
     facts.retain(|fact| !GIVEN_ABOVE.contains(&fact.0) || shown.is_none() && fact.0 != "Cause");

@@ -1,11 +1,11 @@
 //! A solve or a check in a few lines of text.
 
-use crate::constraints;
 use crate::device_totals::device_totals;
 use crate::facts::{Facts, lines};
 use crate::number::{grouped, money, money_down, or_none, percent, percent_up, ranges, significant};
 use crate::operation::{forecasts, outages, start, windows};
 use crate::units::{amount, fuel_amount};
+use crate::{bill, constraints, design};
 use mguc_instances::Case;
 use mguc_models::{
     Certificate, Check, Cost, EngineUse, Formulation, Shortfall, Solution, Solver, TracePoint, Verification,
@@ -242,6 +242,8 @@ fn cost_facts(case: &Case, check: &Check) -> Facts {
     let parts = if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) };
     let expected = if check.forecasts.is_empty() { "" } else { " expected" };
     let mut facts = vec![("Cost", amount(case, check.cost.total) + expected + &parts)];
+    facts.extend(check.design.iter().flat_map(|own| design::facts(case, own)));
+    facts.extend(bill::facts(case, check));
     facts.extend(forecasts::facts(check));
     facts.extend(shortfalls(check).take(MOST_TABLES).map(|own| ("Shortfall", shortfall_text(check, own))));
     facts.extend(
@@ -316,7 +318,8 @@ fn check_facts(case: &Case, check: &Check, formulation: Formulation) -> Facts {
 pub fn solution(case: &Case, solution: &Solution) -> String {
     let mut text = lines(&solution_facts(case, solution));
     if let Some(schedule) = &solution.schedule {
-        let (forecast, case, schedule) = forecasts::likeliest(case, schedule);
+        let built = case.built(&schedule.sizes);
+        let (forecast, case, schedule) = forecasts::likeliest(&built, schedule);
         text.extend(forecast.map(|name| format!("\nIn the most probable forecast, {name}:")));
         let mut rows = vec![["Device", "Gives kWh", "Takes kWh", ""].map(String::from)];
         rows.extend(device_totals(case, schedule).into_iter().map(|row| row.1));

@@ -44,7 +44,9 @@ struct Opened {
 }
 
 fn collect_texts(node: &Node, texts: &mut HashSet<String>) {
-    const NO_COLUMNS: [&str; 11] = [
+    const NO_COLUMNS: [&str; 13] = [
+        "currency",
+        "unit",
         "name",
         "bus",
         "from",

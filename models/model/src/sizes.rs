@@ -1,8 +1,8 @@
 //! The variables that say how much of a candidate is built.
 
 use crate::{Builder, Subject};
-use good_lp::{Expression, Variable, constraint};
-use mguc_program::Label;
+use good_lp::{Expression, Variable};
+use mguc_program::{Label, Row};
 
 /// One candidate's variables.
 #[derive(Clone, Copy)]
@@ -45,17 +45,22 @@ impl Share {
             return b.limit(label, variable, lower, upper);
         }
         // A diagnosis would count one excess twice.
-        if !b.for_diagnosis {
+        let is_for_diagnosis = b.for_diagnosis;
+        if !is_for_diagnosis {
             b.limit(label, variable, 0.0, upper);
         }
+        let mut add = |limit: f64, [lower, upper]: [f64; 2]| {
+            let terms = b.terms(&(variable - self.of(limit)));
+            b.program.rows.push(Row { lower, upper, ..Row::at_most(label, terms, 0.0) });
+        };
         if lower == upper {
-            return b.require(label, constraint!(variable == self.of(lower)));
+            return add(lower, [0.0, 0.0]);
         }
-        if lower > 0.0 || b.for_diagnosis {
-            b.require(label, constraint!(variable >= self.of(lower)));
+        if lower > 0.0 || is_for_diagnosis {
+            add(lower, [0.0, f64::INFINITY]);
         }
-        if upper.is_finite() && (upper > 0.0 || b.for_diagnosis) {
-            b.require(label, constraint!(variable <= self.of(upper)));
+        if upper.is_finite() {
+            add(upper, [f64::NEG_INFINITY, 0.0]);
         }
     }
 }

@@ -54,7 +54,7 @@ impl Component for Renewables {
                     model.builder.require(label(names::WITHIN_SIZE), constraint!(power <= share.of(most)));
                 }
                 if let Some(least) = least_kw(plant, at).filter(|&kw| kw > 0.0).map(|kw| problem.pu(kw)) {
-                    model.builder.require(label(names::UNCURTAILABLE), constraint!(power >= share.of(least)));
+                    share.limit(&mut model.builder, label(names::UNCURTAILABLE), power, least, f64::INFINITY);
                 }
             }
         }

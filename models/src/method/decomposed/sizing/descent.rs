@@ -86,18 +86,7 @@ impl Descent {
         master.hold_sizes(&point);
         let probe = master.probe(monitor)?;
         let cost = probe.plane.at(&point);
-        let x = self.envelope.add(probe);
-        if std::env::var("T").is_ok() {
-            eprintln!(
-                "{:.1} {} {:.0} {:.0?} {}",
-                monitor.budget.clock.elapsed_s(),
-                x.is_some(),
-                cost * monitor.problem.cost_unit,
-                point.iter().map(|v| v * monitor.problem.base_kw).collect::<Vec<_>>(),
-                monitor.budget.work.iterations
-            );
-        }
-        Some(Planned { point, cost, x: x? })
+        Some(Planned { point, cost, x: self.envelope.add(probe)? })
     }
 
     /// The best design that it finds from `start`, before its `turn` is over.
@@ -141,7 +130,12 @@ impl Descent {
     }
 
     /// Doubles the sizes until the LP has a solution, or they are all at their limits.
-    fn first_feasible(&mut self, master: &mut Master, monitor: &mut Monitor<'_>, start: &[f64]) -> Option<Planned> {
+    fn first_feasible(
+        &mut self,
+        master: &mut Master,
+        monitor: &mut Monitor<'_>,
+        start: &[f64],
+    ) -> Option<Planned> {
         let (mut point, largest) = (start.to_vec(), self.envelope.range().upper.clone());
         loop {
             let planned = self.plan(master, monitor, &point);
