@@ -22,7 +22,7 @@ fn desk() -> Desk {
         "site.toml",
         "format = 1\nseries = 'load.csv'\ndemand.loads = [{ p_kw = 1, profile = 'kw' }]\n\
          grid = { import_max_kw = 50, export_max_kw = 0, sell_price = 0, tariff = 'rate.json' }\n\
-         [scenario.flat]\ngrid = { tariff = false, buy_price = 1 }\n",
+         [scenario.flat]\ngrid = { tariff = false, buy_price = 1 }\n[scenario.shed]\ndemand.shed_price = 9\n",
     );
     desk
 }
@@ -47,7 +47,12 @@ fn a_solve_writes_the_bill_and_names_what_it_leaves_out() {
     assert!((amounts.iter().map(|own| own.parse::<f64>().unwrap()).sum::<f64>() - 60.0).abs() < 1e-4);
     desk.run("check site.toml out", 0);
     desk.run("verify site.toml out", 0);
-    desk.run("export site.toml --out model.mps", 0);
+    // The load alone decides the tier, unless it may be shed.
+    desk.run("export site.toml --out fixed.mps", 0);
+    assert!(
+        desk.read("fixed.mps").contains("new_peak") && !desk.read("fixed.mps").contains("bill_past_limit")
+    );
+    desk.run("export site.toml --scenario shed --out model.mps", 0);
     assert!(desk.read("model.mps").contains("bill_past_limit"));
     assert_eq!(cost(&desk, "simulate site.toml --horizon 2h --advance 1h --out rolled"), 60.0);
     assert_eq!(desk.column("rolled/bill.csv", "month").len(), 10);
