@@ -17,13 +17,20 @@ from pathlib import Path
 from typing import Any
 
 import pypsa_peer
-from pypsa_peer import PeerError, PeerRun, Run
+from pypsa_case import PeerError
+from pypsa_peer import PeerRun, Run
 from pypsa_sites import DEFAULT_SITES, site_count, write_sites
+from pypsa_sizing_sites import DAYS, write_sizing_sites
 
 # Both solvers meet their rows only to a tolerance. This is a share of the cost, or of 1 if more.
 COST_TOLERANCE = 1e-5
 # mguc prints its result also when the case is infeasible, or a limit came before any schedule.
 EXIT_CODES_WITH_RESULT = (0, 3, 4)
+# By --sizing. With every sizing run at its limit, the solves take eight minutes.
+SITES = {None: DEFAULT_SITES, "month": 8, "year": 4}
+TIME_LIMITS_S = {None: 30, "month": 30, "year": 60}
+GAP = 1e-4
+SIZING_GAP_WITH_GENERATORS = 1e-2
 LINE = "{:16} {:>5} {:>12} {:>12} {:>8} {:>8} {:>8} {:>8}  {}"
 
 
@@ -36,6 +43,7 @@ class Case:
     folder: Path
     steps: int
     step_minutes: float
+    has_generators: bool
 
 
 @dataclass(frozen=True)
@@ -102,10 +110,10 @@ def read_case(program: str, folder: Path) -> Case:
         raise CommandError("this is not a folder with a case.toml")
     summary, notes = run_mguc(program, ["inspect", str(folder / "case.toml")])
     print(notes, end="", file=sys.stderr)
-    case = Case(folder, summary["steps"], summary["step_minutes"])
+    steps, step_minutes = summary["steps"], summary["step_minutes"]
     # So that a case is refused before any time goes into solving.
-    pypsa_peer.read_network(folder, case.steps, case.step_minutes)
-    return case
+    network = pypsa_peer.read_network(folder, steps, step_minutes)
+    return Case(folder, steps, step_minutes, bool(network.generators.committable.any()))
 
 
 def solve_ours(program: str, case: Case, gap: float, limit_s: float) -> Run:
@@ -134,6 +142,7 @@ def write_results(file: Path, pairs: list[Pair]) -> None:
         {
             "case": pair.case.folder.resolve().name,
             "steps": pair.case.steps,
+            "has_generators": pair.case.has_generators,
             **{f"mguc_{key}": value for key, value in asdict(pair.ours).items()},
             **{f"pypsa_{key}": value for key, value in asdict(pair.theirs).items()},
             "ratio": pair.ratio,
@@ -158,20 +167,39 @@ def table_line(pair: Pair) -> str:
     return LINE.format(name, pair.case.steps, *costs, *times, build, ratio, pair.verdict)
 
 
-def print_summary(pairs: list[Pair]) -> None:
+def print_group(title: str, pairs: list[Pair]) -> None:
     mean = statistics.geometric_mean(pair.ratio for pair in pairs)
     faster = sum(pair.ratio > 1 for pair in pairs)
     slower = sum(pair.ratio < 1 for pair in pairs)
     our_limits = sum(pair.ours.status == "limit" for pair in pairs)
     their_limits = sum(pair.theirs.status == "limit" for pair in pairs)
-    disagreements = sum(pair.disagreement is not None for pair in pairs)
-    print(f"\nPyPSA's time in HiGHS over mguc's time, geometric mean: {mean:.2f}")
-    print(f"mguc is faster on {faster} and slower on {slower} of {len(pairs)}")
+    caveat = {
+        (False, False): "",
+        (False, True): " (a lower bound)",
+        (True, False): " (an upper bound)",
+        (True, True): " (no bound, since both have unsolved runs)",
+    }[our_limits > 0, their_limits > 0]
+    print(f"\n{title}")
+    print(f"  PyPSA's time in HiGHS over mguc's time, geometric mean: {mean:.2f}{caveat}")
+    print(f"  mguc is faster on {faster} and slower on {slower} of {len(pairs)}")
     print(
-        f"Unsolved, and counted as the limit of {pairs[0].limit_s:g} s: "
+        f"  Unsolved, and counted as the limit of {pairs[0].limit_s:g} s: "
         f"{our_limits} by mguc, {their_limits} by PyPSA"
     )
-    print(f"The costs disagree on {disagreements} of {len(pairs)}")
+
+
+def print_summary(pairs: list[Pair]) -> None:
+    groups = {
+        "With generators": [pair for pair in pairs if pair.case.has_generators],
+        "Without generators": [pair for pair in pairs if not pair.case.has_generators],
+    }
+    for title, group in groups.items():
+        if group:
+            print_group(f"{title}, to a gap of {100 * group[0].gap:g}%", group)
+    if all(groups.values()):
+        print_group("All cases", pairs)
+    disagreements = sum(pair.disagreement is not None for pair in pairs)
+    print(f"\nThe costs disagree on {disagreements} of {len(pairs)}")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -179,11 +207,26 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("program", help="the path of mguc")
     parser.add_argument("out", type=Path, help="gets results.csv and sites/")
     parser.add_argument("cases", type=Path, nargs="*", default=[], help="more case folders")
-    parser.add_argument("--sites", type=site_count, default=DEFAULT_SITES, metavar="N")
-    parser.add_argument("--gap", type=float, default=1e-4)
-    parser.add_argument("--time-limit", type=float, default=30, metavar="SECONDS")
+    parser.add_argument(
+        "--sizing",
+        choices=DAYS,
+        help="size sites of this length, in OUT/sizing-month or OUT/sizing-year",
+    )
+    parser.add_argument(
+        "--sites", type=site_count, metavar="N", help="24, or with --sizing 8 months or 4 years"
+    )
+    parser.add_argument(
+        "--gap", type=float, help="1e-4, or with --sizing 0.01 if there are generators"
+    )
+    parser.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="30, or 60 with --sizing year"
+    )
     arguments = parser.parse_intermixed_args()
-    if not 0 <= arguments.gap < 1:
+    if arguments.sites is None:
+        arguments.sites = SITES[arguments.sizing]
+    if arguments.time_limit is None:
+        arguments.time_limit = TIME_LIMITS_S[arguments.sizing]
+    if arguments.gap is not None and not 0 <= arguments.gap < 1:
         parser.error("--gap must be at least 0 and below 1")
     if not 0 < arguments.time_limit < math.inf:
         parser.error("--time-limit must be a number of seconds above 0")
@@ -192,11 +235,23 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
+def target_gap(arguments: argparse.Namespace, case: Case) -> float:
+    if arguments.gap is not None:
+        return float(arguments.gap)
+    return SIZING_GAP_WITH_GENERATORS if arguments.sizing and case.has_generators else GAP
+
+
 def compare(arguments: argparse.Namespace) -> int:
-    program, results = arguments.program, arguments.out / "results.csv"
-    arguments.out.mkdir(parents=True, exist_ok=True)
+    if arguments.sizing:
+        out = arguments.out / f"sizing-{arguments.sizing}"
+        sites = write_sizing_sites(out / "sites", arguments.sites, arguments.sizing)
+    else:
+        out = arguments.out
+        sites = write_sites(out / "sites", arguments.sites)
+    out.mkdir(parents=True, exist_ok=True)
+    program, results = arguments.program, out / "results.csv"
     cases = []
-    for folder in write_sites(arguments.out / "sites", arguments.sites) + arguments.cases:
+    for folder in sites + arguments.cases:
         try:
             cases.append(read_case(program, folder))
         except (CommandError, PeerError) as error:
@@ -208,8 +263,9 @@ def compare(arguments: argparse.Namespace) -> int:
     print(LINE.format("case", "steps", *headers), flush=True)
     pairs = []
     for index, case in enumerate(cases):
+        gap = target_gap(arguments, case)
         try:
-            pair = solve_both(program, case, arguments.gap, arguments.time_limit, index % 2 == 0)
+            pair = solve_both(program, case, gap, arguments.time_limit, index % 2 == 0)
         except (CommandError, PeerError) as error:
             print(f"error: {case.folder}: {error}", file=sys.stderr)
             return 1

@@ -17,24 +17,20 @@ import highspy
 import numpy as np
 import pandas as pd
 import pypsa
+import pypsa_sizing
 import tomllib
+from pypsa_case import (
+    Horizon,
+    PeerError,
+    Table,
+    battery_floor_kwh,
+    final_kwh,
+    read_table,
+    refuse,
+    refuse_other_keys,
+)
 
 IDLE_KW = 1e-6
-# Any other key is refused, so that a new rule in mguc is never dropped without a word.
-KEYS = {
-    "case": "format name scenario_name scenario series steps step_minutes time_zone "
-    "demand grid generator renewable storage",
-    "demand": "loads scale shed_price",
-    "load": "bus p_kw q_kvar profile shed_price",
-    "grid": "bus import_max_kw export_max_kw buy_price sell_price connected",
-    "generator": "name bus min_kw max_kw cost_per_kwh cost_per_h startup_cost shutdown_cost "
-    "ramp_up_kw_per_h ramp_down_kw_per_h startup_ramp_kw shutdown_ramp_kw "
-    "min_up_h min_down_h initial_on initial_h initial_kw",
-    "renewable": "name kind bus max_kw available min_available",
-    "storage": "name bus min_kwh max_kwh initial_kwh final_kwh charge_max_kw discharge_max_kw "
-    "charge_efficiency discharge_efficiency wear_cost_per_kwh",
-    "series": "column times plus",
-}
 STATUSES = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
@@ -42,12 +38,6 @@ STATUSES = {
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",
     highspy.HighsModelStatus.kTimeLimit: "limit",
 }
-
-Table = dict[str, Any]
-
-
-class PeerError(Exception):
-    """The case cannot be handed to PyPSA, or HiGHS failed on it."""
 
 
 @dataclass(frozen=True)
@@ -64,48 +54,6 @@ class Run:
 class PeerRun(Run):
     build_seconds: float
     two_way_steps: int
-
-
-@dataclass(frozen=True)
-class Horizon:
-    steps: int
-    step_h: float
-    series: Any
-
-    def values(self, value: Any) -> Any:
-        """One number per step, from any form of a value that varies."""
-        if isinstance(value, dict):
-            refuse_other_keys(value, "series")
-            return self.values(value["column"]) * value.get("times", 1) + value.get("plus", 0)
-        if isinstance(value, str):
-            column = self.series.get(value)
-            is_plain = column is not None and column.dtype.kind in "bif"
-            refuse(not is_plain, f"the column {value!r}: it needs that header and plain numbers")
-            value = column
-        if np.ndim(value) > 0:
-            refuse(len(value) != self.steps, "a series with more or fewer rows than steps")
-        return np.full(self.steps, value, dtype=float)
-
-    def steps_covering(self, hours: float) -> int:
-        return math.ceil(hours / self.step_h - 1e-9)
-
-
-def refuse(condition: Any, what: str) -> None:
-    if np.any(condition):
-        raise PeerError(f"the PyPSA model cannot take {what}")
-
-
-def refuse_other_keys(table: Table, kind: str) -> None:
-    others = sorted(table.keys() - KEYS[kind].split())
-    refuse(bool(others), f"the {kind}'s {', '.join(others)}")
-
-
-def read_table(folder: Path, value: Any) -> Any:
-    if isinstance(value, list):
-        return pd.DataFrame(value)
-    is_csv = isinstance(value, str) and value.lower().endswith(".csv")
-    refuse(not is_csv, "a table that is neither inline nor the name of a CSV file")
-    return pd.read_csv(folder / value)
 
 
 def add_source(network: Any, name: str, lowest_kw: Any, highest_kw: Any, price: Any) -> None:
@@ -204,17 +152,12 @@ def add_generator(network: Any, horizon: Horizon, unit: Table) -> None:
 
 
 def add_battery(network: Any, horizon: Horizon, battery: Table) -> None:
-    refuse_other_keys(battery, "storage")
-    name, power_kw = battery["name"], battery["discharge_max_kw"]
-    refuse(power_kw == 0, f"{name}'s discharge_max_kw of 0")
     # A StorageUnit has no lowest level, so its level is counted from min_kwh.
-    floors_kwh = horizon.values(battery["min_kwh"])
-    floor_kwh, initial_kwh = floors_kwh[0], battery["initial_kwh"]
-    refuse(floors_kwh != floor_kwh, f"{name}'s min_kwh that varies")
-    is_within_limits = floor_kwh <= initial_kwh <= battery["max_kwh"]
-    refuse(not is_within_limits, f"{name}'s initial_kwh outside its limits")
+    floor_kwh = battery_floor_kwh(horizon, battery)
+    name, power_kw = battery["name"], battery["discharge_max_kw"]
+    initial_kwh = battery["initial_kwh"]
     fixed_levels_kwh = np.full(horizon.steps, np.nan)
-    fixed_levels_kwh[-1] = battery.get("final_kwh", initial_kwh) - floor_kwh
+    fixed_levels_kwh[-1] = final_kwh(battery) - floor_kwh
     network.add(
         "StorageUnit",
         f"battery {name}",
@@ -243,12 +186,19 @@ def read_network(folder: Path, steps: int, step_minutes: float) -> Any:
         add_demand(network, horizon, case["demand"], folder)
         if "grid" in case:
             add_grid(network, horizon, case["grid"])
+        refuse_other_keys(case.get("finance", {}), "finance")
         for plant in case.get("renewable", []):
-            add_renewable(network, horizon, plant)
+            if "invest" in plant:
+                pypsa_sizing.add_renewable(network, horizon, plant, case["finance"])
+            else:
+                add_renewable(network, horizon, plant)
         for unit in case.get("generator", []):
             add_generator(network, horizon, unit)
         for battery in case.get("storage", []):
-            add_battery(network, horizon, battery)
+            if "invest" in battery:
+                pypsa_sizing.add_battery(network, horizon, battery, case["finance"])
+            else:
+                add_battery(network, horizon, battery)
     except KeyError as error:
         raise PeerError(f"the PyPSA model needs the key {error}") from error
     except (OSError, ValueError) as error:
@@ -256,12 +206,15 @@ def read_network(folder: Path, steps: int, step_minutes: float) -> Any:
     return network
 
 
-def count_two_way_steps(model: Any) -> int:
-    if "StorageUnit-p_store" not in model.variables:
-        return 0
-    charges = model.variables["StorageUnit-p_store"].solution > IDLE_KW
-    discharges = model.variables["StorageUnit-p_dispatch"].solution > IDLE_KW
-    return int((charges & discharges).any("name").sum())
+def count_two_way_steps(network: Any, model: Any) -> int:
+    flows_kw = pypsa_sizing.battery_flows_kw(network, model)
+    if "StorageUnit-p_store" in model.variables:
+        charge_kw = model.variables["StorageUnit-p_store"].solution
+        discharge_kw = model.variables["StorageUnit-p_dispatch"].solution
+        for name in network.storage_units.index:
+            flows_kw.append((charge_kw.sel(name=name), discharge_kw.sel(name=name)))
+    is_two_way = [np.minimum(into.values, out.values) > IDLE_KW for into, out in flows_kw]
+    return int(np.any(is_two_way, axis=0).sum())
 
 
 @contextmanager
@@ -284,6 +237,7 @@ def solve(folder: Path, steps: int, step_minutes: float, gap: float, limit_s: fl
         model = network.optimize.create_model(include_objective_constant=False)
     except ValueError as error:
         raise PeerError(f"PyPSA refuses the case: {error}") from error
+    pypsa_sizing.add_battery_constraints(network, model)
     build_s = time.perf_counter() - began_s
 
     options = {"threads": 1, "mip_rel_gap": gap, "time_limit": limit_s, "output_flag": False}
@@ -297,7 +251,7 @@ def solve(folder: Path, steps: int, step_minutes: float, gap: float, limit_s: fl
     info = highs.getInfo()
     cost, two_way_steps = math.inf, 0
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        cost, two_way_steps = info.objective_function_value, count_two_way_steps(model)
+        cost, two_way_steps = info.objective_function_value, count_two_way_steps(network, model)
     if status == "infeasible":
         bound = math.inf
     elif model.type == "MILP":

@@ -212,12 +212,16 @@ def equip_building(site: Site, kind: str) -> None:
     add_battery(site, "battery", site.draw(1, 3))
 
 
+def peak_kw(random: Random, kind: str) -> int:
+    peaks_kw = {"house": (4, 9), "shop": (20, 80), "village": (60, 600)}.get(kind, (300, 2500))
+    return random.randint(*peaks_kw)
+
+
 def make_site(number: int, kind: str) -> Site:
     random = Random(number)
     step_minutes = list(DAYS_BY_STEP_MINUTES)[number % len(DAYS_BY_STEP_MINUTES)]
     days = random.randint(*DAYS_BY_STEP_MINUTES[step_minutes])
-    peaks_kw = {"house": (4, 9), "shop": (20, 80), "village": (60, 600)}.get(kind, (300, 2500))
-    site = Site(random, step_minutes, days, peak_kw=random.randint(*peaks_kw))
+    site = Site(random, step_minutes, days, peak_kw=peak_kw(random, kind))
     if kind == "village":
         equip_village(site)
     elif kind in ("house", "shop"):
