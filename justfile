@@ -135,7 +135,7 @@ false-alarms reruns="12": build
 microbench *arguments:
     scripts/cargo.sh bench --bench parts -- "$@"
 
-# Compare the default method with SCIP on random cases, given as a count or as FIRST..END. The families are wide, small, extreme, windows and certificates
+# Compare the default method with SCIP on random cases, given as a count or as FIRST..END. The families are wide, small, extreme, windows, certificates and sizing
 differential cases="3200" family="wide":
     MGUC_DIFFERENTIAL_CASES="$1" scripts/cargo.sh test --test models "differential::$2" -- --nocapture
 

@@ -13,6 +13,8 @@ pub enum Fault {
     UnpaidShares,
     /// The general solver searches, from a MIP start whose charging binaries may be fractional.
     FractionalStart,
+    /// The planes below the cost of the designs lose their slopes.
+    FlatPlanes,
 }
 
 pub(crate) struct Audit {

@@ -1,5 +1,6 @@
 //! One test program, so that the solvers are linked once.
 
+mod candidate_parts;
 mod certificates;
 mod checker;
 #[cfg(feature = "scip")]

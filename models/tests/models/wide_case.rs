@@ -51,10 +51,15 @@ pub fn extreme(seed: u64) -> String {
 
 /// Long enough for the time windows, and with units that leave the LP a gap.
 pub fn long(seed: u64) -> String {
+    long_between(seed, 41, 100)
+}
+
+/// The same, with so many steps.
+pub fn long_between(seed: u64, fewest_steps: usize, most_steps: usize) -> String {
     let mut site = Site::new(seed);
     site.has_network = site.dice.chance(0.15);
     site.dice.buses = if site.has_network { site.dice.count_between(2, 4) } else { 1 };
-    site.dice.steps = site.dice.count_between(41, 100);
+    site.dice.steps = site.dice.count_between(fewest_steps, most_steps).max(fewest_steps);
     (site.is_lumpy, site.shedding_chance) = (true, 1.0);
     case(&mut site)
 }

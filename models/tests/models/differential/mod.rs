@@ -1,6 +1,7 @@
 //! The default method against SCIP on random cases. `just differential` runs thousands.
 
 mod certificates;
+mod sizing;
 mod windows;
 
 use crate::comparison::{Comparison, compare};
@@ -76,7 +77,7 @@ fn save(family: &str, number: u64, text: &str, note: &str) {
     println!("{path} --formulation {} -S 3 -R 6 --seed {}: {note}", settings.formulation, settings.seed);
 }
 
-/// Runs every case, and saves each one that fails or runs out of work. The usual cases must reach `least`.
+/// Runs every case, with further random parts.
 fn run(
     family: &str,
     numbers: Range<u64>,
@@ -84,9 +85,20 @@ fn run(
     is_too_dear: fn(&Comparison) -> bool,
     least: Strength,
 ) {
+    let with_parts = |number| perhaps_branched(number, perhaps_added(number, toml(number)));
+    run_as_written(family, numbers, with_parts, is_too_dear, least);
+}
+
+/// Runs every case, and saves each one that fails or runs out of work. The usual cases must reach `least`.
+fn run_as_written(
+    family: &str,
+    numbers: Range<u64>,
+    toml: impl Fn(u64) -> String + Sync,
+    is_too_dear: fn(&Comparison) -> bool,
+    least: Strength,
+) {
     let one = |number: u64| {
-        let (text, settings) =
-            (perhaps_branched(number, perhaps_added(number, toml(number))), settings_for(number));
+        let (text, settings) = (toml(number), settings_for(number));
         let result =
             compare(&parse(&text), &settings).and_then(|comparison| match is_too_dear(&comparison) {
                 true => Err(format!("our cost is too high, by a share of {}", comparison.excess())),

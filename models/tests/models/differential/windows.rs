@@ -22,7 +22,7 @@ fn toml(number: u64) -> String {
 
 /// The cheaper the known schedule is, the smaller the error in a bound that the audit can see. So it
 /// is the best of our own from another seed and, on one bus, HiGHS's on the whole model.
-fn known_schedule(case: &Case, settings: &Settings) -> Option<Schedule> {
+pub(super) fn known_schedule(case: &Case, settings: &Settings) -> Option<Schedule> {
     let mut control = Control::default();
     control.skips_diagnosis = true;
     let solved = |method, gap, work| {

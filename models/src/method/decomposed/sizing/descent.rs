@@ -3,7 +3,9 @@
 //! A pivot that moves a size is dense, since every step has rows with it. With the sizes fixed, pivots stay local.
 
 use super::envelope::Envelope;
+use crate::known::Fault;
 use crate::method::decomposed::master::Master;
+use crate::method::decomposed::plane::Plane;
 use crate::monitor::Monitor;
 use mguc_model::{Problem, names};
 use mguc_program::{Bounds, Clock};
@@ -84,8 +86,11 @@ impl Descent {
     pub fn plan(&mut self, master: &mut Master, monitor: &mut Monitor<'_>, point: &[f64]) -> Option<Planned> {
         let point = master.model.nearest_design(monitor.problem, point);
         master.hold_sizes(&point);
-        let probe = master.probe(monitor)?;
+        let mut probe = master.probe(monitor)?;
         let cost = probe.plane.at(&point);
+        if monitor.observer.has_fault(Fault::FlatPlanes) && probe.x.is_some() {
+            probe.plane = Plane::through(&point, cost, vec![0.0; point.len()]);
+        }
         Some(Planned { point, cost, x: self.envelope.add(probe)? })
     }
 
