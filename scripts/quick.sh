@@ -7,6 +7,7 @@ cd "$(dirname "$0")/.."
 slow_modules=(
   bench::process:: conformance:: differential:: fleets:: hard:: horizons:: library:: never_panics:: paper:: properties::
   limits::large_proofs outages::tests:: proofs:: reproduce:: sweep::tests:: thresholds:: tutorial:: unit_forms::
+  sizing::long::
 )
 slow_tests=(
   bench::a_killed_bench bench::only_what_changed cases::no_case_that_comes contract::a_wide_gap contract::highs::
@@ -15,6 +16,7 @@ slow_tests=(
   irregular::any_times outages::each_rule prices::every_bus prices::prices_in_random several_files::any_file
   simulate::a_killed_simulation simulate::a_year simulation::random_cases site_rules::the_sites_with_proved
   sites::each_feature sites::twins solve::exit_codes stored::a_damaged_parquet
+  costs::the_optimum_is_that_of costs::the_stored_cases tariffs::random tariffs::continued tariffs::no_value
 )
 
 skips=()

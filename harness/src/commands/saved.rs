@@ -51,9 +51,17 @@ impl Saved {
     pub fn open(given: &CaseChoice, path: &Path, reads_outages: bool) -> Result<Self> {
         let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
         require_complete(folder)?;
-        let is_of_result = ["result.json", "index.html", "buses.csv", "branches.csv", "constraints.csv"]
-            .iter()
-            .any(|name| path.ends_with(name));
+        let is_of_result = [
+            "result.json",
+            "index.html",
+            "buses.csv",
+            "branches.csv",
+            "constraints.csv",
+            "bill.csv",
+            "sizes.csv",
+        ]
+        .iter()
+        .any(|name| path.ends_with(name));
         let schedule_path = if path.is_file() && !is_of_result { path } else { folder };
         let mut claims = Claims::read(&folder.join("result.json"))?;
         if schedule_path.is_file() && !schedule_path.ends_with("schedule.csv") {

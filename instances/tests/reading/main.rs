@@ -2,6 +2,7 @@
 
 mod across;
 mod calendar;
+mod candidates;
 mod constraints;
 mod errors;
 mod exports;

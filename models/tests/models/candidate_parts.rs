@@ -38,7 +38,7 @@ pub fn with_candidates(seed: u64, toml: &str, most_modules: Option<u32>) -> Stri
                     keys += &format!("step_{unit} = {:?}\n", number(device, key) / modules);
                 }
             }
-            keys += &dice.maybe(0.4, "cost", 0.0, 0.3 * capital * number(device, size_keys[0].1));
+            keys += &dice.maybe(0.4, "cost", 0.0, (0.3 * capital * number(device, size_keys[0].1)).min(1e11));
             set(device, &format!("[invest]\n{keys}"));
         }
     }

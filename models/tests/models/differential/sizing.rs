@@ -31,7 +31,7 @@ fn short_cases_agree_with_scip() {
         numbers(72),
         short,
         |_| false,
-        Strength { optima: 0, references: 0, finished: 0 },
+        Strength { optima: 41, references: 70, finished: 69 },
     );
 }
 
@@ -55,7 +55,7 @@ fn no_plane_or_window_excludes_a_known_design() {
     let (planes, windows) = (count("size_planes"), count("priced_sizes"));
     println!("of {} long cases, {planes} reached the planes, and {windows} the windows", outcomes.len());
     assert!(outcomes.iter().all(Result::is_ok));
-    assert!(!are_the_usual_cases() || planes >= 0 && windows >= 0, "too few cases reach them");
+    assert!(!are_the_usual_cases() || planes >= 23 && windows >= 14, "too few cases reach them");
 }
 
 #[test]

@@ -46,9 +46,11 @@ pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Resul
 
 fn search(state: &mut Decomposition, monitor: &mut Monitor<'_>, descent: &mut Descent) -> Result<()> {
     let Some(root) = solve_root(state, monitor, descent) else { return Ok(()) };
+    log(state, monitor, "After the root");
     first_schedule(state, monitor, descent, &root);
     let mut gaps = Vec::new();
     for round in 0.. {
+        log(state, monitor, &format!("Before round {}", round + 1));
         polish::run(state, monitor, descent.envelope.range());
         let Some(gap) = monitor.incumbent.gap().filter(|_| monitor.termination().is_none()) else { break };
         let has_stalled =
@@ -147,4 +149,12 @@ fn improve(
         LocalSearch { times, width: 4 * round, nodes: nodes / 2, rins: None }.run(state, monitor)?;
     }
     Ok(())
+}
+
+fn log(state: &Decomposition, monitor: &Monitor<'_>, when: &str) {
+    let (program, base_kw) = (state.master.program(), monitor.problem.base_kw);
+    let sizes = state.master.model.size_columns().into_iter().filter(|&column| !program.integer[column]);
+    let held = Vec::from_iter(sizes.map(|column| program.bounds.lower[column] * base_kw));
+    let (seconds, gap) = (monitor.budget.clock.elapsed_s(), monitor.incumbent.gap());
+    monitor.observer.log(&format!("{when}, at {seconds:.1} s: the gap is {gap:.4?}, and the sizes are held at {held:.1?}"));
 }
