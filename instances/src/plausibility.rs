@@ -30,10 +30,16 @@ fn sizes(case: &CaseData, peak_kw: f64, found: &mut Vec<String>) {
     let devices: Vec<(&str, f64)> = generators.chain(renewables).chain(storages).chain(flexible).collect();
     let typical_kw = peak_kw / devices.len().max(1) as f64;
     let grid = case.grid.iter().map(|grid| ("grid", grid.import_max_kw));
+    let candidates = case.candidates();
     for (name, kw) in devices.iter().copied().chain(grid).filter(|device| device.1 > 0.0) {
         let sizes = format!("{} has {kw} kW, and the peak load is {peak_kw:.3} kW", quoted(name));
         if kw < typical_kw / 200.0 && devices.len() <= LARGEST_EVEN_FLEET {
             found.push(format!("{sizes}: is the device in MW, or the load in W? Both must be in kW"));
+        } else if candidates.iter().any(|own| own.largest.device == name) {
+            // A generous limit is no mistake, but a solver's tolerance on building it is a share of that limit.
+            found.extend((kw > peak_kw * 1000.0).then(|| {
+                format!("{sizes}: so large a limit can slow the search and keep its gap open. Lower it, or check the units")
+            }));
         } else if kw > peak_kw * 100.0 && name != "grid" {
             found.push(format!("{sizes}: is the load in MW, or the device in W? Both must be in kW"));
         }

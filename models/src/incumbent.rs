@@ -110,6 +110,15 @@ impl<'a> Incumbent<'a> {
         is_cheaper
     }
 
+    /// The same if it costs exactly as much.
+    pub fn tie(&mut self, schedule: &Schedule, verdict: &Check) -> bool {
+        let is_tied = self.cost_in_currency == Some(verdict.cost.total);
+        if is_tied {
+            self.schedule = Some(schedule.clone());
+        }
+        is_tied
+    }
+
     /// Takes `bound` if it is higher than the present one. Returns whether it was taken.
     pub fn raise_bound(&mut self, bound: f64) -> bool {
         let is_higher = bound.is_finite() && self.bound.is_none_or(|known| bound > known);

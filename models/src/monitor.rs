@@ -104,6 +104,14 @@ impl<'a> Monitor<'a> {
         true
     }
 
+    /// Takes `schedule` in place of the incumbent, if it passes the check and costs no more.
+    pub fn replace(&mut self, schedule: Schedule) {
+        let Some(verdict) = self.incumbent.check(&schedule) else { return };
+        if self.incumbent.improve(&schedule, &verdict) || self.incumbent.tie(&schedule, &verdict) {
+            self.observer.publish(News::Schedule(Box::new(schedule), Box::new(verdict), self.budget.work));
+        }
+    }
+
     /// Says so if the other devices' models charge the incumbent less than their rules, which keeps the gap open.
     pub fn warn_of_cheaper_models(&self) {
         let schedule =

@@ -202,6 +202,7 @@ fn work(
         }
     }
     method::decomposed::fewer_starts::prefer(&mut monitor);
+    method::unpriced_power::trim(&mut monitor);
     if !control.skips_shadow_prices
         && let Some(prices) = method::decomposed::prices::shadow_prices(&monitor)
     {
@@ -225,6 +226,7 @@ fn work_lazily(
     let lazy::Ending { conclusion, relaxed } = lazy::solve(&mut monitor, !control.skips_shadow_prices);
     let is_infeasible = conclusion == Conclusion::Infeasible;
     publish(News::Concluded(conclusion, monitor.budget.work));
+    method::unpriced_power::trim(&mut monitor);
     if is_infeasible && !control.skips_diagnosis {
         monitor.observer.reach(Stage::Diagnosis);
         diagnosis::explain(&relaxed, settings, clock, publish);

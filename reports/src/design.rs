@@ -46,7 +46,7 @@ pub(crate) fn tiles(case: &Case, design: &Design) -> Vec<Tile> {
     }
     let tile = |device: &BuiltDevice| {
         let note = format!("for {} of capital", amount(case, device.capital));
-        Tile::new(format!("Build: {}", device.name), size_in_words(device), note)
+        Tile::new(format!("Build: {}", device.name), size_in_words(device).replace(" k", "\u{a0}k"), note)
     };
     built.into_iter().map(tile).collect()
 }

@@ -19,12 +19,12 @@ fn a_mistake_is_named_with_its_fix() {
     for (overrides, words) in [
         ("finance.discount_rate = 8", "`discount_rate` is 8"),
         ("generator.G.initial_on = true", "set `initial_on = false`"),
-        ("generator.G.invest.step_kw = 3", "step_kw"),
-        ("renewable.PV.invest.per_kwh = 3", "per_kwh"),
+        ("generator.G.invest.step_kw = 3", "`step_kw` has no meaning"),
+        ("renewable.PV.invest.per_kwh = 3", "`per_kwh` has no meaning"),
         ("renewable.PV.invest.per_kw = -1", "`per_kw` is -1"),
         ("renewable.PV.invest.step_kw = 0.00003", "more sizes than the limit"),
         ("renewable.PV.invest.lifetime_years = 0.0009", "below the limit"),
-        ("renewable.PV.invest = true", "invest"),
+        ("renewable.PV.invest = true", "or false"),
         ("storage.B.discharge_max_kw = 0", "is a share of `discharge_max_kw`"),
     ] {
         let error = changed(overrides).unwrap_err();
@@ -40,6 +40,7 @@ fn a_scenario_changes_one_key_or_takes_the_device_as_standing() {
     let invest = changed("storage.B.invest.per_kwh = 200").unwrap().storages[0].invest.unwrap();
     assert_eq!((invest.per_kwh, invest.per_kw), (200.0, 100.0));
     assert_eq!(changed("renewable.PV.invest = false").unwrap().candidates().len(), 2);
+    assert!(!changed("generator.G.invest = false").unwrap().generators[0].initial_on);
     assert_ne!(
         changed("finance.discount_rate = 0.06").unwrap().fingerprint(),
         changed("").unwrap().fingerprint()
@@ -52,8 +53,30 @@ fn doubtful_candidates_and_short_horizons_get_a_warning() {
     assert!(warns("renewable.PV.invest.per_kw = 0", "building it is free"));
     assert!(warns("renewable.PV.invest.step_kw = 41", "only 0 can be built"));
     assert!(warns("generator.G.must_run = true", "whatever that costs"));
+    assert!(warns("storage.B.invest.per_kwh = 0", "may be more than it needs"));
+    assert!(warns("renewable.PV.max_kw = 10001", "so large a limit"));
+    assert!(!warns("renewable.PV.max_kw = 10000", "the peak load is"));
     assert!(warns("steps = 8639", "too short to stand for a year"));
     assert!(!warns("steps = 8640", "too short"));
+}
+
+#[test]
+fn the_warning_says_when_a_demand_charge_weighs_too_much() {
+    let rows =
+        Vec::from_iter((1..=30).map(|day| format!("{{ time = '2025-06-{day:02}T00:00' }}"))).join(", ");
+    let grid = "[grid]\nimport_max_kw = 50\nexport_max_kw = 0\nsell_price = 0\nbuy_price = 1";
+    for (charge, to, is_overweighed) in [
+        ("tariff.demand.price_per_kw = 9", "2025-07-01", false),
+        ("tariff.demand.price_per_kw = 9", "2025-06-30", true),
+        ("[[demand_charge]]\nprice_per_kw = 9\nmonthly = true", "2025-07-01", false),
+        ("[[demand_charge]]\nprice_per_kw = 9", "2025-07-01", true),
+    ] {
+        let toml = SITE.replace("steps = 2", &format!("series = [{rows}]\nto = '{to}'"));
+        let case =
+            CaseFile::from_toml(&format!("{toml}{grid}\n{charge}")).unwrap().default_scenario().unwrap();
+        let has_warning = case.warnings.iter().any(|own| own.contains("demand charges in full"));
+        assert_eq!(has_warning, is_overweighed, "{charge} to {to}");
+    }
 }
 
 /// The longer case has its series in a table. Its steps pass a change of the clocks.

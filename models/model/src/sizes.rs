@@ -25,6 +25,13 @@ pub(crate) struct Extent {
     pub modules: Option<Variable>,
 }
 
+impl Extent {
+    /// Whether a solver cannot tell so small a size from 0.
+    pub fn is_noise(&self, b: &Builder, size: f64) -> bool {
+        size < 1e-6 * b.program.units[b.column(self.size)]
+    }
+}
+
 /// The share of a device's power or energy that is there.
 #[derive(Clone, Copy)]
 pub(crate) struct Share(pub Option<Extent>);

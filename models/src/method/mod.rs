@@ -4,6 +4,7 @@ mod confirmation;
 pub(crate) mod decomposed;
 pub(crate) mod direct;
 pub(crate) mod outages;
+pub(crate) mod unpriced_power;
 
 use crate::conclusion::Conclusion;
 use crate::monitor::Monitor;

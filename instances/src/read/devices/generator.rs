@@ -51,7 +51,7 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[F
         return Err(node.wrong_type("startup_cost", "a number, or call the list `startup_costs`"));
     }
     let startup_cost = or_zero("startup_cost")?;
-    if invest::given(&section).is_none() {
+    if section.get("invest").is_none() {
         section.require("initial_on")?;
     }
     let initial_on = section.number_or("initial_on", Flag, 0.0)? == 1.0;

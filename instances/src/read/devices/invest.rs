@@ -15,7 +15,7 @@ const DAYS_FOR_A_YEAR: f64 = 360.0;
 type Stepped = (&'static str, &'static str);
 
 /// `invest = false` lets a scenario take a candidate as standing already.
-pub(super) fn given<'a>(device: &Section<'a>) -> Option<&'a Node> {
+fn given<'a>(device: &Section<'a>) -> Option<&'a Node> {
     device.get(KEY).filter(|node| !matches!(node.value, Value::Flag(false)))
 }
 
@@ -28,13 +28,21 @@ fn read(
     let Some(node) = given(device) else { return Ok(None) };
     let keys: Vec<&str> =
         COMMON_KEYS.iter().chain(own_keys).copied().chain(stepped.iter().map(|keys| keys.0)).collect();
+    let misplaced = ["per_kwh", "step_kw", "step_kwh"].into_iter().filter(|key| !keys.contains(key));
+    if let Some((key, node)) = misplaced.filter_map(|key| Some((key, node.get(key)?))).next() {
+        let fix = "remove it: a generator is built whole or not at all, and only a battery has a size in kWh";
+        return Err(node.error(format!("{}: `{key}` has no meaning for this device", device.title), fix));
+    }
+    if !matches!(node.value, Value::Table(_)) {
+        return Err(node.wrong_type(KEY, "a table, as in `{ per_kw = 900, lifetime_years = 25 }`, or false"));
+    }
     let section = node.section(&format!("`{KEY}` of {}", device.title), &keys)?;
     for &(step_key, size_key) in stepped {
         let Some(step) = section.optional(step_key, Positive)? else { continue };
         let largest = device.number(size_key, NonNegative)?;
         if largest > step * limits::SIZE_STEPS as f64 {
             let cause = format!("`{step_key}` allows more sizes than the limit of {}", limits::SIZE_STEPS);
-            return Err(section.error(step_key, cause, "leave it out, which allows any size"));
+            return Err(section.error(step_key, cause, format!("lower `{size_key}`, or leave the step out")));
         }
         if largest > 0.0 && step > largest {
             let finding =
@@ -97,6 +105,11 @@ pub(super) fn of_storage(
             return Err(section.error(size_key, cause, format!("raise it, or set `{other_key}` to 0 too")));
         }
     }
+    if invest.per_kwh == 0.0 && invest.per_kw + invest.cost > 0.0 && storage.max_kwh > 0.0 {
+        let finding =
+            format!("its `{KEY}` has no `per_kwh`, so the kWh that are built may be more than it needs");
+        reader.warn(section, KEY, finding);
+    }
     Ok(Some(invest))
 }
 
@@ -125,8 +138,19 @@ pub(in crate::read) fn short_horizon_warning(case: &CaseData) -> Option<String> 
          whole year were like it",
         (hours * 100.0).round() / 100.0
     );
-    if !case.demand_charges.is_empty() {
+    if overweighs_demand_charges(case) {
         warning += ". It bears only its share of a year's capital, but each of its demand charges in full";
     }
     Some(warning)
+}
+
+/// Whether the horizon pays a demand charge for a longer time than it covers.
+fn overweighs_demand_charges(case: &CaseData) -> bool {
+    let begins_month = |time: &String| time.contains("-01T00:00");
+    let first = case.times.as_ref().and_then(|times| times.first());
+    let has_whole_months =
+        first.is_some_and(begins_month) && case.inputs.end.as_ref().is_some_and(begins_month);
+    let is_billed_on_demand = case.billing().is_some_and(|(tariff, _)| !tariff.demand.is_empty());
+    case.demand_charges.iter().any(|charge| !charge.monthly || !has_whole_months)
+        || is_billed_on_demand && !has_whole_months
 }

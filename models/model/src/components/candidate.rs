@@ -4,15 +4,13 @@ use crate::component::Component;
 use crate::sizes::{Extent, Sizes};
 use crate::solved::Solved;
 use crate::stated::Stated;
-use crate::{Builder, Labelled, Model, Problem, Subject, names};
+use crate::{Builder, Labelled, Model, Path, Problem, Subject, names};
 use good_lp::{Variable, constraint};
 use mguc_instances::{Candidate, CandidateIndex, Case, Size};
 use mguc_program::{Label, Name};
-use mguc_schedule::Schedule;
+use mguc_schedule::{DeviceSchedule, Schedule};
 
 const HOURS_PER_YEAR: f64 = 8760.0;
-/// A size within this share of its unit from a limit is at that limit, but for the solvers' noise.
-const NOISE: f64 = 1e-7;
 
 pub(super) struct Candidates;
 
@@ -35,8 +33,17 @@ impl Component for Candidates {
     }
 
     fn extract(&self, solved: &Solved<'_>, schedule: &mut Schedule) {
+        if solved.model.sizes.is_empty() {
+            return;
+        }
+        let sizes = solved.model.built_sizes(solved.problem, |column| solved.x[column]);
+        for (size, own) in sizes.iter().zip(&solved.model.sizes) {
+            let row =
+                solved.problem.device_row(own.subject, solved.path.steps.start).expect("it is a device");
+            remove_noise(&mut schedule.devices[row], size, own.subject, solved.path);
+        }
         if solved.path.steps.start == 0 {
-            schedule.sizes = solved.model.built_sizes(solved.problem, |column| solved.x[column]);
+            schedule.sizes = sizes;
         }
     }
 
@@ -44,6 +51,21 @@ impl Component for Candidates {
         let is_own = label.name.role == mguc_program::Role::Timeless || label.name == names::BUILT_SHARE;
         let index = stated.model.sizes.iter().position(|own| is_own && own.subject == label.subject())?;
         value_at(stated.problem, &stated.candidates[index], stated.sizes.get(index)?, label.name)
+    }
+}
+
+/// A solver's tolerance is a share of the largest device, which is too much for one that is small or not built.
+fn remove_noise(device: &mut DeviceSchedule, size: &Size, subject: Subject, path: &Path<'_>) {
+    if let Subject::Renewable(index) = subject {
+        for (kw, time) in device.p_kw.iter_mut().zip(path.first_time..) {
+            *kw = kw.min(size.kw * path.case.renewables[index].available.at(time));
+        }
+    }
+    if size.kw == 0.0 {
+        device.q_kvar.fill(0.0);
+    }
+    if size.kw == 0.0 || size.kwh == Some(0.0) {
+        device.p_kw.fill(0.0);
     }
 }
 
@@ -144,11 +166,11 @@ impl Model {
                 return candidate.unbuilt();
             }
             let amount = |extent: Extent, most: f64, step: Option<f64>| {
-                let (size, noise) = (value(extent.size), NOISE * b.program.units[b.column(extent.size)]);
+                let size = value(extent.size);
                 match extent.modules.zip(step) {
                     Some((modules, step)) => (value(modules).round().max(0.0) * step).min(most),
-                    None if size < noise => 0.0,
-                    None if size > extent.largest - noise => most,
+                    None if extent.is_noise(b, size) => 0.0,
+                    None if extent.is_noise(b, extent.largest - size) => most,
                     None => size * problem.base_kw,
                 }
             };

@@ -91,7 +91,12 @@ impl Component for Storages {
     fn extract(&self, solved: &Solved<'_>, schedule: &mut Schedule) {
         for (index, device) in schedule.of_kinds_mut(&[DeviceKind::Storage]).enumerate() {
             let levels = solved.quantity(Subject::Storage(index), names::ENERGY);
-            device.energy_kwh = levels.map(|level| level * solved.problem.base_kw).collect();
+            // A candidate without any capacity holds only the solver's noise.
+            let [_, Share(capacity)] = solved.model.shares(Subject::Storage(index));
+            let is_empty =
+                capacity.is_some_and(|own| own.is_noise(&solved.model.builder, solved.value(own.size)));
+            device.energy_kwh =
+                levels.map(|level| if is_empty { 0.0 } else { level * solved.problem.base_kw }).collect();
         }
     }
 

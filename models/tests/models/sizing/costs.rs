@@ -75,6 +75,18 @@ fn the_last_step_of_a_size_fits_although_decimals_round() {
 }
 
 #[test]
+fn a_power_without_a_price_is_as_small_as_the_schedule_allows() {
+    for (invest, kw) in
+        [("per_kwh = 438", 10.1), ("per_kwh = 438, step_kw = 4", 12.0), ("per_kwh = 43800", 0.0)]
+    {
+        for settings in crate::support::everywhere(&within(1e-6)) {
+            let solution = solve(&two_hours(&battery(EMPTY, invest)), &settings).unwrap();
+            assert_near(solution.design.unwrap().devices[0].kw, kw, 0.005 * kw);
+        }
+    }
+}
+
+#[test]
 fn a_year_costs_the_annuity_and_the_upkeep() {
     let toml = super::two_hours_toml(&solar("1", "per_kw = 1000, upkeep_share = 0.02"));
     for (rate, factor) in [("0.08", 0.149_029_488_697), ("1e-12", 0.1), ("0", 0.1)] {

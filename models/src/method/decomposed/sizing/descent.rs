@@ -7,8 +7,8 @@ use crate::known::Fault;
 use crate::method::decomposed::master::Master;
 use crate::method::decomposed::plane::Plane;
 use crate::monitor::Monitor;
-use mguc_model::{Problem, names};
-use mguc_program::{Bounds, Clock};
+use mguc_model::{Labelled, Problem, Subject, names};
+use mguc_program::{Bounds, Clock, Label};
 
 /// The descent ends within this share of the target gap, or of `WIDEST_GAP` if that is less.
 const GAP_SHARE: f64 = 0.1;
@@ -60,24 +60,33 @@ impl Descent {
         Self { radius: 0.05, most_probes: 15, is_relaxation: false, ..Self::new(master, problem) }
     }
 
-    /// Every candidate at its usual magnitude. A battery without energy has no use for power, so it gets less of that.
+    /// Every candidate at its usual magnitude, and a battery at half of that power.
     pub fn first_guess(&self) -> Vec<f64> {
+        let guess = |(column, label): (usize, &Label)| {
+            let is_battery_power = is_of_battery(label) && label.name == names::BUILT_POWER;
+            self.magnitudes[column] * if is_battery_power { 0.5 } else { 1.0 }
+        };
+        self.completed(self.envelope.labels().iter().enumerate().map(guess).collect())
+    }
+
+    /// The design with each battery half as large again, and at least a little larger.
+    pub fn with_more_storage(&self, point: &[f64]) -> Vec<f64> {
+        let raised = |(column, label): (usize, &Label)| {
+            let rise = (0.5 * point[column]).max(0.05 * self.magnitudes[column]);
+            point[column] + if is_of_battery(label) { rise } else { 0.0 }
+        };
+        self.completed(self.envelope.labels().iter().enumerate().map(raised).collect())
+    }
+
+    /// Brings `point` within the limits. An infinite count of modules follows its size, whose column comes just before.
+    fn completed(&self, mut point: Vec<f64>) -> Vec<f64> {
         let (labels, upper) = (self.envelope.labels(), &self.envelope.range().upper);
-        let has_energy = |column: usize| {
-            labels.iter().any(|own| own.owner == labels[column].owner && own.name == names::BUILT_ENERGY)
-        };
-        let guess = |column: usize| {
-            let is_battery_power = labels[column].name == names::BUILT_POWER && has_energy(column);
-            (if is_battery_power { 0.5 } else { 1.0 } * self.magnitudes[column]).min(upper[column])
-        };
-        let mut point = Vec::from_iter((0..labels.len()).map(guess));
-        // A count of modules follows the size that it counts, whose column comes just before.
-        for column in 1..labels.len() {
-            if [names::POWER_MODULES, names::ENERGY_MODULES].contains(&labels[column].name)
-                && upper[column] > 0.0
-            {
+        for column in 0..point.len() {
+            let is_count = [names::POWER_MODULES, names::ENERGY_MODULES].contains(&labels[column].name);
+            if is_count && upper[column] > 0.0 && point[column].is_infinite() {
                 point[column] = (upper[column] * point[column - 1] / upper[column - 1]).ceil();
             }
+            point[column] = point[column].min(upper[column]);
         }
         point
     }
@@ -172,4 +181,8 @@ impl Descent {
             self.radius *= 2.0;
         }
     }
+}
+
+fn is_of_battery(label: &Label) -> bool {
+    matches!(label.subject(), Subject::Storage(_))
 }

@@ -48,6 +48,8 @@ fn search(state: &mut Decomposition, monitor: &mut Monitor<'_>, descent: &mut De
     let Some(root) = solve_root(state, monitor, descent) else { return Ok(()) };
     log(state, monitor, "After the root");
     first_schedule(state, monitor, descent, &root);
+    log(state, monitor, "After the first schedule");
+    try_more_storage(state, monitor, descent);
     let mut gaps = Vec::new();
     for round in 0.. {
         log(state, monitor, &format!("Before round {}", round + 1));
@@ -100,7 +102,7 @@ fn solve_root(
     Some(best)
 }
 
-/// Follows the plan at the LP's design. Whole states may need more than that design, so larger ones come next.
+/// Begins at the LP's design. Whole states may need more than that design, so larger ones come next.
 fn first_schedule(
     state: &mut Decomposition,
     monitor: &mut Monitor<'_>,
@@ -108,26 +110,43 @@ fn first_schedule(
     root: &Planned,
 ) {
     let largest = descent.envelope.range().upper.clone();
-    for share in [0.0, 0.1, 1.0] {
-        let point = root.point.iter().zip(&largest).map(|(own, most)| own + share * (most - own));
-        let Some(Planned { mut x, .. }) = descent.plan(&mut state.master, monitor, &Vec::from_iter(point))
-        else {
-            continue;
-        };
-        let master = &state.master;
-        let is_whole = master.model.two_way(&x).next().is_none() && {
-            master.model.round_directions(&mut x);
-            !master.program().integer_columns().any(|column| is_fractional(x[column]))
-        };
-        if is_whole {
-            state.adopt(monitor, &x);
-        } else if let Some(x) = rolling_horizon::solve(master, monitor, Some(x)) {
-            monitor.observer.reach(Stage::Rolling);
-            state.adopt(monitor, &x);
-        }
+    for point in [root.point.clone(), descent.with_more_storage(&root.point), largest] {
+        follow_plan(state, monitor, descent, &point);
         if state.relaxed_incumbent.is_some() {
             return;
         }
+    }
+}
+
+/// The LP runs generators in part, and so understates what a battery saves. This tries larger ones while they gain.
+fn try_more_storage(state: &mut Decomposition, monitor: &mut Monitor<'_>, descent: &mut Descent) {
+    /// The rounds usually close a gap of so many times the target.
+    const CLOSED_BY_ROUNDS: f64 = 2.0;
+    while let Some(point) = state.incumbent_design() {
+        let (larger, before) = (descent.with_more_storage(&point), monitor.incumbent.cost());
+        let is_near = monitor.incumbent.is_within_gap(CLOSED_BY_ROUNDS * monitor.budget.target_gap);
+        if is_near || monitor.termination().is_some() || larger == point {
+            return;
+        }
+        follow_plan(state, monitor, descent, &larger);
+        log(state, monitor, "With more storage");
+        if monitor.incumbent.cost() == before {
+            return;
+        }
+    }
+}
+
+/// Makes a schedule from the LP's solution at this design.
+fn follow_plan(state: &mut Decomposition, monitor: &mut Monitor<'_>, descent: &mut Descent, point: &[f64]) {
+    let Some(Planned { mut x, .. }) = descent.plan(&mut state.master, monitor, point) else { return };
+    let master = &state.master;
+    master.model.round_directions(&mut x);
+    let has_fractions = master.program().integer_columns().any(|column| is_fractional(x[column]));
+    if !has_fractions && master.model.two_way(&x).next().is_none() {
+        state.adopt(monitor, &x);
+    } else if let Some(x) = rolling_horizon::solve(master, monitor, Some(x)) {
+        monitor.observer.reach(Stage::Rolling);
+        state.adopt(monitor, &x);
     }
 }
 
@@ -156,5 +175,7 @@ fn log(state: &Decomposition, monitor: &Monitor<'_>, when: &str) {
     let sizes = state.master.model.size_columns().into_iter().filter(|&column| !program.integer[column]);
     let held = Vec::from_iter(sizes.map(|column| program.bounds.lower[column] * base_kw));
     let (seconds, gap) = (monitor.budget.clock.elapsed_s(), monitor.incumbent.gap());
-    monitor.observer.log(&format!("{when}, at {seconds:.1} s: the gap is {gap:.4?}, and the sizes are held at {held:.1?}"));
+    monitor.observer.log(&format!(
+        "{when}, at {seconds:.1} s: the gap is {gap:.4?}, and the sizes are held at {held:.1?}"
+    ));
 }
