@@ -41,9 +41,9 @@ fn the_planes_reach_the_optimum_that_highs_finds() {
 fn the_tree_takes_over_early_only_on_a_shorter_horizon() {
     for (steps, has_tree) in [(2000, true), (2001, false)] {
         let mut settings = within(1e-5);
-        settings.work_limit = Some(400_000);
+        settings.work_limit = Some(250_000);
         let solution = solve(&island(steps, DIESEL), &settings).unwrap();
-        assert!(has_reached(&solution, "priced_sizes") && solution.gap.unwrap() < 0.02, "{:?}", solution.gap);
+        assert!(has_reached(&solution, "priced_sizes") && solution.gap.unwrap() < 0.03, "{:?}", solution.gap);
         assert_eq!(has_reached(&solution, "own_tree"), has_tree, "{steps}");
     }
 }

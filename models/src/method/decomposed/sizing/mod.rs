@@ -46,14 +46,14 @@ pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Resul
 
 fn search(state: &mut Decomposition, monitor: &mut Monitor<'_>, descent: &mut Descent) -> Result<()> {
     let Some(root) = solve_root(state, monitor, descent) else { return Ok(()) };
-    log(state, monitor, "After the root");
+    log(monitor, "After the root");
     first_schedule(state, monitor, descent, &root);
-    log(state, monitor, "After the first schedule");
+    polish::run(state, monitor, descent.envelope.range());
+    log(monitor, "After the first schedule");
     try_more_storage(state, monitor, descent);
     let mut gaps = Vec::new();
     for round in 0.. {
-        log(state, monitor, &format!("Before round {}", round + 1));
-        polish::run(state, monitor, descent.envelope.range());
+        log(monitor, &format!("Before round {}", round + 1));
         let Some(gap) = monitor.incumbent.gap().filter(|_| monitor.termination().is_none()) else { break };
         let has_stalled =
             gaps.iter().rev().nth(2).is_some_and(|before| gap > (1.0 - LEAST_PROGRESS) * before);
@@ -63,6 +63,7 @@ fn search(state: &mut Decomposition, monitor: &mut Monitor<'_>, descent: &mut De
         gaps.push(gap);
         let nodes = FIRST_NODES << round.min(16);
         improve(state, monitor, descent, round, nodes)?;
+        polish::run(state, monitor, descent.envelope.range());
         // The windows take longer than RINS, and their box shrinks with the gap.
         if round > 0 {
             priced_windows::run(state, monitor, &descent.envelope, &root, nodes)?;
@@ -129,7 +130,7 @@ fn try_more_storage(state: &mut Decomposition, monitor: &mut Monitor<'_>, descen
             return;
         }
         follow_plan(state, monitor, descent, &larger);
-        log(state, monitor, "With more storage");
+        log(monitor, "With more storage");
         if monitor.incumbent.cost() == before {
             return;
         }
@@ -170,12 +171,7 @@ fn improve(
     Ok(())
 }
 
-fn log(state: &Decomposition, monitor: &Monitor<'_>, when: &str) {
-    let (program, base_kw) = (state.master.program(), monitor.problem.base_kw);
-    let sizes = state.master.model.size_columns().into_iter().filter(|&column| !program.integer[column]);
-    let held = Vec::from_iter(sizes.map(|column| program.bounds.lower[column] * base_kw));
-    let (seconds, gap) = (monitor.budget.clock.elapsed_s(), monitor.incumbent.gap());
-    monitor.observer.log(&format!(
-        "{when}, at {seconds:.1} s: the gap is {gap:.4?}, and the sizes are held at {held:.1?}"
-    ));
+fn log(monitor: &Monitor<'_>, when: &str) {
+    let gap = monitor.incumbent.gap().map_or("unknown".into(), |gap| format!("{:.3}%", 100.0 * gap));
+    monitor.observer.log(&format!("{when}, at {:.1} s, the gap is {gap}", monitor.budget.clock.elapsed_s()));
 }
