@@ -1,7 +1,7 @@
 //! Applies a scenario's overrides, or keys from memory, to a case's tree.
 
 use crate::device::DeviceType;
-use crate::document::{Node, Value};
+use crate::document::{Node, Range, Value};
 use crate::error::{InputError, Result, quoted, suggest};
 use crate::{limits, sum_keys};
 use std::collections::HashMap;
@@ -201,10 +201,103 @@ fn merge(section: &mut Node, name: &str, changes: &Node) -> Result<()> {
             Some(invest) if key == "invest" && is_table(invest) && is_table(value) => {
                 merge(invest, key, value)?
             }
+            _ if key == "tariff" && name == "grid" => change_tariff(section, value)?,
             _ => set(section, key, value),
         }
     }
     Ok(())
+}
+
+/// Plain keys change the grid's tariff. Another file, a rate, `false` and keys with `replace` take its place.
+fn change_tariff(grid: &mut Node, given: &Node) -> Result<()> {
+    let replaces =
+        given.get("replace").map(|own| own.number("replace", Range::Flag)).transpose()? == Some(1.0);
+    let mut keys = given.clone();
+    remove(&mut keys, "replace");
+    let file = |node: &Node| node.get("file").map(|own| own.text("file").ok().map(str::to_owned));
+    let is_change = |old: &Node| {
+        let is_plain = matches!(keys.value, Value::Table(_)) && !is_rate(&keys);
+        let is_same_file = file(&keys).is_none() || file(&keys) == file(old);
+        is_plain && is_same_file && !replaces && !matches!(old.value, Value::Flag(_))
+    };
+    let Some(old) = entry_mut(grid, "tariff").filter(|old| is_change(old)) else {
+        set(grid, "tariff", &keys);
+        return Ok(());
+    };
+    let (kind, fix) = match &old.value {
+        Value::Text(path) => ("a file", format!("add `file = {path:?}` to lay them over that file")),
+        _ if is_rate(old) => ("a rate", "save the rate and add its `file` to lay them over it".to_owned()),
+        _ => return change_tariff_keys(old, &keys),
+    };
+    let cause = format!("the case's tariff is {kind}, so these keys may be a change to it or a whole tariff");
+    Err(given.error(cause, format!("{fix}, or `replace = true` if they are the whole tariff")))
+}
+
+/// Tables are merged key by key, at any depth. A list replaces a list, and a table changes its entries.
+pub(crate) fn change_tariff_keys(table: &mut Node, changes: &Node) -> Result<()> {
+    for price in ["price", "price_per_kw"] {
+        match (changes.get(price), changes.get("tiers").map(|own| &own.value)) {
+            (Some(_), None) => remove(table, "tiers"),
+            (None, Some(Value::List(_))) => remove(table, price),
+            _ => {}
+        }
+    }
+    for (key, change) in changes.entries().iter().take(200) {
+        let is_table = |node: &Node| matches!(node.value, Value::Table(_));
+        let has_entries = ["energy", "demand", "tiers"].contains(&key.as_str());
+        if is_table(change) && table.get(key).is_none() && name_of(table).as_ref() == Some(key) {
+            // A list's only entry may stand without the list.
+            change_tariff_keys(table, change)?;
+            continue;
+        }
+        match entry_mut(table, key).filter(|_| is_table(change)) {
+            Some(old) if is_table(old) => change_tariff_keys(old, change)?,
+            Some(Node { value: Value::List(entries), .. }) if has_entries && !entries.is_empty() => {
+                change_tariff_entries(Arc::make_mut(entries).as_mut_slice(), key, change)?;
+            }
+            Some(Node { value: Value::List(entries), .. }) if key == "when" && !entries.is_empty() => {
+                let cause = "the tariff's `when` is a list, so one of its keys cannot be changed";
+                return Err(change.error(cause, "give the whole list, as in `when = [{ ... }]`"));
+            }
+            _ => set(table, key, change),
+        }
+    }
+    Ok(())
+}
+
+/// Entries go by their names, or else by their numbers. The only one needs neither.
+fn change_tariff_entries(entries: &mut [Node], list: &str, changes: &Node) -> Result<()> {
+    let names = names_of(entries);
+    for (name, change) in changes.entries().iter().take(200) {
+        let is_entry = matches!(change.value, Value::Table(_));
+        match (names.iter().position(|known| known == name).filter(|_| is_entry), &mut *entries) {
+            (Some(index), entries) => change_tariff_keys(&mut entries[index], change)?,
+            (None, _) if is_entry && !["when", "tiers"].contains(&name.as_str()) => {
+                let cause = format!("nothing in the tariff's `{list}` is named {}", quoted(name));
+                return Err(change.error(cause, suggest(name, names.iter().map(String::as_str))));
+            }
+            (None, [only]) => {
+                let mut one = changes.clone();
+                one.value = Value::Table(Arc::new(vec![(name.clone(), change.clone())]));
+                change_tariff_keys(only, &one)?;
+            }
+            (None, _) => {
+                let cause =
+                    format!("the tariff's `{list}` has {} entries, and this names none of them", names.len());
+                let fix = format!(
+                    "name one, as in {}, or replace them all by a list, as in `{list} = [{{ ... }}]`",
+                    quoted(&format!("{list}.{}.{name}", names[0]))
+                );
+                return Err(change.error(cause, fix));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Whether `node` is a rate of the Utility Rate Database, and so has no plain keys.
+fn is_rate(node: &Node) -> bool {
+    crate::tariff::is_rate(node.entries().iter().map(|entry| entry.0.as_str()))
 }
 
 /// A constraint's `sum` keeps the terms that are not given.

@@ -7,6 +7,9 @@ use crate::error::{InputError, Result, quoted, suggest};
 use crate::scenario::{self, entry_mut, lists_devices, names_of};
 use std::sync::Arc;
 
+const INVEST_KEYS: [&str; 7] =
+    ["per_kw", "per_kwh", "cost", "lifetime_years", "upkeep_share", "step_kw", "step_kwh"];
+
 /// What happens to a key.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[doc(hidden)]
@@ -107,6 +110,23 @@ impl KeyChange<'_> {
         file.scenario_root(scenario, "").ok().and_then(has_owner).unwrap_or(false)
     }
 
+    /// The number that the scenario gives the key, if it gives it one.
+    pub fn number_in(&self, file: &CaseFile, scenario: &str) -> Option<f64> {
+        let mut root = file.scenario_root(scenario, "").ok()?;
+        let parts = self.parts(file, &root).ok()?;
+        let (key, path) = parts.split_last()?;
+        // A change would give the forecasts' own values that number too.
+        let mut forecasts = root.get("forecast").map_or(Vec::new(), |own| own.entries().to_vec());
+        if forecasts
+            .iter_mut()
+            .any(|own| table_at(&mut own.1, path).is_some_and(|own| own.get(key).is_some()))
+        {
+            return None;
+        }
+        let Value::Number(number) = table_at(&mut root, path)?.get(key)?.value else { return None };
+        Some(number)
+    }
+
     /// A file that holds only this scenario, with the change made in it and in its forecasts.
     pub fn made_in(&self, file: CaseFile, scenario: &str) -> Result<CaseFile> {
         let mut root = file.scenario_root(scenario, "")?;
@@ -118,10 +138,22 @@ impl KeyChange<'_> {
         {
             scenario::set(&mut root, section, &self.node(Value::Table(Arc::default())));
         }
+        let tariff = root.get("grid").and_then(|grid| grid.get("tariff"));
+        let is_in_file = self.key.starts_with("grid.tariff.")
+            && tariff.is_some_and(|own| matches!(own.value, Value::Text(_)) || own.get("file").is_some());
         let Some(owner) = table_at(&mut root, path) else {
+            if is_in_file {
+                let fix = "write the key into the case, over the file, as in `tariff = { file = \"rate.json\", \
+                           fixed_per_month = 50 }`";
+                return Err(self.error("lies in the tariff's file, whose keys cannot be changed", fix));
+            }
             let cause = format!("has no place: the case lacks {}", quoted(&path.join(".")));
             return Err(self.error(&cause, "correct the key, or add that to the case"));
         };
+        if owner.get(key).is_none() && owner.get("invest").is_some() && INVEST_KEYS.contains(&key.as_str()) {
+            let meant = quoted(&format!("{}.invest.{key}", path.join(".")));
+            return Err(self.error("is no key of the device itself", format!("did you mean {meant}?")));
+        }
         let is_factor = matches!(self.change, Change::Times(_));
         let read = is_factor.then(|| file.scenario_with(scenario, "")).transpose()?;
         self.apply(owner, key, read.as_ref())?;

@@ -166,7 +166,6 @@ impl CaseFile {
         let request = self.request(name, window, size);
         let mut data = self.read(root, &request).map_err(|error| self.in_scenario(name, error))?;
         data.inputs.paths.extend(self.path.clone());
-        data.warnings.extend(read_tariff::replacement_warning(&self.root, root));
         let placeholders = self.placeholders.and_then(|own| own.warning(root));
         let notes = self.import_notes.iter().flat_map(|own| own.warnings(root));
         data.warnings.splice(0..0, notes.chain(self.warnings.iter().cloned()).chain(placeholders));

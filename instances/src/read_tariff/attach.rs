@@ -63,8 +63,20 @@ pub(crate) fn attach(case: &mut CaseData, root: &Node, source: &Source) -> Resul
         }
     }
     grid.tariff = Some(Box::new(plain.tariff));
-    case.warnings.extend(plausibility::warnings(case));
+    let doubts = plausibility::warnings(case);
+    case.warnings.extend(doubts.into_iter().map(|doubt| if has_prices { of_tariff(&doubt) } else { doubt }));
     Ok(())
+}
+
+/// A doubt about the prices of a case that has no `buy_price` of its own, and no column to convert.
+fn of_tariff(doubt: &str) -> String {
+    if !doubt.contains("`buy_price`") {
+        return doubt.to_owned();
+    }
+    let doubt = doubt.split("; a column converts").next().unwrap_or(doubt);
+    doubt
+        .replace("`buy_price`", "the tariff's energy price")
+        .replace("one per MWh?", "one in cents, or per MWh?")
 }
 
 /// `price` gets the month of the year and the energy period.
@@ -104,7 +116,16 @@ fn require_unbroken_steps(case: &CaseData, tariff: &Tariff, given: &Node) -> Res
                 "the tariff's period or month changes at {}, within the step that begins at {label}",
                 time.strftime("%H:%M")
             );
-            return Err(given.error(cause, "set a `step_minutes` at which a step begins at that time"));
+            let next = tariff.moment(time).minute + 1;
+            let fix = match next % 15 {
+                0 => format!(
+                    "`hours` end before their second time, so write {:02}:{:02}",
+                    next / 60,
+                    next % 60
+                ),
+                _ => "set a `step_minutes` at which a step begins at that time".into(),
+            };
+            return Err(given.error(cause, fix));
         }
     }
     Ok(())
@@ -193,8 +214,13 @@ fn export_doubts(
             doubts.push("it gives no price for the exports of some periods, so those earn nothing".into());
         }
     } else if sell_prices.iter().flatten().any(|&price| price != 0.0) {
-        doubts
-            .push("its prices for exports are not used. Set `exports = \"net_billing\"` to use them".into());
+        let advice = match (found.exports, &found.export_rule) {
+            (Exports::NetMetering, _) => " under net metering, where a surplus earns `surplus_price`",
+            // The doubt above says how to apply the rate's own rule.
+            (_, Some(_)) => "",
+            (_, None) => ". Set `exports = \"net_billing\"` to use them",
+        };
+        doubts.push(format!("its prices for exports are not used{advice}"));
     }
     if found.exports != Exports::NetMetering && section.get("surplus_price").is_some() {
         doubts.push("`surplus_price` is not used, since there is no net metering".into());

@@ -2,7 +2,7 @@
 
 use super::energy::Written;
 use crate::document::Section;
-use crate::error::Result;
+use crate::error::{Result, quoted};
 use crate::tariff::{EnergyTier, Moment, MonthRules, TierGroup, When};
 
 /// Prices that differ by less are the same but for rounding.
@@ -20,6 +20,16 @@ pub(super) fn month_rules(
     not_modelled: &mut Vec<String>,
 ) -> Result<[MonthRules; 12]> {
     let weeks: Vec<Week> = (0..12).map(|month| week(section, periods, month)).collect::<Result<_>>()?;
+    for (index, Written { period, .. }) in periods.iter().enumerate() {
+        // A rate may list a period that its schedules give no time.
+        if !period.when.0.is_empty() && weeks.iter().flatten().all(|stretch| stretch.0 != index) {
+            not_modelled.push(format!(
+                "the energy period {} never applies, since a time belongs to the first period that holds. List it \
+                 before those that cover its times",
+                quoted(&period.name)
+            ));
+        }
+    }
     let (mut are_apart, mut largest_error) = (false, 0.0_f64);
     let rules = std::array::from_fn(|month| {
         let minutes = minutes_by_period(weeks[month].iter(), periods.len());

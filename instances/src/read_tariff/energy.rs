@@ -29,7 +29,8 @@ pub(super) fn named<'a>(
 ) -> Result<(Section<'a>, String)> {
     let mut section =
         node.section(&format!("the tariff's `{kind}`"), &[&["name", "when", "tiers"], keys].concat())?;
-    let name = section.get("name").map_or(Ok(format!("period {number}")), |name| name.name("name"))?;
+    let unnamed = format!("{} {number}", if kind == "demand" { "demand charge" } else { "period" });
+    let name = section.get("name").map_or(Ok(unnamed), |name| name.name("name"))?;
     section.title = format!("the tariff's {kind} {}", quoted(&name));
     Ok((section, name))
 }

@@ -13,4 +13,4 @@ mod urdb;
 mod urdb_rest;
 
 pub(crate) use attach::attach;
-pub(crate) use source::{is_given, replacement_warning, standalone};
+pub(crate) use source::{is_given, standalone};

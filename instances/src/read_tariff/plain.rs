@@ -4,7 +4,7 @@ use super::energy::{self, Written};
 use super::source::{Exports, Found};
 use super::{calendar, times};
 use crate::document::Range::{self, Any, Flag, NonNegative, Positive, Share};
-use crate::document::{Node, Section};
+use crate::document::{Node, Section, Value};
 use crate::error::{Result, quoted};
 use crate::tariff::{
     BillSoFar, DemandRate, EnergyPeriod, MOST_PAST_MONTHS, NetMetering, Periodic, Ratchet, Tariff, When,
@@ -67,7 +67,11 @@ pub(super) fn read(found: &Found) -> Result<Plain<'_>> {
         demand: each(&section, "demand", demand, |own| &own.name)?,
         holidays: times::holidays(&section)?,
         months,
-        ratchet: section.get("ratchet").map(ratchet).transpose()?,
+        ratchet: section
+            .get("ratchet")
+            .filter(|own| !matches!(own.value, Value::Flag(false)))
+            .map(ratchet)
+            .transpose()?,
         fixed: periodic(&section, "fixed", Any)?,
         minimum: periodic(&section, "minimum", NonNegative)?,
         net_metering: (found.exports == Exports::NetMetering).then_some(NetMetering { surplus_price }),

@@ -61,9 +61,11 @@ pub(super) fn find(grid: &Node, source: &Source) -> Result<Option<Found>> {
             label.error("`label` picks a rate of the Utility Rate Database, and there is none", "remove it")
         );
     }
-    let overrides =
-        given.entries().iter().filter(|(key, _)| file.is_some() && key != "file" && key != "label");
-    overrides.for_each(|(key, value)| scenario::set(&mut keys, key, value));
+    if file.is_some() {
+        let mut overrides = given.clone();
+        ["file", "label"].into_iter().for_each(|key| scenario::remove(&mut overrides, key));
+        scenario::change_tariff_keys(&mut keys, &overrides)?;
+    }
     let rule = rate.as_ref().and_then(|rate| rate.export_rule.clone());
     let exports = exports(grid, rule.as_deref())?;
     Ok(Some(Found {
@@ -136,17 +138,4 @@ pub(crate) fn standalone(root: &Node, source: &Source) -> Result<Node> {
     }
     scenario::remove(&mut root, "demand_charge");
     Ok(root)
-}
-
-/// Warns if `root` replaces the tariff of `base` by keys that look like a change to it.
-pub(crate) fn replacement_warning(base: &Node, root: &Node) -> Option<String> {
-    let [old, new] = [base, root].map(|own| own.get("grid").filter(|grid| is_given(grid))?.get("tariff"));
-    let (old, new) = (old?, new?);
-    let is_whole = ["name", "file", "energy"].iter().any(|key| new.get(key).is_some()) || urdb::is_rate(new);
-    (matches!(new.value, Value::Table(_)) && !is_whole && new.place() != old.place()).then(|| {
-        format!(
-            "{}: these keys replace the case's whole tariff. Repeat those that are to stay; a `name` ends this warning",
-            new.place()
-        )
-    })
 }

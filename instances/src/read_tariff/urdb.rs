@@ -9,15 +9,6 @@ use crate::limits::NAME_CHARS;
 use crate::tariff::MOST_PAST_MONTHS;
 use serde_json::{Map, Value as Json, json};
 
-/// Each of these marks a rate, and none is a plain key.
-const MARKS: [&str; 6] = [
-    "items",
-    "energyratestructure",
-    "flatdemandstructure",
-    "demandratestructure",
-    "fixedchargefirstmeter",
-    "error",
-];
 const KW_PER_HP: f64 = 0.7457;
 /// Some programs write 1e38 for a tier without a limit, and others 0.
 const NO_LIMIT: f64 = 1e12;
@@ -30,7 +21,7 @@ pub(super) struct Translated {
 }
 
 pub(super) fn is_rate(node: &Node) -> bool {
-    node.entries().iter().any(|(key, _)| MARKS.contains(&key.to_lowercase().as_str()))
+    crate::tariff::is_rate(node.entries().iter().map(|entry| entry.0.as_str()))
 }
 
 /// `label` picks one of several `items`.

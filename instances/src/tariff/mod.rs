@@ -1,10 +1,12 @@
 //! A validated tariff: its rules, its calendar, and how far its bill has come.
 
+mod marks;
 mod months;
 mod rules;
 mod so_far;
 mod when;
 
+pub(crate) use marks::is_rate;
 pub use months::BillingMonth;
 pub(crate) use months::wall_time;
 pub use rules::{

@@ -165,15 +165,85 @@ fn what_is_not_modelled_is_named() {
     assert_warns(charged, "`[[demand_charge]]` is not used");
 }
 
+const TWO_RATES: &str = "sell_price = 0\n[grid.tariff]\nfixed_per_month = 150\ndemand.price_per_kw = 18\n\
+    ratchet.floor_kw = 5\nenergy = [{ name = 'evening', price = 2, when.hours = '16:00-21:00' }, { price = 1 }]";
+
+/// The scenario with these keys under `grid.tariff`.
+fn overridden(grid: &str, keys: &str) -> Result<Case, InputError> {
+    let texts = [
+        case_text("", &format!("{grid}\n[scenario.other.grid.tariff]\n{keys}")),
+        series(),
+        rate().to_string(),
+    ];
+    let files =
+        [0, 1, 2].map(|index| (["case.toml", "series.csv", "rate.json"][index], texts[index].as_bytes()));
+    CaseFile::open(folder(&files).path())?.scenario("other")
+}
+
 #[test]
-fn a_scenario_replaces_the_whole_tariff() {
-    let grid = "buy_price = 1\nsell_price = 0\ntariff.demand.price_per_kw = 5\n[scenario.other]\ngrid.tariff.fixed_per_day = 1";
-    let folder =
-        folder(&[("case.toml", case_text("", grid).as_bytes()), ("series.csv", series().as_bytes())]);
-    let file = CaseFile::open(folder.path()).unwrap();
-    assert_eq!(file.default_scenario().unwrap().warnings, [""; 0]);
-    assert!(file.scenario("other").unwrap().tariff().unwrap().demand.is_empty());
-    assert_warns(file.scenario("other"), "replace the case's whole tariff");
+fn a_scenario_changes_a_plain_tariff_key_by_key() {
+    let figures = |keys: &str| {
+        let case = overridden(TWO_RATES, keys).unwrap();
+        let tariff = case.tariff().unwrap();
+        let demand = tariff.demand.first().map_or(0.0, |own| own.tiers[0].1);
+        [buy_prices(&case)[0], buy_prices(&case)[2], demand, tariff.fixed.per_month]
+    };
+    for (keys, wanted) in [
+        ("energy = [{ price = 3 }]", [3.0, 3.0, 18.0, 150.0]),
+        ("energy.evening.price = 4", [1.0, 4.0, 18.0, 150.0]),
+        ("energy.evening.when.days = 'weekdays'\nenergy.2.price = 5", [5.0, 2.0, 18.0, 150.0]),
+        ("demand.price_per_kw = 9", [1.0, 2.0, 9.0, 150.0]),
+        ("demand = []\nratchet = false", [1.0, 2.0, 0.0, 150.0]),
+        ("replace = true\nenergy.price = 3", [3.0, 3.0, 0.0, 0.0]),
+    ] {
+        assert_eq!(figures(keys), wanted, "{keys}");
+    }
+    assert_error(overridden(TWO_RATES, "energy.price = 3"), "`energy.evening.price`");
+    assert_error(overridden(TWO_RATES, "energy.evning.price = 3"), "did you mean `evening`?");
+
+    let texts = [case_text("", TWO_RATES), series()];
+    let folder = folder(&[("case.toml", texts[0].as_bytes()), ("series.csv", texts[1].as_bytes())]);
+    let laid = |tariff: Value| {
+        let file = CaseFile::open(folder.path()).unwrap().with_keys(&json!({ "grid": { "tariff": tariff } }));
+        file.unwrap().default_scenario().unwrap().tariff().unwrap().fixed.per_month
+    };
+    assert_eq!(
+        [laid(json!({ "energy": { "evening": { "price": 4 } } })), laid(changed(&json!({ "mincharge": 0 })))],
+        [150.0, 30.0]
+    );
+}
+
+#[test]
+fn plain_keys_over_a_file_never_give_a_part_of_the_tariff() {
+    assert_error(overridden(FROM_FILE, "fixed_per_month = 1"), "add `file = \"rate.json\"`");
+    let in_table = "sell_price = 0\ntariff = { file = 'rate.json', fixed_per_month = 7 }";
+    for (grid, file, fixed) in
+        [(FROM_FILE, "file = 'rate.json'", 30.0), (in_table, "", 7.0), (in_table, "file = 'rate.json'", 7.0)]
+    {
+        let case = overridden(grid, &format!("{file}\ndemand.price_per_kw = 3")).unwrap();
+        let tariff = case.tariff().unwrap();
+        assert_eq!(
+            (tariff.energy.len(), tariff.demand[0].tiers[0].1, tariff.fixed.per_month),
+            (3, 3.0, fixed)
+        );
+    }
+    assert_error(overridden(in_table, "energy.price = 1"), "has 3 entries");
+}
+
+#[test]
+fn doubts_about_a_tariff_give_advice_that_fits_it() {
+    let hidden = "energy = [{ price = 1 }, { name = 'peak', price = 2, when.hours = '16:00-21:00' }]";
+    assert_warns(plain(hidden), "the energy period `peak` never applies");
+    assert_error(plain("energy = [{ price = 2, when.hours = '16:00-20:59' }, { price = 1 }]"), "write 21:00");
+    assert_warns(
+        with_rate("", "sell_price = 0.03\ntariff.energy.price = 11", ""),
+        "the tariff's energy price averages",
+    );
+    let tiers = json!([{ "rate": 1, "sell": 0.1 }]);
+    let netted = changed(&json!({ "dgrules": "Net Metering", "energyratestructure": [tiers, tiers, tiers] }));
+    for grid in [FROM_FILE, "tariff = 'rate.json'\nexports = 'tariff'"] {
+        assert!(!with_rate("", grid, &netted).unwrap().warnings.concat().contains("net_billing"));
+    }
 }
 
 #[test]
