@@ -28,7 +28,7 @@ fn levels(desk: &Desk, folder: &str) -> Vec<f64> {
 fn a_rules_result_names_it_has_no_bound_and_passes_the_check() {
     let desk = island();
     let output = desk.run("simulate . --rule cycle-charging --out out", 0);
-    assert!(output.stderr.contains("`B` goes from 0.000 to 30.000 kWh"), "{}", output.stderr);
+    assert!(output.stderr.contains("`B` goes from 0.0 to 30.0 kWh"), "{}", output.stderr);
     for text in [output.stdout, desk.read("out/index.html")] {
         assert!(text.contains("cycle-charging") && !text.contains("Bound"), "{text}");
     }

@@ -142,13 +142,17 @@ fn warnings(case: &Case, cut_short_steps: usize) -> Vec<String> {
     if !case.forecasts.is_empty() {
         warnings.push("a rule uses no forecasts, so it ran on the case's own values".into());
     }
-    if !case.demand_charges.is_empty() {
+    if !case.demand_charges.is_empty() || case.tariff().is_some_and(|own| !own.demand.is_empty()) {
         warnings.push("a rule does not shave peaks, but its cost includes the demand charges".into());
     }
-    if case.tariff().is_some() {
-        warnings.push(
-            "of a tariff, a rule sees only the first tier's prices, but its cost is the whole bill".into(),
-        );
+    if let Some(tariff) = case.tariff() {
+        if tariff.months.iter().any(|month| !month.tier_groups.is_empty()) {
+            warnings.push("a rule sees only the first tier's prices, but its cost is the whole bill".into());
+        } else if tariff.moves_energy_prices() {
+            let part =
+                if tariff.net_metering.is_some() { "netting over the month" } else { "minimum charge" };
+            warnings.push(format!("a rule does not see the tariff's {part}, but its cost is the whole bill"));
+        }
     }
     if cut_short_steps > 0 {
         warnings.push(format!(
@@ -169,14 +173,14 @@ fn stored(case: &Case, schedule: Option<&Schedule>) -> Vec<StoredEnergy> {
 
 fn missed_level((storage, stored): (&Storage, &StoredEnergy)) -> Option<String> {
     let StoredEnergy { name, initial_kwh, final_kwh } = stored;
-    let (key, asked_kwh) = match &storage.free_final_level {
-        Some(free) => ("final_min_kwh", free.min_kwh.max(*final_kwh)),
-        None => ("final_kwh", storage.final_kwh),
+    let (bound, asked_kwh) = match &storage.free_final_level {
+        Some(free) => ("at least ", free.min_kwh.max(*final_kwh)),
+        None => ("", storage.final_kwh),
     };
-    ((final_kwh - asked_kwh).abs() > 1e-3).then(|| {
+    ((final_kwh - asked_kwh).abs() > 0.05).then(|| {
         format!(
-            "a rule cannot aim at a final level: `{name}` goes from {initial_kwh:.3} to {final_kwh:.3} kWh, and \
-             its `{key}` is {asked_kwh:.3}"
+            "a rule cannot aim at a final level: `{name}` goes from {initial_kwh:.1} to {final_kwh:.1} kWh, and \
+             the case asks for {bound}{asked_kwh:.1} kWh"
         )
     })
 }

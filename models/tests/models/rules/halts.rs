@@ -93,7 +93,7 @@ fn a_result_has_no_bound_and_says_what_the_rule_left_aside() {
         site(&[30.0], &[&grid("1"), &battery(50.0), "[[demand_charge]]\nprice_per_kw = 1\n", forecasts]);
     let solution = run(FOLLOWING, &toml);
     assert_eq!((solution.status, solution.bound, solution.gap), (Status::Feasible, None, None));
-    for words in ["no forecasts", "demand charges", "`B` goes from 50.000 to 20.000 kWh"] {
+    for words in ["no forecasts", "demand charges", "`B` goes from 50.0 to 20.0 kWh"] {
         assert!(solution.warnings.iter().any(|warning| warning.contains(words)), "{:?}", solution.warnings);
     }
     // A worth of the stored energy stays in the cost.
@@ -119,4 +119,9 @@ fn a_rule_sees_a_tariffs_first_tier_and_pays_for_the_others() {
     let solution = run(FOLLOWING, &format!("format = 1\n{tariff}{ENGINE}"));
     assert_near(solution.objective.unwrap(), 0.1 * 40.0 + 20.0, 1e-6);
     assert!(solution.warnings.iter().any(|warning| warning.contains("first tier")));
+
+    let untiered = tariff.split("tariff.energy").next().unwrap();
+    let keys = "tariff = { energy.price = 0.1, demand.price_per_kw = 1 }";
+    let warnings = run(FOLLOWING, &format!("format = 1\n{untiered}{keys}\n{ENGINE}")).warnings.concat();
+    assert!(warnings.contains("does not shave peaks") && !warnings.contains("tier"), "{warnings}");
 }
