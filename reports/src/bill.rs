@@ -2,9 +2,9 @@
 
 use crate::document::Document;
 use crate::facts::Facts;
-use crate::number::{grouped, money, or_none};
+use crate::number::{grouped, or_none};
 use crate::table::Table;
-use crate::units::{amount, money_label};
+use crate::units::amount;
 use mguc_instances::Case;
 use mguc_instances::output::{csv_text, decimal};
 use mguc_models::{Bill, BillItem, BillItemKind, BillMonth, Check};
@@ -43,16 +43,21 @@ fn used_kinds(bill: &Bill) -> impl Iterator<Item = (BillItemKind, &'static str)>
     KINDS.into_iter().filter(|kind| bill.months.iter().any(|month| month.amount(kind.0).abs() > NOISE))
 }
 
+/// Within a sentence. A tariff without a name is called `tariff`.
+fn tariff_name(bill: &Bill) -> &str {
+    if bill.tariff == "tariff" { "the tariff" } else { &bill.tariff }
+}
+
 /// The bill in one line, and a second if anything is not modelled.
 pub(crate) fn facts(case: &Case, check: &Check) -> Facts {
     let Some(bill) = &check.bill else { return Facts::new() };
     let parts: Vec<String> = used_kinds(bill)
-        .map(|(kind, name)| format!("{} {}", name.to_lowercase(), money(bill.amount(kind))))
+        .map(|(kind, name)| format!("{} {}", name.to_lowercase(), amount(case, bill.amount(kind))))
         .collect();
     let expected = if case.forecasts.is_empty() { "" } else { " expected" };
     let parts = if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) };
     let mut facts =
-        vec![("Bill", format!("{}{expected} under {}{parts}", amount(case, bill.total), bill.tariff))];
+        vec![("Bill", format!("{}{expected} under {}{parts}", amount(case, bill.total), tariff_name(bill)))];
     facts.extend(
         (!bill.not_modelled.is_empty())
             .then(|| ("Bill", "it leaves out or simplifies parts of the rate; see the warnings".into())),
@@ -67,7 +72,7 @@ pub(crate) fn add(page: &mut Document, case: &Case, check: &Check) {
     let verb = if case.forecasts.is_empty() { "charges" } else { "is expected to charge" };
     page.text(format!(
         "Under {}, the utility {verb} {} for these steps.",
-        bill.tariff,
+        tariff_name(bill),
         amount(case, bill.total)
     ));
     page.table(by_month(case, bill));
@@ -84,8 +89,10 @@ pub(crate) fn add(page: &mut Document, case: &Case, check: &Check) {
             "{kwh} kWh of net metering credits are left at the end. The bill gives them no value."
         ));
     }
-    for note in &bill.not_modelled {
-        page.warning(format!("In this tariff, {}.", note.replace('`', "")));
+    if !bill.not_modelled.is_empty() {
+        page.text(
+            "The warnings on this page say which parts of the tariff this bill leaves out or simplifies.",
+        );
     }
 }
 
@@ -96,8 +103,8 @@ fn by_month(case: &Case, bill: &Bill) -> Table {
         let mut cells =
             vec![name, grouped(sum(&|own| own.bought_kwh), 0), grouped(sum(&|own| own.sold_kwh), 0)];
         cells.push(grouped(peak_kw, 1));
-        cells.extend(used_kinds(bill).map(|(kind, _)| grouped(sum(&|own| own.amount(kind)), 2)));
-        cells.push(grouped(sum(&|own| own.total), 2));
+        cells.extend(used_kinds(bill).map(|(kind, _)| amount(case, sum(&|own| own.amount(kind)))));
+        cells.push(amount(case, sum(&|own| own.total)));
         cells
     };
     let of_month = |month: &BillMonth| {
@@ -107,7 +114,7 @@ fn by_month(case: &Case, bill: &Bill) -> Table {
     let total = (bill.months.len() > 1).then(|| row("All".into(), &bill.months));
     let header = ["Month", "Bought (kWh)", "Sold (kWh)", "Peak (kW)"].into_iter();
     let header = header.chain(used_kinds(bill).map(|kind| kind.1)).chain(["Total"]);
-    Table::new(money_label(case, "The bill by month"), header, bill.months.iter().map(of_month).chain(total))
+    Table::new("The bill by month", header, bill.months.iter().map(of_month).chain(total))
 }
 
 fn by_item(case: &Case, bill: &Bill) -> Table {
@@ -126,10 +133,10 @@ fn by_item(case: &Case, bill: &Bill) -> Table {
             if kind == BillItemKind::Demand && bill.months.len() > 1 { "kW × months" } else { kind.unit() };
         sums.iter().filter(move |sum| sum.kind == kind && sum.amount.abs() > NOISE).map(move |sum| {
             let quantity = or_none(sum.quantity, |own| grouped(own, 1));
-            vec![name.into(), sum.name.clone(), quantity, unit.into(), grouped(sum.amount, 2)]
+            vec![name.into(), sum.name.clone(), quantity, unit.into(), amount(case, sum.amount)]
         })
     });
-    Table::new(money_label(case, "The bill by item"), ["Kind", "Item", "Quantity", "Unit", "Amount"], rows)
+    Table::new("The bill by item", ["Kind", "Item", "Quantity", "Unit", "Amount"], rows)
 }
 
 #[cfg(test)]
@@ -140,18 +147,19 @@ mod tests {
 
     #[test]
     fn the_bill_is_shown_by_month_and_item_with_what_it_leaves_out() {
-        let toml = "format = 1\nseries = [{ time = '2025-06-30T23:00', kw = 10 }, { time = '2025-07-01T00:00', kw = 20 }]\n\
+        let toml = "format = 1\ncurrency = '$'\nseries = [{ time = '2025-06-30T23:00', kw = 10 }, { time = '2025-07-01T00:00', kw = 20 }]\n\
                     demand.loads = [{ p_kw = 1, profile = 'kw' }]\n[grid]\nimport_max_kw = 50\nexport_max_kw = 0\nsell_price = 0\n\
                     tariff = { name = '<b>', energy = { name = '=day', price = 0.5 }, demand = { price_per_kw = 2 }, demand_minutes = 15 }";
         let case = CaseFile::from_toml(toml).unwrap().default_scenario().unwrap();
         let check = solve(&case, &Settings::default()).unwrap().check.unwrap();
-        assert_eq!(facts(&case, &check)[0].1, "75.00 under <b> (energy 15.00, demand 60.00)");
+        assert_eq!(facts(&case, &check)[0].1, "$75.00 under <b> (energy $15.00, demand $60.00)");
         let mut page = Document::new("Site");
         add(&mut page, &case, &check);
         let text = page.markdown();
-        assert!(text.contains("| 2025-07 (part) | 20 | 0 | 20.0 | 10.00 | 40.00 | 50.00 |"), "{text}");
-        assert!(text.contains("| Demand | period 1 | 30.0 | kW × months | 60.00 |"), "{text}");
-        assert!(text.contains("metered over 15 min") && !page.html().contains("<b>"));
+        let text = text.replace("\\$", "$");
+        assert!(text.contains("| 2025-07 (part) | 20 | 0 | 20.0 | $10.00 | $40.00 | $50.00 |"), "{text}");
+        assert!(text.contains("| Demand | demand charge 1 | 30.0 | kW × months | $60.00 |"), "{text}");
+        assert!(text.contains("leaves out or simplifies") && !page.html().contains("<b>"));
         assert!(csv(&check.bill.unwrap()).contains("\n2025-06,energy,'=day,10.000,kWh,5.000000\n"));
     }
 }

@@ -7,6 +7,8 @@ use std::path::PathBuf;
 pub(crate) struct Wording {
     /// The longest first. Knowing them helps where their names hold spaces.
     folders: Vec<String>,
+    /// The relative paths of the inputs, the longest first, each with its file's name.
+    files: Vec<(String, String)>,
 }
 
 impl Wording {
@@ -18,13 +20,19 @@ impl Wording {
         folders.retain(|folder| folder != "/");
         folders.sort_by_key(|folder| std::cmp::Reverse(folder.len()));
         folders.dedup();
-        Self { folders }
+        let relative = case.inputs().paths.iter().filter(|path| path.is_relative());
+        let named =
+            |path: &PathBuf| Some((path.display().to_string(), path.file_name()?.display().to_string()));
+        let mut files: Vec<_> = relative.filter_map(named).collect();
+        files.sort_by_key(|file| std::cmp::Reverse(file.0.len()));
+        Self { folders, files }
     }
 
-    /// With quotation marks for backticks, files without their absolute folders, and no table's made-up name.
+    /// With quotation marks for backticks, files without their folders, and no table's made-up name.
     pub fn plain(&self, message: &str) -> String {
         let message = self.folders.iter().fold(message.to_owned(), |text, folder| text.replace(folder, "//"));
-        let words: Vec<String> = message.split(' ').map(without_folders).collect();
+        let message = self.files.iter().fold(message, |text, (path, name)| text.replace(path, name));
+        let words: Vec<String> = message.split(' ').map(|word| with_line(without_folders(word))).collect();
         let mut is_open = false;
         let mark = |c: char| match c {
             '`' if std::mem::replace(&mut is_open, false) => '”',
@@ -55,6 +63,16 @@ fn without_folders(word: &str) -> String {
     }
 }
 
+/// `case.toml:3` becomes `case.toml, line 3`.
+fn with_line(word: String) -> String {
+    match word.split_once(".toml:") {
+        Some((file, rest)) if rest.starts_with(|c: char| c.is_ascii_digit()) => {
+            format!("{file}.toml, line {rest}")
+        }
+        _ => word,
+    }
+}
+
 /// Python hands its data frames over as `<table 1>` and so on.
 fn without_table_names(message: &str) -> String {
     let mut parts = message.split("<table ");
@@ -71,9 +89,13 @@ mod tests {
 
     #[test]
     fn a_message_loses_its_marks_and_folders_and_nothing_else() {
-        let wording = Wording { folders: vec!["/home/my site/".into()] };
+        let wording = Wording {
+            folders: vec!["/home/my site/".into()],
+            files: vec![("m/../rates/a.json".into(), "a.json".into())],
+        };
         for (message, plain) in [
-            ("/home/my site/a/case.toml:3: set `max_kw`", "case.toml:3: set “max_kw”"),
+            ("/home/my site/a/case.toml:3: set `max_kw`", "case.toml, line 3: set “max_kw”"),
+            ("m/../rates/a.json: a doubt", "a.json: a doubt"),
             ("`/tmp/mguc-x1/commitment` leaves `G` free", "“commitment” leaves “G” free"),
             ("<table 12>: `load`; <table 2>", "data from Python: “load”; data from Python"),
         ] {

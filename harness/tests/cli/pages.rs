@@ -142,7 +142,12 @@ fn a_warning_keeps_its_words_but_not_its_backticks_or_folders() {
     let page = desk.page_of(&format!("solve '{}'", desk.path("my site").display()), 0);
     assert_in_order(
         &page,
-        &["base|case.toml:", "no generator names it as its “fuel”", "Total cost", "series.csv: “price”"],
+        &[
+            "base|case.toml, line ",
+            "no generator names it as its “fuel”",
+            "Total cost",
+            "series.csv: “price”",
+        ],
     );
     assert!(!page.contains('`') && !page.contains("my site/"), "{page}");
 }
@@ -173,8 +178,8 @@ fn more_than_a_month_is_summed_by_month() {
 #[test]
 fn a_rule_has_months_too_and_names_no_solver() {
     let page = site("", 745).page_of("simulate . --rule load-following", 0);
-    assert_in_order(&page, &["the rule load-following decided each step", "What each month uses"]);
-    assert!(!page.contains("Each month's cost") && !page.contains("|Solver|"), "{page}");
+    assert_in_order(&page, &["the rule load-following decided each step", "Each month's sums"]);
+    assert!(!page.contains("|Solver|"), "{page}");
 }
 
 #[test]
