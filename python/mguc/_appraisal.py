@@ -47,7 +47,7 @@ class Appraisal:
 
     @property
     def headline(self) -> str:
-        """The answer in one sentence."""
+        """The answer, and which options include changed inputs."""
         return cast(str, self.data["headline"])
 
     @property

@@ -19,7 +19,11 @@ const GIVEN_ABOVE: [&str; 9] =
 /// A self-contained HTML page on `solution`, which must come from `case`.
 pub fn schedule_page(case: &Case, solution: &Solution) -> String {
     let kind = if solution.simulation.is_some() { "Simulation of" } else { "Schedule for" };
-    let mut page = Document::new(format!("{kind} {}, scenario {}", case.name, case.scenario));
+    titled_page(format!("{kind} {}, scenario {}", case.name, case.scenario), case, solution)
+}
+
+pub(crate) fn titled_page(title: String, case: &Case, solution: &Solution) -> String {
+    let mut page = Document::new(title);
     let wording = Wording::new(case);
     answer::add_alerts(&mut page, case, solution, &wording);
     // A simulation's hash is that of the whole case, of which `case` is the part that was kept.

@@ -309,6 +309,7 @@ fn bad_flags_are_refused_before_any_solve() {
         ("farm.toml --project-life 0", "from 1 to 100"),
         ("farm.toml --sweep grid.buy_price=1,x2", "either factors"),
         ("farm.toml --sweep grid.buy_price=nan", "KEY=V1,V2"),
+        ("farm.toml --sweep renewable.roof.per_kw=1", "did you mean `renewable.roof.invest.per_kw`?"),
         ("farm.toml --sweep renewable.rof.max_kw=1", "did you mean `roof`?"),
         ("farm.toml --sweep renewable.roof.invest.per_kw=1,-1", "0 or more"),
         ("store --from 2025-06-02 --to 2025-06-09", "would pay 52 bills"),
@@ -349,4 +350,93 @@ fn ctrl_c_leaves_a_report_that_claims_nothing() {
     let found: Value = serde_json::from_str(&desk.read("report/appraisal.json")).unwrap();
     assert!(found["best"].is_null() && found["options"][1]["against_baseline"].is_null());
     assert_says(&desk.read("report/index.html"), "was interrupted before its turn");
+}
+
+#[test]
+fn an_option_with_other_prices_does_not_pass_for_an_investment() {
+    let desk = Desk::new();
+    desk.write("depot.toml", &format!("{DEPOT}[scenario.cheap]\nfuel.gas.price = 0.1\n"));
+    let found =
+        appraise(&desk, "depot.toml --baseline-rule load-following --scenario base --scenario cheap", 0);
+    assert_says(&found["headline"], "“cheap” include changed inputs (the price or stock of gas)");
+    assert_says(&found["caveats"], "vary them with --sweep");
+    let page = desk.read("report/index.html");
+    assert!(page.contains("cheap (changed inputs)") && !page.contains("investment itself"));
+    assert!(!page.contains('…') && page.contains("1: Nothing built, load following."));
+}
+
+#[test]
+fn the_page_has_the_bill_and_each_warning_once() {
+    let desk = Desk::new();
+    desk.write("site/load.csv", "time,kw\n2025-06-01T00:00Z,10\n2025-06-01T01:00Z,30\n");
+    desk.write(
+        "site/a.toml",
+        "format = 1\ncurrency = '$'\nseries = 'load.csv'\n\
+         demand = { loads = [{ p_kw = 1, profile = 'kw' }], critical = 0.5 }\n\
+         grid = { import_max_kw = 50, export_max_kw = 0, sell_price = 0, tariff = 'rate.toml' }\n\
+         [scenario.flat]\ngrid.buy_price = 1\n",
+    );
+    desk.write(
+        "site/rate.toml",
+        "name = 'Shop'\nfixed_per_day = 24\nenergy = [{ price = 2, when.hours = '01:00-02:00' }, { price = 1 }]",
+    );
+    let rule = "site/a.toml --baseline-rule cycle-charging --scenario base --scenario flat";
+    let found = appraise(&desk, rule, 0);
+    assert_eq!(found["options"].as_array().unwrap().len(), 3);
+    let year = &found["options"][0]["year"];
+    assert_near(&year["bill_parts"]["energy"], 70.0 * 4380.0);
+    assert_near(&year["bill_parts"]["fixed"], 8760.0);
+    assert_near(&year["peak_kw"], 30.0);
+    let page = desk.read("report/index.html");
+    let (mind, rest) = page.split_once("<h2>What it returns").unwrap();
+    for words in
+        ["are read in UTC", "for “flat”: a.toml, line 7: “buy_price” is not used", "a simple rule that"]
+    {
+        assert_eq!((mind.matches(words).count(), rest.matches(words).count()), (1, 0), "{words}: {mind}");
+    }
+    assert!(!page.contains("first tier") && page.contains("can lose the whole saving"));
+    assert!(["Shop", "Highest import", "50% of the load"].iter().all(|words| rest.contains(words)));
+    let swept = desk.run("appraise site/a.toml --sweep grid.tariff.fixed_per_month=0,1 --out b", 2);
+    assert_says(&swept.stderr, "lies in the tariff's file");
+}
+
+#[test]
+fn a_plant_of_fixed_size_is_not_called_nothing() {
+    let desk = desk_with(&format!(
+        "{CANDIDATE}[[renewable]]\nname = 'field'\nkind = 'solar'\navailable = 0\nmax_kw = 9\n\
+         invest = {{ per_kw = 1000, lifetime_years = 20 }}\n[scenario.offer]\nrenewable.roof.invest = false\n"
+    ));
+    let found = appraise(&desk, "farm.toml --scenario offer", 0);
+    assert_says(&found["answer"][1], "“offer” differs from the baseline in the device roof.");
+    assert_eq!(
+        appraise(&desk, "farm.toml --baseline offer", 0)["options"][0]["name"],
+        "offer, nothing added"
+    );
+    let found = appraise(&desk, "farm.toml --scenario base --capital base=50000:25", 0);
+    assert_near(&found["options"][1]["capital"], 250_000.0);
+    assert_says(
+        &desk.read("report/runs/1-nothing-built/index.html"),
+        "<title>Nothing built: schedule for farm",
+    );
+}
+
+#[test]
+fn salvage_is_no_payback() {
+    let found = appraise(&desk_with(CANDIDATE), "farm.toml --project-life 2", 0);
+    let against = &found["options"][1]["against_baseline"];
+    assert!(against["discounted_payback_years"].is_null());
+    assert_near(&against["npv_without_salvage"], 85_600.0 / 1.08 + 85_600.0 / 1.08 / 1.08 - 200_000.0);
+    assert_says(&found["answer"][1], "positive only through the salvage value");
+}
+
+#[test]
+fn a_sweeps_plot_has_the_cases_own_value_and_no_empty_panel() {
+    let desk = desk_with(CANDIDATE);
+    let sweep = "farm.toml --sweep renewable.roof.invest.per_kw=9500";
+    assert_eq!(appraise(&desk, sweep, 0)["sweeps"][0]["own_value"], 1000.0);
+    let page = desk.read("report/index.html");
+    assert!(page.contains("own value is 1,000.") && page.contains("Size (kW)"));
+    desk.edit("farm.toml", "per_kw = 1000", "per_kw = 9000");
+    appraise(&desk, sweep, 0);
+    assert!(!desk.read("report/index.html").contains("Size (kW)"));
 }

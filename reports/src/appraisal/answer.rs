@@ -1,6 +1,7 @@
 //! The answer in a few sentences. They claim only what the gaps allow.
 
 use super::comparison::{Comparison, Verdict};
+use super::sheets::distinct;
 use super::study::{Outcome, Study};
 use super::words::{listed, named, negated, range, size, sum, years};
 use crate::wording::Wording;
@@ -11,7 +12,22 @@ fn devices(option: &Outcome) -> String {
     listed(option.bought().filter_map(|own| Some(format!("{} ({})", own.device.as_ref()?, size(own)))))
 }
 
+/// The ranking, and which of the options owe their place in it to other inputs.
 pub(super) fn headline(study: &Study) -> String {
+    let is_compared = |own: &&Outcome| own.has_changed_inputs() && own.against_baseline.is_some();
+    let changed: Vec<&Outcome> = study.alternatives().iter().filter(is_compared).collect();
+    if changed.is_empty() {
+        return ranking(study);
+    }
+    format!(
+        "{} The figures of {} include changed inputs ({}), so they are not the return on an investment.",
+        ranking(study),
+        listed(changed.iter().map(|own| named(&own.name))),
+        listed(distinct(changed.iter().flat_map(|own| own.differing(false))))
+    )
+}
+
+fn ranking(study: &Study) -> String {
     let baseline = study.baseline();
     if baseline.year.is_none() {
         let what = match (baseline.is_infeasible(), &baseline.rule) {
@@ -34,6 +50,9 @@ pub(super) fn headline(study: &Study) -> String {
     let is_whole = study.options.iter().all(Outcome::is_settled);
     let scope = if is_whole { "" } else { ", among the options that could be valued" };
     match leaders[..] {
+        [only] if only.name == baseline.name && study.options.iter().any(Outcome::has_changed_inputs) => {
+            format!("The baseline costs least{scope}.")
+        }
         [only] if only.name == baseline.name => format!("No alternative pays{scope}."),
         [only] if is_whole && only.differences.is_empty() && !devices(only).is_empty() => {
             format!("It pays to build {}.", devices(only))
@@ -68,10 +87,15 @@ fn without_figures(option: &Outcome) -> String {
 fn purchases(case: &Case, option: &Outcome) -> Option<String> {
     let devices = devices(option);
     let capital = option.capital.filter(|&capital| capital > 0.0).map(|capital| sum(case, capital));
+    let unpriced = listed(option.differing(true));
     let what = match capital {
         Some(capital) if devices.is_empty() => format!("takes {capital} of capital"),
         Some(capital) => format!("builds {devices}, and takes {capital} of capital"),
+        None if !devices.is_empty() && !unpriced.is_empty() => {
+            format!("builds {devices}, and differs from the baseline in {unpriced}")
+        }
         None if !devices.is_empty() => format!("builds {devices}"),
+        None if !unpriced.is_empty() => format!("differs from the baseline in {unpriced}"),
         None if option.purchases.iter().any(|own| own.device.is_some()) => "builds nothing".into(),
         None => return None,
     };
@@ -91,12 +115,26 @@ fn outcome(study: &Study, option: &Outcome, comparison: &Comparison) -> String {
             listed(before)
         );
     };
-    let after = if option.capital.is_some_and(|own| own > 0.0) { ", after capital and upkeep" } else { "" };
+    let after = match (option.capital > Some(0.0), option.has_changed_inputs()) {
+        (true, true) => ", after capital and upkeep, and with its changed inputs",
+        (true, false) => ", after capital and upkeep",
+        (false, true) => ", with its changed inputs",
+        (false, false) => "",
+    };
     let npv = comparison.npv.zip(study.project_years).map_or(String::new(), |(npv, life)| {
         format!(" The net present value over {} is {}.", years(f64::from(life)), range(case, &npv))
     });
     match comparison.verdict {
-        Verdict::Saves => format!("saves {} a year{after}.{npv}", range(case, saving)),
+        Verdict::Saves => {
+            let without = comparison.npv_without_salvage.filter(|&own| own < 0.0);
+            let salvage = without.map_or(String::new(), |own| {
+                format!(
+                    " It is positive only through the salvage value of the equipment at the end, and is {} without that.",
+                    sum(case, own)
+                )
+            });
+            format!("saves {} a year{after}.{npv}{salvage}", range(case, saving))
+        }
         Verdict::CostsMore => format!("costs {} a year more{after}.{npv}", range(case, &negated(saving))),
         _ if saving.least.zip(saving.most).is_some_and(|(least, most)| most - least < 0.01) => {
             format!("costs the same{after}.")

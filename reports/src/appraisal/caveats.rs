@@ -2,10 +2,12 @@
 
 use super::differences::LOAD;
 use super::lineup::bills_per_year;
+use super::sheets::distinct;
 use super::study::{Outcome, Study};
 use super::words::{listed, named, quantity, rate, sum, trimmed};
 use super::year::{YEAR_H, horizon_h};
 use crate::number::percent_up;
+use crate::wording::Wording;
 use mguc_models::Status;
 
 /// The share of an energy or a cost below which a difference is not worth a word.
@@ -48,10 +50,8 @@ fn of_horizon(study: &Study) -> Vec<String> {
 
 fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
     let (name, mut caveats) = (named(&option.name), Vec::new());
-    let differences = |needs_capital: bool| {
-        let own = option.differences.iter().filter(|own| own.needs_capital == needs_capital);
-        Some(listed(own.map(|own| own.what.clone()))).filter(|text| !text.is_empty())
-    };
+    let differences =
+        |needs_capital: bool| Some(listed(option.differing(needs_capital))).filter(|text| !text.is_empty());
     let Some(year) = &option.year else { return caveats };
     if let Some(what) = differences(true).filter(|_| option.capital.is_none()) {
         caveats.push(format!(
@@ -60,7 +60,9 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
     }
     if let Some(what) = differences(false) {
         caveats.push(format!(
-            "{name} differs from the baseline in {what}. Its figures include the effect of that."
+            "{name} differs from the baseline in {what}. Its figures include the effect of that. To value an \
+             investment under those inputs, give the baseline the same: vary them with --sweep, or name that scenario \
+             as both --baseline and --scenario."
         ));
     }
     let at_limit = listed(option.bought().filter(|own| own.is_at_limit).filter_map(|own| own.device.clone()));
@@ -72,6 +74,20 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
             option.gap.map_or("without a bound".into(), |gap| format!("at a gap of {}", percent_up(gap)));
         caveats.push(format!("The search for {name} stopped early, {gap}. Something cheaper may exist, and the ranges allow for that."));
     }
+    if let Some(rule) = &option.rule {
+        let how = match option.set_point {
+            None => {
+                "takes the cheapest power for the load of that step, and charges batteries from a surplus, never for later prices or peaks"
+            }
+            Some(_) => {
+                "takes the cheapest power for the load, and lets a generator that has to run also charge the batteries"
+            }
+        };
+        caveats.push(format!(
+            "The baseline is run by {}, a simple rule that does not look ahead. In each step it {how}.",
+            rule.replace('-', " ")
+        ));
+    }
     if let Some(share) =
         option.set_point.filter(|_| option.case.storages.iter().any(|own| own.invest.is_none()))
     {
@@ -82,18 +98,11 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
             "The schedule of {name} fails the exact AC power flow, so its network is only approximate."
         ));
     }
-    if let Some(bill) = &option.bill {
-        if !bill.not_modelled.is_empty() {
-            caveats.push(format!(
-                "The bill of {name} leaves out or simplifies parts of its tariff, which the solver details list."
-            ));
-        }
-        if bill.credits_left_kwh > 0.5 {
-            let kwh = quantity(bill.credits_left_kwh);
-            caveats.push(format!(
-                "{name} ends the period with {kwh} kWh of net metering credits, which get no value."
-            ));
-        }
+    if let Some(bill) = option.bill.as_ref().filter(|own| own.credits_left_kwh > 0.5) {
+        let kwh = quantity(bill.credits_left_kwh);
+        caveats.push(format!(
+            "{name} ends the period with {kwh} kWh of net metering credits, which get no value."
+        ));
     }
     let Some(before) = &study.baseline().year else { return caveats };
     let wanted_kwh = [year, before].map(|own| own.served_kwh + own.shed_kwh);
@@ -124,8 +133,35 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
     caveats
 }
 
+/// The warnings of the cases and their runs, each once, with the options that have it unless all do.
+fn warnings(study: &Study) -> Vec<String> {
+    /// The caveats above say these in the appraisal's own terms.
+    const SAID: [&str; 2] = ["too short to stand for a year", "has reached a limit on its size"];
+    let of_option = |option: &Outcome| -> Vec<String> {
+        let wording = Wording::new(&option.case);
+        let doubts = option.case.tariff().map_or(&[][..], |own| &own.not_modelled);
+        let all = option.case.warnings.iter().chain(&option.warnings);
+        all.filter(|own| !SAID.iter().any(|words| own.contains(words)))
+            .map(|own| match doubts.iter().find(|doubt| own.ends_with(*doubt)) {
+                Some(doubt) => wording.sentence(&format!("about the tariff: {doubt}")),
+                None => wording.sentence(own),
+            })
+            .collect()
+    };
+    let texts: Vec<Vec<String>> = study.options.iter().map(of_option).collect();
+    let with_owners = |text: &String| {
+        let owners = study.options.iter().zip(&texts).filter(|own| own.1.contains(text));
+        let names: Vec<String> = owners.map(|own| named(&own.0.name)).collect();
+        let whose =
+            if names.len() == texts.len() { String::new() } else { format!(" for {}", listed(names)) };
+        format!("Warning{whose}{} {text}", if text.starts_with("about the tariff: ") { "" } else { ":" })
+    };
+    distinct(texts.iter().flatten()).into_iter().map(with_owners).collect()
+}
+
 pub(super) fn caveats(study: &Study) -> Vec<String> {
     let mut caveats = of_horizon(study);
+    caveats.extend(warnings(study));
     caveats.extend(study.options.iter().flat_map(|own| of_option(study, own)));
     if study.options.iter().any(|own| !own.case.forecasts.is_empty()) {
         caveats.push(
@@ -138,7 +174,7 @@ pub(super) fn caveats(study: &Study) -> Vec<String> {
     }
     caveats.push(
         "Optimised operation knows the load, the weather and the prices in advance. A real controller does not, \
-         and will do somewhat worse."
+         and may save much less. A simple rule can lose the whole saving of a battery, above all that on demand charges."
             .into(),
     );
     caveats

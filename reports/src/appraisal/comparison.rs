@@ -44,6 +44,8 @@ pub(super) struct Comparison {
     /// Only where the capital is unknown.
     pub saving_before_capital_per_year: Option<Estimate>,
     pub npv: Option<Estimate>,
+    /// As solved, if the equipment were worth nothing when the project ends.
+    pub npv_without_salvage: Option<f64>,
     pub simple_payback_years: Option<f64>,
     pub discounted_payback_years: Option<f64>,
     pub irr: Option<f64>,
@@ -102,6 +104,7 @@ impl Comparison {
             saving_per_year: purchases.map(|_| saving),
             saving_before_capital_per_year: purchases.is_none().then_some(saving),
             npv: project.as_ref().map(|own| saving.times(annuity_factor(own.rate, f64::from(own.years)))),
+            npv_without_salvage: project.as_ref().map(Project::present_value_without_salvage),
             simple_payback_years: decided.and_then(Project::simple_payback_years),
             discounted_payback_years: decided.and_then(Project::discounted_payback_years),
             irr: decided.and_then(Project::internal_rate_of_return),

@@ -12,7 +12,7 @@ pub const TABLE_NAMES: [&str; 7] =
     ["options", "sizes", "generators", "fuels", "cash-flows", "sweeps", "sweep-sizes"];
 
 /// Each column with its place in an option's JSON, so that the two cannot disagree.
-const OPTION_COLUMNS: [(&str, &str); 36] = [
+const OPTION_COLUMNS: [(&str, &str); 41] = [
     ("status", "/status"),
     ("verdict", "/against_baseline/verdict"),
     ("capital", "/capital"),
@@ -32,6 +32,11 @@ const OPTION_COLUMNS: [(&str, &str); 36] = [
     ("cost_per_kwh", "/cost_per_kwh"),
     ("operating_cost", "/year/operating_cost"),
     ("bill", "/year/bill"),
+    ("bill_energy", "/year/bill_parts/energy"),
+    ("bill_demand", "/year/bill_parts/demand"),
+    ("bill_fixed", "/year/bill_parts/fixed"),
+    ("bill_exports", "/year/bill_parts/exports"),
+    ("peak_kw", "/year/peak_kw"),
     ("generator_cost", "/year/generator_cost"),
     ("unserved_cost", "/year/unserved_cost"),
     ("other_cost", "/year/other_cost"),

@@ -33,11 +33,20 @@ pub(super) fn costs(study: &Study) -> Option<Figure> {
         }
         series.push(Series::new(label, Mark::Boxes, colour, corners));
     }
-    let width = (AXIS_CHARACTERS / shown.len()).max(4);
-    let ticks = (1..).map(f64::from).zip(shown.iter().map(|own| shortened(&own.1.name, width))).collect();
+    // Names that do not fit under their bars stand in the caption.
+    let names: Vec<String> = shown.iter().map(|own| own.1.label()).collect();
+    let fit = names.iter().all(|name| name.chars().count() <= AXIS_CHARACTERS / shown.len());
+    let tick = |(number, name): (u32, &String)| {
+        (f64::from(number), if fit { name.clone() } else { number.to_string() })
+    };
+    let ticks = (1..).zip(&names).map(tick).collect();
+    let mut caption = "What a year costs under each option.".to_owned();
+    for (number, name) in (1..).zip(&names).filter(|_| !fit) {
+        caption += &format!(" {number}: {name}.");
+    }
     let x = Axis { includes: vec![0.5, shown.len() as f64 + 0.5], ticks: Some(ticks), ..Axis::new("") };
     let chart = Chart::single(x, Axis::from_zero(&money_label(study.case(), "Cost a year")), series);
-    Some(Figure::new("costs", "What a year costs under each option.", chart.svg()))
+    Some(Figure::new("costs", caption, chart.svg()))
 }
 
 pub(super) fn present_values(study: &Study) -> Option<Figure> {
@@ -45,7 +54,7 @@ pub(super) fn present_values(study: &Study) -> Option<Figure> {
     let line = |(style, option): (usize, &Outcome)| {
         let flows = study.yardstick(option).1?.cash_flows.iter();
         let points = flows.map(|own| (f64::from(own.year), own.cumulative_present_value));
-        Some(Series::distinct(&option.name, style, points.collect()))
+        Some(Series::distinct(&option.label(), style, points.collect()))
     };
     let mut series: Vec<Series> = investments.enumerate().filter_map(line).collect();
     let end = f64::from(study.project_years.filter(|_| !series.is_empty())?);
@@ -53,22 +62,25 @@ pub(super) fn present_values(study: &Study) -> Option<Figure> {
     let y = Axis::from_zero(&money_label(study.case(), "Present value so far"));
     let against = study.optimised().map_or("the baseline".into(), |own| named(&own.name));
     let caption = format!(
-        "The discounted cash flows against {against}, added up, as solved. A line has paid back once it stays above \
-         zero, and it ends at the net present value. A dip is a replacement."
+        "The discounted cash flows against {against}, added up, as solved. A line ends at the net present value. \
+         A dip is a replacement. The last year includes any salvage value, which does not count towards the payback."
     );
     Some(Figure::new("present-values", caption, Chart::single(Axis::new("Year"), y, series).svg()))
 }
 
-/// One of the study's proposals, at each value.
-pub(super) fn sweep(sweep: &Sweep, subject: &str, proposal: usize) -> Option<Figure> {
+/// One of the study's proposals, at each value and at the case's own, which is that of `main`.
+pub(super) fn sweep(main: &Study, sweep: &Sweep, subject: &str, proposal: usize) -> Option<Figure> {
     let first = &sweep.points.first()?.study;
+    let mut studies: Vec<(f64, &Study)> = sweep.points.iter().map(|own| (own.value, &own.study)).collect();
+    let own_value = sweep.own_value.filter(|&value| studies.iter().all(|own| own.0 != value));
+    studies.extend(own_value.map(|value| (value, main)));
+    studies.sort_by(|one, other| one.0.total_cmp(&other.0));
     let line = |name: &str, mark, colour, figure: &dyn Fn(&Study, &Outcome) -> Option<f64>| {
         let at = |study: &Study| figure(study, &study.proposals()[proposal]);
-        let points: Vec<_> =
-            sweep.points.iter().filter_map(|own| Some((own.value, at(&own.study)?))).collect();
+        let points: Vec<_> = studies.iter().filter_map(|own| Some((own.0, at(own.1)?))).collect();
         (!points.is_empty()).then(|| Series::new(name, mark, colour, points))
     };
-    let purchases = sweep.points.iter().flat_map(|own| &own.study.proposals()[proposal].purchases);
+    let purchases = studies.iter().flat_map(|own| own.1.proposals()[proposal].bought());
     let devices = distinct(purchases.filter_map(|own| own.device.as_deref()));
     let sizes = |is_energy: bool| -> Vec<_> {
         let of_device = |(colour, &name): (usize, &&str)| {
@@ -101,10 +113,11 @@ pub(super) fn sweep(sweep: &Sweep, subject: &str, proposal: usize) -> Option<Fig
     ];
     let panels = panels.into_iter().filter_map(|(label, lines): (String, Vec<_>)| {
         let series: Vec<Series> = lines.into_iter().flatten().collect();
-        (!series.is_empty()).then(|| Panel::new(Axis::from_zero(&label), series).with_height(300))
+        let has_value = series.iter().flat_map(|own| &own.points).any(|point| point.1.abs() >= 0.01);
+        has_value.then(|| Panel::new(Axis::from_zero(&label), series).with_height(300))
     });
     let panels: Vec<Panel> = panels.collect();
-    let (low, high) = (sweep.points[0].value, sweep.points.last()?.value);
+    let (low, high) = (studies[0].0, studies.last()?.0);
     if panels.is_empty() || low == high {
         return None;
     }
@@ -112,12 +125,15 @@ pub(super) fn sweep(sweep: &Sweep, subject: &str, proposal: usize) -> Option<Fig
     if sweep.is_factor {
         let margin = 0.04 * (high - low);
         x.includes = vec![low - margin, high + margin];
-        x.ticks = Some(sweep.points.iter().map(|own| (own.value, sweep_value(sweep, own.value))).collect());
+        x.ticks = Some(studies.iter().map(|own| (own.0, sweep_value(sweep, own.0))).collect());
     }
     let mut chart = Chart::single(x, Axis::default(), Vec::new());
     chart.panels = panels;
+    let own = sweep
+        .own_value
+        .map_or(String::new(), |own| format!(" The case’s own value is {}.", sweep_value(sweep, own)));
     let caption = format!(
-        "How {} moves. Designs within the gap of each other can differ in size.",
+        "How {} moves.{own} Designs within the gap of each other can differ in size.",
         named(&option.name)
     );
     Some(Figure::new("sweep", caption, chart.svg()))

@@ -149,15 +149,22 @@ impl Project<'_> {
         (self.capital() > 0.0 && income > 0.0).then(|| self.capital() / income)
     }
 
-    /// The time from which the cumulative present value stays above 0, so a replacement can put it off.
+    fn salvage_today(&self) -> f64 {
+        self.salvage() * discount(self.rate, f64::from(self.years))
+    }
+
+    pub fn present_value_without_salvage(&self) -> f64 {
+        self.present_value_at(self.rate) - self.salvage_today()
+    }
+
+    /// The time from which the cumulative present value stays above 0, so a replacement can put it off. The salvage
+    /// value is no income, and does not count.
     pub fn discounted_payback_years(&self) -> Option<f64> {
-        let flows = self.cash_flows();
-        let last_short = flows.iter().rfind(|flow| flow.cumulative_present_value < 0.0)?;
-        let next = flows.get(last_short.year as usize + 1).filter(|_| self.capital() > 0.0)?;
-        // The salvage value comes only with the very end of its year.
-        let earned = next.present_value - next.salvage * discount(self.rate, f64::from(next.year));
-        let short = -last_short.cumulative_present_value;
-        Some(f64::from(last_short.year) + if earned > short { short / earned } else { 1.0 })
+        let mut sums: Vec<f64> = self.cash_flows().iter().map(|own| own.cumulative_present_value).collect();
+        *sums.last_mut()? -= self.salvage_today();
+        let last_short = sums.iter().rposition(|&sum| sum < 0.0)?;
+        let (short, next) = (-sums[last_short], sums.get(last_short + 1).filter(|_| self.capital() > 0.0)?);
+        Some(last_short as f64 + short / (short + next))
     }
 
     /// The rate at which the present value falls through 0, if it changes its sign just once. Replacements can

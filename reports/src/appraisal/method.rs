@@ -43,7 +43,8 @@ const RETURNS: [(&str, &str); 5] = [
     ),
     (
         "Discounted payback",
-        "The time from which the sum of the discounted cash flows stays above zero, interpolated within its year.",
+        "The time from which the sum of the discounted cash flows stays above zero, interpolated within its year. \
+         The salvage value does not count.",
     ),
     (
         "Internal rate of return",

@@ -27,6 +27,7 @@ pub use csv::TABLE_NAMES;
 pub use files::FILE_NAMES;
 pub use finance::{LIFETIME_YEARS, Purchase};
 pub use lineup::{Choice, Job, Lineup};
-pub use run::Run;
+pub use run::{Run, run_page};
 pub use study::Study;
 pub use whole::{Appraisal, Sweep};
+pub use words::key_in_words;

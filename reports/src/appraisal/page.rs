@@ -4,11 +4,9 @@ use super::comparison::Verdict;
 use super::grid::{Cell, Grid};
 use super::study::{Outcome, Study};
 use super::whole::{Appraisal, Sweep};
-use super::words::{named, rate, sum, years};
+use super::words::{key_in_words, named, rate, sum, years};
 use super::{answer, caveats, figures, method, sheets};
 use crate::document::Figure;
-use crate::wording::Wording;
-use mguc_instances::Case;
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -59,6 +57,9 @@ fn tiles(study: &Study) -> Option<(String, Vec<(&'static str, Cell)>)> {
     let tiles: Vec<(&str, Cell)> =
         tiles.into_iter().filter_map(|(label, cell)| Some((label, cell?))).collect();
     let mut about = format!("{} against {}.", named(&option.name), named(&other.name));
+    if option.has_changed_inputs() {
+        about += " These figures include the effect of its changed inputs.";
+    }
     if tiles.iter().any(|tile| tile.1.note.is_some()) {
         about += " The small figures are the range that the solver has proved.";
     }
@@ -68,44 +69,29 @@ fn tiles(study: &Study) -> Option<(String, Vec<(&'static str, Cell)>)> {
 fn returns(study: &Study) -> Vec<Part> {
     let caption = "Each alternative against the baseline. Below a figure as solved stands its proved range.";
     let whole = sheets::returns(study, caption, study.alternatives(), |own| own.against_baseline.as_ref());
-    let caption = "Against optimised operation of the same site. This is what the investment itself brings, and the \
-                   rest of the saving above comes from better operation.";
+    let caption = if study.proposals().iter().any(Outcome::has_changed_inputs) {
+        "Against optimised operation of the same site, so without what better operation saves. A column with changed \
+         inputs includes their effect, and is not the return on an investment."
+    } else {
+        "Against optimised operation of the same site. This is what the investment itself brings, and the rest of the \
+         saving above comes from better operation."
+    };
     let own = sheets::returns(study, caption, study.proposals(), |own| own.against_optimised.as_ref());
     let grids = whole.into_iter().chain(own).map(Part::Grid);
     grids.chain(figures::present_values(study).map(Part::Figure)).collect()
 }
 
-/// A key of the case in words, such as `battery: capital per kWh`.
 fn subject(sweep: &Sweep) -> String {
-    const WORDS: [(&str, &str); 6] = [
-        ("invest.per_kwh", "capital per kWh"),
-        ("invest.per_kw", "capital per kW"),
-        ("invest.cost", "fixed capital"),
-        ("invest.", ""),
-        ("kwh", "kWh"),
-        ("_kw", "_kW"),
-    ];
-    const SECTIONS: [&str; 6] =
-        ["generator.", "renewable.", "storage.", "fuel.", "flexible_load.", "finance."];
-    let key = SECTIONS.iter().find_map(|own| sweep.key.strip_prefix(own)).unwrap_or(&sweep.key);
-    let split = key.rfind(".invest.").or(key.rfind('.'));
-    let (owner, own) = split.map_or(("", key), |at| (&key[..at], &key[at + 1..]));
-    let own = WORDS.iter().fold(own.to_owned(), |text, (from, to)| text.replace(from, to)).replace('_', " ");
-    if owner.is_empty() { own } else { format!("{}: {own}", owner.trim_matches(['"', '\''])) }
+    key_in_words(&sweep.key)
 }
 
 fn sweep_parts(study: &Study, sweep: &Sweep) -> Vec<Part> {
     let subject = subject(sweep);
     let of_proposal = |index| {
         let grid = Part::Grid(sheets::sweep(sweep, &subject, index));
-        [grid].into_iter().chain(figures::sweep(sweep, &subject, index).map(Part::Figure))
+        [grid].into_iter().chain(figures::sweep(study, sweep, &subject, index).map(Part::Figure))
     };
     (0..study.proposals().len()).flat_map(of_proposal).collect()
-}
-
-fn doubts(case: &Case) -> impl Iterator<Item = String> {
-    let wording = Wording::new(case);
-    case.warnings.iter().map(move |warning| wording.sentence(warning))
 }
 
 fn solver_details(Appraisal { study, sweeps }: &Appraisal) -> Vec<Part> {
@@ -115,19 +101,17 @@ fn solver_details(Appraisal { study, sweeps }: &Appraisal) -> Vec<Part> {
         let at = format!("{} {}", subject(sweep), sheets::sweep_value(sweep, point.value));
         runs.extend(point.study.options.iter().map(|own| (format!("{}, {at}", own.name), own)));
     }
-    let notes = sheets::distinct(study.options.iter().flat_map(|own| doubts(&own.case)));
-    let mut parts = vec![Part::Grid(sheets::runs(runs.into_iter()))];
-    if !notes.is_empty() {
-        parts.extend([Part::Text("Doubts about the input:".into()), Part::List(notes)]);
-    }
-    parts.push(Part::Text(format!("Made with mguc {}.", env!("CARGO_PKG_VERSION"))));
-    parts
+    let version = format!("Made with mguc {}.", env!("CARGO_PKG_VERSION"));
+    vec![Part::Grid(sheets::runs(runs.into_iter())), Part::Text(version)]
 }
 
 pub(super) fn page(appraisal: &Appraisal) -> String {
     let study = &appraisal.study;
     let grids = |grid: Grid| (!grid.rows.is_empty()).then_some(Part::Grid(grid));
-    let costs = grids(sheets::costs(study)).into_iter().chain(figures::costs(study).map(Part::Figure));
+    let costs = grids(sheets::costs(study))
+        .into_iter()
+        .chain(figures::costs(study).map(Part::Figure))
+        .chain(grids(sheets::bill(study)));
     let mut sections: Vec<(String, Vec<Part>)> = vec![
         ("Keep in mind".into(), vec![Part::List(caveats::caveats(study))]),
         ("What is built".into(), sheets::purchases(study).map(Part::Grid).into_iter().collect()),

@@ -27,3 +27,8 @@ impl Run {
         self.solution.as_ref().ok().filter(|own| matches!(own.status, Status::Optimal | Status::Feasible))
     }
 }
+
+/// A run's own page, under the name that it has in the appraisal.
+pub fn run_page(name: &str, case: &Case, solution: &Solution) -> String {
+    crate::schedule_page::titled_page(format!("{name}: schedule for {}", case.name), case, solution)
+}

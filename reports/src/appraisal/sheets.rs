@@ -6,8 +6,8 @@ use super::finance::CashFlow;
 use super::grid::{Cell, Grid};
 use super::study::{Outcome, Study};
 use super::whole::Sweep;
-use super::words::{named, price, quantity, range, share, size, sum, trimmed, years};
-use super::year::Year;
+use super::words::{named, price, quantity, range, rate, share, size, sum, trimmed, years};
+use super::year::{BillParts, Year};
 use crate::number::{grouped, percent_up};
 use crate::units::{labelled, money_label};
 use mguc_instances::Case;
@@ -15,7 +15,7 @@ use mguc_models::Status;
 
 /// A table with a column for each of these options.
 fn across(caption: &str, options: &[Outcome]) -> Grid {
-    Grid::new(caption, [""].into_iter().chain(options.iter().map(|own| own.name.as_str())))
+    Grid::new(caption, [String::new()].into_iter().chain(options.iter().map(Outcome::label)))
 }
 
 /// Each item once, in the order of its first appearance.
@@ -67,6 +67,10 @@ pub(super) fn purchases(study: &Study) -> Option<Grid> {
                 if_made(years(own.lifetime_years)),
                 if_made(sum(case, own.upkeep_per_year)),
             ];
+            grid.row(&option.name, cells);
+        }
+        for what in option.differing(true).filter(|_| option.year.is_some() && option.capital.is_none()) {
+            let cells = [Some(format!("a change in {what}")), None, Some("unknown".into()), None, None];
             grid.row(&option.name, cells);
         }
     }
@@ -139,6 +143,37 @@ pub(super) fn costs(study: &Study) -> Grid {
     grid
 }
 
+/// It has no rows for a site without a grid.
+pub(super) fn bill(study: &Study) -> Grid {
+    let (case, options) = (study.case(), &study.options);
+    let mut grid = across("The electricity bill of a year, as solved.", options);
+    let years = || options.iter().map(|own| own.year.as_ref().filter(|year| year.peak_kw.is_some()));
+    // A tariff without a name is called `tariff`.
+    let name = |own: &Outcome| own.case.tariff().map(|own| own.name.clone()).filter(|name| name != "tariff");
+    grid.row("Tariff", options.iter().map(|own| Some(Cell { note: Some(name(own)?), ..Cell::default() })));
+    let mut part = |label: &str, figure: fn(&BillParts) -> f64| {
+        let values = || years().map(|year| Some(figure(&year?.bill_parts)));
+        if values().flatten().any(|value| value.abs() >= 0.5) {
+            grid.row(label, values().map(|value| Some(sum(case, value?))));
+        }
+    };
+    part("Energy", |own| own.energy);
+    part("Demand charges", |own| own.demand);
+    part("Fixed and minimum charges", |own| own.fixed);
+    part("Exports", |own| own.exports);
+    grid.total("Electricity bill", years().map(|year| Some(sum(case, year?.bill))));
+    grid.row("Highest import (kW)", years().map(|year| year?.peak_kw.map(quantity)));
+    grid
+}
+
+/// The part of the load that the hours of survival are for.
+fn critical_share(case: &Case) -> String {
+    match distinct(case.loads.iter().map(|own| own.critical))[..] {
+        [only] => format!("{} of the load", rate(only)),
+        _ => "differs by load".into(),
+    }
+}
+
 fn hours(own: Hours) -> String {
     format!("{}{} h", if own.is_exact { "" } else { "at least " }, trimmed(own.hours, 2))
 }
@@ -169,9 +204,11 @@ pub(super) fn operation(study: &Study) -> Grid {
         grid.row(format!("Starts, {name}"), amounts(&|year| Some(unit(year)?.starts.round())));
     }
     let survivals = || options.iter().map(|own| own.survival.as_ref());
-    grid.row("Survival of an outage, median", survivals().map(|own| Some(hours(own?.median))));
+    let critical = options.iter().map(|own| own.survival.as_ref().map(|_| critical_share(&own.case)));
+    grid.row("Critical load, to be served in an outage", critical);
+    grid.row("Survival of the critical load, median", survivals().map(|own| Some(hours(own?.median))));
     let shortest = survivals().map(|own| Some(own?.shortest.map_or("none fails".into(), hours)));
-    grid.row("Shortest survival of an outage that fails", shortest);
+    grid.row("Its shortest survival, of the outages that fail", shortest);
     grid
 }
 
@@ -179,7 +216,7 @@ pub(super) fn cash_flows(case: &Case, option: &Outcome) -> Option<Grid> {
     let flows = &option.against_baseline.as_ref().filter(|_| option.capital > Some(0.0))?.cash_flows;
     let caption = money_label(
         case,
-        &format!("The cash flows of {} against the baseline, as solved", named(&option.name)),
+        &format!("The cash flows of {} against the baseline, as solved", named(&option.label())),
     );
     let header =
         ["Year", "Capital", "Operating saving", "Upkeep", "Salvage", "Net", "Present value", "Cumulative"];
@@ -236,7 +273,7 @@ pub(super) fn sweep(sweep: &Sweep, subject: &str, proposal: usize) -> Grid {
         let stated = if is_stated { " Its stated capital stays the same." } else { "" };
         format!(
             "{} against {}, both solved anew at each value.{stated}",
-            named(&own.name),
+            named(&own.label()),
             named(&other.name)
         )
     });

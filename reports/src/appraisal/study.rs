@@ -166,6 +166,24 @@ impl Outcome {
         has_candidates && self.bought().next().is_none() && self.differences.is_empty()
     }
 
+    /// Whether it differs from the baseline in prices, stocks or other things that no capital buys.
+    pub fn has_changed_inputs(&self) -> bool {
+        self.differing(false).next().is_some()
+    }
+
+    /// In words, the differences that need capital, or those that need none.
+    pub fn differing(&self, needs_capital: bool) -> impl Iterator<Item = String> {
+        self.differences
+            .iter()
+            .filter(move |own| own.needs_capital == needs_capital)
+            .map(|own| own.what.clone())
+    }
+
+    /// Its name above figures that could pass for those of an investment.
+    pub fn label(&self) -> String {
+        format!("{}{}", self.name, if self.has_changed_inputs() { " (changed inputs)" } else { "" })
+    }
+
     /// What it buys. A candidate that is not built is left out.
     pub fn bought(&self) -> impl Iterator<Item = &Purchase> {
         self.purchases.iter().filter(|own| own.is_made())

@@ -9,6 +9,8 @@ pub struct Sweep {
     pub(super) key: String,
     /// Whether the values multiply the case's own.
     pub(super) is_factor: bool,
+    /// The value that gives the main study, if one does.
+    pub(super) own_value: Option<f64>,
     pub(super) points: Vec<Point>,
 }
 
@@ -26,11 +28,11 @@ pub struct Appraisal {
 }
 
 impl Sweep {
-    pub fn new(key: String, is_factor: bool, studies: Vec<(f64, Study)>) -> Self {
+    pub fn new(key: String, is_factor: bool, own_value: Option<f64>, studies: Vec<(f64, Study)>) -> Self {
         let mut points: Vec<Point> =
             studies.into_iter().map(|(value, study)| Point { value, study }).collect();
         points.sort_by(|one, other| one.value.total_cmp(&other.value));
-        Self { key, is_factor, points }
+        Self { key, is_factor, own_value, points }
     }
 }
 

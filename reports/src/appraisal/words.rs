@@ -80,10 +80,61 @@ pub(super) fn named(name: &str) -> String {
     format!("“{name}”")
 }
 
+/// A key of the case in words, such as `battery: capital per kWh`.
+pub fn key_in_words(key: &str) -> String {
+    const WORDS: [(&str, &str); 7] = [
+        ("invest.per_kwh", "capital per kWh"),
+        ("invest.per_kw", "capital per kW"),
+        ("invest.cost", "fixed capital"),
+        ("invest.", ""),
+        ("fixed_per", "fixed charge per"),
+        ("kwh", "kWh"),
+        ("_kw", "_kW"),
+    ];
+    /// What stands before a name, and its words.
+    const LISTS: [(&str, &str); 9] = [
+        ("generator.", ""),
+        ("renewable.", ""),
+        ("storage.", ""),
+        ("fuel.", ""),
+        ("flexible_load.", ""),
+        ("constraint.", "constraint "),
+        ("demand_charge.", "demand charge "),
+        ("grid.tariff.demand.", "demand charge "),
+        ("grid.tariff.energy.", "energy period "),
+    ];
+    let split = key.rfind(".invest.").or(key.rfind('.'));
+    let (owner, own) = split.map_or(("", key), |at| (&key[..at], &key[at + 1..]));
+    let own = WORDS.iter().fold(own.to_owned(), |text, (from, to)| text.replace(from, to)).replace('_', " ");
+    let listed = LISTS.iter().find_map(|(list, words)| Some((words, owner.strip_prefix(list)?)));
+    let owner = match (listed, owner) {
+        (Some((words, name)), _) => {
+            format!("{words}{}", name.trim_matches(['"', '\'']).replace(".tiers.", ", tier "))
+        }
+        (_, "" | "finance") => return own,
+        (_, "grid.tariff.demand") => "demand charge".into(),
+        _ => owner.replace("grid.tariff", "tariff").replace(".tiers.", ", tier ").replace(['.', '_'], " "),
+    };
+    format!("{owner}: {own}")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use mguc_instances::CaseFile;
+
+    #[test]
+    fn a_key_is_put_into_words() {
+        for (key, words) in [
+            ("grid.tariff.demand.price_per_kw", "demand charge: price per kW"),
+            ("grid.tariff.energy.evening.price", "energy period evening: price"),
+            ("grid.tariff.fixed_per_month", "tariff: fixed charge per month"),
+            ("storage.no_1.invest.per_kwh", "no_1: capital per kWh"),
+            ("finance.discount_rate", "discount rate"),
+        ] {
+            assert_eq!(key_in_words(key), words);
+        }
+    }
 
     #[test]
     fn a_range_is_rounded_outwards() {

@@ -20,6 +20,9 @@ pub(super) struct Year {
     /// The price put on energy that loads go without.
     pub unserved_cost: f64,
     pub other_cost: f64,
+    pub bill_parts: BillParts,
+    /// The highest import of any step, in any forecast. `None` without a grid.
+    pub peak_kw: Option<f64>,
     pub served_kwh: f64,
     pub shed_kwh: f64,
     pub bought_kwh: f64,
@@ -31,6 +34,17 @@ pub(super) struct Year {
     pub generators: Vec<GeneratorYear>,
     /// What the batteries gain over the horizon, and no cost counts. It is negative if they end lower.
     pub unpriced_stored_kwh: f64,
+}
+
+/// They add up to the bill.
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct BillParts {
+    pub energy: f64,
+    pub demand: f64,
+    /// With what a minimum adds.
+    pub fixed: f64,
+    /// Negative if they earn money.
+    pub exports: f64,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -153,6 +167,16 @@ impl Year {
             generator_cost,
             unserved_cost,
             other_cost: operating_cost - bill - generator_cost - unserved_cost,
+            bill_parts: BillParts {
+                energy: scale * cost.purchases,
+                demand: scale * cost.demand_charges,
+                fixed: scale * cost.fixed_charges,
+                exports: scale * cost.sales,
+            },
+            peak_kw: case.grid.as_ref().map(|_| {
+                let grids = schedule.forecasts().flat_map(|own| own.of_kind(DeviceKind::Grid));
+                grids.flat_map(|own| &own.p_kw).fold(0.0, |peak: f64, &kw| peak.max(kw))
+            }),
             served_kwh: load_kwh + flexible_kwh - shed_kwh,
             shed_kwh,
             bought_kwh: of_kinds(1.0, &[DeviceKind::Grid]),

@@ -58,7 +58,7 @@ pub fn sources(arguments: &Appraise) -> Result<Vec<Source>> {
     let mut parts = Vec::new();
     match (chosen == default, baseline_has_candidates) {
         (true, true) => parts.push("Nothing built".to_owned()),
-        (false, true) => parts.push(format!("{chosen}, nothing built")),
+        (false, true) => parts.push(format!("{chosen}, nothing added")),
         (_, false) => parts.push(chosen.clone()),
     }
     parts.extend(arguments.rule()?.map(|rule| rule.to_string().replace('-', " ")));
@@ -73,6 +73,11 @@ pub fn sources(arguments: &Appraise) -> Result<Vec<Source>> {
             }
         };
     for name in named {
+        // That is the run which a rule's baseline brings with it, unless it has capital of its own.
+        let is_optimised = name == chosen && !baseline_has_candidates && arguments.rule()?.is_some();
+        if is_optimised && arguments.capital.iter().all(|own| own.0 != *name) {
+            continue;
+        }
         let is_design = name == default && has_design;
         sources.push(Source {
             name: if is_design { "Best design".into() } else { name.clone() },
@@ -94,7 +99,9 @@ pub fn sources(arguments: &Appraise) -> Result<Vec<Source>> {
 
 fn add_capital(arguments: &Appraise, alternatives: &mut [Source]) -> Result<()> {
     for (name, purchase) in &arguments.capital {
-        let Some(index) = alternatives.iter().position(|own| own.name == *name) else {
+        let of_scenario =
+            || alternatives.iter().position(|own| own.scenario == *name && own.path == arguments.case);
+        let Some(index) = alternatives.iter().position(|own| own.name == *name).or_else(of_scenario) else {
             let names: Vec<String> = alternatives.iter().map(|own| format!("`{}`", own.name)).collect();
             let cause = format!("no alternative is named `{}`", name.escape_debug());
             let fix = match names.is_empty() {

@@ -4,8 +4,8 @@ use super::options::{Source, sources};
 use crate::cli::Appraise;
 use crate::failure::Result;
 use mguc_instances::CaseFile;
-use mguc_instances::case_file::KeyChange;
-use mguc_reports::appraisal::{Appraisal, Choice, Job, Lineup, Run, Study, Sweep};
+use mguc_instances::case_file::{Change, KeyChange};
+use mguc_reports::appraisal::{Appraisal, Choice, Job, Lineup, Run, Study, Sweep, key_in_words};
 use std::rc::Rc;
 
 pub const RUNS_FOLDER: &str = "runs";
@@ -14,6 +14,8 @@ pub struct Task {
     pub job: Job,
     /// For progress and messages.
     pub label: String,
+    /// The same for its page, with a sweep's key in words.
+    pub title: String,
     pub folder: String,
     /// The file and the scenario, if they have candidates, from which the case is written out as built.
     pub design: Option<(Rc<CaseFile>, String)>,
@@ -35,6 +37,8 @@ pub struct Plan<'a> {
     arguments: &'a Appraise,
     /// By sweep and value.
     points: Vec<Vec<Planned>>,
+    /// By sweep, the value at which it would give the main study.
+    own_values: Vec<Option<f64>>,
 }
 
 /// A name as part of a folder's, with nothing that a path or a link would read into it.
@@ -68,6 +72,20 @@ impl Planner<'_> {
         Ok(changed)
     }
 
+    /// `None` unless all options that have the key give it the same number.
+    fn own_value(&self, key: &str, is_factor: bool) -> Result<Option<f64>> {
+        if is_factor {
+            return Ok(Some(1.0));
+        }
+        let change = KeyChange { flag: "--sweep", key, change: Change::Times(1.0) };
+        let files = self.files(None)?;
+        let owners =
+            files.iter().zip(&self.sources).filter(|(file, own)| change.has_owner_in(file, &own.scenario));
+        let mut numbers: Vec<_> = owners.map(|(file, own)| change.number_in(file, &own.scenario)).collect();
+        numbers.dedup();
+        Ok(if let [only] = numbers[..] { only } else { None })
+    }
+
     /// `point` is a sweep's change, with its words.
     fn add(&mut self, point: Option<(KeyChange<'_>, String)>, project_years: Option<u32>) -> Result<Planned> {
         let (mut choices, mut designs) = (Vec::new(), Vec::new());
@@ -96,7 +114,20 @@ impl Planner<'_> {
             if known.is_none() {
                 let label = point.iter().fold(job.name.clone(), |name, own| format!("{name} at {}", own.1));
                 let folder = format!("{RUNS_FOLDER}/{}{}", self.tasks.len() + 1, slug(&job.name));
-                self.tasks.push(Task { job, label, folder, design, is_main: point.is_none(), fingerprint });
+                let title = point.iter().fold(job.name.clone(), |name, (change, _)| {
+                    let (Change::To(value) | Change::Times(value)) = change.change;
+                    let sign = if change.change == Change::To(value) { "" } else { "×" };
+                    format!("{name}, {} {sign}{value}", key_in_words(change.key))
+                });
+                self.tasks.push(Task {
+                    job,
+                    label,
+                    title,
+                    folder,
+                    design,
+                    is_main: point.is_none(),
+                    fingerprint,
+                });
             }
         }
         Ok(Planned { lineup, tasks })
@@ -124,15 +155,22 @@ impl<'a> Plan<'a> {
             };
             points.push(sweep.values.iter().map(at).collect::<Result<_>>()?);
         }
-        Ok(Self { main, tasks: planner.tasks, warnings: planner.warnings, arguments, points })
+        let own_values = arguments
+            .sweeps
+            .iter()
+            .map(|own| planner.own_value(&own.key, own.is_factor))
+            .collect::<Result<_>>()?;
+        Ok(Self { own_values, main, tasks: planner.tasks, warnings: planner.warnings, arguments, points })
     }
 
     /// `runs` has one for each task.
     pub fn appraisal(&self, runs: &[Run]) -> Appraisal {
-        let sweeps = self.arguments.sweeps.iter().zip(&self.points).map(|(sweep, points)| {
-            let studies = sweep.values.iter().copied().zip(points.iter().map(|own| own.study(runs)));
-            Sweep::new(sweep.key.clone(), sweep.is_factor, studies.collect())
-        });
+        let sweeps = self.arguments.sweeps.iter().zip(&self.points).zip(&self.own_values).map(
+            |((sweep, points), &own_value)| {
+                let studies = sweep.values.iter().copied().zip(points.iter().map(|own| own.study(runs)));
+                Sweep::new(sweep.key.clone(), sweep.is_factor, own_value, studies.collect())
+            },
+        );
         Appraisal::new(self.main.study(runs), sweeps.collect())
     }
 }

@@ -8,7 +8,7 @@ use crate::terminal::{self, Progress};
 use mguc_instances::{Case, whole_steps};
 use mguc_models::operation::{Lasting, operate, survival};
 use mguc_models::{Control, Error, Schedule, Settings, Solution, TracePoint, solve_with};
-use mguc_reports::appraisal::Run;
+use mguc_reports::appraisal::{Run, run_page};
 use mguc_reports::summary;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -36,7 +36,9 @@ fn result_files(task: &Task, case: &Case, solution: &Solution) -> Result<Files> 
     if let Some(((file, scenario), schedule)) = task.design.as_ref().zip(solution.schedule.as_ref()) {
         files = text_files(file.built_files(scenario, &schedule.sizes)?);
     }
-    files.extend(solve::files(case, solution)?);
+    // Runs of one scenario differ only by their names in the appraisal.
+    files.extend(solve::files(case, solution)?.into_iter().filter(|file| file.0 != "index.html"));
+    files.extend(text_files([("index.html", run_page(&task.title, case, solution))]));
     Ok(files.into_iter().map(|(name, contents)| (format!("{}/{name}", task.folder), contents)).collect())
 }
 
