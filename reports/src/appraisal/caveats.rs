@@ -135,13 +135,15 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
 
 /// The warnings of the cases and their runs, each once, with the options that have it unless all do.
 fn warnings(study: &Study) -> Vec<String> {
-    /// The caveats above say these in the appraisal's own terms.
-    const SAID: [&str; 2] = ["too short to stand for a year", "has reached a limit on its size"];
+    /// The caveats above say the first two in the appraisal's own terms. The third is about a count of rows, which
+    /// only the run's own page has.
+    const LEFT_OUT: [&str; 3] =
+        ["too short to stand for a year", "has reached a limit on its size", "the size is that of a model"];
     let of_option = |option: &Outcome| -> Vec<String> {
         let wording = Wording::new(&option.case);
         let doubts = option.case.tariff().map_or(&[][..], |own| &own.not_modelled);
         let all = option.case.warnings.iter().chain(&option.warnings);
-        all.filter(|own| !SAID.iter().any(|words| own.contains(words)))
+        all.filter(|own| !LEFT_OUT.iter().any(|words| own.contains(words)))
             .map(|own| match doubts.iter().find(|doubt| own.ends_with(*doubt)) {
                 Some(doubt) => wording.sentence(&format!("about the tariff: {doubt}")),
                 None => wording.sentence(own),
