@@ -176,6 +176,7 @@ impl CaseFile {
         let read = |root: &Node| {
             let mut data = read::case(root, &self.files, request)?;
             read_tariff::attach(&mut data, root, self.files.source())?;
+            data.warnings.extend(read::short_horizon_warning(&data));
             Ok(data)
         };
         let listed = forecasts::list(root)?;

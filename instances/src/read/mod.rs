@@ -28,6 +28,7 @@ use crate::{CaseData, Window, plausibility};
 pub(crate) use bus_names::plain_bus_name;
 pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
 pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
+pub(crate) use devices::invest::short_horizon_warning;
 use devices::{
     constraint, demand_charge, emissions, flexible_load, fuel, generator, grid, invest, other, renewable,
     reserve, storage,
@@ -173,7 +174,6 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     demand_charge::require_months(&top, &data)?;
     constraint::require_months(&top, &data)?;
     invest::require_finance(&top, &data)?;
-    warnings.extend(invest::short_horizon_warning(&data));
     warnings.extend(demand::scale_warning(&top, &data));
     warnings.extend(plausibility::warnings(&data));
     data.warnings.extend(warnings);

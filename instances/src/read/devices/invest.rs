@@ -127,8 +127,8 @@ pub(in crate::read) fn require_finance(top: &Section<'_>, case: &CaseData) -> Re
     Err(top.error("finance", cause, "add `[finance]` with a yearly `discount_rate`, such as 0.06"))
 }
 
-/// Says so if the steps are too few to choose a design by.
-pub(in crate::read) fn short_horizon_warning(case: &CaseData) -> Option<String> {
+/// Says so if the steps are too few to choose a design by. The case must have its tariff by now.
+pub(crate) fn short_horizon_warning(case: &CaseData) -> Option<String> {
     let hours = case.steps as f64 * case.step_h;
     if !case.has_candidates() || hours > 24.0 * DAYS_FOR_A_YEAR - 1e-6 {
         return None;
