@@ -4,19 +4,16 @@ use crate::chart::css_colour;
 use crate::clock::length_in_words;
 use crate::design;
 use crate::document::{Bar, Document, Tile};
+use crate::energies::{Energies, SUPPLIES};
 use crate::facts::Facts;
 use crate::months::MOST_LISTED_FUELS;
 use crate::number::{grouped, money_down, percent, percent_up, significant};
-use crate::sources::{energy_kwh, kind_in_words, kwh_digits};
+use crate::sources::{kind_in_words, kwh_digits};
 use crate::summary::{MOST_VIOLATIONS, visible_parts};
 use crate::units::{amount, fuel_amount, in_currency};
 use crate::wording::Wording;
 use mguc_instances::Case;
-use mguc_models::{Check, DeviceKind, DeviceSchedule, Formulation, Schedule, Solution, Status};
-
-/// The kinds of device that bring energy in. A battery only returns what it took.
-const SUPPLIES: [DeviceKind; 5] =
-    [DeviceKind::Solar, DeviceKind::Wind, DeviceKind::Generator, DeviceKind::Grid, DeviceKind::Other];
+use mguc_models::{Check, DeviceKind, Formulation, Schedule, Solution, Status};
 
 /// Whatever makes the rest of the page less than it seems. It comes before any number.
 pub(crate) fn add_alerts(page: &mut Document, case: &Case, solution: &Solution, wording: &Wording) {
@@ -60,50 +57,6 @@ pub(crate) fn add_alerts(page: &mut Document, case: &Case, solution: &Solution, 
         }
     }
     solution.warnings.iter().for_each(|warning| page.warning(wording.plain(warning)));
-}
-
-/// Sums over the horizon. With forecasts, they are expected values, as the cost is.
-struct Energies<'a> {
-    case: &'a Case,
-    schedule: &'a Schedule,
-}
-
-impl Energies<'_> {
-    fn expected(&self, value: impl Fn(&Case, &Schedule) -> f64) -> f64 {
-        let outcomes = self.case.outcomes().zip(self.schedule.forecasts());
-        outcomes.map(|((probability, case), schedule)| probability * value(case, schedule)).sum()
-    }
-
-    fn kwh(&self, sign: f64, counts: impl Fn(&DeviceSchedule) -> bool) -> f64 {
-        self.expected(|case, schedule| {
-            let devices = schedule.devices.iter().filter(|device| counts(device));
-            devices.map(|device| energy_kwh(&device.p_kw, sign, case.step_h)).sum()
-        })
-    }
-
-    fn given_kwh(&self, kinds: &[DeviceKind]) -> f64 {
-        self.kwh(1.0, |device| kinds.contains(&device.kind))
-    }
-
-    fn sold_kwh(&self) -> f64 {
-        self.kwh(-1.0, |device| device.kind == DeviceKind::Grid)
-    }
-
-    /// A dump load serves nobody, so it does not count.
-    fn served_kwh(&self) -> f64 {
-        let wanted = || self.case.flexible_loads.iter().filter(|load| load.energy_kwh.is_some());
-        let load_kwh =
-            self.expected(|case, _| (0..case.steps).map(|step| case.step_h * case.load_kw(step)).sum());
-        load_kwh + self.kwh(-1.0, |device| wanted().any(|load| load.name == device.name))
-            - self.given_kwh(&[DeviceKind::Shed])
-    }
-
-    /// Exports count as renewable first, so that they cannot raise the share.
-    fn renewable_share(&self) -> Option<f64> {
-        let kept_kwh = self.given_kwh(&SUPPLIES) - self.sold_kwh();
-        let renewable_kwh = self.given_kwh(&[DeviceKind::Solar, DeviceKind::Wind]) - self.sold_kwh();
-        (kept_kwh > 1e-6).then(|| renewable_kwh.max(0.0) / kept_kwh)
-    }
 }
 
 /// `check` is that of `schedule`.

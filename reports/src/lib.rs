@@ -14,6 +14,7 @@ mod design;
 mod device_sections;
 mod device_totals;
 mod document;
+mod energies;
 mod facts;
 mod inspection;
 mod latex;

@@ -1,5 +1,6 @@
 //! A schedule's costs and energies, scaled to a year. With forecasts they are expected values.
 
+use crate::energies::Energies;
 use mguc_instances::{Case, Generator};
 use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule};
 use serde::Serialize;
@@ -63,42 +64,23 @@ pub(super) struct GeneratorYear {
     pub kwh: f64,
 }
 
-/// Sums over the forecasts of a schedule.
-struct Sums<'a> {
-    case: &'a Case,
-    schedule: &'a Schedule,
-}
-
-impl Sums<'_> {
-    fn per_year(&self, in_horizon: impl Fn(&Case, &Schedule) -> f64) -> f64 {
-        let outcomes = self.case.outcomes().zip(self.schedule.forecasts());
-        let expected = outcomes.fold(0.0, |sum, ((chance, case), own)| sum + chance * in_horizon(case, own));
-        expected * YEAR_H / horizon_h(self.case)
-    }
-
-    /// What these devices feed in, or with a `sign` of -1 what they take.
-    fn kwh(&self, sign: f64, counts: impl Fn(&DeviceSchedule) -> bool) -> f64 {
-        self.per_year(|case, own| {
-            let powers = own.devices.iter().filter(|device| counts(device)).flat_map(|device| &device.p_kw);
-            case.step_h * powers.map(|kw| (sign * kw).max(0.0)).sum::<f64>()
-        })
-    }
-
-    fn generator(&self, unit: &Generator) -> GeneratorYear {
+impl GeneratorYear {
+    /// `scale` turns a sum over the horizon into one over a year.
+    fn new(unit: &Generator, energies: &Energies<'_>, scale: f64) -> Self {
         let is_own =
             |device: &DeviceSchedule| device.kind == DeviceKind::Generator && device.name == unit.name;
         let count = |counts: fn(bool, bool) -> bool| {
-            self.per_year(|_, own| {
+            energies.expected(|_, own| {
                 let on = own.devices.iter().filter(|device| is_own(device)).flat_map(|device| &device.on);
                 let before = [&unit.initial_on].into_iter().chain(on.clone());
                 before.zip(on).filter(|&(&was_on, &is_on)| counts(was_on, is_on)).count() as f64
             })
         };
-        GeneratorYear {
+        Self {
             name: unit.name.clone(),
-            run_hours: self.case.step_h * count(|_, is_on| is_on),
-            starts: count(|was_on, is_on| is_on && !was_on),
-            kwh: self.kwh(1.0, is_own),
+            run_hours: scale * energies.case.step_h * count(|_, is_on| is_on),
+            starts: scale * count(|was_on, is_on| is_on && !was_on),
+            kwh: scale * energies.kwh(1.0, is_own),
         }
     }
 }
@@ -133,20 +115,7 @@ pub(super) fn dearest_price_per_kwh(case: &Case) -> f64 {
 impl Year {
     /// `case` has its devices at the sizes that were built.
     pub fn new(case: &Case, schedule: &Schedule, check: &Check) -> Self {
-        let (sums, scale, cost) = (Sums { case, schedule }, YEAR_H / horizon_h(case), check.cost);
-        let of_kinds = |sign, kinds: &[DeviceKind]| sums.kwh(sign, |device| kinds.contains(&device.kind));
-        let shed_kwh = of_kinds(1.0, &[DeviceKind::Shed]);
-        let sold_kwh = of_kinds(-1.0, &[DeviceKind::Grid]);
-        let renewable_kwh = of_kinds(1.0, &[DeviceKind::Solar, DeviceKind::Wind]);
-        let other_kwh = of_kinds(1.0, &[DeviceKind::Grid, DeviceKind::Generator, DeviceKind::Other]);
-        let load_kwh =
-            sums.per_year(|own, _| own.step_h * (0..own.steps).map(|step| own.load_kw(step)).sum::<f64>());
-        // A flexible load without an energy to deliver is a dump load, which serves nobody.
-        let flexible_kwh = sums.kwh(-1.0, |device| {
-            case.flexible_loads.iter().any(|load| load.name == device.name && load.energy_kwh.is_some())
-        });
-        let kept_kwh = renewable_kwh + other_kwh - sold_kwh;
-
+        let (energies, scale, cost) = (Energies { case, schedule }, YEAR_H / horizon_h(case), check.cost);
         let operating_cost = scale * (cost.total - cost.investment);
         let bill = scale * (cost.purchases + cost.sales + cost.demand_charges + cost.fixed_charges);
         let generator_cost = scale * (cost.fuel + cost.generation + cost.startup + cost.shutdown);
@@ -177,16 +146,16 @@ impl Year {
                 let grids = schedule.forecasts().flat_map(|own| own.of_kind(DeviceKind::Grid));
                 grids.flat_map(|own| &own.p_kw).fold(0.0, |peak: f64, &kw| peak.max(kw))
             }),
-            served_kwh: load_kwh + flexible_kwh - shed_kwh,
-            shed_kwh,
-            bought_kwh: of_kinds(1.0, &[DeviceKind::Grid]),
-            sold_kwh,
-            renewable_kwh,
-            renewable_share: (kept_kwh > 1e-6).then(|| (renewable_kwh - sold_kwh).max(0.0) / kept_kwh),
+            served_kwh: scale * energies.served_kwh(),
+            shed_kwh: scale * energies.given_kwh(&[DeviceKind::Shed]),
+            bought_kwh: scale * energies.given_kwh(&[DeviceKind::Grid]),
+            sold_kwh: scale * energies.sold_kwh(),
+            renewable_kwh: scale * energies.given_kwh(&[DeviceKind::Solar, DeviceKind::Wind]),
+            renewable_share: energies.renewable_share(),
             co2_kg: check.co2_kg.map(|kg| scale * kg),
             fuels: fuels.collect(),
-            generators: units.map(|unit| sums.generator(unit)).collect(),
-            unpriced_stored_kwh: sums.per_year(unpriced_stored_kwh),
+            generators: units.map(|unit| GeneratorYear::new(unit, &energies, scale)).collect(),
+            unpriced_stored_kwh: scale * energies.expected(unpriced_stored_kwh),
         }
     }
 }

@@ -1,0 +1,53 @@
+//! The energies of a schedule, as its page and an appraisal both define them.
+
+use crate::sources::energy_kwh;
+use mguc_instances::Case;
+use mguc_models::{DeviceKind, DeviceSchedule, Schedule};
+
+/// The kinds of device that bring energy in. A battery only returns what it took.
+pub(crate) const SUPPLIES: [DeviceKind; 5] =
+    [DeviceKind::Solar, DeviceKind::Wind, DeviceKind::Generator, DeviceKind::Grid, DeviceKind::Other];
+
+/// Sums over the horizon. With forecasts, they are expected values, as the cost is.
+pub(crate) struct Energies<'a> {
+    pub case: &'a Case,
+    pub schedule: &'a Schedule,
+}
+
+impl Energies<'_> {
+    pub fn expected(&self, value: impl Fn(&Case, &Schedule) -> f64) -> f64 {
+        let outcomes = self.case.outcomes().zip(self.schedule.forecasts());
+        outcomes.map(|((probability, case), schedule)| probability * value(case, schedule)).sum()
+    }
+
+    pub fn kwh(&self, sign: f64, counts: impl Fn(&DeviceSchedule) -> bool) -> f64 {
+        self.expected(|case, schedule| {
+            let devices = schedule.devices.iter().filter(|device| counts(device));
+            devices.map(|device| energy_kwh(&device.p_kw, sign, case.step_h)).sum()
+        })
+    }
+
+    pub fn given_kwh(&self, kinds: &[DeviceKind]) -> f64 {
+        self.kwh(1.0, |device| kinds.contains(&device.kind))
+    }
+
+    pub fn sold_kwh(&self) -> f64 {
+        self.kwh(-1.0, |device| device.kind == DeviceKind::Grid)
+    }
+
+    /// A dump load serves nobody, so it does not count.
+    pub fn served_kwh(&self) -> f64 {
+        let wanted = || self.case.flexible_loads.iter().filter(|load| load.energy_kwh.is_some());
+        let load_kwh =
+            self.expected(|case, _| (0..case.steps).map(|step| case.step_h * case.load_kw(step)).sum());
+        load_kwh + self.kwh(-1.0, |device| wanted().any(|load| load.name == device.name))
+            - self.given_kwh(&[DeviceKind::Shed])
+    }
+
+    /// Exports count as renewable first, so that they cannot raise the share.
+    pub fn renewable_share(&self) -> Option<f64> {
+        let kept_kwh = self.given_kwh(&SUPPLIES) - self.sold_kwh();
+        let renewable_kwh = self.given_kwh(&[DeviceKind::Solar, DeviceKind::Wind]) - self.sold_kwh();
+        (kept_kwh > 1e-6).then(|| renewable_kwh.max(0.0) / kept_kwh)
+    }
+}
