@@ -142,18 +142,13 @@ impl Model {
     pub fn nearest_design(&self, problem: &Problem<'_>, point: &[f64]) -> Vec<f64> {
         let columns = self.size_columns();
         let sizes = self.built_sizes(problem, |column| point[columns.partition_point(|&own| own < column)]);
-        self.design_point(problem, &sizes)
-    }
-
-    /// The values of the [size columns](Self::size_columns) at these `sizes`.
-    pub fn design_point(&self, problem: &Problem<'_>, sizes: &[Size]) -> Vec<f64> {
         let candidates = problem.case.candidates();
         let value = |column: usize| {
             let label = self.builder.program.labels[column];
             let index = self.sizes.iter().position(|own| own.subject == label.subject())?;
             value_at(problem, &candidates[index], &sizes[index], label.name)
         };
-        self.size_columns().into_iter().map(|column| value(column).unwrap_or_default()).collect()
+        columns.into_iter().map(|column| value(column).unwrap_or_default()).collect()
     }
 
     /// What the columns build at these values, with the integer ones rounded.

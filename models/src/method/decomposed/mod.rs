@@ -75,13 +75,14 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Ending> {
     if monitor.has_own_search {
         monitor.observer.announce(Solver::Mguc, monitor.observer.job());
     }
-    if sizing::is_wanted(monitor) {
+    let holds_sizes = sizing::is_wanted(monitor);
+    if holds_sizes {
         sizing::run(&mut state, monitor)?;
         if let Some(conclusion) = monitor.termination() {
             return Ok(Ok(conclusion));
         }
     }
-    let needs_schedule = monitor.incumbent.cost().is_none() || !sizing::is_wanted(monitor);
+    let needs_schedule = monitor.incumbent.cost().is_none() || !holds_sizes;
     if needs_schedule {
         first_schedules::before_the_root(&mut state, monitor);
     }

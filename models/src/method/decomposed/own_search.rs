@@ -6,7 +6,7 @@ use super::commitments::Decomposition;
 use super::fleet;
 use super::tree::MasterTree;
 use super::windows::lagrangian::Windows;
-use super::windows::local_search::{LocalSearch, Rins};
+use super::windows::local_search::{LocalSearch, RINS_WIDTH, Rins};
 use crate::monitor::Monitor;
 use crate::quick::Quick;
 use mguc_schedule::Result;
@@ -20,7 +20,6 @@ const MOST_COLUMNS_FOR_A_FIRST_TREE: usize = 2000;
 const MOST_FRACTIONAL_FOR_A_TREE: usize = 20;
 /// With more steps, or a large fleet, RINS runs first: the root cuts take seconds, and a wide gap may close without them.
 const MOST_STEPS_FOR_CUTS_FIRST: usize = 2000;
-const RINS_WIDTH: usize = 96;
 /// A large fleet's nodes are dear, so each round begins with the local search, which goes on while it gains.
 const MOST_PASSES_FOR_A_FLEET: usize = 4;
 const FIRST_NODES: u64 = 200;
@@ -86,7 +85,7 @@ fn improve(
     nodes: u64,
 ) -> Result<bool> {
     let times = monitor.problem.case.steps;
-    let rins = Some(Rins { x, reach: [0, 1, 3][round % 3] });
+    let rins = Some(Rins::in_round(x, round));
     let mut has_gained =
         LocalSearch { times, width: RINS_WIDTH, nodes: nodes / 2, rins }.run(state, monitor)?;
     let width = 8 + 4 * round;

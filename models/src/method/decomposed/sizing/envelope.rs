@@ -27,7 +27,8 @@ struct Known {
     plane: Plane,
     /// Whether the plane is at most 0 at every design with a schedule, instead of at most its cost.
     is_feasibility_cut: bool,
-    multipliers: Option<Vec<(u32, f64)>>,
+    /// Empty once the probe is no longer remembered.
+    multipliers: Vec<(u32, f64)>,
 }
 
 /// The envelope's least value in some range.
@@ -75,12 +76,8 @@ impl Envelope {
 
     /// Returns the probe's solution.
     pub fn add(&mut self, Probe { plane, multipliers, x }: Probe) -> Option<Vec<f64>> {
-        self.probes.push_front(Known {
-            plane,
-            is_feasibility_cut: x.is_none(),
-            multipliers: Some(multipliers),
-        });
-        self.probes.get_mut(MOST_REMEMBERED).into_iter().for_each(|old| old.multipliers = None);
+        self.probes.push_front(Known { plane, is_feasibility_cut: x.is_none(), multipliers });
+        self.probes.get_mut(MOST_REMEMBERED).into_iter().for_each(|old| old.multipliers = Vec::new());
         x
     }
 
@@ -127,7 +124,7 @@ impl Envelope {
             let Some(index) = (row as usize).checked_sub(self.designs.rows.len()) else { continue };
             let known = &self.probes[index];
             let weight = -multiplier * unit / known.scale(unit);
-            for &(row, own) in known.multipliers.iter().flatten() {
+            for &(row, own) in &known.multipliers {
                 sum[row as usize] += weight * own;
             }
         }

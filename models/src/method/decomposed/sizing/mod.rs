@@ -10,7 +10,7 @@ mod priced_windows;
 use super::commitments::Decomposition;
 use super::master::is_fractional;
 use super::mir;
-use super::windows::local_search::{LocalSearch, Rins};
+use super::windows::local_search::{LocalSearch, RINS_WIDTH, Rins};
 use super::windows::rolling_horizon;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
@@ -24,7 +24,6 @@ const MOST_STEPS_FOR_A_TREE: usize = 2000;
 const FEWEST_ROUNDS: usize = 2;
 /// On a longer horizon it takes over when three rounds together close less than this share of the gap.
 const LEAST_PROGRESS: f64 = 0.02;
-const RINS_WIDTH: usize = 96;
 const FIRST_NODES: u64 = 10;
 
 pub(super) fn is_wanted(monitor: &Monitor<'_>) -> bool {
@@ -162,8 +161,7 @@ fn improve(
     let Some(point) = state.incumbent_design() else { return Ok(()) };
     let Some(planned) = descent.plan(&mut state.master, monitor, &point) else { return Ok(()) };
     state.master.hold_sizes(&point);
-    let (times, rins) =
-        (monitor.problem.case.steps, Some(Rins { x: &planned.x, reach: [0, 1, 3][round % 3] }));
+    let (times, rins) = (monitor.problem.case.steps, Some(Rins::in_round(&planned.x, round)));
     LocalSearch { times, width: RINS_WIDTH, nodes, rins }.run(state, monitor)?;
     if round >= 2 && state.incumbent_design() == Some(point) {
         LocalSearch { times, width: 4 * round, nodes: nodes / 2, rins: None }.run(state, monitor)?;

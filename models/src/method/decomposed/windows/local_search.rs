@@ -14,6 +14,8 @@ use std::ops::Range;
 /// The steps on either side of a neighbourhood in which the continuous variables are also free.
 const MARGIN: usize = 6;
 const LONGEST_OVERLAP: usize = 12;
+/// The steps in a neighbourhood of RINS.
+pub(in crate::method::decomposed) const RINS_WIDTH: usize = 96;
 
 /// One pass over overlapping neighbourhoods, each a range of steps.
 pub(in crate::method::decomposed) struct LocalSearch<'a> {
@@ -31,6 +33,13 @@ pub(in crate::method::decomposed) struct LocalSearch<'a> {
 pub(in crate::method::decomposed) struct Rins<'a> {
     pub x: &'a [f64],
     pub reach: usize,
+}
+
+impl<'a> Rins<'a> {
+    /// The rounds of a search take turns with three reaches.
+    pub fn in_round(x: &'a [f64], round: usize) -> Self {
+        Self { x, reach: [0, 1, 3][round % 3] }
+    }
 }
 
 /// An improvement in one neighbourhood, as columns with their values.
