@@ -46,8 +46,9 @@ mod window;
 pub use case::{
     Allowance, Branch, Burner, BusLimits, Case, CaseData, Constraint, Curve, DemandCharge, Emissions,
     FlexibleLoad, Forecast, FreeFinalLevel, Fuel, Generator, Grid, Load, Network, Period, PeriodState,
-    Ration, ReactiveLimits, Renewable, RenewableKind, Reserve, RideThrough, Shunt, SoftLimits,
-    SpinningReserve, StartupCost, State, Storage, Term, TermQuantity, UnitState,
+    Ration, ReactiveLimits, Regulator, RegulatorPlace, Renewable, RenewableKind, Reserve, RideThrough, Shunt,
+    SoftLimits, SpinningReserve, Stages, StartupCost, State, Storage, TapChanger, Term, TermQuantity,
+    UnitState,
 };
 pub use case::{Candidate, CandidateIndex, Finance, Invest, Size};
 pub use case_file::CaseFile;

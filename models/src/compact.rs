@@ -1,6 +1,6 @@
 //! A real schedule as one row per step, for the instance library.
 //!
-//! It holds the devices' values and the root's voltage. The power flow gives the rest. Each forecast
+//! It holds the devices' values, the root's voltage and the regulators' positions. The power flow gives the rest. Each forecast
 //! has a table of its own, and so has each outage. An empty line separates the tables.
 
 use crate::{BranchFlow, Outage, Schedule};
@@ -48,6 +48,10 @@ fn write_table(case: &Case, schedule: &Schedule) -> String {
     if let Some(network) = &case.network {
         let cells = schedule.voltages_pu.iter().map(|voltages| short(voltages[network.root], 7));
         columns.push((ROOT_VOLTAGE.into(), cells.collect()));
+        for (index, regulator) in network.regulators().into_iter().enumerate() {
+            let cells = schedule.positions.iter().map(|positions| positions[index].to_string());
+            columns.push((regulator.name, cells.collect()));
+        }
     }
     let header: Vec<&String> = columns.iter().map(|column| &column.0).collect();
     let rows = (0..schedule.steps()).map(|step| columns.iter().map(|column| &column.1[step]).collect());
@@ -99,7 +103,13 @@ fn read_table(case: &Case, table: &Table) -> Result<Schedule, InputError> {
         }
     }
     let Some(network) = &case.network else { return Ok(schedule) };
+    for (index, regulator) in network.regulators().iter().enumerate() {
+        for (positions, position) in schedule.positions.iter_mut().zip(values(&regulator.name)?) {
+            positions[index] = position as i32;
+        }
+    }
     for (step, root_pu) in values(ROOT_VOLTAGE)?.into_iter().enumerate() {
+        let network = &network.fixed_at(schedule.positions_in(step));
         let flow = power_flow(network, &injections_kva(case, &schedule, step), root_pu)
             .ok_or_else(|| table.row_error(step, "the power flow has no solution", FIX))?;
         let flows = flow.sent_kva.iter().zip(flow.losses_kw);

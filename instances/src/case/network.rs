@@ -1,7 +1,10 @@
 //! Buses, and the branches between them.
 
 use super::hash::is_zero;
+use super::regulator::{Regulator, RegulatorPlace, Stages, TapChanger};
 use serde::Serialize;
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 /// A radial network.
 #[derive(Debug, Clone, Serialize)]
@@ -29,6 +32,9 @@ pub struct Shunt {
     pub bus: usize,
     pub p_kw: f64,
     pub q_kvar: f64,
+    /// If it is switched, its power is that of one stage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stages: Option<Stages>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -62,6 +68,8 @@ pub struct Branch {
     pub b_us: f64,
     #[serde(skip_serializing_if = "is_zero")]
     pub g_us: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tap_changer: Option<TapChanger>,
 }
 
 impl Network {
@@ -76,5 +84,59 @@ impl Network {
     /// A branch's name in messages, such as `2-19`.
     pub fn branch_name(&self, branch: &Branch) -> String {
         format!("{}-{}", self.buses[branch.from], self.buses[branch.to])
+    }
+
+    /// The tap changers in the order of the branches, and then the switched shunts in theirs.
+    pub fn regulators(&self) -> Vec<Regulator> {
+        let (mut regulators, mut names) = (Vec::new(), BTreeSet::new());
+        let mut unique = |name: String| {
+            let numbered = (2..).map(|number| format!("{name}:{number}"));
+            [name.clone()].into_iter().chain(numbered).find(|own| names.insert(own.clone())).unwrap_or(name)
+        };
+        for (index, branch) in self.branches.iter().enumerate() {
+            regulators.extend(branch.tap_changer.as_ref().map(|tap| Regulator {
+                name: unique(format!("tap:{}", self.branch_name(branch))),
+                place: RegulatorPlace::Branch(index),
+                positions: tap.positions(),
+                initial_position: tap.initial_position,
+                move_cost: tap.tap_cost,
+            }));
+        }
+        for (index, shunt) in self.shunts.iter().enumerate() {
+            regulators.extend(shunt.stages.as_ref().map(|stages| Regulator {
+                name: unique(format!("shunt:{}", self.buses[shunt.bus])),
+                place: RegulatorPlace::Shunt(index),
+                positions: 0..=stages.count,
+                initial_position: stages.initial,
+                move_cost: stages.switch_cost,
+            }));
+        }
+        regulators
+    }
+
+    /// Whether it has a tap changer or a switched shunt.
+    pub fn has_regulators(&self) -> bool {
+        self.branches.iter().any(|branch| branch.tap_changer.is_some())
+            || self.shunts.iter().any(|shunt| shunt.stages.is_some())
+    }
+
+    /// The network with plain ratios and shunts in place of its [regulators](Self::regulators), at these
+    /// `positions`. A regulator that they do not reach is at its initial position.
+    pub fn fixed_at(&self, positions: &[i32]) -> Cow<'_, Self> {
+        if !self.has_regulators() {
+            return Cow::Borrowed(self);
+        }
+        let (mut fixed, mut positions) = (self.clone(), positions.iter().copied());
+        for branch in &mut fixed.branches {
+            let Some(tap) = branch.tap_changer.take() else { continue };
+            let ratio = if tap.is_at_from { &mut branch.from_ratio } else { &mut branch.to_ratio };
+            *ratio = tap.ratio_at(positions.next().unwrap_or(tap.initial_position));
+        }
+        for shunt in &mut fixed.shunts {
+            let Some(stages) = shunt.stages.take() else { continue };
+            let count = f64::from(positions.next().unwrap_or(stages.initial));
+            (shunt.p_kw, shunt.q_kvar) = (count * shunt.p_kw, count * shunt.q_kvar);
+        }
+        Cow::Owned(fixed)
     }
 }

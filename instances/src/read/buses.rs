@@ -25,6 +25,7 @@ pub(super) fn shunts(
             bus: buses.find(&rows.require(row, "bus")?)?,
             p_kw: rows.number_or(row, "p_kw", Range::Any, 0.0)?,
             q_kvar: rows.number_or(row, "q_kvar", Range::Any, 0.0)?,
+            stages: None,
         })
     };
     (0..rows.len()).map(shunt).collect()

@@ -104,6 +104,7 @@ pub(super) fn read(
             to_ratio: if is_turned { ratio } else { 1.0 },
             b_us: if has_charging { rows.number_or(row, "b_us", Range::Any, 0.0)? } else { 0.0 },
             g_us: rows.number_or(row, "g_us", Range::NonNegative, 0.0)?,
+            tap_changer: None,
             from,
             to,
             r_ohm: rows.require(row, "r_ohm")?.number(Range::NonNegative)?,

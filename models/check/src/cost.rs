@@ -40,6 +40,9 @@ pub struct Cost {
     /// The horizon's share of the yearly cost of what is built.
     #[serde(default)]
     pub investment: f64,
+    /// Of moving the taps and switching the shunts.
+    #[serde(default)]
+    pub switching: f64,
 }
 
 impl Cost {
@@ -62,6 +65,7 @@ impl Cost {
             &mut self.emissions,
             &mut self.fixed_charges,
             &mut self.investment,
+            &mut self.switching,
         ];
         for (own, (_, added)) in parts.into_iter().zip(other.parts()) {
             *own += weight * added;
@@ -88,6 +92,7 @@ impl Cost {
             ("emissions", self.emissions),
             ("fixed charges", self.fixed_charges),
             ("investment", self.investment),
+            ("switching", self.switching),
         ]
         .into_iter()
     }

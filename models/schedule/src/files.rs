@@ -1,7 +1,7 @@
 //! A schedule as `schedule.csv`, `buses.csv` and `branches.csv`, and its outages as three more.
 
 use super::slots::{FORECAST_COLUMN, OUTAGE_COLUMN, Roll, Slots};
-use super::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule, sizes_file};
+use super::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule, positions_file, sizes_file};
 use mguc_instances::document::Range;
 use mguc_instances::output::{csv_text, decimal, require_complete};
 use mguc_instances::table::Table;
@@ -129,11 +129,15 @@ impl Schedule {
     /// The file of the sizes, which a case with candidates has too.
     pub const SIZES_FILE_NAME: &str = sizes_file::FILE_NAME;
 
+    /// The files of the tap changers' and switched shunts' positions: in the schedule, and in its outages.
+    pub const POSITIONS_FILE_NAMES: [&str; 2] = positions_file::FILE_NAMES;
+
     /// Every file that [`Schedule::to_files`] may give.
     #[doc(hidden)]
-    pub const ALL_FILE_NAMES: [&str; 7] = {
+    pub const ALL_FILE_NAMES: [&str; 9] = {
         let [[devices, buses, branches], outages] = FILE_NAMES;
-        [devices, buses, branches, outages[0], outages[1], outages[2], sizes_file::FILE_NAME]
+        let ([positions, outage_positions], sizes) = (positions_file::FILE_NAMES, sizes_file::FILE_NAME);
+        [devices, buses, branches, outages[0], outages[1], outages[2], sizes, positions, outage_positions]
     };
 
     /// With the devices' values as its files round them, which changes the cost in its last digits.
@@ -151,7 +155,7 @@ impl Schedule {
         Self { devices, further_forecasts, ..self.clone() }
     }
 
-    /// The CSV files as (name, contents): three, and those of any outages and sizes.
+    /// The CSV files as (name, contents): three, and those of any outages, positions and sizes.
     pub fn to_files(&self, case: &Case) -> std::result::Result<Vec<(&'static str, String)>, crate::Error> {
         self.require_fit(case)?;
         let (mut forecasts, mut outages) = (Vec::new(), Vec::new());
@@ -169,6 +173,16 @@ impl Schedule {
         if !outages.is_empty() {
             let count = if self.voltages_pu.is_empty() { 1 } else { 3 };
             files.extend(FILE_NAMES[1].into_iter().zip(tables(case, &outages, false)).take(count));
+        }
+        if let Some(network) = case.network.as_ref().filter(|_| !self.positions.is_empty()) {
+            let regulators = network.regulators();
+            let rows =
+                |part: &Self, step| positions_file::rows(network, &regulators, part.positions_in(step));
+            for (name, parts) in positions_file::FILE_NAMES.into_iter().zip([forecasts, outages]) {
+                if !parts.is_empty() {
+                    files.push((name, by_step(case, &parts, &positions_file::COLUMNS, &[], rows)));
+                }
+            }
         }
         if case.has_candidates() {
             files.push((sizes_file::FILE_NAME, sizes_file::text(&self.sizes)));
@@ -223,6 +237,7 @@ impl Schedule {
             all.read_voltages(slots, network, &{ buses })?;
             let path = folder.join(FILE_NAMES[usize::from(slots.is_for_outages)][2]);
             all.read_branches(slots, network, &Table::open(&path, &BRANCH_COLUMNS)?)?;
+            positions_file::read(&mut all.positions, slots, network, folder)?;
         }
         let sections = slots.sections.iter();
         Ok(sections.map(|own| all.part(own.first_slot..own.first_slot + own.steps.len())).collect())

@@ -7,6 +7,7 @@ mod error;
 mod files;
 mod outages;
 mod parts;
+mod positions_file;
 mod schedule;
 mod sizes_file;
 mod slots;

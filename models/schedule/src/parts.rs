@@ -66,6 +66,7 @@ impl Schedule {
             devices: self.devices.iter().map(device).collect(),
             voltages_pu: cut(&self.voltages_pu, &steps),
             branches: cut(&self.branches, &steps),
+            positions: cut(&self.positions, &steps),
             marginal_prices: cut(&self.marginal_prices, &steps),
             outages: outages
                 .map(|outage| Outage { first_step: outage.first_step - steps.start, ..outage.clone() })
@@ -97,6 +98,7 @@ impl Schedule {
         }
         self.voltages_pu.extend(later.voltages_pu);
         self.branches.extend(later.branches);
+        self.positions.extend(later.positions);
         if !later.marginal_prices.is_empty() {
             self.marginal_prices.resize(own_steps, Vec::new());
             self.marginal_prices.extend(later.marginal_prices);

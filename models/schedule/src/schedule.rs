@@ -17,6 +17,10 @@ pub struct Schedule {
     pub voltages_pu: Vec<Vec<f64>>,
     /// By step and branch. Empty for a schedule without a network.
     pub branches: Vec<Vec<BranchFlow>>,
+    /// By step and [regulator](mguc_instances::Network::regulators). Empty for a schedule without a network, and for
+    /// a network without tap changers or switched shunts.
+    #[serde(default)]
+    pub positions: Vec<Vec<i32>>,
     /// What one more kWh of load would cost with the commitment fixed, by step and bus. A schedule
     /// without a network has one for each step. Empty if they are not known.
     pub marginal_prices: Vec<Vec<f64>>,
@@ -187,8 +191,12 @@ impl Schedule {
             });
         }
         let (buses, branches) = case.network.as_ref().map_or((0, 0), |n| (n.buses.len(), n.branches.len()));
+        let regulators = case.network.iter().flat_map(|network| network.regulators());
+        let initial_positions: Vec<i32> = regulators.map(|own| own.initial_position).collect();
+        let has_positions = has_network && !initial_positions.is_empty();
         Self {
             devices,
+            positions: vec![initial_positions; steps_if(has_positions)],
             voltages_pu: vec![vec![0.0; buses]; steps_if(has_network)],
             branches: vec![vec![BranchFlow::default(); branches]; steps_if(has_network)],
             marginal_prices: Vec::new(),
@@ -227,6 +235,11 @@ impl Schedule {
                 .sum()
         };
         (0..case.steps).map(expected).collect()
+    }
+
+    /// The positions in `step`, or none if it states none.
+    pub fn positions_in(&self, step: usize) -> &[i32] {
+        self.positions.get(step).map_or(&[], Vec::as_slice)
     }
 
     /// The losses that the schedule states for `step`.
@@ -281,6 +294,7 @@ impl Schedule {
             )
         };
         let widths = self.voltages_pu.iter().map(Vec::len).chain(self.branches.iter().map(Vec::len));
+        let widths = widths.chain(self.positions.iter().map(Vec::len));
         (self.devices.iter().map(device).collect::<Vec<_>>(), widths.collect::<Vec<_>>())
     }
 }
