@@ -28,6 +28,11 @@ pub(crate) const LOWEST_VOLTAGE_PU: f64 = 0.1;
 pub(crate) const HIGHEST_VOLTAGE_PU: f64 = 1.4;
 pub(crate) const LOWEST_RATIO: f64 = 0.1;
 pub(crate) const HIGHEST_RATIO: f64 = 10.0;
+/// Of one tap changer or switched shunt.
+pub(crate) const POSITIONS: usize = 101;
+/// The tap changers and switched shunts of a network.
+pub(crate) const REGULATORS: usize = 200;
+pub(crate) const SMALLEST_RATIO_STEP: f64 = 1e-5;
 /// The cases that one import writes.
 pub(crate) const SUBSTATIONS: usize = 200;
 /// The steps of a case that is solved at once: a year of quarter-hours, with some to spare.

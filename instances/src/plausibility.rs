@@ -1,7 +1,8 @@
 //! Warnings of likely mistakes in units.
 
 use crate::error::quoted;
-use crate::{CaseData, Network};
+use crate::output::decimal;
+use crate::{CaseData, Network, TapChanger};
 
 pub(crate) fn warnings(case: &CaseData) -> Vec<String> {
     let peak_kw = case.peak_load_kw();
@@ -11,6 +12,9 @@ pub(crate) fn warnings(case: &CaseData) -> Vec<String> {
         if let Some(network) = &case.network {
             impedances(case, network, peak_kw, &mut found);
         }
+    }
+    if let Some(network) = &case.network {
+        regulators(network, &mut found);
     }
     prices(case, &mut found);
     if let Some(reserve) = case.reserve.as_ref().filter(|reserve| reserve.share_of_load > 1.0) {
@@ -76,7 +80,6 @@ fn impedances(case: &CaseData, network: &Network, peak_kw: f64, found: &mut Vec<
             "{drop}: check that `r_ohm` and `x_ohm` are in ohms, not per-unit, and loads in kW, not MW"
         ));
     }
-    let is_far_off = |ratio: f64| !(0.75..=1.33).contains(&ratio);
     if let Some(branch) = network.branches.iter().find(|b| is_far_off(b.from_ratio * b.to_ratio)) {
         found.push(format!(
             "branch {} has a `ratio` of {}: it is the tap's, near 1, since all ohms are referred to `nominal_kv`",
@@ -94,6 +97,50 @@ fn impedances(case: &CaseData, network: &Network, peak_kw: f64, found: &mut Vec<
             branch.limit_kva
         ));
     }
+}
+
+fn is_far_off(ratio: f64) -> bool {
+    !(0.75..=1.33).contains(&ratio)
+}
+
+/// Warns of the first tap changer and the first switched shunt that look wrong.
+fn regulators(network: &Network, found: &mut Vec<String>) {
+    found.extend(network.branches.iter().find_map(|branch| {
+        let doubt = doubt_about(branch.tap_changer.as_ref()?)?;
+        Some(format!("the tap changer of branch {} {doubt}", quoted(&network.branch_name(branch))))
+    }));
+    let idle = network.shunts.iter().find(|own| own.stages.is_some() && own.p_kw == 0.0 && own.q_kvar == 0.0);
+    found.extend(idle.map(|shunt| {
+        let bus = quoted(&network.buses[shunt.bus]);
+        format!("the shunt at bus {bus} has `stages`, but no power: give the `q_kvar` of one stage")
+    }));
+}
+
+fn doubt_about(tap: &TapChanger) -> Option<String> {
+    /// A limit that falls short of a position by less than this share of a step was probably meant to reach it.
+    const NEAR_MISS_STEPS: f64 = 0.2;
+    let (TapChanger { ratio_step, ratio_min, ratio_max, .. }, positions) = (tap, tap.positions());
+    if positions.start() == positions.end() && ratio_min < ratio_max {
+        return Some(format!(
+            "cannot move, since a `ratio_step` of {ratio_step} leaves its limits: is it a percentage? 1.25% is 0.0125"
+        ));
+    }
+    if !is_far_off(tap.ratio) && (is_far_off(*ratio_min) || is_far_off(*ratio_max)) {
+        return Some(format!(
+            "ranges from {ratio_min} to {ratio_max}: its limits are ratios near 1, such as 0.9 and 1.1"
+        ));
+    }
+    let beyond =
+        [("ratio_min", ratio_min, positions.start() - 1), ("ratio_max", ratio_max, positions.end() + 1)];
+    beyond.into_iter().find_map(|(key, limit, position)| {
+        let ratio = tap.ratio_at(position);
+        ((ratio - limit).abs() < NEAR_MISS_STEPS * ratio_step).then(|| {
+            format!(
+                "just misses the ratio {}, since `{key}` is {limit}: is `ratio_step` rounded?",
+                decimal(ratio, 6)
+            )
+        })
+    })
 }
 
 /// Any currency may be used, so only the ratio between prices can look wrong.

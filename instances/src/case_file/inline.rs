@@ -121,7 +121,15 @@ fn number_or_list(series: &Series) -> Json {
 fn write_tables(keys: &mut Json, network: &Network) {
     let name = |bus: usize| &network.buses[bus];
     keys["branches"] = network.branches.iter().map(|own| branch(own, network)).collect();
-    let shunt = |own: &crate::Shunt| json!({ "bus": name(own.bus), "p_kw": own.p_kw, "q_kvar": own.q_kvar });
+    let shunt = |own: &crate::Shunt| {
+        let mut keys = json!({ "bus": name(own.bus), "p_kw": own.p_kw, "q_kvar": own.q_kvar });
+        if let Some(stages) = &own.stages {
+            keys["stages"] = stages.count.into();
+            keys["initial_stages"] = stages.initial.into();
+            keys["switch_cost"] = number(stages.switch_cost);
+        }
+        keys
+    };
     keys["shunts"] = network.shunts.iter().map(shunt).collect();
     let limits = |own: &crate::BusLimits| {
         let (least_pu, most_pu) = (own.voltage_min_pu, own.voltage_max_pu);
@@ -131,12 +139,13 @@ fn write_tables(keys: &mut Json, network: &Network) {
 }
 
 fn branch(branch: &Branch, network: &Network) -> Json {
+    let tap = branch.tap_changer.as_ref();
     // A file gives the ratio at the `from` end.
-    let (from, to, ratio) = match branch.to_ratio == 1.0 {
+    let (from, to, ratio) = match tap.map_or(branch.to_ratio == 1.0, |tap| tap.is_at_from) {
         true => (branch.from, branch.to, branch.from_ratio),
         false => (branch.to, branch.from, branch.to_ratio),
     };
-    json!({
+    let mut keys = json!({
         "from": network.buses[from],
         "to": network.buses[to],
         "r_ohm": branch.r_ohm,
@@ -145,7 +154,14 @@ fn branch(branch: &Branch, network: &Network) -> Json {
         "ratio": number(ratio),
         "b_us": number(branch.b_us),
         "g_us": number(branch.g_us),
-    })
+    });
+    if let Some(tap) = tap {
+        keys["ratio_step"] = number(tap.ratio_step);
+        keys["ratio_min"] = number(tap.ratio_min);
+        keys["ratio_max"] = number(tap.ratio_max);
+        keys["tap_cost"] = number(tap.tap_cost);
+    }
+    keys
 }
 
 /// It leaves out what the load takes from the `demand` section.

@@ -1,6 +1,7 @@
 //! The network's `shunts`, and the `buses` that have their own voltage limits.
 
 use super::bus_names::Buses;
+use super::regulators::{self, STAGES};
 use super::rows::TableReader;
 use crate::document::{Range, Section};
 use crate::error::{Result, quoted};
@@ -18,14 +19,16 @@ pub(super) fn shunts(
 ) -> Result<Vec<Shunt>> {
     let Some(node) = network.get("shunts") else { return Ok(Vec::new()) };
     let rows = tables.open(node, "shunts", &SHUNT_COLUMNS)?;
-    rows.restrict(&SHUNT_COLUMNS, limits::SHUNTS, warnings)?;
+    rows.restrict(&STAGES.known_in(&rows, &SHUNT_COLUMNS), limits::SHUNTS, warnings)?;
+    let has_stages = STAGES.apply_to(&rows, warnings);
     rows.require_any(&SHUNT_COLUMNS[1..])?;
     let shunt = |row| {
+        let bus = buses.find(&rows.require(row, "bus")?)?;
         Ok(Shunt {
-            bus: buses.find(&rows.require(row, "bus")?)?,
+            bus,
             p_kw: rows.number_or(row, "p_kw", Range::Any, 0.0)?,
             q_kvar: rows.number_or(row, "q_kvar", Range::Any, 0.0)?,
-            stages: None,
+            stages: if has_stages { regulators::stages(&rows, row, buses.name(bus))? } else { None },
         })
     };
     (0..rows.len()).map(shunt).collect()

@@ -13,6 +13,7 @@ mod meaning;
 mod network;
 mod plan;
 mod register;
+mod regulators;
 mod request;
 mod ride_through;
 mod rows;

@@ -2,6 +2,7 @@
 
 use super::bus_names::{Buses, bus_name};
 use super::buses::{self, VOLTAGE_PU};
+use super::regulators::{self, RATIO, TAP};
 use super::rows::{Cell, Rows, TableReader};
 use crate::document::{Range, Section};
 use crate::error::{Result, list, quoted};
@@ -9,7 +10,6 @@ use crate::{Branch, Network, limits};
 use std::collections::{BTreeSet, HashMap};
 
 pub(crate) const COLUMNS: [&str; 8] = ["from", "to", "r_ohm", "x_ohm", "limit_kva", "ratio", "b_us", "g_us"];
-const RATIO: Range = Range::Between(limits::LOWEST_RATIO, limits::HIGHEST_RATIO);
 
 /// Edges turned away from a root.
 pub(crate) struct Tree {
@@ -74,7 +74,8 @@ pub(super) fn read(
     let voltage_max_pu = section.number("voltage_max_pu", VOLTAGE_PU)?;
     section.ordered(("voltage_min_pu", voltage_min_pu), ("voltage_max_pu", voltage_max_pu))?;
     let rows = tables.open(section.require("branches")?, "branches", &COLUMNS)?;
-    rows.restrict(&COLUMNS, limits::BUSES - 1, warnings)?;
+    rows.restrict(&TAP.known_in(&rows, &COLUMNS), limits::BUSES - 1, warnings)?;
+    let has_taps = TAP.apply_to(&rows, warnings);
     if rows.len() == 0 {
         return Err(
             rows.error("the network has no branches", "add a branch, or remove `[network]` for a single bus")
@@ -99,12 +100,17 @@ pub(super) fn read(
         let is_line = matches!(rows, Rows::File(_)) && rows.number_or(row, "ratio", Range::Any, 0.0)? == 0.0;
         let ratio = if is_line { 1.0 } else { rows.number_or(row, "ratio", RATIO, 1.0)? };
         let is_turned = ends[row].0 != from;
+        let name = format!("{}-{}", buses.names[ends[row].0], buses.names[ends[row].1]);
         Ok(Branch {
             from_ratio: if is_turned { 1.0 } else { ratio },
             to_ratio: if is_turned { ratio } else { 1.0 },
             b_us: if has_charging { rows.number_or(row, "b_us", Range::Any, 0.0)? } else { 0.0 },
             g_us: rows.number_or(row, "g_us", Range::NonNegative, 0.0)?,
-            tap_changer: None,
+            tap_changer: if has_taps {
+                regulators::tap_changer(&rows, row, &name, ratio, !is_turned)?
+            } else {
+                None
+            },
             from,
             to,
             r_ohm: rows.require(row, "r_ohm")?.number(Range::NonNegative)?,
@@ -123,6 +129,7 @@ pub(super) fn read(
         shunts: buses::shunts(&section, tables, &buses, warnings)?,
         bus_limits: buses::limits(&section, tables, &buses, (voltage_min_pu, voltage_max_pu), warnings)?,
     };
+    regulators::refuse_too_many(&section, &network)?;
     Ok((Some(network), buses))
 }
 

@@ -21,6 +21,7 @@ mod several_files;
 mod sites;
 mod stages;
 mod tables;
+mod taps;
 mod tariffs;
 mod time;
 mod windows;
