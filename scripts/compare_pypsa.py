@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import pypsa_peer
+from pypsa_carrier_sites import write_carrier_sites
 from pypsa_case import PeerError
 from pypsa_peer import PeerRun, Run
 from pypsa_sites import DEFAULT_SITES, site_count, write_sites
@@ -28,10 +29,11 @@ COST_TOLERANCE = 1e-5
 EXIT_CODES_WITH_RESULT = (0, 3, 4)
 # By --sizing. With every sizing run at its limit, the solves take eight minutes.
 SITES = {None: DEFAULT_SITES, "month": 8, "year": 4}
+CARRIER_SITES = 12
 TIME_LIMITS_S = {None: 30, "month": 30, "year": 60}
 GAP = 1e-4
 SIZING_GAP_WITH_GENERATORS = 1e-2
-LINE = "{:16} {:>5} {:>12} {:>12} {:>8} {:>8} {:>8} {:>8}  {}"
+LINE = "{:17} {:>5} {:>12} {:>12} {:>8} {:>8} {:>8} {:>8}  {}"
 
 
 class CommandError(Exception):
@@ -113,7 +115,8 @@ def read_case(program: str, folder: Path) -> Case:
     steps, step_minutes = summary["steps"], summary["step_minutes"]
     # So that a case is refused before any time goes into solving.
     network = pypsa_peer.read_network(folder, steps, step_minutes)
-    return Case(folder, steps, step_minutes, bool(network.generators.committable.any()))
+    units = [*network.generators.index, *network.links.index]
+    return Case(folder, steps, step_minutes, any(name.startswith("generator ") for name in units))
 
 
 def solve_ours(program: str, case: Case, gap: float, limit_s: float) -> Run:
@@ -207,13 +210,22 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("program", help="the path of mguc")
     parser.add_argument("out", type=Path, help="gets results.csv and sites/")
     parser.add_argument("cases", type=Path, nargs="*", default=[], help="more case folders")
-    parser.add_argument(
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument(
+        "--carriers",
+        action="store_true",
+        help="solve sites with heat, cooling or hydrogen, in OUT/carriers",
+    )
+    kinds.add_argument(
         "--sizing",
         choices=DAYS,
         help="size sites of this length, in OUT/sizing-month or OUT/sizing-year",
     )
     parser.add_argument(
-        "--sites", type=site_count, metavar="N", help="24, or with --sizing 8 months or 4 years"
+        "--sites",
+        type=site_count,
+        metavar="N",
+        help="24, or 12 with --carriers, or with --sizing 8 months or 4 years",
     )
     parser.add_argument(
         "--gap", type=float, help="1e-4, or with --sizing 0.01 if there are generators"
@@ -223,7 +235,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     arguments = parser.parse_intermixed_args()
     if arguments.sites is None:
-        arguments.sites = SITES[arguments.sizing]
+        arguments.sites = CARRIER_SITES if arguments.carriers else SITES[arguments.sizing]
     if arguments.time_limit is None:
         arguments.time_limit = TIME_LIMITS_S[arguments.sizing]
     if arguments.gap is not None and not 0 <= arguments.gap < 1:
@@ -245,6 +257,9 @@ def compare(arguments: argparse.Namespace) -> int:
     if arguments.sizing:
         out = arguments.out / f"sizing-{arguments.sizing}"
         sites = write_sizing_sites(out / "sites", arguments.sites, arguments.sizing)
+    elif arguments.carriers:
+        out = arguments.out / "carriers"
+        sites = write_carrier_sites(out / "sites", arguments.sites)
     else:
         out = arguments.out
         sites = write_sites(out / "sites", arguments.sites)

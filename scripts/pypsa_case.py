@@ -11,16 +11,20 @@ import pandas as pd
 # Any other key is refused, so that a new rule in mguc is never dropped without a word.
 KEYS = {
     "case": "format name scenario_name scenario series steps step_minutes time_zone currency "
-    "demand grid generator renewable storage finance",
+    "demand grid generator renewable storage finance fuel carrier converter",
     "demand": "loads scale shed_price",
     "load": "bus p_kw q_kvar profile shed_price",
     "grid": "bus import_max_kw export_max_kw buy_price sell_price connected",
     "generator": "name bus min_kw max_kw cost_per_kwh cost_per_h startup_cost shutdown_cost "
     "ramp_up_kw_per_h ramp_down_kw_per_h startup_ramp_kw shutdown_ramp_kw "
-    "min_up_h min_down_h initial_on initial_h initial_kw",
+    "min_up_h min_down_h initial_on initial_h initial_kw fuel fuel_curve by_product",
+    "by_product": "carrier per_kwh",
+    "fuel": "name price unit",
+    "carrier": "name demand_kw shed_price can_vent",
+    "converter": "name bus from to max_kw min_kw efficiency cost_per_kwh available",
     "renewable": "name kind bus max_kw available min_available invest",
     "storage": "name bus min_kwh max_kwh initial_kwh final_kwh charge_max_kw discharge_max_kw "
-    "charge_efficiency discharge_efficiency wear_cost_per_kwh invest",
+    "charge_efficiency discharge_efficiency wear_cost_per_kwh invest carrier self_discharge_per_h",
     "finance": "discount_rate",
     "investment": "per_kw per_kwh lifetime_years upkeep_share",
     "series": "column times plus",
@@ -87,6 +91,8 @@ def battery_floor_kwh(horizon: Horizon, battery: Table) -> float:
     floors_kwh = horizon.values(battery["min_kwh"])
     floor_kwh = float(floors_kwh[0])
     refuse(floors_kwh != floor_kwh, f"{name}'s min_kwh that varies")
+    is_leaky = battery.get("self_discharge_per_h", 0) > 0
+    refuse(is_leaky and floor_kwh > 0, f"{name}'s self_discharge_per_h with a min_kwh above 0")
     for key in ("initial_kwh", "final_kwh"):
         is_within_limits = floor_kwh <= battery.get(key, floor_kwh) <= battery["max_kwh"]
         refuse(not is_within_limits, f"{name}'s {key} outside its limits")

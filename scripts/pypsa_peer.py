@@ -1,6 +1,6 @@
 """A one-bus mguc case as a network of PyPSA's stock components, solved by HiGHS.
 
-What they cannot express is refused, but for one rule: PyPSA lets a battery charge and discharge
+What they cannot express is refused, but for one rule: PyPSA lets a store charge and discharge
 in one step, so the steps in which it does are counted.
 """
 
@@ -17,8 +17,10 @@ import highspy
 import numpy as np
 import pandas as pd
 import pypsa
+import pypsa_carriers
 import pypsa_sizing
 import tomllib
+from pypsa_buses import ELECTRICITY, add_source, bus_of
 from pypsa_case import (
     Horizon,
     PeerError,
@@ -34,7 +36,7 @@ IDLE_KW = 1e-6
 STATUSES = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
-    # Every variable has bounds.
+    # Every variable that has a cost has bounds.
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",
     highspy.HighsModelStatus.kTimeLimit: "limit",
 }
@@ -54,11 +56,6 @@ class Run:
 class PeerRun(Run):
     build_seconds: float
     two_way_steps: int
-
-
-def add_source(network: Any, name: str, lowest_kw: Any, highest_kw: Any, price: Any) -> None:
-    limits = {"p_nom": 1, "p_min_pu": lowest_kw, "p_max_pu": highest_kw}
-    network.add("Generator", name, bus="bus", marginal_cost=price, **limits)
 
 
 def add_demand(network: Any, horizon: Horizon, demand: Table, folder: Path) -> None:
@@ -120,7 +117,7 @@ def ramp_limits(horizon: Horizon, unit: Table) -> Table:
     }
 
 
-def add_generator(network: Any, horizon: Horizon, unit: Table) -> None:
+def add_generator(network: Any, horizon: Horizon, unit: Table, fuel_prices: Table) -> None:
     refuse_other_keys(unit, "generator")
     refuse(unit["max_kw"] == 0, f"{unit['name']}'s max_kw of 0")
     up_steps = horizon.steps_covering(unit.get("min_up_h", 0))
@@ -132,36 +129,42 @@ def add_generator(network: Any, horizon: Horizon, unit: Table) -> None:
         steps_before < 1 or not math.isclose(steps_before, round(steps_before)),
         f"{unit['name']}'s initial_h: it must be one or more whole steps",
     )
-    network.add(
-        "Generator",
-        f"generator {unit['name']}",
-        bus="bus",
-        committable=True,
-        p_nom=unit["max_kw"],
-        p_min_pu=unit["min_kw"] / unit["max_kw"],
-        marginal_cost=horizon.values(unit["cost_per_kwh"]),
-        stand_by_cost=unit.get("cost_per_h", 0),
-        start_up_cost=unit.get("startup_cost", 0),
-        shut_down_cost=unit.get("shutdown_cost", 0),
-        min_up_time=up_steps,
-        min_down_time=down_steps,
-        up_time_before=round(steps_before) if unit["initial_on"] else 0,
-        down_time_before=0 if unit["initial_on"] else round(steps_before),
+    fuel_per_kwh, fuel_per_h = pypsa_carriers.fuel_costs(unit, fuel_prices)
+    keys = {
+        "committable": True,
+        "p_nom": unit["max_kw"],
+        "p_min_pu": unit["min_kw"] / unit["max_kw"],
+        "marginal_cost": horizon.values(unit.get("cost_per_kwh", 0)) + fuel_per_kwh,
+        "stand_by_cost": unit.get("cost_per_h", 0) + fuel_per_h,
+        "start_up_cost": unit.get("startup_cost", 0),
+        "shut_down_cost": unit.get("shutdown_cost", 0),
+        "min_up_time": up_steps,
+        "min_down_time": down_steps,
+        "up_time_before": round(steps_before) if unit["initial_on"] else 0,
+        "down_time_before": 0 if unit["initial_on"] else round(steps_before),
         **ramp_limits(horizon, unit),
-    )
+    }
+    name = f"generator {unit['name']}"
+    if "by_product" in unit:
+        pypsa_carriers.add_chp(network, name, unit["by_product"], keys)
+    else:
+        network.add("Generator", name, bus="bus", **keys)
 
 
 def add_battery(network: Any, horizon: Horizon, battery: Table) -> None:
     # A StorageUnit has no lowest level, so its level is counted from min_kwh.
     floor_kwh = battery_floor_kwh(horizon, battery)
     name, power_kw = battery["name"], battery["discharge_max_kw"]
-    initial_kwh = battery["initial_kwh"]
+    loss_per_h = battery.get("self_discharge_per_h", 0)
+    # PyPSA's standing loss begins with the second step, and mguc's with the first.
+    initial_kwh = battery["initial_kwh"] * (1 - loss_per_h) ** horizon.step_h
     fixed_levels_kwh = np.full(horizon.steps, np.nan)
     fixed_levels_kwh[-1] = final_kwh(battery) - floor_kwh
     network.add(
         "StorageUnit",
         f"battery {name}",
-        bus="bus",
+        bus=bus_of(battery.get("carrier", ELECTRICITY)),
+        standing_loss=loss_per_h,
         p_nom=power_kw,
         p_min_pu=-battery["charge_max_kw"] / power_kw,
         max_hours=(battery["max_kwh"] - floor_kwh) / power_kw,
@@ -187,13 +190,18 @@ def read_network(folder: Path, steps: int, step_minutes: float) -> Any:
         if "grid" in case:
             add_grid(network, horizon, case["grid"])
         refuse_other_keys(case.get("finance", {}), "finance")
+        fuel_prices = pypsa_carriers.fuel_prices(horizon, case)
+        for carrier in case.get("carrier", []):
+            pypsa_carriers.add_carrier(network, horizon, carrier)
+        for converter in case.get("converter", []):
+            pypsa_carriers.add_converter(network, horizon, converter, fuel_prices)
         for plant in case.get("renewable", []):
             if "invest" in plant:
                 pypsa_sizing.add_renewable(network, horizon, plant, case["finance"])
             else:
                 add_renewable(network, horizon, plant)
         for unit in case.get("generator", []):
-            add_generator(network, horizon, unit)
+            add_generator(network, horizon, unit, fuel_prices)
         for battery in case.get("storage", []):
             if "invest" in battery:
                 pypsa_sizing.add_battery(network, horizon, battery, case["finance"])

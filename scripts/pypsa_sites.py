@@ -8,6 +8,7 @@ import csv
 import json
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
@@ -252,14 +253,21 @@ def write_site(site: Site, folder: Path) -> None:
             writer.writerow(round(value, 4) for value in row)
 
 
-def write_sites(out: Path, count: int) -> list[Path]:
+def write_numbered(
+    out: Path, count: int, kinds: list[str], make: Callable[[int, str], Site]
+) -> list[Path]:
+    """The sites take the `kinds` in turn."""
     folders = []
     for number in range(1, count + 1):
-        kind = KINDS[(number - 1) % len(KINDS)]
+        kind = kinds[(number - 1) % len(kinds)]
         folder = out / f"{number:02}-{kind}"
-        write_site(make_site(number, kind), folder)
+        write_site(make(number, kind), folder)
         folders.append(folder)
     return folders
+
+
+def write_sites(out: Path, count: int) -> list[Path]:
+    return write_numbered(out, count, KINDS, make_site)
 
 
 def site_count(text: str) -> int:

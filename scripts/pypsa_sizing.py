@@ -42,6 +42,8 @@ def add_battery(network: Any, horizon: Horizon, battery: Table, finance: Table) 
     # With the level counted from min_kwh, its lower limit is a bound and needs no row.
     floor_kwh, max_kwh = battery_floor_kwh(horizon, battery), battery["max_kwh"]
     refuse(max_kwh == 0, f"{battery['name']}'s max_kwh of 0")
+    for key in ("carrier", "self_discharge_per_h"):
+        refuse(key in battery, f"{battery['name']}'s {key} together with invest")
     store, invest = f"battery {battery['name']}", battery["invest"]
     lowest, highest = horizon.values(0), horizon.values(1 - floor_kwh / max_kwh)
     lowest[-1] = highest[-1] = (final_kwh(battery) - floor_kwh) / max_kwh

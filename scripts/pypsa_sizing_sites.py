@@ -4,6 +4,7 @@ The numbers are invented. A site depends on its number alone, and its month is p
 """
 
 import math
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -16,7 +17,7 @@ from pypsa_sites import (
     add_renewable,
     bump,
     peak_kw,
-    write_site,
+    write_numbered,
 )
 
 DAYS = {"month": 30, "year": 365}
@@ -120,10 +121,4 @@ def make_site(number: int, kind: str, days: int) -> Site:
 
 
 def write_sizing_sites(out: Path, count: int, span: str) -> list[Path]:
-    folders = []
-    for number in range(1, count + 1):
-        kind = KINDS[(number - 1) % len(KINDS)]
-        folder = out / f"{number:02}-{kind}"
-        write_site(make_site(number, kind, DAYS[span]), folder)
-        folders.append(folder)
-    return folders
+    return write_numbered(out, count, KINDS, partial(make_site, days=DAYS[span]))
