@@ -22,6 +22,7 @@ HEADERS = {
     "schedule": "step,device,kind,on,p_kw,q_kvar,energy_kwh",
     "buses": "step,bus,voltage_pu",
     "branches": "step,from,to,p_kw,q_kvar,loss_kw",
+    "positions": "step,device,kind,position,ratio",
 }
 TABLES = [*HEADERS, *(f"outage-{name}" for name in HEADERS)]
 CERTIFICATE_FILES = ["certificate.txt", "certificate.vipr"]
@@ -131,6 +132,11 @@ class Result:
         return self._table("branches")
 
     @property
+    def positions(self) -> pd.DataFrame:
+        """A row for each step and tap changer or switched shunt. A tap also has its `ratio`."""
+        return self._table("positions")
+
+    @property
     def outage_schedule(self) -> pd.DataFrame:
         """With `ride_through`, the dispatch of each outage."""
         return self._table("outage-schedule")
@@ -142,6 +148,10 @@ class Result:
     @property
     def outage_branches(self) -> pd.DataFrame:
         return self._table("outage-branches")
+
+    @property
+    def outage_positions(self) -> pd.DataFrame:
+        return self._table("outage-positions")
 
     @property
     def power(self) -> pd.DataFrame:
@@ -320,7 +330,7 @@ def _findings(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 def _read_table(contents: bytes, zone: str | None) -> pd.DataFrame:
     kinds: dict[str, Any] = defaultdict(lambda: float, step=int, outage=int, on="boolean", time=str)
-    kinds.update(dict.fromkeys(NAME_COLUMNS, str), first_step=int, last_step=int)
+    kinds.update(dict.fromkeys(NAME_COLUMNS, str), first_step=int, last_step=int, position=int)
     # Only an empty cell is missing: a bus may be named NA.
     frame = pd.read_csv(io.BytesIO(contents), dtype=kinds, keep_default_na=False, na_values=[""])
     for column in frame.columns.intersection(NAME_COLUMNS):

@@ -207,6 +207,7 @@ fn part_in_words(part: &str) -> String {
         "shed load" => "Penalty for unserved load".into(),
         "shortfall" => "Penalty for flexible loads left short".into(),
         "stored energy" => "Change in stored energy".into(),
+        "switching" => "Moving taps and switching shunts".into(),
         "emissions" => "Price on CO2".into(),
         "investment" => "Investment, this period's share".into(),
         _ => capitalised(part),

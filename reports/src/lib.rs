@@ -26,6 +26,8 @@ mod number;
 mod operation;
 mod other_devices;
 pub mod paper;
+mod regulators;
+mod result_file;
 mod schedule_figures;
 mod schedule_page;
 mod site_section;
@@ -40,6 +42,7 @@ mod wording;
 pub use inspection::Inspection;
 pub use library::library_table;
 pub use operation::{simulation, survival};
+pub use result_file::ResultFile;
 pub use schedule_page::schedule_page;
 
 /// Files to write, as (relative path, contents).

@@ -6,7 +6,7 @@ use crate::network_use::{Binding, Snapshot, binding_limits};
 use crate::number::ranges;
 use crate::strip::{Strip, Style, Track};
 use crate::table::Table;
-use crate::{clock, timeline};
+use crate::{clock, regulators, timeline};
 use mguc_instances::{Case, Network};
 use mguc_models::Schedule;
 
@@ -58,6 +58,7 @@ pub(crate) fn add(page: &mut Document, case: &Case, network: &Network, schedule:
     let bindings = binding_limits(case, network, schedule);
     let Some(snapshot) = Snapshot::most_stressed(network, schedule, &bindings) else { return };
     add_voltages(page, case, network, schedule);
+    regulators::add(page, case, schedule);
 
     page.heading("Network");
     let why = if bindings.is_empty() { "it is nearest to its limits" } else { "the limits named below bind" };
@@ -70,7 +71,11 @@ pub(crate) fn add(page: &mut Document, case: &Case, network: &Network, schedule:
     } else {
         page.text(format!("A network of over {MOST_DRAWN_BUSES} buses is not drawn. This is {when}."));
     }
-    page.facts([binding_in_words(&bindings, snapshot.step), extremes_in_words(network, &snapshot)].concat());
+    let positions = regulators::in_step(case, schedule, snapshot.step);
+    page.facts(
+        [binding_in_words(&bindings, snapshot.step), extremes_in_words(network, &snapshot), positions]
+            .concat(),
+    );
     if bindings.is_empty() {
         page.text("No voltage limit, rating or limit of the grid binds in any step.");
         return;

@@ -29,6 +29,7 @@ pub(crate) struct Binding {
 
 impl Snapshot {
     pub fn new(network: &Network, schedule: &Schedule, step: usize) -> Self {
+        let network = network.fixed_at(schedule.positions_in(step));
         let voltages_pu = schedule.voltages_pu[step].clone();
         let place = |(bus, &pu): (usize, &f64)| {
             let (min_pu, max_pu) = network.voltage_limits_pu(bus);

@@ -13,8 +13,8 @@ use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, Schedule, Solution};
 
 /// The labels of the summary's lines that the page has already given in its own words.
-const GIVEN_ABOVE: [&str; 9] =
-    ["Cause", "Build", "Capital", "Cost", "Bill", "Fuel", "CO2", "Forecast", "Hedging"];
+const GIVEN_ABOVE: [&str; 10] =
+    ["Cause", "Build", "Capital", "Cost", "Bill", "Fuel", "CO2", "Switching", "Forecast", "Hedging"];
 
 /// A self-contained HTML page on `solution`, which must come from `case`.
 pub fn schedule_page(case: &Case, solution: &Solution) -> String {

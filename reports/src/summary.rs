@@ -5,7 +5,7 @@ use crate::facts::{Facts, lines};
 use crate::number::{grouped, money, money_down, or_none, percent, percent_up, ranges, significant};
 use crate::operation::{forecasts, outages, start, windows};
 use crate::units::{amount, fuel_amount};
-use crate::{bill, constraints, design};
+use crate::{bill, constraints, design, regulators};
 use mguc_instances::Case;
 use mguc_models::{
     Certificate, Check, Cost, EngineUse, Formulation, Shortfall, Solution, Solver, TracePoint, Verification,
@@ -156,6 +156,10 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     facts.extend((!options.is_empty()).then(|| ("Options", options.join(", "))));
     facts.extend(solution.infeasibility.iter().map(|cause| ("Cause", cause.message.clone())));
     facts.extend(solution.check.iter().flat_map(|check| cost_facts(case, check)));
+    if let Some(schedule) = &solution.schedule {
+        let (forecast, case, schedule) = forecasts::likeliest(case, schedule);
+        facts.extend(regulators::facts(case, schedule, forecast));
+    }
     if let Some(bound) = solution.bound {
         let other_solver = solution.bound_from.filter(|&solver| solver != solution.solver);
         let source = other_solver.map_or(String::new(), |solver| format!(", from {solver}"));

@@ -7,8 +7,8 @@ use crate::terminal;
 use mguc_instances::output::require_complete;
 use mguc_instances::text::read_bytes;
 use mguc_instances::{InputError, limits};
-use mguc_models::{Schedule, Solution};
-use mguc_reports::{bench, bill, constraints};
+use mguc_models::Solution;
+use mguc_reports::bench;
 use std::path::{Path, PathBuf};
 
 pub fn bench_rows(folders: &[PathBuf]) -> Result<Exit> {
@@ -29,12 +29,7 @@ pub fn copy_result(from: &Path, to: &Path) -> Result<Exit> {
             InputError::new(path.display(), cause, "give a folder that this mguc, or an older one, wrote")
         })?;
     let mut files = Files::new();
-    for name in Schedule::FILE_NAMES[1]
-        .into_iter()
-        .chain([constraints::FILE_NAME, bill::FILE_NAME])
-        .chain(solve::DESIGN_FILE_NAMES)
-        .chain(solve::FILE_NAMES)
-    {
+    for name in solve::further_file_names().chain(solve::FILE_NAMES) {
         if from.join(name).exists() {
             files.push((name.to_owned(), read_bytes(&from.join(name), limits::RESULT_BYTES)?));
         }

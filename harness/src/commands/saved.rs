@@ -1,6 +1,7 @@
 //! A saved schedule, with the case that it was solved for.
 
 use super::claims::Claims;
+use super::solve;
 use crate::cli::CaseChoice;
 use crate::failure::Result;
 use crate::terminal;
@@ -51,17 +52,8 @@ impl Saved {
     pub fn open(given: &CaseChoice, path: &Path, reads_outages: bool) -> Result<Self> {
         let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
         require_complete(folder)?;
-        let is_of_result = [
-            "result.json",
-            "index.html",
-            "buses.csv",
-            "branches.csv",
-            "constraints.csv",
-            "bill.csv",
-            "sizes.csv",
-        ]
-        .iter()
-        .any(|name| path.ends_with(name));
+        let mut beside = solve::FILE_NAMES.into_iter().chain(solve::further_file_names());
+        let is_of_result = beside.any(|name| name != "schedule.csv" && path.ends_with(name));
         let schedule_path = if path.is_file() && !is_of_result { path } else { folder };
         let mut claims = Claims::read(&folder.join("result.json"))?;
         if schedule_path.is_file() && !schedule_path.ends_with("schedule.csv") {

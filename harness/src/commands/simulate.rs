@@ -9,7 +9,7 @@ use mguc_instances::case_file::for_simulation;
 use mguc_instances::{Case, InputError};
 use mguc_models::operation::{OperatingRule, Rolling, Simulator, operate};
 use mguc_models::{Solution, Status};
-use mguc_reports::{simulation, summary};
+use mguc_reports::{ResultFile, simulation, summary};
 
 const USUAL_ADVANCE_H: f64 = 24.0;
 
@@ -109,5 +109,9 @@ fn save(arguments: &cli::Simulate, output: &Output, case: &Case, solution: &Solu
 }
 
 fn print(arguments: &cli::Simulate, case: &Case, solution: &Solution) -> Result<()> {
-    terminal::print(&if arguments.json { json(solution) } else { simulation::summary(case, solution) })
+    terminal::print(&if arguments.json {
+        json(&ResultFile::new(case, solution))
+    } else {
+        simulation::summary(case, solution)
+    })
 }

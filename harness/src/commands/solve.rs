@@ -5,16 +5,21 @@ use crate::failure::{Exit, Result};
 use crate::output::{Files, Output, json, text_files};
 use crate::{cli, terminal};
 use mguc_instances::case_file::BUILT_FILE_NAMES;
-use mguc_instances::{Case, InputError};
+use mguc_instances::{Case, InputError, Network};
 use mguc_models::operation::hedging;
 use mguc_models::{Control, Schedule, Solution, Status, TracePoint, solve_with};
-use mguc_reports::{bill, constraints, simulation, summary, survival};
+use mguc_reports::{ResultFile, bill, constraints, simulation, summary, survival};
 use std::path::{Path, PathBuf};
 
 pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", "result.json", "index.html"];
 /// What the result of a case with candidates has too.
-pub const DESIGN_FILE_NAMES: [&str; 3] =
-    [Schedule::SIZES_FILE_NAME, BUILT_FILE_NAMES[0], BUILT_FILE_NAMES[1]];
+const DESIGN_FILE_NAMES: [&str; 3] = [Schedule::SIZES_FILE_NAME, BUILT_FILE_NAMES[0], BUILT_FILE_NAMES[1]];
+
+/// The tables that only some cases' results have.
+pub fn further_file_names() -> impl Iterator<Item = &'static str> {
+    let of_schedule = Schedule::ALL_FILE_NAMES.into_iter().filter(|name| !FILE_NAMES.contains(name));
+    of_schedule.chain([constraints::FILE_NAME, bill::FILE_NAME]).chain(BUILT_FILE_NAMES)
+}
 
 pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     let stop = terminal::stop_flag()?;
@@ -81,8 +86,11 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
         is_vipr_too_large = certificate_files::add_vipr(&mut files, &case, &solution);
         save(output, files)
     });
-    let printed =
-        terminal::print(&if arguments.json { json(&solution) } else { summary::solution(&case, &solution) });
+    let printed = terminal::print(&if arguments.json {
+        json(&ResultFile::new(&case, &solution))
+    } else {
+        summary::solution(&case, &solution)
+    });
     saved?;
     if let Some(folder) = arguments.out.as_ref().filter(|_| output.is_some()) {
         terminal::note(&format!("Wrote {}", folder.join("index.html").display()));
@@ -135,6 +143,12 @@ pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<O
     let output = Output::open(folder, inputs)?;
     output.reserve(FILE_NAMES)?;
     output.reserve(Schedule::FILE_NAMES[1].iter().filter(|_| case.ride_through.is_some()))?;
+    // Each pair is a file of the schedule, and the same for its outages.
+    let kept =
+        |names: [&'static str; 2]| names.into_iter().take(1 + usize::from(case.ride_through.is_some()));
+    if case.network.as_ref().is_some_and(Network::has_regulators) {
+        output.reserve(kept(Schedule::POSITIONS_FILE_NAMES))?;
+    }
     output.reserve([constraints::FILE_NAME].iter().filter(|_| !case.constraints.is_empty()))?;
     output.reserve(DESIGN_FILE_NAMES.iter().filter(|_| case.has_candidates()))?;
     output.reserve(case.tariff().map(|_| bill::FILE_NAME))?;
@@ -144,12 +158,7 @@ pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<O
 /// Writes a result. Files of an earlier result that it does not replace are renamed to `.old`.
 pub fn save(output: &Output, files: Files) -> Result<()> {
     let mut outdated = outdated(&files, "");
-    let others = Schedule::FILE_NAMES[1]
-        .into_iter()
-        .chain([constraints::FILE_NAME, bill::FILE_NAME])
-        .chain(DESIGN_FILE_NAMES)
-        .chain(survival::FILE_NAMES)
-        .chain(certificate_files::NAMES);
+    let others = further_file_names().chain(survival::FILE_NAMES).chain(certificate_files::NAMES);
     let left = others.filter(|name| files.iter().all(|file| file.0 != *name) && output.has_written(name));
     outdated.extend(left.map(str::to_owned));
     output.write(files, &outdated)
@@ -161,7 +170,7 @@ pub fn files(case: &Case, solution: &Solution) -> Result<Files> {
         None => mguc_reports::schedule_page(case, solution),
     };
     let schedule = solution.schedule.as_ref().map(|schedule| schedule.to_files(case)).transpose()?;
-    let rest = [("result.json", json(solution)), ("index.html", page)];
+    let rest = [("result.json", json(&ResultFile::new(case, solution))), ("index.html", page)];
     let sums = constraints::csv(case, solution).map(|text| (constraints::FILE_NAME, text));
     let billed = solution.check.as_ref().and_then(|check| check.bill.as_ref());
     let sums = sums.into_iter().chain(billed.map(|own| (bill::FILE_NAME, bill::csv(own))));

@@ -49,6 +49,7 @@ fn has_own_form(name: &str, contents: &[u8]) -> bool {
         "schedule.csv" | "outage-schedule.csv" => starts("step,device,kind,on,p_kw,q_kvar,energy_kwh"),
         "buses.csv" | "outage-buses.csv" => starts("step,bus,voltage_pu"),
         "branches.csv" | "outage-branches.csv" => starts("step,from,to,p_kw,q_kvar,loss_kw"),
+        "positions.csv" | "outage-positions.csv" => starts("step,device,kind,position,ratio"),
         "constraints.csv" => starts("constraint,first_step,last_step,sum,min,max,slack,shadow_price"),
         "bill.csv" => starts("month,kind,item,quantity,unit,amount"),
         "sizes.csv" => starts("device,kw,kwh"),

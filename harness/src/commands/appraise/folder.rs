@@ -7,9 +7,8 @@ use crate::output::{Files, Output};
 use mguc_instances::limits;
 use mguc_instances::output::require_complete;
 use mguc_instances::text::read_bytes;
-use mguc_models::Schedule;
 use mguc_reports::appraisal::{FILE_NAMES, TABLE_NAMES};
-use mguc_reports::{bill, constraints, survival};
+use mguc_reports::survival;
 use std::path::Path;
 
 /// The tables, and then the files at the top, of which the page is the last.
@@ -19,10 +18,7 @@ fn own_names() -> impl Iterator<Item = String> {
 
 /// Each file that a result may have, in this run's folder.
 fn result_names(run: &str) -> impl Iterator<Item = String> {
-    let further = Schedule::FILE_NAMES[1]
-        .into_iter()
-        .chain([constraints::FILE_NAME, bill::FILE_NAME])
-        .chain(solve::DESIGN_FILE_NAMES);
+    let further = solve::further_file_names();
     further.chain(survival::FILE_NAMES).chain(solve::FILE_NAMES).map(move |name| format!("{run}/{name}"))
 }
 
