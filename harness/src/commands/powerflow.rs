@@ -2,8 +2,8 @@
 
 use crate::failure::{Exit, Failure, Result};
 use crate::{cli, terminal};
-use mguc_instances::InputError;
 use mguc_instances::output::{csv_text, decimal};
+use mguc_instances::{InputError, Network, Regulator, RegulatorPlace};
 use mguc_models::power_flow::{Complex64, power_flow, shunts_kw};
 
 pub fn run(arguments: &cli::Powerflow) -> Result<Exit> {
@@ -38,5 +38,19 @@ pub fn run(arguments: &cli::Powerflow) -> Result<Exit> {
     if network.shunts.iter().any(|shunt| shunt.p_kw != 0.0) {
         terminal::note(&format!("shunts take: {} kW", kw(shunts_kw(network, &flow.voltages_pu))));
     }
+    if network.has_regulators() {
+        terminal::note(&format!("at the initial positions: {}", initial_positions(network).join(", ")));
+    }
     Ok(Exit::Success)
+}
+
+fn initial_positions(network: &Network) -> Vec<String> {
+    let in_words = |Regulator { name, place, positions, initial_position, .. }| match place {
+        RegulatorPlace::Branch(index) => {
+            let branch = &network.branches[index];
+            format!("{name} at a ratio of {}", decimal(branch.from_ratio * branch.to_ratio, 6))
+        }
+        RegulatorPlace::Shunt(_) => format!("{name} with {initial_position} of {} stages", positions.end()),
+    };
+    network.regulators().into_iter().map(in_words).collect()
 }

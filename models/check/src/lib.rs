@@ -24,6 +24,7 @@ mod other;
 mod outage;
 pub mod power_flow;
 mod reactive;
+mod regulator;
 mod renewable;
 mod reserve;
 mod rule;

@@ -61,7 +61,8 @@ pub(super) fn check(case: &Case, schedule: &Schedule, tolerance_kva: f64) -> AcC
         let held_pu = case.grid.as_ref().filter(|_| case.is_connected(step)).and_then(|grid| grid.voltage_pu);
         let stated_pu = schedule.voltages_pu.get(step);
         let root_pu = stated_pu.map(|voltages| voltages[network.root]).or(held_pu).unwrap_or(1.0);
-        let Some(flow) = power_flow(network, &injections, root_pu) else {
+        let Some(flow) = power_flow(&network.fixed_at(schedule.positions_in(step)), &injections, root_pu)
+        else {
             collapse.get_or_insert(step);
             continue;
         };

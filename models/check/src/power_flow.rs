@@ -22,17 +22,20 @@ pub struct PowerFlow {
     pub slack_kva: Complex64,
 }
 
-/// The active power that the network's `shunts` take at these voltages.
+/// The active power that the network's `shunts` take at these voltages. A switched shunt has its initial stages.
 pub fn shunts_kw(network: &Network, voltages_pu: &[f64]) -> f64 {
-    network.shunts.iter().map(|shunt| shunt.p_kw * voltages_pu[shunt.bus].powi(2)).sum()
+    network.fixed_at(&[]).shunts.iter().map(|shunt| shunt.p_kw * voltages_pu[shunt.bus].powi(2)).sum()
 }
 
 /// Returns `None` if the network cannot carry the injections.
+///
+/// Tap changers and switched shunts are at their initial positions. [`Network::fixed_at`] gives any others.
 pub fn power_flow(
     network: &Network,
     injections_kva: &[Complex64],
     root_voltage_pu: f64,
 ) -> Option<PowerFlow> {
+    let network = &*network.fixed_at(&[]);
     let ohm_per_pu = 1000.0 * network.nominal_kv.powi(2);
     let impedance = |branch: &Branch| Complex64::new(branch.r_ohm, branch.x_ohm) / ohm_per_pu;
     let end_admittance = |branch: &Branch| Complex64::new(branch.g_us, branch.b_us) * 1e-6 * ohm_per_pu / 2.0;

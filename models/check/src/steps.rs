@@ -4,7 +4,7 @@ use crate::findings::Findings;
 use crate::tolerance::Tolerance;
 use crate::{
     Check, Cost, constraint, demand_charge, emissions, flexible_load, fuel, generator, grid, load, network,
-    other, renewable, reserve, storage, system, tariff,
+    other, regulator, renewable, reserve, storage, system, tariff,
 };
 use mguc_instances::Case;
 use mguc_schedule::Schedule;
@@ -23,6 +23,7 @@ pub(crate) fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Ch
     let fuels = fuel::check(&mut findings, schedule);
     let demand_charges = demand_charge::check(&mut findings, schedule);
     let bill = tariff::check(&mut findings, schedule);
+    regulator::check(&mut findings, schedule);
     system::check(&mut findings, schedule);
     reserve::check(&mut findings, schedule);
     let co2_kg = emissions::check(&mut findings, schedule);

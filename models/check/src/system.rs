@@ -8,7 +8,9 @@ use mguc_schedule::Schedule;
 fn imbalance_kw(case: &Case, schedule: &Schedule, step: usize) -> f64 {
     let supply_kw: f64 = schedule.devices.iter().map(|device| device.p_kw[step]).sum();
     let network = case.network.as_ref().zip(schedule.voltages_pu.get(step));
-    let shunts_kw = network.map_or(0.0, |(network, voltages_pu)| shunts_kw(network, voltages_pu));
+    let shunts_kw = network.map_or(0.0, |(network, voltages_pu)| {
+        shunts_kw(&network.fixed_at(schedule.positions_in(step)), voltages_pu)
+    });
     (supply_kw - case.load_kw(step) - shunts_kw - schedule.losses_kw(step)).abs()
 }
 

@@ -26,6 +26,7 @@ mod horizons;
 mod library;
 mod outages;
 mod paper;
+mod positions;
 mod prices;
 mod proofs;
 mod properties;
