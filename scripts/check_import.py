@@ -1,6 +1,6 @@
 """Compare mguc with pandapower on real networks, with nothing switched off in either.
 
-First the power flow of each imported network, and then a day's schedule on three of them.
+First the power flow of each imported network, and then a day's schedule on some of them.
 """
 
 import csv
@@ -46,17 +46,48 @@ SIMBENCH_CODES = [
     "1-MV-semiurb--0-no_sw",
     "1-MV-comm--0-sw",
 ]
-REPLAYED = ["oberrhein", "cigre-lv", "1-MV-rural--0-sw"]
+# Days that are replayed with everything fixed, and with the taps and shunts that may move.
+FIXED_DAYS = ["oberrhein", "cigre-lv", "1-MV-rural--0-sw"]
+MOVING_DAYS = ["1-MV-rural--0-sw", "low-side-taps", "stepped-shunts"]
 # Noon of the first day, so that SimBench's profiles are compared too.
 PROFILE_ROW = 48
+
+
+def with_low_side_taps() -> Any:
+    """CIGRE's medium-voltage network, with a tap changer on the low side of each transformer."""
+    network = pandapower.networks.create_cigre_network_mv()
+    network.trafo = network.trafo.assign(
+        tap_side="lv",
+        tap_changer_type="Ratio",
+        tap_neutral=5,
+        tap_min=1,
+        tap_max=9,
+        tap_pos=[6, 4],
+        tap_step_percent=1.25,
+        oltc=True,
+    )
+    # Its stated load overloads a transformer.
+    network.load["scaling"] = 0.8
+    return network
+
+
+def with_stepped_shunts() -> Any:
+    """The 33-bus feeder with three capacitor banks, one of them rated for another voltage."""
+    network = pandapower.networks.case33bw()
+    for bus, kv, step in [(13, 12.66, 0), (23, 13.8, 1), (29, 12.66, 4)]:
+        pandapower.create_shunt(network, bus, -0.2, 0.0005, vn_kv=kv, step=step, max_step=4)
+    return network
 
 
 def networks(matpower: Path, work: Path) -> Iterator[tuple[Path, Any]]:
     for name in MATPOWER_CASES:
         file = next(matpower.rglob(f"data/{name}.m"))
         yield file, matpower_network(file)
-    for name in [*PANDAPOWER_NETWORKS, *SIMBENCH_CODES]:
-        if name in SIMBENCH_CODES:
+    changed = {"low-side-taps": with_low_side_taps, "stepped-shunts": with_stepped_shunts}
+    for name in [*PANDAPOWER_NETWORKS, *changed, *SIMBENCH_CODES]:
+        if name in changed:
+            network = changed[name]()
+        elif name in SIMBENCH_CODES:
             network = simbench.get_simbench_net(name)
         else:
             maker, options = PANDAPOWER_NETWORKS[name]
@@ -103,20 +134,26 @@ def power_flow_agrees(program: str, folder: Path, network: Any) -> bool:
     return bool(agrees)
 
 
+def imported(program: str, file: Path, folder: Path, *flags: str) -> Path:
+    command = [program, "import", str(file), "--out", str(folder), *flags]
+    subprocess.run(command, check=True, capture_output=True)
+    return folder
+
+
 def main(program: str, matpower: Path) -> int:
     logging.getLogger("pandapower").setLevel(logging.ERROR)  # It advertises numba.
     verdicts = []
     with tempfile.TemporaryDirectory() as work:
         days = []
         for file, network in networks(matpower, Path(work)):
-            folder = Path(work) / "cases" / file.name
-            subprocess.run(
-                [program, "import", file, "--out", folder], check=True, capture_output=True
-            )
+            folder = imported(program, file, Path(work) / "cases" / file.name)
             verdicts.append(power_flow_agrees(program, folder, network))
-            if file.stem in REPLAYED:
-                days.append((folder, network))
-        verdicts += [replay_day.agrees(program, folder, network) for folder, network in days]
+            if file.stem in FIXED_DAYS:
+                fixed = folder.with_name(f"{file.stem}, fixed")
+                days.append((imported(program, file, fixed, "--regulators", "none"), network, False))
+            if file.stem in MOVING_DAYS:
+                days.append((folder, network, True))
+        verdicts += [replay_day.agrees(program, *day) for day in days]
     print(f"{sum(verdicts)} of {len(verdicts)} agree")
     return 0 if all(verdicts) else 1
 

@@ -73,7 +73,7 @@ publish a case, the Open Database License applies to it.
 The profiles are hourly means of {days}. pandapower's networks have no profiles, so their loads
 follow SimBench's `{load}`, with the day's peak at {peak_share:.0%} of the stated load. Their solar
 and wind plants follow `{solar}` and `{wind}`. `oberrhein` is the first of that network's two
-substations. The top of each `case.toml` lists what the import assumed.
+substations. Every tap is fixed. The top of each `case.toml` lists what the import assumed.
 """
 
 
@@ -212,7 +212,8 @@ def main(program: str, out: Path) -> None:
         for name, network in networks():
             file, imported = Path(work) / f"{name}.json", Path(work) / name
             pandapower.to_json(network, str(file))
-            command = [program, "import", str(file), "--out", str(imported)]
+            # The suite's measured cases have fixed taps.
+            command = [program, "import", str(file), "--regulators", "none", "--out", str(imported)]
             done = subprocess.run(command, capture_output=True, text=True, check=False)
             if done.returncode != 0:
                 sys.exit(done.stderr)

@@ -4,6 +4,7 @@ import copy
 import csv
 import json
 import math
+import re
 import subprocess
 from collections import defaultdict
 from pathlib import Path
@@ -12,14 +13,18 @@ from typing import Any
 import pandapower
 import simbench
 import tomllib
-from pandapower_peer import TOLERANCE_PU, bus_names, run_power_flow
+from pandapower_peer import bus_names, run_power_flow
 
+TOLERANCE_PU = 1e-6
 TOLERANCE_KVA = 0.1
 HOURS = range(24)
 LOAD_SHARES = [0.7 - 0.3 * math.cos(2 * math.pi * (hour - 5) / 24) for hour in HOURS]
 PRICES = [0.35 if 17 <= hour < 21 else 0.2 if 7 <= hour < 17 else 0.08 for hour in HOURS]
 SUN = [round(max(0.0, math.sin(math.pi * (hour - 6) / 12)), 6) for hour in HOURS]
 ROWS_PER_HOUR = 4
+# How the import's notes name what may move, and say where its position 0 lies.
+MOVING_TAP = re.compile(r"`trafo (\d+)` \(tap_pos = (-?\d+) ([+-]) position\)")
+SWITCHED_SHUNT = re.compile(r"`shunt (\d+)` \(0 to \d+, starting at \d+\)")
 
 Row = dict[str, str]
 
@@ -116,14 +121,35 @@ def in_step(network: Any, case: dict[str, Any], step: int, devices: list[Row]) -
     return moment
 
 
-def agrees(program: str, folder: Path, network: Any) -> bool:
+def set_positions(moment: Any, notes: str, rows: list[Row]) -> None:
+    """Move the taps and the shunts to a step's rows of positions.csv."""
+    positions = {row["device"]: int(row["position"]) for row in rows}
+    name = dict(zip(moment.bus.index, bus_names(moment), strict=True))
+    moment.trafo, moment.shunt = moment.trafo.copy(), moment.shunt.copy()
+    position = 0
+    for index, start, sign in MOVING_TAP.findall(notes):
+        high, low = (name[moment.trafo.at[int(index), end]] for end in ("hv_bus", "lv_bus"))
+        # A transformer without a row is in parallel with the one before it, and moves with it.
+        position = positions.get(f"tap:{high}-{low}", position)
+        moved = position if sign == "+" else -position
+        moment.trafo.at[int(index), "tap_pos"] = int(start) + moved
+        # SimBench gives no type, and pandapower then ignores the position.
+        moment.trafo.at[int(index), "tap_changer_type"] = "Ratio"
+    for index in map(int, SWITCHED_SHUNT.findall(notes)):
+        moment.shunt.at[index, "step"] = positions[f"shunt:{name[moment.shunt.at[index, 'bus']]}"]
+
+
+def agrees(program: str, folder: Path, network: Any, must_move: bool = False) -> bool:
     case, out = add_devices(folder, "profiles" in network), folder / "result"
     subprocess.run([program, "solve", folder, "--out", out], check=True, capture_output=True)
     result = json.loads((out / "result.json").read_text())
     schedule, buses = by_step(out / "schedule.csv"), by_step(out / "buses.csv")
+    positions = by_step(out / "positions.csv") if must_move else {}
+    notes = (folder / "case.toml").read_text()
     worst_pu = worst_kva = 0.0
     for step in HOURS:
         moment = in_step(network, case, step, schedule[step])
+        set_positions(moment, notes, positions.get(step, []))
         run_power_flow(moment)
         theirs_pu = dict(zip(bus_names(network), moment.res_bus["vm_pu"], strict=True))
         worst_pu = max(
@@ -134,10 +160,13 @@ def agrees(program: str, folder: Path, network: Any) -> bool:
         slack = moment.res_ext_grid.iloc[0]
         stated_kva = complex(float(grid["p_kw"]), float(grid["q_kvar"]))
         worst_kva = max(worst_kva, abs(stated_kva - 1000 * complex(slack["p_mw"], slack["q_mvar"])))
-    is_right = worst_pu <= TOLERANCE_PU and worst_kva <= TOLERANCE_KVA
+    # A replay in which nothing moves would say nothing about the positions.
+    states = {tuple(row["position"] for row in rows) for rows in positions.values()}
+    has_moved = len(states) > 1
+    is_right = worst_pu <= TOLERANCE_PU and worst_kva <= TOLERANCE_KVA and has_moved == must_move
     print(
-        f"A day on {folder.name:22} {result['status']} at {result['objective']:9.2f}, "
-        f"gap {result['gap']:.2%}  off by "
+        f"A day on {folder.name:30} {result['status']} at {result['objective']:9.2f}, "
+        f"gap {result['gap']:.2%} in {result['seconds']:.1f} s, {len(states)} settings  off by "
         f"{worst_pu:.1e} pu and {worst_kva:.1e} kVA  {'ok' if is_right else 'DIFFERS'}",
         flush=True,
     )

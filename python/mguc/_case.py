@@ -30,8 +30,9 @@ def hand_over(case: Case, folder: Path) -> str:
             fix = "give a network as `network`, and join dicts with `|`"
             raise refusal("base", "it is no built-in name or path", fix)
         handover["base"] = path_text(base, "base")
-    if (substation := keys.pop("substation", None)) is not None:
-        handover["substation"] = str(substation)
+    for option in ("substation", "regulators"):
+        if (choice := keys.pop(option, None)) is not None:
+            handover[option] = str(choice)
     if is_network(keys.get("network")):
         text = sys.modules["pandapower"].to_json(keys.pop("network"))
         (folder / "network").write_text(text, encoding="utf-8")

@@ -355,6 +355,10 @@ pub struct Generate {
 pub struct Import {
     /// A MATPOWER .m file, JSON from pandapower.to_json, or a pglib-uc instance
     pub file: PathBuf,
+    /// Which of pandapower's tap changers and shunts the solve may move: those that the file has `marked` as
+    /// moving under load, `all` or `none`
+    #[arg(long, value_name = "WHICH", default_value = "marked")]
+    pub regulators: mguc_instances::import::Regulators,
     #[command(flatten)]
     pub folder: NewFolder,
 }

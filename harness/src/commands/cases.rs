@@ -43,7 +43,7 @@ pub fn generate(arguments: &cli::Generate) -> Result<Exit> {
 }
 
 pub fn import(arguments: &cli::Import) -> Result<Exit> {
-    let imported = mguc_instances::import::import(&arguments.file)?;
+    let imported = mguc_instances::import::import_with(&arguments.file, arguments.regulators)?;
     imported.notes.iter().for_each(|note| terminal::note(&format!("note: {note}")));
     let cli::NewFolder { out, force } = &arguments.folder;
     let folder = |subfolder: &str| if subfolder.is_empty() { out.clone() } else { out.join(subfolder) };

@@ -114,6 +114,11 @@ impl Network {
         regulators
     }
 
+    /// What it adds to the size of each step: its buses, and its regulators' positions.
+    pub(crate) fn elements(&self) -> usize {
+        self.buses.len() + self.regulators().into_iter().map(|own| own.positions.count()).sum::<usize>()
+    }
+
     /// Whether it has a tap changer or a switched shunt.
     pub fn has_regulators(&self) -> bool {
         self.branches.iter().any(|branch| branch.tap_changer.is_some())

@@ -6,6 +6,7 @@ use super::CaseFile;
 use crate::device::BUILT_IN;
 use crate::document::Node;
 use crate::error::{InputError, Result, quoted, suggest};
+use crate::import::Regulators;
 use crate::read::GivenTables;
 use crate::scenario::{self, DEVICE_SECTIONS, Removal};
 use crate::table::Table;
@@ -32,6 +33,7 @@ struct Handover {
     base: Option<PathBuf>,
     network: Option<PathBuf>,
     substation: Option<String>,
+    regulators: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -54,8 +56,18 @@ pub fn open_handover(path: &Path) -> Result<CaseFile> {
     let has_keys = !handover.keys.is_empty();
     let removals = removals(&handover.keys);
     let tree = keys::tree(&untagged(Json::Object(handover.keys)))?;
+    let refused = |cause: String, fix: &str| InputError::new("regulators", cause, fix);
+    let regulators = match (&handover.regulators, &handover.network) {
+        (None, _) => Regulators::default(),
+        (Some(name), Some(_)) => {
+            name.parse().map_err(|fix| refused(format!("it is {}", quoted(name)), fix))?
+        }
+        (Some(_), None) => {
+            return Err(refused("it is only for an imported network".into(), "remove it"));
+        }
+    };
     let base = match (handover.base, handover.network, handover.substation) {
-        (None, Some(network), substation) => substation_of(&network, substation.as_deref())?,
+        (None, Some(network), substation) => substation_of(&network, substation.as_deref(), regulators)?,
         (Some(_), Some(_), _) => {
             let cause = "it is a whole network, and so cannot be laid over `base`";
             return Err(InputError::new("network", cause, "remove one of the two"));
@@ -123,8 +135,8 @@ fn unreadable(place: &str, error: &serde_json::Error) -> InputError {
 }
 
 /// Solving only the first of several would pass a part of the network for the whole.
-fn substation_of(network: &Path, wanted: Option<&str>) -> Result<CaseFile> {
-    let imported = import::import(network)?;
+fn substation_of(network: &Path, wanted: Option<&str>, regulators: Regulators) -> Result<CaseFile> {
+    let imported = import::import_with(network, regulators)?;
     let buses: Vec<&str> = imported.cases.iter().map(|case| case.root_bus.as_str()).collect();
     let index = match wanted {
         Some(wanted) => buses.iter().position(|bus| *bus == wanted).ok_or_else(|| {

@@ -1,11 +1,13 @@
 //! Writes an imported feeder as a case that can be solved as it is, and is easy to edit.
 
-use super::feeder::{Calendar, Demand, Feeder, Keys, Profile, Shunt, kilo, reactive_keys, tidy, toml_text};
-use super::line::Circuit;
+use super::feeder::{
+    Calendar, Demand, Feeder, Keys, Profile, Shunt, Steps, kilo, reactive_keys, tidy, toml_text,
+};
+use super::line::{Circuit, Line};
 use super::placeholders::{PRICE, STEPS};
 use super::voltage_limits::VoltageLimits;
 use crate::output::csv_text;
-use crate::read::{BRANCH_COLUMNS, LIMIT_COLUMNS, LOAD_COLUMNS, SHUNT_COLUMNS};
+use crate::read::{BRANCH_COLUMNS, LIMIT_COLUMNS, LOAD_COLUMNS, SHUNT_COLUMNS, STAGE_COLUMNS, TAP_COLUMNS};
 use num_complex::Complex64;
 use std::collections::BTreeMap;
 
@@ -44,11 +46,8 @@ pub(super) fn write(
     }
     if !shunts.is_empty() {
         case += "shunts = \"shunts.csv\"\n";
-        let row = |shunt: &Shunt| {
-            let kva = shunt.taken_kva();
-            vec![feeder.buses[shunt.bus].name.clone(), tidy(kva.re), tidy(kva.im)]
-        };
-        files.push(("shunts.csv", names_table(table(&SHUNT_COLUMNS, 3, shunts.iter().map(row)))));
+        let rows = shunts.iter().map(|shunt| shunt_row(feeder, shunt));
+        files.push(("shunts.csv", names_table(table(&[SHUNT_COLUMNS, STAGE_COLUMNS].concat(), 3, rows))));
     }
     if !limits.exceptions_pu.is_empty() {
         case += "buses = \"buses.csv\" # the buses that have their own voltage limits\n";
@@ -70,6 +69,19 @@ pub(super) fn write(
     }
     files.insert(0, ("case.toml", case));
     files
+}
+
+fn shunt_row(feeder: &Feeder, shunt: &Shunt) -> Vec<String> {
+    let steps = shunt.steps.as_ref();
+    let kva = steps.map_or(shunt.taken_kva(), |steps| Shunt::fixed(shunt.bus, steps.step_pu).taken_kva());
+    let stages = steps.map(|steps| [steps.count, steps.initial, 0].map(|number| number.to_string()));
+    [[feeder.buses[shunt.bus].name.clone(), tidy(kva.re), tidy(kva.im)], stages.unwrap_or_default()].concat()
+}
+
+fn tap_cells(line: &Line) -> Option<[String; 4]> {
+    let ratios = || line.circuits().map(|circuit| circuit.ratio);
+    let step = line.tap.as_ref()?.ratio_step().abs();
+    Some([step, ratios().reduce(f64::min)?, ratios().reduce(f64::max)?, 0.0].map(tidy))
 }
 
 fn grid(feeder: &Feeder) -> Keys {
@@ -106,7 +118,9 @@ fn names_table(mut rows: Table) -> String {
 fn site_kva(feeder: &Feeder) -> f64 {
     let peak = |load: &Demand| load.profile.as_ref().map_or(1.0, |profile| profile.peak);
     let loads = feeder.loads.iter().map(|load| load.p_kw.hypot(load.q_kvar) * peak(load));
-    let shunts = feeder.shunts.iter().map(|shunt| shunt.taken_kva().norm());
+    let all_in_kva = |steps: &Steps| 1e3 * f64::from(steps.count) * steps.step_pu.norm();
+    let shunts =
+        feeder.shunts.iter().map(|shunt| shunt.steps.as_ref().map_or(shunt.taken_kva().norm(), all_in_kva));
     let lines = feeder.lines.iter().map(|line| 1e3 * line.circuit.ends_pu.iter().sum::<Complex64>().norm());
     let plants_kw: f64 = feeder.plants.iter().map(|plant| plant.size_kw).sum();
     loads.chain(shunts).chain(lines).sum::<f64>().max(plants_kw / 2.0)
@@ -130,28 +144,31 @@ fn branches_and_shunts(feeder: &Feeder) -> (Table, Vec<Shunt>) {
     let mut rows = Vec::new();
     for line in &feeder.lines {
         let Circuit { impedance_pu, ends_pu, ratio, limit_kva, .. } = line.circuit;
-        let mean_pu = (ends_pu[0] + ends_pu[1]) / 2.0;
-        let shared_pu = Complex64::new(mean_pu.re.max(0.0), mean_pu.im);
+        // A bus's shunt would not follow a moving tap, so that end keeps all of its admittance.
+        let wanted_pu = if line.tap.is_some() { ends_pu[0] } else { (ends_pu[0] + ends_pu[1]) / 2.0 };
+        let shared_pu = Complex64::new(wanted_pu.re.max(0.0), wanted_pu.im);
         for (bus, end_pu, ratio) in [(line.from, ends_pu[0], ratio), (line.to, ends_pu[1], 1.0)] {
             if (end_pu - shared_pu).norm() > 1e-12 * end_pu.norm() {
-                shunts.push(Shunt { bus, admittance_pu: (end_pu - shared_pu) / ratio.powi(2) });
+                shunts.push(Shunt::fixed(bus, (end_pu - shared_pu) / ratio.powi(2)));
             }
         }
         let (ohm, microsiemens) = (impedance_pu * ohm_per_pu, 2e6 * shared_pu / ohm_per_pu);
         let unless = |value: f64, default: &str| Some(tidy(value)).filter(|text| text != default);
-        rows.push(vec![
+        let mut row = vec![
             feeder.buses[line.from].name.clone(),
             feeder.buses[line.to].name.clone(),
             tidy(ohm.re.max(0.0)),
             tidy(ohm.im),
             limit_kva.map_or("none".into(), tidy),
-            unless(ratio, "1").unwrap_or_default(),
+            if line.tap.is_some() { tidy(ratio) } else { unless(ratio, "1").unwrap_or_default() },
             unless(microsiemens.im, "0").unwrap_or_default(),
             unless(microsiemens.re, "0").unwrap_or_default(),
-        ]);
+        ];
+        row.extend(tap_cells(line).unwrap_or_default());
+        rows.push(row);
     }
-    shunts.retain(|shunt| shunt.admittance_pu != Complex64::ZERO);
-    (table(&BRANCH_COLUMNS, 5, rows.into_iter()), shunts)
+    shunts.retain(|shunt| shunt.admittance_pu != Complex64::ZERO || shunt.steps.is_some());
+    (table(&[&BRANCH_COLUMNS[..], &TAP_COLUMNS].concat(), 5, rows.into_iter()), shunts)
 }
 
 fn loads(feeder: &Feeder) -> Table {

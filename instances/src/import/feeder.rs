@@ -50,7 +50,18 @@ pub(super) struct GridLimits {
 #[derive(Debug, Clone)]
 pub(super) struct Shunt {
     pub bus: usize,
+    /// At the step that the file has.
     pub admittance_pu: Complex64,
+    pub steps: Option<Steps>,
+}
+
+/// The equal steps of a shunt that may be switched.
+#[derive(Debug, Clone)]
+pub(super) struct Steps {
+    pub label: String,
+    pub step_pu: Complex64,
+    pub count: i32,
+    pub initial: i32,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -102,9 +113,13 @@ impl Feeder {
 }
 
 impl Shunt {
+    pub(super) fn fixed(bus: usize, admittance_pu: Complex64) -> Self {
+        Self { bus, admittance_pu, steps: None }
+    }
+
     /// A shunt that consumes this power at 1 pu.
     pub(super) fn taking(bus: usize, p_mw: f64, q_mvar: f64) -> Self {
-        Self { bus, admittance_pu: Complex64::new(p_mw, -q_mvar) }
+        Self::fixed(bus, Complex64::new(p_mw, -q_mvar))
     }
 
     pub(super) fn taken_kva(&self) -> Complex64 {

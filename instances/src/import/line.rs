@@ -1,13 +1,70 @@
 //! A line or transformer as a two-port: an ideal transformer at `from`, followed by a π model.
 
 use num_complex::Complex64;
+use std::collections::BTreeMap;
 
 #[derive(Debug, Clone)]
 pub(super) struct Line {
     pub label: String,
     pub from: usize,
     pub to: usize,
+    /// With its tap where the file has it.
     pub circuit: Circuit,
+    pub tap: Option<Tap>,
+}
+
+/// A tap that may move.
+#[derive(Debug, Clone)]
+pub(super) struct Tap {
+    /// One, or those of parallel transformers, which move together.
+    pub changers: Vec<Changer>,
+    /// By the number of positions moved.
+    pub circuits: BTreeMap<i32, Circuit>,
+}
+
+/// A tap changer as the file names it.
+#[derive(Debug, Clone)]
+pub(super) struct Changer {
+    pub label: String,
+    /// The column of its position, and the position that it starts at.
+    pub column: String,
+    pub position: f64,
+}
+
+impl Line {
+    /// The same line, seen from `to`.
+    pub(super) fn turned(self) -> Self {
+        let tap = self.tap.map(|tap| tap.map(|circuit| circuit.turned()));
+        Self { from: self.to, to: self.from, circuit: self.circuit.turned(), tap, ..self }
+    }
+
+    /// Its circuit in each position of a tap that may move.
+    pub(super) fn circuits(&self) -> impl Iterator<Item = &Circuit> {
+        self.tap.iter().flat_map(|tap| tap.circuits.values())
+    }
+}
+
+impl Tap {
+    pub(super) fn map(self, change: impl Fn(Circuit) -> Circuit) -> Self {
+        Self {
+            circuits: self.circuits.into_iter().map(|(moves, own)| (moves, change(own))).collect(),
+            ..self
+        }
+    }
+
+    /// The mean change of the ratio for one position up. It is NaN if there is only one.
+    pub(super) fn ratio_step(&self) -> f64 {
+        let ends = self.circuits.first_key_value().zip(self.circuits.last_key_value());
+        ends.map_or(f64::NAN, |(low, high)| (high.1.ratio - low.1.ratio) / f64::from(high.0 - low.0))
+    }
+
+    /// Both in parallel, as far as they can move together.
+    pub(super) fn beside(mut self, other: Self) -> Self {
+        let merged = |(moves, own): (&i32, &Circuit)| Some((*moves, own.beside(other.circuits.get(moves)?)));
+        self.circuits = self.circuits.iter().filter_map(merged).collect();
+        self.changers.extend(other.changers);
+        self
+    }
 }
 
 /// In per-unit of 1 MVA.

@@ -195,7 +195,7 @@ impl<'a> Reader<'a> {
                 shift_degrees,
                 ..Circuit::new(Complex64::new(r, x) / base_mva, Complex64::new(0.0, b * base_mva), limit_kva)
             };
-            self.feeder.lines.push(Line { label, from, to, circuit });
+            self.feeder.lines.push(Line { label, from, to, circuit, tap: None });
         }
         Ok(())
     }

@@ -15,11 +15,13 @@ pub(crate) mod pglib;
 mod placeholders;
 mod radial;
 mod readable;
+mod regulators;
 mod voltage_limits;
 
 pub(crate) use overlay::ImportNotes;
 pub use pglib::is_instance as is_pglib_instance;
 pub(crate) use placeholders::{Placeholders, STEPS as PLACEHOLDER_STEPS};
+pub use regulators::Regulators;
 
 use crate::document::Node;
 use crate::error::{InputError, Result};
@@ -65,6 +67,11 @@ pub struct ImportedCase {
 
 /// Reads a MATPOWER `.m` file, or pandapower's or pglib-uc's JSON, told apart by their contents.
 pub fn import(path: &Path) -> Result<Imported> {
+    import_with(path, Regulators::default())
+}
+
+/// The same, with a choice of the tap changers and shunts that may move. Only pandapower's files have any.
+pub fn import_with(path: &Path, regulators: Regulators) -> Result<Imported> {
     let file = path.display().to_string();
     let text::Decoded { text, likelier } =
         text::decode(&text::read_bytes(path, limits::IMPORT_BYTES)?, &file, None)?;
@@ -83,7 +90,7 @@ pub fn import(path: &Path) -> Result<Imported> {
     }
     let mut notes = notes::Notes::default();
     let network = if text.trim_start().starts_with('{') {
-        pandapower::read(&text, &file, &mut notes)?
+        pandapower::read(&text, &file, regulators, &mut notes)?
     } else if text.contains(".bus") {
         matpower::read(&text, &file, &mut notes)?
     } else {

@@ -4,6 +4,7 @@ use super::feeder::{Demand, Feeder, GridLimits, Plant, Shunt, Substation};
 use super::fixes::IMPORT_A_PART;
 use super::line::{Circuit, Line};
 use super::notes::{Notes, rounded};
+use super::regulators::{self, note_fixed_tap};
 use crate::error::{InputError, Result, list, quoted};
 use crate::limits;
 use crate::read::{Tree, TreeFault};
@@ -82,6 +83,7 @@ pub(super) fn feeders(mut network: Feeder, file: &str, notes: &mut Notes) -> Res
                     notes.about("grid", &["import_max_kw", "export_max_kw"]).add(finding, &substation.label);
                     feeder.substations[0].limits = GridLimits::default();
                 }
+                regulators::settle(&mut feeder, notes);
                 if feeder.lines.is_empty() {
                     fix_shunts(&mut feeder, notes);
                 }
@@ -155,7 +157,7 @@ fn merge_parallel_lines(network: &mut Feeder, notes: &mut Notes) {
         let has_impedance = line.circuit.impedance_pu != Complex64::ZERO;
         if is_spare || from == to && has_impedance {
             notes.add("Branches that are bypassed by closed switches are kept only as shunts", &line.label);
-            network.shunts.push(Shunt { bus: line.from, admittance_pu: line.circuit.with_ends_joined() });
+            network.shunts.push(Shunt::fixed(line.from, line.circuit.with_ends_joined()));
             rerouted.extend(is_spare.then_some(from));
             continue;
         }
@@ -167,12 +169,21 @@ fn merge_parallel_lines(network: &mut Feeder, notes: &mut Notes) {
         };
         let first = &mut merged[index];
         let is_turned = busbars.of(first.from) != from;
-        let other = if is_turned { line.circuit.turned() } else { line.circuit };
+        let line = if is_turned { line.turned() } else { line };
+        let other = line.circuit;
         let moved = [line.from, line.to].into_iter().filter(|bus| ![first.from, first.to].contains(bus));
         rerouted.extend(moved.map(|bus| busbars.of(bus)));
         notes.add("Parallel branches are merged into one", &line.label);
         note_circling(&first.circuit, &other, &line.label, notes);
         first.circuit = first.circuit.beside(&other);
+        match (first.tap.take(), line.tap) {
+            (Some(own), Some(other)) => first.tap = Some(own.beside(other)),
+            (own, other) => {
+                for changer in own.into_iter().chain(other).flat_map(|tap| tap.changers) {
+                    note_fixed_tap(notes, &changer.label, "it is in parallel with a fixed ratio");
+                }
+            }
+        }
     }
     for line in merged.iter_mut().filter(|line| line.circuit.is_coupler()) {
         if let Some(kva) = line.circuit.limit_kva.take_if(|_| rerouted.contains(&busbars.of(line.from))) {

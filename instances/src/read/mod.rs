@@ -37,6 +37,7 @@ use devices::{
 pub(crate) use files::{Files, GivenTables};
 pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault};
 pub(crate) use plan::{VARYING_KEYS, VARYING_SECTIONS};
+pub(crate) use regulators::{STAGE_COLUMNS, TAP_COLUMNS};
 pub(crate) use request::Request;
 use rows::TableReader;
 use timeline::Timeline;
@@ -89,7 +90,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let (loads, load_scale) =
         demand::read(&top, &tables, &mut timeline, &buses, most_element_steps, &mut warnings)?;
     let device_count = devices::count(&top, request.device_types)?;
-    let elements = network.as_ref().map_or(1, |network| network.buses.len()) + loads.len() + device_count;
+    let elements = network.as_ref().map_or(1, |network| network.elements()) + loads.len() + device_count;
     if elements * timeline.steps > most_element_steps {
         let cause = format!(
             "{elements} buses, loads and devices times {} steps is more than the limit of {most_element_steps}",

@@ -9,6 +9,7 @@ mod exports;
 mod hashes;
 mod import;
 mod import_devices;
+mod import_taps;
 mod in_memory;
 mod inline;
 mod irregular;

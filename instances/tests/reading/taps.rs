@@ -134,6 +134,17 @@ fn positions_and_regulators_have_limits() {
 }
 
 #[test]
+fn each_position_counts_towards_the_size_of_a_case() {
+    let with_steps = |steps: usize| {
+        let text = text(&branch("from = 1, to = 2", TAP), "[{ bus = 2, q_kvar = -1, stages = 89 }]");
+        read(&[("case.toml", text.replace("steps = 1", &format!("steps = {steps}")).as_bytes())])
+    };
+    // Two buses, a load, and 6 + 90 positions.
+    assert_eq!(with_steps(20_202).unwrap().steps, 20_202);
+    assert_refused(with_steps(20_203), "case.toml", 2, "more than the limit of 2000000");
+}
+
+#[test]
 fn likely_mistakes_get_a_warning() {
     for (tap, stages, words) in [
         ("ratio_step = 1.25, ratio_min = 0.9, ratio_max = 1.1", "stages = 1", "is it a percentage?"),

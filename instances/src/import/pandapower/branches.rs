@@ -3,11 +3,14 @@
 use super::frame::{self, Row};
 use super::others;
 use super::reader::{Place, Reader};
+use super::regulators::at_start;
 use super::three_windings::{self, SIDES};
 use super::transformer::{Nameplate, TapTable};
 use crate::error::{InputError, Result};
 use crate::import::feeder::{Bus, Shunt};
-use crate::import::line::{Circuit, Line};
+use crate::import::line::{Circuit, Line, Tap};
+use crate::import::notes::Notes;
+use crate::import::regulators::{CHANGING_IMPEDANCE, is_same_impedance, note_fixed_tap};
 use num_complex::Complex64;
 use std::collections::{HashMap, HashSet};
 use std::f64::consts::TAU;
@@ -15,6 +18,7 @@ use std::f64::consts::TAU;
 /// pandapower's examples mark a line without a rating by a current such as 99999 kA.
 const UNRATED_KA: f64 = 100.0;
 const DEFAULT_HZ: f64 = 50.0;
+const INCOMPLETE_TABLE: &str = "its table lacks a position, or has a faulty one";
 
 /// The temperature coefficient of a line's resistance, per degree above 20 °C.
 const DEFAULT_ALPHA: f64 = 4e-3;
@@ -52,17 +56,54 @@ impl Reader<'_> {
                     continue;
                 }
                 let kv = places.map(|place| place.kv);
-                let circuit = match table {
-                    "line" => line(&row, kv[0], hz, self.options.is_warm)?,
-                    "trafo" => Nameplate::read(&row, &taps, self.notes)?.circuit(kv, self.options.is_tee),
-                    _ => self.impedance(&row)?,
+                let (circuit, tap) = match table {
+                    "line" => (line(&row, kv[0], hz, self.options.is_warm)?, None),
+                    "trafo" => self.two_windings(&row, kv, &taps)?,
+                    _ => (self.impedance(&row)?, None),
                 };
-                self.connect(&row, places, ends.map(Some), circuit.times(row.or("parallel", 1.0)), &switches);
+                let times = |circuit: Circuit| circuit.times(row.or("parallel", 1.0));
+                self.connect(
+                    &row,
+                    places,
+                    ends.map(Some),
+                    (times(circuit), tap.map(|tap| tap.map(times))),
+                    &switches,
+                );
             }
         }
         let transformers = self.frame("trafo3w")?;
         let mut names = self.feeder.buses.iter().map(|bus| bus.name.clone()).collect();
         transformers.rows().try_for_each(|row| self.three_windings(&row, &taps, &switches, &mut names))
+    }
+
+    fn two_windings(
+        &mut self,
+        row: &Row<'_>,
+        kv: [f64; 2],
+        taps: &TapTable<'_>,
+    ) -> Result<(Circuit, Option<Tap>)> {
+        let (free, is_tee) = (self.free_tap(row), self.options.is_tee);
+        let read =
+            |row: &Row<'_>, notes: &mut Notes| Ok(Nameplate::read(row, taps, notes)?.circuit(kv, is_tee));
+        let circuit = read(&row.with(&at_start(free.as_ref())), self.notes)?;
+        let moved =
+            |row: &Row<'_>| read(row, &mut Notes::default()).map_err(|_: InputError| INCOMPLETE_TABLE);
+        Ok((circuit, free.and_then(|free| self.tap(row, &circuit, free.with_circuits(row, moved)))))
+    }
+
+    /// The `found` tap of a transformer with this `circuit`, or else a note on why it stays.
+    fn tap(
+        &mut self,
+        row: &Row<'_>,
+        circuit: &Circuit,
+        found: std::result::Result<Tap, &str>,
+    ) -> Option<Tap> {
+        let found = match found {
+            _ if row.is_set("tap_dependent_impedance") => Err(CHANGING_IMPEDANCE),
+            _ if circuit.is_coupler() => Err("it has no impedance"),
+            found => found,
+        };
+        found.map_err(|reason| note_fixed_tap(self.notes, &row.label(), reason)).ok()
     }
 
     fn three_windings(
@@ -79,21 +120,32 @@ impl Reader<'_> {
             self.note_out_of_service(row);
             return Ok(());
         }
-        let star = three_windings::star(row, places.map(|place| place.kv), &self.options, taps, self.notes)?;
+        let (free, kv) = (self.free_tap(row), places.map(|place| place.kv));
+        let star =
+            three_windings::star(&row.with(&at_start(free.as_ref())), kv, &self.options, taps, self.notes)?;
+        let tapped = SIDES.iter().position(|side| row.text("tap_side").as_deref() == Some(side)).unwrap_or(0);
+        let moved = |row: &Row<'_>| {
+            let moved = three_windings::star(row, kv, &self.options, taps, &mut Notes::default());
+            let arms = moved.map_err(|_| INCOMPLETE_TABLE)?.arms;
+            let is_kept = |arm: usize| arm == tapped || is_same_impedance(&arms[arm], &star.arms[arm]);
+            (0..3).all(is_kept).then_some(arms[tapped]).ok_or(CHANGING_IMPEDANCE)
+        };
+        let found = free.map(|free| free.with_circuits(row, moved));
+        let mut tap = found.and_then(|found| self.tap(row, &star.arms[tapped], found));
         let mut name = format!("{} star", row.label());
         while !bus_names.insert(name.clone()) {
             name.push('\'');
         }
         let point = Place { bus: self.feeder.buses.len(), is_in_service: true, kv: places[0].kv };
         self.feeder.buses.push(Bus { name, kv: point.kv, min_pu: None, max_pu: None, is_star_point: true });
-        self.feeder.shunts.push(Shunt { bus: point.bus, admittance_pu: star.shunt_pu });
+        self.feeder.shunts.push(Shunt::fixed(point.bus, star.shunt_pu));
         for (arm, circuit) in star.arms.into_iter().enumerate().filter(|own| places[own.0].is_in_service) {
             let (mut ends, mut columns) = ([point, places[arm]], [None, Some(&columns[arm][..])]);
             if arm == 0 {
                 ends.reverse();
                 columns.reverse();
             }
-            self.connect(row, ends, columns, circuit, switches);
+            self.connect(row, ends, columns, (circuit, tap.take_if(|_| arm == tapped)), switches);
         }
         Ok(())
     }
@@ -105,38 +157,48 @@ impl Reader<'_> {
         row: &Row<'_>,
         places: [Place; 2],
         columns: [Option<&str>; 2],
-        mut circuit: Circuit,
+        (circuit, tap): (Circuit, Option<Tap>),
         switches: &EndSwitches,
     ) {
         // pandapower fills a missing `max_loading_percent` with 0.
         let loading = row.optional("max_loading_percent").filter(|percent| *percent > 0.0);
         let share = row.or("df", 1.0) * loading.map_or(1.0, |percent| percent / 100.0);
-        circuit.limit_kva = circuit.limit_kva.map(|kva| kva * share).filter(|kva| *kva > 0.0);
         let keys = columns.map(|column| Some((row.label(), row.reference(column?))));
-        for (end, ratio) in [(0, circuit.ratio), (1, 1.0)] {
-            let switch_ka = keys[end].as_ref().and_then(|key| switches.ratings_ka.get(key)).copied();
-            let switch_kva = rating_kva(places[end].kv * ratio, switch_ka);
-            circuit.limit_kva = circuit.limit_kva.into_iter().chain(switch_kva).reduce(f64::min);
-        }
+        let rated = |mut circuit: Circuit| {
+            circuit.limit_kva = circuit.limit_kva.map(|kva| kva * share).filter(|kva| *kva > 0.0);
+            for (end, ratio) in [(0, circuit.ratio), (1, 1.0)] {
+                let switch_ka = keys[end].as_ref().and_then(|key| switches.ratings_ka.get(key)).copied();
+                let switch_kva = rating_kva(places[end].kv * ratio, switch_ka);
+                circuit.limit_kva = circuit.limit_kva.into_iter().chain(switch_kva).reduce(f64::min);
+            }
+            circuit
+        };
+        let parts = (rated(circuit), tap.map(|tap| tap.map(rated)));
         let is_open = keys.map(|key| key.is_some_and(|key| switches.open.contains(&key)));
         let is_dropped = self.options.drops_open_branches && is_open.contains(&true);
         let is_closed = [0, 1].map(|end| places[end].is_in_service && !is_open[end] && !is_dropped);
-        self.add_branch(row, places.map(|place| place.bus), is_closed, circuit);
+        self.add_branch(row, places.map(|place| place.bus), is_closed, parts);
     }
 
-    fn add_branch(&mut self, row: &Row<'_>, buses: [usize; 2], is_closed: [bool; 2], circuit: Circuit) {
+    fn add_branch(
+        &mut self,
+        row: &Row<'_>,
+        buses: [usize; 2],
+        is_closed: [bool; 2],
+        (circuit, tap): (Circuit, Option<Tap>),
+    ) {
         let [from, to] = buses;
         let label =
             format!("{} ({}-{})", row.label(), self.feeder.buses[from].name, self.feeder.buses[to].name);
         match is_closed.iter().position(|&is_closed| is_closed) {
-            Some(_) if is_closed == [true; 2] => self.feeder.lines.push(Line { label, from, to, circuit }),
+            Some(_) if is_closed == [true; 2] => {
+                self.feeder.lines.push(Line { label, from, to, circuit, tap })
+            }
             Some(end) => {
                 self.notes
                     .about("network", &["shunts"])
                     .add("Branches that are open at one end are kept only as shunts", &label);
-                self.feeder
-                    .shunts
-                    .push(Shunt { bus: buses[end], admittance_pu: circuit.with_far_end_open(end) });
+                self.feeder.shunts.push(Shunt::fixed(buses[end], circuit.with_far_end_open(end)));
             }
             None => self.notes.add("Left out: branches behind open switches", &label),
         }
@@ -170,7 +232,7 @@ impl Reader<'_> {
                     let circuit =
                         Circuit::new(Complex64::new(r_over_x * x_pu, x_pu), Complex64::ZERO, limit_kva);
                     if from.is_in_service && to.is_in_service {
-                        self.add_branch(&row, [from.bus, to.bus], [true; 2], circuit);
+                        self.add_branch(&row, [from.bus, to.bus], [true; 2], (circuit, None));
                     }
                 }
                 _ => {}

@@ -50,7 +50,12 @@ impl Frame {
     }
 
     pub(super) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.index.iter().zip(&self.data).map(|(index, cells)| Row { frame: self, index, cells })
+        self.index.iter().zip(&self.data).map(|(index, cells)| Row {
+            frame: self,
+            index,
+            cells,
+            changes: &[],
+        })
     }
 }
 
@@ -59,6 +64,8 @@ pub(super) struct Row<'a> {
     frame: &'a Frame,
     index: &'a Value,
     cells: &'a [Value],
+    /// By column. They take the place of its cells.
+    changes: &'a [(&'a str, Value)],
 }
 
 /// A number, which may be stored as text, or as a numpy value that pandapower has wrapped.
@@ -80,6 +87,10 @@ fn key(value: &Value) -> String {
 }
 
 impl Row<'_> {
+    pub(super) fn with<'a>(&'a self, changes: &'a [(&'a str, Value)]) -> Row<'a> {
+        Row { changes, ..*self }
+    }
+
     pub(super) fn index(&self) -> String {
         key(self.index)
     }
@@ -94,6 +105,9 @@ impl Row<'_> {
     }
 
     pub(super) fn cell(&self, column: &str) -> &Value {
+        if let Some((_, value)) = self.changes.iter().find(|change| change.0 == column) {
+            return value;
+        }
         let position = self.frame.columns.iter().position(|name| name == column);
         position.and_then(|position| self.cells.get(position)).unwrap_or(&Value::Null)
     }

@@ -149,7 +149,8 @@ impl Reader<'_> {
         let steps: HashMap<_, _> = steps.rows().map(|row| (key(&row, "id_characteristic"), row)).collect();
         for row in self.frame("shunt")?.rows() {
             let Some(bus) = self.live_bus(&row)? else { continue };
-            let (powers, count) = if row.is_set("step_dependency_table") {
+            let is_tabled = row.is_set("step_dependency_table");
+            let (powers, count) = if is_tabled {
                 let cause = "`shunt_characteristic_table` has no row for its step";
                 let missing = || row.error(cause, "add the row, or clear `step_dependency_table`");
                 (*steps.get(&key(&row, "id_characteristic_table")).ok_or_else(missing)?, 1.0)
@@ -157,9 +158,17 @@ impl Reader<'_> {
                 (row, row.or("step", 1.0))
             };
             let bus_kv = self.feeder.buses[bus].kv;
-            let factor = count * (bus_kv / row.or("vn_kv", bus_kv)).powi(2);
+            let referral = (bus_kv / row.or("vn_kv", bus_kv)).powi(2);
+            let factor = count * referral;
             let (p_mw, q_mvar) = (powers.or("p_mw", 0.0), powers.number("q_mvar")?);
-            self.feeder.shunts.push(Shunt::taking(bus, factor * p_mw, factor * q_mvar));
+            let at_step = |step: i32| {
+                let tabled = || steps.get(&(row.reference("id_characteristic_table"), step.to_string()));
+                let (powers, count) = if is_tabled { (tabled()?, 1.0) } else { (&row, f64::from(step)) };
+                let (p_mw, q_mvar) = (powers.or("p_mw", 0.0), powers.optional("q_mvar")?);
+                Some(Shunt::taking(bus, p_mw, q_mvar).admittance_pu * count * referral)
+            };
+            let steps = self.free_steps(&row, at_step);
+            self.feeder.shunts.push(Shunt { steps, ..Shunt::taking(bus, factor * p_mw, factor * q_mvar) });
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ mod options;
 mod others;
 mod profiles;
 mod reader;
+mod regulators;
 mod renewable;
 mod set_points;
 mod storage;
@@ -22,6 +23,7 @@ mod transformer;
 use super::feeder::Feeder;
 use super::fixes::{IMPORT_A_PART, SAVE_AGAIN};
 use super::notes::Notes;
+use super::regulators::Regulators;
 use crate::error::{InputError, Result};
 use crate::limits;
 use json::parse;
@@ -31,7 +33,7 @@ use reader::Reader;
 use serde_json::Value;
 use std::collections::{BTreeMap, HashMap};
 
-pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> {
+pub(super) fn read(text: &str, file: &str, regulators: Regulators, notes: &mut Notes) -> Result<Feeder> {
     let mut document = parse(text, file)?;
     let network = match document.get_mut("_object").map(Value::take) {
         Some(Value::String(inner)) => parse(&inner, file)?,
@@ -63,6 +65,8 @@ pub(super) fn read(text: &str, file: &str, notes: &mut Notes) -> Result<Feeder> 
         costs: BTreeMap::new(),
         has_costs: false,
         is_optimised: false,
+        regulators,
+        controlled: regulators::controlled(&network, file),
     };
     reader.read_costs()?;
     reader.buses()?;

@@ -7,8 +7,9 @@ use crate::error::Result;
 use crate::import::cost::Cost;
 use crate::import::feeder::Feeder;
 use crate::import::notes::Notes;
+use crate::import::regulators::Regulators;
 use serde_json::Value;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 #[derive(Clone, Copy)]
 pub(super) struct Place {
@@ -31,6 +32,9 @@ pub(super) struct Reader<'a> {
     pub has_costs: bool,
     /// Whether the network is set up for `runopp`: it has a cost, or a controllable `sgen`, load or storage.
     pub is_optimised: bool,
+    pub regulators: Regulators,
+    /// The labels of the transformers and shunts that have a controller.
+    pub controlled: HashSet<String>,
 }
 
 impl Reader<'_> {
