@@ -47,8 +47,9 @@ impl Model {
         let branch_flows = |flows: &Flows| {
             let flow = |(index, line): (usize, &Line)| {
                 let [near_kw, far_kw] = [
-                    line.from_scale * kw(flows.voltage[line.from]),
-                    line.to_scale * kw(flows.voltage[line.to]),
+                    line.from_scale
+                        * kw(line.from_tap.map_or(flows.voltage[line.from], |tap| flows.regulated[tap])),
+                    line.to_scale * kw(flows.receiving(line)),
                 ];
                 let in_impedance_kw = flows.current.get(index).map_or(0.0, |&current| line.r * kw(current));
                 BranchFlow::new(

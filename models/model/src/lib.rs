@@ -44,7 +44,9 @@ pub use formulation::{Formulation, quadratics};
 pub use incentives::rewards_two_way_trade;
 pub use layout::{Control, Layout, Relaxation};
 pub use model::{Direction, Model};
-pub use network::{Bands, BranchVariables, Chords, Flows, Injections, Line, NetworkModel, NetworkStep};
+pub use network::{
+    Bands, BranchVariables, Chords, Flows, Injections, Line, MOST_RISE_PU, NetworkModel, NetworkStep,
+};
 pub use powers::{Link, Powers};
 pub use problem::{Group, Problem, TYPICAL_STEP_COST};
 pub use setup::Options;

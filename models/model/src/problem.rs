@@ -1,6 +1,6 @@
 //! A case in the model's units, chosen so that coefficients lie near 1 at any scale.
 
-use crate::network::{Bus, Line};
+use crate::network::{Bus, Line, Regulator};
 use crate::units::Units;
 use crate::{Bands, Formulation, NetworkModel, Path, Relaxation, Subject, TreeStep, UnitForms};
 use mguc_instances::{Case, Generator, Network, whole_steps};
@@ -35,9 +35,10 @@ pub struct Problem<'a> {
     pub steps: Vec<TreeStep<'a>>,
     /// The loads that may be shed, as indices: in a schedule, and in an outage.
     pub(crate) sheddable: [Vec<usize>; 2],
-    /// Both are empty if the formulation has no network.
+    /// All three are empty if the formulation has no network.
     pub buses: Vec<Bus>,
     pub lines: Vec<Line>,
+    pub regulators: Vec<Regulator>,
     /// Whether the network's limits may give, so that they bound nothing else.
     pub(crate) has_elastic_limits: bool,
     /// Whether the user's constraints get a little room, so that their multipliers say what more room saves.
@@ -137,7 +138,18 @@ impl<'a> Problem<'a> {
 
     /// Whether the network takes any active power, in its branches or in shunts.
     pub fn takes_power(&self) -> bool {
-        self.has_losses() || self.buses.iter().any(|bus| bus.shunt.active != 0.0)
+        self.has_losses() || self.shunt_ranges().any(|(_, range)| range != [0.0; 2])
+    }
+
+    /// Each shunt's bus, with the ends of the range of active power that it takes at a squared voltage of 1.
+    fn shunt_ranges(&self) -> impl Iterator<Item = (&Bus, [f64; 2])> {
+        let regulated = self.regulators.iter().map(|regulator| {
+            (
+                &self.buses[regulator.bus],
+                regulator.factor_range().map(|factor| factor * regulator.shunt.active),
+            )
+        });
+        self.buses.iter().map(|bus| (bus, [bus.shunt.active; 2])).chain(regulated)
     }
 
     /// Power in per-unit, or energy in per-unit hours.
@@ -173,14 +185,15 @@ impl<'a> Problem<'a> {
     pub fn loss_range(&self) -> (f64, f64) {
         let lossy = self.lines.iter().filter(|_| self.has_losses());
         let (mut least, mut most) = (0.0, lossy.fold(0.0, |sum, line| sum + line.r * line.limit.powi(2)));
-        for bus in &self.buses {
-            let [at_lowest, at_highest] = [bus.lowest, bus.highest].map(|voltage| bus.shunt.active * voltage);
-            least += at_lowest.min(at_highest);
-            most += at_lowest.max(at_highest);
+        for (bus, range) in self.shunt_ranges() {
+            let corners = range.map(|power| [power * bus.lowest, power * bus.highest]);
+            least += corners.as_flattened().iter().copied().fold(f64::INFINITY, f64::min);
+            most += corners.as_flattened().iter().copied().fold(f64::NEG_INFINITY, f64::max);
         }
         if self.has_elastic_limits && self.takes_power() {
             // Room for a far higher current, and for shunts at any voltage that a diagnosis may find.
-            let room = 1.0 + 3.0 * self.buses.iter().map(|bus| bus.shunt.active.abs()).sum::<f64>();
+            let room = 1.0
+                + 3.0 * self.shunt_ranges().map(|(_, [one, other])| one.abs().max(other.abs())).sum::<f64>();
             return (least - room, most + room);
         }
         (least, most)

@@ -2,7 +2,7 @@
 
 use crate::formulation::quadratics;
 use crate::incentives::{are_alike, terms_by_generator};
-use crate::network::{self, lines};
+use crate::network::{self, Regulator, lines};
 use crate::problem::steps_in;
 use crate::typical_price::typical_price;
 use crate::units::{Rating, Units};
@@ -83,6 +83,7 @@ impl<'a> Problem<'a> {
             ],
             lines,
             buses,
+            regulators: network.map_or(Vec::new(), |network| Regulator::all(network, base_kw)),
             has_elastic_limits: false,
             has_loosened_constraints: false,
             relaxation: OnceLock::new(),

@@ -21,6 +21,8 @@ pub enum Subject {
     Constraint(usize),
     Bus(usize),
     Branch(usize),
+    /// A tap changer or a switched shunt.
+    Regulator(usize),
 }
 
 /// Reads the [`Subject`] back from a label.
@@ -44,6 +46,7 @@ impl Labelled for Label {
             10 => Subject::Branch(index),
             11 => Subject::Device(index),
             12 => Subject::Constraint(index),
+            20 => Subject::Regulator(index),
             _ => Subject::System,
         }
     }
@@ -64,6 +67,7 @@ impl Subject {
             Self::DemandCharge(index) => (8, index),
             Self::Bus(index) => (9, index),
             Self::Branch(index) => (10, index),
+            Self::Regulator(index) => (20, index),
             Self::Device(index) => (11, index),
             Self::Constraint(index) => (12, index),
         };
@@ -91,6 +95,7 @@ impl Subject {
             Self::Fuel(index) => Some(case.fuels[index].name.clone()),
             Self::DemandCharge(index) => Some(case.demand_charges[index].name.clone()),
             Self::Constraint(index) => Some(case.constraints[index].name.clone()),
+            Self::Regulator(index) => network.map(|network| network.regulators().swap_remove(index).name),
             Self::Bus(index) => network.map(|network| network.buses[index].clone()),
             Self::Branch(index) => network.map(|network| network.branch_name(&network.branches[index])),
         }

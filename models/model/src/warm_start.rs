@@ -43,6 +43,7 @@ fn losses(stated: &Stated<'_>) -> f64 {
     if let Some((network, voltages_pu)) =
         stated.problem.network().zip(stated.schedule.voltages_pu.get(stated.position))
     {
+        let network = network.fixed_at(stated.schedule.positions_in(stated.position));
         kw += network.shunts.iter().map(|shunt| shunt.p_kw * voltages_pu[shunt.bus].powi(2)).sum::<f64>();
     }
     stated.problem.pu(kw)

@@ -86,7 +86,7 @@ impl BandRows {
             multipliers.push((rows[usize::from(binary < k)], on_product));
         }
         for (binary, &row) in self.orders[line.from].iter().enumerate().skip(k) {
-            multipliers.push((row, on_product * line.limit.powi(2) * (top - 1 - binary) as f64));
+            multipliers.push((row, on_product * line.most_banded_current() * (top - 1 - binary) as f64));
         }
         self.claim(ledger, multipliers, &[])
     }

@@ -4,7 +4,7 @@ use crate::EngineUse;
 use crate::monitor::Monitor;
 use crate::record::News;
 use mguc_backends::conic::{self, Status};
-use mguc_model::{Builder, Chords, Labelled, Model, Problem, RowScale, Subject, names};
+use mguc_model::{Builder, Chords, Labelled, MOST_RISE_PU, Model, Problem, RowScale, Subject, names};
 use mguc_program::outer_approximation::OuterApproximation;
 use mguc_program::scaling::row_scale;
 use mguc_program::solver::End;
@@ -15,8 +15,6 @@ const MOST_NODES: u32 = 1000;
 const MOST_TANGENT_ROUNDS: usize = 25;
 /// One search may take this share of the time that is left.
 const SEARCH_SHARE: f64 = 0.2;
-/// A high enough voltage makes any loss or drop vanish, but is no remedy.
-const MOST_RISE_PU: f64 = 0.1;
 pub(super) const CUT_SHORT: &str =
     "the search for the cause ran out of time, so it may be incomplete or inexact";
 const OUT_OF_NODES: &str =

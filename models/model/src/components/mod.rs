@@ -12,6 +12,7 @@ mod load;
 mod other;
 mod reactive;
 mod registry;
+mod regulator;
 mod renewable;
 mod reserve;
 mod storage;

@@ -10,6 +10,7 @@ use super::generator::Generators;
 use super::grid::Grid;
 use super::load::Shedding;
 use super::other::OtherDevices;
+use super::regulator::Regulators;
 use super::renewable::Renewables;
 use super::reserve::{Reserve, SpinningReserve};
 use super::storage::Storages;
@@ -27,6 +28,7 @@ pub(crate) const ALL: &[&dyn Component] = &[
     &Shedding,
     &FlexibleLoads,
     &OtherDevices,
+    &Regulators,
     &Fuels,
     &DemandCharges,
     &Tariffs,
@@ -37,4 +39,4 @@ pub(crate) const ALL: &[&dyn Component] = &[
 
 /// Those that declare powers, in the order of their columns.
 pub(crate) const WITH_POWERS: &[&dyn Component] =
-    &[&Grid, &Renewables, &Storages, &Shedding, &Generators, &FlexibleLoads, &OtherDevices];
+    &[&Grid, &Renewables, &Storages, &Shedding, &Generators, &FlexibleLoads, &OtherDevices, &Regulators];

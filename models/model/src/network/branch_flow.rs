@@ -1,6 +1,6 @@
 //! The branch flow (DistFlow) model of one step of the radial network [28–33].
 
-use crate::{Builder, Flows, Powers, Problem, Subject, TreeStep, components, names};
+use crate::{Builder, Flows, Line, MOST_RISE_PU, Powers, Problem, Subject, TreeStep, components, names};
 use good_lp::{Expression, Variable, constraint};
 use mguc_program::Role;
 
@@ -54,6 +54,8 @@ impl Flows {
         let mut flows = Self {
             step,
             sending: Vec::new(),
+            regulated: Vec::new(),
+            indicators: problem.regulators.iter().map(|regulator| regulator.indicators(powers)).collect(),
             active: per_branch(names::ACTIVE_FLOW.with_role(flow_role), f64::NEG_INFINITY),
             reactive: per_branch(names::REACTIVE_FLOW.with_role(flow_role), f64::NEG_INFINITY),
             current: if problem.has_losses() { per_branch(names::CURRENT_SQUARED, 0.0) } else { Vec::new() },
@@ -70,6 +72,7 @@ impl Flows {
             rows: 0..0,
             cones: 0..0,
         };
+        flows.regulated = flows.regulated_voltages(b, problem);
         flows.sending = flows.sending_voltages(b, problem);
         flows.balances(b, problem, powers, extra);
         flows.voltage_drops(b, problem);
@@ -77,12 +80,38 @@ impl Flows {
         flows
     }
 
+    fn regulated_voltages(&self, b: &mut Builder, problem: &Problem<'_>) -> Vec<Variable> {
+        let mut products = Vec::new();
+        for (regulator, indicators) in problem.regulators.iter().zip(&self.indicators) {
+            let bus = &problem.buses[regulator.bus];
+            let range = match self.held_voltage(problem) {
+                _ if b.for_diagnosis => [0.0, (bus.highest.sqrt() + MOST_RISE_PU).powi(2)],
+                Some((held_bus, setpoint)) if held_bus == regulator.bus => [setpoint; 2],
+                _ => [bus.lowest, bus.highest],
+            };
+            let label = regulator.subject.at(self.step);
+            products.push(regulator.product(b, label, indicators, (self.voltage[regulator.bus], range)));
+        }
+        products
+    }
+
+    /// The bus that the grid holds in this step, and its squared voltage.
+    fn held_voltage(&self, problem: &Problem<'_>) -> Option<(usize, f64)> {
+        let grid = problem.case.grid.as_ref().filter(|_| problem.steps[self.step].is_connected())?;
+        Some((grid.bus, grid.voltage_pu?.powi(2)))
+    }
+
+    /// The voltage that is multiplied by a line's `to_scale`: its bus's, or the one behind its tap changer.
+    pub(crate) fn receiving(&self, line: &Line) -> Variable {
+        line.to_tap.map_or(self.voltage[line.to], |tap| self.regulated[tap])
+    }
+
     fn sending_voltages(&self, b: &mut Builder, problem: &Problem<'_>) -> Vec<Variable> {
         let mut sending = Vec::new();
         for (index, line) in problem.lines.iter().enumerate() {
             let (label, at_bus) = (Subject::Branch(index).at(self.step), self.voltage[line.from]);
             if line.from_scale == 1.0 {
-                sending.push(at_bus);
+                sending.push(line.from_tap.map_or(at_bus, |tap| self.regulated[tap]));
                 continue;
             }
             let tapped = b.continuous(label(names::TAPPED_VOLTAGE), 0.0, f64::INFINITY);
@@ -121,6 +150,10 @@ impl Flows {
                 }
             }
         }
+        for (regulator, &product) in problem.regulators.iter().zip(&self.regulated) {
+            active[regulator.bus].add_mul(-regulator.shunt.active, product);
+            reactive[regulator.bus].add_mul(-regulator.shunt.reactive, product);
+        }
         for (index, line) in problem.lines.iter().enumerate() {
             active[line.from] -= self.active[index];
             reactive[line.from] -= self.reactive[index];
@@ -140,10 +173,7 @@ impl Flows {
             let drop = 2.0 * (line.r * self.active[index] + line.x * self.reactive[index])
                 - line.impedance().powi(2) * self.current_or_zero(index);
             let label = Subject::Branch(index).at(self.step)(names::VOLTAGE_DROP);
-            b.require(
-                label,
-                constraint!(self.sending[index] - line.to_scale * self.voltage[line.to] == drop),
-            );
+            b.require(label, constraint!(self.sending[index] - line.to_scale * self.receiving(line) == drop));
         }
     }
 
@@ -157,8 +187,7 @@ impl Flows {
                 bus.highest,
             );
         }
-        let grid = problem.case.grid.as_ref().filter(|_| problem.steps[self.step].is_connected());
-        if let Some((bus, setpoint)) = grid.and_then(|grid| Some((grid.bus, grid.voltage_pu?.powi(2)))) {
+        if let Some((bus, setpoint)) = self.held_voltage(problem) {
             b.limit(
                 Subject::Bus(bus).at(self.step)(names::GRID_VOLTAGE),
                 self.voltage[bus],

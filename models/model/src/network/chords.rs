@@ -45,7 +45,7 @@ impl Chords {
                 (2.0 * k + 1.0) * width * x[b.column(flow)] - k * (k + 1.0) * width.powi(2)
             };
             let squares = chord(under[0], flows.active[index]) + chord(under[1], flows.reactive[index]);
-            let voltage = line.from_scale * line.bands.middle(line.bands.top);
+            let voltage = line.from_scale * line.most_tap_scale * line.bands.middle(line.bands.top);
             sum += line.impedance() * (squares / voltage - x[b.column(flows.current[index])]).max(0.0);
         }
         sum

@@ -11,9 +11,14 @@ pub struct Line {
     pub r: f64,
     pub x: f64,
     pub limit: f64,
-    /// The ratio of the squared voltage at each end of the impedance to that of its bus.
+    /// The ratio of the squared voltage at each end of the impedance to that of its bus. It is 1 at a tap changer.
     pub from_scale: f64,
     pub to_scale: f64,
+    /// The index of the regulator that is the tap changer at each end, if there is one.
+    pub from_tap: Option<usize>,
+    pub to_tap: Option<usize>,
+    /// The largest scale that the tap changer at `from` gives, or 1.
+    pub most_tap_scale: f64,
     /// What each end of the impedance draws to ground.
     pub half_shunt: Shunt,
     /// For `miqp`: the bands of the voltage at `from`, and the segments of each flow. Other formulations have no segments.
@@ -32,13 +37,18 @@ pub struct Bus {
     /// The range of its squared voltage.
     pub lowest: f64,
     pub highest: f64,
-    /// Its own shunts, and the halves of its branches'.
+    /// Its own shunts, and the halves of its branches', except for those that a regulator changes.
     pub shunt: Shunt,
 }
 
 impl Line {
     pub fn impedance(&self) -> f64 {
         self.r.hypot(self.x)
+    }
+
+    /// The most of the squared current that `miqp` multiplies by a band's voltage.
+    pub fn most_banded_current(&self) -> f64 {
+        self.most_tap_scale * self.limit.powi(2)
     }
 }
 
@@ -47,12 +57,40 @@ impl Shunt {
         self.active += scale * other.active;
         self.reactive += scale * other.reactive;
     }
+
+    pub(super) fn at_each_end(network: &Network, branch: &Branch, base_kw: f64) -> Self {
+        // A microsiemens at 1 kV takes a thousandth of a kVA.
+        let per_us = 0.5e-3 * network.nominal_kv.powi(2) / base_kw;
+        Self { active: branch.g_us * per_us, reactive: -branch.b_us * per_us }
+    }
 }
 
-fn half_shunt(network: &Network, branch: &Branch, base_kw: f64) -> Shunt {
-    // A microsiemens at 1 kV takes a thousandth of a kVA.
-    let per_us = 0.5e-3 * network.nominal_kv.powi(2) / base_kw;
-    Shunt { active: branch.g_us * per_us, reactive: -branch.b_us * per_us }
+/// One end of a branch.
+#[derive(Clone, Copy)]
+struct End {
+    bus: usize,
+    is_tapped: bool,
+    least_ratio: f64,
+    most_ratio: f64,
+}
+
+impl End {
+    /// At `from`, and at `to`.
+    fn both(branch: &Branch) -> [Self; 2] {
+        [(true, branch.from, branch.from_ratio), (false, branch.to, branch.to_ratio)].map(
+            |(is_from, bus, ratio)| {
+                let tap = branch.tap_changer.as_ref().filter(|tap| tap.is_at_from == is_from);
+                let ends = tap
+                    .map(|tap| <[i32; 2]>::from(tap.positions().into_inner()).map(|own| tap.ratio_at(own)));
+                let [least_ratio, most_ratio] = ends.unwrap_or([ratio; 2]);
+                Self { bus, is_tapped: tap.is_some(), least_ratio, most_ratio }
+            },
+        )
+    }
+
+    fn fixed_scale(self) -> f64 {
+        if self.is_tapped { 1.0 } else { self.least_ratio.powi(-2) }
+    }
 }
 
 pub(crate) fn buses(network: &Network, base_kw: f64) -> Vec<Bus> {
@@ -61,13 +99,13 @@ pub(crate) fn buses(network: &Network, base_kw: f64) -> Vec<Bus> {
         Bus { lowest: min_pu.powi(2), highest: max_pu.powi(2), shunt: Shunt::default() }
     };
     let mut buses: Vec<Bus> = (0..network.buses.len()).map(bus).collect();
-    for shunt in &network.shunts {
+    for shunt in network.shunts.iter().filter(|shunt| shunt.stages.is_none()) {
         buses[shunt.bus].shunt.add(Shunt { active: shunt.p_kw, reactive: shunt.q_kvar }, 1.0 / base_kw);
     }
     for branch in &network.branches {
-        let half = half_shunt(network, branch, base_kw);
-        buses[branch.from].shunt.add(half, branch.from_ratio.powi(-2));
-        buses[branch.to].shunt.add(half, branch.to_ratio.powi(-2));
+        for end in End::both(branch).into_iter().filter(|end| !end.is_tapped) {
+            buses[end.bus].shunt.add(Shunt::at_each_end(network, branch, base_kw), end.fixed_scale());
+        }
     }
     buses
 }
@@ -80,7 +118,11 @@ pub(crate) fn lines(
     base_kw: f64,
 ) -> Vec<Line> {
     let base_ohm = 1000.0 * network.nominal_kv.powi(2) / base_kw;
+    // The tap changers are the first regulators.
+    let mut taps = 0..;
     let line = |(branch, implied_limit_kva): (&Branch, f64)| {
+        let [from, to] = End::both(branch);
+        let [from_tap, to_tap] = [from, to].map(|end| end.is_tapped.then(|| taps.next()).flatten());
         // No AC-feasible flow exceeds the implied bound, so it may replace a rating. In the approximate
         // formulations it must not, because their segments and fictitious losses depend on the rating.
         let is_replaced = branch.limit_kva.is_infinite()
@@ -96,9 +138,12 @@ pub(crate) fn lines(
             r: branch.r_ohm / base_ohm,
             x: branch.x_ohm / base_ohm,
             limit: limit_kva / base_kw,
-            from_scale: branch.from_ratio.powi(-2),
-            to_scale: branch.to_ratio.powi(-2),
-            half_shunt: half_shunt(network, branch, base_kw),
+            from_scale: from.fixed_scale(),
+            to_scale: to.fixed_scale(),
+            from_tap,
+            to_tap,
+            most_tap_scale: if from.is_tapped { from.least_ratio.powi(-2) } else { 1.0 },
+            half_shunt: Shunt::at_each_end(network, branch, base_kw),
             bands: Bands::new(buses[branch.from].lowest, buses[branch.from].highest, voltage_steps),
             segments: if formulation == Formulation::Miqp { flow_segments } else { 0 },
         }
@@ -121,7 +166,7 @@ fn devices_kva(case: &Case, ratings: &[Rating], buses: usize) -> Vec<f64> {
 
 /// For each branch, an implied bound on its flow and its current.
 /// It sums everything downstream: devices at full power and the lowest voltage of any bus, shunts at their
-/// highest, and every ratio that raises the current.
+/// highest and with all stages in, and every ratio at the position that raises the current most.
 fn implied_limit_kva(
     case: &Case,
     network: &Network,
@@ -135,13 +180,26 @@ fn implied_limit_kva(
     for (kva, bus) in downstream_kva.iter_mut().zip(buses) {
         *kva += base_kw * bus.shunt.active.hypot(bus.shunt.reactive) * bus.highest.max(1.0);
     }
+    let mut add_shunt = |bus: usize, kva: f64| downstream_kva[bus] += kva * buses[bus].highest.max(1.0);
+    for shunt in &network.shunts {
+        let stages = shunt.stages.as_ref().map_or(0, |stages| stages.count);
+        add_shunt(shunt.bus, f64::from(stages) * shunt.p_kw.hypot(shunt.q_kvar));
+    }
+    for branch in &network.branches {
+        let half = Shunt::at_each_end(network, branch, base_kw);
+        for end in End::both(branch).into_iter().filter(|end| end.is_tapped) {
+            add_shunt(end.bus, base_kw * half.active.hypot(half.reactive) / end.least_ratio.powi(2));
+        }
+    }
     for branch in network.branches.iter().rev() {
-        downstream_kva[branch.from] +=
-            downstream_kva[branch.to] * branch.to_ratio.max(1.0) / branch.from_ratio.min(1.0);
+        let [from, to] = End::both(branch);
+        downstream_kva[from.bus] +=
+            downstream_kva[to.bus] * to.most_ratio.max(1.0) / from.least_ratio.min(1.0);
     }
     let implied_limit = |branch: &Branch| {
-        let margin = 1.001 * (limits_pu(branch.from).1 / branch.from_ratio).max(1.0) / lowest_pu;
-        downstream_kva[branch.to] * branch.to_ratio.max(1.0) * margin
+        let [from, to] = End::both(branch);
+        let margin = 1.001 * (limits_pu(from.bus).1 / from.least_ratio).max(1.0) / lowest_pu;
+        downstream_kva[to.bus] * to.most_ratio.max(1.0) * margin
     };
     network.branches.iter().map(implied_limit).collect()
 }

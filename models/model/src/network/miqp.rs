@@ -18,16 +18,17 @@ impl NetworkModel for Miqp {
     /// `current · middle of the voltage's band = f(active) + f(reactive)` on every branch, with that
     /// middle as the impedance sees it.
     fn relate(&self, step: &mut NetworkStep<'_>) {
+        let currents = banded_currents(step);
         let (b, flows) = (&mut *step.b, step.flows);
         let mut binaries_at = BTreeMap::new();
         for (index, line) in step.lines.iter().enumerate() {
             let (label, bands) = (Subject::Branch(index).at(flows.step), line.bands);
             let binaries =
                 binaries_at.entry(line.from).or_insert_with(|| band_binaries(b, bands, flows, line.from));
-            let current = flows.current[index];
+            let (current, most) = (currents[index], line.most_banded_current());
             let mut product = bands.middle(0) * current;
             for &binary in binaries.iter() {
-                product.add_mul(bands.width, current_if_set(b, label, current, line.limit.powi(2), binary));
+                product.add_mul(bands.width, current_if_set(b, label, current, most, binary));
             }
             let mut square = |flow| segmented_square(b, label, flow, line.limit, line.segments);
             let squares = square(flows.active[index]) + square(flows.reactive[index]);
@@ -62,13 +63,29 @@ pub(super) fn add_banded_relation(step: &mut NetworkStep<'_>, chords: &Chords, b
     add_chords(step, chords, |line| line.bands.middle(band_at[line.from]));
 }
 
+/// By line, the squared current that a band's voltage multiplies. The bands are those of the sending bus, so behind a
+/// tap changer there, this is the current on the bus's side.
+fn banded_currents(step: &mut NetworkStep<'_>) -> Vec<Variable> {
+    // A diagnosis may overload a branch.
+    let room = if step.b.for_diagnosis { 100.0 } else { 1.0 };
+    let mut currents = step.flows.current.clone();
+    for (index, (current, line)) in currents.iter_mut().zip(step.lines).enumerate() {
+        let Some(tap) = line.from_tap else { continue };
+        let (label, range) = (Subject::Branch(index).at(step.flows.step), [0.0, room * line.limit.powi(2)]);
+        *current =
+            step.regulators[tap].product(step.b, label, &step.flows.indicators[tap], (*current, range));
+    }
+    currents
+}
+
 fn add_chords(step: &mut NetworkStep<'_>, chords: &Chords, voltage_of: impl Fn(&Line) -> f64) {
+    let currents = banded_currents(step);
     let (b, flows) = (&mut *step.b, step.flows);
     for (index, (line, chords)) in step.lines.iter().zip(&chords.0).enumerate() {
         let label = Subject::Branch(index).at(flows.step);
         let width = line.limit / line.segments as f64;
         let active_square = b.free(label(names::FLOW_SQUARED));
-        let reactive_square = line.from_scale * voltage_of(line) * flows.current[index] - active_square;
+        let reactive_square = line.from_scale * voltage_of(line) * currents[index] - active_square;
         let squares = [
             (Expression::from(active_square), flows.active[index]),
             (reactive_square, flows.reactive[index]),
@@ -88,7 +105,12 @@ pub(crate) fn size(problem: &Problem<'_>) -> ModelSize {
     let (lines, s, r) = (problem.lines.len(), problem.voltage_steps, problem.flow_segments);
     let variables = senders * s + lines * (s + 2 * (r + 2));
     let constraints = senders * (s.saturating_sub(1) + 2) + lines * (3 * s + 5);
-    ModelSize::linear(variables, senders * s, constraints)
+    let mut size = ModelSize::linear(variables, senders * s, constraints);
+    for tap in problem.lines.iter().filter_map(|line| line.from_tap) {
+        let positions = problem.regulators[tap].factors.len();
+        size.add(ModelSize::linear(positions + 1, 0, 2 * positions + 2), 1);
+    }
+    size
 }
 
 /// Ordered binaries whose sum is the band that holds the bus's voltage [44–49].

@@ -9,6 +9,7 @@ mod formulations;
 pub(crate) mod lines;
 mod miqp;
 mod one_bus;
+mod regulator;
 mod relations;
 mod step;
 
@@ -20,4 +21,5 @@ pub(crate) use formulations::built_in;
 pub use lines::{Bus, Line};
 pub(crate) use miqp::size as miqp_size;
 pub(crate) use one_bus::one_bus_balance;
+pub use regulator::{MOST_RISE_PU, Regulator};
 pub use step::{BranchVariables, NetworkModel, NetworkStep};

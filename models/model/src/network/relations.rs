@@ -5,7 +5,7 @@ use crate::{Builder, Chords, Flows, NetworkStep, Problem};
 
 impl Flows {
     fn in_progress<'a>(&'a self, b: &'a mut Builder, problem: &'a Problem<'_>) -> NetworkStep<'a> {
-        NetworkStep { b, flows: self, lines: &problem.lines }
+        NetworkStep { b, flows: self, lines: &problem.lines, regulators: &problem.regulators }
     }
 
     /// Adds the formulation's own relation.

@@ -1,5 +1,6 @@
 //! The interface to a network formulation.
 
+use super::regulator::Regulator;
 use crate::{Builder, Chords, Flows, Line, Subject, names};
 use good_lp::{Constraint, Variable};
 use mguc_program::{Cone, ConeKind, Name};
@@ -35,6 +36,7 @@ pub struct NetworkStep<'a> {
     pub(crate) b: &'a mut Builder,
     pub(crate) flows: &'a Flows,
     pub(crate) lines: &'a [Line],
+    pub(crate) regulators: &'a [Regulator],
 }
 
 /// One branch in one step. In an exact AC power flow, `current_squared · voltage_squared = active² + reactive²`.
@@ -108,7 +110,7 @@ impl NetworkStep<'_> {
     /// `current · (voltage + shift) ≥ active² + reactive²` on every branch, or with equality if `exact` [31].
     pub(crate) fn add_cones(&mut self, shift_of: impl Fn(&Line) -> f64, exact: bool) {
         for (index, line) in self.lines.iter().enumerate() {
-            self.add_cone(index, line.from_scale * shift_of(line), exact);
+            self.add_cone(index, line.from_scale * line.most_tap_scale * shift_of(line), exact);
         }
     }
 

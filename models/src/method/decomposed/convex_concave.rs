@@ -58,10 +58,12 @@ impl Linearisation {
 
     /// The same penalties, linearised at a schedule's flows.
     pub fn moved_to(mut self, problem: &Problem<'_>, schedule: &Schedule) -> Self {
-        let steps = schedule.paths().flat_map(|path| path.branches.iter().zip(&path.voltages_pu));
-        for (own, (stated, voltages_pu)) in self.flows.iter_mut().zip(steps) {
-            for ((own, flow), line) in own.iter_mut().zip(stated).zip(&problem.lines) {
-                let (w, shunt) = (line.from_scale * voltages_pu[line.from].powi(2), line.half_shunt);
+        let steps = schedule.paths().flat_map(|path| (0..path.branches.len()).map(move |step| (path, step)));
+        for (own, (path, step)) in self.flows.iter_mut().zip(steps) {
+            for ((own, flow), line) in own.iter_mut().zip(&path.branches[step]).zip(&problem.lines) {
+                let tap_scale = |tap: usize| problem.regulators[tap].factor_at(path.positions[step][tap]);
+                let scale = line.from_tap.map_or(line.from_scale, tap_scale);
+                let (w, shunt) = (scale * path.voltages_pu[step][line.from].powi(2), line.half_shunt);
                 *own = [
                     problem.pu(flow.p_kw) - shunt.active * w,
                     problem.pu(flow.q_kvar) - shunt.reactive * w,

@@ -110,12 +110,14 @@ impl Margin {
     }
 }
 
-/// The step's binary assignment: the generators' states and the trade direction. A partly running group is
-/// left out, because one row cannot express that its count has either risen or fallen.
+/// The step's binary assignment: the generators' states, the positions and the trade direction. A partly running
+/// group is left out, because one row cannot express that its count has either risen or fallen.
 fn assignment(solution: &DispatchSolution, step: usize) -> Vec<State> {
     let (b, powers) = (&solution.model.builder, &solution.model.powers[step]);
     let mut states = Vec::new();
-    for column in powers.groups.iter().map(|output| b.column(output.on)) {
+    let positions = powers.links.iter().filter(|link| matches!(link.subject, Subject::Regulator(_)));
+    let integers = powers.groups.iter().map(|output| output.on).chain(positions.map(|link| link.variable));
+    for column in integers.map(|variable| b.column(variable)) {
         let value = solution.x[column].round();
         if value == 0.0 || value == b.program.bounds.upper[column] {
             states.push(State { column, value, fixes: (column, value) });
