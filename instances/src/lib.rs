@@ -50,6 +50,7 @@ pub use case::{
     SoftLimits, SpinningReserve, Stages, StartupCost, State, Storage, TapChanger, Term, TermQuantity,
     UnitState,
 };
+pub use case::{ByProduct, Carrier, Converter, Medium};
 pub use case::{Candidate, CandidateIndex, Finance, Invest, Size};
 pub use case_file::CaseFile;
 pub use error::{ErrorKind, InputError};

@@ -42,7 +42,7 @@ impl Subject<'_> {
 fn subjects(case: &CaseData) -> Vec<(&str, Subject<'_>)> {
     let mut all = Vec::new();
     all.extend(case.generators.iter().map(|unit| (&unit.name[..], Subject::Generator(unit))));
-    all.extend(case.storages.iter().map(|storage| (&storage.name[..], Subject::Storage(storage))));
+    all.extend(case.stores().map(|storage| (&storage.name[..], Subject::Storage(storage))));
     all.extend(case.flexible_loads.iter().map(|load| (&load.name[..], Subject::FlexibleLoad(load))));
     let stateful = case.other_devices.iter().filter(|device| !device.schema().carried.is_empty());
     all.extend(stateful.map(|device| (&device.name[..], Subject::Other(device))));

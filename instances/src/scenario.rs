@@ -7,8 +7,17 @@ use crate::{limits, sum_keys};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-pub(crate) const DEVICE_SECTIONS: [&str; 7] =
-    ["generator", "renewable", "storage", "flexible_load", "fuel", "demand_charge", "constraint"];
+pub(crate) const DEVICE_SECTIONS: [&str; 9] = [
+    "generator",
+    "renewable",
+    "storage",
+    "flexible_load",
+    "fuel",
+    "demand_charge",
+    "constraint",
+    "carrier",
+    "converter",
+];
 const SECTIONS: [&str; 7] =
     ["network", "demand", "reserve", "spinning_reserve", "grid", "emissions", "finance"];
 /// Two ways to say one thing. An override in one way takes the place of the other.
@@ -198,8 +207,10 @@ fn merge(section: &mut Node, name: &str, changes: &Node) -> Result<()> {
     for (key, value) in changes.entries().iter().take(100) {
         match entry_mut(section, key) {
             Some(sum) if key == "sum" && matches!(value.value, Value::Table(_)) => merge_terms(sum, value),
-            Some(invest) if key == "invest" && is_table(invest) && is_table(value) => {
-                merge(invest, key, value)?
+            Some(table)
+                if ["invest", "by_product"].contains(&key.as_str()) && is_table(table) && is_table(value) =>
+            {
+                merge(table, key, value)?
             }
             _ if key == "tariff" && name == "grid" => change_tariff(section, value)?,
             _ => set(section, key, value),

@@ -36,7 +36,11 @@ impl Size {
         // Each step counts as connected. The horizon cuts the last outages short.
         let in_outages = length * steps - length * length.saturating_sub(1) / 2;
         let tree_steps = outcomes * (steps + in_outages);
-        let devices = case.generators.len() + case.renewables.len() + case.storages.len();
+        let devices = case.generators.len()
+            + case.renewables.len()
+            + case.stores().count()
+            + case.converters.len()
+            + case.carriers.len();
         let buses = case.network.as_ref().map_or(1, |network| network.elements());
         let own = case.constraints.iter().filter(|constraint| !constraint.is_co2_cap);
         let terms: usize = own.map(|constraint| constraint.sum.len()).sum();

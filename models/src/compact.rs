@@ -38,8 +38,13 @@ fn write_table(case: &Case, schedule: &Schedule) -> String {
     for device in &schedule.devices {
         let states: Vec<f64> = device.on.iter().map(|&on| f64::from(on)).collect();
         let quantities = device.quantities.iter().map(|(name, values)| (name.as_str(), values));
-        let lists =
-            [("on", &states), ("kw", &device.p_kw), ("kvar", &device.q_kvar), ("kwh", &device.energy_kwh)];
+        let lists = [
+            ("on", &states),
+            ("kw", &device.p_kw),
+            ("kvar", &device.q_kvar),
+            ("kwh", &device.energy_kwh),
+            ("carrier_kw", &device.carrier_kw),
+        ];
         for (unit, values) in lists.into_iter().filter(|list| !list.1.is_empty()).chain(quantities) {
             let cells = values.iter().map(|&value| short(value, decimals));
             columns.push((format!("{}_{unit}", device.name), cells.collect()));
@@ -96,7 +101,12 @@ fn read_table(case: &Case, table: &Table) -> Result<Schedule, InputError> {
         if !device.on.is_empty() {
             device.on = values(&format!("{}_on", device.name))?.iter().map(|&on| on == 1.0).collect();
         }
-        let lists = [("kw", &mut device.p_kw), ("kvar", &mut device.q_kvar), ("kwh", &mut device.energy_kwh)];
+        let lists = [
+            ("kw", &mut device.p_kw),
+            ("kvar", &mut device.q_kvar),
+            ("kwh", &mut device.energy_kwh),
+            ("carrier_kw", &mut device.carrier_kw),
+        ];
         let quantities = device.quantities.iter_mut().map(|(name, values)| (name.as_str(), values));
         for (unit, list) in lists.into_iter().filter(|list| !list.1.is_empty()).chain(quantities) {
             *list = values(&format!("{}_{unit}", device.name))?;

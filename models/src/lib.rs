@@ -56,7 +56,9 @@ pub use mguc_check::{
 pub use mguc_check::{BuiltDevice, Design};
 pub use mguc_model::{CommitmentForm, Formulation, RampingForm, StartupForm};
 pub use mguc_program::ModelSize;
-pub use mguc_schedule::{BranchFlow, Commitment, DeviceKind, DeviceSchedule, Error, Outage, Schedule};
+pub use mguc_schedule::{
+    BranchFlow, CarrierFlow, Commitment, DeviceKind, DeviceSchedule, Error, Outage, Schedule,
+};
 pub use mguc_verify::{Refusal, Verification, verify, verify_file};
 pub use mguc_vipr as vipr;
 pub use operation::{Hedging, Ledger, Month, Simulation};

@@ -131,7 +131,7 @@ impl<'a> Monitor<'a> {
     /// Replaces the incumbent's marginal prices.
     pub fn reprice(&mut self, prices: Vec<Vec<f64>>) {
         if let Some(schedule) = &mut self.incumbent.schedule {
-            schedule.set_prices(prices.clone());
+            schedule.set_all_prices(prices.clone());
             self.observer.publish(News::Prices(prices));
         }
     }

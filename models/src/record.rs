@@ -80,7 +80,7 @@ impl Record {
             News::Causes(causes) => self.causes = causes,
             News::Prices(prices) => {
                 if let Some((schedule, _)) = &mut self.best {
-                    schedule.set_prices(prices);
+                    schedule.set_all_prices(prices);
                 }
             }
             News::ShadowPrices(prices) => self.shadow_prices = Some(prices),

@@ -195,7 +195,7 @@ fn work(
         diagnosis::explain(case, settings, clock, publish);
     } else if let Some(dispatched) = method::decomposed::prices::find(&monitor) {
         monitor.observer.publish(News::Ran(EngineUse::clarabel()));
-        monitor.reprice(dispatched.prices());
+        monitor.reprice(dispatched.all_prices());
         // Windows leave a long schedule dearer than its commitment need be. Another solver's stays its own.
         if monitor.has_own_search {
             monitor.offer(dispatched);

@@ -32,6 +32,7 @@ pub fn run(arguments: &cli::Heuristic) -> Result<Exit> {
     };
     let case = CaseFile::from_keys(&task.case).and_then(|file| file.default_scenario()).map_err(in_task)?;
     case.require_fixed_sizes("a built-in heuristic")?;
+    case.require_no_carriers("a built-in heuristic", "use `mguc solve`")?;
     let mut options = Options::default();
     options.seed = task.seed.unwrap_or_default();
     options.ignores_network = task.formulation.as_deref() == Some("copperplate");

@@ -11,7 +11,9 @@ use std::sync::Arc;
 pub enum CandidateIndex {
     Generator(usize),
     Renewable(usize),
+    /// Among all stores.
     Storage(usize),
+    Converter(usize),
 }
 
 /// A device with `invest`.
@@ -33,7 +35,7 @@ impl Candidate {
 }
 
 impl CaseData {
-    /// The generators, the renewables and then the batteries that may be built.
+    /// The generators, the renewables, the stores and then the converters that may be built.
     pub fn candidates(&self) -> Vec<Candidate> {
         let candidate = |invest: Option<Invest>, index, name: &str, kw, kwh| {
             invest.map(|invest| Candidate { largest: Size::new(name, kw, kwh), invest, index })
@@ -45,9 +47,12 @@ impl CaseData {
         for (index, own) in self.renewables.iter().enumerate() {
             all.extend(candidate(own.invest, CandidateIndex::Renewable(index), &own.name, own.max_kw, None));
         }
-        for (index, own) in self.storages.iter().enumerate() {
+        for (index, own) in self.stores().enumerate() {
             let (kw, kwh) = (own.discharge_max_kw, Some(own.max_kwh));
             all.extend(candidate(own.invest, CandidateIndex::Storage(index), &own.name, kw, kwh));
+        }
+        for (index, own) in self.converters.iter().enumerate() {
+            all.extend(candidate(own.invest, CandidateIndex::Converter(index), &own.name, own.max_kw, None));
         }
         all
     }
@@ -69,7 +74,8 @@ impl CaseData {
     pub fn has_candidates(&self) -> bool {
         self.generators.iter().any(|own| own.invest.is_some())
             || self.renewables.iter().any(|own| own.invest.is_some())
-            || self.storages.iter().any(|own| own.invest.is_some())
+            || self.stores().any(|own| own.invest.is_some())
+            || self.converters.iter().any(|own| own.invest.is_some())
     }
 }
 
@@ -89,7 +95,13 @@ impl Case {
             match candidate.index {
                 CandidateIndex::Generator(index) => build_generator(&mut data.generators[index], size),
                 CandidateIndex::Renewable(index) => build_renewable(&mut data.renewables[index], size),
-                CandidateIndex::Storage(index) => build_storage(&mut data.storages[index], size),
+                CandidateIndex::Storage(index) => {
+                    data.stores_mut().nth(index).into_iter().for_each(|store| build_storage(store, size));
+                }
+                CandidateIndex::Converter(index) => {
+                    let converter = &mut data.converters[index];
+                    (converter.invest, converter.max_kw) = (None, size.kw);
+                }
             }
         }
         for forecast in &mut data.forecasts {

@@ -38,7 +38,7 @@ pub struct Constraint {
 pub struct Term {
     /// The name of the device or fuel.
     pub owner: String,
-    /// The owner's index in the case's list of its kind.
+    /// The owner's index in the case's list of its kind. That of a storage is among all its `stores()`.
     pub index: usize,
     pub quantity: TermQuantity,
     /// Whether the quantity is multiplied by the step's hours, as `kwh` and `hours` are.
@@ -66,6 +66,8 @@ pub enum TermQuantity {
     Burnt,
     /// `p_kw`, or a quantity of the schema that describes the device.
     Other(String),
+    /// What a converter gives.
+    ConverterKw,
 }
 
 /// The steps over which a sum runs. A step belongs to the period in which it starts.

@@ -1,12 +1,12 @@
 //! A whole case: its steps, network, devices and forecasts.
 
 use super::{
-    Constraint, DemandCharge, Emissions, Finance, FlexibleLoad, Fuel, Generator, Grid, Load, Network,
-    Renewable, Reserve, RideThrough, SpinningReserve, State, Storage,
+    Carrier, Constraint, Converter, DemandCharge, Emissions, Finance, FlexibleLoad, Fuel, Generator, Grid,
+    Load, Network, Renewable, Reserve, RideThrough, SpinningReserve, State, Storage,
 };
 use crate::device::Device;
 use crate::inputs::Inputs;
-use crate::{Series, Window};
+use crate::{InputError, Series, Window};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 use std::ops::Deref;
@@ -55,12 +55,20 @@ pub struct CaseData {
     pub grid: Option<Grid>,
     pub generators: Vec<Generator>,
     pub renewables: Vec<Renewable>,
+    /// The batteries. A store of another carrier is among the `carrier_stores`.
     pub storages: Vec<Storage>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub flexible_loads: Vec<FlexibleLoad>,
     /// The devices of the types that a schema describes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub other_devices: Vec<Device>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub carriers: Vec<Carrier>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub converters: Vec<Converter>,
+    /// The `[[storage]]` sections that name a carrier.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub carrier_stores: Vec<Storage>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub fuels: Vec<Fuel>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -140,6 +148,39 @@ impl CaseData {
     /// What was read for this case, and from where.
     pub fn inputs(&self) -> &Inputs {
         &self.inputs
+    }
+
+    /// The batteries, and then the stores of other carriers.
+    pub fn stores(&self) -> impl Iterator<Item = &Storage> + Clone {
+        self.storages.iter().chain(&self.carrier_stores)
+    }
+
+    /// The same, to be changed.
+    #[doc(hidden)]
+    pub fn stores_mut(&mut self) -> impl Iterator<Item = &mut Storage> {
+        self.storages.iter_mut().chain(&mut self.carrier_stores)
+    }
+
+    /// One of the [stores](Self::stores), by its index among them.
+    #[doc(hidden)]
+    pub fn store(&self, index: usize) -> &Storage {
+        self.storages.get(index).unwrap_or_else(|| &self.carrier_stores[index - self.storages.len()])
+    }
+
+    /// Refuses a case with carriers or converters. `what` is the rule or the heuristic that knows neither.
+    #[doc(hidden)]
+    pub fn require_no_carriers(&self, what: &str, fix: &str) -> Result<(), InputError> {
+        let carriers = self.carriers.iter().map(|own| ("carrier", &own.name));
+        let Some((section, name)) =
+            carriers.chain(self.converters.iter().map(|own| ("converter", &own.name))).next()
+        else {
+            return Ok(());
+        };
+        Err(InputError::new(
+            &self.name,
+            format!("{what} does not cover the `[[{section}]]` named `{name}`"),
+            fix,
+        ))
     }
 
     /// One load's demand in `step`, counted from 0, as (kW, kvar).

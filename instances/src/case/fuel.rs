@@ -1,4 +1,4 @@
-//! What generators burn.
+//! What generators and converters burn.
 
 use crate::Series;
 use serde::Serialize;

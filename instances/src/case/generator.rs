@@ -1,6 +1,6 @@
 //! A unit that is switched on and off.
 
-use super::{Invest, ReactiveLimits};
+use super::{ByProduct, Invest, ReactiveLimits};
 use crate::Series;
 use crate::series::in_step;
 use serde::Serialize;
@@ -46,6 +46,8 @@ pub struct Generator {
     /// Whether it may run in an outage although the schedule has it off.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub quick_start: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by_product: Option<ByProduct>,
     /// It is set for a candidate, which may or may not be built.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub invest: Option<Invest>,

@@ -5,6 +5,7 @@
 
 mod billing;
 mod candidate;
+mod carrier;
 mod constraint;
 mod data;
 mod demand_charge;
@@ -27,6 +28,7 @@ mod storage;
 
 pub(crate) use candidate::resized;
 pub use candidate::{Candidate, CandidateIndex};
+pub use carrier::{ByProduct, Carrier, Converter, Medium};
 pub use constraint::{Allowance, Constraint, Emissions, Period, SoftLimits, Term, TermQuantity};
 pub use data::{Case, CaseData, Forecast};
 pub(crate) use data::{Derivation, Hashed};

@@ -1,4 +1,4 @@
-//! A battery.
+//! A battery, or a store of another carrier.
 
 use super::Invest;
 use crate::Series;
@@ -10,6 +10,9 @@ use serde::Serialize;
 pub struct Storage {
     pub name: String,
     pub bus: usize,
+    /// An index into the case's carriers. `None` for a battery.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub carrier: Option<usize>,
     /// The lowest of any step: see [`Storage::min_kwh_at`].
     pub min_kwh: f64,
     pub max_kwh: f64,

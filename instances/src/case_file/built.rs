@@ -35,17 +35,27 @@ impl CaseFile {
 }
 
 fn fix_size(keys: &mut Json, candidate: &Candidate, size: &Size) {
-    let (section, index) = match candidate.index {
-        CandidateIndex::Generator(index) => ("generator", index),
-        CandidateIndex::Renewable(index) => ("renewable", index),
-        CandidateIndex::Storage(index) => ("storage", index),
+    let section = match candidate.index {
+        CandidateIndex::Generator(_) => "generator",
+        CandidateIndex::Renewable(_) => "renewable",
+        CandidateIndex::Storage(_) => "storage",
+        CandidateIndex::Converter(_) => "converter",
     };
+    let mut devices = keys[section].as_array().into_iter().flatten();
+    let Some(index) = devices.position(|device| device["name"] == *candidate.largest.device) else { return };
+    // A case cannot state a minimum above the maximum, so a converter that is too small to run is unavailable.
+    let is_too_small =
+        section == "converter" && keys[section][index]["min_kw"].as_f64().is_some_and(|kw| kw > size.kw);
     let fix = |device: &mut Map<String, Json>| {
         device.remove("invest");
         if section != "generator" {
             resize(device, &candidate.largest, size);
         } else if !size.is_built() {
             device.remove("must_run");
+            device.insert("available".into(), false.into());
+        }
+        if is_too_small {
+            device.remove("min_kw");
             device.insert("available".into(), false.into());
         }
     };

@@ -83,7 +83,7 @@ fn section(node: &Node, owner: &str, read: &HashMap<&str, &Series>) -> Json {
         let value = match (key.as_str(), node.name(key)) {
             // A name that is written as a number would not equal the same name in a table.
             ("bus", Ok(name)) => plain_bus_name(&name).into(),
-            ("name" | "fuel", Ok(name)) => name.into(),
+            ("name" | "fuel" | "carrier" | "from" | "to", Ok(name)) => name.into(),
             ("sum", _) => sum_keys::coefficients(node)
                 .into_iter()
                 .map(|(term, node)| (term.clone(), value(format!("{owner}.sum.{term}"), node)))

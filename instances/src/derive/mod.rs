@@ -52,6 +52,9 @@ pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
         storages: case.storages.clone(),
         flexible_loads: case.flexible_loads.clone(),
         other_devices: case.other_devices.clone(),
+        carriers: case.carriers.clone(),
+        converters: case.converters.clone(),
+        carrier_stores: case.carrier_stores.clone(),
         fuels: case.fuels.clone(),
         demand_charges: case.demand_charges.clone(),
         spinning_reserve: case.spinning_reserve.clone(),
@@ -69,7 +72,7 @@ pub fn part(case: &CaseData, steps: Range<usize>) -> CaseData {
         inputs: Inputs { end: end.cloned(), time_zone: case.inputs.time_zone.clone(), ..Inputs::default() },
         times,
     };
-    for storage in &mut data.storages {
+    for storage in data.stores_mut() {
         storage.beginning =
             Some(Beginning { is_low: storage.began_low(), ceiling_kwh: storage.ceiling_kwh() });
     }
@@ -94,8 +97,9 @@ pub fn make_free(unit: &mut Generator) {
 /// Raises each storage's final level to the minimum level of the last step, which [`part`] or [`blend`] may
 /// have changed.
 pub fn raise_final_levels(data: &mut CaseData) {
-    for storage in data.storages.iter_mut().filter(|storage| !storage.began_low()) {
-        storage.final_kwh = storage.final_kwh.max(storage.min_kwh_at(data.steps - 1));
+    let last = data.steps - 1;
+    for storage in data.stores_mut().filter(|storage| !storage.began_low()) {
+        storage.final_kwh = storage.final_kwh.max(storage.min_kwh_at(last));
     }
 }
 

@@ -16,7 +16,7 @@ pub fn initial_state(case: &CaseData) -> State {
         let unit_state = UnitState::new(unit.initial_on, unit.initial_h, unit.initial_kw);
         state.generators.insert(unit.name.clone(), unit_state);
     }
-    for storage in &case.storages {
+    for storage in case.stores() {
         state.levels_kwh.insert(storage.name.clone(), storage.initial_kwh);
     }
     for fuel in &case.fuels {
@@ -71,7 +71,7 @@ pub fn start_from(data: &mut CaseData, state: &State) {
             unit.initial_kw = unit.initial_kw.min(unit.shutdown_ramp_kw);
         }
     }
-    for storage in &mut data.storages {
+    for storage in data.stores_mut() {
         if let Some(&kwh) = state.levels_kwh.get(&storage.name) {
             storage.initial_kwh = snapped_level(storage, kwh.max(0.0));
         }

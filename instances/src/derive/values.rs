@@ -46,10 +46,22 @@ pub(super) fn all(data: &mut CaseData) -> Vec<(Blend, &mut Series)> {
     for plant in &mut data.renewables {
         values.extend([(Blend::Amount, &mut plant.available), opened(0.0, &mut plant.min_available)]);
     }
-    values.extend(data.storages.iter_mut().map(|s| opened(s.min_kwh, &mut s.varying_min_kwh)));
+    let stores = data.storages.iter_mut().chain(&mut data.carrier_stores);
+    values.extend(stores.map(|s| opened(s.min_kwh, &mut s.varying_min_kwh)));
     values.extend(data.flexible_loads.iter_mut().map(|load| (Blend::Flag, &mut load.available)));
     for (varying, series) in data.other_devices.iter_mut().flat_map(Device::varying_mut) {
         values.push((if varying == Varying::Flag { Blend::Flag } else { Blend::Amount }, series));
+    }
+    for carrier in &mut data.carriers {
+        values.push((Blend::Amount, &mut carrier.demand_kw));
+        values.extend(carrier.shed_price.as_mut().map(|price| (Blend::Amount, price)));
+    }
+    for converter in &mut data.converters {
+        values.extend([
+            (Blend::Amount, &mut converter.efficiency),
+            (Blend::Amount, &mut converter.cost_per_kwh),
+            (Blend::Flag, &mut converter.available),
+        ]);
     }
     values.extend(data.fuels.iter_mut().map(|fuel| (Blend::Amount, &mut fuel.price)));
     values.extend(data.demand_charges.iter_mut().map(|charge| (Blend::Flag, &mut charge.applies)));
@@ -83,7 +95,7 @@ pub(super) fn settle(data: &mut CaseData) {
     for plant in &mut data.renewables {
         plant.min_available.take_if(|least| least.highest() == 0.0);
     }
-    for storage in &mut data.storages {
+    for storage in data.stores_mut() {
         close(&mut storage.min_kwh, &mut storage.varying_min_kwh, Series::lowest);
     }
 }
@@ -110,7 +122,7 @@ pub fn blend(cases: &[&CaseData], value: impl Fn(Blend, usize, &[f64]) -> f64) -
 pub fn differing_key(one: &CaseData, other: &CaseData) -> Option<String> {
     let skeleton = |case: &CaseData| {
         let mut data = CaseData { scenario: String::new(), forecasts: Vec::new(), ..case.clone() };
-        for storage in &mut data.storages {
+        for storage in data.stores_mut() {
             // Its default follows `min_kwh`.
             let default_kwh = storage.initial_kwh.clamp(storage.min_kwh_at(case.steps - 1), storage.max_kwh);
             if storage.final_kwh == default_kwh {

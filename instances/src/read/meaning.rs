@@ -29,6 +29,8 @@ pub(super) enum Meaning {
     Number,
     /// The same, if it cannot be negative.
     Amount,
+    /// A converter's output per input.
+    Efficiency,
     /// A flag that must hold for the whole of a step.
     Permit,
     /// A flag that holds for a step if it does for any part of it.
@@ -40,6 +42,7 @@ impl Meaning {
         match self {
             Self::Price | Self::FuelPrice | Self::Number | Self::Load { .. } => Range::Any,
             Self::Penalty | Self::PowerLimit | Self::Level | Self::Amount => Range::NonNegative,
+            Self::Efficiency => Range::Between(1e-6, 1e6),
             Self::Output { .. } => Range::Share,
             Self::Permit | Self::Demand => Range::Flag,
         }
@@ -79,7 +82,7 @@ impl Meaning {
         match self {
             Self::Price | Self::Penalty => (Quantity::Price, 1.0),
             Self::FuelPrice => (Quantity::FuelPrice, 1.0),
-            Self::Number | Self::Amount => (Quantity::Number, 1.0),
+            Self::Number | Self::Amount | Self::Efficiency => (Quantity::Number, 1.0),
             Self::Level => (Quantity::Kwh, 1.0),
             Self::Load { is_kw: true } | Self::PowerLimit => (Quantity::Kw, 1.0),
             Self::Load { is_kw: false } => (Quantity::Factor, 1.0),

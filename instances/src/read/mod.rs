@@ -31,8 +31,8 @@ pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
 pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
 pub(crate) use devices::invest::short_horizon_warning;
 use devices::{
-    constraint, demand_charge, emissions, flexible_load, fuel, generator, grid, invest, other, renewable,
-    reserve, storage,
+    carrier, constraint, converter, demand_charge, emissions, flexible_load, fuel, generator, grid, invest,
+    other, renewable, reserve, storage,
 };
 pub(crate) use files::{Files, GivenTables};
 pub(crate) use network::{COLUMNS as BRANCH_COLUMNS, Tree, TreeFault};
@@ -75,9 +75,13 @@ pub(crate) const TOP_KEYS: [&str; 30] = [
     "scenario",
 ];
 
+/// A program's own type of device could have these names before mguc used them, and then still has them.
+const YIELDED_SECTIONS: [&str; 2] = ["carrier", "converter"];
+
 pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<CaseData> {
-    let sections = request.device_types.iter().map(|own| own.schema().section);
-    let top = root.section("the case", &TOP_KEYS.into_iter().chain(sections).collect::<Vec<_>>())?;
+    let sections: Vec<_> = request.device_types.iter().map(|own| own.schema().section).collect();
+    let built_in: Vec<_> = YIELDED_SECTIONS.into_iter().filter(|key| !sections.contains(key)).collect();
+    let top = root.section("the case", &[&TOP_KEYS[..], &built_in, &sections].concat())?;
     let name = top.get("name").map(|name| name.name("name")).transpose()?;
     let own_end = |key| top.get(key).map(|node| node.name(key)).transpose();
     let own_window = Window::new(own_end("from")?, own_end("to")?);
@@ -89,7 +93,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let (network, buses) = network::read(&top, &tables, &mut warnings)?;
     let (loads, load_scale) =
         demand::read(&top, &tables, &mut timeline, &buses, most_element_steps, &mut warnings)?;
-    let device_count = devices::count(&top, request.device_types)?;
+    let device_count = devices::count(&top, &[&built_in[..], &sections].concat())?;
     let elements = network.as_ref().map_or(1, |network| network.elements()) + loads.len() + device_count;
     if elements * timeline.steps > most_element_steps {
         let cause = format!(
@@ -106,10 +110,22 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let reader = &mut devices::Reader::new(&mut timeline, &buses, &loads, &mut warnings);
     let grid = top.get("grid").map(|node| grid::read(reader, node, network.as_ref())).transpose()?;
     let fuels = reader.each(&top, "fuel", fuel::read)?;
-    let generators = reader.each(&top, "generator", |reader, node| generator::read(reader, node, &fuels))?;
-    fuel::warn_of_unused(reader, &top, &fuels, &generators)?;
+    let (mut carriers, mut converters) = (Vec::new(), Vec::new());
+    if built_in.contains(&"carrier") {
+        carriers = reader.each(&top, "carrier", carrier::read)?;
+    }
+    let generators =
+        reader.each(&top, "generator", |reader, node| generator::read(reader, node, &fuels, &carriers))?;
+    if built_in.contains(&"converter") {
+        converters = reader
+            .each(&top, "converter", |reader, node| converter::read(reader, node, &fuels, &carriers))?;
+    }
+    fuel::warn_of_unused(reader, &top, &fuels, &generators, &converters)?;
     let renewables = reader.each(&top, "renewable", renewable::read)?;
-    let storages = reader.each(&top, "storage", storage::read)?;
+    let stores = reader.each(&top, "storage", |reader, node| storage::read(reader, node, &carriers))?;
+    let (storages, carrier_stores): (Vec<_>, Vec<_>) =
+        stores.into_iter().partition(|own| own.carrier.is_none());
+    carrier::warn_of_loose_ends(reader, &top, &carriers, &generators, &converters)?;
     let flexible_loads = reader.each(&top, "flexible_load", |reader, node| {
         flexible_load::read(reader, node, request.is_continued)
     })?;
@@ -131,6 +147,8 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         generators: &generators,
         renewables: &renewables,
         storages: &storages,
+        carrier_stores: &carrier_stores,
+        converters: &converters,
         flexible_loads: &flexible_loads,
         other_devices: &other_devices,
         fuels: &fuels,
@@ -160,6 +178,9 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         storages,
         flexible_loads,
         other_devices,
+        carriers,
+        converters,
+        carrier_stores,
         fuels,
         demand_charges,
         spinning_reserve,

@@ -9,7 +9,7 @@ use crate::table::ColumnName;
 use crate::time::zone::Zone;
 use crate::{limits, sum_keys};
 
-pub(crate) const VARYING_KEYS: [&str; 19] = [
+pub(crate) const VARYING_KEYS: [&str; 21] = [
     "scale",
     "profile",
     "shed_price",
@@ -29,9 +29,11 @@ pub(crate) const VARYING_KEYS: [&str; 19] = [
     "co2_kg_per_kwh",
     "min",
     "max",
+    "demand_kw",
+    "efficiency",
 ];
 /// Those that have any of these keys.
-pub(crate) const VARYING_SECTIONS: [&str; 11] = [
+pub(crate) const VARYING_SECTIONS: [&str; 13] = [
     "demand",
     "loads",
     "grid",
@@ -43,6 +45,8 @@ pub(crate) const VARYING_SECTIONS: [&str; 11] = [
     "demand_charge",
     "spinning_reserve",
     "constraint",
+    "carrier",
+    "converter",
 ];
 pub(super) const STEP_MINUTES: Range = Range::Between(0.01, 44_640.0);
 

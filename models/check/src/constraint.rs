@@ -112,7 +112,7 @@ pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) -> (Vec<Co
         for period in &periods {
             let Some(slack) = period.slack.filter(|slack| *slack < 0.0 || slack.is_nan()) else { continue };
             let terms: &Vec<_> = terms.get_or_insert_with(|| {
-                let read = |term| (readings.noise(term, findings.tolerance), readings.values(term));
+                let read = |term| (readings.noise(term, findings), readings.values(term));
                 constraint.sum.iter().map(read).collect()
             });
             if -slack > tolerance(case, constraint, terms, period.first_step - 1..period.last_step)

@@ -20,7 +20,7 @@ pub struct Cost {
     pub fuel: f64,
     #[serde(default)]
     pub demand_charges: f64,
-    /// What the batteries' levels have lost in worth; negative if they end higher.
+    /// What the stores' levels have lost in worth; negative if they end higher.
     #[serde(default)]
     pub stored_energy: f64,
     /// For the energy that flexible loads go without.
@@ -43,6 +43,12 @@ pub struct Cost {
     /// Of moving the taps and switching the shunts.
     #[serde(default)]
     pub switching: f64,
+    /// The converters' `cost_per_kwh`, without the fuel and the electricity that they take.
+    #[serde(default)]
+    pub converters: f64,
+    /// For the carriers' demand that goes unserved.
+    #[serde(default)]
+    pub unserved_carriers: f64,
 }
 
 impl Cost {
@@ -66,6 +72,8 @@ impl Cost {
             &mut self.fixed_charges,
             &mut self.investment,
             &mut self.switching,
+            &mut self.converters,
+            &mut self.unserved_carriers,
         ];
         for (own, (_, added)) in parts.into_iter().zip(other.parts()) {
             *own += weight * added;
@@ -93,6 +101,8 @@ impl Cost {
             ("fixed charges", self.fixed_charges),
             ("investment", self.investment),
             ("switching", self.switching),
+            ("converters", self.converters),
+            ("unserved carriers", self.unserved_carriers),
         ]
         .into_iter()
     }

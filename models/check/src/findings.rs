@@ -2,7 +2,7 @@
 
 use crate::tolerance::Tolerance;
 use crate::{Cost, Violation};
-use mguc_instances::Case;
+use mguc_instances::{Case, Medium};
 use mguc_schedule::{DeviceSchedule, Schedule};
 
 /// The most violations that are listed.
@@ -13,6 +13,8 @@ pub(crate) struct Findings<'a> {
     pub case: &'a Case,
     /// The site's, or that of the device that is being checked.
     pub tolerance: Tolerance,
+    /// By carrier, what takes the place of the site's.
+    pub of_carriers: Vec<Tolerance>,
     pub violations: Vec<Violation>,
     pub cost: Cost,
 }
@@ -25,10 +27,19 @@ impl Findings<'_> {
         (kw, kwh): (f64, f64),
         check: impl FnOnce(&mut Self),
     ) {
-        let of_site = self.tolerance;
-        self.tolerance = of_site.of_device(device, kw, kwh);
+        self.under(self.tolerance.of_device(device, kw, kwh), check);
+    }
+
+    /// Runs `check` under another `tolerance`.
+    pub fn under(&mut self, tolerance: Tolerance, check: impl FnOnce(&mut Self)) {
+        let of_site = std::mem::replace(&mut self.tolerance, tolerance);
         check(self);
         self.tolerance = of_site;
+    }
+
+    /// For the rules on the whole site's balance of a `medium`.
+    pub fn tolerance_of(&self, medium: Medium) -> Tolerance {
+        if let Medium::Carrier(index) = medium { self.of_carriers[index] } else { self.tolerance }
     }
 
     /// Records a violation unless `excess` is within the tolerance. NaN is a violation.
@@ -59,7 +70,10 @@ impl Findings<'_> {
         excess_kw: f64,
         text: &str,
     ) {
-        let terms = schedule.devices.len() + schedule.branches.first().map_or(0, Vec::len);
+        let is_electric =
+            |device: &&DeviceSchedule| !device.kind.is_of_carriers() || device.p_kw[step] != 0.0;
+        let terms = schedule.devices.iter().filter(is_electric).count()
+            + schedule.branches.first().map_or(0, Vec::len);
         if excess_kw > self.tolerance.kw * (terms as f64).sqrt() / 2.0 || excess_kw.is_nan() {
             self.at_most_zero(step, rule, None, (excess_kw, "kW"), text);
         }

@@ -1,10 +1,10 @@
 //! What is burnt of each fuel, its cost and its stock.
 
 use crate::Violation;
+use crate::converter::output_tolerance;
 use crate::findings::Findings;
 use crate::generator::height;
-use crate::tolerance::Tolerance;
-use mguc_instances::Case;
+use mguc_instances::{Case, Medium};
 use mguc_schedule::{DeviceKind, Schedule};
 use serde::{Deserialize, Serialize};
 
@@ -30,6 +30,12 @@ pub(super) fn burnt(case: &Case, schedule: &Schedule) -> Vec<Vec<f64>> {
             burnt[burner.fuel][step] += case.step_h * height(&burner.curve, device.p_kw[step]);
         }
     }
+    for (converter, device) in case.converters.iter().zip(schedule.of_kind(DeviceKind::Converter)) {
+        let Medium::Fuel(fuel) = converter.from else { continue };
+        for (step, amount) in burnt[fuel].iter_mut().enumerate() {
+            *amount += case.step_h * device.carrier_kw[step] / converter.efficiency.at(step);
+        }
+    }
     burnt
 }
 
@@ -47,8 +53,8 @@ pub(super) fn stocks_left(case: &Case, schedule: &Schedule) -> Vec<Vec<f64>> {
 }
 
 /// The sum, over all steps and burners of one `fuel`, of the squares of what the tolerance on each output can burn.
-pub(super) fn variance(case: &Case, schedule: &Schedule, site: Tolerance, fuel: usize) -> f64 {
-    let mut variance = 0.0;
+pub(super) fn variance(findings: &Findings<'_>, schedule: &Schedule, fuel: usize) -> f64 {
+    let (case, site, mut variance) = (findings.case, findings.tolerance, 0.0);
     for (unit, device) in case.generators.iter().zip(schedule.of_kind(DeviceKind::Generator)) {
         let Some(burner) = unit.burner.as_ref().filter(|burner| burner.fuel == fuel) else { continue };
         let tolerance_kw = site.of_device(device, unit.max_kw, 0.0).kw;
@@ -57,12 +63,19 @@ pub(super) fn variance(case: &Case, schedule: &Schedule, site: Tolerance, fuel: 
             variance += ((at(tolerance_kw) - at(-tolerance_kw)) / 2.0).powi(2);
         }
     }
+    let converters = case.converters.iter().zip(schedule.of_kind(DeviceKind::Converter));
+    for (converter, device) in converters.filter(|(own, _)| own.from == Medium::Fuel(fuel)) {
+        let tolerance_kw = output_tolerance(findings, converter, device).kw;
+        for step in (0..case.steps).filter(|&step| device.carrier_kw[step] > 0.0) {
+            variance += (case.step_h * tolerance_kw / converter.efficiency.at(step)).powi(2);
+        }
+    }
     variance
 }
 
 pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) -> Vec<FuelUse> {
-    let (case, site) = (findings.case, findings.tolerance);
-    let variances = (0..case.fuels.len()).map(|fuel| variance(case, schedule, site, fuel));
+    let case = findings.case;
+    let variances: Vec<f64> = (0..case.fuels.len()).map(|fuel| variance(findings, schedule, fuel)).collect();
     let mut uses = Vec::new();
     for ((fuel, by_step), variance) in case.fuels.iter().zip(burnt(case, schedule)).zip(variances) {
         let total: f64 = by_step.iter().sum();

@@ -6,7 +6,9 @@
 #![forbid(unsafe_code)]
 
 mod bill;
+mod carrier;
 mod constraint;
+mod converter;
 mod cost;
 mod demand_charge;
 mod design;
@@ -28,6 +30,7 @@ mod regulator;
 mod renewable;
 mod reserve;
 mod rule;
+mod scales;
 mod steps;
 mod storage;
 mod system;

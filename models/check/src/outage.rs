@@ -1,5 +1,6 @@
 //! Outages. Each is checked as a short case of its own, which starts from the schedule's state.
 
+use crate::scales::Scales;
 use crate::steps::check_steps;
 use crate::{Check, Violation, fuel};
 use mguc_instances::{Case, FreeFinalLevel, derive};
@@ -29,6 +30,12 @@ fn outage_case(case: &Case, schedule: &Schedule, stocks_left: &[Vec<f64>], steps
     for load in &mut data.loads {
         load.shed_price = (load.critical < 1.0).then(zero);
     }
+    for carrier in &mut data.carriers {
+        carrier.shed_price = (carrier.critical < 1.0).then(zero);
+    }
+    for converter in &mut data.converters {
+        converter.cost_per_kwh = zero();
+    }
     let before = steps.start.checked_sub(1);
     for (unit, device) in data.generators.iter_mut().zip(schedule.of_kind(DeviceKind::Generator)) {
         if let Some(before) = before {
@@ -44,7 +51,7 @@ fn outage_case(case: &Case, schedule: &Schedule, stocks_left: &[Vec<f64>], steps
     for plant in &mut data.renewables {
         plant.min_available = None;
     }
-    for (storage, device) in data.storages.iter_mut().zip(schedule.of_kind(DeviceKind::Storage)) {
+    for (storage, device) in data.stores_mut().zip(schedule.stores()) {
         storage.initial_kwh = before.map_or(storage.initial_kwh, |before| device.energy_kwh[before]);
         (storage.free_final_level, storage.wear_cost_per_kwh) = (Some(FreeFinalLevel::ANY), 0.0);
     }
@@ -62,7 +69,7 @@ fn outage_case(case: &Case, schedule: &Schedule, stocks_left: &[Vec<f64>], steps
 }
 
 /// Adds what is found in each outage to the `verdict` on the schedule.
-pub(super) fn check(verdict: &mut Check, case: &Case, schedule: &Schedule, scale_kw: f64) {
+pub(super) fn check(verdict: &mut Check, case: &Case, schedule: &Schedule, scales: &Scales) {
     if case.ride_through.is_none() {
         return;
     }
@@ -85,7 +92,7 @@ pub(super) fn check(verdict: &mut Check, case: &Case, schedule: &Schedule, scale
             )]);
             continue;
         };
-        let mut found = check_steps(&own_case, &outage.dispatch, scale_kw);
+        let mut found = check_steps(&own_case, &outage.dispatch, scales);
         for violation in found.violations.iter_mut().chain(&mut found.ac_findings) {
             if violation.rule == "outage" {
                 violation.message = violation.message.replace("of its outage", "in which it cannot be on");

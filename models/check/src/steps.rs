@@ -1,18 +1,23 @@
 //! Checks the steps of one forecast or one outage.
 
 use crate::findings::Findings;
+use crate::scales::Scales;
 use crate::tolerance::Tolerance;
 use crate::{
-    Check, Cost, constraint, demand_charge, emissions, flexible_load, fuel, generator, grid, load, network,
-    other, regulator, renewable, reserve, storage, system, tariff,
+    Check, Cost, carrier, constraint, converter, demand_charge, emissions, flexible_load, fuel, generator,
+    grid, load, network, other, regulator, renewable, reserve, storage, system, tariff,
 };
 use mguc_instances::Case;
 use mguc_schedule::Schedule;
 
-/// One forecast or one outage. The tolerances grow with `scale_kw`.
-pub(crate) fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Check {
+/// One forecast or one outage. The tolerances grow with the `scales`.
+pub(crate) fn check_steps(case: &Case, schedule: &Schedule, scales: &Scales) -> Check {
+    let scale_kw = scales.electric_kw;
     let tolerance = Tolerance::of_site(schedule, scale_kw, case.step_h);
-    let mut findings = Findings { case, tolerance, violations: Vec::new(), cost: Cost::default() };
+    let of_carriers =
+        scales.carriers_kw.iter().map(|&kw| Tolerance::of_site(schedule, kw, case.step_h)).collect();
+    let mut findings =
+        Findings { case, tolerance, of_carriers, violations: Vec::new(), cost: Cost::default() };
     grid::check(&mut findings, schedule);
     generator::check(&mut findings, schedule);
     renewable::check(&mut findings, schedule);
@@ -20,6 +25,8 @@ pub(crate) fn check_steps(case: &Case, schedule: &Schedule, scale_kw: f64) -> Ch
     load::check(&mut findings, schedule);
     let shortfalls = flexible_load::check(&mut findings, schedule);
     other::check(&mut findings, schedule);
+    converter::check(&mut findings, schedule);
+    carrier::check(&mut findings, schedule);
     let fuels = fuel::check(&mut findings, schedule);
     let demand_charges = demand_charge::check(&mut findings, schedule);
     let bill = tariff::check(&mut findings, schedule);

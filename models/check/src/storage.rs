@@ -1,19 +1,21 @@
-//! The batteries' rules, their wear, and the worth of their final levels.
+//! The stores' rules, their wear, and the worth of their final levels.
 
 use crate::findings::Findings;
-use mguc_instances::Storage;
-use mguc_schedule::{DeviceKind, DeviceSchedule, Schedule};
+use mguc_instances::{Medium, Storage};
+use mguc_schedule::{DeviceSchedule, Schedule};
 
 pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) {
-    for (storage, device) in findings.case.storages.iter().zip(schedule.of_kind(DeviceKind::Storage)) {
+    for (storage, device) in findings.case.stores().zip(schedule.stores()) {
         let rated_kw = storage.charge_max_kw.max(storage.discharge_max_kw);
         let size_kw = rated_kw.min(storage.ceiling_kwh() / findings.case.step_h);
-        findings.on_device(device, (size_kw, storage.ceiling_kwh()), |findings| {
+        let medium = storage.carrier.map_or(Medium::Electricity, Medium::Carrier);
+        let tolerance = findings.tolerance_of(medium).of_device(device, size_kw, storage.ceiling_kwh());
+        findings.under(tolerance, |findings| {
             balance(findings, storage, device);
             limits(findings, storage, device);
             final_level(findings, storage, device);
         });
-        let discharged_kwh = findings.case.step_h * device.p_kw.iter().map(|kw| kw.max(0.0)).sum::<f64>();
+        let discharged_kwh = findings.case.step_h * device.own_kw().iter().map(|kw| kw.max(0.0)).sum::<f64>();
         findings.cost.storage_wear += storage.wear_cost_per_kwh * discharged_kwh;
     }
 }
@@ -24,7 +26,7 @@ fn balance(findings: &mut Findings<'_>, storage: &Storage, device: &DeviceSchedu
     let mut before_kwh = storage.initial_kwh;
     // Errors below the tolerance in each step must not add up to free energy.
     let mut drift_kwh = 0.0;
-    for (step, (&kw, &kwh)) in device.p_kw.iter().zip(&device.energy_kwh).enumerate() {
+    for (step, (&kw, &kwh)) in device.own_kw().iter().zip(&device.energy_kwh).enumerate() {
         let stored_kw =
             if kw < 0.0 { -kw * storage.charge_efficiency } else { -kw / storage.discharge_efficiency };
         let error_kwh = kwh - before_kwh * kept - stored_kw * case.step_h;
@@ -42,7 +44,7 @@ fn balance(findings: &mut Findings<'_>, storage: &Storage, device: &DeviceSchedu
 
 fn limits(findings: &mut Findings<'_>, storage: &Storage, device: &DeviceSchedule) {
     let tolerance_kw = findings.tolerance.kw;
-    for (step, (&kw, &kwh)) in device.p_kw.iter().zip(&device.energy_kwh).enumerate() {
+    for (step, (&kw, &kwh)) in device.own_kw().iter().zip(&device.energy_kwh).enumerate() {
         let mut rule =
             |rule, excess, text| findings.at_most_zero(step, rule, Some(&storage.name), excess, text);
         rule(

@@ -1,9 +1,11 @@
 //! The terms of a constraint or of the emissions, read from a schedule's net powers.
 
+use crate::converter::output_tolerance;
+use crate::findings::Findings;
 use crate::fuel;
-use crate::tolerance::{Tolerance, resolution_of};
+use crate::tolerance::resolution_of;
 use mguc_instances::device::POWER;
-use mguc_instances::{Case, Term, TermQuantity};
+use mguc_instances::{Case, Medium, Term, TermQuantity};
 use mguc_schedule::{DeviceSchedule, Schedule};
 use std::collections::HashMap;
 
@@ -18,13 +20,13 @@ pub fn device_quantity(
     step: usize,
     was_on: bool,
 ) -> Option<f64> {
-    let kw = *device.p_kw.get(step)?;
+    let kw = *device.own_kw().get(step)?;
     Some(match quantity {
         TermQuantity::On => f64::from(*device.on.get(step)?),
         TermQuantity::Starts => f64::from(
             *device.on.get(step)? && !step.checked_sub(1).map_or(was_on, |before| device.on[before]),
         ),
-        TermQuantity::GeneratorKw | TermQuantity::RenewableKw => kw,
+        TermQuantity::GeneratorKw | TermQuantity::RenewableKw | TermQuantity::ConverterKw => kw,
         TermQuantity::FlexibleKw => -kw,
         TermQuantity::DischargeKw | TermQuantity::BuyKw => kw.max(0.0),
         TermQuantity::ChargeKw | TermQuantity::SellKw => (-kw).max(0.0),
@@ -74,12 +76,16 @@ impl<'a> Readings<'a> {
 
     /// How far the term's quantity may stray in one step, by rounding and by the solvers' tolerances. It is 0
     /// for a whole number.
-    pub fn noise(&self, term: &Term, site: Tolerance) -> f64 {
-        let (case, index) = (self.case, term.index);
-        let of_device = |kw: f64, kwh: f64| site.of_device(self.devices[term.owner.as_str()], kw, kwh);
+    pub fn noise(&self, term: &Term, findings: &Findings<'_>) -> f64 {
+        let (case, index, site) = (self.case, term.index, findings.tolerance);
+        let on = |medium, kw: f64, kwh: f64| {
+            findings.tolerance_of(medium).of_device(self.devices[term.owner.as_str()], kw, kwh)
+        };
+        let of_device = |kw: f64, kwh: f64| on(Medium::Electricity, kw, kwh);
         let of_storage = || {
-            let storage = &case.storages[index];
-            of_device(storage.charge_max_kw.max(storage.discharge_max_kw), storage.ceiling_kwh())
+            let storage = case.store(index);
+            let medium = storage.carrier.map_or(Medium::Electricity, Medium::Carrier);
+            on(medium, storage.charge_max_kw.max(storage.discharge_max_kw), storage.ceiling_kwh())
         };
         match &term.quantity {
             TermQuantity::On | TermQuantity::Starts => 0.0,
@@ -87,11 +93,14 @@ impl<'a> Readings<'a> {
             TermQuantity::RenewableKw => of_device(case.renewables[index].max_kw, 0.0).kw,
             TermQuantity::FlexibleKw => of_device(case.flexible_loads[index].max_kw, 0.0).kw,
             TermQuantity::ChargeKw | TermQuantity::DischargeKw => of_storage().kw,
+            TermQuantity::ConverterKw => {
+                output_tolerance(findings, &case.converters[index], self.devices[term.owner.as_str()]).kw
+            }
             TermQuantity::LevelKwh => of_storage().kwh,
             TermQuantity::BuyKw | TermQuantity::SellKw => site.kw,
             TermQuantity::Burnt => {
                 let burning_steps = self.burnt[index].iter().filter(|&&amount| amount > 0.0).count();
-                (fuel::variance(case, self.schedule, site, index) / burning_steps.max(1) as f64).sqrt()
+                (fuel::variance(findings, self.schedule, index) / burning_steps.max(1) as f64).sqrt()
             }
             TermQuantity::Other(name) if name == POWER => site.kw,
             TermQuantity::Other(name) => {

@@ -16,6 +16,7 @@ pub(super) struct Tolerance {
     pub kwh: f64,
     site_kw: f64,
     step_h: f64,
+    resolution: f64,
 }
 
 impl Tolerance {
@@ -34,7 +35,12 @@ impl Tolerance {
         let most = MOST_ROUNDING + SOLVERS_SHARE * site_kw;
         let kw = most.min(2.0 * resolution + DEVICE_SHARE * size_kw);
         let kwh = most.min(resolution + kw * step_h + SOLVERS_SHARE * size_kwh.min(site_kw));
-        Self { kw, kwh, site_kw, step_h }
+        Self { kw, kwh, site_kw, step_h, resolution }
+    }
+
+    /// What rounding alone may have moved one value by, twice over.
+    pub fn rounding_kw(self) -> f64 {
+        self.resolution
     }
 
     /// For an energy that is summed from the powers of so many steps. Their errors may add up only as
@@ -45,7 +51,7 @@ impl Tolerance {
 }
 
 fn values(device: &DeviceSchedule) -> impl Iterator<Item = &f64> + Clone {
-    device.p_kw.iter().chain(&device.q_kvar).chain(&device.energy_kwh)
+    device.p_kw.iter().chain(&device.q_kvar).chain(&device.carrier_kw).chain(&device.energy_kwh)
 }
 
 /// The last decimal place that the values use, from the third to the sixth, which our own files have.

@@ -1,5 +1,6 @@
 //! Checks a whole schedule: every forecast, and every outage in each.
 
+use crate::scales::Scales;
 use crate::steps::check_steps;
 use crate::{Check, design, forecast, other, outage};
 use mguc_instances::Case;
@@ -24,14 +25,11 @@ pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
 }
 
 fn check_operation(case: &Case, schedule: &Schedule) -> Check {
-    let devices = schedule.paths().flat_map(|path| &path.devices);
-    let powers = devices.flat_map(|device| &device.p_kw).map(|kw| kw.abs());
-    let peak_kw = case.outcomes().map(|(_, own)| own.peak_load_kw()).fold(0.0, f64::max);
-    let scale_kw = powers.fold(peak_kw, f64::max).min(10.0 * peak_kw.max(1000.0));
+    let scales = &Scales::of(case, schedule);
     let mut verdicts = Vec::new();
     for ((_, case), schedule) in case.outcomes().zip(schedule.forecasts()) {
-        let mut verdict = check_steps(case, schedule, scale_kw);
-        outage::check(&mut verdict, case, schedule, scale_kw);
+        let mut verdict = check_steps(case, schedule, scales);
+        outage::check(&mut verdict, case, schedule, scales);
         verdicts.push(verdict);
     }
     if case.forecasts.is_empty() { verdicts.remove(0) } else { forecast::combine(case, schedule, verdicts) }

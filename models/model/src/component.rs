@@ -51,6 +51,9 @@ pub(crate) trait Component: Sync {
     /// Adds all other variables, constraints and costs, once every step has its own.
     fn add(&self, _model: &mut Model, _problem: &Problem<'_>) {}
 
+    /// Puts the powers that are no links into one path's `schedule`, before any component extracts the rest.
+    fn extract_carrier_powers(&self, _solved: &Solved<'_>, _schedule: &mut Schedule) {}
+
     /// Puts what the links do not give into one path's `schedule`.
     fn extract(&self, _solved: &Solved<'_>, _schedule: &mut Schedule) {}
 

@@ -40,6 +40,7 @@ impl Model {
         let mut schedule =
             Schedule::idle_for(problem.case, path.steps.len(), path.is_outage, !flows.is_empty());
         self.fill_powers(solved, &mut schedule);
+        components::ALL.iter().for_each(|component| component.extract_carrier_powers(solved, &mut schedule));
         for component in components::ALL {
             component.extract(solved, &mut schedule);
         }

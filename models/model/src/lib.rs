@@ -7,6 +7,7 @@
 
 mod amount;
 mod assemble;
+mod bases;
 mod builder;
 mod component;
 mod components;

@@ -7,25 +7,38 @@ use mguc_schedule::{DeviceKind, Schedule};
 
 impl Model {
     /// Per kWh, by bus, for the steps of each forecast in turn and given that it comes true. Without a
-    /// network each step has one price.
+    /// network each step has one price. The carriers' prices follow the buses'.
     pub fn prices(
         &self,
         problem: &Problem<'_>,
         schedule: &Schedule,
         multipliers: &Multipliers,
     ) -> Vec<Vec<f64>> {
-        let mut prices =
-            vec![vec![0.0; problem.lines.len() + 1]; problem.forecasts().count() * problem.case.steps];
+        let buses = problem.lines.len() + 1;
+        let mut prices = vec![
+            vec![0.0; buses + problem.case.carriers.len()];
+            problem.forecasts().count() * problem.case.steps
+        ];
         for (row, multiplier) in self.builder.program.rows.iter().zip(&multipliers.rows) {
             let Some(at_buses) = prices.get_mut(row.label.step) else { continue };
             let per_kwh = multiplier / problem.expected_price(row.label.step, 1.0);
             match (row.label.name, row.label.subject()) {
                 (names::POWER_BALANCE, Subject::Bus(bus)) => at_buses[bus] -= per_kwh,
                 (names::POWER_BALANCE, _) => at_buses[0] -= per_kwh,
+                (names::CARRIER_BALANCE, subject @ Subject::Carrier(index)) => {
+                    let at = problem.steps[row.label.step];
+                    // One more kWh can always go unserved at that price.
+                    let cap = at.case.carriers[index]
+                        .shed_price
+                        .as_ref()
+                        .map_or(f64::INFINITY, |own| own.at(at.time));
+                    at_buses[buses + index] =
+                        cap.min(-multiplier / problem.expected_price_of(subject, row.label.step, 1.0));
+                }
                 (rule, _) => {
                     // More load needs more reserve, wherever it is.
                     if let Some(share) = components::need_per_load(problem.case, rule) {
-                        at_buses.iter_mut().for_each(|price| *price += share * per_kwh);
+                        at_buses[..buses].iter_mut().for_each(|price| *price += share * per_kwh);
                     }
                 }
             }

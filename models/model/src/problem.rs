@@ -26,6 +26,9 @@ pub struct Problem<'a> {
     pub forms: UnitForms,
     pub commitment: Option<&'a Commitment>,
     pub base_kw: f64,
+    /// By carrier and by converter: see [`Problem::base_kw_of`].
+    pub(crate) carrier_bases_kw: Vec<f64>,
+    pub(crate) converter_bases_kw: Vec<f64>,
     pub units: Arc<Units>,
     /// The currency that one unit of the objective stands for.
     pub cost_unit: f64,
@@ -94,11 +97,18 @@ impl<'a> Problem<'a> {
         let storages = renewables + case.renewables.len();
         let shed = storages + case.storages.len();
         let flexible_loads = shed + sheddable.len();
+        let converters = flexible_loads + case.flexible_loads.len() + case.other_devices.len();
+        let carrier_stores = converters + case.converters.len();
         match subject {
             Subject::Grid => Some(0),
             Subject::Generator(index) => Some(generators + index),
             Subject::Renewable(index) => Some(renewables + index),
-            Subject::Storage(index) => Some(storages + index),
+            Subject::Storage(index) => Some(
+                index.checked_sub(case.storages.len()).map_or(storages + index, |own| carrier_stores + own),
+            ),
+            Subject::Converter(index) => Some(converters + index),
+            // What is unserved. What is vented follows it.
+            Subject::Carrier(index) => Some(carrier_stores + case.carrier_stores.len() + 2 * index),
             Subject::Load(index) => Some(shed + sheddable.binary_search(&index).ok()?),
             Subject::FlexibleLoad(index) => Some(flexible_loads + index),
             Subject::Device(index) => Some(flexible_loads + case.flexible_loads.len() + index),
@@ -155,6 +165,22 @@ impl<'a> Problem<'a> {
     /// Power in per-unit, or energy in per-unit hours.
     pub fn pu(&self, kw: f64) -> f64 {
         kw / self.base_kw
+    }
+
+    /// The power that 1 stands for in a subject's own columns and rows. For a converter it is an output.
+    pub fn base_kw_of(&self, subject: Subject) -> f64 {
+        let carrier = match subject {
+            Subject::Converter(index) => return self.converter_bases_kw[index],
+            Subject::Storage(index) => self.case.store(index).carrier,
+            Subject::Carrier(index) => Some(index),
+            _ => None,
+        };
+        carrier.map_or(self.base_kw, |index| self.carrier_bases_kw[index])
+    }
+
+    /// As [`Problem::expected_price`], for a power in the base of `subject`.
+    pub(crate) fn expected_price_of(&self, subject: Subject, step: usize, per_kwh: f64) -> f64 {
+        self.expected_price(step, per_kwh) * (self.base_kw_of(subject) / self.base_kw)
     }
 
     /// The objective's coefficient on a per-unit power that is held for a step.

@@ -6,11 +6,16 @@ use crate::network::{self, Regulator, lines};
 use crate::problem::steps_in;
 use crate::typical_price::typical_price;
 use crate::units::{Rating, Units};
-use crate::{Formulation, Group, NetworkModel, Problem, TYPICAL_STEP_COST, UnitForms, components, tree};
+use crate::{
+    Formulation, Group, NetworkModel, Problem, TYPICAL_STEP_COST, UnitForms, bases, components, tree,
+};
 use mguc_instances::{Case, Generator, Load};
 use mguc_program::solver::Quadratics;
 use mguc_schedule::Commitment;
 use std::sync::{Arc, OnceLock};
+
+/// A carrier whose base power is more than this many times the electric one sets the objective's unit.
+const LARGEST_CARRIER_RATIO: f64 = 100.0;
 
 /// The settings that the model depends on.
 #[derive(Clone, Copy)]
@@ -42,10 +47,14 @@ impl<'a> Problem<'a> {
     pub fn new(case: &'a Case, options: Options<'a>) -> Self {
         let formulation = if case.network.is_some() { options.formulation } else { Formulation::Copperplate };
         let network_model = network::built_in(formulation).or(options.network_model);
-        let base_kw = case.outcomes().map(|(_, case)| base_kw(case)).fold(0.0, f64::max);
+        let base_kw =
+            case.outcomes().map(|(_, case)| bases::electric_kw(case, &ratings(case))).fold(0.0, f64::max);
         let outage_h = case.ride_through.as_ref().map_or(0.0, |rule| rule.hours);
         let paths = tree::paths(case, steps_in(case, outage_h).max(usize::from(outage_h > 0.0)));
         let (steps, ratings) = (tree::steps(&paths), ratings(case));
+        let carrier_bases_kw = bases::carriers_kw(case, &ratings, base_kw);
+        let costed_kw =
+            carrier_bases_kw.iter().fold(base_kw, |most, kw| most.max(kw / LARGEST_CARRIER_RATIO));
         let loads_where = |holds: fn(&Load) -> bool| {
             (0..case.loads.len()).filter(|&load| holds(&case.loads[load])).collect()
         };
@@ -69,8 +78,10 @@ impl<'a> Problem<'a> {
             forms: options.forms,
             commitment: options.commitment,
             base_kw,
-            units: Arc::new(Units::new(&ratings, base_kw, case.step_h)),
-            cost_unit: base_kw * case.step_h * price / TYPICAL_STEP_COST,
+            units: Arc::new(Units::new(&ratings, base_kw, &carrier_bases_kw, case.step_h)),
+            converter_bases_kw: bases::converters_kw(case, base_kw, &carrier_bases_kw),
+            carrier_bases_kw,
+            cost_unit: costed_kw * case.step_h * price / TYPICAL_STEP_COST,
             groups: units.map(|(unit, index)| Group { unit, members: vec![index] }).collect(),
             two_way_kw: ratings.iter().map(|rating| rating.two_way_kw).sum(),
             source_kw: ratings.iter().map(|rating| rating.source_kw).sum(),
@@ -127,13 +138,4 @@ impl<'a> Problem<'a> {
 
 fn ratings(case: &Case) -> Vec<Rating> {
     components::ALL.iter().flat_map(|component| component.ratings(case)).collect()
-}
-
-fn base_kw(case: &Case) -> f64 {
-    let largest_kw = ratings(case).iter().map(|rating| rating.typical_kw).fold(0.0, f64::max);
-    // A device written as "practically unlimited" must not push the load below the tolerances.
-    match case.peak_load_kw() {
-        peak_kw if peak_kw > 0.0 => largest_kw.clamp(peak_kw, 10.0 * peak_kw),
-        _ => largest_kw.max(1.0),
-    }
 }

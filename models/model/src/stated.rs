@@ -27,6 +27,11 @@ impl Stated<'_> {
         Some(&self.schedule.devices[self.problem.device_row(subject, self.path.steps.start)?])
     }
 
+    /// The power in the column's step that the device's own limits apply to, in its base.
+    pub fn own_power(&self, subject: Subject) -> Option<f64> {
+        Some(self.device(subject)?.own_kw()[self.position] / self.problem.base_kw_of(subject))
+    }
+
     /// The device's active power in the column's step.
     pub fn kw(&self, subject: Subject) -> Option<f64> {
         Some(self.device(subject)?.p_kw[self.position])

@@ -8,6 +8,7 @@ use mguc_program::{Label, Name, Owner};
 pub enum Subject {
     System,
     Grid,
+    /// Among all stores: the batteries, and then those of other carriers.
     Storage(usize),
     /// The first of a group of identical units.
     Generator(usize),
@@ -16,6 +17,8 @@ pub enum Subject {
     FlexibleLoad(usize),
     /// Among the other devices, which a schema describes.
     Device(usize),
+    Converter(usize),
+    Carrier(usize),
     Fuel(usize),
     DemandCharge(usize),
     Constraint(usize),
@@ -47,6 +50,8 @@ impl Labelled for Label {
             11 => Subject::Device(index),
             12 => Subject::Constraint(index),
             20 => Subject::Regulator(index),
+            13 => Subject::Converter(index),
+            14 => Subject::Carrier(index),
             _ => Subject::System,
         }
     }
@@ -70,6 +75,8 @@ impl Subject {
             Self::Regulator(index) => (20, index),
             Self::Device(index) => (11, index),
             Self::Constraint(index) => (12, index),
+            Self::Converter(index) => (13, index),
+            Self::Carrier(index) => (14, index),
         };
         Owner { kind, index: index as u32 }
     }
@@ -88,7 +95,9 @@ impl Subject {
             Self::Grid => Some("grid".into()),
             Self::Generator(index) => Some(case.generators[index].name.clone()),
             Self::Renewable(index) => Some(case.renewables[index].name.clone()),
-            Self::Storage(index) => Some(case.storages[index].name.clone()),
+            Self::Storage(index) => Some(case.store(index).name.clone()),
+            Self::Converter(index) => Some(case.converters[index].name.clone()),
+            Self::Carrier(index) => Some(case.carriers[index].name.clone()),
             Self::Load(index) => Some(case.loads[index].shed_name.clone()),
             Self::FlexibleLoad(index) => Some(case.flexible_loads[index].name.clone()),
             Self::Device(index) => Some(case.other_devices[index].name.clone()),

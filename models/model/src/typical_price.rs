@@ -1,6 +1,6 @@
 //! The price by which the objective is scaled. No result depends on it.
 
-use mguc_instances::{Case, Curve, Generator, Series};
+use mguc_instances::{Case, Curve, Generator, Medium, Series};
 
 /// The median of the prices per kWh, which a prohibitive one does not move.
 pub(crate) fn typical_price(case: &Case) -> f64 {
@@ -16,7 +16,15 @@ pub(crate) fn typical_price(case: &Case) -> f64 {
         .collect();
     if prices.is_empty() {
         let shedding = case.loads.iter().filter_map(|load| load.shed_price.as_ref().map(mean));
-        prices = shedding.chain(case.storages.iter().map(|s| s.wear_cost_per_kwh)).filter(usable).collect();
+        let unserved = case.carriers.iter().filter_map(|carrier| carrier.shed_price.as_ref().map(mean));
+        let converters = case.converters.iter().map(|own| match own.from {
+            Medium::Fuel(fuel) => {
+                mean(&own.cost_per_kwh) + mean(&case.fuels[fuel].price) / mean(&own.efficiency)
+            }
+            _ => mean(&own.cost_per_kwh),
+        });
+        let wear = case.stores().map(|store| store.wear_cost_per_kwh);
+        prices = shedding.chain(wear).chain(unserved).chain(converters).filter(usable).collect();
     }
     prices.sort_by(f64::total_cmp);
     prices.get(prices.len().saturating_sub(1) / 2).copied().unwrap_or(1.0)

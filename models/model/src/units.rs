@@ -20,6 +20,8 @@ const SHORT_STEP_H: f64 = 0.2;
 pub(crate) struct Rating {
     pub subject: Subject,
     pub bus: usize,
+    /// The carrier in whose base power its columns are, if it is not linked to a bus.
+    pub carrier: Option<usize>,
     /// The most apparent power that it can take or give.
     pub most_kva: f64,
     /// The most active power that it can give, if it takes none.
@@ -41,6 +43,7 @@ impl Rating {
         Self {
             subject,
             bus,
+            carrier: None,
             most_kva: kw,
             source_kw: 0.0,
             two_way_kw: 0.0,
@@ -49,6 +52,11 @@ impl Rating {
             size_kvar: kw,
             capacity_kwh: 0.0,
         }
+    }
+
+    /// For a device of these sizes that moves a `carrier`, and no electricity.
+    pub fn of_carrier(self, carrier: usize) -> Self {
+        Self { carrier: Some(carrier), most_kva: 0.0, source_kw: 0.0, two_way_kw: 0.0, ..self }
     }
 }
 
@@ -63,8 +71,9 @@ struct DeviceUnits {
 pub struct Units(FnvHashMap<Subject, DeviceUnits>);
 
 impl Units {
-    pub(crate) fn new(ratings: &[Rating], base_kw: f64, step_h: f64) -> Self {
+    pub(crate) fn new(ratings: &[Rating], electric_kw: f64, carriers_kw: &[f64], step_h: f64) -> Self {
         let units = |rating: &Rating| {
+            let base_kw = rating.carrier.map_or(electric_kw, |carrier| carriers_kw[carrier]);
             let kw = rating.size_kw;
             let moved_kw = if step_h < SHORT_STEP_H { kw.min(base_kw * LEAST_SHARE) } else { kw };
             // A full store must stay below the 100 units at which a proof calls a bound far.

@@ -5,7 +5,7 @@ use super::{BranchFlow, DeviceKind, DeviceSchedule, Outage, Schedule, positions_
 use mguc_instances::document::Range;
 use mguc_instances::output::{csv_text, decimal, require_complete};
 use mguc_instances::table::Table;
-use mguc_instances::{Case, InputError, Network};
+use mguc_instances::{Carrier, Case, InputError, Network};
 use std::path::Path;
 
 /// The devices, buses and branches: of the schedule, and of its outages.
@@ -14,6 +14,9 @@ const FILE_NAMES: [[&str; 3]; 2] = [
     ["outage-schedule.csv", "outage-buses.csv", "outage-branches.csv"],
 ];
 const DEVICE_COLUMNS: [&str; 7] = ["step", "device", "kind", "on", "p_kw", "q_kvar", "energy_kwh"];
+/// Only a case with carriers has this column, and this file of their prices.
+const CARRIER_COLUMN: &str = "carrier_kw";
+const CARRIERS_FILE_NAME: &str = "carriers.csv";
 const BUS_COLUMNS: [&str; 3] = ["step", "bus", "voltage_pu"];
 const PRICE_COLUMN: &str = "marginal_price_per_kwh";
 /// The bus of a case without a network, as in `shed:load`.
@@ -63,9 +66,10 @@ fn by_step(
     csv_text::<Vec<String>>([header].into_iter().chain(body))
 }
 
-/// The quantities of the case's schemas, each once.
+/// The carriers' column and the quantities of the case's schemas, each once.
 fn quantity_columns(case: &Case) -> Vec<&'static str> {
-    let mut columns = Vec::new();
+    let mut columns =
+        Vec::from_iter((!case.carriers.is_empty() || !case.converters.is_empty()).then_some(CARRIER_COLUMN));
     for quantity in case.other_devices.iter().flat_map(|device| device.schema().quantities) {
         columns.extend((!columns.contains(&quantity.name)).then_some(quantity.name));
     }
@@ -80,9 +84,11 @@ fn device_rows(schedule: &Schedule, step: usize, quantities: &[&str]) -> Vec<Vec
         // A whole number is written as one, so that a state reads as 1 and 0.
         let own_cell =
             |value: f64| if value.fract() == 0.0 { format!("{}", value + 0.0) } else { power(value) };
-        let own = quantities
-            .iter()
-            .map(|&name| device.quantities.get(name).map_or(String::new(), |values| own_cell(values[step])));
+        let own = quantities.iter().map(|&name| match device.quantities.get(name) {
+            Some(values) => own_cell(values[step]),
+            None if name == CARRIER_COLUMN => optional(&device.carrier_kw),
+            None => String::new(),
+        });
         [device.name.clone(), device.kind_name(), on, p, q, energy].into_iter().chain(own).collect()
     };
     schedule.devices.iter().map(row).collect()
@@ -112,6 +118,14 @@ fn branch_rows(case: &Case, schedule: &Schedule, step: usize) -> Vec<Vec<String>
     branches.iter().zip(flows).map(row).collect()
 }
 
+fn carrier_rows(case: &Case, schedule: &Schedule, step: usize) -> Vec<Vec<String>> {
+    let row = |(index, carrier): (usize, &Carrier)| {
+        let price = schedule.carrier_prices.get(step).and_then(|prices| prices.get(index));
+        vec![carrier.name.clone(), price.map_or(String::new(), |&price| decimal(price, 8))]
+    };
+    case.carriers.iter().enumerate().map(row).collect()
+}
+
 fn tables(case: &Case, parts: &[Part<'_>], has_prices: bool) -> [String; 3] {
     let quantities = quantity_columns(case);
     let price_column: &[&str] = if has_prices { &[PRICE_COLUMN] } else { &[] };
@@ -134,10 +148,21 @@ impl Schedule {
 
     /// Every file that [`Schedule::to_files`] may give.
     #[doc(hidden)]
-    pub const ALL_FILE_NAMES: [&str; 9] = {
+    pub const ALL_FILE_NAMES: [&str; 10] = {
         let [[devices, buses, branches], outages] = FILE_NAMES;
         let ([positions, outage_positions], sizes) = (positions_file::FILE_NAMES, sizes_file::FILE_NAME);
-        [devices, buses, branches, outages[0], outages[1], outages[2], sizes, positions, outage_positions]
+        [
+            devices,
+            buses,
+            branches,
+            outages[0],
+            outages[1],
+            outages[2],
+            sizes,
+            positions,
+            outage_positions,
+            CARRIERS_FILE_NAME,
+        ]
     };
 
     /// With the devices' values as its files round them, which changes the cost in its last digits.
@@ -146,7 +171,8 @@ impl Schedule {
     pub fn as_saved(&self) -> Self {
         let mut devices = self.devices.clone();
         for device in &mut devices {
-            let lists = [&mut device.p_kw, &mut device.q_kvar, &mut device.energy_kwh];
+            let lists =
+                [&mut device.p_kw, &mut device.q_kvar, &mut device.carrier_kw, &mut device.energy_kwh];
             for value in lists.into_iter().chain(device.quantities.values_mut()).flatten() {
                 *value = power(*value).parse().unwrap_or(*value);
             }
@@ -155,7 +181,7 @@ impl Schedule {
         Self { devices, further_forecasts, ..self.clone() }
     }
 
-    /// The CSV files as (name, contents): three, and those of any outages, positions and sizes.
+    /// The CSV files as (name, contents): three, and those of any outages, carriers, positions and sizes.
     pub fn to_files(&self, case: &Case) -> std::result::Result<Vec<(&'static str, String)>, crate::Error> {
         self.require_fit(case)?;
         let (mut forecasts, mut outages) = (Vec::new(), Vec::new());
@@ -173,6 +199,13 @@ impl Schedule {
         if !outages.is_empty() {
             let count = if self.voltages_pu.is_empty() { 1 } else { 3 };
             files.extend(FILE_NAMES[1].into_iter().zip(tables(case, &outages, false)).take(count));
+        }
+        if !case.carriers.is_empty() {
+            let rows = |part: &Self, step| carrier_rows(case, part, step);
+            files.push((
+                CARRIERS_FILE_NAME,
+                by_step(case, &forecasts, &["step", "carrier", PRICE_COLUMN], &[], rows),
+            ));
         }
         if let Some(network) = case.network.as_ref().filter(|_| !self.positions.is_empty()) {
             let regulators = network.regulators();
@@ -275,9 +308,14 @@ impl Schedule {
             for (quantity, values) in &mut device.quantities {
                 values[step] = table.number(row, table.require(quantity)?, Range::Any)?;
             }
+            if device.kind.is_of_carriers() {
+                device.carrier_kw[step] = table.number(row, table.require(CARRIER_COLUMN)?, Range::Any)?;
+            }
             match device.kind {
                 DeviceKind::Generator => device.on[step] = table.number(row, on, Range::Flag)? == 1.0,
-                DeviceKind::Storage => device.energy_kwh[step] = table.number(row, energy, Range::Any)?,
+                DeviceKind::Storage | DeviceKind::CarrierStore => {
+                    device.energy_kwh[step] = table.number(row, energy, Range::Any)?
+                }
                 _ => {}
             }
         }

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod carriers;
 mod commitment;
 mod error;
 mod files;
@@ -12,6 +13,7 @@ mod schedule;
 mod sizes_file;
 mod slots;
 
+pub use carriers::CarrierFlow;
 pub use commitment::Commitment;
 pub use error::{Error, Result};
 pub use outages::{outage_length, outage_steps};

@@ -1,6 +1,6 @@
 //! A schedule's forecasts and outages, and cutting and joining it in time.
 
-use super::{DeviceSchedule, Outage, Schedule};
+use super::{DeviceKind, DeviceSchedule, Outage, Schedule};
 use std::ops::Range;
 
 /// Those of `steps` that the list has. A list that does not apply stays empty.
@@ -45,6 +45,28 @@ impl Schedule {
         self.marginal_prices = prices;
     }
 
+    /// As [`Schedule::prices`], with the carriers' prices after the buses' in each step.
+    #[doc(hidden)]
+    pub fn all_prices(&self) -> Vec<Vec<f64>> {
+        let mut prices = self.prices();
+        let of_carriers = self.forecasts().flat_map(|forecast| &forecast.carrier_prices);
+        prices.iter_mut().zip(of_carriers).for_each(|(at_buses, own)| at_buses.extend(own));
+        prices
+    }
+
+    /// Takes what [`Schedule::all_prices`] gives.
+    #[doc(hidden)]
+    pub fn set_all_prices(&mut self, prices: Vec<Vec<f64>>) {
+        self.set_prices(prices);
+        let carriers = self.of_kind(DeviceKind::Unserved).count();
+        let split = |own: &mut Self| {
+            let steps = own.marginal_prices.iter_mut().filter(|_| carriers > 0);
+            own.carrier_prices = steps.map(|all| all.split_off(all.len().saturating_sub(carriers))).collect();
+        };
+        split(self);
+        self.further_forecasts.iter_mut().for_each(split);
+    }
+
     /// The first forecast in some of the steps, with the outages that begin in them.
     pub fn part(&self, steps: Range<usize>) -> Self {
         let device = |device: &DeviceSchedule| DeviceSchedule {
@@ -52,6 +74,7 @@ impl Schedule {
             on: cut(&device.on, &steps),
             p_kw: cut(&device.p_kw, &steps),
             q_kvar: cut(&device.q_kvar, &steps),
+            carrier_kw: cut(&device.carrier_kw, &steps),
             energy_kwh: cut(&device.energy_kwh, &steps),
             section: device.section.clone(),
             quantities: device
@@ -68,6 +91,7 @@ impl Schedule {
             branches: cut(&self.branches, &steps),
             positions: cut(&self.positions, &steps),
             marginal_prices: cut(&self.marginal_prices, &steps),
+            carrier_prices: cut(&self.carrier_prices, &steps),
             outages: outages
                 .map(|outage| Outage { first_step: outage.first_step - steps.start, ..outage.clone() })
                 .collect(),
@@ -91,6 +115,7 @@ impl Schedule {
             device.on.extend(later.on);
             device.p_kw.extend(later.p_kw);
             device.q_kvar.extend(later.q_kvar);
+            device.carrier_kw.extend(later.carrier_kw);
             device.energy_kwh.extend(later.energy_kwh);
             for (values, later) in device.quantities.values_mut().zip(later.quantities.into_values()) {
                 values.extend(later);
@@ -99,9 +124,14 @@ impl Schedule {
         self.voltages_pu.extend(later.voltages_pu);
         self.branches.extend(later.branches);
         self.positions.extend(later.positions);
-        if !later.marginal_prices.is_empty() {
-            self.marginal_prices.resize(own_steps, Vec::new());
-            self.marginal_prices.extend(later.marginal_prices);
+        for (prices, later) in [
+            (&mut self.marginal_prices, later.marginal_prices),
+            (&mut self.carrier_prices, later.carrier_prices),
+        ] {
+            if !later.is_empty() {
+                prices.resize(own_steps, Vec::new());
+                prices.extend(later);
+            }
         }
         let shifted = |outage: Outage| Outage { first_step: outage.first_step + own_steps, ..outage };
         self.outages.extend(later.outages.into_iter().map(shifted));

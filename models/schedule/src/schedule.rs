@@ -12,6 +12,7 @@ use std::collections::BTreeMap;
 #[non_exhaustive]
 pub struct Schedule {
     /// The grid, then the generators, renewables, batteries, shed loads, flexible loads and other devices, in the case's order.
+    /// The converters and the stores of other carriers follow, and then what is unserved and vented of each carrier.
     pub devices: Vec<DeviceSchedule>,
     /// By step and bus. Empty for a schedule without a network.
     pub voltages_pu: Vec<Vec<f64>>,
@@ -24,6 +25,9 @@ pub struct Schedule {
     /// What one more kWh of load would cost with the commitment fixed, by step and bus. A schedule
     /// without a network has one for each step. Empty if they are not known.
     pub marginal_prices: Vec<Vec<f64>>,
+    /// What one more kWh of each carrier's demand would cost, by step and carrier. Empty if they are not known.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub carrier_prices: Vec<Vec<f64>>,
     /// Under `[ride_through]`, one for each connected step, in their order.
     pub outages: Vec<Outage>,
     /// The schedules of the case's forecasts after the first.
@@ -58,10 +62,27 @@ pub enum DeviceKind {
     Flexible,
     /// A device of a type that a schema describes.
     Other,
+    Converter,
+    /// A store of heat, or of any other carrier but electricity.
+    #[strum(serialize = "carrier_store")]
+    CarrierStore,
+    /// The part of a carrier's demand that goes unserved.
+    Unserved,
+    /// A carrier's surplus that is thrown away.
+    Vented,
 }
 
 impl DeviceKind {
     const RENEWABLES: [Self; 2] = [Self::Wind, Self::Solar];
+
+    /// The kinds that have a level, in the order of the case's `stores()`.
+    #[doc(hidden)]
+    pub const STORES: [Self; 2] = [Self::Storage, Self::CarrierStore];
+
+    /// Whether devices of this kind have a [`DeviceSchedule::carrier_kw`].
+    pub fn is_of_carriers(self) -> bool {
+        matches!(self, Self::Converter | Self::CarrierStore | Self::Unserved | Self::Vented)
+    }
 }
 
 /// A list that does not apply to the device is empty.
@@ -73,8 +94,13 @@ pub struct DeviceSchedule {
     /// The index of its bus in the case's network.
     pub bus: usize,
     pub on: Vec<bool>,
+    /// It is always electric power, and so is 0 for a boiler or a store of heat.
     pub p_kw: Vec<f64>,
     pub q_kvar: Vec<f64>,
+    /// A converter's output. For the other [kinds](DeviceKind::is_of_carriers) that have it, it is positive into their
+    /// carrier's balance, and so negative while charging or venting.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub carrier_kw: Vec<f64>,
     /// The level at each step's end.
     pub energy_kwh: Vec<f64>,
     /// For [`DeviceKind::Other`], the section of its schema.
@@ -116,6 +142,7 @@ impl DeviceSchedule {
             on: Vec::new(),
             p_kw,
             q_kvar: Vec::new(),
+            carrier_kw: Vec::new(),
             energy_kwh: Vec::new(),
             section: None,
             quantities: BTreeMap::new(),
@@ -140,6 +167,12 @@ impl DeviceSchedule {
         if name == POWER { Some(&self.p_kw) } else { self.quantities.get(name).map(Vec::as_slice) }
     }
 
+    /// The power that its own limits apply to: `carrier_kw` if it has that, or else `p_kw`.
+    #[doc(hidden)]
+    pub fn own_kw(&self) -> &[f64] {
+        if self.kind.is_of_carriers() { &self.carrier_kw } else { &self.p_kw }
+    }
+
     /// The reactive power in `step`, or 0 if it has none.
     pub fn reactive_kvar(&self, step: usize) -> f64 {
         self.q_kvar.get(step).copied().unwrap_or(0.0)
@@ -156,10 +189,11 @@ impl Schedule {
     /// The same for so many steps, of an outage or not.
     pub fn idle_for(case: &Case, steps: usize, is_outage: bool, has_network: bool) -> Self {
         let steps_if = |applies: bool| if applies { steps } else { 0 };
-        let device = |name: &str, kind, bus, has_reactive: bool| DeviceSchedule {
+        let device = |name: &str, kind: DeviceKind, bus, has_reactive: bool| DeviceSchedule {
             on: vec![false; steps_if(kind == DeviceKind::Generator)],
             q_kvar: vec![0.0; steps_if(has_network && has_reactive)],
-            energy_kwh: vec![0.0; steps_if(kind == DeviceKind::Storage)],
+            carrier_kw: vec![0.0; steps_if(kind.is_of_carriers())],
+            energy_kwh: vec![0.0; steps_if(DeviceKind::STORES.contains(&kind))],
             ..DeviceSchedule::new(name.to_owned(), kind, bus, vec![0.0; steps])
         };
         let kind = |kind| if kind == RenewableKind::Wind { DeviceKind::Wind } else { DeviceKind::Solar };
@@ -190,6 +224,16 @@ impl Schedule {
                 ..own
             });
         }
+        devices.extend(
+            case.converters.iter().map(|own| device(&own.name, DeviceKind::Converter, own.bus, false)),
+        );
+        devices.extend(
+            case.carrier_stores.iter().map(|own| device(&own.name, DeviceKind::CarrierStore, own.bus, false)),
+        );
+        for carrier in &case.carriers {
+            let rows = carrier.row_names().into_iter().zip([DeviceKind::Unserved, DeviceKind::Vented]);
+            devices.extend(rows.map(|(name, kind)| device(&name, kind, 0, false)));
+        }
         let (buses, branches) = case.network.as_ref().map_or((0, 0), |n| (n.buses.len(), n.branches.len()));
         let regulators = case.network.iter().flat_map(|network| network.regulators());
         let initial_positions: Vec<i32> = regulators.map(|own| own.initial_position).collect();
@@ -200,6 +244,7 @@ impl Schedule {
             voltages_pu: vec![vec![0.0; buses]; steps_if(has_network)],
             branches: vec![vec![BranchFlow::default(); branches]; steps_if(has_network)],
             marginal_prices: Vec::new(),
+            carrier_prices: Vec::new(),
             outages: Vec::new(),
             further_forecasts: Vec::new(),
             sizes: Vec::new(),
@@ -219,6 +264,11 @@ impl Schedule {
         self.devices.iter().filter(|device| DeviceKind::RENEWABLES.contains(&device.kind))
     }
 
+    /// The batteries, and then the stores of other carriers.
+    pub fn stores(&self) -> impl Iterator<Item = &DeviceSchedule> {
+        self.devices.iter().filter(|device| DeviceKind::STORES.contains(&device.kind))
+    }
+
     /// The devices of these kinds, to be changed.
     pub fn of_kinds_mut(&mut self, kinds: &[DeviceKind]) -> impl Iterator<Item = &mut DeviceSchedule> {
         self.devices.iter_mut().filter(|device| kinds.contains(&device.kind))
@@ -228,11 +278,18 @@ impl Schedule {
     pub fn root_prices(&self, case: &Case) -> Option<Vec<f64>> {
         let network = case.network.as_ref().filter(|_| !self.voltages_pu.is_empty());
         let root = network.map_or(0, |network| network.root);
+        self.expected(case, |own, step| own.marginal_prices.get(step)?.get(root).copied())
+    }
+
+    /// By step, the mean of a `value` over the forecasts.
+    pub(crate) fn expected(
+        &self,
+        case: &Case,
+        value: impl Fn(&Self, usize) -> Option<f64>,
+    ) -> Option<Vec<f64>> {
         let expected = |step: usize| {
             let forecasts = case.outcomes().zip(self.forecasts());
-            forecasts
-                .map(|((probability, _), own)| Some(probability * own.marginal_prices.get(step)?.get(root)?))
-                .sum()
+            forecasts.map(|((probability, _), own)| Some(probability * value(own, step)?)).sum()
         };
         (0..case.steps).map(expected).collect()
     }
@@ -289,6 +346,7 @@ impl Schedule {
                 d.bus,
                 d.on.len(),
                 d.p_kw.len(),
+                d.carrier_kw.len(),
                 d.energy_kwh.len(),
                 quantities,
             )

@@ -25,7 +25,7 @@ type Kind = &'static [Name];
 
 /// Constraints on how the devices are run. Where one of these suffices, the power is there, so that a
 /// shortage or a surplus is only the symptom.
-const OPERATING_RULES: [Kind; 15] = [
+const OPERATING_RULES: [Kind; 16] = [
     CONSTRAINT,
     &[names::FIXED_COMMITMENT, names::MUST_RUN],
     &[names::RESERVE],
@@ -35,6 +35,7 @@ const OPERATING_RULES: [Kind; 15] = [
     &[names::RAMP_UP, names::RAMP_DOWN],
     &[names::MIN_UP, names::MIN_DOWN],
     &[names::MIN_OUTPUT],
+    &[names::CONVERTER_MINIMUM],
     &[names::GRID_MINIMUM],
     &[names::FINAL_LEVEL],
     &[names::FLEXIBLE_MINIMUM],
@@ -45,6 +46,7 @@ const OPERATING_RULES: [Kind; 15] = [
 const CONSTRAINT: Kind = &[names::CONSTRAINT];
 const FUEL_STOCK: Kind = &[names::FUEL_STOCK];
 const POWER: Kind = &[names::POWER_BALANCE];
+const CARRIERS: Kind = &[names::CARRIER_BALANCE];
 const REACTIVE_POWER: Kind = &[names::REACTIVE_BALANCE];
 const STORAGE_LEVEL: Kind = &[names::STORAGE_LEVEL, names::STORAGE_RECOVERY, names::SPARE_ENERGY];
 const EQUIPMENT: [Kind; 2] = [&[names::OUTAGE], STORAGE_LEVEL];
@@ -127,9 +129,9 @@ impl<'a> Level<'a> {
     fn find_causes(&mut self, own: &Level<'_>, found: &mut dyn FnMut(Vec<Excess>)) {
         let is_one_bus = self.monitor.problem.network().is_none();
         let (kinds, rules) = if is_one_bus && self.elastic.is_for_outages {
-            (vec![CONSTRAINT, FUEL_STOCK, POWER], Vec::new())
+            (vec![CONSTRAINT, FUEL_STOCK, POWER, CARRIERS], Vec::new())
         } else if is_one_bus {
-            ([&OPERATING_RULES[..], &[POWER], &EQUIPMENT].concat(), OPERATING_RULES.to_vec())
+            ([&OPERATING_RULES[..], &[POWER, CARRIERS], &EQUIPMENT].concat(), OPERATING_RULES.to_vec())
         } else {
             (
                 [&NETWORK_LIMITS[..], &[REACTIVE_POWER]].concat(),
@@ -150,7 +152,7 @@ impl<'a> Level<'a> {
         is_explained |= self.find_sufficient(&kinds, own, found);
         if !is_explained && let Some((prices, relief)) = self.fewest(rules) {
             let mut excesses = self.true_amounts(own, &prices, relief);
-            excesses.sort_by_key(|excess| !is_balance(excess));
+            excesses.sort_by_key(|excess| !is_imbalance(excess));
             if !excesses.is_empty() {
                 found(excesses);
             }
@@ -190,7 +192,7 @@ impl<'a> Level<'a> {
     fn fewest(&mut self, mut rules: Vec<Kind>) -> Option<(Prices, Relief)> {
         let mut relief = self.search(&with_last_resorts(&rules))?;
         let imbalance = |relief: &Relief| {
-            relief.excesses.iter().filter(|e| is_balance(e)).map(|e| e.amount.abs()).sum::<f64>()
+            relief.excesses.iter().filter(|e| is_imbalance(e)).map(|e| e.amount.abs()).sum::<f64>()
         };
         rules.retain(|kind| {
             relief.excesses.iter().any(|excess| kind.contains(&elastic::class_of(excess.label)))
@@ -239,12 +241,17 @@ fn total(excesses: &[Excess], name: Name) -> f64 {
 }
 
 fn with_last_resorts(rules: &[Kind]) -> Prices {
-    [priced(rules, 1.0), priced(&[POWER, REACTIVE_POWER, STORAGE_LEVEL], LAST_RESORT)].concat()
+    [priced(rules, 1.0), priced(&[POWER, REACTIVE_POWER, CARRIERS, STORAGE_LEVEL], LAST_RESORT)].concat()
 }
 
 /// With the network's limits lifted, but for the upper voltage limit: past it the losses would vanish.
 fn unlimited(prices: &Prices) -> Prices {
     [priced(&NETWORK_LIMITS, 0.0), prices.clone()].concat()
+}
+
+/// Of electricity or of a carrier.
+fn is_imbalance(excess: &Excess) -> bool {
+    is_balance(excess) || excess.label.name == names::CARRIER_BALANCE
 }
 
 fn is_balance(excess: &Excess) -> bool {

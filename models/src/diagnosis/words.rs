@@ -7,7 +7,7 @@ use mguc_model::{Labelled, Problem, Subject, names, stock_unit};
 
 pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit, scale }: &Excess) -> Violation {
     let at = problem.steps[label.step];
-    let power = amount.abs() * problem.base_kw;
+    let power = amount.abs() * problem.base_kw_of(label.subject());
     let hours = (amount.abs() * problem.case.step_h, "h");
     let root_excess = ((limit + amount).max(0.0).sqrt() - limit.sqrt()).abs();
     let either = |above, below| if amount > 0.0 { above } else { below };
@@ -70,6 +70,18 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit, sc
                 "reactive power is {} short, at bus {name}",
             ),
         ),
+        (names::CARRIER_BALANCE, _) => (
+            "carrier_balance",
+            (power, "kW"),
+            match (amount > 0.0, at.is_outage) {
+                (true, _) => "{} of {name} is left over, which `can_vent` would allow",
+                (false, true) => "the supply of {name} is {} short of its critical demand",
+                (false, false) => "the supply of {name} is {} short of its demand",
+            },
+        ),
+        (names::CONVERTER_MINIMUM, _) => {
+            ("converter_output", (power, "kW"), "{name} would have to run {} below its `min_kw`")
+        }
         (names::RESERVE, _) => ("reserve", (power, "kW"), "the reserve is {} short"),
         (names::SPINNING_RESERVE, _) => {
             ("spinning_reserve", (power, "kW"), "the spinning reserve is {} short")

@@ -138,23 +138,25 @@ fn read_stated(path: &Path) -> Result<Stated> {
 fn powers_past_limits(case: &Case, devices: &[DeviceSchedule], steps: usize) -> Vec<String> {
     let units = case.generators.iter().map(|own| (&own.name[..], DeviceKind::Generator, own.max_kw));
     let loads = case.flexible_loads.iter().map(|own| (&own.name[..], DeviceKind::Flexible, own.max_kw));
-    let storages = case
-        .storages
-        .iter()
-        .map(|own| (&own.name[..], DeviceKind::Storage, own.charge_max_kw.max(own.discharge_max_kw)));
+    let storages = case.stores().map(|own| {
+        let kind = if own.carrier.is_some() { DeviceKind::CarrierStore } else { DeviceKind::Storage };
+        (&own.name[..], kind, own.charge_max_kw.max(own.discharge_max_kw))
+    });
+    let converters = case.converters.iter().map(|own| (&own.name[..], DeviceKind::Converter, own.max_kw));
     let grid =
         case.grid.iter().map(|own| ("grid", DeviceKind::Grid, own.import_max_kw.max(own.export_max_kw)));
     let doubt = |(name, kind, limit_kw): (&str, DeviceKind, f64)| {
         let device = devices.iter().find(|own| own.name == name && own.kind == kind)?;
-        let step =
-            device.p_kw[..steps].iter().position(|kw| kw.abs() > Measured::METER_MARGIN * limit_kw + 1e-3)?;
+        let step = device.own_kw()[..steps]
+            .iter()
+            .position(|kw| kw.abs() > Measured::METER_MARGIN * limit_kw + 1e-3)?;
         Some(format!(
             "`{name}` moves {} kW in step {}, over 10% above its limit of {limit_kw} kW in this case. That is counted: is it in kW?",
-            device.p_kw[step].abs(),
+            device.own_kw()[step].abs(),
             step + 1
         ))
     };
-    units.chain(loads).chain(storages).chain(grid).filter_map(doubt).collect()
+    units.chain(loads).chain(storages).chain(converters).chain(grid).filter_map(doubt).collect()
 }
 
 /// Takes out of `state` the constraints' sums that the case does not continue, and returns the doubts. The
@@ -219,7 +221,7 @@ fn misfits(
     // Each name with its key in a measured state, and whether the result has it.
     let units = case.generators.iter().map(|own| (&own.name, "on", state.generators.contains_key(&own.name)));
     let storages =
-        case.storages.iter().map(|own| (&own.name, "level_kwh", state.levels_kwh.contains_key(&own.name)));
+        case.stores().map(|own| (&own.name, "level_kwh", state.levels_kwh.contains_key(&own.name)));
     let devices: Vec<(&String, &str, bool)> = units.chain(storages).collect();
     if !devices.is_empty() && devices.iter().all(|device| !device.2) {
         let cause = "it has none of the case's generators and batteries";
@@ -259,7 +261,7 @@ fn misfits(
             charge.name
         ));
     }
-    for storage in case.storages.iter().filter(|storage| !is_measured(&storage.name, "level_kwh")) {
+    for storage in case.stores().filter(|storage| !is_measured(&storage.name, "level_kwh")) {
         let limits_kwh = storage.min_kwh_at(0) - 1e-3..=storage.max_kwh + 1e-3;
         if let Some(kwh) = state.levels_kwh.get(&storage.name).filter(|kwh| !limits_kwh.contains(kwh)) {
             doubts.push(format!(
@@ -328,11 +330,18 @@ impl Course {
                 continue;
             }
             let is_kind = |own: DeviceKind| table.text(rows[&1], kind).eq_ignore_ascii_case(&own.to_string());
-            let kinds = [DeviceKind::Generator, DeviceKind::Storage, DeviceKind::Grid, DeviceKind::Flexible];
+            let kinds = [
+                DeviceKind::Generator,
+                DeviceKind::Storage,
+                DeviceKind::Grid,
+                DeviceKind::Flexible,
+                DeviceKind::Converter,
+                DeviceKind::CarrierStore,
+            ];
             let Some(kind) = kinds.into_iter().find(|&own| is_kind(own)) else { continue };
             let (states, energy_kwh) = match kind {
                 DeviceKind::Generator => (column(on, Range::Flag)?, Vec::new()),
-                DeviceKind::Storage => (Vec::new(), column(energy, Range::Any)?),
+                DeviceKind::Storage | DeviceKind::CarrierStore => (Vec::new(), column(energy, Range::Any)?),
                 _ => (Vec::new(), Vec::new()),
             };
             let (on, p_kw) = (states.iter().map(|&state| state == 1.0).collect(), column(power, Range::Any)?);
@@ -343,6 +352,10 @@ impl Course {
             }
             let mut device = DeviceSchedule::new(name, kind, 0, p_kw);
             (device.on, device.energy_kwh) = (on, energy_kwh);
+            if kind.is_of_carriers() {
+                let range = if kind == DeviceKind::Converter { Range::NonNegative } else { Range::Any };
+                device.carrier_kw = column(table.require("carrier_kw")?, range)?;
+            }
             devices.push(device);
         }
         let times = times.into_values().filter(|time| time.contains('T')).map(str::to_owned).collect();
@@ -352,7 +365,11 @@ impl Course {
     /// Refuses a ledger with other steps, or with a device that would silently keep its first state.
     fn require_fit(&self, ledger: Ledger, folder: &Path) -> Result<Ledger> {
         let is_missing = |&(name, kind): &(&str, DeviceKind)| {
-            !self.devices.iter().any(|own| own.name == name && own.kind == kind)
+            // A ledger does not tell a battery from a store of another carrier.
+            let is_of_kind = |own: DeviceKind| {
+                own == kind || [own, kind] == [DeviceKind::CarrierStore, DeviceKind::Storage]
+            };
+            !self.devices.iter().any(|own| own.name == name && is_of_kind(own.kind))
         };
         let units = ledger.start.generators.keys().map(|name| (&name[..], DeviceKind::Generator));
         let storages = ledger.start.levels_kwh.keys().map(|name| (&name[..], DeviceKind::Storage));

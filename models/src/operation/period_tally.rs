@@ -87,6 +87,7 @@ impl PeriodTally {
                 }
                 TermQuantity::BuyKw | TermQuantity::SellKw => (DeviceKind::Grid, None),
                 TermQuantity::FlexibleKw => (DeviceKind::Flexible, None),
+                TermQuantity::ConverterKw => (DeviceKind::Converter, None),
                 TermQuantity::RenewableKw => (DeviceKind::Other, None),
                 TermQuantity::Other(name) => (DeviceKind::Other, Some(name.as_str())),
                 TermQuantity::Burnt => return None,

@@ -5,7 +5,7 @@ use super::bill_tally::BillTally;
 use super::period_tally::PeriodTally;
 use crate::{DeviceKind, DeviceSchedule, Schedule};
 use mguc_check::height;
-use mguc_instances::{Case, Curve, Period, State};
+use mguc_instances::{Case, Curve, Medium, Period, State};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -21,6 +21,8 @@ const NOISE_KW: f64 = 1e-3;
 pub(super) struct Tally {
     step_h: f64,
     burners: BTreeMap<String, Burner>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    fired_converters: BTreeMap<String, FiredConverter>,
     charges: BTreeMap<String, Charge>,
     flexible_loads: BTreeMap<String, Flexible>,
     storages: BTreeMap<String, Battery>,
@@ -34,6 +36,14 @@ pub(super) struct Tally {
 struct Burner {
     fuel: String,
     curve: Curve,
+}
+
+/// A converter that burns a fuel.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct FiredConverter {
+    fuel: String,
+    /// By step, or one for all steps.
+    efficiencies: Vec<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -88,6 +98,12 @@ impl Tally {
             let fuel = case.fuels[burner.fuel].name.clone();
             Some((unit.name.clone(), Burner { fuel, curve: burner.curve.clone() }))
         });
+        let fired_converters = case.converters.iter().filter_map(|own| {
+            let Medium::Fuel(fuel) = own.from else { return None };
+            let steps = if own.efficiency.lowest() < own.efficiency.highest() { case.steps } else { 1 };
+            let efficiencies = (0..steps).map(|step| own.efficiency.at(step)).collect();
+            Some((own.name.clone(), FiredConverter { fuel: case.fuels[fuel].name.clone(), efficiencies }))
+        });
         let charges = case.demand_charges.iter().map(|charge| {
             let resets =
                 (1..case.steps).filter(|&step| charge.monthly && case.month(step) != case.month(step - 1));
@@ -99,20 +115,20 @@ impl Tally {
         let flexible_loads = case.flexible_loads.iter().map(|load| {
             (load.name.clone(), Flexible { min_kw: load.min_kw, available: load.available.runs(case.steps) })
         });
-        let storages =
-            case.storages.iter().zip(schedule.of_kind(DeviceKind::Storage)).map(|(storage, device)| {
-                let battery = Battery {
-                    self_discharge_per_h: storage.self_discharge_per_h,
-                    charge_efficiency: storage.charge_efficiency,
-                    discharge_efficiency: storage.discharge_efficiency,
-                    planned_kwh: device.energy_kwh.clone(),
-                };
-                (storage.name.clone(), battery)
-            });
+        let storages = case.stores().zip(schedule.stores()).map(|(storage, device)| {
+            let battery = Battery {
+                self_discharge_per_h: storage.self_discharge_per_h,
+                charge_efficiency: storage.charge_efficiency,
+                discharge_efficiency: storage.discharge_efficiency,
+                planned_kwh: device.energy_kwh.clone(),
+            };
+            (storage.name.clone(), battery)
+        });
         let constraints = case.constraints.iter().filter(|constraint| constraint.over != Period::Step);
         Self {
             step_h: case.step_h,
             burners: burners.collect(),
+            fired_converters: fired_converters.collect(),
             charges: charges.collect(),
             flexible_loads: flexible_loads.collect(),
             storages: storages.collect(),
@@ -124,6 +140,10 @@ impl Tally {
     /// Whether a file's tally can be used on a schedule of so many `steps`.
     pub fn covers(&self, steps: usize) -> bool {
         self.burners.values().all(|burner| !burner.curve.is_empty())
+            && self.fired_converters.values().all(|own| {
+                [1, steps].contains(&own.efficiencies.len())
+                    && own.efficiencies.iter().all(|&each| each > 0.0)
+            })
             && self.constraints.values().all(|own| own.covers(steps))
             && self
                 .storages
@@ -131,23 +151,32 @@ impl Tally {
                 .all(|own| own.planned_kwh.len() == steps && own.discharge_efficiency > 0.0)
     }
 
-    /// The flexible loads and the grid whose powers it counts, and the devices in a constraint's sum.
+    /// The flexible loads, the converters and the grid whose powers it counts, and the devices in a constraint's sum.
     pub fn counted_devices(&self) -> impl Iterator<Item = (&str, DeviceKind)> {
         let loads = self.flexible_loads.keys().map(|name| (&name[..], DeviceKind::Flexible));
         let in_sums =
             self.constraints.values().flat_map(PeriodTally::counted_devices).map(|own| (own.0, own.1));
         let counts_grid = !self.charges.is_empty() || self.bill.is_some();
-        loads.chain(counts_grid.then_some(("grid", DeviceKind::Grid))).chain(in_sums)
+        let converters = self.fired_converters.keys().map(|name| (&name[..], DeviceKind::Converter));
+        loads.chain(converters).chain(counts_grid.then_some(("grid", DeviceKind::Grid))).chain(in_sums)
     }
 
     pub fn fuel_burnt(&self, start: &State, devices: &[DeviceSchedule], steps: usize) -> Running {
         let of_fuel = |(fuel, &before): (&String, &f64)| {
             let burners = named(&self.burners, devices, DeviceKind::Generator);
             let burners: Vec<_> = burners.filter(|own| own.1.fuel == *fuel).collect();
+            let converters = named(&self.fired_converters, devices, DeviceKind::Converter);
+            let converters: Vec<_> = converters.filter(|own| own.1.fuel == *fuel).collect();
             let next = |so_far: f64, step: usize| {
+                let converted = converters.iter().map(|(device, own)| {
+                    device.carrier_kw[step] / own.efficiencies[step.min(own.efficiencies.len() - 1)]
+                });
                 let on = burners.iter().filter(|(device, _)| device.on[step]);
                 so_far
-                    + self.step_h * on.map(|(device, own)| height(&own.curve, device.p_kw[step])).sum::<f64>()
+                    + self.step_h
+                        * on.map(|(device, own)| height(&own.curve, device.p_kw[step]))
+                            .chain(converted)
+                            .sum::<f64>()
             };
             (fuel.clone(), running(steps, before, next))
         };
@@ -198,7 +227,7 @@ impl Tally {
     /// remark on each battery whose level after so many `steps` has changed so.
     pub fn follow_edits(&self, start: &State, devices: &mut [DeviceSchedule], steps: usize) -> Vec<String> {
         let mut remarks = Vec::new();
-        for device in devices.iter_mut().filter(|device| device.kind == DeviceKind::Storage) {
+        for device in devices.iter_mut().filter(|device| DeviceKind::STORES.contains(&device.kind)) {
             let Some((battery, &first_kwh)) =
                 self.storages.get(&device.name).zip(start.levels_kwh.get(&device.name))
             else {
@@ -208,8 +237,8 @@ impl Tally {
                 0.003 + 1e-5 * battery.planned_kwh.iter().fold(first_kwh, |most, &kwh| most.max(kwh));
             let kept_share = (1.0 - battery.self_discharge_per_h).powf(self.step_h);
             let mut before_kwh = first_kwh;
-            for (step, kwh) in device.energy_kwh.iter_mut().enumerate().take(steps) {
-                let kw = device.p_kw[step];
+            let powers_kw = device.own_kw()[..steps].to_vec();
+            for (step, (kwh, kw)) in device.energy_kwh.iter_mut().zip(powers_kw).enumerate() {
                 let drawn_kw =
                     if kw > 0.0 { kw / battery.discharge_efficiency } else { kw * battery.charge_efficiency };
                 let balance_kwh = kept_share * before_kwh - self.step_h * drawn_kw;

@@ -6,7 +6,7 @@ use crate::document::{Node, Range, Section, Value};
 use crate::error::{Result, list, quoted, suggest};
 use crate::read::meaning::Meaning;
 use crate::{
-    CaseData, Constraint, FlexibleLoad, Fuel, Generator, Period, Renewable, Series, Storage, Term,
+    CaseData, Constraint, Converter, FlexibleLoad, Fuel, Generator, Period, Renewable, Series, Storage, Term,
     TermQuantity, sum_keys,
 };
 use std::collections::HashSet;
@@ -25,6 +25,8 @@ const RENEWABLE: &[Entry] =
     &[("kw", TermQuantity::RenewableKw, false, "kW"), ("kwh", TermQuantity::RenewableKw, true, "kWh")];
 const FLEXIBLE_LOAD: &[Entry] =
     &[("kw", TermQuantity::FlexibleKw, false, "kW"), ("kwh", TermQuantity::FlexibleKw, true, "kWh")];
+const CONVERTER: &[Entry] =
+    &[("kw", TermQuantity::ConverterKw, false, "kW"), ("kwh", TermQuantity::ConverterKw, true, "kWh")];
 const STORAGE: &[Entry] = &[
     ("charge_kw", TermQuantity::ChargeKw, false, "kW"),
     ("charge_kwh", TermQuantity::ChargeKw, true, "kWh"),
@@ -50,6 +52,8 @@ pub(in crate::read) struct Owners<'a> {
     pub generators: &'a [Generator],
     pub renewables: &'a [Renewable],
     pub storages: &'a [Storage],
+    pub carrier_stores: &'a [Storage],
+    pub converters: &'a [Converter],
     pub flexible_loads: &'a [FlexibleLoad],
     pub other_devices: &'a [Device],
     pub fuels: &'a [Fuel],
@@ -59,10 +63,12 @@ impl Owners<'_> {
     /// Each name, with its index in its own list and the quantities of its kind.
     fn built_in(&self) -> impl Iterator<Item = (&str, usize, &'static [Entry])> {
         let grid = self.has_grid.then_some(("grid", 0, GRID));
+        let stores = self.storages.iter().chain(self.carrier_stores);
         grid.into_iter()
             .chain(self.generators.iter().zip(0..).map(|(own, index)| (&own.name[..], index, GENERATOR)))
             .chain(self.renewables.iter().zip(0..).map(|(own, index)| (&own.name[..], index, RENEWABLE)))
-            .chain(self.storages.iter().zip(0..).map(|(own, index)| (&own.name[..], index, STORAGE)))
+            .chain(stores.zip(0..).map(|(own, index)| (&own.name[..], index, STORAGE)))
+            .chain(self.converters.iter().zip(0..).map(|(own, index)| (&own.name[..], index, CONVERTER)))
             .chain(
                 self.flexible_loads.iter().zip(0..).map(|(own, index)| (&own.name[..], index, FLEXIBLE_LOAD)),
             )

@@ -6,7 +6,7 @@ use crate::document::{Node, Section};
 use crate::error::{Result, quoted};
 use crate::read::label;
 use crate::read::meaning::Meaning;
-use crate::{Fuel, Generator};
+use crate::{Converter, Fuel, Generator, Medium};
 
 pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<Fuel> {
     let (section, name) =
@@ -25,11 +25,15 @@ pub(in crate::read) fn warn_of_unused(
     top: &Section<'_>,
     fuels: &[Fuel],
     units: &[Generator],
+    converters: &[Converter],
 ) -> Result<()> {
     for (index, (node, fuel)) in nodes(top, "fuel")?.iter().zip(fuels).enumerate() {
-        if units.iter().flat_map(|unit| &unit.burner).all(|burner| burner.fuel != index) {
+        if units.iter().flat_map(|unit| &unit.burner).all(|burner| burner.fuel != index)
+            && converters.iter().all(|own| own.from != Medium::Fuel(index))
+        {
             let section = Section { node, title: format!("fuel {}", quoted(&fuel.name)) };
-            reader.warn(&section, "name", "no generator names it as its `fuel`".into());
+            let or_converter = if converters.is_empty() { "" } else { ", and no converter takes it" };
+            reader.warn(&section, "name", format!("no generator names it as its `fuel`{or_converter}"));
         }
     }
     Ok(())

@@ -1,13 +1,13 @@
 //! `[[generator]]`.
 
-use super::{Reader, curve, invest, reactive};
+use super::{Reader, carrier, curve, invest, reactive};
 use crate::document::Range::{Any, Flag, NonNegative};
 use crate::document::{Node, Section, Value};
 use crate::error::{Result, quoted, suggest};
 use crate::read::meaning::Meaning;
-use crate::{Burner, Fuel, Generator, StartupCost, limits};
+use crate::{Burner, Carrier, Fuel, Generator, StartupCost, limits};
 
-const KEYS: [&str; 29] = [
+const KEYS: [&str; 30] = [
     "name",
     "bus",
     "min_kw",
@@ -36,10 +36,16 @@ const KEYS: [&str; 29] = [
     "must_run",
     "quick_start",
     "co2_kg_per_kwh",
+    "by_product",
     "invest",
 ];
 
-pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[Fuel]) -> Result<Generator> {
+pub(in crate::read) fn read(
+    reader: &mut Reader<'_, '_>,
+    node: &Node,
+    fuels: &[Fuel],
+    carriers: &[Carrier],
+) -> Result<Generator> {
     let (section, name) = reader.named(node, "generator", &[&KEYS[..], &reactive::KEYS].concat())?;
     let or_zero = |key| section.number_or(key, NonNegative, 0.0);
     let or_unlimited = |key| section.number_or(key, NonNegative, f64::INFINITY);
@@ -93,6 +99,7 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node, fuels: &[F
         must_run: reader.timeline.or(&section, &owner, "must_run", Meaning::Demand, 0.0)?,
         quick_start: section.number_or("quick_start", Flag, 0.0)? == 1.0,
         reactive: reactive::read(reader, &section)?,
+        by_product: carrier::by_product(reader, &section, carriers)?,
         invest: None,
     };
     cross_check(reader, &section, &generator)?;

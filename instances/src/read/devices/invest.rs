@@ -85,7 +85,8 @@ pub(super) fn of_generator(
     Ok(Some(invest))
 }
 
-pub(super) fn of_renewable(reader: &mut Reader<'_, '_>, section: &Section<'_>) -> Result<Option<Invest>> {
+/// For a renewable or a converter.
+pub(super) fn of_power(reader: &mut Reader<'_, '_>, section: &Section<'_>) -> Result<Option<Invest>> {
     read(reader, section, &[], &[("step_kw", "max_kw")])
 }
 

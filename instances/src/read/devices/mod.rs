@@ -1,6 +1,8 @@
 //! The devices, and the fuels, charges, reserves and constraints that go with them: a file for each.
 
+pub(super) mod carrier;
 pub(super) mod constraint;
+pub(super) mod converter;
 mod curve;
 pub(super) mod demand_charge;
 pub(super) mod emissions;
@@ -17,7 +19,6 @@ pub(super) mod storage;
 
 use super::bus_names::Buses;
 use super::timeline::Timeline;
-use crate::device::DeviceType;
 use crate::document::{Node, Section, Value};
 use crate::error::{Result, quoted};
 use crate::{Load, limits, sum_keys};
@@ -31,10 +32,10 @@ fn nodes<'a>(top: &Section<'a>, kind: &str) -> Result<&'a [Node]> {
 }
 
 /// How many elements these add to each step, within the limits. A curve adds one for each bend, and a
-/// constraint one for each term.
-pub(super) fn count(top: &Section<'_>, device_types: &[DeviceType]) -> Result<usize> {
+/// constraint one for each term. `further_kinds` count as devices too.
+pub(super) fn count(top: &Section<'_>, further_kinds: &[&str]) -> Result<usize> {
     let mut count = 0;
-    for kind in DEVICES.into_iter().chain(device_types.iter().map(|own| own.schema().section)) {
+    for kind in DEVICES.into_iter().chain(further_kinds.iter().copied()) {
         count += nodes(top, kind)?.len();
         if count > limits::DEVICES {
             let cause = format!("there are more devices than the limit of {}", limits::DEVICES);
@@ -70,7 +71,7 @@ pub(super) fn count(top: &Section<'_>, device_types: &[DeviceType]) -> Result<us
 }
 
 /// The kinds that have no rows in a schedule, and so need not differ from a device in name.
-const WITH_OWN_NAMES: [&str; 3] = ["fuel", "demand_charge", "constraint"];
+const WITH_OWN_NAMES: [&str; 4] = ["fuel", "demand_charge", "constraint", "carrier"];
 
 pub(super) struct Reader<'a, 't> {
     timeline: &'a mut Timeline<'t>,
@@ -124,6 +125,11 @@ impl<'a, 't> Reader<'a, 't> {
         }
         section.title = format!("{kind} {}", quoted(name));
         Ok(())
+    }
+
+    /// The bus of a device that needs one only if it `is_electric`.
+    fn bus_of(&self, section: &Section<'_>, is_electric: bool) -> Result<usize> {
+        if is_electric || section.get("bus").is_some() { self.buses.of(section) } else { Ok(0) }
     }
 
     fn warn(&mut self, section: &Section<'_>, key: &str, finding: String) {

@@ -26,7 +26,7 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<
         available: reader.timeline.required(&section, &owner, "available", share)?,
         min_available: reader.timeline.optional(&section, &owner, "min_available", share)?,
         reactive: reactive::read(reader, &section)?,
-        invest: invest::of_renewable(reader, &section)?,
+        invest: invest::of_power(reader, &section)?,
     };
     let Some(least) = &plant.min_available else { return Ok(plant) };
     let Some(step) =

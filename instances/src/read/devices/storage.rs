@@ -1,15 +1,16 @@
 //! `[[storage]]`.
 
-use super::{Reader, invest, reactive};
+use super::{Reader, carrier, invest, reactive};
 use crate::document::Range::{Any, NonNegative, Positive, Share};
 use crate::document::{Node, Section, Value};
 use crate::error::Result;
 use crate::read::meaning::Meaning;
-use crate::{FreeFinalLevel, Storage};
+use crate::{Carrier, FreeFinalLevel, Storage};
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 17] = [
     "name",
     "bus",
+    "carrier",
     "min_kwh",
     "max_kwh",
     "initial_kwh",
@@ -26,8 +27,18 @@ const KEYS: [&str; 16] = [
     "invest",
 ];
 
-pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<Storage> {
+pub(in crate::read) fn read(
+    reader: &mut Reader<'_, '_>,
+    node: &Node,
+    carriers: &[Carrier],
+) -> Result<Storage> {
     let (section, name) = reader.named(node, "storage", &KEYS)?;
+    let carrier =
+        section.get("carrier").map_or(Ok(None), |_| carrier::find(&section, "carrier", carriers, &[]))?;
+    if carrier.is_some() && section.get("rating_kva").is_some() {
+        let cause = "it stores no electricity, so it has no inverter";
+        return Err(section.error("rating_kva", cause, "remove `rating_kva`"));
+    }
     let min_kwh =
         reader.timeline.required(&section, &format!("storage.{name}"), "min_kwh", Meaning::Level)?;
     let max_kwh = section.number("max_kwh", NonNegative)?;
@@ -44,7 +55,8 @@ pub(in crate::read) fn read(reader: &mut Reader<'_, '_>, node: &Node) -> Result<
     };
     let storage = Storage {
         name,
-        bus: reader.buses.of(&section)?,
+        bus: reader.bus_of(&section, carrier.is_none())?,
+        carrier,
         min_kwh: min_kwh.lowest(),
         varying_min_kwh: min_kwh.if_varying(),
         max_kwh,

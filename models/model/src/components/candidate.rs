@@ -66,16 +66,18 @@ fn remove_noise(device: &mut DeviceSchedule, size: &Size, subject: Subject, path
     }
     if size.kw == 0.0 || size.kwh == Some(0.0) {
         device.p_kw.fill(0.0);
+        device.carrier_kw.fill(0.0);
     }
 }
 
 /// The value of a candidate's column of this `name`, if it has this `size`.
 fn value_at(problem: &Problem<'_>, candidate: &Candidate, size: &Size, name: Name) -> Option<f64> {
     let Candidate { invest, largest, .. } = candidate;
+    let base_kw = problem.base_kw_of(subject_of(candidate));
     match name {
         names::BUILT => Some(f64::from(size.is_built())),
-        names::BUILT_POWER => Some(problem.pu(size.kw)),
-        names::BUILT_ENERGY => Some(problem.pu(size.kwh?)),
+        names::BUILT_POWER => Some(size.kw / base_kw),
+        names::BUILT_ENERGY => Some(size.kwh? / base_kw),
         names::POWER_MODULES => Some((size.kw / invest.step_kw?).round()),
         names::ENERGY_MODULES => Some((size.kwh? / invest.step_kwh?).round()),
         names::BUILT_SHARE => Some(if largest.kw > 0.0 { size.kw / largest.kw } else { 0.0 }),
@@ -92,15 +94,20 @@ fn borne_share(case: &Case, candidate: &Candidate) -> f64 {
     (recovery + candidate.invest.upkeep_share) * case.steps as f64 * case.step_h / HOURS_PER_YEAR
 }
 
-fn declare(b: &mut Builder, problem: &Problem<'_>, candidate: &Candidate) -> Sizes {
-    let (invest, largest) = (&candidate.invest, &candidate.largest);
-    let weight = borne_share(problem.case, candidate) / problem.cost_unit;
-    let subject = match candidate.index {
+fn subject_of(candidate: &Candidate) -> Subject {
+    match candidate.index {
         CandidateIndex::Generator(index) => Subject::Generator(index),
         CandidateIndex::Renewable(index) => Subject::Renewable(index),
         CandidateIndex::Storage(index) => Subject::Storage(index),
-    };
-    let label = subject.at(0);
+        CandidateIndex::Converter(index) => Subject::Converter(index),
+    }
+}
+
+fn declare(b: &mut Builder, problem: &Problem<'_>, candidate: &Candidate) -> Sizes {
+    let (invest, largest) = (&candidate.invest, &candidate.largest);
+    let weight = borne_share(problem.case, candidate) / problem.cost_unit;
+    let subject = subject_of(candidate);
+    let (label, base_kw) = (subject.at(0), problem.base_kw_of(subject));
     if let Subject::Generator(_) = subject {
         let is_built = b.integer(label(names::BUILT), f64::from(largest.kw > 0.0));
         b.add_cost(weight * (invest.cost + invest.per_kw * largest.kw) * is_built);
@@ -109,9 +116,9 @@ fn declare(b: &mut Builder, problem: &Problem<'_>, candidate: &Candidate) -> Siz
     let is_built = (invest.cost > 0.0).then(|| b.integer(label(names::BUILT), 1.0));
     is_built.into_iter().for_each(|is_built| b.add_cost(weight * invest.cost * is_built));
     let mut extent = |[size_name, modules_name]: [Name; 2], most: f64, step: Option<f64>, price: f64| {
-        let largest = problem.pu(most);
+        let largest = most / base_kw;
         let size = b.continuous(label(size_name), 0.0, largest);
-        b.add_cost(weight * price * problem.base_kw * size);
+        b.add_cost(weight * price * base_kw * size);
         if let Some(is_built) = is_built {
             b.require(label(names::SIZE), constraint!(size <= largest * is_built));
         }
@@ -119,7 +126,7 @@ fn declare(b: &mut Builder, problem: &Problem<'_>, candidate: &Candidate) -> Siz
             let count = most_modules(most, step);
             let modules = b.integer(label(modules_name), count);
             // Where rounding puts the last multiple just above the limit, it must still fit.
-            let each = problem.pu(step).min(largest / count.max(1.0));
+            let each = (step / base_kw).min(largest / count.max(1.0));
             b.require(label(names::SIZE), constraint!(size == each * modules));
             modules
         });
@@ -160,13 +167,23 @@ impl Model {
             if sizes.is_built.is_some_and(|is_built| value(is_built) < 0.5) {
                 return candidate.unbuilt();
             }
+            let base_kw = problem.base_kw_of(sizes.subject);
+            // Noise must not leave a converter just too small to run.
+            let least_kw = if let Subject::Converter(index) = sizes.subject {
+                problem.case.converters[index].min_kw
+            } else {
+                0.0
+            };
             let amount = |extent: Extent, most: f64, step: Option<f64>| {
                 let size = value(extent.size);
                 match extent.modules.zip(step) {
                     Some((modules, step)) => (value(modules).round().max(0.0) * step).min(most),
                     None if extent.is_noise(b, size) => 0.0,
                     None if extent.is_noise(b, extent.largest - size) => most,
-                    None => size * problem.base_kw,
+                    None if least_kw > 0.0 && extent.is_noise(b, 0.1 * (least_kw / base_kw - size).abs()) => {
+                        least_kw
+                    }
+                    None => size * base_kw,
                 }
             };
             let kw = sizes.power.map_or(largest.kw, |power| amount(power, largest.kw, invest.step_kw));

@@ -1,7 +1,9 @@
 //! The components, a file for each.
 
 mod candidate;
+mod carrier;
 mod constraint;
+mod converter;
 mod demand_charge;
 mod emissions;
 mod flexible_load;

@@ -1,7 +1,9 @@
 //! The list of components. Its order is that of the rows in an exported file.
 
 use super::candidate::Candidates;
+use super::carrier::Carriers;
 use super::constraint::Constraints;
+use super::converter::Converters;
 use super::demand_charge::DemandCharges;
 use super::emissions::Emissions;
 use super::flexible_load::FlexibleLoads;
@@ -29,6 +31,8 @@ pub(crate) const ALL: &[&dyn Component] = &[
     &FlexibleLoads,
     &OtherDevices,
     &Regulators,
+    &Converters,
+    &Carriers,
     &Fuels,
     &DemandCharges,
     &Tariffs,
@@ -38,5 +42,14 @@ pub(crate) const ALL: &[&dyn Component] = &[
 ];
 
 /// Those that declare powers, in the order of their columns.
-pub(crate) const WITH_POWERS: &[&dyn Component] =
-    &[&Grid, &Renewables, &Storages, &Shedding, &Generators, &FlexibleLoads, &OtherDevices, &Regulators];
+pub(crate) const WITH_POWERS: &[&dyn Component] = &[
+    &Grid,
+    &Renewables,
+    &Storages,
+    &Shedding,
+    &Generators,
+    &FlexibleLoads,
+    &OtherDevices,
+    &Regulators,
+    &Converters,
+];

@@ -3,7 +3,7 @@
 use super::{fuel, other};
 use crate::{Model, Problem, Subject, names};
 use good_lp::{Expression, IntoAffineExpression};
-use mguc_instances::{Case, Term, TermQuantity};
+use mguc_instances::{Case, Converter, Medium, Term, TermQuantity};
 use std::collections::HashMap;
 
 /// Terms cancel if their sum is at most this share of their sizes.
@@ -45,18 +45,22 @@ impl Model {
     fn quantity_of(&self, problem: &Problem<'_>, term: &Term, step: usize) -> Option<Expression> {
         let (powers, index, kw) = (&self.powers[step], term.index, problem.base_kw);
         let group = || problem.groups.binary_search_by_key(&index, |group| group.members[0]).ok();
+        let of_store = || problem.base_kw_of(Subject::Storage(index));
         Some(match &term.quantity {
             TermQuantity::On => powers.groups[group()?].on.into(),
             TermQuantity::Starts => self.generators[group()?].starts[problem.steps[step].time].into(),
             TermQuantity::GeneratorKw => kw * powers.groups[group()?].power,
             TermQuantity::RenewableKw => kw * powers.power(Subject::Renewable(index)),
             TermQuantity::FlexibleKw => kw * powers.power(Subject::FlexibleLoad(index)),
-            TermQuantity::ChargeKw => kw * powers.exchange(Subject::Storage(index)).taken,
-            TermQuantity::DischargeKw => kw * powers.exchange(Subject::Storage(index)).supplied,
-            TermQuantity::LevelKwh => kw * self.quantities[&(Subject::Storage(index), names::ENERGY)][step],
+            TermQuantity::ChargeKw => of_store() * self.exchange_of(problem, index, step).taken,
+            TermQuantity::DischargeKw => of_store() * self.exchange_of(problem, index, step).supplied,
+            TermQuantity::LevelKwh => {
+                of_store() * self.quantities[&(Subject::Storage(index), names::ENERGY)][step]
+            }
             TermQuantity::BuyKw => kw * powers.grid?.supplied,
             TermQuantity::SellKw => kw * powers.grid?.taken,
-            TermQuantity::Burnt => fuel::burnt_in(problem, &self.generators, index, step),
+            TermQuantity::Burnt => fuel::burnt_in(self, problem, index, step),
+            TermQuantity::ConverterKw => self.conversions[index][step].output_kw(),
             TermQuantity::Other(name) => other::quantity_in(self, problem, index, name, step),
         })
     }
@@ -70,6 +74,7 @@ pub fn term_range(case: &Case, quantity: &TermQuantity, index: usize, time: usiz
         (least * f64::from(unit.must_run.is_set(time)), most * f64::from(unit.available.is_set(time)))
     };
     let grid = case.grid.as_ref().filter(|_| case.is_connected(time));
+    let most_converted_kw = |own: &Converter| own.max_kw * f64::from(own.available.is_set(time));
     match quantity {
         TermQuantity::On => while_on(index, 1.0, 1.0),
         TermQuantity::Starts => while_on(index, 0.0, 1.0),
@@ -85,9 +90,10 @@ pub fn term_range(case: &Case, quantity: &TermQuantity, index: usize, time: usiz
             let load = &case.flexible_loads[index];
             (0.0, load.max_kw * f64::from(load.available.is_set(time)))
         }
-        TermQuantity::ChargeKw => (0.0, case.storages[index].charge_max_kw),
-        TermQuantity::DischargeKw => (0.0, case.storages[index].discharge_max_kw),
-        TermQuantity::LevelKwh => (0.0, case.storages[index].ceiling_kwh()),
+        TermQuantity::ChargeKw => (0.0, case.store(index).charge_max_kw),
+        TermQuantity::DischargeKw => (0.0, case.store(index).discharge_max_kw),
+        TermQuantity::LevelKwh => (0.0, case.store(index).ceiling_kwh()),
+        TermQuantity::ConverterKw => (0.0, most_converted_kw(&case.converters[index])),
         TermQuantity::BuyKw => (0.0, grid.map_or(0.0, |grid| grid.import_max_kw_at(time))),
         TermQuantity::SellKw => (0.0, grid.map_or(0.0, |grid| grid.export_max_kw_at(time))),
         TermQuantity::Burnt => {
@@ -100,6 +106,9 @@ pub fn term_range(case: &Case, quantity: &TermQuantity, index: usize, time: usiz
                 let own =
                     while_on(position, amounts().fold(f64::MAX, f64::min), amounts().fold(0.0, f64::max));
                 range = (range.0 + own.0, range.1 + own.1);
+            }
+            for converter in case.converters.iter().filter(|own| own.from == Medium::Fuel(index)) {
+                range.1 += case.step_h * most_converted_kw(converter) / converter.efficiency.at(time);
             }
             range
         }

@@ -167,7 +167,7 @@ impl Linearisation {
                 let has_converged = gain < 2e-5 * monitor.incumbent.magnitude(solution.cost());
                 if has_converged && monitor.incumbent.cost() != cost_before {
                     // The penalty distorts the multipliers until the linearisation has converged.
-                    monitor.reprice(solution.schedule(problem).prices());
+                    monitor.reprice(solution.schedule(problem).all_prices());
                 }
                 if has_converged || gain.is_finite() && monitor.is_closed() {
                     break;

@@ -39,7 +39,7 @@ impl DispatchSolution {
 
     pub fn schedule(&self, problem: &Problem<'_>) -> Schedule {
         let mut schedule = self.model.schedule(problem, &self.x);
-        schedule.set_prices(self.model.prices(problem, &schedule, &self.multipliers));
+        schedule.set_all_prices(self.model.prices(problem, &schedule, &self.multipliers));
         schedule
     }
 
@@ -358,9 +358,9 @@ impl Dispatch {
             self.tie_breaks * TYPICAL_STEP_COST * path.probability * share
         };
         let mut cost = b.program.cost.clone();
-        for powers in &model.powers {
-            for link in powers.links.iter().filter(|link| link.can_waste) {
-                cost[b.column(link.variable)] += WASTE_TIE_BREAK * price_in(powers.step);
+        for step in 0..model.powers.len() {
+            for (column, share) in model.wasteful_columns(problem, step) {
+                cost[column] += WASTE_TIE_BREAK * price_in(step) * share;
             }
         }
         for flows in &model.flows {

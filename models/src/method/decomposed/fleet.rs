@@ -31,7 +31,7 @@ fn suits(problem: &Problem<'_>, steps: usize) -> bool {
     groups >= FEWEST_GROUPS && steps <= MOST_STEPS.min(MOST_STEPS_PER_GROUP * groups)
 }
 
-/// Each step's balance at a typical price, and its reserves at none. They are prices of the scaled rows.
+/// Each step's balance at a typical price, and its reserves and carriers at none. They are prices of the scaled rows.
 pub(crate) fn first_prices(problem: &Problem<'_>, program: &Program) -> Vec<Price> {
     let mut prices = Vec::new();
     for (index, row) in program.rows.iter().enumerate() {
@@ -39,7 +39,7 @@ pub(crate) fn first_prices(problem: &Problem<'_>, program: &Program) -> Vec<Pric
             names::POWER_BALANCE => {
                 merit_order_price(problem, row.label.step) * row_scale(row, &program.units)
             }
-            names::RESERVE | names::SPINNING_RESERVE => 0.0,
+            names::RESERVE | names::SPINNING_RESERVE | names::CARRIER_BALANCE => 0.0,
             _ => continue,
         };
         prices.push(Price { row: index, value });

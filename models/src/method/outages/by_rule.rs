@@ -1,5 +1,6 @@
 //! Proposes an outage's dispatch on one bus from a simple rule, without any model. The checker decides.
 
+use super::carriers_by_rule::{self, drawn_kwh, range_kw};
 use crate::{DeviceKind, Schedule};
 use mguc_instances::{Case, Generator};
 
@@ -15,21 +16,12 @@ pub(super) enum Priority {
 /// `case` is that of an outage. The rule knows no ramps, and leaves the flexible loads and other devices idle.
 pub(super) fn propose(case: &Case, priority: Priority) -> Schedule {
     let mut schedule = Schedule::idle(case, false);
-    let mut levels_kwh: Vec<f64> = case.storages.iter().map(|storage| storage.initial_kwh).collect();
+    let mut levels_kwh: Vec<f64> = case.stores().map(|storage| storage.initial_kwh).collect();
     for step in 0..case.steps {
         // By battery, the most that it can take and give.
-        let mut ranges_kw = Vec::new();
-        for (storage, level_kwh) in case.storages.iter().zip(&mut levels_kwh) {
-            *level_kwh *= (1.0 - storage.self_discharge_per_h).powf(case.step_h);
-            let rating_kw = storage.rating_kva.unwrap_or(f64::INFINITY);
-            let filling_kw = (storage.max_kwh - *level_kwh) / (storage.charge_efficiency * case.step_h);
-            let emptying_kw =
-                (*level_kwh - storage.min_kwh_at(step)) * storage.discharge_efficiency / case.step_h;
-            ranges_kw.push((
-                filling_kw.clamp(0.0, storage.charge_max_kw.min(rating_kw)),
-                emptying_kw.clamp(0.0, storage.discharge_max_kw.min(rating_kw)),
-            ));
-        }
+        let batteries = case.storages.iter().zip(&mut levels_kwh);
+        let ranges_kw: Vec<_> =
+            batteries.map(|(storage, level_kwh)| range_kw(case, storage, step, level_kwh)).collect();
         let (room_kw, stored_kw) =
             ranges_kw.iter().fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
         let sheddable = case.loads.iter().filter(|load| load.shed_price.is_some());
@@ -38,6 +30,7 @@ pub(super) fn propose(case: &Case, priority: Priority) -> Schedule {
         let mut plants_kw: Vec<f64> =
             case.renewables.iter().map(|plant| plant.max_kw * plant.available.at(step)).collect();
         let mut surplus_kw = shed_kw.iter().chain(&plants_kw).sum::<f64>() - case.load_kw(step);
+        surplus_kw -= carriers_by_rule::run_electric_converters(case, step, &mut schedule);
 
         let is_limited = |unit: &Generator| unit.burner.is_some();
         for limited in [false, true] {
@@ -56,9 +49,7 @@ pub(super) fn propose(case: &Case, priority: Priority) -> Schedule {
         for (index, device) in schedule.of_kinds_mut(&[DeviceKind::Storage]).enumerate() {
             let (storage, kw) =
                 (&case.storages[index], (-surplus_kw).clamp(-ranges_kw[index].0, ranges_kw[index].1));
-            let drawn_kw =
-                if kw > 0.0 { kw / storage.discharge_efficiency } else { kw * storage.charge_efficiency };
-            levels_kwh[index] -= drawn_kw * case.step_h;
+            levels_kwh[index] -= drawn_kwh(case, storage, kw);
             (device.p_kw[step], device.energy_kwh[step]) = (kw, levels_kwh[index]);
             surplus_kw += kw;
         }
@@ -69,6 +60,7 @@ pub(super) fn propose(case: &Case, priority: Priority) -> Schedule {
         }
         let devices = schedule.of_kinds_mut(&[DeviceKind::Wind, DeviceKind::Solar, DeviceKind::Shed]);
         devices.zip(plants_kw.into_iter().chain(shed_kw)).for_each(|(device, kw)| device.p_kw[step] = kw);
+        carriers_by_rule::balance(case, step, &mut schedule, &mut levels_kwh[case.storages.len()..]);
     }
     schedule
 }

@@ -204,7 +204,7 @@ impl<'a> Rounds<'a> {
     /// The outages that are left out do not bind, so the relaxed case's prices are the whole case's.
     fn price(&self, monitor: &mut Monitor<'_>, inner: &Monitor<'_>) {
         if let Some(dispatched) = prices::find(inner) {
-            monitor.reprice(dispatched.prices());
+            monitor.reprice(dispatched.all_prices());
         }
         if self.has_shadow_prices
             && let Some(found) = prices::shadow_prices(inner)

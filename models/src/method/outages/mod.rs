@@ -2,6 +2,7 @@
 
 pub(crate) mod alone;
 mod by_rule;
+mod carriers_by_rule;
 pub(crate) mod lazy;
 #[cfg(all(test, feature = "highs"))]
 mod tests;

@@ -31,6 +31,7 @@ pub(super) fn require_support(
                    schedule would last";
         return Err(InputError::new(&case.name, cause, fix));
     }
+    case.require_no_carriers(&format!("the rule {rule}"), "simulate without --rule")?;
     if let Some(device) = case.other_devices.first() {
         let (section, name) = (device.schema().section, &device.name);
         let cause = format!("the rule {rule} does not say how to run the `[[{section}]]` named `{name}`");

@@ -11,7 +11,7 @@ use super::relaxation;
 use crate::Schedule;
 use mguc_check::constraint_sums;
 use mguc_instances::device::POWER;
-use mguc_instances::{Allowance, Case, CaseData, Constraint, SoftLimits, Term, TermQuantity};
+use mguc_instances::{Allowance, Case, CaseData, Constraint, Medium, SoftLimits, Term, TermQuantity};
 use mguc_model::{TYPICAL_STEP_COST, has_shadow_price, term_range};
 use mguc_program::Clock;
 use std::ops::Range;
@@ -210,7 +210,11 @@ fn kwh_per_unit(case: &Case, constraint: &Constraint) -> f64 {
             TermQuantity::On => case.generators[term.index].max_kw * case.step_h,
             TermQuantity::Starts => case.generators[term.index].max_kw * case.step_h.max(1.0),
             TermQuantity::LevelKwh => size(&term.quantity),
-            TermQuantity::Burnt => burners.map(|unit| unit.max_kw * case.step_h).sum(),
+            TermQuantity::Burnt => {
+                let converters = case.converters.iter().filter(|own| own.from == Medium::Fuel(term.index));
+                let sizes_kw = burners.map(|unit| unit.max_kw).chain(converters.map(|own| own.max_kw));
+                sizes_kw.map(|kw| kw * case.step_h).sum()
+            }
             TermQuantity::Other(_) => size(&TermQuantity::Other(POWER.into())) * case.step_h,
             power => size(power) * case.step_h,
         };

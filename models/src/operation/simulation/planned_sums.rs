@@ -4,7 +4,7 @@ use super::relaxation::{self, with_losses};
 use crate::Settings;
 use mguc_backends::conic::{self, Status};
 use mguc_instances::device::POWER;
-use mguc_instances::{Case, Constraint, TermQuantity};
+use mguc_instances::{Case, Constraint, Medium, TermQuantity};
 use mguc_model::{Model, Problem, Subject, names, term_range};
 use mguc_program::{Clock, Program, Row};
 
@@ -93,7 +93,10 @@ fn require_whole_units(model: &mut Model, problem: &Problem<'_>, step: usize) {
     let most_kw = |quantity: TermQuantity, owners: usize| {
         (0..owners).map(|index| term_range(case, &quantity, index, step).1).sum::<f64>()
     };
+    let sources =
+        (0..case.converters.len()).filter(|&index| case.converters[index].to == Medium::Electricity);
     let lacking_kw = with_losses(case, case.load_kw(step))
+        - sources.map(|index| term_range(case, &TermQuantity::ConverterKw, index, step).1).sum::<f64>()
         - most_kw(TermQuantity::BuyKw, 1)
         - most_kw(TermQuantity::RenewableKw, case.renewables.len())
         - most_kw(TermQuantity::DischargeKw, case.storages.len())

@@ -7,7 +7,7 @@ use super::allowances::Allowances;
 use super::relaxation::{self, with_losses};
 use mguc_backends::conic::{self, Status};
 use mguc_check::height;
-use mguc_instances::{Case, Generator, Ration};
+use mguc_instances::{Case, Converter, Generator, Medium, Ration};
 use mguc_model::{Labelled, Subject, TYPICAL_STEP_COST, names, stock_unit};
 use mguc_program::Clock;
 use mguc_schedule::outage_length;
@@ -78,7 +78,10 @@ impl Rationing {
             reserve.for_schedule = from_each_step_on(by_step, |own, later| own + later);
             // What is too little for one step of any unit would stay in the tank.
             let points = burners(expected, fuel).flat_map(|unit| &unit.burner).flat_map(|own| &own.curve);
-            let least_per_h = points.map(|point| point.1).fold(f64::INFINITY, f64::min);
+            let least_per_h = points
+                .map(|point| point.1)
+                .chain(converters(expected, fuel).map(|own| own.min_kw / own.efficiency.highest()))
+                .fold(f64::INFINITY, f64::min);
             reserve.for_schedule.retain(|&amount| amount >= 0.999 * least_per_h * expected.step_h);
         }
         Self {
@@ -123,7 +126,10 @@ impl Reserve {
                     own.loads.iter().map(|load| load.critical * own.demand(load, step).0).sum(),
                 )
             };
-            let in_step = |step: usize| burnt_for(own, fuel, step, critical_kw(step));
+            let in_step = |step: usize| {
+                burnt_for(own, fuel, step, critical_kw(step))
+                    + converted_for(own, fuel, step, critical_kw(step))
+            };
             let later = from_each_step_on((0..own.steps).map(in_step).collect(), |own, later| own + later);
             let length = outage_length(own);
             for (first, need) in needs.iter_mut().enumerate().filter(|(first, _)| own.is_connected(*first)) {
@@ -133,7 +139,10 @@ impl Reserve {
             }
         }
         let for_outages = from_each_step_on(needs, f64::max);
-        let most = stock_unit(case, fuel) * (burners(case, fuel).count() * case.steps) as f64;
+        let most = stock_unit(case, fuel) * (burners(case, fuel).count() * case.steps) as f64
+            + converters(case, fuel).map(|own| own.max_kw / own.efficiency.lowest()).sum::<f64>()
+                * case.step_h
+                * case.steps as f64;
         let can_run_out = case.fuels[fuel].stock < most + for_outages[0];
         can_run_out.then_some(Self {
             for_outages,
@@ -158,6 +167,28 @@ fn burns(unit: &Generator, fuel: usize) -> bool {
 
 fn burners(case: &Case, fuel: usize) -> impl Iterator<Item = &Generator> {
     case.generators.iter().filter(move |unit| burns(unit, fuel))
+}
+
+fn converters(case: &Case, fuel: usize) -> impl Iterator<Item = &Converter> {
+    case.converters.iter().filter(move |own| own.from == Medium::Fuel(fuel))
+}
+
+/// What converters burn in `step` of an outage, for each carrier's critical demand and for what the generators
+/// leave of `lacking_kw`.
+fn converted_for(case: &Case, fuel: usize, step: usize, mut lacking_kw: f64) -> f64 {
+    lacking_kw -=
+        burners(case, fuel).filter(|unit| unit.available.is_set(step)).map(|unit| unit.max_kw).sum::<f64>();
+    let mut critical_kw: Vec<f64> =
+        case.carriers.iter().map(|own| own.critical * own.demand_kw.at(step)).collect();
+    let mut burnt = 0.0;
+    for converter in converters(case, fuel).filter(|own| own.available.is_set(step)) {
+        let need_kw =
+            if let Medium::Carrier(to) = converter.to { &mut critical_kw[to] } else { &mut lacking_kw };
+        let kw = if *need_kw > 0.0 { need_kw.max(converter.min_kw).min(converter.max_kw) } else { 0.0 };
+        burnt += case.step_h * kw / converter.efficiency.at(step);
+        *need_kw -= kw;
+    }
+    burnt
 }
 
 /// What the renewables, and the generators that need no stock, cannot give of `load_kw`.

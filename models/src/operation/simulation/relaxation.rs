@@ -13,7 +13,9 @@ pub(super) fn is_small_enough(case: &Case) -> bool {
     let sheddable = case.loads.iter().filter(|load| load.shed_price.is_some()).count();
     let devices = case.generators.len()
         + case.renewables.len()
-        + case.storages.len()
+        + case.stores().count()
+        + case.converters.len()
+        + case.carriers.len()
         + case.flexible_loads.len()
         + case.other_devices.len();
     (1 + devices + sheddable) * case.steps <= MOST_PLANNED_ELEMENT_STEPS

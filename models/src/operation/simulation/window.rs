@@ -73,7 +73,7 @@ impl Window<'_> {
 
 /// Their worth stays.
 fn free_final_levels(data: &mut CaseData) {
-    for storage in &mut data.storages {
+    for storage in data.stores_mut() {
         storage.free_final_level.get_or_insert(FreeFinalLevel::ANY).min_kwh = 0.0;
     }
     for device in &mut data.other_devices {

@@ -177,7 +177,7 @@ impl Rolling<'_> {
     }
 }
 
-/// Bounds each battery's level at the end of a window, which would otherwise empty it whatever its final level.
+/// Bounds each store's level at the end of a window, which would otherwise empty it whatever its final level.
 fn keep_stores_refillable(problem: &Problem<'_>, program: &mut Program, end: usize) {
     let hours_left = (problem.case.steps - end) as f64 * problem.case.step_h;
     for (column, label) in program.labels.iter().enumerate() {
@@ -185,10 +185,10 @@ fn keep_stores_refillable(problem: &Problem<'_>, program: &mut Program, end: usi
         if label.name != names::ENERGY || at.is_outage || at.time + 1 != end {
             continue;
         }
-        let storage = &at.case.storages[index];
+        let storage = at.case.store(index);
         let final_kwh = storage.free_final_level.as_ref().map_or(storage.final_kwh, |free| free.min_kwh);
         let refill_kwh = REFILL_SHARE * storage.charge_max_kw * storage.charge_efficiency * hours_left;
         let (lower, upper) = (&mut program.bounds.lower[column], program.bounds.upper[column]);
-        *lower = lower.max(problem.pu(final_kwh - refill_kwh).min(upper));
+        *lower = lower.max(((final_kwh - refill_kwh) / problem.base_kw_of(label.subject())).min(upper));
     }
 }
