@@ -150,7 +150,9 @@ def main(program: str, matpower: Path) -> int:
             verdicts.append(power_flow_agrees(program, folder, network))
             if file.stem in FIXED_DAYS:
                 fixed = folder.with_name(f"{file.stem}, fixed")
-                days.append((imported(program, file, fixed, "--regulators", "none"), network, False))
+                days.append(
+                    (imported(program, file, fixed, "--regulators", "none"), network, False)
+                )
             if file.stem in MOVING_DAYS:
                 days.append((folder, network, True))
         verdicts += [replay_day.agrees(program, *day) for day in days]

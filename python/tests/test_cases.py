@@ -326,6 +326,23 @@ def test_one_of_several_substations_must_be_picked():
     assert result.objective == pytest.approx(90, rel=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore::mguc.MgucWarning")
+def test_an_off_load_tap_moves_only_if_asked():
+    import pandapower
+
+    net = pandapower.create_empty_network()
+    high = pandapower.create_bus(net, 20)
+    low = pandapower.create_bus(net, 0.4, min_vm_pu=1.01, max_vm_pu=1.1)
+    pandapower.create_ext_grid(net, high)
+    pandapower.create_transformer(net, high, low, "0.4 MVA 20/0.4 kV")
+    pandapower.create_load(net, low, 0.1)
+    case = {"network": net, "grid": {"buy_price": [1, 2]}}
+    assert mguc.solve(case).status == "infeasible"
+    assert mguc.solve(case | {"regulators": "all"}).status == "optimal"
+    with pytest.raises(mguc.InputError, match="give `marked`, `all` or `none`"):
+        mguc.solve(case | {"regulators": "some"})
+
+
 LOOP = []
 LOOP.append(LOOP)
 
@@ -363,6 +380,7 @@ LOOP.append(LOOP)
         (site(PRICES, generator=[{**ENGINE, "max_kw": np.inf}]), "generator[0].max_kw: "),
         (site(PRICES, generater=[ENGINE]), "did you mean `generator`?"),
         (site(PRICES, substation="a"), "no imported network"),
+        (site(PRICES, regulators="all"), "only for an imported network"),
         (42, "case: it is of the type int"),
     ],
 )

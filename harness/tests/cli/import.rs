@@ -103,3 +103,19 @@ fn a_generated_feeder_solves_and_is_drawn_on_both_sides_of_the_size_that_has_nam
         assert_eq!((page.matches("<title>Bus ").count(), page.contains("utility grid")), (buses, is_named));
     }
 }
+
+#[test]
+fn the_flag_chooses_what_moves_and_the_power_flow_says_where_it_stands() {
+    let desk = Desk::new();
+    desk.copy("cases/import", "nets");
+    let flow = |file: &str, which: &str| {
+        desk.run(&format!("import nets/{file}.json --regulators {which} --out {file}-{which}"), 0);
+        desk.run(&format!("powerflow {file}-{which}"), 0)
+    };
+    let (free, fixed) = (flow("low-side-tap", "marked"), flow("low-side-tap", "none"));
+    assert_eq!(free.stdout, fixed.stdout);
+    assert!(free.stderr.contains("with 2 of 3 stages") && !fixed.stderr.contains("initial positions"));
+    assert!(!flow("second-tap", "marked").stderr.contains("initial positions"));
+    assert!(flow("second-tap", "all").stderr.contains("at the initial positions: tap:"));
+    desk.run("import nets/second-tap.json --regulators some --out some", 2);
+}
