@@ -26,7 +26,7 @@ pub struct Schedule {
     /// without a network has one for each step. Empty if they are not known.
     pub marginal_prices: Vec<Vec<f64>>,
     /// What one more kWh of each carrier's demand would cost, by step and carrier. Empty if they are not known.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default)]
     pub carrier_prices: Vec<Vec<f64>>,
     /// Under `[ride_through]`, one for each connected step, in their order.
     pub outages: Vec<Outage>,
@@ -99,7 +99,7 @@ pub struct DeviceSchedule {
     pub q_kvar: Vec<f64>,
     /// A converter's output. For the other [kinds](DeviceKind::is_of_carriers) that have it, it is positive into their
     /// carrier's balance, and so negative while charging or venting.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default)]
     pub carrier_kw: Vec<f64>,
     /// The level at each step's end.
     pub energy_kwh: Vec<f64>,

@@ -21,7 +21,7 @@ const NOISE_KW: f64 = 1e-3;
 pub(super) struct Tally {
     step_h: f64,
     burners: BTreeMap<String, Burner>,
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(default)]
     fired_converters: BTreeMap<String, FiredConverter>,
     charges: BTreeMap<String, Charge>,
     flexible_loads: BTreeMap<String, Flexible>,
