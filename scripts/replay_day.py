@@ -22,6 +22,8 @@ LOAD_SHARES = [0.7 - 0.3 * math.cos(2 * math.pi * (hour - 5) / 24) for hour in H
 PRICES = [0.35 if 17 <= hour < 21 else 0.2 if 7 <= hour < 17 else 0.08 for hour in HOURS]
 SUN = [round(max(0.0, math.sin(math.pi * (hour - 6) / 12)), 6) for hour in HOURS]
 ROWS_PER_HOUR = 4
+# Where moves are free, many positions cost nearly the same, and the last of the gap closes slowly.
+MOVING_GAP = ["--gap", "0.1%"]
 # How the import's notes name what may move, and say where its position 0 lies.
 MOVING_TAP = re.compile(r"`trafo (\d+)` \(tap_pos = (-?\d+) ([+-]) position\)")
 SWITCHED_SHUNT = re.compile(r"`shunt (\d+)` \(0 to \d+, starting at \d+\)")
@@ -141,7 +143,8 @@ def set_positions(moment: Any, notes: str, rows: list[Row]) -> None:
 
 def agrees(program: str, folder: Path, network: Any, must_move: bool = False) -> bool:
     case, out = add_devices(folder, "profiles" in network), folder / "result"
-    subprocess.run([program, "solve", folder, "--out", out], check=True, capture_output=True)
+    command = [program, "solve", str(folder), "--out", str(out), *(MOVING_GAP if must_move else [])]
+    subprocess.run(command, check=True, capture_output=True)
     result = json.loads((out / "result.json").read_text())
     schedule, buses = by_step(out / "schedule.csv"), by_step(out / "buses.csv")
     positions = by_step(out / "positions.csv") if must_move else {}
