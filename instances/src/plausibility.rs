@@ -2,7 +2,7 @@
 
 use crate::error::quoted;
 use crate::output::decimal;
-use crate::{CaseData, Network, TapChanger};
+use crate::{CaseData, Medium, Network, TapChanger};
 
 pub(crate) fn warnings(case: &CaseData) -> Vec<String> {
     let peak_kw = case.peak_load_kw();
@@ -16,6 +16,7 @@ pub(crate) fn warnings(case: &CaseData) -> Vec<String> {
     if let Some(network) = &case.network {
         regulators(network, &mut found);
     }
+    carrier_sizes(case, &mut found);
     prices(case, &mut found);
     if let Some(reserve) = case.reserve.as_ref().filter(|reserve| reserve.share_of_load > 1.0) {
         found.push(format!("`share_of_load` is {}: is it a percentage? 20% is 0.2", reserve.share_of_load));
@@ -46,6 +47,26 @@ fn sizes(case: &CaseData, peak_kw: f64, found: &mut Vec<String>) {
             }));
         } else if kw > peak_kw * 100.0 && name != "grid" {
             found.push(format!("{sizes}: is the load in MW, or the device in W? Both must be in kW"));
+        }
+    }
+}
+
+fn carrier_sizes(case: &CaseData, found: &mut Vec<String>) {
+    for (index, carrier) in case.carriers.iter().enumerate() {
+        let peak_kw = carrier.demand_kw.highest();
+        let makers =
+            case.converters.iter().filter(|own| own.to == Medium::Carrier(index) && own.invest.is_none());
+        let is_passed_on = case.converters.iter().any(|own| own.from == Medium::Carrier(index));
+        for converter in makers.filter(|own| own.max_kw > 0.0 && peak_kw > 0.0) {
+            let question = if converter.max_kw < peak_kw / 200.0 {
+                "is the device in MW, or the demand in W?"
+            } else if converter.max_kw > peak_kw * 100.0 && !is_passed_on {
+                "is the demand in MW, or the device in W?"
+            } else {
+                continue;
+            };
+            let (name, kw, of) = (quoted(&converter.name), converter.max_kw, quoted(&carrier.name));
+            found.push(format!("{name} has {kw} kW, and the peak demand for {of} is {peak_kw:.3} kW: {question} Both must be in kW"));
         }
     }
 }

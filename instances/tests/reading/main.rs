@@ -3,6 +3,7 @@
 mod across;
 mod calendar;
 mod candidates;
+mod carriers;
 mod constraints;
 mod errors;
 mod exports;

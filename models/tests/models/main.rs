@@ -1,6 +1,7 @@
 //! One test program, so that the solvers are linked once.
 
 mod candidate_parts;
+mod carriers;
 mod certificates;
 mod checker;
 #[cfg(feature = "scip")]

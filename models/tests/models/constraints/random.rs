@@ -3,7 +3,7 @@
 use crate::dice::Dice;
 use crate::site_parts::{each, set, stream};
 use crate::support::parse;
-use mguc_instances::Case;
+use mguc_instances::{Case, Medium};
 use toml::{Table, Value};
 
 /// The keys that a sum may have, each with the size of its quantity in one step.
@@ -26,7 +26,13 @@ fn quantities(case: &Case) -> Vec<(String, f64)> {
     }
     case.renewables.iter().for_each(|plant| add(&plant.name, "kw", 0.5 * plant.max_kw));
     case.flexible_loads.iter().for_each(|load| add(&load.name, "kwh", load.max_kw * hours));
-    for storage in &case.storages {
+    for converter in &case.converters {
+        add(&converter.name, "kwh", 0.5 * converter.max_kw * hours);
+        if let Medium::Fuel(fuel) = converter.from {
+            add(&case.fuels[fuel].name, "burnt", converter.max_kw * hours);
+        }
+    }
+    for storage in case.stores() {
         add(&storage.name, "charge_kw", 0.5 * storage.charge_max_kw);
         add(&storage.name, "discharge_kwh", 0.5 * storage.discharge_max_kw * hours);
         add(&storage.name, "level_kwh", storage.max_kwh);

@@ -16,6 +16,14 @@ fn file(rest: &str, device_type: DeviceType) -> CaseFile {
 }
 
 #[test]
+fn a_schema_keeps_a_section_that_mguc_took_later() {
+    static CONVERTER: Schema = Schema::new("converter", &[Key::number("size", Range::Any)], &[]);
+    let file = CaseFile::from_toml(&format!("{SITE}converter = [{{ name = 'C', size = 2 }}]")).unwrap();
+    let case = file.with_device_type(DeviceType::new(&CONVERTER)).unwrap().default_scenario().unwrap();
+    assert_eq!((case.other_devices.len(), case.converters.len()), (1, 0));
+}
+
+#[test]
 fn a_faulty_schema_is_refused() {
     const LEVEL: &[Quantity] = &[Quantity::continuous("level")];
     static FAULTY: [(Schema, &str); 8] = [
