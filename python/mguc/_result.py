@@ -23,6 +23,8 @@ HEADERS = {
     "buses": "step,bus,voltage_pu",
     "branches": "step,from,to,p_kw,q_kvar,loss_kw",
     "positions": "step,device,kind,position,ratio",
+    "carriers": "step,carrier,marginal_price_per_kwh",
+    "carrier-flows": "step,carrier,device,kind,kw",
 }
 TABLES = [*HEADERS, *(f"outage-{name}" for name in HEADERS)]
 CERTIFICATE_FILES = ["certificate.txt", "certificate.vipr"]
@@ -34,7 +36,9 @@ DESIGN_AMOUNTS = ["kw", "kwh", "capital", "lifetime_years", "upkeep_per_year", "
 PERIODS_HEADER = b"constraint,first_step,last_step,sum,min,max,slack,shadow_price"
 CONSTRAINT_COLUMNS = ["name", "over", "unit", "slack", "shadow_price", "shadow_price_note"]
 BILL_COLUMNS = ["month", "kind", "item", "quantity", "amount"]
-NAME_COLUMNS = ["device", "kind", "bus", "from", "to", "forecast", "constraint"]
+NAME_COLUMNS = ["device", "kind", "bus", "from", "to", "forecast", "constraint", "carrier"]
+CARRIER_AMOUNTS = ["served_kwh", "unserved_kwh", "vented_kwh"]
+KINDS_WITHOUT_ELECTRICITY = ["carrier_store", "unserved", "vented"]
 FINDING_COLUMNS = ["step", "rule", "subject", "amount", "unit", "message", "forecast", "outage"]
 
 
@@ -118,7 +122,7 @@ class Result:
 
     @property
     def schedule(self) -> pd.DataFrame:
-        """A row for each step and device. Power is positive into the network."""
+        """A row for each step and device. `p_kw` is electric, and positive into the network."""
         return self._table("schedule")
 
     @property
@@ -135,6 +139,22 @@ class Result:
     def positions(self) -> pd.DataFrame:
         """A row for each step and tap changer or switched shunt. A tap also has its `ratio`."""
         return self._table("positions")
+
+    @cached_property
+    def carriers(self) -> pd.DataFrame:
+        """The kWh of each carrier that are served, unserved and vented, by name."""
+        frame = pd.DataFrame(self.data.get("carriers", []), columns=["name", *CARRIER_AMOUNTS])
+        return frame.astype(dict.fromkeys(CARRIER_AMOUNTS, float)).set_index("name")
+
+    @property
+    def carrier_flows(self) -> pd.DataFrame:
+        """A row for each term of a carrier's balance in each step. The `kw` of one add up to 0."""
+        return self._table("carrier-flows")
+
+    @property
+    def carrier_prices(self) -> pd.DataFrame:
+        """The marginal price, in a row for each step and carrier."""
+        return self._table("carriers")
 
     @property
     def outage_schedule(self) -> pd.DataFrame:
@@ -155,8 +175,8 @@ class Result:
 
     @property
     def power(self) -> pd.DataFrame:
-        """Each device's kW in a column, by time or else by step. With forecasts, by forecast first."""
-        schedule = self.schedule
+        """Each device's electric kW in a column, by time or step. With forecasts, by those first."""
+        schedule = self.schedule[~self.schedule["kind"].isin(KINDS_WITHOUT_ELECTRICITY)]
         outer = ["forecast"] if "forecast" in schedule else []
         wide = schedule.pivot(index=[*outer, "step"], columns="device", values="p_kw")
         # Local times may repeat, so only the steps can tell the rows apart.

@@ -1,5 +1,7 @@
 //! What a schedule's page opens with: the cost, the energy, and how far both can be trusted.
 
+use crate::carriers::answer::{self as of_carriers, Supply};
+use crate::carriers::words::{if_carriers, short_name};
 use crate::chart::css_colour;
 use crate::clock::length_in_words;
 use crate::design;
@@ -8,10 +10,11 @@ use crate::energies::{Energies, SUPPLIES};
 use crate::facts::Facts;
 use crate::months::MOST_LISTED_FUELS;
 use crate::number::{grouped, money_down, percent, percent_up, significant};
-use crate::sources::{kind_in_words, kwh_digits};
+use crate::operation::forecasts::likeliest;
+use crate::sources::{digits_for, kind_in_words, kwh_digits, sources};
 use crate::summary::{MOST_VIOLATIONS, visible_parts};
 use crate::units::{amount, fuel_amount, in_currency};
-use crate::wording::Wording;
+use crate::wording::{Wording, capitalised};
 use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, Formulation, Schedule, Solution, Status};
 
@@ -86,10 +89,17 @@ pub(crate) fn add(
     // A bound says nothing about a schedule that breaks its limits.
     facts.extend(check.rules_ok.then(|| ("Lowest cost?", optimality(case, solution, wording))));
     page.facts(facts);
-    page.bars(vec![
+    let title = format!("Where the {} comes from", if_carriers(case, "electricity", "energy"));
+    let mut bars = vec![
         ("What the cost is made of".into(), cost_bars(case, check)),
-        ("Where the energy comes from".into(), energy_bars(&energies)),
-    ]);
+        (title, energy_bars(electric_supplies(&energies), kwh_digits(case))),
+    ];
+    // Their colours are those of the charts, which show the most probable forecast.
+    for (title, supplies) in of_carriers::supplies(case, schedule, &sources(likeliest(case, schedule).2)) {
+        let mean_kw = supplies.iter().map(|own| own.2).sum::<f64>() / (case.steps as f64 * case.step_h);
+        bars.push((title, energy_bars(supplies, digits_for(case, mean_kw))));
+    }
+    page.bars(bars);
 }
 
 fn tiles(energies: &Energies<'_>, check: &Check) -> Vec<Tile> {
@@ -103,20 +113,21 @@ fn tiles(energies: &Energies<'_>, check: &Check) -> Vec<Tile> {
     let mut tiles = check.design.as_ref().map_or(Vec::new(), |own| design::tiles(case, own));
     tiles.extend([
         Tile::new(cost, amount(case, check.cost.total), format!("over {}{gain}", length_in_words(case))),
-        Tile::new("Load served", kwh(energies.served_kwh()), sold),
+        Tile::new(if_carriers(case, "Electric load served", "Load served"), kwh(energies.served_kwh()), sold),
     ]);
     let shortfall_kwh = crate::summary::shortfalls(check).map(|own| own.short_kwh).sum::<f64>();
     let unserved_kwh = energies.given_kwh(&[DeviceKind::Shed]) + shortfall_kwh;
     if unserved_kwh > 1e-2 {
         let text =
             format!("{} kWh", grouped(unserved_kwh, if unserved_kwh < 1.0 { 2 } else { kwh_digits(case) }));
-        tiles.push(Tile::new("Load not served", text, "").alarming());
+        tiles.push(Tile::new(if_carriers(case, "Electric load not served", "Load not served"), text, "").alarming());
     }
+    tiles.extend(of_carriers::tiles(case, energies.schedule));
     if let Some(share) = energies.renewable_share().filter(|_| !case.renewables.is_empty()) {
         tiles.push(Tile::new(
             "Renewable share",
             percent(share),
-            "own solar and wind less exports, of all energy used on site",
+            format!("own solar and wind less exports, of all {} used on site", if_carriers(case, "electricity", "energy")),
         ));
     }
     for (fuel, used) in case.fuels.iter().zip(&check.fuels).take(MOST_LISTED_FUELS) {
@@ -198,11 +209,17 @@ fn optimality(case: &Case, solution: &Solution, wording: &Wording) -> String {
     text
 }
 
-fn part_in_words(part: &str) -> String {
+fn part_in_words(case: &Case, part: &str) -> String {
     match part {
         "generation" => "Running the generators".into(),
         "purchases" => "Electricity bought".into(),
         "sales" => "Electricity sold".into(),
+        "converters" => "Running the converters".into(),
+        "unserved carriers" => match Vec::from_iter(case.carriers.iter().filter(|own| own.shed_price.is_some()))[..] {
+            [only] => format!("Penalty for unserved {}", short_name(only)),
+            _ => "Penalty for unserved carriers".into(),
+        },
+        "storage wear" if !case.carrier_stores.is_empty() => "Wear of storage".into(),
         "storage wear" => "Battery wear".into(),
         "shed load" => "Penalty for unserved load".into(),
         "shortfall" => "Penalty for flexible loads left short".into(),
@@ -214,32 +231,32 @@ fn part_in_words(part: &str) -> String {
     }
 }
 
-fn capitalised(words: &str) -> String {
-    let mut letters = words.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
-
 fn cost_bars(case: &Case, check: &Check) -> Vec<Bar> {
     let mut parts: Vec<_> = visible_parts(&check.cost).collect();
     parts.sort_by(|a, b| b.1.total_cmp(&a.1));
     let largest = parts.iter().fold(0.0, |largest: f64, part| largest.max(part.1.abs()));
     let bar = |(name, cost): (&str, f64)| {
         let colour = if cost < 0.0 { css_colour(2) } else { "#667".into() };
-        Bar::new(part_in_words(name), amount(case, cost), cost.abs() / largest, colour)
+        Bar::new(part_in_words(case, name), amount(case, cost), cost.abs() / largest, colour)
     };
     parts.into_iter().map(bar).collect()
 }
 
-fn energy_bars(energies: &Energies<'_>) -> Vec<Bar> {
-    let mut supplies = SUPPLIES.map(|kind| (kind, energies.given_kwh(&[kind]))).to_vec();
-    supplies.retain(|supply| supply.1 > 1e-2);
-    supplies.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let (total_kwh, digits) =
-        (supplies.iter().map(|supply| supply.1).sum::<f64>(), kwh_digits(energies.case));
-    let bar = |&(kind, kwh): &(DeviceKind, f64)| {
+fn electric_supplies(energies: &Energies<'_>) -> Vec<Supply> {
+    let supply = |kind| {
         let (name, colour) = kind_in_words(kind);
-        let text = format!("{} kWh ({})", grouped(kwh, digits), percent(kwh / total_kwh));
-        Bar::new(capitalised(name), text, kwh / supplies[0].1, css_colour(colour))
+        (capitalised(name), colour, energies.supplied_kwh(&[kind]))
+    };
+    SUPPLIES.map(supply).to_vec()
+}
+
+fn energy_bars(mut supplies: Vec<Supply>, digits: usize) -> Vec<Bar> {
+    supplies.retain(|supply| supply.2 > 1e-2);
+    supplies.sort_by(|a, b| b.2.total_cmp(&a.2));
+    let total_kwh: f64 = supplies.iter().map(|supply| supply.2).sum();
+    let bar = |(name, colour, kwh): &Supply| {
+        let text = format!("{} kWh ({})", grouped(*kwh, digits), percent(kwh / total_kwh));
+        Bar::new(name.clone(), text, kwh / supplies[0].2, css_colour(*colour))
     };
     supplies.iter().map(bar).collect()
 }

@@ -1,5 +1,6 @@
 //! What is built: its tiles and its section on a page, and its lines in a summary.
 
+use crate::carriers::words::measured_in;
 use crate::document::{Document, Tile};
 use crate::facts::Facts;
 use crate::number::{NONE, grouped, significant};
@@ -15,9 +16,10 @@ fn is_built(device: &BuiltDevice) -> bool {
     device.kw > 0.0 || device.kwh.is_some_and(|kwh| kwh > 0.0)
 }
 
-fn size_in_words(device: &BuiltDevice) -> String {
+fn size_in_words(case: &Case, device: &BuiltDevice) -> String {
     let energy = device.kwh.map_or(String::new(), |kwh| format!("{} kWh, ", significant(kwh, 4)));
-    format!("{energy}{} kW", significant(device.kw, 4))
+    let carrier = measured_in(case, &device.name).map_or(String::new(), |name| format!(" of {name}"));
+    format!("{energy}{} kW{carrier}", significant(device.kw, 4))
 }
 
 pub(crate) fn facts(case: &Case, design: &Design) -> Facts {
@@ -26,7 +28,7 @@ pub(crate) fn facts(case: &Case, design: &Design) -> Facts {
             return format!("{}: nothing", device.name);
         }
         let limit = if device.is_at_limit { " (at a limit)" } else { "" };
-        format!("{}: {}{limit}, for {}", device.name, size_in_words(device), amount(case, device.capital))
+        format!("{}: {}{limit}, for {}", device.name, size_in_words(case, device), amount(case, device.capital))
     };
     let mut facts: Facts = design.devices.iter().take(MOST_LINES).map(|own| ("Build", line(own))).collect();
     facts.extend(design.devices.get(MOST_LINES).map(|_| ("Build", "and more, which --json lists".into())));
@@ -46,7 +48,7 @@ pub(crate) fn tiles(case: &Case, design: &Design) -> Vec<Tile> {
     }
     let tile = |device: &BuiltDevice| {
         let note = format!("for {} of capital", amount(case, device.capital));
-        Tile::new(format!("Build: {}", device.name), size_in_words(device).replace(" k", "\u{a0}k"), note)
+        Tile::new(format!("Build: {}", device.name), size_in_words(case, device).replace(" k", "\u{a0}k"), note)
     };
     built.into_iter().map(tile).collect()
 }
@@ -60,7 +62,7 @@ pub(crate) fn add(page: &mut Document, case: &Case, design: &Design) {
             (true, false) => "",
         };
         vec![
-            device.name.clone(),
+            measured_in(case, &device.name).map_or(device.name.clone(), |name| format!("{} ({name})", device.name)),
             significant(device.kw, 4),
             device.kwh.map_or(NONE.into(), |kwh| significant(kwh, 4)),
             grouped(device.capital, 0),
@@ -72,7 +74,7 @@ pub(crate) fn add(page: &mut Document, case: &Case, design: &Design) {
     let [capital, yearly] = ["Capital", "Cost a year"].map(|name| money_label(case, name));
     let header = ["Device", "Power (kW)", "Energy (kWh)", &capital, "Lifetime (years)", &yearly, "Remark"];
     page.table(Table::new(
-        "The candidates, and what is built of each.",
+        format!("The candidates, and what is built of each.{}", if case.converters.iter().any(|own| own.invest.is_some()) { " A converter's power is that of its output." } else { "" }),
         header,
         design.devices.iter().map(row),
     ));

@@ -1,12 +1,13 @@
 //! The parts of a schedule's page on what the devices do in each step.
 
+use crate::carriers::words::if_carriers;
 use crate::chart::{Axis, BLACK_INDEX, COLOURS};
 use crate::device_totals::device_totals;
 use crate::document::Document;
 use crate::operation::outages;
 use crate::schedule_figures::{self as panels, per_step};
 use crate::sources::Source;
-use crate::strip::{MOST_NAMED_ROWS, Strip, Style, Track};
+use crate::strip::{MOST_NAMED_ROWS, Strip, Track};
 use crate::table::Table;
 use crate::{clock, other_devices, site_section, timeline};
 use mguc_instances::Case;
@@ -54,24 +55,24 @@ pub(crate) fn add(
 }
 
 fn add_dispatch(page: &mut Document, case: &Case, sources: &[Source]) {
-    let layer = |source: &Source| Track::new(&source.name, Style::Stack, source.colour, source.p_kw.clone());
     let load = Track::line("load", BLACK_INDEX, per_step(case, |step| case.load_kw(step)));
     let strip =
-        Strip::new(Axis::from_zero("Power (kW)"), 600, sources.iter().map(layer).chain([load]).collect());
-    let sinks = if !case.other_devices.is_empty() {
+        Strip::new(Axis::from_zero("Power (kW)"), 600, sources.iter().map(Source::layer).chain([load]).collect());
+    let sinks = if !case.other_devices.is_empty() || case.converters.iter().any(|own| own.is_electric()) {
         "export, charging and all else that takes power"
     } else if case.flexible_loads.is_empty() {
         "charging and export"
     } else {
         "charging, export and flexible loads"
     };
+    let given = if_carriers(case, "Sources of electricity", "Sources");
     page.heading("Dispatch");
-    timeline::add(page, case, "dispatch", &format!("Sources above zero; {sinks} below."), &[strip]);
+    timeline::add(page, case, "dispatch", &format!("{given} above zero; {sinks} below."), &[strip]);
 }
 
 fn totals_table(case: &Case, schedule: &Schedule) -> Table {
     let mut totals = device_totals(case, schedule);
-    let mut caption = "Energy by device.".to_owned();
+    let mut caption = if_carriers(case, "Electricity by device.", "Energy by device.").to_owned();
     if totals.len() > MOST_LISTED_DEVICES {
         caption += &format!(" Of {}, those that move the most; schedule.csv has all.", totals.len());
         let listed: HashSet<&str> =

@@ -1,12 +1,12 @@
-//! What each device gives and takes over a whole schedule, and when it runs.
+//! The electricity that each device gives and takes over a whole schedule, and when it runs.
 
 use crate::clock::{hours_of, is_long};
 use crate::number::{NONE, grouped, ranges};
 use crate::sources::{IDLE_KW, energy_kwh, kwh_digits};
-use mguc_instances::Case;
+use mguc_instances::{Case, Converter, Medium};
 use mguc_models::{DeviceKind, DeviceSchedule, Schedule};
 
-/// Each device with its name, the energy that it gives and takes, and a remark.
+/// Each electric device with its name, the energy that it gives and takes, and a remark.
 pub(crate) fn device_totals<'a>(
     case: &Case,
     schedule: &'a Schedule,
@@ -17,13 +17,19 @@ pub(crate) fn device_totals<'a>(
         if device.kind == DeviceKind::Shed && given_kwh < 1e-3 {
             return None;
         }
-        let can_take = matches!(
+        let converter = case.converters.iter().find(|own| own.name == device.name);
+        if device.kind.is_of_carriers() && !converter.is_some_and(Converter::is_electric) {
+            return None;
+        }
+        let only_takes =
+            device.kind == DeviceKind::Flexible || converter.is_some_and(|own| own.from == Medium::Electricity);
+        let can_take = only_takes || matches!(
             device.kind,
-            DeviceKind::Grid | DeviceKind::Storage | DeviceKind::Flexible | DeviceKind::Other
+            DeviceKind::Grid | DeviceKind::Storage | DeviceKind::Other
         );
         let cells = [
             device.name.clone(),
-            if device.kind == DeviceKind::Flexible { NONE.into() } else { grouped(given_kwh, digits) },
+            if only_takes { NONE.into() } else { grouped(given_kwh, digits) },
             if can_take { grouped(taken_kwh, digits) } else { NONE.into() },
             remark(case, device, given_kwh, digits),
         ];
@@ -41,6 +47,7 @@ fn remark(case: &Case, device: &DeviceSchedule, given_kwh: f64, digits: usize) -
         DeviceKind::Grid => when(case, ("islanded", "period"), false, |step| !case.is_connected(step)),
         DeviceKind::Shed => when(case, ("load shed", "period"), false, |step| device.p_kw[step] > IDLE_KW),
         DeviceKind::Flexible => when(case, ("runs", "period"), false, |step| device.p_kw[step] < -IDLE_KW),
+        DeviceKind::Converter => when(case, ("runs", "period"), false, |step| device.carrier_kw[step] > IDLE_KW),
         DeviceKind::Other => device.kind_name(),
         _ => case.renewables.iter().find(|plant| plant.name == device.name).map_or(String::new(), |plant| {
             let available_kwh: f64 =
@@ -51,7 +58,7 @@ fn remark(case: &Case, device: &DeviceSchedule, given_kwh: f64, digits: usize) -
 }
 
 /// The steps in which a `state` holds. In a long case, its hours and how often it begins.
-fn when(case: &Case, (state, run): (&str, &str), held_before: bool, holds: impl Fn(usize) -> bool) -> String {
+pub(crate) fn when(case: &Case, (state, run): (&str, &str), held_before: bool, holds: impl Fn(usize) -> bool) -> String {
     let steps = || (0..case.steps).filter(|&step| holds(step));
     if !is_long(case) {
         return format!("{state} in steps: {}", ranges(&steps().map(|step| step + 1).collect::<Vec<_>>()));

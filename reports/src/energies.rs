@@ -1,12 +1,32 @@
-//! The energies of a schedule, as its page and an appraisal both define them.
+//! The electric energies of a schedule, as its page and an appraisal both define them.
 
 use crate::sources::energy_kwh;
-use mguc_instances::Case;
+use mguc_instances::{Case, Converter, Medium};
 use mguc_models::{DeviceKind, DeviceSchedule, Schedule};
 
 /// The kinds of device that bring energy in. A battery only returns what it took.
-pub(crate) const SUPPLIES: [DeviceKind; 5] =
-    [DeviceKind::Solar, DeviceKind::Wind, DeviceKind::Generator, DeviceKind::Grid, DeviceKind::Other];
+pub(crate) const SUPPLIES: [DeviceKind; 6] =
+    [DeviceKind::Solar, DeviceKind::Wind, DeviceKind::Generator, DeviceKind::Grid, DeviceKind::Other, DeviceKind::Converter];
+
+/// The converters whose input may come from a fuel or a generator's by-product. Any other is like a battery, as
+/// a fuel cell is that an electrolyser feeds.
+fn fired_converters(case: &Case) -> Vec<&Converter> {
+    let mut is_fired = vec![false; case.carriers.len()];
+    case.generators.iter().filter_map(|unit| unit.by_product).for_each(|own| is_fired[own.carrier] = true);
+    let takes_fired = |own: &Converter, is_fired: &[bool]| match own.from {
+        Medium::Carrier(index) => is_fired[index],
+        from => from != Medium::Electricity,
+    };
+    // A chain of converters passes each carrier once.
+    for _ in &case.carriers {
+        for own in &case.converters {
+            if let Medium::Carrier(to) = own.to {
+                is_fired[to] |= takes_fired(own, &is_fired);
+            }
+        }
+    }
+    case.converters.iter().filter(|own| takes_fired(own, &is_fired)).collect()
+}
 
 /// Sums over the horizon. With forecasts, they are expected values, as the cost is.
 pub(crate) struct Energies<'a> {
@@ -31,6 +51,15 @@ impl Energies<'_> {
         self.kwh(1.0, |device| kinds.contains(&device.kind))
     }
 
+    /// What devices of these kinds bring in, and do not just return.
+    pub fn supplied_kwh(&self, kinds: &[DeviceKind]) -> f64 {
+        let fired = fired_converters(self.case);
+        let is_source = |device: &DeviceSchedule| {
+            device.kind != DeviceKind::Converter || fired.iter().any(|own| own.name == device.name)
+        };
+        self.kwh(1.0, |device| kinds.contains(&device.kind) && is_source(device))
+    }
+
     pub fn sold_kwh(&self) -> f64 {
         self.kwh(-1.0, |device| device.kind == DeviceKind::Grid)
     }
@@ -46,7 +75,7 @@ impl Energies<'_> {
 
     /// Exports count as renewable first, so that they cannot raise the share.
     pub fn renewable_share(&self) -> Option<f64> {
-        let kept_kwh = self.given_kwh(&SUPPLIES) - self.sold_kwh();
+        let kept_kwh = self.supplied_kwh(&SUPPLIES) - self.sold_kwh();
         let renewable_kwh = self.given_kwh(&[DeviceKind::Solar, DeviceKind::Wind]) - self.sold_kwh();
         (kept_kwh > 1e-6).then(|| renewable_kwh.max(0.0) / kept_kwh)
     }

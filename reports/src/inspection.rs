@@ -5,8 +5,8 @@ use crate::document::{Document, Figure};
 use crate::facts::{self, Facts};
 use crate::number::{NONE, grouped, significant};
 use crate::schedule_figures::{over_steps, per_step};
-use crate::summary;
 use crate::table::Table;
+use crate::{carriers, regulators, summary};
 use mguc_instances::Case;
 use mguc_instances::inputs::{Quantity, TableRead};
 use serde::Serialize;
@@ -129,7 +129,7 @@ impl<'a> Inspection<'a> {
     pub fn new(case: &'a Case) -> Self {
         let inputs = case.inputs();
         let load_kw = per_step(case, |step| case.load_kw(step));
-        let mut series = vec![Line::new(case, "total load", Quantity::Kw, "all loads".into(), load_kw)];
+        let mut series = vec![Line::new(case, "total load", Quantity::Kw, carriers::words::if_carriers(case, "all electric loads", "all loads").into(), load_kw)];
         for read in &inputs.series {
             let (file, column) = read
                 .source
@@ -179,6 +179,8 @@ impl<'a> Inspection<'a> {
                 .map_or(String::new(), |time| format!(", from {} to {}", time.from, time.to));
             facts.push(("Series", format!("  {} rows{span}", grouped(table.rows as f64, 0))));
         }
+        facts.extend(carriers::words::as_read(self.whole));
+        facts.extend(regulators::as_read(self.whole));
         facts
     }
 

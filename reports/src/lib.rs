@@ -6,6 +6,7 @@ mod answer;
 pub mod appraisal;
 pub mod bench;
 pub mod bill;
+mod carriers;
 mod chart;
 mod clock;
 pub mod constraints;
@@ -39,6 +40,7 @@ mod timeline;
 mod units;
 mod wording;
 
+pub use carriers::flows_file as carrier_flows;
 pub use inspection::Inspection;
 pub use library::library_table;
 pub use operation::{simulation, survival};

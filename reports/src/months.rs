@@ -7,6 +7,7 @@ use crate::number::{NONE, grouped};
 use crate::sources::{Source, energy_kwh};
 use crate::table::Table;
 use crate::units::labelled;
+use crate::wording::capitalised;
 use mguc_instances::{Case, derive};
 use mguc_models::{Check, DeviceKind, Schedule};
 use std::ops::Range;
@@ -48,10 +49,6 @@ impl<'a> Months<'a> {
         self.each(|steps| energy_kwh(&source.p_kw[steps], sign, self.case.step_h))
     }
 
-    fn load_kwh(&self) -> Vec<f64> {
-        self.each(|steps| self.case.step_h * steps.map(|step| self.case.load_kw(step)).sum::<f64>())
-    }
-
     /// A bar chart with one bar for each month.
     pub fn chart(&self, y: &str, series: Vec<Series>, height: i32) -> String {
         let short_names: Option<Vec<String>> = self
@@ -67,12 +64,13 @@ impl<'a> Months<'a> {
         Chart { x, panels: vec![panel], islanded: Vec::new() }.svg()
     }
 
-    pub fn add_energy(&self, page: &mut Document) {
-        let load_kwh = self.load_kwh();
+    /// `energy` and `load` are the words for what flows, and for the demand `load_kw`.
+    pub fn add_balance(&self, page: &mut Document, (energy, load): (&str, &str), load_kw: &[f64]) {
+        let load_kwh = self.each(|steps| self.case.step_h * load_kw[steps].iter().sum::<f64>());
         let (unit, kwh_per_unit) =
             if load_kwh.iter().any(|&kwh| kwh >= 1e4) { ("MWh", 1e3) } else { ("kWh", 1.0) };
         let mut floors = [vec![0.0; self.names.len()], vec![0.0; self.names.len()]];
-        let mut columns = vec![Column::sum("Load", load_kwh.clone())];
+        let mut columns = vec![Column::sum(&capitalised(load), load_kwh.clone())];
         let mut series = Vec::new();
         for source in self.sources {
             let mut corners = Vec::new();
@@ -91,15 +89,15 @@ impl<'a> Months<'a> {
                 (!corners.is_empty()).then(|| Series::new(&source.name, Mark::Boxes, source.colour, corners)),
             );
         }
-        let load = (1..).zip(&load_kwh).map(|(x, kwh)| (f64::from(x), kwh / kwh_per_unit));
-        series.push(Series::new("load", Mark::Dots, BLACK_INDEX, load));
-        let caption = "Each month's energy: sources above zero, and uses other than the load below.";
+        let dots = (1..).zip(&load_kwh).map(|(x, kwh)| (f64::from(x), kwh / kwh_per_unit));
+        series.push(Series::new(load, Mark::Dots, BLACK_INDEX, dots));
+        let caption = format!("Each month's {energy}: sources above zero, and uses other than the {load} below.");
         page.figure(Figure::new(
             "month-energy",
             caption,
             self.chart(&format!("Energy ({unit})"), series, 520),
         ));
-        page.table(self.table("Each month's energy, in kWh.", &columns));
+        page.table(self.table(&format!("Each month's {energy}, in kWh."), &columns));
     }
 
     /// The fuel, the CO2 and the peak. A simulation by windows has these in its own table.
@@ -162,7 +160,8 @@ fn flow_name(source: &Source, sign: f64) -> String {
     match (source.kind, sign > 0.0) {
         (DeviceKind::Grid, true) => "Bought".into(),
         (DeviceKind::Grid, false) => "Sold".into(),
-        (DeviceKind::Storage | DeviceKind::Other, true) => format!("From {}", source.name),
+        (DeviceKind::Storage | DeviceKind::CarrierStore | DeviceKind::Converter | DeviceKind::Other, true) => format!("From {}", source.name),
+        (DeviceKind::Vented, _) => "Vented".into(),
         (_, true) => source.name.clone(),
         (_, false) => format!("To {}", source.name),
     }

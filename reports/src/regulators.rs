@@ -15,7 +15,7 @@ use serde::Serialize;
 const MOST_LINES: usize = 12;
 const MOST_DRAWN: usize = 6;
 const MOST_LISTED: usize = 40;
-const MOST_TICKS: usize = 5;
+const MOST_TICKS: usize = 7;
 
 /// What one regulator does over a schedule.
 #[derive(Serialize)]
@@ -67,7 +67,7 @@ impl<'a> Course<'a> {
     }
 
     fn line(&self) -> String {
-        let used = span(self.used().map(|position| position.to_string()));
+        let used = span(self.used());
         let at = match self.ratios() {
             Some(ratios) => format!("at position {used} (ratio {ratios})"),
             None => format!("with {used} of its {} stages in", self.range[1]),
@@ -81,7 +81,7 @@ impl<'a> Course<'a> {
     fn strip(&self, colour: usize) -> Strip {
         let [lowest, highest] = self.range;
         let every = (highest.abs_diff(lowest) as usize).div_ceil(MOST_TICKS - 1).max(1);
-        let ticks = (lowest..=highest).step_by(every).map(|own| (f64::from(own), own.to_string()));
+        let ticks = (lowest..=highest).filter(|own| (own.unsigned_abs() as usize).is_multiple_of(every)).map(|own| (f64::from(own), own.to_string()));
         let margin = 0.12 * f64::from(highest.abs_diff(lowest).max(1));
         let y = Axis {
             includes: vec![f64::from(lowest) - margin, f64::from(highest) + margin],
@@ -92,12 +92,13 @@ impl<'a> Course<'a> {
             Track::new(name, Style::Dashed, BLACK_INDEX, vec![f64::from(position); self.positions.len()])
         };
         let own = Track::line(&self.name, colour, self.positions.iter().copied().map(f64::from));
-        Strip::new(y, 260, vec![limit("highest", highest), limit("lowest", lowest), own])
+        Strip::new(y, 300, vec![limit("highest", highest), limit("lowest", lowest), own])
     }
 }
 
 /// Such as `-1 to 2`, or `2` if both ends are the same.
-fn span([from, to]: [String; 2]) -> String {
+fn span(ends: [impl ToString; 2]) -> String {
+    let [from, to] = ends.map(|end| end.to_string());
     if from == to { from } else { format!("{from} to {to}") }
 }
 
@@ -131,6 +132,20 @@ pub(crate) fn facts(case: &Case, schedule: &Schedule, forecast: Option<&str>) ->
     lines.chain(more).map(|line| ("Switching", line)).collect()
 }
 
+/// Each regulator's range, before any solve.
+pub(crate) fn as_read(case: &Case) -> Facts {
+    let Some(network) = &case.network else { return Vec::new() };
+    let line = |regulator: &Regulator| {
+        let ends = vec![*regulator.positions.start(), *regulator.positions.end()];
+        let own = Course::new(network, regulator.clone(), ends);
+        let ratios = own.ratios().map_or(String::new(), |ratios| format!(" (ratio {ratios})"));
+        format!("{}: positions {}{ratios}, starting at {}", own.name, span(own.range), own.initial_position)
+    };
+    let regulators = network.regulators();
+    let more = regulators.get(MOST_LINES).map(|_| format!("and {} more", regulators.len() - MOST_LINES));
+    regulators.iter().take(MOST_LINES).map(line).chain(more).map(|line| ("Switching", line)).collect()
+}
+
 /// The `most` that move the most, in their own order, and what a caption says if others are left out.
 fn busiest<'a, 'c>(courses: &'a [Course<'c>], most: usize) -> (Vec<&'a Course<'c>>, String) {
     let mut ranked: Vec<usize> = (0..courses.len()).collect();
@@ -157,7 +172,7 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule) {
 
     let (listed, cut) = busiest(&courses, MOST_LISTED);
     let row = |own: &Course<'_>| {
-        let [range, used] = [own.range, own.used()].map(|ends| span(ends.map(|end| end.to_string())));
+        let [range, used] = [own.range, own.used()].map(span);
         let (ratios, moves) = (own.ratios().unwrap_or(NONE.into()), grouped(own.moves as f64, 0));
         vec![own.name.clone(), range, own.initial_position.to_string(), used, ratios, moves, money(own.cost)]
     };

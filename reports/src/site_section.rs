@@ -1,5 +1,6 @@
 //! The parts of a schedule's page on flexible loads, reserve, fuel, demand charges and prices.
 
+use crate::carriers::words::if_carriers;
 use crate::chart::{Axis, BLACK_INDEX};
 use crate::document::Document;
 use crate::number::{NONE, grouped, money, significant};
@@ -143,7 +144,8 @@ pub(crate) fn add_prices(page: &mut Document, case: &Case, schedule: &Schedule, 
             " buses.csv has every bus.",
         ),
     };
-    let caption = format!("What one more kWh of load would cost, with the commitment fixed.{remark}");
+    let load = if_carriers(case, "electric load", "load");
+    let caption = format!("What one more kWh of {load} would cost, with the commitment fixed.{remark}");
     let strip = Strip::new(Axis::from_zero(&price_label(case, "Marginal price")), 440, tracks);
     timeline::add(page, case, "marginal-prices", &caption, &[strip]);
     if let Some(network) = case.network.as_ref().filter(|network| network.buses.len() == prices[0].len()) {

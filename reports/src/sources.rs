@@ -1,6 +1,7 @@
 //! A schedule's devices as the few sources that a chart can tell apart, each in one colour all over the page.
 
 use crate::chart::{BLACK_INDEX, COLOURS};
+use crate::strip::{Style, Track};
 use mguc_models::{DeviceKind, DeviceSchedule, Schedule};
 
 /// Below this, a device is idle.
@@ -14,6 +15,12 @@ pub(crate) struct Source {
     pub p_kw: Vec<f64>,
 }
 
+impl Source {
+    pub fn layer(&self) -> Track {
+        Track::new(&self.name, Style::Stack, self.colour, self.p_kw.clone())
+    }
+}
+
 /// What a client calls all devices of a kind, and the colour that they get if it is free.
 pub(crate) fn kind_in_words(kind: DeviceKind) -> (&'static str, usize) {
     match kind {
@@ -24,14 +31,18 @@ pub(crate) fn kind_in_words(kind: DeviceKind) -> (&'static str, usize) {
         DeviceKind::Wind => ("wind", 5),
         DeviceKind::Shed => ("unserved", 4),
         DeviceKind::Flexible => ("flexible loads", 3),
+        DeviceKind::Converter => ("converters", 3),
         _ => ("other devices", 3),
     }
 }
 
-/// Those that are ever at work, in the schedule's order.
+/// Those that ever give or take electricity, in the schedule's order.
 pub(crate) fn sources(schedule: &Schedule) -> Vec<Source> {
     let has_shed = schedule.of_kind(DeviceKind::Shed).next().is_some();
-    let count = schedule.devices.len() - schedule.of_kind(DeviceKind::Shed).count() + usize::from(has_shed);
+    let counts = |own: &&DeviceSchedule| {
+        own.kind != DeviceKind::Shed && (!own.kind.is_of_carriers() || is_at_work(own))
+    };
+    let count = schedule.devices.iter().filter(counts).count() + usize::from(has_shed);
     // The generators are the last to be merged, since their commitment is the point of a schedule.
     let apart = merged(schedule, |kind| count > BLACK_INDEX && kind != DeviceKind::Generator);
     let mut sources = if apart.len() > BLACK_INDEX { merged(schedule, |_| true) } else { apart };
@@ -45,9 +56,12 @@ pub(crate) fn sources(schedule: &Schedule) -> Vec<Source> {
     sources
 }
 
+fn is_at_work(device: &&DeviceSchedule) -> bool {
+    device.p_kw.iter().any(|kw| kw.abs() > IDLE_KW)
+}
+
 fn merged(schedule: &Schedule, merges: impl Fn(DeviceKind) -> bool) -> Vec<Source> {
     let mut sources: Vec<Source> = Vec::new();
-    let is_at_work = |device: &&DeviceSchedule| device.p_kw.iter().any(|kw| kw.abs() > IDLE_KW);
     for device in schedule.devices.iter().filter(is_at_work) {
         let (kind, (all, colour)) = (device.kind, kind_in_words(device.kind));
         let is_merged = kind == DeviceKind::Shed || merges(kind) && schedule.of_kind(kind).count() > 1;
@@ -69,7 +83,12 @@ pub(crate) fn energy_kwh(p_kw: &[f64], sign: f64, step_h: f64) -> f64 {
 
 /// The decimals of every energy in a case's tables.
 pub(crate) fn kwh_digits(case: &mguc_instances::Case) -> usize {
-    if case.peak_load_kw() < 100.0 && !crate::clock::is_long(case) { 2 } else { 0 }
+    digits_for(case, case.peak_load_kw())
+}
+
+/// The same for the energies of flows that reach `peak_kw`.
+pub(crate) fn digits_for(case: &mguc_instances::Case, peak_kw: f64) -> usize {
+    if peak_kw < 100.0 && !crate::clock::is_long(case) { 2 } else { 0 }
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! A solve or a check in a few lines of text.
 
+use crate::carriers::{self, balance::Balance, words::if_carriers};
 use crate::device_totals::device_totals;
 use crate::facts::{Facts, lines};
 use crate::number::{grouped, money, money_down, or_none, percent, percent_up, ranges, significant};
@@ -156,7 +157,8 @@ pub(crate) fn solution_facts(case: &Case, solution: &Solution) -> Facts {
     facts.extend((!options.is_empty()).then(|| ("Options", options.join(", "))));
     facts.extend(solution.infeasibility.iter().map(|cause| ("Cause", cause.message.clone())));
     facts.extend(solution.check.iter().flat_map(|check| cost_facts(case, check)));
-    if let Some(schedule) = &solution.schedule {
+    if let Some(schedule) = solution.schedule.as_ref().filter(|own| own.fits(case)) {
+        facts.extend(carriers::totals::facts(case, schedule));
         let (forecast, case, schedule) = forecasts::likeliest(case, schedule);
         facts.extend(regulators::facts(case, schedule, forecast));
     }
@@ -232,6 +234,16 @@ pub fn shortfall_warnings(solution: &Solution) -> Vec<String> {
     let of_check =
         |check| shortfalls(check).map(move |own| format!("flexible load {}", shortfall_text(check, own)));
     solution.check.iter().flat_map(of_check).collect()
+}
+
+/// Says so if the formulation leaves out the case's tap changers and switched shunts.
+pub fn regulator_warning(case: &Case, solution: &Solution) -> Option<String> {
+    let has_regulators = case.network.as_ref().is_some_and(|network| network.has_regulators());
+    (has_regulators && solution.formulation == Formulation::Copperplate).then(|| {
+        "copperplate has no network, so it leaves out the tap changers and switched shunts: it chooses no positions, \
+         and the AC check has them where they start"
+            .into()
+    })
 }
 
 /// The parts that are more than a solver's noise.
@@ -325,14 +337,26 @@ pub fn solution(case: &Case, solution: &Solution) -> String {
         let built = case.built(&schedule.sizes);
         let (forecast, case, schedule) = forecasts::likeliest(&built, schedule);
         text.extend(forecast.map(|name| format!("\nIn the most probable forecast, {name}:")));
-        let mut rows = vec![["Device", "Gives kWh", "Takes kWh", ""].map(String::from)];
-        rows.extend(device_totals(case, schedule).into_iter().map(|row| row.1));
-        let width = rows.iter().map(|row| row[0].chars().count()).max().unwrap_or(0);
-        for [name, gives, takes, remark] in rows.iter().take(1 + MOST_DEVICES) {
+        let electric = device_totals(case, schedule).into_iter().map(|row| row.1).collect();
+        let mut tables = vec![(if_carriers(case, "Electricity", "Device").to_owned(), electric)];
+        let balances = Balance::all(case, schedule).take(MOST_TABLES);
+        tables.extend(balances.map(|own| (format!("Carrier: {}", own.carrier.name), own.rows())));
+        text += &device_tables(&tables);
+    }
+    text
+}
+
+/// Each table is the heading of its first column, and its rows.
+fn device_tables(tables: &[(String, Vec<[String; 4]>)]) -> String {
+    let names = tables.iter().flat_map(|(title, rows)| rows.iter().map(|row| &row[0]).chain([title]));
+    let (width, mut text) = (names.map(|name| name.chars().count()).max().unwrap_or(0), String::new());
+    for (title, rows) in tables {
+        let header = [title, "Gives kWh", "Takes kWh", ""].map(String::from);
+        for [name, gives, takes, remark] in [&header].into_iter().chain(rows.iter().take(MOST_DEVICES)) {
             text += format!("\n{name:<width$} {gives:>12} {takes:>12}  {remark}").trim_end();
         }
-        if rows.len() > 1 + MOST_DEVICES {
-            text += &format!("\nand {} more; `--out` writes them all", rows.len() - 1 - MOST_DEVICES);
+        if rows.len() > MOST_DEVICES {
+            text += &format!("\nand {} more; `--out` writes them all", rows.len() - MOST_DEVICES);
         }
         text.push('\n');
     }

@@ -55,6 +55,11 @@ impl Wording {
     }
 }
 
+pub(crate) fn capitalised(words: &str) -> String {
+    let mut letters = words.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
 fn without_folders(word: &str) -> String {
     let path = word.trim_start_matches(['`', '(', '"']);
     match path.strip_prefix('/').and_then(|rest| rest.rsplit_once('/')) {

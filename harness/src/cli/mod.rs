@@ -367,8 +367,8 @@ pub struct Import {
 pub struct New {
     /// The folder for case.toml and its tables
     pub dir: PathBuf,
-    /// Start from a kind of site (island, commercial, house), from a year with candidates to size (sizing),
-    /// or from a built-in case such as ieee33
+    /// Start from a kind of site (island, commercial, house, campus), from a year with candidates to size
+    /// (sizing), or from a built-in case such as ieee33
     #[arg(long, value_name = "CASE")]
     pub from: Option<String>,
     /// Replace files that are already there

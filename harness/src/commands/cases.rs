@@ -1,6 +1,6 @@
 //! `new`, `generate` and `import`: the commands that write a case.
 
-use super::sizing_starter;
+use super::{campus_starter, sizing_starter};
 use crate::failure::{Exit, Result};
 use crate::output::prepare_folder;
 use crate::{cli, terminal};
@@ -20,6 +20,9 @@ pub fn new(arguments: &cli::New) -> Result<Exit> {
     if let Some((_, files)) = SITE_STARTERS.iter().find(|starter| starter.0 == name) {
         return write_case(dir, *force, files);
     }
+    if name == campus_starter::NAME {
+        return write_case(dir, *force, &campus_starter::FILES);
+    }
     if name == sizing_starter::NAME {
         return write_case_for(APPRAISING, dir, *force, &sizing_starter::files());
     }
@@ -27,8 +30,9 @@ pub fn new(arguments: &cli::New) -> Result<Exit> {
         let cause = format!("no starter or built-in case is named `{}`", name.escape_debug());
         let starters = SITE_STARTERS.map(|starter| starter.0).join(", ");
         let fix = format!(
-            "use one of {}, {starters}, ieee33, ten-unit, or another that `mguc instances` lists",
-            sizing_starter::NAME
+            "use one of {}, {}, {starters}, ieee33, ten-unit, or another that `mguc instances` lists",
+            sizing_starter::NAME,
+            campus_starter::NAME
         );
         return Err(InputError::new("--from", cause, fix).into());
     };

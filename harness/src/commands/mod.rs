@@ -2,6 +2,7 @@
 
 pub mod about;
 pub mod appraise;
+mod campus_starter;
 pub mod cases;
 mod certificate_files;
 pub mod check;

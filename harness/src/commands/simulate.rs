@@ -9,7 +9,7 @@ use mguc_instances::case_file::for_simulation;
 use mguc_instances::{Case, InputError};
 use mguc_models::operation::{OperatingRule, Rolling, Simulator, operate};
 use mguc_models::{Solution, Status};
-use mguc_reports::{ResultFile, simulation, summary};
+use mguc_reports::{ResultFile, simulation};
 
 const USUAL_ADVANCE_H: f64 = 24.0;
 
@@ -34,7 +34,7 @@ fn by_rule(arguments: &cli::Simulate, rule: OperatingRule) -> Result<Exit> {
     let (case, mut solution) = operate(&whole, rule, &arguments.formulation.settings())?;
     let read = whole.inputs().paths.iter().chain(&arguments.start.state).cloned();
     let output = solve::open_output(&arguments.out, &whole, read.collect())?;
-    solution.warnings.extend(summary::shortfall_warnings(&solution));
+    solve::add_warnings(&case, &mut solution);
     terminal::warn(&solution.warnings);
     save(arguments, &output, &case, &solution)?;
     print(arguments, &case, &solution)?;
@@ -84,7 +84,7 @@ fn by_windows(arguments: &cli::Simulate) -> Result<Exit> {
 
     // What is done is kept, also after a solver's error.
     let (case, mut solution) = simulator.finish()?;
-    solution.warnings.extend(summary::shortfall_warnings(&solution));
+    solve::add_warnings(&case, &mut solution);
     let late: Vec<String> =
         solution.warnings.iter().filter(|warning| !warned.contains(warning)).cloned().collect();
     terminal::warn(&late);

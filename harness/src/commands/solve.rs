@@ -8,7 +8,7 @@ use mguc_instances::case_file::BUILT_FILE_NAMES;
 use mguc_instances::{Case, InputError, Network};
 use mguc_models::operation::hedging;
 use mguc_models::{Control, Schedule, Solution, Status, TracePoint, solve_with};
-use mguc_reports::{ResultFile, bill, constraints, simulation, summary, survival};
+use mguc_reports::{ResultFile, bill, carrier_flows, constraints, simulation, summary, survival};
 use std::path::{Path, PathBuf};
 
 pub const FILE_NAMES: [&str; 5] = ["schedule.csv", "buses.csv", "branches.csv", "result.json", "index.html"];
@@ -18,7 +18,7 @@ const DESIGN_FILE_NAMES: [&str; 3] = [Schedule::SIZES_FILE_NAME, BUILT_FILE_NAME
 /// The tables that only some cases' results have.
 pub fn further_file_names() -> impl Iterator<Item = &'static str> {
     let of_schedule = Schedule::ALL_FILE_NAMES.into_iter().filter(|name| !FILE_NAMES.contains(name));
-    of_schedule.chain([constraints::FILE_NAME, bill::FILE_NAME]).chain(BUILT_FILE_NAMES)
+    of_schedule.chain([constraints::FILE_NAME, bill::FILE_NAME, carrier_flows::FILE_NAME]).chain(BUILT_FILE_NAMES)
 }
 
 pub fn run(arguments: &cli::Solve) -> Result<Exit> {
@@ -65,7 +65,7 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     }
     spinner.finish_and_clear();
     let mut solution = solved?;
-    solution.warnings.extend(summary::shortfall_warnings(&solution));
+    add_warnings(&case, &mut solution);
     terminal::warn(&solution.warnings[case.warnings.len()..]);
 
     let is_kept = |folder: &&PathBuf| solution.schedule.is_none() && arguments.start.is_in(folder);
@@ -108,6 +108,12 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     Ok(exit(solution.status))
 }
 
+/// For those who read neither the summary nor the page.
+pub fn add_warnings(case: &Case, solution: &mut Solution) {
+    solution.warnings.extend(summary::regulator_warning(case, solution));
+    solution.warnings.extend(summary::shortfall_warnings(solution));
+}
+
 fn verify_command(arguments: &cli::Solve, folder: &Path, solution: &Solution) -> String {
     let word = |path: &Path| {
         let text = path.to_string_lossy();
@@ -143,12 +149,11 @@ pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<O
     let output = Output::open(folder, inputs)?;
     output.reserve(FILE_NAMES)?;
     output.reserve(Schedule::FILE_NAMES[1].iter().filter(|_| case.ride_through.is_some()))?;
-    // Each pair is a file of the schedule, and the same for its outages.
-    let kept =
-        |names: [&'static str; 2]| names.into_iter().take(1 + usize::from(case.ride_through.is_some()));
-    if case.network.as_ref().is_some_and(Network::has_regulators) {
-        output.reserve(kept(Schedule::POSITIONS_FILE_NAMES))?;
-    }
+    let has_regulators = case.network.as_ref().is_some_and(Network::has_regulators);
+    let [positions, in_outages] = Schedule::POSITIONS_FILE_NAMES;
+    output.reserve(has_regulators.then_some(positions))?;
+    output.reserve((has_regulators && case.ride_through.is_some()).then_some(in_outages))?;
+    output.reserve(["carriers.csv", carrier_flows::FILE_NAME].iter().filter(|_| !case.carriers.is_empty()))?;
     output.reserve([constraints::FILE_NAME].iter().filter(|_| !case.constraints.is_empty()))?;
     output.reserve(DESIGN_FILE_NAMES.iter().filter(|_| case.has_candidates()))?;
     output.reserve(case.tariff().map(|_| bill::FILE_NAME))?;
@@ -174,6 +179,7 @@ pub fn files(case: &Case, solution: &Solution) -> Result<Files> {
     let sums = constraints::csv(case, solution).map(|text| (constraints::FILE_NAME, text));
     let billed = solution.check.as_ref().and_then(|check| check.bill.as_ref());
     let sums = sums.into_iter().chain(billed.map(|own| (bill::FILE_NAME, bill::csv(own))));
+    let sums = sums.chain(carrier_flows::csv(case, solution).map(|text| (carrier_flows::FILE_NAME, text)));
     Ok(text_files(
         schedule.into_iter().flatten().chain(sums).chain(certificate_files::own_file(solution)).chain(rest),
     ))

@@ -50,6 +50,8 @@ fn has_own_form(name: &str, contents: &[u8]) -> bool {
         "buses.csv" | "outage-buses.csv" => starts("step,bus,voltage_pu"),
         "branches.csv" | "outage-branches.csv" => starts("step,from,to,p_kw,q_kvar,loss_kw"),
         "positions.csv" | "outage-positions.csv" => starts("step,device,kind,position,ratio"),
+        "carriers.csv" => starts("step,carrier,marginal_price_per_kwh"),
+        "carrier-flows.csv" => starts("step,carrier,device,kind,kw"),
         "constraints.csv" => starts("constraint,first_step,last_step,sum,min,max,slack,shadow_price"),
         "bill.csv" => starts("month,kind,item,quantity,unit,amount"),
         "sizes.csv" => starts("device,kw,kwh"),

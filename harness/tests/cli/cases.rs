@@ -24,7 +24,7 @@ fn no_case_that_comes_with_mguc_has_a_warning() {
     for name in SITE_STARTERS
         .map(|starter| starter.0)
         .into_iter()
-        .chain(["sizing"])
+        .chain(["campus", "sizing"])
         .chain(library::instances().map(|own| own.0))
     {
         desk.run(&format!("new copies/{name} --from {name}"), 0);

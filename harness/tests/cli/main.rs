@@ -2,6 +2,7 @@
 
 mod appraise;
 mod bench;
+mod carriers;
 mod cases;
 mod certificates;
 mod commercial;
@@ -14,6 +15,7 @@ mod library;
 mod operation;
 mod output;
 mod pages;
+mod regulators;
 mod report;
 mod reproduce;
 mod results;

@@ -21,7 +21,7 @@ fn site(top: &str, steps: usize) -> Desk {
 }
 
 /// What a reader sees, with `|` between the elements.
-fn seen(html: &str) -> String {
+pub fn seen(html: &str) -> String {
     let body = &html[html.find("<body>").unwrap()..html.find("<script").unwrap_or(html.len())];
     let texts = body.split('<').filter_map(|part| Some(part.split_once('>')?.1.trim()));
     let text = texts.filter(|text| !text.is_empty()).collect::<Vec<_>>().join("|");
@@ -31,14 +31,14 @@ fn seen(html: &str) -> String {
 impl Desk {
     /// What a reader sees of the page that `command` writes.
     #[track_caller]
-    fn page_of(&self, command: &str, code: i32) -> String {
+    pub fn page_of(&self, command: &str, code: i32) -> String {
         self.run(&format!("{command} --out out"), code);
         seen(&self.read("out/index.html"))
     }
 }
 
 #[track_caller]
-fn assert_in_order(page: &str, parts: &[&str]) {
+pub fn assert_in_order(page: &str, parts: &[&str]) {
     parts
         .iter()
         .fold(page, |rest, part| rest.split_once(part).unwrap_or_else(|| panic!("{part} in {rest}")).1);

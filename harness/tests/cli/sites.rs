@@ -11,6 +11,7 @@ fn each_starter_solves_without_a_warning_and_shows_its_rules() {
         ("island", "low-tank", "fuel", &["Spinning reserve", "Fuel", "Flexible loads"][..]),
         ("commercial", "no-battery", "demand_charges", &["Demand charges", "Flexible loads"]),
         ("house", "flat-tariff", "stored_energy", &["Storage", "Flexible loads"]),
+        ("campus", "no-chp", "fuel", &["Carrier: heat", "Carrier: cooling", "Fuel"]),
     ] {
         desk.run(&format!("new {kind} --from {kind}"), 0);
         let solved = desk.run(&format!("solve {kind} --out {kind}/result --json"), 0);

@@ -156,7 +156,7 @@ fn of_alternative(study: &Study, option: &Outcome) -> String {
     match (study.yardstick(option).1.or(option.against_baseline.as_ref()), option.cost_per_year) {
         (Some(merit), _) if option.builds_nothing() && merit.verdict == Verdict::TooClose => {
             // The site as it stands costs at most what this design does.
-            let gap = option.costing.and_then(|own| own.gap);
+            let gap = option.costing.as_ref().and_then(|own| own.gap);
             sentences.push(gap.map_or("Whether another design would pay is not known.".into(), |gap| {
                 format!(
                     "No design within the case’s limits can save more than {} a year.",

@@ -122,13 +122,18 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
         ));
     }
     let stored_kwh = year.unpriced_stored_kwh - before.unpriced_stored_kwh;
-    if stored_kwh.abs() > 10.0 * SLIGHT * wanted_kwh[0].abs() {
-        caveats.push(format!(
-            "{name} leaves {} energy in its batteries than the baseline, by {} kWh a year when scaled. No cost \
+    let left_over = |energy: &str, stores: &str, kwh: f64| {
+        (kwh.abs() > 10.0 * SLIGHT * wanted_kwh[0].abs()).then(|| format!(
+            "{name} leaves {} {energy} in its {stores} than the baseline, by {} kWh a year when scaled. No cost \
              counts that energy, so the ranges are widened by the most that it may be worth.",
-            if stored_kwh > 0.0 { "more" } else { "less" },
-            quantity(stored_kwh.abs())
-        ));
+            if kwh > 0.0 { "more" } else { "less" },
+            quantity(kwh.abs())
+        ))
+    };
+    caveats.extend(left_over("energy", "batteries", stored_kwh));
+    for carrier in distinct(year.carriers.iter().chain(&before.carriers).map(|own| &own.totals.name)) {
+        let [own, other] = [year, before].map(|own| own.carrier(carrier).map_or(0.0, |own| own.unpriced_stored_kwh));
+        caveats.extend(left_over(carrier, "stores", own - other));
     }
     caveats
 }

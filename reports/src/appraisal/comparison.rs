@@ -7,7 +7,7 @@ use serde::Serialize;
 const NOISE: f64 = 1e-6;
 
 /// What an option costs in a year.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(super) struct Costing {
     pub operating: f64,
     /// With the annuities and the upkeep of the capital that is known.
@@ -16,6 +16,8 @@ pub(super) struct Costing {
     pub gap: Option<f64>,
     /// The most that the energy which its batteries gain, and no cost counts, may be worth.
     pub unpriced_energy: f64,
+    /// The same for the stores of each carrier that any option has.
+    pub unpriced_carriers: Vec<f64>,
 }
 
 /// A figure as solved, and the limits between which the exact optima would put it.
@@ -61,11 +63,15 @@ impl Estimate {
 
 impl Costing {
     fn saving_over(&self, other: &Self) -> Estimate {
-        let (value, energy) = (other.total - self.total, self.unpriced_energy - other.unpriced_energy);
+        let value = other.total - self.total;
+        // More heat in a tank does not make up for less in a battery, so each widens the range on its own.
+        let of_carriers = self.unpriced_carriers.iter().zip(&other.unpriced_carriers).map(|(own, other)| own - other);
+        let energies = of_carriers.chain([self.unpriced_energy - other.unpriced_energy]);
+        let (lost, gained) = energies.fold((0.0, 0.0), |sum, own: f64| (sum.0 + own.min(0.0), sum.1 + own.max(0.0)));
         Estimate {
             value,
-            least: other.gap.map(|gap| value - gap + energy.min(0.0)),
-            most: self.gap.map(|gap| value + gap + energy.max(0.0)),
+            least: other.gap.map(|gap| value - gap + lost),
+            most: self.gap.map(|gap| value + gap + gained),
         }
     }
 
@@ -118,7 +124,7 @@ mod tests {
     use super::*;
 
     fn costing(total: f64, gap: Option<f64>) -> Costing {
-        Costing { operating: total, total, gap, unpriced_energy: 0.0 }
+        Costing { operating: total, total, gap, unpriced_energy: 0.0, unpriced_carriers: Vec::new() }
     }
 
     fn verdict(own: Costing, other: Costing) -> Verdict {
@@ -127,12 +133,12 @@ mod tests {
 
     #[test]
     fn a_difference_within_the_gaps_is_no_saving() {
-        let baseline = costing(100.0, Some(3.0));
-        assert_eq!(verdict(costing(96.0, Some(50.0)), baseline), Verdict::Saves);
-        assert_eq!(verdict(costing(96.0, None), baseline), Verdict::Saves);
-        assert_eq!(verdict(costing(97.0, Some(0.0)), baseline), Verdict::TooClose);
-        assert_eq!(verdict(costing(104.0, Some(5.0)), baseline), Verdict::TooClose);
-        assert_eq!(verdict(costing(104.0, Some(3.0)), baseline), Verdict::CostsMore);
+        let baseline = || costing(100.0, Some(3.0));
+        assert_eq!(verdict(costing(96.0, Some(50.0)), baseline()), Verdict::Saves);
+        assert_eq!(verdict(costing(96.0, None), baseline()), Verdict::Saves);
+        assert_eq!(verdict(costing(97.0, Some(0.0)), baseline()), Verdict::TooClose);
+        assert_eq!(verdict(costing(104.0, Some(5.0)), baseline()), Verdict::TooClose);
+        assert_eq!(verdict(costing(104.0, Some(3.0)), baseline()), Verdict::CostsMore);
         assert_eq!(verdict(costing(1.0, Some(0.0)), costing(100.0, None)), Verdict::TooClose);
         assert_eq!(verdict(costing(100.0 - 1e-9, Some(0.0)), costing(100.0, Some(0.0))), Verdict::TooClose);
     }
@@ -144,6 +150,14 @@ mod tests {
         let found = Comparison::new(&own, &costing(100.0, Some(3.0)), Some(&purchases), Some((0.0, 10)));
         assert_eq!(found.npv, Some(Estimate { value: 20.0, least: Some(-10.0), most: Some(30.0) }));
         assert_eq!([found.simple_payback_years, found.discounted_payback_years, found.irr], [None; 3]);
+    }
+
+    #[test]
+    fn a_full_tank_does_not_make_up_for_an_emptied_battery() {
+        let exact = |total, battery, tank| Costing { unpriced_energy: battery, unpriced_carriers: vec![tank], ..costing(total, Some(0.0)) };
+        assert_eq!(verdict(exact(96.0, -5.0, 5.0), exact(100.0, 0.0, 0.0)), Verdict::TooClose);
+        assert_eq!(verdict(exact(96.0, 0.0, -5.0), exact(100.0, 0.0, 0.0)), Verdict::TooClose);
+        assert_eq!(verdict(exact(96.0, 0.0, -5.0), exact(100.0, 0.0, -5.0)), Verdict::Saves);
     }
 
     #[test]

@@ -50,10 +50,12 @@ fn take(keys: &mut Map<String, Value>, beginnings: &[&str]) -> Value {
 fn existing_devices(case: &Case) -> Vec<(&str, Map<String, Value>)> {
     let generators = case.generators.iter().filter(|own| own.invest.is_none() && own.max_kw > 0.0);
     let plants = case.renewables.iter().filter(|own| own.invest.is_none() && own.max_kw > 0.0);
-    let batteries = case.storages.iter().filter(|own| own.invest.is_none());
+    let converters = case.converters.iter().filter(|own| own.invest.is_none() && own.max_kw > 0.0);
+    let stores = case.stores().filter(|own| own.invest.is_none());
     let mut devices: Vec<_> = generators.map(|own| (own.name.as_str(), keys_of(own))).collect();
     devices.extend(plants.map(|own| (own.name.as_str(), keys_of(own))));
-    devices.extend(batteries.map(|own| (own.name.as_str(), keys_of(own))));
+    devices.extend(stores.map(|own| (own.name.as_str(), keys_of(own))));
+    devices.extend(converters.map(|own| (own.name.as_str(), keys_of(own))));
     devices.extend(case.flexible_loads.iter().map(|own| (own.name.as_str(), keys_of(own))));
     devices.extend(case.other_devices.iter().map(|own| (own.name.as_str(), keys_of(own))));
     devices
@@ -71,6 +73,18 @@ fn aspects(case: &Case) -> Vec<(Difference, Value)> {
     }
     let load_w: Vec<f64> = (0..case.steps).map(|step| (1e3 * case.load_kw(step)).round()).collect();
     add(LOAD, true, json!(load_w));
+    for carrier in &case.carriers {
+        let (name, demand_w) = (&carrier.name, (0..case.steps).map(|step| (1e3 * carrier.demand_kw.at(step)).round()));
+        // A carrier without a demand only links devices, which are compared as such.
+        if carrier.demand_kw.highest() > 0.0 {
+            add(&format!("the demand for {name}"), true, json!(demand_w.collect::<Vec<_>>()));
+        }
+        if carrier.can_vent {
+            add(&format!("the venting of {name}"), true, Value::Null);
+        }
+        add(&format!("the price of unserved {name}"), false, json!(carrier.shed_price));
+        add(&format!("the critical share of {name}"), false, json!(case.ride_through.as_ref().map(|_| carrier.critical)));
+    }
     add("the network", true, json!(case.network));
     let mut grid = keys_of(&case.grid);
     add("the grid connection", true, take(&mut grid, &CONNECTION_KEYS));

@@ -15,6 +15,9 @@ pub struct Purchase {
     pub(super) device: Option<String>,
     pub(super) kw: Option<f64>,
     pub(super) kwh: Option<f64>,
+    /// What those measure, if it is not electricity.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) carrier: Option<String>,
     pub(super) capital: f64,
     pub(super) lifetime_years: f64,
     pub(super) upkeep_per_year: f64,
@@ -39,6 +42,7 @@ impl Purchase {
             device: None,
             kw: None,
             kwh: None,
+            carrier: None,
             capital,
             lifetime_years,
             upkeep_per_year,

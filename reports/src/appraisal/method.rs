@@ -53,6 +53,13 @@ const RETURNS: [(&str, &str); 5] = [
     ),
 ];
 
+const CARRIERS: (&str, &str) = (
+    "Heat and other carriers",
+    "Their costs are part of the operating cost: a boiler’s fuel under fuel, a heat pump’s electricity under the bill, \
+     and a converter’s own cost and a store’s wear under other running costs. The renewable share is that of \
+     electricity alone. Where a carrier has a demand, no cost per kWh is given, since the cost pays for both.",
+);
+
 const RENEWABLE_SHARE: (&str, &str) = (
     "Renewable share",
     "(Solar and wind output − exports) ÷ (all output + imports − exports), and at least 0. Nothing from the grid \
@@ -83,6 +90,7 @@ pub(super) fn formulas(study: &Study) -> Vec<(&'static str, String)> {
     };
     let returns = RETURNS.iter().filter(|_| study.discount_rate.and(study.project_years).is_some());
     let survival = study.options.iter().any(|own| own.survival.is_some()).then_some(&SURVIVAL);
-    let formulas = COST.iter().chain(returns).chain([&RENEWABLE_SHARE]).chain(survival);
+    let carriers = study.options.iter().any(|own| !own.case.carriers.is_empty()).then_some(&CARRIERS);
+    let formulas = COST.iter().chain(returns).chain([&RENEWABLE_SHARE]).chain(carriers).chain(survival);
     [("Terms", terms)].into_iter().chain(formulas.map(|&(name, text)| (name, text.into()))).collect()
 }

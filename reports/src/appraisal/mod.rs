@@ -18,6 +18,7 @@ mod method;
 mod page;
 mod run;
 mod sheets;
+mod stored_energy;
 mod study;
 mod whole;
 mod words;

@@ -8,6 +8,7 @@ use super::study::{Outcome, Study};
 use super::whole::Sweep;
 use super::words::{named, price, quantity, range, rate, share, size, sum, trimmed, years};
 use super::year::{BillParts, Year};
+use crate::carriers::words::critical_shares;
 use crate::number::{grouped, percent_up};
 use crate::units::{labelled, money_label};
 use mguc_instances::Case;
@@ -168,10 +169,11 @@ pub(super) fn bill(study: &Study) -> Grid {
 
 /// The part of the load that the hours of survival are for.
 fn critical_share(case: &Case) -> String {
-    match distinct(case.loads.iter().map(|own| own.critical))[..] {
+    let of_load = match distinct(case.loads.iter().map(|own| own.critical))[..] {
         [only] => format!("{} of the load", rate(only)),
         _ => "differs by load".into(),
-    }
+    };
+    critical_shares(case).into_iter().fold(of_load, |text, shares| format!("{text}, {shares}"))
 }
 
 fn hours(own: Hours) -> String {
@@ -184,13 +186,28 @@ pub(super) fn operation(study: &Study) -> Grid {
     let amounts = |figure: &dyn Fn(&Year) -> Option<f64>| -> Vec<_> {
         years().map(|year| figure(year?).map(quantity)).collect()
     };
-    grid.row("Energy served (kWh)", amounts(&|year| Some(year.served_kwh)));
-    grid.row("Load shed (kWh)", amounts(&|year| Some(year.shed_kwh)));
+    let carriers = distinct(years().flatten().flat_map(|year| &year.carriers).map(|own| &own.totals.name));
+    let [served, shed, renewable] = match carriers.is_empty() {
+        true => ["Energy served (kWh)", "Load shed (kWh)", "Renewable share"],
+        false => ["Electric load served (kWh)", "Electric load shed (kWh)", "Renewable share of electricity"],
+    };
+    grid.row(served, amounts(&|year| Some(year.served_kwh)));
+    grid.row(shed, amounts(&|year| Some(year.shed_kwh)));
     let has_grid = options.iter().any(|own| own.case.grid.is_some());
     grid.row("Bought from the grid (kWh)", amounts(&|year| has_grid.then_some(year.bought_kwh)));
     grid.row("Sold to the grid (kWh)", amounts(&|year| has_grid.then_some(year.sold_kwh)));
     grid.row("Solar and wind output (kWh)", amounts(&|year| Some(year.renewable_kwh)));
-    grid.row("Renewable share", years().map(|year| year?.renewable_share.map(share)));
+    grid.row(renewable, years().map(|year| year?.renewable_share.map(share)));
+    for name in carriers {
+        let totals = |year: &Year| Some(year.carrier(name)?.totals.clone());
+        grid.row(format!("Demand served, {name} (kWh)"), amounts(&|year| Some(totals(year)?.served_kwh)));
+        grid.row(format!("Demand shed, {name} (kWh)"), amounts(&|year| Some(totals(year)?.unserved_kwh)));
+        grid.row(format!("Vented, {name} (kWh)"), amounts(&|year| Some(totals(year)?.vented_kwh)));
+    }
+    for (name, to) in distinct(years().flatten().flat_map(|year| &year.converters).map(|own| (&own.name, &own.to))) {
+        let output = |year: &Year| Some(year.converters.iter().find(|own| (&own.name, &own.to) == (name, to))?.kwh);
+        grid.row(format!("Output, {name} (kWh of {to})"), amounts(&output));
+    }
     let fuels = years().flatten().flat_map(|year| &year.fuels);
     for (name, unit) in distinct(fuels.map(|own| (&own.name, &own.unit))) {
         let burnt =

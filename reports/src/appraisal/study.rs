@@ -6,7 +6,9 @@ use super::endurance::Endurance;
 use super::finance::Purchase;
 use super::lineup::{Choice, Lineup};
 use super::run::Run;
-use super::year::{YEAR_H, Year, dearest_price_per_kwh, horizon_h};
+use super::year::{YEAR_H, Year, horizon_h};
+use super::stored_energy::Worths;
+use crate::carriers::words::{has_demand, measured_in};
 use crate::summary::model_name;
 use mguc_instances::Case;
 use mguc_models::{Bill, Solution, Status};
@@ -62,11 +64,12 @@ pub(super) struct Outcome {
     pub bill: Option<Bill>,
 }
 
-fn built(solution: &Solution) -> impl Iterator<Item = Purchase> {
+fn built(case: &Case, solution: &Solution) -> impl Iterator<Item = Purchase> {
     solution.design.iter().flat_map(|design| &design.devices).map(|own| Purchase {
         device: Some(own.name.clone()),
         kw: Some(own.kw),
         kwh: own.kwh,
+        carrier: measured_in(case, &own.name).map(String::from),
         capital: own.capital,
         lifetime_years: own.lifetime_years,
         upkeep_per_year: own.upkeep_per_year,
@@ -84,7 +87,7 @@ fn reason(run: &Run) -> Option<String> {
 }
 
 impl Outcome {
-    fn new(choice: &Choice, run: &Run, rate: Option<f64>, price_per_kwh: f64) -> Self {
+    fn new(choice: &Choice, run: &Run, rate: Option<f64>, worths: &Worths) -> Self {
         let solution = run.solution.as_ref().ok();
         let mut outcome = Self {
             name: choice.name.clone(),
@@ -125,7 +128,7 @@ impl Outcome {
             return outcome;
         };
         let year = Year::new(&run.case.built(&schedule.sizes), schedule, check);
-        outcome.purchases = built(solution).chain(choice.stated.iter().flatten().cloned()).collect();
+        outcome.purchases = built(&run.case, solution).chain(choice.stated.iter().flatten().cloned()).collect();
         // A lineup has a rate wherever anything can be bought.
         let yearly = |own: &Purchase| rate.map_or(0.0, |rate| own.annuity(rate)) + own.upkeep_per_year;
         let total = year.operating_cost + outcome.purchases.iter().map(yearly).sum::<f64>();
@@ -135,12 +138,15 @@ impl Outcome {
             operating: year.operating_cost,
             total,
             gap: bound.map(|bound| (check.cost.total - bound).max(0.0) * YEAR_H / horizon_h(&run.case)),
-            unpriced_energy: price_per_kwh * year.unpriced_stored_kwh,
+            unpriced_energy: worths.electricity * year.unpriced_stored_kwh,
+            unpriced_carriers: worths.carriers.iter().map(|(name, worth)| year.carrier(name).map_or(0.0, |own| worth * own.unpriced_stored_kwh)).collect(),
         });
         if choice.is_capital_known() {
             outcome.capital = Some(outcome.purchases.iter().fold(0.0, |sum, own| sum + own.capital));
             outcome.cost_per_year = Some(total);
-            outcome.cost_per_kwh = (year.served_kwh > 1e-6).then(|| total / year.served_kwh);
+            // A cost that also pays for heat is no cost of electricity.
+            let is_electric = !(0..run.case.carriers.len()).any(|index| has_demand(&run.case, index));
+            outcome.cost_per_kwh = (is_electric && year.served_kwh > 1e-6).then(|| total / year.served_kwh);
         }
         Self { year: Some(year), ..outcome }
     }
@@ -189,9 +195,9 @@ impl Outcome {
         self.purchases.iter().filter(|own| own.is_made())
     }
 
-    fn against(&self, other: Option<Costing>, terms: Option<(f64, u32)>) -> Option<Comparison> {
+    fn against(&self, other: Option<&Costing>, terms: Option<(f64, u32)>) -> Option<Comparison> {
         let purchases = self.capital.map(|_| self.purchases.as_slice());
-        Some(Comparison::new(self.costing.as_ref()?, &other?, purchases, terms))
+        Some(Comparison::new(self.costing.as_ref()?, other?, purchases, terms))
     }
 }
 
@@ -203,17 +209,17 @@ impl Study {
     pub fn new(lineup: &Lineup, runs: &[&Run]) -> Self {
         let Lineup { choices, discount_rate, project_years } = lineup;
         assert_eq!(choices.len(), runs.len(), "each job has one run");
-        let price_per_kwh = choices.iter().map(|own| dearest_price_per_kwh(&own.case)).fold(0.0, f64::max);
+        let worths = Worths::new(choices.iter().map(|own| &own.case));
         let outcome =
-            |(choice, run): (&Choice, &&Run)| Outcome::new(choice, run, *discount_rate, price_per_kwh);
+            |(choice, run): (&Choice, &&Run)| Outcome::new(choice, run, *discount_rate, &worths);
         let mut options: Vec<Outcome> = choices.iter().zip(runs).map(outcome).collect();
 
         let terms = discount_rate.zip(*project_years);
-        let baseline = options[0].costing;
-        let optimised = choices[0].rule.and_then(|_| options[1].costing);
+        let baseline = options[0].costing.clone();
+        let optimised = choices[0].rule.and_then(|_| options[1].costing.clone());
         for (index, option) in options.iter_mut().enumerate().skip(1) {
-            option.against_baseline = option.against(baseline, terms);
-            option.against_optimised = option.against(optimised.filter(|_| index > 1), terms);
+            option.against_baseline = option.against(baseline.as_ref(), terms);
+            option.against_optimised = option.against(optimised.as_ref().filter(|_| index > 1), terms);
         }
 
         let is_unbeaten =

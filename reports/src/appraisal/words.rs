@@ -65,7 +65,8 @@ pub(super) fn price(case: &Case, value: f64) -> String {
 pub(super) fn size(purchase: &Purchase) -> String {
     let parts = [(purchase.kw, "kW"), (purchase.kwh, "kWh")];
     let parts = parts.into_iter().filter_map(|(value, unit)| Some(format!("{} {unit}", quantity(value?))));
-    parts.collect::<Vec<_>>().join(", ")
+    let carrier = purchase.carrier.as_ref().map_or(String::new(), |name| format!(" of {name}"));
+    parts.collect::<Vec<_>>().join(", ") + &carrier
 }
 
 /// Such as `a, b and c`.
@@ -92,11 +93,13 @@ pub fn key_in_words(key: &str) -> String {
         ("_kw", "_kW"),
     ];
     /// What stands before a name, and its words.
-    const LISTS: [(&str, &str); 9] = [
+    const LISTS: [(&str, &str); 11] = [
         ("generator.", ""),
         ("renewable.", ""),
         ("storage.", ""),
         ("fuel.", ""),
+        ("carrier.", ""),
+        ("converter.", ""),
         ("flexible_load.", ""),
         ("constraint.", "constraint "),
         ("demand_charge.", "demand charge "),

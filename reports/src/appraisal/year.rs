@@ -1,5 +1,8 @@
 //! A schedule's costs and energies, scaled to a year. With forecasts they are expected values.
 
+use super::stored_energy::unpriced_kwh;
+use crate::carriers::totals::Totals;
+use crate::carriers::words::measured_in;
 use crate::energies::Energies;
 use mguc_instances::{Case, Generator};
 use mguc_models::{Check, DeviceKind, DeviceSchedule, Schedule};
@@ -16,14 +19,15 @@ pub(super) struct Year {
     /// Every cost of the schedule but the investment. It is the sum of the next four.
     pub operating_cost: f64,
     pub bill: f64,
-    /// Their fuel, running costs, starts and stops.
+    /// All fuel, and the generators' running costs, starts and stops.
     pub generator_cost: f64,
-    /// The price put on energy that loads go without.
+    /// The price put on energy that loads and the carriers' demands go without.
     pub unserved_cost: f64,
     pub other_cost: f64,
     pub bill_parts: BillParts,
     /// The highest import of any step, in any forecast. `None` without a grid.
     pub peak_kw: Option<f64>,
+    /// This energy and the next four are electric.
     pub served_kwh: f64,
     pub shed_kwh: f64,
     pub bought_kwh: f64,
@@ -35,6 +39,25 @@ pub(super) struct Year {
     pub generators: Vec<GeneratorYear>,
     /// What the batteries gain over the horizon, and no cost counts. It is negative if they end lower.
     pub unpriced_stored_kwh: f64,
+    pub carriers: Vec<CarrierYear>,
+    pub converters: Vec<ConverterYear>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct CarrierYear {
+    #[serde(flatten)]
+    pub totals: Totals,
+    /// The same for its stores as for the batteries.
+    pub unpriced_stored_kwh: f64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct ConverterYear {
+    pub name: String,
+    /// A carrier, or `electricity`.
+    pub to: String,
+    /// Its output.
+    pub kwh: f64,
 }
 
 /// They add up to the bill.
@@ -85,41 +108,18 @@ impl GeneratorYear {
     }
 }
 
-fn unpriced_stored_kwh(case: &Case, schedule: &Schedule) -> f64 {
-    let batteries = case.storages.iter().zip(schedule.of_kind(DeviceKind::Storage));
-    batteries
-        .filter(|(own, _)| own.free_final_level.as_ref().is_none_or(|level| level.value_per_kwh == 0.0))
-        .filter_map(|(own, device)| Some(device.energy_kwh.last()? - own.initial_kwh))
-        .sum()
-}
-
-/// The highest price of the grid, or the highest cost of a generator at full output.
-pub(super) fn dearest_price_per_kwh(case: &Case) -> f64 {
-    let of_unit = |case: &Case, unit: &Generator| {
-        let at_full = |curve: &[(f64, f64)]| curve.last().map_or(0.0, |point| point.1);
-        let fuel = unit
-            .burner
-            .as_ref()
-            .map_or(0.0, |own| at_full(&own.curve) * case.fuels[own.fuel].price.highest());
-        let per_h = unit.cost_per_h + unit.cost_curve.as_deref().map_or(0.0, at_full) + fuel;
-        unit.cost_per_kwh + unit.cost_per_kw2h * unit.max_kw + per_h / unit.max_kw
-    };
-    let prices = case.outcomes().flat_map(|(_, own)| {
-        let units =
-            own.generators.iter().filter(|unit| unit.max_kw > 0.0).map(move |unit| of_unit(own, unit));
-        units.chain(own.grid.iter().map(|grid| grid.buy_price.highest()))
-    });
-    prices.fold(0.0, f64::max)
-}
-
 impl Year {
+    pub fn carrier(&self, name: &str) -> Option<&CarrierYear> {
+        self.carriers.iter().find(|own| own.totals.name == name)
+    }
+
     /// `case` has its devices at the sizes that were built.
     pub fn new(case: &Case, schedule: &Schedule, check: &Check) -> Self {
         let (energies, scale, cost) = (Energies { case, schedule }, YEAR_H / horizon_h(case), check.cost);
         let operating_cost = scale * (cost.total - cost.investment);
         let bill = scale * (cost.purchases + cost.sales + cost.demand_charges + cost.fixed_charges);
         let generator_cost = scale * (cost.fuel + cost.generation + cost.startup + cost.shutdown);
-        let unserved_cost = scale * (cost.shedding + cost.shortfall);
+        let unserved_cost = scale * (cost.shedding + cost.shortfall + cost.unserved_carriers);
         let fuels = case.fuels.iter().zip(&check.fuels).map(|(fuel, used)| FuelYear {
             name: fuel.name.clone(),
             unit: fuel.unit.clone(),
@@ -130,6 +130,18 @@ impl Year {
         let is_there =
             |index: usize| case.outcomes().any(|(_, own)| own.generators[index].available.highest() > 0.0);
         let units = case.generators.iter().enumerate().filter(|own| is_there(own.0)).map(|own| own.1);
+        let unpriced_kwh = |carrier| scale * energies.expected(|case, own| unpriced_kwh(case, own, carrier));
+        let carriers = Totals::all(case, schedule).into_iter().enumerate().map(|(index, own)| {
+            CarrierYear { totals: own.times(scale), unpriced_stored_kwh: unpriced_kwh(Some(index)) }
+        });
+        let converters = case.converters.iter().filter(|own| own.max_kw > 0.0).map(|own| {
+            let output_kw = |schedule: &Schedule| schedule.device(&own.name).map_or(0.0, |own| own.carrier_kw.iter().sum());
+            ConverterYear {
+                name: own.name.clone(),
+                to: measured_in(case, &own.name).unwrap_or("electricity").to_owned(),
+                kwh: scale * case.step_h * energies.expected(|_, schedule| output_kw(schedule)),
+            }
+        });
         Self {
             operating_cost,
             bill,
@@ -155,7 +167,9 @@ impl Year {
             co2_kg: check.co2_kg.map(|kg| scale * kg),
             fuels: fuels.collect(),
             generators: units.map(|unit| GeneratorYear::new(unit, &energies, scale)).collect(),
-            unpriced_stored_kwh: scale * energies.expected(unpriced_stored_kwh),
+            unpriced_stored_kwh: unpriced_kwh(None),
+            carriers: carriers.collect(),
+            converters: converters.collect(),
         }
     }
 }

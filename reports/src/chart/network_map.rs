@@ -36,7 +36,8 @@ type Point = (i32, i32);
 pub(crate) fn network_at_work(case: &Case, network: &Network, snapshot: &Snapshot) -> String {
     let places = tree_layout::places(network, true);
     let depth = places.iter().map(|place| place.0).max().unwrap_or(0);
-    let devices = case.generators.len() + case.renewables.len() + case.storages.len();
+    let converters = || case.converters.iter().filter(|own| own.is_electric());
+    let devices = case.generators.len() + case.renewables.len() + case.storages.len() + converters().count();
     let is_named =
         network.buses.len() <= MOST_NAMED_BUSES && depth <= MOST_NAMED_DEPTH && devices <= MOST_NAMED_DEVICES;
     let named = is_named.then(|| Diagram::new(case, network, LEGEND_HEIGHT));
@@ -47,7 +48,7 @@ pub(crate) fn network_at_work(case: &Case, network: &Network, snapshot: &Snapsho
     let mut has_device = vec![false; network.buses.len()];
     let device_buses =
         case.generators.iter().map(|unit| unit.bus).chain(case.renewables.iter().map(|plant| plant.bus));
-    for bus in device_buses.chain(case.storages.iter().map(|storage| storage.bus)) {
+    for bus in device_buses.chain(case.storages.iter().map(|storage| storage.bus)).chain(converters().map(|own| own.bus)) {
         has_device[bus] = !is_named;
     }
     let svg = canvas::svg(size, |area| {

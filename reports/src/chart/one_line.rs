@@ -6,8 +6,9 @@ use mguc_instances::{Case, Network};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-const KINDS: [(&str, &str); 5] =
-    [("U", "utility grid"), ("G", "generator"), ("W", "wind"), ("S", "solar"), ("B", "battery")];
+const KINDS: [(&str, &str); 6] =
+    [("U", "utility grid"), ("G", "generator"), ("W", "wind"), ("S", "solar"), ("B", "battery"), ("C", "converter")];
+const CONVERTER: usize = 5;
 pub(super) const MARGIN: i32 = 76;
 const DEVICE_HEIGHT: i32 = 80;
 
@@ -38,6 +39,8 @@ impl<'a> Diagram<'a> {
             devices[plant.bus].push((if plant.kind.name() == "wind" { 2 } else { 3 }, &plant.name))
         });
         case.storages.iter().for_each(|storage| devices[storage.bus].push((4, &storage.name)));
+        let converters = case.converters.iter().filter(|own| own.is_electric());
+        converters.for_each(|own| devices[own.bus].push((CONVERTER, &own.name)));
 
         let places = tree_layout::places(network, false);
         let mut stacks = vec![0; places.iter().map(|place| place.1 + 1).max().unwrap_or(0)];
@@ -58,8 +61,10 @@ impl<'a> Diagram<'a> {
     }
 
     pub fn draw_names_and_devices(&self, area: &Area<'_>) -> Drawn {
-        for (kind, (_, name)) in KINDS.iter().enumerate() {
-            let (x, y) = (MARGIN + 260 * kind as i32, self.top + 34);
+        let has_converters = self.devices.iter().flatten().any(|device| device.0 == CONVERTER);
+        let (kinds, apart) = if has_converters { (&KINDS[..], 240) } else { (&KINDS[..CONVERTER], 260) };
+        for (kind, (_, name)) in kinds.iter().enumerate() {
+            let (x, y) = (MARGIN + apart * kind as i32, self.top + 34);
             symbol(area, kind, (x, y))?;
             canvas::write(area, name, (x + 32, y), HPos::Left, INK)?;
         }

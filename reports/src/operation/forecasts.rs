@@ -1,6 +1,7 @@
 //! The spread between the forecasts, and what planning for them is worth.
 
 use super::{stored_kwh, total_kw};
+use crate::carriers::words::{MOST_FEATURED, if_carriers, short_name};
 use crate::chart::{Axis, BLACK_INDEX};
 use crate::document::Document;
 use crate::facts::Facts;
@@ -89,15 +90,18 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, check: 
         power("Renewables (kW)", &[DeviceKind::Wind, DeviceKind::Solar]),
         power("Generators (kW)", &[DeviceKind::Generator]),
         power("Import (kW)", &[DeviceKind::Grid]),
-        spread("Stored (kWh)", &|_, own, step| stored_kwh(own, step)),
+        spread(if_carriers(case, "Batteries (kWh)", "Stored (kWh)"), &|_, own, step| stored_kwh(own, step)),
         power("Unserved (kW)", &[DeviceKind::Shed]),
     ];
-    let mut strips: Vec<Strip> = strips.into_iter().flatten().collect();
-    strips.iter_mut().skip(1).for_each(|strip| strip.has_legend = false);
+    let unserved_kw = |own: &Schedule, index: usize, step: usize| {
+        own.of_kind(DeviceKind::Unserved).nth(index).map_or(0.0, |row| row.carrier_kw[step])
+    };
+    let carriers = || case.carriers.iter().enumerate().take(MOST_FEATURED);
+    let sheddable = || carriers().filter(|own| own.1.shed_price.is_some());
     page.heading("Forecasts");
     let row = |(((_, case), own), stated): (((f64, &Case), &Schedule), &mguc_models::ForecastCost)| {
         let kwh = |kw: &dyn Fn(usize) -> f64| grouped(case.step_h * (0..case.steps).map(kw).sum::<f64>(), 0);
-        vec![
+        let cells = [
             stated.name.clone(),
             percent(stated.probability),
             money(stated.cost.total),
@@ -108,13 +112,31 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, check: 
             ),
             kwh(&|step| case.load_kw(step)),
             kwh(&|step| total_kw(own, &[DeviceKind::Shed], step)),
-        ]
+        ];
+        cells.into_iter().chain(sheddable().map(|(index, _)| kwh(&|step| unserved_kw(own, index, step)))).collect()
     };
     let cost = money_label(case, "Cost");
-    let header = ["Forecast", "Probability", &cost, "Against expected", "Load (kWh)", "Unserved (kWh)"];
+    let header = ["Forecast", "Probability", &cost, "Against expected", if_carriers(case, "Electric load (kWh)", "Load (kWh)"), if_carriers(case, "Unserved load (kWh)", "Unserved (kWh)")];
+    let header = header.map(String::from).into_iter().chain(sheddable().map(|(_, own)| format!("Unserved {} (kWh)", short_name(own))));
     let caption = "What the one commitment costs if each forecast comes true.";
     page.table(Table::new(caption, header, forecasts().zip(&check.forecasts).map(row)));
+    let caption = format!("The range over the forecasts in each step{}.", if_carriers(case, ", for electricity", ""));
+    add_spread(page, case, ("spread", &caption), strips);
+    for (index, carrier) in carriers() {
+        let strips = [
+            spread("Demand (kW)", &|case, _, step| case.carriers[index].demand_kw.at(step)),
+            spread("Stored (kWh)", &|case, own, step| crate::carriers::balance::stored_kwh(case, own, index, step)),
+            spread("Unserved (kW)", &|_, own, step| unserved_kw(own, index, step)),
+        ];
+        let caption = format!("The range over the forecasts in each step, for {}.", short_name(carrier));
+        add_spread(page, case, (&format!("carrier-{}-spread", index + 1), &caption), strips);
+    }
+}
+
+fn add_spread(page: &mut Document, case: &Case, (name, caption): (&str, &str), strips: impl IntoIterator<Item = Option<Strip>>) {
+    let mut strips: Vec<Strip> = strips.into_iter().flatten().collect();
+    strips.iter_mut().skip(1).for_each(|strip| strip.has_legend = false);
     if !strips.is_empty() {
-        timeline::add(page, case, "spread", "The range over the forecasts in each step.", &strips);
+        timeline::add(page, case, name, caption, &strips);
     }
 }

@@ -24,10 +24,11 @@ fn carried_state(case: &Case) -> String {
         parts.push(format!("{} {state}{since}", unit.name));
     }
     parts.extend(
-        case.storages
-            .iter()
+        case.stores()
             .map(|storage| format!("{} at {} kWh", storage.name, amount(storage.initial_kwh))),
     );
+    let regulators = case.network.iter().flat_map(|network| network.regulators());
+    parts.extend(regulators.map(|own| format!("{} at position {}", own.name, own.initial_position)));
     let limited = case.fuels.iter().filter(|fuel| fuel.stock.is_finite());
     parts.extend(limited.map(|fuel| format!("{} of {} left", amount(fuel.stock), fuel.name)));
     let charges = case.demand_charges.iter();

@@ -96,7 +96,7 @@ impl Worker<'_> {
             Some(rule) => operate(&task.job.case, rule, self.settings)?,
             None => (task.job.case.clone(), solve_with(&task.job.case, self.settings, &control)?),
         };
-        solution.warnings.extend(summary::shortfall_warnings(&solution));
+        crate::commands::solve::add_warnings(&case, &mut solution);
         Ok((case, solution))
     }
 
