@@ -31,8 +31,8 @@ def add_gas(site: Site) -> None:
 
 
 def add_carrier(site: Site, name: str, demand_kw: list[float], **keys: float) -> None:
-    site.series[name] = demand_kw
-    site.tables.append(("[[carrier]]", {"name": name, "demand_kw": name, **keys}))
+    site.series[f"{name}_kw"] = demand_kw
+    site.tables.append(("[[carrier]]", {"name": name, "demand_kw": f"{name}_kw", **keys}))
 
 
 def add_heat(site: Site, share_of_peak: float, steady_share: float) -> float:

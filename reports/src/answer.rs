@@ -120,14 +120,19 @@ fn tiles(energies: &Energies<'_>, check: &Check) -> Vec<Tile> {
     if unserved_kwh > 1e-2 {
         let text =
             format!("{} kWh", grouped(unserved_kwh, if unserved_kwh < 1.0 { 2 } else { kwh_digits(case) }));
-        tiles.push(Tile::new(if_carriers(case, "Electric load not served", "Load not served"), text, "").alarming());
+        tiles.push(
+            Tile::new(if_carriers(case, "Electric load not served", "Load not served"), text, "").alarming(),
+        );
     }
     tiles.extend(of_carriers::tiles(case, energies.schedule));
     if let Some(share) = energies.renewable_share().filter(|_| !case.renewables.is_empty()) {
         tiles.push(Tile::new(
             "Renewable share",
             percent(share),
-            format!("own solar and wind less exports, of all {} used on site", if_carriers(case, "electricity", "energy")),
+            format!(
+                "own solar and wind less exports, of all {} used on site",
+                if_carriers(case, "electricity", "energy")
+            ),
         ));
     }
     for (fuel, used) in case.fuels.iter().zip(&check.fuels).take(MOST_LISTED_FUELS) {
@@ -215,10 +220,12 @@ fn part_in_words(case: &Case, part: &str) -> String {
         "purchases" => "Electricity bought".into(),
         "sales" => "Electricity sold".into(),
         "converters" => "Running the converters".into(),
-        "unserved carriers" => match Vec::from_iter(case.carriers.iter().filter(|own| own.shed_price.is_some()))[..] {
-            [only] => format!("Penalty for unserved {}", short_name(only)),
-            _ => "Penalty for unserved carriers".into(),
-        },
+        "unserved carriers" => {
+            match Vec::from_iter(case.carriers.iter().filter(|own| own.shed_price.is_some()))[..] {
+                [only] => format!("Penalty for unserved {}", short_name(only)),
+                _ => "Penalty for unserved carriers".into(),
+            }
+        }
         "storage wear" if !case.carrier_stores.is_empty() => "Wear of storage".into(),
         "storage wear" => "Battery wear".into(),
         "shed load" => "Penalty for unserved load".into(),

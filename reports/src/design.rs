@@ -28,7 +28,12 @@ pub(crate) fn facts(case: &Case, design: &Design) -> Facts {
             return format!("{}: nothing", device.name);
         }
         let limit = if device.is_at_limit { " (at a limit)" } else { "" };
-        format!("{}: {}{limit}, for {}", device.name, size_in_words(case, device), amount(case, device.capital))
+        format!(
+            "{}: {}{limit}, for {}",
+            device.name,
+            size_in_words(case, device),
+            amount(case, device.capital)
+        )
     };
     let mut facts: Facts = design.devices.iter().take(MOST_LINES).map(|own| ("Build", line(own))).collect();
     facts.extend(design.devices.get(MOST_LINES).map(|_| ("Build", "and more, which --json lists".into())));
@@ -48,7 +53,11 @@ pub(crate) fn tiles(case: &Case, design: &Design) -> Vec<Tile> {
     }
     let tile = |device: &BuiltDevice| {
         let note = format!("for {} of capital", amount(case, device.capital));
-        Tile::new(format!("Build: {}", device.name), size_in_words(case, device).replace(" k", "\u{a0}k"), note)
+        Tile::new(
+            format!("Build: {}", device.name),
+            size_in_words(case, device).replace(" k", "\u{a0}k"),
+            note,
+        )
     };
     built.into_iter().map(tile).collect()
 }
@@ -62,7 +71,8 @@ pub(crate) fn add(page: &mut Document, case: &Case, design: &Design) {
             (true, false) => "",
         };
         vec![
-            measured_in(case, &device.name).map_or(device.name.clone(), |name| format!("{} ({name})", device.name)),
+            measured_in(case, &device.name)
+                .map_or(device.name.clone(), |name| format!("{} ({name})", device.name)),
             significant(device.kw, 4),
             device.kwh.map_or(NONE.into(), |kwh| significant(kwh, 4)),
             grouped(device.capital, 0),
@@ -74,7 +84,14 @@ pub(crate) fn add(page: &mut Document, case: &Case, design: &Design) {
     let [capital, yearly] = ["Capital", "Cost a year"].map(|name| money_label(case, name));
     let header = ["Device", "Power (kW)", "Energy (kWh)", &capital, "Lifetime (years)", &yearly, "Remark"];
     page.table(Table::new(
-        format!("The candidates, and what is built of each.{}", if case.converters.iter().any(|own| own.invest.is_some()) { " A converter's power is that of its output." } else { "" }),
+        format!(
+            "The candidates, and what is built of each.{}",
+            if case.converters.iter().any(|own| own.invest.is_some()) {
+                " A converter's power is that of its output."
+            } else {
+                ""
+            }
+        ),
         header,
         design.devices.iter().map(row),
     ));

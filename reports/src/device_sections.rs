@@ -56,8 +56,11 @@ pub(crate) fn add(
 
 fn add_dispatch(page: &mut Document, case: &Case, sources: &[Source]) {
     let load = Track::line("load", BLACK_INDEX, per_step(case, |step| case.load_kw(step)));
-    let strip =
-        Strip::new(Axis::from_zero("Power (kW)"), 600, sources.iter().map(Source::layer).chain([load]).collect());
+    let strip = Strip::new(
+        Axis::from_zero("Power (kW)"),
+        600,
+        sources.iter().map(Source::layer).chain([load]).collect(),
+    );
     let sinks = if !case.other_devices.is_empty() || case.converters.iter().any(|own| own.is_electric()) {
         "export, charging and all else that takes power"
     } else if case.flexible_loads.is_empty() {

@@ -21,12 +21,10 @@ pub(crate) fn device_totals<'a>(
         if device.kind.is_of_carriers() && !converter.is_some_and(Converter::is_electric) {
             return None;
         }
-        let only_takes =
-            device.kind == DeviceKind::Flexible || converter.is_some_and(|own| own.from == Medium::Electricity);
-        let can_take = only_takes || matches!(
-            device.kind,
-            DeviceKind::Grid | DeviceKind::Storage | DeviceKind::Other
-        );
+        let only_takes = device.kind == DeviceKind::Flexible
+            || converter.is_some_and(|own| own.from == Medium::Electricity);
+        let can_take =
+            only_takes || matches!(device.kind, DeviceKind::Grid | DeviceKind::Storage | DeviceKind::Other);
         let cells = [
             device.name.clone(),
             if only_takes { NONE.into() } else { grouped(given_kwh, digits) },
@@ -47,7 +45,9 @@ fn remark(case: &Case, device: &DeviceSchedule, given_kwh: f64, digits: usize) -
         DeviceKind::Grid => when(case, ("islanded", "period"), false, |step| !case.is_connected(step)),
         DeviceKind::Shed => when(case, ("load shed", "period"), false, |step| device.p_kw[step] > IDLE_KW),
         DeviceKind::Flexible => when(case, ("runs", "period"), false, |step| device.p_kw[step] < -IDLE_KW),
-        DeviceKind::Converter => when(case, ("runs", "period"), false, |step| device.carrier_kw[step] > IDLE_KW),
+        DeviceKind::Converter => {
+            when(case, ("runs", "period"), false, |step| device.carrier_kw[step] > IDLE_KW)
+        }
         DeviceKind::Other => device.kind_name(),
         _ => case.renewables.iter().find(|plant| plant.name == device.name).map_or(String::new(), |plant| {
             let available_kwh: f64 =
@@ -58,7 +58,12 @@ fn remark(case: &Case, device: &DeviceSchedule, given_kwh: f64, digits: usize) -
 }
 
 /// The steps in which a `state` holds. In a long case, its hours and how often it begins.
-pub(crate) fn when(case: &Case, (state, run): (&str, &str), held_before: bool, holds: impl Fn(usize) -> bool) -> String {
+pub(crate) fn when(
+    case: &Case,
+    (state, run): (&str, &str),
+    held_before: bool,
+    holds: impl Fn(usize) -> bool,
+) -> String {
     let steps = || (0..case.steps).filter(|&step| holds(step));
     if !is_long(case) {
         return format!("{state} in steps: {}", ranges(&steps().map(|step| step + 1).collect::<Vec<_>>()));

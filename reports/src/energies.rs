@@ -5,8 +5,14 @@ use mguc_instances::{Case, Converter, Medium};
 use mguc_models::{DeviceKind, DeviceSchedule, Schedule};
 
 /// The kinds of device that bring energy in. A battery only returns what it took.
-pub(crate) const SUPPLIES: [DeviceKind; 6] =
-    [DeviceKind::Solar, DeviceKind::Wind, DeviceKind::Generator, DeviceKind::Grid, DeviceKind::Other, DeviceKind::Converter];
+pub(crate) const SUPPLIES: [DeviceKind; 6] = [
+    DeviceKind::Solar,
+    DeviceKind::Wind,
+    DeviceKind::Generator,
+    DeviceKind::Grid,
+    DeviceKind::Other,
+    DeviceKind::Converter,
+];
 
 /// The converters whose input may come from a fuel or a generator's by-product. Any other is like a battery, as
 /// a fuel cell is that an electrolyser feeds.

@@ -129,7 +129,13 @@ impl<'a> Inspection<'a> {
     pub fn new(case: &'a Case) -> Self {
         let inputs = case.inputs();
         let load_kw = per_step(case, |step| case.load_kw(step));
-        let mut series = vec![Line::new(case, "total load", Quantity::Kw, carriers::words::if_carriers(case, "all electric loads", "all loads").into(), load_kw)];
+        let mut series = vec![Line::new(
+            case,
+            "total load",
+            Quantity::Kw,
+            carriers::words::if_carriers(case, "all electric loads", "all loads").into(),
+            load_kw,
+        )];
         for read in &inputs.series {
             let (file, column) = read
                 .source

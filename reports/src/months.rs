@@ -91,7 +91,8 @@ impl<'a> Months<'a> {
         }
         let dots = (1..).zip(&load_kwh).map(|(x, kwh)| (f64::from(x), kwh / kwh_per_unit));
         series.push(Series::new(load, Mark::Dots, BLACK_INDEX, dots));
-        let caption = format!("Each month's {energy}: sources above zero, and uses other than the {load} below.");
+        let caption =
+            format!("Each month's {energy}: sources above zero, and uses other than the {load} below.");
         page.figure(Figure::new(
             "month-energy",
             caption,
@@ -160,7 +161,10 @@ fn flow_name(source: &Source, sign: f64) -> String {
     match (source.kind, sign > 0.0) {
         (DeviceKind::Grid, true) => "Bought".into(),
         (DeviceKind::Grid, false) => "Sold".into(),
-        (DeviceKind::Storage | DeviceKind::CarrierStore | DeviceKind::Converter | DeviceKind::Other, true) => format!("From {}", source.name),
+        (
+            DeviceKind::Storage | DeviceKind::CarrierStore | DeviceKind::Converter | DeviceKind::Other,
+            true,
+        ) => format!("From {}", source.name),
         (DeviceKind::Vented, _) => "Vented".into(),
         (_, true) => source.name.clone(),
         (_, false) => format!("To {}", source.name),

@@ -81,7 +81,9 @@ impl<'a> Course<'a> {
     fn strip(&self, colour: usize) -> Strip {
         let [lowest, highest] = self.range;
         let every = (highest.abs_diff(lowest) as usize).div_ceil(MOST_TICKS - 1).max(1);
-        let ticks = (lowest..=highest).filter(|own| (own.unsigned_abs() as usize).is_multiple_of(every)).map(|own| (f64::from(own), own.to_string()));
+        let ticks = (lowest..=highest)
+            .filter(|own| (own.unsigned_abs() as usize).is_multiple_of(every))
+            .map(|own| (f64::from(own), own.to_string()));
         let margin = 0.12 * f64::from(highest.abs_diff(lowest).max(1));
         let y = Axis {
             includes: vec![f64::from(lowest) - margin, f64::from(highest) + margin],

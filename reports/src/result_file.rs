@@ -30,8 +30,9 @@ impl<'a> ResultFile<'a> {
         let Some(schedule) = solution.schedule.as_ref().filter(|own| own.fits(case)) else {
             return Self { solution, carriers: Vec::new(), regulators: Vec::new() };
         };
-        let carrier = |(index, totals)| {
-            CarrierResult { totals, marginal_prices: schedule.expected_carrier_prices(case, index) }
+        let carrier = |(index, totals)| CarrierResult {
+            totals,
+            marginal_prices: schedule.expected_carrier_prices(case, index),
         };
         let carriers = Totals::all(case, schedule).into_iter().enumerate().map(carrier).collect();
         Self { solution, carriers, regulators: regulators::all_courses(case, schedule) }

@@ -14,8 +14,19 @@ use mguc_instances::Case;
 use mguc_models::{Check, DeviceKind, Schedule, Solution};
 
 /// The labels of the summary's lines that the page has already given in its own words.
-const GIVEN_ABOVE: [&str; 11] =
-    ["Cause", "Build", "Capital", "Cost", "Bill", "Fuel", "CO2", "Carrier", "Switching", "Forecast", "Hedging"];
+const GIVEN_ABOVE: [&str; 11] = [
+    "Cause",
+    "Build",
+    "Capital",
+    "Cost",
+    "Bill",
+    "Fuel",
+    "CO2",
+    "Carrier",
+    "Switching",
+    "Forecast",
+    "Hedging",
+];
 
 /// A self-contained HTML page on `solution`, which must come from `case`.
 pub fn schedule_page(case: &Case, solution: &Solution) -> String {
@@ -70,7 +81,8 @@ fn add_operation(
     if months.is_some() || sums.is_some() {
         page.heading("By month");
     }
-    let (words, load_kw) = ((if_carriers(case, "electricity", "energy"), "load"), per_step(case, |step| case.load_kw(step)));
+    let (words, load_kw) =
+        ((if_carriers(case, "electricity", "energy"), "load"), per_step(case, |step| case.load_kw(step)));
     months.iter().for_each(|months| months.add_balance(page, words, &load_kw));
     match sums {
         Some(sums) => month_sums::add(page, case, sums, months.as_ref()),
@@ -92,7 +104,10 @@ fn add_operation(
 
 fn add_day_maps(page: &mut Document, case: &Case, schedule: &Schedule, sources: &[Source]) {
     let Some(mut maps) = DayMaps::new(case) else { return };
-    maps.add(if_carriers(case, "Electric load (kW)", "Load (kW)"), &per_step(case, |step| case.load_kw(step)));
+    maps.add(
+        if_carriers(case, "Electric load (kW)", "Load (kW)"),
+        &per_step(case, |step| case.load_kw(step)),
+    );
     for source in sources {
         let (sign, meaning) = match source.kind {
             DeviceKind::Grid => (1.0, "kW bought; negative if sold"),
@@ -106,7 +121,10 @@ fn add_day_maps(page: &mut Document, case: &Case, schedule: &Schedule, sources: 
             &per_step(case, |step| sign * source.p_kw[step]),
         );
     }
-    maps.add(if_carriers(case, "Stored in batteries (kWh)", "Stored energy (kWh)"), &per_step(case, |step| stored_kwh(schedule, step)));
+    maps.add(
+        if_carriers(case, "Stored in batteries (kWh)", "Stored energy (kWh)"),
+        &per_step(case, |step| stored_kwh(schedule, step)),
+    );
     let units_on = |step: usize| schedule.of_kind(DeviceKind::Generator).filter(|unit| unit.on[step]).count();
     maps.add("Generators on", &per_step(case, |step| units_on(step) as f64));
     if let Some(grid) = &case.grid {
@@ -118,7 +136,10 @@ fn add_day_maps(page: &mut Document, case: &Case, schedule: &Schedule, sources: 
     let root = case.network.as_ref().map_or(0, |network| network.root);
     let at_root = |buses: &Vec<f64>| buses.get(root).or(buses.first()).copied().unwrap_or(f64::NAN);
     let prices: Vec<f64> = schedule.marginal_prices.iter().map(at_root).collect();
-    maps.add_without_spikes(&price_label(case, if_carriers(case, "Marginal price of electricity", "Marginal price")), &prices);
+    maps.add_without_spikes(
+        &price_label(case, if_carriers(case, "Marginal price of electricity", "Marginal price")),
+        &prices,
+    );
     carriers::section::add_day_maps(&mut maps, case, schedule);
     maps.add_to(page);
 }

@@ -18,7 +18,9 @@ const DESIGN_FILE_NAMES: [&str; 3] = [Schedule::SIZES_FILE_NAME, BUILT_FILE_NAME
 /// The tables that only some cases' results have.
 pub fn further_file_names() -> impl Iterator<Item = &'static str> {
     let of_schedule = Schedule::ALL_FILE_NAMES.into_iter().filter(|name| !FILE_NAMES.contains(name));
-    of_schedule.chain([constraints::FILE_NAME, bill::FILE_NAME, carrier_flows::FILE_NAME]).chain(BUILT_FILE_NAMES)
+    of_schedule
+        .chain([constraints::FILE_NAME, bill::FILE_NAME, carrier_flows::FILE_NAME])
+        .chain(BUILT_FILE_NAMES)
 }
 
 pub fn run(arguments: &cli::Solve) -> Result<Exit> {
@@ -153,7 +155,8 @@ pub fn open_output(folder: &Path, case: &Case, inputs: Vec<PathBuf>) -> Result<O
     let [positions, in_outages] = Schedule::POSITIONS_FILE_NAMES;
     output.reserve(has_regulators.then_some(positions))?;
     output.reserve((has_regulators && case.ride_through.is_some()).then_some(in_outages))?;
-    output.reserve(["carriers.csv", carrier_flows::FILE_NAME].iter().filter(|_| !case.carriers.is_empty()))?;
+    output
+        .reserve(["carriers.csv", carrier_flows::FILE_NAME].iter().filter(|_| !case.carriers.is_empty()))?;
     output.reserve([constraints::FILE_NAME].iter().filter(|_| !case.constraints.is_empty()))?;
     output.reserve(DESIGN_FILE_NAMES.iter().filter(|_| case.has_candidates()))?;
     output.reserve(case.tariff().map(|_| bill::FILE_NAME))?;

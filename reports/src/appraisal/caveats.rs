@@ -132,7 +132,8 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
     };
     caveats.extend(left_over("energy", "batteries", stored_kwh));
     for carrier in distinct(year.carriers.iter().chain(&before.carriers).map(|own| &own.totals.name)) {
-        let [own, other] = [year, before].map(|own| own.carrier(carrier).map_or(0.0, |own| own.unpriced_stored_kwh));
+        let [own, other] =
+            [year, before].map(|own| own.carrier(carrier).map_or(0.0, |own| own.unpriced_stored_kwh));
         caveats.extend(left_over(carrier, "stores", own - other));
     }
     caveats

@@ -65,9 +65,11 @@ impl Costing {
     fn saving_over(&self, other: &Self) -> Estimate {
         let value = other.total - self.total;
         // More heat in a tank does not make up for less in a battery, so each widens the range on its own.
-        let of_carriers = self.unpriced_carriers.iter().zip(&other.unpriced_carriers).map(|(own, other)| own - other);
+        let of_carriers =
+            self.unpriced_carriers.iter().zip(&other.unpriced_carriers).map(|(own, other)| own - other);
         let energies = of_carriers.chain([self.unpriced_energy - other.unpriced_energy]);
-        let (lost, gained) = energies.fold((0.0, 0.0), |sum, own: f64| (sum.0 + own.min(0.0), sum.1 + own.max(0.0)));
+        let (lost, gained) =
+            energies.fold((0.0, 0.0), |sum, own: f64| (sum.0 + own.min(0.0), sum.1 + own.max(0.0)));
         Estimate {
             value,
             least: other.gap.map(|gap| value - gap + lost),
@@ -154,7 +156,11 @@ mod tests {
 
     #[test]
     fn a_full_tank_does_not_make_up_for_an_emptied_battery() {
-        let exact = |total, battery, tank| Costing { unpriced_energy: battery, unpriced_carriers: vec![tank], ..costing(total, Some(0.0)) };
+        let exact = |total, battery, tank| Costing {
+            unpriced_energy: battery,
+            unpriced_carriers: vec![tank],
+            ..costing(total, Some(0.0))
+        };
         assert_eq!(verdict(exact(96.0, -5.0, 5.0), exact(100.0, 0.0, 0.0)), Verdict::TooClose);
         assert_eq!(verdict(exact(96.0, 0.0, -5.0), exact(100.0, 0.0, 0.0)), Verdict::TooClose);
         assert_eq!(verdict(exact(96.0, 0.0, -5.0), exact(100.0, 0.0, -5.0)), Verdict::Saves);

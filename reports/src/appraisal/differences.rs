@@ -74,7 +74,8 @@ fn aspects(case: &Case) -> Vec<(Difference, Value)> {
     let load_w: Vec<f64> = (0..case.steps).map(|step| (1e3 * case.load_kw(step)).round()).collect();
     add(LOAD, true, json!(load_w));
     for carrier in &case.carriers {
-        let (name, demand_w) = (&carrier.name, (0..case.steps).map(|step| (1e3 * carrier.demand_kw.at(step)).round()));
+        let (name, demand_w) =
+            (&carrier.name, (0..case.steps).map(|step| (1e3 * carrier.demand_kw.at(step)).round()));
         // A carrier without a demand only links devices, which are compared as such.
         if carrier.demand_kw.highest() > 0.0 {
             add(&format!("the demand for {name}"), true, json!(demand_w.collect::<Vec<_>>()));
@@ -83,7 +84,11 @@ fn aspects(case: &Case) -> Vec<(Difference, Value)> {
             add(&format!("the venting of {name}"), true, Value::Null);
         }
         add(&format!("the price of unserved {name}"), false, json!(carrier.shed_price));
-        add(&format!("the critical share of {name}"), false, json!(case.ride_through.as_ref().map(|_| carrier.critical)));
+        add(
+            &format!("the critical share of {name}"),
+            false,
+            json!(case.ride_through.as_ref().map(|_| carrier.critical)),
+        );
     }
     add("the network", true, json!(case.network));
     let mut grid = keys_of(&case.grid);

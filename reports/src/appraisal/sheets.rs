@@ -204,8 +204,11 @@ pub(super) fn operation(study: &Study) -> Grid {
         grid.row(format!("Demand shed, {name} (kWh)"), amounts(&|year| Some(totals(year)?.unserved_kwh)));
         grid.row(format!("Vented, {name} (kWh)"), amounts(&|year| Some(totals(year)?.vented_kwh)));
     }
-    for (name, to) in distinct(years().flatten().flat_map(|year| &year.converters).map(|own| (&own.name, &own.to))) {
-        let output = |year: &Year| Some(year.converters.iter().find(|own| (&own.name, &own.to) == (name, to))?.kwh);
+    for (name, to) in
+        distinct(years().flatten().flat_map(|year| &year.converters).map(|own| (&own.name, &own.to)))
+    {
+        let output =
+            |year: &Year| Some(year.converters.iter().find(|own| (&own.name, &own.to) == (name, to))?.kwh);
         grid.row(format!("Output, {name} (kWh of {to})"), amounts(&output));
     }
     let fuels = years().flatten().flat_map(|year| &year.fuels);

@@ -6,8 +6,8 @@ use super::endurance::Endurance;
 use super::finance::Purchase;
 use super::lineup::{Choice, Lineup};
 use super::run::Run;
-use super::year::{YEAR_H, Year, horizon_h};
 use super::stored_energy::Worths;
+use super::year::{YEAR_H, Year, horizon_h};
 use crate::carriers::words::{has_demand, measured_in};
 use crate::summary::model_name;
 use mguc_instances::Case;
@@ -128,7 +128,8 @@ impl Outcome {
             return outcome;
         };
         let year = Year::new(&run.case.built(&schedule.sizes), schedule, check);
-        outcome.purchases = built(&run.case, solution).chain(choice.stated.iter().flatten().cloned()).collect();
+        outcome.purchases =
+            built(&run.case, solution).chain(choice.stated.iter().flatten().cloned()).collect();
         // A lineup has a rate wherever anything can be bought.
         let yearly = |own: &Purchase| rate.map_or(0.0, |rate| own.annuity(rate)) + own.upkeep_per_year;
         let total = year.operating_cost + outcome.purchases.iter().map(yearly).sum::<f64>();
@@ -139,7 +140,11 @@ impl Outcome {
             total,
             gap: bound.map(|bound| (check.cost.total - bound).max(0.0) * YEAR_H / horizon_h(&run.case)),
             unpriced_energy: worths.electricity * year.unpriced_stored_kwh,
-            unpriced_carriers: worths.carriers.iter().map(|(name, worth)| year.carrier(name).map_or(0.0, |own| worth * own.unpriced_stored_kwh)).collect(),
+            unpriced_carriers: worths
+                .carriers
+                .iter()
+                .map(|(name, worth)| year.carrier(name).map_or(0.0, |own| worth * own.unpriced_stored_kwh))
+                .collect(),
         });
         if choice.is_capital_known() {
             outcome.capital = Some(outcome.purchases.iter().fold(0.0, |sum, own| sum + own.capital));
@@ -210,8 +215,7 @@ impl Study {
         let Lineup { choices, discount_rate, project_years } = lineup;
         assert_eq!(choices.len(), runs.len(), "each job has one run");
         let worths = Worths::new(choices.iter().map(|own| &own.case));
-        let outcome =
-            |(choice, run): (&Choice, &&Run)| Outcome::new(choice, run, *discount_rate, &worths);
+        let outcome = |(choice, run): (&Choice, &&Run)| Outcome::new(choice, run, *discount_rate, &worths);
         let mut options: Vec<Outcome> = choices.iter().zip(runs).map(outcome).collect();
 
         let terms = discount_rate.zip(*project_years);

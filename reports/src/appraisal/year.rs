@@ -131,11 +131,14 @@ impl Year {
             |index: usize| case.outcomes().any(|(_, own)| own.generators[index].available.highest() > 0.0);
         let units = case.generators.iter().enumerate().filter(|own| is_there(own.0)).map(|own| own.1);
         let unpriced_kwh = |carrier| scale * energies.expected(|case, own| unpriced_kwh(case, own, carrier));
-        let carriers = Totals::all(case, schedule).into_iter().enumerate().map(|(index, own)| {
-            CarrierYear { totals: own.times(scale), unpriced_stored_kwh: unpriced_kwh(Some(index)) }
+        let carriers = Totals::all(case, schedule).into_iter().enumerate().map(|(index, own)| CarrierYear {
+            totals: own.times(scale),
+            unpriced_stored_kwh: unpriced_kwh(Some(index)),
         });
         let converters = case.converters.iter().filter(|own| own.max_kw > 0.0).map(|own| {
-            let output_kw = |schedule: &Schedule| schedule.device(&own.name).map_or(0.0, |own| own.carrier_kw.iter().sum());
+            let output_kw = |schedule: &Schedule| {
+                schedule.device(&own.name).map_or(0.0, |own| own.carrier_kw.iter().sum())
+            };
             ConverterYear {
                 name: own.name.clone(),
                 to: measured_in(case, &own.name).unwrap_or("electricity").to_owned(),

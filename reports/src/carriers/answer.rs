@@ -40,8 +40,11 @@ pub(crate) fn supplies(case: &Case, schedule: &Schedule, electric: &[Source]) ->
             }
             let list = &mut lists[balance.index].1;
             let layers = balance.flows.iter().zip(balance.layers(electric));
-            for (flow, (name, colour)) in layers.filter(|own| [DeviceKind::Generator, DeviceKind::Converter].contains(&own.0.kind)) {
-                let (name, kwh) = (shortened(&name, 36), probability * energy_kwh(&flow.kw, 1.0, case.step_h));
+            for (flow, (name, colour)) in
+                layers.filter(|own| [DeviceKind::Generator, DeviceKind::Converter].contains(&own.0.kind))
+            {
+                let (name, kwh) =
+                    (shortened(&name, 36), probability * energy_kwh(&flow.kw, 1.0, case.step_h));
                 match list.iter_mut().find(|own| own.0 == name) {
                     Some(own) => own.2 += kwh,
                     None => list.push((name, colour, kwh)),

@@ -53,8 +53,12 @@ pub(crate) fn stored_kwh(case: &Case, schedule: &Schedule, index: usize, step: u
 impl<'a> Balance<'a> {
     /// One for each carrier. `case` has the values of the schedule's own forecast.
     pub fn all(case: &'a Case, schedule: &'a Schedule) -> impl Iterator<Item = Self> {
-        case.carriers.iter().enumerate().map(move |(index, carrier)| {
-            Self { case, schedule, index, carrier, flows: schedule.carrier_flows(case, index) }
+        case.carriers.iter().enumerate().map(move |(index, carrier)| Self {
+            case,
+            schedule,
+            index,
+            carrier,
+            flows: schedule.carrier_flows(case, index),
         })
     }
 
@@ -64,7 +68,9 @@ impl<'a> Balance<'a> {
 
     /// Its marginal price in each step, if all are known.
     pub fn prices(&self) -> Option<Vec<f64>> {
-        (0..self.case.steps).map(|step| self.schedule.carrier_prices.get(step)?.get(self.index).copied()).collect()
+        (0..self.case.steps)
+            .map(|step| self.schedule.carrier_prices.get(step)?.get(self.index).copied())
+            .collect()
     }
 
     /// Where each flow belongs in a chart: its name and its colour. Flows of a kind are merged if the colours run
@@ -90,7 +96,8 @@ impl<'a> Balance<'a> {
         let (first, rest): (Vec<_>, Vec<_>) = self.flows.iter().partition(|own| known(own).is_some());
         for flow in first.into_iter().chain(rest) {
             let mut wanted = known(flow).into_iter().chain([5, 2, 0, 3, 1, 6, 4]);
-            let free = wanted.find(|&colour| colour != BLACK_INDEX && layers.iter().all(|own| own.2 != colour));
+            let free =
+                wanted.find(|&colour| colour != BLACK_INDEX && layers.iter().all(|own| own.2 != colour));
             if layers.iter().all(|own| (&own.0, own.1) != (&name(flow), flow.kind)) {
                 layers.push((name(flow), flow.kind, free.unwrap_or(BLACK_INDEX)));
             }
@@ -117,7 +124,10 @@ impl<'a> Balance<'a> {
     }
 
     fn is_taken_by(&self, flow: &CarrierFlow) -> bool {
-        self.case.converters.iter().any(|own| own.name == flow.device && own.from == Medium::Carrier(self.index))
+        self.case
+            .converters
+            .iter()
+            .any(|own| own.name == flow.device && own.from == Medium::Carrier(self.index))
     }
 
     /// Each device's name, the energy that it gives and takes, and a remark. The demand comes last.

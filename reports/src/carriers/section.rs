@@ -20,7 +20,13 @@ const MOST_SECTIONS: usize = 12;
 const MOST_LISTED_DEVICES: usize = 40;
 
 /// `is_solve` says whether marginal prices were to be expected.
-pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, electric: &[Source], is_solve: bool) {
+pub(crate) fn add(
+    page: &mut Document,
+    case: &Case,
+    schedule: &Schedule,
+    electric: &[Source],
+    is_solve: bool,
+) {
     for balance in Balance::all(case, schedule).take(MOST_SECTIONS) {
         let (name, sources) = (short_name(balance.carrier), balance.sources(electric));
         page.heading(format!("Carrier: {}", balance.carrier.name));
@@ -67,11 +73,14 @@ fn add_balance(
     match balance.prices() {
         Some(prices) => {
             let y = Axis::from_zero(&price_label(case, "Marginal price"));
-            let caption = format!("What one more kWh of {name} would cost, with every on/off decision fixed.");
+            let caption =
+                format!("What one more kWh of {name} would cost, with every on/off decision fixed.");
             let strip = Strip::new(y, 440, vec![Track::line("", 0, prices)]);
             timeline::add(page, case, &format!("carrier-{}-prices", balance.index + 1), &caption, &[strip]);
         }
-        None if is_solve => page.text("Its marginal prices are not known: the solve ended before they were worked out."),
+        None if is_solve => {
+            page.text("Its marginal prices are not known: the solve ended before they were worked out.")
+        }
         None => {}
     }
 }
@@ -83,7 +92,12 @@ fn levels(balance: &Balance<'_>, layers: &[(String, usize)]) -> Option<Strip> {
     for (place, store) in stores.enumerate() {
         let colour = layers.iter().find(|layer| layer.0 == store.name).map_or(place, |layer| layer.1);
         let initial = balance.case.carrier_stores.iter().find(|own| own.name == store.name);
-        tracks.push(Track::level(&store.name, colour, initial.map(|own| own.initial_kwh), store.energy_kwh.clone()));
+        tracks.push(Track::level(
+            &store.name,
+            colour,
+            initial.map(|own| own.initial_kwh),
+            store.energy_kwh.clone(),
+        ));
     }
     (!tracks.is_empty()).then(|| Strip::new(Axis::from_zero("Level (kWh)"), 300, tracks))
 }
@@ -95,7 +109,9 @@ fn add_outages(page: &mut Document, balance: &Balance<'_>, layers: &[(String, us
     let mut tracks: Vec<Track> = Vec::new();
     for outage in &schedule.outages {
         let flows = outage.dispatch.carrier_flows_from(case, index, outage.first_step);
-        for (flow, (name, colour)) in flows.iter().zip(layers).filter(|own| own.0.kind != DeviceKind::Unserved) {
+        for (flow, (name, colour)) in
+            flows.iter().zip(layers).filter(|own| own.0.kind != DeviceKind::Unserved)
+        {
             let taken = if flow.kind == DeviceKind::Vented { name.clone() } else { format!("to {name}") };
             for (sign, name) in [(1.0, name), (-1.0, &taken)] {
                 let kwh = sign * crate::sources::energy_kwh(&flow.kw, sign, case.step_h);
@@ -130,7 +146,9 @@ pub(crate) fn add_day_maps(maps: &mut DayMaps<'_>, case: &Case, schedule: &Sched
     for balance in Balance::all(case, schedule).take(super::words::MOST_FEATURED) {
         let name = short_name(balance.carrier);
         maps.add(&format!("Demand for {name} (kW)"), &balance.demand_kw());
-        for own in balance.flows.iter().filter(|own| [DeviceKind::Unserved, DeviceKind::Vented].contains(&own.kind)) {
+        for own in
+            balance.flows.iter().filter(|own| [DeviceKind::Unserved, DeviceKind::Vented].contains(&own.kind))
+        {
             let fate = if own.kind == DeviceKind::Vented { "Vented" } else { "Unserved" };
             maps.add(&format!("{fate} {name} (kW)"), &per_step(case, |step| own.kw[step].abs()));
         }

@@ -39,7 +39,8 @@ pub(crate) fn measured_in<'a>(case: &'a Case, device: &str) -> Option<&'a str> {
 pub(crate) fn critical_shares(case: &Case) -> Option<String> {
     let wanted = case.carriers.iter().enumerate().filter(|own| has_demand(case, own.0));
     let share = |(place, (_, own)): (usize, (usize, &Carrier))| {
-        let (percent, demand) = (trimmed(grouped(100.0 * own.critical, 3)), if place == 0 { "the demand" } else { "that" });
+        let (percent, demand) =
+            (trimmed(grouped(100.0 * own.critical, 3)), if place == 0 { "the demand" } else { "that" });
         format!("{percent}% of {demand} for {}", short_name(own))
     };
     Some(list(wanted.enumerate().map(share))).filter(|text| !text.is_empty())
@@ -58,7 +59,8 @@ pub(crate) fn as_read(case: &Case) -> Facts {
             true => format!("a demand of {kwh} kWh, at up to {peak_kw} kW"),
             false => "no demand".into(),
         }];
-        let units = case.generators.iter().filter(|own| own.by_product.is_some_and(|own| own.carrier == index));
+        let units =
+            case.generators.iter().filter(|own| own.by_product.is_some_and(|own| own.carrier == index));
         let makers = case.converters.iter().filter(|own| own.to == Medium::Carrier(index));
         let takers = case.converters.iter().filter(|own| own.from == Medium::Carrier(index));
         let stores = case.carrier_stores.iter().filter(|own| own.carrier == Some(index));
@@ -67,11 +69,21 @@ pub(crate) fn as_read(case: &Case) -> Facts {
             ("taken by", list(takers.map(|own| &own.name))),
             ("stored in", list(stores.map(|own| &own.name))),
         ];
-        parts.extend(devices.iter().filter(|own| !own.1.is_empty()).map(|(verb, names)| format!("{verb} {names}")));
+        parts.extend(
+            devices.iter().filter(|own| !own.1.is_empty()).map(|(verb, names)| format!("{verb} {names}")),
+        );
         parts.extend(carrier.can_vent.then(|| "may be vented".into()));
         parts.extend(carrier.shed_price.as_ref().map(|_| "may go unserved".into()));
         format!("{}: {}", carrier.name, parts.join("; "))
     };
-    let more = case.carriers.get(MOST_LINES).map(|_| format!("and {} more", case.carriers.len() - MOST_LINES));
-    case.carriers.iter().enumerate().take(MOST_LINES).map(line).chain(more).map(|own| ("Carrier", own)).collect()
+    let more =
+        case.carriers.get(MOST_LINES).map(|_| format!("and {} more", case.carriers.len() - MOST_LINES));
+    case.carriers
+        .iter()
+        .enumerate()
+        .take(MOST_LINES)
+        .map(line)
+        .chain(more)
+        .map(|own| ("Carrier", own))
+        .collect()
 }

@@ -48,7 +48,10 @@ pub(crate) fn network_at_work(case: &Case, network: &Network, snapshot: &Snapsho
     let mut has_device = vec![false; network.buses.len()];
     let device_buses =
         case.generators.iter().map(|unit| unit.bus).chain(case.renewables.iter().map(|plant| plant.bus));
-    for bus in device_buses.chain(case.storages.iter().map(|storage| storage.bus)).chain(converters().map(|own| own.bus)) {
+    for bus in device_buses
+        .chain(case.storages.iter().map(|storage| storage.bus))
+        .chain(converters().map(|own| own.bus))
+    {
         has_device[bus] = !is_named;
     }
     let svg = canvas::svg(size, |area| {

@@ -6,8 +6,14 @@ use mguc_instances::{Case, Network};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-const KINDS: [(&str, &str); 6] =
-    [("U", "utility grid"), ("G", "generator"), ("W", "wind"), ("S", "solar"), ("B", "battery"), ("C", "converter")];
+const KINDS: [(&str, &str); 6] = [
+    ("U", "utility grid"),
+    ("G", "generator"),
+    ("W", "wind"),
+    ("S", "solar"),
+    ("B", "battery"),
+    ("C", "converter"),
+];
 const CONVERTER: usize = 5;
 pub(super) const MARGIN: i32 = 76;
 const DEVICE_HEIGHT: i32 = 80;

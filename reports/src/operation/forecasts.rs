@@ -113,19 +113,35 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, check: 
             kwh(&|step| case.load_kw(step)),
             kwh(&|step| total_kw(own, &[DeviceKind::Shed], step)),
         ];
-        cells.into_iter().chain(sheddable().map(|(index, _)| kwh(&|step| unserved_kw(own, index, step)))).collect()
+        cells
+            .into_iter()
+            .chain(sheddable().map(|(index, _)| kwh(&|step| unserved_kw(own, index, step))))
+            .collect()
     };
     let cost = money_label(case, "Cost");
-    let header = ["Forecast", "Probability", &cost, "Against expected", if_carriers(case, "Electric load (kWh)", "Load (kWh)"), if_carriers(case, "Unserved load (kWh)", "Unserved (kWh)")];
-    let header = header.map(String::from).into_iter().chain(sheddable().map(|(_, own)| format!("Unserved {} (kWh)", short_name(own))));
+    let header = [
+        "Forecast",
+        "Probability",
+        &cost,
+        "Against expected",
+        if_carriers(case, "Electric load (kWh)", "Load (kWh)"),
+        if_carriers(case, "Unserved load (kWh)", "Unserved (kWh)"),
+    ];
+    let header = header
+        .map(String::from)
+        .into_iter()
+        .chain(sheddable().map(|(_, own)| format!("Unserved {} (kWh)", short_name(own))));
     let caption = "What the one commitment costs if each forecast comes true.";
     page.table(Table::new(caption, header, forecasts().zip(&check.forecasts).map(row)));
-    let caption = format!("The range over the forecasts in each step{}.", if_carriers(case, ", for electricity", ""));
+    let caption =
+        format!("The range over the forecasts in each step{}.", if_carriers(case, ", for electricity", ""));
     add_spread(page, case, ("spread", &caption), strips);
     for (index, carrier) in carriers() {
         let strips = [
             spread("Demand (kW)", &|case, _, step| case.carriers[index].demand_kw.at(step)),
-            spread("Stored (kWh)", &|case, own, step| crate::carriers::balance::stored_kwh(case, own, index, step)),
+            spread("Stored (kWh)", &|case, own, step| {
+                crate::carriers::balance::stored_kwh(case, own, index, step)
+            }),
             spread("Unserved (kW)", &|_, own, step| unserved_kw(own, index, step)),
         ];
         let caption = format!("The range over the forecasts in each step, for {}.", short_name(carrier));
@@ -133,7 +149,12 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule, check: 
     }
 }
 
-fn add_spread(page: &mut Document, case: &Case, (name, caption): (&str, &str), strips: impl IntoIterator<Item = Option<Strip>>) {
+fn add_spread(
+    page: &mut Document,
+    case: &Case,
+    (name, caption): (&str, &str),
+    strips: impl IntoIterator<Item = Option<Strip>>,
+) {
     let mut strips: Vec<Strip> = strips.into_iter().flatten().collect();
     strips.iter_mut().skip(1).for_each(|strip| strip.has_legend = false);
     if !strips.is_empty() {

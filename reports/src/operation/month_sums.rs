@@ -15,7 +15,10 @@ pub(super) fn months_table(case: &Case, months: &[Month]) -> Table {
     let mut header = vec!["Month".to_owned(), money_label(case, "Cost")];
     header.extend(fuels.iter().map(|fuel| labelled(&format!("Fuel: {}", fuel.name), fuel.unit.as_deref())));
     header.extend(case.emissions.iter().map(|_| "CO2 (kg)".to_owned()));
-    header.extend(["Starts", "Curtailed (kWh)", if_carriers(case, "Unserved electricity (kWh)", "Unserved (kWh)")].map(String::from));
+    header.extend(
+        ["Starts", "Curtailed (kWh)", if_carriers(case, "Unserved electricity (kWh)", "Unserved (kWh)")]
+            .map(String::from),
+    );
     let may_be_short = case.flexible_loads.iter().any(|load| load.shortfall_price.is_some());
     header.extend(may_be_short.then(|| "Shortfall (kWh)".to_owned()));
     header.extend(case.grid.iter().map(|_| "Peak import (kW)".to_owned()));

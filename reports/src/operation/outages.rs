@@ -1,6 +1,6 @@
 //! How a schedule rides through its outages.
 
-use super::{stored_kwh, total_kw};
+use super::stored_kwh;
 use crate::carriers::words::{critical_shares, if_carriers};
 use crate::chart::{Axis, BLACK_INDEX};
 use crate::document::Document;
@@ -73,7 +73,12 @@ impl<'a> Outages<'a> {
     }
 
     /// What is stored as each outage begins and ends.
-    pub fn levels(&self, label: &str, initial_kwh: f64, stored_kwh: impl Fn(&Schedule, usize) -> f64) -> Strip {
+    pub fn levels(
+        &self,
+        label: &str,
+        initial_kwh: f64,
+        stored_kwh: impl Fn(&Schedule, usize) -> f64,
+    ) -> Strip {
         let before = per_step(self.case, |step| {
             step.checked_sub(1).map_or(initial_kwh, |before| stored_kwh(self.schedule, before))
         });
@@ -92,9 +97,11 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule) {
     let mut energy = Vec::new();
     for kind in AT_WORK {
         let (name, colour) = kind_in_words(kind);
-        // A battery may both give and take in one outage.
+        // A battery may both give and take in one outage, and a fuel cell may feed a heat pump.
         for (sign, name) in [(1.0, name.to_owned()), (-1.0, format!("to {name}"))] {
-            let kwh = outages.kwh(|_, own, step| sign * (sign * total_kw(own, &[kind], step)).max(0.0));
+            let kwh = outages.kwh(|_, own, step| {
+                own.of_kind(kind).map(|device| sign * (sign * device.p_kw[step]).max(0.0)).sum()
+            });
             if kwh.iter().any(|kwh| kwh.abs() > 1e-2) {
                 energy.push(Track::new(&name, Style::Stack, colour, kwh));
             }
@@ -102,11 +109,19 @@ pub(crate) fn add(page: &mut Document, case: &Case, schedule: &Schedule) {
     }
     let critical_kw =
         |step: usize| case.loads.iter().map(|load| load.critical * case.demand(load, step).0).sum::<f64>();
-    energy.push(Track::line("critical load", BLACK_INDEX, outages.kwh(|first, _, step| critical_kw(first + step))));
+    energy.push(Track::line(
+        "critical load",
+        BLACK_INDEX,
+        outages.kwh(|first, _, step| critical_kw(first + step)),
+    ));
     let mut strips = vec![Strip::new(Axis::from_zero("Energy (kWh)"), 380, energy)];
     if !case.storages.is_empty() {
         let initial_kwh = case.storages.iter().map(|storage| storage.initial_kwh).sum();
-        strips.push(outages.levels(if_carriers(case, "Batteries (kWh)", "Stored (kWh)"), initial_kwh, stored_kwh));
+        strips.push(outages.levels(
+            if_carriers(case, "Batteries (kWh)", "Stored (kWh)"),
+            initial_kwh,
+            stored_kwh,
+        ));
     }
     page.heading("Outages");
     let caption = format!(

@@ -24,8 +24,7 @@ fn carried_state(case: &Case) -> String {
         parts.push(format!("{} {state}{since}", unit.name));
     }
     parts.extend(
-        case.stores()
-            .map(|storage| format!("{} at {} kWh", storage.name, amount(storage.initial_kwh))),
+        case.stores().map(|storage| format!("{} at {} kWh", storage.name, amount(storage.initial_kwh))),
     );
     let regulators = case.network.iter().flat_map(|network| network.regulators());
     parts.extend(regulators.map(|own| format!("{} at position {}", own.name, own.initial_position)));

@@ -241,10 +241,12 @@ impl<'a> Survival<'a> {
         details.retain(|fact| fact.0 != "Shortest");
         page.facts(outages);
         page.contents();
-        let shares = crate::carriers::words::critical_shares(case).map_or(String::new(), |own| format!(" together with {own}"));
+        let shares = crate::carriers::words::critical_shares(case)
+            .map_or(String::new(), |own| format!(" together with {own}"));
         let worst = if case.forecasts.is_empty() { "" } else { ", in the worst forecast" };
-        let caption =
-            format!("How long the critical load is served{shares}, if the grid goes as each step begins{worst}.");
+        let caption = format!(
+            "How long the critical load is served{shares}, if the grid goes as each step begins{worst}."
+        );
         page.heading("Hours survived");
         if clock::is_long(case) {
             self.add_long_figures(&mut page, &caption);
