@@ -4,7 +4,7 @@ from support import site
 
 import mguc
 
-LINE = {"from": 1, "to": 2, "r_ohm": 0.3, "x_ohm": 0.01}
+LINE = {"from": 1, "to": 2, "r_ohm": 0.3, "x_ohm": 0.01, "limit_kva": 200}
 TAP = {"ratio": 1, "ratio_min": 0.96, "ratio_max": 1.02, "ratio_step": 0.02}
 # The far bus loses 3% under the full load, which only the ratio 0.98 makes up for.
 FEEDER = site(

@@ -36,11 +36,9 @@ fn every_output_gives_the_positions_and_the_moves() {
                       "cost": 0.5, "positions": [0, -1, 0] });
     assert_eq!(desk.run("solve . --json", 0).json()["regulators"][0], tap);
 
-    // Past the ratio of 0.98 the line has 1.0204 pu, so the 103.1 kW that it takes load it by 50.5%, and not 51.5%.
     let parts = [
         "Moving taps and switching shunts|0.5000",
         "tap:1-2|-2 to 1|0|-1 to 0|0.98 to 1|2|0.5000",
-        "50.5% of 200.0 kVA",
         "Positions in this step|tap:1-2 at -1, shunt:2 at 0",
     ];
     assert_in_order(&seen(&desk.read("out/index.html")), &parts);
@@ -50,6 +48,14 @@ fn every_output_gives_the_positions_and_the_moves() {
             .stdout
             .contains("tap:1-2: positions -2 to 1 (ratio 0.96 to 1.02), starting at 0")
     );
+}
+
+#[test]
+fn a_branchs_loading_is_that_at_its_steps_position() {
+    let desk = feeder("buses = [{ bus = 2, voltage_min_pu = 0.9, voltage_max_pu = 0.955 }]");
+    desk.edit("case.toml", "[0.1, 1, 0.1]", "1");
+    // Past the ratio of 1.02 the line has 0.980 pu, so its 103.3 kW load it as 105.4 kW would at 1 pu.
+    assert_in_order(&desk.page_of("solve .", 0), &["52.7% of 200.0 kVA", "tap:1-2 at 1"]);
 }
 
 #[test]
