@@ -5,8 +5,8 @@ from support import site
 import mguc
 
 LINE = {"from": 1, "to": 2, "r_ohm": 0.3, "x_ohm": 0.01, "limit_kva": 200}
-TAP = {"ratio": 1, "ratio_min": 0.96, "ratio_max": 1.02, "ratio_step": 0.02}
-# The far bus loses 3% under the full load, which only the ratio 0.98 makes up for.
+TAP = {"ratio": 1, "ratio_min": 0.96, "ratio_max": 1.02, "ratio_step": 0.02, "tap_cost": 0.25}
+# The far bus loses 3% under the full load, which one move of the tap makes up for.
 FEEDER = site(
     0.1,
     demand={"loads": [{"bus": 2, "p_kw": 100}], "scale": [0.1, 1]},

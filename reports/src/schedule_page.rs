@@ -6,7 +6,7 @@ use crate::document::Document;
 use crate::months::Months;
 use crate::operation::{forecasts, month_sums, stored_kwh};
 use crate::schedule_figures::per_step;
-use crate::sources::{Source, sources};
+use crate::sources::{IDLE_KW, Source, sources};
 use crate::units::price_label;
 use crate::wording::Wording;
 use crate::{answer, bill, constraints, design, device_sections, network_section, site_section, summary};
@@ -113,6 +113,9 @@ fn add_day_maps(page: &mut Document, case: &Case, schedule: &Schedule, sources: 
             DeviceKind::Grid => (1.0, "kW bought; negative if sold"),
             DeviceKind::Storage => (1.0, "kW given; negative if charging"),
             DeviceKind::Flexible => (-1.0, "kW taken"),
+            DeviceKind::Converter if source.p_kw.iter().all(|&kw| kw <= IDLE_KW) => {
+                (-1.0, "electric kW taken")
+            }
             DeviceKind::Converter => (1.0, "electric kW given; negative if taken"),
             _ => (1.0, "kW"),
         };

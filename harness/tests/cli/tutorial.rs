@@ -56,6 +56,11 @@ fn the_guide_runs_and_prints_what_it_shows() {
 }
 
 #[test]
+fn the_page_on_carriers_runs_and_prints_what_it_shows() {
+    assert_eq!(follow(&Desk::new(), include_str!("../../../docs/carriers.md"), "plant").1, 1);
+}
+
+#[test]
 fn the_tutorial_runs_and_prints_what_it_shows() {
     let desk = Desk::new();
     desk.copy("docs/tutorial", "site");

@@ -118,10 +118,14 @@ pub(super) fn cost_parts(study: &Study) -> Vec<(&'static str, Vec<Option<f64>>)>
     let part = |figure: &dyn Fn(&Outcome, &Year) -> Option<f64>| {
         study.options.iter().map(|own| figure(own, own.year.as_ref()?)).collect::<Vec<_>>()
     };
+    let has_carriers = study.options.iter().any(|own| !own.case.carriers.is_empty());
     let mut parts = vec![
         ("Electricity bill", part(&|_, year| Some(year.bill))),
         ("Fuel and generators", part(&|_, year| Some(year.generator_cost))),
-        ("Unserved load", part(&|_, year| Some(year.unserved_cost))),
+        (
+            if has_carriers { "Unserved energy of any kind" } else { "Unserved load" },
+            part(&|_, year| Some(year.unserved_cost)),
+        ),
         ("Other running costs", part(&|_, year| Some(year.other_cost))),
         ("Capital and upkeep", part(&|own, year| Some(own.cost_per_year? - year.operating_cost))),
     ];
