@@ -40,7 +40,7 @@ pub(crate) fn kind_in_words(kind: DeviceKind) -> (&'static str, usize) {
 pub(crate) fn sources(schedule: &Schedule) -> Vec<Source> {
     let has_shed = schedule.of_kind(DeviceKind::Shed).next().is_some();
     let counts = |own: &&DeviceSchedule| {
-        own.kind != DeviceKind::Shed && (!own.kind.is_of_carriers() || is_at_work(own))
+        own.kind != DeviceKind::Shed && (!own.kind.is_of_carriers() || is_at_work(&own.p_kw))
     };
     let count = schedule.devices.iter().filter(counts).count() + usize::from(has_shed);
     // The generators are the last to be merged, since their commitment is the point of a schedule.
@@ -56,13 +56,13 @@ pub(crate) fn sources(schedule: &Schedule) -> Vec<Source> {
     sources
 }
 
-fn is_at_work(device: &&DeviceSchedule) -> bool {
-    device.p_kw.iter().any(|kw| kw.abs() > IDLE_KW)
+pub(crate) fn is_at_work(p_kw: &[f64]) -> bool {
+    p_kw.iter().any(|kw| kw.abs() > IDLE_KW)
 }
 
 fn merged(schedule: &Schedule, merges: impl Fn(DeviceKind) -> bool) -> Vec<Source> {
     let mut sources: Vec<Source> = Vec::new();
-    for device in schedule.devices.iter().filter(is_at_work) {
+    for device in schedule.devices.iter().filter(|own| is_at_work(&own.p_kw)) {
         let (kind, (all, colour)) = (device.kind, kind_in_words(device.kind));
         let is_merged = kind == DeviceKind::Shed || merges(kind) && schedule.of_kind(kind).count() > 1;
         match sources.iter_mut().find(|source| is_merged && source.kind == kind) {

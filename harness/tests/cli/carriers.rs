@@ -99,9 +99,25 @@ fn a_fuel_cell_is_a_source_only_if_a_fuel_feeds_it() {
     };
     desk.write("case.toml", &case("gas"));
     assert_in_order(&desk.page_of("solve .", 0), &["Renewable share|60.0%", "Converters|4.00 kWh (40.0%)"]);
+    assert!(desk.run("solve .", 0).stdout.contains("hydrogen: no demand\n"));
     let store = TANK.replace("'heat'", "'hydrogen'").replace("= 2", "= 8") + "final_kwh = 0\n";
     desk.write("case.toml", &(case("electricity") + &store));
     assert_in_order(&desk.page_of("solve .", 0), &["Renewable share|100%", "Solar|6.00 kWh (100%)"]);
+}
+
+#[test]
+fn a_balance_is_merged_by_kind_only_when_the_colours_run_out() {
+    let page = |boilers: usize| {
+        let boiler = |number| {
+            format!(
+                "[[converter]]\nname = 'B{number}'\nfrom = 'gas'\nto = 'heat'\nmax_kw = 0.5\nefficiency = 1\n"
+            )
+        };
+        let page = site(2, &(1..=boilers).map(boiler).collect::<String>()).page_of("solve .", 0);
+        page.rsplit_once("Carrier: heat").unwrap().1.split("The balance of heat").next().unwrap().to_owned()
+    };
+    assert_in_order(&page(2), &["CHP|boiler|pump|B1|B2|unserved|vented|demand"]);
+    assert_in_order(&page(3), &["generators|converters|unserved|vented|demand"]);
 }
 
 #[test]

@@ -3,11 +3,13 @@
 use super::balance::Balance;
 use super::totals::{NOTICEABLE_KWH, Totals};
 use super::words::{MOST_FEATURED, has_demand, short_name};
-use crate::chart::shortened;
+use crate::chart::{BLACK_INDEX, shortened};
 use crate::document::Tile;
 use crate::sources::{Source, energy_kwh};
 use mguc_instances::Case;
 use mguc_models::{DeviceKind, Schedule};
+
+const MOST_BARS: usize = 7;
 
 /// A name, a colour and the expected kWh.
 pub(crate) type Supply = (String, usize, f64);
@@ -40,16 +42,23 @@ pub(crate) fn supplies(case: &Case, schedule: &Schedule, electric: &[Source]) ->
             }
             let list = &mut lists[balance.index].1;
             let layers = balance.flows.iter().zip(balance.layers(electric));
-            for (flow, (name, colour)) in
+            for (flow, (_, colour)) in
                 layers.filter(|own| [DeviceKind::Generator, DeviceKind::Converter].contains(&own.0.kind))
             {
-                let (name, kwh) =
-                    (shortened(&name, 36), probability * energy_kwh(&flow.kw, 1.0, case.step_h));
-                match list.iter_mut().find(|own| own.0 == name) {
+                let kwh = probability * energy_kwh(&flow.kw, 1.0, case.step_h);
+                match list.iter_mut().find(|own| own.0 == flow.device) {
                     Some(own) => own.2 += kwh,
-                    None => list.push((name, colour, kwh)),
+                    None => list.push((flow.device.clone(), colour, kwh)),
                 }
             }
+        }
+    }
+    for (_, list) in &mut lists {
+        list.sort_by(|one, other| other.2.total_cmp(&one.2));
+        list.iter_mut().for_each(|own| own.0 = shortened(&own.0, 36));
+        if list.len() > MOST_BARS {
+            let rest_kwh = list.drain(MOST_BARS - 1..).map(|own| own.2).sum();
+            list.push(("all others".into(), BLACK_INDEX, rest_kwh));
         }
     }
     lists

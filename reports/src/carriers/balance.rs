@@ -5,7 +5,7 @@ use crate::chart::BLACK_INDEX;
 use crate::device_totals::when;
 use crate::number::{NONE, grouped};
 use crate::schedule_figures::per_step;
-use crate::sources::{IDLE_KW, Source, digits_for, energy_kwh};
+use crate::sources::{IDLE_KW, Source, digits_for, energy_kwh, is_at_work};
 use mguc_instances::{Carrier, Case, Medium};
 use mguc_models::{CarrierFlow, DeviceKind, DeviceSchedule, Schedule};
 
@@ -76,7 +76,7 @@ impl<'a> Balance<'a> {
     /// Where each flow belongs in a chart: its name and its colour. Flows of a kind are merged if the colours run
     /// out. A device keeps the colour that it has among the `electric` sources.
     pub fn layers(&self, electric: &[Source]) -> Vec<(String, usize)> {
-        let is_merged = self.flows.len() > BLACK_INDEX;
+        let is_merged = self.flows.iter().filter(|own| is_at_work(&own.kw)).count() > BLACK_INDEX;
         let name = |own: &CarrierFlow| {
             match is_merged {
                 // They must not cancel those that give it in the same step.
@@ -92,9 +92,10 @@ impl<'a> Balance<'a> {
             _ => electric.iter().find(|source| source.name == own.device).map(|source| source.colour),
         };
         let mut layers: Vec<(String, DeviceKind, usize)> = Vec::new();
-        // Those with a colour of their own choose first.
-        let (first, rest): (Vec<_>, Vec<_>) = self.flows.iter().partition(|own| known(own).is_some());
-        for flow in first.into_iter().chain(rest) {
+        // Those with a colour of their own choose first, and those that only an outage may use choose last.
+        let mut choosers = Vec::from_iter(&self.flows);
+        choosers.sort_by_cached_key(|own| (!is_at_work(&own.kw), known(own).is_none()));
+        for flow in choosers {
             let mut wanted = known(flow).into_iter().chain([5, 2, 0, 3, 1, 6, 4]);
             let free =
                 wanted.find(|&colour| colour != BLACK_INDEX && layers.iter().all(|own| own.2 != colour));
@@ -119,7 +120,7 @@ impl<'a> Balance<'a> {
                 None => sources.push(Source { name, kind, colour, p_kw: flow.kw.clone() }),
             }
         }
-        sources.retain(|own| own.p_kw.iter().any(|kw| kw.abs() > IDLE_KW));
+        sources.retain(|own| is_at_work(&own.p_kw));
         sources
     }
 

@@ -67,7 +67,14 @@ pub(crate) fn facts(case: &Case, schedule: &Schedule) -> Facts {
         let others = [(own.unserved_kwh, "NOT served"), (own.vented_kwh, "vented")];
         let others = others.iter().filter(|other| other.0 > NOTICEABLE_KWH);
         let others: String = others.map(|(kwh, fate)| format!(", {} {fate}", own.amount(*kwh))).collect();
-        format!("{}: {} of demand served{others}{expected}", own.name, own.amount(own.served_kwh))
+        match own.served_kwh + own.unserved_kwh > 0.0 {
+            true => {
+                format!("{}: {} of demand served{others}{expected}", own.name, own.amount(own.served_kwh))
+            }
+            false => {
+                format!("{}: no demand{others}{}", own.name, if others.is_empty() { "" } else { expected })
+            }
+        }
     };
     let all = Totals::all(case, schedule);
     let more = all.get(MOST_LINES).map(|_| "and more, which --json lists".into());
