@@ -3,7 +3,7 @@
 use crate::converter::output_tolerance;
 use crate::findings::Findings;
 use mguc_instances::{Carrier, Medium};
-use mguc_schedule::{DeviceKind, Schedule};
+use mguc_schedule::{DeviceKind, DeviceSchedule, Schedule};
 
 /// One carrier in one step.
 #[derive(Clone, Copy, Default)]
@@ -92,18 +92,17 @@ pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) {
         }
         findings.tolerance = site;
     }
-    for device in
-        schedule.devices.iter().filter(|own| own.kind.is_of_carriers() && own.kind != DeviceKind::Converter)
-    {
-        for step in 0..case.steps {
-            let (kva, text) = (
-                device.p_kw[step].hypot(device.reactive_kvar(step)),
-                "{name} is not electric, but states {}",
-            );
-            findings.on_device(device, (0.0, 0.0), |findings| {
-                findings.at_most_zero(step, "not_electric", Some(&device.name), (kva, "kVA"), text);
-            });
-        }
+    let is_never_electric =
+        |own: &&DeviceSchedule| own.kind.is_of_carriers() && own.kind != DeviceKind::Converter;
+    for device in schedule.devices.iter().filter(is_never_electric) {
+        findings.on_device(device, (0.0, 0.0), |findings| no_electric_power(findings, device));
+    }
+}
+
+fn no_electric_power(findings: &mut Findings<'_>, device: &DeviceSchedule) {
+    for (step, kw) in device.p_kw.iter().enumerate() {
+        let (kva, text) = (kw.hypot(device.reactive_kvar(step)), "{name} is not electric, but states {}");
+        findings.at_most_zero(step, "not_electric", Some(&device.name), (kva, "kVA"), text);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Mixed-integer rounding (MIR) cuts on each step's power balance and reserve. Results call them `covers`.
+//! Mixed-integer rounding (MIR) cuts on each step's balances and reserves. Results call them `covers`.
 //!
 //! The LP relaxation satisfies both with a small fraction of a large unit. MIR cuts remove such points, and
 //! on these few rows they cost far less than a solver's general separation.
@@ -81,7 +81,7 @@ pub(super) fn add_cuts(master: &mut Master, problem: &Problem<'_>, x: &[f64]) ->
 }
 
 /// The constraints to round, by step: the power balance, each reserve,
-/// and the sum of the balance and a reserve.
+/// the sum of the balance and a reserve, and each side of a carrier's balance.
 fn constraints(program: &Program) -> Vec<(usize, Inequality)> {
     let rows_named = |name: Name| program.rows.iter().filter(move |row| row.label.name == name);
     let reserves: [BTreeMap<usize, &Row>; 2] = [names::RESERVE, names::SPINNING_RESERVE]
@@ -95,6 +95,10 @@ fn constraints(program: &Program) -> Vec<(usize, Inequality)> {
             constraints.push((step, linear_combination(&[(reserve, side)])));
             constraints.push((step, linear_combination(&[(reserve, side), (balance, 1.0)])));
         }
+    }
+    for balance in rows_named(names::CARRIER_BALANCE) {
+        let sides = [-1.0].into_iter().chain(balance.upper.is_finite().then_some(1.0));
+        constraints.extend(sides.map(|side| (balance.label.step, linear_combination(&[(balance, side)]))));
     }
     constraints
 }

@@ -18,9 +18,11 @@ const NODES: u64 = 50;
 const FEWEST_KEPT: usize = 12;
 /// The nodes for improving on a dive.
 const SECOND_NODES: u64 = 20;
-/// With candidates, a window's dive may cost this share of the plan's mean cost more than its LP. A poor dive can
+/// With candidates or by-products, a window's dive may cost this share of the plan's mean cost more than its LP. A poor dive can
 /// raise a peak or a size that the whole horizon then pays for, and no local search brings that down again.
 const ALLOWED_EXCESS: f64 = 0.05;
+/// A state below this is left free when the plan is rounded up.
+const LEAST_USED_STATE: f64 = 0.01;
 /// Its dives are hastier than the tree's.
 const COLUMNS_PER_ROUNDING: usize = 8;
 /// A store must stay so full that this share of its charging power would still bring it to its final level.
@@ -46,6 +48,9 @@ struct Rolling<'a> {
     pattern: Option<Pattern>,
     /// A window is searched if its dive ends further above its LP than this.
     allowed_excess_per_step: f64,
+    /// Whether each window also tries the plan's states rounded up. The LP has a CHP unit follow the heat demand
+    /// with a fractional state, which pays for no starts, and a dive turns that into many short stops.
+    rounds_up: bool,
 }
 
 /// Returns `None` if a window has no solution, even when it is merged with the two before it, or split up.
@@ -62,9 +67,11 @@ pub(in crate::method::decomposed) fn solve(
     let outlooks = &outlooks[if plan.is_some() { 0 } else { 2 }..];
     let x = plan.unwrap_or_else(|| vec![0.0; timeline.program.columns()]);
     let mean_cost = timeline.program.linear_cost(&x).abs() / times as f64;
-    let has_candidates = monitor.problem.case.has_candidates();
-    let allowed_excess_per_step = if has_candidates { ALLOWED_EXCESS * mean_cost } else { f64::INFINITY };
-    let mut rolling = Rolling { timeline, x, pattern: None, allowed_excess_per_step };
+    let case = monitor.problem.case;
+    let rounds_up = case.generators.iter().any(|unit| unit.by_product.is_some());
+    let is_searched = case.has_candidates() || rounds_up && mean_cost > 0.0;
+    let allowed_excess_per_step = if is_searched { ALLOWED_EXCESS * mean_cost } else { f64::INFINITY };
+    let mut rolling = Rolling { timeline, x, pattern: None, allowed_excess_per_step, rounds_up };
     for first in (0..times).step_by(KEPT) {
         let kept = first..times.min(first + KEPT);
         let with_earlier = first.saturating_sub(2 * KEPT)..kept.end;
@@ -134,9 +141,14 @@ impl Rolling<'_> {
         if let Some((keys, pattern)) = keys.as_ref().zip(self.pattern.as_ref()) {
             task.start = Start::Near(keys.basis(pattern));
         }
+        let mut rounded_up = None;
+        if self.rounds_up && outlook == Outlook::Plan && nodes == 0 {
+            rounded_up = self.dive_rounded_up(monitor, &sub_mip, controls, &is_kept);
+            task.cutoff = rounded_up.as_ref().map_or(task.cutoff, |x| sub_mip.program.linear_cost(x));
+        }
         let found = milp::solve(task, timeline.workers, &monitor.budget.clock);
         monitor.budget.count(found.work.nodes, found.work.iterations);
-        let mut solution = found.x?;
+        let mut solution = found.x.or(rounded_up)?;
         self.pattern = keys.map(|keys| keys.pattern(&found.basis));
         let cost = sub_mip.program.linear_cost(&solution);
         let allowed_excess = self.allowed_excess_per_step * kept.len() as f64;
@@ -148,6 +160,27 @@ impl Rolling<'_> {
         }
         sub_mip.values(&solution).into_iter().for_each(|(column, value)| self.x[column] = value);
         Some(())
+    }
+
+    /// A dive with every unit on in the steps that are kept, wherever the plan uses it at all.
+    fn dive_rounded_up(
+        &self,
+        monitor: &mut Monitor<'_>,
+        sub_mip: &SubMip,
+        controls: Controls,
+        is_kept: &dyn Fn(usize) -> bool,
+    ) -> Option<Vec<f64>> {
+        let mut task = Task { controls, ..self.timeline.task(sub_mip, f64::INFINITY, 0.0, 0) };
+        let bounds = &mut task.program.bounds;
+        for (index, &column) in sub_mip.columns.iter().enumerate() {
+            if is_kept(column) && self.timeline.states.binary_search(&column).is_ok() {
+                let count = (self.x[column] - LEAST_USED_STATE).ceil();
+                bounds.lower[index] = count.max(bounds.lower[index]).min(bounds.upper[index]);
+            }
+        }
+        let found = milp::solve(task, self.timeline.workers, &monitor.budget.clock);
+        monitor.budget.count(found.work.nodes, found.work.iterations);
+        found.x
     }
 
     /// The window's part of the master, with the earlier columns fixed.
