@@ -17,6 +17,7 @@ slow_tests=(
   simulate::a_killed_simulation simulate::a_year simulation::random_cases site_rules::the_sites_with_proved
   sites::each_feature sites::twins solve::exit_codes stored::a_damaged_parquet
   costs::the_optimum_is_that_of costs::the_stored_cases tariffs::random tariffs::continued tariffs::no_value
+  carriers::operation::lazy_outages export::a_model_with_carriers
 )
 
 skips=()

@@ -2,6 +2,7 @@
 
 mod appraise;
 mod bench;
+mod carrier_state;
 mod carriers;
 mod cases;
 mod certificates;

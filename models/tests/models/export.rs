@@ -32,6 +32,16 @@ fn cost_in_highs(path: &Path) -> Option<f64> {
 }
 
 #[test]
+fn a_model_with_carriers_reads_back_with_its_cost() {
+    let (folder, case) = (tempfile::tempdir().unwrap(), crate::support::stored("carriers/carrier-1.toml"));
+    for (name, format) in [("model.lp", ExportFormat::Lp), ("model.mps", ExportFormat::Mps)] {
+        let path = folder.path().join(name);
+        std::fs::write(&path, export(&case, &settings(Formulation::Copperplate), format).unwrap()).unwrap();
+        crate::support::assert_near(cost_in_scip(&path).unwrap(), 250.489, 2e-3);
+    }
+}
+
+#[test]
 fn every_formulation_reads_back_with_its_cost() {
     let folder = tempfile::tempdir().unwrap();
     let hostile = std::fs::read_to_string(small_file("feeder.toml")).unwrap();

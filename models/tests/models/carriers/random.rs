@@ -7,7 +7,7 @@ use toml::{Table, Value};
 
 /// What a converter takes and gives, the range of its efficiency, and how likely it is.
 const CONVERTERS: [(&str, &str, [f64; 2], f64); 7] = [
-    ("oil", "heat", [0.7, 0.95], 0.85),
+    ("biogas", "heat", [0.7, 0.95], 0.85),
     ("electricity", "heat", [1.0, 4.0], 0.6),
     ("heat", "cold", [0.5, 0.9], 0.7),
     ("electricity", "cold", [2.0, 5.0], 0.7),
@@ -42,7 +42,7 @@ pub fn with_carriers(seed: u64, toml: &str) -> String {
     names.iter().for_each(|name| parts.carrier(name));
     parts.fuel(plain.steps as f64 * plain.step_h);
     for (number, (from, to, efficiencies, chance)) in CONVERTERS.into_iter().enumerate() {
-        let is_known = |name| names.contains(&name) || ["oil", "electricity"].contains(&name);
+        let is_known = |name| names.contains(&name) || ["biogas", "electricity"].contains(&name);
         if is_known(from) && is_known(to) && parts.dice.chance(chance) {
             parts.converter(number, [from, to], efficiencies);
         }
@@ -109,7 +109,8 @@ impl Parts {
     fn fuel(&mut self, hours: f64) {
         let (dice, kwh) = (&mut self.dice, self.thermal_kw * hours);
         let prices = dice.series(0.2 * dice.price, 0.8 * dice.price);
-        let keys = format!("name = 'oil'\nprice = {prices:?}\n{}", dice.maybe(0.25, "stock", 0.2 * kwh, kwh));
+        let keys =
+            format!("name = 'biogas'\nprice = {prices:?}\n{}", dice.maybe(0.25, "stock", 0.2 * kwh, kwh));
         self.add("fuel", &keys);
     }
 

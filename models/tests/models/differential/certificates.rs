@@ -11,6 +11,7 @@ use mguc_instances::Case;
 use mguc_models::{Control, Formulation, Method, Settings, Solver, Status, solve, solve_with, verify};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 const WORK_LIMIT: u64 = 60_000;
 const REFERENCE_WORK_LIMIT: u64 = 3_000;
@@ -70,22 +71,28 @@ fn outcome(case: &Case, mut settings: Settings) -> Result<String, String> {
     })
 }
 
-#[test]
-fn the_certificates_of_random_cases_are_verified_and_hold_against_scip() {
+/// Fails on any fault. Returns how many cases are proved to be closed, and how many to be infeasible.
+pub(super) fn tally_of(family: &str, numbers: Range<u64>, drawn: fn(u64) -> String) -> [usize; 2] {
     let one = |number: u64| {
         let text = drawn(number);
         let outcome =
             outcome(&parse(&text), settings_for(number)).unwrap_or_else(|fault| format!("FAULT: {fault}"));
         if outcome != CLOSED && outcome != INFEASIBLE {
-            save("certificates", number, &text, &outcome);
+            save(family, number, &text, &outcome);
         }
         outcome
     };
     let mut tally = BTreeMap::new();
-    for outcome in numbers(48).par_bridge().map(one).collect::<Vec<_>>() {
+    for outcome in numbers.par_bridge().map(one).collect::<Vec<_>>() {
         *tally.entry(outcome).or_insert(0) += 1;
     }
-    println!("certificates: {tally:#?}");
+    println!("{family}: {tally:#?}");
     assert!(tally.keys().all(|outcome| !outcome.starts_with("FAULT")));
-    assert!(!are_the_usual_cases() || tally[CLOSED] >= 28 && tally[INFEASIBLE] >= 12);
+    [CLOSED, INFEASIBLE].map(|outcome| tally.get(outcome).copied().unwrap_or(0))
+}
+
+#[test]
+fn the_certificates_of_random_cases_are_verified_and_hold_against_scip() {
+    let [closed, infeasible] = tally_of("certificates", numbers(48), drawn);
+    assert!(!are_the_usual_cases() || closed >= 28 && infeasible >= 12);
 }

@@ -1,5 +1,6 @@
 //! The default method against SCIP on random cases. `just differential` runs thousands.
 
+mod carriers;
 mod certificates;
 mod sizing;
 mod windows;
