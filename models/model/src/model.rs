@@ -3,7 +3,7 @@
 use crate::amount::Definition;
 use crate::powers::Exchange;
 use crate::sizes::{Share, Sizes};
-use crate::{Builder, Flows, Powers, Problem, Subject};
+use crate::{Builder, Flows, Powers, Subject};
 use fnv::FnvHashMap;
 use good_lp::{Expression, Variable};
 use mguc_program::duality::add_implied_bounds;
@@ -99,25 +99,6 @@ impl Model {
     pub(crate) fn shares(&self, subject: Subject) -> [Share; 2] {
         let sizes = self.sizes.iter().find(|sizes| sizes.subject == subject);
         [Share(sizes.and_then(|own| own.power)), Share(sizes.and_then(|own| own.energy))]
-    }
-
-    /// The powers of the store with this index among all stores.
-    pub(crate) fn exchange_of(&self, problem: &Problem<'_>, index: usize, step: usize) -> Exchange {
-        match index.checked_sub(problem.case.storages.len()) {
-            Some(own) => self.carrier_exchanges[own][step],
-            None => self.powers[step].exchange(Subject::Storage(index)),
-        }
-    }
-
-    /// The columns by which a step can throw energy away, each with its unit as a share of the base power, up to 1.
-    pub fn wasteful_columns(&self, problem: &Problem<'_>, step: usize) -> impl Iterator<Item = (usize, f64)> {
-        let links =
-            self.powers[step].links.iter().filter(|link| link.can_waste).map(|link| (link.variable, 1.0));
-        let stores =
-            self.carrier_exchanges.iter().zip(problem.case.storages.len()..).map(move |(own, index)| {
-                (own[step].supplied, (problem.base_kw_of(Subject::Storage(index)) / problem.base_kw).min(1.0))
-            });
-        links.chain(stores).map(|(variable, share)| (self.builder.column(variable), share))
     }
 
     /// The columns that say what is built, in rising order.

@@ -146,6 +146,27 @@ impl Component for Storages {
     }
 }
 
+impl Model {
+    /// The powers of the store with this index among all stores.
+    pub(crate) fn exchange_of(&self, problem: &Problem<'_>, index: usize, step: usize) -> Exchange {
+        match index.checked_sub(problem.case.storages.len()) {
+            Some(own) => self.carrier_exchanges[own][step],
+            None => self.powers[step].exchange(Subject::Storage(index)),
+        }
+    }
+
+    /// The columns by which a step can throw energy away, each with its unit as a share of the base power, up to 1.
+    pub fn wasteful_columns(&self, problem: &Problem<'_>, step: usize) -> impl Iterator<Item = (usize, f64)> {
+        let links =
+            self.powers[step].links.iter().filter(|link| link.can_waste).map(|link| (link.variable, 1.0));
+        let stores =
+            self.carrier_exchanges.iter().zip(problem.case.storages.len()..).map(move |(own, index)| {
+                (own[step].supplied, (problem.base_kw_of(Subject::Storage(index)) / problem.base_kw).min(1.0))
+            });
+        links.chain(stores).map(|(variable, share)| (self.builder.column(variable), share))
+    }
+}
+
 fn declare_powers(b: &mut Builder, problem: &Problem<'_>, index: usize, step: usize) -> Exchange {
     let (subject, (charge_kw, discharge_kw)) =
         (Subject::Storage(index), power_limits_kw(problem.case.store(index)));
