@@ -64,4 +64,8 @@ pub enum Stage {
     SizePlanes,
     /// Each window of the Lagrangian decomposition had its own priced copy of the sizes.
     PricedSizes,
+    /// Single steps were solved exactly, which gave Lagrangian cuts.
+    LagrangianCuts,
+    /// The spatial search split the range of a column that couples the steps.
+    SpatialBranching,
 }

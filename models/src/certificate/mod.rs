@@ -112,7 +112,7 @@ fn adopt(solution: &mut Solution, proof: Proof, aim: Aim, seconds: f64) {
             *reason = format!(
                 "the search reached its half of the time limit, and the certificate leaves a gap: {shortfall}"
             );
-        } else if reason == decomposed::INEXACT {
+        } else if reason.starts_with(decomposed::INEXACT) {
             // No other solver can close a certified gap, as the search's reason suggests.
             *reason = format!("the certificate leaves a gap: {}", turns::INEXACT);
         } else if bound.is_some_and(|bound| !aim.is_reached_by(bound)) {

@@ -5,6 +5,7 @@ use super::dispatch::{Dispatch, REDUCED_TIE_BREAKS};
 use super::fallback_reason::FallbackReason;
 use super::master::Master;
 use super::recovery::Recovery;
+use super::spatial::SpatialSearch;
 use crate::known::Fault;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
@@ -18,6 +19,7 @@ const MOST_DISPATCHED_COLUMNS: usize = 10_000;
 pub(super) struct Decomposition {
     pub master: Master,
     pub recovery: Recovery,
+    pub spatial: SpatialSearch,
     /// The incumbent of the mixed-integer relaxation, with its cost.
     pub relaxed_incumbent: Option<(f64, Vec<f64>)>,
     /// The time to allow for making a schedule.
@@ -48,6 +50,7 @@ impl Decomposition {
         Ok(Self {
             master,
             recovery: Recovery::default(),
+            spatial: SpatialSearch::default(),
             relaxed_incumbent: None,
             dispatch_s: 0.0,
             evaluated: HashMap::new(),
@@ -65,6 +68,15 @@ impl Decomposition {
         let finest = 1e-7 * monitor.incumbent.magnitude(relaxed);
         let nearly_relaxed = relaxed - (0.5 * monitor.tolerance(relaxed)).max(finest);
         Some(closing.filter(|&closing| closing < relaxed - finest).unwrap_or(nearly_relaxed))
+    }
+
+    /// Whether the spatial search should take over from the search of the relaxation.
+    pub fn is_spatial_search_due(&self, monitor: &Monitor<'_>) -> bool {
+        self.relaxed_incumbent.as_ref().is_some_and(|relaxed| self.spatial.is_due(monitor, relaxed.0))
+    }
+
+    pub fn are_lagrangian_cuts_due(&self, monitor: &Monitor<'_>) -> bool {
+        self.spatial.are_root_cuts_due(monitor, self.evaluated.len())
     }
 
     /// The values of the size columns at the incumbent of the relaxation.

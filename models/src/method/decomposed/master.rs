@@ -195,6 +195,14 @@ impl Master {
         }
     }
 
+    /// Under an audit, checks the rows and the `bound` of this copy of the master, if the known solution lies in it.
+    pub fn audit_node(&mut self, monitor: &Monitor<'_>, node: &Program, bound: f64) {
+        self.audit_rows(&monitor.observer);
+        if let Some(audit) = &mut self.audit {
+            audit.audit_node(monitor, node, bound);
+        }
+    }
+
     /// Does `job` for each item, on the solve's threads. The results keep their order.
     pub fn for_each<T: Send, R: Send>(
         &self,
@@ -258,6 +266,17 @@ impl Master {
 
     /// Adds the Benders cuts that `x` violates by more than their share of `tolerance`. Returns their number.
     pub fn add_benders_cuts(&mut self, monitor: &mut Monitor<'_>, x: &[f64], tolerance: f64) -> usize {
+        self.add_benders_cuts_in(monitor, x, tolerance, |_| true)
+    }
+
+    /// The same, in the steps that are `wanted`.
+    pub fn add_benders_cuts_in(
+        &mut self,
+        monitor: &mut Monitor<'_>,
+        x: &[f64],
+        tolerance: f64,
+        wanted: impl Fn(usize) -> bool,
+    ) -> usize {
         let least_violation =
             (tolerance / (TYPICAL_STEP_COST * self.subproblems.len() as f64)).max(LEAST_VIOLATION);
         let (problem, clock) = (monitor.problem, &monitor.budget.clock);
@@ -274,7 +293,9 @@ impl Master {
                 if value.abs() < 1e-8 { 0.0 } else { value.min(bounds.upper[column]) }
             };
             let values: Vec<f64> = links.iter().map(|link| snapped(link.0)).collect();
-            if last.is_empty() || values.iter().zip(&*last).any(|(now, before)| (now - before).abs() > 1e-8) {
+            let has_moved =
+                last.is_empty() || values.iter().zip(&*last).any(|(now, before)| (now - before).abs() > 1e-8);
+            if has_moved && wanted(subproblem.index) {
                 last.clone_from(&values);
                 work.push((subproblem, values));
             }
@@ -333,6 +354,20 @@ impl Master {
             self.program_mut().rows.push(Row::at_most(Subject::System.at(step)(Name::CUT), terms, upper));
         }
         can_bind
+    }
+
+    /// The cut `terms ≥ least` as a row whose largest coefficient is 1. Returns `None` if it says nothing.
+    pub fn row_at_least(&self, step: usize, terms: &[(usize, f64)], least: f64) -> Option<Row> {
+        let program = self.program();
+        let size = |term: &(usize, f64)| term.1.abs() * program.units[term.0];
+        let scale = terms.iter().map(size).fold(1.0, f64::max);
+        // Solvers drop tiny coefficients without relaxing the right-hand side.
+        let (tiny, kept): (Vec<_>, Vec<_>) = terms.iter().partition(|term| size(term) <= 1e-7 * scale);
+        let (lowest, highest) = program.bounds.activity_range(&kept);
+        let least = (least - program.bounds.activity_range(&tiny).1).min(highest + scale);
+        let negated = kept.iter().map(|&(column, coefficient)| (column, -coefficient / scale)).collect();
+        (least > lowest && !kept.is_empty())
+            .then(|| Row::at_most(Subject::System.at(step)(Name::CUT), negated, -least / scale))
     }
 
     /// Makes the charging binary integral wherever `x` charges and discharges at once. Returns their number.

@@ -7,12 +7,13 @@ use crate::record::News;
 use mguc_milp::{KNOWN_TOLERANCE, KnownSolution};
 use mguc_model::Model;
 use mguc_program::scaling::row_scale;
-use mguc_program::{Program, Row};
+use mguc_program::{Bounds, Program, Row};
 use mguc_schedule::Result;
 
 pub(super) struct MasterAudit {
     known: KnownSolution,
     audited_rows: usize,
+    root: Bounds,
 }
 
 impl MasterAudit {
@@ -58,7 +59,7 @@ impl MasterAudit {
         if !known.is_within(&master.bounds) {
             monitor.observer.publish(News::Excluded("the master's bounds".into()));
         }
-        Ok(Some(Self { known, audited_rows: 0 }))
+        Ok(Some(Self { known, audited_rows: 0, root: master.bounds.clone() }))
     }
 
     pub fn known(&self) -> KnownSolution {
@@ -69,6 +70,26 @@ impl MasterAudit {
     pub fn audit_rows(&mut self, observer: &Observer<'_>, master: &Program) {
         self.known.audit_rows(&master.rows[self.audited_rows..], "a row of the master");
         self.audited_rows = master.rows.len();
+        self.report(observer);
+    }
+
+    /// Audits a node's own rows, which follow the master's, and its bound.
+    pub fn audit_node(&mut self, monitor: &Monitor<'_>, node: &Program, bound: f64) {
+        let Bounds { lower, upper } = &node.bounds;
+        // With a tolerance here, the solution could lie in a node whose cuts it need not satisfy.
+        let is_within =
+            |(column, &value): (usize, &f64)| (lower[column] - 1e-9..=upper[column] + 1e-9).contains(&value);
+        let narrowed = |own: &(usize, &f64)| {
+            (lower[own.0], upper[own.0]) != (self.root.lower[own.0], self.root.upper[own.0])
+        };
+        if self.known.x.iter().enumerate().filter(narrowed).all(is_within) {
+            self.known.audit_rows(&node.rows[self.audited_rows..], "a cut of a spatial node");
+            monitor.audit_bound(bound, "the bound of a spatial node");
+            self.report(&monitor.observer);
+        }
+    }
+
+    fn report(&mut self, observer: &Observer<'_>) {
         if let Some(what) = self.known.exclusion.take() {
             observer.publish(News::Excluded(what));
         }

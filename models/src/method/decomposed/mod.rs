@@ -22,6 +22,7 @@ mod recovery;
 mod root;
 mod sizing;
 mod solver_search;
+mod spatial;
 mod subproblem;
 mod tree;
 pub(crate) mod unit_counts;
@@ -44,8 +45,7 @@ use mguc_program::solver::End;
 use mguc_schedule::{Error, Result};
 
 pub(crate) const INEXACT: &str = "the bound comes from a relaxation that is inexact here: the SOC relaxation may \
-                       dissipate surplus power in losses that no real network has; \
-                       `--solver scip --method direct` can close the gap on small cases";
+                       dissipate surplus power in losses that no real network has";
 
 /// A conclusion, or the reason to fall back on the whole model.
 type Ending = std::result::Result<Conclusion, FallbackReason>;
@@ -125,9 +125,10 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Ending> {
         // The SOC relaxation is solved, but it is inexact at its optimum.
         (Ok(_), Some(linearisation)) => {
             convex_concave::search_commitments(monitor, &state.master, linearisation)?;
+            state.spatial.finish(&mut state.master, monitor)?;
             match monitor.termination() {
                 Some(conclusion) => Ok(conclusion),
-                None if monitor.incumbent.cost().is_some() => Ok(Conclusion::Open(INEXACT.into())),
+                None if monitor.incumbent.cost().is_some() => Ok(Conclusion::Open(inexact_reason(&state))),
                 None => Err(FallbackReason::NoAcFeasibleSchedule),
             }
         }
@@ -137,4 +138,13 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Ending> {
             .take()
             .map_or(FallbackReason::StalledCuts, FallbackReason::Rejected)),
     })
+}
+
+fn inexact_reason(state: &Decomposition) -> String {
+    let advice = if state.spatial.could_go_on() {
+        "the spatial search has slowed down, and goes on only if it has a `--time-limit`"
+    } else {
+        "`--solver scip --method direct` can close the gap on small cases"
+    };
+    format!("{INEXACT}; {advice}")
 }

@@ -23,6 +23,8 @@ const MOST_STEPS_FOR_CUTS_FIRST: usize = 2000;
 /// A large fleet's nodes are dear, so each round begins with the local search, which goes on while it gains.
 const MOST_PASSES_FOR_A_FLEET: usize = 4;
 const FIRST_NODES: u64 = 200;
+/// The tree starts again if Lagrangian cuts close this share of its root's gap.
+const RESTART_SHARE: f64 = 0.1;
 
 /// Goes on until the solve is finished, or only the solver's own search is left to try.
 /// Returns whether the tree has proved the master infeasible.
@@ -39,10 +41,23 @@ pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Resul
     if monitor.is_finished() {
         return Ok(false);
     }
+    let is_infeasible = loop {
+        if let Some(is_infeasible) = search_in_rounds(state, monitor)? {
+            break is_infeasible;
+        }
+    };
+    // The root counts now. An infeasible tree leaves that node to the solver which must agree.
+    monitor.budget.spend_nodes(u64::from(!is_infeasible));
+    Ok(is_infeasible)
+}
+
+/// Returns whether the tree has proved the master infeasible, or `None` if Lagrangian cuts call for a new root.
+fn search_in_rounds(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<Option<bool>> {
+    let (times, is_large_fleet) = (monitor.problem.case.steps, fleet::is_large(monitor.problem));
     let (mut tree, root) = MasterTree::solve_root(state, monitor);
     let fractional = state.master.fractional(&root.x).len();
     let mut windows = Windows::new(root);
-    let mut nodes = FIRST_NODES;
+    let (mut nodes, root_bound) = (FIRST_NODES, monitor.incumbent.bound());
     for round in 0.. {
         if is_large_fleet {
             for _ in 0..MOST_PASSES_FOR_A_FLEET {
@@ -63,6 +78,9 @@ pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Resul
         if tree.is_exhausted() || monitor.is_finished() {
             break;
         }
+        if add_lagrangian_cuts(state, monitor, root_bound)? {
+            return Ok(monitor.termination().map(|_| false));
+        }
         if !is_large_fleet {
             improve(state, monitor, tree.lp_solution(), round, nodes)?;
         }
@@ -71,9 +89,30 @@ pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Resul
         windows.round(state, monitor, nodes)?;
         nodes *= 2;
     }
-    // The root counts now. An infeasible tree leaves that node to the solver which must agree.
-    monitor.budget.spend_nodes(u64::from(!tree.is_infeasible()));
-    Ok(tree.is_infeasible())
+    Ok(Some(tree.is_infeasible()))
+}
+
+/// Gives the spatial search its turn, if that is due. Returns whether it has raised the LP's bound so far past
+/// `root_bound` that a new tree would do better.
+fn add_lagrangian_cuts(
+    state: &mut Decomposition,
+    monitor: &mut Monitor<'_>,
+    root_bound: Option<f64>,
+) -> Result<bool> {
+    if state.is_spatial_search_due(monitor) {
+        state.spatial.run(&mut state.master, monitor)?;
+    } else if state.are_lagrangian_cuts_due(monitor) {
+        state.spatial.cut_root(&mut state.master, monitor)?;
+    } else {
+        return Ok(false);
+    }
+    if monitor.termination().is_some() {
+        return Ok(true);
+    }
+    let bounds = state.master.program().bounds.clone();
+    let lp_bound = state.master.solve_lp(monitor, &bounds)?.bound;
+    let values = lp_bound.zip(root_bound).zip(monitor.incumbent.cost());
+    Ok(values.is_some_and(|((now, before), cost)| now - before > RESTART_SHARE * (cost - before)))
 }
 
 /// One pass of RINS around the LP solution `x`, and one of the local search. Returns whether either has gained.

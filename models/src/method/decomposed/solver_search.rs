@@ -14,6 +14,11 @@ pub(super) fn run(
 ) -> Result<std::result::Result<End, FallbackReason>> {
     let mut gap_share = 0.5;
     while !monitor.is_finished() {
+        if state.is_spatial_search_due(monitor) {
+            monitor.end_root(None);
+            state.spatial.run(&mut state.master, monitor)?;
+            continue;
+        }
         let cutoff = state.cutoff(monitor);
         if cutoff.zip(monitor.incumbent.bound()).is_some_and(|(cutoff, bound)| bound >= cutoff) {
             monitor.end_root(monitor.incumbent.bound());

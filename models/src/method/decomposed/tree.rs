@@ -97,6 +97,11 @@ impl MasterTree {
     ) -> Result<()> {
         let last_node = self.tree.nodes + nodes;
         while !self.is_exhausted() && !monitor.is_finished() && self.tree.nodes < last_node {
+            if monitor.budget.quick.is_none()
+                && (state.is_spatial_search_due(monitor) || state.are_lagrangian_cuts_due(monitor))
+            {
+                break;
+            }
             state.master.audit_rows(&monitor.observer);
             self.tree.add_new_rows(state.master.program(), &self.scaling);
             let cutoff = state.cutoff(monitor).unwrap_or(f64::INFINITY);

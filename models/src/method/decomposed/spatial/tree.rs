@@ -1,0 +1,199 @@
+//! Branch and bound over the ranges of the columns that couple the steps.
+
+use super::branching::{self, Split};
+use super::bundle::{Ascent, Bundle, Goal};
+use super::node_master::LocalCuts;
+use super::schedules;
+use crate::method::decomposed::master::Master;
+use crate::monitor::Monitor;
+use crate::stage::Stage;
+use mguc_program::Bounds;
+use mguc_schedule::Result;
+
+/// The first turn's effort: at least this, and so much for each column of the steps' programs. Each later turn
+/// doubles the total. Ten million take about five seconds.
+const LEAST_FIRST_EFFORT: u64 = 10_000_000;
+const FIRST_EFFORT_PER_COLUMN: u64 = 1500;
+const EFFORT_PER_PIVOT: u64 = 50;
+/// Unless it has a time limit to use up, the search ends after so many turns, or after one that leaves this share of
+/// the gap.
+const MOST_TURNS: u32 = 5;
+const STALLED_SHARE: f64 = 0.7;
+/// How often a node's master may return to a commitment that its cuts should have settled.
+const MOST_RETURNS: usize = 2;
+
+pub(in crate::method::decomposed) struct SpatialTree {
+    bundle: Bundle,
+    local_cuts: LocalCuts,
+    has_cut_root: bool,
+    open: Vec<Node>,
+    /// The least bound of the nodes that are no longer open.
+    closed_bound: f64,
+    turns: u32,
+}
+
+#[derive(Clone)]
+struct Node {
+    /// The columns that branching has narrowed, with their bounds.
+    ranges: Vec<(usize, f64, f64)>,
+    bound: f64,
+    /// By step, where the bundle method starts. The root has none.
+    prices: Vec<Vec<f64>>,
+}
+
+/// The bound that settles a node, and the gap that it leaves. There must be an incumbent.
+fn cutoff(monitor: &Monitor<'_>) -> (f64, f64) {
+    let cost = monitor.incumbent.cost().expect("the search starts with an incumbent");
+    let tolerance = 0.98 * monitor.tolerance(cost).max(monitor.incumbent.noise(cost));
+    (cost - tolerance, tolerance)
+}
+
+impl SpatialTree {
+    pub fn new(master: &Master, monitor: &Monitor<'_>) -> Self {
+        Self {
+            bundle: Bundle::new(master, monitor),
+            local_cuts: LocalCuts::default(),
+            has_cut_root: false,
+            open: vec![Node { ranges: Vec::new(), bound: f64::NEG_INFINITY, prices: Vec::new() }],
+            closed_bound: f64::INFINITY,
+            turns: 0,
+        }
+    }
+
+    /// Whether it could still raise the bound.
+    pub fn has_open_nodes(&self) -> bool {
+        !self.open.is_empty()
+    }
+
+    /// Adds the Lagrangian cuts of the master's LP relaxation, within two turns' effort.
+    pub fn cut_root(&mut self, master: &mut Master, monitor: &mut Monitor<'_>) -> Result<()> {
+        while !self.has_cut_root && self.turns < 2 && monitor.termination().is_none() {
+            self.begin_turn();
+            self.ascend_at_root(master, monitor)?;
+        }
+        Ok(())
+    }
+
+    /// Searches until the gap is closed or no node is left. It ends when it stalls, unless it is to `persist`.
+    pub fn run(&mut self, master: &mut Master, monitor: &mut Monitor<'_>, persist: bool) -> Result<()> {
+        let gap = |monitor: &Monitor<'_>| monitor.incumbent.gap().unwrap_or(f64::INFINITY);
+        let is_over = |monitor: &Monitor<'_>| monitor.is_finished() || monitor.termination().is_some();
+        monitor.observer.hand_over(monitor.settings.leading_solver(), monitor.observer.job());
+        while self.has_open_nodes() && !is_over(monitor) && (persist || self.turns < MOST_TURNS) {
+            let before = gap(monitor);
+            self.begin_turn();
+            self.ascend_at_root(master, monitor)?;
+            while !self.bundle.is_spent(monitor) && !is_over(monitor) {
+                self.open.sort_by(|a, b| b.bound.total_cmp(&a.bound));
+                let Some(node) = self.open.pop() else { break };
+                self.visit(master, monitor, node)?;
+            }
+            if !persist && gap(monitor) > STALLED_SHARE * before {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn begin_turn(&mut self) {
+        let columns: usize = self.bundle.hulls.iter().map(|hull| hull.program.program.columns()).sum();
+        let first = LEAST_FIRST_EFFORT.max(FIRST_EFFORT_PER_COLUMN * columns as u64);
+        self.bundle.most_effort = self.bundle.effort + self.bundle.effort.max(first);
+        self.turns += 1;
+    }
+
+    fn ascend_at_root(&mut self, master: &mut Master, monitor: &mut Monitor<'_>) -> Result<()> {
+        if self.has_cut_root {
+            return Ok(());
+        }
+        monitor.observer.reach(Stage::LagrangianCuts);
+        let bounds = master.program().bounds.clone();
+        let ascent = self.ascend(master, monitor, &bounds, &bounds);
+        self.has_cut_root = !matches!(ascent, Ascent::Paused);
+        if let Some(bound) = master.solve_lp(monitor, &bounds)?.bound {
+            monitor.raise_bound(bound);
+        }
+        if let Ascent::Short(mixture) = ascent {
+            schedules::recover(master, monitor, &self.bundle.hulls, &mixture);
+        }
+        Ok(())
+    }
+
+    /// Solves the node's master and cuts off its solution, until the node is settled, split or put back.
+    fn visit(&mut self, master: &mut Master, monitor: &mut Monitor<'_>, mut node: Node) -> Result<()> {
+        let mut bounds = master.program().bounds.clone();
+        for &(column, lower, upper) in &node.ranges {
+            (bounds.lower[column], bounds.upper[column]) = (lower, upper);
+        }
+        self.bundle
+            .hulls
+            .iter_mut()
+            .zip(std::mem::take(&mut node.prices))
+            .for_each(|(hull, prices)| hull.prices = prices);
+        monitor.budget.count(u64::from(!node.ranges.is_empty()), 0);
+        let mut settled: Vec<Bounds> = Vec::new();
+        loop {
+            let solved = self.local_cuts.solve(master, monitor, &bounds, cutoff(monitor))?;
+            self.bundle.effort += EFFORT_PER_PIVOT * solved.pivots;
+            node.bound = node.bound.max(solved.bound);
+            monitor.raise_bound(
+                self.open.iter().fold(node.bound.min(self.closed_bound), |least, own| least.min(own.bound)),
+            );
+            let is_new = |own: &Bounds| settled.iter().filter(|&known| known == own).count() <= MOST_RETURNS;
+            let Some(commitment) = solved.commitment.filter(is_new) else { break };
+            match self.ascend(master, monitor, &bounds, &commitment) {
+                Ascent::Reached => {}
+                Ascent::Failed => break,
+                Ascent::Paused => {
+                    self.requeue(node);
+                    return Ok(());
+                }
+                Ascent::Short(mixture) => {
+                    schedules::recover(master, monitor, &self.bundle.hulls, &mixture);
+                    let is_below_cutoff = mixture.cost < cutoff(monitor).0;
+                    if let Some(split) =
+                        branching::choose(&self.bundle.hulls, &mixture, &bounds).filter(|_| is_below_cutoff)
+                    {
+                        monitor.observer.reach(Stage::SpatialBranching);
+                        self.branch(&node, &bounds, &split);
+                        return Ok(());
+                    }
+                }
+            }
+            settled.push(commitment);
+        }
+        self.closed_bound = self.closed_bound.min(node.bound);
+        Ok(())
+    }
+
+    fn requeue(&mut self, node: Node) {
+        self.open.push(Node {
+            prices: self.bundle.hulls.iter().map(|hull| hull.prices.clone()).collect(),
+            ..node
+        });
+    }
+
+    fn branch(&mut self, node: &Node, bounds: &Bounds, split: &Split) {
+        let column = split.column;
+        for (lower, upper) in [(bounds.lower[column], split.below), (split.above, bounds.upper[column])] {
+            let mut child = node.clone();
+            child.ranges.push((column, lower, upper));
+            self.requeue(child);
+        }
+    }
+
+    fn ascend(
+        &mut self,
+        master: &mut Master,
+        monitor: &mut Monitor<'_>,
+        node: &Bounds,
+        bounds: &Bounds,
+    ) -> Ascent {
+        let (cutoff, tolerance) = cutoff(monitor);
+        // A little past the cutoff, so that the solvers' tolerances cannot keep the master below it.
+        let goal = Goal { node, bounds, aim: cutoff + 0.1 * tolerance, tolerance };
+        let ascent = self.bundle.ascend(master, monitor, goal);
+        self.bundle.cuts.drain(..).for_each(|cut| self.local_cuts.add(master, monitor, cut));
+        ascent
+    }
+}
