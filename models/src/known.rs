@@ -9,14 +9,14 @@ use crate::Schedule;
 pub enum Fault {
     /// The root's cuts are slightly too deep to be valid.
     DeepCuts,
-    /// The spatial search overstates what each step must cost.
-    DeepLagrangianCuts,
     /// The Lagrangian decomposition counts a cost twice: once for a row, and again for its columns.
     UnpaidShares,
     /// The general solver searches, from a MIP start whose charging binaries may be fractional.
     FractionalStart,
     /// The planes below the cost of the designs lose their slopes.
     FlatPlanes,
+    /// The spatial search overstates what each step must cost.
+    DeepLagrangianCuts,
 }
 
 pub(crate) struct Audit {

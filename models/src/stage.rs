@@ -68,4 +68,6 @@ pub enum Stage {
     LagrangianCuts,
     /// The spatial search split the range of a column that couples the steps.
     SpatialBranching,
+    /// The regulators got whole positions from a search of each step.
+    PositionRounding,
 }

@@ -23,7 +23,7 @@ pub struct Regulator {
     pub(crate) shunt: Shunt,
     pub(crate) lowest_position: i32,
     pub(crate) initial_position: i32,
-    pub(crate) move_cost: f64,
+    pub move_cost: f64,
 }
 
 impl Regulator {

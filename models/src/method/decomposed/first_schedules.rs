@@ -1,11 +1,14 @@
 //! Chooses the heuristics that give the first incumbents, by the shape of the case.
 
 use super::commitments::Decomposition;
+use super::master::Master;
 use super::windows::{rolling_horizon, unit_rounding};
-use super::{fleet, root};
+use super::{fleet, root, spatial};
 use crate::monitor::Monitor;
 use crate::stage::Stage;
 use mguc_instances::{Case, Period};
+use mguc_model::names;
+use mguc_program::Program;
 use mguc_schedule::Result;
 
 /// With more steps, the first commitment comes from the rolling horizon.
@@ -14,10 +17,10 @@ const MOST_STEPS_FOR_A_DIVE: usize = 200;
 const MOST_COLUMNS_FOR_A_SECOND_SCHEDULE: usize = 20_000;
 
 /// What needs no solution of the whole LP. A large fleet gets its first bound here too.
-pub(super) fn before_the_root(state: &mut Decomposition, monitor: &mut Monitor<'_>) {
+pub(super) fn before_the_root(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<()> {
     let problem = monitor.problem;
     if is_long(monitor) && problem.network().is_none() && !needs_plan(problem.case) {
-        roll(state, monitor, None);
+        roll(state, monitor, None)?;
     }
     if monitor.has_own_search && fleet::is_large(problem) {
         let (bound, states) = state.master.relax_by_device(monitor);
@@ -25,6 +28,7 @@ pub(super) fn before_the_root(state: &mut Decomposition, monitor: &mut Monitor<'
         monitor.raise_bound(bound);
         round_by_unit(state, monitor, &states);
     }
+    Ok(())
 }
 
 pub(super) fn after_the_root(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<()> {
@@ -36,7 +40,7 @@ pub(super) fn after_the_root(state: &mut Decomposition, monitor: &mut Monitor<'_
         let bounds = state.master.program().bounds.clone();
         match state.master.solve_lp(monitor, &bounds)?.x {
             Some(x) if is_large_fleet => round_by_unit(state, monitor, &x),
-            Some(plan) => roll(state, monitor, Some(plan)),
+            Some(plan) => roll(state, monitor, Some(plan))?,
             None => {}
         }
     }
@@ -47,7 +51,7 @@ pub(super) fn after_the_root(state: &mut Decomposition, monitor: &mut Monitor<'_
     let is_worthwhile = monitor.problem.network().is_some() || monitor.has_own_search;
     if is_wanted
         && is_worthwhile
-        && let Some(x) = root::dive(&mut state.master, monitor)?
+        && let Some(x) = with_positions_last(&mut state.master, monitor, root::dive)?
     {
         monitor.observer.reach(Stage::Dive);
         state.dispatch(monitor, &x);
@@ -70,11 +74,36 @@ fn is_long(monitor: &Monitor<'_>) -> bool {
         && monitor.switches.has_heuristics
 }
 
-fn roll(state: &mut Decomposition, monitor: &mut Monitor<'_>, plan: Option<Vec<f64>>) {
-    if let Some(x) = rolling_horizon::solve(&state.master, monitor, plan) {
+fn roll(state: &mut Decomposition, monitor: &mut Monitor<'_>, plan: Option<Vec<f64>>) -> Result<()> {
+    let rolled = with_positions_last(&mut state.master, monitor, |master, monitor| {
+        Ok(rolling_horizon::solve(master, monitor, plan))
+    });
+    if let Some(x) = rolled? {
         monitor.observer.reach(Stage::Rolling);
         state.adopt(monitor, &x);
     }
+    Ok(())
+}
+
+/// Runs a `heuristic` with the regulators' positions continuous, and then rounds them step by step.
+fn with_positions_last<'a>(
+    master: &mut Master,
+    monitor: &mut Monitor<'a>,
+    heuristic: impl FnOnce(&mut Master, &mut Monitor<'a>) -> Result<Option<Vec<f64>>>,
+) -> Result<Option<Vec<f64>>> {
+    if monitor.problem.regulators.is_empty() {
+        return heuristic(master, monitor);
+    }
+    let set_integral = |program: &mut Program, is_integral: bool| {
+        let columns = program.labels.iter().zip(&mut program.integer);
+        columns.filter(|own| own.0.name == names::ABOVE_POSITION).for_each(|own| *own.1 = is_integral);
+    };
+    set_integral(master.program_mut(), false);
+    let found = heuristic(master, monitor);
+    set_integral(master.program_mut(), true);
+    let Some(mut x) = found? else { return Ok(None) };
+    spatial::round_positions(master, monitor, &mut x);
+    Ok(Some(x))
 }
 
 fn round_by_unit(state: &mut Decomposition, monitor: &mut Monitor<'_>, states: &[f64]) {

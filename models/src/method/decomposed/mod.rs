@@ -84,7 +84,7 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Ending> {
     }
     let needs_schedule = monitor.incumbent.cost().is_none() || !holds_sizes;
     if needs_schedule {
-        first_schedules::before_the_root(&mut state, monitor);
+        first_schedules::before_the_root(&mut state, monitor)?;
     }
     if let Some(infeasible) = root::add_cuts(&mut state.master, monitor)? {
         return Ok(Ok(infeasible));

@@ -36,9 +36,14 @@ impl Subproblem {
     /// Returns up to two Benders cuts at these values of the linking variables: a loss cut, which bounds the
     /// master's loss variable, and a pure feasibility cut.
     pub fn cuts(&mut self, problem: &Problem<'_>, links: &[f64], clock: &Clock) -> Vec<BendersCut> {
+        if !problem.regulators.is_empty() {
+            return self.cuts_with_regulators(problem, links, clock);
+        }
         let (loss_cut, penalty) = match self.sweep(problem, links, true) {
             Some((cut, penalty)) => (Some(cut), Some(penalty)),
-            None if problem.takes_power() => (self.solve(problem, links, true, clock), None),
+            None if problem.takes_power() => {
+                (self.solve(problem, links, true, clock).map(|solved| solved.0), None)
+            }
             None => (None, None),
         };
         // With surplus power the missing power is negative, and can hide a violation elsewhere.
@@ -61,6 +66,21 @@ impl Subproblem {
         loss_cut.into_iter().chain(feasibility_cut).collect()
     }
 
+    /// A position can violate a limit at little penalty, which the master would pay for with losses. So every violation
+    /// gets a feasibility cut.
+    fn cuts_with_regulators(
+        &mut self,
+        problem: &Problem<'_>,
+        links: &[f64],
+        clock: &Clock,
+    ) -> Vec<BendersCut> {
+        let solved = problem.takes_power().then(|| self.solve(problem, links, true, clock)).flatten();
+        let is_feasible =
+            solved.as_ref().is_some_and(|(cut, slack)| *slack <= NOISE && cut.violation >= -NOISE);
+        let feasibility_cut = if is_feasible { None } else { self.feasibility_cut(problem, links, clock) };
+        solved.map(|solved| solved.0).into_iter().chain(feasibility_cut).collect()
+    }
+
     /// From the conic program that minimises the violations alone.
     pub fn feasibility_cut(
         &mut self,
@@ -68,7 +88,9 @@ impl Subproblem {
         links: &[f64],
         clock: &Clock,
     ) -> Option<BendersCut> {
-        self.solve(problem, links, false, clock).filter(|cut| cut.violation > NOISE / 10.0)
+        self.solve(problem, links, false, clock)
+            .map(|solved| solved.0)
+            .filter(|cut| cut.violation > NOISE / 10.0)
     }
 
     fn cut(&self, problem: &Problem<'_>, solved: &SolvedStep<'_>) -> Option<BendersCut> {
@@ -110,14 +132,15 @@ impl Subproblem {
         Some((cut, optimum.penalty))
     }
 
-    /// Minimises the slacks, plus the power missing at the root if `has_missing_power`.
+    /// Minimises the slacks, plus the power missing at the root if `has_missing_power`. Returns the cut, and the sum
+    /// of the slacks.
     fn solve(
         &mut self,
         problem: &Problem<'_>,
         values: &[f64],
         has_missing_power: bool,
         clock: &Clock,
-    ) -> Option<BendersCut> {
+    ) -> Option<(BendersCut, f64)> {
         let mut rounds = 0;
         while !clock.is_up() {
             let (b, powers, flows) = self.build(problem, has_missing_power);
@@ -152,7 +175,11 @@ impl Subproblem {
             let (builder, powers, flows, implied_bounds) = (&b, &powers, &flows, &implied_bounds);
             let solved = SolvedStep { builder, powers, flows, links: values, multipliers, implied_bounds };
             let cut = self.cut(problem, &solved)?;
-            return if answer.status == Status::Optimal { Some(cut) } else { cut.normalised() };
+            if answer.status != Status::Optimal {
+                return Some((cut.normalised()?, f64::INFINITY));
+            }
+            let slacks = b.program.labels.iter().zip(&answer.x).filter(|own| own.0.name == names::SLACK);
+            return Some((cut, slacks.map(|own| own.1).sum()));
         }
         None
     }
@@ -223,7 +250,7 @@ mod tests {
                 let Some((swept, penalty)) = step.sweep(&problem, &links, true) else { continue };
                 // The two methods penalise a violated limit differently.
                 if penalty < NOISE {
-                    let solved = step.solve(&problem, &links, true, &clock).unwrap();
+                    let solved = step.solve(&problem, &links, true, &clock).unwrap().0;
                     let allowed = NOISE + 2e-3 * solved.violation.abs();
                     assert!(
                         (swept.violation - solved.violation).abs() < allowed,
@@ -231,7 +258,7 @@ mod tests {
                     );
                     compared += 1;
                 } else {
-                    assert!(step.solve(&problem, &links, false, &clock).unwrap().violation > 0.0, "{name}");
+                    assert!(step.solve(&problem, &links, false, &clock).unwrap().0.violation > 0.0, "{name}");
                 }
             }
             assert!(compared >= 8, "{name}: {compared}");

@@ -151,15 +151,10 @@ impl Hull {
 
     /// The cheapest exact point that it finds with each coupled column within `reach` of its value in `x`.
     pub fn realise(&mut self, x: &[f64], reach: f64, most_solves: usize, task: Task<'_>) -> Option<Vec<f64>> {
-        let (mut bounds, own) = (self.program.bounds_within(task.bounds), &self.program.program);
+        let mut bounds = self.program.bounds_within(task.bounds);
         for column in self.program.coupled.iter().map(|shared| shared.own) {
-            let (lower, upper) = (&mut bounds.lower[column], &mut bounds.upper[column]);
-            let (value, reach) = (x[column].max(*lower).min(*upper), reach * own.units[column]);
-            (*lower, *upper) = (lower.max(value - reach), upper.min(value + reach));
-            if own.integer[column] {
-                (*lower, *upper) = (lower.ceil(), upper.floor());
-            }
-            if lower > upper {
+            self.program.narrow(&mut bounds, column, x[column], reach);
+            if bounds.lower[column] > bounds.upper[column] {
                 return None;
             }
         }

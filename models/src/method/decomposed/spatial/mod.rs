@@ -8,9 +8,12 @@ mod mixture;
 mod node_master;
 mod partition;
 mod restricted;
+mod rounding;
 mod schedules;
 mod step;
 mod tree;
+
+pub(super) use rounding::round_positions;
 
 use super::master::Master;
 use crate::monitor::Monitor;

@@ -140,6 +140,11 @@ impl SpatialTree {
                 self.open.iter().fold(node.bound.min(self.closed_bound), |least, own| least.min(own.bound)),
             );
             let is_new = |own: &Bounds| settled.iter().filter(|&known| known == own).count() <= MOST_RETURNS;
+            monitor.observer.log(&format!(
+                "A spatial node at depth {} has the bound {:.4}",
+                node.ranges.len(),
+                node.bound * monitor.problem.cost_unit
+            ));
             let Some(commitment) = solved.commitment.filter(is_new) else { break };
             match self.ascend(master, monitor, &bounds, &commitment) {
                 Ascent::Reached => {}

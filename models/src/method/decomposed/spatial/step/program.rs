@@ -136,7 +136,18 @@ impl StepProgram {
         bounds
     }
 
-    /// The same, with a finite bound wherever one row implies it.
+    /// Keeps a column within `reach` of `value`, in its own unit. That crosses its bounds if it leaves an integer
+    /// column no whole number.
+    pub fn narrow(&self, bounds: &mut Bounds, column: usize, value: f64, reach: f64) {
+        let (lower, upper) = (&mut bounds.lower[column], &mut bounds.upper[column]);
+        let (value, reach) = (value.max(*lower).min(*upper), reach * self.program.units[column]);
+        (*lower, *upper) = (lower.max(value - reach), upper.min(value + reach));
+        if self.program.integer[column] {
+            (*lower, *upper) = (lower.ceil(), upper.floor());
+        }
+    }
+
+    /// The `bounds`, with a finite one wherever one row implies it.
     pub(super) fn boxed(&self, bounds: &Bounds) -> Bounds {
         let mut boxed = bounds.clone();
         add_implied_bounds(&self.program, &mut boxed);
