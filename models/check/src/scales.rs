@@ -12,6 +12,7 @@ pub(crate) struct Scales {
 }
 
 impl Scales {
+    /// Candidates count as they are written, since a solver meets its tolerances at that size.
     pub fn of(case: &Case, schedule: &Schedule) -> Self {
         let ceiling_kw = |peak_kw: f64| 10.0 * peak_kw.max(1000.0);
         let largest = |kw: &[f64]| kw.iter().fold(0.0, |most: f64, kw| most.max(kw.abs()));
@@ -48,12 +49,28 @@ impl Scales {
         };
         let load_kw = peak(&|own| own.converters.iter().map(intake_kw).fold(own.peak_load_kw(), f64::max));
         let site_kw = demands_kw.iter().copied().fold(load_kw, f64::max);
-        let of_carrier = |(&demand_kw, flow_kw): (&f64, f64)| {
-            flow_kw.max(demand_kw).min(ceiling_kw(if demand_kw > 0.0 { demand_kw } else { site_kw }))
+        let of_carrier = |(index, flow_kw): (usize, f64)| match demands_kw[index] {
+            // It may stand idle, so its devices say how large it is.
+            0.0 => flow_kw.max(largest_device_kw(case, index).min(site_kw)).min(ceiling_kw(site_kw)),
+            demand_kw => flow_kw.max(demand_kw).min(ceiling_kw(demand_kw)),
         };
         Self {
             electric_kw: electric_kw.max(load_kw).min(ceiling_kw(load_kw)),
-            carriers_kw: demands_kw.iter().zip(flows_kw).map(of_carrier).collect(),
+            carriers_kw: flows_kw.into_iter().enumerate().map(of_carrier).collect(),
         }
     }
+}
+
+/// The most that one device can give of a `carrier`.
+fn largest_device_kw(case: &Case, carrier: usize) -> f64 {
+    let units = case.generators.iter().filter_map(|unit| {
+        unit.by_product
+            .filter(|own| own.carrier == carrier)
+            .map(|own| own.per_kwh * unit.max_kw + own.while_on_kw)
+    });
+    let converters =
+        case.converters.iter().filter(|own| own.to == Medium::Carrier(carrier)).map(|own| own.max_kw);
+    let stores =
+        case.carrier_stores.iter().filter(|own| own.carrier == Some(carrier)).map(|own| own.discharge_max_kw);
+    units.chain(converters).chain(stores).fold(0.0, f64::max)
 }

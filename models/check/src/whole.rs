@@ -11,7 +11,7 @@ use mguc_schedule::{Result, Schedule};
 pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
     schedule.require_fit(case)?;
     other::require_rules(case)?;
-    let mut verdict = check_operation(&case.built(&schedule.sizes), schedule);
+    let mut verdict = check_operation(&case.built(&schedule.sizes), schedule, &Scales::of(case, schedule));
     if let Some((design, mut violations)) = design::check(case, schedule) {
         let investment = design.cost_in(case);
         for cost in verdict.forecasts.iter_mut().map(|own| &mut own.cost).chain([&mut verdict.cost]) {
@@ -24,8 +24,7 @@ pub fn check(case: &Case, schedule: &Schedule) -> Result<Check> {
     Ok(verdict)
 }
 
-fn check_operation(case: &Case, schedule: &Schedule) -> Check {
-    let scales = &Scales::of(case, schedule);
+fn check_operation(case: &Case, schedule: &Schedule, scales: &Scales) -> Check {
     let mut verdicts = Vec::new();
     for ((_, case), schedule) in case.outcomes().zip(schedule.forecasts()) {
         let mut verdict = check_steps(case, schedule, scales);

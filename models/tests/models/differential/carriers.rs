@@ -5,6 +5,7 @@ use super::windows::known_schedule;
 use super::{Strength, are_the_usual_cases, numbers, run_as_written, save, settings_for};
 use crate::candidate_parts::with_candidates;
 use crate::carriers::random::with_carriers;
+use crate::comparison::compare;
 use crate::constraints::random::constrained;
 use crate::random_case::RandomCase;
 use crate::site_parts::perhaps_added;
@@ -34,6 +35,11 @@ fn short(number: u64) -> String {
 fn short_cases_agree_with_scip() {
     let least = Strength { optima: 25, references: 52, finished: 52 };
     run_as_written("carriers", numbers(54), short, |_| false, least);
+}
+
+#[test]
+fn a_solvers_noise_in_an_idle_carrier_passes_the_check() {
+    compare(&parse(&short(111)), &settings_for(111)).unwrap();
 }
 
 #[test]
