@@ -32,6 +32,10 @@ mod prices;
 mod proofs;
 mod properties;
 mod random_case;
+#[cfg(feature = "scip")]
+mod regulator_parts;
+#[cfg(feature = "scip")]
+mod reverse_flow;
 mod rules;
 mod search_controls;
 #[cfg(feature = "scip")]

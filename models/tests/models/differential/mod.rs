@@ -2,7 +2,9 @@
 
 mod carriers;
 mod certificates;
+mod regulators;
 mod sizing;
+mod spatial;
 mod windows;
 
 use crate::comparison::{Comparison, compare};
@@ -72,8 +74,11 @@ fn outcome(comparison: &Comparison) -> String {
 
 /// Keeps a case for a closer look, and prints how to solve it.
 fn save(family: &str, number: u64, text: &str, note: &str) {
-    let (path, settings) =
-        (format!("{}/{family}-{number}.toml", env!("CARGO_TARGET_TMPDIR")), settings_for(number));
+    save_with(family, number, &settings_for(number), text, note);
+}
+
+fn save_with(family: &str, number: u64, settings: &Settings, text: &str, note: &str) {
+    let path = format!("{}/{family}-{number}.toml", env!("CARGO_TARGET_TMPDIR"));
     std::fs::write(&path, text).unwrap();
     println!("{path} --formulation {} -S 3 -R 6 --seed {}: {note}", settings.formulation, settings.seed);
 }
