@@ -34,6 +34,7 @@ mod properties;
 mod random_case;
 #[cfg(feature = "scip")]
 mod regulator_parts;
+mod regulators;
 #[cfg(feature = "scip")]
 mod reverse_flow;
 mod rules;
@@ -44,6 +45,7 @@ mod site_parts;
 mod site_rules;
 mod sites;
 mod sizing;
+mod spatial;
 mod stocks;
 mod support;
 mod tariffs;

@@ -27,7 +27,14 @@ pub fn with_regulators(seed: u64, toml: &str) -> String {
             // The limits lie on a position, or between two.
             let [down, up] = [(); 2].map(|()| step * dice.one_of(&[0.0, 1.0, 2.0, 2.5, 4.0]));
             let cost = dice.maybe(0.6, "tap_cost", 0.0, move_cost);
-            set(branch, &format!("ratio_step = {step:?}\nratio_min = {:?}\nratio_max = {:?}\n{cost}", ratio - down, ratio + up));
+            set(
+                branch,
+                &format!(
+                    "ratio_step = {step:?}\nratio_min = {:?}\nratio_max = {:?}\n{cost}",
+                    ratio - down,
+                    ratio + up
+                ),
+            );
         }
     }
     if taps == 0 || dice.chance(0.5) {

@@ -27,7 +27,8 @@ fn network(dice: &mut Dice) -> String {
     for bus in 2..=dice.buses {
         let from = (bus - dice.one_of(&[1, 1, 2])).max(1);
         let [r, x] = [3.6, 4.5].map(|most| share * dice.between(0.6, most));
-        branches.push(format!("{{ from = {from}, to = {bus}, r_ohm = {r:?}, x_ohm = {x:?}, limit_kva = 3000 }}"));
+        branches
+            .push(format!("{{ from = {from}, to = {bus}, r_ohm = {r:?}, x_ohm = {x:?}, limit_kva = 3000 }}"));
         let kw = share * LOAD_KW * dice.between(0.6, 1.4);
         loads.push(format!("{{ bus = {bus}, p_kw = {kw:?}, q_kvar = {:?} }}", kw * dice.between(0.1, 0.5)));
     }
@@ -65,8 +66,11 @@ fn generator(dice: &mut Dice, number: usize) -> String {
         (0.3, "ramp_up_kw_per_h", 0.6 * kw, kw),
         (1.0, "min_power_factor", 0.8, 0.95),
     ];
-    format!("[[generator]]\nname = 'G{number}'\nbus = {}\nmax_kw = {kw:?}\ninitial_on = {}\n", dice.bus(), dice.chance(0.5))
-        + &keys.map(|(share, key, low, high)| dice.maybe(share, key, low, high)).concat()
+    format!(
+        "[[generator]]\nname = 'G{number}'\nbus = {}\nmax_kw = {kw:?}\ninitial_on = {}\n",
+        dice.bus(),
+        dice.chance(0.5)
+    ) + &keys.map(|(share, key, low, high)| dice.maybe(share, key, low, high)).concat()
 }
 
 fn plant(dice: &mut Dice, number: usize) -> String {

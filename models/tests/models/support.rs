@@ -102,8 +102,14 @@ pub fn expected() -> Vec<Expected> {
     rows
 }
 
+/// Each case of a folder in `cases`, with the cost that the folder's `expected.csv` gives it.
+pub fn proved_costs(folder: &str) -> Vec<(Case, f64)> {
+    let rows = costed(folder, Formulation::Minlp, 3).into_iter();
+    rows.map(|row| (row.case, row.cost.unwrap())).collect()
+}
+
 /// The cases of a folder in `cases` whose `expected.csv` has only a cost for each.
-fn costed(folder: &str, formulation: Formulation) -> Vec<Expected> {
+fn costed(folder: &str, formulation: Formulation, least: usize) -> Vec<Expected> {
     let row = |line: &str| {
         let (file, cost) = line.split_once(',').unwrap();
         let (case, settings) = (stored(&format!("{folder}/{file}")), settings(formulation));
@@ -111,17 +117,17 @@ fn costed(folder: &str, formulation: Formulation) -> Vec<Expected> {
     };
     let table = std::fs::read_to_string(small_file(&format!("../{folder}/expected.csv"))).unwrap();
     let rows: Vec<Expected> = table.lines().skip(1).map(row).collect();
-    assert!(rows.len() >= 6);
+    assert!(rows.len() >= least);
     rows
 }
 
 pub fn site_cases() -> Vec<Expected> {
-    costed("sites", Formulation::Copperplate)
+    costed("sites", Formulation::Copperplate, 6)
 }
 
 /// Those with outages or forecasts.
 pub fn operation_cases() -> Vec<Expected> {
-    let mut rows = costed("operation", Formulation::Minlp);
+    let mut rows = costed("operation", Formulation::Minlp, 6);
     for row in rows.iter_mut().filter(|row| row.case.network.is_none()) {
         row.settings.formulation = Formulation::Copperplate;
     }

@@ -21,11 +21,17 @@ fn drawn(number: u64) -> String {
 
 #[test]
 fn cases_agree_with_scip() {
-    run_as_written("regulators", numbers(48), drawn, |_| false, Strength { optima: 0, references: 0, finished: 0 });
+    run_as_written(
+        "regulators",
+        numbers(48),
+        drawn,
+        |_| false,
+        Strength { optima: 25, references: 47, finished: 47 },
+    );
 }
 
 #[test]
 fn their_certificates_are_verified_and_hold_against_scip() {
     let [closed, infeasible] = tally_of("regulator-certificates", numbers(18), drawn);
-    assert!(!are_the_usual_cases() || closed >= 1 && infeasible >= 1);
+    assert!(!are_the_usual_cases() || closed >= 12 && infeasible >= 4);
 }

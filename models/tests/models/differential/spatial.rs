@@ -30,14 +30,22 @@ fn feeders_with_reverse_flow_close_and_agree_with_scip() {
         settings.solver = if number % 7 == 6 { Solver::Scip } else { Solver::Mguc };
         let result = compare(&parse(&text), &settings);
         if !result.as_ref().is_ok_and(|own| matches!(own.ours.status, Status::Optimal | Status::Infeasible)) {
-            save_with("spatial", number, &settings, &text, &result.as_ref().map_or_else(String::clone, outcome));
+            save_with(
+                "spatial",
+                number,
+                &settings,
+                &text,
+                &result.as_ref().map_or_else(String::clone, outcome),
+            );
         }
         result.ok()
     };
     let comparisons: Vec<Option<Comparison>> = numbers(CASES).par_bridge().map(one).collect();
-    let count = |holds: &dyn Fn(&Comparison) -> bool| comparisons.iter().flatten().filter(|own| holds(own)).count();
+    let count =
+        |holds: &dyn Fn(&Comparison) -> bool| comparisons.iter().flatten().filter(|own| holds(own)).count();
     let cut = count(&|own| has_reached(&own.ours, "lagrangian_cuts"));
-    let confirmed = count(&|own| has_reached(&own.ours, "lagrangian_cuts") && own.scip.status == Status::Optimal);
+    let confirmed =
+        count(&|own| has_reached(&own.ours, "lagrangian_cuts") && own.scip.status == Status::Optimal);
     let branched = count(&|own| has_reached(&own.ours, "spatial_branching"));
     let open = count(&|own| !matches!(own.ours.status, Status::Optimal | Status::Infeasible));
     println!(
@@ -45,7 +53,7 @@ fn feeders_with_reverse_flow_close_and_agree_with_scip() {
         comparisons.len()
     );
     assert!(comparisons.iter().all(Option::is_some));
-    assert!(!are_the_usual_cases() || confirmed >= 1 && branched >= 1 && open <= 1);
+    assert!(!are_the_usual_cases() || confirmed >= 14 && branched >= 1 && open <= 1);
 }
 
 #[test]

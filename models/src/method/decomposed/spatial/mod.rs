@@ -11,6 +11,8 @@ mod restricted;
 mod rounding;
 mod schedules;
 mod step;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub(super) use rounding::round_positions;

@@ -108,7 +108,8 @@ impl SpatialTree {
         }
         monitor.observer.reach(Stage::LagrangianCuts);
         let bounds = master.program().bounds.clone();
-        let ascent = self.ascend(master, monitor, &bounds, &bounds);
+        let goal = Self::goal(monitor, &bounds, &bounds, 0);
+        let ascent = self.ascend(master, monitor, goal);
         self.has_cut_root = !matches!(ascent, Ascent::Paused);
         if let Some(bound) = master.solve_lp(monitor, &bounds)?.bound {
             monitor.raise_bound(bound);
@@ -125,28 +126,18 @@ impl SpatialTree {
         for &(column, lower, upper) in &node.ranges {
             (bounds.lower[column], bounds.upper[column]) = (lower, upper);
         }
-        self.bundle
-            .hulls
-            .iter_mut()
-            .zip(std::mem::take(&mut node.prices))
-            .for_each(|(hull, prices)| hull.prices = prices);
+        for (hull, prices) in self.bundle.hulls.iter_mut().zip(std::mem::take(&mut node.prices)) {
+            hull.prices = prices;
+        }
         monitor.budget.count(u64::from(!node.ranges.is_empty()), 0);
-        let mut settled: Vec<Bounds> = Vec::new();
-        loop {
-            let solved = self.local_cuts.solve(master, monitor, &bounds, cutoff(monitor))?;
-            self.bundle.effort += EFFORT_PER_PIVOT * solved.pivots;
-            node.bound = node.bound.max(solved.bound);
-            monitor.raise_bound(
-                self.open.iter().fold(node.bound.min(self.closed_bound), |least, own| least.min(own.bound)),
-            );
-            let is_new = |own: &Bounds| settled.iter().filter(|&known| known == own).count() <= MOST_RETURNS;
-            monitor.observer.log(&format!(
-                "A spatial node at depth {} has the bound {:.4}",
-                node.ranges.len(),
-                node.bound * monitor.problem.cost_unit
-            ));
-            let Some(commitment) = solved.commitment.filter(is_new) else { break };
-            match self.ascend(master, monitor, &bounds, &commitment) {
+        let mut tried: Vec<Bounds> = Vec::new();
+        while let Some(commitment) = self.solve_master(master, monitor, &mut node, &bounds)? {
+            let returns = tried.iter().filter(|&earlier| *earlier == commitment).count();
+            if returns > MOST_RETURNS {
+                break;
+            }
+            let goal = Self::goal(monitor, &bounds, &commitment, returns);
+            match self.ascend(master, monitor, goal) {
                 Ascent::Reached => {}
                 Ascent::Failed => break,
                 Ascent::Paused => {
@@ -155,20 +146,37 @@ impl SpatialTree {
                 }
                 Ascent::Short(mixture) => {
                     schedules::recover(master, monitor, &self.bundle.hulls, &mixture);
-                    let is_below_cutoff = mixture.cost < cutoff(monitor).0;
-                    if let Some(split) =
-                        branching::choose(&self.bundle.hulls, &mixture, &bounds).filter(|_| is_below_cutoff)
-                    {
+                    let must_split = mixture.cost < cutoff(monitor).0 || returns > 0;
+                    let split = must_split.then(|| branching::choose(&self.bundle.hulls, &mixture, &bounds));
+                    if let Some(split) = split.flatten() {
                         monitor.observer.reach(Stage::SpatialBranching);
                         self.branch(&node, &bounds, &split);
                         return Ok(());
                     }
                 }
             }
-            settled.push(commitment);
+            tried.push(commitment);
         }
         self.closed_bound = self.closed_bound.min(node.bound);
         Ok(())
+    }
+
+    /// Raises the node's bound and the solve's. Returns the best commitment below the cutoff, as bounds that fix it.
+    fn solve_master(
+        &mut self,
+        master: &mut Master,
+        monitor: &mut Monitor<'_>,
+        node: &mut Node,
+        bounds: &Bounds,
+    ) -> Result<Option<Bounds>> {
+        let solved = self.local_cuts.solve(master, monitor, bounds, cutoff(monitor))?;
+        self.bundle.effort += EFFORT_PER_PIVOT * solved.pivots;
+        node.bound = node.bound.max(solved.bound);
+        let (depth, in_currency) = (node.ranges.len(), node.bound * monitor.problem.cost_unit);
+        monitor.observer.log(&format!("A spatial node at depth {depth} has the bound {in_currency:.4}"));
+        let open_bounds = self.open.iter().map(|open| open.bound);
+        monitor.raise_bound(open_bounds.fold(node.bound.min(self.closed_bound), f64::min));
+        Ok(solved.commitment)
     }
 
     fn requeue(&mut self, node: Node) {
@@ -187,16 +195,19 @@ impl SpatialTree {
         }
     }
 
-    fn ascend(
-        &mut self,
-        master: &mut Master,
-        monitor: &mut Monitor<'_>,
-        node: &Bounds,
-        bounds: &Bounds,
-    ) -> Ascent {
+    /// Each time that the master `returns` to a commitment, its steps are solved more closely.
+    fn goal<'a>(monitor: &Monitor<'_>, node: &'a Bounds, bounds: &'a Bounds, returns: usize) -> Goal<'a> {
         let (cutoff, tolerance) = cutoff(monitor);
         // A little past the cutoff, so that the solvers' tolerances cannot keep the master below it.
-        let goal = Goal { node, bounds, aim: cutoff + 0.1 * tolerance, tolerance };
+        Goal {
+            node,
+            bounds,
+            aim: cutoff + 0.1 * tolerance,
+            tolerance: tolerance / 4_f64.powi(returns as i32),
+        }
+    }
+
+    fn ascend(&mut self, master: &mut Master, monitor: &mut Monitor<'_>, goal: Goal<'_>) -> Ascent {
         let ascent = self.bundle.ascend(master, monitor, goal);
         self.bundle.cuts.drain(..).for_each(|cut| self.local_cuts.add(master, monitor, cut));
         ascent
