@@ -129,7 +129,7 @@ fn the_search_for_a_real_schedule_also_switches_flexible_loads() {
 fn the_search_for_a_real_schedule_keeps_its_counts_out_of_the_dispatch() {
     // SCIP proves this cost on the whole model.
     let found = solve(&hard("counted-units"), &seeded(0)).unwrap();
-    assert!(has_reached(&found, "surplus_search") && found.reason.unwrap().contains("relaxation"));
+    assert!(has_reached(&found, "surplus_search") && found.status == Status::Optimal);
     assert_near(found.objective.unwrap(), 13.3194, 1e-3);
 }
 

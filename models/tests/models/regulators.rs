@@ -9,7 +9,7 @@ const WITH_NETWORKS: [Formulation; 4] =
 
 /// Two hours of a heater at `b` that takes 100 kW at 1 pu, behind a tap changer without impedance. So it takes
 /// 100 kW over the squared ratio: 156.25, 123.457, 100, 82.645 and 69.444 kW from position -2 to 2.
-const HEATER: &str = "format = 1\ndemand.loads = [{ bus = 'a', p_kw = 0 }]\n\
+const HEATER: &str = "format = 1\nsteps = 2\ndemand.loads = [{ bus = 'a', p_kw = 0 }]\n\
     [grid]\nbus = 'a'\nvoltage_pu = 1\nimport_max_kw = 1e3\nexport_max_kw = 0\nmax_kvar = 100\nbuy_price = [1, 1]\nsell_price = -9\n\
     [network]\nnominal_kv = 1\nvoltage_min_pu = 0.5\nvoltage_max_pu = 1.4\nshunts = [{ bus = 'b', p_kw = 100 }]\n\
     branches = [{ from = 'a', to = 'b', r_ohm = 0, x_ohm = 0, limit_kva = 1e3, ratio_step = 0.1, ratio_min = 0.8, ratio_max = 1.2 }]\n";
