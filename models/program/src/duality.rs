@@ -9,7 +9,7 @@ use std::ops::Range;
 
 /// A coefficient up to this size is a solver's noise. If its column has a distant bound or none, `FAR` is
 /// used as the bound.
-const NOISE: f64 = 1e-6;
+pub const NOISE: f64 = 1e-6;
 /// In the model's units: a hundred times the peak power, or a step's cost at the peak.
 const FAR: f64 = 100.0;
 

@@ -1,6 +1,7 @@
 //! Bound tightening in one step: by interval arithmetic, and by the reduced costs of a solved relaxation.
 
 use super::program::{Branch, StepProgram};
+use mguc_program::duality::NOISE;
 use mguc_program::{Bounds, Row};
 
 /// A pass goes from the leaves to the root and back.
@@ -40,7 +41,7 @@ impl Tightener<'_> {
         if least > most + FEASIBILITY_TOLERANCE {
             return Err(Empty);
         }
-        let (least, most) = (least.min(most).clamp(lower, upper), most.max(least).clamp(lower, upper));
+        let (least, most) = if least > most { (most.max(lower), least.min(upper)) } else { (least, most) };
         self.has_gained |= most - least < (1.0 - WORTHWHILE_SHARE) * (upper - lower) - FEASIBILITY_TOLERANCE;
         (self.bounds.lower[column], self.bounds.upper[column]) = (least, most);
         Ok(())
@@ -102,51 +103,62 @@ impl StepProgram {
         reduced_costs: &[f64],
         room: f64,
     ) -> Result<(), Empty> {
-        let flow_ranges = self.flow_ranges(bounds, reduced_costs, room);
+        // A dual bound takes a column with a smaller cost to be bounded even where it is not, so those say nothing.
+        let costs: Vec<f64> =
+            reduced_costs.iter().map(|&cost| if cost.abs() > NOISE { cost } else { 0.0 }).collect();
+        let flow_ranges = [0, 1].map(|kind| self.flow_ranges(kind, bounds, &costs, room));
         let mut tightener = Tightener { is_integer: &self.program.integer, bounds, has_gained: false };
-        for (column, &cost) in reduced_costs.iter().enumerate().filter(|cost| *cost.1 != 0.0) {
+        for (column, &cost) in costs.iter().enumerate().filter(|cost| *cost.1 != 0.0) {
             let ([lower, upper], reach) = (tightener.range(column), room / cost.abs());
             tightener
                 .restrict(column, if cost > 0.0 { [lower, lower + reach] } else { [upper - reach, upper] })?;
         }
-        flow_ranges.into_iter().try_for_each(|(flow, range)| tightener.restrict(flow, range))
+        flow_ranges.into_iter().flatten().try_for_each(|(flow, range)| tightener.restrict(flow, range))
     }
 
+    /// The column and the range of each branch's active flow, or for a `kind` of 1 its reactive flow.
+    ///
     /// A flow is the sum of what is taken downstream, and all those terms share the one `room`. That is a
     /// knapsack, and any weight on its constraint bounds it by a sum over the buses.
-    fn flow_ranges(&self, bounds: &Bounds, reduced_costs: &[f64], room: f64) -> Vec<(usize, [f64; 2])> {
-        let price =
-            self.shared().map(|shared| reduced_costs[shared.own].abs()).fold(f64::MIN_POSITIVE, f64::max);
-        let mut ranges = Vec::new();
-        for kind in 0..2 {
-            let mut is_flow = vec![false; reduced_costs.len()];
-            self.branches.iter().for_each(|branch| is_flow[branch.flows[kind]] = true);
-            let [mut leasts, mut mosts] = [(); 2].map(|()| vec![f64::INFINITY; self.branches.len()]);
-            for (sign, mosts) in [(-1.0, &mut leasts), (1.0, &mut mosts)] {
-                for weight in COST_WEIGHTS.map(|weight| weight / price) {
-                    // The most of `sign` times what a bus takes, less the weighted cost of taking it.
-                    let at_bus = |rows: &[usize; 2]| {
-                        let row = &self.program.rows[rows[kind]];
-                        let most = |&(column, coefficient): &(usize, f64)| {
-                            let (cost, [lower, upper]) =
-                                (reduced_costs[column], [bounds.lower[column], bounds.upper[column]]);
-                            let [cheap, dear] = if cost > 0.0 { [lower, upper] } else { [upper, lower] };
-                            let gain = -sign * coefficient;
-                            (gain * cheap).max(gain * dear - weight * cost.abs() * (upper - lower))
-                        };
-                        sign * row.upper
-                            + row.terms.iter().filter(|term| !is_flow[term.0]).map(most).sum::<f64>()
+    fn flow_ranges(&self, kind: usize, bounds: &Bounds, costs: &[f64], room: f64) -> Vec<(usize, [f64; 2])> {
+        let price = self.shared().map(|shared| costs[shared.own].abs()).fold(NOISE, f64::max);
+        let mut is_flow = vec![false; costs.len()];
+        self.branches.iter().for_each(|branch| is_flow[branch.flows[kind]] = true);
+        // By branch, the most of `sign` times its flow.
+        let mosts = |sign: f64| {
+            let mut mosts = vec![f64::INFINITY; self.branches.len()];
+            for weight in COST_WEIGHTS.map(|weight| weight / price) {
+                let at_bus = |rows: &[usize; 2]| {
+                    let row = &self.program.rows[rows[kind]];
+                    let others = row.terms.iter().filter(|term| !is_flow[term.0]);
+                    let most = |&(column, coefficient): &(usize, f64)| {
+                        most_net_gain(
+                            -sign * coefficient,
+                            weight * costs[column],
+                            bounds.lower[column],
+                            bounds.upper[column],
+                        )
                     };
-                    let mut downstream: Vec<f64> = self.balances.iter().map(at_bus).collect();
-                    for (branch, most) in self.branches.iter().zip(mosts.iter_mut()).rev() {
-                        *most = most.min(downstream[branch.to] + weight * room);
-                        downstream[branch.from] += downstream[branch.to];
-                    }
+                    sign * row.upper + others.map(most).sum::<f64>()
+                };
+                let mut downstream: Vec<f64> = self.balances.iter().map(at_bus).collect();
+                for (branch, most) in self.branches.iter().zip(&mut mosts).rev() {
+                    *most = most.min(downstream[branch.to] + weight * room);
+                    downstream[branch.from] += downstream[branch.to];
                 }
             }
-            let ends = leasts.into_iter().zip(mosts).map(|(negated, most)| [-negated, most]);
-            ranges.extend(self.branches.iter().map(|branch| branch.flows[kind]).zip(ends));
-        }
-        ranges
+            mosts
+        };
+        let ranges = mosts(-1.0).into_iter().zip(mosts(1.0)).map(|(negated, most)| [-negated, most]);
+        self.branches.iter().map(|branch| branch.flows[kind]).zip(ranges).collect()
     }
+}
+
+/// The most of `gain · x` from `lower` to `upper`, less `cost` times the distance from the cheaper of the two.
+fn most_net_gain(gain: f64, cost: f64, lower: f64, upper: f64) -> f64 {
+    if (upper - lower).is_infinite() {
+        return f64::INFINITY;
+    }
+    let [cheap, dear] = if cost > 0.0 { [lower, upper] } else { [upper, lower] };
+    (gain * cheap).max(gain * dear - cost.abs() * (upper - lower))
 }
