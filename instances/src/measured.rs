@@ -1,4 +1,4 @@
-//! The measured state of a site: a table for each device, fuel, demand charge or constraint, by its name.
+//! The measured state of a site: a table for each device, regulator, fuel, demand charge or constraint, by its name.
 
 use crate::case_file::{HANDOVER_ENDING, handed_over_keys};
 use crate::device::{Device, KeyError};
@@ -6,8 +6,8 @@ use crate::document::Range::{Any, Flag, NonNegative};
 use crate::document::{Node, Section, Value};
 use crate::error::{InputError, Result, quoted, suggest};
 use crate::{
-    CaseData, FlexibleLoad, Fuel, Generator, Period, PeriodState, State, Storage, UnitState, derive, limits,
-    text,
+    CaseData, FlexibleLoad, Fuel, Generator, Network, Period, PeriodState, Regulator, RegulatorPlace, State,
+    Storage, UnitState, derive, limits, text,
 };
 use std::path::Path;
 
@@ -20,6 +20,7 @@ enum Subject<'a> {
     Storage(&'a Storage),
     FlexibleLoad(&'a FlexibleLoad),
     Other(&'a Device),
+    Regulator(&'a Regulator),
     Fuel(&'a Fuel),
     DemandCharge,
     Constraint,
@@ -32,6 +33,7 @@ impl Subject<'_> {
             Self::Storage(_) => vec!["level_kwh"],
             Self::FlexibleLoad(_) => vec!["delivered_kwh", "on", "for_h"],
             Self::Other(device) => device.schema().carried.iter().map(|carried| carried.0).collect(),
+            Self::Regulator(_) => vec!["position"],
             Self::Fuel(_) => vec!["stock"],
             Self::DemandCharge => vec!["peak_kw"],
             Self::Constraint => vec!["used"],
@@ -39,13 +41,14 @@ impl Subject<'_> {
     }
 }
 
-fn subjects(case: &CaseData) -> Vec<(&str, Subject<'_>)> {
+fn subjects<'a>(case: &'a CaseData, regulators: &'a [Regulator]) -> Vec<(&'a str, Subject<'a>)> {
     let mut all = Vec::new();
     all.extend(case.generators.iter().map(|unit| (&unit.name[..], Subject::Generator(unit))));
     all.extend(case.stores().map(|storage| (&storage.name[..], Subject::Storage(storage))));
     all.extend(case.flexible_loads.iter().map(|load| (&load.name[..], Subject::FlexibleLoad(load))));
     let stateful = case.other_devices.iter().filter(|device| !device.schema().carried.is_empty());
     all.extend(stateful.map(|device| (&device.name[..], Subject::Other(device))));
+    all.extend(regulators.iter().map(|own| (&own.name[..], Subject::Regulator(own))));
     all.extend(case.fuels.iter().map(|fuel| (&fuel.name[..], Subject::Fuel(fuel))));
     all.extend(case.demand_charges.iter().map(|charge| (&charge.name[..], Subject::DemandCharge)));
     let with_periods = case.constraints.iter().filter(|constraint| constraint.over != Period::Step);
@@ -87,7 +90,8 @@ impl Measured {
 
     /// Puts its values into `state`, which is for the start of `case`. Returns the warnings.
     pub fn lay_over(&self, state: &mut State, case: &CaseData) -> Result<Vec<String>> {
-        let (subjects, own_start) = (subjects(case), derive::initial_state(case));
+        let regulators: Vec<_> = case.network.iter().flat_map(Network::regulators).collect();
+        let (subjects, own_start) = (subjects(case, &regulators), derive::initial_state(case));
         let mut warnings = Vec::new();
         for (name, node) in self.tables() {
             let named = || subjects.iter().filter(|own| own.0 == name).map(|own| own.1);
@@ -105,6 +109,7 @@ impl Measured {
                     Subject::Storage(storage) => reader.storage(storage)?,
                     Subject::FlexibleLoad(load) => reader.flexible_load(load)?,
                     Subject::Other(device) => reader.other(device)?,
+                    Subject::Regulator(regulator) => reader.regulator(regulator)?,
                     Subject::Fuel(fuel) => reader.fuel(fuel, own_start.fuel_burnt[name])?,
                     Subject::DemandCharge => reader.demand_charge(case)?,
                     Subject::Constraint => reader.constraint(own_start.constraints[name])?,
@@ -120,8 +125,10 @@ fn is_table(node: &Node) -> bool {
 }
 
 fn unknown_name(name: &str, node: &Node, subjects: &[(&str, Subject<'_>)]) -> InputError {
+    let has_regulators = subjects.iter().any(|own| matches!(own.1, Subject::Regulator(_)));
+    let regulator = if has_regulators || node.get("position").is_some() { " regulator," } else { "" };
     let cause = format!(
-        "the case has no generator, battery, flexible load, fuel or demand charge named {}, and no such constraint over a \
+        "the case has no generator, battery, flexible load,{regulator} fuel or demand charge named {}, and no such constraint over a \
          day, a month or the horizon",
         quoted(name)
     );
@@ -295,6 +302,21 @@ impl Reader<'_> {
                 .or_default()
                 .insert(quantity.to_owned(), value);
         }
+        Ok(())
+    }
+
+    fn regulator(&mut self, regulator: &Regulator) -> Result<()> {
+        let position = self.section.number("position", Any)?;
+        let (lowest, highest) = (*regulator.positions.start(), *regulator.positions.end());
+        if position.fract() != 0.0 || !(f64::from(lowest)..=f64::from(highest)).contains(&position) {
+            let meaning = match regulator.place {
+                RegulatorPlace::Branch(_) => "counted from the branch's `ratio`",
+                RegulatorPlace::Shunt(_) => "the stages that are in",
+            };
+            let fix = format!("give a whole number from {lowest} to {highest}, {meaning}");
+            return Err(self.section.error("position", format!("it has no position {position}"), fix));
+        }
+        self.state.positions.insert(self.name.to_owned(), position as i32);
         Ok(())
     }
 

@@ -1,8 +1,8 @@
 //! Holds a case's forecasts and outages to the size limits.
 
-use crate::CaseData;
 use crate::limits::{SIMULATED, Size};
 use crate::time::calendar::whole_steps;
+use crate::{CaseData, Network};
 
 impl Size {
     /// The cause and the fix, if the scenario tree of `case` passes these limits. The tree has `outcomes`
@@ -50,7 +50,8 @@ impl Size {
             format!("more than the limit of {}", self.tree_steps)
         } else if tree_steps > steps && tree_steps * elements > self.element_steps {
             format!(
-                "which times {elements} buses, loads and devices is more than the limit of {}",
+                "which times {elements} {} is more than the limit of {}",
+                Network::elements_in_words(case.network.as_ref()),
                 self.element_steps
             )
         } else {

@@ -16,6 +16,7 @@ mod library;
 mod operation;
 mod output;
 mod pages;
+mod regulator_state;
 mod regulators;
 mod report;
 mod reproduce;

@@ -6,7 +6,7 @@ use serde_json::json;
 
 /// Under the full load of step 2, the far bus loses 3%. It takes a ratio of 0.98 to keep it within 1.5% of 1 pu,
 /// and only the ratio 1 does so in the other steps. The shunt costs too much to be switched.
-fn feeder(more: &str) -> Desk {
+pub fn feeder(more: &str) -> Desk {
     let desk = Desk::new();
     desk.write(
         "case.toml",

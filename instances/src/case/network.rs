@@ -119,6 +119,14 @@ impl Network {
         self.buses.len() + self.regulators().into_iter().map(|own| own.positions.count()).sum::<usize>()
     }
 
+    /// What the size of a step counts, in words, in a case with this `network` or none.
+    pub(crate) fn elements_in_words(network: Option<&Self>) -> &'static str {
+        match network.is_some_and(Self::has_regulators) {
+            true => "buses, regulators' positions, loads and devices",
+            false => "buses, loads and devices",
+        }
+    }
+
     /// Whether it has a tap changer or a switched shunt.
     pub fn has_regulators(&self) -> bool {
         self.branches.iter().any(|branch| branch.tap_changer.is_some())

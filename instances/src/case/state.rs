@@ -2,11 +2,12 @@
 
 use super::constraint::Period;
 use crate::tariff::BillSoFar;
-use serde::{Deserialize, Serialize};
+use serde::ser::SerializeStruct;
+use serde::{Deserialize, Serialize, Serializer};
 use std::collections::BTreeMap;
 
 /// The state between two steps. Devices go by their names.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[non_exhaustive]
 pub struct State {
     pub generators: BTreeMap<String, UnitState>,
@@ -31,6 +32,44 @@ pub struct State {
     /// `None` without a tariff.
     #[serde(default)]
     pub bill: Option<BillSoFar>,
+    /// By [regulator](crate::Network::regulators).
+    #[serde(default)]
+    pub positions: BTreeMap<String, i32>,
+}
+
+/// JSON has `positions` only if there are any. A binary format finds its fields by their order, so it needs them all.
+impl Serialize for State {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self {
+            generators,
+            levels_kwh,
+            fuel_burnt,
+            peaks_kw,
+            month,
+            flexible_kwh,
+            flexible_running_h,
+            other_devices,
+            constraints,
+            bill,
+            positions,
+        } = self;
+        let has_positions = !positions.is_empty() || !serializer.is_human_readable();
+        let mut fields = serializer.serialize_struct("State", 10 + usize::from(has_positions))?;
+        fields.serialize_field("generators", generators)?;
+        fields.serialize_field("levels_kwh", levels_kwh)?;
+        fields.serialize_field("fuel_burnt", fuel_burnt)?;
+        fields.serialize_field("peaks_kw", peaks_kw)?;
+        fields.serialize_field("month", month)?;
+        fields.serialize_field("flexible_kwh", flexible_kwh)?;
+        fields.serialize_field("flexible_running_h", flexible_running_h)?;
+        fields.serialize_field("other_devices", other_devices)?;
+        fields.serialize_field("constraints", constraints)?;
+        fields.serialize_field("bill", bill)?;
+        if has_positions {
+            fields.serialize_field("positions", positions)?;
+        }
+        fields.end()
+    }
 }
 
 /// How far the period has come that the next step lies in.

@@ -1,7 +1,10 @@
 //! A state in place of a case's initial keys.
 
 use super::seal;
-use crate::{CaseData, Constraint, FlexibleLoad, Period, PeriodState, State, Storage, UnitState};
+use crate::{
+    CaseData, Constraint, FlexibleLoad, Network, Period, PeriodState, RegulatorPlace, State, Storage,
+    UnitState,
+};
 
 /// A result's files and a solver's tolerance leave a value this far from a limit that it is on.
 fn noise(size: f64) -> f64 {
@@ -41,6 +44,8 @@ pub fn initial_state(case: &CaseData) -> State {
         let period = PeriodState { over: own.over, used: own.used_before, elapsed_h: own.elapsed_h };
         state.constraints.insert(own.name.clone(), period);
     }
+    let regulators = case.network.iter().flat_map(Network::regulators);
+    state.positions = regulators.map(|own| (own.name, own.initial_position)).collect();
     state
 }
 
@@ -109,12 +114,42 @@ pub fn start_from(data: &mut CaseData, state: &State) {
             constraint.elapsed_h = if has_dates || was.over != Period::Day { 0.0 } else { was.elapsed_h };
         }
     }
+    if let Some(network) = &mut data.network {
+        data.warnings.extend(start_regulators(network, &state));
+    }
     for forecast in &mut data.forecasts {
         let mut own = (*forecast.case).clone();
         start_from(&mut own, &state);
         forecast.case = seal(own);
     }
     data.derivation.start = Some(state);
+}
+
+/// Returns a warning for each position that its regulator does not have, as in the ledger of another case.
+fn start_regulators(network: &mut Network, state: &State) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for regulator in network.regulators() {
+        let Some(&stated) = state.positions.get(&regulator.name) else { continue };
+        let position = stated.max(*regulator.positions.start()).min(*regulator.positions.end());
+        if position != stated {
+            warnings.push(format!(
+                "the initial state has `{}` at position {stated}, which this case lacks, so it starts at {position}",
+                regulator.name
+            ));
+        }
+        let initial = match regulator.place {
+            RegulatorPlace::Branch(index) => {
+                network.branches[index].tap_changer.as_mut().map(|tap| &mut tap.initial_position)
+            }
+            RegulatorPlace::Shunt(index) => {
+                network.shunts[index].stages.as_mut().map(|stages| &mut stages.initial)
+            }
+        };
+        if let Some(initial) = initial {
+            *initial = position;
+        }
+    }
+    warnings
 }
 
 /// Noise must not put a sum past a limit that it has only reached.

@@ -25,7 +25,7 @@ mod units;
 use crate::case::{Derivation, Hashed};
 use crate::document::Node;
 use crate::error::Result;
-use crate::{CaseData, Window, plausibility};
+use crate::{CaseData, Network, Window, plausibility};
 pub(crate) use bus_names::plain_bus_name;
 pub(crate) use buses::{LIMIT_COLUMNS, SHUNT_COLUMNS};
 pub(crate) use demand::COLUMNS as LOAD_COLUMNS;
@@ -97,7 +97,8 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let elements = network.as_ref().map_or(1, |network| network.elements()) + loads.len() + device_count;
     if elements * timeline.steps > most_element_steps {
         let cause = format!(
-            "{elements} buses, loads and devices times {} steps is more than the limit of {most_element_steps}",
+            "{elements} {} times {} steps is more than the limit of {most_element_steps}",
+            Network::elements_in_words(network.as_ref()),
             timeline.steps,
         );
         return Err(top.error(

@@ -1,14 +1,14 @@
 //! Starts a case where an earlier result stands. It needs that result's files, but not its case.
 
 use super::period_tally::Change;
-use super::{Ledger, bill_tally};
-use crate::{DeviceKind, DeviceSchedule};
+use super::{Ledger, bill_tally, earlier_positions};
+use crate::{DeviceKind, DeviceSchedule, Formulation};
 use mguc_instances::device::POWER;
 use mguc_instances::document::Range;
 use mguc_instances::output::require_complete;
 use mguc_instances::table::Table;
 use mguc_instances::text::read_text;
-use mguc_instances::{Case, InputError, Measured, Period, State, Window, derive, limits};
+use mguc_instances::{Case, InputError, Measured, Period, Regulator, State, Window, derive, limits};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -20,12 +20,16 @@ const OLDER_RESULT: &str = "an older mguc wrote it, so only states, outputs and 
                             taken to be as long as the case's";
 const OLDER_LEDGER: &str = "an older mguc wrote it, so fuel, peaks and flexible loads' energy are carried as they were \
                             solved, whatever schedule.csv now says, and flexible loads start off";
+const NO_POSITIONS: &str =
+    "copperplate chose no positions, so the regulators start where they did in that result";
 
 #[derive(Deserialize)]
 struct Stated {
     format: u32,
     status: String,
     objective: Option<f64>,
+    #[serde(default)]
+    formulation: String,
     #[serde(default)]
     window: Window,
     #[serde(default)]
@@ -88,7 +92,7 @@ pub(super) fn state_at_start(
     }
     ledger.add_up(&course.devices, course.steps);
     let month = steps.checked_sub(1).and_then(|last| ledger.times.get(last)?.get(..7));
-    let mut state = ledger.state_after(steps, &course.devices, month);
+    let mut state = ledger.devices_after(steps, &course.devices, month);
     let is_measured = |name: &str, key: &str| measured.is_some_and(|measured| measured.gives(name, key));
     // A load without pauses needs its energy anew in each horizon.
     for load in
@@ -109,6 +113,21 @@ pub(super) fn state_at_start(
     doubts.extend(restart_periods(case, &ledger, &mut state, rest_h, is_measured));
     doubts.extend(bill_tally::doubt(ledger.bill(), case));
     doubts.extend(misfits(case, &state, folder, is_measured)?);
+    if let Some(network) = &case.network {
+        let is_carried = |own: &Regulator| {
+            ledger.regulators.contains_key(&own.name) && !is_measured(&own.name, "position")
+        };
+        if steps > 0 && network.regulators().iter().any(is_carried) {
+            if stated.formulation == Formulation::Copperplate.to_string() {
+                doubts.push(NO_POSITIONS.into());
+            } else {
+                state.positions =
+                    earlier_positions::read(folder, &ledger.regulators, ledger.forecast.as_deref(), steps)?;
+            }
+        }
+        let (positions, scales) = (&mut state.positions, &ledger.regulators);
+        doubts.extend(earlier_positions::carry_over(positions, scales, network, folder, is_measured)?);
+    }
     Ok((state, doubts.into_iter().map(|doubt| format!("{}: {doubt}", folder.display())).collect()))
 }
 

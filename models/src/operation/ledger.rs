@@ -1,9 +1,10 @@
 //! What a schedule adds up as it goes, so that a later horizon can start after any of its steps.
 
 use super::bill_tally::BillTally;
+use super::earlier_positions::Scale;
 use super::tally::{Running, Tally};
 use crate::{DeviceKind, DeviceSchedule, Schedule};
-use mguc_instances::{Case, State, UnitState, derive};
+use mguc_instances::{Case, Network, State, UnitState, derive};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -32,6 +33,9 @@ pub struct Ledger {
     /// Older results have none.
     #[serde(default)]
     pub(super) tally: Option<Tally>,
+    /// What each regulator's positions stand for.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) regulators: BTreeMap<String, Scale>,
 }
 
 /// The index of the most probable forecast, and of equals the first.
@@ -64,6 +68,11 @@ impl Ledger {
             forecast: forecast.map(|own| own.name.clone()),
             ..Self::default()
         };
+        if let Some(network) = &case.network {
+            let scales =
+                network.regulators().into_iter().filter_map(|own| Some((Scale::of(network, &own)?, own)));
+            ledger.regulators = scales.map(|(scale, own)| (own.name, scale)).collect();
+        }
         ledger.add_up(&schedule.devices, case.steps);
         for load in case.flexible_loads.iter().filter(|load| load.energy_kwh.is_some()) {
             if load.taken_before_kwh == 0.0 && (0..case.steps).all(|step| load.available.is_set(step)) {
@@ -82,8 +91,23 @@ impl Ledger {
         }
     }
 
-    /// The state once the `devices` have run for so many `steps`, the last of them in `month`.
-    pub(crate) fn state_after(&self, steps: usize, devices: &[DeviceSchedule], month: Option<&str>) -> State {
+    /// The state after so many `steps` of its own `case` and `schedule`.
+    pub(super) fn state_after(&self, steps: usize, case: &Case, schedule: &Schedule) -> State {
+        let Some(last) = steps.checked_sub(1) else { return self.start.clone() };
+        let mut state = self.devices_after(steps, &schedule.devices, case.month(last));
+        let names = case.network.iter().flat_map(Network::regulators).map(|own| own.name);
+        state.positions.extend(names.zip(schedule.positions_in(last).iter().copied()));
+        state
+    }
+
+    /// The state once the `devices` have run for so many `steps`, the last of them in `month`. The regulators
+    /// are where they began.
+    pub(super) fn devices_after(
+        &self,
+        steps: usize,
+        devices: &[DeviceSchedule],
+        month: Option<&str>,
+    ) -> State {
         let mut state = self.start.clone();
         let Some(last) = steps.checked_sub(1) else { return state };
         for device in devices {

@@ -2,6 +2,7 @@
 
 mod bill_tally;
 mod earlier;
+mod earlier_positions;
 mod hedging;
 mod ledger;
 mod period_tally;

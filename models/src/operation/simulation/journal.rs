@@ -7,7 +7,7 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 /// Changes with the fields of a record, so that none of another layout is read.
-pub(super) const LAYOUT: u32 = 6;
+pub(super) const LAYOUT: u32 = 7;
 const PREFIX: &str = ".mguc-simulation-";
 /// A record's length and its checksum.
 const HEAD_BYTES: usize = 16;

@@ -21,9 +21,8 @@ pub(in crate::operation) fn months(case: &Case, schedule: &Schedule, ledger: &Le
 }
 
 fn month(whole: &Case, schedule: &Schedule, ledger: &Ledger, steps: Range<usize>) -> Result<Month> {
-    let before = steps.start.checked_sub(1).and_then(|step| whole.month(step));
     let mut data = derive::part(whole, steps.clone());
-    derive::start_from(&mut data, &ledger.state_after(steps.start, &schedule.devices, before));
+    derive::start_from(&mut data, &ledger.state_after(steps.start, whole, schedule));
     // Only the sums are wanted here. The constraints are checked on the whole.
     data.ride_through = None;
     let own = schedule.part(steps.clone());

@@ -107,7 +107,7 @@ impl Simulator<'_> {
         Ok(Ok(Advance {
             steps,
             schedule: schedule.part(0..steps),
-            state: Ledger::new(&case, schedule).state_after(steps, &schedule.devices, case.month(steps - 1)),
+            state: Ledger::new(&case, schedule).state_after(steps, &case, schedule),
             stays_on: stays_on.collect(),
             is_loosened: end == End::Loose,
             is_recommitted,
