@@ -184,9 +184,10 @@ impl Step {
     }
 }
 
-/// The kW and kvar that the root bus would give if it fed every load at nominal voltage. `None` on one bus.
+/// The kW and kvar that the root bus would give if it fed every load at nominal voltage, with the switched
+/// shunts as they start. `None` on one bus.
 fn drawn_from_root(case: &Case, step: usize) -> Option<(f64, f64)> {
-    let network = case.network.as_ref()?;
+    let network = case.network.as_ref()?.fixed_at(&[]);
     let mut drawn = vec![(0.0, 0.0); network.buses.len()];
     let loads = case.loads.iter().map(|load| (load.bus, case.demand(load, step)));
     for (bus, (kw, kvar)) in

@@ -2,6 +2,7 @@
 
 use crate::Desk;
 use crate::pages::{assert_in_order, seen};
+use mguc_instances::CaseFile;
 use serde_json::json;
 
 /// Under the full load of step 2, the far bus loses 3%. It takes a ratio of 0.98 to keep it within 1.5% of 1 pu,
@@ -90,4 +91,129 @@ fn a_users_file_of_positions_is_not_replaced() {
     let desk = feeder("");
     desk.write("out/positions.csv", "mine");
     assert!(desk.run("solve . --out out", 2).stderr.contains("mguc did not write"));
+}
+
+const ENGINE: &str = "[[generator]]\nname = 'G'\nbus = 1\nmin_kw = 1\nmax_kw = 200\ncost_per_kwh = 5\ncost_per_h = 1\n\
+                      initial_on = false\nquick_start = true\nmax_kvar = 50\n";
+
+#[test]
+fn a_rule_holds_them_and_says_so_and_so_does_an_appraisal() {
+    const WARNING: &str = "they stay at their initial positions";
+    const CAVEAT: &str = "includes what moving them gains";
+    let desk = feeder("");
+    let failed = desk.run("simulate . --rule load-following --out out", 4);
+    assert!(failed.stdout.contains("step 2: bus 2") && failed.stderr.contains(WARNING));
+
+    desk.edit("case.toml", "[0.1, 1, 0.1]", "1");
+    desk.write("now.toml", "['tap:1-2']\nposition = -1");
+    let held = desk.run("simulate . --rule load-following --state now.toml --out out --json", 0);
+    assert_eq!(held.json()["regulators"][0]["positions"], json!([-1, -1, -1]));
+    assert!(held.stderr.contains(WARNING));
+    desk.run("check . out", 0);
+
+    desk.edit("case.toml", "ratio = 1,", "ratio = 0.98,");
+    for (flags, is_said) in [("", true), ("--formulation copperplate", false)] {
+        desk.run(&format!("appraise . --baseline-rule load-following --out study {flags}"), 0);
+        let page = desk.read("study/index.html");
+        assert_eq!([WARNING, CAVEAT].map(|words| page.contains(words)), [is_said; 2]);
+    }
+}
+
+#[test]
+fn a_fixed_commitment_leaves_them_free_and_its_prices_are_at_their_positions() {
+    let desk = feeder(ENGINE);
+    desk.write("off.csv", "G\n0\n0\n0\n");
+    let result = desk.run("solve . --commitment off.csv --out out --json", 0).json();
+    assert_eq!(result["regulators"][0]["positions"], json!([0, -1, 0]));
+    // With w = 1 / 0.98² behind the tap, a kW more at the far bus takes 1 / √(1 − 4 r P / w) from the grid.
+    let price: f64 = desk.column("out/buses.csv", "marginal_price_per_kwh")[3].parse().unwrap();
+    assert!((price - 0.1 / (1.0 - 0.12 * 0.98_f64.powi(2)).sqrt()).abs() < 2e-5, "{price}");
+}
+
+#[test]
+fn an_outage_survives_by_moving_them() {
+    let desk = feeder(ENGINE);
+    desk.run("solve . --out out", 0);
+    desk.run("survival . out", 0);
+    assert_eq!(desk.column("out/survival.csv", "hours"), ["3", "2", "1"]);
+    // A schedule that needs no tap, on a site whose tap can only lower the voltage.
+    desk.edit("case.toml", "ratio_min = 0.96", "ratio_min = 1");
+    desk.run("solve . --formulation copperplate --out out", 0);
+    desk.run("survival . out --formulation minlp", 0);
+    assert_eq!(desk.column("out/survival.csv", "hours"), ["1", "0", "1"]);
+}
+
+#[test]
+fn a_changed_position_fails_the_check_and_the_verification() {
+    let desk = feeder("");
+    desk.run("solve . --certificate --out out", 0);
+    desk.run("verify . out", 0);
+    let written = desk.read("out/positions.csv");
+    for (row, fault) in [("2,tap:1-2,tap,0,", "unbalanced"), ("2,tap:1-2,tap,-3,", "outside its range")] {
+        desk.write("out/positions.csv", &written);
+        desk.edit("out/positions.csv", "2,tap:1-2,tap,-1,0.98000000", row);
+        assert!(desk.run("check . out", 1).stdout.contains(fault));
+        assert!(desk.run("verify . out", 1).stderr.contains(fault));
+    }
+}
+
+#[test]
+fn entrants_get_them_in_the_task_and_answer_with_them() {
+    let desk = feeder(ENGINE);
+    let best = desk.run("solve . --out best --json", 0).json()["objective"].as_f64().unwrap();
+    desk.write(
+        "suite.toml",
+        "format = 1\n\
+         entrant.whole.command = ['sh', '-c', 'cp $0 task.json; cp best/*.csv $1']\n\
+         entrant.without.command = ['sh', '-c', 'cp best/[sb]*.csv $1']\n\
+         [[runs]]\ncases = ['case.toml']\nentrants = ['whole', 'without', 'priority-list', 'grey-wolf']\n",
+    );
+    desk.run("bench suite.toml --out runs", 0);
+    let rows = mguc_reports::bench::read(&[desk.path("runs")]).unwrap();
+    let (answered, failed): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.objective.is_some());
+    assert!(answered.len() == 3 && answered.iter().all(|row| (row.objective.unwrap() - best).abs() < 1e-3));
+    assert!(failed[0].message.as_ref().unwrap().contains("positions.csv"), "{failed:?}");
+
+    let task: serde_json::Value = serde_json::from_str(&desk.read("task.json")).unwrap();
+    let given = CaseFile::from_keys(&task["case"]).unwrap().default_scenario().unwrap();
+    let own = CaseFile::open(desk.path("case.toml")).unwrap().default_scenario().unwrap();
+    assert_eq!(json!(given.network), json!(own.network));
+}
+
+#[test]
+fn a_built_case_keeps_them_and_their_initial_positions() {
+    let desk = feeder(
+        "[[renewable]]\nname = 'PV'\nkind = 'solar'\nbus = 2\nmax_kw = 5\navailable = 0.5\nmin_power_factor = 1\n\
+         invest = { per_kw = 100, lifetime_years = 20 }\n[finance]\ndiscount_rate = 0.05\n",
+    );
+    desk.edit("case.toml", "stages = 2", "stages = 2, initial_stages = 1");
+    let [sized, built] = ["solve . --out out --json", "solve out/built.toml --json"]
+        .map(|command| desk.run(command, 0).json()["regulators"].clone());
+    assert_eq!((&built[0]["moves"], &built[1]["initial_position"]), (&json!(2), &json!(1)));
+    assert_eq!(sized, built);
+}
+
+#[test]
+fn an_oversized_case_is_told_that_positions_count() {
+    let desk = feeder("");
+    desk.edit("case.toml", "[0.1, 1, 0.1]", "1");
+    desk.edit("case.toml", "steps = 3", "steps = 40000");
+    desk.edit("case.toml", "ratio_step = 0.02", "ratio_step = 0.001");
+    assert!(
+        desk.run("solve .", 2).stderr.contains("buses, regulators' positions, loads and devices times 40000")
+    );
+}
+
+#[test]
+fn a_heuristic_counts_the_stages_that_are_in() {
+    // The grid gives 50 of the load's 100 kvar. Two stages give the rest, and otherwise the engine seems needed.
+    for (stages, on) in [(2, "0"), (0, "1")] {
+        let desk = feeder(&ENGINE.replace("max_kvar = 50", "max_kvar = 100"));
+        desk.edit("case.toml", "p_kw = 100", "p_kw = 100, q_kvar = 100");
+        desk.edit("case.toml", "q_kvar = -1,", &format!("q_kvar = -30, initial_stages = {stages},"));
+        let keys: toml::Table = toml::from_str(&desk.read("case.toml")).unwrap();
+        desk.write("task.json", &json!({ "case": keys }).to_string());
+        desk.run("heuristic priority-list task.json answer", 0);
+        assert_eq!(desk.column("answer/commitment.csv", "on"), ["0", on, "0"]);
+    }
 }

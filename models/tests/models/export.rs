@@ -42,6 +42,41 @@ fn a_model_with_carriers_reads_back_with_its_cost() {
 }
 
 #[test]
+fn a_model_with_regulators_reads_back_and_its_solution_gives_their_positions() {
+    use russcip::prelude::*;
+    // The names of the two shunts' columns differ only by a number.
+    let case = crate::support::parse(
+        "format = 1\nsteps = 2\ndemand = { loads = [{ bus = 2, p_kw = 100, q_kvar = 30 }], scale = [0.1, 1] }\n\
+         [grid]\nbus = 1\nimport_max_kw = 500\nexport_max_kw = 0\nbuy_price = 0.1\nsell_price = 0\nvoltage_pu = 1\n\
+         max_kvar = 8\n[network]\nnominal_kv = 1\nvoltage_min_pu = 0.985\nvoltage_max_pu = 1.015\n\
+         branches = [{ from = 1, to = 2, r_ohm = 0.3, x_ohm = 0.01, limit_kva = 200, ratio_min = 0.96, ratio_max = 1.02, \
+         ratio_step = 0.02, tap_cost = 0.25 }]\n\
+         shunts = [{ bus = 2, q_kvar = -10, stages = 2, switch_cost = 1 }, { bus = 2, q_kvar = -5, stages = 2, switch_cost = 2 }]",
+    );
+    let folder = tempfile::tempdir().unwrap();
+    for formulation in [Formulation::Minlp, Formulation::Misocp, Formulation::Miqp, Formulation::Lindistflow]
+    {
+        let settings = settings(formulation);
+        let cost = mguc_models::solve(&case, &settings).unwrap().objective.unwrap();
+        for (format, file) in [(ExportFormat::Mps, "model.mps"), (ExportFormat::Lp, "model.lp")] {
+            let (path, answer) = (folder.path().join(file), folder.path().join("solution.sol"));
+            std::fs::write(&path, export(&case, &settings, format).unwrap()).unwrap();
+            let model = russcip::Model::new().hide_output().include_default_plugins();
+            let model = model.read_prob(path.to_str().unwrap()).unwrap();
+            let (columns, solved) = (model.vars(), model.solve());
+            crate::support::assert_near(solved.obj_val(), cost, 0.02);
+            let best = solved.best_sol().unwrap();
+            let lines = columns.iter().map(|column| format!("{} {}\n", column.name(), best.val(column)));
+            std::fs::write(&answer, lines.collect::<String>()).unwrap();
+            let schedule = mguc_models::read_solution_file(&case, &settings, &answer).unwrap();
+            let verdict = mguc_models::check(&case, &schedule).unwrap();
+            assert_eq!((schedule.positions[1].as_slice(), verdict.cost.switching), (&[-1, 2, 1][..], 4.25));
+            assert!(verdict.rules_ok, "{formulation} as {file}: {verdict:?}");
+        }
+    }
+}
+
+#[test]
 fn every_formulation_reads_back_with_its_cost() {
     let folder = tempfile::tempdir().unwrap();
     let hostile = std::fs::read_to_string(small_file("feeder.toml")).unwrap();

@@ -87,6 +87,14 @@ fn of_option(study: &Study, option: &Outcome) -> Vec<String> {
             "The baseline is run by {}, a simple rule that does not look ahead. In each step it {how}.",
             rule.replace('-', " ")
         ));
+        if option.has_positions {
+            caveats.push(
+                "The rule holds the tap changers and switched shunts, and every other option may move them. So a saving \
+                 against the baseline includes what moving them gains, which a voltage controller on the site may \
+                 already bring. A saving against optimised operation does not."
+                    .into(),
+            );
+        }
     }
     if let Some(share) =
         option.set_point.filter(|_| option.case.storages.iter().any(|own| own.invest.is_none()))

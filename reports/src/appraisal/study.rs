@@ -61,6 +61,8 @@ pub(super) struct Outcome {
     #[serde(skip)]
     pub passes_ac_check: bool,
     #[serde(skip)]
+    pub has_positions: bool,
+    #[serde(skip)]
     pub bill: Option<Bill>,
 }
 
@@ -121,6 +123,9 @@ impl Outcome {
             }),
             bill: solution.and_then(|own| own.check.as_ref()?.bill.clone()),
             passes_ac_check: solution.and_then(|own| own.check.as_ref()).is_none_or(|check| check.ac_ok),
+            has_positions: solution
+                .and_then(|own| own.schedule.as_ref())
+                .is_some_and(|own| !own.positions.is_empty()),
         };
         let Some(solution @ Solution { schedule: Some(schedule), check: Some(check), .. }) =
             run.whole_solution()

@@ -1,6 +1,6 @@
 //! One step on a network: the rule also supplies the losses and the reactive power of an exact AC power flow.
 //!
-//! It does not move active power for a rating or a voltage limit. The checker tests those.
+//! It moves neither active power nor a regulator for a rating or a voltage limit. The checker tests those.
 
 use super::controller::{Controller, Decision};
 use super::needs::load_kvar;

@@ -6,9 +6,12 @@ use super::{network, refusals};
 use crate::operation::simulation::months;
 use crate::operation::{RuleRun, StoredEnergy, kept_case};
 use crate::{Check, Formulation, Schedule, Settings, Simulation, Solution, Status, Violation, check};
-use mguc_instances::{Case, FreeFinalLevel, Storage, derive};
+use mguc_instances::{Case, FreeFinalLevel, Network, Storage, derive};
 use mguc_schedule::Result;
 use std::time::Instant;
+
+const HELD_REGULATORS: &str =
+    "a rule moves no tap changer and switches no shunt, so they stay at their initial positions";
 
 /// `case` as a rule runs it: on its own values, and with the batteries' final levels free. A
 /// `final_value_per_kwh` still counts.
@@ -50,6 +53,10 @@ pub fn operate(case: &Case, rule: OperatingRule, settings: &Settings) -> Result<
     let months = summed.map(|(schedule, ledger)| months(&own_case, schedule, ledger)).transpose()?;
     let stored = stored(case, solution.schedule.as_ref());
     solution.warnings = [case.warnings.clone(), warnings(case, run.cut_short_steps)].concat();
+    let has_regulators = case.network.as_ref().is_some_and(Network::has_regulators);
+    if has_regulators && settings.formulation != Formulation::Copperplate {
+        solution.warnings.push(HELD_REGULATORS.into());
+    }
     if status == Status::Feasible {
         solution.warnings.extend(case.storages.iter().zip(&stored).filter_map(missed_level));
     }
