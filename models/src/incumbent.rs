@@ -12,6 +12,8 @@ pub(crate) struct Incumbent<'a> {
     bound: Option<f64>,
     /// Why the last rejected schedule failed its check.
     pub rejection: Option<String>,
+    /// How many schedules have failed it.
+    pub rejections: u64,
     /// Whether a checked schedule has cost less than a bound. That bound is then withdrawn.
     pub is_bound_disproved: bool,
 }
@@ -24,6 +26,7 @@ impl<'a> Incumbent<'a> {
             cost_in_currency: None,
             bound: None,
             rejection: None,
+            rejections: 0,
             is_bound_disproved: false,
         }
     }
@@ -97,6 +100,7 @@ impl<'a> Incumbent<'a> {
 
     fn reject(&mut self, schedule: &Schedule, cause: String) {
         let hint = loose_bounds(self.problem.case, schedule).into_iter().next();
+        self.rejections += 1;
         self.rejection = Some(hint.map_or(cause.clone(), |hint| format!("{cause}. Also, {hint}")));
     }
 

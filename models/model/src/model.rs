@@ -113,12 +113,6 @@ impl Model {
         variables.into_iter().map(|variable| self.builder.column(variable)).collect()
     }
 
-    /// The columns of a regulator's ordered binaries in `step`. As many are set as it has positions below its own.
-    pub fn position_binaries(&self, step: usize, regulator: usize) -> Vec<usize> {
-        let links = self.powers[step].links_of(Subject::Regulator(regulator));
-        links.iter().map(|link| self.builder.column(link.variable)).collect()
-    }
-
     /// The columns of the lazy direction binaries, in rising order.
     pub fn lazy_binaries(&self) -> Vec<usize> {
         self.directions

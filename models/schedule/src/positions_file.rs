@@ -43,7 +43,16 @@ pub(super) fn read(
     if regulators.is_empty() {
         return Ok(());
     }
-    let table = Table::open(&folder.join(FILE_NAMES[usize::from(slots.is_for_outages)]), &COLUMNS)?;
+    let path = folder.join(FILE_NAMES[usize::from(slots.is_for_outages)]);
+    if !path.exists() {
+        let cause = "there is no such file, and the case's tap changers and switched shunts need it";
+        return Err(InputError::new(
+            path.display(),
+            cause,
+            "put it beside the schedule, or solve this case again",
+        ));
+    }
+    let table = Table::open(&path, &COLUMNS)?;
     let mut roll = Roll::new(&table, slots, regulators.iter().map(|own| own.name.clone()).collect())?;
     let (name, position, ratio) =
         (table.require("device")?, table.require("position")?, table.find("ratio")?);

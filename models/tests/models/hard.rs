@@ -144,3 +144,11 @@ fn cbc_keeps_the_optimum_where_forecasts_share_their_states() {
         assert_near(mguc_models::solve(&case, &settings).unwrap().objective.unwrap(), 33.6713, 0.004);
     }
 }
+
+#[test]
+fn near_voltage_collapse_a_stable_schedule_is_found_and_the_reason_says_why_the_gap_stays() {
+    // The near plant alone earns 0.23. The model's optimum is an unstable solution.
+    let found = solve(&hard("voltage-collapse"), &seeded(0)).unwrap();
+    assert!(found.objective.unwrap() < -0.23 && found.check.unwrap().ac_ok, "{:?}", found.objective);
+    assert!(found.reason.unwrap().contains("voltage collapse"));
+}

@@ -172,7 +172,7 @@ fn a_bad_file_of_positions_is_refused() {
     let files = schedule.to_files(&case).unwrap();
     let whole = &files.iter().find(|file| file.0 == "positions.csv").unwrap().1;
     for (old, new, words) in [
-        (&whole[..], "", "positions.csv"),
+        (&whole[..], "", "positions.csv: there is no such file, and the case's tap changers"),
         ("tap,-2,", "tap,-1.5,", "between two positions"),
         ("tap,-2,", "tap,-1,", "has the ratio 0.9"),
         ("tap,-2,", "tap,,", "positions.csv:2"),

@@ -79,6 +79,25 @@ impl Component for Regulators {
     }
 }
 
+impl Model {
+    /// The columns of a regulator's ordered binaries in `step`. As many are set as it has positions below its own.
+    pub fn position_binaries(&self, step: usize, regulator: usize) -> Vec<usize> {
+        let links = self.powers[step].links_of(Subject::Regulator(regulator));
+        links.iter().map(|link| self.builder.column(link.variable)).collect()
+    }
+
+    /// Leaves every regulator in `x` where it starts.
+    pub fn set_initial_positions(&self, problem: &Problem<'_>, x: &mut [f64]) {
+        for (index, regulator) in problem.regulators.iter().enumerate() {
+            for step in 0..self.powers.len() {
+                for (binary, column) in self.position_binaries(step, index).into_iter().enumerate() {
+                    x[column] = f64::from(is_set(regulator, binary, regulator.initial_position));
+                }
+            }
+        }
+    }
+}
+
 fn is_set(regulator: &Regulator, binary: usize, position: i32) -> bool {
     position > regulator.lowest_position + binary as i32
 }

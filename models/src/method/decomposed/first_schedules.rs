@@ -49,12 +49,11 @@ pub(super) fn after_the_root(state: &mut Decomposition, monitor: &mut Monitor<'_
         monitor.incumbent.cost().is_none() || is_large_fleet && is_quick_to_dive && !monitor.is_finished();
     // On one bus a general solver's own heuristics are faster than a dive whose LPs have no warm start.
     let is_worthwhile = monitor.problem.network().is_some() || monitor.has_own_search;
-    if is_wanted
-        && is_worthwhile
-        && let Some(x) = with_positions_last(&mut state.master, monitor, root::dive)?
-    {
-        monitor.observer.reach(Stage::Dive);
-        state.dispatch(monitor, &x);
+    if is_wanted && is_worthwhile {
+        with_positions_last(state, monitor, root::dive, |state, monitor, x| {
+            monitor.observer.reach(Stage::Dive);
+            state.dispatch(monitor, x);
+        })?;
     }
     Ok(())
 }
@@ -75,35 +74,38 @@ fn is_long(monitor: &Monitor<'_>) -> bool {
 }
 
 fn roll(state: &mut Decomposition, monitor: &mut Monitor<'_>, plan: Option<Vec<f64>>) -> Result<()> {
-    let rolled = with_positions_last(&mut state.master, monitor, |master, monitor| {
-        Ok(rolling_horizon::solve(master, monitor, plan))
-    });
-    if let Some(x) = rolled? {
+    let rolled =
+        |master: &mut Master, monitor: &mut Monitor<'_>| Ok(rolling_horizon::solve(master, monitor, plan));
+    with_positions_last(state, monitor, rolled, |state, monitor, x| {
         monitor.observer.reach(Stage::Rolling);
-        state.adopt(monitor, &x);
-    }
-    Ok(())
+        state.adopt(monitor, x);
+    })
 }
 
-/// Runs a `heuristic` with the regulators' positions continuous, and then rounds them step by step.
+/// Runs a `heuristic` with the regulators' positions continuous, makes them whole, and has the result `dispatched`.
 fn with_positions_last<'a>(
-    master: &mut Master,
+    state: &mut Decomposition,
     monitor: &mut Monitor<'a>,
     heuristic: impl FnOnce(&mut Master, &mut Monitor<'a>) -> Result<Option<Vec<f64>>>,
-) -> Result<Option<Vec<f64>>> {
-    if monitor.problem.regulators.is_empty() {
-        return heuristic(master, monitor);
-    }
+    dispatched: impl Fn(&mut Decomposition, &mut Monitor<'a>, &[f64]),
+) -> Result<()> {
     let set_integral = |program: &mut Program, is_integral: bool| {
         let columns = program.labels.iter().zip(&mut program.integer);
         columns.filter(|own| own.0.name == names::ABOVE_POSITION).for_each(|own| *own.1 = is_integral);
     };
-    set_integral(master.program_mut(), false);
-    let found = heuristic(master, monitor);
-    set_integral(master.program_mut(), true);
-    let Some(mut x) = found? else { return Ok(None) };
-    spatial::round_positions(master, monitor, &mut x);
-    Ok(Some(x))
+    set_integral(state.master.program_mut(), false);
+    let found = heuristic(&mut state.master, monitor);
+    set_integral(state.master.program_mut(), true);
+    let Some(mut x) = found? else { return Ok(()) };
+    // Where the initial positions do, they give a schedule as soon as a network without regulators would.
+    let mut unmoved = x.clone();
+    state.master.model.set_initial_positions(monitor.problem, &mut unmoved);
+    dispatched(state, monitor, &unmoved);
+    if !monitor.problem.regulators.is_empty() && !monitor.is_finished() {
+        spatial::round_positions(&state.master, monitor, &mut x);
+        dispatched(state, monitor, &x);
+    }
+    Ok(())
 }
 
 fn round_by_unit(state: &mut Decomposition, monitor: &mut Monitor<'_>, states: &[f64]) {

@@ -128,7 +128,9 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Ending> {
             state.spatial.finish(&mut state.master, monitor)?;
             match monitor.termination() {
                 Some(conclusion) => Ok(conclusion),
-                None if monitor.incumbent.cost().is_some() => Ok(Conclusion::Open(inexact_reason(&state))),
+                None if monitor.incumbent.cost().is_some() => {
+                    Ok(Conclusion::Open(inexact_reason(&state, monitor)))
+                }
                 None => Err(FallbackReason::NoAcFeasibleSchedule),
             }
         }
@@ -140,9 +142,11 @@ fn decompose(monitor: &mut Monitor<'_>) -> Result<Ending> {
     })
 }
 
-fn inexact_reason(state: &Decomposition) -> String {
+fn inexact_reason(state: &Decomposition, monitor: &Monitor<'_>) -> String {
     let advice = if state.spatial.could_go_on() {
         "the spatial search has slowed down, and goes on only if it has a `--time-limit`"
+    } else if monitor.incumbent.rejections > 0 {
+        "some solutions of the model have also failed the AC check, which happens near voltage collapse"
     } else {
         "`--solver scip --method direct` can close the gap on small cases"
     };

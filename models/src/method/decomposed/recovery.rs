@@ -5,6 +5,8 @@ use super::convex_concave::{Linearisation, is_small};
 use super::dispatch::{Dispatch, DispatchSolution};
 use crate::monitor::Monitor;
 use crate::stage::Stage;
+use mguc_backends::conic::Status;
+use mguc_model::TYPICAL_STEP_COST;
 
 #[derive(Default)]
 pub(super) struct Recovery {
@@ -33,6 +35,7 @@ impl Recovery {
         dispatch: &mut Dispatch,
         solution: &DispatchSolution,
     ) {
+        let rejections = monitor.incumbent.rejections;
         if solution.inexact_steps(monitor.problem).is_empty() && solution.offer(monitor) {
             return;
         }
@@ -53,6 +56,33 @@ impl Recovery {
         }
         if monitor.incumbent.cost() != before || self.linearisation.is_none() {
             self.linearisation = Some(linearisation);
+        }
+        if monitor.incumbent.rejections > rejections && monitor.incumbent.cost() == before {
+            leave_voltage_collapse(monitor, dispatch);
+        }
+    }
+}
+
+/// Near voltage collapse the equations have a second solution, with larger currents, which the checker's power flow
+/// does not reach. A rising price on the currents leads back to the stable one.
+fn leave_voltage_collapse(monitor: &mut Monitor<'_>, dispatch: &mut Dispatch) {
+    const PRICES: [f64; 6] = [0.1, 0.3, 1.0, 3.0, 10.0, 100.0];
+    let problem = monitor.problem;
+    let Some(model) = dispatch.uncapped(problem) else { return };
+    for price in PRICES.map(|share| share * TYPICAL_STEP_COST) {
+        let currents = model.flows.iter().flat_map(|flows| flows.current.iter().zip(&problem.lines));
+        let costs: Vec<_> = currents
+            .map(|(&current, line)| (model.builder.column(current), price * line.impedance()))
+            .collect();
+        let answer = dispatch.solve(monitor, &model, &costs);
+        if answer.status != Status::Optimal {
+            return;
+        }
+        // The multipliers hold that price, so they are no marginal prices.
+        if model.inexact_steps(problem, &answer.x).is_empty()
+            && monitor.offer(model.schedule(problem, &answer.x))
+        {
+            return;
         }
     }
 }

@@ -8,13 +8,15 @@ use super::step::{Request, StepProgram};
 use crate::method::decomposed::master::Master;
 use crate::monitor::Monitor;
 use crate::stage::Stage;
-use mguc_model::{Problem, names};
+use mguc_model::{Problem, TYPICAL_STEP_COST, names};
 use mguc_program::{Bounds, Clock};
 
 /// How far the coupled powers may move, in per-unit. Each is tried until the step has a point.
 const REACHES: [f64; 3] = [1e-3, 3e-2, f64::INFINITY];
 const MOST_SOLVES: usize = 60;
 const MOST_EXCESS: f64 = 1e-4;
+/// Where the cost is near 0, the tie-breaks would otherwise be too small to find an exact point.
+const LEAST_TOLERANCE: f64 = 1e-5 * TYPICAL_STEP_COST;
 
 /// What each step's search starts from, in the master's columns.
 struct Start<'a> {
@@ -35,7 +37,8 @@ pub(in crate::method::decomposed) fn round_positions(
 ) {
     monitor.observer.reach(Stage::PositionRounding);
     let (problem, program) = (monitor.problem, master.program());
-    let tolerance = 0.3 * monitor.tolerance(program.linear_cost(x)) / problem.steps.len() as f64;
+    let tolerance =
+        (0.3 * monitor.tolerance(program.linear_cost(x)) / problem.steps.len() as f64).max(LEAST_TOLERANCE);
     let move_costs = round_to_nearest(master, problem, x);
     let start = Start { x, bounds: &program.bounds, move_costs, tolerance, clock: &monitor.budget.clock };
     let mut parts: Vec<_> = partition::parts(master).into_iter().enumerate().collect();
