@@ -56,9 +56,9 @@ impl Linearisation {
         Self { flows: flows_at(problem, solution), penalties }
     }
 
-    /// At exact `flows`, with a penalty that keeps the steps which `may_be_inexact` near them.
-    pub fn near(flows: Vec<Vec<[f64; 3]>>, may_be_inexact: impl Fn(usize) -> bool) -> Self {
-        let penalty = |step: usize| if may_be_inexact(step) { TYPICAL_STEP_COST } else { 0.0 };
+    /// At exact `flows`, with a `penalty` that keeps the steps which `may_be_inexact` near them.
+    pub fn near(flows: Vec<Vec<[f64; 3]>>, penalty: f64, may_be_inexact: impl Fn(usize) -> bool) -> Self {
+        let penalty = |step: usize| if may_be_inexact(step) { penalty } else { 0.0 };
         Self { penalties: (0..flows.len()).map(penalty).collect(), flows }
     }
 

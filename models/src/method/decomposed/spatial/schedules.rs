@@ -6,6 +6,10 @@ use crate::method::decomposed::convex_concave::Linearisation;
 use crate::method::decomposed::dispatch::Dispatch;
 use crate::method::decomposed::master::Master;
 use crate::monitor::Monitor;
+use mguc_model::TYPICAL_STEP_COST;
+
+/// A low penalty converges fastest, but may slip to another local optimum than that of the points.
+const PENALTIES: [f64; 2] = [TYPICAL_STEP_COST, 30.0 * TYPICAL_STEP_COST];
 
 /// Dispatches the mixture's commitment, if it has one, and starts each step from its exact point.
 pub(super) fn recover(master: &Master, monitor: &mut Monitor<'_>, hulls: &[Hull], mixture: &Mixture) {
@@ -15,15 +19,28 @@ pub(super) fn recover(master: &Master, monitor: &mut Monitor<'_>, hulls: &[Hull]
         hull.program.private.iter().for_each(|shared| x[shared.master] = point[shared.own]);
         flows.push(hull.program.flows(point));
     }
-    let may_gain =
-        monitor.incumbent.cost().is_none_or(|cost| mixture.cost < cost - 0.1 * monitor.tolerance(cost));
-    if !may_gain || master.states.iter().any(|&state| (x[state] - x[state].round()).abs() > 1e-3) {
+    if !may_gain(monitor, mixture.cost)
+        || master.states.iter().any(|&state| (x[state] - x[state].round()).abs() > 1e-3)
+    {
         return;
     }
     let mut dispatch = Dispatch::new(master, &x);
-    if monitor.problem.is_exact() {
-        Linearisation::near(flows, |step| hulls[step].is_priced).iterate(monitor, &mut dispatch);
-    } else if let Ok(solution) = dispatch.relaxed(monitor) {
-        solution.offer(monitor);
+    if !monitor.problem.is_exact() {
+        if let Ok(solution) = dispatch.relaxed(monitor) {
+            solution.offer(monitor);
+        }
+        return;
     }
+    let realised_cost = mixture.cost + mixture.steps.iter().map(|step| step.gap).sum::<f64>();
+    for penalty in PENALTIES {
+        Linearisation::near(flows.clone(), penalty, |step| hulls[step].is_priced)
+            .iterate(monitor, &mut dispatch);
+        if !may_gain(monitor, realised_cost) {
+            break;
+        }
+    }
+}
+
+fn may_gain(monitor: &Monitor<'_>, cost: f64) -> bool {
+    monitor.incumbent.cost().is_none_or(|best| cost < best - 0.1 * monitor.tolerance(best))
 }
