@@ -112,6 +112,14 @@ impl Master {
         self.solve_lp_with(monitor, bounds, Accuracy::Full)
     }
 
+    /// Solves the LP relaxation, and raises the solve's bound to it. Returns the LP's bound.
+    pub fn raise_bound_by_lp(&mut self, monitor: &mut Monitor<'_>) -> Result<Option<f64>> {
+        let bounds = self.program().bounds.clone();
+        let bound = self.solve_lp(monitor, &bounds)?.bound;
+        bound.into_iter().for_each(|bound| monitor.raise_bound(bound));
+        Ok(bound)
+    }
+
     pub fn solve_lp_with(
         &mut self,
         monitor: &mut Monitor<'_>,

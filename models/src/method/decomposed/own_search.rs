@@ -109,8 +109,7 @@ fn add_lagrangian_cuts(
     if monitor.termination().is_some() {
         return Ok(true);
     }
-    let bounds = state.master.program().bounds.clone();
-    let lp_bound = state.master.solve_lp(monitor, &bounds)?.bound;
+    let lp_bound = state.master.raise_bound_by_lp(monitor)?;
     let values = lp_bound.zip(root_bound).zip(monitor.incumbent.cost());
     Ok(values.is_some_and(|((now, before), cost)| now - before > RESTART_SHARE * (cost - before)))
 }

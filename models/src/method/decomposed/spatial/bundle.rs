@@ -8,7 +8,7 @@ use crate::method::decomposed::master::Master;
 use crate::monitor::Monitor;
 use mguc_backends::conic::Status;
 use mguc_model::TYPICAL_STEP_COST;
-use mguc_program::Bounds;
+use mguc_program::{Bounds, Row};
 
 const MOST_ROUNDS: usize = 60;
 /// The proximal parameter, as [`restricted::solve`] takes it: its first value, and its range.
@@ -16,6 +16,8 @@ const FIRST_STIFFNESS: f64 = 0.3 * TYPICAL_STEP_COST;
 const STIFFNESSES: [f64; 2] = [1e-3 * TYPICAL_STEP_COST, 1e4 * TYPICAL_STEP_COST];
 /// An ascent ends when it can gain no more than this share of its distance from the aim.
 const CONVERGED_SHARE: f64 = 0.15;
+/// The root's cuts go to the master at once if they close this share of the gap, so that a time limit cannot lose them.
+const PUBLISHED_SHARE: f64 = 0.3;
 
 pub(super) struct Bundle {
     /// By step.
@@ -138,7 +140,12 @@ impl Bundle {
         // Without a penalty, the prices stay at the centre.
         let mut best = self.solve_restricted(master, monitor, goal, 0.0)?.outside + sum(cuts);
         let (mut stiffness, mut round) = (FIRST_STIFFNESS, 0);
+        let is_root = *goal.bounds == master.program().bounds;
         while best < goal.aim {
+            let is_far_ahead = |bound: f64| best - bound > PUBLISHED_SHARE * (goal.aim - bound);
+            if is_root && !cuts.is_empty() && monitor.incumbent.bound().is_none_or(is_far_ahead) {
+                publish(master, monitor, cuts);
+            }
             let (solution, negligible) =
                 (self.solve_restricted(master, monitor, goal, stiffness)?, goal.negligible(best));
             let is_unpriced = |step: usize| !self.hulls[step].is_priced;
@@ -223,6 +230,15 @@ impl Bundle {
             self.effort += iterations * hull.program.program.columns() as u64;
         }
     }
+}
+
+/// Raises the solve's bound by `cuts` that hold everywhere.
+fn publish(master: &mut Master, monitor: &mut Monitor<'_>, cuts: &[LagrangianCut]) {
+    let rows: Vec<Row> =
+        cuts.iter().filter_map(|cut| master.row_at_least(cut.step, &cut.terms, cut.least)).collect();
+    master.program_mut().rows.extend(rows);
+    // A failure only delays the bound, and the LP after the ascent reports it.
+    master.raise_bound_by_lp(monitor).ok();
 }
 
 /// The prices may move further where the points have foretold the dual well, or promise little nearby.

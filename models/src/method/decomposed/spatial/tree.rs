@@ -111,9 +111,7 @@ impl SpatialTree {
         let goal = Self::goal(monitor, &bounds, &bounds, 0);
         let ascent = self.ascend(master, monitor, goal);
         self.has_cut_root = !matches!(ascent, Ascent::Paused);
-        if let Some(bound) = master.solve_lp(monitor, &bounds)?.bound {
-            monitor.raise_bound(bound);
-        }
+        master.raise_bound_by_lp(monitor)?;
         if let Ascent::Short(mixture) = ascent {
             schedules::recover(master, monitor, &self.bundle.hulls, &mixture);
         }
