@@ -15,14 +15,21 @@ impl Tree {
         }
         let (kept, pruned_bound) = (self.relaxation.domain.trail.len(), self.relaxation.pruned_bound);
         self.relaxation.lp.save(&mut self.saved);
-        let found = self.dive_from_here(cutoff);
+        let found = if let Some(beam) = self.controls.beam {
+            let domain = self.relaxation.domain.clone();
+            let found = self.search_beam(beam, cutoff);
+            self.relaxation.domain = domain;
+            found
+        } else {
+            self.dive_from_here(cutoff)
+        };
         self.relaxation.pruned_bound = pruned_bound;
         self.relaxation.domain.undo(kept);
         self.relaxation.lp.restore(&self.saved);
         found
     }
 
-    fn dive_from_here(&mut self, cutoff: f64) -> Option<Vec<f64>> {
+    pub(super) fn dive_from_here(&mut self, cutoff: f64) -> Option<Vec<f64>> {
         loop {
             let (x, mut columns) = self.relaxation.fractional();
             self.relaxation.keep_first_priority(&mut columns);

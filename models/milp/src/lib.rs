@@ -3,6 +3,7 @@
 
 #![forbid(unsafe_code)]
 
+mod beam;
 mod branch;
 mod dive;
 mod gomory;
@@ -22,6 +23,7 @@ mod sub_mip;
 mod tests;
 mod tree;
 
+pub use beam::Beam;
 pub use known::{KnownSolution, TOLERANCE as KNOWN_TOLERANCE};
 pub use lanes::Turn;
 pub use node::Node;

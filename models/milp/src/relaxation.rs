@@ -23,7 +23,7 @@ pub struct Relaxation {
     pub(super) integers: Vec<usize>,
     is_integer: Vec<bool>,
     /// The branching priority of each column. Priority 0 is branched on first.
-    priorities: Vec<u8>,
+    pub(super) priorities: Vec<u8>,
     propagator: Arc<Propagator>,
     rounding: SimpleRounding,
     /// By row of the LP: if it is a root cut, the number of rounds for which it has been inactive.

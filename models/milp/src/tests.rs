@@ -64,6 +64,28 @@ fn no_cut_excludes_any_solution_and_the_search_finds_the_cheapest() {
 }
 
 #[test]
+fn a_beam_search_gives_solutions_and_one_that_keeps_everything_gives_the_cheapest() {
+    let mut narrow_solutions = 0;
+    for seed in 0..200 {
+        let program = mixed_program(seed, 9, 1.0);
+        let optimum = enumerated(&program).iter().map(|x| program.linear_cost(x)).reduce(f64::min);
+        let [narrow, wide] = [2, 100_000].map(|width| {
+            let controls =
+                Controls { beam: Some(Beam { width, range: f64::INFINITY }), ..Controls::default() };
+            let task = Task { controls, priorities: vec![0; 9], ..task(&program, 0, None) };
+            let found = solve(task, &Workers::default(), &unlimited());
+            assert!(found.bound <= optimum.unwrap_or(f64::INFINITY) + 1e-9, "seed {seed}");
+            assert!(found.x.iter().all(|x| program.is_feasible(x, &program.bounds, 1e-5)), "seed {seed}");
+            found.x.map(|x| program.linear_cost(&x))
+        });
+        assert_eq!(wide.is_some(), optimum.is_some(), "seed {seed}");
+        assert!(wide.zip(optimum).is_none_or(|(wide, optimum)| (wide - optimum).abs() < 1e-3), "seed {seed}");
+        narrow_solutions += usize::from(narrow.is_some());
+    }
+    assert!(narrow_solutions > 50, "{narrow_solutions}");
+}
+
+#[test]
 fn it_agrees_with_highs_and_never_excludes_its_solution() {
     let (mut nodes, mut caught) = (0, 0);
     for seed in 0..200 {

@@ -1,6 +1,7 @@
 //! Best-bound branch and bound. The caller processes one node at a time,
 //! and handles the integer-feasible ones.
 
+use super::beam::Beam;
 use super::node::Node;
 use super::pseudocosts::Pseudocosts;
 use super::relaxation::{Relaxation, Solved};
@@ -27,11 +28,13 @@ pub struct Controls {
     pub has_dives: bool,
     /// A dive rounds one in this many fractional columns at a time.
     pub columns_per_rounding: usize,
+    /// With this, each dive is a beam search.
+    pub beam: Option<Beam>,
 }
 
 impl Default for Controls {
     fn default() -> Self {
-        Self { most_nodes: u64::MAX, has_cuts: true, has_dives: true, columns_per_rounding: 25 }
+        Self { most_nodes: u64::MAX, has_cuts: true, has_dives: true, columns_per_rounding: 25, beam: None }
     }
 }
 

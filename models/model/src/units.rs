@@ -98,7 +98,7 @@ impl Units {
             | names::BUILT_POWER => device.active,
             names::REACTIVE | names::THROUGHPUT => device.reactive,
             name if names::RATING_SIDES.contains(&name) => device.reactive,
-            names::ENERGY | names::FINAL_GAIN | names::BUILT_ENERGY => device.energy,
+            names::ENERGY | names::FINAL_GAIN | names::LEVEL_WHILE_ON | names::BUILT_ENERGY => device.energy,
             _ => 1.0,
         })
     }

@@ -4,6 +4,7 @@ mod candidate;
 mod carrier;
 mod constraint;
 mod converter;
+mod cycling;
 mod demand_charge;
 mod emissions;
 mod flexible_load;

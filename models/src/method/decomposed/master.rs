@@ -35,6 +35,8 @@ pub(super) struct Master {
     /// The columns of the generators' states in the schedule, in ascending order.
     pub states: Vec<usize>,
     pub device_columns: usize,
+    /// See [`Model::add_cycling_rows`].
+    pub has_cycling_rows: bool,
     /// The unit-count columns.
     unit_counts: Vec<usize>,
     /// By step: each linking variable's column and sign, the loss variable's column,
@@ -64,6 +66,8 @@ impl Master {
         extend(&mut model);
         let unit_counts =
             if monitor.has_own_search { unit_counts::add(&mut model, problem) } else { Vec::new() };
+        let has_cycling_rows =
+            monitor.has_own_search && monitor.switches.has_cuts && model.add_cycling_rows(problem);
         let b = &model.builder;
         let links = model
             .powers
@@ -94,6 +98,7 @@ impl Master {
             cuts: Vec::new(),
             audit: None,
             device_columns,
+            has_cycling_rows,
             unit_counts,
             workers: Workers::new(threads),
             model,

@@ -31,7 +31,7 @@ const RESTART_SHARE: f64 = 0.1;
 pub(super) fn run(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Result<bool> {
     let times = monitor.problem.case.steps;
     let is_large_fleet = fleet::is_large(monitor.problem);
-    if times > MOST_STEPS_FOR_CUTS_FIRST || is_large_fleet {
+    if times > MOST_STEPS_FOR_CUTS_FIRST && !state.master.has_cycling_rows || is_large_fleet {
         let root = state.master.program().bounds.clone();
         if let Some(x) = state.master.solve_lp(monitor, &root)?.x {
             let rins = Some(Rins { x: &x, reach: 0 });
@@ -58,6 +58,10 @@ fn search_in_rounds(state: &mut Decomposition, monitor: &mut Monitor<'_>) -> Res
     let fractional = state.master.fractional(&root.x).len();
     let mut windows = Windows::new(root);
     let (mut nodes, root_bound) = (FIRST_NODES, monitor.incumbent.bound());
+    if state.master.has_cycling_rows && times > MOST_STEPS_FOR_A_TREE {
+        // Most of the gap is then the bound's, and only the windows can raise that in every day.
+        windows.round(state, monitor, nodes)?;
+    }
     for round in 0.. {
         if is_large_fleet {
             for _ in 0..MOST_PASSES_FOR_A_FLEET {

@@ -18,6 +18,9 @@ use mguc_schedule::Result;
 const FEASIBILITY_TOLERANCE: f64 = 2e-7;
 /// Each open node holds a basis, with four bytes for each column.
 const MOST_NODES_TIMES_COLUMNS: usize = 100_000_000;
+/// With a cycling unit most states are fractional. On a longer horizon, the windows gain far more than the root's cuts
+/// in the same time.
+const MOST_CYCLING_STEPS_FOR_CUTS: usize = 2000;
 
 pub(super) struct MasterTree {
     /// It works on the scaled master.
@@ -49,6 +52,8 @@ impl MasterTree {
         relaxation.known = master.audit.as_ref().map(|audit| audit.known().scaled(&scaling));
         let mut tree = Tree::new(relaxation);
         (tree.workers, tree.controls) = (master.workers.clone(), monitor.controls(1));
+        tree.controls.has_cuts &=
+            !master.has_cycling_rows || monitor.problem.case.steps <= MOST_CYCLING_STEPS_FOR_CUTS;
         while tree.cut_root(cutoff) && !monitor.is_finished() {
             let (x, bound) = (scaling.unscaled_point(tree.relaxation.lp.x()), tree.bound());
             report_exclusion(&mut tree.relaxation, &monitor.observer);

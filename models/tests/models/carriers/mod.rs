@@ -2,6 +2,7 @@
 
 mod checks;
 mod costs;
+pub mod cycling;
 mod operation;
 pub mod random;
 

@@ -4,6 +4,7 @@ use super::certificates::tally_of;
 use super::windows::known_schedule;
 use super::{Strength, are_the_usual_cases, numbers, run_as_written, save, settings_for};
 use crate::candidate_parts::with_candidates;
+use crate::carriers::cycling;
 use crate::carriers::random::with_carriers;
 use crate::comparison::compare;
 use crate::constraints::random::constrained;
@@ -46,6 +47,27 @@ fn a_solvers_noise_in_an_idle_carrier_passes_the_check() {
 fn their_certificates_are_verified_and_hold_against_scip() {
     let [closed, infeasible] = tally_of("carrier-certificates", numbers(24), short);
     assert!(!are_the_usual_cases() || closed >= 17 && infeasible >= 4);
+}
+
+#[test]
+fn units_that_cycle_against_a_store_agree_with_scip() {
+    let least = Strength { optima: 40, references: 40, finished: 40 };
+    run_as_written("cycling", numbers(40), |number| cycling::random(number, 4, 12), |_| false, least);
+}
+
+#[test]
+fn no_cycling_row_or_window_excludes_a_known_schedule() {
+    let one = |number| {
+        let text = cycling::random(number, 41, 60);
+        let (case, mut settings) = (parse(&text), settings_for(number));
+        let known = known_schedule(&case, &settings)?;
+        settings.gap = Some(1e-6);
+        let audited = audit_windows(&case, &settings, &known, None);
+        Some(audited.inspect_err(|fault| save("long-cycling", number, &text, &fault.to_string())).is_ok())
+    };
+    let outcomes: Vec<bool> = numbers(5).par_bridge().filter_map(one).collect();
+    assert!(outcomes.iter().all(|&is_ok| is_ok));
+    assert!(!are_the_usual_cases() || outcomes.len() >= 4, "too few cases have a schedule");
 }
 
 /// Every fourth has candidates, and is long enough for the search that holds the sizes.

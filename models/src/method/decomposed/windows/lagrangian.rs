@@ -20,6 +20,10 @@ use std::ops::Range;
 
 /// The bound is raised after so many windows, so that a long round can end as soon as the gap is closed.
 const WINDOWS_PER_BOUND: usize = 32;
+/// The share of the target gap that the windows' searches may leave open.
+const SHARE_OF_GAP: f64 = 0.7;
+/// A cycling unit leaves more of the gap at the windows' edges.
+const CYCLING_SHARE_OF_GAP: f64 = 0.15;
 
 pub(in crate::method::decomposed) struct Windows {
     root: Root,
@@ -92,13 +96,14 @@ impl Windows {
         for (index, row) in timeline.program.rows.iter().enumerate() {
             timeline.time_of_row(row).into_iter().for_each(|time| rows_at[time].push(index));
         }
+        let share_of_gap = if master.has_cycling_rows { CYCLING_SHARE_OF_GAP } else { SHARE_OF_GAP };
         let round = Round {
             cost_split: CostSplit::new(
                 &timeline,
                 &self.root,
                 monitor.observer.has_fault(Fault::UnpaidShares),
             ),
-            tolerance: 0.7 * monitor.tolerance(timeline.program.linear_cost(&incumbent_x))
+            tolerance: share_of_gap * monitor.tolerance(timeline.program.linear_cost(&incumbent_x))
                 / timeline.times() as f64,
             known: master
                 .audit

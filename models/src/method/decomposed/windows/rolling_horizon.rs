@@ -5,7 +5,7 @@ use crate::method::decomposed::master::Master;
 use crate::monitor::Monitor;
 use mguc_milp as milp;
 use mguc_milp::simplex::{Keys, Pattern};
-use mguc_milp::{Controls, Start, SubMip, Task};
+use mguc_milp::{Beam, Controls, Start, SubMip, Task};
 use mguc_model::{Labelled, Problem, Subject, names};
 use mguc_program::{Program, Row};
 use std::ops::Range;
@@ -25,6 +25,10 @@ const ALLOWED_EXCESS: f64 = 0.05;
 const LEAST_USED_STATE: f64 = 0.01;
 /// Its dives are hastier than the tree's.
 const COLUMNS_PER_ROUNDING: usize = 8;
+/// A wider beam takes longer in proportion, and gains little.
+const BEAM_WIDTH: usize = 2;
+/// As a share of the plan's mean cost of one step.
+const BEAM_RANGE: f64 = 0.1;
 /// A store must stay so full that this share of its charging power would still bring it to its final level.
 const REFILL_SHARE: f64 = 0.25;
 
@@ -51,6 +55,9 @@ struct Rolling<'a> {
     /// Whether each window also tries the plan's states rounded up. The LP has a CHP unit follow the heat demand
     /// with a fractional state, which pays for no starts, and a dive turns that into many short stops.
     rounds_up: bool,
+    /// If a unit must cycle against a store, the plan is a mixture of cycles, which no rounding up fits. A beam search
+    /// then takes the place of both dives, and of the search that improves on them.
+    beam: Option<Beam>,
 }
 
 /// Returns `None` if a window has no solution, even when it is merged with the two before it, or split up.
@@ -68,10 +75,12 @@ pub(in crate::method::decomposed) fn solve(
     let x = plan.unwrap_or_else(|| vec![0.0; timeline.program.columns()]);
     let mean_cost = timeline.program.linear_cost(&x).abs() / times as f64;
     let case = monitor.problem.case;
-    let rounds_up = case.generators.iter().any(|unit| unit.by_product.is_some());
+    let beam = (master.has_cycling_rows && mean_cost > 0.0)
+        .then_some(Beam { width: BEAM_WIDTH, range: BEAM_RANGE * mean_cost });
+    let rounds_up = beam.is_none() && case.generators.iter().any(|unit| unit.by_product.is_some());
     let is_searched = case.has_candidates() || rounds_up && mean_cost > 0.0;
     let allowed_excess_per_step = if is_searched { ALLOWED_EXCESS * mean_cost } else { f64::INFINITY };
-    let mut rolling = Rolling { timeline, x, pattern: None, allowed_excess_per_step, rounds_up };
+    let mut rolling = Rolling { timeline, x, pattern: None, allowed_excess_per_step, rounds_up, beam };
     for first in (0..times).step_by(KEPT) {
         let kept = first..times.min(first + KEPT);
         let with_earlier = first.saturating_sub(2 * KEPT)..kept.end;
@@ -135,7 +144,8 @@ impl Rolling<'_> {
             program.integer.iter_mut().zip(&columns).for_each(|(own, &column)| *own &= is_kept(column));
         }
         let sub_mip = SubMip::new(program, &columns)?;
-        let controls = Controls { columns_per_rounding: COLUMNS_PER_ROUNDING, ..monitor.controls(1) };
+        let beam = self.beam.filter(|_| nodes == 0);
+        let controls = Controls { columns_per_rounding: COLUMNS_PER_ROUNDING, beam, ..monitor.controls(1) };
         let mut task = Task { controls, ..timeline.task(&sub_mip, f64::INFINITY, 0.0, nodes) };
         let keys = matches!(task.start, Start::Cold).then(|| Keys::of(&sub_mip.program, kept.start));
         if let Some((keys, pattern)) = keys.as_ref().zip(self.pattern.as_ref()) {
