@@ -186,6 +186,7 @@ impl<'a> Inspection<'a> {
             facts.push(("Series", format!("  {} rows{span}", grouped(table.rows as f64, 0))));
         }
         facts.extend(carriers::words::as_read(self.whole));
+        facts.extend(carriers::words::converters_as_read(self.whole));
         facts.extend(regulators::as_read(self.whole));
         facts
     }

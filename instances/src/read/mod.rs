@@ -126,7 +126,8 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
     let stores = reader.each(&top, "storage", |reader, node| storage::read(reader, node, &carriers))?;
     let (storages, carrier_stores): (Vec<_>, Vec<_>) =
         stores.into_iter().partition(|own| own.carrier.is_none());
-    carrier::warn_of_loose_ends(reader, &top, &carriers, &generators, &converters)?;
+    carrier::warn_of_loose_ends(reader, &top, &carriers, &generators, &converters, &carrier_stores)?;
+    devices::efficiency::warn_of_impossible(reader, &top, &fuels, &generators, &converters)?;
     let flexible_loads = reader.each(&top, "flexible_load", |reader, node| {
         flexible_load::read(reader, node, request.is_continued)
     })?;
@@ -153,6 +154,7 @@ pub(crate) fn case(root: &Node, files: &Files, request: &Request<'_>) -> Result<
         flexible_loads: &flexible_loads,
         other_devices: &other_devices,
         fuels: &fuels,
+        carriers: &carriers,
     };
     let mut constraints =
         reader.each(&top, "constraint", |reader, node| constraint::read(reader, node, &owners))?;

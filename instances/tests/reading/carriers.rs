@@ -35,6 +35,13 @@ fn a_mistake_is_named_with_its_fix() {
         ("generator.G.by_product = 'heat'", "or false"),
         ("generator.G.by_product.kw = 1", "unknown key `kw`"),
         ("storage.S.carrier = 'gas'", "add a `[[carrier]]`"),
+        ("converter.C.co2_kg_per_kwh = 0.2", "give its `[[fuel]]` a `co2_kg_per_unit`"),
+        ("converter.C.min_up_h = 2", "a converter has no starts"),
+        (
+            "constraint = [{ name = 'a', sum = { heat.vented_kwh = 1 }, max = 0 }]",
+            "a carrier has no quantities",
+        ),
+        ("constraint = [{ name = 'a', sum = { heat = 1 }, max = 0 }]", "a carrier has no quantities"),
         ("storage.S.rating_kva = 4", "has no inverter"),
         (
             "forecast.a = { probability = 1, carrier.heat.can_vent = true }",
@@ -59,6 +66,81 @@ fn a_likely_mistake_gets_a_warning() {
         let warnings = changed(overrides).unwrap().warnings.concat();
         assert!(warnings.contains(words), "{warnings}");
     }
+}
+
+/// The warnings of the site with further converters, each as its `from`, `to` and `efficiency`.
+fn warnings_with(converters: &[(&str, &str, &str)], overrides: &str) -> Vec<String> {
+    let table = |(number, (from, to, efficiency)): (usize, &(&str, &str, &str))| {
+        format!(
+            "[[converter]]\nname = 'K{number}'\nfrom = '{from}'\nto = '{to}'\nmax_kw = 9\nefficiency = {efficiency}\n"
+        )
+    };
+    let text = SITE.to_owned() + &converters.iter().enumerate().map(table).collect::<String>();
+    CaseFile::from_toml(&text).unwrap().scenario_with("base", overrides).unwrap().warnings.clone()
+}
+
+#[track_caller]
+fn assert_only(warnings: &[String], words: &str) {
+    assert!(
+        warnings.len() == usize::from(!words.is_empty()) && warnings.concat().contains(words),
+        "{warnings:?}"
+    );
+}
+
+#[test]
+fn an_efficiency_is_held_against_the_energy_of_its_fuel() {
+    for (unit, to, efficiency, words) in [
+        ("kWh", "heat", "92", "9200% of the energy in `gas`"),
+        ("kWh (LHV)", "heat", "[0.9, 9.2]", "so 90% is 0.9"),
+        ("MJ", "heat", "0.9", "so 90% is 0.25"),
+        ("MWh", "heat", "0.9", "so 90% is 900"),
+        ("kWh", "electricity", "1.2", "120% of the energy"),
+        ("m³", "heat", "92", "is it a percentage?"),
+        ("kWh", "heat", "1.6", ""),
+        ("therm", "heat", "26", ""),
+        ("m³", "heat", "9.2", ""),
+    ] {
+        let overrides =
+            format!("fuel.gas.unit = '{unit}'\nconverter.C = {{ to = '{to}', efficiency = {efficiency} }}");
+        assert_only(&warnings_with(&[], &overrides), words);
+    }
+    for (burnt, per_kwh, words) in [
+        (50, 95.0, "is 95: is it a percentage?"),
+        (50, 2.5, "20 kW of electricity and 50 kW of its by-product from only 50 kW of `gas`"),
+        (5, 1.0, "20 kW from only 5 kW of `gas`"),
+        (50, 1.7, ""),
+    ] {
+        let unit =
+            format!("fuel = 'gas', fuel_curve = [[1, 4], [20, {burnt}]], by_product.per_kwh = {per_kwh}");
+        assert_only(
+            &warnings_with(&[], &format!("fuel.gas.unit = 'kWh'\ngenerator.G = {{ {unit} }}")),
+            words,
+        );
+    }
+}
+
+#[test]
+fn converters_that_make_energy_or_can_never_run_get_a_warning() {
+    let (pump, engine) =
+        (("electricity", "heat", "[2, 4]"), |efficiency| ("heat", "electricity", efficiency));
+    for (converters, words) in [
+        (&[pump, engine("3")][..], "are `from` and `to` swapped?"),
+        (
+            &[pump, engine("0.5")],
+            "`K0`, `K1` makes energy from nothing: in step 2 its efficiencies multiply to 2.",
+        ),
+        (
+            &[pump, ("cold", "electricity", "0.9"), ("heat", "cold", "0.7")],
+            "the loop of `K0`, `K2`, `K1` makes",
+        ),
+        (&[pump, engine("[0.5, 0.25]")], ""),
+        (&[("cold", "electricity", "0.5")], "nothing supplies it, so `K0` cannot run"),
+        (&[("cold", "electricity", "0.5"), ("heat", "cold", "0.7")], ""),
+    ] {
+        assert_only(&warnings_with(converters, ""), words);
+    }
+    assert_only(&warnings_with(&[("cold", "electricity", "0.5")], "storage.S.carrier = 'cold'"), "");
+    assert_only(&warnings_with(&[], "carrier.cold.demand_kw = 1"), "its demand cannot be served");
 }
 
 #[test]

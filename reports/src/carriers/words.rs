@@ -3,7 +3,7 @@
 use crate::chart::shortened;
 use crate::facts::Facts;
 use crate::number::{grouped, significant, trimmed};
-use mguc_instances::{Carrier, Case, Medium};
+use mguc_instances::{Carrier, Case, Converter, Medium};
 
 /// More carriers than these get no tiles, columns or maps of their own. Each still has its section.
 pub(crate) const MOST_FEATURED: usize = 4;
@@ -86,4 +86,27 @@ pub(crate) fn as_read(case: &Case) -> Facts {
         .chain(more)
         .map(|own| ("Carrier", own))
         .collect()
+}
+
+/// Each converter as it was read: its direction and its efficiency.
+pub(crate) fn converters_as_read(case: &Case) -> Facts {
+    let name = |medium| match medium {
+        Medium::Carrier(index) => short_name(&case.carriers[index]),
+        Medium::Fuel(index) => shortened(&case.fuels[index].name, MOST_NAME_CHARACTERS),
+        _ => "electricity".into(),
+    };
+    let line = |own: &Converter| {
+        let [least, most, kw] = [own.efficiency.lowest(), own.efficiency.highest(), own.max_kw]
+            .map(|value| trimmed(grouped(value, 6)));
+        let range = if least == most { most } else { format!("{least} to {most}") };
+        let unit = match own.from {
+            Medium::Fuel(index) => case.fuels[index].unit.as_deref().unwrap_or("unit"),
+            _ => "kWh",
+        };
+        let (from, to) = (name(own.from), name(own.to));
+        format!("{}: gives {range} kWh of {to} per {unit} of {from}, at up to {kw} kW", own.name)
+    };
+    let more =
+        case.converters.get(MOST_LINES).map(|_| format!("and {} more", case.converters.len() - MOST_LINES));
+    case.converters.iter().take(MOST_LINES).map(line).chain(more).map(|own| ("Converter", own)).collect()
 }

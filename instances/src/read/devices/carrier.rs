@@ -5,7 +5,7 @@ use crate::document::Range::{Flag, NonNegative, Share};
 use crate::document::{Node, Section, Value};
 use crate::error::{Result, quoted, suggest};
 use crate::read::meaning::Meaning;
-use crate::{ByProduct, Carrier, Converter, Generator, Medium};
+use crate::{ByProduct, Carrier, Converter, Generator, Medium, Storage};
 
 pub(super) const ELECTRICITY: &str = "electricity";
 
@@ -87,21 +87,56 @@ pub(super) fn by_product(
     Ok(Some(ByProduct { carrier, per_kwh, while_on_kw }))
 }
 
-/// Warns of a carrier that is made and has nowhere to go, which keeps its makers off.
+/// For each carrier, whether anything can give it.
+fn supplied(
+    count: usize,
+    generators: &[Generator],
+    converters: &[Converter],
+    stores: &[Storage],
+) -> Vec<bool> {
+    let made = generators.iter().filter_map(|unit| Some(unit.by_product?.carrier));
+    let stored = stores.iter().filter(|own| own.initial_kwh > 0.0).filter_map(|own| own.carrier);
+    let outputs = |from: Option<usize>| {
+        converters.iter().filter_map(move |own| {
+            let source = if let Medium::Carrier(index) = own.from { Some(index) } else { None };
+            if let Medium::Carrier(to) = own.to { (source == from).then_some(to) } else { None }
+        })
+    };
+    let (mut is_supplied, mut next) =
+        (vec![false; count], Vec::from_iter(made.chain(stored).chain(outputs(None))));
+    while let Some(index) = next.pop() {
+        if !std::mem::replace(&mut is_supplied[index], true) {
+            next.extend(outputs(Some(index)));
+        }
+    }
+    is_supplied
+}
+
+/// Warns of a carrier that is made and has nowhere to go, which keeps its makers off, and of one that is wanted
+/// and never made.
 pub(in crate::read) fn warn_of_loose_ends(
     reader: &mut Reader<'_, '_>,
     top: &Section<'_>,
     carriers: &[Carrier],
     generators: &[Generator],
     converters: &[Converter],
+    stores: &[Storage],
 ) -> Result<()> {
+    let is_supplied = supplied(carriers.len(), generators, converters, stores);
     for (index, (node, carrier)) in nodes(top, "carrier")?.iter().zip(carriers).enumerate() {
-        let is_used = carrier.can_vent
-            || carrier.demand_kw.highest() > 0.0
-            || converters.iter().any(|own| own.from == Medium::Carrier(index));
+        let section = Section { node, title: format!("carrier {}", quoted(&carrier.name)) };
+        let taker = converters.iter().find(|own| own.from == Medium::Carrier(index));
+        let is_wanted = taker.is_some() || carrier.demand_kw.highest() > 0.0;
+        if is_wanted && !is_supplied[index] {
+            let effect = taker.map_or("its demand cannot be served".into(), |own| {
+                format!("{} cannot run", quoted(&own.name))
+            });
+            let fix = "add a converter or a `by_product` that gives it; what is bought is a `[[fuel]]`";
+            reader.warn(&section, "name", format!("nothing supplies it, so {effect}: {fix}"));
+        }
+        let is_used = carrier.can_vent || is_wanted;
         let maker = generators.iter().find(|unit| unit.by_product.is_some_and(|own| own.carrier == index));
         if let Some(unit) = maker.filter(|_| !is_used) {
-            let section = Section { node, title: format!("carrier {}", quoted(&carrier.name)) };
             let finding = format!(
                 "it has no demand and no `can_vent`, so {} can run only to fill a store",
                 quoted(&unit.name)

@@ -6,8 +6,8 @@ use crate::document::{Node, Range, Section, Value};
 use crate::error::{Result, list, quoted, suggest};
 use crate::read::meaning::Meaning;
 use crate::{
-    CaseData, Constraint, Converter, FlexibleLoad, Fuel, Generator, Period, Renewable, Series, Storage, Term,
-    TermQuantity, sum_keys,
+    Carrier, CaseData, Constraint, Converter, FlexibleLoad, Fuel, Generator, Period, Renewable, Series,
+    Storage, Term, TermQuantity, sum_keys,
 };
 use std::collections::HashSet;
 
@@ -57,6 +57,8 @@ pub(in crate::read) struct Owners<'a> {
     pub flexible_loads: &'a [FlexibleLoad],
     pub other_devices: &'a [Device],
     pub fuels: &'a [Fuel],
+    /// They have no quantities, but a user may think so.
+    pub carriers: &'a [Carrier],
 }
 
 impl Owners<'_> {
@@ -114,6 +116,7 @@ impl Owners<'_> {
         }
         let of_key: Vec<String> =
             self.quantities(key).iter().map(|own| format!("{key}.{}", own.1.0)).collect();
+        let carrier = self.carriers.iter().find(|own| own.name == owner || own.name == key);
         Err(if !of_key.is_empty() {
             (format!("{} names no quantity", quoted(key)), format!("use one of {}", list(&of_key)))
         } else if !known.is_empty() {
@@ -121,6 +124,10 @@ impl Owners<'_> {
             // The grid's keys say `import` and `export`, so these are likely guesses.
             let meant = quantity.replace("import", "buy").replace("export", "sell");
             (cause, suggest(&meant, known.iter().map(|own| own.1.0)))
+        } else if let Some(carrier) = carrier {
+            let fix = "name the converters, generators or stores that give or take it; `can_vent` and `shed_price` \
+                       govern what is vented and unserved";
+            (format!("{} is a carrier, and a carrier has no quantities", quoted(&carrier.name)), fix.into())
         } else if owner == "grid" {
             ("the case has no `[grid]`".into(), "add one, or remove the term".into())
         } else {

@@ -10,8 +10,6 @@ use crate::{Carrier, Converter, Fuel, Medium};
 
 const KEYS: [&str; 10] =
     ["name", "bus", "from", "to", "min_kw", "max_kw", "efficiency", "cost_per_kwh", "available", "invest"];
-/// Above the coefficient of performance of any heat pump or chiller, so that a higher value is probably a percentage.
-const HIGHEST_LIKELY_EFFICIENCY: f64 = 20.0;
 
 pub(in crate::read) fn read(
     reader: &mut Reader<'_, '_>,
@@ -19,6 +17,7 @@ pub(in crate::read) fn read(
     fuels: &[Fuel],
     carriers: &[Carrier],
 ) -> Result<Converter> {
+    refuse_keys_of_others(node)?;
     let (section, name) = reader.named(node, "converter", &KEYS)?;
     let (from, to) = (input(&section, fuels, carriers)?, output(&section, fuels, carriers)?);
     if from == to {
@@ -33,11 +32,6 @@ pub(in crate::read) fn read(
     section.ordered(("min_kw", min_kw), ("max_kw", max_kw))?;
     let owner = format!("converter.{name}");
     let efficiency = reader.timeline.required(&section, &owner, "efficiency", Meaning::Efficiency)?;
-    if !matches!(from, Medium::Fuel(_)) && efficiency.highest() > HIGHEST_LIKELY_EFFICIENCY {
-        let finding =
-            format!("`efficiency` reaches {}: is it a percentage? 90% is 0.9", efficiency.highest());
-        reader.warn(&section, "efficiency", finding);
-    }
     Ok(Converter {
         name,
         bus: reader.bus_of(&section, [from, to].contains(&Medium::Electricity))?,
@@ -50,6 +44,26 @@ pub(in crate::read) fn read(
         available: reader.timeline.or(&section, &owner, "available", Meaning::Permit, 1.0)?,
         invest: invest::of_power(reader, &section)?,
     })
+}
+
+/// The nearest of its own keys would be a wrong hint for these.
+fn refuse_keys_of_others(node: &Node) -> Result<()> {
+    for (key, value) in node.entries() {
+        let fix = match key.split('_').collect::<Vec<_>>()[..] {
+            ["co2", ..] => {
+                "a converter's CO2 is that of what it takes: give its `[[fuel]]` a `co2_kg_per_unit`, or `[grid]` a \
+                 `co2_kg_per_kwh`"
+            }
+            ["fuel"] => "name the fuel in `from`",
+            ["cop" | "COP"] => "call it `efficiency`",
+            ["startup" | "shutdown" | "ramp", ..] | ["min", "up" | "down", ..] => {
+                "remove it: a converter has no starts, minimum times or ramps"
+            }
+            _ => continue,
+        };
+        return Err(value.error(format!("unknown key {} in [[converter]]", quoted(key)), fix));
+    }
+    Ok(())
 }
 
 fn input(section: &Section<'_>, fuels: &[Fuel], carriers: &[Carrier]) -> Result<Medium> {

@@ -5,6 +5,7 @@ pub(super) mod constraint;
 pub(super) mod converter;
 mod curve;
 pub(super) mod demand_charge;
+pub(super) mod efficiency;
 pub(super) mod emissions;
 pub(super) mod flexible_load;
 pub(super) mod fuel;
