@@ -87,7 +87,8 @@ pub(super) fn check(findings: &mut Findings<'_>, schedule: &Schedule) -> Vec<Fue
                 so_far += amount;
                 so_far > stock
             });
-            let (excess, text) = ((total - stock, "units"), "{name} runs out, and ends {} short");
+            let unit = fuel.unit.as_deref().unwrap_or("units");
+            let (excess, text) = ((total - stock, unit), "{name} runs out, and ends {} short");
             findings.record(Violation::new(
                 case,
                 empty_in.unwrap_or(0),

@@ -222,7 +222,12 @@ impl Elastic {
                 if limit.is_infinite() || (price == 0.0 && is_voltage_ceiling) {
                     continue;
                 }
-                let mut new_slack = || program.add_column(row.label, 0.0, f64::INFINITY, cost);
+                let most = if sign < 0.0 { most_shortage(problem, row) } else { f64::INFINITY };
+                if most <= 0.0 {
+                    continue;
+                }
+                let most = most / row_scale(row, &rules.units);
+                let mut new_slack = || program.add_column(row.label, 0.0, most, cost);
                 if row.label.name != names::VOLTAGE_LIMIT {
                     let slack = new_slack();
                     // In the row's own unit, or a small device's slack would be lost in the tolerances.
@@ -271,6 +276,18 @@ impl Elastic {
             states: rules.integer_columns().map(|column| (column, snapped(x[column]))).collect(),
         }
     }
+}
+
+/// How far a row may fall below its lower limit. A carrier lacks at most the demand that must be served: more
+/// would fill a store or feed a converter, whose own constraint is then the cause.
+fn most_shortage(problem: &Problem<'_>, row: &Row) -> f64 {
+    let (names::CARRIER_BALANCE, Subject::Carrier(index)) = (row.label.name, row.label.subject()) else {
+        return f64::INFINITY;
+    };
+    let at = problem.steps[row.label.step];
+    let carrier = &at.case.carriers[index];
+    let is_outage = at.is_outage || at.case.derivation.is_outage;
+    row.lower * if is_outage { carrier.critical } else { f64::from(carrier.shed_price.is_none()) }
 }
 
 /// A limit below a branch's rating only says what can flow at the lowest voltage allowed, so it

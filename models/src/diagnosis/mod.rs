@@ -128,10 +128,11 @@ impl<'a> Level<'a> {
     /// Hands `found` each kind of constraint that would suffice alone, or else a few that do together.
     fn find_causes(&mut self, own: &Level<'_>, found: &mut dyn FnMut(Vec<Excess>)) {
         let is_one_bus = self.monitor.problem.network().is_none();
+        // Where a carrier suffices alone, the electricity is only lacking for its sake.
         let (kinds, rules) = if is_one_bus && self.elastic.is_for_outages {
-            (vec![CONSTRAINT, FUEL_STOCK, POWER, CARRIERS], Vec::new())
+            (vec![CONSTRAINT, FUEL_STOCK, CARRIERS, POWER], Vec::new())
         } else if is_one_bus {
-            ([&OPERATING_RULES[..], &[POWER, CARRIERS], &EQUIPMENT].concat(), OPERATING_RULES.to_vec())
+            ([&OPERATING_RULES[..], &[CARRIERS, POWER], &EQUIPMENT].concat(), OPERATING_RULES.to_vec())
         } else {
             (
                 [&NETWORK_LIMITS[..], &[REACTIVE_POWER]].concat(),

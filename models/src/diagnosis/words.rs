@@ -3,6 +3,7 @@
 use super::elastic::Excess;
 use crate::Violation;
 use mguc_check::excess_text;
+use mguc_instances::{Case, Medium};
 use mguc_model::{Labelled, Problem, Subject, names, stock_unit};
 
 pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit, scale }: &Excess) -> Violation {
@@ -88,7 +89,10 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit, sc
         }
         (names::FUEL_STOCK, Subject::Fuel(fuel)) => (
             "fuel_stock",
-            (amount * stock_unit(problem.case, fuel), "units"),
+            (
+                amount * stock_unit(problem.case, fuel),
+                problem.case.fuels[fuel].unit.as_deref().unwrap_or("units"),
+            ),
             if at.is_outage {
                 "the `stock` of {name} that is left would be {} short"
             } else {
@@ -179,6 +183,9 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit, sc
     let path = &problem.paths[at.path];
     let text = if at.is_outage { text.replace("the load", "the critical load") } else { text.to_owned() };
     let mut cause = Violation::new(at.case, at.time, rule, subject.as_deref(), quantity, &text);
+    if label.name == names::POWER_BALANCE && amount < 0.0 {
+        cause.message.extend(electric_converters(at.case, at.time));
+    }
     if at.is_outage {
         cause.place_in_outage(at.case, path.first_time);
     }
@@ -192,4 +199,16 @@ pub(super) fn describe(problem: &Problem<'_>, &Excess { label, amount, limit, sc
         cause.place_in_forecast(&forecast.name);
     }
     cause
+}
+
+/// Says which converters may take electricity at `time`, since a shortage may be theirs and not the load's.
+fn electric_converters(case: &Case, time: usize) -> Option<String> {
+    const MOST_NAMED: usize = 3;
+    let takers = case.converters.iter().filter(|own| own.from == Medium::Electricity);
+    let names: Vec<&str> = takers
+        .filter(|own| own.max_kw > 0.0 && own.available.is_set(time))
+        .map(|own| &own.name[..])
+        .collect();
+    let named = if names.len() > MOST_NAMED { "the converters".into() } else { names.join(" and ") };
+    (!names.is_empty()).then(|| format!(", including any electricity for {named}"))
 }

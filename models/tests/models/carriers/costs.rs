@@ -182,6 +182,7 @@ fn an_infeasible_case_names_its_carrier_or_converter() {
         (&[CHP], "generator.CHP.must_run = true", "10 kW of heat is left over, which `can_vent` would allow"),
         (&[BOILER], "converter.boiler.min_kw = 30", "boiler would have to run 10 kW below its `min_kw`"),
         (&[BOILER], "fuel.gas.stock = 45", "the stock of gas would be 5 units short"),
+        (&[BOILER], "fuel.gas = { stock = 45, unit = 'L' }", "the stock of gas would be 5 L short"),
         (
             &[PUMP],
             "ride_through.hours = 1; carrier.heat.critical = 0.25",
@@ -197,6 +198,29 @@ fn an_infeasible_case_names_its_carrier_or_converter() {
         let causes: Vec<&str> = solution.infeasibility.iter().map(|cause| &cause.message[..]).collect();
         assert!(solution.status == Status::Infeasible && causes.concat().contains(words), "{causes:?}");
     }
+}
+
+#[test]
+fn a_carrier_never_lacks_more_than_the_demand_that_must_be_served() {
+    let causes = |overrides: &str| {
+        let case = site(&[BOILER, TANK], &format!("converter.boiler.max_kw = 5; {overrides}"));
+        let all = solve(&case, &within(1e-6)).unwrap().infeasibility;
+        Vec::from_iter(all.into_iter().map(|own| (own.rule, own.amount.round())))
+    };
+    assert_eq!(causes("storage.tank.final_kwh = 10"), vec![("carrier_balance".to_owned(), 20.0); 2]);
+    assert_eq!(
+        causes("storage.tank.final_kwh = 40; carrier.heat.shed_price = 1"),
+        [("final_level".to_owned(), 30.0)]
+    );
+}
+
+#[test]
+fn a_lack_of_electricity_for_a_converter_follows_the_carriers_cause_and_names_it() {
+    let case = site(&[PUMP], "ride_through.hours = 1; carrier.heat.critical = 1");
+    let causes = solve(&case, &within(1e-6)).unwrap().infeasibility;
+    assert!(causes[0].message.ends_with("heat is 20 kW short of its critical demand"), "{causes:?}");
+    let words = "10 kW short of the critical load, including any electricity for pump";
+    assert!(causes.last().unwrap().message.ends_with(words), "{causes:?}");
 }
 
 #[test]
