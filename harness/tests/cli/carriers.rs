@@ -86,7 +86,7 @@ fn a_page_never_counts_heat_as_electricity() {
 }
 
 #[test]
-fn a_fuel_cell_is_a_source_only_if_a_fuel_feeds_it() {
+fn a_fuel_cell_is_a_source_only_if_a_fuel_feeds_it_or_it_empties_a_store() {
     let desk = Desk::new();
     let case = |hydrogen_from: &str| {
         format!(
@@ -102,7 +102,18 @@ fn a_fuel_cell_is_a_source_only_if_a_fuel_feeds_it() {
     assert!(desk.run("solve .", 0).stdout.contains("hydrogen: no demand\n"));
     let store = TANK.replace("'heat'", "'hydrogen'").replace("= 2", "= 8") + "final_kwh = 0\n";
     desk.write("case.toml", &(case("electricity") + &store));
-    assert_in_order(&desk.page_of("solve .", 0), &["Renewable share|100%", "Solar|6.00 kWh (100%)"]);
+    assert_in_order(&desk.page_of("solve .", 0), &["Renewable share|60.0%", "Converters|4.00 kWh (40.0%)"]);
+    // The 8 kWh of hydrogen for the night are made by day, but for what the store loses for good.
+    for (initial_kwh, bars) in
+        [(0, "Solar|20.00 kWh (100%)"), (4, "Solar|15.00 kWh (88.2%)|Converters|2.00 kWh")]
+    {
+        let sun = format!("max_kw = 20, available = [{}, 0]", 1.0 - f64::from(initial_kwh) / 16.0);
+        let text =
+            case("electricity").replace("steps = 1", "steps = 2").replace("max_kw = 6, available = 1", &sun);
+        let store = store.replace("initial_kwh = 8", &format!("initial_kwh = {initial_kwh}"));
+        desk.write("case.toml", &(text.replace("p_kw = 10", "p_kw = 1, profile = [10, 4]") + &store));
+        assert_in_order(&desk.page_of("solve .", 0), &[bars]);
+    }
 }
 
 #[test]
@@ -162,7 +173,9 @@ fn a_simulation_and_an_inspection_name_the_carrier() {
     );
     assert!(seen(&desk.read("out/index.html")).contains("The balance of heat"));
     let read = "heat: a demand of 44.00 kWh, at up to 12.00 kW; given by CHP, boiler, pump; stored in tank";
-    assert!(desk.run("inspect .", 0).stdout.contains(read));
+    let converters =
+        ["boiler: gives 0.9 kWh of heat per unit of gas", "pump: gives 4 kWh of heat per kWh of electricity"];
+    assert_in_order(&desk.run("inspect .", 0).stdout, &[&[read], &converters[..]].concat());
 }
 
 #[test]

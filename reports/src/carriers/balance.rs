@@ -1,5 +1,6 @@
 //! One carrier's balance in one forecast: what each device gives and takes.
 
+use super::colours;
 use super::totals::NOTICEABLE_KWH;
 use crate::chart::BLACK_INDEX;
 use crate::device_totals::when;
@@ -74,7 +75,7 @@ impl<'a> Balance<'a> {
     }
 
     /// Where each flow belongs in a chart: its name and its colour. Flows of a kind are merged if the colours run
-    /// out. A device keeps the colour that it has among the `electric` sources.
+    /// out. A device keeps the colour that it has among the `electric` sources, or under another carrier.
     pub fn layers(&self, electric: &[Source]) -> Vec<(String, usize)> {
         let is_merged = self.flows.iter().filter(|own| is_at_work(&own.kw)).count() > BLACK_INDEX;
         let name = |own: &CarrierFlow| {
@@ -86,17 +87,22 @@ impl<'a> Balance<'a> {
             }
             .to_owned()
         };
+        let shared = colours::of_shared(self.case, electric);
         let known = |own: &CarrierFlow| match own.kind {
             DeviceKind::Unserved => Some(4),
             _ if is_merged => None,
-            _ => electric.iter().find(|source| source.name == own.device).map(|source| source.colour),
+            _ => electric
+                .iter()
+                .find(|source| source.name == own.device)
+                .map(|source| source.colour)
+                .or_else(|| shared.iter().find(|entry| entry.0 == own.device).map(|entry| entry.1)),
         };
         let mut layers: Vec<(String, DeviceKind, usize)> = Vec::new();
         // Those with a colour of their own choose first, and those that only an outage may use choose last.
         let mut choosers = Vec::from_iter(&self.flows);
         choosers.sort_by_cached_key(|own| (!is_at_work(&own.kw), known(own).is_none()));
         for flow in choosers {
-            let mut wanted = known(flow).into_iter().chain([5, 2, 0, 3, 1, 6, 4]);
+            let mut wanted = known(flow).into_iter().chain(colours::PREFERRED);
             let free =
                 wanted.find(|&colour| colour != BLACK_INDEX && layers.iter().all(|own| own.2 != colour));
             if layers.iter().all(|own| (&own.0, own.1) != (&name(flow), flow.kind)) {

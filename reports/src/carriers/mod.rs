@@ -2,6 +2,7 @@
 
 pub(crate) mod answer;
 pub(crate) mod balance;
+mod colours;
 pub mod flows_file;
 pub(crate) mod section;
 pub(crate) mod totals;
