@@ -37,11 +37,6 @@ fn a_mistake_is_named_with_its_fix() {
         ("storage.S.carrier = 'gas'", "add a `[[carrier]]`"),
         ("converter.C.co2_kg_per_kwh = 0.2", "give its `[[fuel]]` a `co2_kg_per_unit`"),
         ("converter.C.min_up_h = 2", "a converter has no starts"),
-        (
-            "constraint = [{ name = 'a', sum = { heat.vented_kwh = 1 }, max = 0 }]",
-            "a carrier has no quantities",
-        ),
-        ("constraint = [{ name = 'a', sum = { heat = 1 }, max = 0 }]", "a carrier has no quantities"),
         ("storage.S.rating_kva = 4", "has no inverter"),
         (
             "forecast.a = { probability = 1, carrier.heat.can_vent = true }",
@@ -50,6 +45,18 @@ fn a_mistake_is_named_with_its_fix() {
     ] {
         let error = changed(overrides).unwrap_err();
         assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn a_constraint_cannot_name_a_carrier() {
+    for term in ["heat.vented_kwh", "heat"] {
+        let text = format!("{SITE}[[constraint]]\nname = 'a'\nsum = {{ {term} = 1 }}\nmax = 0\n");
+        let error = CaseFile::from_toml(&text).and_then(|file| file.default_scenario()).unwrap_err();
+        assert!(
+            error.to_string().contains("`heat` is a carrier, and a carrier has no quantities"),
+            "{error}"
+        );
     }
 }
 
