@@ -15,6 +15,9 @@ use mguc_schedule::Result;
 const LEAST_FIRST_EFFORT: u64 = 10_000_000;
 const FIRST_EFFORT_PER_COLUMN: u64 = 1500;
 const EFFORT_PER_PIVOT: u64 = 50;
+/// The root's cuts alone get a trial of this part of a turn, in which they must close this share of the LP's gap.
+const TRIALS_PER_TURN: u64 = 5;
+const PROMISING_SHARE: f64 = 0.15;
 /// Unless it has a time limit to use up, the search ends after so many turns, or after one that leaves this share of
 /// the gap.
 const MOST_TURNS: u32 = 5;
@@ -65,8 +68,16 @@ impl SpatialTree {
         !self.open.is_empty()
     }
 
-    /// Adds the Lagrangian cuts of the master's LP relaxation, within two turns' effort.
+    /// Adds the Lagrangian cuts of the master's LP relaxation, within two turns' effort. It gives up early if the
+    /// first of them gain little.
     pub fn cut_root(&mut self, master: &mut Master, monitor: &mut Monitor<'_>) -> Result<()> {
+        let before = master.raise_bound_by_lp(monitor)?;
+        self.bundle.most_effort = self.bundle.effort + self.first_effort() / TRIALS_PER_TURN;
+        self.ascend_at_root(master, monitor)?;
+        let bounds = before.zip(master.raise_bound_by_lp(monitor)?);
+        if bounds.is_none_or(|(before, now)| now - before < PROMISING_SHARE * (cutoff(monitor).0 - before)) {
+            return Ok(());
+        }
         while !self.has_cut_root && self.turns < 2 && monitor.termination().is_none() {
             self.begin_turn();
             self.ascend_at_root(master, monitor)?;
@@ -95,10 +106,13 @@ impl SpatialTree {
         Ok(())
     }
 
-    fn begin_turn(&mut self) {
+    fn first_effort(&self) -> u64 {
         let columns: usize = self.bundle.hulls.iter().map(|hull| hull.program.program.columns()).sum();
-        let first = LEAST_FIRST_EFFORT.max(FIRST_EFFORT_PER_COLUMN * columns as u64);
-        self.bundle.most_effort = self.bundle.effort + self.bundle.effort.max(first);
+        LEAST_FIRST_EFFORT.max(FIRST_EFFORT_PER_COLUMN * columns as u64)
+    }
+
+    fn begin_turn(&mut self) {
+        self.bundle.most_effort = self.bundle.effort + self.bundle.effort.max(self.first_effort());
         self.turns += 1;
     }
 
