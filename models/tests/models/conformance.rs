@@ -32,14 +32,7 @@ fn every_expected_cost_is_found_and_proved() {
                 continue;
             };
             let is_exact = settings.formulation == Formulation::Minlp;
-            let has_surplus =
-                is_exact && row.case.name == "feeder-negative-price" && settings.method == Method::Decomposed;
-            assert_eq!(
-                found.status,
-                if has_surplus { Status::Feasible } else { Status::Optimal },
-                "{context}"
-            );
-            assert_eq!(found.reason.is_some(), has_surplus, "{context}");
+            assert_eq!((found.status, &found.reason), (Status::Optimal, &None), "{context}");
             let allowed = cost - ROUNDING..=cost + ROUNDING + settings.target_gap() * cost.abs();
             assert!(
                 allowed.contains(&found.objective.unwrap()) && found.bound.unwrap() <= cost + ROUNDING,
