@@ -7,16 +7,7 @@ use super::propagate::Domain;
 use super::pseudocosts::Branching;
 use super::relaxation::Solved;
 use super::simplex::State;
-use super::tree::Tree;
-
-/// Which partial solutions a beam search keeps.
-#[derive(Debug, Clone, Copy)]
-pub struct Beam {
-    /// At most so many, and at least 1.
-    pub width: usize,
-    /// It looks for none whose bound exceeds the least by this much.
-    pub range: f64,
-}
+use super::tree::{Beam, Tree};
 
 /// The LP after some roundings.
 struct Partial {
@@ -50,7 +41,7 @@ impl Tree {
                     break;
                 }
                 self.resume(&parent);
-                if self.relaxation.apply_branching(direction)
+                if self.relaxation.apply_rounding(direction)
                     && let Solved::Optimal(solved) = self.relaxation.solve(to_beat, true)
                 {
                     let child = self.partial(solved.bound, spare.pop().unwrap_or_default());

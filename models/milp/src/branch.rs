@@ -132,4 +132,16 @@ impl Relaxation {
             self.tighten(direction.column, f64::NEG_INFINITY, direction.target)
         }
     }
+
+    /// A heuristic's branching. It fails if the bound holds already: the LP's value may lie just outside
+    /// its bounds, and the same rounding would then repeat for ever.
+    pub(super) fn apply_rounding(&mut self, direction: Branching) -> bool {
+        let (bounds, column) = (&self.domain.bounds, direction.column);
+        let is_tighter = if direction.is_up {
+            direction.target > bounds.lower[column]
+        } else {
+            direction.target < bounds.upper[column]
+        };
+        is_tighter && self.apply_branching(direction)
+    }
 }

@@ -61,7 +61,8 @@ impl Tree {
     fn try_rounding(&mut self, directions: &[Branching], cutoff: f64) -> bool {
         let relaxation = &mut self.relaxation;
         let kept = relaxation.domain.trail.len();
-        let is_solved = directions.iter().all(|&direction| relaxation.apply_branching(direction))
+        let is_solved = relaxation.apply_rounding(directions[0])
+            && directions[1..].iter().all(|&direction| relaxation.apply_branching(direction))
             && matches!(relaxation.solve(cutoff, true), Solved::Optimal(_));
         if !is_solved {
             relaxation.backtrack(kept);

@@ -23,7 +23,6 @@ mod sub_mip;
 mod tests;
 mod tree;
 
-pub use beam::Beam;
 pub use known::{KnownSolution, TOLERANCE as KNOWN_TOLERANCE};
 pub use lanes::Turn;
 pub use node::Node;
@@ -33,4 +32,4 @@ pub use rounding::SimpleRounding;
 pub use selection::select as select_cuts;
 pub use solve::{Found, Start, Task, solve};
 pub use sub_mip::{SubMip, restricted};
-pub use tree::{Controls, Tree, Visit};
+pub use tree::{Beam, Controls, Tree, Visit};

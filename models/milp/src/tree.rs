@@ -1,7 +1,6 @@
 //! Best-bound branch and bound. The caller processes one node at a time,
 //! and handles the integer-feasible ones.
 
-use super::beam::Beam;
 use super::node::Node;
 use super::pseudocosts::Pseudocosts;
 use super::relaxation::{Relaxation, Solved};
@@ -18,6 +17,15 @@ const CUT_AGE_LIMIT: u8 = 2;
 /// A row that stays inactive for this many pivots is no longer monitored.
 const MOST_IDLE_PIVOTS: u64 = 1000;
 pub(super) const BRANCHINGS_BETWEEN_DIVES: u64 = 100;
+
+/// Which partial solutions a beam search keeps.
+#[derive(Debug, Clone, Copy)]
+pub struct Beam {
+    /// At most so many, and at least 1.
+    pub width: usize,
+    /// It looks for none whose bound exceeds the least by this much.
+    pub range: f64,
+}
 
 /// What a search may do.
 #[derive(Debug, Clone, Copy)]
