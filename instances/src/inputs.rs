@@ -3,24 +3,31 @@
 use crate::Series;
 use crate::steps::Steps;
 use crate::time::stamp::DateOrder;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 use std::path::PathBuf;
 
 /// The files, tables and series that a case was read from.
 #[derive(Debug, Clone, Default)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Inputs {
     /// Every file that the case was read from.
+    #[borsh(skip)]
     pub paths: Vec<PathBuf>,
     /// The tables that its series came from.
+    #[borsh(skip)]
     pub tables: Vec<TableRead>,
     /// Its values that vary in time.
+    #[borsh(skip)]
     pub series: Vec<SeriesRead>,
     /// The end of the last step, if the steps have times.
     pub end: Option<String>,
     /// The zone of the steps' times, if it is known.
     pub time_zone: Option<String>,
+    #[borsh(skip)]
     pub(crate) steps: Option<Steps>,
+    #[borsh(skip)]
     pub(crate) date_order: Option<DateOrder>,
 }
 

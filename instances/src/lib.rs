@@ -19,6 +19,7 @@ mod forecasts;
 pub mod generate;
 pub mod import;
 pub mod inputs;
+mod interned;
 mod intervals;
 mod keys;
 pub mod library;

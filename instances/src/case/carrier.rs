@@ -2,10 +2,12 @@
 
 use super::Invest;
 use crate::Series;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 /// A form of energy beside electricity. It has one balance for the whole site in each step.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Carrier {
     pub name: String,
@@ -21,6 +23,7 @@ pub struct Carrier {
 
 /// What a converter takes or gives.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Medium {
@@ -33,6 +36,7 @@ pub enum Medium {
 
 /// A boiler, heat pump, chiller, electrolyser or fuel cell. It gives nothing, or from `min_kw` to `max_kw`.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Converter {
     pub name: String,
@@ -56,6 +60,7 @@ pub struct Converter {
 
 /// What a generator gives of a carrier, as a CHP unit gives heat.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct ByProduct {
     /// An index into the case's carriers.

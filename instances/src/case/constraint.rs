@@ -2,10 +2,12 @@
 
 use super::hash::is_zero;
 use crate::Series;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::{Deserialize, Serialize};
 
 /// Limits on a sum of terms, in each period. It holds in each forecast, and not in outages.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Constraint {
     pub name: String,
@@ -18,6 +20,7 @@ pub struct Constraint {
     pub is_co2_cap: bool,
     /// The unit of the sum, or `units` if the terms have no one unit.
     #[serde(skip)]
+    #[borsh(deserialize_with = "crate::interned::read_text")]
     pub unit: &'static str,
     /// What the first period has added up before the first step.
     #[serde(skip_serializing_if = "is_zero")]
@@ -34,6 +37,7 @@ pub struct Constraint {
 
 /// A coefficient times one quantity of one device or fuel.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Term {
     /// The name of the device or fuel.
@@ -48,6 +52,7 @@ pub struct Term {
 
 /// What a term counts in a step. It is exhaustive on purpose: the model and the checker must each cover all.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum TermQuantity {
     On,
@@ -72,6 +77,7 @@ pub enum TermQuantity {
 
 /// The steps over which a sum runs. A step belongs to the period in which it starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Period {
@@ -85,6 +91,7 @@ pub enum Period {
 /// a most, and may be infinite.
 #[doc(hidden)]
 #[derive(Debug, Clone, Copy, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Allowance {
     pub limits: (f64, f64),
     /// The window's share of the limits.
@@ -96,6 +103,7 @@ pub struct Allowance {
 /// Each unit by which a sum lies outside `range` costs `excess_price`.
 #[doc(hidden)]
 #[derive(Debug, Clone, Copy, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct SoftLimits {
     pub range: (f64, f64),
     pub excess_price: f64,
@@ -103,6 +111,7 @@ pub struct SoftLimits {
 
 /// The CO2 that a schedule emits, and its price. A cap on it is one of the case's constraints.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Emissions {
     /// In kg. It has a term for the grid, and for each generator and fuel.

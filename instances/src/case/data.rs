@@ -6,9 +6,11 @@ use super::{
 };
 use crate::device::Device;
 use crate::inputs::Inputs;
-use crate::{InputError, Series, Window};
+use crate::{InputError, Series, Window, series};
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
+use std::io;
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -30,11 +32,31 @@ impl Case {
         let forecasts = self.forecasts.iter().map(|forecast| (forecast.probability, &forecast.case));
         forecasts.chain(self.forecasts.is_empty().then_some((1.0, self)))
     }
+
+    /// Whether it has no type of device that the program has added.
+    #[doc(hidden)]
+    pub fn is_plain_data(&self) -> bool {
+        self.other_devices.iter().all(|device| device.device_type.built_in_index().is_some())
+    }
+
+    /// The case for another process of the same program. Of its [inputs](CaseData::inputs), only the end and the
+    /// time zone go along. It must be [plain data](Self::is_plain_data), since code cannot be sent.
+    #[doc(hidden)]
+    pub fn to_bytes(&self) -> io::Result<Vec<u8>> {
+        series::keeping_shared(|| borsh::to_vec(&self.0))
+    }
+
+    /// The reverse of [`to_bytes`](Self::to_bytes). The case is not validated again.
+    #[doc(hidden)]
+    pub fn from_bytes(bytes: &[u8]) -> io::Result<Self> {
+        series::keeping_shared(|| borsh::from_slice(bytes)).map(Self)
+    }
 }
 
 /// The contents of a [`Case`]. A `bus` field is an index into [`Network::buses`], or 0 without
 /// a network. A limit that the file leaves out is infinite.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct CaseData {
     pub name: String,
@@ -103,21 +125,32 @@ pub struct CaseData {
 
 /// One way that the values may turn out.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Forecast {
     pub name: String,
     pub probability: f64,
     /// The case with this forecast's values, and no forecasts of its own.
     #[serde(serialize_with = "as_fingerprint")]
+    #[borsh(serialize_with = "write_case", deserialize_with = "read_case")]
     pub case: Case,
 }
 
 fn as_fingerprint<S: serde::Serializer>(case: &Case, to: S) -> Result<S::Ok, S::Error> {
-    case.fingerprint().serialize(to)
+    to.serialize_str(&case.fingerprint())
+}
+
+fn write_case(case: &Case, to: &mut impl io::Write) -> io::Result<()> {
+    BorshSerialize::serialize(&case.0, to)
+}
+
+fn read_case(from: &mut impl io::Read) -> io::Result<Case> {
+    Arc::deserialize_reader(from).map(Case)
 }
 
 /// How a case came from another.
 #[derive(Debug, Clone, Default)]
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Derivation {
     /// The steps that were cut off before its first.
     pub skipped_steps: usize,
@@ -134,6 +167,7 @@ pub struct Derivation {
 /// The labels as they enter the hash, which must not move with the name of a folder, or when
 /// mguc learns to find more times.
 #[derive(Debug, Clone, Default)]
+#[derive(BorshSerialize, BorshDeserialize)]
 pub(crate) struct Hashed {
     pub name: String,
     pub times: Option<Vec<String>>,

@@ -1,9 +1,11 @@
 //! A price on the highest import.
 
 use crate::Series;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct DemandCharge {
     /// Its number from 1, unless the case names it.

@@ -2,11 +2,13 @@
 
 use super::hash::is_zero;
 use crate::Series;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 use std::ops::Range;
 
 /// It takes nothing, or from `min_kw` to `max_kw`.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct FlexibleLoad {
     pub name: String,

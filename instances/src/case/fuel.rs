@@ -1,10 +1,12 @@
 //! What generators and converters burn.
 
 use crate::Series;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 /// Its amounts are in any one unit, such as litres.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Fuel {
     pub name: String,
@@ -21,6 +23,7 @@ pub struct Fuel {
 
 /// In a window of a longer case: what its schedule may burn of the stock. Its outages may burn the rest.
 #[derive(Debug, Clone, Copy, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Ration {
     pub limit: f64,
     /// Each unit that is burnt beyond this also costs `excess_price`.

@@ -3,9 +3,11 @@
 use super::{ByProduct, Invest, ReactiveLimits};
 use crate::Series;
 use crate::series::in_step;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Generator {
     pub name: String,
@@ -58,6 +60,7 @@ pub type Curve = Vec<(f64, f64)>;
 
 /// What a generator burns.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Burner {
     /// An index into the case's fuels.
@@ -68,6 +71,7 @@ pub struct Burner {
 
 /// What a start costs after at least `after_h` hours off.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct StartupCost {
     pub after_h: f64,

@@ -4,9 +4,11 @@ use super::ReactiveLimits;
 use crate::Series;
 use crate::series::in_step;
 use crate::tariff::Tariff;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Grid {
     pub bus: usize,

@@ -1,9 +1,11 @@
 //! What it costs to build a device, and the size that is built.
 
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::{Deserialize, Serialize};
 
 /// How capital is turned into a yearly cost.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Finance {
     /// Per year.
@@ -12,6 +14,7 @@ pub struct Finance {
 
 /// It makes a device a candidate. As written, that device is the largest that may be built.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Invest {
     /// Capital per kW of `max_kw`, or of a battery's `discharge_max_kw`.

@@ -1,9 +1,11 @@
 //! A load, whose power is given.
 
 use crate::Series;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Load {
     pub bus: usize,

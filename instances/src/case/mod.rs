@@ -2,6 +2,8 @@
 //!
 //! The hash is that of these types as JSON. So a field for a key that came after the first release
 //! is left out while a case does not use it.
+//!
+//! Borsh's form has every field, and takes a case to a worker process. It is never stored, and may change.
 
 mod billing;
 mod candidate;

@@ -2,12 +2,14 @@
 
 use super::hash::is_zero;
 use super::regulator::{Regulator, RegulatorPlace, Stages, TapChanger};
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 /// A radial network.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Network {
     pub nominal_kv: f64,
@@ -27,6 +29,7 @@ pub struct Network {
 
 /// It takes this power times its bus's squared voltage.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Shunt {
     pub bus: usize,
@@ -38,6 +41,7 @@ pub struct Shunt {
 }
 
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct BusLimits {
     pub bus: usize,
@@ -50,6 +54,7 @@ fn is_one(value: &f64) -> bool {
 }
 
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Branch {
     pub from: usize,

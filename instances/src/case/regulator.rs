@@ -1,5 +1,6 @@
 //! Tap changers and switched shunts: the parts of a network that take a whole position in each step.
 
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 use std::ops::RangeInclusive;
 
@@ -8,6 +9,7 @@ const ROUNDING_STEPS: f64 = 1e-6;
 
 /// At position k, a branch has the ratio `ratio + k · ratio_step`.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct TapChanger {
     /// Whether it sets the branch's `from_ratio`, and not its `to_ratio`. That field holds `ratio` too.
@@ -24,6 +26,7 @@ pub struct TapChanger {
 
 /// A shunt's equal stages, of which from none to all are in.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Stages {
     pub count: i32,

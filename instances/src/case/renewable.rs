@@ -2,9 +2,11 @@
 
 use super::{Invest, ReactiveLimits};
 use crate::Series;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub enum RenewableKind {
     Wind,
@@ -12,6 +14,7 @@ pub enum RenewableKind {
 }
 
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Renewable {
     pub name: String,

@@ -1,10 +1,12 @@
 //! The two constraints on spare power.
 
 use crate::Series;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 /// The paper's constraint, on the capacity that runs.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Reserve {
     pub share_of_load: f64,
@@ -13,6 +15,7 @@ pub struct Reserve {
 
 /// Power that could be delivered at once. The need is `kw` plus the three shares.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct SpinningReserve {
     pub kw: Series,

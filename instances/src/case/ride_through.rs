@@ -1,9 +1,11 @@
 //! The requirement to survive an outage of the grid.
 
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 /// The critical load must survive an outage of the grid that begins in any step.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct RideThrough {
     pub hours: f64,

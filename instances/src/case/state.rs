@@ -2,12 +2,14 @@
 
 use super::constraint::Period;
 use crate::tariff::BillSoFar;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
 use std::collections::BTreeMap;
 
 /// The state between two steps. Devices go by their names.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct State {
     pub generators: BTreeMap<String, UnitState>,
@@ -74,6 +76,7 @@ impl Serialize for State {
 
 /// How far the period has come that the next step lies in.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct PeriodState {
     pub over: Period,
@@ -84,6 +87,7 @@ pub struct PeriodState {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct UnitState {
     pub on: bool,

@@ -3,9 +3,11 @@
 use super::Invest;
 use crate::Series;
 use crate::series::in_step;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Storage {
     pub name: String,
@@ -43,12 +45,14 @@ pub struct Storage {
 }
 
 #[derive(Debug, Clone, Copy, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 pub(crate) struct Beginning {
     pub is_low: bool,
     pub ceiling_kwh: f64,
 }
 
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct FreeFinalLevel {
     pub min_kwh: f64,

@@ -1,11 +1,11 @@
 //! A schema, with the code that the model and the checker run for it.
 
-use super::Schema;
+use super::{BUILT_IN, Schema};
 use serde::{Serialize, Serializer};
 use std::any::Any;
-use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
+use std::{fmt, io};
 
 /// A type of device that a case file may use. `mguc_models::extend::device_type` makes one.
 #[derive(Clone)]
@@ -23,6 +23,10 @@ impl DeviceType {
 
     pub fn schema(&self) -> &'static Schema {
         self.schema
+    }
+
+    pub(crate) fn built_in_index(&self) -> Option<usize> {
+        BUILT_IN.iter().position(|schema| schema.section == self.schema.section)
     }
 
     /// With a value that travels with each device of this type.
@@ -48,5 +52,20 @@ impl fmt::Debug for DeviceType {
 impl Serialize for DeviceType {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         self.schema.section.serialize(to)
+    }
+}
+
+/// Another process knows only the built-in types.
+impl borsh::BorshSerialize for DeviceType {
+    fn serialize<W: io::Write>(&self, to: &mut W) -> io::Result<()> {
+        let index = self.built_in_index().ok_or(io::ErrorKind::InvalidInput)?;
+        borsh::to_writer(to, &index)
+    }
+}
+
+impl borsh::BorshDeserialize for DeviceType {
+    fn deserialize_reader<R: io::Read>(from: &mut R) -> io::Result<Self> {
+        let schema = BUILT_IN.get(usize::deserialize_reader(from)?).ok_or(io::ErrorKind::InvalidData)?;
+        Ok(Self::new(schema))
     }
 }

@@ -2,11 +2,13 @@
 
 use super::{DeviceType, Schema, Values, Varying};
 use crate::Series;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
 /// A device of a type that a [`Schema`] describes.
 #[derive(Debug, Clone, Serialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Device {
     pub name: String,
@@ -17,6 +19,7 @@ pub struct Device {
     /// Whether its constraints on the last step apply. They do not in an outage, or in a simulation that stops early.
     pub has_final_step: bool,
     /// By key.
+    #[borsh(deserialize_with = "crate::interned::read_by_text")]
     pub(crate) series: BTreeMap<&'static str, Series>,
 }
 

@@ -3,9 +3,11 @@
 
 use super::so_far::BillSoFar;
 use super::when::When;
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Tariff {
     pub name: String,
@@ -32,6 +34,7 @@ pub struct Tariff {
 
 /// A time-of-use period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct EnergyPeriod {
     pub name: String,
@@ -40,6 +43,7 @@ pub struct EnergyPeriod {
 
 /// What differs from month to month.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct MonthRules {
     /// By energy period, the price of the first tier. They are 0 if the case gives its own `buy_price`.
@@ -51,6 +55,7 @@ pub struct MonthRules {
 
 /// The periods whose energy counts together towards some tiers.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct TierGroup {
     pub periods: Vec<usize>,
@@ -62,6 +67,7 @@ pub struct TierGroup {
 
 /// A tier begins at the lower of its two limits. It has at least one.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct EnergyTier {
     pub from_kwh: Option<Limit>,
@@ -73,6 +79,7 @@ pub struct EnergyTier {
 
 /// An amount for a month, or for each of its days.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Limit {
     pub amount: f64,
@@ -87,6 +94,7 @@ impl Limit {
 
 /// A price on a month's highest import.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct DemandRate {
     pub name: String,
@@ -101,6 +109,7 @@ pub struct DemandRate {
 
 /// A floor under each month's billing demand.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Ratchet {
     /// Of an earlier month's peak.
@@ -113,6 +122,7 @@ pub struct Ratchet {
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct Periodic {
     pub per_day: f64,
@@ -121,6 +131,7 @@ pub struct Periodic {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct NetMetering {
     /// What each kWh of credit earns that is left when the tariff's year ends.
@@ -129,6 +140,7 @@ pub struct NetMetering {
 
 /// How a window weighs its last month, which goes on after it. Credits that are left keep their period's price.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Outlook {
     /// The factor on the limits of the energy tiers.
     pub tier_scale: f64,

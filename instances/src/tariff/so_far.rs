@@ -1,5 +1,6 @@
 //! What a bill inherits from the time before a horizon.
 
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -8,6 +9,7 @@ pub(crate) const MOST_PAST_MONTHS: usize = 60;
 
 /// How far the bill of one month has come, and what that month carries from earlier ones.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 #[non_exhaustive]
 pub struct BillSoFar {
     /// As in `2025-06`.

@@ -1,5 +1,6 @@
 //! The times of the year at which a price holds.
 
+use borsh::{BorshDeserialize, BorshSerialize};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const DAY_MINUTES: u16 = 24 * 60;
@@ -14,6 +15,7 @@ pub(crate) struct Moment {
 
 /// The same minutes on some weekdays of some months.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 pub(crate) struct Span {
     pub months: [bool; 12],
     pub weekdays: [bool; 7],
@@ -21,6 +23,7 @@ pub(crate) struct Span {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(BorshSerialize, BorshDeserialize)]
 pub(crate) struct When(pub Vec<Span>);
 
 impl When {

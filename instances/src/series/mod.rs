@@ -1,5 +1,9 @@
 //! A value that may vary in time.
 
+mod bytes;
+
+pub(crate) use bytes::keeping_shared;
+
 use serde::Serialize;
 use std::ops::Range;
 use std::sync::Arc;
