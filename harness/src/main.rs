@@ -4,24 +4,31 @@
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
 mod bench;
+mod caller;
 mod cli;
 mod commands;
 mod failure;
-mod interpreter;
+mod handover;
 mod machine;
 mod output;
 mod problem_class;
+mod progress;
 mod solver_choice;
 mod terminal;
 
+use caller::Orphaned;
 use clap::Parser;
-use cli::{Cli, Command};
+use cli::{Cli, Command, ProgramStep};
 use failure::{Exit, Result};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
+    mguc_models::serve_if_worker();
+    // SAFETY: no other thread runs yet.
+    unsafe { caller::take_variables() };
     // SAFETY: no other thread runs yet. A closed pipe should end the program quietly, and a limit
     // on the size of files should be an error like a full disk.
+    #[cfg(unix)]
     unsafe {
         libc::signal(libc::SIGPIPE, libc::SIG_DFL);
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
@@ -34,12 +41,13 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<Exit> {
-    interpreter::tie_lifetime()?;
     let command = match Cli::try_parse() {
         Ok(cli) => cli.command,
         Err(usage) if usage.use_stderr() => usage.exit(),
         Err(help) => return help.print().map(|()| Exit::Success).map_err(terminal::full_output),
     };
+    let is_keeper = matches!(command, Command::BenchProgram { step: ProgramStep::Keep, .. });
+    caller::follow(&terminal::STOP, if is_keeper { Orphaned::Stops } else { Orphaned::Exits })?;
     match command {
         Command::Solve(arguments) => commands::solve::run(&arguments),
         Command::Simulate(arguments) => commands::simulate::run(&arguments),
@@ -57,6 +65,7 @@ fn run() -> Result<Exit> {
         Command::BenchTask { plan, task } => bench::slurm::run_task(&plan, task),
         Command::BenchProgram { step, folder } => bench::program::run_step(step, &folder),
         Command::BenchRows { dirs } => commands::for_python::bench_rows(&dirs),
+        Command::SolverRows => commands::for_python::solver_rows(),
         Command::CopyResult { from, to } => commands::for_python::copy_result(&from, &to),
         Command::CopyAppraisal { from, to } => commands::appraise::copy(&from, &to),
         Command::Heuristic(arguments) => commands::heuristic::run(&arguments),

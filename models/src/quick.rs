@@ -1,7 +1,9 @@
 //! The quick search: primal heuristics and a few nodes, for the windows of a simulation.
 
+use serde::{Deserialize, Serialize};
+
 /// Asks for a good schedule with little work, whatever gap that leaves.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Quick {
     /// The number of time steps, from the first, that the local search covers.
     pub times: usize,

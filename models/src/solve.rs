@@ -2,28 +2,28 @@
 
 use crate::conclusion::{Conclusion, OUT_OF_TIME};
 use crate::known::Audit;
+use crate::lp_bound::{self, LpBound};
 use crate::method::outages::lazy;
-use crate::monitor::Monitor;
 use crate::quick::Quick;
-use crate::record::{News, Record};
+use crate::record::Record;
+use crate::search::Search;
+use crate::sent::Inputs;
 use crate::stage::Stage;
-use crate::{
-    Design, EngineUse, Method, Settings, Solution, Status, TracePoint, certificate, constraint_result,
-    diagnosis, lp_bound, method,
-};
+use crate::{Design, Settings, Solution, Status, TracePoint, certificate, constraint_result};
 use mguc_backends::isolate::{self, Ending};
 use mguc_check::imbalance_warning;
 use mguc_instances::Case;
-use mguc_model::{self as model, Builder, Model};
+use mguc_model as model;
 use mguc_program::Clock;
 use mguc_schedule::{Error, Result};
-use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 /// How long the work may go on after its time limit or a stop, before it is killed.
 const GRACE: Duration = Duration::from_millis(900);
+const NOT_ISOLATED: &str = "the solve ran in this program's own process, where a solver may overrun a limit or end the \
+    program: on Windows it gets a process of its own only after `serve_if_worker`, and only with built-in parts";
 
 /// Watches a running solve, and stops it.
 #[derive(Default)]
@@ -61,8 +61,8 @@ impl Control<'static> {
 
 /// Solves `case`. Infeasibility and limits are a [`Status`], not an error.
 ///
-/// The work runs in a forked child process, so a limit holds at any size and a solver's crash
-/// does not reach the caller.
+/// The work runs in a child process, so a limit holds at any size and a solver's crash
+/// does not reach the caller. On Windows, that needs [`serve_if_worker`](crate::serve_if_worker).
 pub fn solve(case: &Case, settings: &Settings) -> Result<Solution> {
     solve_with(case, settings, &Control::default())
 }
@@ -96,15 +96,22 @@ pub(crate) fn supervise(
             record.warnings.push(format!("the commitment leaves `{name}` free"));
         }
     }
-    let work = |publish: &dyn Fn(News)| work(case, settings, &clock, audit, control, publish);
+    let search = Search {
+        inputs: Inputs::new(case, settings),
+        audit,
+        quick: control.quick,
+        skips_diagnosis: control.skips_diagnosis,
+        skips_shadow_prices: control.skips_shadow_prices,
+    };
+    if !control.runs_in_process && !isolate::can_isolate(&search) {
+        record.warnings.push(NOT_ISOLATED.into());
+    }
     let note = |news| record.note(news, &clock, control.on_progress.unwrap_or(&|_| {}));
     let ending = if control.runs_in_process {
-        let note = RefCell::new(note);
-        work(&|news| note.borrow_mut()(news));
-        Ending::Returned(())
+        isolate::run_in_process(search, &clock, note)
     } else {
         let options = isolate::Options { clock: &clock, grace: GRACE, verbose: settings.verbose };
-        isolate::run(&options, work, note)
+        isolate::run(search, &options, note)
             .map_err(|error| Error::Solver(format!("cannot run the solver's process: {error}")))?
     };
     let conclusion = record.conclusion.take().unwrap_or_else(|| match ending {
@@ -140,96 +147,20 @@ fn find_lp_bound(
     control: &Control<'_>,
 ) -> std::result::Result<f64, String> {
     let clock = Clock::start(settings.time_limit_s, control.stop.clone());
-    let find = |_: &dyn Fn(())| lp_bound::find(case, settings, &clock);
+    let find = LpBound(Inputs::new(case, settings));
     let ending = if clock.is_up() {
         Ending::Stopped
     } else if control.runs_in_process {
-        Ending::Returned(find(&|()| {}))
+        isolate::run_in_process(find, &clock, |()| {})
     } else {
         let options = isolate::Options { clock: &clock, grace: GRACE, verbose: settings.verbose };
-        isolate::run(&options, find, |()| {}).map_err(|error| format!("cannot run its process: {error}"))?
+        isolate::run(find, &options, |()| {}).map_err(|error| format!("cannot run its process: {error}"))?
     };
     match ending {
         Ending::Returned(Ok(bound)) => Ok(bound),
         _ if clock.is_interrupted() => Err("the solve was interrupted".into()),
         Ending::Returned(Err(cause)) | Ending::Crashed(cause) => Err(cause),
         Ending::Stopped => Err(lp_bound::OUT_OF_TIME.into()),
-    }
-}
-
-/// All that the child does.
-fn work(
-    case: &Case,
-    settings: &Settings,
-    clock: &Clock,
-    audit: Option<&Audit>,
-    control: &Control<'_>,
-    publish: &dyn Fn(News),
-) {
-    if control.quick.is_none() && lazy::is_wanted(case, settings) {
-        return work_lazily(case, settings, clock, audit, control, publish);
-    }
-    let mut problem = settings.problem(case);
-    let devices = Model::of_devices(Builder::default(), &problem);
-    let size = model::size_with(&problem, &devices);
-    publish(News::Size(size));
-    if settings.method == Method::Decomposed {
-        problem = problem.merging_identical_units();
-    }
-    let mut monitor = Monitor::new(&problem, settings, clock.clone(), publish);
-    (monitor.observer.audit, monitor.budget.quick) = (audit, control.quick);
-    if problem.groups.len() < case.generators.len() {
-        monitor.observer.reach(Stage::MergedUnits);
-    }
-    let is_reusable = settings.method == Method::Decomposed && problem.groups.len() == case.generators.len();
-    monitor.devices.set(Some(devices).filter(|_| is_reusable));
-    let conclusion = method::solve(&mut monitor, size);
-    let is_infeasible = conclusion == Conclusion::Infeasible;
-    if is_infeasible {
-        monitor.audit_bound(f64::INFINITY, "a verdict of infeasibility, or a bound");
-    }
-    publish(News::Concluded(conclusion, monitor.budget.work));
-    monitor.warn_of_cheaper_models();
-    if is_infeasible && !control.skips_diagnosis {
-        monitor.observer.reach(Stage::Diagnosis);
-        diagnosis::explain(case, settings, clock, publish);
-    } else if let Some(dispatched) = method::decomposed::prices::find(&monitor) {
-        monitor.observer.publish(News::Ran(EngineUse::clarabel()));
-        monitor.reprice(dispatched.all_prices());
-        // Windows leave a long schedule dearer than its commitment need be. Another solver's stays its own.
-        if monitor.has_own_search {
-            monitor.offer(dispatched);
-        }
-    }
-    method::decomposed::fewer_starts::prefer(&mut monitor);
-    method::unpriced_power::trim(&mut monitor);
-    if !control.skips_shadow_prices
-        && let Some(prices) = method::decomposed::prices::shadow_prices(&monitor)
-    {
-        monitor.observer.publish(News::Ran(EngineUse::clarabel()));
-        publish(News::ShadowPrices(prices));
-    }
-}
-
-/// The same for a case with too many outages to model them all.
-fn work_lazily(
-    case: &Case,
-    settings: &Settings,
-    clock: &Clock,
-    audit: Option<&Audit>,
-    control: &Control<'_>,
-    publish: &dyn Fn(News),
-) {
-    let problem = settings.problem(case);
-    let mut monitor = Monitor::new(&problem, settings, clock.clone(), publish);
-    monitor.observer.audit = audit;
-    let lazy::Ending { conclusion, relaxed } = lazy::solve(&mut monitor, !control.skips_shadow_prices);
-    let is_infeasible = conclusion == Conclusion::Infeasible;
-    publish(News::Concluded(conclusion, monitor.budget.work));
-    method::unpriced_power::trim(&mut monitor);
-    if is_infeasible && !control.skips_diagnosis {
-        monitor.observer.reach(Stage::Diagnosis);
-        diagnosis::explain(&relaxed, settings, clock, publish);
     }
 }
 

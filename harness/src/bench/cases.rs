@@ -69,6 +69,10 @@ pub fn locate(entry: &Node, folder: &Path, out: &Path) -> Result<Vec<Located>> {
         }
         return Ok(names.into_iter().map(|name| Located { label: name.into(), path: name.into() }).collect());
     }
+    // A case that the Python package has in memory.
+    if let Some((name, path)) = entry.get("name").zip(entry.get("handover")) {
+        return Ok(vec![Located { label: name.name("name")?, path: path.text("handover")?.into() }]);
+    }
     if matches!(entry.value, Value::Table(_)) {
         return Ok(vec![generated(entry, out)?]);
     }

@@ -5,6 +5,7 @@ use crate::machine;
 use std::fs::{File, TryLockError};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// It holds until it is dropped.
 pub enum Lock {
@@ -17,7 +18,9 @@ pub enum Lock {
 impl Lock {
     pub fn take(folder: &Path) -> Result<Self> {
         let path = folder.join(".lock");
+        // Windows locks no file that is open only for appending.
         let file = File::options()
+            .read(true)
             .create(true)
             .append(true)
             .open(&path)
@@ -64,10 +67,9 @@ impl Drop for Lock {
     }
 }
 
-fn is_alive(id: libc::pid_t) -> bool {
-    // SAFETY: the signal 0 is never sent; it only asks for the process.
-    let is_found = unsafe { libc::kill(id, 0) } == 0;
-    is_found || std::io::Error::last_os_error().raw_os_error() != Some(libc::ESRCH)
+fn is_alive(id: u32) -> bool {
+    let which = ProcessesToUpdate::Some(&[Pid::from_u32(id)]);
+    System::new().refresh_processes_specifics(which, true, ProcessRefreshKind::nothing()) > 0
 }
 
 fn in_use(folder: &Path, fix: &str) -> Failure {

@@ -4,7 +4,6 @@ mod cases;
 mod execute;
 mod lock;
 mod process;
-mod process_tree;
 pub mod program;
 mod run;
 pub mod slurm;
@@ -15,7 +14,7 @@ mod verification;
 
 use crate::failure::{Exit, Failure, Result};
 use crate::output::Output;
-use crate::terminal::Progress;
+use crate::progress::Progress;
 use crate::{cli, machine, terminal};
 use lock::Lock;
 use mguc_reports::bench::{

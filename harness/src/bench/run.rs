@@ -1,6 +1,7 @@
 //! One run of a suite: a case, a model, who solves it, and the limits.
 
 use crate::failure::Failure;
+use crate::handover::open_case;
 use mguc_instances::{Case, CaseFile, InputError};
 use mguc_models::{CommitmentForm, Formulation, Method, RampingForm, Settings, Solver, StartupForm};
 use serde::{Deserialize, Serialize};
@@ -130,7 +131,7 @@ impl Run {
 
     /// `None` if the case is no longer the one that was planned.
     pub fn unchanged_case(&self) -> Option<(CaseFile, Case)> {
-        let file = CaseFile::open(&self.path).ok()?;
+        let file = open_case(&self.path).ok()?;
         let case = file.scenario(&self.scenario).ok()?;
         (case.fingerprint() == self.input_hash).then_some((file, case))
     }

@@ -3,13 +3,13 @@
 use super::process::{Ending, Supervision};
 use super::run::{Limits, Run};
 use super::verification;
+use crate::caller;
 use crate::failure::{Failure, Result};
-use crate::machine;
 use crate::solver_choice::require_support;
 use mguc_models::{LICENCE_REFUSAL, Settings, Solution};
 use mguc_reports::bench::{Row, RunStatus};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::atomic::AtomicBool;
 
 /// For writing a result with its certificate, which no other run does.
@@ -44,7 +44,7 @@ pub fn run(run: &Run, mut row: Row, stop: &AtomicBool) -> Result<Option<Row>> {
     })?;
     let read = |name: &str| std::fs::read_to_string(scratch.path().join(name)).unwrap_or_default();
     usage.fill(&mut row);
-    row.instructions = counted_instructions(scratch.path(), settings.wants_certificate);
+    row.instructions = counted_instructions(scratch.path());
     let complaint = || {
         read("stderr")
             .lines()
@@ -80,38 +80,39 @@ pub fn run(run: &Run, mut row: Row, stop: &AtomicBool) -> Result<Option<Row>> {
     Ok(Some(row))
 }
 
-/// Valgrind writes a file for each process. A forked one's count starts at its parent's, so the
-/// largest is that of the solve, with all that led up to it. A proof runs in a process beside the search's,
-/// so only a sum takes in both.
-fn counted_instructions(scratch: &Path, has_proof: bool) -> Option<u64> {
+/// The sum over the run's processes, for each of which valgrind writes a file.
+fn counted_instructions(scratch: &Path) -> Option<u64> {
     let count = |text: String| {
         text.lines().find_map(|line| line.strip_prefix("summary: ")?.split(' ').next()?.parse().ok())
     };
     let files = std::fs::read_dir(scratch).ok()?.flatten();
     let files = files.filter(|file| file.file_name().to_string_lossy().starts_with("counts."));
     let counts = files.filter_map(|file| count(std::fs::read_to_string(file.path()).ok()?));
-    if has_proof { counts.reduce(|sum: u64, own| sum + own) } else { counts.max() }
+    counts.reduce(|sum: u64, own| sum + own)
 }
 
 /// It starts in the working folder, so that relative paths in the environment keep their meaning.
 fn command(run: &Run, settings: &Settings, scratch: &Path) -> std::io::Result<Command> {
     let mut command =
-        Command::new(if run.limits.count_instructions { "valgrind".into() } else { machine::own_program()? });
-    if run.limits.count_instructions {
-        // Valgrind expands a percent sign in this path.
-        let counts =
-            format!("--cachegrind-out-file={}/counts.%p", scratch.to_string_lossy().replace('%', "%%"));
-        command.args(["--tool=cachegrind", "--cache-sim=no", &counts]).arg(std::env::current_exe()?);
-    } else {
-        std::os::unix::process::CommandExt::arg0(&mut command, "mguc");
-    }
+        if run.limits.count_instructions { under_valgrind(scratch)? } else { caller::own_command()? };
     command.args(["solve", "--json"]).args(flags(run, settings));
     if settings.wants_certificate {
         command.args(["--certificate", "--out"]).arg(scratch.join(RESULT_FOLDER));
     }
     command.arg("--").arg(&run.path);
     let file = |name: &str| std::fs::File::create(scratch.join(name));
-    command.stdin(Stdio::null()).stdout(file("stdout")?).stderr(file("stderr")?);
+    command.stdout(file("stdout")?).stderr(file("stderr")?);
+    Ok(command)
+}
+
+fn under_valgrind(scratch: &Path) -> std::io::Result<Command> {
+    // Valgrind expands a percent sign in this path.
+    let counts = format!("--cachegrind-out-file={}/counts.%p", scratch.to_string_lossy().replace('%', "%%"));
+    let mut command = Command::new("valgrind");
+    // It follows the workers, but not a solver that runs through Python.
+    command.args(["--trace-children=yes", "--trace-children-skip-by-arg=-c"]);
+    command.args(["--tool=cachegrind", "--cache-sim=no", &counts]).arg(std::env::current_exe()?);
+    caller::lead(&mut command);
     Ok(command)
 }
 
@@ -143,14 +144,13 @@ mod tests {
     use super::counted_instructions;
 
     #[test]
-    fn a_proof_that_is_shorter_than_the_search_is_still_counted() {
+    fn every_process_of_a_run_is_counted() {
         let scratch = tempfile::tempdir().unwrap();
-        assert_eq!(counted_instructions(scratch.path(), true), None);
+        assert_eq!(counted_instructions(scratch.path()), None);
         for (process, count) in [10, 500, 200].into_iter().enumerate() {
             let text = format!("events: Ir\nsummary: {count}\n");
             std::fs::write(scratch.path().join(format!("counts.{process}")), text).unwrap();
         }
-        assert_eq!(counted_instructions(scratch.path(), false), Some(500));
-        assert_eq!(counted_instructions(scratch.path(), true), Some(710));
+        assert_eq!(counted_instructions(scratch.path()), Some(710));
     }
 }

@@ -2,15 +2,14 @@
 
 use super::process::{Ending, Supervision};
 use super::run::{Limits, Run};
+use crate::caller;
 use crate::failure::Result;
-use crate::machine;
 use mguc_models::{Certificate, Solution};
 use mguc_reports::bench::{Row, RunStatus};
 use serde::Deserialize;
 use std::fs::File;
-use std::os::unix::process::CommandExt;
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::path::{MAIN_SEPARATOR, Path};
+use std::process::Stdio;
 use std::sync::atomic::AtomicBool;
 
 /// Of what `verify --json` prints.
@@ -40,17 +39,20 @@ pub fn add(
         return Ok(Some(Row { message: (!notes.is_empty()).then(|| notes.join("; ")), ..row }));
     };
     let printed = folder.join("verdict.json");
-    let mut command = Command::new(machine::own_program()?);
-    command.arg0("mguc").args(["verify", "--json", &format!("--scenario={}", run.scenario), "--"]);
+    let mut command = caller::own_command()?;
+    command.args(["verify", "--json", &format!("--scenario={}", run.scenario), "--"]);
     command.arg(&run.path).arg(folder);
-    command.stdin(Stdio::null()).stdout(File::create(&printed)?).stderr(Stdio::null());
+    command.stdout(File::create(&printed)?).stderr(Stdio::null());
     let usage = Supervision::new(limit_s(&run.limits), run.limits.memory_mb, stop).run(command, |_| {})?;
     let outcome = match (usage.ending, serde_json::from_slice(&std::fs::read(&printed)?)) {
         (Ending::Stopped, _) => return Ok(None),
         (Ending::Exited(0), Ok(Verdict { verified: true, bound, .. })) => Ok(bound),
         (Ending::Exited(1), Ok(Verdict { reason: Some(reason), .. })) => {
             // The folder is gone by the time that anyone reads this.
-            Err(format!("the verifier refuses it: {}", reason.replace(&format!("{}/", folder.display()), "")))
+            Err(format!(
+                "the verifier refuses it: {}",
+                reason.replace(&format!("{}{MAIN_SEPARATOR}", folder.display()), "")
+            ))
         }
         (ending, _) => Err(format!("the verifier gave no verdict: {}", ending.cause(&run.limits))),
     };

@@ -1,11 +1,12 @@
 //! The flags that several commands share, and what they stand for.
 
 use crate::failure::Result;
+use crate::handover::open_case;
 use crate::solver_choice::{default_solver, require_support};
 use crate::terminal;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use mguc_instances::case_file::{HANDOVER_ENDING, for_continuing, open_handover};
+use mguc_instances::case_file::for_continuing;
 use mguc_instances::{Case, CaseFile, InputError, Window};
 use mguc_models::operation::started_case;
 use mguc_models::{
@@ -49,9 +50,7 @@ impl CaseChoice {
     }
 
     pub fn file(&self) -> Result<CaseFile> {
-        let is_from_python = self.case.extension().is_some_and(|ending| ending == HANDOVER_ENDING);
-        let file = if is_from_python { open_handover(&self.case) } else { CaseFile::open(&self.case) }?;
-        Ok(file.with_window(self.window()))
+        Ok(open_case(&self.case)?.with_window(self.window()))
     }
 
     pub fn scenario_of(&self, file: &CaseFile) -> Result<Case> {

@@ -59,6 +59,8 @@ pub enum Command {
     #[command(hide = true)]
     BenchRows { dirs: Vec<PathBuf> },
     #[command(hide = true)]
+    SolverRows,
+    #[command(hide = true)]
     CopyResult { from: PathBuf, to: PathBuf },
     #[command(hide = true)]
     CopyAppraisal { from: PathBuf, to: PathBuf },
@@ -280,6 +282,9 @@ pub struct Bench {
     /// Submit the runs as a Slurm job array, and wait for it
     #[arg(long)]
     pub slurm: bool,
+    /// For the Python package: the folder that counts as the suite's
+    #[arg(long, hide = true)]
+    pub suite_folder: Option<PathBuf>,
     /// Options for sbatch, such as --partition=short
     #[arg(last = true, requires = "slurm")]
     pub sbatch_options: Vec<String>,
@@ -308,6 +313,9 @@ pub struct Compare {
     /// Also fail if a new run beats a cost or a bound that the instance library records
     #[arg(long)]
     pub records: bool,
+    /// Print JSON instead of Markdown
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]
@@ -361,6 +369,9 @@ pub struct Import {
     pub regulators: mguc_instances::import::Regulators,
     #[command(flatten)]
     pub folder: NewFolder,
+    /// Print the paths of the written cases as JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]
@@ -386,4 +397,7 @@ pub struct Powerflow {
     /// Let every renewable feed in all its available power in that step, without reactive power
     #[arg(long, requires = "step")]
     pub renewables: bool,
+    /// Print JSON instead of CSV, with the losses in it
+    #[arg(long)]
+    pub json: bool,
 }

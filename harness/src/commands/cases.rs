@@ -2,7 +2,7 @@
 
 use super::{campus_starter, sizing_starter};
 use crate::failure::{Exit, Result};
-use crate::output::prepare_folder;
+use crate::output::{json, prepare_folder};
 use crate::{cli, terminal};
 use mguc_instances::output::write_atomically;
 use mguc_instances::source::{SITE_STARTERS, STARTER_FILES};
@@ -54,8 +54,15 @@ pub fn import(arguments: &cli::Import) -> Result<Exit> {
     for case in imported.cases.iter().filter(|_| !force) {
         refuse_to_replace(&folder(&case.subfolder), &case.files)?;
     }
+    let mut paths = Vec::new();
     for case in &imported.cases {
-        save(SOLVING, &folder(&case.subfolder), &case.files)?;
+        match arguments.json {
+            true => paths.push(write_files(&folder(&case.subfolder), &case.files)?),
+            false => _ = save(SOLVING, &folder(&case.subfolder), &case.files)?,
+        }
+    }
+    if arguments.json {
+        terminal::print(&json(&serde_json::json!({ "format": 1, "cases": paths })))?;
     }
     Ok(Exit::Success)
 }
@@ -91,11 +98,16 @@ fn write_case_for(
     save(next, folder, files)
 }
 
-fn save([verb, command, flags]: Next, folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
+/// Returns the path of the case file.
+fn write_files(folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<String> {
     prepare_folder(folder)?;
     // The case file comes last, so that it never names a table that is not there yet.
     files.iter().rev().try_for_each(|(name, contents)| write_atomically(&folder.join(name), contents))?;
-    let case = folder.join("case.toml").display().to_string();
+    Ok(folder.join("case.toml").display().to_string())
+}
+
+fn save([verb, command, flags]: Next, folder: &Path, files: &[(&str, impl AsRef<[u8]>)]) -> Result<Exit> {
+    let case = write_files(folder, files)?;
     terminal::print(&format!(
         "Wrote {case}. {verb} it with: mguc {command} {}{flags}\n",
         shlex::try_quote(&case).unwrap_or_default()

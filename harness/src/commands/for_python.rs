@@ -3,16 +3,44 @@
 use super::{certificate_files, solve};
 use crate::failure::{Exit, Result};
 use crate::output::{Files, Output};
+use crate::solver_choice::require_support;
 use crate::terminal;
 use mguc_instances::output::require_complete;
 use mguc_instances::text::read_bytes;
 use mguc_instances::{InputError, limits};
-use mguc_models::Solution;
+use mguc_models::{Formulation, Method, Settings, Solution, Solver};
 use mguc_reports::bench;
+use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
+use strum::VariantArray;
 
 pub fn bench_rows(folders: &[PathBuf]) -> Result<Exit> {
     terminal::print(&bench::as_json(&bench::read(folders)?).to_string())?;
+    Ok(Exit::Success)
+}
+
+/// What `solvers` lists, with the formulations under each method's name.
+pub fn solver_rows() -> Result<Exit> {
+    let mut rows = Vec::new();
+    for &solver in Solver::VARIANTS {
+        let mut settings = Settings::default();
+        settings.solver = solver;
+        let missing = settings.require_support().err().map(|error| error.to_string());
+        let version = if missing.is_none() { solver.version() } else { None };
+        let mut row = json!({ "name": solver.to_string(), "version": version, "missing": missing });
+        for &method in Method::VARIANTS {
+            let mut names: Vec<String> = Vec::new();
+            for &formulation in Formulation::VARIANTS {
+                (settings.method, settings.formulation) = (method, formulation);
+                if missing.is_none() && require_support(&settings).is_ok() {
+                    names.push(formulation.to_string());
+                }
+            }
+            row[method.to_string()] = json!(names);
+        }
+        rows.push(row);
+    }
+    terminal::print(&Value::Array(rows).to_string())?;
     Ok(Exit::Success)
 }
 

@@ -1,6 +1,7 @@
 //! `powerflow`: a quick test of a network's data, without any dispatch.
 
 use crate::failure::{Exit, Failure, Result};
+use crate::output::json;
 use crate::{cli, terminal};
 use mguc_instances::output::{csv_text, decimal};
 use mguc_instances::{InputError, Network, Regulator, RegulatorPlace};
@@ -31,6 +32,18 @@ pub fn run(arguments: &cli::Powerflow) -> Result<Exit> {
     let root_pu = case.grid.as_ref().and_then(|grid| grid.voltage_pu).unwrap_or(1.0);
     let flow = power_flow(network, &injections_kva, root_pu)
         .ok_or_else(|| Failure::new("the network cannot carry these loads; check their units"))?;
+    if arguments.json {
+        let losses_kw: f64 = flow.losses_kw.iter().sum();
+        terminal::print(&json(&serde_json::json!({
+            "format": 1,
+            "buses": network.buses,
+            "voltages_pu": flow.voltages_pu,
+            "losses_kw": losses_kw,
+            "shunts_kw": shunts_kw(network, &flow.voltages_pu),
+            "positions": initial_positions(network),
+        })))?;
+        return Ok(Exit::Success);
+    }
     let rows = network.buses.iter().zip(&flow.voltages_pu).map(|(bus, &pu)| [bus.clone(), decimal(pu, 8)]);
     terminal::print(&csv_text([["bus", "voltage_pu"].map(String::from)].into_iter().chain(rows)))?;
     let kw = |kw: f64| decimal(kw, if kw.abs() < 10.0 { 6 } else { 3 });

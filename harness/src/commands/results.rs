@@ -1,7 +1,7 @@
 //! `report`, `compare` and `history`: the commands that read benchmark results.
 
 use crate::failure::{Exit, Failure, Result};
-use crate::output::Output;
+use crate::output::{Output, json};
 use crate::{cli, terminal};
 use mguc_instances::InputError;
 use mguc_instances::output::write_atomically;
@@ -47,8 +47,14 @@ pub fn compare(arguments: &cli::Compare) -> Result<Exit> {
     let measure = if arguments.work { Measure::Work } else { Measure::Time };
     let (old, new) = (bench::read(&[&arguments.old_dir])?, bench::read(&[&arguments.new_dir])?);
     let beaten = if arguments.records { bench::beaten_records(&new) } else { Vec::new() };
-    let comparison = bench::compare(old, new, measure);
+    let (comparison, mut data) = bench::compare_with_json(old, new, measure);
     terminal::warn(&comparison.warnings);
+    if arguments.json {
+        data["beaten_records"] = serde_json::json!(beaten);
+        terminal::print(&json(&data))?;
+        let has_passed = comparison.regressions == 0 && beaten.is_empty();
+        return Ok(if has_passed { Exit::Success } else { Exit::Failure });
+    }
     terminal::print(&comparison.markdown)?;
     if !beaten.is_empty() {
         return Err(Failure::new(format!(

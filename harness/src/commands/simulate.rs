@@ -4,7 +4,8 @@ use super::solve;
 use crate::cli;
 use crate::failure::{Exit, Failure, Result};
 use crate::output::{Output, json};
-use crate::terminal::{self, Progress};
+use crate::progress::Progress;
+use crate::terminal;
 use mguc_instances::case_file::for_simulation;
 use mguc_instances::{Case, InputError};
 use mguc_models::operation::{OperatingRule, Rolling, Simulator, operate};
@@ -71,6 +72,7 @@ fn by_windows(arguments: &cli::Simulate) -> Result<Exit> {
         terminal::note(&format!("Resuming: {resumed} of {windows} windows are done"));
     }
     let progress = Progress::resumed(resumed, windows);
+    let one_worker = mguc_backends::isolate::KeepsWorker::start();
     let mut advanced = Ok(true);
     while simulator.windows_done() < windows && matches!(advanced, Ok(true)) {
         let window = format!("window from {}", simulator.next_start());
@@ -80,7 +82,7 @@ fn by_windows(arguments: &cli::Simulate) -> Result<Exit> {
             progress.finish(&window);
         }
     }
-    drop(progress);
+    drop((progress, one_worker));
 
     // What is done is kept, also after a solver's error.
     let (case, mut solution) = simulator.finish()?;

@@ -3,6 +3,7 @@
 use super::certificate_files;
 use crate::failure::{Exit, Result};
 use crate::output::{Files, Output, json, text_files};
+use crate::progress::Progress;
 use crate::{cli, terminal};
 use mguc_instances::case_file::BUILT_FILE_NAMES;
 use mguc_instances::{Case, InputError, Network};
@@ -50,8 +51,8 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     }
     terminal::warn(&case.warnings);
 
-    let spinner = if settings.verbose { indicatif::ProgressBar::hidden() } else { terminal::spinner() };
-    let show = |point: &TracePoint| spinner.set_message(summary::progress(point));
+    let spinner = if settings.verbose { Progress::hidden() } else { Progress::spinner() };
+    let show = |point: &TracePoint| spinner.start(&summary::progress(point));
     let mut control = Control::default();
     control.stop = stop;
     control.on_progress = Some(&show);
@@ -59,13 +60,13 @@ pub fn run(arguments: &cli::Solve) -> Result<Exit> {
     if let Some(solution) =
         solved.as_mut().ok().filter(|own| arguments.compare_forecasts && own.schedule.is_some())
     {
-        spinner.set_message("comparing with the mean forecast, and with perfect foresight");
+        spinner.start("comparing with the mean forecast, and with perfect foresight");
         match hedging(&case, &settings, solution, &control.stop) {
             Ok(found) => solution.hedging = Some(found),
             Err(error) => solution.warnings.push(format!("the forecasts could not be compared: {error}")),
         }
     }
-    spinner.finish_and_clear();
+    drop(spinner);
     let mut solution = solved?;
     add_warnings(&case, &mut solution);
     terminal::warn(&solution.warnings[case.warnings.len()..]);

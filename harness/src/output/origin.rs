@@ -1,10 +1,10 @@
 //! Who wrote a file that an output would replace.
 
 use super::manifest::Manifest;
+use file_id::{FileId, get_file_id};
 use mguc_instances::limits;
 use mguc_instances::output::INCOMPLETE_PAGE;
 use mguc_instances::text::read_bytes;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,14 +26,10 @@ const REPORT_TITLES: [&str; 2] =
 
 pub(super) struct Judge<'a> {
     folder: &'a Path,
-    inputs: Vec<(u64, u64)>,
+    inputs: Vec<FileId>,
     manifest: &'a Manifest,
     /// Whether the folder holds a report from a release that kept no record.
     has_unrecorded_report: bool,
-}
-
-fn identity(path: &Path) -> Option<(u64, u64)> {
-    path.metadata().ok().map(|file| (file.dev(), file.ino()))
 }
 
 fn contents(path: &Path) -> Option<Vec<u8>> {
@@ -95,7 +91,7 @@ impl<'a> Judge<'a> {
             .filter(|_| !manifest.lists("index.html"))
             .unwrap_or_default();
         let is_report = REPORT_TITLES.iter().any(|title| String::from_utf8_lossy(&page).contains(title));
-        let inputs = inputs.iter().filter_map(|path| identity(path)).collect();
+        let inputs = inputs.iter().filter_map(|path| get_file_id(path).ok()).collect();
         Self {
             folder,
             inputs,
@@ -109,7 +105,7 @@ impl<'a> Judge<'a> {
         if path.symlink_metadata().is_err() {
             return Origin::Absent;
         }
-        if identity(&path).is_some_and(|file| self.inputs.contains(&file)) {
+        if get_file_id(&path).is_ok_and(|file| self.inputs.contains(&file)) {
             return Origin::Input;
         }
         let Some(present) = contents(&path) else { return Origin::Foreign };

@@ -124,7 +124,8 @@ fn null_terms(sum: &Json) -> Vec<String> {
 }
 
 /// Other keys than a case's, from the file at `path`. Messages call them `place`.
-pub(crate) fn handed_over_keys(path: &Path, place: &str) -> Result<Node> {
+#[doc(hidden)]
+pub fn handed_over_keys(path: &Path, place: &str) -> Result<Node> {
     let keys = serde_json::from_slice(&text::read_bytes(path, limits::HANDOVER_BYTES)?)
         .map_err(|error| unreadable(place, &error))?;
     Ok(keys::node(&untagged(keys), place))

@@ -11,6 +11,5 @@ mod parsed;
 
 pub use built::BUILT_FILE_NAMES;
 pub use changed::{Change, KeyChange};
-pub(crate) use handover::handed_over_keys;
-pub use handover::{HANDOVER_ENDING, open_handover};
+pub use handover::{HANDOVER_ENDING, handed_over_keys, open_handover};
 pub use parsed::{CaseFile, for_continuing, for_inspection, for_simulation};

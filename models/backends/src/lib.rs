@@ -2,6 +2,7 @@
 //! [cone programs](conic). Each solver's quirks stay in its own file.
 
 mod built_in;
+mod call;
 #[cfg(feature = "cbc")]
 mod cbc;
 pub mod conic;
@@ -11,12 +12,14 @@ mod contract;
 mod highs;
 pub mod isolate;
 pub mod options;
+pub mod process;
 mod python;
 #[cfg(feature = "scip")]
 mod scip;
 mod session;
 mod solver;
 
+pub use call::Call;
 pub use python::{LICENCE_REFUSAL, PYTHON_VARIABLE};
 pub use session::Session;
 pub use solver::{Solver, solvers_under_test};

@@ -2,6 +2,7 @@
 
 use super::Solver;
 use crate::built_in::{GRACE, Result};
+use crate::call::Call;
 use crate::isolate::{self, Ending};
 use mguc_program::Program;
 use mguc_program::scaling::Scaling;
@@ -169,15 +170,13 @@ impl Session {
         observe: &mut dyn FnMut(Event),
     ) -> Result<Outcome> {
         let options = isolate::Options { clock: &request.clock, grace: GRACE, verbose: request.verbose };
-        let work = |send: &dyn Fn(Event)| {
-            self.engine.solve(program, request, &mut |event| send(event)).map_err(|error| error.to_string())
-        };
+        let call = Call::new(self.solver, self.engine.as_mut(), program, request);
         let mut so_far = Outcome::default();
         let receive = |event| {
             so_far.note(&event);
             observe(event);
         };
-        match isolate::run(&options, work, receive) {
+        match isolate::run(call, &options, receive) {
             Ok(Ending::Returned(result)) => result.map_err(SolverError::Failed),
             Ok(Ending::Stopped) => Ok(so_far),
             Ok(Ending::Crashed(how)) => {

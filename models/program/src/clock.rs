@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// The time limit of a solve, and its stop request. A clone shares the start and the stop request.
 #[derive(Debug, Clone)]
@@ -16,6 +16,16 @@ impl Clock {
     /// Starts now. Setting `stop` interrupts the solve.
     pub fn start(limit_s: Option<f64>, stop: Arc<AtomicBool>) -> Self {
         Self { start: Instant::now(), limit_s: limit_s.unwrap_or(f64::INFINITY), stop }
+    }
+
+    /// A clock of another process, which has run for `elapsed_s` there.
+    #[doc(hidden)]
+    pub fn resume(elapsed_s: f64, limit_s: f64, stop: Arc<AtomicBool>) -> Self {
+        let now = Instant::now();
+        match now.checked_sub(Duration::from_secs_f64(elapsed_s)) {
+            Some(start) => Self { start, limit_s, stop },
+            None => Self { start: now, limit_s: limit_s - elapsed_s, stop },
+        }
     }
 
     /// The seconds since the start.

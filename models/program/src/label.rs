@@ -1,7 +1,9 @@
 //! The annotations on each column and row. A search reads them, and needs to know nothing else of the model.
 
+use serde::{Deserialize, Serialize};
+
 /// What one column, row or cone stands for.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Label {
     /// The model's step that it belongs to.
     pub step: usize,
@@ -10,25 +12,26 @@ pub struct Label {
 }
 
 /// The part of the model that a column or a row belongs to. Only the model knows what the numbers mean.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Owner {
     pub kind: u8,
     pub index: u32,
 }
 
 /// A family of columns or rows, with how a search should treat them.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Name {
     pub role: Role,
     /// The branching priority of an integer column. Priority 0 is branched on first.
     pub priority: u8,
-    /// As it is written in an exported file.
+    /// As it is written in an exported file. It is not serialised, since no solver reads it.
+    #[serde(skip)]
     pub text: &'static str,
 }
 
 /// What a search may assume about a column or a row.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Role {
     #[default]

@@ -1,10 +1,11 @@
 //! A program as sparse arrays, which every solver, the exporter and the diagnosis read.
 
 use crate::{Label, ModelSize, Name};
+use serde::{Deserialize, Serialize};
 
 /// Minimise `cost · x` plus the quadratic costs, subject to the bounds, the rows and the cones. A column is a
 /// variable, and a row is a linear constraint.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Program {
     pub bounds: Bounds,
@@ -23,14 +24,14 @@ pub struct Program {
 }
 
 /// The lower and upper bound of each column. A missing bound is infinite.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
 }
 
 /// The linear constraint `lower ≤ terms · x ≤ upper`. A missing side is infinite.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Row {
     pub label: Label,
     /// Each column with its coefficient, in column order.
@@ -43,7 +44,7 @@ pub struct Row {
 ///
 /// Where a solver is given it as a quadratic term, `count` is a single unit's state, and the cost is
 /// `coefficient · x[column]²`.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct QuadraticCost {
     /// The name of its epigraph variable in an outer approximation.
     pub name: Name,
@@ -59,7 +60,7 @@ pub struct QuadraticCost {
 }
 
 /// The second-order cone constraint `x² + y² ≤ …` on two columns. Its `kind` gives the right-hand side.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Cone {
     pub label: Label,
     pub x: usize,
@@ -70,7 +71,7 @@ pub struct Cone {
 }
 
 /// The right-hand side of a [`Cone`].
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub enum ConeKind {
     /// `radius²`, which is a constant.
     FixedRadius { radius: f64 },

@@ -17,7 +17,8 @@ pub trait Backend: Send + Sync + RefUnwindSafe {
         Quadratics::None
     }
 
-    /// Whether each call needs a forked process, as for a library that is not thread-safe.
+    /// Whether each call needs a process of its own, as for a library that is not thread-safe. On Windows, a solver
+    /// that you add cannot have one.
     fn needs_own_process(&self) -> bool {
         false
     }

@@ -5,12 +5,13 @@ use mguc_instances::output::require_complete;
 use mguc_instances::rows_by_time;
 use mguc_instances::table::Table;
 use mguc_instances::{Case, ErrorKind, Generator, InputError};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 /// A generator that it does not name stays free.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Commitment {
     states: BTreeMap<String, Vec<bool>>,
     /// Doubts about how its file was read.

@@ -3,6 +3,7 @@
 use crate::conclusion::OUT_OF_TIME;
 use crate::{Settings, Solution, Status, check};
 use mguc_instances::Case;
+use serde::{Deserialize, Serialize};
 
 /// The proof aims a little inside the requested gap, so that rounding cannot take it outside.
 const GAP_SHARE: f64 = 0.99;
@@ -10,7 +11,7 @@ const GAP_SHARE: f64 = 0.99;
 const LEAST_GAP: f64 = 1e-9;
 
 /// In currency.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Aim {
     pub bound: f64,
     /// The requested gap.

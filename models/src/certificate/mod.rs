@@ -21,12 +21,14 @@ pub use proved::Certificate;
 
 use crate::conclusion::OUT_OF_TIME;
 use crate::method::decomposed;
-use crate::{Settings, Solution, Status, TracePoint, relative_gap};
+use crate::sent::Inputs;
+use crate::{Schedule, Settings, Solution, Status, TracePoint, relative_gap};
 use aim::Aim;
-use mguc_backends::isolate::{self, Ending};
+use mguc_backends::isolate::{self, Ending, Job};
 use mguc_instances::Case;
 use mguc_program::Clock;
 use prover::Proof;
+use serde::{Deserialize, Serialize};
 use std::time::Duration;
 
 /// The share of a time limit that the search gets.
@@ -38,6 +40,28 @@ const TIMES_THE_SEARCH: f64 = 20.0;
 const LEAST_S: f64 = 60.0;
 /// How long the writing may go on after the time limit or a stop, before it is killed.
 const GRACE: Duration = Duration::from_secs(10);
+
+/// The proof, as the job of a process of its own.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Proving {
+    inputs: Inputs,
+    schedule: Option<Schedule>,
+    aim: Aim,
+}
+
+impl Job for Proving {
+    const NAME: &'static str = "proof";
+    type Message = ();
+    type Output = Result<Proof, String>;
+
+    fn is_plain_data(&self) -> bool {
+        self.inputs.is_plain_data()
+    }
+
+    fn work(self, clock: &Clock, _: &dyn Fn(())) -> Self::Output {
+        prover::prove(&self.inputs.case, &self.inputs.settings, self.schedule.as_ref(), self.aim, clock)
+    }
+}
 
 /// Proves a bound, and makes it the solution's. `clock` is that of the whole solve.
 pub(crate) fn add(
@@ -54,17 +78,14 @@ pub(crate) fn add(
     };
     let own_clock = clock.within(allowed_s);
     let aim = Aim::after(solution, case, settings);
-    let prove = |_: &dyn Fn(())| prover::prove(case, settings, solution.schedule.as_ref(), aim, &own_clock);
+    let prove = Proving { inputs: Inputs::new(case, settings), schedule: solution.schedule.clone(), aim };
     let ending = if clock.is_interrupted() {
         Ok(Ending::Stopped)
     } else if runs_in_process {
-        Ok(Ending::Returned(prove(&|()| {})))
+        Ok(isolate::run_in_process(prove, &own_clock, |()| {}))
     } else {
-        isolate::run(
-            &isolate::Options { clock: &own_clock, grace: GRACE, verbose: settings.verbose },
-            prove,
-            |()| {},
-        )
+        let options = isolate::Options { clock: &own_clock, grace: GRACE, verbose: settings.verbose };
+        isolate::run(prove, &options, |()| {})
     };
     let proof = match ending {
         Ok(Ending::Returned(proof)) => proof,

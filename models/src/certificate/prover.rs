@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Proof {
+pub(crate) struct Proof {
     /// `None` for infeasibility.
     pub bound: Option<f64>,
     pub text: String,

@@ -42,6 +42,7 @@ pub fn survival(
     on_step: &dyn Fn(usize, Lasting),
 ) -> Result<(Vec<Lasting>, Vec<EngineUse>)> {
     let case = &case.built(&schedule.sizes);
+    let _one_worker = mguc_backends::isolate::KeepsWorker::start();
     let outage_case = outage_cases(case, schedule);
     let (mut found, mut engines): (Vec<Lasting>, _) = (Vec::new(), Vec::new());
     for first in 0..case.steps {

@@ -11,6 +11,7 @@ use super::validity::flag_disputed_bounds;
 use super::work::{INSTRUCTIONS, ITERATIONS, MEMORY, NODES, added_work, coverage};
 use crate::number::{NONE, grouped, money, or_none, significant};
 use crate::table::Table;
+use serde_json::{Value, json};
 use std::collections::{HashMap, HashSet};
 
 /// The slowdown that a comparison of times should be able to find.
@@ -60,7 +61,13 @@ fn figures_by_run(rows: &[Row]) -> HashMap<String, Frame> {
     figures.groups(&["run"]).into_iter().map(|repeats| (repeats.key("run").to_owned(), repeats)).collect()
 }
 
-pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Comparison {
+pub fn compare(old: Vec<Row>, new: Vec<Row>, measure: Measure) -> Comparison {
+    compare_with_json(old, new, measure).0
+}
+
+/// Also gives what `mguc compare --json` prints.
+#[doc(hidden)]
+pub fn compare_with_json(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> (Comparison, Value) {
     flag_disputed_bounds(&mut old);
     flag_disputed_bounds(&mut new);
     let (before, after) = (group_by(&old, key), group_by(&new, key));
@@ -79,13 +86,22 @@ pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Compar
     let regressions = faults.iter().flatten().count();
     let figures = [figures_by_run(&old), figures_by_run(&new)];
     let name = run_namer(old.iter().chain(&new));
-    let mut lines = Vec::new();
+    let (mut lines, mut runs) = (Vec::new(), Vec::new());
     for (&key, fault) in keys.iter().zip(faults) {
         let repeats = figures.each_ref().map(|side| side.get(&format!("{key:?}")));
         let both = |column: &str, show: &dyn Fn(f64) -> String| {
             repeats.map(|side| or_none(side.and_then(|repeats| repeats.median(column)), show))
         };
         let mut cells = vec![name(sides(key).concat()[0])];
+        let mut run = json!({ "run": cells[0], "regression": fault, "is_new": !before.contains_key(key) });
+        for column in ["cost", "seconds", "iterations", "instructions", "nodes", "memory"] {
+            let unit = if column == "memory" { "_mb" } else { "" };
+            for (age, side) in ["old", "new"].into_iter().zip(repeats) {
+                let median = side.and_then(|repeats| repeats.median(column));
+                run[format!("{age}_{column}{unit}")] = json!(median);
+            }
+        }
+        runs.push(run);
         cells.extend(both("cost", &money));
         cells.extend(both("iterations", &|count| grouped(count, 0)));
         if measure == Measure::Time {
@@ -141,7 +157,10 @@ pub fn compare(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure) -> Compar
         }
     }
     let regressions = regressions + usize::from(slower.suite.is_some());
-    Comparison { markdown: Table::new(caption, header, lines).markdown(), warnings, regressions }
+    let data = json!({
+        "format": 1, "regressions": regressions, "summary": caption, "runs": runs, "warnings": warnings,
+    });
+    (Comparison { markdown: Table::new(caption, header, lines).markdown(), warnings, regressions }, data)
 }
 
 /// Whether the run stopped at its time limit.

@@ -36,7 +36,7 @@ mod work;
 
 pub use busy::busy_machine_warning;
 pub use certificates::{missing_certificates, refused_certificates};
-pub use compare::{Comparison, Measure, compare};
+pub use compare::{Comparison, Measure, compare, compare_with_json};
 pub use files::{FILE_NAMES, as_json, files, read};
 pub use history::history;
 pub use report::{Report, is_figure_or_table, report};

@@ -1,50 +1,43 @@
-//! The processes that descend from one, as Linux lists them. Elsewhere, none are found.
+//! The processes that descend from one, and their memory, as Linux lists them. It is quick enough for every poll.
 
-use crate::machine;
-use libc::pid_t;
-use std::collections::HashSet;
+/// The memory of several processes together takes long to read.
+const POLLS_PER_TOTAL: u64 = 10;
 
-pub fn descendants(id: pid_t) -> Vec<pid_t> {
-    let mut found = children(id);
-    let mut next = 0;
-    while let Some(&id) = found.get(next) {
-        found.extend(children(id));
-        next += 1;
-    }
-    found
+pub fn descendants(id: u32) -> Vec<u32> {
+    super::descendants::below(id, children)
 }
 
 /// Each thread has children of its own.
-fn children(id: pid_t) -> Vec<pid_t> {
+fn children(id: u32) -> Vec<u32> {
     let threads = std::fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten().flatten();
     let lists: Vec<String> =
         threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok()).collect();
     lists.iter().flat_map(|list| list.split_whitespace()).filter_map(|id| id.parse().ok()).collect()
 }
 
-/// The largest resident size. A forked solver shares its parent's pages, so a sum would count them twice.
-pub fn largest_mb(ids: &[pid_t]) -> f64 {
-    let sizes = ids.iter().filter_map(|id| machine::kilobytes(&format!("/proc/{id}/status"), "VmRSS"));
-    sizes.fold(0.0, f64::max) / 1024.0
+#[derive(Default)]
+pub struct Gauge {
+    polls: u64,
 }
 
-/// The sum of the proportional set sizes, in which a shared page counts once. It is slow to read.
-pub fn total_mb(ids: &[pid_t]) -> f64 {
-    let sizes = ids.iter().filter_map(|id| machine::kilobytes(&format!("/proc/{id}/smaps_rollup"), "Pss:"));
-    sizes.sum::<f64>() / 1024.0
-}
-
-/// Also reaches those that have left their process group, and those that are born meanwhile.
-pub fn kill_descendants(id: pid_t) {
-    let mut killed = HashSet::new();
-    loop {
-        let new: Vec<pid_t> = descendants(id).into_iter().filter(|&id| killed.insert(id)).collect();
-        if new.is_empty() {
-            return;
-        }
-        for id in new {
-            // SAFETY: a plain system call, on a process that the run started.
-            unsafe { libc::kill(id, libc::SIGKILL) };
-        }
+impl Gauge {
+    /// The largest resident size. If it `adds_up`, now and then the sum of the proportional set sizes instead, if that
+    /// is more: there a shared page counts once.
+    pub fn memory_mb(&mut self, members: impl FnOnce() -> Vec<u32>, adds_up: bool) -> Option<f64> {
+        let members = members();
+        let sizes_mb = |file: &'static str, field: &'static str| {
+            members.iter().filter_map(move |id| megabytes(&format!("/proc/{id}/{file}"), field))
+        };
+        self.polls += 1;
+        let wants_total = adds_up && members.len() > 1 && self.polls.is_multiple_of(POLLS_PER_TOTAL);
+        let total_mb = if wants_total { sizes_mb("smaps_rollup", "Pss:").sum() } else { 0.0 };
+        Some(sizes_mb("status", "VmRSS:").fold(total_mb, f64::max))
     }
+}
+
+/// A field that is given in kB.
+fn megabytes(file: &str, field: &str) -> Option<f64> {
+    let text = std::fs::read_to_string(file).ok()?;
+    let value = text.lines().find_map(|line| line.strip_prefix(field))?;
+    Some(value.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
 }

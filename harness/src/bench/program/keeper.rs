@@ -4,7 +4,8 @@ use super::replacements::Watcher;
 use super::scratch::{Job, Record, Scratch};
 use crate::bench::process::{Ending, Supervision};
 use crate::failure::{Failure, Result};
-use crate::{machine, terminal};
+use crate::terminal;
+use mguc_backends::process::own_program;
 use std::fs::DirEntry;
 use std::io::{PipeReader, Read};
 use std::process::{Command, Stdio};
@@ -46,8 +47,8 @@ pub fn keep(job: &Job, scratch: &Scratch<'_>) -> Result<()> {
 fn command(job: &Job, scratch: &Scratch<'_>) -> Result<Command> {
     let program = &job.program;
     let first = &program.command[0];
-    let mut command = Command::new(match (program.is_built_in, first.contains('/')) {
-        (true, _) => machine::own_program()?,
+    let mut command = Command::new(match (program.is_built_in, first.contains(std::path::is_separator)) {
+        (true, _) => own_program()?,
         (false, true) => program.folder.join(first),
         (false, false) => first.into(),
     });

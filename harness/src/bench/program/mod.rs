@@ -14,14 +14,13 @@ mod verdict;
 use super::process::{Ending, Supervision};
 use super::run::{Limits, Program, Run, files_hash};
 use super::store::Store;
+use crate::caller;
 use crate::cli::ProgramStep;
 use crate::failure::{Exit, Failure, Result};
-use crate::machine;
 use mguc_reports::bench::{Row, RunStatus};
 use scratch::{Job, Scratch};
-use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::atomic::AtomicBool;
 
 /// For reading the case, building the model and checking schedules, which have no limits of their own.
@@ -60,12 +59,9 @@ pub fn run(
     let keep_in = store.folder.join(store.answer_folder(run));
     scratch.save_job(&Job { run: run.clone(), program: program.clone(), row: row.clone(), keep_in })?;
     for (step, limit_s, job) in steps(&run.limits) {
-        let mut command = Command::new(machine::own_program()?);
-        command.arg0("mguc").args(["bench-program", &step.to_string()]).arg(folder.path());
-        command
-            .stdin(Stdio::null())
-            .stdout(Stdio::null())
-            .stderr(std::fs::File::create(scratch.complaints())?);
+        let mut command = caller::own_command()?;
+        command.args(["bench-program", &step.to_string()]).arg(folder.path());
+        command.stdout(Stdio::null()).stderr(std::fs::File::create(scratch.complaints())?);
         let cause = match Supervision::new(limit_s, f64::INFINITY, stop).run(command, |_| {})?.ending {
             Ending::Exited(0) => continue,
             Ending::Stopped => return Ok(None),

@@ -1,11 +1,11 @@
 //! Watches a program's folder, and keeps a timed copy of each answer that appears in it.
 
+use file_id::{FileId, get_file_id};
 use mguc_instances::limits::RESULT_BYTES;
 use mguc_models::Schedule;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::io::{self, Read};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -51,8 +51,8 @@ impl Replacement {
     }
 }
 
-/// A file's name, inode, size and time of change. A write changes at least one of them.
-type Stamp = (&'static str, u64, u64, Option<SystemTime>);
+/// A file's name, identity, size and time of change. A write changes at least one of them.
+type Stamp = (&'static str, Option<FileId>, u64, Option<SystemTime>);
 
 pub struct Watcher {
     watched: PathBuf,
@@ -123,8 +123,9 @@ impl Watcher {
 /// Only of regular files, since reading a pipe could wait for ever.
 fn stamps(folder: &Path, kind: Kind) -> Vec<Stamp> {
     let stamp = |&name: &&'static str| {
-        let file = folder.join(name).metadata().ok().filter(std::fs::Metadata::is_file)?;
-        Some((name, file.ino(), file.len(), file.modified().ok()))
+        let path = folder.join(name);
+        let file = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+        Some((name, get_file_id(&path).ok(), file.len(), file.modified().ok()))
     };
     kind.files().iter().filter_map(stamp).collect()
 }

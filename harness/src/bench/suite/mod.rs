@@ -9,12 +9,14 @@ use super::cases::Located;
 use super::run::Run;
 use crate::cli;
 use crate::failure::Result;
+use crate::handover::{is_from_python, open_case};
 use block::{Block, LIMIT_KEYS, TIME_LIMITS_S};
 use entrants::Entrants;
 use keys::{Input, items};
+use mguc_instances::case_file::handed_over_keys;
 use mguc_instances::document::{Node, Section};
 use mguc_instances::text::read_text;
-use mguc_instances::{Case, CaseFile, InputError, limits};
+use mguc_instances::{Case, InputError, limits};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
@@ -39,10 +41,14 @@ impl Suite {
             let fix = format!("give {least_s} to {most_s} seconds");
             return Err(InputError::new("--time-limit", format!("{seconds} is out of range"), fix).into());
         }
-        let root = Node::parse(&read_text(path, limits::TOML_BYTES)?, &path.display().to_string())?;
+        let root = match is_from_python(path) {
+            true => handed_over_keys(path, "suite")?,
+            false => Node::parse(&read_text(path, limits::TOML_BYTES)?, &path.display().to_string())?,
+        };
         root.require_format_1()?;
         let given = arguments.pglib.as_deref().map_or(Ok(Vec::new()), cases::pglib_instances)?;
         let folder = std::path::absolute(path)?.parent().map(Path::to_owned).unwrap_or_default();
+        let folder = arguments.suite_folder.clone().unwrap_or(folder);
         let entrants = Entrants::read(&top(&root)?, &folder)?;
         let suite = Self { root, folder, entrants, given, time_limit_s };
         suite.blocks()?;
@@ -124,6 +130,6 @@ fn at_entry(entry: &Node, error: InputError) -> InputError {
 }
 
 fn open(path: &Path, scenario: Option<&str>) -> Input<Case> {
-    let file = CaseFile::open(path)?;
+    let file = open_case(path)?;
     scenario.map_or_else(|| file.default_scenario(), |name| file.scenario(name))
 }

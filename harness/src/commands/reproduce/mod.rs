@@ -7,9 +7,9 @@ mod sweep;
 
 use super::solve;
 use crate::failure::{Exit, Failure, Result};
+use crate::handover::open_case;
 use crate::output::{Files, Output};
 use crate::{cli, machine, terminal};
-use mguc_instances::CaseFile;
 use mguc_models::{Certificate, Settings, Status};
 use mguc_reports::paper::{
     Evidence, FITTED, Published, SCENARIOS, Solved, file_names, verified_reproduction,
@@ -17,7 +17,7 @@ use mguc_reports::paper::{
 use mguc_reports::summary::engines_in_words;
 
 pub fn run(arguments: &cli::Reproduce) -> Result<Exit> {
-    let file = CaseFile::open(&arguments.case)?;
+    let file = open_case(&arguments.case)?;
     let cases = [file.scenario(SCENARIOS[0])?, file.scenario(SCENARIOS[1])?];
     let folder = if arguments.case.is_file() {
         arguments.case.parent()

@@ -3,8 +3,8 @@
 use super::certified::{self, Certified};
 use super::{stand_ins, sweep};
 use crate::failure::{Failure, Result};
+use crate::progress::Progress;
 use crate::terminal;
-use crate::terminal::Progress;
 use mguc_heuristics::Heuristic;
 use mguc_instances::{Case, CaseFile};
 use mguc_models::{Commitment, Control, Formulation, Settings, Status, TracePoint, solve_with};

@@ -1,11 +1,11 @@
 //! A Python process that serves one solver, and its replies.
 
 use crate::options::Kind;
+use crate::process::Group;
 use mguc_program::solver::{End, Event};
 use serde::Deserialize;
 use std::io::{BufRead, BufReader, Write};
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
@@ -46,12 +46,13 @@ pub(super) struct Answer {
 }
 
 pub(super) struct Process {
-    child: Child,
+    group: Group,
     replies: Receiver<Reply>,
 }
 
 pub(super) fn interpreter() -> std::ffi::OsString {
-    std::env::var_os(PYTHON_VARIABLE).filter(|path| !path.is_empty()).unwrap_or("python3".into())
+    let usual = if cfg!(windows) { "python" } else { "python3" };
+    std::env::var_os(PYTHON_VARIABLE).filter(|path| !path.is_empty()).unwrap_or(usual.into())
 }
 
 impl Process {
@@ -60,27 +61,17 @@ impl Process {
         command.args(["-c", LOADER]).env("MGUC_BRIDGE", include_str!("bridge.py")).env("MGUC_SOLVER", script);
         command.stdin(Stdio::piped()).stdout(Stdio::piped());
         command.stderr(if verbose { Stdio::inherit() } else { Stdio::null() });
-        // SAFETY: the hook makes only system calls. Ctrl-C is for mguc to handle, and the solver must
-        // not outlive it.
-        unsafe {
-            command.pre_exec(|| {
-                libc::signal(libc::SIGINT, libc::SIG_IGN);
-                #[cfg(target_os = "linux")]
-                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-                Ok(())
-            });
-        }
-        let mut child = command.process_group(0).spawn()?;
-        let lines = BufReader::new(child.stdout.take().expect("it is piped")).lines();
+        let mut group = Group::start(command)?;
+        let lines = BufReader::new(group.leader.stdout.take().expect("it is piped")).lines();
         let (sender, replies) = mpsc::channel();
         // A wrapper or a start-up file may print lines of its own.
         let mut parsed = lines.map_while(Result::ok).filter_map(|line| serde_json::from_str(&line).ok());
         std::thread::spawn(move || parsed.try_for_each(|reply| sender.send(reply).ok()));
-        Ok(Self { child, replies })
+        Ok(Self { group, replies })
     }
 
     pub fn send(&mut self, line: &str) -> std::io::Result<()> {
-        writeln!(self.child.stdin.as_mut().expect("it is piped"), "{line}")
+        writeln!(self.group.leader.stdin.as_mut().expect("it is piped"), "{line}")
     }
 
     /// Returns `None` if nothing came in time.
@@ -95,8 +86,7 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        // It may have ended already.
-        self.child.kill().ok();
-        self.child.wait().ok();
+        self.group.kill();
+        self.group.leader.wait().ok();
     }
 }
