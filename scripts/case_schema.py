@@ -15,6 +15,8 @@ from typing import Any
 
 PACKAGE = Path(__file__).parents[1] / "python" / "mguc"
 Schema = dict[str, Any]
+TEXT: Schema = {"type": "string"}
+BOOLEAN: Schema = {"type": "boolean"}
 
 
 def number(**limits: float) -> Schema:
@@ -39,9 +41,20 @@ def reference(name: str) -> Schema:
 
 
 def any_of(*forms: Schema) -> Schema:
-    flat = [own for form in forms for own in form.get("anyOf", [form])]
-    unique = [form for index, form in enumerate(flat) if form not in flat[:index]]
-    return unique[0] if len(unique) == 1 else {"anyOf": unique}
+    """Forms of different types become one, since Taplo names a fault only outside `anyOf`."""
+    joined: Schema = {}
+    types: list[str] = []
+    others = []
+    for form in (inner for own in forms for inner in own.get("anyOf", [own])):
+        own_types = form["type"] if isinstance(form.get("type"), list) else [form.get("type")]
+        # Every other keyword here concerns one type alone.
+        if "type" in form and "enum" not in form and not set(types) & set(own_types):
+            types += own_types
+            joined |= {**form, "type": types if len(types) > 1 else types[0]}
+        else:
+            others.append(form)
+    parts = [joined, *others] if joined else others
+    return parts[0] if len(parts) == 1 else {"anyOf": parts}
 
 
 def in_any_case(words: list[str]) -> str:
@@ -50,8 +63,6 @@ def in_any_case(words: list[str]) -> str:
     return f"^({'|'.join(spelt)})$"
 
 
-TEXT: Schema = {"type": "string"}
-BOOLEAN: Schema = {"type": "boolean"}
 # The ranges are those of the reader in instances/src.
 ALIASES: dict[str, Schema] = {
     "str": TEXT,
@@ -191,7 +202,8 @@ class Builder:
             properties[key] = {
                 "description": description + (" It may vary in time." if varies else ""),
                 **default(description),
-                **any_of(*forms),
+                # Taplo would show no description beside a `$ref`.
+                **({"anyOf": forms} if varies else any_of(*forms)),
             }
         return {
             "description": self.tables[name].description,
@@ -273,9 +285,9 @@ class Builder:
         return reference(f"Varying{alias}")
 
 
-def layout(value: Any, indent: str = "", is_key: bool = False) -> str:
+def layout(value: Any, indent: str = "") -> str:
     """JSON with one line for each key of a case, so that a change to it is easy to read."""
-    if is_key or not isinstance(value, dict):
+    if not isinstance(value, dict):
         return json.dumps(value)
     lines = []
     for name, own in value.items():
@@ -283,7 +295,7 @@ def layout(value: Any, indent: str = "", is_key: bool = False) -> str:
             keys = (f"{indent}    {json.dumps(key)}: {json.dumps(own[key])}" for key in own)
             text = "{\n" + ",\n".join(keys) + f"\n{indent}  }}"
         else:
-            text = layout(own, indent + "  ", name in ("additionalProperties", "not"))
+            text = layout(own, indent + "  ")
         lines.append(f"{indent}  {json.dumps(name)}: {text}")
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
 
