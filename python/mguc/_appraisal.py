@@ -1,25 +1,36 @@
 """Compares designs or scenarios with a baseline, as `mguc appraise` does."""
 
 import datetime
-import io
 import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, cast
+from typing import Any, TypeAlias, cast
 
 import pandas as pd
 
 from . import _frames
 from ._case import Case, hand_over
-from ._commands import RESULT_CODES, Formulation, Method, Moment, Options, Solver, _option_words
+from ._commands import (
+    RESULT_CODES,
+    CommitmentForm,
+    Formulation,
+    Method,
+    Moment,
+    Options,
+    RampingForm,
+    Rule,
+    Solver,
+    StartupForm,
+    option_words,
+)
 from ._errors import RunError, refusal
 from ._keys import is_network
+from ._pages import framed
 from ._program import FilePath, Repeated, path_text, run, scratch
 from ._result import Result
 
-Rule = Literal["load-following", "cycle-charging"]
 # 0, (amount, lifetime in years), or those with the yearly upkeep as a share.
 Purchase: TypeAlias = float | tuple[float, float] | tuple[float, float, float]
 
@@ -119,24 +130,14 @@ class Appraisal:
         return f"<mguc.Appraisal of {self.data['case']}: {self.headline}>"
 
     def _repr_html_(self) -> str | None:
-        # A result knows how to show its page in a notebook.
-        return Result({"result.json": b"{}", "index.html": self.html.encode()})._repr_html_()
+        return framed(self.html)
 
     def _result(self, prefix: str) -> Result:
         own = (name for name in self._files if name.startswith(prefix))
         return Result({name.removeprefix(prefix): self._files[name] for name in own})
 
     def _table(self, name: str) -> pd.DataFrame:
-        # Only an empty cell is missing: a scenario may be named NA.
-        frame = pd.read_csv(
-            io.BytesIO(self._files[f"tables/{name}.csv"]),
-            dtype=dict.fromkeys(TEXT_COLUMNS, str),
-            keep_default_na=False,
-            na_values=[""],
-        )
-        for column in frame.columns.intersection(TEXT_COLUMNS):
-            frame[column] = frame[column].map(_frames.unguarded, na_action="ignore")
-        return frame
+        return _frames.read_csv(self._files[f"tables/{name}.csv"], TEXT_COLUMNS)
 
 
 def appraise(
@@ -155,6 +156,11 @@ def appraise(
     to: Moment | None = None,
     survival: str | datetime.timedelta | None = None,
     formulation: Formulation | None = None,
+    S: int | None = None,
+    R: int | None = None,
+    commitment_form: CommitmentForm | None = None,
+    ramping_form: RampingForm | None = None,
+    startup_form: StartupForm | None = None,
     solver: Solver | None = None,
     method: Method | None = None,
     gap: float | str | None = None,
@@ -164,6 +170,7 @@ def appraise(
     threads: int | None = None,
     seed: int | None = None,
     verbose: bool = False,
+    progress: bool | None = None,
     out: FilePath | None = None,
 ) -> Appraisal:
     """Compares designs or scenarios with a baseline, as an investment.
@@ -210,9 +217,14 @@ def appraise(
             "time_limit": time_limit,
             "node_limit": node_limit,
             "formulation": formulation,
+            "S": S,
+            "R": R,
+            "commitment_form": commitment_form,
+            "ramping_form": ramping_form,
+            "startup_form": startup_form,
             "solver": solver,
             "method": method,
-            "option": _option_words(options),
+            "option": option_words(options),
             "threads": threads,
             "seed": seed,
             "verbose": bool(verbose),
@@ -222,7 +234,13 @@ def appraise(
         cases = [hand_over(case, folder), *_further_cases(others, folder)]
         saves = out is not None
         printed = run(
-            "appraise", cases, flags, folder, exit_codes=RESULT_CODES, saves_when_stopped=saves
+            "appraise",
+            cases,
+            flags,
+            folder,
+            exit_codes=RESULT_CODES,
+            saves_when_stopped=saves,
+            progress=progress,
         )
         appraisal = Appraisal(target)
     if appraisal.data != json.loads(printed):

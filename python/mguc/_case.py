@@ -10,8 +10,9 @@ from typing import Any, TypeAlias
 from ._errors import refusal
 from ._keys import Converter, is_network, state_keys
 from ._program import path_text
+from .keys import CaseKeys
 
-Case: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+Case: TypeAlias = str | os.PathLike[str] | CaseKeys | Mapping[str, Any]
 """A built-in name, a path, a dict with a case file's keys, or a pandapower network."""
 State: TypeAlias = str | os.PathLike[str] | Mapping[str, Mapping[str, Any]]
 
@@ -23,7 +24,7 @@ def hand_over(case: Case, folder: Path) -> str:
     if not isinstance(case, Mapping):
         fix = "give a built-in name, a path, a dict with a case's keys, or a pandapower network"
         raise refusal("case", f"it is of the type {type(case).__name__}", fix)
-    keys = {"network": case} if is_network(case) else dict(case)
+    keys: dict[str, Any] = {"network": case} if is_network(case) else dict(case)
     handover: dict[str, Any] = {}
     if (base := keys.pop("base", None)) is not None:
         if isinstance(base, Mapping):

@@ -13,7 +13,7 @@ from . import _frames, _times
 from ._case import Case, State, hand_over, hand_over_state
 from ._errors import refusal
 from ._program import FilePath, Repeated, path_text, run, scratch
-from ._result import Check, Result, check_from_json, from_folder, write_as_edited
+from ._result import Check, Result, check_from_json, from_folder, saved_schedule, write_as_edited
 from ._verification import Verification, verification_from_json
 
 Formulation = Literal["minlp", "misocp", "miqp", "lindistflow", "copperplate"]
@@ -69,6 +69,7 @@ def solve(
     threads: int | None = None,
     seed: int | None = None,
     verbose: bool = False,
+    progress: bool | None = None,
     out: FilePath | None = None,
 ) -> Result:
     """Finds the cheapest schedule.
@@ -101,6 +102,8 @@ def solve(
         threads: The maximum number of threads.
         seed: The solver's random seed.
         verbose: Show the solver's log.
+        progress: Whether a call of over a second shows its progress. By default it does so in a
+            terminal or a notebook, unless it is `verbose`.
         out: Also write the result's files here. After Ctrl-C they hold the best schedule so far.
 
     Raises:
@@ -118,7 +121,7 @@ def solve(
             "commitment_form": commitment_form,
             "ramping_form": ramping_form,
             "startup_form": startup_form,
-            "commitment": _commitment(commitment, folder),
+            "commitment": hand_over_commitment(commitment, folder),
             "start_from": _earlier(start_from, folder),
             "state": hand_over_state(state, folder),
             "compare_forecasts": bool(compare_forecasts),
@@ -129,12 +132,12 @@ def solve(
             "gap": gap,
             "time_limit": time_limit,
             "node_limit": node_limit,
-            "option": _option_words(options),
+            "option": option_words(options),
             "threads": threads,
             "seed": seed,
             "verbose": bool(verbose),
         }
-        return _result_of("solve", case, flags, out, folder)
+        return _result_of("solve", case, flags, out, folder, progress)
 
 
 def simulate(
@@ -165,6 +168,7 @@ def simulate(
     threads: int | None = None,
     seed: int | None = None,
     verbose: bool = False,
+    progress: bool | None = None,
     out: FilePath | None = None,
 ) -> Result:
     """Solves a long case window after window, as an operator would. The result has no bound.
@@ -204,12 +208,12 @@ def simulate(
             "gap": gap,
             "time_limit": time_limit,
             "node_limit": node_limit,
-            "option": _option_words(options),
+            "option": option_words(options),
             "threads": threads,
             "seed": seed,
             "verbose": bool(verbose),
         }
-        return _result_of("simulate", case, flags, out, folder)
+        return _result_of("simulate", case, flags, out, folder, progress)
 
 
 def check(
@@ -227,15 +231,7 @@ def check(
     A result gives the default scenario and window.
     """
     with scratch() as folder:
-        saved = folder / "result"
-        table = _frames.as_pandas(schedule)
-        if isinstance(schedule, Result):
-            write_as_edited(schedule, saved)
-        elif isinstance(table, pd.DataFrame):
-            saved = folder / "schedule"
-            _frames.write_csv(_frames.with_named_index(table), saved)
-        else:
-            saved = Path(path_text(schedule, "schedule"))
+        saved = saved_schedule(schedule, folder)
         options = {"scenario": scenario, "from": from_, "to": to, "json": True}
         printed = run("check", [hand_over(case, folder), saved], options, folder, exit_codes=(0, 1))
     return check_from_json(printed)
@@ -251,6 +247,7 @@ def verify(
     start_from: Result | FilePath | None = None,
     state: State | None = None,
     vipr: FilePath | None = None,
+    progress: bool | None = None,
 ) -> Verification:
     """Rechecks a schedule and the proof of its bound, in exact arithmetic. A failure is not an error.
 
@@ -274,7 +271,7 @@ def verify(
             "json": True,
         }
         operands = [hand_over(case, folder), str(saved)]
-        printed = run("verify", operands, options, folder, exit_codes=(0, 1))
+        printed = run("verify", operands, options, folder, exit_codes=(0, 1), progress=progress)
     # The files of the call are gone by the time that anyone reads of them.
     gone = json.dumps(f"{folder}{os.sep}", ensure_ascii=False)[1:-1]
     return verification_from_json(printed.replace(gone, ""))
@@ -316,7 +313,7 @@ def export(
             "commitment_form": commitment_form,
             "ramping_form": ramping_form,
             "startup_form": startup_form,
-            "commitment": _commitment(commitment, folder),
+            "commitment": hand_over_commitment(commitment, folder),
             "start_from": _earlier(start_from, folder),
             "state": hand_over_state(state, folder),
             "tangents": bool(tangents),
@@ -326,7 +323,12 @@ def export(
 
 
 def _result_of(
-    command: str, case: Case, options: Mapping[str, object], out: FilePath | None, folder: Path
+    command: str,
+    case: Case,
+    options: Mapping[str, object],
+    out: FilePath | None,
+    folder: Path,
+    progress: bool | None,
 ) -> Result:
     target = folder / "result" if out is None else Path(path_text(out, "out"))
     printed = run(
@@ -336,6 +338,7 @@ def _result_of(
         folder,
         exit_codes=RESULT_CODES,
         saves_when_stopped=out is not None,
+        progress=progress,
     )
     return from_folder(target, printed)
 
@@ -347,13 +350,13 @@ def _earlier(result: Result | FilePath | None, folder: Path) -> FilePath | None:
     return None if result is None else path_text(result, "start_from")
 
 
-def _option_words(options: Options | None) -> Repeated:
+def option_words(options: Options | None) -> Repeated:
     if options is not None and not isinstance(options, Mapping):
         raise refusal("options", f"{options!r:.60} is no dict", 'write {"presolve": "off"}')
     return Repeated(f"{name}={value}" for name, value in (options or {}).items())
 
 
-def _commitment(states: Commitment | None, folder: Path) -> FilePath | None:
+def hand_over_commitment(states: Commitment | None, folder: Path) -> FilePath | None:
     table = states.schedule if isinstance(states, Result) else _frames.as_pandas(states)
     if isinstance(table, Mapping):
         try:

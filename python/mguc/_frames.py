@@ -1,10 +1,13 @@
 """pandas' and polars' data, as the tables that the program reads."""
 
+import copy
 import csv
 import datetime
+import io
 import math
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +75,19 @@ def cells(values: "pd.Series[Any] | pd.Index[Any]") -> list[str]:
 
 def columns(frame: pd.DataFrame) -> Columns:
     return [(str(name), cells(column)) for name, column in frame.items()]
+
+
+def read_csv(
+    contents: bytes, text_columns: Sequence[str], kinds: dict[str, Any] | None = None
+) -> pd.DataFrame:
+    """One of the program's tables. `kinds` are the types of the other columns, else inferred."""
+    kinds = copy.copy(kinds or {})
+    kinds.update(dict.fromkeys(text_columns, str))
+    # Only an empty cell is missing: a bus or a scenario may be named NA.
+    frame = pd.read_csv(io.BytesIO(contents), dtype=kinds, keep_default_na=False, na_values=[""])
+    for column in frame.columns.intersection(list(text_columns)):
+        frame[column] = frame[column].map(unguarded, na_action="ignore")
+    return frame
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

@@ -141,6 +141,23 @@ def state_keys(state: object, place: str = "state", depth: int = 0) -> dict[str,
     return converted
 
 
+def plain_keys(value: Any, place: str, depth: int = 0) -> Any:
+    """A suite's keys, among which nothing varies in time."""
+    if depth > DEEPEST:
+        raise refusal(f"{place:.60}", "it holds itself", "give each value once")
+    if isinstance(value, Mapping):
+        given = ((key, own) for key, own in value.items() if own is not None)
+        return {str(key): plain_keys(own, f"{place}.{key}", depth + 1) for key, own in given}
+    if isinstance(value, datetime.timedelta) and place.endswith(".time_limit_s"):
+        return value.total_seconds()
+    if (plain := _scalar(value, place)) is not None:
+        return plain
+    if isinstance(value, list | tuple | range | pd.Index | pd.Series) or np.ndim(value) == 1:
+        return [plain_keys(own, f"{place}[{n}]", depth + 1) for n, own in enumerate(value)]
+    cause = f"this value of the type {type(value).__name__} cannot stand here"
+    raise refusal(place, cause, "give a number, a flag, a text, a list or a dict")
+
+
 def _terms(given: "Mapping[Any, Any] | pd.Series[Any]", place: str) -> dict[str, Any]:
     """A constraint's coefficients by their keys. A pair such as `("G1", "on")` means `G1.on`."""
     terms: dict[str, Any] = {}

@@ -1,6 +1,7 @@
-"""The instance library and benchmark results, as data frames."""
+"""The instance library, the solvers and benchmark results, as data frames."""
 
 import json
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -10,13 +11,16 @@ from ._program import FilePath, path_text, run, scratch
 KINDS = {"Text": "string", "Count": "Int64", "Number": "float64", "Flag": "boolean"}
 
 
-def read_benchmark(*folders: FilePath) -> pd.DataFrame:
-    """The rows that `mguc bench` wrote into `folders`, with the columns of `results.csv`."""
+def folder_paths(folders: Sequence[FilePath]) -> list[str]:
     if not folders:
         raise refusal("folders", "none is given", "give a folder that `mguc bench` has filled")
+    return [path_text(folder, "folders") for folder in folders]
+
+
+def read_benchmark(*folders: FilePath) -> pd.DataFrame:
+    """The rows that `mguc bench` wrote into `folders`, with the columns of `results.csv`."""
     with scratch() as own:
-        paths = [path_text(folder, "folders") for folder in folders]
-        printed = json.loads(run("bench-rows", paths, {}, own))
+        printed = json.loads(run("bench-rows", folder_paths(folders), {}, own))
     return pd.DataFrame(
         {
             name: pd.Series([row[name] for row in printed["rows"]], dtype=KINDS[kind])
@@ -30,3 +34,14 @@ def instances() -> pd.DataFrame:
     with scratch() as own:
         rows = json.loads(run("instances", [], {"json": True}, own))
     return pd.DataFrame(rows).set_index("name")
+
+
+def solvers() -> pd.DataFrame:
+    """The solvers by name, with the formulations that each supports under each method.
+
+    If one cannot run here, `missing` says how to get it.
+    """
+    with scratch() as own:
+        rows = json.loads(run("solver-rows", [], {}, own))
+    columns = ["name", "version", "decomposed", "direct", "missing"]
+    return pd.DataFrame(rows, columns=columns).set_index("name")

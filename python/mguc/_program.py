@@ -4,26 +4,24 @@ import contextlib
 import datetime
 import os
 import re
-import signal
-import subprocess
-import sys
 import tempfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
-import mguc_program
-
+from . import _process
 from ._errors import InputError, RunError, refusal, warn
+from ._progress import Progress, choose_display
 
 FilePath = str | os.PathLike[str]
 
 BAD_INPUT = 2
-# How long an interrupted run may take to save its best schedule. It usually needs under 2 s.
-SAVING_S = 10
 # A message runs on over its indented lines.
 MESSAGE = re.compile(r"^(error|warning|note): (.*(?:\n[ \t].*)*)", re.MULTILINE)
 # The flags that take no value.
-SWITCHES = ("json", "verbose", "compare_forecasts", "lp_bound", "certificate", "tangents")
+SWITCHES = (
+    *("json", "verbose", "compare_forecasts", "lp_bound", "certificate", "tangents", "full"),
+    *("rerun_failed", "slurm", "work", "records", "force", "feeder", "renewables"),
+)
 
 
 class Repeated(list[str]):
@@ -31,10 +29,11 @@ class Repeated(list[str]):
 
 
 @contextlib.contextmanager
-def scratch() -> Iterator[Path]:
+def scratch(inside: Path | None = None) -> Iterator[Path]:
     """A folder for one call's files."""
-    with tempfile.TemporaryDirectory(prefix="mguc-") as folder:
-        yield Path(folder).absolute()
+    # On Windows, a killed solver or a virus scanner may hold a file for a moment longer.
+    with tempfile.TemporaryDirectory("", "mguc-", inside, ignore_cleanup_errors=True) as folder:
+        yield Path(folder).resolve()
 
 
 def path_text(path: object, place: str) -> str:
@@ -52,21 +51,32 @@ def run(
     *,
     exit_codes: Collection[int] = (0,),
     saves_when_stopped: bool = False,
+    progress: bool | None = False,
+    variables: Mapping[str, str] | None = None,
+    last_words: Sequence[str] | None = None,
 ) -> str:
-    """Gives the program's standard output, and passes on its warnings and its error."""
-    words = [mguc_program.PATH, command, *_flags(options), "--", *map(str, operands)]
-    environment = {**mguc_program.environment(), "MGUC_PARENT": str(os.getpid())}
+    """Gives the program's standard output, and passes on its warnings and its error.
+
+    `last_words` are for another program. They follow `--`, so the operands must then be paths.
+    """
+    texts = [str(operand) for operand in operands]
+    if last_words is None:
+        ending = ["--", *texts]
+    else:
+        paths = (os.path.join(os.curdir, own) if own.startswith("-") else own for own in texts)
+        ending = [*paths, "--", *last_words]
+    shows_log = bool(options.get("verbose"))
+    display = choose_display(False if progress is None and shows_log else progress)
+    # A notebook's kernel asks every program for colours, which would hide its messages from us.
+    variables = {**(variables or {}), "NO_COLOR": "1", "MGUC_PROGRESS": "json" if display else ""}
     with tempfile.TemporaryFile(dir=folder) as output:
-        process = subprocess.Popen(
-            words,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=subprocess.PIPE,
-            encoding="utf-8",
-            errors="replace",
+        process = _process.start([command, *_flags(options), *ending], variables, output)
+        log = _process.wait(
+            process,
+            Progress(command, display) if display else None,
+            shows_log=shows_log,
+            saves_when_stopped=saves_when_stopped,
         )
-        log = _wait(process, bool(options.get("verbose")), saves_when_stopped)
         output.seek(0)
         printed = output.read().decode()
 
@@ -76,9 +86,10 @@ def run(
     code = process.returncode
     if code == BAD_INPUT and errors:
         raise InputError(errors[-1])
-    if code < 0:
-        raise RunError(f"mguc was ended by signal {-code} ({signal.strsignal(-code)})")
-    if code not in exit_codes or (errors and code != 0):
+    if crash := _process.crash(code):
+        raise RunError(crash)
+    # On Windows, a kill gives the code 1 and an abort 3, which would pass for verdicts.
+    if code not in exit_codes or (code != 0 and (errors or not printed)):
         raise RunError(errors[-1] if errors else f"mguc ended with code {code}: {log[-2000:]}")
     for _, text in messages:
         warn(text)
@@ -99,26 +110,3 @@ def _flags(options: Mapping[str, object]) -> Iterator[str]:
             yield f"{flag}={value.isoformat()}"
         elif value is not None:
             yield f"{flag}={value}".replace("\0", "\ufffd")
-
-
-def _wait(process: "subprocess.Popen[str]", shows_log: bool, saves_when_stopped: bool) -> str:
-    """Gives its standard error. Whatever interrupts the wait ends the process too."""
-    assert process.stderr
-    lines = []
-    try:
-        for line in process.stderr:
-            lines.append(line)
-            if shows_log:
-                sys.stderr.write(line)
-        process.wait()
-    except KeyboardInterrupt:
-        if saves_when_stopped:
-            process.send_signal(signal.SIGUSR1)
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.communicate(timeout=SAVING_S)
-        raise
-    finally:
-        process.kill()
-        process.wait()
-        process.stderr.close()
-    return "".join(lines)

@@ -1,8 +1,6 @@
 """What a solve, a simulation and a check give."""
 
 import dataclasses
-import html
-import io
 import json
 import re
 from collections import defaultdict
@@ -14,6 +12,7 @@ from typing import Any, Literal, cast
 import pandas as pd
 
 from . import _frames
+from ._pages import framed
 from ._program import FilePath, path_text, run, scratch
 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
@@ -249,12 +248,7 @@ class Result:
         return f"<mguc.Result for {self.data['case']}, {self.data['scenario']}: {text}>"
 
     def _repr_html_(self) -> str | None:
-        # In a frame, the page's styles leave the notebook alone. Without a base of its own, its
-        # links would load the notebook's address.
-        page = html.escape(self.html.replace("<title>", '<base href="about:srcdoc"><title>', 1))
-        style = "width: 100%; height: 900px; border: 0; background: white"
-        frame = f'<iframe title="mguc result" sandbox style="{style}" srcdoc="{page}"></iframe>'
-        return frame if self.html else None
+        return framed(self.html)
 
     def _write_files(self, folder: Path) -> None:
         for name, contents in self._files.items():
@@ -275,6 +269,18 @@ def write_as_edited(result: Result, folder: Path) -> None:
     for name, frame in result._tables.items():
         if f"{name}.csv" in result._files:
             _frames.write_csv(frame, folder / f"{name}.csv")
+
+
+def saved_schedule(schedule: "Result | pd.DataFrame | FilePath", folder: Path) -> Path:
+    """Where the program finds a schedule, after writing into `folder` one that is only in memory."""
+    table = _frames.as_pandas(schedule)
+    if isinstance(schedule, Result):
+        write_as_edited(schedule, folder / "result")
+        return folder / "result"
+    if isinstance(table, pd.DataFrame):
+        _frames.write_csv(_frames.with_named_index(table), folder / "schedule")
+        return folder / "schedule"
+    return Path(path_text(schedule, "schedule"))
 
 
 def from_folder(folder: Path, printed: str | None = None) -> Result:
@@ -350,17 +356,14 @@ def _findings(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 def _read_table(contents: bytes, zone: str | None) -> pd.DataFrame:
     kinds: dict[str, Any] = defaultdict(lambda: float, step=int, outage=int, on="boolean", time=str)
-    kinds.update(dict.fromkeys(NAME_COLUMNS, str), first_step=int, last_step=int, position=int)
-    # Only an empty cell is missing: a bus may be named NA.
-    frame = pd.read_csv(io.BytesIO(contents), dtype=kinds, keep_default_na=False, na_values=[""])
-    for column in frame.columns.intersection(NAME_COLUMNS):
-        frame[column] = frame[column].map(_frames.unguarded, na_action="ignore")
+    kinds.update(first_step=int, last_step=int, position=int)
+    frame = _frames.read_csv(contents, NAME_COLUMNS, kinds)
     if "time" in frame and len(frame):
-        frame["time"] = _times(frame["time"], zone)
+        frame["time"] = timestamps(frame["time"], zone)
     return frame
 
 
-def _times(labels: "pd.Series[str]", zone: str | None) -> "pd.Series[Any]":
+def timestamps(labels: "pd.Series[str]", zone: str | None) -> "pd.Series[Any]":
     """Times of day, and those of a typical year, have no date, and stay text."""
     if not re.match(r"\d{4}-", labels.iloc[0]):
         return labels

@@ -1,11 +1,14 @@
 """Small cases whose costs can be worked out by hand."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-COMMAND = Path(sys.executable).with_name("mguc")
+COMMAND = Path(sys.executable).with_name("mguc.exe" if sys.platform == "win32" else "mguc")
+# Windows starts no Python without the first, and has no temporary folder without the others.
+KEPT_VARIABLES = ("SYSTEMROOT", "TEMP", "TMP")
 ENGINE = {
     "name": "engine",
     "min_kw": 5,
@@ -24,4 +27,7 @@ def site(buy_price, **keys):
 def command(*words):
     """Runs the installed command, with no Rust and no checkout on its path."""
     words = [COMMAND, *map(str, words)]
-    return subprocess.run(words, capture_output=True, text=True, env={"PATH": ""}, check=False)
+    variables = {name: os.environ[name] for name in KEPT_VARIABLES if name in os.environ}
+    return subprocess.run(
+        words, capture_output=True, encoding="utf-8", env={**variables, "PATH": ""}, check=False
+    )

@@ -73,6 +73,8 @@ def test_further_cases_go_by_their_names_and_need_their_capital():
         ({"others": [farm()]}, "others: .* is no dict"),
         ({"sweep": {"grid.buy_prize": 1}}, "did you mean `buy_price`"),
         ({"capital": {"Best design": 5}}, "NAME=AMOUNT:YEARS"),
+        ({"formulation": "miqp", "R": 0}, "-R"),
+        ({"ramping_form": "steep"}, "gentile-2017"),
         ({"scenarios": "big"}, "no scenario is named `big`"),
     ],
 )

@@ -238,7 +238,7 @@ def test_a_window_by_times():
 def test_data_frames_hash_like_their_files():
     command("new", "files", "--from", "ieee33")
     tomllib = pytest.importorskip("tomllib")
-    case = tomllib.loads(Path("files/case.toml").read_text())
+    case = tomllib.loads(Path("files/case.toml").read_text("utf-8"))
     case["series"] = pd.read_csv("files/series.csv")
     case["network"]["branches"] = pl.read_csv("files/branches.csv")
     case["demand"]["loads"] = pd.read_csv("files/loads.csv").set_index("bus")

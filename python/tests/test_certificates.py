@@ -18,7 +18,7 @@ def test_a_certificate_is_verified_and_saved_with_its_result():
     assert verdict.bound == result.bound and not verdict.infeasible
 
     assert mguc.verify(CASE, result.save("saved"))
-    assert Path("saved/certificate.txt").read_text() == result.certificate
+    assert Path("saved/certificate.txt").read_text("utf-8") == result.certificate
     assert Path("saved/certificate.vipr").read_text() == Path("proof.vipr").read_text()
     assert mguc.read_result("saved").certificate == result.certificate
     assert mguc.solve(CASE, out="saved").certificate is None
@@ -29,7 +29,7 @@ def test_a_failure_is_a_verdict_and_a_faulty_case_an_error():
     result = mguc.solve(CASE, certificate=True)
     verdict = mguc.verify(site([0.1, 0.15, 0.2], generator=[ENGINE]), result)
     assert not verdict and verdict.bound is None
-    assert verdict.reason.startswith("result/certificate.txt:")
+    assert verdict.reason.startswith(str(Path("result/certificate.txt:")))
     with pytest.raises(mguc.InputError, match="buy_price"):
         mguc.verify(site([0.1, "dear", 0.2]), result)
     result.schedule.loc[0, "p_kw"] = 9

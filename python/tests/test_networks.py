@@ -58,7 +58,7 @@ def test_odd_names_come_back_as_they_were():
     case = {"network": feeder(names), "grid": HOUR}
     result = mguc.solve(case)
     assert list(result.buses["bus"]) == names and mguc.check(case, result)
-    assert ";=" not in (result.save("out") / "buses.csv").read_text()
+    assert ";=" not in (result.save("out") / "buses.csv").read_text("utf-8")
 
 
 def test_none_removes_an_imported_key_with_its_warning():

@@ -1,5 +1,6 @@
 """The page of a case that was handed over from Python."""
 
+import os
 import tempfile
 
 import pandas as pd
@@ -23,4 +24,4 @@ def test_a_page_has_the_labels_and_nothing_of_the_handover():
     page = page.replace("&#x2f;", "/")
     assert "$9.00" in page and "6.000 gal" in page and "leaves “H” free" in page
     assert "data from Python" in page
-    assert not any(mark in page for mark in ["`", "&lt;table", tempfile.gettempdir() + "/"])
+    assert not any(mark in page for mark in ["`", "&lt;table", tempfile.gettempdir() + os.sep])
