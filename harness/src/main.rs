@@ -76,6 +76,7 @@ fn run() -> Result<Exit> {
         Command::Import(arguments) => commands::cases::import(&arguments),
         Command::New(arguments) => commands::cases::new(&arguments),
         Command::Powerflow(arguments) => commands::powerflow::run(&arguments),
+        Command::Schema => commands::cases::schema(),
         Command::Completions { shell } => commands::about::completions(shell),
         Command::Man { out } => commands::about::man(out.as_deref()),
     }

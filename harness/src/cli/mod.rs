@@ -80,6 +80,8 @@ pub enum Command {
     New(New),
     /// Print the voltages with every load fed from the root bus, as CSV
     Powerflow(Powerflow),
+    /// Print the JSON Schema of a case, with which an editor completes and checks its keys
+    Schema,
     /// Print shell completions
     Completions { shell: clap_complete::Shell },
     /// Print the man page
@@ -379,7 +381,7 @@ pub struct New {
     /// The folder for case.toml and its tables
     pub dir: PathBuf,
     /// Start from a kind of site (island, commercial, house, campus), from a year with candidates to size
-    /// (sizing), or from a built-in case such as ieee33
+    /// (sizing), from the manual's data (tutorial, guide), or from a built-in case such as ieee33
     #[arg(long, value_name = "CASE")]
     pub from: Option<String>,
     /// Replace files that are already there

@@ -1,4 +1,4 @@
-use crate::{Desk, eventually, processes_with};
+use crate::{Desk, children_of, eventually, has_ended, processes_with};
 use std::process::Stdio;
 
 const SUITE: &str = "format = 1\nrepeats = 2\n[[runs]]\ncases = ['feeder.toml', 'short.toml']\nformulations = ['minlp', 'miqp']\n\
@@ -66,19 +66,20 @@ fn a_killed_bench_leaves_no_solver_and_resumes() {
             .stderr(Stdio::null())
             .spawn()
             .unwrap();
-        eventually("the slow run with its solver", || processes_with(&slow).len() == 2);
-        bench
+        let solvers = || processes_with(&slow).into_iter().flat_map(children_of).collect::<Vec<_>>();
+        eventually("the slow run with its solver", || solvers().len() == 1);
+        (bench, solvers()[0])
     };
-    let mut bench = start();
+    let (mut bench, solver) = start();
     assert!(desk.run("bench suite.toml --out a", 1).stderr.contains("another `mguc bench`"));
     bench.kill().unwrap();
     bench.wait().unwrap();
-    eventually("the solver's end", || processes_with(&slow).is_empty());
+    eventually("the solver's end", || processes_with(&slow).is_empty() && has_ended(solver));
 
-    let mut bench = start();
+    let (mut bench, _) = start();
     let kept = desk.read("a/results.csv");
     assert_eq!(kept.lines().count(), 1 + 24);
-    // SAFETY: these are the run and its solver, which this test started.
+    // SAFETY: this is the run, which this test started.
     for id in processes_with(&slow) {
         unsafe { libc::kill(id, libc::SIGKILL) };
     }

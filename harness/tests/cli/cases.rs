@@ -76,3 +76,17 @@ fn the_program_describes_itself() {
     assert!(desk.run("man", 0).stdout.contains(".TH mguc"));
     assert!(desk.run("powerflow ieee33", 0).stdout.contains("\n18,0.913"));
 }
+
+#[test]
+fn a_new_case_points_an_editor_to_the_schema_and_keeps_its_hash() {
+    let desk = Desk::new();
+    desk.run("new site --from depot-day", 0);
+    assert!(desk.read("site/case.toml").starts_with("#:schema ./case.schema.json\n"));
+    let schema = desk.run("schema", 0);
+    assert!(
+        schema.stdout == desk.read("site/case.schema.json")
+            && schema.json()["properties"]["generator"].is_object()
+    );
+    let hash = |case: &str| desk.run(&format!("solve {case} --json"), 0).json()["input_hash"].clone();
+    assert_eq!(hash("site"), hash("depot-day"));
+}

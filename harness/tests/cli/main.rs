@@ -34,9 +34,10 @@ mod stored;
 mod tariffs;
 mod tutorial;
 mod verify;
+mod workers;
 
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
 
 /// An empty working folder.
 struct Desk(tempfile::TempDir);
@@ -165,6 +166,31 @@ fn processes_with(argument: &str) -> Vec<i32> {
             .then(|| entry.file_name().to_str()?.parse().ok())?
     };
     std::fs::read_dir("/proc").unwrap().flatten().filter_map(id).collect()
+}
+
+/// The processes that `process` has started from its first thread.
+fn children_of(process: i32) -> Vec<i32> {
+    let list =
+        std::fs::read_to_string(format!("/proc/{process}/task/{process}/children")).unwrap_or_default();
+    list.split_whitespace().map(|id| id.parse().unwrap()).collect()
+}
+
+/// A process that nobody has waited for yet has ended all the same.
+fn has_ended(process: i32) -> bool {
+    std::fs::read(format!("/proc/{process}/cmdline")).unwrap_or_default().is_empty()
+}
+
+/// A solve that takes minutes, and the worker that does it.
+fn long_solve(desk: &Desk, solver: mguc_models::Solver, prepare: impl Fn(&mut Command)) -> (Child, i32) {
+    let mut command =
+        desk.command(&format!("solve ieee33 --formulation miqp --method direct --solver {solver} --json"));
+    prepare(command.stdout(Stdio::piped()).stderr(Stdio::null()));
+    let program = command.spawn().unwrap();
+    let workers = || children_of(program.id() as i32);
+    let is_worker = |id: &i32| processes_with("--mguc-worker").contains(id);
+    eventually("the worker's start", || workers().iter().any(is_worker));
+    let worker = workers()[0];
+    (program, worker)
 }
 
 fn solvers() -> impl Iterator<Item = mguc_models::Solver> {

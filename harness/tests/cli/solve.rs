@@ -1,4 +1,4 @@
-use crate::{Desk, eventually, solvers};
+use crate::{Desk, eventually, long_solve, solvers};
 use mguc_models::Solver;
 use std::process::Stdio;
 
@@ -133,24 +133,12 @@ fn names_stay_text_in_every_output() {
 fn ctrl_c_ends_a_solve_with_its_result() {
     let desk = Desk::new();
     for solver in solvers() {
-        let (program, _) = long_solve(&desk, solver);
+        let (program, _) = long_solve(&desk, solver, |_| {});
         signal(program.id() as i32, libc::SIGINT);
         let output = program.wait_with_output().unwrap();
         assert_eq!(output.status.code(), Some(4));
         assert!(String::from_utf8(output.stdout).unwrap().contains("interrupted"));
     }
-}
-
-/// A solve that takes minutes, and the process that does its work.
-fn long_solve(desk: &Desk, solver: Solver) -> (std::process::Child, i32) {
-    let mut command =
-        desk.command(&format!("solve ieee33 --formulation miqp --method direct --solver {solver} --json"));
-    let program = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-    let children = format!("/proc/{0}/task/{0}/children", program.id());
-    let worker = || std::fs::read_to_string(&children).ok()?.trim().parse().ok();
-    eventually("the solver's start", || worker().is_some());
-    let worker = worker().unwrap();
-    (program, worker)
 }
 
 fn signal(process: i32, signal: i32) {
@@ -160,7 +148,7 @@ fn signal(process: i32, signal: i32) {
 
 #[test]
 fn a_solver_that_answers_no_more_is_stopped_all_the_same() {
-    let (program, worker) = long_solve(&Desk::new(), Solver::Highs);
+    let (program, worker) = long_solve(&Desk::new(), Solver::Highs, |_| {});
     signal(worker, libc::SIGSTOP);
     signal(program.id() as i32, libc::SIGINT);
     let output = program.wait_with_output().unwrap();
@@ -170,7 +158,7 @@ fn a_solver_that_answers_no_more_is_stopped_all_the_same() {
 
 #[test]
 fn a_second_ctrl_c_quits_without_a_result() {
-    let (mut program, worker) = long_solve(&Desk::new(), Solver::Highs);
+    let (mut program, worker) = long_solve(&Desk::new(), Solver::Highs, |_| {});
     signal(worker, libc::SIGSTOP);
     eventually("the end", || {
         signal(program.id() as i32, libc::SIGINT);

@@ -46,7 +46,6 @@ fn follow(desk: &Desk, page: &str, folder: &str) -> (String, usize) {
 #[test]
 fn the_guide_runs_and_prints_what_it_shows() {
     let desk = Desk::new();
-    desk.copy("docs/guide", "depot");
     let (printed, commands) = follow(&desk, include_str!("../../../docs/guide.md"), "depot");
     assert_eq!(commands, 9);
     for figure in ["1,274.43", "534.66 expected", "87.66 more", "33.74 less", "14 of 14 solved", "2025-07"] {
@@ -63,9 +62,8 @@ fn the_page_on_carriers_runs_and_prints_what_it_shows() {
 #[test]
 fn the_tutorial_runs_and_prints_what_it_shows() {
     let desk = Desk::new();
-    desk.copy("docs/tutorial", "site");
     let (printed, commands) = follow(&desk, include_str!("../../../docs/tutorial.md"), "site");
-    assert_eq!(commands, 5);
+    assert_eq!(commands, 6);
     assert!(
         printed.contains("islanded in steps: 73–88") && printed.contains("AC check  passed"),
         "{printed}"

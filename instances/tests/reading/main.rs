@@ -1,6 +1,7 @@
 //! Reading cases, tables and networks.
 
 mod across;
+mod bytes;
 mod calendar;
 mod candidates;
 mod carriers;

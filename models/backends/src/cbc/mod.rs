@@ -44,7 +44,7 @@ fn parameters(request: &Request<'_>) -> Vec<(&'static CStr, String)> {
     if request.is_careful {
         parameters.push((c"presolve", "off".into()));
     }
-    // `threads` stays unset: its threaded search is suspected of a rare hang in a forked child.
+    // `threads` stays unset: its threaded search is suspected of a rare hang in a child process.
     parameters
 }
 
