@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 slow_modules=(
   bench::process:: conformance:: differential:: fleets:: hard:: horizons:: library:: never_panics:: paper:: properties::
   limits::large_proofs outages::tests:: proofs:: reproduce:: sweep::tests:: thresholds:: tutorial:: unit_forms::
-  sizing::long::
+  sizing::long:: spatial:: regulators:: bytes::every_case isolate::tests:: workers::a_worker_does
 )
 slow_tests=(
   bench::a_killed_bench bench::only_what_changed cases::no_case_that_comes contract::a_wide_gap contract::highs::

@@ -53,7 +53,7 @@ pub fn new(arguments: &cli::New) -> Result<Exit> {
         let cause = format!("no starter or built-in case is named `{}`", name.escape_debug());
         let starters = SITE_STARTERS.map(|starter| starter.0).join(", ");
         let fix = format!(
-            "use one of {}, {}, {starters}, {TUTORIAL}, {GUIDE}, ieee33, ten-unit, or another that `mguc instances` lists",
+            "use one of {}, {}, {TUTORIAL}, {GUIDE}, {starters}, ieee33, ten-unit, or another that `mguc instances` lists",
             sizing_starter::NAME,
             campus_starter::NAME
         );

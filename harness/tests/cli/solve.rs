@@ -1,6 +1,5 @@
 use crate::{Desk, eventually, long_solve, solvers};
 use mguc_models::Solver;
-use std::process::Stdio;
 
 #[test]
 fn a_solve_writes_its_files_and_check_reads_them() {
