@@ -2,6 +2,7 @@
 
 import contextlib
 import html
+import shutil
 import sys
 import time
 from typing import Any, Protocol
@@ -26,7 +27,11 @@ class Terminal:
     def __init__(self) -> None:
         from tqdm import tqdm
 
-        self._bar = tqdm(total=1, bar_format="{desc}", leave=False, dynamic_ncols=True)
+        # tqdm would draw nothing on a terminal that states no size, as a container's may.
+        columns, lines = shutil.get_terminal_size()
+        self._bar = tqdm(
+            total=1, bar_format="{desc}", leave=False, ncols=(columns or 80) - 1, nrows=lines or 24
+        )
 
     def show(self, share: float | None, text: str) -> None:
         self._bar.n = share or 0

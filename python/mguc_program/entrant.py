@@ -43,6 +43,9 @@ def main(identity: str, task_path: str, answer_folder: str) -> None:
         assert error.__traceback__
         # The first frame is this one, which says nothing to the function's author.
         traceback.print_exception(type(error), error, error.__traceback__.tb_next)
+        if "\n" in str(error):
+            # The row's message quotes only the last line.
+            print(f"{type(error).__name__}:", *str(error).split(), file=sys.stderr)
         sys.exit(1)
 
 

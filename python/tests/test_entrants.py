@@ -86,7 +86,8 @@ def test_a_function_is_held_to_its_limits_and_keeps_what_it_has_submitted():
 )
 def test_a_failure_is_a_row_and_a_warning(function, status, words):
     with pytest.warns(mguc.MgucWarning, match=words):
-        assert rows_of({"mine": function})["status"].tolist() == [status]
+        row = rows_of({"mine": function}).iloc[0]
+    assert row["status"] == status and (status != "crashed" or "Error: " in row["message"])
 
 
 @pytest.mark.parametrize(
