@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-case = json.loads(Path(sys.argv[1]).read_text())["case"]
+case = json.loads(Path(sys.argv[1]).read_bytes())["case"]
 steps, units = case["steps"], case["generator"]
 nominal_kw = sum(load["p_kw"] for load in case["demand"]["loads"])
 margin = 1 + case.get("reserve", {}).get("share_of_load", 0)
@@ -25,5 +25,5 @@ for unit in units:
     missing_kw = [kw - state * unit["max_kw"] for kw, state in zip(missing_kw, on)]
     states[unit["name"]] = on
 
-with Path(sys.argv[2], "commitment.csv").open("w", newline="") as file:
+with Path(sys.argv[2], "commitment.csv").open("w", encoding="utf-8", newline="") as file:
     csv.writer(file).writerows([states.keys(), *zip(*states.values())])
