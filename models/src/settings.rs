@@ -265,7 +265,8 @@ impl Settings {
         let rule = if formulation == Formulation::Minlp { "nonconvex equalities" } else { "cones" };
         Err(Error::Unsupported(format!(
             "{solver} cannot solve {formulation} with `--method direct`: it takes no {rule}\n  \
-             fix: use `--solver scip` or `--method decomposed`, or on one bus `--formulation copperplate`"
+             fix: use `--solver scip`{} or `--method decomposed`, or on one bus `--formulation copperplate`",
+            Solver::Scip.how_to_get()
         )))
     }
 }

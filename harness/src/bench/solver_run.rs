@@ -17,6 +17,9 @@ const SAVING_S: f64 = 30.0;
 /// Where that result goes, within the run's scratch folder.
 const RESULT_FOLDER: &str = "result";
 
+const VALGRIND_FIX: &str = "\n  fix: leave out `count_instructions`, or install the valgrind that it needs, \
+    which takes Linux and a command such as `apt install valgrind`";
+
 /// The most time that [`run`] may take.
 pub fn longest_s(limits: &Limits) -> f64 {
     longest_solve_s(limits) + if limits.wants_certificate { verification::limit_s(limits) } else { 0.0 }
@@ -40,7 +43,8 @@ pub fn run(run: &Run, mut row: Row, stop: &AtomicBool) -> Result<Option<Row>> {
     let scratch = tempfile::tempdir()?;
     let supervision = Supervision::new(longest_solve_s(&run.limits), run.limits.memory_mb, stop);
     let usage = supervision.run(command(run, &settings, scratch.path())?, |_| {}).map_err(|error| {
-        Failure::new(format!("cannot start a run: {error}; `count_instructions` needs valgrind"))
+        let fix = if run.limits.count_instructions { VALGRIND_FIX } else { "" };
+        Failure::new(format!("cannot start a run: {error}{fix}"))
     })?;
     let read = |name: &str| std::fs::read_to_string(scratch.path().join(name)).unwrap_or_default();
     usage.fill(&mut row);

@@ -35,7 +35,7 @@ pub fn solvers() -> Result<Exit> {
         }
     }
     text += "mguc is this program's own branch-and-cut solver, and the default. Where it cannot continue, \
-        HiGHS or SCIP takes over.\n";
+        HiGHS takes over, or SCIP if it is there.\n";
     terminal::print(&(text + "The decomposed method also uses the built-in cone solver Clarabel.\n"))?;
     Ok(Exit::Success)
 }

@@ -58,7 +58,7 @@ pub fn compare(arguments: &cli::Compare) -> Result<Exit> {
     terminal::print(&comparison.markdown)?;
     if !beaten.is_empty() {
         return Err(Failure::new(format!(
-            "the library's records are out of date:\n  {}\n  fix: run `just refresh-library` on these instances",
+            "the library's records are out of date:\n  {}\n  fix: in a copy of mguc's source, run `./run refresh-library` on these instances",
             beaten.join("\n  ")
         )));
     }

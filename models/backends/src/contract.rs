@@ -153,8 +153,10 @@ fn highs_and_scip_stop_at_an_iteration_limit_and_always_at_the_same_point() {
 }
 
 #[test]
-#[cfg(feature = "scip")]
 fn a_number_that_scip_refuses_is_an_error_and_not_a_crash() {
+    if !solvers_under_test().contains(&Solver::Scip) {
+        return;
+    }
     let spoilers: [fn(&mut Program); 2] =
         [|program| program.cost[0] = 1e30, |program| program.rows[0].terms[0].1 = f64::INFINITY];
     for spoil in spoilers {

@@ -16,6 +16,7 @@ pub mod process;
 mod python;
 #[cfg(feature = "scip")]
 mod scip;
+mod scip_reservations;
 mod session;
 mod solver;
 

@@ -120,7 +120,7 @@ impl Catalogue {
         let least = (near[0].0 - 0.1).max(0.55);
         near.retain(|candidate| candidate.0 >= least);
         if near.is_empty() {
-            return "use a name from the solver's manual; docs/solvers.md has examples".into();
+            return "use a name from the solver's manual".into();
         }
         format!("did you mean {}?", alternatives(near.iter().take(MOST_SUGGESTIONS).map(|own| own.1)))
     }
@@ -155,6 +155,7 @@ impl Reserved {
 }
 
 impl Kind {
+    #[cfg(any(feature = "cbc", test))]
     pub(crate) fn keywords(words: &str) -> Self {
         Self::Keywords(words.split_whitespace().map(str::to_owned).collect())
     }
@@ -251,6 +252,20 @@ mod tests {
         ] {
             assert_eq!(kind.convert(text), value, "{text} as {kind:?}");
         }
+    }
+
+    #[test]
+    #[cfg(feature = "scip")]
+    fn pyscipopt_lists_the_options_of_the_linked_scip() {
+        if !crate::solver::is_testing_pyscipopt() {
+            return;
+        }
+        let [linked, through_python] = [&crate::scip::BACKEND, &crate::python::SCIP.backend].map(|backend| {
+            let options = &(backend.options)().unwrap().options;
+            let described = options.iter().map(|(name, kind)| (name, kind.in_words()));
+            described.collect::<std::collections::BTreeMap<_, _>>()
+        });
+        assert_eq!(linked, through_python);
     }
 
     /// A name that an upgrade has changed would leave its option open.

@@ -15,6 +15,7 @@ use strum::{Display, EnumString, VariantArray, VariantNames};
 #[non_exhaustive]
 pub enum Solver {
     Highs,
+    /// A build without its feature finds it at run time, through the Python package `pyscipopt`.
     Scip,
     Cbc,
     /// Found at run time, through the Python package `cplex`.
@@ -64,6 +65,13 @@ impl Solver {
         matches!(self.external(), Self::Highs | Self::Cbc)
     }
 
+    /// Whether a result with this [`version`](Self::version) came through a Python package. It is known also
+    /// for a result of another build.
+    #[doc(hidden)]
+    pub fn ran_through_python(self, version: &str) -> bool {
+        matches!(self, Self::Cplex | Self::Gurobi) || (self == Self::Scip && version.contains("PySCIPOpt"))
+    }
+
     /// The built-in back end, or why it is not there.
     pub fn backend(self) -> Result<&'static dyn Backend, SolverError> {
         Ok(self.built_in()?)
@@ -75,33 +83,54 @@ impl Solver {
         (self.built_in()?.options)()
     }
 
+    /// For a message that recommends this solver: how to get it, as a remark that begins with a space.
+    /// It is empty if the build holds the solver. No Python is started to look for it.
+    #[doc(hidden)]
+    pub fn how_to_get(self) -> String {
+        match self.package() {
+            Some(package) => format!(" (`{}` installs {self})", package.install),
+            None if self == Self::Custom || self.built_in().is_ok() => String::new(),
+            None => format!(" ({self} needs a build from mguc's source, with `./run build`)"),
+        }
+    }
+
     /// The nodes that the solver leaves out of its count and its limit: CBC and CPLEX start after the root.
     pub(crate) fn uncounted_nodes(self) -> u64 {
         matches!(self, Self::Cbc | Self::Cplex).into()
     }
 
-    fn built_in(self) -> Result<&'static BuiltIn, SolverError> {
-        let package = match self {
+    /// The Python package through which this build runs the solver.
+    fn package(self) -> Option<&'static python::Package> {
+        match self {
             Self::Cplex => Some(&python::CPLEX),
             Self::Gurobi => Some(&python::GUROBI),
-            Self::Highs | Self::Scip | Self::Cbc => None,
-            Self::Mguc => return self.external().built_in(),
-            Self::Custom => {
-                return Err(SolverError::Unsupported(
-                    "no custom solver was given\n  fix: choose a built-in solver, or in Rust call `Settings::with_solver`".into(),
-                ));
-            }
-        };
-        if let Some(package) = package {
+            Self::Scip if !cfg!(feature = "scip") || is_testing_pyscipopt() => Some(&python::SCIP),
+            Self::Highs | Self::Scip | Self::Cbc | Self::Mguc | Self::Custom => None,
+        }
+    }
+
+    fn built_in(self) -> Result<&'static BuiltIn, SolverError> {
+        if self == Self::Custom {
+            return Err(SolverError::Unsupported(
+                "no custom solver was given\n  fix: choose a built-in solver, or in Rust call `Settings::with_solver`".into(),
+            ));
+        }
+        if let Some(package) = self.package() {
             return package.find().map(|_| &package.backend);
         }
-        COMPILED_IN.iter().find(|entry| entry.0 == self).map(|entry| entry.1).ok_or_else(|| {
+        let solver = self.external();
+        COMPILED_IN.iter().find(|entry| entry.0 == solver).map(|entry| entry.1).ok_or_else(|| {
             SolverError::Unsupported(format!(
-                "this build of mguc has no {self}\n  fix: use `mguc` or `highs`; or run `./run build` in the source folder, which installs \
-                 every solver, or build with `--features {self}` as docs/install.md describes"
+                "this build of mguc has no {solver}\n  fix: use a solver that `mguc solvers` finds; or get mguc's source \
+                 and run `./run build` there, or build it with `--features {solver}`"
             ))
         })
     }
+}
+
+/// Whether this crate's own tests are to run SCIP through Python, even if it is linked.
+pub(crate) fn is_testing_pyscipopt() -> bool {
+    cfg!(test) && std::env::var_os("MGUC_TEST_PYSCIPOPT").is_some()
 }
 
 /// The solvers that the tests run: those that `MGUC_TEST_SOLVERS` lists, or else all that are compiled in.

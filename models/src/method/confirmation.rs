@@ -60,7 +60,7 @@ fn own_search_proves_it(monitor: &mut Monitor<'_>) -> bool {
 }
 
 /// The last resort, for what only a search of the whole model can rule out. SCIP takes every
-/// formulation, so it gives the second opinion if the build has it.
+/// formulation, so it gives the second opinion if it is there.
 fn relaxed_model_is_infeasible(monitor: &Monitor<'_>, claimant: Solver) -> Result<bool> {
     // A custom solver has not been tested as ours have, so it never confirms itself.
     let fallback = if claimant == Solver::Custom { Solver::Highs } else { claimant };

@@ -73,8 +73,11 @@ fn a_case_that_only_the_relaxation_can_meet_gets_no_schedule() {
         assert_eq!(solved(&case, Formulation::Misocp).status, Status::Optimal);
         let found = solved(&case, Formulation::Minlp);
         // Otherwise only SCIP takes the exact model, and so can tell that no real schedule exists.
-        let status =
-            if is_capped || cfg!(feature = "scip") { Status::Infeasible } else { Status::NoSolution };
+        let status = if is_capped || mguc_models::Solver::Scip.version().is_some() {
+            Status::Infeasible
+        } else {
+            Status::NoSolution
+        };
         assert_eq!((found.status, found.objective), (status, None));
         let is_surplus_named =
             found.warnings.iter().chain(&found.reason).any(|text| text.contains("surplus"));

@@ -1,7 +1,7 @@
 //! Which engines ran in a benchmark's rows, where that differs from the solver's name.
 
-use super::grouping::group_by;
-use super::row::Row;
+use super::grouping::{distinct, group_by};
+use super::row::{Row, RunStatus};
 use mguc_models::{Job, Method, Solver};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -28,6 +28,39 @@ pub(super) fn renaming_warning<'a>(rows: impl IntoIterator<Item = &'a Row>) -> O
             "{count} rows have the solver `highs` and the method `decomposed`. An earlier release ran \
              mguc's own search under that name, so they count as `mguc`"
         )
+    })
+}
+
+fn built_in_solver(row: &Row) -> Option<Solver> {
+    row.solver.parse().ok().filter(|_| !row.is_program())
+}
+
+/// A warning if some runs went through a solver's Python package and others did not, since only those pay for it.
+pub(super) fn python_warning<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Option<String> {
+    let is_python = |row: &&Row| {
+        let known = built_in_solver(row).zip(row.solver_version.as_ref());
+        known.is_some_and(|(solver, version)| solver.ran_through_python(version))
+    };
+    let (through_python, others): (Vec<&Row>, Vec<&Row>) =
+        rows.into_iter().filter(|row| row.status != RunStatus::Unsupported).partition(is_python);
+    let names = distinct(through_python, |row| Some(row.solver.clone()));
+    (!names.is_empty() && !others.is_empty()).then(|| {
+        format!(
+            "only some runs went through a Python package, with {}. Their times include starting Python and \
+             building each model there, which weighs most in short runs and in the decomposed method",
+            names.join(" and ")
+        )
+    })
+}
+
+/// A warning for each solver that a suite named, but that was not there.
+pub(super) fn missing_solver_warnings(rows: &[Row]) -> Vec<String> {
+    distinct(rows, |row| {
+        let is_missing = row.status == RunStatus::Unsupported
+            && row.engines.as_deref() == Some(Row::NO_ENGINES)
+            && row.solver_version.is_none();
+        let solver = built_in_solver(row).filter(|_| is_missing)?;
+        Some(format!("{solver} was not found, so its runs are left out{}", solver.how_to_get()))
     })
 }
 

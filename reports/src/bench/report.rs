@@ -104,6 +104,8 @@ fn doubts(rows: &[Row]) -> Vec<String> {
     };
     let mut warnings: Vec<String> =
         machine_warning(rows).into_iter().chain(engines::renaming_warning(rows)).collect();
+    warnings.extend(engines::missing_solver_warnings(rows));
+    warnings.extend(engines::python_warning(rows));
     warnings.extend(entrants::extra_core_warnings(rows));
     // One program's many false claims must not crowd out a solver's.
     let (programs, solvers): (Vec<Row>, Vec<Row>) = rows.iter().cloned().partition(Row::is_program);

@@ -9,9 +9,9 @@ use mguc_models::Solution;
 
 pub(super) const WHY_UNTESTED: &str = "The paper linearises its MINLP to save time, and reports no times. A \
     test of this claim would solve each model directly with one solver, as the paper solves its MIQP with \
-    CPLEX. This run makes no such test: in a separate benchmark, `just bench speed`, no open-source solver \
-    reached the target gap on either model within 600 s. All times on this page are those of mguc's own \
-    decomposition, which is not the paper's method.";
+    CPLEX. This run makes no such test: in a separate benchmark, no open-source solver reached the target \
+    gap on either model within 600 s (`./run bench speed` repeats it, in a copy of mguc's source). All times \
+    on this page are those of mguc's own decomposition, which is not the paper's method.";
 
 /// The gaps are read from the solves, so that they are the ones that were used.
 pub(super) fn table(study: &Study) -> Table {

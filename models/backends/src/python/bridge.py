@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import json
 import os
+import queue
 import sys
+import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypedDict
 
 Terms = list[tuple[int, float]]
-# An option's name, its type, and its least and greatest value.
-Option = tuple[str, type, Any, Any]
+# An option's name, its type or its keywords, and its least and greatest value.
+Option = tuple[str, "type | list[str]", Any, Any]
 INFINITY = 1e20
 # As tight as the open solvers' default.
 INTEGER_TOLERANCE = 1e-6
 
 
 class Job(TypedDict):
-    """The fields are those of `Job` in mod.rs."""
+    """The fields are those of `Job` in mod.rs, and the time at which it came."""
 
     cost: list[float]
     lower: list[float]
@@ -30,13 +33,16 @@ class Job(TypedDict):
     absolute_gap: float
     cutoff: float | None
     start: list[float] | None
+    is_relaxed: bool
     is_careful: bool
     node_limit: int | None
-    options: list[tuple[str, float]]
+    iteration_limit: int | None
+    options: list[tuple[str, float | str]]
     threads: int
     seed: int
     verbose: bool
     seconds: float
+    received_at_s: float
 
 
 class Answer(TypedDict):
@@ -53,8 +59,18 @@ class LicenceError(Exception):
 
 
 # The solvers print to standard output, so the replies get a copy of it to themselves.
-replies = os.fdopen(os.dup(1), "w")
+replies = os.fdopen(os.dup(1), "w", encoding="utf-8", newline="\n")
 os.dup2(2, 1)
+# So do the requests. On Windows, a library that looks at standard input as it loads would wait
+# for the thread that is reading it.
+requests = os.fdopen(os.dup(0), "rb")
+with open(os.devnull, "rb") as nothing:
+    os.dup2(nothing.fileno(), 0)
+# NumPy, which the packages import, would start an idle thread for each core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# Set once mguc wants the running solve to end.
+stop_request = threading.Event()
 
 
 def send(kind: str, value: Any) -> None:
@@ -63,6 +79,11 @@ def send(kind: str, value: Any) -> None:
 
 def known(value: float) -> float | None:
     return value if abs(value) < INFINITY / 10 else None
+
+
+def seconds_left(job: Job) -> float:
+    """Reading the job and building its model count towards its time limit."""
+    return max(job["seconds"] - (time.monotonic() - job["received_at_s"]), 0.0)
 
 
 def one_sided(job: Job) -> list[tuple[Terms, str, float]]:
@@ -103,22 +124,43 @@ class Progress:
 def described(option: Option) -> tuple[str, Any]:
     """The option with its `Kind` of options.rs."""
     name, kind, least, most = option
+    if isinstance(kind, list):
+        return name, {"Keywords": kind}
+    if kind is bool:
+        return name, "Bool"
     if kind not in (int, float):
         return name, "Text"
     limits = [max(least, -sys.float_info.max), min(most, sys.float_info.max)]
     return name, {"Integer" if kind is int else "Real": limits}
 
 
+def listen(inbox: queue.SimpleQueue[tuple[bytes, float]]) -> None:
+    """Passes on each request with its time. The process ends with its input, even in a solve."""
+    try:
+        for line in requests:
+            if line.strip() == b'"Stop"':
+                stop_request.set()
+            else:
+                stop_request.clear()
+                inbox.put((line, time.monotonic()))
+    finally:
+        os._exit(0)
+
+
 def serve(
     version: str, solve: Callable[[Job], Answer], options: Callable[[], list[Option]]
 ) -> None:
     """Any other error ends the process, and the loader in process.rs reports it."""
+    inbox: queue.SimpleQueue[tuple[bytes, float]] = queue.SimpleQueue()
+    threading.Thread(target=listen, args=[inbox], daemon=True).start()
     send("Ready", version)
-    for line in sys.stdin:
+    while True:
+        line, received_at_s = inbox.get()
         job = json.loads(line)
         if job == "Options":
             send("Options", [described(option) for option in options()])
             continue
+        job["received_at_s"] = received_at_s
         try:
             send("Done", solve(job))
         except LicenceError as refusal:

@@ -1,4 +1,4 @@
-//! CPLEX and Gurobi, through their Python packages. They are looked for at run time.
+//! CPLEX, Gurobi and a SCIP that is not linked, through their Python packages. They are looked for at run time.
 
 mod options;
 mod process;
@@ -22,9 +22,13 @@ const LONGEST_START: Duration = Duration::from_secs(60);
 const INFINITY: f64 = 1e20;
 
 pub(super) struct Package {
-    /// On PyPI.
+    /// What a Python must have.
     name: &'static str,
+    /// The command that installs it.
+    pub install: &'static str,
     script: &'static str,
+    /// Whether its "infeasible" may be due to the cutoff even in a program without integers.
+    has_cutoff_in_lps: bool,
     pub backend: BuiltIn,
     /// The version, or why it cannot be loaded.
     found: OnceLock<std::result::Result<String, String>>,
@@ -35,7 +39,9 @@ pub(super) struct Package {
 
 pub(super) static CPLEX: Package = Package {
     name: "cplex",
+    install: "pip install cplex",
     script: include_str!("with_cplex.py"),
+    has_cutoff_in_lps: false,
     backend: BuiltIn {
         name: "cplex",
         version: || CPLEX.find().unwrap_or_default(),
@@ -51,7 +57,9 @@ pub(super) static CPLEX: Package = Package {
 
 pub(super) static GUROBI: Package = Package {
     name: "gurobipy",
+    install: "pip install gurobipy",
     script: include_str!("with_gurobi.py"),
+    has_cutoff_in_lps: false,
     backend: BuiltIn {
         name: "gurobi",
         version: || GUROBI.find().unwrap_or_default(),
@@ -61,6 +69,24 @@ pub(super) static GUROBI: Package = Package {
         options: || GUROBI.catalogue(),
     },
     reserved: options::RESERVED_IN_GUROBI,
+    catalogue: OnceLock::new(),
+    found: OnceLock::new(),
+};
+
+pub(super) static SCIP: Package = Package {
+    name: "pyscipopt 6.0 or later",
+    install: r#"pip install "mguc[scip]""#,
+    script: include_str!("with_scip.py"),
+    has_cutoff_in_lps: true,
+    backend: BuiltIn {
+        name: "scip",
+        version: || SCIP.find().unwrap_or_default(),
+        quadratics: Quadratics::Any,
+        needs_own_process: false,
+        start: || Box::new(Python { package: &SCIP, process: None }),
+        options: || SCIP.catalogue(),
+    },
+    reserved: crate::scip_reservations::RESERVED,
     catalogue: OnceLock::new(),
     found: OnceLock::new(),
 };
@@ -75,10 +101,10 @@ impl Package {
             Err(error) => Err(error.to_string()),
         };
         self.found.get_or_init(look).clone().map_err(|cause| {
-            let (solver, name) = (self.backend.name, self.name);
+            let (solver, name, install) = (self.backend.name, self.name, self.install);
             SolverError::Unsupported(format!(
                 "{solver} was not found through {}: {cause}\n  \
-                 fix: run `pip install {name}`, or set {PYTHON_VARIABLE} to a Python that has it",
+                 fix: run `{install}`, or set {PYTHON_VARIABLE} to a Python that has {name}",
                 process::interpreter().display()
             ))
         })
@@ -121,8 +147,10 @@ struct Job<'a> {
     absolute_gap: f64,
     cutoff: Option<f64>,
     start: Option<&'a [f64]>,
+    is_relaxed: bool,
     is_careful: bool,
     node_limit: Option<u32>,
+    iteration_limit: Option<u64>,
     options: &'a [(String, OptionValue)],
     threads: usize,
     seed: u32,
@@ -130,7 +158,7 @@ struct Job<'a> {
     seconds: f64,
 }
 
-fn job(program: &Program, request: &Request<'_>) -> String {
+fn job(program: &Program, request: &Request<'_>, has_cutoff: bool) -> String {
     let finite = |value: f64| value.clamp(-INFINITY, INFINITY);
     let cone = |cone: &mguc_program::Cone| {
         let (terms, products, limit) = cone.as_quadratic();
@@ -146,10 +174,12 @@ fn job(program: &Program, request: &Request<'_>) -> String {
         cones: program.cones.iter().map(cone).collect(),
         relative_gap: request.relative_gap,
         absolute_gap: request.absolute_gap,
-        cutoff: request.cutoff.filter(|_| !request.is_lp(program)),
+        cutoff: request.cutoff.filter(|_| has_cutoff),
         start: request.start,
+        is_relaxed: request.relaxed,
         is_careful: request.is_careful,
         node_limit: request.node_limit,
+        iteration_limit: request.iteration_limit,
         options: request.options,
         threads: request.threads,
         seed: request.seed,
@@ -165,6 +195,28 @@ struct Python {
     process: Option<Process>,
 }
 
+fn lost(error: std::io::Error) -> SolverError {
+    SolverError::Failed(format!("cannot reach its Python process: {error}"))
+}
+
+impl Python {
+    /// A process that waits for a job, or `None` if the time ran out first. So its start counts towards the limit.
+    fn ready_process(&mut self, request: &Request<'_>) -> Result<Option<Process>> {
+        if let Some(process) = self.process.take() {
+            return Ok(Some(process));
+        }
+        let process = Process::start(self.package.script, request.verbose).map_err(lost)?;
+        while !request.clock.is_up() {
+            match process.receive(POLL) {
+                Some(Reply::Ready(_)) => return Ok(Some(process)),
+                Some(Reply::Failed(message)) => return Err(SolverError::Failed(message)),
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+}
+
 impl MipSolver for Python {
     fn solve(
         &mut self,
@@ -172,13 +224,10 @@ impl MipSolver for Python {
         request: &Request<'_>,
         observe: &mut dyn FnMut(Event),
     ) -> Result<Outcome> {
-        let lost = |error| SolverError::Failed(format!("cannot reach its Python process: {error}"));
-        let mut process = match self.process.take() {
-            Some(process) => process,
-            None => Process::start(self.package.script, request.verbose).map_err(lost)?,
-        };
-        process.send(&job(program, request)).map_err(lost)?;
-        let (mut so_far, mut overdue_since) = (Outcome::default(), None);
+        let Some(mut process) = self.ready_process(request)? else { return Ok(Outcome::default()) };
+        let has_cutoff = self.package.has_cutoff_in_lps || !request.is_lp(program);
+        process.send(&job(program, request, has_cutoff)).map_err(lost)?;
+        let (mut so_far, mut asked_at) = (Outcome::default(), None::<Instant>);
         loop {
             match process.receive(POLL) {
                 None | Some(Reply::Ready(_) | Reply::Options(_)) => {}
@@ -188,7 +237,7 @@ impl MipSolver for Python {
                 }
                 Some(Reply::Done(Answer { end, x, bound, root_bound, nodes, iterations })) => {
                     self.process = Some(process);
-                    let is_cut_off = end == End::Infeasible && !request.is_lp(program);
+                    let is_cut_off = end == End::Infeasible && has_cutoff;
                     let end = if is_cut_off { request.end_without_solution() } else { end };
                     return Ok(Outcome::new(end, x, bound)
                         .with_work(nodes, iterations)
@@ -202,10 +251,14 @@ impl MipSolver for Python {
                 }
                 Some(Reply::Failed(message)) => return Err(SolverError::Failed(message)),
             }
-            let is_overdue =
-                request.clock.is_up() && overdue_since.get_or_insert_with(Instant::now).elapsed() > GRACE;
-            if is_overdue {
-                return Ok(so_far);
+            match asked_at {
+                None if request.clock.is_up() => {
+                    // If the process has ended, the next reply says so.
+                    process.send(r#""Stop""#).ok();
+                    asked_at = Some(Instant::now());
+                }
+                Some(at) if at.elapsed() > GRACE => return Ok(so_far),
+                _ => {}
             }
         }
     }

@@ -17,6 +17,7 @@ from bridge import (
     Terms,
     known,
     one_sided,
+    seconds_left,
     serve,
 )
 from cplex.callbacks import Context
@@ -67,7 +68,6 @@ def configure(model: Any, job: Job) -> None:
     model.set_error_stream(log)
     parameters, tolerances = model.parameters, model.parameters.mip.tolerances
     settings = [
-        (parameters.timelimit, job["seconds"]),
         (parameters.threads, job["threads"]),
         (parameters.randomseed, job["seed"]),
         (tolerances.mipgap, job["relative_gap"]),
@@ -99,6 +99,7 @@ def search(model: Any, job: Job) -> Answer:
     watcher = Watcher()
     if branches:
         model.set_callback(watcher, Context.id.global_progress)
+    model.parameters.timelimit.set(seconds_left(job))
     model.solve()
     solution = model.solution
     ends = {

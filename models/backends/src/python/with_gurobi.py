@@ -16,6 +16,7 @@ from bridge import (
     Terms,
     known,
     one_sided,
+    seconds_left,
     serve,
 )
 from gurobipy import GRB
@@ -62,7 +63,6 @@ def load(model: Any, job: Job) -> list[Any]:
 def configure(model: Any, job: Job) -> None:
     settings = {
         "OutputFlag": int(job["verbose"]),
-        "TimeLimit": job["seconds"],
         "Threads": job["threads"],
         "Seed": job["seed"],
         "MIPGap": job["relative_gap"],
@@ -91,6 +91,7 @@ def search(model: Any, job: Job) -> Answer:
             is_at_root = model.cbGet(GRB.Callback.MIP_NODCNT) == 0
             progress.see_bound(model.cbGet(GRB.Callback.MIP_OBJBND), is_at_root)
 
+    model.setParam("TimeLimit", seconds_left(job))
     model.optimize(watch)
     if model.Status not in ENDS:
         raise RuntimeError(f"it ended with status {model.Status}")

@@ -23,16 +23,17 @@ pub(super) fn solve(
         return Ok(conclusion);
     }
     monitor.end_root(None);
+    if !model::fits_whole(size) {
+        return Ok(Conclusion::Open(format!("{reason}, and the model is too large to solve whole")));
+    }
     // An outer approximation of cones converges slowly, and only to the relaxation of the exact model.
     let has_cones = monitor.problem.quadratics > Quadratics::None;
     let is_for_scip =
         *reason == FallbackReason::NoAcFeasibleSchedule || (has_cones && Solver::Scip.version().is_some());
     let solver = if is_for_scip { Solver::Scip } else { monitor.settings.solver.external() };
     if monitor.settings.version_of(solver).is_none() {
-        return Ok(Conclusion::Open(format!("{reason}. A build with {solver} would search further")));
-    }
-    if !model::fits_whole(size) {
-        return Ok(Conclusion::Open(format!("{reason}, and the model is too large to solve whole")));
+        let remark = solver.how_to_get();
+        return Ok(Conclusion::Open(format!("{reason}. With {solver}, mguc would search further{remark}")));
     }
     let name = monitor.settings.name_of(solver);
     let warning = format!("the decomposition could not go on, so {name} was given the whole model: {reason}");

@@ -148,7 +148,10 @@ fn inexact_reason(state: &Decomposition, monitor: &Monitor<'_>) -> String {
     } else if monitor.incumbent.rejections > 0 {
         "some solutions of the model have also failed the AC check, which happens near voltage collapse"
     } else {
-        "`--solver scip --method direct` can close the gap on small cases"
+        &format!(
+            "`--solver scip --method direct` can close the gap on small cases{}",
+            Solver::Scip.how_to_get()
+        )
     };
     format!("{INEXACT}; {advice}")
 }
