@@ -4,6 +4,7 @@
 mod any_tree;
 #[cfg(unix)]
 mod descendants;
+mod ending;
 #[cfg(target_os = "linux")]
 mod linux_tree;
 #[cfg(unix)]
@@ -20,7 +21,9 @@ use unix::Processes;
 #[cfg(windows)]
 use windows::Processes;
 
-use super::run::Limits;
+pub use ending::Ending;
+
+use ending::Ended;
 use mguc_reports::bench::Row;
 use serde::{Deserialize, Serialize};
 use std::process::Command;
@@ -28,30 +31,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 const POLL: Duration = Duration::from_millis(20);
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Ending {
-    Exited(i32),
-    Signalled(i32),
-    TimedOut,
-    OutOfMemory,
-    /// The harness was asked to stop.
-    Stopped,
-}
-
-impl Ending {
-    pub fn cause(self, limits: &Limits) -> String {
-        match self {
-            // Windows reports a crash as a negative exit code, which its documents give in hexadecimal.
-            Self::Exited(code @ ..0) => format!("it crashed with the code {code:#X}"),
-            Self::Exited(code) => format!("it ended with exit code {code}"),
-            Self::Signalled(signal) => format!("it ended with signal {signal}"),
-            Self::TimedOut => "it exceeded its time limit, and was killed".into(),
-            Self::OutOfMemory => format!("it exceeded its memory limit of {} MB", limits.memory_mb),
-            Self::Stopped => "it was stopped".into(),
-        }
-    }
-}
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Usage {
@@ -118,13 +97,6 @@ impl<'a> Supervision<'a> {
         };
         Ok(Usage { ending, wall_s, cpu_s, peak_memory_mb: peak_mb })
     }
-}
-
-/// How a command's first process ended, and what the system has counted of its processes.
-struct Ended {
-    ending: Ending,
-    cpu_s: f64,
-    peak_memory_mb: f64,
 }
 
 #[cfg(all(test, unix))]

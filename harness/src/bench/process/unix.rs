@@ -1,7 +1,7 @@
 //! A run's processes on Linux and macOS: a process group, and the tree below its leader.
 
+use super::ending::{Ended, Ending};
 use super::tree::{self, Gauge};
-use super::{Ended, Ending};
 use mguc_backends::process::Group;
 use std::collections::HashSet;
 use std::io;

@@ -1,7 +1,7 @@
 //! A run's processes on Windows: a job object, which none of them can leave.
 
+use super::ending::{Ended, Ending};
 use super::tree::Gauge;
-use super::{Ended, Ending};
 use mguc_backends::process::Group;
 use std::io;
 use std::process::Command;
