@@ -260,12 +260,16 @@ mod tests {
         if !crate::solver::is_testing_pyscipopt() {
             return;
         }
+        let describe = |(name, kind): &(String, Kind)| match kind {
+            // PySCIPOpt's limits come from a file that has 15 digits.
+            Kind::Real(least, most) => format!("{name}: {least:.14e} to {most:.14e}"),
+            _ => format!("{name}: {kind:?}"),
+        };
         let [linked, through_python] = [&crate::scip::BACKEND, &crate::python::SCIP.backend].map(|backend| {
             let options = &(backend.options)().unwrap().options;
-            let described = options.iter().map(|(name, kind)| (name, kind.in_words()));
-            described.collect::<std::collections::BTreeMap<_, _>>()
+            options.iter().map(describe).collect::<std::collections::BTreeSet<_>>()
         });
-        assert_eq!(linked, through_python);
+        assert_eq!(linked.symmetric_difference(&through_python).next(), None);
     }
 
     /// A name that an upgrade has changed would leave its option open.
