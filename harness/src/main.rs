@@ -13,6 +13,7 @@ mod machine;
 mod output;
 mod problem_class;
 mod progress;
+mod shell;
 mod solver_choice;
 mod terminal;
 

@@ -1,6 +1,7 @@
 //! Which solver a command or a suite means.
 
-use mguc_models::{Error, Method, Settings, Solver};
+use mguc_models::{Error, Formulation, Method, Settings, Solver};
+use strum::VariantArray;
 
 /// The solver that runs when none is named.
 pub fn default_solver(method: Method) -> Solver {
@@ -18,4 +19,14 @@ pub fn require_support(settings: &Settings) -> Result<(), Error> {
          fix: leave out `--method direct`, or use `--solver highs`"
             .into(),
     ))
+}
+
+/// The names of the formulations that `solver` takes under `method`.
+pub fn formulations_of(solver: Solver, method: Method) -> Vec<String> {
+    let is_supported = |&&formulation: &&Formulation| {
+        let mut settings = Settings::default();
+        (settings.solver, settings.method, settings.formulation) = (solver, method, formulation);
+        require_support(&settings).is_ok()
+    };
+    Formulation::VARIANTS.iter().filter(is_supported).map(ToString::to_string).collect()
 }

@@ -8,7 +8,7 @@ use mguc_instances::import::is_pglib_instance;
 use mguc_instances::library::best_known;
 use mguc_instances::text::read_text;
 use mguc_instances::{InputError, Recipe, library, limits};
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 const PARTS: [&str; 9] =
     ["all", "tuning", "test", "one-bus", "network", "easy", "hard", "open", "over-a-minute"];
@@ -110,7 +110,9 @@ pub fn pglib_instances(folder: &Path) -> Result<Vec<Located>> {
     let mut instances = Vec::new();
     for file in files {
         if is_pglib_instance(&read_text(&file, limits::NETWORK_BYTES)?) {
-            let label = file.strip_prefix(folder).unwrap_or(&file).display().to_string();
+            // Results from different systems must name an instance alike.
+            let label =
+                file.strip_prefix(folder).unwrap_or(&file).to_string_lossy().replace(MAIN_SEPARATOR, "/");
             instances.push(Located { label, path: std::path::absolute(&file)? });
         } else {
             terminal::warn(&[format!("{} is not a pglib-uc instance, and is left out", file.display())]);

@@ -3,10 +3,10 @@
 use crate::cli::Cli;
 use crate::failure::{Exit, Result};
 use crate::output::prepare_folder;
-use crate::solver_choice::require_support;
+use crate::solver_choice::formulations_of;
 use crate::terminal;
 use clap::CommandFactory;
-use mguc_models::{Formulation, Method, Settings, Solver};
+use mguc_models::{Method, Settings, Solver};
 use std::path::Path;
 use strum::VariantArray;
 
@@ -23,12 +23,7 @@ pub fn solvers() -> Result<Exit> {
         }
         text += &format!("{solver} {}\n", solver.version().unwrap_or_default());
         for &method in Method::VARIANTS {
-            let is_supported = |&&formulation: &&Formulation| {
-                (settings.method, settings.formulation) = (method, formulation);
-                require_support(&settings).is_ok()
-            };
-            let names: Vec<String> =
-                Formulation::VARIANTS.iter().filter(is_supported).map(ToString::to_string).collect();
+            let names = formulations_of(solver, method);
             if !names.is_empty() {
                 text += &format!("  {:<12}{}\n", format!("{method}:"), names.join(", "));
             }

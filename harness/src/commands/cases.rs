@@ -3,7 +3,7 @@
 use super::{campus_starter, sizing_starter};
 use crate::failure::{Exit, Result};
 use crate::output::{json, prepare_folder};
-use crate::{cli, terminal};
+use crate::{cli, shell, terminal};
 use mguc_instances::output::write_atomically;
 use mguc_instances::source::{SITE_STARTERS, STARTER_FILES};
 use mguc_instances::{InputError, Recipe, library};
@@ -160,7 +160,7 @@ fn save([verb, command, flags]: Next, folder: &Path, files: &[(&str, impl AsRef<
     let case = write_files(folder, files)?;
     terminal::print(&format!(
         "Wrote {case}. {verb} it with: mguc {command} {}{flags}\n",
-        shlex::try_quote(&case).unwrap_or_default()
+        shell::word(&case)
     ))?;
     Ok(Exit::Success)
 }

@@ -3,12 +3,12 @@
 use super::{certificate_files, solve};
 use crate::failure::{Exit, Result};
 use crate::output::{Files, Output};
-use crate::solver_choice::require_support;
+use crate::solver_choice::formulations_of;
 use crate::terminal;
 use mguc_instances::output::require_complete;
 use mguc_instances::text::read_bytes;
 use mguc_instances::{InputError, limits};
-use mguc_models::{Formulation, Method, Settings, Solution, Solver};
+use mguc_models::{Method, Settings, Solution, Solver};
 use mguc_reports::bench;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -29,13 +29,7 @@ pub fn solver_rows() -> Result<Exit> {
         let version = if missing.is_none() { solver.version() } else { None };
         let mut row = json!({ "name": solver.to_string(), "version": version, "missing": missing });
         for &method in Method::VARIANTS {
-            let mut names: Vec<String> = Vec::new();
-            for &formulation in Formulation::VARIANTS {
-                (settings.method, settings.formulation) = (method, formulation);
-                if missing.is_none() && require_support(&settings).is_ok() {
-                    names.push(formulation.to_string());
-                }
-            }
+            let names = if missing.is_none() { formulations_of(solver, method) } else { Vec::new() };
             row[method.to_string()] = json!(names);
         }
         rows.push(row);

@@ -4,7 +4,7 @@ use super::certificate_files;
 use crate::failure::{Exit, Result};
 use crate::output::{Files, Output, json, text_files};
 use crate::progress::Progress;
-use crate::{cli, terminal};
+use crate::{cli, shell, terminal};
 use mguc_instances::case_file::BUILT_FILE_NAMES;
 use mguc_instances::{Case, InputError, Network};
 use mguc_models::operation::hedging;
@@ -118,10 +118,7 @@ pub fn add_warnings(case: &Case, solution: &mut Solution) {
 }
 
 fn verify_command(arguments: &cli::Solve, folder: &Path, solution: &Solution) -> String {
-    let word = |path: &Path| {
-        let text = path.to_string_lossy();
-        shlex::try_quote(&text).map_or_else(|_| text.to_string(), String::from)
-    };
+    let word = |path: &Path| shell::word(&path.to_string_lossy());
     let mut command = format!("mguc verify {} {}", word(&arguments.case.case), word(folder));
     // Only a result with a schedule records its start.
     for (flag, path) in [("--start-from", &arguments.start.start_from), ("--state", &arguments.start.state)] {

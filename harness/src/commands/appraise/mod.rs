@@ -9,7 +9,7 @@ pub use folder::copy;
 
 use crate::failure::{Exit, Result};
 use crate::output::text_files;
-use crate::{cli, terminal};
+use crate::{cli, shell, terminal};
 use mguc_models::Status;
 use plan::Plan;
 use work::Worker;
@@ -32,7 +32,7 @@ pub fn run(arguments: &cli::Appraise) -> Result<Exit> {
         Worker { settings: &settings, stop: &stop, up_to_h: arguments.survival.hours }.work(&plan.tasks)?;
     let appraisal = plan.appraisal(&done.runs);
     for name in appraisal.without_capital() {
-        let flag = shlex::try_quote(&format!("{name}=AMOUNT:YEARS")).unwrap_or_default().into_owned();
+        let flag = shell::word(&format!("{name}=AMOUNT:YEARS"));
         terminal::warn(&[format!("the capital of `{name}` is unknown; give it with --capital {flag}")]);
     }
 
