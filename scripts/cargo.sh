@@ -6,13 +6,7 @@ cd "$(dirname "$0")/.."
 source scripts/tools.sh
 need_solvers
 
-# Checkouts share the build folder, so that the solvers are built once. Cargo tells its own crates
-# apart only by file times, so they are built anew when the checkout changes.
-mkdir -p "$CARGO_TARGET_DIR"
-if [[ $(cat "$CARGO_TARGET_DIR/checkout" 2>/dev/null) != "$PWD" ]]; then
-  rm -rf "$CARGO_TARGET_DIR"/release/.fingerprint/mguc-*
-  echo "$PWD" >"$CARGO_TARGET_DIR/checkout"
-fi
+claim_build_folder "$CARGO_TARGET_DIR"
 [[ -d $CARGO_TARGET_DIR/release ]] || say "the first build compiles HiGHS and polars: about 10 minutes on two cores"
 
 cargo "$1" "${cargo_options[@]}" "${@:2}"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Formats, lints and type checks for Rust, Python, JavaScript and shell, and the check for circular imports.
+# Formats, lints and type checks for Rust, Python, JavaScript and shell, and the checks of imports and of licences.
 set -euo pipefail
 # shellcheck source=scripts/tools.sh
 source scripts/tools.sh
@@ -17,4 +17,8 @@ python3 -m mypy --strict --ignore-missing-imports --cache-dir "$cache/mypy" "${t
 shellcheck --external-sources run .ci/run scripts/*.sh
 python3 -B scripts/test_import_cycles.py --quiet
 python3 scripts/import_cycles.py
+need_python wheel
+python3 -B scripts/test_check_program.py --quiet
+python3 -B scripts/test_notices.py --quiet
+python3 -B scripts/notices.py --features scip,cbc
 scripts/cargo.sh clippy --config scripts/quick.toml --all-targets -- --deny warnings

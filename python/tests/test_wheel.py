@@ -3,9 +3,13 @@
 import json
 import re
 import runpy
+import shutil
 import subprocess
 import sys
+from importlib.metadata import distribution
 from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 import pytest
 from support import ROOT, command
@@ -22,19 +26,31 @@ def test_the_package_is_the_installed_one_and_typed():
 
 
 def test_the_wheel_stays_under_40_mb():
-    (wheel,) = (ROOT / "out/dist").glob("mguc-*.whl")
-    assert wheel.stat().st_size < 40_000_000
+    url = json.loads(distribution("mguc").read_text("direct_url.json"))["url"]
+    wheel = Path(url2pathname(urlparse(url).path))
+    assert wheel.suffix == ".whl" and wheel.stat().st_size < 40_000_000
 
 
-def test_the_program_needs_only_the_runtimes():
+def test_the_wheel_holds_the_schema_and_the_notices():
+    assert "$schema" in json.loads(Path(mguc.__file__).with_name("case.schema.json").read_bytes())
+    notices = distribution("mguc").read_text("licenses/THIRD-PARTY-NOTICES.txt")
+    works = ["HiGHS", "The DejaVu fonts", "clarabel", "The Rust standard library", "LLVM's libcxx"]
+    assert [work for work in works if f"\n\n{work}" not in notices] == []
+    assert "Copyright (c) 2003 by Bitstream" in notices and "Kazarlis" in notices
+    assert ("mingw-w64's runtime" in notices) == (sys.platform == "win32")
+    assert "russcip" not in notices
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("ldd"), reason="needs glibc's ldd")
+def test_the_program_needs_only_the_c_library():
     linked = subprocess.check_output(["ldd", mguc_program.PATH], text=True)
     libraries = set(re.findall(r"lib([\w+]+)\.so\S* =>", linked))
-    assert {"c"} <= libraries <= {"c", "m", "dl", "rt", "pthread", "gcc_s", "stdc++", "z"}
+    assert {"c"} <= libraries <= {"c", "m", "dl", "rt", "pthread", "util"}
 
 
 def test_the_command_reproduces_the_paper():
     assert command("reproduce").returncode == 0
-    result = json.loads(Path("out/reproduce/schedules/SC2-minlp/result.json").read_text())
+    result = json.loads(Path("out/reproduce/schedules/SC2-minlp/result.json").read_bytes())
     assert result["status"] == "optimal" and result["check"]["ac_ok"]
     assert Path("out/reproduce/index.html").exists()
 
@@ -69,7 +85,7 @@ def test_the_example_plots_a_schedule_that_pandapower_confirms(monkeypatch):
 @pytest.mark.filterwarnings("ignore:network", "ignore:Placeholders")
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_docs_run(page):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     names = {}
     for block in blocks:
         exec(block, names)  # noqa: S102
