@@ -160,6 +160,10 @@ test-slurm: dist
 dist: build
     scripts/dist.sh
 
-# Pack the command and the Python package, with HiGHS, in out/dist
-wheel:
-    @scripts/wheel.sh
+# Pack the command and the Python package, with HiGHS, in out/dist. Other platforms go to out/wheels: linux-x86_64, linux-aarch64, macos-arm64, windows-x86_64
+wheel platform="":
+    @scripts/wheel.sh "$1"
+
+# Run the Python tests on a platform's wheel: on glibc 2.28 in a chroot, with qemu for aarch64, or under wine
+test-wheel platform *arguments: (wheel platform)
+    scripts/test-wheel.sh "$@"
