@@ -28,7 +28,7 @@ need_test_packages() {
 prepare_chroot() {
   local processor=${platform#linux-} platforms=() minor
   CONDA_OVERRIDE_GLIBC=$oldest need_conda "$environment" --platform "linux-${processor#x86_}" \
-    "python=$version" pip "sysroot_linux-${processor#x86_}=$oldest"
+    "python=$version" pip libstdcxx "sysroot_linux-${processor#x86_}=$oldest"
   for minor in $(seq 17 "${oldest#2.}"); do platforms+=(--platform "manylinux_2_${minor}_$processor"); done
   need_test_packages "$prefix/lib/python$version/site-packages" "${platforms[@]}" --platform "manylinux2014_$processor"
   # The shell and its tools.
@@ -72,7 +72,8 @@ prepare_wine() {
   # numpy needs more of the C runtime than wine 8 has, so Python uses Microsoft's, which lies beside it.
   export WINEPREFIX=$cache/wine WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n,b;mscoree,mshtml="
   cp scripts/wine_psutil.py "$prefix/Lib/site-packages/"
-  export PYTEST_PLUGINS=wine_psutil
+  # Tk, which matplotlib would choose, crashes there.
+  export PYTEST_PLUGINS=wine_psutil MPLBACKEND=Agg
   [[ -d $WINEPREFIX ]] || wine wineboot --init
   local library=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
   if [[ ! -f $library ]]; then
@@ -80,12 +81,14 @@ prepare_wine() {
     zig cc -target x86_64-windows-gnu -O2 -shared scripts/process_prng.c -ladvapi32 -o "$stage/bcryptprimitives.dll"
     mv "$stage/bcryptprimitives.dll" "$library"
   fi
+  # The tests look for the command beside Python, where only a virtual environment has it.
+  piped wine "$prefix/python.exe" -m venv --system-site-packages --without-pip "Z:$stage/venv"
 }
 
-python_in_wine() {
-  # Python under wine cannot start on every kind of Unix file, but it can on pipes.
-  : | wine "$prefix/python.exe" "$@" 2>&1 | cat
-}
+# Python under wine cannot start on every kind of Unix file, but it can on pipes.
+piped() { : | "$@" 2>&1 | cat; }
+
+python_in_wine() { piped wine "$stage/venv/Scripts/python.exe" "$@"; }
 
 case $platform in
 linux-*)

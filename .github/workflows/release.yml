@@ -63,6 +63,8 @@ jobs:
           - { platform: windows-x86_64, runner: windows-2025 }
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 60
+    env:
+      MPLBACKEND: Agg
     steps:
       # The tests compare files byte for byte.
       - run: git config --global core.autocrlf false
@@ -74,8 +76,12 @@ jobs:
         with:
           name: wheel-${{ matrix.platform }}
           path: out/dist
-      - run: python -m pip install -r scripts/test-requirements.txt out/dist/mguc-*.whl
-      - run: python -m pytest python/tests
+      - name: Install the wheel into a new environment, and test it
+        run: |
+          python -m venv environment
+          python=environment/${{ runner.os == 'Windows' && 'Scripts' || 'bin' }}/python
+          "$python" -m pip install -r scripts/test-requirements.txt out/dist/mguc-*.whl
+          "$python" -m pytest python/tests
       - name: Run it on glibc 2.28
         if: runner.os == 'Linux'
         run: >-
