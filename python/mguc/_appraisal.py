@@ -271,6 +271,10 @@ def _capital_words(capital: Mapping[str, Any] | None) -> Repeated:
     words = Repeated()
     for name, given in _by_name(capital, "capital", '{"big": (120_000, 12)}').items():
         for purchase in given if isinstance(given, list) else [given]:
+            if not isinstance(purchase, tuple | str):
+                cause = f"{purchase!r:.60} is no purchase"
+                fix = "write a tuple of the amount and the lifetime, as in (120_000, 12)"
+                raise refusal(f"capital[{name!r}]", cause, fix)
             terms = purchase if isinstance(purchase, tuple) else (purchase,)
             words.append(f"{name}={':'.join(map(str, terms))}")
     return words
@@ -281,5 +285,10 @@ def _sweep_words(sweep: Mapping[str, Any] | None) -> Repeated:
     for key, values in _by_name(sweep, "sweep", '{"fuel.diesel.price": [1, 1.5]}').items():
         if isinstance(values, str) or not isinstance(values, Iterable):
             values = [values]
-        words.append(f"{key}={','.join(map(str, values))}")
+        texts = [str(value) for value in values]
+        # The command would take each part for a value of its own.
+        if joined := next((text for text in texts if "," in text), None):
+            fix = "give a list of numbers, or of factors such as `x0.5`"
+            raise refusal(f"sweep[{key!r}]", f"the value {joined!r:.60} holds a comma", fix)
+        words.append(f"{key}={','.join(texts)}")
     return words

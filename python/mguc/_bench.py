@@ -50,7 +50,8 @@ class Benchmark:
     def _summary(self) -> str:
         counts = [f"{count} {name}" for name, count in self.rows["status"].value_counts().items()]
         note = f". {TIME_NOTE}" if len(_of_functions(self.rows)) else ""
-        return ", ".join([f"{len(self.rows)} runs", *counts]) + note
+        runs = "1 run" if len(self.rows) == 1 else f"{len(self.rows)} runs"
+        return ", ".join([runs, *counts]) + note
 
 
 def bench(

@@ -72,12 +72,25 @@ def test_further_cases_go_by_their_names_and_need_their_capital():
     [
         ({"others": [farm()]}, "others: .* is no dict"),
         ({"sweep": {"grid.buy_prize": 1}}, "did you mean `buy_price`"),
-        ({"capital": {"Best design": 5}}, "NAME=AMOUNT:YEARS"),
+        ({"capital": {"Best design": 5}}, "a tuple of the amount and the lifetime"),
         ({"formulation": "miqp", "R": 0}, "-R"),
         ({"ramping_form": "steep"}, "gentile-2017"),
         ({"scenarios": "big"}, "no scenario is named `big`"),
     ],
 )
 def test_bad_input_is_an_input_error(arguments, words):
+    with pytest.raises(mguc.InputError, match=words):
+        mguc.appraise(farm(invest=INVEST), **arguments)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"sweep": {"grid.buy_price": ["0,5"]}}, "'0,5' holds a comma"),
+        ({"sweep": {"grid.buy_price": [[0.1, 0.2]]}}, "holds a comma"),
+        ({"capital": {"base": [30_000, 20]}}, "30000 is no purchase"),
+    ],
+)
+def test_a_value_is_never_read_as_several(arguments, words):
     with pytest.raises(mguc.InputError, match=words):
         mguc.appraise(farm(invest=INVEST), **arguments)

@@ -63,7 +63,7 @@ fn an_ordinary_solve_starts_no_python() {
     desk.program("python3", "touch started");
     desk.run("solve feeder.toml", 0);
     let advice = desk.run("solve feeder.toml --method direct --formulation minlp", 2).stderr;
-    assert_eq!(advice.contains("pip install \"mguc[scip]\""), !cfg!(feature = "scip"), "{advice}");
+    assert_eq!(advice.contains("pip install pyscipopt"), !cfg!(feature = "scip"), "{advice}");
     assert!(!desk.path("started").exists());
     desk.run("solvers", 0);
     assert!(desk.path("started").exists());

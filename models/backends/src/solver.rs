@@ -88,7 +88,7 @@ impl Solver {
     #[doc(hidden)]
     pub fn how_to_get(self) -> String {
         match self.package() {
-            Some(package) => format!(" (`{}` installs {self})", package.install),
+            Some(package) => format!(" (`{}` installs {self})", package.install()),
             None if self == Self::Custom || self.built_in().is_ok() => String::new(),
             None => format!(" ({self} needs a build from mguc's source, with `./run build`)"),
         }

@@ -1,7 +1,7 @@
 //! Regressions between two sets of results.
 
 use super::busy;
-use super::engines::renaming_warning;
+use super::engines::{python_change_warning, renaming_warning};
 use super::frame::{Frame, numbers, texts};
 use super::grouping::{distinct, group_by, machine_warning};
 use super::measures::mean;
@@ -16,6 +16,8 @@ use std::collections::{HashMap, HashSet};
 
 /// The slowdown that a comparison of times should be able to find.
 const SLOWDOWN_TO_DETECT: f64 = 1.5;
+/// Relative, beyond the target gap.
+const COST_TOLERANCE: f64 = 2e-5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Measure {
@@ -86,7 +88,7 @@ pub fn compare_with_json(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure)
     let regressions = faults.iter().flatten().count();
     let figures = [figures_by_run(&old), figures_by_run(&new)];
     let name = run_namer(old.iter().chain(&new));
-    let (mut lines, mut runs) = (Vec::new(), Vec::new());
+    let (mut lines, mut runs, mut dearer) = (Vec::new(), Vec::new(), Vec::new());
     for (&key, fault) in keys.iter().zip(faults) {
         let repeats = figures.each_ref().map(|side| side.get(&format!("{key:?}")));
         let both = |column: &str, show: &dyn Fn(f64) -> String| {
@@ -102,6 +104,10 @@ pub fn compare_with_json(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure)
             }
         }
         runs.push(run);
+        let costs = repeats.map(|side| side.and_then(|repeats| repeats.median("cost")));
+        if fault.is_none() && is_dearer(costs, sides(key).concat()[0].target_gap) {
+            dearer.push(cells[0].clone());
+        }
         cells.extend(both("cost", &money));
         cells.extend(both("iterations", &|count| grouped(count, 0)));
         if measure == Measure::Time {
@@ -133,6 +139,8 @@ pub fn compare_with_json(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure)
         caption += &coverage(&before.values().map(Vec::as_slice).collect::<Vec<_>>());
     }
     let mut warnings: Vec<String> = renaming_warning(old.iter().chain(&new)).into_iter().collect();
+    warnings.extend(dearer_warning(&dearer));
+    warnings.extend(python_change_warning(&old, &new));
     if measure == Measure::Time {
         warnings.extend(machine_warning(old.iter().chain(&new)));
         if let Some(warning) = busy::warning(old.iter().chain(&new)) {
@@ -161,6 +169,23 @@ pub fn compare_with_json(mut old: Vec<Row>, mut new: Vec<Row>, measure: Measure)
         "format": 1, "regressions": regressions, "summary": caption, "runs": runs, "warnings": warnings,
     });
     (Comparison { markdown: Table::new(caption, header, lines).markdown(), warnings, regressions }, data)
+}
+
+/// Whether the new cost exceeds the old one by more than a search may leave open.
+fn is_dearer([old, new]: [Option<f64>; 2], target_gap: Option<f64>) -> bool {
+    let gap = target_gap.unwrap_or(0.0) + COST_TOLERANCE;
+    new.zip(old).is_some_and(|(new, old)| mguc_models::relative_gap(new, old) > gap)
+}
+
+/// Without a closed gap, chance or the machine's speed can raise a cost, so that is no regression.
+fn dearer_warning(names: &[String]) -> Option<String> {
+    let others = if names.len() > 1 { format!(" and {} more", names.len() - 1) } else { String::new() };
+    names.first().map(|name| {
+        format!(
+            "the schedule has become dearer for `{name}`{others}. That counts as no regression, since such a run does \
+             not claim to be optimal; `mguc report` ranks by quality"
+        )
+    })
 }
 
 /// Whether the run stopped at its time limit.
@@ -239,7 +264,7 @@ fn wrong_cost(old: &[&Row], new: &[&Row]) -> Option<String> {
     let best_old = old.iter().filter_map(|row| row.checked_cost()).reduce(f64::min);
     new.iter().find_map(|row| {
         let is_too_low = row.objective.is_some_and(|cost| trusted().any(|old| old.is_disproved_by(cost)));
-        let gap = row.target_gap.or(row.gap).unwrap_or(0.0) + 2e-5;
+        let gap = row.target_gap.or(row.gap).unwrap_or(0.0) + COST_TOLERANCE;
         let is_too_high = row.status == RunStatus::Optimal
             && row
                 .objective
@@ -302,6 +327,37 @@ mod tests {
         let verdict = |old_s| compare(vec![run(old_s)], vec![run(60.0)], Measure::Work).markdown;
         assert!(verdict(1.0).contains("no longer ends by itself"));
         assert!(verdict(40.0).contains("| ok |"));
+    }
+
+    #[test]
+    fn a_dearer_schedule_without_a_proof_is_a_warning() {
+        let run = |cost| Row {
+            status: RunStatus::Feasible,
+            objective: Some(cost),
+            target_gap: Some(0.01),
+            ..Row::default()
+        };
+        for (new_cost, is_dearer) in [(90.0, false), (100.9, false), (101.2, true)] {
+            let found = compare(vec![run(100.0)], vec![run(new_cost)], Measure::Work);
+            let is_told = found.warnings.iter().any(|warning| warning.contains("has become dearer"));
+            assert_eq!((found.regressions, is_told), (0, is_dearer), "{new_cost}");
+        }
+    }
+
+    #[test]
+    fn a_solver_that_now_runs_through_python_is_named() {
+        let run = |version: &str| Row {
+            solver: "scip".into(),
+            solver_version: Some(version.into()),
+            ..Row::default()
+        };
+        let (linked, packaged) = ("10.0.2", "10.0.2 through PySCIPOpt 6.3.0");
+        for (old, new, differs) in
+            [(linked, packaged, true), (packaged, linked, true), (packaged, packaged, false)]
+        {
+            let warnings = compare(vec![run(old)], vec![run(new)], Measure::Work).warnings;
+            assert_eq!(warnings.iter().any(|warning| warning.contains("through Python")), differs);
+        }
     }
 
     #[test]

@@ -35,14 +35,31 @@ fn built_in_solver(row: &Row) -> Option<Solver> {
     row.solver.parse().ok().filter(|_| !row.is_program())
 }
 
+fn ran_through_python(row: &Row) -> bool {
+    let known = built_in_solver(row).zip(row.solver_version.as_ref());
+    known.is_some_and(|(solver, version)| solver.ran_through_python(version))
+}
+
+/// A warning if a solver ran through its Python package on one side of a comparison, and was linked on the other.
+pub(super) fn python_change_warning(old: &[Row], new: &[Row]) -> Option<String> {
+    let ways = |rows: &[Row]| -> BTreeSet<(String, bool)> {
+        let known = rows.iter().filter(|row| built_in_solver(row).is_some() && row.solver_version.is_some());
+        known.map(|row| (row.solver.clone(), ran_through_python(row))).collect()
+    };
+    let new_ways = ways(new);
+    let (solver, _) =
+        ways(old).into_iter().find(|(solver, way)| new_ways.contains(&(solver.clone(), !way)))?;
+    Some(format!(
+        "{solver} ran through Python on only one side, so its times, memory and instructions differ for that reason too"
+    ))
+}
+
 /// A warning if some runs went through a solver's Python package and others did not, since only those pay for it.
 pub(super) fn python_warning<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Option<String> {
-    let is_python = |row: &&Row| {
-        let known = built_in_solver(row).zip(row.solver_version.as_ref());
-        known.is_some_and(|(solver, version)| solver.ran_through_python(version))
-    };
-    let (through_python, others): (Vec<&Row>, Vec<&Row>) =
-        rows.into_iter().filter(|row| row.status != RunStatus::Unsupported).partition(is_python);
+    let (through_python, others): (Vec<&Row>, Vec<&Row>) = rows
+        .into_iter()
+        .filter(|row| row.status != RunStatus::Unsupported)
+        .partition(|row| ran_through_python(row));
     let names = distinct(through_python, |row| Some(row.solver.clone()));
     (!names.is_empty() && !others.is_empty()).then(|| {
         format!(

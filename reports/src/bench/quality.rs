@@ -143,8 +143,11 @@ impl QualityRanking<'_> {
         sentences.extend(self.lead(first));
         sentences.extend(self.closest(first));
         let unproved = self.standings.iter().filter(|quality| heuristics.contains(&quality.label));
-        let places: Vec<String> =
-            unproved.take(MOST_HEURISTICS_DESCRIBED).filter_map(|quality| self.place(quality)).collect();
+        let mut places: Vec<String> = unproved.filter_map(|quality| self.place(quality)).collect();
+        if places.len() > MOST_HEURISTICS_DESCRIBED {
+            let others = places.split_off(MOST_HEURISTICS_DESCRIBED).len();
+            places.push(format!("and {others} more in the table"));
+        }
         if !places.is_empty() {
             sentences.push(format!("Ranked by quality alone, for lack of a proof: {}.", places.join("; ")));
         }

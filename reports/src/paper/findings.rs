@@ -39,7 +39,7 @@ fn cheaper_scenario(evidence: &Evidence) -> String {
         pairs(evidence).filter_map(|[sc1, sc2]| sc1.cost().zip(sc2.cost())).collect();
     let share = match (costs.iter().filter(|(sc1, sc2)| sc2 < sc1).count(), costs.len()) {
         (_, 0) => {
-            return "No set of inputs gave a schedule for both scenarios, so we cannot compare their costs."
+            return "With no set of inputs did this run find miqp schedules for both scenarios, so we cannot compare their costs."
                 .into();
         }
         (cheaper, all) if cheaper == all && all > 1 => format!("all {all}"),
@@ -66,7 +66,7 @@ fn cost(study: &Study, scenario: usize) -> String {
             money(published),
             relative_difference(published, cost, 2)
         ),
-        None => format!("{name} has no schedule under our inputs ({}).", ours.status()),
+        None => format!("This run found no miqp schedule for {name} under our inputs ({}).", ours.status()),
     }
 }
 

@@ -24,8 +24,10 @@ const INFINITY: f64 = 1e20;
 pub(super) struct Package {
     /// What a Python must have.
     name: &'static str,
-    /// The command that installs it.
-    pub install: &'static str,
+    /// On PyPI.
+    package: &'static str,
+    /// The extra of mguc's wheel that brings it.
+    extra: Option<&'static str>,
     script: &'static str,
     /// Whether its "infeasible" may be due to the cutoff even in a program without integers.
     has_cutoff_in_lps: bool,
@@ -39,7 +41,8 @@ pub(super) struct Package {
 
 pub(super) static CPLEX: Package = Package {
     name: "cplex",
-    install: "pip install cplex",
+    package: "cplex",
+    extra: None,
     script: include_str!("with_cplex.py"),
     has_cutoff_in_lps: false,
     backend: BuiltIn {
@@ -57,7 +60,8 @@ pub(super) static CPLEX: Package = Package {
 
 pub(super) static GUROBI: Package = Package {
     name: "gurobipy",
-    install: "pip install gurobipy",
+    package: "gurobipy",
+    extra: None,
     script: include_str!("with_gurobi.py"),
     has_cutoff_in_lps: false,
     backend: BuiltIn {
@@ -75,7 +79,8 @@ pub(super) static GUROBI: Package = Package {
 
 pub(super) static SCIP: Package = Package {
     name: "pyscipopt 6.0 or later",
-    install: r#"pip install "mguc[scip]""#,
+    package: "pyscipopt",
+    extra: Some("scip"),
     script: include_str!("with_scip.py"),
     has_cutoff_in_lps: true,
     backend: BuiltIn {
@@ -92,16 +97,26 @@ pub(super) static SCIP: Package = Package {
 };
 
 impl Package {
+    /// The command that installs it. Outside the wheel, an extra would make pip look for some package named mguc.
+    pub fn install(&self) -> String {
+        let program = std::env::current_exe().unwrap_or_default();
+        let is_in_wheel = program.parent().is_some_and(|folder| folder.ends_with("mguc_program"));
+        match self.extra.filter(|_| is_in_wheel) {
+            Some(extra) => format!("pip install \"mguc[{extra}]\""),
+            None => format!("pip install {}", self.package),
+        }
+    }
+
     /// The solver's version.
     pub fn find(&self) -> Result<String> {
         let look = || match Process::start(self.script, false).map(|process| process.receive(LONGEST_START)) {
             Ok(Some(Reply::Ready(version))) => Ok(version),
             Ok(Some(Reply::Failed(cause))) => Err(cause),
             Ok(_) => Err("it does not answer".into()),
-            Err(error) => Err(error.to_string()),
+            Err(error) => Err(format!("that Python does not start, so check {PYTHON_VARIABLE}: {error}")),
         };
         self.found.get_or_init(look).clone().map_err(|cause| {
-            let (solver, name, install) = (self.backend.name, self.name, self.install);
+            let (solver, name, install) = (self.backend.name, self.name, self.install());
             SolverError::Unsupported(format!(
                 "{solver} was not found through {}: {cause}\n  \
                  fix: run `{install}`, or set {PYTHON_VARIABLE} to a Python that has {name}",
