@@ -21,6 +21,7 @@ quick:
 # Run the tests: Rust's, then Python's. With arguments, only the Rust tests that they pick
 test *arguments:
     scripts/cargo.sh test "$@"
+    @(($# > 0)) || scripts/test-pyscipopt.sh
     @(($# > 0)) || just test-python
 
 # Run the Python tests against the wheel
