@@ -3,7 +3,7 @@
 use super::Solver;
 use crate::built_in::{GRACE, Result};
 use crate::call::Call;
-use crate::isolate::{self, Ending};
+use crate::isolate::{self, Ending, FreshWorkers};
 use mguc_program::Program;
 use mguc_program::scaling::Scaling;
 use mguc_program::solver::{
@@ -24,6 +24,7 @@ pub struct Session {
     name: String,
     engine: Box<dyn MipSolver>,
     is_isolated: bool,
+    workers: FreshWorkers,
 }
 
 impl Session {
@@ -54,6 +55,7 @@ impl Session {
             name: Solver::Custom.to_string(),
             engine,
             is_isolated: false,
+            workers: FreshWorkers::default(),
         }
     }
 
@@ -176,7 +178,7 @@ impl Session {
             so_far.note(&event);
             observe(event);
         };
-        match isolate::run(call, &options, receive) {
+        match isolate::run_in_fresh(&mut self.workers, call, &options, receive) {
             Ok(Ending::Returned(result)) => result.map_err(SolverError::Failed),
             Ok(Ending::Stopped) => Ok(so_far),
             Ok(Ending::Crashed(how)) => {

@@ -15,6 +15,7 @@ mod worker;
 
 pub use job::{Ending, Job, Options};
 pub use serve::{Service, serve_if_worker};
+pub(crate) use worker::FreshWorkers;
 pub use worker::KeepsWorker;
 
 use std::io;
@@ -32,6 +33,16 @@ pub fn run<J: Job>(
     return fork::run(job, options, receive);
     #[cfg(not(unix))]
     Ok(run_in_process(job, options.clock, receive))
+}
+
+/// Like [`run`], for a job that leaves its process unfit for another.
+pub(crate) fn run_in_fresh<J: Job>(
+    workers: &mut FreshWorkers,
+    job: J,
+    options: &Options<'_>,
+    receive: impl FnMut(J::Message),
+) -> io::Result<Ending<J::Output>> {
+    if fits_worker(&job) { workers.run(job, options, receive) } else { run(job, options, receive) }
 }
 
 /// Whether [`run`] would do `job` in another process.

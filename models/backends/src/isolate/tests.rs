@@ -135,3 +135,20 @@ fn a_kept_worker_does_the_next_job_unless_it_has_failed() {
     drop(kept);
     assert_ne!(process(), second);
 }
+
+#[test]
+fn fresh_workers_do_one_job_each_also_after_a_crash() {
+    worker::ARGUMENTS.get_or_init(|| &ARGUMENTS);
+    let (clock, mut workers) = (Clock::start(None, Default::default()), FreshWorkers::default());
+    let options = Options { clock: &clock, grace: Duration::ZERO, verbose: false };
+    let _kept = KeepsWorker::start();
+    let mut processes = vec![f64::from(std::process::id())];
+    for crashes in [false, false, true, false, false] {
+        let trial = if crashes { Trial::Exits } else { Trial::TellsItsProcess };
+        match run_in_fresh(&mut workers, trial, &options, |_| {}).unwrap() {
+            Ending::Returned(process) if !processes.contains(&process) => processes.push(process),
+            ending => assert!(crashes && matches!(ending, Ending::Crashed(_)), "{ending:?}"),
+        }
+    }
+    assert_eq!(processes.len(), 5);
+}

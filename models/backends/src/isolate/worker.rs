@@ -60,12 +60,8 @@ pub(super) fn run<J: Job>(
     options: &Options<'_>,
     receive: impl FnMut(J::Message),
 ) -> io::Result<Ending<J::Output>> {
-    let idle = KEPT.with_borrow_mut(|kept| kept.idle.take());
-    let fit = idle.and_then(|mut worker| worker.is_fit_for(options).then_some(worker));
-    let mut worker = fit.map_or_else(|| Worker::start(options.verbose), Ok)?;
-    worker.send(frame(&Order::Work { name: J::NAME.into(), clock: SentClock::of(options.clock) })?);
-    worker.send(frame(&job)?);
-    drop(job);
+    let mut worker = fit_or_new(KEPT.with_borrow_mut(|kept| kept.idle.take()), options)?;
+    worker.begin(job, options)?;
     let ending = watch::<J>(&mut worker, options, receive)?;
     if matches!(ending, Ending::Returned(_)) {
         KEPT.with_borrow_mut(|kept| match kept.keepers {
@@ -74,6 +70,46 @@ pub(super) fn run<J: Job>(
         });
     }
     Ok(ending)
+}
+
+/// Gives each of a series of jobs a worker that has done no other. From the second job on, the next worker starts
+/// while the present one works, so that a job need not wait for that.
+#[derive(Default)]
+pub(crate) struct FreshWorkers {
+    has_run: bool,
+    next: Option<Worker>,
+}
+
+impl FreshWorkers {
+    pub(super) fn run<J: Job>(
+        &mut self,
+        job: J,
+        options: &Options<'_>,
+        receive: impl FnMut(J::Message),
+    ) -> io::Result<Ending<J::Output>> {
+        let mut worker = fit_or_new(self.next.take(), options)?;
+        worker.begin(job, options)?;
+        if std::mem::replace(&mut self.has_run, true) {
+            // If it cannot start, the next job tries again and says why.
+            self.next = Worker::start(options.verbose).ok();
+        }
+        let ending = watch::<J>(&mut worker, options, receive)?;
+        if matches!(ending, Ending::Returned(_)) {
+            worker.dismiss();
+        }
+        Ok(ending)
+    }
+}
+
+impl Drop for FreshWorkers {
+    fn drop(&mut self) {
+        self.next.take().into_iter().for_each(Worker::dismiss);
+    }
+}
+
+fn fit_or_new(idle: Option<Worker>, options: &Options<'_>) -> io::Result<Worker> {
+    let fit = idle.and_then(|mut worker| worker.is_fit_for(options).then_some(worker));
+    fit.map_or_else(|| Worker::start(options.verbose), Ok)
 }
 
 /// A thread serves each of its two pipes, so that a worker which hangs cannot block the caller.
@@ -107,6 +143,12 @@ impl Worker {
 
     fn is_fit_for(&mut self, options: &Options<'_>) -> bool {
         self.is_verbose == options.verbose && matches!(self.child.try_wait(), Ok(None))
+    }
+
+    fn begin<J: Job>(&self, job: J, options: &Options<'_>) -> io::Result<()> {
+        self.send(frame(&Order::Work { name: J::NAME.into(), clock: SentClock::of(options.clock) })?);
+        self.send(frame(&job)?);
+        Ok(())
     }
 
     fn send(&self, frame: Vec<u8>) {
