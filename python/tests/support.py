@@ -24,10 +24,12 @@ def site(buy_price, **keys):
     return {"demand": {"loads": [{"p_kw": 10}]}, "grid": grid, **keys}
 
 
-def command(*words):
+def command(*words, sees_test_packages=False):
     """Runs the installed command, with no Rust and no checkout on its path."""
     words = [COMMAND, *map(str, words)]
-    variables = {name: os.environ[name] for name in KEPT_VARIABLES if name in os.environ}
+    # `./run test` keeps PySCIPOpt and the other packages outside the environment.
+    kept = [*KEPT_VARIABLES, "PYTHONPATH"] if sees_test_packages else KEPT_VARIABLES
+    variables = {name: os.environ[name] for name in kept if name in os.environ}
     return subprocess.run(
         words, capture_output=True, encoding="utf-8", env={**variables, "PATH": ""}, check=False
     )

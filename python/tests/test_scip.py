@@ -89,7 +89,8 @@ def test_options_of_every_type_reach_it():
     options = ["presolving/maxrounds=0", "lp/initalgorithm=p", "lp/presolving=off"]
     options += ["separating/minefficacy=0.01", "heuristics/rins/maxnodes=10"]
     words = ["solve", SMALL / "ramps.toml", "--solver=scip", "--method=direct", "--verbose"]
-    plain, changed = command(*words), command(*words, *(f"--option={own}" for own in options))
+    plain = command(*words, sees_test_packages=True)
+    changed = command(*words, *(f"--option={own}" for own in options), sees_test_packages=True)
     assert (plain.returncode, changed.returncode) == (0, 0), changed.stderr
     assert "presolving (0 rounds" in changed.stderr
     assert "presolving (0 rounds" not in plain.stderr
@@ -136,7 +137,7 @@ def test_solvers_are_compared_without_a_checkout():
         "format = 1\n[[runs]]\ncases = [{ buses = 4, steps = 4, generators = 2, seed = 1 }]\n"
         "formulations = ['lindistflow']\nsolvers = ['mguc', 'highs', 'scip']\n"
     )
-    assert command("bench", "suite.toml", "--out=out").returncode == 0
+    assert command("bench", "suite.toml", "--out=out", sees_test_packages=True).returncode == 0
     rows = list(csv.DictReader(Path("out/results.csv").read_text().splitlines()))
     assert {row["solver"]: row["status"] for row in rows} == dict.fromkeys(
         ["mguc", "highs", "scip"], "optimal"
