@@ -49,7 +49,9 @@ def until(found):
 
 
 def is_the_program(process):
-    return os.path.samefile(process.exe(), mguc_program.PATH)
+    # Under qemu, the process is the emulator, and the program its first argument.
+    is_emulated = process.cmdline()[1:2] == [mguc_program.PATH]
+    return is_emulated or os.path.samefile(process.exe(), mguc_program.PATH)
 
 
 def solving(pid):
