@@ -190,6 +190,9 @@ fn long_solve(desk: &Desk, solver: mguc_models::Solver, prepare: impl Fn(&mut Co
     let is_worker = |id: &i32| processes_with("--mguc-worker").contains(id);
     eventually("the worker's start", || workers().iter().any(is_worker));
     let worker = workers()[0];
+    // Its second thread starts once it has tied itself to its caller.
+    let threads = || std::fs::read_dir(format!("/proc/{worker}/task")).map_or(0, Iterator::count);
+    eventually("the worker's readiness", || threads() > 1);
     (program, worker)
 }
 

@@ -165,4 +165,5 @@ fn a_second_ctrl_c_quits_without_a_result() {
     });
     let output = program.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stdout.len()), (Some(130), 0));
+    eventually("the end of the suspended worker", || crate::has_ended(worker));
 }

@@ -47,6 +47,9 @@ pub(super) fn serve(services: &[Service]) -> ! {
 }
 
 fn do_jobs(services: &[Service]) -> io::Result<()> {
+    // A worker that is suspended cannot see the end of its input.
+    #[cfg(target_os = "linux")]
+    crate::process::die_with_parent(std::os::unix::process::parent_id());
     let stop = Arc::<AtomicBool>::default();
     // Ctrl-C and a batch system signal the caller too, which then waits for what the job has found.
     for signal in STOP_SIGNALS {
